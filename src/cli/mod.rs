@@ -1,0 +1,36 @@
+//! The command line: one file a command, and the only place that prints.
+
+mod console;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Kind, Result};
+
+/// Draws iterated function systems by the chaos game, escape time or image feedback
+#[derive(Parser)]
+#[command(name = "fernery", version, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+fn run(command: Command) -> Result<()> {
+    match command {}
+}
+
+/// The whole `fernery` command. Not part of the library's API.
+pub fn run_command_line() -> ExitCode {
+    match run(Arguments::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::note(&format!("error: {error}"));
+            ExitCode::from(if error.kind() == Kind::Usage { 2 } else { 1 })
+        }
+    }
+}

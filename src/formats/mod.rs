@@ -1,0 +1,3 @@
+//! Files to and from the model, one format a file.
+
+pub mod output;

@@ -1,0 +1,4 @@
+//! What follows from a code: fixed points, bounds, moments, dimension, transforms and blends.
+
+pub mod algebra;
+pub mod polygon;

@@ -1,0 +1,55 @@
+//! Convex polygons, as counter-clockwise lists of vertices. One or two vertices are allowed.
+
+use glam::DVec2;
+
+/// The convex hull, starting at the least point by x then y, with no collinear vertices.
+pub fn convex_hull(mut points: Vec<DVec2>) -> Vec<DVec2> {
+    // Adding zero turns -0 into 0, which the total order would otherwise tell apart.
+    points.iter_mut().for_each(|point| *point += DVec2::ZERO);
+    points.sort_by(|p, q| p.x.total_cmp(&q.x).then(p.y.total_cmp(&q.y)));
+    points.dedup();
+    if points.len() < 3 {
+        return points;
+    }
+    let mut hull = left_turning_chain(points.iter());
+    hull.extend(left_turning_chain(points.iter().rev()));
+    hull
+}
+
+/// Half of the hull of sorted points, without its last vertex.
+fn left_turning_chain<'a>(points: impl Iterator<Item = &'a DVec2>) -> Vec<DVec2> {
+    let mut chain: Vec<DVec2> = Vec::new();
+    for &point in points {
+        while let [.., before, last] = chain[..]
+            && (last - before).perp_dot(point - last) <= 0.0
+        {
+            chain.pop();
+        }
+        chain.push(point);
+    }
+    chain.pop();
+    chain
+}
+
+pub fn edges(polygon: &[DVec2]) -> impl Iterator<Item = (DVec2, DVec2)> + '_ {
+    polygon.iter().copied().zip(polygon.iter().copied().cycle().skip(1))
+}
+
+pub fn distance_to_segment(point: DVec2, start: DVec2, end: DVec2) -> f64 {
+    let along = end - start;
+    let fraction = (point - start).dot(along) / along.length_squared().max(f64::MIN_POSITIVE);
+    (point - start - along * fraction.clamp(0.0, 1.0)).length()
+}
+
+/// Zero inside the polygon.
+pub fn distance_to_polygon(point: DVec2, polygon: &[DVec2]) -> f64 {
+    if polygon.len() > 2 && edges(polygon).all(|(start, end)| (end - start).perp_dot(point - start) > 0.0) {
+        return 0.0;
+    }
+    edges(polygon).map(|(start, end)| distance_to_segment(point, start, end)).fold(f64::INFINITY, f64::min)
+}
+
+/// How far the polygon reaches along `direction`.
+pub fn support(polygon: &[DVec2], direction: DVec2) -> f64 {
+    polygon.iter().map(|vertex| vertex.dot(direction)).fold(f64::NEG_INFINITY, f64::max)
+}

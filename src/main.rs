@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    fernery::run_command_line()
+}

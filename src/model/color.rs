@@ -1,0 +1,126 @@
+//! Colours and palettes, in 8-bit sRGB as files hold them.
+
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+use crate::error::{Error, Result, bail};
+
+const BUILT_IN_PALETTES: &str = include_str!("../../assets/palettes.txt");
+const MAX_PALETTE_COLORS: usize = 4096;
+
+pub fn linear_from_srgb(value: f32) -> f32 {
+    if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }
+}
+
+pub fn srgb_from_linear(value: f32) -> f32 {
+    if value <= 0.003_130_8 { value * 12.92 } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Color(pub [u8; 3]);
+
+impl Color {
+    pub const BLACK: Self = Self([0; 3]);
+    pub const WHITE: Self = Self([255; 3]);
+
+    /// The sRGB values from 0 to 1.
+    pub fn to_unit(self) -> [f32; 3] {
+        self.0.map(|value| f32::from(value) / 255.0)
+    }
+}
+
+impl FromStr for Color {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.parse::<colorgrad::Color>().map(|color| color.to_rgba8()) {
+            Ok([red, green, blue, 255]) => Ok(Self([red, green, blue])),
+            _ => bail!("{text:?} is not an opaque colour; write it as #rrggbb or by a name such as white"),
+        }
+    }
+}
+
+impl Display for Color {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [red, green, blue] = self.0;
+        write!(formatter, "#{red:02x}{green:02x}{blue:02x}")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Background {
+    Transparent,
+    Solid(Color),
+}
+
+impl FromStr for Background {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "transparent" | "none" => Ok(Self::Transparent),
+            other => other.parse().map(Self::Solid),
+        }
+    }
+}
+
+impl Display for Background {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Transparent => formatter.write_str("transparent"),
+            Self::Solid(color) => color.fmt(formatter),
+        }
+    }
+}
+
+/// Colours spread evenly from position 0 to position 1.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Palette {
+    name: Option<&'static str>,
+    colors: Vec<Color>,
+}
+
+impl Palette {
+    pub fn new(colors: Vec<Color>) -> Result<Self> {
+        if !(1..=MAX_PALETTE_COLORS).contains(&colors.len()) {
+            bail!("a palette needs from 1 to {MAX_PALETTE_COLORS} colours; this has {}", colors.len());
+        }
+        Ok(Self { name: None, colors })
+    }
+
+    /// Every built-in palette, the default first.
+    pub fn all_built_in() -> impl Iterator<Item = Self> {
+        BUILT_IN_PALETTES.lines().filter(|line| !line.starts_with(';')).map(|line| {
+            let mut words = line.split_whitespace();
+            Self { name: words.next(), colors: words.filter_map(|word| word.parse().ok()).collect() }
+        })
+    }
+
+    pub fn built_in(name: &str) -> Option<Self> {
+        Self::all_built_in().find(|palette| palette.name.is_some_and(|own| own.eq_ignore_ascii_case(name)))
+    }
+
+    /// The name, if the palette is built in.
+    pub fn name(&self) -> Option<&'static str> {
+        self.name
+    }
+
+    pub fn colors(&self) -> &[Color] {
+        &self.colors
+    }
+
+    /// The sRGB values, from 0 to 1, at `position` from 0 to 1.
+    pub fn sample(&self, position: f64) -> [f32; 3] {
+        let last = self.colors.len() - 1;
+        let place = position.clamp(0.0, 1.0) as f32 * last as f32;
+        let index = (place as usize).min(last);
+        let (low, high) = (self.colors[index].to_unit(), self.colors[(index + 1).min(last)].to_unit());
+        std::array::from_fn(|channel| low[channel] + (high[channel] - low[channel]) * (place - index as f32))
+    }
+}
+
+impl Default for Palette {
+    fn default() -> Self {
+        Self::all_built_in().next().unwrap_or(Self { name: None, colors: vec![Color::WHITE] })
+    }
+}

@@ -1,0 +1,241 @@
+//! The one general model: weighted affine maps on R^d, a table of which map may follow which,
+//! and a projection to the plane.
+
+use glam::DAffine2;
+
+use super::{Affine, Chain, MAX_DIM, sin_cos_degrees};
+use crate::error::{Result, bail};
+
+pub const MAX_MAPS: usize = 10_000;
+/// A table's cost grows with the cube of this.
+pub const MAX_TABLE_MAPS: usize = 256;
+/// Beyond this, products of coefficients overflow f64.
+const MAX_MAGNITUDE: f64 = 1e100;
+
+/// How a step moves the walker's place in the palette: c' = `keep` c + `add`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ColorStep {
+    pub keep: f64,
+    pub add: f64,
+}
+
+impl ColorStep {
+    pub const UNCHANGED: Self = Self { keep: 1.0, add: 0.0 };
+
+    /// Moves the fraction `speed` of the way to `color`, as a flame's map does.
+    pub fn toward(color: f64, speed: f64) -> Self {
+        Self { keep: 1.0 - speed, add: speed * color }
+    }
+
+    pub fn apply(self, color: f64) -> f64 {
+        self.keep * color + self.add
+    }
+
+    pub fn after(self, inner: Self) -> Self {
+        Self { keep: self.keep * inner.keep, add: self.apply(inner.add) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Map {
+    pub affine: Affine,
+    pub weight: f64,
+    /// `None` colours by address: the map takes a slice of the palette as wide as its share.
+    pub color: Option<ColorStep>,
+    /// The fraction of this map's points that are plotted, from 0 to 1.
+    pub visibility: f64,
+}
+
+impl Map {
+    pub fn new(affine: Affine, weight: f64) -> Self {
+        Self { affine, weight, color: None, visibility: 1.0 }
+    }
+}
+
+/// The parts of a system, unchecked. [`Code::build`] checks them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Code {
+    pub maps: Vec<Map>,
+    /// `follows[i][j]` multiplies the weight of map j straight after map i.
+    pub follows: Option<Vec<Vec<f64>>>,
+    /// Turn, tilt and roll of a 3-D code in degrees; `None` is [`Code::DEFAULT_VIEW`].
+    pub view: Option<[f64; 3]>,
+    /// Applied to a point, after the view, before it is plotted; it does not feed back.
+    /// It has the maps' dimension, and only its first two rows count.
+    pub projection: Option<Affine>,
+    /// Applied to a point's colour before it is plotted.
+    pub final_color: Option<ColorStep>,
+}
+
+impl Code {
+    pub const DEFAULT_VIEW: [f64; 3] = [60.0, 30.0, 0.0];
+
+    pub fn new(maps: Vec<Map>) -> Self {
+        Self { maps, ..Self::default() }
+    }
+
+    /// Checks the parts and scales the weights to sum to 1.
+    pub fn build(mut self) -> Result<System> {
+        self.check_maps()?;
+        self.check_table()?;
+        let total: f64 = self.maps.iter().map(|map| map.weight).sum();
+        if total <= 0.0 {
+            bail!("all weights are zero; give at least one map a positive weight");
+        }
+        // Weights that already sum to 1 keep their exact digits.
+        if (total - 1.0).abs() > 1e-12 {
+            self.maps.iter_mut().for_each(|map| map.weight /= total);
+        }
+        if !self.maps.iter().any(|map| map.weight > 0.0 && map.visibility > 0.0) {
+            bail!("every map is hidden, so nothing would be drawn; let at least one be plotted");
+        }
+        let weights: Vec<f64> = self.maps.iter().map(|map| map.weight).collect();
+        let chain = Chain::new(&weights, self.follows.as_deref())?;
+        if !chain.has_memory() {
+            self.follows = None;
+        }
+        Ok(System { code: self, chain })
+    }
+
+    fn check_maps(&self) -> Result<()> {
+        let Some(first) = self.maps.first() else {
+            bail!("the code has no maps; give at least one");
+        };
+        let (count, dim) = (self.maps.len(), first.affine.dim);
+        if count > MAX_MAPS {
+            bail!("the code has {count} maps; the limit is {MAX_MAPS}");
+        }
+        if !(2..=MAX_DIM).contains(&dim) {
+            bail!("the maps have dimension {dim}; it must be from 2 to {MAX_DIM}");
+        }
+        for (number, map) in (1..).zip(&self.maps) {
+            if map.affine.dim != dim {
+                bail!("map {number} has dimension {}, but map 1 has {dim}; make them agree", map.affine.dim);
+            }
+            if !is_moderate(&map.affine) || !map.color.is_none_or(is_finite_step) {
+                bail!("map {number} holds NaN, an infinity or a number past {MAX_MAGNITUDE:e}; correct it");
+            }
+            if !(0.0..=MAX_MAGNITUDE).contains(&map.weight) {
+                bail!("map {number} has weight {}; a weight is a finite number, 0 or more", map.weight);
+            }
+            if !(0.0..=1.0).contains(&map.visibility) {
+                bail!("map {number} has visibility {}; it must be from 0 to 1", map.visibility);
+            }
+        }
+        if self.view.is_some_and(|angles| dim != 3 || angles.iter().any(|a| !a.is_finite())) {
+            bail!(
+                "a view is three finite angles, and only a 3-D code has one; for a planar code use a rotation"
+            );
+        }
+        if self.projection.is_some_and(|map| map.dim != dim || !is_moderate(&map))
+            || !self.final_color.is_none_or(is_finite_step)
+        {
+            bail!("the projection must be finite and take points of dimension {dim}");
+        }
+        Ok(())
+    }
+
+    fn check_table(&self) -> Result<()> {
+        let (Some(follows), count) = (&self.follows, self.maps.len()) else {
+            return Ok(());
+        };
+        if count > MAX_TABLE_MAPS {
+            bail!(
+                "a code whose weights depend on the previous map may have {MAX_TABLE_MAPS} maps; this has {count}"
+            );
+        }
+        if follows.len() != count || follows.iter().any(|row| row.len() != count) {
+            bail!("the table of which map follows which needs {count} rows of {count} numbers");
+        }
+        let is_bad = |row: &Vec<f64>| row.iter().any(|m| !(0.0..=MAX_MAGNITUDE).contains(m));
+        if let Some(index) = follows.iter().position(is_bad) {
+            bail!("the multipliers for what follows map {} must be finite, 0 or more", index + 1);
+        }
+        Ok(())
+    }
+}
+
+fn is_moderate(map: &Affine) -> bool {
+    map.matrix.iter().flatten().chain(&map.offset).all(|value| value.abs() <= MAX_MAGNITUDE)
+}
+
+fn is_finite_step(step: ColorStep) -> bool {
+    step.keep.is_finite() && step.add.is_finite()
+}
+
+/// A checked [`Code`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct System {
+    code: Code,
+    chain: Chain,
+}
+
+impl System {
+    pub fn code(&self) -> &Code {
+        &self.code
+    }
+
+    pub fn maps(&self) -> &[Map] {
+        &self.code.maps
+    }
+
+    pub fn chain(&self) -> &Chain {
+        &self.chain
+    }
+
+    pub fn dim(&self) -> usize {
+        self.code.maps[0].affine.dim
+    }
+
+    /// A planar code with independent draws, every map plotted, and no projection.
+    pub fn is_plain(&self) -> bool {
+        self.dim() == 2
+            && !self.chain.has_memory()
+            && self.code.projection.is_none_or(|map| map.to_glam() == DAffine2::IDENTITY)
+            && self.chain.live_maps().all(|map| self.maps()[map].visibility == 1.0)
+    }
+
+    /// From the walker's space to the picture: rows 0 and 1 give x and y, and for a 3-D code
+    /// row 2 gives the depth, larger toward the viewer.
+    pub fn world_from_state(&self) -> Affine {
+        let dim = self.dim();
+        let mut projection = self.code.projection.unwrap_or(Affine::identity(dim));
+        if dim != 3 {
+            return projection;
+        }
+        projection.matrix[2] = Affine::identity(3).matrix[2];
+        let [turn, tilt, roll] = self.code.view.unwrap_or(Code::DEFAULT_VIEW);
+        let [turn, tilt, roll] = [(2, 0, turn), (1, 2, tilt), (0, 1, roll)].map(|(from, to, angle)| {
+            let (sin, cos) = sin_cos_degrees(angle);
+            let mut rotation = Affine::identity(3);
+            (rotation.matrix[from][from], rotation.matrix[from][to]) = (cos, -sin);
+            (rotation.matrix[to][from], rotation.matrix[to][to]) = (sin, cos);
+            rotation
+        });
+        projection.after(&roll).after(&tilt).after(&turn)
+    }
+
+    /// Each map's colour step, with colouring by address filled in.
+    pub fn color_steps(&self) -> Vec<ColorStep> {
+        let mut start = 0.0;
+        let step = |(map, &share): (&Map, &f64)| {
+            let slice = ColorStep { keep: share, add: start };
+            start += share;
+            map.color.unwrap_or(slice)
+        };
+        self.maps().iter().zip(self.chain.shares()).map(step).collect()
+    }
+
+    pub fn with_weights(&self, weights: &[f64]) -> Result<Self> {
+        let count = self.maps().len();
+        if weights.len() != count {
+            bail!(
+                "the code has {count} maps but {} weights were given; give one for each map",
+                weights.len()
+            );
+        }
+        let mut code = self.code.clone();
+        code.maps.iter_mut().zip(weights).for_each(|(map, &weight)| map.weight = weight);
+        code.build()
+    }
+}

@@ -1,0 +1,141 @@
+//! Where the picture lies in the plane.
+
+use glam::{DAffine2, DMat2, DVec2, IVec2};
+
+use super::sin_cos_degrees;
+
+/// An axis-aligned box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Window {
+    pub min: DVec2,
+    pub max: DVec2,
+}
+
+impl Window {
+    /// Holds nothing; the start of a union.
+    pub const EMPTY: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
+
+    pub fn from_ranges([x_min, x_max, y_min, y_max]: [f64; 4]) -> Self {
+        Self { min: DVec2::new(x_min, y_min), max: DVec2::new(x_max, y_max) }
+    }
+
+    pub fn around(points: impl IntoIterator<Item = DVec2>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |all, point| all.union(Self { min: point, max: point }))
+    }
+
+    pub fn center(&self) -> DVec2 {
+        (self.min + self.max) / 2.0
+    }
+
+    pub fn size(&self) -> DVec2 {
+        self.max - self.min
+    }
+
+    /// Counter-clockwise from the least corner.
+    pub fn corners(&self) -> [DVec2; 4] {
+        [self.min, DVec2::new(self.max.x, self.min.y), self.max, DVec2::new(self.min.x, self.max.y)]
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    /// The common part; its size is negative where there is none.
+    pub fn intersection(self, other: Self) -> Self {
+        Self { min: self.min.max(other.min), max: self.max.min(other.max) }
+    }
+
+    pub fn grown(self, margin: f64) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    pub fn touches(&self, other: &Self) -> bool {
+        self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
+    }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        self.min.cmple(other.min).all() && other.max.cmple(self.max).all()
+    }
+}
+
+/// A block of pixels. Row 0 is the top; a halo may reach outside the image.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct PixelRect {
+    pub left: i32,
+    pub top: i32,
+    pub width: u32,
+    pub height: u32,
+}
+
+impl PixelRect {
+    pub fn of_size([width, height]: [u32; 2]) -> Self {
+        Self { left: 0, top: 0, width, height }
+    }
+
+    /// The pixels that `window`, in pixel units, touches within `self`.
+    pub fn touched_by(&self, window: Window) -> Option<Self> {
+        let cover = Window { min: window.min.floor(), max: window.max.floor() + 1.0 };
+        let part = cover.intersection(self.window());
+        let ([left, top], [width, height]) = (part.min.as_ivec2().into(), part.size().as_uvec2().into());
+        (width > 0 && height > 0).then_some(Self { left, top, width, height })
+    }
+
+    pub fn origin(&self) -> IVec2 {
+        IVec2::new(self.left, self.top)
+    }
+
+    pub fn area(&self) -> usize {
+        self.width as usize * self.height as usize
+    }
+
+    /// The area covered, in pixel units.
+    pub fn window(&self) -> Window {
+        let min = self.origin().as_dvec2();
+        Window { min, max: min + DVec2::new(self.width.into(), self.height.into()) }
+    }
+
+    /// The same area on a grid `factor` times as fine, with `halo` fine pixels all round.
+    pub fn refined(&self, factor: u32, halo: u32) -> Self {
+        let [left, top] = (self.origin() * factor as i32 - halo as i32).into();
+        Self { left, top, width: self.width * factor + 2 * halo, height: self.height * factor + 2 * halo }
+    }
+}
+
+/// The map between the plane and an image. A centre and a pixel size, unlike two corners,
+/// stay exact at any zoom.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    pub size: [u32; 2],
+    pub center: DVec2,
+    /// World units that a pixel covers along the image's axes.
+    pub pixel: DVec2,
+    /// The picture is turned by this many degrees, counter-clockwise, about its centre.
+    pub rotation: f64,
+}
+
+impl View {
+    /// Pixel (column, row) covers `column..column + 1` by `row..row + 1`.
+    pub fn pixel_from_world(&self) -> DAffine2 {
+        let (sin, cos) = sin_cos_degrees(self.rotation);
+        let turn = DMat2::from_cols_array(&[cos, sin, -sin, cos]);
+        let matrix = DMat2::from_diagonal(DVec2::new(1.0, -1.0) / self.pixel) * turn;
+        DAffine2::from_mat2_translation(matrix, self.rect().window().center() - matrix * self.center)
+    }
+
+    pub fn world_from_pixel(&self) -> DAffine2 {
+        let (sin, cos) = sin_cos_degrees(self.rotation);
+        let turn_back = DMat2::from_cols_array(&[cos, -sin, sin, cos]);
+        let matrix = turn_back * DMat2::from_diagonal(DVec2::new(1.0, -1.0) * self.pixel);
+        DAffine2::from_mat2_translation(matrix, self.center - matrix * self.rect().window().center())
+    }
+
+    pub fn rect(&self) -> PixelRect {
+        PixelRect::of_size(self.size)
+    }
+
+    /// The same part of the plane at another number of pixels.
+    pub fn resized(&self, size: [u32; 2]) -> Self {
+        let pixel = self.pixel * (self.rect().window().size() / PixelRect::of_size(size).window().size());
+        Self { size, pixel, ..*self }
+    }
+}

@@ -1,0 +1,3 @@
+//! Tone, pixel encodings and the streaming writers.
+
+pub mod pixels;

@@ -1,0 +1,3 @@
+//! Whole renders, with progress and cancellation as arguments.
+
+pub mod painter;

@@ -1,0 +1,20 @@
+//! What the three methods have in common: they paint any part of an image on request.
+
+use crate::error::Result;
+use crate::model::PixelRect;
+use crate::monitor::Monitor;
+
+pub trait Painter {
+    /// The finished pixels of `tile`, in the job's pixel format. A pixel never depends on the
+    /// tile that it is painted in. The work runs on the current rayon pool or on the GPU.
+    fn paint(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<Vec<u8>>;
+
+    /// The planned work in `tile`, in any unit: positive, quick, and the same on every machine.
+    fn cost(&self, tile: PixelRect) -> f64;
+
+    /// Bytes of working memory for each output pixel of a tile.
+    fn bytes_per_pixel(&self) -> usize;
+
+    /// The side of the tiles that suit it best, memory allowing.
+    fn preferred_tile(&self) -> u32;
+}

@@ -1,0 +1,3 @@
+//! Behaviour through the library and the binary. One test program, so that it links once.
+
+mod sandbox;
