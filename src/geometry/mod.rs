@@ -2,3 +2,7 @@
 
 pub mod algebra;
 pub mod polygon;
+pub mod pressure;
+#[cfg(test)]
+pub mod samples;
+pub mod weights;
