@@ -1,3 +1,4 @@
 //! Files to and from the model, one format a file.
 
 pub mod output;
+pub mod text;

@@ -1,0 +1,232 @@
+//! Bounded reading, decoding, and errors that show their place. Every text format starts here.
+
+use std::cell::Cell;
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result, bail};
+
+pub const MAX_FILE_BYTES: usize = 32 << 20;
+/// How many letters an error shows on each side of its place.
+const SHOWN_LETTERS: usize = 48;
+
+/// Opens a file for reading; a folder is refused.
+pub fn open(path: &Path) -> Result<File> {
+    if path.is_dir() {
+        return Err(Error::file("read", path, "it is a folder; name a file"));
+    }
+    File::open(path).map_err(|cause| match cause.kind() {
+        io::ErrorKind::NotFound => Error::file("read", path, "there is no such file"),
+        _ => Error::file("read", path, cause),
+    })
+}
+
+/// A decoded file. Lines end in `\n`, and the minus sign is `-`.
+pub struct Text {
+    name: String,
+    content: String,
+    /// The last place reported, so that many errors in one file cost one pass over it.
+    cursor: Cell<Place>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    offset: usize,
+    line: usize,
+    column: usize,
+}
+
+impl Place {
+    const START: Self = Self { offset: 0, line: 1, column: 1 };
+}
+
+impl Text {
+    /// Text that is already decoded. `name` stands for the file in messages.
+    pub fn new(name: &str, content: impl Into<String>) -> Self {
+        Self { name: name.into(), content: content.into(), cursor: Cell::new(Place::START) }
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::from_reader(&path.display().to_string(), open(path)?)
+    }
+
+    /// Reads no more than the limit, so an endless stream is refused too.
+    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
+        let mut bytes = Vec::new();
+        if let Err(cause) = reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes) {
+            bail!("cannot read {name}: {cause}");
+        }
+        if bytes.len() > MAX_FILE_BYTES {
+            bail!("{name} is larger than the limit of {} MiB; split it", MAX_FILE_BYTES >> 20);
+        }
+        match decode(bytes) {
+            Some(content) => Ok(Self::new(name, normalized(content))),
+            None => bail!(
+                "{name} is not a text file; if it is a workbook, save it as CSV, and if an archive, unpack it"
+            ),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn content(&self) -> &str {
+        &self.content
+    }
+
+    /// `FILE:LINE:COLUMN: message`, then the line with a mark under the byte at `offset`.
+    pub fn error_at(&self, offset: usize, message: impl Display) -> Error {
+        let Place { offset, line, column } = self.place(offset);
+        let (head, tail) = self.content.split_at(offset);
+        let mut before = clipped(head.chars().rev());
+        before.reverse();
+        let indent = " ".repeat(before.len());
+        let shown: String = before.into_iter().chain(clipped(tail.chars())).collect();
+        Error::new(format!(
+            "{}:{line}:{column}: {message}\n    {}\n    {indent}^",
+            self.name,
+            shown.trim_end()
+        ))
+    }
+
+    /// [`Self::error_at`] the start of `part`, which is a slice of the content.
+    pub fn error_in(&self, part: &str, message: impl Display) -> Error {
+        self.error_at(self.offset_of(part), message)
+    }
+
+    /// Where `part`, a slice of the content, starts.
+    pub fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr().addr().saturating_sub(self.content.as_ptr().addr()).min(self.content.len())
+    }
+
+    fn place(&self, offset: usize) -> Place {
+        let offset = self.content.floor_char_boundary(offset);
+        let from = Some(self.cursor.get()).filter(|last| last.offset <= offset).unwrap_or(Place::START);
+        let passed = &self.content[from.offset..offset];
+        let line = from.line + passed.bytes().filter(|&byte| byte == b'\n').count();
+        let column = match passed.rsplit_once('\n') {
+            Some((_, last_line)) => 1 + last_line.chars().count(),
+            None => from.column + passed.chars().count(),
+        };
+        self.cursor.set(Place { offset, line, column });
+        self.cursor.get()
+    }
+}
+
+/// The letters up to the end of the line, or the first of them and an ellipsis.
+fn clipped(letters: impl Iterator<Item = char>) -> Vec<char> {
+    let line = letters.take_while(|&letter| letter != '\n').take(SHOWN_LETTERS + 1);
+    let shown = |(index, letter): (usize, char)| match letter {
+        _ if index == SHOWN_LETTERS => '…',
+        '\t' => ' ',
+        _ => letter,
+    };
+    line.enumerate().map(shown).collect()
+}
+
+/// A word from a file, in quotes and short enough for a message.
+pub fn quoted(word: &str) -> String {
+    format!("\"{}\"", String::from_iter(clipped(word.chars())))
+}
+
+/// `None` for binary data.
+fn decode(bytes: Vec<u8>) -> Option<String> {
+    let mut content = match bytes.as_slice() {
+        [0xff, 0xfe, 0, 0, rest @ ..] => from_utf32(rest, u32::from_le_bytes)?,
+        [0, 0, 0xfe, 0xff, rest @ ..] => from_utf32(rest, u32::from_be_bytes)?,
+        all => match Encoding::for_bom(all).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(all)) {
+            Some(encoding) => encoding.decode(all).0.into_owned(),
+            None => String::from_utf8(bytes)
+                .unwrap_or_else(|failure| WINDOWS_1252.decode(failure.as_bytes()).0.into_owned()),
+        },
+    };
+    // DOS ends a file with Ctrl-Z and may pad it after that. Text that follows on came from
+    // joining such files, and is kept.
+    content.truncate(content.trim_end_matches(['\0', '\x1a']).len());
+    (!content.contains('\0')).then_some(content)
+}
+
+fn from_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
+    bytes.as_chunks().0.iter().map(|&chunk| char::from_u32(unit(chunk))).collect()
+}
+
+/// Mostly ASCII text in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
+    let zeros_at = |side: usize| {
+        2 * pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count() > pairs.len()
+    };
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| zeros_at(side)).map(|(_, encoding)| encoding)
+}
+
+fn normalized(content: String) -> String {
+    if content.is_ascii() && !content.contains('\r') && !content.contains('\x1a') {
+        return content;
+    }
+    let mut clean = String::with_capacity(content.len());
+    let mut previous = '\0';
+    for letter in content.chars() {
+        match letter {
+            '\n' if previous == '\r' => {}
+            '\r' | '\x1a' | '\u{85}' | '\u{2028}' | '\u{2029}' => clean.push('\n'),
+            '\u{2212}' => clean.push('-'),
+            '\u{a0}' => clean.push(' '),
+            '\u{feff}' | '\u{200b}' => {}
+            _ => clean.push(letter),
+        }
+        previous = letter;
+    }
+    clean
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(bytes: &[u8]) -> Result<String> {
+        Text::from_reader("f", bytes).map(|text| text.content)
+    }
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let typed = "Farn ä\r\n\u{2212}1\r2\n\x1a";
+        let utf16 = |mark: &str, unit: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            format!("{mark}{typed}").encode_utf16().flat_map(unit).collect()
+        };
+        let forms = [
+            typed.as_bytes().to_vec(),
+            format!("\u{feff}{typed}").into_bytes(),
+            utf16("\u{feff}", u16::to_le_bytes),
+            utf16("\u{feff}", u16::to_be_bytes),
+            utf16("", u16::to_le_bytes),
+            utf16("", u16::to_be_bytes),
+            format!("\u{feff}{typed}").chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect(),
+            b"Farn \xe4\r\n-1\r2\n\x1a\0\0".to_vec(),
+        ];
+        for bytes in forms {
+            assert_eq!(decoded(&bytes).unwrap(), "Farn ä\n-1\n2\n");
+        }
+    }
+
+    #[test]
+    fn binary_and_endless_input_are_refused() {
+        assert!(decoded(b"PK\x03\x04\0\0\x08\x01rest").unwrap_err().to_string().contains("not a text file"));
+        let endless = Text::from_reader("f", io::repeat(b'1')).err().unwrap();
+        assert!(endless.to_string().contains("limit of 32 MiB"));
+    }
+
+    #[test]
+    fn errors_show_their_place_in_any_order() {
+        let text = Text::new("f", "one\nä two\nthree");
+        assert_eq!(text.error_at(11, "late").to_string(), "f:3:1: late\n    three\n    ^");
+        assert_eq!(text.error_at(7, "bad").to_string(), "f:2:3: bad\n    ä two\n      ^");
+        assert!(text.error_at(8, "next").to_string().starts_with("f:2:4:"));
+        assert!(text.error_at(99, "end").to_string().starts_with("f:3:6:"));
+        assert!(Text::new("f", "x".repeat(9999)).error_at(5000, "long").to_string().len() < 200);
+    }
+}
