@@ -1,4 +1,6 @@
 //! Files to and from the model, one format a file.
 
+pub mod builtin;
 pub mod output;
+pub mod scene;
 pub mod text;

@@ -1,8 +1,11 @@
 //! What follows from a code: fixed points, bounds, moments, dimension, transforms and blends.
 
 pub mod algebra;
+pub mod blend;
+pub mod forms;
 pub mod polygon;
 pub mod pressure;
 #[cfg(test)]
 pub mod samples;
+pub mod transform;
 pub mod weights;
