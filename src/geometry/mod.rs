@@ -3,9 +3,15 @@
 pub mod algebra;
 pub mod blend;
 pub mod forms;
+mod certificate;
+pub mod extent;
+mod hull;
+pub mod lyapunov;
+pub mod orbit;
 pub mod polygon;
 pub mod pressure;
 #[cfg(test)]
 pub mod samples;
 pub mod transform;
 pub mod weights;
+mod support;

@@ -1,3 +1,4 @@
 //! Behaviour through the library and the binary. One test program, so that it links once.
 
+mod grid;
 mod sandbox;
