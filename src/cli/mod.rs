@@ -1,6 +1,8 @@
 //! The command line: one file a command, and the only place that prints.
 
 mod console;
+mod convert;
+mod list;
 mod values;
 
 use std::process::ExitCode;
@@ -18,10 +20,16 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    List(list::Arguments),
+    Convert(convert::Arguments),
+}
 
 fn run(command: Command) -> Result<()> {
-    match command {}
+    match command {
+        Command::List(arguments) => list::run(arguments),
+        Command::Convert(arguments) => convert::run(arguments),
+    }
 }
 
 /// The whole `fernery` command. Not part of the library's API.

@@ -1,0 +1,82 @@
+//! `fernery list`
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use super::console::{Console, print};
+use crate::error::Result;
+use crate::formats::builtin;
+use crate::formats::source::{self, Entry};
+use crate::model::Scene;
+
+/// A longer name pushes its own line along, and not every line.
+const NAME_COLUMN: usize = 32;
+
+/// Show the built-in codes, or the entries of a file and why any cannot be used
+#[derive(Args)]
+#[command(after_help = "Examples:
+  fernery list
+  fernery list fractint.ifs
+  fernery list pack.flame --json")]
+pub struct Arguments {
+    /// A file of codes, or - for standard input
+    file: Option<String>,
+    /// Print a JSON array of objects
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let console = Console::new();
+    let mut entries = Vec::new();
+    for source in arguments.file.as_deref().map_or_else(|| builtin::names().collect(), |file| vec![file]) {
+        entries.extend(source::entries(source, &console)?);
+    }
+    if arguments.json {
+        return print(&format!("{:#}", Value::from_iter((1..).zip(&entries).map(as_json))));
+    }
+    let width = entries.iter().map(|entry| entry.name.chars().count()).max().unwrap_or(0).min(NAME_COLUMN);
+    let digits = entries.len().to_string().len();
+    let line = |(number, entry): (usize, &Entry)| {
+        let number = if arguments.file.is_some() { format!("{number:>digits$}  ") } else { String::new() };
+        let about = match &entry.scene {
+            Ok(scene) => format!("{:<16}  {}", summary(scene), scene.description),
+            Err(fault) => format!("cannot be used: {}", first_line(&fault.to_string())),
+        };
+        let warnings = entry.warnings.iter().map(|warning| format!(" ({warning})"));
+        let name = entry.name.replace(['\n', '\t'], " ");
+        format!("{number}{name:<width$}  {}{}", about.trim_end(), String::from_iter(warnings))
+    };
+    print(&(1..).zip(&entries).map(line).collect::<Vec<_>>().join("\n"))
+}
+
+fn first_line(message: &str) -> &str {
+    message.lines().next().unwrap_or(message)
+}
+
+fn map_count(scene: &Scene) -> usize {
+    scene.layers.iter().map(|layer| layer.system.maps().len()).sum()
+}
+
+fn summary(scene: &Scene) -> String {
+    let maps = format!("{} map{}", map_count(scene), if map_count(scene) == 1 { "" } else { "s" });
+    match scene.layers.as_slice() {
+        [only] if only.system.dim() == 2 => maps,
+        [only] => format!("{maps}, {}-D", only.system.dim()),
+        layers => format!("{} fractals", layers.len()),
+    }
+}
+
+fn as_json((number, entry): (usize, &Entry)) -> Value {
+    let scene = entry.scene.as_ref().ok();
+    json!({
+        "name": entry.name,
+        "number": number,
+        "description": scene.map(|scene| &scene.description),
+        "fractals": scene.map(|scene| scene.layers.len()),
+        "maps": scene.map(map_count),
+        "dimension": scene.and_then(|scene| scene.layers.iter().map(|layer| layer.system.dim()).max()),
+        "error": entry.scene.as_ref().err().map(|fault| first_line(&fault.to_string()).to_owned()),
+        "warnings": entry.warnings,
+    })
+}

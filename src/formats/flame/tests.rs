@@ -1,0 +1,100 @@
+use super::*;
+use crate::model::{Color, ColorStep};
+
+const HALF: &str = r#"<xform weight="1" linear="1" coefs="0.5 0 0 0.5 0 0"/>"#;
+
+fn entries(content: &str) -> Result<Vec<Entry>> {
+    read(&Text::new("f", content))
+}
+
+fn flame(attributes: &str, parts: &str) -> Result<Scene> {
+    entries(&format!("<flame {attributes}>{parts}</flame>"))?.remove(0).scene
+}
+
+fn with_attributes(attributes: &str) -> Result<Scene> {
+    flame("", &HALF.replace("/>", &format!(" {attributes}/>")))
+}
+
+#[test]
+fn a_step_is_coefs_then_variations_then_post_with_y_mirrored() {
+    let xform = r#"<xform weight="1" linear="1.5" linear3D="0.5" flatten="1" coefs="1 2 3 4 5 6"
+        post="1 0 0 1 10 20" color="0.8 0" symmetry="0.5" opacity="0.5"/>"#;
+    let map = flame("", xform).unwrap().layers[0].system.maps()[0];
+    assert_eq!(map.affine.coefficients(), [2.0, -6.0, -4.0, 8.0, 20.0, -32.0]);
+    assert_eq!(map.color, Some(ColorStep { keep: 0.75, add: 0.2 }));
+    assert!((map.visibility - 0.1).abs() < 1e-12);
+}
+
+#[test]
+fn the_camera_becomes_a_frame() {
+    let camera =
+        r#"size="200 100" center="1 2" scale="25" zoom="1" rotate="30" quality="5" estimator_radius="0""#;
+    let settings = flame(camera, HALF).unwrap().settings;
+    assert_eq!(settings.frame, Some([-1.0, 3.0, -3.0, -1.0]));
+    assert_eq!((settings.rotate, settings.quality), (Some(-30.0), Some(20.0)));
+    assert_eq!(flame(r#"quality="5""#, HALF).unwrap().settings.quality, Some(100.0));
+}
+
+#[test]
+fn other_variations_are_refused_by_name() {
+    let cases = [
+        (r#"julian="0.5" julian_power="2" pre_blur="1""#, "variations julian, pre_blur;"),
+        (r#"post="1 0 0 1 0 0" post_curl="1" post_curl_c1="1""#, "variation post_curl;"),
+        (r#"blur="0" blur_circle="1""#, "variation blur_circle;"),
+        (r#"wedge="0" wedge_sph="1""#, "variation wedge_sph;"),
+        (r#"linear_t="1""#, "variation linear_t;"),
+        (r#"var1="2""#, "variation spherical;"),
+        (r#"><variationGroup normal="1" jwf_disc="1""#, "variation disc;"),
+        (r#"yzCoefs="1 0 0 2 0 0""#, "yzCoefs"),
+    ];
+    for (attributes, words) in cases {
+        let message = with_attributes(attributes).unwrap_err().to_string();
+        assert!(message.contains(words), "{attributes}: {message}");
+    }
+    let harmless = r#"swirl="0" julian_power="2" bwraps="0" bwraps_gain="1" var_color="1" linear_fx_priority="0"
+        mod_gamma_speed="1" color_type="DIFFUSION" wfield_type="NONE" name="x""#;
+    assert_eq!(with_attributes(harmless).unwrap(), with_attributes("").unwrap());
+}
+
+#[test]
+fn every_palette_form_gives_the_same_colours() {
+    let forms = [
+        format!("<palette count=\"256\" format=\"RGB\">\n{}</palette>", "10203F\n".repeat(256)),
+        format!("<palette count=\"256\" format=\"RGBA\">{}</palette>", "10203fff".repeat(256)),
+        format!("<colors count=\"256\" data=\"{}\"/>", "0010203f ".repeat(256)),
+        r#"<color index="7" rgb="16 32 63"></color>"#.into(),
+    ];
+    for form in forms {
+        let palette = flame("", &(HALF.to_owned() + &form)).unwrap().layers.remove(0).palette.unwrap();
+        assert_eq!(palette.colors(), [Color([16, 32, 63]); 256]);
+    }
+    assert!(flame("", &format!("{HALF}<palette count=\"256\">102030</palette>")).is_err());
+}
+
+#[test]
+fn a_map_that_xaos_never_returns_to_gets_no_weight() {
+    let content = format!("<flame>{}</flame>", HALF.replace("/>", " chaos=\"0\"/>").repeat(3));
+    let entry = entries(&content).unwrap().remove(0);
+    assert_eq!(entry.scene.unwrap().layers[0].system.chain().shares(), [0.0, 0.5, 0.5]);
+    assert!(entry.warnings.iter().any(|warning| warning.contains("never leads back to map 1")));
+}
+
+#[test]
+fn layers_stay_apart() {
+    let layer = |attributes: &str| format!("<layer {attributes}>{HALF}</layer>");
+    let parts = layer("weight=\"2\"") + &layer("visible=\"0\"") + &layer("");
+    let shares: Vec<_> = flame("", &parts).unwrap().layers.iter().map(|layer| layer.share).collect();
+    assert_eq!(shares, [Some(2.0), Some(1.0)]);
+}
+
+#[test]
+fn loose_xml_is_read_and_entities_are_not_expanded() {
+    let content = format!(
+        "<!DOCTYPE a [<!ENTITY x \"boom\">]><flame name=\"&x;\">{HALF}</flame></Flames> R&D \
+         <a><b><flame name=\"R&amp;D\">{HALF}</flame></b></a><flame>{HALF}</flame>"
+    );
+    let names: Vec<String> =
+        entries(&content).unwrap().into_iter().map(|entry| entry.scene.unwrap().name).collect();
+    assert_eq!(names, ["&x;", "R&D", "3"]);
+    assert!(entries(&"<a>".repeat(2000)).err().unwrap().to_string().contains("limit of 1000 levels"));
+}

@@ -1,0 +1,191 @@
+//! Finds the flames in XML as programs really write it: several roots, stray closing tags.
+//! No entity is ever expanded.
+
+use std::borrow::Cow;
+
+use quick_xml::Reader;
+use quick_xml::events::Event;
+use quick_xml::events::attributes::Attributes;
+
+use crate::error::{Error, Result};
+use crate::formats::rows::number;
+use crate::formats::text::Text;
+
+/// A flame's history is kept as nested `<edit>` elements, so real files can be deep.
+const MAX_DEPTH: usize = 1000;
+const MAX_ELEMENTS: usize = 50_000;
+const MAX_ATTRIBUTES: usize = 10_000;
+const MAX_ATTRIBUTE_NAME: usize = 200;
+const PARTS: [&str; 8] =
+    ["xform", "finalxform", "variationGroup", "symmetry", "layer", "color", "colors", "palette"];
+
+/// Slices of the text.
+#[derive(Clone, Copy)]
+pub struct Tag<'a> {
+    pub name: &'a str,
+    /// The name and the attributes.
+    inside: &'a str,
+    /// What follows the tag, up to the next one.
+    pub content: &'a str,
+}
+
+pub struct Flame<'a> {
+    pub tag: Tag<'a>,
+    /// The elements that bear on the picture, in order and without their nesting.
+    pub parts: Vec<Tag<'a>>,
+}
+
+pub enum Found<'a> {
+    Whole(Flame<'a>),
+    /// The next flame began before this one ended.
+    Unclosed(Tag<'a>),
+    /// The text ends here, in this flame if any.
+    Break(Option<Tag<'a>>, Error),
+    End,
+}
+
+pub struct Scanner<'a> {
+    text: &'a Text,
+    reader: Reader<&'a [u8]>,
+    depth: usize,
+    open: Option<Flame<'a>>,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a Text) -> Self {
+        let mut reader = Reader::from_str(text.content());
+        let config = reader.config_mut();
+        (config.check_end_names, config.allow_unmatched_ends, config.allow_dangling_amp) =
+            (false, true, true);
+        Self { text, reader, depth: 0, open: None }
+    }
+
+    /// An error is a limit passed, which refuses the whole file.
+    pub fn next(&mut self) -> Result<Found<'a>> {
+        loop {
+            let start = self.reader.buffer_position() as usize;
+            let (length, name_length, is_empty) = match self.reader.read_event() {
+                Ok(Event::Start(tag)) => (tag.len(), tag.name().0.len(), false),
+                Ok(Event::Empty(tag)) => (tag.len(), tag.name().0.len(), true),
+                Ok(Event::End(tag)) => {
+                    self.depth = self.depth.saturating_sub(1);
+                    match self.open.take_if(|_| is_flame(tag.name().0)) {
+                        Some(flame) => return Ok(Found::Whole(flame)),
+                        None => continue,
+                    }
+                }
+                Ok(Event::Eof) if self.open.is_none() => return Ok(Found::End),
+                Ok(Event::Eof) => {
+                    return Ok(self.broken(self.text.content().trim_end().len(), "</flame> is missing"));
+                }
+                Ok(_) => continue,
+                Err(cause) => return Ok(self.broken(start, &cause.to_string())),
+            };
+            self.depth += usize::from(!is_empty);
+            if self.depth > MAX_DEPTH {
+                return Err(self
+                    .text
+                    .error_at(start, format!("the XML is nested past the limit of {MAX_DEPTH} levels")));
+            }
+            let content = self.text.content();
+            let inside = content.get(start + 1..start + 1 + length).unwrap_or_default();
+            let after = content.get(self.reader.buffer_position() as usize..).unwrap_or_default();
+            let content = &after[..after.find('<').unwrap_or(after.len())];
+            let tag = Tag { name: inside.get(..name_length).unwrap_or_default(), inside, content };
+            if is_flame(tag.name) {
+                let flame = Flame { tag, parts: Vec::new() };
+                if is_empty && self.open.is_none() {
+                    return Ok(Found::Whole(flame));
+                }
+                if let Some(unclosed) = self.open.replace(flame) {
+                    return Ok(Found::Unclosed(unclosed.tag));
+                }
+            } else if let Some(flame) = self.open.as_mut().filter(|_| PARTS.contains(&tag.name)) {
+                if flame.parts.len() == MAX_ELEMENTS {
+                    return Err(self
+                        .text
+                        .error_at(start, format!("this flame passes the limit of {MAX_ELEMENTS} elements")));
+                }
+                flame.parts.push(tag);
+            }
+        }
+    }
+
+    fn broken(&mut self, offset: usize, cause: &str) -> Found<'a> {
+        let fault = self.text.error_at(offset, format!("the XML breaks off ({cause}); is the file cut off?"));
+        Found::Break(self.open.take().map(|flame| flame.tag), fault)
+    }
+}
+
+/// JWildfire names a flame of several layers differently.
+fn is_flame(name: &str) -> bool {
+    name == "flame" || name == "jwf-flame"
+}
+
+/// A tag with its attributes parsed; names and values are slices of the text.
+pub struct Element<'a> {
+    text: &'a Text,
+    pub tag: Tag<'a>,
+    pub attributes: Vec<(&'a str, &'a str)>,
+}
+
+impl<'a> Element<'a> {
+    pub fn new(text: &'a Text, tag: Tag<'a>) -> Result<Self> {
+        let mut attributes = Vec::new();
+        // The check for repeated names would take quadratic time.
+        for attribute in Attributes::new(tag.inside, tag.name.len()).with_checks(false) {
+            let Ok((name, Cow::Borrowed(value))) = attribute.map(|found| (found.key.0, found.value)) else {
+                let place =
+                    attributes.last().map_or(tag.name, |&(_, value): &(_, &str)| &value[value.len()..]);
+                return Err(text.error_in(place, "expected name=\"value\" after this"));
+            };
+            if attributes.len() == MAX_ATTRIBUTES || name.len() > MAX_ATTRIBUTE_NAME {
+                let limit = format!("{MAX_ATTRIBUTES} attributes with names of {MAX_ATTRIBUTE_NAME} letters");
+                return Err(text.error_in(name, format!("this element passes the limit of {limit}")));
+            }
+            attributes.push((name, value));
+        }
+        Ok(Self { text, tag, attributes })
+    }
+
+    /// The last attribute with one of these names, since that is the one flam3 keeps.
+    pub fn last_of(&self, names: &[&str]) -> Option<(&'a str, &'a str)> {
+        self.attributes.iter().copied().rfind(|(name, _)| names.contains(name))
+    }
+
+    pub fn get(&self, name: &str) -> Option<&'a str> {
+        self.last_of(&[name]).map(|(_, value)| value)
+    }
+
+    pub fn number(&self, name: &str) -> Result<Option<f64>> {
+        Ok(self.array(name)?.map(|[value]| value))
+    }
+
+    pub fn number_or(&self, name: &str, default: f64) -> Result<f64> {
+        Ok(self.number(name)?.unwrap_or(default))
+    }
+
+    /// The first `most` numbers of an attribute; none if it is absent.
+    pub fn numbers(&self, name: &str, most: usize) -> Result<Vec<f64>> {
+        let words = self.get(name).unwrap_or_default().split_whitespace();
+        words.take(most).map(|word| number(self.text, word)).collect()
+    }
+
+    pub fn array<const N: usize>(&self, name: &str) -> Result<Option<[f64; N]>> {
+        if self.get(name).is_none() {
+            return Ok(None);
+        }
+        let needed = if N == 1 { "one number".into() } else { format!("{N} numbers apart by spaces") };
+        let array = self.numbers(name, N + 1)?.try_into();
+        array.map(Some).map_err(|_| self.fault_in(name, format!("{name} needs {needed}")))
+    }
+
+    pub fn fault(&self, message: impl std::fmt::Display) -> Error {
+        self.text.error_in(self.tag.name, message)
+    }
+
+    /// An error at an attribute.
+    pub fn fault_in(&self, name: &str, message: impl std::fmt::Display) -> Error {
+        self.text.error_in(self.last_of(&[name]).map_or(self.tag.name, |(name, _)| name), message)
+    }
+}

@@ -1,0 +1,66 @@
+//! Tells a file's format from its content, since extensions mislead.
+
+use super::palette::is_gradient;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    Scene,
+    Flame,
+    Fractint,
+    Table,
+    Palette,
+}
+
+/// The extension, in lower case, only settles what the content leaves open.
+pub fn recognize(content: &str, extension: &str) -> Format {
+    let lines =
+        || content.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', ';']));
+    let first = lines().next().unwrap_or_default();
+    if first.starts_with('<') && !first.contains('{') || first.starts_with("<flame") {
+        Format::Flame
+    } else if is_toml(first) && (extension == "toml" || lines().any(is_scene_line)) {
+        Format::Scene
+    } else if content.contains("<xform ") {
+        Format::Flame
+    } else if is_gradient(content) {
+        Format::Palette
+    } else if extension == "toml" && lines().any(is_scene_line) {
+        Format::Scene
+    } else if lines().any(|line| opens_an_entry(line, extension)) {
+        Format::Fractint
+    } else if extension == "map"
+        && first.split_whitespace().take(4).filter(|word| word.parse::<u8>().is_ok()).count() == 3
+    {
+        Format::Palette
+    } else {
+        Format::Table
+    }
+}
+
+fn key_of(line: &str) -> Option<&str> {
+    let key = line.split_once('=')?.0.trim_end();
+    key.chars().all(|letter| letter.is_alphanumeric() || "_-.\"".contains(letter)).then_some(key)
+}
+
+fn is_heading(line: &str) -> bool {
+    line.starts_with('[') && line.trim_start_matches(['[', ' ']).starts_with(char::is_alphabetic)
+}
+
+/// A spreadsheet may begin a table with `sep=;`.
+fn is_toml(line: &str) -> bool {
+    is_heading(line) || key_of(line).is_some_and(|key| key != "sep")
+}
+
+fn is_scene_line(line: &str) -> bool {
+    line.starts_with("[[") && is_heading(line)
+        || key_of(line).is_some_and(|key| ["version", "map", "maps", "source", "fractal"].contains(&key))
+}
+
+/// A table's title may have braces too, but it closes them, and round few digits.
+fn opens_an_entry(line: &str, extension: &str) -> bool {
+    let Some((_, inside)) = line.split(';').next().and_then(|line| line.split_once('{')) else {
+        return false;
+    };
+    extension == "ifs"
+        || inside.split_once('}').is_none_or(|(body, _)| body.matches(char::is_numeric).count() >= 6)
+}

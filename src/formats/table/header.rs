@@ -1,0 +1,85 @@
+//! The names of a table's columns.
+
+use super::cells::{Line, Separator, is_number};
+use crate::error::Result;
+use crate::formats::text::{Text, quoted};
+
+/// The place of the weight among a row's numbers, after a to f.
+pub const WEIGHT: usize = 6;
+pub const NAMES: [&[&str]; 7] = [
+    &["a", "a11", "xx"],
+    &["b", "a12", "xy"],
+    &["c", "a21", "yx"],
+    &["d", "a22", "yy"],
+    &["e", "b1", "a13", "tx", "dx"],
+    &["f", "b2", "a23", "ty", "dy"],
+    &["p", "pr", "prob", "probs", "probability", "probabilities", "weight", "weights"],
+];
+
+/// Which of a to f and p a cell names, in any case, with or without a unit or a subscript i.
+pub fn column_named(cell: &str) -> Option<usize> {
+    let name = cell.split(['(', '[', ':', '=']).next()?.trim().trim_end_matches("_i");
+    NAMES.iter().position(|names| names.iter().any(|known| known.eq_ignore_ascii_case(name)))
+}
+
+pub struct Header<'a> {
+    pub line: &'a Line<'a>,
+    /// Where a to f, and p if there is one, stand in the line.
+    pub places: Vec<usize>,
+}
+
+impl<'a> Header<'a> {
+    /// The last of the lines above the rows that names all of a to f.
+    pub fn find(text: &Text, above: &'a [Line<'a>], separator: Separator) -> Result<Option<Self>> {
+        for line in above.iter().rev() {
+            if let Some(header) = Self::read(text, line)? {
+                return Ok(Some(header));
+            }
+        }
+        match above.iter().rfind(|line| !line.is_comment && looks_like_header(line, separator)) {
+            Some(line) => Err(text.error_in(
+                line.filled().find(|cell| column_named(cell).is_none()).unwrap_or(line.first()),
+                "this header does not name all of the columns a, b, c, d, e and f; rename them to suit \
+                 x' = a x + b y + e, y' = c x + d y + f, with p for the weight",
+            )),
+            None => Ok(None),
+        }
+    }
+
+    fn read(text: &Text, line: &'a Line<'a>) -> Result<Option<Self>> {
+        let (mut places, mut repeated) = ([None; 7], None);
+        for (place, cell) in line.cells.iter().enumerate() {
+            if column_named(cell).is_some_and(|column| places[column].replace(place).is_some()) {
+                repeated = Some(cell);
+            }
+        }
+        // In the first column, w numbers the maps.
+        let w = line.cells.iter().rposition(|cell| cell.eq_ignore_ascii_case("w"));
+        places[WEIGHT] = places[WEIGHT].or(w.filter(|&place| Some(place) > places[0]));
+        // A sentence that gives the formula holds every letter too.
+        let is_sentence = line.cells.iter().any(|cell| cell.contains(['=', '+', '*']));
+        if places[..WEIGHT].contains(&None) || is_sentence {
+            return Ok(None);
+        }
+        match repeated {
+            Some(_) if line.is_comment => Ok(None),
+            Some(cell) => Err(text.error_in(cell, format!("two columns mean {}; remove one", quoted(cell)))),
+            None => Ok(Some(Self { line, places: places.into_iter().flatten().collect() })),
+        }
+    }
+
+    /// For each of a to f and p, its rank among the named columns.
+    pub fn order(&self) -> Vec<usize> {
+        self.places.iter().map(|place| self.places.iter().filter(|other| *other < place).count()).collect()
+    }
+}
+
+/// Other columns, such as `r s theta phi e f`, must not be read as a to f.
+fn looks_like_header(line: &Line, separator: Separator) -> bool {
+    let is_short = |cell: &str| cell.chars().count() <= 2;
+    let is_marked = matches!(separator, Separator::Mark(_));
+    let names = || line.filled().filter(|cell| !is_number(cell));
+    names().count() >= 6
+        && (is_marked || 2 * names().filter(|cell| is_short(cell)).count() > names().count())
+        && !line.cells.iter().any(|cell| cell.contains('='))
+}
