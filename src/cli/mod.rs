@@ -1,8 +1,10 @@
 //! The command line: one file a command, and the only place that prints.
 
+mod blend;
 mod console;
 mod convert;
 mod list;
+mod transform;
 mod values;
 
 use std::process::ExitCode;
@@ -23,12 +25,16 @@ struct Arguments {
 enum Command {
     List(list::Arguments),
     Convert(convert::Arguments),
+    Transform(transform::Arguments),
+    Blend(blend::Arguments),
 }
 
 fn run(command: Command) -> Result<()> {
     match command {
         Command::List(arguments) => list::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
+        Command::Transform(arguments) => transform::run(arguments),
+        Command::Blend(arguments) => blend::run(arguments),
     }
 }
 

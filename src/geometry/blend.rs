@@ -176,3 +176,6 @@ fn intervals(systems: &[&System]) -> Vec<Interval> {
     }
     intervals
 }
+
+#[cfg(test)]
+mod tests;

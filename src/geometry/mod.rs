@@ -2,9 +2,9 @@
 
 pub mod algebra;
 pub mod blend;
-pub mod forms;
 mod certificate;
 pub mod extent;
+pub mod forms;
 mod hull;
 pub mod lyapunov;
 pub mod orbit;
@@ -12,6 +12,6 @@ pub mod polygon;
 pub mod pressure;
 #[cfg(test)]
 pub mod samples;
+mod support;
 pub mod transform;
 pub mod weights;
-mod support;

@@ -1,6 +1,9 @@
 //! Moves an attractor by rewriting its code: the picture Φ(A) has the maps Φ W Φ⁻¹.
 
+use glam::DVec2;
+
 use super::algebra::{inverse, is_singular};
+use super::extent::Extent;
 use super::forms::Optical;
 use crate::error::{Error, Result, bail};
 use crate::model::{Affine, Layer, MAX_DIM, System, Window, sin_cos_degrees};
@@ -15,6 +18,8 @@ pub enum Step {
     Planar { map: Affine, z_scale: f64 },
     /// A move that only a 3-D code can make.
     Spatial(Affine),
+    /// Takes the picture's bounds onto a box, or with `keep_shape` to its middle, as large as fits.
+    Fit { window: Window, keep_shape: bool },
 }
 
 impl Step {
@@ -57,6 +62,15 @@ impl Step {
                 similar(scale, degrees, j < 0.0, [x, y])
             }
             ("mother", _) => bail!("mother takes S,DEG,J,TX,TY, where J is 1, or -1 for a mirror image"),
+            ("fit" | "fit_inside", &[left, right, bottom, top]) if left < right && bottom < top => {
+                Self::Fit {
+                    window: Window::from_ranges([left, right, bottom, top]),
+                    keep_shape: name != "fit",
+                }
+            }
+            ("fit" | "fit_inside", _) => {
+                bail!("a box is XMIN,XMAX,YMIN,YMAX, each minimum below its maximum")
+            }
             _ => bail!("there is no step called {name}"),
         })
     }
@@ -111,6 +125,7 @@ fn apply(layers: &[Layer], steps: &[Step], dim: usize) -> Result<Vec<Layer>> {
                 "step {number} moves in 3-D, which needs a 3-D code on its own, not one placed in a picture; \
                  give a planar step"
             ),
+            Step::Fit { window, keep_shape } => fitting(&move_all(&motion)?, window, keep_shape, dim)?,
         };
         motion = next.after(&motion);
         if is_singular(&next) || is_singular(&motion) || !motion.is_finite() {
@@ -129,6 +144,28 @@ fn with_depth(map: &Affine, z_scale: f64, dim: usize) -> Affine {
         extended.matrix[2][2] = z_scale;
     }
     extended
+}
+
+fn fitting(layers: &[Layer], window: Window, keep_shape: bool, dim: usize) -> Result<Affine> {
+    let mut bounds = Window::EMPTY;
+    for layer in layers {
+        bounds = bounds.union(Extent::of(&layer.system)?.bounds);
+    }
+    let size = bounds.size();
+    let noise = FLAT_RATIO * size.max_element() + 16.0 * f64::EPSILON * bounds.center().abs().max_element();
+    let (stretch, is_wide) = (window.size() / size, size.cmpgt(DVec2::splat(noise)));
+    let even =
+        if is_wide.any() { DVec2::select(is_wide, stretch, DVec2::INFINITY).min_element() } else { 1.0 };
+    let scale = if keep_shape || !is_wide.all() { DVec2::splat(even) } else { stretch };
+    let shift = window.center() - scale * bounds.center();
+    let fit = with_depth(&Affine::planar([scale.x, 0.0, 0.0, scale.y, shift.x, shift.y]), even, dim);
+    if dim == 2 {
+        return Ok(fit);
+    }
+    // The box is in the picture, which is the space seen through the view.
+    let world_from_state = layers[0].system.world_from_state();
+    let state_from_world = inverse(&world_from_state).ok_or_else(out_of_range)?;
+    Ok(state_from_world.after(&fit).after(&world_from_state))
 }
 
 fn moved(system: &System, motion: &Affine) -> Result<System> {
@@ -154,3 +191,6 @@ fn moved(system: &System, motion: &Affine) -> Result<System> {
 fn out_of_range() -> Error {
     Error::new("the steps scale the code past the range of numbers; use milder ones")
 }
+
+#[cfg(test)]
+mod tests;
