@@ -43,6 +43,11 @@ impl PendingFile {
         persisted.map(drop).map_err(|failure| Error::file("write", &self.path, failure.error))
     }
 
+    /// Like `commit`, but fails with `AlreadyExists` where that would replace a file.
+    pub fn commit_new(self) -> std::io::Result<()> {
+        self.temporary.persist_noclobber(&self.path).map(drop).map_err(|failure| failure.error)
+    }
+
     pub fn commit_bytes(self, bytes: &[u8]) -> Result<()> {
         self.file().write_all(bytes).map_err(|cause| Error::file("write", &self.path, cause))?;
         self.commit()

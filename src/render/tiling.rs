@@ -1,0 +1,81 @@
+//! The size of a render's tiles, from the user's wishes, the painter's and the memory.
+
+use std::path::PathBuf;
+
+use super::painter::Painter;
+use super::tile_file::STRIP_ROWS;
+use crate::error::Result;
+use crate::picture::memory::{DEFAULT_MEMORY, Share};
+use crate::picture::writers::ImageSpec;
+use crate::plan::tiles::TileGrid;
+
+/// Memory never forces tiles below this side, where repeated work would swamp the render.
+const LEAST_SIDE: u32 = 16;
+
+/// A work folder gets about this many tiles each way unless they would be smaller than
+/// [`LEAST_KEPT_SIDE`], so that a crash loses little and shards come out even.
+const KEPT_TILES_A_SIDE: u32 = 8;
+const LEAST_KEPT_SIDE: u32 = 128;
+/// A tile is a file.
+const MOST_KEPT_TILES: usize = 1 << 20;
+
+/// How a render is cut up and spread out. None of it changes the picture.
+#[derive(Clone, Debug, Default)]
+pub struct Tiling {
+    /// The side of a tile in pixels, memory allowing.
+    pub tile: Option<u32>,
+    /// Bytes for the whole process.
+    pub memory: Option<u64>,
+    /// The folder that keeps finished tiles.
+    pub work: Option<PathBuf>,
+    /// Paint only this share of this many, counted from 0.
+    pub shard: Option<(usize, usize)>,
+}
+
+impl Tiling {
+    /// Bytes for the whole process, with the default filled in.
+    pub fn budget(&self) -> u64 {
+        self.memory.unwrap_or(DEFAULT_MEMORY)
+    }
+
+    pub(super) fn grid(&self, painter: &dyn Painter, spec: &ImageSpec) -> Result<TileGrid> {
+        let size = spec.size;
+        let mut side = self.tile.unwrap_or(painter.preferred_tile()).clamp(1, size[0].max(size[1]));
+        if self.work.is_some() && self.tile.is_none() {
+            let mean_side = (u64::from(size[0]) * u64::from(size[1])).isqrt() as u32;
+            side = side
+                .min(mean_side.div_ceil(KEPT_TILES_A_SIDE).next_multiple_of(LEAST_SIDE).max(LEAST_KEPT_SIDE));
+        }
+        let is_too_fine = |side| self.work.is_some() && TileGrid { size, side }.count() > MOST_KEPT_TILES;
+        while is_too_fine(side) {
+            side += 1;
+        }
+        let allowed = Share::Tiles.of(self.budget());
+        while side > LEAST_SIDE && self.memory_for(side, painter, spec) > allowed {
+            let smaller = (side - 1) / LEAST_SIDE * LEAST_SIDE;
+            if is_too_fine(smaller) {
+                break;
+            }
+            side = smaller;
+        }
+        self.check_memory(side, painter, spec)?;
+        Ok(TileGrid { size, side })
+    }
+
+    pub(super) fn check_memory(&self, side: u32, painter: &dyn Painter, spec: &ImageSpec) -> Result<()> {
+        let job = format!("a {}x{} render in tiles of {side}", spec.size[0], spec.size[1]);
+        Share::Tiles.require(self.memory_for(side, painter, spec), self.budget(), &job)
+    }
+
+    fn memory_for(&self, side: u32, painter: &dyn Painter, spec: &ImageSpec) -> u64 {
+        let [width, height] = spec.size.map(|length| u64::from(length.min(side)));
+        let finished = width * height * spec.format.bytes_per_pixel() as u64;
+        let painting = width * height * painter.bytes_per_pixel() as u64 + finished;
+        match self.work {
+            // Painting, with a compressed copy, and later assembling: strips and their rows.
+            Some(_) => (painting + finished).max(2 * height.min(STRIP_ROWS as u64) * spec.row_bytes() as u64),
+            None if side >= spec.size[0] => painting,
+            None => painting + height * spec.row_bytes() as u64,
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The folder that keeps a render's finished tiles: a manifest, and a file for each tile.
+//! Any number of processes may share it, since every file appears whole and under one name.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use zlib_rs::crc32::crc32;
+
+use super::tile_file::{self, StripReader};
+use crate::error::{Error, Result, bail};
+use crate::formats::output::{PendingFile, create_folder};
+use crate::model::PixelRect;
+use crate::monitor::Monitor;
+use crate::picture::pixels::PixelFormat;
+use crate::plan::tiles::TileGrid;
+
+/// Covers the manifest, the tiles' names and their content.
+const VERSION: i64 = 1;
+const MANIFEST: &str = "fernery-work.toml";
+
+#[derive(Serialize, Deserialize)]
+struct Manifest {
+    version: i64,
+    tile: u32,
+    size: [u32; 2],
+    pixels: String,
+    identity: String,
+}
+
+pub struct WorkFolder {
+    path: PathBuf,
+    grid: TileGrid,
+    format: PixelFormat,
+    /// A hash of the render, which is part of each tile's checksum.
+    key: u32,
+}
+
+impl WorkFolder {
+    /// Opens or makes the folder. One that exists keeps its own size of tile, whatever `grid` says.
+    pub fn open(path: &Path, identity: &str, format: PixelFormat, grid: TileGrid) -> Result<Self> {
+        let pixels = format!("{} x {} bits", format.channels as usize, 8 * format.bytes_per_sample());
+        let wanted = Manifest {
+            version: VERSION,
+            tile: grid.side,
+            size: grid.size,
+            pixels,
+            identity: identity.into(),
+        };
+        let manifest_path = path.join(MANIFEST);
+        create_folder(path)?;
+        // Look for other files first: if they are another shard's tiles, its manifest is there by then.
+        let is_unused = is_unused(path).map_err(|cause| Error::file("read", path, cause))?;
+        if is_unused {
+            wanted.write_unless_present(&manifest_path)?;
+        } else if !manifest_path.exists() {
+            bail!(
+                "{} holds other files and is not a work folder; give --work a new or empty folder",
+                path.display()
+            );
+        }
+        let found = Manifest::read(&manifest_path)?;
+        if let Some(difference) = found.difference_from(&wanted) {
+            bail!(
+                "{} was made for another scene or other settings ({difference}); \
+                 repeat the first command, or give --work another folder",
+                path.display()
+            );
+        }
+        let key = crc32(0, format!("{}\n{:?}\n{identity}", found.pixels, found.size).as_bytes());
+        Ok(Self { path: path.to_owned(), grid: TileGrid { side: found.tile, ..grid }, format, key })
+    }
+
+    pub fn grid(&self) -> TileGrid {
+        self.grid
+    }
+
+    /// Whether the tile is there and sound.
+    pub fn has(&self, tile: PixelRect, monitor: &dyn Monitor) -> bool {
+        let Ok(file) = File::open(self.path_of(tile)) else { return false };
+        let is_sound = tile_file::is_sound(file, self.key_of(tile)).unwrap_or(false);
+        if !is_sound {
+            monitor.warn(&format!("{} holds damaged tiles, which are painted again", self.path.display()));
+        }
+        is_sound
+    }
+
+    /// Tiles are not synced to the disk: one that a power cut spoils fails its checksum.
+    pub fn keep(&self, tile: PixelRect, pixels: &[u8]) -> Result<()> {
+        let path = self.path_of(tile);
+        let bytes = tile_file::encode(pixels, self.row_bytes(tile), self.key_of(tile));
+        let bytes = bytes.map_err(|cause| Error::file("write", &path, cause))?;
+        PendingFile::create(&path).and_then(|file| file.commit_bytes(&bytes)).map_err(|error| {
+            Error::new(format!(
+                "{error}. The finished tiles are kept: make room, and the same command goes on"
+            ))
+        })
+    }
+
+    pub fn reader(&self, tile: PixelRect) -> StripReader {
+        StripReader::new(self.path_of(tile), self.row_bytes(tile))
+    }
+
+    fn row_bytes(&self, tile: PixelRect) -> usize {
+        tile.width as usize * self.format.bytes_per_pixel()
+    }
+
+    fn path_of(&self, tile: PixelRect) -> PathBuf {
+        let [row, column] = [tile.top, tile.left].map(|place| place as u32 / self.grid.side);
+        self.path.join(format!("r{row:04}-c{column:04}.tile"))
+    }
+
+    fn key_of(&self, tile: PixelRect) -> u32 {
+        let place = [tile.left as u32, tile.top as u32, tile.width, tile.height];
+        crc32(self.key, place.map(u32::to_le_bytes).as_flattened())
+    }
+}
+
+/// Hidden files, such as one that is being written, and a disk's own lost+found do not count.
+fn is_unused(folder: &Path) -> io::Result<bool> {
+    for entry in fs::read_dir(folder)? {
+        let name = entry?.file_name();
+        if !name.as_encoded_bytes().starts_with(b".") && name != "lost+found" {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+impl Manifest {
+    /// Of several shards that start at once, the first to get here wins.
+    fn write_unless_present(&self, path: &Path) -> Result<()> {
+        let text = toml::to_string(self).map_err(|cause| Error::file("write", path, cause))?;
+        let pending = PendingFile::create(path)?;
+        let mut file = pending.file();
+        let written = file.write_all(text.as_bytes()).and_then(|()| file.sync_all());
+        match written.and_then(|()| pending.commit_new()) {
+            Err(cause) if cause.kind() != ErrorKind::AlreadyExists => Err(Error::file("write", path, cause)),
+            _ => Ok(()),
+        }
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        let bytes = fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
+        let damaged =
+            || Error::file("read", path, "it is damaged; delete its folder, or give --work another");
+        let table: toml::Table = toml::from_slice(&bytes).map_err(|_| damaged())?;
+        match table.get("version").and_then(toml::Value::as_integer) {
+            Some(VERSION) => {
+                table.try_into().ok().filter(|manifest: &Self| manifest.tile > 0).ok_or_else(damaged)
+            }
+            Some(version) if version > VERSION => bail!(
+                "{} has version {version}, and this fernery reads version {VERSION}; \
+                 use a newer fernery, or give --work another folder",
+                path.display()
+            ),
+            _ => Err(damaged()),
+        }
+    }
+
+    /// The first thing that keeps these tiles from serving the `wanted` render.
+    fn difference_from(&self, wanted: &Self) -> Option<String> {
+        let describe = |manifest: &Self| {
+            let [width, height] = manifest.size;
+            format!("size {width}x{height}\n{}\npixels of {}", manifest.identity, manifest.pixels)
+        };
+        let (there, here) = (describe(self), describe(wanted));
+        let only_in = |text: &str, other: &str| {
+            let others: std::collections::HashSet<_> = other.lines().collect();
+            text.lines()
+                .find(|line| !others.contains(line))
+                .map(|line| line.chars().take(80).collect::<String>())
+        };
+        (there != here).then(|| match (only_in(&there, &here), only_in(&here, &there)) {
+            (Some(old), Some(new)) => format!("it has `{old}`, and this render `{new}`"),
+            (Some(old), None) => format!("only it has `{old}`"),
+            (None, Some(new)) => format!("only this render has `{new}`"),
+            (None, None) => "the same values in other places".into(),
+        })
+    }
+}
