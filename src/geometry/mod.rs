@@ -8,6 +8,9 @@ pub mod forms;
 mod hull;
 pub mod lyapunov;
 pub mod orbit;
+pub mod dimension;
+pub mod hfps;
+pub mod moments;
 pub mod polygon;
 pub mod pressure;
 #[cfg(test)]
