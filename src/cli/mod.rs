@@ -3,6 +3,7 @@
 mod blend;
 mod console;
 mod convert;
+mod info;
 mod list;
 mod transform;
 mod values;
@@ -24,6 +25,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     List(list::Arguments),
+    Info(info::Arguments),
     Convert(convert::Arguments),
     Transform(transform::Arguments),
     Blend(blend::Arguments),
@@ -31,6 +33,7 @@ enum Command {
 
 fn run(command: Command) -> Result<()> {
     match command {
+        Command::Info(arguments) => info::run(arguments),
         Command::List(arguments) => list::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
         Command::Transform(arguments) => transform::run(arguments),

@@ -197,3 +197,6 @@ fn divergence_message(system: &System, exponent: f64) -> String {
         named.join(", ")
     )
 }
+
+#[cfg(test)]
+mod tests;

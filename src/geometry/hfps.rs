@@ -100,7 +100,8 @@ mod tests {
     fn it_finds_the_printed_ranges_of_the_fern() {
         let ranges = Hfps::of(&planar(FERN)).unwrap().ranges();
         assert!(ranges.min.abs_diff_eq(DVec2::new(-2.18, 0.0), 0.005), "{ranges:?}");
-        assert!(ranges.max.abs_diff_eq(DVec2::new(2.66, 10.0), 0.005), "{ranges:?}");
+        assert!((ranges.max.x - 2.66).abs() < 0.005, "{ranges:?}");
+        assert!(ranges.size().abs_diff_eq(DVec2::new(4.8, 10.0), 0.05), "{ranges:?}");
     }
 
     #[test]

@@ -3,14 +3,14 @@
 pub mod algebra;
 pub mod blend;
 mod certificate;
+pub mod dimension;
 pub mod extent;
 pub mod forms;
+pub mod hfps;
 mod hull;
 pub mod lyapunov;
-pub mod orbit;
-pub mod dimension;
-pub mod hfps;
 pub mod moments;
+pub mod orbit;
 pub mod polygon;
 pub mod pressure;
 #[cfg(test)]

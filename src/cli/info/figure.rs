@@ -1,0 +1,174 @@
+//! `info --plot`: for each fractal, the fixed-point search beside the copies that make it up.
+
+use glam::DVec2;
+
+use super::panel::{self, LETTER_WIDTH, Panel};
+use super::survey::{Survey, sample};
+use crate::error::Result;
+use crate::geometry::hfps::Hfps;
+use crate::geometry::polygon::convex_hull;
+use crate::model::Color;
+use crate::monitor::{Monitor, stop_if_cancelled};
+
+const BACKDROP_STEPS: usize = 1_500_000;
+/// Past this many maps, numbers would hide the picture.
+const MAX_BADGES: usize = 40;
+const LINE_HEIGHT: f64 = 18.0;
+/// Okabe and Ito's colours, which stay distinct to colour-blind readers, with a wine red for their yellow.
+const MAP_COLORS: [Color; 7] = [
+    Color([0x00, 0x72, 0xb2]),
+    Color([0xd5, 0x5e, 0x00]),
+    Color([0xcc, 0x79, 0xa7]),
+    Color([0x00, 0x9e, 0x73]),
+    Color([0xe6, 0x9f, 0x00]),
+    Color([0x56, 0xb4, 0xe9]),
+    Color([0x88, 0x22, 0x55]),
+];
+const BOUNDS_STYLE: &str = r##"fill="none" stroke="#444" stroke-width="0.7" stroke-dasharray="5 3""##;
+const HULL_STYLE: &str = r#"fill="none" stroke="black" stroke-width="0.6""#;
+const COARSE_STYLE: &str = r##"fill="none" stroke="#777" stroke-width="0.6" stroke-dasharray="1.5 1.5""##;
+
+/// What a mark means: the mark, drawn about the origin, and its label.
+type Key = (String, String);
+
+pub fn svg(title: &str, surveys: &[Survey], monitor: &dyn Monitor) -> Result<String> {
+    let (mut body, mut size) = (String::new(), DVec2::ZERO);
+    for survey in surveys {
+        stop_if_cancelled(monitor)?;
+        let (row, row_size) = row(survey)?;
+        body += &format!("<g transform=\"translate(0 {})\">\n{row}</g>\n", size.y);
+        size = DVec2::new(size.x.max(row_size.x), size.y + row_size.y);
+    }
+    let [width, height] = size.ceil().to_array();
+    Ok(format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
+         width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-size=\"11\" \
+         font-family=\"Helvetica, Arial, sans-serif\" stroke-linejoin=\"round\">\n<title>{}</title>\n\
+         <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n{body}</svg>\n",
+        escaped(title)
+    ))
+}
+
+/// The two panels of a fractal with their legends, and the size of it all.
+fn row(survey: &Survey) -> Result<(String, DVec2)> {
+    let points = sample(survey.system, &survey.extent, BACKDROP_STEPS);
+    let blank = Panel::new(survey.extent.bounds);
+    let (gutter, size) = (blank.gutter(), blank.size);
+    let panels = [search_panel(survey, blank.clone(), &points)?, copies_panel(survey, blank, &points)?];
+    let first =
+        if survey.hfps.is_some() { "(a) Hierarchical fixed-point search" } else { "(a) Fixed points" };
+    let name = escaped(&survey.name);
+    let mut svg =
+        format!("<text x=\"{gutter}\" y=\"22\" font-size=\"15\" font-weight=\"bold\">{name}</text>\n");
+    let (mut corner, mut bottom) = (DVec2::new(gutter, 52.0), 0.0_f64);
+    for ((panel, keys), caption) in panels.into_iter().zip([first, "(b) Copies under each map"]) {
+        svg += &panel.finish(corner, caption);
+        let mut place = corner + DVec2::new(0.0, size.y + 38.0);
+        for (mark, label) in keys {
+            let width = 30.0 + 0.9 * LETTER_WIDTH * label.chars().count() as f64;
+            if place.x + width > corner.x + size.x + 10.0 {
+                place = DVec2::new(corner.x, place.y + LINE_HEIGHT);
+            }
+            let text = format!("<text x=\"14\" y=\"4\">{label}</text>");
+            svg +=
+                &format!("<g transform=\"translate({:.1} {})\">{mark}{text}</g>\n", place.x + 10.0, place.y);
+            place.x += width;
+        }
+        bottom = bottom.max(place.y + LINE_HEIGHT);
+        corner.x += size.x + gutter + 10.0;
+    }
+    Ok((svg, DVec2::new(corner.x - gutter + 10.0, bottom)))
+}
+
+fn search_panel(survey: &Survey, mut panel: Panel, points: &[(usize, DVec2)]) -> Result<(Panel, Vec<Key>)> {
+    panel.backdrop(points, &[Color::BLACK], 0.14)?;
+    panel.shape("polygon", &survey.extent.bounds.corners(), BOUNDS_STYLE);
+    let mut keys = survey.hfps.as_ref().map_or(Vec::new(), |hfps| draw_levels(hfps, &mut panel));
+    keys.push(line_key(
+        BOUNDS_STYLE,
+        if survey.extent.certified { "certified bounds" } else { "estimated bounds" },
+    ));
+    keys.push(mark_fixed_points(survey, &mut panel));
+    Ok((panel, keys))
+}
+
+fn draw_levels(hfps: &Hfps, panel: &mut Panel) -> Vec<Key> {
+    // Later levels are pruned to the rim, so only the first two trace the whole shape.
+    for level in hfps.levels.iter().take(2) {
+        panel.shape("polyline", &level.points, COARSE_STYLE);
+    }
+    let (mut keys, count) = (Vec::new(), hfps.levels.len());
+    for (index, level) in hfps.levels.iter().enumerate().rev() {
+        // From amber to deep blue, so that the order survives printing in grey.
+        let depth = index as f64 / (count - 1).max(1) as f64;
+        let blend = |from: f64, to: f64| (from + (to - from) * depth.sqrt()) as u8;
+        let color = Color([blend(240.0, 30.0), blend(150.0, 30.0), blend(20.0, 130.0)]).to_string();
+        let style = format!(r#"fill="none" stroke="{color}" stroke-width="{:.2}""#, 0.9 + 0.7 * depth);
+        panel.shape("polygon", &level.contour, &style);
+        level.points.iter().for_each(|&point| panel.dot(point, 1.7, &color));
+        if index < 4 || index + 1 == count {
+            keys.insert(0, line_key(&style, &format!("level {}", index + 1)));
+        }
+    }
+    keys.push(line_key(COARSE_STYLE, "coarse shape"));
+    keys
+}
+
+fn copies_panel(survey: &Survey, mut panel: Panel, points: &[(usize, DVec2)]) -> Result<(Panel, Vec<Key>)> {
+    let (system, hull) = (survey.system, survey.extent.hull.as_ref());
+    panel.backdrop(points, &MAP_COLORS, 0.35)?;
+    let mut keys = Vec::new();
+    if let Some(hull) = hull {
+        panel.shape("polygon", hull, HULL_STYLE);
+        keys.push(line_key(HULL_STYLE, "convex hull"));
+    }
+    let mut copies = vec![Vec::new(); system.maps().len()];
+    match hull.filter(|_| system.is_plain()) {
+        Some(hull) => system.chain().live_maps().for_each(|map| {
+            let copy = system.maps()[map].affine.to_glam();
+            copies[map] = hull.iter().map(|&vertex| copy.transform_point2(vertex)).collect();
+        }),
+        None => {
+            let bounds = survey.extent.bounds;
+            let inside = points.iter().filter(|(_, point)| point.clamp(bounds.min, bounds.max) == *point);
+            inside.for_each(|&(map, point)| copies[map].push(point));
+        }
+    }
+    let style = |map: usize| format!(r#"fill="none" stroke="{}" stroke-width="1.2""#, map_color(map));
+    for (map, copy) in copies.into_iter().enumerate().filter(|(_, copy)| !copy.is_empty()) {
+        panel.shape("polygon", &convex_hull(copy), &style(map));
+        if system.maps().len() <= 2 * MAP_COLORS.len() {
+            keys.push(line_key(&style(map), &format!("map {}", map + 1)));
+        }
+    }
+    mark_fixed_points(survey, &mut panel);
+    Ok((panel, keys))
+}
+
+fn mark_fixed_points(survey: &Survey, panel: &mut Panel) -> Key {
+    let projection = survey.system.world_from_state();
+    let has_room = survey.maps.len() <= MAX_BADGES;
+    for map in survey.system.chain().live_maps() {
+        let Some(point) = survey.maps[map].fixed_point else { continue };
+        let (point, color) = (DVec2::from_slice(&projection.apply(&point)), map_color(map));
+        if has_room { panel.badge(point, map + 1, &color) } else { panel.dot(point, 2.5, &color) }
+    }
+    match has_room {
+        true => (panel::badge(DVec2::ZERO, 1, &map_color(0)), "fixed point of map 1".into()),
+        false => (format!("<circle r=\"2.5\" fill=\"{}\"/>", map_color(0)), "fixed point of a map".into()),
+    }
+}
+
+fn map_color(map: usize) -> String {
+    MAP_COLORS[map % MAP_COLORS.len()].to_string()
+}
+
+fn line_key(style: &str, label: &str) -> Key {
+    (format!("<path d=\"M-10 0H10\" {style}/>"), label.into())
+}
+
+/// XML has no way to write most control characters, or the last two code points of the first plane.
+fn escaped(text: &str) -> String {
+    let is_unwritable = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
+    quick_xml::escape::escape(text.replace(is_unwritable, " ")).into_owned()
+}

@@ -1,0 +1,83 @@
+//! `info --json`. A value that does not exist, or is not finite, is null.
+
+use glam::DVec2;
+use serde_json::{Value, json};
+
+use super::survey::{MapFacts, Survey, bounds_of_all};
+use crate::geometry::hfps::{Hfps, Level};
+use crate::model::{Map, Scene, Window};
+
+pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> Value {
+    if let [survey] = surveys {
+        return of_fractal(survey);
+    }
+    let certified = surveys.iter().all(|survey| survey.extent.certified);
+    let error = surveys.iter().map(|survey| survey.extent.error).fold(0.0, f64::max);
+    json!({
+        "name": scene.name,
+        "bounds": of_bounds(bounds_of_all(surveys), certified, error),
+        "maps": null, "hfps": null, "mean": null, "dimension": {"similarity": null, "affinity": null, "box": null},
+        "fractals": surveys.iter().map(of_fractal).collect::<Value>(),
+    })
+}
+
+fn of_fractal(survey: &Survey) -> Value {
+    let (system, extent) = (survey.system, &survey.extent);
+    let maps = system.maps().iter().zip(&survey.maps).zip(system.chain().shares());
+    json!({
+        "name": survey.name,
+        "coordinates": system.dim(),
+        "maps": maps.map(|((map, facts), &share)| of_map(map, facts, share)).collect::<Value>(),
+        "follows": system.code().follows,
+        "bounds": of_bounds(extent.bounds, extent.certified, extent.error),
+        "hull": extent.hull.as_deref().map(of_points),
+        "hfps": survey.hfps.as_ref().map(|hfps| of_hfps(hfps, survey.shortfall(hfps))),
+        "mean": survey.moments.map(|moments| moments.mean.to_array()),
+        "covariance": survey.moments.map(|moments| moments.covariance.to_cols_array_2d()),
+        "lyapunov": {"exponent": survey.lyapunov.exponent, "error": survey.lyapunov.error},
+        "dimension": {
+            "similarity": survey.similarity_dimension,
+            "affinity": survey.affinity_dimension,
+            "box": survey.box_dimension,
+        },
+        "feedback": {"size": survey.pixels, "rate": extent.rate, "passes": extent.passes_for(survey.pixels)},
+    })
+}
+
+fn of_map(map: &Map, facts: &MapFacts, share: f64) -> Value {
+    let dim = map.affine.dim;
+    let similarity = facts.similarity.as_ref();
+    json!({
+        "matrix": map.affine.matrix[..dim].iter().flat_map(|row| &row[..dim]).collect::<Vec<_>>(),
+        "offset": map.affine.offset[..dim],
+        "weight": map.weight,
+        "share": share,
+        "visibility": map.visibility,
+        "fixed_point": facts.fixed_point.as_ref().map(|point| &point[..dim]),
+        "contraction": facts.contraction,
+        "similarity": similarity.map(|own| json!({"scale": own.scale, "turn": own.turn, "mirror": own.mirror})),
+    })
+}
+
+fn of_bounds(bounds: Window, certified: bool, error: f64) -> Value {
+    let [x, y] = ranges(bounds);
+    json!({"x": x, "y": y, "certified": certified, "error": error})
+}
+
+fn of_hfps(hfps: &Hfps, shortfall: f64) -> Value {
+    let of_level = |level: &Level| {
+        let [x, y] = ranges(level.ranges());
+        let (fixed_points, contour) = (of_points(&level.points), of_points(&level.contour));
+        json!({"points": level.points.len(), "x": x, "y": y, "fixed_points": fixed_points, "contour": contour})
+    };
+    let ([x, y], levels) = (ranges(hfps.ranges()), hfps.levels.iter().map(of_level).collect::<Value>());
+    json!({"x": x, "y": y, "settled": hfps.settled, "shortfall": shortfall, "levels": levels})
+}
+
+fn ranges(window: Window) -> [[f64; 2]; 2] {
+    [[window.min.x, window.max.x], [window.min.y, window.max.y]]
+}
+
+fn of_points(points: &[DVec2]) -> Value {
+    points.iter().map(|point| json!([point.x, point.y])).collect()
+}

@@ -1,0 +1,169 @@
+//! `info` as text for people.
+
+use glam::DVec2;
+
+use super::survey::{MapFacts, Similarity, Survey, bounds_of_all};
+use crate::geometry::hfps::Hfps;
+use crate::model::{Scene, Window};
+
+/// Significant digits shown, of the size of what is measured.
+const DIGITS: i32 = 7;
+
+pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> String {
+    let mut parts: Vec<String> = surveys.iter().map(of_fractal).collect();
+    if surveys.len() > 1 {
+        let bounds = bounds_of_all(surveys);
+        parts.insert(0, format!("{}: {} fractals in {}", scene.name, surveys.len(), ranges(bounds, bounds)));
+    }
+    parts.join("\n\n")
+}
+
+fn of_fractal(survey: &Survey) -> String {
+    let (system, count) = (survey.system, survey.maps.len());
+    let space = match system.dim() {
+        2 => "in the plane".to_owned(),
+        3 => "in space; bounds and moments are those of its view".to_owned(),
+        dim => format!("on {dim} coordinates; bounds and moments are those of the plotted point"),
+    };
+    let title = format!("{}: {count} map{} {space}", survey.name, if count == 1 { "" } else { "s" });
+    let mut parts = vec![title, maps(survey), summary(survey)];
+    parts.extend(survey.hfps.as_ref().map(|hfps| search(survey, hfps)));
+    parts.join("\n\n")
+}
+
+fn maps(survey: &Survey) -> String {
+    let (system, size) = (survey.system, survey.extent.bounds.size().max_element());
+    let header = ["map", "weight", "share", "contraction", "fixed point", "similarity", "plotted"];
+    let mut rows = vec![header.map(String::from).to_vec()];
+    for (index, (map, facts)) in system.maps().iter().zip(&survey.maps).enumerate() {
+        let MapFacts { fixed_point, contraction, similarity } = facts;
+        rows.push(vec![
+            (index + 1).to_string(),
+            plain(map.weight),
+            plain(system.chain().shares()[index]),
+            plain(*contraction),
+            fixed_point.map_or("none".into(), |point| coordinates(&point[..system.dim()], size)),
+            similarity.as_ref().map_or("no".into(), describe),
+            format!("{}%", plain(100.0 * map.visibility)),
+        ]);
+    }
+    for row in &mut rows {
+        if system.maps().iter().all(|map| map.visibility == 1.0) {
+            row.pop();
+        }
+        if !system.chain().has_memory() {
+            row.remove(2);
+        }
+    }
+    columns(&rows)
+}
+
+fn describe(similarity: &Similarity) -> String {
+    let turn = similarity.turn.map_or(String::new(), |turn| format!(", turn {}°", number(turn, 1e3)));
+    format!("scale {}{turn}{}", plain(similarity.scale), if similarity.mirror { ", mirrored" } else { "" })
+}
+
+fn summary(survey: &Survey) -> String {
+    let (extent, size) = (&survey.extent, survey.extent.bounds.size().max_element());
+    let standing = match extent.certified {
+        true => format!("certified to {:.0e}", extent.error),
+        false => "an estimate: the code is only known to contract on average".into(),
+    };
+    let mut rows = vec![("bounds", format!("{} ({standing})", ranges(extent.bounds, extent.bounds)))];
+    rows.extend(extent.hull.as_ref().map(|hull| ("convex hull", format!("{} vertices", hull.len()))));
+    match survey.moments {
+        Some(moments) => {
+            let [xx, xy, _, yy] = moments.covariance.to_cols_array();
+            let [xx, xy, yy] = [xx, xy, yy].map(|value| number(value, xx + yy));
+            rows.push(("mean", coordinates(&moments.mean.to_array(), size)));
+            rows.push(("covariance", format!("xx {xx}, xy {xy}, yy {yy}")));
+        }
+        None => rows.push(("moments", "none: rare far points make the variance infinite".into())),
+    }
+    let (exponent, error) = (survey.lyapunov.exponent, survey.lyapunov.error);
+    rows.push(match exponent.is_finite() {
+        true => ("Lyapunov exponent", format!("{exponent:.4} ± {error:.4}")),
+        false => ("Lyapunov exponent", "-∞: some sequence of maps collapses everything to a point".into()),
+    });
+    let shown =
+        |value: Option<f64>, decimals| value.map_or("none".into(), |value| format!("{value:.decimals$}"));
+    rows.push(("similarity dimension", shown(survey.similarity_dimension, 6)));
+    rows.push(("affinity dimension", shown(survey.affinity_dimension, 3)));
+    rows.push((
+        "box dimension",
+        survey.box_dimension.map_or("none".into(), |value| format!("about {value:.2}")),
+    ));
+    let passes =
+        extent.passes_for(survey.pixels).map(|passes| format!("{passes} for {} pixels", survey.pixels));
+    rows.push(("feedback passes", passes.unwrap_or("none: no number of passes is sure to converge".into())));
+    columns(&rows.into_iter().map(|(label, value)| vec![label.to_owned(), value]).collect::<Vec<_>>())
+}
+
+fn search(survey: &Survey, hfps: &Hfps) -> String {
+    let bounds = survey.extent.bounds;
+    let mut rows = vec![["HFPS level", "points", "on contour", "ranges"].map(String::from).to_vec()];
+    for (number, level) in (1usize..).zip(&hfps.levels) {
+        let counts = [number, level.points.len(), level.contour.len()].map(|count| count.to_string());
+        rows.push([&counts[..], &[ranges(level.ranges(), bounds)]].concat());
+    }
+    let subject = if hfps.settled { "HFPS" } else { "HFPS was stopped at its limit of work, and" };
+    let verdict = match survey.shortfall(hfps) {
+        0.0 => "reaches the certified bounds".to_owned(),
+        gap => {
+            let size = bounds.size().max_element();
+            let (distance, percent) = (number(gap, size), number(100.0 * gap / size, 100.0));
+            format!("falls short of the certified bounds by {distance} ({percent}% of the size)")
+        }
+    };
+    format!("{}\n{subject} {verdict}.", columns(&rows))
+}
+
+fn ranges(window: Window, scale: Window) -> String {
+    let show = |point: DVec2| point.to_array().map(|value| number(value, scale.size().max_element()));
+    let ([left, bottom], [right, top]) = (show(window.min), show(window.max));
+    format!("x {left} to {right}, y {bottom} to {top}")
+}
+
+fn coordinates(values: &[f64], scale: f64) -> String {
+    format!("({})", values.iter().map(|&value| number(value, scale)).collect::<Vec<_>>().join(", "))
+}
+
+fn plain(value: f64) -> String {
+    number(value, 10.0 * value)
+}
+
+/// `value` with the digits that matter beside `scale`, and no trailing zeros.
+pub fn number(value: f64, scale: f64) -> String {
+    let scale = if scale.is_normal() { scale.abs() } else { value.abs().max(f64::MIN_POSITIVE) };
+    let last_place = scale.log10().ceil() as i32 - DIGITS;
+    let digits = value.abs().log10().floor() - f64::from(last_place);
+    if digits < 0.0 {
+        return "0".into();
+    }
+    let rounded: f64 = format!("{value:.*e}", digits.min(16.0) as usize).parse().unwrap_or(value);
+    if (1e-5..1e15).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}
+
+fn columns(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: String = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        cells.trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::number;
+
+    #[test]
+    fn numbers_keep_the_digits_that_matter_at_their_scale() {
+        assert_eq!(number(-2.181_921_37, 9.998), "-2.181921");
+        assert_eq!(number(-3e-9, 2.0), "0");
+        assert_eq!(number(1e9 + 0.25, 1.0), "1000000000.25");
+        assert_eq!(number(1.5e-30, 2e-30), "1.5e-30");
+        assert_eq!(number(0.0, 0.0), "0");
+    }
+}
