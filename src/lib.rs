@@ -23,3 +23,4 @@ pub use cli::run_command_line;
 pub use error::{Error, Result};
 pub use model::{Device, Method, Scene, Settings, Style};
 pub use monitor::Monitor;
+pub use render::renderer::{Image, Renderer};

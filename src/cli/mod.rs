@@ -3,8 +3,10 @@
 mod blend;
 mod console;
 mod convert;
+mod devices;
 mod info;
 mod list;
+mod render;
 mod transform;
 mod values;
 
@@ -24,6 +26,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Render(Box<render::Arguments>),
+    Devices(devices::Arguments),
     List(list::Arguments),
     Info(info::Arguments),
     Convert(convert::Arguments),
@@ -33,6 +37,8 @@ enum Command {
 
 fn run(command: Command) -> Result<()> {
     match command {
+        Command::Render(arguments) => render::run(*arguments),
+        Command::Devices(arguments) => devices::run(arguments),
         Command::Info(arguments) => info::run(arguments),
         Command::List(arguments) => list::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),

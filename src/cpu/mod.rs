@@ -1,1 +1,5 @@
-//! cpu
+//! The methods on the CPU: tuned twins of the shaders, and plain references.
+
+pub mod chaos;
+pub mod reference;
+pub mod walker;

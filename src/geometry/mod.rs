@@ -2,7 +2,7 @@
 
 pub mod algebra;
 pub mod blend;
-mod certificate;
+pub mod certificate;
 pub mod dimension;
 pub mod extent;
 pub mod forms;

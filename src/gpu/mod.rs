@@ -1,1 +1,8 @@
-//! gpu
+//! The device, shader assembly, dispatch and readback.
+
+pub mod adapters;
+pub mod chaos;
+pub mod device;
+pub mod pacer;
+pub mod shader;
+pub mod walker;

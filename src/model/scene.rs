@@ -50,6 +50,12 @@ impl Scene {
         Self { name: name.into(), description: String::new(), layers, settings: Settings::default() }
     }
 
+    /// How a message names layer `index`.
+    pub(crate) fn place_of(&self, index: usize) -> String {
+        let name = if self.name.is_empty() { "the scene" } else { &self.name };
+        if self.layers.len() == 1 { name.into() } else { format!("{name}, fractal {}", index + 1) }
+    }
+
     /// The name that its file gives it, or else the file's own.
     pub fn name(&self) -> &str {
         &self.name

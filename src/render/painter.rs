@@ -17,4 +17,20 @@ pub trait Painter {
 
     /// The side of the tiles that suit it best, memory allowing.
     fn preferred_tile(&self) -> u32;
+
+    /// The side of the largest tile that its device can hold.
+    fn largest_tile(&self) -> u32 {
+        u32::MAX
+    }
+}
+
+/// A painter whose picture develops in stages: snapshots of the chaos game, or passes of feedback.
+/// It shows the last stage until told otherwise.
+pub trait StagedPainter: Painter {
+    fn stage_count(&self) -> usize {
+        1
+    }
+
+    /// Stages must be asked for in rising order.
+    fn show_stage(&mut self, _stage: usize) {}
 }

@@ -40,7 +40,11 @@ impl Tiling {
 
     pub(super) fn grid(&self, painter: &dyn Painter, spec: &ImageSpec) -> Result<TileGrid> {
         let size = spec.size;
-        let mut side = self.tile.unwrap_or(painter.preferred_tile()).clamp(1, size[0].max(size[1]));
+        let mut side = self
+            .tile
+            .unwrap_or(painter.preferred_tile())
+            .min(painter.largest_tile())
+            .clamp(1, size[0].max(size[1]));
         if self.work.is_some() && self.tile.is_none() {
             let mean_side = (u64::from(size[0]) * u64::from(size[1])).isqrt() as u32;
             side = side

@@ -1,0 +1,292 @@
+//! The chaos game on all cores. The twin of shaders/chaos.wgsl.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use super::walker::{Sink, Tables, Walkers, hash, walk};
+use crate::error::Result;
+use crate::model::PixelRect;
+use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::plan::chaos::{Batch, ChaosPlan, NEAR_BINS};
+use crate::plan::tally::{Bin, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::plan::walk::DRAW_SHIFT;
+
+/// Rows of a tile that are locked together.
+const BAND_ROWS: usize = 16;
+const BINS_PER_SAMPLE: u64 = 16;
+/// Points are walked this many at a time and then counted, which keeps both loops tight.
+const QUEUE: usize = 1024;
+
+/// Adds the points of `tile` to `bins`, which hold its rows.
+pub fn accumulate(
+    plan: &ChaosPlan,
+    tile: PixelRect,
+    fraction: f64,
+    bins: &mut [Bin],
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    let bands = bins.chunks_mut(BAND_ROWS * tile.width as usize).map(Mutex::new).collect();
+    let job = Job { plan, tables: Tables::new(&plan.walk.steps), tile, bands, level: Level::new() };
+    let (done, expected) = (AtomicU64::new(0), plan.work_in(tile) * fraction);
+    let batches = Mutex::new(plan.batches(tile, fraction));
+    (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
+        let mut scratch = Scratch::new(job.bands.len());
+        loop {
+            let mut samples = 0;
+            let mut source = lock(&batches);
+            scratch.turn.clear();
+            while let Some(batch) = (samples < 1 << 18).then(|| source.next()).flatten() {
+                samples += u64::from(batch.crew.samples) + 1000;
+                scratch.turn.push(batch);
+            }
+            drop(source);
+            if scratch.turn.is_empty() {
+                return Ok(());
+            }
+            let walked = job.run_turn(&mut scratch);
+            monitor.progress((done.fetch_add(walked, Ordering::Relaxed) as f64 / expected).min(1.0));
+            stop_if_cancelled(monitor)?;
+        }
+    })
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Job<'a> {
+    plan: &'a ChaosPlan<'a>,
+    tables: Tables<'a>,
+    tile: PixelRect,
+    bands: Vec<Mutex<&'a mut [Bin]>>,
+    level: Level,
+}
+
+/// One thread's working memory.
+struct Scratch {
+    turn: Vec<Batch>,
+    near: Box<NearMemory>,
+    /// For each band, its hits: the bin, and a key whose low byte is the palette index.
+    far: Vec<Vec<[u32; 2]>>,
+}
+
+#[repr(align(64))]
+struct NearMemory {
+    /// Twice [`NEAR_BINS`], so that a mask replaces the bounds check; dropped points go to the upper half.
+    bins: [u32; 2 * NEAR_BINS],
+    places: [u32; QUEUE],
+    keys: [u32; QUEUE],
+}
+
+impl Scratch {
+    fn new(bands: usize) -> Self {
+        let near = Box::new(NearMemory { bins: [0; 2 * NEAR_BINS], places: [0; QUEUE], keys: [0; QUEUE] });
+        Self { turn: Vec::new(), near, far: vec![Vec::new(); bands] }
+    }
+}
+
+/// Runs a crew with the dimension fixed at compile time.
+macro_rules! walk_in_dimension {
+    ($job:ident, $batch:ident, [$($dim:literal)*], $simd:ident => $sink:expr) => {
+        match $job.plan.walk.steps.dim {
+            $($dim => dispatch!($job.level, $simd => {
+                let mut sink = $sink;
+                walk::<_, $dim>($simd, &$job.tables, &$job.plan.walk.pool, &$batch.crew, &mut sink);
+            }),)*
+            dim => unreachable!("no kernel for dimension {dim}"),
+        }
+    };
+}
+
+impl Job<'_> {
+    fn run_turn(&self, scratch: &mut Scratch) -> u64 {
+        let is_nearest = self.plan.tally.is_nearest();
+        for (index, batch) in scratch.turn.iter().enumerate() {
+            let gate = self.plan.walk.gates.as_ref().map(|gates| &gates.thresholds[batch.gate as usize..]);
+            let (aim, memory) = (Aim { batch: *batch, gate }, &mut *scratch.near);
+            if !batch.is_near(BINS_PER_SAMPLE) {
+                walk_in_dimension!(self, batch, [2 3 4 6], simd => Far { aim, tile: self.tile, bands: &mut scratch.far });
+                self.add_far(batch, &mut scratch.far);
+                continue;
+            }
+            match is_nearest {
+                true => walk_in_dimension!(self, batch, [3], simd => Near::<true> { aim, memory, queued: 0 }),
+                false => {
+                    walk_in_dimension!(self, batch, [2 3 4 6], simd => Near::<false> { aim, memory, queued: 0 })
+                }
+            }
+            // Batches of one piece share a flush.
+            let place = |batch: &Batch| (batch.corner, batch.size, batch.paint);
+            let next = scratch.turn.get(index + 1);
+            if !next.is_some_and(|next| place(next) == place(batch) && next.is_near(BINS_PER_SAMPLE)) {
+                dispatch!(self.level, _ => self.add_near(batch, &mut scratch.near.bins));
+            }
+        }
+        scratch.turn.iter().map(|batch| u64::from(batch.crew.samples)).sum()
+    }
+
+    /// Moves a piece's small histogram into the tile.
+    #[inline(always)]
+    fn add_near(&self, batch: &Batch, near: &mut [u32]) {
+        let ([left, top], [width, height]) = (batch.corner, batch.size.map(|side| side as i32));
+        let (tile_width, is_nearest) = (self.tile.width as i32, self.plan.tally.is_nearest());
+        let (first, end) = (left.max(0), (left + width).min(tile_width));
+        let (mut row, last_row) = (top.max(0), (top + height).min(self.tile.height as i32));
+        let paint = [1, batch.paint[0], batch.paint[1], batch.paint[2]].map(u64::from);
+        while row < last_row && first < end {
+            let band_index = row as usize / BAND_ROWS;
+            let mut band = lock(&self.bands[band_index]);
+            while row < last_row && row as usize / BAND_ROWS == band_index {
+                let values = &near[((row - top) * width + first - left) as usize..][..(end - first) as usize];
+                let bins = &mut band[row as usize % BAND_ROWS * tile_width as usize + first as usize..];
+                for (bin, &value) in bins.iter_mut().zip(values).filter(|(_, value)| **value > 0) {
+                    match is_nearest {
+                        true => bin[0] = bin[0].max(value.into()),
+                        false => {
+                            *bin = std::array::from_fn(|slot| bin[slot] + paint[slot] * u64::from(value))
+                        }
+                    }
+                }
+                row += 1;
+            }
+        }
+        near[..(width * height) as usize].fill(0);
+    }
+
+    fn add_far(&self, batch: &Batch, far: &mut [Vec<[u32; 2]>]) {
+        let tally = &self.plan.tally;
+        for (hits, band) in far.iter_mut().zip(&self.bands).filter(|(hits, _)| !hits.is_empty()) {
+            let mut band = lock(band);
+            for [bin, key] in hits.drain(..) {
+                let bin = &mut band[bin as usize];
+                let paint = if batch.is_shaded == 0 { batch.paint } else { tally.paint(key as usize & 0xff) };
+                match tally.is_nearest() {
+                    true => bin[0] = bin[0].max((key & !0xff | paint[0]).into()),
+                    false => {
+                        *bin = [
+                            bin[0] + 1,
+                            bin[1] + u64::from(paint[0]),
+                            bin[2] + u64::from(paint[1]),
+                            bin[3] + u64::from(paint[2]),
+                        ]
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Takes walkers to places in a piece's box.
+#[derive(Clone, Copy)]
+struct Aim<'a> {
+    batch: Batch,
+    gate: Option<&'a [u32]>,
+}
+
+impl Aim<'_> {
+    #[inline(always)]
+    fn measure<S: Simd, const D: usize>(&self, simd: S, walkers: &Walkers<S, D>, axis: usize) -> S::f32s {
+        let row = &self.batch.rows[axis];
+        let mut sum = S::f32s::splat(simd, row[7]);
+        for (coordinate, &factor) in walkers.point.iter().zip(row) {
+            sum = coordinate.mul_add(factor, sum);
+        }
+        sum
+    }
+
+    /// Column, row, and whether the point counts. NaN fails every comparison.
+    #[inline(always)]
+    fn place<S: Simd, const D: usize>(
+        &self,
+        simd: S,
+        walkers: &Walkers<S, D>,
+        is_active: S::mask32s,
+    ) -> (S::u32s, S::u32s, S::mask32s) {
+        let (x, y) = (self.measure(simd, walkers, 0), self.measure(simd, walkers, 1));
+        let [width, height] = self.batch.size.map(|side| side as f32);
+        let mut counts = is_active & x.simd_ge(0.0) & x.simd_lt(width) & y.simd_ge(0.0) & y.simd_lt(height);
+        if let Some(gate) = self.gate {
+            let threshold = S::u32s::from_fn(simd, |lane| gate[walkers.map[lane] as usize]);
+            counts &= (hash::<S>(walkers.state) >> DRAW_SHIFT).simd_lt(threshold);
+        }
+        (x.to_int::<S::i32s>().bitcast(), y.to_int::<S::i32s>().bitcast(), counts)
+    }
+
+    #[inline(always)]
+    fn depth_bits<S: Simd, const D: usize>(&self, simd: S, walkers: &Walkers<S, D>) -> S::u32s {
+        self.measure(simd, walkers, 2).max(1.0).min(NEAREST_DEPTH).to_int::<S::i32s>().bitcast::<S::u32s>()
+            << 8
+    }
+}
+
+/// Counts in the piece's own small histogram, or with `NEAREST` keeps the greatest keys there.
+struct Near<'a, const NEAREST: bool> {
+    aim: Aim<'a>,
+    memory: &'a mut NearMemory,
+    queued: usize,
+}
+
+impl<S: Simd, const NEAREST: bool> Sink<S> for Near<'_, NEAREST> {
+    const NEEDS_COLOR: bool = false;
+
+    #[inline(always)]
+    fn flush(&mut self) {
+        let NearMemory { bins, places, keys } = &mut *self.memory;
+        for (&place, &key) in places[..self.queued].iter().zip(keys.iter()) {
+            let bin = &mut bins[place as usize % (2 * NEAR_BINS)];
+            *bin = if NEAREST { key.max(*bin) } else { bin.wrapping_add(1) };
+        }
+        self.queued = 0;
+    }
+
+    #[inline(always)]
+    fn plot<const D: usize>(&mut self, simd: S, walkers: &Walkers<S, D>, _: S::u32s, is_active: S::mask32s) {
+        let (column, row, counts) = self.aim.place(simd, walkers, is_active);
+        let dropped = S::u32s::from_fn(simd, |lane| (NEAR_BINS + lane) as u32);
+        let slots = self.queued..self.queued + S::u32s::LEN;
+        counts
+            .select(row * self.aim.batch.size[0] + column, dropped)
+            .store_slice(&mut self.memory.places[slots.clone()]);
+        if NEAREST {
+            (self.aim.depth_bits(simd, walkers) | self.aim.batch.paint[0])
+                .store_slice(&mut self.memory.keys[slots]);
+        }
+        self.queued += S::u32s::LEN;
+        if self.queued == QUEUE {
+            Sink::<S>::flush(self);
+        }
+    }
+}
+
+/// Sorts hits by band, for pieces that are large or of many colours.
+struct Far<'a> {
+    aim: Aim<'a>,
+    tile: PixelRect,
+    bands: &'a mut [Vec<[u32; 2]>],
+}
+
+impl<S: Simd> Sink<S> for Far<'_> {
+    const NEEDS_COLOR: bool = true;
+
+    #[inline(always)]
+    fn plot<const D: usize>(&mut self, simd: S, walkers: &Walkers<S, D>, _: S::u32s, is_active: S::mask32s) {
+        let Batch { corner, rows: [.., shade], .. } = self.aim.batch;
+        let (column, row, counts) = self.aim.place(simd, walkers, is_active);
+        // A place left of the tile or above it wraps to a huge number.
+        let (column, row) = (column + corner[0] as u32, row + corner[1] as u32);
+        let mut lanes =
+            (counts & column.simd_lt(self.tile.width) & row.simd_lt(self.tile.height)).to_bitmask();
+        let index = walkers.color.mul_add(shade[6], shade[7]).max(0.0).min((PALETTE_ENTRIES - 1) as f32);
+        let key = self.aim.depth_bits(simd, walkers) | index.to_int::<S::i32s>().bitcast::<S::u32s>();
+        let bin = (row & (BAND_ROWS as u32 - 1)) * self.tile.width + column;
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize % S::u32s::LEN;
+            self.bands[row[lane] as usize / BAND_ROWS].push([bin[lane], key[lane]]);
+            lanes &= lanes - 1;
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! The chaos game as textbooks give it: one walker, no plan.
+
+use glam::{DAffine2, DVec2};
+
+use crate::error::Result;
+use crate::geometry::orbit::Orbit;
+use crate::model::{ColorStep, PixelRect, System, Window};
+use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::plan::tally::{Bin, NEAREST_DEPTH, Tally, nearest_key, palette_index};
+
+pub struct ReferenceWalk<'a> {
+    pub system: &'a System,
+    pub pixel_from_world: DAffine2,
+    /// The farthest and the nearest depth of a 3-D code.
+    pub depths: [f64; 2],
+    pub seed: u64,
+}
+
+impl ReferenceWalk<'_> {
+    /// Walks `steps` points, and adds those that land in `tile` to `bins`.
+    pub fn accumulate(
+        &self,
+        steps: u64,
+        tally: &Tally,
+        tile: PixelRect,
+        bins: &mut [Bin],
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let world_from_state = self.system.world_from_state();
+        let final_color = self.system.code().final_color.unwrap_or(ColorStep::UNCHANGED);
+        let Window { min, max } = tile.window();
+        let mut orbit = Orbit::new(self.system, self.seed);
+        for step in 0..steps {
+            if step % (1 << 20) == 0 {
+                monitor.progress(step as f64 / steps as f64);
+                stop_if_cancelled(monitor)?;
+            }
+            orbit.step();
+            let world = world_from_state.apply(&orbit.point);
+            // The nudge keeps a point that is on a pixel's edge from falling either way by rounding.
+            let pixel = self.pixel_from_world.transform_point2(DVec2::from_slice(&world)) + 1e-9;
+            if !(orbit.is_plotted() && pixel.cmpge(min).all() && pixel.cmplt(max).all()) {
+                continue;
+            }
+            let place = (pixel - min).as_uvec2();
+            let bin = &mut bins[place.y as usize * tile.width as usize + place.x as usize];
+            let paint = tally.paint(palette_index(final_color.apply(orbit.color)));
+            if tally.is_nearest() {
+                let nearness = (world[2] - self.depths[0]) / (self.depths[1] - self.depths[0]);
+                bin[0] = bin[0].max(nearest_key(nearness as f32 * NEAREST_DEPTH, paint[0]).into());
+            } else {
+                bin.iter_mut()
+                    .zip([1, paint[0], paint[1], paint[2]])
+                    .for_each(|(sum, part)| *sum += u64::from(part));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,3 @@
+//! Each method in plain f64, short enough to check against its paper.
+
+pub mod chaos;

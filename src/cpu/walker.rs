@@ -1,0 +1,216 @@
+//! How a walker steps on the CPU: one walker a SIMD lane. The twin of shaders/shared/walker.wgsl.
+
+use fearless_simd::prelude::*;
+
+use crate::model::MAX_DIM;
+use crate::plan::walk::{Crew, DRAW_SHIFT, HASH_FACTORS, MULTIPLIER, Pool, Steps};
+
+/// Two of the widest registers.
+const COLUMN_LENGTH: usize = 32;
+const MAX_STRIDE: usize = MAX_DIM * (MAX_DIM + 1) + 2;
+const SEARCH_LEVELS: usize = COLUMN_LENGTH.ilog2() as usize;
+/// Byte indices that pick lane 0 of a table, and what each further lane adds to them.
+const LANE_ZERO: u32 = 0x0302_0100;
+const LANE_STEP: u32 = 0x0404_0404;
+
+/// How a lane finds its map's coefficients: by permuting one register or two, or from memory.
+const ONE_REGISTER: u8 = 1;
+const TWO_REGISTERS: u8 = 2;
+const MEMORY: u8 = 0;
+
+/// One number for each map, as bits.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Column([u32; COLUMN_LENGTH]);
+
+/// [`Steps`], laid out for permutes as well.
+pub struct Tables<'a> {
+    steps: &'a Steps,
+    coefficients: [Column; MAX_STRIDE],
+    /// Bit k is set if coefficient k is not zero in every map.
+    used: u64,
+    /// For a binary search: at level l, entry i is the threshold that leads from map i to i + 2^l.
+    thresholds: [Column; SEARCH_LEVELS],
+    levels: usize,
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(steps: &'a Steps) -> Self {
+        let column = |entry: &dyn Fn(usize) -> u32| Column(std::array::from_fn(entry));
+        let coefficient = |map: usize, slot: usize| match map < steps.maps && slot < steps.stride() {
+            true => steps.coefficients[map * steps.stride() + slot],
+            false => 0.0,
+        };
+        let is_used = |&slot: &usize| (0..steps.maps).any(|map| coefficient(map, slot) != 0.0);
+        let threshold = |map: usize| steps.thresholds[map.min(steps.maps - 1)];
+        Self {
+            steps,
+            coefficients: std::array::from_fn(|slot| column(&|map| coefficient(map, slot).to_bits())),
+            used: (0..MAX_STRIDE).filter(is_used).map(|slot| 1 << slot).sum(),
+            thresholds: std::array::from_fn(|level| column(&|map| threshold(map + (1 << level) - 1))),
+            levels: steps.maps.next_power_of_two().ilog2() as usize,
+        }
+    }
+}
+
+/// A register's worth of walkers in dimension `D`.
+pub struct Walkers<S: Simd, const D: usize> {
+    pub point: [S::f32s; D],
+    pub color: S::f32s,
+    /// The last map taken; kept up only under a table.
+    pub map: S::u32s,
+    pub state: S::u32s,
+    increment: S::u32s,
+}
+
+/// Receives the walkers after each plotted step.
+pub trait Sink<S: Simd> {
+    const NEEDS_COLOR: bool;
+
+    /// `sample` numbers each lane's point within the crew; a lane counts only where `is_active`.
+    fn plot<const D: usize>(
+        &mut self,
+        simd: S,
+        walkers: &Walkers<S, D>,
+        sample: S::u32s,
+        is_active: S::mask32s,
+    );
+
+    /// Called when the crew has finished.
+    fn flush(&mut self) {}
+}
+
+#[inline(always)]
+pub fn hash<S: Simd>(mut bits: S::u32s) -> S::u32s {
+    bits = (bits ^ (bits >> 16)) * HASH_FACTORS[0];
+    bits = (bits ^ (bits >> 15)) * HASH_FACTORS[1];
+    bits ^ (bits >> 16)
+}
+
+/// Runs a crew. `D` must be the tables' dimension.
+#[inline(always)]
+pub fn walk<S: Simd, const D: usize>(
+    simd: S,
+    tables: &Tables,
+    pool: &Pool,
+    crew: &Crew,
+    sink: &mut impl Sink<S>,
+) {
+    match tables.steps.maps.div_ceil(S::u32s::LEN) {
+        1 if !tables.steps.has_memory => walk_by::<S, D, ONE_REGISTER, _>(simd, tables, pool, crew, sink),
+        2 if !tables.steps.has_memory => walk_by::<S, D, TWO_REGISTERS, _>(simd, tables, pool, crew, sink),
+        _ => walk_by::<S, D, MEMORY, _>(simd, tables, pool, crew, sink),
+    }
+}
+
+#[inline(always)]
+fn walk_by<S: Simd, const D: usize, const LOOKUP: u8, K: Sink<S>>(
+    simd: S,
+    tables: &Tables,
+    pool: &Pool,
+    crew: &Crew,
+    sink: &mut K,
+) {
+    let lane = S::u32s::from_fn(simd, |lane: usize| lane as u32);
+    for first in (0..crew.walkers.min(crew.samples)).step_by(S::u32s::LEN) {
+        let mut sample: S::u32s = lane + first;
+        let mut walkers = start::<S, D>(simd, pool, crew, sample);
+        let limit: S::u32s =
+            sample.simd_lt(crew.walkers).select(S::u32s::splat(simd, crew.samples), S::u32s::splat(simd, 0));
+        for step in 0..crew.warm_up + (crew.samples - first).div_ceil(crew.walkers) {
+            advance::<S, D, LOOKUP>(simd, tables, &mut walkers, K::NEEDS_COLOR);
+            if step >= crew.warm_up {
+                sink.plot(simd, &walkers, sample, sample.simd_lt(limit));
+                sample += crew.walkers;
+            }
+        }
+    }
+    sink.flush();
+}
+
+#[inline(always)]
+fn start<S: Simd, const D: usize>(simd: S, pool: &Pool, crew: &Crew, walker: S::u32s) -> Walkers<S, D> {
+    let (state, increment): (S::u32s, S::u32s) =
+        (hash::<S>(walker + crew.seed[0]), hash::<S>(walker + crew.seed[1]) | 1);
+    let entry: S::u32s = (hash::<S>(state ^ increment) & (pool.len() as u32 - 1)) * (D as u32 + 2);
+    let zero = S::f32s::splat(simd, 0.0);
+    let mut walkers: Walkers<S, D> =
+        Walkers { point: [zero; D], color: zero, map: S::u32s::splat(simd, 0), state, increment };
+    for (lane, &entry) in entry.as_slice().iter().enumerate() {
+        let values = &pool.values[entry as usize..][..D + 2];
+        for (coordinate, &value) in walkers.point.iter_mut().zip(values) {
+            coordinate[lane] = value;
+        }
+        (walkers.color[lane], walkers.map[lane]) = (values[D], values[D + 1] as u32);
+    }
+    walkers
+}
+
+#[inline(always)]
+fn permute<S: Simd, const LOOKUP: u8>(simd: S, column: &Column, choice: S::u32s) -> S::u32s {
+    let lanes = S::u32s::LEN;
+    let low = S::u32s::from_slice(simd, &column.0[..lanes]);
+    match LOOKUP {
+        ONE_REGISTER => low.swizzle_dyn(choice.to_bytes()),
+        _ => {
+            low.concat_swizzle_dyn(S::u32s::from_slice(simd, &column.0[lanes..2 * lanes]), choice.to_bytes())
+        }
+    }
+}
+
+/// Each lane's map: as permute indices, or as the place of its coefficients in memory.
+#[inline(always)]
+fn choose<S: Simd, const LOOKUP: u8>(simd: S, tables: &Tables, draw: S::u32s, map: &mut S::u32s) -> S::u32s {
+    let steps = tables.steps;
+    if LOOKUP == MEMORY {
+        for (map, &draw) in map.as_mut_slice().iter_mut().zip(draw.as_slice()) {
+            let row = if steps.has_memory { *map as usize * steps.maps } else { 0 };
+            *map =
+                steps.thresholds[row..][..steps.maps].partition_point(|&threshold| threshold <= draw) as u32;
+        }
+        return *map * steps.stride() as u32;
+    }
+    let mut choice = S::u32s::splat(simd, LANE_ZERO);
+    for level in (0..SEARCH_LEVELS).rev() {
+        if level < tables.levels {
+            let threshold = permute::<S, LOOKUP>(simd, &tables.thresholds[level], choice);
+            choice = draw.simd_ge(threshold).select(choice + (LANE_STEP << level), choice);
+        }
+    }
+    choice
+}
+
+#[inline(always)]
+fn coefficient<S: Simd, const LOOKUP: u8>(simd: S, tables: &Tables, choice: S::u32s, slot: usize) -> S::f32s {
+    match LOOKUP {
+        MEMORY => S::f32s::from_fn(simd, |lane| tables.steps.coefficients[choice[lane] as usize + slot]),
+        _ => S::f32s::from_bits(permute::<S, LOOKUP>(simd, &tables.coefficients[slot], choice)),
+    }
+}
+
+#[inline(always)]
+fn advance<S: Simd, const D: usize, const LOOKUP: u8>(
+    simd: S,
+    tables: &Tables,
+    walkers: &mut Walkers<S, D>,
+    with_color: bool,
+) {
+    walkers.state = walkers.state * MULTIPLIER + walkers.increment;
+    let choice = choose::<S, LOOKUP>(simd, tables, walkers.state >> DRAW_SHIFT, &mut walkers.map);
+    let old = walkers.point;
+    for (row, new) in walkers.point.iter_mut().enumerate() {
+        *new = coefficient::<S, LOOKUP>(simd, tables, choice, row * (D + 1) + D);
+        for (column, old) in old.iter().enumerate() {
+            let slot = row * (D + 1) + column;
+            // The matrices of coupled walkers are mostly zeros.
+            if D <= 3 || tables.used >> slot & 1 == 1 {
+                *new = old.mul_add(coefficient::<S, LOOKUP>(simd, tables, choice, slot), *new);
+            }
+        }
+    }
+    if with_color {
+        let keep = coefficient::<S, LOOKUP>(simd, tables, choice, D * (D + 1));
+        walkers.color =
+            walkers.color.mul_add(keep, coefficient::<S, LOOKUP>(simd, tables, choice, D * (D + 1) + 1));
+    }
+}

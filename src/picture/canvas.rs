@@ -1,0 +1,221 @@
+//! From layers of light to finished pixels: compositing, supersampling, filtering and encoding.
+
+use std::sync::LazyLock;
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::flame_tone;
+use super::pixels::{Channels, PixelFormat, Sample};
+use crate::model::{Background, FlameTone, Palette, PixelRect, linear_from_srgb, srgb_from_linear};
+
+/// Output rows that are developed together.
+const BAND_ROWS: usize = 8;
+const SRGB_STEPS: usize = 1 << 14;
+
+static SRGB_BYTES: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    (0..=SRGB_STEPS)
+        .map(|step| (srgb_from_linear(step as f32 / SRGB_STEPS as f32) * 255.0).round() as u8)
+        .collect()
+});
+
+/// A palette in linear light, for looking up many colours quickly.
+pub struct Ramp(Vec<Vec3>);
+
+impl Ramp {
+    const STEPS: usize = 1023;
+
+    pub fn new(palette: &Palette) -> Self {
+        let color =
+            |step: usize| palette.sample(step as f64 / Self::STEPS as f64).map(linear_from_srgb).into();
+        Self((0..=Self::STEPS).map(color).collect())
+    }
+
+    #[inline]
+    pub fn at(&self, position: f32) -> Vec3 {
+        self.0[((position * Self::STEPS as f32 + 0.5) as usize).min(Self::STEPS)]
+    }
+}
+
+/// How a job's layers become pixels. Layers are given on the *fine* grid of subsamples, as
+/// premultiplied colour in linear light.
+pub struct Developer {
+    pub format: PixelFormat,
+    pub supersample: u32,
+    /// With this, layers hold flame sums instead, and are added.
+    pub flame: Option<FlameTone>,
+    /// sRGB, premultiplied.
+    background: Vec4,
+    /// The weights of the fine pixels in one output pixel, along either axis.
+    kernel: Vec<f32>,
+}
+
+impl Developer {
+    /// `filter` is a Gaussian's radius in output pixels; one narrower than a pixel gives a box.
+    pub fn new(
+        format: PixelFormat,
+        background: Background,
+        supersample: u32,
+        filter: f64,
+        flame: Option<FlameTone>,
+    ) -> Self {
+        let radius = (filter * f64::from(supersample)) as f32;
+        let mut kernel = vec![1.0; supersample as usize];
+        if filter * 3.0 >= 1.0 {
+            let width = (3.0 * radius) as u32 + 1;
+            let width = width + (width + supersample) % 2;
+            let weight = |tap: u32| (-2.0 * ((tap as f32 + 0.5 - width as f32 / 2.0) / radius).powi(2)).exp();
+            kernel = (0..width).map(weight).collect();
+        }
+        let total: f32 = kernel.iter().sum();
+        kernel.iter_mut().for_each(|weight| *weight /= total);
+        let background = match background {
+            Background::Transparent => Vec4::ZERO,
+            Background::Solid(color) => Vec3::from(color.to_unit()).extend(1.0),
+        };
+        Self { format, supersample, flame, background, kernel }
+    }
+
+    /// Fine pixels beyond a tile that the filter reads.
+    pub fn halo(&self) -> u32 {
+        (self.kernel.len() as u32 - self.supersample) / 2
+    }
+
+    /// The fine pixels that `tile` needs.
+    pub fn fine(&self, tile: PixelRect) -> PixelRect {
+        tile.refined(self.supersample, self.halo())
+    }
+
+    pub fn canvas(&self, tile: PixelRect) -> Canvas<'_> {
+        Canvas { developer: self, tile, under: Vec::new(), pixels: None }
+    }
+
+    #[inline]
+    fn over(&self, top: Vec4, under: Vec4) -> Vec4 {
+        if self.flame.is_some() { top + under } else { top + under * (1.0 - top.w) }
+    }
+
+    /// Puts a pixel on the background; premultiplied linear light.
+    #[inline]
+    fn on_background(&self, pixel: Vec4, linear_background: Vec4) -> Vec4 {
+        let Some(tone) = &self.flame else {
+            return pixel + linear_background * (1.0 - pixel.w);
+        };
+        let flame = flame_tone::finish(tone, pixel);
+        let shown = flame + self.background * (1.0 - flame.w);
+        let straight = (shown.truncate() / shown.w.max(1e-9)).clamp(Vec3::ZERO, Vec3::ONE);
+        straight.map(linear_from_srgb).extend(1.0) * shown.w
+    }
+
+    #[inline]
+    fn encode(&self, pixel: Vec4, srgb_bytes: &[u8], out: &mut [u8]) {
+        let has_alpha = self.format.channels == Channels::Rgba;
+        let straight =
+            if has_alpha && pixel.w > 0.0 { (pixel.truncate() / pixel.w).extend(pixel.w) } else { pixel };
+        let straight = straight.clamp(Vec4::ZERO, Vec4::ONE);
+        match self.format.sample {
+            Sample::U8 => {
+                let [red, green, blue, _] = (straight * SRGB_STEPS as f32 + 0.5).as_ivec4().to_array();
+                let [red, green, blue] = [red, green, blue].map(|step| srgb_bytes[step as usize]);
+                match out {
+                    [r, g, b] => (*r, *g, *b) = (red, green, blue),
+                    [gray] => *gray = red,
+                    _ => out.copy_from_slice(&[red, green, blue, (straight.w * 255.0 + 0.5) as u8]),
+                }
+            }
+            Sample::U16 => {
+                let values = straight.truncate().map(srgb_from_linear).extend(straight.w) * 65535.0 + 0.5;
+                for (bytes, value) in out.chunks_exact_mut(2).zip(values.to_array()) {
+                    bytes.copy_from_slice(&(value as u16).to_le_bytes());
+                }
+            }
+            Sample::F32 | Sample::U64 => {
+                for (bytes, value) in out.chunks_exact_mut(4).zip(pixel.to_array()) {
+                    bytes.copy_from_slice(&value.to_le_bytes());
+                }
+            }
+        }
+    }
+}
+
+/// One tile being painted.
+pub struct Canvas<'a> {
+    developer: &'a Developer,
+    tile: PixelRect,
+    /// The layers so far; empty until there is one. The top layer is never stored.
+    under: Vec<Vec4>,
+    pixels: Option<Vec<u8>>,
+}
+
+impl Canvas<'_> {
+    /// Lays a layer over those before it. `shade` fills one row of [`Developer::fine`], which
+    /// comes cleared.
+    pub fn add(&mut self, is_top: bool, shade: impl Fn(usize, &mut [Vec4]) + Sync) {
+        if is_top {
+            self.pixels = Some(self.develop(&shade));
+            return;
+        }
+        let (developer, fine) = (self.developer, self.developer.fine(self.tile));
+        self.under.resize(fine.area(), Vec4::ZERO);
+        let rows = self.under.par_chunks_mut(fine.width as usize).enumerate();
+        rows.for_each_init(Vec::new, |layer, (row, under)| {
+            layer.clear();
+            layer.resize(under.len(), Vec4::ZERO);
+            shade(row, layer);
+            under.iter_mut().zip(layer).for_each(|(under, top)| *under = developer.over(*top, *under));
+        });
+    }
+
+    pub fn finish(mut self) -> Vec<u8> {
+        self.pixels.take().unwrap_or_else(|| self.develop(&|_, _| {}))
+    }
+
+    fn develop(&self, shade: &(dyn Fn(usize, &mut [Vec4]) + Sync)) -> Vec<u8> {
+        let developer = self.developer;
+        let (step, taps) = (developer.supersample as usize, developer.kernel.len());
+        let (width, fine_width) = (self.tile.width as usize, developer.fine(self.tile).width as usize);
+        let (pixel_bytes, srgb_bytes) = (developer.format.bytes_per_pixel(), SRGB_BYTES.as_slice());
+        let background = developer.background.truncate().map(linear_from_srgb).extend(developer.background.w);
+        let mut empty_row = vec![0; width * pixel_bytes];
+        empty_row.chunks_exact_mut(pixel_bytes).for_each(|out| developer.encode(background, srgb_bytes, out));
+
+        let mut pixels = vec![0; self.tile.area() * pixel_bytes];
+        let bands = pixels.par_chunks_mut(BAND_ROWS * empty_row.len()).enumerate();
+        bands.for_each_init(<(Vec<Vec4>, Vec<Vec4>)>::default, |(fine, filtered), (band, out)| {
+            let first = band * BAND_ROWS * step;
+            fine.clear();
+            fine.resize(((out.len() / empty_row.len() - 1) * step + taps) * fine_width, Vec4::ZERO);
+            fine.chunks_exact_mut(fine_width).zip(first..).for_each(|(line, row)| shade(row, line));
+            for (top, under) in fine.iter_mut().zip(self.under.iter().skip(first * fine_width)) {
+                *top = developer.over(*top, *under);
+            }
+            for (row, out) in out.chunks_exact_mut(empty_row.len()).enumerate() {
+                let lines = &fine[row * step * fine_width..][..taps * fine_width];
+                let line =
+                    if taps == 1 { lines } else { filter_row(lines, &developer.kernel, step, filtered) };
+                out.copy_from_slice(&empty_row);
+                for (pixel, out) in
+                    line.iter().zip(out.chunks_exact_mut(pixel_bytes)).filter(|(pixel, _)| pixel.w > 0.0)
+                {
+                    developer.encode(developer.on_background(*pixel, background), srgb_bytes, out);
+                }
+            }
+        });
+        pixels
+    }
+}
+
+/// Filters as many fine `lines` as the kernel has taps down to one row of output pixels.
+fn filter_row<'a>(lines: &[Vec4], kernel: &[f32], step: usize, row: &'a mut Vec<Vec4>) -> &'a [Vec4] {
+    let fine_width = lines.len() / kernel.len();
+    row.clear();
+    row.resize(fine_width, Vec4::ZERO);
+    for (line, &weight) in lines.chunks_exact(fine_width).zip(kernel) {
+        row.iter_mut().zip(line).for_each(|(sum, pixel)| *sum += *pixel * weight);
+    }
+    let width = (fine_width - kernel.len()) / step + 1;
+    for column in 0..width {
+        row[column] = row[column * step..].iter().zip(kernel).map(|(pixel, &weight)| *pixel * weight).sum();
+    }
+    &row[..width]
+}
