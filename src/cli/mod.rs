@@ -7,6 +7,7 @@ mod devices;
 mod info;
 mod list;
 mod render;
+mod sheet;
 mod transform;
 mod values;
 
@@ -33,6 +34,7 @@ enum Command {
     Convert(convert::Arguments),
     Transform(transform::Arguments),
     Blend(blend::Arguments),
+    Sheet(sheet::Arguments),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -44,6 +46,7 @@ fn run(command: Command) -> Result<()> {
         Command::Convert(arguments) => convert::run(arguments),
         Command::Transform(arguments) => transform::run(arguments),
         Command::Blend(arguments) => blend::run(arguments),
+        Command::Sheet(arguments) => sheet::run(arguments),
     }
 }
 

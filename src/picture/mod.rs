@@ -7,4 +7,5 @@ pub mod memory;
 pub mod pixels;
 pub mod relief;
 pub mod tone;
+pub mod sheet;
 pub mod writers;

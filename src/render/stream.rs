@@ -176,3 +176,6 @@ fn stretches<'a>(whole: &'a dyn Monitor, costs: &'a [f64]) -> impl Iterator<Item
         Some(stretch)
     })
 }
+
+#[cfg(test)]
+mod tests;

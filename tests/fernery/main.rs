@@ -3,4 +3,5 @@
 mod grid;
 mod info;
 mod sandbox;
+mod sheet;
 mod transform;

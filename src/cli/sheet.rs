@@ -1,0 +1,42 @@
+//! `fernery sheet`
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::console::Console;
+use super::values;
+use crate::error::Result;
+use crate::picture::sheet;
+
+const EXAMPLES: &str = "\
+Examples:
+  fernery sheet fern.png dragon.png -o sheet.png
+  fernery sheet stages/*.png --columns 4 -o stages.jpg";
+
+/// Lay pictures out side by side, each labelled with its file's name
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The pictures, in order; those over 512 pixels are shrunk
+    #[arg(value_name = "IMAGE", required = true)]
+    images: Vec<PathBuf>,
+
+    /// The sheet: .png, .jpg or .tif
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+
+    /// Pictures in a row [default: as many as there are rows]
+    #[arg(long, value_name = "N", value_parser = values::positive_count::<u32>)]
+    columns: Option<u32>,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let stems: HashSet<_> = arguments.images.iter().map(|path| stem(path)).collect();
+    let stems_differ = stems.len() == arguments.images.len();
+    let label = |path: &Path| if stems_differ { stem(path) } else { path.display().to_string() };
+    let pictures: Vec<_> = arguments.images.iter().map(|path| (label(path), path.clone())).collect();
+    let console = Console::new();
+    console.catch_interrupts();
+    sheet::write(&pictures, arguments.columns, &arguments.output, &console)
+}
