@@ -1,13 +1,16 @@
 //! `fernery list`
 
 use clap::Args;
+use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::console::{Console, print};
 use crate::error::Result;
 use crate::formats::builtin;
 use crate::formats::source::{self, Entry};
-use crate::model::Scene;
+use crate::geometry::algebra::norm;
+use crate::geometry::extent::Extent;
+use crate::model::{Layer, Scene};
 
 /// A longer name pushes its own line along, and not every line.
 const NAME_COLUMN: usize = 32;
@@ -32,6 +35,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     for source in arguments.file.as_deref().map_or_else(|| builtin::names().collect(), |file| vec![file]) {
         entries.extend(source::entries(source, &console)?);
     }
+    entries.par_iter_mut().for_each(refuse_if_diverging);
     if arguments.json {
         return print(&format!("{:#}", Value::from_iter((1..).zip(&entries).map(as_json))));
     }
@@ -48,6 +52,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
         format!("{number}{name:<width$}  {}{}", about.trim_end(), String::from_iter(warnings))
     };
     print(&(1..).zip(&entries).map(line).collect::<Vec<_>>().join("\n"))
+}
+
+/// A code that reads well may still have no attractor, though only if some map does not shrink.
+fn refuse_if_diverging(entry: &mut Entry) {
+    let may_diverge = |layer: &&Layer| layer.system.maps().iter().any(|map| norm(&map.affine) >= 1.0);
+    let mut layers = entry.scene.iter().flat_map(|scene| &scene.layers).filter(may_diverge);
+    if let Some(fault) = layers.find_map(|layer| Extent::of(&layer.system).err()) {
+        entry.scene = Err(fault);
+    }
 }
 
 fn first_line(message: &str) -> &str {

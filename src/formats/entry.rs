@@ -4,7 +4,7 @@ use super::text::quoted;
 use crate::error::{Result, bail};
 use crate::model::Scene;
 
-pub const MAX_ENTRIES: usize = 50_000;
+pub const MAX_ENTRIES: usize = 20_000;
 /// In all entries together; about 80 MB.
 pub const MAX_FILE_MAPS: usize = 200_000;
 const MAX_NAME_LETTERS: usize = 200;

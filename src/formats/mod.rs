@@ -9,6 +9,8 @@ pub mod output;
 pub mod palette;
 mod png_scene;
 mod recognize;
+#[cfg(test)]
+mod round_trips;
 mod rows;
 pub mod save;
 pub mod scene;

@@ -18,6 +18,8 @@ use crate::model::{Palette, Scene};
 use crate::monitor::Monitor;
 
 const STANDARD_INPUT: &str = "standard input";
+/// The TOML parser takes about 100 bytes for each.
+const MAX_SCENE_TOKENS: usize = 1_200_000;
 
 impl Scene {
     /// Reads a built-in code by its name, a file of any supported format, `FILE#ENTRY` (a name,
@@ -155,13 +157,23 @@ fn parse(text: &Text, path: &Path, resolver: &dyn Resolver) -> Result<Vec<Entry>
         Format::Flame => return flame::read(text),
         Format::Fractint => return fractint::read(text),
         Format::Palette => bail!("{} is a palette and not a code; give it to --palette", text.name()),
-        Format::Scene => scene::read(text, resolver)?,
+        Format::Scene => check_scene_size(text).and_then(|()| scene::read(text, resolver))?,
         Format::Table => table::read(text, &mut warnings)?,
     };
     if scene.name.is_empty() {
         scene.name = stem.into();
     }
     Ok(vec![Entry { name: scene.name.clone(), scene: Ok(scene), warnings }])
+}
+
+/// A run of blanks, a word or a number counts as one token, and so does any other byte.
+fn check_scene_size(text: &Text) -> Result<()> {
+    let is_word = |byte: u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
+    let joins = |pair: &[u8]| is_word(pair[0]) && is_word(pair[1]) || pair == b"  ";
+    if text.content().as_bytes().windows(2).filter(|pair| !joins(pair)).nth(MAX_SCENE_TOKENS).is_some() {
+        bail!("{} passes the limit of {MAX_SCENE_TOKENS} words and signs for a scene; split it", text.name());
+    }
+    Ok(())
 }
 
 struct NoFiles;

@@ -11,6 +11,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::error::{Error, Result, bail};
 
 pub const MAX_FILE_BYTES: usize = 32 << 20;
+const MAX_LINES: usize = 2_000_000;
 /// How many letters an error shows on each side of its place.
 const SHOWN_LETTERS: usize = 48;
 
@@ -60,15 +61,18 @@ impl Text {
         if let Err(cause) = reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes) {
             bail!("cannot read {name}: {cause}");
         }
-        if bytes.len() > MAX_FILE_BYTES {
-            bail!("{name} is larger than the limit of {} MiB; split it", MAX_FILE_BYTES >> 20);
-        }
-        match decode(bytes) {
-            Some(content) => Ok(Self::new(name, normalized(content))),
-            None => bail!(
+        check_size(name, bytes.len())?;
+        let Some(content) = decode(bytes) else {
+            bail!(
                 "{name} is not a text file; if it is a workbook, save it as CSV, and if an archive, unpack it"
-            ),
+            );
+        };
+        check_size(name, content.len())?;
+        let content = normalized(content);
+        if content.bytes().filter(|&byte| byte == b'\n').count() > MAX_LINES {
+            bail!("{name} has more than the limit of {MAX_LINES} lines; split it");
         }
+        Ok(Self::new(name, content))
     }
 
     pub fn name(&self) -> &str {
@@ -118,6 +122,13 @@ impl Text {
     }
 }
 
+fn check_size(name: &str, bytes: usize) -> Result<()> {
+    if bytes > MAX_FILE_BYTES {
+        bail!("{name} is larger than the limit of {} MiB; split it", MAX_FILE_BYTES >> 20);
+    }
+    Ok(())
+}
+
 /// The letters up to the end of the line, or the first of them and an ellipsis.
 fn clipped(letters: impl Iterator<Item = char>) -> Vec<char> {
     let line = letters.take_while(|&letter| letter != '\n').take(SHOWN_LETTERS + 1);
@@ -141,14 +152,25 @@ fn decode(bytes: Vec<u8>) -> Option<String> {
         [0, 0, 0xfe, 0xff, rest @ ..] => from_utf32(rest, u32::from_be_bytes)?,
         all => match Encoding::for_bom(all).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(all)) {
             Some(encoding) => encoding.decode(all).0.into_owned(),
-            None => String::from_utf8(bytes)
-                .unwrap_or_else(|failure| WINDOWS_1252.decode(failure.as_bytes()).0.into_owned()),
+            None => String::from_utf8(bytes).unwrap_or_else(|failure| from_legacy(failure.as_bytes())),
         },
     };
     // DOS ends a file with Ctrl-Z and may pad it after that. Text that follows on came from
     // joining such files, and is kept.
     content.truncate(content.trim_end_matches(['\0', '\x1a']).len());
     (!content.contains('\0')).then_some(content)
+}
+
+/// Windows-1252, keeping whatever is valid UTF-8, since files get edited in both.
+fn from_legacy(bytes: &[u8]) -> String {
+    let all: Vec<u8> = (0..=u8::MAX).collect();
+    let letters: Vec<char> = WINDOWS_1252.decode(&all).0.chars().collect();
+    let mut content = String::new();
+    for chunk in bytes.utf8_chunks() {
+        content += chunk.valid();
+        content.extend(chunk.invalid().iter().map(|&byte| letters[usize::from(byte)]));
+    }
+    content
 }
 
 fn from_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {

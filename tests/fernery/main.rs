@@ -4,4 +4,5 @@ mod grid;
 mod info;
 mod sandbox;
 mod sheet;
+mod sources;
 mod transform;

@@ -86,11 +86,6 @@ impl Maps {
                 ));
             }
         }
-        if element.get("wfield_type").is_some_and(|kind| !["0", "NONE"].contains(&kind)) {
-            return Err(
-                element.fault_in("wfield_type", "a weighting field is not affine, so it cannot be drawn")
-            );
-        }
         let affine = |name: &str| Ok(affine_from_coefs(element.array(name)?.unwrap_or(IDENTITY)));
         let (coefs, post): (Result<Affine>, Result<Affine>) = (affine("coefs"), affine("post"));
         let scaled = Affine::planar([scale, 0.0, 0.0, scale, 0.0, 0.0]).after(&coefs?);
@@ -153,6 +148,7 @@ impl Maps {
             self.follows.iter_mut().for_each(|row| row.resize(count, 1.0));
             self.drop_passing_maps(warnings);
         }
+        self.maps.shrink_to_fit();
         let plain = Code { follows: has_table.then_some(self.follows), ..Code::new(self.maps) };
         let Some((last, chance)) = self.last else {
             return vec![(plain, 1.0)];

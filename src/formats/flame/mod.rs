@@ -99,6 +99,7 @@ fn scene(text: &Text, flame: &Flame, cost: &mut usize, warnings: &mut Vec<String
         [only] => only.share = None,
         _ => {}
     }
+    layers.shrink_to_fit();
     let scene = Scene::new("", layers).map_err(|cause| element.fault(cause))?;
     Ok(Scene { settings: camera::read(&element, warnings)?, ..scene })
 }

@@ -2,6 +2,7 @@
 //! counts as a variation, since programs keep adding them.
 
 use std::collections::HashSet;
+use std::sync::LazyLock;
 
 use super::xml::Element;
 use crate::error::Result;
@@ -30,6 +31,24 @@ const NUMBERED: &str = "linear sinusoidal spherical swirl horseshoe polar handke
     hyperbolic diamond ex julia bent waves fisheye popcorn exponential power cosine rings fan";
 const MOST_NUMBERED: usize = 256;
 
+/// The lists above, for quick look-up.
+struct Known {
+    settings: HashSet<&'static str>,
+    variations: HashSet<&'static str>,
+    parameters: HashSet<String>,
+}
+
+static KNOWN: LazyLock<Known> = LazyLock::new(|| {
+    let lists = || PARAMETERS.split(' ').filter_map(|entry| entry.split_once(':'));
+    Known {
+        settings: SETTINGS.split(' ').chain(FLAT).collect(),
+        variations: lists().map(|(variation, _)| variation).collect(),
+        parameters: lists()
+            .flat_map(|(variation, list)| list.split(',').map(move |name| format!("{variation}_{name}")))
+            .collect(),
+    }
+});
+
 #[derive(Default)]
 pub struct Variations {
     /// The summed weights of the linear ones, if any is named.
@@ -53,14 +72,18 @@ pub fn of(element: &Element) -> Result<Variations> {
             suspects.push(bare(name));
         }
     }
+    // JWildfire's weighting field varies the variations' amounts from place to place.
+    if element.get("wfield_type").is_some_and(|kind| !["0", "NONE"].contains(&kind)) {
+        found.others.push("wfield".into());
+    }
     if !suspects.is_empty() {
         let names: HashSet<&str> = element.attributes.iter().map(|(name, _)| bare(name)).collect();
         let stems: HashSet<&str> = names.iter().flat_map(|name| stems_of(name)).collect();
         let is_parameter = |name: &str| {
             let has_owner = stems_of(name).any(|stem| names.contains(stem) && !LINEAR.contains(&stem));
-            let is_variation = stems.contains(name) || name.starts_with("blur_") || is_listed(name, None);
-            has_owner && !is_variation
-                || name.match_indices('_').any(|(at, _)| is_listed(&name[..at], Some(&name[at + 1..])))
+            let is_variation =
+                stems.contains(name) || name.starts_with("blur_") || KNOWN.variations.contains(name);
+            has_owner && !is_variation || KNOWN.parameters.contains(name)
         };
         found.others.extend(suspects.into_iter().filter(|name| !is_parameter(name)).map(String::from));
     }
@@ -73,19 +96,11 @@ fn stems_of(name: &str) -> impl Iterator<Item = &str> {
 }
 
 fn is_setting(name: &str) -> bool {
-    SETTINGS.split(' ').any(|setting| setting == name)
-        || FLAT.contains(&name)
+    KNOWN.settings.contains(name)
         || SETTING_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
         // JWildfire's animation curves, and the place of a variation in the order.
         || name.contains("Curve_")
         || name.ends_with("_fx_priority")
-}
-
-/// Whether flam3 has this variation with parameters, and this parameter if one is given.
-fn is_listed(variation: &str, parameter: Option<&str>) -> bool {
-    let mut lists =
-        PARAMETERS.split(' ').filter_map(|entry| entry.strip_prefix(variation)?.strip_prefix(':'));
-    lists.any(|list| parameter.is_none_or(|parameter| list.split(',').any(|known| known == parameter)))
 }
 
 fn numbered(element: &Element) -> Result<Variations> {

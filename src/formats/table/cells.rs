@@ -85,7 +85,7 @@ pub fn split(text: &Text) -> Result<(Separator, Vec<Line<'_>>)> {
 fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
     let spreadsheet_faults = ["#VALUE!", "#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!"];
-    (line.starts_with(['#', '%']) || line.starts_with("//"))
+    (line.starts_with(['#', '%']) || line.starts_with("//") || line.starts_with("```"))
         && !spreadsheet_faults.iter().any(|fault| line.starts_with(fault))
 }
 
@@ -98,7 +98,7 @@ impl Separator {
         };
         match self {
             Self::Spaces => words(char::is_whitespace),
-            Self::Loose => words(|letter| letter.is_whitespace() || ",[]()\"'".contains(letter)),
+            Self::Loose => words(|letter| letter.is_whitespace() || ",[]\"'".contains(letter)),
             Self::Mark(mark) => {
                 let mut in_quotes = false;
                 let ends_cell = |letter: char| {
@@ -120,7 +120,7 @@ impl Separator {
         cells.retain(|cell| !cell.is_empty());
         let is_unsplit = |cell: &&str| {
             !is_number(cell) && cell.split_whitespace().filter(|word| is_number(word)).count() > 1
-                || !is_number(cell) && cell.starts_with(['[', '('])
+                || !is_number(cell) && cell.starts_with('[')
         };
         let numbers = cells.iter().filter(|cell| is_number(cell)).count();
         let is_transposed = numbers > 0 && numbers + 1 == cells.len() && column_named(cells[0]).is_some();

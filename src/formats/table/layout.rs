@@ -126,7 +126,7 @@ fn by_order<'a>(
         let count = cells.len();
         let fault = match rows.first().map(Vec::len) {
             None if ![6, 7, 8, 12, 13].contains(&count) => {
-                format!("this row has {}; {EXPECTED}", numbers(count))
+                format!("this row has {}; {EXPECTED}, bare or in Fractint's name {{ … }}", numbers(count))
             }
             Some(first) if first != count => {
                 format!("this row has {}, but the first has {first}; make them agree", numbers(count))
