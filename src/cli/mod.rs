@@ -4,6 +4,7 @@ mod blend;
 mod console;
 mod convert;
 mod devices;
+mod fit;
 mod info;
 mod list;
 mod render;
@@ -35,6 +36,7 @@ enum Command {
     Transform(transform::Arguments),
     Blend(blend::Arguments),
     Sheet(sheet::Arguments),
+    Fit(fit::Arguments),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -47,6 +49,7 @@ fn run(command: Command) -> Result<()> {
         Command::Transform(arguments) => transform::run(arguments),
         Command::Blend(arguments) => blend::run(arguments),
         Command::Sheet(arguments) => sheet::run(arguments),
+        Command::Fit(arguments) => fit::run(arguments),
     }
 }
 

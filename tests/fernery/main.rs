@@ -1,5 +1,6 @@
 //! Behaviour through the library and the binary. One test program, so that it links once.
 
+mod fit;
 mod grid;
 mod info;
 mod sandbox;

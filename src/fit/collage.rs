@@ -1,0 +1,176 @@
+//! The collage: how well the maps' copies of the target make up the target, and Gauss-Newton steps
+//! on that. It guides the search because a right map scores well while the others are still wrong.
+
+use glam::{Affine2, Mat2, Vec2, Vec4};
+use nalgebra::{Matrix6, Vector6};
+
+use super::frame::Frame;
+use super::nearest::Quad;
+use super::shape::taking;
+
+/// Farther than any copy lies from any sample.
+const UNCOVERED: f32 = 1e4;
+/// How much a gap resists change across itself, relative to along.
+const FRICTION: f32 = 0.04;
+/// Nearest points understate how far a copy has to go, so steps are lengthened.
+const OVERSHOOT: f32 = 1.7;
+
+/// A frame with one choice of loss. Maps and distances are in the frame's cells.
+pub struct Collage<'a> {
+    pub frame: &'a Frame,
+    /// A distance d costs d / (d + `reach`), so samples much farther than this pull little.
+    reach: f32,
+    /// From 0 to 1: how strongly large maps' errors are magnified.
+    caution: f32,
+    /// The weight of one copy's straying against that of leaving the target uncovered.
+    straying: f32,
+    links: Vec<Link>,
+    cover: Vec<Vec4>,
+}
+
+/// For four samples, the nearest points of one copy.
+#[derive(Clone, Copy)]
+struct Link {
+    /// Those points before the map is applied.
+    source: Quad,
+    gap: Quad,
+    distance: Vec4,
+}
+
+/// How hard to try.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Samples, in fours.
+    pub quads: usize,
+    pub steps: usize,
+    /// Distances below this pull in proportion, and greater ones alike.
+    pub softness: f32,
+}
+
+impl<'a> Collage<'a> {
+    pub fn new(frame: &'a Frame, reach: f32, caution: f32, straying: f32) -> Self {
+        Self { frame, reach, caution, straying, links: Vec::new(), cover: Vec::new() }
+    }
+
+    /// An error of the collage grows by 1 / (1 - ratio) in the attractor. Without this factor a map
+    /// near the identity would be the best copy of any target.
+    fn gain(&self, map: &Affine2) -> f32 {
+        let ratio = map.matrix2.determinant().abs().sqrt().min(0.95);
+        1.0 + self.caution * (0.5 / (1.0 - ratio) - 1.0).max(0.0)
+    }
+
+    #[inline(always)]
+    fn cost(&self, distance: Vec4) -> Vec4 {
+        distance / (distance + self.reach)
+    }
+
+    fn link(&mut self, map: &Affine2, quads: usize) {
+        let (inverse, table) = self.frame.way_back(map);
+        let gain = self.gain(map);
+        self.links.extend(self.frame.quads[..quads].iter().zip(&mut self.cover).map(|(sample, cover)| {
+            let source = table.quad(sample.mapped(&inverse));
+            let gap = sample.minus(source.mapped(map));
+            let distance = gap.lengths();
+            *cover = cover.min(distance * gain);
+            Link { source, gap, distance }
+        }));
+    }
+
+    /// Each sample's distance to the nearest copy.
+    pub fn cover(&mut self, maps: &[Affine2], quads: usize) -> Vec<Vec4> {
+        self.link_all(maps, &[], quads);
+        self.cover.clone()
+    }
+
+    fn link_all(&mut self, maps: &[Affine2], others: &[Vec4], quads: usize) {
+        self.links.clear();
+        self.cover.clear();
+        self.cover.extend(others);
+        self.cover.resize(quads, Vec4::splat(UNCOVERED));
+        maps.iter().for_each(|map| self.link(map, quads));
+    }
+
+    /// Improves `maps` and returns their loss. `others` is the [`Self::cover`] of any maps that stay put.
+    pub fn descend(&mut self, maps: &mut [Affine2], others: &[Vec4], effort: Effort) -> f32 {
+        for _ in 0..effort.steps {
+            self.link_all(maps, others, effort.quads);
+            for (map, links) in maps.iter_mut().zip(self.links.chunks(effort.quads)) {
+                *map = self.stepped(map, links, effort.softness);
+            }
+        }
+        self.link_all(maps, others, effort.quads);
+        let mut loss: Vec4 = self.cover.iter().map(|&distance| self.cost(distance)).sum();
+        for map in maps {
+            let gain = self.gain(map);
+            for sample in &self.frame.quads[..effort.quads] {
+                loss += self.cost(self.stray(sample, map).lengths() * gain) * self.straying;
+            }
+        }
+        loss.element_sum() / (4 * effort.quads) as f32
+    }
+
+    /// From the samples' images to the target.
+    #[inline(always)]
+    fn stray(&self, sample: &Quad, map: &Affine2) -> Quad {
+        let image = sample.mapped(map);
+        self.frame.nearest().quad(image).minus(image)
+    }
+
+    fn stepped(&self, map: &Affine2, links: &[Link], softness: f32) -> Affine2 {
+        let gain = self.gain(map);
+        let pull = |distance: Vec4| {
+            let fade = distance * (gain / self.reach) + 1.0;
+            ((distance + softness) * fade * fade).recip()
+        };
+        let mut equations = Equations { centre: self.frame.moments.mean, ..Equations::default() };
+        for ((sample, link), &cover) in self.frame.quads.iter().zip(links).zip(&self.cover) {
+            let gap = self.stray(sample, map);
+            let distance = gap.lengths();
+            equations.add(*sample, gap, distance, pull(distance) * self.straying);
+            let is_nearest = (link.distance * gain).cmple(cover);
+            let weight = Vec4::select(is_nearest, pull(link.distance), Vec4::ZERO);
+            equations.add(link.source, link.gap, link.distance, weight);
+        }
+        let Some(step) = equations.solve() else { return *map };
+        let moved =
+            Affine2::from_mat2_translation(map.matrix2 + step.matrix2, map.translation + step.translation);
+        self.frame.contracting(moved)
+    }
+}
+
+/// Normal equations for a change of one map. A gap resists change along itself and hardly across,
+/// which lets copies slide along edges and converges far faster than pulling point to point.
+#[derive(Default)]
+struct Equations {
+    centre: Vec2,
+    /// The stiffness (xx, xy, yy) times the source's (xx, xy, x, yy, y, 1).
+    left: [[Vec4; 6]; 3],
+    right: [[Vec4; 3]; 2],
+}
+
+impl Equations {
+    #[inline(always)]
+    fn add(&mut self, source: Quad, gap: Quad, distance: Vec4, weight: Vec4) {
+        let (x, y) = (source.x - self.centre.x, source.y - self.centre.y);
+        let (along, across) = (weight / (distance * distance + 0.01), weight * FRICTION);
+        let stiffness =
+            [along * gap.x * gap.x + across, along * gap.x * gap.y, along * gap.y * gap.y + across];
+        let products = [x * x, x * y, x, y * y, y, Vec4::ONE];
+        for (sums, stiffness) in self.left.iter_mut().zip(stiffness) {
+            sums.iter_mut().zip(products).for_each(|(sum, product)| *sum += stiffness * product);
+        }
+        for (sums, force) in self.right.iter_mut().zip([gap.x * weight, gap.y * weight]) {
+            *sums = [sums[0] + force * x, sums[1] + force * y, sums[2] + force];
+        }
+    }
+
+    fn solve(&self) -> Option<Affine2> {
+        const PRODUCT: [[usize; 3]; 3] = [[0, 1, 2], [1, 3, 4], [2, 4, 5]];
+        let sums = self.left.map(|sums| sums.map(Vec4::element_sum));
+        let left = Matrix6::from_fn(|row, column| sums[row / 3 + column / 3][PRODUCT[row % 3][column % 3]]);
+        let right = Vector6::from_fn(|row, _| self.right[row / 3][row % 3].element_sum());
+        let step = left.cholesky()?.solve(&right) * OVERSHOOT;
+        let matrix = Mat2::from_cols_array(&[step[0], step[3], step[1], step[4]]);
+        Some(taking(matrix, self.centre, Vec2::new(step[2], step[5]))).filter(Affine2::is_finite)
+    }
+}

@@ -1,0 +1,35 @@
+//! The target, the result and their difference, side by side.
+
+use std::io::Cursor;
+
+use image::{ImageFormat, Rgb, RgbImage};
+
+use super::attractor::draw;
+use super::{Scored, Target};
+use crate::error::{Error, Result};
+
+const PAPER: [u8; 3] = [255; 3];
+const INK: [u8; 3] = [0; 3];
+const RIGHT: [u8; 3] = [190; 3];
+const MISSED: [u8; 3] = [0, 114, 178];
+const STRAY: [u8; 3] = [213, 94, 0];
+
+/// The three panels, at the size at which the code was scored.
+pub fn comparison_png(target: &Target, code: &Scored) -> Result<Vec<u8>> {
+    let (wanted, drawn) = (&target.mask, draw(&code.maps, target.mask.size));
+    let [width, height] = wanted.size;
+    let picture = RgbImage::from_fn(3 * width as u32, height as u32, |column, row| {
+        let (panel, pixel) = (column as usize / width, [column as usize % width, row as usize]);
+        Rgb(match (panel, wanted.has(pixel), drawn.has(pixel)) {
+            (0, true, _) | (1, _, true) => INK,
+            (0 | 1, ..) | (_, false, false) => PAPER,
+            _ if !drawn.is_near(pixel) => MISSED,
+            _ if !wanted.is_near(pixel) => STRAY,
+            _ => RIGHT,
+        })
+    });
+    let mut bytes = Cursor::new(Vec::new());
+    let written = picture.write_to(&mut bytes, ImageFormat::Png);
+    written.map_err(|cause| Error::new(format!("cannot encode the comparison: {cause}")))?;
+    Ok(bytes.into_inner())
+}

@@ -1,0 +1,162 @@
+//! A walk among codes on the collage: take maps away, find others for what is left uncovered.
+
+use std::f32::consts::TAU;
+
+use glam::{Affine2, Mat2, Vec2, Vec4};
+
+use super::collage::{Collage, Effort};
+use super::frame::{Frame, QUADS};
+use super::shape::{Moments, taking};
+use crate::random::Random;
+
+/// The heats that choose a new map: how many guesses enter each, and the work that they get.
+const HEATS: [(usize, Effort); 3] = [
+    (24, Effort { quads: 20, steps: 3, softness: 12.0 }),
+    (6, Effort { quads: 32, steps: 4, softness: 6.0 }),
+    (2, GLANCE),
+];
+const GLANCE: Effort = Effort { quads: 32, steps: 4, softness: 2.0 };
+/// The work on all maps together after a move.
+const SETTLE: Effort = Effort { quads: 48, steps: 4, softness: 5.0 };
+const JUDGE: Effort = Effort { quads: QUADS, steps: 3, softness: 2.0 };
+/// A move may be taken that raises the loss by up to this fraction.
+const TOLERANCE: f32 = 0.15;
+
+pub struct Explorer<'a> {
+    collage: Collage<'a>,
+    random: &'a mut Random,
+    count: usize,
+}
+
+impl<'a> Explorer<'a> {
+    /// Looks for codes of `count` maps. No one loss suits every target, so each explorer draws its own.
+    pub fn new(frame: &'a Frame, count: usize, random: &'a mut Random) -> Self {
+        let reach = log_uniform(random, 8.0, 60.0);
+        let caution = log_uniform(random, 0.3, 1.0);
+        let straying = log_uniform(random, 1.2, 6.0) / count as f32;
+        Self { collage: Collage::new(frame, reach, caution, straying), random, count }
+    }
+
+    /// The best code met in `moves` moves, the first of which is always taken. `start` may have any
+    /// number of maps; it and the result are maps of the target's pixels.
+    pub fn walk(&mut self, start: &[Affine2], moves: usize) -> Vec<Affine2> {
+        let frame = self.collage.frame;
+        let mut maps: Vec<Affine2> = start.iter().map(|&map| frame.enter(map)).collect();
+        self.resize(&mut maps);
+        let (mut best, mut least, mut current) = (maps.clone(), f32::INFINITY, f32::INFINITY);
+        for _ in 0..moves {
+            let mut trial = self.neighbour(&maps);
+            self.collage.descend(&mut trial, &[], SETTLE);
+            let loss = self.collage.descend(&mut trial, &[], JUDGE);
+            if loss < least {
+                (best, least) = (trial.clone(), loss);
+            }
+            if loss < current * (1.0 + TOLERANCE * self.random.unit() as f32) {
+                (maps, current) = (trial, loss);
+            }
+        }
+        best.into_iter().map(|map| frame.leave(map)).collect()
+    }
+
+    /// Adds a map and drops the least useful, or replaces one or two.
+    fn neighbour(&mut self, maps: &[Affine2]) -> Vec<Affine2> {
+        let mut maps = maps.to_vec();
+        let choice = self.random.unit();
+        if choice < 0.2 {
+            maps.push(self.propose(&maps, None));
+        } else {
+            let dropped = maps.swap_remove(self.random.below(maps.len()));
+            if choice > 0.7 {
+                maps.swap_remove(self.random.below(maps.len()));
+            }
+            maps.push(self.propose(&maps, Some(dropped)));
+        }
+        self.resize(&mut maps);
+        maps
+    }
+
+    /// Adds maps, or drops the least useful, until there are as many as wanted.
+    fn resize(&mut self, maps: &mut Vec<Affine2>) {
+        while maps.len() < self.count {
+            maps.push(self.propose(maps, None));
+        }
+        while maps.len() > self.count {
+            self.collage.descend(maps, &[], GLANCE);
+            let without = |index: usize| {
+                let mut rest = [&maps[..index], &maps[index + 1..]].concat();
+                (self.collage.descend(&mut rest, &[], Effort { steps: 0, ..GLANCE }), index)
+            };
+            // Dropping the newest would only undo the move.
+            let least_useful = (0..maps.len() - 1).map(without).min_by(|a, b| a.0.total_cmp(&b.0));
+            maps.remove(least_useful.map_or(0, |(_, index)| index));
+        }
+    }
+
+    /// A map to go with `others`: the winner among many guesses, of which fewer and fewer get more work.
+    fn propose(&mut self, others: &[Affine2], dropped: Option<Affine2>) -> Affine2 {
+        let cover = self.collage.cover(others, GLANCE.quads);
+        let mut guesses = dropped.map_or(Vec::new(), |dropped| self.relatives(dropped, others));
+        while guesses.len() < HEATS[0].0 {
+            let piece = self.uncovered_piece(&cover, self.count.saturating_sub(others.len()));
+            guesses.extend([false, true, false, true].map(|is_mirrored| self.onto(&piece, is_mirrored)));
+        }
+        let frame = self.collage.frame;
+        let mut field: Vec<_> = guesses.into_iter().map(|map| (0.0, [frame.contracting(map)])).collect();
+        for (entrants, effort) in HEATS {
+            field.truncate(entrants);
+            for (loss, map) in &mut field {
+                *loss = self.collage.descend(map, &cover, effort);
+            }
+            field.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        field[0].1[0]
+    }
+
+    /// A product of right maps also copies the target into itself, so the search often finds one in
+    /// place of its factor. These guesses divide it out again, or multiply it in.
+    fn relatives(&mut self, map: Affine2, others: &[Affine2]) -> Vec<Affine2> {
+        if others.is_empty() || self.random.unit() > 0.3 {
+            return Vec::new();
+        }
+        let other = others[self.random.below(others.len())];
+        let undo = self.collage.frame.way_back(&other).0;
+        vec![map * undo, undo * map, map * other, other * map]
+    }
+
+    /// The moments of some of what `cover` leaves bare, when `missing` maps are still to come.
+    fn uncovered_piece(&mut self, cover: &[Vec4], missing: usize) -> Moments {
+        let frame = self.collage.frame;
+        let need = |&distance: &Vec4| (distance / (distance + 3.0) + 1e-3).to_array();
+        let needs: Vec<f32> = cover.iter().flat_map(need).map(|need| need * need).collect();
+        let mut left = self.random.unit() as f32 * needs.iter().sum::<f32>();
+        let chosen = needs.iter().position(|need| {
+            left -= need;
+            left <= 0.0
+        });
+        let centre = frame.samples[chosen.unwrap_or(0)];
+        let widest = if missing > 1 { 2.0 } else { 4.0 };
+        let radius = frame.moments.radius() * log_uniform(self.random, 0.5, widest);
+        let within = |(&sample, &need): (&Vec2, &f32)| {
+            (sample, if sample.distance_squared(centre) < radius * radius { need } else { 0.0 })
+        };
+        Moments::of(frame.samples.iter().zip(&needs).map(within))
+    }
+
+    /// Moments fix a map onto a piece up to a turn and a mirror. Where copies overlap, the piece is
+    /// less than the whole copy, so some guesses are larger and some ignore its shape.
+    fn onto(&mut self, piece: &Moments, is_mirrored: bool) -> Affine2 {
+        let frame = self.collage.frame;
+        let whole = &frame.moments;
+        let mirror = Mat2::from_diagonal(Vec2::new(1.0, if is_mirrored { -1.0 } else { 1.0 }));
+        let turn = Mat2::from_angle(TAU * self.random.unit() as f32) * mirror;
+        let matrix = match self.random.unit() < 0.25 {
+            true => frame.enter(Affine2::from_mat2(turn)).matrix2 * (piece.radius() / whole.radius()),
+            false => piece.spread() * turn * whole.spread().inverse(),
+        };
+        taking(matrix * log_uniform(self.random, 0.9, 1.3), whole.mean, piece.mean)
+    }
+}
+
+pub fn log_uniform(random: &mut Random, low: f32, high: f32) -> f32 {
+    low * (high / low).powf(random.unit() as f32)
+}

@@ -1,0 +1,81 @@
+//! Sets of pixels, and the score of one against another.
+
+/// Pixels are `[column, row]`, and row 0 is the top.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mask {
+    pub size: [usize; 2],
+    pub filled: Vec<bool>,
+}
+
+impl Mask {
+    pub fn new(size: [usize; 2]) -> Self {
+        Self { size, filled: vec![false; size[0] * size[1]] }
+    }
+
+    /// False off the grid.
+    pub fn has(&self, [column, row]: [usize; 2]) -> bool {
+        column < self.size[0] && row < self.size[1] && self.filled[row * self.size[0] + column]
+    }
+
+    pub fn fill(&mut self, [column, row]: [usize; 2]) {
+        self.filled[row * self.size[0] + column] = true;
+    }
+
+    pub fn pixels(&self) -> impl Iterator<Item = [usize; 2]> + '_ {
+        self.filled.chunks(self.size[0]).enumerate().flat_map(|(row, line)| {
+            line.iter().enumerate().filter(|(_, filled)| **filled).map(move |(column, _)| [column, row])
+        })
+    }
+
+    /// Whether each of the nine pixels within 1.5 of this one is filled.
+    pub fn around(&self, [column, row]: [usize; 2]) -> impl Iterator<Item = bool> + '_ {
+        [0, -1, 1].into_iter().flat_map(move |down| {
+            [0, -1, 1]
+                .map(|right| self.has([column.wrapping_add_signed(right), row.wrapping_add_signed(down)]))
+        })
+    }
+
+    pub fn is_near(&self, pixel: [usize; 2]) -> bool {
+        self.has(pixel) || self.around(pixel).any(|filled| filled)
+    }
+
+    fn share_near(&self, other: &Self) -> f64 {
+        let count = |(near, all): (u32, u32), pixel| (near + u32::from(other.is_near(pixel)), all + 1);
+        let (near, all) = self.pixels().fold((0, 0), count);
+        f64::from(near) / f64::from(all.max(1))
+    }
+}
+
+/// A pixel is right when it lies within 1.5 pixels of one of the other set.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Score {
+    /// The share of the attractor's pixels that are right.
+    pub precision: f64,
+    /// The share of the target's pixels that are right.
+    pub recall: f64,
+}
+
+impl Score {
+    pub fn of(attractor: &Mask, target: &Mask) -> Self {
+        Self { precision: attractor.share_near(target), recall: target.share_near(attractor) }
+    }
+
+    pub fn f_measure(self) -> f64 {
+        2.0 * self.precision * self.recall / (self.precision + self.recall).max(f64::MIN_POSITIVE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_diagonal_neighbour_is_right_and_two_steps_are_wrong() {
+        let (mut target, mut attractor) = (Mask::new([9, 9]), Mask::new([9, 9]));
+        target.fill([0, 0]);
+        [[1, 1], [2, 0], [8, 0], [0, 8]].into_iter().for_each(|pixel| attractor.fill(pixel));
+        let score = Score::of(&attractor, &target);
+        assert_eq!(score, Score { precision: 0.25, recall: 1.0 });
+        assert_eq!(score.f_measure(), 0.4);
+    }
+}

@@ -1,0 +1,157 @@
+//! Gauss-Newton steps on the distances between the attractor itself and the target.
+
+use glam::{Affine2, Mat2, Vec2};
+use nalgebra::{DMatrix, DVector};
+
+use super::attractor::Attractor;
+use super::shape::{taking, with_singular_values};
+use super::target::Target;
+
+/// No map of a result has a greater norm.
+const MAX_NORM: f32 = 0.98;
+/// How many cells away a sample of the target looks for the attractor.
+const RINGS: i32 = 5;
+/// A distance of d cells costs d / (d + `REACH`).
+const REACH: f32 = 4.0;
+/// Holds still the coefficients that the distances say little about.
+const DAMPING: f32 = 0.03;
+
+/// One fineness of the comparison. Losses compare only within a level.
+#[derive(Clone, Copy)]
+pub struct Level {
+    /// Cells along the target.
+    cells: f32,
+    /// Distances measured in each direction.
+    samples: usize,
+    steps: usize,
+}
+
+pub const COARSE: Level = Level { cells: 56.0, samples: 256, steps: 12 };
+pub const MEDIUM: Level = Level { cells: 120.0, samples: 700, steps: 12 };
+pub const FINE: Level = Level { cells: 280.0, samples: 2048, steps: 16 };
+
+/// Point `point` of the attractor should move by `gap`.
+struct Pull {
+    point: u32,
+    gap: Vec2,
+    weight: f32,
+}
+
+struct Comparison {
+    attractor: Attractor,
+    pulls: Vec<Pull>,
+    loss: f32,
+}
+
+/// Improves the maps, which then contract, and returns their loss.
+pub fn polish(target: &Target, maps: &mut Vec<Affine2>, level: Level) -> f32 {
+    maps.iter_mut().for_each(|map| *map = contracting(target, *map));
+    let mut best = compare(target, maps, level);
+    let (mut stride, mut failures) = (1.5, 0);
+    let mut direction = gauss_newton(target, maps, &best);
+    for _ in 0..level.steps {
+        let Some(step) = &direction else { break };
+        let trial = moved(target, maps, step, stride);
+        let comparison = compare(target, &trial, level);
+        if comparison.loss < best.loss {
+            (*maps, best, stride) = (trial, comparison, (stride * 1.4).min(4.0));
+            direction = gauss_newton(target, maps, &best);
+        } else {
+            (stride, failures) = (stride * 0.4, failures + 1);
+            if failures == 3 {
+                break;
+            }
+        }
+    }
+    best.loss
+}
+
+fn contracting(target: &Target, map: Affine2) -> Affine2 {
+    with_singular_values(map, target.moments.mean, |values| values.map(|value| value.min(MAX_NORM)))
+}
+
+fn compare(target: &Target, maps: &[Affine2], level: Level) -> Comparison {
+    let cell = (target.extent / level.cells).max(0.5);
+    let attractor = Attractor::new(maps, target.mask.size, cell);
+    let reach = REACH * cell;
+    let (mut pulls, mut loss) = (Vec::new(), 0.0);
+    let mut add = |point: u32, gap: Vec2, share: f32| {
+        let distance = gap.length();
+        loss += share * distance / (distance + reach);
+        if distance > 1e-3 {
+            let weight = share / ((distance + 0.5 * cell) * (1.0 + distance / reach).powi(2));
+            pulls.push(Pull { point, gap, weight });
+        }
+    };
+    let count = attractor.points.len().min(level.samples);
+    for index in (0..count).map(|rank| rank * attractor.points.len() / count) {
+        let place = attractor.points[index].place;
+        add(index as u32, target.nearest.point(place) - place, 1.0 / count as f32);
+    }
+    // One point stands for a whole cell, and a sample for a whole pixel.
+    let slack = (0.6 * cell).max(0.7);
+    let samples = &target.samples[..level.samples.min(target.samples.len())];
+    let mut lost = 0.0;
+    for &sample in samples {
+        let share = 1.0 / samples.len() as f32;
+        match attractor.nearest(sample, RINGS) {
+            Some(index) => {
+                let gap = sample - attractor.points[index as usize].place;
+                add(index, gap - gap.clamp_length_max(slack), share);
+            }
+            None => lost += share,
+        }
+    }
+    Comparison { attractor, pulls, loss: loss + lost }
+}
+
+/// The change of each map's six coefficients, about the target's mean and in units of its radius.
+fn gauss_newton(target: &Target, maps: &[Affine2], comparison: &Comparison) -> Option<DVector<f32>> {
+    let size = 6 * maps.len();
+    let (mut left, mut right) = (DMatrix::<f32>::zeros(size, size), DVector::<f32>::zeros(size));
+    let mut slope = vec![0.0; size];
+    for pull in &comparison.pulls {
+        let distance = pull.gap.length();
+        fill_slope(target, maps, &comparison.attractor, pull.point, pull.gap / distance, &mut slope);
+        for (index, column) in left.as_mut_slice().chunks_mut(size).enumerate() {
+            let factor = pull.weight * slope[index];
+            column.iter_mut().zip(&slope).for_each(|(sum, other)| *sum += factor * other);
+            right[index] += factor * distance;
+        }
+    }
+    let damping = DAMPING * left.trace() / size as f32;
+    (0..size).for_each(|index| left[(index, index)] += damping);
+    Some(left.cholesky()?.solve(&right)).filter(|step| step.iter().all(|value| value.is_finite()))
+}
+
+/// How each coefficient moves a point along `direction`: the chain rule, back through its ancestors.
+fn fill_slope(
+    target: &Target,
+    maps: &[Affine2],
+    attractor: &Attractor,
+    point: u32,
+    mut direction: Vec2,
+    slope: &mut [f32],
+) {
+    slope.fill(0.0);
+    let (mut point, per_radius) = (attractor.points[point as usize], target.moments.radius().recip());
+    while direction.length_squared() > 1e-3 {
+        let (parent, map) = (attractor.points[point.parent as usize], point.map as usize);
+        let arm = (parent.place - target.moments.mean) * per_radius;
+        let terms = [direction * arm.x, direction * arm.y, direction];
+        let terms = terms.map(|term| term.to_array());
+        slope[6 * map..][..6].iter_mut().zip(terms.as_flattened()).for_each(|(sum, term)| *sum += term);
+        (point, direction) = (parent, maps[map].matrix2.transpose() * direction);
+    }
+}
+
+/// Applies `stride` times a change in the units of [`gauss_newton`].
+pub fn moved(target: &Target, maps: &[Affine2], step: &DVector<f32>, stride: f32) -> Vec<Affine2> {
+    let mean = target.moments.mean;
+    let shift = |(map, step): (&Affine2, &[f32])| {
+        let matrix = map.matrix2 + Mat2::from_cols_slice(&step[..4]) * (stride / target.moments.radius());
+        let image = map.transform_point2(mean) + Vec2::from_slice(&step[4..]) * stride;
+        contracting(target, taking(matrix, mean, image))
+    };
+    maps.iter().zip(step.as_slice().chunks(6)).map(shift).collect()
+}

@@ -1,0 +1,124 @@
+//! Reads a picture and tells the shape from the background.
+
+use std::path::Path;
+
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits, RgbaImage};
+
+use super::mask::Mask;
+use crate::error::{Error, Result, bail};
+
+const MAX_PIXELS: u64 = 8192 * 8192;
+/// Differences of fewer levels than this, out of 255, are noise.
+const MIN_CONTRAST: usize = 8;
+
+/// `invert` takes what would be the background as the shape.
+pub fn read(path: &Path, invert: bool) -> Result<Mask> {
+    let (picture, is_lossy) = decode(path)?;
+    let mut mask = separate(&picture, is_lossy).map_err(|error| error.within(path.display()))?;
+    mask.filled.iter_mut().for_each(|filled| *filled ^= invert);
+    Ok(mask)
+}
+
+/// The upright picture, and whether its format rings at edges.
+fn decode(path: &Path) -> Result<(RgbaImage, bool)> {
+    let unreadable = |cause: ImageError| {
+        let cause = cause.to_string();
+        let remedy = "give a whole PNG, JPEG, GIF, BMP, TIFF or WebP image";
+        Error::file("read", path, format!("{}; {remedy}", cause.trim_end().trim_end_matches('.')))
+    };
+    let reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format);
+    let mut reader = reader.map_err(|cause| Error::file("read", path, cause))?;
+    let is_lossy = matches!(reader.format(), Some(ImageFormat::Jpeg | ImageFormat::WebP));
+    let mut limits = Limits::default();
+    limits.max_alloc = Some(16 * MAX_PIXELS);
+    reader.limits(limits);
+    let mut decoder = reader.into_decoder().map_err(unreadable)?;
+    let (width, height) = decoder.dimensions();
+    if !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
+        bail!(
+            "{}: the image is {width}x{height}, and the limit is {MAX_PIXELS} pixels (8192x8192); resize it",
+            path.display()
+        );
+    }
+    let orientation = decoder.orientation().map_err(unreadable)?;
+    let mut picture = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
+    picture.apply_orientation(orientation);
+    Ok((picture.into_rgba8(), is_lossy))
+}
+
+fn separate(picture: &RgbaImage, is_lossy: bool) -> Result<Mask> {
+    let (width, height) = picture.dimensions();
+    let rows = (0..width).flat_map(|column| [(column, 0), (column, height - 1)]);
+    let border = rows.chain((0..height).flat_map(|row| [(0, row), (width - 1, row)]));
+    let border: Vec<[u8; 4]> = border.map(|(column, row)| premultiplied(picture[(column, row)].0)).collect();
+    let clear = picture.pixels().filter(|pixel| pixel[3] == 0).count();
+    let background = match clear * 10 > picture.pixels().len() {
+        true => [0; 4],
+        false => [0, 1, 2, 3].map(|channel| quantile(border.iter().map(|pixel| pixel[channel]), 0.5)),
+    };
+    let contrast = |pixel: [u8; 4]| (0..4).fold(0, |most, at| pixel[at].abs_diff(background[at]).max(most));
+    let levels: Vec<u8> = picture.pixels().map(|pixel| contrast(premultiplied(pixel.0))).collect();
+    let mut histogram = [0; 256];
+    levels.iter().for_each(|&level| histogram[usize::from(level)] += 1);
+    let Some(middle) = otsu(&histogram) else {
+        bail!("the image is blank or full, all of one shade; give a shape on a plain or clear background");
+    };
+    // A grey picture's faint parts belong to the shape, so cut as low as the noise allows.
+    let noise = quantile(border.iter().map(|&pixel| contrast(pixel)), 0.75);
+    let cut = (middle * if is_lossy { 0.7 } else { 0.25 }).max(5.0 * f64::from(noise)).min(middle);
+    let filled = levels.iter().map(|&level| f64::from(level) > cut).collect();
+    Ok(Mask { size: [width as usize, height as usize], filled })
+}
+
+fn premultiplied([red, green, blue, alpha]: [u8; 4]) -> [u8; 4] {
+    let scale = |value: u8| (u16::from(value) * u16::from(alpha) / 255) as u8;
+    [scale(red), scale(green), scale(blue), alpha]
+}
+
+fn quantile(values: impl Iterator<Item = u8>, fraction: f64) -> u8 {
+    let mut values: Vec<u8> = values.collect();
+    let rank = (values.len() as f64 * fraction) as usize;
+    *values.select_nth_unstable(rank).1
+}
+
+/// The level halfway between the means of the two best separated classes (Otsu's method), if the
+/// levels differ by more than noise.
+fn otsu(histogram: &[u64; 256]) -> Option<f64> {
+    let class = |levels: std::ops::Range<usize>| {
+        let count = levels.clone().map(|level| histogram[level]).sum::<u64>() as f64;
+        (count, levels.map(|level| histogram[level] * level as u64).sum::<u64>() as f64 / count)
+    };
+    let split = |level| {
+        let ((below, low), (above, high)) = (class(0..level), class(level..256));
+        let is_distinct = high - low >= MIN_CONTRAST as f64;
+        is_distinct.then(|| (below * above * (high - low).powi(2), (low + high) / 2.0))
+    };
+    (1..256).filter_map(split).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, middle)| middle)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    /// Whether a triangle painted by `paint(is inside, column)` is found exactly.
+    fn finds(mut paint: impl FnMut(bool, u8) -> [u8; 4]) -> bool {
+        let inside = |column: u32, row: u32| column > 5 && row > 3 && column + row < 30;
+        let picture =
+            RgbaImage::from_fn(40, 30, |column, row| paint(inside(column, row), column as u8).into());
+        let expected: Vec<bool> = (0..1200).map(|index| inside(index % 40, index / 40)).collect();
+        separate(&picture, false).is_ok_and(|mask| mask.filled == expected)
+    }
+
+    #[test]
+    fn the_shape_is_found_however_it_is_painted() {
+        let grey = |level: u8| [level, level, level, 255];
+        assert!(finds(|inside, _| grey(if inside { 0 } else { 255 })));
+        assert!(finds(|inside, column| grey(if inside { column * 9 } else { 0 })));
+        assert!(finds(|inside, _| if inside { [200, 0, 0, 255] } else { [0, 100, 0, 255] }));
+        assert!(finds(|inside, column| if inside { grey(0) } else { [column * 6, 0, 0, 0] }));
+        let mut random = Random::new(2);
+        assert!(finds(|inside, _| grey(random.below(40) as u8 + if inside { 90 } else { 200 })));
+        assert!(!finds(|inside, _| grey(100 + u8::from(inside))));
+    }
+}
