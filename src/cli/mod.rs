@@ -3,6 +3,7 @@
 mod blend;
 mod console;
 mod convert;
+mod dataset;
 mod devices;
 mod fit;
 mod info;
@@ -37,6 +38,7 @@ enum Command {
     Blend(blend::Arguments),
     Sheet(sheet::Arguments),
     Fit(fit::Arguments),
+    Dataset(dataset::Arguments),
 }
 
 fn run(command: Command) -> Result<()> {
@@ -50,6 +52,7 @@ fn run(command: Command) -> Result<()> {
         Command::Blend(arguments) => blend::run(arguments),
         Command::Sheet(arguments) => sheet::run(arguments),
         Command::Fit(arguments) => fit::run(arguments),
+        Command::Dataset(arguments) => dataset::run(arguments),
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod adapters;
 pub mod chaos;
+pub mod dataset;
 pub mod device;
 pub mod pacer;
 pub mod shader;

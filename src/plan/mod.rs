@@ -6,6 +6,7 @@ pub mod layout;
 pub mod outline;
 pub mod prefix;
 pub mod roots;
+pub mod shot;
 pub mod subject;
 pub mod tally;
 pub mod tiles;

@@ -1,6 +1,7 @@
 //! Behaviour through the library and the binary. One test program, so that it links once.
 
 mod fit;
+mod dataset;
 mod grid;
 mod info;
 mod sandbox;

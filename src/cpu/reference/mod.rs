@@ -1,3 +1,4 @@
 //! Each method in plain f64, short enough to check against its paper.
 
 pub mod chaos;
+pub mod dataset;

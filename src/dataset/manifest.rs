@@ -1,0 +1,95 @@
+//! manifest.jsonl: a line for each image. It follows from the recipe alone, so one shard can
+//! write all of it.
+
+use std::fmt::Write;
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::classes::Class;
+use super::recipe::{FLIPS, Format, Recipe};
+use super::store::{Draft, is_written};
+use crate::error::{Error, Result};
+use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::plan::shot::diverges;
+
+const NAME: &str = "manifest.jsonl";
+const CODES_AT_A_TIME: u64 = 256;
+
+pub fn remove(folder: &Path) -> Result<()> {
+    match fs::remove_file(folder.join(NAME)) {
+        Err(cause) if cause.kind() != ErrorKind::NotFound => {
+            Err(Error::file("replace", &folder.join(NAME), cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes it unless it is there.
+pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<()> {
+    if recipe.total() == 0 || is_written(&folder.join(NAME)) {
+        return Ok(());
+    }
+    let (mut draft, mut diverged) = (Draft::create(folder.join(NAME), 0)?, 0);
+    let variations = recipe.drawing.variations.len() as u64;
+    for first in (0..recipe.codes()).step_by(CODES_AT_A_TIME as usize) {
+        let codes = (first..recipe.codes().min(first + CODES_AT_A_TIME)).into_par_iter();
+        let entries =
+            codes.map(|code| Entry::new(recipe, (code / variations) as usize, (code % variations) as usize));
+        for entry in entries.collect::<Result<Vec<_>>>()? {
+            diverged += usize::from(entry.diverges);
+            for count in 0..recipe.instances {
+                stop_if_cancelled(monitor)?;
+                draft.append(entry.lines(recipe, count).as_bytes())?;
+            }
+        }
+    }
+    if diverged > 0 {
+        monitor
+            .warn(&format!("{diverged} of {} variations diverge; {NAME} marks their images", recipe.codes()));
+    }
+    draft.commit(&[])
+}
+
+/// What the images of one variation have in common.
+struct Entry {
+    class: usize,
+    variation: usize,
+    diverges: bool,
+    /// As JSON.
+    code: String,
+}
+
+impl Entry {
+    fn new(recipe: &Recipe, class: usize, variation: usize) -> Result<Self> {
+        let system = recipe.system(class, variation)?;
+        let code = json!(Class::new(String::new(), &system).code).to_string();
+        Ok(Self { class, variation, diverges: diverges(&system), code })
+    }
+
+    fn lines(&self, recipe: &Recipe, count: u32) -> String {
+        let Self { class: label, variation, diverges, code } = self;
+        let instance = recipe.instance_at(self.class, self.variation, count);
+        let (class, seed) = (json!(recipe.classes[self.class].name), recipe.seed(instance));
+        let tar = match recipe.drawing.format {
+            Format::Folders => String::new(),
+            Format::Tar => format!(r#""tar":"{}","#, recipe.tar_name(instance)),
+        };
+        let mut lines = String::new();
+        for flip in 0..FLIPS {
+            let file = json!(recipe.key(instance, flip) + ".png");
+            let _ = write!(
+                lines,
+                r#"{{"file":{file},{tar}"class":{class},"label":{label},"variation":{variation},"#
+            );
+            let _ = writeln!(
+                lines,
+                r#""instance":{count},"flip":{flip},"seed":{seed},"diverged":{diverges},"code":{code}}}"#
+            );
+        }
+        lines
+    }
+}

@@ -1,0 +1,182 @@
+//! Everything that decides a set's files, and how they are numbered, named and seeded.
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::classes::{Class, Variation};
+use super::search::Search;
+use crate::error::{Error, Result};
+use crate::model::System;
+use crate::plan::shot::{Look, MAX_POINTS};
+use crate::random::derive_seed;
+
+/// Each instance is saved as it is, flipped top to bottom, left to right, and both.
+pub const FLIPS: usize = 4;
+/// A picture's keys must fit one GPU binding.
+const MAX_SIDE: u32 = 4096;
+const MAX_INSTANCES: u64 = 1 << 40;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+pub enum Mode {
+    PatchGray,
+    PatchColor,
+    PointGray,
+    PointColor,
+}
+
+impl Mode {
+    pub fn has_patches(self) -> bool {
+        matches!(self, Self::PatchGray | Self::PatchColor)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum Format {
+    Folders,
+    Tar,
+}
+
+/// What decides the bytes of an image with a given name and code. Each field is named as its flag.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Drawing {
+    pub size: [u32; 2],
+    pub pad: u32,
+    pub samples: u32,
+    pub mode: Mode,
+    pub rgb: bool,
+    pub seed: u64,
+    pub format: Format,
+    pub variations: Vec<Variation>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Recipe {
+    pub drawing: Drawing,
+    /// Of each variation.
+    pub instances: u32,
+    /// Images in each tar file, a multiple of [`FLIPS`].
+    pub per_tar: u64,
+    /// How the classes were found, unless they were read.
+    pub search: Option<Search>,
+    pub classes: Vec<Class>,
+}
+
+/// One drawn picture, which gives [`FLIPS`] images.
+#[derive(Clone, Copy, Debug)]
+pub struct Instance {
+    pub class: usize,
+    pub variation: usize,
+    pub count: u32,
+    /// Its place in the order of work.
+    pub number: u64,
+}
+
+impl Drawing {
+    pub fn check(&self) -> Result<()> {
+        let ([width, height], pad) = (self.size, self.pad);
+        let fault = if width.max(height) > MAX_SIDE {
+            format!(
+                "a training image has at most {MAX_SIDE} pixels a side; use `fernery render` for larger ones"
+            )
+        } else if u64::from(width.min(height)) <= 2 * u64::from(pad) {
+            format!("a padding of {pad} leaves nothing of {width}x{height}; raise --size or lower --pad")
+        } else if self.samples > MAX_POINTS {
+            format!("--samples is at most {MAX_POINTS} for a training image")
+        } else {
+            return Ok(());
+        };
+        Err(Error::usage(fault))
+    }
+
+    pub fn look(&self) -> Look {
+        let (has_patches, has_color) =
+            (self.mode.has_patches(), matches!(self.mode, Mode::PatchColor | Mode::PointColor));
+        Look { size: self.size, pad: self.pad, points: self.samples, has_patches, has_color }
+    }
+}
+
+impl Recipe {
+    /// Refuses now what would fail in the middle of the work.
+    pub fn check(&self) -> Result<()> {
+        if self.codes().saturating_mul(self.instances.into()) > MAX_INSTANCES {
+            return Err(Error::usage("that is over four trillion images; lower --instances"));
+        }
+        let mut variations = 0..self.drawing.variations.len();
+        variations.try_for_each(|variation| {
+            (0..self.classes.len()).try_for_each(|class| self.system(class, variation).map(drop))
+        })
+    }
+
+    pub fn system(&self, class: usize, variation: usize) -> Result<System> {
+        let class = &self.classes[class];
+        let system = class.varied(&self.drawing.variations[variation]);
+        system.map_err(|fault| fault.within(format!("class {}, variation {variation:02}", class.name)))
+    }
+
+    /// Variations of all classes.
+    pub fn codes(&self) -> u64 {
+        self.classes.len() as u64 * self.drawing.variations.len() as u64
+    }
+
+    pub fn total(&self) -> u64 {
+        self.codes() * u64::from(self.instances)
+    }
+
+    /// Instances are shared out among shards in parcels of this many: a variation, or a tar file.
+    pub fn parcel(&self) -> u64 {
+        match self.drawing.format {
+            Format::Folders => u64::from(self.instances).max(1),
+            Format::Tar => self.per_tar / FLIPS as u64,
+        }
+    }
+
+    /// Folders are filled one after another. A tar file takes from each class in turn, since
+    /// readers shuffle only a little at a time.
+    pub fn instance(&self, number: u64) -> Instance {
+        let (classes, variations) = (self.classes.len() as u64, self.drawing.variations.len() as u64);
+        let code = number / u64::from(self.instances);
+        let (class, variation, count) = match self.drawing.format {
+            Format::Folders => (code / variations, code % variations, number % u64::from(self.instances)),
+            Format::Tar => (number % classes, number / classes % variations, number / self.codes()),
+        };
+        Instance { class: class as usize, variation: variation as usize, count: count as u32, number }
+    }
+
+    /// The inverse of [`Self::instance`].
+    pub fn instance_at(&self, class: usize, variation: usize, count: u32) -> Instance {
+        let (classes, variations) = (self.classes.len() as u64, self.drawing.variations.len() as u64);
+        let number = match self.drawing.format {
+            Format::Folders => {
+                (class as u64 * variations + variation as u64) * u64::from(self.instances) + u64::from(count)
+            }
+            Format::Tar => u64::from(count) * self.codes() + variation as u64 * classes + class as u64,
+        };
+        Instance { class, variation, count, number }
+    }
+
+    fn stem(&self, instance: Instance) -> String {
+        format!("{}_{:02}_count_{}", self.classes[instance.class].name, instance.variation, instance.count)
+    }
+
+    /// The image's path without `.png`, in the folder or in its tar file.
+    pub fn key(&self, instance: Instance, flip: usize) -> String {
+        let key = format!("{}/{}_flip{flip}", self.classes[instance.class].name, self.stem(instance));
+        match self.drawing.format {
+            Format::Folders => key,
+            // WebDataset ends a key at its first dot.
+            Format::Tar => key.replace('%', "%25").replace('.', "%2E"),
+        }
+    }
+
+    /// From the set's seed and the name alone. It has 53 bits, which any JSON reader keeps.
+    pub fn seed(&self, instance: Instance) -> u64 {
+        self.stem(instance).bytes().fold(self.drawing.seed, |seed, byte| derive_seed(seed, byte.into())) >> 11
+    }
+
+    pub fn tar_name(&self, instance: Instance) -> String {
+        format!("shard-{:06}.tar", instance.number / self.parcel())
+    }
+}

@@ -1,0 +1,144 @@
+//! dataset.json: what a folder was made with, so that no run mixes two sets in it.
+
+use std::collections::HashMap;
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::classes::{Class, UNCHANGED};
+use super::manifest;
+use super::recipe::{Format, Recipe};
+use super::search::Search;
+use super::store::Draft;
+use crate::error::{Error, Result, bail};
+use crate::formats::output::create_folder;
+use crate::formats::table;
+use crate::monitor::Monitor;
+
+const NAME: &str = "dataset.json";
+/// Raise it when the same recipe would give other images.
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Record<R> {
+    version: u32,
+    #[serde(flatten)]
+    recipe: R,
+}
+
+#[derive(Deserialize)]
+struct Anything {}
+
+fn read(folder: &Path) -> Result<Option<Recipe>> {
+    let path = folder.join(NAME);
+    let bytes = match fs::read(&path) {
+        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            return Ok(None);
+        }
+        other => other.map_err(|cause| Error::file("read", &path, cause))?,
+    };
+    let foreign =
+        |cause| Error::file("read", &path, format!("it is not Fernery's ({cause}); choose another folder"));
+    let version = serde_json::from_slice::<Record<Anything>>(&bytes).map_err(foreign)?.version;
+    if version != VERSION {
+        bail!(
+            "{} has version {version}, and this Fernery knows {VERSION}; update it, or choose another folder",
+            path.display()
+        );
+    }
+    Ok(Some(serde_json::from_slice::<Record<Recipe>>(&bytes).map_err(foreign)?.recipe))
+}
+
+/// The classes that an earlier run found in the same way.
+pub fn stored_search(folder: &Path, search: &Search) -> Result<Vec<Class>> {
+    Ok(read(folder)?
+        .filter(|stored| stored.search == Some(*search))
+        .map_or(Vec::new(), |stored| stored.classes))
+}
+
+/// Makes `folder` this recipe's, unless it holds images of another. `shard` is this process's number.
+pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor) -> Result<()> {
+    create_folder(folder)?;
+    // Listed first: another shard writes its record before any image.
+    let entries = fs::read_dir(folder).map_err(|cause| Error::file("read", folder, cause))?;
+    let entries: Vec<_> = entries.flatten().map(|entry| (entry.file_name(), entry.path())).collect();
+    let stored = read(folder)?;
+    let classes: HashMap<&str, &Class> =
+        recipe.classes.iter().map(|class| (class.name.as_str(), class)).collect();
+    if let Some(change) = stored.as_ref().and_then(|stored| conflict(stored, recipe, &classes)) {
+        bail!(
+            "{} holds a set made with {change}; repeat its settings (see {NAME}), or choose another folder",
+            folder.display()
+        );
+    }
+    for (name, path) in &entries {
+        let name = name.to_string_lossy();
+        let is_ours = match recipe.drawing.format {
+            Format::Folders => classes.contains_key(&*name),
+            Format::Tar => name.starts_with("shard-") && name.ends_with(".tar"),
+        };
+        let is_empty = || fs::read_dir(path).is_ok_and(|mut inside| inside.next().is_none());
+        if is_ours && stored.is_none() && !is_empty() {
+            bail!(
+                "{} is there already, with no {NAME} to say how it was made; choose another folder",
+                path.display()
+            );
+        }
+        if !is_ours && recipe.drawing.format == Format::Folders && path.is_dir() {
+            monitor.warn(&format!("{} is not a class, but ImageFolder will take it for one", path.display()));
+        }
+    }
+    if recipe.search.is_some() && shard == 0 {
+        recipe.classes.iter().try_for_each(|class| save_code(folder, class))?;
+    }
+    if stored.as_ref() == Some(recipe) {
+        return Ok(());
+    }
+    let text = json!(Record { version: VERSION, recipe }).to_string() + "\n";
+    // A manifest from before would miss the new images. Shard 0 writes the next.
+    if stored.is_some() || shard == 0 {
+        manifest::remove(folder)?;
+    }
+    Draft::create(folder.join(NAME), shard)?.commit(text.as_bytes())
+}
+
+/// Why the files of `stored` are not among those of `recipe`. A set in folders may gain classes
+/// and instances, and one with no images yet may be drawn in any way.
+fn conflict(stored: &Recipe, recipe: &Recipe, classes: &HashMap<&str, &Class>) -> Option<String> {
+    if stored.instances == 0 {
+        return None;
+    }
+    if let Some(class) = stored.classes.iter().find(|class| classes.get(class.name.as_str()) != Some(class)) {
+        let is_known = classes.contains_key(class.name.as_str());
+        return Some(format!(
+            "{} class {}",
+            if is_known { "another code for" } else { "the further" },
+            class.name
+        ));
+    }
+    let (old, new) = (json!(stored.drawing), json!(recipe.drawing));
+    if let Some((flag, _)) = old.as_object()?.iter().find(|(flag, value)| new[flag] != **value) {
+        return Some(format!("another --{flag}"));
+    }
+    let is_tar = recipe.drawing.format == Format::Tar;
+    if stored.instances > recipe.instances || (is_tar && stored.instances != recipe.instances) {
+        return Some(format!("--instances {}", stored.instances));
+    }
+    let is_repacked = stored.per_tar != recipe.per_tar || stored.classes.len() != recipe.classes.len();
+    (is_tar && is_repacked)
+        .then(|| format!("--per-tar {} and {} classes", stored.per_tar, stored.classes.len()))
+}
+
+fn save_code(folder: &Path, class: &Class) -> Result<()> {
+    let (path, text) = (folder.join(format!("{}.csv", class.name)), table::write(&class.varied(&UNCHANGED)?));
+    match fs::read(&path) {
+        Ok(old) if old == text.as_bytes() => Ok(()),
+        Ok(old) if !old.is_empty() => {
+            bail!("{} holds another code already; choose another folder", path.display())
+        }
+        _ => Draft::create(path, 0)?.commit(text.as_bytes()),
+    }
+}

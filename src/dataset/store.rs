@@ -1,0 +1,123 @@
+//! Where the images go: a folder for each class, or tar files for WebDataset.
+//!
+//! A file is written under a hidden name and then renamed. That name follows from the file's
+//! own, so the run that resumes a killed one overwrites whatever it left.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use super::recipe::{FLIPS, Format, Instance, Recipe};
+use crate::error::{Error, Result};
+
+/// A file that appears when it is committed, and leaves no trace when it is dropped.
+pub struct Draft {
+    file: BufWriter<File>,
+    temporary: Option<PathBuf>,
+    path: PathBuf,
+}
+
+impl Draft {
+    /// Processes that may write the same file at once need different `writer` numbers.
+    pub fn create(path: PathBuf, writer: usize) -> Result<Self> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let temporary = path.with_file_name(format!(".{name}.{writer}.part"));
+        let mut file = File::create(&temporary);
+        if let (Err(cause), Some(folder)) = (&file, path.parent())
+            && cause.kind() == io::ErrorKind::NotFound
+        {
+            file = fs::create_dir_all(folder).and_then(|()| File::create(&temporary));
+        }
+        let file = BufWriter::new(file.map_err(|cause| Error::file("write", &path, cause))?);
+        Ok(Self { file, temporary: Some(temporary), path })
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file.write_all(bytes).map_err(|cause| Error::file("write", &self.path, cause))
+    }
+
+    pub fn commit(mut self, last_bytes: &[u8]) -> Result<()> {
+        self.append(last_bytes)?;
+        let rename = |()| self.temporary.iter().try_for_each(|temporary| fs::rename(temporary, &self.path));
+        self.file.flush().and_then(rename).map_err(|cause| Error::file("write", &self.path, cause))?;
+        self.temporary = None;
+        Ok(())
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        // If this fails, the next run takes the file over.
+        let _ = self.temporary.as_ref().map(fs::remove_file);
+    }
+}
+
+/// A power cut can leave a renamed file empty.
+pub fn is_written(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() > 0)
+}
+
+pub struct Store<'a> {
+    pub folder: &'a Path,
+    pub recipe: &'a Recipe,
+}
+
+impl Store<'_> {
+    fn image_path(&self, instance: Instance, flip: usize) -> PathBuf {
+        self.folder.join(self.recipe.key(instance, flip) + ".png")
+    }
+
+    pub fn holds(&self, instance: Instance) -> bool {
+        match self.recipe.drawing.format {
+            Format::Folders => (0..FLIPS).all(|flip| is_written(&self.image_path(instance, flip))),
+            Format::Tar => is_written(&self.folder.join(self.recipe.tar_name(instance))),
+        }
+    }
+
+    /// The part of saving that any thread may do. Returns what is left for [`Self::append_to_tar`].
+    pub fn save(&self, instance: Instance, images: &[Vec<u8>; FLIPS]) -> Result<Vec<u8>> {
+        if self.recipe.drawing.format == Format::Tar {
+            return self
+                .tar_entries(instance, images)
+                .map_err(|cause| Error::file("write", self.folder, cause));
+        }
+        for (flip, image) in images.iter().enumerate() {
+            Draft::create(self.image_path(instance, flip), 0)?.commit(image)?;
+        }
+        Ok(Vec::new())
+    }
+
+    fn tar_entries(&self, instance: Instance, images: &[Vec<u8>; FLIPS]) -> io::Result<Vec<u8>> {
+        let (mut builder, label) = (tar::Builder::new(Vec::new()), instance.class.to_string());
+        for (flip, image) in images.iter().enumerate() {
+            for (extension, bytes) in [("cls", label.as_bytes()), ("png", image)] {
+                let mut header = tar::Header::new_gnu();
+                header.set_size(bytes.len() as u64);
+                header.set_mode(0o644);
+                header.set_uid(0);
+                header.set_gid(0);
+                builder.append_data(
+                    &mut header,
+                    format!("{}.{extension}", self.recipe.key(instance, flip)),
+                    bytes,
+                )?;
+            }
+        }
+        // Taken before the builder ends the archive, since more entries follow.
+        Ok(std::mem::take(builder.get_mut()))
+    }
+
+    /// Instances must come in order. `open` is the tar file under way.
+    pub fn append_to_tar(&self, open: &mut Option<Draft>, instance: Instance, entries: &[u8]) -> Result<()> {
+        const END_OF_ARCHIVE: [u8; 1024] = [0; 1024];
+        let start = || Draft::create(self.folder.join(self.recipe.tar_name(instance)), 0);
+        let mut tar = open.take().map_or_else(start, Ok)?;
+        tar.append(entries)?;
+        let next = instance.number + 1;
+        if next.is_multiple_of(self.recipe.parcel()) || next == self.recipe.total() {
+            return tar.commit(&END_OF_ARCHIVE);
+        }
+        *open = Some(tar);
+        Ok(())
+    }
+}
