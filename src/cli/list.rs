@@ -10,10 +10,13 @@ use crate::formats::builtin;
 use crate::formats::source::{self, Entry};
 use crate::geometry::algebra::norm;
 use crate::geometry::extent::Extent;
+use crate::geometry::lyapunov;
 use crate::model::{Layer, Scene};
 
 /// A longer name pushes its own line along, and not every line.
 const NAME_COLUMN: usize = 32;
+const SHORT_WALK: usize = 2000;
+const CLEARLY_SHRINKING: f64 = -0.1;
 
 /// Show the built-in codes, or the entries of a file and why any cannot be used
 #[derive(Args)]
@@ -54,9 +57,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
     print(&(1..).zip(&entries).map(line).collect::<Vec<_>>().join("\n"))
 }
 
-/// A code that reads well may still have no attractor, though only if some map does not shrink.
+/// A code that reads well may still have no attractor. The full test is slow, so it is kept for
+/// codes that a short walk leaves in doubt.
 fn refuse_if_diverging(entry: &mut Entry) {
-    let may_diverge = |layer: &&Layer| layer.system.maps().iter().any(|map| norm(&map.affine) >= 1.0);
+    let may_diverge = |layer: &&Layer| {
+        layer.system.maps().iter().any(|map| norm(&map.affine) >= 1.0)
+            && lyapunov::exponent(&layer.system, SHORT_WALK).exponent > CLEARLY_SHRINKING
+    };
     let mut layers = entry.scene.iter().flat_map(|scene| &scene.layers).filter(may_diverge);
     if let Some(fault) = layers.find_map(|layer| Extent::of(&layer.system).err()) {
         entry.scene = Err(fault);

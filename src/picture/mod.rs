@@ -6,6 +6,6 @@ pub mod flame_tone;
 pub mod memory;
 pub mod pixels;
 pub mod relief;
-pub mod tone;
 pub mod sheet;
+pub mod tone;
 pub mod writers;

@@ -2,6 +2,8 @@
 
 mod fit;
 mod dataset;
+mod corpus;
+mod flam3;
 mod grid;
 mod info;
 mod sandbox;

@@ -97,7 +97,11 @@ fn scene(text: &Text, flame: &Flame, cost: &mut usize, warnings: &mut Vec<String
     match layers.as_mut_slice() {
         [] => return Err(element.fault("this flame has no <xform> to draw")),
         [only] => only.share = None,
-        _ => {}
+        _ => warnings.push(
+            "its layers, or its points with and without a translucent final transform, are toned \
+             apart and drawn in turn, so overlaps differ from the original"
+                .into(),
+        ),
     }
     layers.shrink_to_fit();
     let scene = Scene::new("", layers).map_err(|cause| element.fault(cause))?;

@@ -1,0 +1,101 @@
+//! Flames against `flam3-render`, the judge of what a flame means. Where that is not installed,
+//! these tests do nothing.
+
+use std::io::ErrorKind;
+use std::process::Command;
+
+use image::RgbImage;
+
+use crate::sandbox::Sandbox;
+
+/// Mean difference over the lit pixels, in levels out of 255. Sampling noise stays under it.
+const TOLERANCE: f64 = 6.0;
+
+const CAMERA: &str = r#"size="96 72" center="0.4 0.3" scale="30" quality="400" filter="0.6" estimator_radius="0" temporal_samples="1" "#;
+const COLORS: &str = r#"<color index="0" rgb="255 40 0"/><color index="128" rgb="30 255 60"/><color index="255" rgb="40 80 255"/>"#;
+
+/// A lopsided code, with more attributes for the flame and for its second map, and more elements.
+fn flame(attributes: &str, second: &str, elements: &str) -> String {
+    format!(
+        r#"<flame {CAMERA} {attributes}>
+        <xform weight="3" color="0" linear="1" coefs="0.55 0.15 -0.1 0.6 -0.2 -0.1"/>
+        <xform weight="1" color="1" linear="0.5" coefs="0.9 -0.3 0.2 1 1.4 0.2" {second}/>
+        <xform weight="2" linear="1" coefs="-0.4 0.1 0.2 0.5 0.3 0.6"/>
+        {elements}{COLORS}</flame>"#
+    )
+}
+
+fn by_flam3(sandbox: &Sandbox, file: &str) -> Option<RgbImage> {
+    let mut command = Command::new("flam3-render");
+    command.env("in", sandbox.path(file)).env("out", sandbox.path("flam3.png"));
+    let output = match command.envs([("nthreads", "1"), ("isaac_seed", "1"), ("seed", "1")]).output() {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return None,
+        output => output.unwrap(),
+    };
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    Some(image::open(sandbox.path("flam3.png")).unwrap().into_rgb8())
+}
+
+fn by_fernery(sandbox: &Sandbox, file: &str) -> RgbImage {
+    sandbox.run(&format!("render {file} --device cpu -o own.png"));
+    image::open(sandbox.path("own.png")).unwrap().into_rgb8()
+}
+
+fn difference(left: &RgbImage, right: &RgbImage) -> f64 {
+    assert_eq!(left.dimensions(), right.dimensions());
+    let background = left.get_pixel(0, 0);
+    let lit = left.pixels().zip(right.pixels()).filter(|&(a, b)| a != background || b != background);
+    let gaps: Vec<u8> =
+        lit.flat_map(|(a, b)| [0, 1, 2].map(|channel| a[channel].abs_diff(b[channel]))).collect();
+    gaps.iter().map(|&gap| f64::from(gap)).sum::<f64>() / gaps.len() as f64
+}
+
+#[test]
+fn each_feature_is_drawn_as_flam3_draws_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("plain.flame", flame("", "", ""));
+    let Some(plain) = by_flam3(&sandbox, "plain.flame") else { return };
+    assert!(difference(&plain, &by_fernery(&sandbox, "plain.flame")) < TOLERANCE);
+    let last = r#"<finalxform color="1" linear="1" coefs="0.2 0.9 -1 0.1 0.8 -0.1"/>"#;
+    let features = [
+        ("rotate", flame(r#"rotate="35""#, "", "")),
+        ("zoom", flame(r#"zoom="0.7" supersample="2""#, "", "")),
+        ("tone", flame(r#"brightness="12" gamma="2.2" vibrancy="0.4" background="0.2 0.1 0.3""#, "", "")),
+        ("highlights", flame(r#"brightness="30" highlight_power="1" gamma_threshold="0.2""#, "", "")),
+        ("numbered palette", flame(r#"palette="15" hue="0.3""#, "", "")),
+        ("solo", flame(r#"soloxform="1""#, "", "")),
+        ("post", flame("", r#"post="0.8 0.4 -0.3 0.9 0.1 -0.4""#, "")),
+        ("xaos", flame("", r#"chaos="0 4""#, "")),
+        ("opacity", flame("", r#"opacity="0.4""#, "")),
+        ("colour speed", flame("", r#"color_speed="0.9" symmetry="0.9""#, "")),
+        ("final", flame("", "", last)),
+        ("rotations", flame("", "", r#"<symmetry kind="3"/>"#)),
+        ("mirror", flame("", "", r#"<symmetry kind="-1"/>"#)),
+    ];
+    let mut faults = Vec::new();
+    for (feature, content) in features {
+        sandbox.write("one.flame", content);
+        let (judge, own) = (by_flam3(&sandbox, "one.flame").unwrap(), by_fernery(&sandbox, "one.flame"));
+        // The comparison must be able to tell that the feature was left out.
+        let [with, without] = [&own, &plain].map(|image| difference(&judge, image));
+        if !(with < TOLERANCE && without > TOLERANCE) {
+            faults.push(format!("{feature}: {with:.1} from flam3, and {without:.1} without the feature"));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn flam3_draws_a_written_flame_like_its_source() {
+    let sandbox = Sandbox::new();
+    let last = r#"<finalxform color="1" color_speed="0.2" linear="1" coefs="0.2 0.9 -1 0.1 0.8 -0.1"/>"#;
+    sandbox.write(
+        "source.flame",
+        flame(r#"rotate="20" name="R&amp;D &lt;1&gt;""#, r#"chaos="0 4" opacity="0.7""#, last),
+    );
+    sandbox.run("convert source.flame -o between.toml");
+    sandbox.run("convert between.toml -o written.flame");
+    let Some(source) = by_flam3(&sandbox, "source.flame") else { return };
+    let gap = difference(&source, &by_flam3(&sandbox, "written.flame").unwrap());
+    assert!(gap < TOLERANCE, "{gap}");
+}
