@@ -7,27 +7,34 @@ use clap::{ArgGroup, Args};
 use super::console::Console;
 use super::values;
 use crate::error::{Error, Result, bail};
-use crate::formats::output::PendingFile;
+use crate::formats::output::{PendingFile, extension_of};
 use crate::formats::{save, source};
 use crate::geometry::blend::Blend;
 use crate::geometry::extent::Extent;
-use crate::model::{Layer, Scene};
-use crate::monitor::Monitor;
+use crate::model::{Device, Layer, Scene, Settings, Window};
+use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::render::animate;
 
 const EXAMPLES: &str = "\
 Examples:
   fernery blend fern maple --mix 0.7,0.3 -o leaf.toml
   fernery blend sierpinski castle --difference --on 3 --offset 4,4 -o cut.toml
-  fernery blend carpet vicsek --union --on 2,4 --after 1 -o patched.toml";
+  fernery blend carpet vicsek --union --on 2,4 --after 1 -o patched.toml
+  fernery blend fern maple --sweep 40 -o morph.gif";
+/// A sweep holds every frame's scene at once.
+const MAX_FRAMES: i64 = 1000;
+const SWEEP_SIZE: [u32; 2] = [512; 2];
+/// The space round a sweep's pictures, as a fraction of their longer side.
+const SWEEP_MARGIN: f64 = 0.04;
 
 /// Combine two or three codes whose walkers share one random sequence
 #[derive(Args)]
-#[command(after_help = EXAMPLES, group = ArgGroup::new("sum").required(true))]
+#[command(after_help = EXAMPLES, group = ArgGroup::new("sum"))]
 pub struct Arguments {
     /// Two or three codes A, B and C: built-in names, files or FILE#ENTRY
     #[arg(value_name = "SOURCE", num_args = 2..=3, required = true)]
     sources: Vec<String>,
-    /// The blend, as a .toml scene
+    /// The blend, as a .toml scene; with --sweep, a .gif or .apng
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The factor on each walker in the sum
@@ -50,6 +57,20 @@ pub struct Arguments {
     #[arg(long, value_name = "K[,K...]", value_delimiter = ',', value_parser = values::positive_count::<usize>)]
     #[arg(requires = "on")]
     after: Vec<usize>,
+    /// Animate the mix, from A alone to the one given, or else to the last code alone
+    #[arg(long, value_name = "FRAMES", help_heading = "Sweep")]
+    #[arg(value_parser = clap::value_parser!(u32).range(2..=MAX_FRAMES))]
+    sweep: Option<u32>,
+    /// Pixels of each frame [default: 512]
+    #[arg(long, value_name = "WxH|N", help_heading = "Sweep", requires = "sweep", value_parser = values::size)]
+    size: Option<[u32; 2]>,
+    /// Points in each frame
+    #[arg(long, value_name = "N", help_heading = "Sweep", requires = "sweep")]
+    #[arg(value_parser = values::positive_count::<u64>)]
+    samples: Option<u64>,
+    /// Where the frames are drawn [default: auto]
+    #[arg(long, help_heading = "Sweep", requires = "sweep", value_parser = values::named::<Device>(Device::NAMES))]
+    device: Option<Device>,
 }
 
 impl Arguments {
@@ -58,6 +79,12 @@ impl Arguments {
         let mix = match &self.mix {
             Some(mix) => mix.clone(),
             None if self.union => vec![1.0 / count as f64; count],
+            None if !self.difference => match self.sweep {
+                Some(_) => (1..=count).map(|number| f64::from(number == count)).collect(),
+                None => {
+                    return Err(Error::usage("say how the codes combine: --mix, --union or --difference"));
+                }
+            },
             None if count == 2 => vec![1.0, -1.0],
             None => return Err(Error::usage("--difference takes two codes; for three, give --mix")),
         };
@@ -72,11 +99,41 @@ impl Arguments {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let recipe = arguments.recipe()?;
+    let extension = extension_of(&arguments.output);
+    match (arguments.sweep, extension.as_str()) {
+        (Some(_), "gif" | "apng") => {}
+        (Some(_), _) => return Err(Error::usage("a sweep is an animation; end its name in .gif or .apng")),
+        (None, "toml") => {}
+        (None, _) => {
+            return Err(Error::usage(
+                "only a .toml file can hold a blend; for a .gif or .apng, add --sweep FRAMES",
+            ));
+        }
+    }
     let console = Console::new();
     let parts: Vec<Scene> =
         arguments.sources.iter().map(|name| single(name, &console)).collect::<Result<_>>()?;
     console.catch_interrupts();
     let file = PendingFile::create(&arguments.output)?;
+    if let Some(count) = arguments.sweep {
+        let (frames, bounds) = swept(&parts, &recipe, count, &console)?;
+        let Window { min, max } = bounds.grown(SWEEP_MARGIN * bounds.size().max_element());
+        let settings = Settings {
+            size: arguments.size.or(Some(SWEEP_SIZE)),
+            samples: arguments.samples,
+            frame: min.cmplt(max).all().then_some([min.x, max.x, min.y, max.y]),
+            ..Settings::default()
+        };
+        // It has shown that the path can be written; the animation opens its own.
+        drop(file);
+        return animate(
+            &frames,
+            &settings,
+            arguments.device.unwrap_or_default(),
+            &arguments.output,
+            &console,
+        );
+    }
     let scene = blended(&parts, &recipe)?;
     if let Err(cause) = Extent::of(&scene.layers[0].system) {
         console.warn(&format!("this blend cannot be drawn; try a milder mix: {cause}"));
@@ -90,6 +147,19 @@ fn single(name: &str, monitor: &dyn Monitor) -> Result<Scene> {
         bail!("{name} is a scene of {} fractals; a blend takes single codes", scene.layers.len());
     }
     Ok(scene)
+}
+
+/// The frames from A alone to `last`, and a box that holds them all.
+fn swept(parts: &[Scene], last: &Blend, count: u32, monitor: &dyn Monitor) -> Result<(Vec<Scene>, Window)> {
+    let (mut frames, mut bounds) = (Vec::new(), Window::EMPTY);
+    for index in 0..count {
+        stop_if_cancelled(monitor)?;
+        let scene = blended(parts, &last.partly(f64::from(index) / f64::from(count - 1)))?;
+        let extent = Extent::of(&scene.layers[0].system);
+        bounds = bounds.union(extent.map_err(|cause| cause.within(format!("frame {}", index + 1)))?.bounds);
+        frames.push(scene);
+    }
+    Ok((frames, bounds))
 }
 
 /// The blend has the first code's colours.

@@ -11,8 +11,8 @@ macro_rules! files {
 
 const FILES: &[(&str, &str)] = files!(
     "fern" "sierpinski" "castle" "snowflake" "dragon" "feather" "rectangle" "ofs"
-    "koch" "levy" "heighway" "twindragon" "carpet" "pentagon" "vicsek" "maple" "tree" "spiral" "coral" "crystal"
-    "union" "union-text" "difference" "lattice" "fern3d" "tetrahedron"
+    "koch" "levy" "heighway" "twindragon" "carpet" "pentagon" "vicsek" "maple" "tree" "fir" "spiral" "coral" "crystal"
+    "union" "union-text" "difference" "lattice" "fern3d" "tetrahedron" "landscape" "garden"
 );
 
 pub fn names() -> impl Iterator<Item = &'static str> {

@@ -27,6 +27,14 @@ struct Interval {
 }
 
 impl Blend {
+    /// The blend that lies `fraction` of the way from the first walker alone to this one.
+    pub fn partly(&self, fraction: f64) -> Self {
+        let factor =
+            |(walker, factor): (usize, &f64)| f64::from(walker == 0) * (1.0 - fraction) + factor * fraction;
+        let mix = self.mix.iter().enumerate().map(factor).collect();
+        Self { mix, offset: self.offset.map(|shift| shift * fraction), ..self.clone() }
+    }
+
     pub fn of(&self, systems: &[&System]) -> Result<System> {
         self.check(systems)?;
         let dim = systems.iter().map(|system| system.dim()).sum();

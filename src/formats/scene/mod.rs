@@ -29,11 +29,6 @@ pub trait Resolver {
     fn palette(&self, spec: &str) -> Result<Palette>;
 }
 
-/// [`read`] for text that has no file; errors call it "scene".
-pub fn from_toml(text: &str, resolver: &dyn Resolver) -> Result<Scene> {
-    read(&Text::new("scene", text), resolver)
-}
-
 /// The scene's name is empty if the text gives none. Errors give the file, line and column.
 pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Scene> {
     let document = DeTable::parse(text.content()).map_err(|cause| {

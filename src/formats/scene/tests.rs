@@ -6,8 +6,12 @@ use crate::model::{
 };
 use crate::random::Random;
 
+fn from_toml(text: &str) -> Result<Scene> {
+    read(&Text::new("scene", text), &BuiltInsOnly)
+}
+
 fn parse(text: &str) -> Scene {
-    from_toml(text, &BuiltInsOnly).unwrap_or_else(|cause| panic!("{cause}\n{text}"))
+    from_toml(text).unwrap_or_else(|cause| panic!("{cause}\n{text}"))
 }
 
 fn affines(scene: &Scene) -> Vec<Affine> {
@@ -226,7 +230,7 @@ fn faults_point_at_their_place() {
         ("", "1:1: there is nothing to draw"),
     ];
     for (text, expected) in cases {
-        let error = from_toml(text, &BuiltInsOnly).unwrap_err();
+        let error = from_toml(text).unwrap_err();
         assert!(error.to_string().starts_with(&format!("scene:{expected}")), "{text}\n{error}");
         assert_eq!(error.kind(), crate::error::Kind::Other);
     }
