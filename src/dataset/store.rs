@@ -3,7 +3,7 @@
 //! A file is written under a hidden name and then renamed. That name follows from the file's
 //! own, so the run that resumes a killed one overwrites whatever it left.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -22,13 +22,15 @@ impl Draft {
     pub fn create(path: PathBuf, writer: usize) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let temporary = path.with_file_name(format!(".{name}.{writer}.part"));
-        let mut file = File::create(&temporary);
+        let open = || File::options().write(true).create(true).truncate(false).open(&temporary);
+        let mut file = open();
         if let (Err(cause), Some(folder)) = (&file, path.parent())
             && cause.kind() == io::ErrorKind::NotFound
         {
-            file = fs::create_dir_all(folder).and_then(|()| File::create(&temporary));
+            file = fs::create_dir_all(folder).and_then(|()| open());
         }
-        let file = BufWriter::new(file.map_err(|cause| Error::file("write", &path, cause))?);
+        let file =
+            BufWriter::new(file.and_then(take_over).map_err(|cause| Error::file("write", &path, cause))?);
         Ok(Self { file, temporary: Some(temporary), path })
     }
 
@@ -43,6 +45,20 @@ impl Draft {
         self.temporary = None;
         Ok(())
     }
+}
+
+/// Empties what a killed run left, but not what a live one is writing. Where the file system
+/// has no locks, the file is taken as it is found.
+fn take_over(file: File) -> io::Result<File> {
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        return Err(io::Error::other(
+            "another run is writing it; wait for that run, or give each its own --shard",
+        ));
+    }
+    if file.metadata()?.len() > 0 {
+        file.set_len(0)?;
+    }
+    Ok(file)
 }
 
 impl Drop for Draft {
@@ -110,8 +126,14 @@ impl Store<'_> {
     /// Instances must come in order. `open` is the tar file under way.
     pub fn append_to_tar(&self, open: &mut Option<Draft>, instance: Instance, entries: &[u8]) -> Result<()> {
         const END_OF_ARCHIVE: [u8; 1024] = [0; 1024];
-        let start = || Draft::create(self.folder.join(self.recipe.tar_name(instance)), 0);
-        let mut tar = open.take().map_or_else(start, Ok)?;
+        let path = self.folder.join(self.recipe.tar_name(instance));
+        let mut tar = match open.take() {
+            _ if instance.number.is_multiple_of(self.recipe.parcel()) => Draft::create(path, 0)?,
+            Some(tar) if tar.path == path => tar,
+            _ => {
+                return Err(Error::file("write", &path, "it vanished while this ran; run the command again"));
+            }
+        };
         tar.append(entries)?;
         let next = instance.number + 1;
         if next.is_multiple_of(self.recipe.parcel()) || next == self.recipe.total() {

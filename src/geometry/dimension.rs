@@ -1,10 +1,8 @@
-//! Three dimensions of an attractor: similarity, affinity and box counting.
-
-use glam::DVec2;
+//! The dimensions that follow from the maps alone: similarity and affinity.
 
 use super::algebra::{norm, singular_values};
 use super::pressure::{Sequences, critical_exponent};
-use crate::model::{Affine, Point, System, Window};
+use crate::model::{Affine, Point, System};
 
 /// Singular values this close, relative to their size, are equal: files round to six digits.
 const SIMILARITY_TOLERANCE: f64 = 1e-5;
@@ -12,11 +10,6 @@ const SIMILARITY_TOLERANCE: f64 = 1e-5;
 const LARGEST_DIMENSION: f64 = 1e6;
 const MAX_COMPOSITIONS: usize = 2048;
 const MAX_COMPOSITION_LENGTH: usize = 12;
-/// The finest grid has 2¹² boxes a side.
-const FINEST_LEVEL: u32 = 12;
-/// With fewer points than this to a box, too many boxes are missed.
-const POINTS_PER_BOX: usize = 6;
-const FITTED_LEVELS: usize = 4;
 
 /// The factor by which a map scales every distance, if it has one.
 pub fn similarity_ratio(map: &Affine) -> Option<f64> {
@@ -121,39 +114,6 @@ fn compositions(system: &System) -> Vec<Vec<Composition>> {
     levels
 }
 
-/// The slope of log(boxes hit) against log(boxes a side), over the finest grids on `bounds`
-/// that `points` fill. They should cover the set evenly.
-pub fn box_counting(points: &[DVec2], bounds: Window) -> Option<f64> {
-    let side = f64::from(1u32 << FINEST_LEVEL);
-    // Stretching an axis changes no dimension, but an axis of no width holds only rounding.
-    let size = bounds.size().max(DVec2::splat(bounds.size().max_element() * 1e-3 + f64::MIN_POSITIVE));
-    let start = bounds.min - (size - bounds.size()) / 3.0;
-    let inside = points.iter().map(|&point| (point - start) / size).filter(|unit| {
-        unit.cmpge(DVec2::ZERO).all() && unit.cmple(DVec2::ONE).all() // An estimate leaves some out.
-    });
-    let mut boxes: Vec<_> =
-        inside.map(|unit| (unit * side).min(DVec2::splat(side - 1.0)).as_uvec2()).collect();
-    let most_boxes = boxes.len() / POINTS_PER_BOX;
-    let mut counts = Vec::new();
-    for level in (1..=FINEST_LEVEL).rev() {
-        let mut seen = vec![0u64; (1usize << (2 * level)).div_ceil(64)];
-        boxes.retain(|place| {
-            let index = (place.y << level | place.x) as usize;
-            let (word, bit) = (&mut seen[index / 64], 1 << (index % 64));
-            std::mem::replace(word, *word | bit) & bit == 0
-        });
-        if (1..=most_boxes).contains(&boxes.len()) && counts.len() < FITTED_LEVELS {
-            counts.push((boxes.len() as f64).log2());
-        }
-        boxes.iter_mut().for_each(|place| *place >>= 1);
-    }
-    let middle = (FITTED_LEVELS - 1) as f64 / 2.0;
-    let places = || (0..FITTED_LEVELS).map(|index| middle - index as f64);
-    let rise: f64 = places().zip(&counts).map(|(place, count)| place * count).sum();
-    (counts.len() == FITTED_LEVELS)
-        .then(|| (rise / places().map(|place| place * place).sum::<f64>()).max(0.0))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -196,15 +156,5 @@ mod tests {
     fn singular_maps_add_nothing_past_one_dimension() {
         let with_stem = planar(&format!("{SIERPINSKI}; 0 0 0 .3 0 0 .1"));
         assert_near(affinity(&with_stem), 3f64.log2(), 1e-9);
-    }
-
-    #[test]
-    fn boxes_count_known_sets() {
-        let (segment, dust) = (".5 0 0 .5 0 3; .5 0 0 .5 1 3", ".25 0 0 .25 0 0; .25 0 0 .25 3 3");
-        for (code, expected) in [(SIERPINSKI, 1.585), (RECTANGLE, 2.0), (segment, 1.0), (dust, 0.5)] {
-            let points = plotted_points(&planar(code), 200_000);
-            let tolerance = if code == dust { 0.11 } else { 0.03 };
-            assert_near(box_counting(&points, Window::around(points.clone())), expected, tolerance);
-        }
     }
 }

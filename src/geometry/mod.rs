@@ -2,6 +2,7 @@
 
 pub mod algebra;
 pub mod blend;
+pub mod boxes;
 pub mod certificate;
 pub mod dimension;
 pub mod extent;

@@ -54,7 +54,9 @@ impl<'a> SupportSearch<'a> {
         let has_time = |search: &Self, work: usize| work < MAX_WORK && search.branch_count < MAX_BRANCHES;
         while gap(&self.nodes[root]) > tolerance && has_time(&self, work) {
             let (mut path, mut node, mut scale) = (Vec::new(), root, 1.0);
-            while scale * gap(&self.nodes[node]) > tolerance / 2.0 && has_time(&self, work) {
+            // A branch that looks best may yet lose, so it is followed only some way at a time.
+            let aim = (gap(&self.nodes[root]) / 8.0).max(tolerance / 2.0);
+            while scale * gap(&self.nodes[node]) > aim && has_time(&self, work) {
                 path.push(node);
                 work += self.nodes[node].branches.len();
                 let best = self.back_up(node);

@@ -252,8 +252,12 @@ fn a_killed_run_leaves_whole_files_and_resumes() {
     );
     // As a kill in the middle of a write leaves it, and as a power cut does.
     fs::remove_file(sandbox.path("killed/a/a_00_count_3_flip2.png")).unwrap();
-    sandbox.write("killed/a/.a_00_count_3_flip2.png.0.part", "half");
+    sandbox.write("killed/a/.a_00_count_3_flip2.png.0.part", [1; 9999]);
     sandbox.write("killed/a/a_00_count_4_flip0.png", "");
+    let live_run = fs::File::open(sandbox.path("killed/a/.a_00_count_3_flip2.png.0.part")).unwrap();
+    live_run.lock().unwrap();
+    sandbox.says(1, &command("killed"), &["another run"]);
+    live_run.unlock().unwrap();
     assert!(sandbox.run(&command("killed")).contains("were there already"));
     assert!(files(&sandbox.path("killed")) == whole);
 }

@@ -51,7 +51,8 @@ pub fn svg(title: &str, surveys: &[Survey], monitor: &dyn Monitor) -> Result<Str
 
 /// The two panels of a fractal with their legends, and the size of it all.
 fn row(survey: &Survey) -> Result<(String, DVec2)> {
-    let points = sample(survey.system, &survey.extent, BACKDROP_STEPS);
+    let mut points = Vec::new();
+    sample(survey.system, &survey.extent, BACKDROP_STEPS, |map, point| points.push((map, point)));
     let blank = Panel::new(survey.extent.bounds);
     let (gutter, size) = (blank.gutter(), blank.size);
     let panels = [search_panel(survey, blank.clone(), &points)?, copies_panel(survey, blank, &points)?];

@@ -4,6 +4,7 @@ use glam::DVec2;
 
 use crate::error::Result;
 use crate::geometry::algebra::{fixed_point, matrix_of, norm};
+use crate::geometry::boxes::BoxCount;
 use crate::geometry::extent::Extent;
 use crate::geometry::forms::tidy;
 use crate::geometry::hfps::Hfps;
@@ -13,7 +14,7 @@ use crate::geometry::orbit::Orbit;
 use crate::geometry::{dimension, weights};
 use crate::model::{Affine, Point, System, Window};
 
-const LYAPUNOV_STEPS: usize = 1 << 17;
+const LYAPUNOV_STEPS: usize = 1 << 16;
 const BOX_COUNTING_STEPS: usize = 300_000;
 /// A smaller part of the attractor's size than this is not worth calling a shortfall.
 const NOTABLE_SHORTFALL: f64 = 1e-6;
@@ -50,18 +51,24 @@ pub struct Similarity {
 impl<'a> Survey<'a> {
     pub fn of(name: String, system: &'a System, pixels: u32) -> Result<Self> {
         let extent = Extent::of(system)?;
-        let points: Vec<DVec2> =
-            sample(system, &extent, BOX_COUNTING_STEPS).iter().map(|hit| hit.1).collect();
+        let count_boxes = || {
+            let mut boxes = BoxCount::new(extent.bounds);
+            sample(system, &extent, BOX_COUNTING_STEPS, |_, point| boxes.add(point));
+            boxes.dimension()
+        };
+        let affinity = || extent.certified.then(|| dimension::affinity(system)).flatten();
+        let (box_dimension, (lyapunov, affinity_dimension)) =
+            rayon::join(count_boxes, || (lyapunov::exponent(system, LYAPUNOV_STEPS), affinity()));
         Ok(Self {
             name,
             system,
             maps: system.maps().iter().map(|map| MapFacts::of(&map.affine)).collect(),
             hfps: extent.certified.then(|| Hfps::of(system)).flatten(),
             moments: Moments::of(system),
-            lyapunov: lyapunov::exponent(system, LYAPUNOV_STEPS),
+            lyapunov,
             similarity_dimension: dimension::similarity(system),
-            affinity_dimension: extent.certified.then(|| dimension::affinity(system)).flatten(),
-            box_dimension: dimension::box_counting(&points, extent.bounds),
+            affinity_dimension,
+            box_dimension,
             extent,
             pixels,
         })
@@ -92,18 +99,16 @@ pub fn bounds_of_all(surveys: &[Survey]) -> Window {
     surveys.iter().map(|survey| survey.extent.bounds).fold(Window::EMPTY, Window::union)
 }
 
-/// Points of the picture, each with the last map taken. Where weights do not shape the set,
+/// Visits points of the picture, each with the last map taken. Where weights do not shape the set,
 /// they are chosen to cover it evenly.
-pub fn sample(system: &System, extent: &Extent, steps: usize) -> Vec<(usize, DVec2)> {
+pub fn sample(system: &System, extent: &Extent, steps: usize, mut visit: impl FnMut(usize, DVec2)) {
     let evened = extent.certified.then(|| system.with_weights(&weights::even(system)).ok()).flatten();
     let (mut orbit, projection) =
         (Orbit::new(evened.as_ref().unwrap_or(system), 0), system.world_from_state());
-    let mut points = Vec::with_capacity(steps);
     for _ in 0..steps {
         orbit.step();
         if system.maps()[orbit.map].visibility > 0.0 {
-            points.push((orbit.map, DVec2::from_slice(&projection.apply(&orbit.point))));
+            visit(orbit.map, DVec2::from_slice(&projection.apply(&orbit.point)));
         }
     }
-    points
 }
