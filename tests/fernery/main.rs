@@ -2,10 +2,16 @@
 
 mod corpus;
 mod dataset;
+#[cfg(unix)]
+mod deep_zoom;
 mod fit;
 mod flam3;
 mod grid;
 mod info;
+#[cfg(unix)]
+mod large;
+#[cfg(unix)]
+mod readers;
 mod sandbox;
 mod scenes;
 mod sheet;
