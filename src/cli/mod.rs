@@ -1,5 +1,6 @@
 //! The command line: one file a command, and the only place that prints.
 
+mod bench;
 mod blend;
 mod console;
 mod convert;
@@ -8,6 +9,7 @@ mod devices;
 mod fit;
 mod info;
 mod list;
+mod manual;
 mod render;
 mod sheet;
 mod transform;
@@ -15,7 +17,7 @@ mod values;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Kind, Result};
 
@@ -30,7 +32,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Render(Box<render::Arguments>),
-    Devices(devices::Arguments),
+
     List(list::Arguments),
     Info(info::Arguments),
     Convert(convert::Arguments),
@@ -39,10 +41,17 @@ enum Command {
     Sheet(sheet::Arguments),
     Fit(fit::Arguments),
     Dataset(dataset::Arguments),
+    Devices(devices::Arguments),
+    Bench(bench::Arguments),
+    Completions(manual::CompletionsArguments),
+    Man(manual::ManArguments),
 }
 
 fn run(command: Command) -> Result<()> {
     match command {
+        Command::Bench(arguments) => bench::run(arguments),
+        Command::Completions(arguments) => manual::completions(arguments, Arguments::command()),
+        Command::Man(arguments) => manual::man(arguments, Arguments::command()),
         Command::Render(arguments) => render::run(*arguments),
         Command::Devices(arguments) => devices::run(arguments),
         Command::Info(arguments) => info::run(arguments),

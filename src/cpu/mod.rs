@@ -2,5 +2,7 @@
 
 pub mod chaos;
 pub mod dataset;
+pub mod escape;
+pub mod feedback;
 pub mod reference;
 pub mod walker;

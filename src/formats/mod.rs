@@ -7,6 +7,7 @@ mod fractint;
 mod include;
 pub mod output;
 pub mod palette;
+pub mod picture;
 mod png_scene;
 mod recognize;
 #[cfg(test)]

@@ -155,6 +155,12 @@ impl Gpu {
         self.queue.submit([encoder.finish()]);
     }
 
+    /// Carries out pending writes, which frees their staging memory.
+    pub fn flush(&self) -> Result<()> {
+        self.submit(|_| {});
+        self.wait()
+    }
+
     pub fn clear(&self, buffer: &Buffer) {
         self.submit(|encoder| encoder.clear_buffer(buffer, 0, None));
     }

@@ -2,8 +2,11 @@
 
 pub mod adapters;
 pub mod chaos;
+pub mod complete;
 pub mod dataset;
 pub mod device;
+pub mod feedback;
+pub mod greedy;
 pub mod pacer;
 pub mod shader;
 pub mod walker;

@@ -3,6 +3,8 @@
 
 use std::fmt::Write;
 
+use glam::{Vec2, Vec4};
+
 use crate::plan::layout::Shared;
 
 /// Invocations in every workgroup: a whole number of subgroups on nearly all hardware. No
@@ -29,6 +31,36 @@ impl Literal for f32 {
     fn wgsl(self) -> String {
         format!("{:e}f", self.clamp(f32::MIN, f32::MAX))
     }
+}
+
+impl Literal for Vec2 {
+    fn wgsl(self) -> String {
+        format!("vec2f({})", listed(&self.to_array()))
+    }
+}
+
+impl Literal for Vec4 {
+    fn wgsl(self) -> String {
+        format!("vec4f({})", listed(&self.to_array()))
+    }
+}
+
+impl<const N: usize> Literal for [f32; N] {
+    fn wgsl(self) -> String {
+        format!("array({})", listed(&self))
+    }
+}
+
+fn listed(values: &[f32]) -> String {
+    values.iter().map(|value| value.wgsl()).collect::<Vec<_>>().join(", ")
+}
+
+/// The part of shaders/escape.wgsl that follows the line `//# name`.
+pub fn escape_half(name: &str) -> &'static str {
+    include_str!("../../shaders/escape.wgsl")
+        .split("//# ")
+        .find_map(|half| half.strip_prefix(name))
+        .unwrap_or_default()
 }
 
 #[derive(Clone)]

@@ -23,6 +23,11 @@ impl Window {
         points.into_iter().fold(Self::EMPTY, |all, point| all.union(Self { min: point, max: point }))
     }
 
+    /// The box around this one's image under `map`.
+    pub fn mapped(&self, map: DAffine2) -> Self {
+        Self::around(self.corners().map(|corner| map.transform_point2(corner)))
+    }
+
     pub fn center(&self) -> DVec2 {
         (self.min + self.max) / 2.0
     }
@@ -131,6 +136,15 @@ impl View {
 
     pub fn rect(&self) -> PixelRect {
         PixelRect::of_size(self.size)
+    }
+
+    /// The view at no more than about `side`² pixels, and how much finer this one is.
+    pub fn preview(&self, side: f64) -> (Self, f64) {
+        let magnification = ((self.rect().area() as f64).sqrt() / side).max(1.0);
+        (
+            self.resized(self.size.map(|length| (f64::from(length) / magnification).ceil() as u32)),
+            magnification,
+        )
     }
 
     /// The same part of the plane at another number of pixels.

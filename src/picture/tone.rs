@@ -56,6 +56,15 @@ impl Exposure {
     }
 }
 
+fn is_on_light(settings: &Settings) -> bool {
+    matches!(settings.background, Some(Background::Solid(color)) if color.to_unit().iter().sum::<f32>() > 1.8)
+}
+
+/// The colour of a picture of density alone: white, or black on a light background.
+pub fn ink_on(settings: &Settings) -> Vec3 {
+    if is_on_light(settings) { Vec3::ZERO } else { Vec3::ONE }
+}
+
 /// Turns an amount into opacity.
 #[derive(Clone, Copy, Debug)]
 pub struct Tone {
@@ -67,18 +76,12 @@ pub struct Tone {
 
 impl Tone {
     pub fn new(exposure: Exposure, settings: &Settings) -> Self {
-        let is_light = |background| matches!(background, Background::Solid(color) if color.to_unit().iter().sum::<f32>() > 1.8);
         Self {
             per_knee: settings.exposure.unwrap_or(1.0) as f32 / exposure.knee,
             per_log: 1.0 / (exposure.white / exposure.knee).ln_1p(),
             inverse_gamma: (1.0 / settings.gamma.unwrap_or(DEFAULT_GAMMA)) as f32,
-            is_on_light: settings.background.is_some_and(is_light),
+            is_on_light: is_on_light(settings),
         }
-    }
-
-    /// The colour of a picture of density alone: white, or black on a light background.
-    pub fn ink(&self) -> Vec3 {
-        if self.is_on_light { Vec3::ZERO } else { Vec3::ONE }
     }
 
     /// How far from the background toward full colour the amount should look, from 0 to 1.

@@ -44,7 +44,7 @@ pub struct Tree<'a> {
     pub subject: &'a Subject,
     pub root: Prefix,
     /// Prefixes larger than this, in pixels, leave no trace in their children's colour.
-    recolor_size: f64,
+    pub recolor_size: f64,
 }
 
 impl<'a> Tree<'a> {

@@ -58,9 +58,9 @@ impl Roots {
         Ok(roots)
     }
 
-    /// Splits the copies across the edge of `view`, dropping those that miss `area`, and returns
-    /// the mass inside `view`. For certified codes.
-    pub fn weigh(&mut self, tree: &Tree, pool: &Pool, view: Window, area: Window) -> f64 {
+    /// Splits the copies across the edge of `view`, dropping those that miss `area`. Those wholly
+    /// inside then come first, and their number is returned. For certified codes.
+    pub fn split_across(&mut self, tree: &Tree, view: Window, area: Window) -> usize {
         let is_inside = |prefix: &Prefix| view.grown(1e-3).contains(&prefix.bounds);
         let (mut inside, mut across): (Vec<Prefix>, Vec<Prefix>) =
             self.prefixes.drain(..).partition(is_inside);
@@ -78,15 +78,21 @@ impl Roots {
                 if is_inside(&child) { inside.push(child) } else { across.push(child) }
             }
         }
-        let across_mass = total_mass(&across);
+        let count = inside.len();
+        self.prefixes = [inside, across].concat();
+        count
+    }
+
+    /// As [`Self::split_across`], and returns the mass inside `view`.
+    pub fn weigh(&mut self, tree: &Tree, pool: &Pool, view: Window, area: Window) -> f64 {
+        let count = self.split_across(tree, view, area);
+        let (inside, across) = self.prefixes.split_at(count);
+        let across_mass = total_mass(across);
         let seen = across.iter().map(|prefix| {
             let probes = (EDGE_PROBES as f64 * prefix.mass / across_mass) as usize;
             prefix.mass * fraction_inside(tree, prefix, pool, probes.max(16), view)
         });
-        let mass = total_mass(&inside) + seen.sum::<f64>();
-        inside.extend(across);
-        self.prefixes = inside;
-        mass
+        total_mass(inside) + seen.sum::<f64>()
     }
 }
 

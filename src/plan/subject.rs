@@ -15,6 +15,7 @@ pub struct Subject {
     pub extent: Extent,
     /// In unit coordinates; for certified planar codes without a table.
     pub outline: Option<Outline>,
+    pub unit_hull: Option<Vec<DVec2>>,
     /// Rows 0 and 1 lead to the picture plane, and row 2 of a 3-D code to depth.
     pub world_from_unit: Affine,
     pub final_color: ColorStep,
@@ -53,16 +54,18 @@ impl Subject {
         let unit = Code { follows, ..Code::new(live.iter().map(unit_map).collect()) }.build()?;
 
         let (middle, scale) = (DVec2::from_slice(&center), DVec2::from_slice(&half));
-        let outline = extent.state_hull().map(|(hull, error)| {
+        let in_unit = |(hull, error): (&[DVec2], f64)| {
             let hull: Vec<DVec2> = hull.iter().map(|&vertex| (vertex - middle) / scale).collect();
-            Outline::around(&hull, error / scale)
-        });
+            (Outline::around(&hull, error / scale), hull)
+        };
+        let (outline, unit_hull) = extent.state_hull().map(in_unit).unzip();
         let state_from_unit =
             Affine::from_fn(dim, |row, column| f64::from(row == column) * half[row], &center);
         Ok(Self {
             unit,
             extent,
             outline,
+            unit_hull,
             world_from_unit: system.world_from_state().after(&state_from_unit),
             final_color: system.code().final_color.unwrap_or(ColorStep::UNCHANGED),
             is_colored_by_address: system.maps().iter().all(|map| map.color.is_none()),

@@ -6,15 +6,15 @@ use super::backend::Backend;
 use super::chaos_layer::ChaosLayer;
 use super::job::{EMPTY_VIEW, Job};
 use super::painter::{Painter, StagedPainter};
+use crate::cpu;
 use crate::cpu::reference::chaos::ReferenceWalk;
 use crate::error::Result;
 use crate::gpu::chaos::ChaosEngine;
 use crate::gpu::device::MAX_BINDING_BYTES;
-use crate::model::{PixelRect, Window};
+use crate::model::PixelRect;
 use crate::monitor::{Monitor, Stretch};
 use crate::plan::chaos::Samples;
 use crate::plan::tally::{Bin, NEAREST_DEPTH};
-use crate::{cpu, picture};
 
 /// Samples that take as long as finishing one pixel.
 const PIXEL_COST: f64 = 20.0;
@@ -42,6 +42,9 @@ impl<'a> ChaosPainter<'a> {
             (Some(count), _) => (count as f64, Samples::InView),
             // A flame's own count would leave a magnified view nearly empty.
             (None, Some(quality)) if job.settings().zoom.is_none() => (quality * pixels, Samples::Walked),
+            (None, _) if matches!(backend, Backend::Reference) => {
+                (default_samples(pixels) / 8.0, Samples::InView)
+            }
             (None, _) => (default_samples(pixels), Samples::InView),
         };
         let mut layers = Vec::new();
@@ -103,12 +106,6 @@ impl<'a> ChaosPainter<'a> {
         matches!(self.backend, Backend::Reference)
             || self.job.subjects.iter().any(|subject| !subject.extent.certified)
     }
-
-    /// The side of the largest tile whose bins fit one binding.
-    fn largest_gpu_tile(&self) -> u32 {
-        let border = 2 * (self.job.developer.halo() + picture::relief::RELIEF_REACH);
-        ((MAX_BINDING_BYTES / size_of::<Bin>()).isqrt() as u32 - border) / self.job.developer.supersample
-    }
 }
 
 impl Painter for ChaosPainter<'_> {
@@ -136,7 +133,7 @@ impl Painter for ChaosPainter<'_> {
     }
 
     fn largest_tile(&self) -> u32 {
-        if matches!(self.backend, Backend::Gpu(_)) { self.largest_gpu_tile() } else { u32::MAX }
+        self.job.largest_tile(&self.backend, MAX_BINDING_BYTES / size_of::<Bin>())
     }
 }
 
@@ -158,11 +155,7 @@ fn default_samples(pixels: f64) -> f64 {
 /// Each layer's part of the samples: as the scene says, or by the area of its box in view.
 fn layer_shares(job: &Job) -> Vec<f64> {
     let area = |index: usize| {
-        let (subject, image) = (&job.subjects[index], job.view.rect().window());
-        let pixel_from_world = subject.pixel_from_world(&job.view);
-        let bounds = Window::around(
-            subject.extent.bounds.corners().map(|corner| pixel_from_world.transform_point2(corner)),
-        );
+        let (subject, image, bounds) = (&job.subjects[index], job.view.rect().window(), job.box_of(index));
         let is_seen = !subject.extent.certified || bounds.grown(1.0).touches(&image);
         f64::from(is_seen) * bounds.intersection(image).size().max(glam::DVec2::ONE).element_product()
     };

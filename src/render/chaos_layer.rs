@@ -11,7 +11,7 @@ use crate::model::{FlameTone, Style, View};
 use crate::picture::canvas::Ramp;
 use crate::picture::flame_tone::log_density;
 use crate::picture::relief::{self, RELIEF_REACH};
-use crate::picture::tone::{Exposure, Tone};
+use crate::picture::tone::{Exposure, Tone, ink_on};
 use crate::plan::chaos::{ChaosPlan, Samples, Sampling, Walk};
 use crate::plan::subject::Subject;
 use crate::plan::tally::{Bin, FULL_CHANNEL, NEAREST_DEPTH, PALETTE_ENTRIES, Tally};
@@ -90,14 +90,13 @@ impl<'a> ChaosLayer<'a> {
         let tone =
             Tone::new(self.exposure.scaled(self.plan.samples_in_view * fraction).for_hits(), job.settings());
         let opacities = (0..TABLE_HITS).map(|hits| tone.opacity(hits as f32)).collect();
-        Shading::Toned { tone, opacities, ink: (job.style == Style::Density).then(|| tone.ink()) }
+        Shading::Toned { tone, opacities, ink: (job.style == Style::Density).then(|| ink_on(job.settings())) }
     }
 }
 
 /// Exposure from a small render of the whole view, which is the same on every device.
 fn measure_exposure(subject: &Subject, walk: Arc<Walk>, view: &View) -> Result<Exposure> {
-    let magnification = (view.rect().window().size().element_product().sqrt() / PREVIEW_SIDE).max(1.0);
-    let preview = view.resized(view.size.map(|side| (f64::from(side) / magnification).ceil() as u32));
+    let (preview, magnification) = view.preview(PREVIEW_SIDE);
     let sampling = Sampling { samples: Samples::InView(PREVIEW_SAMPLES), seed: 0, walkers: None };
     let plan = ChaosPlan::new(subject, walk, &preview, 0, sampling, Tally::Hits)?;
     let mut bins = vec![[0; 4]; preview.rect().area()];

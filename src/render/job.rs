@@ -1,16 +1,23 @@
 //! A render with every default resolved.
 
+use bytemuck::pod_read_unaligned;
+
 use super::backend::Backend;
 use super::chaos::ChaosPainter;
+use super::escape::EscapePainter;
+use super::feedback::FeedbackPainter;
 use super::painter::StagedPainter;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::formats::scene::to_toml;
-use crate::model::{Background, Color, FlameTone, Method, Scene, Settings, Style, View, Window};
+use crate::model::{Background, Color, FlameTone, Method, PixelRect, Scene, Settings, Style, View, Window};
 use crate::monitor::Monitor;
-use crate::picture::canvas::Developer;
+use crate::picture::canvas::{Developer, Ramp};
 use crate::picture::pixels::{Channels, PixelFormat, Sample};
+use crate::picture::relief::RELIEF_REACH;
 use crate::picture::writers::{FileKind, ImageSpec};
 use crate::plan::frame::choose_view;
+use crate::plan::prefix::Tree;
+use crate::plan::roots::Roots;
 use crate::plan::subject::Subject;
 
 /// A 3-D code is opaque, so it needs subsamples for smooth edges; up to this many pixels it gets them.
@@ -115,10 +122,75 @@ impl Job {
         is_staged: bool,
         monitor: &dyn Monitor,
     ) -> Result<Box<dyn StagedPainter + '_>> {
-        let _ = (memory, is_staged);
         Ok(match self.method {
-            _ => Box::new(ChaosPainter::new(self, backend, monitor)?),
+            Method::Chaos => Box::new(ChaosPainter::new(self, backend, monitor)?),
+            Method::Escape => Box::new(EscapePainter::new(self, backend, monitor)?),
+            Method::Feedback => Box::new(FeedbackPainter::new(self, backend, memory, is_staged, monitor)?),
         })
+    }
+
+    /// The numbers in an image of one channel.
+    pub fn values(&self, bytes: &[u8]) -> Vec<f64> {
+        let value = |bytes: &[u8]| match self.developer.format.sample {
+            Sample::U8 => bytes[0].into(),
+            Sample::U16 => u16::from_le_bytes(pod_read_unaligned(bytes)).into(),
+            Sample::F32 => f32::from_le_bytes(pod_read_unaligned(bytes)).into(),
+            Sample::U64 => u64::from_le_bytes(pod_read_unaligned(bytes)) as f64,
+        };
+        bytes.chunks_exact(self.developer.format.bytes_per_sample()).map(value).collect()
+    }
+
+    /// Each layer's palette.
+    pub fn ramps(&self) -> Vec<Ramp> {
+        self.scene.layers.iter().map(|layer| Ramp::new(&layer.palette.clone().unwrap_or_default())).collect()
+    }
+
+    /// Refuses layer `index` if `method`, which works on images of the plane, cannot draw it.
+    pub fn require_planar(&self, index: usize, method: &str) -> Result<()> {
+        let system = &self.scene.layers[index].system;
+        let reason = match system.dim() {
+            2 if system.chain().has_memory() => {
+                "a point's place alone does not tell which maps may follow it"
+            }
+            2 => return Ok(()),
+            3 => "the picture of a 3-D code is not made of copies of itself",
+            _ => "the picture of a blend, or any code above two dimensions, is not made of copies of itself",
+        };
+        bail!("{method} cannot draw this code, because {reason}; use --method chaos")
+    }
+
+    /// The box of layer `index`, in output pixels.
+    pub fn box_of(&self, index: usize) -> Window {
+        self.subjects[index].extent.bounds.mapped(self.subjects[index].pixel_from_world(&self.view))
+    }
+
+    /// The pixels of `tile` within the layers' boxes, counted once for each layer.
+    pub fn covered_area(&self, tile: PixelRect) -> f64 {
+        let covered =
+            |index: usize| tile.touched_by(self.box_of(index)).map_or(0.0, |part| part.area() as f64);
+        (0..self.subjects.len()).map(covered).sum()
+    }
+
+    /// Whether the view is known to miss every layer.
+    pub fn is_view_empty(&self) -> bool {
+        let image = self.view.rect().window();
+        self.subjects.iter().all(|subject| {
+            let tree = Tree::new(subject, &self.view);
+            subject.extent.certified
+                && Roots::covering(&tree, image).is_ok_and(|mut roots| {
+                    roots.split_across(&tree, image, image);
+                    roots.prefixes.is_empty()
+                })
+        })
+    }
+
+    /// The side of the largest tile, where a binding on a GPU holds `fine_pixels`.
+    pub fn largest_tile(&self, backend: &Backend, fine_pixels: usize) -> u32 {
+        let border = 2 * (self.developer.halo() + RELIEF_REACH);
+        match backend {
+            Backend::Gpu(_) => (fine_pixels.isqrt() as u32 - border) / self.developer.supersample,
+            _ => u32::MAX,
+        }
     }
 }
 

@@ -33,4 +33,7 @@ pub trait StagedPainter: Painter {
 
     /// Stages must be asked for in rising order.
     fn show_stage(&mut self, _stage: usize) {}
+
+    /// Forgets any images kept between tiles, so that painting again does all the work again.
+    fn rewind(&mut self) {}
 }

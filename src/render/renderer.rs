@@ -60,20 +60,20 @@ impl<'a> Renderer<'a> {
     /// The picture as 8-bit sRGB: red, green, blue and straight alpha.
     pub fn pixels(&self, scene: &Scene, settings: &Settings) -> Result<Image<[u8; 4]>> {
         let settings = Settings { depth: Some(8), ..settings.clone() };
-        self.image(scene, &settings, FileKind::Png, |pixel| match *pixel {
+        let rgba = |pixel: &[u8]| match *pixel {
             [red, green, blue, alpha] => [red, green, blue, alpha],
             [red, green, blue] => [red, green, blue, u8::MAX],
             _ => [pixel[0], pixel[0], pixel[0], u8::MAX],
+        };
+        self.image(scene, &settings, FileKind::Png, |job, bytes| {
+            bytes.chunks_exact(job.developer.format.bytes_per_pixel()).map(rgba).collect()
         })
     }
 
     /// The method's own number for each pixel: the hits of the chaos game, the escape time
     /// (infinite inside), or the intensity of feedback.
     pub fn values(&self, scene: &Scene, settings: &Settings) -> Result<Image<f64>> {
-        self.image(scene, settings, FileKind::Npy, |bytes| match bytes.len() {
-            4 => f32::from_le_bytes(bytemuck::pod_read_unaligned(bytes)).into(),
-            _ => u64::from_le_bytes(bytemuck::pod_read_unaligned(bytes)) as f64,
-        })
+        self.image(scene, settings, FileKind::Npy, Job::values)
     }
 
     fn image<T>(
@@ -81,12 +81,12 @@ impl<'a> Renderer<'a> {
         scene: &Scene,
         settings: &Settings,
         kind: FileKind,
-        decode: fn(&[u8]) -> T,
+        decode: impl Fn(&Job, &[u8]) -> Vec<T>,
     ) -> Result<Image<T>> {
         let job = Job::new(scene, settings, kind, self.monitor)?;
         let mut painter = job.painter(Backend::open(self.execution.device)?, None, false, self.monitor)?;
         let bytes = collect(&mut *painter, &job.spec(), &self.execution.tiling, self.monitor)?;
-        let data = bytes.chunks_exact(job.developer.format.bytes_per_pixel()).map(decode).collect();
+        let data = decode(&job, &bytes);
         Ok(Image { width: job.view.size[0], height: job.view.size[1], data })
     }
 }

@@ -6,6 +6,8 @@ mod dataset;
 mod deep_zoom;
 mod fit;
 mod flam3;
+mod dataset;
+mod fit;
 mod grid;
 mod info;
 #[cfg(unix)]

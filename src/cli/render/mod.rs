@@ -1,5 +1,6 @@
 //! `fernery render`
 
+mod all;
 mod flags;
 
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::formats::source;
 use crate::model::{Device, Scene};
 use crate::monitor::Monitor;
+use crate::picture::writers::FileKind;
 use crate::render::run::{Execution, render_file};
 use crate::render::stream::Tiling;
 
@@ -66,7 +68,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
         pool.map_err(|cause| Error::new(format!("cannot start {threads} threads: {cause}; ask for fewer")))?;
     }
     let console = Console::new();
-    crate::picture::writers::FileKind::of(&arguments.output)?;
+    if arguments.all {
+        return all::run(&arguments, &console);
+    }
+    FileKind::of(&arguments.output)?;
     let scene = source::load(&arguments.source, &console)?;
     console.catch_interrupts();
     arguments.draw(scene, &arguments.output, &console)

@@ -2,3 +2,5 @@
 
 pub mod chaos;
 pub mod dataset;
+pub mod feedback;
+pub mod greedy;

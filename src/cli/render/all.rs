@@ -1,0 +1,79 @@
+//! `fernery render FILE --all`
+
+use std::collections::HashSet;
+
+use super::Arguments;
+use crate::cli::console::Console;
+use crate::error::{Result, bail};
+use crate::formats::output::{PendingFile, create_folder};
+use crate::formats::source;
+use crate::monitor::{Monitor, Stretch, stop_if_cancelled};
+use crate::picture::sheet;
+
+const SHEET_NAME: &str = "contact-sheet";
+const LONGEST_STEM: usize = 80;
+const WINDOWS_DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
+
+/// Puts the entry's name in front of its warnings.
+struct Named<'a> {
+    name: &'a str,
+    part: Stretch<'a>,
+}
+
+impl Monitor for Named<'_> {
+    fn progress(&self, fraction: f64) {
+        self.part.progress(fraction);
+    }
+
+    fn warn(&self, message: &str) {
+        self.part.warn(&format!("{}: {message}", self.name));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.part.is_cancelled()
+    }
+}
+
+/// Entries that cannot be drawn are reported and passed over; it fails only if none can.
+pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
+    let (entries, folder) = (source::entries(&arguments.source, console)?, &arguments.output);
+    console.catch_interrupts();
+    create_folder(folder)?;
+    let sheet_path = folder.join(SHEET_NAME).with_extension("png");
+    drop(PendingFile::create(&sheet_path)?);
+    let (count, mut taken, mut drawn) = (entries.len(), HashSet::from([SHEET_NAME.to_owned()]), Vec::new());
+    for (index, entry) in entries.into_iter().enumerate() {
+        let path = folder.join(unused_stem(&entry.name, index + 1, &mut taken)).with_extension("png");
+        let monitor = Named { name: &entry.name, part: Stretch::part(console, index, count) };
+        entry.warnings.iter().for_each(|warning| monitor.warn(warning));
+        let outcome = entry.scene.and_then(|scene| arguments.draw(scene, &path, &monitor));
+        stop_if_cancelled(console)?;
+        match outcome {
+            Ok(()) => drawn.push((entry.name, path)),
+            Err(fault) => console.warn(&format!("skipped entry {} ({}): {fault}", index + 1, entry.name)),
+        }
+    }
+    if drawn.is_empty() {
+        bail!("no entry of {} could be drawn", arguments.source);
+    }
+    sheet::write(&drawn, None, &sheet_path, &Stretch { whole: console, start: 1.0, length: 0.0 })?;
+    console.note(&format!("drew {} of {count} entries in {}", drawn.len(), folder.display()));
+    Ok(())
+}
+
+/// A file name that is safe on any system and differs from the others even without case.
+fn unused_stem(name: &str, number: usize, taken: &mut HashSet<String>) -> String {
+    let safe = |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
+    let stem: String = name.chars().take(LONGEST_STEM).map(safe).collect();
+    let mut stem = stem.trim_matches(['_', '-']).to_owned();
+    if stem.is_empty() {
+        stem = format!("entry-{number}");
+    }
+    let is_device = |stem: &str| {
+        stem.len() <= 4 && WINDOWS_DEVICES.contains(&stem.trim_end_matches(|c: char| c.is_ascii_digit()))
+    };
+    while is_device(&stem.to_lowercase()) || !taken.insert(stem.to_lowercase()) {
+        stem = format!("{stem}-{number}");
+    }
+    stem
+}

@@ -1,0 +1,46 @@
+//! Reads users' pictures, in any common format, refusing huge ones before they are decoded.
+
+use std::path::Path;
+
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits, RgbaImage};
+
+use crate::error::{Error, Result, bail};
+use crate::model::srgb_from_linear;
+
+const MAX_PIXELS: u64 = 8192 * 8192;
+
+/// The upright picture, and whether its format rings at edges.
+pub fn read(path: &Path) -> Result<(RgbaImage, bool)> {
+    let unreadable = |cause: ImageError| {
+        let cause = cause.to_string();
+        let remedy = "give a whole PNG, JPEG, GIF, BMP, TIFF or WebP image";
+        Error::file("read", path, format!("{}; {remedy}", cause.trim_end().trim_end_matches('.')))
+    };
+    let reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format);
+    let mut reader = reader.map_err(|cause| Error::file("read", path, cause))?;
+    let is_lossy = matches!(reader.format(), Some(ImageFormat::Jpeg | ImageFormat::WebP));
+    let mut limits = Limits::default();
+    limits.max_alloc = Some(16 * MAX_PIXELS);
+    reader.limits(limits);
+    let mut decoder = reader.into_decoder().map_err(unreadable)?;
+    let (width, height) = decoder.dimensions();
+    if !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
+        bail!(
+            "{}: the image is {width}x{height}, and the limit is {MAX_PIXELS} pixels (8192x8192); resize it",
+            path.display()
+        );
+    }
+    let orientation = decoder.orientation().map_err(unreadable)?;
+    let mut picture = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
+    picture.apply_orientation(orientation);
+    // Float files hold linear light, premultiplied by alpha.
+    if matches!(picture, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) {
+        let mut floats = picture.into_rgba32f();
+        for image::Rgba([color @ .., alpha]) in floats.pixels_mut() {
+            *color =
+                color.map(|light| srgb_from_linear((light / alpha.max(f32::MIN_POSITIVE)).clamp(0.0, 1.0)));
+        }
+        picture = floats.into();
+    }
+    Ok((picture.into_rgba8(), is_lossy))
+}

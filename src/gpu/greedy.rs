@@ -1,0 +1,204 @@
+//! Runs the greedy half of shaders/escape.wgsl.
+
+use glam::DAffine2;
+use wgpu::{Buffer, ComputePipeline};
+
+use super::device::{Gpu, MAX_WORKGROUPS, device_error};
+use super::pacer::Pacer;
+use super::shader::{Source, WORKGROUP_SIZE, escape_half};
+use crate::error::Result;
+use crate::model::PixelRect;
+use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::plan::greedy::{Finding, GreedyPlan};
+use crate::plan::layout::shared_struct;
+
+/// Loop iterations in one invocation: lavapipe ends all loops after 65,535.
+const ROUND_ITERATIONS: usize = 8192;
+/// Tuples tried in the first submission.
+const FIRST_SUBMISSION: f64 = 1e7;
+
+shared_struct! {
+    /// One dispatch: `count` pixels of a tile from pixel `first`, for at most `steps` steps.
+    Round {
+        corner: [i32; 2],
+        width: u32,
+        first: u32,
+        count: u32,
+        steps: u32,
+    }
+}
+
+shared_struct! {
+    Inverse {
+        map: [f32; 6],
+        fixed_point: [f32; 2],
+        gain: f32,
+        /// Keep and add.
+        color: [f32; 2],
+    }
+}
+
+shared_struct! {
+    /// A pixel's orbit between rounds; all zero before the first.
+    Orbit {
+        point: [f32; 2],
+        spent: f32,
+        steps: u32,
+        /// Negative until the orbit leaves the ball.
+        time: f32,
+        color: [f32; 2],
+        /// The first map taken, and the latest.
+        domain: u32,
+        map: u32,
+        is_done: u32,
+    }
+}
+
+fn narrowed(map: &DAffine2) -> [f32; 6] {
+    map.to_cols_array().map(|entry| entry as f32)
+}
+
+pub fn source(plan: &GreedyPlan) -> Source {
+    Source::new()
+        .constant("TUPLES", plan.tuples.len() as u32)
+        .constant("TUPLES_PER_MAP", plan.tuples_per_map() as u32)
+        .constant("HAS_CONSTANT_COSTS", plan.has_constant_costs)
+        .constant("BUDGET", plan.budget as f32)
+        .constant("POINT_OF_NO_RETURN", plan.point_of_no_return.min(1e18) as f32)
+        .constant("BALL_FROM_PIXEL", narrowed(&plan.ball_from_pixel))
+        .shared::<Round>()
+        .shared::<Inverse>()
+        .shared::<Orbit>()
+        .text(escape_half("greedy"))
+}
+
+pub struct GreedyEngine {
+    gpu: Gpu,
+    pipeline: ComputePipeline,
+    inverses: Buffer,
+    tuples: Buffer,
+    pacer: Pacer,
+}
+
+impl GreedyEngine {
+    pub fn new(gpu: &Gpu, plan: &GreedyPlan) -> Result<Self> {
+        let inverse = |inverse: &crate::plan::greedy::InverseMap| Inverse {
+            map: narrowed(&inverse.map),
+            fixed_point: inverse.fixed_point.as_vec2().into(),
+            gain: inverse.gain as f32,
+            color: [inverse.color.keep as f32, inverse.color.add as f32],
+        };
+        Ok(Self {
+            gpu: gpu.clone(),
+            pipeline: gpu.compile(source(plan).as_str(), "follow")?,
+            inverses: gpu.upload(&plan.inverses.iter().map(inverse).collect::<Vec<_>>())?,
+            tuples: gpu.upload(&plan.tuples.iter().map(narrowed).collect::<Vec<_>>())?,
+            pacer: Pacer::new(FIRST_SUBMISSION),
+        })
+    }
+
+    pub fn run(&mut self, plan: &GreedyPlan, area: PixelRect, monitor: &dyn Monitor) -> Result<Vec<Finding>> {
+        let (orbits, finished) = (self.gpu.buffer(area.area() * size_of::<Orbit>())?, self.gpu.buffer(4)?);
+        let least_gain = plan.inverses.iter().map(|inverse| inverse.gain).fold(f64::MAX, f64::min);
+        // The spare steps cover the rounding of the sum in f32.
+        let longest = (1.1 * plan.budget / least_gain) as usize + 2;
+        let steps = (ROUND_ITERATIONS / (plan.tuples.len() + 1)).clamp(1, longest);
+        let rounds = longest.div_ceil(steps);
+        for round in 0..rounds {
+            let monitor = crate::monitor::Stretch::part(monitor, round, rounds);
+            self.advance(plan, area, steps, [&orbits, &finished], &monitor)?;
+            if self.gpu.read(&finished, 0, 1, |count: &[u32]| count[0] as usize == area.area())? {
+                return self.gpu.read(&orbits, 0, area.area(), |orbits| orbits.iter().map(finding).collect());
+            }
+        }
+        Err(device_error("it left orbits unfinished"))
+    }
+
+    /// Takes every unfinished orbit up to `steps` further.
+    fn advance(
+        &mut self,
+        plan: &GreedyPlan,
+        area: PixelRect,
+        steps: usize,
+        state: [&Buffer; 2],
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let (gpu, pixel_work, mut first) = (&self.gpu, (steps * plan.tuples.len()) as f64, 0);
+        while first < area.area() {
+            let workgroups = ((self.pacer.budget() / pixel_work) as usize)
+                .div_ceil(WORKGROUP_SIZE as usize)
+                .clamp(1, MAX_WORKGROUPS);
+            let count = (workgroups * WORKGROUP_SIZE as usize).min(area.area() - first);
+            let (corner, width) = (area.origin().into(), area.width);
+            let round = gpu.upload(&[Round {
+                corner,
+                width,
+                first: first as u32,
+                count: count as u32,
+                steps: steps as u32,
+            }])?;
+            let buffers = [(0, &round), (1, &self.inverses), (2, &self.tuples), (3, state[0]), (4, state[1])];
+            let dispatch = || gpu.dispatch(&self.pipeline, &buffers, count.div_ceil(WORKGROUP_SIZE as usize));
+            self.pacer.submit(gpu, count as f64 * pixel_work, dispatch)?;
+            first += count;
+            monitor.progress(first as f64 / area.area() as f64);
+            stop_if_cancelled(monitor)?;
+        }
+        self.pacer.finish(gpu)
+    }
+}
+
+fn finding(orbit: &Orbit) -> Finding {
+    Finding {
+        coverage: f32::from(glam::Vec2::from(orbit.point).length_squared() <= 1.0),
+        color: 0.5 * orbit.color[0] + orbit.color[1],
+        time: orbit.time.max(0.0),
+        domain: orbit.domain,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DVec2;
+
+    use super::*;
+    use crate::cpu::reference::greedy::{choose_map, follow};
+    use crate::model::{Scene, Settings, View, Window};
+
+    /// The paper's figures 2 and 3.
+    #[test]
+    fn worked_orbit_step_by_step() {
+        let root2 = 2f64.sqrt();
+        let (center, start) = (DVec2::new(100.0, 50.0 * root2), DVec2::new(208.0, 100.0 * root2));
+        // Two pixels each way, so that the upper right one is centred on the start.
+        let view = View { size: [2, 2], center, pixel: 2.0 * (start - center), rotation: 0.0 };
+        let settings =
+            Settings { radius: Some(400.0), delta: Some(1.0), tau: Some(2), ..Settings::default() };
+        let plan = GreedyPlan::new(
+            &Scene::load("rectangle").unwrap().layers[0].system,
+            Window::around([center]),
+            &view,
+            &settings,
+        )
+        .unwrap();
+        let gpu = Gpu::open(&crate::gpu::adapters::best().unwrap()).unwrap();
+        let mut engine = GreedyEngine::new(&gpu, &plan).unwrap();
+        let (orbits, finished) = (gpu.buffer(4 * size_of::<Orbit>()).unwrap(), gpu.buffer(4).unwrap());
+
+        let mut point = (start - center) / 400.0;
+        assert_eq!(follow(&plan, point).time.ceil(), 11.0);
+        for (step, number) in (1..).zip([2, 2, 1, 1, 2, 2, 1, 1, 2, 2, 1]) {
+            assert_eq!(choose_map(&plan, point) + 1, number, "step {step}");
+            point = plan.inverses[number - 1].map.transform_point2(point);
+            engine.advance(&plan, view.rect(), 1, [&orbits, &finished], &()).unwrap();
+            let orbit = gpu.read(&orbits, 0, 4, |orbits: &[Orbit]| orbits[1]).unwrap();
+            assert_eq!((orbit.steps, orbit.map as usize + 1), (step, number));
+            assert!(point.distance(glam::Vec2::from(orbit.point).as_dvec2()) < 1e-4);
+            assert_eq!(point.length() > 1.0, step == 11);
+            if step == 1 {
+                assert!((point * 400.0 + center).distance(DVec2::new(200.0, -8.0 * root2)) < 1e-9);
+            }
+        }
+        assert!((point.length() * 400.0 - 444.2).abs() < 0.05);
+    }
+}
