@@ -96,11 +96,16 @@ pub fn walk<S: Simd, const D: usize>(
     crew: &Crew,
     sink: &mut impl Sink<S>,
 ) {
-    match tables.steps.maps.div_ceil(S::u32s::LEN) {
-        1 if !tables.steps.has_memory => walk_by::<S, D, ONE_REGISTER, _>(simd, tables, pool, crew, sink),
-        2 if !tables.steps.has_memory => walk_by::<S, D, TWO_REGISTERS, _>(simd, tables, pool, crew, sink),
-        _ => walk_by::<S, D, MEMORY, _>(simd, tables, pool, crew, sink),
+    // Before AVX2, permutes are slower than loads and take long to compile.
+    if const { S::u32s::LEN >= 8 || cfg!(target_arch = "aarch64") } {
+        match tables.steps.maps.div_ceil(S::u32s::LEN) {
+            _ if tables.steps.has_memory => {}
+            1 => return walk_by::<S, D, ONE_REGISTER, _>(simd, tables, pool, crew, sink),
+            2 => return walk_by::<S, D, TWO_REGISTERS, _>(simd, tables, pool, crew, sink),
+            _ => {}
+        }
     }
+    walk_by::<S, D, MEMORY, _>(simd, tables, pool, crew, sink);
 }
 
 #[inline(always)]
@@ -111,14 +116,15 @@ fn walk_by<S: Simd, const D: usize, const LOOKUP: u8, K: Sink<S>>(
     crew: &Crew,
     sink: &mut K,
 ) {
-    let lane = S::u32s::from_fn(simd, |lane: usize| lane as u32);
+    let mut gathered = [Column([0; COLUMN_LENGTH]); MAX_STRIDE];
+ let lane = S::u32s::from_fn(simd, |lane: usize| lane as u32);
     for first in (0..crew.walkers.min(crew.samples)).step_by(S::u32s::LEN) {
         let mut sample: S::u32s = lane + first;
         let mut walkers = start::<S, D>(simd, pool, crew, sample);
         let limit: S::u32s =
             sample.simd_lt(crew.walkers).select(S::u32s::splat(simd, crew.samples), S::u32s::splat(simd, 0));
         for step in 0..crew.warm_up + (crew.samples - first).div_ceil(crew.walkers) {
-            advance::<S, D, LOOKUP>(simd, tables, &mut walkers, K::NEEDS_COLOR);
+            advance::<S, D, LOOKUP>(simd, tables, &mut walkers, &mut gathered, K::NEEDS_COLOR);
             if step >= crew.warm_up {
                 sink.plot(simd, &walkers, sample, sample.simd_lt(limit));
                 sample += crew.walkers;
@@ -150,26 +156,29 @@ fn start<S: Simd, const D: usize>(simd: S, pool: &Pool, crew: &Crew, walker: S::
 fn permute<S: Simd, const LOOKUP: u8>(simd: S, column: &Column, choice: S::u32s) -> S::u32s {
     let lanes = S::u32s::LEN;
     let low = S::u32s::from_slice(simd, &column.0[..lanes]);
-    match LOOKUP {
-        ONE_REGISTER => low.swizzle_dyn(choice.to_bytes()),
-        _ => {
-            low.concat_swizzle_dyn(S::u32s::from_slice(simd, &column.0[lanes..2 * lanes]), choice.to_bytes())
-        }
+    if const { LOOKUP == ONE_REGISTER } {
+        low.swizzle_dyn(choice.to_bytes())
+    } else if const { LOOKUP == TWO_REGISTERS } {
+        low.concat_swizzle_dyn(S::u32s::from_slice(simd, &column.0[lanes..2 * lanes]), choice.to_bytes())
+    } else {
+        low
     }
 }
 
-/// Each lane's map: as permute indices, or as the place of its coefficients in memory.
-#[inline(always)]
-fn choose<S: Simd, const LOOKUP: u8>(simd: S, tables: &Tables, draw: S::u32s, map: &mut S::u32s) -> S::u32s {
-    let steps = tables.steps;
-    if LOOKUP == MEMORY {
-        for (map, &draw) in map.as_mut_slice().iter_mut().zip(draw.as_slice()) {
-            let row = if steps.has_memory { *map as usize * steps.maps } else { 0 };
-            *map =
-                steps.thresholds[row..][..steps.maps].partition_point(|&threshold| threshold <= draw) as u32;
-        }
-        return *map * steps.stride() as u32;
+/// Chooses each lane's map, and copies coefficient k of it to that lane of `gathered[k]`.
+#[inline(never)]
+fn gather(steps: &Steps, draws: &[u32], maps: &mut [u32], gathered: &mut [Column; MAX_STRIDE]) {
+    for (lane, (map, &draw)) in maps.iter_mut().zip(draws).enumerate().take(COLUMN_LENGTH) {
+        let row = if steps.has_memory { *map as usize * steps.maps } else { 0 };
+        *map = steps.thresholds[row..][..steps.maps].partition_point(|&threshold| threshold <= draw) as u32;
+        let coefficients = &steps.coefficients[*map as usize * steps.stride()..][..steps.stride()];
+        gathered.iter_mut().zip(coefficients).for_each(|(column, value)| column.0[lane] = value.to_bits());
     }
+}
+
+/// Each lane's map, as permute indices.
+#[inline(always)]
+fn choose<S: Simd, const LOOKUP: u8>(simd: S, tables: &Tables, draw: S::u32s) -> S::u32s {
     let mut choice = S::u32s::splat(simd, LANE_ZERO);
     for level in (0..SEARCH_LEVELS).rev() {
         if level < tables.levels {
@@ -181,11 +190,8 @@ fn choose<S: Simd, const LOOKUP: u8>(simd: S, tables: &Tables, draw: S::u32s, ma
 }
 
 #[inline(always)]
-fn coefficient<S: Simd, const LOOKUP: u8>(simd: S, tables: &Tables, choice: S::u32s, slot: usize) -> S::f32s {
-    match LOOKUP {
-        MEMORY => S::f32s::from_fn(simd, |lane| tables.steps.coefficients[choice[lane] as usize + slot]),
-        _ => S::f32s::from_bits(permute::<S, LOOKUP>(simd, &tables.coefficients[slot], choice)),
-    }
+fn coefficient<S: Simd, const LOOKUP: u8>(simd: S, column: &Column, choice: S::u32s) -> S::f32s {
+    S::f32s::from_bits(permute::<S, LOOKUP>(simd, column, choice))
 }
 
 #[inline(always)]
@@ -193,24 +199,31 @@ fn advance<S: Simd, const D: usize, const LOOKUP: u8>(
     simd: S,
     tables: &Tables,
     walkers: &mut Walkers<S, D>,
-    with_color: bool,
-) {
+    gathered: &mut [Column; MAX_STRIDE], with_color: bool) {
     walkers.state = walkers.state * MULTIPLIER + walkers.increment;
-    let choice = choose::<S, LOOKUP>(simd, tables, walkers.state >> DRAW_SHIFT, &mut walkers.map);
+    let draw = walkers.state >> DRAW_SHIFT;
+    let (columns, choice) = if const { LOOKUP == MEMORY } {
+        let mut map = walkers.map;
+        gather(tables.steps, draw.as_slice(), map.as_mut_slice(), gathered);
+        walkers.map = map;
+        (&*gathered, draw)
+    } else {
+        (&tables.coefficients, choose::<S, LOOKUP>(simd, tables, draw))
+    };
     let old = walkers.point;
     for (row, new) in walkers.point.iter_mut().enumerate() {
-        *new = coefficient::<S, LOOKUP>(simd, tables, choice, row * (D + 1) + D);
+        *new = coefficient::<S, LOOKUP>(simd, &columns[row * (D + 1) + D], choice);
         for (column, old) in old.iter().enumerate() {
             let slot = row * (D + 1) + column;
             // The matrices of coupled walkers are mostly zeros.
             if D <= 3 || tables.used >> slot & 1 == 1 {
-                *new = old.mul_add(coefficient::<S, LOOKUP>(simd, tables, choice, slot), *new);
+                *new = old.mul_add(coefficient::<S, LOOKUP>(simd, &columns[slot], choice), *new);
             }
         }
     }
     if with_color {
-        let keep = coefficient::<S, LOOKUP>(simd, tables, choice, D * (D + 1));
+        let keep = coefficient::<S, LOOKUP>(simd, &columns[D * (D + 1)], choice);
         walkers.color =
-            walkers.color.mul_add(keep, coefficient::<S, LOOKUP>(simd, tables, choice, D * (D + 1) + 1));
+            walkers.color.mul_add(keep, coefficient::<S, LOOKUP>(simd, &columns[D * (D + 1) + 1], choice));
     }
 }
