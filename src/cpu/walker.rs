@@ -117,7 +117,7 @@ fn walk_by<S: Simd, const D: usize, const LOOKUP: u8, K: Sink<S>>(
     sink: &mut K,
 ) {
     let mut gathered = [Column([0; COLUMN_LENGTH]); MAX_STRIDE];
- let lane = S::u32s::from_fn(simd, |lane: usize| lane as u32);
+    let lane = S::u32s::from_fn(simd, |lane: usize| lane as u32);
     for first in (0..crew.walkers.min(crew.samples)).step_by(S::u32s::LEN) {
         let mut sample: S::u32s = lane + first;
         let mut walkers = start::<S, D>(simd, pool, crew, sample);
@@ -199,7 +199,9 @@ fn advance<S: Simd, const D: usize, const LOOKUP: u8>(
     simd: S,
     tables: &Tables,
     walkers: &mut Walkers<S, D>,
-    gathered: &mut [Column; MAX_STRIDE], with_color: bool) {
+    gathered: &mut [Column; MAX_STRIDE],
+    with_color: bool,
+) {
     walkers.state = walkers.state * MULTIPLIER + walkers.increment;
     let draw = walkers.state >> DRAW_SHIFT;
     let (columns, choice) = if const { LOOKUP == MEMORY } {

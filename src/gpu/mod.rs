@@ -9,4 +9,6 @@ pub mod feedback;
 pub mod greedy;
 pub mod pacer;
 pub mod shader;
+#[cfg(test)]
+mod tests;
 pub mod walker;

@@ -49,3 +49,30 @@ impl Backend {
         Ok(true)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Method, Scene, Settings};
+    use crate::picture::writers::FileKind;
+    use crate::render::job::Job;
+    use crate::render::run::collect;
+
+    #[test]
+    fn a_lost_device_is_replaced_and_the_picture_is_the_same() {
+        for method in [Method::Chaos, Method::Escape, Method::Feedback] {
+            let settings = Settings::default().size(200, 200).samples(100_000).method(method);
+            let job = Job::new(&Scene::load("fern").unwrap(), &settings, FileKind::Png, &()).unwrap();
+            let backend = Backend::open(Device::Gpu).unwrap();
+            let mut painter = job.painter(backend.clone(), None, false, &()).unwrap();
+            let before = collect(&mut *painter, &job.spec(), &Default::default(), &()).unwrap();
+            let Backend::Gpu(gpu) = backend else { unreachable!() };
+            gpu.lose();
+            assert!(
+                collect(&mut *painter, &job.spec(), &Default::default(), &()).unwrap() == before,
+                "{method}"
+            );
+            assert!(gpu.wait().is_err());
+        }
+    }
+}

@@ -1,19 +1,24 @@
 //! Behaviour through the library and the binary. One test program, so that it links once.
 
+mod chaos;
+mod codes;
+mod commands;
 mod corpus;
 mod dataset;
 #[cfg(unix)]
 mod deep_zoom;
+mod docs;
+mod escape;
+mod feedback;
 mod fit;
 mod flam3;
-mod dataset;
-mod fit;
 mod grid;
 mod info;
 #[cfg(unix)]
 mod large;
 #[cfg(unix)]
 mod readers;
+mod layers;
 mod sandbox;
 mod scenes;
 mod sheet;

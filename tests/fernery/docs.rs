@@ -1,0 +1,52 @@
+//! Runs the commands that the manual shows, each page in an empty folder.
+
+use std::path::Path;
+
+use crate::sandbox::Sandbox;
+
+/// Runs the page's `sh` lines that start with `fernery`, and returns how many there were.
+/// A block whose first line is `# NAME.ext` is written to that file.
+fn follow(page: &Path) -> usize {
+    let (sandbox, text, mut count) = (Sandbox::new(), std::fs::read_to_string(page).unwrap(), 0);
+    let binaries = Path::new(env!("CARGO_BIN_EXE_fernery")).parent().unwrap();
+    let search_path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    for (language, block) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())
+    {
+        let file = block.lines().next().and_then(|line| line.strip_prefix("# "));
+        if let Some(name) = file.filter(|name| language != "sh" && name.contains('.') && !name.contains(' '))
+        {
+            sandbox.write(name, block);
+        }
+        for line in block.lines().filter(|line| language == "sh" && line.starts_with("fernery ")) {
+            let mut shell = std::process::Command::new("sh");
+            let output = shell
+                .args(["-c", line])
+                .env("PATH", &search_path)
+                .current_dir(sandbox.path(""))
+                .output()
+                .unwrap();
+            assert!(
+                output.status.success(),
+                "{}: {line}\n{}",
+                page.display(),
+                String::from_utf8_lossy(&output.stderr)
+            );
+            count += 1;
+        }
+    }
+    count
+}
+
+#[test]
+fn the_commands_in_the_manual_work() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let pages = std::fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|file| file.unwrap().path())
+        .chain([root.join("README.md")]);
+    let count: usize = pages
+        .filter(|page| page.extension().is_some_and(|extension| extension == "md"))
+        .map(|page| follow(&page))
+        .sum();
+    assert!(count > 30, "only {count} commands were found");
+}
