@@ -47,11 +47,12 @@ fn recolor(payload: vec3f, stamp: Stamp) -> vec3f {
     return select(vec3f(payload.x * stamp.color[0] + stamp.color[1], 0.0, 0.0), payload, HAS_RGB);
 }
 
-// Narrows `range` to where |slope v + value| <= reach.
+// Narrows `range` to where |slope v + value| <= reach. The small terms make a slope of zero
+// give all of the range or none of it.
 fn narrow(range: vec2f, slope: f32, value: f32, reach: f32) -> vec2f {
     let inverse = 1.0 / select(slope, 1e-12, abs(slope) < 1e-12);
     let middle = -value * inverse;
-    let half_width = reach * abs(inverse);
+    let half_width = (reach + 1e-6) * abs(inverse);
     return vec2f(max(range.x, middle - half_width), min(range.y, middle + half_width));
 }
 

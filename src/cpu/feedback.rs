@@ -82,11 +82,12 @@ fn gather_pixel<'a>(
     result
 }
 
-/// Narrows `range` to where |`slope` v + `value`| <= `reach`.
+/// Narrows `range` to where |`slope` v + `value`| <= `reach`. The small terms make a
+/// slope of zero give all of the range or none of it.
 #[inline]
 fn narrow([low, high]: [f32; 2], slope: f32, value: f32, reach: f32) -> [f32; 2] {
     let inverse = 1.0 / if slope.abs() < 1e-12 { 1e-12 } else { slope };
-    let (middle, half) = (-value * inverse, reach * inverse.abs());
+    let (middle, half) = (-value * inverse, (reach + 1e-6) * inverse.abs());
     [
         if middle - half > low { middle - half } else { low },
         if middle + half < high { middle + half } else { high },

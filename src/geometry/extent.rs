@@ -114,13 +114,8 @@ impl Extent {
         Ok(Self { certified: false, bounds, hull: None, error: f64::INFINITY, rate: None, knowledge })
     }
 
-    /// The range of `direction`·x over the walker's states: an estimate unless certified.
-    pub fn reach(&self, system: &System, direction: &Point) -> [f64; 2] {
-        let live: Vec<usize> = system.chain().live_maps().collect();
-        self.knowledge.range(system, direction, &live, TARGET_ERROR).0
-    }
-
-    /// As [`Self::reach`], but quicker: it may be too wide by a hundredth of the attractor's size.
+    /// The range of `direction`·x over the walker's states. It may be too wide by a hundredth
+    /// of the attractor's size, and is an estimate unless certified.
     pub fn loose_reach(&self, system: &System, direction: &Point) -> [f64; 2] {
         let live: Vec<usize> = system.chain().live_maps().collect();
         self.knowledge.range(system, direction, &live, 1e-2).0

@@ -31,10 +31,13 @@ impl Roots {
         let mut roots = Self { prefixes: tree.children_in(&tree.root, area).collect(), mass_unit: 1.0 };
         let limit = LARGEST_COPY.max(2.0 * area.size().max_element());
         let mut work = 0;
-        while tree.subject.extent.certified {
+        if !tree.subject.extent.certified {
+            return Ok(roots);
+        }
+        loop {
             let largest = roots.prefixes.iter().map(Prefix::size).fold(0.0, f64::max);
             if largest <= limit {
-                break;
+                return Ok(roots);
             }
             let mut next = Vec::new();
             for prefix in &roots.prefixes {
@@ -55,7 +58,6 @@ impl Roots {
             next.iter_mut().for_each(|prefix| prefix.mass /= total);
             roots = Self { prefixes: next, mass_unit: roots.mass_unit * total };
         }
-        Ok(roots)
     }
 
     /// Splits the copies across the edge of `view`, dropping those that miss `area`. Those wholly

@@ -86,9 +86,9 @@ impl Evolution {
         })
     }
 
-    /// The most passes to wait for an image that optics act on to stop changing.
+    /// The passes for an image that optics act on: half as many again, for them to do their work.
     pub fn patience(&self) -> u32 {
-        (8 * self.passes_needed).min(MOST_AUTOMATIC_PASSES)
+        (3 * self.passes_needed).div_ceil(2).min(MOST_AUTOMATIC_PASSES)
     }
 
     pub fn forget_images(&mut self) {
@@ -129,6 +129,15 @@ impl Evolution {
                 Some(threshold) => monitor.warn(&format!("the threshold {threshold} extinguished the pattern at pass {}; lower it", self.passes)),
                 None => monitor.warn(&format!("the pattern was extinguished at pass {}: no light stays within the aperture or the image", self.passes)),
             }
+        }
+        if self.threshold.is_some()
+            && !self.is_steady
+            && job.settings().passes.is_none()
+            && passes == self.patience()
+        {
+            monitor.warn(&format!(
+                "the pattern is still changing after {passes} passes; set --passes to follow it further"
+            ));
         }
         self.plate = Some(plate);
         Ok(self.passes)

@@ -17,7 +17,8 @@ fn moments_are_exact_and_devices_agree_but_not_with_an_altered_code() {
     }
     assert!(cpu.moved(&gpu) < 0.001, "{}", cpu.moved(&gpu));
     let noise = reference.moved(&sandbox.array(&format!("fern {FERN} --device reference --seed 1")));
-    assert!(cpu.moved(&reference) < noise * 1.05);
+    // Within a small piece, successive points can share a pixel, which adds a little noise.
+    assert!(cpu.moved(&reference) < noise * 1.1);
 
     sandbox.write("altered.csv", FERN_ROWS.replace(".85,.04", ".85,.041"));
     let altered = sandbox.array(&format!("altered.csv {FERN} --device gpu"));
@@ -242,10 +243,10 @@ fn a_table_and_hidden_maps_give_the_reference_picture() {
         format!("[[map]]\nmatrix = [0.5, 0, 0, 0.5]\noffset = [{x}, {y}]\n{more}\n")
     };
     let maps = [
-        map(0, 0, "follows = [0, 1, 2, 1]"),
-        map(1, 0, "follows = [1, 1, 0, 5]"),
+        map(0, 0, "next_weights = [0, 1, 2, 1]"),
+        map(1, 0, "next_weights = [1, 1, 0, 5]"),
         map(0, 1, "visibility = 0.25"),
-        map(1, 1, "follows = [1, 0, 1, 1]"),
+        map(1, 1, "next_weights = [1, 0, 1, 1]"),
     ];
     sandbox.write("table.toml", format!("version = 1\n{}", maps.concat()));
     let [cpu, gpu, reference] = DEVICES.map(|device| {

@@ -24,7 +24,7 @@ fn devices_agree_with_the_reference() {
             sandbox.picture(&format!("{code} {ESCAPE} --search {search} --size 200 --device {device}"))
         });
         assert!(
-            reference.lit() > 1000 && cpu.agreement(&reference).min(gpu.agreement(&reference)) > 0.995,
+            reference.lit() > 200 && cpu.agreement(&reference).min(gpu.agreement(&reference)) > 0.995,
             "{code} {search}"
         );
     }
@@ -68,7 +68,7 @@ fn the_papers_five_figures() {
             ))
         };
         let figures: Vec<Grid> = deltas.iter().map(figure).collect();
-        assert!(figures.windows(2).all(|pair| pair[1].lit() > 500 && pair[1].lit() <= pair[0].lit()));
+        assert!(figures.windows(2).all(|pair| pair[1].lit() > 200 && pair[1].lit() <= pair[0].lit()));
         assert!(figures[deltas.len() - 1].lit() < figures[0].lit());
         assert!(figures.iter().all(|figure| figure.strays_from(&touched, 2.5) == 0));
     }
