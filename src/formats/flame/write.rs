@@ -39,7 +39,7 @@ pub fn write(scene: &Scene, layer: &Layer) -> Result<String> {
     let (system, settings) = (&layer.system, &scene.settings);
     let name = scene
         .name
-        .replace(|letter: char| letter.is_control() || letter >= '\u{fffe}' && letter <= '\u{ffff}', " ");
+        .replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
     let mut flame = format!("<flame name=\"{}\" version=\"Fernery\"", quick_xml::escape::escape(name));
     flame += &(camera(system, settings)? + &tone(settings) + ">\n");
     let code = system.code();
