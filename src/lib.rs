@@ -1,4 +1,16 @@
-//! A headless renderer for iterated function systems.
+//! A headless renderer for iterated function systems, on the GPU or the CPU.
+//!
+//! Load a [`Scene`], choose [`Settings`], and give both to a [`Renderer`].
+//!
+//! ```
+//! use fernery::{Device, Method, Renderer, Scene, Settings};
+//!
+//! let scene = Scene::load("fern")?;
+//! let settings = Settings::default().size(300, 400).method(Method::Escape);
+//! let image = Renderer::new(Device::Auto).pixels(&scene, &settings)?;
+//! assert_eq!(image.data.len(), 300 * 400);
+//! # Ok::<(), fernery::Error>(())
+//! ```
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]

@@ -2,48 +2,22 @@
 
 use std::path::Path;
 
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits, RgbaImage};
+use image::RgbaImage;
 
 use super::mask::Mask;
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
+use crate::formats::picture;
 
-const MAX_PIXELS: u64 = 8192 * 8192;
+
 /// Differences of fewer levels than this, out of 255, are noise.
 const MIN_CONTRAST: usize = 8;
 
 /// `invert` takes what would be the background as the shape.
 pub fn read(path: &Path, invert: bool) -> Result<Mask> {
-    let (picture, is_lossy) = decode(path)?;
+    let (picture, is_lossy) = picture::read(path)?;
     let mut mask = separate(&picture, is_lossy).map_err(|error| error.within(path.display()))?;
     mask.filled.iter_mut().for_each(|filled| *filled ^= invert);
     Ok(mask)
-}
-
-/// The upright picture, and whether its format rings at edges.
-fn decode(path: &Path) -> Result<(RgbaImage, bool)> {
-    let unreadable = |cause: ImageError| {
-        let cause = cause.to_string();
-        let remedy = "give a whole PNG, JPEG, GIF, BMP, TIFF or WebP image";
-        Error::file("read", path, format!("{}; {remedy}", cause.trim_end().trim_end_matches('.')))
-    };
-    let reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format);
-    let mut reader = reader.map_err(|cause| Error::file("read", path, cause))?;
-    let is_lossy = matches!(reader.format(), Some(ImageFormat::Jpeg | ImageFormat::WebP));
-    let mut limits = Limits::default();
-    limits.max_alloc = Some(16 * MAX_PIXELS);
-    reader.limits(limits);
-    let mut decoder = reader.into_decoder().map_err(unreadable)?;
-    let (width, height) = decoder.dimensions();
-    if !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
-        bail!(
-            "{}: the image is {width}x{height}, and the limit is {MAX_PIXELS} pixels (8192x8192); resize it",
-            path.display()
-        );
-    }
-    let orientation = decoder.orientation().map_err(unreadable)?;
-    let mut picture = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
-    picture.apply_orientation(orientation);
-    Ok((picture.into_rgba8(), is_lossy))
 }
 
 fn separate(picture: &RgbaImage, is_lossy: bool) -> Result<Mask> {

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use image::metadata::Orientation;
-use image::{DynamicImage, ImageDecoder, ImageReader, ImageResult, Rgb, RgbImage, RgbaImage, imageops};
+use image::{ ImageDecoder, ImageReader, ImageResult, Rgb, RgbImage, RgbaImage, imageops};
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
 
 use super::memory::DEFAULT_MEMORY;
 use super::pixels::{Channels, PixelFormat, Sample};
 use super::writers::{self, FileKind, ImageSpec};
 use crate::error::{Error, Result};
+use crate::formats::picture;
 use crate::model::{linear_from_srgb, srgb_from_linear};
 use crate::monitor::{Monitor, stop_if_cancelled};
 
@@ -59,7 +60,7 @@ pub fn write(
         let mut row = RgbImage::from_pixel(sheet_width, row_height, Rgb([PAPER; 3]));
         for (column, (label, file)) in (0..).zip(members) {
             stop_if_cancelled(monitor)?;
-            let picture = thumbnail(&load(file).map_err(|cause| Error::file("read", file, cause))?);
+            let picture = thumbnail(&picture::read(file)?.0);
             let left = GAP + column * (cell[0] + GAP);
             let [x, y] = [cell[0].saturating_sub(picture.width()), cell[1].saturating_sub(picture.height())];
             imageops::replace(&mut row, &picture, (left + x / 2).into(), (y / 2).into());
@@ -77,22 +78,6 @@ fn upright_size(file: &Path) -> ImageResult<[u32; 2]> {
     let (width, height) = decoder.dimensions();
     let is_turned = matches!(decoder.orientation()?, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH);
     Ok(if is_turned { [height, width] } else { [width, height] })
-}
-
-fn load(file: &Path) -> ImageResult<RgbaImage> {
-    let reader = || ImageReader::open(file)?.with_guessed_format();
-    let mut picture = reader()?.decode()?;
-    picture.apply_orientation(reader()?.into_decoder()?.orientation()?);
-    // Float files hold linear light, premultiplied by alpha.
-    if matches!(picture, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) {
-        let mut floats = picture.into_rgba32f();
-        for image::Rgba([color @ .., alpha]) in floats.pixels_mut() {
-            *color =
-                color.map(|light| srgb_from_linear((light / alpha.max(f32::MIN_POSITIVE)).clamp(0.0, 1.0)));
-        }
-        picture = floats.into();
-    }
-    Ok(picture.into_rgba8())
 }
 
 fn shrunk_size(size: [u32; 2]) -> [u32; 2] {

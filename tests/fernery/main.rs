@@ -16,9 +16,9 @@ mod grid;
 mod info;
 #[cfg(unix)]
 mod large;
+mod layers;
 #[cfg(unix)]
 mod readers;
-mod layers;
 mod sandbox;
 mod scenes;
 mod sheet;
