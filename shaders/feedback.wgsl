@@ -1,5 +1,6 @@
 // One pass of image feedback: each target pixel gathers from the copies that reach it.
-// The twin of src/cpu/feedback.rs; texels and structs are described in src/plan/pass.rs.
+// The twin of src/cpu/feedback.rs; texels and structs are described in src/plan/, in
+// texel.rs, sweep.rs and pass.rs.
 
 struct Blocks {
     target_width: u32,

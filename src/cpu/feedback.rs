@@ -3,10 +3,9 @@
 use glam::{Affine2, IVec2, Mat2, Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::plan::pass::{
-    BLOCK_SIDE, Census, KEEP_RADIUS, Medium, Mode, STEADY, Settling, Stamp, Sweep, Texel, pack_offset,
-    unpack_offset,
-};
+use crate::plan::pass::{Census, STEADY, Settling};
+use crate::plan::sweep::{BLOCK_SIDE, Stamp, Sweep};
+use crate::plan::texel::{KEEP_RADIUS, Medium, Mode, Texel, pack_offset, unpack_offset};
 
 /// Adds one sweep's stamps to `target`, a strip `width` pixels wide.
 pub fn gather(

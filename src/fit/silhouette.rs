@@ -8,7 +8,6 @@ use super::mask::Mask;
 use crate::error::{Result, bail};
 use crate::formats::picture;
 
-
 /// Differences of fewer levels than this, out of 255, are noise.
 const MIN_CONTRAST: usize = 8;
 

@@ -7,9 +7,9 @@ use super::pacer::Pacer;
 use super::shader::{Source, WORKGROUP_SIZE};
 use crate::error::Result;
 use crate::model::PixelRect;
-use crate::plan::pass::{
-    BLOCK_SIDE, Block, Census, KEEP_RADIUS, Medium, Mode, OFFSET_STEPS, STEADY, Settling, Stamp, Sweep,
-};
+use crate::plan::pass::{Census, STEADY, Settling};
+use crate::plan::sweep::{BLOCK_SIDE, Block, Stamp, Sweep};
+use crate::plan::texel::{KEEP_RADIUS, Medium, Mode, OFFSET_STEPS};
 
 /// Source pixels visited by one pixel of each block, in the first submission.
 const FIRST_SUBMISSION: f64 = 2e5;

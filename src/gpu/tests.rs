@@ -14,11 +14,13 @@ use crate::plan::chaos::{Batch, ChaosPlan, Samples, Sampling, Walk};
 use crate::plan::frame::choose_view;
 use crate::plan::greedy::GreedyPlan;
 use crate::plan::layout::Shared;
-use crate::plan::pass::{Medium, Mode, Settling, Stamp};
+use crate::plan::pass::Settling;
 use crate::plan::search::Goal;
 use crate::plan::shot::Look;
 use crate::plan::subject::Subject;
+use crate::plan::sweep::Stamp;
 use crate::plan::tally::Tally;
+use crate::plan::texel::{Medium, Mode};
 use crate::plan::walk::Crew;
 
 fn built_in(name: &str) -> System {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use image::metadata::Orientation;
-use image::{ ImageDecoder, ImageReader, ImageResult, Rgb, RgbImage, RgbaImage, imageops};
+use image::{ImageDecoder, ImageReader, ImageResult, Rgb, RgbImage, RgbaImage, imageops};
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
 
 use super::memory::DEFAULT_MEMORY;

@@ -13,6 +13,8 @@ pub mod roots;
 pub mod search;
 pub mod shot;
 pub mod subject;
+pub mod sweep;
 pub mod tally;
+pub mod texel;
 pub mod tiles;
 pub mod walk;

@@ -4,7 +4,7 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::pass::Copy;
+use super::pass::ImageCopy;
 use super::prefix::{Prefix, Tree};
 use super::roots::Roots;
 use super::subject::Subject;
@@ -45,8 +45,8 @@ impl Level {
 
 /// How one level is made: a pass over the smaller levels, and then any passes over itself.
 pub struct LevelPasses {
-    pub first: Vec<Copy>,
-    pub again: Vec<Copy>,
+    pub first: Vec<ImageCopy>,
+    pub again: Vec<ImageCopy>,
     pub repeats: u32,
 }
 
@@ -89,11 +89,11 @@ impl<'a> Pyramid<'a> {
     }
 
     /// The pass that draws `tile` of the view from the levels.
-    pub fn view_copies(&self, tile: PixelRect) -> Vec<Copy> {
+    pub fn view_copies(&self, tile: PixelRect) -> Vec<ImageCopy> {
         self.view_cut(tile, f64::INFINITY).unwrap_or_default()
     }
 
-    fn view_cut(&self, tile: PixelRect, budget: f64) -> Option<Vec<Copy>> {
+    fn view_cut(&self, tile: PixelRect, budget: f64) -> Option<Vec<ImageCopy>> {
         cut(&self.tree, self.roots.clone(), &self.levels, tile, self.finest, budget)
     }
 
@@ -126,14 +126,14 @@ impl<'a> Pyramid<'a> {
         if finest == 0.0 {
             return LevelPasses { first, again: Vec::new(), repeats: 0 };
         }
-        let same_size = |copy: &Copy| Copy {
+        let same_size = |copy: &ImageCopy| ImageCopy {
             source: index,
             target_from_source: copy.target_from_source
                 * self.levels[copy.source].pixel_from_unit
                 * level.pixel_from_unit.inverse(),
             ..*copy
         };
-        let again: Vec<Copy> = first.iter().map(same_size).collect();
+        let again: Vec<ImageCopy> = first.iter().map(same_size).collect();
         let slowest = again
             .iter()
             .map(|copy| planar_singular_values(copy.target_from_source.matrix2)[0])
@@ -152,7 +152,7 @@ fn cut(
     target: PixelRect,
     finest: f64,
     mut budget: f64,
-) -> Option<Vec<Copy>> {
+) -> Option<Vec<ImageCopy>> {
     let unit_from_pixel: Vec<DAffine2> =
         sources.iter().map(|level| level.pixel_from_unit.inverse()).collect();
     let (area, mut copies) = (target.window().grown(4.0), Vec::new());
@@ -164,7 +164,7 @@ fn cut(
         match (0..sources.len()).find(is_fine).or(fallback) {
             Some(source) => {
                 budget -= sources[source].area();
-                copies.push(Copy {
+                copies.push(ImageCopy {
                     source,
                     target_from_source: map(source),
                     mass: prefix.mass,

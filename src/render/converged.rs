@@ -7,9 +7,9 @@ use crate::error::Result;
 use crate::geometry::orbit::Orbit;
 use crate::model::{PixelRect, View};
 use crate::monitor::Monitor;
-use crate::plan::pass::{Mode, Texel, pack_offset};
 use crate::plan::pyramid::Pyramid;
 use crate::plan::subject::Subject;
+use crate::plan::texel::{Mode, Texel, pack_offset};
 
 pub struct Converged<'a> {
     subject: &'a Subject,

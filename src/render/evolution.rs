@@ -11,7 +11,8 @@ use crate::geometry::algebra::{inverse, is_singular, norm};
 use crate::geometry::polygon::convex_hull;
 use crate::model::{Affine, ColorStep, PixelRect, System, Window, linear_from_srgb};
 use crate::monitor::{Monitor, Stretch};
-use crate::plan::pass::{Copy, Mode, Settling, Texel};
+use crate::plan::pass::{ImageCopy, Settling};
+use crate::plan::texel::{Mode, Texel};
 
 /// Where a code gives no pass count, or a threshold keeps changing the image.
 const MOST_AUTOMATIC_PASSES: u32 = 1000;
@@ -21,7 +22,7 @@ pub struct Evolution {
     pub area: PixelRect,
     /// After this many passes any start has shrunk to a pixel.
     pub passes_needed: u32,
-    copies: Vec<Copy>,
+    copies: Vec<ImageCopy>,
     threshold: Option<f64>,
     aperture_from_pixel: Option<DAffine2>,
     plate: Option<Plate>,
@@ -145,7 +146,7 @@ impl Evolution {
 }
 
 /// One pass's copies, in the pixels of the picture plane.
-fn copies_in(system: &System, pixel_from_world: DAffine2) -> Result<Vec<Copy>> {
+fn copies_in(system: &System, pixel_from_world: DAffine2) -> Result<Vec<ImageCopy>> {
     let pixel_from_state = Affine::from_glam(pixel_from_world).after(&system.world_from_state());
     let is_hidden = |map: usize| system.maps()[map].visibility < 1.0;
     let usable = !is_singular(&system.world_from_state()) && !system.chain().live_maps().any(is_hidden);
@@ -157,14 +158,14 @@ fn copies_in(system: &System, pixel_from_world: DAffine2) -> Result<Vec<Copy>> {
     let colors: Vec<ColorStep> = system.color_steps();
     let copy = |index: usize| {
         let map = &system.maps()[index];
-        Copy {
+        ImageCopy {
             source: 0,
             target_from_source: pixel_from_state.after(&map.affine).after(&state_from_pixel).to_glam(),
             mass: map.weight,
             color: colors[index],
         }
     };
-    let copies: Vec<Copy> = system.chain().live_maps().map(copy).collect();
+    let copies: Vec<ImageCopy> = system.chain().live_maps().map(copy).collect();
     if copies.iter().any(|copy| norm(&Affine::from_glam(copy.target_from_source)) > 1e4) {
         bail!("a map magnifies the image more than 10,000 times in this window; use --method chaos");
     }
@@ -172,7 +173,7 @@ fn copies_in(system: &System, pixel_from_world: DAffine2) -> Result<Vec<Copy>> {
 }
 
 /// Where the first copies of a fully lit image lie.
-fn wanderings(image: Window, copies: &[Copy]) -> Window {
+fn wanderings(image: Window, copies: &[ImageCopy]) -> Window {
     let (mut hull, mut all) = (image.corners().to_vec(), image);
     for _ in 0..if copies.len() <= 64 { 8 } else { 1 } {
         let images = copies

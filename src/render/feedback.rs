@@ -14,7 +14,7 @@ use crate::model::{PixelRect, Style};
 use crate::monitor::{Monitor, Stretch};
 use crate::picture::canvas::Ramp;
 use crate::picture::tone::{Exposure, Tone, ink_on};
-use crate::plan::pass::{Medium, Mode, Texel};
+use crate::plan::texel::{Medium, Mode, Texel};
 
 /// Room for two images of 23,000² pixels.
 const DEFAULT_MEMORY: u64 = 8 << 30;

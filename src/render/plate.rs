@@ -7,7 +7,9 @@ use crate::gpu::device::MAX_BINDING_BYTES;
 use crate::gpu::feedback::FeedbackEngine;
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, stop_if_cancelled};
-use crate::plan::pass::{Census, Copy, Medium, Settling, Texel, plan_sweeps};
+use crate::plan::pass::{Census, ImageCopy, Settling};
+use crate::plan::sweep::plan_sweeps;
+use crate::plan::texel::{Medium, Texel};
 
 /// Copies that are planned together, which bounds the memory of their lists.
 const COPIES_AT_ONCE: usize = 1 << 14;
@@ -80,13 +82,13 @@ impl Projector {
     pub fn project(
         &mut self,
         sources: &[&Plate],
-        copies: &[Copy],
+        copies: &[ImageCopy],
         area: PixelRect,
         monitor: &dyn Monitor,
     ) -> Result<Plate> {
         let (mut target, medium) = (self.dark_plate(area)?, self.medium);
         for (index, source) in sources.iter().enumerate() {
-            let own: Vec<&Copy> = copies.iter().filter(|copy| copy.source == index).collect();
+            let own: Vec<&ImageCopy> = copies.iter().filter(|copy| copy.source == index).collect();
             for (copies, (strip, from)) in own
                 .chunks(COPIES_AT_ONCE)
                 .flat_map(|copies| source.strips.iter().map(move |strip| (copies, strip)))
@@ -182,13 +184,13 @@ mod tests {
 
     use super::*;
     use crate::model::{ColorStep, Device};
-    use crate::plan::pass::Mode;
+    use crate::plan::texel::Mode;
 
     #[test]
     fn strips_give_the_same_image_as_one_binding() {
         let (area, medium) = (PixelRect::of_size([50, 40]), Medium { mode: Mode::Measure, has_rgb: false });
         let map = DAffine2::from_scale_angle_translation(DVec2::new(0.6, 0.3), 0.9, DVec2::new(20.0, 3.0));
-        let copy = Copy { source: 0, target_from_source: map, mass: 1.0, color: ColorStep::UNCHANGED };
+        let copy = ImageCopy { source: 0, target_from_source: map, mass: 1.0, color: ColorStep::UNCHANGED };
         for device in [Device::Cpu, Device::Gpu] {
             let [whole, split] = [MAX_BINDING_BYTES, 50 * 8 * 7].map(|strip_bytes| {
                 let mut projector = Projector {

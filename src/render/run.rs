@@ -8,6 +8,7 @@ use super::painter::StagedPainter;
 use super::stream::{Tiling, stream};
 use crate::error::{Error, Result};
 use crate::formats::output::create_folder;
+use crate::formats::scene::to_toml;
 use crate::model::{Device, Scene, Settings};
 use crate::monitor::{Monitor, Stretch};
 use crate::picture::writers::{self, Animation, FileKind, ImageSpec, RowSink};
@@ -37,10 +38,12 @@ pub fn render_file(
     }
     let job = Job::new(scene, settings, kind, monitor)?;
     let (spec, backend) = (job.spec(), Backend::open(execution.device)?);
-    let identity = format!("device = \"{}\"\n{}", backend.device(), spec.scene_text);
+    // The resolution for print is not in the tiles.
+    let painted = Scene { settings: Settings { dpi: None, ..job.settings().clone() }, ..job.scene.clone() };
+    let identity = format!("device = \"{}\"\n{}", backend.device(), to_toml(&painted));
     let mut painter = job.painter(backend.clone(), tiling.memory, is_animation, monitor)?;
     let output = match is_animation {
-        true => Output::Moving(Animation::open(path, &spec, painter.stage_count())?),
+        true => Output::Moving(Box::new(Animation::open(path, &spec, painter.stage_count())?)),
         false if tiling.shard.is_some() => Output::None,
         false => Output::Still(writers::open(path, &spec, tiling.budget())?),
     };
@@ -67,7 +70,7 @@ pub fn render_file(
 enum Output {
     None,
     Still(Box<dyn RowSink>),
-    Moving(Animation),
+    Moving(Box<Animation>),
 }
 
 fn write_still(

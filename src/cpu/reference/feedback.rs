@@ -3,12 +3,13 @@
 use glam::{DVec2, DVec3};
 
 use crate::model::{PixelRect, Window};
-use crate::plan::pass::{Copy, KEEP_RADIUS, Medium, Mode, Texel, pack_offset, unpack_offset};
+use crate::plan::pass::ImageCopy;
+use crate::plan::texel::{KEEP_RADIUS, Medium, Mode, Texel, pack_offset, unpack_offset};
 
 /// Adds one copy of the `strip` of its source to `target`, which holds the pixels of `area`.
 pub fn scatter(
     medium: Medium,
-    copy: &Copy,
+    copy: &ImageCopy,
     (strip, source): (PixelRect, &[Texel]),
     area: PixelRect,
     target: &mut [Texel],
