@@ -20,4 +20,4 @@ draw zoom fern --size 280 --center -0.6083650190114068,1.8718923661889442 --zoom
 draw tetrahedron tetrahedron --size 280
 draw time dragon --size 280 --method escape --style time
 draw passes maple --size 280 --method feedback --passes 3
-draw union union --size 280
+draw spiral spiral --size 280

@@ -73,9 +73,10 @@ fn kinds(bench: &Bench) {
         "average.csv",
         &[[1.1, 0.3, -0.3, 0.5, 0.2, 0.0, 0.5], [0.4, -0.5, 0.5, 0.4, 1.0, 1.0, 0.5]],
     );
-    bench.output("blend sierpinski fern dragon --mix .5,.3,.01 -o three.toml");
+    bench.output("blend sierpinski castle snowflake --mix .4,.3,.3 -o three.toml");
+    bench.output("blend sierpinski fern dragon --mix .5,.3,.01 -o cloud.toml");
     bench.output("blend sierpinski fern --mix .5,.5 --on 3 --after 1 -o memory.toml");
-    for (device, samples) in [("cpu", 1e9), ("gpu", 2e8)] {
+    for (device, samples) in [("cpu", 5e8), ("gpu", 1.3e8)] {
         let rate = |source: &str| {
             samples
                 / bench
@@ -84,7 +85,9 @@ fn kinds(bench: &Bench) {
         };
         let fern = rate("fern");
         println!("fern, {device}: {:.0} million points a second", fern / 1e6);
-        for source in ["union", "fern3d", "tetrahedron", "three.toml", "memory.toml", "average.csv"] {
+        for source in
+            ["union", "fern3d", "tetrahedron", "three.toml", "cloud.toml", "memory.toml", "average.csv"]
+        {
             println!("{source}, {device}: {:.0}% of the fern's rate", 100.0 * rate(source) / fern);
         }
     }

@@ -18,8 +18,9 @@ use crate::plan::walk::DRAW_SHIFT;
 /// Rows of a tile that are locked together.
 const BAND_ROWS: usize = 16;
 const BINS_PER_SAMPLE: u64 = 16;
-/// Points are walked this many at a time and then counted, which keeps both loops tight.
-const QUEUE: usize = 1024;
+/// A point is counted this many points after it is walked, so that the scalar counting overlaps
+/// the vector arithmetic.
+const QUEUE: usize = 64;
 
 /// Adds the points of `tile` to `bins`, which hold its rows.
 pub fn accumulate(
@@ -84,7 +85,11 @@ struct NearMemory {
 
 impl Scratch {
     fn new(bands: usize) -> Self {
-        let near = Box::new(NearMemory { bins: [0; 2 * NEAR_BINS], places: [0; QUEUE], keys: [0; QUEUE] });
+        let near = Box::new(NearMemory {
+            bins: [0; 2 * NEAR_BINS],
+            places: [NEAR_BINS as u32; QUEUE],
+            keys: [0; QUEUE],
+        });
         Self { turn: Vec::new(), near, far: vec![Vec::new(); bands] }
     }
 }
@@ -114,9 +119,9 @@ impl Job<'_> {
                 continue;
             }
             match is_nearest {
-                true => walk_in_dimension!(self, batch, [3], simd => Near::<true> { aim, memory, queued: 0 }),
+                true => walk_in_dimension!(self, batch, [3], simd => Near::<true> { aim, memory, turns: 0 }),
                 false => {
-                    walk_in_dimension!(self, batch, [2 3 4 6], simd => Near::<false> { aim, memory, queued: 0 })
+                    walk_in_dimension!(self, batch, [2 3 4 6], simd => Near::<false> { aim, memory, turns: 0 })
                 }
             }
             // Batches of one piece share a flush.
@@ -198,7 +203,7 @@ impl Aim<'_> {
         sum
     }
 
-    /// Column, row, and whether the point counts. NaN fails every comparison.
+    /// Column, row, and whether the point counts. As bits, a negative number or NaN is huge.
     #[inline(always)]
     fn place<S: Simd, const D: usize>(
         &self,
@@ -207,8 +212,8 @@ impl Aim<'_> {
         is_active: S::mask32s,
     ) -> (S::u32s, S::u32s, S::mask32s) {
         let (x, y) = (self.measure(simd, walkers, 0), self.measure(simd, walkers, 1));
-        let [width, height] = self.batch.size.map(|side| side as f32);
-        let mut counts = is_active & x.simd_ge(0.0) & x.simd_lt(width) & y.simd_ge(0.0) & y.simd_lt(height);
+        let [width, height] = self.batch.size.map(|side| (side as f32).to_bits());
+        let mut counts = is_active & x.to_bits().simd_lt(width) & y.to_bits().simd_lt(height);
         if let Some(gate) = self.gate {
             let threshold = S::u32s::from_fn(simd, |lane| gate[walkers.map[lane] as usize]);
             counts &= (hash::<S>(walkers.state) >> DRAW_SHIFT).simd_lt(threshold);
@@ -227,38 +232,45 @@ impl Aim<'_> {
 struct Near<'a, const NEAREST: bool> {
     aim: Aim<'a>,
     memory: &'a mut NearMemory,
-    queued: usize,
+    turns: usize,
+}
+
+impl<const NEAREST: bool> Near<'_, NEAREST> {
+    /// Counts the points that wait in `length` slots of the queue from `first`.
+    #[inline(always)]
+    fn count(&mut self, first: usize, length: usize) {
+        let NearMemory { bins, places, keys } = &mut *self.memory;
+        for (&place, &key) in places[first..][..length].iter().zip(&keys[first..][..length]) {
+            let bin = &mut bins[place as usize % (2 * NEAR_BINS)];
+            *bin = if NEAREST { key.max(*bin) } else { bin.wrapping_add(1) };
+        }
+    }
 }
 
 impl<S: Simd, const NEAREST: bool> Sink<S> for Near<'_, NEAREST> {
     const NEEDS_COLOR: bool = false;
 
     #[inline(always)]
-    fn flush(&mut self) {
-        let NearMemory { bins, places, keys } = &mut *self.memory;
-        for (&place, &key) in places[..self.queued].iter().zip(keys.iter()) {
-            let bin = &mut bins[place as usize % (2 * NEAR_BINS)];
-            *bin = if NEAREST { key.max(*bin) } else { bin.wrapping_add(1) };
+    fn plot<const D: usize>(&mut self, simd: S, walkers: &Walkers<S, D>, _: S::u32s, is_active: S::mask32s) {
+        let lanes = S::u32s::LEN;
+        let first = self.turns % (QUEUE / lanes) * lanes;
+        self.turns += 1;
+        self.count(first, lanes);
+        let (column, row, counts) = self.aim.place(simd, walkers, is_active);
+        let dropped = S::u32s::from_fn(simd, |lane| (NEAR_BINS + lane) as u32);
+        counts
+            .select(row * self.aim.batch.size[0] + column, dropped)
+            .store_slice(&mut self.memory.places[first..][..lanes]);
+        if NEAREST {
+            (self.aim.depth_bits(simd, walkers) | self.aim.batch.paint[0])
+                .store_slice(&mut self.memory.keys[first..][..lanes]);
         }
-        self.queued = 0;
     }
 
     #[inline(always)]
-    fn plot<const D: usize>(&mut self, simd: S, walkers: &Walkers<S, D>, _: S::u32s, is_active: S::mask32s) {
-        let (column, row, counts) = self.aim.place(simd, walkers, is_active);
-        let dropped = S::u32s::from_fn(simd, |lane| (NEAR_BINS + lane) as u32);
-        let slots = self.queued..self.queued + S::u32s::LEN;
-        counts
-            .select(row * self.aim.batch.size[0] + column, dropped)
-            .store_slice(&mut self.memory.places[slots.clone()]);
-        if NEAREST {
-            (self.aim.depth_bits(simd, walkers) | self.aim.batch.paint[0])
-                .store_slice(&mut self.memory.keys[slots]);
-        }
-        self.queued += S::u32s::LEN;
-        if self.queued == QUEUE {
-            Sink::<S>::flush(self);
-        }
+    fn flush(&mut self) {
+        self.count(0, QUEUE);
+        self.memory.places.fill(NEAR_BINS as u32);
     }
 }
 

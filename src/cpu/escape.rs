@@ -1,16 +1,18 @@
 //! The complete search for one pixel. The twin of `search` in shaders/escape.wgsl.
 
+use fearless_simd::Simd;
 use glam::DVec2;
 
 use crate::plan::cells::{Candidate, segment_distance};
 use crate::plan::search::{Goal, Nearest, Node, Shape};
 
 /// Copies that one pixel may look at before it is reported as uncertain.
-const MAX_WORK: usize = 1 << 20;
+const MAX_WORK: usize = 1 << 18;
 
 /// The nearest point of the attractor to `pixel`, as far as `goal` cares. `stack` is scratch.
 #[inline(always)]
-pub fn search(
+pub fn search<S: Simd>(
+    simd: S,
     shape: &Shape,
     goal: &Goal,
     candidates: &[Candidate],
@@ -31,9 +33,13 @@ pub fn search(
         let enough = if is_measuring { goal.lit } else { goal.solid };
         let mut work = 0;
         for copy in candidates {
+            let outside = (copy.bounds.min - pixel).max(pixel - copy.bounds.max).max(DVec2::ZERO);
+            if outside.length_squared() >= best.distance * best.distance {
+                continue;
+            }
             let node = copy.node.seen_from(pixel);
             if !copy.is_segment {
-                descend(shape, goal, node, enough, &mut best, &mut work, stack);
+                descend(simd, shape, (goal, enough), node, &mut best, &mut work, stack);
             } else if segment_distance(&node) < best.distance {
                 (best.distance, best.color) = (segment_distance(&node), node.color.apply(0.5));
             }
@@ -59,22 +65,26 @@ fn offer(shape: &Shape, node: &Node, best: &mut Nearest) {
 
 /// Depth first, the nearest child first, backtracking to every copy that could still be nearer.
 #[inline(always)]
-fn descend(
+fn descend<S: Simd>(
+    simd: S,
     shape: &Shape,
-    goal: &Goal,
+    (goal, enough): (&Goal, f64),
     root: Node,
-    enough: f64,
     best: &mut Nearest,
     work: &mut usize,
     stack: &mut Vec<(f64, Node)>,
 ) {
     offer(shape, &root, best);
+    if best.distance < enough {
+        return;
+    }
+    let gap = shape.gap(simd, &root);
+    if gap >= goal.cutoff(best.distance) {
+        return;
+    }
     stack.clear();
-    stack.push((shape.gap(&root), root));
+    stack.push((gap, root));
     while let Some((gap, node)) = stack.pop() {
-        if best.distance < enough {
-            return;
-        }
         if gap >= goal.cutoff(best.distance) {
             continue;
         }
@@ -87,7 +97,10 @@ fn descend(
         for map in &shape.maps {
             let child = node.after(map);
             offer(shape, &child, best);
-            let gap = shape.gap(&child);
+            if best.distance < enough {
+                return;
+            }
+            let gap = shape.gap(simd, &child);
             if gap < goal.cutoff(best.distance) {
                 let rank = gap + 0.1 * child.at(shape.witness).length();
                 stack.push((gap, child));

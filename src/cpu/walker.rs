@@ -32,6 +32,8 @@ pub struct Tables<'a> {
     /// For a binary search: at level l, entry i is the threshold that leads from map i to i + 2^l.
     thresholds: [Column; SEARCH_LEVELS],
     levels: usize,
+    /// Under a table: entry i of column k is threshold k after map i. Empty for independent draws.
+    after_map: Vec<Column>,
 }
 
 impl<'a> Tables<'a> {
@@ -49,6 +51,11 @@ impl<'a> Tables<'a> {
             used: (0..MAX_STRIDE).filter(is_used).map(|slot| 1 << slot).sum(),
             thresholds: std::array::from_fn(|level| column(&|map| threshold(map + (1 << level) - 1))),
             levels: steps.maps.next_power_of_two().ilog2() as usize,
+            after_map: (0..if steps.has_memory { steps.maps } else { 0 })
+                .map(|map| {
+                    column(&|previous| steps.thresholds[previous.min(steps.maps - 1) * steps.maps + map])
+                })
+                .collect(),
         }
     }
 }
@@ -99,7 +106,6 @@ pub fn walk<S: Simd, const D: usize>(
     // Before AVX2, permutes are slower than loads and take long to compile.
     if const { S::u32s::LEN >= 8 || cfg!(target_arch = "aarch64") } {
         match tables.steps.maps.div_ceil(S::u32s::LEN) {
-            _ if tables.steps.has_memory => {}
             1 => return walk_by::<S, D, ONE_REGISTER, _>(simd, tables, pool, crew, sink),
             2 => return walk_by::<S, D, TWO_REGISTERS, _>(simd, tables, pool, crew, sink),
             _ => {}
@@ -178,7 +184,15 @@ fn gather(steps: &Steps, draws: &[u32], maps: &mut [u32], gathered: &mut [Column
 
 /// Each lane's map, as permute indices.
 #[inline(always)]
-fn choose<S: Simd, const LOOKUP: u8>(simd: S, tables: &Tables, draw: S::u32s) -> S::u32s {
+fn choose<S: Simd, const LOOKUP: u8>(simd: S, tables: &Tables, draw: S::u32s, map: &mut S::u32s) -> S::u32s {
+    if tables.steps.has_memory {
+        let previous = *map * LANE_STEP + LANE_ZERO;
+        *map = S::u32s::splat(simd, 0);
+        for column in &tables.after_map {
+            *map = draw.simd_ge(permute::<S, LOOKUP>(simd, column, previous)).select(*map + 1, *map);
+        }
+        return *map * LANE_STEP + LANE_ZERO;
+    }
     let mut choice = S::u32s::splat(simd, LANE_ZERO);
     for level in (0..SEARCH_LEVELS).rev() {
         if level < tables.levels {
@@ -210,7 +224,7 @@ fn advance<S: Simd, const D: usize, const LOOKUP: u8>(
         walkers.map = map;
         (&*gathered, draw)
     } else {
-        (&tables.coefficients, choose::<S, LOOKUP>(simd, tables, draw))
+        (&tables.coefficients, choose::<S, LOOKUP>(simd, tables, draw, &mut walkers.map))
     };
     let old = walkers.point;
     for (row, new) in walkers.point.iter_mut().enumerate() {

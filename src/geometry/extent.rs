@@ -9,7 +9,7 @@ use super::hull::attractor_hull;
 use super::lyapunov;
 use super::orbit::Orbit;
 use super::polygon::{convex_hull, support};
-use super::support::SupportSearch;
+use super::support::{Enclosure, SupportSearch};
 use crate::error::{Result, bail};
 use crate::model::{Affine, Point, System, Window, dot};
 
@@ -37,13 +37,13 @@ pub struct Extent {
 #[derive(Clone, Debug)]
 enum Knowledge {
     Hull { vertices: Vec<DVec2>, error: f64 },
-    Ball { center: Point, radius: f64, size: f64 },
+    Box { center: Point, enclosure: Enclosure },
     Sample(Vec<Point>),
 }
 
 impl Extent {
     pub fn of(system: &System) -> Result<Self> {
-        let mut orbit = Orbit::new(system, 0);
+        let orbit = Orbit::new(system, 0);
         let center = orbit.point;
         let maps = centered_maps(system, &center);
         let certificate = maps.iter().all(Affine::is_finite).then(|| certify(system, &maps)).flatten();
@@ -54,15 +54,27 @@ impl Extent {
         if system.dim() == 2 && !system.chain().has_memory() {
             return Ok(Self { rate, ..Self::from_hull(system, &maps, center, certificate.gain) });
         }
-        let mut size = 1e-9 * certificate.radius;
-        for _ in 0..1000 {
-            orbit.step();
-            size = orbit.point.iter().zip(&center).fold(size, |size, (a, b)| size.max((a - b).abs()));
-        }
-        let knowledge = Knowledge::Ball { center, radius: certificate.radius, size };
+        let enclosure = Enclosure::within(certificate.radius, &maps, system.chain());
         let (world, plotted) = (system.world_from_state(), plotted_maps(system));
-        let [(x, x_error), (y, y_error)] =
-            [0, 1].map(|axis| knowledge.range(system, &world.matrix[axis], &plotted, TARGET_ERROR));
+        let [(x, x_error), (y, y_error)] = [0, 1].map(|axis| {
+            let direction = &world.matrix[axis];
+            let length = dot(direction, direction).sqrt();
+            let [back, forth] = [-1.0, 1.0].map(|sign: f64| {
+                let search = SupportSearch::new(&maps, system.chain(), &enclosure);
+                search.bounds(
+                    &direction.map(|value| sign * value),
+                    &plotted,
+                    TARGET_ERROR * enclosure.size() * length,
+                )
+            });
+            // Covers the search's rounding of directions.
+            let (middle, slack) = (dot(direction, &center), 1e-11 * enclosure.size() * length);
+            (
+                [middle - back[1] - slack, middle + forth[1] + slack],
+                (back[1] - back[0]).max(forth[1] - forth[0]) + slack,
+            )
+        });
+        let knowledge = Knowledge::Box { center, enclosure };
         let shift = world.to_glam().translation;
         let bounds = Window { min: DVec2::new(x[0], y[0]) + shift, max: DVec2::new(x[1], y[1]) + shift };
         Ok(Self { certified: true, bounds, hull: None, error: x_error.max(y_error), rate, knowledge })
@@ -114,11 +126,20 @@ impl Extent {
         Ok(Self { certified: false, bounds, hull: None, error: f64::INFINITY, rate: None, knowledge })
     }
 
-    /// The range of `direction`·x over the walker's states. It may be too wide by a hundredth
-    /// of the attractor's size, and is an estimate unless certified.
-    pub fn loose_reach(&self, system: &System, direction: &Point) -> [f64; 2] {
-        let live: Vec<usize> = system.chain().live_maps().collect();
-        self.knowledge.range(system, direction, &live, 1e-2).0
+    /// A range that holds `direction`·x over the walker's states, or an estimate unless certified.
+    /// Along an axis it is too wide by at most a hundredth of the attractor's size.
+    pub fn loose_reach(&self, direction: &Point) -> [f64; 2] {
+        match &self.knowledge {
+            Knowledge::Sample(points) => quantiles(points, direction),
+            Knowledge::Hull { vertices, error } => {
+                let along = DVec2::from_slice(direction);
+                let margin = error * along.length();
+                [-support(vertices, -along) - margin, support(vertices, along) + margin]
+            }
+            Knowledge::Box { center, enclosure } => {
+                enclosure.range(direction).map(|reach| reach + dot(direction, center))
+            }
+        }
     }
 
     /// The hull of the walker's states, where there is one, and how far they may lie outside it.
@@ -133,37 +154,6 @@ impl Extent {
     pub fn passes_for(&self, pixels: u32) -> Option<u32> {
         let exact = f64::from(pixels).ln() / -self.rate?.ln();
         Some(((exact - 1e-9).ceil() as u32).max(1))
-    }
-}
-
-impl Knowledge {
-    /// A range and its error. `last_maps` and `accuracy` matter only to the support search.
-    fn range(
-        &self,
-        system: &System,
-        direction: &Point,
-        last_maps: &[usize],
-        accuracy: f64,
-    ) -> ([f64; 2], f64) {
-        let length = dot(direction, direction).sqrt();
-        match self {
-            Self::Sample(points) => (quantiles(points, direction), f64::INFINITY),
-            Self::Hull { vertices, error } => {
-                let (along, margin) = (DVec2::new(direction[0], direction[1]), error * length);
-                ([-support(vertices, -along) - margin, support(vertices, along) + margin], margin)
-            }
-            Self::Ball { center, radius, size } => {
-                let maps = centered_maps(system, center);
-                let [back, forth] = [-1.0, 1.0].map(|sign: f64| {
-                    let search = SupportSearch::new(&maps, system.chain(), *radius);
-                    search.bounds(&direction.map(|value| sign * value), last_maps, accuracy * size * length)
-                });
-                // Covers the search's rounding of directions.
-                let (middle, slack) = (dot(direction, center), 1e-11 * radius * length);
-                let error = (back[1] - back[0]).max(forth[1] - forth[0]) + slack;
-                ([middle - back[1] - slack, middle + forth[1] + slack], error)
-            }
-        }
     }
 }
 

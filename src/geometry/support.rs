@@ -4,7 +4,7 @@
 //! promising branch and closes both bounds on the way back. Branches that ask about the same
 //! direction share one node, which is what ends the ties along a flat side.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::model::{Affine, Chain, MAX_DIM, Point, dot};
 
@@ -13,6 +13,57 @@ const MAX_WORK: usize = 6_000_000;
 const MAX_BRANCHES: usize = 1_500_000;
 /// Unit directions closer than the inverse of this share a node.
 const DIRECTION_GRID: f64 = (1u64 << 44) as f64;
+
+/// A ball about the origin and a box, both of which hold the attractor.
+#[derive(Clone, Debug)]
+pub struct Enclosure {
+    pub radius: f64,
+    sides: [[f64; 2]; MAX_DIM],
+}
+
+impl Enclosure {
+    /// Shrinks a ball, which may be very loose, to a box that is right to a hundredth of its size.
+    pub fn within(radius: f64, maps: &[Affine], chain: &Chain) -> Self {
+        let (axes, live) = (Affine::identity(maps[0].dim), chain.live_maps().collect::<Vec<usize>>());
+        let mut enclosure = Self { radius, sides: [[0.0; 2]; MAX_DIM] };
+        enclosure.sides[..axes.dim].fill([-radius, radius]);
+        let mut accuracy = 0.1;
+        for _ in 0..30 {
+            let size = enclosure.size();
+            for axis in 0..axes.dim {
+                for (end, sign) in [-1.0, 1.0].into_iter().enumerate() {
+                    let search = SupportSearch::new(maps, chain, &enclosure);
+                    let reach =
+                        search.bounds(&axes.matrix[axis].map(|value| sign * value), &live, accuracy * size)
+                            [1];
+                    enclosure.sides[axis][end] = sign * (reach + 1e-12 * size);
+                }
+            }
+            if accuracy < 0.1 {
+                break;
+            }
+            if enclosure.size() >= size / 2.0 {
+                accuracy = 0.005;
+            }
+        }
+        enclosure
+    }
+
+    pub fn size(&self) -> f64 {
+        self.sides.iter().map(|[low, high]| high - low).fold(0.0, f64::max)
+    }
+
+    /// Holds `direction`·x for every point of the attractor.
+    pub fn range(&self, direction: &Point) -> [f64; 2] {
+        let (mut low, mut high) = (0.0, 0.0);
+        for (factor, [first, second]) in direction.iter().zip(&self.sides) {
+            low += (factor * first).min(factor * second);
+            high += (factor * first).max(factor * second);
+        }
+        let limit = self.radius * dot(direction, direction).sqrt();
+        [(-limit).max(low), limit.min(high)]
+    }
+}
 
 struct Node {
     direction: Point,
@@ -26,22 +77,23 @@ struct Branch {
     map: usize,
     offset: f64,
     scale: f64,
+    /// What the enclosure says of `scale * h(child)`.
+    rough: [f64; 2],
     child: Option<usize>,
 }
 
 pub struct SupportSearch<'a> {
     maps: &'a [Affine],
     chain: &'a Chain,
-    /// The attractor lies within this distance of the origin.
-    radius: f64,
+    enclosure: &'a Enclosure,
     nodes: Vec<Node>,
     known: HashMap<([i64; MAX_DIM], usize), usize>,
     branch_count: usize,
 }
 
 impl<'a> SupportSearch<'a> {
-    pub fn new(maps: &'a [Affine], chain: &'a Chain, radius: f64) -> Self {
-        Self { maps, chain, radius, nodes: Vec::new(), known: HashMap::new(), branch_count: 0 }
+    pub fn new(maps: &'a [Affine], chain: &'a Chain, enclosure: &'a Enclosure) -> Self {
+        Self { maps, chain, enclosure, nodes: Vec::new(), known: HashMap::default(), branch_count: 0 }
     }
 
     /// A lower and an upper bound on the greatest `direction`·x over the points whose last map
@@ -77,13 +129,19 @@ impl<'a> SupportSearch<'a> {
         let branch = |&map: &usize| {
             let pulled = self.maps[map].pull_back(&direction);
             let offset = dot(&direction, &self.maps[map].offset);
-            Branch { map, offset, scale: dot(&pulled, &pulled).sqrt(), child: None }
+            Branch {
+                map,
+                offset,
+                scale: dot(&pulled, &pulled).sqrt(),
+                rough: self.enclosure.range(&pulled),
+                child: None,
+            }
         };
-        let limit = self.radius * dot(&direction, &direction).sqrt();
+
         self.branch_count += last_maps.len();
         self.nodes.push(Node {
             direction,
-            bounds: [-limit, limit],
+            bounds: self.enclosure.range(&direction),
             branches: last_maps.iter().map(branch).collect(),
         });
         self.nodes.len() - 1
@@ -101,9 +159,10 @@ impl<'a> SupportSearch<'a> {
             let chain = self.chain;
             let earlier: Vec<usize> =
                 chain.live_maps().filter(|&inner| chain.before(map, inner) > 0.0).collect();
-            self.add_node(direction, &earlier)
+            let child = self.add_node(direction, &earlier);
+            self.known.insert(key, child);
+            child
         });
-        self.known.insert(key, child);
         self.nodes[node].branches[branch].child = Some(child);
         child
     }
@@ -112,8 +171,13 @@ impl<'a> SupportSearch<'a> {
     fn back_up(&mut self, node: usize) -> usize {
         let (mut lower, mut upper, mut best) = (f64::NEG_INFINITY, f64::NEG_INFINITY, 0);
         for (index, branch) in self.nodes[node].branches.iter().enumerate() {
-            let inner = branch.child.map_or([-self.radius, self.radius], |child| self.nodes[child].bounds);
-            let [low, high] = inner.map(|reach| branch.offset + branch.scale * reach);
+            let [low, high] = match branch.child {
+                Some(child) => {
+                    [branch.scale * self.nodes[child].bounds[0], branch.scale * self.nodes[child].bounds[1]]
+                }
+                None => branch.rough,
+            };
+            let (low, high) = (branch.offset + low, branch.offset + high);
             lower = lower.max(low);
             if high > upper {
                 (upper, best) = (high, index);

@@ -123,7 +123,7 @@ impl CompleteEngine {
             cells.iter().enumerate().filter(|(_, cell)| cell.candidates.len() <= MOST_DEVICE_CANDIDATES)
         {
             let first = copies.len() as u32;
-            copies.extend(cell.candidates.iter().map(|&Candidate { node, is_segment }| {
+            copies.extend(cell.candidates.iter().map(|&Candidate { node, is_segment, .. }| {
                 let node = node.seen_from(cell.corner.as_dvec2());
                 copy_job(&if is_segment { segment_near_cell(&node) } else { node }, is_segment)
             }));

@@ -28,7 +28,9 @@ fn built_in(name: &str) -> System {
 }
 
 fn row_of(count: usize) -> System {
-    planar(&(0..count).map(|index| format!(".1 0 0 .1 {index} {} 1\n", index % 3)).collect::<String>())
+    planar(
+        &(0..count).map(|index| format!(".1 0 0 .1 {index} {} 1", index % 3)).collect::<Vec<_>>().join(";"),
+    )
 }
 
 fn with_table(system: System) -> System {

@@ -1,6 +1,7 @@
 //! The host's part of the complete search: in f64, it hands each small cell of pixels the few
 //! copies near it. Cells lie on one grid over the image, so no tiling changes them.
 
+use fearless_simd::{Level, dispatch};
 use glam::{DMat2, DVec2, IVec2};
 use rayon::prelude::*;
 
@@ -30,6 +31,13 @@ pub struct Candidate {
     pub node: Node,
     /// The copy is the segment from `node.offset` along the matrix's first column.
     pub is_segment: bool,
+    pub bounds: Window,
+}
+
+impl Candidate {
+    pub fn whole(shape: &Shape, node: Node) -> Self {
+        Self { node, is_segment: false, bounds: shape.bounds(&node) }
+    }
 }
 
 pub struct Cell {
@@ -45,6 +53,7 @@ pub struct CompletePlan {
     /// The copies under each plotted map.
     pub roots: Vec<Node>,
     recolor_size: f64,
+    pub simd: Level,
     /// The corner and side of the square that the cells subdivide.
     square: (IVec2, i32),
 }
@@ -76,13 +85,14 @@ impl CompletePlan {
             goal,
             roots,
             recolor_size: tree.recolor_size,
+            simd: Level::new(),
             square: (IVec2::splat(-(margin as i32)), side.max(CELL_SIDE)),
         })
     }
 
     /// The cells of `area` that have anything near them.
     pub fn cells(&self, area: PixelRect) -> Vec<Cell> {
-        let candidates = self.roots.iter().map(|&node| Candidate { node, is_segment: false }).collect();
+        let candidates = self.roots.iter().map(|&node| Candidate::whole(&self.shape, node)).collect();
         self.subdivide(
             &Cell { corner: self.square.0, candidates, is_complete: true },
             self.square.0,
@@ -134,8 +144,7 @@ impl CompletePlan {
             };
             let near = centers.grown(reach);
             cell.candidates.retain(|copy| {
-                (copy.is_segment || self.shape.bounds(&copy.node).touches(&near))
-                    && self.distances(copy, center)[0] - radius <= reach
+                copy.bounds.touches(&near) && self.distances(copy, center)[0] - radius <= reach
             });
             if cell.candidates.len() > MOST_CANDIDATES {
                 cell.candidates.sort_by_cached_key(|copy| self.distances(copy, center)[1].to_bits());
@@ -146,8 +155,7 @@ impl CompletePlan {
             let limit = if cell.candidates.len() > CROWDED { LARGEST_COPY.max(wanted) } else { wanted };
             let mut has_split = false;
             for copy in cell.candidates.drain(..) {
-                let size =
-                    if copy.is_segment { 0.0 } else { self.shape.bounds(&copy.node).size().max_element() };
+                let size = if copy.is_segment { 0.0 } else { copy.bounds.size().max_element() };
                 match size > limit {
                     true => self.split(&copy.node, size, &mut next),
                     false => next.push(copy),
@@ -164,15 +172,19 @@ impl CompletePlan {
 
     fn split(&self, node: &Node, size: f64, into: &mut Vec<Candidate>) {
         if let Some(segment) = self.as_segment(node) {
-            into.push(Candidate { node: segment, is_segment: true });
+            into.push(Candidate {
+                node: segment,
+                is_segment: true,
+                bounds: Window::around([segment.offset, segment.at(DVec2::X)]),
+            });
             return;
         }
         let child = |map: &Node| {
             let child = node.after(map);
-            Candidate {
-                node: if size > self.recolor_size { Node { color: node.color, ..child } } else { child },
-                is_segment: false,
-            }
+            Candidate::whole(
+                &self.shape,
+                if size > self.recolor_size { Node { color: node.color, ..child } } else { child },
+            )
         };
         into.extend(self.shape.maps.iter().map(child));
     }
@@ -199,7 +211,10 @@ impl CompletePlan {
         let node = copy.node.seen_from(point);
         match copy.is_segment {
             true => [segment_distance(&node); 2],
-            false => [self.shape.gap(&node), node.at(self.shape.witness).length()],
+            false => [
+                dispatch!(self.simd, simd => self.shape.gap(simd, &node)),
+                node.at(self.shape.witness).length(),
+            ],
         }
     }
 }

@@ -23,6 +23,9 @@ const LARGEST_TOP: f64 = 4000.0;
 /// Source pixels read for each target pixel, beyond which a level is made by repeated passes
 /// with fewer copies.
 const READS_PER_PIXEL: f64 = 200.0;
+/// Each of those repeated passes gets this part of the reads, and there are at most this many.
+const REPEAT_SHARE: f64 = 0.1;
+const MOST_REPEATS: u32 = 12;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Level {
@@ -108,14 +111,14 @@ impl<'a> Pyramid<'a> {
         let budget =
             READS_PER_PIXEL * level.area().max(64.0 * 64.0) * (tree.map_count() as f64 / 50.0).max(1.0);
         let attempt = |sources: &[Level], finest: f64| {
-            cut(
-                &tree,
-                children(),
-                sources,
-                rect,
-                finest,
-                if finest > 2.0 * tree.root.size() { f64::INFINITY } else { budget },
-            )
+            let share = if finest > 2.0 * tree.root.size() {
+                f64::INFINITY
+            } else if finest > 0.0 {
+                REPEAT_SHARE
+            } else {
+                1.0
+            };
+            cut(&tree, children(), sources, rect, finest, share * budget)
         };
         let first = loop {
             match attempt(&self.levels[..index], finest) {
@@ -139,7 +142,7 @@ impl<'a> Pyramid<'a> {
             .map(|copy| planar_singular_values(copy.target_from_source.matrix2)[0])
             .fold(0.0, f64::max);
         let repeats = (SHRINK.ln() / slowest.clamp(0.01, 0.99).ln()).ceil() as u32;
-        LevelPasses { first, again, repeats }
+        LevelPasses { first, again, repeats: repeats.min(MOST_REPEATS) }
     }
 }
 

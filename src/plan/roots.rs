@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::prefix::{Prefix, Tree};
 use super::walk::Pool;
 use crate::error::{Result, bail};
-use crate::model::{Window, dot};
+use crate::model::{ColorStep, Window, dot};
 use crate::random::{derive_seed, unit_from_bits};
 
 /// The largest copy, in pixels, within which f32 places a point to a hundredth of a pixel.
@@ -29,7 +29,8 @@ impl Roots {
     /// Prefixes that cover `area` and are small enough for f32.
     pub fn covering(tree: &Tree, area: Window) -> Result<Self> {
         let mut roots = Self { prefixes: tree.children_in(&tree.root, area).collect(), mass_unit: 1.0 };
-        let limit = LARGEST_COPY.max(2.0 * area.size().max_element());
+        let side = area.size().max_element();
+        let mut limit = LARGEST_COPY.max(2.0 * side);
         let mut work = 0;
         if !tree.subject.extent.certified {
             return Ok(roots);
@@ -46,14 +47,20 @@ impl Roots {
                     false => next.push(*prefix),
                 }
                 if next.len() > 16 * MOST_ROOTS {
-                    thin(&mut next);
+                    thin(&mut next, MOST_ROOTS);
                 }
             }
             work += roots.prefixes.len() * tree.map_count();
             if work > MAX_DESCENT_WORK {
                 bail!("the code's copies overlap or shrink too slowly for a zoom this deep; zoom less");
             }
-            thin(&mut next);
+            // While all copies dwarf the view, a few stand in as well as many.
+            let room = if largest > 64.0 * LARGEST_COPY.max(side) { MOST_ROOTS / 4 } else { MOST_ROOTS };
+            if next.len() > room {
+                thin(&mut next, room);
+                // Overlapping copies are too many to split later, so they must end up within the view.
+                limit = side.max(64.0) / 4.0;
+            }
             let total = total_mass(&next).max(f64::MIN_POSITIVE);
             next.iter_mut().for_each(|prefix| prefix.mass /= total);
             roots = Self { prefixes: next, mass_unit: roots.mass_unit * total };
@@ -103,14 +110,14 @@ fn total_mass(prefixes: &[Prefix]) -> f64 {
 }
 
 /// Russian roulette: a light prefix survives by chance, and then stands for those that did not.
-fn thin(prefixes: &mut Vec<Prefix>) {
-    if prefixes.len() <= MOST_ROOTS {
-        return;
-    }
-    let standard = total_mass(prefixes) / MOST_ROOTS as f64;
+/// It takes its mean colour, as so many overlapping copies would show.
+fn thin(prefixes: &mut Vec<Prefix>, room: usize) {
+    let standard = total_mass(prefixes) / room as f64;
     prefixes.retain_mut(|prefix| {
         let chance = prefix.mass / standard;
-        prefix.mass = prefix.mass.max(standard);
+        if chance < 1.0 {
+            (prefix.mass, prefix.color) = (standard, ColorStep { keep: 0.0, add: prefix.color.apply(0.5) });
+        }
         unit_from_bits(derive_seed(prefix.address, standard.to_bits())) < chance
     });
 }

@@ -3,6 +3,8 @@
 //! It works with forward maps. "The orbit of P under a tuple stays in the ball" is "P lies in the
 //! tuple's image of the ball", which needs no inverse and so serves singular maps too.
 
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
 use glam::{DAffine2, DMat2, DVec2};
 
 use super::outline::{Outline, SIDES};
@@ -13,7 +15,7 @@ use crate::random::Random;
 /// Keeps a side that a singular map has crushed from giving a direction made of rounding.
 pub const CRUSHED_SIDE: f64 = 1e-6;
 /// A copy is dropped unless it could come nearer than the best by this share of the distance.
-pub const RELATIVE_SLACK: f64 = 0.015;
+pub const RELATIVE_SLACK: f64 = 0.02;
 const MOST_JOINED_MAPS: usize = 32;
 
 /// A copy of the attractor: its image under `matrix` x + `offset`, from unit coordinates to pixels.
@@ -134,24 +136,22 @@ impl Shape {
     /// A lower bound on the origin's distance from the copy: the widest gap that one of the
     /// outline's sides, or the direction of the copy's centre, leaves between them.
     #[inline(always)]
-    pub fn gap(&self, node: &Node) -> f64 {
+    pub fn gap<S: Simd>(&self, simd: S, node: &Node) -> f64 {
         let [corner_x, corner_y, normal_x, normal_y, reach] = &self.outline;
+        let (normal_x, normal_y) = (f64x8::from_slice(simd, normal_x), f64x8::from_slice(simd, normal_y));
         let ([a, c, b, d], toward) = (node.matrix.to_cols_array(), -node.offset);
         let (determinant, pulled) = (a * d - b * c, node.matrix.transpose() * toward);
-        let (sign, floor) =
-            (1f64.copysign(determinant), CRUSHED_SIDE * (a * a + b * b + c * c + d * d) + 1e-300);
-        let inverse_length = 1.0 / (toward.length_squared() + 1e-300).sqrt();
-        let mut gaps = [[0.0; SIDES]; 2];
-        for side in 0..SIDES {
-            let (x, y) = (d * normal_x[side] - c * normal_y[side], a * normal_y[side] - b * normal_x[side]);
-            let beyond = sign * (x * toward.x + y * toward.y - determinant * reach[side]);
-            // Signed squares order as the gaps do, and save a root for each side.
-            gaps[0][side] = beyond * beyond.abs() / (x * x + y * y + floor);
-            gaps[1][side] = pulled.x * corner_x[side] + pulled.y * corner_y[side];
-        }
-        let [by_side, extent] =
-            gaps.map(|values| values.into_iter().fold(f64::MIN, |a, b| if b > a { b } else { a }));
-        by_side.max(0.0).sqrt().max((toward.length_squared() - extent) * inverse_length)
+        let (x, y) = (normal_x * d - normal_y * c, normal_y * a - normal_x * b);
+        let beyond = (x * toward.x + y * toward.y - f64x8::from_slice(simd, reach) * determinant)
+            * 1f64.copysign(determinant);
+        let floor = CRUSHED_SIDE * (a * a + b * b + c * c + d * d) + 1e-300;
+        let extent =
+            f64x8::from_slice(simd, corner_x) * pulled.x + f64x8::from_slice(simd, corner_y) * pulled.y;
+        // Squares order as the gaps do, so one root serves them all.
+        let (beyond, past_extent) =
+            (beyond.max(0.0), (toward.length_squared() - extent.reduce_max()).max(0.0));
+        let by_side = (beyond * beyond / (x * x + y * y + floor)).reduce_max();
+        by_side.max(past_extent * past_extent / (toward.length_squared() + 1e-300)).sqrt()
     }
 
     /// The range of `direction`·x over the copy, less its offset.

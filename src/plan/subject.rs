@@ -27,7 +27,7 @@ impl Subject {
         let (extent, dim) = (Extent::of(system)?, system.dim());
         let (mut center, mut half): (Point, Point) = ([0.0; MAX_DIM], [0.0; MAX_DIM]);
         for axis in 0..dim {
-            let [low, high] = extent.loose_reach(system, &Affine::identity(dim).matrix[axis]);
+            let [low, high] = extent.loose_reach(&Affine::identity(dim).matrix[axis]);
             (center[axis], half[axis]) = ((low + high) / 2.0, (high - low) / 2.0);
         }
         // A flat axis needs some thickness, well above the rounding of its coordinates.

@@ -15,7 +15,7 @@ pub const HASH_FACTORS: [u32; 2] = [0x7feb_352d, 0x846c_a68b];
 /// A draw is the state without these weak low bits; it then compares the same signed or unsigned.
 pub const DRAW_SHIFT: u32 = 2;
 const DRAW_RANGE: f64 = (1u32 << (32 - DRAW_SHIFT)) as f64;
-const POOL_POINTS: usize = 1 << 15;
+const POOL_POINTS: usize = 1 << 14;
 
 shared_struct! {
     /// Walkers that work together. Sample j is step `j / walkers` of walker `j % walkers`, so a

@@ -90,7 +90,11 @@ impl<'a> ChaosLayer<'a> {
         let tone =
             Tone::new(self.exposure.scaled(self.plan.samples_in_view * fraction).for_hits(), job.settings());
         let opacities = (0..TABLE_HITS).map(|hits| tone.opacity(hits as f32)).collect();
-        Shading::Toned { tone, opacities, ink: (job.style == Style::Density).then_some(ink_on(job.settings())) }
+        Shading::Toned {
+            tone,
+            opacities,
+            ink: (job.style == Style::Density).then_some(ink_on(job.settings())),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 use glam::{DVec2, IVec2};
 use rayon::prelude::*;
 
@@ -154,7 +154,7 @@ impl EscapeLayer {
             let engine = self.engines.0.take().map_or_else(|| CompleteEngine::new(gpu, plan), Ok)?;
             answers = self.engines.0.insert(engine).run(plan, &cells, monitor)?;
         }
-        let (level, done, uncertain) = (Level::new(), AtomicUsize::new(0), AtomicUsize::new(0));
+        let (done, uncertain) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let place = |cell: &Cell, lane: usize| {
             cell.corner + IVec2::new(lane as i32 % CELL_SIDE, lane as i32 / CELL_SIDE)
         };
@@ -168,7 +168,7 @@ impl EscapeLayer {
             for (lane, finding) in findings.iter_mut().enumerate().filter(|(lane, _)| index_of(place(cell, *lane)).is_some()) {
                 let answer = answers.get(slot * CELL_PIXELS + lane).and_then(|&answer| decode(answer, plan.goal.lit));
                 let center = place(cell, lane).as_dvec2() + 0.5;
-                let nearest = answer.unwrap_or_else(|| dispatch!(level, _ => search(&plan.shape, &plan.goal, &cell.candidates, center, stack)));
+                let nearest = answer.unwrap_or_else(|| dispatch!(plan.simd, simd => search(simd, &plan.shape, &plan.goal, &cell.candidates, center, stack)));
                 if nearest.distance >= plan.goal.lit && !(nearest.is_certain && cell.is_complete) {
                     uncertain.fetch_add(1, Ordering::Relaxed);
                 }
@@ -212,7 +212,7 @@ impl EscapeLayer {
 /// For the reference: every pixel starts from the whole attractor.
 fn unplanned_cells(plan: &CompletePlan, area: PixelRect) -> Vec<Cell> {
     let candidates: Vec<Candidate> =
-        plan.roots.iter().map(|&node| Candidate { node, is_segment: false }).collect();
+        plan.roots.iter().map(|&node| Candidate::whole(&plan.shape, node)).collect();
     let starts = |length: u32| (0..length as i32).step_by(CELL_SIDE as usize);
     let corners = starts(area.height)
         .flat_map(|row| starts(area.width).map(move |column| area.origin() + IVec2::new(column, row)));

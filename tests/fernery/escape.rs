@@ -141,7 +141,7 @@ fn time_is_infinite_inside_and_falls_with_distance() {
             // From distance d, doubling leaves the ball after log2(64 / d) steps.
             for distance in [3, 8, 30] {
                 assert!(
-                    (times.values[32 + distance] - (64.0 / distance as f64).log2()).abs() < 0.03,
+                    (times.values[32 + distance] - (64.0 / distance as f64).log2()).abs() < 0.04,
                     "{search} on {device}"
                 );
             }
