@@ -139,6 +139,7 @@ fn shared_structs_have_nagas_layout() {
     let modules: Vec<Module> = variants().iter().map(parse).collect();
     assert_same_layout::<Batch>("Batch", &modules);
     assert_same_layout::<Crew>("Crew", &modules);
+    assert_same_layout::<dataset::Take>("Take", &modules);
     assert_same_layout::<Stamp>("Stamp", &modules);
     assert_same_layout::<Settling>("Settling", &modules);
     assert_same_layout::<greedy::Round>("Round", &modules);
