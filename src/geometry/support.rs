@@ -9,8 +9,8 @@ use foldhash::HashMap;
 use crate::model::{Affine, Chain, MAX_DIM, Point, dot};
 
 /// Branches weighed in one query before it settles for the bounds that it has.
-const MAX_WORK: usize = 6_000_000;
-const MAX_BRANCHES: usize = 1_500_000;
+const MAX_WORK: usize = 2_000_000;
+const MAX_BRANCHES: usize = 500_000;
 /// Unit directions closer than the inverse of this share a node.
 const DIRECTION_GRID: f64 = (1u64 << 44) as f64;
 
@@ -88,12 +88,27 @@ pub struct SupportSearch<'a> {
     enclosure: &'a Enclosure,
     nodes: Vec<Node>,
     known: HashMap<([i64; MAX_DIM], usize), usize>,
+    /// For each map, the first map that the same maps may come before.
+    contexts: Vec<usize>,
     branch_count: usize,
 }
 
 impl<'a> SupportSearch<'a> {
     pub fn new(maps: &'a [Affine], chain: &'a Chain, enclosure: &'a Enclosure) -> Self {
-        Self { maps, chain, enclosure, nodes: Vec::new(), known: HashMap::default(), branch_count: 0 }
+        let earlier = |map: usize| chain.live_maps().map(move |inner| chain.before(map, inner) > 0.0);
+        let context = |map: usize| match chain.has_memory() {
+            true => chain.live_maps().find(|&other| earlier(other).eq(earlier(map))).unwrap_or(map),
+            false => 0,
+        };
+        Self {
+            maps,
+            chain,
+            enclosure,
+            contexts: (0..maps.len()).map(context).collect(),
+            nodes: Vec::new(),
+            known: HashMap::default(),
+            branch_count: 0,
+        }
     }
 
     /// A lower and an upper bound on the greatest `direction`·x over the points whose last map
@@ -153,8 +168,8 @@ impl<'a> SupportSearch<'a> {
             return child;
         }
         let direction = self.maps[map].pull_back(&self.nodes[node].direction).map(|value| value / scale);
-        let context = if self.chain.has_memory() { map } else { 0 };
-        let key = (direction.map(|value| (value * DIRECTION_GRID).round() as i64), context);
+
+        let key = (direction.map(|value| (value * DIRECTION_GRID).round() as i64), self.contexts[map]);
         let child = self.known.get(&key).copied().unwrap_or_else(|| {
             let chain = self.chain;
             let earlier: Vec<usize> =
