@@ -163,7 +163,7 @@ fn shade_solid(bins: &[Bin], row: usize, ramp: &Ramp, pixels_per_depth: f32, out
         let rise = |dx: i32, dy: i32| {
             let other =
                 bins[index.wrapping_add_signed(dy as isize * stride as isize + dx as isize)][0] as u32;
-            (other > 0).then(|| ((other >> 8) as f32 - depth) * pixels_per_depth)
+            (other > 0).then_some(((other >> 8) as f32 - depth) * pixels_per_depth)
         };
         let color = ramp.at((key & 0xff) as f32 / (PALETTE_ENTRIES - 1) as f32);
         *out = (color * relief::light(rise, depth / NEAREST_DEPTH)).extend(1.0);
