@@ -14,7 +14,7 @@ draw() {
     "$FERNERY" render "$@" --supersample 2 -o "docs/gallery/$name.jpg"
 }
 
-draw landscape landscape --size 880x495
+draw landscape landscape --size 880x550
 draw fern fern --size 280
 draw zoom fern --size 280 --center -0.6083650190114068,1.8718923661889442 --zoom 1e11
 draw tetrahedron tetrahedron --size 280
