@@ -57,7 +57,7 @@ fn start(crew: Crew, index: u32) -> Walker {
 // Whether a point counts. Non-negative floats order as their bits do, and as bits a negative
 // number or NaN is huge; so this holds even where a compiler assumes that there is no NaN.
 fn counts(place: vec2f, size: vec2f, walker: Walker, gate: u32) -> bool {
-    let is_inside = all(bitcast<vec2u>(place) < bitcast<vec2u>(size));
+    let is_inside = all(bitcast<vec2u>(place + EDGE_TOLERANCE) <= bitcast<vec2u>(size + 2.0 * EDGE_TOLERANCE));
     if HAS_MEMORY {
         return is_inside & ((hash(walker.state) >> DRAW_SHIFT) < statics[GATES + gate + walker.map]);
     }
@@ -121,7 +121,8 @@ fn plot_near(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_inde
             walker = advance(walker, TABLE);
             let place = vec2f(measure(across, walker), measure(down, walker));
             if counts(place, vec2f(size), walker, gate) {
-                let bin = u32(i32(place.y)) * size.x + u32(i32(place.x));
+                let pixel = vec2u(min(vec2i(place), vec2i(size) - 1));
+                let bin = pixel.y * size.x + pixel.x;
                 if NEAREST {
                     atomicMax(&near_bins[bin], depth_bits(depth, walker) | paint.r);
                 } else {
@@ -171,7 +172,8 @@ fn plot_far(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
                     let entry = PALETTE + 3u * u32(shade_index);
                     paint = vec3u(statics[entry], statics[entry + 1u], statics[entry + 2u]);
                 }
-                add_to_tile(corner + vec2i(place), tile, select(1u, depth_bits(depth, walker) | paint.r, NEAREST), paint);
+                let pixel = corner + min(vec2i(place), vec2i(size) - 1);
+                add_to_tile(pixel, tile, select(1u, depth_bits(depth, walker) | paint.r, NEAREST), paint);
             }
             walked++;
         }

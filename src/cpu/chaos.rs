@@ -11,7 +11,7 @@ use super::walker::{Sink, Tables, Walkers, hash, walk};
 use crate::error::Result;
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, stop_if_cancelled};
-use crate::plan::chaos::{Batch, ChaosPlan, NEAR_BINS};
+use crate::plan::chaos::{Batch, ChaosPlan, EDGE_TOLERANCE, NEAR_BINS};
 use crate::plan::tally::{Bin, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::plan::walk::DRAW_SHIFT;
 
@@ -212,13 +212,20 @@ impl Aim<'_> {
         is_active: S::mask32s,
     ) -> (S::u32s, S::u32s, S::mask32s) {
         let (x, y) = (self.measure(simd, walkers, 0), self.measure(simd, walkers, 1));
-        let [width, height] = self.batch.size.map(|side| (side as f32).to_bits());
-        let mut counts = is_active & x.to_bits().simd_lt(width) & y.to_bits().simd_lt(height);
+        let [width, height] = self.batch.size.map(|side| (side as f32 + 2.0 * EDGE_TOLERANCE).to_bits() + 1);
+        let mut counts = is_active
+            & (x + EDGE_TOLERANCE).to_bits().simd_lt(width)
+            & (y + EDGE_TOLERANCE).to_bits().simd_lt(height);
         if let Some(gate) = self.gate {
             let threshold = S::u32s::from_fn(simd, |lane| gate[walkers.map[lane] as usize]);
             counts &= (hash::<S>(walkers.state) >> DRAW_SHIFT).simd_lt(threshold);
         }
-        (x.to_int::<S::i32s>().bitcast(), y.to_int::<S::i32s>().bitcast(), counts)
+        let [last_column, last_row] = self.batch.size.map(|side| side as i32 - 1);
+        (
+            x.to_int::<S::i32s>().min(last_column).bitcast(),
+            y.to_int::<S::i32s>().min(last_row).bitcast(),
+            counts,
+        )
     }
 
     #[inline(always)]

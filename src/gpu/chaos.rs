@@ -11,7 +11,7 @@ use super::walker::{self, COEFFICIENTS_BINDING, THRESHOLDS_BINDING};
 use crate::error::Result;
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, stop_if_cancelled};
-use crate::plan::chaos::{Batch, ChaosPlan, NEAR_BINS};
+use crate::plan::chaos::{Batch, ChaosPlan, EDGE_TOLERANCE, NEAR_BINS};
 use crate::plan::tally::{Bin, NEAREST_DEPTH, PALETTE_ENTRIES, Tally};
 
 const BINS_PER_SAMPLE: u64 = 8;
@@ -41,6 +41,7 @@ pub fn source(plan: &ChaosPlan) -> (Source, Vec<u32>) {
         .constant("NEAR_BINS", NEAR_BINS as u32)
         .constant("POOL_POINTS", pool.len() as u32)
         .constant("PALETTE_ENTRIES", PALETTE_ENTRIES as u32)
+        .constant("EDGE_TOLERANCE", EDGE_TOLERANCE)
         .constant("GATES", gates)
         .constant("PALETTE", palette)
         .shared::<Batch>()

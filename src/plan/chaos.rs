@@ -29,6 +29,9 @@ const LEAST_PIECE_SAMPLES: f64 = 512.0;
 /// at most `FLAT_COLOR`.
 const FINE_COLOR: f64 = 1.0 / 128.0;
 const FLAT_COLOR: f64 = 1.0 / 32.0;
+/// A point this near the image's edge, in pixels, counts as inside. A measure can pile up against
+/// an edge more closely than f32 can tell, as the fern's does at its foot when the stem is heavy.
+pub const EDGE_TOLERANCE: f32 = 1e-4;
 /// Pixels by which rounding in f32 may carry a point outside its copy's bounds.
 const ROUNDING_MARGIN: f64 = 0.05;
 

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::chaos::EDGE_TOLERANCE;
 use super::prefix::{Prefix, Tree};
 use super::walk::Pool;
 use crate::error::{Result, bail};
@@ -129,7 +130,7 @@ fn fraction_inside(tree: &Tree, prefix: &Prefix, pool: &Pool, probes: usize, vie
         let place = DVec2::from([0, 1].map(|axis| dot(&prefix.rows[axis], &point) + prefix.offset[axis]));
         let weight = prefix.innermost.map_or(1.0, |next| tree.subject.unit.chain().after(map)[next]);
         all += weight;
-        if view.grown(1e-6).contains(&Window { min: place, max: place }) {
+        if view.grown(EDGE_TOLERANCE.into()).contains(&Window { min: place, max: place }) {
             inside += weight;
         }
     }

@@ -193,6 +193,7 @@ fn walk_plainly(
         system: &job.scene.layers[layer.index].system,
         pixel_from_world: subject.pixel_from_world(&view),
         depths: [-half_depth, half_depth].map(|offset| subject.world_from_unit.offset[2] + offset),
+        image: view.rect().window(),
         seed: layer.sampling.seed,
     };
     walk.accumulate((steps * fraction).round() as u64, &layer.plan.tally, area, bins, monitor)

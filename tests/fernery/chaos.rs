@@ -140,6 +140,22 @@ fn a_zero_weight_removes_its_map_and_auto_fills_evenly() {
 }
 
 #[test]
+fn a_measure_piled_against_an_edge_is_not_lost() {
+    let sandbox = Sandbox::new();
+    sandbox.run("transform fern --rotate 180 -o hanging.csv");
+    for device in DEVICES {
+        for view in ["fern --window -3,3,0,11", "hanging.csv --window -3,3,-11,0"] {
+            let hits = sandbox
+                .array(&format!(
+                    "{view} --weights .84,.075,.075,.01 --size 256 --samples 1e6 --device {device}"
+                ))
+                .sum();
+            assert!((hits / 1e6 - 1.0).abs() < 1e-3, "{view} on {device}: {hits}");
+        }
+    }
+}
+
+#[test]
 fn samples_land_in_a_partial_view_and_at_deep_zoom() {
     let sandbox = Sandbox::new();
     let view = "fern --window 0.5,1.5,4,5 --size 64";

@@ -13,6 +13,8 @@ pub struct ReferenceWalk<'a> {
     pub pixel_from_world: DAffine2,
     /// The farthest and the nearest depth of a 3-D code.
     pub depths: [f64; 2],
+    /// The whole image, in pixels; all four of its edges count as inside.
+    pub image: Window,
     pub seed: u64,
 }
 
@@ -38,7 +40,10 @@ impl ReferenceWalk<'_> {
             orbit.step();
             let world = world_from_state.apply(&orbit.point);
             // The nudge keeps a point that is on a pixel's edge from falling either way by rounding.
-            let pixel = self.pixel_from_world.transform_point2(DVec2::from_slice(&world)) + 1e-9;
+            let mut pixel = self.pixel_from_world.transform_point2(DVec2::from_slice(&world)) + 1e-9;
+            if pixel.cmple(self.image.max + 1e-6).all() {
+                pixel = pixel.min(self.image.max - 1e-6);
+            }
             if !(orbit.is_plotted() && pixel.cmpge(min).all() && pixel.cmplt(max).all()) {
                 continue;
             }
