@@ -131,15 +131,6 @@ impl Evolution {
                 None => monitor.warn(&format!("the pattern was extinguished at pass {}: no light stays within the aperture or the image", self.passes)),
             }
         }
-        if self.threshold.is_some()
-            && !self.is_steady
-            && job.settings().passes.is_none()
-            && passes == self.patience()
-        {
-            monitor.warn(&format!(
-                "the pattern is still changing after {passes} passes; set --passes to follow it further"
-            ));
-        }
         self.plate = Some(plate);
         Ok(self.passes)
     }
