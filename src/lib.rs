@@ -29,6 +29,7 @@ mod picture;
 mod plan;
 mod random;
 mod render;
+mod sync;
 
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -1,7 +1,7 @@
 //! The chaos game on all cores. The twin of shaders/chaos.wgsl.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -14,6 +14,7 @@ use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::plan::chaos::{Batch, ChaosPlan, EDGE_TOLERANCE, NEAR_BINS};
 use crate::plan::tally::{Bin, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::plan::walk::DRAW_SHIFT;
+use crate::sync::lock;
 
 /// Rows of a tile that are locked together.
 const BAND_ROWS: usize = 16;
@@ -53,10 +54,6 @@ pub fn accumulate(
             stop_if_cancelled(monitor)?;
         }
     })
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 struct Job<'a> {

@@ -1,5 +1,5 @@
-//! The convex hull of a planar attractor, grown from the inside until the maps no longer
-//! lead out of it.
+//! The convex hull of a planar attractor, grown from the inside until it holds its own
+//! images under the maps.
 
 use glam::{DAffine2, DVec2};
 

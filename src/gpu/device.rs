@@ -1,6 +1,6 @@
 //! An open GPU: buffers, dispatches and readback, with every failure turned into an error.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use bytemuck::Pod;
@@ -8,6 +8,7 @@ use futures_intrusive::channel::shared::oneshot_channel;
 use wgpu::{Adapter, Buffer, BufferUsages, ComputePipeline};
 
 use crate::error::{Error, Kind, Result};
+use crate::sync::lock;
 
 /// wgpu's default limit on one binding.
 pub const MAX_BINDING_BYTES: usize = 128 << 20;
@@ -36,10 +37,6 @@ struct Timer {
     queries: wgpu::QuerySet,
     ticks: Buffer,
     seconds: Arc<Mutex<f64>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub fn device_error(cause: impl std::fmt::Display) -> Error {
