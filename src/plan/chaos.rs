@@ -117,6 +117,8 @@ pub struct ChaosPlan<'a> {
     pub samples_in_view: f64,
     /// Units of depth in a key for one pixel's length.
     pub depth_per_pixel: f64,
+    /// The depths, in world units, that the least and the greatest key stand for.
+    pub depths: [f64; 2],
     tree: Tree<'a>,
     shares: Vec<Share>,
     /// The image with its halo.
@@ -151,7 +153,7 @@ impl<'a> ChaosPlan<'a> {
         if samples_in_view > 1.01 * MAX_SAMPLES as f64 {
             bail!("{samples_in_view:.1e} samples are past the limit of {MAX_SAMPLES:e}; set --samples");
         }
-        let (depth_per_unit, seed) =
+        let ((depth_per_unit, far), seed) =
             (normalise_depth(&mut roots.prefixes), derive_seed(sampling.seed, sampling.walkers.unwrap_or(0)));
         // Kept off the whole numbers, so that rounding cannot change the total.
         let mut end = 0.05 + 0.9 * unit_from_bits(seed);
@@ -174,6 +176,7 @@ impl<'a> ChaosPlan<'a> {
             samples_per_mass: per_mass / roots.mass_unit,
             samples_in_view,
             depth_per_pixel: depth_per_unit * view.pixel.min_element(),
+            depths: [far, far + f64::from(NEAREST_DEPTH) / depth_per_unit],
             tree,
             shares,
             area,
@@ -320,8 +323,8 @@ impl<'a> ChaosPlan<'a> {
     }
 }
 
-/// Spreads the depths of the copies in view over the range of a key. Returns the factor used.
-fn normalise_depth(prefixes: &mut [Prefix]) -> f64 {
+/// Spreads the depths of the copies in view over the range of a key. Returns the factor and the far depth.
+fn normalise_depth(prefixes: &mut [Prefix]) -> (f64, f64) {
     let half = |prefix: &Prefix| prefix.rows[2].iter().map(|entry| entry.abs()).sum::<f64>();
     let far = prefixes.iter().map(|prefix| prefix.offset[2] - half(prefix)).fold(f64::INFINITY, f64::min);
     let near = prefixes.iter().map(|prefix| prefix.offset[2] + half(prefix)).fold(far, f64::max);
@@ -330,7 +333,7 @@ fn normalise_depth(prefixes: &mut [Prefix]) -> f64 {
         prefix.rows[2] = prefix.rows[2].map(|entry| entry * factor);
         prefix.offset[2] = (prefix.offset[2] - far) * factor;
     }
-    factor
+    (factor, far)
 }
 
 /// With no bounding set the walkers' f32 places every point, which limits the zoom.

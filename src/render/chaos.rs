@@ -14,7 +14,7 @@ use crate::gpu::device::MAX_BINDING_BYTES;
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Stretch};
 use crate::plan::chaos::Samples;
-use crate::plan::tally::{Bin, NEAREST_DEPTH};
+use crate::plan::tally::Bin;
 
 /// Samples that take as long as finishing one pixel.
 const PIXEL_COST: f64 = 20.0;
@@ -47,6 +47,8 @@ impl<'a> ChaosPainter<'a> {
             }
             (None, _) => (default_samples(pixels), Samples::InView),
         };
+        // The reference walks its samples wherever they land, so only a part of them exposes the view.
+        let kind = if matches!(backend, Backend::Reference) { Samples::Walked } else { kind };
         let mut layers = Vec::new();
         for (index, share) in layer_shares(job).into_iter().enumerate() {
             let layer = ChaosLayer::new(job, index, kind(total * share));
@@ -188,11 +190,10 @@ fn walk_plainly(
 ) -> Result<()> {
     let (subject, view) = (&job.subjects[layer.index], job.fine_view());
     let (Samples::InView(steps) | Samples::Walked(steps)) = layer.sampling.samples;
-    let half_depth = f64::from(NEAREST_DEPTH) / layer.plan.depth_per_pixel * view.pixel.min_element() / 2.0;
     let walk = ReferenceWalk {
         system: &job.scene.layers[layer.index].system,
         pixel_from_world: subject.pixel_from_world(&view),
-        depths: [-half_depth, half_depth].map(|offset| subject.world_from_unit.offset[2] + offset),
+        depths: layer.plan.depths,
         image: view.rect().window(),
         seed: layer.sampling.seed,
     };
