@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::Read;
-use std::path::Path;
 
 use image::RgbImage;
 use image::imageops::{flip_horizontal, flip_vertical, rotate180};
 use serde_json::Value;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, files_below};
 
 const DEVICES: [&str; 3] = ["cpu", "gpu", "reference"];
 /// The square from (0, 0) to (2, 2), without its upper right quarter at every scale.
@@ -25,21 +24,6 @@ fn with_codes(codes: &[(&str, &str)]) -> Sandbox {
     codes.iter().for_each(|(name, rows)| sandbox.write(&format!("codes/{name}.csv"), rows));
     sandbox.write("one.csv", "1,1,1,1,1,1\n");
     sandbox
-}
-
-/// Every file below `folder`, hidden ones too, by its path from there.
-fn files(folder: &Path) -> BTreeMap<String, Vec<u8>> {
-    let mut found = BTreeMap::new();
-    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-        let name = entry.file_name().into_string().unwrap();
-        match fs::read(entry.path()) {
-            Ok(bytes) => drop(found.insert(name, bytes)),
-            Err(_) => found.extend(
-                files(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)),
-            ),
-        }
-    }
-    found
 }
 
 fn picture(sandbox: &Sandbox, name: &str) -> RgbImage {
@@ -59,7 +43,7 @@ fn manifest(sandbox: &Sandbox, folder: &str) -> Vec<Value> {
 fn the_layout_is_fractaldbs_and_the_manifest_lists_it() {
     let sandbox = with_codes(&[("00007", TRIANGLE)]);
     sandbox.run("dataset codes -o set --samples 2000 --device cpu");
-    let (lines, mut names) = (manifest(&sandbox, "set"), files(&sandbox.path("set")));
+    let (lines, mut names) = (manifest(&sandbox, "set"), files_below(&sandbox.path("set")));
     assert_eq!(lines.len(), 1000);
     assert_eq!(lines[999]["file"], "00007/00007_24_count_9_flip3.png");
     assert!(lines.iter().all(|line| names.remove(line["file"].as_str().unwrap()).is_some()));
@@ -176,7 +160,7 @@ fn diverging_and_overflowing_codes_still_give_their_files() {
             assert!(lit(&picture(&sandbox, &format!("{device}/{file}"))).len() >= 2, "{device} {file}");
         }
     }
-    let overflowed = |device| files(&sandbox.path(device).join("o"));
+    let overflowed = |device| files_below(&sandbox.path(device).join("o"));
     assert!(overflowed("cpu") == overflowed("reference") && overflowed("gpu") == overflowed("reference"));
 }
 
@@ -192,18 +176,19 @@ fn shards_threads_and_other_classes_change_no_file() {
             [2, 1, 0].map(|index| sandbox.command(&shard(index)).stdout(std::process::Stdio::null()).spawn());
         assert!(children.map(|child| child.unwrap().wait().unwrap().success()) == [true; 3]);
         assert!(
-            files(&sandbox.path(&format!("{name}1"))) == files(&sandbox.path(&format!("{name}3"))),
+            files_below(&sandbox.path(&format!("{name}1")))
+                == files_below(&sandbox.path(&format!("{name}3"))),
             "{format}"
         );
     }
     sandbox.write("codes/a.csv", WILD);
     sandbox.run(&format!("dataset codes -o more {SMALL}"));
-    assert!(files(&sandbox.path("more/c")) == files(&sandbox.path("f1/c")));
+    assert!(files_below(&sandbox.path("more/c")) == files_below(&sandbox.path("f1/c")));
     assert!(sandbox.read("more/a/a_02_count_0_flip0.png") != sandbox.read("more/c/c_02_count_0_flip0.png"));
     sandbox.run(&format!("dataset codes -o seeded {SMALL} --seed 1"));
     assert!(sandbox.read("seeded/c/c_02_count_0_flip0.png") != sandbox.read("more/c/c_02_count_0_flip0.png"));
     assert!(sandbox.run(&format!("dataset codes -o f1 {SMALL}")).contains("400 were there already"));
-    assert!(files(&sandbox.path("f1")) == files(&sandbox.path("more")));
+    assert!(files_below(&sandbox.path("f1")) == files_below(&sandbox.path("more")));
 }
 
 #[test]
@@ -244,9 +229,9 @@ fn a_killed_run_leaves_whole_files_and_resumes() {
     child.kill().unwrap();
     child.wait().unwrap();
     sandbox.run(&command("whole"));
-    let whole = files(&sandbox.path("whole"));
+    let whole = files_below(&sandbox.path("whole"));
     assert!(
-        files(&sandbox.path("killed"))
+        files_below(&sandbox.path("killed"))
             .iter()
             .all(|(name, bytes)| name.ends_with(".part") || whole[name] == *bytes)
     );
@@ -259,7 +244,7 @@ fn a_killed_run_leaves_whole_files_and_resumes() {
     sandbox.says(1, &command("killed"), &["another run"]);
     live_run.unlock().unwrap();
     assert!(sandbox.run(&command("killed")).contains("were there already"));
-    assert!(files(&sandbox.path("killed")) == whole);
+    assert!(files_below(&sandbox.path("killed")) == whole);
 }
 
 #[test]
@@ -292,10 +277,10 @@ fn searched_codes_are_saved_and_give_the_same_set_when_read_back() {
     for rule in ["fill-rate", "singular-values"] {
         let sandbox = with_codes(&[]);
         sandbox.run(&format!("dataset --classes 2 --search {rule} --instances 0 -o found"));
-        assert!(files(&sandbox.path("found")).keys().eq(["00000.csv", "00001.csv", "dataset.json"]));
+        assert!(files_below(&sandbox.path("found")).keys().eq(["00000.csv", "00001.csv", "dataset.json"]));
         sandbox.run(&format!("dataset found -o read --variations one.csv {SMALL}"));
         sandbox.run(&format!("dataset --classes 3 --search {rule} -o found --variations one.csv {SMALL}"));
-        assert!(files(&sandbox.path("found/00001")) == files(&sandbox.path("read/00001")));
+        assert!(files_below(&sandbox.path("found/00001")) == files_below(&sandbox.path("read/00001")));
         assert_eq!(manifest(&sandbox, "found").len(), 3 * 2 * 4);
     }
 }

@@ -17,8 +17,11 @@ mod info;
 #[cfg(unix)]
 mod large;
 mod layers;
+mod likeness;
+mod pictures;
 #[cfg(unix)]
 mod readers;
+mod released;
 mod sandbox;
 mod scenes;
 mod sheet;
