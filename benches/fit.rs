@@ -46,7 +46,9 @@ fn similarity(ratio: f64, angle: f64, x: f64, y: f64) -> DAffine2 {
 
 /// Each with its name and its goal.
 fn classics() -> Vec<(&'static str, f64, Vec<DAffine2>)> {
-    let (third, peak, half) = (1.0 / 3.0, 0.75f64.sqrt(), 0.5f64.sqrt());
+    let third = 1.0 / 3.0;
+    let peak = 0.75f64.sqrt();
+    let half = 0.5f64.sqrt();
     let sierpinski = [(0.0, 0.0), (1.0, 0.0), (0.5, peak)].map(|(x, y)| similarity(0.5, 0.0, x, y));
     let dragon = [similarity(half, PI / 4.0, 0.0, 0.0), similarity(half, 0.75 * PI, 1.0, 0.0)];
     let koch = [(0.0, 0.0, 0.0), (PI / 3.0, 1.0, 0.0), (-PI / 3.0, 1.5, peak), (0.0, 2.0, 0.0)];
@@ -84,7 +86,8 @@ fn random_code(seed: u64) -> Vec<DAffine2> {
 
 fn chaos_game(code: &Code) -> Vec<DVec2> {
     let total = code.iter().map(|(_, weight)| weight).sum();
-    let (mut random, mut point) = (Random::new(99), DVec2::ZERO);
+    let mut random = Random::new(99);
+    let mut point = DVec2::ZERO;
     let step = |_| {
         let mut left = random.between(0.0, total);
         let chosen = code.iter().find(|(_, weight)| {
@@ -163,7 +166,8 @@ fn main() -> ExitCode {
     let mut misses = Vec::new();
     for (seed, (name, goal, maps)) in (100..).zip(classics()) {
         for turn in 1..=2 {
-            let (name, random) = (format!("{name}-{turn}"), &mut Random::new(seed * 10 + turn));
+            let name = format!("{name}-{turn}");
+            let random = &mut Random::new(seed * 10 + turn);
             if name.contains(filter) && run_case(&name, &maps, random, &flags) < goal {
                 misses.push(format!("{name} is below {goal}"));
             }

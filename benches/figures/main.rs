@@ -150,8 +150,8 @@ fn feedback(bench: &Bench) {
     let passes = info["feedback"]["passes"].as_f64().unwrap();
     for device in DEVICES {
         let flags = format!("render fern --method feedback --size 2048 --device {device} -o out.png");
-        let (full, converged) =
-            (bench.best_of(1, &format!("{flags} --passes {passes}")), bench.best_of(2, &flags));
+        let full = bench.best_of(1, &format!("{flags} --passes {passes}"));
+        let converged = bench.best_of(2, &flags);
         println!(
             "{passes} passes at 2048, {device}: {full}, {:.0} million pixel-passes a second",
             passes * 2048.0 * 2048.0 / full.seconds / 1e6

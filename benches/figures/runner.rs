@@ -83,8 +83,8 @@ impl Bench {
                 -c, -b, -f
             )
         };
-        let (scale, xforms) =
-            (f64::from(side) / 10.0, rows.iter().enumerate().map(xform).collect::<String>());
+        let scale = f64::from(side) / 10.0;
+        let xforms = rows.iter().enumerate().map(xform).collect::<String>();
         let flame = format!(
             r#"<flame size="{side} {side}" center="0 -5" scale="{scale}" supersample="1" filter="0" quality="{per_pixel}"
             estimator_radius="0" temporal_samples="1" brightness="4" gamma="4" palette="5">{xforms}</flame>"#

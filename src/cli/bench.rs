@@ -32,8 +32,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let console = Console::new();
     console.catch_interrupts();
     let quiet = Stretch { whole: &console, start: 0.0, length: 0.0 };
-    let (trials, adapters) = (Trial::all(&quiet)?, adapters::all());
-    let (mut devices, steps) = (Vec::new(), (adapters.len() + 1) * trials.len());
+    let trials = Trial::all(&quiet)?;
+    let adapters = adapters::all();
+    let mut devices = Vec::new();
+    let steps = (adapters.len() + 1) * trials.len();
     for (order, adapter) in adapters.iter().map(Some).chain([None]).enumerate() {
         let backend = adapter.map_or(Ok(Backend::Cpu), |adapter| Gpu::open_timed(adapter).map(Backend::Gpu));
         let mut results = Vec::new();
@@ -48,8 +50,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     drop(console);
     let failures = devices.iter().flat_map(results_of).filter(|result| result["passed"] != true).count();
-    let (version, system) =
-        (env!("CARGO_PKG_VERSION"), format!("{} {}", std::env::consts::OS, std::env::consts::ARCH));
+    let version = env!("CARGO_PKG_VERSION");
+    let system = format!("{} {}", std::env::consts::OS, std::env::consts::ARCH);
     match arguments.json {
         true => print(&format!("{:#}", json!({"version": version, "system": system, "devices": devices})))?,
         false => print(&format!(
@@ -64,13 +66,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
 }
 
 fn measure(trial: &Trial, backend: &Result<Backend>, monitor: &dyn Monitor) -> Value {
-    let (method, unit) = (trial.method.to_string(), format!("{} a second", trial.unit));
+    let method = trial.method.to_string();
+    let unit = format!("{} a second", trial.unit);
     match backend.clone().and_then(|backend| trial.run(&backend, monitor)) {
         Err(error) => {
             json!({"method": method, "name": trial.name, "passed": false, "error": error.to_string()})
         }
         Ok(timing) => {
-            let (rates, median) = (&timing.rates, timing.rates[timing.rates.len() / 2]);
+            let rates = &timing.rates;
+            let median = timing.rates[timing.rates.len() / 2];
             json!({
                 "method": method,
                 "name": trial.name,
@@ -97,17 +101,15 @@ fn results_of(device: &Value) -> &[Value] {
 
 fn table(device: &Value) -> String {
     let row = |result: &Value| {
-        let (text, number) =
-            (|key: &str| result[key].as_str().unwrap_or_default(), |key: &str| result[key].as_f64());
+        let text = |key: &str| result[key].as_str().unwrap_or_default();
+        let number = |key: &str| result[key].as_f64();
         let millions = |key: &str| number(key).map_or("-".into(), |rate| format!("{:.1}", rate / 1e6));
         let (Some(warm_up), Some(spread)) = (number("warm_up_seconds"), number("spread")) else {
             return format!("  {:<17} FAILED: {}\n", text("name"), text("error"));
         };
-        let (verdict, median, clocked) = (
-            if result["passed"] == true { "ok" } else { "WRONG" },
-            millions("median"),
-            millions("by_device_clock"),
-        );
+        let verdict = if result["passed"] == true { "ok" } else { "WRONG" };
+        let median = millions("median");
+        let clocked = millions("by_device_clock");
         format!(
             "  {:<17} {warm_up:>7.2} s {median:>9} {:>6.0}% {clocked:>13}  {verdict:<5}  million {}\n",
             text("name"),

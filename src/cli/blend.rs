@@ -151,7 +151,8 @@ fn single(name: &str, monitor: &dyn Monitor) -> Result<Scene> {
 
 /// The frames from A alone to `last`, and a box that holds them all.
 fn swept(parts: &[Scene], last: &Blend, count: u32, monitor: &dyn Monitor) -> Result<(Vec<Scene>, Window)> {
-    let (mut frames, mut bounds) = (Vec::new(), Window::EMPTY);
+    let mut frames = Vec::new();
+    let mut bounds = Window::EMPTY;
     for index in 0..count {
         stop_if_cancelled(monitor)?;
         let scene = blended(parts, &last.partly(f64::from(index) / f64::from(count - 1)))?;

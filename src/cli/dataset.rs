@@ -106,15 +106,19 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .build()
         .map_err(|cause| Error::new(format!("cannot start threads: {cause}; lower --threads")))?;
     let recipe = recipe(&arguments, &pool)?;
-    let (console, began) = (Console::new(), Instant::now());
+    let console = Console::new();
+    let began = Instant::now();
     console.catch_interrupts();
     let rate =
         |tally: Tally| format!("{:.0} images a second", tally.written as f64 / began.elapsed().as_secs_f64());
-    let (folder, device, shard) = (&arguments.output, arguments.device, arguments.shard.unwrap_or((0, 1)));
+    let folder = &arguments.output;
+    let device = arguments.device;
+    let shard = arguments.shard.unwrap_or((0, 1));
     let job = Job { recipe: &recipe, folder, device, shard, pool: &pool, monitor: &console };
     let tally = job.run(&|tally| console.set_status(rate(tally)))?;
     drop(console);
-    let (seconds, megabytes) = (began.elapsed().as_secs_f64(), tally.bytes as f64 / 1e6);
+    let seconds = began.elapsed().as_secs_f64();
+    let megabytes = tally.bytes as f64 / 1e6;
     let mut summary =
         format!("{}: {} classes; wrote {} images", folder.display(), recipe.classes.len(), tally.written);
     if tally.written > 0 {

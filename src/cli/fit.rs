@@ -112,8 +112,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     drop(console);
 
-    let (maps, seconds) = (code.maps.len(), limits.started.elapsed().as_secs_f64());
-    let (score, precision, recall) = (code.score.f_measure(), code.score.precision, code.score.recall);
+    let maps = code.maps.len();
+    let seconds = limits.started.elapsed().as_secs_f64();
+    let score = code.score.f_measure();
+    let precision = code.score.precision;
+    let recall = code.score.recall;
     print(&match arguments.json {
         true => json!({
             "maps": maps, "score": score, "precision": precision, "recall": recall,

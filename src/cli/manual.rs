@@ -40,7 +40,8 @@ pub fn man(arguments: ManArguments, command: Command) -> Result<()> {
     let mut command = command.disable_help_subcommand(true);
     command.build();
     let page = |command: &Command| {
-        let (manual, mut text) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        let manual = clap_mangen::Man::new(command.clone());
+        let mut text = Vec::new();
         manual
             .render(&mut text)
             .map_err(|cause| Error::new(format!("cannot write the man page: {cause}")))?;

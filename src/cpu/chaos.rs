@@ -33,7 +33,8 @@ pub fn accumulate(
 ) -> Result<()> {
     let bands = bins.chunks_mut(BAND_ROWS * tile.width as usize).map(Mutex::new).collect();
     let job = Job { plan, tables: Tables::new(&plan.walk.steps), tile, bands, level: Level::new() };
-    let (done, expected) = (AtomicU64::new(0), plan.work_in(tile) * fraction);
+    let done = AtomicU64::new(0);
+    let expected = plan.work_in(tile) * fraction;
     let batches = Mutex::new(plan.batches(tile, fraction));
     (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
         let mut scratch = Scratch::new(job.bands.len());
@@ -109,7 +110,8 @@ impl Job<'_> {
         let is_nearest = self.plan.tally.is_nearest();
         for (index, batch) in scratch.turn.iter().enumerate() {
             let gate = self.plan.walk.gates.as_ref().map(|gates| &gates.thresholds[batch.gate as usize..]);
-            let (aim, memory) = (Aim { batch: *batch, gate }, &mut *scratch.near);
+            let aim = Aim { batch: *batch, gate };
+            let memory = &mut *scratch.near;
             if !batch.is_near(BINS_PER_SAMPLE) {
                 walk_in_dimension!(self, batch, [2 3 4 6], simd => Far { aim, tile: self.tile, bands: &mut scratch.far });
                 self.add_far(batch, &mut scratch.far);
@@ -134,10 +136,14 @@ impl Job<'_> {
     /// Moves a piece's small histogram into the tile.
     #[inline(always)]
     fn add_near(&self, batch: &Batch, near: &mut [u32]) {
-        let ([left, top], [width, height]) = (batch.corner, batch.size.map(|side| side as i32));
-        let (tile_width, is_nearest) = (self.tile.width as i32, self.plan.tally.is_nearest());
-        let (first, end) = (left.max(0), (left + width).min(tile_width));
-        let (mut row, last_row) = (top.max(0), (top + height).min(self.tile.height as i32));
+        let [left, top] = batch.corner;
+        let [width, height] = batch.size.map(|side| side as i32);
+        let tile_width = self.tile.width as i32;
+        let is_nearest = self.plan.tally.is_nearest();
+        let first = left.max(0);
+        let end = (left + width).min(tile_width);
+        let mut row = top.max(0);
+        let last_row = (top + height).min(self.tile.height as i32);
         let paint = [1, batch.paint[0], batch.paint[1], batch.paint[2]].map(u64::from);
         while row < last_row && first < end {
             let band_index = row as usize / BAND_ROWS;
@@ -208,7 +214,8 @@ impl Aim<'_> {
         walkers: &Walkers<S, D>,
         is_active: S::mask32s,
     ) -> (S::u32s, S::u32s, S::mask32s) {
-        let (x, y) = (self.measure(simd, walkers, 0), self.measure(simd, walkers, 1));
+        let x = self.measure(simd, walkers, 0);
+        let y = self.measure(simd, walkers, 1);
         let [width, height] = self.batch.size.map(|side| (side as f32 + 2.0 * EDGE_TOLERANCE).to_bits() + 1);
         let mut counts = is_active
             & (x + EDGE_TOLERANCE).to_bits().simd_lt(width)
@@ -293,7 +300,8 @@ impl<S: Simd> Sink<S> for Far<'_> {
         let Batch { corner, rows: [.., shade], .. } = self.aim.batch;
         let (column, row, counts) = self.aim.place(simd, walkers, is_active);
         // A place left of the tile or above it wraps to a huge number.
-        let (column, row) = (column + corner[0] as u32, row + corner[1] as u32);
+        let column = column + corner[0] as u32;
+        let row = row + corner[1] as u32;
         let mut lanes =
             (counts & column.simd_lt(self.tile.width) & row.simd_lt(self.tile.height)).to_bitmask();
         let index = walkers.color.mul_add(shade[6], shade[7]).max(0.0).min((PALETTE_ENTRIES - 1) as f32);

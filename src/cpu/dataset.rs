@@ -17,7 +17,8 @@ const MAGNITUDE_BITS: u32 = 0x7fff_ffff;
 pub fn draw(shot: &Shot, look: &Look, keys: &mut Vec<u32>) -> Option<Pixels> {
     let (crew, transient) = shot.crew(look)?;
     let rule = Rule { transient, walkers: crew.walkers };
-    let (level, tables) = (Level::new(), Tables::new(&shot.motif.steps));
+    let level = Level::new();
+    let tables = Tables::new(&shot.motif.steps);
     let origin = Pool { dim: 2, values: vec![0.0; 4] };
     let [low, high] = dispatch!(level, simd => {
         let mut sink = Ranges::new(simd, rule);
@@ -168,12 +169,16 @@ impl<S: Simd> Sink<S> for Plotter<'_> {
 /// Each pixel shows the latest point whose patch covers it, through that point's random mask.
 #[inline(always)]
 fn resolve<S: Simd>(simd: S, keys: &[u32], look: &Look, salt: u32) -> Pixels {
-    let ([width, _], stride, lanes) = (look.size.map(|side| side as usize), look.grid()[0], S::u32s::LEN);
-    let (mut pixels, mut shades) = (vec![0; look.area()], vec![0u32; width + SLACK]);
+    let [width, _] = look.size.map(|side| side as usize);
+    let stride = look.grid()[0];
+    let lanes = S::u32s::LEN;
+    let mut pixels = vec![0; look.area()];
+    let mut shades = vec![0u32; width + SLACK];
     let zero = S::u32s::splat(simd, 0);
     for (y, row) in pixels.chunks_exact_mut(width).rev().enumerate() {
         for x in (0..width).step_by(lanes) {
-            let (mut key, mut is_lit) = (zero, zero + 1);
+            let mut key = zero;
+            let mut is_lit = zero + 1;
             if look.has_patches {
                 for part in 0..PATCH * PATCH {
                     let first = (y + part / PATCH) * stride + x + part % PATCH;

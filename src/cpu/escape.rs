@@ -41,7 +41,8 @@ pub fn search<S: Simd>(
             if !copy.is_segment {
                 descend(simd, shape, (goal, enough), node, &mut best, &mut work, stack);
             } else if segment_distance(&node) < best.distance {
-                (best.distance, best.color) = (segment_distance(&node), node.color.apply(0.5));
+                best.distance = segment_distance(&node);
+                best.color = node.color.apply(0.5);
             }
             if best.distance < enough {
                 break;
@@ -59,7 +60,8 @@ pub fn search<S: Simd>(
 fn offer(shape: &Shape, node: &Node, best: &mut Nearest) {
     let squared = node.at(shape.witness).length_squared();
     if squared < best.distance * best.distance {
-        (best.distance, best.color) = (squared.sqrt(), node.color.apply(0.5));
+        best.distance = squared.sqrt();
+        best.color = node.color.apply(0.5);
     }
 }
 
@@ -93,7 +95,8 @@ fn descend<S: Simd>(
             best.is_certain = false;
             return;
         }
-        let (first, mut least_rank) = (stack.len(), f64::MAX);
+        let first = stack.len();
+        let mut least_rank = f64::MAX;
         for map in &shape.maps {
             let child = node.after(map);
             offer(shape, &child, best);

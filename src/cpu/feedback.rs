@@ -21,8 +21,8 @@ pub fn gather(
         let top = (band * side) as u32;
         let first = sweep.blocks.partition_point(|block| block.corner[1] < top);
         for block in sweep.blocks[first..].iter().take_while(|block| block.corner[1] == top) {
-            let (left, list) =
-                (block.corner[0] as usize, &sweep.list[block.first as usize..block.end as usize]);
+            let left = block.corner[0] as usize;
+            let list = &sweep.list[block.first as usize..block.end as usize];
             for (row, line) in (top as i32..).zip(rows.chunks_mut(width)) {
                 for (column, texel) in (left as i32..).zip(line[left..].iter_mut().take(side)) {
                     let stamps = list.iter().map(|&index| &stamps[index as usize]);
@@ -42,7 +42,8 @@ fn gather_pixel<'a>(
     mut result: Texel,
 ) -> Texel {
     for stamp in stamps {
-        let (matrix, spread) = (Mat2::from_cols_array(&stamp.matrix), Vec2::from(stamp.spread));
+        let matrix = Mat2::from_cols_array(&stamp.matrix);
+        let spread = Vec2::from(stamp.spread);
         let origin = Vec2::from(stamp.offset)
             - Mat2::from_cols_array(&stamp.frame) * (pixel - IVec2::from(stamp.anchor)).as_vec2();
         let recolor = |payload: Vec3| {
@@ -59,7 +60,8 @@ fn gather_pixel<'a>(
             });
             continue;
         }
-        let (mut amount, mut payload) = (0.0, Vec3::ZERO);
+        let mut amount = 0.0;
+        let mut payload = Vec3::ZERO;
         visit(stamp, origin, source, |place, texel| {
             let overlap = (place + 0.5).min(spread / 2.0) - (place - 0.5).max(-spread / 2.0);
             let weight = overlap.max(Vec2::ZERO).element_product() * f32::from_bits(texel[0]);
@@ -86,7 +88,8 @@ fn gather_pixel<'a>(
 #[inline]
 fn narrow([low, high]: [f32; 2], slope: f32, value: f32, reach: f32) -> [f32; 2] {
     let inverse = 1.0 / if slope.abs() < 1e-12 { 1e-12 } else { slope };
-    let (middle, half) = (-value * inverse, (reach + 1e-6) * inverse.abs());
+    let middle = -value * inverse;
+    let half = (reach + 1e-6) * inverse.abs();
     [
         if middle - half > low { middle - half } else { low },
         if middle + half < high { middle + half } else { high },
@@ -104,7 +107,8 @@ fn whole_numbers([low, high]: [f32; 2]) -> std::ops::Range<i32> {
 /// parallelogram, or for a singular map a strip right across the source.
 #[inline]
 fn visit(stamp: &Stamp, origin: Vec2, source: &[Texel], mut tap: impl FnMut(Vec2, Texel)) {
-    let ([a, c, b, d], reach) = (stamp.matrix, stamp.reach);
+    let [a, c, b, d] = stamp.matrix;
+    let reach = stamp.reach;
     let [last_column, last_row] = stamp.source_size.map(|side| (side - 1) as f32);
     let mut rows = narrow(
         [0.0, last_row],
@@ -129,8 +133,8 @@ fn visit(stamp: &Stamp, origin: Vec2, source: &[Texel], mut tap: impl FnMut(Vec2
 
 /// Applies the threshold and the aperture to a strip, and compares it with the `earlier` one.
 pub fn settle(medium: Medium, settling: &Settling, earlier: &[Texel], strip: &mut [Texel]) -> Census {
-    let (width, aperture_from_pixel) =
-        (settling.width as usize, Affine2::from_cols_array(&settling.aperture_from_pixel));
+    let width = settling.width as usize;
+    let aperture_from_pixel = Affine2::from_cols_array(&settling.aperture_from_pixel);
     let rows = strip.par_chunks_mut(width).zip(earlier.par_chunks(width)).enumerate();
     let census = |(row, (line, earlier)): (usize, (&mut [Texel], &[Texel]))| {
         let mut census = Census::default();

@@ -142,8 +142,8 @@ fn walk_by<S: Simd, const D: usize, const LOOKUP: u8, K: Sink<S>>(
 
 #[inline(always)]
 fn start<S: Simd, const D: usize>(simd: S, pool: &Pool, crew: &Crew, walker: S::u32s) -> Walkers<S, D> {
-    let (state, increment): (S::u32s, S::u32s) =
-        (hash::<S>(walker + crew.seed[0]), hash::<S>(walker + crew.seed[1]) | 1);
+    let state: S::u32s = hash::<S>(walker + crew.seed[0]);
+    let increment: S::u32s = hash::<S>(walker + crew.seed[1]) | 1;
     let entry: S::u32s = (hash::<S>(state ^ increment) & (pool.len() as u32 - 1)) * (D as u32 + 2);
     let zero = S::f32s::splat(simd, 0.0);
     let mut walkers: Walkers<S, D> =
@@ -153,7 +153,8 @@ fn start<S: Simd, const D: usize>(simd: S, pool: &Pool, crew: &Crew, walker: S::
         for (coordinate, &value) in walkers.point.iter_mut().zip(values) {
             coordinate[lane] = value;
         }
-        (walkers.color[lane], walkers.map[lane]) = (values[D], values[D + 1] as u32);
+        walkers.color[lane] = values[D];
+        walkers.map[lane] = values[D + 1] as u32;
     }
     walkers
 }

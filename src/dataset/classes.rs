@@ -66,7 +66,9 @@ pub fn read_folder(folder: &Path, monitor: &dyn Monitor) -> Result<Vec<Class>> {
             folder.display()
         );
     }
-    let (mut classes, mut faults, mut names) = (Vec::new(), Vec::new(), HashSet::new());
+    let mut classes = Vec::new();
+    let mut faults = Vec::new();
+    let mut names = HashSet::new();
     for path in &paths {
         stop_if_cancelled(monitor)?;
         match read_class(path, monitor) {

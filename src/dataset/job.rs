@@ -98,7 +98,8 @@ impl Job<'_> {
 
     /// The numbers of this shard's instances, a parcel at a time.
     fn parcels(&self) -> impl Iterator<Item = std::ops::Range<u64>> {
-        let (size, total) = (self.recipe.parcel(), self.recipe.total());
+        let size = self.recipe.parcel();
+        let total = self.recipe.total();
         let parcels = (self.shard.0 as u64..total.div_ceil(size)).step_by(self.shard.1);
         parcels.map(move |parcel| parcel * size..total.min((parcel + 1) * size))
     }
@@ -153,9 +154,11 @@ impl Job<'_> {
     }
 
     fn save_batches(&self, batches: Receiver<Batch>, on_batch: &(dyn Fn(Tally) + Sync)) -> Result<Tally> {
-        let (store, style) = (self.store(), PngStyle::new(&self.look(), self.recipe.drawing.rgb));
+        let store = self.store();
+        let style = PngStyle::new(&self.look(), self.recipe.drawing.rgb);
         let images: u64 = self.parcels().map(|parcel| (parcel.end - parcel.start) * FLIPS as u64).sum();
-        let (mut tally, mut open_tar) = (Tally::default(), None);
+        let mut tally = Tally::default();
+        let mut open_tar = None;
         for Batch { tasks, kept } in batches {
             let finish = |keys: &mut Vec<u32>, task: Task| {
                 stop_if_cancelled(self.monitor)?;

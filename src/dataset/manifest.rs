@@ -33,7 +33,8 @@ pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<(
     if recipe.total() == 0 || is_written(&folder.join(NAME)) {
         return Ok(());
     }
-    let (mut draft, mut diverged) = (Draft::create(folder.join(NAME), 0)?, 0);
+    let mut draft = Draft::create(folder.join(NAME), 0)?;
+    let mut diverged = 0;
     let variations = recipe.drawing.variations.len() as u64;
     for first in (0..recipe.codes()).step_by(CODES_AT_A_TIME as usize) {
         let codes = (first..recipe.codes().min(first + CODES_AT_A_TIME)).into_par_iter();
@@ -73,7 +74,8 @@ impl Entry {
     fn lines(&self, recipe: &Recipe, count: u32) -> String {
         let Self { class: label, variation, diverges, code } = self;
         let instance = recipe.instance_at(self.class, self.variation, count);
-        let (class, seed) = (json!(recipe.classes[self.class].name), recipe.seed(instance));
+        let class = json!(recipe.classes[self.class].name);
+        let seed = recipe.seed(instance);
         let tar = match recipe.drawing.format {
             Format::Folders => String::new(),
             Format::Tar => format!(r#""tar":"{}","#, recipe.tar_name(instance)),

@@ -76,7 +76,8 @@ pub struct Instance {
 
 impl Drawing {
     pub fn check(&self) -> Result<()> {
-        let ([width, height], pad) = (self.size, self.pad);
+        let [width, height] = self.size;
+        let pad = self.pad;
         let fault = if width.max(height) > MAX_SIDE {
             format!(
                 "a training image has at most {MAX_SIDE} pixels a side; use `fernery render` for larger ones"
@@ -92,8 +93,8 @@ impl Drawing {
     }
 
     pub fn look(&self) -> Look {
-        let (has_patches, has_color) =
-            (self.mode.has_patches(), matches!(self.mode, Mode::PatchColor | Mode::PointColor));
+        let has_patches = self.mode.has_patches();
+        let has_color = matches!(self.mode, Mode::PatchColor | Mode::PointColor);
         Look { size: self.size, pad: self.pad, points: self.samples, has_patches, has_color }
     }
 }
@@ -136,7 +137,8 @@ impl Recipe {
     /// Folders are filled one after another. A tar file takes from each class in turn, since
     /// readers shuffle only a little at a time.
     pub fn instance(&self, number: u64) -> Instance {
-        let (classes, variations) = (self.classes.len() as u64, self.drawing.variations.len() as u64);
+        let classes = self.classes.len() as u64;
+        let variations = self.drawing.variations.len() as u64;
         let code = number / u64::from(self.instances);
         let (class, variation, count) = match self.drawing.format {
             Format::Folders => (code / variations, code % variations, number % u64::from(self.instances)),
@@ -147,7 +149,8 @@ impl Recipe {
 
     /// The inverse of [`Self::instance`].
     pub fn instance_at(&self, class: usize, variation: usize, count: u32) -> Instance {
-        let (classes, variations) = (self.classes.len() as u64, self.drawing.variations.len() as u64);
+        let classes = self.classes.len() as u64;
+        let variations = self.drawing.variations.len() as u64;
         let number = match self.drawing.format {
             Format::Folders => {
                 (class as u64 * variations + variation as u64) * u64::from(self.instances) + u64::from(count)

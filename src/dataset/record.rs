@@ -119,7 +119,8 @@ fn conflict(stored: &Recipe, recipe: &Recipe, classes: &HashMap<&str, &Class>) -
             class.name
         ));
     }
-    let (old, new) = (json!(stored.drawing), json!(recipe.drawing));
+    let old = json!(stored.drawing);
+    let new = json!(recipe.drawing);
     if let Some((flag, _)) = old.as_object()?.iter().find(|(flag, value)| new[flag] != **value) {
         return Some(format!("another --{flag}"));
     }
@@ -133,7 +134,8 @@ fn conflict(stored: &Recipe, recipe: &Recipe, classes: &HashMap<&str, &Class>) -
 }
 
 fn save_code(folder: &Path, class: &Class) -> Result<()> {
-    let (path, text) = (folder.join(format!("{}.csv", class.name)), table::write(&class.varied(&UNCHANGED)?));
+    let path = folder.join(format!("{}.csv", class.name));
+    let text = table::write(&class.varied(&UNCHANGED)?);
     match fs::read(&path) {
         Ok(old) if old == text.as_bytes() => Ok(()),
         Ok(old) if !old.is_empty() => {

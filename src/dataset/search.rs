@@ -40,7 +40,8 @@ impl Search {
     /// Extends `classes` to `count`. Each depends on its own number alone, and not on the device.
     pub fn extend(&self, classes: &mut Vec<Class>, count: usize, monitor: &dyn Monitor) -> Result<()> {
         classes.truncate(count);
-        let (first, done) = (classes.len(), AtomicUsize::new(1));
+        let first = classes.len();
+        let done = AtomicUsize::new(1);
         let found = (first..count).into_par_iter().map(|number| {
             let system = self.find(&mut Random::new(derive_seed(self.seed, number as u64)), monitor)?;
             monitor.progress(done.fetch_add(1, Ordering::Relaxed) as f64 / (count - first) as f64);

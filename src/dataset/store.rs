@@ -104,7 +104,8 @@ impl Store<'_> {
     }
 
     fn tar_entries(&self, instance: Instance, images: &[Vec<u8>; FLIPS]) -> io::Result<Vec<u8>> {
-        let (mut builder, label) = (tar::Builder::new(Vec::new()), instance.class.to_string());
+        let mut builder = tar::Builder::new(Vec::new());
+        let label = instance.class.to_string();
         for (flip, image) in images.iter().enumerate() {
             for (extension, bytes) in [("cls", label.as_bytes()), ("png", image)] {
                 let mut header = tar::Header::new_gnu();

@@ -58,7 +58,8 @@ impl Attractor {
     /// The index of about the nearest point, if there is one within `rings` cells.
     pub fn nearest(&self, place: Vec2, rings: i32) -> Option<u32> {
         let centre = self.cell_of(place);
-        let (mut best, mut least) = (None, f32::INFINITY);
+        let mut best = None;
+        let mut least = f32::INFINITY;
         for ring in 0..=rings {
             for row in (centre.y - ring).max(0)..(centre.y + ring + 1).min(self.size.y) {
                 let stride = if (row - centre.y).abs() == ring { 1 } else { 2 * ring as usize };
@@ -70,7 +71,8 @@ impl Attractor {
                     let Some(point) = self.points.get(index as usize) else { continue };
                     let distance = point.place.distance_squared(place);
                     if distance < least {
-                        (best, least) = (Some(index), distance);
+                        best = Some(index);
+                        least = distance;
                     }
                 }
             }

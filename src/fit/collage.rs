@@ -151,8 +151,10 @@ struct Equations {
 impl Equations {
     #[inline(always)]
     fn add(&mut self, source: Quad, gap: Quad, distance: Vec4, weight: Vec4) {
-        let (x, y) = (source.x - self.centre.x, source.y - self.centre.y);
-        let (along, across) = (weight / (distance * distance + 0.01), weight * FRICTION);
+        let x = source.x - self.centre.x;
+        let y = source.y - self.centre.y;
+        let along = weight / (distance * distance + 0.01);
+        let across = weight * FRICTION;
         let stiffness =
             [along * gap.x * gap.x + across, along * gap.x * gap.y, along * gap.y * gap.y + across];
         let products = [x * x, x * y, x, y * y, y, Vec4::ONE];

@@ -16,10 +16,12 @@ const STRAY: [u8; 3] = [213, 94, 0];
 
 /// The three panels, at the size at which the code was scored.
 pub fn comparison_png(target: &Target, code: &Scored) -> Result<Vec<u8>> {
-    let (wanted, drawn) = (&target.mask, draw(&code.maps, target.mask.size));
+    let wanted = &target.mask;
+    let drawn = draw(&code.maps, target.mask.size);
     let [width, height] = wanted.size;
     let picture = RgbImage::from_fn(3 * width as u32, height as u32, |column, row| {
-        let (panel, pixel) = (column as usize / width, [column as usize % width, row as usize]);
+        let panel = column as usize / width;
+        let pixel = [column as usize % width, row as usize];
         Rgb(match (panel, wanted.has(pixel), drawn.has(pixel)) {
             (0, true, _) | (1, _, true) => INK,
             (0 | 1, ..) | (_, false, false) => PAPER,

@@ -43,16 +43,20 @@ impl<'a> Explorer<'a> {
         let frame = self.collage.frame;
         let mut maps: Vec<Affine2> = start.iter().map(|&map| frame.enter(map)).collect();
         self.resize(&mut maps);
-        let (mut best, mut least, mut current) = (maps.clone(), f32::INFINITY, f32::INFINITY);
+        let mut best = maps.clone();
+        let mut least = f32::INFINITY;
+        let mut current = f32::INFINITY;
         for _ in 0..moves {
             let mut trial = self.neighbour(&maps);
             self.collage.descend(&mut trial, &[], SETTLE);
             let loss = self.collage.descend(&mut trial, &[], JUDGE);
             if loss < least {
-                (best, least) = (trial.clone(), loss);
+                best = trial.clone();
+                least = loss;
             }
             if loss < current * (1.0 + TOLERANCE * self.random.unit() as f32) {
-                (maps, current) = (trial, loss);
+                maps = trial;
+                current = loss;
             }
         }
         best.into_iter().map(|map| frame.leave(map)).collect()

@@ -98,11 +98,13 @@ impl Frame {
         let thicken = |[large, small]: [f32; 2]| [large.max(0.01), small.max(0.15 * large).max(0.01)];
         let inverse = with_singular_values(*map, self.moments.mean, thicken).inverse();
         let metric = glam::Vec4::from((map.matrix2.transpose() * map.matrix2).to_cols_array());
-        let (mut best, mut least) = (self.nearest(), f32::INFINITY);
+        let mut best = self.nearest();
+        let mut least = f32::INFINITY;
         for (undo, table) in &self.tables {
             let mismatch = metric.dot(undo.to_cols_array().into());
             if mismatch < least {
-                (best, least) = (table, mismatch);
+                best = table;
+                least = mismatch;
             }
         }
         (inverse, best)

@@ -71,7 +71,8 @@ mod tests {
 
     #[test]
     fn a_diagonal_neighbour_is_right_and_two_steps_are_wrong() {
-        let (mut target, mut attractor) = (Mask::new([9, 9]), Mask::new([9, 9]));
+        let mut target = Mask::new([9, 9]);
+        let mut attractor = Mask::new([9, 9]);
         target.fill([0, 0]);
         [[1, 1], [2, 0], [8, 0], [0, 8]].into_iter().for_each(|pixel| attractor.fill(pixel));
         let score = Score::of(&attractor, &target);

@@ -46,14 +46,17 @@ impl Nearest {
         let mut distances = vec![f32::INFINITY; width * height];
         for point in points {
             let index = point.y as usize * width + point.x as usize;
-            (cells[index], distances[index]) = ([point.x as i16, point.y as i16], 0.0);
+            cells[index] = [point.x as i16, point.y as i16];
+            distances[index] = 0.0;
         }
         let mut offer = |column: usize, row: usize, from: usize| {
-            let (index, cell) = (row * width + column, cells[from]);
+            let index = row * width + column;
+            let cell = cells[from];
             let step = Vec2::new(f32::from(cell[0]) - column as f32, f32::from(cell[1]) - row as f32);
             let distance = step.dot(metric * step);
             if distance < distances[index] {
-                (cells[index], distances[index]) = (cell, distance);
+                cells[index] = cell;
+                distances[index] = distance;
             }
         };
         let downward = (0..height).map(|row| (row, row.saturating_sub(1)));

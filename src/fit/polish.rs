@@ -47,17 +47,21 @@ struct Comparison {
 pub fn polish(target: &Target, maps: &mut Vec<Affine2>, level: Level) -> f32 {
     maps.iter_mut().for_each(|map| *map = contracting(target, *map));
     let mut best = compare(target, maps, level);
-    let (mut stride, mut failures) = (1.5, 0);
+    let mut stride = 1.5;
+    let mut failures = 0;
     let mut direction = gauss_newton(target, maps, &best);
     for _ in 0..level.steps {
         let Some(step) = &direction else { break };
         let trial = moved(target, maps, step, stride);
         let comparison = compare(target, &trial, level);
         if comparison.loss < best.loss {
-            (*maps, best, stride) = (trial, comparison, (stride * 1.4).min(4.0));
+            *maps = trial;
+            best = comparison;
+            stride = (stride * 1.4).min(4.0);
             direction = gauss_newton(target, maps, &best);
         } else {
-            (stride, failures) = (stride * 0.4, failures + 1);
+            stride = stride * 0.4;
+            failures = failures + 1;
             if failures == 3 {
                 break;
             }
@@ -74,7 +78,8 @@ fn compare(target: &Target, maps: &[Affine2], level: Level) -> Comparison {
     let cell = (target.extent / level.cells).max(0.5);
     let attractor = Attractor::new(maps, target.mask.size, cell);
     let reach = REACH * cell;
-    let (mut pulls, mut loss) = (Vec::new(), 0.0);
+    let mut pulls = Vec::new();
+    let mut loss = 0.0;
     let mut add = |point: u32, gap: Vec2, share: f32| {
         let distance = gap.length();
         loss += share * distance / (distance + reach);
@@ -108,7 +113,8 @@ fn compare(target: &Target, maps: &[Affine2], level: Level) -> Comparison {
 /// The change of each map's six coefficients, about the target's mean and in units of its radius.
 fn gauss_newton(target: &Target, maps: &[Affine2], comparison: &Comparison) -> Option<DVector<f32>> {
     let size = 6 * maps.len();
-    let (mut left, mut right) = (DMatrix::<f32>::zeros(size, size), DVector::<f32>::zeros(size));
+    let mut left = DMatrix::<f32>::zeros(size, size);
+    let mut right = DVector::<f32>::zeros(size);
     let mut slope = vec![0.0; size];
     for pull in &comparison.pulls {
         let distance = pull.gap.length();
@@ -134,14 +140,17 @@ fn fill_slope(
     slope: &mut [f32],
 ) {
     slope.fill(0.0);
-    let (mut point, per_radius) = (attractor.points[point as usize], target.moments.radius().recip());
+    let mut point = attractor.points[point as usize];
+    let per_radius = target.moments.radius().recip();
     while direction.length_squared() > 1e-3 {
-        let (parent, map) = (attractor.points[point.parent as usize], point.map as usize);
+        let parent = attractor.points[point.parent as usize];
+        let map = point.map as usize;
         let arm = (parent.place - target.moments.mean) * per_radius;
         let terms = [direction * arm.x, direction * arm.y, direction];
         let terms = terms.map(|term| term.to_array());
         slope[6 * map..][..6].iter_mut().zip(terms.as_flattened()).for_each(|(sum, term)| *sum += term);
-        (point, direction) = (parent, maps[map].matrix2.transpose() * direction);
+        point = parent;
+        direction = maps[map].matrix2.transpose() * direction;
     }
 }
 

@@ -117,7 +117,8 @@ fn scored(target: &Target, maps: Vec<Affine2>) -> Scored {
 
 /// Whether every map of each code puts the target about where some map of the other does.
 fn are_alike(target: &Target, first: &[Affine2], second: &[Affine2]) -> bool {
-    let (mean, spread) = (target.moments.mean, target.moments.spread());
+    let mean = target.moments.mean;
+    let spread = target.moments.spread();
     let tolerance = (0.25 * target.moments.radius()).powi(2);
     let is_close = |a: &Affine2, b: &Affine2| {
         let change = (a.matrix2 - b.matrix2) * spread;

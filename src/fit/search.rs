@@ -49,7 +49,8 @@ pub fn search(
 ) -> (Scored, u64) {
     let frames = [Frame::whitened(target), Frame::plain(target)];
     let mut pools: Vec<Pool> = count.map_or(COUNTS, |count| count..=count).map(Pool::new).collect();
-    let (mut round, mut last_round) = (0, None);
+    let mut round = 0;
+    let mut last_round = None;
     loop {
         let is_stopped = || monitor.is_cancelled() || limits.spent(round) >= 1.0;
         let open = open_pools(&pools);

@@ -12,9 +12,12 @@ impl Moments {
     /// Of points with weights, not all zero. Each point is a blur of variance 1, so the covariance
     /// of a straight line still has an inverse.
     pub fn of(points: impl Iterator<Item = (Vec2, f32)> + Clone) -> Self {
-        let (mut total, mut sum, mut squares) = (0.0, Vec2::ZERO, Mat2::ZERO);
+        let mut total = 0.0;
+        let mut sum = Vec2::ZERO;
+        let mut squares = Mat2::ZERO;
         for (point, weight) in points.clone() {
-            (total, sum) = (total + weight, sum + point * weight);
+            total = total + weight;
+            sum = sum + point * weight;
         }
         let mean = sum / total;
         for (point, weight) in points {

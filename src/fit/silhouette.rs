@@ -62,7 +62,8 @@ fn otsu(histogram: &[u64; 256]) -> Option<f64> {
         (count, levels.map(|level| histogram[level] * level as u64).sum::<u64>() as f64 / count)
     };
     let split = |level| {
-        let ((below, low), (above, high)) = (class(0..level), class(level..256));
+        let (below, low) = class(0..level);
+        let (above, high) = class(level..256);
         let is_distinct = high - low >= MIN_CONTRAST as f64;
         is_distinct.then(|| (below * above * (high - low).powi(2), (low + high) / 2.0))
     };

@@ -32,7 +32,9 @@ pub struct Target {
 
 impl Target {
     pub fn new(image: &Mask) -> Result<Self> {
-        let (mut low, mut high, mut count) = ([usize::MAX; 2], [0; 2], 0);
+        let mut low = [usize::MAX; 2];
+        let mut high = [0; 2];
+        let mut count = 0;
         for pixel in image.pixels() {
             low = [0, 1].map(|axis| low[axis].min(pixel[axis]));
             high = [0, 1].map(|axis| high[axis].max(pixel[axis]));
@@ -79,7 +81,8 @@ fn spread_samples(mask: &Mask) -> Vec<Vec2> {
     let worth = |pixel| if mask.around(pixel).all(|filled| filled) { 0.1 } else { 1.0 };
     let mut pixels: Vec<(Vec2, f32, f32)> =
         mask.pixels().map(|pixel| (centre(pixel), worth(pixel), f32::INFINITY)).collect();
-    let (mut samples, mut next) = (Vec::new(), 0);
+    let mut samples = Vec::new();
+    let mut next = 0;
     while samples.len() < SAMPLES && !pixels.is_empty() {
         let taken = pixels.swap_remove(next).0;
         samples.push(taken);
@@ -87,7 +90,8 @@ fn spread_samples(mask: &Mask) -> Vec<Vec2> {
         for (index, (point, worth, gap)) in pixels.iter_mut().enumerate() {
             *gap = gap.min(*worth * point.distance_squared(taken));
             if *gap > farthest {
-                (farthest, next) = (*gap, index);
+                farthest = *gap;
+                next = index;
             }
         }
     }

@@ -146,7 +146,8 @@ fn scene(
 /// Whether each map ends in a weight. To Fractint the numbers are one stream, but seven rows of
 /// six are also six rows of seven, so the lines decide first.
 fn is_weighted<'a>(lines: &[(&'a str, usize)], dim: usize) -> std::result::Result<bool, (&'a str, String)> {
-    let (bare, full) = (width(dim), width(dim) + 1);
+    let bare = width(dim);
+    let full = width(dim) + 1;
     let all = |test: &dyn Fn(usize) -> bool| lines.iter().all(|line| test(line.1));
     if all(&|count| count == full) || all(&|count| count == bare) {
         return Ok(all(&|count| count == full));

@@ -100,7 +100,8 @@ fn listed(text: &Text) -> Result<Vec<Color>> {
         return lines().flat_map(words).take(MOST_READ).map(color).collect();
     }
     let color = |line: &str| {
-        let (mut levels, mut words) = ([0; 3], words(line));
+        let mut levels = [0; 3];
+        let mut words = words(line);
         for level in &mut levels {
             let word = words.next().unwrap_or(&line[line.len()..]);
             *level = word.parse().map_err(|_| text.error_in(word, "expected r g b, each from 0 to 255"))?;
@@ -117,7 +118,8 @@ fn gimp(text: &Text) -> Result<Vec<Color>> {
     if !lines.get(1).is_some_and(|line| line.starts_with("Name:")) {
         lines.insert(1, "Name:");
     }
-    let (count, segments) = (lines.get(2).copied().unwrap_or(lines[0]), lines.get(3..).unwrap_or_default());
+    let count = lines.get(2).copied().unwrap_or(lines[0]);
+    let segments = lines.get(3..).unwrap_or_default();
     let Some(segments) = count.parse().ok().and_then(|count: usize| segments.get(..count)) else {
         return Err(
             text.error_in(count, "expected a count, and then that many segments; is the file cut off?")
@@ -153,7 +155,8 @@ fn ultra_fractal(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
     let section = body.split_once("gradient:").map_or(body, |parts| parts.1);
     // Outside quotes, so that a title may hold anything; the next section has its own indices.
     let words = section.split('"').step_by(2).flat_map(|part| part.split([' ', '\t', '\n', '}']));
-    let (mut stops, mut position) = (Vec::new(), None);
+    let mut stops = Vec::new();
+    let mut position = None;
     for word in words.take_while(|word| !word.ends_with(':')) {
         let fault = || text.error_in(word, "expected index=I and then color=C, with whole numbers");
         match word.split_once('=') {
@@ -174,12 +177,14 @@ fn ultra_fractal(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
 /// to the first. `None` if there is no stop.
 pub fn around_a_loop(mut stops: Vec<(f64, Color)>, count: usize) -> Option<Vec<Color>> {
     stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (first, last) = (*stops.first()?, *stops.last()?);
+    let first = *stops.first()?;
+    let last = *stops.last()?;
     stops.insert(0, (last.0 - count as f64, last.1));
     stops.push((first.0 + count as f64, first.1));
     let color = |index: usize| {
         let next = stops.partition_point(|stop| stop.0 <= index as f64).clamp(1, stops.len() - 1);
-        let ((from, Color(low)), (to, Color(high))) = (stops[next - 1], stops[next]);
+        let (from, Color(low)) = stops[next - 1];
+        let (to, Color(high)) = stops[next];
         let part = (index as f64 - from) / (to - from);
         let level = |channel: usize| f64::from(low[channel]) * (1.0 - part) + f64::from(high[channel]) * part;
         Color(std::array::from_fn(|channel| level(channel).round() as u8))

@@ -60,11 +60,13 @@ proptest! {
     ) {
         let count = code.maps.len();
         for (map, &(color, speed, visibility)) in code.maps.iter_mut().zip(&looks) {
-            (map.color, map.visibility) = (Some(ColorStep::toward(color, speed)), visibility);
+            map.color = Some(ColorStep::toward(color, speed));
+            map.visibility = visibility;
         }
         code.follows = Some(factors.chunks(count).take(count).map(<[f64]>::to_vec).collect());
         code.projection = Some(Affine::planar([1.0, 2.0, -3.0, 4.0, 5.0, 6.0]));
-        let (back, code) = (read(&written(&code, "x.flame")), code.build().unwrap().code().clone());
+        let back = read(&written(&code, "x.flame"));
+        let code = code.build().unwrap().code().clone();
         prop_assert_eq!((&back.follows, back.projection, back.maps.len()), (&code.follows, code.projection, count));
         for (back, map) in back.maps.iter().zip(&code.maps) {
             prop_assert_eq!((back.affine, back.weight), (map.affine, map.weight));

@@ -46,7 +46,8 @@ pub fn save(scene: &Scene, file: PendingFile, monitor: &dyn Monitor) -> Result<(
 }
 
 pub fn to_text(scene: &Scene, path: &Path, monitor: &dyn Monitor) -> Result<String> {
-    let (format, name) = (format_of(path)?, path.display());
+    let format = format_of(path)?;
+    let name = path.display();
     if format == Format::Toml {
         return Ok(scene::to_toml(scene));
     }
@@ -95,7 +96,8 @@ fn bare_maps(system: &System) -> std::result::Result<System, String> {
 }
 
 fn lost_looks(settings: &Settings, layer: &Layer, format: Format) -> Vec<&'static str> {
-    let (code, is_flame) = (layer.system.code(), format == Format::Flame);
+    let code = layer.system.code();
+    let is_flame = format == Format::Flame;
     let has_colors = code.final_color.is_some() || code.maps.iter().any(|map| map.color.is_some());
     let held = if is_flame { flame::held(settings) } else { Settings::default() };
     let is_stretched = settings.window.is_some_and(|[left, right, bottom, top]| {

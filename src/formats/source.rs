@@ -149,7 +149,8 @@ fn skip_by_seeking(reader: &mut BufReader<File>, bytes: u32) -> io::Result<()> {
 
 /// Never returns an empty list. A fault in a format that has no entries is the whole file's.
 fn parse(text: &Text, path: &Path, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
-    let (stem, mut warnings) = (path.file_stem().unwrap_or_default().to_string_lossy(), Vec::new());
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let mut warnings = Vec::new();
     if text.content().trim().is_empty() {
         bail!("{} is empty", text.name());
     }

@@ -63,7 +63,8 @@ impl Blend {
 
         let mut sum = Affine::identity(dim);
         for row in 0..2 {
-            (sum.matrix[row], sum.offset[row]) = ([0.0; MAX_DIM], self.offset[row]);
+            sum.matrix[row] = [0.0; MAX_DIM];
+            sum.offset[row] = self.offset[row];
             for ((system, &start), factor) in systems.iter().zip(&starts).zip(&self.mix) {
                 let seen = system.world_from_state();
                 for column in 0..seen.dim {

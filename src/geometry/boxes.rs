@@ -27,7 +27,8 @@ impl BoxCount {
 
     /// The points should cover the set evenly. Those outside the bounds are left out.
     pub fn add(&mut self, point: DVec2) {
-        let (unit, side) = ((point - self.start) / self.size, f64::from(1u32 << FINEST_LEVEL));
+        let unit = (point - self.start) / self.size;
+        let side = f64::from(1u32 << FINEST_LEVEL);
         if unit.cmpge(DVec2::ZERO).all() && unit.cmple(DVec2::ONE).all() {
             self.boxes.push(unit.to_array().map(|place| (place * side).min(side - 1.0) as u16));
         }
@@ -35,13 +36,15 @@ impl BoxCount {
 
     /// The slope of log(boxes hit) against log(boxes a side), over the finest grids that the points fill.
     pub fn dimension(mut self) -> Option<f64> {
-        let (most_boxes, mut logs) = (self.boxes.len() / POINTS_PER_BOX, Vec::new());
+        let most_boxes = self.boxes.len() / POINTS_PER_BOX;
+        let mut logs = Vec::new();
         for level in (1..=FINEST_LEVEL).rev() {
             let mut seen = vec![0u64; (1usize << (2 * level)).div_ceil(64)];
             self.boxes.retain(|place| {
                 let [column, row] = place.map(|finest| usize::from(finest >> (FINEST_LEVEL - level)));
                 let index = row << level | column;
-                let (word, bit) = (&mut seen[index / 64], 1 << (index % 64));
+                let word = &mut seen[index / 64];
+                let bit = 1 << (index % 64);
                 std::mem::replace(word, *word | bit) & bit == 0
             });
             if (1..=most_boxes).contains(&self.boxes.len()) {
@@ -61,7 +64,8 @@ mod tests {
 
     #[test]
     fn known_sets_have_their_dimensions() {
-        let (segment, dust) = (".5 0 0 .5 0 3; .5 0 0 .5 1 3", ".25 0 0 .25 0 0; .25 0 0 .25 3 3");
+        let segment = ".5 0 0 .5 0 3; .5 0 0 .5 1 3";
+        let dust = ".25 0 0 .25 0 0; .25 0 0 .25 3 3";
         // The dust's counts rise at every other level only, which tilts a fit over four.
         let cases =
             [(SIERPINSKI, 1.585, 0.03), (RECTANGLE, 2.0, 0.03), (segment, 1.0, 0.03), (dust, 0.5, 0.11)];

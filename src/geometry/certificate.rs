@@ -50,7 +50,8 @@ fn certify_in(system: &System, maps: &[Affine], basis: &Affine, limit: f64) -> O
         /// The sum of the norms of its proper prefixes, the empty one included.
         norms: f64,
     }
-    let (chain, back) = (system.chain(), inverse(basis)?);
+    let chain = system.chain();
+    let back = inverse(basis)?;
     let maps: Vec<Affine> = maps.iter().map(|map| basis.after(map).after(&back)).collect();
     let single = |map: usize| Prefix { map: maps[map], innermost: map, length: 1, norms: 1.0 };
     let mut open: Vec<Prefix> = chain.live_maps().map(single).collect();
@@ -70,7 +71,8 @@ fn certify_in(system: &System, maps: &[Affine], basis: &Affine, limit: f64) -> O
         }
         for inner in chain.live_maps().filter(|&inner| chain.before(prefix.innermost, inner) > 0.0) {
             budget = budget.checked_sub(1)?;
-            let (length, norms) = (prefix.length + 1, prefix.norms + stretch);
+            let length = prefix.length + 1;
+            let norms = prefix.norms + stretch;
             open.push(Prefix { map: prefix.map.after(&maps[inner]), innermost: inner, length, norms });
         }
     }

@@ -41,7 +41,8 @@ pub fn affinity(system: &System) -> Option<f64> {
     // Two lengths apart, since a table may alternate between two sets of maps.
     let logs =
         |length: usize| levels[length].iter().map(Composition::log_singular_values).collect::<Vec<_>>();
-    let (long, short) = (logs(levels.len() - 1), logs(levels.len().saturating_sub(3)));
+    let long = logs(levels.len() - 1);
+    let short = logs(levels.len().saturating_sub(3));
     let dim = system.dim();
     let total = |level: &[Point], s| level.iter().map(|own| log_size(&own[..dim], s).exp()).sum::<f64>();
     let dimension = solve(|s| total(&long, s) > total(&short, s));
@@ -78,7 +79,8 @@ struct Composition {
 
 impl Composition {
     fn log_singular_values(&self) -> Point {
-        let (mut logs, last) = (singular_values(&self.map).map(f64::ln), self.map.dim - 1);
+        let mut logs = singular_values(&self.map).map(f64::ln);
+        let last = self.map.dim - 1;
         // Where the difference is NaN the copy is flat, and `min` keeps the other, -∞.
         logs[last] = (self.log_volume - logs[..last].iter().sum::<f64>()).min(logs[last - 1]);
         logs
@@ -87,7 +89,8 @@ impl Composition {
 
 /// The allowed compositions of each length from 0.
 fn compositions(system: &System) -> Vec<Vec<Composition>> {
-    let (chain, dim) = (system.chain(), system.dim());
+    let chain = system.chain();
+    let dim = system.dim();
     let log_volume = |map: &Affine| {
         let is_flat = singular_values(map)[dim - 1] <= f64::EPSILON * norm(map);
         if is_flat { f64::NEG_INFINITY } else { singular_values(map)[..dim].iter().map(|v| v.ln()).sum() }

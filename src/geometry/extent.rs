@@ -55,7 +55,8 @@ impl Extent {
             return Ok(Self { rate, ..Self::from_hull(system, &maps, center, certificate.gain) });
         }
         let enclosure = Enclosure::within(certificate.radius, &maps, system.chain());
-        let (world, plotted) = (system.world_from_state(), plotted_maps(system));
+        let world = system.world_from_state();
+        let plotted = plotted_maps(system);
         let [(x, x_error), (y, y_error)] = [0, 1].map(|axis| {
             let direction = &world.matrix[axis];
             let length = dot(direction, direction).sqrt();
@@ -68,7 +69,8 @@ impl Extent {
                 )
             });
             // Covers the search's rounding of directions.
-            let (middle, slack) = (dot(direction, &center), 1e-11 * enclosure.size() * length);
+            let middle = dot(direction, &center);
+            let slack = 1e-11 * enclosure.size() * length;
             (
                 [middle - back[1] - slack, middle + forth[1] + slack],
                 (back[1] - back[0]).max(forth[1] - forth[0]) + slack,
@@ -88,7 +90,8 @@ impl Extent {
         let (vertices, error) = attractor_hull(&maps, seeds, gain);
         let vertices: Vec<DVec2> = vertices.iter().map(|&vertex| vertex + planar(center)).collect();
 
-        let (world, plotted) = (system.world_from_state(), plotted_maps(system));
+        let world = system.world_from_state();
+        let plotted = plotted_maps(system);
         let copies: Vec<Affine> = match plotted.len() == live.len() {
             true => vec![world],
             false => plotted.iter().map(|&map| world.after(&system.maps()[map].affine)).collect(),
@@ -105,7 +108,8 @@ impl Extent {
     }
 
     fn estimated(system: &System, mut orbit: Orbit) -> Result<Self> {
-        let (mut states, mut plotted) = (Vec::new(), Vec::new());
+        let mut states = Vec::new();
+        let mut plotted = Vec::new();
         for _ in 0..SAMPLE_POINTS {
             (0..4).for_each(|_| orbit.step());
             states.push(orbit.point);

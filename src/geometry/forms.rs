@@ -28,7 +28,8 @@ impl Optical {
 
     pub fn of(map: &Affine) -> Result<Self> {
         let [a, b, c, d, ..] = map.coefficients();
-        let (scale, degrees) = (tidy(b.hypot(d)), tidy((0.0 - b).atan2(d).to_degrees()));
+        let scale = tidy(b.hypot(d));
+        let degrees = tidy((0.0 - b).atan2(d).to_degrees());
         let form = Self { dim: map.dim, scale, degrees, mirror: a * d < b * c, offset: map.offset };
         if !same_matrix(map, &form.to_affine()) {
             match map.dim {

@@ -106,7 +106,8 @@ mod tests {
 
     #[test]
     fn it_falls_short_where_the_published_method_does() {
-        let (dragon, ofs) = (Hfps::of(&planar(DRAGON)).unwrap(), Hfps::of(&planar(OFS)).unwrap());
+        let dragon = Hfps::of(&planar(DRAGON)).unwrap();
+        let ofs = Hfps::of(&planar(OFS)).unwrap();
         assert!((dragon.ranges().min.x + 147.5).abs() < 0.05, "{:?}", dragon.ranges());
         assert!((ofs.ranges().max.y - 29.2).abs() < 0.05, "{:?}", ofs.ranges());
     }

@@ -17,7 +17,8 @@ pub fn attractor_hull(maps: &[DAffine2], seeds: Vec<DVec2>, gain: f64) -> (Vec<D
     let mut hull = convex_hull(seeds);
     let mut fresh = hull.clone();
     let mut relative = (TARGET_ERROR / gain).max(4.0 * f64::EPSILON);
-    let (mut tolerance, mut work) = (0.0, 0);
+    let mut tolerance = 0.0;
+    let mut work = 0;
     while !fresh.is_empty() {
         tolerance = relative * Window::around(hull.iter().copied()).size().max_element();
         let rightmost = (0..hull.len()).max_by(|&a, &b| order(&hull[a], &hull[b])).unwrap_or(0);
@@ -32,7 +33,8 @@ pub fn attractor_hull(maps: &[DAffine2], seeds: Vec<DVec2>, gain: f64) -> (Vec<D
         let is_new = |vertex: &DVec2| outside.binary_search_by(|point| order(point, vertex)).is_ok();
         fresh = hull.iter().copied().filter(is_new).collect();
         if work > WORK_PER_TOLERANCE {
-            (relative, work) = (relative * 10.0, 0);
+            relative = relative * 10.0;
+            work = 0;
         }
     }
     (hull, tolerance * gain)
@@ -48,7 +50,8 @@ fn sticks_out(point: DVec2, hull: &[DVec2], rightmost: usize, tolerance: f64, wo
         let below = hull[..=rightmost].partition_point(|vertex| vertex.x <= point.x) - 1;
         let above = rightmost + hull[rightmost..].partition_point(|vertex| vertex.x >= point.x) - 1;
         let beyond = |edge: usize| {
-            let (start, end) = (hull[edge], hull[(edge + 1) % hull.len()]);
+            let start = hull[edge];
+            let end = hull[(edge + 1) % hull.len()];
             (point - start).perp_dot((end - start).normalize_or_zero())
         };
         match beyond(below).max(beyond(above)) {

@@ -79,7 +79,8 @@ impl Walk {
         let mut steps = Vec::new();
         for (from, (odds, state_share)) in states.iter().enumerate() {
             for map in chain.live_maps().filter(|&map| odds[map] > 0.0) {
-                let (to, share) = (state_after[map], state_share * odds[map]);
+                let to = state_after[map];
+                let share = state_share * odds[map];
                 steps.push(Step { from, to, map, share, arrivals: share / states[to].1 });
             }
         }
@@ -89,8 +90,10 @@ impl Walk {
 
     /// m = Σ p (A m + b), in each state.
     fn means(&self) -> Option<Vec<DVector<f64>>> {
-        let (dim, size) = (self.dim, self.dim * self.states);
-        let (mut equations, mut constants) = (DMatrix::identity(size, size), DVector::zeros(size));
+        let dim = self.dim;
+        let size = self.dim * self.states;
+        let mut equations = DMatrix::identity(size, size);
+        let mut constants = DVector::zeros(size);
         for step in &self.steps {
             let (matrix, offset) = &self.maps[step.map];
             let mut block = equations.view_mut((step.to * dim, step.from * dim), (dim, dim));
@@ -108,8 +111,10 @@ impl Walk {
         // X = I + Σ p A X Aᵀ has a positive definite solution just when the moments are finite.
         const WITNESS: usize = 1;
         let entries: Vec<(usize, usize)> = (0..self.dim).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
-        let (count, size) = (entries.len(), entries.len() * self.states);
-        let (mut equations, mut constants) = (DMatrix::identity(size, size), DMatrix::zeros(size, 2));
+        let count = entries.len();
+        let size = entries.len() * self.states;
+        let mut equations = DMatrix::identity(size, size);
+        let mut constants = DMatrix::zeros(size, 2);
         for step in &self.steps {
             let (a, offset) = &self.maps[step.map];
             let shift = a * &means[step.from] + offset - &means[step.to];

@@ -57,7 +57,8 @@ pub struct Orbit<'a> {
 impl<'a> Orbit<'a> {
     pub fn new(system: &'a System, seed: u64) -> Self {
         let (map, point) = start(system);
-        let (color_steps, dice) = (system.color_steps(), Dice::new(system, seed));
+        let color_steps = system.color_steps();
+        let dice = Dice::new(system, seed);
         let mut orbit = Self { system, color_steps, dice, point, map, color: 0.5 };
         let mut memory = Affine::identity(system.dim());
         for step in 0..MAX_WARM_UP {

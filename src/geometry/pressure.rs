@@ -25,7 +25,8 @@ pub fn critical_exponent(limit: f64, mut exceeds_one: impl FnMut(f64) -> bool) -
     if exceeds_one(limit) {
         return limit;
     }
-    let (mut low, mut high) = (0.0, limit);
+    let mut low = 0.0;
+    let mut high = limit;
     for _ in 0..BISECTIONS {
         let middle = (low + high) / 2.0;
         if exceeds_one(middle) { low = middle } else { high = middle }
@@ -61,7 +62,8 @@ impl<'a> Sequences<'a> {
         for _ in 0..MAX_POWER_STEPS {
             let mut next = self.onward.clone();
             // The least and the greatest ratio of a step bracket the spectral radius.
-            let (mut least, mut greatest) = (f64::INFINITY, 0.0_f64);
+            let mut least = f64::INFINITY;
+            let mut greatest = 0.0_f64;
             for &map in &live {
                 let followers = live.iter().filter(|&&later| chain.after(map)[later] > 0.0);
                 let sum: f64 = followers.map(|&later| sizes[later] * self.onward[later]).sum();

@@ -72,7 +72,8 @@ pub fn random_system(kind: Kind, seed: u64) -> System {
         code.follows = Some(table);
     }
     if kind == Kind::Hidden {
-        (code.maps[0].visibility, code.maps[1].visibility) = (0.0, 0.5);
+        code.maps[0].visibility = 0.0;
+        code.maps[1].visibility = 0.5;
     }
     code.build().unwrap()
 }
@@ -100,8 +101,11 @@ fn random_map(kind: Kind, dim: usize, index: usize, random: &mut Random) -> Affi
 /// The chaos game written out plainly, sharing no code with what it checks.
 pub fn plotted_points(system: &System, steps: usize) -> Vec<DVec2> {
     const WARM_UP: usize = 200;
-    let (code, projection) = (system.code(), system.world_from_state());
-    let (mut random, mut point, mut previous) = (Random::new(99), [0.0; MAX_DIM], 0);
+    let code = system.code();
+    let projection = system.world_from_state();
+    let mut random = Random::new(99);
+    let mut point = [0.0; MAX_DIM];
+    let mut previous = 0;
     let mut points = Vec::new();
     for step in 0..WARM_UP + steps {
         let odds =

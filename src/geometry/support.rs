@@ -24,7 +24,8 @@ pub struct Enclosure {
 impl Enclosure {
     /// Shrinks a ball, which may be very loose, to a box that is right to a hundredth of its size.
     pub fn within(radius: f64, maps: &[Affine], chain: &Chain) -> Self {
-        let (axes, live) = (Affine::identity(maps[0].dim), chain.live_maps().collect::<Vec<usize>>());
+        let axes = Affine::identity(maps[0].dim);
+        let live = chain.live_maps().collect::<Vec<usize>>();
         let mut enclosure = Self { radius, sides: [[0.0; 2]; MAX_DIM] };
         enclosure.sides[..axes.dim].fill([-radius, radius]);
         let mut accuracy = 0.1;
@@ -55,7 +56,8 @@ impl Enclosure {
 
     /// Holds `direction`·x for every point of the attractor.
     pub fn range(&self, direction: &Point) -> [f64; 2] {
-        let (mut low, mut high) = (0.0, 0.0);
+        let mut low = 0.0;
+        let mut high = 0.0;
         for (factor, [first, second]) in direction.iter().zip(&self.sides) {
             low += (factor * first).min(factor * second);
             high += (factor * first).max(factor * second);
@@ -120,7 +122,9 @@ impl<'a> SupportSearch<'a> {
         let mut work = 0;
         let has_time = |search: &Self, work: usize| work < MAX_WORK && search.branch_count < MAX_BRANCHES;
         while gap(&self.nodes[root]) > tolerance && has_time(&self, work) {
-            let (mut path, mut node, mut scale) = (Vec::new(), root, 1.0);
+            let mut path = Vec::new();
+            let mut node = root;
+            let mut scale = 1.0;
             // A branch that looks best may yet lose, so it is followed only some way at a time.
             let aim = (gap(&self.nodes[root]) / 8.0).max(tolerance / 2.0);
             while scale * gap(&self.nodes[node]) > aim && has_time(&self, work) {
@@ -184,7 +188,9 @@ impl<'a> SupportSearch<'a> {
 
     /// Tightens a node's bounds from its children's, and returns its most promising branch.
     fn back_up(&mut self, node: usize) -> usize {
-        let (mut lower, mut upper, mut best) = (f64::NEG_INFINITY, f64::NEG_INFINITY, 0);
+        let mut lower = f64::NEG_INFINITY;
+        let mut upper = f64::NEG_INFINITY;
+        let mut best = 0;
         for (index, branch) in self.nodes[node].branches.iter().enumerate() {
             let [low, high] = match branch.child {
                 Some(child) => {
@@ -192,10 +198,12 @@ impl<'a> SupportSearch<'a> {
                 }
                 None => branch.rough,
             };
-            let (low, high) = (branch.offset + low, branch.offset + high);
+            let low = branch.offset + low;
+            let high = branch.offset + high;
             lower = lower.max(low);
             if high > upper {
-                (upper, best) = (high, index);
+                upper = high;
+                best = index;
             }
         }
         let bounds = &mut self.nodes[node].bounds;

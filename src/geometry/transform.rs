@@ -92,8 +92,10 @@ impl Step {
 fn turn_in_space(from: usize, to: usize, degrees: f64) -> Affine {
     let (sin, cos) = sin_cos_degrees(degrees);
     let mut turn = Affine::identity(3);
-    (turn.matrix[from][from], turn.matrix[from][to]) = (cos, -sin);
-    (turn.matrix[to][from], turn.matrix[to][to]) = (sin, cos);
+    turn.matrix[from][from] = cos;
+    turn.matrix[from][to] = -sin;
+    turn.matrix[to][from] = sin;
+    turn.matrix[to][to] = cos;
     turn
 }
 
@@ -153,7 +155,8 @@ fn fitting(layers: &[Layer], window: Window, keep_shape: bool, dim: usize) -> Re
     }
     let size = bounds.size();
     let noise = FLAT_RATIO * size.max_element() + 16.0 * f64::EPSILON * bounds.center().abs().max_element();
-    let (stretch, is_wide) = (window.size() / size, size.cmpgt(DVec2::splat(noise)));
+    let stretch = window.size() / size;
+    let is_wide = size.cmpgt(DVec2::splat(noise));
     let even =
         if is_wide.any() { DVec2::select(is_wide, stretch, DVec2::INFINITY).min_element() } else { 1.0 };
     let scale = if keep_shape || !is_wide.all() { DVec2::splat(even) } else { stretch };
@@ -169,7 +172,8 @@ fn fitting(layers: &[Layer], window: Window, keep_shape: bool, dim: usize) -> Re
 }
 
 fn moved(system: &System, motion: &Affine) -> Result<System> {
-    let (mut code, dim) = (system.code().clone(), system.dim());
+    let mut code = system.code().clone();
+    let dim = system.dim();
     if *motion == Affine::identity(motion.dim) {
         return Ok(system.clone());
     }

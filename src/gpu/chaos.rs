@@ -22,7 +22,8 @@ pub const ENTRY_POINTS: [&str; 2] = ["plot_far", "plot_near"];
 
 /// The shader for one plan, and the words of its `statics` buffer.
 pub fn source(plan: &ChaosPlan) -> (Source, Vec<u32>) {
-    let (steps, pool) = (&plan.walk.steps, &plan.walk.pool);
+    let steps = &plan.walk.steps;
+    let pool = &plan.walk.pool;
     let mut statics: Vec<u32> = bytemuck::cast_slice(&pool.values).to_vec();
     let gates = statics.len() as u32;
     statics.extend(plan.walk.gates.iter().flat_map(|gates| &gates.thresholds));
@@ -59,7 +60,8 @@ struct Program {
 
 impl Program {
     fn new(gpu: &Gpu, plan: &ChaosPlan) -> Result<Self> {
-        let ((source, statics), steps) = (source(plan), &plan.walk.steps);
+        let (source, statics) = source(plan);
+        let steps = &plan.walk.steps;
         let mut buffers = vec![(3, gpu.upload(&statics)?)];
         if !walker::has_constant_maps(steps) {
             buffers.push((COEFFICIENTS_BINDING, gpu.upload(&steps.coefficients)?));
@@ -123,7 +125,8 @@ impl ChaosEngine {
         monitor: &dyn Monitor,
         reader: impl FnOnce(&[Bin]) -> R,
     ) -> Result<R> {
-        let (gpu, bytes) = (&self.gpu, tile.area() * size_of::<Bin>());
+        let gpu = &self.gpu;
+        let bytes = tile.area() * size_of::<Bin>();
         let bins = match self.bins.take().filter(|bins| bins.size() >= bytes as u64) {
             Some(bins) => {
                 gpu.clear(&bins);
@@ -132,8 +135,10 @@ impl ChaosEngine {
             None => gpu.buffer(bytes)?,
         };
         let mut program = self.programs.remove(&layer).map_or_else(|| Program::new(gpu, plan), Ok)?;
-        let (finished, expected) = (gpu.buffer(4)?, plan.work_in(tile) * fraction);
-        let (mut queues, mut asked) = ([Queue::default(), Queue::default()], 0);
+        let finished = gpu.buffer(4)?;
+        let expected = plan.work_in(tile) * fraction;
+        let mut queues = [Queue::default(), Queue::default()];
+        let mut asked = 0;
         for batch in plan.batches(tile, fraction) {
             let kind = usize::from(batch.is_near(BINS_PER_SAMPLE));
             let queue = &mut queues[kind];

@@ -52,7 +52,8 @@ fn copy_job(node: &Node, is_segment: bool) -> CopyJob {
 }
 
 pub fn source(plan: &CompletePlan) -> Source {
-    let (shape, goal) = (&plan.shape, &plan.goal);
+    let shape = &plan.shape;
+    let goal = &plan.goal;
     let mut source = Source::new();
     for (name, values) in ["CORNER_X", "CORNER_Y", "NORMAL_X", "NORMAL_Y", "REACH"].iter().zip(&shape.outline)
     {
@@ -154,7 +155,8 @@ impl CompleteEngine {
 
 /// Nothing if the shader did not finish the pixel, for whatever reason; the host then searches it.
 pub fn decode([distance, color]: [f32; 2], lit: f64) -> Option<Nearest> {
-    let (is_lit, distance) = (distance < 0.0, f64::from(distance.abs()) - 1.0);
+    let is_lit = distance < 0.0;
+    let distance = f64::from(distance.abs()) - 1.0;
     let kept_apart = if is_lit { distance.min(lit * (1.0 - 1e-6)) } else { distance.max(lit) };
     (distance >= 0.0).then_some(Nearest { distance: kept_apart, color: color.into(), is_certain: true })
 }

@@ -79,7 +79,8 @@ impl DatasetEngine {
         let grid_bytes = 4 * look.grid()[0] * look.grid()[1];
         let groups = resolve_groups(look).max((look.walkers() / WORKGROUP_SIZE) as usize);
         let capacity = (MAX_KEY_BYTES / grid_bytes).min(MAX_WORKGROUPS / groups).clamp(1, MAX_PICTURES);
-        let (keys, pixels) = (gpu.buffer(capacity * grid_bytes)?, gpu.buffer(capacity * 4 * words(look))?);
+        let keys = gpu.buffer(capacity * grid_bytes)?;
+        let pixels = gpu.buffer(capacity * 4 * words(look))?;
         Ok(Self { gpu: gpu.clone(), look: *look, pipelines, keys, pixels, capacity, round: 1 })
     }
 
@@ -90,7 +91,10 @@ impl DatasetEngine {
 
     /// At most [`Self::round`] pictures; `None` for each that needs the f64 orbit.
     pub fn draw(&mut self, shots: &[&Shot]) -> Result<Vec<Option<Pixels>>> {
-        let (mut takes, mut places, mut coefficients, mut thresholds) = (vec![], vec![], vec![], vec![]);
+        let mut takes = vec![];
+        let mut places = vec![];
+        let mut coefficients = vec![];
+        let mut thresholds = vec![];
         for (place, shot) in shots.iter().enumerate() {
             let Some((crew, transient)) = shot.crew(&self.look) else { continue };
             let steps = &shot.motif.steps;
@@ -114,7 +118,8 @@ impl DatasetEngine {
         let reaches = self.run(&takes, &coefficients, &thresholds)?;
         let suited = takes.len() as f64 * TARGET_SECONDS / began.elapsed().as_secs_f64();
         self.round = (suited as usize).clamp(1, self.capacity.min(4 * self.round));
-        let (words, area) = (words(&self.look), self.look.area());
+        let words = words(&self.look);
+        let area = self.look.area();
         self.gpu.read(&self.pixels, 0, takes.len() * 4 * words, |bytes: &[u8]| {
             for ((place, reach), bytes) in places.into_iter().zip(reaches).zip(bytes.chunks(4 * words)) {
                 let is_finite = reach.iter().all(|&bits| bits <= LARGEST_COORDINATE.to_bits());
@@ -126,9 +131,13 @@ impl DatasetEngine {
 
     /// Fills the buffer of pixels, and returns how far each picture reaches.
     fn run(&self, takes: &[Take], coefficients: &[f32], thresholds: &[u32]) -> Result<Vec<[u32; 4]>> {
-        let (gpu, count) = (&self.gpu, takes.len());
-        let (work, reaches, finished) = (gpu.upload(takes)?, gpu.buffer(16 * count)?, gpu.buffer(4)?);
-        let (coefficients, thresholds) = (gpu.upload(coefficients)?, gpu.upload(thresholds)?);
+        let gpu = &self.gpu;
+        let count = takes.len();
+        let work = gpu.upload(takes)?;
+        let reaches = gpu.buffer(16 * count)?;
+        let finished = gpu.buffer(4)?;
+        let coefficients = gpu.upload(coefficients)?;
+        let thresholds = gpu.upload(thresholds)?;
         let tables = [(COEFFICIENTS_BINDING, &coefficients), (THRESHOLDS_BINDING, &thresholds)];
         let walking = [&[(0, &work), (1, &reaches), (3, &finished)], &tables[..]].concat();
         let walker_groups = count * (self.look.walkers() / WORKGROUP_SIZE) as usize;

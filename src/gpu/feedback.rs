@@ -42,7 +42,8 @@ pub struct FeedbackEngine {
 
 impl FeedbackEngine {
     pub fn new(gpu: &Gpu, medium: Medium) -> Result<Self> {
-        let (source, pacer) = (source(medium), Pacer::new(FIRST_SUBMISSION));
+        let source = source(medium);
+        let pacer = Pacer::new(FIRST_SUBMISSION);
         let gather = gpu.compile(source.as_str(), "gather")?;
         Ok(Self { gpu: gpu.clone(), source, gather, settle: None, pacer, report: gpu.buffer(12)?, asked: 0 })
     }
@@ -56,11 +57,14 @@ impl FeedbackEngine {
         target: &Buffer,
         area: PixelRect,
     ) -> Result<()> {
-        let (gpu, stamps) = (&self.gpu, self.gpu.upload(stamps)?);
+        let gpu = &self.gpu;
+        let stamps = self.gpu.upload(stamps)?;
         for sweep in sweeps {
             let mut first = 0;
             while first < sweep.blocks.len() {
-                let (start, mut end, mut work) = (sweep.blocks[first].first, first, 0.0);
+                let start = sweep.blocks[first].first;
+                let mut end = first;
+                let mut work = 0.0;
                 let has_room = |end: usize| {
                     end - first < MAX_WORKGROUPS
                         && ((sweep.blocks[end].first - start) as usize) < MOST_SUBMITTED_ENTRIES
@@ -69,8 +73,8 @@ impl FeedbackEngine {
                     work += f64::from(sweep.taps[end]);
                     end += 1;
                 }
-                let (blocks, shift) =
-                    (&sweep.blocks[first..end], (4 * (end - first) as u32).wrapping_sub(start));
+                let blocks = &sweep.blocks[first..end];
+                let shift = (4 * (end - first) as u32).wrapping_sub(start);
                 let moved = |block: &Block| Block {
                     first: block.first.wrapping_add(shift),
                     end: block.end.wrapping_add(shift),

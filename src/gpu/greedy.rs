@@ -98,7 +98,8 @@ impl GreedyEngine {
     }
 
     pub fn run(&mut self, plan: &GreedyPlan, area: PixelRect, monitor: &dyn Monitor) -> Result<Vec<Finding>> {
-        let (orbits, finished) = (self.gpu.buffer(area.area() * size_of::<Orbit>())?, self.gpu.buffer(4)?);
+        let orbits = self.gpu.buffer(area.area() * size_of::<Orbit>())?;
+        let finished = self.gpu.buffer(4)?;
         let least_gain = plan.inverses.iter().map(|inverse| inverse.gain).fold(f64::MAX, f64::min);
         // The spare steps cover the rounding of the sum in f32.
         let longest = (1.1 * plan.budget / least_gain) as usize + 2;
@@ -123,13 +124,16 @@ impl GreedyEngine {
         state: [&Buffer; 2],
         monitor: &dyn Monitor,
     ) -> Result<()> {
-        let (gpu, pixel_work, mut first) = (&self.gpu, (steps * plan.tuples.len()) as f64, 0);
+        let gpu = &self.gpu;
+        let pixel_work = (steps * plan.tuples.len()) as f64;
+        let mut first = 0;
         while first < area.area() {
             let workgroups = ((self.pacer.budget() / pixel_work) as usize)
                 .div_ceil(WORKGROUP_SIZE as usize)
                 .clamp(1, MAX_WORKGROUPS);
             let count = (workgroups * WORKGROUP_SIZE as usize).min(area.area() - first);
-            let (corner, width) = (area.origin().into(), area.width);
+            let corner = area.origin().into();
+            let width = area.width;
             let round = gpu.upload(&[Round {
                 corner,
                 width,
@@ -169,7 +173,8 @@ mod tests {
     #[test]
     fn worked_orbit_step_by_step() {
         let root2 = 2f64.sqrt();
-        let (center, start) = (DVec2::new(100.0, 50.0 * root2), DVec2::new(208.0, 100.0 * root2));
+        let center = DVec2::new(100.0, 50.0 * root2);
+        let start = DVec2::new(208.0, 100.0 * root2);
         // Two pixels each way, so that the upper right one is centred on the start.
         let view = View { size: [2, 2], center, pixel: 2.0 * (start - center), rotation: 0.0 };
         let settings =
@@ -183,7 +188,8 @@ mod tests {
         .unwrap();
         let gpu = Gpu::open(&crate::gpu::adapters::best().unwrap()).unwrap();
         let mut engine = GreedyEngine::new(&gpu, &plan).unwrap();
-        let (orbits, finished) = (gpu.buffer(4 * size_of::<Orbit>()).unwrap(), gpu.buffer(4).unwrap());
+        let orbits = gpu.buffer(4 * size_of::<Orbit>()).unwrap();
+        let finished = gpu.buffer(4).unwrap();
 
         let mut point = (start - center) / 400.0;
         assert_eq!(follow(&plan, point).time.ceil(), 11.0);

@@ -40,7 +40,8 @@ fn with_table(system: System) -> System {
 }
 
 fn variants() -> Vec<Source> {
-    let (settings, mut sources) = (Settings::default().size(64, 64), Vec::new());
+    let settings = Settings::default().size(64, 64);
+    let mut sources = Vec::new();
     for system in [
         built_in("fern"),
         built_in("dragon"),
@@ -51,8 +52,8 @@ fn variants() -> Vec<Source> {
         with_table(row_of(30)),
     ] {
         let subject = Subject::new(&system).unwrap();
-        let (view, walk) =
-            (choose_view(&settings, subject.extent.bounds).unwrap(), Arc::new(Walk::new(&subject, 0)));
+        let view = choose_view(&settings, subject.extent.bounds).unwrap();
+        let walk = Arc::new(Walk::new(&subject, 0));
         for tally in [Tally::Hits, Tally::Nearest, Tally::colors(&Palette::default(), true)] {
             let sampling = Sampling { samples: Samples::InView(1e4), seed: 0, walkers: None };
             sources.push(

@@ -82,7 +82,8 @@ fn assemble(dim: usize, choice: &str, coefficient: &dyn Fn(usize) -> Option<Stri
         *slot = sum(row * (dim + 1), &SLOT_NAMES[..dim]);
     }
     slots.extend([sum(dim * (dim + 1), &SLOT_NAMES[COLOR_SLOT..]), "1.0".into()]);
-    let (low, high) = (slots[..4].join(", "), slots[4..].join(", "));
+    let low = slots[..4].join(", ");
+    let high = slots[4..].join(", ");
     let function = format!(
         "fn take_step(walker: Walker, table: Table, draw: u32) -> Walker {{\n{choice}    \
          return Walker(vec4f({low}), vec4f({high}), map, walker.state, walker.increment);\n}}\n"

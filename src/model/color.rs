@@ -114,7 +114,8 @@ impl Palette {
         let last = self.colors.len() - 1;
         let place = position.clamp(0.0, 1.0) as f32 * last as f32;
         let index = (place as usize).min(last);
-        let (low, high) = (self.colors[index].to_unit(), self.colors[(index + 1).min(last)].to_unit());
+        let low = self.colors[index].to_unit();
+        let high = self.colors[(index + 1).min(last)].to_unit();
         std::array::from_fn(|channel| low[channel] + (high[channel] - low[channel]) * (place - index as f32))
     }
 }

@@ -203,7 +203,8 @@ impl Settings {
     pub(crate) fn or(&self, stored: &Self) -> Self {
         let mut stored = stored.clone();
         if self.window.is_some() {
-            (stored.center, stored.zoom) = (None, None);
+            stored.center = None;
+            stored.zoom = None;
         }
         macro_rules! merged {
             ($($field:ident)*) => { Self { $($field: self.$field.clone().or(stored.$field),)* } };
@@ -230,7 +231,8 @@ impl Settings {
                 )));
             }
         }
-        let (flame, wide) = (self.flame, |value: Option<u64>| value.map(|count| count as f64));
+        let flame = self.flame;
+        let wide = |value: Option<u64>| value.map(|count| count as f64);
         let ranges: [(&str, Option<f64>, f64, f64); 24] = [
             ("size", self.size.map(|[a, b]| a.min(b).into()), 1.0, MAX_SIDE.into()),
             ("rotate", self.rotate, -1e9, 1e9),

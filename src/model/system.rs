@@ -101,7 +101,8 @@ impl Code {
         let Some(first) = self.maps.first() else {
             bail!("the code has no maps; give at least one");
         };
-        let (count, dim) = (self.maps.len(), first.affine.dim);
+        let count = self.maps.len();
+        let dim = first.affine.dim;
         if count > MAX_MAPS {
             bail!("the code has {count} maps; the limit is {MAX_MAPS}");
         }
@@ -208,8 +209,10 @@ impl System {
         let [turn, tilt, roll] = [(2, 0, turn), (1, 2, tilt), (0, 1, roll)].map(|(from, to, angle)| {
             let (sin, cos) = sin_cos_degrees(angle);
             let mut rotation = Affine::identity(3);
-            (rotation.matrix[from][from], rotation.matrix[from][to]) = (cos, -sin);
-            (rotation.matrix[to][from], rotation.matrix[to][to]) = (sin, cos);
+            rotation.matrix[from][from] = cos;
+            rotation.matrix[from][to] = -sin;
+            rotation.matrix[to][from] = sin;
+            rotation.matrix[to][to] = cos;
             rotation
         });
         projection.after(&roll).after(&tilt).after(&turn)

@@ -81,7 +81,8 @@ impl PixelRect {
     pub fn touched_by(&self, window: Window) -> Option<Self> {
         let cover = Window { min: window.min.floor(), max: window.max.floor() + 1.0 };
         let part = cover.intersection(self.window());
-        let ([left, top], [width, height]) = (part.min.as_ivec2().into(), part.size().as_uvec2().into());
+        let [left, top] = part.min.as_ivec2().into();
+        let [width, height] = part.size().as_uvec2().into();
         (width > 0 && height > 0).then_some(Self { left, top, width, height })
     }
 

@@ -155,7 +155,8 @@ impl Canvas<'_> {
             self.pixels = Some(self.develop(&shade));
             return;
         }
-        let (developer, fine) = (self.developer, self.developer.fine(self.tile));
+        let developer = self.developer;
+        let fine = self.developer.fine(self.tile);
         self.under.resize(fine.area(), Vec4::ZERO);
         let rows = self.under.par_chunks_mut(fine.width as usize).enumerate();
         rows.for_each_init(Vec::new, |layer, (row, under)| {
@@ -172,9 +173,12 @@ impl Canvas<'_> {
 
     fn develop(&self, shade: &(dyn Fn(usize, &mut [Vec4]) + Sync)) -> Vec<u8> {
         let developer = self.developer;
-        let (step, taps) = (developer.supersample as usize, developer.kernel.len());
-        let (width, fine_width) = (self.tile.width as usize, developer.fine(self.tile).width as usize);
-        let (pixel_bytes, srgb_bytes) = (developer.format.bytes_per_pixel(), SRGB_BYTES.as_slice());
+        let step = developer.supersample as usize;
+        let taps = developer.kernel.len();
+        let width = self.tile.width as usize;
+        let fine_width = developer.fine(self.tile).width as usize;
+        let pixel_bytes = developer.format.bytes_per_pixel();
+        let srgb_bytes = SRGB_BYTES.as_slice();
         let background = developer.background.truncate().map(linear_from_srgb).extend(developer.background.w);
         let mut empty_row = vec![0; width * pixel_bytes];
         empty_row.chunks_exact_mut(pixel_bytes).for_each(|out| developer.encode(background, srgb_bytes, out));

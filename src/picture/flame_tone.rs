@@ -14,7 +14,8 @@ pub fn log_density(tone: &FlameTone, density: f32) -> f32 {
 
 /// The step after it: from colour times log density, and log density, to premultiplied colour.
 pub fn finish(tone: &FlameTone, sum: Vec4) -> Vec4 {
-    let (color, density) = (sum.truncate(), sum.w);
+    let color = sum.truncate();
+    let density = sum.w;
     let [power, threshold, vibrancy] =
         [1.0 / tone.gamma, tone.gamma_threshold, tone.vibrancy].map(|value| value as f32);
     let mut alpha = density.powf(power);

@@ -50,7 +50,8 @@ pub fn write(
             shrunk_size(upright_size(file).map_err(|cause| Error::file("read", file, cause))?);
         cell = [cell[0].max(width), cell[1].max(height)];
     }
-    let (sheet_width, row_height) = (columns * (cell[0] + GAP) + GAP, cell[1] + LABEL_HEIGHT + GAP);
+    let sheet_width = columns * (cell[0] + GAP) + GAP;
+    let row_height = cell[1] + LABEL_HEIGHT + GAP;
     let format = PixelFormat { channels: Channels::Rgb, sample: Sample::U8 };
     let spec = ImageSpec::plain([sheet_width, count.div_ceil(columns) * row_height + GAP], format);
     let mut sink = writers::open(path, &spec, DEFAULT_MEMORY)?;
@@ -95,7 +96,8 @@ fn thumbnail(picture: &RgbaImage) -> RgbImage {
         edge(index)..edge(index + 1)
     };
     RgbImage::from_fn(small[0], small[1], |column, row| {
-        let (mut light, mut count) = (glam::Vec3::ZERO, 0.0);
+        let mut light = glam::Vec3::ZERO;
+        let mut count = 0.0;
         for (x, y) in span(1, row).flat_map(|y| span(0, column).map(move |x| (x, y))) {
             let [color @ .., alpha] = picture[(x, y)].0;
             let color = glam::Vec3::from(color.map(|code| linear[usize::from(code)]));
@@ -109,7 +111,8 @@ fn thumbnail(picture: &RgbaImage) -> RgbImage {
 /// Centres the label in `width`. One that is too long loses its middle, since names in a series
 /// differ at their ends.
 fn draw_label(row: &mut RgbImage, label: &str, [left, top]: [u32; 2], width: u32) {
-    let (mut letters, room) = (label.chars().collect::<Vec<_>>(), (width / LETTER_WIDTH) as usize);
+    let mut letters = label.chars().collect::<Vec<_>>();
+    let room = (width / LETTER_WIDTH) as usize;
     if letters.len() > room {
         letters.splice(room / 2 - 1..letters.len() - (room - room / 2 - 1), ['.', '.']);
     }

@@ -35,7 +35,8 @@ impl Exposure {
     /// From a small preview of the view, `width` pixels wide, for an image with `magnification`
     /// times as many pixels a side. Finer pixels hold less, by the power of the box dimension.
     pub fn of_preview(amounts: Vec<f32>, width: usize, magnification: f64) -> Self {
-        let (coarse_width, mut lit) = (width.div_ceil(2), 0);
+        let coarse_width = width.div_ceil(2);
+        let mut lit = 0;
         let mut coarse = vec![false; coarse_width * (amounts.len() / width).div_ceil(2)];
         for (index, _) in amounts.iter().enumerate().filter(|(_, amount)| **amount > 0.0) {
             coarse[index / width / 2 * coarse_width + index % width / 2] = true;

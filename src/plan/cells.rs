@@ -70,7 +70,8 @@ impl CompletePlan {
         let (Some(outline), Some(hull)) = (&subject.outline, &subject.unit_hull) else {
             bail!("escape time needs a planar code with a bounded attractor; use --method chaos");
         };
-        let (shape, tree) = (Shape::new(&subject.unit, outline, hull), Tree::new(subject, view));
+        let shape = Shape::new(&subject.unit, outline, hull);
+        let tree = Tree::new(subject, view);
         let root = |map: usize| {
             let child = tree.child(&tree.root, map);
             let color = if colors_first_map { ColorStep { keep: 0.0, add: map as f64 } } else { child.color };
@@ -125,8 +126,8 @@ impl CompletePlan {
 
     /// The parent's candidates that matter to a square within it, split to suit the square.
     fn narrow(&self, parent: &Cell, corner: IVec2, side: f64) -> Cell {
-        let (center, radius) =
-            (corner.as_dvec2() + side / 2.0, (side - 1.0) * std::f64::consts::FRAC_1_SQRT_2);
+        let center = corner.as_dvec2() + side / 2.0;
+        let radius = (side - 1.0) * std::f64::consts::FRAC_1_SQRT_2;
         let centers = Window { min: center, max: center }.grown((side - 1.0) / 2.0);
         let mut cell =
             Cell { corner, candidates: parent.candidates.clone(), is_complete: parent.is_complete };
@@ -227,8 +228,10 @@ pub fn segment_distance(node: &Node) -> f64 {
 
 /// The part of a segment candidate that holds the nearest point to every pixel of the cell at the origin.
 pub fn segment_near_cell(node: &Node) -> Node {
-    let (along, reach) = (node.matrix.x_axis, 2.0 * f64::from(CELL_SIDE));
-    let (foot, step) = (-node.offset.dot(along) / along.length_squared(), reach / along.length());
+    let along = node.matrix.x_axis;
+    let reach = 2.0 * f64::from(CELL_SIDE);
+    let foot = -node.offset.dot(along) / along.length_squared();
+    let step = reach / along.length();
     let [start, end] = [foot - step, foot + step].map(|fraction| fraction.clamp(0.0, 1.0));
     Node { matrix: node.matrix * (end - start), offset: node.offset + along * start, ..*node }
 }

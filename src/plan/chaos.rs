@@ -137,7 +137,8 @@ impl<'a> ChaosPlan<'a> {
         sampling: Sampling,
         tally: Tally,
     ) -> Result<Self> {
-        let (tree, area) = (Tree::new(subject, view), view.rect().refined(1, halo));
+        let tree = Tree::new(subject, view);
+        let area = view.rect().refined(1, halo);
         let reach = area.window().grown(ROUNDING_MARGIN);
         let mut roots = Roots::covering(&tree, reach)?;
         let mass_in_view = match subject.extent.certified {
@@ -153,8 +154,8 @@ impl<'a> ChaosPlan<'a> {
         if samples_in_view > 1.01 * MAX_SAMPLES as f64 {
             bail!("{samples_in_view:.1e} samples are past the limit of {MAX_SAMPLES:e}; set --samples");
         }
-        let ((depth_per_unit, far), seed) =
-            (normalise_depth(&mut roots.prefixes), derive_seed(sampling.seed, sampling.walkers.unwrap_or(0)));
+        let (depth_per_unit, far) = normalise_depth(&mut roots.prefixes);
+        let seed = derive_seed(sampling.seed, sampling.walkers.unwrap_or(0));
         // Kept off the whole numbers, so that rounding cannot change the total.
         let mut end = 0.05 + 0.9 * unit_from_bits(seed);
         let share = |prefix: Prefix| {
@@ -236,7 +237,9 @@ impl<'a> ChaosPlan<'a> {
                 if is_leaf(&parent) {
                     return Some(parent);
                 }
-                let (mut taken, mut end, last) = (0.0, parent.start, self.tree.map_count() - 1);
+                let mut taken = 0.0;
+                let mut end = parent.start;
+                let last = self.tree.map_count() - 1;
                 for map in 0..=last {
                     taken += self.tree.fraction(&parent.prefix, map);
                     let start = end;
@@ -265,7 +268,8 @@ impl<'a> ChaosPlan<'a> {
             [1.0, fraction].map(|fraction| (share.count(fraction) as f64 / pass_rate).round() as u64);
         let template = self.template(&share.prefix, tile);
         let batch_count = if template.is_some() { drawn.min(all).div_ceil(BATCH_SAMPLES) } else { 0 };
-        let (seed, steps) = (derive_seed(self.seed, share.prefix.address), self.walker_steps);
+        let seed = derive_seed(self.seed, share.prefix.address);
+        let steps = self.walker_steps;
         let warm_up = self.warm_up(all / steps).min(steps as u32);
         (0..batch_count).map(move |index| {
             let [full, samples] =

@@ -63,15 +63,18 @@ impl GreedyPlan {
                 "greedy search cannot draw a code with a final transform or hidden maps; use --search complete"
             );
         }
-        let (radius, delta) =
-            (ball_radius(settings, view, bounds), settings.delta.unwrap_or(view.pixel.max_element()));
+        let radius = ball_radius(settings, view, bounds);
+        let delta = settings.delta.unwrap_or(view.pixel.max_element());
         if delta >= radius {
             bail!("delta ({delta}) must be smaller than the radius ({radius}); both are in world units");
         }
-        let (mut inverses, mut are_similarities, mut point_of_no_return) = (Vec::new(), true, 1f64);
+        let mut inverses = Vec::new();
+        let mut are_similarities = true;
+        let mut point_of_no_return = 1f64;
         let colors = system.color_steps();
         for index in system.chain().live_maps() {
-            let (number, affine) = (index + 1, system.maps()[index].affine);
+            let number = index + 1;
+            let affine = system.maps()[index].affine;
             if is_singular(&affine) {
                 bail!(
                     "map {number} is singular, so it has no inverse for greedy search to follow; use --search complete"
@@ -95,10 +98,8 @@ impl GreedyPlan {
                 color: colors[index],
             });
         }
-        let (budget, least_gain) = (
-            (radius / delta).ln(),
-            inverses.iter().map(|inverse| inverse.gain).fold(f64::INFINITY, f64::min),
-        );
+        let budget = (radius / delta).ln();
+        let least_gain = inverses.iter().map(|inverse| inverse.gain).fold(f64::INFINITY, f64::min);
         if budget / least_gain > MAX_STEPS || inverses.len() > MAX_TUPLES {
             bail!(
                 "greedy search is limited to {MAX_STEPS} steps a pixel and {MAX_TUPLES} maps; use --search complete"

@@ -101,8 +101,8 @@ impl<'a> Tree<'a> {
             Some(inner) if parent.size() <= self.recolor_size => parent.color.after(inner),
             _ => parent.color,
         };
-        let (mass, address) =
-            (parent.mass * self.fraction(parent, map), derive_seed(parent.address, map as u64));
+        let mass = parent.mass * self.fraction(parent, map);
+        let address = derive_seed(parent.address, map as u64);
         let bounds = bounds_of(self.subject, &rows, &offset);
         Prefix { rows, offset, color, innermost: Some(map), mass, address, bounds }
     }
@@ -118,7 +118,8 @@ impl<'a> Tree<'a> {
 fn bounds_of(subject: &Subject, rows: &[Point; 3], offset: &[f64; 3]) -> Window {
     let center = DVec2::from_slice(offset);
     if let Some(outline) = &subject.outline {
-        let (across, down) = (DVec2::from_slice(&rows[0]), DVec2::from_slice(&rows[1]));
+        let across = DVec2::from_slice(&rows[0]);
+        let down = DVec2::from_slice(&rows[1]);
         return Window::around(
             outline.corners.map(|corner| center + DVec2::new(across.dot(corner), down.dot(corner))),
         );

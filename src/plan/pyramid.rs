@@ -102,11 +102,13 @@ impl<'a> Pyramid<'a> {
 
     /// The passes that make level `index`, from 1.
     pub fn passes_for(&self, index: usize) -> LevelPasses {
-        let (level, subject) = (self.levels[index], self.tree.subject);
+        let level = self.levels[index];
+        let subject = self.tree.subject;
         let mut tree = Tree::from_map(subject, &Affine::from_glam(level.pixel_from_unit));
         // The levels hold the walker's measure; hidden maps are left out only in the view.
         tree.root.innermost = Some(0);
-        let (rect, mut finest) = (PixelRect::of_size(level.size), 0.0);
+        let rect = PixelRect::of_size(level.size);
+        let mut finest = 0.0;
         let children = || tree.children_in(&tree.root, rect.window()).collect::<Vec<Prefix>>();
         let budget =
             READS_PER_PIXEL * level.area().max(64.0 * 64.0) * (tree.map_count() as f64 / 50.0).max(1.0);
@@ -158,7 +160,8 @@ fn cut(
 ) -> Option<Vec<ImageCopy>> {
     let unit_from_pixel: Vec<DAffine2> =
         sources.iter().map(|level| level.pixel_from_unit.inverse()).collect();
-    let (area, mut copies) = (target.window().grown(4.0), Vec::new());
+    let area = target.window().grown(4.0);
+    let mut copies = Vec::new();
     open.retain(|prefix| prefix.bounds.touches(&area));
     while let Some(prefix) = open.pop() {
         let map = |source: usize| prefix.pixel_from_unit() * unit_from_pixel[source];

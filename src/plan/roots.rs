@@ -117,14 +117,16 @@ fn thin(prefixes: &mut Vec<Prefix>, room: usize) {
     prefixes.retain_mut(|prefix| {
         let chance = prefix.mass / standard;
         if chance < 1.0 {
-            (prefix.mass, prefix.color) = (standard, ColorStep { keep: 0.0, add: prefix.color.apply(0.5) });
+            prefix.mass = standard;
+            prefix.color = ColorStep { keep: 0.0, add: prefix.color.apply(0.5) };
         }
         unit_from_bits(derive_seed(prefix.address, standard.to_bits())) < chance
     });
 }
 
 fn fraction_inside(tree: &Tree, prefix: &Prefix, pool: &Pool, probes: usize, view: Window) -> f64 {
-    let (mut inside, mut all) = (0.0, f64::MIN_POSITIVE);
+    let mut inside = 0.0;
+    let mut all = f64::MIN_POSITIVE;
     for index in 0..probes.min(pool.len()) {
         let (point, _, map) = pool.get(index.wrapping_add(prefix.address as usize));
         let place = DVec2::from([0, 1].map(|axis| dot(&prefix.rows[axis], &point) + prefix.offset[axis]));

@@ -113,7 +113,8 @@ impl Shape {
             .zip(unit.color_steps())
             .map(|(map, color)| Node::new(map.affine.to_glam(), color))
             .collect();
-        let (middle, mut random) = (outline.corners.iter().sum::<DVec2>() / SIDES as f64, Random::new(0));
+        let middle = outline.corners.iter().sum::<DVec2>() / SIDES as f64;
+        let mut random = Random::new(0);
         let walk = std::iter::successors(hull.first().copied(), |&point| {
             Some(maps[random.below(maps.len())].at(point))
         });
@@ -138,18 +139,22 @@ impl Shape {
     #[inline(always)]
     pub fn gap<S: Simd>(&self, simd: S, node: &Node) -> f64 {
         let [corner_x, corner_y, normal_x, normal_y, reach] = &self.outline;
-        let (normal_x, normal_y) = (f64x8::from_slice(simd, normal_x), f64x8::from_slice(simd, normal_y));
-        let ([a, c, b, d], toward) = (node.matrix.to_cols_array(), -node.offset);
-        let (determinant, pulled) = (a * d - b * c, node.matrix.transpose() * toward);
-        let (x, y) = (normal_x * d - normal_y * c, normal_y * a - normal_x * b);
+        let normal_x = f64x8::from_slice(simd, normal_x);
+        let normal_y = f64x8::from_slice(simd, normal_y);
+        let [a, c, b, d] = node.matrix.to_cols_array();
+        let toward = -node.offset;
+        let determinant = a * d - b * c;
+        let pulled = node.matrix.transpose() * toward;
+        let x = normal_x * d - normal_y * c;
+        let y = normal_y * a - normal_x * b;
         let beyond = (x * toward.x + y * toward.y - f64x8::from_slice(simd, reach) * determinant)
             * 1f64.copysign(determinant);
         let floor = CRUSHED_SIDE * (a * a + b * b + c * c + d * d) + 1e-300;
         let extent =
             f64x8::from_slice(simd, corner_x) * pulled.x + f64x8::from_slice(simd, corner_y) * pulled.y;
         // Squares order as the gaps do, so one root serves them all.
-        let (beyond, past_extent) =
-            (beyond.max(0.0), (toward.length_squared() - extent.reduce_max()).max(0.0));
+        let beyond = beyond.max(0.0);
+        let past_extent = (toward.length_squared() - extent.reduce_max()).max(0.0);
         let by_side = (beyond * beyond / (x * x + y * y + floor)).reduce_max();
         by_side.max(past_extent * past_extent / (toward.length_squared() + 1e-300)).sqrt()
     }
@@ -163,7 +168,8 @@ impl Shape {
     }
 
     pub fn bounds(&self, node: &Node) -> Window {
-        let ([left, right], [top, bottom]) = (self.span(node, DVec2::X), self.span(node, DVec2::Y));
+        let [left, right] = self.span(node, DVec2::X);
+        let [top, bottom] = self.span(node, DVec2::Y);
         Window { min: node.offset + DVec2::new(left, top), max: node.offset + DVec2::new(right, bottom) }
     }
 }
@@ -191,7 +197,8 @@ fn hulls_are_connected(maps: &[Node], hull: &[DVec2]) -> bool {
             || reaches_into(b, a)
             || edges(a).any(|own| edges(b).any(|other| straddles(own, other) && straddles(other, own)))
     };
-    let (mut joined, mut apart): (Vec<usize>, Vec<usize>) = (vec![0], (1..maps.len()).collect());
+    let mut joined: Vec<usize> = vec![0];
+    let mut apart: Vec<usize> = (1..maps.len()).collect();
     while let Some(copy) = joined.pop() {
         joined.extend(apart.extract_if(.., |other| meet(&copies[copy], &copies[*other])));
     }

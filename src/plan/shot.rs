@@ -122,7 +122,8 @@ impl Shot {
     /// The walkers, and how many of their first samples count for walker 0 alone. `None` if the
     /// picture needs the f64 orbit. Sample j is the point of index j + 1.
     pub fn crew(&self, look: &Look) -> Option<(Crew, u32)> {
-        let (walkers, steps) = (look.walkers(), look.points - 1);
+        let walkers = look.walkers();
+        let steps = look.points - 1;
         let warm_up = self.motif.warm_up?.min(steps);
         let samples = steps + (walkers - 1) * warm_up;
         Some((Crew { seed: split_seed(self.seed), walkers, samples, warm_up: 0 }, walkers * warm_up))

@@ -24,18 +24,22 @@ pub struct Subject {
 
 impl Subject {
     pub fn new(system: &System) -> Result<Self> {
-        let (extent, dim) = (Extent::of(system)?, system.dim());
-        let (mut center, mut half): (Point, Point) = ([0.0; MAX_DIM], [0.0; MAX_DIM]);
+        let extent = Extent::of(system)?;
+        let dim = system.dim();
+        let mut center: Point = [0.0; MAX_DIM];
+        let mut half: Point = [0.0; MAX_DIM];
         for axis in 0..dim {
             let [low, high] = extent.loose_reach(&Affine::identity(dim).matrix[axis]);
-            (center[axis], half[axis]) = ((low + high) / 2.0, (high - low) / 2.0);
+            center[axis] = (low + high) / 2.0;
+            half[axis] = (high - low) / 2.0;
         }
         // A flat axis needs some thickness, well above the rounding of its coordinates.
         let largest = |values: &Point| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
         let floor = (1e-6 * largest(&half)).max(1e-12 * largest(&center)).max(1e-140);
         let half = half.map(|value| value.max(floor));
 
-        let (centered, colors) = (centered_maps(system, &center), system.color_steps());
+        let centered = centered_maps(system, &center);
+        let colors = system.color_steps();
         let live: Vec<usize> = system.chain().live_maps().collect();
         let unit_map = |&index: &usize| {
             let map = &centered[index];
@@ -53,7 +57,8 @@ impl Subject {
         let follows = system.code().follows.as_ref().map(live_rows);
         let unit = Code { follows, ..Code::new(live.iter().map(unit_map).collect()) }.build()?;
 
-        let (middle, scale) = (DVec2::from_slice(&center), DVec2::from_slice(&half));
+        let middle = DVec2::from_slice(&center);
+        let scale = DVec2::from_slice(&half);
         let in_unit = |(hull, error): (&[DVec2], f64)| {
             let hull: Vec<DVec2> = hull.iter().map(|&vertex| (vertex - middle) / scale).collect();
             (Outline::around(&hull, error / scale), hull)

@@ -105,10 +105,8 @@ fn sweep_of(mut entries: Vec<(u32, u32, f32)>, columns: u32) -> Sweep {
     entries.sort_by_key(|entry| entry.0);
     let mut sweep = Sweep::default();
     for group in entries.chunk_by(|a, b| a.0 == b.0) {
-        let (first, corner) = (
-            sweep.list.len() as u32,
-            [group[0].0 % columns, group[0].0 / columns].map(|index| index * BLOCK_SIDE),
-        );
+        let first = sweep.list.len() as u32;
+        let corner = [group[0].0 % columns, group[0].0 / columns].map(|index| index * BLOCK_SIDE);
         sweep.list.extend(group.iter().map(|entry| entry.1));
         sweep.blocks.push(Block { corner, first, end: sweep.list.len() as u32 });
         sweep.taps.push(group.iter().map(|entry| entry.2).sum());
@@ -155,7 +153,8 @@ struct Parallelogram {
 
 impl Parallelogram {
     fn new(copy: &ImageCopy, filter: &Filter, part: PixelRect) -> Self {
-        let (map, half) = (copy.target_from_source, part.window().size() / 2.0);
+        let map = copy.target_from_source;
+        let half = part.window().size() / 2.0;
         let margin = filter.frame.inverse().abs() * filter.reach + f64::from(BLOCK_SIDE) / 2.0;
         let slab = |side: DVec2| {
             (

@@ -77,7 +77,8 @@ mod tests {
             let mut covers = vec![0; (width * height) as usize];
             for tile in (0..grid.rows()).flat_map(|row| grid.row(row)) {
                 for offset in 0..tile.area() as u32 {
-                    let (x, y) = (tile.left as u32 + offset % tile.width, tile.top as u32 + offset / tile.width);
+                    let x = tile.left as u32 + offset % tile.width;
+                    let y = tile.top as u32 + offset / tile.width;
                     prop_assert!(x < width);
                     covers[(y * width + x) as usize] += 1;
                 }

@@ -56,7 +56,9 @@ pub struct Steps {
 
 impl Steps {
     pub fn new(system: &System) -> Self {
-        let (dim, maps, chain) = (kernel_dim(system), system.maps().len(), system.chain());
+        let dim = kernel_dim(system);
+        let maps = system.maps().len();
+        let chain = system.chain();
         let mut coefficients = Vec::new();
         for (map, color) in system.maps().iter().zip(system.color_steps()) {
             for row in 0..dim {
@@ -92,7 +94,8 @@ pub struct Gates {
 
 impl Gates {
     pub fn new(system: &System) -> Option<Self> {
-        let (chain, maps) = (system.chain(), system.maps().len());
+        let chain = system.chain();
+        let maps = system.maps().len();
         chain.has_memory().then(|| {
             let peak = |gate: usize| (0..maps).map(|last| chain.after(last)[gate]).fold(0.0, f64::max);
             let row =
@@ -116,7 +119,8 @@ impl Pool {
         // Points further apart than the walk's memory are nearly independent.
         let memory = -1.0 / lyapunov::exponent(system, 2048).exponent.min(-1e-9);
         let spacing = if system.maps().len() == 1 { 1 } else { (memory.ceil() as usize).clamp(1, 256) };
-        let (dim, mut orbit) = (kernel_dim(system), Orbit::new(system, seed));
+        let dim = kernel_dim(system);
+        let mut orbit = Orbit::new(system, seed);
         let mut values = Vec::with_capacity(POOL_POINTS * (dim + 2));
         for _ in 0..POOL_POINTS {
             (0..spacing).for_each(|_| orbit.step());

@@ -65,8 +65,10 @@ impl<'a> ChaosPainter<'a> {
     }
 
     fn paint_layers(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<Vec<u8>> {
-        let (job, fraction) = (self.job, self.fraction);
-        let (mut canvas, fine) = (job.developer.canvas(tile), job.developer.fine(tile));
+        let job = self.job;
+        let fraction = self.fraction;
+        let mut canvas = job.developer.canvas(tile);
+        let fine = job.developer.fine(tile);
         let mut counts = vec![0u64; if job.is_raw { tile.area() } else { 0 }];
         let is_reference = matches!(self.backend, Backend::Reference);
         let seen: Vec<&ChaosLayer> = self
@@ -75,7 +77,8 @@ impl<'a> ChaosPainter<'a> {
             .filter(|layer| is_reference || layer.plan.touches(fine.refined(1, layer.margin)))
             .collect();
         for (order, layer) in seen.iter().enumerate() {
-            let (area, monitor) = (fine.refined(1, layer.margin), Stretch::part(monitor, order, seen.len()));
+            let area = fine.refined(1, layer.margin);
+            let monitor = Stretch::part(monitor, order, seen.len());
             let mut read = |bins: &[Bin]| {
                 if job.is_raw {
                     counts.iter_mut().zip(bins).for_each(|(count, bin)| *count += bin[0]);
@@ -157,7 +160,9 @@ fn default_samples(pixels: f64) -> f64 {
 /// Each layer's part of the samples: as the scene says, or by the area of its box in view.
 fn layer_shares(job: &Job) -> Vec<f64> {
     let area = |index: usize| {
-        let (subject, image, bounds) = (&job.subjects[index], job.view.rect().window(), job.box_of(index));
+        let subject = &job.subjects[index];
+        let image = job.view.rect().window();
+        let bounds = job.box_of(index);
         let is_seen = !subject.extent.certified || bounds.grown(1.0).touches(&image);
         f64::from(is_seen) * bounds.intersection(image).size().max(glam::DVec2::ONE).element_product()
     };
@@ -188,7 +193,8 @@ fn walk_plainly(
     bins: &mut [Bin],
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    let (subject, view) = (&job.subjects[layer.index], job.fine_view());
+    let subject = &job.subjects[layer.index];
+    let view = job.fine_view();
     let (Samples::InView(steps) | Samples::Walked(steps)) = layer.sampling.samples;
     let walk = ReferenceWalk {
         system: &job.scene.layers[layer.index].system,

@@ -36,11 +36,12 @@ pub struct ChaosLayer<'a> {
 
 impl<'a> ChaosLayer<'a> {
     pub fn new(job: &'a Job, index: usize, samples: Samples) -> Result<Self> {
-        let (subject, settings, palette) =
-            (&job.subjects[index], job.settings(), &job.scene.layers[index].palette);
+        let subject = &job.subjects[index];
+        let settings = job.settings();
+        let palette = &job.scene.layers[index].palette;
         let seed = derive_seed(settings.seed.unwrap_or(0), index as u64);
-        let (sampling, walk) =
-            (Sampling { samples, seed, walkers: settings.walkers }, Arc::new(Walk::new(subject, seed)));
+        let sampling = Sampling { samples, seed, walkers: settings.walkers };
+        let walk = Arc::new(Walk::new(subject, seed));
         let (tally, ramp) = match job.style {
             Style::Color if !job.is_raw && subject.unit.dim() == 3 => {
                 (Tally::Nearest, Some(palette.clone().unwrap_or_default()))
@@ -52,7 +53,8 @@ impl<'a> ChaosLayer<'a> {
         };
         let is_toned =
             !(job.is_raw || job.style == Style::Mask || job.developer.flame.is_some() || tally.is_nearest());
-        let (view, margin) = (job.fine_view(), if tally.is_nearest() { RELIEF_REACH } else { 0 });
+        let view = job.fine_view();
+        let margin = if tally.is_nearest() { RELIEF_REACH } else { 0 };
         let plan =
             || ChaosPlan::new(subject, walk.clone(), &view, job.developer.halo() + margin, sampling, tally);
         let exposure = || {
@@ -155,7 +157,8 @@ impl Shading<'_> {
 }
 
 fn shade_solid(bins: &[Bin], row: usize, ramp: &Ramp, pixels_per_depth: f32, out: &mut [Vec4]) {
-    let (margin, stride) = (RELIEF_REACH as usize, out.len() + 2 * RELIEF_REACH as usize);
+    let margin = RELIEF_REACH as usize;
+    let stride = out.len() + 2 * RELIEF_REACH as usize;
     for (index, out) in ((row + margin) * stride + margin..).zip(out).filter(|(index, _)| bins[*index][0] > 0)
     {
         let key = bins[index][0] as u32;

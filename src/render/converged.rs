@@ -52,14 +52,16 @@ impl<'a> Converged<'a> {
 
     fn next_level(&self, projector: &mut Projector, monitor: &dyn Monitor) -> Result<Plate> {
         let index = self.plates.len();
-        let (level, medium) = (self.pyramid.levels[index], projector.medium);
+        let level = self.pyramid.levels[index];
+        let medium = projector.medium;
         let area = PixelRect::of_size(level.size);
         if index == 0 {
             // At one pixel across, every start looks the same: a single lit pixel.
             let point = level
                 .pixel_from_unit
                 .transform_point2(glam::DVec2::from_slice(&Orbit::new(&self.subject.unit, 0).point));
-            let (pixel, mut texel) = (point.as_uvec2(), medium.texel(1.0, Vec3::X * 0.5));
+            let pixel = point.as_uvec2();
+            let mut texel = medium.texel(1.0, Vec3::X * 0.5);
             if medium.mode == Mode::Set {
                 texel[0] = pack_offset((point.fract_gl() - 0.5).as_vec2());
             }
@@ -67,7 +69,8 @@ impl<'a> Converged<'a> {
                 texels[((pixel.y * area.width + pixel.x) as usize).min(area.area() - 1)] = texel
             });
         }
-        let (passes, smaller) = (self.pyramid.passes_for(index), self.plates.iter().collect::<Vec<_>>());
+        let passes = self.pyramid.passes_for(index);
+        let smaller = self.plates.iter().collect::<Vec<_>>();
         let mut plate = projector.project(&smaller, &passes.first, area, monitor)?;
         for _ in 0..passes.repeats {
             plate = projector.project(&[&smaller[..], &[&plate]].concat(), &passes.again, area, monitor)?;

@@ -44,8 +44,10 @@ impl<'a> EscapePainter<'a> {
     }
 
     fn paint_layers(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<Vec<u8>> {
-        let (job, count) = (self.job, self.layers.len());
-        let (mut canvas, fine) = (job.developer.canvas(tile), job.developer.fine(tile));
+        let job = self.job;
+        let count = self.layers.len();
+        let mut canvas = job.developer.canvas(tile);
+        let fine = job.developer.fine(tile);
         // Times are one field for the whole scene: the latest escape of any layer.
         let is_merged = job.is_raw || job.style == Style::Time;
         let mut merged: Vec<Finding> = Vec::new();
@@ -55,8 +57,8 @@ impl<'a> EscapePainter<'a> {
             if is_merged {
                 findings.resize(fine.area(), Finding::default());
                 for (own, earlier) in findings.iter_mut().zip(&merged) {
-                    (own.time, own.coverage) =
-                        (own.time.max(earlier.time), own.coverage.max(earlier.coverage));
+                    own.time = own.time.max(earlier.time);
+                    own.coverage = own.coverage.max(earlier.coverage);
                 }
                 merged = findings;
             } else if !findings.is_empty() {
@@ -77,7 +79,8 @@ impl<'a> EscapePainter<'a> {
     }
 
     fn shade(&self, index: usize, findings: &[Finding], fine: PixelRect, row: usize, out: &mut [Vec4]) {
-        let (ramp, ink) = (&self.ramps[index], ink_on(self.job.settings()).extend(1.0));
+        let ramp = &self.ramps[index];
+        let ink = ink_on(self.job.settings()).extend(1.0);
         let pixels = out.iter_mut().zip(&findings[row * fine.width as usize..]);
         match self.job.style {
             Style::Mask => {
@@ -114,7 +117,8 @@ impl<'a> EscapePainter<'a> {
 
     /// Black dots, as in the paper's figure 4, ringed in white.
     fn mark_fixed_points(&self, fine: PixelRect, row: usize, out: &mut [Vec4]) {
-        let (system, view) = (&self.job.scene.layers[0].system, self.job.fine_view());
+        let system = &self.job.scene.layers[0].system;
+        let view = self.job.fine_view();
         let radius = (view.rect().window().size().min_element() / 120.0).max(2.5);
         for point in system.chain().live_maps().filter_map(|map| fixed_point(&system.maps()[map].affine)) {
             let world = DVec2::from_slice(&system.world_from_state().apply(&point));

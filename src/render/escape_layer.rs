@@ -38,8 +38,10 @@ pub struct EscapeLayer {
 
 impl EscapeLayer {
     pub fn new(job: &Job, index: usize, backend: &Backend) -> Result<Self> {
-        let (subject, system, settings, view) =
-            (&job.subjects[index], &job.scene.layers[index].system, job.settings(), job.fine_view());
+        let subject = &job.subjects[index];
+        let system = &job.scene.layers[index].system;
+        let settings = job.settings();
+        let view = job.fine_view();
         job.require_planar(index, "escape time")?;
         if !subject.extent.certified {
             bail!(
@@ -57,8 +59,8 @@ impl EscapeLayer {
             }
             Ok(plan)
         };
-        let (is_greedy, shows_domains) =
-            (settings.search == Some(Search::Greedy), job.style == Style::Domains && !job.is_raw);
+        let is_greedy = settings.search == Some(Search::Greedy);
+        let shows_domains = job.style == Style::Domains && !job.is_raw;
         let greedy = if is_greedy {
             Some(greedy_plan()?)
         } else {
@@ -120,7 +122,8 @@ impl EscapeLayer {
             let engine = self.engines.1.take().map_or_else(|| GreedyEngine::new(gpu, plan), Ok)?;
             return self.engines.1.insert(engine).run(plan, area, monitor);
         }
-        let (mut findings, done) = (vec![Finding::default(); area.area()], AtomicUsize::new(0));
+        let mut findings = vec![Finding::default(); area.area()];
+        let done = AtomicUsize::new(0);
         findings.par_chunks_mut(area.width as usize).enumerate().try_for_each(|(row, findings)| {
             for (column, finding) in findings.iter_mut().enumerate() {
                 let pixel = area.origin().as_dvec2() + DVec2::new(column as f64, row as f64) + 0.5;
@@ -154,7 +157,8 @@ impl EscapeLayer {
             let engine = self.engines.0.take().map_or_else(|| CompleteEngine::new(gpu, plan), Ok)?;
             answers = self.engines.0.insert(engine).run(plan, &cells, monitor)?;
         }
-        let (done, uncertain) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let done = AtomicUsize::new(0);
+        let uncertain = AtomicUsize::new(0);
         let place = |cell: &Cell, lane: usize| {
             cell.corner + IVec2::new(lane as i32 % CELL_SIDE, lane as i32 / CELL_SIDE)
         };

@@ -34,8 +34,10 @@ pub struct Evolution {
 impl Evolution {
     /// `memory` is what its two images may take.
     pub fn new(job: &Job, index: usize, memory: u64) -> Result<Self> {
-        let (system, subject, settings, view) =
-            (&job.scene.layers[index].system, job.subjects.get(index), job.settings(), job.fine_view());
+        let system = &job.scene.layers[index].system;
+        let subject = job.subjects.get(index);
+        let settings = job.settings();
+        let view = job.fine_view();
         let pixel_from_world =
             subject.map_or(view.pixel_from_world(), |subject| subject.pixel_from_world(&view));
         let copies = copies_in(system, pixel_from_world)?;
@@ -55,7 +57,8 @@ impl Evolution {
             Window { min: window.min.floor(), max: window.max.ceil() }
         };
         let bytes = |window: &Window| 2.0 * size_of::<Texel>() as f64 * window.size().element_product();
-        let (least, roomy) = (plate_around(lasting), plate_around(lasting.union(wanderings(image, &copies))));
+        let least = plate_around(lasting);
+        let roomy = plate_around(lasting.union(wanderings(image, &copies)));
         let plate = if bytes(&roomy) <= 2.5 * bytes(&least) && roomy.size().max_element() < 8192.0 {
             roomy
         } else {
@@ -70,7 +73,8 @@ impl Evolution {
                 bytes(&plate) / f64::from(1 << 30)
             );
         }
-        let ([left, top], [width, height]) = (plate.min.as_ivec2().into(), plate.size().as_uvec2().into());
+        let [left, top] = plate.min.as_ivec2().into();
+        let [width, height] = plate.size().as_uvec2().into();
         let passes_needed =
             subject.and_then(|subject| subject.extent.passes_for(least.size().max_element() as u32));
         Ok(Self {
@@ -112,7 +116,8 @@ impl Evolution {
         let mut plate = match self.plate.take().filter(|_| self.passes <= passes) {
             Some(plate) => plate,
             None => {
-                (self.passes, self.is_steady) = (0, false);
+                self.passes = 0;
+                self.is_steady = false;
                 first_image(job, start, self.area, projector)?
             }
         };
@@ -122,8 +127,9 @@ impl Evolution {
             let census = projector.settle(&mut next, &plate, |strip| {
                 Settling::new(self.threshold, self.aperture_from_pixel, strip)
             })?;
-            (plate, self.passes, self.is_steady) =
-                (next, self.passes + 1, !(census.has_changed && census.is_lit));
+            plate = next;
+            self.passes = self.passes + 1;
+            self.is_steady = !(census.has_changed && census.is_lit);
             monitor.progress(1.0);
             match self.threshold {
                 _ if census.is_lit => {}
@@ -165,7 +171,8 @@ fn copies_in(system: &System, pixel_from_world: DAffine2) -> Result<Vec<ImageCop
 
 /// Where the first copies of a fully lit image lie.
 fn wanderings(image: Window, copies: &[ImageCopy]) -> Window {
-    let (mut hull, mut all) = (image.corners().to_vec(), image);
+    let mut hull = image.corners().to_vec();
+    let mut all = image;
     for _ in 0..if copies.len() <= 64 { 8 } else { 1 } {
         let images = copies
             .iter()
@@ -178,7 +185,8 @@ fn wanderings(image: Window, copies: &[ImageCopy]) -> Window {
 
 /// A measure starts with the start's own light, summing to 1; a set, with its brighter half.
 fn first_image(job: &Job, start: &Start, area: PixelRect, projector: &Projector) -> Result<Plate> {
-    let (medium, image) = (projector.medium, job.fine_view().rect());
+    let medium = projector.medium;
+    let image = job.fine_view().rect();
     let size = image.window().size();
     let light =
         |column: i32, row: i32| start.light((DVec2::new(column.into(), row.into()) + 0.5) / size, 1.0 / size);
@@ -221,7 +229,8 @@ pub fn start_light(job: &Job, start: &Start) -> (f64, f32) {
 pub fn capture_warnings(system: &System, aperture: f64) -> Vec<String> {
     let warning = |index: usize| {
         let map = &system.maps()[index].affine;
-        let (scale, offset) = (norm(map), map.to_glam().translation.length());
+        let scale = norm(map);
+        let offset = map.to_glam().translation.length();
         let allowed = aperture * (1.0 - scale);
         (offset >= allowed).then(|| {
             format!(

@@ -52,7 +52,9 @@ impl<'a> FeedbackPainter<'a> {
         is_staged: bool,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let (settings, view, memory) = (job.settings(), job.fine_view(), memory.unwrap_or(DEFAULT_MEMORY));
+        let settings = job.settings();
+        let view = job.fine_view();
+        let memory = memory.unwrap_or(DEFAULT_MEMORY);
         let needed = 2 * size_of::<Texel>() as u64 * view.rect().area() as u64;
         if needed > memory {
             let [needed, allowed] = [needed, memory].map(|bytes| bytes.div_ceil(1 << 20));
@@ -136,7 +138,8 @@ impl<'a> FeedbackPainter<'a> {
     }
 
     fn evolve(&mut self, index: usize, monitor: &dyn Monitor) -> Result<u32> {
-        let (job, stage) = (self.job, self.stage);
+        let job = self.job;
+        let stage = self.stage;
         let (projector, layer, start) = self.equipment(index)?;
         layer
             .evolution
@@ -146,7 +149,8 @@ impl<'a> FeedbackPainter<'a> {
 
     /// Layer `index`'s texels in `area`, or none if all are dark, and the factor on their amounts.
     fn texels(&mut self, index: usize, area: PixelRect, monitor: &dyn Monitor) -> Result<(Vec<Texel>, f64)> {
-        let (shows_limit, is_measure) = (self.shows_limit(), self.mode == Mode::Measure);
+        let shows_limit = self.shows_limit();
+        let is_measure = self.mode == Mode::Measure;
         if !shows_limit {
             self.evolve(index, monitor)?;
         }
@@ -166,7 +170,8 @@ impl<'a> FeedbackPainter<'a> {
         if let Some(exposure) = self.layers[index].exposure {
             return Ok(exposure);
         }
-        let (view, medium) = (self.job.fine_view(), self.medium());
+        let view = self.job.fine_view();
+        let medium = self.medium();
         let amounts = |texels: Vec<Texel>| texels.into_iter().map(move |texel| medium.amount(texel));
         let exposure = if self.shows_limit() {
             let (preview, magnification) = view.preview(PREVIEW_SIDE);
@@ -193,8 +198,11 @@ impl<'a> FeedbackPainter<'a> {
     }
 
     fn paint_layers(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<Vec<u8>> {
-        let (job, count, medium) = (self.job, self.layers.len(), self.medium());
-        let (mut canvas, fine) = (job.developer.canvas(tile), job.developer.fine(tile));
+        let job = self.job;
+        let count = self.layers.len();
+        let medium = self.medium();
+        let mut canvas = job.developer.canvas(tile);
+        let fine = job.developer.fine(tile);
         let mut intensities = vec![0f32; if job.is_raw { tile.area() } else { 0 }];
         for index in 0..count {
             let (texels, unit) = self.texels(index, fine, &Stretch::part(monitor, index, count))?;
@@ -205,11 +213,12 @@ impl<'a> FeedbackPainter<'a> {
                     .for_each(|(sum, &texel)| *sum += (f64::from(medium.amount(texel)) * unit) as f32);
             } else if !texels.is_empty() {
                 let exposure = if medium.mode == Mode::Measure { Some(self.exposure(index)?) } else { None };
-                let (tone, ink) =
-                    (exposure.map(|exposure| Tone::new(exposure, job.settings())), ink_on(job.settings()));
+                let tone = exposure.map(|exposure| Tone::new(exposure, job.settings()));
+                let ink = ink_on(job.settings());
                 let brighter = job.settings().exposure.unwrap_or(1.0) as f32;
                 let shade = |texel: Texel| {
-                    let (amount, payload) = (medium.amount(texel), medium.unpack(texel[1]));
+                    let amount = medium.amount(texel);
+                    let payload = medium.unpack(texel[1]);
                     let opacity = match (exposure, tone) {
                         // A picture's copies keep their own contrast.
                         (Some(exposure), _) if medium.has_rgb => {

@@ -41,7 +41,8 @@ impl Job {
         let scene = Scene { settings: settings.or(&scene.settings), ..scene.clone() };
         let settings = &scene.settings;
         settings.check()?;
-        let (method, style) = (settings.method.unwrap_or_default(), settings.style.unwrap_or_default());
+        let method = settings.method.unwrap_or_default();
+        let style = settings.style.unwrap_or_default();
         if matches!(style, Style::Time | Style::Domains) && method != Method::Escape {
             return Err(Error::usage(format!("--style {style} belongs to escape time; add --method escape")));
         }

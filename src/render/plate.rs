@@ -86,7 +86,8 @@ impl Projector {
         area: PixelRect,
         monitor: &dyn Monitor,
     ) -> Result<Plate> {
-        let (mut target, medium) = (self.dark_plate(area)?, self.medium);
+        let mut target = self.dark_plate(area)?;
+        let medium = self.medium;
         for (index, source) in sources.iter().enumerate() {
             let own: Vec<&ImageCopy> = copies.iter().filter(|copy| copy.source == index).collect();
             for (copies, (strip, from)) in own
@@ -149,7 +150,8 @@ impl Projector {
             let Some(part) = area.touched_by(rect.window().grown(-0.5)) else {
                 continue;
             };
-            let (width, first) = (rect.width as usize, (part.top - rect.top) as usize * rect.width as usize);
+            let width = rect.width as usize;
+            let first = (part.top - rect.top) as usize * rect.width as usize;
             let mut take = |rows: &[Texel]| {
                 let lines = texels.chunks_mut(area.width as usize).skip((part.top - area.top) as usize);
                 for (line, row) in lines.zip(rows.chunks(width)).take(part.height as usize) {
@@ -188,7 +190,8 @@ mod tests {
 
     #[test]
     fn strips_give_the_same_image_as_one_binding() {
-        let (area, medium) = (PixelRect::of_size([50, 40]), Medium { mode: Mode::Measure, has_rgb: false });
+        let area = PixelRect::of_size([50, 40]);
+        let medium = Medium { mode: Mode::Measure, has_rgb: false };
         let map = DAffine2::from_scale_angle_translation(DVec2::new(0.6, 0.3), 0.9, DVec2::new(20.0, 3.0));
         let copy = ImageCopy { source: 0, target_from_source: map, mass: 1.0, color: ColorStep::UNCHANGED };
         for device in [Device::Cpu, Device::Gpu] {

@@ -29,7 +29,8 @@ pub fn render_file(
     path: &Path,
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    let (kind, tiling) = (FileKind::of(path)?, &execution.tiling);
+    let kind = FileKind::of(path)?;
+    let tiling = &execution.tiling;
     let is_animation = matches!(kind, FileKind::Gif | FileKind::Apng);
     if (is_animation || execution.frames.is_some()) && (tiling.work.is_some() || tiling.shard.is_some()) {
         return Err(Error::usage(
@@ -37,7 +38,8 @@ pub fn render_file(
         ));
     }
     let job = Job::new(scene, settings, kind, monitor)?;
-    let (spec, backend) = (job.spec(), Backend::open(execution.device)?);
+    let spec = job.spec();
+    let backend = Backend::open(execution.device)?;
     // The resolution for print is not in the tiles.
     let painted = Scene { settings: Settings { dpi: None, ..job.settings().clone() }, ..job.scene.clone() };
     let identity = format!("device = \"{}\"\n{}", backend.device(), to_toml(&painted));
@@ -95,7 +97,8 @@ fn write_frames(
     let mut painter = job.painter(backend, tiling.memory, true, monitor)?;
     create_folder(folder)?;
     // Only the last frame is the scene's picture, so only it carries the scene.
-    let (count, plain) = (painter.stage_count(), ImageSpec { scene_text: String::new(), ..job.spec() });
+    let count = painter.stage_count();
+    let plain = ImageSpec { scene_text: String::new(), ..job.spec() };
     let digits = count.to_string().len().max(4);
     for stage in 0..count {
         let spec = if stage + 1 == count { &job.spec() } else { &plain };
@@ -130,7 +133,8 @@ pub fn animate(
     path: &Path,
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    let (kind, backend) = (FileKind::of(path)?, Backend::open(device)?);
+    let kind = FileKind::of(path)?;
+    let backend = Backend::open(device)?;
     let mut animation = None;
     for (index, scene) in scenes.iter().enumerate() {
         let monitor = Stretch::part(monitor, index, scenes.len());

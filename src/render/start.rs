@@ -72,7 +72,8 @@ impl Start {
                 Vec3::splat(f32::from(shape(point)))
             }
             Self::Picture(picture) => {
-                let (x, y) = (place.x * f64::from(picture.width()), place.y * f64::from(picture.height()));
+                let x = place.x * f64::from(picture.width());
+                let y = place.y * f64::from(picture.height());
                 let [red, green, blue, alpha] =
                     picture.get_pixel(x as u32, y as u32).0.map(|value| f32::from(value) / 255.0);
                 Vec3::new(red, green, blue).map(linear_from_srgb) * alpha

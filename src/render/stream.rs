@@ -115,7 +115,8 @@ fn assemble(work: &WorkFolder, spec: &ImageSpec, sink: Sink, monitor: &dyn Monit
     let grid = work.grid();
     let mut rows = reserve(STRIP_ROWS.min(grid.band(0).height as usize) * spec.row_bytes())?;
     for row in 0..grid.rows() {
-        let (band, tiles) = (grid.band(row), grid.row(row));
+        let band = grid.band(row);
+        let tiles = grid.row(row);
         let mut readers: Vec<_> = tiles.iter().map(|&tile| work.reader(tile)).collect();
         for top in (0..band.height as usize).step_by(STRIP_ROWS) {
             stop_if_cancelled(monitor)?;

@@ -30,7 +30,9 @@ pub fn encode(pixels: &[u8], row_bytes: usize, key: u32) -> io::Result<Vec<u8>> 
 
 pub fn is_sound(mut file: impl Read, key: u32) -> io::Result<bool> {
     let expected = read_number(&mut file)?;
-    let (mut checksum, mut is_empty, mut block) = (key, true, [0; 1 << 14]);
+    let mut checksum = key;
+    let mut is_empty = true;
+    let mut block = [0; 1 << 14];
     loop {
         match file.read(&mut block)? {
             0 => return Ok(checksum == expected && !is_empty),

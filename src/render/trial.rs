@@ -48,12 +48,11 @@ pub struct Timing {
 impl Trial {
     /// One for each method and search, with its reference result.
     pub fn all(monitor: &dyn Monitor) -> Result<Vec<Self>> {
-        let (pixels, base) = (f64::from(SIDE * SIDE), Settings::default().size(SIDE, SIDE));
+        let pixels = f64::from(SIDE * SIDE);
+        let base = Settings::default().size(SIDE, SIDE);
         let search = |search: Search| Settings { search: Some(search), ..base.clone() };
-        let (complete, passes) = (
-            search(Search::Complete).style(Style::Mask),
-            Settings { passes: Some(FEEDBACK_PASSES), ..base.clone() },
-        );
+        let complete = search(Search::Complete).style(Style::Mask);
+        let passes = Settings { passes: Some(FEEDBACK_PASSES), ..base.clone() };
         let cases = [
             (
                 Method::Chaos,
@@ -112,10 +111,12 @@ impl Trial {
         let device_clock = || if let Backend::Gpu(gpu) = backend { gpu.device_seconds() } else { None };
         let mut began = Instant::now();
         let job = self.job(&self.settings)?;
-        let (mut painter, spec) = (job.painter(backend.clone(), None, false, monitor)?, job.spec());
+        let mut painter = job.painter(backend.clone(), None, false, monitor)?;
+        let spec = job.spec();
         let first = collect(&mut *painter, &spec, &Tiling::default(), monitor)?;
-        let (warm_up_seconds, clock_before, mut seconds) =
-            (began.elapsed().as_secs_f64(), device_clock(), Vec::new());
+        let warm_up_seconds = began.elapsed().as_secs_f64();
+        let clock_before = device_clock();
+        let mut seconds = Vec::new();
         while seconds.len() < LEAST_RUNS
             || (seconds.len() < MOST_RUNS && seconds.iter().sum::<f64>() < STEADY_SECONDS)
         {
@@ -144,7 +145,8 @@ impl Trial {
                 as f64
                 / values.len() as f64;
         }
-        let (block, side) = (if self.method == Method::Chaos { BLOCK } else { 1 }, SIDE as usize);
+        let block = if self.method == Method::Chaos { BLOCK } else { 1 };
+        let side = SIDE as usize;
         let totals = if self.method == Method::Chaos {
             [CHAOS_SAMPLES as f64, REFERENCE_SAMPLES as f64]
         } else {

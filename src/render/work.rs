@@ -165,7 +165,8 @@ impl Manifest {
             let [width, height] = manifest.size;
             format!("size {width}x{height}\n{}\npixels of {}", manifest.identity, manifest.pixels)
         };
-        let (there, here) = (describe(self), describe(wanted));
+        let there = describe(self);
+        let here = describe(wanted);
         let only_in = |text: &str, other: &str| {
             let others: std::collections::HashSet<_> = other.lines().collect();
             text.lines()

@@ -74,7 +74,8 @@ fn a_monitor_can_stop_a_render() {
     }
     let sandbox = Sandbox::new();
     for device in [Device::Cpu, Device::Gpu] {
-        let (monitor, settings) = (StopsEarly(Mutex::new(0.0)), Settings::default().samples(100_000_000_000));
+        let monitor = StopsEarly(Mutex::new(0.0));
+        let settings = Settings::default().samples(100_000_000_000);
         assert!(
             Renderer::new(device)
                 .monitor(&monitor)

@@ -57,7 +57,8 @@ fn copy_in(sandbox: &Sandbox, path: &Path) -> String {
 fn each_entry_renders_or_is_refused_for_its_known_reason() {
     let sandbox = Sandbox::new();
     for path in files(&["ifs", "flame", "csv"]) {
-        let (full, file) = (path.to_string_lossy(), copy_in(&sandbox, &path));
+        let full = path.to_string_lossy();
+        let file = copy_in(&sandbox, &path);
         if full.contains("other-rheoli") {
             sandbox.says(1, &format!("list {file}"), &["expected rows of a b c d e f"]);
             continue;

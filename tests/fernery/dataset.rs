@@ -43,7 +43,8 @@ fn manifest(sandbox: &Sandbox, folder: &str) -> Vec<Value> {
 fn the_layout_is_fractaldbs_and_the_manifest_lists_it() {
     let sandbox = with_codes(&[("00007", TRIANGLE)]);
     sandbox.run("dataset codes -o set --samples 2000 --device cpu");
-    let (lines, mut names) = (manifest(&sandbox, "set"), files_below(&sandbox.path("set")));
+    let lines = manifest(&sandbox, "set");
+    let mut names = files_below(&sandbox.path("set"));
     assert_eq!(lines.len(), 1000);
     assert_eq!(lines[999]["file"], "00007/00007_24_count_9_flip3.png");
     assert!(lines.iter().all(|line| names.remove(line["file"].as_str().unwrap()).is_some()));
@@ -112,8 +113,8 @@ fn the_fast_devices_match_the_plain_recipe_in_distribution() {
             sandbox.run(&format!("dataset codes -o {mode}-{device} --device {device} {flags}"));
         }
         let gap = |a: &str, b: &str| {
-            let (a, b) =
-                (coverage(&sandbox, &format!("{mode}-{a}")), coverage(&sandbox, &format!("{mode}-{b}")));
+            let a = coverage(&sandbox, &format!("{mode}-{a}"));
+            let b = coverage(&sandbox, &format!("{mode}-{b}"));
             a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
         };
         assert!(gap("cpu/t/t", "reference/t/t") < 0.03, "{mode}");

@@ -86,7 +86,8 @@ impl Browser {
         let part = |image: &RgbImage, x, y| {
             imageops::crop_imm(image, x, y + BUTTONS_END, WINDOW, WINDOW - BUTTONS_END).to_image()
         };
-        let (expected, deadline) = (part(picture, left, top), Instant::now() + Duration::from_secs(60));
+        let expected = part(picture, left, top);
+        let deadline = Instant::now() + Duration::from_secs(60);
         let tolerance = mean_difference(&expected, &vec![0; expected.len()]) / 20.0;
         loop {
             let screenshot = self.call("Page.captureScreenshot", json!({}));
@@ -117,7 +118,8 @@ fn the_page_opens_from_disk_and_pans_and_zooms() {
     sandbox.run(&format!("{fern} -o whole.png"));
     sandbox.run(&format!("{fern} -o a#&.dzi"));
     let load = |name: &str| image::open(sandbox.path(name)).unwrap().into_rgb8();
-    let (whole, mut overview) = (load("whole.png"), RgbImage::new(WINDOW, WINDOW));
+    let whole = load("whole.png");
+    let mut overview = RgbImage::new(WINDOW, WINDOW);
     for (column, row) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
         let tile = load(&format!("a#&_files/9/{column}_{row}.png"));
         imageops::replace(&mut overview, &tile, 256 * column, 256 * row);

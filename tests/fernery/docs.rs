@@ -7,7 +7,9 @@ use crate::sandbox::Sandbox;
 /// Runs the page's `sh` lines that start with `fernery`, and returns how many there were.
 /// A block whose first line is `# NAME.ext` is written to that file.
 fn follow(page: &Path) -> usize {
-    let (sandbox, text, mut count) = (Sandbox::new(), std::fs::read_to_string(page).unwrap(), 0);
+    let sandbox = Sandbox::new();
+    let text = std::fs::read_to_string(page).unwrap();
+    let mut count = 0;
     let binaries = Path::new(env!("CARGO_BIN_EXE_fernery")).parent().unwrap();
     let search_path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     for (language, block) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())

@@ -43,7 +43,8 @@ fn different_starts_end_equal_and_keep_their_mass() {
         sandbox.array(&format!("dragon --method feedback --size 80 --start {start} --passes {passes}"))
     };
     assert!(after("ring", 2).moved(&after("cross", 2)) > 0.2);
-    let (ring, cross) = (after("ring", 60), after("cross", 60));
+    let ring = after("ring", 60);
+    let cross = after("cross", 60);
     assert!(ring.moved(&cross) < 1e-3 && (ring.sum() - 1.0).abs() < 1e-3);
     assert!(ring.moved(&sandbox.array("dragon --method feedback --size 80")) < 0.08);
 }

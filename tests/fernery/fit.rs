@@ -73,7 +73,8 @@ fn a_large_picture_with_alpha_is_reduced_and_a_perfect_fit_ends_early() {
 #[test]
 fn a_jpeg_is_turned_upright() {
     let sandbox = Sandbox::new();
-    let (stored, mut bytes) = (image::imageops::rotate270(&gasket()), Vec::new());
+    let stored = image::imageops::rotate270(&gasket());
+    let mut bytes = Vec::new();
     let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, 70);
     // Orientation 6: turn a quarter clockwise to view.
     encoder

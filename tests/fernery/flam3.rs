@@ -75,7 +75,8 @@ fn each_feature_is_drawn_as_flam3_draws_it() {
     let mut faults = Vec::new();
     for (feature, content) in features {
         sandbox.write("one.flame", content);
-        let (judge, own) = (by_flam3(&sandbox, "one.flame").unwrap(), by_fernery(&sandbox, "one.flame"));
+        let judge = by_flam3(&sandbox, "one.flame").unwrap();
+        let own = by_fernery(&sandbox, "one.flame");
         // The comparison must be able to tell that the feature was left out.
         let [with, without] = [&own, &plain].map(|image| difference(&judge, image));
         if !(with < TOLERANCE && without > TOLERANCE) {

@@ -31,7 +31,8 @@ impl Grid {
         let header = std::str::from_utf8(header).unwrap();
         let mut shape =
             header.split(['(', ')']).nth(1).unwrap().split(',').map(|n| n.trim().parse().unwrap());
-        let (height, width): (usize, usize) = (shape.next().unwrap(), shape.next().unwrap());
+        let height: usize = shape.next().unwrap();
+        let width: usize = shape.next().unwrap();
         let values: Vec<f64> = match header.contains("<u8") {
             true => data.chunks(8).map(|b| u64::from_le_bytes(b.try_into().unwrap()) as f64).collect(),
             false => data.chunks(4).map(|b| f32::from_le_bytes(b.try_into().unwrap()).into()).collect(),
@@ -65,7 +66,8 @@ impl Grid {
             });
             weighted.sum::<f64>() / total
         };
-        let (mx, my) = (average(&|x, _| x), average(&|_, y| y));
+        let mx = average(&|x, _| x);
+        let my = average(&|_, y| y);
         [
             mx,
             my,
@@ -77,7 +79,8 @@ impl Grid {
 
     /// The share of the mass that must move to turn one grid into the other.
     pub fn moved(&self, other: &Self) -> f64 {
-        let (own, others) = (self.sum(), other.sum());
+        let own = self.sum();
+        let others = other.sum();
         self.values.iter().zip(&other.values).map(|(a, b)| (a / own - b / others).abs()).sum::<f64>() / 2.0
     }
 
@@ -89,11 +92,14 @@ impl Grid {
 
     /// How many lit pixels are more than `distance` from every lit pixel of `other`.
     pub fn strays_from(&self, other: &Self, distance: f64) -> usize {
-        let (reach, width, height) = (distance as i64, self.width as i64, self.height as i64);
+        let reach = distance as i64;
+        let width = self.width as i64;
+        let height = self.height as i64;
         let has_neighbour = |index: i64| {
             let mut offsets = (-reach..=reach).flat_map(|dy| (-reach..=reach).map(move |dx| (dx, dy)));
             offsets.any(|(dx, dy)| {
-                let (x, y) = (index % width + dx, index / width + dy);
+                let x = index % width + dx;
+                let y = index / width + dy;
                 (dx * dx + dy * dy) as f64 <= distance * distance
                     && (0..width).contains(&x)
                     && (0..height).contains(&y)

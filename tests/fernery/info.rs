@@ -98,7 +98,8 @@ fn the_plot_is_well_formed_and_keeps_a_name_as_text() {
     sandbox.write("odd.ifs", "<b>&x {\n.5 0 0 .5 0 0 .3\n.5 0 0 .5 1 0 .3\n.5 0 0 .5 .5 .5 .4\n}\n");
     sandbox.run("info odd.ifs --plot odd.svg");
     let svg = String::from_utf8(sandbox.read("odd.svg")).unwrap();
-    let (mut reader, mut elements) = (quick_xml::Reader::from_str(&svg), Vec::new());
+    let mut reader = quick_xml::Reader::from_str(&svg);
+    let mut elements = Vec::new();
     loop {
         match reader.read_event().unwrap() {
             Event::Start(tag) | Event::Empty(tag) => elements.push(tag.name().as_ref().to_owned()),

@@ -76,7 +76,8 @@ fn a_render_goes_on_after_each_kill() {
 fn a_truncated_tile_is_painted_again() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("{FERN} --work work -o first.png"));
-    let (name, mut others) = ("r0002-c0002.tile", tiles(&sandbox));
+    let name = "r0002-c0002.tile";
+    let mut others = tiles(&sandbox);
     others.remove(name).unwrap();
     let sound = sandbox.read(&format!("work/{name}"));
     sandbox.write(&format!("work/{name}"), &sound[..sound.len() / 2]);
@@ -90,7 +91,8 @@ fn a_truncated_tile_is_painted_again() {
 fn a_folder_made_for_another_picture_is_refused_and_left_alone() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("{FERN} --work work -o a.png"));
-    let (kept, image) = (files(&sandbox, "work", ""), sandbox.read("a.png"));
+    let kept = files(&sandbox, "work", "");
+    let image = sandbox.read("a.png");
     let added = ["--seed 9", "--gamma 3", "--depth 16", "--zoom 2", "--supersample 3", "--background white"];
     let changed = [("fern", "dragon"), ("700x500", "500x700"), ("2e6", "3e6"), ("cpu", "reference")];
     let added = added.map(|flag| format!("{FERN} {flag}"));

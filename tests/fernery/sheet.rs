@@ -15,7 +15,8 @@ fn pictures_lie_in_order_above_their_labels() {
     sandbox.run(&format!("sheet red.png stripes.png {long_name} -o sheet.png"));
 
     let sheet = image::open(sandbox.path("sheet.png")).unwrap().into_rgb8();
-    let (paper, [across, down]) = (sheet[(0, 0)], [520, 540]);
+    let paper = sheet[(0, 0)];
+    let [across, down] = [520, 540];
     assert_eq!(sheet.dimensions(), (8 + 2 * across, 8 + 2 * down));
     assert_eq!(sheet.pixels().filter(|pixel| pixel.0 == [255, 0, 7]).count(), 200 * 100);
     assert_eq!(sheet[(264, 264)].0, [255, 0, 7]);

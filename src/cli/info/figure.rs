@@ -32,7 +32,8 @@ const COARSE_STYLE: &str = r##"fill="none" stroke="#777" stroke-width="0.6" stro
 type Key = (String, String);
 
 pub fn svg(title: &str, surveys: &[Survey], monitor: &dyn Monitor) -> Result<String> {
-    let (mut body, mut size) = (String::new(), DVec2::ZERO);
+    let mut body = String::new();
+    let mut size = DVec2::ZERO;
     for survey in surveys {
         stop_if_cancelled(monitor)?;
         let (row, row_size) = row(survey)?;
@@ -54,14 +55,16 @@ fn row(survey: &Survey) -> Result<(String, DVec2)> {
     let mut points = Vec::new();
     sample(survey.system, &survey.extent, BACKDROP_STEPS, |map, point| points.push((map, point)));
     let blank = Panel::new(survey.extent.bounds);
-    let (gutter, size) = (blank.gutter(), blank.size);
+    let gutter = blank.gutter();
+    let size = blank.size;
     let panels = [search_panel(survey, blank.clone(), &points)?, copies_panel(survey, blank, &points)?];
     let first =
         if survey.hfps.is_some() { "(a) Hierarchical fixed-point search" } else { "(a) Fixed points" };
     let name = escaped(&survey.name);
     let mut svg =
         format!("<text x=\"{gutter}\" y=\"22\" font-size=\"15\" font-weight=\"bold\">{name}</text>\n");
-    let (mut corner, mut bottom) = (DVec2::new(gutter, 52.0), 0.0_f64);
+    let mut corner = DVec2::new(gutter, 52.0);
+    let mut bottom = 0.0_f64;
     for ((panel, keys), caption) in panels.into_iter().zip([first, "(b) Copies under each map"]) {
         svg += &panel.finish(corner, caption);
         let mut place = corner + DVec2::new(0.0, size.y + 38.0);
@@ -98,7 +101,8 @@ fn draw_levels(hfps: &Hfps, panel: &mut Panel) -> Vec<Key> {
     for level in hfps.levels.iter().take(2) {
         panel.shape("polyline", &level.points, COARSE_STYLE);
     }
-    let (mut keys, count) = (Vec::new(), hfps.levels.len());
+    let mut keys = Vec::new();
+    let count = hfps.levels.len();
     for (index, level) in hfps.levels.iter().enumerate().rev() {
         // From amber to deep blue, so that the order survives printing in grey.
         let depth = index as f64 / (count - 1).max(1) as f64;
@@ -116,7 +120,8 @@ fn draw_levels(hfps: &Hfps, panel: &mut Panel) -> Vec<Key> {
 }
 
 fn copies_panel(survey: &Survey, mut panel: Panel, points: &[(usize, DVec2)]) -> Result<(Panel, Vec<Key>)> {
-    let (system, hull) = (survey.system, survey.extent.hull.as_ref());
+    let system = survey.system;
+    let hull = survey.extent.hull.as_ref();
     panel.backdrop(points, &MAP_COLORS, 0.35)?;
     let mut keys = Vec::new();
     if let Some(hull) = hull {
@@ -151,7 +156,8 @@ fn mark_fixed_points(survey: &Survey, panel: &mut Panel) -> Key {
     let has_room = survey.maps.len() <= MAX_BADGES;
     for map in survey.system.chain().live_maps() {
         let Some(point) = survey.maps[map].fixed_point else { continue };
-        let (point, color) = (DVec2::from_slice(&projection.apply(&point)), map_color(map));
+        let point = DVec2::from_slice(&projection.apply(&point));
+        let color = map_color(map);
         if has_room { panel.badge(point, map + 1, &color) } else { panel.dot(point, 2.5, &color) }
     }
     match has_room {

@@ -22,7 +22,8 @@ pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> Value {
 }
 
 fn of_fractal(survey: &Survey) -> Value {
-    let (system, extent) = (survey.system, &survey.extent);
+    let system = survey.system;
+    let extent = &survey.extent;
     let maps = system.maps().iter().zip(&survey.maps).zip(system.chain().shares());
     json!({
         "name": survey.name,
@@ -67,10 +68,12 @@ fn of_bounds(bounds: Window, certified: bool, error: f64) -> Value {
 fn of_hfps(hfps: &Hfps, shortfall: f64) -> Value {
     let of_level = |level: &Level| {
         let [x, y] = ranges(level.ranges());
-        let (fixed_points, contour) = (of_points(&level.points), of_points(&level.contour));
+        let fixed_points = of_points(&level.points);
+        let contour = of_points(&level.contour);
         json!({"points": level.points.len(), "x": x, "y": y, "fixed_points": fixed_points, "contour": contour})
     };
-    let ([x, y], levels) = (ranges(hfps.ranges()), hfps.levels.iter().map(of_level).collect::<Value>());
+    let [x, y] = ranges(hfps.ranges());
+    let levels = hfps.levels.iter().map(of_level).collect::<Value>();
     json!({"x": x, "y": y, "settled": hfps.settled, "shortfall": shortfall, "levels": levels})
 }
 

@@ -28,7 +28,8 @@ pub struct Panel {
 impl Panel {
     /// Shows `window` undistorted.
     pub fn new(window: Window) -> Self {
-        let (center, longest) = (window.center(), window.size().max_element());
+        let center = window.center();
+        let longest = window.size().max_element();
         let is_point = longest <= 1e-13 * center.abs().max_element() + 1e-300;
         let longest = if is_point { center.abs().max_element().max(1.0) } else { longest };
         let scale = LONG_SIDE * (1.0 - 2.0 * MARGIN) / longest;
@@ -92,7 +93,8 @@ impl Panel {
         encoder.set_palette(palette);
         let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels));
         written.map_err(|cause| Error::new(format!("cannot encode the plot's picture: {cause}")))?;
-        let ([width, height], data) = (self.size.to_array(), STANDARD.encode(bytes));
+        let [width, height] = self.size.to_array();
+        let data = STANDARD.encode(bytes);
         self.content += &format!(
             "<image width=\"{width}\" height=\"{height}\" xlink:href=\"data:image/png;base64,{data}\"/>\n"
         );
@@ -106,7 +108,8 @@ impl Panel {
 
     /// Round values along an axis, far enough apart for their labels: the place and the label of each.
     fn ticks(&self, axis: usize) -> Vec<(f64, String)> {
-        let (middle, half) = (self.center[axis], self.size[axis] / 2.0 / self.scale);
+        let middle = self.center[axis];
+        let half = self.size[axis] / 2.0 / self.scale;
         let decade = 10f64.powf((45.0 / self.scale).log10().floor());
         let spaced = |step: f64| {
             let first = ((middle - half) / step).ceil();

@@ -76,7 +76,8 @@ impl<'a> Survey<'a> {
 
     /// The most by which the HFPS ranges miss a side of the bounds; zero when they reach them all.
     pub fn shortfall(&self, hfps: &Hfps) -> f64 {
-        let (found, bounds) = (hfps.ranges(), self.extent.bounds);
+        let found = hfps.ranges();
+        let bounds = self.extent.bounds;
         let gap = (found.min - bounds.min).max(bounds.max - found.max).max_element();
         let noise = 2.0 * self.extent.error + NOTABLE_SHORTFALL * bounds.size().max_element();
         if gap > noise { gap } else { 0.0 }
@@ -103,8 +104,8 @@ pub fn bounds_of_all(surveys: &[Survey]) -> Window {
 /// they are chosen to cover it evenly.
 pub fn sample(system: &System, extent: &Extent, steps: usize, mut visit: impl FnMut(usize, DVec2)) {
     let evened = extent.certified.then(|| system.with_weights(&weights::even(system)).ok()).flatten();
-    let (mut orbit, projection) =
-        (Orbit::new(evened.as_ref().unwrap_or(system), 0), system.world_from_state());
+    let mut orbit = Orbit::new(evened.as_ref().unwrap_or(system), 0);
+    let projection = system.world_from_state();
     for _ in 0..steps {
         orbit.step();
         if system.maps()[orbit.map].visibility > 0.0 {

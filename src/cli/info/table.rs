@@ -19,7 +19,8 @@ pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> String {
 }
 
 fn of_fractal(survey: &Survey) -> String {
-    let (system, count) = (survey.system, survey.maps.len());
+    let system = survey.system;
+    let count = survey.maps.len();
     let space = match system.dim() {
         2 => "in the plane".to_owned(),
         3 => "in space; bounds and moments are those of its view".to_owned(),
@@ -32,7 +33,8 @@ fn of_fractal(survey: &Survey) -> String {
 }
 
 fn maps(survey: &Survey) -> String {
-    let (system, size) = (survey.system, survey.extent.bounds.size().max_element());
+    let system = survey.system;
+    let size = survey.extent.bounds.size().max_element();
     let header = ["map", "weight", "share", "contraction", "fixed point", "similarity", "plotted"];
     let mut rows = vec![header.map(String::from).to_vec()];
     for (index, (map, facts)) in system.maps().iter().zip(&survey.maps).enumerate() {
@@ -64,7 +66,8 @@ fn describe(similarity: &Similarity) -> String {
 }
 
 fn summary(survey: &Survey) -> String {
-    let (extent, size) = (&survey.extent, survey.extent.bounds.size().max_element());
+    let extent = &survey.extent;
+    let size = survey.extent.bounds.size().max_element();
     let standing = match extent.certified {
         true => format!("certified to {:.0e}", extent.error),
         false => "an estimate: the code is only known to contract on average".into(),
@@ -80,7 +83,8 @@ fn summary(survey: &Survey) -> String {
         }
         None => rows.push(("moments", "none: rare far points make the variance infinite".into())),
     }
-    let (exponent, error) = (survey.lyapunov.exponent, survey.lyapunov.error);
+    let exponent = survey.lyapunov.exponent;
+    let error = survey.lyapunov.error;
     rows.push(match exponent.is_finite() {
         true => ("Lyapunov exponent", format!("{exponent:.4} ± {error:.4}")),
         false => ("Lyapunov exponent", "-∞: some sequence of maps collapses everything to a point".into()),
@@ -111,7 +115,8 @@ fn search(survey: &Survey, hfps: &Hfps) -> String {
         0.0 => "reaches the certified bounds".to_owned(),
         gap => {
             let size = bounds.size().max_element();
-            let (distance, percent) = (number(gap, size), number(100.0 * gap / size, 100.0));
+            let distance = number(gap, size);
+            let percent = number(100.0 * gap / size, 100.0);
             format!("falls short of the certified bounds by {distance} ({percent}% of the size)")
         }
     };
@@ -120,7 +125,8 @@ fn search(survey: &Survey, hfps: &Hfps) -> String {
 
 fn ranges(window: Window, scale: Window) -> String {
     let show = |point: DVec2| point.to_array().map(|value| number(value, scale.size().max_element()));
-    let ([left, bottom], [right, top]) = (show(window.min), show(window.max));
+    let [left, bottom] = show(window.min);
+    let [right, top] = show(window.max);
     format!("x {left} to {right}, y {bottom} to {top}")
 }
 

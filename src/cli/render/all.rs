@@ -36,12 +36,15 @@ impl Monitor for Named<'_> {
 
 /// Entries that cannot be drawn are reported and passed over; it fails only if none can.
 pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
-    let (entries, folder) = (source::entries(&arguments.source, console)?, &arguments.output);
+    let entries = source::entries(&arguments.source, console)?;
+    let folder = &arguments.output;
     console.catch_interrupts();
     create_folder(folder)?;
     let sheet_path = folder.join(SHEET_NAME).with_extension("png");
     drop(PendingFile::create(&sheet_path)?);
-    let (count, mut taken, mut drawn) = (entries.len(), HashSet::from([SHEET_NAME.to_owned()]), Vec::new());
+    let count = entries.len();
+    let mut taken = HashSet::from([SHEET_NAME.to_owned()]);
+    let mut drawn = Vec::new();
     for (index, entry) in entries.into_iter().enumerate() {
         let path = folder.join(unused_stem(&entry.name, index + 1, &mut taken)).with_extension("png");
         let monitor = Named { name: &entry.name, part: Stretch::part(console, index, count) };

@@ -79,7 +79,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
 
 impl Arguments {
     fn draw(&self, scene: Scene, path: &Path, monitor: &dyn Monitor) -> Result<()> {
-        let (settings, scene) = (self.flags.settings(), self.flags.restyle(scene)?);
+        let settings = self.flags.settings();
+        let scene = self.flags.restyle(scene)?;
         let method = settings.method.or(scene.settings.method).unwrap_or_default();
         for flag in self.flags.idle_under(method) {
             monitor.warn(&format!("{flag} has no effect with --method {method}"));

@@ -13,17 +13,20 @@ const LARGEST_COORDINATE: f64 = 1e300;
 pub fn draw(system: &System, seed: u64, look: &Look) -> Pixels {
     let maps: Vec<DAffine2> = system.maps().iter().map(|map| map.affine.to_glam()).collect();
     let orbit = || {
-        let (mut dice, maps) = (Dice::new(system, seed), &maps);
+        let mut dice = Dice::new(system, seed);
+        let maps = &maps;
         std::iter::successors(Some(DVec2::ZERO), move |&point| {
             Some(maps[dice.roll(0)].transform_point2(point))
         })
         .take(look.points as usize)
         .take_while(|point| point.abs().cmplt(DVec2::splat(LARGEST_COORDINATE)).all())
     };
-    let (range, [width, height]) = (Window::around(orbit()), look.size.map(|side| side as usize));
+    let range = Window::around(orbit());
+    let [width, height] = look.size.map(|side| side as usize);
     let length = range.size().max(DVec2::splat(f64::MIN_POSITIVE));
     let span = DVec2::from(look.span().map(f64::from));
-    let (mut pixels, mut masks) = (vec![0; look.area()], Random::new(derive_seed(seed, 1)));
+    let mut pixels = vec![0; look.area()];
+    let mut masks = Random::new(derive_seed(seed, 1));
     let mut paint = |x: usize, y: usize, shade: u8| {
         if x < width && y < height {
             pixels[(height - 1 - y) * width + x] = shade;
@@ -31,7 +34,8 @@ pub fn draw(system: &System, seed: u64, look: &Look) -> Pixels {
     };
     for (index, point) in (0..).zip(orbit()) {
         let place = (point - range.min) / length * span + f64::from(look.pad);
-        let (x, y) = ((place.x as usize).min(width - 1), (place.y as usize).min(height - 1));
+        let x = (place.x as usize).min(width - 1);
+        let y = (place.y as usize).min(height - 1);
         let shade = (index & look.hue_mask()) as u8 + 1;
         if !look.has_patches {
             paint(x, y, shade);

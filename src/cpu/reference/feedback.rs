@@ -33,7 +33,8 @@ pub fn scatter(
             .flat_map(centers)
         {
             if medium.mode == Mode::Set {
-                let (held, gap) = (&mut target[index_in(area, pixel)], (point - pixel).as_vec2());
+                let held = &mut target[index_in(area, pixel)];
+                let gap = (point - pixel).as_vec2();
                 if gap.length() < unpack_offset(held[0]).length().min(KEEP_RADIUS) {
                     *held = [pack_offset(gap), medium.pack(recolor(payload))];
                 }

@@ -7,11 +7,13 @@ use crate::plan::greedy::{Finding, GreedyPlan, crossing};
 
 /// Equation 5: the first map of the tuple whose image lies nearest the point.
 pub fn choose_map(plan: &GreedyPlan, point: DVec2) -> usize {
-    let (mut nearest, mut best) = (f64::INFINITY, 0);
+    let mut nearest = f64::INFINITY;
+    let mut best = 0;
     for (index, tuple) in plan.tuples.iter().enumerate() {
         let distance = tuple.transform_point2(point).distance_squared(point);
         if distance < nearest {
-            (nearest, best) = (distance, index);
+            nearest = distance;
+            best = index;
         }
     }
     best / plan.tuples_per_map()
@@ -19,8 +21,11 @@ pub fn choose_map(plan: &GreedyPlan, point: DVec2) -> usize {
 
 /// Follows the orbit of `point`, in ball coordinates, until the budget is spent.
 pub fn follow(plan: &GreedyPlan, mut point: DVec2) -> Finding {
-    let (mut left, mut steps, mut color) = (plan.budget, 0.0, ColorStep::UNCHANGED);
-    let (mut domain, mut time) = (None, (point.length() > 1.0).then_some(0.0));
+    let mut left = plan.budget;
+    let mut steps = 0.0;
+    let mut color = ColorStep::UNCHANGED;
+    let mut domain = None;
+    let mut time = (point.length() > 1.0).then_some(0.0);
     while domain.is_none() || (left >= 0.0 && point.length_squared() <= plan.point_of_no_return.powi(2)) {
         let map = choose_map(plan, point);
         let inverse = &plan.inverses[map];
@@ -36,7 +41,9 @@ pub fn follow(plan: &GreedyPlan, mut point: DVec2) -> Finding {
             time = Some(steps + crossing(point.length(), next.length()));
         }
         domain.get_or_insert(map as u32);
-        (point, steps, color) = (next, steps + 1.0, color.after(inverse.color));
+        point = next;
+        steps = steps + 1.0;
+        color = color.after(inverse.color);
     }
     Finding {
         coverage: f32::from(point.length_squared() <= 1.0),

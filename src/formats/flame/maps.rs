@@ -87,7 +87,8 @@ impl Maps {
             }
         }
         let affine = |name: &str| Ok(affine_from_coefs(element.array(name)?.unwrap_or(IDENTITY)));
-        let (coefs, post): (Result<Affine>, Result<Affine>) = (affine("coefs"), affine("post"));
+        let coefs: Result<Affine> = affine("coefs");
+        let post: Result<Affine> = affine("post");
         let scaled = Affine::planar([scale, 0.0, 0.0, scale, 0.0, 0.0]).after(&coefs?);
         let speed = match element.last_of(&["color_speed", "symmetry"]) {
             Some(("symmetry", _)) => (1.0 - element.number_or("symmetry", 0.0)?) / 2.0,
@@ -138,7 +139,8 @@ impl Maps {
     /// The code, with its share of the points. A final transform that is applied only part of
     /// the time makes two. `solo` is the one map to plot, from 0.
     pub fn into_codes(mut self, solo: Option<usize>, warnings: &mut Vec<String>) -> Vec<(Code, f64)> {
-        let (count, has_table) = (self.maps.len(), self.has_table());
+        let count = self.maps.len();
+        let has_table = self.has_table();
         for (index, map) in self.maps.iter_mut().enumerate() {
             if solo.is_some_and(|solo| solo != index) {
                 map.visibility = 0.0;

@@ -37,7 +37,8 @@ fn coefs_from_affine(map: &Affine) -> [f64; 6] {
 }
 
 pub fn read(text: &Text) -> Result<Vec<Entry>> {
-    let (mut entries, mut scanner) = (Entries::new(text.name()), Scanner::new(text));
+    let mut entries = Entries::new(text.name());
+    let mut scanner = Scanner::new(text);
     loop {
         let number = entries.count() + 1;
         let name =

@@ -36,7 +36,8 @@ pub fn held(settings: &Settings) -> Settings {
 
 /// `layer` is the scene's only one, and planar.
 pub fn write(scene: &Scene, layer: &Layer) -> Result<String> {
-    let (system, settings) = (&layer.system, &scene.settings);
+    let system = &layer.system;
+    let settings = &scene.settings;
     let name = scene
         .name
         .replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");

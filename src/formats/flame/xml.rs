@@ -55,8 +55,9 @@ impl<'a> Scanner<'a> {
     pub fn new(text: &'a Text) -> Self {
         let mut reader = Reader::from_str(text.content());
         let config = reader.config_mut();
-        (config.check_end_names, config.allow_unmatched_ends, config.allow_dangling_amp) =
-            (false, true, true);
+        config.check_end_names = false;
+        config.allow_unmatched_ends = true;
+        config.allow_dangling_amp = true;
         Self { text, reader, depth: 0, open: None }
     }
 

@@ -58,12 +58,13 @@ fn affine(table: &Table) -> Result<Affine> {
         }
         "scale" => {
             let dim = table.get("offset").map_or(Ok(2), |node| dimension(&node))?;
-            let (degrees, mirror) =
-                (table.read("rotate")?.unwrap_or(0.0), table.read("mirror")?.unwrap_or(false));
+            let degrees = table.read("rotate")?.unwrap_or(0.0);
+            let mirror = table.read("mirror")?.unwrap_or(false);
             Ok(Optical { dim, scale: node.read()?, degrees, mirror, offset: offset(dim)? }.to_affine())
         }
         "toward" => {
-            let (dim, ratio) = (dimension(&node)?, table.require("ratio")?);
+            let dim = dimension(&node)?;
+            let ratio = table.require("ratio")?;
             let ratio = if ratio.value().is_array() { point(&ratio, dim)? } else { [ratio.read()?; MAX_DIM] };
             Ok(Difference { dim, toward: point(&node, dim)?, ratio, offset: offset(dim)? }.to_affine())
         }

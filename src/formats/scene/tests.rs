@@ -37,7 +37,8 @@ fn random_color_step(random: &mut Random) -> Option<ColorStep> {
 }
 
 fn random_layer(random: &mut Random) -> Layer {
-    let (dim, count) = (2 + random.below(5), 1 + random.below(4));
+    let dim = 2 + random.below(5);
+    let count = 1 + random.below(4);
     let map = |index: usize| Map {
         affine: random_affine(random, dim),
         weight: random.unit(),

@@ -61,7 +61,8 @@ pub fn split(text: &Text) -> Result<(Separator, Vec<Line<'_>>)> {
     let separator = (marks.into_iter().chain([Separator::Spaces, Separator::Loose]))
         .min_by_key(|&separator| sample.iter().filter(|line| !separator.makes_a_row(line)).count())
         .unwrap_or(Separator::Loose);
-    let (mut split, mut total) = (Vec::new(), 0);
+    let mut split = Vec::new();
+    let mut total = 0;
     for line in lines() {
         let is_comment = is_comment(line);
         let mut cells =

@@ -47,7 +47,8 @@ impl<'a> Header<'a> {
     }
 
     fn read(text: &Text, line: &'a Line<'a>) -> Result<Option<Self>> {
-        let (mut places, mut repeated) = ([None; 7], None);
+        let mut places = [None; 7];
+        let mut repeated = None;
         for (place, cell) in line.cells.iter().enumerate() {
             if column_named(cell).is_some_and(|column| places[column].replace(place).is_some()) {
                 repeated = Some(cell);

@@ -141,7 +141,8 @@ fn by_order<'a>(
     if !labelled && has_index(text, &rows, header)? {
         rows.iter_mut().for_each(|row| _ = row.remove(0));
     }
-    let (count, first) = (rows[0].len(), body[0].first());
+    let count = rows[0].len();
+    let first = body[0].first();
     let advice = comma_advice(body[0], separator);
     match header.map(Header::order) {
         Some(order) if order.len() == count => {

@@ -10,7 +10,8 @@ const FIRST: &str = ".5 0 0 .5 0 0; .5 0 0 .5 0 100; .5 0 0 .5 100 0";
 const SECOND: &str = ".4 0 0 .4 0 180; .4 0 0 .4 0 300; .4 0 0 .4 180 180";
 
 fn plotted(system: &System) -> Vec<DVec2> {
-    let (mut orbit, world) = (Orbit::new(system, 7), system.world_from_state());
+    let mut orbit = Orbit::new(system, 7);
+    let world = system.world_from_state();
     let next = |_| {
         orbit.step();
         DVec2::from_slice(&world.apply(&orbit.point))
@@ -22,7 +23,10 @@ fn plotted(system: &System) -> Vec<DVec2> {
 fn pseudocode(combine: impl Fn(DVec2, DVec2) -> DVec2, previous_must_be: Option<usize>) -> Vec<DVec2> {
     let points =
         [[0, 0], [0, 200], [200, 0], [0, 300], [0, 500], [300, 300]].map(|p| glam::IVec2::from(p).as_dvec2());
-    let (mut a, mut b, mut previous, mut random) = (DVec2::ZERO, DVec2::ZERO, 0, Random::new(8));
+    let mut a = DVec2::ZERO;
+    let mut b = DVec2::ZERO;
+    let mut previous = 0;
+    let mut random = Random::new(8);
     let mut plot = Vec::new();
     for _ in 0..STEPS {
         let ran = random.below(3);
@@ -50,7 +54,8 @@ fn distance(left: &[DVec2], right: &[DVec2], cell: f64) -> f64 {
 
 #[test]
 fn the_general_model_draws_what_the_pseudocode_does() {
-    let (first, second) = (planar(FIRST), planar(SECOND));
+    let first = planar(FIRST);
+    let second = planar(SECOND);
     let model = |mix: [f64; 2], shift: f64, after: Option<usize>| {
         let after = Vec::from_iter(after.map(|map| map + 1));
         plotted(
@@ -84,7 +89,8 @@ fn the_papers_blends_have_their_exact_means() {
 
 #[test]
 fn a_whole_share_or_a_twin_gives_the_code_itself() {
-    let (fern, other) = (planar(FERN), planar(FIRST));
+    let fern = planar(FERN);
+    let other = planar(FIRST);
     let alone = plotted(&fern);
     let cases: [(&[&System], &[f64], &[usize]); 5] = [
         (&[&fern, &other], &[1.0, 0.0], &[]),

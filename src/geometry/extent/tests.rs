@@ -16,7 +16,8 @@ const RANGES: [(&str, [f64; 4]); 8] = [
 ];
 
 fn assert_ranges(system: &System, ranges: [f64; 4]) {
-    let (extent, expected) = (Extent::of(system).unwrap(), Window::from_ranges(ranges));
+    let extent = Extent::of(system).unwrap();
+    let expected = Window::from_ranges(ranges);
     let allowed = 1e-7 * expected.size().max_element();
     assert!(extent.certified && extent.error <= allowed, "{ranges:?}: error {}", extent.error);
     let miss = (extent.bounds.min - expected.min).abs().max((extent.bounds.max - expected.max).abs());
@@ -47,8 +48,10 @@ fn the_support_search_finds_the_same_ranges() {
 fn sampled_points_stay_inside_and_come_close_to_each_side() {
     for (seed, kind) in (0..).zip(Kind::ALL.repeat(15)) {
         let system = random_system(kind, seed);
-        let (extent, points) = (Extent::of(&system).unwrap(), plotted_points(&system, 100_000));
-        let (sampled, size) = (Window::around(points.clone()), extent.bounds.size().max_element());
+        let extent = Extent::of(&system).unwrap();
+        let points = plotted_points(&system, 100_000);
+        let sampled = Window::around(points.clone());
+        let size = extent.bounds.size().max_element();
         let case = format!("{kind:?} {seed}: {:?} ± {}, sampled {sampled:?}", extent.bounds, extent.error);
         assert!(extent.certified && extent.error <= 1e-7 * size, "{case}");
         assert!(extent.bounds.grown(1e-13 * size).contains(&sampled), "{case}");

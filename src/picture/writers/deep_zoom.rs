@@ -37,7 +37,8 @@ impl DeepZoom {
         let name = path.file_stem().unwrap_or_default();
         let mut folder_name = name.to_owned();
         folder_name.push("_files");
-        let (tiles_path, page_path) = (path.with_file_name(&folder_name), path.with_extension("html"));
+        let tiles_path = path.with_file_name(&folder_name);
+        let page_path = path.with_extension("html");
         check_replaceable(&tiles_path, &page_path)?;
 
         let [width, height] = spec.size;

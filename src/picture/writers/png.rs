@@ -78,7 +78,8 @@ impl<W: Write> Encoder for Png<W> {
     }
 
     fn write_bands(&mut self, rows: &[u8]) -> io::Result<()> {
-        let (format, row_bytes) = (self.format, self.row_bytes);
+        let format = self.format;
+        let row_bytes = self.row_bytes;
         let bands = rows.par_chunks(self.band_rows() * row_bytes).with_max_len(1).map(|band| {
             let lines = scanlines(band, row_bytes, format);
             Ok((deflate::compress_part(&lines)?, adler32(ADLER_OF_NOTHING, &lines), lines.len()))
@@ -98,7 +99,8 @@ impl<W: Write> Encoder for Png<W> {
 
 /// The band's rows as PNG wants them: big-endian, filtered, each after its filter's number.
 fn scanlines(band: &[u8], row_bytes: usize, format: PixelFormat) -> Vec<u8> {
-    let (rows, pixel_bytes) = (band.len() / row_bytes, format.bytes_per_pixel());
+    let rows = band.len() / row_bytes;
+    let pixel_bytes = format.bytes_per_pixel();
     let filter = choose_filter(&band[rows / 2 * row_bytes..][..row_bytes], pixel_bytes);
     let mut lines = Vec::with_capacity(band.len() + rows);
     for row in band.chunks_exact(row_bytes) {

@@ -45,10 +45,13 @@ impl Level {
 
     /// Writes one row of tiles, and passes it on at half the size.
     pub fn write_band(&mut self, band: &[u8]) -> io::Result<()> {
-        let (row_bytes, pixel_bytes) = (self.spec.row_bytes(), self.spec.format.bytes_per_pixel());
-        let (width, rows) = (self.spec.size[0] as usize, band.len() / row_bytes);
+        let row_bytes = self.spec.row_bytes();
+        let pixel_bytes = self.spec.format.bytes_per_pixel();
+        let width = self.spec.size[0] as usize;
+        let rows = band.len() / row_bytes;
         (0..width.div_ceil(TILE_SIDE)).into_par_iter().try_for_each(|column| {
-            let (left, right) = (column * TILE_SIDE, width.min((column + 1) * TILE_SIDE));
+            let left = column * TILE_SIDE;
+            let right = width.min((column + 1) * TILE_SIDE);
             let lines: Vec<_> =
                 band.chunks(row_bytes).map(|row| &row[left * pixel_bytes..right * pixel_bytes]).collect();
             let tile = ImageSpec::plain([(right - left) as u32, rows as u32], self.spec.format);
@@ -60,7 +63,8 @@ impl Level {
     }
 
     fn take_halved(&mut self, finer_band: &[u8], finer_row_bytes: usize) -> io::Result<()> {
-        let (row_bytes, channels) = (self.spec.row_bytes(), self.spec.format.channels);
+        let row_bytes = self.spec.row_bytes();
+        let channels = self.spec.format.channels;
         let mut held = std::mem::take(&mut self.held);
         let start = held.len();
         held.resize(start + finer_band.len().div_ceil(2 * finer_row_bytes) * row_bytes, 0);
@@ -88,7 +92,8 @@ impl Level {
 /// Averages blocks of two by two in linear light, so that fine bright detail keeps its
 /// brightness from afar. With four channels, colours are weighted by their alpha.
 fn halve<const CHANNELS: usize>(pair: [&[u8]; 2], half: &mut [u8]) {
-    let (linear, srgb) = (&*LINEAR, &*SRGB);
+    let linear = &*LINEAR;
+    let srgb = &*SRGB;
     let [upper, lower] = pair.map(|row| row.as_chunks::<CHANNELS>().0);
     let blocks = upper.chunks(2).zip(lower.chunks(2));
     for (pixel, (upper, lower)) in half.as_chunks_mut::<CHANNELS>().0.iter_mut().zip(blocks) {

@@ -58,7 +58,8 @@ fn lossless_files_hold_the_pixels_however_the_rows_arrive() {
     }
     for (name, channels, sample) in cases {
         for size in [[1, 1], [1, 300], [521, 1], [311, 523]] {
-            let ((_folder, path), spec) = (scratch(name), spec(size, channels, sample));
+            let (_folder, path) = scratch(name);
+            let spec = spec(size, channels, sample);
             let pixels = picture(&spec);
             let file = write(&path, &spec, &pixels, 1000);
             let image = image::load_from_memory(&file).unwrap();
@@ -108,7 +109,8 @@ fn tiff_becomes_bigtiff_past_four_gibibytes() {
 
 #[test]
 fn jpeg_is_close_to_its_pixels() {
-    let ((_folder, path), spec) = (scratch("a.JPG"), spec([50, 70], Channels::Rgb, Sample::U8));
+    let (_folder, path) = scratch("a.JPG");
+    let spec = spec([50, 70], Channels::Rgb, Sample::U8);
     let pixels: Vec<u8> = (0..70).flat_map(|y| (0..50).flat_map(move |x| [5 * x, 3 * y, 90])).collect();
     let image = image::load_from_memory(&write(&path, &spec, &pixels, 9)).unwrap();
     assert_eq!(image.as_bytes().len(), pixels.len());
@@ -117,7 +119,8 @@ fn jpeg_is_close_to_its_pixels() {
 
 #[test]
 fn npy_has_the_header_that_numpy_writes() {
-    let ((_folder, path), spec) = (scratch("a.npy"), spec([3, 2], Channels::Gray, Sample::U64));
+    let (_folder, path) = scratch("a.npy");
+    let spec = spec([3, 2], Channels::Gray, Sample::U64);
     let file = write(&path, &spec, &picture(&spec), 1);
     let header = b"\x93NUMPY\x01\x00v\x00{'descr': '<u8', 'fortran_order': False, 'shape': (2, 3), }";
     assert_eq!((file[..128].trim_ascii_end(), file[127]), (&header[..], b'\n'));
@@ -144,7 +147,8 @@ fn what_cannot_be_written_is_refused_at_once() {
 #[test]
 fn an_unfinished_image_leaves_the_older_file_alone() {
     for name in ["a.png", "a.tif", "a.jpg", "a.dzi"] {
-        let ((folder, path), spec) = (scratch(name), spec([9, 600], Channels::Rgb, Sample::U8));
+        let (folder, path) = scratch(name);
+        let spec = spec([9, 600], Channels::Rgb, Sample::U8);
         fs::write(&path, "older").unwrap();
         let mut sink = open(&path, &spec, DEFAULT_MEMORY).unwrap();
         sink.write_rows(&vec![7; 599 * spec.row_bytes()]).unwrap();
@@ -155,14 +159,16 @@ fn an_unfinished_image_leaves_the_older_file_alone() {
 
 #[test]
 fn a_pyramid_holds_the_pixels_and_every_level() {
-    let ((folder, path), spec) = (scratch("a.dzi"), spec([700, 1031], Channels::Rgb, Sample::U8));
+    let (folder, path) = scratch("a.dzi");
+    let spec = spec([700, 1031], Channels::Rgb, Sample::U8);
     let pixels = picture(&spec);
     write(&path, &spec, &pixels, 100);
     assert_eq!(names_in(folder.path()), ["a.dzi", "a.html", "a_files"]);
     let level = |number: u32| {
         let [width, height] = spec.size.map(|side| side.div_ceil(1 << (11 - number)));
         let mut whole = image::RgbImage::new(width, height);
-        let (tiles, mut area) = (folder.path().join(format!("a_files/{number}")), 0);
+        let tiles = folder.path().join(format!("a_files/{number}"));
+        let mut area = 0;
         for name in names_in(&tiles) {
             let [x, y] = [0, 2].map(|place| 256 * name[place..=place].parse::<u32>().unwrap());
             let tile = image::open(tiles.join(name)).unwrap().into_rgb8();
@@ -229,7 +235,9 @@ fn animate(name: &str, spec: &ImageSpec, stages: &[Vec<u8>]) -> Vec<image::Frame
 
 #[test]
 fn animations_show_each_stage_alone_and_rest_on_the_last() {
-    let (clear, red, blue) = ([0; 4], [255, 0, 0, 255], [0, 0, 255, 255]);
+    let clear = [0; 4];
+    let red = [255, 0, 0, 255];
+    let blue = [0, 0, 255, 255];
     let stages = [[red, clear, blue].concat(), [clear, blue, clear].concat(), [red; 3].concat()];
     for name in ["a.gif", "a.apng"] {
         let frames = animate(name, &spec([3, 1], Channels::Rgba, Sample::U8), &stages);

@@ -138,7 +138,8 @@ impl Encoder for Tiff {
 
     fn write_bands(&mut self, rows: &[u8]) -> io::Result<()> {
         const TILES_AT_ONCE: usize = 128;
-        let (row_bytes, step) = (self.spec.row_bytes(), self.tile_row_bytes());
+        let row_bytes = self.spec.row_bytes();
+        let step = self.tile_row_bytes();
         let bands = rows.chunks(self.tile[1] * row_bytes);
         let places: Vec<_> =
             bands.flat_map(|band| (0..row_bytes).step_by(step).map(move |start| (band, start))).collect();
