@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs the tests. They need a GPU adapter and flam3-render; on Debian or Ubuntu, whichever is
+# Runs the tests. They use a GPU adapter and flam3-render; on Debian or Ubuntu, whichever is
 # missing is installed first. Arguments go to `cargo test`.
 set -eu
 cd "$(dirname "$0")/.."
@@ -20,3 +20,15 @@ if [ -n "$packages" ] && command -v apt-get >/dev/null; then
 fi
 
 cargo test --locked "$@"
+[ $# = 0 ] || exit 0
+
+# Cargo has just listed these as ignored. Under CI they always run, so a missing input fails.
+run_or_skip() {
+    if [ "$2" = found ] || [ -n "${CI:-}" ]; then
+        cargo test --locked --test fernery -- --ignored "$1::"
+    else
+        echo "skipped: the $1 tests need $3"
+    fi
+}
+run_or_skip flam3 "$(command -v flam3-render >/dev/null && echo found)" flam3-render
+run_or_skip corpus "$([ -d ../shared/corpus ] && echo found)" ../shared/corpus

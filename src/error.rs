@@ -7,15 +7,18 @@ use std::path::Path;
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why something failed, as a message for the user that names the place and the remedy.
+///
+/// Errors and warnings write a setting as `‹samples›`, or with a value as `‹method = chaos›`, so
+/// that a front end can put it in its own terms.
 #[derive(Clone, Debug)]
 pub struct Error {
-    kind: Kind,
+    kind: ErrorKind,
     message: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    /// The command line contradicts itself: exit status 2.
+pub(crate) enum ErrorKind {
+    /// The caller asked for something that contradicts itself or is out of range.
     Usage,
     /// The GPU failed in a way that smaller work may avoid.
     Device,
@@ -25,14 +28,14 @@ pub(crate) enum Kind {
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self::of_kind(Kind::Other, message)
+        Self::of_kind(ErrorKind::Other, message)
     }
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
-        Self::of_kind(Kind::Usage, message)
+        Self::of_kind(ErrorKind::Usage, message)
     }
 
-    pub(crate) fn of_kind(kind: Kind, message: impl Into<String>) -> Self {
+    pub(crate) fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
         Self { kind, message }
     }
@@ -47,7 +50,7 @@ impl Error {
         Self::of_kind(self.kind, format!("{place}: {}", self.message))
     }
 
-    pub(crate) fn kind(&self) -> Kind {
+    pub(crate) fn kind(&self) -> ErrorKind {
         self.kind
     }
 }

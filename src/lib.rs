@@ -14,26 +14,38 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+// Some jobs, such as data sets and fitting, are reached only through the command.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod analysis;
+#[cfg(feature = "cli")]
 mod cli;
-mod cpu;
 mod dataset;
+mod device;
+mod edit;
 mod error;
+mod files;
+mod film;
 mod fit;
 mod formats;
 mod geometry;
-mod gpu;
+mod methods;
 mod model;
 mod monitor;
-mod picture;
-mod plan;
+mod output;
+mod prefix;
 mod random;
 mod render;
+#[cfg(test)]
+mod shader_tests;
+mod spare;
 mod sync;
+mod walker;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::{Error, Result};
-pub use model::{Device, Method, Scene, Settings, Style};
+pub use model::{Budget, Device, Method, Scene, Search, Settings, Style};
 pub use monitor::Monitor;
 pub use render::renderer::{Image, Renderer};

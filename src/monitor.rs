@@ -1,6 +1,8 @@
 //! How a job reports to its caller.
 
-use crate::error::{Error, Kind, Result};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::error::{Error, ErrorKind, Result};
 
 /// Receives a job's progress and warnings, and can stop it. `()` ignores everything.
 ///
@@ -22,19 +24,19 @@ impl Monitor for () {}
 
 pub(crate) fn stop_if_cancelled(monitor: &dyn Monitor) -> Result<()> {
     if monitor.is_cancelled() {
-        return Err(Error::of_kind(Kind::Cancelled, "interrupted"));
+        return Err(Error::of_kind(ErrorKind::Cancelled, "interrupted"));
     }
     Ok(())
 }
 
-/// One stretch of a larger job: its progress from 0 to 1 covers `start..start + length`.
-pub(crate) struct Stretch<'a> {
+/// One part of a larger job: its progress from 0 to 1 covers `start..start + length`.
+pub(crate) struct Subtask<'a> {
     pub whole: &'a dyn Monitor,
     pub start: f64,
     pub length: f64,
 }
 
-impl<'a> Stretch<'a> {
+impl<'a> Subtask<'a> {
     /// Part `index` of `count` equal parts.
     pub fn part(whole: &'a dyn Monitor, index: usize, count: usize) -> Self {
         let length = 1.0 / count as f64;
@@ -43,7 +45,7 @@ impl<'a> Stretch<'a> {
     }
 }
 
-impl Monitor for Stretch<'_> {
+impl Monitor for Subtask<'_> {
     fn progress(&self, fraction: f64) {
         self.whole.progress(self.start + self.length * fraction.min(1.0));
     }
@@ -54,5 +56,29 @@ impl Monitor for Stretch<'_> {
 
     fn is_cancelled(&self) -> bool {
         self.whole.is_cancelled()
+    }
+}
+
+/// Counts finished work toward an expected total, from any thread.
+pub(crate) struct Progress<'a> {
+    monitor: &'a dyn Monitor,
+    expected: f64,
+    done: AtomicU64,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(monitor: &'a dyn Monitor, expected: f64) -> Self {
+        Self { monitor, expected, done: AtomicU64::new(0) }
+    }
+
+    /// Reports that `amount` more is done, and fails if the job has been cancelled.
+    pub fn advance(&self, amount: u64) -> Result<()> {
+        let done = self.done.fetch_add(amount, Ordering::Relaxed) + amount;
+        self.monitor.progress((done as f64 / self.expected).min(1.0));
+        self.stop_if_cancelled()
+    }
+
+    pub fn stop_if_cancelled(&self) -> Result<()> {
+        stop_if_cancelled(self.monitor)
     }
 }

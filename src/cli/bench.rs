@@ -3,14 +3,14 @@
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::console::{Console, print};
+use super::console::{Console, print, with_flags};
 use super::devices::{describe_adapter, describe_cpu, summary};
+use crate::device::adapters;
+use crate::device::backend::Backend;
+use crate::device::gpu::Gpu;
 use crate::error::{Result, bail};
-use crate::gpu::adapters;
-use crate::gpu::device::Gpu;
-use crate::monitor::{Monitor, Stretch, stop_if_cancelled};
-use crate::render::backend::Backend;
-use crate::render::trial::Trial;
+use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
+use crate::render::benchmark::Benchmark;
 
 /// Measure each method on every adapter and on the CPU, and check the results
 #[derive(Args)]
@@ -31,17 +31,18 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<()> {
     let console = Console::new();
     console.catch_interrupts();
-    let quiet = Stretch { whole: &console, start: 0.0, length: 0.0 };
-    let trials = Trial::all(&quiet)?;
+    let quiet = Subtask { whole: &console, start: 0.0, length: 0.0 };
+    let benchmarks = Benchmark::all(&quiet)?;
     let adapters = adapters::all();
     let mut devices = Vec::new();
-    let steps = (adapters.len() + 1) * trials.len();
+    let steps = (adapters.len() + 1) * benchmarks.len();
     for (order, adapter) in adapters.iter().map(Some).chain([None]).enumerate() {
-        let backend = adapter.map_or(Ok(Backend::Cpu), |adapter| Gpu::open_timed(adapter).map(Backend::Gpu));
+        let backend =
+            adapter.map_or(Ok(Backend::cpu()), |adapter| Gpu::open_timed(adapter).map(Backend::Gpu));
         let mut results = Vec::new();
-        for trial in &trials {
-            let start = (order * trials.len() + results.len()) as f64 / steps as f64;
-            results.push(measure(trial, &backend, &Stretch { whole: &console, start, length: 0.0 }));
+        for benchmark in &benchmarks {
+            let start = (order * benchmarks.len() + results.len()) as f64 / steps as f64;
+            results.push(measure(benchmark, &backend, &Subtask { whole: &console, start, length: 0.0 }));
             stop_if_cancelled(&console)?;
         }
         let mut device = adapter.map_or_else(describe_cpu, describe_adapter);
@@ -65,20 +66,20 @@ pub fn run(arguments: Arguments) -> Result<()> {
     Ok(())
 }
 
-fn measure(trial: &Trial, backend: &Result<Backend>, monitor: &dyn Monitor) -> Value {
-    let method = trial.method.to_string();
-    let unit = format!("{} a second", trial.unit);
-    match backend.clone().and_then(|backend| trial.run(&backend, monitor)) {
+fn measure(benchmark: &Benchmark, backend: &Result<Backend>, monitor: &dyn Monitor) -> Value {
+    let method = benchmark.method.to_string();
+    let unit = format!("{} a second", benchmark.unit);
+    match backend.clone().and_then(|backend| benchmark.run(&backend, monitor)) {
         Err(error) => {
-            json!({"method": method, "name": trial.name, "passed": false, "error": error.to_string()})
+            json!({"method": method, "name": benchmark.name, "passed": false, "error": with_flags(&error.to_string())})
         }
         Ok(timing) => {
             let rates = &timing.rates;
-            let median = timing.rates[timing.rates.len() / 2];
+            let median = rates[rates.len() / 2];
             json!({
                 "method": method,
-                "name": trial.name,
-                "code": trial.code,
+                "name": benchmark.name,
+                "code": benchmark.code,
                 "unit": unit,
                 "warm_up_seconds": timing.warm_up_seconds,
                 "runs": rates.len(),
@@ -88,8 +89,8 @@ fn measure(trial: &Trial, backend: &Result<Backend>, monitor: &dyn Monitor) -> V
                 "spread": (rates[rates.len() - 1] - rates[0]) / median,
                 "by_device_clock": timing.device_rate,
                 "difference": timing.difference,
-                "tolerance": trial.tolerance,
-                "passed": timing.difference <= trial.tolerance,
+                "tolerance": benchmark.tolerance,
+                "passed": timing.difference <= benchmark.tolerance,
             })
         }
     }

@@ -6,14 +6,15 @@ use clap::{ArgGroup, Args};
 
 use super::console::Console;
 use super::values;
+use crate::analysis::extent::Extent;
+use crate::edit::blend::Blend;
 use crate::error::{Error, Result, bail};
-use crate::formats::output::{PendingFile, extension_of};
-use crate::formats::{save, source};
-use crate::geometry::blend::Blend;
-use crate::geometry::extent::Extent;
+use crate::files::paths::extension_of;
+use crate::files::pending::PendingFile;
+use crate::files::{save, source};
 use crate::model::{Device, Layer, Scene, Settings, Window};
 use crate::monitor::{Monitor, stop_if_cancelled};
-use crate::render::animate;
+use crate::render::renderer::Renderer;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -69,7 +70,7 @@ pub struct Arguments {
     #[arg(value_parser = values::positive_count::<u64>)]
     samples: Option<u64>,
     /// Where the frames are drawn [default: auto]
-    #[arg(long, help_heading = "Sweep", requires = "sweep", value_parser = values::named::<Device>(Device::NAMES))]
+    #[arg(long, help_heading = "Sweep", requires = "sweep", value_parser = values::named::<Device>())]
     device: Option<Device>,
 }
 
@@ -126,16 +127,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
         };
         // It has shown that the path can be written; the animation opens its own.
         drop(file);
-        return animate(
-            &frames,
-            &settings,
-            arguments.device.unwrap_or_default(),
-            &arguments.output,
-            &console,
-        );
+        let renderer = Renderer::new(arguments.device.unwrap_or_default()).monitor(&console);
+        return renderer.save_sequence(&frames, &settings, &arguments.output);
     }
     let scene = blended(&parts, &recipe)?;
-    if let Err(cause) = Extent::of(&scene.layers[0].system) {
+    if let Err(cause) = extent_of(&scene) {
         console.warn(&format!("this blend cannot be drawn; try a milder mix: {cause}"));
     }
     save::save(&scene, file, &console)
@@ -156,17 +152,19 @@ fn swept(parts: &[Scene], last: &Blend, count: u32, monitor: &dyn Monitor) -> Re
     for index in 0..count {
         stop_if_cancelled(monitor)?;
         let scene = blended(parts, &last.partly(f64::from(index) / f64::from(count - 1)))?;
-        let extent = Extent::of(&scene.layers[0].system);
+        let extent = extent_of(&scene);
         bounds = bounds.union(extent.map_err(|cause| cause.within(format!("frame {}", index + 1)))?.bounds);
         frames.push(scene);
     }
     Ok((frames, bounds))
 }
 
-/// The blend has the first code's colours.
 fn blended(parts: &[Scene], recipe: &Blend) -> Result<Scene> {
-    let systems: Vec<_> = parts.iter().map(|part| &part.layers[0].system).collect();
+    let layers: Vec<Layer> = parts.iter().map(|part| part.layers[0].clone()).collect();
     let names: Vec<&str> = parts.iter().map(Scene::name).collect();
-    let layer = Layer { palette: parts[0].layers[0].palette.clone(), ..Layer::new(recipe.of(&systems)?) };
-    Scene::new(&names.join("+"), vec![layer])
+    Scene::new(&names.join("+"), vec![recipe.of_layers(&layers)?])
+}
+
+fn extent_of(blend: &Scene) -> Result<Extent> {
+    Extent::of(&blend.layers[0].system.affine_for("a blend")?)
 }

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 use std::io::{self, ErrorKind, Write};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -28,6 +28,28 @@ pub fn print(text: &str) -> Result<()> {
 pub fn note(text: &str) {
     // There is nowhere left to report a failure to report.
     let _ = writeln!(io::stderr(), "{}", printable(text));
+}
+
+/// A message from the library, with each `‹setting›` or `‹setting = value›` in it written as its flag.
+pub fn with_flags(message: &str) -> String {
+    let mut parts = message.split('‹');
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let mention = part.split_once('›').map(|(mention, rest)| (mention.replacen(" = ", " ", 1), rest));
+        // Users' own text may hold the marks too.
+        match mention.filter(|(mention, _)| mention.split(' ').next().is_some_and(is_flag)) {
+            Some((mention, rest)) => text += &format!("--{mention}{rest}"),
+            None => text += &format!("‹{part}"),
+        }
+    }
+    text
+}
+
+/// The names of the flags of all commands.
+pub static FLAG_NAMES: OnceLock<HashSet<String>> = OnceLock::new();
+
+fn is_flag(name: &str) -> bool {
+    FLAG_NAMES.get().is_some_and(|names| names.contains(name))
 }
 
 /// Keeps text from users' files from acting on the terminal.
@@ -77,7 +99,7 @@ impl Monitor for Console {
 
     fn warn(&self, message: &str) {
         if self.warned.lock().is_ok_and(|mut warned| warned.insert(message.to_owned())) {
-            self.note(&format!("warning: {message}"));
+            self.note(&format!("warning: {}", with_flags(message)));
         }
     }
 

@@ -7,9 +7,10 @@ use clap::Args;
 use super::console::Console;
 use super::values;
 use crate::error::{Error, Result};
-use crate::formats::output::{PendingFile, extension_of};
+use crate::files::paths::extension_of;
+use crate::files::pending::PendingFile;
+use crate::files::{save, source};
 use crate::formats::scene::{Form, to_toml_in_form};
-use crate::formats::{save, source};
 
 /// Write a code in another format
 #[derive(Args)]
@@ -25,7 +26,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// How a .toml file gives each map [default: matrix]
-    #[arg(long, value_parser = values::named::<Form>(Form::NAMES))]
+    #[arg(long, value_parser = values::named::<Form>())]
     form: Option<Form>,
 }
 

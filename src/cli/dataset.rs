@@ -4,15 +4,18 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{ArgGroup, Args};
-use rayon::ThreadPool;
 
 use super::console::{self, Console};
+use super::threads::Threads;
 use super::values;
-use crate::dataset::recipe::{Drawing, FLIPS, Format, Mode, Recipe};
-use crate::dataset::search::{Rule, Search};
-use crate::dataset::{Job, Tally, classes, stored_search};
-use crate::error::{Error, Result};
-use crate::formats::output::{PendingFile, create_folder};
+use crate::dataset::classes;
+use crate::dataset::recipe::{FLIPS, ImageRecipe, Packaging, PaintMode, Recipe};
+use crate::dataset::record::stored_search;
+use crate::dataset::run::{DatasetRun, ImageCounts};
+use crate::dataset::search::{ClassSearch, SearchRule};
+use crate::error::Result;
+use crate::files::paths::read_text;
+use crate::files::pending::{PendingFile, create_folder};
 use crate::formats::table;
 use crate::model::Device;
 
@@ -20,7 +23,6 @@ use crate::model::Device;
 const MAX_CLASSES: usize = 100_000;
 /// The search's 100,000 points can light 0.38 of its picture at most, and hardly any code comes near.
 const MAX_FILL_RATE: f64 = 0.3;
-const MAX_THREADS: usize = 1024;
 
 /// Render a training set in FractalDB's layout
 #[derive(Args)]
@@ -38,9 +40,10 @@ pub struct Arguments {
     /// Search for N new codes in place of CODES_DIR, and save them in DIR
     #[arg(long, value_name = "N", group = "origin", value_parser = class_count)]
     classes: Option<usize>,
-    /// How --classes finds codes
-    #[arg(long, value_name = "RULE", default_value = "fill-rate", conflicts_with = "codes")]
-    search: Rule,
+    /// How --classes finds codes: FractalDB's uniform coefficients, kept if the picture is full
+    /// enough, or Anderson and Farrell's maps that all contract
+    #[arg(long, value_name = "RULE", default_value = "fill-rate", conflicts_with = "codes", value_parser = values::named::<SearchRule>())]
+    search: SearchRule,
     /// The part of the picture that a code must fill under the fill-rate rule
     #[arg(long, value_name = "R", default_value = "0.2", conflicts_with = "codes", value_parser = fill_rate)]
     fill_rate: f64,
@@ -51,8 +54,8 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = values::count::<u32>)]
     instances: Option<u32>,
     /// Random 3x3 patches or single points, in grey or in colour
-    #[arg(long, default_value = "patch_gray")]
-    mode: Mode,
+    #[arg(long, default_value = "patch_gray", value_parser = values::named::<PaintMode>())]
+    mode: PaintMode,
     /// Pixels
     #[arg(long, value_name = "WxH|N", default_value = "362", value_parser = values::size)]
     size: [u32; 2],
@@ -69,20 +72,19 @@ pub struct Arguments {
     #[arg(long)]
     rgb: bool,
     /// A folder for each class, or tar files for WebDataset
-    #[arg(long, default_value = "folders")]
-    format: Format,
+    #[arg(long, default_value = "folders", value_parser = values::named::<Packaging>())]
+    format: Packaging,
     /// Images in each tar file, rounded up to a multiple of 4
     #[arg(long, value_name = "N", default_value = "10000", value_parser = values::positive_count::<u32>)]
     per_tar: u32,
     /// Where the pictures are drawn
-    #[arg(long, default_value = "auto", value_parser = values::named::<Device>(Device::NAMES))]
+    #[arg(long, default_value = "auto", value_parser = values::named::<Device>())]
     device: Device,
     /// Do only share I, from 0, of N
     #[arg(long, value_name = "I/N", value_parser = values::shard)]
     shard: Option<(usize, usize)>,
-    /// CPU threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = values::positive_count::<usize>)]
-    threads: Option<usize>,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 fn class_count(text: &str) -> std::result::Result<usize, String> {
@@ -100,43 +102,40 @@ fn fill_rate(text: &str) -> std::result::Result<f64, String> {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let threads =
-        rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).min(MAX_THREADS));
-    let pool = threads
-        .build()
-        .map_err(|cause| Error::new(format!("cannot start threads: {cause}; lower --threads")))?;
-    let recipe = recipe(&arguments, &pool)?;
+    arguments.threads.start()?;
+    let recipe = recipe(&arguments)?;
     let console = Console::new();
     let began = Instant::now();
     console.catch_interrupts();
-    let rate =
-        |tally: Tally| format!("{:.0} images a second", tally.written as f64 / began.elapsed().as_secs_f64());
+    let rate = |counts: ImageCounts| {
+        format!("{:.0} images a second", counts.written as f64 / began.elapsed().as_secs_f64())
+    };
     let folder = &arguments.output;
     let device = arguments.device;
     let shard = arguments.shard.unwrap_or((0, 1));
-    let job = Job { recipe: &recipe, folder, device, shard, pool: &pool, monitor: &console };
-    let tally = job.run(&|tally| console.set_status(rate(tally)))?;
+    let job = DatasetRun { recipe: &recipe, folder, device, shard, monitor: &console };
+    let counts = job.run(&|counts| console.set_status(rate(counts)))?;
     drop(console);
     let seconds = began.elapsed().as_secs_f64();
-    let megabytes = tally.bytes as f64 / 1e6;
+    let megabytes = counts.bytes as f64 / 1e6;
     let mut summary =
-        format!("{}: {} classes; wrote {} images", folder.display(), recipe.classes.len(), tally.written);
-    if tally.written > 0 {
-        summary += &format!(" ({megabytes:.1} MB) in {seconds:.1} s, {}", rate(tally));
+        format!("{}: {} classes; wrote {} images", folder.display(), recipe.classes.len(), counts.written);
+    if counts.written > 0 {
+        summary += &format!(" ({megabytes:.1} MB) in {seconds:.1} s, {}", rate(counts));
     }
-    if tally.kept > 0 {
-        summary += &format!("; {} were there already", tally.kept);
+    if counts.kept > 0 {
+        summary += &format!("; {} were there already", counts.kept);
     }
     console::print(&summary)
 }
 
-fn recipe(arguments: &Arguments, pool: &ThreadPool) -> Result<Recipe> {
+fn recipe(arguments: &Arguments) -> Result<Recipe> {
     let &Arguments { size, pad, samples, mode, rgb, seed, format, .. } = arguments;
     let variations = match &arguments.variations {
-        Some(path) => table::read_multipliers(path)?,
+        Some(path) => table::read_multipliers(&read_text(path)?)?,
         None => classes::standard_variations(),
     };
-    let drawing = Drawing { size, pad, samples, mode, rgb, seed, format, variations };
+    let drawing = ImageRecipe { size, pad, samples, mode, rgb, seed, format, variations };
     drawing.check()?;
     let console = Console::new();
     let (search, classes) = match &arguments.codes {
@@ -145,10 +144,10 @@ fn recipe(arguments: &Arguments, pool: &ThreadPool) -> Result<Recipe> {
             // The search takes a while, so first see that its results can be saved.
             create_folder(&arguments.output)?;
             PendingFile::create(&arguments.output.join("00000.csv"))?;
-            let search = Search { rule: arguments.search, fill_rate: arguments.fill_rate, seed };
+            let search = ClassSearch { rule: arguments.search, fill_rate: arguments.fill_rate, seed };
             let mut classes = stored_search(&arguments.output, &search)?;
             console.set_status("searching for codes".into());
-            pool.install(|| search.extend(&mut classes, arguments.classes.unwrap_or(0), &console))?;
+            search.extend(&mut classes, arguments.classes.unwrap_or(0), &console)?;
             (Some(search), classes)
         }
     };

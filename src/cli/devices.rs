@@ -3,9 +3,9 @@
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::console::print;
+use super::console::{print, with_flags};
+use crate::device::adapters::{self, INSTALL_HINT};
 use crate::error::Result;
-use crate::gpu::adapters::{self, INSTALL_HINT};
 
 /// List the GPU adapters and the CPU path
 #[derive(Args)]
@@ -56,7 +56,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
     print(&match adapters.iter().find(|adapter| adapters::is_hardware(adapter)) {
         Some(adapter) => format!("\n--device auto uses {}.", adapter.get_info().name),
         None if adapters.is_empty() => format!(
-            "\nThere is no GPU adapter, so --device auto uses the cpu. For --device gpu, {INSTALL_HINT}."
+            "\nThere is no GPU adapter, so --device auto uses the cpu. For --device gpu, {}.",
+            with_flags(INSTALL_HINT)
         ),
         None => "\nThere is no hardware GPU, so --device auto uses the cpu.".into(),
     })

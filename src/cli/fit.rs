@@ -9,9 +9,10 @@ use serde_json::json;
 use super::console::{Console, print};
 use super::values;
 use crate::error::{Error, Result};
-use crate::fit::{self, Limits, MAX_MAPS};
-use crate::formats::output::{PendingFile, extension_of};
-use crate::formats::save;
+use crate::files::paths::extension_of;
+use crate::files::pending::PendingFile;
+use crate::files::save;
+use crate::fit::{self, MAX_MAPS, SearchLimits};
 use crate::model::{Scene, Settings};
 use crate::monitor::Monitor;
 
@@ -82,7 +83,7 @@ fn check_comparison(path: &Path, image: &Path) -> Result<()> {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let time = arguments.time.or(arguments.rounds.is_none().then_some(DEFAULT_TIME));
-    let limits = Limits { started: Instant::now(), time, rounds: arguments.rounds };
+    let limits = SearchLimits { started: Instant::now(), time, rounds: arguments.rounds };
     save::check_extension(&arguments.output)?;
     if let Some(path) = &arguments.compare {
         check_comparison(path, &arguments.image).map_err(|error| error.within(path.display()))?;

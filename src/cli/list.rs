@@ -5,13 +5,14 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::console::{Console, print};
+use crate::analysis::extent::Extent;
+use crate::analysis::lyapunov;
 use crate::error::Result;
+use crate::files::source;
 use crate::formats::builtin;
-use crate::formats::source::{self, Entry};
+use crate::formats::entry::Entry;
 use crate::geometry::algebra::norm;
-use crate::geometry::extent::Extent;
-use crate::geometry::lyapunov;
-use crate::model::{Layer, Scene};
+use crate::model::{AffineSystem, Scene};
 
 /// A longer name pushes its own line along, and not every line.
 const NAME_COLUMN: usize = 32;
@@ -60,12 +61,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
 /// A code that reads well may still have no attractor. The full test is slow, so it is kept for
 /// codes that a short walk leaves in doubt.
 fn refuse_if_diverging(entry: &mut Entry) {
-    let may_diverge = |layer: &&Layer| {
-        layer.system.maps().iter().any(|map| norm(&map.affine) >= 1.0)
-            && lyapunov::exponent(&layer.system, SHORT_WALK).exponent > CLEARLY_SHRINKING
+    let may_diverge = |system: &AffineSystem| {
+        system.maps().iter().any(|map| norm(&map.affine) >= 1.0)
+            && lyapunov::exponent(system, SHORT_WALK).exponent > CLEARLY_SHRINKING
     };
-    let mut layers = entry.scene.iter().flat_map(|scene| &scene.layers).filter(may_diverge);
-    if let Some(fault) = layers.find_map(|layer| Extent::of(&layer.system).err()) {
+    let layers = entry.scene.iter().flat_map(|scene| &scene.layers);
+    let mut doubtful = layers.filter_map(|layer| layer.system.affine()).filter(may_diverge);
+    if let Some(fault) = doubtful.find_map(|system| Extent::of(&system).err()) {
         entry.scene = Err(fault);
     }
 }

@@ -7,7 +7,7 @@ use clap_complete::Shell;
 
 use super::console::print;
 use crate::error::{Error, Result};
-use crate::formats::output::{PendingFile, create_folder};
+use crate::files::pending::{PendingFile, create_folder};
 
 /// Print a shell's completion script
 #[derive(Args)]

@@ -12,14 +12,15 @@ mod list;
 mod manual;
 mod render;
 mod sheet;
+mod threads;
 mod transform;
 mod values;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::error::{Kind, Result};
+use crate::error::{ErrorKind, Result};
 
 /// Draws iterated function systems by the chaos game, escape time or image feedback
 #[derive(Parser)]
@@ -32,7 +33,6 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Render(Box<render::Arguments>),
-
     List(list::Arguments),
     Info(info::Arguments),
     Convert(convert::Arguments),
@@ -67,11 +67,16 @@ fn run(command: Command) -> Result<()> {
 
 /// The whole `fernery` command. Not part of the library's API.
 pub fn run_command_line() -> ExitCode {
-    match run(Arguments::parse().command) {
+    let command = Arguments::command();
+    let flags =
+        command.get_subcommands().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
+    console::FLAG_NAMES.get_or_init(|| flags.map(String::from).collect());
+    let arguments = Arguments::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit());
+    match run(arguments.command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            console::note(&format!("error: {error}"));
-            ExitCode::from(if error.kind() == Kind::Usage { 2 } else { 1 })
+            console::note(&format!("error: {}", console::with_flags(&error.to_string())));
+            ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
         }
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::console::Console;
 use super::values;
 use crate::error::Result;
-use crate::picture::sheet;
+use crate::output::sheet;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,10 +6,10 @@ use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use super::console::Console;
 use super::values;
+use crate::edit::transform::{TransformStep, transform};
 use crate::error::{Error, Result};
-use crate::formats::output::PendingFile;
-use crate::formats::{save, source};
-use crate::geometry::transform::{Step, transform};
+use crate::files::pending::PendingFile;
+use crate::files::{save, source};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -47,20 +47,20 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
-    steps: Steps,
+    steps: StepFlags,
 }
 
 /// The steps in the order typed, which derived arguments would lose.
-struct Steps(Vec<Step>);
+struct StepFlags(Vec<TransformStep>);
 
-impl Args for Steps {
+impl Args for StepFlags {
     fn augment_args(command: Command) -> Command {
         command.args(STEPS.map(|(flag, value_name, help)| {
             Arg::new(flag)
                 .long(flag)
                 .value_name(value_name)
                 .help(help)
-                .help_heading("Steps, applied in the order given")
+                .help_heading("StepFlags, applied in the order given")
                 .action(ArgAction::Append)
                 .allow_hyphen_values(true)
                 .value_parser(move |text: &str| step(flag, text))
@@ -72,10 +72,11 @@ impl Args for Steps {
     }
 }
 
-impl FromArgMatches for Steps {
+impl FromArgMatches for StepFlags {
     fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
-        let given = |flag: &str| Some(matches.indices_of(flag)?.zip(matches.get_many::<Step>(flag)?));
-        let mut steps: Vec<(usize, &Step)> =
+        let given =
+            |flag: &str| Some(matches.indices_of(flag)?.zip(matches.get_many::<TransformStep>(flag)?));
+        let mut steps: Vec<(usize, &TransformStep)> =
             STEPS.iter().filter_map(|step| given(step.0)).flatten().collect();
         steps.sort_by_key(|step| step.0);
         Ok(Self(steps.into_iter().map(|step| *step.1).collect()))
@@ -86,20 +87,20 @@ impl FromArgMatches for Steps {
     }
 }
 
-fn step(flag: &str, text: &str) -> Result<Step> {
+fn step(flag: &str, text: &str) -> Result<TransformStep> {
     let numbers = match (flag, text.split_once('@')) {
-        ("reflect", _) => return Step::reflect(text),
+        ("reflect", _) => return TransformStep::reflect(text),
         ("rotate", Some((angle, center))) => {
             values::number(angle).and_then(|angle| values::array(center).map(|[x, y]| vec![angle, x, y]))
         }
         ("rotate", None) => values::number(text).map(|angle| vec![angle]),
         _ => values::numbers(text),
     };
-    Step::from_numbers(&flag.replace('-', "_"), &numbers.map_err(Error::usage)?)
+    TransformStep::from_numbers(&flag.replace('-', "_"), &numbers.map_err(Error::usage)?)
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { source, output, steps: Steps(steps) } = arguments;
+    let Arguments { source, output, steps: StepFlags(steps) } = arguments;
     if steps.is_empty() {
         return Err(Error::usage(
             "give at least one step, such as --rotate 30; `convert` copies a code unchanged",

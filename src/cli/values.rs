@@ -3,17 +3,16 @@
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-
-use crate::error::Error;
+use strum::VariantNames;
 
 type Parsed<T> = Result<T, String>;
 
 /// One of an enum's names, listed in the help.
-pub fn named<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+pub fn named<T>() -> impl TypedValueParser<Value = T>
 where
-    T: FromStr<Err = Error> + Clone + Send + Sync + 'static,
+    T: VariantNames + FromStr<Err: std::error::Error + Send + Sync> + Clone + Send + Sync + 'static,
 {
-    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+    PossibleValuesParser::new(T::VARIANTS).try_map(|name| name.parse::<T>())
 }
 
 pub fn number(text: &str) -> Parsed<f64> {
@@ -28,9 +27,15 @@ pub fn numbers(text: &str) -> Parsed<Vec<f64>> {
 
 /// Exactly `N` numbers apart by commas.
 pub fn array<const N: usize>(text: &str) -> Parsed<[f64; N]> {
-    let values = numbers(text)?;
-    let count = values.len();
-    values.try_into().map_err(|_| format!("expected {N} numbers apart by commas, not {count}"))
+    exactly(N, text).map(|values| std::array::from_fn(|index| values[index]))
+}
+
+/// Exactly `count` numbers apart by commas.
+pub fn exactly(count: usize, text: &str) -> Parsed<Vec<f64>> {
+    match numbers(text)? {
+        values if values.len() == count => Ok(values),
+        values => Err(format!("expected {count} numbers apart by commas, not {}", values.len())),
+    }
 }
 
 /// A whole number, which may be written as `1e8`.
@@ -61,13 +66,8 @@ pub fn size(text: &str) -> Parsed<[u32; 2]> {
 
 /// Bytes, with an optional unit such as `512M` or `2GiB`. Units are powers of 1024.
 pub fn bytes(text: &str) -> Parsed<u64> {
-    let upper = text.trim().to_ascii_uppercase();
-    let bare = upper.trim_end_matches('B').trim_end_matches('I');
-    let power = bare.chars().last().and_then(|unit| "KMGT".find(unit)).map_or(0, |index| index + 1);
-    match number(&bare[..bare.len() - power.min(1)]) {
-        Ok(value) if value > 0.0 => Ok((value * 1024f64.powi(power as i32)) as u64),
-        _ => Err("expected a size such as 512M or 2G".into()),
-    }
+    let size = parse_size::Config::new().with_binary().parse_size(text.trim());
+    size.ok().filter(|&bytes| bytes > 0).ok_or_else(|| "expected a size such as 512M or 2G".into())
 }
 
 /// `I/N`, with I from 0.

@@ -7,16 +7,15 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, bail};
-use crate::formats::output::extension_of;
+use crate::files::paths::{extension_of, read_text};
 use crate::formats::table;
-use crate::formats::text::Text;
-use crate::model::{Affine, Code, Map, System};
+use crate::model::{Affine, AffineSystem, Code, Map};
 use crate::monitor::{Monitor, stop_if_cancelled};
 
 /// Multipliers for a to f.
-pub type Variation = [f64; 6];
+pub type Multipliers = [f64; 6];
 
-pub const UNCHANGED: Variation = [1.0; 6];
+pub const UNCHANGED: Multipliers = [1.0; 6];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Class {
@@ -26,7 +25,7 @@ pub struct Class {
 }
 
 impl Class {
-    pub fn new(name: String, system: &System) -> Self {
+    pub fn new(name: String, system: &AffineSystem) -> Self {
         let row = |map: &Map| {
             let [a, b, c, d, e, f] = map.affine.coefficients();
             [a, b, c, d, e, f, map.weight]
@@ -34,19 +33,19 @@ impl Class {
         Self { name, code: system.maps().iter().map(row).collect() }
     }
 
-    pub fn varied(&self, variation: &Variation) -> Result<System> {
+    pub fn varied(&self, variation: &Multipliers) -> Result<AffineSystem> {
         let map =
             |row: &[f64; 7]| Map::new(Affine::planar(std::array::from_fn(|i| row[i] * variation[i])), row[6]);
-        Code::new(self.code.iter().map(map).collect()).build()
+        AffineSystem::new(Code::new(self.code.iter().map(map).collect()))
     }
 }
 
 /// FractalDB's 25: each coefficient in turn times 0.2, 0.6, 1.4 and 1.8, with the unchanged code third.
-pub fn standard_variations() -> Vec<Variation> {
+pub fn standard_variations() -> Vec<Multipliers> {
     let scaled = |place: usize| {
         [0.2, 0.6, 1.4, 1.8].map(|factor| std::array::from_fn(|i| if i == place { factor } else { 1.0 }))
     };
-    let mut variations: Vec<Variation> = (0..6).flat_map(scaled).collect();
+    let mut variations: Vec<Multipliers> = (0..6).flat_map(scaled).collect();
     variations.insert(2, UNCHANGED);
     variations
 }
@@ -62,7 +61,7 @@ pub fn read_folder(folder: &Path, monitor: &dyn Monitor) -> Result<Vec<Class>> {
     paths.sort_by(|a, b| a.file_stem().cmp(&b.file_stem()));
     if paths.is_empty() {
         bail!(
-            "{} holds no .csv file; give a folder with one for each class, or use --classes N",
+            "{} holds no .csv file; give a folder with one for each class, or use ‹classes = N›",
             folder.display()
         );
     }
@@ -94,10 +93,10 @@ fn read_class(path: &Path, monitor: &dyn Monitor) -> Result<Class> {
         bail!("the name of {} is not UTF-8, so the manifest cannot hold it; rename the file", path.display());
     };
     let mut warnings = Vec::new();
-    let scene = table::read(&Text::read(path)?, &mut warnings)?;
+    let scene = table::read(&read_text(path)?, &mut warnings)?;
     warnings.iter().for_each(|warning| monitor.warn(&format!("{}: {warning}", path.display())));
-    if !scene.layers[0].system.is_plain() {
+    let Some(system) = scene.layers[0].system.affine().filter(AffineSystem::is_plain) else {
         bail!("{} is a 3-D code; a class needs rows of a,b,c,d,e,f,p", path.display());
-    }
-    Ok(Class::new(name.into(), &scene.layers[0].system))
+    };
+    Ok(Class::new(name.into(), &system))
 }

@@ -3,9 +3,9 @@
 
 use png::{BitDepth, ColorType, DeflateCompression, Encoder, Filter};
 
+use super::draw::plan::{HUES, HueImage, Raster};
 use super::recipe::FLIPS;
 use crate::error::{Error, Result};
-use crate::plan::shot::{HUES, Look, Pixels};
 
 const GRAY: [u8; 3] = [127; 3];
 /// Both the saturation and the value of the colours.
@@ -18,18 +18,18 @@ pub struct PngStyle {
 }
 
 impl PngStyle {
-    pub fn new(look: &Look, is_rgb: bool) -> Self {
+    pub fn new(raster: &Raster, is_rgb: bool) -> Self {
         let mut palette = vec![[0; 3]];
-        if look.has_color {
+        if raster.has_color {
             palette.extend((0..HUES).map(hue_color))
         } else {
             palette.push(GRAY)
         }
-        Self { size: look.size, palette, is_rgb }
+        Self { size: raster.size, palette, is_rgb }
     }
 
     /// As it is, top to bottom, left to right, and both.
-    pub fn flips(&self, mut pixels: Pixels) -> Result<[Vec<u8>; FLIPS]> {
+    pub fn flips(&self, mut pixels: HueImage) -> Result<[Vec<u8>; FLIPS]> {
         let upright = self.rows(&pixels);
         pixels.reverse();
         let turned = self.rows(&pixels);
@@ -101,7 +101,7 @@ fn hue_color(hue: u32) -> [u8; 3] {
 
 #[cfg(test)]
 mod tests {
-    use super::hue_color;
+    use crate::dataset::encode::hue_color;
 
     #[test]
     fn hues_are_hsv_with_red_and_blue_swapped() {

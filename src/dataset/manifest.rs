@@ -10,11 +10,11 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::classes::Class;
-use super::recipe::{FLIPS, Format, Recipe};
-use super::store::{Draft, is_written};
+use super::draw::plan::diverges;
+use super::recipe::{FLIPS, Packaging, Recipe};
+use super::store::{ResumableFile, is_written};
 use crate::error::{Error, Result};
 use crate::monitor::{Monitor, stop_if_cancelled};
-use crate::plan::shot::diverges;
 
 const NAME: &str = "manifest.jsonl";
 const CODES_AT_A_TIME: u64 = 256;
@@ -33,18 +33,19 @@ pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<(
     if recipe.total() == 0 || is_written(&folder.join(NAME)) {
         return Ok(());
     }
-    let mut draft = Draft::create(folder.join(NAME), 0)?;
+    let mut file = ResumableFile::create(folder.join(NAME), 0)?;
     let mut diverged = 0;
     let variations = recipe.drawing.variations.len() as u64;
     for first in (0..recipe.codes()).step_by(CODES_AT_A_TIME as usize) {
         let codes = (first..recipe.codes().min(first + CODES_AT_A_TIME)).into_par_iter();
-        let entries =
-            codes.map(|code| Entry::new(recipe, (code / variations) as usize, (code % variations) as usize));
+        let entries = codes.map(|code| {
+            VariationLines::new(recipe, (code / variations) as usize, (code % variations) as usize)
+        });
         for entry in entries.collect::<Result<Vec<_>>>()? {
             diverged += usize::from(entry.diverges);
             for count in 0..recipe.instances {
                 stop_if_cancelled(monitor)?;
-                draft.append(entry.lines(recipe, count).as_bytes())?;
+                file.append(entry.lines(recipe, count).as_bytes())?;
             }
         }
     }
@@ -52,11 +53,11 @@ pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<(
         monitor
             .warn(&format!("{diverged} of {} variations diverge; {NAME} marks their images", recipe.codes()));
     }
-    draft.commit(&[])
+    file.commit(&[])
 }
 
 /// What the images of one variation have in common.
-struct Entry {
+struct VariationLines {
     class: usize,
     variation: usize,
     diverges: bool,
@@ -64,7 +65,7 @@ struct Entry {
     code: String,
 }
 
-impl Entry {
+impl VariationLines {
     fn new(recipe: &Recipe, class: usize, variation: usize) -> Result<Self> {
         let system = recipe.system(class, variation)?;
         let code = json!(Class::new(String::new(), &system).code).to_string();
@@ -77,8 +78,8 @@ impl Entry {
         let class = json!(recipe.classes[self.class].name);
         let seed = recipe.seed(instance);
         let tar = match recipe.drawing.format {
-            Format::Folders => String::new(),
-            Format::Tar => format!(r#""tar":"{}","#, recipe.tar_name(instance)),
+            Packaging::Folders => String::new(),
+            Packaging::Tar => format!(r#""tar":"{}","#, recipe.tar_name(instance)),
         };
         let mut lines = String::new();
         for flip in 0..FLIPS {

@@ -1,13 +1,13 @@
 //! Everything that decides a set's files, and how they are numbered, named and seeded.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
+use strum::{EnumString, VariantNames};
 
-use super::classes::{Class, Variation};
-use super::search::Search;
+use super::classes::{Class, Multipliers};
+use super::draw::plan::{MAX_POINTS, Raster};
+use super::search::ClassSearch;
 use crate::error::{Error, Result};
-use crate::model::System;
-use crate::plan::shot::{Look, MAX_POINTS};
+use crate::model::AffineSystem;
 use crate::random::derive_seed;
 
 /// Each instance is saved as it is, flipped top to bottom, left to right, and both.
@@ -16,51 +16,52 @@ pub const FLIPS: usize = 4;
 const MAX_SIDE: u32 = 4096;
 const MAX_INSTANCES: u64 = 1 << 40;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString, VariantNames)]
 #[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
-pub enum Mode {
+#[strum(serialize_all = "snake_case")]
+pub enum PaintMode {
     PatchGray,
     PatchColor,
     PointGray,
     PointColor,
 }
 
-impl Mode {
+impl PaintMode {
     pub fn has_patches(self) -> bool {
         matches!(self, Self::PatchGray | Self::PatchColor)
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString, VariantNames)]
 #[serde(rename_all = "snake_case")]
-pub enum Format {
+#[strum(serialize_all = "snake_case")]
+pub enum Packaging {
     Folders,
     Tar,
 }
 
-/// What decides the bytes of an image with a given name and code. Each field is named as its flag.
+/// What decides the bytes of an image with a given name and code. Each field is named as the setting that users know.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Drawing {
+pub struct ImageRecipe {
     pub size: [u32; 2],
     pub pad: u32,
     pub samples: u32,
-    pub mode: Mode,
+    pub mode: PaintMode,
     pub rgb: bool,
     pub seed: u64,
-    pub format: Format,
-    pub variations: Vec<Variation>,
+    pub format: Packaging,
+    pub variations: Vec<Multipliers>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Recipe {
-    pub drawing: Drawing,
+    pub drawing: ImageRecipe,
     /// Of each variation.
     pub instances: u32,
     /// Images in each tar file, a multiple of [`FLIPS`].
     pub per_tar: u64,
     /// How the classes were found, unless they were read.
-    pub search: Option<Search>,
+    pub search: Option<ClassSearch>,
     pub classes: Vec<Class>,
 }
 
@@ -74,7 +75,7 @@ pub struct Instance {
     pub number: u64,
 }
 
-impl Drawing {
+impl ImageRecipe {
     pub fn check(&self) -> Result<()> {
         let [width, height] = self.size;
         let pad = self.pad;
@@ -83,19 +84,19 @@ impl Drawing {
                 "a training image has at most {MAX_SIDE} pixels a side; use `fernery render` for larger ones"
             )
         } else if u64::from(width.min(height)) <= 2 * u64::from(pad) {
-            format!("a padding of {pad} leaves nothing of {width}x{height}; raise --size or lower --pad")
+            format!("a padding of {pad} leaves nothing of {width}x{height}; raise ‹size› or lower ‹pad›")
         } else if self.samples > MAX_POINTS {
-            format!("--samples is at most {MAX_POINTS} for a training image")
+            format!("‹samples› is at most {MAX_POINTS} for a training image")
         } else {
             return Ok(());
         };
         Err(Error::usage(fault))
     }
 
-    pub fn look(&self) -> Look {
+    pub fn raster(&self) -> Raster {
         let has_patches = self.mode.has_patches();
-        let has_color = matches!(self.mode, Mode::PatchColor | Mode::PointColor);
-        Look { size: self.size, pad: self.pad, points: self.samples, has_patches, has_color }
+        let has_color = matches!(self.mode, PaintMode::PatchColor | PaintMode::PointColor);
+        Raster { size: self.size, pad: self.pad, points: self.samples, has_patches, has_color }
     }
 }
 
@@ -103,7 +104,7 @@ impl Recipe {
     /// Refuses now what would fail in the middle of the work.
     pub fn check(&self) -> Result<()> {
         if self.codes().saturating_mul(self.instances.into()) > MAX_INSTANCES {
-            return Err(Error::usage("that is over four trillion images; lower --instances"));
+            return Err(Error::usage("that is over four trillion images; lower ‹instances›"));
         }
         let mut variations = 0..self.drawing.variations.len();
         variations.try_for_each(|variation| {
@@ -111,7 +112,7 @@ impl Recipe {
         })
     }
 
-    pub fn system(&self, class: usize, variation: usize) -> Result<System> {
+    pub fn system(&self, class: usize, variation: usize) -> Result<AffineSystem> {
         let class = &self.classes[class];
         let system = class.varied(&self.drawing.variations[variation]);
         system.map_err(|fault| fault.within(format!("class {}, variation {variation:02}", class.name)))
@@ -129,20 +130,20 @@ impl Recipe {
     /// Instances are shared out among shards in parcels of this many: a variation, or a tar file.
     pub fn parcel(&self) -> u64 {
         match self.drawing.format {
-            Format::Folders => u64::from(self.instances).max(1),
-            Format::Tar => self.per_tar / FLIPS as u64,
+            Packaging::Folders => u64::from(self.instances).max(1),
+            Packaging::Tar => self.per_tar / FLIPS as u64,
         }
     }
 
-    /// Folders are filled one after another. A tar file takes from each class in turn, since
+    /// Folders are filled one after another. A tar file pictures_on_gpu from each class in turn, since
     /// readers shuffle only a little at a time.
     pub fn instance(&self, number: u64) -> Instance {
         let classes = self.classes.len() as u64;
         let variations = self.drawing.variations.len() as u64;
         let code = number / u64::from(self.instances);
         let (class, variation, count) = match self.drawing.format {
-            Format::Folders => (code / variations, code % variations, number % u64::from(self.instances)),
-            Format::Tar => (number % classes, number / classes % variations, number / self.codes()),
+            Packaging::Folders => (code / variations, code % variations, number % u64::from(self.instances)),
+            Packaging::Tar => (number % classes, number / classes % variations, number / self.codes()),
         };
         Instance { class: class as usize, variation: variation as usize, count: count as u32, number }
     }
@@ -152,10 +153,10 @@ impl Recipe {
         let classes = self.classes.len() as u64;
         let variations = self.drawing.variations.len() as u64;
         let number = match self.drawing.format {
-            Format::Folders => {
+            Packaging::Folders => {
                 (class as u64 * variations + variation as u64) * u64::from(self.instances) + u64::from(count)
             }
-            Format::Tar => u64::from(count) * self.codes() + variation as u64 * classes + class as u64,
+            Packaging::Tar => u64::from(count) * self.codes() + variation as u64 * classes + class as u64,
         };
         Instance { class, variation, count, number }
     }
@@ -168,9 +169,9 @@ impl Recipe {
     pub fn key(&self, instance: Instance, flip: usize) -> String {
         let key = format!("{}/{}_flip{flip}", self.classes[instance.class].name, self.stem(instance));
         match self.drawing.format {
-            Format::Folders => key,
+            Packaging::Folders => key,
             // WebDataset ends a key at its first dot.
-            Format::Tar => key.replace('%', "%25").replace('.', "%2E"),
+            Packaging::Tar => key.replace('%', "%25").replace('.', "%2E"),
         }
     }
 

@@ -10,11 +10,11 @@ use serde_json::json;
 
 use super::classes::{Class, UNCHANGED};
 use super::manifest;
-use super::recipe::{Format, Recipe};
-use super::search::Search;
-use super::store::Draft;
+use super::recipe::{Packaging, Recipe};
+use super::search::ClassSearch;
+use super::store::ResumableFile;
 use crate::error::{Error, Result, bail};
-use crate::formats::output::create_folder;
+use crate::files::pending::create_folder;
 use crate::formats::table;
 use crate::monitor::Monitor;
 
@@ -53,7 +53,7 @@ fn read(folder: &Path) -> Result<Option<Recipe>> {
 }
 
 /// The classes that an earlier run found in the same way.
-pub fn stored_search(folder: &Path, search: &Search) -> Result<Vec<Class>> {
+pub fn stored_search(folder: &Path, search: &ClassSearch) -> Result<Vec<Class>> {
     Ok(read(folder)?
         .filter(|stored| stored.search == Some(*search))
         .map_or(Vec::new(), |stored| stored.classes))
@@ -77,8 +77,8 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
     for (name, path) in &entries {
         let name = name.to_string_lossy();
         let is_ours = match recipe.drawing.format {
-            Format::Folders => classes.contains_key(&*name),
-            Format::Tar => name.starts_with("shard-") && name.ends_with(".tar"),
+            Packaging::Folders => classes.contains_key(&*name),
+            Packaging::Tar => name.starts_with("shard-") && name.ends_with(".tar"),
         };
         let is_empty = || fs::read_dir(path).is_ok_and(|mut inside| inside.next().is_none());
         if is_ours && stored.is_none() && !is_empty() {
@@ -87,7 +87,7 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
                 path.display()
             );
         }
-        if !is_ours && recipe.drawing.format == Format::Folders && path.is_dir() {
+        if !is_ours && recipe.drawing.format == Packaging::Folders && path.is_dir() {
             monitor.warn(&format!("{} is not a class, but ImageFolder will take it for one", path.display()));
         }
     }
@@ -102,7 +102,7 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
     if stored.is_some() || shard == 0 {
         manifest::remove(folder)?;
     }
-    Draft::create(folder.join(NAME), shard)?.commit(text.as_bytes())
+    ResumableFile::create(folder.join(NAME), shard)?.commit(text.as_bytes())
 }
 
 /// Why the files of `stored` are not among those of `recipe`. A set in folders may gain classes
@@ -121,16 +121,16 @@ fn conflict(stored: &Recipe, recipe: &Recipe, classes: &HashMap<&str, &Class>) -
     }
     let old = json!(stored.drawing);
     let new = json!(recipe.drawing);
-    if let Some((flag, _)) = old.as_object()?.iter().find(|(flag, value)| new[flag] != **value) {
-        return Some(format!("another --{flag}"));
+    if let Some((setting, _)) = old.as_object()?.iter().find(|(setting, value)| new[setting] != **value) {
+        return Some(format!("another ‹{setting}›"));
     }
-    let is_tar = recipe.drawing.format == Format::Tar;
+    let is_tar = recipe.drawing.format == Packaging::Tar;
     if stored.instances > recipe.instances || (is_tar && stored.instances != recipe.instances) {
-        return Some(format!("--instances {}", stored.instances));
+        return Some(format!("‹instances = {}›", stored.instances));
     }
     let is_repacked = stored.per_tar != recipe.per_tar || stored.classes.len() != recipe.classes.len();
     (is_tar && is_repacked)
-        .then(|| format!("--per-tar {} and {} classes", stored.per_tar, stored.classes.len()))
+        .then(|| format!("‹per-tar = {}› and {} classes", stored.per_tar, stored.classes.len()))
 }
 
 fn save_code(folder: &Path, class: &Class) -> Result<()> {
@@ -141,6 +141,6 @@ fn save_code(folder: &Path, class: &Class) -> Result<()> {
         Ok(old) if !old.is_empty() => {
             bail!("{} holds another code already; choose another folder", path.display())
         }
-        _ => Draft::create(path, 0)?.commit(text.as_bytes()),
+        _ => ResumableFile::create(path, 0)?.commit(text.as_bytes()),
     }
 }

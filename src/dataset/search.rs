@@ -3,26 +3,28 @@
 use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use clap::ValueEnum;
 use glam::{DAffine2, DMat2, DVec2};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use strum::{EnumString, VariantNames};
 
 use super::classes::Class;
-use crate::cpu::reference;
+use super::draw::plan::{Raster, diverges};
+use super::draw::reference;
 use crate::error::{Result, bail};
-use crate::model::{Affine, Code, Map, System};
+use crate::model::{Affine, AffineSystem, Code, Map};
 use crate::monitor::{Monitor, stop_if_cancelled};
-use crate::plan::shot::{Look, diverges};
 use crate::random::{Random, derive_seed};
 
 /// The picture whose fill rate FractalDB measures.
-const TRIAL: Look = Look { size: [512; 2], pad: 6, points: 100_000, has_patches: false, has_color: false };
+const TRIAL: Raster =
+    Raster { size: [512; 2], pad: 6, points: 100_000, has_patches: false, has_color: false };
 const MAX_ATTEMPTS: usize = 100_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString, VariantNames)]
 #[serde(rename_all = "kebab-case")]
-pub enum Rule {
+#[strum(serialize_all = "kebab-case")]
+pub enum SearchRule {
     /// FractalDB's: uniform coefficients, kept if the picture is full enough
     FillRate,
     /// Anderson and Farrell's: every map contracts
@@ -30,13 +32,13 @@ pub enum Rule {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Search {
-    pub rule: Rule,
+pub struct ClassSearch {
+    pub rule: SearchRule,
     pub fill_rate: f64,
     pub seed: u64,
 }
 
-impl Search {
+impl ClassSearch {
     /// Extends `classes` to `count`. Each depends on its own number alone, and not on the device.
     pub fn extend(&self, classes: &mut Vec<Class>, count: usize, monitor: &dyn Monitor) -> Result<()> {
         classes.truncate(count);
@@ -51,10 +53,10 @@ impl Search {
         Ok(())
     }
 
-    fn find(&self, random: &mut Random, monitor: &dyn Monitor) -> Result<System> {
+    fn find(&self, random: &mut Random, monitor: &dyn Monitor) -> Result<AffineSystem> {
         for _ in 0..MAX_ATTEMPTS {
             stop_if_cancelled(monitor)?;
-            if self.rule == Rule::SingularValues {
+            if self.rule == SearchRule::SingularValues {
                 return weighted(contractions(random));
             }
             let count = 2 + random.below(6);
@@ -65,21 +67,22 @@ impl Search {
             }
         }
         bail!(
-            "none of {MAX_ATTEMPTS} random codes filled {} of the picture; lower --fill-rate",
+            "none of {MAX_ATTEMPTS} random codes filled {} of the picture; lower ‹fill-rate›",
             self.fill_rate
         )
     }
 }
 
-fn fill_rate(system: &System, seed: u64) -> f64 {
-    let pixels = reference::dataset::draw(system, seed, &TRIAL);
+fn fill_rate(system: &AffineSystem, seed: u64) -> f64 {
+    let pixels = reference::draw(system, seed, &TRIAL);
     pixels.iter().filter(|&&pixel| pixel != 0).count() as f64 / pixels.len() as f64
 }
 
 /// Weights by |det| with no floor, as both rules have them.
-fn weighted(maps: Vec<Affine>) -> Result<System> {
-    Code::new(maps.into_iter().map(|map| Map::new(map, map.to_glam().matrix2.determinant().abs())).collect())
-        .build()
+fn weighted(maps: Vec<Affine>) -> Result<AffineSystem> {
+    AffineSystem::new(Code::new(
+        maps.into_iter().map(|map| Map::new(map, map.to_glam().matrix2.determinant().abs())).collect(),
+    ))
 }
 
 /// From 2 to 8 maps whose singular values, σ₁ + 2σ₂ summed over the maps, come to between
@@ -131,7 +134,9 @@ mod tests {
     #[test]
     fn found_classes_fill_the_picture_under_another_seed_too() {
         let mut classes = Vec::new();
-        Search { rule: Rule::FillRate, fill_rate: 0.2, seed: 3 }.extend(&mut classes, 3, &()).unwrap();
+        ClassSearch { rule: SearchRule::FillRate, fill_rate: 0.2, seed: 3 }
+            .extend(&mut classes, 3, &())
+            .unwrap();
         for class in classes {
             assert!(fill_rate(&class.varied(&UNCHANGED).unwrap(), 1) > 0.17, "{class:?}");
         }

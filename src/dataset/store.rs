@@ -7,17 +7,17 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::recipe::{FLIPS, Format, Instance, Recipe};
+use super::recipe::{FLIPS, Instance, Packaging, Recipe};
 use crate::error::{Error, Result};
 
 /// A file that appears when it is committed, and leaves no trace when it is dropped.
-pub struct Draft {
+pub struct ResumableFile {
     file: BufWriter<File>,
     temporary: Option<PathBuf>,
     path: PathBuf,
 }
 
-impl Draft {
+impl ResumableFile {
     /// Processes that may write the same file at once need different `writer` numbers.
     pub fn create(path: PathBuf, writer: usize) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -52,7 +52,7 @@ impl Draft {
 fn take_over(file: File) -> io::Result<File> {
     if let Err(TryLockError::WouldBlock) = file.try_lock() {
         return Err(io::Error::other(
-            "another run is writing it; wait for that run, or give each its own --shard",
+            "another run is writing it; wait for that run, or give each its own ‹shard›",
         ));
     }
     if file.metadata()?.len() > 0 {
@@ -61,9 +61,9 @@ fn take_over(file: File) -> io::Result<File> {
     Ok(file)
 }
 
-impl Drop for Draft {
+impl Drop for ResumableFile {
     fn drop(&mut self) {
-        // If this fails, the next run takes the file over.
+        // If this fails, the next run pictures_on_gpu the file over.
         let _ = self.temporary.as_ref().map(fs::remove_file);
     }
 }
@@ -73,32 +73,32 @@ pub fn is_written(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() > 0)
 }
 
-pub struct Store<'a> {
+pub struct ImageStore<'a> {
     pub folder: &'a Path,
     pub recipe: &'a Recipe,
 }
 
-impl Store<'_> {
+impl ImageStore<'_> {
     fn image_path(&self, instance: Instance, flip: usize) -> PathBuf {
         self.folder.join(self.recipe.key(instance, flip) + ".png")
     }
 
     pub fn holds(&self, instance: Instance) -> bool {
         match self.recipe.drawing.format {
-            Format::Folders => (0..FLIPS).all(|flip| is_written(&self.image_path(instance, flip))),
-            Format::Tar => is_written(&self.folder.join(self.recipe.tar_name(instance))),
+            Packaging::Folders => (0..FLIPS).all(|flip| is_written(&self.image_path(instance, flip))),
+            Packaging::Tar => is_written(&self.folder.join(self.recipe.tar_name(instance))),
         }
     }
 
     /// The part of saving that any thread may do. Returns what is left for [`Self::append_to_tar`].
     pub fn save(&self, instance: Instance, images: &[Vec<u8>; FLIPS]) -> Result<Vec<u8>> {
-        if self.recipe.drawing.format == Format::Tar {
+        if self.recipe.drawing.format == Packaging::Tar {
             return self
                 .tar_entries(instance, images)
                 .map_err(|cause| Error::file("write", self.folder, cause));
         }
         for (flip, image) in images.iter().enumerate() {
-            Draft::create(self.image_path(instance, flip), 0)?.commit(image)?;
+            ResumableFile::create(self.image_path(instance, flip), 0)?.commit(image)?;
         }
         Ok(Vec::new())
     }
@@ -125,11 +125,16 @@ impl Store<'_> {
     }
 
     /// Instances must come in order. `open` is the tar file under way.
-    pub fn append_to_tar(&self, open: &mut Option<Draft>, instance: Instance, entries: &[u8]) -> Result<()> {
+    pub fn append_to_tar(
+        &self,
+        open: &mut Option<ResumableFile>,
+        instance: Instance,
+        entries: &[u8],
+    ) -> Result<()> {
         const END_OF_ARCHIVE: [u8; 1024] = [0; 1024];
         let path = self.folder.join(self.recipe.tar_name(instance));
         let mut tar = match open.take() {
-            _ if instance.number.is_multiple_of(self.recipe.parcel()) => Draft::create(path, 0)?,
+            _ if instance.number.is_multiple_of(self.recipe.parcel()) => ResumableFile::create(path, 0)?,
             Some(tar) if tar.path == path => tar,
             _ => {
                 return Err(Error::file("write", &path, "it vanished while this ran; run the command again"));

@@ -4,7 +4,7 @@
 use glam::{Affine2, Mat2, Vec2, Vec4};
 use nalgebra::{Matrix6, Vector6};
 
-use super::frame::Frame;
+use super::grid::TargetGrid;
 use super::nearest::Quad;
 use super::shape::taking;
 
@@ -12,12 +12,12 @@ use super::shape::taking;
 const UNCOVERED: f32 = 1e4;
 /// How much a gap resists change across itself, relative to along.
 const FRICTION: f32 = 0.04;
-/// Nearest points understate how far a copy has to go, so steps are lengthened.
+/// NearestTable points understate how far a copy has to go, so steps are lengthened.
 const OVERSHOOT: f32 = 1.7;
 
-/// A frame with one choice of loss. Maps and distances are in the frame's cells.
+/// A grid with one choice of loss. Maps and distances are in the grid's cells.
 pub struct Collage<'a> {
-    pub frame: &'a Frame,
+    pub grid: &'a TargetGrid,
     /// A distance d costs d / (d + `reach`), so samples much farther than this pull little.
     reach: f32,
     /// From 0 to 1: how strongly large maps' errors are magnified.
@@ -48,8 +48,8 @@ pub struct Effort {
 }
 
 impl<'a> Collage<'a> {
-    pub fn new(frame: &'a Frame, reach: f32, caution: f32, straying: f32) -> Self {
-        Self { frame, reach, caution, straying, links: Vec::new(), cover: Vec::new() }
+    pub fn new(grid: &'a TargetGrid, reach: f32, caution: f32, straying: f32) -> Self {
+        Self { grid, reach, caution, straying, links: Vec::new(), cover: Vec::new() }
     }
 
     /// An error of the collage grows by 1 / (1 - ratio) in the attractor. Without this factor a map
@@ -65,9 +65,9 @@ impl<'a> Collage<'a> {
     }
 
     fn link(&mut self, map: &Affine2, quads: usize) {
-        let (inverse, table) = self.frame.way_back(map);
+        let (inverse, table) = self.grid.way_back(map);
         let gain = self.gain(map);
-        self.links.extend(self.frame.quads[..quads].iter().zip(&mut self.cover).map(|(sample, cover)| {
+        self.links.extend(self.grid.quads[..quads].iter().zip(&mut self.cover).map(|(sample, cover)| {
             let source = table.quad(sample.mapped(&inverse));
             let gap = sample.minus(source.mapped(map));
             let distance = gap.lengths();
@@ -102,7 +102,7 @@ impl<'a> Collage<'a> {
         let mut loss: Vec4 = self.cover.iter().map(|&distance| self.cost(distance)).sum();
         for map in maps {
             let gain = self.gain(map);
-            for sample in &self.frame.quads[..effort.quads] {
+            for sample in &self.grid.quads[..effort.quads] {
                 loss += self.cost(self.stray(sample, map).lengths() * gain) * self.straying;
             }
         }
@@ -113,7 +113,7 @@ impl<'a> Collage<'a> {
     #[inline(always)]
     fn stray(&self, sample: &Quad, map: &Affine2) -> Quad {
         let image = sample.mapped(map);
-        self.frame.nearest().quad(image).minus(image)
+        self.grid.nearest().quad(image).minus(image)
     }
 
     fn stepped(&self, map: &Affine2, links: &[Link], softness: f32) -> Affine2 {
@@ -122,8 +122,8 @@ impl<'a> Collage<'a> {
             let fade = distance * (gain / self.reach) + 1.0;
             ((distance + softness) * fade * fade).recip()
         };
-        let mut equations = Equations { centre: self.frame.moments.mean, ..Equations::default() };
-        for ((sample, link), &cover) in self.frame.quads.iter().zip(links).zip(&self.cover) {
+        let mut equations = Equations { centre: self.grid.moments.mean, ..Equations::default() };
+        for ((sample, link), &cover) in self.grid.quads.iter().zip(links).zip(&self.cover) {
             let gap = self.stray(sample, map);
             let distance = gap.lengths();
             equations.add(*sample, gap, distance, pull(distance) * self.straying);
@@ -134,7 +134,7 @@ impl<'a> Collage<'a> {
         let Some(step) = equations.solve() else { return *map };
         let moved =
             Affine2::from_mat2_translation(map.matrix2 + step.matrix2, map.translation + step.translation);
-        self.frame.contracting(moved)
+        self.grid.contracting(moved)
     }
 }
 

@@ -4,8 +4,9 @@ use std::io::Cursor;
 
 use image::{ImageFormat, Rgb, RgbImage};
 
-use super::attractor::draw;
-use super::{Scored, Target};
+use super::cloud::draw;
+use super::population::Scored;
+use super::target::Target;
 use crate::error::{Error, Result};
 
 const PAPER: [u8; 3] = [255; 3];

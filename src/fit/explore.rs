@@ -5,8 +5,8 @@ use std::f32::consts::TAU;
 use glam::{Affine2, Mat2, Vec2, Vec4};
 
 use super::collage::{Collage, Effort};
-use super::frame::{Frame, QUADS};
-use super::shape::{Moments, taking};
+use super::grid::{QUADS, TargetGrid};
+use super::shape::{SampleMoments, taking};
 use crate::random::Random;
 
 /// The heats that choose a new map: how many guesses enter each, and the work that they get.
@@ -30,18 +30,18 @@ pub struct Explorer<'a> {
 
 impl<'a> Explorer<'a> {
     /// Looks for codes of `count` maps. No one loss suits every target, so each explorer draws its own.
-    pub fn new(frame: &'a Frame, count: usize, random: &'a mut Random) -> Self {
+    pub fn new(grid: &'a TargetGrid, count: usize, random: &'a mut Random) -> Self {
         let reach = log_uniform(random, 8.0, 60.0);
         let caution = log_uniform(random, 0.3, 1.0);
         let straying = log_uniform(random, 1.2, 6.0) / count as f32;
-        Self { collage: Collage::new(frame, reach, caution, straying), random, count }
+        Self { collage: Collage::new(grid, reach, caution, straying), random, count }
     }
 
     /// The best code met in `moves` moves, the first of which is always taken. `start` may have any
     /// number of maps; it and the result are maps of the target's pixels.
     pub fn walk(&mut self, start: &[Affine2], moves: usize) -> Vec<Affine2> {
-        let frame = self.collage.frame;
-        let mut maps: Vec<Affine2> = start.iter().map(|&map| frame.enter(map)).collect();
+        let grid = self.collage.grid;
+        let mut maps: Vec<Affine2> = start.iter().map(|&map| grid.enter(map)).collect();
         self.resize(&mut maps);
         let mut best = maps.clone();
         let mut least = f32::INFINITY;
@@ -59,7 +59,7 @@ impl<'a> Explorer<'a> {
                 current = loss;
             }
         }
-        best.into_iter().map(|map| frame.leave(map)).collect()
+        best.into_iter().map(|map| grid.leave(map)).collect()
     }
 
     /// Adds a map and drops the least useful, or replaces one or two.
@@ -104,8 +104,8 @@ impl<'a> Explorer<'a> {
             let piece = self.uncovered_piece(&cover, self.count.saturating_sub(others.len()));
             guesses.extend([false, true, false, true].map(|is_mirrored| self.onto(&piece, is_mirrored)));
         }
-        let frame = self.collage.frame;
-        let mut field: Vec<_> = guesses.into_iter().map(|map| (0.0, [frame.contracting(map)])).collect();
+        let grid = self.collage.grid;
+        let mut field: Vec<_> = guesses.into_iter().map(|map| (0.0, [grid.contracting(map)])).collect();
         for (entrants, effort) in HEATS {
             field.truncate(entrants);
             for (loss, map) in &mut field {
@@ -123,13 +123,13 @@ impl<'a> Explorer<'a> {
             return Vec::new();
         }
         let other = others[self.random.below(others.len())];
-        let undo = self.collage.frame.way_back(&other).0;
+        let undo = self.collage.grid.way_back(&other).0;
         vec![map * undo, undo * map, map * other, other * map]
     }
 
     /// The moments of some of what `cover` leaves bare, when `missing` maps are still to come.
-    fn uncovered_piece(&mut self, cover: &[Vec4], missing: usize) -> Moments {
-        let frame = self.collage.frame;
+    fn uncovered_piece(&mut self, cover: &[Vec4], missing: usize) -> SampleMoments {
+        let grid = self.collage.grid;
         let need = |&distance: &Vec4| (distance / (distance + 3.0) + 1e-3).to_array();
         let needs: Vec<f32> = cover.iter().flat_map(need).map(|need| need * need).collect();
         let mut left = self.random.unit() as f32 * needs.iter().sum::<f32>();
@@ -137,24 +137,24 @@ impl<'a> Explorer<'a> {
             left -= need;
             left <= 0.0
         });
-        let centre = frame.samples[chosen.unwrap_or(0)];
+        let centre = grid.samples[chosen.unwrap_or(0)];
         let widest = if missing > 1 { 2.0 } else { 4.0 };
-        let radius = frame.moments.radius() * log_uniform(self.random, 0.5, widest);
+        let radius = grid.moments.radius() * log_uniform(self.random, 0.5, widest);
         let within = |(&sample, &need): (&Vec2, &f32)| {
             (sample, if sample.distance_squared(centre) < radius * radius { need } else { 0.0 })
         };
-        Moments::of(frame.samples.iter().zip(&needs).map(within))
+        SampleMoments::of(grid.samples.iter().zip(&needs).map(within))
     }
 
     /// Moments fix a map onto a piece up to a turn and a mirror. Where copies overlap, the piece is
     /// less than the whole copy, so some guesses are larger and some ignore its shape.
-    fn onto(&mut self, piece: &Moments, is_mirrored: bool) -> Affine2 {
-        let frame = self.collage.frame;
-        let whole = &frame.moments;
+    fn onto(&mut self, piece: &SampleMoments, is_mirrored: bool) -> Affine2 {
+        let grid = self.collage.grid;
+        let whole = &grid.moments;
         let mirror = Mat2::from_diagonal(Vec2::new(1.0, if is_mirrored { -1.0 } else { 1.0 }));
         let turn = Mat2::from_angle(TAU * self.random.unit() as f32) * mirror;
         let matrix = match self.random.unit() < 0.25 {
-            true => frame.enter(Affine2::from_mat2(turn)).matrix2 * (piece.radius() / whole.radius()),
+            true => grid.enter(Affine2::from_mat2(turn)).matrix2 * (piece.radius() / whole.radius()),
             false => piece.spread() * turn * whole.spread().inverse(),
         };
         taking(matrix * log_uniform(self.random, 0.9, 1.3), whole.mean, piece.mean)

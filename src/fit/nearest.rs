@@ -32,13 +32,13 @@ impl Quad {
 }
 
 /// Cell (column, row) covers `column..column + 1` by `row..row + 1`.
-pub struct Nearest {
+pub struct NearestTable {
     width: usize,
     last: Vec2,
     cells: Vec<[i16; 2]>,
 }
 
-impl Nearest {
+impl NearestTable {
     /// The squared length of a step v is v·(`metric` v). Answers spread from neighbour to neighbour,
     /// so now and then one is only nearly the nearest. `points` lie in the grid; there is at least one.
     pub fn new([width, height]: [usize; 2], points: &[Vec2], metric: Mat2) -> Self {
@@ -112,7 +112,7 @@ mod tests {
         let mut centre = || Vec2::new(random.below(50) as f32, random.below(30) as f32) + 0.5;
         let filled: Vec<Vec2> = (0..25).map(|_| centre()).collect();
         for metric in [Mat2::IDENTITY, Mat2::from_cols_array(&[2.0, 1.0, 1.0, 1.0])] {
-            let table = Nearest::new([50, 30], &filled, metric);
+            let table = NearestTable::new([50, 30], &filled, metric);
             for query in (0..300).map(|_| centre()) {
                 let distance = |point: Vec2| (point - query).dot(metric * (point - query)).sqrt();
                 let least = filled.iter().map(|&point| distance(point)).fold(f32::INFINITY, f32::min);

@@ -3,7 +3,7 @@
 use glam::{Affine2, Mat2, Vec2};
 use nalgebra::{DMatrix, DVector};
 
-use super::attractor::Attractor;
+use super::cloud::PointCloud;
 use super::shape::{taking, with_singular_values};
 use super::target::Target;
 
@@ -16,9 +16,9 @@ const REACH: f32 = 4.0;
 /// Holds still the coefficients that the distances say little about.
 const DAMPING: f32 = 0.03;
 
-/// One fineness of the comparison. Losses compare only within a level.
+/// One fineness of the comparison. Losses compare only within a resolution.
 #[derive(Clone, Copy)]
-pub struct Level {
+pub struct Resolution {
     /// Cells along the target.
     cells: f32,
     /// Distances measured in each direction.
@@ -26,9 +26,9 @@ pub struct Level {
     steps: usize,
 }
 
-pub const COARSE: Level = Level { cells: 56.0, samples: 256, steps: 12 };
-pub const MEDIUM: Level = Level { cells: 120.0, samples: 700, steps: 12 };
-pub const FINE: Level = Level { cells: 280.0, samples: 2048, steps: 16 };
+pub const COARSE: Resolution = Resolution { cells: 56.0, samples: 256, steps: 12 };
+pub const MEDIUM: Resolution = Resolution { cells: 120.0, samples: 700, steps: 12 };
+pub const FINE: Resolution = Resolution { cells: 280.0, samples: 2048, steps: 16 };
 
 /// Point `point` of the attractor should move by `gap`.
 struct Pull {
@@ -38,30 +38,30 @@ struct Pull {
 }
 
 struct Comparison {
-    attractor: Attractor,
+    attractor: PointCloud,
     pulls: Vec<Pull>,
     loss: f32,
 }
 
 /// Improves the maps, which then contract, and returns their loss.
-pub fn polish(target: &Target, maps: &mut Vec<Affine2>, level: Level) -> f32 {
+pub fn polish(target: &Target, maps: &mut Vec<Affine2>, resolution: Resolution) -> f32 {
     maps.iter_mut().for_each(|map| *map = contracting(target, *map));
-    let mut best = compare(target, maps, level);
+    let mut best = compare(target, maps, resolution);
     let mut stride = 1.5;
     let mut failures = 0;
     let mut direction = gauss_newton(target, maps, &best);
-    for _ in 0..level.steps {
+    for _ in 0..resolution.steps {
         let Some(step) = &direction else { break };
         let trial = moved(target, maps, step, stride);
-        let comparison = compare(target, &trial, level);
+        let comparison = compare(target, &trial, resolution);
         if comparison.loss < best.loss {
             *maps = trial;
             best = comparison;
             stride = (stride * 1.4).min(4.0);
             direction = gauss_newton(target, maps, &best);
         } else {
-            stride = stride * 0.4;
-            failures = failures + 1;
+            stride *= 0.4;
+            failures += 1;
             if failures == 3 {
                 break;
             }
@@ -74,9 +74,9 @@ fn contracting(target: &Target, map: Affine2) -> Affine2 {
     with_singular_values(map, target.moments.mean, |values| values.map(|value| value.min(MAX_NORM)))
 }
 
-fn compare(target: &Target, maps: &[Affine2], level: Level) -> Comparison {
-    let cell = (target.extent / level.cells).max(0.5);
-    let attractor = Attractor::new(maps, target.mask.size, cell);
+fn compare(target: &Target, maps: &[Affine2], resolution: Resolution) -> Comparison {
+    let cell = (target.extent / resolution.cells).max(0.5);
+    let attractor = PointCloud::new(maps, target.mask.size, cell);
     let reach = REACH * cell;
     let mut pulls = Vec::new();
     let mut loss = 0.0;
@@ -88,14 +88,14 @@ fn compare(target: &Target, maps: &[Affine2], level: Level) -> Comparison {
             pulls.push(Pull { point, gap, weight });
         }
     };
-    let count = attractor.points.len().min(level.samples);
+    let count = attractor.points.len().min(resolution.samples);
     for index in (0..count).map(|rank| rank * attractor.points.len() / count) {
         let place = attractor.points[index].place;
         add(index as u32, target.nearest.point(place) - place, 1.0 / count as f32);
     }
     // One point stands for a whole cell, and a sample for a whole pixel.
     let slack = (0.6 * cell).max(0.7);
-    let samples = &target.samples[..level.samples.min(target.samples.len())];
+    let samples = &target.samples[..resolution.samples.min(target.samples.len())];
     let mut lost = 0.0;
     for &sample in samples {
         let share = 1.0 / samples.len() as f32;
@@ -134,7 +134,7 @@ fn gauss_newton(target: &Target, maps: &[Affine2], comparison: &Comparison) -> O
 fn fill_slope(
     target: &Target,
     maps: &[Affine2],
-    attractor: &Attractor,
+    attractor: &PointCloud,
     point: u32,
     mut direction: Vec2,
     slope: &mut [f32],

@@ -3,12 +3,12 @@
 use glam::{Affine2, Mat2, Vec2};
 
 #[derive(Clone, Copy)]
-pub struct Moments {
+pub struct SampleMoments {
     pub mean: Vec2,
     pub covariance: Mat2,
 }
 
-impl Moments {
+impl SampleMoments {
     /// Of points with weights, not all zero. Each point is a blur of variance 1, so the covariance
     /// of a straight line still has an inverse.
     pub fn of(points: impl Iterator<Item = (Vec2, f32)> + Clone) -> Self {
@@ -16,8 +16,8 @@ impl Moments {
         let mut sum = Vec2::ZERO;
         let mut squares = Mat2::ZERO;
         for (point, weight) in points.clone() {
-            total = total + weight;
-            sum = sum + point * weight;
+            total += weight;
+            sum += point * weight;
         }
         let mean = sum / total;
         for (point, weight) in points {
@@ -101,7 +101,8 @@ mod tests {
 
     #[test]
     fn the_spread_squares_to_the_covariance() {
-        let moments = Moments::of([(Vec2::new(4.0, 5.0), 1.0), (Vec2::new(-2.0, 1.0), 1.0)].into_iter());
+        let moments =
+            SampleMoments::of([(Vec2::new(4.0, 5.0), 1.0), (Vec2::new(-2.0, 1.0), 1.0)].into_iter());
         assert_eq!(moments.covariance.to_cols_array(), [10.0, 6.0, 6.0, 5.0]);
         assert!((moments.spread() * moments.spread()).abs_diff_eq(moments.covariance, 1e-4));
     }

@@ -6,7 +6,7 @@ use image::RgbaImage;
 
 use super::mask::Mask;
 use crate::error::{Result, bail};
-use crate::formats::picture;
+use crate::files::picture;
 
 /// Differences of fewer levels than this, out of 255, are noise.
 const MIN_CONTRAST: usize = 8;

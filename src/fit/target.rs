@@ -3,8 +3,8 @@
 use glam::{DAffine2, DVec2, Mat2, Vec2};
 
 use super::mask::Mask;
-use super::nearest::Nearest;
-use super::shape::Moments;
+use super::nearest::NearestTable;
+use super::shape::SampleMoments;
 use crate::error::{Result, bail};
 
 /// A shape longer than this many pixels is reduced to it.
@@ -21,8 +21,8 @@ pub struct Target {
     pub points: Vec<Vec2>,
     /// Some of `points`. Any first few are spread evenly, with more on edges than inside.
     pub samples: Vec<Vec2>,
-    pub moments: Moments,
-    pub nearest: Nearest,
+    pub moments: SampleMoments,
+    pub nearest: NearestTable,
     /// The longer side of the shape.
     pub extent: f32,
     /// To pixels of the whole image, with y up.
@@ -60,8 +60,8 @@ impl Target {
         let points: Vec<Vec2> = mask.pixels().map(centre).collect();
         Ok(Self {
             samples: spread_samples(&mask),
-            moments: Moments::of(points.iter().map(|&point| (point, 1.0))),
-            nearest: Nearest::new(mask.size, &points, Mat2::IDENTITY),
+            moments: SampleMoments::of(points.iter().map(|&point| (point, 1.0))),
+            nearest: NearestTable::new(mask.size, &points, Mat2::IDENTITY),
             extent: extent as f32,
             image_from_target: DAffine2::from_cols(DVec2::X * scale, DVec2::NEG_Y * scale, origin),
             image_size: image.size.map(|side| side as u32),

@@ -1,6 +1,7 @@
 //! The built-in codes: ordinary scene files, compiled in.
 
-use super::scene::{Resolver, read};
+use super::resolver::Resolver;
+use super::scene::read;
 use super::text::Text;
 use crate::error::{Result, bail};
 use crate::model::{Palette, Scene};
@@ -34,5 +35,9 @@ impl Resolver for BuiltInsOnly {
 
     fn palette(&self, spec: &str) -> Result<Palette> {
         bail!("{spec:?} is not a built-in palette; give a list of colours")
+    }
+
+    fn flam3_palette(&self, _: i64) -> Option<&str> {
+        None
     }
 }

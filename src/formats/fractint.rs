@@ -4,7 +4,7 @@ use super::entry::{Entries, Entry};
 use super::rows::{self, spelled_number, width};
 use super::text::{Text, quoted};
 use crate::error::{Result, bail};
-use crate::model::{MAX_MAPS, Scene, System};
+use crate::model::{AffineSystem, MAX_MAPS, Scene};
 
 /// What Fractint reads of a name and of a line.
 const NAME_LETTERS: usize = 18;
@@ -12,7 +12,7 @@ const LINE_BYTES: usize = 199;
 const MAX_NUMBERS: usize = MAX_MAPS * (width(3) + 1);
 
 /// An entry as it stands in the file; its parts are slices of the text.
-struct Block<'a> {
+struct RawEntry<'a> {
     title: &'a str,
     /// From the opening brace on.
     opening: &'a str,
@@ -23,22 +23,22 @@ struct Block<'a> {
 pub fn read(text: &Text) -> Result<Vec<Entry>> {
     let mut entries = Entries::new(text.name());
     let mut rest = text.content();
-    while let Some((block, after)) = next_block(rest) {
+    while let Some((raw, after)) = next_block(rest) {
         rest = after;
-        let (name, dim) = name_and_dimension(block.title);
+        let (name, dim) = name_and_dimension(raw.title);
         let name = if name.is_empty() { (entries.count() + 1).to_string() } else { name.to_owned() };
-        if !block.is_closed {
+        if !raw.is_closed {
             let fault = format!("entry {} has no closing brace; is the file cut off?", quoted(&name));
-            let fault = text.error_in(block.opening, fault);
+            let fault = text.error_in(raw.opening, fault);
             if rest.is_empty() {
                 return entries.finish_broken(&name, fault);
             }
             entries.push(Entry::read(&name, |_| Err(fault)))?;
-        } else if !is_remark(&block) {
-            let numbers = numbers(text, &name, &block);
+        } else if !is_remark(&raw) {
+            let numbers = numbers(text, &name, &raw);
             entries.reserve(numbers.as_ref().map_or(0, |numbers| numbers.values.len() / width(dim)))?;
             entries
-                .push(Entry::read(&name, |warnings| scene(text, &name, dim, &block, &numbers?, warnings)))?;
+                .push(Entry::read(&name, |warnings| scene(text, &name, dim, &raw, &numbers?, warnings)))?;
         }
     }
     if entries.count() == 0 {
@@ -61,7 +61,7 @@ fn uncommented(line: &str) -> &str {
 }
 
 /// The next entry, and the text after it.
-fn next_block(text: &str) -> Option<(Block<'_>, &str)> {
+fn next_block(text: &str) -> Option<(RawEntry<'_>, &str)> {
     let (before, opening) = text.split_at(find_mark(text, b"{")?);
     let title = before.lines().rev().map(uncommented).find(|line| !line.is_empty()).unwrap_or_default();
     let inside = &opening[1..];
@@ -70,7 +70,7 @@ fn next_block(text: &str) -> Option<(Block<'_>, &str)> {
         Some(_) => (inside, false, inside),
         None => (inside, false, ""),
     };
-    Some((Block { title, opening, body, is_closed }, after))
+    Some((RawEntry { title, opening, body, is_closed }, after))
 }
 
 fn name_and_dimension(title: &str) -> (&str, usize) {
@@ -83,9 +83,9 @@ fn name_and_dimension(title: &str) -> (&str, usize) {
 }
 
 /// Fractint's files keep long remarks in `comment { … }`, or in braces with no name.
-fn is_remark(block: &Block) -> bool {
-    let mut words = block.body.lines().flat_map(|line| uncommented(line).split([' ', '\t', ',']));
-    (block.title.is_empty() || block.title.eq_ignore_ascii_case("comment"))
+fn is_remark(raw: &RawEntry) -> bool {
+    let mut words = raw.body.lines().flat_map(|line| uncommented(line).split([' ', '\t', ',']));
+    (raw.title.is_empty() || raw.title.eq_ignore_ascii_case("comment"))
         && words.find(|word| !word.is_empty()).and_then(spelled_number).is_none()
 }
 
@@ -96,9 +96,9 @@ struct Numbers<'a> {
     lines: Vec<(&'a str, usize)>,
 }
 
-fn numbers<'a>(text: &Text, name: &str, block: &Block<'a>) -> Result<Numbers<'a>> {
+fn numbers<'a>(text: &Text, name: &str, raw: &RawEntry<'a>) -> Result<Numbers<'a>> {
     let mut numbers = Numbers::default();
-    for line in block.body.lines().map(uncommented).filter(|line| !line.is_empty()) {
+    for line in raw.body.lines().map(uncommented).filter(|line| !line.is_empty()) {
         let comma_separates = !has_decimal_commas(line);
         let words = line.split(|letter: char| letter.is_whitespace() || letter == ',' && comma_separates);
         let before = numbers.values.len();
@@ -128,7 +128,7 @@ fn scene(
     text: &Text,
     name: &str,
     mut dim: usize,
-    block: &Block,
+    raw: &RawEntry,
     numbers: &Numbers,
     warnings: &mut Vec<String>,
 ) -> Result<Scene> {
@@ -140,7 +140,7 @@ fn scene(
     let weighted = is_weighted(&numbers.lines, dim)
         .map_err(|(line, fault)| text.error_in(line, format!("entry {name}: {fault}")))?;
     rows::scene(&numbers.values, dim, weighted, warnings)
-        .map_err(|fault| text.error_in(block.opening, format!("entry {name}: {fault}")))
+        .map_err(|fault| text.error_in(raw.opening, format!("entry {name}: {fault}")))
 }
 
 /// Whether each map ends in a weight. To Fractint the numbers are one stream, but seven rows of
@@ -180,7 +180,7 @@ fn is_weighted<'a>(lines: &[(&'a str, usize)], dim: usize) -> std::result::Resul
 }
 
 /// One entry; `system` is of dimension 2 or 3.
-pub fn write(name: &str, system: &System) -> String {
+pub fn write(name: &str, system: &AffineSystem) -> String {
     let plain = |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
     let name: String = name.chars().map(plain).take(NAME_LETTERS).collect();
     let name = if name.is_empty() { "code" } else { &name };

@@ -1,20 +1,18 @@
-//! Files to and from the model, one format a file.
+//! Bytes to and from the model, one format a file. Nothing here touches the file system.
 
 pub mod builtin;
-mod entry;
-mod flame;
-mod fractint;
-mod include;
-pub mod output;
+pub mod entry;
+pub mod export;
+pub mod flame;
+pub mod fractint;
 pub mod palette;
-pub mod picture;
-mod png_scene;
+pub mod png_scene;
+pub mod read;
 mod recognize;
+pub mod resolver;
 #[cfg(test)]
 mod round_trips;
 mod rows;
-pub mod save;
 pub mod scene;
-pub mod source;
 pub mod table;
 pub mod text;

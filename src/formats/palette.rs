@@ -1,11 +1,8 @@
 //! Palettes by name, as a list of colours, or from `.map`, `.ggr` and `.ugr` files.
 
-use std::path::Path;
-
 use colorgrad::{GimpGradient, Gradient};
 
 use super::entry::{MAX_ENTRIES, nearest, select};
-use super::source::split_entry;
 use super::text::{Text, quoted};
 use crate::error::{Error, Result, bail};
 use crate::model::{Color, Palette};
@@ -16,21 +13,6 @@ const SAMPLES: usize = 256;
 const UGR_PERIOD: f64 = 400.0;
 /// One more than a palette holds, so that reading stops and the palette is still refused.
 const MOST_READ: usize = 4097;
-
-/// `spec` is a built-in name, colours apart by commas or spaces, `FILE` or `FILE#ENTRY`.
-pub fn load(spec: &str) -> Result<Palette> {
-    load_in(Path::new(""), spec)
-}
-
-/// As [`load`], with a relative path taken from `folder`.
-pub fn load_in(folder: &Path, spec: &str) -> Result<Palette> {
-    match split_entry(folder, spec) {
-        Some((path, entry)) if Palette::built_in(spec).is_none() && !path.is_dir() => {
-            read(&Text::read(&path)?, entry)
-        }
-        _ => without_files(spec),
-    }
-}
 
 /// A built-in name, or colours apart by commas or spaces.
 pub fn without_files(spec: &str) -> Result<Palette> {
@@ -210,9 +192,9 @@ mod tests {
         {
             assert_eq!(colors(content, None).unwrap(), [RED, BLUE], "{content}");
         }
-        assert_eq!(load("#ff0000,0000ff").unwrap().colors(), [RED, BLUE]);
-        assert_eq!(load("red").unwrap().colors(), [RED]);
-        assert!(load("embre").unwrap_err().to_string().contains("did you mean ember?"));
+        assert_eq!(without_files("#ff0000,0000ff").unwrap().colors(), [RED, BLUE]);
+        assert_eq!(without_files("red").unwrap().colors(), [RED]);
+        assert!(without_files("embre").unwrap_err().to_string().contains("did you mean ember?"));
         assert!(colors("0 0 0\n0 256 0", None).unwrap_err().to_string().starts_with("p:2:3:"));
         assert!(colors("0 0 0\n0 25", None).unwrap_err().to_string().starts_with("p:2:5:"));
     }

@@ -3,7 +3,7 @@
 use super::palette::is_gradient;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Format {
+pub enum InputFormat {
     Scene,
     Flame,
     Fractint,
@@ -12,28 +12,28 @@ pub enum Format {
 }
 
 /// The extension, in lower case, only settles what the content leaves open.
-pub fn recognize(content: &str, extension: &str) -> Format {
+pub fn recognize(content: &str, extension: &str) -> InputFormat {
     let lines =
         || content.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', ';']));
     let first = lines().next().unwrap_or_default();
     if first.starts_with('<') && !first.contains('{') || first.starts_with("<flame") {
-        Format::Flame
+        InputFormat::Flame
     } else if is_toml(first) && (extension == "toml" || lines().any(is_scene_line)) {
-        Format::Scene
+        InputFormat::Scene
     } else if content.contains("<xform ") {
-        Format::Flame
+        InputFormat::Flame
     } else if is_gradient(content) {
-        Format::Palette
+        InputFormat::Palette
     } else if extension == "toml" && lines().any(is_scene_line) {
-        Format::Scene
+        InputFormat::Scene
     } else if lines().any(|line| opens_an_entry(line, extension)) {
-        Format::Fractint
+        InputFormat::Fractint
     } else if extension == "map"
         && first.split_whitespace().take(4).filter(|word| word.parse::<u8>().is_ok()).count() == 3
     {
-        Format::Palette
+        InputFormat::Palette
     } else {
-        Format::Table
+        InputFormat::Table
     }
 }
 

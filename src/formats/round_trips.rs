@@ -1,12 +1,10 @@
 //! Seeded properties of writing a code and reading it back.
 
-use std::path::Path;
-
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::save::to_text;
+use super::export::{CodeFormat, to_text};
 use crate::model::{Affine, Code, ColorStep, Map, Scene};
 
 fn coefficient() -> impl Strategy<Value = f64> {
@@ -26,9 +24,8 @@ fn code(dim: usize) -> impl Strategy<Value = Code> {
     vec(map, 1..15).prop_map(Code::new)
 }
 
-fn written(code: &Code, file: &str) -> String {
-    to_text(&Scene::single("a <b> & \"c\"; {d}", code.clone().build().unwrap()), Path::new(file), &())
-        .unwrap()
+fn written(code: &Code, format: CodeFormat) -> String {
+    to_text(&Scene::single("a <b> & \"c\"; {d}", code.clone().build().unwrap()), format, "file", &()).unwrap()
 }
 
 fn read(content: &str) -> Code {
@@ -45,8 +42,8 @@ proptest! {
 
     #[test]
     fn tables_and_fractint_entries_keep_every_bit(planar in code(2), solid in code(3)) {
-        for (code, file) in [(&planar, "x.csv"), (&planar, "x.ifs"), (&solid, "x.ifs")] {
-            let content = written(code, file);
+        for (code, format) in [(&planar, CodeFormat::Csv), (&planar, CodeFormat::Ifs), (&solid, CodeFormat::Ifs)] {
+            let content = written(code, format);
             prop_assert_eq!(read(&content), code.clone().build().unwrap().code().clone());
             prop_assert!(content.lines().all(|line| line.len() < 200));
         }
@@ -65,7 +62,7 @@ proptest! {
         }
         code.follows = Some(factors.chunks(count).take(count).map(<[f64]>::to_vec).collect());
         code.projection = Some(Affine::planar([1.0, 2.0, -3.0, 4.0, 5.0, 6.0]));
-        let back = read(&written(&code, "x.flame"));
+        let back = read(&written(&code, CodeFormat::Flame));
         let code = code.build().unwrap().code().clone();
         prop_assert_eq!((&back.follows, back.projection, back.maps.len()), (&code.follows, code.projection, count));
         for (back, map) in back.maps.iter().zip(&code.maps) {
@@ -77,8 +74,8 @@ proptest! {
 
     #[test]
     fn an_entry_cut_off_anywhere_is_an_error(code in code(2), part in 0.0..1.0) {
-        for file in ["x.ifs", "x.flame"] {
-            let content = written(&code, file);
+        for format in [CodeFormat::Ifs, CodeFormat::Flame] {
+            let content = written(&code, format);
             let end = (part * content.trim_end().len() as f64) as usize;
             prop_assert!(Scene::from_bytes(&content.as_bytes()[..end]).is_err());
         }

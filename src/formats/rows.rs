@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::text::{Text, quoted};
+use crate::analysis::weights::by_determinant;
 use crate::error::Result;
-use crate::geometry::weights::by_determinant;
 use crate::model::{Affine, Code, Map, Scene};
 
 /// How far one weight printed with two decimals can be from its true value.

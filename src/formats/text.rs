@@ -2,9 +2,7 @@
 
 use std::cell::Cell;
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::Path;
+use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -14,17 +12,6 @@ pub const MAX_FILE_BYTES: usize = 32 << 20;
 const MAX_LINES: usize = 2_000_000;
 /// How many letters an error shows on each side of its place.
 const SHOWN_LETTERS: usize = 48;
-
-/// Opens a file for reading; a folder is refused.
-pub fn open(path: &Path) -> Result<File> {
-    if path.is_dir() {
-        return Err(Error::file("read", path, "it is a folder; name a file"));
-    }
-    File::open(path).map_err(|cause| match cause.kind() {
-        io::ErrorKind::NotFound => Error::file("read", path, "there is no such file"),
-        _ => Error::file("read", path, cause),
-    })
-}
 
 /// A decoded file. Lines end in `\n`, and the minus sign is `-`.
 pub struct Text {
@@ -49,10 +36,6 @@ impl Text {
     /// Text that is already decoded. `name` stands for the file in messages.
     pub fn new(name: &str, content: impl Into<String>) -> Self {
         Self { name: name.into(), content: content.into(), cursor: Cell::new(Place::START) }
-    }
-
-    pub fn read(path: &Path) -> Result<Self> {
-        Self::from_reader(&path.display().to_string(), open(path)?)
     }
 
     /// Reads no more than the limit, so an endless stream is refused too.
@@ -238,7 +221,7 @@ mod tests {
     #[test]
     fn binary_and_endless_input_are_refused() {
         assert!(decoded(b"PK\x03\x04\0\0\x08\x01rest").unwrap_err().to_string().contains("not a text file"));
-        let endless = Text::from_reader("f", io::repeat(b'1')).err().unwrap();
+        let endless = Text::from_reader("f", std::io::repeat(b'1')).err().unwrap();
         assert!(endless.to_string().contains("limit of 32 MiB"));
     }
 

@@ -33,7 +33,7 @@ pub fn attractor_hull(maps: &[DAffine2], seeds: Vec<DVec2>, gain: f64) -> (Vec<D
         let is_new = |vertex: &DVec2| outside.binary_search_by(|point| order(point, vertex)).is_ok();
         fresh = hull.iter().copied().filter(is_new).collect();
         if work > WORK_PER_TOLERANCE {
-            relative = relative * 10.0;
+            relative *= 10.0;
             work = 0;
         }
     }

@@ -1,21 +1,7 @@
-//! What follows from a code: fixed points, bounds, moments, dimension, transforms and blends.
+//! Plane and space: the algebra of one map, polygons and convex hulls.
 
 pub mod algebra;
-pub mod blend;
-pub mod boxes;
-pub mod certificate;
-pub mod dimension;
-pub mod extent;
 pub mod forms;
-pub mod hfps;
-mod hull;
-pub mod lyapunov;
-pub mod moments;
-pub mod orbit;
+pub mod hull;
+pub mod outline;
 pub mod polygon;
-pub mod pressure;
-#[cfg(test)]
-pub mod samples;
-mod support;
-pub mod transform;
-pub mod weights;

@@ -1,19 +1,28 @@
-//! Affine maps, systems, scenes and views. Validated when built; no I/O and no GPU.
+//! Maps, systems, scenes, views and settings. They are valid once built. No I/O and no GPU.
 
 mod affine;
+mod affine_system;
 mod chain;
+mod choices;
 mod color;
+mod flame_tone;
+pub(crate) mod framing;
 mod scene;
+pub(crate) mod setting;
+pub(crate) mod setting_value;
 mod settings;
 mod system;
 mod view;
 
 pub(crate) use affine::{Affine, MAX_DIM, Point, dot, sin_cos_degrees};
+pub(crate) use affine_system::AffineSystem;
 pub(crate) use chain::{Chain, recurrent_maps};
+pub use choices::{Budget, Device, Method, Search, Style};
 pub(crate) use color::{Background, Color, Palette, linear_from_srgb, srgb_from_linear};
+pub(crate) use flame_tone::FlameTone;
 pub use scene::Scene;
 pub(crate) use scene::{Layer, MAX_LAYERS};
-pub(crate) use settings::{Budget, FlameTone, MAX_SAMPLES, Search};
-pub use settings::{Device, Method, Settings, Style};
+pub use settings::Settings;
+pub(crate) use settings::{MAX_SAMPLES, SETTINGS};
 pub(crate) use system::{Code, ColorStep, MAX_MAPS, MAX_TABLE_MAPS, Map, System};
 pub(crate) use view::{PixelRect, View, Window};

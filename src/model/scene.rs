@@ -1,6 +1,8 @@
 //! Scenes: several systems with their colours, and the settings stored beside them.
 
-use super::{Palette, Settings, System};
+use super::color::Palette;
+use super::settings::Settings;
+use super::system::System;
 use crate::error::{Result, bail};
 
 pub const MAX_LAYERS: usize = 256;
@@ -18,8 +20,12 @@ pub struct Layer {
 }
 
 impl Layer {
-    pub fn new(system: System) -> Self {
-        Self { name: String::new(), system, palette: None, share: None }
+    pub fn palette_or_default(&self) -> Palette {
+        self.palette.clone().unwrap_or_default()
+    }
+
+    pub fn new(system: impl Into<System>) -> Self {
+        Self { name: String::new(), system: system.into(), palette: None, share: None }
     }
 }
 
@@ -45,7 +51,7 @@ impl Scene {
         Ok(Self { name: name.into(), description: String::new(), layers, settings: Settings::default() })
     }
 
-    pub(crate) fn single(name: &str, system: System) -> Self {
+    pub(crate) fn single(name: &str, system: impl Into<System>) -> Self {
         let layers = vec![Layer::new(system)];
         Self { name: name.into(), description: String::new(), layers, settings: Settings::default() }
     }

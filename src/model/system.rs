@@ -1,9 +1,10 @@
 //! The one general model: weighted affine maps on R^d, a table of which map may follow which,
 //! and a projection to the plane.
 
-use glam::DAffine2;
+use std::sync::Arc;
 
-use super::{Affine, Chain, MAX_DIM, sin_cos_degrees};
+use super::affine::{Affine, MAX_DIM, sin_cos_degrees};
+use super::chain::Chain;
 use crate::error::{Result, bail};
 
 pub const MAX_MAPS: usize = 10_000;
@@ -94,7 +95,7 @@ impl Code {
         if !chain.has_memory() {
             self.follows = None;
         }
-        Ok(System { code: self, chain })
+        Ok(System { code: Arc::new(self), chain: Arc::new(chain) })
     }
 
     fn check_maps(&self) -> Result<()> {
@@ -164,11 +165,11 @@ fn is_finite_step(step: ColorStep) -> bool {
     step.keep.is_finite() && step.add.is_finite()
 }
 
-/// A checked [`Code`].
+/// A checked [`Code`]. Clones share their maps, so they are cheap.
 #[derive(Clone, Debug, PartialEq)]
 pub struct System {
-    code: Code,
-    chain: Chain,
+    code: Arc<Code>,
+    chain: Arc<Chain>,
 }
 
 impl System {
@@ -186,14 +187,6 @@ impl System {
 
     pub fn dim(&self) -> usize {
         self.code.maps[0].affine.dim
-    }
-
-    /// A planar code with independent draws, every map plotted, and no projection.
-    pub fn is_plain(&self) -> bool {
-        self.dim() == 2
-            && !self.chain.has_memory()
-            && self.code.projection.is_none_or(|map| map.to_glam() == DAffine2::IDENTITY)
-            && self.chain.live_maps().all(|map| self.maps()[map].visibility == 1.0)
     }
 
     /// From the walker's space to the picture: rows 0 and 1 give x and y, and for a 3-D code
@@ -237,7 +230,7 @@ impl System {
                 weights.len()
             );
         }
-        let mut code = self.code.clone();
+        let mut code = self.code().clone();
         code.maps.iter_mut().zip(weights).for_each(|(map, &weight)| map.weight = weight);
         code.build()
     }

@@ -2,7 +2,7 @@
 
 use glam::{DAffine2, DMat2, DVec2, IVec2};
 
-use super::sin_cos_degrees;
+use super::affine::sin_cos_degrees;
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]

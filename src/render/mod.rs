@@ -1,23 +1,15 @@
-//! Whole renders, with progress and cancellation as arguments.
+//! Whole renders: a job is cut into tiles, and each tile's films are developed and written.
+//!
+//! [`renderer`] is the way in.
 
-pub mod backend;
-mod chaos;
-mod chaos_layer;
-mod converged;
-mod escape;
-mod escape_layer;
-mod evolution;
-mod feedback;
-pub mod job;
-pub mod painter;
-mod plate;
+pub mod benchmark;
+mod destinations;
+mod image_spec;
+mod painter;
 pub mod renderer;
-pub mod run;
-mod start;
-pub mod stream;
+mod stream;
 mod tile_file;
-mod tiling;
+mod tile_grid;
+mod tile_source;
+pub mod tiling;
 mod work;
-
-pub use run::animate;
-pub mod trial;

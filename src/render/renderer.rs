@@ -2,15 +2,26 @@
 
 use std::path::Path;
 
-use super::backend::Backend;
-use super::job::Job;
-use super::run::{Execution, collect, render_file};
-use crate::error::Result;
+use super::destinations::{StillFile, animate_stages, collect, write_stage_files};
+use super::image_spec::{image_spec, product_for};
+use super::painter::{PaintOrder, Painter};
+use super::stream::stream;
+use super::tiling::Tiling;
+use crate::device::backend::Backend;
+use crate::error::{Error, Result};
+use crate::formats::scene::to_toml;
+use crate::methods::job::{Job, Product};
 use crate::model::{Device, Scene, Settings};
-use crate::monitor::Monitor;
-use crate::picture::writers::FileKind;
+use crate::monitor::{Monitor, Subtask};
+use crate::output::animation::Animation;
+use crate::output::spec::{FileKind, ImageSpec};
+use crate::spare::{Loan, Spares};
 
 /// Draws scenes.
+///
+/// A renderer opens its device for the first picture and keeps it, with its compiled shaders and
+/// its buffers. So keep one for all the pictures that you draw. Its clones share what it keeps, and
+/// renders that run at the same time each get a device of their own.
 ///
 /// ```
 /// use fernery::{Device, Renderer, Scene, Settings};
@@ -23,7 +34,9 @@ use crate::picture::writers::FileKind;
 /// ```
 #[derive(Clone)]
 pub struct Renderer<'a> {
-    execution: Execution,
+    device: Device,
+    backends: Spares<Backend>,
+    tiling: Tiling,
     monitor: &'a dyn Monitor,
 }
 
@@ -42,7 +55,7 @@ pub struct Image<T> {
 impl<'a> Renderer<'a> {
     /// A renderer that works on `device`.
     pub fn new(device: Device) -> Self {
-        Self { execution: Execution { device, ..Execution::default() }, monitor: &() }
+        Self { device, backends: Spares::default(), tiling: Tiling::default(), monitor: &() }
     }
 
     /// Reports progress and warnings to `monitor`, which can also stop a render.
@@ -54,7 +67,7 @@ impl<'a> Renderer<'a> {
     /// Writes the picture to `path`, whose extension picks the format, as `fernery render` does.
     /// The file appears whole or not at all, and may be far larger than memory.
     pub fn save(&self, scene: &Scene, settings: &Settings, path: impl AsRef<Path>) -> Result<()> {
-        render_file(scene, settings, &self.execution, path.as_ref(), self.monitor)
+        self.save_with_stages(scene, settings, path.as_ref(), None)
     }
 
     /// The picture as 8-bit sRGB: red, green, blue and straight alpha.
@@ -65,28 +78,119 @@ impl<'a> Renderer<'a> {
             [red, green, blue] => [red, green, blue, u8::MAX],
             _ => [pixel[0], pixel[0], pixel[0], u8::MAX],
         };
-        self.image(scene, &settings, FileKind::Png, |job, bytes| {
-            bytes.chunks_exact(job.developer.format.bytes_per_pixel()).map(rgba).collect()
-        })
+        let (spec, bytes) = self.in_memory(scene, &settings, FileKind::Png)?;
+        Ok(Image::new(&spec, bytes.chunks_exact(spec.format.bytes_per_pixel()).map(rgba).collect()))
     }
 
     /// The method's own number for each pixel: the hits of the chaos game, the escape time
     /// (infinite inside), or the intensity of feedback.
     pub fn values(&self, scene: &Scene, settings: &Settings) -> Result<Image<f64>> {
-        self.image(scene, settings, FileKind::Npy, Job::values)
+        let (spec, bytes) = self.in_memory(scene, settings, FileKind::Npy)?;
+        Ok(Image::new(&spec, spec.format.numbers(&bytes)))
     }
 
-    fn image<T>(
+    pub(crate) fn tiling(self, tiling: Tiling) -> Self {
+        Self { tiling, ..self }
+    }
+
+    /// As [`Self::save`], and also writes each stage of the picture into the folder `stages`.
+    pub(crate) fn save_with_stages(
         &self,
         scene: &Scene,
         settings: &Settings,
-        kind: FileKind,
-        decode: impl Fn(&Job, &[u8]) -> Vec<T>,
-    ) -> Result<Image<T>> {
-        let job = Job::new(scene, settings, kind, self.monitor)?;
-        let mut painter = job.painter(Backend::open(self.execution.device)?, None, false, self.monitor)?;
-        let bytes = collect(&mut *painter, &job.spec(), &self.execution.tiling, self.monitor)?;
-        let data = decode(&job, &bytes);
-        Ok(Image { width: job.view.size[0], height: job.view.size[1], data })
+        path: &Path,
+        stages: Option<&Path>,
+    ) -> Result<()> {
+        let Self { tiling, monitor, .. } = self;
+        let kind = FileKind::of(path)?;
+        let is_animation = matches!(kind, FileKind::Gif | FileKind::Apng);
+        if (is_animation || stages.is_some()) && (tiling.work.is_some() || tiling.shard.is_some()) {
+            return Err(Error::usage(
+                "‹work› and ‹shard› keep one picture; they cannot be used with ‹frames› or an animation",
+            ));
+        }
+        let job = Job::new(scene, settings, product_for(kind), *monitor)?;
+        let spec = image_spec(&job, kind)?;
+        let mut backend = self.backend()?;
+        let identity = identity(&job, backend.device());
+        let mut stages_backend = backend.clone();
+        let mut painter = Painter::new(self.order(&job, &spec, is_animation), &mut backend, *monitor)?;
+
+        // The output is opened before any work, so that a bad path costs nothing.
+        let animation =
+            is_animation.then(|| Animation::open(path, &spec, painter.stage_count())).transpose()?;
+        let is_still = !is_animation && tiling.shard.is_none();
+        let still = is_still.then(|| StillFile::open(path, &spec, tiling)).transpose()?;
+
+        let parts = 1 + usize::from(stages.is_some());
+        if let Some(folder) = stages {
+            let monitor = Subtask::part(*monitor, 0, parts);
+            let job = Job { product: Product::Picture, ..job.clone() };
+            let spec = image_spec(&job, FileKind::Png)?;
+            let mut painter = Painter::new(self.order(&job, &spec, true), &mut stages_backend, &monitor)?;
+            write_stage_files(&mut painter, &spec, tiling, folder, &monitor)?;
+        }
+        let monitor = Subtask::part(*monitor, parts - 1, parts);
+        match (animation, still) {
+            (Some(animation), _) => animate_stages(&mut painter, &spec, tiling, animation, &monitor),
+            (_, Some(file)) => file.write(&mut painter, &spec, &identity, tiling, &monitor),
+            // A shard only fills the work folder.
+            (None, None) => stream(&mut painter, &spec, &identity, tiling, None, &monitor),
+        }
+    }
+
+    /// Writes one frame for each scene to a .gif or .apng file.
+    pub(crate) fn save_sequence(&self, scenes: &[Scene], settings: &Settings, path: &Path) -> Result<()> {
+        let kind = FileKind::of(path)?;
+        let mut animation = None;
+        for (index, scene) in scenes.iter().enumerate() {
+            let monitor = Subtask::part(self.monitor, index, scenes.len());
+            let (spec, pixels) = self.clone().monitor(&monitor).in_memory(scene, settings, kind)?;
+            let animation = match &mut animation {
+                Some(animation) => animation,
+                empty => empty.insert(Animation::open(
+                    path,
+                    &ImageSpec { scene_text: String::new(), ..spec },
+                    scenes.len(),
+                )?),
+            };
+            animation.add(&pixels)?;
+        }
+        animation.map_or(Ok(()), Animation::finish)
+    }
+
+    /// The pixels as a file of this kind would hold them.
+    fn in_memory(&self, scene: &Scene, settings: &Settings, kind: FileKind) -> Result<(ImageSpec, Vec<u8>)> {
+        let job = Job::new(scene, settings, product_for(kind), self.monitor)?;
+        let spec = image_spec(&job, kind)?;
+        let mut backend = self.backend()?;
+        let mut painter = Painter::new(self.order(&job, &spec, false), &mut backend, self.monitor)?;
+        let bytes = collect(&mut painter, &spec, &self.tiling, self.monitor)?;
+        Ok((spec, bytes))
+    }
+
+    /// The device from an earlier picture, unless there is none or it has failed.
+    fn backend(&self) -> Result<Loan<Backend>> {
+        self.backends.lend(|backend| backend.is_sound(), || Backend::open(self.device, self.monitor))
+    }
+
+    fn order<'j>(&self, job: &'j Job, spec: &ImageSpec, is_staged: bool) -> PaintOrder<'j> {
+        PaintOrder { job, format: spec.format, memory: self.tiling.memory, is_staged }
     }
 }
+
+impl<T> Image<T> {
+    fn new(spec: &ImageSpec, data: Vec<T>) -> Self {
+        Self { width: spec.size[0], height: spec.size[1], data }
+    }
+}
+
+/// Text that differs whenever the tiles would. Work folders store it, so its form must not change.
+fn identity(job: &Job, device: Device) -> String {
+    // The resolution for print is not in the tiles.
+    let painted = Scene { settings: Settings { dpi: None, ..job.settings().clone() }, ..job.scene.clone() };
+    format!("device = \"{device}\"\n{}", to_toml(&painted))
+}
+
+#[cfg(test)]
+mod tests;

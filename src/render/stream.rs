@@ -4,19 +4,19 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::painter::Painter;
 use super::tile_file::STRIP_ROWS;
-pub use super::tiling::Tiling;
+use super::tile_grid::{TileGrid, share_of};
+use super::tile_source::TileSource;
+use super::tiling::Tiling;
 use super::work::WorkFolder;
-use crate::error::{Error, Kind, Result, bail};
+use crate::error::{Error, ErrorKind, Result, bail};
 use crate::model::PixelRect;
-use crate::monitor::{Monitor, Stretch, stop_if_cancelled};
-use crate::picture::memory::reserve;
-use crate::picture::writers::ImageSpec;
-use crate::plan::tiles::{TileGrid, share_of};
+use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
+use crate::output::memory::reserve;
+use crate::output::spec::ImageSpec;
 
 /// Takes the next whole rows of the image.
-pub type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
+pub type RowConsumer<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// The part of the progress that assembling kept tiles stands for.
 const ASSEMBLY_PROGRESS: f64 = 0.1;
@@ -26,49 +26,49 @@ const LEAST_RETRY_AREA: usize = 128 * 128;
 /// `identity` is text that differs whenever the pixels would; a work folder is tied to it.
 /// A shard has no `sink`, and only fills the work folder.
 pub fn stream(
-    painter: &mut dyn Painter,
+    source: &mut dyn TileSource,
     spec: &ImageSpec,
     identity: &str,
     tiling: &Tiling,
-    sink: Option<Sink>,
+    sink: Option<RowConsumer>,
     monitor: &dyn Monitor,
 ) -> Result<()> {
     match (&tiling.work, sink) {
-        (Some(folder), sink) => stream_through(folder, painter, spec, identity, tiling, sink, monitor)?,
+        (Some(folder), sink) => stream_through(folder, source, spec, identity, tiling, sink, monitor)?,
         (None, Some(sink)) if tiling.shard.is_none() => {
-            let grid = tiling.grid(painter, spec)?;
-            stream_bands(painter, spec, grid, sink, monitor)?;
+            let grid = tiling.grid(source, spec)?;
+            stream_bands(source, spec, grid, sink, monitor)?;
         }
         (None, _) => {
-            return Err(Error::usage("--shard needs --work DIR, a folder that all the shards share"));
+            return Err(Error::usage("‹shard› needs ‹work = DIR›, a folder that all the shards share"));
         }
     }
     stop_if_cancelled(monitor)
 }
 
 fn stream_bands(
-    painter: &mut dyn Painter,
+    source: &mut dyn TileSource,
     spec: &ImageSpec,
     grid: TileGrid,
-    sink: Sink,
+    sink: RowConsumer,
     monitor: &dyn Monitor,
 ) -> Result<()> {
     if grid.count() == 1 {
-        return sink(&paint(painter, spec, grid.tile(0), monitor)?);
+        return sink(&paint(source, spec, grid.tile(0), monitor)?);
     }
-    let band_costs: Vec<f64> = (0..grid.rows()).map(|row| painter.cost(grid.band(row))).collect();
+    let band_costs: Vec<f64> = (0..grid.rows()).map(|row| source.cost(grid.band(row))).collect();
     let mut band =
         reserve(if grid.columns() == 1 { 0 } else { grid.band(0).height as usize * spec.row_bytes() })?;
-    for (row, monitor) in stretches(monitor, &band_costs).enumerate() {
+    for (row, monitor) in subtasks(monitor, &band_costs).enumerate() {
         let tiles = grid.row(row);
         if let [only] = tiles[..] {
-            sink(&paint(painter, spec, only, &monitor)?)?;
+            sink(&paint(source, spec, only, &monitor)?)?;
             continue;
         }
         band.resize(tiles[0].height as usize * spec.row_bytes(), 0);
-        let costs: Vec<f64> = tiles.iter().map(|&tile| painter.cost(tile)).collect();
-        for (&tile, monitor) in tiles.iter().zip(stretches(&monitor, &costs)) {
-            paste(&paint(painter, spec, tile, &monitor)?, tile, &mut band, spec);
+        let costs: Vec<f64> = tiles.iter().map(|&tile| source.cost(tile)).collect();
+        for (&tile, monitor) in tiles.iter().zip(subtasks(&monitor, &costs)) {
+            paste(&paint(source, spec, tile, &monitor)?, tile, &mut band, spec);
         }
         sink(&band)?;
     }
@@ -79,16 +79,16 @@ fn stream_bands(
 /// image loses no painting.
 fn stream_through(
     folder: &Path,
-    painter: &mut dyn Painter,
+    source: &mut dyn TileSource,
     spec: &ImageSpec,
     identity: &str,
     tiling: &Tiling,
-    sink: Option<Sink>,
+    sink: Option<RowConsumer>,
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    let work = WorkFolder::open(folder, identity, spec.format, tiling.grid(painter, spec)?)?;
+    let work = WorkFolder::open(folder, identity, spec.format, tiling.grid(source, spec)?)?;
     let grid = work.grid();
-    let costs: Vec<f64> = (0..grid.count()).map(|index| painter.cost(grid.tile(index))).collect();
+    let costs: Vec<f64> = (0..grid.count()).map(|index| source.cost(grid.tile(index))).collect();
     let share = share_of(&costs, tiling.shard.unwrap_or((0, 1)));
     let missing: Vec<usize> = share
         .into_par_iter()
@@ -96,22 +96,22 @@ fn stream_through(
         .collect();
     stop_if_cancelled(monitor)?;
     if !missing.is_empty() {
-        tiling.check_memory(grid.side, painter, spec).map_err(|error| error.within(folder.display()))?;
+        tiling.check_memory(grid.side, source, spec).map_err(|error| error.within(folder.display()))?;
     }
 
     let length = if sink.is_some() { 1.0 - ASSEMBLY_PROGRESS } else { 1.0 };
-    let painting = Stretch { whole: monitor, start: 0.0, length };
+    let painting = Subtask { whole: monitor, start: 0.0, length };
     let costs: Vec<f64> = missing.iter().map(|&index| costs[index]).collect();
-    for (&index, monitor) in missing.iter().zip(stretches(&painting, &costs)) {
+    for (&index, monitor) in missing.iter().zip(subtasks(&painting, &costs)) {
         let tile = grid.tile(index);
-        work.keep(tile, &paint(painter, spec, tile, &monitor)?)?;
+        work.keep(tile, &paint(source, spec, tile, &monitor)?)?;
     }
-    let assembling = Stretch { whole: monitor, start: length, length: 1.0 - length };
+    let assembling = Subtask { whole: monitor, start: length, length: 1.0 - length };
     sink.map_or(Ok(()), |sink| assemble(&work, spec, sink, &assembling))
 }
 
 /// Holds only a strip of rows at a time, however large the tiles are.
-fn assemble(work: &WorkFolder, spec: &ImageSpec, sink: Sink, monitor: &dyn Monitor) -> Result<()> {
+fn assemble(work: &WorkFolder, spec: &ImageSpec, sink: RowConsumer, monitor: &dyn Monitor) -> Result<()> {
     let grid = work.grid();
     let mut rows = reserve(STRIP_ROWS.min(grid.band(0).height as usize) * spec.row_bytes())?;
     for row in 0..grid.rows() {
@@ -134,20 +134,22 @@ fn assemble(work: &WorkFolder, spec: &ImageSpec, sink: Sink, monitor: &dyn Monit
 
 /// A tile's pixels. If the device fails, the tile is tried again in halves.
 fn paint(
-    painter: &mut dyn Painter,
+    source: &mut dyn TileSource,
     spec: &ImageSpec,
     tile: PixelRect,
     monitor: &dyn Monitor,
 ) -> Result<Vec<u8>> {
     stop_if_cancelled(monitor)?;
-    let pixels = match painter.paint(tile, monitor) {
-        Err(error) if error.kind() == Kind::Device && tile.area() > LEAST_RETRY_AREA && tile.height > 1 => {
+    let pixels = match source.paint(tile, monitor) {
+        Err(error)
+            if error.kind() == ErrorKind::Device && tile.area() > LEAST_RETRY_AREA && tile.height > 1 =>
+        {
             monitor.warn(&format!("{error}; trying again with smaller tiles"));
             let upper = PixelRect { height: tile.height / 2, ..tile };
             let lower =
                 PixelRect { top: tile.top + upper.height as i32, height: tile.height - upper.height, ..tile };
-            let mut pixels = paint(painter, spec, upper, &Stretch::part(monitor, 0, 2))?;
-            pixels.extend(paint(painter, spec, lower, &Stretch::part(monitor, 1, 2))?);
+            let mut pixels = paint(source, spec, upper, &Subtask::part(monitor, 0, 2))?;
+            pixels.extend(paint(source, spec, lower, &Subtask::part(monitor, 1, 2))?);
             pixels
         }
         painted => painted?,
@@ -168,13 +170,13 @@ fn paste(pixels: &[u8], tile: PixelRect, rows: &mut [u8], spec: &ImageSpec) {
     }
 }
 
-/// One stretch of the progress for each cost, in proportion.
-fn stretches<'a>(whole: &'a dyn Monitor, costs: &'a [f64]) -> impl Iterator<Item = Stretch<'a>> {
+/// One part of the progress for each cost, in proportion.
+fn subtasks<'a>(whole: &'a dyn Monitor, costs: &'a [f64]) -> impl Iterator<Item = Subtask<'a>> {
     let total = costs.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     costs.iter().scan(0.0, move |done, cost| {
-        let stretch = Stretch { whole, start: *done / total, length: cost / total };
+        let part = Subtask { whole, start: *done / total, length: cost / total };
         *done += cost;
-        Some(stretch)
+        Some(part)
     })
 }
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use zlib_rs::crc32::crc32;
 
 use crate::error::{Error, Result};
-use crate::picture::deflate;
+use crate::output::deflate;
 
 pub const STRIP_ROWS: usize = 16;
 const NUMBER_BYTES: usize = 4;

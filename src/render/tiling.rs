@@ -1,13 +1,13 @@
-//! The size of a render's tiles, from the user's wishes, the painter's and the memory.
+//! The size of a render's tiles, from the user's wishes, the method's and the memory.
 
 use std::path::PathBuf;
 
-use super::painter::Painter;
 use super::tile_file::STRIP_ROWS;
+use super::tile_grid::TileGrid;
+use super::tile_source::TileSource;
 use crate::error::Result;
-use crate::picture::memory::{DEFAULT_MEMORY, Share};
-use crate::picture::writers::ImageSpec;
-use crate::plan::tiles::TileGrid;
+use crate::output::memory::{DEFAULT_MEMORY, MemoryShare};
+use crate::output::spec::ImageSpec;
 
 /// Memory never forces tiles below this side, where repeated work would swamp the render.
 const LEAST_SIDE: u32 = 16;
@@ -38,12 +38,12 @@ impl Tiling {
         self.memory.unwrap_or(DEFAULT_MEMORY)
     }
 
-    pub(super) fn grid(&self, painter: &dyn Painter, spec: &ImageSpec) -> Result<TileGrid> {
+    pub(super) fn grid(&self, source: &dyn TileSource, spec: &ImageSpec) -> Result<TileGrid> {
         let size = spec.size;
         let mut side = self
             .tile
-            .unwrap_or(painter.preferred_tile())
-            .min(painter.largest_tile())
+            .unwrap_or(source.preferred_tile())
+            .min(source.largest_tile())
             .clamp(1, size[0].max(size[1]));
         if self.work.is_some() && self.tile.is_none() {
             let mean_side = (u64::from(size[0]) * u64::from(size[1])).isqrt() as u32;
@@ -54,27 +54,27 @@ impl Tiling {
         while is_too_fine(side) {
             side += 1;
         }
-        let allowed = Share::Tiles.of(self.budget());
-        while side > LEAST_SIDE && self.memory_for(side, painter, spec) > allowed {
+        let allowed = MemoryShare::Tiles.of(self.budget());
+        while side > LEAST_SIDE && self.memory_for(side, source, spec) > allowed {
             let smaller = (side - 1) / LEAST_SIDE * LEAST_SIDE;
             if is_too_fine(smaller) {
                 break;
             }
             side = smaller;
         }
-        self.check_memory(side, painter, spec)?;
+        self.check_memory(side, source, spec)?;
         Ok(TileGrid { size, side })
     }
 
-    pub(super) fn check_memory(&self, side: u32, painter: &dyn Painter, spec: &ImageSpec) -> Result<()> {
+    pub(super) fn check_memory(&self, side: u32, source: &dyn TileSource, spec: &ImageSpec) -> Result<()> {
         let job = format!("a {}x{} render in tiles of {side}", spec.size[0], spec.size[1]);
-        Share::Tiles.require(self.memory_for(side, painter, spec), self.budget(), &job)
+        MemoryShare::Tiles.require(self.memory_for(side, source, spec), self.budget(), &job)
     }
 
-    fn memory_for(&self, side: u32, painter: &dyn Painter, spec: &ImageSpec) -> u64 {
+    fn memory_for(&self, side: u32, source: &dyn TileSource, spec: &ImageSpec) -> u64 {
         let [width, height] = spec.size.map(|length| u64::from(length.min(side)));
         let finished = width * height * spec.format.bytes_per_pixel() as u64;
-        let painting = width * height * painter.bytes_per_pixel() as u64 + finished;
+        let painting = width * height * source.bytes_per_pixel() as u64 + finished;
         match self.work {
             // Painting, with a compressed copy, and later assembling: strips and their rows.
             Some(_) => (painting + finished).max(2 * height.min(STRIP_ROWS as u64) * spec.row_bytes() as u64),

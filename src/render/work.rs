@@ -9,12 +9,12 @@ use serde::{Deserialize, Serialize};
 use zlib_rs::crc32::crc32;
 
 use super::tile_file::{self, StripReader};
+use super::tile_grid::TileGrid;
 use crate::error::{Error, Result, bail};
-use crate::formats::output::{PendingFile, create_folder};
+use crate::files::pending::{PendingFile, create_folder};
+use crate::film::pixels::PixelFormat;
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
-use crate::picture::pixels::PixelFormat;
-use crate::plan::tiles::TileGrid;
 
 /// Covers the manifest, the tiles' names and their content.
 const VERSION: i64 = 1;
@@ -56,7 +56,7 @@ impl WorkFolder {
             wanted.write_unless_present(&manifest_path)?;
         } else if !manifest_path.exists() {
             bail!(
-                "{} holds other files and is not a work folder; give --work a new or empty folder",
+                "{} holds other files and is not a work folder; give ‹work› a new or empty folder",
                 path.display()
             );
         }
@@ -64,7 +64,7 @@ impl WorkFolder {
         if let Some(difference) = found.difference_from(&wanted) {
             bail!(
                 "{} was made for another scene or other settings ({difference}); \
-                 repeat the first command, or give --work another folder",
+                 repeat the first command, or give ‹work› another folder",
                 path.display()
             );
         }
@@ -144,7 +144,7 @@ impl Manifest {
     fn read(path: &Path) -> Result<Self> {
         let bytes = fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
         let damaged =
-            || Error::file("read", path, "it is damaged; delete its folder, or give --work another");
+            || Error::file("read", path, "it is damaged; delete its folder, or give ‹work› another");
         let table: toml::Table = toml::from_slice(&bytes).map_err(|_| damaged())?;
         match table.get("version").and_then(toml::Value::as_integer) {
             Some(VERSION) => {
@@ -152,7 +152,7 @@ impl Manifest {
             }
             Some(version) if version > VERSION => bail!(
                 "{} has version {version}, and this fernery reads version {VERSION}; \
-                 use a newer fernery, or give --work another folder",
+                 use a newer fernery, or give ‹work› another folder",
                 path.display()
             ),
             _ => Err(damaged()),

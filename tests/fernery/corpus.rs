@@ -1,49 +1,37 @@
-//! Real files from other programs. They belong to others, so these tests work only where a copy
-//! lies beside the crate.
+//! Real files from other programs. They belong to others, so they are not in the repository.
+//! scripts/test.sh runs these tests where a copy lies beside it, and always under CI.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::sandbox::Sandbox;
 
-/// The entries in each file that has several, counted by its braces or its `<flame` tags.
-const COUNTS: [(&str, usize); 11] = [
+/// The entries in each file that has several, counted by its braces.
+const COUNTS: [(&str, usize); 5] = [
     ("cedricbonhomme/classics.ifs", 12),
     ("fractint-legacy/big.ifs", 13),
     ("fractint/fractint.ifs", 20),
     ("kit/Default.ifs", 7),
     ("kit/fractint.ifs", 21),
-    ("247.29388.flam3", 2),
-    ("test.flam3", 2),
-    ("tatasz_substitution.flame", 14),
-    ("tatasz_examples.flame", 7),
-    ("samples.flame", 3),
-    ("test_plotmode.flame", 2),
 ];
 
 /// The entries that cannot be drawn, by number, and a word of the reason.
-const REFUSED: [(&str, &[u64], &str); 13] = [
+const REFUSED: [(&str, &[u64], &str); 2] = [
     ("kit/fractint.ifs", &[7, 15, 16, 17, 18, 19, 20], "marked (3D)"),
-    ("247.29388.flam3", &[1, 2], "spherical"),
-    ("test.flam3", &[1, 2], "spherical"),
-    ("tatasz_examples.flame", &[1], "bipolar"),
-    ("tatasz_examples.flame", &[2], "radial_blur"),
-    ("tatasz_examples.flame", &[6], "pre_bwraps"),
-    ("tatasz_examples.flame", &[7], "waves2"),
-    ("samples.flame", &[2], "julia"),
-    ("samples.flame", &[3], "heart"),
-    ("test_final.flame", &[1], "spherical"),
     ("test_methods.flame", &[1], "map 1"),
-    ("test_nopalette.flame", &[1], "julia"),
-    ("selftest.flame", &[1], "julian"),
 ];
 
-/// The files one folder below each of `kinds`; none if there is no corpus.
+/// The files one folder below each of `kinds`.
 fn files(kinds: &[&str]) -> Vec<PathBuf> {
     let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
     let inside =
         |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().map(|item| item.unwrap().path());
-    kinds.iter().flat_map(|kind| inside(corpus.join(kind))).flat_map(inside).collect()
+    let files_of = |kind: &&str| {
+        let files: Vec<PathBuf> = inside(corpus.join(kind)).flat_map(inside).collect();
+        assert!(!files.is_empty(), "{} has no {kind} files", corpus.display());
+        files
+    };
+    kinds.iter().flat_map(files_of).collect()
 }
 
 /// Under a name with no spaces.
@@ -54,6 +42,7 @@ fn copy_in(sandbox: &Sandbox, path: &Path) -> String {
 }
 
 #[test]
+#[ignore = "needs ../shared/corpus"]
 fn each_entry_renders_or_is_refused_for_its_known_reason() {
     let sandbox = Sandbox::new();
     for path in files(&["ifs", "flame", "csv"]) {
@@ -66,7 +55,10 @@ fn each_entry_renders_or_is_refused_for_its_known_reason() {
             continue;
         }
         let listed = sandbox.json(&format!("list {file} --json"));
-        let count = COUNTS.iter().find(|known| full.ends_with(known.0)).map_or(1, |known| known.1);
+        let text = String::from_utf8_lossy(&sandbox.read(&file)).into_owned();
+        let flames = text.matches("<flame ").count();
+        let count =
+            COUNTS.iter().find(|known| full.ends_with(known.0)).map_or(flames.max(1), |known| known.1);
         assert_eq!(listed.as_array().unwrap().len(), count, "{full}");
         for number in 1..=count as u64 {
             let render = format!(
@@ -75,7 +67,17 @@ fn each_entry_renders_or_is_refused_for_its_known_reason() {
             match REFUSED.iter().find(|known| full.ends_with(known.0) && known.1.contains(&number)) {
                 Some((_, _, reason)) => sandbox.says(1, &render, &[reason]),
                 None => {
-                    sandbox.run(&render);
+                    let output = sandbox.command(&render).output().unwrap();
+                    let said = String::from_utf8_lossy(&output.stderr);
+                    if let Some((_, names)) = said.split_once("this flame uses the variation") {
+                        let name = names.split([' ', ',', ';']).nth(1).unwrap();
+                        assert!(
+                            text.contains(&format!("{name}=")) && !name.starts_with("linear"),
+                            "{full}#{number}: {said}"
+                        );
+                        continue;
+                    }
+                    assert!(output.status.success(), "{full}#{number}: {said}");
                     let mask = image::open(sandbox.path("out.png")).unwrap().into_luma8();
                     assert!(mask.contains(&255), "{full}#{number} is blank");
                 }
@@ -85,6 +87,7 @@ fn each_entry_renders_or_is_refused_for_its_known_reason() {
 }
 
 #[test]
+#[ignore = "needs ../shared/corpus"]
 fn each_palette_is_read() {
     let sandbox = Sandbox::new();
     for path in files(&["map"]) {

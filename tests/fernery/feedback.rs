@@ -104,8 +104,12 @@ fn lit_pixels_fall_as_the_threshold_rises() {
         sandbox.array(&format!("ofs {BENCH} --threshold {threshold} --device {device}")).lit() as f64
     };
     assert_close(&[lit(0.1, "cpu"), lit(0.3, "gpu")], &[3323.0, 2267.0], 60.0, "lit pixels");
-    // At 0.5 the pattern is dying, so the count depends on when it is taken.
-    assert!((1.0..1000.0).contains(&lit(0.5, "reference")));
+    // At 0.5 the pattern is dying, so the count depends on the pass. A separate simulation of the
+    // bench ended with 192 pixels. Fernery stops at pass 23, half as many again as this code needs.
+    let after =
+        |passes: u32| sandbox.array(&format!("ofs {BENCH} --threshold 0.5 --passes {passes}")).lit() as f64;
+    assert!(after(23) > 192.0 && 192.0 > after(24));
+    assert_close(&DEVICES.map(|device| lit(0.5, device)), &[after(23); 3], 5.0, "lit pixels at 0.5");
     sandbox.says(0, &format!("render ofs {BENCH} --threshold 0.7 -o out.png"), &["extinguished"]);
 }
 

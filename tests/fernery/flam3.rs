@@ -1,7 +1,6 @@
-//! Flames against `flam3-render`, the judge of what a flame means. Where that is not installed,
-//! these tests do nothing.
+//! Flames against `flam3-render`, the judge of what a flame means. scripts/test.sh runs
+//! these tests where it is installed, and always under CI.
 
-use std::io::ErrorKind;
 use std::process::Command;
 
 use image::RgbImage;
@@ -25,15 +24,13 @@ fn flame(attributes: &str, second: &str, elements: &str) -> String {
     )
 }
 
-fn by_flam3(sandbox: &Sandbox, file: &str) -> Option<RgbImage> {
+fn by_flam3(sandbox: &Sandbox, file: &str) -> RgbImage {
     let mut command = Command::new("flam3-render");
     command.env("in", sandbox.path(file)).env("out", sandbox.path("flam3.png"));
-    let output = match command.envs([("nthreads", "1"), ("isaac_seed", "1"), ("seed", "1")]).output() {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => return None,
-        output => output.unwrap(),
-    };
+    command.envs([("nthreads", "1"), ("isaac_seed", "1"), ("seed", "1")]);
+    let output = command.output().expect("flam3-render must be installed");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    Some(image::open(sandbox.path("flam3.png")).unwrap().into_rgb8())
+    image::open(sandbox.path("flam3.png")).unwrap().into_rgb8()
 }
 
 fn by_fernery(sandbox: &Sandbox, file: &str) -> RgbImage {
@@ -51,10 +48,11 @@ fn difference(left: &RgbImage, right: &RgbImage) -> f64 {
 }
 
 #[test]
+#[ignore = "needs flam3-render"]
 fn each_feature_is_drawn_as_flam3_draws_it() {
     let sandbox = Sandbox::new();
     sandbox.write("plain.flame", flame("", "", ""));
-    let Some(plain) = by_flam3(&sandbox, "plain.flame") else { return };
+    let plain = by_flam3(&sandbox, "plain.flame");
     assert!(difference(&plain, &by_fernery(&sandbox, "plain.flame")) < TOLERANCE);
     let last = r#"<finalxform color="1" linear="1" coefs="0.2 0.9 -1 0.1 0.8 -0.1"/>"#;
     let features = [
@@ -75,7 +73,7 @@ fn each_feature_is_drawn_as_flam3_draws_it() {
     let mut faults = Vec::new();
     for (feature, content) in features {
         sandbox.write("one.flame", content);
-        let judge = by_flam3(&sandbox, "one.flame").unwrap();
+        let judge = by_flam3(&sandbox, "one.flame");
         let own = by_fernery(&sandbox, "one.flame");
         // The comparison must be able to tell that the feature was left out.
         let [with, without] = [&own, &plain].map(|image| difference(&judge, image));
@@ -87,6 +85,7 @@ fn each_feature_is_drawn_as_flam3_draws_it() {
 }
 
 #[test]
+#[ignore = "needs flam3-render"]
 fn flam3_draws_a_written_flame_like_its_source() {
     let sandbox = Sandbox::new();
     let last = r#"<finalxform color="1" color_speed="0.2" linear="1" coefs="0.2 0.9 -1 0.1 0.8 -0.1"/>"#;
@@ -96,7 +95,7 @@ fn flam3_draws_a_written_flame_like_its_source() {
     );
     sandbox.run("convert source.flame -o between.toml");
     sandbox.run("convert between.toml -o written.flame");
-    let Some(source) = by_flam3(&sandbox, "source.flame") else { return };
-    let gap = difference(&source, &by_flam3(&sandbox, "written.flame").unwrap());
+    let source = by_flam3(&sandbox, "source.flame");
+    let gap = difference(&source, &by_flam3(&sandbox, "written.flame"));
     assert!(gap < TOLERANCE, "{gap}");
 }

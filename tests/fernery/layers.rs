@@ -1,25 +1,147 @@
-//! Imports run one way through the source's folders.
+//! The rules of the source's layout, as docs/architecture.md gives them.
 
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
 
-/// A folder may import only from those before it.
-const ORDER: [&str; 11] =
-    ["model", "geometry", "formats", "plan", "gpu", "cpu", "picture", "render", "dataset", "fit", "cli"];
+/// A folder or top-level file may import only from those before it.
+const ORDER: [&str; 21] = [
+    "error", "sync", "spare", "random", "monitor", "model", "geometry", "analysis", "edit", "formats",
+    "files", "device", "prefix", "walker", "film", "methods", "output", "render", "dataset", "fit", "cli",
+];
 
-fn check(path: &Path, forbidden: &[&str]) {
-    if path.is_dir() {
-        return std::fs::read_dir(path).unwrap().for_each(|file| check(&file.unwrap().path(), forbidden));
+/// A module's path from the crate's root, such as `["film", "filter"]`.
+type ModulePath = Vec<String>;
+
+/// Each module's text without its tests and comments.
+fn modules() -> BTreeMap<ModulePath, String> {
+    fn visit(path: PathBuf, module: ModulePath, found: &mut BTreeMap<ModulePath, String>) {
+        for entry in fs::read_dir(path).unwrap() {
+            let path = entry.unwrap().path();
+            let stem = path.file_stem().unwrap().to_str().unwrap().to_owned();
+            let own =
+                if stem == "mod" { module.clone() } else { [module.clone(), vec![stem.clone()]].concat() };
+            if path.is_dir() {
+                visit(path, own, found);
+            } else if !["lib", "main", "round_trips", "samples"].contains(&&*stem) && !stem.ends_with("tests")
+            {
+                let text = fs::read_to_string(path).unwrap();
+                let product = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+                let code = product.lines().filter(|line| !line.trim_start().starts_with("//"));
+                found.insert(own, code.collect::<Vec<_>>().join("\n"));
+            }
+        }
     }
-    let text = std::fs::read_to_string(path).unwrap();
-    let product = text.split("#[cfg(test)]\nmod ").next().unwrap();
-    for folder in forbidden.iter().filter(|_| !path.ends_with("tests.rs")) {
-        assert!(!product.contains(&format!("crate::{folder}")), "{} imports from {folder}", path.display());
+    let mut found = BTreeMap::new();
+    visit(Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), Vec::new(), &mut found);
+    assert!(found.len() > 150);
+    found
+}
+
+/// The paths that `text`, in `module`, names through `crate`, `super`, `self` or a `pub use`.
+fn imports(module: &[String], text: &str) -> Vec<ModulePath> {
+    let mut paths = Vec::new();
+    let is_path = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | ':');
+    let starts = ["crate::", "super::", "self::"]
+        .iter()
+        .flat_map(|root| text.match_indices(root))
+        .map(|found| found.0);
+    let exports = text.match_indices(" use ").map(|found| found.0 + " use ".len());
+    for start in starts.filter(|&start| !text[..start].ends_with(is_path)).chain(exports) {
+        let (head, rest) = text[start..].split_at(text[start..].find(|letter| !is_path(letter)).unwrap());
+        let names = rest.strip_prefix('{').map_or("", |group| group.split('}').next().unwrap());
+        for name in names.split(',').map(str::trim) {
+            let mut path = module.to_vec();
+            for part in format!("{head}{name}").split("::") {
+                match part {
+                    "crate" => path.clear(),
+                    "super" => drop(path.pop()),
+                    "self" | "" => {}
+                    part => path.push(part.into()),
+                }
+            }
+            paths.push(path);
+        }
+    }
+    paths
+}
+
+/// For each module, the others that it imports from.
+fn import_graph(modules: &BTreeMap<ModulePath, String>) -> BTreeMap<ModulePath, BTreeSet<ModulePath>> {
+    let home = |path: ModulePath| {
+        (1..=path.len()).rev().map(|length| path[..length].to_vec()).find(|home| modules.contains_key(home))
+    };
+    let targets = |(module, text): (&ModulePath, &String)| {
+        (
+            module.clone(),
+            imports(module, text).into_iter().filter_map(home).filter(|target| target != module).collect(),
+        )
+    };
+    modules.iter().map(targets).collect()
+}
+
+/// The modules that are left once all that lead to no circle are taken away.
+fn in_circles(mut graph: BTreeMap<ModulePath, BTreeSet<ModulePath>>) -> Vec<String> {
+    loop {
+        let before = graph.clone();
+        graph.retain(|module, targets| {
+            targets.iter().any(|target| before.contains_key(target))
+                && before.values().any(|other| other.contains(module))
+        });
+        if graph.len() == before.len() {
+            return graph.keys().map(|module| module.join("::")).collect();
+        }
     }
 }
 
 #[test]
-fn imports_run_one_way() {
-    for (index, folder) in ORDER.iter().enumerate() {
-        check(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder), &ORDER[index + 1..]);
+fn imports_run_one_way_through_the_folders() {
+    let rank = |module: &ModulePath| {
+        ORDER.iter().position(|folder| *folder == module[0]).expect("a folder in ORDER")
+    };
+    for (module, targets) in import_graph(&modules()) {
+        for target in targets {
+            assert!(rank(&target) <= rank(&module), "{module:?} imports from {target:?}");
+        }
+    }
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let mut modules = modules();
+    assert_eq!(in_circles(import_graph(&modules)), Vec::<String>::new());
+    *modules.get_mut(&vec!["film".into(), "filter".into()]).unwrap() += "\nuse super::{canvas, tone};";
+    assert_eq!(in_circles(import_graph(&modules)), ["film::canvas", "film::filter"]);
+}
+
+#[test]
+fn the_library_names_no_flag_and_formats_open_no_file() {
+    for (module, text) in modules().iter().filter(|(module, _)| module[0] != "cli") {
+        let names_flag = |(start, _): (usize, &str)| {
+            text[start + 3..].starts_with(|letter: char| letter.is_ascii_lowercase())
+        };
+        assert!(
+            !text.match_indices(" --").chain(text.match_indices("\"--")).any(names_flag),
+            "{module:?} names a flag"
+        );
+        assert!(!text.contains("clap::") && !text.contains("println!"), "{module:?} acts as the command");
+        assert!(module[0] != "formats" || !text.contains("std::fs"), "{module:?} opens files");
+    }
+}
+
+#[test]
+fn a_type_name_has_one_meaning() {
+    let mut homes: BTreeMap<String, ModulePath> = BTreeMap::new();
+    for (module, text) in modules().into_iter().filter(|(module, _)| module[0] != "cli") {
+        let declarations =
+            text.lines().map(|line| line.trim_start_matches("pub(crate) ").trim_start_matches("pub "));
+        for rest in declarations.filter_map(|line| {
+            ["struct ", "enum ", "trait ", "type "].iter().find_map(|word| line.strip_prefix(word))
+        }) {
+            let name: String = rest.chars().take_while(|letter| letter.is_alphanumeric()).collect();
+            if let Some(other) = homes.insert(name.clone(), module.clone()) {
+                panic!("{name} is a type in both {other:?} and {module:?}");
+            }
+        }
     }
 }

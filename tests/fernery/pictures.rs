@@ -51,7 +51,9 @@ fn check_every_scene(device: &str) {
     let diffs = Path::new(env!("CARGO_TARGET_TMPDIR")).join("picture-diffs");
     let check = |name: &String| {
         // The reference counts the points that it walks, not those in view, and its one walker is noisier.
-        let needs_more = device == "reference" && (name.starts_with("view-") || name.starts_with("code-"));
+        // A solid's edge grows with the count, so that must stay.
+        let is_partial = name.starts_with("view-") || (name.starts_with("code-") && !name.contains("solid"));
+        let needs_more = device == "reference" && is_partial;
         let samples = if needs_more { "--samples 2e7" } else { "" };
         let found = drawn(name, &format!("--device {device} {samples}"));
         compare(&stored(name), &found, &diffs, &format!("{name}-{device}")).err()

@@ -3,9 +3,9 @@
 use glam::DVec2;
 
 use super::panel::{self, LETTER_WIDTH, Panel};
-use super::survey::{Survey, sample};
+use crate::analysis::hfps::Hfps;
+use crate::analysis::survey::{Survey, sample};
 use crate::error::Result;
-use crate::geometry::hfps::Hfps;
 use crate::geometry::polygon::convex_hull;
 use crate::model::Color;
 use crate::monitor::{Monitor, stop_if_cancelled};
@@ -53,7 +53,7 @@ pub fn svg(title: &str, surveys: &[Survey], monitor: &dyn Monitor) -> Result<Str
 /// The two panels of a fractal with their legends, and the size of it all.
 fn row(survey: &Survey) -> Result<(String, DVec2)> {
     let mut points = Vec::new();
-    sample(survey.system, &survey.extent, BACKDROP_STEPS, |map, point| points.push((map, point)));
+    sample(&survey.system, &survey.extent, BACKDROP_STEPS, |map, point| points.push((map, point)));
     let blank = Panel::new(survey.extent.bounds);
     let gutter = blank.gutter();
     let size = blank.size;
@@ -120,7 +120,7 @@ fn draw_levels(hfps: &Hfps, panel: &mut Panel) -> Vec<Key> {
 }
 
 fn copies_panel(survey: &Survey, mut panel: Panel, points: &[(usize, DVec2)]) -> Result<(Panel, Vec<Key>)> {
-    let system = survey.system;
+    let system = &survey.system;
     let hull = survey.extent.hull.as_ref();
     panel.backdrop(points, &MAP_COLORS, 0.35)?;
     let mut keys = Vec::new();

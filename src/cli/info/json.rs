@@ -3,8 +3,8 @@
 use glam::DVec2;
 use serde_json::{Value, json};
 
-use super::survey::{MapFacts, Survey, bounds_of_all};
-use crate::geometry::hfps::{Hfps, Level};
+use crate::analysis::hfps::{Hfps, HfpsLevel};
+use crate::analysis::survey::{MapFacts, Survey, bounds_of_all};
 use crate::model::{Map, Scene, Window};
 
 pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> Value {
@@ -22,7 +22,7 @@ pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> Value {
 }
 
 fn of_fractal(survey: &Survey) -> Value {
-    let system = survey.system;
+    let system = &survey.system;
     let extent = &survey.extent;
     let maps = system.maps().iter().zip(&survey.maps).zip(system.chain().shares());
     json!({
@@ -66,7 +66,7 @@ fn of_bounds(bounds: Window, certified: bool, error: f64) -> Value {
 }
 
 fn of_hfps(hfps: &Hfps, shortfall: f64) -> Value {
-    let of_level = |level: &Level| {
+    let of_level = |level: &HfpsLevel| {
         let [x, y] = ranges(level.ranges());
         let fixed_points = of_points(&level.points);
         let contour = of_points(&level.contour);

@@ -3,7 +3,7 @@
 mod figure;
 mod json;
 mod panel;
-mod survey;
+
 mod table;
 
 use std::path::PathBuf;
@@ -11,13 +11,14 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 
-use super::console::{self, Console};
-use super::values;
+use crate::analysis::survey::Survey;
+use crate::cli::console::{self, Console};
+use crate::cli::values;
 use crate::error::{Error, Result};
-use crate::formats::output::{PendingFile, extension_of};
-use crate::formats::source;
+use crate::files::paths::extension_of;
+use crate::files::pending::PendingFile;
+use crate::files::source;
 use crate::monitor::stop_if_cancelled;
-use survey::Survey;
 
 /// Show what follows from a code: fixed points, bounds, moments and dimension
 #[derive(Args)]
@@ -58,7 +59,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
             (_, name) => name.to_owned(),
         };
         let place = if scene.layers.len() == 1 { &arguments.source } else { &name };
-        Survey::of(name.clone(), &layer.system, pixels).map_err(|error| error.within(place))
+        layer
+            .system
+            .affine_for("info")
+            .and_then(|system| Survey::of(name.clone(), &system, pixels))
+            .map_err(|error| error.within(place))
     });
     // Gathered first, so that the error shown does not depend on which thread was quicker.
     let surveys = surveys.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;

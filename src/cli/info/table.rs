@@ -2,8 +2,8 @@
 
 use glam::DVec2;
 
-use super::survey::{MapFacts, Similarity, Survey, bounds_of_all};
-use crate::geometry::hfps::Hfps;
+use crate::analysis::hfps::Hfps;
+use crate::analysis::survey::{MapFacts, Similarity, Survey, bounds_of_all};
 use crate::model::{Scene, Window};
 
 /// Significant digits shown, of the size of what is measured.
@@ -19,7 +19,7 @@ pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> String {
 }
 
 fn of_fractal(survey: &Survey) -> String {
-    let system = survey.system;
+    let system = &survey.system;
     let count = survey.maps.len();
     let space = match system.dim() {
         2 => "in the plane".to_owned(),
@@ -33,7 +33,7 @@ fn of_fractal(survey: &Survey) -> String {
 }
 
 fn maps(survey: &Survey) -> String {
-    let system = survey.system;
+    let system = &survey.system;
     let size = survey.extent.bounds.size().max_element();
     let header = ["map", "weight", "share", "contraction", "fixed point", "similarity", "plotted"];
     let mut rows = vec![header.map(String::from).to_vec()];
@@ -110,7 +110,7 @@ fn search(survey: &Survey, hfps: &Hfps) -> String {
         let counts = [number, level.points.len(), level.contour.len()].map(|count| count.to_string());
         rows.push([&counts[..], &[ranges(level.ranges(), bounds)]].concat());
     }
-    let subject = if hfps.settled { "HFPS" } else { "HFPS was stopped at its limit of work, and" };
+    let attractor = if hfps.settled { "HFPS" } else { "HFPS was stopped at its limit of work, and" };
     let verdict = match survey.shortfall(hfps) {
         0.0 => "reaches the certified bounds".to_owned(),
         gap => {
@@ -120,7 +120,7 @@ fn search(survey: &Survey, hfps: &Hfps) -> String {
             format!("falls short of the certified bounds by {distance} ({percent}% of the size)")
         }
     };
-    format!("{}\n{subject} {verdict}.", columns(&rows))
+    format!("{}\n{attractor} {verdict}.", columns(&rows))
 }
 
 fn ranges(window: Window, scale: Window) -> String {
@@ -162,7 +162,7 @@ fn columns(rows: &[Vec<String>]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::number;
+    use crate::cli::info::table::number;
 
     #[test]
     fn numbers_keep_the_digits_that_matter_at_their_scale() {

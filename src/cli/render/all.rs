@@ -1,14 +1,15 @@
 //! `fernery render FILE --all`
 
 use std::collections::HashSet;
+use std::path::Path;
 
-use super::Arguments;
 use crate::cli::console::Console;
 use crate::error::{Result, bail};
-use crate::formats::output::{PendingFile, create_folder};
-use crate::formats::source;
-use crate::monitor::{Monitor, Stretch, stop_if_cancelled};
-use crate::picture::sheet;
+use crate::files::pending::{PendingFile, create_folder};
+use crate::files::source;
+use crate::model::Scene;
+use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
+use crate::output::sheet;
 
 const SHEET_NAME: &str = "contact-sheet";
 const LONGEST_STEM: usize = 80;
@@ -17,7 +18,7 @@ const WINDOWS_DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 /// Puts the entry's name in front of its warnings.
 struct Named<'a> {
     name: &'a str,
-    part: Stretch<'a>,
+    part: Subtask<'a>,
 }
 
 impl Monitor for Named<'_> {
@@ -35,9 +36,14 @@ impl Monitor for Named<'_> {
 }
 
 /// Entries that cannot be drawn are reported and passed over; it fails only if none can.
-pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
-    let entries = source::entries(&arguments.source, console)?;
-    let folder = &arguments.output;
+pub fn run(
+    file: &str,
+    folder: &Path,
+    console: &Console,
+    draw: impl Fn(Scene, &Path, &dyn Monitor) -> Result<()>,
+) -> Result<()> {
+    let entries = source::entries(file, console)?;
+
     console.catch_interrupts();
     create_folder(folder)?;
     let sheet_path = folder.join(SHEET_NAME).with_extension("png");
@@ -47,9 +53,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
     let mut drawn = Vec::new();
     for (index, entry) in entries.into_iter().enumerate() {
         let path = folder.join(unused_stem(&entry.name, index + 1, &mut taken)).with_extension("png");
-        let monitor = Named { name: &entry.name, part: Stretch::part(console, index, count) };
+        let monitor = Named { name: &entry.name, part: Subtask::part(console, index, count) };
         entry.warnings.iter().for_each(|warning| monitor.warn(warning));
-        let outcome = entry.scene.and_then(|scene| arguments.draw(scene, &path, &monitor));
+        let outcome = entry.scene.and_then(|scene| draw(scene, &path, &monitor));
         stop_if_cancelled(console)?;
         match outcome {
             Ok(()) => drawn.push((entry.name, path)),
@@ -57,9 +63,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<()> {
         }
     }
     if drawn.is_empty() {
-        bail!("no entry of {} could be drawn", arguments.source);
+        bail!("no entry of {file} could be drawn");
     }
-    sheet::write(&drawn, None, &sheet_path, &Stretch { whole: console, start: 1.0, length: 0.0 })?;
+    sheet::write(&drawn, None, &sheet_path, &Subtask { whole: console, start: 1.0, length: 0.0 })?;
     console.note(&format!("drew {} of {count} entries in {}", drawn.len(), folder.display()));
     Ok(())
 }

@@ -1,21 +1,25 @@
 //! `fernery render`
 
 mod all;
-mod flags;
+mod scene_flags;
+mod setting_flags;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::console::Console;
-use super::values::{bytes, named, positive_count, shard};
-use crate::error::{Error, Result};
-use crate::formats::source;
+use self::scene_flags::SceneFlags;
+use self::setting_flags::SettingFlags;
+use crate::cli::console::Console;
+use crate::cli::threads::Threads;
+use crate::cli::values::{bytes, named, positive_count, shard};
+use crate::error::Result;
+use crate::files::source;
 use crate::model::{Device, Scene};
 use crate::monitor::Monitor;
-use crate::picture::writers::FileKind;
-use crate::render::run::{Execution, render_file};
-use crate::render::stream::Tiling;
+use crate::output::spec::FileKind;
+use crate::render::renderer::Renderer;
+use crate::render::tiling::Tiling;
 
 /// Draw a code or a scene
 #[derive(Args)]
@@ -39,17 +43,16 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR")]
     frames: Option<PathBuf>,
     /// auto is a hardware GPU if there is one, else cpu; gpu takes a software adapter too
-    #[arg(long, default_value = "auto", value_parser = named::<Device>(Device::NAMES))]
+    #[arg(long, default_value = "auto", value_parser = named::<Device>())]
     device: Device,
     #[command(flatten)]
-    flags: flags::Flags,
+    settings: SettingFlags,
+    #[command(flatten)]
+    scene: SceneFlags,
 
     /// The side of a tile, in pixels
     #[arg(long, value_name = "N", value_parser = positive_count::<u32>, help_heading = "Large renders")]
     tile: Option<u32>,
-    /// CPU threads [default: all]
-    #[arg(long, value_name = "N", value_parser = positive_count::<u16>, help_heading = "Large renders")]
-    threads: Option<u16>,
     /// The memory to stay within, such as 512M or 16G [default: 1G; 8G for feedback]
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Large renders")]
     memory: Option<u64>,
@@ -59,35 +62,40 @@ pub struct Arguments {
     /// Paint only share I of N into the work folder, counting from 0
     #[arg(long, value_name = "I/N", value_parser = shard, requires = "work", help_heading = "Large renders")]
     shard: Option<(usize, usize)>,
+    #[command(flatten, next_help_heading = "Large renders")]
+    threads: Threads,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    arguments.flags.settings().check()?;
-    if let Some(threads) = arguments.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-        pool.map_err(|cause| Error::new(format!("cannot start {threads} threads: {cause}; ask for fewer")))?;
-    }
+    arguments.settings.0.check()?;
+    arguments.threads.start()?;
     let console = Console::new();
+    let tiling = Tiling {
+        tile: arguments.tile,
+        memory: arguments.memory,
+        work: arguments.work.clone(),
+        shard: arguments.shard,
+    };
+    let renderer = Renderer::new(arguments.device).tiling(tiling);
     if arguments.all {
-        return all::run(&arguments, &console);
+        return all::run(&arguments.source, &arguments.output, &console, |scene, path, monitor| {
+            arguments.draw(&renderer, scene, path, monitor)
+        });
     }
     FileKind::of(&arguments.output)?;
     let scene = source::load(&arguments.source, &console)?;
     console.catch_interrupts();
-    arguments.draw(scene, &arguments.output, &console)
+    arguments.draw(&renderer, scene, &arguments.output, &console)
 }
 
 impl Arguments {
-    fn draw(&self, scene: Scene, path: &Path, monitor: &dyn Monitor) -> Result<()> {
-        let settings = self.flags.settings();
-        let scene = self.flags.restyle(scene)?;
+    fn draw(&self, renderer: &Renderer, scene: Scene, path: &Path, monitor: &dyn Monitor) -> Result<()> {
+        let settings = &self.settings.0;
+        let scene = self.scene.apply(scene)?;
         let method = settings.method.or(scene.settings.method).unwrap_or_default();
-        for flag in self.flags.idle_under(method) {
-            monitor.warn(&format!("{flag} has no effect with --method {method}"));
+        for name in self.settings.idle_under(method) {
+            monitor.warn(&format!("--{name} has no effect with --method {method}"));
         }
-        let tiling =
-            Tiling { tile: self.tile, memory: self.memory, work: self.work.clone(), shard: self.shard };
-        let execution = Execution { device: self.device, tiling, frames: self.frames.clone() };
-        render_file(&scene, &settings, &execution, path, monitor)
+        renderer.clone().monitor(monitor).save_with_stages(&scene, settings, path, self.frames.as_deref())
     }
 }

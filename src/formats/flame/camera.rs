@@ -1,6 +1,5 @@
 //! A flame's camera and tone as settings. The defaults are flam3's.
 
-use super::DEFAULT_TONE;
 use super::xml::Element;
 use crate::error::Result;
 use crate::formats::rows::spelled_number;
@@ -54,11 +53,11 @@ pub fn read(flame: &Element, warnings: &mut Vec<String>) -> Result<Settings> {
 
 fn tone(flame: &Element) -> Result<FlameTone> {
     Ok(FlameTone {
-        brightness: flame.number_or("brightness", DEFAULT_TONE.brightness)?,
-        gamma: flame.number_or("gamma", DEFAULT_TONE.gamma)?,
-        gamma_threshold: flame.number_or("gamma_threshold", DEFAULT_TONE.gamma_threshold)?.max(0.0),
-        vibrancy: flame.number_or("vibrancy", DEFAULT_TONE.vibrancy)?,
-        highlight_power: flame.number_or("highlight_power", DEFAULT_TONE.highlight_power)?,
+        brightness: flame.number_or("brightness", FlameTone::DEFAULT.brightness)?,
+        gamma: flame.number_or("gamma", FlameTone::DEFAULT.gamma)?,
+        gamma_threshold: flame.number_or("gamma_threshold", FlameTone::DEFAULT.gamma_threshold)?.max(0.0),
+        vibrancy: flame.number_or("vibrancy", FlameTone::DEFAULT.vibrancy)?,
+        highlight_power: flame.number_or("highlight_power", FlameTone::DEFAULT.highlight_power)?,
     })
 }
 

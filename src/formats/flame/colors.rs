@@ -1,40 +1,19 @@
 //! A flame's palette: its own colours, or a number into flam3's palette file.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
-use std::sync::LazyLock;
-
-use super::PALETTE_COLORS;
+use super::conventions::PALETTE_COLORS;
 use super::xml::{Element, Tag};
 use crate::error::Result;
 use crate::formats::palette::around_a_loop;
+use crate::formats::resolver::Resolver;
 use crate::formats::text::Text;
 use crate::model::{Color, Palette};
-
-const PALETTE_FOLDERS: [&str; 3] =
-    ["/usr/share/flam3", "/usr/local/share/flam3", "/opt/homebrew/share/flam3"];
-
-/// Each palette's hex digits by its number; empty where flam3's file is not installed.
-static NUMBERED: LazyLock<HashMap<i64, String>> = LazyLock::new(|| {
-    let installed = PALETTE_FOLDERS.iter().map(|folder| PathBuf::from(folder).join("flam3-palettes.xml"));
-    // flam3 reads the same variable.
-    let chosen = std::env::var_os("flam3_palettes").map(PathBuf::from);
-    let path = chosen.or_else(|| installed.into_iter().find(|path| path.is_file()));
-    let Some(file) = path.and_then(|path| Text::read(&path).ok()) else {
-        return HashMap::new();
-    };
-    let palette = |tag: &str| {
-        let value = |start: &str| tag.split_once(start)?.1.split('"').next();
-        Some((value("number=\"")?.parse().ok()?, value("data=\"")?.to_owned()))
-    };
-    file.content().split("<palette ").filter_map(palette).collect()
-});
 
 /// `None` stands for the default palette.
 pub fn read(
     text: &Text,
     flame: &Element,
     parts: &[Tag],
+    resolver: &dyn Resolver,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Palette>> {
     let mut stops = [None; PALETTE_COLORS];
@@ -55,14 +34,14 @@ pub fn read(
         }
     }
     let stops = (0..).zip(stops).filter_map(|(index, color)| Some((f64::from(index), color?)));
-    let numbered = number.and_then(|number| from_hex(NUMBERED.get(&(number as i64))?, 4, 1));
+    let numbered = number.and_then(|number| from_hex(resolver.flam3_palette(number as i64)?, 4, 1));
     let turned = numbered.map(|colors| colors.into_iter().map(|color| turn_hue(color, hue)).collect());
     let colors = turned.or_else(|| around_a_loop(stops.collect(), PALETTE_COLORS));
     match (&colors, number) {
         (Some(_), _) => {}
         (None, Some(number)) => warnings.push(format!(
             "flam3's palette {number} was not found, so a built-in one stands in; install flam3's palettes \
-             (Debian: flam3-palette) or choose one with --palette"
+             (Debian: flam3-palette) or choose one with ‹palette›"
         )),
         (None, None) => warnings.push("the flame has no palette, so a built-in one stands in".into()),
     }

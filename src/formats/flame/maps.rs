@@ -1,8 +1,8 @@
 //! A flame's `<xform>`, `<finalxform>` and `<symmetry>` elements as a code.
 
+use super::conventions::{OPACITY_POWER, affine_from_coefs};
 use super::variations;
 use super::xml::{Element, Tag};
-use super::{OPACITY_POWER, affine_from_coefs};
 use crate::error::Result;
 use crate::formats::text::Text;
 use crate::model::{Affine, Code, ColorStep, MAX_MAPS, MAX_TABLE_MAPS, Map, recurrent_maps, sin_cos_degrees};
@@ -11,7 +11,7 @@ const IDENTITY: [f64; 6] = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0];
 const LISTED_VARIATIONS: usize = 8;
 
 #[derive(Default)]
-pub struct Maps {
+pub struct Xforms {
     maps: Vec<Map>,
     /// Each map's `chaos`, which may be short or empty.
     follows: Vec<Vec<f64>>,
@@ -19,7 +19,7 @@ pub struct Maps {
     last: Option<(Map, f64)>,
 }
 
-impl Maps {
+impl Xforms {
     /// Adds to `cost` how many maps' worth of memory and time they take, usable or not.
     pub fn read(text: &Text, parts: &[Tag], cost: &mut usize, warnings: &mut Vec<String>) -> Result<Self> {
         let mut maps = Self::default();

@@ -1,10 +1,14 @@
 use super::*;
-use crate::model::{Color, ColorStep};
+use crate::error::Result;
+use crate::formats::builtin::BuiltInsOnly;
+use crate::formats::entry::Entry;
+use crate::formats::text::Text;
+use crate::model::{Color, ColorStep, Scene};
 
 const HALF: &str = r#"<xform weight="1" linear="1" coefs="0.5 0 0 0.5 0 0"/>"#;
 
 fn entries(content: &str) -> Result<Vec<Entry>> {
-    read(&Text::new("f", content))
+    read(&Text::new("f", content), &BuiltInsOnly)
 }
 
 fn flame(attributes: &str, parts: &str) -> Result<Scene> {

@@ -32,15 +32,15 @@ const NUMBERED: &str = "linear sinusoidal spherical swirl horseshoe polar handke
 const MOST_NUMBERED: usize = 256;
 
 /// The lists above, for quick look-up.
-struct Known {
+struct KnownNames {
     settings: HashSet<&'static str>,
     variations: HashSet<&'static str>,
     parameters: HashSet<String>,
 }
 
-static KNOWN: LazyLock<Known> = LazyLock::new(|| {
+static KNOWN: LazyLock<KnownNames> = LazyLock::new(|| {
     let lists = || PARAMETERS.split(' ').filter_map(|entry| entry.split_once(':'));
-    Known {
+    KnownNames {
         settings: SETTINGS.split(' ').chain(FLAT).collect(),
         variations: lists().map(|(variation, _)| variation).collect(),
         parameters: lists()
@@ -50,14 +50,14 @@ static KNOWN: LazyLock<Known> = LazyLock::new(|| {
 });
 
 #[derive(Default)]
-pub struct Variations {
+pub struct UsedVariations {
     /// The summed weights of the linear ones, if any is named.
     pub linear: Option<f64>,
     /// The names of the others that are in use.
     pub others: Vec<String>,
 }
 
-pub fn of(element: &Element) -> Result<Variations> {
+pub fn of(element: &Element) -> Result<UsedVariations> {
     let mut found = numbered(element)?;
     // JWildfire's GPU files put a prefix on every name.
     let bare = |name| str::strip_prefix(name, "jwf_").unwrap_or(name);
@@ -103,11 +103,11 @@ fn is_setting(name: &str) -> bool {
         || name.ends_with("_fx_priority")
 }
 
-fn numbered(element: &Element) -> Result<Variations> {
+fn numbered(element: &Element) -> Result<UsedVariations> {
     let mut weights: Vec<(usize, f64)> =
         element.numbers("var", MOST_NUMBERED)?.into_iter().enumerate().collect();
     weights.extend(element.number("var1")?.map(|index| (index.abs() as usize, 1.0)));
-    let mut found = Variations::default();
+    let mut found = UsedVariations::default();
     for (index, weight) in weights.into_iter().filter(|&(_, weight)| weight != 0.0) {
         match NUMBERED.split(' ').nth(index) {
             Some("linear") => found.linear = Some(weight),

@@ -29,14 +29,14 @@ pub struct Tag<'a> {
     pub content: &'a str,
 }
 
-pub struct Flame<'a> {
+pub struct FlameXml<'a> {
     pub tag: Tag<'a>,
     /// The elements that bear on the picture, in order and without their nesting.
     pub parts: Vec<Tag<'a>>,
 }
 
-pub enum Found<'a> {
-    Whole(Flame<'a>),
+pub enum ScanEvent<'a> {
+    Whole(FlameXml<'a>),
     /// The next flame began before this one ended.
     Unclosed(Tag<'a>),
     /// The text ends here, in this flame if any.
@@ -48,7 +48,7 @@ pub struct Scanner<'a> {
     text: &'a Text,
     reader: Reader<&'a [u8]>,
     depth: usize,
-    open: Option<Flame<'a>>,
+    open: Option<FlameXml<'a>>,
 }
 
 impl<'a> Scanner<'a> {
@@ -62,7 +62,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// An error is a limit passed, which refuses the whole file.
-    pub fn next(&mut self) -> Result<Found<'a>> {
+    pub fn next(&mut self) -> Result<ScanEvent<'a>> {
         loop {
             let start = self.reader.buffer_position() as usize;
             let (length, name_length, is_empty) = match self.reader.read_event() {
@@ -71,11 +71,11 @@ impl<'a> Scanner<'a> {
                 Ok(Event::End(tag)) => {
                     self.depth = self.depth.saturating_sub(1);
                     match self.open.take_if(|_| is_flame(tag.name().0)) {
-                        Some(flame) => return Ok(Found::Whole(flame)),
+                        Some(flame) => return Ok(ScanEvent::Whole(flame)),
                         None => continue,
                     }
                 }
-                Ok(Event::Eof) if self.open.is_none() => return Ok(Found::End),
+                Ok(Event::Eof) if self.open.is_none() => return Ok(ScanEvent::End),
                 Ok(Event::Eof) => {
                     return Ok(self.broken(self.text.content().trim_end().len(), "</flame> is missing"));
                 }
@@ -94,12 +94,12 @@ impl<'a> Scanner<'a> {
             let content = &after[..after.find('<').unwrap_or(after.len())];
             let tag = Tag { name: inside.get(..name_length).unwrap_or_default(), inside, content };
             if is_flame(tag.name) {
-                let flame = Flame { tag, parts: Vec::new() };
+                let flame = FlameXml { tag, parts: Vec::new() };
                 if is_empty && self.open.is_none() {
-                    return Ok(Found::Whole(flame));
+                    return Ok(ScanEvent::Whole(flame));
                 }
                 if let Some(unclosed) = self.open.replace(flame) {
-                    return Ok(Found::Unclosed(unclosed.tag));
+                    return Ok(ScanEvent::Unclosed(unclosed.tag));
                 }
             } else if let Some(flame) = self.open.as_mut().filter(|_| PARTS.contains(&tag.name)) {
                 if flame.parts.len() == MAX_ELEMENTS {
@@ -112,9 +112,9 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn broken(&mut self, offset: usize, cause: &str) -> Found<'a> {
+    fn broken(&mut self, offset: usize, cause: &str) -> ScanEvent<'a> {
         let fault = self.text.error_at(offset, format!("the XML breaks off ({cause}); is the file cut off?"));
-        Found::Break(self.open.take().map(|flame| flame.tag), fault)
+        ScanEvent::Break(self.open.take().map(|flame| flame.tag), fault)
     }
 }
 

@@ -1,10 +1,11 @@
 //! Reads one fractal of a scene: its code, where it is placed, and its colours.
 
-use super::node::{Node, Table};
-use super::{Resolver, maps};
+use super::field::{Field, TomlTable};
+use super::maps;
+use crate::edit::blend::Blend;
+use crate::edit::transform::{TransformStep, place};
 use crate::error::Result;
-use crate::geometry::blend::Blend;
-use crate::geometry::transform::{Step, place};
+use crate::formats::resolver::Resolver;
 use crate::model::{Affine, Code, Layer, Palette};
 
 /// The keys of a fractal, at the top of the file or in a `[[fractal]]` table.
@@ -14,16 +15,16 @@ const STEPS: &[&str] =
     &["translate", "scale", "rotate", "shear", "reflect", "matrix", "mother", "fit", "fit_inside"];
 
 /// A `[[fractal]]` table. Its source may bring several layers, which then split its share.
-pub fn read_member(table: &Table, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
+pub fn read_member(table: &TomlTable, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
     table.allow(&[KEYS, &["name", "share"]].concat())?;
     let mut layers = read(table, resolver)?;
     if let Some(name) = table.read::<String>("name")? {
         layers.iter_mut().for_each(|layer| layer.name.clone_from(&name));
     }
-    if let Some(node) = table.get("share") {
-        let share: f64 = node.read()?;
+    if let Some(field) = table.get("share") {
+        let share: f64 = field.read()?;
         if !(1e-12..=1e12).contains(&share) {
-            return Err(node.expected("a positive number, from 1e-12 to 1e12,"));
+            return Err(field.expected("a positive number, from 1e-12 to 1e12,"));
         }
         let total: f64 = layers.iter().map(|layer| layer.share.unwrap_or(1.0)).sum();
         layers.iter_mut().for_each(|layer| layer.share = Some(share * (layer.share.unwrap_or(1.0) / total)));
@@ -31,15 +32,15 @@ pub fn read_member(table: &Table, resolver: &dyn Resolver) -> Result<Vec<Layer>>
     Ok(layers)
 }
 
-pub fn read(table: &Table, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
-    let Some((kind, node)) = table.one_of(&["map", "source", "blend"])? else {
+pub fn read(table: &TomlTable, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
+    let Some((kind, field)) = table.one_of(&["map", "source", "blend"])? else {
         return Err(table.fault("there is nothing to draw; give [[map]] tables, a `source` or a `blend`"));
     };
-    let build = |code: Code| with_viewing(code, table)?.build().map_err(|cause| node.fault(cause));
+    let build = |code: Code| with_viewing(code, table)?.build().map_err(|cause| field.fault(cause));
     let mut layers = match kind {
-        "map" => vec![Layer::new(build(maps::read(&node)?)?)],
-        "source" => source(&node, resolver)?,
-        _ => vec![blend(&node.table()?, resolver)?],
+        "map" => vec![Layer::new(build(maps::read(&field)?)?)],
+        "source" => source(&field, resolver)?,
+        _ => vec![blend(&field.table()?, resolver)?],
     };
     if kind != "map" {
         for layer in &mut layers {
@@ -47,23 +48,23 @@ pub fn read(table: &Table, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
         }
     }
     if let Some(list) = table.get("place") {
-        let steps: Vec<Step> = list.tables()?.iter().map(step).collect::<Result<_>>()?;
+        let steps: Vec<TransformStep> = list.tables()?.iter().map(step).collect::<Result<_>>()?;
         layers = place(&layers, &steps).map_err(|cause| list.fault(cause))?;
     }
-    if let Some((key, node)) = table.one_of(&["palette", "color"])? {
+    if let Some((key, field)) = table.one_of(&["palette", "color"])? {
         let palette =
-            if key == "color" { Palette::new(vec![node.read()?])? } else { palette(&node, resolver)? };
+            if key == "color" { Palette::new(vec![field.read()?])? } else { palette(&field, resolver)? };
         layers.iter_mut().for_each(|layer| layer.palette = Some(palette.clone()));
     }
     Ok(layers)
 }
 
-fn source(node: &Node, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
-    Ok(resolver.scene(&node.read::<String>()?).map_err(|cause| node.fault(cause))?.layers)
+fn source(field: &Field, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
+    Ok(resolver.scene(&field.read::<String>()?).map_err(|cause| field.fault(cause))?.layers)
 }
 
 /// Sets the keys that say how the walker is seen.
-fn with_viewing(mut code: Code, table: &Table) -> Result<Code> {
+fn with_viewing(mut code: Code, table: &TomlTable) -> Result<Code> {
     let dim = code.maps.first().map_or(2, |map| map.affine.dim);
     if dim != 3 {
         table.forbid(
@@ -72,8 +73,8 @@ fn with_viewing(mut code: Code, table: &Table) -> Result<Code> {
         )?;
     }
     code.view = table.read("view")?.or(code.view);
-    if let Some(node) = table.get("projection") {
-        let parts = node.table()?;
+    if let Some(field) = table.get("projection") {
+        let parts = field.table()?;
         parts.allow(&["matrix", "offset"])?;
         let matrix = parts.require("matrix")?;
         let count = if matrix.items()?.len() == dim { dim } else { 2 };
@@ -84,15 +85,15 @@ fn with_viewing(mut code: Code, table: &Table) -> Result<Code> {
         }
         code.projection = Some(projection);
     }
-    if let Some(node) = table.get("final_color") {
-        let parts = node.table()?;
+    if let Some(field) = table.get("final_color") {
+        let parts = field.table()?;
         parts.allow(maps::COLOR_KEYS)?;
         code.final_color = maps::color_step(&parts)?;
     }
     Ok(code)
 }
 
-fn blend(table: &Table, resolver: &dyn Resolver) -> Result<Layer> {
+fn blend(table: &TomlTable, resolver: &dyn Resolver) -> Result<Layer> {
     table.allow(&["of", "mix", "on", "after", "offset"])?;
     let list = table.require("of")?;
     let items = list.items()?;
@@ -113,41 +114,39 @@ fn blend(table: &Table, resolver: &dyn Resolver) -> Result<Layer> {
         }
         parts.extend(layers);
     }
-    let numbers = |key| table.get(key).map_or(Ok(Vec::new()), |node| node.one_or_more());
+    let numbers = |key| table.get(key).map_or(Ok(Vec::new()), |field| field.one_or_more());
     let recipe = Blend {
         mix: table.require("mix")?.read()?,
         offset: table.read("offset")?.unwrap_or_default(),
         on: numbers("on")?,
         after: numbers("after")?,
     };
-    let systems: Vec<_> = parts.iter().map(|part| &part.system).collect();
-    let system = recipe.of(&systems).map_err(|cause| table.fault(cause))?;
-    Ok(Layer { palette: parts[0].palette.clone(), ..Layer::new(system) })
+    recipe.of_layers(&parts).map_err(|cause| table.fault(cause))
 }
 
-fn step(table: &Table) -> Result<Step> {
+fn step(table: &TomlTable) -> Result<TransformStep> {
     table.allow(&[STEPS, &["about"]].concat())?;
     let several = |_| {
         table.fault("steps apply in order, so give each its own braces: [{ scale = 2 }, { rotate = 30 }]")
     };
-    let Some((name, node)) = table.one_of(STEPS).map_err(several)? else {
+    let Some((name, field)) = table.one_of(STEPS).map_err(several)? else {
         return Err(table.fault(format!("a step needs one of {}", STEPS.join(", "))));
     };
     if name != "rotate" {
         table.forbid(&["about"], "only `rotate` takes a centre; remove it")?;
     }
     let step = match (name, table.read::<[f64; 2]>("about")?) {
-        ("reflect", _) => Step::reflect(&node.read::<String>()?),
-        (_, Some([x, y])) => Step::from_numbers(name, &[node.read()?, x, y]),
-        (_, None) => Step::from_numbers(name, &node.one_or_more()?),
+        ("reflect", _) => TransformStep::reflect(&field.read::<String>()?),
+        (_, Some([x, y])) => TransformStep::from_numbers(name, &[field.read()?, x, y]),
+        (_, None) => TransformStep::from_numbers(name, &field.one_or_more()?),
     };
-    step.map_err(|cause| node.fault(cause))
+    step.map_err(|cause| field.fault(cause))
 }
 
-fn palette(node: &Node, resolver: &dyn Resolver) -> Result<Palette> {
-    let palette = match node.value().as_str() {
+fn palette(field: &Field, resolver: &dyn Resolver) -> Result<Palette> {
+    let palette = match field.value().as_str() {
         Some(spec) => Palette::built_in(spec).map_or_else(|| resolver.palette(spec), Ok),
-        None => Palette::new(node.read()?),
+        None => Palette::new(field.read()?),
     };
-    palette.map_err(|cause| node.fault(cause))
+    palette.map_err(|cause| field.fault(cause))
 }

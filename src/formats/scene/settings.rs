@@ -1,61 +1,67 @@
-//! The `[render]` table.
+//! The `[render]` table, whose keys are the names in the list of settings.
 
-use super::node::{Node, Table};
-use super::value::{Value, optional_line};
+use super::field::{Field, SceneValue, TomlTable};
+use super::value::line;
 use crate::error::Result;
-use crate::model::{FlameTone, Settings};
+use crate::model::setting_value::{SettingValue, ValueKind};
+use crate::model::{FlameTone, SETTINGS, Settings};
 
-/// Each key is its field's name. The pattern in `write` fails to compile if a field is left out.
-macro_rules! keys {
-    ($($field:ident)*) => {
-        pub fn read(table: &Table) -> Result<Settings> {
-            table.allow(&["size", $(stringify!($field)),*])?;
-            let mut settings = Settings::default();
-            // Checking after each key puts the blame on its line.
-            if let Some(node) = table.get("size") {
-                settings.size = Some(if node.value().is_array() { node.read()? } else { [node.read()?; 2] });
-                settings.check().map_err(|cause| node.fault(cause))?;
-            }
-            $(if let Some(node) = table.get(stringify!($field)) {
-                settings.$field = Some(node.read()?);
-                settings.check().map_err(|cause| node.fault(cause))?;
-            })*
-            Ok(settings)
-        }
-
-        /// The lines of the table, without its header.
-        pub fn write(settings: &Settings) -> String {
-            let Settings { size, $($field),* } = settings;
-            [optional_line("size", size), $(optional_line(stringify!($field), $field)),*].concat()
-        }
-    };
+pub fn read(table: &TomlTable) -> Result<Settings> {
+    table.allow(&SETTINGS.iter().map(|setting| setting.name).collect::<Vec<_>>())?;
+    let mut settings = Settings::default();
+    for setting in SETTINGS {
+        let Some(field) = table.get(setting.name) else { continue };
+        let value = read_value(&field, setting.kind)?;
+        let outcome = setting.check(&value).and_then(|()| settings.set(setting.name, value));
+        outcome.map_err(|cause| field.fault(cause))?;
+    }
+    Ok(settings)
 }
 
-keys!(
-    method style window frame rotate center zoom background gamma exposure supersample filter depth dpi
-    flame samples quality seed walkers search budget tau radius delta passes start threshold aperture
-);
+fn read_value(field: &Field, kind: ValueKind) -> Result<SettingValue> {
+    Ok(match kind {
+        ValueKind::Number => SettingValue::Number(field.read()?),
+        ValueKind::Count => SettingValue::Count(field.read()?),
+        ValueKind::Numbers(count) => match field.one_or_more()? {
+            numbers if numbers.len() == count => SettingValue::Numbers(numbers),
+            _ => return Err(field.expected(&format!("a list of {count} numbers"))),
+        },
+        ValueKind::Size if field.value().is_array() => SettingValue::Size(field.read()?),
+        ValueKind::Size => SettingValue::Size([field.read()?; 2]),
+        ValueKind::Choice(_) | ValueKind::Text => SettingValue::Text(field.read()?),
+        ValueKind::FlameTone => SettingValue::FlameTone(field.read()?),
+    })
+}
 
-const TONE_KEYS: [&str; 5] = ["brightness", "gamma", "gamma_threshold", "vibrancy", "highlight_power"];
-/// flam3's own defaults.
-const TONE_DEFAULTS: [f64; 5] = [4.0, 4.0, 0.01, 1.0, -1.0];
+/// The lines of the table, without its header.
+pub fn write(settings: &Settings) -> String {
+    let lines = settings.given().map(|(setting, value)| match value {
+        SettingValue::Number(number) => line(setting.name, &number),
+        SettingValue::Count(count) => line(setting.name, &count),
+        SettingValue::Numbers(numbers) => line(setting.name, &numbers),
+        SettingValue::Size(size) => line(setting.name, &size),
+        SettingValue::Text(text) => line(setting.name, &text),
+        SettingValue::FlameTone(tone) => line(setting.name, &tone),
+    });
+    lines.collect()
+}
 
-impl Value for FlameTone {
-    fn read(node: &Node) -> Result<Self> {
-        let table = node.table()?;
-        table.allow(&TONE_KEYS)?;
-        let mut values = TONE_DEFAULTS;
-        for (value, key) in values.iter_mut().zip(TONE_KEYS) {
+impl SceneValue for FlameTone {
+    fn read(field: &Field) -> Result<Self> {
+        let table = field.table()?;
+        let keys = Self::FIELDS.map(|(key, _)| key);
+        table.allow(&keys)?;
+        let mut values = Self::DEFAULT.to_array();
+        for (value, key) in values.iter_mut().zip(keys) {
             *value = table.read(key)?.unwrap_or(*value);
         }
-        let [brightness, gamma, gamma_threshold, vibrancy, highlight_power] = values;
-        Ok(Self { brightness, gamma, gamma_threshold, vibrancy, highlight_power })
+        Ok(Self::from_array(values))
     }
 
     fn to_text(&self) -> String {
-        let Self { brightness, gamma, gamma_threshold, vibrancy, highlight_power } = *self;
-        let values = [brightness, gamma, gamma_threshold, vibrancy, highlight_power];
-        let pairs = TONE_KEYS.iter().zip(values).map(|(key, value)| format!("{key} = {}", value.to_text()));
-        format!("{{ {} }}", pairs.collect::<Vec<_>>().join(", "))
+        let fields = Self::FIELDS.iter().zip(self.to_array());
+        let pairs: Vec<String> =
+            fields.map(|((key, _), value)| format!("{key} = {}", value.to_text())).collect();
+        format!("{{ {} }}", pairs.join(", "))
     }
 }

@@ -1,8 +1,10 @@
 use super::*;
+use crate::error::Result;
 use crate::formats::builtin::{self, BuiltInsOnly};
+use crate::formats::text::Text;
 use crate::model::{
-    Affine, Background, Budget, Code, Color, ColorStep, FlameTone, Layer, Map, Method, Search, Settings,
-    Style,
+    Affine, Background, Budget, Code, Color, ColorStep, FlameTone, Layer, Map, Method, Palette, Scene,
+    Search, Settings, Style,
 };
 use crate::random::Random;
 
@@ -157,7 +159,7 @@ fn each_form_means_what_its_paper_says() {
 fn every_form_converts_there_and_back() {
     let mut random = Random::new(2);
     for round in 0..400 {
-        let form: Form = Form::NAMES[round % 4].parse().unwrap();
+        let form: Form = [Form::Matrix, Form::Optical, Form::Difference, Form::Points][round % 4];
         let dim = if form == Form::Optical { 2 } else { 2 + random.below(2) };
         let mut map = random_affine(&mut random, dim);
         let [a, b, _, _, e, f] = map.coefficients();
@@ -233,6 +235,6 @@ fn faults_point_at_their_place() {
     for (text, expected) in cases {
         let error = from_toml(text).unwrap_err();
         assert!(error.to_string().starts_with(&format!("scene:{expected}")), "{text}\n{error}");
-        assert_eq!(error.kind(), crate::error::Kind::Other);
+        assert_eq!(error.kind(), crate::error::ErrorKind::Other);
     }
 }

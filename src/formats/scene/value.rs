@@ -2,40 +2,35 @@
 
 use toml::de::DeValue;
 
-use super::node::Node;
+use super::field::{Field, SceneValue};
 use crate::error::Result;
-use crate::model::{Background, Budget, Color, Method, Search, Style};
-
-pub trait Value: Sized {
-    fn read(node: &Node) -> Result<Self>;
-    fn to_text(&self) -> String;
-}
+use crate::model::Color;
 
 /// A `key = value` line.
-pub fn line(key: &str, value: &impl Value) -> String {
+pub fn line(key: &str, value: &impl SceneValue) -> String {
     format!("{key} = {}\n", value.to_text())
 }
 
 /// A `key = value` line, or nothing.
-pub fn optional_line(key: &str, value: &Option<impl Value>) -> String {
+pub fn optional_line(key: &str, value: &Option<impl SceneValue>) -> String {
     value.as_ref().map(|value| line(key, value)).unwrap_or_default()
 }
 
-fn integer(node: &Node) -> Option<i128> {
-    node.value().as_integer().and_then(|digits| i128::from_str_radix(digits.as_str(), digits.radix()).ok())
+fn integer(field: &Field) -> Option<i128> {
+    field.value().as_integer().and_then(|digits| i128::from_str_radix(digits.as_str(), digits.radix()).ok())
 }
 
-impl Value for f64 {
-    fn read(node: &Node) -> Result<Self> {
-        let number = match node.value() {
+impl SceneValue for f64 {
+    fn read(field: &Field) -> Result<Self> {
+        let number = match field.value() {
             DeValue::Float(digits) => digits.as_str().parse().ok(),
             // A fraction is the one exact way to write a third.
             DeValue::String(text) => text.split_once('/').and_then(|(above, below)| {
                 Some(above.trim().parse::<f64>().ok()? / below.trim().parse::<f64>().ok()?)
             }),
-            _ => integer(node).map(|whole| whole as f64),
+            _ => integer(field).map(|whole| whole as f64),
         };
-        number.filter(|number| number.is_finite()).ok_or_else(|| node.expected("a finite number"))
+        number.filter(|number| number.is_finite()).ok_or_else(|| field.expected("a finite number"))
     }
 
     fn to_text(&self) -> String {
@@ -47,18 +42,18 @@ impl Value for f64 {
     }
 }
 
-impl Value for u64 {
-    fn read(node: &Node) -> Result<Self> {
-        let whole = match node.value() {
+impl SceneValue for u64 {
+    fn read(field: &Field) -> Result<Self> {
+        let whole = match field.value() {
             DeValue::String(digits) => digits.parse().ok(),
             DeValue::Float(_) => {
-                Some(node.read::<f64>()?).filter(|number| number.fract() == 0.0).map(|n| n as i128)
+                Some(field.read::<f64>()?).filter(|number| number.fract() == 0.0).map(|n| n as i128)
             }
-            _ => integer(node),
+            _ => integer(field),
         };
         whole
             .and_then(|whole| whole.try_into().ok())
-            .ok_or_else(|| node.expected("a whole number, 0 or more,"))
+            .ok_or_else(|| field.expected("a whole number, 0 or more,"))
     }
 
     /// TOML's integers end at 2⁶³, so a larger one goes in quotes.
@@ -69,9 +64,9 @@ impl Value for u64 {
 
 macro_rules! narrow_counts {
     ($($type:ty)*) => {$(
-        impl Value for $type {
-            fn read(node: &Node) -> Result<Self> {
-                node.read::<u64>()?.try_into().map_err(|_| node.expected("a smaller number"))
+        impl SceneValue for $type {
+            fn read(field: &Field) -> Result<Self> {
+                field.read::<u64>()?.try_into().map_err(|_| field.expected("a smaller number"))
             }
 
             fn to_text(&self) -> String {
@@ -80,11 +75,11 @@ macro_rules! narrow_counts {
         }
     )*};
 }
-narrow_counts!(u8 u32 usize);
+narrow_counts!(u32 usize);
 
-impl Value for bool {
-    fn read(node: &Node) -> Result<Self> {
-        node.value().as_bool().ok_or_else(|| node.expected("true or false"))
+impl SceneValue for bool {
+    fn read(field: &Field) -> Result<Self> {
+        field.value().as_bool().ok_or_else(|| field.expected("true or false"))
     }
 
     fn to_text(&self) -> String {
@@ -92,9 +87,9 @@ impl Value for bool {
     }
 }
 
-impl Value for String {
-    fn read(node: &Node) -> Result<Self> {
-        node.value().as_str().map(str::to_owned).ok_or_else(|| node.expected("text in quotes"))
+impl SceneValue for String {
+    fn read(field: &Field) -> Result<Self> {
+        field.value().as_str().map(str::to_owned).ok_or_else(|| field.expected("text in quotes"))
     }
 
     /// Always one line, whatever the text holds.
@@ -111,24 +106,19 @@ impl Value for String {
     }
 }
 
-macro_rules! words {
-    ($($type:ty)*) => {$(
-        impl Value for $type {
-            fn read(node: &Node) -> Result<Self> {
-                node.read::<String>()?.parse().map_err(|cause| node.fault(cause))
-            }
+impl SceneValue for Color {
+    fn read(field: &Field) -> Result<Self> {
+        field.read::<String>()?.parse().map_err(|cause| field.fault(cause))
+    }
 
-            fn to_text(&self) -> String {
-                self.to_string().to_text()
-            }
-        }
-    )*};
+    fn to_text(&self) -> String {
+        self.to_string().to_text()
+    }
 }
-words!(Background Budget Color Method Search Style);
 
-impl<T: Value> Value for Vec<T> {
-    fn read(node: &Node) -> Result<Self> {
-        node.items()?.iter().map(Node::read).collect()
+impl<T: SceneValue> SceneValue for Vec<T> {
+    fn read(field: &Field) -> Result<Self> {
+        field.items()?.iter().map(Field::read).collect()
     }
 
     fn to_text(&self) -> String {
@@ -136,10 +126,10 @@ impl<T: Value> Value for Vec<T> {
     }
 }
 
-impl<T: Value + Clone, const N: usize> Value for [T; N] {
-    fn read(node: &Node) -> Result<Self> {
-        let items: Vec<T> = node.one_or_more()?;
-        items.try_into().map_err(|_| node.expected(&format!("a list of {N} numbers")))
+impl<T: SceneValue + Clone, const N: usize> SceneValue for [T; N] {
+    fn read(field: &Field) -> Result<Self> {
+        let items: Vec<T> = field.one_or_more()?;
+        items.try_into().map_err(|_| field.expected(&format!("a list of {N} numbers")))
     }
 
     fn to_text(&self) -> String {

@@ -1,6 +1,6 @@
 //! Finds what separates a table's cells, and splits its lines.
 
-use super::header::column_named;
+use super::columns::column_named;
 use crate::error::Result;
 use crate::formats::rows::spelled_number;
 use crate::formats::text::Text;
@@ -21,12 +21,12 @@ pub enum Separator {
 }
 
 /// A line that is not blank. Cells are slices of the text, without the empty ones at the end.
-pub struct Line<'a> {
+pub struct TableLine<'a> {
     pub cells: Vec<&'a str>,
     pub is_comment: bool,
 }
 
-impl<'a> Line<'a> {
+impl<'a> TableLine<'a> {
     pub fn filled(&self) -> impl Iterator<Item = &'a str> {
         self.cells.iter().copied().filter(|cell| !cell.is_empty())
     }
@@ -52,7 +52,7 @@ pub fn starts_like_number(cell: &str) -> bool {
     cell.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter))
 }
 
-pub fn split(text: &Text) -> Result<(Separator, Vec<Line<'_>>)> {
+pub fn split(text: &Text) -> Result<(Separator, Vec<TableLine<'_>>)> {
     let lines = || text.content().lines().filter(|line| !line.trim().is_empty());
     let sample: Vec<&str> = (lines().filter(|line| !is_comment(line)).take(SAMPLE.0))
         .map(|line| &line[..line.floor_char_boundary(SAMPLE.1)])
@@ -77,7 +77,7 @@ pub fn split(text: &Text) -> Result<(Separator, Vec<Line<'_>>)> {
         let is_note = line.trim_start().starts_with(';') && cells.len() == 2 && !starts_like_number(cells[1]);
         if !cells.is_empty() && !is_rule && !is_note {
             cells.shrink_to_fit();
-            split.push(Line { cells, is_comment });
+            split.push(TableLine { cells, is_comment });
         }
     }
     Ok((separator, split))

@@ -1,36 +1,19 @@
-//! The names of a table's columns.
+//! The line that names a table's columns.
 
-use super::cells::{Line, Separator, is_number};
+use super::cells::{Separator, TableLine, is_number};
+use super::columns::{WEIGHT, column_named};
 use crate::error::Result;
 use crate::formats::text::{Text, quoted};
 
-/// The place of the weight among a row's numbers, after a to f.
-pub const WEIGHT: usize = 6;
-pub const NAMES: [&[&str]; 7] = [
-    &["a", "a11", "xx"],
-    &["b", "a12", "xy"],
-    &["c", "a21", "yx"],
-    &["d", "a22", "yy"],
-    &["e", "b1", "a13", "tx", "dx"],
-    &["f", "b2", "a23", "ty", "dy"],
-    &["p", "pr", "prob", "probs", "probability", "probabilities", "weight", "weights"],
-];
-
-/// Which of a to f and p a cell names, in any case, with or without a unit or a subscript i.
-pub fn column_named(cell: &str) -> Option<usize> {
-    let name = cell.split(['(', '[', ':', '=']).next()?.trim().trim_end_matches("_i");
-    NAMES.iter().position(|names| names.iter().any(|known| known.eq_ignore_ascii_case(name)))
-}
-
 pub struct Header<'a> {
-    pub line: &'a Line<'a>,
+    pub line: &'a TableLine<'a>,
     /// Where a to f, and p if there is one, stand in the line.
     pub places: Vec<usize>,
 }
 
 impl<'a> Header<'a> {
     /// The last of the lines above the rows that names all of a to f.
-    pub fn find(text: &Text, above: &'a [Line<'a>], separator: Separator) -> Result<Option<Self>> {
+    pub fn find(text: &Text, above: &'a [TableLine<'a>], separator: Separator) -> Result<Option<Self>> {
         for line in above.iter().rev() {
             if let Some(header) = Self::read(text, line)? {
                 return Ok(Some(header));
@@ -46,7 +29,7 @@ impl<'a> Header<'a> {
         }
     }
 
-    fn read(text: &Text, line: &'a Line<'a>) -> Result<Option<Self>> {
+    fn read(text: &Text, line: &'a TableLine<'a>) -> Result<Option<Self>> {
         let mut places = [None; 7];
         let mut repeated = None;
         for (place, cell) in line.cells.iter().enumerate() {
@@ -76,7 +59,7 @@ impl<'a> Header<'a> {
 }
 
 /// Other columns, such as `r s theta phi e f`, must not be read as a to f.
-fn looks_like_header(line: &Line, separator: Separator) -> bool {
+fn looks_like_header(line: &TableLine, separator: Separator) -> bool {
     let is_short = |cell: &str| cell.chars().count() <= 2;
     let is_marked = matches!(separator, Separator::Mark(_));
     let names = || line.filled().filter(|cell| !is_number(cell));

@@ -1,7 +1,8 @@
 //! Picks a table's numbers out from its titles, labels and notes.
 
-use super::cells::{Line, Separator, is_number, split, starts_like_number};
-use super::header::{Header, NAMES, WEIGHT, column_named};
+use super::cells::{Separator, TableLine, is_number, split, starts_like_number};
+use super::columns::{NAMES, WEIGHT, column_named};
+use super::header::Header;
 use crate::error::{Result, bail};
 use crate::formats::rows::number;
 use crate::formats::text::{Text, quoted};
@@ -13,7 +14,7 @@ pub type Rows<'a> = Vec<Vec<&'a str>>;
 
 pub fn rows<'a>(text: &'a Text, warnings: &mut Vec<String>) -> Result<Rows<'a>> {
     let (separator, lines) = split(text)?;
-    let is_row = |line: &Line| !line.is_comment && !line.is_prose();
+    let is_row = |line: &TableLine| !line.is_comment && !line.is_prose();
     let start = lines.iter().position(is_row).unwrap_or(lines.len());
     let header = Header::find(text, &lines[..start], separator);
     if !matches!(header, Ok(Some(_)))
@@ -25,11 +26,13 @@ pub fn rows<'a>(text: &'a Text, warnings: &mut Vec<String>) -> Result<Rows<'a>> 
         bail!("{} holds no code: {EXPECTED}, Fractint entries, flames or a scene", text.name());
     };
     let header = header?;
-    let repeats_header = |line: &Line| header.as_ref().is_some_and(|header| header.line.cells == line.cells);
-    let body: Vec<&Line> =
+    let repeats_header =
+        |line: &TableLine| header.as_ref().is_some_and(|header| header.line.cells == line.cells);
+    let body: Vec<&TableLine> =
         lines[start..=end].iter().filter(|line| !line.is_comment && !repeats_header(line)).collect();
     for note in lines[end + 1..].iter().filter(|line| !line.is_comment) {
-        let stem = |line: &Line<'a>| line.first().trim_end_matches(|letter: char| !letter.is_alphabetic());
+        let stem =
+            |line: &TableLine<'a>| line.first().trim_end_matches(|letter: char| !letter.is_alphabetic());
         if starts_like_number(note.first()) || stem(note) == stem(&lines[end]) {
             return Err(text.error_in(note.first(), "this row is cut short; complete it or remove it"));
         }
@@ -44,9 +47,9 @@ pub fn rows<'a>(text: &'a Text, warnings: &mut Vec<String>) -> Result<Rows<'a>> 
 }
 
 /// A row for each of a to f, and a column for each map.
-fn transposed<'a>(text: &Text, lines: &[Line<'a>]) -> Result<Option<Rows<'a>>> {
-    let is_lettered = |line: &Line| column_named(line.first()).is_some();
-    let starts = |line: &&Line| is_lettered(line) && line.filled().nth(1).is_some_and(is_number);
+fn transposed<'a>(text: &Text, lines: &[TableLine<'a>]) -> Result<Option<Rows<'a>>> {
+    let is_lettered = |line: &TableLine| column_named(line.first()).is_some();
+    let starts = |line: &&TableLine| is_lettered(line) && line.filled().nth(1).is_some_and(is_number);
     let body = || lines.iter().filter(|line| !line.is_comment).skip_while(|line| !starts(line));
     if body().filter(starts).count() < 3 {
         return Ok(None);
@@ -73,7 +76,7 @@ fn transposed<'a>(text: &Text, lines: &[Line<'a>]) -> Result<Option<Rows<'a>>> {
     Ok(Some((0..maps.unwrap_or(0)).map(row).collect()))
 }
 
-fn lines_up(header: &Header, body: &[&Line], separator: Separator) -> bool {
+fn lines_up(header: &Header, body: &[&TableLine], separator: Separator) -> bool {
     let count = header.line.cells.len();
     match separator {
         Separator::Mark(_) => body.iter().all(|line| line.cells.len() <= count),
@@ -82,8 +85,8 @@ fn lines_up(header: &Header, body: &[&Line], separator: Separator) -> bool {
 }
 
 /// Each cell stands under its name.
-fn by_place<'a>(header: &Header, body: &[&Line<'a>], warnings: &mut Vec<String>) -> Rows<'a> {
-    let cell = |line: &Line<'a>, place: usize| {
+fn by_place<'a>(header: &Header, body: &[&TableLine<'a>], warnings: &mut Vec<String>) -> Rows<'a> {
+    let cell = |line: &TableLine<'a>, place: usize| {
         let last = line.cells[line.cells.len() - 1];
         line.cells.get(place).copied().unwrap_or(&last[last.len()..])
     };
@@ -103,7 +106,7 @@ fn by_place<'a>(header: &Header, body: &[&Line<'a>], warnings: &mut Vec<String>)
 fn by_order<'a>(
     text: &Text,
     header: Option<&Header>,
-    body: &[&Line<'a>],
+    body: &[&TableLine<'a>],
     separator: Separator,
 ) -> Result<Rows<'a>> {
     let mut rows: Rows = Vec::new();
@@ -166,7 +169,7 @@ fn numbers(count: usize) -> String {
 }
 
 /// Too many whole numbers are the halves of numbers with decimal commas.
-fn comma_advice(line: &Line, separator: Separator) -> &'static str {
+fn comma_advice(line: &TableLine, separator: Separator) -> &'static str {
     let is_halved = line.cells.len() > 7 && !line.cells.iter().any(|cell| cell.contains(['.', '/']));
     match separator {
         Separator::Mark(',') | Separator::Loose if is_halved => {

@@ -1,17 +1,16 @@
 //! Tables of `a b c d e f [p]`, as programs, books and spreadsheets lay them out.
 
 mod cells;
+mod columns;
 mod header;
 mod layout;
 #[cfg(test)]
 mod tests;
 
-use std::path::Path;
-
-use super::rows;
-use super::text::{Text, quoted};
 use crate::error::Result;
-use crate::model::{Scene, System};
+use crate::formats::rows;
+use crate::formats::text::{Text, quoted};
+use crate::model::{AffineSystem, Scene};
 
 pub fn read(text: &Text, warnings: &mut Vec<String>) -> Result<Scene> {
     let cells = layout::rows(text, warnings)?;
@@ -22,18 +21,17 @@ pub fn read(text: &Text, warnings: &mut Vec<String>) -> Result<Scene> {
 }
 
 /// A variations file: rows of six multipliers for a to f.
-pub fn read_multipliers(path: &Path) -> Result<Vec<[f64; 6]>> {
-    let text = Text::read(path)?;
-    let cells = layout::rows(&text, &mut Vec::new())?;
+pub fn read_multipliers(text: &Text) -> Result<Vec<[f64; 6]>> {
+    let cells = layout::rows(text, &mut Vec::new())?;
     if cells[0].len() != 6 {
         let fault = format!("a variation is six multipliers, for a to f; this row has {}", cells[0].len());
         return Err(text.error_in(cells[0][0], fault));
     }
-    Ok(numbers(&text, &cells)?.as_chunks().0.to_vec())
+    Ok(numbers(text, &cells)?.as_chunks().0.to_vec())
 }
 
 /// Rows of `a,b,c,d,e,f,p` with no header.
-pub fn write(system: &System) -> String {
+pub fn write(system: &AffineSystem) -> String {
     system.maps().iter().map(|map| rows::words(map).join(",") + "\n").collect()
 }
 

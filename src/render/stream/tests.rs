@@ -4,10 +4,10 @@ use std::sync::Mutex;
 use tempfile::{TempDir, tempdir};
 
 use super::*;
-use crate::picture::pixels::{Channels, PixelFormat, Sample};
+use crate::film::pixels::{Channels, PixelFormat, SampleType};
 
 const SIZE: [u32; 2] = [301, 157];
-const FORMAT: PixelFormat = PixelFormat { channels: Channels::Gray, sample: Sample::U64 };
+const FORMAT: PixelFormat = PixelFormat { channels: Channels::Gray, sample: SampleType::U64 };
 
 /// Paints each pixel with its own column and row, and notes what it was asked for.
 #[derive(Default)]
@@ -22,10 +22,10 @@ fn coordinates(tile: PixelRect) -> Vec<u8> {
     (0..tile.height as i32).flat_map(row).flat_map(i32::to_le_bytes).collect()
 }
 
-impl Painter for Coordinates {
+impl TileSource for Coordinates {
     fn paint(&mut self, tile: PixelRect, _: &dyn Monitor) -> Result<Vec<u8>> {
         if self.most_area.is_some_and(|most| tile.area() > most) {
-            return Err(Error::of_kind(Kind::Device, "out of device memory"));
+            return Err(Error::of_kind(ErrorKind::Device, "out of device memory"));
         }
         self.painted.push(tile);
         Ok(coordinates(tile))
@@ -53,7 +53,7 @@ impl Coordinates {
             image.extend_from_slice(rows);
             Ok(())
         };
-        let sink = tiling.shard.is_none().then_some(&mut collect as Sink);
+        let sink = tiling.shard.is_none().then_some(&mut collect as RowConsumer);
         stream(&mut self, &ImageSpec::plain(SIZE, FORMAT), identity, tiling, sink, monitor)?;
         assert!(tiling.shard.is_some() || image == coordinates(PixelRect::of_size(SIZE)), "{tiling:?}");
         Ok(self.painted)
@@ -99,7 +99,7 @@ fn tiles_shrink_to_the_memory_or_the_render_is_refused() {
     let tiling = Tiling { tile: Some(300), memory: Some(1 << 20), ..Tiling::default() };
     assert_eq!(render(&tiling).unwrap()[0].width, 80);
     let message = render(&Tiling { memory: Some(1000), ..tiling }).unwrap_err().to_string();
-    assert!(message.contains("--memory 1M"), "{message}");
+    assert!(message.contains("‹memory = 1M›"), "{message}");
 }
 
 #[test]
@@ -115,14 +115,14 @@ fn a_failing_device_gets_smaller_tiles_and_is_then_reported() {
     let attempt =
         |most| Coordinates { most_area: Some(most), painted: vec![] }.render("", &Tiling::default(), &());
     assert_eq!(attempt(20_000).unwrap().len(), 4);
-    assert_eq!(attempt(0).unwrap_err().kind(), Kind::Device);
+    assert_eq!(attempt(0).unwrap_err().kind(), ErrorKind::Device);
 }
 
 #[test]
 fn a_cancelled_render_goes_on_from_its_tiles_at_their_size() {
     let folder = tempdir().unwrap();
     let stopped = Coordinates::default().render("seed = 1", &kept_in(&folder), &Watcher(Mutex::default(), 4));
-    assert_eq!(stopped.unwrap_err().kind(), Kind::Cancelled);
+    assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Cancelled);
     assert_eq!(render(&Tiling { tile: Some(100), ..kept_in(&folder) }).unwrap().len(), 11);
     assert_eq!(render(&kept_in(&folder)).unwrap().len(), 0);
 }
@@ -182,5 +182,8 @@ fn shards_that_start_at_once_agree_and_share_the_cost() {
         assert!(costs.iter().all(|cost: &f64| (cost / third - 1.0).abs() < 0.02), "{costs:?}");
         assert_eq!(render(&kept_in(&folder)).unwrap().len(), 0);
     }
-    assert_eq!(render(&Tiling { shard: Some((0, 2)), ..Tiling::default() }).unwrap_err().kind(), Kind::Usage);
+    assert_eq!(
+        render(&Tiling { shard: Some((0, 2)), ..Tiling::default() }).unwrap_err().kind(),
+        ErrorKind::Usage
+    );
 }

@@ -1,0 +1,119 @@
+// Training pictures, many codes to a dispatch. Its twin is src/dataset/draw/cpu.rs. Beside it,
+// plan.rs describes the method and gpu.rs describes `GpuPicture`.
+
+@group(0) @binding(0) var<storage, read> takes: array<GpuPicture>;
+// Four words a picture: how far it reaches left, down, right and up of the origin, as the bits
+// of a float without its sign. Those order as the floats do, with NaN above them all.
+@group(0) @binding(1) var<storage, read_write> reaches: array<atomic<u32>>;
+// A grid of keys for each picture.
+@group(0) @binding(2) var<storage, read_write> keys: array<atomic<u32>>;
+// Steps walked and words resolved, which the host compares with what it asked for.
+@group(0) @binding(3) var<storage, read_write> finished: atomic<u32>;
+// Four pixels a word, and WORDS words a picture.
+@group(0) @binding(4) var<storage, read_write> pixels: array<u32>;
+
+const SIZE = vec2u(WIDTH, HEIGHT);
+const STRIDE = WIDTH + PATCH;
+const CELLS = STRIDE * (HEIGHT + PATCH);
+const SIGN_BIT = 0x80000000u;
+
+fn table_of(take: GpuPicture) -> TablePlace {
+    return TablePlace(take.coefficients, take.thresholds, take.maps, 0u);
+}
+
+// Walker 0 plots from its first step, and the others after the transient.
+fn first_plotted(take: GpuPicture, index: u32) -> u32 {
+    return select(take.transient, 0u, index == 0u);
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn find_ranges(@builtin(global_invocation_id) id: vec3u) {
+    let picture = id.x / WALKERS;
+    let index = id.x % WALKERS;
+    let take = takes[picture];
+    var walker = new_walker(vec2u(take.ensemble.seed[0], take.ensemble.seed[1]), index);
+    var reach = vec4u(0u);
+    var walked = 0u;
+    for (var sample = index; sample < take.ensemble.samples; sample += WALKERS) {
+        walker = advance(walker, table_of(take));
+        let bits = bitcast<vec2u>(walker.low.xy);
+        let size = select(vec2u(0u), bits & vec2u(~SIGN_BIT), sample >= first_plotted(take, index));
+        let is_negative = bits >= vec2u(SIGN_BIT);
+        reach = max(reach, vec4u(select(vec2u(0u), size, is_negative), select(size, vec2u(0u), is_negative)));
+        walked++;
+    }
+    atomicMax(&reaches[4u * picture], reach.x);
+    atomicMax(&reaches[4u * picture + 1u], reach.y);
+    atomicMax(&reaches[4u * picture + 2u], reach.z);
+    atomicMax(&reaches[4u * picture + 3u], reach.w);
+    atomicAdd(&finished, walked);
+}
+
+fn load_reach(first: u32) -> vec2f {
+    return bitcast<vec2f>(vec2u(atomicLoad(&reaches[first]), atomicLoad(&reaches[first + 1u])));
+}
+
+fn keep(picture: u32, point: vec2f, low: vec2f, scale: vec2f, key: u32) {
+    // Bounded as integers, so that even an overflowed walk stays in its own grid.
+    let cell = min(vec2u(vec2i(fma(point - low, scale, vec2f(f32(PAD))))), SIZE - 1u) + PATCH;
+    atomicMax(&keys[picture * CELLS + cell.y * STRIDE + cell.x], key);
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn plot(@builtin(global_invocation_id) id: vec3u) {
+    let picture = id.x / WALKERS;
+    let index = id.x % WALKERS;
+    let take = takes[picture];
+    let low = -load_reach(4u * picture);
+    let extent = load_reach(4u * picture + 2u) - low;
+    let scale = select(vec2f(0.0), vec2f(SPAN_X, SPAN_Y) / extent, extent > vec2f(1.0 / LARGEST_COORDINATE));
+    if index == 0u {
+        keep(picture, vec2f(0.0), low, scale, 1u);
+    }
+    var walker = new_walker(vec2u(take.ensemble.seed[0], take.ensemble.seed[1]), index);
+    var walked = 0u;
+    for (var sample = index; sample < take.ensemble.samples; sample += WALKERS) {
+        walker = advance(walker, table_of(take));
+        if sample >= first_plotted(take, index) {
+            keep(picture, walker.low.xy, low, scale, sample + 2u);
+        }
+        walked++;
+    }
+    atomicAdd(&finished, walked);
+}
+
+// The latest point whose patch covers the pixel shows through its own random mask.
+fn shade(picture: u32, pixel: u32, salt: u32) -> u32 {
+    let corner = picture * CELLS + (HEIGHT - 1u - pixel / WIDTH) * STRIDE + pixel % WIDTH;
+    var key = 0u;
+    var is_lit = 1u;
+    if HAS_PATCHES {
+        for (var part = 0u; part < PATCH * PATCH; part++) {
+            key = max(key, (atomicLoad(&keys[corner + part / PATCH * STRIDE + part % PATCH]) << 4u) | part);
+        }
+        let mask = (((hash((key >> 4u) ^ salt) >> 16u) * 511u) >> 16u) + 1u;
+        is_lit = (mask >> (key & 15u)) & 1u;
+        key >>= 4u;
+    } else {
+        key = atomicLoad(&keys[corner + PATCH * STRIDE + PATCH]);
+    }
+    return select(((key - 1u) & HUE_MASK) + 1u, 0u, min(key, is_lit) == 0u);
+}
+
+// An invocation takes RUN words, WORKGROUP_SIZE apart so that neighbours read neighbouring keys.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn resolve(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let picture = group.x / RESOLVE_GROUPS;
+    let salt = takes[picture].ensemble.seed[0];
+    let first = group.x % RESOLVE_GROUPS * RUN * WORKGROUP_SIZE;
+    var resolved = 0u;
+    for (var word = first + lane; word < min(first + RUN * WORKGROUP_SIZE, WORDS); word += WORKGROUP_SIZE) {
+        var packed = 0u;
+        for (var byte = 0u; byte < 4u; byte++) {
+            packed |= shade(picture, min(4u * word + byte, WIDTH * HEIGHT - 1u), salt) << (8u * byte);
+        }
+        pixels[picture * WORDS + word] = packed;
+        resolved++;
+    }
+    atomicAdd(&finished, resolved);
+}

@@ -1,0 +1,182 @@
+// The chaos game. A workgroup runs one batch: an ensemble of walkers on one piece of the attractor.
+// Its twin is src/methods/chaos/cpu.rs, and plan/batch.rs beside it describes `Batch`.
+
+struct Work {
+    tile_width: u32,
+    tile_height: u32,
+    batches: array<Batch>,
+}
+
+@group(0) @binding(0) var<storage, read> work: Work;
+// Eight words a pixel: hits, red, green and blue, each as a low and a high word.
+@group(0) @binding(1) var<storage, read_write> bins: array<atomic<u32>>;
+// Samples walked and plotted, which the host compares with what it asked for.
+@group(0) @binding(2) var<storage, read_write> finished: atomic<u32>;
+// Starting points, then from GATES the gates' thresholds, then from PALETTE the colours.
+@group(0) @binding(3) var<storage, read> statics: array<u32>;
+
+var<workgroup> near_bins: array<atomic<u32>, NEAR_BINS>;
+
+const TABLE = TablePlace(0u, 0u, MAPS, select(0u, MAPS, HAS_MEMORY));
+
+// An affine measurement of a walker.
+struct Row {
+    low: vec4f,
+    high: vec4f,
+}
+
+fn load_row(batch: u32, axis: u32) -> Row {
+    let row = &work.batches[batch].rows[axis];
+    return Row(vec4f((*row)[0], (*row)[1], (*row)[2], (*row)[3]), vec4f((*row)[4], (*row)[5], (*row)[6], (*row)[7]));
+}
+
+fn measure(row: Row, walker: Walker) -> f32 {
+    var sum = fma(row.low.y, walker.low.y, fma(row.low.x, walker.low.x, row.high.w));
+    if DIM > 2u { sum = fma(row.low.z, walker.low.z, sum); }
+    if DIM > 3u { sum = fma(row.low.w, walker.low.w, sum); }
+    if DIM > 4u { sum = fma(row.high.y, walker.high.y, fma(row.high.x, walker.high.x, sum)); }
+    return sum;
+}
+
+fn pooled(entry: u32, slot: u32) -> f32 {
+    return bitcast<f32>(statics[entry + slot]);
+}
+
+fn start(ensemble: Ensemble, index: u32) -> Walker {
+    var walker = new_walker(vec2u(ensemble.seed[0], ensemble.seed[1]), index);
+    let entry = (hash(walker.state ^ walker.increment) & (START_POINTS - 1u)) * (DIM + 2u);
+    walker.low = vec4f(pooled(entry, 0u), pooled(entry, 1u), pooled(entry, 2u), pooled(entry, 3u));
+    walker.high = vec4f(pooled(entry, 4u), pooled(entry, 5u), pooled(entry, DIM), 1.0);
+    walker.map = u32(pooled(entry, DIM + 1u));
+    for (var step = 0u; step < ensemble.warm_up; step++) {
+        walker = advance(walker, TABLE);
+    }
+    return walker;
+}
+
+// Whether a point counts. Non-negative floats order as their bits do, and as bits a negative
+// number or NaN is huge; so this holds even where a compiler assumes that there is no NaN.
+fn counts(place: vec2f, size: vec2f, walker: Walker, gate: u32) -> bool {
+    let is_inside = all(bitcast<vec2u>(place + EDGE_TOLERANCE) <= bitcast<vec2u>(size + 2.0 * EDGE_TOLERANCE));
+    if HAS_MEMORY {
+        return is_inside & ((hash(walker.state) >> DRAW_SHIFT) < statics[GATES + gate + walker.map]);
+    }
+    return is_inside;
+}
+
+fn depth_bits(row: Row, walker: Walker) -> u32 {
+    return u32(i32(clamp(measure(row, walker), 1.0, NEAREST_DEPTH))) << 8u;
+}
+
+// A 64-bit sum from 32-bit atomics: whoever makes the low word wrap carries the one.
+fn add_wide(word: u32, amount: u32) {
+    if atomicAdd(&bins[word], amount) > ~amount {
+        atomicAdd(&bins[word + 1u], 1u);
+    }
+}
+
+// `value` is a number of hits, or with NEAREST a key.
+fn add_to_tile(pixel: vec2i, tile: vec2u, value: u32, paint: vec3u) {
+    if any(vec2u(pixel) >= tile) {
+        return;
+    }
+    let word = 8u * (u32(pixel.y) * tile.x + u32(pixel.x));
+    if NEAREST {
+        atomicMax(&bins[word], value);
+        return;
+    }
+    add_wide(word, value);
+    if HAS_COLOR {
+        add_wide(word + 2u, value * paint.r);
+        add_wide(word + 4u, value * paint.g);
+        add_wide(word + 6u, value * paint.b);
+    }
+}
+
+fn flat_paint(batch: u32) -> vec3u {
+    return vec3u(work.batches[batch].paint[0], work.batches[batch].paint[1], work.batches[batch].paint[2]);
+}
+
+// For a small piece of one colour: one workgroup atomic a point, and the colour once a pixel.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn plot_near(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let batch = group.x;
+    let size = vec2u(work.batches[batch].size[0], work.batches[batch].size[1]);
+    let area = size.x * size.y;
+    for (var bin = lane; bin < area; bin += WORKGROUP_SIZE) {
+        atomicStore(&near_bins[bin], 0u);
+    }
+    workgroupBarrier();
+
+    let ensemble = work.batches[batch].ensemble;
+    let gate = work.batches[batch].gate;
+    let across = load_row(batch, 0u);
+    let down = load_row(batch, 1u);
+    let depth = load_row(batch, 2u);
+    let paint = flat_paint(batch);
+    var walked = 0u;
+    for (var index = lane; index < ensemble.walkers; index += WORKGROUP_SIZE) {
+        var walker = start(ensemble, index);
+        for (var sample = index; sample < ensemble.samples; sample += ensemble.walkers) {
+            walker = advance(walker, TABLE);
+            let place = vec2f(measure(across, walker), measure(down, walker));
+            if counts(place, vec2f(size), walker, gate) {
+                let pixel = vec2u(min(vec2i(place), vec2i(size) - 1));
+                let bin = pixel.y * size.x + pixel.x;
+                if NEAREST {
+                    atomicMax(&near_bins[bin], depth_bits(depth, walker) | paint.r);
+                } else {
+                    atomicAdd(&near_bins[bin], 1u);
+                }
+            }
+            walked++;
+        }
+    }
+    workgroupBarrier();
+
+    let corner = vec2i(work.batches[batch].corner[0], work.batches[batch].corner[1]);
+    let tile = vec2u(work.tile_width, work.tile_height);
+    var bin = lane;
+    for (; bin < area; bin += WORKGROUP_SIZE) {
+        let value = atomicLoad(&near_bins[bin]);
+        if value > 0u {
+            add_to_tile(corner + vec2i(vec2u(bin % size.x, bin / size.x)), tile, value, paint);
+        }
+    }
+    if bin >= area {
+        atomicAdd(&finished, walked);
+    }
+}
+
+// For a large piece, or one of many colours: every point goes straight to the tile.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn plot_far(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let batch = work.batches[group.x];
+    let size = vec2f(vec2u(batch.size[0], batch.size[1]));
+    let corner = vec2i(batch.corner[0], batch.corner[1]);
+    let tile = vec2u(work.tile_width, work.tile_height);
+    let across = load_row(group.x, 0u);
+    let down = load_row(group.x, 1u);
+    let depth = load_row(group.x, 2u);
+    let shade = load_row(group.x, 3u).high.zw;
+    var paint = flat_paint(group.x);
+    var walked = 0u;
+    for (var index = lane; index < batch.ensemble.walkers; index += WORKGROUP_SIZE) {
+        var walker = start(batch.ensemble, index);
+        for (var sample = index; sample < batch.ensemble.samples; sample += batch.ensemble.walkers) {
+            walker = advance(walker, TABLE);
+            let place = vec2f(measure(across, walker), measure(down, walker));
+            if counts(place, size, walker, batch.gate) {
+                if (HAS_COLOR | NEAREST) && batch.is_shaded != 0u {
+                    let shade_index = clamp(i32(fma(shade.x, walker.high.z, shade.y)), 0, i32(PALETTE_ENTRIES) - 1);
+                    let entry = PALETTE + 3u * u32(shade_index);
+                    paint = vec3u(statics[entry], statics[entry + 1u], statics[entry + 2u]);
+                }
+                let pixel = corner + min(vec2i(place), vec2i(size) - 1);
+                add_to_tile(pixel, tile, select(1u, depth_bits(depth, walker) | paint.r, NEAREST), paint);
+            }
+            walked++;
+        }
+    }
+    atomicAdd(&finished, walked);
+}

@@ -1,0 +1,80 @@
+//! The box-counting dimension of a sample of points.
+
+use glam::DVec2;
+
+use crate::model::Window;
+
+/// The finest grid has 2¹² boxes a side.
+const FINEST_LEVEL: u32 = 12;
+/// With fewer points than this to a box, too many boxes are missed.
+const POINTS_PER_BOX: usize = 6;
+const FITTED_LEVELS: usize = 4;
+
+pub struct BoxCount {
+    start: DVec2,
+    size: DVec2,
+    /// Each point's column and row on the finest grid.
+    boxes: Vec<[u16; 2]>,
+}
+
+impl BoxCount {
+    pub fn new(bounds: Window) -> Self {
+        // Stretching an axis changes no dimension, but an axis of no width holds only rounding.
+        let size = bounds.size().max(DVec2::splat(bounds.size().max_element() * 1e-3 + f64::MIN_POSITIVE));
+        // A third of the way across is never on the edge of a box.
+        Self { start: bounds.min - (size - bounds.size()) / 3.0, size, boxes: Vec::new() }
+    }
+
+    /// The points should cover the set evenly. Those outside the bounds are left out.
+    pub fn add(&mut self, point: DVec2) {
+        let unit = (point - self.start) / self.size;
+        let side = f64::from(1u32 << FINEST_LEVEL);
+        if unit.cmpge(DVec2::ZERO).all() && unit.cmple(DVec2::ONE).all() {
+            self.boxes.push(unit.to_array().map(|place| (place * side).min(side - 1.0) as u16));
+        }
+    }
+
+    /// The slope of log(boxes hit) against log(boxes a side), over the finest grids that the points fill.
+    pub fn dimension(mut self) -> Option<f64> {
+        let most_boxes = self.boxes.len() / POINTS_PER_BOX;
+        let mut logs = Vec::new();
+        for level in (1..=FINEST_LEVEL).rev() {
+            let mut seen = vec![0u64; (1usize << (2 * level)).div_ceil(64)];
+            self.boxes.retain(|place| {
+                let [column, row] = place.map(|finest| usize::from(finest >> (FINEST_LEVEL - level)));
+                let index = row << level | column;
+                let word = &mut seen[index / 64];
+                let bit = 1 << (index % 64);
+                std::mem::replace(word, *word | bit) & bit == 0
+            });
+            if (1..=most_boxes).contains(&self.boxes.len()) {
+                logs.push((self.boxes.len() as f64).log2());
+            }
+        }
+        let places = || (0..FITTED_LEVELS).map(|index| (FITTED_LEVELS - 1) as f64 / 2.0 - index as f64);
+        let rise: f64 = places().zip(logs.get(..FITTED_LEVELS)?).map(|(place, log)| place * log).sum();
+        Some((rise / places().map(|place| place * place).sum::<f64>()).max(0.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::samples::{RECTANGLE, SIERPINSKI, planar, plotted_points};
+
+    #[test]
+    fn known_sets_have_their_dimensions() {
+        let segment = ".5 0 0 .5 0 3; .5 0 0 .5 1 3";
+        let dust = ".25 0 0 .25 0 0; .25 0 0 .25 3 3";
+        // The dust's counts rise at every other level only, which tilts a fit over four.
+        let cases =
+            [(SIERPINSKI, 1.585, 0.03), (RECTANGLE, 2.0, 0.03), (segment, 1.0, 0.03), (dust, 0.5, 0.11)];
+        for (code, expected, tolerance) in cases {
+            let points = plotted_points(&planar(code), 200_000);
+            let mut boxes = BoxCount::new(Window::around(points.clone()));
+            points.into_iter().for_each(|point| boxes.add(point));
+            let found = boxes.dimension().unwrap();
+            assert!((found - expected).abs() < tolerance, "{found}, not {expected}");
+        }
+    }
+}

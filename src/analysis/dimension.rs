@@ -1,0 +1,163 @@
+//! The dimensions that follow from the maps alone: similarity and affinity.
+
+use super::pressure::{Sequences, critical_exponent};
+use crate::geometry::algebra::{norm, singular_values};
+use crate::model::{Affine, AffineSystem, Point};
+
+/// Singular values this close, relative to their size, are equal: files round to six digits.
+const SIMILARITY_TOLERANCE: f64 = 1e-5;
+/// Overlapping copies can push the first two dimensions past that of the space.
+const LARGEST_DIMENSION: f64 = 1e6;
+const MAX_COMPOSITIONS: usize = 2048;
+const MAX_COMPOSITION_LENGTH: usize = 12;
+
+/// The factor by which a map scales every distance, if it has one.
+pub fn similarity_ratio(map: &Affine) -> Option<f64> {
+    let values = singular_values(map);
+    (values[0] - values[map.dim - 1] <= SIMILARITY_TOLERANCE * values[0]).then_some(values[0])
+}
+
+/// The s with Σ ratioˢ = 1, or with a table its counterpart over allowed sequences.
+/// It is defined when every map is a shrinking similarity.
+pub fn similarity(system: &AffineSystem) -> Option<f64> {
+    let mut ratios = vec![0.0; system.maps().len()];
+    for map in system.chain().live_maps() {
+        ratios[map] = similarity_ratio(&system.maps()[map].affine).filter(|&ratio| ratio < 1.0)?;
+    }
+    let mut sequences = Sequences::new(system);
+    let size = |ratio: f64, exponent| if ratio > 0.0 { ratio.powf(exponent) } else { 0.0 };
+    let dimension = solve(|s| sequences.grow(&ratios.iter().map(|&r| size(r, s)).collect::<Vec<_>>()));
+    dimension.is_finite().then_some(dimension)
+}
+
+/// Falconer's affinity dimension, for a contractive system: the s at which the singular value
+/// function, summed over compositions, stops growing with their length. It is a limit, which
+/// this reads from the longest compositions that are quick to list.
+pub fn affinity(system: &AffineSystem) -> Option<f64> {
+    if let Some(exact) = similarity(system) {
+        return Some(exact);
+    }
+    let levels = compositions(system);
+    // Two lengths apart, since a table may alternate between two sets of maps.
+    let logs =
+        |length: usize| levels[length].iter().map(Composition::log_singular_values).collect::<Vec<_>>();
+    let long = logs(levels.len() - 1);
+    let short = logs(levels.len().saturating_sub(3));
+    let dim = system.dim();
+    let total = |level: &[Point], s| level.iter().map(|own| log_size(&own[..dim], s).exp()).sum::<f64>();
+    let dimension = solve(|s| total(&long, s) > total(&short, s));
+    dimension.is_finite().then_some(dimension)
+}
+
+/// Doubles the bracket first, so that a small answer keeps its digits. Infinite if there is none.
+fn solve(mut grows: impl FnMut(f64) -> bool) -> f64 {
+    let mut limit = 2.0;
+    while grows(limit) {
+        limit *= 2.0;
+        if limit > LARGEST_DIMENSION {
+            return f64::INFINITY;
+        }
+    }
+    critical_exponent(limit, grows)
+}
+
+/// The logarithm of `pressure::copy_size`, from those of the singular values.
+fn log_size(logs: &[f64], exponent: f64) -> f64 {
+    if exponent >= logs.len() as f64 {
+        return logs.iter().sum::<f64>() * exponent / logs.len() as f64;
+    }
+    let counted = logs.iter().take(exponent.ceil() as usize).enumerate();
+    counted.map(|(index, log)| log * (exponent - index as f64).min(1.0)).sum()
+}
+
+struct Composition {
+    map: Affine,
+    last: Option<usize>,
+    /// Kept apart from the matrix, where rounding would swamp a thin copy's width.
+    log_volume: f64,
+}
+
+impl Composition {
+    fn log_singular_values(&self) -> Point {
+        let mut logs = singular_values(&self.map).map(f64::ln);
+        let last = self.map.dim - 1;
+        // Where the difference is NaN the copy is flat, and `min` keeps the other, -∞.
+        logs[last] = (self.log_volume - logs[..last].iter().sum::<f64>()).min(logs[last - 1]);
+        logs
+    }
+}
+
+/// The allowed compositions of each length from 0.
+fn compositions(system: &AffineSystem) -> Vec<Vec<Composition>> {
+    let chain = system.chain();
+    let dim = system.dim();
+    let log_volume = |map: &Affine| {
+        let is_flat = singular_values(map)[dim - 1] <= f64::EPSILON * norm(map);
+        if is_flat { f64::NEG_INFINITY } else { singular_values(map)[..dim].iter().map(|v| v.ln()).sum() }
+    };
+    let volumes: Vec<f64> = system.maps().iter().map(|map| log_volume(&map.affine)).collect();
+    let mut levels = vec![vec![Composition { map: Affine::identity(dim), last: None, log_volume: 0.0 }]];
+    for length in 1..=MAX_COMPOSITION_LENGTH {
+        let longer = levels[length - 1].iter().flat_map(|inner| {
+            let may_follow = |&map: &usize| inner.last.is_none_or(|last| chain.after(last)[map] > 0.0);
+            chain.live_maps().filter(may_follow).map(|map| Composition {
+                map: system.maps()[map].affine.after(&inner.map),
+                last: Some(map),
+                log_volume: inner.log_volume + volumes[map],
+            })
+        });
+        // Single maps are always listed, and so are pairs under a table, which has few maps.
+        let limit = if length <= 1 + usize::from(chain.has_memory()) { usize::MAX } else { MAX_COMPOSITIONS };
+        let longer: Vec<Composition> = longer.take(limit.saturating_add(1)).collect();
+        if longer.len() > limit {
+            break;
+        }
+        levels.push(longer);
+    }
+    levels
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::samples::*;
+
+    fn assert_near(found: Option<f64>, expected: f64, tolerance: f64) {
+        assert!(found.is_some_and(|found| (found - expected).abs() < tolerance), "{found:?}, not {expected}");
+    }
+
+    #[test]
+    fn similarity_dimension_solves_morans_equation() {
+        assert_near(similarity(&planar(SIERPINSKI)), 3f64.log2(), 1e-12);
+        assert_near(similarity(&planar(DRAGON)), 2.0, 1e-12);
+        assert_near(similarity(&planar(".9 0 0 .9 0 0; .9 0 0 .9 1 0")), -2f64.ln() / 0.9f64.ln(), 1e-12);
+        assert_near(similarity(&planar(".5 0 0 .5 1 1")), 0.0, 1e-12);
+        assert_eq!(similarity(&planar(FERN)), None);
+    }
+
+    #[test]
+    fn a_table_that_forbids_one_repeat_gives_the_golden_ratio() {
+        let mut code = planar(".5 0 0 .5 0 0; .5 0 0 .5 1 0").code().clone();
+        code.follows = Some(vec![vec![1.0, 1.0], vec![1.0, 0.0]]);
+        let expected = ((1.0 + 5f64.sqrt()) / 2.0).log2();
+        assert_near(similarity(&AffineSystem::new(code.clone()).unwrap()), expected, 1e-10);
+        code.maps.iter_mut().for_each(|map| map.affine.matrix[1][1] = 0.1);
+        assert_near(affinity(&AffineSystem::new(code).unwrap()), expected, 1e-4);
+    }
+
+    #[test]
+    fn a_carpet_has_mcmullens_box_dimension_however_it_is_sheared() {
+        let mut code = planar(".5 0 0 .25 0 0; .5 0 0 .25 .5 .25; .5 0 0 .25 0 .75").code().clone();
+        let expected = 1.0 + 1.5f64.ln() / 4f64.ln();
+        assert_near(affinity(&AffineSystem::new(code.clone()).unwrap()), expected, 1e-9);
+        let shear = |by| Affine::planar([1.0, by, 0.0, 1.0, 0.0, 0.0]);
+        code.maps.iter_mut().for_each(|map| map.affine = shear(2.0).after(&map.affine).after(&shear(-2.0)));
+        assert_near(affinity(&AffineSystem::new(code).unwrap()), expected, 0.01);
+    }
+
+    #[test]
+    fn singular_maps_add_nothing_past_one_dimension() {
+        let with_stem = planar(&format!("{SIERPINSKI}; 0 0 0 .3 0 0 .1"));
+        assert_near(affinity(&with_stem), 3f64.log2(), 1e-9);
+    }
+}

@@ -1,0 +1,16 @@
+//! What follows from a code: bounds, fixed points, moments, dimension and contraction.
+
+pub mod box_count;
+pub mod certificate;
+pub mod dimension;
+pub mod extent;
+pub mod hfps;
+pub mod lyapunov;
+pub mod moments;
+pub mod orbit;
+pub mod pressure;
+#[cfg(test)]
+pub mod samples;
+mod support;
+pub mod survey;
+pub mod weights;

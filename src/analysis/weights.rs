@@ -1,0 +1,75 @@
+//! Weights chosen from the maps alone.
+
+use super::pressure::{Sequences, copy_size, critical_exponent};
+use crate::geometry::algebra::singular_values;
+use crate::model::{Affine, AffineSystem};
+
+/// The least part of the summed determinants that a map counts for: Barnsley's for the fern's stem.
+const DETERMINANT_FLOOR: f64 = 0.01;
+/// A line is drawn a pixel wide, so no copy counts as thinner than this.
+const THINNEST: f64 = 0.02;
+/// A map that shrinks nothing must still leave weight for the others.
+const WIDEST: f64 = 0.99;
+/// However many coordinates a walker has, it is the plane that gets filled.
+const PICTURE_DIMENSION: f64 = 2.0;
+
+/// Weights by |det| that sum to 1, with a floor for singular maps.
+pub fn by_determinant(maps: &[Affine]) -> Vec<f64> {
+    let volume = |map: &Affine| singular_values(map)[..map.dim].iter().product::<f64>();
+    let volumes = normalised(maps.iter().map(volume).collect());
+    // Among many maps a small share is no sign of a singular one.
+    let floor = DETERMINANT_FLOOR.min(0.1 / maps.len() as f64);
+    normalised(volumes.iter().map(|share| share.max(floor)).collect())
+}
+
+/// Weights that fill the attractor evenly and sum to 1. A map of weight zero stays out of it.
+pub fn even(system: &AffineSystem) -> Vec<f64> {
+    let dim = system.dim();
+    let clamped = |affine| singular_values(affine).map(|value| value.clamp(THINNEST, WIDEST));
+    let values: Vec<_> = system.maps().iter().map(|map| clamped(&map.affine)).collect();
+    let sizes = |exponent| values.iter().map(|own| copy_size(&own[..dim], exponent)).collect::<Vec<_>>();
+    let mut sequences = Sequences::new(system);
+    let exponent = critical_exponent(PICTURE_DIMENSION, |exponent| sequences.grow(&sizes(exponent)));
+    let mut weights = vec![0.0; values.len()];
+    for map in system.chain().live_maps() {
+        weights[map] = copy_size(&values[map][..dim], exponent) * sequences.onward()[map];
+    }
+    normalised(weights)
+}
+
+/// Equal parts when the sum is of no use.
+fn normalised(values: Vec<f64>) -> Vec<f64> {
+    let total: f64 = values.iter().sum();
+    let part = |value: &f64| if total.is_normal() { value / total } else { 1.0 / values.len() as f64 };
+    values.iter().map(part).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::samples::{FERN, planar};
+
+    #[test]
+    fn determinants_give_shares_and_singular_maps_get_the_floor() {
+        let maps = [[0.5, 0.0, 0.0, 0.6, 0.0, 0.0], [0.0, 0.5, 0.2, 0.0, 1.0, 0.0]].map(Affine::planar);
+        let weights = by_determinant(&maps);
+        assert!((weights[0] - 0.75).abs() < 1e-12 && (weights[1] - 0.25).abs() < 1e-12);
+        let fern: Vec<Affine> = planar(FERN).maps().iter().map(|map| map.affine).collect();
+        assert!((by_determinant(&fern)[0] - 0.01).abs() < 1e-3);
+        assert_eq!(by_determinant(&[fern[0]; 2]), [0.5, 0.5]);
+    }
+
+    #[test]
+    fn similarities_get_their_ratio_to_the_power_of_the_dimension() {
+        // With x = 2^-s, x + x² = 1.
+        let weights = even(&planar(".5 0 0 .5 0 0 1; .25 0 0 .25 1 0 1; .9 0 0 .9 0 0 0"));
+        let golden = (5f64.sqrt() - 1.0) / 2.0;
+        assert!((weights[0] - golden).abs() < 1e-12 && weights[2] == 0.0, "{weights:?}");
+    }
+
+    #[test]
+    fn the_fern_gets_weights_like_those_tuned_for_it() {
+        let weights = even(&planar(FERN));
+        assert!((0.004..0.02).contains(&weights[0]) && (0.7..0.86).contains(&weights[3]), "{weights:?}");
+    }
+}

@@ -1,0 +1,25 @@
+//! The `--threads` flag.
+
+/// More would only use up memory.
+const MAX_THREADS: usize = 1024;
+
+use super::values::positive_count;
+use crate::error::{Error, Result};
+
+#[derive(clap::Args)]
+pub struct Threads {
+    /// CPU threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = positive_count::<usize>)]
+    threads: Option<usize>,
+}
+
+impl Threads {
+    /// Sizes the pool that all parallel work runs on. Call it before any such work.
+    pub fn start(&self) -> Result<()> {
+        let Some(count) = self.threads else {
+            return Ok(());
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(count.min(MAX_THREADS)).build_global();
+        pool.map_err(|cause| Error::new(format!("cannot start {count} threads: {cause}; lower --threads")))
+    }
+}

@@ -1,0 +1,4 @@
+//! Codes from codes: transforms and blends.
+
+pub mod blend;
+pub mod transform;

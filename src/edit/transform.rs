@@ -1,0 +1,207 @@
+//! Moves an attractor by rewriting its code: the picture Φ(A) has the maps Φ W Φ⁻¹.
+
+use glam::DVec2;
+
+use crate::analysis::extent::Extent;
+use crate::error::{Error, Result, bail};
+use crate::geometry::algebra::{inverse, is_singular};
+use crate::geometry::forms::Optical;
+use crate::model::{Affine, AffineSystem, Layer, MAX_DIM, System, Window, sin_cos_degrees};
+
+/// An attractor thinner than this fraction of its length is a line, which no scale can widen.
+const FLAT_RATIO: f64 = 1e-9;
+
+/// One move of the picture.
+#[derive(Clone, Copy, Debug)]
+pub enum TransformStep {
+    /// A move of the plane, which multiplies a 3-D code's z by `z_scale`.
+    Planar { map: Affine, z_scale: f64 },
+    /// A move that only a 3-D code can make.
+    Spatial(Affine),
+    /// Takes the picture's bounds onto a box, or with `keep_shape` to its middle, as large as fits.
+    Fit { window: Window, keep_shape: bool },
+}
+
+impl TransformStep {
+    /// A step by its key in a scene file. `reflect` takes a word: see [`TransformStep::reflect`].
+    pub fn from_numbers(name: &str, numbers: &[f64]) -> Result<Self> {
+        let planar = |coefficients| Self::Planar { map: Affine::planar(coefficients), z_scale: 1.0 };
+        let similar = |scale: f64, degrees, mirror, offset: [f64; 2]| {
+            let linear = Optical { dim: 2, scale, degrees, mirror, offset: [0.0; MAX_DIM] }.to_affine();
+            Self::Planar { map: Affine::translation(2, &offset).after(&linear), z_scale: scale.abs() }
+        };
+        Ok(match (name, numbers) {
+            ("translate", &[h, v]) => planar([1.0, 0.0, 0.0, 1.0, h, v]),
+            ("translate", [_, _, _]) => Self::Spatial(Affine::translation(3, numbers)),
+            ("translate", _) => bail!("translate takes H,V, or H,V,DEPTH for a 3-D code"),
+            ("scale", &[s]) => Self::Planar { map: Affine::planar([s, 0.0, 0.0, s, 0.0, 0.0]), z_scale: s },
+            ("scale", &[x, y]) => planar([x, 0.0, 0.0, y, 0.0, 0.0]),
+            ("scale", [_, _, _]) => {
+                Self::Spatial(Affine::from_fn(3, |row, column| f64::from(row == column) * numbers[row], &[]))
+            }
+            ("scale", _) => bail!("scale takes S or SX,SY, or SX,SY,SZ for a 3-D code"),
+            ("rotate", &[degrees]) => similar(1.0, degrees, false, [0.0; 2]),
+            ("rotate", &[degrees, x, y]) => {
+                let (sin, cos) = sin_cos_degrees(degrees);
+                similar(1.0, degrees, false, [x - (cos * x - sin * y), y - (sin * x + cos * y)])
+            }
+            ("rotate", _) => bail!("rotate takes an angle in degrees, and optionally a centre X,Y"),
+            ("rotate_x", &[degrees]) => Self::Spatial(turn_in_space(1, 2, degrees)),
+            ("rotate_y", &[degrees]) => Self::Spatial(turn_in_space(2, 0, degrees)),
+            ("rotate_x" | "rotate_y", _) => bail!("a turn about x or y takes one angle in degrees"),
+            ("shear", &[kx, ky]) => planar([1.0, kx, ky, 1.0, 0.0, 0.0]),
+            ("shear", _) => bail!("shear takes KX,KY"),
+            ("matrix", &[a, b, c, d, e, f]) => planar([a, b, c, d, e, f]),
+            ("matrix", _) if numbers.len() == 12 => {
+                Self::Spatial(Affine::from_fn(3, |row, column| numbers[3 * row + column], &numbers[9..]))
+            }
+            ("matrix", _) => {
+                bail!("matrix takes A,B,C,D,E,F, or for a 3-D code 9 entries by rows and 3 offsets")
+            }
+            ("mother", &[scale, degrees, j, x, y]) if j.abs() == 1.0 => {
+                similar(scale, degrees, j < 0.0, [x, y])
+            }
+            ("mother", _) => bail!("mother takes S,DEG,J,TX,TY, where J is 1, or -1 for a mirror image"),
+            ("fit" | "fit_inside", &[left, right, bottom, top]) if left < right && bottom < top => {
+                Self::Fit {
+                    window: Window::from_ranges([left, right, bottom, top]),
+                    keep_shape: name != "fit",
+                }
+            }
+            ("fit" | "fit_inside", _) => {
+                bail!("a box is XMIN,XMAX,YMIN,YMAX, each minimum below its maximum")
+            }
+            _ => bail!("there is no step called {name}"),
+        })
+    }
+
+    /// The reflection across a line through the origin.
+    pub fn reflect(line: &str) -> Result<Self> {
+        let [a, b, c, d] = match line {
+            "x" => [1.0, 0.0, 0.0, -1.0],
+            "y" => [-1.0, 0.0, 0.0, 1.0],
+            "diagonal" => [0.0, 1.0, 1.0, 0.0],
+            "antidiagonal" => [0.0, -1.0, -1.0, 0.0],
+            _ => bail!("{line:?} is not one of x, y, diagonal, antidiagonal"),
+        };
+        Self::from_numbers("matrix", &[a, b, c, d, 0.0, 0.0])
+    }
+}
+
+/// Turns axis `from` toward axis `to`.
+fn turn_in_space(from: usize, to: usize, degrees: f64) -> Affine {
+    let (sin, cos) = sin_cos_degrees(degrees);
+    let mut turn = Affine::identity(3);
+    turn.matrix[from][from] = cos;
+    turn.matrix[from][to] = -sin;
+    turn.matrix[to][from] = sin;
+    turn.matrix[to][to] = cos;
+    turn
+}
+
+/// Moves a scene as a whole. A 3-D code on its own moves in its space, anything else in the picture.
+pub fn transform(layers: &[Layer], steps: &[TransformStep]) -> Result<Vec<Layer>> {
+    let in_space =
+        matches!(layers, [only] if only.system.dim() == 3 && only.system.code().projection.is_none());
+    apply(layers, steps, if in_space { 3 } else { 2 })
+}
+
+/// Moves the picture in its plane, whatever the dimension of its codes.
+pub fn place(layers: &[Layer], steps: &[TransformStep]) -> Result<Vec<Layer>> {
+    apply(layers, steps, 2)
+}
+
+fn apply(layers: &[Layer], steps: &[TransformStep], dim: usize) -> Result<Vec<Layer>> {
+    let move_all = |motion: &Affine| -> Result<Vec<Layer>> {
+        layers
+            .iter()
+            .map(|layer| {
+                Ok(Layer {
+                    system: moved(&layer.system.affine_for("a transform")?, motion)?,
+                    ..layer.clone()
+                })
+            })
+            .collect()
+    };
+    let mut motion = Affine::identity(dim);
+    for (number, step) in (1..).zip(steps) {
+        let next = match *step {
+            TransformStep::Planar { map, z_scale } => with_depth(&map, z_scale, dim),
+            TransformStep::Spatial(map) if dim == 3 => map,
+            TransformStep::Spatial(_) => bail!(
+                "step {number} moves in 3-D, which needs a 3-D code on its own, not one placed in a picture; \
+                 give a planar step"
+            ),
+            TransformStep::Fit { window, keep_shape } => {
+                fitting(&move_all(&motion)?, window, keep_shape, dim)?
+            }
+        };
+        motion = next.after(&motion);
+        if is_singular(&next) || is_singular(&motion) || !motion.is_finite() {
+            bail!(
+                "step {number} is singular: it flattens the picture, and no code can undo that; \
+                 avoid a scale of 0, a shear with KX*KY = 1 and a matrix with determinant 0"
+            );
+        }
+    }
+    move_all(&motion)
+}
+
+fn with_depth(map: &Affine, z_scale: f64, dim: usize) -> Affine {
+    let mut extended = map.extended(dim);
+    if dim == 3 {
+        extended.matrix[2][2] = z_scale;
+    }
+    extended
+}
+
+fn fitting(layers: &[Layer], window: Window, keep_shape: bool, dim: usize) -> Result<Affine> {
+    let mut bounds = Window::EMPTY;
+    for layer in layers {
+        bounds = bounds.union(Extent::of(&layer.system.affine_for("fitting a box")?)?.bounds);
+    }
+    let size = bounds.size();
+    let noise = FLAT_RATIO * size.max_element() + 16.0 * f64::EPSILON * bounds.center().abs().max_element();
+    let stretch = window.size() / size;
+    let is_wide = size.cmpgt(DVec2::splat(noise));
+    let even =
+        if is_wide.any() { DVec2::select(is_wide, stretch, DVec2::INFINITY).min_element() } else { 1.0 };
+    let scale = if keep_shape || !is_wide.all() { DVec2::splat(even) } else { stretch };
+    let shift = window.center() - scale * bounds.center();
+    let fit = with_depth(&Affine::planar([scale.x, 0.0, 0.0, scale.y, shift.x, shift.y]), even, dim);
+    if dim == 2 {
+        return Ok(fit);
+    }
+    // The box is in the picture, which is the space seen through the view.
+    let world_from_state = layers[0].system.world_from_state();
+    let state_from_world = inverse(&world_from_state).ok_or_else(out_of_range)?;
+    Ok(state_from_world.after(&fit).after(&world_from_state))
+}
+
+fn moved(system: &AffineSystem, motion: &Affine) -> Result<System> {
+    let mut code = system.code().clone();
+    let dim = system.dim();
+    if *motion == Affine::identity(motion.dim) {
+        return Ok(system.clone().into());
+    }
+    if dim != motion.dim || code.projection.is_some() {
+        code.projection = Some(motion.extended(dim).after(&code.projection.unwrap_or(Affine::identity(dim))));
+        return code.build();
+    }
+    let back = inverse(&Affine { offset: [0.0; MAX_DIM], ..*motion }).ok_or_else(out_of_range)?;
+    for map in &mut code.maps {
+        // The motion's own shift is kept out of the products, where a large one would cost digits.
+        let mut image = motion.after(&map.affine).after(&back);
+        let shifted = Affine { offset: [0.0; MAX_DIM], ..image }.apply(&motion.offset);
+        image.offset.iter_mut().zip(shifted).for_each(|(offset, shift)| *offset -= shift);
+        map.affine = image;
+    }
+    code.build()
+}
+
+fn out_of_range() -> Error {
+    Error::new("the steps scale the code past the range of numbers; use milder ones")
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,97 @@
+//! The limits on scenes that include other files, and the folder that their paths start from.
+
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use crate::error::{Result, bail};
+use crate::formats::entry::MAX_FILE_MAPS;
+use crate::formats::text::MAX_FILE_BYTES;
+use crate::model::Scene;
+use crate::monitor::Monitor;
+
+const MAX_NESTING: usize = 16;
+const MAX_INCLUDES: usize = 1024;
+
+/// The state of reading one file of a tree of scenes.
+#[derive(Clone)]
+pub struct Includes<'a> {
+    monitor: &'a dyn Monitor,
+    /// Relative paths start here.
+    folder: PathBuf,
+    /// The files being read, outermost first.
+    open: Vec<PathBuf>,
+    totals: Rc<Totals>,
+}
+
+/// Over the whole tree.
+#[derive(Default)]
+struct Totals {
+    includes: Cell<usize>,
+    bytes: Cell<usize>,
+    maps: Cell<usize>,
+}
+
+fn spend(total: &Cell<usize>, amount: usize, limit: usize, unit: &str) -> Result<()> {
+    total.set(total.get() + amount);
+    if total.get() > limit {
+        bail!("the scene and all that it includes pass the limit of {limit} {unit}; include less");
+    }
+    Ok(())
+}
+
+impl<'a> Includes<'a> {
+    pub fn outermost(monitor: &'a dyn Monitor) -> Self {
+        Self { monitor, folder: PathBuf::new(), open: Vec::new(), totals: Rc::default() }
+    }
+
+    pub fn is_outermost(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    pub fn warn(&self, message: &str) {
+        self.monitor.warn(message);
+    }
+
+    /// The state for reading the file at `path`.
+    pub fn enter(&self, path: &Path) -> Result<Self> {
+        // A pipe or a terminal would keep the reader waiting.
+        if !self.is_outermost() && !path.is_file() {
+            bail!("{} is not an ordinary file, so a scene cannot include it", path.display());
+        }
+        let identity = path.canonicalize().unwrap_or_else(|_| path.into());
+        if self.open.contains(&identity) {
+            bail!("{} includes itself; break the cycle", path.display());
+        }
+        self.beneath(identity, path.parent().unwrap_or(Path::new("")))
+    }
+
+    pub fn beneath(&self, identity: PathBuf, folder: &Path) -> Result<Self> {
+        if self.open.len() > MAX_NESTING {
+            bail!("scenes include one another past the limit of {MAX_NESTING} levels; flatten them");
+        }
+        let mut inner = Self { folder: folder.into(), ..self.clone() };
+        inner.open.push(identity);
+        Ok(inner)
+    }
+
+    pub fn count_include(&self) -> Result<()> {
+        spend(&self.totals.includes, 1, MAX_INCLUDES, "includes")
+    }
+
+    pub fn count_maps(&self, scene: &Scene) -> Result<()> {
+        let maps = scene.layers.iter().map(|layer| layer.system.maps().len()).sum();
+        spend(&self.totals.maps, maps, MAX_FILE_MAPS, "maps")
+    }
+
+    pub fn count_bytes(&self, bytes: usize) -> Result<()> {
+        match self.is_outermost() {
+            true => Ok(()),
+            false => spend(&self.totals.bytes, bytes, MAX_FILE_BYTES, "bytes"),
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The file system: finding sources and what they include, and writing files safely.
+
+mod flam3_palettes;
+mod includes;
+pub mod palette;
+pub mod paths;
+pub mod pending;
+pub mod picture;
+pub mod save;
+pub mod source;

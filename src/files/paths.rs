@@ -1,0 +1,35 @@
+//! From a name to a file that can be read.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::formats::text::Text;
+
+/// Opens a file for reading; a folder is refused.
+pub fn open_file(path: &Path) -> Result<File> {
+    if path.is_dir() {
+        return Err(Error::file("read", path, "it is a folder; name a file"));
+    }
+    File::open(path).map_err(|cause| match cause.kind() {
+        io::ErrorKind::NotFound => Error::file("read", path, "there is no such file"),
+        _ => Error::file("read", path, cause),
+    })
+}
+
+pub fn read_text(path: &Path) -> Result<Text> {
+    Text::from_reader(&path.display().to_string(), open_file(path)?)
+}
+
+/// The existing path and the entry that `source` names. Either may hold a `#` of its own.
+pub fn split_entry<'a>(folder: &Path, source: &'a str) -> Option<(PathBuf, Option<&'a str>)> {
+    let splits = source.rmatch_indices('#').take(16).map(|(at, _)| (&source[..at], Some(&source[at + 1..])));
+    let readings = [(source, None)].into_iter().chain(splits).filter(|(file, _)| !file.is_empty());
+    readings.map(|(file, entry)| (folder.join(file), entry)).find(|(path, _)| path.exists())
+}
+
+/// The extension in lower case, or nothing.
+pub fn extension_of(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}

@@ -1,0 +1,162 @@
+//! SOURCE: a built-in name, a file, `FILE#ENTRY`, or `-` for standard input.
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::path::Path;
+
+use super::includes::Includes;
+use super::paths::{extension_of, open_file, split_entry};
+use super::{flam3_palettes, palette};
+use crate::error::{Error, Result};
+use crate::formats::builtin::{self, BuiltInsOnly};
+use crate::formats::entry::{Entry, nearest, select};
+use crate::formats::palette::without_files;
+use crate::formats::read::{entries_of, skip_by_reading, text_of};
+use crate::formats::resolver::Resolver;
+use crate::formats::text::{Text, quoted};
+use crate::model::{Palette, Scene};
+use crate::monitor::Monitor;
+
+const STANDARD_INPUT: &str = "standard input";
+impl Scene {
+    /// Reads a built-in code by its name, a file of any supported format, `FILE#ENTRY` (a name,
+    /// or a number from 1), or `-` for standard input. A file of several entries gives its first.
+    ///
+    /// ```
+    /// let fern = fernery::Scene::load("fern")?;
+    /// assert_eq!(fern.name(), "fern");
+    /// # Ok::<(), fernery::Error>(())
+    /// ```
+    pub fn load(source: &str) -> Result<Self> {
+        load(source, &())
+    }
+
+    /// Reads the first entry of a file's content, in any supported format. A scene may include
+    /// built-in codes and palettes, but no file that it names is opened.
+    ///
+    /// ```
+    /// let scene = fernery::Scene::from_bytes(b"line { .5 0 0 .5 0 0 .5\n .5 0 0 .5 1 1 .5 }")?;
+    /// assert_eq!(scene.name(), "line");
+    /// # Ok::<(), fernery::Error>(())
+    /// ```
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let text = text_of("input", bytes, skip_by_reading)?;
+        parse(&text, Path::new("input"), &NoFiles)?.swap_remove(0).scene
+    }
+}
+
+/// The entry that `source` names, or the first. Its warnings go to `monitor`.
+pub fn load(source: &str, monitor: &dyn Monitor) -> Result<Scene> {
+    load_within(source, &Includes::outermost(monitor))
+}
+
+/// Every entry of a file, or the one that `source` names; never none. The caller shows each
+/// entry's own warnings, and `monitor` gets those of the files that a scene includes.
+pub fn entries(source: &str, monitor: &dyn Monitor) -> Result<Vec<Entry>> {
+    Ok(open(source, &Includes::outermost(monitor))?.1)
+}
+
+fn load_within(source: &str, includes: &Includes) -> Result<Scene> {
+    let (file, mut entries) = open(source, includes)?;
+    let count = entries.len();
+    let Entry { name, scene, warnings } = entries.swap_remove(0);
+    if count > 1 {
+        includes.warn(&format!(
+            "{file} has {count} entries, and the first, {}, is taken; `fernery list` shows them and \
+             FILE#ENTRY chooses one",
+            quoted(&name)
+        ));
+    }
+    let scene = scene?;
+    warnings.iter().for_each(|warning| includes.warn(&format!("{source}: {warning}")));
+    Ok(scene)
+}
+
+/// The file's name for messages, and its entries.
+fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
+    if let Some(scene) = builtin::scene(source) {
+        return Ok((source.into(), vec![Entry::read(&source.to_ascii_lowercase(), |_| scene)]));
+    }
+    let (text, mut entries, wanted) = if includes.is_outermost()
+        && (source == "-" || source.starts_with("-#"))
+    {
+        let text = text_of(STANDARD_INPUT, io::stdin().lock(), skip_by_reading)?;
+        let path = Path::new("stdin");
+        let entries = parse(&text, path, &includes.beneath(path.into(), Path::new(""))?)?;
+        (text, entries, source.strip_prefix("-#"))
+    } else {
+        let (path, wanted) =
+            split_entry(includes.folder(), source).ok_or_else(|| missing(includes.folder(), source))?;
+        let inner = includes.enter(&path)?;
+        let text = text_of(&path.display().to_string(), BufReader::new(open_file(&path)?), skip_by_seeking)?;
+        includes.count_bytes(text.content().len())?;
+        let entries = parse(&text, &path, &inner)?;
+        (text, entries, wanted)
+    };
+    if let Some(wanted) = wanted {
+        let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
+        entries = vec![entries.swap_remove(select(text.name(), &names, wanted)?)];
+    }
+    Ok((text.name().into(), entries))
+}
+
+fn missing(folder: &Path, source: &str) -> Error {
+    let file = source.split('#').next().unwrap_or(source);
+    if file.contains(['.', '/', '\\']) {
+        let path = folder.join(file);
+        return open_file(&path).err().unwrap_or_else(|| Error::file("read", &path, "there is no such file"));
+    }
+    let guess = nearest(source, builtin::names()).map(|name| format!("did you mean {name}? "));
+    Error::new(format!(
+        "{} is neither a file nor a built-in code; {}`fernery list` shows the built-in codes",
+        quoted(source),
+        guess.unwrap_or_default()
+    ))
+}
+
+/// A named pipe is a file that cannot seek.
+fn skip_by_seeking(reader: &mut BufReader<File>, bytes: u32) -> io::Result<()> {
+    reader.seek_relative(bytes.into()).or_else(|_| skip_by_reading(reader, bytes))
+}
+
+impl Resolver for Includes<'_> {
+    fn scene(&self, source: &str) -> Result<Scene> {
+        self.count_include()?;
+        let scene = load_within(source, self)?;
+        self.count_maps(&scene)?;
+        Ok(scene)
+    }
+
+    fn palette(&self, spec: &str) -> Result<Palette> {
+        if let Some((path, _)) = split_entry(self.folder(), spec).filter(|(path, _)| !path.is_dir()) {
+            self.enter(&path)?;
+            self.count_bytes(path.metadata().map_or(0, |file| file.len().min(u32::MAX.into()) as usize))?;
+        }
+        palette::load_in(self.folder(), spec)
+    }
+
+    fn flam3_palette(&self, number: i64) -> Option<&str> {
+        flam3_palettes::hex_digits(number)
+    }
+}
+
+/// Opens no file that the input names.
+struct NoFiles;
+
+impl Resolver for NoFiles {
+    fn scene(&self, source: &str) -> Result<Scene> {
+        BuiltInsOnly.scene(source)
+    }
+
+    fn palette(&self, spec: &str) -> Result<Palette> {
+        without_files(spec)
+    }
+
+    fn flam3_palette(&self, number: i64) -> Option<&str> {
+        flam3_palettes::hex_digits(number)
+    }
+}
+
+fn parse(text: &Text, path: &Path, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
+    entries_of(text, &path.file_stem().unwrap_or_default().to_string_lossy(), &extension_of(path), resolver)
+}

@@ -1,0 +1,171 @@
+//! From layers of light to finished pixels: compositing, supersampling, filtering and encoding.
+
+use std::sync::LazyLock;
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::filter::Filter;
+use super::flame_tone;
+use super::pixels::{Channels, PixelFormat, SampleType};
+use crate::model::{Background, FlameTone, PixelRect, linear_from_srgb, srgb_from_linear};
+
+/// Output rows that are developed together.
+const BAND_ROWS: usize = 8;
+const SRGB_STEPS: usize = 1 << 14;
+
+static SRGB_BYTES: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    (0..=SRGB_STEPS)
+        .map(|step| (srgb_from_linear(step as f32 / SRGB_STEPS as f32) * 255.0).round() as u8)
+        .collect()
+});
+
+/// How layers of light become pixels. A layer is given on the grid of subsamples, as premultiplied
+/// colour in linear light.
+pub struct Compositor {
+    format: PixelFormat,
+    filter: Filter,
+    /// With this, layers hold a flame's log densities instead. They are added, and toned after the filter.
+    flame: Option<FlameTone>,
+    /// sRGB, premultiplied.
+    background: Vec4,
+}
+
+impl Compositor {
+    pub fn new(
+        format: PixelFormat,
+        background: Background,
+        filter: Filter,
+        flame: Option<FlameTone>,
+    ) -> Self {
+        let background = match background {
+            Background::Transparent => Vec4::ZERO,
+            Background::Solid(color) => Vec3::from(color.to_unit()).extend(1.0),
+        };
+        Self { format, filter, flame, background }
+    }
+
+    pub fn canvas(&self, tile: PixelRect) -> Canvas<'_> {
+        Canvas { compositor: self, tile, under: Vec::new(), pixels: None }
+    }
+
+    #[inline]
+    fn over(&self, top: Vec4, under: Vec4) -> Vec4 {
+        if self.flame.is_some() { top + under } else { top + under * (1.0 - top.w) }
+    }
+
+    /// Puts a pixel on the background; premultiplied linear light.
+    #[inline]
+    fn on_background(&self, pixel: Vec4, linear_background: Vec4) -> Vec4 {
+        let Some(tone) = &self.flame else {
+            return pixel + linear_background * (1.0 - pixel.w);
+        };
+        let flame = flame_tone::finish(tone, pixel);
+        let shown = flame + self.background * (1.0 - flame.w);
+        let straight = (shown.truncate() / shown.w.max(1e-9)).clamp(Vec3::ZERO, Vec3::ONE);
+        straight.map(linear_from_srgb).extend(1.0) * shown.w
+    }
+
+    #[inline]
+    fn encode(&self, pixel: Vec4, srgb_bytes: &[u8], out: &mut [u8]) {
+        let has_alpha = self.format.channels == Channels::Rgba;
+        let straight =
+            if has_alpha && pixel.w > 0.0 { (pixel.truncate() / pixel.w).extend(pixel.w) } else { pixel };
+        let straight = straight.clamp(Vec4::ZERO, Vec4::ONE);
+        match self.format.sample {
+            SampleType::U8 => {
+                let [red, green, blue, _] = (straight * SRGB_STEPS as f32 + 0.5).as_ivec4().to_array();
+                let [red, green, blue] = [red, green, blue].map(|step| srgb_bytes[step as usize]);
+                match out {
+                    [r, g, b] => (*r, *g, *b) = (red, green, blue),
+                    [gray] => *gray = red,
+                    _ => out.copy_from_slice(&[red, green, blue, (straight.w * 255.0 + 0.5) as u8]),
+                }
+            }
+            SampleType::U16 => {
+                let values = straight.truncate().map(srgb_from_linear).extend(straight.w) * 65535.0 + 0.5;
+                for (bytes, value) in out.chunks_exact_mut(2).zip(values.to_array()) {
+                    bytes.copy_from_slice(&(value as u16).to_le_bytes());
+                }
+            }
+            SampleType::F32 | SampleType::U64 => {
+                for (bytes, value) in out.chunks_exact_mut(4).zip(pixel.to_array()) {
+                    bytes.copy_from_slice(&value.to_le_bytes());
+                }
+            }
+        }
+    }
+}
+
+/// One tile being painted.
+pub struct Canvas<'a> {
+    compositor: &'a Compositor,
+    tile: PixelRect,
+    /// The layers so far; empty until there is one. The top layer is never stored.
+    under: Vec<Vec4>,
+    pixels: Option<Vec<u8>>,
+}
+
+impl Canvas<'_> {
+    /// Lays a layer over those before it. `shade` fills one row of the tile's
+    /// subsamples, which comes cleared. The top layer goes straight to pixels, a band of rows at a time.
+    pub fn add(&mut self, is_top: bool, shade: impl Fn(usize, &mut [Vec4]) + Sync) {
+        if is_top {
+            self.pixels = Some(self.develop(&shade));
+            return;
+        }
+        let compositor = self.compositor;
+        let fine = self.compositor.filter.subsamples_of(self.tile);
+        self.under.resize(fine.area(), Vec4::ZERO);
+        let rows = self.under.par_chunks_mut(fine.width as usize).enumerate();
+        rows.for_each_init(Vec::new, |layer, (row, under)| {
+            layer.clear();
+            layer.resize(under.len(), Vec4::ZERO);
+            shade(row, layer);
+            under.iter_mut().zip(layer).for_each(|(under, top)| *under = compositor.over(*top, *under));
+        });
+    }
+
+    pub fn finish(mut self) -> Vec<u8> {
+        self.pixels.take().unwrap_or_else(|| self.develop(&|_, _| {}))
+    }
+
+    fn develop(&self, shade: &(dyn Fn(usize, &mut [Vec4]) + Sync)) -> Vec<u8> {
+        let compositor = self.compositor;
+        let step = compositor.filter.supersample as usize;
+        let taps = compositor.filter.taps();
+        let width = self.tile.width as usize;
+        let fine_width = compositor.filter.subsamples_of(self.tile).width as usize;
+        let pixel_bytes = compositor.format.bytes_per_pixel();
+        let srgb_bytes = SRGB_BYTES.as_slice();
+        let background =
+            compositor.background.truncate().map(linear_from_srgb).extend(compositor.background.w);
+        let mut empty_row = vec![0; width * pixel_bytes];
+        empty_row
+            .chunks_exact_mut(pixel_bytes)
+            .for_each(|out| compositor.encode(background, srgb_bytes, out));
+
+        let mut pixels = vec![0; self.tile.area() * pixel_bytes];
+        let bands = pixels.par_chunks_mut(BAND_ROWS * empty_row.len()).enumerate();
+        bands.for_each_init(<(Vec<Vec4>, Vec<Vec4>)>::default, |(fine, filtered), (band, out)| {
+            let first = band * BAND_ROWS * step;
+            fine.clear();
+            fine.resize(((out.len() / empty_row.len() - 1) * step + taps) * fine_width, Vec4::ZERO);
+            fine.chunks_exact_mut(fine_width).zip(first..).for_each(|(line, row)| shade(row, line));
+            for (top, under) in fine.iter_mut().zip(self.under.iter().skip(first * fine_width)) {
+                *top = compositor.over(*top, *under);
+            }
+            for (row, out) in out.chunks_exact_mut(empty_row.len()).enumerate() {
+                let lines = &fine[row * step * fine_width..][..taps * fine_width];
+                let line = if taps == 1 { lines } else { compositor.filter.reduce_row(lines, filtered) };
+                out.copy_from_slice(&empty_row);
+                for (pixel, out) in
+                    line.iter().zip(out.chunks_exact_mut(pixel_bytes)).filter(|(pixel, _)| pixel.w > 0.0)
+                {
+                    compositor.encode(compositor.on_background(*pixel, background), srgb_bytes, out);
+                }
+            }
+        });
+        pixels
+    }
+}

@@ -1,0 +1,53 @@
+//! The film of escape time.
+
+use glam::DVec2;
+
+use crate::model::PixelRect;
+
+/// What escape time learns about one subsample.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EscapeSample {
+    /// From 0 outside to 1 inside, with a smooth edge where the search measures distance.
+    pub coverage: f32,
+    /// The place in the palette.
+    pub color: f32,
+    /// Steps until the orbit leaves the ball, with a fraction; it means nothing inside.
+    pub time: f32,
+    /// The first map taken, counted among those with weight.
+    pub domain: u32,
+}
+
+pub struct EscapeFilm {
+    /// The subsamples that it covers, on the grid of the whole image.
+    pub area: PixelRect,
+    /// In rows from the top.
+    pub samples: Vec<EscapeSample>,
+    pub legend: Legend,
+}
+
+/// What the times and the domains of a film mean. It is the same for every tile.
+#[derive(Clone, Debug)]
+pub struct Legend {
+    /// The escape time of a point that lies one subsample from the attractor.
+    pub latest_time: f64,
+    /// How much sooner than that a point escapes that lies half the image's diagonal away.
+    pub time_span: f64,
+    /// The mean of -log s over the maps, for contractions s. One step magnifies by its exponential.
+    pub gain: f64,
+    /// The number of domains: one for each map that has weight.
+    pub domains: usize,
+    /// The maps' fixed points, in subsamples from the image's top left corner.
+    pub fixed_points: Vec<DVec2>,
+    /// The radius, in subsamples, of the dot that marks a fixed point.
+    pub dot_radius: f64,
+}
+
+impl EscapeFilm {
+    /// Makes this the film of the union of both attractors: a point escapes when it has left them both.
+    pub fn add(&mut self, other: &Self) {
+        for (own, other) in self.samples.iter_mut().zip(&other.samples) {
+            own.time = own.time.max(other.time);
+            own.coverage = own.coverage.max(other.coverage);
+        }
+    }
+}

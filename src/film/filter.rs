@@ -1,0 +1,63 @@
+//! The spatial filter, which takes a grid of subsamples down to output pixels.
+
+use glam::Vec4;
+
+use crate::model::PixelRect;
+
+#[derive(Clone, Debug)]
+pub struct Filter {
+    /// Subsamples along each side of a pixel.
+    pub supersample: u32,
+    /// The weights of the subsamples that one pixel sees, along either axis. They sum to 1.
+    kernel: Vec<f32>,
+}
+
+impl Filter {
+    /// A Gaussian of this `radius` in output pixels. One narrower than a pixel gives a box.
+    pub fn new(supersample: u32, radius: f64) -> Self {
+        let mut kernel = vec![1.0; supersample as usize];
+        if radius * 3.0 >= 1.0 {
+            let radius = (radius * f64::from(supersample)) as f32;
+            let width = (3.0 * radius) as u32 + 1;
+            // The kernel is centred on the pixel's own subsamples, so the two counts must share their parity.
+            let width = width + (width + supersample) % 2;
+            let weight = |tap: u32| (-2.0 * ((tap as f32 + 0.5 - width as f32 / 2.0) / radius).powi(2)).exp();
+            kernel = (0..width).map(weight).collect();
+        }
+        let total: f32 = kernel.iter().sum();
+        kernel.iter_mut().for_each(|weight| *weight /= total);
+        Self { supersample, kernel }
+    }
+
+    /// Subsamples that one pixel sees, along either axis.
+    pub fn taps(&self) -> usize {
+        self.kernel.len()
+    }
+
+    /// Subsamples beyond each edge of a tile that its pixels see.
+    pub fn halo(&self) -> u32 {
+        (self.kernel.len() as u32 - self.supersample) / 2
+    }
+
+    /// The subsamples that the pixels of `tile` see.
+    pub fn subsamples_of(&self, tile: PixelRect) -> PixelRect {
+        tile.refined(self.supersample, self.halo())
+    }
+
+    /// Filters [`Self::taps`] `lines` of subsamples down to one row of pixels, in the memory of `row`.
+    pub fn reduce_row<'a>(&self, lines: &[Vec4], row: &'a mut Vec<Vec4>) -> &'a [Vec4] {
+        let step = self.supersample as usize;
+        let line_length = lines.len() / self.taps();
+        row.clear();
+        row.resize(line_length, Vec4::ZERO);
+        for (line, &weight) in lines.chunks_exact(line_length).zip(&self.kernel) {
+            row.iter_mut().zip(line).for_each(|(sum, pixel)| *sum += *pixel * weight);
+        }
+        let width = (line_length - self.taps()) / step + 1;
+        for column in 0..width {
+            let seen = row[column * step..].iter().zip(&self.kernel);
+            row[column] = seen.map(|(pixel, &weight)| *pixel * weight).sum();
+        }
+        &row[..width]
+    }
+}

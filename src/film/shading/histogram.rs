@@ -1,0 +1,93 @@
+//! Shades the film of the chaos game.
+
+use glam::{Vec3, Vec4};
+
+use super::appearance::Appearance;
+use crate::film::bins::{Bin, FULL_CHANNEL, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::flame_tone::log_density;
+use crate::film::histogram::{Calibration, Histogram};
+use crate::film::ramp::Ramp;
+use crate::film::relief::{self, RELIEF_REACH};
+use crate::film::tone::ToneCurve;
+use crate::model::{FlameTone, Style};
+
+pub enum Shading<'a> {
+    Mask,
+    /// `ink` replaces the hits' own colours.
+    Toned {
+        tone: ToneCurve,
+        opacities: &'a [f32],
+        ink: Option<Vec3>,
+    },
+    Flame {
+        tone: FlameTone,
+        density_per_hit: f32,
+    },
+    Solid {
+        ramp: &'a Ramp,
+        pixels_per_depth: f32,
+    },
+}
+
+impl<'a> Shading<'a> {
+    pub fn new(film: &Histogram, appearance: &'a mut Appearance) -> Self {
+        let Calibration { exposure, full_density, depth_unit } = film.calibration;
+        if film.keeps_nearest {
+            return Self::Solid { ramp: &appearance.ramp, pixels_per_depth: depth_unit as f32 };
+        }
+        if appearance.style == Style::Mask {
+            return Self::Mask;
+        }
+        if let Some(tone) = appearance.flame {
+            return Self::Flame { tone, density_per_hit: (full_density / film.samples) as f32 };
+        }
+        let exposure = exposure.scaled(film.samples).for_hits();
+        Self::Toned {
+            tone: appearance.tone.curve(exposure),
+            ink: (appearance.style == Style::Density).then_some(appearance.ink),
+            opacities: appearance.opacities(exposure),
+        }
+    }
+
+    /// Shades canvas row `row` from `bins`, which for a solid reach [`RELIEF_REACH`] further on every side.
+    pub fn shade(&self, bins: &[Bin], row: usize, out: &mut [Vec4]) {
+        let width = out.len();
+        let mean_color = |bin: &Bin| {
+            // Sums stay below 2^63, and the signed conversion is one instruction.
+            let [hits, red, green, blue] = bin.map(|sum| sum as i64 as f32);
+            Vec4::new(red, green, blue, hits * FULL_CHANNEL as f32) * (1.0 / (hits * FULL_CHANNEL as f32))
+        };
+        let lit = out.iter_mut().zip(&bins[row * width..]).filter(|(_, bin)| bin[0] > 0);
+        match self {
+            Self::Mask => lit.for_each(|(out, _)| *out = Vec4::ONE),
+            Self::Toned { tone, opacities, ink } => lit.for_each(|(out, bin)| {
+                let opacity =
+                    opacities.get(bin[0] as usize).copied().unwrap_or_else(|| tone.opacity(bin[0] as f32));
+                *out = ink.map_or_else(|| mean_color(bin), |ink| ink.extend(1.0)) * opacity;
+            }),
+            Self::Flame { tone, density_per_hit } => {
+                lit.for_each(|(out, bin)| {
+                    *out = mean_color(bin) * log_density(tone, bin[0] as f32 * density_per_hit)
+                });
+            }
+            Self::Solid { ramp, pixels_per_depth } => shade_solid(bins, row, ramp, *pixels_per_depth, out),
+        }
+    }
+}
+
+fn shade_solid(bins: &[Bin], row: usize, ramp: &Ramp, pixels_per_depth: f32, out: &mut [Vec4]) {
+    let margin = RELIEF_REACH as usize;
+    let stride = out.len() + 2 * RELIEF_REACH as usize;
+    for (index, out) in ((row + margin) * stride + margin..).zip(out).filter(|(index, _)| bins[*index][0] > 0)
+    {
+        let key = bins[index][0] as u32;
+        let depth = (key >> 8) as f32;
+        let rise = |dx: i32, dy: i32| {
+            let other =
+                bins[index.wrapping_add_signed(dy as isize * stride as isize + dx as isize)][0] as u32;
+            (other > 0).then_some(((other >> 8) as f32 - depth) * pixels_per_depth)
+        };
+        let color = ramp.at((key & 0xff) as f32 / (PALETTE_ENTRIES - 1) as f32);
+        *out = (color * relief::light(rise, depth / NEAREST_DEPTH)).extend(1.0);
+    }
+}

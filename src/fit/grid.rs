@@ -1,0 +1,123 @@
+//! The target on a square grid, in coordinates where copies of it are quick to compare with it.
+
+use std::f32::consts::PI;
+
+use glam::{Affine2, Mat2, Vec2};
+use rayon::prelude::*;
+
+use super::nearest::{NearestTable, Quad};
+use super::shape::{SampleMoments, norm, taking, with_singular_values};
+use super::target::Target;
+
+const GRID: usize = 224;
+/// The cells that the target spans.
+const SPAN: f32 = 160.0;
+/// The collage may not try a map of greater norm.
+const MAX_NORM: f32 = 0.93;
+/// Stretches and how many directions of each get a table.
+const METRICS: [(f32, usize); 3] = [(1.0, 1), (2.0, 6), (4.0, 10)];
+pub const QUADS: usize = 128;
+
+pub struct TargetGrid {
+    grid_from_target: Affine2,
+    target_from_grid: Affine2,
+    /// The target's first samples.
+    pub samples: Vec<Vec2>,
+    pub quads: Vec<Quad>,
+    /// Of the samples.
+    pub moments: SampleMoments,
+    /// Each with the inverse of its metric. The first metric is the ordinary one.
+    tables: Vec<(Mat2, NearestTable)>,
+}
+
+impl TargetGrid {
+    /// Keeps angles.
+    pub fn plain(target: &Target) -> Self {
+        Self::new(target, Mat2::IDENTITY)
+    }
+
+    /// Makes the target round, so that its width counts as much as its length.
+    pub fn whitened(target: &Target) -> Self {
+        Self::new(target, target.moments.spread().inverse())
+    }
+
+    fn new(target: &Target, matrix: Mat2) -> Self {
+        let images = target.points.iter().map(|&point| matrix * point);
+        let low = images.clone().fold(Vec2::INFINITY, Vec2::min);
+        let high = images.fold(Vec2::NEG_INFINITY, Vec2::max);
+        let scale = SPAN / ((high - low).max_element() + norm(matrix));
+        let centring = taking(Mat2::IDENTITY * scale, (low + high) / 2.0, Vec2::splat(GRID as f32 / 2.0));
+        let grid_from_target = centring * Affine2::from_mat2(matrix);
+
+        // A pixel that is enlarged must fill every cell under it, or a solid shape becomes a sieve.
+        let target_from_grid = grid_from_target.inverse();
+        let cells =
+            (0..GRID * GRID).map(|index| Vec2::new((index % GRID) as f32, (index / GRID) as f32) + 0.5);
+        let is_filled = |cell: &Vec2| {
+            let pixel = target_from_grid.transform_point2(*cell).as_uvec2();
+            target.mask.has([pixel.x as usize, pixel.y as usize])
+        };
+        let place = |point: &Vec2| grid_from_target.transform_point2(*point);
+        let filled: Vec<Vec2> = cells.filter(is_filled).chain(target.points.iter().map(place)).collect();
+        let table = |metric: Mat2| (metric.inverse(), NearestTable::new([GRID; 2], &filled, metric));
+        let tables = metrics().into_par_iter().map(table).collect();
+
+        let samples: Vec<Vec2> = target.samples.iter().cycle().take(4 * QUADS).map(place).collect();
+        let quads = samples.as_chunks().0.iter().map(|&four| Quad::new(four)).collect();
+        let moments = SampleMoments::of(samples.iter().map(|&sample| (sample, 1.0)));
+        Self { grid_from_target, target_from_grid, samples, quads, moments, tables }
+    }
+
+    /// A map of the target's pixels as a map of this grid.
+    pub fn enter(&self, map: Affine2) -> Affine2 {
+        self.grid_from_target * map * self.target_from_grid
+    }
+
+    pub fn leave(&self, map: Affine2) -> Affine2 {
+        self.target_from_grid * map * self.grid_from_target
+    }
+
+    /// The map, shrunk if need be so that it contracts the picture.
+    pub fn contracting(&self, map: Affine2) -> Affine2 {
+        if norm(self.target_from_grid.matrix2 * map.matrix2 * self.grid_from_target.matrix2) <= MAX_NORM {
+            return map;
+        }
+        let pivot = self.target_from_grid.transform_point2(self.moments.mean);
+        self.enter(with_singular_values(self.leave(map), pivot, |values| {
+            values.map(|value| value.min(MAX_NORM))
+        }))
+    }
+
+    pub fn nearest(&self) -> &NearestTable {
+        &self.tables[0].1
+    }
+
+    /// An inverse of the map and a table, which together find the point of the target whose image is
+    /// about the nearest to a given point. The table measures distance as the map stretches it.
+    pub fn way_back(&self, map: &Affine2) -> (Affine2, &NearestTable) {
+        let thicken = |[large, small]: [f32; 2]| [large.max(0.01), small.max(0.15 * large).max(0.01)];
+        let inverse = with_singular_values(*map, self.moments.mean, thicken).inverse();
+        let metric = glam::Vec4::from((map.matrix2.transpose() * map.matrix2).to_cols_array());
+        let mut best = self.nearest();
+        let mut least = f32::INFINITY;
+        for (undo, table) in &self.tables {
+            let mismatch = metric.dot(undo.to_cols_array().into());
+            if mismatch < least {
+                best = table;
+                least = mismatch;
+            }
+        }
+        (inverse, best)
+    }
+}
+
+/// Each has determinant 1.
+fn metrics() -> Vec<Mat2> {
+    let ring = |(stretch, count): (f32, usize)| {
+        (0..count).map(move |index| {
+            let turn = Mat2::from_angle(PI * index as f32 / count as f32);
+            turn * Mat2::from_diagonal(Vec2::new(stretch, 1.0 / stretch)) * turn.transpose()
+        })
+    };
+    METRICS.into_iter().flat_map(ring).collect()
+}

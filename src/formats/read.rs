@@ -1,0 +1,60 @@
+//! The way in for any file: from its bytes to text, and from text to its entries.
+
+use std::io::{self, Read};
+
+use super::entry::Entry;
+use super::recognize::{InputFormat, recognize};
+use super::resolver::Resolver;
+use super::text::Text;
+use super::{flame, fractint, png_scene, scene, table};
+use crate::error::{Result, bail};
+
+/// The TOML parser takes about 100 bytes for each.
+const MAX_SCENE_TOKENS: usize = 1_200_000;
+
+/// The file's text, or the scene that it carries if it is a PNG.
+pub fn text_of<R: Read>(name: &str, mut reader: R, skip: fn(&mut R, u32) -> io::Result<()>) -> Result<Text> {
+    let mut start = Vec::new();
+    if let Err(cause) = reader.by_ref().take(png_scene::SIGNATURE.len() as u64).read_to_end(&mut start) {
+        bail!("cannot read {name}: {cause}");
+    }
+    if start == png_scene::SIGNATURE {
+        return png_scene::read(name, reader, skip);
+    }
+    Text::from_reader(name, start.as_slice().chain(reader))
+}
+
+pub fn skip_by_reading(reader: &mut impl Read, bytes: u32) -> io::Result<()> {
+    io::copy(&mut reader.take(bytes.into()), &mut io::sink()).map(drop)
+}
+
+/// `stem` and `extension` are the parts of the file's name, the second in lower case.
+///
+/// Never returns an empty list. A fault in a format that has no entries is the whole file's.
+pub fn entries_of(text: &Text, stem: &str, extension: &str, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
+    let mut warnings = Vec::new();
+    if text.content().trim().is_empty() {
+        bail!("{} is empty", text.name());
+    }
+    let mut scene = match recognize(text.content(), extension) {
+        InputFormat::Flame => return flame::read(text, resolver),
+        InputFormat::Fractint => return fractint::read(text),
+        InputFormat::Palette => bail!("{} is a palette and not a code; give it to ‹palette›", text.name()),
+        InputFormat::Scene => check_scene_size(text).and_then(|()| scene::read(text, resolver))?,
+        InputFormat::Table => table::read(text, &mut warnings)?,
+    };
+    if scene.name.is_empty() {
+        scene.name = stem.into();
+    }
+    Ok(vec![Entry { name: scene.name.clone(), scene: Ok(scene), warnings }])
+}
+
+/// A run of blanks, a word or a number counts as one token, and so does any other byte.
+fn check_scene_size(text: &Text) -> Result<()> {
+    let is_word = |byte: u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
+    let joins = |pair: &[u8]| is_word(pair[0]) && is_word(pair[1]) || pair == b"  ";
+    if text.content().as_bytes().windows(2).filter(|pair| !joins(pair)).nth(MAX_SCENE_TOKENS).is_some() {
+        bail!("{} passes the limit of {MAX_SCENE_TOKENS} words and signs for a scene; split it", text.name());
+    }
+    Ok(())
+}

@@ -1,0 +1,15 @@
+//! How a reader reaches what a file names outside itself, without opening anything on its own.
+
+use crate::error::Result;
+use crate::model::{Palette, Scene};
+
+pub trait Resolver {
+    /// A built-in name, a file, or `FILE#ENTRY`.
+    fn scene(&self, source: &str) -> Result<Scene>;
+
+    /// A palette that is not a built-in name or a list of colours, such as a file.
+    fn palette(&self, spec: &str) -> Result<Palette>;
+
+    /// The hex digits of a palette in flam3's own collection, if that is installed and has it.
+    fn flam3_palette(&self, number: i64) -> Option<&str>;
+}

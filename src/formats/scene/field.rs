@@ -1,0 +1,130 @@
+//! Parts of a TOML document that know where they stand, so that every error can point at its line.
+
+use std::fmt::Display;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{Error, Result};
+use crate::formats::text::Text;
+
+/// A type that a scene file can hold.
+pub trait SceneValue: Sized {
+    fn read(field: &Field) -> Result<Self>;
+    fn to_text(&self) -> String;
+}
+
+/// The value of one key, or one item of a list.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    text: &'a Text,
+    /// The key that this value, or the list that it is in, belongs to.
+    key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Field<'a> {
+    pub fn value(&self) -> &'a DeValue<'a> {
+        self.value.get_ref()
+    }
+
+    pub fn read<T: SceneValue>(&self) -> Result<T> {
+        T::read(self)
+    }
+
+    pub fn fault(&self, message: impl Display) -> Error {
+        self.text.error_at(self.value.span().start, message)
+    }
+
+    pub fn expected(&self, what: &str) -> Error {
+        self.fault(format!("`{}` needs {what} here", self.key))
+    }
+
+    pub fn items(&self) -> Result<Vec<Self>> {
+        let list = self.value().as_array().ok_or_else(|| self.expected("a list in square brackets"))?;
+        Ok(list.iter().map(|value| Self { value, ..*self }).collect())
+    }
+
+    /// The items of a list, or a single value as a list of one.
+    pub fn one_or_more<T: SceneValue>(&self) -> Result<Vec<T>> {
+        if self.value().is_array() { self.read() } else { Ok(vec![self.read()?]) }
+    }
+
+    pub fn table(&self) -> Result<TomlTable<'a>> {
+        let entries = self.value().as_table().ok_or_else(|| self.expected("a table of keys and values"))?;
+        Ok(TomlTable { text: self.text, start: self.value.span().start, entries })
+    }
+
+    /// A list of tables, or a single table as a list of one.
+    pub fn tables(&self) -> Result<Vec<TomlTable<'a>>> {
+        if self.value().is_array() {
+            self.items()?.iter().map(Self::table).collect()
+        } else {
+            Ok(vec![self.table()?])
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct TomlTable<'a> {
+    text: &'a Text,
+    start: usize,
+    entries: &'a DeTable<'a>,
+}
+
+impl<'a> TomlTable<'a> {
+    pub fn document(text: &'a Text, entries: &'a DeTable<'a>) -> Self {
+        Self { text, start: 0, entries }
+    }
+
+    pub fn fault(&self, message: impl Display) -> Error {
+        self.text.error_at(self.start, message)
+    }
+
+    pub fn get(&self, key: &'a str) -> Option<Field<'a>> {
+        self.entries.get(key).map(|value| Field { text: self.text, key, value })
+    }
+
+    pub fn require(&self, key: &'a str) -> Result<Field<'a>> {
+        self.get(key).ok_or_else(|| self.fault(format!("`{key}` is missing; add it")))
+    }
+
+    pub fn read<T: SceneValue>(&self, key: &'a str) -> Result<Option<T>> {
+        self.get(key).map(|field| field.read()).transpose()
+    }
+
+    /// The one of `keys` that is present, if any; two are an error.
+    pub fn one_of(&self, keys: &[&'a str]) -> Result<Option<(&'a str, Field<'a>)>> {
+        let mut present = keys.iter().filter_map(|&key| Some((key, self.get(key)?)));
+        match (present.next(), present.next()) {
+            (Some((first, _)), Some((second, field))) => {
+                Err(field.fault(format!("`{first}` and `{second}` cannot be in one table; keep one of them")))
+            }
+            (only, _) => Ok(only),
+        }
+    }
+
+    /// Refuses any key outside `valid`, and names the nearest valid one.
+    pub fn allow(&self, valid: &[&str]) -> Result<()> {
+        let Some(key) = self.entries.keys().find(|key| !valid.contains(&key.get_ref().as_ref())) else {
+            return Ok(());
+        };
+        let word: String = key.get_ref().chars().take(60).collect();
+        let lower = word.to_lowercase();
+        let likeness = |other: &str| {
+            strsim::normalized_damerau_levenshtein(&lower, other) + strsim::jaro_winkler(&lower, other)
+        };
+        let nearest = valid.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or(&"");
+        let message =
+            format!("unknown key `{word}`; did you mean `{nearest}`? Valid here: {}", valid.join(", "));
+        Err(self.text.error_at(key.span().start, message))
+    }
+
+    /// Refuses any of `keys`, for the reason given.
+    pub fn forbid(&self, keys: &[&str], reason: &str) -> Result<()> {
+        match self.entries.keys().find(|key| keys.contains(&key.get_ref().as_ref())) {
+            Some(key) => Err(self.text.error_at(key.span().start, format!("`{}`: {reason}", key.get_ref()))),
+            None => Ok(()),
+        }
+    }
+}

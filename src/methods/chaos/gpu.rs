@@ -1,0 +1,130 @@
+//! Runs shaders/methods/chaos.wgsl.
+
+use wgpu::Buffer;
+
+use super::plan::batch::{Batch, EDGE_TOLERANCE, NEAR_BINS};
+use super::plan::pieces::{ChaosPlan, WalkTables};
+use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
+use crate::device::pacer::Pacer;
+use crate::device::shader::ShaderSource;
+use crate::error::Result;
+use crate::film::bins::{Bin, BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::model::PixelRect;
+use crate::monitor::Progress;
+use crate::spare::Loan;
+use crate::walker;
+
+const BINS_PER_SAMPLE: u64 = 8;
+const FIRST_SUBMISSION_SAMPLES: f64 = 4e6;
+/// SampleCount that cost as much as starting a batch.
+const BATCH_OVERHEAD: f64 = 1000.0;
+/// The shader's two kernels. A batch's index here is whether it is near; see [`Batch::is_near`].
+const ENTRY_POINTS: [&str; 2] = ["plot_far", "plot_near"];
+
+/// The shader for one plan, and the words of its `statics` buffer.
+pub fn source(plan: &ChaosPlan) -> (ShaderSource, Vec<u32>) {
+    let WalkTables { maps, gates, starts } = &*plan.walk;
+    let mut statics: Vec<u32> = bytemuck::cast_slice(&starts.values).to_vec();
+    let first_gate = statics.len() as u32;
+    statics.extend(gates.iter().flat_map(|gates| &gates.thresholds));
+    let first_color = statics.len() as u32;
+    statics.extend((0..PALETTE_ENTRIES).flat_map(|index| plan.format.paint(index)));
+    let source = walker::gpu::source(maps)
+        .constant("MAPS", maps.maps as u32)
+        .constant("HAS_MEMORY", maps.has_memory)
+        .constant("HAS_COLOR", matches!(plan.format, BinFormat::Colors(_)))
+        .constant("NEAREST", plan.format.is_nearest())
+        .constant("NEAREST_DEPTH", NEAREST_DEPTH)
+        .constant("NEAR_BINS", NEAR_BINS as u32)
+        .constant("START_POINTS", starts.len() as u32)
+        .constant("PALETTE_ENTRIES", PALETTE_ENTRIES as u32)
+        .constant("EDGE_TOLERANCE", EDGE_TOLERANCE)
+        .constant("GATES", first_gate)
+        .constant("PALETTE", first_color)
+        .shared::<Batch>()
+        .text(include_str!("../../../shaders/methods/chaos.wgsl"));
+    (source, statics)
+}
+
+/// Batches for one kernel that wait to be submitted together.
+#[derive(Default)]
+struct Submission {
+    batches: Vec<Batch>,
+    samples: u64,
+}
+
+impl Submission {
+    fn work(&self) -> f64 {
+        self.samples as f64 + BATCH_OVERHEAD * self.batches.len() as f64
+    }
+}
+
+/// What one plan keeps on the device.
+pub struct GpuChaos {
+    gpu: Gpu,
+    source: ShaderSource,
+    tables: Vec<(u32, Buffer)>,
+    /// One for each kernel, since they differ in speed.
+    pacers: [Pacer; 2],
+}
+
+impl GpuChaos {
+    pub fn new(gpu: &Gpu, plan: &ChaosPlan) -> Result<Self> {
+        let (source, statics) = source(plan);
+        let mut tables = vec![(3, gpu.upload(&statics)?)];
+        tables.extend(walker::gpu::buffers(gpu, &plan.walk.maps)?);
+        let pacers = [8.0, 1.0].map(|slowness| Pacer::new(FIRST_SUBMISSION_SAMPLES / slowness));
+        Ok(Self { gpu: gpu.clone(), source, tables, pacers })
+    }
+
+    /// Runs `batches`, and returns a buffer that holds the bins of `tile`.
+    pub fn accumulate(
+        &mut self,
+        batches: impl Iterator<Item = Batch>,
+        tile: PixelRect,
+        progress: &Progress,
+    ) -> Result<Loan<Buffer>> {
+        let bins = self.gpu.zeroed(tile.area() * size_of::<Bin>())?;
+        let finished = self.gpu.buffer(4)?;
+        let mut waiting = [Submission::default(), Submission::default()];
+        let mut asked = 0;
+        for batch in batches {
+            let kernel = usize::from(batch.is_near(BINS_PER_SAMPLE));
+            let submission = &mut waiting[kernel];
+            submission.batches.push(batch);
+            submission.samples += u64::from(batch.ensemble.samples);
+            asked += u64::from(batch.ensemble.samples);
+            // A submission stays below 2^32 samples, so losing one always shows in the count.
+            if submission.work() >= self.pacers[kernel].budget() || submission.batches.len() == MAX_WORKGROUPS
+            {
+                let submission = std::mem::take(submission);
+                self.submit(kernel, &submission, tile, [&bins, &finished])?;
+                progress.advance(submission.samples)?;
+            }
+        }
+        for (kernel, submission) in waiting.iter().enumerate().filter(|(_, left)| !left.batches.is_empty()) {
+            self.submit(kernel, submission, tile, [&bins, &finished])?;
+        }
+        self.pacers.iter_mut().try_for_each(|pacer| pacer.finish(&self.gpu))?;
+        self.gpu.confirm(&finished, asked)?;
+        Ok(bins)
+    }
+
+    fn submit(
+        &mut self,
+        kernel: usize,
+        submission: &Submission,
+        tile: PixelRect,
+        [bins, finished]: [&Buffer; 2],
+    ) -> Result<()> {
+        let gpu = &self.gpu;
+        let pipeline = gpu.pipeline(&self.source, ENTRY_POINTS[kernel])?;
+        let work =
+            gpu.upload(&[&[tile.width, tile.height], bytemuck::cast_slice(&submission.batches)].concat())?;
+        let mut buffers = vec![(0, &work), (1, bins), (2, finished)];
+        buffers.extend(self.tables.iter().map(|(binding, buffer)| (*binding, buffer)));
+        self.pacers[1 - kernel].finish(gpu)?;
+        self.pacers[kernel]
+            .submit(gpu, submission.work(), || gpu.dispatch(&pipeline, &buffers, submission.batches.len()))
+    }
+}

@@ -1,0 +1,142 @@
+//! Shares a job's samples among its layers, and fills their films.
+
+use std::ops::Range;
+
+use super::layer::ChaosLayer;
+use super::plan::pieces::SampleCount;
+use crate::device::backend::Backend;
+use crate::error::Result;
+use crate::film::Film;
+use crate::film::bins::Bin;
+use crate::film::filter::Filter;
+use crate::methods::integrator::Integrator;
+use crate::methods::job::{EMPTY_VIEW, Job};
+use crate::model::{Layer, PixelRect};
+use crate::monitor::Monitor;
+
+/// Samples that take as long as developing one subsample.
+const PIXEL_COST: f64 = 20.0;
+/// The samples in the first stage. Each later stage has ten times as many.
+const FIRST_SNAPSHOT: f64 = 100.0;
+/// The least part of the samples that a layer gets, against the largest one's.
+const LEAST_SHARE: f64 = 0.02;
+
+pub struct ChaosIntegrator<'a> {
+    backend: Backend,
+    filter: Filter,
+    layers: Vec<ChaosLayer<'a>>,
+    /// The part of the samples that each stage draws.
+    stage_ends: Vec<f64>,
+    stage: usize,
+}
+
+impl<'a> ChaosIntegrator<'a> {
+    pub fn new(job: &'a Job, backend: Backend, monitor: &dyn Monitor) -> Result<Self> {
+        let total = total_samples(job, &backend);
+        let layer = |(index, share): (usize, f64)| {
+            ChaosLayer::new(job, index, total.times(share))
+                .map_err(|error| error.within(job.scene.place_of(index)))
+        };
+        let layers: Vec<ChaosLayer> =
+            layer_shares(job).into_iter().enumerate().map(layer).collect::<Result<_>>()?;
+        if layers.iter().all(|layer| layer.plan.samples_in_view == 0.0) {
+            monitor.warn(EMPTY_VIEW);
+        }
+        let snapshots = std::iter::successors(Some(FIRST_SNAPSHOT), |count| Some(count * 10.0));
+        let parts = snapshots.map(|count| count / total.number()).take_while(|&part| part < 1.0);
+        let stage_ends: Vec<f64> = parts.chain([1.0]).collect();
+        Ok(Self { backend, filter: job.filter(), layers, stage: stage_ends.len() - 1, stage_ends })
+    }
+
+    /// As [`Integrator::film`], for the samples in `range` alone, where 0..1 stands for all of them.
+    /// The films of ranges that meet add up to exactly the film of their union.
+    pub fn film_of_range(
+        &mut self,
+        layer: usize,
+        tile: PixelRect,
+        range: Range<f64>,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Film>> {
+        let layer = &mut self.layers[layer];
+        if layer.plan.samples_in_view == 0.0 {
+            return Ok(None);
+        }
+        Ok(layer
+            .histogram(self.filter.subsamples_of(tile), range, &self.backend, monitor)?
+            .map(Film::Histogram))
+    }
+}
+
+impl Integrator for ChaosIntegrator<'_> {
+    fn film(&mut self, layer: usize, tile: PixelRect, monitor: &dyn Monitor) -> Result<Option<Film>> {
+        self.film_of_range(layer, tile, 0.0..self.stage_ends[self.stage], monitor)
+    }
+
+    fn cost(&self, tile: PixelRect) -> f64 {
+        let area = self.filter.subsamples_of(tile);
+        PIXEL_COST * area.area() as f64
+            + self.layers.iter().map(|layer| layer.plan.work_in(area)).sum::<f64>()
+    }
+
+    fn bytes_per_subsample(&self) -> usize {
+        // A GPU has its own histogram, and the copy that is read back.
+        let histograms = if self.backend.gpu().is_some() { 2 } else { 1 };
+        histograms * size_of::<Bin>() + size_of::<glam::Vec4>()
+    }
+
+    fn bound_bytes_per_subsample(&self) -> Option<usize> {
+        Some(size_of::<Bin>())
+    }
+
+    fn repeats_work_in_each_tile(&self) -> bool {
+        matches!(self.backend, Backend::Reference) || self.layers.iter().any(|layer| !layer.plan.has_pieces())
+    }
+
+    fn stage_count(&self) -> usize {
+        self.stage_ends.len()
+    }
+
+    fn show_stage(&mut self, stage: usize) {
+        self.stage = stage;
+    }
+}
+
+/// The samples of all layers together.
+fn total_samples(job: &Job, backend: &Backend) -> SampleCount {
+    let settings = job.settings();
+    let pixels = job.view.rect().area() as f64;
+    let is_reference = matches!(backend, Backend::Reference);
+    let in_view = match (settings.samples, settings.quality) {
+        (Some(count), _) => count as f64,
+        // A flame's own count would leave a magnified view nearly empty.
+        (None, Some(quality)) if settings.zoom.is_none() => return SampleCount::Walked(quality * pixels),
+        (None, _) if is_reference => default_samples(pixels) / 8.0,
+        (None, _) => default_samples(pixels),
+    };
+    // The reference cannot aim at the view, so its points land wherever they do.
+    if is_reference { SampleCount::Walked(in_view) } else { SampleCount::InView(in_view) }
+}
+
+/// 128 a pixel for a screen, falling to 16 for a poster, whose noise is too fine to see.
+fn default_samples(pixels: f64) -> f64 {
+    (128.0 * pixels).clamp(4e6, 5e8).max(16.0 * pixels)
+}
+
+/// Each layer's part of the samples: as the scene says, or by the area of its box in view.
+fn layer_shares(job: &Job) -> Vec<f64> {
+    let area = |index: usize| {
+        let attractor = &job.attractors[index];
+        let image = job.view.rect().window();
+        let bounds = job.box_of(index);
+        let is_seen = !attractor.extent.certified || bounds.grown(1.0).touches(&image);
+        f64::from(is_seen) * bounds.intersection(image).size().max(glam::DVec2::ONE).element_product()
+    };
+    let areas: Vec<f64> = (0..job.attractors.len()).map(area).collect();
+    let largest = areas.iter().fold(1.0, |most: f64, &area| most.max(area));
+    let share = |(layer, &area): (&Layer, &f64)| {
+        f64::from(area > 0.0) * layer.share.unwrap_or((area / largest).max(LEAST_SHARE))
+    };
+    let shares: Vec<f64> = job.scene.layers.iter().zip(&areas).map(share).collect();
+    let total = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    shares.iter().map(|share| share / total).collect()
+}

@@ -1,0 +1,140 @@
+//! One layer of a chaos game: its plan, and what developing must know about it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::gpu::GpuChaos;
+use super::plan::pieces::{ChaosPlan, SampleCount, Sampling, WalkTables};
+use super::{cpu, reference};
+use crate::device::backend::Backend;
+use crate::device::cpu::Cpu;
+use crate::error::Result;
+use crate::film::bins::{BinFormat, NEAREST_DEPTH};
+use crate::film::exposure::Exposure;
+use crate::film::histogram::{Bins, Calibration, Histogram};
+use crate::film::relief::RELIEF_REACH;
+use crate::methods::job::Job;
+use crate::model::{PixelRect, View};
+use crate::monitor::{Monitor, Progress};
+use crate::prefix::attractor::Attractor;
+use crate::random::derive_seed;
+
+const PREVIEW_SIDE: f64 = 256.0;
+const PREVIEW_SAMPLES: f64 = 2e6;
+
+pub struct ChaosLayer<'a> {
+    pub plan: ChaosPlan<'a>,
+    attractor: &'a Attractor,
+    view: View,
+    sampling: Sampling,
+    calibration: Calibration,
+    /// Subsamples beyond the filter's reach that shading reads.
+    margin: u32,
+    /// The layer's tables on the GPU, once it has run there.
+    on_gpu: Option<GpuChaos>,
+}
+
+impl<'a> ChaosLayer<'a> {
+    pub fn new(job: &'a Job, index: usize, samples: SampleCount) -> Result<Self> {
+        let attractor = &job.attractors[index];
+        let view = job.film_view();
+        let seed = derive_seed(job.settings().seed.unwrap_or(0), index as u64);
+        let sampling = Sampling { samples, seed, walkers: job.settings().walkers };
+        let walk = Arc::new(WalkTables::new(attractor, seed));
+        let has_flame_tone = job.flame_tone().is_some();
+        let format = match job.is_chaos_in_color() {
+            true if attractor.unit.dim() == 3 => BinFormat::Nearest,
+            true => BinFormat::colors(&job.scene.layers[index].palette_or_default(), !has_flame_tone),
+            false => BinFormat::Hits,
+        };
+        let needs_exposure = job.is_toned() && !has_flame_tone && !format.is_nearest();
+        let margin = if format.is_nearest() { RELIEF_REACH } else { 0 };
+        let plan =
+            ChaosPlan::new(attractor, walk.clone(), &view, job.filter().halo() + margin, sampling, format)?;
+        let [far, near] = plan.depths;
+        let calibration = Calibration {
+            exposure: if needs_exposure {
+                measure_exposure(attractor, walk, &view)?
+            } else {
+                Exposure::NEUTRAL
+            },
+            full_density: plan.mass_in_view / view.pixel.element_product(),
+            depth_unit: (near - far) / f64::from(NEAREST_DEPTH) / view.pixel.min_element(),
+        };
+        Ok(Self { plan, attractor, view, sampling, calibration, margin, on_gpu: None })
+    }
+
+    /// The histogram that the samples in `range` leave around `subsamples`, where 0..1 stands for
+    /// all of them. `None` if no point can land there.
+    pub fn histogram(
+        &mut self,
+        subsamples: PixelRect,
+        range: Range<f64>,
+        backend: &Backend,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Histogram>> {
+        let plan = &self.plan;
+        let area = subsamples.refined(1, self.margin);
+        let fraction = range.end - range.start;
+        let mut batches = plan.batches(area, range.clone()).peekable();
+        let progress = Progress::new(monitor, plan.work_in(area) * fraction);
+        let bins = match backend {
+            Backend::Reference => {
+                let walk = self.reference_walk();
+                let steps = [range.start, range.end]
+                    .map(|part| (self.sampling.samples.number() * part).round() as u64);
+                Bins::on_host(&Cpu::default(), area, |bins| {
+                    walk.accumulate(steps[0]..steps[1], area, bins, monitor)
+                })?
+            }
+            _ if batches.peek().is_none() => return Ok(None),
+            Backend::Cpu(host) => {
+                Bins::on_host(host, area, |bins| cpu::accumulate(plan, batches, area, bins, &progress))?
+            }
+            Backend::Gpu(gpu) => {
+                let on_gpu = match &mut self.on_gpu {
+                    Some(on_gpu) => on_gpu,
+                    empty => empty.insert(GpuChaos::new(gpu, plan)?),
+                };
+                Bins::Device(gpu.clone(), on_gpu.accumulate(batches, area, &progress)?)
+            }
+        };
+        Ok(Some(Histogram {
+            area,
+            keeps_nearest: plan.format.is_nearest(),
+            samples: plan.samples_in_view * fraction,
+            calibration: self.calibration,
+            bins,
+        }))
+    }
+
+    fn reference_walk(&self) -> reference::ReferenceWalk<'_> {
+        reference::ReferenceWalk {
+            system: &self.attractor.system,
+            format: &self.plan.format,
+            pixel_from_world: self.attractor.pixel_from_world(&self.view),
+            depths: self.plan.depths,
+            image: self.view.rect().window(),
+            seed: self.sampling.seed,
+        }
+    }
+}
+
+/// The exposure for one sample, from a small render of the whole view. That runs on the CPU, so
+/// that every device and every tile gets the same exposure.
+fn measure_exposure(attractor: &Attractor, walk: Arc<WalkTables>, view: &View) -> Result<Exposure> {
+    let (preview, magnification) = view.preview(PREVIEW_SIDE);
+    let area = preview.rect();
+    let sampling = Sampling { samples: SampleCount::InView(PREVIEW_SAMPLES), seed: 0, walkers: None };
+    let plan = ChaosPlan::new(attractor, walk, &preview, 0, sampling, BinFormat::Hits)?;
+    let mut bins = vec![[0; 4]; area.area()];
+    cpu::accumulate(
+        &plan,
+        plan.batches(area, 0.0..1.0),
+        area,
+        &mut bins,
+        &Progress::new(&(), PREVIEW_SAMPLES),
+    )?;
+    let amounts = bins.iter().map(|bin| bin[0] as f32 / PREVIEW_SAMPLES as f32).collect();
+    Ok(Exposure::of_preview(amounts, preview.size[0] as usize, magnification))
+}

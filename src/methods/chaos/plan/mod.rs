@@ -1,0 +1,6 @@
+//! The plan of a chaos game: small pieces of the attractor, each with its share of the samples.
+//! The cut depends on the image and never on the tile, so any tiling plots the same points.
+
+pub mod batch;
+pub mod pieces;
+mod visible_mass;

@@ -1,0 +1,395 @@
+//! Cuts the attractor into pieces, shares the samples among them, and lists the batches of a tile.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use super::batch::{Batch, NEAR_BINS};
+use super::visible_mass::visible_mass;
+use crate::error::{Result, bail};
+use crate::film::bins::{BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES, palette_index};
+use crate::model::{MAX_DIM, MAX_SAMPLES, PixelRect, View, Window};
+use crate::prefix::attractor::Attractor;
+use crate::prefix::cover::Cover;
+use crate::prefix::tree::{Prefix, PrefixTree};
+use crate::random::{derive_seed, unit_from_bits};
+use crate::walker::ensemble::{Ensemble, split_seed};
+use crate::walker::start_points::StartPoints;
+use crate::walker::tables::{Gates, MapTable};
+
+/// Longer pieces would be repeated by too many tiles.
+const LONGEST_PIECE: f64 = 192.0;
+/// A count times a 16-bit colour must fit in 32 bits.
+const BATCH_SAMPLES: u64 = 1 << 16;
+/// A walker is then replaced by a fresh one, which keeps every invocation short.
+const MAX_WALKER_STEPS: u64 = 1024;
+/// Walkers come in multiples of the widest SIMD register.
+const ENSEMBLE_MULTIPLE: u64 = 16;
+/// Fewer samples than this do not pay for a piece's set-up.
+const LEAST_PIECE_SAMPLES: f64 = 512.0;
+/// A piece is split until it spans this little of the palette, and is painted flat if it spans
+/// at most `FLAT_COLOR`.
+const FINE_COLOR: f64 = 1.0 / 128.0;
+const FLAT_COLOR: f64 = 1.0 / 32.0;
+/// To estimate the work in tiles, prefixes are split until they hold this part of the samples, or
+/// there are this many.
+const LEAST_LOAD: f64 = 1e-3;
+const MOST_LOADS: usize = 4096;
+/// Pixels by which rounding in f32 may carry a point outside its copy's bounds.
+const ROUNDING_MARGIN: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug)]
+pub enum SampleCount {
+    /// About this many land in the view; without a bounding set, this many are walked.
+    InView(f64),
+    /// This many are walked, wherever they land.
+    Walked(f64),
+}
+
+impl SampleCount {
+    pub fn times(self, factor: f64) -> Self {
+        match self {
+            Self::InView(number) => Self::InView(number * factor),
+            Self::Walked(number) => Self::Walked(number * factor),
+        }
+    }
+
+    pub fn number(self) -> f64 {
+        let (Self::InView(number) | Self::Walked(number)) = self;
+        number
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    pub samples: SampleCount,
+    pub seed: u64,
+    pub walkers: Option<u64>,
+}
+
+/// The tables of one attractor, which every plan of it shares.
+pub struct WalkTables {
+    pub maps: MapTable,
+    pub gates: Option<Gates>,
+    pub starts: StartPoints,
+}
+
+impl WalkTables {
+    pub fn new(attractor: &Attractor, seed: u64) -> Self {
+        let system = &attractor.unit;
+        Self {
+            maps: MapTable::new(system),
+            gates: Gates::new(system),
+            starts: StartPoints::new(system, seed),
+        }
+    }
+}
+
+/// A prefix and its samples: a stretch of the number line, holding one for each whole number.
+/// Children share it out, which rounds their counts without bias and keeps the total.
+#[derive(Clone, Copy)]
+struct Allotment {
+    prefix: Prefix,
+    start: f64,
+    end: f64,
+}
+
+impl Allotment {
+    /// Its length: the number of samples that it holds, on average.
+    fn length(&self) -> f64 {
+        self.end - self.start
+    }
+
+    /// The samples that it holds when only `fraction` of the whole are drawn. It never falls as the
+    /// fraction rises, and is right on average.
+    fn count(&self, fraction: f64) -> u64 {
+        let all = self.end.floor() - self.start.floor();
+        // The start's own fraction serves as a random number that decides the rounding.
+        (all * fraction + self.start.fract()).floor().min(all) as u64
+    }
+}
+
+/// A part of the attractor with a known number of samples, for estimating the work in a tile.
+struct Load {
+    /// In subsamples.
+    bounds: Window,
+    samples: f64,
+    /// A piece is walked whole by every tile that it touches. Anything larger is divided among them.
+    is_piece: bool,
+}
+
+pub struct ChaosPlan<'a> {
+    pub walk: Arc<WalkTables>,
+    pub format: BinFormat,
+    pub samples_in_view: f64,
+    /// The part of the whole measure that lies in the view.
+    pub mass_in_view: f64,
+    /// The depths, in world units, that the least and the greatest key stand for.
+    pub depths: [f64; 2],
+    tree: PrefixTree<'a>,
+    allotments: Vec<Allotment>,
+    /// Made when a render of several tiles first asks for the work in one.
+    loads: OnceLock<Vec<Load>>,
+    /// The image with its halo.
+    area: PixelRect,
+    least_split: f64,
+    walker_steps: u64,
+    seed: u64,
+}
+
+impl<'a> ChaosPlan<'a> {
+    pub fn new(
+        attractor: &'a Attractor,
+        walk: Arc<WalkTables>,
+        view: &View,
+        halo: u32,
+        sampling: Sampling,
+        format: BinFormat,
+    ) -> Result<Self> {
+        let tree = PrefixTree::new(attractor, view);
+        let area = view.rect().refined(1, halo);
+        let reach = area.window().grown(ROUNDING_MARGIN);
+        let mut cover = Cover::new(&tree, reach)?;
+        let mass_in_view = match attractor.extent.certified {
+            true => visible_mass(&mut cover, &tree, &walk.starts, view.rect().window(), reach),
+            false => check_unplanned_zoom(&tree, view).map(|()| 1.0)?,
+        };
+        let per_mass = match sampling.samples {
+            _ if mass_in_view == 0.0 => 0.0,
+            SampleCount::InView(count) => count / mass_in_view,
+            SampleCount::Walked(count) => count * cover.mass_unit,
+        };
+        let samples_in_view = per_mass * mass_in_view;
+        if samples_in_view > 1.01 * MAX_SAMPLES as f64 {
+            bail!("{samples_in_view:.1e} samples are past the limit of {MAX_SAMPLES:e}; set ‹samples›");
+        }
+        let depths = normalise_depth(&mut cover.prefixes);
+        let seed = derive_seed(sampling.seed, sampling.walkers.unwrap_or(0));
+        // Kept off the whole numbers, so that rounding cannot change the total.
+        let mut end = 0.05 + 0.9 * unit_from_bits(seed);
+        let allotment = |prefix: Prefix| {
+            let start = end;
+            end += prefix.mass * per_mass;
+            Allotment { prefix, start, end }
+        };
+        let allotments = cover.prefixes.into_iter().map(allotment).collect();
+
+        let most_pieces = (area.area() as f64 / 32.0).max(65536.0);
+        let piece_samples = LEAST_PIECE_SAMPLES.max(samples_in_view / most_pieces);
+        let walker_steps = match sampling.walkers {
+            Some(walkers) => (samples_in_view / walkers as f64).round() as u64,
+            None => (samples_in_view as u64 >> 20).clamp(64, 256),
+        };
+        Ok(Self {
+            walk,
+            format,
+            samples_in_view,
+            mass_in_view: mass_in_view * cover.mass_unit,
+            depths,
+            loads: OnceLock::new(),
+            tree,
+            allotments,
+            area,
+            least_split: piece_samples * tree.map_count() as f64,
+            walker_steps: walker_steps.clamp(1, MAX_WALKER_STEPS),
+            seed,
+        })
+    }
+
+    /// The batches that touch `tile`. They draw the samples in `range`, where 0..1 stands for all.
+    /// Ranges that meet plot exactly the points of their union, each point once.
+    ///
+    /// This is the one descent of the tree that a tile needs. It goes on as the batches are taken.
+    pub fn batches(&self, tile: PixelRect, range: Range<f64>) -> impl Iterator<Item = Batch> + Send + '_ {
+        self.pieces_in(tile).flat_map(move |piece| self.batches_of(&piece, tile, &range))
+    }
+
+    /// Whether the attractor is cut into small pieces. That needs a bound on each copy.
+    pub fn has_pieces(&self) -> bool {
+        self.tree.attractor.extent.certified
+    }
+
+    /// About how many points are walked for `tile`.
+    pub fn work_in(&self, tile: PixelRect) -> f64 {
+        let window = tile.window();
+        if window.contains(&self.area.window()) {
+            return self.allotments.iter().map(Allotment::length).sum();
+        }
+        let loads = self.loads.get_or_init(|| self.coarse_loads());
+        let work = |load: &Load| match load.is_piece {
+            true => load.samples,
+            false => {
+                let area = |part: Window| (part.size() + 1.0).element_product();
+                load.samples * area(load.bounds.intersection(window)) / area(load.bounds)
+            }
+        };
+        loads.iter().filter(|load| load.bounds.touches(&window)).map(work).sum()
+    }
+
+    /// A shallow cut of the whole image, which serves every tile.
+    fn coarse_loads(&self) -> Vec<Load> {
+        let reach = self.area.window().grown(ROUNDING_MARGIN);
+        let is_coarse =
+            |own: &Allotment| own.length() > LEAST_LOAD * self.samples_in_view && !self.is_piece(own);
+        let mut cut = self.allotments.clone();
+        while cut.len() < MOST_LOADS && cut.iter().any(is_coarse) {
+            for parent in std::mem::take(&mut cut) {
+                if is_coarse(&parent) { self.split(&parent, reach, &mut cut) } else { cut.push(parent) }
+            }
+        }
+        let load = |own: &Allotment| Load {
+            bounds: own.prefix.bounds,
+            samples: own.length(),
+            is_piece: self.is_piece(own),
+        };
+        cut.iter().map(load).collect()
+    }
+
+    /// Whether an allotment is walked as it is, and not split further.
+    fn is_piece(&self, allotment: &Allotment) -> bool {
+        let prefix = &allotment.prefix;
+        let box_size = prefix.bounds.size() + 2.0 + 2.0 * ROUNDING_MARGIN;
+        let is_small = box_size.element_product() <= NEAR_BINS as f64 && prefix.size() <= LONGEST_PIECE;
+        (is_small && prefix.color.keep.abs() <= FINE_COLOR)
+            || allotment.length() < self.least_split
+            || !self.has_pieces()
+            // Such a prefix would be split for ever: one map takes nearly all of its mass.
+            || prefix.size() < 1e-3
+            || self.tree.map_count() == 1
+    }
+
+    fn pieces_in(&self, tile: PixelRect) -> impl Iterator<Item = Allotment> + Send {
+        let reach = tile.window().grown(ROUNDING_MARGIN);
+        let mut open: Vec<Allotment> =
+            self.allotments.iter().filter(|own| own.prefix.bounds.touches(&reach)).copied().collect();
+        std::iter::from_fn(move || {
+            loop {
+                let parent = open.pop()?;
+                if self.is_piece(&parent) {
+                    return Some(parent);
+                }
+                self.split(&parent, reach, &mut open);
+            }
+        })
+    }
+
+    /// Adds to `children` those of `parent` that hold a sample and touch `reach`.
+    fn split(&self, parent: &Allotment, reach: Window, children: &mut Vec<Allotment>) {
+        let last = self.tree.map_count() - 1;
+        let mut taken = 0.0;
+        let mut end = parent.start;
+        for map in 0..=last {
+            let fraction = self.tree.fraction(&parent.prefix, map);
+            let start = end;
+            taken += fraction;
+            end = (parent.start + taken * parent.length()).min(parent.end);
+            if map == last && fraction > 0.0 {
+                end = parent.end;
+            }
+            if end.floor() > start.floor() {
+                let prefix = self.tree.child(&parent.prefix, map);
+                children.extend(prefix.bounds.touches(&reach).then_some(Allotment { prefix, start, end }));
+            }
+        }
+    }
+
+    fn batches_of(
+        &self,
+        piece: &Allotment,
+        tile: PixelRect,
+        range: &Range<f64>,
+    ) -> impl Iterator<Item = Batch> + use<> {
+        let innermost = piece.prefix.innermost.unwrap_or(0);
+        // A gate turns some points away, so more are walked.
+        let pass_rate = self.walk.gates.as_ref().map_or(1.0, |gates| gates.pass_rates[innermost]);
+        let walked = |fraction: f64| (piece.count(fraction) as f64 / pass_rate).round() as u64;
+        let all = walked(1.0);
+        let end = walked(range.end).min(all);
+        let start = walked(range.start).min(end);
+        let template = self.template(&piece.prefix, tile);
+        let indices =
+            if template.is_some() { start / BATCH_SAMPLES..end.div_ceil(BATCH_SAMPLES) } else { 0..0 };
+        let seed = derive_seed(self.seed, piece.prefix.address);
+        let steps = self.walker_steps;
+        let warm_up = self.warm_up(all / steps).min(steps as u32);
+        let ensembles = indices.flat_map(move |index| {
+            let in_batch = |count: u64| count.saturating_sub(index * BATCH_SAMPLES).min(BATCH_SAMPLES);
+            // The walkers follow from the piece's full count, so that every range uses the same ones.
+            let walkers = in_batch(all).div_ceil(steps).next_multiple_of(ENSEMBLE_MULTIPLE) as u32;
+            let seed = split_seed(derive_seed(seed, index));
+            Ensemble { seed, walkers, samples: in_batch(end) as u32, warm_up }
+                .starting_at(in_batch(start) as u32)
+        });
+        let needed = ensembles.filter(|ensemble| ensemble.samples > 0);
+        needed.map(move |ensemble| Batch { ensemble, ..template.unwrap_or_default() })
+    }
+
+    /// Steps after which walkers that started from one start point have parted.
+    fn warm_up(&self, walkers: u64) -> u32 {
+        let sharing = 4.0 * walkers as f64 / self.walk.starts.len() as f64;
+        if sharing <= 1.0 {
+            return 0;
+        }
+        let entropy: f64 =
+            self.tree.attractor.unit.chain().shares().iter().map(|share| -share * share.ln()).sum();
+        if entropy > 0.0 { (sharing.ln() / entropy).ceil().min(32.0) as u32 } else { 0 }
+    }
+
+    /// A piece's batch without its ensemble. Positions count from the piece's own corner.
+    fn template(&self, prefix: &Prefix, tile: PixelRect) -> Option<Batch> {
+        let place = self.area.touched_by(prefix.bounds.grown(ROUNDING_MARGIN))?;
+        let origin = [place.left.into(), place.top.into(), 0.0];
+        let mut rows = [[0.0; 8]; 4];
+        for axis in 0..3 {
+            rows[axis][..MAX_DIM].copy_from_slice(&prefix.rows[axis].map(|entry| entry as f32));
+            rows[axis][7] = (prefix.offset[axis] - origin[axis]) as f32;
+        }
+        [rows[3][6], rows[3][7]] =
+            [prefix.color.keep, prefix.color.add].map(|term| (term * PALETTE_ENTRIES as f64) as f32);
+
+        const COLOR_PROBES: u32 = 8;
+        let mut paint = [0; 3];
+        for probe in 0..COLOR_PROBES {
+            let (_, color, _) = self.walk.starts.get(probe as usize * 997);
+            let sample = self.format.paint(palette_index(prefix.color.apply(color)));
+            paint = std::array::from_fn(|channel| paint[channel] + sample[channel]);
+        }
+        Some(Batch {
+            rows,
+            corner: (place.origin() - tile.origin()).into(),
+            size: [place.width, place.height],
+            paint: paint.map(|sum| sum / COLOR_PROBES),
+            is_shaded: u32::from(
+                prefix.color.keep.abs() > FLAT_COLOR && !matches!(self.format, BinFormat::Hits),
+            ),
+            gate: (prefix.innermost.unwrap_or(0) * self.tree.map_count()) as u32,
+            ensemble: Ensemble::default(),
+        })
+    }
+}
+
+/// Spreads the depths of the copies in view over the range of a key. Returns the depths, in world
+/// units, at the two ends of that range.
+fn normalise_depth(prefixes: &mut [Prefix]) -> [f64; 2] {
+    let half = |prefix: &Prefix| prefix.rows[2].iter().map(|entry| entry.abs()).sum::<f64>();
+    let far = prefixes.iter().map(|prefix| prefix.offset[2] - half(prefix)).fold(f64::INFINITY, f64::min);
+    let near = prefixes.iter().map(|prefix| prefix.offset[2] + half(prefix)).fold(far, f64::max);
+    let factor = if near > far { f64::from(NEAREST_DEPTH) / (near - far) } else { 1.0 };
+    for prefix in prefixes {
+        prefix.rows[2] = prefix.rows[2].map(|entry| entry * factor);
+        prefix.offset[2] = (prefix.offset[2] - far) * factor;
+    }
+    [far, far + f64::from(NEAREST_DEPTH) / factor]
+}
+
+/// With no bounding set the walkers' f32 places every point, which limits the zoom.
+fn check_unplanned_zoom(tree: &PrefixTree, view: &View) -> Result<()> {
+    let pixels_across = (tree.attractor.extent.bounds.size() / view.pixel).max_element();
+    let limit = f64::from(1 << 22);
+    if pixels_across > limit {
+        bail!(
+            "this code contracts only on average, so it is walked in f32 and may span at most {limit} pixels, \
+             not {pixels_across:.1e}; zoom less, or use ‹device = reference›"
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,55 @@
+//! The greedy orbit of one pixel. The twin of shaders/methods/escape/greedy.wgsl.
+
+use glam::DVec2;
+
+use crate::film::escape::EscapeSample;
+use crate::methods::escape::plan::greedy::{GreedyPlan, crossing};
+use crate::model::ColorStep;
+
+/// Equation 5: the first map of the tuple whose image lies nearest the point.
+pub fn choose_map(plan: &GreedyPlan, point: DVec2) -> usize {
+    let mut nearest = f64::INFINITY;
+    let mut best = 0;
+    for (index, tuple) in plan.tuples.iter().enumerate() {
+        let distance = tuple.transform_point2(point).distance_squared(point);
+        if distance < nearest {
+            nearest = distance;
+            best = index;
+        }
+    }
+    best / plan.tuples_per_map()
+}
+
+/// Follows the orbit of `point`, in ball coordinates, until the budget is spent.
+pub fn follow(plan: &GreedyPlan, mut point: DVec2) -> EscapeSample {
+    let mut left = plan.budget;
+    let mut steps = 0.0;
+    let mut color = ColorStep::UNCHANGED;
+    let mut domain = None;
+    let mut time = (point.length() > 1.0).then_some(0.0);
+    while domain.is_none() || (left >= 0.0 && point.length_squared() <= plan.point_of_no_return.powi(2)) {
+        let map = choose_map(plan, point);
+        let inverse = &plan.inverses[map];
+        let next = inverse.map.transform_point2(point);
+        left -= match plan.has_constant_costs {
+            true => inverse.gain,
+            // Equation 7. The local factor is never above the global one, which also serves at the fixed point.
+            false => (next.distance(inverse.fixed_point) / point.distance(inverse.fixed_point).max(1e-300))
+                .ln()
+                .max(inverse.gain),
+        };
+        if time.is_none() && next.length_squared() > 1.0 {
+            time = Some(steps + crossing(point.length(), next.length()));
+        }
+        domain.get_or_insert(map as u32);
+        point = next;
+        steps += 1.0;
+        color = color.after(inverse.color);
+    }
+    EscapeSample {
+        coverage: f32::from(point.length_squared() <= 1.0),
+        color: color.apply(0.5) as f32,
+        time: time.unwrap_or(steps) as f32,
+        domain: domain.unwrap_or(0),
+    }
+}

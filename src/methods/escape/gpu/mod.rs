@@ -1,0 +1,4 @@
+//! Runs the two escape-time shaders.
+
+pub mod complete;
+pub mod greedy;

@@ -1,0 +1,56 @@
+//! Fills a job's films by escape time.
+
+use super::gpu::greedy::GreedyOrbit;
+use super::layer::EscapeLayer;
+use crate::device::backend::Backend;
+use crate::error::{Error, Result};
+use crate::film::Film;
+use crate::film::escape::EscapeSample;
+use crate::methods::integrator::Integrator;
+use crate::methods::job::{EMPTY_VIEW, Job};
+use crate::model::{PixelRect, Style};
+use crate::monitor::Monitor;
+
+/// How much more a pixel within the attractor's box costs than one outside.
+const SEARCH_COST: f64 = 20.0;
+
+pub struct EscapeIntegrator<'a> {
+    job: &'a Job,
+    layers: Vec<EscapeLayer>,
+}
+
+impl<'a> EscapeIntegrator<'a> {
+    pub fn new(job: &'a Job, backend: Backend, monitor: &dyn Monitor) -> Result<Self> {
+        if job.style == Style::Domains && job.attractors.len() > 1 {
+            return Err(Error::usage(
+                "‹style = domains› shows one code's maps, and this scene has several codes",
+            ));
+        }
+        let layer = |index: usize| {
+            EscapeLayer::new(job, index, &backend).map_err(|error| error.within(job.scene.place_of(index)))
+        };
+        let layers = (0..job.attractors.len()).map(layer).collect::<Result<_>>()?;
+        if job.is_view_empty() {
+            monitor.warn(EMPTY_VIEW);
+        }
+        Ok(Self { job, layers })
+    }
+}
+
+impl Integrator for EscapeIntegrator<'_> {
+    fn film(&mut self, layer: usize, tile: PixelRect, monitor: &dyn Monitor) -> Result<Option<Film>> {
+        Ok(self.layers[layer].film(self.job.filter().subsamples_of(tile), monitor)?.map(Film::Escape))
+    }
+
+    fn cost(&self, tile: PixelRect) -> f64 {
+        tile.area() as f64 + SEARCH_COST * self.job.covered_area(tile)
+    }
+
+    fn bytes_per_subsample(&self) -> usize {
+        3 * size_of::<EscapeSample>() + 2 * size_of::<GreedyOrbit>()
+    }
+
+    fn bound_bytes_per_subsample(&self) -> Option<usize> {
+        Some(size_of::<GreedyOrbit>())
+    }
+}

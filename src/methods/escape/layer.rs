@@ -1,0 +1,213 @@
+//! One layer of escape time: its plans, and their films on any device.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use glam::DVec2;
+use rayon::prelude::*;
+
+use super::cells::search_cells;
+use super::gpu::complete::GpuSearch;
+use super::gpu::greedy::GpuOrbits;
+use super::plan::complete::CompletePlan;
+use super::plan::copies::{NearestPoint, Tolerances};
+use super::plan::greedy::{GreedyPlan, ball_radius, checked_tau};
+use super::reference::greedy::PaperOrbits;
+use super::{cpu, reference};
+use crate::device::backend::Backend;
+use crate::error::{Result, bail};
+use crate::film::escape::{EscapeFilm, EscapeSample, Legend};
+use crate::geometry::algebra::{fixed_point, norm};
+use crate::methods::job::{Job, Product};
+use crate::model::{Affine, AffineSystem, PixelRect, Point, Search, Style, View};
+use crate::monitor::{Monitor, Progress, Subtask};
+
+pub struct EscapeLayer {
+    backend: Backend,
+    /// If it is here, it decides what is lit.
+    complete: Option<CompletePlan>,
+    /// Beside a complete search, it supplies only the domains.
+    greedy: Option<(GreedyPlan, PaperOrbits)>,
+    view: View,
+    /// R, in subsamples.
+    radius: f64,
+    legend: Legend,
+    /// The plans' tables on the GPU, once they have run there.
+    search_on_gpu: Option<GpuSearch>,
+    orbits_on_gpu: Option<GpuOrbits>,
+}
+
+impl EscapeLayer {
+    pub fn new(job: &Job, index: usize, backend: &Backend) -> Result<Self> {
+        let system = job.planar_system(index, "escape time")?;
+        let attractor = &job.attractors[index];
+        let bounds = attractor.extent.bounds;
+        let settings = job.settings();
+        let view = job.film_view();
+        if !attractor.extent.certified {
+            bail!(
+                "escape time needs a bounded attractor, and this code contracts only on average; use ‹method = chaos›"
+            );
+        }
+        checked_tau(settings, attractor.unit.maps().len())?;
+
+        let plan_greedy = || {
+            let plan = GreedyPlan::new(&system, bounds, &view, settings)?;
+            match backend {
+                Backend::Gpu(_) => {
+                    plan.check_precision(f32::MANTISSA_DIGITS, "use ‹search = complete› or ‹device = cpu›")?
+                }
+                _ => plan.check_precision(f64::MANTISSA_DIGITS, "use ‹search = complete›")?,
+            }
+            Ok((plan, PaperOrbits::new(&system, bounds, &view, settings)?))
+        };
+        let is_greedy = settings.search == Some(Search::Greedy);
+        let shows_domains = job.style == Style::Domains && job.product == Product::Picture;
+        let greedy = if is_greedy {
+            Some(plan_greedy()?)
+        } else {
+            shows_domains.then(plan_greedy).and_then(Result::ok)
+        };
+
+        // Without inverses, a pixel's domain is the map whose copy lies nearest (the paper's equation 2).
+        let needs_nearest_copy = shows_domains && greedy.is_none();
+        let subsample = view.pixel.element_product().sqrt();
+        let delta = settings.delta.map_or(1.0, |delta| (delta / subsample).max(1.0));
+        let wants_distance = job.product == Product::Values || job.style == Style::Time || needs_nearest_copy;
+        let tolerances = Tolerances::new(delta, job.is_toned(), wants_distance);
+        let plan_complete =
+            || CompletePlan::new(attractor, &view, job.filter().halo(), tolerances, needs_nearest_copy);
+        let radius = ball_radius(settings, &view, bounds) / subsample;
+        Ok(Self {
+            backend: backend.clone(),
+            complete: (!is_greedy).then(plan_complete).transpose()?,
+            greedy,
+            view,
+            radius,
+            legend: legend(&system, &view, radius),
+            search_on_gpu: None,
+            orbits_on_gpu: None,
+        })
+    }
+
+    /// The film of the subsamples in `area`, or `None` if nothing is near it.
+    pub fn film(&mut self, area: PixelRect, monitor: &dyn Monitor) -> Result<Option<EscapeFilm>> {
+        let searched = self.search(area, monitor)?;
+        let followed = self.follow_orbits(area, if self.complete.is_some() { &() } else { monitor })?;
+        let samples = match (searched, followed) {
+            (searched, Some(orbits)) if self.complete.is_some() => {
+                let mut samples = searched.unwrap_or_else(|| vec![EscapeSample::default(); area.area()]);
+                samples.iter_mut().zip(orbits).for_each(|(sample, orbit)| sample.domain = orbit.domain);
+                Some(samples)
+            }
+            (searched, followed) => searched.or(followed),
+        };
+        Ok(samples.map(|samples| EscapeFilm { area, samples, legend: self.legend.clone() }))
+    }
+
+    fn follow_orbits(&mut self, area: PixelRect, monitor: &dyn Monitor) -> Result<Option<Vec<EscapeSample>>> {
+        let Some((plan, paper)) = &self.greedy else {
+            return Ok(None);
+        };
+        let world_from_pixel = self.view.world_from_pixel();
+        let samples = match &self.backend {
+            Backend::Reference => {
+                sample_each(area, |pixel| paper.follow(world_from_pixel.transform_point2(pixel)), monitor)
+            }
+            Backend::Cpu(_) => sample_each(
+                area,
+                |pixel| cpu::greedy::follow(plan, plan.ball_from_pixel.transform_point2(pixel)),
+                monitor,
+            ),
+            Backend::Gpu(gpu) => {
+                let on_gpu = self.orbits_on_gpu.take().map_or_else(|| GpuOrbits::new(gpu, plan), Ok)?;
+                self.orbits_on_gpu.insert(on_gpu).run(plan, area, monitor)
+            }
+        };
+        samples.map(Some)
+    }
+
+    fn search(&mut self, area: PixelRect, monitor: &dyn Monitor) -> Result<Option<Vec<EscapeSample>>> {
+        let Some(plan) = &self.complete else {
+            return Ok(None);
+        };
+        let has_given_up = AtomicBool::new(false);
+        let sample = |nearest: NearestPoint| {
+            if nearest.distance >= plan.tolerances.lit && !nearest.is_certain {
+                has_given_up.store(true, Ordering::Relaxed);
+            }
+            sample_from(nearest, &plan.tolerances, self.radius, self.legend.gain)
+        };
+        let samples = if matches!(self.backend, Backend::Reference) {
+            sample_each(area, |pixel| sample(reference::complete::search(plan, pixel)), monitor)?
+        } else {
+            let cells = plan.cells(area);
+            if cells.is_empty() {
+                return Ok(None);
+            }
+            let mut answers = Vec::new();
+            let mut on_host = Subtask::part(monitor, 0, 1);
+            if let Some(gpu) = self.backend.gpu() {
+                let on_gpu = self.search_on_gpu.take().map_or_else(|| GpuSearch::new(gpu, plan), Ok)?;
+                answers = self.search_on_gpu.insert(on_gpu).run(plan, &cells, monitor)?;
+                on_host = Subtask { whole: monitor, start: 1.0, length: 0.0 };
+            }
+            search_cells(plan, &cells, &answers, area, sample, &Progress::new(&on_host, cells.len() as f64))?
+        };
+        if has_given_up.into_inner() {
+            monitor.warn(
+                "the copies overlap so heavily that the search gave up on some pixels and left them dark; \
+                 ‹method = feedback› or chaos can fill them",
+            );
+        }
+        Ok(Some(samples))
+    }
+}
+
+/// `radius` is R in subsamples. The best orbit from distance d leaves the ball after about
+/// log(R/d) / `gain` steps.
+fn sample_from(nearest: NearestPoint, tolerances: &Tolerances, radius: f64, gain: f64) -> EscapeSample {
+    let time =
+        if tolerances.wants_distance { ((radius / nearest.distance).ln() / gain).max(0.0) } else { 0.0 };
+    EscapeSample {
+        coverage: tolerances.coverage(nearest.distance) as f32,
+        color: nearest.color as f32,
+        time: time as f32,
+        domain: nearest.color.round() as u32,
+    }
+}
+
+/// Calls `sample` with the centre of each pixel of `area`.
+fn sample_each(
+    area: PixelRect,
+    sample: impl Fn(DVec2) -> EscapeSample + Sync,
+    monitor: &dyn Monitor,
+) -> Result<Vec<EscapeSample>> {
+    let mut samples = vec![EscapeSample::default(); area.area()];
+    let progress = Progress::new(monitor, area.height.into());
+    samples.par_chunks_mut(area.width as usize).enumerate().try_for_each(|(row, line)| {
+        for (column, place) in line.iter_mut().enumerate() {
+            *place = sample(area.origin().as_dvec2() + DVec2::new(column as f64, row as f64) + 0.5);
+        }
+        progress.advance(1)
+    })?;
+    Ok(samples)
+}
+
+/// `radius` is R in subsamples.
+fn legend(system: &AffineSystem, view: &View, radius: f64) -> Legend {
+    let maps: Vec<&Affine> = system.chain().live_maps().map(|map| &system.maps()[map].affine).collect();
+    let gain = maps.iter().map(|map| -norm(map).clamp(0.01, 0.99).ln()).sum::<f64>() / maps.len() as f64;
+    let in_view = |point: Point| {
+        let world = DVec2::from_slice(&system.world_from_state().apply(&point));
+        view.pixel_from_world().transform_point2(world)
+    };
+    let size = view.rect().window().size();
+    Legend {
+        latest_time: radius.ln() / gain,
+        time_span: (size.length() / 2.0).max(2.0).ln() / gain,
+        gain,
+        domains: maps.len(),
+        fixed_points: maps.iter().filter_map(|map| fixed_point(map)).map(in_view).collect(),
+        dot_radius: (size.min_element() / 120.0).max(2.5),
+    }
+}

@@ -1,0 +1,9 @@
+//! Escape time: each pixel is tested on its own, by the published greedy orbit or by a complete search.
+
+mod cells;
+mod cpu;
+pub mod gpu;
+pub mod integrator;
+mod layer;
+pub mod plan;
+mod reference;

@@ -1,0 +1,241 @@
+//! Feedback as on the optical bench: full-size passes from a start, one after another.
+
+use glam::{DAffine2, DVec2, Vec3};
+use rayon::prelude::*;
+
+use super::plan::pass::{ImageCopy, Optics};
+use super::runner::{FeedbackImage, PassRunner};
+use super::start::Start;
+use crate::error::{Result, bail};
+use crate::film::texel::{Texel, TexelKind};
+use crate::geometry::algebra::{inverse, is_singular, norm};
+use crate::geometry::polygon::convex_hull;
+use crate::methods::job::Job;
+use crate::model::{Affine, AffineSystem, ColorStep, PixelRect, Window, linear_from_srgb};
+use crate::monitor::{Monitor, Subtask};
+
+/// Where a code gives no pass count, or a threshold keeps changing the image.
+const MOST_AUTOMATIC_PASSES: u32 = 1000;
+
+pub struct Evolution {
+    /// The working image. It reaches past the view wherever light that comes back can lie.
+    pub area: PixelRect,
+    /// After this many passes any start has shrunk to a pixel.
+    pub passes_needed: u32,
+    copies: Vec<ImageCopy>,
+    threshold: Option<f64>,
+    aperture_from_pixel: Option<DAffine2>,
+    image: Option<FeedbackImage>,
+    /// The passes that `image` has been through.
+    passes: u32,
+    is_steady: bool,
+}
+
+impl Evolution {
+    /// `memory` is what its two images may take.
+    pub fn new(job: &Job, index: usize, system: &AffineSystem, memory: u64) -> Result<Self> {
+        let attractor = job.attractors.get(index);
+        let settings = job.settings();
+        let view = job.film_view();
+        let pixel_from_world =
+            attractor.map_or(view.pixel_from_world(), |attractor| attractor.pixel_from_world(&view));
+        let copies = copies_in(system, pixel_from_world)?;
+        let in_pixels = |window: Window| window.mapped(pixel_from_world);
+        let attractor = attractor.filter(|attractor| attractor.extent.certified);
+        let captured = settings.aperture.map(|radius| in_pixels(Window::around([DVec2::ZERO]).grown(radius)));
+        let Some(lasting) = attractor.map(|attractor| in_pixels(attractor.extent.bounds)).or(captured) else {
+            bail!(
+                "feedback needs a bounded attractor, and this code contracts only on average; bound it with ‹aperture = R›, or use ‹method = chaos›"
+            );
+        };
+
+        let view_box = view.rect().window();
+        let image_around = |window: Window| {
+            let window =
+                captured.map_or(window, |captured| window.intersection(captured)).grown(2.0).union(view_box);
+            Window { min: window.min.floor(), max: window.max.ceil() }
+        };
+        let bytes = |window: &Window| 2.0 * size_of::<Texel>() as f64 * window.size().element_product();
+        let least = image_around(lasting);
+        let roomy = image_around(lasting.union(box_of_first_copies(view_box, &copies)));
+        let image = if bytes(&roomy) <= 2.5 * bytes(&least) && roomy.size().max_element() < 8192.0 {
+            roomy
+        } else {
+            least
+        };
+        if bytes(&image) > memory as f64 || image.size().max_element() > 1e7 {
+            bail!(
+                "passes at this scale need images of the whole attractor, {:.0}x{:.0} pixels and {:.1} GiB; pass a larger \
+                 ‹memory›, show more of it, leave out ‹passes› and ‹frames›, or use ‹method = escape› or chaos",
+                image.size().x,
+                image.size().y,
+                bytes(&image) / f64::from(1 << 30)
+            );
+        }
+        let [left, top] = image.min.as_ivec2().into();
+        let [width, height] = image.size().as_uvec2().into();
+        let passes_needed =
+            attractor.and_then(|attractor| attractor.extent.passes_for(least.size().max_element() as u32));
+        Ok(Self {
+            area: PixelRect { left, top, width, height },
+            passes_needed: passes_needed.unwrap_or(MOST_AUTOMATIC_PASSES).min(MOST_AUTOMATIC_PASSES),
+            copies,
+            threshold: settings.threshold,
+            aperture_from_pixel: settings
+                .aperture
+                .map(|radius| DAffine2::from_scale(DVec2::splat(1.0 / radius)) * pixel_from_world.inverse()),
+            image: None,
+            passes: 0,
+            is_steady: false,
+        })
+    }
+
+    /// The passes for an image that optics act on: half as many again, for them to do their work.
+    pub fn passes_with_optics(&self) -> u32 {
+        (3 * self.passes_needed).div_ceil(2).min(MOST_AUTOMATIC_PASSES)
+    }
+
+    pub fn image(&self) -> Option<&FeedbackImage> {
+        self.image.as_ref()
+    }
+
+    /// Goes on to image number `passes`, and returns the pass after which nothing changed, or that number.
+    pub fn advance_to(
+        &mut self,
+        passes: u32,
+        job: &Job,
+        start: &Start,
+        runner: &mut PassRunner,
+        monitor: &dyn Monitor,
+    ) -> Result<u32> {
+        let mut image = match self.image.take().filter(|_| self.passes <= passes) {
+            Some(image) => image,
+            None => {
+                self.passes = 0;
+                self.is_steady = false;
+                first_image(job, start, self.area, runner)?
+            }
+        };
+        while self.passes < passes && !self.is_steady {
+            let monitor = Subtask::part(monitor, self.passes as usize, passes as usize);
+            let mut next = runner.run_pass(&[&image], &self.copies, self.area, &monitor)?;
+            let report = runner.settle(&mut next, &image, |strip| {
+                Optics::new(self.threshold, self.aperture_from_pixel, strip)
+            })?;
+            image = next;
+            self.passes += 1;
+            self.is_steady = !(report.has_changed && report.is_lit);
+            monitor.progress(1.0);
+            match self.threshold {
+                _ if report.is_lit => {}
+                Some(threshold) => monitor.warn(&format!("the threshold {threshold} extinguished the pattern at pass {}; lower it", self.passes)),
+                None => monitor.warn(&format!("the pattern was extinguished at pass {}: no light stays within the aperture or the image", self.passes)),
+            }
+        }
+        self.image = Some(image);
+        Ok(self.passes)
+    }
+}
+
+/// One pass's copies, in the pixels of the picture plane.
+fn copies_in(system: &AffineSystem, pixel_from_world: DAffine2) -> Result<Vec<ImageCopy>> {
+    let pixel_from_state = Affine::from_glam(pixel_from_world).after(&system.world_from_state());
+    let is_hidden = |map: usize| system.maps()[map].visibility < 1.0;
+    let usable = !is_singular(&system.world_from_state()) && !system.chain().live_maps().any(is_hidden);
+    let Some(state_from_pixel) = inverse(&pixel_from_state).filter(|_| usable) else {
+        bail!(
+            "single passes cannot show hidden maps or a singular final transform; leave out ‹passes›, ‹frames›, ‹threshold› and ‹aperture›"
+        );
+    };
+    let colors: Vec<ColorStep> = system.color_steps();
+    let copy = |index: usize| {
+        let map = &system.maps()[index];
+        ImageCopy {
+            source: 0,
+            target_from_source: pixel_from_state.after(&map.affine).after(&state_from_pixel).to_glam(),
+            mass: map.weight,
+            color: colors[index],
+        }
+    };
+    let copies: Vec<ImageCopy> = system.chain().live_maps().map(copy).collect();
+    if copies.iter().any(|copy| norm(&Affine::from_glam(copy.target_from_source)) > 1e4) {
+        bail!("a map magnifies the image more than 10,000 times in this window; use ‹method = chaos›");
+    }
+    Ok(copies)
+}
+
+/// Where the first copies of a fully lit image lie.
+fn box_of_first_copies(view_box: Window, copies: &[ImageCopy]) -> Window {
+    let mut hull = view_box.corners().to_vec();
+    let mut all = view_box;
+    for _ in 0..if copies.len() <= 64 { 8 } else { 1 } {
+        let images = copies
+            .iter()
+            .flat_map(|copy| hull.iter().map(|&vertex| copy.target_from_source.transform_point2(vertex)));
+        hull = convex_hull(images.collect());
+        all = all.union(Window::around(hull.iter().copied()));
+    }
+    all
+}
+
+/// A measure starts with the start's own light, summing to 1; a set, with its brighter half.
+fn first_image(job: &Job, start: &Start, area: PixelRect, runner: &PassRunner) -> Result<FeedbackImage> {
+    let format = runner.format;
+    let view_box = job.film_view().rect();
+    let size = view_box.window().size();
+    let light =
+        |column: i32, row: i32| start.light((DVec2::new(column.into(), row.into()) + 0.5) / size, 1.0 / size);
+    let (total, peak) = start_light(job, start);
+    let bright = peak * linear_from_srgb(0.5);
+    runner.image_from(area, |strip, texels| {
+        texels.par_chunks_mut(strip.width as usize).enumerate().for_each(|(row, line)| {
+            for (column, texel) in (strip.left..).zip(line) {
+                let light = light(column, strip.top + row as i32);
+                let amount = light.max_element();
+                let payload =
+                    if format.has_rgb { light / amount } else { Vec3::X * (column as f32 / size.x as f32) };
+                match format.kind {
+                    TexelKind::Measure if amount > 0.0 => {
+                        *texel = format.texel((f64::from(amount) / total) as f32, payload)
+                    }
+                    TexelKind::Set | TexelKind::Optical if amount > bright => {
+                        *texel = format.texel(1.0, payload)
+                    }
+                    _ => {}
+                }
+            }
+        });
+    })
+}
+
+/// The sum and the peak of the start's light over the image.
+pub fn start_light(job: &Job, start: &Start) -> (f64, f32) {
+    let view_box = job.film_view().rect();
+    let size = view_box.window().size();
+    let row = |row: u32| {
+        let amounts = (0..view_box.width).map(|column| {
+            start.light((DVec2::new(column.into(), row.into()) + 0.5) / size, 1.0 / size).max_element()
+        });
+        amounts.fold((0.0, 0f32), |(sum, peak), amount| (sum + f64::from(amount), peak.max(amount)))
+    };
+    let rows: Vec<(f64, f32)> = (0..view_box.height).into_par_iter().map(row).collect();
+    rows.iter().fold((0.0, 0.0), |(sum, peak), row| (sum + row.0, peak.max(row.1)))
+}
+
+/// Sasaki's capture condition ξ > ξ s + |k|, as a warning for each map that fails it.
+pub fn capture_warnings(system: &AffineSystem, aperture: f64) -> Vec<String> {
+    let warning = |index: usize| {
+        let map = &system.maps()[index].affine;
+        let scale = norm(map);
+        let offset = map.to_glam().translation.length();
+        let allowed = aperture * (1.0 - scale);
+        (offset >= allowed).then(|| {
+            format!(
+                "map {} fails the capture condition ξ > ξ s + |k|: with ξ = {aperture} and s = {scale:.4}, |k| = {offset:.1} \
+                 is not below {allowed:.1}, so the aperture may clip its copy",
+                index + 1
+            )
+        })
+    };
+    system.chain().live_maps().filter_map(warning).collect()
+}

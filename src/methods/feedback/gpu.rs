@@ -1,0 +1,120 @@
+//! Runs shaders/methods/feedback.wgsl. Images stay on the device between passes.
+
+use wgpu::{Buffer, ComputePipeline};
+
+use super::plan::pass::{Optics, PassReport, STEADY};
+use super::plan::sweep::{BLOCK_SIDE, Block, Stamp, Sweep};
+use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
+use crate::device::pacer::Pacer;
+use crate::device::shader::{ShaderSource, WORKGROUP_SIZE};
+use crate::error::Result;
+use crate::film::texel::{KEEP_RADIUS, OFFSET_STEPS, TexelFormat, TexelKind};
+use crate::model::PixelRect;
+
+/// Source pixels visited by one pixel of each block, in the first submission.
+const FIRST_SUBMISSION: f64 = 2e5;
+const MOST_SUBMITTED_ENTRIES: usize = 1 << 22;
+
+pub fn source(format: TexelFormat) -> ShaderSource {
+    ShaderSource::new()
+        .constant("IS_SET", format.kind == TexelKind::Set)
+        .constant("IS_OPTICAL", format.kind == TexelKind::Optical)
+        .constant("HAS_RGB", format.has_rgb)
+        .constant("BLOCK_SIDE", BLOCK_SIDE)
+        .constant("KEEP_RADIUS", KEEP_RADIUS)
+        .constant("OFFSET_STEPS", OFFSET_STEPS)
+        .constant("STEADY", STEADY)
+        .shared::<Stamp>()
+        .shared::<Optics>()
+        .text(include_str!("../../../shaders/methods/feedback.wgsl"))
+}
+
+pub struct GpuPasses {
+    pub gpu: Gpu,
+    source: ShaderSource,
+    gather: ComputePipeline,
+    settle: Option<ComputePipeline>,
+    pacer: Pacer,
+    report: Buffer,
+    /// What the report's count should be.
+    asked: u64,
+}
+
+impl GpuPasses {
+    pub fn new(gpu: &Gpu, format: TexelFormat) -> Result<Self> {
+        let source = source(format);
+        let pacer = Pacer::new(FIRST_SUBMISSION);
+        let gather = gpu.pipeline(&source, "gather")?;
+        Ok(Self { gpu: gpu.clone(), source, gather, settle: None, pacer, report: gpu.buffer(12)?, asked: 0 })
+    }
+
+    /// Adds the sweeps' stamps of `source` to `target`, a strip that covers `area`.
+    pub fn gather(
+        &mut self,
+        stamps: &[Stamp],
+        sweeps: &[Sweep],
+        source: &Buffer,
+        target: &Buffer,
+        area: PixelRect,
+    ) -> Result<()> {
+        let gpu = &self.gpu;
+        let stamps = self.gpu.upload(stamps)?;
+        for sweep in sweeps {
+            let mut first = 0;
+            while first < sweep.blocks.len() {
+                let start = sweep.blocks[first].first;
+                let mut end = first;
+                let mut work = 0.0;
+                let has_room = |end: usize| {
+                    end - first < MAX_WORKGROUPS
+                        && ((sweep.blocks[end].first - start) as usize) < MOST_SUBMITTED_ENTRIES
+                };
+                while end < sweep.blocks.len() && work < self.pacer.budget() && has_room(end) {
+                    work += f64::from(sweep.taps[end]);
+                    end += 1;
+                }
+                let blocks = &sweep.blocks[first..end];
+                let shift = (4 * (end - first) as u32).wrapping_sub(start);
+                let moved = |block: &Block| Block {
+                    first: block.first.wrapping_add(shift),
+                    end: block.end.wrapping_add(shift),
+                    ..*block
+                };
+                let moved: Vec<Block> = blocks.iter().map(moved).collect();
+                let list = &sweep.list[start as usize..sweep.blocks[end - 1].end as usize];
+                let words =
+                    gpu.upload(&[&[area.width, area.height], bytemuck::cast_slice(&moved), list].concat())?;
+                let buffers = [(0, source), (1, target), (2, &self.report), (3, &stamps), (4, &words)];
+                self.pacer.submit(gpu, work, || gpu.dispatch(&self.gather, &buffers, blocks.len()))?;
+                self.asked += blocks.len() as u64 * u64::from(BLOCK_SIDE);
+                first = end;
+            }
+        }
+        self.pacer.finish(gpu)
+    }
+
+    pub fn settle(&mut self, optics: &Optics, earlier: &Buffer, strip: &Buffer) -> Result<PassReport> {
+        let gpu = &self.gpu;
+        let pipeline = match &mut self.settle {
+            Some(pipeline) => pipeline,
+            empty => empty.insert(gpu.pipeline(&self.source, "settle")?),
+        };
+        gpu.write(&self.report, 4, &[0u32; 2]);
+        for first in (0..optics.end).step_by(MAX_WORKGROUPS * WORKGROUP_SIZE as usize) {
+            let workgroups = ((optics.end - first).div_ceil(WORKGROUP_SIZE) as usize).min(MAX_WORKGROUPS);
+            let part = gpu.upload(&[Optics { first, ..*optics }])?;
+            gpu.dispatch(pipeline, &[(0, earlier), (1, strip), (2, &self.report), (5, &part)], workgroups)?;
+            self.asked += workgroups as u64;
+        }
+        self.confirm()?;
+        self.gpu.read(&self.report, 0, 3, |words: &[u32]| PassReport {
+            is_lit: words[1] != 0,
+            has_changed: words[2] != 0,
+        })
+    }
+
+    /// Fails unless all the work so far was finished.
+    pub fn confirm(&self) -> Result<()> {
+        self.gpu.confirm(&self.report, self.asked)
+    }
+}

@@ -1,0 +1,250 @@
+//! Fills a job's films by image feedback.
+
+use super::evolution::{Evolution, capture_warnings, start_light};
+use super::limit::LimitImages;
+use super::runner::PassRunner;
+use super::start::Start;
+use crate::device::backend::Backend;
+use crate::error::{Error, Result, bail};
+use crate::film::Film;
+use crate::film::exposure::Exposure;
+use crate::film::feedback::FeedbackFilm;
+use crate::film::texel::{Texel, TexelFormat, TexelKind};
+use crate::methods::integrator::Integrator;
+use crate::methods::job::{EMPTY_VIEW, Job};
+use crate::model::{PixelRect, Style, View};
+use crate::monitor::Monitor;
+
+/// Room for two images of 23,000² pixels.
+const DEFAULT_MEMORY: u64 = 8 << 30;
+const PREVIEW_SIDE: f64 = 192.0;
+/// Rows of an image that its exposure is read from.
+const EXPOSURE_ROWS: u32 = 256;
+const MOST_AUTOMATIC_STAGES: u32 = 100;
+/// How much more a pixel within the attractor's box costs than one outside.
+const COPY_COST: f64 = 5.0;
+
+/// A layer has one or both ways to its image.
+struct FeedbackLayer<'a> {
+    /// The limit, reached from coarse to fine.
+    limit: Option<LimitImages<'a>>,
+    /// Single passes at full size.
+    evolution: Option<Evolution>,
+    /// For the stage on show, once it is known.
+    exposure: Option<Exposure>,
+}
+
+pub struct FeedbackIntegrator<'a> {
+    job: &'a Job,
+    backend: Backend,
+    start: Start,
+    layers: Vec<FeedbackLayer<'a>>,
+    /// The first is for texels with a place in the palette, and the second for those with the start's own colours.
+    runners: [Option<PassRunner>; 2],
+    kind: TexelKind,
+    /// Stage N is the image after N passes, except that the last stage is the limit if that is wanted.
+    last_stage: u32,
+    stage: u32,
+}
+
+impl<'a> FeedbackIntegrator<'a> {
+    /// `memory` is the user's limit, if there is one. Only with `is_staged` can earlier stages be shown.
+    pub fn new(
+        job: &'a Job,
+        backend: Backend,
+        memory: Option<u64>,
+        is_staged: bool,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let settings = job.settings();
+        let view = job.film_view();
+        let memory = memory.unwrap_or(DEFAULT_MEMORY);
+        check_memory(&view, memory)?;
+        let has_optics = settings.threshold.or(settings.aperture).is_some();
+        let has_limit = settings.passes.is_none() && !has_optics;
+        let layer = |index: usize| {
+            let system = job.planar_system(index, "feedback")?;
+            let warnings = settings.aperture.map(|radius| capture_warnings(&system, radius));
+            warnings.iter().flatten().for_each(|warning| monitor.warn(warning));
+            let is_bounded = job.attractors.get(index).is_some_and(|attractor| attractor.extent.certified);
+            let needs_passes = is_staged || !has_limit || !is_bounded;
+            let share = memory / job.scene.layers.len() as u64;
+            let evolution = needs_passes.then(|| Evolution::new(job, index, &system, share)).transpose()?;
+            let limit = has_limit
+                .then(|| LimitImages::new(&job.attractors[index], &view, job.filter().halo()))
+                .transpose()?;
+            Ok(FeedbackLayer { limit, evolution, exposure: None })
+        };
+        let placed =
+            |index: usize| layer(index).map_err(|error: Error| error.within(job.scene.place_of(index)));
+        let layers: Vec<FeedbackLayer> = (0..job.scene.layers.len()).map(placed).collect::<Result<_>>()?;
+        if !job.attractors.is_empty() && job.is_view_empty() {
+            monitor.warn(EMPTY_VIEW);
+        }
+        let automatic_passes = layers.iter().filter_map(|layer| layer.evolution.as_ref()).map(|evolution| {
+            if has_optics {
+                evolution.passes_with_optics()
+            } else {
+                evolution.passes_needed.min(MOST_AUTOMATIC_STAGES)
+            }
+        });
+        let last_stage = settings.passes.or(automatic_passes.max()).unwrap_or(0);
+        let kind = match (settings.threshold, job.style) {
+            (Some(_), _) => TexelKind::Optical,
+            (None, Style::Mask) => TexelKind::Set,
+            (None, _) => TexelKind::Measure,
+        };
+        let start = Start::load(settings.start.as_deref(), view.size)?;
+        let mut integrator =
+            Self { job, backend, start, layers, runners: [None, None], kind, last_stage, stage: last_stage };
+        if is_staged && has_optics && settings.passes.is_none() {
+            integrator.end_stages_when_steady(monitor)?;
+        }
+        Ok(integrator)
+    }
+
+    /// Only running the passes tells when the image stops changing.
+    fn end_stages_when_steady(&mut self, monitor: &dyn Monitor) -> Result<()> {
+        let mut last_change = 0;
+        for index in 0..self.layers.len() {
+            last_change = last_change.max(self.evolve(index, monitor)?);
+        }
+        self.last_stage = last_change;
+        self.stage = last_change;
+        Ok(())
+    }
+
+    fn shows_limit(&self) -> bool {
+        self.stage == self.last_stage && self.layers[0].limit.is_some()
+    }
+
+    fn format(&self) -> TexelFormat {
+        TexelFormat {
+            kind: self.kind,
+            has_rgb: matches!(self.start, Start::Picture(_)) && !self.shows_limit(),
+        }
+    }
+
+    /// Borrows at once the runner for the stage on show, layer `index` and the start.
+    fn parts(&mut self, index: usize) -> Result<(&mut PassRunner, &mut FeedbackLayer<'a>, &Start)> {
+        let format = self.format();
+        let runner = match &mut self.runners[usize::from(format.has_rgb)] {
+            Some(runner) => runner,
+            empty => empty.insert(PassRunner::new(&self.backend, format)?),
+        };
+        Ok((runner, &mut self.layers[index], &self.start))
+    }
+
+    /// Runs layer `index`'s passes up to the stage on show, and returns the last that changed anything.
+    fn evolve(&mut self, index: usize, monitor: &dyn Monitor) -> Result<u32> {
+        let job = self.job;
+        let stage = self.stage;
+        let (runner, layer, start) = self.parts(index)?;
+        layer
+            .evolution
+            .as_mut()
+            .map_or(Ok(0), |evolution| evolution.advance_to(stage, job, start, runner, monitor))
+    }
+
+    /// Layer `index`'s texels in `area`, or none at all if it is dark.
+    fn texels(&mut self, index: usize, area: PixelRect, monitor: &dyn Monitor) -> Result<Vec<Texel>> {
+        let shows_limit = self.shows_limit();
+        if !shows_limit {
+            self.evolve(index, monitor)?;
+        }
+        let (runner, layer, _) = self.parts(index)?;
+        match (&mut layer.limit, layer.evolution.as_ref().and_then(Evolution::image)) {
+            (Some(limit), _) if shows_limit => limit.texels(area, runner, monitor),
+            (_, Some(image)) => runner.read(image, area),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// The intensity that an amount of 1 in layer `index`'s texels stands for.
+    fn mass_unit(&self, index: usize) -> f64 {
+        let limit = self.layers[index]
+            .limit
+            .as_ref()
+            .filter(|_| self.shows_limit() && self.kind == TexelKind::Measure);
+        limit.map_or(1.0, |limit| limit.pyramid.mass_unit)
+    }
+
+    /// It is taken from the whole view, so that all tiles agree.
+    fn exposure(&mut self, index: usize) -> Result<Exposure> {
+        if let Some(exposure) = self.layers[index].exposure {
+            return Ok(exposure);
+        }
+        let view = self.job.film_view();
+        let format = self.format();
+        let amounts = |texels: Vec<Texel>| texels.into_iter().map(move |texel| format.amount(texel));
+        let exposure = if self.shows_limit() {
+            let (preview, magnification) = view.preview(PREVIEW_SIDE);
+            let mut small = LimitImages::new(&self.job.attractors[index], &preview, 0)?;
+            let texels = small.texels(preview.rect(), &mut PassRunner::new(&Backend::cpu(), format)?, &())?;
+            let exposure =
+                Exposure::of_preview(amounts(texels).collect(), preview.size[0] as usize, magnification);
+            exposure.scaled(small.pyramid.mass_unit / self.mass_unit(index))
+        } else if format.has_rgb && self.stage == 0 {
+            // The start picture is shown as it is.
+            let white = (1.0 / start_light(self.job, &self.start).0) as f32;
+            Exposure { knee: white, white }
+        } else {
+            let mut sample = Vec::new();
+            for top in (0..view.size[1]).step_by(view.size[1].div_ceil(EXPOSURE_ROWS) as usize) {
+                let row = PixelRect { top: top as i32, height: 1, ..view.rect() };
+                sample.extend(amounts(self.texels(index, row, &())?));
+            }
+            Exposure::of(sample)
+        };
+        Ok(*self.layers[index].exposure.insert(exposure))
+    }
+}
+
+impl Integrator for FeedbackIntegrator<'_> {
+    fn film(&mut self, layer: usize, tile: PixelRect, monitor: &dyn Monitor) -> Result<Option<Film>> {
+        let area = self.job.filter().subsamples_of(tile);
+        let texels = self.texels(layer, area, monitor)?;
+        if texels.is_empty() {
+            return Ok(None);
+        }
+        let needs_exposure = self.kind == TexelKind::Measure && self.job.is_toned();
+        let exposure = needs_exposure.then(|| self.exposure(layer)).transpose()?;
+        let film =
+            FeedbackFilm { area, texels, format: self.format(), mass_unit: self.mass_unit(layer), exposure };
+        Ok(Some(Film::Feedback(film)))
+    }
+
+    fn cost(&self, tile: PixelRect) -> f64 {
+        // Full-size passes are all run for the first tile.
+        let runs_passes = !self.shows_limit() && tile.origin() == glam::IVec2::ZERO;
+        let passes = if runs_passes { f64::from(self.stage) } else { 0.0 };
+        tile.area() as f64
+            + COPY_COST * self.job.covered_area(tile)
+            + passes * self.job.view.rect().area() as f64
+    }
+
+    fn bytes_per_subsample(&self) -> usize {
+        3 * size_of::<Texel>() + size_of::<glam::Vec4>()
+    }
+
+    fn stage_count(&self) -> usize {
+        self.last_stage as usize + 1
+    }
+
+    fn show_stage(&mut self, stage: usize) {
+        self.stage = stage as u32;
+        self.layers.iter_mut().for_each(|layer| layer.exposure = None);
+    }
+}
+
+fn check_memory(view: &View, memory: u64) -> Result<()> {
+    let needed = 2 * size_of::<Texel>() as u64 * view.rect().area() as u64;
+    if needed > memory {
+        let [needed, allowed] = [needed, memory].map(|bytes| bytes.div_ceil(1 << 20));
+        bail!(
+            "feedback at this size needs {needed} MiB of memory for its two images, past the limit of {allowed} MiB; \
+             raise ‹memory›, or use ‹method = chaos› or escape, which work in tiles"
+        );
+    }
+    Ok(())
+}

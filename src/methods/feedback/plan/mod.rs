@@ -1,0 +1,5 @@
+//! Which copies a pass draws, and how they are cut into work for a device.
+
+pub mod pass;
+pub mod pyramid;
+pub mod sweep;

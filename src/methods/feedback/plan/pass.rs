@@ -1,0 +1,119 @@
+//! One pass of image feedback: transformed copies of source images, combined and then settled.
+
+use glam::{DAffine2, DMat2, DVec2};
+
+use crate::device::layout::shared_struct;
+use crate::film::texel::{KEEP_RADIUS, TexelKind};
+use crate::geometry::algebra::planar_singular_values;
+use crate::model::{ColorStep, PixelRect, Window};
+
+/// The least width given to a source pixel's image, which keeps its weights exact in f32.
+const LEAST_SPREAD: f64 = 1.0 / 64.0;
+
+/// One copy of one source image.
+#[derive(Clone, Copy, Debug)]
+pub struct ImageCopy {
+    /// Its place in the pass's list of sources.
+    pub source: usize,
+    /// Between pixel coordinates, in which a pixel's centre is at +0.5.
+    pub target_from_source: DAffine2,
+    pub mass: f64,
+    pub color: ColorStep,
+}
+
+/// How a copy's source pixels reach a target pixel. With d the vector from the target pixel's
+/// centre to a source pixel's image, the weight is `gain` times a trapezoid in each coordinate
+/// of `frame` d: the overlap of a unit box with one `spread` wide. Those weights sum to one over
+/// the target pixels, so mass is kept, and every source pixel counts, however small its image.
+pub struct CopyFilter {
+    pub frame: DMat2,
+    pub spread: DVec2,
+    /// Source pixels beyond this, in the same coordinates, do not matter.
+    pub reach: DVec2,
+    pub gain: f64,
+}
+
+impl ImageCopy {
+    pub fn filter(&self, kind: TexelKind) -> CopyFilter {
+        let matrix = self.target_from_source.matrix2;
+        let [most, least] = planar_singular_values(matrix);
+        let widths = DVec2::new(matrix.row(0).length(), matrix.row(1).length());
+        let trapezoid = |frame: DMat2, spread: DVec2, gain: f64| CopyFilter {
+            frame,
+            spread,
+            reach: (spread + 1.0) / 2.0,
+            gain,
+        };
+        match kind {
+            TexelKind::Measure => {
+                trapezoid(DMat2::IDENTITY, widths.max(DVec2::splat(LEAST_SPREAD)), self.mass)
+            }
+            TexelKind::Set => CopyFilter {
+                frame: DMat2::IDENTITY,
+                spread: widths,
+                reach: (widths + 1.0) * f64::from(KEEP_RADIUS),
+                gain: 1.0,
+            },
+            // Bilinear sampling of the source, as a lens would image it.
+            TexelKind::Optical if least >= 0.499 => trapezoid(matrix.inverse(), DVec2::ONE, 1.0),
+            // A stronger reduction averages; the floor keeps a crushed copy from vanishing.
+            TexelKind::Optical => {
+                trapezoid(DMat2::IDENTITY, widths.max(DVec2::splat(0.5)), most.max(0.125) * least.max(0.125))
+            }
+        }
+    }
+
+    /// The target pixels that `part` of the source can reach.
+    pub fn footprint(&self, filter: &CopyFilter, part: PixelRect) -> Window {
+        let centers = part.window().grown(-0.5).corners();
+        let image = Window::around(centers.map(|corner| self.target_from_source.transform_point2(corner)));
+        let margin = filter.frame.inverse().abs() * filter.reach - 0.499;
+        Window { min: image.min - margin, max: image.max + margin }
+    }
+}
+
+shared_struct! {
+    /// What happens to a strip after its copies are summed.
+    Optics {
+        /// Brightness below this goes dark, and the rest becomes 1. Zero for none.
+        threshold: f32,
+        /// From a pixel of the strip to coordinates in which the aperture is the unit disc.
+        /// All zero for none.
+        aperture_from_pixel: [f32; 6],
+        width: u32,
+        /// The pixels of one dispatch.
+        first: u32,
+        end: u32,
+    }
+}
+
+impl Optics {
+    pub fn new(threshold: Option<f64>, aperture_from_pixel: Option<DAffine2>, strip: PixelRect) -> Self {
+        let from_strip = DAffine2::from_translation(strip.origin().as_dvec2() + 0.5);
+        Self {
+            // The allowance lets a sum that should be exactly the threshold reach it.
+            threshold: threshold.map_or(0.0, |threshold| (threshold * (1.0 - 1e-4)) as f32),
+            aperture_from_pixel: aperture_from_pixel
+                .map_or([0.0; 6], |map| (map * from_strip).as_affine2().to_cols_array()),
+            width: strip.width,
+            first: 0,
+            end: strip.area() as u32,
+        }
+    }
+}
+
+/// A relative change below this is rounding.
+pub const STEADY: f32 = 1e-5;
+
+/// What a pass left behind.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PassReport {
+    pub is_lit: bool,
+    pub has_changed: bool,
+}
+
+impl PassReport {
+    pub fn and(self, other: Self) -> Self {
+        Self { is_lit: self.is_lit || other.is_lit, has_changed: self.has_changed || other.has_changed }
+    }
+}

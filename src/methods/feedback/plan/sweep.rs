@@ -1,0 +1,200 @@
+//! Cuts a pass of feedback into work that suits a device: short loops, in f32, a block of pixels at a time.
+
+use std::collections::BTreeMap;
+
+use glam::DVec2;
+
+use super::pass::{CopyFilter, ImageCopy};
+use crate::device::layout::shared_struct;
+use crate::film::texel::TexelKind;
+use crate::geometry::algebra::planar_singular_values;
+use crate::model::PixelRect;
+
+/// A block of destination pixels that share a list of copies: one workgroup.
+pub const BLOCK_SIDE: u32 = 8;
+/// Loop iterations for one pixel in one dispatch; lavapipe ends all loops after 65,535.
+const MAX_TAPS: f64 = 16384.0;
+
+shared_struct! {
+    /// A block of one copy's source, ready for f32. For source pixel s from `source_corner` and
+    /// target pixel t from `anchor`, the filter's coordinates are `matrix` s + `offset` - `frame` t.
+    Stamp {
+        matrix: [f32; 4],
+        offset: [f32; 2],
+        frame: [f32; 4],
+        spread: [f32; 2],
+        reach: [f32; 2],
+        gain: f32,
+        /// Keep and add.
+        color: [f32; 2],
+        /// From the corner of the target's strip.
+        anchor: [i32; 2],
+        /// The index of the block's first texel in its strip.
+        source_corner: u32,
+        source_stride: u32,
+        source_size: [u32; 2],
+    }
+}
+
+shared_struct! {
+    /// A block of target pixels, and its stamps: those that `first..end` of a list index.
+    Block {
+        corner: [u32; 2],
+        first: u32,
+        end: u32,
+    }
+}
+
+/// Work on one strip of a target from one strip of a source. No two blocks share a pixel.
+#[derive(Default)]
+pub struct Sweep {
+    pub blocks: Vec<Block>,
+    pub list: Vec<u32>,
+    /// Source pixels visited by each block, at most.
+    pub taps: Vec<f32>,
+}
+
+/// Cuts the copies of one `strip` of their source into stamps, and sorts those into sweeps
+/// over `target` that each keep a pixel's loops short. A pixel meets its stamps in their order.
+pub fn plan_sweeps(
+    copies: &[&ImageCopy],
+    kind: TexelKind,
+    strip: PixelRect,
+    target: PixelRect,
+) -> (Vec<Stamp>, Vec<Sweep>) {
+    let columns = target.width.div_ceil(BLOCK_SIDE) as usize;
+    // For each block: its present sweep, and the taps that it has in that sweep.
+    let mut loads = vec![(0u32, 0f32); columns * target.height.div_ceil(BLOCK_SIDE) as usize];
+    let mut entries: BTreeMap<u32, Vec<(u32, u32, f32)>> = BTreeMap::new();
+    let mut stamps = Vec::new();
+    for copy in copies {
+        let filter = copy.filter(kind);
+        let (side, taps) = part_size(copy, &filter, strip);
+        for part in parts(strip, side) {
+            let footprint = copy.footprint(&filter, part);
+            let Some(pixels) = target.touched_by(footprint) else {
+                continue;
+            };
+            let first = (pixels.origin() - target.origin()).as_uvec2();
+            let outline = Parallelogram::new(copy, &filter, part);
+            for row in first.y / BLOCK_SIDE..(first.y + pixels.height).div_ceil(BLOCK_SIDE) {
+                for column in first.x / BLOCK_SIDE..(first.x + pixels.width).div_ceil(BLOCK_SIDE) {
+                    if outline.misses(
+                        target.origin().as_dvec2()
+                            + (DVec2::new(column.into(), row.into()) + 0.5) * f64::from(BLOCK_SIDE),
+                    ) {
+                        continue;
+                    }
+                    let block = row as usize * columns + column as usize;
+                    let (sweep, load) = &mut loads[block];
+                    (*sweep, *load) = if *load + taps > MAX_TAPS as f32 {
+                        (*sweep + 1, taps)
+                    } else {
+                        (*sweep, *load + taps)
+                    };
+                    entries.entry(*sweep).or_default().push((block as u32, stamps.len() as u32, taps));
+                }
+            }
+            stamps.push(stamp(copy, &filter, strip, part, footprint.min.floor(), target));
+        }
+    }
+    (stamps, entries.into_values().map(|entries| sweep_of(entries, columns as u32)).collect())
+}
+
+fn sweep_of(mut entries: Vec<(u32, u32, f32)>, columns: u32) -> Sweep {
+    entries.sort_by_key(|entry| entry.0);
+    let mut sweep = Sweep::default();
+    for group in entries.chunk_by(|a, b| a.0 == b.0) {
+        let first = sweep.list.len() as u32;
+        let corner = [group[0].0 % columns, group[0].0 / columns].map(|index| index * BLOCK_SIDE);
+        sweep.list.extend(group.iter().map(|entry| entry.1));
+        sweep.blocks.push(Block { corner, first, end: sweep.list.len() as u32 });
+        sweep.taps.push(group.iter().map(|entry| entry.2).sum());
+    }
+    sweep
+}
+
+/// The side of the source's parts, and the most loop iterations that a pixel spends on one.
+fn part_size(copy: &ImageCopy, filter: &CopyFilter, strip: PixelRect) -> (u32, f32) {
+    let stretches = planar_singular_values(filter.frame * copy.target_from_source.matrix2);
+    let lengths = stretches.map(|stretch| 2.0 * filter.reach.length() / stretch.max(1e-9) + 2.0);
+    // Neighbouring pixels loop in step, so a long footprint may cost its whole bounding square's rows.
+    let taps = |side: u32| {
+        lengths.iter().map(|length| length.min(1.5 * f64::from(side))).product::<f64>()
+            + lengths[1].min(side.into())
+    };
+    // Parts of at most 1024 pixels keep positions within f32 too.
+    let mut side = strip.width.max(strip.height).min(1024);
+    while taps(side) > MAX_TAPS / 2.0 {
+        side = side.div_ceil(2);
+    }
+    (side, taps(side) as f32)
+}
+
+fn parts(strip: PixelRect, side: u32) -> impl Iterator<Item = PixelRect> {
+    let spans = move |length: u32| {
+        (0..length).step_by(side as usize).map(move |start| (start as i32, side.min(length - start)))
+    };
+    spans(strip.height).flat_map(move |(top, height)| {
+        spans(strip.width).map(move |(left, width)| PixelRect {
+            left: strip.left + left,
+            top: strip.top + top,
+            width,
+            height,
+        })
+    })
+}
+
+/// The image of a part, as two slabs, for skipping the empty corners of its bounding box.
+struct Parallelogram {
+    center: DVec2,
+    slabs: [(DVec2, f64); 2],
+}
+
+impl Parallelogram {
+    fn new(copy: &ImageCopy, filter: &CopyFilter, part: PixelRect) -> Self {
+        let map = copy.target_from_source;
+        let half = part.window().size() / 2.0;
+        let margin = filter.frame.inverse().abs() * filter.reach + f64::from(BLOCK_SIDE) / 2.0;
+        let slab = |side: DVec2| {
+            (
+                side.perp(),
+                (map.matrix2.transpose() * side.perp()).abs().dot(half) + side.perp().abs().dot(margin),
+            )
+        };
+        Self {
+            center: map.transform_point2(part.window().center()),
+            slabs: [map.matrix2.x_axis, map.matrix2.y_axis].map(slab),
+        }
+    }
+
+    fn misses(&self, block_center: DVec2) -> bool {
+        self.slabs.iter().any(|(normal, reach)| normal.dot(block_center - self.center).abs() > *reach)
+    }
+}
+
+/// `anchor` follows from the copy alone, so a pixel's sums do not depend on the tile.
+fn stamp(
+    copy: &ImageCopy,
+    filter: &CopyFilter,
+    strip: PixelRect,
+    part: PixelRect,
+    anchor: DVec2,
+    target: PixelRect,
+) -> Stamp {
+    let first_center = copy.target_from_source.transform_point2(part.origin().as_dvec2() + 0.5);
+    let corner = (part.origin() - strip.origin()).as_uvec2();
+    Stamp {
+        matrix: (filter.frame * copy.target_from_source.matrix2).as_mat2().to_cols_array(),
+        offset: (filter.frame * (first_center - anchor - 0.5)).as_vec2().into(),
+        frame: filter.frame.as_mat2().to_cols_array(),
+        spread: filter.spread.as_vec2().into(),
+        reach: filter.reach.as_vec2().into(),
+        gain: filter.gain as f32,
+        color: [copy.color.keep as f32, copy.color.add as f32],
+        anchor: (anchor - target.origin().as_dvec2()).as_ivec2().into(),
+        source_corner: corner.y * strip.width + corner.x,
+        source_stride: strip.width,
+        source_size: [part.width, part.height],
+    }
+}

@@ -1,0 +1,227 @@
+//! The images of feedback, on either device, and passes between them.
+
+use super::gpu::GpuPasses;
+use super::plan::pass::{ImageCopy, Optics, PassReport};
+use super::plan::sweep::plan_sweeps;
+use super::{cpu, reference};
+use crate::device::backend::Backend;
+use crate::device::gpu::MAX_BINDING_BYTES;
+use crate::error::{Result, bail};
+use crate::film::texel::{Texel, TexelFormat};
+use crate::model::PixelRect;
+use crate::monitor::{Monitor, stop_if_cancelled};
+
+/// Copies that are planned together, which bounds the memory of their lists.
+const COPIES_AT_ONCE: usize = 1 << 14;
+
+enum StripMemory {
+    Host(Vec<Texel>),
+    Device(wgpu::Buffer),
+}
+
+/// An image, in strips of whole rows that each fit one binding.
+pub struct FeedbackImage {
+    strips: Vec<(PixelRect, StripMemory)>,
+}
+
+/// Makes images of one format and runs passes on them.
+pub struct PassRunner {
+    pub format: TexelFormat,
+    on_gpu: Option<GpuPasses>,
+    is_reference: bool,
+    strip_bytes: usize,
+}
+
+impl PassRunner {
+    pub fn new(backend: &Backend, format: TexelFormat) -> Result<Self> {
+        let on_gpu = backend.gpu().map(|gpu| GpuPasses::new(gpu, format)).transpose()?;
+        Ok(Self {
+            format,
+            on_gpu,
+            is_reference: matches!(backend, Backend::Reference),
+            strip_bytes: MAX_BINDING_BYTES,
+        })
+    }
+
+    pub fn dark_image(&self, area: PixelRect) -> Result<FeedbackImage> {
+        let rows = (self.strip_bytes / size_of::<Texel>() / area.width as usize).max(1);
+        let strip = |top: u32| {
+            let rect = PixelRect {
+                top: area.top + top as i32,
+                height: (area.height - top).min(rows as u32),
+                ..area
+            };
+            Ok(match &self.on_gpu {
+                Some(on_gpu) => {
+                    (rect, StripMemory::Device(on_gpu.gpu.buffer(rect.area() * size_of::<Texel>())?))
+                }
+                None => (rect, StripMemory::Host(vec![[0; 2]; rect.area()])),
+            })
+        };
+        Ok(FeedbackImage { strips: (0..area.height).step_by(rows).map(strip).collect::<Result<_>>()? })
+    }
+
+    /// An image that holds what `fill` puts in each strip.
+    pub fn image_from(
+        &self,
+        area: PixelRect,
+        fill: impl Fn(PixelRect, &mut [Texel]),
+    ) -> Result<FeedbackImage> {
+        let mut image = self.dark_image(area)?;
+        for (rect, memory) in &mut image.strips {
+            match (memory, &self.on_gpu) {
+                (StripMemory::Host(texels), _) => fill(*rect, texels),
+                (StripMemory::Device(buffer), Some(on_gpu)) => {
+                    let mut texels = vec![[0; 2]; rect.area()];
+                    fill(*rect, &mut texels);
+                    on_gpu.gpu.write(buffer, 0, &texels);
+                    on_gpu.gpu.flush()?;
+                }
+                _ => bail!("{MISMATCH}"),
+            }
+        }
+        Ok(image)
+    }
+
+    /// One pass: a new image that covers `area`.
+    pub fn run_pass(
+        &mut self,
+        sources: &[&FeedbackImage],
+        copies: &[ImageCopy],
+        area: PixelRect,
+        monitor: &dyn Monitor,
+    ) -> Result<FeedbackImage> {
+        let mut target = self.dark_image(area)?;
+        let format = self.format;
+        for (index, source) in sources.iter().enumerate() {
+            let own: Vec<&ImageCopy> = copies.iter().filter(|copy| copy.source == index).collect();
+            for (copies, (strip, from)) in own
+                .chunks(COPIES_AT_ONCE)
+                .flat_map(|copies| source.strips.iter().map(move |strip| (copies, strip)))
+            {
+                for (rect, into) in &mut target.strips {
+                    stop_if_cancelled(monitor)?;
+                    let plan = || plan_sweeps(copies, format.kind, *strip, *rect);
+                    match (from, into, &mut self.on_gpu) {
+                        (StripMemory::Host(from), StripMemory::Host(into), _) if self.is_reference => {
+                            copies.iter().for_each(|copy| {
+                                reference::scatter(format, copy, (*strip, from), *rect, into)
+                            });
+                        }
+                        (StripMemory::Host(from), StripMemory::Host(into), _) => {
+                            let (stamps, sweeps) = plan();
+                            sweeps.iter().for_each(|sweep| {
+                                cpu::gather(format, &stamps, sweep, from, into, rect.width as usize)
+                            });
+                        }
+                        (StripMemory::Device(from), StripMemory::Device(into), Some(on_gpu)) => {
+                            let (stamps, sweeps) = plan();
+                            on_gpu.gather(&stamps, &sweeps, from, into, *rect)?;
+                        }
+                        _ => bail!("{MISMATCH}"),
+                    }
+                }
+            }
+        }
+        Ok(target)
+    }
+
+    /// Finishes `image`, and compares it with the `earlier` one of the same size.
+    pub fn settle(
+        &mut self,
+        image: &mut FeedbackImage,
+        earlier: &FeedbackImage,
+        optics: impl Fn(PixelRect) -> Optics,
+    ) -> Result<PassReport> {
+        let mut report = PassReport::default();
+        for ((rect, memory), (_, earlier)) in image.strips.iter_mut().zip(&earlier.strips) {
+            report = report.and(match (memory, earlier, &mut self.on_gpu) {
+                (StripMemory::Host(strip), StripMemory::Host(earlier), _) => {
+                    cpu::settle(self.format, &optics(*rect), earlier, strip)
+                }
+                (StripMemory::Device(strip), StripMemory::Device(earlier), Some(on_gpu)) => {
+                    on_gpu.settle(&optics(*rect), earlier, strip)?
+                }
+                _ => bail!("{MISMATCH}"),
+            });
+        }
+        Ok(report)
+    }
+
+    /// The texels of `area`; dark where the image does not reach.
+    pub fn read(&self, image: &FeedbackImage, area: PixelRect) -> Result<Vec<Texel>> {
+        let mut texels = vec![[0; 2]; area.area()];
+        for (rect, memory) in &image.strips {
+            let Some(part) = area.touched_by(rect.window().grown(-0.5)) else {
+                continue;
+            };
+            let width = rect.width as usize;
+            let first = (part.top - rect.top) as usize * rect.width as usize;
+            let mut take = |rows: &[Texel]| {
+                let lines = texels.chunks_mut(area.width as usize).skip((part.top - area.top) as usize);
+                for (line, row) in lines.zip(rows.chunks(width)).take(part.height as usize) {
+                    let span = part.width as usize;
+                    line[(part.left - area.left) as usize..][..span]
+                        .copy_from_slice(&row[(part.left - rect.left) as usize..][..span]);
+                }
+            };
+            match (memory, &self.on_gpu) {
+                (StripMemory::Host(rows), _) => take(&rows[first..]),
+                (StripMemory::Device(buffer), Some(on_gpu)) => {
+                    on_gpu.confirm()?;
+                    on_gpu.gpu.read(
+                        buffer,
+                        first * size_of::<Texel>(),
+                        part.height as usize * width,
+                        take,
+                    )?;
+                }
+                _ => bail!("{MISMATCH}"),
+            }
+        }
+        Ok(texels)
+    }
+}
+
+const MISMATCH: &str = "an image of one device was used on another";
+
+#[cfg(test)]
+mod tests {
+    use glam::{DAffine2, DVec2, Vec3};
+
+    use super::*;
+    use crate::film::texel::TexelKind;
+    use crate::model::{ColorStep, Device};
+
+    #[test]
+    fn strips_give_the_same_image_as_one_binding() {
+        let area = PixelRect::of_size([50, 40]);
+        let format = TexelFormat { kind: TexelKind::Measure, has_rgb: false };
+        let map = DAffine2::from_scale_angle_translation(DVec2::new(0.6, 0.3), 0.9, DVec2::new(20.0, 3.0));
+        let copy = ImageCopy { source: 0, target_from_source: map, mass: 1.0, color: ColorStep::UNCHANGED };
+        for device in [Device::Cpu, Device::Gpu] {
+            let [whole, split] = [MAX_BINDING_BYTES, 50 * 8 * 7].map(|strip_bytes| {
+                let mut runner = PassRunner {
+                    strip_bytes,
+                    ..PassRunner::new(&Backend::open(device, &()).unwrap(), format).unwrap()
+                };
+                let fill = |rect: PixelRect, texels: &mut [Texel]| {
+                    (rect.top * 50..)
+                        .zip(texels)
+                        .for_each(|(index, texel)| *texel = format.texel((index % 11) as f32, Vec3::ZERO));
+                };
+                let start = runner.image_from(area, fill).unwrap();
+                let image = runner.run_pass(&[&start], &[copy], area, &()).unwrap();
+                runner
+                    .read(&image, area)
+                    .unwrap()
+                    .into_iter()
+                    .map(|texel| format.amount(texel))
+                    .collect::<Vec<f32>>()
+            });
+            let mass: f32 = (0..2000).map(|index| (index % 11) as f32).sum();
+            assert!((whole.iter().sum::<f32>() / mass - 1.0).abs() < 1e-4);
+            assert!(whole.iter().zip(&split).all(|(a, b)| (a - b).abs() < 1e-2));
+        }
+    }
+}

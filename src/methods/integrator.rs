@@ -1,0 +1,37 @@
+//! What the three methods have in common.
+
+use crate::error::Result;
+use crate::film::Film;
+use crate::model::PixelRect;
+use crate::monitor::Monitor;
+
+/// A method at work on one job: it gives the film of any layer in any tile of the image.
+pub trait Integrator {
+    /// The film of `layer` for the output pixels of `tile`, or `None` if all of it would be dark.
+    /// A subsample never depends on the tile that it is asked for in.
+    fn film(&mut self, layer: usize, tile: PixelRect, monitor: &dyn Monitor) -> Result<Option<Film>>;
+
+    /// The planned work in `tile`, in any unit. It is positive, quick, and the same on every machine.
+    fn cost(&self, tile: PixelRect) -> f64;
+
+    /// Bytes of working memory for each subsample of a tile.
+    fn bytes_per_subsample(&self) -> usize;
+
+    /// Bytes for each subsample in the largest GPU buffer, if a tile must fit in one binding.
+    fn bound_bytes_per_subsample(&self) -> Option<usize> {
+        None
+    }
+
+    /// Whether every tile repeats all the work, so that tiles should be as few as possible.
+    fn repeats_work_in_each_tile(&self) -> bool {
+        false
+    }
+
+    /// A picture may come about in stages: snapshots of the chaos game, or passes of feedback.
+    fn stage_count(&self) -> usize {
+        1
+    }
+
+    /// Makes later films show this stage, from 0, in place of the last. Rising order is the quickest.
+    fn show_stage(&mut self, _stage: usize) {}
+}

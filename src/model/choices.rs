@@ -1,0 +1,81 @@
+//! The settings that are one of a few names.
+
+use strum::{Display, EnumString, VariantNames};
+
+use crate::error::Error;
+
+/// How the attractor is found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Method>)]
+#[non_exhaustive]
+pub enum Method {
+    /// Random walkers fill a histogram.
+    #[default]
+    Chaos,
+    /// Each pixel is tested on its own.
+    Escape,
+    /// An image is replaced by its transformed copies, again and again.
+    Feedback,
+}
+
+/// What the pixels show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Style>)]
+#[non_exhaustive]
+pub enum Style {
+    /// Colour by address, brightness by density.
+    #[default]
+    Color,
+    /// Density alone.
+    Density,
+    /// White where the attractor is and black elsewhere, with no smoothing.
+    Mask,
+    /// The outside coloured by escape time. For [`Method::Escape`] only.
+    Time,
+    /// The extended domain of each map. For [`Method::Escape`] only.
+    Domains,
+}
+
+/// Where the work runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Device>)]
+#[non_exhaustive]
+pub enum Device {
+    /// A hardware GPU if there is one, else [`Device::Cpu`].
+    #[default]
+    Auto,
+    /// The WGSL shaders on any adapter, a software one too.
+    Gpu,
+    /// Native SIMD code on all cores; it needs no driver.
+    Cpu,
+    /// The plain f64 version of each method, for checking the others.
+    Reference,
+}
+
+/// How escape time chooses among the maps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Search>)]
+#[non_exhaustive]
+pub enum Search {
+    /// Backtracks, and so finds the whole attractor.
+    #[default]
+    Complete,
+    /// The published method, which follows one orbit from each pixel and can lose parts of the set.
+    Greedy,
+}
+
+/// How many steps a greedy orbit gets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Budget>)]
+#[non_exhaustive]
+pub enum Budget {
+    /// Each step spends as much of the budget as its map expands.
+    #[default]
+    Variable,
+    /// Every orbit gets the steps that the slowest map needs.
+    Fixed,
+}
+
+fn unknown_name<T: VariantNames>(text: &str) -> Error {
+    Error::new(format!("{text:?} is not one of {}", T::VARIANTS.join(", ")))
+}

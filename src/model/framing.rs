@@ -1,0 +1,61 @@
+//! Chooses the view: a given window, a file's camera, or the attractor with a margin.
+
+use glam::{DMat2, DVec2};
+
+use super::settings::Settings;
+use super::view::{PixelRect, View, Window};
+use crate::error::{Result, bail};
+
+const DEFAULT_SIDE: f64 = 1024.0;
+/// The default view over the attractor's own size.
+const MARGIN: f64 = 1.1;
+/// The smallest pixel over the largest coordinate. Here rounding in f64 nears a quarter pixel.
+const FINEST_PIXEL: f64 = 4.0 * f64::EPSILON;
+
+/// The image's size: as set, or in the shape of the window, or square.
+pub fn image_size(settings: &Settings) -> [u32; 2] {
+    let shape =
+        settings.window.or(settings.frame).map_or(DVec2::ONE, |ranges| Window::from_ranges(ranges).size());
+    let fitted = (shape / shape.max_element() * DEFAULT_SIDE).round().max(DVec2::splat(DEFAULT_SIDE / 16.0));
+    settings.size.unwrap_or(fitted.as_uvec2().into())
+}
+
+/// `content` is the box that the default view shows.
+pub fn choose_view(settings: &Settings, content: Window) -> Result<View> {
+    let size = image_size(settings);
+    let pixels = PixelRect::of_size(size).window().size();
+    let undistorted = |span: DVec2| DVec2::splat((span / pixels).max_element());
+    let rotation = settings.rotate.filter(|_| settings.window.is_none()).unwrap_or(0.0);
+    let (center, pixel) =
+        match (settings.window.map(Window::from_ranges), settings.frame.map(Window::from_ranges)) {
+            (Some(window), _) => (window.center(), window.size() / pixels),
+            (None, Some(frame)) => (frame.center(), undistorted(frame.size())),
+            (None, None) => (content.center(), undistorted(default_span(content, rotation))),
+        };
+    let center = settings.center.map_or(center, DVec2::from);
+    let pixel = pixel / settings.zoom.unwrap_or(1.0);
+
+    let largest = content.min.abs().max(content.max.abs()).max_element().max(1e-130);
+    if pixel.min_element() < largest * FINEST_PIXEL {
+        bail!(
+            "a pixel of {:.2e} is past what f64 can place among coordinates up to {largest:.3e}; the limit is \
+             a pixel of {:.2e}. Zoom {:.3} times less, or choose a smaller size",
+            pixel.min_element(),
+            largest * FINEST_PIXEL,
+            largest * FINEST_PIXEL / pixel.min_element()
+        );
+    }
+    if pixel.max_element() > 1e150 {
+        bail!("the view is too wide for f64; choose a smaller window");
+    }
+    Ok(View { size, center, pixel, rotation })
+}
+
+fn default_span(content: Window, rotation: f64) -> DVec2 {
+    let distance = content.center().abs().max_element();
+    if content.size().max_element() <= 1e-13 * distance {
+        // A single point has no size of its own.
+        return DVec2::splat(distance.max(1.0));
+    }
+    DMat2::from_angle(rotation.to_radians()).abs() * content.size() * MARGIN
+}

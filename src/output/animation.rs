@@ -1,0 +1,158 @@
+//! GIF and animated PNG: a render's stages, looping, with a rest on the last.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::path::Path;
+
+use color_quant::NeuQuant;
+use rayon::prelude::*;
+
+use super::bands::{BufferedFile, output_of};
+use super::spec::{FileKind, ImageSpec};
+use crate::error::{Error, Result};
+use crate::files::pending::PendingFile;
+use crate::film::pixels::Channels;
+
+/// Hundredths of a second.
+const FRAME_TIME: u16 = 25;
+const LAST_FRAME_TIME: u16 = 200;
+
+/// A GIF's palette holds the background and this many more.
+const FOREGROUND_COLORS: usize = 255;
+const TRANSPARENT: [u8; 4] = [0; 4];
+
+enum Container {
+    Gif(gif::Encoder<BufferedFile>),
+    Apng(png::Writer<BufferedFile>),
+}
+
+/// Dropping it unfinished leaves no trace and keeps any older file.
+pub struct Animation {
+    container: Container,
+    file: PendingFile,
+    spec: ImageSpec,
+    frames_to_come: usize,
+}
+
+impl Animation {
+    /// Starts a file of exactly `frames` frames. Call it before the work.
+    pub fn open(path: &Path, spec: &ImageSpec, frames: usize) -> Result<Self> {
+        let kind = FileKind::of(path)?;
+        kind.check(path, spec)?;
+        let file = PendingFile::create(path)?;
+        let container = output_of(&file).and_then(|output| Container::new(kind, output, spec, frames));
+        let container = container.map_err(|cause| Error::file("write", path, cause))?;
+        Ok(Self { container, file, spec: spec.clone(), frames_to_come: frames })
+    }
+
+    /// Adds a whole picture.
+    pub fn add(&mut self, pixels: &[u8]) -> Result<()> {
+        if self.frames_to_come == 0 || pixels.len() != self.spec.row_bytes() * self.spec.size[1] as usize {
+            return Err(Error::file("write", self.file.path(), "a frame does not fit the animation"));
+        }
+        self.frames_to_come -= 1;
+        let time = if self.frames_to_come == 0 { LAST_FRAME_TIME } else { FRAME_TIME };
+        self.container
+            .add(pixels, &self.spec, time)
+            .map_err(|cause| Error::file("write", self.file.path(), cause))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        if self.frames_to_come > 0 {
+            return Err(Error::file("write", self.file.path(), "the animation's last frames never came"));
+        }
+        self.container.finish().map_err(|cause| Error::file("write", self.file.path(), cause))?;
+        self.file.commit()
+    }
+}
+
+impl Container {
+    fn new(kind: FileKind, output: BufferedFile, spec: &ImageSpec, frames: usize) -> io::Result<Self> {
+        if kind == FileKind::Gif {
+            let [width, height] = spec.size.map(|side| side as u16);
+            let mut encoder = gif::Encoder::new(output, width, height, &[]).map_err(io::Error::other)?;
+            encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+            return Ok(Self::Gif(encoder));
+        }
+        const FOR_EVER: u32 = 0;
+        let mut header = super::png::header(output, spec)?;
+        header.set_animated(frames as u32, FOR_EVER)?;
+        header.set_deflate_compression(png::DeflateCompression::Level(2));
+        header.set_filter(png::Filter::NoFilter);
+        Ok(Self::Apng(header.write_header()?))
+    }
+
+    fn add(&mut self, pixels: &[u8], spec: &ImageSpec, time: u16) -> io::Result<()> {
+        match self {
+            Self::Gif(encoder) => {
+                let frame = gif::Frame { delay: time, ..gif_frame(pixels, spec) };
+                encoder.write_frame(&frame).map_err(io::Error::other)
+            }
+            Self::Apng(writer) => {
+                writer.set_frame_delay(time, 100)?;
+                Ok(writer.write_image_data(pixels)?)
+            }
+        }
+    }
+
+    fn finish(self) -> io::Result<()> {
+        match self {
+            Self::Gif(encoder) => encoder.into_inner().map_err(io::Error::other)?.flush(),
+            Self::Apng(writer) => Ok(writer.finish()?),
+        }
+    }
+}
+
+/// The background keeps its exact colour, at index 0, or it would flicker from frame to frame.
+fn gif_frame(pixels: &[u8], spec: &ImageSpec) -> gif::Frame<'static> {
+    let channels = spec.format.channels;
+    let color_of = |pixel: &[u8]| match channels {
+        Channels::Gray => [pixel[0], pixel[0], pixel[0], 255],
+        Channels::Rgba if pixel[3] < 128 => TRANSPARENT,
+        _ => [pixel[0], pixel[1], pixel[2], 255],
+    };
+    let colors = || pixels.chunks_exact(channels as usize).map(color_of);
+    let is_transparent = channels == Channels::Rgba && colors().any(|color| color == TRANSPARENT);
+    let background = if is_transparent { TRANSPARENT } else { majority(colors()) };
+    let foreground = || colors().filter(|color| *color != background);
+
+    let mut distinct = BTreeSet::new();
+    let is_exact = foreground().all(|color| !distinct.insert(color) || distinct.len() <= FOREGROUND_COLORS);
+    let network = (!is_exact).then(|| train(foreground().collect()));
+    let palette: Vec<[u8; 4]> = match &network {
+        Some(network) => network.color_map_rgba().as_chunks().0.to_vec(),
+        None => distinct.into_iter().collect(),
+    };
+    let index_of = |color: [u8; 4]| match &network {
+        _ if color == background => 0,
+        Some(network) => 1 + network.index_of(&color) as u8,
+        None => 1 + palette.partition_point(|entry| *entry < color) as u8,
+    };
+    let indices: Vec<u8> = pixels.par_chunks_exact(channels as usize).map(color_of).map(index_of).collect();
+    gif::Frame {
+        width: spec.size[0] as u16,
+        height: spec.size[1] as u16,
+        dispose: gif::DisposalMethod::Background,
+        transparent: is_transparent.then_some(0),
+        palette: Some([background].iter().chain(&palette).flat_map(|color| &color[..3]).copied().collect()),
+        buffer: indices.into(),
+        ..gif::Frame::default()
+    }
+}
+
+/// Learns a palette from about the same number of samples, however many colours there are.
+fn train(colors: Vec<[u8; 4]>) -> NeuQuant {
+    const SAMPLES: usize = 30_000;
+    let colors = if colors.len() < SAMPLES { colors.repeat(SAMPLES.div_ceil(colors.len())) } else { colors };
+    NeuQuant::new((colors.len() / SAMPLES).min(30) as i32, FOREGROUND_COLORS, colors.as_flattened())
+}
+
+/// The colour of more than half the pixels, if there is one (Boyer and Moore's vote).
+fn majority(colors: impl Iterator<Item = [u8; 4]>) -> [u8; 4] {
+    let vote = |(leader, lead), color| match lead {
+        0usize => (color, 1),
+        _ if color == leader => (leader, lead + 1),
+        _ => (leader, lead - 1),
+    };
+    colors.fold((TRANSPARENT, 0), vote).0
+}

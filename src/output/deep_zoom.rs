@@ -1,0 +1,166 @@
+//! Deep Zoom: NAME.dzi, its tiles in NAME_files, and NAME.html, which shows them from disk.
+
+use std::fs;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+
+use quick_xml::escape::escape;
+use tempfile::TempDir;
+
+use super::bands::{BufferedFile, Encoder};
+use super::pyramid::{TILE_SIDE, ZoomLevel};
+use super::spec::ImageSpec;
+
+const PAGE: &str = include_str!("../../assets/deep-zoom.html");
+const VIEWER: &str = include_str!("../../assets/vendor/openseadragon/openseadragon.min.js");
+const VIEWER_LICENCE: &str = include_str!("../../assets/vendor/openseadragon/LICENSE.txt");
+/// A line near the top of the page, by which a later render knows that it may replace it.
+const PAGE_MARK: &str = r#"<meta name="generator" content="fernery">"#;
+
+/// Names in the staging folder.
+const NEW_TILES: &str = "tiles";
+const OLD_TILES: &str = "old-tiles";
+const NEW_PAGE: &str = "page";
+
+pub struct DeepZoom {
+    descriptor: BufferedFile,
+    /// Holds the tiles and the page until all are written, and takes the older tiles away with it.
+    staging: TempDir,
+    tiles_path: PathBuf,
+    page_path: PathBuf,
+    finest: ZoomLevel,
+    band_bytes: usize,
+}
+
+impl DeepZoom {
+    pub fn new(mut descriptor: BufferedFile, path: &Path, spec: &ImageSpec) -> io::Result<Self> {
+        let name = path.file_stem().unwrap_or_default();
+        let mut folder_name = name.to_owned();
+        folder_name.push("_files");
+        let tiles_path = path.with_file_name(&folder_name);
+        let page_path = path.with_extension("html");
+        check_replaceable(&tiles_path, &page_path)?;
+
+        let [width, height] = spec.size;
+        writeln!(
+            descriptor,
+            r#"<?xml version="1.0" encoding="UTF-8"?>
+<Image xmlns="http://schemas.microsoft.com/deepzoom/2008" Format="png" Overlap="0" TileSize="{TILE_SIDE}">
+  <Size Width="{width}" Height="{height}"/>
+</Image>"#
+        )?;
+        let staging = tempfile::Builder::new()
+            .prefix(".fernery-")
+            .suffix(".part")
+            .tempdir_in(path.with_file_name("."))?;
+        fs::write(
+            staging.path().join(NEW_PAGE),
+            page(&name.to_string_lossy(), folder_name.as_encoded_bytes(), spec.size),
+        )?;
+        let finest = ZoomLevel::new(&staging.path().join(NEW_TILES), spec)?;
+        Ok(Self {
+            descriptor,
+            staging,
+            tiles_path,
+            page_path,
+            finest,
+            band_bytes: TILE_SIDE * spec.row_bytes(),
+        })
+    }
+}
+
+impl Encoder for DeepZoom {
+    fn band_rows(&self) -> usize {
+        TILE_SIDE
+    }
+
+    /// A band of each coarser level: a half, a quarter and so on.
+    fn extra_memory(&self) -> u64 {
+        self.band_bytes as u64
+    }
+
+    fn write_bands(&mut self, rows: &[u8]) -> io::Result<()> {
+        rows.chunks(self.band_bytes).try_for_each(|band| self.finest.write_band(band))
+    }
+
+    fn finish(mut self) -> io::Result<()> {
+        self.descriptor.flush()?;
+        // A render can take hours, in which anything may have been put there.
+        check_replaceable(&self.tiles_path, &self.page_path)?;
+        let staged = |name| self.staging.path().join(name);
+        let had_tiles = self.tiles_path.exists();
+        if had_tiles {
+            fs::rename(&self.tiles_path, staged(OLD_TILES))?;
+        }
+        if let Err(cause) = fs::rename(staged(NEW_TILES), &self.tiles_path) {
+            if had_tiles {
+                fs::rename(staged(OLD_TILES), &self.tiles_path)?;
+            }
+            return Err(cause);
+        }
+        fs::rename(staged(NEW_PAGE), &self.page_path)
+    }
+}
+
+/// The user named only the .dzi file, so its companions may replace only their own kind.
+fn check_replaceable(tiles: &Path, page: &Path) -> io::Result<()> {
+    type Test = fn(&Path) -> io::Result<bool>;
+    for (path, is_ours) in [(tiles, is_pyramid as Test), (page, is_viewer_page)] {
+        if path.symlink_metadata().is_ok() && !is_ours(path).unwrap_or(false) {
+            let remedy = "move it, or choose another name";
+            let path = path.display();
+            return Err(io::Error::other(format!(
+                "{path} is in the way and is not from an earlier render; {remedy}"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Whether the folder holds nothing but files named LEVEL/COLUMN_ROW.png.
+fn is_pyramid(folder: &Path) -> io::Result<bool> {
+    let is_number = |text: &str| text.parse::<u32>().is_ok();
+    for level in fs::read_dir(folder)? {
+        let level = level?;
+        if !level.file_type()?.is_dir() || !is_number(&level.file_name().to_string_lossy()) {
+            return Ok(false);
+        }
+        for tile in fs::read_dir(level.path())? {
+            let tile = tile?;
+            let name = tile.file_name();
+            let place = name.to_str().and_then(|name| name.strip_suffix(".png")?.split_once('_'));
+            if !tile.file_type()?.is_file()
+                || !place.is_some_and(|(column, row)| is_number(column) && is_number(row))
+            {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
+}
+
+fn is_viewer_page(page: &Path) -> io::Result<bool> {
+    let head = BufReader::new(fs::File::open(page)?.take(256));
+    Ok(head.lines().map_while(io::Result::ok).any(|line| line == PAGE_MARK))
+}
+
+fn page(title: &str, folder_name: &[u8], [width, height]: [u32; 2]) -> String {
+    let url_byte = |&byte: &u8| match byte {
+        b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'-' => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    // The source map is not shipped.
+    let viewer = VIEWER.split("//# sourceMappingURL").next().unwrap_or(VIEWER);
+    // Fields lie between pairs of @@. One pass fills them, so that no value is read as a field.
+    let fill = |(index, part): (usize, &str)| match (index % 2, part) {
+        (1, "title") => escape(title).into_owned(),
+        (1, "folder") => folder_name.iter().map(url_byte).collect(),
+        (1, "width") => width.to_string(),
+        (1, "height") => height.to_string(),
+        (1, "tile") => TILE_SIDE.to_string(),
+        (1, "licence") => VIEWER_LICENCE.to_owned(),
+        (1, "viewer") => viewer.to_owned(),
+        _ => part.to_owned(),
+    };
+    PAGE.split("@@").enumerate().map(fill).collect()
+}

@@ -1,0 +1,18 @@
+//! Image files, written from the top row down without holding the picture. One format a file.
+
+pub mod animation;
+pub mod bands;
+mod deep_zoom;
+pub mod deflate;
+mod exr;
+mod jpeg;
+pub mod memory;
+mod npy;
+mod png;
+mod pyramid;
+pub mod sheet;
+pub mod spec;
+pub mod still;
+#[cfg(test)]
+mod tests;
+mod tiff;

@@ -1,0 +1,131 @@
+//! A contact sheet: pictures in a grid, each above its label.
+
+use std::path::{Path, PathBuf};
+
+use image::metadata::Orientation;
+use image::{ImageDecoder, ImageReader, ImageResult, Rgb, RgbImage, RgbaImage, imageops};
+use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
+
+use super::memory::DEFAULT_MEMORY;
+use super::spec::{FileKind, ImageSpec};
+use super::still;
+use crate::error::{Error, Result};
+use crate::files::picture;
+use crate::film::pixels::{Channels, PixelFormat, SampleType};
+use crate::model::{linear_from_srgb, srgb_from_linear};
+use crate::monitor::{Monitor, stop_if_cancelled};
+
+/// Larger pictures are shrunk to fit a square of this side.
+const MOST_SIDE: u32 = 512;
+/// Leaves room for a label under a tiny picture.
+const LEAST_CELL_WIDTH: u32 = 128;
+const MOST_COLUMNS: u32 = 256;
+const GAP: u32 = 8;
+const FONT: (FontWeight, RasterHeight) = (FontWeight::Regular, RasterHeight::Size16);
+const LETTER_WIDTH: u32 = get_raster_width(FONT.0, FONT.1) as u32;
+const LABEL_HEIGHT: u32 = FONT.1.val() as u32 + GAP / 2;
+const PAPER: u8 = 40;
+const INK: u8 = 235;
+
+/// Writes labelled image files as one sheet, a row at a time. Without `columns` it is about square.
+pub fn write(
+    pictures: &[(String, PathBuf)],
+    columns: Option<u32>,
+    path: &Path,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    if !matches!(FileKind::of(path), Ok(FileKind::Png | FileKind::Jpeg | FileKind::Tiff)) {
+        return Err(Error::usage(format!("{}: end a sheet's name in .png, .jpg or .tif", path.display())));
+    }
+    let count = pictures.len() as u32;
+    if count == 0 {
+        return Err(Error::usage("a sheet needs at least one picture"));
+    }
+    let columns = columns.unwrap_or(((count - 1).isqrt() + 1).min(MOST_COLUMNS)).clamp(1, count);
+    if columns > MOST_COLUMNS {
+        return Err(Error::usage(format!("a sheet has at most {MOST_COLUMNS} columns; ask for fewer")));
+    }
+    let mut cell = [LEAST_CELL_WIDTH, 1];
+    for (_, file) in pictures {
+        let [width, height] =
+            shrunk_size(upright_size(file).map_err(|cause| Error::file("read", file, cause))?);
+        cell = [cell[0].max(width), cell[1].max(height)];
+    }
+    let sheet_width = columns * (cell[0] + GAP) + GAP;
+    let row_height = cell[1] + LABEL_HEIGHT + GAP;
+    let format = PixelFormat { channels: Channels::Rgb, sample: SampleType::U8 };
+    let spec = ImageSpec::plain([sheet_width, count.div_ceil(columns) * row_height + GAP], format);
+    let mut sink = still::open(path, &spec, DEFAULT_MEMORY)?;
+
+    sink.write_rows(&vec![PAPER; GAP as usize * spec.row_bytes()])?;
+    for (row_index, members) in pictures.chunks(columns as usize).enumerate() {
+        let mut row = RgbImage::from_pixel(sheet_width, row_height, Rgb([PAPER; 3]));
+        for (column, (label, file)) in (0..).zip(members) {
+            stop_if_cancelled(monitor)?;
+            let picture = thumbnail(&picture::read(file)?.0);
+            let left = GAP + column * (cell[0] + GAP);
+            let [x, y] = [cell[0].saturating_sub(picture.width()), cell[1].saturating_sub(picture.height())];
+            imageops::replace(&mut row, &picture, (left + x / 2).into(), (y / 2).into());
+            draw_label(&mut row, label, [left, cell[1] + GAP / 2], cell[0]);
+            monitor.progress(f64::from(row_index as u32 * columns + column + 1) / f64::from(count));
+        }
+        sink.write_rows(&row)?;
+    }
+    sink.finish()
+}
+
+fn upright_size(file: &Path) -> ImageResult<[u32; 2]> {
+    use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
+    let mut decoder = ImageReader::open(file)?.with_guessed_format()?.into_decoder()?;
+    let (width, height) = decoder.dimensions();
+    let is_turned = matches!(decoder.orientation()?, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH);
+    Ok(if is_turned { [height, width] } else { [width, height] })
+}
+
+fn shrunk_size(size: [u32; 2]) -> [u32; 2] {
+    let longest = u64::from(size[0].max(size[1]).max(MOST_SIDE));
+    size.map(|side| (u64::from(side) * u64::from(MOST_SIDE)).div_ceil(longest) as u32)
+}
+
+/// The picture over the paper, averaged in linear light so that fine detail keeps its brightness.
+fn thumbnail(picture: &RgbaImage) -> RgbImage {
+    let linear: [f32; 256] = std::array::from_fn(|code| linear_from_srgb(code as f32 / 255.0));
+    let size = [picture.width(), picture.height()];
+    let small = shrunk_size(size);
+    let span = |axis: usize, index: u32| {
+        let edge = |index| (u64::from(index) * u64::from(size[axis]) / u64::from(small[axis])) as u32;
+        edge(index)..edge(index + 1)
+    };
+    RgbImage::from_fn(small[0], small[1], |column, row| {
+        let mut light = glam::Vec3::ZERO;
+        let mut count = 0.0;
+        for (x, y) in span(1, row).flat_map(|y| span(0, column).map(move |x| (x, y))) {
+            let [color @ .., alpha] = picture[(x, y)].0;
+            let color = glam::Vec3::from(color.map(|code| linear[usize::from(code)]));
+            light += glam::Vec3::splat(linear[usize::from(PAPER)]).lerp(color, f32::from(alpha) / 255.0);
+            count += 1.0;
+        }
+        Rgb((light / count).to_array().map(|light| (srgb_from_linear(light) * 255.0).round() as u8))
+    })
+}
+
+/// Centres the label in `width`. One that is too long loses its middle, since names in a series
+/// differ at their ends.
+fn draw_label(row: &mut RgbImage, label: &str, [left, top]: [u32; 2], width: u32) {
+    let mut letters = label.chars().collect::<Vec<_>>();
+    let room = (width / LETTER_WIDTH) as usize;
+    if letters.len() > room {
+        letters.splice(room / 2 - 1..letters.len() - (room - room / 2 - 1), ['.', '.']);
+    }
+    let left = left + (width - letters.len() as u32 * LETTER_WIDTH) / 2;
+    let raster_of = |letter| get_raster(letter, FONT.0, FONT.1);
+    for (index, glyph) in
+        (0..).zip(letters.into_iter().filter_map(|letter| raster_of(letter).or(raster_of('?'))))
+    {
+        for (y, line) in (top..).zip(glyph.rows()) {
+            for (x, &cover) in (left + index * LETTER_WIDTH..).zip(line) {
+                row[(x, y)] = Rgb([PAPER + (u32::from(INK - PAPER) * u32::from(cover) / 255) as u8; 3]);
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+use super::*;
+use crate::device::gpu::Gpu;
+use crate::film::Film;
+use crate::film::developer::Developer;
+use crate::methods::chaos::integrator::ChaosIntegrator;
+use crate::methods::integrator::Integrator;
+use crate::model::{Method, Search};
+
+const METHODS: [Method; 3] = [Method::Chaos, Method::Escape, Method::Feedback];
+
+fn small(method: Method) -> Settings {
+    Settings::default().size(200, 200).samples(100_000).method(method)
+}
+
+fn fern() -> Scene {
+    Scene::load("fern").unwrap()
+}
+
+fn kept_gpu(renderer: &Renderer) -> Gpu {
+    renderer.backend().unwrap().gpu().unwrap().clone()
+}
+
+#[test]
+fn a_second_picture_opens_no_device_and_compiles_nothing() {
+    let greedy = small(Method::Escape).search(Search::Greedy);
+    // Each pair has the same number of maps, and different numbers in them.
+    let cases = METHODS
+        .map(|method| (small(method), ["fern", "maple"]))
+        .into_iter()
+        .chain([(greedy, ["dragon", "levy"])]);
+    for (settings, [first, second]) in cases {
+        let renderer = Renderer::new(Device::Gpu);
+        let picture = renderer.pixels(&Scene::load(first).unwrap(), &settings).unwrap();
+        // Pipelines are equal only if they are the same object on the same device.
+        let compiled = kept_gpu(&renderer).compiled_pipelines();
+        assert!(!compiled.is_empty());
+
+        let other = renderer.clone().pixels(&Scene::load(second).unwrap(), &settings).unwrap();
+        assert!(kept_gpu(&renderer).compiled_pipelines() == compiled, "{settings:?}");
+        assert!(
+            other == Renderer::new(Device::Gpu).pixels(&Scene::load(second).unwrap(), &settings).unwrap()
+        );
+        assert!(picture == renderer.pixels(&Scene::load(first).unwrap(), &settings).unwrap());
+    }
+}
+
+#[test]
+fn a_device_lost_between_pictures_is_replaced() {
+    let renderer = Renderer::new(Device::Gpu);
+    for method in METHODS {
+        let before = renderer.pixels(&fern(), &small(method)).unwrap();
+        kept_gpu(&renderer).lose();
+        assert!(renderer.pixels(&fern(), &small(method)).unwrap() == before, "{method}");
+    }
+}
+
+#[test]
+fn a_device_lost_within_a_picture_is_replaced() {
+    for method in METHODS {
+        let renderer = Renderer::new(Device::Gpu);
+        let job = Job::new(&fern(), &small(method), Product::Picture, &()).unwrap();
+        let spec = image_spec(&job, FileKind::Png).unwrap();
+        let mut backend = renderer.backend().unwrap();
+        let gpu = backend.gpu().unwrap().clone();
+        let mut painter = Painter::new(renderer.order(&job, &spec, false), &mut backend, &()).unwrap();
+        let before = collect(&mut painter, &spec, &Tiling::default(), &()).unwrap();
+        gpu.lose();
+        assert!(collect(&mut painter, &spec, &Tiling::default(), &()).unwrap() == before, "{method}");
+        assert!(gpu.wait().is_err());
+    }
+}
+
+#[test]
+fn films_of_sample_ranges_add_up_to_the_whole() {
+    for device in [Device::Cpu, Device::Gpu, Device::Reference] {
+        for name in ["fern", "fern3d"] {
+            let scene = Scene::load(name).unwrap();
+            let job =
+                Job::new(&scene, &small(Method::Chaos).samples(3_000_000), Product::Picture, &()).unwrap();
+            let tile = job.view.rect();
+            let mut chaos = ChaosIntegrator::new(&job, Backend::open(device, &()).unwrap(), &()).unwrap();
+            let bins = |film: Option<Film>| match film {
+                Some(Film::Histogram(histogram)) => histogram.read(<[_]>::to_vec).unwrap(),
+                _ => panic!("no histogram"),
+            };
+            let whole = bins(chaos.film(0, tile, &()).unwrap());
+            let parts = [0.0..0.3, 0.3..0.35, 0.35..1.0]
+                .into_iter()
+                .map(|range| chaos.film_of_range(0, tile, range, &()));
+            assert!(bins(Film::sum(parts).unwrap()) == whole, "{name} on {device}");
+            assert!(bins(chaos.film_of_range(0, tile, 0.0..0.3, &()).unwrap()) != whole);
+        }
+    }
+}
+
+#[test]
+fn a_film_can_be_developed_again_with_another_tone() {
+    let renderer = Renderer::new(Device::Cpu);
+    let job = Job::new(&fern(), &small(Method::Chaos), Product::Picture, &()).unwrap();
+    let tile = job.view.rect();
+    let film = ChaosIntegrator::new(&job, Backend::cpu(), &()).unwrap().film(0, tile, &()).unwrap();
+    let pictures = [small(Method::Chaos).gamma(3.0), small(Method::Chaos).exposure(0.3)].map(|settings| {
+        let (spec, rendered) = renderer.in_memory(&fern(), &settings, FileKind::Png).unwrap();
+        let mut developer = Developer::new(&Scene { settings, ..fern() }, job.filter(), None, spec.format);
+        assert!(developer.develop(tile, std::iter::once(Ok(film.as_ref()))).unwrap() == rendered);
+        rendered
+    });
+    assert!(pictures[0] != pictures[1]);
+}

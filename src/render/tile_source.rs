@@ -1,0 +1,24 @@
+//! What streaming needs of whatever makes the pixels.
+
+use crate::error::Result;
+use crate::model::PixelRect;
+use crate::monitor::Monitor;
+
+pub trait TileSource {
+    /// The finished pixels of `tile`. A pixel never depends on the tile that it is painted in.
+    fn paint(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<Vec<u8>>;
+
+    /// The planned work in `tile`, in any unit. It is positive, quick, and the same on every machine.
+    fn cost(&self, tile: PixelRect) -> f64;
+
+    /// Bytes of working memory for each output pixel of a tile.
+    fn bytes_per_pixel(&self) -> usize;
+
+    /// The side of the tiles that suit it best, memory allowing.
+    fn preferred_tile(&self) -> u32;
+
+    /// The side of the largest tile that its device can hold.
+    fn largest_tile(&self) -> u32 {
+        u32::MAX
+    }
+}

@@ -1,0 +1,163 @@
+//! Every shader variant, checked by naga for the back ends that no test machine has.
+
+use std::sync::Arc;
+
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::{Module, TypeInner, back};
+
+use crate::analysis::samples::planar;
+use crate::dataset::draw;
+use crate::dataset::draw::gpu::GpuPicture;
+use crate::dataset::draw::plan::Raster;
+use crate::device::adapters;
+use crate::device::gpu::Gpu;
+use crate::device::layout::SharedStruct;
+use crate::device::shader::ShaderSource;
+use crate::error::ErrorKind;
+use crate::film::bins::BinFormat;
+use crate::film::texel::{TexelFormat, TexelKind};
+use crate::methods::chaos::plan::batch::Batch;
+use crate::methods::chaos::plan::pieces::{ChaosPlan, SampleCount, Sampling, WalkTables};
+use crate::methods::escape::gpu::{complete, greedy};
+use crate::methods::escape::plan::greedy::GreedyPlan;
+use crate::methods::feedback::plan::pass::Optics;
+use crate::methods::feedback::plan::sweep::Stamp;
+use crate::methods::{chaos, feedback};
+use crate::model::framing::choose_view;
+use crate::model::{AffineSystem, Code, Palette, Scene, Settings};
+use crate::prefix::attractor::Attractor;
+use crate::walker::ensemble::Ensemble;
+
+fn built_in(name: &str) -> AffineSystem {
+    Scene::load(name).unwrap().layers.remove(0).system.affine().unwrap()
+}
+
+fn row_of(count: usize) -> AffineSystem {
+    planar(
+        &(0..count).map(|index| format!(".1 0 0 .1 {index} {} 1", index % 3)).collect::<Vec<_>>().join(";"),
+    )
+}
+
+fn with_table(system: AffineSystem) -> AffineSystem {
+    let count = system.maps().len();
+    let follows = (0..count).map(|from| (0..count).map(|to| f64::from(from != to)).collect()).collect();
+    AffineSystem::new(Code { follows: Some(follows), ..system.code().clone() }).unwrap()
+}
+
+fn variants() -> Vec<ShaderSource> {
+    let settings = Settings::default().size(64, 64);
+    let mut sources = Vec::new();
+    for system in [
+        built_in("fern"),
+        built_in("dragon"),
+        built_in("fern3d"),
+        built_in("union"),
+        row_of(60),
+        with_table(row_of(3)),
+        with_table(row_of(30)),
+    ] {
+        let attractor = Attractor::new(&system).unwrap();
+        let view = choose_view(&settings, attractor.extent.bounds).unwrap();
+        let walk = Arc::new(WalkTables::new(&attractor, 0));
+        for format in [BinFormat::Hits, BinFormat::Nearest, BinFormat::colors(&Palette::default(), true)] {
+            let sampling = Sampling { samples: SampleCount::InView(1e4), seed: 0, walkers: None };
+            sources.push(
+                chaos::gpu::source(
+                    &ChaosPlan::new(&attractor, walk.clone(), &view, 0, sampling, format).unwrap(),
+                )
+                .0,
+            );
+        }
+        sources.push(complete::source(system.maps().len()));
+        sources.extend(
+            GreedyPlan::new(&system, attractor.extent.bounds, &view, &settings)
+                .map(|plan| greedy::source(&plan)),
+        );
+    }
+    for kind in [TexelKind::Measure, TexelKind::Set, TexelKind::Optical] {
+        sources.extend([false, true].map(|has_rgb| feedback::gpu::source(TexelFormat { kind, has_rgb })));
+    }
+    sources.extend([false, true].map(|has_patches| {
+        draw::gpu::source(&Raster { size: [64, 64], pad: 6, points: 1000, has_patches, has_color: false })
+    }));
+    sources
+}
+
+fn parse(source: &ShaderSource) -> Module {
+    naga::front::wgsl::parse_str(source.as_str())
+        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(source.as_str())))
+}
+
+#[test]
+fn every_variant_translates_to_spirv_msl_hlsl_and_glsl() {
+    let variants = variants();
+    assert!(variants.len() > 30);
+    for module in variants.iter().map(parse) {
+        // With no capabilities: no f64, no 64-bit atomics, no subgroup operations.
+        let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
+        back::spv::write_vec(&module, &info, &Default::default(), None).unwrap();
+        let metal = back::msl::Options { lang_version: (2, 1), ..Default::default() };
+        let (_, translated) = back::msl::write_string(&module, &info, &metal, &Default::default()).unwrap();
+        assert!(translated.entry_point_names.iter().all(Result::is_ok));
+        let translated =
+            back::hlsl::Writer::new(&mut String::new(), &Default::default(), &Default::default())
+                .write(&module, &info, None)
+                .unwrap();
+        assert!(translated.entry_point_names.iter().all(Result::is_ok));
+        for entry in &module.entry_points {
+            let pipeline = back::glsl::PipelineOptions {
+                shader_stage: entry.stage,
+                entry_point: entry.name.clone(),
+                multiview: None,
+            };
+            back::glsl::Writer::new(
+                &mut String::new(),
+                &module,
+                &info,
+                &Default::default(),
+                &pipeline,
+                Default::default(),
+            )
+            .unwrap()
+            .write()
+            .unwrap();
+        }
+    }
+}
+
+fn assert_same_layout<T: SharedStruct>(name: &str, modules: &[Module]) {
+    let declared = modules
+        .iter()
+        .flat_map(|module| module.types.iter())
+        .find(|(_, kind)| kind.name.as_deref() == Some(name));
+    let TypeInner::Struct { members, span } = &declared.unwrap().1.inner else {
+        panic!("{name} is no struct")
+    };
+    let offsets: Vec<(&str, usize)> =
+        members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect();
+    assert_eq!((offsets, *span as usize), (T::offsets(), size_of::<T>()), "{name}");
+}
+
+#[test]
+fn shared_structs_have_nagas_layout() {
+    let modules: Vec<Module> = variants().iter().map(parse).collect();
+    assert_same_layout::<Batch>("Batch", &modules);
+    assert_same_layout::<Ensemble>("Ensemble", &modules);
+    assert_same_layout::<GpuPicture>("GpuPicture", &modules);
+    assert_same_layout::<Stamp>("Stamp", &modules);
+    assert_same_layout::<Optics>("Optics", &modules);
+    assert_same_layout::<greedy::Round>("Round", &modules);
+    assert_same_layout::<greedy::GpuInverse>("GpuInverse", &modules);
+    assert_same_layout::<greedy::GreedyOrbit>("GreedyOrbit", &modules);
+    assert_same_layout::<complete::GpuPlanarCode>("GpuPlanarCode", &modules);
+    assert_same_layout::<complete::GpuCell>("GpuCell", &modules);
+    assert_same_layout::<complete::GpuCopy>("GpuCopy", &modules);
+}
+
+#[test]
+fn unfinished_work_and_an_oversized_buffer_are_errors() {
+    let gpu = Gpu::open(&adapters::best().unwrap()).unwrap();
+    let counter = gpu.upload(&[5u32]).unwrap();
+    assert!(gpu.confirm(&counter, 5).is_ok() && gpu.confirm(&counter, 6).is_err());
+    assert_eq!(gpu.buffer(1 << 40).unwrap_err().kind(), ErrorKind::Device);
+}

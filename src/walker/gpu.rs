@@ -1,0 +1,138 @@
+//! Writes the one function of the WGSL walker that depends on the code: `take_step`.
+//!
+//! With a few maps, every walker reads all of them from a uniform buffer and keeps its own by
+//! `select`. That is several times faster than each loading from its own address, which is done for
+//! many maps, and for many codes in one dispatch.
+
+use std::fmt::Write;
+
+use wgpu::Buffer;
+
+use super::ensemble::{DRAW_SHIFT, Ensemble, HASH_FACTORS, MULTIPLIER};
+use super::tables::MapTable;
+use crate::device::gpu::Gpu;
+use crate::device::shader::{Literal, ShaderSource};
+use crate::error::Result;
+
+/// Where the buffers of shaders/walker/tables.wgsl are bound. The uniform buffers take the same places.
+pub const COEFFICIENTS_BINDING: u32 = 10;
+pub const THRESHOLDS_BINDING: u32 = 11;
+const MOST_SELECTED_MAPS: usize = 48;
+const SLOT_NAMES: [&str; 7] = ["low.x", "low.y", "low.z", "low.w", "high.x", "high.y", "high.z"];
+const COLOR_SLOT: usize = 6;
+
+fn selects_maps(table: &MapTable) -> bool {
+    table.maps <= MOST_SELECTED_MAPS && table.thresholds.len() <= 8 * MOST_SELECTED_MAPS
+}
+
+/// The walker for any code that has the structure of `table`.
+pub fn source(table: &MapTable) -> ShaderSource {
+    if selects_maps(table) { with_selected_maps(table) } else { with_tables(table.dim) }
+}
+
+/// The numbers of `table`, each buffer with the binding at which [`source`] reads it.
+pub fn buffers(gpu: &Gpu, table: &MapTable) -> Result<[(u32, Buffer); 2]> {
+    let upload = |words: &[u32]| {
+        if !selects_maps(table) {
+            return gpu.upload(words);
+        }
+        let mut in_fours = words.to_vec();
+        in_fours.resize(words.len().next_multiple_of(4), 0);
+        gpu.uniform(&in_fours)
+    };
+    Ok([
+        (COEFFICIENTS_BINDING, upload(bytemuck::cast_slice(&table.coefficients))?),
+        (THRESHOLDS_BINDING, upload(&table.thresholds)?),
+    ])
+}
+
+/// This walker ignores its `TablePlace` argument.
+fn with_selected_maps(table: &MapTable) -> ShaderSource {
+    // A uniform array's elements must be 16 bytes apart, so the numbers lie in vectors of four.
+    let element = |array: &str, index: usize| format!("{array}[{}][{}]", index / 4, index % 4);
+    // A code of one map reads no threshold. This keeps their binding in the pipeline all the same.
+    let mut body = String::from("    _ = thresholds[0];\n");
+    for map in 1..table.maps {
+        let indices = (map - 1..table.thresholds.len()).step_by(table.maps);
+        let thresholds = indices.map(|index| element("thresholds", index)).collect();
+        let threshold = select_chain(thresholds, &|previous| format!("walker.map >= {previous}u"));
+        let _ = writeln!(body, "    let reaches_{map} = draw >= {threshold};");
+    }
+    let chosen = |values: Vec<String>| select_chain(values, &|map| format!("reaches_{map}"));
+    let _ = writeln!(body, "    let map = {};", chosen((0..table.maps as u32).map(Literal::wgsl).collect()));
+    let coefficient = |slot: usize| {
+        // Zeros count as structure only for coupled walkers, whose matrices are mostly zeros.
+        let is_skipped = table.dim > 3 && table.is_unused(slot);
+        let indices = (slot..table.coefficients.len()).step_by(table.stride());
+        (!is_skipped).then(|| chosen(indices.map(|index| element("coefficients", index)).collect()))
+    };
+    assemble(table.dim, &body, &coefficient).text(&format!(
+        "@group(0) @binding({COEFFICIENTS_BINDING}) var<uniform> coefficients: array<vec4f, {}>;\n\
+         @group(0) @binding({THRESHOLDS_BINDING}) var<uniform> thresholds: array<vec4u, {}>;\n",
+        table.coefficients.len().div_ceil(4),
+        table.thresholds.len().div_ceil(4)
+    ))
+}
+
+/// The walker that reads [`MapTable::coefficients`] and [`MapTable::thresholds`] from buffers, at the
+/// places that its `TablePlace` argument gives.
+pub fn with_tables(dim: usize) -> ShaderSource {
+    let stride = dim * (dim + 1) + 2;
+    let body = format!(
+        "    let map = look_up_map(table, walker.map, draw);\n    let first = table.coefficients + map * {stride}u;\n"
+    );
+    assemble(dim, &body, &|slot| Some(format!("coefficients[first + {slot}u]")))
+        .constant("COEFFICIENTS_BINDING", COEFFICIENTS_BINDING)
+        .constant("THRESHOLDS_BINDING", THRESHOLDS_BINDING)
+        .text(include_str!("../../shaders/walker/tables.wgsl"))
+}
+
+/// Picks `values[k]` for the greatest k whose `condition` holds. A balanced tree, so that the
+/// expression stays shallow.
+fn select_chain(values: Vec<String>, condition: &dyn Fn(usize) -> String) -> String {
+    fn tree(values: &[String], first: usize, condition: &dyn Fn(usize) -> String) -> String {
+        if let [only] = values {
+            return only.clone();
+        }
+        let (low, high) = values.split_at(values.len() / 2);
+        let middle = first + low.len();
+        format!(
+            "select({}, {}, {})",
+            tree(low, first, condition),
+            tree(high, middle, condition),
+            condition(middle)
+        )
+    }
+    tree(&values, 0, condition)
+}
+
+/// `choice` defines `map`; `coefficient` gives a slot of [`MapTable::coefficients`], or nothing if it is zero.
+fn assemble(dim: usize, choice: &str, coefficient: &dyn Fn(usize) -> Option<String>) -> ShaderSource {
+    let sum = |first: usize, inputs: &[&str]| {
+        let offset = coefficient(first + inputs.len()).unwrap_or("0.0".into());
+        (first..).zip(inputs).fold(offset, |sum, (slot, input)| match coefficient(slot) {
+            Some(factor) => format!("fma({factor}, walker.{input}, {sum})"),
+            None => sum,
+        })
+    };
+    let mut slots = vec![String::from("0.0"); COLOR_SLOT];
+    for (row, slot) in slots.iter_mut().enumerate().take(dim) {
+        *slot = sum(row * (dim + 1), &SLOT_NAMES[..dim]);
+    }
+    slots.extend([sum(dim * (dim + 1), &SLOT_NAMES[COLOR_SLOT..]), "1.0".into()]);
+    let low = slots[..4].join(", ");
+    let high = slots[4..].join(", ");
+    let function = format!(
+        "fn take_step(walker: Walker, table: TablePlace, draw: u32) -> Walker {{\n{choice}    \
+         return Walker(vec4f({low}), vec4f({high}), map, walker.state, walker.increment);\n}}\n"
+    );
+    ShaderSource::new()
+        .constant("DIM", dim as u32)
+        .constant("MULTIPLIER", MULTIPLIER)
+        .constant("DRAW_SHIFT", DRAW_SHIFT)
+        .constant("FIRST_HASH_FACTOR", HASH_FACTORS[0])
+        .constant("SECOND_HASH_FACTOR", HASH_FACTORS[1])
+        .shared::<Ensemble>()
+        .text(include_str!("../../shaders/walker/walker.wgsl"))
+        .text(&function)
+}

@@ -1,0 +1,85 @@
+//! A system as walkers need it, in f32: its maps, and how to choose among them.
+
+use super::ensemble::DRAW_SHIFT;
+use crate::analysis::orbit::running_sums;
+use crate::model::AffineSystem;
+
+const DRAW_RANGE: f64 = (1u32 << (32 - DRAW_SHIFT)) as f64;
+
+fn threshold(probability: f64) -> u32 {
+    (probability.min(1.0) * DRAW_RANGE).round() as u32
+}
+
+/// The dimensions that kernels are built for; 5 is walked as 6.
+pub fn kernel_dim(system: &AffineSystem) -> usize {
+    if system.dim() == 5 { 6 } else { system.dim() }
+}
+
+#[derive(Clone, Debug)]
+pub struct MapTable {
+    pub dim: usize,
+    pub maps: usize,
+    pub has_memory: bool,
+    /// For each map: each row of the matrix followed by its offset, then the colour's keep and add.
+    pub coefficients: Vec<f32>,
+    /// The map taken is the number of these that the draw reaches. One row of `maps`, or a row
+    /// for each previous map.
+    pub thresholds: Vec<u32>,
+}
+
+impl MapTable {
+    pub fn new(system: &AffineSystem) -> Self {
+        let dim = kernel_dim(system);
+        let maps = system.maps().len();
+        let chain = system.chain();
+        let mut coefficients = Vec::new();
+        for (map, color) in system.maps().iter().zip(system.color_steps()) {
+            for row in 0..dim {
+                coefficients.extend(map.affine.matrix[row][..dim].iter().map(|&entry| entry as f32));
+                coefficients.push(map.affine.offset[row] as f32);
+            }
+            coefficients.extend([color.keep as f32, color.add as f32]);
+        }
+        let row = |previous: usize| {
+            let sums = running_sums(chain.after(previous));
+            let total = sums[maps - 1];
+            sums.into_iter().map(move |sum| threshold(sum / total))
+        };
+        let thresholds = (0..if chain.has_memory() { maps } else { 1 }).flat_map(row).collect();
+        Self { dim, maps, has_memory: chain.has_memory(), coefficients, thresholds }
+    }
+
+    /// Whether coefficient `slot` is zero in every map. Most are, for coupled walkers.
+    pub fn is_unused(&self, slot: usize) -> bool {
+        self.coefficients.iter().skip(slot).step_by(self.stride()).all(|&value| value == 0.0)
+    }
+
+    /// The number of coefficients of each map.
+    pub fn stride(&self) -> usize {
+        self.dim * (self.dim + 1) + 2
+    }
+}
+
+/// Under a table, a piece whose innermost map is j may plot only points that j could follow.
+/// Walkers run freely, and a gate lets each point through with the right probability.
+#[derive(Clone, Debug)]
+pub struct Gates {
+    /// A point whose last map is i passes gate j when a draw is below entry `j * maps + i`.
+    pub thresholds: Vec<u32>,
+    /// The fraction of all points that pass each gate.
+    pub pass_rates: Vec<f64>,
+}
+
+impl Gates {
+    pub fn new(system: &AffineSystem) -> Option<Self> {
+        let chain = system.chain();
+        let maps = system.maps().len();
+        chain.has_memory().then(|| {
+            let peak = |gate: usize| (0..maps).map(|last| chain.after(last)[gate]).fold(0.0, f64::max);
+            let row =
+                |gate: usize| (0..maps).map(move |last| threshold(chain.after(last)[gate] / peak(gate)));
+            let pass_rates = (0..maps).map(|gate| chain.shares()[gate] / peak(gate)).collect();
+            Self { thresholds: (0..maps).flat_map(row).collect(), pass_rates }
+        })
+    }
+}
