@@ -1,4 +1,4 @@
-//! Locking, for both devices.
+//! Locking that ignores poisoning.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -1,11 +1,11 @@
-// Training pictures, many codes to a dispatch. Its twin is src/dataset/draw/cpu.rs. Beside it,
-// plan.rs describes the method and gpu.rs describes `GpuPicture`.
+// Draws training pictures, many codes in one dispatch. Its twin is src/dataset/draw/cpu.rs. In that
+// folder, plan.rs describes the method and gpu.rs describes `GpuPicture`.
 
 @group(0) @binding(0) var<storage, read> takes: array<GpuPicture>;
-// Four words a picture: how far it reaches left, down, right and up of the origin, as the bits
-// of a float without its sign. Those order as the floats do, with NaN above them all.
+// Four words for each picture: how far it reaches to the left of, below, to the right of and above the
+// origin. Each holds the bits of a float without its sign, which sort as the floats do, with NaN last.
 @group(0) @binding(1) var<storage, read_write> reaches: array<atomic<u32>>;
-// A grid of keys for each picture.
+// For each picture, a grid that holds the key of the latest point in each pixel, or 0 for none.
 @group(0) @binding(2) var<storage, read_write> keys: array<atomic<u32>>;
 // Steps walked and words resolved, which the host compares with what it asked for.
 @group(0) @binding(3) var<storage, read_write> finished: atomic<u32>;
@@ -54,7 +54,7 @@ fn load_reach(first: u32) -> vec2f {
 }
 
 fn keep(picture: u32, point: vec2f, low: vec2f, scale: vec2f, key: u32) {
-    // Bounded as integers, so that even an overflowed walk stays in its own grid.
+    // The cell is clamped as an integer, so that even a walk that has overflowed stays in its own grid.
     let cell = min(vec2u(vec2i(fma(point - low, scale, vec2f(f32(PAD))))), SIZE - 1u) + PATCH;
     atomicMax(&keys[picture * CELLS + cell.y * STRIDE + cell.x], key);
 }
@@ -82,7 +82,8 @@ fn plot(@builtin(global_invocation_id) id: vec3u) {
     atomicAdd(&finished, walked);
 }
 
-// The latest point whose patch covers the pixel shows through its own random mask.
+// The value of one pixel, as in `HueImage`. With patches, the latest point whose patch covers the
+// pixel decides it, and that point's random 3×3 mask says whether it is lit.
 fn shade(picture: u32, pixel: u32, salt: u32) -> u32 {
     let corner = picture * CELLS + (HEIGHT - 1u - pixel / WIDTH) * STRIDE + pixel % WIDTH;
     var key = 0u;

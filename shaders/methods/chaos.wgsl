@@ -12,14 +12,15 @@ struct Work {
 @group(0) @binding(1) var<storage, read_write> bins: array<atomic<u32>>;
 // Samples walked and plotted, which the host compares with what it asked for.
 @group(0) @binding(2) var<storage, read_write> finished: atomic<u32>;
-// Starting points, then from GATES the gates' thresholds, then from PALETTE the colours.
+// Three tables end to end: the start points, the gates' thresholds from index GATES, and the
+// palette's colours from index PALETTE.
 @group(0) @binding(3) var<storage, read> statics: array<u32>;
 
 var<workgroup> near_bins: array<atomic<u32>, NEAR_BINS>;
 
 const TABLE = TablePlace(0u, 0u, MAPS, select(0u, MAPS, HAS_MEMORY));
 
-// An affine measurement of a walker.
+// The factors of one row of `Batch::rows`. They multiply the walker's six coordinates, its colour, and 1.
 struct Row {
     low: vec4f,
     high: vec4f,
@@ -54,8 +55,9 @@ fn start(ensemble: Ensemble, index: u32) -> Walker {
     return walker;
 }
 
-// Whether a point counts. Non-negative floats order as their bits do, and as bits a negative
-// number or NaN is huge; so this holds even where a compiler assumes that there is no NaN.
+// Whether a point lies in the piece's box and passes its gate. The box is tested on the floats'
+// bits: non-negative floats sort as their bits do, and a negative number or NaN has larger bits
+// than any of them. So the test holds even where a compiler assumes that there is no NaN.
 fn counts(place: vec2f, size: vec2f, walker: Walker, gate: u32) -> bool {
     let is_inside = all(bitcast<vec2u>(place + EDGE_TOLERANCE) <= bitcast<vec2u>(size + 2.0 * EDGE_TOLERANCE));
     if HAS_MEMORY {
@@ -75,7 +77,8 @@ fn add_wide(word: u32, amount: u32) {
     }
 }
 
-// `value` is a number of hits, or with NEAREST a key.
+// `value` is a number of hits. With NEAREST it is a key with the depth above the low byte, and the
+// pixel keeps the greatest key.
 fn add_to_tile(pixel: vec2i, tile: vec2u, value: u32, paint: vec3u) {
     if any(vec2u(pixel) >= tile) {
         return;
@@ -97,7 +100,8 @@ fn flat_paint(batch: u32) -> vec3u {
     return vec3u(work.batches[batch].paint[0], work.batches[batch].paint[1], work.batches[batch].paint[2]);
 }
 
-// For a small piece of one colour: one workgroup atomic a point, and the colour once a pixel.
+// For a small piece of one colour. Hits are counted in workgroup memory, at one atomic add a point,
+// and then added to the tile with their colour once for each pixel.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn plot_near(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let batch = group.x;

@@ -11,7 +11,8 @@ struct Blocks {
 
 @group(0) @binding(0) var<storage, read> source: array<vec2u>;
 @group(0) @binding(1) var<storage, read_write> image: array<vec2u>;
-// Rows of blocks, or workgroups of `settle`, that finished; then whether any is lit, and whether any has changed.
+// Word 0 counts the finished rows of blocks and workgroups of `settle`, for the host to check. Word
+// 1 is set if any pixel is lit, and word 2 if any has changed.
 @group(0) @binding(2) var<storage, read_write> report: array<atomic<u32>, 3>;
 @group(0) @binding(3) var<storage, read> stamps: array<Stamp>;
 @group(0) @binding(4) var<storage, read> blocks: Blocks;

@@ -3,7 +3,8 @@
 @group(0) @binding(COEFFICIENTS_BINDING) var<storage, read> coefficients: array<f32>;
 @group(0) @binding(THRESHOLDS_BINDING) var<storage, read> thresholds: array<u32>;
 
-// The number of thresholds that the draw reaches. No draw reaches the last.
+// The map that `draw` chooses, by binary search. Its index is the number of thresholds at or below
+// the draw; the last threshold is above every draw.
 fn look_up_map(table: TablePlace, previous: u32, draw: u32) -> u32 {
     let row = table.thresholds + previous * table.row_stride;
     let last = table.maps - 1u;

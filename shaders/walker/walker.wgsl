@@ -25,7 +25,7 @@ fn hash(input: u32) -> u32 {
     return bits ^ (bits >> 16u);
 }
 
-// Walker `index` of a ensemble, at the origin.
+// Walker `index` of an ensemble, at the origin.
 fn new_walker(seed: vec2u, index: u32) -> Walker {
     return Walker(vec4f(0.0), vec4f(0.0, 0.0, 0.0, 1.0), 0u, hash(seed.x + index), hash(seed.y + index) | 1u);
 }

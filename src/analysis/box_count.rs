@@ -19,9 +19,10 @@ pub struct BoxCount {
 
 impl BoxCount {
     pub fn new(bounds: Window) -> Self {
-        // Stretching an axis changes no dimension, but an axis of no width holds only rounding.
+        // Scaling an axis does not change the dimension, so the grid is stretched to the bounds. A
+        // nearly flat axis gets a least size, or the grid would magnify its rounding errors.
         let size = bounds.size().max(DVec2::splat(bounds.size().max_element() * 1e-3 + f64::MIN_POSITIVE));
-        // A third of the way across is never on the edge of a box.
+        // On a widened axis the points are put a third of the way across, which is never the edge of a box.
         Self { start: bounds.min - (size - bounds.size()) / 3.0, size, boxes: Vec::new() }
     }
 

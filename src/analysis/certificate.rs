@@ -27,7 +27,8 @@ pub fn centered_maps(system: &AffineSystem, center: &Point) -> Vec<Affine> {
     system.maps().iter().map(|map| shift(map.affine)).collect()
 }
 
-/// `maps` are the system's, centred near the attractor.
+/// Proves that the attractor is bounded, or returns `None` if no proof is found. `maps` are the
+/// system's maps in coordinates whose origin is near the attractor; see [`centered_maps`].
 pub fn certify(system: &AffineSystem, maps: &[Affine]) -> Option<Certificate> {
     let plain = Affine::identity(system.dim());
     let almost_one = 1.0 - 1e-12;

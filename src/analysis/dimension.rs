@@ -17,8 +17,8 @@ pub fn similarity_ratio(map: &Affine) -> Option<f64> {
     (values[0] - values[map.dim - 1] <= SIMILARITY_TOLERANCE * values[0]).then_some(values[0])
 }
 
-/// The s with Σ ratioˢ = 1, or with a table its counterpart over allowed sequences.
-/// It is defined when every map is a shrinking similarity.
+/// The similarity dimension: the s with Σ ratioˢ = 1. With a table of which map may follow which,
+/// the sum runs over the allowed sequences. `None` unless every map is a shrinking similarity.
 pub fn similarity(system: &AffineSystem) -> Option<f64> {
     let mut ratios = vec![0.0; system.maps().len()];
     for map in system.chain().live_maps() {
@@ -38,7 +38,7 @@ pub fn affinity(system: &AffineSystem) -> Option<f64> {
         return Some(exact);
     }
     let levels = compositions(system);
-    // Two lengths apart, since a table may alternate between two sets of maps.
+    // The two lengths differ by two, since a table may alternate between two sets of maps.
     let logs =
         |length: usize| levels[length].iter().map(Composition::log_singular_values).collect::<Vec<_>>();
     let long = logs(levels.len() - 1);
@@ -49,7 +49,8 @@ pub fn affinity(system: &AffineSystem) -> Option<f64> {
     dimension.is_finite().then_some(dimension)
 }
 
-/// Doubles the bracket first, so that a small answer keeps its digits. Infinite if there is none.
+/// The exponent at which `grows` turns false, or infinity if it never does. The bracket starts
+/// small and is doubled as needed, so that a small answer keeps its digits.
 fn solve(mut grows: impl FnMut(f64) -> bool) -> f64 {
     let mut limit = 2.0;
     while grows(limit) {
@@ -73,7 +74,8 @@ fn log_size(logs: &[f64], exponent: f64) -> f64 {
 struct Composition {
     map: Affine,
     last: Option<usize>,
-    /// Kept apart from the matrix, where rounding would swamp a thin copy's width.
+    /// The log of |det|, summed map by map. Taken from the composed matrix, a thin copy's width
+    /// would be lost in rounding.
     log_volume: f64,
 }
 
@@ -81,7 +83,7 @@ impl Composition {
     fn log_singular_values(&self) -> Point {
         let mut logs = singular_values(&self.map).map(f64::ln);
         let last = self.map.dim - 1;
-        // Where the difference is NaN the copy is flat, and `min` keeps the other, -∞.
+        // The difference is NaN only for a flat copy, and `min` then returns its other argument, which is -∞.
         logs[last] = (self.log_volume - logs[..last].iter().sum::<f64>()).min(logs[last - 1]);
         logs
     }

@@ -28,7 +28,7 @@ pub struct Extent {
     pub hull: Option<Vec<DVec2>>,
     /// The most by which certified `bounds` or `hull` differ from the truth, in world units.
     pub error: f64,
-    /// The slowest contraction a step, for a certified code.
+    /// The factor by which the slowest sequence of maps shrinks in each step. Only certified codes have one.
     pub rate: Option<f64>,
     states: StateBounds,
 }
@@ -68,7 +68,7 @@ impl Extent {
                     TARGET_ERROR * enclosure.size() * length,
                 )
             });
-            // Covers the search's rounding of directions.
+            // The slack covers the error that the search makes by rounding its directions.
             let middle = dot(direction, &center);
             let slack = 1e-11 * enclosure.size() * length;
             (
@@ -154,7 +154,8 @@ impl Extent {
         }
     }
 
-    /// The feedback passes after which any start has shrunk to one pixel in `pixels`.
+    /// The number of feedback passes that shrink any start image, `pixels` wide, to one pixel.
+    /// `None` unless the code is certified.
     pub fn passes_for(&self, pixels: u32) -> Option<u32> {
         let exact = f64::from(pixels).ln() / -self.rate?.ln();
         Some(((exact - 1e-9).ceil() as u32).max(1))

@@ -25,11 +25,11 @@ impl HfpsLevel {
     }
 }
 
-/// In the picture plane.
+/// The result of the search. Its points are in the picture plane.
 pub struct Hfps {
-    /// Never empty.
+    /// One entry for each length of composition, from 1. There is always at least one.
     pub levels: Vec<HfpsLevel>,
-    /// Whether a level extended neither range. If not, the search gave up.
+    /// Whether the last level left the ranges of x and y as they were. If not, the search gave up at a limit.
     pub settled: bool,
 }
 

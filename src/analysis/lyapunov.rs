@@ -7,7 +7,7 @@ const BLOCKS: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Lyapunov {
-    /// Natural logarithm of the growth a step; minus infinity when a product vanishes.
+    /// The natural logarithm of the mean growth in one step. It is minus infinity if a product becomes zero.
     pub exponent: f64,
     /// The standard error of the estimate.
     pub error: f64,

@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 use crate::geometry::algebra::matrix_of;
 use crate::model::{Affine, AffineSystem};
 
-/// In the picture plane.
+/// The mean and covariance of the plotted points, in the picture plane.
 #[derive(Clone, Copy, Debug)]
 pub struct Moments {
     pub mean: DVec2,
@@ -88,7 +88,7 @@ impl StateGraph {
         Self { dim: system.dim(), states: states.len(), transitions, maps }
     }
 
-    /// m = Σ p (A m + b), in each state.
+    /// The walker's mean in each state. It solves m = Σ p (A m + b), summed over the arriving transitions.
     fn means(&self) -> Option<Vec<DVector<f64>>> {
         let dim = self.dim;
         let size = self.dim * self.states;
@@ -108,7 +108,8 @@ impl StateGraph {
     /// the mean, keeps the digits of a code that lies far from the origin.
     fn covariances(&self, means: &[DVector<f64>]) -> Option<Vec<DMatrix<f64>>> {
         const COVARIANCE: usize = 0;
-        // X = I + Σ p A X Aᵀ has a positive definite solution just when the moments are finite.
+        // A second right-hand side tests that the moments are finite. That is so exactly when X = I
+        // + Σ p A X Aᵀ has a positive definite solution.
         const WITNESS: usize = 1;
         let entries: Vec<(usize, usize)> = (0..self.dim).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
         let count = entries.len();

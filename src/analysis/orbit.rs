@@ -4,7 +4,7 @@ use crate::geometry::algebra::{fixed_point, norm};
 use crate::model::{Affine, AffineSystem, ColorStep, MAX_DIM, Point};
 use crate::random::Random;
 
-/// Enough for the colour to forget its start.
+/// Enough steps for the walker's colour to forget its starting value.
 const MIN_WARM_UP: usize = 64;
 /// Reached only when the maps barely contract; the walker then still lies on the attractor,
 /// since it starts at a fixed point.

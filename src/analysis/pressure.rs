@@ -46,7 +46,7 @@ impl<'a> Sequences<'a> {
         Self { system, onward: vec![1.0; system.maps().len()] }
     }
 
-    /// As left by the last call of [`Self::grow`].
+    /// The Perron vector, as the last call of [`Self::grow`] left it.
     pub fn onward(&self) -> &[f64] {
         &self.onward
     }

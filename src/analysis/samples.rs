@@ -1,4 +1,4 @@
-//! Codes for tests: published ones, as rows of `a b c d e f [p]` apart by semicolons, and random ones.
+//! Codes for tests. Published ones are rows of `a b c d e f [p]` separated by semicolons; others are random.
 
 use glam::DVec2;
 

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 
 use crate::model::{Affine, Chain, MAX_DIM, Point, dot};
 
-/// Branches weighed in one query before it settles for the bounds that it has.
+/// The number of branches that one query may examine before it returns the bounds that it has.
 const MAX_WORK: usize = 2_000_000;
 const MAX_BRANCHES: usize = 500_000;
 /// Unit directions closer than the inverse of this share a node.
@@ -54,7 +54,7 @@ impl Enclosure {
         self.sides.iter().map(|[low, high]| high - low).fold(0.0, f64::max)
     }
 
-    /// Holds `direction`·x for every point of the attractor.
+    /// A range that holds `direction`·x for every point x of the attractor.
     pub fn range(&self, direction: &Point) -> [f64; 2] {
         let mut low = 0.0;
         let mut high = 0.0;
@@ -79,7 +79,7 @@ struct Branch {
     map: usize,
     offset: f64,
     scale: f64,
-    /// What the enclosure says of `scale * h(child)`.
+    /// Bounds on `scale * h(child)` from the enclosure alone, used until the child has a node.
     rough: [f64; 2],
     child: Option<usize>,
 }
@@ -90,7 +90,7 @@ pub struct SupportSearch<'a> {
     enclosure: &'a Enclosure,
     nodes: Vec<DirectionNode>,
     known: HashMap<([i64; MAX_DIM], usize), usize>,
-    /// For each map, the first map that the same maps may come before.
+    /// For each map, the first map that has the same set of allowed predecessors. Such maps can share nodes.
     contexts: Vec<usize>,
     branch_count: usize,
 }

@@ -16,7 +16,7 @@ use crate::model::{Affine, AffineSystem, Point, Window};
 
 const LYAPUNOV_STEPS: usize = 1 << 16;
 const BOX_COUNTING_STEPS: usize = 300_000;
-/// A smaller part of the attractor's size than this is not worth calling a shortfall.
+/// HFPS is said to fall short only if it misses the bounds by more than this part of the attractor's size.
 const NOTABLE_SHORTFALL: f64 = 1e-6;
 
 pub struct Survey {

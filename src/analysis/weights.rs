@@ -4,20 +4,20 @@ use super::pressure::{Sequences, copy_size, critical_exponent};
 use crate::geometry::algebra::singular_values;
 use crate::model::{Affine, AffineSystem};
 
-/// The least part of the summed determinants that a map counts for: Barnsley's for the fern's stem.
+/// The least share that a map gets. It is the weight that Barnsley gives the fern's singular stem.
 const DETERMINANT_FLOOR: f64 = 0.01;
 /// A line is drawn a pixel wide, so no copy counts as thinner than this.
 const THINNEST: f64 = 0.02;
-/// A map that shrinks nothing must still leave weight for the others.
+/// Singular values are capped at this, so that a map that does not shrink still leaves weight for the others.
 const WIDEST: f64 = 0.99;
-/// However many coordinates a walker has, it is the plane that gets filled.
+/// Weights are chosen to fill the picture plane, however many coordinates a walker has.
 const PICTURE_DIMENSION: f64 = 2.0;
 
 /// Weights by |det| that sum to 1, with a floor for singular maps.
 pub fn by_determinant(maps: &[Affine]) -> Vec<f64> {
     let volume = |map: &Affine| singular_values(map)[..map.dim].iter().product::<f64>();
     let volumes = normalised(maps.iter().map(volume).collect());
-    // Among many maps a small share is no sign of a singular one.
+    // With many maps, ordinary ones have small shares too, so the floor is lowered to leave them alone.
     let floor = DETERMINANT_FLOOR.min(0.1 / maps.len() as f64);
     normalised(volumes.iter().map(|share| share.max(floor)).collect())
 }
@@ -37,7 +37,7 @@ pub fn even(system: &AffineSystem) -> Vec<f64> {
     normalised(weights)
 }
 
-/// Equal parts when the sum is of no use.
+/// Scales the values to sum to 1. If their sum is zero, subnormal or not finite, they get equal parts.
 fn normalised(values: Vec<f64>) -> Vec<f64> {
     let total: f64 = values.iter().sum();
     let part = |value: &f64| if total.is_normal() { value / total } else { 1.0 / values.len() as f64 };

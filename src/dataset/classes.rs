@@ -40,7 +40,8 @@ impl Class {
     }
 }
 
-/// FractalDB's 25: each coefficient in turn times 0.2, 0.6, 1.4 and 1.8, with the unchanged code third.
+/// FractalDB's 25 variations: each coefficient in turn times 0.2, 0.6, 1.4 and 1.8, with the
+/// unchanged code in third place.
 pub fn standard_variations() -> Vec<Multipliers> {
     let scaled = |place: usize| {
         [0.2, 0.6, 1.4, 1.8].map(|factor| std::array::from_fn(|i| if i == place { factor } else { 1.0 }))

@@ -28,7 +28,8 @@ impl PngStyle {
         Self { size: raster.size, palette, is_rgb }
     }
 
-    /// As it is, top to bottom, left to right, and both.
+    /// Four PNG files: the picture as it is, flipped top to bottom, flipped left to right, and
+    /// flipped both ways.
     pub fn flips(&self, mut pixels: HueImage) -> Result<[Vec<u8>; FLIPS]> {
         let upright = self.rows(&pixels);
         pixels.reverse();

@@ -28,7 +28,7 @@ pub fn remove(folder: &Path) -> Result<()> {
     }
 }
 
-/// Writes it unless it is there.
+/// Writes the manifest, unless it exists already or the set has no images.
 pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<()> {
     if recipe.total() == 0 || is_written(&folder.join(NAME)) {
         return Ok(());
@@ -61,7 +61,7 @@ struct VariationLines {
     class: usize,
     variation: usize,
     diverges: bool,
-    /// As JSON.
+    /// The varied code's rows, as JSON text.
     code: String,
 }
 

@@ -40,7 +40,8 @@ pub enum Packaging {
     Tar,
 }
 
-/// What decides the bytes of an image with a given name and code. Each field is named as the setting that users know.
+/// What decides the bytes of an image with a given name and code. Each field has the name of
+/// the setting that users know.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ImageRecipe {
     pub size: [u32; 2],
@@ -56,11 +57,11 @@ pub struct ImageRecipe {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Recipe {
     pub drawing: ImageRecipe,
-    /// Of each variation.
+    /// The number of pictures drawn of each variation.
     pub instances: u32,
     /// Images in each tar file, a multiple of [`FLIPS`].
     pub per_tar: u64,
-    /// How the classes were found, unless they were read.
+    /// How the classes were found; `None` if they were read from files.
     pub search: Option<ClassSearch>,
     pub classes: Vec<Class>,
 }
@@ -118,7 +119,7 @@ impl Recipe {
         system.map_err(|fault| fault.within(format!("class {}, variation {variation:02}", class.name)))
     }
 
-    /// Variations of all classes.
+    /// The number of codes in the set: one for each variation of each class.
     pub fn codes(&self) -> u64 {
         self.classes.len() as u64 * self.drawing.variations.len() as u64
     }
@@ -127,7 +128,7 @@ impl Recipe {
         self.codes() * u64::from(self.instances)
     }
 
-    /// Instances are shared out among shards in parcels of this many: a variation, or a tar file.
+    /// Shards share the instances out in parcels of this many. A parcel is one variation, or one tar file.
     pub fn parcel(&self) -> u64 {
         match self.drawing.format {
             Packaging::Folders => u64::from(self.instances).max(1),
@@ -135,8 +136,8 @@ impl Recipe {
         }
     }
 
-    /// Folders are filled one after another. A tar file pictures_on_gpu from each class in turn, since
-    /// readers shuffle only a little at a time.
+    /// The instance at place `number` in the order of work. Folders are filled one after another. A tar file
+    /// takes from each class in turn, since its readers shuffle only a small buffer at a time.
     pub fn instance(&self, number: u64) -> Instance {
         let classes = self.classes.len() as u64;
         let variations = self.drawing.variations.len() as u64;
@@ -175,7 +176,8 @@ impl Recipe {
         }
     }
 
-    /// From the set's seed and the name alone. It has 53 bits, which any JSON reader keeps.
+    /// An instance's seed, which depends only on the set's seed and the instance's name. It has 53
+    /// bits, so that any JSON reader keeps it exactly.
     pub fn seed(&self, instance: Instance) -> u64 {
         self.stem(instance).bytes().fold(self.drawing.seed, |seed, byte| derive_seed(seed, byte.into())) >> 11
     }

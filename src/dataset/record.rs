@@ -59,10 +59,12 @@ pub fn stored_search(folder: &Path, search: &ClassSearch) -> Result<Vec<Class>> 
         .map_or(Vec::new(), |stored| stored.classes))
 }
 
-/// Makes `folder` this recipe's, unless it holds images of another. `shard` is this process's number.
+/// Records `recipe` in `folder`, or fails if the folder holds images of another recipe. `shard` is
+/// this process's number, from 0.
 pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor) -> Result<()> {
     create_folder(folder)?;
-    // Listed first: another shard writes its record before any image.
+    // List the folder before reading the record. Another shard writes its record before any
+    // image, so if the list shows its images, the read below finds its record.
     let entries = fs::read_dir(folder).map_err(|cause| Error::file("read", folder, cause))?;
     let entries: Vec<_> = entries.flatten().map(|entry| (entry.file_name(), entry.path())).collect();
     let stored = read(folder)?;

@@ -1,5 +1,5 @@
-//! Draws and saves a set, a batch at a time. One thread prepares the next batch, and draws it if
-//! there is a GPU, while the pool finishes the last; so memory does not grow with the set.
+//! Draws and saves a set, a batch at a time, so that memory does not grow with the set. One thread prepares
+//! the next batch, and draws it if there is a GPU, while the thread pool finishes the previous one.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -27,7 +27,7 @@ pub struct DatasetRun<'a> {
     pub recipe: &'a Recipe,
     pub folder: &'a Path,
     pub device: Device,
-    /// This share's number from 0, and how many there are.
+    /// This shard's number from 0, and the number of shards.
     pub shard: (usize, usize),
 
     pub monitor: &'a dyn Monitor,
@@ -37,27 +37,27 @@ pub struct DatasetRun<'a> {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ImageCounts {
     pub written: u64,
-    /// Found from an earlier run.
+    /// Images that an earlier run had already written.
     pub kept: u64,
-    /// Of those written.
+    /// The total size of the images that this run wrote.
     pub bytes: u64,
 }
 
 struct Task {
     instance: Instance,
     seeded: SeededCode,
-    /// What the GPU drew.
+    /// The picture, if the GPU drew it. Otherwise the host draws it when it is saved.
     pixels: Option<HueImage>,
 }
 
 struct TaskBatch {
     tasks: Vec<Task>,
-    /// Instances that needed no task.
+    /// The number of instances that were saved already, and so need no task.
     kept: usize,
 }
 
 impl DatasetRun<'_> {
-    /// `on_batch` sees the counts so far.
+    /// Draws and saves this shard's images. `on_batch` gets the counts so far after each batch.
     pub fn run(&self, on_batch: &(dyn Fn(ImageCounts) + Sync)) -> Result<ImageCounts> {
         self.recipe.check()?;
         let on_gpu = if self.recipe.total() > 0 { self.open_gpu()? } else { None };

@@ -18,7 +18,7 @@ pub struct ResumableFile {
 }
 
 impl ResumableFile {
-    /// Processes that may write the same file at once need different `writer` numbers.
+    /// Starts the file. Processes that may write the same path at once need different `writer` numbers.
     pub fn create(path: PathBuf, writer: usize) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let temporary = path.with_file_name(format!(".{name}.{writer}.part"));
@@ -63,12 +63,12 @@ fn take_over(file: File) -> io::Result<File> {
 
 impl Drop for ResumableFile {
     fn drop(&mut self) {
-        // If this fails, the next run pictures_on_gpu the file over.
+        // A failure is harmless, since the next run takes the file over.
         let _ = self.temporary.as_ref().map(fs::remove_file);
     }
 }
 
-/// A power cut can leave a renamed file empty.
+/// Whether the file exists and has content. A power cut can leave even a renamed file empty.
 pub fn is_written(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() > 0)
 }
@@ -90,7 +90,8 @@ impl ImageStore<'_> {
         }
     }
 
-    /// The part of saving that any thread may do. Returns what is left for [`Self::append_to_tar`].
+    /// The part of saving that any thread may do. For folders it writes the files and returns no
+    /// bytes. For tar files it returns the entries to give to [`Self::append_to_tar`].
     pub fn save(&self, instance: Instance, images: &[Vec<u8>; FLIPS]) -> Result<Vec<u8>> {
         if self.recipe.drawing.format == Packaging::Tar {
             return self

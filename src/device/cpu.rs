@@ -13,8 +13,8 @@ macro_rules! vectorized {
     };
 }
 
-/// Unit tests get the oldest instruction set alone. Nothing else tests that path, and the other
-/// three would make up half of their build time. The tests in `tests/` run the machine's best.
+/// Unit tests use only the oldest instruction set. Nothing else tests that path, and the other three sets
+/// would make up half of the tests' build time. The tests in `tests/` use the best set that the machine has.
 #[cfg(all(test, target_arch = "x86_64"))]
 macro_rules! vectorized {
     ($simd:pat => $body:expr) => {{
@@ -37,7 +37,7 @@ pub struct Cpu {
 }
 
 impl Cpu {
-    /// Exactly `count` zeros.
+    /// Lends a vector of exactly `count` zeros, reusing earlier memory where it can.
     pub fn zeroed(&self, count: usize) -> Loan<Vec<u64>> {
         let reuse = |words: &mut Vec<u64>| {
             if words.capacity() < count {

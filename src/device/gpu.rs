@@ -56,7 +56,8 @@ impl Gpu {
         Self::open_with(adapter, wgpu::Features::empty())
     }
 
-    /// Also keeps the device's own time, where it offers timestamps. That costs a wait a dispatch.
+    /// As [`Self::open`], but also measures the device's own time if it offers timestamps. Every
+    /// dispatch then waits for its result.
     pub fn open_timed(adapter: &Adapter) -> Result<Self> {
         let features = adapter.features() & wgpu::Features::TIMESTAMP_QUERY;
         let mut gpu = Self::open_with(adapter, features)?;
@@ -121,8 +122,8 @@ impl Gpu {
         lock(&self.pipelines).pipelines()
     }
 
-    /// One entry point of a shader, compiled unless this device has met it before. It gets only the
-    /// bindings that it uses, and must clear its own workgroup memory.
+    /// The pipeline for one entry point of a shader, compiled unless it is in the cache. Its layout has only
+    /// the bindings that the entry point uses. Workgroup memory is not zeroed, so the shader must clear it.
     pub fn pipeline(&self, source: &ShaderSource, entry_point: &str) -> Result<ComputePipeline> {
         lock(&self.pipelines).get(source.as_str(), entry_point, || self.compile(source.as_str(), entry_point))
     }
@@ -190,7 +191,7 @@ impl Gpu {
         Ok(buffer)
     }
 
-    /// Takes effect before the next dispatch.
+    /// Writes `values` at byte `offset` of `buffer`. The write takes effect before the next dispatch.
     pub fn write<T: Pod>(&self, buffer: &Buffer, offset: usize, values: &[T]) {
         self.queue.write_buffer(buffer, offset as u64, bytemuck::cast_slice(values));
     }

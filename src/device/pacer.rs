@@ -16,7 +16,8 @@ pub struct Pacer {
 }
 
 impl Pacer {
-    /// `first` is work, in the caller's unit, that even a slow device does in a moment.
+    /// `first` is the budget of the first submission, in the caller's own unit of work. Even a slow
+    /// device should finish that much in a moment.
     pub fn new(first: f64) -> Self {
         Self { budget: first, least: first / 8.0, running: None }
     }
@@ -40,7 +41,7 @@ impl Pacer {
         };
         gpu.wait()?;
         let suited = work * TARGET_SECONDS / began.elapsed().as_secs_f64().max(1e-6);
-        // A submission far below the budget is mostly overhead, and says little.
+        // A submission far below the budget is mostly overhead, so it changes the budget only if it was slow.
         if work >= self.budget / 8.0 || suited < work {
             self.budget = suited.clamp(self.least, self.budget * MAX_GROWTH);
         }

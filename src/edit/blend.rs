@@ -6,7 +6,7 @@ use crate::model::{Affine, AffineSystem, Code, Layer, MAX_DIM, MAX_TABLE_MAPS, M
 /// Cumulative weights closer than this differ only by rounding.
 const SAME_CUT: f64 = 1e-14;
 
-/// How the walkers combine. Maps are the first system's, numbered from 1.
+/// How the walkers combine. `on` and `after` name maps of the first system, numbered from 1.
 #[derive(Clone, Debug, Default)]
 pub struct Blend {
     /// The factor on each walker in the sum.
@@ -19,7 +19,8 @@ pub struct Blend {
     pub after: Vec<usize>,
 }
 
-/// A stretch of the shared uniform number in which no system changes its choice.
+/// One uniform random number chooses the map of every system. This is a range of that number over
+/// which no system's choice changes.
 struct Interval {
     width: f64,
     /// For each system, the index of its map.
@@ -35,7 +36,7 @@ impl Blend {
         Self { mix, offset: self.offset.map(|shift| shift * fraction), ..self.clone() }
     }
 
-    /// The blend has the first layer's palette.
+    /// Blends the layers' systems into one layer, which has the first layer's palette.
     pub fn of_layers(&self, layers: &[Layer]) -> Result<Layer> {
         let systems =
             layers.iter().map(|layer| layer.system.affine_for("a blend")).collect::<Result<Vec<_>>>()?;
@@ -88,7 +89,8 @@ impl Blend {
         AffineSystem::new(Code { final_color: systems[0].code().final_color, ..code })
     }
 
-    /// `joints` pairs each joint map with the number of the first system's map in it.
+    /// The code in which the sum replaces the first walker after the maps in `on`. `joints` pairs
+    /// each joint map with the number of the first system's map in it.
     fn fed_back(&self, joints: &[(usize, Map)], sum: &Affine) -> Result<Code> {
         let with_sum = |map: Map| Map { affine: sum.after(&map.affine), ..map };
         if self.after.is_empty() {
@@ -96,7 +98,7 @@ impl Blend {
                 |&(number, map): &(usize, Map)| if self.on.contains(&number) { with_sum(map) } else { map };
             return Ok(Code::new(joints.iter().map(choose).collect()));
         }
-        // A chosen map has two variants, and the previous map allows exactly one of them.
+        // Each map in `on` gets two variants, with and without the sum. The previous map allows exactly one.
         let mut variants: Vec<(usize, Option<bool>, Map)> = Vec::new();
         for &(number, map) in joints {
             match self.on.contains(&number) {

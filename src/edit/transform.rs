@@ -18,7 +18,8 @@ pub enum TransformStep {
     Planar { map: Affine, z_scale: f64 },
     /// A move that only a 3-D code can make.
     Spatial(Affine),
-    /// Takes the picture's bounds onto a box, or with `keep_shape` to its middle, as large as fits.
+    /// Stretches the picture's bounds onto `window`. With `keep_shape`, it scales both axes alike
+    /// and centres the picture in the window, as large as fits.
     Fit { window: Window, keep_shape: bool },
 }
 
@@ -172,7 +173,7 @@ fn fitting(layers: &[Layer], window: Window, keep_shape: bool, dim: usize) -> Re
     if dim == 2 {
         return Ok(fit);
     }
-    // The box is in the picture, which is the space seen through the view.
+    // The box is given in the picture plane, so the fit is carried back through the 3-D view.
     let world_from_state = layers[0].system.world_from_state();
     let state_from_world = inverse(&world_from_state).ok_or_else(out_of_range)?;
     Ok(state_from_world.after(&fit).after(&world_from_state))

@@ -24,7 +24,7 @@ pub struct Includes<'a> {
     totals: Rc<Totals>,
 }
 
-/// Over the whole tree.
+/// What the whole tree of scenes has used so far, to be held against the limits.
 #[derive(Default)]
 struct Totals {
     includes: Cell<usize>,

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::formats::palette;
 use crate::model::Palette;
 
-/// `spec` is a built-in name, colours apart by commas or spaces, `FILE` or `FILE#ENTRY`.
+/// `spec` is a built-in name, colours separated by commas or spaces, `FILE` or `FILE#ENTRY`.
 pub fn load(spec: &str) -> Result<Palette> {
     load_in(Path::new(""), spec)
 }

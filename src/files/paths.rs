@@ -22,7 +22,7 @@ pub fn read_text(path: &Path) -> Result<Text> {
     Text::from_reader(&path.display().to_string(), open_file(path)?)
 }
 
-/// The existing path and the entry that `source` names. Either may hold a `#` of its own.
+/// Splits `FILE#ENTRY` into a path that exists and the entry, if any. Either part may itself contain a `#`.
 pub fn split_entry<'a>(folder: &Path, source: &'a str) -> Option<(PathBuf, Option<&'a str>)> {
     let splits = source.rmatch_indices('#').take(16).map(|(at, _)| (&source[..at], Some(&source[at + 1..])));
     let readings = [(source, None)].into_iter().chain(splits).filter(|(file, _)| !file.is_empty());

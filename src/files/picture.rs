@@ -9,7 +9,7 @@ use crate::model::srgb_from_linear;
 
 const MAX_PIXELS: u64 = 8192 * 8192;
 
-/// The upright picture, and whether its format rings at edges.
+/// The picture turned upright, and whether its format may be lossy and so blur or ring at edges.
 pub fn read(path: &Path) -> Result<(RgbaImage, bool)> {
     let unreadable = |cause: ImageError| {
         let cause = cause.to_string();

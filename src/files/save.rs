@@ -22,7 +22,7 @@ fn format_of(path: &Path) -> Result<CodeFormat> {
     }
 }
 
-/// Call it before the work, so that a wrong name fails at once.
+/// Fails unless the extension names a format. Call it before the work, so that a wrong name fails at once.
 pub fn check_extension(path: &Path) -> Result<()> {
     format_of(path).map(drop)
 }

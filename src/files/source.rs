@@ -1,4 +1,4 @@
-//! SOURCE: a built-in name, a file, `FILE#ENTRY`, or `-` for standard input.
+//! Reads a source, which is a built-in name, a file, `FILE#ENTRY`, or `-` for standard input.
 
 use std::fs::File;
 use std::io::{self, BufReader};
@@ -50,8 +50,8 @@ pub fn load(source: &str, monitor: &dyn Monitor) -> Result<Scene> {
     load_within(source, &Includes::outermost(monitor))
 }
 
-/// Every entry of a file, or the one that `source` names; never none. The caller shows each
-/// entry's own warnings, and `monitor` gets those of the files that a scene includes.
+/// Every entry of a file, or only the one that `source` names; the list is never empty. The caller
+/// shows each entry's own warnings, and `monitor` gets those of the files that a scene includes.
 pub fn entries(source: &str, monitor: &dyn Monitor) -> Result<Vec<Entry>> {
     Ok(open(source, &Includes::outermost(monitor))?.1)
 }
@@ -114,7 +114,7 @@ fn missing(folder: &Path, source: &str) -> Error {
     ))
 }
 
-/// A named pipe is a file that cannot seek.
+/// Skips by seeking, or by reading where the file cannot seek, as with a named pipe.
 fn skip_by_seeking(reader: &mut BufReader<File>, bytes: u32) -> io::Result<()> {
     reader.seek_relative(bytes.into()).or_else(|_| skip_by_reading(reader, bytes))
 }
@@ -140,7 +140,7 @@ impl Resolver for Includes<'_> {
     }
 }
 
-/// Opens no file that the input names.
+/// A resolver that opens no file that the input names.
 struct NoFiles;
 
 impl Resolver for NoFiles {

@@ -22,12 +22,13 @@ pub struct PointCloud {
     pub points: Vec<CloudPoint>,
     cells_per_pixel: f32,
     size: IVec2,
-    /// Indices of points. What lies off the grid goes to the cells at its edge.
+    /// For each cell, the index of its point, or `EMPTY`. A point off the grid goes to the nearest edge cell.
     cells: Vec<u32>,
 }
 
 impl PointCloud {
-    /// On a grid that covers `size` pixels with cells `cell` pixels wide. The maps must contract.
+    /// Builds the cloud on a grid that covers `size` pixels with cells `cell` pixels wide. The maps
+    /// must contract.
     pub fn new(maps: &[Affine2], size: [usize; 2], cell: f32) -> Self {
         let size = IVec2::from(size.map(|side| (side as f32 / cell).ceil() as i32));
         let cells = vec![EMPTY; size.element_product() as usize];

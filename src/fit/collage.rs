@@ -8,11 +8,13 @@ use super::grid::TargetGrid;
 use super::nearest::Quad;
 use super::shape::taking;
 
-/// Farther than any copy lies from any sample.
+/// The distance given to a sample that no copy covers yet. It exceeds any real distance.
 const UNCOVERED: f32 = 1e4;
-/// How much a gap resists change across itself, relative to along.
+/// A gap is the vector between two matched points. This is the cost of moving at right angles to
+/// it, relative to the cost of moving along it.
 const FRICTION: f32 = 0.04;
-/// NearestTable points understate how far a copy has to go, so steps are lengthened.
+/// Distances to nearest points understate how far a copy has to go, so each step is lengthened by
+/// this factor.
 const OVERSHOOT: f32 = 1.7;
 
 /// A grid with one choice of loss. Maps and distances are in the grid's cells.
@@ -22,7 +24,8 @@ pub struct Collage<'a> {
     reach: f32,
     /// From 0 to 1: how strongly large maps' errors are magnified.
     caution: f32,
-    /// The weight of one copy's straying against that of leaving the target uncovered.
+    /// The weight in the loss of one copy's straying off the target, relative to leaving the target
+    /// uncovered.
     straying: f32,
     links: Vec<Link>,
     cover: Vec<Vec4>,
@@ -37,13 +40,13 @@ struct Link {
     distance: Vec4,
 }
 
-/// How hard to try.
+/// How much work one descent does.
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// Samples, in fours.
+    /// The number of samples used, in groups of four.
     pub quads: usize,
     pub steps: usize,
-    /// Distances below this pull in proportion, and greater ones alike.
+    /// A distance in cells. Shorter gaps pull in proportion to their length, and longer ones about equally.
     pub softness: f32,
 }
 
@@ -52,8 +55,8 @@ impl<'a> Collage<'a> {
         Self { grid, reach, caution, straying, links: Vec::new(), cover: Vec::new() }
     }
 
-    /// An error of the collage grows by 1 / (1 - ratio) in the attractor. Without this factor a map
-    /// near the identity would be the best copy of any target.
+    /// The factor on a map's errors. An error in the collage grows by 1 / (1 - ratio) in the attractor.
+    /// Without this factor, a map near the identity would be the best copy of any target.
     fn gain(&self, map: &Affine2) -> f32 {
         let ratio = map.matrix2.determinant().abs().sqrt().min(0.95);
         1.0 + self.caution * (0.5 / (1.0 - ratio) - 1.0).max(0.0)
@@ -109,7 +112,7 @@ impl<'a> Collage<'a> {
         loss.element_sum() / (4 * effort.quads) as f32
     }
 
-    /// From the samples' images to the target.
+    /// The vectors from the samples' images under `map` to the nearest points of the target.
     #[inline(always)]
     fn stray(&self, sample: &Quad, map: &Affine2) -> Quad {
         let image = sample.mapped(map);

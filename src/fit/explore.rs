@@ -1,4 +1,5 @@
-//! A walk among codes on the collage: take maps away, find others for what is left uncovered.
+//! A local search among codes, scored by the collage. Each move takes maps away and finds others
+//! for what is then uncovered.
 
 use std::f32::consts::TAU;
 
@@ -9,7 +10,8 @@ use super::grid::{QUADS, TargetGrid};
 use super::shape::{SampleMoments, taking};
 use crate::random::Random;
 
-/// The heats that choose a new map: how many guesses enter each, and the work that they get.
+/// A new map is chosen in knockout rounds. Each entry gives the number of guesses that enter the
+/// round, and the work that each of them gets.
 const HEATS: [(usize, Effort); 3] = [
     (24, Effort { quads: 20, steps: 3, softness: 12.0 }),
     (6, Effort { quads: 32, steps: 4, softness: 6.0 }),
@@ -90,7 +92,7 @@ impl<'a> Explorer<'a> {
                 let mut rest = [&maps[..index], &maps[index + 1..]].concat();
                 (self.collage.descend(&mut rest, &[], Effort { steps: 0, ..GLANCE }), index)
             };
-            // Dropping the newest would only undo the move.
+            // The newest map is exempt, since dropping it would only undo the move.
             let least_useful = (0..maps.len() - 1).map(without).min_by(|a, b| a.0.total_cmp(&b.0));
             maps.remove(least_useful.map_or(0, |(_, index)| index));
         }
@@ -146,8 +148,9 @@ impl<'a> Explorer<'a> {
         SampleMoments::of(grid.samples.iter().zip(&needs).map(within))
     }
 
-    /// Moments fix a map onto a piece up to a turn and a mirror. Where copies overlap, the piece is
-    /// less than the whole copy, so some guesses are larger and some ignore its shape.
+    /// A guess at a map of the whole target onto `piece`. The moments fix it up to a turn and a
+    /// mirror. Where copies overlap, the piece is less than a whole copy, so some guesses are
+    /// larger and some ignore its shape.
     fn onto(&mut self, piece: &SampleMoments, is_mirrored: bool) -> Affine2 {
         let grid = self.collage.grid;
         let whole = &grid.moments;

@@ -10,11 +10,11 @@ use super::shape::{SampleMoments, norm, taking, with_singular_values};
 use super::target::Target;
 
 const GRID: usize = 224;
-/// The cells that the target spans.
+/// The number of cells that the target's longer side spans.
 const SPAN: f32 = 160.0;
 /// The collage may not try a map of greater norm.
 const MAX_NORM: f32 = 0.93;
-/// Stretches and how many directions of each get a table.
+/// The metrics that get a table of nearest points: each stretch, and the number of directions to try it in.
 const METRICS: [(f32, usize); 3] = [(1.0, 1), (2.0, 6), (4.0, 10)];
 pub const QUADS: usize = 128;
 
@@ -24,19 +24,19 @@ pub struct TargetGrid {
     /// The target's first samples.
     pub samples: Vec<Vec2>,
     pub quads: Vec<Quad>,
-    /// Of the samples.
+    /// The mean and covariance of `samples`.
     pub moments: SampleMoments,
-    /// Each with the inverse of its metric. The first metric is the ordinary one.
+    /// A table for each metric, with the inverse of that metric. The first metric is the Euclidean one.
     tables: Vec<(Mat2, NearestTable)>,
 }
 
 impl TargetGrid {
-    /// Keeps angles.
+    /// A grid that only scales and centres the target, and so keeps its angles.
     pub fn plain(target: &Target) -> Self {
         Self::new(target, Mat2::IDENTITY)
     }
 
-    /// Makes the target round, so that its width counts as much as its length.
+    /// A grid that stretches the target until it is round, so that its width counts as much as its length.
     pub fn whitened(target: &Target) -> Self {
         Self::new(target, target.moments.spread().inverse())
     }
@@ -111,7 +111,7 @@ impl TargetGrid {
     }
 }
 
-/// Each has determinant 1.
+/// The matrices of the metrics in `METRICS`. Each has determinant 1.
 fn metrics() -> Vec<Mat2> {
     let ring = |(stretch, count): (f32, usize)| {
         (0..count).map(move |index| {

@@ -12,7 +12,7 @@ impl Mask {
         Self { size, filled: vec![false; size[0] * size[1]] }
     }
 
-    /// False off the grid.
+    /// Whether the pixel is filled. Pixels off the grid are not.
     pub fn has(&self, [column, row]: [usize; 2]) -> bool {
         column < self.size[0] && row < self.size[1] && self.filled[row * self.size[0] + column]
     }
@@ -27,7 +27,7 @@ impl Mask {
         })
     }
 
-    /// Whether each of the nine pixels within 1.5 of this one is filled.
+    /// For this pixel and each of its eight neighbours, whether it is filled.
     pub fn around(&self, [column, row]: [usize; 2]) -> impl Iterator<Item = bool> + '_ {
         [0, -1, 1].into_iter().flat_map(move |down| {
             [0, -1, 1]

@@ -2,7 +2,7 @@
 
 use glam::{Affine2, Mat2, Vec2, Vec4};
 
-/// Four points, a coordinate to a vector.
+/// Four points, with their x coordinates in one vector and their y coordinates in another.
 #[derive(Clone, Copy, Default)]
 pub struct Quad {
     pub x: Vec4,

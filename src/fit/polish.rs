@@ -13,15 +13,16 @@ const MAX_NORM: f32 = 0.98;
 const RINGS: i32 = 5;
 /// A distance of d cells costs d / (d + `REACH`).
 const REACH: f32 = 4.0;
-/// Holds still the coefficients that the distances say little about.
+/// Added to the diagonal of the normal equations, as a part of its mean. It holds still the
+/// coefficients that the distances say little about.
 const DAMPING: f32 = 0.03;
 
-/// One fineness of the comparison. Losses compare only within a resolution.
+/// How finely the attractor is compared with the target. Losses at different resolutions are not comparable.
 #[derive(Clone, Copy)]
 pub struct Resolution {
-    /// Cells along the target.
+    /// The number of cells along the target's longer side.
     cells: f32,
-    /// Distances measured in each direction.
+    /// The most distances measured from the attractor to the target, and likewise the other way.
     samples: usize,
     steps: usize,
 }
@@ -93,7 +94,7 @@ fn compare(target: &Target, maps: &[Affine2], resolution: Resolution) -> Compari
         let place = attractor.points[index].place;
         add(index as u32, target.nearest.point(place) - place, 1.0 / count as f32);
     }
-    // One point stands for a whole cell, and a sample for a whole pixel.
+    // A point stands for a whole cell and a sample for a whole pixel, so gaps up to this length are ignored.
     let slack = (0.6 * cell).max(0.7);
     let samples = &target.samples[..resolution.samples.min(target.samples.len())];
     let mut lost = 0.0;

@@ -38,7 +38,7 @@ pub struct TrialOutcome {
 
 pub struct Population {
     pub count: usize,
-    /// By rising loss, and no two alike.
+    /// Sorted by rising loss. No two members are alike.
     members: Vec<Member>,
     pub best: Option<Scored>,
 }

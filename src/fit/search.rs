@@ -15,11 +15,12 @@ use crate::random::{Random, derive_seed};
 const COUNTS: RangeInclusive<usize> = 2..=8;
 /// Trials in a round. They see only what earlier rounds found, so threads never change the result.
 const TRIALS: usize = 32;
-/// A score that is not worth bettering.
+/// An F-measure this high counts as perfect.
 const PERFECT: f64 = 0.998;
 /// More maps must raise the score by this much to be chosen.
 const WORTH_MORE_MAPS: f64 = 0.01;
-/// Once some count is perfect, fewer maps get as many rounds again, and at least this many.
+/// Once some number of maps scores perfectly, smaller numbers get as many rounds again as have been
+/// run, and at least this many.
 const LAST_CHANCE: u64 = 12;
 
 /// The search ends at whichever limit comes first.
@@ -37,8 +38,8 @@ impl SearchLimits {
     }
 }
 
-/// The chosen code and the number of rounds begun. However soon it is stopped, there is a code.
-/// `report` hears the count and the score of the choice after each round.
+/// Returns the chosen code and the number of rounds begun. There is a code however soon the search
+/// is stopped. After each round, `report` gets the chosen code's number of maps and its F-measure.
 pub fn search(
     target: &Target,
     count: Option<usize>,

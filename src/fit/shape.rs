@@ -9,8 +9,8 @@ pub struct SampleMoments {
 }
 
 impl SampleMoments {
-    /// Of points with weights, not all zero. Each point is a blur of variance 1, so the covariance
-    /// of a straight line still has an inverse.
+    /// The moments of weighted points; the weights must not all be zero. Each point counts as a
+    /// blur of variance 1, so that the covariance of a straight line still has an inverse.
     pub fn of(points: impl Iterator<Item = (Vec2, f32)> + Clone) -> Self {
         let mut total = 0.0;
         let mut sum = Vec2::ZERO;
@@ -76,7 +76,7 @@ pub fn taking(matrix: Mat2, from: Vec2, to: Vec2) -> Affine2 {
     Affine2::from_mat2_translation(matrix, to - matrix * from)
 }
 
-/// The map must contract.
+/// The point that the map leaves in place. The map must contract.
 pub fn fixed_point(map: &Affine2) -> Vec2 {
     (Mat2::IDENTITY - map.matrix2).inverse() * map.translation
 }

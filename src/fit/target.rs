@@ -19,13 +19,14 @@ pub struct Target {
     pub mask: Mask,
     /// The centres of the shape's pixels.
     pub points: Vec<Vec2>,
-    /// Some of `points`. Any first few are spread evenly, with more on edges than inside.
+    /// A subset of `points`, ordered so that any leading part is spread evenly, with more on edges
+    /// than inside.
     pub samples: Vec<Vec2>,
     pub moments: SampleMoments,
     pub nearest: NearestTable,
-    /// The longer side of the shape.
+    /// The longer side of the shape, in pixels of `mask`.
     pub extent: f32,
-    /// To pixels of the whole image, with y up.
+    /// From pixels of `mask` to pixels of the original image, with y up.
     pub image_from_target: DAffine2,
     pub image_size: [u32; 2],
 }
@@ -75,8 +76,8 @@ fn centre(pixel: [usize; 2]) -> Vec2 {
     Vec2::from(pixel.map(|index| index as f32 + 0.5))
 }
 
-/// Takes again and again the pixel farthest from those taken. Edges say more about the maps than
-/// a solid inside does, so distances inside count for less.
+/// Picks samples one by one, each time the pixel farthest from those already picked. Edges say more
+/// about the maps than a solid inside does, so distances inside count for less.
 fn spread_samples(mask: &Mask) -> Vec<Vec2> {
     let worth = |pixel| if mask.around(pixel).all(|filled| filled) { 0.1 } else { 1.0 };
     let mut pixels: Vec<(Vec2, f32, f32)> =

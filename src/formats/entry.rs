@@ -5,7 +5,7 @@ use crate::error::{Result, bail};
 use crate::model::Scene;
 
 pub const MAX_ENTRIES: usize = 20_000;
-/// In all entries together; about 80 MB.
+/// The most maps in all of a file's entries together. They take about 80 MB.
 pub const MAX_FILE_MAPS: usize = 200_000;
 const MAX_NAME_LETTERS: usize = 200;
 /// How many names a message lists.

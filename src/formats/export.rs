@@ -19,7 +19,7 @@ pub enum CodeFormat {
     Flame,
 }
 
-/// `name` stands for the file in messages.
+/// Writes the scene in `format`. `name` stands for the file in messages.
 pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Monitor) -> Result<String> {
     if format == CodeFormat::Toml {
         return Ok(scene::to_toml(scene));
@@ -52,7 +52,7 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
     Ok(content)
 }
 
-/// The same picture from maps and weights alone, or else what stands in the way.
+/// A system that draws the same picture from maps and weights alone, or else words for what prevents that.
 fn bare_maps(system: &System) -> std::result::Result<AffineSystem, String> {
     let system = system.affine().ok_or("maps that are not affine")?;
     if system.chain().has_memory() {

@@ -6,7 +6,7 @@ use super::text::{Text, quoted};
 use crate::error::{Result, bail};
 use crate::model::{AffineSystem, MAX_MAPS, Scene};
 
-/// What Fractint reads of a name and of a line.
+/// Fractint reads only this many letters of a name, and this many bytes of a line.
 const NAME_LETTERS: usize = 18;
 const LINE_BYTES: usize = 199;
 const MAX_NUMBERS: usize = MAX_MAPS * (width(3) + 1);
@@ -116,7 +116,8 @@ fn numbers<'a>(text: &Text, name: &str, raw: &RawEntry<'a>) -> Result<Numbers<'a
     Ok(numbers)
 }
 
-/// Spaces alone make a whole row of the line, and it has no decimal point.
+/// Whether the line's commas are decimal marks: it has no decimal point, and splitting it at spaces
+/// alone gives a whole row of numbers.
 fn has_decimal_commas(line: &str) -> bool {
     line.contains(',')
         && !line.contains('.')
@@ -179,7 +180,7 @@ fn is_weighted<'a>(lines: &[(&'a str, usize)], dim: usize) -> std::result::Resul
     ))
 }
 
-/// One entry; `system` is of dimension 2 or 3.
+/// The text of one entry. `system` must have dimension 2 or 3.
 pub fn write(name: &str, system: &AffineSystem) -> String {
     let plain = |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
     let name: String = name.chars().map(plain).take(NAME_LETTERS).collect();

@@ -11,10 +11,10 @@ use crate::model::{Color, Palette};
 const SAMPLES: usize = 256;
 /// The positions of an Ultra Fractal gradient, which is a loop.
 const UGR_PERIOD: f64 = 400.0;
-/// One more than a palette holds, so that reading stops and the palette is still refused.
+/// One more colour than a palette may hold. Reading stops here, and the palette is then refused as too long.
 const MOST_READ: usize = 4097;
 
-/// A built-in name, or colours apart by commas or spaces.
+/// A built-in name, or colours separated by commas or spaces.
 pub fn without_files(spec: &str) -> Result<Palette> {
     if let Some(palette) = Palette::built_in(spec) {
         return Ok(palette);
@@ -135,7 +135,8 @@ fn ultra_fractal(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
         return Err(text.error_in(body, "this gradient has no closing brace; is the file cut off?"));
     }
     let section = body.split_once("gradient:").map_or(body, |parts| parts.1);
-    // Outside quotes, so that a title may hold anything; the next section has its own indices.
+    // Quoted text is skipped, since a title may hold anything. Reading stops at the next section,
+    // which has indices of its own.
     let words = section.split('"').step_by(2).flat_map(|part| part.split([' ', '\t', '\n', '}']));
     let mut stops = Vec::new();
     let mut position = None;

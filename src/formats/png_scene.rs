@@ -20,7 +20,7 @@ pub fn read<R: Read>(name: &str, mut png: R, skip: impl Fn(&mut R, u32) -> io::R
     let Some(chunk) = chunk else {
         bail!("{name} is a PNG with no scene in it; to find a code for a picture, use `fernery fit`");
     };
-    // The flag and method of compression, then a language and a translated keyword.
+    // The text comes after a compression flag and method, a language tag and a translated keyword.
     let body = chunk.get(2..).and_then(|rest| rest.splitn(3, |&byte| byte == 0).nth(2)).unwrap_or_default();
     match chunk.first() {
         Some(1) => Text::from_reader(name, ZlibDecoder::new(body)),
@@ -37,7 +37,8 @@ fn find_chunk<R: Read>(
         let length = u32::from_be_bytes(four_bytes(png)?);
         match &four_bytes(png)? {
             b"IEND" => return Ok(None),
-            // No chunk has such a name; without this, a file of zeros is an endless list of them.
+            // Chunk names are letters. Without this check, a file of zeros would read as a long run
+            // of empty chunks.
             kind if !kind.iter().all(u8::is_ascii_alphabetic) => {
                 return Err(io::ErrorKind::InvalidData.into());
             }

@@ -9,7 +9,7 @@ use super::text::Text;
 use super::{flame, fractint, png_scene, scene, table};
 use crate::error::{Result, bail};
 
-/// The TOML parser takes about 100 bytes for each.
+/// Bounds the TOML parser's memory, which is about 100 bytes for each token.
 const MAX_SCENE_TOKENS: usize = 1_200_000;
 
 /// The file's text, or the scene that it carries if it is a PNG.
@@ -30,7 +30,7 @@ pub fn skip_by_reading(reader: &mut impl Read, bytes: u32) -> io::Result<()> {
 
 /// `stem` and `extension` are the parts of the file's name, the second in lower case.
 ///
-/// Never returns an empty list. A fault in a format that has no entries is the whole file's.
+/// Never returns an empty list. In a format that holds only one code, any fault fails the whole call.
 pub fn entries_of(text: &Text, stem: &str, extension: &str, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
     let mut warnings = Vec::new();
     if text.content().trim().is_empty() {

@@ -46,7 +46,7 @@ fn is_heading(line: &str) -> bool {
     line.starts_with('[') && line.trim_start_matches(['[', ' ']).starts_with(char::is_alphabetic)
 }
 
-/// A spreadsheet may begin a table with `sep=;`.
+/// Whether the line is a TOML heading or key. `sep=;` is not, since a spreadsheet may begin a table with it.
 fn is_toml(line: &str) -> bool {
     is_heading(line) || key_of(line).is_some_and(|key| key != "sep")
 }
@@ -56,7 +56,8 @@ fn is_scene_line(line: &str) -> bool {
         || key_of(line).is_some_and(|key| ["version", "map", "maps", "source", "fractal"].contains(&key))
 }
 
-/// A table's title may have braces too, but it closes them, and round few digits.
+/// Whether the line opens a Fractint entry. A table's title may have braces too, but it closes them
+/// on the same line and has few digits between them.
 fn opens_an_entry(line: &str, extension: &str) -> bool {
     let Some((_, inside)) = line.split(';').next().and_then(|line| line.split_once('{')) else {
         return false;

@@ -11,7 +11,7 @@ use crate::model::{Affine, Code, Map, Scene};
 const WEIGHT_ROUNDING: f64 = 0.005;
 const MOST_ROUNDING: f64 = 0.05;
 
-/// The coefficients of a map of dimension `dim`: the matrix by rows, then the offset.
+/// The number of coefficients in a map of dimension `dim`: the matrix by rows, then the offset.
 pub const fn width(dim: usize) -> usize {
     dim * dim + dim
 }

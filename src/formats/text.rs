@@ -128,7 +128,7 @@ pub fn quoted(word: &str) -> String {
     format!("\"{}\"", String::from_iter(clipped(word.chars())))
 }
 
-/// `None` for binary data.
+/// The text in whichever encoding the bytes seem to have, or `None` for binary data.
 fn decode(bytes: Vec<u8>) -> Option<String> {
     let mut content = match bytes.as_slice() {
         [0xff, 0xfe, 0, 0, rest @ ..] => from_utf32(rest, u32::from_le_bytes)?,
@@ -160,7 +160,7 @@ fn from_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
     bytes.as_chunks().0.iter().map(|&chunk| char::from_u32(unit(chunk))).collect()
 }
 
-/// Mostly ASCII text in UTF-16 has a zero in every other byte.
+/// Recognises UTF-16 that has no byte order mark: mostly ASCII text then has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
     let zeros_at = |side: usize| {

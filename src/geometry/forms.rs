@@ -61,7 +61,8 @@ impl Difference {
         )
     }
 
-    /// Moves toward the fixed point, with an offset only on an axis that has none.
+    /// The difference form of a map that only scales each axis. `toward` is the fixed point, and
+    /// `offset` is used only on an axis that has none.
     pub fn of(map: &Affine) -> Result<Self> {
         let diagonal = |row: usize, column: usize| if row == column { map.matrix[row][row] } else { 0.0 };
         if !same_matrix(map, &Affine::from_fn(map.dim, diagonal, &[])) {

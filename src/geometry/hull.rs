@@ -11,8 +11,8 @@ const TARGET_ERROR: f64 = 2e-8;
 /// Vertices visited before the tolerance is loosened, so that maps of ratio near 1 finish too.
 const WORK_PER_TOLERANCE: usize = 20_000_000;
 
-/// Every vertex lies on the attractor, and the attractor lies within the returned distance of
-/// the polygon. `seeds` lie on the attractor; `gain` is the certificate's.
+/// The hull and its error. Every vertex lies on the attractor, and the attractor lies within the error of the
+/// polygon. `seeds` must lie on the attractor. `gain` is the field of that name in the code's `Certificate`.
 pub fn attractor_hull(maps: &[DAffine2], seeds: Vec<DVec2>, gain: f64) -> (Vec<DVec2>, f64) {
     let mut hull = convex_hull(seeds);
     let mut fresh = hull.clone();

@@ -49,7 +49,8 @@ fn meet((first, first_reach): SupportLine, (second, second_reach): SupportLine) 
     (first.perp() * second_reach - second.perp() * first_reach) / first.perp_dot(second)
 }
 
-/// Twice the area that the polygon gains.
+/// Twice the area that the polygon gains if line `index` is removed; infinite if that would leave
+/// it open or nearly so.
 fn cost_of_removing(lines: &[SupportLine], index: usize) -> f64 {
     let [before, own, after] = [lines.len() - 1, 0, 1].map(|step| lines[(index + step) % lines.len()]);
     if before.0.perp_dot(after.0) < 0.03 {

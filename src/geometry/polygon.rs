@@ -41,7 +41,7 @@ pub fn distance_to_segment(point: DVec2, start: DVec2, end: DVec2) -> f64 {
     (point - start - along * fraction.clamp(0.0, 1.0)).length()
 }
 
-/// Zero inside the polygon.
+/// The distance from `point` to the polygon, which is zero inside it.
 pub fn distance_to_polygon(point: DVec2, polygon: &[DVec2]) -> f64 {
     if polygon.len() > 2 && edges(polygon).all(|(start, end)| (end - start).perp_dot(point - start) > 0.0) {
         return 0.0;

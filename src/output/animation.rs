@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::files::pending::PendingFile;
 use crate::film::pixels::Channels;
 
-/// Hundredths of a second.
+/// How long a frame is shown, in hundredths of a second.
 const FRAME_TIME: u16 = 25;
 const LAST_FRAME_TIME: u16 = 200;
 
@@ -26,7 +26,7 @@ enum Container {
     Apng(png::Writer<BufferedFile>),
 }
 
-/// Dropping it unfinished leaves no trace and keeps any older file.
+/// An animation being written. Dropping it unfinished leaves no trace and keeps any older file.
 pub struct Animation {
     container: Container,
     file: PendingFile,

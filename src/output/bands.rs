@@ -9,7 +9,8 @@ use super::spec::ImageSpec;
 use crate::error::{Error, Result};
 use crate::files::pending::PendingFile;
 
-/// An encoder gets about this much at a time: work for many cores, yet little to hold compressed.
+/// An encoder gets about this many bytes at a time. That is enough work for many cores, and little
+/// to hold once it is compressed.
 const BATCH_BYTES: usize = 16 << 20;
 
 /// A writer that needs no more than this is small beside the program, and is never refused.
@@ -31,7 +32,7 @@ pub trait Encoder {
     /// The height of a band.
     fn band_rows(&self) -> usize;
 
-    /// Bytes held beside one band of rows.
+    /// The bytes that the encoder needs in addition to one band of rows.
     fn extra_memory(&self) -> u64 {
         0
     }

@@ -24,7 +24,8 @@ const NEW_PAGE: &str = "page";
 
 pub struct DeepZoom {
     descriptor: BufferedFile,
-    /// Holds the tiles and the page until all are written, and takes the older tiles away with it.
+    /// A temporary folder that holds the new tiles and page until all are written. Older tiles are
+    /// moved into it at the end, and are deleted with it.
     staging: TempDir,
     tiles_path: PathBuf,
     page_path: PathBuf,
@@ -85,7 +86,7 @@ impl Encoder for DeepZoom {
 
     fn finish(mut self) -> io::Result<()> {
         self.descriptor.flush()?;
-        // A render can take hours, in which anything may have been put there.
+        // Checked again, since a render can take hours and other files may have been put there meanwhile.
         check_replaceable(&self.tiles_path, &self.page_path)?;
         let staged = |name| self.staging.path().join(name);
         let had_tiles = self.tiles_path.exists();
@@ -102,7 +103,8 @@ impl Encoder for DeepZoom {
     }
 }
 
-/// The user named only the .dzi file, so its companions may replace only their own kind.
+/// Fails unless the tile folder and the page are absent or come from an earlier render. The user
+/// named only the .dzi file, so nothing else of theirs may be replaced.
 fn check_replaceable(tiles: &Path, page: &Path) -> io::Result<()> {
     type Test = fn(&Path) -> io::Result<bool>;
     for (path, is_ours) in [(tiles, is_pyramid as Test), (page, is_viewer_page)] {

@@ -8,7 +8,8 @@ const MIB: u64 = 1 << 20;
 /// The bytes that a render may use when the user does not say.
 pub const DEFAULT_MEMORY: u64 = 1024 * MIB;
 
-/// A part of the memory: one over this number.
+/// A part of a render's memory. Each variant's value is the divisor, so tiles get a half and the
+/// writer a quarter.
 #[derive(Clone, Copy)]
 pub enum MemoryShare {
     Tiles = 2,

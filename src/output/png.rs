@@ -124,7 +124,8 @@ fn differences(row: &[u8], pixel_bytes: usize) -> impl Iterator<Item = u8> {
     row[pixel_bytes..].iter().zip(row).map(|(byte, before)| byte.wrapping_sub(*before))
 }
 
-/// Differences shrink smooth pictures and swell sparse ones, so a sample of the row decides.
+/// Chooses the filter from a sample of the row. Differences make smooth pictures smaller, but
+/// sparse ones larger.
 fn choose_filter(row: &[u8], pixel_bytes: usize) -> RowFilter {
     const SAMPLE_BYTES: usize = 4096;
     const CLEAR_GAIN: f64 = 0.85;

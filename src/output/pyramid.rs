@@ -28,7 +28,7 @@ pub struct ZoomLevel {
     folder: PathBuf,
     spec: ImageSpec,
     rows_done: usize,
-    /// The start of the next row of tiles.
+    /// The rows gathered so far for the next row of tiles.
     held: Vec<u8>,
     coarser: Option<Box<ZoomLevel>>,
 }

@@ -77,7 +77,7 @@ pub struct ImageSpec {
 }
 
 impl ImageSpec {
-    /// A picture with nothing to say about itself.
+    /// A picture with no resolution and no scene text.
     pub fn plain(size: [u32; 2], format: PixelFormat) -> Self {
         Self { size, format, dpi: None, scene_text: String::new() }
     }

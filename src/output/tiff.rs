@@ -16,11 +16,11 @@ use crate::film::pixels::{Channels, SampleType};
 const TILE_SIDE: usize = 256;
 /// The format wants both sides to be multiples of 16.
 const LEAST_TILE_HEIGHT: usize = 16;
-/// Past this much in a row of tiles, they become lower and wider.
+/// If a row of tiles would take more bytes than this, the tiles are made lower and wider.
 const MOST_BAND_BYTES: usize = 128 << 20;
 /// Room for the header and every tag but the scene and the tiles' places.
 const FIXED_DIRECTORY_BYTES: usize = 1024;
-/// An offset and a length.
+/// The directory holds an offset and a length for each tile, of up to 8 bytes each.
 const INDEX_BYTES_A_TILE: usize = 16;
 
 pub struct Tiff {
@@ -131,7 +131,7 @@ impl Encoder for Tiff {
         self.tile[1]
     }
 
-    /// The index, and the copy that is written.
+    /// The tiles' offsets and lengths, and the copy of them that is made to write the directory.
     fn extra_memory(&self) -> u64 {
         2 * (self.tile_count * INDEX_BYTES_A_TILE) as u64
     }

@@ -15,7 +15,8 @@ pub struct Attractor {
     /// The maps that are ever taken, in unit coordinates, with their colours filled in.
     pub unit: AffineSystem,
     pub extent: Extent,
-    /// In unit coordinates; for certified planar codes without a table.
+    /// A polygon around the attractor, and its convex hull, in unit coordinates. Only a certified
+    /// planar code without a table has them.
     pub outline: Option<Outline>,
     pub unit_hull: Option<Vec<DVec2>>,
     /// Rows 0 and 1 lead to the picture plane, and row 2 of a 3-D code to depth.

@@ -11,7 +11,8 @@ const LARGEST_COPY: f64 = 16384.0;
 /// are thinned at random, without bias.
 const MOST_PREFIXES: usize = 4096;
 const MAX_DESCENT_WORK: usize = 60_000_000;
-/// Copies across the view's edge are split until they weigh this much of what is wholly inside.
+/// Copies that cross the view's edge are split until their mass is at most this part of the mass
+/// wholly inside.
 const EDGE_SHARE: f64 = 0.25;
 const MAX_EDGE_SPLITS: usize = 2000;
 
@@ -50,12 +51,14 @@ impl Cover {
             if work > MAX_DESCENT_WORK {
                 bail!("the code's copies overlap or shrink too slowly for a zoom this deep; zoom less");
             }
-            // While all copies dwarf the view, a few stand in as well as many.
+            // While the copies are far larger than the view, a small sample of them serves as well
+            // as a large one.
             let room =
                 if largest > 64.0 * LARGEST_COPY.max(side) { MOST_PREFIXES / 4 } else { MOST_PREFIXES };
             if next.len() > room {
                 thin(&mut next, room);
-                // Overlapping copies are too many to split later, so they must end up within the view.
+                // These copies overlap too much to be split later, so keep splitting until they are
+                // smaller than the view.
                 limit = side.max(64.0) / 4.0;
             }
             let total = total_mass(&next).max(f64::MIN_POSITIVE);
@@ -94,8 +97,9 @@ pub fn total_mass(prefixes: &[Prefix]) -> f64 {
     prefixes.iter().map(|prefix| prefix.mass).sum()
 }
 
-/// Russian roulette: a light prefix survives by chance, and then stands for those that did not.
-/// It takes its mean colour, as so many overlapping copies would show.
+/// Thins the prefixes to about `room` by Russian roulette. A light prefix survives by chance, and
+/// then carries the mass of those that did not. It takes its mean colour, which is what so many
+/// overlapping copies would show.
 fn thin(prefixes: &mut Vec<Prefix>, room: usize) {
     let standard = total_mass(prefixes) / room as f64;
     prefixes.retain_mut(|prefix| {

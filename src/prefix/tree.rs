@@ -13,7 +13,7 @@ const RECOLOR_ZOOM: f64 = 16.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Prefix {
-    /// From unit coordinates to column, row and depth, with `offset`.
+    /// With `offset`, the affine map from unit coordinates to a pixel's column, its row, and depth.
     pub rows: [Point; 3],
     pub offset: [f64; 3],
     pub color: ColorStep,
@@ -22,7 +22,7 @@ pub struct Prefix {
     pub mass: f64,
     /// A hash of the sequence of maps.
     pub address: u64,
-    /// Holds the prefix's copy of the attractor, in pixels.
+    /// A box, in pixels, that holds the prefix's copy of the attractor.
     pub bounds: Window,
 }
 

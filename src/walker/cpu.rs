@@ -7,7 +7,7 @@ use super::start_points::StartPoints;
 use super::tables::MapTable;
 use crate::model::MAX_DIM;
 
-/// Two of the widest registers.
+/// The entries in a [`Column`], which fill two of the widest registers.
 const COLUMN_LENGTH: usize = 32;
 const MAX_STRIDE: usize = MAX_DIM * (MAX_DIM + 1) + 2;
 const SEARCH_LEVELS: usize = COLUMN_LENGTH.ilog2() as usize;
@@ -29,7 +29,7 @@ struct Column([u32; COLUMN_LENGTH]);
 pub struct SimdTables<'a> {
     table: &'a MapTable,
     coefficients: [Column; MAX_STRIDE],
-    /// Bit k is set if coefficient k is not zero in every map.
+    /// Bit k is set if any map has a coefficient k that is not zero.
     used: u64,
     /// For a binary search: at level l, entry i is the threshold that leads from map i to i + 2^l.
     thresholds: [Column; SEARCH_LEVELS],
@@ -66,7 +66,7 @@ impl<'a> SimdTables<'a> {
 pub struct WalkerLanes<S: Simd, const D: usize> {
     pub point: [S::f32s; D],
     pub color: S::f32s,
-    /// The last map taken; kept up only under a table.
+    /// The last map taken. It is sure to be current only if the choice of map depends on the previous one.
     pub map: S::u32s,
     pub state: S::u32s,
     increment: S::u32s,
@@ -96,7 +96,7 @@ pub fn hash<S: Simd>(mut bits: S::u32s) -> S::u32s {
     bits ^ (bits >> 16)
 }
 
-/// Runs a ensemble. `D` must be the tables' dimension.
+/// Runs an ensemble. `D` must be the tables' dimension.
 #[inline(always)]
 pub fn walk<S: Simd, const D: usize>(
     simd: S,

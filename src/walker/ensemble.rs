@@ -8,11 +8,12 @@ use crate::device::layout::shared_struct;
 pub const MULTIPLIER: u32 = 747_796_405;
 /// The constants of the integer hash `lowbias32`.
 pub const HASH_FACTORS: [u32; 2] = [0x7feb_352d, 0x846c_a68b];
-/// A draw is the state without these weak low bits; it then compares the same signed or unsigned.
+/// A draw is the generator's state without this many low bits, which are poorly random. A draw
+/// therefore compares the same whether it is read as signed or unsigned.
 pub const DRAW_SHIFT: u32 = 2;
 
 shared_struct! {
-    /// Walkers that work together. Sample j is step `j / walkers` of walker `j % walkers`, so a
+    /// Walkers that work together. Sample j is step `j / walkers` of walker `j % walkers`, so an
     /// ensemble with fewer samples plots a subset of the same points.
     Ensemble {
         seed: [u32; 2],

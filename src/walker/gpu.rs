@@ -1,8 +1,8 @@
 //! Writes the one function of the WGSL walker that depends on the code: `take_step`.
 //!
-//! With a few maps, every walker reads all of them from a uniform buffer and keeps its own by
-//! `select`. That is several times faster than each loading from its own address, which is done for
-//! many maps, and for many codes in one dispatch.
+//! With a few maps, every walker reads all of them from a uniform buffer and picks its own with
+//! `select`. That is several times faster than having each walker load its map from a different
+//! address. Such loads are used only for a code of many maps, or for many codes in one dispatch.
 
 use std::fmt::Write;
 
@@ -46,7 +46,7 @@ pub fn buffers(gpu: &Gpu, table: &MapTable) -> Result<[(u32, Buffer); 2]> {
     ])
 }
 
-/// This walker ignores its `TablePlace` argument.
+/// The walker that picks its map with `select`. It ignores its `TablePlace` argument.
 fn with_selected_maps(table: &MapTable) -> ShaderSource {
     // A uniform array's elements must be 16 bytes apart, so the numbers lie in vectors of four.
     let element = |array: &str, index: usize| format!("{array}[{}][{}]", index / 4, index % 4);
@@ -61,7 +61,8 @@ fn with_selected_maps(table: &MapTable) -> ShaderSource {
     let chosen = |values: Vec<String>| select_chain(values, &|map| format!("reaches_{map}"));
     let _ = writeln!(body, "    let map = {};", chosen((0..table.maps as u32).map(Literal::wgsl).collect()));
     let coefficient = |slot: usize| {
-        // Zeros count as structure only for coupled walkers, whose matrices are mostly zeros.
+        // Zero coefficients are left out of the shader only above three dimensions, where the matrices of
+        // coupled walkers are mostly zeros. For other codes the text must not depend on the numbers.
         let is_skipped = table.dim > 3 && table.is_unused(slot);
         let indices = (slot..table.coefficients.len()).step_by(table.stride());
         (!is_skipped).then(|| chosen(indices.map(|index| element("coefficients", index)).collect()))
@@ -106,7 +107,8 @@ fn select_chain(values: Vec<String>, condition: &dyn Fn(usize) -> String) -> Str
     tree(&values, 0, condition)
 }
 
-/// `choice` defines `map`; `coefficient` gives a slot of [`MapTable::coefficients`], or nothing if it is zero.
+/// Builds the walker's source. `choice` is WGSL that defines `map`. `coefficient` gives the WGSL
+/// for one slot of [`MapTable::coefficients`], or `None` if that slot is always zero.
 fn assemble(dim: usize, choice: &str, coefficient: &dyn Fn(usize) -> Option<String>) -> ShaderSource {
     let sum = |first: usize, inputs: &[&str]| {
         let offset = coefficient(first + inputs.len()).unwrap_or("0.0".into());

@@ -17,7 +17,8 @@ pub struct StartPoints {
 
 impl StartPoints {
     pub fn new(system: &AffineSystem, seed: u64) -> Self {
-        // Points further apart than the walk's memory are nearly independent.
+        // `memory` is the steps that shrink a distance by a factor of e. Points that many steps
+        // apart are taken as independent.
         let memory = -1.0 / lyapunov::exponent(system, 2048).exponent.min(-1e-9);
         let spacing = if system.maps().len() == 1 { 1 } else { (memory.ceil() as usize).clamp(1, 256) };
         let dim = kernel_dim(system);

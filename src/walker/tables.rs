@@ -10,7 +10,7 @@ fn threshold(probability: f64) -> u32 {
     (probability.min(1.0) * DRAW_RANGE).round() as u32
 }
 
-/// The dimensions that kernels are built for; 5 is walked as 6.
+/// The dimension that the system is walked in. No kernel is built for 5, so that is walked as 6.
 pub fn kernel_dim(system: &AffineSystem) -> usize {
     if system.dim() == 5 { 6 } else { system.dim() }
 }
@@ -22,8 +22,9 @@ pub struct MapTable {
     pub has_memory: bool,
     /// For each map: each row of the matrix followed by its offset, then the colour's keep and add.
     pub coefficients: Vec<f32>,
-    /// The map taken is the number of these that the draw reaches. One row of `maps`, or a row
-    /// for each previous map.
+    /// Running sums of the maps' probabilities, scaled to the range of a draw. The map taken is the
+    /// number of them at or below the draw. There is one row of `maps` entries, or with
+    /// `has_memory` a row for each previous map.
     pub thresholds: Vec<u32>,
 }
 
@@ -60,8 +61,9 @@ impl MapTable {
     }
 }
 
-/// Under a table, a piece whose innermost map is j may plot only points that j could follow.
-/// Walkers run freely, and a gate lets each point through with the right probability.
+/// Gates serve codes with a table of which map may follow which. A piece whose innermost map is j
+/// may plot only points that j could follow. Walkers run freely, and gate j lets each point through
+/// with the right probability.
 #[derive(Clone, Debug)]
 pub struct Gates {
     /// A point whose last map is i passes gate j when a draw is below entry `j * maps + i`.

@@ -4,8 +4,8 @@
 // For each cell, the range of its candidates; and where its answers go.
 @group(0) @binding(0) var<storage, read> cells: array<GpuCell>;
 @group(0) @binding(1) var<storage, read> copies: array<GpuCopy>;
-// For each pixel, one more than the distance (negated if it is lit), and the colour.
-// Zero leaves the pixel to the host.
+// For each pixel: 1 plus the distance in pixels, negated if the pixel is lit, and then the colour.
+// An entry left at zero tells the host to search that pixel itself.
 @group(0) @binding(2) var<storage, read_write> answers: array<vec2f>;
 @group(0) @binding(3) var<uniform> code: GpuPlanarCode;
 
@@ -13,7 +13,7 @@
 struct AttractorCopy {
     matrix: vec4f,
     offset: vec2f,
-    // Keep and add.
+    // The copy turns a place c in the palette into `color.x * c + color.y`.
     color: vec2f,
 }
 
@@ -76,7 +76,8 @@ fn gap(node: AttractorCopy) -> f32 {
     return max(max(by_side, 0.0), (squared - extent) * inverseSqrt(squared + 1e-30));
 }
 
-// Weighs one child. The host adds `visit_children`, which calls this for each map.
+// Tests one child of `parent`, and keeps it for later if it could hold a nearer point. The host
+// appends `visit_children`, which calls this for each map.
 fn visit(parent: AttractorCopy, map: AttractorCopy) {
     let matrix = parent.matrix.xyxy * map.matrix.xxzz + parent.matrix.zwzw * map.matrix.yyww;
     let child = AttractorCopy(matrix, at(parent, map.offset), vec2f(parent.color.x * map.color.x, parent.color.x * map.color.y + parent.color.y));

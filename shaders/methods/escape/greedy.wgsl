@@ -6,14 +6,15 @@
 // Six numbers a tuple: the matrix by columns, then the offset.
 @group(0) @binding(2) var<storage, read> tuples: array<f32>;
 @group(0) @binding(3) var<storage, read_write> orbits: array<GreedyOrbit>;
-// Pixels whose orbit has ended.
+// The number of pixels whose orbit has ended.
 @group(0) @binding(4) var<storage, read_write> finished: atomic<u32>;
 
 fn apply(map: array<f32, 6>, point: vec2f) -> vec2f {
     return vec2f(map[0], map[1]) * point.x + vec2f(map[2], map[3]) * point.y + vec2f(map[4], map[5]);
 }
 
-// Equation 5: the first map of the tuple whose image lies nearest the point.
+// Equation 5 of the paper. A tuple is τ inverse maps composed. This finds the tuple that moves the
+// point least, and returns its first map.
 fn choose_map(point: vec2f) -> u32 {
     var nearest = 3e38;
     var best = 0u;
@@ -54,7 +55,8 @@ fn follow(@builtin(global_invocation_id) id: vec3u) {
         let next = apply(inverse.map, point);
         var cost = inverse.gain;
         if !HAS_CONSTANT_COSTS {
-            // Equation 7.
+            // Equation 7 of the paper: the step costs the log of how much it magnifies the distance
+            // from the map's fixed point.
             let fixed_point = vec2f(inverse.fixed_point[0], inverse.fixed_point[1]);
             cost = max(cost, log(max(distance(next, fixed_point), 1e-30) / max(distance(point, fixed_point), 1e-30)));
         }

@@ -35,7 +35,7 @@ fn published_codes_have_their_true_ranges() {
 #[test]
 fn the_support_search_finds_the_same_ranges() {
     for (code, ranges) in RANGES {
-        // Uneven odds change no range, but a table rules out the hull.
+        // A table changes no range here, but it makes `Extent` use the support search in place of the hull.
         let mut code = planar(code).code().clone();
         let mut table = vec![vec![1.0; code.maps.len()]; code.maps.len()];
         table[0][0] = 2.0;

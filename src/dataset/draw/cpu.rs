@@ -9,11 +9,11 @@ use crate::walker::start_points::StartPoints;
 
 /// Points are walked this many at a time and then stored, which keeps both loops tight.
 const QUEUE: usize = 512;
-/// The lanes of the widest register, which may reach this far past a row's end.
+/// Spare entries at the end of a buffer, since a load of the widest register may reach past the last pixel.
 const SLACK: usize = 16;
 const MAGNITUDE_BITS: u32 = 0x7fff_ffff;
 
-/// `None` if the picture needs the f64 orbit. `keys` is working memory.
+/// Draws the picture, or returns `None` if it needs the f64 orbit of reference.rs. `keys` is scratch space.
 pub fn draw(seeded: &SeededCode, raster: &Raster, keys: &mut Vec<u32>) -> Option<HueImage> {
     let (ensemble, transient) = seeded.ensemble(raster)?;
     let transient = Transient { transient, walkers: ensemble.walkers };
@@ -58,7 +58,7 @@ struct Ranges<S: Simd> {
     transient: Transient,
     low: [S::f32s; 2],
     high: [S::f32s; 2],
-    /// As bits, where NaN is larger than any number.
+    /// The largest absolute coordinate so far. It is kept as bits, which sort NaN above every number.
     magnitude: S::u32s,
 }
 
@@ -110,7 +110,7 @@ struct KeyPlotter<'a> {
     low: [f32; 2],
     scale: [f32; 2],
     keys: &'a mut [u32],
-    /// Cells, and their keys.
+    /// Points that wait to be stored: their cells in the first array, and their keys in the second.
     queue: [[u32; QUEUE]; 2],
     queued: usize,
 }
@@ -119,7 +119,8 @@ impl KeyPlotter<'_> {
     #[inline(always)]
     fn along<S: Simd>(&self, axis: usize, value: S::f32s) -> S::u32s {
         let pixel = (value - self.low[axis]).mul_add(self.scale[axis], self.raster.pad as f32);
-        // As bits, a negative pixel is huge; only a point that does not count can have one.
+        // Read as unsigned, a negative pixel is huge and gets clamped. Only points that do not
+        // count have one.
         pixel.to_int::<S::i32s>().bitcast::<S::u32s>().min(self.raster.size[axis] - 1) + PATCH as u32
     }
 

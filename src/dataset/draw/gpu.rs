@@ -22,7 +22,7 @@ shared_struct! {
     /// One picture of a dispatch.
     GpuPicture {
         ensemble: Ensemble,
-        /// Samples before this count for walker 0 alone.
+        /// Of the samples numbered below this, only those of walker 0 are plotted.
         transient: u32,
         /// Where its code starts in the buffers of shaders/walker/tables.wgsl.
         coefficients: u32,
@@ -64,7 +64,7 @@ pub struct GpuDataset {
     pipelines: Vec<ComputePipeline>,
     keys: Buffer,
     pixels: Buffer,
-    /// The pictures that the buffers hold.
+    /// The number of pictures that the buffers have room for.
     capacity: usize,
     /// Its unit of work is one picture.
     pacer: Pacer,
@@ -96,7 +96,7 @@ impl GpuDataset {
         (self.pacer.budget() as usize).clamp(1, self.capacity)
     }
 
-    /// At most [`Self::round`] pictures; `None` for each that needs the f64 orbit.
+    /// Draws at most [`Self::round`] pictures. The result is `None` for each that needs the f64 orbit.
     pub fn draw(&mut self, seeded_codes: &[&SeededCode]) -> Result<Vec<Option<HueImage>>> {
         let mut inputs = vec![];
         let mut places = vec![];

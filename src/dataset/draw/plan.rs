@@ -13,20 +13,20 @@ use crate::model::AffineSystem;
 use crate::walker::ensemble::{Ensemble, split_seed};
 use crate::walker::tables::MapTable;
 
-/// With the limit on warm-up, keeps a key within 28 bits.
+/// A key must fit in 28 bits. This limit and the one on warm-up ensure that it does.
 pub const MAX_POINTS: u32 = 10_000_000;
 pub const HUES: u32 = 128;
 /// The side of a patch. Its corner lies one pixel right of and above its point, so a grid of
 /// keys needs this much border on the left and below.
 pub const PATCH: usize = 3;
-/// One workgroup of the GPU.
+/// One picture's walkers fill at least one GPU workgroup.
 const FEWEST_WALKERS: u32 = 64;
 /// An f32 walk that passes this is drawn again in f64.
 pub const LARGEST_COORDINATE: f32 = 1e30;
 /// Together these keep an invocation under the 65,535 loop turns that lavapipe allows.
 const MAX_STEPS: u32 = 2048;
 const MAX_WARM_UP: u32 = 1536;
-/// A walker has forgotten its start when that has shrunk this much.
+/// A walker has forgotten its start once the product of its maps' matrices has no entry larger than this.
 const FORGOTTEN: f64 = 1e-5;
 const WARM_UP_TRIALS: usize = 8;
 
@@ -34,9 +34,9 @@ const WARM_UP_TRIALS: usize = 8;
 #[derive(Clone, Copy, Debug)]
 pub struct Raster {
     pub size: [u32; 2],
-    /// Less than half of each side.
+    /// The margin on every side, in pixels. It is less than half of the width and of the height.
     pub pad: u32,
-    /// The origin included.
+    /// The number of points in the orbit, counting the origin.
     pub points: u32,
     pub has_patches: bool,
     pub has_color: bool,
@@ -52,7 +52,8 @@ impl Raster {
         self.size.map(|side| side - 2 * self.pad)
     }
 
-    /// [`Self::span`] and a hair, so that rounding cannot keep the greatest point from its pixel.
+    /// [`Self::span`] made slightly larger, so that rounding in f32 cannot leave the extreme point
+    /// a pixel short.
     pub fn span_for_f32(&self) -> [f32; 2] {
         self.span().map(|span| span as f32 * (1.0 + 4.0 * f32::EPSILON))
     }
@@ -62,12 +63,12 @@ impl Raster {
         self.size.map(|side| side as usize + PATCH)
     }
 
-    /// A power of two.
+    /// The number of walkers for one picture, which is a power of two.
     pub fn walkers(&self) -> u32 {
         self.points.div_ceil(MAX_STEPS).next_power_of_two().max(FEWEST_WALKERS)
     }
 
-    /// A lit pixel is 1 plus these bits of its point's index.
+    /// The mask that takes a point's index to its hue. A lit pixel's value is that hue plus 1.
     pub fn hue_mask(&self) -> u32 {
         if self.has_color { HUES - 1 } else { 0 }
     }
@@ -77,7 +78,8 @@ impl Raster {
 pub struct PreparedCode {
     pub system: AffineSystem,
     pub steps: MapTable,
-    /// `None` where short f32 walkers cannot stand in for one long f64 orbit.
+    /// The steps that a walker needs to forget the origin. `None` where short f32 walks cannot
+    /// stand in for one long f64 orbit.
     warm_up: Option<u32>,
 }
 
@@ -120,8 +122,8 @@ pub struct SeededCode {
 }
 
 impl SeededCode {
-    /// The walkers, and how many of their first samples count for walker 0 alone. `None` if the
-    /// picture needs the f64 orbit. Sample j is the point of index j + 1.
+    /// The picture's ensemble, and the sample number before which only walker 0 plots. `None` if the picture
+    /// needs the f64 orbit. Sample j is the point with index j + 1, since the origin has index 0.
     pub fn ensemble(&self, raster: &Raster) -> Option<(Ensemble, u32)> {
         let walkers = raster.walkers();
         let steps = raster.points - 1;

@@ -12,9 +12,9 @@ const SAMPLE: (usize, usize) = (200, 2000);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Separator {
-    /// A cell may be empty or in quotes.
+    /// Cells end at this character. A cell may be empty or in quotes.
     Mark(char),
-    /// A comma is a decimal comma.
+    /// Cells end at white space, so a comma is a decimal mark.
     Spaces,
     /// Any run of spaces, commas, brackets and quotes, as in a program's source.
     Loose,
@@ -35,7 +35,8 @@ impl<'a> TableLine<'a> {
         self.filled().next().unwrap_or_default()
     }
 
-    /// A title or a note: it is mostly words. Anything else must be a row, however damaged.
+    /// Whether the line is a title or a note, being mostly words. Any other line is read as a row,
+    /// however damaged.
     pub fn is_prose(&self) -> bool {
         let numbers = self.filled().filter(|cell| is_number(cell)).count();
         let has_word = self.filled().any(|cell| !is_number(cell) && cell.contains(char::is_alphabetic));
@@ -129,7 +130,7 @@ impl Separator {
     }
 }
 
-/// Keeps its place in the text even when nothing is left.
+/// Trims padding from a cell. Even an empty result is a slice of the text, so an error can point at it.
 fn trimmed(cell: &str, padding: impl Fn(char) -> bool + Copy) -> &str {
     cell.trim_end_matches(padding).trim_start_matches(padding)
 }

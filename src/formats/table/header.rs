@@ -37,7 +37,7 @@ impl<'a> Header<'a> {
                 repeated = Some(cell);
             }
         }
-        // In the first column, w numbers the maps.
+        // A column named w is the weight only if it comes after a. Before a, it numbers the maps.
         let w = line.cells.iter().rposition(|cell| cell.eq_ignore_ascii_case("w"));
         places[WEIGHT] = places[WEIGHT].or(w.filter(|&place| Some(place) > places[0]));
         // A sentence that gives the formula holds every letter too.
@@ -58,7 +58,8 @@ impl<'a> Header<'a> {
     }
 }
 
-/// Other columns, such as `r s theta phi e f`, must not be read as a to f.
+/// Whether the line seems to name columns. One that names other columns, such as
+/// `r s theta phi e f`, must be refused and not read as a to f.
 fn looks_like_header(line: &TableLine, separator: Separator) -> bool {
     let is_short = |cell: &str| cell.chars().count() <= 2;
     let is_marked = matches!(separator, Separator::Mark(_));

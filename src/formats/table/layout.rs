@@ -9,7 +9,7 @@ use crate::formats::text::{Text, quoted};
 
 const EXPECTED: &str = "expected rows of a b c d e f, with or without a weight p";
 
-/// Cells in the order a to f and p. There is a row, and all rows are equally long.
+/// Cells in the order a to f and p. There is at least one row, and all rows are equally long.
 pub type Rows<'a> = Vec<Vec<&'a str>>;
 
 pub fn rows<'a>(text: &'a Text, warnings: &mut Vec<String>) -> Result<Rows<'a>> {
@@ -46,7 +46,8 @@ pub fn rows<'a>(text: &'a Text, warnings: &mut Vec<String>) -> Result<Rows<'a>> 
     }
 }
 
-/// A row for each of a to f, and a column for each map.
+/// Reads a table that has a row for each of a to f and a column for each map. `None` if it is not
+/// such a table.
 fn transposed<'a>(text: &Text, lines: &[TableLine<'a>]) -> Result<Option<Rows<'a>>> {
     let is_lettered = |line: &TableLine| column_named(line.first()).is_some();
     let starts = |line: &&TableLine| is_lettered(line) && line.filled().nth(1).is_some_and(is_number);
@@ -84,7 +85,7 @@ fn lines_up(header: &Header, body: &[&TableLine], separator: Separator) -> bool 
     }
 }
 
-/// Each cell stands under its name.
+/// Reads rows in which each cell stands under its name in the header.
 fn by_place<'a>(header: &Header, body: &[&TableLine<'a>], warnings: &mut Vec<String>) -> Rows<'a> {
     let cell = |line: &TableLine<'a>, place: usize| {
         let last = line.cells[line.cells.len() - 1];
@@ -117,7 +118,8 @@ fn by_order<'a>(
         let mut cells = line.cells[start..].to_vec();
         let note = cells.iter().skip(WEIGHT).position(|cell| !cell.is_empty() && is_word(cell));
         if let Some(note) = note.map(|place| WEIGHT + place) {
-            // Among marked cells, a word with numbers after it is a damaged number and no note.
+            // Where a mark separates the cells, a word with numbers after it is a damaged number
+            // and not a note.
             let is_last = !cells[note..].iter().any(|cell| is_number(cell));
             if is_last || !matches!(separator, Separator::Mark(_)) {
                 cells.truncate(
@@ -168,7 +170,8 @@ fn numbers(count: usize) -> String {
     format!("{count} number{}", if count == 1 { "" } else { "s" })
 }
 
-/// Too many whole numbers are the halves of numbers with decimal commas.
+/// Advice for a row with too many numbers, all of them whole. They are likely to be numbers with
+/// decimal commas that were split in two.
 fn comma_advice(line: &TableLine, separator: Separator) -> &'static str {
     let is_halved = line.cells.len() > 7 && !line.cells.iter().any(|cell| cell.contains(['.', '/']));
     match separator {

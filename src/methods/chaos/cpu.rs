@@ -24,7 +24,8 @@ const BINS_PER_SAMPLE: u64 = 16;
 /// the vector arithmetic.
 const QUEUE: usize = 64;
 
-/// Samples that a thread takes from the list of batches at a time, and what a batch's set-up counts as.
+/// A thread takes batches from the shared list until it has `TURN_SAMPLES` samples. Each batch
+/// counts as `BATCH_OVERHEAD` samples more, for its set-up.
 const TURN_SAMPLES: u64 = 1 << 18;
 const BATCH_OVERHEAD: u64 = 1000;
 
@@ -93,7 +94,7 @@ impl Scratch {
     }
 }
 
-/// Runs a ensemble with the dimension fixed at compile time.
+/// Runs an ensemble with the dimension fixed at compile time.
 macro_rules! walk_in_dimension {
     ($tile_walk:ident, $batch:ident, [$($dim:literal)*], $simd:ident => $plotter:expr) => {
         match $tile_walk.plan.walk.maps.dim {
@@ -126,7 +127,8 @@ impl TileWalk<'_> {
                     walk_in_dimension!(self, batch, [2 3 4 6], simd => NearPlotter::<false> { placement, memory, turns: 0 })
                 }
             }
-            // Batches of one piece share a flush.
+            // Consecutive batches of one piece fill the same small histogram, which is added to the
+            // tile once.
             let place = |batch: &Batch| (batch.corner, batch.size, batch.paint);
             let next = scratch.turn.get(index + 1);
             if !next.is_some_and(|next| place(next) == place(batch) && next.is_near(BINS_PER_SAMPLE)) {
@@ -192,7 +194,7 @@ impl TileWalk<'_> {
     }
 }
 
-/// Takes walkers to places in a piece's box.
+/// Maps walkers to pixels of a piece's box.
 #[derive(Clone, Copy)]
 struct Placement<'a> {
     batch: Batch,
@@ -210,7 +212,8 @@ impl Placement<'_> {
         sum
     }
 
-    /// Column, row, and whether the point counts. As bits, a negative number or NaN is huge.
+    /// Each walker's column and row in the box, and whether its point counts. The range is tested
+    /// on the floats' bits, where a negative number or NaN is larger than any limit.
     #[inline(always)]
     fn place<S: Simd, const D: usize>(
         &self,

@@ -16,9 +16,9 @@ use crate::walker;
 
 const BINS_PER_SAMPLE: u64 = 8;
 const FIRST_SUBMISSION_SAMPLES: f64 = 4e6;
-/// SampleCount that cost as much as starting a batch.
+/// Starting a batch costs about as much as this many samples.
 const BATCH_OVERHEAD: f64 = 1000.0;
-/// The shader's two kernels. A batch's index here is whether it is near; see [`Batch::is_near`].
+/// The shader's two kernels. A batch runs in the second if it [`is_near`](Batch::is_near), else in the first.
 const ENTRY_POINTS: [&str; 2] = ["plot_far", "plot_near"];
 
 /// The shader for one plan, and the words of its `statics` buffer.

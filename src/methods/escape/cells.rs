@@ -53,7 +53,8 @@ pub fn search_cells(
     Ok(samples)
 }
 
-/// The pixels of `cell` that lie in `area`: each one's number in the cell, its place, and its number in the area.
+/// The pixels of `cell` that lie in `area`. Each comes as its index in the cell, its position in
+/// the image, and its index in the area.
 fn pixels_within(cell: &Cell, area: PixelRect) -> impl Iterator<Item = (usize, IVec2, usize)> {
     (0..CELL_PIXELS).filter_map(move |lane| {
         let pixel = cell.corner + IVec2::new(lane as i32 % CELL_SIDE, lane as i32 / CELL_SIDE);

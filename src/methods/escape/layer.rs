@@ -23,12 +23,14 @@ use crate::monitor::{Monitor, Progress, Subtask};
 
 pub struct EscapeLayer {
     backend: Backend,
-    /// If it is here, it decides what is lit.
+    /// The plan of the complete search, unless the greedy one was asked for. If present, it decides
+    /// what is lit.
     complete: Option<CompletePlan>,
-    /// Beside a complete search, it supplies only the domains.
+    /// The greedy plan and its reference version. If there is a complete plan too, this gives only
+    /// the domains.
     greedy: Option<(GreedyPlan, PaperOrbits)>,
     view: View,
-    /// R, in subsamples.
+    /// The radius R of the ball that orbits escape from, in subsamples.
     radius: f64,
     legend: Legend,
     /// The plans' tables on the GPU, once they have run there.
@@ -193,7 +195,7 @@ fn sample_each(
     Ok(samples)
 }
 
-/// `radius` is R in subsamples.
+/// What shading needs to know of a layer. `radius` is the ball's radius R, in subsamples.
 fn legend(system: &AffineSystem, view: &View, radius: f64) -> Legend {
     let maps: Vec<&Affine> = system.chain().live_maps().map(|map| &system.maps()[map].affine).collect();
     let gain = maps.iter().map(|map| -norm(map).clamp(0.01, 0.99).ln()).sum::<f64>() / maps.len() as f64;

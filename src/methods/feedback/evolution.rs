@@ -1,4 +1,4 @@
-//! Feedback as on the optical bench: full-size passes from a start, one after another.
+//! Feedback as an optical system does it: full-size passes from a start image, one after another.
 
 use glam::{DAffine2, DVec2, Vec3};
 use rayon::prelude::*;
@@ -14,11 +14,13 @@ use crate::methods::job::Job;
 use crate::model::{Affine, AffineSystem, ColorStep, PixelRect, Window, linear_from_srgb};
 use crate::monitor::{Monitor, Subtask};
 
-/// Where a code gives no pass count, or a threshold keeps changing the image.
+/// The most passes that are run when the user gives no number. It applies where the code's
+/// contraction gives no count, or where a threshold keeps changing the image.
 const MOST_AUTOMATIC_PASSES: u32 = 1000;
 
 pub struct Evolution {
-    /// The working image. It reaches past the view wherever light that comes back can lie.
+    /// The pixels of the working image. It reaches past the view to wherever light can lie that
+    /// later returns.
     pub area: PixelRect,
     /// After this many passes any start has shrunk to a pixel.
     pub passes_needed: u32,
@@ -32,7 +34,7 @@ pub struct Evolution {
 }
 
 impl Evolution {
-    /// `memory` is what its two images may take.
+    /// Plans the passes of layer `index`. Its two working images may take `memory` bytes together.
     pub fn new(job: &Job, index: usize, system: &AffineSystem, memory: u64) -> Result<Self> {
         let attractor = job.attractors.get(index);
         let settings = job.settings();
@@ -90,7 +92,8 @@ impl Evolution {
         })
     }
 
-    /// The passes for an image that optics act on: half as many again, for them to do their work.
+    /// The number of passes to run with a threshold or an aperture: half as many again, to let
+    /// those take effect.
     pub fn passes_with_optics(&self) -> u32 {
         (3 * self.passes_needed).div_ceil(2).min(MOST_AUTOMATIC_PASSES)
     }
@@ -99,7 +102,8 @@ impl Evolution {
         self.image.as_ref()
     }
 
-    /// Goes on to image number `passes`, and returns the pass after which nothing changed, or that number.
+    /// Brings the image to its state after `passes` passes. Returns that number, or a smaller one
+    /// if the image stopped changing or went dark sooner.
     pub fn advance_to(
         &mut self,
         passes: u32,
@@ -178,7 +182,8 @@ fn box_of_first_copies(view_box: Window, copies: &[ImageCopy]) -> Window {
     all
 }
 
-/// A measure starts with the start's own light, summing to 1; a set, with its brighter half.
+/// The image before any pass. For a measure it is the start's light, scaled to sum to 1. For a set
+/// or an optical image, the pixels that are at least about half as bright as the brightest are lit.
 fn first_image(job: &Job, start: &Start, area: PixelRect, runner: &PassRunner) -> Result<FeedbackImage> {
     let format = runner.format;
     let view_box = job.film_view().rect();

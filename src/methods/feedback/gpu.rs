@@ -11,7 +11,8 @@ use crate::error::Result;
 use crate::film::texel::{KEEP_RADIUS, OFFSET_STEPS, TexelFormat, TexelKind};
 use crate::model::PixelRect;
 
-/// Source pixels visited by one pixel of each block, in the first submission.
+/// The work in the first submission. A block's work is the number of source pixels that one of its
+/// pixels visits.
 const FIRST_SUBMISSION: f64 = 2e5;
 const MOST_SUBMITTED_ENTRIES: usize = 1 << 22;
 
@@ -36,7 +37,7 @@ pub struct GpuPasses {
     settle: Option<ComputePipeline>,
     pacer: Pacer,
     report: Buffer,
-    /// What the report's count should be.
+    /// The count of finished work that the first word of `report` should hold by now.
     asked: u64,
 }
 

@@ -24,13 +24,13 @@ const MOST_AUTOMATIC_STAGES: u32 = 100;
 /// How much more a pixel within the attractor's box costs than one outside.
 const COPY_COST: f64 = 5.0;
 
-/// A layer has one or both ways to its image.
+/// A layer can reach its image in two ways, and has one or both of them.
 struct FeedbackLayer<'a> {
     /// The limit, reached from coarse to fine.
     limit: Option<LimitImages<'a>>,
     /// Single passes at full size.
     evolution: Option<Evolution>,
-    /// For the stage on show, once it is known.
+    /// The exposure of the current stage, once it has been measured.
     exposure: Option<Exposure>,
 }
 
@@ -39,7 +39,8 @@ pub struct FeedbackIntegrator<'a> {
     backend: Backend,
     start: Start,
     layers: Vec<FeedbackLayer<'a>>,
-    /// The first is for texels with a place in the palette, and the second for those with the start's own colours.
+    /// The first is for texels with a place in the palette, and the second for those with the
+    /// start's own colours.
     runners: [Option<PassRunner>; 2],
     kind: TexelKind,
     /// Stage N is the image after N passes, except that the last stage is the limit if that is wanted.
@@ -103,7 +104,8 @@ impl<'a> FeedbackIntegrator<'a> {
         Ok(integrator)
     }
 
-    /// Only running the passes tells when the image stops changing.
+    /// Makes the last stage the one at which the image stops changing. Only running the passes can
+    /// tell which.
     fn end_stages_when_steady(&mut self, monitor: &dyn Monitor) -> Result<()> {
         let mut last_change = 0;
         for index in 0..self.layers.len() {
@@ -125,7 +127,7 @@ impl<'a> FeedbackIntegrator<'a> {
         }
     }
 
-    /// Borrows at once the runner for the stage on show, layer `index` and the start.
+    /// The current stage's runner, layer `index` and the start, borrowed together.
     fn parts(&mut self, index: usize) -> Result<(&mut PassRunner, &mut FeedbackLayer<'a>, &Start)> {
         let format = self.format();
         let runner = match &mut self.runners[usize::from(format.has_rgb)] {
@@ -135,7 +137,8 @@ impl<'a> FeedbackIntegrator<'a> {
         Ok((runner, &mut self.layers[index], &self.start))
     }
 
-    /// Runs layer `index`'s passes up to the stage on show, and returns the last that changed anything.
+    /// Runs layer `index`'s passes up to the current stage. Returns the number run, which is
+    /// smaller if the image stopped changing.
     fn evolve(&mut self, index: usize, monitor: &dyn Monitor) -> Result<u32> {
         let job = self.job;
         let stage = self.stage;
@@ -169,7 +172,7 @@ impl<'a> FeedbackIntegrator<'a> {
         limit.map_or(1.0, |limit| limit.pyramid.mass_unit)
     }
 
-    /// It is taken from the whole view, so that all tiles agree.
+    /// The exposure of layer `index`. It is measured over the whole view, so that all tiles agree.
     fn exposure(&mut self, index: usize) -> Result<Exposure> {
         if let Some(exposure) = self.layers[index].exposure {
             return Ok(exposure);

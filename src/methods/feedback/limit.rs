@@ -52,7 +52,8 @@ impl<'a> LimitImages<'a> {
         let format = runner.format;
         let area = PixelRect::of_size(level.size);
         if index == 0 {
-            // At one pixel across, every start looks the same: a single lit pixel.
+            // The first level is about one pixel across, where every start looks the same: a single
+            // lit pixel.
             let point = level
                 .pixel_from_unit
                 .transform_point2(glam::DVec2::from_slice(&Orbit::new(&self.attractor.unit, 0).point));

@@ -126,7 +126,8 @@ impl PassRunner {
         Ok(target)
     }
 
-    /// Finishes `image`, and compares it with the `earlier` one of the same size.
+    /// Applies the threshold and the aperture to `image`, and compares it with the `earlier` one of
+    /// the same size.
     pub fn settle(
         &mut self,
         image: &mut FeedbackImage,

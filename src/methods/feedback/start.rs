@@ -24,12 +24,13 @@ const SHAPES: [(&str, ShapeTest); 7] = [
 
 pub enum Start {
     Shape(ShapeTest),
-    /// Stretched over the window.
+    /// A picture from a file, stretched over the window.
     Picture(RgbaImage),
 }
 
 impl Start {
-    /// `size` is the image's; a larger picture is averaged down to it.
+    /// The shape or picture file called `name`. A picture larger than `size`, the image's size, is
+    /// averaged down.
     pub fn load(name: Option<&str>, size: [u32; 2]) -> Result<Self> {
         let name = name.unwrap_or(SHAPES[0].0);
         if let Some(&(_, shape)) = SHAPES.iter().find(|(own, _)| *own == name) {

@@ -16,11 +16,12 @@ use crate::walker::ensemble::{Ensemble, split_seed};
 use crate::walker::start_points::StartPoints;
 use crate::walker::tables::{Gates, MapTable};
 
-/// Longer pieces would be repeated by too many tiles.
+/// The longest side of a piece, in subsamples. Each tile that a piece touches walks all of it, so
+/// longer pieces would repeat too much work.
 const LONGEST_PIECE: f64 = 192.0;
-/// A count times a 16-bit colour must fit in 32 bits.
+/// The most samples in a batch. A count of hits times a 16-bit colour must fit in 32 bits.
 const BATCH_SAMPLES: u64 = 1 << 16;
-/// A walker is then replaced by a fresh one, which keeps every invocation short.
+/// A walker plots at most this many points before a fresh one takes over, which keeps every invocation short.
 const MAX_WALKER_STEPS: u64 = 1024;
 /// Walkers come in multiples of the widest SIMD register.
 const ENSEMBLE_MULTIPLE: u64 = 16;
@@ -30,8 +31,8 @@ const LEAST_PIECE_SAMPLES: f64 = 512.0;
 /// at most `FLAT_COLOR`.
 const FINE_COLOR: f64 = 1.0 / 128.0;
 const FLAT_COLOR: f64 = 1.0 / 32.0;
-/// To estimate the work in tiles, prefixes are split until they hold this part of the samples, or
-/// there are this many.
+/// To estimate the work in tiles, prefixes are split until none holds more than `LEAST_LOAD` of the
+/// samples, or until there are `MOST_LOADS` of them.
 const LEAST_LOAD: f64 = 1e-3;
 const MOST_LOADS: usize = 4096;
 /// Pixels by which rounding in f32 may carry a point outside its copy's bounds.
@@ -84,8 +85,9 @@ impl WalkTables {
     }
 }
 
-/// A prefix and its samples: a stretch of the number line, holding one for each whole number.
-/// Children share it out, which rounds their counts without bias and keeps the total.
+/// A prefix and its share of the samples. The share is the interval from `start` to `end`, and
+/// holds one sample for each whole number in it. Children divide their parent's interval, which
+/// rounds their counts without bias and keeps the total.
 #[derive(Clone, Copy)]
 struct Allotment {
     prefix: Prefix,
@@ -103,7 +105,7 @@ impl Allotment {
     /// fraction rises, and is right on average.
     fn count(&self, fraction: f64) -> u64 {
         let all = self.end.floor() - self.start.floor();
-        // The start's own fraction serves as a random number that decides the rounding.
+        // The fractional part of `start` serves as the random number that decides the rounding.
         (all * fraction + self.start.fract()).floor().min(all) as u64
     }
 }
@@ -164,7 +166,7 @@ impl<'a> ChaosPlan<'a> {
         }
         let depths = normalise_depth(&mut cover.prefixes);
         let seed = derive_seed(sampling.seed, sampling.walkers.unwrap_or(0));
-        // Kept off the whole numbers, so that rounding cannot change the total.
+        // The first interval starts well away from a whole number, so that rounding cannot change the total.
         let mut end = 0.05 + 0.9 * unit_from_bits(seed);
         let allotment = |prefix: Prefix| {
             let start = end;
@@ -252,7 +254,8 @@ impl<'a> ChaosPlan<'a> {
         (is_small && prefix.color.keep.abs() <= FINE_COLOR)
             || allotment.length() < self.least_split
             || !self.has_pieces()
-            // Such a prefix would be split for ever: one map takes nearly all of its mass.
+            // Without this limit, a prefix in which one map takes nearly all the mass would be
+            // split for ever.
             || prefix.size() < 1e-3
             || self.tree.map_count() == 1
     }
@@ -323,7 +326,8 @@ impl<'a> ChaosPlan<'a> {
         needed.map(move |ensemble| Batch { ensemble, ..template.unwrap_or_default() })
     }
 
-    /// Steps after which walkers that started from one start point have parted.
+    /// The steps that `walkers` walkers take before they plot, so that those that share a start
+    /// point have parted.
     fn warm_up(&self, walkers: u64) -> u32 {
         let sharing = 4.0 * walkers as f64 / self.walk.starts.len() as f64;
         if sharing <= 1.0 {
@@ -381,7 +385,8 @@ fn normalise_depth(prefixes: &mut [Prefix]) -> [f64; 2] {
     [far, far + f64::from(NEAREST_DEPTH) / factor]
 }
 
-/// With no bounding set the walkers' f32 places every point, which limits the zoom.
+/// Refuses too deep a zoom into a code with no certified bounds. Such a code is not cut into
+/// pieces, so the walkers' f32 coordinates alone place every point.
 fn check_unplanned_zoom(tree: &PrefixTree, view: &View) -> Result<()> {
     let pixels_across = (tree.attractor.extent.bounds.size() / view.pixel).max_element();
     let limit = f64::from(1 << 22);

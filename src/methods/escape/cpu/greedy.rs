@@ -6,7 +6,8 @@ use crate::film::escape::EscapeSample;
 use crate::methods::escape::plan::greedy::{GreedyPlan, crossing};
 use crate::model::ColorStep;
 
-/// Equation 5: the first map of the tuple whose image lies nearest the point.
+/// Equation 5 of the paper. A tuple is τ inverse maps composed. This finds the tuple that moves the
+/// point least, and returns its first map.
 pub fn choose_map(plan: &GreedyPlan, point: DVec2) -> usize {
     let mut nearest = f64::INFINITY;
     let mut best = 0;
@@ -33,7 +34,8 @@ pub fn follow(plan: &GreedyPlan, mut point: DVec2) -> EscapeSample {
         let next = inverse.map.transform_point2(point);
         left -= match plan.has_constant_costs {
             true => inverse.gain,
-            // Equation 7. The local factor is never above the global one, which also serves at the fixed point.
+            // Equation 7 of the paper. The local contraction factor is at most the global one, so the cost is
+            // at least `gain`. That floor also covers the fixed point, where the ratio is zero.
             false => (next.distance(inverse.fixed_point) / point.distance(inverse.fixed_point).max(1e-300))
                 .ln()
                 .max(inverse.gain),

@@ -12,13 +12,14 @@ use crate::methods::escape::plan::complete::{CELL_SIDE, Candidate, Cell, Complet
 use crate::methods::escape::plan::copies::{AttractorCopy, CRUSHED_SIDE, NearestPoint, RELATIVE_SLACK};
 use crate::monitor::{Monitor, stop_if_cancelled};
 
-/// Children that one pixel may weigh. With the candidates' loops, eight pixels in step stay
-/// below lavapipe's 65,535 iterations even if each takes its steps at a different time.
+/// The most child copies that the shader examines for one pixel. Lavapipe runs eight pixels in step
+/// and ends their loops after 65,535 iterations. This keeps them below that, loops over candidates
+/// included, even if no two take their steps at the same time.
 const MAX_CHILDREN: usize = 3000;
 const MOST_DEVICE_CANDIDATES: usize = 2048;
 const STACK_COPIES: u32 = 16;
 const MOST_UNROLLED_MAPS: usize = 8;
-/// Candidates in the first submission, and in any.
+/// The number of candidates in the first submission, and the most in any.
 const FIRST_SUBMISSION: f64 = 4096.0;
 const MOST_SUBMITTED: usize = 1 << 21;
 
@@ -52,7 +53,8 @@ fn gpu_copy(node: &AttractorCopy, is_segment: bool) -> GpuCopy {
 }
 
 shared_struct! {
-    /// The numbers of a [`PlanarCode`] and its [`Tolerances`]. The outline has four sides to a vector.
+    /// The numbers of a [`PlanarCode`] and its [`Tolerances`]. Each value of the outline's eight
+    /// sides is packed into two vectors of four.
     GpuPlanarCode {
         corner_x: [Vec4; 2],
         corner_y: [Vec4; 2],
@@ -188,7 +190,8 @@ impl GpuSearch {
     }
 }
 
-/// Nothing if the shader did not finish the pixel, for whatever reason; the host then searches it.
+/// Reads the shader's answer for one pixel. `None` if the shader did not finish it, for whatever
+/// reason; the host then searches that pixel.
 pub fn decode([distance, color]: [f32; 2], lit: f64) -> Option<NearestPoint> {
     let is_lit = distance < 0.0;
     let distance = f64::from(distance.abs()) - 1.0;

@@ -39,7 +39,7 @@ shared_struct! {
         map: [f32; 6],
         fixed_point: [f32; 2],
         gain: f32,
-        /// Keep and add.
+        /// The map's `ColorStep`, as `[keep, add]`.
         color: [f32; 2],
     }
 }
@@ -50,7 +50,7 @@ shared_struct! {
         point: [f32; 2],
         spent: f32,
         steps: u32,
-        /// Negative until the orbit leaves the ball.
+        /// The escape time in steps, with a fraction. It is negative until the orbit leaves the ball.
         time: f32,
         color: [f32; 2],
         /// The first map taken, and the latest.
@@ -149,7 +149,7 @@ impl GpuOrbits {
                 count: count as u32,
                 steps: steps as u32,
                 budget: plan.budget as f32,
-                // Its square must fit in an f32.
+                // The cap keeps its square within the range of an f32.
                 point_of_no_return: plan.point_of_no_return.min(1e18) as f32,
                 ball_from_pixel: narrowed(&plan.ball_from_pixel),
             }])?;

@@ -12,18 +12,19 @@ use crate::model::{ColorStep, PixelRect, View, Window};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::tree::PrefixTree;
 
-/// A cell is one workgroup.
+/// The side of a cell, in pixels. One workgroup searches one cell.
 pub const CELL_SIDE: i32 = 8;
 pub const CELL_PIXELS: usize = (CELL_SIDE * CELL_SIDE) as usize;
 /// Copies are split until they are this many times a cell's side.
 const SPLIT_RATIO: f64 = 1.0;
-/// Where copies overlap so much that a cell has this many, each pixel's own search does better.
+/// A cell with more candidates than this stops splitting them. Where copies overlap that much, each
+/// pixel's own search does better.
 const CROWDED: usize = 48;
 /// Larger copies, in pixels, are beyond f32 and must be split however many that makes.
 const LARGEST_COPY: f64 = 65536.0;
-/// Beyond this many, the farthest are dropped and the cell's dark pixels are uncertain.
+/// Past this many candidates in a cell, the farthest are dropped and its dark pixels become uncertain.
 pub const MOST_CANDIDATES: usize = 16384;
-/// A copy of a joined attractor that is thinner than this, in pixels, is a segment.
+/// A copy thinner than this, in pixels, is treated as a line segment if [`PlanarCode::is_joined`] holds.
 const SEGMENT_WIDTH: f64 = 0.1;
 const MAX_SPLIT_ROUNDS: usize = 200_000;
 
@@ -134,7 +135,8 @@ impl CompletePlan {
             Cell { corner, candidates: parent.candidates.clone(), is_complete: parent.is_complete };
         let mut next = Vec::new();
         for _ in 0..MAX_SPLIT_ROUNDS {
-            // No pixel of the square is further than this from the attractor, or cares if it is.
+            // Copies further than this from the square cannot matter: either every pixel has a
+            // nearer point of the attractor, or only distances below `lit` are wanted.
             let reach = match self.tolerances.wants_distance {
                 true => cell
                     .candidates

@@ -12,7 +12,9 @@ use crate::geometry::polygon::{convex_hull, distance_to_polygon, edges};
 use crate::model::{AffineSystem, ColorStep, Window};
 use crate::random::Random;
 
-/// Keeps a side that a singular map has crushed from giving a direction made of rounding.
+/// A singular map can shrink a side of the outline to nothing, and its direction is then only
+/// rounding error. This part of the matrix's squared norm is added to each side's squared length,
+/// so that such a side has no say.
 pub const CRUSHED_SIDE: f64 = 1e-6;
 /// A copy is dropped unless it could come nearer than the best by this share of the distance.
 pub const RELATIVE_SLACK: f64 = 0.02;
@@ -59,7 +61,7 @@ impl AttractorCopy {
 pub struct Tolerances {
     /// A pixel is lit when a point of the attractor is found nearer its centre than this.
     pub lit: f64,
-    /// The search ends at a point this near.
+    /// The search stops once it finds a point nearer than this, and the pixel is then fully covered.
     pub solid: f64,
     /// A copy is dropped unless it could come nearer than the best by this much. `lit - slack`
     /// exceeds half a pixel's diagonal, so no pixel that the attractor touches stays dark.
@@ -69,7 +71,7 @@ pub struct Tolerances {
 }
 
 impl Tolerances {
-    /// `unit` is δ in pixels, 1 or more.
+    /// `unit` is the paper's resolution δ, in pixels. It must be 1 or more.
     pub fn new(unit: f64, has_smooth_edges: bool, wants_distance: bool) -> Self {
         let solid = if has_smooth_edges { 0.45 } else { 0.95 };
         Self { lit: 0.95 * unit, solid: solid * unit, slack: 0.2 * unit, wants_distance }
@@ -154,7 +156,7 @@ impl PlanarCode {
         let floor = CRUSHED_SIDE * (a * a + b * b + c * c + d * d) + 1e-300;
         let extent =
             f64x8::from_slice(simd, corner_x) * pulled.x + f64x8::from_slice(simd, corner_y) * pulled.y;
-        // Squares order as the gaps do, so one root serves them all.
+        // The squares of the gaps sort as the gaps do, so only the largest needs a square root.
         let beyond = beyond.max(0.0);
         let past_extent = (toward.length_squared() - extent.reduce_max()).max(0.0);
         let by_side = (beyond * beyond / (x * x + y * y + floor)).reduce_max();

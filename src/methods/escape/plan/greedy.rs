@@ -12,7 +12,8 @@ const MAX_TAU: u32 = 12;
 const DEFAULT_TAU: u32 = 2;
 const MAX_STEPS: f64 = 1e6;
 
-/// τ, once N^τ is known to be within the limit. By default 2, or 1 where there are too many maps.
+/// The look-ahead τ, checked so that the N^τ tuples of N maps are within the limit. The default is
+/// 2, or 1 where there are too many maps.
 pub fn checked_tau(settings: &Settings, maps: usize) -> Result<u32> {
     let fits = |tau: u32| tau <= MAX_TAU && maps.checked_pow(tau).is_some_and(|tuples| tuples <= MAX_TUPLES);
     match settings.tau {
@@ -25,7 +26,8 @@ pub fn checked_tau(settings: &Settings, maps: usize) -> Result<u32> {
     }
 }
 
-/// R: as set, or just enough to hold the window and the attractor.
+/// The radius R of the ball that orbits escape from, in world units. Unless it is set, it is a
+/// quarter more than what holds the window and the attractor.
 pub fn ball_radius(settings: &Settings, view: &View, bounds: Window) -> f64 {
     let half_diagonal = (view.pixel * view.rect().window().size()).length() / 2.0;
     let farthest =
@@ -49,9 +51,10 @@ pub struct GreedyPlan {
     /// Whether a step costs its map's `gain` and not the local factor's: true for similarities,
     /// where the two agree, and for the fixed budget, where all gains are the least one.
     pub has_constant_costs: bool,
-    /// log(R/δ). The paper divides the budget and every cost by one number, which cancels.
+    /// An orbit ends once its steps have cost this much: log(R/δ), for the ball's radius R and the
+    /// resolution δ. The paper divides the budget and every cost by one number, which cancels.
     pub budget: f64,
-    /// An orbit this far out only goes further.
+    /// An orbit that is further than this from the centre, in ball coordinates, can never come back.
     pub point_of_no_return: f64,
     pub ball_from_pixel: DAffine2,
 }

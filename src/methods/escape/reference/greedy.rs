@@ -10,7 +10,7 @@ use crate::methods::escape::plan::greedy::{ball_radius, checked_tau};
 use crate::model::{AffineSystem, Budget, ColorStep, Settings, View, Window};
 
 pub struct PaperOrbits {
-    /// The maps that have weight, each with its step of colour.
+    /// The maps that are ever taken, each with its colour step.
     maps: Vec<(DAffine2, ColorStep)>,
     /// The ball that orbits escape from.
     center: DVec2,
@@ -51,7 +51,8 @@ impl PaperOrbits {
             let next = map.inverse().transform_point2(point);
             magnification /= self.contraction_at(map, next);
             if time.is_none() && radii(next) > 1.0 {
-                // The part of this step after which the orbit, growing evenly, would have crossed the ball's edge.
+                // The part of this step after which the orbit, growing evenly, would have crossed
+                // the ball's edge.
                 time =
                     Some(steps - radii(point).max(1e-30).ln() / (radii(next) / radii(point).max(1e-30)).ln());
             }

@@ -73,7 +73,7 @@ impl ImageCopy {
 }
 
 shared_struct! {
-    /// What happens to a strip after its copies are summed.
+    /// The threshold and the aperture, which are applied to a strip after its copies are summed.
     Optics {
         /// Brightness below this goes dark, and the rest becomes 1. Zero for none.
         threshold: f32,
@@ -81,7 +81,8 @@ shared_struct! {
         /// All zero for none.
         aperture_from_pixel: [f32; 6],
         width: u32,
-        /// The pixels of one dispatch.
+        /// One dispatch handles the strip's pixels from index `first` on. `end` is the number of
+        /// pixels in the strip.
         first: u32,
         end: u32,
     }
@@ -105,7 +106,7 @@ impl Optics {
 /// A relative change below this is rounding.
 pub const STEADY: f32 = 1e-5;
 
-/// What a pass left behind.
+/// Whether any pixel is lit after a pass, and whether any has changed.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PassReport {
     pub is_lit: bool,

@@ -23,7 +23,8 @@ const LARGEST_TOP: f64 = 4000.0;
 /// Source pixels read for each target pixel, beyond which a level is made by repeated passes
 /// with fewer copies.
 const READS_PER_PIXEL: f64 = 200.0;
-/// Each of those repeated passes gets this part of the reads, and there are at most this many.
+/// A level made by repeated passes gets `REPEAT_SHARE` of the reads for each, and at most
+/// `MOST_REPEATS` repeats.
 const REPEAT_SHARE: f64 = 0.1;
 const MOST_REPEATS: u32 = 12;
 

@@ -10,14 +10,16 @@ use crate::film::texel::TexelKind;
 use crate::geometry::algebra::planar_singular_values;
 use crate::model::PixelRect;
 
-/// A block of destination pixels that share a list of copies: one workgroup.
+/// The side of a block, which is a square of target pixels that share a list of stamps. One
+/// workgroup fills it.
 pub const BLOCK_SIDE: u32 = 8;
 /// Loop iterations for one pixel in one dispatch; lavapipe ends all loops after 65,535.
 const MAX_TAPS: f64 = 16384.0;
 
 shared_struct! {
-    /// A block of one copy's source, ready for f32. For source pixel s from `source_corner` and
-    /// target pixel t from `anchor`, the filter's coordinates are `matrix` s + `offset` - `frame` t.
+    /// One part of one copy's source image, with its numbers ready for f32. For source pixel s
+    /// counted from `source_corner` and target pixel t counted from `anchor`, the filter's
+    /// coordinates are `matrix` s + `offset` - `frame` t. See [`CopyFilter`].
     Stamp {
         matrix: [f32; 4],
         offset: [f32; 2],
@@ -25,11 +27,11 @@ shared_struct! {
         spread: [f32; 2],
         reach: [f32; 2],
         gain: f32,
-        /// Keep and add.
+        /// The copy's `ColorStep`, as `[keep, add]`.
         color: [f32; 2],
-        /// From the corner of the target's strip.
+        /// A target pixel near the stamp, counted from the corner of the target's strip.
         anchor: [i32; 2],
-        /// The index of the block's first texel in its strip.
+        /// The index of the part's first texel in the source's strip.
         source_corner: u32,
         source_stride: u32,
         source_size: [u32; 2],
@@ -37,7 +39,7 @@ shared_struct! {
 }
 
 shared_struct! {
-    /// A block of target pixels, and its stamps: those that `first..end` of a list index.
+    /// A block of target pixels. Entries `first..end` of the sweep's list are the indices of its stamps.
     Block {
         corner: [u32; 2],
         first: u32,
@@ -50,7 +52,7 @@ shared_struct! {
 pub struct Sweep {
     pub blocks: Vec<Block>,
     pub list: Vec<u32>,
-    /// Source pixels visited by each block, at most.
+    /// For each block, the most source pixels that one of its pixels visits.
     pub taps: Vec<f32>,
 }
 
@@ -123,7 +125,7 @@ fn part_size(copy: &ImageCopy, filter: &CopyFilter, strip: PixelRect) -> (u32, f
         lengths.iter().map(|length| length.min(1.5 * f64::from(side))).product::<f64>()
             + lengths[1].min(side.into())
     };
-    // Parts of at most 1024 pixels keep positions within f32 too.
+    // A side of at most 1024 pixels also keeps positions within a part precise in f32.
     let mut side = strip.width.max(strip.height).min(1024);
     while taps(side) > MAX_TAPS / 2.0 {
         side = side.div_ceil(2);
@@ -173,7 +175,8 @@ impl Parallelogram {
     }
 }
 
-/// `anchor` follows from the copy alone, so a pixel's sums do not depend on the tile.
+/// The stamp for one `part` of a copy's source. `anchor` must not depend on the tile, so that a
+/// pixel's sums do not either.
 fn stamp(
     copy: &ImageCopy,
     filter: &CopyFilter,
