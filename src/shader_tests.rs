@@ -12,13 +12,15 @@ use crate::dataset::draw::plan::Raster;
 use crate::device::adapters;
 use crate::device::gpu::Gpu;
 use crate::device::layout::SharedStruct;
-use crate::device::shader::ShaderSource;
+use crate::device::shader::{Numbers, ShaderSource};
 use crate::error::ErrorKind;
-use crate::film::bins::BinFormat;
+use crate::film::bins::{BinContent, BinFormat};
 use crate::film::texel::{TexelFormat, TexelKind};
 use crate::methods::chaos::plan::batch::Batch;
 use crate::methods::chaos::plan::pieces::{ChaosPlan, SampleCount, Sampling, WalkTables};
 use crate::methods::escape::gpu::{complete, greedy};
+use crate::methods::escape::plan::complete::CompletePlan;
+use crate::methods::escape::plan::copies::Tolerances;
 use crate::methods::escape::plan::greedy::GreedyPlan;
 use crate::methods::feedback::plan::pass::Optics;
 use crate::methods::feedback::plan::sweep::Stamp;
@@ -59,16 +61,25 @@ fn variants() -> Vec<ShaderSource> {
         let attractor = Attractor::new(&system).unwrap();
         let view = choose_view(&settings, attractor.extent.bounds).unwrap();
         let walk = Arc::new(WalkTables::new(&attractor, 0));
-        for format in [BinFormat::Hits, BinFormat::Nearest, BinFormat::colors(&Palette::default(), true)] {
+        for (content, numbers) in [
+            (BinContent::Hits, Numbers::InText),
+            (BinContent::Nearest, Numbers::FromBuffer),
+            (BinContent::Light, Numbers::FromBuffer),
+        ] {
+            let format = BinFormat::new(content, &Palette::default());
             let sampling = Sampling { samples: SampleCount::InView(1e4), seed: 0, walkers: None };
             sources.push(
                 chaos::gpu::source(
                     &ChaosPlan::new(&attractor, walk.clone(), &view, 0, sampling, format).unwrap(),
+                    numbers,
                 )
                 .0,
             );
         }
-        sources.push(complete::source(system.maps().len()));
+        for numbers in [Numbers::FromBuffer, Numbers::InText] {
+            let plan = CompletePlan::new(&attractor, &view, 0, Tolerances::new(1.0, true, false), false);
+            sources.extend(plan.map(|plan| complete::source(&plan, numbers)));
+        }
         sources.extend(
             GreedyPlan::new(&system, attractor.extent.bounds, &view, &settings)
                 .map(|plan| greedy::source(&plan)),

@@ -1,7 +1,7 @@
 // Draws training pictures, many codes in one dispatch. Its twin is src/dataset/draw/cpu.rs. In that
 // folder, plan.rs describes the method and gpu.rs describes `GpuPicture`.
 
-@group(0) @binding(0) var<storage, read> takes: array<GpuPicture>;
+@group(0) @binding(0) var<storage, read> pictures: array<GpuPicture>;
 // Four words for each picture: how far it reaches to the left of, below, to the right of and above the
 // origin. Each holds the bits of a float without its sign, which sort as the floats do, with NaN last.
 @group(0) @binding(1) var<storage, read_write> reaches: array<atomic<u32>>;
@@ -17,35 +17,35 @@ const STRIDE = WIDTH + PATCH;
 const CELLS = STRIDE * (HEIGHT + PATCH);
 const SIGN_BIT = 0x80000000u;
 
-fn table_of(take: GpuPicture) -> TablePlace {
-    return TablePlace(take.coefficients, take.thresholds, take.maps, 0u);
+fn table_of(picture: GpuPicture) -> TablePlace {
+    return TablePlace(picture.coefficients, picture.thresholds, picture.maps, 0u);
 }
 
 // Walker 0 plots from its first step, and the others after the transient.
-fn first_plotted(take: GpuPicture, index: u32) -> u32 {
-    return select(take.transient, 0u, index == 0u);
+fn first_plotted(picture: GpuPicture, index: u32) -> u32 {
+    return select(picture.transient, 0u, index == 0u);
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn find_ranges(@builtin(global_invocation_id) id: vec3u) {
-    let picture = id.x / WALKERS;
+    let picture_index = id.x / WALKERS;
     let index = id.x % WALKERS;
-    let take = takes[picture];
-    var walker = new_walker(vec2u(take.ensemble.seed[0], take.ensemble.seed[1]), index);
+    let picture = pictures[picture_index];
+    var walker = new_walker(vec2u(picture.ensemble.seed[0], picture.ensemble.seed[1]), index);
     var reach = vec4u(0u);
     var walked = 0u;
-    for (var sample = index; sample < take.ensemble.samples; sample += WALKERS) {
-        walker = advance(walker, table_of(take));
+    for (var sample = index; sample < picture.ensemble.samples; sample += WALKERS) {
+        walker = advance(walker, table_of(picture));
         let bits = bitcast<vec2u>(walker.low.xy);
-        let size = select(vec2u(0u), bits & vec2u(~SIGN_BIT), sample >= first_plotted(take, index));
+        let size = select(vec2u(0u), bits & vec2u(~SIGN_BIT), sample >= first_plotted(picture, index));
         let is_negative = bits >= vec2u(SIGN_BIT);
         reach = max(reach, vec4u(select(vec2u(0u), size, is_negative), select(size, vec2u(0u), is_negative)));
         walked++;
     }
-    atomicMax(&reaches[4u * picture], reach.x);
-    atomicMax(&reaches[4u * picture + 1u], reach.y);
-    atomicMax(&reaches[4u * picture + 2u], reach.z);
-    atomicMax(&reaches[4u * picture + 3u], reach.w);
+    atomicMax(&reaches[4u * picture_index], reach.x);
+    atomicMax(&reaches[4u * picture_index + 1u], reach.y);
+    atomicMax(&reaches[4u * picture_index + 2u], reach.z);
+    atomicMax(&reaches[4u * picture_index + 3u], reach.w);
     atomicAdd(&finished, walked);
 }
 
@@ -53,29 +53,29 @@ fn load_reach(first: u32) -> vec2f {
     return bitcast<vec2f>(vec2u(atomicLoad(&reaches[first]), atomicLoad(&reaches[first + 1u])));
 }
 
-fn keep(picture: u32, point: vec2f, low: vec2f, scale: vec2f, key: u32) {
+fn keep(picture_index: u32, point: vec2f, low: vec2f, scale: vec2f, key: u32) {
     // The cell is clamped as an integer, so that even a walk that has overflowed stays in its own grid.
     let cell = min(vec2u(vec2i(fma(point - low, scale, vec2f(f32(PAD))))), SIZE - 1u) + PATCH;
-    atomicMax(&keys[picture * CELLS + cell.y * STRIDE + cell.x], key);
+    atomicMax(&keys[picture_index * CELLS + cell.y * STRIDE + cell.x], key);
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn plot(@builtin(global_invocation_id) id: vec3u) {
-    let picture = id.x / WALKERS;
+    let picture_index = id.x / WALKERS;
     let index = id.x % WALKERS;
-    let take = takes[picture];
-    let low = -load_reach(4u * picture);
-    let extent = load_reach(4u * picture + 2u) - low;
+    let picture = pictures[picture_index];
+    let low = -load_reach(4u * picture_index);
+    let extent = load_reach(4u * picture_index + 2u) - low;
     let scale = select(vec2f(0.0), vec2f(SPAN_X, SPAN_Y) / extent, extent > vec2f(1.0 / LARGEST_COORDINATE));
     if index == 0u {
-        keep(picture, vec2f(0.0), low, scale, 1u);
+        keep(picture_index, vec2f(0.0), low, scale, 1u);
     }
-    var walker = new_walker(vec2u(take.ensemble.seed[0], take.ensemble.seed[1]), index);
+    var walker = new_walker(vec2u(picture.ensemble.seed[0], picture.ensemble.seed[1]), index);
     var walked = 0u;
-    for (var sample = index; sample < take.ensemble.samples; sample += WALKERS) {
-        walker = advance(walker, table_of(take));
-        if sample >= first_plotted(take, index) {
-            keep(picture, walker.low.xy, low, scale, sample + 2u);
+    for (var sample = index; sample < picture.ensemble.samples; sample += WALKERS) {
+        walker = advance(walker, table_of(picture));
+        if sample >= first_plotted(picture, index) {
+            keep(picture_index, walker.low.xy, low, scale, sample + 2u);
         }
         walked++;
     }
@@ -84,8 +84,8 @@ fn plot(@builtin(global_invocation_id) id: vec3u) {
 
 // The value of one pixel, as in `HueImage`. With patches, the latest point whose patch covers the
 // pixel decides it, and that point's random 3×3 mask says whether it is lit.
-fn shade(picture: u32, pixel: u32, salt: u32) -> u32 {
-    let corner = picture * CELLS + (HEIGHT - 1u - pixel / WIDTH) * STRIDE + pixel % WIDTH;
+fn shade(picture_index: u32, pixel: u32, salt: u32) -> u32 {
+    let corner = picture_index * CELLS + (HEIGHT - 1u - pixel / WIDTH) * STRIDE + pixel % WIDTH;
     var key = 0u;
     var is_lit = 1u;
     if HAS_PATCHES {
@@ -104,16 +104,16 @@ fn shade(picture: u32, pixel: u32, salt: u32) -> u32 {
 // An invocation takes RUN words, WORKGROUP_SIZE apart so that neighbours read neighbouring keys.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn resolve(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let picture = group.x / RESOLVE_GROUPS;
-    let salt = takes[picture].ensemble.seed[0];
+    let picture_index = group.x / RESOLVE_GROUPS;
+    let salt = pictures[picture_index].ensemble.seed[0];
     let first = group.x % RESOLVE_GROUPS * RUN * WORKGROUP_SIZE;
     var resolved = 0u;
     for (var word = first + lane; word < min(first + RUN * WORKGROUP_SIZE, WORDS); word += WORKGROUP_SIZE) {
         var packed = 0u;
         for (var byte = 0u; byte < 4u; byte++) {
-            packed |= shade(picture, min(4u * word + byte, WIDTH * HEIGHT - 1u), salt) << (8u * byte);
+            packed |= shade(picture_index, min(4u * word + byte, WIDTH * HEIGHT - 1u), salt) << (8u * byte);
         }
-        pixels[picture * WORDS + word] = packed;
+        pixels[picture_index * WORDS + word] = packed;
         resolved++;
     }
     atomicAdd(&finished, resolved);

@@ -14,9 +14,9 @@ struct Work {
 @group(0) @binding(2) var<storage, read_write> finished: atomic<u32>;
 // Three tables end to end: the start points, the gates' thresholds from index GATES, and the
 // palette's colours from index PALETTE.
-@group(0) @binding(3) var<storage, read> statics: array<u32>;
+@group(0) @binding(3) var<storage, read> plan_tables: array<u32>;
 
-var<workgroup> near_bins: array<atomic<u32>, NEAR_BINS>;
+var<workgroup> local_bins: array<atomic<u32>, LOCAL_BINS>;
 
 const TABLE = TablePlace(0u, 0u, MAPS, select(0u, MAPS, HAS_MEMORY));
 
@@ -39,16 +39,16 @@ fn measure(row: Row, walker: Walker) -> f32 {
     return sum;
 }
 
-fn pooled(entry: u32, slot: u32) -> f32 {
-    return bitcast<f32>(statics[entry + slot]);
+fn start_value(entry: u32, slot: u32) -> f32 {
+    return bitcast<f32>(plan_tables[entry + slot]);
 }
 
 fn start(ensemble: Ensemble, index: u32) -> Walker {
     var walker = new_walker(vec2u(ensemble.seed[0], ensemble.seed[1]), index);
     let entry = (hash(walker.state ^ walker.increment) & (START_POINTS - 1u)) * (DIM + 2u);
-    walker.low = vec4f(pooled(entry, 0u), pooled(entry, 1u), pooled(entry, 2u), pooled(entry, 3u));
-    walker.high = vec4f(pooled(entry, 4u), pooled(entry, 5u), pooled(entry, DIM), 1.0);
-    walker.map = u32(pooled(entry, DIM + 1u));
+    walker.low = vec4f(start_value(entry, 0u), start_value(entry, 1u), start_value(entry, 2u), start_value(entry, 3u));
+    walker.high = vec4f(start_value(entry, 4u), start_value(entry, 5u), start_value(entry, DIM), 1.0);
+    walker.map = u32(start_value(entry, DIM + 1u));
     for (var step = 0u; step < ensemble.warm_up; step++) {
         walker = advance(walker, TABLE);
     }
@@ -61,7 +61,7 @@ fn start(ensemble: Ensemble, index: u32) -> Walker {
 fn counts(place: vec2f, size: vec2f, walker: Walker, gate: u32) -> bool {
     let is_inside = all(bitcast<vec2u>(place + EDGE_TOLERANCE) <= bitcast<vec2u>(size + 2.0 * EDGE_TOLERANCE));
     if HAS_MEMORY {
-        return is_inside & ((hash(walker.state) >> DRAW_SHIFT) < statics[GATES + gate + walker.map]);
+        return is_inside & ((hash(walker.state) >> DRAW_SHIFT) < plan_tables[GATES + gate + walker.map]);
     }
     return is_inside;
 }
@@ -103,12 +103,13 @@ fn flat_paint(batch: u32) -> vec3u {
 // For a small piece of one colour. Hits are counted in workgroup memory, at one atomic add a point,
 // and then added to the tile with their colour once for each pixel.
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn plot_near(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+fn plot_local(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    load_maps();
     let batch = group.x;
     let size = vec2u(work.batches[batch].size[0], work.batches[batch].size[1]);
     let area = size.x * size.y;
     for (var bin = lane; bin < area; bin += WORKGROUP_SIZE) {
-        atomicStore(&near_bins[bin], 0u);
+        atomicStore(&local_bins[bin], 0u);
     }
     workgroupBarrier();
 
@@ -128,9 +129,9 @@ fn plot_near(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_inde
                 let pixel = vec2u(min(vec2i(place), vec2i(size) - 1));
                 let bin = pixel.y * size.x + pixel.x;
                 if NEAREST {
-                    atomicMax(&near_bins[bin], depth_bits(depth, walker) | paint.r);
+                    atomicMax(&local_bins[bin], depth_bits(depth, walker) | paint.r);
                 } else {
-                    atomicAdd(&near_bins[bin], 1u);
+                    atomicAdd(&local_bins[bin], 1u);
                 }
             }
             walked++;
@@ -142,7 +143,7 @@ fn plot_near(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_inde
     let tile = vec2u(work.tile_width, work.tile_height);
     var bin = lane;
     for (; bin < area; bin += WORKGROUP_SIZE) {
-        let value = atomicLoad(&near_bins[bin]);
+        let value = atomicLoad(&local_bins[bin]);
         if value > 0u {
             add_to_tile(corner + vec2i(vec2u(bin % size.x, bin / size.x)), tile, value, paint);
         }
@@ -154,7 +155,8 @@ fn plot_near(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_inde
 
 // For a large piece, or one of many colours: every point goes straight to the tile.
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn plot_far(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+fn plot_direct(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    load_maps();
     let batch = work.batches[group.x];
     let size = vec2f(vec2u(batch.size[0], batch.size[1]));
     let corner = vec2i(batch.corner[0], batch.corner[1]);
@@ -174,7 +176,7 @@ fn plot_far(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index
                 if (HAS_COLOR | NEAREST) && batch.is_shaded != 0u {
                     let shade_index = clamp(i32(fma(shade.x, walker.high.z, shade.y)), 0, i32(PALETTE_ENTRIES) - 1);
                     let entry = PALETTE + 3u * u32(shade_index);
-                    paint = vec3u(statics[entry], statics[entry + 1u], statics[entry + 2u]);
+                    paint = vec3u(plan_tables[entry], plan_tables[entry + 1u], plan_tables[entry + 2u]);
                 }
                 let pixel = corner + min(vec2i(place), vec2i(size) - 1);
                 add_to_tile(pixel, tile, select(1u, depth_bits(depth, walker) | paint.r, NEAREST), paint);

@@ -11,7 +11,7 @@ struct Blocks {
 
 @group(0) @binding(0) var<storage, read> source: array<vec2u>;
 @group(0) @binding(1) var<storage, read_write> image: array<vec2u>;
-// Word 0 counts the finished rows of blocks and workgroups of `settle`, for the host to check. Word
+// Word 0 counts the finished rows of blocks and workgroups of `apply_optics`, for the host to check. Word
 // 1 is set if any pixel is lit, and word 2 if any has changed.
 @group(0) @binding(2) var<storage, read_write> report: array<atomic<u32>, 3>;
 @group(0) @binding(3) var<storage, read> stamps: array<Stamp>;
@@ -127,7 +127,7 @@ fn gather(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
 
 // Applies the threshold and the aperture, and compares the image with its source.
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn settle(@builtin(global_invocation_id) id: vec3u) {
+fn apply_optics(@builtin(global_invocation_id) id: vec3u) {
     let index = optics.first + id.x;
     if index >= optics.end {
         return;

@@ -4,10 +4,10 @@ use clap::Args;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::console::{Console, print};
+use super::console::{Console, print, with_flags};
 use crate::analysis::extent::Extent;
 use crate::analysis::lyapunov;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::files::source;
 use crate::formats::builtin;
 use crate::formats::entry::Entry;
@@ -49,9 +49,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
         let number = if arguments.file.is_some() { format!("{number:>digits$}  ") } else { String::new() };
         let about = match &entry.scene {
             Ok(scene) => format!("{:<16}  {}", summary(scene), scene.description),
-            Err(fault) => format!("cannot be used: {}", first_line(&fault.to_string())),
+            Err(fault) => format!("cannot be used: {}", first_line(fault)),
         };
-        let warnings = entry.warnings.iter().map(|warning| format!(" ({warning})"));
+        let warnings = entry.warnings.iter().map(|warning| format!(" ({})", with_flags(warning)));
         let name = entry.name.replace(['\n', '\t'], " ");
         format!("{number}{name:<width$}  {}{}", about.trim_end(), String::from_iter(warnings))
     };
@@ -72,8 +72,8 @@ fn refuse_if_diverging(entry: &mut Entry) {
     }
 }
 
-fn first_line(message: &str) -> &str {
-    message.lines().next().unwrap_or(message)
+fn first_line(fault: &Error) -> String {
+    with_flags(fault.to_string().lines().next().unwrap_or_default())
 }
 
 fn map_count(scene: &Scene) -> usize {
@@ -98,7 +98,7 @@ fn as_json((number, entry): (usize, &Entry)) -> Value {
         "fractals": scene.map(|scene| scene.layers.len()),
         "maps": scene.map(map_count),
         "dimension": scene.and_then(|scene| scene.layers.iter().map(|layer| layer.system.dim()).max()),
-        "error": entry.scene.as_ref().err().map(|fault| first_line(&fault.to_string()).to_owned()),
-        "warnings": entry.warnings,
+        "error": entry.scene.as_ref().err().map(first_line),
+        "warnings": entry.warnings.iter().map(|warning| with_flags(warning)).collect::<Value>(),
     })
 }

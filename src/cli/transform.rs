@@ -60,7 +60,7 @@ impl Args for StepFlags {
                 .long(flag)
                 .value_name(value_name)
                 .help(help)
-                .help_heading("StepFlags, applied in the order given")
+                .help_heading("Steps, applied in the order given")
                 .action(ArgAction::Append)
                 .allow_hyphen_values(true)
                 .value_parser(move |text: &str| step(flag, text))

@@ -66,8 +66,13 @@ pub fn size(text: &str) -> Parsed<[u32; 2]> {
 
 /// Bytes, with an optional unit such as `512M` or `2GiB`. Units are powers of 1024.
 pub fn bytes(text: &str) -> Parsed<u64> {
-    let size = parse_size::Config::new().with_binary().parse_size(text.trim());
-    size.ok().filter(|&bytes| bytes > 0).ok_or_else(|| "expected a size such as 512M or 2G".into())
+    // The leading zero lets `.5G` through.
+    let digits = format!("0{}", text.trim().trim_start_matches('+'));
+    match parse_size::Config::new().with_binary().parse_size(digits) {
+        Ok(bytes) if bytes > 0 => Ok(bytes),
+        Err(parse_size::Error::PosOverflow) => Ok(u64::MAX),
+        _ => Err("expected a size such as 512M or 2G".into()),
+    }
 }
 
 /// `I/N`, with I from 0.

@@ -3,6 +3,7 @@
 use super::adapters;
 use super::cpu::Cpu;
 use super::gpu::Gpu;
+use super::shader::Numbers;
 use crate::error::Result;
 use crate::model::Device;
 use crate::monitor::Monitor;
@@ -36,6 +37,14 @@ impl Backend {
         })
     }
 
+    /// Has the shaders of a GPU take their numbers in this way.
+    pub fn with_numbers(mut self, numbers: Numbers) -> Self {
+        if let Self::Gpu(gpu) = &mut self {
+            gpu.numbers = numbers;
+        }
+        self
+    }
+
     pub fn device(&self) -> Device {
         match self {
             Self::Cpu(_) => Device::Cpu,
@@ -63,7 +72,9 @@ impl Backend {
             // An adapter may be spent once its device is lost, so it is looked up again.
             let wanted = gpu.adapter.get_info();
             let again = adapters::all().into_iter().find(|adapter| adapter.get_info() == wanted);
+            let numbers = gpu.numbers;
             *gpu = Gpu::open(again.as_ref().unwrap_or(&gpu.adapter))?;
+            gpu.numbers = numbers;
         }
         Ok(())
     }

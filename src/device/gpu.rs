@@ -8,7 +8,7 @@ use futures_intrusive::channel::shared::oneshot_channel;
 use wgpu::{Adapter, Buffer, BufferUsages, ComputePipeline};
 
 use super::pipelines::PipelineCache;
-use super::shader::ShaderSource;
+use super::shader::{Numbers, ShaderSource};
 use crate::error::{Error, ErrorKind, Result};
 use crate::spare::{Loan, Spares};
 use crate::sync::lock;
@@ -25,6 +25,8 @@ const MAX_WAITS: u32 = 300;
 #[derive(Clone)]
 pub struct Gpu {
     pub adapter: Adapter,
+    /// How the shaders that are built for this device should take a code's numbers.
+    pub numbers: Numbers,
     device: wgpu::Device,
     queue: wgpu::Queue,
     /// The first failure. After one, nothing that the device returns is trusted.
@@ -92,6 +94,7 @@ impl Gpu {
         });
         Ok(Self {
             adapter: adapter.clone(),
+            numbers: Numbers::InText,
             device,
             queue,
             fault,

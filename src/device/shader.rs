@@ -1,12 +1,12 @@
 //! Assembles WGSL from constants, shared structs and source files.
 //!
-//! A shader's text depends only on the structure of its work, such as the number of maps. A code's
-//! own numbers reach it in buffers, so one compiled pipeline serves every code of that structure.
-//! Text from a user is never written into a shader.
+//! Where many pictures follow, a shader's text depends only on the structure of its work, such as
+//! the number of maps. A code's own numbers then reach it in buffers, so one compiled pipeline serves
+//! every code of that structure. Text from a user is never written into a shader.
 
 use std::fmt::Write;
 
-use super::layout::SharedStruct;
+use super::layout::{SharedStruct, float_literal};
 
 /// Invocations in every workgroup: a whole number of subgroups on nearly all hardware. No
 /// shader depends on the subgroup size.
@@ -30,8 +30,17 @@ impl Literal for bool {
 
 impl Literal for f32 {
     fn wgsl(self) -> String {
-        format!("{:e}f", self.clamp(f32::MIN, f32::MAX))
+        float_literal(self)
     }
+}
+
+/// How a code's numbers reach a shader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Numbers {
+    /// The shader serves every code of the same structure.
+    FromBuffer,
+    /// The shader serves one code, and is up to a third faster on a software adapter.
+    InText,
 }
 
 #[derive(Clone)]
@@ -45,6 +54,19 @@ impl ShaderSource {
     pub fn constant(mut self, name: &str, value: impl Literal) -> Self {
         let _ = writeln!(self.0, "const {name} = {};", value.wgsl());
         self
+    }
+
+    /// Declares the variable `name`, and a function `load_NAME` that an entry point calls to fill it.
+    /// A uniform buffer with the same `value` must be bound at `binding`, whatever `numbers` says.
+    ///
+    /// Each invocation has its own copy, since lavapipe would load a uniform anew at every use.
+    pub fn uniform(self, name: &str, binding: u32, [kind, value]: [String; 2], numbers: Numbers) -> Self {
+        let value = if numbers == Numbers::InText { value } else { format!("given_{name}") };
+        self.text(&format!(
+            "@group(0) @binding({binding}) var<uniform> given_{name}: {kind};\n\
+             var<private> {name}: {kind};\n\
+             fn load_{name}() {{\n    _ = given_{name};\n    {name} = {value};\n}}\n"
+        ))
     }
 
     pub fn shared<T: SharedStruct>(self) -> Self {

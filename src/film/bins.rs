@@ -8,41 +8,60 @@ pub const FULL_CHANNEL: u32 = 65535;
 /// Depths are whole numbers up to this, so that a depth and a palette index fill 32 bits.
 pub const NEAREST_DEPTH: f32 = ((1 << 24) - 1) as f32;
 
-/// Hits and the sums of their red, green and blue. For [`BinFormat::Nearest`], the greatest key alone.
+/// Hits and the sums of their red, green and blue. For [`BinContent::Nearest`], the greatest key alone.
 /// Integers, so that the order of the hits cannot matter.
 pub type Bin = [u64; 4];
 
-#[derive(Clone, Debug)]
-pub enum BinFormat {
+/// What the numbers in a bin are. It limits how a histogram can be developed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinContent {
     Hits,
-    /// Red, green and blue for each of [`PALETTE_ENTRIES`] places.
-    Colors(Vec<[u32; 3]>),
+    /// Hits, and their colours in linear light.
+    Light,
+    /// Hits, and their colours as stored in sRGB. That is how flam3 adds them.
+    FlameColors,
     /// The point nearest the viewer, as the key `depth << 8 | palette index`; depths start at 1.
     Nearest,
 }
 
+impl BinContent {
+    pub fn has_colors(self) -> bool {
+        matches!(self, Self::Light | Self::FlameColors)
+    }
+}
+
+/// What each hit adds to its bin.
+#[derive(Clone, Debug)]
+pub struct BinFormat {
+    pub content: BinContent,
+    /// Red, green and blue for each of [`PALETTE_ENTRIES`] places. Empty if the bins hold no colours.
+    colors: Vec<[u32; 3]>,
+}
+
 impl BinFormat {
-    /// Colours mix in linear light, or as stored where flam3's arithmetic is wanted.
-    pub fn colors(palette: &Palette, in_linear_light: bool) -> Self {
+    pub const HITS: Self = Self { content: BinContent::Hits, colors: Vec::new() };
+
+    pub fn new(content: BinContent, palette: &Palette) -> Self {
         let entry = |index: usize| {
             let color = palette.sample(index as f64 / (PALETTE_ENTRIES - 1) as f64);
-            let color = if in_linear_light { color.map(linear_from_srgb) } else { color };
+            let color = if content == BinContent::Light { color.map(linear_from_srgb) } else { color };
             color.map(|value| (value * FULL_CHANNEL as f32).round() as u32)
         };
-        Self::Colors((0..PALETTE_ENTRIES).map(entry).collect())
+        let entries = if content.has_colors() { PALETTE_ENTRIES } else { 0 };
+        Self { content, colors: (0..entries).map(entry).collect() }
     }
 
     pub fn is_nearest(&self) -> bool {
-        matches!(self, Self::Nearest)
+        self.content == BinContent::Nearest
     }
 
-    /// What a hit at this palette index adds. For [`Self::Nearest`], the index comes first.
+    /// What a hit at this palette index adds. For [`BinContent::Nearest`], the index comes first.
     #[inline]
     pub fn paint(&self, index: usize) -> [u32; 3] {
-        match self {
-            Self::Hits => [0; 3],
-            Self::Colors(table) => table[index],
-            Self::Nearest => [index as u32, 0, 0],
+        match self.content {
+            BinContent::Hits => [0; 3],
+            BinContent::Light | BinContent::FlameColors => self.colors[index],
+            BinContent::Nearest => [index as u32, 0, 0],
         }
     }
 }

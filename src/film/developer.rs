@@ -45,7 +45,7 @@ impl Developer {
             let is_top = index + 1 == count;
             match film.borrow() {
                 Film::Histogram(film) => {
-                    let shading = histogram::Shading::new(film, appearance);
+                    let shading = histogram::Shading::new(film, appearance)?;
                     film.read(|bins| canvas.add(is_top, |row, out| shading.shade(bins, row, out)))?;
                 }
                 Film::Escape(film) => {

@@ -10,8 +10,8 @@ pub struct Exposure {
 }
 
 impl Exposure {
-    /// For a picture that is dark, or that does not use an exposure.
-    pub const NEUTRAL: Self = Self { knee: 1.0, white: 1.0 };
+    /// For a picture that is dark.
+    const NEUTRAL: Self = Self { knee: 1.0, white: 1.0 };
 
     /// From the lit pixels of a whole view, so that every tile gets the same curve.
     pub fn of(mut amounts: Vec<f32>) -> Self {

@@ -3,21 +3,18 @@
 use rayon::prelude::*;
 use wgpu::Buffer;
 
-use super::bins::Bin;
+use super::bins::{Bin, BinContent};
 use super::exposure::Exposure;
 use crate::device::cpu::Cpu;
 use crate::device::gpu::Gpu;
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::model::PixelRect;
 use crate::spare::Loan;
 
 pub struct Histogram {
     /// The subsamples that it covers, on the grid of the whole image.
     pub area: PixelRect,
-    /// Whether a bin keeps its nearest point, and not sums; see [`BinFormat::Nearest`].
-    ///
-    /// [`BinFormat::Nearest`]: super::bins::BinFormat::Nearest
-    pub keeps_nearest: bool,
+    pub content: BinContent,
     /// About how many points the same walk put in the whole view, of which `area` may be a part.
     pub samples: f64,
     pub calibration: Calibration,
@@ -28,8 +25,8 @@ pub struct Histogram {
 /// samples, on the tile, or on the tone.
 #[derive(Clone, Copy, Debug)]
 pub struct Calibration {
-    /// The exposure of a histogram that has one sample in view.
-    pub exposure: Exposure,
+    /// The exposure of a histogram that has one sample in view, if it was measured.
+    pub exposure: Option<Exposure>,
     /// The measure for each unit of world area, in a bin that holds all the samples in view.
     pub full_density: f64,
     /// The length, in subsamples, of one unit of the depth in a key.
@@ -64,7 +61,10 @@ impl Histogram {
     /// Adds another histogram of the same area. For two ranges of one walk's samples, the result
     /// is exactly the histogram of both.
     pub fn add(&mut self, other: &Self) -> Result<()> {
-        let keeps_nearest = self.keeps_nearest;
+        if self.content != other.content {
+            bail!("histograms that hold different things cannot be added");
+        }
+        let keeps_nearest = self.content == BinContent::Nearest;
         let add_bin = |(own, other): (&mut Bin, &Bin)| match keeps_nearest {
             true => own[0] = own[0].max(other[0]),
             false => *own = std::array::from_fn(|slot| own[slot] + other[slot]),

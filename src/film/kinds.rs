@@ -8,8 +8,8 @@ use crate::model::PixelRect;
 
 /// A method's raw result for one layer of a scene, in one region of the image.
 ///
-/// A film holds no tone, background or filter, so it can be developed again in another way. Films
-/// of one region add, so a render can be split by range of samples as well as by region.
+/// A film holds no gamma, exposure or background, so it can be developed again with others. Films of
+/// one region add, so a render can be split by range of samples as well as by region.
 pub enum Film {
     Histogram(Histogram),
     Escape(EscapeFilm),

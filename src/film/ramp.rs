@@ -2,8 +2,7 @@
 
 use glam::Vec3;
 
-use crate::model::Palette;
-use crate::model::linear_from_srgb;
+use crate::model::{Palette, linear_from_srgb};
 
 /// A palette in linear light, for looking up many colours quickly.
 pub struct Ramp(Vec<Vec3>);

@@ -6,7 +6,7 @@ use nalgebra::{Matrix6, Vector6};
 
 use super::grid::TargetGrid;
 use super::nearest::Quad;
-use super::shape::taking;
+use super::shape::map_through;
 
 /// The distance given to a sample that no copy covers yet. It exceeds any real distance.
 const UNCOVERED: f32 = 1e4;
@@ -23,10 +23,10 @@ pub struct Collage<'a> {
     /// A distance d costs d / (d + `reach`), so samples much farther than this pull little.
     reach: f32,
     /// From 0 to 1: how strongly large maps' errors are magnified.
-    caution: f32,
+    large_map_penalty: f32,
     /// The weight in the loss of one copy's straying off the target, relative to leaving the target
     /// uncovered.
-    straying: f32,
+    stray_weight: f32,
     links: Vec<Link>,
     cover: Vec<Vec4>,
 }
@@ -51,15 +51,15 @@ pub struct Effort {
 }
 
 impl<'a> Collage<'a> {
-    pub fn new(grid: &'a TargetGrid, reach: f32, caution: f32, straying: f32) -> Self {
-        Self { grid, reach, caution, straying, links: Vec::new(), cover: Vec::new() }
+    pub fn new(grid: &'a TargetGrid, reach: f32, large_map_penalty: f32, stray_weight: f32) -> Self {
+        Self { grid, reach, large_map_penalty, stray_weight, links: Vec::new(), cover: Vec::new() }
     }
 
     /// The factor on a map's errors. An error in the collage grows by 1 / (1 - ratio) in the attractor.
     /// Without this factor, a map near the identity would be the best copy of any target.
     fn gain(&self, map: &Affine2) -> f32 {
         let ratio = map.matrix2.determinant().abs().sqrt().min(0.95);
-        1.0 + self.caution * (0.5 / (1.0 - ratio) - 1.0).max(0.0)
+        1.0 + self.large_map_penalty * (0.5 / (1.0 - ratio) - 1.0).max(0.0)
     }
 
     #[inline(always)]
@@ -106,7 +106,7 @@ impl<'a> Collage<'a> {
         for map in maps {
             let gain = self.gain(map);
             for sample in &self.grid.quads[..effort.quads] {
-                loss += self.cost(self.stray(sample, map).lengths() * gain) * self.straying;
+                loss += self.cost(self.stray(sample, map).lengths() * gain) * self.stray_weight;
             }
         }
         loss.element_sum() / (4 * effort.quads) as f32
@@ -129,7 +129,7 @@ impl<'a> Collage<'a> {
         for ((sample, link), &cover) in self.grid.quads.iter().zip(links).zip(&self.cover) {
             let gap = self.stray(sample, map);
             let distance = gap.lengths();
-            equations.add(*sample, gap, distance, pull(distance) * self.straying);
+            equations.add(*sample, gap, distance, pull(distance) * self.stray_weight);
             let is_nearest = (link.distance * gain).cmple(cover);
             let weight = Vec4::select(is_nearest, pull(link.distance), Vec4::ZERO);
             equations.add(link.source, link.gap, link.distance, weight);
@@ -176,6 +176,6 @@ impl Equations {
         let right = Vector6::from_fn(|row, _| self.right[row / 3][row % 3].element_sum());
         let step = left.cholesky()?.solve(&right) * OVERSHOOT;
         let matrix = Mat2::from_cols_array(&[step[0], step[3], step[1], step[4]]);
-        Some(taking(matrix, self.centre, Vec2::new(step[2], step[5]))).filter(Affine2::is_finite)
+        Some(map_through(matrix, self.centre, Vec2::new(step[2], step[5]))).filter(Affine2::is_finite)
     }
 }

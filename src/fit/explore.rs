@@ -7,7 +7,7 @@ use glam::{Affine2, Mat2, Vec2, Vec4};
 
 use super::collage::{Collage, Effort};
 use super::grid::{QUADS, TargetGrid};
-use super::shape::{SampleMoments, taking};
+use super::shape::{SampleMoments, map_through};
 use crate::random::Random;
 
 /// A new map is chosen in knockout rounds. Each entry gives the number of guesses that enter the
@@ -34,9 +34,9 @@ impl<'a> Explorer<'a> {
     /// Looks for codes of `count` maps. No one loss suits every target, so each explorer draws its own.
     pub fn new(grid: &'a TargetGrid, count: usize, random: &'a mut Random) -> Self {
         let reach = log_uniform(random, 8.0, 60.0);
-        let caution = log_uniform(random, 0.3, 1.0);
-        let straying = log_uniform(random, 1.2, 6.0) / count as f32;
-        Self { collage: Collage::new(grid, reach, caution, straying), random, count }
+        let large_map_penalty = log_uniform(random, 0.3, 1.0);
+        let stray_weight = log_uniform(random, 1.2, 6.0) / count as f32;
+        Self { collage: Collage::new(grid, reach, large_map_penalty, stray_weight), random, count }
     }
 
     /// The best code met in `moves` moves, the first of which is always taken. `start` may have any
@@ -160,7 +160,7 @@ impl<'a> Explorer<'a> {
             true => grid.enter(Affine2::from_mat2(turn)).matrix2 * (piece.radius() / whole.radius()),
             false => piece.spread() * turn * whole.spread().inverse(),
         };
-        taking(matrix * log_uniform(self.random, 0.9, 1.3), whole.mean, piece.mean)
+        map_through(matrix * log_uniform(self.random, 0.9, 1.3), whole.mean, piece.mean)
     }
 }
 

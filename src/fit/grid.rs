@@ -6,7 +6,7 @@ use glam::{Affine2, Mat2, Vec2};
 use rayon::prelude::*;
 
 use super::nearest::{NearestTable, Quad};
-use super::shape::{SampleMoments, norm, taking, with_singular_values};
+use super::shape::{SampleMoments, map_through, norm, with_singular_values};
 use super::target::Target;
 
 const GRID: usize = 224;
@@ -46,7 +46,8 @@ impl TargetGrid {
         let low = images.clone().fold(Vec2::INFINITY, Vec2::min);
         let high = images.fold(Vec2::NEG_INFINITY, Vec2::max);
         let scale = SPAN / ((high - low).max_element() + norm(matrix));
-        let centring = taking(Mat2::IDENTITY * scale, (low + high) / 2.0, Vec2::splat(GRID as f32 / 2.0));
+        let centring =
+            map_through(Mat2::IDENTITY * scale, (low + high) / 2.0, Vec2::splat(GRID as f32 / 2.0));
         let grid_from_target = centring * Affine2::from_mat2(matrix);
 
         // A pixel that is enlarged must fill every cell under it, or a solid shape becomes a sieve.

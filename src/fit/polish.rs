@@ -4,7 +4,7 @@ use glam::{Affine2, Mat2, Vec2};
 use nalgebra::{DMatrix, DVector};
 
 use super::cloud::PointCloud;
-use super::shape::{taking, with_singular_values};
+use super::shape::{map_through, with_singular_values};
 use super::target::Target;
 
 /// No map of a result has a greater norm.
@@ -161,7 +161,7 @@ pub fn moved(target: &Target, maps: &[Affine2], step: &DVector<f32>, stride: f32
     let shift = |(map, step): (&Affine2, &[f32])| {
         let matrix = map.matrix2 + Mat2::from_cols_slice(&step[..4]) * (stride / target.moments.radius());
         let image = map.transform_point2(mean) + Vec2::from_slice(&step[4..]) * stride;
-        contracting(target, taking(matrix, mean, image))
+        contracting(target, map_through(matrix, mean, image))
     };
     maps.iter().zip(step.as_slice().chunks(6)).map(shift).collect()
 }

@@ -68,11 +68,11 @@ pub fn with_singular_values(map: Affine2, pivot: Vec2, change: impl Fn([f32; 2])
     let turn = turn.normalize_or(Vec2::X) * (large + small) / 2.0;
     let mirror = mirror.normalize_or(Vec2::X) * (large - small) / 2.0;
     let matrix = Mat2::from_cols(turn + mirror, (turn - mirror).perp());
-    taking(matrix, pivot, map.transform_point2(pivot))
+    map_through(matrix, pivot, map.transform_point2(pivot))
 }
 
 /// The map with this matrix that takes `from` to `to`.
-pub fn taking(matrix: Mat2, from: Vec2, to: Vec2) -> Affine2 {
+pub fn map_through(matrix: Mat2, from: Vec2, to: Vec2) -> Affine2 {
     Affine2::from_mat2_translation(matrix, to - matrix * from)
 }
 
@@ -93,9 +93,9 @@ mod tests {
                     * Mat2::from_diagonal(Vec2::new(large, 0.3 * sign))
                     * Mat2::from_angle(2.0)
             };
-            let map = taking(matrix(1.5), Vec2::ONE, Vec2::Y);
+            let map = map_through(matrix(1.5), Vec2::ONE, Vec2::Y);
             let capped = with_singular_values(map, Vec2::ONE, |values| values.map(|value| value.min(0.9)));
-            assert!(capped.abs_diff_eq(taking(matrix(0.9), Vec2::ONE, Vec2::Y), 1e-5));
+            assert!(capped.abs_diff_eq(map_through(matrix(0.9), Vec2::ONE, Vec2::Y), 1e-5));
         }
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Error, Result, bail};
+use crate::film::bins::BinContent;
 use crate::film::filter::Filter;
 use crate::model::framing::choose_view;
 use crate::model::{AffineSystem, FlameTone, Layer, Method, PixelRect, Scene, Settings, Style, View, Window};
@@ -90,8 +91,18 @@ impl Job {
     }
 
     /// Whether the chaos game is to show colours.
-    pub fn is_chaos_in_color(&self) -> bool {
+    fn is_chaos_in_color(&self) -> bool {
         self.product == Product::Picture && self.method == Method::Chaos && self.style == Style::Color
+    }
+
+    /// What the chaos game must add up for layer `index`.
+    pub fn bin_content(&self, index: usize) -> BinContent {
+        match self.is_chaos_in_color() {
+            false => BinContent::Hits,
+            true if self.scene.layers[index].system.dim() == 3 => BinContent::Nearest,
+            true if self.flame_tone().is_some() => BinContent::FlameColors,
+            true => BinContent::Light,
+        }
     }
 
     /// Whether a layer is drawn as a solid, lit from its depths.

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use glam::DAffine2;
 
-use super::system::{Code, System};
+use super::system::{Code, Map, System};
 use crate::error::{Error, Result};
 
 /// A [`System`] in which each map is its [`affine`](super::Map::affine) part and nothing more.
@@ -18,7 +18,9 @@ impl System {
     /// The system's affine form, or nothing if a map is not affine. Every kind of map that the
     /// model holds is affine; a kind that is not must be turned away here.
     pub fn affine(&self) -> Option<AffineSystem> {
-        Some(AffineSystem(self.clone()))
+        // Every field is named, so that a new one has to be judged here.
+        let is_affine = |Map { affine: _, weight: _, color: _, visibility: _ }: &Map| true;
+        self.maps().iter().all(is_affine).then(|| AffineSystem(self.clone()))
     }
 
     /// [`Self::affine`], or an error that says that `purpose` needs affine maps.

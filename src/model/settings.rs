@@ -4,8 +4,7 @@
 use super::choices::{Budget, Method, Search, Style};
 use super::color::Background;
 use super::flame_tone::FlameTone;
-use super::setting::Setting;
-use super::setting::{Limit, Topic, Usage};
+use super::setting::{Limit, Setting, Topic, Usage};
 use super::setting_value::{SettingType, SettingValue};
 use crate::error::{Result, bail};
 

@@ -1,16 +1,16 @@
-//! OpenEXR: scan lines of 32-bit floats with ZIP compression. The exr crate's own writer pulls its
-//! pixels and a render pushes rows, so this puts the crate's header and chunks together itself.
+//! OpenEXR: scan lines of 32-bit floats with ZIP compression. The exr crate writes the header and the
+//! chunks. The rows are compressed here, since the crate's slower deflate adds 40% to a whole render.
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use exr::block::{BlockIndex, UncompressedBlock};
-use exr::math::Vec2;
+use exr::block::chunk::CompressedScanLineBlock;
 use exr::meta::attribute::{self, ChannelDescription, Compression, LineOrder};
 use exr::meta::header::{Header, LayerAttributes};
 use exr::meta::{BlockDescription, MetaData, magic_number};
 use rayon::prelude::*;
 
 use super::bands::{BufferedFile, Encoder};
+use super::deflate;
 use super::spec::ImageSpec;
 
 /// The format fixes this for ZIP.
@@ -34,25 +34,24 @@ impl Exr {
         Ok(Self { output, headers, row_bytes: spec.row_bytes(), table_offset, chunk_offsets: Vec::new() })
     }
 
-    /// The rows of `band`, which starts at row `top`.
-    fn block(&self, top: usize, band: &[u8]) -> UncompressedBlock {
-        let [header] = &self.headers;
-        let channels = header.channels.list.len();
+    fn compress(&self, band: &[u8]) -> io::Result<Vec<u8>> {
+        let channels = self.headers[0].channels.list.len();
         // A row holds one channel after another, in the order of their names: A, B, G, R.
-        let mut data = Vec::with_capacity(band.len());
+        let mut planar = Vec::with_capacity(band.len());
         for row in band.chunks_exact(self.row_bytes) {
-            let (samples, _) = row.as_chunks();
+            let (samples, _) = row.as_chunks::<{ size_of::<f32>() }>();
             for channel in (0..channels).rev() {
-                for &sample in samples[channel..].iter().step_by(channels) {
-                    data.extend(f32::from_le_bytes(sample).to_ne_bytes());
-                }
+                samples[channel..].iter().step_by(channels).for_each(|sample| planar.extend(sample));
             }
         }
-        let pixel_size = Vec2(header.layer_size.width(), band.len() / self.row_bytes);
-        UncompressedBlock {
-            index: BlockIndex { layer: 0, pixel_position: Vec2(0, top), pixel_size, level: Vec2(0, 0) },
-            data,
-        }
+        // ZIP deflates the even bytes and then the odd ones, each as a difference from the last.
+        let shuffled = planar.iter().step_by(2).chain(planar[1..].iter().step_by(2));
+        let mut before = 128;
+        let difference =
+            |&byte: &u8| byte.wrapping_sub(std::mem::replace(&mut before, byte)).wrapping_add(128);
+        let packed = deflate::compress(&shuffled.map(difference).collect::<Vec<u8>>())?;
+        // Readers take a chunk that is no smaller than its pixels to be uncompressed.
+        Ok(if packed.len() < planar.len() { packed } else { planar })
     }
 }
 
@@ -66,14 +65,13 @@ impl Encoder for Exr {
     }
 
     fn write_bands(&mut self, rows: &[u8]) -> io::Result<()> {
-        let written = self.chunk_offsets.len();
-        let bands = rows.par_chunks(ROWS_A_CHUNK * self.row_bytes).enumerate();
-        let chunks = bands.map(|(index, band)| {
-            self.block((written + index) * ROWS_A_CHUNK, band).compress_to_chunk(&self.headers)
-        });
-        for chunk in chunks.collect::<exr::error::Result<Vec<_>>>().map_err(into_io)? {
+        let chunks = rows.par_chunks(ROWS_A_CHUNK * self.row_bytes).map(|band| self.compress(band));
+        for compressed_pixels_le in chunks.collect::<io::Result<Vec<_>>>()? {
+            let y_coordinate = (self.chunk_offsets.len() * ROWS_A_CHUNK) as i32;
             self.chunk_offsets.push(self.output.stream_position()?);
-            chunk.write(&mut self.output, self.headers.len()).map_err(into_io)?;
+            CompressedScanLineBlock { y_coordinate, compressed_pixels_le }
+                .write(&mut self.output)
+                .map_err(into_io)?;
         }
         Ok(())
     }

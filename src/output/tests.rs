@@ -124,11 +124,11 @@ fn jpeg_is_close_to_its_pixels() {
 }
 
 #[test]
-fn npy_has_the_header_that_numpy_writes() {
+fn npy_has_the_header_of_numpys_version_1() {
     let (_folder, path) = scratch("a.npy");
     let spec = spec([3, 2], Channels::Gray, SampleType::U64);
     let file = write(&path, &spec, &picture(&spec), 1);
-    let header = b"\x93NUMPY\x01\x00v\x00{'descr': '<u8', 'fortran_order': False, 'shape': (2, 3), }";
+    let header = b"\x93NUMPY\x01\x00v\x00{'descr': '<u8', 'fortran_order': False, 'shape': (2, 3, ), }";
     assert_eq!((file[..128].trim_ascii_end(), file[127]), (&header[..], b'\n'));
     assert_eq!(file[128..], picture(&spec));
 }

@@ -114,6 +114,12 @@ impl TileSource for Painter<'_> {
         side / self.supersample()
     }
 
+    fn revision(&self) -> u32 {
+        // At revision 0 the reference's chaos game exposed partial views and shaded solids wrongly.
+        let job = self.order.job;
+        u32::from(matches!(self.backend, Backend::Reference) && job.method == Method::Chaos && job.is_toned())
+    }
+
     fn largest_tile(&self) -> u32 {
         let Some(bytes) = self.backend.gpu().and(self.integrator.bound_bytes_per_subsample()) else {
             return u32::MAX;

@@ -8,6 +8,7 @@ use super::painter::{PaintOrder, Painter};
 use super::stream::stream;
 use super::tiling::Tiling;
 use crate::device::backend::Backend;
+use crate::device::shader::Numbers;
 use crate::error::{Error, Result};
 use crate::formats::scene::to_toml;
 use crate::methods::job::{Job, Product};
@@ -35,6 +36,7 @@ use crate::spare::{Loan, Spares};
 #[derive(Clone)]
 pub struct Renderer<'a> {
     device: Device,
+    numbers: Numbers,
     backends: Spares<Backend>,
     tiling: Tiling,
     monitor: &'a dyn Monitor,
@@ -55,7 +57,13 @@ pub struct Image<T> {
 impl<'a> Renderer<'a> {
     /// A renderer that works on `device`.
     pub fn new(device: Device) -> Self {
-        Self { device, backends: Spares::default(), tiling: Tiling::default(), monitor: &() }
+        Self {
+            device,
+            numbers: Numbers::FromBuffer,
+            backends: Spares::default(),
+            tiling: Tiling::default(),
+            monitor: &(),
+        }
     }
 
     /// Reports progress and warnings to `monitor`, which can also stop a render.
@@ -87,6 +95,11 @@ impl<'a> Renderer<'a> {
     pub fn values(&self, scene: &Scene, settings: &Settings) -> Result<Image<f64>> {
         let (spec, bytes) = self.in_memory(scene, settings, FileKind::Npy)?;
         Ok(Image::new(&spec, spec.format.numbers(&bytes)))
+    }
+
+    /// Suits the shaders to the one code that they will draw.
+    pub(crate) fn for_one_picture(self) -> Self {
+        Self { numbers: Numbers::InText, ..self }
     }
 
     pub(crate) fn tiling(self, tiling: Tiling) -> Self {
@@ -171,7 +184,10 @@ impl<'a> Renderer<'a> {
 
     /// The device from an earlier picture, unless there is none or it has failed.
     fn backend(&self) -> Result<Loan<Backend>> {
-        self.backends.lend(|backend| backend.is_sound(), || Backend::open(self.device, self.monitor))
+        self.backends.lend(
+            |backend| backend.is_sound(),
+            || Ok(Backend::open(self.device, self.monitor)?.with_numbers(self.numbers)),
+        )
     }
 
     fn order<'j>(&self, job: &'j Job, spec: &ImageSpec, is_staged: bool) -> PaintOrder<'j> {

@@ -86,7 +86,8 @@ fn stream_through(
     sink: Option<RowConsumer>,
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    let work = WorkFolder::open(folder, identity, spec.format, tiling.grid(source, spec)?)?;
+    let work =
+        WorkFolder::open(folder, identity, source.revision(), spec.format, tiling.grid(source, spec)?)?;
     let grid = work.grid();
     let costs: Vec<f64> = (0..grid.count()).map(|index| source.cost(grid.tile(index))).collect();
     let share = share_of(&costs, tiling.shard.unwrap_or((0, 1)));

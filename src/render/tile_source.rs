@@ -17,6 +17,11 @@ pub trait TileSource {
     /// The side of the tiles that suit it best, memory allowing.
     fn preferred_tile(&self) -> u32;
 
+    /// Rises when a correction changes the pixels so much that old tiles would show beside new ones.
+    fn revision(&self) -> u32 {
+        0
+    }
+
     /// The side of the largest tile that its device can hold.
     fn largest_tile(&self) -> u32 {
         u32::MAX

@@ -39,7 +39,14 @@ pub struct WorkFolder {
 
 impl WorkFolder {
     /// Opens or makes the folder. One that exists keeps its own size of tile, whatever `grid` says.
-    pub fn open(path: &Path, identity: &str, format: PixelFormat, grid: TileGrid) -> Result<Self> {
+    /// Tiles that were kept under another `revision` fail their checksum, and are painted again.
+    pub fn open(
+        path: &Path,
+        identity: &str,
+        revision: u32,
+        format: PixelFormat,
+        grid: TileGrid,
+    ) -> Result<Self> {
         let pixels = format!("{} x {} bits", format.channels as usize, 8 * format.bytes_per_sample());
         let wanted = Manifest {
             version: VERSION,
@@ -68,7 +75,7 @@ impl WorkFolder {
                 path.display()
             );
         }
-        let key = crc32(0, format!("{}\n{:?}\n{identity}", found.pixels, found.size).as_bytes());
+        let key = crc32(revision, format!("{}\n{:?}\n{identity}", found.pixels, found.size).as_bytes());
         Ok(Self { path: path.to_owned(), grid: TileGrid { side: found.tile, ..grid }, format, key })
     }
 
@@ -81,7 +88,10 @@ impl WorkFolder {
         let Ok(file) = File::open(self.path_of(tile)) else { return false };
         let is_sound = tile_file::is_sound(file, self.key_of(tile)).unwrap_or(false);
         if !is_sound {
-            monitor.warn(&format!("{} holds damaged tiles, which are painted again", self.path.display()));
+            monitor.warn(&format!(
+                "{} holds damaged or outdated tiles, which are painted again",
+                self.path.display()
+            ));
         }
         is_sound
     }

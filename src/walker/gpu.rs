@@ -6,12 +6,14 @@
 
 use std::fmt::Write;
 
+use glam::{UVec4, Vec4};
 use wgpu::Buffer;
 
 use super::ensemble::{DRAW_SHIFT, Ensemble, HASH_FACTORS, MULTIPLIER};
 use super::tables::MapTable;
 use crate::device::gpu::Gpu;
-use crate::device::shader::{Literal, ShaderSource};
+use crate::device::layout::{in_fours, wgsl_array};
+use crate::device::shader::{Literal, Numbers, ShaderSource};
 use crate::error::Result;
 
 /// Where the buffers of shaders/walker/tables.wgsl are bound. The uniform buffers take the same places.
@@ -25,20 +27,19 @@ fn selects_maps(table: &MapTable) -> bool {
     table.maps <= MOST_SELECTED_MAPS && table.thresholds.len() <= 8 * MOST_SELECTED_MAPS
 }
 
-/// The walker for any code that has the structure of `table`.
-pub fn source(table: &MapTable) -> ShaderSource {
-    if selects_maps(table) { with_selected_maps(table) } else { with_tables(table.dim) }
+/// The walker for any code that has the structure of `table`. An entry point calls `load_maps` before it walks.
+pub fn source(table: &MapTable, numbers: Numbers) -> ShaderSource {
+    if selects_maps(table) {
+        with_selected_maps(table, numbers)
+    } else {
+        with_tables(table.dim).text("fn load_maps() {}\n")
+    }
 }
 
 /// The numbers of `table`, each buffer with the binding at which [`source`] reads it.
 pub fn buffers(gpu: &Gpu, table: &MapTable) -> Result<[(u32, Buffer); 2]> {
     let upload = |words: &[u32]| {
-        if !selects_maps(table) {
-            return gpu.upload(words);
-        }
-        let mut in_fours = words.to_vec();
-        in_fours.resize(words.len().next_multiple_of(4), 0);
-        gpu.uniform(&in_fours)
+        if selects_maps(table) { gpu.uniform(&in_fours::<_, UVec4>(words)) } else { gpu.upload(words) }
     };
     Ok([
         (COEFFICIENTS_BINDING, upload(bytemuck::cast_slice(&table.coefficients))?),
@@ -47,11 +48,9 @@ pub fn buffers(gpu: &Gpu, table: &MapTable) -> Result<[(u32, Buffer); 2]> {
 }
 
 /// The walker that picks its map with `select`. It ignores its `TablePlace` argument.
-fn with_selected_maps(table: &MapTable) -> ShaderSource {
-    // A uniform array's elements must be 16 bytes apart, so the numbers lie in vectors of four.
+fn with_selected_maps(table: &MapTable, numbers: Numbers) -> ShaderSource {
     let element = |array: &str, index: usize| format!("{array}[{}][{}]", index / 4, index % 4);
-    // A code of one map reads no threshold. This keeps their binding in the pipeline all the same.
-    let mut body = String::from("    _ = thresholds[0];\n");
+    let mut body = String::new();
     for map in 1..table.maps {
         let indices = (map - 1..table.thresholds.len()).step_by(table.maps);
         let thresholds = indices.map(|index| element("thresholds", index)).collect();
@@ -67,12 +66,12 @@ fn with_selected_maps(table: &MapTable) -> ShaderSource {
         let indices = (slot..table.coefficients.len()).step_by(table.stride());
         (!is_skipped).then(|| chosen(indices.map(|index| element("coefficients", index)).collect()))
     };
-    assemble(table.dim, &body, &coefficient).text(&format!(
-        "@group(0) @binding({COEFFICIENTS_BINDING}) var<uniform> coefficients: array<vec4f, {}>;\n\
-         @group(0) @binding({THRESHOLDS_BINDING}) var<uniform> thresholds: array<vec4u, {}>;\n",
-        table.coefficients.len().div_ceil(4),
-        table.thresholds.len().div_ceil(4)
-    ))
+    let coefficients = in_fours::<_, Vec4>(&table.coefficients);
+    let thresholds = in_fours::<_, UVec4>(&table.thresholds);
+    assemble(table.dim, &body, &coefficient)
+        .uniform("coefficients", COEFFICIENTS_BINDING, wgsl_array(&coefficients), numbers)
+        .uniform("thresholds", THRESHOLDS_BINDING, wgsl_array(&thresholds), numbers)
+        .text("fn load_maps() {\n    load_coefficients();\n    load_thresholds();\n}\n")
 }
 
 /// The walker that reads [`MapTable::coefficients`] and [`MapTable::thresholds`] from buffers, at the

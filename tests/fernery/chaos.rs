@@ -194,6 +194,9 @@ fn snapshots_grow_into_the_picture() {
             .all(|pair| pair[0].strays_from(&pair[1], 0.0) == 0 && pair[0].lit() < pair[1].lit())
     );
     assert!(frames[3] == picture && picture == sandbox.picture(flags));
+    // Equal weights must not make all the pieces round their counts the same way.
+    sandbox.run("render carpet --size 512 --style mask --frames even -o carpet.png");
+    assert!((70..=130).contains(&Grid::from_png(&sandbox.read("even/frame-0000.png")).lit()));
 }
 
 #[test]

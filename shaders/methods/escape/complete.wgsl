@@ -7,7 +7,7 @@
 // For each pixel: 1 plus the distance in pixels, negated if the pixel is lit, and then the colour.
 // An entry left at zero tells the host to search that pixel itself.
 @group(0) @binding(2) var<storage, read_write> answers: array<vec2f>;
-@group(0) @binding(3) var<uniform> code: GpuPlanarCode;
+// The host declares `code`, a GpuPlanarCode, at binding 3.
 
 // A copy of the attractor, in pixels from the pixel's centre. `matrix` holds the two columns.
 struct AttractorCopy {
@@ -141,6 +141,7 @@ fn search_group(first: u32, count: u32, pixel: vec2f, enough: f32, steps: u32) -
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn search(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    load_code();
     let cell = cells[group.x];
     let pixel = vec2f(vec2u(lane % CELL_SIDE, lane / CELL_SIDE)) + 0.5;
     var steps = code.max_steps;

@@ -85,7 +85,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     FileKind::of(&arguments.output)?;
     let scene = source::load(&arguments.source, &console)?;
     console.catch_interrupts();
-    arguments.draw(&renderer, scene, &arguments.output, &console)
+    arguments.draw(&renderer.for_one_picture(), scene, &arguments.output, &console)
 }
 
 impl Arguments {

@@ -1,8 +1,7 @@
 use super::*;
 use crate::analysis::orbit::Orbit;
 use crate::analysis::samples::{FERN, planar};
-use crate::model::System;
-use crate::model::{Code, Map, Point};
+use crate::model::{Code, Map, Point, System};
 use crate::random::Random;
 
 fn step(name: &str, numbers: &[f64]) -> TransformStep {

@@ -3,7 +3,8 @@
 use glam::{Vec3, Vec4};
 
 use super::appearance::Appearance;
-use crate::film::bins::{Bin, FULL_CHANNEL, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::error::{Result, bail};
+use crate::film::bins::{Bin, BinContent, FULL_CHANNEL, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::film::flame_tone::log_density;
 use crate::film::histogram::{Calibration, Histogram};
 use crate::film::ramp::Ramp;
@@ -30,23 +31,28 @@ pub enum Shading<'a> {
 }
 
 impl<'a> Shading<'a> {
-    pub fn new(film: &Histogram, appearance: &'a mut Appearance) -> Self {
+    /// Fails if the film lacks what `appearance` needs.
+    pub fn new(film: &Histogram, appearance: &'a mut Appearance) -> Result<Self> {
         let Calibration { exposure, full_density, depth_unit } = film.calibration;
-        if film.keeps_nearest {
-            return Self::Solid { ramp: &appearance.ramp, pixels_per_depth: depth_unit as f32 };
-        }
-        if appearance.style == Style::Mask {
-            return Self::Mask;
-        }
-        if let Some(tone) = appearance.flame {
-            return Self::Flame { tone, density_per_hit: (full_density / film.samples) as f32 };
-        }
-        let exposure = exposure.scaled(film.samples).for_hits();
-        Self::Toned {
-            tone: appearance.tone.curve(exposure),
-            ink: (appearance.style == Style::Density).then_some(appearance.ink),
-            opacities: appearance.opacities(exposure),
-        }
+        Ok(match (film.content, appearance.style, appearance.flame, exposure) {
+            (_, Style::Mask, ..) => Self::Mask,
+            (BinContent::Nearest, Style::Color, None, _) => {
+                Self::Solid { ramp: &appearance.ramp, pixels_per_depth: depth_unit as f32 }
+            }
+            (BinContent::FlameColors, Style::Color, Some(tone), _) => {
+                Self::Flame { tone, density_per_hit: (full_density / film.samples) as f32 }
+            }
+            (BinContent::Light, Style::Color, None, Some(exposure))
+            | (BinContent::Light | BinContent::Hits, Style::Density, None, Some(exposure)) => {
+                let exposure = exposure.scaled(film.samples).for_hits();
+                Self::Toned {
+                    tone: appearance.tone.curve(exposure),
+                    ink: (appearance.style == Style::Density).then_some(appearance.ink),
+                    opacities: appearance.opacities(exposure),
+                }
+            }
+            _ => bail!("this film was made for another style or another kind of tone; render it again"),
+        })
     }
 
     /// Shades canvas row `row` from `bins`, which for a solid reach [`RELIEF_REACH`] further on every side.

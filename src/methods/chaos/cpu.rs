@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use rayon::prelude::*;
 
-use super::plan::batch::{Batch, EDGE_TOLERANCE, NEAR_BINS};
+use super::plan::batch::{Batch, EDGE_TOLERANCE, LOCAL_BINS};
 use super::plan::pieces::ChaosPlan;
 use crate::device::cpu::vectorized;
 use crate::error::Result;
@@ -24,9 +24,9 @@ const BINS_PER_SAMPLE: u64 = 16;
 /// the vector arithmetic.
 const QUEUE: usize = 64;
 
-/// A thread takes batches from the shared list until it has `TURN_SAMPLES` samples. Each batch
+/// A thread takes batches from the shared list until it has `SAMPLES_PER_CLAIM` samples. Each batch
 /// counts as `BATCH_OVERHEAD` samples more, for its set-up.
-const TURN_SAMPLES: u64 = 1 << 18;
+const SAMPLES_PER_CLAIM: u64 = 1 << 18;
 const BATCH_OVERHEAD: u64 = 1000;
 
 /// Runs `batches`, and adds their points to `bins`, which hold the rows of `tile`.
@@ -45,16 +45,16 @@ pub fn accumulate(
         loop {
             let mut samples = 0;
             let mut source = lock(&batches);
-            scratch.turn.clear();
-            while let Some(batch) = (samples < TURN_SAMPLES).then(|| source.next()).flatten() {
+            scratch.claimed.clear();
+            while let Some(batch) = (samples < SAMPLES_PER_CLAIM).then(|| source.next()).flatten() {
                 samples += u64::from(batch.ensemble.samples) + BATCH_OVERHEAD;
-                scratch.turn.push(batch);
+                scratch.claimed.push(batch);
             }
             drop(source);
-            if scratch.turn.is_empty() {
+            if scratch.claimed.is_empty() {
                 return Ok(());
             }
-            progress.advance(tile_walk.run_turn(&mut scratch))?;
+            progress.advance(tile_walk.run_claimed(&mut scratch))?;
         }
     })
 }
@@ -69,28 +69,28 @@ struct TileWalk<'a> {
 
 /// One thread's working memory.
 struct Scratch {
-    turn: Vec<Batch>,
-    near: Box<NearMemory>,
+    claimed: Vec<Batch>,
+    local: Box<LocalMemory>,
     /// For each band, its hits: the bin, and a key whose low byte is the palette index.
-    far: Vec<Vec<[u32; 2]>>,
+    direct: Vec<Vec<[u32; 2]>>,
 }
 
 #[repr(align(64))]
-struct NearMemory {
-    /// Twice [`NEAR_BINS`], so that a mask replaces the bounds check; dropped points go to the upper half.
-    bins: [u32; 2 * NEAR_BINS],
+struct LocalMemory {
+    /// Twice [`LOCAL_BINS`], so that a mask replaces the bounds check; dropped points go to the upper half.
+    bins: [u32; 2 * LOCAL_BINS],
     places: [u32; QUEUE],
     keys: [u32; QUEUE],
 }
 
 impl Scratch {
     fn new(bands: usize) -> Self {
-        let near = Box::new(NearMemory {
-            bins: [0; 2 * NEAR_BINS],
-            places: [NEAR_BINS as u32; QUEUE],
+        let local = Box::new(LocalMemory {
+            bins: [0; 2 * LOCAL_BINS],
+            places: [LOCAL_BINS as u32; QUEUE],
             keys: [0; QUEUE],
         });
-        Self { turn: Vec::new(), near, far: vec![Vec::new(); bands] }
+        Self { claimed: Vec::new(), local, direct: vec![Vec::new(); bands] }
     }
 }
 
@@ -108,39 +108,40 @@ macro_rules! walk_in_dimension {
 }
 
 impl TileWalk<'_> {
-    fn run_turn(&self, scratch: &mut Scratch) -> u64 {
+    fn run_claimed(&self, scratch: &mut Scratch) -> u64 {
         let is_nearest = self.plan.format.is_nearest();
-        for (index, batch) in scratch.turn.iter().enumerate() {
+        for (index, batch) in scratch.claimed.iter().enumerate() {
             let gate = self.plan.walk.gates.as_ref().map(|gates| &gates.thresholds[batch.gate as usize..]);
             let placement = Placement { batch: *batch, gate };
-            let memory = &mut *scratch.near;
-            if !batch.is_near(BINS_PER_SAMPLE) {
-                walk_in_dimension!(self, batch, [2 3 4 6], simd => FarPlotter { placement, tile: self.tile, bands: &mut scratch.far });
-                self.add_far(batch, &mut scratch.far);
+            let memory = &mut *scratch.local;
+            if !batch.uses_local_bins(BINS_PER_SAMPLE) {
+                walk_in_dimension!(self, batch, [2 3 4 6], simd => DirectPlotter { placement, tile: self.tile, bands: &mut scratch.direct });
+                self.add_direct(batch, &mut scratch.direct);
                 continue;
             }
             match is_nearest {
                 true => {
-                    walk_in_dimension!(self, batch, [3], simd => NearPlotter::<true> { placement, memory, turns: 0 })
+                    walk_in_dimension!(self, batch, [3], simd => LocalPlotter::<true> { placement, memory, turns: 0 })
                 }
                 false => {
-                    walk_in_dimension!(self, batch, [2 3 4 6], simd => NearPlotter::<false> { placement, memory, turns: 0 })
+                    walk_in_dimension!(self, batch, [2 3 4 6], simd => LocalPlotter::<false> { placement, memory, turns: 0 })
                 }
             }
             // Consecutive batches of one piece fill the same small histogram, which is added to the
             // tile once.
             let place = |batch: &Batch| (batch.corner, batch.size, batch.paint);
-            let next = scratch.turn.get(index + 1);
-            if !next.is_some_and(|next| place(next) == place(batch) && next.is_near(BINS_PER_SAMPLE)) {
-                vectorized!( _ => self.add_near(batch, &mut scratch.near.bins));
+            let next = scratch.claimed.get(index + 1);
+            if !next.is_some_and(|next| place(next) == place(batch) && next.uses_local_bins(BINS_PER_SAMPLE))
+            {
+                vectorized!( _ => self.add_local(batch, &mut scratch.local.bins));
             }
         }
-        scratch.turn.iter().map(|batch| u64::from(batch.ensemble.samples)).sum()
+        scratch.claimed.iter().map(|batch| u64::from(batch.ensemble.samples)).sum()
     }
 
     /// Moves a piece's small histogram into the tile.
     #[inline(always)]
-    fn add_near(&self, batch: &Batch, near: &mut [u32]) {
+    fn add_local(&self, batch: &Batch, local: &mut [u32]) {
         let [left, top] = batch.corner;
         let [width, height] = batch.size.map(|side| side as i32);
         let tile_width = self.tile.width as i32;
@@ -154,7 +155,8 @@ impl TileWalk<'_> {
             let band_index = row as usize / BAND_ROWS;
             let mut band = lock(&self.bands[band_index]);
             while row < last_row && row as usize / BAND_ROWS == band_index {
-                let values = &near[((row - top) * width + first - left) as usize..][..(end - first) as usize];
+                let values =
+                    &local[((row - top) * width + first - left) as usize..][..(end - first) as usize];
                 let bins = &mut band[row as usize % BAND_ROWS * tile_width as usize + first as usize..];
                 for (bin, &value) in bins.iter_mut().zip(values).filter(|(_, value)| **value > 0) {
                     match is_nearest {
@@ -167,12 +169,12 @@ impl TileWalk<'_> {
                 row += 1;
             }
         }
-        near[..(width * height) as usize].fill(0);
+        local[..(width * height) as usize].fill(0);
     }
 
-    fn add_far(&self, batch: &Batch, far: &mut [Vec<[u32; 2]>]) {
+    fn add_direct(&self, batch: &Batch, direct: &mut [Vec<[u32; 2]>]) {
         let format = &self.plan.format;
-        for (hits, band) in far.iter_mut().zip(&self.bands).filter(|(hits, _)| !hits.is_empty()) {
+        for (hits, band) in direct.iter_mut().zip(&self.bands).filter(|(hits, _)| !hits.is_empty()) {
             let mut band = lock(band);
             for [bin, key] in hits.drain(..) {
                 let bin = &mut band[bin as usize];
@@ -247,25 +249,25 @@ impl Placement<'_> {
 }
 
 /// Counts in the piece's own small histogram, or with `NEAREST` keeps the greatest keys there.
-struct NearPlotter<'a, const NEAREST: bool> {
+struct LocalPlotter<'a, const NEAREST: bool> {
     placement: Placement<'a>,
-    memory: &'a mut NearMemory,
+    memory: &'a mut LocalMemory,
     turns: usize,
 }
 
-impl<const NEAREST: bool> NearPlotter<'_, NEAREST> {
+impl<const NEAREST: bool> LocalPlotter<'_, NEAREST> {
     /// Counts the points that wait in `length` slots of the queue from `first`.
     #[inline(always)]
     fn count(&mut self, first: usize, length: usize) {
-        let NearMemory { bins, places, keys } = &mut *self.memory;
+        let LocalMemory { bins, places, keys } = &mut *self.memory;
         for (&place, &key) in places[first..][..length].iter().zip(&keys[first..][..length]) {
-            let bin = &mut bins[place as usize % (2 * NEAR_BINS)];
+            let bin = &mut bins[place as usize % (2 * LOCAL_BINS)];
             *bin = if NEAREST { key.max(*bin) } else { bin.wrapping_add(1) };
         }
     }
 }
 
-impl<S: Simd, const NEAREST: bool> Plotter<S> for NearPlotter<'_, NEAREST> {
+impl<S: Simd, const NEAREST: bool> Plotter<S> for LocalPlotter<'_, NEAREST> {
     const NEEDS_COLOR: bool = false;
 
     #[inline(always)]
@@ -281,7 +283,7 @@ impl<S: Simd, const NEAREST: bool> Plotter<S> for NearPlotter<'_, NEAREST> {
         self.turns += 1;
         self.count(first, lanes);
         let (column, row, counts) = self.placement.place(simd, walkers, is_active);
-        let dropped = S::u32s::from_fn(simd, |lane| (NEAR_BINS + lane) as u32);
+        let dropped = S::u32s::from_fn(simd, |lane| (LOCAL_BINS + lane) as u32);
         counts
             .select(row * self.placement.batch.size[0] + column, dropped)
             .store_slice(&mut self.memory.places[first..][..lanes]);
@@ -294,18 +296,18 @@ impl<S: Simd, const NEAREST: bool> Plotter<S> for NearPlotter<'_, NEAREST> {
     #[inline(always)]
     fn flush(&mut self) {
         self.count(0, QUEUE);
-        self.memory.places.fill(NEAR_BINS as u32);
+        self.memory.places.fill(LOCAL_BINS as u32);
     }
 }
 
 /// Sorts hits by band, for pieces that are large or of many colours.
-struct FarPlotter<'a> {
+struct DirectPlotter<'a> {
     placement: Placement<'a>,
     tile: PixelRect,
     bands: &'a mut [Vec<[u32; 2]>],
 }
 
-impl<S: Simd> Plotter<S> for FarPlotter<'_> {
+impl<S: Simd> Plotter<S> for DirectPlotter<'_> {
     const NEEDS_COLOR: bool = true;
 
     #[inline(always)]

@@ -2,13 +2,13 @@
 
 use wgpu::Buffer;
 
-use super::plan::batch::{Batch, EDGE_TOLERANCE, NEAR_BINS};
+use super::plan::batch::{Batch, EDGE_TOLERANCE, LOCAL_BINS};
 use super::plan::pieces::{ChaosPlan, WalkTables};
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::pacer::Pacer;
-use crate::device::shader::ShaderSource;
+use crate::device::shader::{Numbers, ShaderSource};
 use crate::error::Result;
-use crate::film::bins::{Bin, BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::bins::{Bin, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::model::PixelRect;
 use crate::monitor::Progress;
 use crate::spare::Loan;
@@ -18,24 +18,24 @@ const BINS_PER_SAMPLE: u64 = 8;
 const FIRST_SUBMISSION_SAMPLES: f64 = 4e6;
 /// Starting a batch costs about as much as this many samples.
 const BATCH_OVERHEAD: f64 = 1000.0;
-/// The shader's two kernels. A batch runs in the second if it [`is_near`](Batch::is_near), else in the first.
-const ENTRY_POINTS: [&str; 2] = ["plot_far", "plot_near"];
+/// The shader's two kernels. A batch runs in the second if it [`uses_local_bins`](Batch::uses_local_bins), else in the first.
+const ENTRY_POINTS: [&str; 2] = ["plot_direct", "plot_local"];
 
-/// The shader for one plan, and the words of its `statics` buffer.
-pub fn source(plan: &ChaosPlan) -> (ShaderSource, Vec<u32>) {
+/// The shader for one plan, and the words of its `plan_tables` buffer.
+pub fn source(plan: &ChaosPlan, numbers: Numbers) -> (ShaderSource, Vec<u32>) {
     let WalkTables { maps, gates, starts } = &*plan.walk;
-    let mut statics: Vec<u32> = bytemuck::cast_slice(&starts.values).to_vec();
-    let first_gate = statics.len() as u32;
-    statics.extend(gates.iter().flat_map(|gates| &gates.thresholds));
-    let first_color = statics.len() as u32;
-    statics.extend((0..PALETTE_ENTRIES).flat_map(|index| plan.format.paint(index)));
-    let source = walker::gpu::source(maps)
+    let mut plan_tables: Vec<u32> = bytemuck::cast_slice(&starts.values).to_vec();
+    let first_gate = plan_tables.len() as u32;
+    plan_tables.extend(gates.iter().flat_map(|gates| &gates.thresholds));
+    let first_color = plan_tables.len() as u32;
+    plan_tables.extend((0..PALETTE_ENTRIES).flat_map(|index| plan.format.paint(index)));
+    let source = walker::gpu::source(maps, numbers)
         .constant("MAPS", maps.maps as u32)
         .constant("HAS_MEMORY", maps.has_memory)
-        .constant("HAS_COLOR", matches!(plan.format, BinFormat::Colors(_)))
+        .constant("HAS_COLOR", plan.format.content.has_colors())
         .constant("NEAREST", plan.format.is_nearest())
         .constant("NEAREST_DEPTH", NEAREST_DEPTH)
-        .constant("NEAR_BINS", NEAR_BINS as u32)
+        .constant("LOCAL_BINS", LOCAL_BINS as u32)
         .constant("START_POINTS", starts.len() as u32)
         .constant("PALETTE_ENTRIES", PALETTE_ENTRIES as u32)
         .constant("EDGE_TOLERANCE", EDGE_TOLERANCE)
@@ -43,7 +43,7 @@ pub fn source(plan: &ChaosPlan) -> (ShaderSource, Vec<u32>) {
         .constant("PALETTE", first_color)
         .shared::<Batch>()
         .text(include_str!("../../../shaders/methods/chaos.wgsl"));
-    (source, statics)
+    (source, plan_tables)
 }
 
 /// Batches for one kernel that wait to be submitted together.
@@ -70,8 +70,8 @@ pub struct GpuChaos {
 
 impl GpuChaos {
     pub fn new(gpu: &Gpu, plan: &ChaosPlan) -> Result<Self> {
-        let (source, statics) = source(plan);
-        let mut tables = vec![(3, gpu.upload(&statics)?)];
+        let (source, plan_tables) = source(plan, gpu.numbers);
+        let mut tables = vec![(3, gpu.upload(&plan_tables)?)];
         tables.extend(walker::gpu::buffers(gpu, &plan.walk.maps)?);
         let pacers = [8.0, 1.0].map(|slowness| Pacer::new(FIRST_SUBMISSION_SAMPLES / slowness));
         Ok(Self { gpu: gpu.clone(), source, tables, pacers })
@@ -89,7 +89,7 @@ impl GpuChaos {
         let mut waiting = [Submission::default(), Submission::default()];
         let mut asked = 0;
         for batch in batches {
-            let kernel = usize::from(batch.is_near(BINS_PER_SAMPLE));
+            let kernel = usize::from(batch.uses_local_bins(BINS_PER_SAMPLE));
             let submission = &mut waiting[kernel];
             submission.batches.push(batch);
             submission.samples += u64::from(batch.ensemble.samples);

@@ -9,7 +9,7 @@ use super::{cpu, reference};
 use crate::device::backend::Backend;
 use crate::device::cpu::Cpu;
 use crate::error::Result;
-use crate::film::bins::{BinFormat, NEAREST_DEPTH};
+use crate::film::bins::{BinContent, BinFormat, NEAREST_DEPTH};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::{Bins, Calibration, Histogram};
 use crate::film::relief::RELIEF_REACH;
@@ -41,23 +41,14 @@ impl<'a> ChaosLayer<'a> {
         let seed = derive_seed(job.settings().seed.unwrap_or(0), index as u64);
         let sampling = Sampling { samples, seed, walkers: job.settings().walkers };
         let walk = Arc::new(WalkTables::new(attractor, seed));
-        let has_flame_tone = job.flame_tone().is_some();
-        let format = match job.is_chaos_in_color() {
-            true if attractor.unit.dim() == 3 => BinFormat::Nearest,
-            true => BinFormat::colors(&job.scene.layers[index].palette_or_default(), !has_flame_tone),
-            false => BinFormat::Hits,
-        };
-        let needs_exposure = job.is_toned() && !has_flame_tone && !format.is_nearest();
+        let format = BinFormat::new(job.bin_content(index), &job.scene.layers[index].palette_or_default());
+        let needs_exposure = job.is_toned() && matches!(format.content, BinContent::Hits | BinContent::Light);
         let margin = if format.is_nearest() { RELIEF_REACH } else { 0 };
         let plan =
             ChaosPlan::new(attractor, walk.clone(), &view, job.filter().halo() + margin, sampling, format)?;
         let [far, near] = plan.depths;
         let calibration = Calibration {
-            exposure: if needs_exposure {
-                measure_exposure(attractor, walk, &view)?
-            } else {
-                Exposure::NEUTRAL
-            },
+            exposure: needs_exposure.then(|| measure_exposure(attractor, walk, &view)).transpose()?,
             full_density: plan.mass_in_view / view.pixel.element_product(),
             depth_unit: (near - far) / f64::from(NEAREST_DEPTH) / view.pixel.min_element(),
         };
@@ -101,7 +92,7 @@ impl<'a> ChaosLayer<'a> {
         };
         Ok(Some(Histogram {
             area,
-            keeps_nearest: plan.format.is_nearest(),
+            content: plan.format.content,
             samples: plan.samples_in_view * fraction,
             calibration: self.calibration,
             bins,
@@ -126,7 +117,7 @@ fn measure_exposure(attractor: &Attractor, walk: Arc<WalkTables>, view: &View) -
     let (preview, magnification) = view.preview(PREVIEW_SIDE);
     let area = preview.rect();
     let sampling = Sampling { samples: SampleCount::InView(PREVIEW_SAMPLES), seed: 0, walkers: None };
-    let plan = ChaosPlan::new(attractor, walk, &preview, 0, sampling, BinFormat::Hits)?;
+    let plan = ChaosPlan::new(attractor, walk, &preview, 0, sampling, BinFormat::HITS)?;
     let mut bins = vec![[0; 4]; area.area()];
     cpu::accumulate(
         &plan,

@@ -132,7 +132,12 @@ fn visit(stamp: &Stamp, origin: Vec2, source: &[Texel], mut tap: impl FnMut(Vec2
 }
 
 /// Applies the threshold and the aperture to a strip, and compares it with the `earlier` one.
-pub fn settle(format: TexelFormat, optics: &Optics, earlier: &[Texel], strip: &mut [Texel]) -> PassReport {
+pub fn apply_optics(
+    format: TexelFormat,
+    optics: &Optics,
+    earlier: &[Texel],
+    strip: &mut [Texel],
+) -> PassReport {
     let width = optics.width as usize;
     let aperture_from_pixel = Affine2::from_cols_array(&optics.aperture_from_pixel);
     let rows = strip.par_chunks_mut(width).zip(earlier.par_chunks(width)).enumerate();

@@ -45,7 +45,8 @@ impl Evolution {
         let in_pixels = |window: Window| window.mapped(pixel_from_world);
         let attractor = attractor.filter(|attractor| attractor.extent.certified);
         let captured = settings.aperture.map(|radius| in_pixels(Window::around([DVec2::ZERO]).grown(radius)));
-        let Some(lasting) = attractor.map(|attractor| in_pixels(attractor.extent.bounds)).or(captured) else {
+        let Some(light_bounds) = attractor.map(|attractor| in_pixels(attractor.extent.bounds)).or(captured)
+        else {
             bail!(
                 "feedback needs a bounded attractor, and this code contracts only on average; bound it with ‹aperture = R›, or use ‹method = chaos›"
             );
@@ -58,13 +59,14 @@ impl Evolution {
             Window { min: window.min.floor(), max: window.max.ceil() }
         };
         let bytes = |window: &Window| 2.0 * size_of::<Texel>() as f64 * window.size().element_product();
-        let least = image_around(lasting);
-        let roomy = image_around(lasting.union(box_of_first_copies(view_box, &copies)));
-        let image = if bytes(&roomy) <= 2.5 * bytes(&least) && roomy.size().max_element() < 8192.0 {
-            roomy
-        } else {
-            least
-        };
+        let least = image_around(light_bounds);
+        let generous_box = image_around(light_bounds.union(box_of_first_copies(view_box, &copies)));
+        let image =
+            if bytes(&generous_box) <= 2.5 * bytes(&least) && generous_box.size().max_element() < 8192.0 {
+                generous_box
+            } else {
+                least
+            };
         if bytes(&image) > memory as f64 || image.size().max_element() > 1e7 {
             bail!(
                 "passes at this scale need images of the whole attractor, {:.0}x{:.0} pixels and {:.1} GiB; pass a larger \
@@ -123,7 +125,7 @@ impl Evolution {
         while self.passes < passes && !self.is_steady {
             let monitor = Subtask::part(monitor, self.passes as usize, passes as usize);
             let mut next = runner.run_pass(&[&image], &self.copies, self.area, &monitor)?;
-            let report = runner.settle(&mut next, &image, |strip| {
+            let report = runner.apply_optics(&mut next, &image, |strip| {
                 Optics::new(self.threshold, self.aperture_from_pixel, strip)
             })?;
             image = next;

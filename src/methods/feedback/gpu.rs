@@ -34,7 +34,7 @@ pub struct GpuPasses {
     pub gpu: Gpu,
     source: ShaderSource,
     gather: ComputePipeline,
-    settle: Option<ComputePipeline>,
+    apply_optics: Option<ComputePipeline>,
     pacer: Pacer,
     report: Buffer,
     /// The count of finished work that the first word of `report` should hold by now.
@@ -46,7 +46,15 @@ impl GpuPasses {
         let source = source(format);
         let pacer = Pacer::new(FIRST_SUBMISSION);
         let gather = gpu.pipeline(&source, "gather")?;
-        Ok(Self { gpu: gpu.clone(), source, gather, settle: None, pacer, report: gpu.buffer(12)?, asked: 0 })
+        Ok(Self {
+            gpu: gpu.clone(),
+            source,
+            gather,
+            apply_optics: None,
+            pacer,
+            report: gpu.buffer(12)?,
+            asked: 0,
+        })
     }
 
     /// Adds the sweeps' stamps of `source` to `target`, a strip that covers `area`.
@@ -94,11 +102,11 @@ impl GpuPasses {
         self.pacer.finish(gpu)
     }
 
-    pub fn settle(&mut self, optics: &Optics, earlier: &Buffer, strip: &Buffer) -> Result<PassReport> {
+    pub fn apply_optics(&mut self, optics: &Optics, earlier: &Buffer, strip: &Buffer) -> Result<PassReport> {
         let gpu = &self.gpu;
-        let pipeline = match &mut self.settle {
+        let pipeline = match &mut self.apply_optics {
             Some(pipeline) => pipeline,
-            empty => empty.insert(gpu.pipeline(&self.source, "settle")?),
+            empty => empty.insert(gpu.pipeline(&self.source, "apply_optics")?),
         };
         gpu.write(&self.report, 4, &[0u32; 2]);
         for first in (0..optics.end).step_by(MAX_WORKGROUPS * WORKGROUP_SIZE as usize) {

@@ -128,7 +128,10 @@ impl<'a> FeedbackIntegrator<'a> {
     }
 
     /// The current stage's runner, layer `index` and the start, borrowed together.
-    fn parts(&mut self, index: usize) -> Result<(&mut PassRunner, &mut FeedbackLayer<'a>, &Start)> {
+    fn runner_layer_and_start(
+        &mut self,
+        index: usize,
+    ) -> Result<(&mut PassRunner, &mut FeedbackLayer<'a>, &Start)> {
         let format = self.format();
         let runner = match &mut self.runners[usize::from(format.has_rgb)] {
             Some(runner) => runner,
@@ -142,7 +145,7 @@ impl<'a> FeedbackIntegrator<'a> {
     fn evolve(&mut self, index: usize, monitor: &dyn Monitor) -> Result<u32> {
         let job = self.job;
         let stage = self.stage;
-        let (runner, layer, start) = self.parts(index)?;
+        let (runner, layer, start) = self.runner_layer_and_start(index)?;
         layer
             .evolution
             .as_mut()
@@ -155,7 +158,7 @@ impl<'a> FeedbackIntegrator<'a> {
         if !shows_limit {
             self.evolve(index, monitor)?;
         }
-        let (runner, layer, _) = self.parts(index)?;
+        let (runner, layer, _) = self.runner_layer_and_start(index)?;
         match (&mut layer.limit, layer.evolution.as_ref().and_then(Evolution::image)) {
             (Some(limit), _) if shows_limit => limit.texels(area, runner, monitor),
             (_, Some(image)) => runner.read(image, area),

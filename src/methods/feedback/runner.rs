@@ -128,7 +128,7 @@ impl PassRunner {
 
     /// Applies the threshold and the aperture to `image`, and compares it with the `earlier` one of
     /// the same size.
-    pub fn settle(
+    pub fn apply_optics(
         &mut self,
         image: &mut FeedbackImage,
         earlier: &FeedbackImage,
@@ -138,10 +138,10 @@ impl PassRunner {
         for ((rect, memory), (_, earlier)) in image.strips.iter_mut().zip(&earlier.strips) {
             report = report.and(match (memory, earlier, &mut self.on_gpu) {
                 (StripMemory::Host(strip), StripMemory::Host(earlier), _) => {
-                    cpu::settle(self.format, &optics(*rect), earlier, strip)
+                    cpu::apply_optics(self.format, &optics(*rect), earlier, strip)
                 }
                 (StripMemory::Device(strip), StripMemory::Device(earlier), Some(on_gpu)) => {
-                    on_gpu.settle(&optics(*rect), earlier, strip)?
+                    on_gpu.apply_optics(&optics(*rect), earlier, strip)?
                 }
                 _ => bail!("{MISMATCH}"),
             });

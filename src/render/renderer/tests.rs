@@ -4,7 +4,7 @@ use crate::film::Film;
 use crate::film::developer::Developer;
 use crate::methods::chaos::integrator::ChaosIntegrator;
 use crate::methods::integrator::Integrator;
-use crate::model::{Method, Search};
+use crate::model::{FlameTone, Method, Search};
 
 const METHODS: [Method; 3] = [Method::Chaos, Method::Escape, Method::Feedback];
 
@@ -106,4 +106,9 @@ fn a_film_can_be_developed_again_with_another_tone() {
         rendered
     });
     assert!(pictures[0] != pictures[1]);
+
+    // A flame's tone curve needs other sums.
+    let format = image_spec(&job, FileKind::Png).unwrap().format;
+    let mut developer = Developer::new(&job.scene, job.filter(), Some(FlameTone::DEFAULT), format);
+    assert!(developer.develop(tile, std::iter::once(Ok(film.as_ref()))).is_err());
 }

@@ -4,7 +4,7 @@ use crate::device::layout::shared_struct;
 use crate::walker::ensemble::Ensemble;
 
 /// The most bins in a piece's own small histogram: 16 KiB, which fits workgroup memory and a CPU's L1 cache.
-pub const NEAR_BINS: usize = 4096;
+pub const LOCAL_BINS: usize = 4096;
 /// A point this near the image's edge, in pixels, counts as inside. A measure can pile up against
 /// an edge more closely than f32 can tell, as the fern's does at its foot when the stem is heavy.
 pub const EDGE_TOLERANCE: f32 = 1e-4;
@@ -32,10 +32,10 @@ impl Batch {
     /// Whether to count in a small histogram first, and not straight in the tile. That pays if the
     /// device can clear and merge `bins_per_sample` bins in the time that it saves on one sample.
     /// Both ways give the same sums.
-    pub fn is_near(&self, bins_per_sample: u64) -> bool {
+    pub fn uses_local_bins(&self, bins_per_sample: u64) -> bool {
         let area = u64::from(self.size[0]) * u64::from(self.size[1]);
         self.is_shaded == 0
-            && area <= NEAR_BINS as u64
+            && area <= LOCAL_BINS as u64
             && area <= bins_per_sample * u64::from(self.ensemble.samples)
     }
 }

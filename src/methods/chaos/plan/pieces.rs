@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::batch::{Batch, NEAR_BINS};
+use super::batch::{Batch, LOCAL_BINS};
 use super::visible_mass::visible_mass;
 use crate::error::{Result, bail};
-use crate::film::bins::{BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES, palette_index};
+use crate::film::bins::{BinContent, BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES, palette_index};
 use crate::model::{MAX_DIM, MAX_SAMPLES, PixelRect, View, Window};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::cover::Cover;
@@ -105,8 +105,8 @@ impl Allotment {
     /// fraction rises, and is right on average.
     fn count(&self, fraction: f64) -> u64 {
         let all = self.end.floor() - self.start.floor();
-        // The fractional part of `start` serves as the random number that decides the rounding.
-        (all * fraction + self.start.fract()).floor().min(all) as u64
+        let rounding = unit_from_bits(derive_seed(self.start.to_bits(), 0));
+        (all * fraction + rounding).floor().min(all) as u64
     }
 }
 
@@ -133,7 +133,7 @@ pub struct ChaosPlan<'a> {
     loads: OnceLock<Vec<Load>>,
     /// The image with its halo.
     area: PixelRect,
-    least_split: f64,
+    least_samples_to_split: f64,
     walker_steps: u64,
     seed: u64,
 }
@@ -191,7 +191,7 @@ impl<'a> ChaosPlan<'a> {
             tree,
             allotments,
             area,
-            least_split: piece_samples * tree.map_count() as f64,
+            least_samples_to_split: piece_samples * tree.map_count() as f64,
             walker_steps: walker_steps.clamp(1, MAX_WALKER_STEPS),
             seed,
         })
@@ -250,9 +250,9 @@ impl<'a> ChaosPlan<'a> {
     fn is_piece(&self, allotment: &Allotment) -> bool {
         let prefix = &allotment.prefix;
         let box_size = prefix.bounds.size() + 2.0 + 2.0 * ROUNDING_MARGIN;
-        let is_small = box_size.element_product() <= NEAR_BINS as f64 && prefix.size() <= LONGEST_PIECE;
+        let is_small = box_size.element_product() <= LOCAL_BINS as f64 && prefix.size() <= LONGEST_PIECE;
         (is_small && prefix.color.keep.abs() <= FINE_COLOR)
-            || allotment.length() < self.least_split
+            || allotment.length() < self.least_samples_to_split
             || !self.has_pieces()
             // Without this limit, a prefix in which one map takes nearly all the mass would be
             // split for ever.
@@ -363,7 +363,7 @@ impl<'a> ChaosPlan<'a> {
             size: [place.width, place.height],
             paint: paint.map(|sum| sum / COLOR_PROBES),
             is_shaded: u32::from(
-                prefix.color.keep.abs() > FLAT_COLOR && !matches!(self.format, BinFormat::Hits),
+                prefix.color.keep.abs() > FLAT_COLOR && self.format.content != BinContent::Hits,
             ),
             gate: (prefix.innermost.unwrap_or(0) * self.tree.map_count()) as u32,
             ensemble: Ensemble::default(),

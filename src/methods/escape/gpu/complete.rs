@@ -4,9 +4,9 @@ use glam::Vec4;
 use wgpu::{Buffer, ComputePipeline};
 
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
-use crate::device::layout::shared_struct;
+use crate::device::layout::{SharedField, shared_struct};
 use crate::device::pacer::Pacer;
-use crate::device::shader::{ShaderSource, WORKGROUP_SIZE};
+use crate::device::shader::{Numbers, ShaderSource, WORKGROUP_SIZE};
 use crate::error::Result;
 use crate::methods::escape::plan::complete::{CELL_SIDE, Candidate, Cell, CompletePlan, segment_near_cell};
 use crate::methods::escape::plan::copies::{AttractorCopy, CRUSHED_SIDE, NearestPoint, RELATIVE_SLACK};
@@ -104,7 +104,8 @@ impl GpuPlanarCode {
     }
 }
 
-pub fn source(maps: usize) -> ShaderSource {
+pub fn source(plan: &CompletePlan, numbers: Numbers) -> ShaderSource {
+    let maps = plan.code.maps.len();
     let visits = match maps {
         ..=MOST_UNROLLED_MAPS => {
             (0..maps).map(|map| format!("    visit(node, uniform_map({map}u));\n")).collect()
@@ -121,6 +122,7 @@ pub fn source(maps: usize) -> ShaderSource {
         .shared::<GpuCell>()
         .shared::<GpuCopy>()
         .shared::<GpuPlanarCode>()
+        .uniform("code", 3, [GpuPlanarCode::wgsl_type(), GpuPlanarCode::new(plan).wgsl_value()], numbers)
         .text(include_str!("../../../../shaders/methods/escape/complete.wgsl"))
         .text(&format!("fn visit_children(node: AttractorCopy) {{\n{visits}}}\n"))
 }
@@ -137,7 +139,7 @@ impl GpuSearch {
     pub fn new(gpu: &Gpu, plan: &CompletePlan) -> Result<Self> {
         Ok(Self {
             gpu: gpu.clone(),
-            pipeline: gpu.pipeline(&source(plan.code.maps.len()), "search")?,
+            pipeline: gpu.pipeline(&source(plan, gpu.numbers), "search")?,
             code: gpu.uniform(&[GpuPlanarCode::new(plan)])?,
             pacer: Pacer::new(FIRST_SUBMISSION),
         })
