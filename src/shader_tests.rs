@@ -12,7 +12,7 @@ use crate::dataset::draw::plan::Raster;
 use crate::device::adapters;
 use crate::device::gpu::Gpu;
 use crate::device::layout::SharedStruct;
-use crate::device::shader::{Numbers, ShaderSource};
+use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::ErrorKind;
 use crate::film::bins::{BinContent, BinFormat};
 use crate::film::texel::{TexelFormat, TexelKind};
@@ -62,9 +62,9 @@ fn variants() -> Vec<ShaderSource> {
         let view = choose_view(&settings, attractor.extent.bounds).unwrap();
         let walk = Arc::new(WalkTables::new(&attractor, 0));
         for (content, numbers) in [
-            (BinContent::Hits, Numbers::InText),
-            (BinContent::Nearest, Numbers::FromBuffer),
-            (BinContent::Light, Numbers::FromBuffer),
+            (BinContent::Hits, NumberSource::InText),
+            (BinContent::Nearest, NumberSource::FromBuffer),
+            (BinContent::Light, NumberSource::FromBuffer),
         ] {
             let format = BinFormat::new(content, &Palette::default());
             let sampling = Sampling { samples: SampleCount::InView(1e4), seed: 0, walkers: None };
@@ -76,7 +76,7 @@ fn variants() -> Vec<ShaderSource> {
                 .0,
             );
         }
-        for numbers in [Numbers::FromBuffer, Numbers::InText] {
+        for numbers in [NumberSource::FromBuffer, NumberSource::InText] {
             let plan = CompletePlan::new(&attractor, &view, 0, Tolerances::new(1.0, true, false), false);
             sources.extend(plan.map(|plan| complete::source(&plan, numbers)));
         }

@@ -3,7 +3,7 @@
 use super::adapters;
 use super::cpu::Cpu;
 use super::gpu::Gpu;
-use super::shader::Numbers;
+use super::shader::NumberSource;
 use crate::error::Result;
 use crate::model::Device;
 use crate::monitor::Monitor;
@@ -38,7 +38,7 @@ impl Backend {
     }
 
     /// Has the shaders of a GPU take their numbers in this way.
-    pub fn with_numbers(mut self, numbers: Numbers) -> Self {
+    pub fn with_numbers(mut self, numbers: NumberSource) -> Self {
         if let Self::Gpu(gpu) = &mut self {
             gpu.numbers = numbers;
         }

@@ -8,7 +8,7 @@ use futures_intrusive::channel::shared::oneshot_channel;
 use wgpu::{Adapter, Buffer, BufferUsages, ComputePipeline};
 
 use super::pipelines::PipelineCache;
-use super::shader::{Numbers, ShaderSource};
+use super::shader::{NumberSource, ShaderSource};
 use crate::error::{Error, ErrorKind, Result};
 use crate::spare::{Loan, Spares};
 use crate::sync::lock;
@@ -26,7 +26,7 @@ const MAX_WAITS: u32 = 300;
 pub struct Gpu {
     pub adapter: Adapter,
     /// How the shaders that are built for this device should take a code's numbers.
-    pub numbers: Numbers,
+    pub numbers: NumberSource,
     device: wgpu::Device,
     queue: wgpu::Queue,
     /// The first failure. After one, nothing that the device returns is trusted.
@@ -94,7 +94,7 @@ impl Gpu {
         });
         Ok(Self {
             adapter: adapter.clone(),
-            numbers: Numbers::InText,
+            numbers: NumberSource::InText,
             device,
             queue,
             fault,

@@ -36,7 +36,7 @@ impl Literal for f32 {
 
 /// How a code's numbers reach a shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Numbers {
+pub enum NumberSource {
     /// The shader serves every code of the same structure.
     FromBuffer,
     /// The shader serves one code, and is up to a third faster on a software adapter.
@@ -60,8 +60,14 @@ impl ShaderSource {
     /// A uniform buffer with the same `value` must be bound at `binding`, whatever `numbers` says.
     ///
     /// Each invocation has its own copy, since lavapipe would load a uniform anew at every use.
-    pub fn uniform(self, name: &str, binding: u32, [kind, value]: [String; 2], numbers: Numbers) -> Self {
-        let value = if numbers == Numbers::InText { value } else { format!("given_{name}") };
+    pub fn uniform(
+        self,
+        name: &str,
+        binding: u32,
+        [kind, value]: [String; 2],
+        numbers: NumberSource,
+    ) -> Self {
+        let value = if numbers == NumberSource::InText { value } else { format!("given_{name}") };
         self.text(&format!(
             "@group(0) @binding({binding}) var<uniform> given_{name}: {kind};\n\
              var<private> {name}: {kind};\n\

@@ -8,7 +8,7 @@ use super::painter::{PaintOrder, Painter};
 use super::stream::stream;
 use super::tiling::Tiling;
 use crate::device::backend::Backend;
-use crate::device::shader::Numbers;
+use crate::device::shader::NumberSource;
 use crate::error::{Error, Result};
 use crate::formats::scene::to_toml;
 use crate::methods::job::{Job, Product};
@@ -36,7 +36,7 @@ use crate::spare::{Loan, Spares};
 #[derive(Clone)]
 pub struct Renderer<'a> {
     device: Device,
-    numbers: Numbers,
+    numbers: NumberSource,
     backends: Spares<Backend>,
     tiling: Tiling,
     monitor: &'a dyn Monitor,
@@ -59,7 +59,7 @@ impl<'a> Renderer<'a> {
     pub fn new(device: Device) -> Self {
         Self {
             device,
-            numbers: Numbers::FromBuffer,
+            numbers: NumberSource::FromBuffer,
             backends: Spares::default(),
             tiling: Tiling::default(),
             monitor: &(),
@@ -99,7 +99,7 @@ impl<'a> Renderer<'a> {
 
     /// Suits the shaders to the one code that they will draw.
     pub(crate) fn for_one_picture(self) -> Self {
-        Self { numbers: Numbers::InText, ..self }
+        Self { numbers: NumberSource::InText, ..self }
     }
 
     pub(crate) fn tiling(self, tiling: Tiling) -> Self {

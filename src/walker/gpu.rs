@@ -13,7 +13,7 @@ use super::ensemble::{DRAW_SHIFT, Ensemble, HASH_FACTORS, MULTIPLIER};
 use super::tables::MapTable;
 use crate::device::gpu::Gpu;
 use crate::device::layout::{in_fours, wgsl_array};
-use crate::device::shader::{Literal, Numbers, ShaderSource};
+use crate::device::shader::{Literal, NumberSource, ShaderSource};
 use crate::error::Result;
 
 /// Where the buffers of shaders/walker/tables.wgsl are bound. The uniform buffers take the same places.
@@ -28,7 +28,7 @@ fn selects_maps(table: &MapTable) -> bool {
 }
 
 /// The walker for any code that has the structure of `table`. An entry point calls `load_maps` before it walks.
-pub fn source(table: &MapTable, numbers: Numbers) -> ShaderSource {
+pub fn source(table: &MapTable, numbers: NumberSource) -> ShaderSource {
     if selects_maps(table) {
         with_selected_maps(table, numbers)
     } else {
@@ -48,7 +48,7 @@ pub fn buffers(gpu: &Gpu, table: &MapTable) -> Result<[(u32, Buffer); 2]> {
 }
 
 /// The walker that picks its map with `select`. It ignores its `TablePlace` argument.
-fn with_selected_maps(table: &MapTable, numbers: Numbers) -> ShaderSource {
+fn with_selected_maps(table: &MapTable, numbers: NumberSource) -> ShaderSource {
     let element = |array: &str, index: usize| format!("{array}[{}][{}]", index / 4, index % 4);
     let mut body = String::new();
     for map in 1..table.maps {

@@ -70,6 +70,7 @@ fn each_entry_renders_or_is_refused_for_its_known_reason() {
                     let output = sandbox.command(&render).output().unwrap();
                     let said = String::from_utf8_lossy(&output.stderr);
                     if let Some((_, names)) = said.split_once("this flame uses the variation") {
+                        assert_eq!(output.status.code(), Some(1));
                         let name = names.split([' ', ',', ';']).nth(1).unwrap();
                         assert!(
                             text.contains(&format!("{name}=")) && !name.starts_with("linear"),

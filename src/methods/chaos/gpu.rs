@@ -6,7 +6,7 @@ use super::plan::batch::{Batch, EDGE_TOLERANCE, LOCAL_BINS};
 use super::plan::pieces::{ChaosPlan, WalkTables};
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::pacer::Pacer;
-use crate::device::shader::{Numbers, ShaderSource};
+use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::Result;
 use crate::film::bins::{Bin, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::model::PixelRect;
@@ -22,7 +22,7 @@ const BATCH_OVERHEAD: f64 = 1000.0;
 const ENTRY_POINTS: [&str; 2] = ["plot_direct", "plot_local"];
 
 /// The shader for one plan, and the words of its `plan_tables` buffer.
-pub fn source(plan: &ChaosPlan, numbers: Numbers) -> (ShaderSource, Vec<u32>) {
+pub fn source(plan: &ChaosPlan, numbers: NumberSource) -> (ShaderSource, Vec<u32>) {
     let WalkTables { maps, gates, starts } = &*plan.walk;
     let mut plan_tables: Vec<u32> = bytemuck::cast_slice(&starts.values).to_vec();
     let first_gate = plan_tables.len() as u32;

@@ -6,7 +6,7 @@ use wgpu::{Buffer, ComputePipeline};
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::layout::{SharedField, shared_struct};
 use crate::device::pacer::Pacer;
-use crate::device::shader::{Numbers, ShaderSource, WORKGROUP_SIZE};
+use crate::device::shader::{NumberSource, ShaderSource, WORKGROUP_SIZE};
 use crate::error::Result;
 use crate::methods::escape::plan::complete::{CELL_SIDE, Candidate, Cell, CompletePlan, segment_near_cell};
 use crate::methods::escape::plan::copies::{AttractorCopy, CRUSHED_SIDE, NearestPoint, RELATIVE_SLACK};
@@ -104,7 +104,7 @@ impl GpuPlanarCode {
     }
 }
 
-pub fn source(plan: &CompletePlan, numbers: Numbers) -> ShaderSource {
+pub fn source(plan: &CompletePlan, numbers: NumberSource) -> ShaderSource {
     let maps = plan.code.maps.len();
     let visits = match maps {
         ..=MOST_UNROLLED_MAPS => {
