@@ -28,6 +28,7 @@ mod files;
 mod film;
 mod fit;
 mod formats;
+mod formula;
 mod geometry;
 mod methods;
 mod model;
@@ -40,6 +41,7 @@ mod render;
 mod shader_tests;
 mod spare;
 mod sync;
+mod variations;
 mod walker;
 
 #[cfg(feature = "cli")]

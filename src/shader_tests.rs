@@ -17,16 +17,17 @@ use crate::error::ErrorKind;
 use crate::film::bins::{BinContent, BinFormat};
 use crate::film::texel::{TexelFormat, TexelKind};
 use crate::methods::chaos::plan::batch::Batch;
-use crate::methods::chaos::plan::pieces::{ChaosPlan, SampleCount, Sampling, WalkTables};
+use crate::methods::chaos::plan::pieces::{ChaosPlan, WalkTables};
 use crate::methods::escape::gpu::{complete, greedy};
 use crate::methods::escape::plan::complete::CompletePlan;
 use crate::methods::escape::plan::copies::Tolerances;
 use crate::methods::escape::plan::greedy::GreedyPlan;
 use crate::methods::feedback::plan::pass::Optics;
 use crate::methods::feedback::plan::sweep::Stamp;
+use crate::methods::sampling::{SampleCount, Sampling};
 use crate::methods::{chaos, feedback};
 use crate::model::framing::choose_view;
-use crate::model::{AffineSystem, Code, Palette, Scene, Settings};
+use crate::model::{AffineSystem, Code, Palette, PaletteMode, Scene, Settings};
 use crate::prefix::attractor::Attractor;
 use crate::walker::ensemble::Ensemble;
 
@@ -66,7 +67,7 @@ fn variants() -> Vec<ShaderSource> {
             (BinContent::Nearest, NumberSource::FromBuffer),
             (BinContent::Light, NumberSource::FromBuffer),
         ] {
-            let format = BinFormat::new(content, &Palette::default());
+            let format = BinFormat::new(content, &Palette::default(), PaletteMode::Step);
             let sampling = Sampling { samples: SampleCount::InView(1e4), seed: 0, walkers: None };
             sources.push(
                 chaos::gpu::source(

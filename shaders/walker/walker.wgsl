@@ -19,12 +19,6 @@ struct TablePlace {
     row_stride: u32,
 }
 
-fn hash(input: u32) -> u32 {
-    var bits = (input ^ (input >> 16u)) * FIRST_HASH_FACTOR;
-    bits = (bits ^ (bits >> 15u)) * SECOND_HASH_FACTOR;
-    return bits ^ (bits >> 16u);
-}
-
 // Walker `index` of an ensemble, at the origin.
 fn new_walker(seed: vec2u, index: u32) -> Walker {
     return Walker(vec4f(0.0), vec4f(0.0, 0.0, 0.0, 1.0), 0u, hash(seed.x + index), hash(seed.y + index) | 1u);

@@ -37,7 +37,7 @@ impl Hfps {
     /// For a contractive system. `None` with a table or a hidden map, where a fixed point need
     /// not be on the attractor.
     pub fn of(system: &AffineSystem) -> Option<Self> {
-        let maps: Vec<_> = system.chain().live_maps().map(|map| system.maps()[map]).collect();
+        let maps: Vec<_> = system.chain().live_maps().map(|map| &system.maps()[map]).collect();
         if system.chain().has_memory() || maps.iter().any(|map| map.visibility == 0.0) {
             return None;
         }

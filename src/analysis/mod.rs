@@ -3,12 +3,15 @@
 pub mod box_count;
 pub mod certificate;
 pub mod dimension;
+pub mod estimate;
 pub mod extent;
 pub mod hfps;
 pub mod lyapunov;
 pub mod moments;
 pub mod orbit;
 pub mod pressure;
+pub mod programs;
+pub mod run;
 #[cfg(test)]
 pub mod samples;
 mod support;

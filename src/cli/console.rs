@@ -35,7 +35,10 @@ pub fn with_flags(message: &str) -> String {
     let mut parts = message.split('‹');
     let mut text = parts.next().unwrap_or_default().to_owned();
     for part in parts {
-        let mention = part.split_once('›').map(|(mention, rest)| (mention.replacen(" = ", " ", 1), rest));
+        let mention = part.split_once('›').map(|(mention, rest)| match mention.split_once(" = ") {
+            Some((name, value)) => (format!("{} {value}", flag_name(name)), rest),
+            None => (flag_name(mention), rest),
+        });
         // Users' own text may hold the marks too.
         match mention.filter(|(mention, _)| mention.split(' ').next().is_some_and(is_flag)) {
             Some((mention, rest)) => text += &format!("--{mention}{rest}"),
@@ -43,6 +46,11 @@ pub fn with_flags(message: &str) -> String {
         }
     }
     text
+}
+
+/// A setting's flag, without its dashes.
+pub fn flag_name(setting: &str) -> String {
+    setting.replace('_', "-")
 }
 
 /// The names of the flags of all commands.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::console::{Console, print, with_flags};
+use super::variations;
 use crate::analysis::extent::Extent;
 use crate::analysis::lyapunov;
 use crate::error::{Error, Result};
@@ -24,16 +25,23 @@ const CLEARLY_SHRINKING: f64 = -0.1;
 #[command(after_help = "Examples:
   fernery list
   fernery list fractint.ifs
-  fernery list pack.flame --json")]
+  fernery list pack.flame --json
+  fernery list --variations")]
 pub struct Arguments {
     /// A file of codes, or - for standard input
     file: Option<String>,
+    /// Show the variations that flames can use, with their parameters and defaults
+    #[arg(long, conflicts_with = "file")]
+    variations: bool,
     /// Print a JSON array of objects
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
+    if arguments.variations {
+        return print(&if arguments.json { variations::json() } else { variations::table() });
+    }
     let console = Console::new();
     let mut entries = Vec::new();
     for source in arguments.file.as_deref().map_or_else(|| builtin::names().collect(), |file| vec![file]) {
@@ -65,7 +73,9 @@ fn refuse_if_diverging(entry: &mut Entry) {
         system.maps().iter().any(|map| norm(&map.affine) >= 1.0)
             && lyapunov::exponent(system, SHORT_WALK).exponent > CLEARLY_SHRINKING
     };
-    let layers = entry.scene.iter().flat_map(|scene| &scene.layers);
+    // In a flame, a point that escapes starts again.
+    let layers =
+        entry.scene.iter().filter(|scene| scene.settings.flame.is_none()).flat_map(|scene| &scene.layers);
     let mut doubtful = layers.filter_map(|layer| layer.system.affine()).filter(may_diverge);
     if let Some(fault) = doubtful.find_map(|system| Extent::of(&system).err()) {
         entry.scene = Err(fault);
@@ -83,6 +93,7 @@ fn map_count(scene: &Scene) -> usize {
 fn summary(scene: &Scene) -> String {
     let maps = format!("{} map{}", map_count(scene), if map_count(scene) == 1 { "" } else { "s" });
     match scene.layers.as_slice() {
+        [only] if only.system.code().is_nonlinear() => format!("{maps}, flame"),
         [only] if only.system.dim() == 2 => maps,
         [only] => format!("{maps}, {}-D", only.system.dim()),
         layers => format!("{} fractals", layers.len()),

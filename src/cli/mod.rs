@@ -15,6 +15,7 @@ mod sheet;
 mod threads;
 mod transform;
 mod values;
+mod variations;
 
 use std::process::ExitCode;
 

@@ -19,6 +19,8 @@ pub const MAX_BINDING_BYTES: usize = 128 << 20;
 pub const MAX_WORKGROUPS: usize = 65535;
 /// Each wait is this long; the GL back end gives up on longer ones.
 const WAIT: Duration = Duration::from_secs(1);
+/// With this many, a film can take 2 GiB of a GPU's memory.
+const MOST_STORAGE_BUFFERS: u32 = 19;
 const MAX_WAITS: u32 = 300;
 
 /// Cheap to clone; the clones share one device.
@@ -77,7 +79,10 @@ impl Gpu {
 
     fn open_with(adapter: &Adapter, required_features: wgpu::Features) -> Result<Self> {
         // Never more than the defaults, so that what runs here runs everywhere.
-        let required_limits = wgpu::Limits::default().or_worse_values_from(&adapter.limits());
+        let mut required_limits = wgpu::Limits::default().or_worse_values_from(&adapter.limits());
+        // The one exception lets a flame's film be larger. With fewer buffers it is filled in more passes.
+        required_limits.max_storage_buffers_per_shader_stage =
+            adapter.limits().max_storage_buffers_per_shader_stage.min(MOST_STORAGE_BUFFERS);
         let memory_hints = wgpu::MemoryHints::MemoryUsage;
         let descriptor =
             wgpu::DeviceDescriptor { required_features, required_limits, memory_hints, ..Default::default() };
@@ -103,6 +108,11 @@ impl Gpu {
             spare_staging: Spares::default(),
             timer: None,
         })
+    }
+
+    /// The storage buffers that one shader may bind.
+    pub fn storage_buffers(&self) -> usize {
+        self.device.limits().max_storage_buffers_per_shader_stage as usize
     }
 
     /// Fails if the device has ever failed.

@@ -83,7 +83,9 @@ impl Blend {
             }
         }
         let code = match self.on.is_empty() {
-            true => Code { projection: Some(sum), ..Code::new(joints.iter().map(|joint| joint.1).collect()) },
+            true => {
+                Code { projection: Some(sum), ..Code::new(joints.into_iter().map(|(_, map)| map).collect()) }
+            }
             false => self.fed_back(&joints, &sum)?,
         };
         AffineSystem::new(Code { final_color: systems[0].code().final_color, ..code })
@@ -92,18 +94,21 @@ impl Blend {
     /// The code in which the sum replaces the first walker after the maps in `on`. `joints` pairs
     /// each joint map with the number of the first system's map in it.
     fn fed_back(&self, joints: &[(usize, Map)], sum: &Affine) -> Result<Code> {
-        let with_sum = |map: Map| Map { affine: sum.after(&map.affine), ..map };
+        let with_sum = |map: &Map| Map { affine: sum.after(&map.affine), ..map.clone() };
         if self.after.is_empty() {
-            let choose =
-                |&(number, map): &(usize, Map)| if self.on.contains(&number) { with_sum(map) } else { map };
+            let choose = |(number, map): &(usize, Map)| {
+                if self.on.contains(number) { with_sum(map) } else { map.clone() }
+            };
             return Ok(Code::new(joints.iter().map(choose).collect()));
         }
         // Each map in `on` gets two variants, with and without the sum. The previous map allows exactly one.
         let mut variants: Vec<(usize, Option<bool>, Map)> = Vec::new();
-        for &(number, map) in joints {
+        for &(number, ref map) in joints {
             match self.on.contains(&number) {
-                true => variants.extend([(number, Some(false), map), (number, Some(true), with_sum(map))]),
-                false => variants.push((number, None, map)),
+                true => {
+                    variants.extend([(number, Some(false), map.clone()), (number, Some(true), with_sum(map))])
+                }
+                false => variants.push((number, None, map.clone())),
             }
         }
         if variants.len() > MAX_TABLE_MAPS {
@@ -120,7 +125,7 @@ impl Blend {
         let weights: Vec<f64> = variants.iter().map(|variant| variant.2.weight).collect();
         let mut occurs = recurrent_maps(&weights, &table(&variants)).into_iter();
         variants.retain(|_| occurs.next() == Some(true));
-        let maps = variants.iter().map(|variant| variant.2).collect();
+        let maps = variants.iter().map(|variant| variant.2.clone()).collect();
         Ok(Code { follows: Some(table(&variants)), ..Code::new(maps) })
     }
 

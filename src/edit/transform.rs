@@ -2,11 +2,11 @@
 
 use glam::DVec2;
 
-use crate::analysis::extent::Extent;
+use crate::analysis::estimate::bounds_of;
 use crate::error::{Error, Result, bail};
 use crate::geometry::algebra::{inverse, is_singular};
 use crate::geometry::forms::Optical;
-use crate::model::{Affine, AffineSystem, Layer, MAX_DIM, System, Window, sin_cos_degrees};
+use crate::model::{Affine, Layer, MAX_DIM, System, Window, sin_cos_degrees};
 
 /// An attractor thinner than this fraction of its length is a line, which no scale can widen.
 const FLAT_RATIO: f64 = 1e-9;
@@ -116,12 +116,7 @@ fn apply(layers: &[Layer], steps: &[TransformStep], dim: usize) -> Result<Vec<La
     let move_all = |motion: &Affine| -> Result<Vec<Layer>> {
         layers
             .iter()
-            .map(|layer| {
-                Ok(Layer {
-                    system: moved(&layer.system.affine_for("a transform")?, motion)?,
-                    ..layer.clone()
-                })
-            })
+            .map(|layer| Ok(Layer { system: moved(&layer.system, motion)?, ..layer.clone() }))
             .collect()
     };
     let mut motion = Affine::identity(dim);
@@ -159,7 +154,7 @@ fn with_depth(map: &Affine, z_scale: f64, dim: usize) -> Affine {
 fn fitting(layers: &[Layer], window: Window, keep_shape: bool, dim: usize) -> Result<Affine> {
     let mut bounds = Window::EMPTY;
     for layer in layers {
-        bounds = bounds.union(Extent::of(&layer.system.affine_for("fitting a box")?)?.bounds);
+        bounds = bounds.union(bounds_of(&layer.system)?);
     }
     let size = bounds.size();
     let noise = FLAT_RATIO * size.max_element() + 16.0 * f64::EPSILON * bounds.center().abs().max_element();
@@ -179,13 +174,14 @@ fn fitting(layers: &[Layer], window: Window, keep_shape: bool, dim: usize) -> Re
     Ok(state_from_world.after(&fit).after(&world_from_state))
 }
 
-fn moved(system: &AffineSystem, motion: &Affine) -> Result<System> {
+fn moved(system: &System, motion: &Affine) -> Result<System> {
     let mut code = system.code().clone();
     let dim = system.dim();
     if *motion == Affine::identity(motion.dim) {
-        return Ok(system.clone().into());
+        return Ok(system.clone());
     }
-    if dim != motion.dim || code.projection.is_some() {
+    // Variations are tied to their own axes, so only the picture of a nonlinear code can move.
+    if dim != motion.dim || code.projection.is_some() || code.is_nonlinear() {
         code.projection = Some(motion.extended(dim).after(&code.projection.unwrap_or(Affine::identity(dim))));
         return code.build();
     }

@@ -1,6 +1,7 @@
 //! What the chaos game adds up in each bin of its histogram.
 
-use crate::model::{Palette, linear_from_srgb};
+use crate::model::{Palette, PaletteMode, linear_from_srgb};
+use glam::Vec4;
 
 pub const PALETTE_ENTRIES: usize = 256;
 /// The value of a full colour channel in one hit.
@@ -11,6 +12,30 @@ pub const NEAREST_DEPTH: f32 = ((1 << 24) - 1) as f32;
 /// Hits and the sums of their red, green and blue. For [`BinContent::Nearest`], the greatest key alone.
 /// Integers, so that the order of the hits cannot matter.
 pub type Bin = [u64; 4];
+
+/// What one whole hit adds to a bin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BinUnits {
+    /// To its first number. Only [`BinContent::FlameColors`] can have more than 1, and so hold faint hits.
+    pub hit: u32,
+    /// To a channel in which it is at its brightest.
+    pub channel: u32,
+}
+
+impl BinUnits {
+    /// Those of [`BinFormat::paint`].
+    pub const WIDE: Self = Self { hit: 1, channel: FULL_CHANNEL };
+
+    /// The number of hits in `bin`, and their mean colour with an alpha of 1. The bin must not be empty.
+    #[inline]
+    pub fn read(self, bin: &Bin) -> (f32, Vec4) {
+        // Sums stay below 2^63, and the signed conversion is one instruction.
+        let [weight, red, green, blue] = bin.map(|sum| sum as i64 as f32);
+        let hits = weight / self.hit as f32;
+        let full = hits * self.channel as f32;
+        (hits, Vec4::new(red, green, blue, full) * (1.0 / full))
+    }
+}
 
 /// What the numbers in a bin are. It limits how a histogram can be developed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +53,13 @@ impl BinContent {
     pub fn has_colors(self) -> bool {
         matches!(self, Self::Light | Self::FlameColors)
     }
+
+    /// What a hit adds, from 0 to 1, at a `place` from 0 to [`PALETTE_ENTRIES`].
+    pub fn color_at(self, palette: &Palette, mode: PaletteMode, place: f64) -> [f32; 3] {
+        let entry = if mode == PaletteMode::Linear { place } else { place.floor() };
+        let color = palette.sample(entry / (PALETTE_ENTRIES - 1) as f64);
+        if self == Self::Light { color.map(linear_from_srgb) } else { color }
+    }
 }
 
 /// What each hit adds to its bin.
@@ -41,11 +73,11 @@ pub struct BinFormat {
 impl BinFormat {
     pub const HITS: Self = Self { content: BinContent::Hits, colors: Vec::new() };
 
-    pub fn new(content: BinContent, palette: &Palette) -> Self {
+    pub fn new(content: BinContent, palette: &Palette, mode: PaletteMode) -> Self {
         let entry = |index: usize| {
-            let color = palette.sample(index as f64 / (PALETTE_ENTRIES - 1) as f64);
-            let color = if content == BinContent::Light { color.map(linear_from_srgb) } else { color };
-            color.map(|value| (value * FULL_CHANNEL as f32).round() as u32)
+            content
+                .color_at(palette, mode, index as f64 + 0.5)
+                .map(|value| (value * FULL_CHANNEL as f32).round() as u32)
         };
         let entries = if content.has_colors() { PALETTE_ENTRIES } else { 0 };
         Self { content, colors: (0..entries).map(entry).collect() }

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::estimator::EstimatedLight;
 use super::filter::Filter;
 use super::flame_tone;
 use super::pixels::{Channels, PixelFormat, SampleType};
@@ -24,7 +25,7 @@ static SRGB_BYTES: LazyLock<Vec<u8>> = LazyLock::new(|| {
 /// colour in linear light.
 pub struct Compositor {
     format: PixelFormat,
-    filter: Filter,
+    pub filter: Filter,
     /// With this, layers hold a flame's log densities instead. They are added, and toned after the filter.
     flame: Option<FlameTone>,
     /// sRGB, premultiplied.
@@ -46,7 +47,7 @@ impl Compositor {
     }
 
     pub fn canvas(&self, tile: PixelRect) -> Canvas<'_> {
-        Canvas { compositor: self, tile, under: Vec::new(), pixels: None }
+        Canvas { compositor: self, tile, under: Vec::new(), filtered: Vec::new(), pixels: None }
     }
 
     #[inline]
@@ -54,16 +55,22 @@ impl Compositor {
         if self.flame.is_some() { top + under } else { top + under * (1.0 - top.w) }
     }
 
-    /// Puts a pixel on the background; premultiplied linear light.
+    /// Puts a lit pixel on the background, and writes its bytes.
     #[inline]
-    fn on_background(&self, pixel: Vec4, linear_background: Vec4) -> Vec4 {
+    fn finish_pixel(&self, pixel: Vec4, linear_background: Vec4, srgb_bytes: &[u8], out: &mut [u8]) {
         let Some(tone) = &self.flame else {
-            return pixel + linear_background * (1.0 - pixel.w);
+            return self.encode(pixel + linear_background * (1.0 - pixel.w), srgb_bytes, out);
         };
         let flame = flame_tone::finish(tone, pixel);
         let shown = flame + self.background * (1.0 - flame.w);
         let straight = (shown.truncate() / shown.w.max(1e-9)).clamp(Vec3::ZERO, Vec3::ONE);
-        straight.map(linear_from_srgb).extend(1.0) * shown.w
+        if self.format.sample == SampleType::U8 {
+            // flam3 rounds down from 256 levels. A faint haze looks different if it is rounded otherwise.
+            let levels = (straight * 256.0).extend(shown.w * 255.0).to_array();
+            out.iter_mut().zip(levels).for_each(|(byte, level)| *byte = level as u8);
+        } else {
+            self.encode(straight.map(linear_from_srgb).extend(1.0) * shown.w, srgb_bytes, out);
+        }
     }
 
     #[inline]
@@ -77,7 +84,7 @@ impl Compositor {
                 let [red, green, blue, _] = (straight * SRGB_STEPS as f32 + 0.5).as_ivec4().to_array();
                 let [red, green, blue] = [red, green, blue].map(|step| srgb_bytes[step as usize]);
                 match out {
-                    [r, g, b] => (*r, *g, *b) = (red, green, blue),
+                    [_, _, _] => out.copy_from_slice(&[red, green, blue]),
                     [gray] => *gray = red,
                     _ => out.copy_from_slice(&[red, green, blue, (straight.w * 255.0 + 0.5) as u8]),
                 }
@@ -103,6 +110,8 @@ pub struct Canvas<'a> {
     tile: PixelRect,
     /// The layers so far; empty until there is one. The top layer is never stored.
     under: Vec<Vec4>,
+    /// A flame's light that has been through the filter already, for each pixel; or empty.
+    filtered: Vec<Vec4>,
     pixels: Option<Vec<u8>>,
 }
 
@@ -124,6 +133,14 @@ impl Canvas<'_> {
             shade(row, layer);
             under.iter_mut().zip(layer).for_each(|(under, top)| *under = compositor.over(*top, *under));
         });
+    }
+
+    /// Adds a layer of a flame, whose light is partly on the grid of pixels already.
+    pub fn add_estimated(&mut self, is_top: bool, light: EstimatedLight) {
+        let EstimatedLight { unfiltered, mut filtered } = light;
+        filtered.iter_mut().zip(&self.filtered).for_each(|(sum, under)| *sum += *under);
+        self.filtered = filtered;
+        self.add(is_top, |row, out| out.copy_from_slice(&unfiltered[row * out.len()..][..out.len()]));
     }
 
     pub fn finish(mut self) -> Vec<u8> {
@@ -159,10 +176,15 @@ impl Canvas<'_> {
                 let lines = &fine[row * step * fine_width..][..taps * fine_width];
                 let line = if taps == 1 { lines } else { compositor.filter.reduce_row(lines, filtered) };
                 out.copy_from_slice(&empty_row);
+                let more = self.filtered.get((band * BAND_ROWS + row) * width..).unwrap_or_default();
+                let sums = line
+                    .iter()
+                    .enumerate()
+                    .map(|(column, &pixel)| more.get(column).map_or(pixel, |&more| pixel + more));
                 for (pixel, out) in
-                    line.iter().zip(out.chunks_exact_mut(pixel_bytes)).filter(|(pixel, _)| pixel.w > 0.0)
+                    sums.zip(out.chunks_exact_mut(pixel_bytes)).filter(|(pixel, _)| pixel.w > 0.0)
                 {
-                    compositor.encode(compositor.on_background(*pixel, background), srgb_bytes, out);
+                    compositor.finish_pixel(pixel, background, srgb_bytes, out);
                 }
             }
         });

@@ -3,17 +3,21 @@
 
 use std::borrow::Borrow;
 
+use super::bins::BinContent;
 use super::canvas::Compositor;
+use super::estimator::DensityEstimator;
 use super::filter::Filter;
 use super::kinds::Film;
 use super::pixels::PixelFormat;
+use super::relief::RELIEF_REACH;
 use super::shading::appearance::Appearance;
 use super::shading::{escape, feedback, histogram};
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::model::{Background, Color, FlameTone, Layer, PixelRect, Scene, Style};
 
 pub struct Developer {
     compositor: Compositor,
+    estimator: Option<DensityEstimator>,
     /// One for each layer of the scene.
     layers: Vec<Appearance>,
 }
@@ -26,6 +30,7 @@ impl Developer {
         let background = background.unwrap_or(Background::Solid(Color::BLACK));
         let appearance = |layer: &Layer| Appearance::new(&layer.palette_or_default(), settings, flame);
         Self {
+            estimator: flame.and_then(|_| DensityEstimator::new(settings, &filter)),
             compositor: Compositor::new(format, background, filter, flame),
             layers: scene.layers.iter().map(appearance).collect(),
         }
@@ -46,7 +51,18 @@ impl Developer {
             match film.borrow() {
                 Film::Histogram(film) => {
                     let shading = histogram::Shading::new(film, appearance)?;
-                    film.read(|bins| canvas.add(is_top, |row, out| shading.shade(bins, row, out)))?;
+                    let margin = margin(film.content, self.estimator.as_ref());
+                    if film.area != self.compositor.filter.subsamples_of(tile).refined(1, margin) {
+                        bail!("this film was made for another filter or estimator; render it again");
+                    }
+                    let units = film.units;
+                    film.read(|bins| match (&shading, &self.estimator) {
+                        (histogram::Shading::Flame(flame), Some(estimator)) => canvas.add_estimated(
+                            is_top,
+                            estimator.estimate(bins, units, tile, |bin| flame.light(units, bin)),
+                        ),
+                        _ => canvas.add(is_top, |row, out| shading.shade(bins, units, row, out)),
+                    })?;
                 }
                 Film::Escape(film) => {
                     canvas.add(is_top, |row, out| escape::shade(film, appearance, row, out))
@@ -57,5 +73,14 @@ impl Developer {
             }
         }
         Ok(canvas.finish())
+    }
+}
+
+/// Subsamples beyond the filter's halo that a histogram with this content must cover.
+pub fn margin(content: BinContent, estimator: Option<&DensityEstimator>) -> u32 {
+    match content {
+        BinContent::Nearest => RELIEF_REACH,
+        BinContent::FlameColors => estimator.map_or(0, DensityEstimator::margin),
+        BinContent::Hits | BinContent::Light => 0,
     }
 }

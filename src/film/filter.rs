@@ -2,7 +2,8 @@
 
 use glam::Vec4;
 
-use crate::model::PixelRect;
+use super::filter_shapes::{height, support};
+use crate::model::{FilterShape, PixelRect};
 
 #[derive(Clone, Debug)]
 pub struct Filter {
@@ -13,20 +14,26 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// A Gaussian of this `radius` in output pixels. One narrower than a pixel gives a box.
-    pub fn new(supersample: u32, radius: f64) -> Self {
-        let mut kernel = vec![1.0; supersample as usize];
-        if radius * 3.0 >= 1.0 {
-            let radius = (radius * f64::from(supersample)) as f32;
-            let width = (3.0 * radius) as u32 + 1;
-            // The kernel is centred on the pixel's own subsamples, so the two counts must share their parity.
-            let width = width + (width + supersample) % 2;
-            let weight = |tap: u32| (-2.0 * ((tap as f32 + 0.5 - width as f32 / 2.0) / radius).powi(2)).exp();
-            kernel = (0..width).map(weight).collect();
+    /// `radius` is in output pixels, and is flam3's `filter`. A filter narrower than a pixel becomes a box.
+    pub fn new(supersample: u32, shape: FilterShape, radius: f64) -> Self {
+        let support = support(shape);
+        let width = 2.0 * support * radius * f64::from(supersample);
+        let taps = width as u32 + 1;
+        // The kernel is centred on the pixel's own subsamples, so the two counts must share their parity.
+        let taps = taps + (taps + supersample) % 2;
+        let weight =
+            |tap: u32| height(shape, (f64::from(2 * tap + 1) - f64::from(taps)) * support / width) as f32;
+        let mut kernel: Vec<f32> = (0..taps).map(weight).collect();
+        if width < f64::from(supersample) || kernel.iter().sum::<f32>() <= 0.0 {
+            kernel = vec![1.0; supersample as usize];
         }
         let total: f32 = kernel.iter().sum();
         kernel.iter_mut().for_each(|weight| *weight /= total);
         Self { supersample, kernel }
+    }
+
+    pub fn weights(&self) -> &[f32] {
+        &self.kernel
     }
 
     /// Subsamples that one pixel sees, along either axis.

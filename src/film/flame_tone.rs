@@ -3,18 +3,39 @@
 
 use glam::{Vec3, Vec4};
 
+use super::bins::{Bin, BinUnits};
 use crate::model::FlameTone;
 
 const BRIGHTNESS_UNIT: f32 = 268.0 / 256.0;
 
-/// The step before the spatial filter. `density` is the measure for each unit of world area.
-pub fn log_density(tone: &FlameTone, density: f32) -> f32 {
-    tone.brightness as f32 * BRIGHTNESS_UNIT * density.ln_1p()
+/// flam3 works in levels up to 256, and its white is level 255.
+const WHITE: f32 = 255.0 / 256.0;
+
+/// The step before density estimation and the spatial filter.
+#[derive(Clone, Copy)]
+pub struct LogDensity {
+    brightness: f32,
+    density_per_hit: f32,
 }
 
-/// The step after it: from colour times log density, and log density, to premultiplied colour.
+impl LogDensity {
+    /// `density_per_hit` is the measure for each unit of world area that one hit in a bin stands for.
+    pub fn new(tone: &FlameTone, density_per_hit: f64) -> Self {
+        Self { brightness: tone.brightness as f32 * BRIGHTNESS_UNIT, density_per_hit: density_per_hit as f32 }
+    }
+
+    /// The colour times the log density, and the log density, of a bin that is not empty.
+    #[inline]
+    pub fn light(self, units: BinUnits, bin: &Bin) -> Vec4 {
+        let (hits, color) = units.read(bin);
+        color * (self.brightness * (hits * self.density_per_hit).ln_1p())
+    }
+}
+
+/// The step after them: from colour times log density, and log density, to premultiplied colour.
 pub fn finish(tone: &FlameTone, sum: Vec4) -> Vec4 {
-    let color = sum.truncate();
+    // A filter's negative lobes can leave less than no light. flam3 turns that into bright specks.
+    let color = sum.truncate().max(Vec3::ZERO);
     let density = sum.w;
     let [power, threshold, vibrancy] =
         [1.0 / tone.gamma, tone.gamma_threshold, tone.vibrancy].map(|value| value as f32);
@@ -24,7 +45,8 @@ pub fn finish(tone: &FlameTone, sum: Vec4) -> Vec4 {
         let part = density / threshold;
         alpha = part * ((1.0 - part) * threshold.powf(power) + alpha);
     }
-    let mut shown = limit_highlight(color * (vibrancy * alpha / density), tone.highlight_power as f32);
+    let mut shown =
+        limit_highlight(color * (vibrancy * alpha / density / WHITE), tone.highlight_power as f32) * WHITE;
     if vibrancy != 1.0 {
         shown += (1.0 - vibrancy) * color.powf(power);
     }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use wgpu::Buffer;
 
-use super::bins::{Bin, BinContent};
+use super::bins::{Bin, BinContent, BinUnits};
 use super::exposure::Exposure;
 use crate::device::cpu::Cpu;
 use crate::device::gpu::Gpu;
@@ -15,7 +15,8 @@ pub struct Histogram {
     /// The subsamples that it covers, on the grid of the whole image.
     pub area: PixelRect,
     pub content: BinContent,
-    /// About how many points the same walk put in the whole view, of which `area` may be a part.
+    pub units: BinUnits,
+    /// The samples that [`Calibration`] is scaled by: those in the whole view, or all that were walked.
     pub samples: f64,
     pub calibration: Calibration,
     pub bins: Bins,
@@ -61,7 +62,7 @@ impl Histogram {
     /// Adds another histogram of the same area. For two ranges of one walk's samples, the result
     /// is exactly the histogram of both.
     pub fn add(&mut self, other: &Self) -> Result<()> {
-        if self.content != other.content {
+        if self.content != other.content || self.units != other.units {
             bail!("histograms that hold different things cannot be added");
         }
         let keeps_nearest = self.content == BinContent::Nearest;

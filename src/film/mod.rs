@@ -18,3 +18,7 @@ pub mod texel;
 mod tone;
 
 pub use kinds::Film;
+pub mod estimator;
+mod filter_shapes;
+pub mod packed;
+mod stamp;

@@ -46,6 +46,18 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
     if !lost.is_empty() {
         monitor.warn(&format!("{name} cannot hold {}; a .toml file keeps everything", lost.join(" or ")));
     }
+    let mut foreign: Vec<String> = layer
+        .system
+        .code()
+        .variations()
+        .filter(|own| !own.kind.is_in_flam3())
+        .map(|own| own.kind.to_string())
+        .collect();
+    foreign.sort();
+    foreign.dedup();
+    if !foreign.is_empty() {
+        monitor.warn(&format!("flam3 lacks {}, so it will draw {name} differently", foreign.join(", ")));
+    }
     if format == CodeFormat::Ifs && layer.system.maps().len() > FRACTINT_MAPS {
         monitor.warn(&format!("{name} has more than the {FRACTINT_MAPS} maps that Fractint itself reads"));
     }
@@ -54,7 +66,7 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
 
 /// A system that draws the same picture from maps and weights alone, or else words for what prevents that.
 fn bare_maps(system: &System) -> std::result::Result<AffineSystem, String> {
-    let system = system.affine().ok_or("maps that are not affine")?;
+    let system = system.affine().ok_or("the variations of a flame")?;
     if system.chain().has_memory() {
         return Err("weights that depend on the previous map (xaos)".into());
     }

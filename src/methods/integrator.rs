@@ -1,5 +1,6 @@
 //! What the three methods have in common.
 
+use super::shares::ShareFolder;
 use crate::error::Result;
 use crate::film::Film;
 use crate::model::PixelRect;
@@ -25,6 +26,36 @@ pub trait Integrator {
     /// Whether every tile repeats all the work, so that tiles should be as few as possible.
     fn repeats_work_in_each_tile(&self) -> bool {
         false
+    }
+
+    /// Subsamples beyond the filter's halo that a film has on each side.
+    fn margin(&self) -> u32 {
+        0
+    }
+
+    /// Bytes that it keeps between tiles, and that tiles therefore cannot use.
+    fn kept_bytes(&self) -> u64 {
+        0
+    }
+
+    /// If the image is made in passes that each repeat all the work, the most rows of pixels in one.
+    fn pass_height(&self) -> Option<u32> {
+        None
+    }
+
+    /// If shards should split the samples and not the tiles, does the work of `shard` and returns true.
+    fn keep_share(
+        &self,
+        _folder: &ShareFolder,
+        _shard: (usize, usize),
+        _monitor: &dyn Monitor,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Takes up whatever [`Self::keep_share`] has left in `folder`.
+    fn use_shares(&mut self, _folder: &ShareFolder, _monitor: &dyn Monitor) -> Result<()> {
+        Ok(())
     }
 
     /// A picture may come about in stages: snapshots of the chaos game, or passes of feedback.

@@ -2,15 +2,23 @@
 
 use std::sync::Arc;
 
+use super::sampling::{SampleCount, Sampling};
+use crate::analysis::estimate::bounds_of;
 use crate::error::{Error, Result, bail};
 use crate::film::bins::BinContent;
+use crate::film::developer::margin;
+use crate::film::estimator::DensityEstimator;
 use crate::film::filter::Filter;
 use crate::model::framing::choose_view;
-use crate::model::{AffineSystem, FlameTone, Layer, Method, PixelRect, Scene, Settings, Style, View, Window};
+use crate::model::{
+    AffineSystem, FilterShape, FlameTone, Layer, Method, PixelRect, Scene, Settings, Style, System, View,
+    Window,
+};
 use crate::monitor::Monitor;
 use crate::prefix::attractor::Attractor;
 use crate::prefix::cover::Cover;
 use crate::prefix::tree::PrefixTree;
+use crate::random::derive_seed;
 
 /// A 3-D code is opaque, so it needs subsamples for smooth edges; up to this many pixels it gets them.
 const SMOOTH_SOLID_PIXELS: usize = 2048 * 2048;
@@ -26,6 +34,42 @@ pub enum Product {
     Values,
 }
 
+/// Where a layer lies.
+struct Located {
+    /// The box that the default view shows.
+    bounds: Window,
+    /// A nonlinear code has none. Nor has one that diverges, and is held in by a camera or an aperture.
+    attractor: Option<Attractor>,
+}
+
+impl Located {
+    fn new(system: &System, settings: &Settings, method: Method) -> Result<Self> {
+        let camera = settings.window.or(settings.frame).map(Window::from_ranges);
+        let Some(affine) = system.affine() else {
+            if method != Method::Chaos {
+                let name = if method == Method::Escape { "escape time" } else { "feedback" };
+                bail!(
+                    "{name} needs affine maps, because it works with exact copies of the whole picture, and this code has the variations of a flame; use ‹method = chaos›"
+                );
+            }
+            return Ok(Self { bounds: camera.map_or_else(|| bounds_of(system), Ok)?, attractor: None });
+        };
+        // What holds in a code that diverges. In a flame, a point that escapes starts again.
+        let enclosure = match method {
+            Method::Chaos => camera.filter(|_| settings.flame.is_some() && system.dim() == 2),
+            Method::Feedback => {
+                settings.aperture.map(|radius| Window::from_ranges([-radius, radius, -radius, radius]))
+            }
+            Method::Escape => None,
+        };
+        match (Attractor::new(&affine), enclosure) {
+            (Ok(attractor), _) => Ok(Self { bounds: attractor.extent.bounds, attractor: Some(attractor) }),
+            (Err(_), Some(bounds)) => Ok(Self { bounds, attractor: None }),
+            (Err(error), None) => Err(error),
+        }
+    }
+}
+
 /// Cheap to clone: the clones share the attractors, which are slow to find.
 #[derive(Clone)]
 pub struct Job {
@@ -34,8 +78,8 @@ pub struct Job {
     pub method: Method,
     pub style: Style,
     pub product: Product,
-    /// One for each layer. Only feedback through an aperture can do without, and then there are none.
-    pub attractors: Arc<[Attractor]>,
+    /// One for each layer.
+    located: Arc<[Located]>,
     pub view: View,
 }
 
@@ -51,34 +95,38 @@ impl Job {
                 "‹style = {style}› belongs to escape time; add ‹method = escape›"
             )));
         }
-        let attractor = |(index, layer): (usize, &Layer)| {
-            let found = layer.system.affine_for("rendering").and_then(|system| Attractor::new(&system));
-            found.map_err(|error| error.within(scene.place_of(index)))
+        let locate = |(index, layer): (usize, &Layer)| {
+            Located::new(&layer.system, settings, method).map_err(|error| error.within(scene.place_of(index)))
         };
-        let found: Result<Arc<[Attractor]>> = scene.layers.iter().enumerate().map(attractor).collect();
-        let aperture = settings.aperture.filter(|_| method == Method::Feedback);
-        let (content, attractors) = match (found, aperture) {
-            (Ok(attractors), _) => {
-                let boxes = attractors.iter().map(|attractor| attractor.extent.bounds);
-                (boxes.fold(Window::EMPTY, Window::union), attractors)
-            }
-            // An aperture bounds even a code that diverges.
-            (Err(_), Some(radius)) => {
-                (Window::from_ranges([-radius, radius, -radius, radius]), Arc::default())
-            }
-            (Err(error), None) => return Err(error),
-        };
+        let located: Arc<[Located]> = scene.layers.iter().enumerate().map(locate).collect::<Result<_>>()?;
         let is_framed = settings.window.or(settings.frame).is_some();
-        if method == Method::Chaos
-            && !is_framed
-            && attractors.iter().any(|attractor| !attractor.extent.certified)
-        {
-            monitor.warn(
-                "the code contracts only on average, so its bounds are estimates and a few points fall outside the picture",
-            );
+        let mut attractors = located.iter().flat_map(|layer| &layer.attractor);
+        if method == Method::Chaos && !is_framed && attractors.any(|attractor| !attractor.extent.certified) {
+            monitor.warn("the code contracts only on average, so its bounds are estimates and a few points fall outside the picture");
         }
-        let view = choose_view(settings, content)?;
-        Ok(Self { scene, method, style, product, attractors, view })
+        if settings.flame.is_none() && settings.estimator_radius.is_some_and(|radius| radius > 0.0) {
+            monitor.warn("‹estimator_radius› has no effect without a flame's tone curve; put `flame = {}` in the scene's [render] table");
+        }
+        let view = choose_view(
+            settings,
+            located.iter().map(|layer| layer.bounds).fold(Window::EMPTY, Window::union),
+        )?;
+        Ok(Self { scene, method, style, product, located, view })
+    }
+
+    /// The same job, without finding its attractors again.
+    pub fn for_product(&self, product: Product) -> Self {
+        Self { product, ..self.clone() }
+    }
+
+    pub fn attractor(&self, index: usize) -> Option<&Attractor> {
+        self.located[index].attractor.as_ref()
+    }
+
+    /// [`Self::attractor`], for a `purpose` that cannot do without.
+    pub fn attractor_for(&self, index: usize, purpose: &str) -> Result<&Attractor> {
+        self.attractor(index)
+            .ok_or_else(|| Error::new(format!("{purpose} needs a code that contracts; use ‹method = chaos›")))
     }
 
     pub fn settings(&self) -> &Settings {
@@ -105,6 +153,26 @@ impl Job {
         }
     }
 
+    /// Whether layer `index` of the chaos game gets an automatic exposure.
+    pub fn needs_exposure(&self, index: usize) -> bool {
+        self.is_toned() && matches!(self.bin_content(index), BinContent::Hits | BinContent::Light)
+    }
+
+    /// Subsamples beyond the filter's halo that the histogram of layer `index` must cover.
+    pub fn film_margin(&self, index: usize) -> u32 {
+        margin(self.bin_content(index), DensityEstimator::new(self.settings(), &self.filter()).as_ref())
+    }
+
+    /// How layer `index` draws its `samples`.
+    pub fn sampling(&self, index: usize, samples: SampleCount) -> Sampling {
+        let settings = self.settings();
+        Sampling {
+            samples,
+            seed: derive_seed(settings.seed.unwrap_or(0), index as u64),
+            walkers: settings.walkers,
+        }
+    }
+
     /// Whether a layer is drawn as a solid, lit from its depths.
     fn has_solid(&self) -> bool {
         self.is_chaos_in_color() && self.scene.layers.iter().any(|layer| layer.system.dim() == 3)
@@ -112,10 +180,11 @@ impl Job {
 
     pub fn filter(&self) -> Filter {
         if !self.is_toned() {
-            return Filter::new(1, 0.0);
+            return Filter::new(1, FilterShape::Box, 0.0);
         }
         let default = if self.has_solid() && self.view.rect().area() <= SMOOTH_SOLID_PIXELS { 2 } else { 1 };
-        Filter::new(self.settings().supersample.unwrap_or(default), self.settings().filter.unwrap_or(0.0))
+        let Settings { supersample, filter_shape, filter, .. } = *self.settings();
+        Filter::new(supersample.unwrap_or(default), filter_shape.unwrap_or_default(), filter.unwrap_or(0.0))
     }
 
     /// flam3's tone curve, if it applies, with the user's gamma and exposure worked in.
@@ -151,21 +220,24 @@ impl Job {
 
     /// The box of layer `index`, in output pixels.
     pub fn box_of(&self, index: usize) -> Window {
-        let attractor = &self.attractors[index];
-        attractor.extent.bounds.mapped(attractor.pixel_from_world(&self.view))
+        let pixel_from_world = self
+            .attractor(index)
+            .map_or(self.view.pixel_from_world(), |own| own.pixel_from_world(&self.view));
+        self.located[index].bounds.mapped(pixel_from_world)
     }
 
     /// The pixels of `tile` within the layers' boxes, counted once for each layer.
     pub fn covered_area(&self, tile: PixelRect) -> f64 {
         let covered =
             |index: usize| tile.touched_by(self.box_of(index)).map_or(0.0, |part| part.area() as f64);
-        (0..self.attractors.len()).map(covered).sum()
+        (0..self.located.len()).map(covered).sum()
     }
 
     /// Whether the view is known to miss every layer.
     pub fn is_view_empty(&self) -> bool {
         let image = self.view.rect().window();
-        self.attractors.iter().all(|attractor| {
+        self.located.iter().all(|layer| {
+            let Some(attractor) = &layer.attractor else { return false };
             let tree = PrefixTree::new(attractor, &self.view);
             attractor.extent.certified
                 && Cover::new(&tree, image).is_ok_and(|mut cover| {

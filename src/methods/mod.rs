@@ -9,3 +9,5 @@ pub mod escape;
 pub mod feedback;
 pub mod integrator;
 pub mod job;
+pub mod sampling;
+pub mod shares;

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use glam::DAffine2;
 
-use super::system::{Code, Map, System};
+use super::system::{Code, System};
 use crate::error::{Error, Result};
 
 /// A [`System`] in which each map is its [`affine`](super::Map::affine) part and nothing more.
@@ -15,18 +15,16 @@ use crate::error::{Error, Result};
 pub struct AffineSystem(System);
 
 impl System {
-    /// The system's affine form, or nothing if a map is not affine. Every kind of map that the
-    /// model holds is affine; a kind that is not must be turned away here.
+    /// The system's affine form, or nothing if it has variations or a final map.
     pub fn affine(&self) -> Option<AffineSystem> {
-        // Every field is named, so that a new one has to be judged here.
-        let is_affine = |Map { affine: _, weight: _, color: _, visibility: _ }: &Map| true;
-        self.maps().iter().all(is_affine).then(|| AffineSystem(self.clone()))
+        (!self.code().is_nonlinear()).then(|| AffineSystem(self.clone()))
     }
 
     /// [`Self::affine`], or an error that says that `purpose` needs affine maps.
     pub fn affine_for(&self, purpose: &str) -> Result<AffineSystem> {
-        self.affine()
-            .ok_or_else(|| Error::new(format!("{purpose} needs affine maps, and this code has others")))
+        self.affine().ok_or_else(|| {
+            Error::new(format!("{purpose} needs affine maps, and this code has the variations of a flame"))
+        })
     }
 }
 

@@ -13,22 +13,37 @@ pub struct Chain {
 }
 
 impl Chain {
+    /// A chain for runs that each begin with a draw by weight alone, as flam3's do. It may fall into
+    /// parts, so its shares are only those of that first draw.
+    ///
     /// `weights` sum to 1. `follows[i][j]` multiplies the weight of map j after map i.
-    pub(super) fn new(weights: &[f64], follows: Option<&[Vec<f64>]>) -> Result<Self> {
-        let independent = Self { rows: vec![weights.to_vec()], shares: weights.to_vec() };
-        let Some(follows) = follows else {
-            return Ok(independent);
-        };
-        let live: Vec<usize> = (0..weights.len()).filter(|&map| weights[map] > 0.0).collect();
-        let mut rows = vec![weights.to_vec(); weights.len()];
-        for &map in &live {
-            let row: Vec<f64> = weights.iter().zip(&follows[map]).map(|(p, m)| p * m).collect();
+    pub(super) fn of_runs(weights: &[f64], follows: Option<&[Vec<f64>]>) -> Result<Self> {
+        let mut rows = vec![weights.to_vec(); follows.map_or(1, <[_]>::len)];
+        for (map, factors) in
+            follows.iter().copied().flatten().enumerate().filter(|(map, _)| weights[*map] > 0.0)
+        {
+            let row: Vec<f64> = weights.iter().zip(factors).map(|(weight, factor)| weight * factor).collect();
             let total: f64 = row.iter().sum();
             if total <= 0.0 {
                 bail!("map {} is a dead end: no map may follow it; allow at least one", map + 1);
             }
             rows[map] = row.iter().map(|weight| weight / total).collect();
         }
+        let is_plain = |row: &Vec<f64>| weights.iter().zip(row).all(|(p, q)| (p - q).abs() <= 1e-14 * p);
+        if rows.iter().all(is_plain) {
+            rows = vec![weights.to_vec()];
+        }
+        Ok(Self { rows, shares: weights.to_vec() })
+    }
+
+    /// A chain in which every map can lead to every other, so that it has one long-run measure.
+    pub(super) fn new(weights: &[f64], follows: Option<&[Vec<f64>]>) -> Result<Self> {
+        let chain = Self::of_runs(weights, follows)?;
+        let Some(follows) = follows.filter(|_| chain.has_memory()) else {
+            return Ok(chain);
+        };
+        let rows = chain.rows;
+        let live: Vec<usize> = (0..weights.len()).filter(|&map| weights[map] > 0.0).collect();
         let reach = reachability(weights, follows);
         for &map in &live {
             if let Some(from) = live.iter().find(|&&from| !reach[from][map]) {
@@ -39,10 +54,6 @@ impl Chain {
                     from + 1
                 );
             }
-        }
-        let same = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(p, q)| (p - q).abs() <= 1e-14 * p);
-        if live.iter().all(|&map| same(weights, &rows[map])) {
-            return Ok(independent);
         }
         let Some(shares) = stationary(&rows) else {
             bail!("the table of which map follows which is too close to falling apart to solve");

@@ -76,6 +76,38 @@ pub enum Budget {
     Fixed,
 }
 
+/// The shape of the spatial filter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<FilterShape>)]
+pub enum FilterShape {
+    #[default]
+    Gaussian,
+    Hermite,
+    Box,
+    Triangle,
+    Bell,
+    Quadratic,
+    BSpline,
+    Mitchell,
+    Catrom,
+    Blackman,
+    Hanning,
+    Hamming,
+    Lanczos2,
+    Lanczos3,
+}
+
+/// How a flame reads the 256 colours of its palette.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<PaletteMode>)]
+pub enum PaletteMode {
+    /// Each colour fills its 256th of the range.
+    #[default]
+    Step,
+    /// Each colour blends into the next.
+    Linear,
+}
+
 fn unknown_name<T: VariantNames>(text: &str) -> Error {
     Error::new(format!("{text:?} is not one of {}", T::VARIANTS.join(", ")))
 }

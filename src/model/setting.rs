@@ -39,6 +39,7 @@ pub enum Topic {
     View,
     Appearance,
     Chaos,
+    Flames,
     Escape,
     Feedback,
 }
@@ -61,7 +62,7 @@ impl Usage {
     /// A setting under a method's topic belongs to that method.
     pub const fn under(topic: Topic, placeholder: &'static str) -> Self {
         let method = match topic {
-            Topic::Chaos => Some(Method::Chaos),
+            Topic::Chaos | Topic::Flames => Some(Method::Chaos),
             Topic::Escape => Some(Method::Escape),
             Topic::Feedback => Some(Method::Feedback),
             Topic::General | Topic::View | Topic::Appearance => None,

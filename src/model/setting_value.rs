@@ -2,7 +2,7 @@
 
 use strum::VariantNames;
 
-use super::choices::{Budget, Method, Search, Style};
+use super::choices::{Budget, FilterShape, Method, PaletteMode, Search, Style};
 use super::color::Background;
 use super::flame_tone::FlameTone;
 use crate::error::{Error, Result, bail};
@@ -69,7 +69,7 @@ setting_types! {
     [f64; 2]: ValueKind::Numbers(2), Numbers, Vec::from, exactly;
     [f64; 4]: ValueKind::Numbers(4), Numbers, Vec::from, exactly;
     [u32; 2]: ValueKind::Size, Size, Clone::clone, Ok;
-    Method, Style, Search, Budget: ValueKind::Choice(Self::VARIANTS), Text, ToString::to_string, parsed;
+    Method, Style, Search, Budget, FilterShape, PaletteMode: ValueKind::Choice(Self::VARIANTS), Text, ToString::to_string, parsed;
     Background: ValueKind::Text, Text, ToString::to_string, parsed;
     String: ValueKind::Text, Text, Clone::clone, Ok;
     FlameTone: ValueKind::FlameTone, FlameTone, Clone::clone, Ok;

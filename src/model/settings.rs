@@ -1,7 +1,7 @@
 //! The one list of settings. The fields of [`Settings`], its setters, the keys of a scene's
 //! `[render]` table and the flags of `render` all follow from it.
 
-use super::choices::{Budget, Method, Search, Style};
+use super::choices::{Budget, FilterShape, Method, PaletteMode, Search, Style};
 use super::color::Background;
 use super::flame_tone::FlameTone;
 use super::setting::{Limit, Setting, Topic, Usage};
@@ -97,7 +97,7 @@ settings! {
     setter exposure: f64 = Usage::under(Topic::Appearance, "EXPOSURE").default("1").range(1e-6, 1e6);
     /// Subsamples along each side of a pixel, averaged in linear light.
     setter supersample: u32 = Usage::under(Topic::Appearance, "N").range(1.0, 16.0);
-    /// The radius of a Gaussian filter, in pixels.
+    /// The radius of the spatial filter, in pixels.
     setter filter: f64 = Usage::under(Topic::Appearance, "RADIUS").default("none").range(0.0, 16.0);
     /// Bits a channel in PNG and TIFF files.
     setter depth: u8 = Usage::under(Topic::Appearance, "8|16").default("8").limit(Limit::OneOf(8, 16));
@@ -108,7 +108,7 @@ settings! {
     /// About how many points of the chaos game land in the view, such as 1e8.
     setter samples: u64 = Usage::under(Topic::Chaos, "N").default("128 a pixel").range(1.0, MAX_SAMPLES as f64);
     /// Points walked for each pixel, in view or not, as flam3 counts. A number of samples overrides it.
-    field quality: f64 = Usage::IN_FILES.range(1e-9, 1e9);
+    setter quality: f64 = Usage::under(Topic::Chaos, "Q").range(1e-9, 1e9);
     /// The seed of the chaos game's random numbers, which changes only the noise.
     setter seed: u64 = Usage::under(Topic::Chaos, "N").default("0").with_any_method();
     /// About how many independent walkers share the samples.
@@ -131,6 +131,16 @@ settings! {
     setter threshold: f64 = Usage::under(Topic::Feedback, "T").range(1e-9, 1e4);
     /// After each pass, lose the light outside this radius about the origin, in world units.
     setter aperture: f64 = Usage::under(Topic::Feedback, "R").range(1e-100, 1e100);
+    /// The shape of the spatial filter.
+    field filter_shape: FilterShape = Usage::under(Topic::Appearance, "SHAPE").default("gaussian");
+    /// Whether the palette's colours are taken as they are, or blended.
+    field palette_mode: PaletteMode = Usage::under(Topic::Flames, "MODE").default("step");
+    /// Density estimation blurs a lone hit this far, in pixels, and denser parts less; 0 turns it off.
+    setter estimator_radius: f64 = Usage::under(Topic::Flames, "R").default("0").range(0.0, 100.0);
+    /// The least blur, in pixels, however dense a part is.
+    setter estimator_minimum: f64 = Usage::under(Topic::Flames, "R").default("0").range(0.0, 100.0);
+    /// The blur narrows as the number of hits to this power.
+    setter estimator_curve: f64 = Usage::under(Topic::Flames, "POWER").default("0.4").range(1e-3, 100.0);
 }
 
 impl Settings {
@@ -149,14 +159,30 @@ impl Settings {
         Self { zoom: Some(factor), center: Some([x, y]), ..self }
     }
 
-    /// These settings, with the gaps filled from `stored`. A new window replaces the whole stored view.
+    /// These settings, with the gaps filled from `stored`. A new window replaces the whole stored
+    /// view, and a new quality the stored number of samples.
     pub(crate) fn or(&self, stored: &Self) -> Self {
         let mut stored = stored.clone();
         if self.window.is_some() {
             stored.center = None;
             stored.zoom = None;
         }
+        if self.quality.is_some() {
+            stored.samples = None;
+        }
         self.filled_from(stored)
+    }
+
+    /// Without the settings that version 1 of scene files lacks.
+    pub(crate) fn of_version_1(&self) -> Self {
+        Self {
+            filter_shape: None,
+            palette_mode: None,
+            estimator_radius: None,
+            estimator_minimum: None,
+            estimator_curve: None,
+            ..self.clone()
+        }
     }
 
     /// Refuses a value outside its limit, naming the setting.

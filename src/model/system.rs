@@ -1,11 +1,14 @@
-//! The one general model: weighted affine maps on R^d, a table of which map may follow which,
-//! and a projection to the plane.
+//! The one general model: weighted maps on R^d, a table of which map may follow which, and a
+//! projection to the plane. A map is affine, unless it is planar and has variations.
 
 use std::sync::Arc;
 
 use super::affine::{Affine, MAX_DIM, sin_cos_degrees};
 use super::chain::Chain;
+use super::color_step::ColorStep;
+use super::nonlinear::{FinalMap, Nonlinear};
 use crate::error::{Result, bail};
+use crate::variations::variation::Variation;
 
 pub const MAX_MAPS: usize = 10_000;
 /// A table's cost grows with the cube of this.
@@ -13,33 +16,11 @@ pub const MAX_TABLE_MAPS: usize = 256;
 /// Beyond this, products of coefficients overflow f64.
 const MAX_MAGNITUDE: f64 = 1e100;
 
-/// How a step moves the walker's place in the palette: c' = `keep` c + `add`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ColorStep {
-    pub keep: f64,
-    pub add: f64,
-}
-
-impl ColorStep {
-    pub const UNCHANGED: Self = Self { keep: 1.0, add: 0.0 };
-
-    /// Moves the fraction `speed` of the way to `color`, as a flame's map does.
-    pub fn toward(color: f64, speed: f64) -> Self {
-        Self { keep: 1.0 - speed, add: speed * color }
-    }
-
-    pub fn apply(self, color: f64) -> f64 {
-        self.keep * color + self.add
-    }
-
-    pub fn after(self, inner: Self) -> Self {
-        Self { keep: self.keep * inner.keep, add: self.apply(inner.add) }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Map {
     pub affine: Affine,
+    /// Applied after `affine`.
+    pub nonlinear: Option<Arc<Nonlinear>>,
     pub weight: f64,
     /// `None` colours by address: the map takes a slice of the palette as wide as its share.
     pub color: Option<ColorStep>,
@@ -49,7 +30,7 @@ pub struct Map {
 
 impl Map {
     pub fn new(affine: Affine, weight: f64) -> Self {
-        Self { affine, weight, color: None, visibility: 1.0 }
+        Self { affine, nonlinear: None, weight, color: None, visibility: 1.0 }
     }
 }
 
@@ -66,6 +47,10 @@ pub struct Code {
     pub projection: Option<Affine>,
     /// Applied to a point's colour before it is plotted.
     pub final_color: Option<ColorStep>,
+    /// Applied before the projection and the final colour. Only a planar code can have one.
+    pub final_map: Option<FinalMap>,
+    /// Whether planar variations pass a point's height on, as in Apophysis 7X, or set it to zero.
+    pub keeps_z: bool,
 }
 
 impl Code {
@@ -75,10 +60,22 @@ impl Code {
         Self { maps, ..Self::default() }
     }
 
+    /// Whether it has variations or a final map, and so is drawn as flam3 draws a flame.
+    pub fn is_nonlinear(&self) -> bool {
+        self.final_map.is_some() || self.maps.iter().any(|map| map.nonlinear.is_some())
+    }
+
+    /// Those of all its maps, the final one too.
+    pub fn variations(&self) -> impl Iterator<Item = &Variation> {
+        let last = self.final_map.iter().flat_map(|last| &last.nonlinear);
+        self.maps.iter().flat_map(|map| &map.nonlinear).chain(last).flat_map(|own| &own.variations)
+    }
+
     /// Checks the parts and scales the weights to sum to 1.
     pub fn build(mut self) -> Result<System> {
         self.check_maps()?;
         self.check_table()?;
+        self.check_nonlinear()?;
         let total: f64 = self.maps.iter().map(|map| map.weight).sum();
         if total <= 0.0 {
             bail!("all weights are zero; give at least one map a positive weight");
@@ -91,7 +88,12 @@ impl Code {
             bail!("every map is hidden, so nothing would be drawn; let at least one be plotted");
         }
         let weights: Vec<f64> = self.maps.iter().map(|map| map.weight).collect();
-        let chain = Chain::new(&weights, self.follows.as_deref())?;
+        let follows = self.follows.as_deref();
+        let chain = if self.is_nonlinear() {
+            Chain::of_runs(&weights, follows)
+        } else {
+            Chain::new(&weights, follows)
+        }?;
         if !chain.has_memory() {
             self.follows = None;
         }
@@ -135,6 +137,29 @@ impl Code {
             bail!("the projection must be finite and take points of dimension {dim}");
         }
         Ok(())
+    }
+
+    fn check_nonlinear(&self) -> Result<()> {
+        if self.is_nonlinear() && self.maps[0].affine.dim != 2 {
+            bail!("only planar maps can have variations or a final map");
+        }
+        for (number, map) in (1..).zip(&self.maps) {
+            map.nonlinear
+                .iter()
+                .try_for_each(|own| own.check())
+                .map_err(|cause| cause.within(format!("map {number}")))?;
+        }
+        let Some(last) = &self.final_map else {
+            return Ok(());
+        };
+        if last.affine.dim != 2
+            || !is_moderate(&last.affine)
+            || !is_finite_step(last.color)
+            || !(0.0..=1.0).contains(&last.chance)
+        {
+            bail!("the final map must be planar and finite, with a chance from 0 to 1");
+        }
+        last.nonlinear.iter().try_for_each(|own| own.check()).map_err(|cause| cause.within("the final map"))
     }
 
     fn check_table(&self) -> Result<()> {

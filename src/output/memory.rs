@@ -1,12 +1,41 @@
 //! How a render's memory is shared out. What the shares leave over is for the program itself,
 //! the plan and the GPU driver.
 
+use std::sync::LazyLock;
+
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
+
 use crate::error::{Error, Result};
 
 const MIB: u64 = 1 << 20;
 
-/// The bytes that a render may use when the user does not say.
-pub const DEFAULT_MEMORY: u64 = 1024 * MIB;
+/// The default where the machine does not say what it has.
+const FALLBACK_MEMORY: u64 = 1024 * MIB;
+
+/// The bytes that a render may use when the user does not say: three quarters of what the machine has
+/// free, or of what the process's cgroup allows if that is less.
+pub fn default_memory() -> u64 {
+    static BYTES: LazyLock<u64> =
+        LazyLock::new(|| usable_memory().map_or(FALLBACK_MEMORY, |bytes| bytes / 4 * 3));
+    *BYTES
+}
+
+fn usable_memory() -> Option<u64> {
+    let mut system = System::new().ok()?;
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let own = sysinfo::get_current_pid().ok()?;
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, ProcessRefreshKind::nothing());
+    let allowed = system
+        .process(own)
+        .and_then(|process| process.cgroup_limits())
+        .map_or(u64::MAX, |limits| limits.total_memory);
+    Some(system.available_memory().min(allowed)).filter(|&bytes| bytes > 0)
+}
+
+/// What a film that is kept between tiles may take of `memory`. Tiles and the writer share the rest.
+pub fn film_memory(memory: u64) -> u64 {
+    (memory / 8 * 7).saturating_sub(64 * MIB).max(memory / 2)
+}
 
 /// A part of a render's memory. Each variant's value is the divisor, so tiles get a half and the
 /// writer a quarter.

@@ -6,7 +6,7 @@ use image::metadata::Orientation;
 use image::{ImageDecoder, ImageReader, ImageResult, Rgb, RgbImage, RgbaImage, imageops};
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
 
-use super::memory::DEFAULT_MEMORY;
+use super::memory::default_memory;
 use super::spec::{FileKind, ImageSpec};
 use super::still;
 use crate::error::{Error, Result};
@@ -55,7 +55,7 @@ pub fn write(
     let row_height = cell[1] + LABEL_HEIGHT + GAP;
     let format = PixelFormat { channels: Channels::Rgb, sample: SampleType::U8 };
     let spec = ImageSpec::plain([sheet_width, count.div_ceil(columns) * row_height + GAP], format);
-    let mut sink = still::open(path, &spec, DEFAULT_MEMORY)?;
+    let mut sink = still::open(path, &spec, default_memory())?;
 
     sink.write_rows(&vec![PAPER; GAP as usize * spec.row_bytes()])?;
     for (row_index, members) in pictures.chunks(columns as usize).enumerate() {

@@ -10,7 +10,6 @@ use tempfile::{TempDir, tempdir};
 
 use super::animation::Animation;
 use super::bands::Encoder;
-use super::memory::DEFAULT_MEMORY;
 use super::png::encode_png;
 use super::spec::ImageSpec;
 use super::still::open;
@@ -30,14 +29,14 @@ fn picture(spec: &ImageSpec) -> Vec<u8> {
 }
 
 fn write(path: &Path, spec: &ImageSpec, pixels: &[u8], rows_a_call: usize) -> Vec<u8> {
-    let mut sink = open(path, spec, DEFAULT_MEMORY).unwrap();
+    let mut sink = open(path, spec, MEMORY).unwrap();
     pixels.chunks(rows_a_call * spec.row_bytes()).for_each(|rows| sink.write_rows(rows).unwrap());
     sink.finish().unwrap();
     fs::read(path).unwrap()
 }
 
 fn refusal(path: &Path, spec: &ImageSpec) -> String {
-    open(path, spec, DEFAULT_MEMORY).err().expect("it was accepted").to_string()
+    open(path, spec, MEMORY).err().expect("it was accepted").to_string()
 }
 
 fn names_in(folder: &Path) -> Vec<String> {
@@ -46,6 +45,8 @@ fn names_in(folder: &Path) -> Vec<String> {
     names.sort();
     names
 }
+
+const MEMORY: u64 = 1 << 30;
 
 fn scratch(name: &str) -> (TempDir, PathBuf) {
     let folder = tempdir().unwrap();
@@ -156,7 +157,7 @@ fn an_unfinished_image_leaves_the_older_file_alone() {
         let (folder, path) = scratch(name);
         let spec = spec([9, 600], Channels::Rgb, SampleType::U8);
         fs::write(&path, "older").unwrap();
-        let mut sink = open(&path, &spec, DEFAULT_MEMORY).unwrap();
+        let mut sink = open(&path, &spec, MEMORY).unwrap();
         sink.write_rows(&vec![7; 599 * spec.row_bytes()]).unwrap();
         assert!(sink.finish().is_err());
         assert_eq!((fs::read(&path).unwrap(), names_in(folder.path())), (b"older".into(), vec![name.into()]));

@@ -52,7 +52,7 @@ impl Attractor {
                 |row, column| map.matrix[row][column] * half[column] / half[row],
                 &offset,
             );
-            Map { affine, color: Some(colors[index]), ..system.maps()[index] }
+            Map { affine, color: Some(colors[index]), ..system.maps()[index].clone() }
         };
         let live_rows = |table: &Vec<Vec<f64>>| {
             live.iter().map(|&from| live.iter().map(|&to| table[from][to]).collect()).collect()

@@ -4,6 +4,7 @@
 
 pub mod benchmark;
 mod destinations;
+mod identity;
 mod image_spec;
 mod painter;
 pub mod renderer;

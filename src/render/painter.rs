@@ -7,14 +7,15 @@ use crate::error::{ErrorKind, Result};
 use crate::film::Film;
 use crate::film::developer::Developer;
 use crate::film::pixels::PixelFormat;
-use crate::film::relief::RELIEF_REACH;
 use crate::methods::chaos::integrator::ChaosIntegrator;
 use crate::methods::escape::integrator::EscapeIntegrator;
 use crate::methods::feedback::integrator::FeedbackIntegrator;
 use crate::methods::integrator::Integrator;
 use crate::methods::job::{Job, Product};
+use crate::methods::shares::ShareFolder;
 use crate::model::{Method, PixelRect, Style};
 use crate::monitor::{Monitor, Subtask};
+use crate::output::memory::{default_memory, film_memory};
 
 /// The side of a tile, in subsamples, whose films stay within the CPU's caches and are worth a dispatch.
 const USUAL_TILE: u32 = 1024;
@@ -39,6 +40,7 @@ pub struct Painter<'a> {
     developer: Developer,
     /// The stage on show, unless it is the last.
     stage: Option<usize>,
+    shares: Option<ShareFolder>,
 }
 
 impl<'a> Painter<'a> {
@@ -47,7 +49,12 @@ impl<'a> Painter<'a> {
         let job = order.job;
         let integrator = integrator(order, backend.clone(), monitor)?;
         let developer = Developer::new(&job.scene, job.filter(), job.flame_tone(), order.format);
-        Ok(Self { order, backend, integrator, developer, stage: None })
+        Ok(Self { order, backend, integrator, developer, stage: None, shares: None })
+    }
+
+    /// Bytes that it keeps between tiles.
+    pub fn kept_bytes(&self) -> u64 {
+        self.integrator.kept_bytes()
     }
 
     pub fn stage_count(&self) -> usize {
@@ -84,7 +91,7 @@ impl<'a> Painter<'a> {
         if let Some(stage) = self.stage {
             self.integrator.show_stage(stage);
         }
-        Ok(())
+        self.shares.iter().try_for_each(|folder| self.integrator.use_shares(folder, &()))
     }
 
     fn supersample(&self) -> u32 {
@@ -114,6 +121,23 @@ impl TileSource for Painter<'_> {
         side / self.supersample()
     }
 
+    fn pass_height(&self) -> Option<u32> {
+        self.integrator.pass_height()
+    }
+
+    fn keep_share(
+        &mut self,
+        folder: &ShareFolder,
+        shard: (usize, usize),
+        monitor: &dyn Monitor,
+    ) -> Result<bool> {
+        self.integrator.keep_share(folder, shard, monitor)
+    }
+
+    fn use_shares(&mut self, folder: &ShareFolder, monitor: &dyn Monitor) -> Result<()> {
+        self.integrator.use_shares(self.shares.insert(folder.clone()), monitor)
+    }
+
     fn revision(&self) -> u32 {
         // At revision 0 the reference's chaos game exposed partial views and shaded solids wrongly.
         let job = self.order.job;
@@ -124,8 +148,8 @@ impl TileSource for Painter<'_> {
         let Some(bytes) = self.backend.gpu().and(self.integrator.bound_bytes_per_subsample()) else {
             return u32::MAX;
         };
-        let border = 2 * (self.order.job.filter().halo() + RELIEF_REACH);
-        ((MAX_BINDING_BYTES / bytes).isqrt() as u32 - border) / self.supersample()
+        let border = 2 * (self.order.job.filter().halo() + self.integrator.margin());
+        ((MAX_BINDING_BYTES / bytes).isqrt() as u32).saturating_sub(border) / self.supersample()
     }
 }
 
@@ -136,7 +160,12 @@ fn integrator<'a>(
 ) -> Result<Box<dyn Integrator + 'a>> {
     let PaintOrder { job, memory, is_staged, .. } = order;
     Ok(match job.method {
-        Method::Chaos => Box::new(ChaosIntegrator::new(job, backend, monitor)?),
+        Method::Chaos => Box::new(ChaosIntegrator::new(
+            job,
+            backend,
+            film_memory(memory.unwrap_or_else(default_memory)),
+            monitor,
+        )?),
         Method::Escape => Box::new(EscapeIntegrator::new(job, backend, monitor)?),
         Method::Feedback => Box::new(FeedbackIntegrator::new(job, backend, memory, is_staged, monitor)?),
     })

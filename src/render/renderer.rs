@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::destinations::{StillFile, animate_stages, collect, write_stage_files};
+use super::identity::{identity, scene_to_resume};
 use super::image_spec::{image_spec, product_for};
 use super::painter::{PaintOrder, Painter};
 use super::stream::stream;
@@ -10,7 +11,6 @@ use super::tiling::Tiling;
 use crate::device::backend::Backend;
 use crate::device::shader::NumberSource;
 use crate::error::{Error, Result};
-use crate::formats::scene::to_toml;
 use crate::methods::job::{Job, Product};
 use crate::model::{Device, Scene, Settings};
 use crate::monitor::{Monitor, Subtask};
@@ -122,12 +122,15 @@ impl<'a> Renderer<'a> {
                 "‹work› and ‹shard› keep one picture; they cannot be used with ‹frames› or an animation",
             ));
         }
-        let job = Job::new(scene, settings, product_for(kind), *monitor)?;
-        let spec = image_spec(&job, kind)?;
         let mut backend = self.backend()?;
-        let identity = identity(&job, backend.device());
+        let scene = scene_to_resume(scene, settings, backend.device(), tiling.work.as_deref());
+        let job = Job::new(&scene, settings, product_for(kind), *monitor)?;
+        let spec = image_spec(&job, kind)?;
+        let identity = identity(&job.scene, backend.device());
         let mut stages_backend = backend.clone();
         let mut painter = Painter::new(self.order(&job, &spec, is_animation), &mut backend, *monitor)?;
+
+        let tiling = &tiling.without(painter.kept_bytes());
 
         // The output is opened before any work, so that a bad path costs nothing.
         let animation =
@@ -138,7 +141,7 @@ impl<'a> Renderer<'a> {
         let parts = 1 + usize::from(stages.is_some());
         if let Some(folder) = stages {
             let monitor = Subtask::part(*monitor, 0, parts);
-            let job = Job { product: Product::Picture, ..job.clone() };
+            let job = job.for_product(Product::Picture);
             let spec = image_spec(&job, FileKind::Png)?;
             let mut painter = Painter::new(self.order(&job, &spec, true), &mut stages_backend, &monitor)?;
             write_stage_files(&mut painter, &spec, tiling, folder, &monitor)?;
@@ -178,7 +181,8 @@ impl<'a> Renderer<'a> {
         let spec = image_spec(&job, kind)?;
         let mut backend = self.backend()?;
         let mut painter = Painter::new(self.order(&job, &spec, false), &mut backend, self.monitor)?;
-        let bytes = collect(&mut painter, &spec, &self.tiling, self.monitor)?;
+        let tiling = self.tiling.without(painter.kept_bytes());
+        let bytes = collect(&mut painter, &spec, &tiling, self.monitor)?;
         Ok((spec, bytes))
     }
 
@@ -199,13 +203,6 @@ impl<T> Image<T> {
     fn new(spec: &ImageSpec, data: Vec<T>) -> Self {
         Self { width: spec.size[0], height: spec.size[1], data }
     }
-}
-
-/// Text that differs whenever the tiles would. Work folders store it, so its form must not change.
-fn identity(job: &Job, device: Device) -> String {
-    // The resolution for print is not in the tiles.
-    let painted = Scene { settings: Settings { dpi: None, ..job.settings().clone() }, ..job.scene.clone() };
-    format!("device = \"{device}\"\n{}", to_toml(&painted))
 }
 
 #[cfg(test)]

@@ -88,6 +88,11 @@ fn stream_through(
 ) -> Result<()> {
     let work =
         WorkFolder::open(folder, identity, source.revision(), spec.format, tiling.grid(source, spec)?)?;
+    if let Some(shard) = tiling.shard
+        && source.keep_share(&work.share_folder(), shard, monitor)?
+    {
+        return Ok(());
+    }
     let grid = work.grid();
     let costs: Vec<f64> = (0..grid.count()).map(|index| source.cost(grid.tile(index))).collect();
     let share = share_of(&costs, tiling.shard.unwrap_or((0, 1)));
@@ -98,6 +103,7 @@ fn stream_through(
     stop_if_cancelled(monitor)?;
     if !missing.is_empty() {
         tiling.check_memory(grid.side, source, spec).map_err(|error| error.within(folder.display()))?;
+        source.use_shares(&work.share_folder(), monitor)?;
     }
 
     let length = if sink.is_some() { 1.0 - ASSEMBLY_PROGRESS } else { 1.0 };

@@ -6,7 +6,7 @@ use super::tile_file::STRIP_ROWS;
 use super::tile_grid::TileGrid;
 use super::tile_source::TileSource;
 use crate::error::Result;
-use crate::output::memory::{DEFAULT_MEMORY, MemoryShare};
+use crate::output::memory::{MemoryShare, default_memory};
 use crate::output::spec::ImageSpec;
 
 /// Memory never forces tiles below this side, where repeated work would swamp the render.
@@ -35,7 +35,12 @@ pub struct Tiling {
 impl Tiling {
     /// Bytes for the whole process, with the default filled in.
     pub fn budget(&self) -> u64 {
-        self.memory.unwrap_or(DEFAULT_MEMORY)
+        self.memory.unwrap_or_else(default_memory)
+    }
+
+    /// With `bytes` of the memory set aside.
+    pub(super) fn without(&self, bytes: u64) -> Self {
+        Self { memory: Some(self.budget().saturating_sub(bytes)), ..self.clone() }
     }
 
     pub(super) fn grid(&self, source: &dyn TileSource, spec: &ImageSpec) -> Result<TileGrid> {
@@ -61,6 +66,10 @@ impl Tiling {
                 break;
             }
             side = smaller;
+        }
+        // A pass serves whole bands of tiles, so they are made to divide it.
+        if let Some(height) = source.pass_height() {
+            side = height / height.div_ceil(side);
         }
         self.check_memory(side, source, spec)?;
         Ok(TileGrid { size, side })

@@ -13,6 +13,7 @@ use super::tile_grid::TileGrid;
 use crate::error::{Error, Result, bail};
 use crate::files::pending::{PendingFile, create_folder};
 use crate::film::pixels::PixelFormat;
+use crate::methods::shares::ShareFolder;
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
 
@@ -77,6 +78,15 @@ impl WorkFolder {
         }
         let key = crc32(revision, format!("{}\n{:?}\n{identity}", found.pixels, found.size).as_bytes());
         Ok(Self { path: path.to_owned(), grid: TileGrid { side: found.tile, ..grid }, format, key })
+    }
+
+    /// The identity of the render that the folder at `path` was made for, if it is a work folder.
+    pub fn identity_at(path: &Path) -> Option<String> {
+        Manifest::read(&path.join(MANIFEST)).ok().map(|manifest| manifest.identity)
+    }
+
+    pub fn share_folder(&self) -> ShareFolder {
+        ShareFolder { path: self.path.clone(), key: self.key }
     }
 
     pub fn grid(&self) -> TileGrid {

@@ -134,6 +134,7 @@ fn assemble(dim: usize, choice: &str, coefficient: &dyn Fn(usize) -> Option<Stri
         .constant("FIRST_HASH_FACTOR", HASH_FACTORS[0])
         .constant("SECOND_HASH_FACTOR", HASH_FACTORS[1])
         .shared::<Ensemble>()
+        .text(include_str!("../../shaders/walker/hash.wgsl"))
         .text(include_str!("../../shaders/walker/walker.wgsl"))
         .text(&function)
 }

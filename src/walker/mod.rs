@@ -3,5 +3,10 @@
 pub mod cpu;
 pub mod ensemble;
 pub mod gpu;
+pub mod lane_program;
+#[cfg(test)]
+mod program_tests;
 pub mod start_points;
 pub mod tables;
+mod transcendental;
+pub mod wgsl_program;

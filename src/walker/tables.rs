@@ -10,6 +10,13 @@ fn threshold(probability: f64) -> u32 {
     (probability.min(1.0) * DRAW_RANGE).round() as u32
 }
 
+/// For each map, the draw from which a later map is taken. No draw reaches the last.
+pub fn thresholds_of(chances: &[f64]) -> Vec<u32> {
+    let sums = running_sums(chances);
+    let total = sums[chances.len() - 1];
+    sums.into_iter().map(|sum| threshold(sum / total)).collect()
+}
+
 /// The dimension that the system is walked in. No kernel is built for 5, so that is walked as 6.
 pub fn kernel_dim(system: &AffineSystem) -> usize {
     if system.dim() == 5 { 6 } else { system.dim() }
@@ -41,12 +48,9 @@ impl MapTable {
             }
             coefficients.extend([color.keep as f32, color.add as f32]);
         }
-        let row = |previous: usize| {
-            let sums = running_sums(chain.after(previous));
-            let total = sums[maps - 1];
-            sums.into_iter().map(move |sum| threshold(sum / total))
-        };
-        let thresholds = (0..if chain.has_memory() { maps } else { 1 }).flat_map(row).collect();
+        let thresholds = (0..if chain.has_memory() { maps } else { 1 })
+            .flat_map(|previous| thresholds_of(chain.after(previous)))
+            .collect();
         Self { dim, maps, has_memory: chain.has_memory(), coefficients, thresholds }
     }
 

@@ -5,9 +5,30 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 21] = [
-    "error", "sync", "spare", "random", "monitor", "model", "geometry", "analysis", "edit", "formats",
-    "files", "device", "prefix", "walker", "film", "methods", "output", "render", "dataset", "fit", "cli",
+const ORDER: [&str; 23] = [
+    "error",
+    "sync",
+    "spare",
+    "random",
+    "monitor",
+    "formula",
+    "variations",
+    "model",
+    "geometry",
+    "analysis",
+    "edit",
+    "formats",
+    "files",
+    "device",
+    "prefix",
+    "walker",
+    "film",
+    "methods",
+    "output",
+    "render",
+    "dataset",
+    "fit",
+    "cli",
 ];
 
 /// A module's path from the crate's root, such as `["film", "filter"]`.

@@ -3,6 +3,7 @@
 mod figure;
 mod json;
 mod panel;
+mod sampled;
 
 mod table;
 
@@ -14,7 +15,7 @@ use rayon::prelude::*;
 use crate::analysis::survey::Survey;
 use crate::cli::console::{self, Console};
 use crate::cli::values;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::files::paths::extension_of;
 use crate::files::pending::PendingFile;
 use crate::files::source;
@@ -46,6 +47,16 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     let console = Console::new();
     let scene = source::load(&arguments.source, &console)?;
+    if scene.layers.iter().any(|layer| layer.system.code().is_nonlinear()) {
+        if arguments.plot.is_some() {
+            bail!(
+                "{}: --plot draws fixed points and copies, which need affine maps; use `fernery render`",
+                arguments.source
+            );
+        }
+        let report = sampled::Report::of(&scene).map_err(|error| error.within(&arguments.source))?;
+        return console::print(&if arguments.json { report.json().to_string() } else { report.table() });
+    }
     if arguments.plot.is_some() {
         console.catch_interrupts();
     }

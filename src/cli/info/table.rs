@@ -123,7 +123,7 @@ fn search(survey: &Survey, hfps: &Hfps) -> String {
     format!("{}\n{attractor} {verdict}.", columns(&rows))
 }
 
-fn ranges(window: Window, scale: Window) -> String {
+pub fn ranges(window: Window, scale: Window) -> String {
     let show = |point: DVec2| point.to_array().map(|value| number(value, scale.size().max_element()));
     let [left, bottom] = show(window.min);
     let [right, top] = show(window.max);
@@ -134,7 +134,7 @@ fn coordinates(values: &[f64], scale: f64) -> String {
     format!("({})", values.iter().map(|&value| number(value, scale)).collect::<Vec<_>>().join(", "))
 }
 
-fn plain(value: f64) -> String {
+pub fn plain(value: f64) -> String {
     number(value, 10.0 * value)
 }
 
@@ -150,7 +150,7 @@ pub fn number(value: f64, scale: f64) -> String {
     if (1e-5..1e15).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
 }
 
-fn columns(rows: &[Vec<String>]) -> String {
+pub fn columns(rows: &[Vec<String>]) -> String {
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
     let line = |row: &Vec<String>| {

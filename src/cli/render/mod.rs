@@ -53,13 +53,13 @@ pub struct Arguments {
     /// The side of a tile, in pixels
     #[arg(long, value_name = "N", value_parser = positive_count::<u32>, help_heading = "Large renders")]
     tile: Option<u32>,
-    /// The memory to stay within, such as 512M or 16G [default: 1G; 8G for feedback]
+    /// The memory to stay within, such as 512M or 16G [default: most of what is free; 8G for feedback]
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Large renders")]
     memory: Option<u64>,
     /// Keep finished tiles here, and reuse them
     #[arg(long, value_name = "DIR", help_heading = "Large renders")]
     work: Option<PathBuf>,
-    /// Paint only share I of N into the work folder, counting from 0
+    /// Do only share I of N into the work folder, counting from 0
     #[arg(long, value_name = "I/N", value_parser = shard, requires = "work", help_heading = "Large renders")]
     shard: Option<(usize, usize)>,
     #[command(flatten, next_help_heading = "Large renders")]
@@ -94,7 +94,7 @@ impl Arguments {
         let scene = self.scene.apply(scene)?;
         let method = settings.method.or(scene.settings.method).unwrap_or_default();
         for name in self.settings.idle_under(method) {
-            monitor.warn(&format!("--{name} has no effect with --method {method}"));
+            monitor.warn(&format!("‹{name}› has no effect with --method {method}"));
         }
         renderer.clone().monitor(monitor).save_with_stages(&scene, settings, path, self.frames.as_deref())
     }

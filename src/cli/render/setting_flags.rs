@@ -3,6 +3,7 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
+use crate::cli::console::flag_name;
 use crate::cli::values;
 use crate::model::setting::{Setting, Topic};
 use crate::model::setting_value::{SettingValue, ValueKind};
@@ -38,7 +39,10 @@ impl FromArgMatches for SettingFlags {
         for Setting { name, .. } in SETTINGS.iter().filter(|setting| setting.usage.topic.is_some()) {
             if let Some(value) = matches.get_one::<SettingValue>(name) {
                 let invalid = |cause| {
-                    clap::Error::raw(clap::error::ErrorKind::InvalidValue, format!("--{name}: {cause}\n"))
+                    clap::Error::raw(
+                        clap::error::ErrorKind::InvalidValue,
+                        format!("--{}: {cause}\n", flag_name(name)),
+                    )
                 };
                 self.0.set(name, value.clone()).map_err(invalid)?;
             }
@@ -51,7 +55,7 @@ fn flag(setting: &Setting, topic: Topic) -> Arg {
     let sentence = setting.help.trim_end_matches('.');
     let default = setting.usage.default.map(|words| format!(" [default: {words}]")).unwrap_or_default();
     Arg::new(setting.name)
-        .long(setting.name)
+        .long(flag_name(setting.name))
         .value_name(setting.usage.placeholder)
         .help(format!("{sentence}{default}"))
         .help_heading(heading(topic))
@@ -65,6 +69,7 @@ fn heading(topic: Topic) -> Option<&'static str> {
         Topic::View => Some("View"),
         Topic::Appearance => Some("Appearance"),
         Topic::Chaos => Some("Chaos game"),
+        Topic::Flames => Some("Flames"),
         Topic::Escape => Some("Escape time"),
         Topic::Feedback => Some("Feedback"),
     }

@@ -1,7 +1,8 @@
 use super::*;
+use crate::analysis::extent::Extent;
 use crate::analysis::orbit::Orbit;
 use crate::analysis::samples::{FERN, planar};
-use crate::model::{Code, Map, Point, System};
+use crate::model::{AffineSystem, Code, Map, Point, System};
 use crate::random::Random;
 
 fn step(name: &str, numbers: &[f64]) -> TransformStep {

@@ -4,13 +4,13 @@ use glam::{Vec3, Vec4};
 
 use super::appearance::Appearance;
 use crate::error::{Result, bail};
-use crate::film::bins::{Bin, BinContent, FULL_CHANNEL, NEAREST_DEPTH, PALETTE_ENTRIES};
-use crate::film::flame_tone::log_density;
+use crate::film::bins::{Bin, BinContent, BinUnits, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::flame_tone::LogDensity;
 use crate::film::histogram::{Calibration, Histogram};
 use crate::film::ramp::Ramp;
 use crate::film::relief::{self, RELIEF_REACH};
 use crate::film::tone::ToneCurve;
-use crate::model::{FlameTone, Style};
+use crate::model::Style;
 
 pub enum Shading<'a> {
     Mask,
@@ -20,10 +20,7 @@ pub enum Shading<'a> {
         opacities: &'a [f32],
         ink: Option<Vec3>,
     },
-    Flame {
-        tone: FlameTone,
-        density_per_hit: f32,
-    },
+    Flame(LogDensity),
     Solid {
         ramp: &'a Ramp,
         pixels_per_depth: f32,
@@ -40,7 +37,7 @@ impl<'a> Shading<'a> {
                 Self::Solid { ramp: &appearance.ramp, pixels_per_depth: depth_unit as f32 }
             }
             (BinContent::FlameColors, Style::Color, Some(tone), _) => {
-                Self::Flame { tone, density_per_hit: (full_density / film.samples) as f32 }
+                Self::Flame(LogDensity::new(&tone, full_density / film.samples))
             }
             (BinContent::Light, Style::Color, None, Some(exposure))
             | (BinContent::Light | BinContent::Hits, Style::Density, None, Some(exposure)) => {
@@ -56,26 +53,17 @@ impl<'a> Shading<'a> {
     }
 
     /// Shades canvas row `row` from `bins`, which for a solid reach [`RELIEF_REACH`] further on every side.
-    pub fn shade(&self, bins: &[Bin], row: usize, out: &mut [Vec4]) {
+    pub fn shade(&self, bins: &[Bin], units: BinUnits, row: usize, out: &mut [Vec4]) {
         let width = out.len();
-        let mean_color = |bin: &Bin| {
-            // Sums stay below 2^63, and the signed conversion is one instruction.
-            let [hits, red, green, blue] = bin.map(|sum| sum as i64 as f32);
-            Vec4::new(red, green, blue, hits * FULL_CHANNEL as f32) * (1.0 / (hits * FULL_CHANNEL as f32))
-        };
         let lit = out.iter_mut().zip(&bins[row * width..]).filter(|(_, bin)| bin[0] > 0);
         match self {
             Self::Mask => lit.for_each(|(out, _)| *out = Vec4::ONE),
             Self::Toned { tone, opacities, ink } => lit.for_each(|(out, bin)| {
                 let opacity =
                     opacities.get(bin[0] as usize).copied().unwrap_or_else(|| tone.opacity(bin[0] as f32));
-                *out = ink.map_or_else(|| mean_color(bin), |ink| ink.extend(1.0)) * opacity;
+                *out = ink.map_or_else(|| units.read(bin).1, |ink| ink.extend(1.0)) * opacity;
             }),
-            Self::Flame { tone, density_per_hit } => {
-                lit.for_each(|(out, bin)| {
-                    *out = mean_color(bin) * log_density(tone, bin[0] as f32 * density_per_hit)
-                });
-            }
+            Self::Flame(flame) => lit.for_each(|(out, bin)| *out = flame.light(units, bin)),
             Self::Solid { ramp, pixels_per_depth } => shade_solid(bins, row, ramp, *pixels_per_depth, out),
         }
     }

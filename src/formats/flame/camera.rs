@@ -1,12 +1,14 @@
 //! A flame's camera and tone as settings. The defaults are flam3's.
 
+use super::conventions::FILTER_NAMES;
 use super::xml::Element;
 use crate::error::Result;
 use crate::formats::rows::spelled_number;
-use crate::model::{Background, Color, FlameTone, Settings};
+use crate::formats::text::quoted;
+use crate::model::{Background, Color, FilterShape, FlameTone, PaletteMode, Settings};
 
-/// flam3 hides the noise of a low quality by blurring; this many samples a pixel need no blur.
-const CONVERGED_QUALITY: f64 = 100.0;
+/// flam3's default, in pixels.
+const ESTIMATOR_RADIUS: f64 = 9.0;
 /// Other programs' additions that change the picture, each with its neutral value.
 const IGNORED: [(&str, f64); 7] = [
     ("cam_pitch", 0.0),
@@ -27,10 +29,7 @@ pub fn read(flame: &Element, warnings: &mut Vec<String>) -> Result<Settings> {
     if !(x - across < x + across && y - up < y + up && (across + up).is_finite()) {
         return Err(flame.fault_in("scale", "the camera shows nothing; size and scale must be above 0"));
     }
-    let mut quality = flame.number_or("quality", 1.0)? * magnification * magnification;
-    if flame.number("estimator_radius")?.is_none_or(|radius| radius > 0.0) {
-        quality = quality.max(CONVERGED_QUALITY);
-    }
+    let quality = flame.number_or("quality", 1.0)? * magnification * magnification;
     let supersample = flame.last_of(&["supersample", "oversample"]).map_or("supersample", |(name, _)| name);
     let background =
         flame.array("background")?.unwrap_or([0.0; 3]).map(|level| (level * 255.0).round() as u8);
@@ -44,11 +43,40 @@ pub fn read(flame: &Element, warnings: &mut Vec<String>) -> Result<Settings> {
         filter: Some(flame.number_or("filter", 0.5)?.clamp(0.0, 16.0)),
         quality: Some(quality.clamp(1e-9, 1e9)),
         flame: Some(tone(flame)?),
-        ..Settings::default()
+        filter_shape: filter_shape(flame, warnings),
+        palette_mode: (flame.get("palette_mode") == Some("linear")).then_some(PaletteMode::Linear),
+        ..estimator(flame)?
     };
     settings.check().map_err(|cause| flame.fault(cause))?;
     warn_of_ignored(flame, warnings);
     Ok(settings)
+}
+
+/// `None` for the Gaussian.
+fn filter_shape(flame: &Element, warnings: &mut Vec<String>) -> Option<FilterShape> {
+    let name = flame.get("filter_shape")?;
+    let shape = FILTER_NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
+    if shape.is_none() {
+        warnings.push(format!("flam3 has no filter_shape {}, so the Gaussian stands in", quoted(name)));
+    }
+    shape.map(|&(_, shape)| shape).filter(|&shape| shape != FilterShape::Gaussian)
+}
+
+/// The settings of density estimation, or none if it is off.
+fn estimator(flame: &Element) -> Result<Settings> {
+    let radius = flame.number_or("estimator_radius", ESTIMATOR_RADIUS)?;
+    if radius <= 0.0 {
+        return Ok(Settings::default());
+    }
+    Ok(Settings {
+        estimator_radius: Some(radius.min(100.0)),
+        estimator_minimum: flame
+            .number("estimator_minimum")?
+            .filter(|&least| least > 0.0)
+            .map(|least| least.min(100.0)),
+        estimator_curve: flame.number("estimator_curve")?.map(|curve| curve.clamp(1e-3, 100.0)),
+        ..Settings::default()
+    })
 }
 
 fn tone(flame: &Element) -> Result<FlameTone> {

@@ -1,9 +1,10 @@
 //! Where a flame's numbers differ from the model's.
 //!
-//! A flame's y points down. Everything is mirrored on the way in and out, so that the picture
-//! stays the same way up.
+//! A flame's y points down. An affine flame's maps are mirrored on the way in and out, so that the
+//! picture stays the same way up. Variations cannot be mirrored, so any other flame keeps its own
+//! coordinates, and gets the mirror as its projection.
 
-use crate::model::Affine;
+use crate::model::{Affine, FilterShape};
 
 /// A hit counts for its map's opacity to this power, log2(10).
 pub const OPACITY_POWER: f64 = std::f64::consts::LOG2_10;
@@ -17,3 +18,36 @@ pub fn coefs_from_affine(map: &Affine) -> [f64; 6] {
     let [a, b, c, d, e, f] = map.coefficients();
     [a, -c, -b, d, e, -f]
 }
+
+pub fn unmirrored_affine([a, c, b, d, e, f]: [f64; 6]) -> Affine {
+    Affine::planar([a, b, c, d, e, f])
+}
+
+pub fn unmirrored_coefs(map: &Affine) -> [f64; 6] {
+    let [a, b, c, d, e, f] = map.coefficients();
+    [a, c, b, d, e, f]
+}
+
+/// From a flame's plane to the model's, and back.
+pub fn mirror() -> Affine {
+    Affine::planar([1.0, 0.0, 0.0, -1.0, 0.0, 0.0])
+}
+
+/// The name that selects each shape in flam3. Seven select another shape than they say, and artists
+/// chose by what they saw.
+pub const FILTER_NAMES: [(&str, FilterShape); 14] = [
+    ("gaussian", FilterShape::Gaussian),
+    ("hermite", FilterShape::Hermite),
+    ("box", FilterShape::Box),
+    ("triangle", FilterShape::Triangle),
+    ("bell", FilterShape::Bell),
+    ("quadratic", FilterShape::Quadratic),
+    ("bspline", FilterShape::BSpline),
+    ("lanczos3", FilterShape::Mitchell),
+    ("lanczos2", FilterShape::Blackman),
+    ("mitchell", FilterShape::Catrom),
+    ("blackman", FilterShape::Hanning),
+    ("catrom", FilterShape::Hamming),
+    ("hamming", FilterShape::Lanczos3),
+    ("hanning", FilterShape::Lanczos2),
+];

@@ -1,22 +1,22 @@
 //! A flame's `<xform>`, `<finalxform>` and `<symmetry>` elements as a code.
 
-use super::conventions::{OPACITY_POWER, affine_from_coefs};
-use super::variations;
+use super::conventions::{OPACITY_POWER, mirror};
+use super::xform::{Xform, opacity};
 use super::xml::{Element, Tag};
 use crate::error::Result;
 use crate::formats::text::Text;
-use crate::model::{Affine, Code, ColorStep, MAX_MAPS, MAX_TABLE_MAPS, Map, recurrent_maps, sin_cos_degrees};
+use crate::model::{
+    Affine, Code, FinalMap, MAX_MAPS, MAX_TABLE_MAPS, Map, System, recurrent_maps, sin_cos_degrees,
+};
 
-const IDENTITY: [f64; 6] = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0];
 const LISTED_VARIATIONS: usize = 8;
 
 #[derive(Default)]
 pub struct Xforms {
-    maps: Vec<Map>,
+    xforms: Vec<Xform>,
     /// Each map's `chaos`, which may be short or empty.
     follows: Vec<Vec<f64>>,
-    /// With the probability that it is applied.
-    last: Option<(Map, f64)>,
+    last: Option<Xform>,
 }
 
 impl Xforms {
@@ -24,13 +24,13 @@ impl Xforms {
     pub fn read(text: &Text, parts: &[Tag], cost: &mut usize, warnings: &mut Vec<String>) -> Result<Self> {
         let mut maps = Self::default();
         let outcome = maps.add_all(text, parts, warnings);
-        let count = maps.maps.len();
+        let count = maps.xforms.len();
         *cost += count + if maps.has_table() { count.min(MAX_TABLE_MAPS).pow(2) / 16 } else { 0 };
         outcome.map(|()| maps)
     }
 
     fn add_all(&mut self, text: &Text, parts: &[Tag], warnings: &mut Vec<String>) -> Result<()> {
-        let mut nonlinear = None;
+        let mut first_unknown = None;
         let mut names: Vec<String> = Vec::new();
         for (index, &tag) in parts.iter().enumerate() {
             if !["xform", "finalxform", "symmetry"].contains(&tag.name) {
@@ -41,71 +41,46 @@ impl Xforms {
                 self.add_symmetry(&element)?;
             } else if tag.name == "xform" || !is_switched_off(&element)? {
                 let groups = parts[index + 1..].iter().take_while(|part| part.name == "variationGroup");
-                let (scale, others) = variation_scale(text, &element, groups)?;
-                if scale.is_none() && others.is_empty() && warnings.is_empty() {
+                let mut xform = Xform::read(text, &element, groups, self.xforms.len())?;
+                let unknown = std::mem::take(&mut xform.variations.unknown);
+                if xform.variations.known.is_empty() && unknown.is_empty() && warnings.is_empty() {
                     warnings.push(
                         "a map has no variation, so it sends every point to one place; add linear=\"1\""
                             .into(),
                     );
                 }
-                self.add(&element, scale.unwrap_or(0.0))?;
-                if let Some(first) = others.first().filter(|_| nonlinear.is_none()) {
-                    nonlinear = Some((element, first.clone()));
+                self.add(xform, &element)?;
+                if let Some(first) = unknown.first().filter(|_| first_unknown.is_none()) {
+                    first_unknown = Some((element, first.clone()));
                 }
-                for name in others {
+                for name in unknown {
                     if names.len() < LISTED_VARIATIONS && !names.contains(&name) {
                         names.push(name);
                     }
                 }
             }
-            if self.maps.len() > MAX_MAPS {
+            if self.xforms.len() > MAX_MAPS {
                 return Err(
                     text.error_in(tag.name, format!("this flame passes the limit of {MAX_MAPS} maps"))
                 );
             }
         }
-        match nonlinear {
-            None => Ok(()),
-            Some((element, first)) => {
-                let fault = format!(
-                    "this flame uses the variation{} {}; only linear and linear3D can be drawn",
-                    if names.len() > 1 { "s" } else { "" },
-                    names.join(", ")
-                );
-                Err(element.fault_in(&first, fault))
-            }
-        }
+        let Some((element, first)) = first_unknown else {
+            return Ok(());
+        };
+        let plural = if names.len() > 1 { "s" } else { "" };
+        let fault = format!(
+            "this flame uses the variation{plural} {}, which cannot be drawn; `fernery list ‹variations›` shows those that can",
+            names.join(", ")
+        );
+        Err(element.fault_in(&first, fault))
     }
 
-    fn add(&mut self, element: &Element, scale: f64) -> Result<()> {
-        for plane in ["yzCoefs", "yzPost", "zxCoefs", "zxPost"] {
-            if element.array(plane)?.is_some_and(|coefs| coefs != IDENTITY) {
-                return Err(element.fault_in(
-                    plane,
-                    format!("{plane} moves points in 3-D; only planar flames can be drawn"),
-                ));
-            }
-        }
-        let affine = |name: &str| Ok(affine_from_coefs(element.array(name)?.unwrap_or(IDENTITY)));
-        let coefs: Result<Affine> = affine("coefs");
-        let post: Result<Affine> = affine("post");
-        let scaled = Affine::planar([scale, 0.0, 0.0, scale, 0.0, 0.0]).after(&coefs?);
-        let speed = match element.last_of(&["color_speed", "symmetry"]) {
-            Some(("symmetry", _)) => (1.0 - element.number_or("symmetry", 0.0)?) / 2.0,
-            _ => element.number_or("color_speed", 0.5)?,
-        };
-        let color = element.numbers("color", 1)?.pop().unwrap_or((self.maps.len() % 2) as f64);
-        let opacity = opacity(element)?;
-        let map = Map {
-            affine: post?.after(&scaled),
-            weight: element.number_or("weight", 0.0)?,
-            color: Some(ColorStep::toward(color, speed)),
-            visibility: opacity.powf(OPACITY_POWER),
-        };
+    fn add(&mut self, xform: Xform, element: &Element) -> Result<()> {
         if element.tag.name == "xform" {
-            self.maps.push(map);
+            self.xforms.push(xform);
             self.follows.push(element.numbers("chaos", MAX_TABLE_MAPS + 1)?);
-        } else if self.last.replace((map, opacity)).is_some() {
+        } else if self.last.replace(xform).is_some() {
             return Err(element.fault("a flame may have one final transform; remove the others"));
         }
         Ok(())
@@ -125,76 +100,114 @@ impl Xforms {
             [cos, sin, -sin, cos, 0.0, 0.0]
         });
         for coefs in (kind < 0.0).then_some([-1.0, 0.0, 0.0, 1.0, 0.0, 0.0]).into_iter().chain(turns) {
-            self.maps
-                .push(Map { color: Some(ColorStep::UNCHANGED), ..Map::new(affine_from_coefs(coefs), 1.0) });
+            self.xforms.push(Xform::of_symmetry(coefs));
             self.follows.push(Vec::new());
         }
         Ok(())
     }
 
     fn has_table(&self) -> bool {
-        self.follows.iter().flat_map(|row| row.iter().take(self.maps.len())).any(|&factor| factor != 1.0)
+        self.follows.iter().flat_map(|row| row.iter().take(self.xforms.len())).any(|&factor| factor != 1.0)
     }
 
-    /// The code, with its share of the points. A final transform that is applied only part of
-    /// the time makes two. `solo` is the one map to plot, from 0.
-    pub fn into_codes(mut self, solo: Option<usize>, warnings: &mut Vec<String>) -> Vec<(Code, f64)> {
-        let count = self.maps.len();
-        let has_table = self.has_table();
-        for (index, map) in self.maps.iter_mut().enumerate() {
-            if solo.is_some_and(|solo| solo != index) {
-                map.visibility = 0.0;
-            }
-        }
-        if has_table && count <= MAX_TABLE_MAPS {
-            self.follows.iter_mut().for_each(|row| row.resize(count, 1.0));
-            self.drop_passing_maps(warnings);
-        }
-        self.maps.shrink_to_fit();
-        let plain = Code { follows: has_table.then_some(self.follows), ..Code::new(self.maps) };
-        let Some((last, chance)) = self.last else {
-            return vec![(plain, 1.0)];
+    fn table(&self) -> Option<Vec<Vec<f64>>> {
+        let count = self.xforms.len();
+        let filled = |row: &Vec<f64>| row.iter().copied().chain(std::iter::repeat(1.0)).take(count).collect();
+        // A table that is too large is left empty, for building to refuse.
+        self.has_table()
+            .then(|| self.follows.iter().filter(|_| count <= MAX_TABLE_MAPS).map(filled).collect())
+    }
+
+    /// The systems, each with its share of the points. `solo` is the one map to plot, from 0, and
+    /// `keeps_z` is as in [`Code`].
+    pub fn systems(
+        &self,
+        solo: Option<usize>,
+        keeps_z: bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<(System, f64)>> {
+        let map = |index: usize, affine: Affine| {
+            let xform = &self.xforms[index];
+            let visibility =
+                if solo.is_some_and(|solo| solo != index) { 0.0 } else { xform.opacity.powf(OPACITY_POWER) };
+            Map { color: Some(xform.color), visibility, ..Map::new(affine, xform.weight) }
         };
-        let moved = Code { projection: Some(last.affine), final_color: last.color, ..plain.clone() };
-        [(moved, chance), (plain, 1.0 - chance)].into_iter().filter(|part| part.1 > 0.0).collect()
+        // Under xaos an affine flame may fall into parts that never meet. It is then drawn as any other flame is.
+        let affine = self.affine_systems(&map, warnings);
+        if let Some(systems) = affine.filter(|systems| systems.is_ok() || !self.has_table()) {
+            return systems;
+        }
+        let mut variations = self.xforms.iter().chain(&self.last).flat_map(|xform| &xform.variations.known);
+        let has_heights = variations.any(|variation| variation.kind.is_spatial());
+        let is_linear = self.xforms.iter().chain(&self.last).all(|xform| xform.folded().is_some());
+        let linear_is_plain = (keeps_z || !has_heights) && !is_linear;
+        let unfolded = |(index, xform): (usize, &Xform)| {
+            let (affine, nonlinear) = xform.parts(linear_is_plain);
+            Map { nonlinear, ..map(index, affine) }
+        };
+        let final_map = self.last.as_ref().map(|last| {
+            let (affine, nonlinear) = last.parts(linear_is_plain);
+            FinalMap { affine, nonlinear, color: last.color, chance: last.opacity }
+        });
+        let maps = self.xforms.iter().enumerate().map(unfolded).collect();
+        let code = Code {
+            follows: self.table(),
+            projection: Some(mirror()),
+            final_map,
+            keeps_z: keeps_z && has_heights,
+            ..Code::new(maps)
+        };
+        Ok(vec![(code.build()?, 1.0)])
     }
 
-    /// A map that the walk leaves for good adds nothing to the picture.
-    fn drop_passing_maps(&mut self, warnings: &mut Vec<String>) {
-        let weights: Vec<f64> = self.maps.iter().map(|map| map.weight).collect();
-        let recurrent = recurrent_maps(&weights, &self.follows);
-        let passing: Vec<usize> =
-            (0..weights.len()).filter(|&map| weights[map] > 0.0 && !recurrent[map]).collect();
-        if recurrent.contains(&true) && !passing.is_empty() {
-            passing.iter().for_each(|&map| self.maps[map].weight = 0.0);
-            let numbers: Vec<String> = passing.iter().map(|map| (map + 1).to_string()).collect();
-            warnings
-                .push(format!("xaos never leads back to map {}, so it gets weight 0", numbers.join(", ")));
+    /// `None` unless all its variations are linear. A final transform that is applied only part of the
+    /// time makes two systems.
+    fn affine_systems(
+        &self,
+        map: &dyn Fn(usize, Affine) -> Map,
+        warnings: &mut Vec<String>,
+    ) -> Option<Result<Vec<(System, f64)>>> {
+        let maps = self
+            .xforms
+            .iter()
+            .enumerate()
+            .map(|(index, xform)| Some(map(index, xform.folded()?)))
+            .collect::<Option<_>>()?;
+        let last = match &self.last {
+            Some(last) => Some((last.folded()?, last)),
+            None => None,
+        };
+        let mut plain = Code { follows: self.table(), ..Code::new(maps) };
+        let dropped = drop_passing_maps(&mut plain);
+        let mut codes = Vec::new();
+        if let Some((affine, last)) = last {
+            codes.push((
+                Code { projection: Some(affine), final_color: Some(last.color), ..plain.clone() },
+                last.opacity,
+            ));
         }
+        codes.push((plain, 1.0 - last.map_or(0.0, |(_, last)| last.opacity)));
+        let built = codes
+            .into_iter()
+            .filter(|(_, share)| *share > 0.0)
+            .map(|(code, share)| Ok((code.build()?, share)));
+        Some(built.collect::<Result<_>>().inspect(|_| warnings.extend(dropped)))
     }
 }
 
-fn opacity(element: &Element) -> Result<f64> {
-    let opacity = element.number_or("opacity", 1.0)?.clamp(0.0, 1.0);
-    Ok(if element.get("plotmode") == Some("off") { 0.0 } else { opacity })
+/// A map that the walk leaves for good adds nothing to the picture. Returns a warning if there is one.
+fn drop_passing_maps(code: &mut Code) -> Option<String> {
+    let weights: Vec<f64> = code.maps.iter().map(|map| map.weight).collect();
+    let recurrent = recurrent_maps(&weights, code.follows.as_ref().filter(|rows| !rows.is_empty())?);
+    let passing: Vec<usize> =
+        (0..weights.len()).filter(|&map| weights[map] > 0.0 && !recurrent[map]).collect();
+    (recurrent.contains(&true) && !passing.is_empty()).then(|| {
+        passing.iter().for_each(|&map| code.maps[map].weight = 0.0);
+        let numbers: Vec<String> = passing.iter().map(|map| (map + 1).to_string()).collect();
+        format!("xaos never leads back to map {}, so it gets weight 0", numbers.join(", "))
+    })
 }
 
 fn is_switched_off(last: &Element) -> Result<bool> {
     Ok(opacity(last)? == 0.0 || last.get("enabled") == Some("0"))
-}
-
-/// The factor that the linear variations apply, and the names of any others. JWildfire's groups
-/// apply one after another.
-fn variation_scale<'a>(
-    text: &'a Text,
-    element: &Element,
-    groups: impl Iterator<Item = &'a Tag<'a>>,
-) -> Result<(Option<f64>, Vec<String>)> {
-    let mut all = variations::of(element)?;
-    for &tag in groups {
-        let group = variations::of(&Element::new(text, tag)?)?;
-        all.linear = group.linear.map(|weight| weight * all.linear.unwrap_or(1.0)).or(all.linear);
-        all.others.extend(group.others.into_iter().take(LISTED_VARIATIONS));
-    }
-    Ok((all.linear, all.others))
 }

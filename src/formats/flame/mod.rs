@@ -9,6 +9,7 @@ mod reader;
 mod tests;
 mod variations;
 mod writer;
+mod xform;
 mod xml;
 
 pub use reader::read;

@@ -53,6 +53,8 @@ fn scene(
 ) -> Result<Scene> {
     let element = Element::new(text, flame.tag)?;
     let solo = element.number("soloxform")?.filter(|&index| index >= 0.0).map(|index| index as usize);
+    // The first is from Apophysis 7X, and the second from JWildfire.
+    let keeps_z = ["new_linear", "preserve_z"].iter().any(|name| element.get(name) == Some("1"));
     let mut layers = Vec::new();
     // JWildfire's layers each have their own maps and palette; other flames are one such run.
     for parts in flame.parts.chunk_by(|_, next| next.name != "layer") {
@@ -63,8 +65,7 @@ fn scene(
         }
         let maps = Xforms::read(text, parts, cost, warnings)?;
         let palette = colors::read(text, &element, parts, resolver, warnings)?;
-        for (code, share) in maps.into_codes(solo, warnings) {
-            let system = code.build().map_err(|cause| element.fault(cause))?;
+        for (system, share) in maps.systems(solo, keeps_z, warnings).map_err(|cause| element.fault(cause))? {
             layers.push(Layer {
                 palette: palette.clone(),
                 share: Some(weight * share),

@@ -23,7 +23,7 @@ fn with_attributes(attributes: &str) -> Result<Scene> {
 fn a_step_is_coefs_then_variations_then_post_with_y_mirrored() {
     let xform = r#"<xform weight="1" linear="1.5" linear3D="0.5" flatten="1" coefs="1 2 3 4 5 6"
         post="1 0 0 1 10 20" color="0.8 0" symmetry="0.5" opacity="0.5"/>"#;
-    let map = flame("", xform).unwrap().layers[0].system.maps()[0];
+    let map = flame("", xform).unwrap().layers[0].system.maps()[0].clone();
     assert_eq!(map.affine.coefficients(), [2.0, -6.0, -4.0, 8.0, 20.0, -32.0]);
     assert_eq!(map.color, Some(ColorStep { keep: 0.75, add: 0.2 }));
     assert!((map.visibility - 0.1).abs() < 1e-12);

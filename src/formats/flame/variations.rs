@@ -1,93 +1,107 @@
-//! Tells a map's variations from its other attributes. Any name that is not known to be harmless
-//! counts as a variation, since programs keep adding them.
+//! Reads a map's variations from its attributes.
+//!
+//! Programs keep adding variations. So an unknown attribute whose value is a number other than zero
+//! counts as one, and is refused, unless it is known to be harmless or is another variation's parameter.
 
 use std::collections::HashSet;
-use std::sync::LazyLock;
 
 use super::xml::Element;
 use crate::error::Result;
 use crate::formats::rows::spelled_number;
+use crate::variations::catalog::VariationKind;
+use crate::variations::definition::Stage;
+use crate::variations::variation::Variation;
 
-const LINEAR: [&str; 2] = ["linear", "linear3D"];
-/// They only set z to zero.
-const FLAT: [&str; 3] = ["flatten", "pre_flatten", "post_flatten"];
+/// What programs write on a map that is no variation.
 const SETTINGS: &str = "weight color color_speed symmetry coefs post chaos opacity plotmode name animate \
     animate_origin var var1 var_color enabled normal pre motion_frequency motion_function motion_offset \
-    color_type targetcolor material material_speed mirror_pre_post_translations yzCoefs yzPost zxCoefs zxPost";
+    color_type targetcolor material material_speed mirror_pre_post_translations yzCoefs yzPost zxCoefs zxPost \
+    direct_color index id";
 const SETTING_PREFIXES: [&str; 4] = ["mod_", "antialias_", "wfield_", "flam3h_"];
-/// flam3's variations with parameters. Some programs write these even when the variation is unused.
-const PARAMETERS: &str = "blob:low,high,waves pdj:a,b,c,d fan2:x,y rings2:val perspective:angle,dist \
-    julian:power,dist juliascope:power,dist radial_blur:angle pie:slices,rotation,thickness \
-    ngon:sides,power,circle,corners curl:c1,c2 rectangles:x,y disc2:rot,twist flower:petals,holes \
-    super_shape:rnd,m,n1,n2,n3,holes conic:eccentricity,holes parabola:height,width bent2:x,y bipolar:shift \
-    cell:size cpow:r,i,power curve:xamp,yamp,xlength,ylength escher:beta lazysusan:x,y,spin,space,twist \
-    modulus:x,y oscilloscope:separation,frequency,amplitude,damping popcorn2:x,y,c split:xsize,ysize \
-    separation:x,xinside,y,yinside splits:x,y stripes:space,warp wedge:angle,hole,count,swirl \
-    wedge_julia:angle,count,power,dist wedge_sph:angle,count,hole,swirl whorl:inside,outside \
-    waves2:freqx,scalex,freqy,scaley auger:sym,weight,freq,scale flux:spread \
-    mobius:re_a,im_a,re_b,im_b,re_c,im_c,re_d,im_d";
-/// The oldest files give variations by their place in this list.
-const NUMBERED: &str = "linear sinusoidal spherical swirl horseshoe polar handkerchief heart disc spiral \
-    hyperbolic diamond ex julia bent waves fisheye popcorn exponential power cosine rings fan";
+/// Other spellings of a variation, or of the start of its parameters' names.
+const ALIASES: [(&str, &str); 7] = [
+    ("oscope", "oscilloscope"),
+    ("bwraps2", "bwraps"),
+    ("pre_bwraps2", "pre_bwraps"),
+    ("post_bwraps2", "post_bwraps"),
+    ("Spherical3D", "spherical3D"),
+    ("Epispiral", "epispiral"),
+    ("lT", "linearT"),
+];
+/// These act first in their stage, wherever they stand among the attributes.
+const FIRST_IN_STAGE: [&str; 2] = ["pre_blur", "flatten"];
 const MOST_NUMBERED: usize = 256;
-
-/// The lists above, for quick look-up.
-struct KnownNames {
-    settings: HashSet<&'static str>,
-    variations: HashSet<&'static str>,
-    parameters: HashSet<String>,
-}
-
-static KNOWN: LazyLock<KnownNames> = LazyLock::new(|| {
-    let lists = || PARAMETERS.split(' ').filter_map(|entry| entry.split_once(':'));
-    KnownNames {
-        settings: SETTINGS.split(' ').chain(FLAT).collect(),
-        variations: lists().map(|(variation, _)| variation).collect(),
-        parameters: lists()
-            .flat_map(|(variation, list)| list.split(',').map(move |name| format!("{variation}_{name}")))
-            .collect(),
-    }
-});
 
 #[derive(Default)]
 pub struct UsedVariations {
-    /// The summed weights of the linear ones, if any is named.
-    pub linear: Option<f64>,
-    /// The names of the others that are in use.
-    pub others: Vec<String>,
+    /// Those with a weight, in the order in which they act.
+    pub known: Vec<Variation>,
+    /// The names of those that cannot be drawn.
+    pub unknown: Vec<String>,
 }
 
 pub fn of(element: &Element) -> Result<UsedVariations> {
-    let mut found = numbered(element)?;
-    // JWildfire's GPU files put a prefix on every name.
-    let bare = |name| str::strip_prefix(name, "jwf_").unwrap_or(name);
+    let mut used = numbered(element)?;
+    let mut parameters = Vec::new();
     let mut suspects = Vec::new();
-    for &(name, value) in &element.attributes {
-        if LINEAR.contains(&bare(name)) {
-            let Some(weight) = spelled_number(value.trim()).filter(|weight| weight.is_finite()) else {
-                return Err(element.fault_in(name, format!("{name} needs one finite number")));
-            };
-            *found.linear.get_or_insert(0.0) += weight;
-        } else if !is_setting(bare(name)) && spelled_number(value.trim()) != Some(0.0) {
-            suspects.push(bare(name));
+    for &(attribute, value) in element.attributes.iter().filter(|(attribute, _)| !is_setting(attribute)) {
+        let name = usual_name(attribute);
+        let number = spelled_number(value.trim());
+        let finite = || {
+            number
+                .filter(|number| number.is_finite())
+                .ok_or_else(|| element.fault_in(attribute, format!("{attribute} needs one finite number")))
+        };
+        if let Some(kind) = VariationKind::named(&name) {
+            used.known.retain(|earlier| earlier.kind != kind);
+            used.known.push(Variation::new(kind, finite()?));
+        } else if let Some((kind, index)) = VariationKind::owner_of(&name) {
+            // Some programs write the parameters of variations that are not used. Those may hold anything.
+            parameters.push((kind, index, number.filter(|number| number.is_finite()), attribute));
+        } else if number.is_some_and(|number| number != 0.0) {
+            suspects.push(name);
         }
     }
-    // JWildfire's weighting field varies the variations' amounts from place to place.
-    if element.get("wfield_type").is_some_and(|kind| !["0", "NONE"].contains(&kind)) {
-        found.others.push("wfield".into());
+    used.known.retain(|variation| variation.weight != 0.0);
+    used.known.sort_by_key(|variation| !FIRST_IN_STAGE.contains(&variation.kind.definition.name));
+    for (kind, index, number, attribute) in parameters {
+        if let Some(owner) = used.known.iter_mut().find(|variation| variation.kind == kind) {
+            owner.parameters[index] = number
+                .ok_or_else(|| element.fault_in(attribute, format!("{attribute} needs one finite number")))?;
+        }
     }
+    used.unknown.extend(unknown_among(suspects, element));
+    used.unknown.extend(jwildfire_changes(element, &used.known));
+    Ok(used)
+}
+
+fn usual_name(attribute: &str) -> String {
+    // JWildfire's GPU files put a prefix on every name.
+    let name = attribute.strip_prefix("jwf_").unwrap_or(attribute);
+    if matches!(name.as_bytes(), [b'R', b'e', b'_', b'A'..=b'D'] | [b'I', b'm', b'_', b'A'..=b'D']) {
+        return format!("mobius_{}", name.to_lowercase());
+    }
+    let respelled = |&(alias, usual): &(&str, &str)| {
+        let rest = name.strip_prefix(alias).filter(|rest| rest.is_empty() || rest.starts_with('_'))?;
+        Some(format!("{usual}{rest}"))
+    };
+    ALIASES.iter().find_map(respelled).unwrap_or_else(|| name.to_owned())
+}
+
+/// Those of `suspects` that are not parameters of another attribute.
+fn unknown_among(mut suspects: Vec<String>, element: &Element) -> Vec<String> {
     if !suspects.is_empty() {
-        let names: HashSet<&str> = element.attributes.iter().map(|(name, _)| bare(name)).collect();
+        let names: HashSet<String> =
+            element.attributes.iter().map(|(attribute, _)| usual_name(attribute)).collect();
         let stems: HashSet<&str> = names.iter().flat_map(|name| stems_of(name)).collect();
-        let is_parameter = |name: &str| {
-            let has_owner = stems_of(name).any(|stem| names.contains(stem) && !LINEAR.contains(&stem));
-            let is_variation =
-                stems.contains(name) || name.starts_with("blur_") || KNOWN.variations.contains(name);
-            has_owner && !is_variation || KNOWN.parameters.contains(name)
-        };
-        found.others.extend(suspects.into_iter().filter(|name| !is_parameter(name)).map(String::from));
+        // A variation without parameters owns none, so `blur_heart` is a variation even beside `blur`.
+        let may_own =
+            |stem: &str| VariationKind::named(stem).is_none_or(|kind| !kind.definition.parameters.is_empty());
+        suspects.retain(|name| {
+            stems.contains(name.as_str()) || !stems_of(name).any(|stem| names.contains(stem) && may_own(stem))
+        });
     }
-    Ok(found)
+    suspects
 }
 
 /// `a` and `a_b` for `a_b_c`, but not the `post` of `post_curl`.
@@ -96,23 +110,37 @@ fn stems_of(name: &str) -> impl Iterator<Item = &str> {
 }
 
 fn is_setting(name: &str) -> bool {
-    KNOWN.settings.contains(name)
+    SETTINGS.split(' ').any(|setting| setting == name)
         || SETTING_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
         // JWildfire's animation curves, and the place of a variation in the order.
         || name.contains("Curve_")
         || name.ends_with("_fx_priority")
 }
 
+/// JWildfire's ways to change what a variation does: a field that varies the weights from place to
+/// place, and moving a main variation to another stage.
+fn jwildfire_changes(element: &Element, known: &[Variation]) -> Vec<String> {
+    let has_field = element.get("wfield_type").is_some_and(|kind| !["0", "NONE"].contains(&kind));
+    let main = known.iter().filter(|variation| variation.kind.stage == Stage::Main);
+    let priorities = main.map(|variation| format!("{}_fx_priority", variation.kind));
+    let is_moved =
+        |name: &String| element.get(name).and_then(spelled_number).is_some_and(|priority| priority != 0.0);
+    priorities.filter(is_moved).chain(has_field.then(|| "wfield".into())).collect()
+}
+
+/// The oldest files give variations by number.
 fn numbered(element: &Element) -> Result<UsedVariations> {
     let mut weights: Vec<(usize, f64)> =
         element.numbers("var", MOST_NUMBERED)?.into_iter().enumerate().collect();
-    weights.extend(element.number("var1")?.map(|index| (index.abs() as usize, 1.0)));
-    let mut found = UsedVariations::default();
-    for (index, weight) in weights.into_iter().filter(|&(_, weight)| weight != 0.0) {
-        match NUMBERED.split(' ').nth(index) {
-            Some("linear") => found.linear = Some(weight),
-            name => found.others.push(name.map_or_else(|| format!("number {index}"), String::from)),
+    if let Some(number) = element.number("var1")? {
+        weights = vec![(number.abs() as usize, 1.0)];
+    }
+    let mut used = UsedVariations::default();
+    for (number, weight) in weights.into_iter().filter(|&(_, weight)| weight != 0.0) {
+        match VariationKind::numbered(number) {
+            Some(kind) => used.known.push(Variation::new(kind, weight)),
+            None => used.unknown.push(format!("number {number}")),
         }
     }
-    Ok(found)
+    Ok(used)
 }

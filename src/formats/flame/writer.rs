@@ -2,38 +2,36 @@
 
 use std::fmt::Write;
 
-use super::conventions::{OPACITY_POWER, PALETTE_COLORS, coefs_from_affine};
-use crate::analysis::extent::Extent;
-use crate::error::Result;
+use super::conventions::{
+    FILTER_NAMES, OPACITY_POWER, PALETTE_COLORS, coefs_from_affine, mirror, unmirrored_coefs,
+};
+use crate::analysis::estimate::bounds_of;
+use crate::error::{Result, bail};
 use crate::formats::rows::exact;
 use crate::model::{
-    Affine, Background, Color, ColorStep, FlameTone, Layer, Palette, Scene, Settings, System, Window,
+    Affine, Background, Color, ColorStep, FlameTone, Layer, Nonlinear, Palette, Scene, Settings, System,
+    Window,
 };
+use crate::variations::variation::Variation;
 
 const DEFAULT_SIZE: [u32; 2] = [1024, 1024];
 const DEFAULT_QUALITY: f64 = 100.0;
 /// The view over the attractor's size, when the scene has no camera.
 const MARGIN: f64 = 1.1;
 
+const HELD_SETTINGS: &str = "size window frame rotate center zoom supersample filter filter_shape flame quality \
+    palette_mode estimator_radius estimator_minimum estimator_curve";
+
 /// The settings of a scene that a flame holds.
 pub fn held(settings: &Settings) -> Settings {
-    let &Settings { size, window, frame, rotate, center, zoom, supersample, filter, flame, quality, .. } =
-        settings;
     let background = settings.background.filter(|background| *background != Background::Transparent);
-    Settings {
-        size,
-        window,
-        frame,
-        rotate,
-        center,
-        zoom,
-        background,
-        supersample,
-        filter,
-        flame,
-        quality,
-        ..Settings::default()
+    let is_held = |name: &str| HELD_SETTINGS.split(' ').any(|held| held == name);
+    let mut held = Settings { background, ..Settings::default() };
+    for (setting, value) in settings.given().filter(|(setting, _)| is_held(setting.name)) {
+        // The value came from a setting of the same name, so it fits.
+        let _ = held.set(setting.name, value);
     }
+    held
 }
 
 /// `layer` is the scene's only one, and planar.
@@ -44,21 +42,55 @@ pub fn write(scene: &Scene, layer: &Layer) -> Result<String> {
         .name
         .replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
     let mut flame = format!("<flame name=\"{}\" version=\"Fernery\"", quick_xml::escape::escape(name));
-    flame += &(camera(system, settings)? + &tone(settings) + ">\n");
     let code = system.code();
+    if code.keeps_z {
+        flame += " new_linear=\"1\" preserve_z=\"1\"";
+    }
+    flame += &(camera(system, settings)? + &tone(settings) + ">\n");
+    let coefs = if code.is_nonlinear() { unmirrored_coefs } else { coefs_from_affine };
     for (index, (map, color)) in system.maps().iter().zip(system.color_steps()).enumerate() {
-        flame += &format!("  <xform{}{}", attribute("weight", &[map.weight]), step(&map.affine, color));
+        let step = step(coefs(&map.affine), map.nonlinear.as_deref(), color);
+        flame += &format!("  <xform{}{step}", attribute("weight", &[map.weight]));
         if map.visibility < 1.0 {
             flame += &attribute("opacity", &[map.visibility.powf(1.0 / OPACITY_POWER)]);
         }
         flame += &code.follows.as_ref().map_or_else(String::new, |rows| attribute("chaos", &rows[index]));
         flame += "/>\n";
     }
-    if code.projection.is_some() || code.final_color.is_some() {
-        let last = step(&system.world_from_state(), code.final_color.unwrap_or(ColorStep::UNCHANGED));
+    if let Some(last) = final_step(system)? {
         flame += &format!("  <finalxform{last}/>\n");
     }
     Ok(flame + &palette(&layer.palette_or_default()) + "</flame>\n")
+}
+
+/// The attributes of the one final transform that does all that the system does to a point before plotting it.
+fn final_step(system: &System) -> Result<Option<String>> {
+    let code = system.code();
+    let color = code.final_color.unwrap_or(ColorStep::UNCHANGED);
+    if !code.is_nonlinear() {
+        let is_needed = code.projection.is_some() || code.final_color.is_some();
+        return Ok(is_needed.then(|| step(coefs_from_affine(&system.world_from_state()), None, color)));
+    }
+    let placement = mirror().after(&system.world_from_state());
+    let is_placed = placement != Affine::identity(2) || code.final_color.is_some();
+    let Some(last) = &code.final_map else {
+        return Ok(is_placed.then(|| step(unmirrored_coefs(&placement), None, color)));
+    };
+    if is_placed && last.chance < 1.0 {
+        bail!(
+            "a flame cannot hold a final map that is applied only part of the time together with a projection or a final colour; write a .toml file, which can"
+        );
+    }
+    let color = color.after(last.color);
+    let text = match last.nonlinear.as_deref() {
+        Some(own) => step(
+            unmirrored_coefs(&last.affine),
+            Some(&Nonlinear { post: placement.after(&own.post), ..own.clone() }),
+            color,
+        ),
+        None => step(unmirrored_coefs(&placement.after(&last.affine)), None, color),
+    };
+    Ok(Some(text + &attribute("opacity", &[last.chance])))
 }
 
 fn attribute(name: &str, values: &[f64]) -> String {
@@ -67,22 +99,27 @@ fn attribute(name: &str, values: &[f64]) -> String {
     format!(" {name}=\"{}\"", words.join(" "))
 }
 
-fn step(affine: &Affine, color: ColorStep) -> String {
+fn step(coefs: [f64; 6], nonlinear: Option<&Nonlinear>, color: ColorStep) -> String {
+    let variations = nonlinear.map_or(" linear=\"1\"".into(), |own| {
+        let values = own.variations.iter().flat_map(Variation::named_values);
+        let post = own.has_post().then(|| attribute("post", &unmirrored_coefs(&own.post)));
+        values.map(|(name, value)| attribute(&name, &[value])).chain(post).collect::<String>()
+    });
     let speed = 1.0 - color.keep;
     let target = if speed == 0.0 { 0.0 } else { color.add / speed };
     // Apophysis knows only `symmetry`; flam3 takes whichever comes last.
     attribute("color", &[target])
         + &attribute("symmetry", &[1.0 - 2.0 * speed])
         + &attribute("color_speed", &[speed])
-        + " linear=\"1\""
-        + &attribute("coefs", &coefs_from_affine(affine))
+        + &attribute("coefs", &coefs)
+        + &variations
 }
 
 fn camera(system: &System, settings: &Settings) -> Result<String> {
     let view = match settings.window.or(settings.frame) {
         Some(ranges) => Window::from_ranges(ranges),
         None => {
-            let bounds = Extent::of(&system.affine_for("finding a camera")?)?.bounds;
+            let bounds = bounds_of(system)?;
             let side = bounds.size().max_element();
             bounds.grown(if side > 0.0 { side * (MARGIN - 1.0) / 2.0 } else { 1.0 })
         }
@@ -107,7 +144,7 @@ fn tone(settings: &Settings) -> String {
         ("oversample", settings.supersample.unwrap_or(1).into()),
         ("filter", settings.filter.unwrap_or(0.5)),
         ("quality", settings.quality.unwrap_or(DEFAULT_QUALITY)),
-        ("estimator_radius", 0.0),
+        ("estimator_radius", settings.estimator_radius.unwrap_or(0.0)),
         ("temporal_samples", 1.0),
         ("brightness", tone.brightness),
         ("gamma", tone.gamma),
@@ -115,8 +152,15 @@ fn tone(settings: &Settings) -> String {
         ("vibrancy", tone.vibrancy),
         ("highlight_power", tone.highlight_power),
     ];
-    attribute("background", &background.0.map(|level| f64::from(level) / 255.0))
-        + &numbers.map(|(name, value)| attribute(name, &[value])).concat()
+    let optional =
+        [("estimator_minimum", settings.estimator_minimum), ("estimator_curve", settings.estimator_curve)];
+    let mut text = attribute("background", &background.0.map(|level| f64::from(level) / 255.0));
+    text.extend(numbers.map(|(name, value)| attribute(name, &[value])));
+    text.extend(optional.iter().filter_map(|&(name, value)| Some(attribute(name, &[value?]))));
+    let shape = FILTER_NAMES.iter().find(|(_, shape)| Some(*shape) == settings.filter_shape);
+    text.extend(shape.map(|(name, _)| format!(" filter_shape=\"{name}\"")));
+    text.extend(settings.palette_mode.map(|mode| format!(" palette_mode=\"{mode}\"")));
+    text
 }
 
 fn palette(palette: &Palette) -> String {

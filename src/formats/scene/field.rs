@@ -85,6 +85,18 @@ impl<'a> TomlTable<'a> {
         self.entries.get(key).map(|value| Field { text: self.text, key, value })
     }
 
+    /// Every key with its value, in the order of the file.
+    pub fn fields(&self) -> Vec<(&'a str, Field<'a>)> {
+        let mut entries: Vec<_> = self.entries.iter().collect();
+        entries.sort_by_key(|(key, _)| key.span().start);
+        entries
+            .into_iter()
+            .map(|(key, value)| {
+                (key.get_ref().as_ref(), Field { text: self.text, key: key.get_ref(), value })
+            })
+            .collect()
+    }
+
     pub fn require(&self, key: &'a str) -> Result<Field<'a>> {
         self.get(key).ok_or_else(|| self.fault(format!("`{key}` is missing; add it")))
     }

@@ -1,5 +1,6 @@
 //! Reads one fractal of a scene: its code, where it is placed, and its colours.
 
+use super::affine::{point, points};
 use super::field::{Field, TomlTable};
 use super::maps;
 use crate::edit::blend::Blend;
@@ -9,8 +10,19 @@ use crate::formats::resolver::Resolver;
 use crate::model::{Affine, Code, Layer, Palette};
 
 /// The keys of a fractal, at the top of the file or in a `[[fractal]]` table.
-pub const KEYS: &[&str] =
-    &["map", "source", "blend", "view", "projection", "final_color", "place", "palette", "color"];
+pub const KEYS: &[&str] = &[
+    "map",
+    "source",
+    "blend",
+    "view",
+    "projection",
+    "final_color",
+    "final",
+    "keeps_z",
+    "place",
+    "palette",
+    "color",
+];
 const STEPS: &[&str] =
     &["translate", "scale", "rotate", "shear", "reflect", "matrix", "mother", "fit", "fit_inside"];
 
@@ -79,9 +91,9 @@ fn with_viewing(mut code: Code, table: &TomlTable) -> Result<Code> {
         let matrix = parts.require("matrix")?;
         let count = if matrix.items()?.len() == dim { dim } else { 2 };
         let mut projection = Affine::identity(dim);
-        projection.matrix[..count].copy_from_slice(&maps::points(&matrix, count, dim)?);
+        projection.matrix[..count].copy_from_slice(&points(&matrix, count, dim)?);
         if let Some(offset) = parts.get("offset") {
-            projection.offset = maps::point(&offset, count)?;
+            projection.offset = point(&offset, count)?;
         }
         code.projection = Some(projection);
     }
@@ -90,6 +102,10 @@ fn with_viewing(mut code: Code, table: &TomlTable) -> Result<Code> {
         parts.allow(maps::COLOR_KEYS)?;
         code.final_color = maps::color_step(&parts)?;
     }
+    if let Some(field) = table.get("final") {
+        code.final_map = Some(maps::read_final(&field.table()?)?);
+    }
+    code.keeps_z = table.read("keeps_z")?.unwrap_or(code.keeps_z);
     Ok(code)
 }
 

@@ -1,8 +1,10 @@
 //! Scene files: TOML that is written by hand, embedded in pictures, and holds the whole model.
 
+mod affine;
 mod field;
 mod fractal;
 mod maps;
+mod nonlinear;
 mod reader;
 mod settings;
 #[cfg(test)]

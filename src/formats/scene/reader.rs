@@ -22,7 +22,7 @@ pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Scene> {
     // A newer file may have keys that this reader lacks, so its version is the better message.
     if let Some(version) = top.get("version") {
         match version.read::<u64>()? {
-            VERSION => {}
+            1..=VERSION => {}
             0 => return Err(version.fault("versions begin at 1; write version = 1")),
             newer => {
                 return Err(version.fault(format!(

@@ -1,12 +1,16 @@
+use std::sync::Arc;
+
 use super::*;
 use crate::error::Result;
 use crate::formats::builtin::{self, BuiltInsOnly};
 use crate::formats::text::Text;
 use crate::model::{
-    Affine, Background, Budget, Code, Color, ColorStep, FlameTone, Layer, Map, Method, Palette, Scene,
-    Search, Settings, Style,
+    Affine, Background, Budget, Code, Color, ColorStep, FilterShape, FinalMap, FlameTone, Layer, Map, Method,
+    Nonlinear, Palette, PaletteMode, Scene, Search, Settings, Style,
 };
 use crate::random::Random;
+use crate::variations::catalog::VariationKind;
+use crate::variations::variation::Variation;
 
 fn from_toml(text: &str) -> Result<Scene> {
     read(&Text::new("scene", text), &BuiltInsOnly)
@@ -38,11 +42,27 @@ fn random_color_step(random: &mut Random) -> Option<ColorStep> {
     [None, Some(toward), Some(ColorStep { keep: random.unit(), add: random.unit() })][random.below(3)]
 }
 
+fn random_nonlinear(random: &mut Random) -> Option<Arc<Nonlinear>> {
+    let mut kinds = VariationKind::all();
+    kinds.extend(["pre_julian", "post_auger"].map(|name| VariationKind::named(name).unwrap()));
+    let count = random.below(4);
+    let variation = |_| {
+        let mut variation =
+            Variation::new(kinds.remove(random.below(kinds.len())), random.between(-1.0, 1.0));
+        variation.parameters.fill_with(|| random.between(-9.0, 9.0));
+        variation
+    };
+    let variations = (0..count).map(variation).collect();
+    let post = [Affine::identity(2), random_affine(random, 2)][random.below(2)];
+    (random.below(3) > 0).then(|| Arc::new(Nonlinear { variations, post }))
+}
+
 fn random_layer(random: &mut Random) -> Layer {
     let dim = 2 + random.below(5);
     let count = 1 + random.below(4);
     let map = |index: usize| Map {
         affine: random_affine(random, dim),
+        nonlinear: random_nonlinear(random).filter(|_| dim == 2),
         weight: random.unit(),
         color: random_color_step(random),
         visibility: [1.0, 0.0, random.unit()][random.below(3) * index.min(1)],
@@ -56,6 +76,13 @@ fn random_layer(random: &mut Random) -> Layer {
         projection: [None, Some(random_affine(random, dim)), Some(random_affine(random, 2).extended(dim))]
             [random.below(3)],
         final_color: random_color_step(random),
+        final_map: (dim == 2 && random.below(2) == 0).then(|| FinalMap {
+            affine: random_affine(random, 2),
+            nonlinear: random_nonlinear(random),
+            color: random_color_step(random).unwrap_or(ColorStep::UNCHANGED),
+            chance: [1.0, random.unit()][random.below(2)],
+        }),
+        keeps_z: random.below(4) == 0,
     };
     let colors =
         (0..1 + random.below(20)).map(|index| Color([index as u8, 7, random.bits() as u8])).collect();
@@ -117,6 +144,11 @@ fn every_setting_comes_back_exactly() {
         start: Some("C:\\a b.png".into()),
         threshold: Some(0.3),
         aperture: Some(160.0),
+        filter_shape: Some(FilterShape::Lanczos3),
+        palette_mode: Some(PaletteMode::Linear),
+        estimator_radius: Some(11.0),
+        estimator_minimum: Some(0.5),
+        estimator_curve: Some(0.6),
     };
     let text = to_toml(&scene);
     assert_eq!(parse(&text), scene);

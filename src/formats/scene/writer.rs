@@ -4,14 +4,14 @@ use strum::{Display, EnumString, VariantNames};
 
 use super::field::SceneValue;
 use super::maps::DEFAULT_COLOR_SPEED;
-use super::settings;
 use super::value::{line, optional_line};
+use super::{nonlinear, settings};
 use crate::error::{Error, Result};
 use crate::geometry::forms::{Difference, Optical, PointPairs, tidy};
-use crate::model::{Affine, Code, ColorStep, Layer, Palette, Point, Scene};
+use crate::model::{Affine, Code, ColorStep, FinalMap, Layer, Palette, Point, Scene};
 
-/// The version written, and the newest that is read.
-pub const VERSION: u64 = 1;
+/// The newest version that is read. Version 2 has variations, final maps and the settings of flames.
+pub const VERSION: u64 = 2;
 
 const COLORS_A_LINE: usize = 8;
 
@@ -51,20 +51,28 @@ pub fn to_toml_in_form(scene: &Scene, form: Form) -> Result<String> {
 /// `affines` holds, for each map of each layer, the lines that give its geometry.
 fn document(scene: &Scene, affines: Vec<Vec<String>>) -> String {
     let Scene { name, description, layers, settings } = scene;
-    let mut text =
-        line("version", &VERSION) + &text_line("name", name) + &text_line("description", description);
+    let mut text = line("version", &version_of(scene))
+        + &text_line("name", name)
+        + &text_line("description", description);
     for (Layer { name, system, palette, share }, affines) in layers.iter().zip(affines) {
         let is_member = layers.len() > 1 || !name.is_empty() || share.is_some();
         if is_member {
             text += &format!("\n[[fractal]]\n{}{}", text_line("name", name), optional_line("share", share));
         }
         text.extend(palette.as_ref().map(palette_line));
-        text += &code_lines(system.code(), affines, if is_member { "fractal.map" } else { "map" });
+        text += &code_lines(system.code(), affines, if is_member { "fractal." } else { "" });
     }
     match settings::write(settings) {
         lines if lines.is_empty() => text,
         lines => format!("{text}\n[render]\n{lines}"),
     }
+}
+
+/// The oldest version that holds the scene, so that as many releases as possible can read it.
+fn version_of(scene: &Scene) -> u64 {
+    let has_flame =
+        scene.layers.iter().map(|layer| layer.system.code()).any(|code| code.is_nonlinear() || code.keeps_z);
+    if has_flame || scene.settings != scene.settings.of_version_1() { 2 } else { 1 }
 }
 
 fn text_line(key: &str, text: &String) -> String {
@@ -86,9 +94,10 @@ fn palette_line(palette: &Palette) -> String {
     }
 }
 
-fn code_lines(code: &Code, affines: Vec<String>, header: &str) -> String {
-    let Code { maps, follows, view, projection, final_color } = code;
-    let mut text = optional_line("view", view);
+/// `owner` goes before the name of each table.
+fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
+    let Code { maps, follows, view, projection, final_color, final_map, keeps_z } = code;
+    let mut text = optional_line("view", view) + &optional_line("keeps_z", &keeps_z.then_some(true));
     if let Some(Affine { dim, matrix, offset }) = *projection {
         // Only two rows count, but any others are kept if they say something.
         let is_short =
@@ -99,7 +108,9 @@ fn code_lines(code: &Code, affines: Vec<String>, header: &str) -> String {
     }
     text.extend(final_color.map(|step| color_lines("final_color.", step)));
     for (index, (map, affine)) in maps.iter().zip(affines).enumerate() {
-        text += &format!("\n[[{header}]]\n{affine}{}", line("weight", &map.weight));
+        text += &format!("\n[[{owner}map]]\n{affine}");
+        text.extend(map.nonlinear.as_deref().map(nonlinear::lines));
+        text += &line("weight", &map.weight);
         text.extend(map.color.map(|step| color_lines("", step)));
         match map.visibility {
             1.0 => {}
@@ -107,6 +118,12 @@ fn code_lines(code: &Code, affines: Vec<String>, header: &str) -> String {
             part => text += &line("visibility", &part),
         }
         text.extend(follows.as_ref().map(|rows| line("next_weights", &rows[index])));
+    }
+    if let Some(FinalMap { affine, nonlinear, color, chance }) = final_map {
+        text += &format!("\n[{owner}final]\n{}", matrix_lines(affine));
+        text.extend(nonlinear.as_deref().map(nonlinear::lines));
+        text.extend((*color != ColorStep::UNCHANGED).then(|| color_lines("", *color)));
+        text += &optional_line("chance", &Some(*chance).filter(|&chance| chance < 1.0));
     }
     text
 }

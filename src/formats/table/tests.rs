@@ -12,7 +12,7 @@ fn each_row(before: impl Fn(usize) -> String, after: &str) -> String {
 
 #[test]
 fn the_clean_table_gives_its_numbers() {
-    let map = table(CLEAN).unwrap().layers[0].system.maps()[2];
+    let map = table(CLEAN).unwrap().layers[0].system.maps()[2].clone();
     assert_eq!((map.affine.coefficients(), map.weight), ([0.5, 0.1, 0.2, 0.3, -1.0, 0.75], 0.5));
 }
 

@@ -1,4 +1,4 @@
-//! The chaos game on all cores. The twin of shaders/methods/chaos.wgsl.
+//! The chaos game on all cores. The twin of shaders/methods/chaos/pieces.wgsl.
 
 use std::sync::Mutex;
 

@@ -1,4 +1,4 @@
-//! Runs shaders/methods/chaos.wgsl.
+//! Runs shaders/methods/chaos/pieces.wgsl.
 
 use wgpu::Buffer;
 
@@ -42,7 +42,7 @@ pub fn source(plan: &ChaosPlan, numbers: NumberSource) -> (ShaderSource, Vec<u32
         .constant("GATES", first_gate)
         .constant("PALETTE", first_color)
         .shared::<Batch>()
-        .text(include_str!("../../../shaders/methods/chaos.wgsl"));
+        .text(include_str!("../../../shaders/methods/chaos/pieces.wgsl"));
     (source, plan_tables)
 }
 

@@ -2,50 +2,80 @@
 
 use std::ops::Range;
 
-use super::layer::ChaosLayer;
-use super::plan::pieces::SampleCount;
+use super::layer::PieceLayer;
+use super::runs::layer::RunLayer;
 use crate::device::backend::Backend;
 use crate::error::Result;
 use crate::film::Film;
 use crate::film::bins::Bin;
 use crate::film::filter::Filter;
+use crate::film::relief::RELIEF_REACH;
 use crate::methods::integrator::Integrator;
 use crate::methods::job::{EMPTY_VIEW, Job};
+use crate::methods::sampling::SampleCount;
+use crate::methods::shares::ShareFolder;
 use crate::model::{Layer, PixelRect};
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Subtask};
 
 /// Samples that take as long as developing one subsample.
 const PIXEL_COST: f64 = 20.0;
+/// What density estimation holds for each subsample: its light, and a splat.
+const ESTIMATOR_BYTES: usize = 48;
 /// The samples in the first stage. Each later stage has ten times as many.
 const FIRST_SNAPSHOT: f64 = 100.0;
 /// The least part of the samples that a layer gets, against the largest one's.
 const LEAST_SHARE: f64 = 0.02;
 
+enum ChaosLayer<'a> {
+    Pieces(Box<PieceLayer<'a>>),
+    Runs(Box<RunLayer>),
+}
+
 pub struct ChaosIntegrator<'a> {
     backend: Backend,
     filter: Filter,
     layers: Vec<ChaosLayer<'a>>,
+    /// The most subsamples beyond the filter's halo that any layer's film has.
+    margin: u32,
     /// The part of the samples that each stage draws.
     stage_ends: Vec<f64>,
     stage: usize,
 }
 
 impl<'a> ChaosIntegrator<'a> {
-    pub fn new(job: &'a Job, backend: Backend, monitor: &dyn Monitor) -> Result<Self> {
+    /// The films that are kept between tiles may take `memory` bytes in all.
+    pub fn new(job: &'a Job, backend: Backend, memory: u64, monitor: &dyn Monitor) -> Result<Self> {
         let total = total_samples(job, &backend);
+        let count = job.scene.layers.len();
+        // The reference walks any affine code with one walker, which needs no bound.
+        let in_pieces = |index: usize| {
+            job.attractor(index).filter(|own| own.extent.certified || matches!(backend, Backend::Reference))
+        };
+        let memory = memory / (0..count).filter(|&index| in_pieces(index).is_none()).count().max(1) as u64;
         let layer = |(index, share): (usize, f64)| {
-            ChaosLayer::new(job, index, total.times(share))
-                .map_err(|error| error.within(job.scene.place_of(index)))
+            let samples = total.times(share);
+            let layer = match in_pieces(index) {
+                Some(attractor) => {
+                    PieceLayer::new(job, index, attractor, samples).map(|own| ChaosLayer::Pieces(own.into()))
+                }
+                None => RunLayer::new(job, index, samples, &backend, memory, monitor)
+                    .map(|own| ChaosLayer::Runs(own.into())),
+            };
+            layer.map_err(|error| error.within(job.scene.place_of(index)))
         };
         let layers: Vec<ChaosLayer> =
             layer_shares(job).into_iter().enumerate().map(layer).collect::<Result<_>>()?;
-        if layers.iter().all(|layer| layer.plan.samples_in_view == 0.0) {
+        if layers
+            .iter()
+            .all(|layer| matches!(layer, ChaosLayer::Pieces(own) if own.plan.samples_in_view == 0.0))
+        {
             monitor.warn(EMPTY_VIEW);
         }
+        let margin = (0..count).map(|index| job.film_margin(index)).max().unwrap_or(0);
         let snapshots = std::iter::successors(Some(FIRST_SNAPSHOT), |count| Some(count * 10.0));
         let parts = snapshots.map(|count| count / total.number()).take_while(|&part| part < 1.0);
         let stage_ends: Vec<f64> = parts.chain([1.0]).collect();
-        Ok(Self { backend, filter: job.filter(), layers, stage: stage_ends.len() - 1, stage_ends })
+        Ok(Self { backend, filter: job.filter(), layers, margin, stage: stage_ends.len() - 1, stage_ends })
     }
 
     /// As [`Integrator::film`], for the samples in `range` alone, where 0..1 stands for all of them.
@@ -57,13 +87,19 @@ impl<'a> ChaosIntegrator<'a> {
         range: Range<f64>,
         monitor: &dyn Monitor,
     ) -> Result<Option<Film>> {
-        let layer = &mut self.layers[layer];
-        if layer.plan.samples_in_view == 0.0 {
-            return Ok(None);
-        }
-        Ok(layer
-            .histogram(self.filter.subsamples_of(tile), range, &self.backend, monitor)?
-            .map(Film::Histogram))
+        let subsamples = self.filter.subsamples_of(tile);
+        let histogram = match &mut self.layers[layer] {
+            ChaosLayer::Pieces(layer) if layer.plan.samples_in_view == 0.0 => None,
+            ChaosLayer::Pieces(layer) => layer.histogram(subsamples, range, &self.backend, monitor)?,
+            ChaosLayer::Runs(layer) => Some(layer.histogram(subsamples, range, monitor)?),
+        };
+        Ok(histogram.map(Film::Histogram))
+    }
+
+    fn run_layers(&self) -> impl Iterator<Item = &RunLayer> {
+        self.layers
+            .iter()
+            .filter_map(|layer| if let ChaosLayer::Runs(layer) = layer { Some(&**layer) } else { None })
     }
 }
 
@@ -74,22 +110,54 @@ impl Integrator for ChaosIntegrator<'_> {
 
     fn cost(&self, tile: PixelRect) -> f64 {
         let area = self.filter.subsamples_of(tile);
-        PIXEL_COST * area.area() as f64
-            + self.layers.iter().map(|layer| layer.plan.work_in(area)).sum::<f64>()
+        let work = |layer: &ChaosLayer| match layer {
+            ChaosLayer::Pieces(layer) => layer.plan.work_in(area),
+            ChaosLayer::Runs(layer) => layer.work_in(tile),
+        };
+        PIXEL_COST * area.area() as f64 + self.layers.iter().map(work).sum::<f64>()
     }
 
     fn bytes_per_subsample(&self) -> usize {
         // A GPU has its own histogram, and the copy that is read back.
         let histograms = if self.backend.gpu().is_some() { 2 } else { 1 };
-        histograms * size_of::<Bin>() + size_of::<glam::Vec4>()
+        histograms * size_of::<Bin>()
+            + size_of::<glam::Vec4>()
+            + if self.margin > RELIEF_REACH { ESTIMATOR_BYTES } else { 0 }
     }
 
     fn bound_bytes_per_subsample(&self) -> Option<usize> {
         Some(size_of::<Bin>())
     }
 
+    fn margin(&self) -> u32 {
+        self.margin
+    }
+
     fn repeats_work_in_each_tile(&self) -> bool {
-        matches!(self.backend, Backend::Reference) || self.layers.iter().any(|layer| !layer.plan.has_pieces())
+        matches!(self.backend, Backend::Reference) && self.run_layers().count() < self.layers.len()
+    }
+
+    fn kept_bytes(&self) -> u64 {
+        self.run_layers().map(RunLayer::kept_bytes).sum()
+    }
+
+    fn pass_height(&self) -> Option<u32> {
+        self.run_layers().filter(|layer| !layer.has_one_pass()).map(|layer| layer.pass_height).min()
+    }
+
+    fn keep_share(&self, folder: &ShareFolder, shard: (usize, usize), monitor: &dyn Monitor) -> Result<bool> {
+        let count = self.run_layers().count();
+        for (index, layer) in self.run_layers().enumerate() {
+            layer.keep_share(folder, shard, &Subtask::part(monitor, index, count))?;
+        }
+        Ok(count > 0)
+    }
+
+    fn use_shares(&mut self, folder: &ShareFolder, monitor: &dyn Monitor) -> Result<()> {
+        self.layers.iter_mut().try_for_each(|layer| match layer {
+            ChaosLayer::Pieces(_) => Ok(()),
+            ChaosLayer::Runs(layer) => layer.use_shares(folder, monitor),
+        })
     }
 
     fn stage_count(&self) -> usize {
@@ -108,8 +176,10 @@ fn total_samples(job: &Job, backend: &Backend) -> SampleCount {
     let is_reference = matches!(backend, Backend::Reference);
     let in_view = match (settings.samples, settings.quality) {
         (Some(count), _) => count as f64,
-        // A flame's own count would leave a magnified view nearly empty.
-        (None, Some(quality)) if settings.zoom.is_none() => return SampleCount::Walked(quality * pixels),
+        // An affine flame's own count would leave a magnified view nearly empty, and it can do better.
+        (None, Some(quality)) if settings.zoom.is_none() || job.attractor(0).is_none() => {
+            return SampleCount::Walked(quality * pixels);
+        }
         (None, _) if is_reference => default_samples(pixels) / 8.0,
         (None, _) => default_samples(pixels),
     };
@@ -125,13 +195,13 @@ fn default_samples(pixels: f64) -> f64 {
 /// Each layer's part of the samples: as the scene says, or by the area of its box in view.
 fn layer_shares(job: &Job) -> Vec<f64> {
     let area = |index: usize| {
-        let attractor = &job.attractors[index];
         let image = job.view.rect().window();
         let bounds = job.box_of(index);
-        let is_seen = !attractor.extent.certified || bounds.grown(1.0).touches(&image);
+        let is_seen =
+            job.attractor(index).is_none_or(|own| !own.extent.certified) || bounds.grown(1.0).touches(&image);
         f64::from(is_seen) * bounds.intersection(image).size().max(glam::DVec2::ONE).element_product()
     };
-    let areas: Vec<f64> = (0..job.attractors.len()).map(area).collect();
+    let areas: Vec<f64> = (0..job.scene.layers.len()).map(area).collect();
     let largest = areas.iter().fold(1.0, |most: f64, &area| most.max(area));
     let share = |(layer, &area): (&Layer, &f64)| {
         f64::from(area > 0.0) * layer.share.unwrap_or((area / largest).max(LEAST_SHARE))

@@ -1,28 +1,27 @@
-//! One layer of a chaos game: its plan, and what developing must know about it.
+//! One layer that is cut into pieces: its plan, and what developing must know about it.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::gpu::GpuChaos;
-use super::plan::pieces::{ChaosPlan, SampleCount, Sampling, WalkTables};
+use super::plan::pieces::{ChaosPlan, WalkTables};
 use super::{cpu, reference};
 use crate::device::backend::Backend;
 use crate::device::cpu::Cpu;
 use crate::error::Result;
-use crate::film::bins::{BinContent, BinFormat, NEAREST_DEPTH};
+use crate::film::bins::{BinFormat, BinUnits, NEAREST_DEPTH};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::{Bins, Calibration, Histogram};
-use crate::film::relief::RELIEF_REACH;
 use crate::methods::job::Job;
+use crate::methods::sampling::{SampleCount, Sampling};
 use crate::model::{PixelRect, View};
 use crate::monitor::{Monitor, Progress};
 use crate::prefix::attractor::Attractor;
-use crate::random::derive_seed;
 
 const PREVIEW_SIDE: f64 = 256.0;
 const PREVIEW_SAMPLES: f64 = 2e6;
 
-pub struct ChaosLayer<'a> {
+pub struct PieceLayer<'a> {
     pub plan: ChaosPlan<'a>,
     attractor: &'a Attractor,
     view: View,
@@ -34,21 +33,23 @@ pub struct ChaosLayer<'a> {
     on_gpu: Option<GpuChaos>,
 }
 
-impl<'a> ChaosLayer<'a> {
-    pub fn new(job: &'a Job, index: usize, samples: SampleCount) -> Result<Self> {
-        let attractor = &job.attractors[index];
+impl<'a> PieceLayer<'a> {
+    pub fn new(job: &Job, index: usize, attractor: &'a Attractor, samples: SampleCount) -> Result<Self> {
         let view = job.film_view();
-        let seed = derive_seed(job.settings().seed.unwrap_or(0), index as u64);
-        let sampling = Sampling { samples, seed, walkers: job.settings().walkers };
-        let walk = Arc::new(WalkTables::new(attractor, seed));
-        let format = BinFormat::new(job.bin_content(index), &job.scene.layers[index].palette_or_default());
-        let needs_exposure = job.is_toned() && matches!(format.content, BinContent::Hits | BinContent::Light);
-        let margin = if format.is_nearest() { RELIEF_REACH } else { 0 };
+        let sampling = job.sampling(index, samples);
+        let walk = Arc::new(WalkTables::new(attractor, sampling.seed));
+        let palette = job.scene.layers[index].palette_or_default();
+        let format =
+            BinFormat::new(job.bin_content(index), &palette, job.settings().palette_mode.unwrap_or_default());
+        let margin = job.film_margin(index);
         let plan =
             ChaosPlan::new(attractor, walk.clone(), &view, job.filter().halo() + margin, sampling, format)?;
         let [far, near] = plan.depths;
         let calibration = Calibration {
-            exposure: needs_exposure.then(|| measure_exposure(attractor, walk, &view)).transpose()?,
+            exposure: job
+                .needs_exposure(index)
+                .then(|| measure_exposure(attractor, walk, &view))
+                .transpose()?,
             full_density: plan.mass_in_view / view.pixel.element_product(),
             depth_unit: (near - far) / f64::from(NEAREST_DEPTH) / view.pixel.min_element(),
         };
@@ -93,6 +94,7 @@ impl<'a> ChaosLayer<'a> {
         Ok(Some(Histogram {
             area,
             content: plan.format.content,
+            units: BinUnits::WIDE,
             samples: plan.samples_in_view * fraction,
             calibration: self.calibration,
             bins,

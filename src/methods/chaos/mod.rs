@@ -1,4 +1,7 @@
 //! The chaos game: random walkers fill a histogram.
+//!
+//! An attractor with a bound on each copy is cut into pieces, by the files here. Any other code is
+//! walked whole, in [`runs`].
 
 pub mod cpu;
 pub mod gpu;
@@ -6,3 +9,4 @@ pub mod integrator;
 mod layer;
 pub mod plan;
 mod reference;
+pub mod runs;

@@ -21,7 +21,7 @@ pub struct EscapeIntegrator<'a> {
 
 impl<'a> EscapeIntegrator<'a> {
     pub fn new(job: &'a Job, backend: Backend, monitor: &dyn Monitor) -> Result<Self> {
-        if job.style == Style::Domains && job.attractors.len() > 1 {
+        if job.style == Style::Domains && job.scene.layers.len() > 1 {
             return Err(Error::usage(
                 "‹style = domains› shows one code's maps, and this scene has several codes",
             ));
@@ -29,7 +29,7 @@ impl<'a> EscapeIntegrator<'a> {
         let layer = |index: usize| {
             EscapeLayer::new(job, index, &backend).map_err(|error| error.within(job.scene.place_of(index)))
         };
-        let layers = (0..job.attractors.len()).map(layer).collect::<Result<_>>()?;
+        let layers = (0..job.scene.layers.len()).map(layer).collect::<Result<_>>()?;
         if job.is_view_empty() {
             monitor.warn(EMPTY_VIEW);
         }

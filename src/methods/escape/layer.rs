@@ -41,7 +41,7 @@ pub struct EscapeLayer {
 impl EscapeLayer {
     pub fn new(job: &Job, index: usize, backend: &Backend) -> Result<Self> {
         let system = job.planar_system(index, "escape time")?;
-        let attractor = &job.attractors[index];
+        let attractor = job.attractor_for(index, "escape time")?;
         let bounds = attractor.extent.bounds;
         let settings = job.settings();
         let view = job.film_view();

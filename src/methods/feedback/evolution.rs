@@ -36,7 +36,7 @@ pub struct Evolution {
 impl Evolution {
     /// Plans the passes of layer `index`. Its two working images may take `memory` bytes together.
     pub fn new(job: &Job, index: usize, system: &AffineSystem, memory: u64) -> Result<Self> {
-        let attractor = job.attractors.get(index);
+        let attractor = job.attractor(index);
         let settings = job.settings();
         let view = job.film_view();
         let pixel_from_world =

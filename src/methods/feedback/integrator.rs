@@ -67,19 +67,19 @@ impl<'a> FeedbackIntegrator<'a> {
             let system = job.planar_system(index, "feedback")?;
             let warnings = settings.aperture.map(|radius| capture_warnings(&system, radius));
             warnings.iter().flatten().for_each(|warning| monitor.warn(warning));
-            let is_bounded = job.attractors.get(index).is_some_and(|attractor| attractor.extent.certified);
+            let is_bounded = job.attractor(index).is_some_and(|attractor| attractor.extent.certified);
             let needs_passes = is_staged || !has_limit || !is_bounded;
             let share = memory / job.scene.layers.len() as u64;
             let evolution = needs_passes.then(|| Evolution::new(job, index, &system, share)).transpose()?;
             let limit = has_limit
-                .then(|| LimitImages::new(&job.attractors[index], &view, job.filter().halo()))
+                .then(|| LimitImages::new(job.attractor_for(index, "feedback")?, &view, job.filter().halo()))
                 .transpose()?;
             Ok(FeedbackLayer { limit, evolution, exposure: None })
         };
         let placed =
             |index: usize| layer(index).map_err(|error: Error| error.within(job.scene.place_of(index)));
         let layers: Vec<FeedbackLayer> = (0..job.scene.layers.len()).map(placed).collect::<Result<_>>()?;
-        if !job.attractors.is_empty() && job.is_view_empty() {
+        if job.is_view_empty() {
             monitor.warn(EMPTY_VIEW);
         }
         let automatic_passes = layers.iter().filter_map(|layer| layer.evolution.as_ref()).map(|evolution| {
@@ -185,7 +185,7 @@ impl<'a> FeedbackIntegrator<'a> {
         let amounts = |texels: Vec<Texel>| texels.into_iter().map(move |texel| format.amount(texel));
         let exposure = if self.shows_limit() {
             let (preview, magnification) = view.preview(PREVIEW_SIDE);
-            let mut small = LimitImages::new(&self.job.attractors[index], &preview, 0)?;
+            let mut small = LimitImages::new(self.job.attractor_for(index, "feedback")?, &preview, 0)?;
             let texels = small.texels(preview.rect(), &mut PassRunner::new(&Backend::cpu(), format)?, &())?;
             let exposure =
                 Exposure::of_preview(amounts(texels).collect(), preview.size[0] as usize, magnification);

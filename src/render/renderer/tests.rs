@@ -78,7 +78,8 @@ fn films_of_sample_ranges_add_up_to_the_whole() {
             let job =
                 Job::new(&scene, &small(Method::Chaos).samples(3_000_000), Product::Picture, &()).unwrap();
             let tile = job.view.rect();
-            let mut chaos = ChaosIntegrator::new(&job, Backend::open(device, &()).unwrap(), &()).unwrap();
+            let mut chaos =
+                ChaosIntegrator::new(&job, Backend::open(device, &()).unwrap(), 1 << 30, &()).unwrap();
             let bins = |film: Option<Film>| match film {
                 Some(Film::Histogram(histogram)) => histogram.read(<[_]>::to_vec).unwrap(),
                 _ => panic!("no histogram"),
@@ -98,7 +99,7 @@ fn a_film_can_be_developed_again_with_another_tone() {
     let renderer = Renderer::new(Device::Cpu);
     let job = Job::new(&fern(), &small(Method::Chaos), Product::Picture, &()).unwrap();
     let tile = job.view.rect();
-    let film = ChaosIntegrator::new(&job, Backend::cpu(), &()).unwrap().film(0, tile, &()).unwrap();
+    let film = ChaosIntegrator::new(&job, Backend::cpu(), 1 << 30, &()).unwrap().film(0, tile, &()).unwrap();
     let pictures = [small(Method::Chaos).gamma(3.0), small(Method::Chaos).exposure(0.3)].map(|settings| {
         let (spec, rendered) = renderer.in_memory(&fern(), &settings, FileKind::Png).unwrap();
         let mut developer = Developer::new(&Scene { settings, ..fern() }, job.filter(), None, spec.format);

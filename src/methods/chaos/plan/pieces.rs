@@ -7,6 +7,7 @@ use super::batch::{Batch, LOCAL_BINS};
 use super::visible_mass::visible_mass;
 use crate::error::{Result, bail};
 use crate::film::bins::{BinContent, BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES, palette_index};
+use crate::methods::sampling::{SampleCount, Sampling};
 use crate::model::{MAX_DIM, MAX_SAMPLES, PixelRect, View, Window};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::cover::Cover;
@@ -37,35 +38,6 @@ const LEAST_LOAD: f64 = 1e-3;
 const MOST_LOADS: usize = 4096;
 /// Pixels by which rounding in f32 may carry a point outside its copy's bounds.
 const ROUNDING_MARGIN: f64 = 0.05;
-
-#[derive(Clone, Copy, Debug)]
-pub enum SampleCount {
-    /// About this many land in the view; without a bounding set, this many are walked.
-    InView(f64),
-    /// This many are walked, wherever they land.
-    Walked(f64),
-}
-
-impl SampleCount {
-    pub fn times(self, factor: f64) -> Self {
-        match self {
-            Self::InView(number) => Self::InView(number * factor),
-            Self::Walked(number) => Self::Walked(number * factor),
-        }
-    }
-
-    pub fn number(self) -> f64 {
-        let (Self::InView(number) | Self::Walked(number)) = self;
-        number
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Sampling {
-    pub samples: SampleCount,
-    pub seed: u64,
-    pub walkers: Option<u64>,
-}
 
 /// The tables of one attractor, which every plan of it shares.
 pub struct WalkTables {
@@ -153,7 +125,7 @@ impl<'a> ChaosPlan<'a> {
         let mut cover = Cover::new(&tree, reach)?;
         let mass_in_view = match attractor.extent.certified {
             true => visible_mass(&mut cover, &tree, &walk.starts, view.rect().window(), reach),
-            false => check_unplanned_zoom(&tree, view).map(|()| 1.0)?,
+            false => 1.0,
         };
         let per_mass = match sampling.samples {
             _ if mass_in_view == 0.0 => 0.0,
@@ -206,7 +178,7 @@ impl<'a> ChaosPlan<'a> {
     }
 
     /// Whether the attractor is cut into small pieces. That needs a bound on each copy.
-    pub fn has_pieces(&self) -> bool {
+    fn has_pieces(&self) -> bool {
         self.tree.attractor.extent.certified
     }
 
@@ -383,18 +355,4 @@ fn normalise_depth(prefixes: &mut [Prefix]) -> [f64; 2] {
         prefix.offset[2] = (prefix.offset[2] - far) * factor;
     }
     [far, far + f64::from(NEAREST_DEPTH) / factor]
-}
-
-/// Refuses too deep a zoom into a code with no certified bounds. Such a code is not cut into
-/// pieces, so the walkers' f32 coordinates alone place every point.
-fn check_unplanned_zoom(tree: &PrefixTree, view: &View) -> Result<()> {
-    let pixels_across = (tree.attractor.extent.bounds.size() / view.pixel).max_element();
-    let limit = f64::from(1 << 22);
-    if pixels_across > limit {
-        bail!(
-            "this code contracts only on average, so it is walked in f32 and may span at most {limit} pixels, \
-             not {pixels_across:.1e}; zoom less, or use ‹device = reference›"
-        );
-    }
-    Ok(())
 }

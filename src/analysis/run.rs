@@ -1,0 +1,78 @@
+//! A run of flam3's chaos game, in f64: one walker from a random start.
+
+use super::programs::{LARGEST_COORDINATE_OF_A_RUN, WalkPrograms};
+use crate::formula::program::Program;
+use crate::random::Random;
+
+/// The steps that flam3 plots in one run, and those that it takes before them.
+pub const RUN_STEPS: u64 = 10_000;
+pub const FUSE_STEPS: u32 = 15;
+/// A bad result is replaced by a random point and the step is tried again, this many times in all.
+pub const MOST_TRIES: u32 = 5;
+
+pub struct Run<'a> {
+    programs: &'a WalkPrograms,
+    random: Random,
+    /// The walker's channels, and then its visibility.
+    walker: Vec<f64>,
+    last_map: Option<usize>,
+    scratch: Vec<f64>,
+}
+
+impl<'a> Run<'a> {
+    /// A walker that has taken `warm_up` steps from a point of the square [-1, 1]².
+    pub fn new(programs: &'a WalkPrograms, seed: u64, warm_up: u32) -> Self {
+        let mut random = Random::new(seed);
+        let mut walker = vec![0.0; programs.channels() + 1];
+        walker[programs.coordinates] = random.unit();
+        let mut run = Self { programs, random, walker, last_map: None, scratch: Vec::new() };
+        run.scatter();
+        (0..warm_up).for_each(|_| run.step());
+        run
+    }
+
+    fn scatter(&mut self) {
+        self.walker[..self.programs.coordinates].fill(0.0);
+        self.walker[..2].fill_with(|| self.random.between(-1.0, 1.0));
+    }
+
+    pub fn step(&mut self) {
+        for tries in 1..=MOST_TRIES {
+            let map = self.choose_map();
+            let moved =
+                self.programs.maps[map].evaluate(&self.walker, |_| self.random.unit(), &mut self.scratch);
+            self.walker.copy_from_slice(moved);
+            let is_good = self.walker[..self.programs.coordinates]
+                .iter()
+                .all(|value| value.abs() <= LARGEST_COORDINATE_OF_A_RUN);
+            if !is_good {
+                self.scatter();
+            }
+            if is_good || tries == MOST_TRIES {
+                self.last_map = Some(map);
+                return;
+            }
+        }
+    }
+
+    fn choose_map(&mut self) -> usize {
+        let chain = self.programs.system.chain();
+        let chances = self.last_map.map_or(chain.shares(), |last| chain.after(last));
+        let mut left = self.random.unit();
+        let is_reached = |chance: &f64| {
+            left -= chance;
+            left < 0.0
+        };
+        // Rounding can leave the chances' sum just below the draw.
+        chances
+            .iter()
+            .position(is_reached)
+            .or_else(|| chances.iter().rposition(|&chance| chance > 0.0))
+            .unwrap_or(0)
+    }
+
+    /// The outputs of a program that was recorded around [`WalkPrograms::plotted`].
+    pub fn plot(&mut self, program: &Program) -> &[f64] {
+        program.evaluate(&self.walker, |_| self.random.unit(), &mut self.scratch)
+    }
+}

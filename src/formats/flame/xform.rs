@@ -1,0 +1,125 @@
+//! One `<xform>` or `<finalxform>`, in the flame's own coordinates.
+
+use std::sync::Arc;
+
+use super::conventions::{affine_from_coefs, unmirrored_affine};
+use super::variations::{self, UsedVariations};
+use super::xml::{Element, Tag};
+use crate::error::Result;
+use crate::formats::text::Text;
+use crate::model::{Affine, ColorStep, Nonlinear};
+use crate::variations::catalog::VariationKind;
+use crate::variations::definition::Stage;
+use crate::variations::variation::Variation;
+
+pub const IDENTITY_COEFS: [f64; 6] = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0];
+
+pub struct Xform {
+    coefs: [f64; 6],
+    post: [f64; 6],
+    pub variations: UsedVariations,
+    pub weight: f64,
+    pub color: ColorStep,
+    pub opacity: f64,
+}
+
+impl Xform {
+    /// `groups` are the `<variationGroup>`s within it, and `index` is the number of maps before it.
+    pub fn read<'a>(
+        text: &'a Text,
+        element: &Element,
+        groups: impl Iterator<Item = &'a Tag<'a>>,
+        index: usize,
+    ) -> Result<Self> {
+        for plane in ["yzCoefs", "yzPost", "zxCoefs", "zxPost"] {
+            if element.array(plane)?.is_some_and(|coefs| coefs != IDENTITY_COEFS) {
+                return Err(element.fault_in(
+                    plane,
+                    format!("{plane} moves points in 3-D; only planar flames can be drawn"),
+                ));
+            }
+        }
+        let mut used = variations::of(element)?;
+        for &tag in groups {
+            let group = Element::new(text, tag)?;
+            used = then(used, variations::of(&group)?, &group)?;
+        }
+        let speed = match element.last_of(&["color_speed", "symmetry"]) {
+            Some(("symmetry", _)) => (1.0 - element.number_or("symmetry", 0.0)?) / 2.0,
+            _ => element.number_or("color_speed", 0.5)?,
+        };
+        let color = element.numbers("color", 1)?.pop().unwrap_or((index % 2) as f64);
+        Ok(Self {
+            coefs: element.array("coefs")?.unwrap_or(IDENTITY_COEFS),
+            post: element.array("post")?.unwrap_or(IDENTITY_COEFS),
+            variations: used,
+            weight: element.number_or("weight", 0.0)?,
+            color: ColorStep::toward(color, speed),
+            opacity: opacity(element)?,
+        })
+    }
+
+    /// A rotation or a mirror of `<symmetry>`.
+    pub fn of_symmetry(coefs: [f64; 6]) -> Self {
+        Self {
+            coefs,
+            post: IDENTITY_COEFS,
+            variations: linear(1.0),
+            weight: 1.0,
+            color: ColorStep::UNCHANGED,
+            opacity: 1.0,
+        }
+    }
+
+    /// The whole of it as one map of the model's plane, if its variations are linear.
+    pub fn folded(&self) -> Option<Affine> {
+        let scale = linear_scale(&self.variations)?;
+        let [coefs, post] = [self.coefs, self.post].map(affine_from_coefs);
+        Some(post.after(&Affine::planar([scale, 0.0, 0.0, scale, 0.0, 0.0]).after(&coefs)))
+    }
+
+    /// Its two parts, in the flame's own plane. `linear_is_plain` says that `linear` leaves a point's
+    /// height as it is, or that no height matters.
+    pub fn parts(&self, linear_is_plain: bool) -> (Affine, Option<Arc<Nonlinear>>) {
+        let is_plain =
+            linear_is_plain && self.post == IDENTITY_COEFS && self.variations.known == linear(1.0).known;
+        let nonlinear =
+            Nonlinear { variations: self.variations.known.clone(), post: unmirrored_affine(self.post) };
+        (unmirrored_affine(self.coefs), (!is_plain).then(|| Arc::new(nonlinear)))
+    }
+}
+
+pub fn opacity(element: &Element) -> Result<f64> {
+    let opacity = element.number_or("opacity", 1.0)?.clamp(0.0, 1.0);
+    Ok(if element.get("plotmode") == Some("off") { 0.0 } else { opacity })
+}
+
+fn linear(weight: f64) -> UsedVariations {
+    let known = VariationKind::named("linear").map(|kind| Variation::new(kind, weight)).into_iter().collect();
+    UsedVariations { known, unknown: Vec::new() }
+}
+
+/// The factor that the variations apply within the plane, if that is all they do there.
+fn linear_scale(used: &UsedVariations) -> Option<f64> {
+    let scale = |variation: &Variation| match (variation.kind.definition.name, variation.kind.stage) {
+        ("linear" | "linear3D", Stage::Main) => Some(variation.weight),
+        ("flatten", _) => Some(0.0),
+        _ => None,
+    };
+    used.known.iter().try_fold(0.0, |sum, variation| Some(sum + scale(variation)?))
+}
+
+/// JWildfire's groups of variations apply one after another.
+fn then(earlier: UsedVariations, later: UsedVariations, group: &Element) -> Result<UsedVariations> {
+    let known = match (linear_scale(&earlier), linear_scale(&later)) {
+        _ if later.known.is_empty() => earlier.known,
+        _ if earlier.known.is_empty() => later.known,
+        (Some(first), Some(second)) => linear(first * second).known,
+        _ => {
+            return Err(group.fault(
+                "a map with several groups of variations cannot be drawn; use pre_ and post_ variations",
+            ));
+        }
+    };
+    Ok(UsedVariations { known, unknown: [earlier.unknown, later.unknown].concat() })
+}

@@ -1,0 +1,78 @@
+//! A map's `variations` and `post`, both ways.
+
+use std::sync::Arc;
+
+use super::affine::{FORM_KEYS, affine_of};
+use super::field::{Field, SceneValue, TomlTable};
+use super::value::line;
+use crate::error::Result;
+use crate::model::{Affine, Nonlinear};
+use crate::variations::catalog::VariationKind;
+use crate::variations::variation::Variation;
+
+pub const NONLINEAR_KEYS: &[&str] = &["variations", "post"];
+
+/// `None` for a map that has neither key. With `post` alone, its variation is `linear`.
+pub fn read(table: &TomlTable) -> Result<Option<Arc<Nonlinear>>> {
+    let post = table.get("post").map(|field| read_post(&field)).transpose()?;
+    let variations = match table.get("variations") {
+        Some(field) => read_variations(&field.table()?)?,
+        None if post.is_some() => {
+            VariationKind::named("linear").map(|kind| Variation::new(kind, 1.0)).into_iter().collect()
+        }
+        None => return Ok(None),
+    };
+    Ok(Some(Arc::new(Nonlinear { variations, post: post.unwrap_or(Affine::identity(2)) })))
+}
+
+fn read_post(field: &Field) -> Result<Affine> {
+    let table = field.table()?;
+    table.allow(FORM_KEYS)?;
+    Some(affine_of(&table)?).filter(|post| post.dim == 2).ok_or_else(|| field.expected("a planar map"))
+}
+
+/// The keys are as in a flame file: each variation's name for its weight, and `name_parameter`.
+fn read_variations(table: &TomlTable) -> Result<Vec<Variation>> {
+    let fields = table.fields();
+    let mut variations = Vec::new();
+    for (name, field) in &fields {
+        if let Some(kind) = VariationKind::named(name) {
+            variations.push(Variation::new(kind, field.read()?));
+        }
+    }
+    for (name, field) in fields.iter().filter(|(name, _)| VariationKind::named(name).is_none()) {
+        let Some((kind, index)) = VariationKind::owner_of(name) else {
+            return Err(field.fault(unknown(name, &variations)));
+        };
+        let Some(owner) = variations.iter_mut().find(|variation| variation.kind == kind) else {
+            return Err(field.fault(format!(
+                "`{name}` is a parameter of {kind}, which has no weight here; add `{kind} = 1`"
+            )));
+        };
+        owner.parameters[index] = field.read()?;
+    }
+    Ok(variations)
+}
+
+fn unknown(name: &str, present: &[Variation]) -> String {
+    let word: String = name.chars().take(60).collect();
+    let parameters = present.iter().flat_map(Variation::named_values).map(|(name, _)| name);
+    let known = VariationKind::all().into_iter().map(|kind| kind.to_string()).chain(parameters);
+    let nearest = known
+        .min_by_key(|known| strsim::damerau_levenshtein(&word.to_lowercase(), &known.to_lowercase()))
+        .unwrap_or_default();
+    format!(
+        "`{word}` is no variation or parameter; did you mean `{nearest}`? `fernery list ‹variations›` shows them all"
+    )
+}
+
+pub fn lines(nonlinear: &Nonlinear) -> String {
+    let values = nonlinear.variations.iter().flat_map(Variation::named_values);
+    let pairs: Vec<String> = values.map(|(name, value)| format!("{name} = {}", value.to_text())).collect();
+    let mut text = format!("variations = {{ {} }}\n", pairs.join(", "));
+    if nonlinear.has_post() {
+        let [a, b, c, d, e, f] = nonlinear.post.coefficients();
+        text += &(line("post.matrix", &[a, b, c, d]) + &line("post.offset", &[e, f]));
+    }
+    text
+}

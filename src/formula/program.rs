@@ -1,0 +1,135 @@
+//! A recorded formula as a list of instructions, and its evaluation in f64.
+
+use super::operation::Operation;
+use super::recorder::{Expr, record};
+
+/// Where an instruction finds a value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operand {
+    Literal(f64),
+    /// An index into [`Program::numbers`].
+    Number(usize),
+    Input(usize),
+    /// The result of an earlier instruction.
+    Result(usize),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Instruction {
+    pub operation: Operation,
+    pub operands: Vec<Operand>,
+}
+
+/// The instructions and the outputs are its structure. Codes of one structure differ only in `numbers`.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub instructions: Vec<Instruction>,
+    pub outputs: Vec<Operand>,
+    pub numbers: Vec<f64>,
+}
+
+impl Program {
+    /// Records `formula`, and keeps only what its outputs depend on.
+    pub fn record(formula: impl FnOnce() -> Vec<Expr>) -> Self {
+        let (outputs, notes) = record(formula);
+        let mut is_needed = vec![false; notes.len()];
+        let mut open = outputs.clone();
+        while let Some(expr) = open.pop() {
+            if let Expr::Result(index) = expr
+                && !std::mem::replace(&mut is_needed[index], true)
+            {
+                open.extend(&notes[index].operands);
+            }
+        }
+        let mut program = Self::default();
+        // For each note, the instruction that it became.
+        let mut places = Vec::new();
+        for (note, is_needed) in notes.iter().zip(is_needed) {
+            places.push(program.instructions.len());
+            if is_needed {
+                let operands = note.operands.iter().map(|&expr| program.operand(expr, &places)).collect();
+                program.instructions.push(Instruction { operation: note.operation, operands });
+            }
+        }
+        program.outputs = outputs.iter().map(|&expr| program.operand(expr, &places)).collect();
+        program
+    }
+
+    fn operand(&mut self, expr: Expr, places: &[usize]) -> Operand {
+        match expr {
+            Expr::Literal(value) => Operand::Literal(value),
+            Expr::Input(index) => Operand::Input(index),
+            Expr::Result(note) => Operand::Result(places[note]),
+            Expr::Number(value) => {
+                self.numbers.push(value);
+                Operand::Number(self.numbers.len() - 1)
+            }
+        }
+    }
+
+    pub fn reads_input(&self, index: usize) -> bool {
+        let operands = self.instructions.iter().flat_map(|instruction| &instruction.operands);
+        operands.chain(&self.outputs).any(|&operand| operand == Operand::Input(index))
+    }
+
+    /// The outputs for these `inputs`, in the memory of `scratch`. `random` gives each numbered draw.
+    pub fn evaluate<'a>(
+        &self,
+        inputs: &[f64],
+        mut random: impl FnMut(u32) -> f64,
+        scratch: &'a mut Vec<f64>,
+    ) -> &'a [f64] {
+        let value = |operand: &Operand, results: &[f64]| match *operand {
+            Operand::Literal(value) => value,
+            Operand::Number(index) => self.numbers[index],
+            Operand::Input(index) => inputs[index],
+            Operand::Result(index) => results[index],
+        };
+        scratch.clear();
+        for Instruction { operation, operands } in &self.instructions {
+            let values =
+                std::array::from_fn(|slot| operands.get(slot).map_or(0.0, |operand| value(operand, scratch)));
+            scratch.push(operation.apply(values, &mut random));
+        }
+        for output in &self.outputs {
+            scratch.push(value(output, scratch));
+        }
+        &scratch[self.instructions.len()..]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula::expr::random;
+
+    fn operations(program: &Program) -> Vec<Operation> {
+        program.instructions.iter().map(|instruction| instruction.operation).collect()
+    }
+
+    #[test]
+    fn recording_shares_folds_and_drops() {
+        let with = |first: f64, second: f64| {
+            Program::record(|| {
+                let x = Expr::Input(0);
+                let _unused = x.exp();
+                vec![
+                    x.sin() * Expr::Number(first).sqrt()
+                        + x.sin() * Expr::Number(second)
+                        + Expr::Input(1) * 0.0,
+                ]
+            })
+        };
+        let program = with(9.0, 3.0);
+        assert_eq!(operations(&program), [Operation::Sin, Operation::Multiply, Operation::MultiplyAdd]);
+        assert!(program.reads_input(0) && !program.reads_input(1));
+        assert_eq!(program.evaluate(&[0.5, 7.0], |_| 0.0, &mut Vec::new()), [6.0 * 0.5f64.sin()]);
+        assert_eq!(program.instructions, with(1.0, 0.0).instructions);
+    }
+
+    #[test]
+    fn each_draw_is_its_own() {
+        let program = Program::record(|| vec![random() - random()]);
+        assert_eq!(program.evaluate(&[], |draw| [0.75, 0.5][draw as usize], &mut Vec::new()), [0.25]);
+    }
+}

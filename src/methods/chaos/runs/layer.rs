@@ -1,0 +1,296 @@
+//! One layer that is walked in runs: its plan, and the film that its tiles are cut from.
+//!
+//! If the whole film fits in memory, the runs are walked once. Otherwise each *pass* walks them all
+//! again, for as many rows as fit.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::plan::{RunFilm, RunPlan, Walking};
+use super::{cpu, gpu, reference};
+use crate::device::backend::Backend;
+use crate::device::cpu::Cpu;
+use crate::error::{Result, bail};
+use crate::film::bins::{BinContent, BinUnits, NEAREST_DEPTH};
+use crate::film::exposure::Exposure;
+use crate::film::histogram::{Bins, Calibration, Histogram};
+use crate::film::packed::{MOST_PACKED_BINS, PACKED_HIT, PackedBin, PackedHistogram};
+use crate::methods::job::{EMPTY_VIEW, Job};
+use crate::methods::sampling::{SampleCount, Sampling};
+use crate::methods::shares::{SampleShare, ShareFolder};
+use crate::model::{PixelRect, View};
+use crate::monitor::{Monitor, Progress};
+
+const PREVIEW_SIDE: f64 = 256.0;
+const PREVIEW_SAMPLES: f64 = 2e6;
+/// A pass has at least this many rows of pixels.
+const LEAST_PASS_ROWS: u32 = 16;
+
+pub struct RunLayer {
+    plan: RunPlan,
+    index: usize,
+    backend: Backend,
+    calibration: Calibration,
+    /// Subsamples beyond the filter's halo that developing reads.
+    margin: u32,
+    /// The rows of subsamples in one pass.
+    pass_rows: u32,
+    /// The rows of pixels that one pass serves.
+    pub pass_height: u32,
+    /// The latest pass, and the samples in it.
+    kept: Option<(PackedHistogram, Range<u64>)>,
+    /// Ranges of samples that shards have walked already.
+    shares: Vec<SampleShare>,
+    tile_memory: Cpu,
+}
+
+impl RunLayer {
+    /// The film may take `memory` bytes.
+    pub fn new(
+        job: &Job,
+        index: usize,
+        samples: SampleCount,
+        backend: &Backend,
+        memory: u64,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let view = job.film_view();
+        let filter = job.filter();
+        let content = job.bin_content(index);
+        let margin = job.film_margin(index);
+        let plan = plan(
+            job,
+            index,
+            &view,
+            view.rect().refined(1, filter.halo() + margin),
+            content,
+            job.sampling(index, samples),
+        )?;
+        if !matches!(backend, Backend::Reference) {
+            plan.check_precision()?;
+        }
+        let calibration = Calibration {
+            exposure: job.needs_exposure(index).then(|| measure_exposure(job, index)).transpose()?,
+            full_density: 1.0 / view.pixel.element_product(),
+            depth_unit: plan.depth_range / f64::from(NEAREST_DEPTH) / view.pixel.min_element(),
+        };
+
+        let row_bytes = u64::from(plan.area.width) * size_of::<PackedBin>() as u64;
+        let device_bins = backend.gpu().map_or(MOST_PACKED_BINS, gpu::most_bins);
+        let device_rows = device_bins / u64::from(plan.area.width);
+        let pass_rows = (memory / row_bytes).min(device_rows).min(plan.area.height.into()) as u32;
+        let pass_height = pass_rows.saturating_sub(2 * (filter.halo() + margin)) / filter.supersample;
+        let remedy =
+            if device_rows < memory / row_bytes { "use ‹device = cpu›" } else { "raise ‹memory›" };
+        let mebibytes = (row_bytes * u64::from(plan.area.height)).div_ceil(1 << 20);
+        let passes = job.view.size[1].div_ceil(pass_height.max(1));
+        if pass_height < LEAST_PASS_ROWS.min(job.view.size[1]) {
+            bail!(
+                "the film of this code takes {mebibytes} MiB, and not even {LEAST_PASS_ROWS} rows of it fit; {remedy}, or choose a smaller size"
+            );
+        } else if passes > 1 {
+            monitor.warn(&format!(
+                "the film of this code takes {mebibytes} MiB, which does not fit, so all its samples are walked again in each \
+                 of {passes} passes; to walk once, {remedy}"
+            ));
+        }
+        let backend = backend.clone();
+        Ok(Self {
+            plan,
+            index,
+            backend,
+            calibration,
+            margin,
+            pass_rows,
+            pass_height,
+            kept: None,
+            shares: Vec::new(),
+            tile_memory: Cpu::default(),
+        })
+    }
+
+    /// Bytes that the film of a pass takes.
+    pub fn kept_bytes(&self) -> u64 {
+        u64::from(self.pass_rows) * u64::from(self.plan.area.width) * size_of::<PackedBin>() as u64
+    }
+
+    pub fn has_one_pass(&self) -> bool {
+        self.pass_rows == self.plan.area.height
+    }
+
+    /// About how many points are walked for `tile`, if the tiles are painted in order.
+    pub fn work_in(&self, tile: PixelRect) -> f64 {
+        let part = match (tile.left, tile.top) {
+            (0, _) if !self.has_one_pass() => f64::from(tile.height) / f64::from(self.pass_height),
+            (0, 0) => 1.0,
+            _ => 0.0,
+        };
+        part * self.plan.samples as f64
+    }
+
+    /// The histogram that the samples in `range` leave around `subsamples`, where 0..1 stands for all of them.
+    pub fn histogram(
+        &mut self,
+        subsamples: PixelRect,
+        range: Range<f64>,
+        monitor: &dyn Monitor,
+    ) -> Result<Histogram> {
+        let area = subsamples.refined(1, self.margin);
+        let [start, end] =
+            [range.start, range.end].map(|part| (part * self.plan.samples as f64).round() as u64);
+        let serves = |(film, held): &(PackedHistogram, Range<u64>)| {
+            film.area.window().contains(&area.window()) && held.start == start && held.end <= end
+        };
+        // The last pass is dropped before the next is made.
+        let (mut film, held) = match self.kept.take().filter(serves) {
+            Some(kept) => kept,
+            None => (
+                self.empty_pass(if self.has_one_pass() { self.plan.area.top } else { area.top })?,
+                start..start,
+            ),
+        };
+        if held.end < end {
+            self.add_samples(held.end..end, &mut film, monitor)?;
+            if self.has_one_pass() && range == (0.0..1.0) && film.is_dark() {
+                monitor.warn(EMPTY_VIEW);
+            }
+        }
+        let histogram = self.cut(&film, area, end - start);
+        self.kept = Some((film, start..end));
+        histogram
+    }
+
+    fn empty_pass(&self, top: i32) -> Result<PackedHistogram> {
+        let whole = self.plan.area;
+        let height = self.pass_rows.min((whole.top + whole.height as i32 - top) as u32);
+        PackedHistogram::new(PixelRect { top, height, ..whole }, self.plan.content)
+    }
+
+    /// Takes what it can from the shares, and walks the rest.
+    fn add_samples(
+        &self,
+        samples: Range<u64>,
+        film: &mut PackedHistogram,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let progress = Progress::new(monitor, (samples.end - samples.start) as f64);
+        let mut next = samples.start;
+        for share in self
+            .shares
+            .iter()
+            .filter(|share| samples.start <= share.samples.start && share.samples.end <= samples.end)
+        {
+            walk(&self.plan, next..share.samples.start, &self.backend, film, &progress)?;
+            share.add_to(film)?;
+            progress.advance(share.samples.end - share.samples.start)?;
+            next = share.samples.end;
+        }
+        walk(&self.plan, next..samples.end, &self.backend, film, &progress)
+    }
+
+    /// A copy of `area` of `film`, in wide bins.
+    fn cut(&self, film: &PackedHistogram, area: PixelRect, samples: u64) -> Result<Histogram> {
+        let content = film.content;
+        let has_whole_hits = matches!(content, BinContent::Hits | BinContent::Light);
+        let corner = (area.origin() - film.area.origin()).as_usizevec2();
+        let bins = Bins::on_host(&self.tile_memory, area, |bins| {
+            bins.par_chunks_mut(area.width as usize).enumerate().for_each(|(row, line)| {
+                film.read((corner.y + row) * film.area.width as usize + corner.x, line);
+                if has_whole_hits {
+                    line.iter_mut().for_each(|bin| bin[0] /= u64::from(PACKED_HIT));
+                }
+            });
+            Ok(())
+        })?;
+        let units = BinUnits {
+            hit: if content == BinContent::FlameColors { PACKED_HIT } else { 1 },
+            channel: PACKED_HIT,
+        };
+        Ok(Histogram { area, content, units, samples: samples as f64, calibration: self.calibration, bins })
+    }
+
+    /// From now on, the samples that shards have left in `folder` are not walked again.
+    pub fn use_shares(&mut self, folder: &ShareFolder, monitor: &dyn Monitor) -> Result<()> {
+        self.shares = folder.shares(self.index, self.plan.area, monitor)?;
+        Ok(())
+    }
+
+    /// Walks share `shard` of `count` of the samples, and leaves its film in `folder`.
+    pub fn keep_share(
+        &self,
+        folder: &ShareFolder,
+        (shard, count): (usize, usize),
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let [start, end] = [shard, shard + 1]
+            .map(|part| (u128::from(self.plan.samples) * part as u128 / count as u128) as u64);
+        let share = folder.share(self.index, self.plan.area, start..end);
+        if start == end || share.is_sound(monitor) {
+            return Ok(());
+        }
+        let tops = (0..self.plan.area.height).step_by(self.pass_rows as usize);
+        let progress = Progress::new(monitor, tops.len() as f64 * (end - start) as f64);
+        share.write(tops.map(|top| {
+            let mut film = self.empty_pass(self.plan.area.top + top as i32)?;
+            walk(&self.plan, start..end, &self.backend, &mut film, &progress).map(|()| film)
+        }))
+    }
+}
+
+fn walk(
+    plan: &RunPlan,
+    samples: Range<u64>,
+    backend: &Backend,
+    film: &mut PackedHistogram,
+    progress: &Progress,
+) -> Result<()> {
+    match backend {
+        _ if samples.is_empty() => Ok(()),
+        Backend::Cpu(_) => cpu::walk(plan, samples, film, progress),
+        Backend::Reference => reference::walk(plan, samples, film, progress),
+        Backend::Gpu(device) => gpu::walk(device, plan, samples, film, progress),
+    }
+}
+
+/// The plan of layer `index` for `area` of `view`.
+pub fn plan(
+    job: &Job,
+    index: usize,
+    view: &View,
+    area: PixelRect,
+    content: BinContent,
+    sampling: Sampling,
+) -> Result<RunPlan> {
+    let layer = &job.scene.layers[index];
+    let attractor =
+        job.attractor(index).filter(|attractor| job.settings().flame.is_none() || attractor.unit.dim() > 2);
+    let film = RunFilm {
+        pixel_from_world: attractor
+            .map_or(view.pixel_from_world(), |attractor| attractor.pixel_from_world(view)),
+        area,
+        content,
+        palette: &layer.palette_or_default(),
+        palette_mode: job.settings().palette_mode.unwrap_or_default(),
+    };
+    RunPlan::new(
+        attractor.map_or_else(|| Ok(Walking::as_a_flame(&layer.system)), Walking::on_attractor)?,
+        film,
+        sampling,
+    )
+}
+
+/// The exposure for one sample, from a small render of the whole view. That runs on the CPU, so that
+/// every device gets the same exposure.
+fn measure_exposure(job: &Job, index: usize) -> Result<Exposure> {
+    let (preview, magnification) = job.film_view().preview(PREVIEW_SIDE);
+    let sampling = Sampling { samples: SampleCount::Walked(PREVIEW_SAMPLES), seed: 0, walkers: None };
+    let plan = plan(job, index, &preview, preview.rect(), BinContent::Hits, sampling)?;
+    let mut film = PackedHistogram::new(plan.area, plan.content)?;
+    cpu::walk(&plan, 0..plan.samples, &mut film, &Progress::new(&(), PREVIEW_SAMPLES))?;
+    let mut bins = vec![[0; 4]; plan.area.area()];
+    film.read(0, &mut bins);
+    let amounts =
+        bins.iter().map(|bin| (bin[0] / u64::from(PACKED_HIT)) as f32 / PREVIEW_SAMPLES as f32).collect();
+    Ok(Exposure::of_preview(amounts, preview.size[0] as usize, magnification))
+}

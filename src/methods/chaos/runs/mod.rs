@@ -1,0 +1,14 @@
+//! The chaos game for a code that has no tree of prefixes: a flame with variations, or an affine code
+//! that contracts only on average.
+//!
+//! Its points can land anywhere, so the samples are cut into *runs* as in flam3, and not the attractor
+//! into pieces. All runs add to one film of the whole image, which tiles are then cut from.
+
+mod cpu;
+mod gpu;
+mod group;
+pub mod layer;
+pub mod plan;
+mod reference;
+
+pub mod source;

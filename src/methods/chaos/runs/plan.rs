@@ -1,0 +1,207 @@
+//! What every device needs for the runs of one layer.
+
+use std::ops::Range;
+
+use crate::analysis::lyapunov;
+use crate::analysis::programs::{PlottedPoint, WalkPrograms};
+use crate::analysis::run::{FUSE_STEPS, RUN_STEPS};
+use crate::error::{Result, bail};
+use crate::film::bins::{BinContent, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
+use crate::formula::expr::{Expr, random};
+use crate::formula::program::Program;
+use crate::methods::sampling::Sampling;
+use crate::model::{Affine, Code, MAX_SAMPLES, Palette, PaletteMode, PixelRect, System};
+use crate::prefix::attractor::Attractor;
+use crate::walker::tables::thresholds_of;
+
+/// Places in the table of paints. It is finer than a palette, so that colours can blend.
+pub const PAINTS: usize = 4 * PALETTE_ENTRIES;
+/// An affine walker warms up until its start has shrunk by the exponential of this.
+const FORGETTING: f64 = 24.0;
+const LONGEST_WARM_UP: f64 = 1e5;
+/// Steps are counted in 32 bits, and so are walkers.
+const LONGEST_RUN: u64 = 1 << 30;
+const MOST_WALKERS: u64 = 1 << 31;
+/// In f32, a position of this many subsamples is good to half of one.
+const FARTHEST_POSITION: f64 = (1 << 22) as f64;
+
+/// How one layer is walked, whatever the view.
+pub struct Walking {
+    programs: WalkPrograms,
+    world_from_state: Affine,
+    warm_up: u32,
+    /// The size of the coordinates that matter, where that is known.
+    reach: f64,
+}
+
+impl Walking {
+    /// As flam3 does: from the square [-1, 1]², with a few unplotted steps.
+    pub fn as_a_flame(system: &System) -> Self {
+        Self {
+            programs: WalkPrograms::new(system),
+            world_from_state: system.world_from_state(),
+            warm_up: FUSE_STEPS,
+            reach: 0.0,
+        }
+    }
+
+    /// In unit coordinates, and with a warm-up so long that the start leaves no trace.
+    pub fn on_attractor(attractor: &Attractor) -> Result<Self> {
+        let unit =
+            Code { final_color: Some(attractor.final_color), ..attractor.unit.code().clone() }.build()?;
+        let shrinking = -lyapunov::exponent(&attractor.unit, 4096).exponent.min(-1e-9);
+        let warm_up = (FORGETTING / shrinking).clamp(64.0, LONGEST_WARM_UP) as u32;
+        Ok(Self {
+            programs: WalkPrograms::new(&unit),
+            world_from_state: attractor.world_from_unit,
+            warm_up,
+            reach: 1.0,
+        })
+    }
+}
+
+/// Where and how the points are counted.
+#[derive(Clone, Copy)]
+pub struct RunFilm<'a> {
+    /// To the subsamples of the image.
+    pub pixel_from_world: glam::DAffine2,
+    /// The image with its halo and margin.
+    pub area: PixelRect,
+    pub content: BinContent,
+    pub palette: &'a Palette,
+    pub palette_mode: PaletteMode,
+}
+
+/// Sample j is step `j % run_steps` of walker `j / run_steps`, counted after its warm-up.
+pub struct RunPlan {
+    pub programs: WalkPrograms,
+    /// From a map's outputs to the column and the row within `area`, the place in `paints`, and the
+    /// *strength*. That is a weight in [`WEIGHT_STEPS`] or else a depth, and is 0 if the point is not plotted.
+    pub plot: Program,
+    /// Rows of one threshold for each map: the map taken is the number that a draw reaches. The first
+    /// row is for a walker's first step, or for all. Under xaos, row i + 1 is for the step after map i.
+    pub thresholds: Vec<u32>,
+    /// What a hit of strength 1 adds.
+    pub paints: Vec<PackedBin>,
+    pub content: BinContent,
+    pub area: PixelRect,
+    pub samples: u64,
+    pub run_steps: u64,
+    pub warm_up: u32,
+    pub seed: u64,
+    /// The length in world units of the range of depths.
+    pub depth_range: f64,
+    /// The largest position, in subsamples, that a point in view is computed from.
+    farthest_position: f64,
+}
+
+impl RunPlan {
+    pub fn new(walking: Walking, film: RunFilm, sampling: Sampling) -> Result<Self> {
+        let Walking { programs, world_from_state, warm_up, reach } = walking;
+        let samples = sampling.samples.number().round().max(1.0);
+        if samples > 1.01 * MAX_SAMPLES as f64 {
+            bail!(
+                "{samples:.1e} samples are past the limit of {MAX_SAMPLES:e}; lower ‹quality› or set ‹samples›"
+            );
+        }
+        let samples = samples as u64;
+        let run_steps = sampling
+            .walkers
+            .map_or(RUN_STEPS.max(10 * u64::from(warm_up)), |walkers| samples.div_ceil(walkers));
+
+        let shift = glam::DAffine2::from_translation(-film.area.origin().as_dvec2());
+        let mut target = Affine::from_glam(shift * film.pixel_from_world)
+            .extended(world_from_state.dim)
+            .after(&world_from_state);
+        // Unit coordinates lie within ±1, and so their depths within ±half.
+        let half = target.matrix[2].iter().map(|entry| entry.abs()).sum::<f64>().max(f64::MIN_POSITIVE);
+        target.matrix[2] = target.matrix[2].map(|entry| entry / half * f64::from(NEAREST_DEPTH) / 2.0);
+        target.offset[2] = f64::from(NEAREST_DEPTH) / 2.0;
+        let position = |row: usize| {
+            target.offset[row]
+                .abs()
+                .max(reach * target.matrix[row].iter().map(|entry| entry.abs()).sum::<f64>())
+        };
+
+        let chain = programs.system.chain();
+        let after_each = (0..programs.maps.len()).filter(|_| chain.has_memory()).map(|map| chain.after(map));
+        Ok(Self {
+            plot: Program::record(|| plot(&programs, &target, film.content)),
+            thresholds: std::iter::once(chain.shares()).chain(after_each).flat_map(thresholds_of).collect(),
+            paints: (0..PAINTS).map(|index| paint(film, index)).collect(),
+            content: film.content,
+            area: film.area,
+            samples,
+            run_steps: run_steps.clamp(samples.div_ceil(MOST_WALKERS), LONGEST_RUN),
+            warm_up,
+            seed: sampling.seed,
+            depth_range: 2.0 * half,
+            farthest_position: position(0).max(position(1)),
+            programs,
+        })
+    }
+
+    /// Refuses a view so small that f32 cannot tell its pixels apart.
+    pub fn check_precision(&self) -> Result<()> {
+        if self.farthest_position > FARTHEST_POSITION {
+            bail!(
+                "this code has variations or contracts only on average, so it is walked in f32 and may span at most \
+                 {FARTHEST_POSITION} pixels, not {:.1e}; zoom less, or use ‹device = reference›",
+                self.farthest_position
+            );
+        }
+        Ok(())
+    }
+
+    pub fn has_memory(&self) -> bool {
+        self.programs.system.chain().has_memory()
+    }
+
+    /// The walkers that plot any of `samples`.
+    pub fn walkers_of(&self, samples: &Range<u64>) -> Range<u32> {
+        (samples.start / self.run_steps) as u32..samples.end.div_ceil(self.run_steps) as u32
+    }
+
+    /// The steps after the warm-up that must be taken for `samples`, by the walkers from `first` on.
+    pub fn steps_for(&self, samples: &Range<u64>, first: u32) -> u32 {
+        (samples.end - u64::from(first) * self.run_steps).min(self.run_steps) as u32
+    }
+
+    /// The walkers that plot one of `samples` at this step.
+    pub fn plotters_at(&self, samples: &Range<u64>, step: u32) -> Range<u32> {
+        let [start, end] = [samples.start, samples.end]
+            .map(|sample| sample.saturating_sub(step.into()).div_ceil(self.run_steps) as u32);
+        start..end
+    }
+}
+
+fn plot(programs: &WalkPrograms, target: &Affine, content: BinContent) -> Vec<Expr> {
+    let PlottedPoint { place: [column, row, depth], color, visibility } = programs.plotted(target);
+    let is_opaque = programs.system.maps().iter().all(|map| map.visibility == 1.0);
+    // A translucent map's weight is rounded up or down at random, so that it is right on average.
+    let weight = |steps: f64| {
+        if is_opaque { Expr::Literal(steps) } else { (visibility * steps + random()).floor().min(steps) }
+    };
+    let strength = match content {
+        BinContent::FlameColors => weight(WEIGHT_STEPS.into()),
+        BinContent::Hits | BinContent::Light => weight(1.0),
+        BinContent::Nearest => weight(1.0) * depth.clamp(1.0, NEAREST_DEPTH.into()),
+    };
+    vec![column, row, (color * PAINTS as f64).clamp(0.0, PAINTS as f64 - 1.0), strength]
+}
+
+fn paint(film: RunFilm, index: usize) -> PackedBin {
+    let place = (index as f64 + 0.5) * PALETTE_ENTRIES as f64 / PAINTS as f64;
+    let full = if film.content == BinContent::FlameColors { PACKED_HIT / WEIGHT_STEPS } else { PACKED_HIT };
+    let color = film.content.color_at(film.palette, film.palette_mode, place);
+    let [red, green, blue] =
+        color.map(|value| (value * full as f32).round() as u32 * u32::from(film.content.has_colors()));
+    [full, red, green, blue]
+}
+
+/// The key of [`BinContent::Nearest`] for a point of this strength and place in the paints.
+#[inline]
+pub fn depth_key(strength: u32, paint: u32) -> u32 {
+    (strength << 8) | (paint / (PAINTS / PALETTE_ENTRIES) as u32)
+}

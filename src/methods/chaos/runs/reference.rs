@@ -1,0 +1,49 @@
+//! The runs one after another, in f64, as flam3 takes them.
+
+use std::ops::Range;
+
+use super::plan::{RunPlan, depth_key};
+use crate::analysis::run::{RUN_STEPS, Run};
+use crate::error::Result;
+use crate::film::bins::BinContent;
+use crate::film::packed::PackedHistogram;
+use crate::monitor::Progress;
+use crate::random::derive_seed;
+
+pub fn walk(
+    plan: &RunPlan,
+    samples: Range<u64>,
+    film: &mut PackedHistogram,
+    progress: &Progress,
+) -> Result<()> {
+    let top = f64::from(film.area.top - plan.area.top);
+    let size = film.area.window().size();
+    for walker in plan.walkers_of(&samples) {
+        let mut run = Run::new(&plan.programs, derive_seed(plan.seed, walker.into()), plan.warm_up);
+        for step in 0..plan.steps_for(&samples, walker) {
+            if u64::from(step) % RUN_STEPS == 0 {
+                progress.advance(RUN_STEPS.min(plan.run_steps))?;
+            }
+            run.step();
+            let &[column, row, paint, strength] = run.plot(&plan.plot) else {
+                unreachable!("a plot has four outputs")
+            };
+            let is_wanted = plan.plotters_at(&samples, step).contains(&walker);
+            if is_wanted
+                && strength >= 1.0
+                && (0.0..size.x).contains(&column)
+                && (top..top + size.y).contains(&row)
+            {
+                let hit = match plan.content {
+                    BinContent::Nearest => [depth_key(strength as u32, paint as u32), 0, 0, 0],
+                    _ => plan.paints[paint as usize].map(|amount| amount * strength as u32),
+                };
+                film.add(
+                    (row.floor() - top) as usize * size.x as usize + column as usize,
+                    hit.map(u64::from),
+                );
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,30 @@
+//! How many samples the chaos game draws, and from which random numbers.
+
+#[derive(Clone, Copy, Debug)]
+pub enum SampleCount {
+    /// About this many land in the view; without a bounding set, this many are walked.
+    InView(f64),
+    /// This many are walked, wherever they land.
+    Walked(f64),
+}
+
+impl SampleCount {
+    pub fn times(self, factor: f64) -> Self {
+        match self {
+            Self::InView(number) => Self::InView(number * factor),
+            Self::Walked(number) => Self::Walked(number * factor),
+        }
+    }
+
+    pub fn number(self) -> f64 {
+        let (Self::InView(number) | Self::Walked(number)) = self;
+        number
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    pub samples: SampleCount,
+    pub seed: u64,
+    pub walkers: Option<u64>,
+}

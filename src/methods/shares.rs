@@ -1,0 +1,208 @@
+//! The films of sample ranges that shards leave in a work folder.
+//!
+//! A file is a head, and then each row of the film: its length and its CRC-32 as u32s, and its bins.
+//! A bin is its weight and, unless that is zero, its three colour sums, all in LEB128.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::ops::Range;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use zlib_rs::crc32::crc32;
+
+use crate::error::{Error, Result};
+use crate::files::pending::PendingFile;
+use crate::film::packed::PackedHistogram;
+use crate::model::PixelRect;
+use crate::monitor::Monitor;
+
+const MAGIC: &[u8] = b"fernery samples\n";
+/// It rises whenever the format changes, or the points that a range of samples stands for.
+const VERSION: u64 = 1;
+const ENDING: &str = ".samples";
+const ROWS_AT_ONCE: usize = 64;
+
+/// A work folder, and a hash of the render that it belongs to.
+#[derive(Clone)]
+pub struct ShareFolder {
+    pub path: PathBuf,
+    pub key: u32,
+}
+
+/// The film of `samples` of one layer, over the whole `area` of its plan.
+#[derive(Clone)]
+pub struct SampleShare {
+    pub samples: Range<u64>,
+    path: PathBuf,
+    area: PixelRect,
+    head: Vec<u8>,
+}
+
+impl ShareFolder {
+    pub fn share(&self, layer: usize, area: PixelRect, samples: Range<u64>) -> SampleShare {
+        let numbers = [
+            VERSION,
+            self.key.into(),
+            layer as u64,
+            area.width.into(),
+            area.height.into(),
+            samples.start,
+            samples.end,
+        ];
+        let path = self.path.join(format!("layer{layer}-{}-{}{ENDING}", samples.start, samples.end));
+        SampleShare {
+            samples,
+            path,
+            area,
+            head: [MAGIC, numbers.map(u64::to_le_bytes).as_flattened()].concat(),
+        }
+    }
+
+    /// The sound shares of `layer` that are here, in order, and with no sample in two of them.
+    pub fn shares(&self, layer: usize, area: PixelRect, monitor: &dyn Monitor) -> Result<Vec<SampleShare>> {
+        let range_in = |name: &str| {
+            let (start, end) =
+                name.strip_prefix(&format!("layer{layer}-"))?.strip_suffix(ENDING)?.split_once('-')?;
+            Some(start.parse().ok()?..end.parse().ok()?)
+        };
+        let entries = fs::read_dir(&self.path).map_err(|cause| Error::file("read", &self.path, cause))?;
+        let mut ranges: Vec<Range<u64>> =
+            entries.filter_map(|entry| range_in(entry.ok()?.file_name().to_str()?)).collect();
+        ranges.sort_by_key(|range| (range.start, std::cmp::Reverse(range.end)));
+        let mut shares: Vec<SampleShare> = Vec::new();
+        for range in ranges {
+            let share = self.share(layer, area, range);
+            if shares.last().is_none_or(|last| last.samples.end <= share.samples.start)
+                && share.is_sound(monitor)
+            {
+                shares.push(share);
+            }
+        }
+        Ok(shares)
+    }
+}
+
+impl SampleShare {
+    /// Whether its file is there and whole.
+    pub fn is_sound(&self, monitor: &dyn Monitor) -> bool {
+        let is_sound = self.read_rows(0..self.area.height, |_, _| Ok(())).is_ok();
+        if !is_sound && self.path.exists() {
+            monitor.warn(&format!(
+                "{} is damaged or outdated, so its samples are walked again",
+                self.path.display()
+            ));
+        }
+        is_sound
+    }
+
+    /// Writes the file from `passes`, whose films hold all the rows from the top.
+    pub fn write(&self, passes: impl Iterator<Item = Result<PackedHistogram>>) -> Result<()> {
+        let pending = PendingFile::create(&self.path)?;
+        let fault = |cause: io::Error| Error::file("write", &self.path, cause);
+        let mut output = BufWriter::new(pending.file());
+        output.write_all(&self.head).map_err(fault)?;
+        for film in passes {
+            let film = film?;
+            let height = film.area.height as usize;
+            let top = (film.area.top - self.area.top) as u32;
+            for first in (0..height).step_by(ROWS_AT_ONCE) {
+                let rows: Vec<Vec<u8>> = (first..height.min(first + ROWS_AT_ONCE))
+                    .into_par_iter()
+                    .map(|row| encode(&film, row, top + row as u32))
+                    .collect();
+                rows.iter().try_for_each(|row| output.write_all(row)).map_err(fault)?;
+            }
+        }
+        output.flush().map_err(fault)?;
+        drop(output);
+        pending.commit()
+    }
+
+    /// Adds the rows that `film` has to it.
+    pub fn add_to(&self, film: &mut PackedHistogram) -> Result<()> {
+        let top = (film.area.top - self.area.top) as u32;
+        let width = self.area.width as usize;
+        let added = self.read_rows(top..top + film.area.height, |row, mut bytes| {
+            for index in (row - top) as usize * width..(row + 1 - top) as usize * width {
+                let weight = read_number(&mut bytes)?;
+                if weight > 0 {
+                    film.add(
+                        index,
+                        [
+                            weight,
+                            read_number(&mut bytes)?,
+                            read_number(&mut bytes)?,
+                            read_number(&mut bytes)?,
+                        ],
+                    );
+                }
+            }
+            Ok(())
+        });
+        added.map_err(|cause| Error::file("read", &self.path, cause))
+    }
+
+    /// Shows the checked bytes of each of `rows` to `reader`.
+    fn read_rows(
+        &self,
+        rows: Range<u32>,
+        mut reader: impl FnMut(u32, &[u8]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let mut input = BufReader::new(File::open(&self.path)?);
+        let mut bytes = vec![0; self.head.len()];
+        input.read_exact(&mut bytes)?;
+        if bytes != self.head {
+            return Err(damaged());
+        }
+        for row in 0..rows.end {
+            let mut words = [[0; 4]; 2];
+            input.read_exact(words.as_flattened_mut())?;
+            let [length, checksum] = words.map(u32::from_le_bytes);
+            if row < rows.start {
+                input.seek_relative(length.into())?;
+                continue;
+            }
+            bytes.clear();
+            input.by_ref().take(length.into()).read_to_end(&mut bytes)?;
+            // The row's number is in its checksum, so a file of zeros does not pass.
+            if crc32(!row, &bytes) != checksum {
+                return Err(damaged());
+            }
+            reader(row, &bytes)?;
+        }
+        Ok(())
+    }
+}
+
+fn damaged() -> io::Error {
+    io::Error::other("it is damaged; delete it, and run the command again")
+}
+
+/// Row `row` of `film`, which is row `number` of the file.
+fn encode(film: &PackedHistogram, row: usize, number: u32) -> Vec<u8> {
+    let width = film.area.width as usize;
+    let mut bins = vec![[0; 4]; width];
+    film.read(row * width, &mut bins);
+    let mut bytes = Vec::new();
+    for mut sum in bins.iter().flat_map(|bin| &bin[..if bin[0] == 0 { 1 } else { 4 }]).copied() {
+        while sum >= 0x80 {
+            bytes.push(sum as u8 | 0x80);
+            sum >>= 7;
+        }
+        bytes.push(sum as u8);
+    }
+    [[bytes.len() as u32, crc32(!number, &bytes)].map(u32::to_le_bytes).as_flattened(), &bytes].concat()
+}
+
+fn read_number(bytes: &mut &[u8]) -> io::Result<u64> {
+    let mut number = 0;
+    for shift in (0..u64::BITS).step_by(7) {
+        let byte = *bytes.split_off_first().ok_or_else(damaged)?;
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Ok(number);
+        }
+    }
+    Err(damaged())
+}

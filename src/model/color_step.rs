@@ -1,0 +1,25 @@
+//! How maps colour a walker.
+
+/// How a step moves the walker's place in the palette: c' = `keep` c + `add`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ColorStep {
+    pub keep: f64,
+    pub add: f64,
+}
+
+impl ColorStep {
+    pub const UNCHANGED: Self = Self { keep: 1.0, add: 0.0 };
+
+    /// Moves the fraction `speed` of the way to `color`, as a flame's map does.
+    pub fn toward(color: f64, speed: f64) -> Self {
+        Self { keep: 1.0 - speed, add: speed * color }
+    }
+
+    pub fn apply(self, color: f64) -> f64 {
+        self.keep * color + self.add
+    }
+
+    pub fn after(self, inner: Self) -> Self {
+        Self { keep: self.keep * inner.keep, add: self.apply(inner.add) }
+    }
+}

@@ -1,0 +1,50 @@
+//! What fractal flames add to affine maps.
+
+use std::sync::Arc;
+
+use super::affine::Affine;
+use super::color_step::ColorStep;
+use crate::error::{Result, bail};
+use crate::variations::variation::Variation;
+
+/// What a planar map does after its matrix and offset.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Nonlinear {
+    /// With no main variation among them, every point goes to the origin.
+    pub variations: Vec<Variation>,
+    /// Applied last.
+    pub post: Affine,
+}
+
+/// More than any real map has. It keeps a shader small enough to compile.
+const MAX_VARIATIONS: usize = 128;
+
+impl Nonlinear {
+    pub fn has_post(&self) -> bool {
+        self.post != Affine::identity(2)
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        if self.variations.len() > MAX_VARIATIONS {
+            bail!("it has {} variations; the limit is {MAX_VARIATIONS}", self.variations.len());
+        }
+        let mut values = self.variations.iter().flat_map(Variation::named_values);
+        if let Some((name, value)) = values.find(|(_, value)| !value.is_finite()) {
+            bail!("{name} is {value}; it must be a finite number");
+        }
+        if self.post.dim != 2 || !self.post.is_finite() {
+            bail!("its post transform must be planar and finite");
+        }
+        Ok(())
+    }
+}
+
+/// A flame's final transform. It moves a copy of each point before that is plotted, and does not feed back.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FinalMap {
+    pub affine: Affine,
+    pub nonlinear: Option<Arc<Nonlinear>>,
+    pub color: ColorStep,
+    /// The probability that it is applied to a point, from 0 to 1.
+    pub chance: f64,
+}

@@ -1,0 +1,146 @@
+//! Functions of a complex number, and changes to other systems of coordinates.
+
+use std::f64::consts::{FRAC_2_PI, PI, TAU};
+
+use super::definition::{Definition, Input, Stage, planar, random_below, spatial, with_weight};
+use crate::formula::expr::Expr;
+use crate::formula::xy::{Xy, cis, xy};
+
+pub const ALL: &[Definition] = &[
+    planar("exp", &[], |v| cis(v.y) * v.x.exp()),
+    planar("exponential", &[], |v| cis(v.y * PI) * (v.x - 1.0).exp()),
+    planar("log", &[], |v| xy(v.r2().ln() * 0.5, v.phi())),
+    planar("sin", &[], |v| sine(v.point)),
+    planar("cos", &[], |v| cosine(v.point)),
+    planar("cosine", &[], |v| cosine(xy(v.x * PI, v.y))),
+    planar("tan", &[], |v| sine(v.point).over(cosine(v.point))),
+    planar("sec", &[], |v| reciprocal(cosine(v.point))),
+    planar("csc", &[], |v| reciprocal(sine(v.point))),
+    planar("cot", &[], |v| cosine(v.point).over(sine(v.point))),
+    planar("sinh", &[], |v| hyperbolic_sine(v.point)),
+    planar("cosh", &[], |v| hyperbolic_cosine(v.point)),
+    planar("tanh", &[], |v| hyperbolic_sine(v.point).over(hyperbolic_cosine(v.point))),
+    planar("sech", &[], |v| reciprocal(hyperbolic_cosine(v.point))),
+    planar("csch", &[], |v| reciprocal(hyperbolic_sine(v.point))),
+    // flam3 draws the conjugate.
+    planar("coth", &[], |v| hyperbolic_cosine(v.point).over(hyperbolic_sine(v.point)).conjugate()),
+    planar("curl", &[("c1", 1.0), ("c2", 0.0)], |v| {
+        let [first, second] = v.parameters();
+        curled(v.point, first, second)
+    }),
+    // The weight scales the parameters, and not the result.
+    spatial("post_curl", &[("c1", 0.0), ("c2", 0.0)], |v| {
+        let [first, second] = v.parameters().map(|parameter| parameter * v.weight);
+        v.at(curled(v.point, first, second), v.z)
+    })
+    .at_stage(Stage::Post),
+    planar("mobius", MOBIUS, |v| {
+        let parts: [Expr; 8] = v.parameters();
+        let [a, b, c, d] = [0, 2, 4, 6].map(|first| xy(parts[first], parts[first + 1]));
+        (v.point.times(a) + b).over(v.point.times(c) + d)
+    }),
+    planar("murl", &[("c", 0.0), ("power", 2.0)], |v| {
+        let [strength, power] = v.parameters();
+        let power = power.round_ties_even();
+        let strength = strength / (power - 1.0).abs().above(0.0).pick(power - 1.0, 1.0);
+        let raised = cis(v.phi() * power) * (v.r2().pow(power / 2.0) * strength);
+        v.point.over(raised + xy(1.0, 0.0)) * (strength + 1.0)
+    }),
+    planar("hypertile", &[("p", 3.0), ("q", 7.0), ("n", 0.0)], |v| {
+        let [sides, _, side] = v.parameters();
+        to_next_tile(v, cis(TAU * side / sides))
+    }),
+    planar("hypertile1", TILING, |v| to_next_tile(v, any_side(v))),
+    planar("hypertile2", TILING, |v| to_next_tile(v, xy(1.0, 0.0)).times(any_side(v).conjugate())),
+    planar("bipolar", &[("shift", 0.0)], |v| {
+        let [shift] = v.parameters();
+        // In half turns, wrapped into -1 to 1.
+        let angle = (v.y * 2.0).atan2(v.r2() - 1.0) / PI - shift;
+        let [to_left, to_right] = squares_to_foci(v, 1.0.into());
+        xy((to_left / to_right).ln() / TAU, angle - (angle * 0.5).round_ties_even() * 2.0)
+    }),
+    planar("edisc", &[], |v| {
+        let major = major_axis(v);
+        let across = (major + (major - 1.0).sqrt()).ln();
+        let round = -(v.x / major).acos();
+        let side = v.y.above(0.0).pick(-1.0, 1.0);
+        xy(round.cosh() * across.cos(), side * round.sinh() * across.sin()) / 11.570_346_32
+    }),
+    planar("elliptic", &[], |v| {
+        let major = major_axis(v);
+        let side = v.y.above(0.0).pick(1.0, -1.0);
+        xy((v.x / major).asin(), side * (major + (major - 1.0).sqrt()).ln()) * FRAC_2_PI
+    }),
+    planar("foci", &[], |v| xy(v.x.sinh(), v.y.sin()) / (v.x.cosh() - v.y.cos())),
+    with_weight("flux", &[("spread", 0.0)], |v| {
+        let [spread] = v.parameters();
+        let [to_left, to_right] = squares_to_foci(v, v.weight);
+        let angle = (v.y.atan2(v.x - v.weight) - v.y.atan2(v.x + v.weight)) * 0.5;
+        cis(angle) * (v.weight * (2.0 + spread) * (to_left / to_right).sqrt().sqrt())
+    }),
+];
+
+const MOBIUS: &[(&str, f64)] = &[
+    ("re_a", 0.0),
+    ("im_a", 0.0),
+    ("re_b", 0.0),
+    ("im_b", 0.0),
+    ("re_c", 0.0),
+    ("im_c", 0.0),
+    ("re_d", 0.0),
+    ("im_d", 0.0),
+];
+/// The hyperbolic tiling in which q polygons of p sides meet at each corner.
+const TILING: &[(&str, f64)] = &[("p", 3.0), ("q", 7.0)];
+/// Beyond this, sinh and cosh are far past any point that counts, and their squares would overflow f32.
+const LARGEST_EXPONENT: f64 = 40.0;
+
+fn sine(z: Xy) -> Xy {
+    let y = z.y.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
+    xy(z.x.sin() * y.cosh(), z.x.cos() * y.sinh())
+}
+
+fn cosine(z: Xy) -> Xy {
+    let y = z.y.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
+    xy(z.x.cos() * y.cosh(), -z.x.sin() * y.sinh())
+}
+
+fn hyperbolic_sine(z: Xy) -> Xy {
+    sine(z.swapped()).swapped()
+}
+
+fn hyperbolic_cosine(z: Xy) -> Xy {
+    cosine(z.swapped()).conjugate()
+}
+
+fn reciprocal(z: Xy) -> Xy {
+    z.conjugate() / z.length_squared()
+}
+
+fn curled(z: Xy, first: Expr, second: Expr) -> Xy {
+    z.over(xy(1.0, 0.0) + z * first + z.times(z) * second)
+}
+
+/// The squared distances from (-`focus`, 0) and from (`focus`, 0).
+fn squares_to_foci(v: &Input, focus: Expr) -> [Expr; 2] {
+    [v.x + focus, v.x - focus].map(|x| xy(x, v.y).length_squared())
+}
+
+/// Half the long axis of the ellipse through the point whose foci are (±1, 0).
+fn major_axis(v: &Input) -> Expr {
+    let [to_left, to_right] = squares_to_foci(v, 1.0.into());
+    ((to_left.sqrt() + to_right.sqrt()) * 0.5).max(1.0)
+}
+
+fn any_side(v: &Input) -> Xy {
+    let [sides] = v.parameters();
+    cis(random_below(sides) * (TAU / sides))
+}
+
+/// Moves the Poincaré disc by one tile. `side` is a point of the unit circle that picks the neighbour.
+fn to_next_tile(v: &Input, side: Xy) -> Xy {
+    let [across, round] = v.parameters().map(|count| (TAU / count).cos());
+    let inverse_square = 1.0 + (1.0 - across) / (across + round);
+    let step = side * inverse_square.above(0.0).pick(1.0 / inverse_square.sqrt(), 1.0);
+    (v.point + step.conjugate()).over(v.point.times(step) + xy(1.0, 0.0))
+}

@@ -1,0 +1,105 @@
+//! Variations that cut the plane into cells or strips, and move each.
+
+use std::f64::consts::PI;
+
+use super::definition::{Definition, Input, Stage, planar, spatial};
+use crate::formula::expr::{Expr, random};
+use crate::formula::xy::{Xy, cis, xy};
+
+pub const ALL: &[Definition] = &[
+    planar("rectangles", &[("x", 1.0), ("y", 1.0)], |v| {
+        let [width, height] = v.parameters();
+        let mirrored = |value: Expr, size: Expr| {
+            size.abs().above(0.0).pick((value / size).floor() * (2.0 * size) + size - value, value)
+        };
+        xy(mirrored(v.x, width), mirrored(v.y, height))
+    }),
+    planar("boarders", &[], |v| boarders(v.point, [0.5; 3].map(Expr::from))),
+    planar("boarders2", &[("c", 0.5), ("left", 0.5), ("right", 0.5)], |v| {
+        boarders(v.point, v.parameters().map(Expr::abs))
+    }),
+    planar("cell", &[("size", 1.0)], |v| {
+        let [size] = v.parameters();
+        let interleaved = |value: Expr| {
+            let cell = (value / size).floor();
+            value + cell.below(0.0).pick(cell * -3.0 - 1.0, cell) * size
+        };
+        v.point.map(interleaved).conjugate()
+    }),
+    planar("modulus", &[("x", 0.0), ("y", 0.0)], |v| {
+        let [width, height] = v.parameters();
+        let wrapped = |value: Expr, half: Expr| {
+            let from_below = value.below(-half).pick(half - (half - value) % (2.0 * half), value);
+            value.above(half).pick((value + half) % (2.0 * half) - half, from_below)
+        };
+        xy(wrapped(v.x, width), wrapped(v.y, height))
+    }),
+    planar("stripes", &[("space", 0.0), ("warp", 0.0)], |v| {
+        let [space, warp] = v.parameters();
+        let within = v.x - (v.x + 0.5).floor();
+        xy(v.x + within * -space, v.y + warp * within.squared())
+    }),
+    planar("separation", &[("x", 0.0), ("y", 0.0), ("xinside", 0.0), ("yinside", 0.0)], |v| {
+        let [x, y, inside_x, inside_y] = v.parameters();
+        let parted = |value: Expr, gap: Expr, inside: Expr| {
+            xy(value, gap).length() * value.above(0.0).pick(1.0, -1.0) + value * -inside
+        };
+        xy(parted(v.x, x, inside_x), parted(v.y, y, inside_y))
+    }),
+    planar("split", &[("xsize", 0.0), ("ysize", 0.0)], |v| {
+        let [size_x, size_y] = v.parameters();
+        let flipped =
+            |value: Expr, by: Expr, size: Expr| (PI * size * by).cos().below(0.0).pick(-value, value);
+        xy(flipped(v.x, v.y, size_y), flipped(v.y, v.x, size_x))
+    }),
+    planar("splits", &[("x", 0.0), ("y", 0.0)], |v| {
+        let [x, y] = v.parameters();
+        xy(pushed_out(v.x, x), pushed_out(v.y, y))
+    }),
+    spatial("splits3D", &[("x", 0.1), ("y", 0.3), ("z", 0.2)], |v| {
+        let [x, y, z] = v.parameters();
+        v.weighted(xy(pushed_out(v.x, x), pushed_out(v.y, y)), pushed_out(v.z, z))
+    }),
+    planar("bwraps", BUBBLES, |v| bubble_wrap(v, 1.0.into())),
+    // These two weight only the points within a bubble.
+    spatial("pre_bwraps", BUBBLES, |v| v.at(bubble_wrap(v, v.weight), v.z)).at_stage(Stage::Pre),
+    spatial("post_bwraps", BUBBLES, |v| v.at(bubble_wrap(v, v.weight), v.z)).at_stage(Stage::Post),
+    // JWildfire's version, whose gain does not depend on the cell's size.
+    planar("bwraps7", BUBBLES, |v| wrapped_with_gain(v, 1.0.into(), |gain, _| gain.squared())),
+];
+
+const BUBBLES: &[(&str, f64)] =
+    &[("cellsize", 1.0), ("space", 0.0), ("gain", 1.0), ("inner_twist", 0.0), ("outer_twist", 0.0)];
+
+fn pushed_out(value: Expr, gap: Expr) -> Expr {
+    value + value.below(0.0).pick(-gap, gap)
+}
+
+/// Shrinks each unit cell by `scale`, and pushes some of its points out into a border round it.
+fn boarders(point: Xy, [scale, push, border_share]: [Expr; 3]) -> Xy {
+    let center = point.map(Expr::round_ties_even);
+    let within = point - center;
+    let outward =
+        random().below(scale * (1.0 + border_share)).pick(scale * push / within.square_radius(), 0.0);
+    center + within * (outward + scale)
+}
+
+/// With the gain of Apophysis 7X.
+fn bubble_wrap(v: &Input, weight: Expr) -> Xy {
+    wrapped_with_gain(v, weight, |gain, radius| gain.squared() / (radius + 1e-6))
+}
+
+/// Puts a twisted bubble into each cell. `strength` gets the gain and the bubble's radius.
+fn wrapped_with_gain(v: &Input, weight: Expr, strength: impl Fn(Expr, Expr) -> Expr) -> Xy {
+    let [size, space, gain, inner_twist, outer_twist] = v.parameters();
+    let radius = size / (2.0 * (1.0 + space.squared()));
+    let gain = strength(gain, radius) + 1e-6;
+    let rim = gain * radius;
+    let fullest = rim.above(2.0).pick(1.0, rim / (1.0 + rim.squared() / 4.0));
+    let center = v.point.map(|value| ((value / size).floor() + 0.5) * size);
+    let within = v.point - center;
+    let bulged = within * (rim / fullest / (within.length_squared() * (gain.squared() / 4.0) + 1.0));
+    let twist = inner_twist + (outer_twist - inner_twist) / radius.squared() * bulged.length_squared();
+    let inside = (center + bulged.times(cis(twist).conjugate())) * weight;
+    within.length_squared().below(radius.squared()).pick_xy(inside, v.point)
+}

@@ -1,0 +1,89 @@
+//! A variation as a map uses it, and how a map's variations work together.
+
+use super::catalog::VariationKind;
+use super::definition::{Formula, Input, MapPoint, Stage};
+use crate::formula::expr::Expr;
+use crate::formula::xy::{Xy, xy};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Variation {
+    pub kind: VariationKind,
+    pub weight: f64,
+    /// One for each parameter of the definition.
+    pub parameters: Vec<f64>,
+}
+
+/// What variations can know of their map and their code.
+#[derive(Clone, Copy)]
+pub struct Surroundings {
+    /// These three are as in [`Input`].
+    pub y_axis: Xy,
+    pub offset: Xy,
+    pub keeps_z: bool,
+}
+
+impl Variation {
+    /// With its parameters at their defaults.
+    pub fn new(kind: VariationKind, weight: f64) -> Self {
+        Self {
+            kind,
+            weight,
+            parameters: kind.definition.parameters.iter().map(|parameter| parameter.1).collect(),
+        }
+    }
+
+    /// Its name with its weight, and then each parameter's full name with its value.
+    pub fn named_values(&self) -> impl Iterator<Item = (String, f64)> {
+        let parameters =
+            self.kind.parameters().zip(&self.parameters).map(|((name, _), &value)| (name, value));
+        std::iter::once((self.kind.to_string(), self.weight)).chain(parameters)
+    }
+
+    /// The formula's result. A planar one has the height `flat_z`, unless the code keeps heights.
+    fn term(&self, walker: MapPoint, flat_z: Expr, surroundings: Surroundings) -> MapPoint {
+        let MapPoint { point, z, color } = walker;
+        let Surroundings { y_axis, offset, keeps_z } = surroundings;
+        let weight = Expr::Number(self.weight);
+        let input = Input {
+            point,
+            x: point.x,
+            y: point.y,
+            z,
+            color,
+            weight,
+            keeps_z,
+            y_axis,
+            offset,
+            values: &self.parameters,
+        };
+        let z = if keeps_z { z * weight } else { flat_z };
+        match self.kind.definition.formula {
+            Formula::Planar(formula) => input.at(formula(&input) * weight, z),
+            Formula::PlanarWithWeight(formula) => input.at(formula(&input), z),
+            Formula::Spatial(formula) => formula(&input),
+        }
+    }
+
+    /// What it does as a step before or after the main variations.
+    fn moved(&self, walker: MapPoint, surroundings: Surroundings) -> MapPoint {
+        if !self.kind.definition.is_blur {
+            return self.term(walker, walker.z, surroundings);
+        }
+        let term = self.term(walker, 0.0.into(), Surroundings { keeps_z: false, ..surroundings });
+        MapPoint { point: walker.point + term.point, z: walker.z + term.z, ..term }
+    }
+}
+
+/// The pre variations in their order, then the sum of the main ones, and then the post ones in their order.
+pub fn vary(variations: &[Variation], walker: MapPoint, surroundings: Surroundings) -> MapPoint {
+    // A weight of zero must leave no trace, even where the formula gives NaN.
+    let at = |stage: Stage| variations.iter().filter(move |own| own.kind.stage == stage && own.weight != 0.0);
+    let moved = |walker: MapPoint, variation: &Variation| variation.moved(walker, surroundings);
+    let input = at(Stage::Pre).fold(walker, moved);
+    let mut sum = MapPoint { point: xy(0.0, 0.0), z: 0.0.into(), color: input.color };
+    for variation in at(Stage::Main) {
+        let term = variation.term(MapPoint { color: sum.color, ..input }, 0.0.into(), surroundings);
+        sum = MapPoint { point: sum.point + term.point, z: sum.z + term.z, color: term.color };
+    }
+    at(Stage::Post).fold(sum, moved)
+}

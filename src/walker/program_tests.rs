@@ -1,0 +1,139 @@
+//! Every variation on SIMD lanes and in WGSL, against f64, point by point.
+
+use super::ensemble::HASH_FACTORS;
+use super::lane_program::{BLOCK_WALKERS, DRAW_STRIDE, LaneInputs, LaneProgram, RANDOM_BITS, Registers};
+use super::wgsl_program::{program_source, to_wgsl};
+use crate::device::adapters;
+use crate::device::gpu::Gpu;
+use crate::device::layout::float_literal;
+use crate::formula::program::Program;
+use crate::formula::recorder::Expr;
+use crate::formula::xy::xy;
+use crate::random::Random;
+use crate::variations::catalog::VariationKind;
+use crate::variations::definition::MapPoint;
+use crate::variations::variation::{Surroundings, Variation, vary};
+
+const POINTS: usize = 192;
+/// x, y, z and the colour.
+const CHANNELS: usize = 4;
+
+fn programs() -> Vec<(String, Program)> {
+    let mut random = Random::new(1);
+    let mut cases = Vec::new();
+    for kind in VariationKind::all() {
+        // Several sets of parameters reach each kind of falloff, and both signs.
+        for scale in if kind.definition.parameters.is_empty() { &[1.0][..] } else { &[0.45, 1.0, 3.3] } {
+            let mut variation = Variation::new(kind, random.between(0.6, 1.4));
+            variation.parameters.fill_with(|| scale * random.between(0.6, 1.0));
+            let program = Program::record(|| {
+                let [x, y, z, color] = [0, 1, 2, 3].map(Expr::Input);
+                let surroundings =
+                    Surroundings { y_axis: xy(0.3, -0.6), offset: xy(0.7, 0.4), keeps_z: true };
+                let linear = Variation::new(VariationKind::named("linear").unwrap(), 0.5);
+                let moved = vary(&[variation, linear], MapPoint { point: xy(x, y), z, color }, surroundings);
+                vec![moved.point.x, moved.point.y, moved.z, moved.color]
+            });
+            cases.push((format!("{kind} at {scale}"), program));
+        }
+    }
+    assert!(cases.len() > 200);
+    cases
+}
+
+fn points() -> Vec<[f32; CHANNELS]> {
+    let mut random = Random::new(2);
+    (0..POINTS).map(|_| [2.0, 2.0, 1.0, 0.5].map(|reach| random.between(-reach, reach) as f32)).collect()
+}
+
+fn draw(id: usize, draw: u32) -> f64 {
+    let mut bits = (id as u32).wrapping_add(draw.wrapping_mul(DRAW_STRIDE));
+    bits = (bits ^ (bits >> 16)).wrapping_mul(HASH_FACTORS[0]);
+    bits = (bits ^ (bits >> 15)).wrapping_mul(HASH_FACTORS[1]);
+    f64::from((bits ^ (bits >> 16)) >> (32 - RANDOM_BITS)) / f64::from(1 << RANDOM_BITS)
+}
+
+/// A few points may lie near a pole or a cut, where rounding changes much.
+fn assert_matches_f64(name: &str, program: &Program, found: &[[f32; CHANNELS]], tolerance: f64) {
+    let is_wrong = |(id, (point, found)): &(usize, (&[f32; CHANNELS], &[f32; CHANNELS]))| {
+        let mut scratch = Vec::new();
+        let expected = program.evaluate(&point.map(f64::from), |number| draw(*id, number), &mut scratch);
+        !expected.iter().zip(*found).all(|(&expected, &found)| {
+            (expected - f64::from(found)).abs() <= tolerance * (1.0 + expected.abs())
+        })
+    };
+    let wrong = points().iter().zip(found).enumerate().filter(is_wrong).count();
+    assert!(found.len() == POINTS && wrong <= POINTS / 25, "{name}: {wrong} points are wrong");
+}
+
+fn on_lanes(program: &Program, points: &[[f32; CHANNELS]]) -> Vec<[f32; CHANNELS]> {
+    let channel =
+        |index: usize| points.iter().map(|point| point[index]).chain([0.0; BLOCK_WALKERS]).collect();
+    let channels: Vec<Vec<f32>> = (0..CHANNELS).map(channel).collect();
+    let ids: Vec<u32> = (0..(points.len() + BLOCK_WALKERS) as u32).collect();
+    let mut outputs = channels.clone();
+    let inputs = LaneInputs { channels: &channels, ids: &ids, key: 0 };
+    LaneProgram::new(program).run(inputs, 0..points.len(), &mut outputs, &mut Registers::default());
+    (0..points.len()).map(|index| std::array::from_fn(|channel| outputs[channel][index])).collect()
+}
+
+#[test]
+fn simd_lanes_agree_with_f64() {
+    for (name, program) in programs() {
+        assert_matches_f64(&name, &program, &on_lanes(&program, &points()), 3e-5);
+    }
+}
+
+#[test]
+fn wgsl_agrees_with_f64() {
+    let gpu = Gpu::open(&adapters::best().unwrap()).unwrap();
+    let points = gpu.upload(&points()).unwrap();
+    // One shader for many programs is much quicker to compile than one for each.
+    for batch in programs().chunks(16) {
+        let mut body = String::new();
+        for (index, (_, program)) in batch.iter().enumerate() {
+            let number = |slot: usize| format!("({})", float_literal(program.numbers[slot] as f32));
+            let (statements, outputs) =
+                to_wgsl(program, &["point.x", "point.y", "point.z", "point.w"], &number);
+            body += &format!(
+                "{{ {statements} found[{}u + seed] = vec4f({}); }}",
+                index * POINTS,
+                outputs.join(", ")
+            );
+        }
+        let source = program_source().text(&format!(
+            "@group(0) @binding(0) var<storage, read> points: array<vec4f>;
+             @group(0) @binding(1) var<storage, read_write> found: array<vec4f>;
+             @compute @workgroup_size(WORKGROUP_SIZE)
+             fn main(@builtin(global_invocation_id) id: vec3u) {{ let seed = id.x; let point = points[seed]; {body} }}"
+        ));
+        let found = gpu.buffer(batch.len() * POINTS * size_of::<[f32; CHANNELS]>()).unwrap();
+        gpu.dispatch(&gpu.pipeline(&source, "main").unwrap(), &[(0, &points), (1, &found)], POINTS / 64)
+            .unwrap();
+        let found: Vec<[f32; CHANNELS]> = gpu.read(&found, 0, batch.len() * POINTS, <[_]>::to_vec).unwrap();
+        for ((name, program), found) in batch.iter().zip(found.chunks(POINTS)) {
+            assert_matches_f64(name, program, found, 1e-3);
+        }
+    }
+}
+
+#[test]
+fn transcendentals_hold_over_their_whole_range() {
+    let [x, y] = [0, 1].map(Expr::Input);
+    let program =
+        Program::record(|| vec![x.sin().squared() + x.cos().squared(), x.exp(), x.ln(), y.atan2(x)]);
+    let sizes = (-370..380).map(|tenths| 10f32.powf(tenths as f32 / 10.0));
+    let points: Vec<[f32; CHANNELS]> = sizes
+        .chain([0.0])
+        .flat_map(|size| [[size, 0.7 * size, 0.0, 0.0], [-size - 1e-30, -1.0, 0.0, 0.0]])
+        .collect();
+    for (&[x, y, ..], found) in points.iter().zip(on_lanes(&program, &points)) {
+        for (found, expected) in found.into_iter().zip([1.0, x.exp(), x.ln(), y.atan2(x)]) {
+            let is_near = (found - expected).abs() <= 1e-5 * expected.abs() + 2e-7;
+            assert!(
+                is_near || found == expected || found.is_nan() && expected.is_nan(),
+                "{found}, not {expected}, at {x}"
+            );
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Writes a program as WGSL. The twin of lane_program.rs.
+
+use std::fmt::Write;
+
+use super::ensemble::HASH_FACTORS;
+use super::lane_program::{DRAW_STRIDE, RANDOM_BITS};
+use crate::device::layout::float_literal;
+use crate::device::shader::ShaderSource;
+use crate::formula::operation::Operation;
+use crate::formula::program::{Operand, Program};
+
+/// A shader source that starts with shaders/walker/program.wgsl, which the written programs call.
+pub fn program_source() -> ShaderSource {
+    ShaderSource::new()
+        .constant("FIRST_HASH_FACTOR", HASH_FACTORS[0])
+        .constant("SECOND_HASH_FACTOR", HASH_FACTORS[1])
+        .constant("DRAW_STRIDE", DRAW_STRIDE)
+        .constant("RANDOM_BITS", RANDOM_BITS)
+        .text(include_str!("../../shaders/walker/hash.wgsl"))
+        .text(include_str!("../../shaders/walker/program.wgsl"))
+}
+
+/// The statements of `program`, and an expression for each of its outputs. `inputs` and `number` give
+/// the text of its inputs and its numbers. A u32 called `seed` must be in scope.
+pub fn to_wgsl(
+    program: &Program,
+    inputs: &[&str],
+    number: &dyn Fn(usize) -> String,
+) -> (String, Vec<String>) {
+    let text = |operand: &Operand| match *operand {
+        Operand::Literal(value) => format!("({})", float_literal(value as f32)),
+        Operand::Number(index) => number(index),
+        Operand::Input(index) => inputs[index].to_owned(),
+        Operand::Result(index) => format!("v{index}"),
+    };
+    let mut statements = String::new();
+    for (index, instruction) in program.instructions.iter().enumerate() {
+        let [a, b, c, d] =
+            std::array::from_fn(|slot| instruction.operands.get(slot).map(text).unwrap_or_default());
+        let value = match instruction.operation {
+            Operation::Negate => format!("-{a}"),
+            Operation::Abs => format!("abs({a})"),
+            Operation::Sqrt => format!("sqrt({a})"),
+            Operation::Floor => format!("floor({a})"),
+            Operation::Trunc => format!("trunc({a})"),
+            Operation::Round => format!("round({a})"),
+            Operation::Sin => format!("sin({a})"),
+            Operation::Cos => format!("cos({a})"),
+            Operation::Exp => format!("exp({a})"),
+            Operation::Ln => format!("log({a})"),
+            Operation::Add => format!("{a} + {b}"),
+            Operation::Subtract => format!("{a} - {b}"),
+            Operation::Multiply => format!("{a} * {b}"),
+            Operation::Divide => format!("{a} / {b}"),
+            Operation::Min => format!("min({a}, {b})"),
+            Operation::Max => format!("max({a}, {b})"),
+            Operation::Atan2 => format!("angle_of({b}, {a})"),
+            Operation::MultiplyAdd => format!("fma({a}, {b}, {c})"),
+            Operation::IfLess => format!("select({d}, {c}, {a} < {b})"),
+            Operation::Random(draw) => format!("random(seed, {draw}u)"),
+        };
+        // Writing to a string cannot fail.
+        let _ = writeln!(statements, "    let v{index} = {value};");
+    }
+    (statements, program.outputs.iter().map(text).collect())
+}
