@@ -25,6 +25,13 @@ impl<T> Spares<T> {
     }
 }
 
+impl<T: Default> Spares<T> {
+    /// Lends a spare value as it was left, or else a new one.
+    pub fn lend_any(&self) -> Loan<T> {
+        Loan { value: Some(lock(&self.0).pop().unwrap_or_default()), lender: self.clone() }
+    }
+}
+
 impl<T> Clone for Spares<T> {
     fn clone(&self) -> Self {
         Self(self.0.clone())

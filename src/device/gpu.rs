@@ -7,6 +7,7 @@ use bytemuck::Pod;
 use futures_intrusive::channel::shared::oneshot_channel;
 use wgpu::{Adapter, Buffer, BufferUsages, ComputePipeline};
 
+use super::adapters::is_hardware;
 use super::pipelines::PipelineCache;
 use super::shader::{NumberSource, ShaderSource};
 use crate::error::{Error, ErrorKind, Result};
@@ -27,6 +28,7 @@ const MAX_WAITS: u32 = 300;
 #[derive(Clone)]
 pub struct Gpu {
     pub adapter: Adapter,
+    pub is_hardware: bool,
     /// How the shaders that are built for this device should take a code's numbers.
     pub numbers: NumberSource,
     device: wgpu::Device,
@@ -99,6 +101,7 @@ impl Gpu {
         });
         Ok(Self {
             adapter: adapter.clone(),
+            is_hardware: is_hardware(adapter),
             numbers: NumberSource::InText,
             device,
             queue,

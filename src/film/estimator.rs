@@ -10,6 +10,7 @@ use super::bins::{Bin, BinUnits};
 use super::filter::Filter;
 use super::stamp::{BlurStamp, SplatRow, add_splats};
 use crate::model::{PixelRect, Settings};
+use crate::spare::{Loan, Spares};
 
 /// Up to this many hits, each count has a kernel of its own. Larger counts share theirs.
 const EXACT_HITS: usize = 100;
@@ -24,6 +25,9 @@ pub struct DensityEstimator {
     kernels: Vec<(f64, OnceLock<Kernel>)>,
     /// From this many hits on, the narrowest kernel serves.
     dense_hits: f32,
+    /// Kept between tiles, since fresh memory is slow to touch.
+    spare_light: Spares<Vec<Vec4>>,
+    spare_weights: Spares<Vec<f32>>,
 }
 
 enum Kernel {
@@ -38,7 +42,7 @@ enum Kernel {
 /// A tile's light after estimation. It is the sum of the two parts.
 pub struct EstimatedLight {
     /// On the subsamples that the tile's pixels see.
-    pub unfiltered: Vec<Vec4>,
+    pub unfiltered: Loan<Vec<Vec4>>,
     /// On the tile's pixels. It is empty if no light went that way.
     pub filtered: Vec<Vec4>,
 }
@@ -58,7 +62,15 @@ impl DensityEstimator {
             (0..).map(|level| widest / hits_of(level).powf(curve)).take_while(|&radius| radius > narrowest);
         let kernels: Vec<_> = radii.chain([narrowest]).map(|radius| (radius, OnceLock::new())).collect();
         let dense_hits = hits_of(kernels.len() - 1) as f32;
-        Some(Self { filter: filter.clone(), curve, widest, kernels, dense_hits })
+        Some(Self {
+            filter: filter.clone(),
+            curve,
+            widest,
+            kernels,
+            dense_hits,
+            spare_light: Spares::default(),
+            spare_weights: Spares::default(),
+        })
     }
 
     /// Subsamples beyond the filter's halo whose hits matter to a tile.
@@ -82,23 +94,32 @@ impl DensityEstimator {
         let half = step as usize / 2;
         let per_weight = (step as f32 / (2 * half + 1) as f32).powi(2) / units.hit as f32;
 
-        let mut unfiltered = vec![Vec4::ZERO; seen.area()];
+        let mut unfiltered = self.spare_light.lend_any();
+        unfiltered.resize(seen.area(), Vec4::ZERO);
         let mut lines: Vec<&mut [Vec4]> = Vec::new();
         lines.resize_with(self.margin() as usize - half, Default::default);
         lines.extend(unfiltered.chunks_mut(seen.width as usize));
         lines.resize_with(area.height as usize - 2 * half, Default::default);
-        let sort_row = |columns: &mut Vec<u64>, (first_row, line): (usize, &mut [Vec4])| {
+        // Each row of weights is read several times, so they are first drawn out of the wide bins.
+        let mut weights = self.spare_weights.lend_any();
+        bins.par_iter().with_min_len(width).map(|bin| bin[0] as i64 as f32).collect_into_vec(&mut weights);
+        let weights = &weights[..];
+        let sort_row = |columns: &mut Vec<f32>, (first_row, line): (usize, &mut [Vec4])| {
+            line.fill(Vec4::ZERO);
             columns.clear();
-            columns.resize(width, 0);
-            for row in bins[first_row * width..].chunks(width).take(2 * half + 1) {
-                columns.iter_mut().zip(row).for_each(|(sum, bin)| *sum += bin[0]);
+            columns.resize(width, 0.0);
+            for row in weights[first_row * width..].chunks(width).take(2 * half + 1) {
+                columns.iter_mut().zip(row).for_each(|(sum, weight)| *sum += weight);
             }
             let [mut on_subsamples, mut on_pixels] = [SplatRow::new(), SplatRow::new()];
-            let own = &bins[(first_row + half) * width + half..][..width - 2 * half];
-            for (column, bin) in own.iter().enumerate().filter(|(_, bin)| bin[0] > 0) {
-                let weight: u64 = columns[column..][..2 * half + 1].iter().sum();
+            let first = (first_row + half) * width + half;
+            for (column, _) in
+                weights[first..][..width - 2 * half].iter().enumerate().filter(|(_, weight)| **weight > 0.0)
+            {
+                let bin = &bins[first + column];
+                let weight: f32 = columns[column..][..2 * half + 1].iter().sum();
                 let place = area.origin() + IVec2::new(column as i32, first_row as i32) + half as i32;
-                match self.kernel(weight as i64 as f32 * per_weight) {
+                match self.kernel(weight * per_weight) {
                     Kernel::Point(kept) => {
                         if let Some(out) = line.get_mut((place.x - seen.left) as usize) {
                             *out = light(bin) * *kept;

@@ -11,24 +11,36 @@ const BRIGHTNESS_UNIT: f32 = 268.0 / 256.0;
 /// flam3 works in levels up to 256, and its white is level 255.
 const WHITE: f32 = 255.0 / 256.0;
 
+/// Most bins of a supersampled film have fewer hits than this.
+const TABLE_HITS: usize = 256;
+
 /// The step before density estimation and the spatial filter.
-#[derive(Clone, Copy)]
 pub struct LogDensity {
     brightness: f32,
     density_per_hit: f32,
+    /// The log density of each whole number of hits below [`TABLE_HITS`].
+    of_few_hits: Vec<f32>,
 }
 
 impl LogDensity {
     /// `density_per_hit` is the measure for each unit of world area that one hit in a bin stands for.
     pub fn new(tone: &FlameTone, density_per_hit: f64) -> Self {
-        Self { brightness: tone.brightness as f32 * BRIGHTNESS_UNIT, density_per_hit: density_per_hit as f32 }
+        let brightness = tone.brightness as f32 * BRIGHTNESS_UNIT;
+        let mut own = Self { brightness, density_per_hit: density_per_hit as f32, of_few_hits: Vec::new() };
+        own.of_few_hits = (0..TABLE_HITS).map(|hits| own.of(hits as f32)).collect();
+        own
+    }
+
+    fn of(&self, hits: f32) -> f32 {
+        self.brightness * (hits * self.density_per_hit).ln_1p()
     }
 
     /// The colour times the log density, and the log density, of a bin that is not empty.
     #[inline]
-    pub fn light(self, units: BinUnits, bin: &Bin) -> Vec4 {
+    pub fn light(&self, units: BinUnits, bin: &Bin) -> Vec4 {
         let (hits, color) = units.read(bin);
-        color * (self.brightness * (hits * self.density_per_hit).ln_1p())
+        let tabled = self.of_few_hits.get(hits as usize).filter(|_| hits as u32 as f32 == hits);
+        color * tabled.copied().unwrap_or_else(|| self.of(hits))
     }
 }
 

@@ -3,7 +3,7 @@
 //! Its sums are exact all the same. A bin that grows too large for 32 bits is *spilled* into a list.
 
 use std::collections::BTreeMap;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 
 use memmap2::MmapMut;
 
@@ -36,8 +36,8 @@ pub struct PackedHistogram {
 pub struct SharedBins<'a> {
     stripes: Vec<Mutex<&'a mut [PackedBin]>>,
     spilled: Mutex<&'a mut BTreeMap<usize, Bin>>,
-    /// A stripe has 2 to this power bins.
-    pub stripe_bits: u32,
+    /// The bins in each stripe but the last.
+    pub stripe_bins: usize,
 }
 
 impl PackedHistogram {
@@ -91,41 +91,68 @@ impl PackedHistogram {
 
     /// Cuts the bins into at most `most_stripes` stripes.
     pub fn shared(&mut self, most_stripes: usize) -> SharedBins<'_> {
-        let stripe = self.area.area().div_ceil(most_stripes).next_power_of_two();
+        let stripe = self.area.area().div_ceil(most_stripes);
         let stripes = bytemuck::cast_slice_mut(&mut self.memory).chunks_mut(stripe).map(Mutex::new).collect();
-        SharedBins { stripes, spilled: Mutex::new(&mut self.spilled), stripe_bits: stripe.ilog2() }
+        SharedBins { stripes, spilled: Mutex::new(&mut self.spilled), stripe_bins: stripe }
     }
 }
 
-impl SharedBins<'_> {
-    /// Adds each hit's numbers to its bin, which must lie in `stripe`. No number may exceed the hit's weight.
+impl<'a> SharedBins<'a> {
+    pub fn stripe_count(&self) -> usize {
+        self.stripes.len()
+    }
+
+    /// Locks a stripe. If another thread has it, this waits only if it `must_wait`, and otherwise gives `None`.
+    pub fn stripe(&self, index: usize, must_wait: bool) -> Option<Stripe<'_, 'a>> {
+        let stripe = &self.stripes[index];
+        let bins = if must_wait { lock(stripe) } else { stripe.try_lock().ok()? };
+        Some(Stripe { bins, first: index * self.stripe_bins, spilled: &self.spilled })
+    }
+}
+
+/// A locked stripe. Its methods take bins by their numbers in the whole histogram.
+pub struct Stripe<'s, 'a> {
+    bins: MutexGuard<'s, &'a mut [PackedBin]>,
+    first: usize,
+    spilled: &'s Mutex<&'a mut BTreeMap<usize, Bin>>,
+}
+
+impl Stripe<'_, '_> {
+    /// Brings these bins into the cache. A loop that only loads has many misses under way at once.
+    #[inline(never)]
+    pub fn fetch(&self, numbers: &[u32]) {
+        let bins: &[PackedBin] = &self.bins;
+        std::hint::black_box(
+            numbers.iter().fold(0, |all, &number| all | bins[number as usize - self.first][0]),
+        );
+    }
+
+    /// Adds each hit to its bin. None of a hit's numbers may exceed the first, its weight.
     #[inline(always)]
-    pub fn add(&self, stripe: usize, hits: impl Iterator<Item = (u32, PackedBin)>) {
-        let first = stripe << self.stripe_bits;
-        let mut guard = lock(&self.stripes[stripe]);
-        let bins: &mut [PackedBin] = &mut guard;
-        for (index, hit) in hits {
-            let bin = &mut bins[index as usize - first];
+    pub fn add(&mut self, numbers: &[u32], hits: impl Iterator<Item = PackedBin>) {
+        let first = self.first;
+        let bins: &mut [PackedBin] = &mut self.bins;
+        for (&number, hit) in numbers.iter().zip(hits) {
+            let bin = &mut bins[number as usize - first];
             *bin = std::array::from_fn(|slot| bin[slot].wrapping_add(hit[slot]));
             if bin[0] >= SPILL_AT {
-                self.spill(index as usize, std::mem::take(bin));
+                spill_shared(self.spilled, number as usize, bin);
             }
         }
     }
 
-    #[cold]
-    fn spill(&self, index: usize, bin: PackedBin) {
-        spill(&mut lock(&self.spilled), index, bin.map(u64::from));
-    }
-
     /// As [`Self::add`], for bins that keep the greatest key.
-    pub fn keep_nearest(&self, stripe: usize, hits: &[[u32; 2]]) {
-        let mut bins = lock(&self.stripes[stripe]);
-        for &[index, key] in hits {
-            let bin = &mut bins[index as usize - (stripe << self.stripe_bits)];
+    pub fn keep_nearest(&mut self, numbers: &[u32], keys: &[u32]) {
+        for (&number, &key) in numbers.iter().zip(keys) {
+            let bin = &mut self.bins[number as usize - self.first];
             bin[0] = bin[0].max(key);
         }
     }
+}
+
+#[cold]
+fn spill_shared(spilled: &Mutex<&mut BTreeMap<usize, Bin>>, index: usize, bin: &mut PackedBin) {
+    spill(&mut lock(spilled), index, std::mem::take(bin).map(u64::from));
 }
 
 fn spill(spilled: &mut BTreeMap<usize, Bin>, index: usize, sums: Bin) {
@@ -141,7 +168,10 @@ mod tests {
         let mut film = PackedHistogram::new(PixelRect::of_size([3, 2]), BinContent::FlameColors).unwrap();
         assert!(film.is_dark());
         let hits = 3_000_000;
-        film.shared(2).add(1, std::iter::repeat_n((5, [PACKED_HIT, PACKED_HIT, 7, 0]), hits as usize));
+        film.shared(2)
+            .stripe(1, true)
+            .unwrap()
+            .add(&vec![5; hits as usize], std::iter::repeat([PACKED_HIT, PACKED_HIT, 7, 0]));
         film.add(5, [1 << 40, 1, 2, 3]);
         film.add(4, [9, 8, 7, 6]);
         let mut bins = [[1; 4]; 3];

@@ -1,35 +1,46 @@
 //! Small grids of weights, and adding many of them to an image.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f32x8};
 use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
 use crate::device::cpu::vectorized;
 
 /// Rows of an image that one thread fills at a time.
-const BAND_ROWS: usize = 16;
+const BAND_ROWS: usize = 32;
+/// The least weight that counts, against the largest of its stamp.
+const FAINTEST: f32 = 2e-3;
 
-/// Weights about a point, without the zeros at the ends of each row.
+/// A rectangle of weights about a point.
 pub struct BlurStamp {
-    /// The first row's offset from the point.
-    top: i32,
-    /// Each row's first column, as an offset from the point, and its weights.
-    rows: Vec<(i32, Box<[f32]>)>,
+    /// The offset of its top left corner from the point.
+    corner: IVec2,
+    size: IVec2,
+    /// In rows, each weight four times over, so that a row is one flat loop.
+    weights: Vec<Vec4>,
 }
 
 impl BlurStamp {
     /// Takes `weight` at each offset from `first` to `last`, both included.
     pub fn new(first: IVec2, last: IVec2, weight: impl Fn(IVec2) -> f32) -> Self {
-        let row = |y: i32| {
-            let weights: Vec<f32> = (first.x..=last.x).map(|x| weight(IVec2::new(x, y))).collect();
-            let end = weights.iter().rposition(|&weight| weight != 0.0).map_or(0, |index| index + 1);
-            let start = weights.iter().position(|&weight| weight != 0.0).unwrap_or(0);
-            (first.x + start as i32, weights[start..end].into())
+        let offsets = |first: IVec2, last: IVec2| {
+            (first.y..=last.y).flat_map(move |y| (first.x..=last.x).map(move |x| IVec2::new(x, y)))
         };
-        Self { top: first.y, rows: (first.y..=last.y).map(row).collect() }
+        // The tails of a kernel that has been through a filter are too faint to be worth their time.
+        let peak = offsets(first, last).map(|offset| weight(offset).abs()).fold(0.0, f32::max);
+        let notable = offsets(first, last).filter(|&offset| weight(offset).abs() >= FAINTEST * peak);
+        let [first, last] =
+            notable.fold([last, first], |[low, high], offset| [low.min(offset), high.max(offset)]);
+        Self {
+            corner: first,
+            size: last - first + 1,
+            weights: offsets(first, last).map(|offset| Vec4::splat(weight(offset))).collect(),
+        }
     }
 
     pub fn taps(&self) -> usize {
-        self.rows.iter().map(|(_, weights)| weights.len()).sum()
+        self.weights.len()
     }
 }
 
@@ -56,8 +67,8 @@ impl<'a> SplatRow<'a> {
     /// `place` may lie outside the image.
     #[inline]
     pub fn push(&mut self, light: Vec4, place: IVec2, stamp: &'a BlurStamp) {
-        self.top = self.top.min(place.y + stamp.top);
-        self.bottom = self.bottom.max(place.y + stamp.top + stamp.rows.len() as i32);
+        self.top = self.top.min(place.y + stamp.corner.y);
+        self.bottom = self.bottom.max(place.y + stamp.corner.y + stamp.size.y);
         self.splats.push(Splat { light, place, stamp });
     }
 }
@@ -69,26 +80,39 @@ pub fn add_splats(rows: &[&SplatRow], image: &mut [Vec4], width: usize) {
         let top = (index * BAND_ROWS) as i32;
         let height = (band.len() / width) as i32;
         for row in rows.iter().filter(|row| row.top < top + height && row.bottom > top) {
-            vectorized!(_ => add_to_band(&row.splats, band, top, IVec2::new(width as i32, height)));
+            vectorized!(simd => add_to_band(simd, &row.splats, band, top, IVec2::new(width as i32, height)));
         }
     });
 }
 
 #[inline(always)]
-fn add_to_band(splats: &[Splat], band: &mut [Vec4], band_top: i32, size: IVec2) {
+fn add_to_band<S: Simd>(simd: S, splats: &[Splat], band: &mut [Vec4], band_top: i32, size: IVec2) {
     for &Splat { light, place, stamp } in splats {
-        let top = place.y + stamp.top - band_top;
-        for row in top.max(0)..size.y.min(top + stamp.rows.len() as i32) {
-            let (offset, weights) = &stamp.rows[(row - top) as usize];
-            let left = place.x + offset;
-            let start = left.max(0);
-            let end = size.x.min(left + weights.len() as i32);
-            if start < end {
-                let line = &mut band[(row * size.x + start) as usize..(row * size.x + end) as usize];
-                line.iter_mut()
-                    .zip(&weights[(start - left) as usize..])
-                    .for_each(|(sum, &weight)| *sum += light * weight);
+        let corner = place + stamp.corner - IVec2::new(0, band_top);
+        let start = corner.max(IVec2::ZERO);
+        let part = (corner + stamp.size).min(size) - start;
+        if part.min_element() <= 0 {
+            continue;
+        }
+        let skipped = start - corner;
+        let width = part.x as usize;
+        let mut to = (start.y * size.x + start.x) as usize;
+        let mut from = (skipped.y * stamp.size.x + skipped.x) as usize;
+        let twice = f32x8::block_splat(f32x4::load_array(simd, light.to_array()));
+        for _ in 0..part.y {
+            let (sums, last_sum) = band[to..][..width].as_chunks_mut::<2>();
+            let (weights, last_weight) = stamp.weights[from..][..width].as_chunks::<2>();
+            // Both loops round alike, so it does not matter where a tile's edge cuts a pair.
+            for (sums, weights) in sums.iter_mut().zip(weights) {
+                let sums: &mut [f32; 8] = bytemuck::cast_mut(sums);
+                (f32x8::load_array(simd, *sums) + twice * f32x8::load_array(simd, bytemuck::cast(*weights)))
+                    .store_array(sums);
             }
+            if let ([sum], [weight]) = (last_sum, last_weight) {
+                *sum += light * *weight;
+            }
+            to += size.x as usize;
+            from += stamp.size.x as usize;
         }
     }
 }

@@ -14,9 +14,9 @@ use crate::formula::operation::Operation;
 use crate::formula::program::{Operand, Program};
 
 /// Walkers in a block. A dozen registers of this size stay in the CPU's first cache.
-pub const BLOCK_WALKERS: usize = 256;
-/// The lanes of the widest register.
-const WIDEST: usize = 16;
+pub const BLOCK_WALKERS: usize = 512;
+/// Walkers in one turn of an instruction's loop: several registers, which spreads the loop's own cost.
+const STRIDE: usize = 32;
 /// What parts the random numbers of one step's draws: 2^32 over the golden ratio.
 pub const DRAW_STRIDE: u32 = 0x9e37_79b9;
 /// The top bits of a hash that make a random f32.
@@ -30,24 +30,38 @@ enum Slot {
     Input(usize),
 }
 
+/// Where an instruction puts its result.
+#[derive(Clone, Copy)]
+enum Target {
+    Register(usize),
+    /// For an output that no instruction reads.
+    Output(usize),
+}
+
 struct LaneInstruction {
     operation: Operation,
     operands: [Slot; 4],
-    target: usize,
+    target: Target,
 }
 
 /// A [`Program`] whose results have been given registers.
 pub struct LaneProgram {
     instructions: Vec<LaneInstruction>,
-    outputs: Vec<Slot>,
-    /// Each constant [`WIDEST`] times over, and then a block of padding.
-    constants: Vec<f32>,
+    /// The outputs that no instruction writes itself, each with its number.
+    copied_outputs: Vec<(usize, Slot)>,
+    /// They end with a block of padding.
+    constants: Vec<Repeated>,
     registers: usize,
 }
 
 #[derive(Clone)]
 #[repr(align(64))]
 struct Register([f32; BLOCK_WALKERS]);
+
+/// One value [`STRIDE`] times over.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+struct Repeated([f32; STRIDE]);
 
 /// One thread's registers. Any program can use them.
 pub struct Registers {
@@ -74,52 +88,73 @@ pub struct LaneInputs<'a> {
 
 impl LaneProgram {
     pub fn new(program: &Program) -> Self {
-        let mut last_use = vec![0; program.instructions.len()];
-        let users =
-            program.instructions.iter().map(|instruction| &instruction.operands).chain([&program.outputs]);
-        for (user, operands) in users.enumerate() {
+        // For each result, its readers: instructions by their numbers, and after those the outputs.
+        let count = program.instructions.len();
+        let mut readers = vec![Vec::new(); count];
+        let operands = program.instructions.iter().map(|instruction| &instruction.operands[..]);
+        for (reader, operands) in operands.chain(program.outputs.chunks(1)).enumerate() {
             for operand in operands {
                 if let Operand::Result(index) = *operand {
-                    last_use[index] = user;
+                    readers[index].push(reader);
                 }
             }
         }
-        let mut compiled =
-            Self { instructions: Vec::new(), outputs: Vec::new(), constants: Vec::new(), registers: 0 };
-        // For each register, the last instruction that reads it.
+        let mut compiled = Self {
+            instructions: Vec::new(),
+            copied_outputs: Vec::new(),
+            constants: Vec::new(),
+            registers: 0,
+        };
+        // For each register, its last reader.
         let mut busy_until: Vec<usize> = Vec::new();
-        for (index, instruction) in program.instructions.iter().enumerate() {
+        for (index, (instruction, readers)) in program.instructions.iter().zip(&readers).enumerate() {
             let mut operands = [Slot::Constant(0); 4];
             for (slot, &operand) in operands.iter_mut().zip(&instruction.operands) {
-                *slot = compiled.slot(operand, program);
+                *slot = compiled.slot(operand, program).expect("an instruction reads no output");
             }
-            let target = busy_until.iter().position(|&until| until <= index).unwrap_or(busy_until.len());
-            busy_until.resize(busy_until.len().max(target + 1), 0);
-            busy_until[target] = last_use[index];
+            let target = match readers[..] {
+                [only] if only >= count => Target::Output(only - count),
+                _ => {
+                    let register =
+                        busy_until.iter().position(|&until| until <= index).unwrap_or(busy_until.len());
+                    busy_until.resize(busy_until.len().max(register + 1), 0);
+                    busy_until[register] = readers.last().copied().unwrap_or(0);
+                    Target::Register(register)
+                }
+            };
             compiled.instructions.push(LaneInstruction {
                 operation: instruction.operation,
                 operands,
                 target,
             });
         }
-        compiled.outputs = program.outputs.iter().map(|&output| compiled.slot(output, program)).collect();
-        compiled.constants.extend([0.0; BLOCK_WALKERS]);
+        let outputs = program.outputs.iter().enumerate();
+        compiled.copied_outputs =
+            outputs.filter_map(|(number, &output)| Some((number, compiled.slot(output, program)?))).collect();
+        compiled.constants.extend([Repeated([0.0; STRIDE]); BLOCK_WALKERS / STRIDE]);
         compiled.registers = busy_until.len();
         compiled
     }
 
-    fn slot(&mut self, operand: Operand, program: &Program) -> Slot {
+    /// `None` for a result that goes straight to an output.
+    fn slot(&mut self, operand: Operand, program: &Program) -> Option<Slot> {
         let constant = match operand {
-            Operand::Input(index) => return Slot::Input(index),
-            Operand::Result(index) => return Slot::Register(self.instructions[index].target),
+            Operand::Input(index) => return Some(Slot::Input(index)),
+            Operand::Result(index) => {
+                return match self.instructions[index].target {
+                    Target::Register(register) => Some(Slot::Register(register)),
+                    Target::Output(_) => None,
+                };
+            }
             Operand::Literal(value) => value,
             Operand::Number(index) => program.numbers[index],
         };
-        self.constants.extend([constant as f32; WIDEST]);
-        Slot::Constant(self.constants.len() - WIDEST)
+        self.constants.push(Repeated([constant as f32; STRIDE]));
+        Some(Slot::Constant(self.constants.len() - 1))
     }
 
     /// Runs the walkers in `range`, and puts output k of each at its own index in `outputs[k]`.
+    /// Those lists must be padded like the inputs, and a few numbers just after the range may be overwritten.
     pub fn run(
         &self,
         inputs: LaneInputs,
@@ -132,11 +167,11 @@ impl LaneProgram {
         }
         for first in range.clone().step_by(BLOCK_WALKERS) {
             let count = BLOCK_WALKERS.min(range.end - first);
-            vectorized!(simd => self.run_block(simd, inputs, first, count, registers));
-            for (&slot, output) in self.outputs.iter().zip(outputs.iter_mut()) {
-                let output = &mut output[first..first + count];
+            vectorized!(simd => self.run_block(simd, inputs, first..first + count, outputs, registers));
+            for &(number, slot) in &self.copied_outputs {
+                let output = &mut outputs[number][first..first + count];
                 match slot {
-                    Slot::Constant(index) => output.fill(self.constants[index]),
+                    Slot::Constant(index) => output.fill(self.constants[index].0[0]),
                     _ => output
                         .copy_from_slice(&self.column(slot, inputs, first, &registers.held).values[..count]),
                 }
@@ -155,7 +190,7 @@ impl LaneProgram {
         let (values, mask) = match slot {
             Slot::Register(index) => (&held[index].0[..], usize::MAX),
             Slot::Input(index) => (&inputs.channels[index][first..], usize::MAX),
-            Slot::Constant(index) => (&self.constants[index..], 0),
+            Slot::Constant(index) => (bytemuck::cast_slice(&self.constants[index..]), 0),
         };
         LaneColumn { values: values.first_chunk().expect("every list is padded by a block"), mask }
     }
@@ -165,25 +200,36 @@ impl LaneProgram {
         &self,
         simd: S,
         inputs: LaneInputs,
-        first: usize,
-        count: usize,
+        block: Range<usize>,
+        outputs: &mut [Vec<f32>],
         registers: &mut Registers,
     ) {
         let lanes = S::f32s::LEN;
-        let count = count.min(BLOCK_WALKERS);
+        let first = block.start;
+        let count = block.len().min(BLOCK_WALKERS);
         for &LaneInstruction { operation, operands, target } in &self.instructions {
-            let result = &mut registers.spare.0;
+            let result = match target {
+                Target::Register(_) => &mut registers.spare.0,
+                Target::Output(number) => {
+                    outputs[number][first..].first_chunk_mut().expect("every list is padded by a block")
+                }
+            };
             // Sets each lane of the result to `$value`, with the operands loaded under these names.
             macro_rules! each {
                 ($($slot:literal: $name:ident),* $(; $at:ident)? => $value:expr) => {{
                     $(let $name = self.column(operands[$slot], inputs, first, &registers.held);)*
-                    let mut at = 0;
-                    while at < count {
-                        $(let $name = $name.load(simd, at);)*
-                        $(let $at = at;)?
-                        let value: S::f32s = $value;
-                        value.store_slice(&mut result[at & (BLOCK_WALKERS - lanes)..][..lanes]);
-                        at += lanes;
+                    let mut start = 0;
+                    while start < count {
+                        $(let $name = $name.from(start);)*
+                        let result = &mut result[start & (BLOCK_WALKERS - STRIDE)..][..STRIDE];
+                        for register in 0..STRIDE / lanes {
+                            let offset = register * lanes;
+                            $(let $name = S::f32s::from_slice(simd, &$name[offset..][..lanes]);)*
+                            $(let $at = start + offset;)?
+                            let value: S::f32s = $value;
+                            value.store_slice(&mut result[offset..][..lanes]);
+                        }
+                        start += STRIDE;
                     }
                 }};
             }
@@ -216,7 +262,9 @@ impl LaneProgram {
                     })
                 }
             }
-            std::mem::swap(&mut registers.held[target], &mut registers.spare);
+            if let Target::Register(register) = target {
+                std::mem::swap(&mut registers.held[register], &mut registers.spare);
+            }
         }
     }
 }
@@ -229,13 +277,11 @@ struct LaneColumn<'a> {
     mask: usize,
 }
 
-impl LaneColumn<'_> {
+impl<'a> LaneColumn<'a> {
+    /// The values of the [`STRIDE`] walkers from `start`, which is a multiple of that.
     #[inline(always)]
-    fn load<S: Simd>(self, simd: S, at: usize) -> S::f32s {
+    fn from(self, start: usize) -> &'a [f32] {
         // The second mask changes nothing, but it lets the compiler drop the bounds check.
-        S::f32s::from_slice(
-            simd,
-            &self.values[at & self.mask & (BLOCK_WALKERS - S::f32s::LEN)..][..S::f32s::LEN],
-        )
+        &self.values[start & self.mask & (BLOCK_WALKERS - STRIDE)..][..STRIDE]
     }
 }

@@ -15,9 +15,9 @@ struct Walker {
 struct Report {
     // Steps taken, which the host compares with what it asked for.
     finished: atomic<u32>,
-    carry_count: atomic<u32>,
-    // A bin's number, and a bit for each of its words that wrapped.
-    carries: array<vec2u>,
+    spill_count: atomic<u32>,
+    // The number of a word of carries in the film, and what was taken out of it.
+    spills: array<vec2u>,
 }
 
 @group(0) @binding(0) var<uniform> given_work: RunWork;
@@ -30,10 +30,11 @@ var<private> work: RunWork;
 @group(0) @binding(3) var<storage, read_write> report: Report;
 
 // Each has two halves that the steps use in turn, so that a step needs only one barrier.
-var<workgroup> passed_planes: array<vec2f, 2u * GROUP_SIZE>;
-var<workgroup> passed_colors: array<f32, 2u * GROUP_SIZE>;
-var<workgroup> passed_others: array<vec4f, select(1u, 2u * GROUP_SIZE, HAS_OTHERS)>;
-var<workgroup> passed_rows: array<u32, select(1u, 2u * GROUP_SIZE, HAS_MEMORY)>;
+const PASSED = select(1u, 2u * GROUP_SIZE, SHUFFLES);
+var<workgroup> passed_planes: array<vec2f, PASSED>;
+var<workgroup> passed_colors: array<f32, PASSED>;
+var<workgroup> passed_others: array<vec4f, select(1u, PASSED, HAS_OTHERS)>;
+var<workgroup> passed_rows: array<u32, select(1u, PASSED, HAS_MEMORY)>;
 
 const THRESHOLDS = 2u * PAINTS;
 
@@ -97,7 +98,7 @@ fn advance(start: Walker, first_draw: u32, first_seed: u32) -> Walker {
     return walker;
 }
 
-// `plot` is the column, the row, the place in the paints and the strength.
+// `plot` is the column, the row, the colour and the strength.
 fn count(plot: vec4f) {
     let pixel = vec2u(vec2i(plot.xy)) - vec2u(0u, work.top);
     let strength = u32(i32(plot.w));
@@ -107,22 +108,33 @@ fn count(plot: vec4f) {
         return;
     }
     let bin = pixel.y * work.width + pixel.x;
-    let paint = u32(i32(plot.z)) % PAINTS;
-    var amounts = vec4u((strength << 8u) | (paint / (PAINTS / 256u)), 0u, 0u, 0u);
+    let paint = u32(i32(clamp(plot.z * f32(PAINTS), 0.0, f32(PAINTS - 1u)))) % PAINTS;
+    var pairs = vec2u((strength << 8u) | (paint / (PAINTS / 256u)), 0u);
     if !NEAREST {
-        let words = vec2u(tables[2u * paint], tables[2u * paint + 1u]);
-        amounts = vec4u(words.x & 0xffffu, words.x >> 16u, words.y & 0xffffu, words.y >> 16u) * strength;
+        // Neither half of a word can overflow into the other.
+        pairs = vec2u(tables[2u * paint], tables[2u * paint + 1u]) * (strength / STRENGTH_UNIT);
     }
-    let has_wrapped = add_to_strip(bin, amounts) > ~amounts;
-    if any(has_wrapped) {
-        // The host sees from the count if the list has run over.
-        let place = min(atomicAdd(&report.carry_count, 1u), arrayLength(&report.carries) - 1u);
-        report.carries[place] = vec2u(bin, dot(vec4u(has_wrapped), vec4u(1u, 2u, 4u, 8u)));
-    }
+    add_to_strip(bin, pairs);
 }
 
-// A workgroup's draws rise evenly with the lane, so neighbours take the same map and do not diverge.
-// The walkers are shuffled before each step, so each still takes each map with its own probability.
+// What adding `pair` to a word that held `before` carries out of each half, as a pair.
+fn carries_of(before: u32, pair: u32) -> u32 {
+    return u32((before & 0xffffu) + (pair & 0xffffu) > 0xffffu) | (u32(before > ~pair) << 16u);
+}
+
+// Whether these `carries` brought a half of their word to a multiple of SPILL_CARRIES. Whoever does so
+// empties the word. Even if that is slow, many others will have tried before a half can overflow.
+fn is_due(before: u32, carries: u32) -> bool {
+    return (((before + carries) ^ before) & (SPILL_CARRIES * 0x10001u)) != 0u;
+}
+
+fn spill(word: u32, carries: u32) {
+    // The host sees from the count if the list has run over.
+    report.spills[min(atomicAdd(&report.spill_count, 1u), MOST_SPILLS - 1u)] = vec2u(word, carries);
+}
+
+// With SHUFFLES, a workgroup's draws rise evenly with the lane, so neighbours take the same map and do
+// not diverge. The walkers are shuffled first, so each still takes each map with its own probability.
 @compute @workgroup_size(GROUP_SIZE)
 fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     load_numbers();
@@ -140,10 +152,14 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     var step = work.first_step;
     for (; step < work.end_step; step++) {
         let step_seed = hash(step + work.step_seed);
-        let bits = hash(group_seed ^ step_seed);
         let seed = hash(own_seed ^ step_seed);
-        let draw = lane * (0xffffffffu / GROUP_SIZE + 1u) + hash(bits) / GROUP_SIZE;
-        walker = advance(shuffled(walker, lane, step, bits), draw, seed);
+        var draw = seed;
+        if SHUFFLES {
+            let bits = hash(group_seed ^ step_seed);
+            walker = shuffled(walker, lane, step, bits);
+            draw = lane * (0xffffffffu / GROUP_SIZE + 1u) + hash(bits) / GROUP_SIZE;
+        }
+        walker = advance(walker, draw, seed);
 
         let plotted_step = step - work.warm_up;
         let first = work.first_walker + u32(plotted_step < work.first_walker_skips);

@@ -1,20 +1,25 @@
 // One strip of the film of runs.wgsl. The host repeats this with NUMBER and BINDING filled in, since a
 // function cannot be given a buffer.
+//
+// A bin is four words, each a pair of 16-bit halves. The first two sum weight and red, and green and
+// blue, so that a hit takes only two atomics. The other two count the carries out of those halves.
 
-// Four words a bin.
 @group(0) @binding(BINDING) var<storage, read_write> strip_NUMBER: array<atomic<u32>>;
 
-// Returns the words as they were, or zeros where they cannot wrap.
-fn add_to_strip_NUMBER(word: u32, amounts: vec4u) -> vec4u {
+fn add_pair_NUMBER(word: u32, pair: u32) {
+    let carries = carries_of(atomicAdd(&strip_NUMBER[word], pair), pair);
+    if carries != 0u && is_due(atomicAdd(&strip_NUMBER[word + 2u], carries), carries) {
+        spill(NUMBERu * STRIP_WORDS + word + 2u, atomicExchange(&strip_NUMBER[word + 2u], 0u));
+    }
+}
+
+fn add_to_strip_NUMBER(word: u32, pairs: vec2u) {
     if NEAREST {
-        atomicMax(&strip_NUMBER[word], amounts.x);
-        return vec4u(0u);
+        atomicMax(&strip_NUMBER[word], pairs.x);
+        return;
     }
-    var before = vec4u(atomicAdd(&strip_NUMBER[word], amounts.x), 0u, 0u, 0u);
+    add_pair_NUMBER(word, pairs.x);
     if HAS_COLOR {
-        before.y = atomicAdd(&strip_NUMBER[word + 1u], amounts.y);
-        before.z = atomicAdd(&strip_NUMBER[word + 2u], amounts.z);
-        before.w = atomicAdd(&strip_NUMBER[word + 3u], amounts.w);
+        add_pair_NUMBER(word + 1u, pairs.y);
     }
-    return before;
 }

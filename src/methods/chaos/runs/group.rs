@@ -19,11 +19,14 @@ use crate::walker::lane_program::{BLOCK_WALKERS, LaneInputs, LaneProgram, Regist
 
 /// The most walkers in a group. More would leave the CPU's second cache, and fewer would give each
 /// map too short a stretch.
-pub const GROUP_WALKERS: usize = 1024;
+pub const GROUP_WALKERS: usize = 8192;
 /// The length of every list.
 const ROOM: usize = GROUP_WALKERS + BLOCK_WALKERS;
 /// Up to this many maps, a draw is compared with every threshold. That is quicker than a search.
-const MOST_COMPARED_MAPS: usize = 48;
+const MOST_COMPARED_MAPS: usize = 32;
+/// Loops that pack lanes together load this many registers before they store any. Many machines hold
+/// back a load until the addresses of all earlier stores are known, and these depend on what was loaded.
+pub const REGISTERS_A_TURN: usize = 4;
 
 pub struct WalkerGroup {
     /// One list for each channel, and then the visibilities.
@@ -64,6 +67,29 @@ impl WalkerGroup {
         random
     }
 
+    /// Lists, in order, the walkers that have a coordinate which is NaN or too large.
+    #[inline(always)]
+    fn find_bad(&self, coordinates: usize, bad: &mut Vec<usize>) {
+        const STRETCH: usize = 64;
+        let is_good = |value: f32| value.abs() <= LARGEST_COORDINATE_OF_A_RUN as f32;
+        for channel in &self.channels[..coordinates] {
+            let (stretches, _) = channel.as_chunks::<STRETCH>();
+            for (first, values) in (0..self.count).step_by(STRETCH).zip(stretches) {
+                // Without an early exit, this is a few SIMD instructions.
+                if !values.iter().fold(true, |all, &value| all & is_good(value)) {
+                    bad.extend(
+                        (first..self.count)
+                            .zip(values)
+                            .filter(|(_, value)| !is_good(**value))
+                            .map(|(index, _)| index),
+                    );
+                }
+            }
+        }
+        bad.sort_unstable();
+        bad.dedup();
+    }
+
     /// Moves walker `index` to the end of `other`. The last walker here takes its place.
     fn hand_over(&mut self, index: usize, other: &mut Self) {
         fn shift<T: Copy>(from: &mut [T], [index, last]: [usize; 2], to: &mut T) {
@@ -86,14 +112,15 @@ pub struct Stepper<'a> {
     plan: &'a RunPlan,
     maps: &'a [LaneProgram],
     pub registers: Registers,
-    /// Each walker's map.
-    chosen: Vec<u32>,
-    /// For each map, where its next walker goes. After sorting, that is where its walkers end.
+    /// Each walker's draw, which chooses its map.
+    draws: Vec<u32>,
+    /// For each map, where its walkers end in the sorted group.
     ends: Vec<u32>,
     /// For each place in the sorted group, the walker that goes there.
     order: Vec<u32>,
     /// The walkers in order of their maps, as they were before the step.
     sorted: WalkerGroup,
+    bad: Vec<usize>,
     /// For the walkers that must try again.
     spare_groups: Vec<WalkerGroup>,
 }
@@ -104,10 +131,11 @@ impl<'a> Stepper<'a> {
             plan,
             maps,
             registers: Registers::default(),
-            chosen: vec![0; ROOM],
+            draws: vec![0; ROOM],
             ends: vec![0; maps.len()],
-            order: vec![0; GROUP_WALKERS],
+            order: vec![0; ROOM],
             sorted: WalkerGroup::empty(plan),
+            bad: Vec::new(),
             spare_groups: Vec::new(),
         }
     }
@@ -118,27 +146,28 @@ impl<'a> Stepper<'a> {
     }
 
     fn try_step(&mut self, group: &mut WalkerGroup, key: u64, tries: u32) {
-        vectorized!(simd => self.choose_maps(simd, group, key as u32));
+        vectorized!(simd => self.draw(simd, group, key as u32));
+        if self.plan.has_memory() || self.maps.len() > MOST_COMPARED_MAPS {
+            self.order_by_counting(group);
+        } else {
+            vectorized!(simd => self.order_by_comparing(simd, group.count));
+        }
         self.sort(group);
         self.take_maps(group, (key >> 32) as u32);
 
-        let coordinates = self.plan.programs.coordinates;
-        let is_good = |value: f32| value.abs() <= LARGEST_COORDINATE_OF_A_RUN as f32;
-        let are_good = |channel: &Vec<f32>| vectorized!(_ => channel[..group.count].iter().fold(true, |all, &value| all & is_good(value)));
-        if group.channels[..coordinates].iter().all(are_good) {
-            return;
-        }
+        let mut bad = std::mem::take(&mut self.bad);
+        vectorized!(_ => group.find_bad(self.plan.programs.coordinates, &mut bad));
         let mut again = self.spare_groups.pop().unwrap_or_else(|| WalkerGroup::empty(self.plan));
-        for index in (0..group.count).rev() {
-            if !group.channels[..coordinates].iter().all(|channel| is_good(channel[index])) {
-                group.scatter(self.plan, index, key);
-                if tries > 1 {
-                    // The map that failed does not count as the last one taken.
-                    group.rows[index] = self.sorted.rows[index];
-                    group.hand_over(index, &mut again);
-                }
+        // From the last, since the last walker takes the place of one that leaves.
+        for index in bad.drain(..).rev() {
+            group.scatter(self.plan, index, key);
+            if tries > 1 {
+                // The map that failed does not count as the last one taken.
+                group.rows[index] = self.sorted.rows[index];
+                group.hand_over(index, &mut again);
             }
         }
+        self.bad = bad;
         if again.count > 0 {
             self.try_step(&mut again, derive_seed(key, u64::MAX), tries - 1);
         }
@@ -147,57 +176,86 @@ impl<'a> Stepper<'a> {
     }
 
     #[inline(always)]
-    fn choose_maps<S: Simd>(&mut self, simd: S, group: &WalkerGroup, key: u32) {
+    fn draw<S: Simd>(&mut self, simd: S, group: &WalkerGroup, key: u32) {
         let lanes = S::u32s::LEN;
-        let maps = self.maps.len();
-        let thresholds = &self.plan.thresholds;
-        let is_searched = self.plan.has_memory() || maps > MOST_COMPARED_MAPS;
-        let lists = group.ids.chunks_exact(lanes).zip(self.chosen.chunks_exact_mut(lanes));
-        for (ids, chosen) in lists.take(group.count.div_ceil(lanes)) {
-            let draws: S::u32s = hash::<S>(S::u32s::from_slice(simd, ids) + key) >> DRAW_SHIFT;
-            if is_searched {
-                draws.store_slice(chosen);
-                continue;
-            }
-            let draws: S::i32s = draws.bitcast();
-            let mut map = S::i32s::splat(simd, 0);
-            for &threshold in &thresholds[..maps - 1] {
-                // A true comparison is -1.
-                map -= draws.simd_gt(threshold as i32 - 1).to_vector();
-            }
-            map.bitcast::<S::u32s>().store_slice(chosen);
-        }
-        if is_searched {
-            for (chosen, &row) in self.chosen[..group.count].iter_mut().zip(&group.rows) {
-                let draw = *chosen;
-                *chosen = thresholds[row as usize * maps..][..maps]
-                    .partition_point(|&threshold| threshold <= draw) as u32;
-            }
+        let lists = group.ids.chunks_exact(lanes).zip(self.draws.chunks_exact_mut(lanes));
+        for (ids, draws) in lists.take(group.count.div_ceil(lanes)) {
+            (hash::<S>(S::u32s::from_slice(simd, ids) + key) >> DRAW_SHIFT).store_slice(draws);
         }
     }
 
-    /// A counting sort of `group` into `self.sorted`.
-    fn sort(&mut self, group: &WalkerGroup) {
-        let chosen = &self.chosen[..group.count];
-        let ends = &mut self.ends[..];
-        let order = &mut self.order[..group.count];
-        ends.fill(0);
-        chosen.iter().for_each(|&map| ends[map as usize] += 1);
+    /// Sets `order` and `ends`, by picking out the walkers of each map in turn.
+    #[inline(always)]
+    fn order_by_comparing<S: Simd>(&mut self, simd: S, count: usize) {
+        let lanes = S::u32s::LEN;
+        let turn = REGISTERS_A_TURN * lanes;
+        // No map takes such a draw.
+        self.draws[count..count.next_multiple_of(turn)].fill(i32::MAX as u32);
+        let mut place = 0;
+        let mut least = 0;
+        for (end, &threshold) in self.ends.iter_mut().zip(&self.plan.thresholds) {
+            let mut indices = S::u32s::from_fn(simd, |lane| lane as u32);
+            for draws in self.draws.chunks_exact(turn).take(count.div_ceil(turn)) {
+                let mut takers = [S::mask32s::splat(simd, false); REGISTERS_A_TURN];
+                for (takes, draws) in takers.iter_mut().zip(draws.chunks_exact(lanes)) {
+                    *takes = (S::u32s::from_slice(simd, draws) - least).simd_lt(threshold - least);
+                }
+                for takes in takers {
+                    indices.compress(takes).store_slice(&mut self.order[place..][..lanes]);
+                    place += takes.to_bitmask().count_ones() as usize;
+                    indices += lanes as u32;
+                }
+            }
+            *end = place as u32;
+            least = threshold;
+        }
+    }
+
+    /// Sets `order` and `ends` by a counting sort, for any thresholds.
+    fn order_by_counting(&mut self, group: &WalkerGroup) {
+        let maps = self.maps.len();
+        let chosen = &mut self.draws[..group.count];
+        for (chosen, &row) in chosen.iter_mut().zip(&group.rows) {
+            let draw = *chosen;
+            let thresholds = &self.plan.thresholds[row as usize * maps..][..maps];
+            *chosen = thresholds.partition_point(|&threshold| threshold <= draw) as u32;
+        }
+        let next_places = &mut self.ends[..];
+        next_places.fill(0);
+        chosen.iter().for_each(|&map| next_places[map as usize] += 1);
         let mut start = 0;
-        for end in ends.iter_mut() {
-            start += std::mem::replace(end, start);
+        for place in next_places.iter_mut() {
+            start += std::mem::replace(place, start);
         }
         for (index, &map) in chosen.iter().enumerate() {
-            let end = &mut ends[map as usize];
-            order[*end as usize] = index as u32;
-            *end += 1;
+            let place = &mut next_places[map as usize];
+            self.order[*place as usize] = index as u32;
+            *place += 1;
         }
-        for (from, to) in
-            group.channels.iter().zip(&mut self.sorted.channels).take(self.plan.programs.channels())
-        {
-            reorder(from, order, to);
+    }
+
+    /// Copies `group` into `self.sorted`, in the order that has been set.
+    #[inline(never)]
+    fn sort(&mut self, group: &WalkerGroup) {
+        let order = &self.order[..group.count];
+        let ([x, y, third, rest @ ..], [sorted_x, sorted_y, sorted_third, sorted_rest @ ..]) =
+            (&group.channels[..], &mut self.sorted.channels[..])
+        else {
+            unreachable!("a walker has two coordinates and a colour")
+        };
+        // One loop for the lists that every code has is twice as quick as one for each.
+        let [x, y, third] = [x, y, third].map(|list| &list[..GROUP_WALKERS]);
+        let ids = &group.ids[..GROUP_WALKERS];
+        let sorted = sorted_x.iter_mut().zip(sorted_y).zip(sorted_third).zip(&mut self.sorted.ids);
+        for ((((to_x, to_y), to_third), to_id), &index) in sorted.zip(order) {
+            let index = index as usize % GROUP_WALKERS;
+            *to_x = x[index];
+            *to_y = y[index];
+            *to_third = third[index];
+            *to_id = ids[index];
         }
-        reorder(&group.ids, order, &mut self.sorted.ids);
+        // The last list holds the visibilities, which no map reads.
+        rest.iter().zip(sorted_rest).rev().skip(1).for_each(|(from, to)| reorder(from, order, to));
         if self.plan.has_memory() {
             reorder(&group.rows, order, &mut self.sorted.rows);
         }

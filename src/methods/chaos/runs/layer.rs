@@ -10,9 +10,8 @@ use rayon::prelude::*;
 use super::plan::{RunFilm, RunPlan, Walking};
 use super::{cpu, gpu, reference};
 use crate::device::backend::Backend;
-use crate::device::cpu::Cpu;
 use crate::error::{Result, bail};
-use crate::film::bins::{BinContent, BinUnits, NEAREST_DEPTH};
+use crate::film::bins::{Bin, BinContent, BinUnits, NEAREST_DEPTH};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::{Bins, Calibration, Histogram};
 use crate::film::packed::{MOST_PACKED_BINS, PACKED_HIT, PackedBin, PackedHistogram};
@@ -21,6 +20,7 @@ use crate::methods::sampling::{SampleCount, Sampling};
 use crate::methods::shares::{SampleShare, ShareFolder};
 use crate::model::{PixelRect, View};
 use crate::monitor::{Monitor, Progress};
+use crate::spare::Spares;
 
 const PREVIEW_SIDE: f64 = 256.0;
 const PREVIEW_SAMPLES: f64 = 2e6;
@@ -42,7 +42,8 @@ pub struct RunLayer {
     kept: Option<(PackedHistogram, Range<u64>)>,
     /// Ranges of samples that shards have walked already.
     shares: Vec<SampleShare>,
-    tile_memory: Cpu,
+    /// The bins of the last tile, whose memory serves the next.
+    tile_memory: Spares<Vec<u64>>,
 }
 
 impl RunLayer {
@@ -106,7 +107,7 @@ impl RunLayer {
             pass_height,
             kept: None,
             shares: Vec::new(),
-            tile_memory: Cpu::default(),
+            tile_memory: Spares::default(),
         })
     }
 
@@ -158,7 +159,7 @@ impl RunLayer {
         }
         let histogram = self.cut(&film, area, end - start);
         self.kept = Some((film, start..end));
-        histogram
+        Ok(histogram)
     }
 
     fn empty_pass(&self, top: i32) -> Result<PackedHistogram> {
@@ -190,24 +191,31 @@ impl RunLayer {
     }
 
     /// A copy of `area` of `film`, in wide bins.
-    fn cut(&self, film: &PackedHistogram, area: PixelRect, samples: u64) -> Result<Histogram> {
+    fn cut(&self, film: &PackedHistogram, area: PixelRect, samples: u64) -> Histogram {
         let content = film.content;
         let has_whole_hits = matches!(content, BinContent::Hits | BinContent::Light);
         let corner = (area.origin() - film.area.origin()).as_usizevec2();
-        let bins = Bins::on_host(&self.tile_memory, area, |bins| {
-            bins.par_chunks_mut(area.width as usize).enumerate().for_each(|(row, line)| {
-                film.read((corner.y + row) * film.area.width as usize + corner.x, line);
-                if has_whole_hits {
-                    line.iter_mut().for_each(|bin| bin[0] /= u64::from(PACKED_HIT));
-                }
-            });
-            Ok(())
-        })?;
+        let mut words = self.tile_memory.lend_any();
+        words.resize(4 * area.area(), 0);
+        let bins: &mut [Bin] = bytemuck::cast_slice_mut(&mut words);
+        bins.par_chunks_mut(area.width as usize).enumerate().for_each(|(row, line)| {
+            film.read((corner.y + row) * film.area.width as usize + corner.x, line);
+            if has_whole_hits {
+                line.iter_mut().for_each(|bin| bin[0] /= u64::from(PACKED_HIT));
+            }
+        });
         let units = BinUnits {
             hit: if content == BinContent::FlameColors { PACKED_HIT } else { 1 },
             channel: PACKED_HIT,
         };
-        Ok(Histogram { area, content, units, samples: samples as f64, calibration: self.calibration, bins })
+        Histogram {
+            area,
+            content,
+            units,
+            samples: samples as f64,
+            calibration: self.calibration,
+            bins: Bins::Host(words),
+        }
     }
 
     /// From now on, the samples that shards have left in `folder` are not walked again.

@@ -7,6 +7,7 @@
 mod cpu;
 mod gpu;
 mod group;
+mod hits;
 pub mod layer;
 pub mod plan;
 mod reference;

@@ -76,7 +76,7 @@ pub struct RunFilm<'a> {
 /// Sample j is step `j % run_steps` of walker `j / run_steps`, counted after its warm-up.
 pub struct RunPlan {
     pub programs: WalkPrograms,
-    /// From a map's outputs to the column and the row within `area`, the place in `paints`, and the
+    /// From a map's outputs to the column and the row within `area`, the colour, and the
     /// *strength*. That is a weight in [`WEIGHT_STEPS`] or else a depth, and is 0 if the point is not plotted.
     pub plot: Program,
     /// Rows of one threshold for each map: the map taken is the number that a draw reaches. The first
@@ -178,7 +178,7 @@ impl RunPlan {
 
 fn plot(programs: &WalkPrograms, target: &Affine, content: BinContent) -> Vec<Expr> {
     let PlottedPoint { place: [column, row, depth], color, visibility } = programs.plotted(target);
-    let is_opaque = programs.system.maps().iter().all(|map| map.visibility == 1.0);
+    let is_opaque = programs.is_opaque();
     // A translucent map's weight is rounded up or down at random, so that it is right on average.
     let weight = |steps: f64| {
         if is_opaque { Expr::Literal(steps) } else { (visibility * steps + random()).floor().min(steps) }
@@ -188,7 +188,7 @@ fn plot(programs: &WalkPrograms, target: &Affine, content: BinContent) -> Vec<Ex
         BinContent::Hits | BinContent::Light => weight(1.0),
         BinContent::Nearest => weight(1.0) * depth.clamp(1.0, NEAREST_DEPTH.into()),
     };
-    vec![column, row, (color * PAINTS as f64).clamp(0.0, PAINTS as f64 - 1.0), strength]
+    vec![column, row, color, strength]
 }
 
 fn paint(film: RunFilm, index: usize) -> PackedBin {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::plan::{RunPlan, depth_key};
+use super::plan::{PAINTS, RunPlan, depth_key};
 use crate::analysis::run::{RUN_STEPS, Run};
 use crate::error::Result;
 use crate::film::bins::BinContent;
@@ -25,7 +25,7 @@ pub fn walk(
                 progress.advance(RUN_STEPS.min(plan.run_steps))?;
             }
             run.step();
-            let &[column, row, paint, strength] = run.plot(&plan.plot) else {
+            let &[column, row, color, strength] = run.plot(&plan.plot) else {
                 unreachable!("a plot has four outputs")
             };
             let is_wanted = plan.plotters_at(&samples, step).contains(&walker);
@@ -34,9 +34,10 @@ pub fn walk(
                 && (0.0..size.x).contains(&column)
                 && (top..top + size.y).contains(&row)
             {
+                let paint = ((color * PAINTS as f64) as usize).min(PAINTS - 1);
                 let hit = match plan.content {
                     BinContent::Nearest => [depth_key(strength as u32, paint as u32), 0, 0, 0],
-                    _ => plan.paints[paint as usize].map(|amount| amount * strength as u32),
+                    _ => plan.paints[paint].map(|amount| amount * strength as u32),
                 };
                 film.add(
                     (row.floor() - top) as usize * size.x as usize + column as usize,

@@ -9,7 +9,7 @@ use crate::device::gpu::MAX_BINDING_BYTES;
 use crate::device::layout::{in_fours, shared_struct, wgsl_array};
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::film::bins::BinContent;
-use crate::film::packed::PackedBin;
+use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
 use crate::formula::program::Program;
 use crate::walker::ensemble::DRAW_SHIFT;
 use crate::walker::wgsl_program::{program_source, to_wgsl};
@@ -20,6 +20,9 @@ pub const NUMBERS_BINDING: u32 = 4;
 pub const FIRST_STRIP_BINDING: u32 = 5;
 /// The bins in one binding.
 pub const STRIP_BINS: usize = MAX_BINDING_BYTES / size_of::<PackedBin>();
+/// A word of carries is emptied into a list for the host each time that it has this many.
+const SPILL_CARRIES: u32 = 1 << 11;
+pub const MOST_SPILLS: usize = 1 << 18;
 /// Within these, each map has a function of its own, whose numbers are in registers.
 const MOST_UNROLLED_MAPS: usize = 48;
 const MOST_UNIFORM_NUMBERS: usize = 2048;
@@ -71,14 +74,20 @@ pub struct RunShader {
     pub source: ShaderSource,
     pub tables: Vec<u32>,
     pub numbers: Vec<Vec4>,
+    /// What the sums in the strips must be multiplied by.
+    pub unit: u32,
 }
 
 impl RunShader {
-    /// For a film that lies in this many `strips`.
-    pub fn new(plan: &RunPlan, strips: usize, number_source: NumberSource) -> Self {
+    /// For a film that lies in this many `strips`. If it `shuffles`, neighbouring walkers take the same map.
+    pub fn new(plan: &RunPlan, strips: usize, number_source: NumberSource, shuffles: bool) -> Self {
         let maps = &plan.programs.maps;
-        let mut tables: Vec<u32> =
-            plan.paints.as_flattened().chunks(2).map(|pair| pair[0] | pair[1] << 16).collect();
+        // The smaller a hit's numbers are, the less often they carry.
+        let is_whole = plan.content == BinContent::FlameColors && plan.programs.is_opaque();
+        let strength_unit = if is_whole { WEIGHT_STEPS } else { 1 };
+        let paint_unit = if plan.content == BinContent::Hits { PACKED_HIT } else { 1 };
+        let pairs = plan.paints.as_flattened().chunks(2);
+        let mut tables: Vec<u32> = pairs.map(|pair| (pair[0] / paint_unit) | (pair[1] << 16)).collect();
         tables.extend(&plan.thresholds);
         let mut numbers = Vec::new();
         let (statements, outputs) = with_uniform_numbers(plan, &plan.plot, &mut numbers);
@@ -99,6 +108,11 @@ impl RunShader {
         let numbers = in_fours(&numbers);
         let source = program_source()
             .constant("GROUP_SIZE", GROUP_SIZE)
+            .constant("SHUFFLES", shuffles)
+            .constant("STRENGTH_UNIT", strength_unit)
+            .constant("STRIP_WORDS", 4 * STRIP_BINS as u32)
+            .constant("SPILL_CARRIES", SPILL_CARRIES)
+            .constant("MOST_SPILLS", MOST_SPILLS as u32)
             .constant("MAPS", maps.len() as u32)
             .constant("PAINTS", PAINTS as u32)
             .constant("HAS_OTHERS", plan.programs.coordinates > 2)
@@ -114,7 +128,7 @@ impl RunShader {
             .text(include_str!("../../../../shaders/methods/chaos/runs.wgsl"))
             .text(&text)
             .text(&strip_functions(strips));
-        Self { source, tables, numbers }
+        Self { source, tables, numbers, unit: strength_unit * paint_unit }
     }
 }
 
@@ -213,10 +227,8 @@ fn strip_functions(strips: usize) -> String {
             .replace("NUMBER", &strip.to_string())
             .replace("BINDING", &(FIRST_STRIP_BINDING + strip).to_string());
         cases += &format!(
-            "    if bin / {STRIP_BINS}u == {strip}u {{ before = add_to_strip_{strip}(4u * (bin % {STRIP_BINS}u), amounts); }}\n"
+            "    if 4u * bin / STRIP_WORDS == {strip}u {{ add_to_strip_{strip}(4u * bin % STRIP_WORDS, pairs); }}\n"
         );
     }
-    text + &format!(
-        "fn add_to_strip(bin: u32, amounts: vec4u) -> vec4u {{\n    var before = vec4u(0u);\n{cases}    return before;\n}}\n"
-    )
+    text + &format!("fn add_to_strip(bin: u32, pairs: vec2u) {{\n{cases}}}\n")
 }
