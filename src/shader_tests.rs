@@ -18,12 +18,16 @@ use crate::film::bins::{BinContent, BinFormat};
 use crate::film::texel::{TexelFormat, TexelKind};
 use crate::methods::chaos::plan::batch::Batch;
 use crate::methods::chaos::plan::pieces::{ChaosPlan, WalkTables};
+use crate::methods::chaos::runs::layer::plan;
+use crate::methods::chaos::runs::plan::RunPlan;
+use crate::methods::chaos::runs::source::{RunShader, RunWork, SavedWalker};
 use crate::methods::escape::gpu::{complete, greedy};
 use crate::methods::escape::plan::complete::CompletePlan;
 use crate::methods::escape::plan::copies::Tolerances;
 use crate::methods::escape::plan::greedy::GreedyPlan;
 use crate::methods::feedback::plan::pass::Optics;
 use crate::methods::feedback::plan::sweep::Stamp;
+use crate::methods::job::{Job, Product};
 use crate::methods::sampling::{SampleCount, Sampling};
 use crate::methods::{chaos, feedback};
 use crate::model::framing::choose_view;
@@ -45,6 +49,17 @@ fn with_table(system: AffineSystem) -> AffineSystem {
     let count = system.maps().len();
     let follows = (0..count).map(|from| (0..count).map(|to| f64::from(from != to)).collect()).collect();
     AffineSystem::new(Code { follows: Some(follows), ..system.code().clone() }).unwrap()
+}
+
+fn run_plan(scene: &Scene, content: BinContent) -> RunPlan {
+    let job = Job::new(
+        scene,
+        &Settings::default().size(64, 64).window(-1.0, 1.0, -1.0, 1.0),
+        Product::Picture,
+        &(),
+    )
+    .unwrap();
+    plan(&job, 0, &job.view, job.view.rect(), content, job.sampling(0, SampleCount::Walked(1e4))).unwrap()
 }
 
 fn variants() -> Vec<ShaderSource> {
@@ -85,6 +100,17 @@ fn variants() -> Vec<ShaderSource> {
             GreedyPlan::new(&system, attractor.extent.bounds, &view, &settings)
                 .map(|plan| greedy::source(&plan)),
         );
+    }
+    let crowded = "[[map]]\nscale = 1\nvariations = { disc = 1 }\n".repeat(60);
+    let raised = "[[map]]\nscale = 1\nvariations = { julia3D = 1, ztranslate = 1 }\nnext_weights = [0, 1]\n[[map]]\nscale = 0.5";
+    let mut flames = [&crowded, raised].map(|text| Scene::from_bytes(text.as_bytes()).unwrap()).to_vec();
+    flames.push(Scene::load("rosette").unwrap());
+    for scene in flames {
+        for (content, shuffles) in [(BinContent::FlameColors, true), (BinContent::Nearest, false)] {
+            sources.push(
+                RunShader::new(&run_plan(&scene, content), 2, NumberSource::FromBuffer, shuffles).source,
+            );
+        }
     }
     for kind in [TexelKind::Measure, TexelKind::Set, TexelKind::Optical] {
         sources.extend([false, true].map(|has_rgb| feedback::gpu::source(TexelFormat { kind, has_rgb })));
@@ -153,6 +179,8 @@ fn assert_same_layout<T: SharedStruct>(name: &str, modules: &[Module]) {
 #[test]
 fn shared_structs_have_nagas_layout() {
     let modules: Vec<Module> = variants().iter().map(parse).collect();
+    assert_same_layout::<RunWork>("RunWork", &modules);
+    assert_same_layout::<SavedWalker>("SavedWalker", &modules);
     assert_same_layout::<Batch>("Batch", &modules);
     assert_same_layout::<Ensemble>("Ensemble", &modules);
     assert_same_layout::<GpuPicture>("GpuPicture", &modules);

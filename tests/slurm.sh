@@ -141,6 +141,17 @@ test_render_with_a_killed_task() {
     cmp "$out" whole.png || fail "the assembled image differs from one made in one piece"
 }
 
+test_flame_whose_shards_split_the_samples() {
+    local -ra picture=(render rosette --device cpu --size 512 --quality 100)
+    local ids
+    ids=$(FERNERY=$binary "$submit" 3 --cpus-per-task 1 -- "${picture[@]}" --work flame.work -o sharded.png)
+    wait_for "the flame" queue_is_empty
+    [[ $(state_of "${ids/ /,}") == COMPLETED ]] || fail "the flame's jobs did not complete"
+    (($(find flame.work -name '*.samples' | wc -l) == 3)) || fail "each shard should have left its samples"
+    "$binary" "${picture[@]}" -o flame.png
+    cmp sharded.png flame.png || fail "the sharded flame differs from one made in one piece"
+}
+
 test_dataset() {
     mkdir codes
     local code ids
@@ -158,7 +169,8 @@ mkdir "$root/jobs"
 cd "$root/jobs"
 start_cluster
 write_freezer
-for name in test_wrong_use_submits_nothing test_render_with_a_killed_task test_dataset; do
+for name in test_wrong_use_submits_nothing test_render_with_a_killed_task \
+    test_flame_whose_shards_split_the_samples test_dataset; do
     "$name"
     echo "ok: $name"
 done

@@ -3,6 +3,7 @@
 //! `cargo bench --bench figures -- [SECTION…]` runs the named sections, or all of them. It needs
 //! GNU time, and Debian's flam3-utils and flam3-palette.
 
+mod flames;
 mod runner;
 
 use runner::{Bench, Run, lit_pixels};
@@ -12,8 +13,10 @@ const FERN_VIEW: &str = "fern --window -5,5,0,10";
 const SAMPLES: f64 = 134_217_728.0;
 
 type Section = (&'static str, fn(&Bench));
-const SECTIONS: [Section; 8] = [
+const SECTIONS: [Section; 10] = [
     ("chaos", chaos),
+    ("flames", flames::against_flam3),
+    ("big-flames", flames::large),
     ("kinds", kinds),
     ("start", start),
     ("escape", escape),

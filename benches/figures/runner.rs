@@ -90,11 +90,16 @@ impl Bench {
             estimator_radius="0" temporal_samples="1" brightness="4" gamma="4" palette="5">{xforms}</flame>"#
         );
         std::fs::write(self.path("code.flam3"), flame).unwrap();
+        self.flam3_file("code.flam3")
+    }
+
+    /// One run of `flam3-render` on all cores.
+    pub fn flam3_file(&self, name: &str) -> Run {
         let threads = std::thread::available_parallelism().unwrap().to_string();
         self.time(
             "flam3-render",
             "",
-            &[("in", "code.flam3".into()), ("out", "flam3.png".into()), ("nthreads", threads)],
+            &[("in", name.into()), ("out", "flam3.png".into()), ("nthreads", threads)],
         )
         .0
     }

@@ -14,6 +14,7 @@ const FILES: &[(&str, &str)] = files!(
     "fern" "sierpinski" "castle" "snowflake" "dragon" "feather" "rectangle" "ofs"
     "koch" "levy" "heighway" "twindragon" "carpet" "pentagon" "vicsek" "maple" "tree" "fir" "spiral" "coral" "crystal"
     "union" "union-text" "difference" "lattice" "fern3d" "tetrahedron" "landscape" "garden"
+    "rosette" "galaxy" "poincare" "crown" "silk" "opal"
 );
 
 pub fn names() -> impl Iterator<Item = &'static str> {

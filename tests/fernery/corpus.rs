@@ -16,9 +16,10 @@ const COUNTS: [(&str, usize); 5] = [
 ];
 
 /// The entries that cannot be drawn, by number, and a word of the reason.
-const REFUSED: [(&str, &[u64], &str); 2] = [
+const REFUSED: [(&str, &[u64], &str); 3] = [
     ("kit/fractint.ifs", &[7, 15, 16, 17, 18, 19, 20], "marked (3D)"),
     ("test_methods.flame", &[1], "map 1"),
+    ("selftest.flame", &[1], "wfield"),
 ];
 
 /// The files one folder below each of `kinds`.
@@ -67,18 +68,7 @@ fn each_entry_renders_or_is_refused_for_its_known_reason() {
             match REFUSED.iter().find(|known| full.ends_with(known.0) && known.1.contains(&number)) {
                 Some((_, _, reason)) => sandbox.says(1, &render, &[reason]),
                 None => {
-                    let output = sandbox.command(&render).output().unwrap();
-                    let said = String::from_utf8_lossy(&output.stderr);
-                    if let Some((_, names)) = said.split_once("this flame uses the variation") {
-                        assert_eq!(output.status.code(), Some(1));
-                        let name = names.split([' ', ',', ';']).nth(1).unwrap();
-                        assert!(
-                            text.contains(&format!("{name}=")) && !name.starts_with("linear"),
-                            "{full}#{number}: {said}"
-                        );
-                        continue;
-                    }
-                    assert!(output.status.success(), "{full}#{number}: {said}");
+                    sandbox.run(&render);
                     let mask = image::open(sandbox.path("out.png")).unwrap().into_luma8();
                     assert!(mask.contains(&255), "{full}#{number} is blank");
                 }

@@ -28,6 +28,8 @@ fn by_flam3(sandbox: &Sandbox, file: &str) -> RgbImage {
     let mut command = Command::new("flam3-render");
     command.env("in", sandbox.path(file)).env("out", sandbox.path("flam3.png"));
     command.envs([("nthreads", "1"), ("isaac_seed", "1"), ("seed", "1")]);
+    // By default flam3 rounds every addition down, and faint maps vanish.
+    command.env("bits", "64");
     let output = command.output().expect("flam3-render must be installed");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     image::open(sandbox.path("flam3.png")).unwrap().into_rgb8()
@@ -69,6 +71,20 @@ fn each_feature_is_drawn_as_flam3_draws_it() {
         ("final", flame("", "", last)),
         ("rotations", flame("", "", r#"<symmetry kind="3"/>"#)),
         ("mirror", flame("", "", r#"<symmetry kind="-1"/>"#)),
+        ("density estimation", flame(r#"estimator_radius="12" estimator_curve="0.2""#, "", "")),
+        (
+            "supersampled estimation",
+            flame(r#"supersample="3" estimator_radius="9" estimator_minimum="2""#, "", ""),
+        ),
+        ("filter shape", flame(r#"filter="4" filter_shape="blackman""#, "", "")),
+        (
+            "variations",
+            flame(
+                "",
+                r#"swirl="0.4" post="0.8 0.4 -0.3 0.9 0.1 -0.4" opacity="0.8" chaos="2 0.5""#,
+                r#"<finalxform color_speed="0" bubble="1.5" opacity="0.8"/>"#,
+            ),
+        ),
     ];
     let mut faults = Vec::new();
     for (feature, content) in features {
@@ -98,4 +114,47 @@ fn flam3_draws_a_written_flame_like_its_source() {
     let source = by_flam3(&sandbox, "source.flame");
     let gap = difference(&source, &by_flam3(&sandbox, "written.flame"));
     assert!(gap < TOLERANCE, "{gap}");
+}
+
+/// The mean difference in levels, once blocks of pixels have averaged most of the noise out.
+fn coarse_difference(left: &RgbImage, right: &RgbImage) -> f64 {
+    let [left, right] =
+        [left, right].map(|image| image::imageops::thumbnail(image, image.width() / 4, image.height() / 4));
+    left.iter().zip(right.iter()).map(|(&a, &b)| f64::from(a.abs_diff(b))).sum::<f64>() / left.len() as f64
+}
+
+#[test]
+#[ignore = "needs flam3-render"]
+fn each_of_flam3s_variations_is_drawn_as_flam3_draws_it() {
+    let sandbox = Sandbox::new();
+    let listed = sandbox.json("list --variations --json");
+    let mut faults = Vec::new();
+    for (index, variation) in listed.as_array().unwrap().iter().filter(|own| own["flam3"] == true).enumerate()
+    {
+        let name = variation["name"].as_str().unwrap();
+        let values = [2.0, 0.7, 3.0, -0.4, 0.9, 0.3, 0.6, -0.8];
+        let parameters = variation["parameters"].as_object().unwrap().keys().zip(values);
+        let parameters: String = parameters.map(|(key, value)| format!(r#" {key}="{value}""#)).collect();
+        let with_weight = |weight: f64| {
+            format!(
+                r#"<flame size="64 48" scale="16" quality="200" gamma="3" estimator_radius="0" temporal_samples="1">
+                <xform weight="2" color="0" {name}="{weight}" linear="0.2" {parameters} coefs="0.7 0.5 -0.4 0.8 0.4 -0.6"/>
+                <xform weight="1" color="1" linear="1" coefs="0.5 -0.3 0.2 0.5 -0.6 0.5"/>{COLORS}</flame>"#
+            )
+        };
+        sandbox.write("own.flame", with_weight(0.7));
+        sandbox.write("other.flame", with_weight(1.0));
+        let judge = by_flam3(&sandbox, "own.flame");
+        // Compiling a shader for each would take long, and a unit test compares WGSL with f64 point by point.
+        let device = if index % 12 == 0 { "gpu" } else { "cpu" };
+        sandbox.run(&format!("render own.flame --device {device} -o own.png"));
+        let found = coarse_difference(&judge, &sandbox.image("own.png").into_rgb8());
+        let with_other_weight = coarse_difference(&judge, &by_fernery(&sandbox, "other.flame"));
+        if found > 0.6 || with_other_weight < 2.0 * found {
+            faults.push(format!(
+                "{name}: {found:.2} from flam3, and {with_other_weight:.2} with another weight"
+            ));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
 }

@@ -12,6 +12,7 @@ mod escape;
 mod feedback;
 mod fit;
 mod flam3;
+mod flames;
 mod grid;
 mod info;
 #[cfg(unix)]

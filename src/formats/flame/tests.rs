@@ -36,28 +36,62 @@ fn the_camera_becomes_a_frame() {
     let settings = flame(camera, HALF).unwrap().settings;
     assert_eq!(settings.frame, Some([-1.0, 3.0, -3.0, -1.0]));
     assert_eq!((settings.rotate, settings.quality), (Some(-30.0), Some(20.0)));
-    assert_eq!(flame(r#"quality="5""#, HALF).unwrap().settings.quality, Some(100.0));
+    assert_eq!(
+        (settings.estimator_radius, flame("", HALF).unwrap().settings.estimator_radius),
+        (None, Some(9.0))
+    );
+}
+
+fn variations_in(attributes: &str) -> Vec<(String, f64)> {
+    let scene = flame("", &format!(r#"<xform weight="1" {attributes}/>"#)).unwrap();
+    scene.layers[0].system.code().variations().flat_map(|variation| variation.named_values()).collect()
 }
 
 #[test]
-fn other_variations_are_refused_by_name() {
+fn every_spelling_of_a_variation_is_read() {
     let cases = [
-        (r#"julian="0.5" julian_power="2" pre_blur="1""#, "variations julian, pre_blur;"),
-        (r#"post="1 0 0 1 0 0" post_curl="1" post_curl_c1="1""#, "variation post_curl;"),
-        (r#"blur="0" blur_circle="1""#, "variation blur_circle;"),
-        (r#"wedge="0" wedge_sph="1""#, "variation wedge_sph;"),
-        (r#"linear_t="1""#, "variation linear_t;"),
-        (r#"var1="2""#, "variation spherical;"),
-        (r#"><variationGroup normal="1" jwf_disc="1""#, "variation disc;"),
+        (r#"var1="2""#, r#"spherical="1""#),
+        (r#"var="0 0 0 0.5""#, r#"swirl="0.5""#),
+        (r#"julian_power="3" julian="9" julian="2""#, r#"julian="2" julian_power="3" julian_dist="1""#),
+        (r#"oscilloscope="1" oscope_damping="2""#, r#"oscilloscope="1" oscilloscope_damping="2""#),
+        (r#"mobius="1" Re_A="2" Im_D="3""#, r#"mobius="1" mobius_re_a="2" mobius_im_d="3""#),
+        (r#"post_bwraps2="1" post_bwraps2_gain="3""#, r#"post_bwraps="1" post_bwraps_gain="3""#),
+        (r#"pre_disc="1" pre_blur="2""#, r#"pre_blur="2" pre_disc="1""#),
+        (r#"><variationGroup normal="1" jwf_disc="1""#, r#"disc="1""#),
+    ];
+    for (odd, usual) in cases {
+        assert!(!variations_in(odd).is_empty());
+        assert_eq!(variations_in(odd), variations_in(usual), "{odd}");
+    }
+    assert_eq!(variations_in(r#"post_julian="2" post_julian_dist="5""#)[2], ("post_julian_dist".into(), 5.0));
+}
+
+#[test]
+fn unknown_variations_are_refused_by_name() {
+    let cases = [
+        (r#"warble="0.5" warble_power="2" julian="1" pre_wobble="1""#, "variations warble, pre_wobble,"),
+        (r#"post="1 0 0 1 0 0" post_warble="1" post_warble_c1="1""#, "variation post_warble,"),
+        (r#"blur="0" blur_heart="1""#, "variation blur_heart,"),
+        (r#"wedge="1" wedge_new="1" wedge_new_count="1""#, "variation wedge_new,"),
+        (r#"linear_t="1""#, "variation linear_t,"),
+        (r#"var1="120""#, "variation number 120,"),
+        (r#"disc="1" disc_fx_priority="1""#, "disc_fx_priority"),
+        (r#"><variationGroup normal="1" jwf_disc="1""#, "several groups"),
         (r#"yzCoefs="1 0 0 2 0 0""#, "yzCoefs"),
     ];
     for (attributes, words) in cases {
         let message = with_attributes(attributes).unwrap_err().to_string();
         assert!(message.contains(words), "{attributes}: {message}");
     }
-    let harmless = r#"swirl="0" julian_power="2" bwraps="0" bwraps_gain="1" var_color="1" linear_fx_priority="0"
-        mod_gamma_speed="1" color_type="DIFFUSION" wfield_type="NONE" name="x""#;
+    let harmless = r#"swirl="0" julian_power="2" warble="0" warble_gain="1" var_color="1" linear_fx_priority="0"
+        mod_gamma_speed="1" color_type="DIFFUSION" wfield_type="NONE" name="x" made_with="love""#;
     assert_eq!(with_attributes(harmless).unwrap(), with_attributes("").unwrap());
+}
+
+#[test]
+fn an_affine_flame_whose_xaos_falls_apart_is_drawn_in_runs() {
+    let xforms = ["1 0", "0 1"].map(|row| HALF.replace("/>", &format!(" chaos=\"{row}\"/>"))).concat();
+    assert!(flame("", &xforms).unwrap().layers[0].system.affine().is_none());
 }
 
 #[test]

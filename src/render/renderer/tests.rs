@@ -73,10 +73,10 @@ fn a_device_lost_within_a_picture_is_replaced() {
 #[test]
 fn films_of_sample_ranges_add_up_to_the_whole() {
     for device in [Device::Cpu, Device::Gpu, Device::Reference] {
-        for name in ["fern", "fern3d"] {
+        for name in ["fern", "fern3d", "opal"] {
             let scene = Scene::load(name).unwrap();
             let job =
-                Job::new(&scene, &small(Method::Chaos).samples(3_000_000), Product::Picture, &()).unwrap();
+                Job::new(&scene, &small(Method::Chaos).samples(1_000_000), Product::Picture, &()).unwrap();
             let tile = job.view.rect();
             let mut chaos =
                 ChaosIntegrator::new(&job, Backend::open(device, &()).unwrap(), 1 << 30, &()).unwrap();
@@ -112,4 +112,37 @@ fn a_film_can_be_developed_again_with_another_tone() {
     let format = image_spec(&job, FileKind::Png).unwrap().format;
     let mut developer = Developer::new(&job.scene, job.filter(), Some(FlameTone::DEFAULT), format);
     assert!(developer.develop(tile, std::iter::once(Ok(film.as_ref()))).is_err());
+}
+
+#[test]
+fn a_flame_with_other_numbers_compiles_nothing() {
+    let scene = |power: f64| {
+        let text = format!(
+            "[[map]]\nscale = 0.8\noffset = [0.3, 0]\nvariations = {{ julian = 1, julian_power = {power} }}"
+        );
+        Scene::from_bytes(text.as_bytes()).unwrap()
+    };
+    let renderer = Renderer::new(Device::Gpu);
+    let first = renderer.pixels(&scene(2.0), &small(Method::Chaos)).unwrap();
+    let compiled = kept_gpu(&renderer).compiled_pipelines();
+    assert!(renderer.pixels(&scene(5.0), &small(Method::Chaos)).unwrap() != first);
+    assert!(kept_gpu(&renderer).compiled_pipelines() == compiled);
+}
+
+#[test]
+fn walkers_that_are_shuffled_as_on_hardware_draw_the_same_measure() {
+    let with_xaos =
+        "[[map]]\nscale = 0.8\nvariations = { julia3D = 1, ztranslate = 0.3 }\nnext_weights = [1, 4]
+        [[map]]\nscale = 0.5\noffset = [0.5, 0]";
+    for scene in [Scene::load("crown").unwrap(), Scene::from_bytes(with_xaos.as_bytes()).unwrap()] {
+        let settings = Settings::default().size(16, 16).window(-2.0, 2.0, -2.0, 2.0).samples(2_560_000);
+        let renderer = Renderer::new(Device::Gpu);
+        if let Backend::Gpu(gpu) = &mut *renderer.backend().unwrap() {
+            gpu.is_hardware = true;
+        }
+        let [shuffled, plain] =
+            [renderer, Renderer::new(Device::Cpu)].map(|own| own.values(&scene, &settings).unwrap().data);
+        let moved: f64 = shuffled.iter().zip(&plain).map(|(a, b)| (a - b).abs()).sum();
+        assert!(moved < 0.015 * plain.iter().sum::<f64>(), "{moved}");
+    }
 }
