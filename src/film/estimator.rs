@@ -9,11 +9,14 @@ use rayon::prelude::*;
 use super::bins::{Bin, BinUnits};
 use super::filter::Filter;
 use super::stamp::{BlurStamp, SplatRow, add_splats};
+use crate::error::{Result, bail};
 use crate::model::{PixelRect, Settings};
 use crate::spare::{Loan, Spares};
 
 /// Up to this many hits, each count has a kernel of its own. Larger counts share theirs.
 const EXACT_HITS: usize = 100;
+/// In subsamples.
+const WIDEST_KERNEL: f64 = 200.0;
 const DEFAULT_CURVE: f64 = 0.4;
 
 pub struct DensityEstimator {
@@ -48,6 +51,17 @@ pub struct EstimatedLight {
 }
 
 impl DensityEstimator {
+    /// Refuses a kernel so wide that its weights would take more memory than the film.
+    pub fn check(settings: &Settings, filter: &Filter) -> Result<()> {
+        let widest = settings.estimator_radius.unwrap_or(0.0) * f64::from(filter.supersample);
+        if widest > WIDEST_KERNEL {
+            bail!(
+                "density estimation may reach {WIDEST_KERNEL} subsamples, not {widest}; lower ‹estimator_radius› or ‹supersample›"
+            );
+        }
+        Ok(())
+    }
+
     /// `None` if the settings leave it off.
     pub fn new(settings: &Settings, filter: &Filter) -> Option<Self> {
         let least = settings.estimator_minimum.unwrap_or(0.0);

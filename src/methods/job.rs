@@ -111,7 +111,11 @@ impl Job {
             settings,
             located.iter().map(|layer| layer.bounds).fold(Window::EMPTY, Window::union),
         )?;
-        Ok(Self { scene, method, style, product, located, view })
+        let job = Self { scene, method, style, product, located, view };
+        if job.flame_tone().is_some() {
+            DensityEstimator::check(job.settings(), &job.filter())?;
+        }
+        Ok(job)
     }
 
     /// The same job, without finding its attractors again.

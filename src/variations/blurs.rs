@@ -60,8 +60,7 @@ pub const ALL: &[Definition] = &[
     }),
     planar("blur_zoom", &[("length", 0.0), ("x", 0.0), ("y", 0.0)], |v| {
         let [length, x, y] = v.parameters();
-        let center = xy(x, -y);
-        (v.point - center) * (length * random() + 1.0) + center
+        (v.point - xy(x, y)) * (length * random() + 1.0) + xy(x, -y)
     }),
     planar("blur_pixelize", &[("size", 0.1), ("scale", 1.0)], |v| {
         let [size, scale] = v.parameters();

@@ -1,6 +1,6 @@
 //! Functions of a complex number, and changes to other systems of coordinates.
 
-use std::f64::consts::{FRAC_2_PI, PI, TAU};
+use std::f64::consts::{E, FRAC_2_PI, PI, TAU};
 
 use super::definition::{Definition, Input, Stage, planar, random_below, spatial, with_weight};
 use crate::formula::expr::Expr;
@@ -9,7 +9,11 @@ use crate::formula::xy::{Xy, cis, xy};
 pub const ALL: &[Definition] = &[
     planar("exp", &[], |v| cis(v.y) * v.x.exp()),
     planar("exponential", &[], |v| cis(v.y * PI) * (v.x - 1.0).exp()),
-    planar("log", &[], |v| xy(v.r2().ln() * 0.5, v.phi())),
+    // Only Apophysis and Fractorium have the base.
+    planar("log", &[("base", E)], |v| {
+        let [base] = v.parameters();
+        xy(v.r2().ln() / (2.0 * base.ln()), v.phi())
+    }),
     planar("sin", &[], |v| sine(v.point)),
     planar("cos", &[], |v| cosine(v.point)),
     planar("cosine", &[], |v| cosine(xy(v.x * PI, v.y))),
@@ -71,7 +75,11 @@ pub const ALL: &[Definition] = &[
         let side = v.y.above(0.0).pick(1.0, -1.0);
         xy((v.x / major).asin(), side * (major + (major - 1.0).sqrt()).ln()) * FRAC_2_PI
     }),
-    planar("foci", &[], |v| xy(v.x.sinh(), v.y.sin()) / (v.x.cosh() - v.y.cos())),
+    planar("foci", &[], |v| {
+        let x = v.x.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
+        // This is cosh x - cos y, without its cancellation near the origin.
+        xy(x.sinh(), v.y.sin()) / (xy((x * 0.5).sinh(), (v.y * 0.5).sin()).length_squared() * 2.0)
+    }),
     with_weight("flux", &[("spread", 0.0)], |v| {
         let [spread] = v.parameters();
         let [to_left, to_right] = squares_to_foci(v, v.weight);

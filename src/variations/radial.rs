@@ -2,13 +2,15 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::definition::{Definition, EPSILON, planar, spatial, with_weight};
+use super::definition::{Definition, EPSILON, Stage, planar, spatial, with_weight};
 use crate::formula::expr::{Expr, random};
 use crate::formula::xy::{cis, xy};
 
 pub const ALL: &[Definition] = &[
     planar("linear", &[], |v| v.point),
     planar("spherical", &[], |v| v.point / (v.r2() + EPSILON)),
+    // Apophysis has a wider guard here.
+    planar("pre_spherical", &[], |v| v.point / (v.r2() + 1e-5)).at_stage(Stage::Pre),
     planar("fisheye", &[], |v| v.point.swapped() * (2.0 / (v.r() + 1.0))),
     planar("eyefish", &[], |v| v.point * (2.0 / (v.r() + 1.0))),
     spatial("bubble", &[], |v| {
@@ -22,7 +24,8 @@ pub const ALL: &[Definition] = &[
     planar("power", &[], |v| v.direction().swapped() * v.r().pow(v.direction().x)),
     planar("blob", &[("low", 0.0), ("high", 1.0), ("waves", 1.0)], |v| {
         let [low, high, waves] = v.parameters();
-        v.point * (low + (high - low) * 0.5 * ((waves * v.theta()).sin() + 1.0))
+        // As in flam3, the origin has no direction and so is a bad value.
+        v.direction() * (v.r() * (low + (high - low) * 0.5 * ((waves * v.theta()).sin() + 1.0)))
     }),
     planar("rings2", &[("val", 0.0)], |v| {
         let [value] = v.parameters();

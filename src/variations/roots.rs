@@ -26,7 +26,8 @@ pub const ALL: &[Definition] = &[
         cis(with_wedges(any_root(v.phi(), power), gap, count)) * v.r2().pow(distance / (2.0 * power))
     }),
     planar("juliaq", &[("power", 3.0), ("divisor", 2.0)], |v| {
-        let [power, divisor] = v.parameters().map(Expr::round_ties_even);
+        let [_, divisor] = v.parameters().map(Expr::round_ties_even);
+        let power = whole_power(v);
         cis(any_root(v.phi() * divisor, power)) * v.r2().pow(divisor / (2.0 * power))
     }),
     planar("cpow", &[("r", 1.0), ("i", 0.0), ("power", 1.0)], |v| {

@@ -5,6 +5,9 @@ use super::definition::{Formula, Input, MapPoint, Stage};
 use crate::formula::expr::Expr;
 use crate::formula::xy::{Xy, xy};
 
+/// These act first in their stage, wherever they stand in a map's list.
+const FIRST_IN_STAGE: [&str; 2] = ["pre_blur", "flatten"];
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variation {
     pub kind: VariationKind,
@@ -67,7 +70,10 @@ impl Variation {
     /// What it does as a step before or after the main variations.
     fn moved(&self, walker: MapPoint, surroundings: Surroundings) -> MapPoint {
         if !self.kind.definition.is_blur {
-            return self.term(walker, walker.z, surroundings);
+            let term = self.term(walker, walker.z, surroundings);
+            // A variation of the height alone leaves the point where it is in the plane.
+            let is_height_alone = [term.point.x, term.point.y] == [Expr::Literal(0.0); 2];
+            return if is_height_alone { MapPoint { point: walker.point, ..term } } else { term };
         }
         let term = self.term(walker, 0.0.into(), Surroundings { keeps_z: false, ..surroundings });
         MapPoint { point: walker.point + term.point, z: walker.z + term.z, ..term }
@@ -76,8 +82,12 @@ impl Variation {
 
 /// The pre variations in their order, then the sum of the main ones, and then the post ones in their order.
 pub fn vary(variations: &[Variation], walker: MapPoint, surroundings: Surroundings) -> MapPoint {
+    let mut variations: Vec<&Variation> = variations.iter().collect();
+    variations.sort_by_key(|variation| !FIRST_IN_STAGE.contains(&variation.kind.definition.name));
     // A weight of zero must leave no trace, even where the formula gives NaN.
-    let at = |stage: Stage| variations.iter().filter(move |own| own.kind.stage == stage && own.weight != 0.0);
+    let at = |stage: Stage| {
+        variations.iter().copied().filter(move |own| own.kind.stage == stage && own.weight != 0.0)
+    };
     let moved = |walker: MapPoint, variation: &Variation| variation.moved(walker, surroundings);
     let input = at(Stage::Pre).fold(walker, moved);
     let mut sum = MapPoint { point: xy(0.0, 0.0), z: 0.0.into(), color: input.color };

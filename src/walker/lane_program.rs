@@ -32,7 +32,7 @@ enum Slot {
 
 /// Where an instruction puts its result.
 #[derive(Clone, Copy)]
-enum Target {
+enum Destination {
     Register(usize),
     /// For an output that no instruction reads.
     Output(usize),
@@ -41,7 +41,7 @@ enum Target {
 struct LaneInstruction {
     operation: Operation,
     operands: [Slot; 4],
-    target: Target,
+    target: Destination,
 }
 
 /// A [`Program`] whose results have been given registers.
@@ -113,13 +113,13 @@ impl LaneProgram {
                 *slot = compiled.slot(operand, program).expect("an instruction reads no output");
             }
             let target = match readers[..] {
-                [only] if only >= count => Target::Output(only - count),
+                [only] if only >= count => Destination::Output(only - count),
                 _ => {
                     let register =
                         busy_until.iter().position(|&until| until <= index).unwrap_or(busy_until.len());
                     busy_until.resize(busy_until.len().max(register + 1), 0);
                     busy_until[register] = readers.last().copied().unwrap_or(0);
-                    Target::Register(register)
+                    Destination::Register(register)
                 }
             };
             compiled.instructions.push(LaneInstruction {
@@ -142,8 +142,8 @@ impl LaneProgram {
             Operand::Input(index) => return Some(Slot::Input(index)),
             Operand::Result(index) => {
                 return match self.instructions[index].target {
-                    Target::Register(register) => Some(Slot::Register(register)),
-                    Target::Output(_) => None,
+                    Destination::Register(register) => Some(Slot::Register(register)),
+                    Destination::Output(_) => None,
                 };
             }
             Operand::Literal(value) => value,
@@ -209,8 +209,8 @@ impl LaneProgram {
         let count = block.len().min(BLOCK_WALKERS);
         for &LaneInstruction { operation, operands, target } in &self.instructions {
             let result = match target {
-                Target::Register(_) => &mut registers.spare.0,
-                Target::Output(number) => {
+                Destination::Register(_) => &mut registers.spare.0,
+                Destination::Output(number) => {
                     outputs[number][first..].first_chunk_mut().expect("every list is padded by a block")
                 }
             };
@@ -262,7 +262,7 @@ impl LaneProgram {
                     })
                 }
             }
-            if let Target::Register(register) = target {
+            if let Destination::Register(register) = target {
                 std::mem::swap(&mut registers.held[register], &mut registers.spare);
             }
         }

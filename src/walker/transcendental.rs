@@ -81,7 +81,9 @@ pub fn ln<S: Simd>(simd: S, x: S::f32s) -> S::f32s {
 pub fn atan2<S: Simd>(simd: S, y: S::f32s, x: S::f32s) -> S::f32s {
     let is_steep = y.abs().simd_gt(x.abs());
     let short = is_steep.select(x.abs(), y.abs());
-    let long = is_steep.select(y.abs(), x.abs()) + f32::MIN_POSITIVE;
+    let long = is_steep.select(y.abs(), x.abs());
+    // At the origin the slope is then 0, and not NaN.
+    let long = long.simd_eq(0.0).select(S::f32s::splat(simd, 1.0), long);
     // Beyond a sixteenth of a turn, the angle is measured from the diagonal.
     let is_far = short.simd_gt(long * (SQRT_2 - 1.0));
     let slope = is_far.select(short - long, short) / is_far.select(short + long, long);

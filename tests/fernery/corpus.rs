@@ -16,11 +16,8 @@ const COUNTS: [(&str, usize); 5] = [
 ];
 
 /// The entries that cannot be drawn, by number, and a word of the reason.
-const REFUSED: [(&str, &[u64], &str); 3] = [
-    ("kit/fractint.ifs", &[7, 15, 16, 17, 18, 19, 20], "marked (3D)"),
-    ("test_methods.flame", &[1], "map 1"),
-    ("selftest.flame", &[1], "wfield"),
-];
+const REFUSED: [(&str, &[u64], &str); 2] =
+    [("kit/fractint.ifs", &[7, 15, 16, 17, 18, 19, 20], "marked (3D)"), ("selftest.flame", &[1], "wfield")];
 
 /// The files one folder below each of `kinds`.
 fn files(kinds: &[&str]) -> Vec<PathBuf> {
@@ -67,6 +64,8 @@ fn each_entry_renders_or_is_refused_for_its_known_reason() {
             );
             match REFUSED.iter().find(|known| full.ends_with(known.0) && known.1.contains(&number)) {
                 Some((_, _, reason)) => sandbox.says(1, &render, &[reason]),
+                // Its camera misses the attractor.
+                None if full.ends_with("test_methods.flame") => sandbox.says(0, &render, &["empty"]),
                 None => {
                     sandbox.run(&render);
                     let mask = image::open(sandbox.path("out.png")).unwrap().into_luma8();

@@ -10,13 +10,18 @@ use crate::sandbox::Sandbox;
 /// Mean difference over the lit pixels, in levels out of 255. Sampling noise stays under it.
 const TOLERANCE: f64 = 6.0;
 
-const CAMERA: &str = r#"size="96 72" center="0.4 0.3" scale="30" quality="400" filter="0.6" estimator_radius="0" temporal_samples="1" "#;
+const CAMERA: &str = r#"size="96 72" center="0.4 0.3" scale="30" quality="400" temporal_samples="1" "#;
 const COLORS: &str = r#"<color index="0" rgb="255 40 0"/><color index="128" rgb="30 255 60"/><color index="255" rgb="40 80 255"/>"#;
 
 /// A lopsided code, with more attributes for the flame and for its second map, and more elements.
 fn flame(attributes: &str, second: &str, elements: &str) -> String {
+    let defaults = [r#"filter="0.6" "#, r#"estimator_radius="0" "#];
+    let defaults: String = defaults
+        .into_iter()
+        .filter(|default| !attributes.contains(default.split('"').next().unwrap()))
+        .collect();
     format!(
-        r#"<flame {CAMERA} {attributes}>
+        r#"<flame {CAMERA} {defaults} {attributes}>
         <xform weight="3" color="0" linear="1" coefs="0.55 0.15 -0.1 0.6 -0.2 -0.1"/>
         <xform weight="1" color="1" linear="0.5" coefs="0.9 -0.3 0.2 1 1.4 0.2" {second}/>
         <xform weight="2" linear="1" coefs="-0.4 0.1 0.2 0.5 0.3 0.6"/>
@@ -134,11 +139,14 @@ fn each_of_flam3s_variations_is_drawn_as_flam3_draws_it() {
         let name = variation["name"].as_str().unwrap();
         let values = [2.0, 0.7, 3.0, -0.4, 0.9, 0.3, 0.6, -0.8];
         let parameters = variation["parameters"].as_object().unwrap().keys().zip(values);
+        // flam3 has no base for its logarithm.
+        let parameters = parameters.filter(|(key, _)| *key != "log_base");
+        let other = if name == "linear" { "bubble" } else { "linear" };
         let parameters: String = parameters.map(|(key, value)| format!(r#" {key}="{value}""#)).collect();
         let with_weight = |weight: f64| {
             format!(
                 r#"<flame size="64 48" scale="16" quality="200" gamma="3" estimator_radius="0" temporal_samples="1">
-                <xform weight="2" color="0" {name}="{weight}" linear="0.2" {parameters} coefs="0.7 0.5 -0.4 0.8 0.4 -0.6"/>
+                <xform weight="2" color="0" {name}="{weight}" {other}="0.2" {parameters} coefs="0.7 0.5 -0.4 0.8 0.4 -0.6"/>
                 <xform weight="1" color="1" linear="1" coefs="0.5 -0.3 0.2 0.5 -0.6 0.5"/>{COLORS}</flame>"#
             )
         };

@@ -85,6 +85,11 @@ fn a_height_that_one_map_makes_moves_points_in_the_next() {
         [[map]]\nscale = 1\nvariations = { spherical3D = 1 }\nnext_weights = [1, 0]";
     let sandbox = Sandbox::new();
     sandbox.write("code.toml", code);
+    sandbox.run("convert code.toml -o code.flame");
+    assert_eq!(
+        sandbox.array("code.flame --window 0.199,0.201,-0.001,0.001 --size 1 --samples 2e4").values,
+        [1e4]
+    );
     for device in DEVICES {
         let hits = sandbox.array(&format!(
             "code.toml --window 0.199,0.201,-0.001,0.001 --size 1 --samples 2e4 --device {device}"
@@ -97,7 +102,7 @@ fn a_height_that_one_map_makes_moves_points_in_the_next() {
 fn the_bytes_are_the_same_however_the_work_is_cut() {
     let sandbox = Sandbox::new();
     sandbox.write("rich.flame", rich_flame());
-    sandbox.write("average.csv", "1.1,0.3,-0.3,0.5,0.2,0,0.5\n0.4,-0.5,0.5,0.4,1,1,0.5");
+    sandbox.write("average.csv", "1.3,0,0,1.2,0.2,0,0.5\n0.3,-0.4,0.4,0.3,1,1,0.5");
     for (source, device) in [("rich.flame", "cpu"), ("rich.flame", "gpu"), ("average.csv", "cpu")] {
         let render = format!("render {source} --size 192x160 --samples 1500007 --device {device}");
         sandbox.run(&format!("{render} -o whole.png"));
@@ -223,7 +228,7 @@ fn bad_flames_give_a_picture_or_one_message() {
         (r#"<xform julian="1"/>"#, "all weights are zero"),
         (r#"<xform weight="1" julian="1" chaos="0"/>"#, "dead end"),
         (r#"<xform weight="1" julian="1" warble="1" warble_depth="2"/>"#, "variation warble,"),
-        ("", "no <xform>"),
+        ("", "no maps"),
     ];
     for (xforms, words) in refused {
         sandbox.write("bad.flame", flame("", xforms));
@@ -245,6 +250,11 @@ fn bad_flames_give_a_picture_or_one_message() {
             );
         }
     }
+    sandbox.says(
+        1,
+        "render odd.flame --estimator-radius 100 --supersample 8 -o out.png",
+        &["lower --estimator-radius"],
+    );
     sandbox.write("far.flame", flame("", r#"<xform weight="1" blur="1" post="1 0 0 1 50 0"/>"#));
     sandbox.says(0, "render far.flame -o out.png", &["the window is empty"]);
 }

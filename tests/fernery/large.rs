@@ -186,7 +186,7 @@ fn a_size_past_the_limit_or_the_memory_is_refused_at_once() {
     let sandbox = Sandbox::new();
     let output = sandbox.command("render fern --size 1048577 -o a.png").output().unwrap();
     assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("1048576"));
-    sandbox.says(1, "render fern --device cpu --size 32768 -o a.jpg", &["--memory"]);
+    sandbox.says(1, "render fern --device cpu --size 32768 --memory 1G -o a.jpg", &["--memory"]);
     sandbox.says(1, "render fern --device cpu --size 32768 --memory 1M -o a.png", &["--memory"]);
     assert!(files(&sandbox, ".", "").is_empty());
 }

@@ -131,8 +131,8 @@ fn imports_run_one_way_through_the_folders() {
 fn no_files_import_each_other_in_a_circle() {
     let mut modules = modules();
     assert_eq!(in_circles(import_graph(&modules)), Vec::<String>::new());
-    *modules.get_mut(&vec!["film".into(), "filter".into()]).unwrap() += "\nuse super::{canvas, tone};";
-    assert_eq!(in_circles(import_graph(&modules)), ["film::canvas", "film::filter"]);
+    *modules.get_mut(&vec!["film".into(), "filter".into()]).unwrap() += "\nuse super::{estimator, tone};";
+    assert_eq!(in_circles(import_graph(&modules)), ["film::estimator", "film::filter"]);
 }
 
 #[test]

@@ -49,6 +49,12 @@ impl Xforms {
                             .into(),
                     );
                 }
+                for name in &xform.variations.ignored {
+                    let warning = format!("{name} is no parameter that Fernery knows, so it is ignored");
+                    if warnings.len() < LISTED_VARIATIONS && !warnings.contains(&warning) {
+                        warnings.push(warning);
+                    }
+                }
                 self.add(xform, &element)?;
                 if let Some(first) = unknown.first().filter(|_| first_unknown.is_none()) {
                     first_unknown = Some((element, first.clone()));

@@ -56,7 +56,8 @@ fn every_spelling_of_a_variation_is_read() {
         (r#"oscilloscope="1" oscope_damping="2""#, r#"oscilloscope="1" oscilloscope_damping="2""#),
         (r#"mobius="1" Re_A="2" Im_D="3""#, r#"mobius="1" mobius_re_a="2" mobius_im_d="3""#),
         (r#"post_bwraps2="1" post_bwraps2_gain="3""#, r#"post_bwraps="1" post_bwraps_gain="3""#),
-        (r#"pre_disc="1" pre_blur="2""#, r#"pre_blur="2" pre_disc="1""#),
+        (r#"bwraps="1" bwraps2="0""#, r#"bwraps="1""#),
+        (r#"log="1" log_base="2.718281828459045""#, r#"log="1""#),
         (r#"><variationGroup normal="1" jwf_disc="1""#, r#"disc="1""#),
     ];
     for (odd, usual) in cases {
@@ -86,6 +87,13 @@ fn unknown_variations_are_refused_by_name() {
     let harmless = r#"swirl="0" julian_power="2" warble="0" warble_gain="1" var_color="1" linear_fx_priority="0"
         mod_gamma_speed="1" color_type="DIFFUSION" wfield_type="NONE" name="x" made_with="love""#;
     assert_eq!(with_attributes(harmless).unwrap(), with_attributes("").unwrap());
+}
+
+#[test]
+fn an_unknown_parameter_is_named_in_a_warning() {
+    let entry =
+        entries(r#"<flame><xform weight="1" julian="1" julian_pwoer="5"/></flame>"#).unwrap().remove(0);
+    assert!(entry.scene.is_ok() && entry.warnings[0].contains("julian_pwoer"));
 }
 
 #[test]

@@ -16,7 +16,7 @@ use crate::variations::variation::Variation;
 const SETTINGS: &str = "weight color color_speed symmetry coefs post chaos opacity plotmode name animate \
     animate_origin var var1 var_color enabled normal pre motion_frequency motion_function motion_offset \
     color_type targetcolor material material_speed mirror_pre_post_translations yzCoefs yzPost zxCoefs zxPost \
-    direct_color index id";
+    direct_color elliptic_mode index id";
 const SETTING_PREFIXES: [&str; 4] = ["mod_", "antialias_", "wfield_", "flam3h_"];
 /// Other spellings of a variation, or of the start of its parameters' names.
 const ALIASES: [(&str, &str); 7] = [
@@ -28,16 +28,17 @@ const ALIASES: [(&str, &str); 7] = [
     ("Epispiral", "epispiral"),
     ("lT", "linearT"),
 ];
-/// These act first in their stage, wherever they stand among the attributes.
-const FIRST_IN_STAGE: [&str; 2] = ["pre_blur", "flatten"];
+const MOST_IGNORED: usize = 8;
 const MOST_NUMBERED: usize = 256;
 
 #[derive(Default)]
 pub struct UsedVariations {
-    /// Those with a weight, in the order in which they act.
+    /// Those with a weight, in the file's order.
     pub known: Vec<Variation>,
     /// The names of those that cannot be drawn.
     pub unknown: Vec<String>,
+    /// Attributes that look like parameters of the known ones, and are not.
+    pub ignored: Vec<String>,
 }
 
 pub fn of(element: &Element) -> Result<UsedVariations> {
@@ -53,8 +54,12 @@ pub fn of(element: &Element) -> Result<UsedVariations> {
                 .ok_or_else(|| element.fault_in(attribute, format!("{attribute} needs one finite number")))
         };
         if let Some(kind) = VariationKind::named(&name) {
-            used.known.retain(|earlier| earlier.kind != kind);
-            used.known.push(Variation::new(kind, finite()?));
+            let weight = finite()?;
+            // A later attribute overrides an earlier one, but another spelling that is switched off does not.
+            if weight != 0.0 || name == attribute {
+                used.known.retain(|earlier| earlier.kind != kind);
+                used.known.push(Variation::new(kind, weight));
+            }
         } else if let Some((kind, index)) = VariationKind::owner_of(&name) {
             // Some programs write the parameters of variations that are not used. Those may hold anything.
             parameters.push((kind, index, number.filter(|number| number.is_finite()), attribute));
@@ -63,14 +68,16 @@ pub fn of(element: &Element) -> Result<UsedVariations> {
         }
     }
     used.known.retain(|variation| variation.weight != 0.0);
-    used.known.sort_by_key(|variation| !FIRST_IN_STAGE.contains(&variation.kind.definition.name));
     for (kind, index, number, attribute) in parameters {
         if let Some(owner) = used.known.iter_mut().find(|variation| variation.kind == kind) {
             owner.parameters[index] = number
                 .ok_or_else(|| element.fault_in(attribute, format!("{attribute} needs one finite number")))?;
         }
     }
-    used.unknown.extend(unknown_among(suspects, element));
+    used.unknown.extend(unknown_among(suspects.clone(), element));
+    let extends_one =
+        |name: &String| stems_of(name).any(|stem| used.known.iter().any(|own| own.kind.to_string() == stem));
+    used.ignored = suspects.into_iter().filter(extends_one).take(MOST_IGNORED).collect();
     used.unknown.extend(jwildfire_changes(element, &used.known));
     Ok(used)
 }

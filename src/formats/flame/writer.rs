@@ -6,12 +6,14 @@ use super::conventions::{
     FILTER_NAMES, OPACITY_POWER, PALETTE_COLORS, coefs_from_affine, mirror, unmirrored_coefs,
 };
 use crate::analysis::estimate::bounds_of;
+use crate::analysis::programs::WalkPrograms;
 use crate::error::{Result, bail};
 use crate::formats::rows::exact;
 use crate::model::{
     Affine, Background, Color, ColorStep, FlameTone, Layer, Nonlinear, Palette, Scene, Settings, System,
     Window,
 };
+use crate::variations::catalog::VariationKind;
 use crate::variations::variation::Variation;
 
 const DEFAULT_SIZE: [u32; 2] = [1024, 1024];
@@ -47,9 +49,14 @@ pub fn write(scene: &Scene, layer: &Layer) -> Result<String> {
         flame += " new_linear=\"1\" preserve_z=\"1\"";
     }
     flame += &(camera(system, settings)? + &tone(settings) + ">\n");
+    // An affine map passes a point's height on, which `linear` does only under `keeps_z`.
+    let needs_3d = !code.keeps_z && WalkPrograms::new(system).coordinates > system.dim();
+    let linear_3d = VariationKind::named("linear3D").filter(|_| needs_3d);
+    let keeps_height = linear_3d
+        .map(|kind| Nonlinear { variations: vec![Variation::new(kind, 1.0)], post: Affine::identity(2) });
     let coefs = if code.is_nonlinear() { unmirrored_coefs } else { coefs_from_affine };
     for (index, (map, color)) in system.maps().iter().zip(system.color_steps()).enumerate() {
-        let step = step(coefs(&map.affine), map.nonlinear.as_deref(), color);
+        let step = step(coefs(&map.affine), map.nonlinear.as_deref().or(keeps_height.as_ref()), color);
         flame += &format!("  <xform{}{step}", attribute("weight", &[map.weight]));
         if map.visibility < 1.0 {
             flame += &attribute("opacity", &[map.visibility.powf(1.0 / OPACITY_POWER)]);

@@ -96,7 +96,7 @@ pub fn opacity(element: &Element) -> Result<f64> {
 
 fn linear(weight: f64) -> UsedVariations {
     let known = VariationKind::named("linear").map(|kind| Variation::new(kind, weight)).into_iter().collect();
-    UsedVariations { known, unknown: Vec::new() }
+    UsedVariations { known, ..UsedVariations::default() }
 }
 
 /// The factor that the variations apply within the plane, if that is all they do there.
@@ -121,5 +121,9 @@ fn then(earlier: UsedVariations, later: UsedVariations, group: &Element) -> Resu
             ));
         }
     };
-    Ok(UsedVariations { known, unknown: [earlier.unknown, later.unknown].concat() })
+    Ok(UsedVariations {
+        known,
+        unknown: [earlier.unknown, later.unknown].concat(),
+        ignored: [earlier.ignored, later.ignored].concat(),
+    })
 }

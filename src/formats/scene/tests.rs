@@ -243,7 +243,7 @@ fn faults_point_at_their_place() {
             "[[fractal]]\nsource = 'fern'\nplace = [{ rotation = 3 }]",
             "3:12: unknown key `rotation`; did you mean `rotate`?",
         ),
-        ("version = 2\nnovelty = 1", "1:11: this scene has version 2, newer"),
+        ("version = 3\nnovelty = 1", "1:11: this scene has version 3, newer"),
         ("source = 'fern'\n[render]\ngamma = 0", "3:9: gamma is 0"),
         ("source = 'nowhere'", "1:10: \"nowhere\" is not a built-in"),
         ("[[map]]\nmatrix = [1, 0, 0, nan]", "2:20: `matrix` needs a finite number"),

@@ -105,6 +105,12 @@ impl RunShader {
         };
         text += &format!("fn choose_map(row: u32, draw: u32) -> u32 {{\n    return {choice};\n}}\n");
 
+        // WGSL has no literal for an infinity or for NaN, and a map that has them must give bad values.
+        let number_source = if numbers.iter().all(|number| number.is_finite()) {
+            number_source
+        } else {
+            NumberSource::FromBuffer
+        };
         let numbers = in_fours(&numbers);
         let source = program_source()
             .constant("GROUP_SIZE", GROUP_SIZE)
@@ -143,13 +149,8 @@ fn uniform_number(index: usize) -> String {
 /// The program's WGSL, with its numbers added to `numbers`.
 fn with_uniform_numbers(plan: &RunPlan, program: &Program, numbers: &mut Vec<f32>) -> (String, Vec<String>) {
     let first = numbers.len();
-    numbers.extend(program.numbers.iter().map(|&number| finite_f32(number)));
+    numbers.extend(program.numbers.iter().map(|&number| number as f32));
     to_wgsl(program, &inputs(plan), &|index| uniform_number(first + index))
-}
-
-/// What a literal could say too, so that the picture does not depend on how the numbers arrive.
-fn finite_f32(number: f64) -> f32 {
-    if number.is_nan() { 0.0 } else { (number as f32).clamp(f32::MIN, f32::MAX) }
 }
 
 /// The statements of a map, and one that makes its outputs the `moved` walker.
@@ -196,7 +197,7 @@ fn tabled_maps(plan: &RunPlan, tables: &mut Vec<u32>) -> String {
         });
         tables[directory + 2 * map] = structure as u32;
         tables[directory + 2 * map + 1] = tables.len() as u32;
-        tables.extend(program.numbers.iter().map(|&number| finite_f32(number).to_bits()));
+        tables.extend(program.numbers.iter().map(|&number| (number as f32).to_bits()));
     }
     let prelude = format!(
         "let structure = tables[{directory}u + 2u * map];\nlet first = tables[{directory}u + 2u * map + 1u];\n"
