@@ -21,3 +21,6 @@ draw tetrahedron tetrahedron --size 280
 draw time dragon --size 280 --method escape --style time
 draw passes maple --size 280 --method feedback --passes 3
 draw spiral spiral --size 280
+for flame in rosette galaxy poincare crown silk opal; do
+    draw "$flame" "$flame" --size 280 --quality 2000
+done
