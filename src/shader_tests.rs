@@ -14,7 +14,7 @@ use crate::device::gpu::Gpu;
 use crate::device::layout::SharedStruct;
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::ErrorKind;
-use crate::film::bins::{BinContent, BinFormat};
+use crate::film::bins::{BinContent, BinFormat, PALETTE_ENTRIES};
 use crate::film::texel::{TexelFormat, TexelKind};
 use crate::methods::chaos::plan::batch::Batch;
 use crate::methods::chaos::plan::pieces::{ChaosPlan, WalkTables};
@@ -82,7 +82,8 @@ fn variants() -> Vec<ShaderSource> {
             (BinContent::Nearest, NumberSource::FromBuffer),
             (BinContent::Light, NumberSource::FromBuffer),
         ] {
-            let format = BinFormat::new(content, &Palette::default(), PaletteMode::Step);
+            let format =
+                BinFormat::new(content, &Palette::default(), PaletteMode::Step, &[0.5; PALETTE_ENTRIES]);
             let sampling = Sampling { samples: SampleCount::InView(1e4), seed: 0, walkers: None };
             sources.push(
                 chaos::gpu::source(

@@ -28,7 +28,7 @@ check() {
     fi
 }
 
-for source in fern tetrahedron union lattice many.csv; do
+for source in fern tetrahedron union lattice many.csv rosette poincare; do
     check render "$source" --samples 1e6 --tile 64 -o out.png
 done
 check render fern --samples 500 -o out.png

@@ -73,7 +73,7 @@ fn chaos(bench: &Bench) {
 /// Other kinds of code against the planar fern, with enough samples that start-up is small.
 fn kinds(bench: &Bench) {
     bench.write_code(
-        "average.csv",
+        "stretch.csv",
         &[[1.1, 0.3, -0.3, 0.5, 0.2, 0.0, 0.5], [0.4, -0.5, 0.5, 0.4, 1.0, 1.0, 0.5]],
     );
     bench.output("blend sierpinski castle snowflake --mix .4,.3,.3 -o three.toml");
@@ -89,7 +89,7 @@ fn kinds(bench: &Bench) {
         let fern = rate("fern");
         println!("fern, {device}: {:.0} million points a second", fern / 1e6);
         for source in
-            ["union", "fern3d", "tetrahedron", "three.toml", "cloud.toml", "memory.toml", "average.csv"]
+            ["union", "fern3d", "tetrahedron", "three.toml", "cloud.toml", "memory.toml", "stretch.csv"]
         {
             println!("{source}, {device}: {:.0}% of the fern's rate", 100.0 * rate(source) / fern);
         }
@@ -98,18 +98,15 @@ fn kinds(bench: &Bench) {
 
 fn start(bench: &Bench) {
     println!("render fern with no flags: {}", bench.median("render fern -o out.png"));
-    let names: Vec<serde_json::Value> = serde_json::from_str(&bench.output("list --json")).unwrap();
+    // A flame has no certified bounds, and a collage has those of many codes.
+    let listing = bench.output("list");
+    let affine_codes = listing.lines().filter(|line| line.contains(" maps") && !line.contains(", flame"));
     // `transform --fit` computes the certified bounds and little else.
-    let fit = |entry: &serde_json::Value| {
-        let name = entry["name"].as_str().unwrap().to_owned();
+    let fit = |line: &str| {
+        let name = line.split(' ').next().unwrap().to_owned();
         (bench.best_of(3, &format!("transform {name} --fit 0,1,0,1 -o out.toml")).seconds, name)
     };
-    let (seconds, name) = names
-        .iter()
-        .filter(|entry| entry["fractals"] == 1)
-        .map(fit)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .unwrap();
+    let (seconds, name) = affine_codes.map(fit).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     println!("certified bounds of the slowest built-in code, {name}: {:.0} ms", seconds * 1e3);
 }
 

@@ -2,6 +2,7 @@
 
 pub mod box_count;
 pub mod certificate;
+pub mod colors;
 pub mod dimension;
 pub mod estimate;
 pub mod extent;

@@ -54,8 +54,9 @@ impl BinContent {
         matches!(self, Self::Light | Self::FlameColors)
     }
 
-    /// What a hit adds, from 0 to 1, at a `place` from 0 to [`PALETTE_ENTRIES`].
-    pub fn color_at(self, palette: &Palette, mode: PaletteMode, place: f64) -> [f32; 3] {
+    /// What a hit adds, from 0 to 1, for a point whose `color` is from 0 to 1.
+    pub fn color_at(self, palette: &Palette, mode: PaletteMode, color: f64) -> [f32; 3] {
+        let place = color * PALETTE_ENTRIES as f64;
         let entry = if mode == PaletteMode::Linear { place } else { place.floor() };
         let color = palette.sample(entry / (PALETTE_ENTRIES - 1) as f64);
         if self == Self::Light { color.map(linear_from_srgb) } else { color }
@@ -73,10 +74,11 @@ pub struct BinFormat {
 impl BinFormat {
     pub const HITS: Self = Self { content: BinContent::Hits, colors: Vec::new() };
 
-    pub fn new(content: BinContent, palette: &Palette, mode: PaletteMode) -> Self {
+    /// `cell_colors` has the colour, from 0 to 1, that stands for each of [`PALETTE_ENTRIES`] places.
+    pub fn new(content: BinContent, palette: &Palette, mode: PaletteMode, cell_colors: &[f64]) -> Self {
         let entry = |index: usize| {
             content
-                .color_at(palette, mode, index as f64 + 0.5)
+                .color_at(palette, mode, cell_colors[index])
                 .map(|value| (value * FULL_CHANNEL as f32).round() as u32)
         };
         let entries = if content.has_colors() { PALETTE_ENTRIES } else { 0 };

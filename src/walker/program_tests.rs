@@ -53,13 +53,20 @@ fn draw(id: usize, draw: u32) -> f64 {
     f64::from((bits ^ (bits >> 16)) >> (32 - RANDOM_BITS)) / f64::from(1 << RANDOM_BITS)
 }
 
-/// A few points may lie near a pole or a cut, where rounding changes much.
+/// Near a pole, rounding the input alone moves the result far, and that much is allowed besides.
+/// A few points may also lie on the wrong side of a cut.
 fn assert_matches_f64(name: &str, program: &Program, found: &[[f32; CHANNELS]], tolerance: f64) {
     let is_wrong = |(id, (point, found)): &(usize, (&[f32; CHANNELS], &[f32; CHANNELS]))| {
-        let mut scratch = Vec::new();
-        let expected = program.evaluate(&point.map(f64::from), |number| draw(*id, number), &mut scratch);
-        !expected.iter().zip(*found).all(|(&expected, &found)| {
-            (expected - f64::from(found)).abs() <= tolerance * (1.0 + expected.abs())
+        let evaluate = |factor: f64| {
+            let point = point.map(|value| factor * f64::from(value));
+            program.evaluate(&point, |number| draw(*id, number), &mut Vec::new()).to_vec()
+        };
+        let exact = evaluate(1.0);
+        let rounded = evaluate(1.0 + 2.0 * f64::from(f32::EPSILON));
+        !(0..CHANNELS).all(|channel| {
+            let expected = exact[channel];
+            let allowed = tolerance * (1.0 + expected.abs()) + (rounded[channel] - expected).abs();
+            (expected - f64::from(found[channel])).abs() <= allowed
         })
     };
     let wrong = points().iter().zip(found).enumerate().filter(is_wrong).count();

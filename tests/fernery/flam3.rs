@@ -30,9 +30,13 @@ fn flame(attributes: &str, second: &str, elements: &str) -> String {
 }
 
 fn by_flam3(sandbox: &Sandbox, file: &str) -> RgbImage {
+    by_flam3_with_seed(sandbox, file, "1")
+}
+
+fn by_flam3_with_seed(sandbox: &Sandbox, file: &str, seed: &str) -> RgbImage {
     let mut command = Command::new("flam3-render");
     command.env("in", sandbox.path(file)).env("out", sandbox.path("flam3.png"));
-    command.envs([("nthreads", "1"), ("isaac_seed", "1"), ("seed", "1")]);
+    command.envs([("nthreads", "1"), ("isaac_seed", seed), ("seed", seed)]);
     // By default flam3 rounds every addition down, and faint maps vanish.
     command.env("bits", "64");
     let output = command.output().expect("flam3-render must be installed");
@@ -153,14 +157,15 @@ fn each_of_flam3s_variations_is_drawn_as_flam3_draws_it() {
         sandbox.write("own.flame", with_weight(0.7));
         sandbox.write("other.flame", with_weight(1.0));
         let judge = by_flam3(&sandbox, "own.flame");
+        let noise = coarse_difference(&judge, &by_flam3_with_seed(&sandbox, "own.flame", "2"));
         // Compiling a shader for each would take long, and a unit test compares WGSL with f64 point by point.
         let device = if index % 12 == 0 { "gpu" } else { "cpu" };
         sandbox.run(&format!("render own.flame --device {device} -o own.png"));
         let found = coarse_difference(&judge, &sandbox.image("own.png").into_rgb8());
         let with_other_weight = coarse_difference(&judge, &by_fernery(&sandbox, "other.flame"));
-        if found > 0.6 || with_other_weight < 2.0 * found {
+        if found > 1.5 * noise + 0.4 || with_other_weight < 2.0 * found {
             faults.push(format!(
-                "{name}: {found:.2} from flam3, and {with_other_weight:.2} with another weight"
+                "{name}: {found:.2} from flam3, whose noise is {noise:.2}; {with_other_weight:.2} with another weight"
             ));
         }
     }

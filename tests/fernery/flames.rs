@@ -258,3 +258,30 @@ fn bad_flames_give_a_picture_or_one_message() {
     sandbox.write("far.flame", flame("", r#"<xform weight="1" blur="1" post="1 0 0 1 50 0"/>"#));
     sandbox.says(0, "render far.flame -o out.png", &["the window is empty"]);
 }
+
+#[test]
+fn a_flat_colour_between_two_entries_is_their_blend() {
+    let sandbox = Sandbox::new();
+    let drawn = |variations: &str, color: f64, palette: &str, device: &str| {
+        let xform = |offset: &str| {
+            format!(r#"<xform weight="1" color="{color}" {variations} coefs="0.5 0 0 0.5 {offset}"/>"#)
+        };
+        let xforms = ["-1 -1", "1 -1", "-1 1", "1 1"].map(xform).concat();
+        let camera = r#"size="16 16" scale="16" quality="100" estimator_radius="0" palette_mode="linear""#;
+        sandbox.write("flat.flame", format!("<flame {camera}>{xforms}{palette}</flame>"));
+        sandbox.run(&format!("render flat.flame --device {device} -o flat.png"));
+        sandbox.image("flat.png").into_rgb8()
+    };
+    let red_to_blue = r#"<color index="64" rgb="200 0 0"/><color index="65" rgb="0 0 200"/>"#;
+    // The first is walked in pieces, and the second in runs.
+    for variations in [r#"linear="1""#, r#"linear="1" sinusoidal="0.01""#] {
+        for (device, blue) in [("cpu", 0), ("cpu", 10), ("gpu", 140), ("reference", 60)] {
+            let color = (64.0 + f64::from(blue) / 200.0) / 256.0;
+            let blend = format!(r#"<color index="64" rgb="{} 0 {blue}"/>"#, 200 - blue);
+            let expected = drawn(variations, color, &blend, device);
+            let found = drawn(variations, color, red_to_blue, device);
+            let worst = expected.iter().zip(found.iter()).map(|(a, b)| a.abs_diff(*b)).max().unwrap();
+            assert!(expected.get_pixel(8, 8)[0] > 10 && worst <= 1, "{variations}, {device}: {worst} levels");
+        }
+    }
+}

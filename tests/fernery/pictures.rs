@@ -53,9 +53,7 @@ fn check_every_scene(device: &str) {
         // The reference counts the points that it walks, not those in view, and its one walker is noisier.
         // A solid's edge grows with the count, so that must stay.
         let is_partial = name.starts_with("view-") || (name.starts_with("code-") && !name.contains("solid"));
-        // The picture of `code-average` is so noisy that two of them are further apart than the limit.
-        let needs_more = (device == "reference" && is_partial) || name == "code-average";
-        let samples = if needs_more { "--samples 2e7" } else { "" };
+        let samples = if device == "reference" && is_partial { "--samples 2e7" } else { "" };
         let found = drawn(name, &format!("--device {device} {samples}"));
         compare(&stored(name), &found, &diffs, &format!("{name}-{device}")).err()
     };

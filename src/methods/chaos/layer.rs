@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::gpu::GpuChaos;
 use super::plan::pieces::{ChaosPlan, WalkTables};
 use super::{cpu, reference};
+use crate::analysis::colors::cell_colors;
 use crate::device::backend::Backend;
 use crate::device::cpu::Cpu;
 use crate::error::Result;
-use crate::film::bins::{BinFormat, BinUnits, NEAREST_DEPTH};
+use crate::film::bins::{BinFormat, BinUnits, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::{Bins, Calibration, Histogram};
 use crate::methods::job::Job;
@@ -18,8 +19,8 @@ use crate::model::{PixelRect, View};
 use crate::monitor::{Monitor, Progress};
 use crate::prefix::attractor::Attractor;
 
-const PREVIEW_SIDE: f64 = 256.0;
-const PREVIEW_SAMPLES: f64 = 2e6;
+pub(super) const PREVIEW_SIDE: f64 = 256.0;
+pub(super) const PREVIEW_SAMPLES: f64 = 2e6;
 
 pub struct PieceLayer<'a> {
     pub plan: ChaosPlan<'a>,
@@ -39,8 +40,9 @@ impl<'a> PieceLayer<'a> {
         let sampling = job.sampling(index, samples);
         let walk = Arc::new(WalkTables::new(attractor, sampling.seed));
         let palette = job.scene.layers[index].palette_or_default();
-        let format =
-            BinFormat::new(job.bin_content(index), &palette, job.settings().palette_mode.unwrap_or_default());
+        let mode = job.settings().palette_mode.unwrap_or_default();
+        let colors = cell_colors(&job.scene.layers[index].system, mode, PALETTE_ENTRIES);
+        let format = BinFormat::new(job.bin_content(index), &palette, mode, &colors);
         let margin = job.film_margin(index);
         let plan =
             ChaosPlan::new(attractor, walk.clone(), &view, job.filter().halo() + margin, sampling, format)?;
@@ -115,7 +117,11 @@ impl<'a> PieceLayer<'a> {
 
 /// The exposure for one sample, from a small render of the whole view. That runs on the CPU, so
 /// that every device and every tile gets the same exposure.
-fn measure_exposure(attractor: &Attractor, walk: Arc<WalkTables>, view: &View) -> Result<Exposure> {
+pub(super) fn measure_exposure(
+    attractor: &Attractor,
+    walk: Arc<WalkTables>,
+    view: &View,
+) -> Result<Exposure> {
     let (preview, magnification) = view.preview(PREVIEW_SIDE);
     let area = preview.rect();
     let sampling = Sampling { samples: SampleCount::InView(PREVIEW_SAMPLES), seed: 0, walkers: None };

@@ -4,6 +4,7 @@
 //! again, for as many rows as fit.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -15,6 +16,8 @@ use crate::film::bins::{Bin, BinContent, BinUnits, NEAREST_DEPTH};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::{Bins, Calibration, Histogram};
 use crate::film::packed::{MOST_PACKED_BINS, PACKED_HIT, PackedBin, PackedHistogram};
+use crate::methods::chaos::layer::{self as pieces, PREVIEW_SAMPLES, PREVIEW_SIDE};
+use crate::methods::chaos::plan::pieces::WalkTables;
 use crate::methods::job::{EMPTY_VIEW, Job};
 use crate::methods::sampling::{SampleCount, Sampling};
 use crate::methods::shares::{SampleShare, ShareFolder};
@@ -22,8 +25,6 @@ use crate::model::{PixelRect, View};
 use crate::monitor::{Monitor, Progress};
 use crate::spare::Spares;
 
-const PREVIEW_SIDE: f64 = 256.0;
-const PREVIEW_SAMPLES: f64 = 2e6;
 /// A pass has at least this many rows of pixels.
 const LEAST_PASS_ROWS: u32 = 16;
 
@@ -291,6 +292,12 @@ pub fn plan(
 /// The exposure for one sample, from a small render of the whole view. That runs on the CPU, so that
 /// every device gets the same exposure.
 fn measure_exposure(job: &Job, index: usize) -> Result<Exposure> {
+    if let Some(attractor) = job.attractor(index) {
+        // An affine code has one exposure, whether it is walked in runs or in pieces.
+        let seed = job.sampling(index, SampleCount::Walked(PREVIEW_SAMPLES)).seed;
+        let walk = Arc::new(WalkTables::new(attractor, seed));
+        return pieces::measure_exposure(attractor, walk, &job.film_view());
+    }
     let (preview, magnification) = job.film_view().preview(PREVIEW_SIDE);
     let sampling = Sampling { samples: SampleCount::Walked(PREVIEW_SAMPLES), seed: 0, walkers: None };
     let plan = plan(job, index, &preview, preview.rect(), BinContent::Hits, sampling)?;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::analysis::colors::cell_colors;
 use crate::analysis::lyapunov;
 use crate::analysis::programs::{PlottedPoint, WalkPrograms};
 use crate::analysis::run::{FUSE_STEPS, RUN_STEPS};
@@ -124,12 +125,13 @@ impl RunPlan {
                 .max(reach * target.matrix[row].iter().map(|entry| entry.abs()).sum::<f64>())
         };
 
+        let colors = cell_colors(&programs.system, film.palette_mode, PAINTS);
         let chain = programs.system.chain();
         let after_each = (0..programs.maps.len()).filter(|_| chain.has_memory()).map(|map| chain.after(map));
         Ok(Self {
             plot: Program::record(|| plot(&programs, &target, film.content)),
             thresholds: std::iter::once(chain.shares()).chain(after_each).flat_map(thresholds_of).collect(),
-            paints: (0..PAINTS).map(|index| paint(film, index)).collect(),
+            paints: colors.into_iter().map(|color| paint(film, color)).collect(),
             content: film.content,
             area: film.area,
             samples,
@@ -191,10 +193,9 @@ fn plot(programs: &WalkPrograms, target: &Affine, content: BinContent) -> Vec<Ex
     vec![column, row, color, strength]
 }
 
-fn paint(film: RunFilm, index: usize) -> PackedBin {
-    let place = (index as f64 + 0.5) * PALETTE_ENTRIES as f64 / PAINTS as f64;
+fn paint(film: RunFilm, color: f64) -> PackedBin {
     let full = if film.content == BinContent::FlameColors { PACKED_HIT / WEIGHT_STEPS } else { PACKED_HIT };
-    let color = film.content.color_at(film.palette, film.palette_mode, place);
+    let color = film.content.color_at(film.palette, film.palette_mode, color);
     let [red, green, blue] =
         color.map(|value| (value * full as f32).round() as u32 * u32::from(film.content.has_colors()));
     [full, red, green, blue]
