@@ -22,7 +22,12 @@ pub const ALL: &[Definition] = &[
         let [size] = v.parameters();
         let interleaved = |value: Expr| {
             let cell = (value / size).floor();
-            value + cell.below(0.0).pick(cell * -3.0 - 1.0, cell) * size
+            // flam3 numbers cells in 32 bits. Their overflow decides how soon an escaping point starts again.
+            let limit = -f64::from(i32::MIN);
+            let cell = cell.abs().below(limit).pick(cell, -limit);
+            let place = cell.below(0.0).pick(cell * -2.0 - 1.0, cell * 2.0);
+            let place = place.below(limit).pick(place, place - 2.0 * limit);
+            value + (place - cell) * size
         };
         v.point.map(interleaved).conjugate()
     }),
