@@ -35,6 +35,10 @@ impl Variation {
         }
     }
 
+    pub fn linear(weight: f64) -> Self {
+        Self::new(VariationKind::named("linear").expect("the catalog has `linear`"), weight)
+    }
+
     /// Its name with its weight, and then each parameter's full name with its value.
     pub fn named_values(&self) -> impl Iterator<Item = (String, f64)> {
         let parameters =

@@ -106,6 +106,14 @@ fn select_chain(values: Vec<String>, condition: &dyn Fn(usize) -> String) -> Str
     tree(&values, 0, condition)
 }
 
+/// A shader source that starts with shaders/walker/hash.wgsl.
+pub(super) fn hash_source() -> ShaderSource {
+    ShaderSource::new()
+        .constant("FIRST_HASH_FACTOR", HASH_FACTORS[0])
+        .constant("SECOND_HASH_FACTOR", HASH_FACTORS[1])
+        .text(include_str!("../../shaders/walker/hash.wgsl"))
+}
+
 /// Builds the walker's source. `choice` is WGSL that defines `map`. `coefficient` gives the WGSL
 /// for one slot of [`MapTable::coefficients`], or `None` if that slot is always zero.
 fn assemble(dim: usize, choice: &str, coefficient: &dyn Fn(usize) -> Option<String>) -> ShaderSource {
@@ -127,14 +135,11 @@ fn assemble(dim: usize, choice: &str, coefficient: &dyn Fn(usize) -> Option<Stri
         "fn take_step(walker: Walker, table: TablePlace, draw: u32) -> Walker {{\n{choice}    \
          return Walker(vec4f({low}), vec4f({high}), map, walker.state, walker.increment);\n}}\n"
     );
-    ShaderSource::new()
+    hash_source()
         .constant("DIM", dim as u32)
         .constant("MULTIPLIER", MULTIPLIER)
         .constant("DRAW_SHIFT", DRAW_SHIFT)
-        .constant("FIRST_HASH_FACTOR", HASH_FACTORS[0])
-        .constant("SECOND_HASH_FACTOR", HASH_FACTORS[1])
         .shared::<Ensemble>()
-        .text(include_str!("../../shaders/walker/hash.wgsl"))
         .text(include_str!("../../shaders/walker/walker.wgsl"))
         .text(&function)
 }

@@ -30,7 +30,7 @@ fn programs() -> Vec<(String, Program)> {
                 let [x, y, z, color] = [0, 1, 2, 3].map(Expr::Input);
                 let surroundings =
                     Surroundings { y_axis: xy(0.3, -0.6), offset: xy(0.7, 0.4), keeps_z: true };
-                let linear = Variation::new(VariationKind::named("linear").unwrap(), 0.5);
+                let linear = Variation::linear(0.5);
                 let moved = vary(&[variation, linear], MapPoint { point: xy(x, y), z, color }, surroundings);
                 vec![moved.point.x, moved.point.y, moved.z, moved.color]
             });

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::ensemble::HASH_FACTORS;
+use super::gpu::hash_source;
 use super::lane_program::{DRAW_STRIDE, RANDOM_BITS};
 use crate::device::layout::float_literal;
 use crate::device::shader::ShaderSource;
@@ -11,12 +11,9 @@ use crate::formula::program::{Operand, Program};
 
 /// A shader source that starts with shaders/walker/program.wgsl, which the written programs call.
 pub fn program_source() -> ShaderSource {
-    ShaderSource::new()
-        .constant("FIRST_HASH_FACTOR", HASH_FACTORS[0])
-        .constant("SECOND_HASH_FACTOR", HASH_FACTORS[1])
+    hash_source()
         .constant("DRAW_STRIDE", DRAW_STRIDE)
         .constant("RANDOM_BITS", RANDOM_BITS)
-        .text(include_str!("../../shaders/walker/hash.wgsl"))
         .text(include_str!("../../shaders/walker/program.wgsl"))
 }
 

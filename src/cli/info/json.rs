@@ -13,11 +13,17 @@ pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> Value {
     }
     let certified = surveys.iter().all(|survey| survey.extent.certified);
     let error = surveys.iter().map(|survey| survey.extent.error).fold(0.0, f64::max);
+    let bounds = of_bounds(bounds_of_all(surveys), certified, Some(error));
+    of_several(scene, bounds, surveys.iter().map(of_fractal).collect())
+}
+
+/// A scene of several fractals.
+pub fn of_several(scene: &Scene, bounds: Value, fractals: Vec<Value>) -> Value {
     json!({
         "name": scene.name,
-        "bounds": of_bounds(bounds_of_all(surveys), certified, error),
+        "bounds": bounds,
         "maps": null, "hfps": null, "mean": null, "dimension": {"similarity": null, "affinity": null, "box": null},
-        "fractals": surveys.iter().map(of_fractal).collect::<Value>(),
+        "fractals": fractals,
     })
 }
 
@@ -30,7 +36,7 @@ fn of_fractal(survey: &Survey) -> Value {
         "coordinates": system.dim(),
         "maps": maps.map(|((map, facts), &share)| of_map(map, facts, share)).collect::<Value>(),
         "follows": system.code().follows,
-        "bounds": of_bounds(extent.bounds, extent.certified, extent.error),
+        "bounds": of_bounds(extent.bounds, extent.certified, Some(extent.error)),
         "hull": extent.hull.as_deref().map(of_points),
         "hfps": survey.hfps.as_ref().map(|hfps| of_hfps(hfps, survey.shortfall(hfps))),
         "mean": survey.moments.map(|moments| moments.mean.to_array()),
@@ -60,7 +66,7 @@ fn of_map(map: &Map, facts: &MapFacts, share: f64) -> Value {
     })
 }
 
-fn of_bounds(bounds: Window, certified: bool, error: f64) -> Value {
+pub fn of_bounds(bounds: Window, certified: bool, error: Option<f64>) -> Value {
     let [x, y] = ranges(bounds);
     json!({"x": x, "y": y, "certified": certified, "error": error})
 }

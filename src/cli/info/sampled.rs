@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::json::{of_bounds, of_several};
 use super::table::{columns, plain, ranges};
 use crate::analysis::estimate::Estimate;
 use crate::error::Result;
@@ -36,10 +37,7 @@ impl<'a> Report<'a> {
             return fractals.remove(0);
         }
         let bounds = self.estimates.iter().map(|estimate| estimate.bounds).fold(Window::EMPTY, Window::union);
-        json!({
-            "name": self.scene.name, "bounds": bounds_json(bounds), "maps": null, "hfps": null, "mean": null,
-            "dimension": {"similarity": null, "affinity": null, "box": null}, "fractals": fractals,
-        })
+        of_several(self.scene, of_bounds(bounds, false, None), fractals)
     }
 
     pub fn table(&self) -> String {
@@ -48,10 +46,6 @@ impl<'a> Report<'a> {
             .collect::<Vec<_>>()
             .join("\n\n")
     }
-}
-
-fn bounds_json(Window { min, max }: Window) -> Value {
-    json!({"x": [min.x, max.x], "y": [min.y, max.y], "certified": false, "error": null})
 }
 
 fn step_json(affine: &Affine, nonlinear: Option<&Nonlinear>) -> Value {
@@ -88,7 +82,7 @@ fn fractal_json(name: &str, code: &Code, estimate: &Estimate) -> Value {
         "maps": code.maps.iter().map(map_json).collect::<Value>(),
         "final": code.final_map.as_ref().map(|last| step_json(&last.affine, last.nonlinear.as_deref())),
         "follows": code.follows,
-        "bounds": bounds_json(estimate.bounds),
+        "bounds": of_bounds(estimate.bounds, false, None),
         "hull": null, "hfps": null, "mean": null, "covariance": null, "lyapunov": null, "feedback": null,
         "dimension": {"similarity": null, "affinity": null, "box": estimate.box_dimension()},
     })

@@ -8,7 +8,6 @@ use super::xml::{Element, Tag};
 use crate::error::Result;
 use crate::formats::text::Text;
 use crate::model::{Affine, ColorStep, Nonlinear};
-use crate::variations::catalog::VariationKind;
 use crate::variations::definition::Stage;
 use crate::variations::variation::Variation;
 
@@ -64,7 +63,7 @@ impl Xform {
         Self {
             coefs,
             post: IDENTITY_COEFS,
-            variations: linear(1.0),
+            variations: UsedVariations { known: vec![Variation::linear(1.0)], ..UsedVariations::default() },
             weight: 1.0,
             color: ColorStep::UNCHANGED,
             opacity: 1.0,
@@ -81,8 +80,9 @@ impl Xform {
     /// Its two parts, in the flame's own plane. `linear_is_plain` says that `linear` leaves a point's
     /// height as it is, or that no height matters.
     pub fn parts(&self, linear_is_plain: bool) -> (Affine, Option<Arc<Nonlinear>>) {
-        let is_plain =
-            linear_is_plain && self.post == IDENTITY_COEFS && self.variations.known == linear(1.0).known;
+        let is_plain = linear_is_plain
+            && self.post == IDENTITY_COEFS
+            && self.variations.known == [Variation::linear(1.0)];
         let nonlinear =
             Nonlinear { variations: self.variations.known.clone(), post: unmirrored_affine(self.post) };
         (unmirrored_affine(self.coefs), (!is_plain).then(|| Arc::new(nonlinear)))
@@ -92,11 +92,6 @@ impl Xform {
 pub fn opacity(element: &Element) -> Result<f64> {
     let opacity = element.number_or("opacity", 1.0)?.clamp(0.0, 1.0);
     Ok(if element.get("plotmode") == Some("off") { 0.0 } else { opacity })
-}
-
-fn linear(weight: f64) -> UsedVariations {
-    let known = VariationKind::named("linear").map(|kind| Variation::new(kind, weight)).into_iter().collect();
-    UsedVariations { known, ..UsedVariations::default() }
 }
 
 /// The factor that the variations apply within the plane, if that is all they do there.
@@ -114,7 +109,7 @@ fn then(earlier: UsedVariations, later: UsedVariations, group: &Element) -> Resu
     let known = match (linear_scale(&earlier), linear_scale(&later)) {
         _ if later.known.is_empty() => earlier.known,
         _ if earlier.known.is_empty() => later.known,
-        (Some(first), Some(second)) => linear(first * second).known,
+        (Some(first), Some(second)) => vec![Variation::linear(first * second)],
         _ => {
             return Err(group.fault(
                 "a map with several groups of variations cannot be drawn; use pre_ and post_ variations",

@@ -17,9 +17,7 @@ pub fn read(table: &TomlTable) -> Result<Option<Arc<Nonlinear>>> {
     let post = table.get("post").map(|field| read_post(&field)).transpose()?;
     let variations = match table.get("variations") {
         Some(field) => read_variations(&field.table()?)?,
-        None if post.is_some() => {
-            VariationKind::named("linear").map(|kind| Variation::new(kind, 1.0)).into_iter().collect()
-        }
+        None if post.is_some() => vec![Variation::linear(1.0)],
         None => return Ok(None),
     };
     Ok(Some(Arc::new(Nonlinear { variations, post: post.unwrap_or(Affine::identity(2)) })))

@@ -21,7 +21,7 @@ use crate::walker::lane_program::{BLOCK_WALKERS, LaneInputs, LaneProgram, Regist
 /// map too short a stretch.
 pub const GROUP_WALKERS: usize = 8192;
 /// The length of every list.
-const ROOM: usize = GROUP_WALKERS + BLOCK_WALKERS;
+pub const ROOM: usize = GROUP_WALKERS + BLOCK_WALKERS;
 /// Up to this many maps, a draw is compared with every threshold. That is quicker than a search.
 const MOST_COMPARED_MAPS: usize = 32;
 /// Loops that pack lanes together load this many registers before they store any. Many machines hold

@@ -7,13 +7,12 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::group::{GROUP_WALKERS, REGISTERS_A_TURN};
+use super::group::{GROUP_WALKERS, REGISTERS_A_TURN, ROOM};
 use super::plan::{PAINTS, RunPlan};
 use crate::device::cpu::vectorized;
 use crate::film::bins::BinContent;
 use crate::film::packed::SharedBins;
 use crate::model::PixelRect;
-use crate::walker::lane_program::BLOCK_WALKERS;
 
 /// A key is a hit's strength above this many bits of its place in the paints.
 const PAINT_BITS: u32 = PAINTS.ilog2();
@@ -24,7 +23,6 @@ const READY_HITS: usize = 512;
 const FULL_HITS: usize = 4 * GROUP_WALKERS;
 /// Hits whose bins are fetched together. Their lines fit the CPU's first cache.
 const FETCHED_HITS: usize = 256;
-const ROOM_FOR_A_STEP: usize = GROUP_WALKERS + BLOCK_WALKERS;
 
 /// Up to this many stripes, each one's hits are picked out in SIMD. Beyond, they are sorted one by one.
 const MOST_PICKED_STRIPES: usize = 4;
@@ -60,7 +58,7 @@ pub struct HitQueues<'a, 'b> {
 
 impl<'a, 'b> HitQueues<'a, 'b> {
     pub fn new(plan: &'a RunPlan, area: PixelRect, film: &'a SharedBins<'b>) -> Self {
-        let step = HitList { bins: vec![0; ROOM_FOR_A_STEP], keys: vec![0; ROOM_FOR_A_STEP] };
+        let step = HitList { bins: vec![0; ROOM], keys: vec![0; ROOM] };
         Self {
             plan,
             area,
