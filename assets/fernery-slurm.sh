@@ -12,7 +12,8 @@ If a task fails, the last job is cancelled: run the same line again, and only wh
 is done.
 
 Every node must see this folder, the files named and the program under the same paths. The
-program is $FERNERY, or else the fernery on the PATH. A render needs --work DIR.
+program is $FERNERY, or else the fernery on the PATH. A render needs --work DIR. Each task
+uses the GPUs that Slurm gives it, as with --gpus 1.
 
 Examples:
   fernery-slurm.sh 64 -c 8 --time 2:00:00 -- render fern --size 131072 --work fern.work -o fern.dzi

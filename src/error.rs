@@ -50,6 +50,11 @@ impl Error {
         Self::of_kind(self.kind, format!("{place}: {}", self.message))
     }
 
+    /// The message without its remedy, for a warning that says what is done instead.
+    pub(crate) fn cause(&self) -> &str {
+        self.message.rsplit_once("; ").map_or(&self.message, |(cause, _)| cause)
+    }
+
     pub(crate) fn kind(&self) -> ErrorKind {
         self.kind
     }

@@ -9,19 +9,28 @@ use crate::analysis::samples::planar;
 use crate::dataset::draw;
 use crate::dataset::draw::gpu::GpuPicture;
 use crate::dataset::draw::plan::Raster;
+use crate::dataset::encode::PngStyle;
 use crate::device::adapters;
 use crate::device::gpu::Gpu;
 use crate::device::layout::SharedStruct;
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::ErrorKind;
 use crate::film::bins::{BinContent, BinFormat, PALETTE_ENTRIES};
+use crate::film::canvas::Compositor;
+use crate::film::escape::EscapeSample;
+use crate::film::filter::Filter;
+use crate::film::gpu::canvas::{self, LineSource};
+use crate::film::gpu::estimator;
+use crate::film::gpu::shading::{ShadingKind, ShadingNumbers};
+use crate::film::pixels::{Channels, PixelFormat, SampleType};
 use crate::film::texel::{TexelFormat, TexelKind};
 use crate::methods::chaos::plan::batch::Batch;
 use crate::methods::chaos::plan::pieces::{ChaosPlan, WalkTables};
+use crate::methods::chaos::runs::device_film;
 use crate::methods::chaos::runs::layer::plan;
 use crate::methods::chaos::runs::plan::RunPlan;
 use crate::methods::chaos::runs::source::{RunShader, RunWork, SavedWalker};
-use crate::methods::escape::gpu::{complete, greedy};
+use crate::methods::escape::gpu::{answers, complete, greedy};
 use crate::methods::escape::plan::complete::CompletePlan;
 use crate::methods::escape::plan::copies::Tolerances;
 use crate::methods::escape::plan::greedy::GreedyPlan;
@@ -31,7 +40,9 @@ use crate::methods::job::{Job, Product};
 use crate::methods::sampling::{SampleCount, Sampling};
 use crate::methods::{chaos, feedback};
 use crate::model::framing::choose_view;
-use crate::model::{AffineSystem, Code, Palette, PaletteMode, Scene, Settings};
+use crate::model::{
+    AffineSystem, Background, Code, FilterShape, FlameTone, Palette, PaletteMode, Scene, Settings, Style,
+};
 use crate::prefix::attractor::Attractor;
 use crate::walker::ensemble::Ensemble;
 
@@ -116,10 +127,45 @@ fn variants() -> Vec<ShaderSource> {
     for kind in [TexelKind::Measure, TexelKind::Set, TexelKind::Optical] {
         sources.extend([false, true].map(|has_rgb| feedback::gpu::source(TexelFormat { kind, has_rgb })));
     }
-    sources.extend([false, true].map(|has_patches| {
-        draw::gpu::source(&Raster { size: [64, 64], pad: 6, points: 1000, has_patches, has_color: false })
-    }));
+    for (has_patches, has_color, is_rgb) in [(false, false, false), (true, true, false), (true, false, true)]
+    {
+        let raster = Raster { size: [64, 64], pad: 6, points: 1000, has_patches, has_color };
+        sources.push(draw::gpu::source(&raster, &PngStyle::new(&raster, is_rgb)));
+    }
+    sources.extend([answers::source(), estimator::source(1), estimator::source(3)]);
+    let cuts =
+        [(BinContent::FlameColors, 32, true), (BinContent::Light, 1, false), (BinContent::Nearest, 1, false)];
+    sources.extend(cuts.map(|(content, unit, of_spills)| device_film::source(content, unit, of_spills)));
+    sources.extend(canvas_variants());
     sources
+}
+
+/// Each kind of shading, with a filter and a format that change from one to the next.
+fn canvas_variants() -> impl Iterator<Item = ShaderSource> {
+    let feedback =
+        |is_set, has_rgb| ShadingKind::Feedback { style: Style::Color, is_set, has_rgb, is_toned: !is_set };
+    let shadings = [
+        ShadingKind::Dark,
+        ShadingKind::Mask,
+        ShadingKind::Toned { has_ink: false },
+        ShadingKind::Flame,
+        ShadingKind::Solid,
+        ShadingKind::Escape(Style::Time),
+        ShadingKind::Escape(Style::Domains),
+        feedback(true, false),
+        feedback(false, true),
+    ];
+    shadings.into_iter().enumerate().map(|(index, shading)| {
+        let filter =
+            Filter::new([1, 2, 5][index % 3], FilterShape::Gaussian, [0.0, 0.0, 1.0, 9.0][index % 4]);
+        let channels = [Channels::Rgb, Channels::Gray, Channels::Rgba][index / 3];
+        let format =
+            PixelFormat { channels, sample: [SampleType::U8, SampleType::U16, SampleType::F32][index % 3] };
+        let tone = (shading == ShadingKind::Flame).then_some(FlameTone::DEFAULT);
+        let compositor = Compositor::new(format, Background::Transparent, filter.clone(), tone);
+        let lines = if shading == ShadingKind::Dark { LineSource::Stored } else { LineSource::Layers };
+        canvas::source(&compositor, &filter, shading, index % 2 == 1, lines)
+    })
 }
 
 fn parse(source: &ShaderSource) -> Module {
@@ -180,6 +226,14 @@ fn assert_same_layout<T: SharedStruct>(name: &str, modules: &[Module]) {
 #[test]
 fn shared_structs_have_nagas_layout() {
     let modules: Vec<Module> = variants().iter().map(parse).collect();
+    assert_same_layout::<canvas::CanvasNumbers>("CanvasNumbers", &modules);
+    assert_same_layout::<ShadingNumbers>("ShadingNumbers", &modules);
+    assert_same_layout::<estimator::EstimatorWork>("EstimatorWork", &modules);
+    assert_same_layout::<EscapeSample>("EscapeSample", &modules);
+    assert_same_layout::<answers::AnswerNumbers>("AnswerNumbers", &modules);
+    assert_same_layout::<answers::CellPlace>("CellPlace", &modules);
+    assert_same_layout::<device_film::CutWork>("CutWork", &modules);
+    assert_same_layout::<device_film::SpilledBin>("SpilledBin", &modules);
     assert_same_layout::<RunWork>("RunWork", &modules);
     assert_same_layout::<SavedWalker>("SavedWalker", &modules);
     assert_same_layout::<Batch>("Batch", &modules);
@@ -197,8 +251,11 @@ fn shared_structs_have_nagas_layout() {
 
 #[test]
 fn unfinished_work_and_an_oversized_buffer_are_errors() {
-    let gpu = Gpu::open(&adapters::best().unwrap()).unwrap();
+    let open = || Gpu::open(&adapters::any().unwrap()[0]).unwrap();
+    let gpu = open();
     let counter = gpu.upload(&[5u32]).unwrap();
-    assert!(gpu.confirm(&counter, 5).is_ok() && gpu.confirm(&counter, 6).is_err());
-    assert_eq!(gpu.buffer(1 << 40).unwrap_err().kind(), ErrorKind::Device);
+    let read_expecting =
+        |count| gpu.confirm(&counter, count).and_then(|()| gpu.read(&counter, 0, 1, |_: &[u32]| ()));
+    assert!(read_expecting(5).is_ok() && read_expecting(6).is_err() && !gpu.is_sound());
+    assert_eq!(open().buffer(1 << 40).unwrap_err().kind(), ErrorKind::Device);
 }

@@ -23,6 +23,26 @@ impl<T> Spares<T> {
         }
         Ok(Loan { value: spare, lender: self.clone() })
     }
+
+    /// Lends the smallest spare value whose `size` is at least `needed`. If there is none, it lends what
+    /// `make` gives, after dropping the largest.
+    pub fn lend_at_least<E>(
+        &self,
+        needed: u64,
+        size: impl Fn(&T) -> u64,
+        make: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Loan<T>, E> {
+        let mut spares = lock(&self.0);
+        spares.sort_by_key(&size);
+        let value = match spares.iter().position(|spare| size(spare) >= needed) {
+            Some(index) => spares.remove(index),
+            None => {
+                spares.pop();
+                make()?
+            }
+        };
+        Ok(Loan { value: Some(value), lender: self.clone() })
+    }
 }
 
 impl<T: Default> Spares<T> {
@@ -49,6 +69,13 @@ pub struct Loan<T> {
     /// Empty only while it is being dropped.
     value: Option<T>,
     lender: Spares<T>,
+}
+
+/// A loan from nobody, whose value ends with it.
+impl<T> From<T> for Loan<T> {
+    fn from(value: T) -> Self {
+        Self { value: Some(value), lender: Spares::default() }
+    }
 }
 
 impl<T> Deref for Loan<T> {

@@ -70,9 +70,12 @@ SlurmdParameters=config_overrides
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
-NodeName=node NodeHostname=$host NodeAddr=127.0.0.1 CPUs=2
+GresTypes=gpu
+NodeName=node NodeHostname=$host NodeAddr=127.0.0.1 CPUs=2 Gres=gpu:2
 PartitionName=test Nodes=node Default=YES State=UP
 END
+    # Two harmless devices stand in for cards. Mesa's Vulkan and GL adapters will answer to their numbers.
+    printf 'Name=gpu File=%s\n' /dev/null /dev/zero >"$root/gres.conf"
     mkdir "$root/state" "$root/spool"
     chmod 755 "$root"
     mungekey --create --keyfile="$root/munge.key"
@@ -164,13 +167,33 @@ test_dataset() {
     diff -r sharded whole || fail "the sharded data set differs from one made in one piece"
 }
 
+# Stands in for fernery. The two tasks wait for each other, so that Slurm must give them different GPUs.
+# Only the Vulkan adapter leaves a pipeline cache, which shows what a task really used.
+test_each_task_uses_its_own_gpu() {
+    cat >"$root/pairer" <<'END'
+#!/usr/bin/env bash
+[[ -n ${SLURM_ARRAY_TASK_ID:-} ]] || exec "$REAL_FERNERY" "$@"
+touch "given-$CUDA_VISIBLE_DEVICES"
+until [[ -e given-0 && -e given-1 ]]; do sleep 0.1; done
+FERNERY_CACHE=cache-$CUDA_VISIBLE_DEVICES exec "$REAL_FERNERY" "$@"
+END
+    chmod +x "$root/pairer"
+    local -ra picture=(render fern --device gpu --size 300 --samples 1e6)
+    local ids
+    ids=$(FERNERY=$root/pairer REAL_FERNERY=$binary "$submit" 2 --cpus-per-task 1 --gres gpu:1 -- \
+        "${picture[@]}" --work gpus.work -o gpus.png)
+    wait_for "the tasks with GPUs" queue_is_empty
+    [[ $(state_of "${ids/ /,}") == COMPLETED && -s gpus.png ]] || fail "the jobs with GPUs did not complete"
+    [[ -d cache-0 && ! -e cache-1 ]] || fail "the tasks did not use the adapters that they were given"
+}
+
 trap stop_cluster EXIT
 mkdir "$root/jobs"
 cd "$root/jobs"
 start_cluster
 write_freezer
 for name in test_wrong_use_submits_nothing test_render_with_a_killed_task \
-    test_flame_whose_shards_split_the_samples test_dataset; do
+    test_flame_whose_shards_split_the_samples test_dataset test_each_task_uses_its_own_gpu; do
     "$name"
     echo "ok: $name"
 done

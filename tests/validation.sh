@@ -32,7 +32,8 @@ for source in fern tetrahedron union lattice many.csv rosette poincare; do
     check render "$source" --samples 1e6 --tile 64 -o out.png
 done
 check render fern --samples 500 -o out.png
-for flags in "" "--style time" "--search greedy"; do
+check render landscape --samples 1e6 --supersample 2 --filter 4 -o out.exr
+for flags in "" "--style time" "--style domains" "--search greedy"; do
     # shellcheck disable=SC2086
     check render dragon --method escape $flags -o out.png
 done

@@ -7,10 +7,14 @@
 @group(0) @binding(1) var<storage, read_write> reaches: array<atomic<u32>>;
 // For each picture, a grid that holds the key of the latest point in each pixel, or 0 for none.
 @group(0) @binding(2) var<storage, read_write> keys: array<atomic<u32>>;
-// Steps walked and words resolved, which the host compares with what it asked for.
+// Steps walked and words written, which the host compares with what it asked for.
 @group(0) @binding(3) var<storage, read_write> finished: atomic<u32>;
 // Four pixels a word, and WORDS words a picture.
 @group(0) @binding(4) var<storage, read_write> pixels: array<u32>;
+// For each picture, its rows as PNG holds them and then those of the picture turned. A row has ROW_WORDS words.
+@group(0) @binding(5) var<storage, read_write> rows: array<u32>;
+// Red, green and blue for each value of a pixel, from the low byte up.
+@group(0) @binding(6) var<storage, read> palette: array<u32>;
 
 const SIZE = vec2u(WIDTH, HEIGHT);
 const STRIDE = WIDTH + PATCH;
@@ -117,4 +121,37 @@ fn resolve(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index)
         resolved++;
     }
     atomicAdd(&finished, resolved);
+}
+
+// Word `word` of the `rows` of one picture. The twin is `packed_rows` in src/dataset/encode.rs.
+fn packed(picture_index: u32, word: u32) -> u32 {
+    let bits = select(8u, 1u, IS_ONE_BIT);
+    let row = word / ROW_WORDS;
+    var packed = 0u;
+    for (var part = 0u; part < 32u / bits; part++) {
+        let sample = word % ROW_WORDS * (32u / bits) + part;
+        let column = select(sample, sample / 3u, IS_RGB);
+        let upright = row % HEIGHT * WIDTH + min(column, WIDTH - 1u);
+        let pixel = select(upright, WIDTH * HEIGHT - 1u - upright, row >= HEIGHT);
+        var value = (pixels[picture_index * WORDS + pixel / 4u] >> (pixel % 4u * 8u)) & 0xffu;
+        if IS_RGB {
+            value = (palette[value] >> (sample % 3u * 8u)) & 0xffu;
+        }
+        // A byte's first pixel is in its top bit.
+        packed |= select(0u, value, column < WIDTH) << select(part * 8u, part ^ 7u, IS_ONE_BIT);
+    }
+    return packed;
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn pack(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let picture_index = group.x / PACK_GROUPS;
+    let words = 2u * HEIGHT * ROW_WORDS;
+    let first = group.x % PACK_GROUPS * RUN * WORKGROUP_SIZE;
+    var written = 0u;
+    for (var word = first + lane; word < min(first + RUN * WORKGROUP_SIZE, words); word += WORKGROUP_SIZE) {
+        rows[picture_index * words + word] = packed(picture_index, word);
+        written++;
+    }
+    atomicAdd(&finished, written);
 }

@@ -2,17 +2,15 @@
 
 use std::collections::HashSet;
 use std::io::{self, ErrorKind, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::signals;
 use crate::error::{Result, bail};
 use crate::monitor::Monitor;
 
 const BAR_STEPS: u64 = 1_000_000;
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Writes a result and a line end to standard output. A closed pipe is not a fault.
 pub fn print(text: &str) -> Result<()> {
@@ -81,12 +79,7 @@ impl Console {
     /// From now on Ctrl-C and SIGTERM ask the job to stop and tidy up; a second one ends the
     /// process. Call it once the input is read, since a blocked read cannot be asked.
     pub fn catch_interrupts(&self) {
-        // Without a handler the signal still ends the process, and outputs are still whole.
-        let _ = ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(1);
-            }
-        });
+        signals::catch();
     }
 
     /// Text at the end of the bar, such as a rate.
@@ -112,7 +105,7 @@ impl Monitor for Console {
     }
 
     fn is_cancelled(&self) -> bool {
-        INTERRUPTED.load(Ordering::Relaxed)
+        signals::is_interrupted()
     }
 }
 

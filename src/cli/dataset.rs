@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use clap::{ArgGroup, Args};
 
+use super::adapter_flag::AdapterFlag;
 use super::console::{self, Console};
 use super::threads::Threads;
 use super::values;
@@ -80,6 +81,8 @@ pub struct Arguments {
     /// Where the pictures are drawn
     #[arg(long, default_value = "auto", value_parser = values::named::<Device>())]
     device: Device,
+    #[command(flatten)]
+    adapters: AdapterFlag,
     /// Do only share I, from 0, of N
     #[arg(long, value_name = "I/N", value_parser = values::shard)]
     shard: Option<(usize, usize)>,
@@ -103,6 +106,7 @@ fn fill_rate(text: &str) -> std::result::Result<f64, String> {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     arguments.threads.start()?;
+    let devices = arguments.adapters.with(arguments.device)?;
     let recipe = recipe(&arguments)?;
     let console = Console::new();
     let began = Instant::now();
@@ -111,9 +115,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         format!("{:.0} images a second", counts.written as f64 / began.elapsed().as_secs_f64())
     };
     let folder = &arguments.output;
-    let device = arguments.device;
     let shard = arguments.shard.unwrap_or((0, 1));
-    let job = DatasetRun { recipe: &recipe, folder, device, shard, monitor: &console };
+    let job = DatasetRun { recipe: &recipe, folder, devices, shard, monitor: &console };
     let counts = job.run(&|counts| console.set_status(rate(counts)))?;
     drop(console);
     let seconds = began.elapsed().as_secs_f64();

@@ -1,5 +1,6 @@
 //! The command line: one file a command, and the only place that prints.
 
+mod adapter_flag;
 mod bench;
 mod blend;
 mod console;
@@ -12,6 +13,7 @@ mod list;
 mod manual;
 mod render;
 mod sheet;
+mod signals;
 mod threads;
 mod transform;
 mod values;
@@ -21,6 +23,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::device::queue::has_abandoned_device;
 use crate::error::{ErrorKind, Result};
 
 /// Draws iterated function systems by the chaos game, escape time or image feedback
@@ -73,11 +76,16 @@ pub fn run_command_line() -> ExitCode {
         command.get_subcommands().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
     console::FLAG_NAMES.get_or_init(|| flags.map(String::from).collect());
     let arguments = Arguments::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit());
-    match run(arguments.command) {
-        Ok(()) => ExitCode::SUCCESS,
+    let status = match run(arguments.command) {
+        Ok(()) => 0,
         Err(error) => {
             console::note(&format!("error: {}", console::with_flags(&error.to_string())));
-            ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+            if error.kind() == ErrorKind::Usage { 2 } else { 1 }
         }
+    };
+    if has_abandoned_device() {
+        // This skips the driver's destructors. Every line and file of ours has been written by now.
+        signal_hook::low_level::exit(status.into());
     }
+    ExitCode::from(status)
 }

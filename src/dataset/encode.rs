@@ -11,10 +11,13 @@ const GRAY: [u8; 3] = [127; 3];
 /// Both the saturation and the value of the colours.
 const INTENSITY: f64 = 0.75;
 
+/// A picture's rows as PNG holds them: as it is, and turned by half a circle.
+pub type PackedRows = [Vec<u8>; 2];
+
 pub struct PngStyle {
     size: [u32; 2],
-    palette: Vec<[u8; 3]>,
-    is_rgb: bool,
+    pub palette: Vec<[u8; 3]>,
+    pub is_rgb: bool,
 }
 
 impl PngStyle {
@@ -28,14 +31,21 @@ impl PngStyle {
         Self { size: raster.size, palette, is_rgb }
     }
 
-    /// Four PNG files: the picture as it is, flipped top to bottom, flipped left to right, and
-    /// flipped both ways.
-    pub fn flips(&self, mut pixels: HueImage) -> Result<[Vec<u8>; FLIPS]> {
+    pub fn packed_rows(&self, mut pixels: HueImage) -> PackedRows {
         let upright = self.rows(&pixels);
         pixels.reverse();
-        let turned = self.rows(&pixels);
-        let upside_down =
-            |rows: &[u8]| rows.rchunks(rows.len() / self.size[1] as usize).collect::<Vec<_>>().concat();
+        [upright, self.rows(&pixels)]
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        let width = self.size[0] as usize;
+        if self.is_one_bit() { width.div_ceil(8) } else { width * if self.is_rgb { 3 } else { 1 } }
+    }
+
+    /// Four PNG files: the picture as it is, flipped top to bottom, flipped left to right, and
+    /// flipped both ways.
+    pub fn flips(&self, [upright, turned]: PackedRows) -> Result<[Vec<u8>; FLIPS]> {
+        let upside_down = |rows: &[u8]| rows.rchunks(self.row_bytes()).collect::<Vec<_>>().concat();
         Ok([
             self.png(&upright)?,
             self.png(&upside_down(&upright))?,
@@ -44,7 +54,7 @@ impl PngStyle {
         ])
     }
 
-    fn is_one_bit(&self) -> bool {
+    pub fn is_one_bit(&self) -> bool {
         !self.is_rgb && self.palette.len() == 2
     }
 

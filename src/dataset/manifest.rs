@@ -12,7 +12,8 @@ use serde_json::json;
 use super::classes::Class;
 use super::draw::plan::diverges;
 use super::recipe::{FLIPS, Packaging, Recipe};
-use super::store::{ResumableFile, is_written};
+use super::resumable::ResumableFile;
+use super::whole::has_ending;
 use crate::error::{Error, Result};
 use crate::monitor::{Monitor, stop_if_cancelled};
 
@@ -28,9 +29,9 @@ pub fn remove(folder: &Path) -> Result<()> {
     }
 }
 
-/// Writes the manifest, unless it exists already or the set has no images.
+/// Writes the manifest, unless it is there and whole, or the set has no images.
 pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<()> {
-    if recipe.total() == 0 || is_written(&folder.join(NAME)) {
+    if recipe.total() == 0 || is_whole(&folder.join(NAME), recipe)? {
         return Ok(());
     }
     let mut file = ResumableFile::create(folder.join(NAME), 0)?;
@@ -54,6 +55,11 @@ pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<(
             .warn(&format!("{diverged} of {} variations diverge; {NAME} marks their images", recipe.codes()));
     }
     file.commit(&[])
+}
+
+fn is_whole(path: &Path, recipe: &Recipe) -> Result<bool> {
+    let last = VariationLines::new(recipe, recipe.classes.len() - 1, recipe.drawing.variations.len() - 1)?;
+    Ok(has_ending(path, last.lines(recipe, recipe.instances - 1).as_bytes()).unwrap_or(false))
 }
 
 /// What the images of one variation have in common.

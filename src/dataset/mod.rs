@@ -2,10 +2,13 @@
 
 pub mod classes;
 pub mod draw;
-mod encode;
+pub mod encode;
 mod manifest;
+mod on_gpus;
 pub mod recipe;
 pub mod record;
+mod resumable;
 pub mod run;
 pub mod search;
 mod store;
+mod whole;

@@ -11,9 +11,10 @@ use serde_json::json;
 use super::classes::{Class, UNCHANGED};
 use super::manifest;
 use super::recipe::{Packaging, Recipe};
+use super::resumable::ResumableFile;
 use super::search::ClassSearch;
-use super::store::ResumableFile;
 use crate::error::{Error, Result, bail};
+use crate::files::clutter;
 use crate::files::pending::create_folder;
 use crate::formats::table;
 use crate::monitor::Monitor;
@@ -82,7 +83,7 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
             Packaging::Folders => classes.contains_key(&*name),
             Packaging::Tar => name.starts_with("shard-") && name.ends_with(".tar"),
         };
-        let is_empty = || fs::read_dir(path).is_ok_and(|mut inside| inside.next().is_none());
+        let is_empty = || clutter::entries_of(path).is_ok_and(|inside| inside.is_empty());
         if is_ours && stored.is_none() && !is_empty() {
             bail!(
                 "{} is there already, with no {NAME} to say how it was made; choose another folder",

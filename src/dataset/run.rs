@@ -11,11 +11,14 @@ use super::draw::gpu::GpuDataset;
 use super::draw::plan::{HueImage, PreparedCode, Raster, SeededCode};
 use super::draw::{cpu, reference};
 use super::encode::PngStyle;
+use super::on_gpus::{self, Picture};
 use super::recipe::{FLIPS, Instance, Packaging, Recipe};
 use super::store::ImageStore;
 use super::{manifest, record};
-use crate::device::backend::Backend;
-use crate::error::Result;
+use crate::device::backend::{Backend, DeviceChoice, warn_that_cpu_is_used};
+use crate::device::shader::NumberSource;
+use crate::error::{Error, ErrorKind, Result};
+use crate::files::durable;
 use crate::model::Device;
 use crate::monitor::{Monitor, stop_if_cancelled};
 
@@ -26,10 +29,9 @@ const MAX_BATCH: usize = 1024;
 pub struct DatasetRun<'a> {
     pub recipe: &'a Recipe,
     pub folder: &'a Path,
-    pub device: Device,
+    pub devices: DeviceChoice,
     /// This shard's number from 0, and the number of shards.
     pub shard: (usize, usize),
-
     pub monitor: &'a dyn Monitor,
 }
 
@@ -45,9 +47,7 @@ pub struct ImageCounts {
 
 struct Task {
     instance: Instance,
-    seeded: SeededCode,
-    /// The picture, if the GPU drew it. Otherwise the host draws it when it is saved.
-    pixels: Option<HueImage>,
+    picture: Picture,
 }
 
 struct TaskBatch {
@@ -60,37 +60,44 @@ impl DatasetRun<'_> {
     /// Draws and saves this shard's images. `on_batch` gets the counts so far after each batch.
     pub fn run(&self, on_batch: &(dyn Fn(ImageCounts) + Sync)) -> Result<ImageCounts> {
         self.recipe.check()?;
-        let on_gpu = if self.recipe.total() > 0 { self.open_gpu()? } else { None };
+        let style = PngStyle::new(&self.raster(), self.recipe.drawing.rgb);
+        let gpus = if self.recipe.total() > 0 { self.open_gpus(&style)? } else { Vec::new() };
         record::claim(self.folder, self.recipe, self.shard.0, self.monitor)?;
         if self.shard.0 == 0 {
             manifest::ensure(self.folder, self.recipe, self.monitor)?;
         }
+        let store = ImageStore::new(self.folder, self.recipe);
         let (sender, receiver) = sync_channel(0);
-        std::thread::scope(|scope| {
-            let saver = scope.spawn(|| self.save_batches(receiver, on_batch));
-            let prepared = self.prepare_batches(on_gpu, sender);
+        let counts = std::thread::scope(|scope| {
+            let saver = scope.spawn(|| self.save_batches(&store, &style, receiver, on_batch));
+            let prepared = self.prepare_batches(&store, gpus, sender);
             let counts = saver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
             prepared.map(|()| counts)
-        })
+        })?;
+        if counts.written > 0 {
+            durable::sync_all_below(self.folder).map_err(|cause| Error::file("write", self.folder, cause))?;
+        }
+        Ok(counts)
     }
 
-    fn open_gpu(&self) -> Result<Option<GpuDataset>> {
-        let backend = Backend::open(self.device, self.monitor)?;
-        match backend.gpu().map(|gpu| GpuDataset::new(gpu, &self.raster())).transpose() {
-            Err(fault) if self.device == Device::Auto => {
-                self.monitor.warn(&format!("{fault}; using the CPU"));
-                Ok(None)
-            }
-            opened => opened,
+    fn open_gpus<'s>(&self, style: &'s PngStyle) -> Result<Vec<GpuDataset<'s>>> {
+        let backends = self.devices.open(NumberSource::FromBuffer, self.monitor)?;
+        let gpus =
+            backends.iter().filter_map(Backend::gpu).map(|gpu| GpuDataset::new(gpu, &self.raster(), style));
+        gpus.collect::<Result<_>>().or_else(|error| self.give_way_to_cpu(error).map(|()| Vec::new()))
+    }
+
+    /// Passes `error` on, unless it is a GPU's and the CPU may do the work instead.
+    fn give_way_to_cpu(&self, error: Error) -> Result<()> {
+        if error.kind() != ErrorKind::Device || !self.devices.may_use_cpu() {
+            return Err(error);
         }
+        warn_that_cpu_is_used(&error, self.monitor);
+        Ok(())
     }
 
     fn raster(&self) -> Raster {
         self.recipe.drawing.raster()
-    }
-
-    fn store(&self) -> ImageStore<'_> {
-        ImageStore { folder: self.folder, recipe: self.recipe }
     }
 
     /// The numbers of this shard's instances, a parcel at a time.
@@ -101,7 +108,12 @@ impl DatasetRun<'_> {
         parcels.map(move |parcel| parcel * size..total.min((parcel + 1) * size))
     }
 
-    fn prepare_batches(&self, mut on_gpu: Option<GpuDataset>, sender: SyncSender<TaskBatch>) -> Result<()> {
+    fn prepare_batches(
+        &self,
+        store: &ImageStore,
+        mut gpus: Vec<GpuDataset>,
+        sender: SyncSender<TaskBatch>,
+    ) -> Result<()> {
         let size = (BATCH_PIXELS / self.raster().area()).min(MAX_BATCH).max(4 * rayon::current_num_threads());
         let mut instances = self.parcels().flatten().map(|number| self.recipe.instance(number)).peekable();
         while instances.peek().is_some() {
@@ -109,11 +121,13 @@ impl DatasetRun<'_> {
             let same_code = |a: &Instance, b: &Instance| (a.class, a.variation) == (b.class, b.variation);
             let groups = instances
                 .par_chunk_by(same_code)
-                .map(|group| self.missing(group))
+                .map(|group| self.missing(store, group))
                 .collect::<Result<Vec<_>>>()?;
             let mut tasks: Vec<Task> = groups.into_iter().flatten().collect();
-            if let Some(on_gpu) = &mut on_gpu {
-                self.draw_on_gpu(on_gpu, &mut tasks)?;
+            let mut pictures: Vec<&mut Picture> = tasks.iter_mut().map(|task| &mut task.picture).collect();
+            if let Err(error) = on_gpus::draw(&mut gpus, &mut pictures, self.monitor) {
+                self.give_way_to_cpu(error)?;
+                gpus.clear();
             }
             // The saver hangs up only when it has failed, and its error is the one reported.
             if sender.send(TaskBatch { kept: instances.len() - tasks.len(), tasks }).is_err() {
@@ -124,10 +138,10 @@ impl DatasetRun<'_> {
     }
 
     /// Tasks for those of `instances`, all of one code, that are not saved yet.
-    fn missing(&self, instances: &[Instance]) -> Result<Vec<Task>> {
+    fn missing(&self, store: &ImageStore, instances: &[Instance]) -> Result<Vec<Task>> {
         stop_if_cancelled(self.monitor)?;
         let missing: Vec<Instance> =
-            instances.iter().copied().filter(|&own| !self.store().holds(own)).collect();
+            instances.iter().copied().filter(|&own| !store.holds(own, self.monitor)).collect();
         let Some(first) = missing.first() else {
             return Ok(Vec::new());
         };
@@ -135,36 +149,26 @@ impl DatasetRun<'_> {
         let seeded = |instance| SeededCode { code: code.clone(), seed: self.recipe.seed(instance) };
         Ok(missing
             .into_iter()
-            .map(|instance| Task { instance, seeded: seeded(instance), pixels: None })
+            .map(|instance| Task { instance, picture: Picture { seeded: seeded(instance), rows: None } })
             .collect())
-    }
-
-    fn draw_on_gpu(&self, on_gpu: &mut GpuDataset, mut tasks: &mut [Task]) -> Result<()> {
-        while !tasks.is_empty() {
-            stop_if_cancelled(self.monitor)?;
-            let (round, later) = tasks.split_at_mut(on_gpu.round().min(tasks.len()));
-            let pictures = on_gpu.draw(&round.iter().map(|task| &task.seeded).collect::<Vec<_>>())?;
-            round.iter_mut().zip(pictures).for_each(|(task, pixels)| task.pixels = pixels);
-            tasks = later;
-        }
-        Ok(())
     }
 
     fn save_batches(
         &self,
+        store: &ImageStore,
+        style: &PngStyle,
         batches: Receiver<TaskBatch>,
         on_batch: &(dyn Fn(ImageCounts) + Sync),
     ) -> Result<ImageCounts> {
-        let store = self.store();
-        let style = PngStyle::new(&self.raster(), self.recipe.drawing.rgb);
         let images: u64 = self.parcels().map(|parcel| (parcel.end - parcel.start) * FLIPS as u64).sum();
         let mut counts = ImageCounts::default();
         let mut open_tar = None;
         for TaskBatch { tasks, kept } in batches {
             let finish = |keys: &mut Vec<u32>, task: Task| {
                 stop_if_cancelled(self.monitor)?;
-                let files =
-                    style.flips(task.pixels.unwrap_or_else(|| self.draw_on_host(&task.seeded, keys)))?;
+                let Picture { seeded, rows } = task.picture;
+                let files = style
+                    .flips(rows.unwrap_or_else(|| style.packed_rows(self.draw_on_host(&seeded, keys))))?;
                 Ok((
                     task.instance,
                     files.iter().map(Vec::len).sum::<usize>(),
@@ -187,7 +191,8 @@ impl DatasetRun<'_> {
     }
 
     fn draw_on_host(&self, seeded: &SeededCode, keys: &mut Vec<u32>) -> HueImage {
-        let fast = (self.device != Device::Reference).then(|| cpu::draw(seeded, &self.raster(), keys));
+        let fast =
+            (self.devices.device != Device::Reference).then(|| cpu::draw(seeded, &self.raster(), keys));
         fast.flatten().unwrap_or_else(|| reference::draw(&seeded.code.system, seeded.seed, &self.raster()))
     }
 }

@@ -1,93 +1,58 @@
 //! Where the images go: a folder for each class, or tar files for WebDataset.
-//!
-//! A file is written under a hidden name and then renamed. That name follows from the file's
-//! own, so the run that resumes a killed one overwrites whatever it left.
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, BufWriter, Write};
+use std::collections::HashMap;
+use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use super::recipe::{FLIPS, Instance, Packaging, Recipe};
+use super::resumable::ResumableFile;
+use super::whole::{END_OF_ARCHIVE, is_whole_png, is_whole_tar};
 use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::sync::lock;
 
-/// A file that appears when it is committed, and leaves no trace when it is dropped.
-pub struct ResumableFile {
-    file: BufWriter<File>,
-    temporary: Option<PathBuf>,
-    path: PathBuf,
-}
-
-impl ResumableFile {
-    /// Starts the file. Processes that may write the same path at once need different `writer` numbers.
-    pub fn create(path: PathBuf, writer: usize) -> Result<Self> {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let temporary = path.with_file_name(format!(".{name}.{writer}.part"));
-        let open = || File::options().write(true).create(true).truncate(false).open(&temporary);
-        let mut file = open();
-        if let (Err(cause), Some(folder)) = (&file, path.parent())
-            && cause.kind() == io::ErrorKind::NotFound
-        {
-            file = fs::create_dir_all(folder).and_then(|()| open());
-        }
-        let file =
-            BufWriter::new(file.and_then(take_over).map_err(|cause| Error::file("write", &path, cause))?);
-        Ok(Self { file, temporary: Some(temporary), path })
-    }
-
-    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.write_all(bytes).map_err(|cause| Error::file("write", &self.path, cause))
-    }
-
-    pub fn commit(mut self, last_bytes: &[u8]) -> Result<()> {
-        self.append(last_bytes)?;
-        let rename = |()| self.temporary.iter().try_for_each(|temporary| fs::rename(temporary, &self.path));
-        self.file.flush().and_then(rename).map_err(|cause| Error::file("write", &self.path, cause))?;
-        self.temporary = None;
-        Ok(())
-    }
-}
-
-/// Empties what a killed run left, but not what a live one is writing. Where the file system
-/// has no locks, the file is taken as it is found.
-fn take_over(file: File) -> io::Result<File> {
-    if let Err(TryLockError::WouldBlock) = file.try_lock() {
-        return Err(io::Error::other(
-            "another run is writing it; wait for that run, or give each its own ‹shard›",
-        ));
-    }
-    if file.metadata()?.len() > 0 {
-        file.set_len(0)?;
-    }
-    Ok(file)
-}
-
-impl Drop for ResumableFile {
-    fn drop(&mut self) {
-        // A failure is harmless, since the next run takes the file over.
-        let _ = self.temporary.as_ref().map(fs::remove_file);
-    }
-}
-
-/// Whether the file exists and has content. A power cut can leave even a renamed file empty.
-pub fn is_written(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() > 0)
-}
+/// A label and an image for each flip.
+const TAR_ENTRIES_AN_INSTANCE: u64 = 2 * FLIPS as u64;
 
 pub struct ImageStore<'a> {
-    pub folder: &'a Path,
-    pub recipe: &'a Recipe,
+    folder: &'a Path,
+    recipe: &'a Recipe,
+    /// Whether each tar file, by its number, was whole when it was first asked for.
+    whole_tars: Mutex<HashMap<u64, bool>>,
 }
 
-impl ImageStore<'_> {
+impl<'a> ImageStore<'a> {
+    pub fn new(folder: &'a Path, recipe: &'a Recipe) -> Self {
+        Self { folder, recipe, whole_tars: Mutex::default() }
+    }
+
     fn image_path(&self, instance: Instance, flip: usize) -> PathBuf {
         self.folder.join(self.recipe.key(instance, flip) + ".png")
     }
 
-    pub fn holds(&self, instance: Instance) -> bool {
-        match self.recipe.drawing.format {
-            Packaging::Folders => (0..FLIPS).all(|flip| is_written(&self.image_path(instance, flip))),
-            Packaging::Tar => is_written(&self.folder.join(self.recipe.tar_name(instance))),
+    /// Whether an earlier run has saved `instance`, and its files are whole.
+    pub fn holds(&self, instance: Instance, monitor: &dyn Monitor) -> bool {
+        let is_kept = |path: &Path, is_whole: io::Result<bool>| {
+            if is_whole.as_ref().map_or_else(|_| path.exists(), |is_whole| !is_whole) {
+                monitor.warn(&format!(
+                    "{} holds truncated or damaged files, which are written again",
+                    self.folder.display()
+                ));
+            }
+            is_whole.unwrap_or(false)
+        };
+        if self.recipe.drawing.format == Packaging::Folders {
+            let mut paths = (0..FLIPS).map(|flip| self.image_path(instance, flip));
+            return paths.all(|path| is_kept(&path, is_whole_png(&path)));
         }
+        let parcel = self.recipe.parcel();
+        let number = instance.number / parcel;
+        *lock(&self.whole_tars).entry(number).or_insert_with(|| {
+            let path = self.folder.join(self.recipe.tar_name(instance));
+            let instances = parcel.min(self.recipe.total() - number * parcel);
+            is_kept(&path, is_whole_tar(&path, instances * TAR_ENTRIES_AN_INSTANCE))
+        })
     }
 
     /// The part of saving that any thread may do. For folders it writes the files and returns no
@@ -99,7 +64,7 @@ impl ImageStore<'_> {
                 .map_err(|cause| Error::file("write", self.folder, cause));
         }
         for (flip, image) in images.iter().enumerate() {
-            ResumableFile::create(self.image_path(instance, flip), 0)?.commit(image)?;
+            ResumableFile::create(self.image_path(instance, flip), 0)?.commit_unsynced(image)?;
         }
         Ok(Vec::new())
     }
@@ -132,11 +97,10 @@ impl ImageStore<'_> {
         instance: Instance,
         entries: &[u8],
     ) -> Result<()> {
-        const END_OF_ARCHIVE: [u8; 1024] = [0; 1024];
         let path = self.folder.join(self.recipe.tar_name(instance));
         let mut tar = match open.take() {
             _ if instance.number.is_multiple_of(self.recipe.parcel()) => ResumableFile::create(path, 0)?,
-            Some(tar) if tar.path == path => tar,
+            Some(tar) if tar.path() == path => tar,
             _ => {
                 return Err(Error::file("write", &path, "it vanished while this ran; run the command again"));
             }

@@ -2,14 +2,35 @@
 
 use std::path::Path;
 
-use wgpu::{Adapter, Backends, DeviceType, Instance, InstanceDescriptor};
+use wgpu::{Backends, DeviceType, Instance, InstanceDescriptor};
 
+use super::slurm::Allocation;
 use crate::error::{Error, Result};
 
 pub const INSTALL_HINT: &str = "install your GPU's Vulkan driver, or a software one (on Debian or Ubuntu: \
     apt-get install mesa-vulkan-drivers libvulkan1), or use ‹device = cpu›";
 
-pub fn is_hardware(adapter: &Adapter) -> bool {
+#[derive(Clone)]
+pub struct Adapter {
+    /// Its place among [`all`], from 1. Identical cards may differ in nothing else.
+    pub number: usize,
+    pub raw: wgpu::Adapter,
+}
+
+impl Adapter {
+    pub fn is_hardware(&self) -> bool {
+        is_hardware(&self.raw)
+    }
+
+    /// The same card, looked up anew, since an adapter may be spent once its device is lost.
+    pub fn found_again(&self) -> Self {
+        let alike: Vec<Self> = all().filter(|other| other.raw.get_info() == self.raw.get_info()).collect();
+        let same = alike.iter().find(|other| other.number == self.number || alike.len() == 1);
+        same.unwrap_or(self).clone()
+    }
+}
+
+fn is_hardware(adapter: &wgpu::Adapter) -> bool {
     let info = adapter.get_info();
     let is_named_software =
         ["llvmpipe", "softpipe", "swiftshader"].iter().any(|name| info.name.to_lowercase().contains(name));
@@ -17,7 +38,7 @@ pub fn is_hardware(adapter: &Adapter) -> bool {
 }
 
 /// The usable adapters among `backends`, the most promising first.
-fn adapters_on(backends: Backends) -> Vec<Adapter> {
+fn adapters_on(backends: Backends) -> Vec<wgpu::Adapter> {
     let mut descriptor = InstanceDescriptor::new_without_display_handle();
     // Validation layers and debug labels only on request (WGPU_VALIDATION=1), in any build.
     descriptor.flags = wgpu::InstanceFlags::empty();
@@ -40,22 +61,64 @@ fn adapters_on(backends: Backends) -> Vec<Adapter> {
     adapters
 }
 
-pub fn all() -> Vec<Adapter> {
-    [Backends::PRIMARY, Backends::GL].into_iter().flat_map(adapters_on).collect()
+/// The GL driver is loaded only if the iterator gets that far.
+pub fn all() -> impl Iterator<Item = Adapter> {
+    let found = [Backends::PRIMARY, Backends::GL].into_iter().flat_map(adapters_on);
+    found.zip(1..).map(|(raw, number)| Adapter { number, raw })
 }
 
-/// The best hardware adapter, if there is one.
-pub fn hardware() -> Option<Adapter> {
+/// The adapters with these numbers.
+pub fn numbered(numbers: &[usize]) -> Result<Vec<Adapter>> {
+    let found: Vec<Adapter> = all().take(numbers.iter().copied().max().unwrap_or(0)).collect();
+    let adapter = |&number: &usize| {
+        found.iter().find(|adapter| adapter.number == number).cloned().ok_or_else(|| match found.len() {
+            0 => none_found(),
+            count => {
+                Error::new(format!("there is no adapter {number}; `fernery devices` lists the {count} found"))
+            }
+        })
+    };
+    numbers.iter().map(adapter).collect()
+}
+
+/// The hardware to use when the user names none: what Slurm gave the task, or else the best card, if any.
+pub fn hardware() -> Result<Vec<Adapter>> {
     // Loading a software driver only to turn it down would take longer than a small render.
     let device_files = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/kgsl-3d0", "/dev/mali0"];
     if cfg!(target_os = "linux") && !device_files.iter().any(|file| Path::new(file).exists()) {
-        return None;
+        return Ok(Vec::new());
     }
-    [Backends::PRIMARY, Backends::GL].into_iter().flat_map(adapters_on).find(is_hardware)
+    let mut cards = all().filter(Adapter::is_hardware);
+    let Some(best) = cards.next() else { return Ok(Vec::new()) };
+    let Some(allocation) = Allocation::of_this_task() else { return Ok(vec![best]) };
+    // Slurm counts neither a processor's own graphics nor the same card under another back end.
+    let kind = |card: &Adapter| {
+        let info = card.raw.get_info();
+        (info.backend, info.vendor, info.device_type)
+    };
+    let mut cards: Vec<Adapter> = cards.filter(|card| kind(card) == kind(&best)).collect();
+    cards.insert(0, best);
+    given_among(cards, &allocation)
 }
 
-/// The best adapter of any kind.
-pub fn best() -> Result<Adapter> {
-    let any = || [Backends::PRIMARY, Backends::GL].into_iter().flat_map(adapters_on).next();
-    hardware().or_else(any).ok_or_else(|| Error::new(format!("no GPU adapter was found; {INSTALL_HINT}")))
+/// As [`hardware`], but a software adapter will do. There is at least one.
+pub fn any() -> Result<Vec<Adapter>> {
+    let cards = hardware()?;
+    if !cards.is_empty() {
+        return Ok(cards);
+    }
+    let mut found = all().peekable();
+    let best = found.peek().ok_or_else(none_found)?.clone();
+    Allocation::of_this_task().map_or(Ok(vec![best]), |allocation| given_among(found.collect(), &allocation))
+}
+
+fn given_among(mut cards: Vec<Adapter>, allocation: &Allocation) -> Result<Vec<Adapter>> {
+    let bus = |card: &Adapter| card.raw.get_info().device_pci_bus_id;
+    cards.sort_by_key(bus);
+    let picked = allocation.pick(&cards.iter().map(bus).collect::<Vec<_>>())?;
+    Ok(picked.into_iter().map(|index| cards[index].clone()).collect())
+}
+
+fn none_found() -> Error {
+    Error::new(format!("no GPU adapter was found; {INSTALL_HINT}"))
 }

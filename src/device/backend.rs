@@ -1,19 +1,68 @@
-//! The device that a job really runs on.
+//! The devices that a user asks for, and those that a job really runs on.
 
-use super::adapters;
+use super::adapters::{self, Adapter};
 use super::cpu::Cpu;
 use super::gpu::Gpu;
 use super::shader::NumberSource;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::Device;
 use crate::monitor::Monitor;
+
+/// Where the user asks the work to run.
+#[derive(Clone, Debug, Default)]
+pub struct DeviceChoice {
+    pub device: Device,
+    /// The numbers of the adapters that are to share the work, or none to leave that open.
+    pub adapters: Vec<usize>,
+}
+
+impl From<Device> for DeviceChoice {
+    fn from(device: Device) -> Self {
+        Self { device, adapters: Vec::new() }
+    }
+}
+
+impl DeviceChoice {
+    /// One backend, or several GPUs. Their shaders take their `numbers` in this way.
+    pub fn open(&self, numbers: NumberSource, monitor: &dyn Monitor) -> Result<Vec<Backend>> {
+        let chosen = match self.device {
+            Device::Cpu => return Ok(vec![Backend::cpu()]),
+            Device::Reference => return Ok(vec![Backend::Reference]),
+            _ if !self.adapters.is_empty() => Ok(adapters::numbered(&self.adapters)?),
+            Device::Gpu => adapters::any(),
+            Device::Auto => adapters::hardware(),
+        };
+        let open = |adapter: &Adapter| {
+            let mut gpu = Gpu::open(adapter)?;
+            gpu.numbers = numbers;
+            Ok(Backend::Gpu(gpu.into()))
+        };
+        match chosen.and_then(|chosen| chosen.iter().map(open).collect::<Result<Vec<_>>>()) {
+            Ok(gpus) if gpus.is_empty() => Ok(vec![Backend::cpu()]),
+            Err(error) if self.may_use_cpu() => {
+                warn_that_cpu_is_used(&error, monitor);
+                Ok(vec![Backend::cpu()])
+            }
+            opened => opened,
+        }
+    }
+
+    /// Whether the CPU is to do what a GPU cannot.
+    pub fn may_use_cpu(&self) -> bool {
+        self.device == Device::Auto
+    }
+}
+
+pub fn warn_that_cpu_is_used(error: &Error, monitor: &dyn Monitor) {
+    monitor.warn(&format!("{}; the CPU is used in place of the GPU", error.cause()));
+}
 
 /// Cheap to clone; the clones share one device.
 #[derive(Clone)]
 pub enum Backend {
     Cpu(Cpu),
     Reference,
-    Gpu(Gpu),
+    Gpu(Box<Gpu>),
 }
 
 impl Backend {
@@ -21,28 +70,9 @@ impl Backend {
         Self::Cpu(Cpu::default())
     }
 
-    pub fn open(device: Device, monitor: &dyn Monitor) -> Result<Self> {
-        Ok(match device {
-            Device::Cpu => Self::cpu(),
-            Device::Reference => Self::Reference,
-            Device::Gpu => Self::Gpu(Gpu::open(&adapters::best()?)?),
-            Device::Auto => match adapters::hardware().map(|adapter| Gpu::open(&adapter)) {
-                Some(Ok(gpu)) => Self::Gpu(gpu),
-                Some(Err(_)) => {
-                    monitor.warn("the GPU could not be opened, so the CPU is used");
-                    Self::cpu()
-                }
-                None => Self::cpu(),
-            },
-        })
-    }
-
-    /// Has the shaders of a GPU take their numbers in this way.
-    pub fn with_numbers(mut self, numbers: NumberSource) -> Self {
-        if let Self::Gpu(gpu) = &mut self {
-            gpu.numbers = numbers;
-        }
-        self
+    #[cfg(test)]
+    pub fn open(device: Device) -> Self {
+        DeviceChoice::from(device).open(NumberSource::InText, &()).unwrap().remove(0)
     }
 
     pub fn device(&self) -> Device {
@@ -62,19 +92,14 @@ impl Backend {
 
     /// False once a GPU has failed, after which it must be replaced.
     pub fn is_sound(&self) -> bool {
-        self.gpu().is_none_or(|gpu| gpu.check().is_ok())
+        self.gpu().is_none_or(Gpu::is_sound)
     }
 
-    /// Replaces a GPU by a fresh one on the same adapter. Whatever was kept on the old one must be
-    /// made again.
-    pub fn reopen(&mut self) -> Result<()> {
-        if let Self::Gpu(gpu) = self {
-            // An adapter may be spent once its device is lost, so it is looked up again.
-            let wanted = gpu.adapter.get_info();
-            let again = adapters::all().into_iter().find(|adapter| adapter.get_info() == wanted);
-            let numbers = gpu.numbers;
-            *gpu = Gpu::open(again.as_ref().unwrap_or(&gpu.adapter))?;
-            gpu.numbers = numbers;
+    /// Replaces a GPU that has failed by a fresh one. Whatever was kept on the old one must be made again.
+    pub fn repair(&mut self) -> Result<()> {
+        match self {
+            Self::Gpu(gpu) if !gpu.is_sound() => **gpu = gpu.reopened()?,
+            _ => {}
         }
         Ok(())
     }

@@ -33,22 +33,22 @@ pub fn baseline() -> impl fearless_simd::Simd {
 #[derive(Clone, Default)]
 pub struct Cpu {
     /// Kept between tiles and pictures, since fresh memory is slow to touch.
-    spare_words: Spares<Vec<u64>>,
+    spare_bins: Spares<Vec<[u64; 4]>>,
 }
 
 impl Cpu {
-    /// Lends a vector of exactly `count` zeros, reusing earlier memory where it can.
-    pub fn zeroed(&self, count: usize) -> Loan<Vec<u64>> {
-        let reuse = |words: &mut Vec<u64>| {
-            if words.capacity() < count {
+    /// Lends exactly `count` empty bins, reusing earlier memory where it can.
+    pub fn zeroed(&self, count: usize) -> Loan<Vec<[u64; 4]>> {
+        let reuse = |bins: &mut Vec<[u64; 4]>| {
+            if bins.capacity() < count {
                 return false;
             }
-            words.truncate(count);
-            words.par_chunks_mut(1 << 16).for_each(|part| part.fill(0));
-            words.resize(count, 0);
+            bins.truncate(count);
+            bins.par_chunks_mut(1 << 14).for_each(|part| part.as_flattened_mut().fill(0));
+            bins.resize(count, [0; 4]);
             true
         };
-        let Ok(words) = self.spare_words.lend(reuse, || Ok::<_, std::convert::Infallible>(vec![0; count]));
-        words
+        let Ok(bins) = self.spare_bins.lend(reuse, || Ok::<_, std::convert::Infallible>(vec![[0; 4]; count]));
+        bins
     }
 }

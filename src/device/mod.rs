@@ -3,8 +3,14 @@
 pub mod adapters;
 pub mod backend;
 pub mod cpu;
+mod disk_cache;
 pub mod gpu;
 pub mod layout;
 pub mod pacer;
 mod pipelines;
+pub mod queue;
+pub mod readback;
 pub mod shader;
+mod slurm;
+pub mod texture;
+mod timer;

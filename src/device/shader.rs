@@ -6,7 +6,7 @@
 
 use std::fmt::Write;
 
-use super::layout::{SharedStruct, float_literal};
+use super::layout::{SharedField, SharedStruct, float_literal};
 
 /// Invocations in every workgroup: a whole number of subgroups on nearly all hardware. No
 /// shader depends on the subgroup size.
@@ -73,6 +73,11 @@ impl ShaderSource {
              var<private> {name}: {kind};\n\
              fn load_{name}() {{\n    _ = given_{name};\n    {name} = {value};\n}}\n"
         ))
+    }
+
+    /// As [`Self::uniform`], for numbers that are never written into the text.
+    pub fn uniform_of<T: SharedField + SharedStruct>(self, name: &str, binding: u32) -> Self {
+        self.shared::<T>().uniform(name, binding, [T::wgsl_type(), String::new()], NumberSource::FromBuffer)
     }
 
     pub fn shared<T: SharedStruct>(self) -> Self {

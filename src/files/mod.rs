@@ -1,5 +1,7 @@
 //! The file system: finding sources and what they include, and writing files safely.
 
+pub mod clutter;
+pub mod durable;
 mod flam3_palettes;
 mod includes;
 pub mod palette;
@@ -8,3 +10,4 @@ pub mod pending;
 pub mod picture;
 pub mod save;
 pub mod source;
+pub mod start_path;

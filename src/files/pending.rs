@@ -1,16 +1,21 @@
 //! Output files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use tempfile::NamedTempFile;
+use tempfile::TempPath;
 
+use super::durable;
+use super::paths::folder_of;
 use crate::error::{Error, Result};
 
 /// A hidden file beside its destination. Dropping it leaves no trace and keeps any older file.
 pub struct PendingFile {
-    temporary: NamedTempFile,
+    /// Writers share this one handle. Closing a copy of it could swallow the report of a failed write.
+    file: Arc<File>,
+    temporary: TempPath,
     path: PathBuf,
 }
 
@@ -20,38 +25,114 @@ impl PendingFile {
         if path.is_dir() {
             return Err(Error::file("write", path, "it is a folder; name a file"));
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // Opened by hand, so that the file gets the usual permissions and not private ones.
-        let open = |name: &Path| File::options().read(true).write(true).create_new(true).open(name);
-        let temporary = tempfile::Builder::new().prefix(".fernery-").suffix(".part").make_in(folder, open);
-        let remedy = "choose a folder that exists and can be written";
+        let folder = folder_of(path);
         let temporary =
-            temporary.map_err(|cause| Error::file("write", path, format!("{}; {remedy}", cause.kind())))?;
-        Ok(Self { temporary, path: path.to_owned() })
+            tempfile::Builder::new().prefix(".fernery-").suffix(".part").make_in(folder, create_new);
+        let temporary = temporary.map_err(|cause| Error::file("write", path, unwritable(folder, &cause)))?;
+        let (file, temporary) = temporary.into_parts();
+        Ok(Self { file: file.into(), temporary, path: path.to_owned() })
     }
 
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    pub fn file(&self) -> &File {
-        self.temporary.as_file()
+    /// Drop it before the commit.
+    pub fn file(&self) -> Arc<File> {
+        self.file.clone()
     }
 
+    /// Syncs the file and gives it its name. If only the name fails, the file is kept under another,
+    /// which the error gives.
     pub fn commit(self) -> Result<()> {
-        let persisted = self.temporary.persist(&self.path);
-        persisted.map(drop).map_err(|failure| Error::file("write", &self.path, failure.error))
+        let Self { file, temporary, path } = self;
+        let fault = |cause: io::Error| Error::file("write", &path, cause);
+        durable::sync(&file).map_err(fault)?;
+        let content = file.try_clone().map_err(fault)?;
+        close(file).map_err(fault)?;
+        let Err(failure) = temporary.persist(&path) else {
+            durable::sync_names_in(folder_of(&path));
+            return Ok(());
+        };
+        Err(match keep(failure.path, content, &path) {
+            Ok(kept) => Error::file("write", &path, kept_as(&failure.error, &kept)),
+            Err(_) => fault(failure.error),
+        })
     }
 
-    /// Like `commit`, but fails with `AlreadyExists` where that would replace a file.
-    pub fn commit_new(self) -> std::io::Result<()> {
-        self.temporary.persist_noclobber(&self.path).map(drop).map_err(|failure| failure.error)
+    /// Like `commit`, but leaves a file of that name as it is.
+    pub fn commit_unless_present(self, bytes: &[u8]) -> Result<()> {
+        let Self { mut file, temporary, path } = self;
+        let written = file.write_all(bytes).and_then(|()| durable::sync(&file)).and_then(|()| close(file));
+        match written.and_then(|()| Ok(temporary.persist_noclobber(&path)?)) {
+            Err(cause) if cause.kind() != ErrorKind::AlreadyExists => Err(Error::file("write", &path, cause)),
+            _ => Ok(()),
+        }
     }
 
     pub fn commit_bytes(self, bytes: &[u8]) -> Result<()> {
         self.file().write_all(bytes).map_err(|cause| Error::file("write", &self.path, cause))?;
         self.commit()
     }
+
+    /// For one of many files that have checksums, and are made again if they are spoilt or missing.
+    pub fn commit_unsynced(self, bytes: &[u8]) -> Result<()> {
+        let Self { mut file, temporary, path } = self;
+        let written = file.write_all(bytes).and_then(|()| close(file));
+        written
+            .and_then(|()| Ok(temporary.persist(&path)?))
+            .map_err(|cause| Error::file("write", &path, cause))
+    }
+}
+
+/// Opened by hand, so that the file gets the usual permissions and not private ones.
+fn create_new(path: &Path) -> io::Result<File> {
+    File::options().read(true).write(true).create_new(true).open(path)
+}
+
+fn close(file: Arc<File>) -> io::Result<()> {
+    durable::close(Arc::into_inner(file).ok_or_else(|| io::Error::other("it is still being written"))?)
+}
+
+/// Why no file can be made in `folder`, and what to do.
+fn unwritable(folder: &Path, cause: &io::Error) -> String {
+    let name = folder.display();
+    match cause.kind() {
+        _ if folder.is_file() => format!("{name} is a file and not a folder; choose another path"),
+        ErrorKind::NotFound | ErrorKind::NotADirectory if !folder.exists() => {
+            format!("the folder {name} does not exist; create it, or choose another")
+        }
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+            format!("there is no room in the folder {name}; make some, or choose another")
+        }
+        _ => format!("no file can be made in the folder {name} ({cause}); choose another"),
+    }
+}
+
+/// Finds a lasting place for the finished file that was meant for `path`. That is a visible name beside it if
+/// possible, and the system's temporary folder if its own folder has gone.
+fn keep(mut temporary: TempPath, mut content: File, path: &Path) -> io::Result<PathBuf> {
+    let ending = path.extension().map(|ending| format!(".{}", ending.display())).unwrap_or_default();
+    let mut namer = tempfile::Builder::new();
+    namer.prefix(KEPT_PREFIX).suffix(&ending).disable_cleanup(true);
+    if temporary.exists() {
+        temporary.disable_cleanup(true);
+        let renamed = namer.make_in(folder_of(path), |name| fs::rename(&temporary, name));
+        return Ok(renamed.map_or_else(|_| temporary.to_path_buf(), |kept| kept.path().into()));
+    }
+    let copy = namer.disable_cleanup(false).make(create_new)?;
+    content.rewind()?;
+    io::copy(&mut content, &mut copy.as_file())?;
+    durable::sync(copy.as_file())?;
+    Ok(copy.keep()?.1)
+}
+
+/// The start of the name of finished work that could not be given its own.
+pub const KEPT_PREFIX: &str = "fernery-kept-";
+
+/// The end of the message about such work.
+pub fn kept_as(cause: &io::Error, kept: &Path) -> String {
+    format!("{cause}. The finished work is kept as {}; move it to where you want it", kept.display())
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::paths::extension_of;
 use super::pending::PendingFile;
+use super::start_path;
 use crate::error::{Error, Result};
 use crate::formats::export::{self, CodeFormat};
 use crate::model::Scene;
@@ -28,7 +29,8 @@ pub fn check_extension(path: &Path) -> Result<()> {
 }
 
 pub fn save(scene: &Scene, file: PendingFile, monitor: &dyn Monitor) -> Result<()> {
+    let scene = start_path::for_writing(scene, file.path());
     let content =
-        export::to_text(scene, format_of(file.path())?, &file.path().display().to_string(), monitor)?;
+        export::to_text(&scene, format_of(file.path())?, &file.path().display().to_string(), monitor)?;
     file.commit_bytes(content.as_bytes())
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::includes::Includes;
 use super::paths::{extension_of, open_file, split_entry};
-use super::{flam3_palettes, palette};
+use super::{flam3_palettes, palette, start_path};
 use crate::error::{Error, Result};
 use crate::formats::builtin::{self, BuiltInsOnly};
 use crate::formats::entry::{Entry, nearest, select};
@@ -90,7 +90,10 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
         let inner = includes.enter(&path)?;
         let text = text_of(&path.display().to_string(), BufReader::new(open_file(&path)?), skip_by_seeking)?;
         includes.count_bytes(text.content().len())?;
-        let entries = parse(&text, &path, &inner)?;
+        let mut entries = parse(&text, &path, &inner)?;
+        for scene in entries.iter_mut().flat_map(|entry| &mut entry.scene) {
+            start_path::after_reading(scene, inner.folder());
+        }
         (text, entries, wanted)
     };
     if let Some(wanted) = wanted {

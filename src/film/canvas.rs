@@ -13,7 +13,7 @@ use crate::model::{Background, FlameTone, PixelRect, linear_from_srgb, srgb_from
 
 /// Output rows that are developed together.
 const BAND_ROWS: usize = 8;
-const SRGB_STEPS: usize = 1 << 14;
+pub const SRGB_STEPS: usize = 1 << 14;
 
 static SRGB_BYTES: LazyLock<Vec<u8>> = LazyLock::new(|| {
     (0..=SRGB_STEPS)
@@ -24,12 +24,12 @@ static SRGB_BYTES: LazyLock<Vec<u8>> = LazyLock::new(|| {
 /// How layers of light become pixels. A layer is given on the grid of subsamples, as premultiplied
 /// colour in linear light.
 pub struct Compositor {
-    format: PixelFormat,
+    pub format: PixelFormat,
     pub filter: Filter,
     /// With this, layers hold a flame's log densities instead. They are added, and toned after the filter.
-    flame: Option<FlameTone>,
+    pub flame: Option<FlameTone>,
     /// sRGB, premultiplied.
-    background: Vec4,
+    pub background: Vec4,
 }
 
 impl Compositor {
@@ -48,6 +48,17 @@ impl Compositor {
 
     pub fn canvas(&self, tile: PixelRect) -> Canvas<'_> {
         Canvas { compositor: self, tile, under: Vec::new(), filtered: Vec::new(), pixels: None }
+    }
+
+    pub fn linear_background(&self) -> Vec4 {
+        self.background.truncate().map(linear_from_srgb).extend(self.background.w)
+    }
+
+    /// The bytes of a pixel that has no light.
+    pub fn dark_pixel(&self) -> Vec<u8> {
+        let mut bytes = vec![0; self.format.bytes_per_pixel()];
+        self.encode(self.linear_background(), &SRGB_BYTES, &mut bytes);
+        bytes
     }
 
     #[inline]
@@ -107,7 +118,7 @@ impl Compositor {
 /// One tile being painted.
 pub struct Canvas<'a> {
     compositor: &'a Compositor,
-    tile: PixelRect,
+    pub tile: PixelRect,
     /// The layers so far; empty until there is one. The top layer is never stored.
     under: Vec<Vec4>,
     /// A flame's light that has been through the filter already, for each pixel; or empty.
@@ -144,7 +155,11 @@ impl Canvas<'_> {
     }
 
     pub fn finish(mut self) -> Vec<u8> {
-        self.pixels.take().unwrap_or_else(|| self.develop(&|_, _| {}))
+        match self.pixels.take() {
+            Some(pixels) => pixels,
+            None if self.under.is_empty() => self.compositor.dark_pixel().repeat(self.tile.area()),
+            None => self.develop(&|_, _| {}),
+        }
     }
 
     fn develop(&self, shade: &(dyn Fn(usize, &mut [Vec4]) + Sync)) -> Vec<u8> {
@@ -155,12 +170,8 @@ impl Canvas<'_> {
         let fine_width = compositor.filter.subsamples_of(self.tile).width as usize;
         let pixel_bytes = compositor.format.bytes_per_pixel();
         let srgb_bytes = SRGB_BYTES.as_slice();
-        let background =
-            compositor.background.truncate().map(linear_from_srgb).extend(compositor.background.w);
-        let mut empty_row = vec![0; width * pixel_bytes];
-        empty_row
-            .chunks_exact_mut(pixel_bytes)
-            .for_each(|out| compositor.encode(background, srgb_bytes, out));
+        let background = compositor.linear_background();
+        let empty_row = compositor.dark_pixel().repeat(width);
 
         let mut pixels = vec![0; self.tile.area() * pixel_bytes];
         let bands = pixels.par_chunks_mut(BAND_ROWS * empty_row.len()).enumerate();

@@ -4,14 +4,17 @@
 use std::borrow::Borrow;
 
 use super::bins::BinContent;
-use super::canvas::Compositor;
+use super::canvas::{Canvas, Compositor};
 use super::estimator::DensityEstimator;
 use super::filter::Filter;
+use super::gpu::developer::GpuDeveloper;
 use super::kinds::Film;
+use super::pending::PendingPixels;
 use super::pixels::PixelFormat;
 use super::relief::RELIEF_REACH;
 use super::shading::appearance::Appearance;
 use super::shading::{escape, feedback, histogram};
+use crate::device::gpu::Gpu;
 use crate::error::{Result, bail};
 use crate::model::{Background, Color, FlameTone, Layer, PixelRect, Scene, Style};
 
@@ -20,6 +23,7 @@ pub struct Developer {
     estimator: Option<DensityEstimator>,
     /// One for each layer of the scene.
     layers: Vec<Appearance>,
+    on_gpu: Option<GpuDeveloper>,
 }
 
 impl Developer {
@@ -33,7 +37,14 @@ impl Developer {
             estimator: flame.and_then(|_| DensityEstimator::new(settings, &filter)),
             compositor: Compositor::new(format, background, filter, flame),
             layers: scene.layers.iter().map(appearance).collect(),
+            on_gpu: None,
         }
+    }
+
+    /// Has `gpu` do the developing. Films must then be on that device or on the host.
+    pub fn on(self, gpu: &Gpu) -> Result<Self> {
+        let on_gpu = GpuDeveloper::new(gpu, &self.compositor, self.estimator.as_ref(), &self.layers)?;
+        Ok(Self { on_gpu: Some(on_gpu), ..self })
     }
 
     /// The pixels of `tile`. `films` gives each layer's film from the bottom up, or `None` for a
@@ -42,37 +53,55 @@ impl Developer {
         &mut self,
         tile: PixelRect,
         films: impl ExactSizeIterator<Item = Result<Option<impl Borrow<Film>>>>,
-    ) -> Result<Vec<u8>> {
-        let mut canvas = self.compositor.canvas(tile);
+    ) -> Result<PendingPixels> {
+        let Self { compositor, estimator, layers, on_gpu } = self;
+        let estimator = estimator.as_ref();
         let count = films.len();
-        for (index, (film, appearance)) in films.zip(&mut self.layers).enumerate() {
+        let mut canvas = compositor.canvas(tile);
+        let mut gpu_canvas = on_gpu.as_mut().map(|on_gpu| on_gpu.canvas(compositor, tile));
+        for (index, (film, appearance)) in films.zip(layers).enumerate() {
             let Some(film) = film? else { continue };
+            let film = film.borrow();
+            let margin = if let Film::Histogram(film) = film { margin(film.content, estimator) } else { 0 };
+            if film.area() != compositor.filter.subsamples_of(tile).refined(1, margin) {
+                bail!("this film was made for another filter or estimator; render it again");
+            }
             let is_top = index + 1 == count;
-            match film.borrow() {
-                Film::Histogram(film) => {
-                    let shading = histogram::Shading::new(film, appearance)?;
-                    let margin = margin(film.content, self.estimator.as_ref());
-                    if film.area != self.compositor.filter.subsamples_of(tile).refined(1, margin) {
-                        bail!("this film was made for another filter or estimator; render it again");
-                    }
-                    let units = film.units;
-                    film.read(|bins| match (&shading, &self.estimator) {
-                        (histogram::Shading::Flame(flame), Some(estimator)) => canvas.add_estimated(
-                            is_top,
-                            estimator.estimate(bins, units, tile, |bin| flame.light(units, bin)),
-                        ),
-                        _ => canvas.add(is_top, |row, out| shading.shade(bins, units, row, out)),
-                    })?;
-                }
-                Film::Escape(film) => {
-                    canvas.add(is_top, |row, out| escape::shade(film, appearance, row, out))
-                }
-                Film::Feedback(film) => {
-                    canvas.add(is_top, |row, out| feedback::shade(film, appearance, row, out))
-                }
+            match &mut gpu_canvas {
+                Some(canvas) => canvas.add(index, is_top, film, appearance)?,
+                None => add_on_host(&mut canvas, is_top, film, appearance, estimator)?,
             }
         }
-        Ok(canvas.finish())
+        let developed = gpu_canvas.map(|canvas| canvas.finish()).transpose()?.flatten();
+        Ok(developed.unwrap_or_else(|| PendingPixels::Ready(canvas.finish())))
+    }
+}
+
+fn add_on_host(
+    canvas: &mut Canvas,
+    is_top: bool,
+    film: &Film,
+    appearance: &mut Appearance,
+    estimator: Option<&DensityEstimator>,
+) -> Result<()> {
+    match film {
+        Film::Histogram(film) => {
+            let shading = histogram::Shading::new(film, appearance)?;
+            let units = film.units;
+            film.bins.read(|bins| match (&shading, estimator) {
+                (histogram::Shading::Flame(flame), Some(estimator)) => {
+                    let light = estimator.estimate(bins, units, canvas.tile, |bin| flame.light(units, bin));
+                    canvas.add_estimated(is_top, light)
+                }
+                _ => canvas.add(is_top, |row, out| shading.shade(bins, units, row, out)),
+            })
+        }
+        Film::Escape(film) => film.samples.read(|samples| {
+            canvas.add(is_top, |row, out| escape::shade(film, samples, appearance, row, out))
+        }),
+        Film::Feedback(film) => film.texels.read(|texels| {
+            canvas.add(is_top, |row, out| feedback::shade(film, texels, appearance, row, out))
+        }),
     }
 }
 

@@ -2,26 +2,29 @@
 
 use glam::DVec2;
 
+use super::memory::FilmMemory;
+use crate::device::layout::shared_struct;
+use crate::error::Result;
 use crate::model::PixelRect;
 
-/// What escape time learns about one subsample.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct EscapeSample {
-    /// From 0 outside to 1 inside, with a smooth edge where the search measures distance.
-    pub coverage: f32,
-    /// The place in the palette.
-    pub color: f32,
-    /// Steps until the orbit leaves the ball, with a fraction; it means nothing inside.
-    pub time: f32,
-    /// The first map taken, counted among those with weight.
-    pub domain: u32,
+shared_struct! {
+    /// What escape time learns about one subsample.
+    EscapeSample {
+        /// From 0 outside to 1 inside, with a smooth edge where the search measures distance.
+        coverage: f32,
+        /// The place in the palette.
+        color: f32,
+        /// Steps until the orbit leaves the ball, with a fraction; it means nothing inside.
+        time: f32,
+        /// The first map taken, counted among those with weight.
+        domain: u32,
+    }
 }
 
 pub struct EscapeFilm {
     /// The subsamples that it covers, on the grid of the whole image.
     pub area: PixelRect,
-    /// In rows from the top.
-    pub samples: Vec<EscapeSample>,
+    pub samples: FilmMemory<EscapeSample>,
     pub legend: Legend,
 }
 
@@ -44,10 +47,12 @@ pub struct Legend {
 
 impl EscapeFilm {
     /// Makes this the film of the union of both attractors: a point escapes when it has left them both.
-    pub fn add(&mut self, other: &Self) {
-        for (own, other) in self.samples.iter_mut().zip(&other.samples) {
-            own.time = own.time.max(other.time);
-            own.coverage = own.coverage.max(other.coverage);
-        }
+    pub fn add(&mut self, other: &Self) -> Result<()> {
+        self.samples.combine(&other.samples, |own, others| {
+            for (own, other) in own.iter_mut().zip(others) {
+                own.time = own.time.max(other.time);
+                own.coverage = own.coverage.max(other.coverage);
+            }
+        })
     }
 }

@@ -14,20 +14,20 @@ use crate::model::{PixelRect, Settings};
 use crate::spare::{Loan, Spares};
 
 /// Up to this many hits, each count has a kernel of its own. Larger counts share theirs.
-const EXACT_HITS: usize = 100;
+pub const EXACT_HITS: usize = 100;
 /// In subsamples.
 const WIDEST_KERNEL: f64 = 200.0;
 const DEFAULT_CURVE: f64 = 0.4;
 
 pub struct DensityEstimator {
     filter: Filter,
-    curve: f64,
+    pub curve: f64,
     /// The radius of a lone hit's kernel, in subsamples.
     widest: f64,
     /// From the widest to the narrowest: each one's radius, and its weights once they are needed.
     kernels: Vec<(f64, OnceLock<Kernel>)>,
     /// From this many hits on, the narrowest kernel serves.
-    dense_hits: f32,
+    pub dense_hits: f32,
     /// Kept between tiles, since fresh memory is slow to touch.
     spare_light: Spares<Vec<Vec4>>,
     spare_weights: Spares<Vec<f32>>,
@@ -179,8 +179,19 @@ impl DensityEstimator {
         kernel.get_or_init(|| self.build_kernel(*radius))
     }
 
-    fn build_kernel(&self, radius: f64) -> Kernel {
-        let bell = |offset: IVec2| {
+    /// The radius of each kernel in subsamples, from the widest to the narrowest.
+    pub fn radii(&self) -> impl ExactSizeIterator<Item = f64> {
+        self.kernels.iter().map(|(radius, _)| *radius)
+    }
+
+    /// The kernel of this radius with the filter worked in, as in [`Kernel::OnPixels`].
+    pub fn stamps_on_pixels(&self, radius: f64) -> Vec<BlurStamp> {
+        self.through_filter(reach_of(radius), self.weights(radius))
+    }
+
+    /// The weight of the kernel of this radius at each offset.
+    fn weights(&self, radius: f64) -> impl Fn(IVec2) -> f32 + Copy {
+        let bell = move |offset: IVec2| {
             let squared = f64::from(offset.length_squared()) / (radius * radius);
             if squared <= 1.0 { (-4.5 * squared).exp() } else { 0.0 }
         };
@@ -188,11 +199,15 @@ impl DensityEstimator {
         let summed = (radius as i32).min(reach_of(self.widest));
         let total: f64 =
             (-summed..=summed).flat_map(|y| (-summed..=summed).map(move |x| bell(IVec2::new(x, y)))).sum();
+        move |offset: IVec2| (bell(offset) / total) as f32
+    }
+
+    fn build_kernel(&self, radius: f64) -> Kernel {
+        let weight = self.weights(radius);
         let reach = reach_of(radius);
         if reach == 0 {
-            return Kernel::Point((1.0 / total) as f32);
+            return Kernel::Point(weight(IVec2::ZERO));
         }
-        let weight = |offset: IVec2| (bell(offset) / total) as f32;
         let plain = BlurStamp::new(IVec2::splat(-reach), IVec2::splat(reach), weight);
         if self.filter.supersample == 1 {
             return Kernel::OnSubsamples(plain);

@@ -9,15 +9,15 @@ use crate::model::FlameTone;
 const BRIGHTNESS_UNIT: f32 = 268.0 / 256.0;
 
 /// flam3 works in levels up to 256, and its white is level 255.
-const WHITE: f32 = 255.0 / 256.0;
+pub const WHITE: f32 = 255.0 / 256.0;
 
 /// Most bins of a supersampled film have fewer hits than this.
 const TABLE_HITS: usize = 256;
 
 /// The step before density estimation and the spatial filter.
 pub struct LogDensity {
-    brightness: f32,
-    density_per_hit: f32,
+    pub brightness: f32,
+    pub density_per_hit: f32,
     /// The log density of each whole number of hits below [`TABLE_HITS`].
     of_few_hits: Vec<f32>,
 }

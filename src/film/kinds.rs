@@ -32,12 +32,11 @@ impl Film {
             bail!("films of different regions cannot be added");
         }
         match (self, other) {
-            (Self::Histogram(own), Self::Histogram(other)) => own.add(other)?,
+            (Self::Histogram(own), Self::Histogram(other)) => own.add(other),
             (Self::Escape(own), Self::Escape(other)) => own.add(other),
             (Self::Feedback(own), Self::Feedback(other)) => own.add(other),
             _ => bail!("films of different methods cannot be added"),
         }
-        Ok(())
     }
 
     /// The sum of some films, of which `None` stands for a dark one. It holds two at a time at most.
@@ -57,14 +56,14 @@ impl Film {
     pub fn values(&self) -> Result<Vec<u8>> {
         Ok(match self {
             Self::Histogram(film) => {
-                film.read(|bins| bins.iter().flat_map(|bin| bin[0].to_le_bytes()).collect())?
+                film.bins.read(|bins| bins.iter().flat_map(|bin| bin[0].to_le_bytes()).collect())?
             }
             Self::Escape(film) => {
                 let time =
                     |sample: &EscapeSample| if sample.coverage > 0.0 { f32::INFINITY } else { sample.time };
-                film.samples.iter().map(time).flat_map(f32::to_le_bytes).collect()
+                film.samples.read(|samples| samples.iter().map(time).flat_map(f32::to_le_bytes).collect())?
             }
-            Self::Feedback(film) => film.intensities().flat_map(f32::to_le_bytes).collect(),
+            Self::Feedback(film) => film.intensities()?.into_iter().flat_map(f32::to_le_bytes).collect(),
         })
     }
 }

@@ -1,7 +1,7 @@
 //! A method's raw result, the [`Film`], and its way to pixels through the [`developer`].
 
 pub mod bins;
-mod canvas;
+pub mod canvas;
 pub mod developer;
 pub mod escape;
 pub mod estimator;
@@ -10,9 +10,12 @@ pub mod feedback;
 pub mod filter;
 mod filter_shapes;
 mod flame_tone;
+pub mod gpu;
 pub mod histogram;
 mod kinds;
+pub mod memory;
 pub mod packed;
+pub mod pending;
 pub mod pixels;
 mod ramp;
 pub mod relief;

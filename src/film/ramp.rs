@@ -8,12 +8,17 @@ use crate::model::{Palette, linear_from_srgb};
 pub struct Ramp(Vec<Vec3>);
 
 impl Ramp {
-    const STEPS: usize = 1023;
+    pub const STEPS: usize = 1023;
 
     pub fn new(palette: &Palette) -> Self {
         let color =
             |step: usize| palette.sample(step as f64 / Self::STEPS as f64).map(linear_from_srgb).into();
         Self((0..=Self::STEPS).map(color).collect())
+    }
+
+    /// One for each step from 0 to [`Self::STEPS`].
+    pub fn colors(&self) -> &[Vec3] {
+        &self.0
     }
 
     #[inline]

@@ -5,8 +5,8 @@ use glam::Vec3;
 /// Pixels on each side that the shading looks at.
 pub const RELIEF_REACH: u32 = 6;
 /// Toward the lamp: from the upper left, and in front.
-const LAMP: Vec3 = Vec3::new(-0.45, -0.6, 0.66);
-const SHADOW_PROBES: [(i32, i32); 8] =
+pub const LAMP: Vec3 = Vec3::new(-0.45, -0.6, 0.66);
+pub const SHADOW_PROBES: [(i32, i32); 8] =
     [(-2, -2), (2, -2), (-3, 0), (0, -3), (-5, -5), (4, 3), (-4, 4), (1, -6)];
 
 /// The light on a pixel, in linear units. `rise(dx, dy)` is how many pixels nearer the viewer a

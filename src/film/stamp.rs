@@ -39,6 +39,17 @@ impl BlurStamp {
         }
     }
 
+    /// The farthest offset, along either axis, that it has a weight for.
+    pub fn reach(&self) -> i32 {
+        (-self.corner).max(self.corner + self.size - 1).max_element()
+    }
+
+    pub fn weight_at(&self, offset: IVec2) -> f32 {
+        let place = offset - self.corner;
+        let is_within = place.min_element() >= 0 && place.cmplt(self.size).all();
+        if is_within { self.weights[(place.y * self.size.x + place.x) as usize].x } else { 0.0 }
+    }
+
     pub fn taps(&self) -> usize {
         self.weights.len()
     }

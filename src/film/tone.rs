@@ -7,7 +7,7 @@ use crate::model::{Background, Color, Settings};
 
 const DEFAULT_GAMMA: f64 = 1.6;
 /// Brightness as seen is about this root of linear light.
-const DISPLAY_GAMMA: f32 = 2.2;
+pub const DISPLAY_GAMMA: f32 = 2.2;
 
 /// What the user chose of the curve.
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +15,8 @@ pub struct ToneSettings {
     /// A factor on every amount.
     pub brightness: f32,
     inverse_gamma: f32,
+    /// The default gamma over the user's.
+    pub relative_power: f32,
     /// On a light background, light is drawn as ink that darkens it.
     is_on_light: bool,
 }
@@ -25,6 +27,7 @@ impl ToneSettings {
         Self {
             brightness: settings.exposure.unwrap_or(1.0) as f32,
             inverse_gamma: (1.0 / settings.gamma.unwrap_or(DEFAULT_GAMMA)) as f32,
+            relative_power: (DEFAULT_GAMMA / settings.gamma.unwrap_or(DEFAULT_GAMMA)) as f32,
             is_on_light: matches!(settings.background, Some(Background::Solid(color)) if is_light(color)),
         }
     }
@@ -32,6 +35,14 @@ impl ToneSettings {
     /// The colour of a picture of density alone: white, or black on a light background.
     pub fn ink(&self) -> Vec3 {
         if self.is_on_light { Vec3::ZERO } else { Vec3::ONE }
+    }
+
+    /// Applies the user's exposure and gamma to `light` that is shown with no curve, such as the lamp's on a
+    /// solid. Their defaults leave it as it is.
+    #[inline]
+    pub fn adjusted(&self, light: f32) -> f32 {
+        let exposed = light * self.brightness;
+        if self.relative_power == 1.0 || exposed >= 1.0 { exposed } else { exposed.powf(self.relative_power) }
     }
 
     pub fn curve(&self, exposure: Exposure) -> ToneCurve {
@@ -45,12 +56,12 @@ impl ToneSettings {
 }
 
 /// Turns an amount into opacity.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct ToneCurve {
-    per_knee: f32,
-    per_log: f32,
-    inverse_gamma: f32,
-    is_on_light: bool,
+    pub per_knee: f32,
+    pub per_log: f32,
+    pub inverse_gamma: f32,
+    pub is_on_light: bool,
 }
 
 impl ToneCurve {

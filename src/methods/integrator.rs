@@ -7,7 +7,7 @@ use crate::model::PixelRect;
 use crate::monitor::Monitor;
 
 /// A method at work on one job: it gives the film of any layer in any tile of the image.
-pub trait Integrator {
+pub trait Integrator: Send {
     /// The film of `layer` for the output pixels of `tile`, or `None` if all of it would be dark.
     /// A subsample never depends on the tile that it is asked for in.
     fn film(&mut self, layer: usize, tile: PixelRect, monitor: &dyn Monitor) -> Result<Option<Film>>;
@@ -18,9 +18,9 @@ pub trait Integrator {
     /// Bytes of working memory for each subsample of a tile.
     fn bytes_per_subsample(&self) -> usize;
 
-    /// Bytes for each subsample in the largest GPU buffer, if a tile must fit in one binding.
-    fn bound_bytes_per_subsample(&self) -> Option<usize> {
-        None
+    /// Bytes for each subsample in the largest GPU buffer that a tile needs, other than its film.
+    fn bound_bytes_per_subsample(&self) -> usize {
+        0
     }
 
     /// Whether every tile repeats all the work, so that tiles should be as few as possible.

@@ -85,7 +85,8 @@ pub struct Job {
 
 impl Job {
     pub fn new(scene: &Scene, settings: &Settings, product: Product, monitor: &dyn Monitor) -> Result<Self> {
-        let scene = Scene { settings: settings.or(&scene.settings), ..scene.clone() };
+        let given = settings;
+        let scene = Scene { settings: given.or(&scene.settings), ..scene.clone() };
         let settings = &scene.settings;
         settings.check()?;
         let method = settings.method.unwrap_or_default();
@@ -115,7 +116,23 @@ impl Job {
         if job.flame_tone().is_some() {
             DensityEstimator::check(job.settings(), &job.filter())?;
         }
+        job.warn_of_idle_tone(given, monitor);
         Ok(job)
+    }
+
+    fn warn_of_idle_tone(&self, given: &Settings, monitor: &dyn Monitor) {
+        let reason = match self.method {
+            _ if self.product == Product::Values => return,
+            _ if self.style == Style::Mask => "‹style = mask›",
+            Method::Escape => "‹method = escape›",
+            Method::Feedback if self.settings().threshold.is_some() => "‹threshold›",
+            _ => return,
+        };
+        for (name, _) in
+            [("gamma", given.gamma), ("exposure", given.exposure)].iter().filter(|(_, value)| value.is_some())
+        {
+            monitor.warn(&format!("‹{name}› has no effect with {reason}"));
+        }
     }
 
     /// The same job, without finding its attractors again.
@@ -164,7 +181,24 @@ impl Job {
 
     /// Subsamples beyond the filter's halo that the histogram of layer `index` must cover.
     pub fn film_margin(&self, index: usize) -> u32 {
-        margin(self.bin_content(index), DensityEstimator::new(self.settings(), &self.filter()).as_ref())
+        margin(self.bin_content(index), self.estimator().as_ref())
+    }
+
+    pub fn estimator(&self) -> Option<DensityEstimator> {
+        self.flame_tone().and_then(|_| DensityEstimator::new(self.settings(), &self.filter()))
+    }
+
+    /// Whether a tile can be painted without doing the work of the whole image.
+    pub fn has_independent_tiles(&self) -> bool {
+        let is_bounded = |layer: &Located| layer.attractor.as_ref().is_some_and(|own| own.extent.certified);
+        self.located.iter().all(is_bounded)
+            && (self.method != Method::Feedback || self.wants_limit_of_feedback())
+    }
+
+    /// Whether feedback is to show its limit, and not the image after some passes.
+    pub fn wants_limit_of_feedback(&self) -> bool {
+        let settings = self.settings();
+        settings.passes.is_none() && settings.threshold.or(settings.aperture).is_none()
     }
 
     /// How layer `index` draws its `samples`.
@@ -178,7 +212,7 @@ impl Job {
     }
 
     /// Whether a layer is drawn as a solid, lit from its depths.
-    fn has_solid(&self) -> bool {
+    pub fn has_solid(&self) -> bool {
         self.is_chaos_in_color() && self.scene.layers.iter().any(|layer| layer.system.dim() == 3)
     }
 

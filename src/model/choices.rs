@@ -108,6 +108,19 @@ pub enum PaletteMode {
     Linear,
 }
 
+/// A first image of feedback that needs no file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum StartShape {
+    Rectangle,
+    Full,
+    Disc,
+    Ring,
+    Triangle,
+    Cross,
+    Dot,
+}
+
 fn unknown_name<T: VariantNames>(text: &str) -> Error {
     Error::new(format!("{text:?} is not one of {}", T::VARIANTS.join(", ")))
 }

@@ -20,7 +20,7 @@ pub(crate) use affine::{Affine, MAX_DIM, Point, dot, sin_cos_degrees};
 pub(crate) use affine_system::AffineSystem;
 pub(crate) use chain::{Chain, recurrent_maps};
 pub use choices::{Budget, Device, Method, Search, Style};
-pub(crate) use choices::{FilterShape, PaletteMode};
+pub(crate) use choices::{FilterShape, PaletteMode, StartShape};
 pub(crate) use color::{Background, Color, Palette, linear_from_srgb, srgb_from_linear};
 pub(crate) use color_step::ColorStep;
 pub(crate) use flame_tone::FlameTone;

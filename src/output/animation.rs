@@ -40,7 +40,7 @@ impl Animation {
         let kind = FileKind::of(path)?;
         kind.check(path, spec)?;
         let file = PendingFile::create(path)?;
-        let container = output_of(&file).and_then(|output| Container::new(kind, output, spec, frames));
+        let container = Container::new(kind, output_of(&file), spec, frames);
         let container = container.map_err(|cause| Error::file("write", path, cause))?;
         Ok(Self { container, file, spec: spec.clone(), frames_to_come: frames })
     }

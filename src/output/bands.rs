@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::memory::{MemoryShare, reserve};
 use super::spec::ImageSpec;
@@ -16,7 +17,7 @@ const BATCH_BYTES: usize = 16 << 20;
 /// A writer that needs no more than this is small beside the program, and is never refused.
 const NEGLIGIBLE_BYTES: u64 = 4 << 20;
 
-pub type BufferedFile = BufWriter<File>;
+pub type BufferedFile = BufWriter<Arc<File>>;
 
 /// An image being written. Dropping it unfinished leaves no trace and keeps any older file.
 pub trait RowSink {
@@ -61,7 +62,7 @@ impl<E: Encoder + 'static> Banded<E> {
         start: impl FnOnce(BufferedFile) -> io::Result<E>,
     ) -> Result<Box<dyn RowSink>> {
         let file = PendingFile::create(path)?;
-        let encoder = output_of(&file).and_then(start).map_err(|cause| Error::file("write", path, cause))?;
+        let encoder = start(output_of(&file)).map_err(|cause| Error::file("write", path, cause))?;
         let [width, height] = spec.size;
         let band_bytes = encoder.band_rows().min(height as usize) * spec.row_bytes();
         let needed = band_bytes as u64 + encoder.extra_memory();
@@ -108,8 +109,8 @@ impl<E: Encoder + 'static> RowSink for Banded<E> {
     }
 }
 
-pub fn output_of(file: &PendingFile) -> io::Result<BufferedFile> {
-    Ok(BufWriter::with_capacity(1 << 16, file.file().try_clone()?))
+pub fn output_of(file: &PendingFile) -> BufferedFile {
+    BufWriter::with_capacity(1 << 16, file.file())
 }
 
 /// Turns 16-bit samples from one byte order to the other.

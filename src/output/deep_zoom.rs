@@ -10,6 +10,9 @@ use tempfile::TempDir;
 use super::bands::{BufferedFile, Encoder};
 use super::pyramid::{TILE_SIDE, ZoomLevel};
 use super::spec::ImageSpec;
+use crate::files::paths::folder_of;
+use crate::files::pending::{KEPT_PREFIX, kept_as};
+use crate::files::{clutter, durable};
 
 const PAGE: &str = include_str!("../../assets/deep-zoom.html");
 const VIEWER: &str = include_str!("../../assets/vendor/openseadragon/openseadragon.min.js");
@@ -17,15 +20,12 @@ const VIEWER_LICENCE: &str = include_str!("../../assets/vendor/openseadragon/LIC
 /// A line near the top of the page, by which a later render knows that it may replace it.
 const PAGE_MARK: &str = r#"<meta name="generator" content="fernery">"#;
 
-/// Names in the staging folder.
-const NEW_TILES: &str = "tiles";
+/// Where older tiles wait in the staging folder, to be deleted with it.
 const OLD_TILES: &str = "old-tiles";
-const NEW_PAGE: &str = "page";
 
 pub struct DeepZoom {
     descriptor: BufferedFile,
-    /// A temporary folder that holds the new tiles and page until all are written. Older tiles are
-    /// moved into it at the end, and are deleted with it.
+    /// A temporary folder that holds all three parts, under their own names, until all are written.
     staging: TempDir,
     tiles_path: PathBuf,
     page_path: PathBuf,
@@ -43,22 +43,20 @@ impl DeepZoom {
         check_replaceable(&tiles_path, &page_path)?;
 
         let [width, height] = spec.size;
-        writeln!(
-            descriptor,
+        let description = format!(
             r#"<?xml version="1.0" encoding="UTF-8"?>
 <Image xmlns="http://schemas.microsoft.com/deepzoom/2008" Format="png" Overlap="0" TileSize="{TILE_SIDE}">
   <Size Width="{width}" Height="{height}"/>
-</Image>"#
-        )?;
-        let staging = tempfile::Builder::new()
-            .prefix(".fernery-")
-            .suffix(".part")
-            .tempdir_in(path.with_file_name("."))?;
-        fs::write(
-            staging.path().join(NEW_PAGE),
-            page(&name.to_string_lossy(), folder_name.as_encoded_bytes(), spec.size),
-        )?;
-        let finest = ZoomLevel::new(&staging.path().join(NEW_TILES), spec)?;
+</Image>
+"#
+        );
+        descriptor.write_all(description.as_bytes())?;
+        let staging =
+            tempfile::Builder::new().prefix(".fernery-").suffix(".part").tempdir_in(folder_of(path))?;
+        let page = page(&name.to_string_lossy(), folder_name.as_encoded_bytes(), spec.size);
+        durable::write_unsynced(&staged(&staging, &page_path), page.as_bytes())?;
+        durable::write_unsynced(&staged(&staging, path), description.as_bytes())?;
+        let finest = ZoomLevel::new(&staged(&staging, &tiles_path), spec)?;
         Ok(Self {
             descriptor,
             staging,
@@ -68,6 +66,31 @@ impl DeepZoom {
             band_bytes: TILE_SIDE * spec.row_bytes(),
         })
     }
+
+    /// Moves the tiles and the page to their places. If it fails, it moves them back.
+    fn publish(&self) -> io::Result<()> {
+        // Checked again, since a render can take hours and other files may have been put there meanwhile.
+        check_replaceable(&self.tiles_path, &self.page_path)?;
+        let mut moves = Vec::new();
+        if self.tiles_path.exists() {
+            moves.push((self.tiles_path.clone(), self.staging.path().join(OLD_TILES)));
+        }
+        moves.extend(
+            [&self.tiles_path, &self.page_path].map(|path| (staged(&self.staging, path), path.clone())),
+        );
+        for (done, (from, to)) in moves.iter().enumerate() {
+            if let Err(cause) = fs::rename(from, to) {
+                moves[..done].iter().rev().try_for_each(|(from, to)| fs::rename(to, from))?;
+                return Err(cause);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Where the part that is meant for `path` waits.
+fn staged(staging: &TempDir, path: &Path) -> PathBuf {
+    staging.path().join(path.file_name().unwrap_or_default())
 }
 
 impl Encoder for DeepZoom {
@@ -86,20 +109,14 @@ impl Encoder for DeepZoom {
 
     fn finish(mut self) -> io::Result<()> {
         self.descriptor.flush()?;
-        // Checked again, since a render can take hours and other files may have been put there meanwhile.
-        check_replaceable(&self.tiles_path, &self.page_path)?;
-        let staged = |name| self.staging.path().join(name);
-        let had_tiles = self.tiles_path.exists();
-        if had_tiles {
-            fs::rename(&self.tiles_path, staged(OLD_TILES))?;
-        }
-        if let Err(cause) = fs::rename(staged(NEW_TILES), &self.tiles_path) {
-            if had_tiles {
-                fs::rename(staged(OLD_TILES), &self.tiles_path)?;
-            }
-            return Err(cause);
-        }
-        fs::rename(staged(NEW_PAGE), &self.page_path)
+        durable::sync_all_below(self.staging.path())?;
+        self.publish().map_err(|cause| {
+            let hidden = self.staging.keep();
+            let mut namer = tempfile::Builder::new();
+            namer.prefix(KEPT_PREFIX).disable_cleanup(true);
+            let renamed = namer.make_in(folder_of(&self.tiles_path), |name| fs::rename(&hidden, name));
+            io::Error::other(kept_as(&cause, renamed.as_ref().map_or(&hidden, |kept| kept.path())))
+        })
     }
 }
 
@@ -119,16 +136,14 @@ fn check_replaceable(tiles: &Path, page: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Whether the folder holds nothing but files named LEVEL/COLUMN_ROW.png.
+/// Whether the folder holds nothing but files named LEVEL/COLUMN_ROW.png, and clutter.
 fn is_pyramid(folder: &Path) -> io::Result<bool> {
     let is_number = |text: &str| text.parse::<u32>().is_ok();
-    for level in fs::read_dir(folder)? {
-        let level = level?;
+    for level in clutter::entries_of(folder)? {
         if !level.file_type()?.is_dir() || !is_number(&level.file_name().to_string_lossy()) {
             return Ok(false);
         }
-        for tile in fs::read_dir(level.path())? {
-            let tile = tile?;
+        for tile in clutter::entries_of(&level.path())? {
             let name = tile.file_name();
             let place = name.to_str().and_then(|name| name.strip_suffix(".png")?.split_once('_'));
             if !tile.file_type()?.is_file()

@@ -81,8 +81,16 @@ impl<W: Write> Encoder for Png<W> {
         let format = self.format;
         let row_bytes = self.row_bytes;
         let bands = rows.par_chunks(self.band_rows() * row_bytes).with_max_len(1).map(|band| {
-            let lines = scanlines(band, row_bytes, format);
-            Ok((deflate::compress_part(&lines)?, adler32(ADLER_OF_NOTHING, &lines), lines.len()))
+            let has_repeats = has_repeats(band, format.bytes_per_pixel());
+            let middle_row = &band[band.len() / row_bytes / 2 * row_bytes..][..row_bytes];
+            // Differences turn any flat colour into a run of one byte.
+            let filter = if has_repeats {
+                choose_filter(middle_row, format.bytes_per_pixel())
+            } else {
+                RowFilter::Sub
+            };
+            let lines = scanlines(band, row_bytes, format, filter);
+            Ok((deflate::compress_part(&lines, has_repeats)?, adler32(ADLER_OF_NOTHING, &lines), lines.len()))
         });
         for (packed, checksum, length) in bands.collect::<io::Result<Vec<_>>>()? {
             self.writer.write_chunk(IDAT, &packed)?;
@@ -98,10 +106,9 @@ impl<W: Write> Encoder for Png<W> {
 }
 
 /// The band's rows as PNG wants them: big-endian, filtered, each after its filter's number.
-fn scanlines(band: &[u8], row_bytes: usize, format: PixelFormat) -> Vec<u8> {
+fn scanlines(band: &[u8], row_bytes: usize, format: PixelFormat, filter: RowFilter) -> Vec<u8> {
     let rows = band.len() / row_bytes;
     let pixel_bytes = format.bytes_per_pixel();
-    let filter = choose_filter(&band[rows / 2 * row_bytes..][..row_bytes], pixel_bytes);
     let mut lines = Vec::with_capacity(band.len() + rows);
     for row in band.chunks_exact(row_bytes) {
         lines.push(filter as u8);
@@ -122,6 +129,29 @@ fn scanlines(band: &[u8], row_bytes: usize, format: PixelFormat) -> Vec<u8> {
 
 fn differences(row: &[u8], pixel_bytes: usize) -> impl Iterator<Item = u8> {
     row[pixel_bytes..].iter().zip(row).map(|(byte, before)| byte.wrapping_sub(*before))
+}
+
+/// Whether a search for matches would pay, by a sample from the middle of the band. In a smooth or noisy
+/// picture it finds little but the runs of the background, and takes half of the time.
+fn has_repeats(band: &[u8], pixel_bytes: usize) -> bool {
+    const TABLE_BITS: u32 = 12;
+    const LEAST_REPEATED_PART: f64 = 0.1;
+    let start = band.len().saturating_sub(deflate::WINDOW_BYTES) / 2;
+    let sample = &band[start..band.len().min(start + deflate::WINDOW_BYTES)];
+    let mut seen = [0; 1 << TABLE_BITS];
+    let mut before = 0;
+    let mut changes = 0;
+    let mut repeats = 0;
+    // Four bytes are the shortest match.
+    for &bytes in sample.array_windows::<4>().step_by(pixel_bytes) {
+        let string = u32::from_le_bytes(bytes);
+        if std::mem::replace(&mut before, string) != string {
+            let slot = &mut seen[(string.wrapping_mul(0x9e37_79b1) >> (32 - TABLE_BITS)) as usize];
+            changes += 1;
+            repeats += u32::from(std::mem::replace(slot, string) == string);
+        }
+    }
+    f64::from(repeats) >= LEAST_REPEATED_PART * f64::from(changes) && changes > 0
 }
 
 /// Chooses the filter from a sample of the row. Differences make smooth pictures smaller, but

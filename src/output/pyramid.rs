@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::png::encode_png;
 use super::spec::ImageSpec;
+use crate::files::durable;
 use crate::film::pixels::Channels;
 use crate::model::{linear_from_srgb, srgb_from_linear};
 
@@ -57,7 +58,7 @@ impl ZoomLevel {
                 band.chunks(row_bytes).map(|row| &row[left * pixel_bytes..right * pixel_bytes]).collect();
             let tile = ImageSpec::plain([(right - left) as u32, rows as u32], self.spec.format);
             let name = format!("{column}_{}.png", self.rows_done / TILE_SIDE);
-            fs::write(self.folder.join(name), encode_png(&tile, &lines.concat())?)
+            durable::write_unsynced(&self.folder.join(name), &encode_png(&tile, &lines.concat())?)
         })?;
         self.rows_done += rows;
         self.coarser.as_mut().map_or(Ok(()), |coarser| coarser.take_halved(band, row_bytes))

@@ -5,6 +5,9 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::files::paths::extension_of;
 use crate::film::pixels::{Channels, PixelFormat, SampleType};
+use crate::monitor::Monitor;
+
+const LIBPNG_LONGEST_SIDE: u32 = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
@@ -63,6 +66,17 @@ impl FileKind {
             return Err(Error::file("write", path, cause));
         }
         Ok(())
+    }
+
+    /// Warns of a file that is valid, and that most programs will refuse all the same.
+    pub fn warn_of_readers(self, spec: &ImageSpec, monitor: &dyn Monitor) {
+        if matches!(self, Self::Png | Self::Apng) && spec.size.iter().any(|&side| side > LIBPNG_LONGEST_SIDE)
+        {
+            monitor.warn(
+                "libpng, which most programs read PNG with, refuses a side of more than 1,000,000 pixels; \
+                 write .tif or .dzi, or choose a smaller ‹size›",
+            );
+        }
     }
 }
 

@@ -100,7 +100,7 @@ fn tiff_becomes_bigtiff_past_four_gibibytes() {
     for (hole, version) in [(0, 42), (1 << 32, 43)] {
         let (_folder, path) = scratch("a.tif");
         let mut writer =
-            tiff::Tiff::new(std::io::BufWriter::new(fs::File::create(&path).unwrap()), &spec).unwrap();
+            tiff::Tiff::new(std::io::BufWriter::new(fs::File::create(&path).unwrap().into()), &spec).unwrap();
         writer.skip(hole).unwrap();
         writer.write_bands(&picture(&spec)).unwrap();
         writer.finish().unwrap();
@@ -139,7 +139,7 @@ fn what_cannot_be_written_is_refused_at_once() {
     let folder = tempdir().unwrap();
     for (name, side, words) in [
         ("a.bmp", 9, ".png, .jpg"),
-        ("missing/a.png", 9, "folder that exists"),
+        ("missing/a.png", 9, "does not exist"),
         ("a.jpg", 65_501, "at most 65500"),
         ("a.jpg", 16_384, "‹memory = 3072M›"),
         ("a.dzi", 1 << 20, "‹memory = 6144M›"),

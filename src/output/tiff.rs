@@ -13,6 +13,8 @@ use super::deflate;
 use super::spec::ImageSpec;
 use crate::film::pixels::{Channels, SampleType};
 
+/// Baseline TIFF requires a resolution. This is the one that programs assume for other formats.
+const DEFAULT_DPI: f64 = 72.0;
 const TILE_SIDE: usize = 256;
 /// The format wants both sides to be multiples of 16.
 const LEAST_TILE_HEIGHT: usize = 16;
@@ -109,12 +111,10 @@ impl Tiff {
         if format.channels == Channels::Rgba {
             directory.write_tag(Tag::ExtraSamples, tags::ExtraSamples::UnassociatedAlpha.to_u16())?;
         }
-        if let Some(dpi) = dpi {
-            let resolution = Rational { n: (dpi * 1000.0).round() as u32, d: 1000 };
-            directory.write_tag(Tag::XResolution, resolution.clone())?;
-            directory.write_tag(Tag::YResolution, resolution)?;
-            directory.write_tag(Tag::ResolutionUnit, tags::ResolutionUnit::Inch.to_u16())?;
-        }
+        let resolution = Rational { n: (dpi.unwrap_or(DEFAULT_DPI) * 1000.0).round() as u32, d: 1000 };
+        directory.write_tag(Tag::XResolution, resolution.clone())?;
+        directory.write_tag(Tag::YResolution, resolution)?;
+        directory.write_tag(Tag::ResolutionUnit, tags::ResolutionUnit::Inch.to_u16())?;
         if !scene_text.is_empty() {
             // UTF-8, as readers expect. An even length keeps the directory on a word boundary.
             let padding = if scene_text.len() % 2 == 0 { "\n\0" } else { "\0" };

@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use cpu_time::ThreadTime;
+
 use super::destinations::collect;
 use super::image_spec::{image_spec, product_for};
 use super::painter::{PaintOrder, Painter};
@@ -19,11 +21,14 @@ const STEADY_SECONDS: f64 = 1.0;
 const LEAST_RUNS: usize = 3;
 const MOST_RUNS: usize = 15;
 const CHAOS_SAMPLES: u64 = 1 << 27;
+const FLAME_SAMPLES: u64 = 1 << 25;
 const REFERENCE_SAMPLES: u64 = 1 << 23;
 const FEEDBACK_PASSES: u32 = 8;
 const SIDE: u32 = 1024;
 /// Histograms are compared in blocks of this side, where the reference's noise is small.
 const BLOCK: usize = 32;
+/// The most that the mean of a block of a picture may differ from the CPU's, in levels of 255.
+const PICTURE_TOLERANCE: f64 = 4.0;
 
 pub struct Benchmark {
     pub method: Method,
@@ -35,7 +40,9 @@ pub struct Benchmark {
     pub tolerance: f64,
     work: f64,
     settings: Settings,
+    /// The reference's values, and the CPU's picture.
     expected: Vec<f64>,
+    picture: Vec<u8>,
 }
 
 pub struct Timing {
@@ -43,13 +50,33 @@ pub struct Timing {
     pub warm_up_seconds: f64,
     /// Of the later runs, slowest first.
     pub rates: Vec<f64>,
-    /// Over the same runs, by the device's own clock and so without the host's share.
+    /// The mean of those runs.
+    pub times: Times,
+    /// What the host alone could keep up on one core, and the device alone.
+    pub host_rate: f64,
     pub device_rate: Option<f64>,
     pub difference: f64,
 }
 
+/// Where the seconds of one run go.
+#[derive(Clone, Copy)]
+pub struct Times {
+    pub whole: f64,
+    /// The processor time of the host's own threads, without those of a driver.
+    pub host: f64,
+    /// In dispatches, by the device's own clock, if it has one.
+    pub device: Option<f64>,
+}
+
+impl Times {
+    /// The time in which the device had no dispatch to run.
+    pub fn idle(&self) -> Option<f64> {
+        self.device.map(|device| (self.whole - device).max(0.0))
+    }
+}
+
 impl Benchmark {
-    /// One for each method and search, with its reference result.
+    /// One for each method and search, and a flame, each with its reference result.
     pub fn all(monitor: &dyn Monitor) -> Result<Vec<Self>> {
         let pixels = f64::from(SIDE * SIDE);
         let base = |method: Method| Settings::default().size(SIDE, SIDE).method(method);
@@ -62,6 +89,7 @@ impl Benchmark {
             work: pixels,
             settings: base(Method::Escape).search(search).style(Style::Mask),
             expected: Vec::new(),
+            picture: Vec::new(),
         };
         let chaos = Self {
             method: Method::Chaos,
@@ -72,6 +100,18 @@ impl Benchmark {
             work: CHAOS_SAMPLES as f64,
             settings: base(Method::Chaos).samples(CHAOS_SAMPLES),
             expected: Vec::new(),
+            picture: Vec::new(),
+        };
+        let flame = Self {
+            method: Method::Chaos,
+            name: "flame",
+            code: "rosette",
+            unit: "points",
+            tolerance: 0.02,
+            work: FLAME_SAMPLES as f64,
+            settings: base(Method::Chaos).samples(FLAME_SAMPLES).supersample(1),
+            expected: Vec::new(),
+            picture: Vec::new(),
         };
         let feedback = Self {
             method: Method::Feedback,
@@ -82,60 +122,85 @@ impl Benchmark {
             work: pixels * f64::from(FEEDBACK_PASSES),
             settings: base(Method::Feedback).passes(FEEDBACK_PASSES),
             expected: Vec::new(),
+            picture: Vec::new(),
         };
         let with_reference = |benchmark: Self| {
-            let (job, spec) = benchmark.job(&benchmark.settings.clone().samples(REFERENCE_SAMPLES))?;
-            let (bytes, _) = paint(&job, &spec, Backend::Reference, monitor)?;
-            Ok(Self { expected: spec.format.numbers(&bytes), ..benchmark })
+            let expected = benchmark.values(
+                &benchmark.settings.clone().samples(REFERENCE_SAMPLES),
+                &Backend::Reference,
+                monitor,
+            )?;
+            let (job, spec) = benchmark.job(&benchmark.settings, FileKind::Png)?;
+            let (picture, _) = paint(&job, &spec, &Backend::cpu(), monitor)?;
+            Ok(Self { expected, picture, ..benchmark })
         };
         [
             chaos,
             escape("escape, complete", Search::Complete),
             escape("escape, greedy", Search::Greedy),
             feedback,
+            flame,
         ]
         .into_iter()
         .map(with_reference)
         .collect()
     }
 
-    fn job(&self, settings: &Settings) -> Result<(Job, ImageSpec)> {
-        let kind = if self.method == Method::Escape { FileKind::Png } else { FileKind::Npy };
+    fn job(&self, settings: &Settings, kind: FileKind) -> Result<(Job, ImageSpec)> {
         let job = Job::new(&Scene::load(self.code)?, settings, product_for(kind), &())?;
         let spec = image_spec(&job, kind)?;
         Ok((job, spec))
     }
 
+    /// The numbers that are held to the reference's.
+    fn values(&self, settings: &Settings, backend: &Backend, monitor: &dyn Monitor) -> Result<Vec<f64>> {
+        let kind = if self.method == Method::Escape { FileKind::Png } else { FileKind::Npy };
+        let (job, spec) = self.job(settings, kind)?;
+        Ok(spec.format.numbers(&paint(&job, &spec, backend, monitor)?.0))
+    }
+
     pub fn run(&self, backend: &Backend, monitor: &dyn Monitor) -> Result<Timing> {
-        let device_clock = || backend.gpu().and_then(Gpu::device_seconds);
         let began = Instant::now();
-        let (job, spec) = self.job(&self.settings)?;
-        let (first, _) = paint(&job, &spec, backend.clone(), monitor)?;
+        let (job, spec) = self.job(&self.settings, FileKind::Png)?;
+        let (first, _) = paint(&job, &spec, backend, monitor)?;
         let warm_up_seconds = began.elapsed().as_secs_f64();
-        let clock_before = device_clock();
-        let mut seconds = Vec::new();
-        while seconds.len() < LEAST_RUNS
-            || (seconds.len() < MOST_RUNS && seconds.iter().sum::<f64>() < STEADY_SECONDS)
-        {
-            let (again, spent) = paint(&job, &spec, backend.clone(), monitor)?;
-            seconds.push(spent);
+        if self.method != Method::Escape && self.picture_difference(&first) > PICTURE_TOLERANCE {
+            bail!("the picture differs from the CPU's");
+        }
+        let mut runs: Vec<Times> = Vec::new();
+        let spent = |runs: &[Times]| runs.iter().map(|run| run.whole).sum::<f64>();
+        while runs.len() < LEAST_RUNS || (runs.len() < MOST_RUNS && spent(&runs) < STEADY_SECONDS) {
+            let (again, times) = paint(&job, &spec, backend, monitor)?;
+            runs.push(times);
             if again != first {
                 bail!("two runs of the same job gave different results");
             }
         }
-        let device_seconds = device_clock()
-            .zip(clock_before)
-            .map(|(after, before)| after - before)
-            .filter(|&spent| spent > 0.0);
-        let mut rates: Vec<f64> = seconds.iter().map(|seconds| self.work / seconds).collect();
+        let count = runs.len() as f64;
+        let times = Times {
+            whole: spent(&runs) / count,
+            host: runs.iter().map(|run| run.host / count).sum(),
+            device: runs.iter().map(|run| Some(run.device? / count)).sum(),
+        };
+        let mut rates: Vec<f64> = runs.iter().map(|run| self.work / run.whole).collect();
         rates.sort_by(f64::total_cmp);
-        let device_rate = device_seconds.map(|spent| self.work * rates.len() as f64 / spent);
         Ok(Timing {
             warm_up_seconds,
             rates,
-            device_rate,
-            difference: self.difference(&spec.format.numbers(&first)),
+            times,
+            host_rate: self.work / times.host,
+            device_rate: times.device.map(|seconds| self.work / seconds),
+            difference: self.difference(&self.values(&self.settings, backend, monitor)?),
         })
+    }
+
+    /// The most that the mean of any block differs from the CPU's.
+    fn picture_difference(&self, picture: &[u8]) -> f64 {
+        let channels = picture.len() / (SIDE * SIDE) as usize;
+        let excess =
+            picture.iter().zip(&self.picture).map(|(&own, &expected)| f64::from(own) - f64::from(expected));
+        let worst = block_sums(excess, channels, BLOCK).into_iter().map(f64::abs).fold(0.0, f64::max);
+        worst / (BLOCK * BLOCK) as f64
     }
 
     /// For escape time, the share of the pixels that differ; otherwise the share of the mass that is misplaced.
@@ -145,29 +210,48 @@ impl Benchmark {
                 as f64
                 / values.len() as f64;
         }
-        let block = if self.method == Method::Chaos { BLOCK } else { 1 };
-        let side = SIDE as usize;
-        let totals = if self.method == Method::Chaos {
-            [CHAOS_SAMPLES as f64, REFERENCE_SAMPLES as f64]
-        } else {
-            [1.0; 2]
+        let (block, totals) = match self.method {
+            Method::Chaos => (BLOCK, [self.work, REFERENCE_SAMPLES as f64]),
+            _ => (1, [1.0; 2]),
         };
-        let mut excess = vec![0.0; values.len()];
-        for (index, (own, expected)) in values.iter().zip(&self.expected).enumerate() {
-            excess[index / side / block * side + index % side / block] +=
-                own / totals[0] - expected / totals[1];
-        }
-        excess.iter().map(|excess| excess.abs()).sum::<f64>() / 2.0
+        let excess =
+            values.iter().zip(&self.expected).map(|(own, expected)| own / totals[0] - expected / totals[1]);
+        block_sums(excess, 1, block).into_iter().map(f64::abs).sum::<f64>() / 2.0
     }
 }
 
-/// The job's pixels, and the seconds that they took once the plan was made.
-fn paint(job: &Job, spec: &ImageSpec, mut backend: Backend, monitor: &dyn Monitor) -> Result<(Vec<u8>, f64)> {
-    let order = PaintOrder { job, format: spec.format, memory: None, is_staged: false };
-    let mut painter = Painter::new(order, &mut backend, monitor)?;
+/// The sum of each channel of an image over each square of side `block`.
+fn block_sums(values: impl Iterator<Item = f64>, channels: usize, block: usize) -> Vec<f64> {
+    let side = SIDE as usize;
+    let mut sums = vec![0.0; (side / block).pow(2) * channels];
+    for (index, value) in values.enumerate() {
+        let pixel = index / channels;
+        sums[(pixel / side / block * (side / block) + pixel % side / block) * channels + index % channels] +=
+            value;
+    }
+    sums
+}
+
+/// The job's pixels, and the times that they took once the plan was made.
+fn paint(job: &Job, spec: &ImageSpec, backend: &Backend, monitor: &dyn Monitor) -> Result<(Vec<u8>, Times)> {
+    let order = PaintOrder { job, format: spec.format, memory: None, is_staged: false, may_use_cpu: false };
+    let mut painters = Painter::for_backends(order, std::slice::from_ref(backend), monitor)?;
+    let device_clock = || backend.gpu().map_or(Ok(None), Gpu::device_seconds);
+    let device_before = device_clock()?;
+    let host_before = host_clock();
     let began = Instant::now();
-    let bytes = collect(&mut painter, spec, &Tiling::default(), monitor)?;
-    Ok((bytes, began.elapsed().as_secs_f64()))
+    // One tile is painted on this thread, where the host's clock counts it.
+    let bytes = collect(&mut painters, spec, &Tiling { tile: Some(SIDE), ..Tiling::default() }, monitor)?;
+    let whole = began.elapsed().as_secs_f64();
+    let host = host_clock() - host_before;
+    let device = device_clock()?.zip(device_before).map(|(after, before)| after - before);
+    Ok((bytes, Times { whole, host, device: device.filter(|&seconds| seconds > 0.0) }))
+}
+
+/// The processor seconds that this thread and the thread pool have used.
+fn host_clock() -> f64 {
+    let seconds = || ThreadTime::try_now().map_or(0.0, |now| now.as_duration().as_secs_f64());
+    seconds() + rayon::broadcast(|_| seconds()).into_iter().sum::<f64>()
 }
 
 #[cfg(test)]
@@ -175,15 +259,28 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_flame_on_a_gpu_passes_and_its_times_add_up() {
+        let flame = Benchmark::all(&()).unwrap().pop().unwrap();
+        let gpu = Gpu::open_timed(&crate::device::adapters::any().unwrap()[0]).unwrap();
+        let timing = flame.run(&Backend::Gpu(gpu.into()), &()).unwrap();
+        let Times { whole, host, device } = timing.times;
+        assert!(timing.difference < flame.tolerance);
+        assert!(host > 0.0 && device.unwrap() > 0.0);
+        assert!((device.unwrap() + timing.times.idle().unwrap() - whole).abs() < 1e-9);
+    }
+
+    #[test]
     fn the_check_rejects_a_shifted_or_thinned_result() {
         for benchmark in Benchmark::all(&()).unwrap() {
             let scale = if benchmark.method == Method::Chaos {
-                (CHAOS_SAMPLES / REFERENCE_SAMPLES) as f64
+                benchmark.work / REFERENCE_SAMPLES as f64
             } else {
                 1.0
             };
             let mut values: Vec<f64> = benchmark.expected.iter().map(|value| value * scale).collect();
             assert!(benchmark.difference(&values) < 1e-9);
+            let dimmed: Vec<u8> = benchmark.picture.iter().map(|level| level - level / 8).collect();
+            assert!(benchmark.picture_difference(&dimmed) > PICTURE_TOLERANCE, "{}", benchmark.name);
             let thinned: Vec<f64> =
                 values.iter().enumerate().map(|(index, value)| value * f64::from(index % 10 > 0)).collect();
             values.rotate_right(8);

@@ -1,16 +1,54 @@
 //! How a work folder knows its render.
 
+use std::fs;
 use std::path::Path;
 
-use super::work::WorkFolder;
+use zlib_rs::crc32::crc32;
+
+use super::work::{Identity, WorkFolder};
+use crate::error::{Error, Result};
+use crate::files::start_path::start_file;
 use crate::formats::scene::to_toml;
-use crate::model::{Device, Scene, Settings};
+use crate::methods::job::Job;
+use crate::model::{Device, Method, Scene, Settings};
 
 /// The least quality that a flame gets in place of density estimation, in a work folder from before that.
 const QUALITY_WITHOUT_ESTIMATION: f64 = 100.0;
 
-/// Text that differs whenever the tiles would. Work folders store it, so its form must not change.
-pub fn identity(scene: &Scene, device: Device) -> String {
+/// The identity of `job` on `device`, for the folder `work`.
+pub fn identity(job: &Job, device: Device, work: &Path) -> Result<Identity> {
+    let by_settings = Identity { text: text_of(&job.scene, device), revision: revision(job, device) };
+    let Some(path) = start_file(job.settings()).filter(|_| job.method == Method::Feedback) else {
+        return Ok(by_settings);
+    };
+    let picture = fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
+    let checksum = crc32(0, &picture);
+    if WorkFolder::identity_at(work).as_ref() == Some(&by_settings.text) {
+        // This folder knows the picture only by its path, so its tiles are good if the picture is the older.
+        let changed = fs::metadata(path).and_then(|file| file.modified());
+        let is_older =
+            changed.is_ok_and(|changed| WorkFolder::begun_at(work).is_ok_and(|begun| changed <= begun));
+        return Ok(if is_older { by_settings } else { Identity { revision: checksum, ..by_settings } });
+    }
+    let mut scene = job.scene.clone();
+    scene.settings.start = Some(format!("a picture of {} bytes with the CRC {checksum:08x}", picture.len()));
+    Ok(Identity { text: text_of(&scene, device), ..by_settings })
+}
+
+/// Rises when a correction changes the pixels so much that old tiles would show beside new ones.
+fn revision(job: &Job, device: Device) -> u32 {
+    let Settings { gamma, exposure, .. } = *job.settings();
+    let has_picture = job.method == Method::Feedback && start_file(job.settings()).is_some();
+    if (job.has_solid() && gamma.or(exposure).is_some()) || (has_picture && gamma.is_some()) {
+        // Before revision 2 these settings did nothing to such a picture.
+        return 2;
+    }
+    // At revision 0 the reference's chaos game exposed partial views and shaded solids wrongly.
+    u32::from(device == Device::Reference && job.method == Method::Chaos && job.is_toned())
+}
+
+/// Text that differs whenever the settings do. Work folders store it, so its form must not change.
+fn text_of(scene: &Scene, device: Device) -> String {
     // The resolution for print is not in the tiles.
     let painted = Scene { settings: Settings { dpi: None, ..scene.settings.clone() }, ..scene.clone() };
     format!("device = \"{device}\"\n{}", to_toml(&painted))
@@ -25,7 +63,7 @@ pub fn scene_to_resume(scene: &Scene, settings: &Settings, device: Device, work:
             scene.settings.quality.map(|quality| quality.max(QUALITY_WITHOUT_ESTIMATION));
     }
     let is_stored = |stored: String| {
-        stored == identity(&Scene { settings: settings.or(&earlier.settings), ..earlier.clone() }, device)
+        stored == text_of(&Scene { settings: settings.or(&earlier.settings), ..earlier.clone() }, device)
     };
     if work.and_then(WorkFolder::identity_at).is_some_and(is_stored) { earlier } else { scene.clone() }
 }

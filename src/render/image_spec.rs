@@ -1,6 +1,9 @@
 //! What a job's image is to hold in each kind of file.
 
+use std::path::Path;
+
 use crate::error::{Error, Result};
+use crate::files::start_path;
 use crate::film::pixels::{Channels, PixelFormat, SampleType};
 use crate::formats::scene::to_toml;
 use crate::methods::job::{Job, Product};
@@ -17,7 +20,15 @@ pub fn image_spec(job: &Job, kind: FileKind) -> Result<ImageSpec> {
         size: job.view.size,
         format: pixel_format(job, kind)?,
         dpi: job.settings().dpi,
-        scene_text: to_toml(&job.scene),
+        scene_text: String::new(),
+    })
+}
+
+/// As [`image_spec`], with the scene as it must stand in the file at `path`.
+pub fn file_spec(job: &Job, kind: FileKind, path: &Path) -> Result<ImageSpec> {
+    Ok(ImageSpec {
+        scene_text: to_toml(&start_path::for_writing(&job.scene, path)),
+        ..image_spec(job, kind)?
     })
 }
 

@@ -4,10 +4,14 @@
 
 pub mod benchmark;
 mod destinations;
+#[cfg(test)]
+mod developing_tests;
 mod identity;
 mod image_spec;
 mod painter;
+mod recovery;
 pub mod renderer;
+mod schedule;
 mod stream;
 mod tile_file;
 mod tile_grid;

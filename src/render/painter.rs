@@ -1,11 +1,13 @@
 //! Takes a tile from the job to finished pixels: the method fills its films, and they are developed.
 
 use super::tile_source::TileSource;
-use crate::device::backend::Backend;
+use crate::device::backend::{Backend, warn_that_cpu_is_used};
 use crate::device::gpu::MAX_BINDING_BYTES;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::film::Film;
+use crate::film::bins::Bin;
 use crate::film::developer::Developer;
+use crate::film::pending::PendingPixels;
 use crate::film::pixels::PixelFormat;
 use crate::methods::chaos::integrator::ChaosIntegrator;
 use crate::methods::escape::integrator::EscapeIntegrator;
@@ -13,7 +15,7 @@ use crate::methods::feedback::integrator::FeedbackIntegrator;
 use crate::methods::integrator::Integrator;
 use crate::methods::job::{Job, Product};
 use crate::methods::shares::ShareFolder;
-use crate::model::{Method, PixelRect, Style};
+use crate::model::{Device, Method, PixelRect, Style};
 use crate::monitor::{Monitor, Subtask};
 use crate::output::memory::{default_memory, film_memory};
 
@@ -31,11 +33,14 @@ pub struct PaintOrder<'a> {
     pub memory: Option<u64>,
     /// Whether stages before the last will be asked for.
     pub is_staged: bool,
+    /// Whether the CPU is to do what a GPU cannot.
+    pub may_use_cpu: bool,
 }
 
 pub struct Painter<'a> {
     order: PaintOrder<'a>,
-    backend: &'a mut Backend,
+    /// The first paints. Any others help it with work that cannot be shared by tile.
+    backends: Vec<Backend>,
     integrator: Box<dyn Integrator + 'a>,
     developer: Developer,
     /// The stage on show, unless it is the last.
@@ -44,12 +49,47 @@ pub struct Painter<'a> {
 }
 
 impl<'a> Painter<'a> {
-    /// If the device of `backend` fails, it is replaced there by a fresh one.
-    pub fn new(order: PaintOrder<'a>, backend: &'a mut Backend, monitor: &dyn Monitor) -> Result<Self> {
+    /// The painters that share the tiles of `order`: one for each of `backends` where that is possible.
+    pub fn for_backends(
+        order: PaintOrder<'a>,
+        backends: &[Backend],
+        monitor: &dyn Monitor,
+    ) -> Result<Vec<Self>> {
+        let is_feedback = order.job.method == Method::Feedback;
+        let has_one_each = order.job.has_independent_tiles() && !(is_feedback && order.is_staged);
+        if !has_one_each && is_feedback && backends.len() > 1 {
+            monitor.warn(
+                "each pass of feedback needs the whole image before it, so only the first adapter is used",
+            );
+        }
+        let groups = backends.chunks(if has_one_each { 1 } else { backends.len() });
+        match groups.map(|group| Self::new(order, group, monitor)).collect::<Result<_>>() {
+            // If the CPU refuses the job too, the fault is not the GPU's.
+            Err(error)
+                if order.may_use_cpu
+                    && backends[0].gpu().is_some()
+                    && error.kind() != ErrorKind::Cancelled =>
+            {
+                let on_cpu = Self::new(order, &[Backend::cpu()], monitor)?;
+                warn_that_cpu_is_used(&error, monitor);
+                Ok(vec![on_cpu])
+            }
+            painters => painters,
+        }
+    }
+
+    fn new(order: PaintOrder<'a>, backends: &[Backend], monitor: &dyn Monitor) -> Result<Self> {
         let job = order.job;
-        let integrator = integrator(order, backend.clone(), monitor)?;
-        let developer = Developer::new(&job.scene, job.filter(), job.flame_tone(), order.format);
-        Ok(Self { order, backend, integrator, developer, stage: None, shares: None })
+        let integrator = integrator(order, backends, monitor)?;
+        let mut developer = Developer::new(&job.scene, job.filter(), job.flame_tone(), order.format);
+        if let Some(gpu) = backends[0].gpu().filter(|_| job.product == Product::Picture) {
+            developer = developer.on(gpu)?;
+        }
+        Ok(Self { order, backends: backends.to_vec(), integrator, developer, stage: None, shares: None })
+    }
+
+    pub fn device(&self) -> Device {
+        self.backends[0].device()
     }
 
     /// Bytes that it keeps between tiles.
@@ -66,32 +106,13 @@ impl<'a> Painter<'a> {
         self.integrator.show_stage(stage);
     }
 
-    fn expose_and_develop(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<Vec<u8>> {
-        let job = self.order.job;
-        let count = job.scene.layers.len();
-        let films =
-            (0..count).map(|layer| self.integrator.film(layer, tile, &Subtask::part(monitor, layer, count)));
-        match job.product {
-            Product::Values => match Film::sum(films)? {
-                Some(film) => film.values(),
-                None => Ok(vec![0; tile.area() * self.order.format.bytes_per_pixel()]),
-            },
-            // Escape times are one field for the whole scene.
-            Product::Picture if job.style == Style::Time => {
-                self.developer.develop(tile, std::iter::once(Film::sum(films)))
-            }
-            Product::Picture => self.developer.develop(tile, films),
-        }
-    }
-
-    /// Nothing that was kept on a failed device can be trusted, so the method starts afresh.
-    fn replace_device(&mut self) -> Result<()> {
-        self.backend.reopen()?;
-        self.integrator = integrator(self.order, self.backend.clone(), &())?;
-        if let Some(stage) = self.stage {
-            self.integrator.show_stage(stage);
-        }
-        self.shares.iter().try_for_each(|folder| self.integrator.use_shares(folder, &()))
+    /// Starts afresh on `backends`, since nothing that was kept on a failed device can be trusted.
+    fn move_to(&mut self, backends: &[Backend]) -> Result<()> {
+        let mut fresh = Self::new(self.order, backends, &())?;
+        self.stage.into_iter().for_each(|stage| fresh.show_stage(stage));
+        self.shares.iter().try_for_each(|folder| fresh.use_shares(folder, &()))?;
+        *self = fresh;
+        Ok(())
     }
 
     fn supersample(&self) -> u32 {
@@ -100,12 +121,43 @@ impl<'a> Painter<'a> {
 }
 
 impl TileSource for Painter<'_> {
-    fn paint(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<Vec<u8>> {
-        let pixels = self.expose_and_develop(tile, monitor);
-        if pixels.as_ref().is_err_and(|error| error.kind() == ErrorKind::Device) {
-            self.replace_device()?;
+    fn begin(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<PendingPixels> {
+        let job = self.order.job;
+        let count = job.scene.layers.len();
+        let films =
+            (0..count).map(|layer| self.integrator.film(layer, tile, &Subtask::part(monitor, layer, count)));
+        match job.product {
+            Product::Values => Ok(PendingPixels::Ready(match Film::sum(films)? {
+                Some(film) => film.values()?,
+                None => vec![0; tile.area() * self.order.format.bytes_per_pixel()],
+            })),
+            // Escape times are one field for the whole scene.
+            Product::Picture if job.style == Style::Time => {
+                self.developer.develop(tile, std::iter::once(Film::sum(films)))
+            }
+            Product::Picture => self.developer.develop(tile, films),
         }
-        pixels
+    }
+
+    fn works_beside_host(&self) -> bool {
+        self.device() == Device::Gpu
+    }
+
+    fn repair(&mut self) -> Result<()> {
+        if self.backends.iter().all(Backend::is_sound) {
+            return Ok(());
+        }
+        let mut backends = self.backends.clone();
+        backends.iter_mut().try_for_each(Backend::repair)?;
+        self.move_to(&backends)
+    }
+
+    fn give_way_to_cpu(&mut self, error: Error, monitor: &dyn Monitor) -> Result<()> {
+        if !self.order.may_use_cpu {
+            return Err(error);
+        }
+        warn_that_cpu_is_used(&error, monitor);
+        self.move_to(&[Backend::cpu()])
     }
 
     fn cost(&self, tile: PixelRect) -> f64 {
@@ -138,16 +190,12 @@ impl TileSource for Painter<'_> {
         self.integrator.use_shares(self.shares.insert(folder.clone()), monitor)
     }
 
-    fn revision(&self) -> u32 {
-        // At revision 0 the reference's chaos game exposed partial views and shaded solids wrongly.
-        let job = self.order.job;
-        u32::from(matches!(self.backend, Backend::Reference) && job.method == Method::Chaos && job.is_toned())
-    }
-
     fn largest_tile(&self) -> u32 {
-        let Some(bytes) = self.backend.gpu().and(self.integrator.bound_bytes_per_subsample()) else {
+        if self.device() != Device::Gpu {
             return u32::MAX;
-        };
+        }
+        // No buffer of developing takes more for a subsample than a histogram does.
+        let bytes = self.integrator.bound_bytes_per_subsample().max(size_of::<Bin>());
         let border = 2 * (self.order.job.filter().halo() + self.integrator.margin());
         ((MAX_BINDING_BYTES / bytes).isqrt() as u32).saturating_sub(border) / self.supersample()
     }
@@ -155,14 +203,15 @@ impl TileSource for Painter<'_> {
 
 fn integrator<'a>(
     order: PaintOrder<'a>,
-    backend: Backend,
+    backends: &[Backend],
     monitor: &dyn Monitor,
 ) -> Result<Box<dyn Integrator + 'a>> {
     let PaintOrder { job, memory, is_staged, .. } = order;
+    let backend = backends[0].clone();
     Ok(match job.method {
         Method::Chaos => Box::new(ChaosIntegrator::new(
             job,
-            backend,
+            backends,
             film_memory(memory.unwrap_or_else(default_memory)),
             monitor,
         )?),

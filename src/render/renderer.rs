@@ -4,13 +4,15 @@ use std::path::Path;
 
 use super::destinations::{StillFile, animate_stages, collect, write_stage_files};
 use super::identity::{identity, scene_to_resume};
-use super::image_spec::{image_spec, product_for};
+use super::image_spec::{file_spec, image_spec, product_for};
 use super::painter::{PaintOrder, Painter};
 use super::stream::stream;
 use super::tiling::Tiling;
-use crate::device::backend::Backend;
+use crate::device::backend::{Backend, DeviceChoice};
 use crate::device::shader::NumberSource;
 use crate::error::{Error, Result};
+use crate::files::pending::create_folder;
+use crate::files::start_path::start_file;
 use crate::methods::job::{Job, Product};
 use crate::model::{Device, Scene, Settings};
 use crate::monitor::{Monitor, Subtask};
@@ -35,9 +37,9 @@ use crate::spare::{Loan, Spares};
 /// ```
 #[derive(Clone)]
 pub struct Renderer<'a> {
-    device: Device,
+    devices: DeviceChoice,
     numbers: NumberSource,
-    backends: Spares<Backend>,
+    backends: Spares<Vec<Backend>>,
     tiling: Tiling,
     monitor: &'a dyn Monitor,
 }
@@ -58,7 +60,7 @@ impl<'a> Renderer<'a> {
     /// A renderer that works on `device`.
     pub fn new(device: Device) -> Self {
         Self {
-            device,
+            devices: device.into(),
             numbers: NumberSource::FromBuffer,
             backends: Spares::default(),
             tiling: Tiling::default(),
@@ -102,6 +104,10 @@ impl<'a> Renderer<'a> {
         Self { numbers: NumberSource::InText, ..self }
     }
 
+    pub(crate) fn devices(self, devices: DeviceChoice) -> Self {
+        Self { devices, backends: Spares::default(), ..self }
+    }
+
     pub(crate) fn tiling(self, tiling: Tiling) -> Self {
         Self { tiling, ..self }
     }
@@ -122,37 +128,50 @@ impl<'a> Renderer<'a> {
                 "‹work› and ‹shard› keep one picture; they cannot be used with ‹frames› or an animation",
             ));
         }
-        let mut backend = self.backend()?;
-        let scene = scene_to_resume(scene, settings, backend.device(), tiling.work.as_deref());
+        let backends = self.backends()?;
+        let work = tiling.work.as_deref();
+        let scene = scene_to_resume(scene, settings, backends[0].device(), work);
         let job = Job::new(&scene, settings, product_for(kind), *monitor)?;
-        let spec = image_spec(&job, kind)?;
-        let identity = identity(&job.scene, backend.device());
-        let mut stages_backend = backend.clone();
-        let mut painter = Painter::new(self.order(&job, &spec, is_animation), &mut backend, *monitor)?;
-
-        let tiling = &tiling.without(painter.kept_bytes());
+        let spec = file_spec(&job, kind, path)?;
+        kind.warn_of_readers(&spec, *monitor);
+        let mut painters = Painter::for_backends(self.order(&job, &spec, is_animation), &backends, *monitor)?;
+        let identity =
+            work.map(|work| identity(&job, painters[0].device(), work)).transpose()?.unwrap_or_default();
+        let tiling = &tiling.without(painters[0].kept_bytes());
 
         // The output is opened before any work, so that a bad path costs nothing.
         let animation =
-            is_animation.then(|| Animation::open(path, &spec, painter.stage_count())).transpose()?;
+            is_animation.then(|| Animation::open(path, &spec, painters[0].stage_count())).transpose()?;
         let is_still = !is_animation && tiling.shard.is_none();
         let still = is_still.then(|| StillFile::open(path, &spec, tiling)).transpose()?;
 
         let parts = 1 + usize::from(stages.is_some());
         if let Some(folder) = stages {
-            let monitor = Subtask::part(*monitor, 0, parts);
-            let job = job.for_product(Product::Picture);
-            let spec = image_spec(&job, FileKind::Png)?;
-            let mut painter = Painter::new(self.order(&job, &spec, true), &mut stages_backend, &monitor)?;
-            write_stage_files(&mut painter, &spec, tiling, folder, &monitor)?;
+            self.save_stages(&job, &backends, tiling, folder, &Subtask::part(*monitor, 0, parts))?;
         }
         let monitor = Subtask::part(*monitor, parts - 1, parts);
         match (animation, still) {
-            (Some(animation), _) => animate_stages(&mut painter, &spec, tiling, animation, &monitor),
-            (_, Some(file)) => file.write(&mut painter, &spec, &identity, tiling, &monitor),
+            (Some(animation), _) => animate_stages(&mut painters, &spec, tiling, animation, &monitor),
+            (_, Some(file)) => file.write(&mut painters, &spec, &identity, tiling, &monitor),
             // A shard only fills the work folder.
-            (None, None) => stream(&mut painter, &spec, &identity, tiling, None, &monitor),
+            (None, None) => stream(&mut painters, &spec, &identity, tiling, None, &monitor),
         }
+    }
+
+    fn save_stages(
+        &self,
+        job: &Job,
+        backends: &[Backend],
+        tiling: &Tiling,
+        folder: &Path,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        create_folder(folder)?;
+        let job = job.for_product(Product::Picture);
+        let spec = file_spec(&job, FileKind::Png, &folder.join("frame"))?;
+        FileKind::Png.warn_of_readers(&spec, monitor);
+        let mut painters = Painter::for_backends(self.order(&job, &spec, true), backends, monitor)?;
+        write_stage_files(&mut painters, &spec, tiling, folder, start_file(job.settings()), monitor)
     }
 
     /// Writes one frame for each scene to a .gif or .apng file.
@@ -164,11 +183,7 @@ impl<'a> Renderer<'a> {
             let (spec, pixels) = self.clone().monitor(&monitor).in_memory(scene, settings, kind)?;
             let animation = match &mut animation {
                 Some(animation) => animation,
-                empty => empty.insert(Animation::open(
-                    path,
-                    &ImageSpec { scene_text: String::new(), ..spec },
-                    scenes.len(),
-                )?),
+                empty => empty.insert(Animation::open(path, &spec, scenes.len())?),
             };
             animation.add(&pixels)?;
         }
@@ -179,23 +194,24 @@ impl<'a> Renderer<'a> {
     fn in_memory(&self, scene: &Scene, settings: &Settings, kind: FileKind) -> Result<(ImageSpec, Vec<u8>)> {
         let job = Job::new(scene, settings, product_for(kind), self.monitor)?;
         let spec = image_spec(&job, kind)?;
-        let mut backend = self.backend()?;
-        let mut painter = Painter::new(self.order(&job, &spec, false), &mut backend, self.monitor)?;
-        let tiling = self.tiling.without(painter.kept_bytes());
-        let bytes = collect(&mut painter, &spec, &tiling, self.monitor)?;
+        let backends = self.backends()?;
+        let mut painters = Painter::for_backends(self.order(&job, &spec, false), &backends, self.monitor)?;
+        let tiling = self.tiling.without(painters[0].kept_bytes());
+        let bytes = collect(&mut painters, &spec, &tiling, self.monitor)?;
         Ok((spec, bytes))
     }
 
-    /// The device from an earlier picture, unless there is none or it has failed.
-    fn backend(&self) -> Result<Loan<Backend>> {
+    /// The devices from an earlier picture, unless there are none or one has failed.
+    fn backends(&self) -> Result<Loan<Vec<Backend>>> {
         self.backends.lend(
-            |backend| backend.is_sound(),
-            || Ok(Backend::open(self.device, self.monitor)?.with_numbers(self.numbers)),
+            |backends| backends.iter().all(Backend::is_sound),
+            || self.devices.open(self.numbers, self.monitor),
         )
     }
 
     fn order<'j>(&self, job: &'j Job, spec: &ImageSpec, is_staged: bool) -> PaintOrder<'j> {
-        PaintOrder { job, format: spec.format, memory: self.tiling.memory, is_staged }
+        let may_use_cpu = self.devices.may_use_cpu();
+        PaintOrder { job, format: spec.format, memory: self.tiling.memory, is_staged, may_use_cpu }
     }
 }
 

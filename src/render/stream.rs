@@ -1,15 +1,18 @@
 //! Paints an image of any size tile by tile, and hands its rows on from the top.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use super::recovery;
+use super::schedule::Schedule;
 use super::tile_file::STRIP_ROWS;
-use super::tile_grid::{TileGrid, share_of};
+use super::tile_grid::share_of;
 use super::tile_source::TileSource;
 use super::tiling::Tiling;
-use super::work::WorkFolder;
-use crate::error::{Error, ErrorKind, Result, bail};
+use super::work::{Identity, WorkFolder};
+use crate::error::{Error, Result, bail};
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
 use crate::output::memory::reserve;
@@ -20,25 +23,20 @@ pub type RowConsumer<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// The part of the progress that assembling kept tiles stands for.
 const ASSEMBLY_PROGRESS: f64 = 0.1;
-/// After a device's failure, tiles are halved down to about this many pixels.
-const LEAST_RETRY_AREA: usize = 128 * 128;
 
-/// `identity` is text that differs whenever the pixels would; a work folder is tied to it.
-/// A shard has no `sink`, and only fills the work folder.
+/// The `sources` share the tiles. A work folder is tied to `identity`. A shard has no `sink`, and only
+/// fills the work folder.
 pub fn stream(
-    source: &mut dyn TileSource,
+    sources: &mut [impl TileSource],
     spec: &ImageSpec,
-    identity: &str,
+    identity: &Identity,
     tiling: &Tiling,
     sink: Option<RowConsumer>,
     monitor: &dyn Monitor,
 ) -> Result<()> {
     match (&tiling.work, sink) {
-        (Some(folder), sink) => stream_through(folder, source, spec, identity, tiling, sink, monitor)?,
-        (None, Some(sink)) if tiling.shard.is_none() => {
-            let grid = tiling.grid(source, spec)?;
-            stream_bands(source, spec, grid, sink, monitor)?;
-        }
+        (Some(folder), sink) => stream_through(folder, sources, spec, identity, tiling, sink, monitor)?,
+        (None, Some(sink)) if tiling.shard.is_none() => stream_bands(sources, spec, tiling, sink, monitor)?,
         (None, _) => {
             return Err(Error::usage("‹shard› needs ‹work = DIR›, a folder that all the shards share"));
         }
@@ -47,54 +45,60 @@ pub fn stream(
 }
 
 fn stream_bands(
-    source: &mut dyn TileSource,
+    sources: &mut [impl TileSource],
     spec: &ImageSpec,
-    grid: TileGrid,
+    tiling: &Tiling,
     sink: RowConsumer,
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    if grid.count() == 1 {
-        return sink(&paint(source, spec, grid.tile(0), monitor)?);
-    }
-    let band_costs: Vec<f64> = (0..grid.rows()).map(|row| source.cost(grid.band(row))).collect();
+    let grid = tiling.grid(sources, spec)?;
+    let band_costs: Vec<f64> = (0..grid.rows()).map(|row| sources[0].cost(grid.band(row))).collect();
+    let total: f64 = band_costs.iter().sum();
+    // Tiles repeat some work, so they cost more than their band. There may be too many to ask for all at once.
+    let row_costs = vec![OnceLock::new(); grid.rows()];
+    let share = |source: &dyn TileSource, index: usize| {
+        let row = index / grid.columns();
+        let row_cost = row_costs[row]
+            .get_or_init(|| grid.row(row).into_iter().map(|tile| source.cost(tile)).sum::<f64>());
+        band_costs[row] / total * source.cost(grid.tile(index)) / row_cost
+    };
+    let most_open = tiling.most_open(grid, sources, spec);
+    let schedule =
+        Schedule { count: grid.count(), tile: &|index| grid.tile(index), share: &share, most_open, monitor };
     let mut band =
         reserve(if grid.columns() == 1 { 0 } else { grid.band(0).height as usize * spec.row_bytes() })?;
-    for (row, monitor) in subtasks(monitor, &band_costs).enumerate() {
-        let tiles = grid.row(row);
-        if let [only] = tiles[..] {
-            sink(&paint(source, spec, only, &monitor)?)?;
-            continue;
+    schedule.run(sources, |tile, pixels| {
+        check_length(&pixels, tile, spec)?;
+        if grid.columns() == 1 {
+            return sink(&pixels);
         }
-        band.resize(tiles[0].height as usize * spec.row_bytes(), 0);
-        let costs: Vec<f64> = tiles.iter().map(|&tile| source.cost(tile)).collect();
-        for (&tile, monitor) in tiles.iter().zip(subtasks(&monitor, &costs)) {
-            paste(&paint(source, spec, tile, &monitor)?, tile, &mut band, spec);
-        }
-        sink(&band)?;
-    }
-    Ok(())
+        band.resize(tile.height as usize * spec.row_bytes(), 0);
+        paste(&pixels, tile, &mut band, spec);
+        drop(pixels);
+        if tile.left as u32 + tile.width == spec.size[0] { sink(&band) } else { Ok(()) }
+    })
 }
 
 /// Paints what the work folder lacks, and only then assembles, so that a failure to write the
 /// image loses no painting.
 fn stream_through(
     folder: &Path,
-    source: &mut dyn TileSource,
+    sources: &mut [impl TileSource],
     spec: &ImageSpec,
-    identity: &str,
+    identity: &Identity,
     tiling: &Tiling,
     sink: Option<RowConsumer>,
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    let work =
-        WorkFolder::open(folder, identity, source.revision(), spec.format, tiling.grid(source, spec)?)?;
+    let work = WorkFolder::open(folder, identity, spec.format, tiling.grid(sources, spec)?)?;
+    let shares = work.share_folder();
     if let Some(shard) = tiling.shard
-        && source.keep_share(&work.share_folder(), shard, monitor)?
+        && recovery::persist(&mut sources[0], monitor, |source| source.keep_share(&shares, shard, monitor))?
     {
         return Ok(());
     }
     let grid = work.grid();
-    let costs: Vec<f64> = (0..grid.count()).map(|index| source.cost(grid.tile(index))).collect();
+    let costs: Vec<f64> = (0..grid.count()).map(|index| sources[0].cost(grid.tile(index))).collect();
     let share = share_of(&costs, tiling.shard.unwrap_or((0, 1)));
     let missing: Vec<usize> = share
         .into_par_iter()
@@ -102,17 +106,22 @@ fn stream_through(
         .collect();
     stop_if_cancelled(monitor)?;
     if !missing.is_empty() {
-        tiling.check_memory(grid.side, source, spec).map_err(|error| error.within(folder.display()))?;
-        source.use_shares(&work.share_folder(), monitor)?;
+        tiling.check_memory(grid.side, sources, spec).map_err(|error| error.within(folder.display()))?;
+        sources[0].use_shares(&shares, monitor)?;
     }
 
     let length = if sink.is_some() { 1.0 - ASSEMBLY_PROGRESS } else { 1.0 };
-    let painting = Subtask { whole: monitor, start: 0.0, length };
-    let costs: Vec<f64> = missing.iter().map(|&index| costs[index]).collect();
-    for (&index, monitor) in missing.iter().zip(subtasks(&painting, &costs)) {
-        let tile = grid.tile(index);
-        work.keep(tile, &paint(source, spec, tile, &monitor)?)?;
-    }
+    let total: f64 = missing.iter().map(|&index| costs[index]).sum();
+    let schedule = Schedule {
+        count: missing.len(),
+        tile: &|place| grid.tile(missing[place]),
+        share: &|_, place| costs[missing[place]] / total,
+        most_open: tiling.most_open(grid, sources, spec),
+        monitor: &Subtask { whole: monitor, start: 0.0, length },
+    };
+    schedule.run(sources, |tile, pixels| {
+        check_length(&pixels, tile, spec).and_then(|()| work.keep(tile, &pixels))
+    })?;
     let assembling = Subtask { whole: monitor, start: length, length: 1.0 - length };
     sink.map_or(Ok(()), |sink| assemble(&work, spec, sink, &assembling))
 }
@@ -139,33 +148,11 @@ fn assemble(work: &WorkFolder, spec: &ImageSpec, sink: RowConsumer, monitor: &dy
     Ok(())
 }
 
-/// A tile's pixels. If the device fails, the tile is tried again in halves.
-fn paint(
-    source: &mut dyn TileSource,
-    spec: &ImageSpec,
-    tile: PixelRect,
-    monitor: &dyn Monitor,
-) -> Result<Vec<u8>> {
-    stop_if_cancelled(monitor)?;
-    let pixels = match source.paint(tile, monitor) {
-        Err(error)
-            if error.kind() == ErrorKind::Device && tile.area() > LEAST_RETRY_AREA && tile.height > 1 =>
-        {
-            monitor.warn(&format!("{error}; trying again with smaller tiles"));
-            let upper = PixelRect { height: tile.height / 2, ..tile };
-            let lower =
-                PixelRect { top: tile.top + upper.height as i32, height: tile.height - upper.height, ..tile };
-            let mut pixels = paint(source, spec, upper, &Subtask::part(monitor, 0, 2))?;
-            pixels.extend(paint(source, spec, lower, &Subtask::part(monitor, 1, 2))?);
-            pixels
-        }
-        painted => painted?,
-    };
+fn check_length(pixels: &[u8], tile: PixelRect, spec: &ImageSpec) -> Result<()> {
     if pixels.len() != tile.area() * spec.format.bytes_per_pixel() {
         bail!("a tile of {}x{} pixels came back as {} bytes", tile.width, tile.height, pixels.len());
     }
-    monitor.progress(1.0);
-    Ok(pixels)
+    Ok(())
 }
 
 /// Copies rows of `tile` to their columns in rows of the whole image.
@@ -175,16 +162,6 @@ fn paste(pixels: &[u8], tile: PixelRect, rows: &mut [u8], spec: &ImageSpec) {
     for (row, line) in rows.chunks_exact_mut(spec.row_bytes()).zip(pixels.chunks_exact(length)) {
         row[start..][..length].copy_from_slice(line);
     }
-}
-
-/// One part of the progress for each cost, in proportion.
-fn subtasks<'a>(whole: &'a dyn Monitor, costs: &'a [f64]) -> impl Iterator<Item = Subtask<'a>> {
-    let total = costs.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-    costs.iter().scan(0.0, move |done, cost| {
-        let part = Subtask { whole, start: *done / total, length: cost / total };
-        *done += cost;
-        Some(part)
-    })
 }
 
 #[cfg(test)]

@@ -1,13 +1,29 @@
 //! What streaming needs of whatever makes the pixels.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::film::pending::PendingPixels;
 use crate::methods::shares::ShareFolder;
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
 
-pub trait TileSource {
-    /// The finished pixels of `tile`. A pixel never depends on the tile that it is painted in.
-    fn paint(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<Vec<u8>>;
+pub trait TileSource: Send {
+    /// Starts on the pixels of `tile`. A pixel never depends on the tile that it is painted in.
+    fn begin(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<PendingPixels>;
+
+    /// Whether a device does its work, and so can go on while the host writes earlier tiles.
+    fn works_beside_host(&self) -> bool {
+        false
+    }
+
+    /// Replaces its devices that have failed.
+    fn repair(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Goes on with the CPU in place of a GPU that keeps failing with `error`, or else returns that error.
+    fn give_way_to_cpu(&mut self, error: Error, _monitor: &dyn Monitor) -> Result<()> {
+        Err(error)
+    }
 
     /// The planned work in `tile`, in any unit. It is positive, quick, and the same on every machine.
     fn cost(&self, tile: PixelRect) -> f64;
@@ -36,11 +52,6 @@ pub trait TileSource {
     /// Takes up whatever [`Self::keep_share`] has left in `folder`.
     fn use_shares(&mut self, _folder: &ShareFolder, _monitor: &dyn Monitor) -> Result<()> {
         Ok(())
-    }
-
-    /// Rises when a correction changes the pixels so much that old tiles would show beside new ones.
-    fn revision(&self) -> u32 {
-        0
     }
 
     /// The side of the largest tile that its device can hold.

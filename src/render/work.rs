@@ -2,8 +2,9 @@
 //! Any number of processes may share it, since every file appears whole and under one name.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 use zlib_rs::crc32::crc32;
@@ -11,6 +12,7 @@ use zlib_rs::crc32::crc32;
 use super::tile_file::{self, StripReader};
 use super::tile_grid::TileGrid;
 use crate::error::{Error, Result, bail};
+use crate::files::clutter;
 use crate::files::pending::{PendingFile, create_folder};
 use crate::film::pixels::PixelFormat;
 use crate::methods::shares::ShareFolder;
@@ -30,6 +32,15 @@ struct Manifest {
     identity: String,
 }
 
+/// What ties a folder to its render.
+#[derive(Default)]
+pub struct Identity {
+    /// It differs whenever the tiles would. A folder with another text is refused.
+    pub text: String,
+    /// Tiles that were kept under another revision fail their checksum, and are painted again.
+    pub revision: u32,
+}
+
 pub struct WorkFolder {
     path: PathBuf,
     grid: TileGrid,
@@ -40,14 +51,8 @@ pub struct WorkFolder {
 
 impl WorkFolder {
     /// Opens or makes the folder. One that exists keeps its own size of tile, whatever `grid` says.
-    /// Tiles that were kept under another `revision` fail their checksum, and are painted again.
-    pub fn open(
-        path: &Path,
-        identity: &str,
-        revision: u32,
-        format: PixelFormat,
-        grid: TileGrid,
-    ) -> Result<Self> {
+    pub fn open(path: &Path, identity: &Identity, format: PixelFormat, grid: TileGrid) -> Result<Self> {
+        let Identity { text: identity, revision } = identity;
         let pixels = format!("{} x {} bits", format.channels as usize, 8 * format.bytes_per_sample());
         let wanted = Manifest {
             version: VERSION,
@@ -76,13 +81,18 @@ impl WorkFolder {
                 path.display()
             );
         }
-        let key = crc32(revision, format!("{}\n{:?}\n{identity}", found.pixels, found.size).as_bytes());
+        let key = crc32(*revision, format!("{}\n{:?}\n{identity}", found.pixels, found.size).as_bytes());
         Ok(Self { path: path.to_owned(), grid: TileGrid { side: found.tile, ..grid }, format, key })
     }
 
     /// The identity of the render that the folder at `path` was made for, if it is a work folder.
     pub fn identity_at(path: &Path) -> Option<String> {
         Manifest::read(&path.join(MANIFEST)).ok().map(|manifest| manifest.identity)
+    }
+
+    /// When the folder at `path` was begun.
+    pub fn begun_at(path: &Path) -> io::Result<SystemTime> {
+        fs::metadata(path.join(MANIFEST))?.modified()
     }
 
     pub fn share_folder(&self) -> ShareFolder {
@@ -111,7 +121,7 @@ impl WorkFolder {
         let path = self.path_of(tile);
         let bytes = tile_file::encode(pixels, self.row_bytes(tile), self.key_of(tile));
         let bytes = bytes.map_err(|cause| Error::file("write", &path, cause))?;
-        PendingFile::create(&path).and_then(|file| file.commit_bytes(&bytes)).map_err(|error| {
+        PendingFile::create(&path).and_then(|file| file.commit_unsynced(&bytes)).map_err(|error| {
             Error::new(format!(
                 "{error}. The finished tiles are kept: make room, and the same command goes on"
             ))
@@ -137,28 +147,18 @@ impl WorkFolder {
     }
 }
 
-/// Hidden files, such as one that is being written, and a disk's own lost+found do not count.
+/// Hidden files, such as one that is being written, do not count.
 fn is_unused(folder: &Path) -> io::Result<bool> {
-    for entry in fs::read_dir(folder)? {
-        let name = entry?.file_name();
-        if !name.as_encoded_bytes().starts_with(b".") && name != "lost+found" {
-            return Ok(false);
-        }
-    }
-    Ok(true)
+    Ok(clutter::entries_of(folder)?
+        .iter()
+        .all(|entry| entry.file_name().as_encoded_bytes().starts_with(b".")))
 }
 
 impl Manifest {
     /// Of several shards that start at once, the first to get here wins.
     fn write_unless_present(&self, path: &Path) -> Result<()> {
         let text = toml::to_string(self).map_err(|cause| Error::file("write", path, cause))?;
-        let pending = PendingFile::create(path)?;
-        let mut file = pending.file();
-        let written = file.write_all(text.as_bytes()).and_then(|()| file.sync_all());
-        match written.and_then(|()| pending.commit_new()) {
-            Err(cause) if cause.kind() != ErrorKind::AlreadyExists => Err(Error::file("write", path, cause)),
-            _ => Ok(()),
-        }
+        PendingFile::create(path)?.commit_unless_present(text.as_bytes())
     }
 
     fn read(path: &Path) -> Result<Self> {

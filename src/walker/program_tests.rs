@@ -93,7 +93,7 @@ fn simd_lanes_agree_with_f64() {
 
 #[test]
 fn wgsl_agrees_with_f64() {
-    let gpu = Gpu::open(&adapters::best().unwrap()).unwrap();
+    let gpu = Gpu::open(&adapters::any().unwrap()[0]).unwrap();
     let points = gpu.upload(&points()).unwrap();
     // One shader for many programs is much quicker to compile than one for each.
     for batch in programs().chunks(16) {

@@ -87,3 +87,31 @@ fn a_monitor_can_stop_a_render() {
         );
     }
 }
+
+#[test]
+fn gamma_and_exposure_change_a_picture_or_say_that_they_cannot() {
+    let sandbox = Sandbox::new();
+    sandbox.run("render fern --size 32 -o start.png");
+    for job in [
+        "fern3d --device cpu",
+        "tetrahedron --device gpu",
+        "ofs --method feedback --passes 1 --start start.png",
+    ] {
+        let light = |flags: &str| {
+            sandbox.run_without_warning(&format!("render {job} --size 64 {flags} -o a.png"));
+            sandbox.image("a.png").into_bytes().into_iter().map(f64::from).sum::<f64>()
+        };
+        let plain = light("");
+        assert_eq!(light("--gamma 1.6 --exposure 1"), plain, "{job}");
+        for (darker, brighter) in [("--gamma 1", "--gamma 3"), ("--exposure 0.5", "--exposure 2")] {
+            assert!(light(darker) < 0.95 * plain && light(brighter) > 1.05 * plain, "{job} {darker}");
+        }
+    }
+    for job in ["--method escape", "--style mask", "--method feedback --threshold 0.2"] {
+        sandbox.says(
+            0,
+            &format!("render ofs --size 32 --gamma 2 {job} -o a.png"),
+            &["--gamma has no effect"],
+        );
+    }
+}

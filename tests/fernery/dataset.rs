@@ -104,6 +104,24 @@ fn coverage(sandbox: &Sandbox, stem: &str) -> Vec<f64> {
 }
 
 #[test]
+fn the_shaders_pack_and_flip_each_kind_of_png_as_the_host_does() {
+    let sandbox = with_codes(&[("t", TRIANGLE)]);
+    for (index, flags) in ["", "--mode point_color", "--rgb --mode patch_color"].into_iter().enumerate() {
+        for device in ["cpu", "gpu"] {
+            let flags = format!("--variations one.csv --size 61x45 --samples 3000 --instances 3 {flags}");
+            sandbox.run(&format!("dataset codes -o {device}{index} --device {device} {flags}"));
+        }
+        for flip in 0..4 {
+            let [cpu, gpu] = ["cpu", "gpu"]
+                .map(|device| picture(&sandbox, &format!("{device}{index}/t/t_00_count_2_flip{flip}.png")));
+            // A point on a pixel's edge may round either way.
+            let differing = cpu.pixels().zip(gpu.pixels()).filter(|(own, other)| own != other).count();
+            assert!(differing <= 9 && lit(&gpu).len() > 100, "{flags} {flip}: {differing}");
+        }
+    }
+}
+
+#[test]
 fn the_fast_devices_match_the_plain_recipe_in_distribution() {
     let sandbox = with_codes(&[("t", TRIANGLE), ("w", WILD)]);
     for mode in ["patch_gray", "point_color"] {

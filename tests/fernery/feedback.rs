@@ -149,11 +149,26 @@ fn refusals_point_to_the_remedy() {
     sandbox.write("average.csv", "1.2,0,0,.5,0,0,1\n.2,0,0,.5,1,1,1\n");
     sandbox.says(1, "render average.csv --method feedback -o out.png", &["bounded", "--aperture"]);
     assert!(sandbox.picture("average.csv --method feedback --aperture 5 --size 64 --passes 10").lit() > 50);
-    sandbox.says(1, "render fern --method feedback --size 200000 -o out.png", &["memory", "chaos"]);
+    sandbox.says(
+        1,
+        "render fern --method feedback --size 200000 --passes 3 -o out.png",
+        &["memory", "chaos"],
+    );
     sandbox.says(1, "render union --method feedback -o out.png", &["blend"]);
     sandbox.says(
         1,
         "render fern --method feedback --start nowhere.png -o out.png",
         &["nowhere.png", "rectangle"],
     );
+}
+
+#[test]
+fn the_limit_needs_no_memory_for_whole_images() {
+    let sandbox = Sandbox::new();
+    // Two whole images would take 16 MiB.
+    let render = "render fern --method feedback --device cpu --size 1024";
+    sandbox.run(&format!("{render} --memory 12M -o small.png"));
+    sandbox.run(&format!("{render} -o large.png"));
+    assert!(sandbox.read("small.png") == sandbox.read("large.png"));
+    sandbox.says(1, &format!("{render} --memory 12M --passes 3 -o a.png"), &["16 MiB", "--memory"]);
 }

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Command, Stdio};
-use std::time::Duration;
+use std::process::Command;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, send_signal};
 
 const FERN: &str = "render fern --device cpu --size 700x500 --samples 2e6";
 /// Long enough to be stopped part way.
@@ -34,15 +33,6 @@ fn assert_same_as_unbroken(sandbox: &Sandbox, render: &str, name: &str) {
     assert!(sandbox.read(name) == sandbox.read(&format!("unbroken-{name}")), "{render}");
 }
 
-fn start_until(sandbox: &Sandbox, arguments: &str, is_ready: impl Fn() -> bool) -> Child {
-    let mut child = sandbox.command(arguments).stderr(Stdio::piped()).spawn().unwrap();
-    while !is_ready() {
-        assert!(child.try_wait().unwrap().is_none(), "fernery {arguments} ended too soon");
-        std::thread::sleep(Duration::from_millis(1));
-    }
-    child
-}
-
 /// Runs a shell script in the sandbox, with a fernery command as its "$@". Returns standard error.
 fn shell(sandbox: &Sandbox, mut sh: Command, script: &str, arguments: &str, status: i32) -> String {
     sh.args(["-c", script, "sh", env!("CARGO_BIN_EXE_fernery")]).args(arguments.split_whitespace());
@@ -59,7 +49,7 @@ fn a_render_goes_on_after_each_kill() {
     let mut kept = BTreeMap::new();
     for more in [0, 1, 5, 9] {
         let is_ready = || sandbox.path("work").exists() && tiles(&sandbox).len() >= kept.len() + more;
-        let mut child = start_until(&sandbox, &arguments, is_ready);
+        let mut child = Sandbox::start_until(&mut sandbox.command(&arguments), is_ready);
         child.kill().unwrap();
         assert_eq!(child.wait().unwrap().signal(), Some(9));
         assert!(!sandbox.path("a.png").exists());
@@ -171,13 +161,26 @@ fn an_interrupt_leaves_no_partial_file_and_keeps_the_older_one() {
         let sandbox = Sandbox::new();
         sandbox.write(name, "older");
         let arguments = format!("render fern --device cpu --samples 1e12 -o {name}");
-        let child = start_until(&sandbox, &arguments, || !files(&sandbox, ".", ".part").is_empty());
-        shell(&sandbox, Command::new("sh"), &format!("kill -{signal} {}", child.id()), "", 0);
+        let child = Sandbox::start_until(&mut sandbox.command(&arguments), || sandbox.has_part_in("."));
+        send_signal(&child, signal);
         let output = child.wait_with_output().unwrap();
         assert_eq!(output.status.code(), Some(1));
         assert!(String::from_utf8_lossy(&output.stderr).contains("interrupted"));
         assert_eq!(files(&sandbox, ".", "").into_keys().collect::<Vec<_>>(), [name]);
         assert_eq!(sandbox.read(name), b"older");
+    }
+}
+
+#[test]
+fn a_hang_up_stops_a_render_unless_it_runs_under_nohup() {
+    for (wrapper, status) in [("nohup", 0), ("env --default-signal=HUP", 1)] {
+        let sandbox = Sandbox::new();
+        let mut command = sandbox.command_under(wrapper, &format!("{SLOW_FERN} -o a.png"));
+        let child =
+            Sandbox::start_until(command.stdout(std::process::Stdio::null()), || sandbox.has_part_in("."));
+        send_signal(&child, "HUP");
+        assert_eq!(child.wait_with_output().unwrap().status.code(), Some(status), "{wrapper}");
+        assert_eq!(sandbox.names_in("."), ["a.png"][..usize::from(status == 0)]);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Behaviour through the library and the binary. One test program, so that it links once.
 
+mod adapters;
 mod chaos;
 mod codes;
 mod commands;
@@ -19,6 +20,8 @@ mod info;
 mod large;
 mod layers;
 mod likeness;
+#[cfg(unix)]
+mod outputs;
 mod pictures;
 #[cfg(unix)]
 mod readers;
@@ -27,4 +30,5 @@ mod sandbox;
 mod scenes;
 mod sheet;
 mod sources;
+mod start_pictures;
 mod transform;

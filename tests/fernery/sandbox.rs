@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
 
 use assert_cmd::assert::{Assert, OutputAssertExt};
 
@@ -41,6 +42,38 @@ impl Sandbox {
         command
     }
 
+    /// Starts `command`, and returns once `is_ready`. Its standard error is piped.
+    pub fn start_until(command: &mut Command, is_ready: impl Fn() -> bool) -> Child {
+        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+        while !is_ready() {
+            assert!(child.try_wait().unwrap().is_none(), "{command:?} ended too soon");
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        child
+    }
+
+    /// The binary under another program, which is given with its own arguments.
+    pub fn command_under(&self, wrapper: &str, arguments: &str) -> Command {
+        let mut words = wrapper.split_whitespace();
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words).arg(assert_cmd::cargo_bin!("fernery")).args(arguments.split_whitespace());
+        command.current_dir(self.0.path());
+        command
+    }
+
+    /// The names in `folder`, in order.
+    pub fn names_in(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).into_iter().flatten().flatten();
+        let mut names: Vec<String> = entries.map(|entry| entry.file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// Whether an output is being written in `folder`.
+    pub fn has_part_in(&self, folder: &str) -> bool {
+        self.names_in(folder).iter().any(|name| name.ends_with(".part"))
+    }
+
     fn expect(&self, status: i32, arguments: &str) -> Assert {
         self.command(arguments).assert().code(status)
     }
@@ -67,6 +100,10 @@ impl Sandbox {
             assert!(stderr.contains(word), "fernery {arguments}: no {word:?} in\n{stderr}");
         }
     }
+}
+
+pub fn send_signal(child: &Child, signal: &str) {
+    Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).assert().success();
 }
 
 /// Every file below `folder`, hidden ones too, by its path from there.

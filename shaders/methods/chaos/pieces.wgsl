@@ -70,11 +70,9 @@ fn depth_bits(row: Row, walker: Walker) -> u32 {
     return u32(i32(clamp(measure(row, walker), 1.0, NEAREST_DEPTH))) << 8u;
 }
 
-// A 64-bit sum from 32-bit atomics: whoever makes the low word wrap carries the one.
-fn add_wide(word: u32, amount: u32) {
-    if atomicAdd(&bins[word], amount) > ~amount {
-        atomicAdd(&bins[word + 1u], 1u);
-    }
+// Adds to the low word of a 64-bit sum, and returns 1 if that made it wrap.
+fn add_low(word: u32, amount: u32) -> u32 {
+    return u32(atomicAdd(&bins[word], amount) > ~amount);
 }
 
 // `value` is a number of hits. With NEAREST it is a key with the depth above the low byte, and the
@@ -88,11 +86,15 @@ fn add_to_tile(pixel: vec2i, tile: vec2u, value: u32, paint: vec3u) {
         atomicMax(&bins[word], value);
         return;
     }
-    add_wide(word, value);
+    // Whoever makes a low word wrap carries the one. Each bit here stands for the word that is owed it.
+    var carries = add_low(word, value) << 1u;
     if HAS_COLOR {
-        add_wide(word + 2u, value * paint.r);
-        add_wide(word + 4u, value * paint.g);
-        add_wide(word + 6u, value * paint.b);
+        carries |= add_low(word + 2u, value * paint.r) << 3u;
+        carries |= add_low(word + 4u, value * paint.g) << 5u;
+        carries |= add_low(word + 6u, value * paint.b) << 7u;
+    }
+    for (; carries != 0u; carries &= carries - 1u) {
+        atomicAdd(&bins[word + firstTrailingBit(carries)], 1u);
     }
 }
 
@@ -145,7 +147,9 @@ fn plot_local(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     for (; bin < area; bin += WORKGROUP_SIZE) {
         let value = atomicLoad(&local_bins[bin]);
         if value > 0u {
-            add_to_tile(corner + vec2i(vec2u(bin % size.x, bin / size.x)), tile, value, paint);
+            // Exact for so few bins, and far quicker than a division of integers.
+            let row = i32((f32(i32(bin)) + 0.5) / f32(i32(size.x)));
+            add_to_tile(corner + vec2i(i32(bin) - row * i32(size.x), row), tile, value, paint);
         }
     }
     if bin >= area {

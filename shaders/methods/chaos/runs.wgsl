@@ -16,6 +16,9 @@ struct Report {
     // Steps taken, which the host compares with what it asked for.
     finished: atomic<u32>,
     spill_count: atomic<u32>,
+    // Not 0 once any point has landed in the film.
+    is_lit: atomic<u32>,
+    padding: u32,
     // The number of a word of carries in the film, and what was taken out of it.
     spills: array<vec2u>,
 }
@@ -25,9 +28,11 @@ struct Report {
 var<private> work: RunWork;
 // The walkers between dispatches.
 @group(0) @binding(1) var<storage, read_write> saved: array<SavedWalker>;
-// The paints, as two words of two 16-bit numbers each. Then the thresholds, and then a large code's numbers.
+// The thresholds, and then a large code's numbers.
 @group(0) @binding(2) var<storage, read> tables: array<u32>;
 @group(0) @binding(3) var<storage, read_write> report: Report;
+// Each paint is two words of two 16-bit numbers each.
+@group(0) @binding(PAINTS_BINDING) var paints: texture_2d<u32>;
 
 // Each has two halves that the steps use in turn, so that a step needs only one barrier.
 const PASSED = select(1u, 2u * GROUP_SIZE, SHUFFLES);
@@ -36,14 +41,12 @@ var<workgroup> passed_colors: array<f32, PASSED>;
 var<workgroup> passed_others: array<vec4f, select(1u, PASSED, HAS_OTHERS)>;
 var<workgroup> passed_rows: array<u32, select(1u, PASSED, HAS_MEMORY)>;
 
-const THRESHOLDS = 2u * PAINTS;
-
 // The number of thresholds in `row` that `draw` reaches.
 fn search_map(row: u32, draw: u32) -> u32 {
     var map = 0u;
     for (var length = MAPS; length > 1u; length -= length / 2u) {
         let middle = map + length / 2u;
-        map = select(map, middle, draw >= tables[THRESHOLDS + row * MAPS + middle - 1u]);
+        map = select(map, middle, draw >= tables[row * MAPS + middle - 1u]);
     }
     return map;
 }
@@ -98,23 +101,24 @@ fn advance(start: Walker, first_draw: u32, first_seed: u32) -> Walker {
     return walker;
 }
 
-// `plot` is the column, the row, the colour and the strength.
-fn count(plot: vec4f) {
+// `plot` is the column, the row, the colour and the strength. Returns whether it landed in the film.
+fn count(plot: vec4f) -> bool {
     let pixel = vec2u(vec2i(plot.xy)) - vec2u(0u, work.top);
     let strength = u32(i32(plot.w));
     // As bits, a negative number or NaN is huge.
     let is_inside = all(bitcast<vec2u>(plot.xy) < bitcast<vec2u>(vec2f(vec2u(work.width, work.height))));
     if !(is_inside & (pixel.y < work.rows) & (strength > 0u)) {
-        return;
+        return false;
     }
     let bin = pixel.y * work.width + pixel.x;
     let paint = u32(i32(clamp(plot.z * f32(PAINTS), 0.0, f32(PAINTS - 1u)))) % PAINTS;
     var pairs = vec2u((strength << 8u) | (paint / (PAINTS / 256u)), 0u);
     if !NEAREST {
         // Neither half of a word can overflow into the other.
-        pairs = vec2u(tables[2u * paint], tables[2u * paint + 1u]) * (strength / STRENGTH_UNIT);
+        pairs = textureLoad(paints, texel_at(paint), 0).xy * (strength / STRENGTH_UNIT);
     }
     add_to_strip(bin, pairs);
+    return true;
 }
 
 // What adding `pair` to a word that held `before` carries out of each half, as a pair.
@@ -139,6 +143,8 @@ fn spill(word: u32, carries: u32) {
 fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     load_numbers();
     work = given_work;
+    // A small code reads no table, and the binding must be there all the same.
+    _ = tables[0];
     let slot = group.x * GROUP_SIZE + lane;
     let id = work.first_group * GROUP_SIZE + slot;
     let own_seed = hash(id + work.walker_seed);
@@ -149,6 +155,7 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     if work.first_step == 0u {
         walker = scattered(Walker(vec2f(0.0), vec4f(0.0), random(own_seed, 0u), 0.0, 0u), own_seed);
     }
+    var is_lit = false;
     var step = work.first_step;
     for (; step < work.end_step; step++) {
         let step_seed = hash(step + work.step_seed);
@@ -165,9 +172,12 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let first = work.first_walker + u32(plotted_step < work.first_walker_skips);
         let end = work.last_walker + u32(plotted_step < work.last_walker_steps);
         if (step >= work.warm_up) & (id >= first) & (id < end) {
-            count(plot_of(walker, hash(seed + 1u)));
+            is_lit |= count(plot_of(walker, hash(seed + 1u)));
         }
     }
     saved[slot] = SavedWalker(walker.others, walker.plane.x, walker.plane.y, walker.color, walker.row);
+    if is_lit {
+        atomicStore(&report.is_lit, 1u);
+    }
     atomicAdd(&report.finished, step - work.first_step);
 }

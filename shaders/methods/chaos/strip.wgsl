@@ -6,20 +6,23 @@
 
 @group(0) @binding(BINDING) var<storage, read_write> strip_NUMBER: array<atomic<u32>>;
 
-fn add_pair_NUMBER(word: u32, pair: u32) {
-    let carries = carries_of(atomicAdd(&strip_NUMBER[word], pair), pair);
-    if carries != 0u && is_due(atomicAdd(&strip_NUMBER[word + 2u], carries), carries) {
-        spill(NUMBERu * STRIP_WORDS + word + 2u, atomicExchange(&strip_NUMBER[word + 2u], 0u));
-    }
-}
-
 fn add_to_strip_NUMBER(word: u32, pairs: vec2u) {
     if NEAREST {
         atomicMax(&strip_NUMBER[word], pairs.x);
         return;
     }
-    add_pair_NUMBER(word, pairs.x);
+    var carries = vec2u(carries_of(atomicAdd(&strip_NUMBER[word], pairs.x), pairs.x), 0u);
     if HAS_COLOR {
-        add_pair_NUMBER(word + 1u, pairs.y);
+        carries.y = carries_of(atomicAdd(&strip_NUMBER[word + 1u], pairs.y), pairs.y);
+    }
+    // One loop serves both words, since lavapipe pays for a branch that no lane takes.
+    while (carries.x | carries.y) != 0u {
+        let is_second = carries.x == 0u;
+        let own = select(carries.x, carries.y, is_second);
+        let at = word + 2u + u32(is_second);
+        if is_due(atomicAdd(&strip_NUMBER[at], own), own) {
+            spill(NUMBERu * STRIP_WORDS + at, atomicExchange(&strip_NUMBER[at], 0u));
+        }
+        carries = vec2u(0u, select(carries.y, 0u, is_second));
     }
 }

@@ -6,8 +6,9 @@
 // Six numbers a tuple: the matrix by columns, then the offset.
 @group(0) @binding(2) var<storage, read> tuples: array<f32>;
 @group(0) @binding(3) var<storage, read_write> orbits: array<GreedyOrbit>;
-// The number of pixels whose orbit has ended.
+// The number of pixels whose orbit has ended, and then of the workgroups that have made the film.
 @group(0) @binding(4) var<storage, read_write> finished: atomic<u32>;
+@group(0) @binding(5) var<storage, read_write> samples: array<EscapeSample>;
 
 fn apply(map: array<f32, 6>, point: vec2f) -> vec2f {
     return vec2f(map[0], map[1]) * point.x + vec2f(map[2], map[3]) * point.y + vec2f(map[4], map[5]);
@@ -73,6 +74,33 @@ fn follow(@builtin(global_invocation_id) id: vec3u) {
     orbit.point = array(point.x, point.y);
     orbits[index] = orbit;
     if orbit.is_done != 0u {
+        atomicAdd(&finished, 1u);
+    }
+}
+
+// Turns the ended orbits into a film.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn keep_samples(@builtin(global_invocation_id) id: vec3u) {
+    if id.x < round.count {
+        let orbit = orbits[id.x];
+        let point = vec2f(orbit.point[0], orbit.point[1]);
+        let color = 0.5 * orbit.color[0] + orbit.color[1];
+        samples[id.x] = EscapeSample(f32(dot(point, point) <= 1.0), color, max(orbit.time, 0.0), orbit.domain);
+    }
+    count_workgroup(id.x);
+}
+
+// Gives their domains to a film that the complete search has made.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn keep_domains(@builtin(global_invocation_id) id: vec3u) {
+    if id.x < round.count {
+        samples[id.x].domain = orbits[id.x].domain;
+    }
+    count_workgroup(id.x);
+}
+
+fn count_workgroup(invocation: u32) {
+    if invocation % WORKGROUP_SIZE == 0u {
         atomicAdd(&finished, 1u);
     }
 }

@@ -10,6 +10,7 @@ use clap::Args;
 
 use self::scene_flags::SceneFlags;
 use self::setting_flags::SettingFlags;
+use crate::cli::adapter_flag::AdapterFlag;
 use crate::cli::console::Console;
 use crate::cli::threads::Threads;
 use crate::cli::values::{bytes, named, positive_count, shard};
@@ -46,6 +47,8 @@ pub struct Arguments {
     #[arg(long, default_value = "auto", value_parser = named::<Device>())]
     device: Device,
     #[command(flatten)]
+    adapters: AdapterFlag,
+    #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
     scene: SceneFlags,
@@ -53,7 +56,7 @@ pub struct Arguments {
     /// The side of a tile, in pixels
     #[arg(long, value_name = "N", value_parser = positive_count::<u32>, help_heading = "Large renders")]
     tile: Option<u32>,
-    /// The memory to stay within, such as 512M or 16G [default: most of what is free; 8G for feedback]
+    /// The memory to stay within, such as 512M or 16G [default: most of what is free; 8G for passes of feedback]
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Large renders")]
     memory: Option<u64>,
     /// Keep finished tiles here, and reuse them
@@ -76,7 +79,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         work: arguments.work.clone(),
         shard: arguments.shard,
     };
-    let renderer = Renderer::new(arguments.device).tiling(tiling);
+    let renderer =
+        Renderer::new(arguments.device).devices(arguments.adapters.with(arguments.device)?).tiling(tiling);
     if arguments.all {
         return all::run(&arguments.source, &arguments.output, &console, |scene, path, monitor| {
             arguments.draw(&renderer, scene, path, monitor)

@@ -10,11 +10,17 @@ use crate::film::ramp::Ramp;
 use crate::model::Style;
 
 /// The attractor itself in [`Style::Time`]: nearly black, against the glow around it.
-const INSIDE: Vec4 = Vec4::new(0.002, 0.002, 0.006, 1.0);
+pub const INSIDE: Vec4 = Vec4::new(0.002, 0.002, 0.006, 1.0);
 
-pub fn shade(film: &EscapeFilm, appearance: &Appearance, row: usize, out: &mut [Vec4]) {
+pub fn shade(
+    film: &EscapeFilm,
+    samples: &[EscapeSample],
+    appearance: &Appearance,
+    row: usize,
+    out: &mut [Vec4],
+) {
     let Appearance { style, ramp, ink, .. } = appearance;
-    let pixels = out.iter_mut().zip(&film.samples[row * film.area.width as usize..]);
+    let pixels = out.iter_mut().zip(&samples[row * film.area.width as usize..]);
     match style {
         Style::Mask => pixels.for_each(|(out, sample)| *out = Vec4::splat(f32::from(sample.coverage > 0.0))),
         Style::Density => pixels.for_each(|(out, sample)| *out = ink.extend(1.0) * opacity(sample)),

@@ -4,18 +4,19 @@ use glam::{Vec3, Vec4};
 
 use super::appearance::Appearance;
 use crate::film::feedback::FeedbackFilm;
+use crate::film::texel::Texel;
 use crate::model::Style;
 
-pub fn shade(film: &FeedbackFilm, appearance: &Appearance, row: usize, out: &mut [Vec4]) {
+pub fn shade(film: &FeedbackFilm, texels: &[Texel], appearance: &Appearance, row: usize, out: &mut [Vec4]) {
     let format = film.format;
     let toning = film.exposure.map(|exposure| (exposure.white, appearance.tone.curve(exposure)));
-    let texels = &film.texels[row * film.area.width as usize..];
+    let texels = &texels[row * film.area.width as usize..];
     for (out, &texel) in out.iter_mut().zip(texels).filter(|(_, texel)| texel[0] != 0) {
         let amount = format.amount(texel);
         let payload = format.unpack(texel[1]);
         let opacity = match toning {
             // The copies of a start picture keep that picture's own contrast.
-            Some((white, _)) if format.has_rgb => (amount * appearance.tone.brightness / white).min(1.0),
+            Some((white, _)) if format.has_rgb => appearance.tone.adjusted(amount / white).min(1.0),
             Some((_, curve)) => curve.opacity(amount),
             None => amount,
         };

@@ -9,7 +9,7 @@ use crate::film::flame_tone::LogDensity;
 use crate::film::histogram::{Calibration, Histogram};
 use crate::film::ramp::Ramp;
 use crate::film::relief::{self, RELIEF_REACH};
-use crate::film::tone::ToneCurve;
+use crate::film::tone::{ToneCurve, ToneSettings};
 use crate::model::Style;
 
 pub enum Shading<'a> {
@@ -23,6 +23,7 @@ pub enum Shading<'a> {
     Flame(LogDensity),
     Solid {
         ramp: &'a Ramp,
+        tone: ToneSettings,
         pixels_per_depth: f32,
     },
 }
@@ -33,9 +34,11 @@ impl<'a> Shading<'a> {
         let Calibration { exposure, full_density, depth_unit } = film.calibration;
         Ok(match (film.content, appearance.style, appearance.flame, exposure) {
             (_, Style::Mask, ..) => Self::Mask,
-            (BinContent::Nearest, Style::Color, None, _) => {
-                Self::Solid { ramp: &appearance.ramp, pixels_per_depth: depth_unit as f32 }
-            }
+            (BinContent::Nearest, Style::Color, None, _) => Self::Solid {
+                ramp: &appearance.ramp,
+                tone: appearance.tone,
+                pixels_per_depth: depth_unit as f32,
+            },
             (BinContent::FlameColors, Style::Color, Some(tone), _) => {
                 Self::Flame(LogDensity::new(&tone, full_density / film.samples))
             }
@@ -64,12 +67,21 @@ impl<'a> Shading<'a> {
                 *out = ink.map_or_else(|| units.read(bin).1, |ink| ink.extend(1.0)) * opacity;
             }),
             Self::Flame(flame) => lit.for_each(|(out, bin)| *out = flame.light(units, bin)),
-            Self::Solid { ramp, pixels_per_depth } => shade_solid(bins, row, ramp, *pixels_per_depth, out),
+            Self::Solid { ramp, tone, pixels_per_depth } => {
+                shade_solid(bins, row, ramp, tone, *pixels_per_depth, out)
+            }
         }
     }
 }
 
-fn shade_solid(bins: &[Bin], row: usize, ramp: &Ramp, pixels_per_depth: f32, out: &mut [Vec4]) {
+fn shade_solid(
+    bins: &[Bin],
+    row: usize,
+    ramp: &Ramp,
+    tone: &ToneSettings,
+    pixels_per_depth: f32,
+    out: &mut [Vec4],
+) {
     let margin = RELIEF_REACH as usize;
     let stride = out.len() + 2 * RELIEF_REACH as usize;
     for (index, out) in ((row + margin) * stride + margin..).zip(out).filter(|(index, _)| bins[*index][0] > 0)
@@ -82,6 +94,6 @@ fn shade_solid(bins: &[Bin], row: usize, ramp: &Ramp, pixels_per_depth: f32, out
             (other > 0).then_some(((other >> 8) as f32 - depth) * pixels_per_depth)
         };
         let color = ramp.at((key & 0xff) as f32 / (PALETTE_ENTRIES - 1) as f32);
-        *out = (color * relief::light(rise, depth / NEAREST_DEPTH)).extend(1.0);
+        *out = (color * tone.adjusted(relief::light(rise, depth / NEAREST_DEPTH))).extend(1.0);
     }
 }

@@ -8,10 +8,9 @@ use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::pacer::Pacer;
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::Result;
-use crate::film::bins::{Bin, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::bins::{NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::model::PixelRect;
 use crate::monitor::Progress;
-use crate::spare::Loan;
 use crate::walker;
 
 const BINS_PER_SAMPLE: u64 = 8;
@@ -77,14 +76,14 @@ impl GpuChaos {
         Ok(Self { gpu: gpu.clone(), source, tables, pacers })
     }
 
-    /// Runs `batches`, and returns a buffer that holds the bins of `tile`.
+    /// Submits `batches`, which add to the `bins` of `tile`.
     pub fn accumulate(
         &mut self,
         batches: impl Iterator<Item = Batch>,
         tile: PixelRect,
+        bins: &Buffer,
         progress: &Progress,
-    ) -> Result<Loan<Buffer>> {
-        let bins = self.gpu.zeroed(tile.area() * size_of::<Bin>())?;
+    ) -> Result<()> {
         let finished = self.gpu.buffer(4)?;
         let mut waiting = [Submission::default(), Submission::default()];
         let mut asked = 0;
@@ -98,16 +97,14 @@ impl GpuChaos {
             if submission.work() >= self.pacers[kernel].budget() || submission.batches.len() == MAX_WORKGROUPS
             {
                 let submission = std::mem::take(submission);
-                self.submit(kernel, &submission, tile, [&bins, &finished])?;
+                self.submit(kernel, &submission, tile, [bins, &finished])?;
                 progress.advance(submission.samples)?;
             }
         }
         for (kernel, submission) in waiting.iter().enumerate().filter(|(_, left)| !left.batches.is_empty()) {
-            self.submit(kernel, submission, tile, [&bins, &finished])?;
+            self.submit(kernel, submission, tile, [bins, &finished])?;
         }
-        self.pacers.iter_mut().try_for_each(|pacer| pacer.finish(&self.gpu))?;
-        self.gpu.confirm(&finished, asked)?;
-        Ok(bins)
+        self.gpu.confirm(&finished, asked)
     }
 
     fn submit(
@@ -119,12 +116,18 @@ impl GpuChaos {
     ) -> Result<()> {
         let gpu = &self.gpu;
         let pipeline = gpu.pipeline(&self.source, ENTRY_POINTS[kernel])?;
-        let work =
-            gpu.upload(&[&[tile.width, tile.height], bytemuck::cast_slice(&submission.batches)].concat())?;
+        // Neighbours in the tree are alike in length and hit the same bins. Mixed, they wait less for each
+        // other's atomics, and a driver that gives each core one stretch of the workgroups gives them even loads.
+        let count = submission.batches.len();
+        let bits = count.next_power_of_two().ilog2().max(1);
+        let mixed = (0..1usize << bits).map(|index| index.reverse_bits() >> (usize::BITS - bits));
+        let mut words = vec![tile.width, tile.height];
+        for batch in mixed.filter_map(|index| submission.batches.get(index)) {
+            words.extend_from_slice(bytemuck::cast_slice(std::slice::from_ref(batch)));
+        }
+        let work = gpu.upload(&words)?;
         let mut buffers = vec![(0, &work), (1, bins), (2, finished)];
         buffers.extend(self.tables.iter().map(|(binding, buffer)| (*binding, buffer)));
-        self.pacers[1 - kernel].finish(gpu)?;
-        self.pacers[kernel]
-            .submit(gpu, submission.work(), || gpu.dispatch(&pipeline, &buffers, submission.batches.len()))
+        self.pacers[kernel].submit(gpu, submission.work(), || gpu.dispatch(&pipeline, &buffers, count))
     }
 }

@@ -9,7 +9,6 @@ use crate::error::Result;
 use crate::film::Film;
 use crate::film::bins::Bin;
 use crate::film::filter::Filter;
-use crate::film::relief::RELIEF_REACH;
 use crate::methods::integrator::Integrator;
 use crate::methods::job::{EMPTY_VIEW, Job};
 use crate::methods::sampling::SampleCount;
@@ -37,14 +36,17 @@ pub struct ChaosIntegrator<'a> {
     layers: Vec<ChaosLayer<'a>>,
     /// The most subsamples beyond the filter's halo that any layer's film has.
     margin: u32,
+    has_estimator: bool,
     /// The part of the samples that each stage draws.
     stage_ends: Vec<f64>,
     stage: usize,
 }
 
 impl<'a> ChaosIntegrator<'a> {
-    /// The films that are kept between tiles may take `memory` bytes in all.
-    pub fn new(job: &'a Job, backend: Backend, memory: u64, monitor: &dyn Monitor) -> Result<Self> {
+    /// The films are for the first of `backends`, and the others share the samples of layers that are walked
+    /// in runs. The films that are kept between tiles may take `memory` bytes in all.
+    pub fn new(job: &'a Job, backends: &[Backend], memory: u64, monitor: &dyn Monitor) -> Result<Self> {
+        let backend = backends[0].clone();
         let total = total_samples(job, &backend);
         let count = job.scene.layers.len();
         // The reference walks any affine code with one walker, which needs no bound.
@@ -58,7 +60,7 @@ impl<'a> ChaosIntegrator<'a> {
                 Some(attractor) => {
                     PieceLayer::new(job, index, attractor, samples).map(|own| ChaosLayer::Pieces(own.into()))
                 }
-                None => RunLayer::new(job, index, samples, &backend, memory, monitor)
+                None => RunLayer::new(job, index, samples, backends, memory, monitor)
                     .map(|own| ChaosLayer::Runs(own.into())),
             };
             layer.map_err(|error| error.within(job.scene.place_of(index)))
@@ -75,7 +77,15 @@ impl<'a> ChaosIntegrator<'a> {
         let snapshots = std::iter::successors(Some(FIRST_SNAPSHOT), |count| Some(count * 10.0));
         let parts = snapshots.map(|count| count / total.number()).take_while(|&part| part < 1.0);
         let stage_ends: Vec<f64> = parts.chain([1.0]).collect();
-        Ok(Self { backend, filter: job.filter(), layers, margin, stage: stage_ends.len() - 1, stage_ends })
+        Ok(Self {
+            backend,
+            filter: job.filter(),
+            layers,
+            margin,
+            has_estimator: job.estimator().is_some(),
+            stage: stage_ends.len() - 1,
+            stage_ends,
+        })
     }
 
     /// As [`Integrator::film`], for the samples in `range` alone, where 0..1 stands for all of them.
@@ -118,15 +128,11 @@ impl Integrator for ChaosIntegrator<'_> {
     }
 
     fn bytes_per_subsample(&self) -> usize {
-        // A GPU has its own histogram, and the copy that is read back.
+        // On a GPU, a second one stands for the copy that is read back, or for the filter's own buffer.
         let histograms = if self.backend.gpu().is_some() { 2 } else { 1 };
         histograms * size_of::<Bin>()
             + size_of::<glam::Vec4>()
-            + if self.margin > RELIEF_REACH { ESTIMATOR_BYTES } else { 0 }
-    }
-
-    fn bound_bytes_per_subsample(&self) -> Option<usize> {
-        Some(size_of::<Bin>())
+            + if self.has_estimator { ESTIMATOR_BYTES } else { 0 }
     }
 
     fn margin(&self) -> u32 {

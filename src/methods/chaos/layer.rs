@@ -8,11 +8,11 @@ use super::plan::pieces::{ChaosPlan, WalkTables};
 use super::{cpu, reference};
 use crate::analysis::colors::cell_colors;
 use crate::device::backend::Backend;
-use crate::device::cpu::Cpu;
 use crate::error::Result;
 use crate::film::bins::{BinFormat, BinUnits, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::film::exposure::Exposure;
-use crate::film::histogram::{Bins, Calibration, Histogram};
+use crate::film::histogram::{Calibration, Histogram};
+use crate::film::memory::FilmMemory;
 use crate::methods::job::Job;
 use crate::methods::sampling::{SampleCount, Sampling};
 use crate::model::{PixelRect, View};
@@ -72,25 +72,35 @@ impl<'a> PieceLayer<'a> {
         let fraction = range.end - range.start;
         let mut batches = plan.batches(area, range.clone()).peekable();
         let progress = Progress::new(monitor, plan.work_in(area) * fraction);
+        let mut lit_boxes = None;
         let bins = match backend {
             Backend::Reference => {
                 let walk = self.reference_walk();
                 let steps = [range.start, range.end]
                     .map(|part| (self.sampling.samples.number() * part).round() as u64);
-                Bins::on_host(&Cpu::default(), area, |bins| {
-                    walk.accumulate(steps[0]..steps[1], area, bins, monitor)
-                })?
+                let mut bins = vec![[0; 4]; area.area()];
+                walk.accumulate(steps[0]..steps[1], area, &mut bins, monitor)?;
+                bins.into()
             }
             _ if batches.peek().is_none() => return Ok(None),
             Backend::Cpu(host) => {
-                Bins::on_host(host, area, |bins| cpu::accumulate(plan, batches, area, bins, &progress))?
+                let mut bins = host.zeroed(area.area());
+                cpu::accumulate(plan, batches, area, &mut bins, &progress)?;
+                FilmMemory::Host(bins)
             }
             Backend::Gpu(gpu) => {
                 let on_gpu = match &mut self.on_gpu {
                     Some(on_gpu) => on_gpu,
                     empty => empty.insert(GpuChaos::new(gpu, plan)?),
                 };
-                Bins::Device(gpu.clone(), on_gpu.accumulate(batches, area, &progress)?)
+                let boxes: &mut Vec<PixelRect> = lit_boxes.insert(Vec::new());
+                let batches = batches.inspect(|batch| {
+                    let own = batch.box_in(area);
+                    boxes.extend((boxes.last() != Some(&own)).then_some(own));
+                });
+                FilmMemory::on_device(gpu, area.area(), |bins| {
+                    on_gpu.accumulate(batches, area, bins, &progress)
+                })?
             }
         };
         Ok(Some(Histogram {
@@ -100,6 +110,7 @@ impl<'a> PieceLayer<'a> {
             samples: plan.samples_in_view * fraction,
             calibration: self.calibration,
             bins,
+            lit_boxes,
         }))
     }
 

@@ -1,43 +1,33 @@
-//! Runs the complete search over a plan's cells. The host finishes any pixel that a GPU leaves.
+//! Runs the complete search over a plan's cells on the host: for all pixels, or for those that a GPU has left.
 
 use glam::IVec2;
 use rayon::prelude::*;
 
 use super::cpu::complete::search;
-use super::gpu::complete::decode;
+use super::gpu::complete::{Answer, answer_for};
 use super::plan::complete::{CELL_PIXELS, CELL_SIDE, Cell, CompletePlan};
-use super::plan::copies::NearestPoint;
+use super::plan::copies::{AttractorCopy, NearestPoint};
 use crate::device::cpu::vectorized;
 use crate::error::Result;
 use crate::film::escape::EscapeSample;
 use crate::model::PixelRect;
-use crate::monitor::Progress;
+use crate::monitor::{Monitor, Progress, stop_if_cancelled};
 
 /// Cells between two reports of progress.
 const CELLS_A_REPORT: usize = 64;
 
 /// What `sample` makes of the nearest point to each pixel of `area`. Pixels outside `cells` are dark.
-/// `answers` holds what the shader found for each pixel of each cell, or is empty on the CPU.
 pub fn search_cells(
     plan: &CompletePlan,
     cells: &[Cell],
-    answers: &[[f32; 2]],
     area: PixelRect,
     sample: impl Fn(NearestPoint) -> EscapeSample + Sync,
     progress: &Progress,
 ) -> Result<Vec<EscapeSample>> {
-    let tolerances = &plan.tolerances;
     let search_cell = |stack: &mut Vec<_>, (slot, cell): (usize, &Cell)| {
         let mut samples = [EscapeSample::default(); CELL_PIXELS];
         for (lane, pixel, _) in pixels_within(cell, area) {
-            let answer =
-                answers.get(slot * CELL_PIXELS + lane).and_then(|&answer| decode(answer, tolerances.lit));
-            let center = pixel.as_dvec2() + 0.5;
-            let mut nearest = answer.unwrap_or_else(
-                || vectorized!(simd => search(simd, &plan.code, tolerances, &cell.candidates, center, stack)),
-            );
-            nearest.is_certain &= cell.is_complete;
-            samples[lane] = sample(nearest);
+            samples[lane] = sample(nearest_to(pixel, cell, plan, stack));
         }
         if slot % CELLS_A_REPORT == 0 {
             progress.advance(CELLS_A_REPORT as u64)?;
@@ -51,6 +41,42 @@ pub fn search_cells(
         pixels_within(cell, area).for_each(|(lane, _, index)| samples[index] = found[lane]);
     }
     Ok(samples)
+}
+
+/// Fills the gaps in the shader's `answers`, and shows each point that it finds to `notice`.
+pub fn fill_gaps(
+    plan: &CompletePlan,
+    cells: &[Cell],
+    area: PixelRect,
+    answers: &mut [Answer],
+    notice: impl Fn(NearestPoint) + Sync,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    cells.par_iter().zip(answers.par_chunks_mut(CELL_PIXELS)).try_for_each_init(
+        Vec::new,
+        |stack, (cell, answers)| {
+            for (lane, pixel, _) in pixels_within(cell, area) {
+                if answers[lane][0] == 0.0 {
+                    let nearest = nearest_to(pixel, cell, plan, stack);
+                    notice(nearest);
+                    answers[lane] = answer_for(nearest, plan.tolerances.lit);
+                }
+            }
+            stop_if_cancelled(monitor)
+        },
+    )
+}
+
+fn nearest_to(
+    pixel: IVec2,
+    cell: &Cell,
+    plan: &CompletePlan,
+    stack: &mut Vec<(f64, AttractorCopy)>,
+) -> NearestPoint {
+    let center = pixel.as_dvec2() + 0.5;
+    let nearest =
+        vectorized!(simd => search(simd, &plan.code, &plan.tolerances, &cell.candidates, center, stack));
+    NearestPoint { is_certain: nearest.is_certain && cell.is_complete, ..nearest }
 }
 
 /// The pixels of `cell` that lie in `area`. Each comes as its index in the cell, its position in

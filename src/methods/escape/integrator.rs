@@ -50,7 +50,7 @@ impl Integrator for EscapeIntegrator<'_> {
         3 * size_of::<EscapeSample>() + 2 * size_of::<GreedyOrbit>()
     }
 
-    fn bound_bytes_per_subsample(&self) -> Option<usize> {
-        Some(size_of::<GreedyOrbit>())
+    fn bound_bytes_per_subsample(&self) -> usize {
+        size_of::<GreedyOrbit>()
     }
 }

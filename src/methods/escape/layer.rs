@@ -4,22 +4,26 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use glam::DVec2;
 use rayon::prelude::*;
+use wgpu::Buffer;
 
-use super::cells::search_cells;
-use super::gpu::complete::GpuSearch;
+use super::cells::{fill_gaps, search_cells};
+use super::gpu::answers::{AnswerNumbers, keep_samples};
+use super::gpu::complete::{Answer, GpuSearch};
 use super::gpu::greedy::GpuOrbits;
-use super::plan::complete::CompletePlan;
+use super::plan::complete::{CELL_PIXELS, CompletePlan};
 use super::plan::copies::{NearestPoint, Tolerances};
 use super::plan::greedy::{GreedyPlan, ball_radius, checked_tau};
 use super::reference::greedy::PaperOrbits;
 use super::{cpu, reference};
 use crate::device::backend::Backend;
+use crate::device::gpu::Gpu;
 use crate::error::{Result, bail};
 use crate::film::escape::{EscapeFilm, EscapeSample, Legend};
+use crate::film::memory::FilmMemory;
 use crate::geometry::algebra::{fixed_point, norm};
 use crate::methods::job::{Job, Product};
 use crate::model::{Affine, AffineSystem, PixelRect, Point, Search, Style, View};
-use crate::monitor::{Monitor, Progress, Subtask};
+use crate::monitor::{Monitor, Progress};
 
 pub struct EscapeLayer {
     backend: Backend,
@@ -93,67 +97,10 @@ impl EscapeLayer {
 
     /// The film of the subsamples in `area`, or `None` if nothing is near it.
     pub fn film(&mut self, area: PixelRect, monitor: &dyn Monitor) -> Result<Option<EscapeFilm>> {
-        let searched = self.search(area, monitor)?;
-        let followed = self.follow_orbits(area, if self.complete.is_some() { &() } else { monitor })?;
-        let samples = match (searched, followed) {
-            (searched, Some(orbits)) if self.complete.is_some() => {
-                let mut samples = searched.unwrap_or_else(|| vec![EscapeSample::default(); area.area()]);
-                samples.iter_mut().zip(orbits).for_each(|(sample, orbit)| sample.domain = orbit.domain);
-                Some(samples)
-            }
-            (searched, followed) => searched.or(followed),
-        };
-        Ok(samples.map(|samples| EscapeFilm { area, samples, legend: self.legend.clone() }))
-    }
-
-    fn follow_orbits(&mut self, area: PixelRect, monitor: &dyn Monitor) -> Result<Option<Vec<EscapeSample>>> {
-        let Some((plan, paper)) = &self.greedy else {
-            return Ok(None);
-        };
-        let world_from_pixel = self.view.world_from_pixel();
-        let samples = match &self.backend {
-            Backend::Reference => {
-                sample_each(area, |pixel| paper.follow(world_from_pixel.transform_point2(pixel)), monitor)
-            }
-            Backend::Cpu(_) => sample_each(
-                area,
-                |pixel| cpu::greedy::follow(plan, plan.ball_from_pixel.transform_point2(pixel)),
-                monitor,
-            ),
-            Backend::Gpu(gpu) => {
-                let on_gpu = self.orbits_on_gpu.take().map_or_else(|| GpuOrbits::new(gpu, plan), Ok)?;
-                self.orbits_on_gpu.insert(on_gpu).run(plan, area, monitor)
-            }
-        };
-        samples.map(Some)
-    }
-
-    fn search(&mut self, area: PixelRect, monitor: &dyn Monitor) -> Result<Option<Vec<EscapeSample>>> {
-        let Some(plan) = &self.complete else {
-            return Ok(None);
-        };
         let has_given_up = AtomicBool::new(false);
-        let sample = |nearest: NearestPoint| {
-            if nearest.distance >= plan.tolerances.lit && !nearest.is_certain {
-                has_given_up.store(true, Ordering::Relaxed);
-            }
-            sample_from(nearest, &plan.tolerances, self.radius, self.legend.gain)
-        };
-        let samples = if matches!(self.backend, Backend::Reference) {
-            sample_each(area, |pixel| sample(reference::complete::search(plan, pixel)), monitor)?
-        } else {
-            let cells = plan.cells(area);
-            if cells.is_empty() {
-                return Ok(None);
-            }
-            let mut answers = Vec::new();
-            let mut on_host = Subtask::part(monitor, 0, 1);
-            if let Some(gpu) = self.backend.gpu() {
-                let on_gpu = self.search_on_gpu.take().map_or_else(|| GpuSearch::new(gpu, plan), Ok)?;
-                answers = self.search_on_gpu.insert(on_gpu).run(plan, &cells, monitor)?;
-                on_host = Subtask { whole: monitor, start: 1.0, length: 0.0 };
-            }
-            search_cells(plan, &cells, &answers, area, sample, &Progress::new(&on_host, cells.len() as f64))?
+        let samples = match self.backend.gpu().cloned() {
+            Some(gpu) => self.samples_on_gpu(&gpu, area, &has_given_up, monitor)?,
+            None => self.samples_on_host(area, &has_given_up, monitor)?.map(FilmMemory::from),
         };
         if has_given_up.into_inner() {
             monitor.warn(
@@ -161,7 +108,103 @@ impl EscapeLayer {
                  ‹method = feedback› or chaos can fill them",
             );
         }
+        Ok(samples.map(|samples| EscapeFilm { area, samples, legend: self.legend.clone() }))
+    }
+
+    fn samples_on_host(
+        &self,
+        area: PixelRect,
+        has_given_up: &AtomicBool,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Vec<EscapeSample>>> {
+        let is_reference = matches!(self.backend, Backend::Reference);
+        let mut searched = None;
+        if let Some(plan) = &self.complete {
+            let sample = |nearest: NearestPoint| {
+                note_if_given_up(nearest, plan, has_given_up);
+                sample_from(nearest, &plan.tolerances, self.radius, self.legend.gain)
+            };
+            if is_reference {
+                searched = Some(sample_each(
+                    area,
+                    |pixel| sample(reference::complete::search(plan, pixel)),
+                    monitor,
+                )?);
+            } else if let cells @ [_, ..] = &plan.cells(area)[..] {
+                searched = Some(search_cells(
+                    plan,
+                    cells,
+                    area,
+                    sample,
+                    &Progress::new(monitor, cells.len() as f64),
+                )?);
+            }
+        }
+        let Some((plan, paper)) = &self.greedy else {
+            return Ok(searched);
+        };
+        let world_from_pixel = self.view.world_from_pixel();
+        let follow = |pixel: DVec2| match is_reference {
+            true => paper.follow(world_from_pixel.transform_point2(pixel)),
+            false => cpu::greedy::follow(plan, plan.ball_from_pixel.transform_point2(pixel)),
+        };
+        if self.complete.is_none() {
+            return sample_each(area, follow, monitor).map(Some);
+        }
+        let mut samples = searched.unwrap_or_else(|| vec![EscapeSample::default(); area.area()]);
+        let orbits = sample_each(area, follow, &())?;
+        samples.iter_mut().zip(orbits).for_each(|(sample, orbit)| sample.domain = orbit.domain);
         Ok(Some(samples))
+    }
+
+    fn samples_on_gpu(
+        &mut self,
+        gpu: &Gpu,
+        area: PixelRect,
+        has_given_up: &AtomicBool,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<FilmMemory<EscapeSample>>> {
+        let mut searched = None;
+        if let Some(plan) = &self.complete {
+            let on_gpu = self.search_on_gpu.take().map_or_else(|| GpuSearch::new(gpu, plan), Ok)?;
+            let (cells, answers) = self.search_on_gpu.insert(on_gpu).run(plan, area, monitor)?;
+            searched = (!cells.is_empty()).then_some((plan, cells, answers));
+        }
+        if searched.is_none() && self.greedy.is_none() {
+            return Ok(None);
+        }
+        let fill = |samples: &Buffer| {
+            if let Some((plan, cells, answers)) = &searched {
+                let numbers = AnswerNumbers::new(area, &plan.tolerances, self.radius, self.legend.gain);
+                let keep = || keep_samples(gpu, numbers, cells, area, [answers, samples]);
+                let report = keep()?;
+                has_given_up.fetch_or(report.has_given_up, Ordering::Relaxed);
+                if report.has_gaps {
+                    let mut filled = gpu.read(answers, 0, cells.len() * CELL_PIXELS, <[Answer]>::to_vec)?;
+                    let notice = |nearest| note_if_given_up(nearest, plan, has_given_up);
+                    fill_gaps(plan, cells, area, &mut filled, notice, monitor)?;
+                    gpu.write(answers, 0, &filled);
+                    keep()?;
+                }
+            }
+            let Some((plan, _)) = &self.greedy else { return Ok(()) };
+            let only_domains = self.complete.is_some();
+            let on_gpu = self.orbits_on_gpu.take().map_or_else(|| GpuOrbits::new(gpu, plan), Ok)?;
+            self.orbits_on_gpu.insert(on_gpu).run(
+                plan,
+                area,
+                samples,
+                only_domains,
+                if only_domains { &() } else { monitor },
+            )
+        };
+        FilmMemory::on_device(gpu, area.area(), fill).map(Some)
+    }
+}
+
+fn note_if_given_up(nearest: NearestPoint, plan: &CompletePlan, has_given_up: &AtomicBool) {
+    if nearest.distance >= plan.tolerances.lit && !nearest.is_certain {
+        has_given_up.store(true, Ordering::Relaxed);
     }
 }
 

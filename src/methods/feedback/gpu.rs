@@ -99,7 +99,7 @@ impl GpuPasses {
                 first = end;
             }
         }
-        self.pacer.finish(gpu)
+        Ok(())
     }
 
     pub fn apply_optics(&mut self, optics: &Optics, earlier: &Buffer, strip: &Buffer) -> Result<PassReport> {
@@ -122,7 +122,7 @@ impl GpuPasses {
         })
     }
 
-    /// Fails unless all the work so far was finished.
+    /// Makes the next read fail unless all the work so far was finished.
     pub fn confirm(&self) -> Result<()> {
         self.gpu.confirm(&self.report, self.asked)
     }

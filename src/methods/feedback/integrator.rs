@@ -9,6 +9,7 @@ use crate::error::{Error, Result, bail};
 use crate::film::Film;
 use crate::film::exposure::Exposure;
 use crate::film::feedback::FeedbackFilm;
+use crate::film::memory::FilmMemory;
 use crate::film::texel::{Texel, TexelFormat, TexelKind};
 use crate::methods::integrator::Integrator;
 use crate::methods::job::{EMPTY_VIEW, Job};
@@ -60,15 +61,18 @@ impl<'a> FeedbackIntegrator<'a> {
         let settings = job.settings();
         let view = job.film_view();
         let memory = memory.unwrap_or(DEFAULT_MEMORY);
-        check_memory(&view, memory)?;
         let has_optics = settings.threshold.or(settings.aperture).is_some();
-        let has_limit = settings.passes.is_none() && !has_optics;
+        let has_limit = job.wants_limit_of_feedback();
         let layer = |index: usize| {
             let system = job.planar_system(index, "feedback")?;
             let warnings = settings.aperture.map(|radius| capture_warnings(&system, radius));
             warnings.iter().flatten().for_each(|warning| monitor.warn(warning));
             let is_bounded = job.attractor(index).is_some_and(|attractor| attractor.extent.certified);
             let needs_passes = is_staged || !has_limit || !is_bounded;
+            // The limit is drawn tile by tile from small images, so only passes need whole ones.
+            if needs_passes {
+                check_memory(&view, memory)?;
+            }
             let share = memory / job.scene.layers.len() as u64;
             let evolution = needs_passes.then(|| Evolution::new(job, index, &system, share)).transpose()?;
             let limit = has_limit
@@ -153,7 +157,12 @@ impl<'a> FeedbackIntegrator<'a> {
     }
 
     /// Layer `index`'s texels in `area`, or none at all if it is dark.
-    fn texels(&mut self, index: usize, area: PixelRect, monitor: &dyn Monitor) -> Result<Vec<Texel>> {
+    fn texels(
+        &mut self,
+        index: usize,
+        area: PixelRect,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<FilmMemory<Texel>>> {
         let shows_limit = self.shows_limit();
         if !shows_limit {
             self.evolve(index, monitor)?;
@@ -161,8 +170,8 @@ impl<'a> FeedbackIntegrator<'a> {
         let (runner, layer, _) = self.runner_layer_and_start(index)?;
         match (&mut layer.limit, layer.evolution.as_ref().and_then(Evolution::image)) {
             (Some(limit), _) if shows_limit => limit.texels(area, runner, monitor),
-            (_, Some(image)) => runner.read(image, area),
-            _ => Ok(Vec::new()),
+            (_, Some(image)) => runner.cut(image, area).map(Some),
+            _ => Ok(None),
         }
     }
 
@@ -182,13 +191,15 @@ impl<'a> FeedbackIntegrator<'a> {
         }
         let view = self.job.film_view();
         let format = self.format();
-        let amounts = |texels: Vec<Texel>| texels.into_iter().map(move |texel| format.amount(texel));
+        let amounts = |texels: Option<FilmMemory<Texel>>| {
+            let read = |texels: &[Texel]| texels.iter().map(|&texel| format.amount(texel)).collect();
+            texels.map_or(Ok(Vec::new()), |texels| texels.read(read))
+        };
         let exposure = if self.shows_limit() {
             let (preview, magnification) = view.preview(PREVIEW_SIDE);
             let mut small = LimitImages::new(self.job.attractor_for(index, "feedback")?, &preview, 0)?;
             let texels = small.texels(preview.rect(), &mut PassRunner::new(&Backend::cpu(), format)?, &())?;
-            let exposure =
-                Exposure::of_preview(amounts(texels).collect(), preview.size[0] as usize, magnification);
+            let exposure = Exposure::of_preview(amounts(texels)?, preview.size[0] as usize, magnification);
             exposure.scaled(small.pyramid.mass_unit / self.mass_unit(index))
         } else if format.has_rgb && self.stage == 0 {
             // The start picture is shown as it is.
@@ -198,7 +209,7 @@ impl<'a> FeedbackIntegrator<'a> {
             let mut sample = Vec::new();
             for top in (0..view.size[1]).step_by(view.size[1].div_ceil(EXPOSURE_ROWS) as usize) {
                 let row = PixelRect { top: top as i32, height: 1, ..view.rect() };
-                sample.extend(amounts(self.texels(index, row, &())?));
+                sample.extend(amounts(self.texels(index, row, &())?)?);
             }
             Exposure::of(sample)
         };
@@ -209,10 +220,9 @@ impl<'a> FeedbackIntegrator<'a> {
 impl Integrator for FeedbackIntegrator<'_> {
     fn film(&mut self, layer: usize, tile: PixelRect, monitor: &dyn Monitor) -> Result<Option<Film>> {
         let area = self.job.filter().subsamples_of(tile);
-        let texels = self.texels(layer, area, monitor)?;
-        if texels.is_empty() {
+        let Some(texels) = self.texels(layer, area, monitor)? else {
             return Ok(None);
-        }
+        };
         let needs_exposure = self.kind == TexelKind::Measure && self.job.is_toned();
         let exposure = needs_exposure.then(|| self.exposure(layer)).transpose()?;
         let film =
@@ -248,8 +258,8 @@ fn check_memory(view: &View, memory: u64) -> Result<()> {
     if needed > memory {
         let [needed, allowed] = [needed, memory].map(|bytes| bytes.div_ceil(1 << 20));
         bail!(
-            "feedback at this size needs {needed} MiB of memory for its two images, past the limit of {allowed} MiB; \
-             raise ‹memory›, or use ‹method = chaos› or escape, which work in tiles"
+            "passes of feedback at this size need {needed} MiB of memory for their two images, past the limit of {allowed} MiB; \
+             raise ‹memory›, use ‹method = chaos›, or leave out ‹passes›, ‹frames›, ‹threshold› and ‹aperture› to draw the limit in tiles"
         );
     }
     Ok(())

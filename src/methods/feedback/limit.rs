@@ -6,6 +6,7 @@ use super::plan::pyramid::Pyramid;
 use super::runner::{FeedbackImage, PassRunner};
 use crate::analysis::orbit::Orbit;
 use crate::error::Result;
+use crate::film::memory::FilmMemory;
 use crate::film::texel::{Texel, TexelKind, pack_offset};
 use crate::model::{PixelRect, View};
 use crate::monitor::Monitor;
@@ -33,17 +34,17 @@ impl<'a> LimitImages<'a> {
         area: PixelRect,
         runner: &mut PassRunner,
         monitor: &dyn Monitor,
-    ) -> Result<Vec<Texel>> {
+    ) -> Result<Option<FilmMemory<Texel>>> {
         let copies = self.pyramid.view_copies(area);
         if copies.is_empty() {
-            return Ok(Vec::new());
+            return Ok(None);
         }
         while self.images.len() < self.pyramid.levels.len() {
             let image = self.next_level(runner, monitor)?;
             self.images.push(image);
         }
         let image = runner.run_pass(&self.images.iter().collect::<Vec<_>>(), &copies, area, monitor)?;
-        runner.read(&image, area)
+        runner.cut(&image, area).map(Some)
     }
 
     fn next_level(&self, runner: &mut PassRunner, monitor: &dyn Monitor) -> Result<FeedbackImage> {

@@ -7,6 +7,7 @@ use super::{cpu, reference};
 use crate::device::backend::Backend;
 use crate::device::gpu::MAX_BINDING_BYTES;
 use crate::error::{Result, bail};
+use crate::film::memory::FilmMemory;
 use crate::film::texel::{Texel, TexelFormat};
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, stop_if_cancelled};
@@ -149,39 +150,48 @@ impl PassRunner {
         Ok(report)
     }
 
-    /// The texels of `area`; dark where the image does not reach.
-    pub fn read(&self, image: &FeedbackImage, area: PixelRect) -> Result<Vec<Texel>> {
-        let mut texels = vec![[0; 2]; area.area()];
-        for (rect, memory) in &image.strips {
-            let Some(part) = area.touched_by(rect.window().grown(-0.5)) else {
-                continue;
-            };
-            let width = rect.width as usize;
-            let first = (part.top - rect.top) as usize * rect.width as usize;
-            let mut take = |rows: &[Texel]| {
-                let lines = texels.chunks_mut(area.width as usize).skip((part.top - area.top) as usize);
-                for (line, row) in lines.zip(rows.chunks(width)).take(part.height as usize) {
-                    let span = part.width as usize;
-                    line[(part.left - area.left) as usize..][..span]
-                        .copy_from_slice(&row[(part.left - rect.left) as usize..][..span]);
+    /// A copy of `area`, on the image's own device. It is dark where the image does not reach.
+    pub fn cut(&self, image: &FeedbackImage, area: PixelRect) -> Result<FilmMemory<Texel>> {
+        let Some(on_gpu) = &self.on_gpu else {
+            let mut texels = vec![[0; 2]; area.area()];
+            for (rect, memory) in &image.strips {
+                let StripMemory::Host(strip) = memory else { bail!("{MISMATCH}") };
+                for [from, to, count] in shared_spans(*rect, area) {
+                    texels[to..][..count].copy_from_slice(&strip[from..][..count]);
                 }
-            };
-            match (memory, &self.on_gpu) {
-                (StripMemory::Host(rows), _) => take(&rows[first..]),
-                (StripMemory::Device(buffer), Some(on_gpu)) => {
-                    on_gpu.confirm()?;
-                    on_gpu.gpu.read(
-                        buffer,
-                        first * size_of::<Texel>(),
-                        part.height as usize * width,
-                        take,
-                    )?;
-                }
-                _ => bail!("{MISMATCH}"),
             }
-        }
-        Ok(texels)
+            return Ok(texels.into());
+        };
+        on_gpu.confirm()?;
+        FilmMemory::on_device(&on_gpu.gpu, area.area(), |texels| {
+            for (rect, memory) in &image.strips {
+                let StripMemory::Device(strip) = memory else { bail!("{MISMATCH}") };
+                on_gpu.gpu.queue().submit(|encoder| {
+                    for span in shared_spans(*rect, area) {
+                        let [from, to, bytes] = span.map(|texels| (texels * size_of::<Texel>()) as u64);
+                        encoder.copy_buffer_to_buffer(strip, from, texels, to, bytes);
+                    }
+                })?;
+            }
+            Ok(())
+        })
     }
+}
+
+/// The stretches of texels that lie in both rectangles: each one's start in the first, its start in the
+/// second, and its length.
+fn shared_spans(first: PixelRect, second: PixelRect) -> Vec<[usize; 3]> {
+    let Some(part) = second.touched_by(first.window().grown(-0.5)) else {
+        return Vec::new();
+    };
+    let start = |rect: PixelRect, row: i32| {
+        (row - rect.top) as usize * rect.width as usize + (part.left - rect.left) as usize
+    };
+    if first.width == part.width && second.width == part.width {
+        return vec![[start(first, part.top), start(second, part.top), part.area()]];
+    }
+    let rows = part.top..part.top + part.height as i32;
+    rows.map(|row| [start(first, row), start(second, row), part.width as usize]).collect()
 }
 
 const MISMATCH: &str = "an image of one device was used on another";
@@ -202,10 +212,8 @@ mod tests {
         let copy = ImageCopy { source: 0, target_from_source: map, mass: 1.0, color: ColorStep::UNCHANGED };
         for device in [Device::Cpu, Device::Gpu] {
             let [whole, split] = [MAX_BINDING_BYTES, 50 * 8 * 7].map(|strip_bytes| {
-                let mut runner = PassRunner {
-                    strip_bytes,
-                    ..PassRunner::new(&Backend::open(device, &()).unwrap(), format).unwrap()
-                };
+                let mut runner =
+                    PassRunner { strip_bytes, ..PassRunner::new(&Backend::open(device), format).unwrap() };
                 let fill = |rect: PixelRect, texels: &mut [Texel]| {
                     (rect.top * 50..)
                         .zip(texels)
@@ -213,12 +221,9 @@ mod tests {
                 };
                 let start = runner.image_from(area, fill).unwrap();
                 let image = runner.run_pass(&[&start], &[copy], area, &()).unwrap();
-                runner
-                    .read(&image, area)
-                    .unwrap()
-                    .into_iter()
-                    .map(|texel| format.amount(texel))
-                    .collect::<Vec<f32>>()
+                let amounts =
+                    |texels: &[Texel]| texels.iter().map(|&texel| format.amount(texel)).collect::<Vec<f32>>();
+                runner.cut(&image, area).unwrap().read(amounts).unwrap()
             });
             let mass: f32 = (0..2000).map(|index| (index % 11) as f32).sum();
             assert!((whole.iter().sum::<f32>() / mass - 1.0).abs() < 1e-4);

@@ -5,25 +5,27 @@ use std::path::Path;
 use glam::{DVec2, Vec3};
 use image::RgbaImage;
 use image::imageops::{FilterType, resize};
+use strum::VariantNames;
 
 use crate::error::{Result, bail};
 use crate::files::picture;
-use crate::model::linear_from_srgb;
+use crate::model::{StartShape, linear_from_srgb};
 
-/// Each shape, as a test on coordinates that run from -1 to 1 across the window, y up.
-type ShapeTest = fn(DVec2) -> bool;
-const SHAPES: [(&str, ShapeTest); 7] = [
-    ("rectangle", |point| point.abs().max_element() < 0.75),
-    ("full", |_| true),
-    ("disc", |point| point.length() < 0.75),
-    ("ring", |point| (0.55..0.75).contains(&point.length())),
-    ("triangle", |point| point.y > -0.75 && 2.0 * point.x.abs() < 0.75 - point.y),
-    ("cross", |point| point.abs().min_element() < 0.15 && point.abs().max_element() < 0.75),
-    ("dot", |point| point.length() < 0.05),
-];
+/// Whether `shape` holds `point`, whose coordinates run from -1 to 1 across the window, y up.
+fn holds(shape: StartShape, point: DVec2) -> bool {
+    match shape {
+        StartShape::Rectangle => point.abs().max_element() < 0.75,
+        StartShape::Full => true,
+        StartShape::Disc => point.length() < 0.75,
+        StartShape::Ring => (0.55..0.75).contains(&point.length()),
+        StartShape::Triangle => point.y > -0.75 && 2.0 * point.x.abs() < 0.75 - point.y,
+        StartShape::Cross => point.abs().min_element() < 0.15 && point.abs().max_element() < 0.75,
+        StartShape::Dot => point.length() < 0.05,
+    }
+}
 
 pub enum Start {
-    Shape(ShapeTest),
+    Shape(StartShape),
     /// A picture from a file, stretched over the window.
     Picture(RgbaImage),
 }
@@ -32,14 +34,16 @@ impl Start {
     /// The shape or picture file called `name`. A picture larger than `size`, the image's size, is
     /// averaged down.
     pub fn load(name: Option<&str>, size: [u32; 2]) -> Result<Self> {
-        let name = name.unwrap_or(SHAPES[0].0);
-        if let Some(&(_, shape)) = SHAPES.iter().find(|(own, _)| *own == name) {
+        let Some(name) = name else {
+            return Ok(Self::Shape(StartShape::Rectangle));
+        };
+        if let Ok(shape) = name.parse() {
             return Ok(Self::Shape(shape));
         }
         if !Path::new(name).exists() {
             bail!(
                 "‹start› {name:?} is neither a file nor a shape; the shapes are {}",
-                SHAPES.map(|(name, _)| name).join(", ")
+                StartShape::VARIANTS.join(", ")
             );
         }
         let (mut picture, _) = picture::read(Path::new(name))?;
@@ -70,7 +74,7 @@ impl Start {
             Self::Shape(shape) => {
                 let is_central = (place - 0.5).abs().cmplt(0.75 * pixel).all();
                 let point = if is_central { DVec2::ZERO } else { (place - 0.5) * DVec2::new(2.0, -2.0) };
-                Vec3::splat(f32::from(shape(point)))
+                Vec3::splat(f32::from(holds(*shape, point)))
             }
             Self::Picture(picture) => {
                 let x = place.x * f64::from(picture.width());

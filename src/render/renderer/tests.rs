@@ -5,6 +5,7 @@ use crate::film::developer::Developer;
 use crate::methods::chaos::integrator::ChaosIntegrator;
 use crate::methods::integrator::Integrator;
 use crate::model::{FlameTone, Method, Search};
+use crate::render::recovery;
 
 const METHODS: [Method; 3] = [Method::Chaos, Method::Escape, Method::Feedback];
 
@@ -17,7 +18,7 @@ fn fern() -> Scene {
 }
 
 fn kept_gpu(renderer: &Renderer) -> Gpu {
-    renderer.backend().unwrap().gpu().unwrap().clone()
+    renderer.backends().unwrap()[0].gpu().unwrap().clone()
 }
 
 #[test]
@@ -49,7 +50,7 @@ fn a_device_lost_between_pictures_is_replaced() {
     let renderer = Renderer::new(Device::Gpu);
     for method in METHODS {
         let before = renderer.pixels(&fern(), &small(method)).unwrap();
-        kept_gpu(&renderer).lose();
+        kept_gpu(&renderer).queue().destroy();
         assert!(renderer.pixels(&fern(), &small(method)).unwrap() == before, "{method}");
     }
 }
@@ -60,14 +61,26 @@ fn a_device_lost_within_a_picture_is_replaced() {
         let renderer = Renderer::new(Device::Gpu);
         let job = Job::new(&fern(), &small(method), Product::Picture, &()).unwrap();
         let spec = image_spec(&job, FileKind::Png).unwrap();
-        let mut backend = renderer.backend().unwrap();
-        let gpu = backend.gpu().unwrap().clone();
-        let mut painter = Painter::new(renderer.order(&job, &spec, false), &mut backend, &()).unwrap();
+        let backends = renderer.backends().unwrap();
+        let gpu = backends[0].gpu().unwrap();
+        let mut painter = Painter::for_backends(renderer.order(&job, &spec, false), &backends, &()).unwrap();
         let before = collect(&mut painter, &spec, &Tiling::default(), &()).unwrap();
-        gpu.lose();
+        gpu.queue().device.destroy();
         assert!(collect(&mut painter, &spec, &Tiling::default(), &()).unwrap() == before, "{method}");
-        assert!(gpu.wait().is_err());
+        assert!(!gpu.is_sound());
     }
+}
+
+#[test]
+fn a_tile_too_large_for_a_binding_is_painted_in_parts() {
+    let renderer = Renderer::new(Device::Gpu);
+    let settings = small(Method::Chaos).size(2100, 2100);
+    let job = Job::new(&fern(), &settings, Product::Picture, &()).unwrap();
+    let spec = image_spec(&job, FileKind::Png).unwrap();
+    let backends = renderer.backends().unwrap();
+    let mut painters = Painter::for_backends(renderer.order(&job, &spec, false), &backends, &()).unwrap();
+    let whole = recovery::begin(&mut painters[0], job.view.rect(), &()).unwrap().wait().unwrap();
+    assert!(whole == collect(&mut painters, &spec, &Tiling::default(), &()).unwrap());
 }
 
 #[test]
@@ -78,10 +91,9 @@ fn films_of_sample_ranges_add_up_to_the_whole() {
             let job =
                 Job::new(&scene, &small(Method::Chaos).samples(1_000_000), Product::Picture, &()).unwrap();
             let tile = job.view.rect();
-            let mut chaos =
-                ChaosIntegrator::new(&job, Backend::open(device, &()).unwrap(), 1 << 30, &()).unwrap();
+            let mut chaos = ChaosIntegrator::new(&job, &[Backend::open(device)], 1 << 30, &()).unwrap();
             let bins = |film: Option<Film>| match film {
-                Some(Film::Histogram(histogram)) => histogram.read(<[_]>::to_vec).unwrap(),
+                Some(Film::Histogram(histogram)) => histogram.bins.read(<[_]>::to_vec).unwrap(),
                 _ => panic!("no histogram"),
             };
             let whole = bins(chaos.film(0, tile, &()).unwrap());
@@ -99,11 +111,14 @@ fn a_film_can_be_developed_again_with_another_tone() {
     let renderer = Renderer::new(Device::Cpu);
     let job = Job::new(&fern(), &small(Method::Chaos), Product::Picture, &()).unwrap();
     let tile = job.view.rect();
-    let film = ChaosIntegrator::new(&job, Backend::cpu(), 1 << 30, &()).unwrap().film(0, tile, &()).unwrap();
+    let film =
+        ChaosIntegrator::new(&job, &[Backend::cpu()], 1 << 30, &()).unwrap().film(0, tile, &()).unwrap();
     let pictures = [small(Method::Chaos).gamma(3.0), small(Method::Chaos).exposure(0.3)].map(|settings| {
         let (spec, rendered) = renderer.in_memory(&fern(), &settings, FileKind::Png).unwrap();
         let mut developer = Developer::new(&Scene { settings, ..fern() }, job.filter(), None, spec.format);
-        assert!(developer.develop(tile, std::iter::once(Ok(film.as_ref()))).unwrap() == rendered);
+        assert!(
+            developer.develop(tile, std::iter::once(Ok(film.as_ref()))).unwrap().wait().unwrap() == rendered
+        );
         rendered
     });
     assert!(pictures[0] != pictures[1]);
@@ -137,7 +152,7 @@ fn walkers_that_are_shuffled_as_on_hardware_draw_the_same_measure() {
     for scene in [Scene::load("crown").unwrap(), Scene::from_bytes(with_xaos.as_bytes()).unwrap()] {
         let settings = Settings::default().size(16, 16).window(-2.0, 2.0, -2.0, 2.0).samples(2_560_000);
         let renderer = Renderer::new(Device::Gpu);
-        if let Backend::Gpu(gpu) = &mut *renderer.backend().unwrap() {
+        if let Backend::Gpu(gpu) = &mut renderer.backends().unwrap()[0] {
             gpu.is_hardware = true;
         }
         let [shuffled, plain] =

@@ -1,9 +1,13 @@
 use std::fs;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use tempfile::{TempDir, tempdir};
 
 use super::*;
+use crate::error::ErrorKind;
+use crate::film::pending::PendingPixels;
 use crate::film::pixels::{Channels, PixelFormat, SampleType};
 
 const SIZE: [u32; 2] = [301, 157];
@@ -23,12 +27,12 @@ fn coordinates(tile: PixelRect) -> Vec<u8> {
 }
 
 impl TileSource for Coordinates {
-    fn paint(&mut self, tile: PixelRect, _: &dyn Monitor) -> Result<Vec<u8>> {
+    fn begin(&mut self, tile: PixelRect, _: &dyn Monitor) -> Result<PendingPixels> {
         if self.most_area.is_some_and(|most| tile.area() > most) {
             return Err(Error::of_kind(ErrorKind::Device, "out of device memory"));
         }
         self.painted.push(tile);
-        Ok(coordinates(tile))
+        Ok(PendingPixels::Ready(coordinates(tile)))
     }
 
     /// A pixel costs more the further right it lies.
@@ -54,7 +58,15 @@ impl Coordinates {
             Ok(())
         };
         let sink = tiling.shard.is_none().then_some(&mut collect as RowConsumer);
-        stream(&mut self, &ImageSpec::plain(SIZE, FORMAT), identity, tiling, sink, monitor)?;
+        let identity = Identity { text: identity.into(), revision: 0 };
+        stream(
+            std::slice::from_mut(&mut self),
+            &ImageSpec::plain(SIZE, FORMAT),
+            &identity,
+            tiling,
+            sink,
+            monitor,
+        )?;
         assert!(tiling.shard.is_some() || image == coordinates(PixelRect::of_size(SIZE)), "{tiling:?}");
         Ok(self.painted)
     }
@@ -185,5 +197,95 @@ fn shards_that_start_at_once_agree_and_share_the_cost() {
     assert_eq!(
         render(&Tiling { shard: Some((0, 2)), ..Tiling::default() }).unwrap_err().kind(),
         ErrorKind::Usage
+    );
+}
+
+/// A source whose tiles take uneven times, and which counts those that have been begun.
+struct Device<'a> {
+    begun: &'a AtomicUsize,
+    own: Coordinates,
+}
+
+impl TileSource for Device<'_> {
+    fn begin(&mut self, tile: PixelRect, monitor: &dyn Monitor) -> Result<PendingPixels> {
+        self.begun.fetch_add(1, Ordering::SeqCst);
+        std::thread::sleep(Duration::from_millis(tile.left as u64 % 3));
+        self.own.begin(tile, monitor)
+    }
+
+    fn works_beside_host(&self) -> bool {
+        true
+    }
+
+    fn cost(&self, tile: PixelRect) -> f64 {
+        self.own.cost(tile)
+    }
+
+    fn bytes_per_pixel(&self) -> usize {
+        32
+    }
+
+    fn preferred_tile(&self) -> u32 {
+        32
+    }
+}
+
+/// Streams 50 tiles in rows of 10 from two devices. `sink` also gets the count of the tiles begun.
+fn stream_from_two(
+    tiling: &Tiling,
+    most_area: Option<usize>,
+    mut sink: impl FnMut(&[u8], &AtomicUsize) -> Result<()>,
+) -> Result<[usize; 2]> {
+    let begun = AtomicUsize::new(0);
+    let mut sources =
+        [0, 1].map(|_| Device { begun: &begun, own: Coordinates { most_area, painted: vec![] } });
+    let spec = ImageSpec::plain(SIZE, FORMAT);
+    stream(&mut sources, &spec, &Identity::default(), tiling, Some(&mut |rows| sink(rows, &begun)), &())?;
+    Ok(sources.map(|source| source.own.painted.len()))
+}
+
+#[test]
+fn devices_share_the_tiles_and_go_on_while_rows_are_written() {
+    let mut image = Vec::new();
+    let painted = stream_from_two(&Tiling::default(), None, |rows, begun| {
+        // The first row of tiles is not written until the devices have begun all of the second.
+        let deadline = Instant::now() + Duration::from_secs(60);
+        while begun.load(Ordering::SeqCst) < 20 {
+            assert!(Instant::now() < deadline, "the devices wait for the writer");
+            std::thread::yield_now();
+        }
+        assert!(
+            !image.is_empty() || begun.load(Ordering::SeqCst) < 30,
+            "the devices run ahead without limit"
+        );
+        image.extend_from_slice(rows);
+        Ok(())
+    });
+    let [first, second] = painted.unwrap();
+    assert!(first > 0 && second > 0 && first + second == 50);
+    assert!(image == coordinates(PixelRect::of_size(SIZE)));
+}
+
+#[test]
+fn devices_run_ahead_only_as_far_as_the_memory_allows() {
+    // Two tiles of 32 x 32 x 40 bytes and a row of 32 x 301 x 8 leave no room in half of this.
+    let tiling = Tiling { memory: Some(320_000), ..Tiling::default() };
+    let mut written = 0;
+    let check = |_: &[u8], begun: &AtomicUsize| {
+        written += 10;
+        std::thread::sleep(Duration::from_millis(10));
+        assert!(begun.load(Ordering::SeqCst) <= written + 1);
+        Ok(())
+    };
+    stream_from_two(&tiling, None, check).unwrap();
+}
+
+#[test]
+fn a_failure_of_the_writer_or_of_a_device_ends_all_threads() {
+    let full = stream_from_two(&Tiling::default(), None, |_, _| Err(Error::new("full")));
+    assert_eq!(full.unwrap_err().to_string(), "full");
+    assert_eq!(
+        stream_from_two(&Tiling::default(), Some(0), |_, _| Ok(())).unwrap_err().kind(),
+        ErrorKind::Device
     );
 }

@@ -1,6 +1,7 @@
 //! The unit of work that both devices run.
 
 use crate::device::layout::shared_struct;
+use crate::model::PixelRect;
 use crate::walker::ensemble::Ensemble;
 
 /// The most bins in a piece's own small histogram: 16 KiB, which fits workgroup memory and a CPU's L1 cache.
@@ -29,6 +30,12 @@ shared_struct! {
 }
 
 impl Batch {
+    /// The piece's box on the grid of the whole image, for a batch of `tile`.
+    pub fn box_in(&self, tile: PixelRect) -> PixelRect {
+        let [width, height] = self.size;
+        PixelRect { left: tile.left + self.corner[0], top: tile.top + self.corner[1], width, height }
+    }
+
     /// Whether to count in a small histogram first, and not straight in the tile. That pays if the
     /// device can clear and merge `bins_per_sample` bins in the time that it saves on one sample.
     /// Both ways give the same sums.

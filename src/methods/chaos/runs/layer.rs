@@ -6,15 +6,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
+use super::device_film::DeviceFilm;
+use super::pass::{PassFilm, walk};
 use super::plan::{RunFilm, RunPlan, Walking};
-use super::{cpu, gpu, reference};
+use super::{cpu, gpu};
 use crate::device::backend::Backend;
 use crate::error::{Result, bail};
 use crate::film::bins::{Bin, BinContent, BinUnits, NEAREST_DEPTH};
 use crate::film::exposure::Exposure;
-use crate::film::histogram::{Bins, Calibration, Histogram};
+use crate::film::histogram::{Calibration, Histogram};
 use crate::film::packed::{MOST_PACKED_BINS, PACKED_HIT, PackedBin, PackedHistogram};
 use crate::methods::chaos::layer::{self as pieces, PREVIEW_SAMPLES, PREVIEW_SIDE};
 use crate::methods::chaos::plan::pieces::WalkTables;
@@ -31,7 +31,8 @@ const LEAST_PASS_ROWS: u32 = 16;
 pub struct RunLayer {
     plan: RunPlan,
     index: usize,
-    backend: Backend,
+    /// Several GPUs share the samples, and the first develops the film.
+    backends: Vec<Backend>,
     calibration: Calibration,
     /// Subsamples beyond the filter's halo that developing reads.
     margin: u32,
@@ -40,11 +41,11 @@ pub struct RunLayer {
     /// The rows of pixels that one pass serves.
     pub pass_height: u32,
     /// The latest pass, and the samples in it.
-    kept: Option<(PackedHistogram, Range<u64>)>,
+    kept: Option<(PassFilm, Range<u64>)>,
     /// Ranges of samples that shards have walked already.
     shares: Vec<SampleShare>,
     /// The bins of the last tile, whose memory serves the next.
-    tile_memory: Spares<Vec<u64>>,
+    tile_memory: Spares<Vec<Bin>>,
 }
 
 impl RunLayer {
@@ -53,7 +54,7 @@ impl RunLayer {
         job: &Job,
         index: usize,
         samples: SampleCount,
-        backend: &Backend,
+        backends: &[Backend],
         memory: u64,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
@@ -69,7 +70,7 @@ impl RunLayer {
             content,
             job.sampling(index, samples),
         )?;
-        if !matches!(backend, Backend::Reference) {
+        if !matches!(backends, [Backend::Reference]) {
             plan.check_precision()?;
         }
         let calibration = Calibration {
@@ -79,7 +80,8 @@ impl RunLayer {
         };
 
         let row_bytes = u64::from(plan.area.width) * size_of::<PackedBin>() as u64;
-        let device_bins = backend.gpu().map_or(MOST_PACKED_BINS, gpu::most_bins);
+        let device_bins =
+            backends.iter().filter_map(Backend::gpu).map(gpu::most_bins).fold(MOST_PACKED_BINS, u64::min);
         let device_rows = device_bins / u64::from(plan.area.width);
         let pass_rows = (memory / row_bytes).min(device_rows).min(plan.area.height.into()) as u32;
         let pass_height = pass_rows.saturating_sub(2 * (filter.halo() + margin)) / filter.supersample;
@@ -97,11 +99,10 @@ impl RunLayer {
                  of {passes} passes; to walk once, {remedy}"
             ));
         }
-        let backend = backend.clone();
         Ok(Self {
             plan,
             index,
-            backend,
+            backends: backends.to_vec(),
             calibration,
             margin,
             pass_rows,
@@ -141,8 +142,8 @@ impl RunLayer {
         let area = subsamples.refined(1, self.margin);
         let [start, end] =
             [range.start, range.end].map(|part| (part * self.plan.samples as f64).round() as u64);
-        let serves = |(film, held): &(PackedHistogram, Range<u64>)| {
-            film.area.window().contains(&area.window()) && held.start == start && held.end <= end
+        let serves = |(film, held): &(PassFilm, Range<u64>)| {
+            film.area().window().contains(&area.window()) && held.start == start && held.end <= end
         };
         // The last pass is dropped before the next is made.
         let (mut film, held) = match self.kept.take().filter(serves) {
@@ -158,65 +159,56 @@ impl RunLayer {
                 monitor.warn(EMPTY_VIEW);
             }
         }
-        let histogram = self.cut(&film, area, end - start);
+        let bins = film.cut(area, &self.tile_memory)?;
         self.kept = Some((film, start..end));
-        Ok(histogram)
+        let content = self.plan.content;
+        let hit = if content == BinContent::FlameColors { PACKED_HIT } else { 1 };
+        let units = BinUnits { hit, channel: PACKED_HIT };
+        Ok(Histogram {
+            area,
+            content,
+            units,
+            samples: (end - start) as f64,
+            calibration: self.calibration,
+            bins,
+            lit_boxes: None,
+        })
     }
 
-    fn empty_pass(&self, top: i32) -> Result<PackedHistogram> {
+    fn pass_area(&self, top: i32) -> PixelRect {
         let whole = self.plan.area;
-        let height = self.pass_rows.min((whole.top + whole.height as i32 - top) as u32);
-        PackedHistogram::new(PixelRect { top, height, ..whole }, self.plan.content)
+        PixelRect { top, height: self.pass_rows.min((whole.top + whole.height as i32 - top) as u32), ..whole }
+    }
+
+    fn empty_pass(&self, top: i32) -> Result<PassFilm> {
+        let area = self.pass_area(top);
+        Ok(match &self.backends[..] {
+            [Backend::Gpu(gpu)] if self.shares.is_empty() => {
+                PassFilm::Device(DeviceFilm::new(gpu, &self.plan, area)?.into())
+            }
+            _ => PassFilm::Host(PackedHistogram::new(area, self.plan.content)?),
+        })
     }
 
     /// Takes what it can from the shares, and walks the rest.
-    fn add_samples(
-        &self,
-        samples: Range<u64>,
-        film: &mut PackedHistogram,
-        monitor: &dyn Monitor,
-    ) -> Result<()> {
+    fn add_samples(&self, samples: Range<u64>, film: &mut PassFilm, monitor: &dyn Monitor) -> Result<()> {
         let progress = Progress::new(monitor, (samples.end - samples.start) as f64);
+        let film = match film {
+            PassFilm::Host(film) => film,
+            PassFilm::Device(film) => return gpu::walk(&self.plan, samples, film, &progress),
+        };
         let mut next = samples.start;
         for share in self
             .shares
             .iter()
             .filter(|share| samples.start <= share.samples.start && share.samples.end <= samples.end)
         {
-            walk(&self.plan, next..share.samples.start, &self.backend, film, &progress)?;
+            walk(&self.plan, next..share.samples.start, &self.backends, film, &progress)?;
             share.add_to(film)?;
             progress.advance(share.samples.end - share.samples.start)?;
             next = share.samples.end;
         }
-        walk(&self.plan, next..samples.end, &self.backend, film, &progress)
-    }
-
-    /// A copy of `area` of `film`, in wide bins.
-    fn cut(&self, film: &PackedHistogram, area: PixelRect, samples: u64) -> Histogram {
-        let content = film.content;
-        let has_whole_hits = matches!(content, BinContent::Hits | BinContent::Light);
-        let corner = (area.origin() - film.area.origin()).as_usizevec2();
-        let mut words = self.tile_memory.lend_any();
-        words.resize(4 * area.area(), 0);
-        let bins: &mut [Bin] = bytemuck::cast_slice_mut(&mut words);
-        bins.par_chunks_mut(area.width as usize).enumerate().for_each(|(row, line)| {
-            film.read((corner.y + row) * film.area.width as usize + corner.x, line);
-            if has_whole_hits {
-                line.iter_mut().for_each(|bin| bin[0] /= u64::from(PACKED_HIT));
-            }
-        });
-        let units = BinUnits {
-            hit: if content == BinContent::FlameColors { PACKED_HIT } else { 1 },
-            channel: PACKED_HIT,
-        };
-        Histogram {
-            area,
-            content,
-            units,
-            samples: samples as f64,
-            calibration: self.calibration,
-            bins: Bins::Host(words),
-        }
+        walk(&self.plan, next..samples.end, &self.backends, film, &progress)
     }
 
     /// From now on, the samples that shards have left in `folder` are not walked again.
@@ -241,24 +233,10 @@ impl RunLayer {
         let tops = (0..self.plan.area.height).step_by(self.pass_rows as usize);
         let progress = Progress::new(monitor, tops.len() as f64 * (end - start) as f64);
         share.write(tops.map(|top| {
-            let mut film = self.empty_pass(self.plan.area.top + top as i32)?;
-            walk(&self.plan, start..end, &self.backend, &mut film, &progress).map(|()| film)
+            let mut film =
+                PackedHistogram::new(self.pass_area(self.plan.area.top + top as i32), self.plan.content)?;
+            walk(&self.plan, start..end, &self.backends, &mut film, &progress).map(|()| film)
         }))
-    }
-}
-
-fn walk(
-    plan: &RunPlan,
-    samples: Range<u64>,
-    backend: &Backend,
-    film: &mut PackedHistogram,
-    progress: &Progress,
-) -> Result<()> {
-    match backend {
-        _ if samples.is_empty() => Ok(()),
-        Backend::Cpu(_) => cpu::walk(plan, samples, film, progress),
-        Backend::Reference => reference::walk(plan, samples, film, progress),
-        Backend::Gpu(device) => gpu::walk(device, plan, samples, film, progress),
     }
 }
 

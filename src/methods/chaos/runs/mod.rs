@@ -5,10 +5,12 @@
 //! into pieces. All runs add to one film of the whole image, which tiles are then cut from.
 
 mod cpu;
+pub mod device_film;
 mod gpu;
 mod group;
 mod hits;
 pub mod layer;
+mod pass;
 pub mod plan;
 mod reference;
 

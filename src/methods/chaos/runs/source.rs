@@ -1,6 +1,6 @@
 //! Assembles shaders/methods/chaos/runs.wgsl with the functions that depend on the code.
 
-use glam::Vec4;
+use glam::{UVec4, Vec4};
 
 use super::plan::{PAINTS, RunPlan};
 use crate::analysis::programs::LARGEST_COORDINATE_OF_A_RUN;
@@ -8,6 +8,7 @@ use crate::analysis::run::MOST_TRIES;
 use crate::device::gpu::MAX_BINDING_BYTES;
 use crate::device::layout::{in_fours, shared_struct, wgsl_array};
 use crate::device::shader::{NumberSource, ShaderSource};
+use crate::device::texture::with_texel_at;
 use crate::film::bins::BinContent;
 use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
 use crate::formula::program::Program;
@@ -17,7 +18,8 @@ use crate::walker::wgsl_program::{program_source, to_wgsl};
 /// Walkers in a workgroup. The more there are, the fewer maps a subgroup meets in one step.
 pub const GROUP_SIZE: u32 = 256;
 pub const NUMBERS_BINDING: u32 = 4;
-pub const FIRST_STRIP_BINDING: u32 = 5;
+pub const PAINTS_BINDING: u32 = 5;
+pub const FIRST_STRIP_BINDING: u32 = 6;
 /// The bins in one binding.
 pub const STRIP_BINS: usize = MAX_BINDING_BYTES / size_of::<PackedBin>();
 /// A word of carries is emptied into a list for the host each time that it has this many.
@@ -69,26 +71,34 @@ shared_struct! {
     }
 }
 
-/// A shader, and what its two read-only buffers must hold.
+/// A shader, and what its read-only buffers and its texture must hold.
 pub struct RunShader {
     pub source: ShaderSource,
+    pub paints: Vec<UVec4>,
     pub tables: Vec<u32>,
     pub numbers: Vec<Vec4>,
-    /// What the sums in the strips must be multiplied by.
-    pub unit: u32,
+}
+
+/// What the shader divides a hit's strength and its paint by. The smaller its numbers are, the less often they carry.
+fn units(plan: &RunPlan) -> [u32; 2] {
+    let is_whole = plan.content == BinContent::FlameColors && plan.programs.is_opaque();
+    [if is_whole { WEIGHT_STEPS } else { 1 }, if plan.content == BinContent::Hits { PACKED_HIT } else { 1 }]
+}
+
+/// What the sums in the strips must be multiplied by.
+pub fn strip_unit(plan: &RunPlan) -> u32 {
+    units(plan).iter().product()
 }
 
 impl RunShader {
     /// For a film that lies in this many `strips`. If it `shuffles`, neighbouring walkers take the same map.
     pub fn new(plan: &RunPlan, strips: usize, number_source: NumberSource, shuffles: bool) -> Self {
         let maps = &plan.programs.maps;
-        // The smaller a hit's numbers are, the less often they carry.
-        let is_whole = plan.content == BinContent::FlameColors && plan.programs.is_opaque();
-        let strength_unit = if is_whole { WEIGHT_STEPS } else { 1 };
-        let paint_unit = if plan.content == BinContent::Hits { PACKED_HIT } else { 1 };
-        let pairs = plan.paints.as_flattened().chunks(2);
-        let mut tables: Vec<u32> = pairs.map(|pair| (pair[0] / paint_unit) | (pair[1] << 16)).collect();
-        tables.extend(&plan.thresholds);
+        let [strength_unit, paint_unit] = units(plan);
+        let paired = |&[weight, red, green, blue]: &PackedBin| {
+            UVec4::new((weight / paint_unit) | (red << 16), green | (blue << 16), 0, 0)
+        };
+        let mut tables = plan.thresholds.clone();
         let mut numbers = Vec::new();
         let (statements, outputs) = with_uniform_numbers(plan, &plan.plot, &mut numbers);
         let mut text = format!(
@@ -112,7 +122,8 @@ impl RunShader {
             NumberSource::FromBuffer
         };
         let numbers = in_fours(&numbers);
-        let source = program_source()
+        let source = with_texel_at(program_source())
+            .constant("PAINTS_BINDING", PAINTS_BINDING)
             .constant("GROUP_SIZE", GROUP_SIZE)
             .constant("SHUFFLES", shuffles)
             .constant("STRENGTH_UNIT", strength_unit)
@@ -134,7 +145,7 @@ impl RunShader {
             .text(include_str!("../../../../shaders/methods/chaos/runs.wgsl"))
             .text(&text)
             .text(&strip_functions(strips));
-        Self { source, tables, numbers, unit: strength_unit * paint_unit }
+        Self { source, paints: plan.paints.iter().map(paired).collect(), tables, numbers }
     }
 }
 

@@ -6,17 +6,20 @@ use wgpu::{Buffer, ComputePipeline};
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::layout::{SharedField, shared_struct};
 use crate::device::pacer::Pacer;
-use crate::device::shader::{NumberSource, ShaderSource, WORKGROUP_SIZE};
+use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::Result;
 use crate::methods::escape::plan::complete::{CELL_SIDE, Candidate, Cell, CompletePlan, segment_near_cell};
 use crate::methods::escape::plan::copies::{AttractorCopy, CRUSHED_SIDE, NearestPoint, RELATIVE_SLACK};
-use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::model::PixelRect;
+use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
+use crate::spare::Loan;
 
 /// The most child copies that the shader examines for one pixel. Lavapipe runs eight pixels in step
 /// and ends their loops after 65,535 iterations. This keeps them below that, loops over candidates
 /// included, even if no two take their steps at the same time.
 const MAX_CHILDREN: usize = 3000;
 const MOST_DEVICE_CANDIDATES: usize = 2048;
+const BAND_ROWS: u32 = 256;
 const STACK_COPIES: u32 = 16;
 const MOST_UNROLLED_MAPS: usize = 8;
 /// The number of candidates in the first submission, and the most in any.
@@ -145,15 +148,43 @@ impl GpuSearch {
         })
     }
 
-    /// The shader's answer for each pixel of each cell; see [`decode`].
+    /// The cells of `area`, and a buffer that will hold the shader's [`Answer`] for each pixel of each.
     pub fn run(
         &mut self,
         plan: &CompletePlan,
-        cells: &[Cell],
+        area: PixelRect,
         monitor: &dyn Monitor,
-    ) -> Result<Vec<[f32; 2]>> {
-        let pixels = cells.len() * WORKGROUP_SIZE as usize;
-        let answers = self.gpu.buffer(pixels * size_of::<[f32; 2]>())?;
+    ) -> Result<(Vec<Cell>, Loan<Buffer>)> {
+        let most_pixels = area.refined(1, CELL_SIDE as u32).area();
+        let answers = self.gpu.zeroed(most_pixels * size_of::<Answer>())?;
+        let mut cells = Vec::new();
+        // Each band is planned while the device searches the one before.
+        let tops = (0..area.height).step_by(BAND_ROWS as usize);
+        let count = tops.len();
+        for (index, top) in tops.enumerate() {
+            let band =
+                PixelRect { top: area.top + top as i32, height: BAND_ROWS.min(area.height - top), ..area };
+            let first_slot = cells.len();
+            cells.extend(plan.cells(band).into_iter().filter(|cell| top == 0 || cell.corner.y >= band.top));
+            self.search(
+                plan,
+                &cells[first_slot..],
+                first_slot,
+                &answers,
+                &Subtask::part(monitor, index, count),
+            )?;
+        }
+        Ok((cells, answers))
+    }
+
+    fn search(
+        &mut self,
+        plan: &CompletePlan,
+        cells: &[Cell],
+        first_slot: usize,
+        answers: &Buffer,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
         // The maps come first in every list of copies.
         let mut copies: Vec<GpuCopy> = plan.code.maps.iter().map(|map| gpu_copy(map, false)).collect();
         let mut submitted = Vec::new();
@@ -165,11 +196,11 @@ impl GpuSearch {
                 let node = node.seen_from(cell.corner.as_dvec2());
                 gpu_copy(&if is_segment { segment_near_cell(&node) } else { node }, is_segment)
             }));
-            submitted.push(GpuCell { first, end: copies.len() as u32, slot: slot as u32 });
+            submitted.push(GpuCell { first, end: copies.len() as u32, slot: (first_slot + slot) as u32 });
             let load = copies.len() - plan.code.maps.len();
             if load >= (self.pacer.budget() as usize).min(MOST_SUBMITTED) || submitted.len() == MAX_WORKGROUPS
             {
-                self.launch(&submitted, &copies, &answers)?;
+                self.launch(&submitted, &copies, answers)?;
                 submitted.clear();
                 copies.truncate(plan.code.maps.len());
                 monitor.progress(slot as f64 / cells.len() as f64);
@@ -177,10 +208,9 @@ impl GpuSearch {
             }
         }
         if !submitted.is_empty() {
-            self.launch(&submitted, &copies, &answers)?;
+            self.launch(&submitted, &copies, answers)?;
         }
-        self.pacer.finish(&self.gpu)?;
-        self.gpu.read(&answers, 0, pixels, <[_]>::to_vec)
+        Ok(())
     }
 
     fn launch(&mut self, submitted: &[GpuCell], copies: &[GpuCopy], answers: &Buffer) -> Result<()> {
@@ -192,11 +222,11 @@ impl GpuSearch {
     }
 }
 
-/// Reads the shader's answer for one pixel. `None` if the shader did not finish it, for whatever
-/// reason; the host then searches that pixel.
-pub fn decode([distance, color]: [f32; 2], lit: f64) -> Option<NearestPoint> {
-    let is_lit = distance < 0.0;
-    let distance = f64::from(distance.abs()) - 1.0;
-    let kept_apart = if is_lit { distance.min(lit * (1.0 - 1e-6)) } else { distance.max(lit) };
-    (distance >= 0.0).then_some(NearestPoint { distance: kept_apart, color: color.into(), is_certain: true })
+/// See `answers` in the shader.
+pub type Answer = [f32; 2];
+
+/// The answer that the shader would have given, had it found `nearest`.
+pub fn answer_for(nearest: NearestPoint, lit: f64) -> Answer {
+    let size = 1.0 + nearest.distance.min(1e30) as f32;
+    [if nearest.distance < lit { -size } else { size }, nearest.color as f32]
 }

@@ -3,9 +3,10 @@
 use glam::DAffine2;
 use wgpu::{Buffer, ComputePipeline};
 
-use crate::device::gpu::{Gpu, MAX_WORKGROUPS, device_error};
+use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::layout::shared_struct;
 use crate::device::pacer::Pacer;
+use crate::device::queue::device_error;
 use crate::device::shader::{ShaderSource, WORKGROUP_SIZE};
 use crate::error::Result;
 use crate::film::escape::EscapeSample;
@@ -72,6 +73,7 @@ pub fn source(plan: &GreedyPlan) -> ShaderSource {
         .shared::<Round>()
         .shared::<GpuInverse>()
         .shared::<GreedyOrbit>()
+        .shared::<EscapeSample>()
         .text(include_str!("../../../../shaders/methods/escape/greedy.wgsl"))
 }
 
@@ -101,13 +103,16 @@ impl GpuOrbits {
         })
     }
 
+    /// Follows the orbits of `area`, and writes them to its `samples`: whole, or `only_domains`.
     pub fn run(
         &mut self,
         plan: &GreedyPlan,
         area: PixelRect,
+        samples: &Buffer,
+        only_domains: bool,
         monitor: &dyn Monitor,
-    ) -> Result<Vec<EscapeSample>> {
-        let orbits = self.gpu.buffer(area.area() * size_of::<GreedyOrbit>())?;
+    ) -> Result<()> {
+        let orbits = self.gpu.zeroed(area.area() * size_of::<GreedyOrbit>())?;
         let finished = self.gpu.buffer(4)?;
         let least_gain = plan.inverses.iter().map(|inverse| inverse.gain).fold(f64::MAX, f64::min);
         // The spare steps cover the rounding of the sum in f32.
@@ -118,7 +123,17 @@ impl GpuOrbits {
             let monitor = Subtask::part(monitor, round, rounds);
             self.advance(plan, area, steps, [&orbits, &finished], &monitor)?;
             if self.gpu.read(&finished, 0, 1, |count: &[u32]| count[0] as usize == area.area())? {
-                return self.gpu.read(&orbits, 0, area.area(), |orbits| orbits.iter().map(sample).collect());
+                let gpu = &self.gpu;
+                let pipeline =
+                    gpu.pipeline(&source(plan), if only_domains { "keep_domains" } else { "keep_samples" })?;
+                let round = gpu.upload(&[Round { count: area.area() as u32, ..Round::default() }])?;
+                let workgroups = area.area().div_ceil(WORKGROUP_SIZE as usize);
+                gpu.dispatch(
+                    &pipeline,
+                    &[(0, &round), (3, &orbits), (4, &finished), (5, samples)],
+                    workgroups,
+                )?;
+                return gpu.confirm(&finished, (area.area() + workgroups) as u64);
             }
         }
         Err(device_error("it left orbits unfinished"))
@@ -160,16 +175,7 @@ impl GpuOrbits {
             monitor.progress(first as f64 / area.area() as f64);
             stop_if_cancelled(monitor)?;
         }
-        self.pacer.finish(gpu)
-    }
-}
-
-fn sample(orbit: &GreedyOrbit) -> EscapeSample {
-    EscapeSample {
-        coverage: f32::from(glam::Vec2::from(orbit.point).length_squared() <= 1.0),
-        color: 0.5 * orbit.color[0] + orbit.color[1],
-        time: orbit.time.max(0.0),
-        domain: orbit.domain,
+        Ok(())
     }
 }
 
@@ -198,7 +204,7 @@ mod tests {
             &settings,
         )
         .unwrap();
-        let gpu = Gpu::open(&crate::device::adapters::best().unwrap()).unwrap();
+        let gpu = Gpu::open(&crate::device::adapters::any().unwrap()[0]).unwrap();
         let mut on_gpu = GpuOrbits::new(&gpu, &plan).unwrap();
         let orbits = gpu.buffer(4 * size_of::<GreedyOrbit>()).unwrap();
         let finished = gpu.buffer(4).unwrap();

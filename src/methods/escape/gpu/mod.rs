@@ -1,4 +1,5 @@
 //! Runs the two escape-time shaders.
 
+pub mod answers;
 pub mod complete;
 pub mod greedy;

@@ -80,7 +80,7 @@ impl<'a> Pyramid<'a> {
             Self { levels, mass_unit: cover.mass_unit, tree, cover: cover.prefixes, finest: 0.0 };
 
         let budget = READS_PER_PIXEL * (area.area() as f64).max(512.0 * 512.0);
-        while pyramid.view_cut(area, budget).is_none() {
+        while !pyramid.view_cut(area, budget, drop) {
             if pyramid.levels.len() <= steps_to(LARGEST_TOP.min(enough)) {
                 pyramid.levels.push(level(pyramid.levels.len()));
             } else if pyramid.finest < 1e6 {
@@ -94,11 +94,13 @@ impl<'a> Pyramid<'a> {
 
     /// The pass that draws `tile` of the view from the levels.
     pub fn view_copies(&self, tile: PixelRect) -> Vec<ImageCopy> {
-        self.view_cut(tile, f64::INFINITY).unwrap_or_default()
+        let mut copies = Vec::new();
+        self.view_cut(tile, f64::INFINITY, |copy| copies.push(copy));
+        copies
     }
 
-    fn view_cut(&self, tile: PixelRect, budget: f64) -> Option<Vec<ImageCopy>> {
-        cut(&self.tree, self.cover.clone(), &self.levels, tile, self.finest, budget)
+    fn view_cut(&self, tile: PixelRect, budget: f64, take: impl FnMut(ImageCopy)) -> bool {
+        cut(&self.tree, self.cover.clone(), &self.levels, tile, self.finest, budget, take)
     }
 
     /// The passes that make level `index`, from 1.
@@ -121,7 +123,9 @@ impl<'a> Pyramid<'a> {
             } else {
                 1.0
             };
-            cut(&tree, children(), sources, rect, finest, share * budget)
+            let mut copies = Vec::new();
+            cut(&tree, children(), sources, rect, finest, share * budget, |copy| copies.push(copy))
+                .then_some(copies)
         };
         let first = loop {
             match attempt(&self.levels[..index], finest) {
@@ -150,7 +154,8 @@ impl<'a> Pyramid<'a> {
 }
 
 /// Splits prefixes until each can be drawn from one of `sources`, the smallest that is fine
-/// enough, or is down to `finest` pixels. Gives up once more than `budget` pixels would be read.
+/// enough, or is down to `finest` pixels, and gives each copy to `take`. Returns false once more than
+/// `budget` pixels would be read.
 fn cut(
     tree: &PrefixTree,
     mut open: Vec<Prefix>,
@@ -158,11 +163,11 @@ fn cut(
     target: PixelRect,
     finest: f64,
     mut budget: f64,
-) -> Option<Vec<ImageCopy>> {
+    mut take: impl FnMut(ImageCopy),
+) -> bool {
     let unit_from_pixel: Vec<DAffine2> =
         sources.iter().map(|level| level.pixel_from_unit.inverse()).collect();
     let area = target.window().grown(4.0);
-    let mut copies = Vec::new();
     open.retain(|prefix| prefix.bounds.touches(&area));
     while let Some(prefix) = open.pop() {
         let map = |source: usize| prefix.pixel_from_unit() * unit_from_pixel[source];
@@ -171,7 +176,7 @@ fn cut(
         match (0..sources.len()).find(is_fine).or(fallback) {
             Some(source) => {
                 budget -= sources[source].area();
-                copies.push(ImageCopy {
+                take(ImageCopy {
                     source,
                     target_from_source: map(source),
                     mass: prefix.mass,
@@ -184,8 +189,8 @@ fn cut(
             }
         }
         if budget < 0.0 {
-            return None;
+            return false;
         }
     }
-    Some(copies)
+    true
 }

@@ -1,0 +1,72 @@
+// From a pixel's light to its bytes. Its twins are `finish_pixel` in src/film/canvas.rs, and flame_tone.rs.
+
+fn srgb_from_linear(color: vec3f) -> vec3f {
+    return select(1.055 * powers(color, 1.0 / 2.4) - 0.055, color * 12.92, color <= vec3f(0.0031308));
+}
+
+fn linear_from_srgb(color: vec3f) -> vec3f {
+    return select(powers((color + 0.055) / 1.055, 2.4), color / 12.92, color <= vec3f(0.04045));
+}
+
+// The channels that the format has, as whole numbers of SAMPLE_BYTES each, end to end in four words.
+fn packed(levels: vec4f) -> vec4u {
+    let whole = vec4u(vec4i(min(levels, vec4f(select(65535.0, 255.0, SAMPLE_BYTES == 1u)))));
+    let kept = select(vec4u(0u), whole, vec4u(0u, 1u, 2u, 3u) < vec4u(CHANNELS));
+    if SAMPLE_BYTES == 1u {
+        return vec4u(kept.r | (kept.g << 8u) | (kept.b << 16u) | (kept.a << 24u), 0u, 0u, 0u);
+    }
+    return vec4u(kept.r | (kept.g << 16u), kept.b | (kept.a << 16u), 0u, 0u);
+}
+
+fn encoded(pixel: vec4f) -> vec4u {
+    if SAMPLE_BYTES == 4u {
+        return bitcast<vec4u>(pixel);
+    }
+    var straight = saturate(vec4f(select(pixel.rgb, pixel.rgb / pixel.a, (CHANNELS == 4u) & (pixel.a > 0.0)), pixel.a));
+    if SAMPLE_BYTES == 1u {
+        // The twin looks its bytes up in a table of this many steps.
+        straight = vec4f(floor(straight.rgb * SRGB_STEPS + 0.5) / SRGB_STEPS, straight.a);
+    }
+    return packed(vec4f(srgb_from_linear(straight.rgb), straight.a) * select(65535.0, 255.0, SAMPLE_BYTES == 1u) + 0.5);
+}
+
+fn limit_highlight(color: vec3f, highlight_power: f32) -> vec3f {
+    let peak = max(color.r, max(color.g, color.b));
+    if peak <= 1.0 {
+        return color;
+    } else if highlight_power >= 0.0 {
+        return mix(vec3f(1.0), color / peak, pow(peak, -highlight_power));
+    }
+    return mix(color / peak, color, min(-highlight_power, 1.0));
+}
+
+// From colour times log density, and log density, to premultiplied colour.
+fn flame_toned(sum: vec4f) -> vec4f {
+    let color = max(sum.rgb, vec3f(0.0));
+    let density = sum.a;
+    var alpha = power(density, canvas.flame_power);
+    if density < canvas.threshold {
+        let part = density / canvas.threshold;
+        alpha = part * ((1.0 - part) * power(canvas.threshold, canvas.flame_power) + alpha);
+    }
+    var shown = limit_highlight(color * (canvas.vibrancy * alpha / density / WHITE), canvas.highlight_power) * WHITE;
+    if canvas.vibrancy != 1.0 {
+        shown += (1.0 - canvas.vibrancy) * powers(color, canvas.flame_power);
+    }
+    return vec4f(shown, min(alpha, 1.0));
+}
+
+// Puts a lit pixel on the background.
+fn finished_pixel(light: vec4f) -> vec4u {
+    if !IS_FLAME_TONE {
+        return encoded(light + canvas.background * (1.0 - light.a));
+    }
+    let flame = flame_toned(light);
+    let shown = flame + canvas.background * (1.0 - flame.a);
+    let straight = saturate(shown.rgb / max(shown.a, 1e-9));
+    if SAMPLE_BYTES == 1u {
+        // flam3 rounds down from 256 levels.
+        return packed(vec4f(straight * 256.0, shown.a * 255.0));
+    }
+    return encoded(vec4f(linear_from_srgb(straight), 1.0) * shown.a);
+}

@@ -1,0 +1,145 @@
+//! A device's queue: submitting and waiting, with every failure turned into an error.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use wgpu::{Buffer, BufferUsages, CommandEncoder, DeviceLostReason, PollError, PollType, SubmissionIndex};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::sync::lock;
+
+/// Each wait is this long; the GL back end gives up on longer ones.
+const WAIT: Duration = Duration::from_secs(1);
+const MAX_WAITS: u32 = 300;
+
+thread_local! {
+    /// Whether this thread is within [`Queue::poll`].
+    static IS_POLLING: Cell<bool> = const { Cell::new(false) };
+}
+
+static HAS_ABANDONED: AtomicBool = AtomicBool::new(false);
+
+/// Whether a lost device may still be running in this process. Its driver would then crash in an orderly exit.
+pub fn has_abandoned_device() -> bool {
+    HAS_ABANDONED.load(Ordering::Relaxed)
+}
+
+pub fn device_error(cause: impl std::fmt::Display) -> Error {
+    Error::of_kind(
+        ErrorKind::Device,
+        format!("the GPU failed: {cause}; try a smaller ‹tile›, or ‹device = cpu›"),
+    )
+}
+
+/// Cheap to clone; the clones share one device.
+#[derive(Clone)]
+pub struct Queue {
+    pub device: wgpu::Device,
+    pub raw: wgpu::Queue,
+    /// The first failure. After one, nothing that the device returns is trusted.
+    fault: Arc<Mutex<Option<Error>>>,
+    keeper: Arc<Keeper>,
+}
+
+/// A software driver that has declared its device lost goes on running the shaders in this process. wgpu would
+/// free their buffers under them, so such a device is never freed.
+struct Keeper {
+    queue: wgpu::Queue,
+    may_still_run: Arc<AtomicBool>,
+}
+
+impl Drop for Keeper {
+    fn drop(&mut self) {
+        if self.may_still_run.load(Ordering::Relaxed) {
+            HAS_ABANDONED.store(true, Ordering::Relaxed);
+            std::mem::forget(self.queue.clone());
+        }
+    }
+}
+
+impl Queue {
+    pub fn new(device: wgpu::Device, raw: wgpu::Queue, is_hardware: bool) -> Self {
+        let may_still_run: Arc<AtomicBool> = Arc::default();
+        let keeper = Arc::new(Keeper { queue: raw.clone(), may_still_run: may_still_run.clone() });
+        let fault: Arc<Mutex<Option<Error>>> = Arc::default();
+        let on_error = fault.clone();
+        let on_loss = fault.clone();
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            lock(&on_error).get_or_insert(device_error(error));
+        }));
+        device.set_device_lost_callback(move |reason, message| {
+            may_still_run.store(!is_hardware && reason != DeviceLostReason::Destroyed, Ordering::Relaxed);
+            lock(&on_loss).get_or_insert(device_error(format!("the device was lost ({message})")));
+            // wgpu calls this from within a poll that fails, and then panics. To unwind from here
+            // forestalls that, and unlike a panic it prints nothing.
+            if IS_POLLING.get() {
+                resume_unwind(Box::new(()));
+            }
+        });
+        Self { device, raw, fault, keeper }
+    }
+
+    /// Ends the device and frees its memory, whoever still holds a clone.
+    pub fn destroy(&self) {
+        self.fail("the device was lost");
+        if !self.keeper.may_still_run.load(Ordering::Relaxed) {
+            self.device.destroy();
+        }
+    }
+
+    /// Fails if the device has ever failed.
+    pub fn check(&self) -> Result<()> {
+        lock(&self.fault).clone().map_or(Ok(()), Err)
+    }
+
+    /// Marks the device as failed, and returns its first failure.
+    pub fn fail(&self, cause: impl std::fmt::Display) -> Error {
+        lock(&self.fault).get_or_insert_with(|| device_error(cause)).clone()
+    }
+
+    pub fn allocate(&self, bytes: usize, usage: BufferUsages) -> Result<Buffer> {
+        let size = bytes.max(4).next_multiple_of(4) as u64;
+        let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+        let buffer = self.device.create_buffer(&descriptor);
+        self.check().map(|()| buffer)
+    }
+
+    /// Starts what `record` puts in the encoder, after all that was submitted before.
+    pub fn submit(&self, record: impl FnOnce(&mut CommandEncoder)) -> Result<SubmissionIndex> {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        record(&mut encoder);
+        let submission = self.raw.submit([encoder.finish()]);
+        self.check().and_then(|()| submission.ok_or_else(|| self.fail("it refused a submission")))
+    }
+
+    pub fn is_finished(&self, submission: &SubmissionIndex) -> Result<bool> {
+        self.poll(submission, Duration::ZERO)
+    }
+
+    pub fn wait_for(&self, submission: &SubmissionIndex) -> Result<()> {
+        for _ in 0..MAX_WAITS {
+            if self.poll(submission, WAIT)? {
+                return Ok(());
+            }
+        }
+        Err(self.fail(format!("it did not answer within {MAX_WAITS} seconds")))
+    }
+
+    /// Whether `submission` is finished within `timeout`.
+    fn poll(&self, submission: &SubmissionIndex, timeout: Duration) -> Result<bool> {
+        self.check()?;
+        let wait = PollType::Wait { submission_index: Some(submission.clone()), timeout: Some(timeout) };
+        IS_POLLING.set(true);
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.device.poll(wait)));
+        IS_POLLING.set(false);
+        match outcome {
+            Ok(Ok(_)) => self.check().map(|()| true),
+            Ok(Err(PollError::Timeout)) => self.check().map(|()| false),
+            Ok(Err(cause)) => Err(self.fail(cause)),
+            Err(_) => Err(self.fail("the device was lost")),
+        }
+    }
+}

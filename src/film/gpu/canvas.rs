@@ -1,0 +1,139 @@
+//! Assembles shaders/film/canvas.wgsl, and fills in its numbers.
+
+use glam::{UVec4, Vec4};
+
+use super::blocks::BLOCK_SIDE;
+use super::shading::ShadingKind;
+use crate::device::layout::{in_fours, shared_struct};
+use crate::device::shader::ShaderSource;
+use crate::device::texture::with_texel_at;
+use crate::film::canvas::{Compositor, SRGB_STEPS};
+use crate::film::filter::Filter;
+use crate::film::flame_tone::WHITE;
+use crate::model::{FlameTone, PixelRect};
+
+/// The most sums that `filter_columns` keeps in registers.
+const MOST_OPEN_ROWS: usize = 8;
+
+shared_struct! {
+    CanvasNumbers {
+        /// Premultiplied. It is sRGB under a flame's tone curve, and linear light otherwise.
+        background: Vec4,
+        dark_pixel: UVec4,
+        /// Of the tile, and of the subsamples that it sees.
+        width: u32,
+        height: u32,
+        fine_width: u32,
+        fine_height: u32,
+        /// The first of the filter's taps that this dispatch of `filter_columns` takes.
+        first_tap: u32,
+        /// A flame's tone curve.
+        flame_power: f32,
+        threshold: f32,
+        vibrancy: f32,
+        highlight_power: f32,
+        padding_1: u32,
+        padding_2: u32,
+        padding_3: u32,
+    }
+}
+
+impl CanvasNumbers {
+    pub fn new(compositor: &Compositor, filter: &Filter, tile: PixelRect) -> Self {
+        let fine = filter.subsamples_of(tile);
+        let tone = compositor.flame.unwrap_or(FlameTone::DEFAULT);
+        let mut dark_pixel = compositor.dark_pixel();
+        dark_pixel.resize(size_of::<UVec4>(), 0);
+        Self {
+            background: if compositor.flame.is_some() {
+                compositor.background
+            } else {
+                compositor.linear_background()
+            },
+            dark_pixel: bytemuck::pod_read_unaligned(&dark_pixel),
+            width: tile.width,
+            height: tile.height,
+            fine_width: fine.width,
+            fine_height: fine.height,
+            flame_power: (1.0 / tone.gamma) as f32,
+            threshold: tone.gamma_threshold as f32,
+            vibrancy: tone.vibrancy as f32,
+            highlight_power: tone.highlight_power as f32,
+            ..Self::default()
+        }
+    }
+}
+
+/// The rows of pixels that one dispatch of `filter_columns` adds a subsample to.
+fn open_rows(filter: &Filter) -> usize {
+    filter.taps().div_ceil(filter.supersample as usize).min(MOST_OPEN_ROWS)
+}
+
+/// For each dispatch of `filter_columns`, its first tap and its `row_weights`.
+pub fn column_passes(filter: &Filter) -> Vec<(u32, Vec<Vec4>)> {
+    let step = filter.supersample as usize;
+    let taps_a_pass = open_rows(filter) * step;
+    let pass = |(index, taps): (usize, &[f32])| {
+        let weight = |entry: usize| taps.get(entry % MOST_OPEN_ROWS * step + entry / MOST_OPEN_ROWS).copied();
+        let weights: Vec<f32> =
+            (0..step * MOST_OPEN_ROWS).map(|entry| weight(entry).unwrap_or(0.0)).collect();
+        ((index * taps_a_pass) as u32, in_fours(&weights))
+    };
+    filter.weights().chunks(taps_a_pass).enumerate().map(pass).collect()
+}
+
+/// The function that picks a row of subsamples' weights from the registers. Lavapipe would load from a varying
+/// index lane by lane.
+fn weights_within(supersample: u32) -> String {
+    let half = |half: u32| {
+        let choose = |earlier: String, row: u32| {
+            format!("select({earlier}, all[{}], within == {row}u)", 2 * row + half)
+        };
+        (1..supersample).fold(format!("all[{half}]"), choose)
+    };
+    format!(
+        "fn weights_within(all: array<vec4f, 2u * STEP>, within: u32) -> mat2x4f {{\n    return mat2x4f({}, {});\n}}\n",
+        half(0),
+        half(1)
+    )
+}
+
+/// Where `finish` takes its light from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LineSource {
+    /// Straight from the layers, where there is nothing to filter.
+    Layers,
+    Stored,
+}
+
+/// The shader that lays a film with this `shading` over the layers below, if it `has_under` any.
+pub fn source(
+    compositor: &Compositor,
+    filter: &Filter,
+    shading: ShadingKind,
+    has_under: bool,
+    lines: LineSource,
+) -> ShaderSource {
+    let format = compositor.format;
+    let line = match lines {
+        LineSource::Layers => "light_at(place)",
+        LineSource::Stored => "stored_line(place.y * canvas.fine_width + place.x)",
+    };
+    with_texel_at(shading.source())
+        .uniform_of::<CanvasNumbers>("canvas", 0)
+        .constant("HAS_UNDER", has_under)
+        .constant("IS_FLAME_TONE", compositor.flame.is_some())
+        .constant("STEP", filter.supersample)
+        .constant("TAPS", filter.taps() as u32)
+        .constant("OPEN_ROWS", open_rows(filter) as u32)
+        .constant("BLOCK_SIDE", BLOCK_SIDE)
+        .constant("CHANNELS", format.channels as u32)
+        .constant("SAMPLE_BYTES", format.bytes_per_sample() as u32)
+        .constant("PIXEL_BYTES", format.bytes_per_pixel() as u32)
+        .constant("SRGB_STEPS", SRGB_STEPS as f32)
+        .constant("WHITE", WHITE)
+        .text(include_str!("../../../shaders/film/pixels.wgsl"))
+        .text(include_str!("../../../shaders/film/canvas.wgsl"))
+        .text(&weights_within(filter.supersample))
+        .text(&format!("fn line_at(place: vec2u) -> vec4f {{\n    return {line};\n}}\n"))
+}
