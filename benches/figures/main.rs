@@ -4,6 +4,7 @@
 //! GNU time, and Debian's flam3-utils and flam3-palette.
 
 mod flames;
+mod host;
 mod runner;
 
 use runner::{Bench, Run, lit_pixels};
@@ -13,10 +14,11 @@ const FERN_VIEW: &str = "fern --window -5,5,0,10";
 const SAMPLES: f64 = 134_217_728.0;
 
 type Section = (&'static str, fn(&Bench));
-const SECTIONS: [Section; 10] = [
+const SECTIONS: [Section; 11] = [
     ("chaos", chaos),
     ("flames", flames::against_flam3),
     ("big-flames", flames::large),
+    ("host", host::share),
     ("kinds", kinds),
     ("start", start),
     ("escape", escape),

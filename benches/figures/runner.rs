@@ -1,9 +1,10 @@
 //! Times commands in a scratch folder.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 const FERNERY: &str = env!("CARGO_BIN_EXE_fernery");
 
@@ -48,6 +49,29 @@ impl Bench {
             Run { seconds, megabytes: kibibytes * 1024.0 / 1e6 },
             String::from_utf8_lossy(&output.stdout).into_owned(),
         )
+    }
+
+    /// Runs `program` once. Gives its seconds, and the processor seconds of each of its threads, the busiest first.
+    pub fn threads_of(&self, program: Option<&Path>, arguments: &str) -> (f64, Vec<f64>) {
+        let mut command = Command::new(program.unwrap_or(Path::new(FERNERY)));
+        let began = Instant::now();
+        let mut child =
+            command.args(arguments.split_whitespace()).current_dir(self.0.path()).spawn().unwrap();
+        let mut seconds = BTreeMap::new();
+        while child.try_wait().unwrap().is_none() {
+            for task in
+                std::fs::read_dir(format!("/proc/{}/task", child.id())).into_iter().flatten().flatten()
+            {
+                let text = std::fs::read_to_string(task.path().join("schedstat")).unwrap_or_default();
+                let nanoseconds = text.split(' ').next().and_then(|first| first.parse::<f64>().ok());
+                seconds.extend(nanoseconds.map(|nanoseconds| (task.file_name(), nanoseconds * 1e-9)));
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        assert!(child.wait().unwrap().success());
+        let mut threads: Vec<f64> = seconds.into_values().collect();
+        threads.sort_by(|a, b| b.total_cmp(a));
+        (began.elapsed().as_secs_f64(), threads)
     }
 
     pub fn output(&self, arguments: &str) -> String {
