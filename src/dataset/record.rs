@@ -141,7 +141,8 @@ fn save_code(folder: &Path, class: &Class) -> Result<()> {
     let text = table::write(&class.varied(&UNCHANGED)?);
     match fs::read(&path) {
         Ok(old) if old == text.as_bytes() => Ok(()),
-        Ok(old) if !old.is_empty() => {
+        // A file that was cut short is written again.
+        Ok(old) if !text.as_bytes().starts_with(&old) => {
             bail!("{} holds another code already; choose another folder", path.display())
         }
         _ => ResumableFile::create(path, 0)?.commit(text.as_bytes()),

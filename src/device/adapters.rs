@@ -107,9 +107,11 @@ pub fn any() -> Result<Vec<Adapter>> {
     if !cards.is_empty() {
         return Ok(cards);
     }
-    let mut found = all().peekable();
-    let best = found.peek().ok_or_else(none_found)?.clone();
-    Allocation::of_this_task().map_or(Ok(vec![best]), |allocation| given_among(found.collect(), &allocation))
+    let software: Vec<Adapter> = all().filter(|adapter| !adapter.is_hardware()).collect();
+    let best = software.first().ok_or_else(none_found)?.clone();
+    // No software adapter belongs to another task, so any will do if Slurm's numbers do not fit them.
+    let given = Allocation::of_this_task().and_then(|allocation| given_among(software, &allocation).ok());
+    Ok(given.filter(|given| !given.is_empty()).unwrap_or(vec![best]))
 }
 
 fn given_among(mut cards: Vec<Adapter>, allocation: &Allocation) -> Result<Vec<Adapter>> {

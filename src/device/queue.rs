@@ -45,7 +45,7 @@ pub struct Queue {
 }
 
 /// A software driver that has declared its device lost goes on running the shaders in this process. wgpu would
-/// free their buffers under them, so such a device is never freed.
+/// free their buffers under them, so such a device is never freed. Nor is one that hangs, which wgpu would wait for.
 struct Keeper {
     queue: wgpu::Queue,
     may_still_run: Arc<AtomicBool>,
@@ -71,7 +71,7 @@ impl Queue {
             lock(&on_error).get_or_insert(device_error(error));
         }));
         device.set_device_lost_callback(move |reason, message| {
-            may_still_run.store(!is_hardware && reason != DeviceLostReason::Destroyed, Ordering::Relaxed);
+            may_still_run.fetch_or(!is_hardware && reason != DeviceLostReason::Destroyed, Ordering::Relaxed);
             lock(&on_loss).get_or_insert(device_error(format!("the device was lost ({message})")));
             // wgpu calls this from within a poll that fails, and then panics. To unwind from here
             // forestalls that, and unlike a panic it prints nothing.
@@ -125,6 +125,7 @@ impl Queue {
                 return Ok(());
             }
         }
+        self.keeper.may_still_run.store(true, Ordering::Relaxed);
         Err(self.fail(format!("it did not answer within {MAX_WAITS} seconds")))
     }
 

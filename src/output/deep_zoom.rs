@@ -27,6 +27,7 @@ pub struct DeepZoom {
     descriptor: BufferedFile,
     /// A temporary folder that holds all three parts, under their own names, until all are written.
     staging: TempDir,
+    path: PathBuf,
     tiles_path: PathBuf,
     page_path: PathBuf,
     finest: ZoomLevel,
@@ -60,6 +61,7 @@ impl DeepZoom {
         Ok(Self {
             descriptor,
             staging,
+            path: path.to_owned(),
             tiles_path,
             page_path,
             finest,
@@ -67,7 +69,7 @@ impl DeepZoom {
         })
     }
 
-    /// Moves the tiles and the page to their places. If it fails, it moves them back.
+    /// Moves the tiles, the page and the descriptor to their places. If it fails, it moves them back.
     fn publish(&self) -> io::Result<()> {
         // Checked again, since a render can take hours and other files may have been put there meanwhile.
         check_replaceable(&self.tiles_path, &self.page_path)?;
@@ -76,7 +78,8 @@ impl DeepZoom {
             moves.push((self.tiles_path.clone(), self.staging.path().join(OLD_TILES)));
         }
         moves.extend(
-            [&self.tiles_path, &self.page_path].map(|path| (staged(&self.staging, path), path.clone())),
+            [&self.tiles_path, &self.page_path, &self.path]
+                .map(|path| (staged(&self.staging, path), path.clone())),
         );
         for (done, (from, to)) in moves.iter().enumerate() {
             if let Err(cause) = fs::rename(from, to) {

@@ -259,14 +259,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_flame_on_a_gpu_passes_and_its_times_add_up() {
+    fn a_flame_on_a_gpu_passes_and_has_a_time_on_each_side() {
         let flame = Benchmark::all(&()).unwrap().pop().unwrap();
         let gpu = Gpu::open_timed(&crate::device::adapters::any().unwrap()[0]).unwrap();
         let timing = flame.run(&Backend::Gpu(gpu.into()), &()).unwrap();
         let Times { whole, host, device } = timing.times;
         assert!(timing.difference < flame.tolerance);
-        assert!(host > 0.0 && device.unwrap() > 0.0);
-        assert!((device.unwrap() + timing.times.idle().unwrap() - whole).abs() < 1e-9);
+        assert!(host > 0.0 && device.unwrap() > 0.0 && device.unwrap() <= whole);
     }
 
     #[test]

@@ -25,14 +25,26 @@ pub fn identity(job: &Job, device: Device, work: &Path) -> Result<Identity> {
     let checksum = crc32(0, &picture);
     if WorkFolder::identity_at(work).as_ref() == Some(&by_settings.text) {
         // This folder knows the picture only by its path, so its tiles are good if the picture is the older.
-        let changed = fs::metadata(path).and_then(|file| file.modified());
-        let is_older =
-            changed.is_ok_and(|changed| WorkFolder::begun_at(work).is_ok_and(|begun| changed <= begun));
+        let is_older = WorkFolder::manifest_of(work).is_ok_and(|manifest| is_older(path, &manifest));
         return Ok(if is_older { by_settings } else { Identity { revision: checksum, ..by_settings } });
     }
     let mut scene = job.scene.clone();
     scene.settings.start = Some(format!("a picture of {} bytes with the CRC {checksum:08x}", picture.len()));
     Ok(Identity { text: text_of(&scene, device), ..by_settings })
+}
+
+/// Whether the file at `path` has been as it is since the `other` one was written.
+fn is_older(path: &Path, other: &fs::Metadata) -> bool {
+    let Ok(own) = fs::metadata(path) else { return false };
+    // A file that is moved or copied into place may keep its time of modification, but not its time of change.
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        if (own.ctime(), own.ctime_nsec()) > (other.ctime(), other.ctime_nsec()) {
+            return false;
+        }
+    }
+    own.modified().is_ok_and(|own| other.modified().is_ok_and(|other| own <= other))
 }
 
 /// Rises when a correction changes the pixels so much that old tiles would show beside new ones.

@@ -2,7 +2,8 @@
 
 use super::tile_source::TileSource;
 use crate::device::backend::{Backend, warn_that_cpu_is_used};
-use crate::device::gpu::MAX_BINDING_BYTES;
+use crate::device::gpu::{MAX_BINDING_BYTES, MAX_WORKGROUPS};
+use crate::device::shader::WORKGROUP_SIZE;
 use crate::error::{Error, ErrorKind, Result};
 use crate::film::Film;
 use crate::film::bins::Bin;
@@ -197,7 +198,8 @@ impl TileSource for Painter<'_> {
         // No buffer of developing takes more for a subsample than a histogram does.
         let bytes = self.integrator.bound_bytes_per_subsample().max(size_of::<Bin>());
         let border = 2 * (self.order.job.filter().halo() + self.integrator.margin());
-        ((MAX_BINDING_BYTES / bytes).isqrt() as u32).saturating_sub(border) / self.supersample()
+        let subsamples = (MAX_BINDING_BYTES / bytes).min(MAX_WORKGROUPS * WORKGROUP_SIZE as usize);
+        (subsamples.isqrt() as u32).saturating_sub(border) / self.supersample()
     }
 }
 

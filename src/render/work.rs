@@ -4,7 +4,6 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 use zlib_rs::crc32::crc32;
@@ -90,9 +89,9 @@ impl WorkFolder {
         Manifest::read(&path.join(MANIFEST)).ok().map(|manifest| manifest.identity)
     }
 
-    /// When the folder at `path` was begun.
-    pub fn begun_at(path: &Path) -> io::Result<SystemTime> {
-        fs::metadata(path.join(MANIFEST))?.modified()
+    /// Its times tell when the folder at `path` was begun.
+    pub fn manifest_of(path: &Path) -> io::Result<fs::Metadata> {
+        fs::metadata(path.join(MANIFEST))
     }
 
     pub fn share_folder(&self) -> ShareFolder {

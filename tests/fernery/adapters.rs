@@ -105,13 +105,12 @@ fn under_slurm_a_task_takes_the_adapters_that_it_was_given() {
         command.env("SLURM_JOB_ID", "7").env("CUDA_VISIBLE_DEVICES", given);
         command
     };
-    for (given, expected) in [("0", &[1][..]), ("1", &[2]), ("0,1", &[1, 2]), ("", &[])] {
+    for (given, expected) in [("0", &[1][..]), ("1", &[2]), ("0,1", &[1, 2]), ("", &[1]), ("5", &[1])] {
         assert_eq!(defaults(&mut task("devices --json", given)), expected);
     }
     assert_eq!(defaults(task("devices --json", "1").env_remove("SLURM_JOB_ID")), [1]);
     let render = "render fern --size 32 --samples 1000 --device gpu -o a.png";
-    assert!(outcome(&mut task(render, "5")).1.contains("CUDA_VISIBLE_DEVICES=5"));
-    assert_eq!(outcome(&mut task(&format!("{render} --adapter 1"), "5")).0, 0);
+    assert_eq!(outcome(&mut task(render, "NoDevFiles")).0, 0);
 }
 
 #[test]
@@ -194,4 +193,11 @@ fn compiled_pipelines_are_kept_on_disk_and_a_damaged_file_is_replaced() {
     }
     // A folder that cannot be made.
     assert!(render("a.png/cache") == first);
+}
+
+#[test]
+fn the_largest_tile_stays_within_the_limit_on_workgroups() {
+    Sandbox::new().run_without_warning(
+        "render rosette --supersample 1 --filter 0 --estimator-radius 1 --size 2050 --tile 4096 --samples 1e4 --device gpu -o a.png",
+    );
 }

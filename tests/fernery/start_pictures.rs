@@ -68,7 +68,8 @@ fn a_work_folder_that_knows_only_the_path_keeps_its_tiles_until_the_picture_is_n
     sandbox.run_without_warning("render a.toml --work work -o a.png");
 
     save_start(&sandbox, "start.png", [0, 0, 255]);
-    let later = SystemTime::now() + Duration::from_secs(5);
-    File::options().write(true).open(sandbox.path("start.png")).unwrap().set_modified(later).unwrap();
+    // Unpacking an archive gives a new file an old time.
+    let earlier = SystemTime::now() - Duration::from_secs(500);
+    File::options().write(true).open(sandbox.path("start.png")).unwrap().set_modified(earlier).unwrap();
     assert!(!is_red(&sandbox, "a.toml --work work"));
 }
