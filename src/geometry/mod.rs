@@ -2,6 +2,7 @@
 
 pub mod algebra;
 pub mod forms;
+pub mod hilbert;
 pub mod hull;
 pub mod outline;
 pub mod polygon;

@@ -88,6 +88,38 @@ impl Chain {
         }
     }
 
+    /// Sorts the maps into *contexts*: those of one context have the same chances of what came before.
+    /// Gives each map's context, and one map of each context. Every map must have weight.
+    pub fn contexts(&self) -> (Vec<usize>, Vec<usize>) {
+        let maps = 0..self.shares.len();
+        let are_alike = |first: usize, second: usize| {
+            !self.has_memory()
+                || maps.clone().all(|earlier| {
+                    let chance = self.before(first, earlier);
+                    (chance - self.before(second, earlier)).abs() <= 1e-9 * chance
+                })
+        };
+        let mut members = Vec::new();
+        let context = |map: usize| {
+            members.iter().position(|&member| are_alike(member, map)).unwrap_or_else(|| {
+                members.push(map);
+                members.len() - 1
+            })
+        };
+        (maps.clone().map(context).collect(), members)
+    }
+
+    /// The information in one draw, in nats.
+    pub fn entropy(&self) -> f64 {
+        let of_row = |row: &[f64]| {
+            row.iter().filter(|&&chance| chance > 0.0).map(|chance| -chance * chance.ln()).sum::<f64>()
+        };
+        match self.has_memory() {
+            true => self.rows.iter().zip(&self.shares).map(|(row, share)| share * of_row(row)).sum(),
+            false => of_row(&self.shares),
+        }
+    }
+
     /// The maps that are ever taken.
     pub fn live_maps(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.shares.len()).filter(|&map| self.shares[map] > 0.0)

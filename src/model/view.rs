@@ -86,6 +86,14 @@ impl PixelRect {
         (width > 0 && height > 0).then_some(Self { left, top, width, height })
     }
 
+    /// The least block that holds both.
+    pub fn union(&self, other: Self) -> Self {
+        let end = |rect: &Self| rect.origin() + IVec2::new(rect.width as i32, rect.height as i32);
+        let origin = self.origin().min(other.origin());
+        let [width, height] = (end(self).max(end(&other)) - origin).as_uvec2().into();
+        Self { left: origin.x, top: origin.y, width, height }
+    }
+
     pub fn origin(&self) -> IVec2 {
         IVec2::new(self.left, self.top)
     }

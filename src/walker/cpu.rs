@@ -1,5 +1,7 @@
 //! How a walker steps on the CPU: one walker a SIMD lane. The twin of shaders/walker/walker.wgsl.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
 use super::ensemble::{DRAW_SHIFT, Ensemble, HASH_FACTORS, MULTIPLIER};
@@ -114,6 +116,37 @@ pub fn walk<S: Simd, const D: usize>(
         }
     }
     walk_by::<S, D, MEMORY, _>(simd, tables, starts, ensemble, plotter);
+}
+
+/// Shows the `points` of a list to `plotter`, as if walkers stood on them. The list has a column for each of `D`
+/// coordinates and one for the colour, each with a register's length to spare at its end.
+#[inline(always)]
+pub fn replay<S: Simd, const D: usize, K: Plotter<S>>(
+    simd: S,
+    columns: &[Vec<f32>],
+    points: Range<usize>,
+    plotter: &mut K,
+) {
+    let lanes = S::u32s::LEN;
+    let length = points.len().next_multiple_of(lanes);
+    let coordinates: [&[f32]; D] = std::array::from_fn(|axis| &columns[axis][points.start..][..length]);
+    let colors = &columns[D][points.start..][..length];
+    let zero = S::u32s::splat(simd, 0);
+    let origin = S::f32s::splat(simd, 0.0);
+    let mut walkers =
+        WalkerLanes::<S, D> { point: [origin; D], color: origin, map: zero, state: zero, increment: zero };
+    let mut sample = S::u32s::from_fn(simd, |lane: usize| lane as u32);
+    for first in (0..length).step_by(lanes) {
+        for (coordinate, column) in walkers.point.iter_mut().zip(coordinates) {
+            *coordinate = S::f32s::from_slice(simd, &column[first..first + lanes]);
+        }
+        if K::NEEDS_COLOR {
+            walkers.color = S::f32s::from_slice(simd, &colors[first..first + lanes]);
+        }
+        plotter.plot(simd, &walkers, sample, sample.simd_lt(points.len() as u32));
+        sample += lanes as u32;
+    }
+    plotter.flush();
 }
 
 #[inline(always)]

@@ -37,6 +37,7 @@ impl StartPoints {
     }
 
     /// The point, its colour and its last map; `index` wraps around.
+    #[inline]
     pub fn get(&self, index: usize) -> (Point, f64, usize) {
         let entry = &self.values[(index & (self.len() - 1)) * (self.dim + 2)..];
         let mut point = [0.0; MAX_DIM];

@@ -1,5 +1,6 @@
-// The chaos game. A workgroup runs one batch: an ensemble of walkers on one piece of the attractor.
-// Its twin is src/methods/chaos/cpu.rs, and plan/batch.rs beside it describes `Batch`.
+// The chaos game. A workgroup runs one batch: some points of one piece of the attractor, which come from
+// pooled.wgsl or from walked.wgsl. Its twin is src/methods/chaos/cpu.rs, and
+// plan/batch.rs beside it describes `Batch`.
 
 struct Work {
     tile_width: u32,
@@ -12,13 +13,10 @@ struct Work {
 @group(0) @binding(1) var<storage, read_write> bins: array<atomic<u32>>;
 // Samples walked and plotted, which the host compares with what it asked for.
 @group(0) @binding(2) var<storage, read_write> finished: atomic<u32>;
-// Three tables end to end: the start points, the gates' thresholds from index GATES, and the
-// palette's colours from index PALETTE.
+// It begins with the palette's colours.
 @group(0) @binding(3) var<storage, read> plan_tables: array<u32>;
 
 var<workgroup> local_bins: array<atomic<u32>, LOCAL_BINS>;
-
-const TABLE = TablePlace(0u, 0u, MAPS, select(0u, MAPS, HAS_MEMORY));
 
 // The factors of one row of `Batch::rows`. They multiply the walker's six coordinates, its colour, and 1.
 struct Row {
@@ -39,31 +37,12 @@ fn measure(row: Row, walker: Walker) -> f32 {
     return sum;
 }
 
-fn start_value(entry: u32, slot: u32) -> f32 {
-    return bitcast<f32>(plan_tables[entry + slot]);
-}
-
-fn start(ensemble: Ensemble, index: u32) -> Walker {
-    var walker = new_walker(vec2u(ensemble.seed[0], ensemble.seed[1]), index);
-    let entry = (hash(walker.state ^ walker.increment) & (START_POINTS - 1u)) * (DIM + 2u);
-    walker.low = vec4f(start_value(entry, 0u), start_value(entry, 1u), start_value(entry, 2u), start_value(entry, 3u));
-    walker.high = vec4f(start_value(entry, 4u), start_value(entry, 5u), start_value(entry, DIM), 1.0);
-    walker.map = u32(start_value(entry, DIM + 1u));
-    for (var step = 0u; step < ensemble.warm_up; step++) {
-        walker = advance(walker, TABLE);
-    }
-    return walker;
-}
-
 // Whether a point lies in the piece's box and passes its gate. The box is tested on the floats'
 // bits: non-negative floats sort as their bits do, and a negative number or NaN has larger bits
 // than any of them. So the test holds even where a compiler assumes that there is no NaN.
 fn counts(place: vec2f, size: vec2f, walker: Walker, gate: u32) -> bool {
     let is_inside = all(bitcast<vec2u>(place + EDGE_TOLERANCE) <= bitcast<vec2u>(size + 2.0 * EDGE_TOLERANCE));
-    if HAS_MEMORY {
-        return is_inside & ((hash(walker.state) >> DRAW_SHIFT) < plan_tables[GATES + gate + walker.map]);
-    }
-    return is_inside;
+    return is_inside & passes(walker, gate);
 }
 
 fn depth_bits(row: Row, walker: Walker) -> u32 {
@@ -106,7 +85,9 @@ fn flat_paint(batch: u32) -> vec3u {
 // and then added to the tile with their colour once for each pixel.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn plot_local(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    load_maps();
+    prepare();
+    // Both kernels take the same bindings.
+    _ = plan_tables[0];
     let batch = group.x;
     let size = vec2u(work.batches[batch].size[0], work.batches[batch].size[1]);
     let area = size.x * size.y;
@@ -116,16 +97,17 @@ fn plot_local(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
     workgroupBarrier();
 
     let ensemble = work.batches[batch].ensemble;
+    let first_point = work.batches[batch].first_point;
     let gate = work.batches[batch].gate;
     let across = load_row(batch, 0u);
     let down = load_row(batch, 1u);
     let depth = load_row(batch, 2u);
     let paint = flat_paint(batch);
     var walked = 0u;
-    for (var index = lane; index < ensemble.walkers; index += WORKGROUP_SIZE) {
-        var walker = start(ensemble, index);
-        for (var sample = index; sample < ensemble.samples; sample += ensemble.walkers) {
-            walker = advance(walker, TABLE);
+    for (var index = lane; index < walkers_of(ensemble); index += WORKGROUP_SIZE) {
+        var walker = start(ensemble, first_point, index);
+        for (var sample = index; sample < ensemble.samples; sample += walkers_of(ensemble)) {
+            walker = moved(walker);
             let place = vec2f(measure(across, walker), measure(down, walker));
             if counts(place, vec2f(size), walker, gate) {
                 let pixel = vec2u(min(vec2i(place), vec2i(size) - 1));
@@ -160,7 +142,7 @@ fn plot_local(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_ind
 // For a large piece, or one of many colours: every point goes straight to the tile.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn plot_direct(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    load_maps();
+    prepare();
     let batch = work.batches[group.x];
     let size = vec2f(vec2u(batch.size[0], batch.size[1]));
     let corner = vec2i(batch.corner[0], batch.corner[1]);
@@ -171,15 +153,15 @@ fn plot_direct(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
     let shade = load_row(group.x, 3u).high.zw;
     var paint = flat_paint(group.x);
     var walked = 0u;
-    for (var index = lane; index < batch.ensemble.walkers; index += WORKGROUP_SIZE) {
-        var walker = start(batch.ensemble, index);
-        for (var sample = index; sample < batch.ensemble.samples; sample += batch.ensemble.walkers) {
-            walker = advance(walker, TABLE);
+    for (var index = lane; index < walkers_of(batch.ensemble); index += WORKGROUP_SIZE) {
+        var walker = start(batch.ensemble, batch.first_point, index);
+        for (var sample = index; sample < batch.ensemble.samples; sample += walkers_of(batch.ensemble)) {
+            walker = moved(walker);
             let place = vec2f(measure(across, walker), measure(down, walker));
             if counts(place, size, walker, batch.gate) {
                 if (HAS_COLOR | NEAREST) && batch.is_shaded != 0u {
                     let shade_index = clamp(i32(fma(shade.x, walker.high.z, shade.y)), 0, i32(PALETTE_ENTRIES) - 1);
-                    let entry = PALETTE + 3u * u32(shade_index);
+                    let entry = 3u * u32(shade_index);
                     paint = vec3u(plan_tables[entry], plan_tables[entry + 1u], plan_tables[entry + 2u]);
                 }
                 let pixel = corner + min(vec2i(place), vec2i(size) - 1);

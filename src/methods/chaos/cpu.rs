@@ -1,33 +1,34 @@
 //! The chaos game on all cores. The twin of shaders/methods/chaos/pieces.wgsl.
 
-use std::sync::Mutex;
-
-use fearless_simd::prelude::*;
+use std::iter::Peekable;
+use std::sync::{LazyLock, Mutex};
 
 use rayon::prelude::*;
 
-use super::plan::batch::{Batch, EDGE_TOLERANCE, LOCAL_BINS};
+use super::plan::batch::{Batch, BatchGroup};
 use super::plan::pieces::ChaosPlan;
+use super::plotters::{BAND_ROWS, DirectPlotter, LocalMemory, LocalPlotter, OWN_BINS, Placement};
 use crate::device::cpu::vectorized;
 use crate::error::Result;
-use crate::film::bins::{Bin, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::bins::Bin;
 use crate::model::PixelRect;
 use crate::monitor::Progress;
+use crate::spare::Spares;
 use crate::sync::lock;
-use crate::walker::cpu::{Plotter, SimdTables, WalkerLanes, hash, walk};
-use crate::walker::ensemble::DRAW_SHIFT;
+use crate::walker::cpu::{SimdTables, replay, walk};
 
-/// Rows of a tile that are locked together.
-const BAND_ROWS: usize = 16;
+/// A thread's own histogram pays if it has at most this many bins for each sample.
 const BINS_PER_SAMPLE: u64 = 16;
-/// A point is counted this many points after it is walked, so that the scalar counting overlaps
-/// the vector arithmetic.
-const QUEUE: usize = 64;
-
 /// A thread takes batches from the shared list until it has `SAMPLES_PER_CLAIM` samples. Each batch
 /// counts as `BATCH_OVERHEAD` samples more, for its set-up.
 const SAMPLES_PER_CLAIM: u64 = 1 << 18;
 const BATCH_OVERHEAD: u64 = 1000;
+/// A claim goes on while its last group has fewer samples than this for each bin, up to `LARGEST_CLAIM`.
+const AMPLE_SAMPLES: u64 = 16;
+const LARGEST_CLAIM: u64 = 1 << 22;
+
+/// The threads' histograms, which are all zeros between uses. Fresh memory is slow to touch.
+static LOCAL_MEMORY: LazyLock<Spares<LocalMemory>> = LazyLock::new(Spares::default);
 
 /// Runs `batches`, and adds their points to `bins`, which hold the rows of `tile`.
 pub fn accumulate(
@@ -39,24 +40,38 @@ pub fn accumulate(
 ) -> Result<()> {
     let bands = bins.chunks_mut(BAND_ROWS * tile.width as usize).map(Mutex::new).collect();
     let tile_walk = TileWalk { plan, tables: SimdTables::new(&plan.walk.maps), tile, bands };
-    let batches = Mutex::new(batches);
+    let batches = Mutex::new(batches.peekable());
     (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
-        let mut scratch = Scratch::new(tile_walk.bands.len());
+        let mut local = LOCAL_MEMORY.lend_any();
+        let mut direct = vec![Vec::new(); tile_walk.bands.len()];
         loop {
-            let mut samples = 0;
-            let mut source = lock(&batches);
-            scratch.claimed.clear();
-            while let Some(batch) = (samples < SAMPLES_PER_CLAIM).then(|| source.next()).flatten() {
-                samples += u64::from(batch.ensemble.samples) + BATCH_OVERHEAD;
-                scratch.claimed.push(batch);
-            }
-            drop(source);
-            if scratch.claimed.is_empty() {
+            let groups = claim(&mut lock(&batches));
+            if groups.is_empty() {
                 return Ok(());
             }
-            progress.advance(tile_walk.run_claimed(&mut scratch))?;
+            groups.iter().for_each(|group| tile_walk.run(group, &mut local, &mut direct));
+            progress.advance(groups.iter().map(|group| group.samples).sum())?;
         }
     })
+}
+
+/// One thread's next share of the batches.
+fn claim(batches: &mut Peekable<impl Iterator<Item = Batch>>) -> Vec<BatchGroup> {
+    let mut groups: Vec<BatchGroup> = Vec::new();
+    let mut work = 0;
+    while let Some(&batch) = batches.peek() {
+        let is_thin = |group: &BatchGroup| group.samples < AMPLE_SAMPLES * group.area.area() as u64;
+        match groups.last_mut().filter(|group| group.suits(&batch, OWN_BINS)) {
+            Some(group) if work < SAMPLES_PER_CLAIM || (work < LARGEST_CLAIM && is_thin(group)) => {
+                group.add(batch)
+            }
+            None if work < SAMPLES_PER_CLAIM => groups.push(BatchGroup::new(batch)),
+            _ => break,
+        }
+        work += u64::from(batch.ensemble.samples) + BATCH_OVERHEAD;
+        batches.next();
+    }
+    groups
 }
 
 /// What all threads share while they fill one tile.
@@ -67,83 +82,49 @@ struct TileWalk<'a> {
     bands: Vec<Mutex<&'a mut [Bin]>>,
 }
 
-/// One thread's working memory.
-struct Scratch {
-    claimed: Vec<Batch>,
-    local: Box<LocalMemory>,
-    /// For each band, its hits: the bin, and a key whose low byte is the palette index.
-    direct: Vec<Vec<[u32; 2]>>,
-}
-
-#[repr(align(64))]
-struct LocalMemory {
-    /// Twice [`LOCAL_BINS`], so that a mask replaces the bounds check; dropped points go to the upper half.
-    bins: [u32; 2 * LOCAL_BINS],
-    places: [u32; QUEUE],
-    keys: [u32; QUEUE],
-}
-
-impl Scratch {
-    fn new(bands: usize) -> Self {
-        let local = Box::new(LocalMemory {
-            bins: [0; 2 * LOCAL_BINS],
-            places: [LOCAL_BINS as u32; QUEUE],
-            keys: [0; QUEUE],
-        });
-        Self { claimed: Vec::new(), local, direct: vec![Vec::new(); bands] }
-    }
-}
-
-/// Runs an ensemble with the dimension fixed at compile time.
-macro_rules! walk_in_dimension {
-    ($tile_walk:ident, $batch:ident, [$($dim:literal)*], $simd:ident => $plotter:expr) => {
-        match $tile_walk.plan.walk.maps.dim {
-            $($dim => vectorized!( $simd => {
-                let mut plotter = $plotter;
-                walk::<_, $dim>($simd, &$tile_walk.tables, &$tile_walk.plan.walk.starts, &$batch.ensemble, &mut plotter);
+/// Shows a batch's points to a plotter, with the dimension fixed at compile time.
+macro_rules! plot_in_dimension {
+    ($tile_walk:ident, $batch:ident, [$($dim:literal)*], $plotter:expr) => {
+        match ($tile_walk.plan.walk.maps.dim, &$tile_walk.plan.pool) {
+            $(($dim, Some(pool)) => vectorized!(simd => {
+                let first = $batch.first_point as usize;
+                replay::<_, $dim, _>(simd, &pool.columns, first..first + $batch.ensemble.samples as usize, &mut $plotter);
+            }),
+            ($dim, None) => vectorized!(simd => {
+                walk::<_, $dim>(simd, &$tile_walk.tables, &$tile_walk.plan.walk.starts, &$batch.ensemble, &mut $plotter);
             }),)*
-            dim => unreachable!("no kernel for dimension {dim}"),
+            (dim, _) => unreachable!("no kernel for dimension {dim}"),
         }
     };
 }
 
 impl TileWalk<'_> {
-    fn run_claimed(&self, scratch: &mut Scratch) -> u64 {
-        let is_nearest = self.plan.format.is_nearest();
-        for (index, batch) in scratch.claimed.iter().enumerate() {
-            let gate = self.plan.walk.gates.as_ref().map(|gates| &gates.thresholds[batch.gate as usize..]);
+    fn run(&self, group: &BatchGroup, local: &mut LocalMemory, direct: &mut [Vec<[u32; 2]>]) {
+        let is_local = group.pays(OWN_BINS, BINS_PER_SAMPLE);
+        let gates = self.plan.walk.gates.as_ref().filter(|_| self.plan.pool.is_none());
+        for batch in &group.batches {
+            let gate = gates.map(|gates| &gates.thresholds[batch.gate as usize..]);
             let placement = Placement { batch: *batch, gate };
-            let memory = &mut *scratch.local;
-            if !batch.uses_local_bins(BINS_PER_SAMPLE) {
-                walk_in_dimension!(self, batch, [2 3 4 6], simd => DirectPlotter { placement, tile: self.tile, bands: &mut scratch.direct });
-                self.add_direct(batch, &mut scratch.direct);
-                continue;
-            }
-            match is_nearest {
-                true => {
-                    walk_in_dimension!(self, batch, [3], simd => LocalPlotter::<true> { placement, memory, turns: 0 })
-                }
-                false => {
-                    walk_in_dimension!(self, batch, [2 3 4 6], simd => LocalPlotter::<false> { placement, memory, turns: 0 })
-                }
-            }
-            // Consecutive batches of one piece fill the same small histogram, which is added to the
-            // tile once.
-            let place = |batch: &Batch| (batch.corner, batch.size, batch.paint);
-            let next = scratch.claimed.get(index + 1);
-            if !next.is_some_and(|next| place(next) == place(batch) && next.uses_local_bins(BINS_PER_SAMPLE))
-            {
-                vectorized!( _ => self.add_local(batch, &mut scratch.local.bins));
+            if !is_local {
+                plot_in_dimension!(self, batch, [2 3 4 6], DirectPlotter { placement, tile: self.tile, bands: direct });
+                self.add_direct(batch, direct);
+            } else if self.plan.format.is_nearest() {
+                plot_in_dimension!(self, batch, [3], LocalPlotter::<true>::new(placement, group.area, local));
+            } else {
+                plot_in_dimension!(self, batch, [2 3 4 6], LocalPlotter::<false>::new(placement, group.area, local));
             }
         }
-        scratch.claimed.iter().map(|batch| u64::from(batch.ensemble.samples)).sum()
+        if is_local {
+            vectorized!(_ => self.add_local(group, &mut local.bins[..]));
+        }
     }
 
-    /// Moves a piece's small histogram into the tile.
+    /// Moves a group's histogram into the tile.
     #[inline(always)]
-    fn add_local(&self, batch: &Batch, local: &mut [u32]) {
-        let [left, top] = batch.corner;
-        let [width, height] = batch.size.map(|side| side as i32);
+    fn add_local(&self, group: &BatchGroup, local: &mut [u32]) {
+        let batch = &group.batches[0];
+        let PixelRect { left, top, .. } = group.area;
+        let [width, height] = [group.area.width, group.area.height].map(|side| side as i32);
         let tile_width = self.tile.width as i32;
         let is_nearest = self.plan.format.is_nearest();
         let first = left.max(0);
@@ -192,146 +173,6 @@ impl TileWalk<'_> {
                     }
                 }
             }
-        }
-    }
-}
-
-/// Maps walkers to pixels of a piece's box.
-#[derive(Clone, Copy)]
-struct Placement<'a> {
-    batch: Batch,
-    gate: Option<&'a [u32]>,
-}
-
-impl Placement<'_> {
-    #[inline(always)]
-    fn measure<S: Simd, const D: usize>(&self, simd: S, walkers: &WalkerLanes<S, D>, axis: usize) -> S::f32s {
-        let row = &self.batch.rows[axis];
-        let mut sum = S::f32s::splat(simd, row[7]);
-        for (coordinate, &factor) in walkers.point.iter().zip(row) {
-            sum = coordinate.mul_add(factor, sum);
-        }
-        sum
-    }
-
-    /// Each walker's column and row in the box, and whether its point counts. The range is tested
-    /// on the floats' bits, where a negative number or NaN is larger than any limit.
-    #[inline(always)]
-    fn place<S: Simd, const D: usize>(
-        &self,
-        simd: S,
-        walkers: &WalkerLanes<S, D>,
-        is_active: S::mask32s,
-    ) -> (S::u32s, S::u32s, S::mask32s) {
-        let x = self.measure(simd, walkers, 0);
-        let y = self.measure(simd, walkers, 1);
-        let [width, height] = self.batch.size.map(|side| (side as f32 + 2.0 * EDGE_TOLERANCE).to_bits() + 1);
-        let mut counts = is_active
-            & (x + EDGE_TOLERANCE).to_bits().simd_lt(width)
-            & (y + EDGE_TOLERANCE).to_bits().simd_lt(height);
-        if let Some(gate) = self.gate {
-            let threshold = S::u32s::from_fn(simd, |lane| gate[walkers.map[lane] as usize]);
-            counts &= (hash::<S>(walkers.state) >> DRAW_SHIFT).simd_lt(threshold);
-        }
-        let [last_column, last_row] = self.batch.size.map(|side| side as i32 - 1);
-        (
-            x.to_int::<S::i32s>().min(last_column).bitcast(),
-            y.to_int::<S::i32s>().min(last_row).bitcast(),
-            counts,
-        )
-    }
-
-    #[inline(always)]
-    fn depth_bits<S: Simd, const D: usize>(&self, simd: S, walkers: &WalkerLanes<S, D>) -> S::u32s {
-        self.measure(simd, walkers, 2).max(1.0).min(NEAREST_DEPTH).to_int::<S::i32s>().bitcast::<S::u32s>()
-            << 8
-    }
-}
-
-/// Counts in the piece's own small histogram, or with `NEAREST` keeps the greatest keys there.
-struct LocalPlotter<'a, const NEAREST: bool> {
-    placement: Placement<'a>,
-    memory: &'a mut LocalMemory,
-    turns: usize,
-}
-
-impl<const NEAREST: bool> LocalPlotter<'_, NEAREST> {
-    /// Counts the points that wait in `length` slots of the queue from `first`.
-    #[inline(always)]
-    fn count(&mut self, first: usize, length: usize) {
-        let LocalMemory { bins, places, keys } = &mut *self.memory;
-        for (&place, &key) in places[first..][..length].iter().zip(&keys[first..][..length]) {
-            let bin = &mut bins[place as usize % (2 * LOCAL_BINS)];
-            *bin = if NEAREST { key.max(*bin) } else { bin.wrapping_add(1) };
-        }
-    }
-}
-
-impl<S: Simd, const NEAREST: bool> Plotter<S> for LocalPlotter<'_, NEAREST> {
-    const NEEDS_COLOR: bool = false;
-
-    #[inline(always)]
-    fn plot<const D: usize>(
-        &mut self,
-        simd: S,
-        walkers: &WalkerLanes<S, D>,
-        _: S::u32s,
-        is_active: S::mask32s,
-    ) {
-        let lanes = S::u32s::LEN;
-        let first = self.turns % (QUEUE / lanes) * lanes;
-        self.turns += 1;
-        self.count(first, lanes);
-        let (column, row, counts) = self.placement.place(simd, walkers, is_active);
-        let dropped = S::u32s::from_fn(simd, |lane| (LOCAL_BINS + lane) as u32);
-        counts
-            .select(row * self.placement.batch.size[0] + column, dropped)
-            .store_slice(&mut self.memory.places[first..][..lanes]);
-        if NEAREST {
-            (self.placement.depth_bits(simd, walkers) | self.placement.batch.paint[0])
-                .store_slice(&mut self.memory.keys[first..][..lanes]);
-        }
-    }
-
-    #[inline(always)]
-    fn flush(&mut self) {
-        self.count(0, QUEUE);
-        self.memory.places.fill(LOCAL_BINS as u32);
-    }
-}
-
-/// Sorts hits by band, for pieces that are large or of many colours.
-struct DirectPlotter<'a> {
-    placement: Placement<'a>,
-    tile: PixelRect,
-    bands: &'a mut [Vec<[u32; 2]>],
-}
-
-impl<S: Simd> Plotter<S> for DirectPlotter<'_> {
-    const NEEDS_COLOR: bool = true;
-
-    #[inline(always)]
-    fn plot<const D: usize>(
-        &mut self,
-        simd: S,
-        walkers: &WalkerLanes<S, D>,
-        _: S::u32s,
-        is_active: S::mask32s,
-    ) {
-        let Batch { corner, rows: [.., shade], .. } = self.placement.batch;
-        let (column, row, counts) = self.placement.place(simd, walkers, is_active);
-        // A place left of the tile or above it wraps to a huge number.
-        let column = column + corner[0] as u32;
-        let row = row + corner[1] as u32;
-        let mut lanes =
-            (counts & column.simd_lt(self.tile.width) & row.simd_lt(self.tile.height)).to_bitmask();
-        let index = walkers.color.mul_add(shade[6], shade[7]).max(0.0).min((PALETTE_ENTRIES - 1) as f32);
-        let key = self.placement.depth_bits(simd, walkers) | index.to_int::<S::i32s>().bitcast::<S::u32s>();
-        let bin = (row & (BAND_ROWS as u32 - 1)) * self.tile.width + column;
-        while lanes != 0 {
-            let lane = lanes.trailing_zeros() as usize % S::u32s::LEN;
-            self.bands[row[lane] as usize / BAND_ROWS].push([bin[lane], key[lane]]);
-            lanes &= lanes - 1;
         }
     }
 }

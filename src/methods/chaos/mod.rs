@@ -8,5 +8,6 @@ pub mod gpu;
 pub mod integrator;
 mod layer;
 pub mod plan;
+mod plotters;
 mod reference;
 pub mod runs;

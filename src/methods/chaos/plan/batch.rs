@@ -11,7 +11,7 @@ pub const LOCAL_BINS: usize = 4096;
 pub const EDGE_TOLERANCE: f32 = 1e-4;
 
 shared_struct! {
-    /// One ensemble's work on one piece. It stands alone, so any batch can be run, or run again, anywhere.
+    /// Some of the samples of one piece. It stands alone, so any batch can be run, or run again, anywhere.
     Batch {
         /// Four affine functions of a walker, which give its column and row from `corner`, its depth, and its
         /// palette index. The 8 factors of each multiply the walker's six coordinates, its colour, and 1.
@@ -25,6 +25,8 @@ shared_struct! {
         is_shaded: u32,
         /// The index in `Gates::thresholds` at which the piece's gate starts.
         gate: u32,
+        /// If the plan has a pool, the samples are its points from this one on, and no one walks.
+        first_point: u32,
         ensemble: Ensemble,
     }
 }
@@ -44,5 +46,48 @@ impl Batch {
         self.is_shaded == 0
             && area <= LOCAL_BINS as u64
             && area <= bins_per_sample * u64::from(self.ensemble.samples)
+    }
+}
+
+/// Batches of one colour whose boxes overlap. They can be counted in one histogram of hits alone, which
+/// is then added to the tile with their colour.
+pub struct BatchGroup {
+    pub batches: Vec<Batch>,
+    /// The box around them all, from the tile's first pixel.
+    pub area: PixelRect,
+    pub samples: u64,
+    /// The bins in all their own boxes together.
+    own_bins: usize,
+}
+
+impl BatchGroup {
+    pub fn new(first: Batch) -> Self {
+        let mut group =
+            Self { batches: Vec::new(), area: first.box_in(PixelRect::default()), samples: 0, own_bins: 0 };
+        group.add(first);
+        group
+    }
+
+    /// Whether `batch` can join it in a histogram of `most_bins` that is no larger than their boxes together.
+    pub fn suits(&self, batch: &Batch, most_bins: usize) -> bool {
+        let own = batch.box_in(PixelRect::default());
+        let first = &self.batches[0];
+        first.paint == batch.paint
+            && first.is_shaded | batch.is_shaded == 0
+            && self.area.union(own).area() <= most_bins.min(self.own_bins + own.area())
+    }
+
+    pub fn add(&mut self, batch: Batch) {
+        let own = batch.box_in(PixelRect::default());
+        self.area = self.area.union(own);
+        self.own_bins += own.area();
+        self.samples += u64::from(batch.ensemble.samples);
+        self.batches.push(batch);
+    }
+
+    /// As [`Batch::uses_local_bins`], for a histogram of at most `most_bins`.
+    pub fn pays(&self, most_bins: usize, bins_per_sample: u64) -> bool {
+        let area = self.area.area();
+        self.batches[0].is_shaded == 0 && area <= most_bins && area as u64 <= bins_per_sample * self.samples
     }
 }

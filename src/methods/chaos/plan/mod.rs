@@ -3,4 +3,6 @@
 
 pub mod batch;
 pub mod pieces;
+pub mod pool;
+mod pool_size;
 mod visible_mass;

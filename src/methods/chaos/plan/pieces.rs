@@ -3,7 +3,11 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use rayon::iter::Either;
+
 use super::batch::{Batch, LOCAL_BINS};
+use super::pool::Pool;
+use super::pool_size::{LEAST_STRETCH, STRETCHES, pool_length};
 use super::visible_mass::visible_mass;
 use crate::error::{Result, bail};
 use crate::film::bins::{BinContent, BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES, palette_index};
@@ -93,6 +97,8 @@ struct Load {
 
 pub struct ChaosPlan<'a> {
     pub walk: Arc<WalkTables>,
+    /// Without one, the pieces are walked.
+    pub pool: Option<Pool>,
     pub format: BinFormat,
     pub samples_in_view: f64,
     /// The part of the whole measure that lies in the view.
@@ -106,6 +112,8 @@ pub struct ChaosPlan<'a> {
     /// The image with its halo.
     area: PixelRect,
     least_samples_to_split: f64,
+    /// A piece with more samples would take too much of the pool.
+    most_piece_samples: f64,
     walker_steps: u64,
     seed: u64,
 }
@@ -147,13 +155,19 @@ impl<'a> ChaosPlan<'a> {
         };
         let allotments = cover.prefixes.into_iter().map(allotment).collect();
 
-        let most_pieces = (area.area() as f64 / 32.0).max(65536.0);
+        let most_pieces = (view.rect().area() as f64 / 32.0).max(65536.0);
         let piece_samples = LEAST_PIECE_SAMPLES.max(samples_in_view / most_pieces);
         let walker_steps = match sampling.walkers {
             Some(walkers) => (samples_in_view / walkers as f64).round() as u64,
             None => (samples_in_view as u64 >> 20).clamp(64, 256),
         };
+        let pool = pool_length(&tree, samples_in_view)
+            .map(|length| Pool::new(&attractor.unit, &walk.starts, length, seed));
+        let longest_stretch =
+            |pool: &Pool| ((pool.length / STRETCHES) as f64).max(LEAST_STRETCH * tree.map_count() as f64);
         Ok(Self {
+            most_piece_samples: pool.as_ref().map_or(f64::INFINITY, longest_stretch),
+            pool,
             walk,
             format,
             samples_in_view,
@@ -223,8 +237,9 @@ impl<'a> ChaosPlan<'a> {
         let prefix = &allotment.prefix;
         let box_size = prefix.bounds.size() + 2.0 + 2.0 * ROUNDING_MARGIN;
         let is_small = box_size.element_product() <= LOCAL_BINS as f64 && prefix.size() <= LONGEST_PIECE;
-        (is_small && prefix.color.keep.abs() <= FINE_COLOR)
-            || allotment.length() < self.least_samples_to_split
+        let is_fine = (is_small && prefix.color.keep.abs() <= FINE_COLOR)
+            || allotment.length() < self.least_samples_to_split;
+        (is_fine && allotment.length() <= self.most_piece_samples)
             || !self.has_pieces()
             // Without this limit, a prefix in which one map takes nearly all the mass would be
             // split for ever.
@@ -273,6 +288,41 @@ impl<'a> ChaosPlan<'a> {
         tile: PixelRect,
         range: &Range<f64>,
     ) -> impl Iterator<Item = Batch> + use<> {
+        let batches = self.template(&piece.prefix, tile).map(|template| match &self.pool {
+            Some(pool) => Either::Left(self.stretches(pool, piece, template, range)),
+            None => Either::Right(self.ensembles(piece, template, range)),
+        });
+        batches.into_iter().flatten()
+    }
+
+    /// The piece's samples as points of the pool, from a random one on.
+    fn stretches(
+        &self,
+        pool: &Pool,
+        piece: &Allotment,
+        template: Batch,
+        range: &Range<f64>,
+    ) -> impl Iterator<Item = Batch> + use<> {
+        let length = pool.length as u64;
+        let section = pool.start_for(piece.prefix.innermost.unwrap_or(0)) as u64;
+        let first = derive_seed(self.seed, piece.prefix.address) % length;
+        let [mut next, end] = [range.start, range.end].map(|fraction| first + piece.count(fraction));
+        std::iter::from_fn(move || {
+            let place = next % length;
+            let samples = end.saturating_sub(next).min(length - place).min(BATCH_SAMPLES);
+            next += samples;
+            let ensemble = Ensemble { samples: samples as u32, ..Ensemble::default() };
+            (samples > 0).then_some(Batch { first_point: (section + place) as u32, ensemble, ..template })
+        })
+    }
+
+    /// The piece's samples as the steps of walkers.
+    fn ensembles(
+        &self,
+        piece: &Allotment,
+        template: Batch,
+        range: &Range<f64>,
+    ) -> impl Iterator<Item = Batch> + use<> {
         let innermost = piece.prefix.innermost.unwrap_or(0);
         // A gate turns some points away, so more are walked.
         let pass_rate = self.walk.gates.as_ref().map_or(1.0, |gates| gates.pass_rates[innermost]);
@@ -280,9 +330,7 @@ impl<'a> ChaosPlan<'a> {
         let all = walked(1.0);
         let end = walked(range.end).min(all);
         let start = walked(range.start).min(end);
-        let template = self.template(&piece.prefix, tile);
-        let indices =
-            if template.is_some() { start / BATCH_SAMPLES..end.div_ceil(BATCH_SAMPLES) } else { 0..0 };
+        let indices = start / BATCH_SAMPLES..end.div_ceil(BATCH_SAMPLES);
         let seed = derive_seed(self.seed, piece.prefix.address);
         let steps = self.walker_steps;
         let warm_up = self.warm_up(all / steps).min(steps as u32);
@@ -295,7 +343,7 @@ impl<'a> ChaosPlan<'a> {
                 .starting_at(in_batch(start) as u32)
         });
         let needed = ensembles.filter(|ensemble| ensemble.samples > 0);
-        needed.map(move |ensemble| Batch { ensemble, ..template.unwrap_or_default() })
+        needed.map(move |ensemble| Batch { ensemble, ..template })
     }
 
     /// The steps that `walkers` walkers take before they plot, so that those that share a start
@@ -305,8 +353,7 @@ impl<'a> ChaosPlan<'a> {
         if sharing <= 1.0 {
             return 0;
         }
-        let entropy: f64 =
-            self.tree.attractor.unit.chain().shares().iter().map(|share| -share * share.ln()).sum();
+        let entropy = self.tree.attractor.unit.chain().entropy();
         if entropy > 0.0 { (sharing.ln() / entropy).ceil().min(32.0) as u32 } else { 0 }
     }
 
@@ -338,7 +385,7 @@ impl<'a> ChaosPlan<'a> {
                 prefix.color.keep.abs() > FLAT_COLOR && self.format.content != BinContent::Hits,
             ),
             gate: (prefix.innermost.unwrap_or(0) * self.tree.map_count()) as u32,
-            ensemble: Ensemble::default(),
+            ..Batch::default()
         })
     }
 }
