@@ -41,7 +41,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = map_count, allow_hyphen_values = true)]
     maps: Option<usize>,
     /// Stop after this long [default: 30, or no limit with --rounds]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, allow_hyphen_values = true)]
     time: Option<Duration>,
     /// Stop after this many rounds; the same seed then gives the same code on any number of threads
     #[arg(long, value_name = "N", value_parser = values::positive_count::<u64>, allow_hyphen_values = true)]
@@ -64,11 +64,6 @@ pub struct Arguments {
 fn map_count(text: &str) -> std::result::Result<usize, String> {
     let count = values::count(text).ok().filter(|count| (2..=MAX_MAPS).contains(count));
     count.ok_or_else(|| format!("expected a whole number from 2 to {MAX_MAPS}"))
-}
-
-fn seconds(text: &str) -> std::result::Result<Duration, String> {
-    let time = Duration::try_from_secs_f64(values::number(text)?).ok().filter(|time| !time.is_zero());
-    time.ok_or_else(|| "expected a positive number of seconds, such as 30 or 0.5".into())
 }
 
 fn check_comparison(path: &Path, image: &Path) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Parsers for the values of flags.
 
 use std::str::FromStr;
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use strum::VariantNames;
@@ -53,6 +54,11 @@ pub fn count<T: TryFrom<u64>>(text: &str) -> Parsed<T> {
 /// A whole number from 1.
 pub fn positive_count<T: TryFrom<u64>>(text: &str) -> Parsed<T> {
     if count::<u64>(text)? == 0 { Err("it must be at least 1".into()) } else { count(text) }
+}
+
+pub fn seconds(text: &str) -> Parsed<Duration> {
+    let time = Duration::try_from_secs_f64(number(text)?).ok().filter(|time| !time.is_zero());
+    time.ok_or_else(|| "expected a positive number of seconds, such as 30 or 0.5".into())
 }
 
 /// `WxH`, or `N` for a square.

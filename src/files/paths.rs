@@ -38,3 +38,9 @@ pub fn extension_of(path: &Path) -> String {
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
+
+/// Whether two paths name the same entry of the same folder. It need not exist.
+pub fn is_same_place(first: &Path, second: &Path) -> bool {
+    let folder = |path: &Path| folder_of(path).canonicalize().unwrap_or_else(|_| folder_of(path).into());
+    first.file_name() == second.file_name() && folder(first) == folder(second)
+}

@@ -1,7 +1,9 @@
 //! What the chaos game adds up in each bin of its histogram.
 
-use crate::model::{Palette, PaletteMode, linear_from_srgb};
 use glam::Vec4;
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Palette, PaletteMode, linear_from_srgb};
 
 pub const PALETTE_ENTRIES: usize = 256;
 /// The value of a full colour channel in one hit.
@@ -14,7 +16,7 @@ pub const NEAREST_DEPTH: f32 = ((1 << 24) - 1) as f32;
 pub type Bin = [u64; 4];
 
 /// What one whole hit adds to a bin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BinUnits {
     /// To its first number. Only [`BinContent::FlameColors`] can have more than 1, and so hold faint hits.
     pub hit: u32,
@@ -38,7 +40,8 @@ impl BinUnits {
 }
 
 /// What the numbers in a bin are. It limits how a histogram can be developed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum BinContent {
     Hits,
     /// Hits, and their colours in linear light.
@@ -52,6 +55,14 @@ pub enum BinContent {
 impl BinContent {
     pub fn has_colors(self) -> bool {
         matches!(self, Self::Light | Self::FlameColors)
+    }
+
+    #[inline]
+    pub fn add(self, own: &mut Bin, other: &Bin) {
+        match self {
+            Self::Nearest => own[0] = own[0].max(other[0]),
+            _ => *own = std::array::from_fn(|slot| own[slot] + other[slot]),
+        }
     }
 
     /// What a hit adds, from 0 to 1, for a point whose `color` is from 0 to 1.

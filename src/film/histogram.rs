@@ -40,11 +40,8 @@ impl Histogram {
         if self.content != other.content || self.units != other.units {
             bail!("histograms that hold different things cannot be added");
         }
-        let keeps_nearest = self.content == BinContent::Nearest;
-        let add_bin = |(own, other): (&mut Bin, &Bin)| match keeps_nearest {
-            true => own[0] = own[0].max(other[0]),
-            false => *own = std::array::from_fn(|slot| own[slot] + other[slot]),
-        };
+        let content = self.content;
+        let add_bin = |(own, other): (&mut Bin, &Bin)| content.add(own, other);
         self.bins.combine(&other.bins, |own, others| own.par_iter_mut().zip(others).for_each(add_bin))?;
         self.samples += other.samples;
         self.lit_boxes = None;

@@ -3,10 +3,30 @@
 const LEVELS: u32 = 10;
 const SIDE: u32 = 1 << LEVELS;
 
+/// The indices of the points with these coordinates, in their order along the curve. Those of one cell keep their order.
+pub fn order(xs: &[f32], ys: &[f32]) -> Vec<u32> {
+    let places: Vec<u32> = xs.iter().zip(ys).map(|(&x, &y)| place([x, y])).collect();
+    // A radix sort, with half of a place for a digit.
+    let by_digit = |indices: Vec<u32>, shift: u32| {
+        let digit = |place: u32| ((place >> shift) % SIDE) as usize;
+        let mut next = [0; SIDE as usize];
+        places.iter().for_each(|&place| next[digit(place)] += 1);
+        next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        let mut sorted = vec![0; indices.len()];
+        for index in indices {
+            let slot = &mut next[digit(places[index as usize])];
+            sorted[*slot] = index;
+            *slot += 1;
+        }
+        sorted
+    };
+    [0, LEVELS].into_iter().fold((0..places.len() as u32).collect(), by_digit)
+}
+
 /// The number of cells that the curve passes before the one that holds `point`.
 #[inline]
-pub fn place(point: [f32; 2]) -> u32 {
-    let [mut x, mut y] = point.map(|value| (((value + 1.0) * (SIDE / 2) as f32) as u32).min(SIDE - 1));
+fn place(point: [f32; 2]) -> u32 {
+    let [mut x, mut y] = point.map(cell_of);
     let mut place = 0;
     for level in (0..LEVELS).rev() {
         let is_right = (x >> level) & 1;
@@ -21,21 +41,27 @@ pub fn place(point: [f32; 2]) -> u32 {
     place
 }
 
+/// Adding 2^23 leaves a rounded number in the low bits. Unlike a cast, that can be done in vectors.
+#[inline]
+fn cell_of(coordinate: f32) -> u32 {
+    let cells = ((coordinate + 1.0) * (SIDE / 2) as f32 - 0.5).clamp(0.0, (SIDE - 1) as f32);
+    (cells + (1 << 23) as f32).to_bits() % SIDE
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn the_curve_visits_each_cell_once_and_steps_to_a_neighbour() {
-        let middle = |cell: i32| (cell as f32 + 0.5) / 16.0 - 1.0;
-        let mut cells: Vec<(u32, i32, i32)> = (0..1024)
-            .map(|index| (index % 32, index / 32))
-            .map(|(x, y)| (place([middle(x), middle(y)]) / 1024, x, y))
-            .collect();
-        cells.sort_unstable();
-        for pair in cells.windows(2) {
-            assert_eq!(pair[1].0, pair[0].0 + 1);
-            assert_eq!((pair[1].1 - pair[0].1).abs() + (pair[1].2 - pair[0].2).abs(), 1);
+        let middle = |cell: u32| (cell as f32 + 0.5) / 16.0 - 1.0;
+        let (xs, ys): (Vec<f32>, Vec<f32>) =
+            (0..1024).map(|index| (middle(index % 32), middle(index / 32))).unzip();
+        let mut order = order(&xs, &ys);
+        for pair in order.windows(2) {
+            assert_eq!((pair[0] % 32).abs_diff(pair[1] % 32) + (pair[0] / 32).abs_diff(pair[1] / 32), 1);
         }
+        order.sort_unstable();
+        assert!(order.into_iter().eq(0..1024));
     }
 }

@@ -81,6 +81,8 @@ pub struct Job {
     /// One for each layer.
     located: Arc<[Located]>,
     pub view: View,
+    /// If the sums are to be kept, the subsamples beyond each edge of the image that they cover.
+    pub kept_border: Option<u32>,
 }
 
 impl Job {
@@ -112,7 +114,7 @@ impl Job {
             settings,
             located.iter().map(|layer| layer.bounds).fold(Window::EMPTY, Window::union),
         )?;
-        let job = Self { scene, method, style, product, located, view };
+        let job = Self { scene, method, style, product, located, view, kept_border: None };
         if job.flame_tone().is_some() {
             DensityEstimator::check(job.settings(), &job.filter())?;
         }
@@ -176,12 +178,22 @@ impl Job {
 
     /// Whether layer `index` of the chaos game gets an automatic exposure.
     pub fn needs_exposure(&self, index: usize) -> bool {
-        self.is_toned() && matches!(self.bin_content(index), BinContent::Hits | BinContent::Light)
+        match self.bin_content(index) {
+            BinContent::Hits | BinContent::Light => self.is_toned(),
+            // A kept film may be shown as density later.
+            BinContent::FlameColors => self.kept_border.is_some(),
+            BinContent::Nearest => false,
+        }
     }
 
     /// Subsamples beyond the filter's halo that the histogram of layer `index` must cover.
     pub fn film_margin(&self, index: usize) -> u32 {
         margin(self.bin_content(index), self.estimator().as_ref())
+    }
+
+    /// Subsamples beyond each edge of the image that the chaos game must fill for layer `index`.
+    pub fn film_border(&self, index: usize) -> u32 {
+        self.kept_border.unwrap_or_else(|| self.filter().halo() + self.film_margin(index))
     }
 
     pub fn estimator(&self) -> Option<DensityEstimator> {

@@ -1,7 +1,6 @@
 //! The films of sample ranges that shards leave in a work folder.
 //!
-//! A file is a head, and then each row of the film: its length and its CRC-32 as u32s, and its bins.
-//! A bin is its weight and, unless that is zero, its three colour sums, all in LEB128.
+//! A file is a head, and then each row of the film as [`row_codec`] writes it.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter, Read, Write};
@@ -9,11 +8,11 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use zlib_rs::crc32::crc32;
 
 use crate::error::{Error, Result};
 use crate::files::pending::PendingFile;
 use crate::film::packed::PackedHistogram;
+use crate::film::row_codec::{self, damaged};
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
 
@@ -123,22 +122,10 @@ impl SampleShare {
     pub fn add_to(&self, film: &mut PackedHistogram) -> Result<()> {
         let top = (film.area.top - self.area.top) as u32;
         let width = self.area.width as usize;
-        let added = self.read_rows(top..top + film.area.height, |row, mut bytes| {
-            for index in (row - top) as usize * width..(row + 1 - top) as usize * width {
-                let weight = read_number(&mut bytes)?;
-                if weight > 0 {
-                    film.add(
-                        index,
-                        [
-                            weight,
-                            read_number(&mut bytes)?,
-                            read_number(&mut bytes)?,
-                            read_number(&mut bytes)?,
-                        ],
-                    );
-                }
-            }
-            Ok(())
+        let added = self.read_rows(top..top + film.area.height, |row, bytes| {
+            row_codec::decode(bytes, width, |column, bin| {
+                film.add((row - top) as usize * width + column, bin)
+            })
         });
         added.map_err(|cause| Error::file("read", &self.path, cause))
     }
@@ -155,28 +142,12 @@ impl SampleShare {
         if bytes != self.head {
             return Err(damaged());
         }
-        for row in 0..rows.end {
-            let mut words = [[0; 4]; 2];
-            input.read_exact(words.as_flattened_mut())?;
-            let [length, checksum] = words.map(u32::from_le_bytes);
-            if row < rows.start {
-                input.seek_relative(length.into())?;
-                continue;
-            }
-            bytes.clear();
-            input.by_ref().take(length.into()).read_to_end(&mut bytes)?;
-            // The row's number is in its checksum, so a file of zeros does not pass.
-            if crc32(!row, &bytes) != checksum {
-                return Err(damaged());
-            }
-            reader(row, &bytes)?;
+        for _ in 0..rows.start {
+            let [length, _] = row_codec::read_frame(&mut input)?;
+            input.seek_relative(length.into())?;
         }
-        Ok(())
+        rows.into_iter().try_for_each(|row| reader(row, &row_codec::read(&mut input, row)?))
     }
-}
-
-fn damaged() -> io::Error {
-    io::Error::other("it is damaged; delete it, and run the command again")
 }
 
 /// Row `row` of `film`, which is row `number` of the file.
@@ -184,25 +155,5 @@ fn encode(film: &PackedHistogram, row: usize, number: u32) -> Vec<u8> {
     let width = film.area.width as usize;
     let mut bins = vec![[0; 4]; width];
     film.read(row * width, &mut bins);
-    let mut bytes = Vec::new();
-    for mut sum in bins.iter().flat_map(|bin| &bin[..if bin[0] == 0 { 1 } else { 4 }]).copied() {
-        while sum >= 0x80 {
-            bytes.push(sum as u8 | 0x80);
-            sum >>= 7;
-        }
-        bytes.push(sum as u8);
-    }
-    [[bytes.len() as u32, crc32(!number, &bytes)].map(u32::to_le_bytes).as_flattened(), &bytes].concat()
-}
-
-fn read_number(bytes: &mut &[u8]) -> io::Result<u64> {
-    let mut number = 0;
-    for shift in (0..u64::BITS).step_by(7) {
-        let byte = *bytes.split_off_first().ok_or_else(damaged)?;
-        number |= u64::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return Ok(number);
-        }
-    }
-    Err(damaged())
+    row_codec::encode(&bins, number)
 }

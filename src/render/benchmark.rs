@@ -234,7 +234,14 @@ fn block_sums(values: impl Iterator<Item = f64>, channels: usize, block: usize) 
 
 /// The job's pixels, and the times that they took once the plan was made.
 fn paint(job: &Job, spec: &ImageSpec, backend: &Backend, monitor: &dyn Monitor) -> Result<(Vec<u8>, Times)> {
-    let order = PaintOrder { job, format: spec.format, memory: None, is_staged: false, may_use_cpu: false };
+    let order = PaintOrder {
+        job,
+        format: spec.format,
+        memory: None,
+        is_staged: false,
+        may_use_cpu: false,
+        film: None,
+    };
     let mut painters = Painter::for_backends(order, std::slice::from_ref(backend), monitor)?;
     let device_clock = || backend.gpu().map_or(Ok(None), Gpu::device_seconds);
     let device_before = device_clock()?;

@@ -6,11 +6,14 @@ pub mod benchmark;
 mod destinations;
 #[cfg(test)]
 mod developing_tests;
+mod film_file;
+pub mod filming;
 mod identity;
 mod image_spec;
 mod painter;
 mod recovery;
 pub mod renderer;
+mod round;
 mod schedule;
 mod stream;
 mod tile_file;

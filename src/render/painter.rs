@@ -8,9 +8,11 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::film::Film;
 use crate::film::bins::Bin;
 use crate::film::developer::Developer;
+use crate::film::kept::KeptFilm;
 use crate::film::pending::PendingPixels;
 use crate::film::pixels::PixelFormat;
 use crate::methods::chaos::integrator::ChaosIntegrator;
+use crate::methods::chaos::kept::KeptIntegrator;
 use crate::methods::escape::integrator::EscapeIntegrator;
 use crate::methods::feedback::integrator::FeedbackIntegrator;
 use crate::methods::integrator::Integrator;
@@ -36,6 +38,8 @@ pub struct PaintOrder<'a> {
     pub is_staged: bool,
     /// Whether the CPU is to do what a GPU cannot.
     pub may_use_cpu: bool,
+    /// Sums of the chaos game that are to be developed in place of a walk.
+    pub film: Option<&'a KeptFilm>,
 }
 
 pub struct Painter<'a> {
@@ -210,6 +214,9 @@ fn integrator<'a>(
 ) -> Result<Box<dyn Integrator + 'a>> {
     let PaintOrder { job, memory, is_staged, .. } = order;
     let backend = backends[0].clone();
+    if let Some(film) = order.film {
+        return Ok(Box::new(KeptIntegrator { job, film }));
+    }
     Ok(match job.method {
         Method::Chaos => Box::new(ChaosIntegrator::new(
             job,

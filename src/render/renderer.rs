@@ -3,22 +3,28 @@
 use std::path::Path;
 
 use super::destinations::{StillFile, animate_stages, collect, write_stage_files};
+use super::filming::{Filler, FilmReport, Filming};
 use super::identity::{identity, scene_to_resume};
 use super::image_spec::{file_spec, image_spec, product_for};
 use super::painter::{PaintOrder, Painter};
 use super::stream::stream;
 use super::tiling::Tiling;
+use super::work::Identity;
 use crate::device::backend::{Backend, DeviceChoice};
 use crate::device::shader::NumberSource;
 use crate::error::{Error, Result};
+use crate::files::paths::is_same_place;
 use crate::files::pending::create_folder;
 use crate::files::start_path::start_file;
 use crate::methods::job::{Job, Product};
-use crate::model::{Device, Scene, Settings};
+use crate::model::{Device, Method, Scene, Settings};
 use crate::monitor::{Monitor, Subtask};
 use crate::output::animation::Animation;
 use crate::output::spec::{FileKind, ImageSpec};
 use crate::spare::{Loan, Spares};
+
+/// The part of the progress that filling a kept film stands for.
+const WALKING_PROGRESS: f64 = 0.95;
 
 /// Draws scenes.
 ///
@@ -158,6 +164,55 @@ impl<'a> Renderer<'a> {
         }
     }
 
+    /// As [`Self::save`], for the chaos game, by way of a film of the whole image.
+    pub(crate) fn save_filmed(
+        &self,
+        scene: &Scene,
+        settings: &Settings,
+        path: &Path,
+        filming: &Filming,
+    ) -> Result<FilmReport> {
+        let monitor = self.monitor;
+        let kind = FileKind::of(path)?;
+        if settings.method.or(scene.settings.method).unwrap_or_default() != Method::Chaos {
+            return Err(Error::usage("‹film› and ‹time› belong to the chaos game; use ‹method = chaos›"));
+        }
+        if matches!(kind, FileKind::Gif | FileKind::Apng) {
+            return Err(Error::usage(
+                "‹film› and ‹time› make one picture; they cannot be used with an animation",
+            ));
+        }
+        if filming.file.as_deref().is_some_and(|film| is_same_place(film, path)) {
+            return Err(Error::usage("the film and the picture need names of their own"));
+        }
+        let filler = Filler::new(filming, scene, settings, product_for(kind), self.tiling.budget(), monitor)?;
+        let mut job = Job::new(scene, &filler.settled(settings), product_for(kind), monitor)?;
+        // The output is tried before any work, so that a bad path costs nothing.
+        StillFile::open(path, &image_spec(&job, kind)?, &self.tiling)?;
+        let mut backends = self.backends()?.clone();
+        let (film, report) = filler.fill(
+            &mut backends,
+            self.devices.may_use_cpu(),
+            &Subtask { whole: monitor, start: 0.0, length: WALKING_PROGRESS },
+        )?;
+
+        job.scene.settings.samples = Some(film.samples.max(1));
+        let spec = file_spec(&job, kind, path)?;
+        kind.warn_of_readers(&spec, monitor);
+        let order = PaintOrder { film: Some(&film), ..self.order(&job, &spec, false) };
+        let mut painters = Painter::for_backends(order, &backends[..1], monitor)?;
+        let tiling = self.tiling.without(painters[0].kept_bytes());
+        let developing = Subtask { whole: monitor, start: WALKING_PROGRESS, length: 1.0 - WALKING_PROGRESS };
+        StillFile::open(path, &spec, &tiling)?.write(
+            &mut painters,
+            &spec,
+            &Identity::default(),
+            &tiling,
+            &developing,
+        )?;
+        Ok(report)
+    }
+
     fn save_stages(
         &self,
         job: &Job,
@@ -211,7 +266,14 @@ impl<'a> Renderer<'a> {
 
     fn order<'j>(&self, job: &'j Job, spec: &ImageSpec, is_staged: bool) -> PaintOrder<'j> {
         let may_use_cpu = self.devices.may_use_cpu();
-        PaintOrder { job, format: spec.format, memory: self.tiling.memory, is_staged, may_use_cpu }
+        PaintOrder {
+            job,
+            format: spec.format,
+            memory: self.tiling.memory,
+            is_staged,
+            may_use_cpu,
+            film: None,
+        }
     }
 }
 

@@ -5,20 +5,22 @@ mod scene_flags;
 mod setting_flags;
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
 
 use self::scene_flags::SceneFlags;
 use self::setting_flags::SettingFlags;
 use crate::cli::adapter_flag::AdapterFlag;
-use crate::cli::console::Console;
+use crate::cli::console::{Console, print};
 use crate::cli::threads::Threads;
-use crate::cli::values::{bytes, named, positive_count, shard};
+use crate::cli::values::{bytes, named, positive_count, seconds, shard};
 use crate::error::Result;
 use crate::files::source;
 use crate::model::{Device, Scene};
 use crate::monitor::Monitor;
 use crate::output::spec::FileKind;
+use crate::render::filming::{FilmReport, Filming};
 use crate::render::renderer::Renderer;
 use crate::render::tiling::Tiling;
 
@@ -27,6 +29,7 @@ use crate::render::tiling::Tiling;
 #[command(after_help = "Examples:
   fernery render fern -o fern.png
   fernery render fern --window -3,3,0,9 --samples 1e8 --style mask -o hits.png
+  fernery render fern --time 10 --film fern.film -o clean.png
   fernery render dragon --method escape --style time -o dragon.png
   fernery render ofs --method feedback --passes 8 -o passes.gif
   fernery render fern --size 32768 --work tiles -o poster.dzi
@@ -52,6 +55,12 @@ pub struct Arguments {
     settings: SettingFlags,
     #[command(flatten)]
     scene: SceneFlags,
+    /// Keep the sums in this file. If it exists, walk only the samples that it lacks, or none for a change of tone
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["all", "frames", "work", "shard"], help_heading = "Chaos game")]
+    film: Option<PathBuf>,
+    /// Add samples for about this long, or until there are as many as --samples asks
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with_all = ["frames", "work", "shard"], help_heading = "Chaos game")]
+    time: Option<Duration>,
 
     /// The side of a tile, in pixels
     #[arg(long, value_name = "N", value_parser = positive_count::<u32>, help_heading = "Large renders")]
@@ -100,6 +109,13 @@ impl Arguments {
         for name in self.settings.idle_under(method) {
             monitor.warn(&format!("‹{name}› has no effect with --method {method}"));
         }
-        renderer.clone().monitor(monitor).save_with_stages(&scene, settings, path, self.frames.as_deref())
+        let renderer = renderer.clone().monitor(monitor);
+        if self.film.is_none() && self.time.is_none() {
+            return renderer.save_with_stages(&scene, settings, path, self.frames.as_deref());
+        }
+        let filming = Filming { file: self.film.clone(), time: self.time };
+        let FilmReport { samples, walked } = renderer.save_filmed(&scene, settings, path, &filming)?;
+        let news = if walked == samples { String::new() } else { format!(", of which {walked} are new") };
+        print(&format!("{samples} samples{news}"))
     }
 }

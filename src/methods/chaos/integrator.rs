@@ -9,6 +9,8 @@ use crate::error::Result;
 use crate::film::Film;
 use crate::film::bins::Bin;
 use crate::film::filter::Filter;
+use crate::film::histogram::Histogram;
+use crate::film::kept::KeptLayer;
 use crate::methods::integrator::Integrator;
 use crate::methods::job::{EMPTY_VIEW, Job};
 use crate::methods::sampling::SampleCount;
@@ -34,8 +36,9 @@ pub struct ChaosIntegrator<'a> {
     backend: Backend,
     filter: Filter,
     layers: Vec<ChaosLayer<'a>>,
-    /// The most subsamples beyond the filter's halo that any layer's film has.
-    margin: u32,
+    /// For each layer, the subsamples beyond the filter's halo that its film has.
+    margins: Vec<u32>,
+    total: SampleCount,
     has_estimator: bool,
     /// The part of the samples that each stage draws.
     stage_ends: Vec<f64>,
@@ -73,7 +76,7 @@ impl<'a> ChaosIntegrator<'a> {
         {
             monitor.warn(EMPTY_VIEW);
         }
-        let margin = (0..count).map(|index| job.film_margin(index)).max().unwrap_or(0);
+        let margins = (0..count).map(|index| job.film_margin(index)).collect();
         let snapshots = std::iter::successors(Some(FIRST_SNAPSHOT), |count| Some(count * 10.0));
         let parts = snapshots.map(|count| count / total.number()).take_while(|&part| part < 1.0);
         let stage_ends: Vec<f64> = parts.chain([1.0]).collect();
@@ -81,7 +84,8 @@ impl<'a> ChaosIntegrator<'a> {
             backend,
             filter: job.filter(),
             layers,
-            margin,
+            margins,
+            total,
             has_estimator: job.estimator().is_some(),
             stage: stage_ends.len() - 1,
             stage_ends,
@@ -97,13 +101,41 @@ impl<'a> ChaosIntegrator<'a> {
         range: Range<f64>,
         monitor: &dyn Monitor,
     ) -> Result<Option<Film>> {
-        let subsamples = self.filter.subsamples_of(tile);
-        let histogram = match &mut self.layers[layer] {
-            ChaosLayer::Pieces(layer) if layer.plan.samples_in_view == 0.0 => None,
-            ChaosLayer::Pieces(layer) => layer.histogram(subsamples, range, &self.backend, monitor)?,
-            ChaosLayer::Runs(layer) => Some(layer.histogram(subsamples, range, monitor)?),
+        let area = self.filter.subsamples_of(tile).refined(1, self.margins[layer]);
+        Ok(self.histogram(layer, area, range, monitor)?.map(Film::Histogram))
+    }
+
+    /// As [`Self::film_of_range`], for exactly the subsamples of `area`.
+    pub fn histogram(
+        &mut self,
+        layer: usize,
+        area: PixelRect,
+        range: Range<f64>,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Histogram>> {
+        match &mut self.layers[layer] {
+            ChaosLayer::Pieces(layer) if layer.plan.samples_in_view == 0.0 => Ok(None),
+            ChaosLayer::Pieces(layer) => layer.histogram(area, range, &self.backend, monitor),
+            ChaosLayer::Runs(layer) => layer.histogram(area, range, monitor).map(Some),
+        }
+    }
+
+    /// What a kept film must know of each layer, for all the samples.
+    pub fn without_bins(&self) -> Vec<KeptLayer> {
+        let described = |layer: &ChaosLayer| match layer {
+            ChaosLayer::Pieces(layer) => layer.without_bins(),
+            ChaosLayer::Runs(layer) => layer.without_bins(),
         };
-        Ok(histogram.map(Film::Histogram))
+        self.layers.iter().map(described).collect()
+    }
+
+    /// All its samples, counted as the setting `samples` counts them.
+    pub fn samples(&self) -> u64 {
+        let count = match self.backend {
+            Backend::Reference => self.total.number(),
+            _ => self.without_bins().iter().map(|layer| layer.samples).sum(),
+        };
+        count.round() as u64
     }
 
     fn run_layers(&self) -> impl Iterator<Item = &RunLayer> {
@@ -128,15 +160,13 @@ impl Integrator for ChaosIntegrator<'_> {
     }
 
     fn bytes_per_subsample(&self) -> usize {
-        // On a GPU, a second one stands for the copy that is read back, or for the filter's own buffer.
-        let histograms = if self.backend.gpu().is_some() { 2 } else { 1 };
-        histograms * size_of::<Bin>()
-            + size_of::<glam::Vec4>()
-            + if self.has_estimator { ESTIMATOR_BYTES } else { 0 }
+        // On a GPU, a second histogram stands for the copy that is read back, or for the filter's own buffer.
+        let copy = if self.backend.gpu().is_some() { size_of::<Bin>() } else { 0 };
+        copy + bytes_per_subsample(self.has_estimator)
     }
 
     fn margin(&self) -> u32 {
-        self.margin
+        self.margins.iter().copied().max().unwrap_or(0)
     }
 
     fn repeats_work_in_each_tile(&self) -> bool {
@@ -173,6 +203,11 @@ impl Integrator for ChaosIntegrator<'_> {
     fn show_stage(&mut self, stage: usize) {
         self.stage = stage;
     }
+}
+
+/// The memory for one subsample of a histogram that is being developed.
+pub(super) fn bytes_per_subsample(has_estimator: bool) -> usize {
+    size_of::<Bin>() + size_of::<glam::Vec4>() + if has_estimator { ESTIMATOR_BYTES } else { 0 }
 }
 
 /// The samples of all layers together.

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::film::bins::{BinFormat, BinUnits, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::{Calibration, Histogram};
+use crate::film::kept::KeptLayer;
 use crate::film::memory::FilmMemory;
 use crate::methods::job::Job;
 use crate::methods::sampling::{SampleCount, Sampling};
@@ -28,8 +29,6 @@ pub struct PieceLayer<'a> {
     view: View,
     sampling: Sampling,
     calibration: Calibration,
-    /// Subsamples beyond the filter's reach that shading reads.
-    margin: u32,
     /// The layer's tables on the GPU, once it has run there.
     on_gpu: Option<GpuChaos>,
 }
@@ -43,9 +42,7 @@ impl<'a> PieceLayer<'a> {
         let mode = job.settings().palette_mode.unwrap_or_default();
         let colors = cell_colors(&job.scene.layers[index].system, mode, PALETTE_ENTRIES);
         let format = BinFormat::new(job.bin_content(index), &palette, mode, &colors);
-        let margin = job.film_margin(index);
-        let plan =
-            ChaosPlan::new(attractor, walk.clone(), &view, job.filter().halo() + margin, sampling, format)?;
+        let plan = ChaosPlan::new(attractor, walk.clone(), &view, job.film_border(index), sampling, format)?;
         let [far, near] = plan.depths;
         let calibration = Calibration {
             exposure: job
@@ -55,20 +52,19 @@ impl<'a> PieceLayer<'a> {
             full_density: plan.mass_in_view / view.pixel.element_product(),
             depth_unit: (near - far) / f64::from(NEAREST_DEPTH) / view.pixel.min_element(),
         };
-        Ok(Self { plan, attractor, view, sampling, calibration, margin, on_gpu: None })
+        Ok(Self { plan, attractor, view, sampling, calibration, on_gpu: None })
     }
 
-    /// The histogram that the samples in `range` leave around `subsamples`, where 0..1 stands for
+    /// The histogram that the samples in `range` leave in `area`, where 0..1 stands for
     /// all of them. `None` if no point can land there.
     pub fn histogram(
         &mut self,
-        subsamples: PixelRect,
+        area: PixelRect,
         range: Range<f64>,
         backend: &Backend,
         monitor: &dyn Monitor,
     ) -> Result<Option<Histogram>> {
         let plan = &self.plan;
-        let area = subsamples.refined(1, self.margin);
         let fraction = range.end - range.start;
         let mut batches = plan.batches(area, range.clone()).peekable();
         let progress = Progress::new(monitor, plan.work_in(area) * fraction);
@@ -112,6 +108,17 @@ impl<'a> PieceLayer<'a> {
             bins,
             lit_boxes,
         }))
+    }
+
+    /// What a kept film must know of all the layer's samples.
+    pub fn without_bins(&self) -> KeptLayer {
+        KeptLayer {
+            content: self.plan.format.content,
+            units: BinUnits::WIDE,
+            calibration: self.calibration,
+            samples: self.plan.samples_in_view,
+            bins: Vec::new(),
+        }
     }
 
     fn reference_walk(&self) -> reference::ReferenceWalk<'_> {

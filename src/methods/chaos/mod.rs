@@ -6,6 +6,7 @@
 pub mod cpu;
 pub mod gpu;
 pub mod integrator;
+pub mod kept;
 mod layer;
 pub mod plan;
 mod plotters;

@@ -5,4 +5,5 @@ pub mod batch;
 pub mod pieces;
 pub mod pool;
 mod pool_size;
+mod strata;
 mod visible_mass;

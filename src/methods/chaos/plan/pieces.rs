@@ -161,7 +161,7 @@ impl<'a> ChaosPlan<'a> {
             Some(walkers) => (samples_in_view / walkers as f64).round() as u64,
             None => (samples_in_view as u64 >> 20).clamp(64, 256),
         };
-        let pool = pool_length(&tree, samples_in_view)
+        let pool = pool_length(&tree, samples_in_view, mass_in_view * cover.mass_unit)
             .map(|length| Pool::new(&attractor.unit, &walk.starts, length, seed));
         let longest_stretch =
             |pool: &Pool| ((pool.length / STRETCHES) as f64).max(LEAST_STRETCH * tree.map_count() as f64);

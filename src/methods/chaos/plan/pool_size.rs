@@ -22,20 +22,28 @@ const HIGHEST_DIMENSION: f64 = 16.0;
 /// Copies that coincide are looked for among prefixes that are cut down to this mass.
 const PROBED_MASS: f64 = 1.0 / 256.0;
 const MOST_PROBED: usize = 2048;
-/// How much likelier two random prefixes may be to give the same copy than to be the same.
-const MOST_COINCIDENCE: f64 = 2.0;
+/// The most pieces that may give one copy. Between them they use the pool many times over, and its even order
+/// makes up for about this much.
+const MOST_COINCIDENCE: f64 = 256.0;
+/// Pieces are taken to lie at most this many times as deep as the probed prefixes.
+const MOST_EXTRAPOLATION: f64 = 8.0;
 
-/// The points in each section of the pool for this many `samples`, or `None` if the code must be walked.
-pub fn pool_length(tree: &PrefixTree, samples: f64) -> Option<usize> {
+/// The points in each section of the pool, or `None` if the code must be walked. The view gets this many
+/// `samples`, and holds this `mass` of the measure.
+pub fn pool_length(tree: &PrefixTree, samples: f64, mass: f64) -> Option<usize> {
     let chain = tree.attractor.unit.chain();
     let (contexts, followers) = chain.contexts();
-    let shrinking = -lyapunov::exponent(&tree.attractor.unit, 2048).exponent;
-    let is_suited = tree.attractor.extent.certified
-        && chain.entropy() <= HIGHEST_DIMENSION * shrinking
-        && coincidence(tree, &contexts) <= MOST_COINCIDENCE;
     let for_maps = (STRETCHES as f64 * LEAST_STRETCH * tree.map_count() as f64).min(samples);
     let wanted = (samples / USES).clamp(SHORTEST, LONGEST).max(for_maps) as usize;
-    is_suited.then(|| wanted.next_power_of_two().min(MOST_POINTS / followers.len().next_power_of_two()))
+    let length = wanted.next_power_of_two().min(MOST_POINTS / followers.len().next_power_of_two());
+
+    let shrinking = -lyapunov::exponent(&tree.attractor.unit, 2048).exponent;
+    let piece_mass = mass * (length / STRETCHES) as f64 / samples;
+    let depth = piece_mass.log(PROBED_MASS).min(MOST_EXTRAPOLATION);
+    let is_suited = tree.attractor.extent.certified
+        && chain.entropy() <= HIGHEST_DIMENSION * shrinking
+        && coincidence(tree, &contexts).powf(depth) <= MOST_COINCIDENCE;
+    is_suited.then_some(length)
 }
 
 /// The chance that two random prefixes give the same copy, over the chance that they are the same prefix.

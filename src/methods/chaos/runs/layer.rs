@@ -15,6 +15,7 @@ use crate::error::{Result, bail};
 use crate::film::bins::{Bin, BinContent, BinUnits, NEAREST_DEPTH};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::{Calibration, Histogram};
+use crate::film::kept::KeptLayer;
 use crate::film::packed::{MOST_PACKED_BINS, PACKED_HIT, PackedBin, PackedHistogram};
 use crate::methods::chaos::layer::{self as pieces, PREVIEW_SAMPLES, PREVIEW_SIDE};
 use crate::methods::chaos::plan::pieces::WalkTables;
@@ -34,8 +35,6 @@ pub struct RunLayer {
     /// Several GPUs share the samples, and the first develops the film.
     backends: Vec<Backend>,
     calibration: Calibration,
-    /// Subsamples beyond the filter's halo that developing reads.
-    margin: u32,
     /// The rows of subsamples in one pass.
     pass_rows: u32,
     /// The rows of pixels that one pass serves.
@@ -61,15 +60,9 @@ impl RunLayer {
         let view = job.film_view();
         let filter = job.filter();
         let content = job.bin_content(index);
-        let margin = job.film_margin(index);
-        let plan = plan(
-            job,
-            index,
-            &view,
-            view.rect().refined(1, filter.halo() + margin),
-            content,
-            job.sampling(index, samples),
-        )?;
+        let border = job.film_border(index);
+        let plan =
+            plan(job, index, &view, view.rect().refined(1, border), content, job.sampling(index, samples))?;
         if !matches!(backends, [Backend::Reference]) {
             plan.check_precision()?;
         }
@@ -84,7 +77,7 @@ impl RunLayer {
             backends.iter().filter_map(Backend::gpu).map(gpu::most_bins).fold(MOST_PACKED_BINS, u64::min);
         let device_rows = device_bins / u64::from(plan.area.width);
         let pass_rows = (memory / row_bytes).min(device_rows).min(plan.area.height.into()) as u32;
-        let pass_height = pass_rows.saturating_sub(2 * (filter.halo() + margin)) / filter.supersample;
+        let pass_height = pass_rows.saturating_sub(2 * border) / filter.supersample;
         let remedy =
             if device_rows < memory / row_bytes { "use ‹device = cpu›" } else { "raise ‹memory›" };
         let mebibytes = (row_bytes * u64::from(plan.area.height)).div_ceil(1 << 20);
@@ -104,7 +97,6 @@ impl RunLayer {
             index,
             backends: backends.to_vec(),
             calibration,
-            margin,
             pass_rows,
             pass_height,
             kept: None,
@@ -132,14 +124,13 @@ impl RunLayer {
         part * self.plan.samples as f64
     }
 
-    /// The histogram that the samples in `range` leave around `subsamples`, where 0..1 stands for all of them.
+    /// The histogram that the samples in `range` leave in `area`, where 0..1 stands for all of them.
     pub fn histogram(
         &mut self,
-        subsamples: PixelRect,
+        area: PixelRect,
         range: Range<f64>,
         monitor: &dyn Monitor,
     ) -> Result<Histogram> {
-        let area = subsamples.refined(1, self.margin);
         let [start, end] =
             [range.start, range.end].map(|part| (part * self.plan.samples as f64).round() as u64);
         let serves = |(film, held): &(PassFilm, Range<u64>)| {
@@ -161,18 +152,29 @@ impl RunLayer {
         }
         let bins = film.cut(area, &self.tile_memory)?;
         self.kept = Some((film, start..end));
-        let content = self.plan.content;
-        let hit = if content == BinContent::FlameColors { PACKED_HIT } else { 1 };
-        let units = BinUnits { hit, channel: PACKED_HIT };
+        let KeptLayer { content, units, calibration, .. } = self.without_bins();
         Ok(Histogram {
             area,
             content,
             units,
             samples: (end - start) as f64,
-            calibration: self.calibration,
+            calibration,
             bins,
             lit_boxes: None,
         })
+    }
+
+    /// What a kept film must know of all the layer's samples.
+    pub fn without_bins(&self) -> KeptLayer {
+        let content = self.plan.content;
+        let hit = if content == BinContent::FlameColors { PACKED_HIT } else { 1 };
+        KeptLayer {
+            content,
+            units: BinUnits { hit, channel: PACKED_HIT },
+            calibration: self.calibration,
+            samples: self.plan.samples as f64,
+            bins: Vec::new(),
+        }
     }
 
     fn pass_area(&self, top: i32) -> PixelRect {
