@@ -96,13 +96,12 @@ fn variants() -> Vec<ShaderSource> {
             let format =
                 BinFormat::new(content, &Palette::default(), PaletteMode::Step, &[0.5; PALETTE_ENTRIES]);
             let sampling = Sampling { samples: SampleCount::InView(1e4), seed: 0, walkers: None };
-            sources.push(
-                chaos::gpu::source(
-                    &ChaosPlan::new(&attractor, walk.clone(), &view, 0, sampling, format).unwrap(),
-                    numbers,
-                )
-                .0,
-            );
+            let mut plan = ChaosPlan::new(&attractor, walk.clone(), &view, 0, sampling, format).unwrap();
+            for _ in ["with its pool", "walked"] {
+                let source = chaos::gpu::source(&plan, numbers).0;
+                sources.extend(chaos::gpu::PieceKernel::ALL.map(|kernel| kernel.of(&source)));
+                plan.pool = None;
+            }
         }
         for numbers in [NumberSource::FromBuffer, NumberSource::InText] {
             let plan = CompletePlan::new(&attractor, &view, 0, Tolerances::new(1.0, true, false), false);

@@ -3,9 +3,9 @@
 use glam::UVec4;
 use wgpu::{Buffer, Texture};
 
-use super::plan::batch::{Batch, EDGE_TOLERANCE, LOCAL_BINS};
+use super::plan::batch::{BATCH_SAMPLES, Batch, BatchGroup, EDGE_TOLERANCE, LOCAL_BINS};
 use super::plan::pieces::{ChaosPlan, WalkTables};
-use super::plan::pool::Pool;
+use super::plan::pool::{MOST_EXACT_DIM, in_steps};
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::pacer::Pacer;
 use crate::device::shader::{NumberSource, ShaderSource};
@@ -17,23 +17,63 @@ use crate::monitor::Progress;
 use crate::walker;
 use crate::walker::ensemble::Ensemble;
 
-const BINS_PER_SAMPLE: u64 = 8;
+/// A histogram of hits alone pays if it has at most this many bins for each sample: in workgroup memory, and in a buffer.
+const LOCAL_BINS_PER_SAMPLE: u64 = 8;
+const SHARED_BINS_PER_SAMPLE: u64 = 2;
+/// The room for the histograms of groups: 16 MiB.
+const SHARED_BINS: usize = 1 << 22;
+/// A workgroup merges whole rows of a group's histogram, with at most this many bins.
+const MERGED_BINS: u32 = 1 << 13;
+/// Keeps the loops of merging short.
+const MOST_GROUP_SAMPLES: u64 = 1 << 24;
 const FIRST_SUBMISSION_SAMPLES: f64 = 4e6;
 /// Starting a batch costs about as much as this many samples.
 const BATCH_OVERHEAD: f64 = 1000.0;
-/// The shader's two kernels. A batch runs in the second if it [`uses_local_bins`](Batch::uses_local_bins), else in the first.
-const ENTRY_POINTS: [&str; 2] = ["plot_direct", "plot_local"];
-
 const TABLES_BINDING: u32 = 3;
-const POOL_BINDING: u32 = 4;
+const SHARED_BINDING: u32 = 4;
+const POOL_BINDING: u32 = 5;
 
-/// The shader for one plan, and the words of its `plan_tables` buffer.
+/// Where a workgroup counts its points. All ways give the same sums.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PieceKernel {
+    /// Straight in the tile, at four atomic additions a point. For pieces that are sparse, or of many colours.
+    Direct,
+    /// In workgroup memory, at one addition a point. The colour is then added once for each pixel.
+    Local,
+    /// In a histogram that large, overlapping pieces of one colour share.
+    Shared,
+    /// It has no points, and adds rows of such a histogram to the tile.
+    Merge,
+}
+
+impl PieceKernel {
+    pub const ALL: [Self; 4] = [Self::Direct, Self::Local, Self::Shared, Self::Merge];
+
+    /// What the shader counts as done for `batch`.
+    fn work_in(self, batch: &Batch) -> u64 {
+        let merged =
+            if matches!(self, Self::Local | Self::Merge) { batch.size[0] * batch.size[1] } else { 0 };
+        u64::from(batch.ensemble.samples + merged)
+    }
+
+    /// `source` as this kernel.
+    pub fn of(self, source: &ShaderSource) -> ShaderSource {
+        let names = ["DIRECT", "LOCAL", "SHARED", "MERGE"];
+        let named =
+            (0u32..).zip(names).fold(source.clone(), |source, (number, name)| source.constant(name, number));
+        named.constant("KERNEL", self as u32)
+    }
+}
+
+/// The shader for one plan, which lacks only its kernel, and the words of its `plan_tables` buffer.
 pub fn source(plan: &ChaosPlan, numbers: NumberSource) -> (ShaderSource, Vec<u32>) {
     let WalkTables { maps, gates, starts } = &*plan.walk;
     let mut plan_tables: Vec<u32> = (0..PALETTE_ENTRIES).flat_map(|index| plan.format.paint(index)).collect();
     let points = if plan.pool.is_some() {
         with_texel_at(ShaderSource::new())
             .constant("DIM", maps.dim as u32)
+            .constant("IS_PAIRED", maps.dim > MOST_EXACT_DIM)
+            .constant("POOL_BINDING", POOL_BINDING)
             .shared::<Ensemble>()
             .text(include_str!("../../../shaders/methods/chaos/pooled.wgsl"))
     } else {
@@ -54,6 +94,7 @@ pub fn source(plan: &ChaosPlan, numbers: NumberSource) -> (ShaderSource, Vec<u32
         .constant("NEAREST", plan.format.is_nearest())
         .constant("NEAREST_DEPTH", NEAREST_DEPTH)
         .constant("LOCAL_BINS", LOCAL_BINS as u32)
+        .constant("MOST_HITS", BATCH_SAMPLES as u32)
         .constant("PALETTE_ENTRIES", PALETTE_ENTRIES as u32)
         .constant("EDGE_TOLERANCE", EDGE_TOLERANCE)
         .shared::<Batch>()
@@ -61,29 +102,14 @@ pub fn source(plan: &ChaosPlan, numbers: NumberSource) -> (ShaderSource, Vec<u32
     (source, plan_tables)
 }
 
-/// The pool as pooled.wgsl reads it.
-fn texels_of(pool: &Pool) -> Vec<UVec4> {
-    let (color, coordinates) = pool.columns.split_last().expect("a pool has a column of colours");
-    let slots = if coordinates.len() > 3 { 8 } else { 4 };
-    let mut words = vec![0; color.len() * slots];
-    for (slot, column) in (0..).zip(coordinates).map(|(axis, own)| (axis + axis / 3, own)).chain([(3, color)])
-    {
-        words.chunks_exact_mut(slots).zip(column).for_each(|(point, value)| point[slot] = value.to_bits());
-    }
+/// A pool's `columns` as pooled.wgsl reads them.
+fn texels_of(columns: &[Vec<f32>]) -> Vec<UVec4> {
+    let dim = columns.len() - 1;
+    let (paired, whole) = columns.split_at(if dim > MOST_EXACT_DIM { dim } else { 0 });
+    let pair = |(&low, &high): (&f32, &f32)| u32::from(in_steps(low) as u16) | u32::from(in_steps(high) as u16) << 16;
+    let mut words: Vec<u32> = paired.chunks(2).flat_map(|both| both[0].iter().zip(&both[1]).map(pair)).collect();
+    whole.iter().for_each(|column| words.extend_from_slice(bytemuck::cast_slice(column)));
     words.chunks_exact(4).map(UVec4::from_slice).collect()
-}
-
-/// Batches for one kernel that wait to be submitted together.
-#[derive(Default)]
-struct Submission {
-    batches: Vec<Batch>,
-    samples: u64,
-}
-
-impl Submission {
-    fn work(&self) -> f64 {
-        self.samples as f64 + BATCH_OVERHEAD * self.batches.len() as f64
-    }
 }
 
 /// What one plan keeps on the device.
@@ -92,20 +118,23 @@ pub struct GpuChaos {
     source: ShaderSource,
     tables: Vec<(u32, Buffer)>,
     pool: Option<Texture>,
+    column_texels: u32,
     /// One for each kernel, since they differ in speed.
-    pacers: [Pacer; 2],
+    pacers: [Pacer; 4],
 }
 
 impl GpuChaos {
     pub fn new(gpu: &Gpu, plan: &ChaosPlan) -> Result<Self> {
         let (source, plan_tables) = source(plan, gpu.numbers);
         let mut tables = vec![(TABLES_BINDING, gpu.upload(&plan_tables)?)];
-        let pool = plan.pool.as_ref().map(|pool| gpu.textures.upload(texels_of(pool))).transpose()?;
+        let columns = plan.pool.as_ref().map(|pool| &pool.columns);
+        let pool = columns.map(|columns| gpu.textures.upload(texels_of(columns))).transpose()?;
         if pool.is_none() {
             tables.extend(walker::gpu::buffers(gpu, &plan.walk.maps)?);
         }
-        let pacers = [8.0, 1.0].map(|slowness| Pacer::new(FIRST_SUBMISSION_SAMPLES / slowness));
-        Ok(Self { gpu: gpu.clone(), source, tables, pool, pacers })
+        let column_texels = columns.map_or(0, |columns| columns[0].len() as u32 / 4);
+        let pacers = [8.0, 1.0, 2.0, 2.0].map(|slowness| Pacer::new(FIRST_SUBMISSION_SAMPLES / slowness));
+        Ok(Self { gpu: gpu.clone(), source, tables, pool, column_texels, pacers })
     }
 
     /// Submits `batches`, which add to the `bins` of `tile`.
@@ -116,52 +145,148 @@ impl GpuChaos {
         bins: &Buffer,
         progress: &Progress,
     ) -> Result<()> {
-        let finished = self.gpu.buffer(4)?;
-        let mut waiting = [Submission::default(), Submission::default()];
-        let mut asked = 0;
+        let mut submitter = Submitter {
+            finished: self.gpu.buffer(4)?,
+            shared_bins: self.gpu.buffer(4)?,
+            chaos: self,
+            tile,
+            bins,
+            progress,
+            waiting: Default::default(),
+            asked: 0,
+            merges: Vec::new(),
+            shared_bins_used: 0,
+        };
+        let mut group: Option<BatchGroup> = None;
         for batch in batches {
-            let kernel = usize::from(batch.uses_local_bins(BINS_PER_SAMPLE));
-            let submission = &mut waiting[kernel];
-            submission.batches.push(batch);
-            submission.samples += u64::from(batch.ensemble.samples);
-            asked += u64::from(batch.ensemble.samples);
-            // A submission stays below 2^32 samples, so losing one always shows in the count.
-            if submission.work() >= self.pacers[kernel].budget() || submission.batches.len() == MAX_WORKGROUPS
-            {
-                let submission = std::mem::take(submission);
-                self.submit(kernel, &submission, tile, [bins, &finished])?;
-                progress.advance(submission.samples)?;
+            match &mut group {
+                _ if batch.uses_local_bins(LOCAL_BINS_PER_SAMPLE) => {
+                    submitter.add(PieceKernel::Local, batch)?
+                }
+                Some(own) if own.samples < MOST_GROUP_SAMPLES && own.suits(&batch, SHARED_BINS) => {
+                    own.add(batch)
+                }
+                other => {
+                    other.replace(BatchGroup::new(batch)).map_or(Ok(()), |full| submitter.add_group(full))?
+                }
             }
         }
-        for (kernel, submission) in waiting.iter().enumerate().filter(|(_, left)| !left.batches.is_empty()) {
-            self.submit(kernel, submission, tile, [bins, &finished])?;
-        }
-        self.gpu.confirm(&finished, asked)
+        group.map_or(Ok(()), |last| submitter.add_group(last))?;
+        submitter.finish()
+    }
+}
+
+/// Batches for one kernel that wait to be submitted together.
+#[derive(Default)]
+struct Submission {
+    batches: Vec<Batch>,
+    work: f64,
+}
+
+/// Gathers the batches of one tile into submissions.
+struct Submitter<'a> {
+    chaos: &'a mut GpuChaos,
+    tile: PixelRect,
+    bins: &'a Buffer,
+    progress: &'a Progress<'a>,
+    /// One for each kernel.
+    waiting: [Submission; 4],
+    finished: Buffer,
+    /// What `finished` should come to.
+    asked: u64,
+    /// It has no room until a group needs some.
+    shared_bins: Buffer,
+    shared_bins_used: usize,
+    /// The batches that will merge those bins, once all their points are submitted.
+    merges: Vec<Batch>,
+}
+
+impl Submitter<'_> {
+    fn add(&mut self, kernel: PieceKernel, batch: Batch) -> Result<()> {
+        let submission = &mut self.waiting[kernel as usize];
+        submission.batches.push(batch);
+        submission.work += kernel.work_in(&batch) as f64 + BATCH_OVERHEAD;
+        self.asked += kernel.work_in(&batch);
+        // A submission stays below 2^32 samples, so losing one always shows in the count.
+        let is_full = submission.work
+            >= self.chaos.pacers[kernel as usize].budget().min(u32::MAX as f64 / 2.0)
+            || submission.batches.len() == MAX_WORKGROUPS;
+        if is_full { self.submit(kernel) } else { Ok(()) }
     }
 
-    fn submit(
-        &mut self,
-        kernel: usize,
-        submission: &Submission,
-        tile: PixelRect,
-        [bins, finished]: [&Buffer; 2],
-    ) -> Result<()> {
-        let gpu = &self.gpu;
-        let pipeline = gpu.pipeline(&self.source, ENTRY_POINTS[kernel])?;
+    fn add_group(&mut self, group: BatchGroup) -> Result<()> {
+        let area = group.area;
+        if !group.pays(SHARED_BINS, SHARED_BINS_PER_SAMPLE) || area.width > MERGED_BINS {
+            return group.batches.into_iter().try_for_each(|batch| self.add(PieceKernel::Direct, batch));
+        }
+        let bytes = SHARED_BINS * size_of::<u32>();
+        if self.shared_bins.size() < bytes as u64 {
+            self.shared_bins = self.chaos.gpu.buffer(bytes)?;
+        } else if self.shared_bins_used + area.area() > SHARED_BINS {
+            self.merge()?;
+        }
+        let first = self.shared_bins_used as u32;
+        let bin_at =
+            |[left, top]: [i32; 2]| first + (top - area.top) as u32 * area.width + (left - area.left) as u32;
+        self.shared_bins_used += area.area();
+        let rows = MERGED_BINS / area.width;
+        self.merges.extend((0..area.height).step_by(rows as usize).map(|row| {
+            let corner = [area.left, area.top + row as i32];
+            let size = [area.width, rows.min(area.height - row)];
+            Batch {
+                corner,
+                size,
+                first_bin: bin_at(corner),
+                paint: group.batches[0].paint,
+                ..Batch::default()
+            }
+        }));
+        group.batches.into_iter().try_for_each(|batch| {
+            self.add(
+                PieceKernel::Shared,
+                Batch { first_bin: bin_at(batch.corner), stride: area.width, ..batch },
+            )
+        })
+    }
+
+    /// Empties the shared histograms into the tile.
+    fn merge(&mut self) -> Result<()> {
+        self.submit(PieceKernel::Shared)?;
+        self.shared_bins_used = 0;
+        std::mem::take(&mut self.merges)
+            .into_iter()
+            .try_for_each(|batch| self.add(PieceKernel::Merge, batch))?;
+        self.submit(PieceKernel::Merge)
+    }
+
+    fn finish(mut self) -> Result<()> {
+        self.merge()?;
+        PieceKernel::ALL.into_iter().try_for_each(|kernel| self.submit(kernel))?;
+        self.chaos.gpu.confirm(&self.finished, self.asked)
+    }
+
+    fn submit(&mut self, kernel: PieceKernel) -> Result<()> {
+        let Submission { batches, work } = std::mem::take(&mut self.waiting[kernel as usize]);
+        if batches.is_empty() {
+            return Ok(());
+        }
+        let GpuChaos { gpu, source, tables, pool, column_texels, pacers } = self.chaos;
+        let pipeline = gpu.pipeline(&kernel.of(source), "plot")?;
         // Neighbours in the tree are alike in length and hit the same bins. Mixed, they wait less for each
         // other's atomics, and a driver that gives each core one stretch of the workgroups gives them even loads.
-        let count = submission.batches.len();
-        let bits = count.next_power_of_two().ilog2().max(1);
+        let bits = batches.len().next_power_of_two().ilog2().max(1);
         let mixed = (0..1usize << bits).map(|index| index.reverse_bits() >> (usize::BITS - bits));
-        let mut words = vec![tile.width, tile.height];
-        for batch in mixed.filter_map(|index| submission.batches.get(index)) {
+        let mut words = vec![self.tile.width, self.tile.height, *column_texels];
+        for batch in mixed.filter_map(|index| batches.get(index)) {
             words.extend_from_slice(bytemuck::cast_slice(std::slice::from_ref(batch)));
         }
-        let work = gpu.upload(&words)?;
-        let mut buffers = vec![(0, &work), (1, bins), (2, finished)];
-        buffers.extend(self.tables.iter().map(|(binding, buffer)| (*binding, buffer)));
-        let textures: Vec<_> = self.pool.iter().map(|pool| (POOL_BINDING, pool)).collect();
-        self.pacers[kernel]
-            .submit(gpu, submission.work(), || gpu.dispatch_with(&pipeline, &buffers, &textures, count))
+        let words = gpu.upload(&words)?;
+        let mut buffers =
+            vec![(0, &words), (1, self.bins), (2, &self.finished), (SHARED_BINDING, &self.shared_bins)];
+        buffers.extend(tables.iter().map(|(binding, buffer)| (*binding, buffer)));
+        let textures: Vec<_> = pool.iter().map(|pool| (POOL_BINDING, pool)).collect();
+        pacers[kernel as usize]
+            .submit(gpu, work, || gpu.dispatch_with(&pipeline, &buffers, &textures, batches.len()))?;
+        self.progress.advance(batches.iter().map(|batch| u64::from(batch.ensemble.samples)).sum())
     }
 }

@@ -6,6 +6,8 @@ use crate::walker::ensemble::Ensemble;
 
 /// The most bins in a piece's own small histogram: 16 KiB, which fits workgroup memory and a CPU's L1 cache.
 pub const LOCAL_BINS: usize = 4096;
+/// The most samples in a batch. A count of hits times a 16-bit colour must fit in 32 bits.
+pub const BATCH_SAMPLES: u64 = 1 << 16;
 /// A point this near the image's edge, in pixels, counts as inside. A measure can pile up against
 /// an edge more closely than f32 can tell, as the fern's does at its foot when the stem is heavy.
 pub const EDGE_TOLERANCE: f32 = 1e-4;
@@ -27,6 +29,9 @@ shared_struct! {
         gate: u32,
         /// If the plan has a pool, the samples are its points from this one on, and no one walks.
         first_point: u32,
+        /// Where a GPU counts it in its group's histogram: the bin at `corner`, and the bins in a row.
+        first_bin: u32,
+        stride: u32,
         ensemble: Ensemble,
     }
 }

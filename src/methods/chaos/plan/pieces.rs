@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::iter::Either;
 
-use super::batch::{Batch, LOCAL_BINS};
+use super::batch::{BATCH_SAMPLES, Batch, LOCAL_BINS};
 use super::pool::Pool;
 use super::pool_size::{LEAST_STRETCH, STRETCHES, pool_length};
 use super::visible_mass::visible_mass;
@@ -24,8 +24,6 @@ use crate::walker::tables::{Gates, MapTable};
 /// The longest side of a piece, in subsamples. Each tile that a piece touches walks all of it, so
 /// longer pieces would repeat too much work.
 const LONGEST_PIECE: f64 = 192.0;
-/// The most samples in a batch. A count of hits times a 16-bit colour must fit in 32 bits.
-const BATCH_SAMPLES: u64 = 1 << 16;
 /// A walker plots at most this many points before a fresh one takes over, which keeps every invocation short.
 const MAX_WALKER_STEPS: u64 = 1024;
 /// Walkers come in multiples of the widest SIMD register.

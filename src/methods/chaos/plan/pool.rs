@@ -14,6 +14,15 @@ use crate::walker::start_points::StartPoints;
 /// A vector of the widest SIMD register can be loaded from any point.
 const PADDING: usize = 16;
 
+/// In more dimensions a coordinate has 16 bits, which halves what a GPU must read. That moves a point by
+/// less than a hundredth of a pixel in a piece of 1024².
+pub const MOST_EXACT_DIM: usize = 3;
+
+/// A coordinate from -1 to 1 in 16 bits.
+pub fn in_steps(coordinate: f32) -> i16 {
+    (coordinate.clamp(-1.0, 1.0) * f32::from(i16::MAX) + 0.5f32.copysign(coordinate)) as i16
+}
+
 pub struct Pool {
     /// The points in each section. It is a power of two.
     pub length: usize,
@@ -46,6 +55,9 @@ impl Pool {
             let mut column = Vec::with_capacity(made.len() * length + PADDING);
             for (columns, order) in &made {
                 column.extend(order.iter().map(|&index| columns[slot][index as usize]));
+            }
+            if starts.dim > MOST_EXACT_DIM && slot < starts.dim {
+                column.iter_mut().for_each(|value| *value = f32::from(in_steps(*value)) / f32::from(i16::MAX));
             }
             column.extend([0.0; PADDING]);
             column

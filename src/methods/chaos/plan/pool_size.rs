@@ -9,10 +9,11 @@ use crate::prefix::tree::{Prefix, PrefixTree};
 
 /// A pool has this many times the points that a piece may take, so that its own pattern does not show.
 pub const STRETCHES: usize = 8;
-/// The uses of each point that the pool is sized for, within the lengths below.
-const USES: f64 = 64.0;
+/// A longer pool takes longer to make, and a shorter one needs more pieces. They balance near this many
+/// times the square root of the samples.
+const LENGTH_FACTOR: f64 = 32.0;
 const SHORTEST: f64 = 4096.0;
-const LONGEST: f64 = 131_072.0;
+const LONGEST: f64 = 262_144.0;
 /// Under a table, the points in all sections together.
 const MOST_POINTS: usize = 1 << 20;
 /// When a piece is split, each part should get this many samples. So a code of many maps needs a longer pool.
@@ -34,7 +35,7 @@ pub fn pool_length(tree: &PrefixTree, samples: f64, mass: f64) -> Option<usize> 
     let chain = tree.attractor.unit.chain();
     let (contexts, followers) = chain.contexts();
     let for_maps = (STRETCHES as f64 * LEAST_STRETCH * tree.map_count() as f64).min(samples);
-    let wanted = (samples / USES).clamp(SHORTEST, LONGEST).max(for_maps) as usize;
+    let wanted = (LENGTH_FACTOR * samples.sqrt()).clamp(SHORTEST, LONGEST).max(for_maps) as usize;
     let length = wanted.next_power_of_two().min(MOST_POINTS / followers.len().next_power_of_two());
 
     let shrinking = -lyapunov::exponent(&tree.attractor.unit, 2048).exponent;
