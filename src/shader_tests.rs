@@ -24,16 +24,22 @@ use crate::film::gpu::estimator;
 use crate::film::gpu::shading::{ShadingKind, ShadingNumbers};
 use crate::film::pixels::{Channels, PixelFormat, SampleType};
 use crate::film::texel::{TexelFormat, TexelKind};
+use crate::geometry::hull_table::HullTable;
 use crate::methods::chaos::plan::batch::Batch;
 use crate::methods::chaos::plan::pieces::{ChaosPlan, WalkTables};
 use crate::methods::chaos::runs::device_film;
-use crate::methods::chaos::runs::layer::plan;
 use crate::methods::chaos::runs::plan::RunPlan;
 use crate::methods::chaos::runs::source::{RunShader, RunWork, SavedWalker};
+use crate::methods::escape::gpu::complete::DeviceCode;
+use crate::methods::escape::gpu::planar::{GpuCopy, GpuOutline, GpuPlanarCode};
+use crate::methods::escape::gpu::spatial::{GpuSpatialCopy, GpuSpatialMap};
 use crate::methods::escape::gpu::{answers, complete, greedy};
-use crate::methods::escape::plan::complete::CompletePlan;
+use crate::methods::escape::plan::complete::{Coloring, CompletePlan};
 use crate::methods::escape::plan::copies::Tolerances;
+use crate::methods::escape::plan::crowded::CrowdedCode;
 use crate::methods::escape::plan::greedy::GreedyPlan;
+use crate::methods::escape::plan::planar::PlanarCode;
+use crate::methods::escape::plan::spatial::SpatialCode;
 use crate::methods::feedback::plan::pass::Optics;
 use crate::methods::feedback::plan::sweep::Stamp;
 use crate::methods::job::{Job, Product};
@@ -42,8 +48,10 @@ use crate::methods::{chaos, feedback};
 use crate::model::framing::choose_view;
 use crate::model::{
     AffineSystem, Background, Code, FilterShape, FlameTone, Palette, PaletteMode, Scene, Settings, Style,
+    View,
 };
 use crate::prefix::attractor::Attractor;
+use crate::prefix::tree::PrefixTree;
 use crate::walker::ensemble::Ensemble;
 
 fn built_in(name: &str) -> AffineSystem {
@@ -70,7 +78,19 @@ fn run_plan(scene: &Scene, content: BinContent) -> RunPlan {
         &(),
     )
     .unwrap();
-    plan(&job, 0, &job.view, job.view.rect(), content, job.sampling(0, SampleCount::Walked(1e4))).unwrap()
+    RunPlan::of_layer(&job, 0, &job.view, job.view.rect(), content, job.sampling(0, SampleCount::Walked(1e4)))
+        .unwrap()
+}
+
+fn search_source(
+    code: impl DeviceCode,
+    attractor: &Attractor,
+    view: &View,
+    numbers: NumberSource,
+) -> ShaderSource {
+    let tree = PrefixTree::new(attractor, view);
+    let plan = CompletePlan::new(code, &tree, view, 0, Tolerances::new(1.0, true, false), Coloring::Address);
+    complete::source(&plan, numbers)
 }
 
 fn variants() -> Vec<ShaderSource> {
@@ -104,8 +124,15 @@ fn variants() -> Vec<ShaderSource> {
             }
         }
         for numbers in [NumberSource::FromBuffer, NumberSource::InText] {
-            let plan = CompletePlan::new(&attractor, &view, 0, Tolerances::new(1.0, true, false), false);
-            sources.extend(plan.map(|plan| complete::source(&plan, numbers)));
+            sources.push(search_source(SpatialCode::new(&attractor), &attractor, &view, numbers));
+            sources.extend(
+                PlanarCode::new(&attractor).map(|code| search_source(code, &attractor, &view, numbers)),
+            );
+            let hull = attractor.unit_hull.as_ref().and_then(HullTable::new);
+            let crowded = PlanarCode::new(&attractor)
+                .zip(hull)
+                .map(|(code, hull)| CrowdedCode::new(code, hull, &attractor, 1.0));
+            sources.extend(crowded.map(|code| search_source(code, &attractor, &view, numbers)));
         }
         sources.extend(
             GreedyPlan::new(&system, attractor.extent.bounds, &view, &settings)
@@ -243,9 +270,13 @@ fn shared_structs_have_nagas_layout() {
     assert_same_layout::<greedy::Round>("Round", &modules);
     assert_same_layout::<greedy::GpuInverse>("GpuInverse", &modules);
     assert_same_layout::<greedy::GreedyOrbit>("GreedyOrbit", &modules);
-    assert_same_layout::<complete::GpuPlanarCode>("GpuPlanarCode", &modules);
+    assert_same_layout::<GpuPlanarCode>("GpuPlanarCode", &modules);
     assert_same_layout::<complete::GpuCell>("GpuCell", &modules);
-    assert_same_layout::<complete::GpuCopy>("GpuCopy", &modules);
+    assert_same_layout::<GpuCopy>("GpuCopy", &modules);
+    assert_same_layout::<GpuOutline>("GpuOutline", &modules);
+    assert_same_layout::<GpuSpatialCopy>("GpuSpatialCopy", &modules);
+    assert_same_layout::<GpuSpatialMap>("GpuSpatialMap", &modules);
+    assert_same_layout::<complete::SearchLimits>("SearchLimits", &modules);
 }
 
 #[test]

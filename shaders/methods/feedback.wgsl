@@ -1,5 +1,5 @@
 // One pass of image feedback: each target pixel gathers from the copies that reach it.
-// Its twin is src/methods/feedback/cpu.rs. The structs are described in plan/ beside it, and the
+// Its twin is src/methods/feedback/cpu/. The structs are described in plan/ beside it, and the
 // texels in src/film/texel.rs.
 
 struct Blocks {

@@ -57,7 +57,7 @@ impl Extent {
         let enclosure = Enclosure::within(certificate.radius, &maps, system.chain());
         let world = system.world_from_state();
         let plotted = plotted_maps(system);
-        let [(x, x_error), (y, y_error)] = [0, 1].map(|axis| {
+        let range_along = |axis: usize| {
             let direction = &world.matrix[axis];
             let length = dot(direction, direction).sqrt();
             let [back, forth] = [-1.0, 1.0].map(|sign: f64| {
@@ -75,7 +75,8 @@ impl Extent {
                 [middle - back[1] - slack, middle + forth[1] + slack],
                 (back[1] - back[0]).max(forth[1] - forth[0]) + slack,
             )
-        });
+        };
+        let ((x, x_error), (y, y_error)) = rayon::join(|| range_along(0), || range_along(1));
         let states = StateBounds::Box { center, enclosure };
         let shift = world.to_glam().translation;
         let bounds = Window { min: DVec2::new(x[0], y[0]) + shift, max: DVec2::new(x[1], y[1]) + shift };

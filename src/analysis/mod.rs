@@ -7,6 +7,7 @@ pub mod dimension;
 pub mod estimate;
 pub mod extent;
 pub mod hfps;
+pub mod light;
 pub mod lyapunov;
 pub mod moments;
 pub mod orbit;
@@ -15,6 +16,6 @@ pub mod programs;
 pub mod run;
 #[cfg(test)]
 pub mod samples;
-mod support;
+pub mod support;
 pub mod survey;
 pub mod weights;

@@ -50,6 +50,13 @@ impl Enclosure {
         enclosure
     }
 
+    /// The box [-1, 1]^`dim`, with room for rounding.
+    pub fn unit_box(dim: usize) -> Self {
+        let half = 1.0 + 1e-9;
+        let sides = std::array::from_fn(|axis| if axis < dim { [-half, half] } else { [0.0; 2] });
+        Self { radius: half * (dim as f64).sqrt(), sides }
+    }
+
     pub fn size(&self) -> f64 {
         self.sides.iter().map(|[low, high]| high - low).fold(0.0, f64::max)
     }

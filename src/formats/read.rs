@@ -19,7 +19,7 @@ pub fn text_of<R: Read>(name: &str, mut reader: R, skip: fn(&mut R, u32) -> io::
         bail!("cannot read {name}: {cause}");
     }
     if start == png_scene::SIGNATURE {
-        return png_scene::read(name, reader, skip);
+        return png_scene::read(name, reader, skip).map(Text::of_picture);
     }
     Text::from_reader(name, start.as_slice().chain(reader))
 }
@@ -43,6 +43,8 @@ pub fn entries_of(text: &Text, stem: &str, extension: &str, resolver: &dyn Resol
         InputFormat::Scene => check_scene_size(text).and_then(|()| scene::read(text, resolver))?,
         InputFormat::Table => table::read(text, &mut warnings)?,
     };
+    // A picture that was framed otherwise says so in its settings.
+    scene.is_framed_by_bounds = text.is_of_picture();
     if scene.name.is_empty() {
         scene.name = stem.into();
     }

@@ -19,6 +19,7 @@ pub struct Text {
     content: String,
     /// The last place reported, so that many errors in one file cost one pass over it.
     cursor: Cell<Place>,
+    is_of_picture: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -35,7 +36,21 @@ impl Place {
 impl Text {
     /// Text that is already decoded. `name` stands for the file in messages.
     pub fn new(name: &str, content: impl Into<String>) -> Self {
-        Self { name: name.into(), content: content.into(), cursor: Cell::new(Place::START) }
+        Self {
+            name: name.into(),
+            content: content.into(),
+            cursor: Cell::new(Place::START),
+            is_of_picture: false,
+        }
+    }
+
+    /// Marks it as the scene that a rendered picture carries.
+    pub fn of_picture(self) -> Self {
+        Self { is_of_picture: true, ..self }
+    }
+
+    pub fn is_of_picture(&self) -> bool {
+        self.is_of_picture
     }
 
     /// Reads no more than the limit, so an endless stream is refused too.

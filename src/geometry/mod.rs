@@ -4,5 +4,6 @@ pub mod algebra;
 pub mod forms;
 pub mod hilbert;
 pub mod hull;
+pub mod hull_table;
 pub mod outline;
 pub mod polygon;

@@ -16,7 +16,8 @@ pub struct Outline {
     pub reaches: [f64; SIDES],
 }
 
-type SupportLine = (DVec2, f64);
+/// A unit normal, and the reach along it.
+pub type SupportLine = (DVec2, f64);
 
 impl Outline {
     /// Encloses `hull` grown by `margin` along each axis. It keeps the hull's long flat sides.
@@ -43,9 +44,16 @@ impl Outline {
             reaches: std::array::from_fn(|side| lines[side].1),
         }
     }
+
+    /// Its corners (x, then y), its normals (x, then y) and its reaches.
+    pub fn in_columns(&self) -> [[f64; SIDES]; 5] {
+        let Self { corners, normals, reaches } = *self;
+        [corners.map(|c| c.x), corners.map(|c| c.y), normals.map(|n| n.x), normals.map(|n| n.y), reaches]
+    }
 }
 
-fn meet((first, first_reach): SupportLine, (second, second_reach): SupportLine) -> DVec2 {
+/// Where two lines cross.
+pub fn meet((first, first_reach): SupportLine, (second, second_reach): SupportLine) -> DVec2 {
     (first.perp() * second_reach - second.perp() * first_reach) / first.perp_dot(second)
 }
 

@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 
+use super::located::{Located, light_of};
 use super::sampling::{SampleCount, Sampling};
-use crate::analysis::estimate::bounds_of;
 use crate::error::{Error, Result, bail};
 use crate::film::bins::BinContent;
 use crate::film::developer::margin;
 use crate::film::estimator::DensityEstimator;
 use crate::film::filter::Filter;
-use crate::model::framing::choose_view;
+use crate::model::framing::{choose_view, frame_around, image_size};
 use crate::model::{
-    AffineSystem, FilterShape, FlameTone, Layer, Method, PixelRect, Scene, Settings, Style, System, View,
-    Window,
+    AffineSystem, FilterShape, FlameTone, Layer, Method, PixelRect, Scene, Settings, Style, View, Window,
 };
 use crate::monitor::Monitor;
 use crate::prefix::attractor::Attractor;
@@ -32,42 +31,6 @@ pub enum Product {
     Picture,
     /// The method's own number for each pixel, with no subsamples, filter or tone.
     Values,
-}
-
-/// Where a layer lies.
-struct Located {
-    /// The box that the default view shows.
-    bounds: Window,
-    /// A nonlinear code has none. Nor has one that diverges, and is held in by a camera or an aperture.
-    attractor: Option<Attractor>,
-}
-
-impl Located {
-    fn new(system: &System, settings: &Settings, method: Method) -> Result<Self> {
-        let camera = settings.window.or(settings.frame).map(Window::from_ranges);
-        let Some(affine) = system.affine() else {
-            if method != Method::Chaos {
-                let name = if method == Method::Escape { "escape time" } else { "feedback" };
-                bail!(
-                    "{name} needs affine maps, because it works with exact copies of the whole picture, and this code has the variations of a flame; use ‹method = chaos›"
-                );
-            }
-            return Ok(Self { bounds: camera.map_or_else(|| bounds_of(system), Ok)?, attractor: None });
-        };
-        // What holds in a code that diverges. In a flame, a point that escapes starts again.
-        let enclosure = match method {
-            Method::Chaos => camera.filter(|_| settings.flame.is_some() && system.dim() == 2),
-            Method::Feedback => {
-                settings.aperture.map(|radius| Window::from_ranges([-radius, radius, -radius, radius]))
-            }
-            Method::Escape => None,
-        };
-        match (Attractor::new(&affine), enclosure) {
-            (Ok(attractor), _) => Ok(Self { bounds: attractor.extent.bounds, attractor: Some(attractor) }),
-            (Err(_), Some(bounds)) => Ok(Self { bounds, attractor: None }),
-            (Err(error), None) => Err(error),
-        }
-    }
 }
 
 /// Cheap to clone: the clones share the attractors, which are slow to find.
@@ -114,12 +77,36 @@ impl Job {
             settings,
             located.iter().map(|layer| layer.bounds).fold(Window::EMPTY, Window::union),
         )?;
-        let job = Self { scene, method, style, product, located, view, kept_border: None };
+        let mut job = Self { scene, method, style, product, located, view, kept_border: None };
+        job.frame_the_light()?;
         if job.flame_tone().is_some() {
             DensityEstimator::check(job.settings(), &job.filter())?;
         }
         job.warn_of_idle_tone(given, monitor);
         Ok(job)
+    }
+
+    /// With no view given, a picture of the measure leaves out tails that are too faint to see. The frame goes
+    /// into the settings, so that a file which holds them gives the same picture in any style.
+    fn frame_the_light(&mut self) -> Result<()> {
+        let Settings { window, frame, rotate, center, zoom, .. } = *self.settings();
+        let has_view = window.or(frame).is_some() || center.is_some() || zoom.or(rotate).is_some();
+        let shows_measure = match self.method {
+            Method::Chaos => self.is_toned(),
+            Method::Feedback => self.is_toned() && self.wants_limit_of_feedback(),
+            Method::Escape => false,
+        };
+        if shows_measure
+            && !has_view
+            && !self.scene.is_framed_by_bounds
+            && let Some(light) = light_of(&self.located)
+        {
+            let settings = &mut self.scene.settings;
+            settings.size = Some(image_size(settings));
+            settings.frame = Some(frame_around(light));
+            self.view = choose_view(settings, light)?;
+        }
+        Ok(())
     }
 
     fn warn_of_idle_tone(&self, given: &Settings, monitor: &dyn Monitor) {
@@ -255,7 +242,8 @@ impl Job {
     }
 
     /// The system of layer `index`, unless `method`, which works on images of the plane, cannot draw it.
-    pub fn planar_system(&self, index: usize, method: &str) -> Result<AffineSystem> {
+    /// The `remedy` can.
+    pub fn planar_system(&self, index: usize, method: &str, remedy: &str) -> Result<AffineSystem> {
         let system = self.scene.layers[index].system.affine_for(method)?;
         let reason = match system.dim() {
             2 if system.chain().has_memory() => {
@@ -265,7 +253,7 @@ impl Job {
             3 => "the picture of a 3-D code is not made of copies of itself",
             _ => "the picture of a blend, or any code above two dimensions, is not made of copies of itself",
         };
-        bail!("{method} cannot draw this code, because {reason}; use ‹method = chaos›")
+        bail!("{method} cannot draw this code, because {reason}; use {remedy}")
     }
 
     /// The box of layer `index`, in output pixels.

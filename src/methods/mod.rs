@@ -9,5 +9,6 @@ pub mod escape;
 pub mod feedback;
 pub mod integrator;
 pub mod job;
+mod located;
 pub mod sampling;
 pub mod shares;

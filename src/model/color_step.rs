@@ -19,6 +19,11 @@ impl ColorStep {
         self.keep * color + self.add
     }
 
+    /// The one colour that stands for all that this step can give.
+    pub fn flattened(self) -> Self {
+        Self { keep: 0.0, add: self.apply(0.5) }
+    }
+
     pub fn after(self, inner: Self) -> Self {
         Self { keep: self.keep * inner.keep, add: self.apply(inner.add) }
     }

@@ -51,6 +51,14 @@ pub fn choose_view(settings: &Settings, content: Window) -> Result<View> {
     Ok(View { size, center, pixel, rotation })
 }
 
+/// The camera that shows `content` with the usual margin.
+pub fn frame_around(content: Window) -> [f64; 4] {
+    let span = default_span(content, 0.0);
+    let half = span.max(DVec2::splat(1e-3 * span.max_element())) / 2.0;
+    let [min, max] = [content.center() - half, content.center() + half];
+    [min.x, max.x, min.y, max.y]
+}
+
 fn default_span(content: Window, rotation: f64) -> DVec2 {
     let distance = content.center().abs().max_element();
     if content.size().max_element() <= 1e-13 * distance {

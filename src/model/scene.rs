@@ -37,6 +37,8 @@ pub struct Scene {
     /// Never empty.
     pub(crate) layers: Vec<Layer>,
     pub(crate) settings: Settings,
+    /// Whether it stands for a picture that was framed by the attractor's bounds, and must be again.
+    pub(crate) is_framed_by_bounds: bool,
 }
 
 impl Scene {
@@ -48,12 +50,21 @@ impl Scene {
         if let Some(index) = layers.iter().position(is_bad) {
             bail!("fractal {} needs a positive share, from 1e-12 to 1e12", index + 1);
         }
-        Ok(Self { name: name.into(), description: String::new(), layers, settings: Settings::default() })
+        Ok(Self::of_layers(name, layers))
     }
 
     pub(crate) fn single(name: &str, system: impl Into<System>) -> Self {
-        let layers = vec![Layer::new(system)];
-        Self { name: name.into(), description: String::new(), layers, settings: Settings::default() }
+        Self::of_layers(name, vec![Layer::new(system)])
+    }
+
+    fn of_layers(name: &str, layers: Vec<Layer>) -> Self {
+        Self {
+            name: name.into(),
+            description: String::new(),
+            layers,
+            settings: Settings::default(),
+            is_framed_by_bounds: false,
+        }
     }
 
     /// How a message names layer `index`.

@@ -14,6 +14,7 @@ pub struct Window {
 impl Window {
     /// Holds nothing; the start of a union.
     pub const EMPTY: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
+    pub const EVERYWHERE: Self = Self { min: DVec2::NEG_INFINITY, max: DVec2::INFINITY };
 
     pub fn from_ranges([x_min, x_max, y_min, y_max]: [f64; 4]) -> Self {
         Self { min: DVec2::new(x_min, y_min), max: DVec2::new(x_max, y_max) }

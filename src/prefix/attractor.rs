@@ -6,6 +6,7 @@ use glam::{DAffine2, DVec2};
 use crate::analysis::certificate::centered_maps;
 use crate::analysis::extent::Extent;
 use crate::error::Result;
+use crate::geometry::hull_table::Hull;
 use crate::geometry::outline::Outline;
 use crate::model::{Affine, AffineSystem, Code, ColorStep, MAX_DIM, Map, Point, View};
 
@@ -18,7 +19,7 @@ pub struct Attractor {
     /// A polygon around the attractor, and its convex hull, in unit coordinates. Only a certified
     /// planar code without a table has them.
     pub outline: Option<Outline>,
-    pub unit_hull: Option<Vec<DVec2>>,
+    pub unit_hull: Option<Hull>,
     /// Rows 0 and 1 lead to the picture plane, and row 2 of a 3-D code to depth.
     pub world_from_unit: Affine,
     pub final_color: ColorStep,
@@ -63,8 +64,8 @@ impl Attractor {
         let middle = DVec2::from_slice(&center);
         let scale = DVec2::from_slice(&half);
         let in_unit = |(hull, error): (&[DVec2], f64)| {
-            let hull: Vec<DVec2> = hull.iter().map(|&vertex| (vertex - middle) / scale).collect();
-            (Outline::around(&hull, error / scale), hull)
+            let vertices: Vec<DVec2> = hull.iter().map(|&vertex| (vertex - middle) / scale).collect();
+            (Outline::around(&vertices, error / scale), Hull { vertices, error: error / scale.min_element() })
         };
         let (outline, unit_hull) = extent.state_hull().map(in_unit).unzip();
         let state_from_unit =

@@ -2,7 +2,7 @@
 
 use super::tree::{Prefix, PrefixTree};
 use crate::error::{Result, bail};
-use crate::model::{ColorStep, Window};
+use crate::model::Window;
 use crate::random::{derive_seed, unit_from_bits};
 
 /// The largest copy, in pixels, within which f32 places a point to a hundredth of a pixel.
@@ -106,7 +106,7 @@ fn thin(prefixes: &mut Vec<Prefix>, room: usize) {
         let chance = prefix.mass / standard;
         if chance < 1.0 {
             prefix.mass = standard;
-            prefix.color = ColorStep { keep: 0.0, add: prefix.color.apply(0.5) };
+            prefix.color = prefix.color.flattened();
         }
         unit_from_bits(derive_seed(prefix.address, standard.to_bits())) < chance
     });

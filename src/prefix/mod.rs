@@ -5,4 +5,5 @@
 
 pub mod attractor;
 pub mod cover;
+pub mod flood;
 pub mod tree;

@@ -50,6 +50,16 @@ fn is_older(path: &Path, other: &fs::Metadata) -> bool {
 /// Rises when a correction changes the pixels so much that old tiles would show beside new ones.
 fn revision(job: &Job, device: Device) -> u32 {
     let Settings { gamma, exposure, .. } = *job.settings();
+    let layers = 0..job.scene.layers.len();
+    let is_part = job.settings().window.or(job.settings().frame).is_some() || job.settings().zoom.is_some();
+    let is_exposed_anew = |index: usize| {
+        let is_unbounded = job.attractor(index).is_none_or(|own| !own.extent.certified);
+        job.needs_exposure(index) && (job.scene.layers[index].system.dim() > 3 || (is_unbounded && is_part))
+    };
+    if job.method == Method::Chaos && layers.into_iter().any(is_exposed_anew) {
+        // Before revision 3 blends were darker, and so few points were tried that a small view could be exposed wrongly.
+        return 3;
+    }
     let has_picture = job.method == Method::Feedback && start_file(job.settings()).is_some();
     if (job.has_solid() && gamma.or(exposure).is_some()) || (has_picture && gamma.is_some()) {
         // Before revision 2 these settings did nothing to such a picture.
@@ -66,16 +76,20 @@ fn text_of(scene: &Scene, device: Device) -> String {
     format!("device = \"{device}\"\n{}", to_toml(&painted))
 }
 
-/// `scene`, unless the folder `work` was begun from a flame file whose estimator, filter shape and
-/// palette mode were not read. Then it is the scene as it was read, so that the rest of the tiles match.
+/// `scene`, unless the folder `work` was begun without a frame around the light, or from a flame file whose
+/// estimator, filter shape and palette mode were not read. Then it is the scene as it was, so that the rest of
+/// the tiles match.
 pub fn scene_to_resume(scene: &Scene, settings: &Settings, device: Device, work: Option<&Path>) -> Scene {
-    let mut earlier = Scene { settings: scene.settings.of_version_1(), ..scene.clone() };
+    let unframed = Scene { is_framed_by_bounds: true, ..scene.clone() };
+    let mut earlier = Scene { settings: scene.settings.of_version_1(), ..unframed.clone() };
     if scene.settings.estimator_radius.is_some() {
         earlier.settings.quality =
             scene.settings.quality.map(|quality| quality.max(QUALITY_WITHOUT_ESTIMATION));
     }
-    let is_stored = |stored: String| {
-        stored == text_of(&Scene { settings: settings.or(&earlier.settings), ..earlier.clone() }, device)
+    let stored = work.and_then(WorkFolder::identity_at);
+    let is_stored = |own: &Scene| {
+        let text = || text_of(&Scene { settings: settings.or(&own.settings), ..own.clone() }, device);
+        stored.as_ref().is_some_and(|stored| *stored == text())
     };
-    if work.and_then(WorkFolder::identity_at).is_some_and(is_stored) { earlier } else { scene.clone() }
+    [unframed, earlier].into_iter().find(is_stored).unwrap_or_else(|| scene.clone())
 }

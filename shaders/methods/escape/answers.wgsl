@@ -1,5 +1,5 @@
 // Turns the answers of complete.wgsl into a film, one workgroup a cell. Its twin is `sample_from` in
-// src/methods/escape/layer.rs, and gpu/answers.rs beside it describes the structs.
+// src/methods/escape/complete.rs, and gpu/answers.rs beside it describes the structs.
 
 struct Report {
     // Cells that were done, which the host compares with what it asked for.

@@ -50,7 +50,7 @@ pub fn to_toml_in_form(scene: &Scene, form: Form) -> Result<String> {
 
 /// `affines` holds, for each map of each layer, the lines that give its geometry.
 fn document(scene: &Scene, affines: Vec<Vec<String>>) -> String {
-    let Scene { name, description, layers, settings } = scene;
+    let Scene { name, description, layers, settings, .. } = scene;
     let mut text = line("version", &version_of(scene))
         + &text_line("name", name)
         + &text_line("description", description);

@@ -106,8 +106,11 @@ pub fn source(plan: &ChaosPlan, numbers: NumberSource) -> (ShaderSource, Vec<u32
 fn texels_of(columns: &[Vec<f32>]) -> Vec<UVec4> {
     let dim = columns.len() - 1;
     let (paired, whole) = columns.split_at(if dim > MOST_EXACT_DIM { dim } else { 0 });
-    let pair = |(&low, &high): (&f32, &f32)| u32::from(in_steps(low) as u16) | u32::from(in_steps(high) as u16) << 16;
-    let mut words: Vec<u32> = paired.chunks(2).flat_map(|both| both[0].iter().zip(&both[1]).map(pair)).collect();
+    let pair = |(&low, &high): (&f32, &f32)| {
+        u32::from(in_steps(low) as u16) | u32::from(in_steps(high) as u16) << 16
+    };
+    let mut words: Vec<u32> =
+        paired.chunks(2).flat_map(|both| both[0].iter().zip(&both[1]).map(pair)).collect();
     whole.iter().for_each(|column| words.extend_from_slice(bytemuck::cast_slice(column)));
     words.chunks_exact(4).map(UVec4::from_slice).collect()
 }

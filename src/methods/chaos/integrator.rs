@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::layer::PieceLayer;
+use super::preview::Preview;
 use super::runs::layer::RunLayer;
 use crate::device::backend::Backend;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::film::Film;
 use crate::film::bins::Bin;
 use crate::film::filter::Filter;
@@ -26,6 +27,10 @@ const ESTIMATOR_BYTES: usize = 48;
 const FIRST_SNAPSHOT: f64 = 100.0;
 /// The least part of the samples that a layer gets, against the largest one's.
 const LEAST_SHARE: f64 = 0.02;
+/// With no number of samples given, points that cannot be aimed are walked until this many a pixel have landed
+/// in the view, or `MOST_WALKED` have been walked.
+const WELL_EXPOSED: f64 = 64.0;
+const MOST_WALKED: f64 = 2e9;
 
 enum ChaosLayer<'a> {
     Pieces(Box<PieceLayer<'a>>),
@@ -57,19 +62,30 @@ impl<'a> ChaosIntegrator<'a> {
             job.attractor(index).filter(|own| own.extent.certified || matches!(backend, Backend::Reference))
         };
         let memory = memory / (0..count).filter(|&index| in_pieces(index).is_none()).count().max(1) as u64;
-        let layer = |(index, share): (usize, f64)| {
+        let layer = |index: usize, share: f64| {
             let samples = total.times(share);
-            let layer = match in_pieces(index) {
-                Some(attractor) => {
-                    PieceLayer::new(job, index, attractor, samples).map(|own| ChaosLayer::Pieces(own.into()))
+            let preview = Preview::new(job, index, samples)?;
+            if let Some(attractor) = in_pieces(index) {
+                return Ok(ChaosLayer::Pieces(
+                    PieceLayer::new(job, index, attractor, samples, &preview)?.into(),
+                ));
+            }
+            let samples = match samples {
+                SampleCount::InView(count) if job.settings().samples.is_none() => {
+                    SampleCount::Walked(samples_to_expose(job, count, share, preview.seen, monitor))
                 }
-                None => RunLayer::new(job, index, samples, backends, memory, monitor)
-                    .map(|own| ChaosLayer::Runs(own.into())),
+                given => given,
             };
-            layer.map_err(|error| error.within(job.scene.place_of(index)))
+            let exposure = job.needs_exposure(index).then(|| preview.exposure()).transpose()?;
+            Ok(ChaosLayer::Runs(
+                RunLayer::new(job, index, samples, exposure, backends, memory, monitor)?.into(),
+            ))
+        };
+        let placed = |(index, share)| {
+            layer(index, share).map_err(|error: Error| error.within(job.scene.place_of(index)))
         };
         let layers: Vec<ChaosLayer> =
-            layer_shares(job).into_iter().enumerate().map(layer).collect::<Result<_>>()?;
+            layer_shares(job).into_iter().enumerate().map(placed).collect::<Result<_>>()?;
         if layers
             .iter()
             .all(|layer| matches!(layer, ChaosLayer::Pieces(own) if own.plan.samples_in_view == 0.0))
@@ -231,6 +247,24 @@ fn total_samples(job: &Job, backend: &Backend) -> SampleCount {
 /// 128 a pixel for a screen, falling to 16 for a poster, whose noise is too fine to see.
 fn default_samples(pixels: f64) -> f64 {
     (128.0 * pixels).clamp(4e6, 5e8).max(16.0 * pixels)
+}
+
+/// The points to walk for a layer that cannot aim them, when only the part `seen` of them land in the view. It has
+/// this `share` of the samples, which by default would be `count`.
+fn samples_to_expose(job: &Job, count: f64, share: f64, seen: f64, monitor: &dyn Monitor) -> f64 {
+    if seen == 0.0 {
+        return count;
+    }
+    let in_view = (count / 2.0).min(share * WELL_EXPOSED * job.view.rect().area() as f64);
+    let walked = (in_view / seen).min(share * MOST_WALKED).max(count);
+    if walked * seen < in_view / 4.0 {
+        monitor.warn(&format!(
+            "only one point in {:.0} lands in this view, so the {walked:.1e} that are walked leave it grainy; \
+             raise ‹samples›, or give ‹time›",
+            1.0 / seen
+        ));
+    }
+    walked
 }
 
 /// Each layer's part of the samples: as the scene says, or by the area of its box in view.

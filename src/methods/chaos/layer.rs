@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::gpu::GpuChaos;
 use super::plan::pieces::{ChaosPlan, WalkTables};
+use super::preview::Preview;
 use super::{cpu, reference};
 use crate::analysis::colors::cell_colors;
 use crate::device::backend::Backend;
 use crate::error::Result;
 use crate::film::bins::{BinFormat, BinUnits, NEAREST_DEPTH, PALETTE_ENTRIES};
-use crate::film::exposure::Exposure;
 use crate::film::histogram::{Calibration, Histogram};
 use crate::film::kept::KeptLayer;
 use crate::film::memory::FilmMemory;
@@ -19,9 +19,6 @@ use crate::methods::sampling::{SampleCount, Sampling};
 use crate::model::{PixelRect, View};
 use crate::monitor::{Monitor, Progress};
 use crate::prefix::attractor::Attractor;
-
-pub(super) const PREVIEW_SIDE: f64 = 256.0;
-pub(super) const PREVIEW_SAMPLES: f64 = 2e6;
 
 pub struct PieceLayer<'a> {
     pub plan: ChaosPlan<'a>,
@@ -34,7 +31,13 @@ pub struct PieceLayer<'a> {
 }
 
 impl<'a> PieceLayer<'a> {
-    pub fn new(job: &Job, index: usize, attractor: &'a Attractor, samples: SampleCount) -> Result<Self> {
+    pub fn new(
+        job: &Job,
+        index: usize,
+        attractor: &'a Attractor,
+        samples: SampleCount,
+        preview: &Preview,
+    ) -> Result<Self> {
         let view = job.film_view();
         let sampling = job.sampling(index, samples);
         let walk = Arc::new(WalkTables::new(attractor, sampling.seed));
@@ -47,7 +50,7 @@ impl<'a> PieceLayer<'a> {
         let calibration = Calibration {
             exposure: job
                 .needs_exposure(index)
-                .then(|| measure_exposure(attractor, walk, &view))
+                .then(|| preview.exposure_in_pieces(attractor, walk))
                 .transpose()?,
             full_density: plan.mass_in_view / view.pixel.element_product(),
             depth_unit: (near - far) / f64::from(NEAREST_DEPTH) / view.pixel.min_element(),
@@ -131,27 +134,4 @@ impl<'a> PieceLayer<'a> {
             seed: self.sampling.seed,
         }
     }
-}
-
-/// The exposure for one sample, from a small render of the whole view. That runs on the CPU, so
-/// that every device and every tile gets the same exposure.
-pub(super) fn measure_exposure(
-    attractor: &Attractor,
-    walk: Arc<WalkTables>,
-    view: &View,
-) -> Result<Exposure> {
-    let (preview, magnification) = view.preview(PREVIEW_SIDE);
-    let area = preview.rect();
-    let sampling = Sampling { samples: SampleCount::InView(PREVIEW_SAMPLES), seed: 0, walkers: None };
-    let plan = ChaosPlan::new(attractor, walk, &preview, 0, sampling, BinFormat::HITS)?;
-    let mut bins = vec![[0; 4]; area.area()];
-    cpu::accumulate(
-        &plan,
-        plan.batches(area, 0.0..1.0),
-        area,
-        &mut bins,
-        &Progress::new(&(), PREVIEW_SAMPLES),
-    )?;
-    let amounts = bins.iter().map(|bin| bin[0] as f32 / PREVIEW_SAMPLES as f32).collect();
-    Ok(Exposure::of_preview(amounts, preview.size[0] as usize, magnification))
 }

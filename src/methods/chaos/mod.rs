@@ -10,5 +10,6 @@ pub mod kept;
 mod layer;
 pub mod plan;
 mod plotters;
+mod preview;
 mod reference;
 pub mod runs;

@@ -19,6 +19,9 @@ use crate::monitor::Monitor;
 /// Room for two images of 23,000² pixels.
 const DEFAULT_MEMORY: u64 = 8 << 30;
 const PREVIEW_SIDE: f64 = 192.0;
+/// However small, a picture and its preview may take the work of images with these sides.
+const WORK_SIDE: f64 = 1024.0;
+const PREVIEW_WORK_SIDE: f64 = 320.0;
 /// Rows of an image that its exposure is read from.
 const EXPOSURE_ROWS: u32 = 256;
 const MOST_AUTOMATIC_STAGES: u32 = 100;
@@ -63,8 +66,13 @@ impl<'a> FeedbackIntegrator<'a> {
         let memory = memory.unwrap_or(DEFAULT_MEMORY);
         let has_optics = settings.threshold.or(settings.aperture).is_some();
         let has_limit = job.wants_limit_of_feedback();
+        let kind = match (settings.threshold, job.style) {
+            (Some(_), _) => TexelKind::Optical,
+            (None, Style::Mask) => TexelKind::Set,
+            (None, _) => TexelKind::Measure,
+        };
         let layer = |index: usize| {
-            let system = job.planar_system(index, "feedback")?;
+            let system = job.planar_system(index, "feedback", "‹method = chaos› or escape")?;
             let warnings = settings.aperture.map(|radius| capture_warnings(&system, radius));
             warnings.iter().flatten().for_each(|warning| monitor.warn(warning));
             let is_bounded = job.attractor(index).is_some_and(|attractor| attractor.extent.certified);
@@ -76,7 +84,15 @@ impl<'a> FeedbackIntegrator<'a> {
             let share = memory / job.scene.layers.len() as u64;
             let evolution = needs_passes.then(|| Evolution::new(job, index, &system, share)).transpose()?;
             let limit = has_limit
-                .then(|| LimitImages::new(job.attractor_for(index, "feedback")?, &view, job.filter().halo()))
+                .then(|| {
+                    LimitImages::new(
+                        job.attractor_for(index, "feedback")?,
+                        &view,
+                        job.filter().halo(),
+                        kind,
+                        WORK_SIDE,
+                    )
+                })
                 .transpose()?;
             Ok(FeedbackLayer { limit, evolution, exposure: None })
         };
@@ -94,11 +110,6 @@ impl<'a> FeedbackIntegrator<'a> {
             }
         });
         let last_stage = settings.passes.or(automatic_passes.max()).unwrap_or(0);
-        let kind = match (settings.threshold, job.style) {
-            (Some(_), _) => TexelKind::Optical,
-            (None, Style::Mask) => TexelKind::Set,
-            (None, _) => TexelKind::Measure,
-        };
         let start = Start::load(settings.start.as_deref(), view.size)?;
         let mut integrator =
             Self { job, backend, start, layers, runners: [None, None], kind, last_stage, stage: last_stage };
@@ -197,9 +208,16 @@ impl<'a> FeedbackIntegrator<'a> {
         };
         let exposure = if self.shows_limit() {
             let (preview, magnification) = view.preview(PREVIEW_SIDE);
-            let mut small = LimitImages::new(self.job.attractor_for(index, "feedback")?, &preview, 0)?;
+            let mut small = LimitImages::new(
+                self.job.attractor_for(index, "feedback")?,
+                &preview,
+                0,
+                self.kind,
+                PREVIEW_WORK_SIDE,
+            )?;
             let texels = small.texels(preview.rect(), &mut PassRunner::new(&Backend::cpu(), format)?, &())?;
-            let exposure = Exposure::of_preview(amounts(texels)?, preview.size[0] as usize, magnification);
+            let exposure =
+                Exposure::of_preview(amounts(texels)?, preview.size[0] as usize, magnification, false);
             exposure.scaled(small.pyramid.mass_unit / self.mass_unit(index))
         } else if format.has_rgb && self.stage == 0 {
             // The start picture is shown as it is.

@@ -1,8 +1,10 @@
 //! The limit of feedback, reached from coarse to fine.
 
-use glam::Vec3;
+use glam::{DVec2, Vec3};
+use rayon::prelude::*;
 
-use super::plan::pyramid::Pyramid;
+use super::plan::cut::PyramidLevel;
+use super::plan::pyramid::{LevelRecipe, Pyramid};
 use super::runner::{FeedbackImage, PassRunner};
 use crate::analysis::orbit::Orbit;
 use crate::error::Result;
@@ -11,6 +13,7 @@ use crate::film::texel::{Texel, TexelKind, pack_offset};
 use crate::model::{PixelRect, View};
 use crate::monitor::Monitor;
 use crate::prefix::attractor::Attractor;
+use crate::prefix::flood::flood;
 
 pub struct LimitImages<'a> {
     attractor: &'a Attractor,
@@ -20,10 +23,17 @@ pub struct LimitImages<'a> {
 }
 
 impl<'a> LimitImages<'a> {
-    pub fn new(attractor: &'a Attractor, view: &View, halo: u32) -> Result<Self> {
+    /// `least_side` is as for [`Pyramid::new`].
+    pub fn new(
+        attractor: &'a Attractor,
+        view: &View,
+        halo: u32,
+        kind: TexelKind,
+        least_side: f64,
+    ) -> Result<Self> {
         Ok(Self {
             attractor,
-            pyramid: Pyramid::new(attractor, view, view.rect().refined(1, halo))?,
+            pyramid: Pyramid::new(attractor, view, view.rect().refined(1, halo), kind, least_side)?,
             images: Vec::new(),
         })
     }
@@ -39,12 +49,35 @@ impl<'a> LimitImages<'a> {
         if copies.is_empty() {
             return Ok(None);
         }
+        if self.pyramid.recipe == LevelRecipe::Flooded && self.images.is_empty() {
+            self.images = self.flooded_levels(runner)?;
+        }
         while self.images.len() < self.pyramid.levels.len() {
             let image = self.next_level(runner, monitor)?;
             self.images.push(image);
         }
         let image = runner.run_pass(&self.images.iter().collect::<Vec<_>>(), &copies, area, monitor)?;
         runner.cut(&image, area).map(Some)
+    }
+
+    fn flooded_levels(&self, runner: &PassRunner) -> Result<Vec<FeedbackImage>> {
+        let attractor = self.attractor;
+        let flooded = |level: &PyramidLevel| {
+            let mut offsets = vec![0; level.area() as usize];
+            flood(attractor, level.size, level.pixel_from_unit, |pixel, point| {
+                offsets[pixel] = offset_of(point)
+            });
+            offsets
+        };
+        let levels = &self.pyramid.levels;
+        let offsets: Vec<Vec<u32>> = levels.par_iter().rev().with_max_len(1).map(flooded).collect();
+        let image = |(level, offsets): (&PyramidLevel, Vec<u32>)| {
+            runner.image_from(PixelRect::of_size(level.size), |strip, texels| {
+                let offsets = &offsets[strip.top as usize * strip.width as usize..];
+                texels.iter_mut().zip(offsets).for_each(|(texel, &offset)| texel[0] = offset);
+            })
+        };
+        levels.iter().zip(offsets.into_iter().rev()).map(image).collect()
     }
 
     fn next_level(&self, runner: &mut PassRunner, monitor: &dyn Monitor) -> Result<FeedbackImage> {
@@ -57,11 +90,11 @@ impl<'a> LimitImages<'a> {
             // lit pixel.
             let point = level
                 .pixel_from_unit
-                .transform_point2(glam::DVec2::from_slice(&Orbit::new(&self.attractor.unit, 0).point));
+                .transform_point2(DVec2::from_slice(&Orbit::new(&self.attractor.unit, 0).point));
             let pixel = point.as_uvec2();
             let mut texel = format.texel(1.0, Vec3::X * 0.5);
             if format.kind == TexelKind::Set {
-                texel[0] = pack_offset((point.fract_gl() - 0.5).as_vec2());
+                texel[0] = offset_of(point);
             }
             return runner.image_from(area, |_, texels| {
                 texels[((pixel.y * area.width + pixel.x) as usize).min(area.area() - 1)] = texel
@@ -75,4 +108,9 @@ impl<'a> LimitImages<'a> {
         }
         Ok(image)
     }
+}
+
+/// The first word of a set's texel that holds `point`, whose coordinates are positive.
+fn offset_of(point: DVec2) -> u32 {
+    pack_offset((point - point.as_ivec2().as_dvec2() - 0.5).as_vec2())
 }

@@ -1,9 +1,11 @@
 //! The images of feedback, on either device, and passes between them.
 
+use super::cpu::scatter::{self, StripCopy};
+use super::cpu::{gather, optics};
 use super::gpu::GpuPasses;
 use super::plan::pass::{ImageCopy, Optics, PassReport};
 use super::plan::sweep::plan_sweeps;
-use super::{cpu, reference};
+use super::reference;
 use crate::device::backend::Backend;
 use crate::device::gpu::MAX_BINDING_BYTES;
 use crate::error::{Result, bail};
@@ -94,6 +96,21 @@ impl PassRunner {
     ) -> Result<FeedbackImage> {
         let mut target = self.dark_image(area)?;
         let format = self.format;
+        if self.on_gpu.is_none() && !self.is_reference && scatter::serves(format) {
+            let strips_of = |copy| {
+                let copy: &ImageCopy = copy;
+                sources[copy.source].strips.iter().filter_map(move |(strip, memory)| match memory {
+                    StripMemory::Host(texels) => Some(StripCopy { copy, strip: *strip, texels }),
+                    StripMemory::Device(_) => None,
+                })
+            };
+            let copies: Vec<StripCopy> = copies.iter().flat_map(strips_of).collect();
+            for (rect, memory) in &mut target.strips {
+                let StripMemory::Host(into) = memory else { bail!("{MISMATCH}") };
+                scatter::scatter(format, &copies, *rect, into, monitor)?;
+            }
+            return Ok(target);
+        }
         for (index, source) in sources.iter().enumerate() {
             let own: Vec<&ImageCopy> = copies.iter().filter(|copy| copy.source == index).collect();
             for (copies, (strip, from)) in own
@@ -112,7 +129,7 @@ impl PassRunner {
                         (StripMemory::Host(from), StripMemory::Host(into), _) => {
                             let (stamps, sweeps) = plan();
                             sweeps.iter().for_each(|sweep| {
-                                cpu::gather(format, &stamps, sweep, from, into, rect.width as usize)
+                                gather::gather(format, &stamps, sweep, from, into, rect.width as usize)
                             });
                         }
                         (StripMemory::Device(from), StripMemory::Device(into), Some(on_gpu)) => {
@@ -139,7 +156,7 @@ impl PassRunner {
         for ((rect, memory), (_, earlier)) in image.strips.iter_mut().zip(&earlier.strips) {
             report = report.and(match (memory, earlier, &mut self.on_gpu) {
                 (StripMemory::Host(strip), StripMemory::Host(earlier), _) => {
-                    cpu::apply_optics(self.format, &optics(*rect), earlier, strip)
+                    optics::apply_optics(self.format, &optics(*rect), earlier, strip)
                 }
                 (StripMemory::Device(strip), StripMemory::Device(earlier), Some(on_gpu)) => {
                     on_gpu.apply_optics(&optics(*rect), earlier, strip)?

@@ -6,4 +6,5 @@ pub mod pieces;
 pub mod pool;
 mod pool_size;
 mod strata;
+mod twins;
 mod visible_mass;

@@ -7,7 +7,8 @@ use rayon::iter::Either;
 
 use super::batch::{BATCH_SAMPLES, Batch, LOCAL_BINS};
 use super::pool::Pool;
-use super::pool_size::{LEAST_STRETCH, STRETCHES, pool_length};
+use super::pool_size::{LEAST_STRETCH, STRETCHES, pool_size};
+use super::twins::Twins;
 use super::visible_mass::visible_mass;
 use crate::error::{Result, bail};
 use crate::film::bins::{BinContent, BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES, palette_index};
@@ -104,6 +105,8 @@ pub struct ChaosPlan<'a> {
     /// The depths, in world units, that the least and the greatest key stand for.
     pub depths: [f64; 2],
     tree: PrefixTree<'a>,
+    /// If there are any to merge.
+    twins: Option<Twins>,
     allotments: Vec<Allotment>,
     /// Made when a render of several tiles first asks for the work in one.
     loads: OnceLock<Vec<Load>>,
@@ -159,13 +162,14 @@ impl<'a> ChaosPlan<'a> {
             Some(walkers) => (samples_in_view / walkers as f64).round() as u64,
             None => (samples_in_view as u64 >> 20).clamp(64, 256),
         };
-        let pool = pool_length(&tree, samples_in_view, mass_in_view * cover.mass_unit)
-            .map(|length| Pool::new(&attractor.unit, &walk.starts, length, seed));
+        let size = pool_size(&tree, samples_in_view, mass_in_view * cover.mass_unit);
+        let pool = size.as_ref().map(|size| Pool::new(&attractor.unit, &walk.starts, size.length, seed));
         let longest_stretch =
             |pool: &Pool| ((pool.length / STRETCHES) as f64).max(LEAST_STRETCH * tree.map_count() as f64);
         Ok(Self {
             most_piece_samples: pool.as_ref().map_or(f64::INFINITY, longest_stretch),
             pool,
+            twins: size.and_then(|size| size.twins),
             walk,
             format,
             samples_in_view,
@@ -262,19 +266,21 @@ impl<'a> ChaosPlan<'a> {
 
     /// Adds to `children` those of `parent` that hold a sample and touch `reach`.
     fn split(&self, parent: &Allotment, reach: Window, children: &mut Vec<Allotment>) {
-        let last = self.tree.map_count() - 1;
+        let merged = self.twins.as_ref().map(|twins| twins.merged_children(&self.tree, &parent.prefix, true));
+        let count = merged.as_ref().map_or(self.tree.map_count(), Vec::len);
         let mut taken = 0.0;
         let mut end = parent.start;
-        for map in 0..=last {
-            let fraction = self.tree.fraction(&parent.prefix, map);
+        for index in 0..count {
+            let merged = merged.as_ref().map(|all| &all[index]);
+            let fraction = merged.map_or_else(|| self.tree.fraction(&parent.prefix, index), |own| own.0);
             let start = end;
             taken += fraction;
             end = (parent.start + taken * parent.length()).min(parent.end);
-            if map == last && fraction > 0.0 {
+            if index + 1 == count && fraction > 0.0 {
                 end = parent.end;
             }
             if end.floor() > start.floor() {
-                let prefix = self.tree.child(&parent.prefix, map);
+                let prefix = merged.map_or_else(|| self.tree.child(&parent.prefix, index), |own| own.1);
                 children.extend(prefix.bounds.touches(&reach).then_some(Allotment { prefix, start, end }));
             }
         }

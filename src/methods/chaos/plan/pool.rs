@@ -57,7 +57,9 @@ impl Pool {
                 column.extend(order.iter().map(|&index| columns[slot][index as usize]));
             }
             if starts.dim > MOST_EXACT_DIM && slot < starts.dim {
-                column.iter_mut().for_each(|value| *value = f32::from(in_steps(*value)) / f32::from(i16::MAX));
+                column
+                    .iter_mut()
+                    .for_each(|value| *value = f32::from(in_steps(*value)) / f32::from(i16::MAX));
             }
             column.extend([0.0; PADDING]);
             column

@@ -4,12 +4,11 @@
 //! again, for as many rows as fit.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::device_film::DeviceFilm;
+use super::gpu;
 use super::pass::{PassFilm, walk};
-use super::plan::{RunFilm, RunPlan, Walking};
-use super::{cpu, gpu};
+use super::plan::RunPlan;
 use crate::device::backend::Backend;
 use crate::error::{Result, bail};
 use crate::film::bins::{Bin, BinContent, BinUnits, NEAREST_DEPTH};
@@ -17,12 +16,10 @@ use crate::film::exposure::Exposure;
 use crate::film::histogram::{Calibration, Histogram};
 use crate::film::kept::KeptLayer;
 use crate::film::packed::{MOST_PACKED_BINS, PACKED_HIT, PackedBin, PackedHistogram};
-use crate::methods::chaos::layer::{self as pieces, PREVIEW_SAMPLES, PREVIEW_SIDE};
-use crate::methods::chaos::plan::pieces::WalkTables;
 use crate::methods::job::{EMPTY_VIEW, Job};
-use crate::methods::sampling::{SampleCount, Sampling};
+use crate::methods::sampling::SampleCount;
 use crate::methods::shares::{SampleShare, ShareFolder};
-use crate::model::{PixelRect, View};
+use crate::model::PixelRect;
 use crate::monitor::{Monitor, Progress};
 use crate::spare::Spares;
 
@@ -53,6 +50,7 @@ impl RunLayer {
         job: &Job,
         index: usize,
         samples: SampleCount,
+        exposure: Option<Exposure>,
         backends: &[Backend],
         memory: u64,
         monitor: &dyn Monitor,
@@ -61,13 +59,19 @@ impl RunLayer {
         let filter = job.filter();
         let content = job.bin_content(index);
         let border = job.film_border(index);
-        let plan =
-            plan(job, index, &view, view.rect().refined(1, border), content, job.sampling(index, samples))?;
+        let plan = RunPlan::of_layer(
+            job,
+            index,
+            &view,
+            view.rect().refined(1, border),
+            content,
+            job.sampling(index, samples),
+        )?;
         if !matches!(backends, [Backend::Reference]) {
             plan.check_precision()?;
         }
         let calibration = Calibration {
-            exposure: job.needs_exposure(index).then(|| measure_exposure(job, index)).transpose()?,
+            exposure,
             full_density: 1.0 / view.pixel.element_product(),
             depth_unit: plan.depth_range / f64::from(NEAREST_DEPTH) / view.pixel.min_element(),
         };
@@ -240,52 +244,4 @@ impl RunLayer {
             walk(&self.plan, start..end, &self.backends, &mut film, &progress).map(|()| film)
         }))
     }
-}
-
-/// The plan of layer `index` for `area` of `view`.
-pub fn plan(
-    job: &Job,
-    index: usize,
-    view: &View,
-    area: PixelRect,
-    content: BinContent,
-    sampling: Sampling,
-) -> Result<RunPlan> {
-    let layer = &job.scene.layers[index];
-    let attractor =
-        job.attractor(index).filter(|attractor| job.settings().flame.is_none() || attractor.unit.dim() > 2);
-    let film = RunFilm {
-        pixel_from_world: attractor
-            .map_or(view.pixel_from_world(), |attractor| attractor.pixel_from_world(view)),
-        area,
-        content,
-        palette: &layer.palette_or_default(),
-        palette_mode: job.settings().palette_mode.unwrap_or_default(),
-    };
-    RunPlan::new(
-        attractor.map_or_else(|| Ok(Walking::as_a_flame(&layer.system)), Walking::on_attractor)?,
-        film,
-        sampling,
-    )
-}
-
-/// The exposure for one sample, from a small render of the whole view. That runs on the CPU, so that
-/// every device gets the same exposure.
-fn measure_exposure(job: &Job, index: usize) -> Result<Exposure> {
-    if let Some(attractor) = job.attractor(index) {
-        // An affine code has one exposure, whether it is walked in runs or in pieces.
-        let seed = job.sampling(index, SampleCount::Walked(PREVIEW_SAMPLES)).seed;
-        let walk = Arc::new(WalkTables::new(attractor, seed));
-        return pieces::measure_exposure(attractor, walk, &job.film_view());
-    }
-    let (preview, magnification) = job.film_view().preview(PREVIEW_SIDE);
-    let sampling = Sampling { samples: SampleCount::Walked(PREVIEW_SAMPLES), seed: 0, walkers: None };
-    let plan = plan(job, index, &preview, preview.rect(), BinContent::Hits, sampling)?;
-    let mut film = PackedHistogram::new(plan.area, plan.content)?;
-    cpu::walk(&plan, 0..plan.samples, &mut film, &Progress::new(&(), PREVIEW_SAMPLES))?;
-    let mut bins = vec![[0; 4]; plan.area.area()];
-    film.read(0, &mut bins);
-    let amounts =
-        bins.iter().map(|bin| (bin[0] / u64::from(PACKED_HIT)) as f32 / PREVIEW_SAMPLES as f32).collect();
-    Ok(Exposure::of_preview(amounts, preview.size[0] as usize, magnification))
 }

@@ -4,7 +4,7 @@
 //! Its points can land anywhere, so the samples are cut into *runs* as in flam3, and not the attractor
 //! into pieces. All runs add to one film of the whole image, which tiles are then cut from.
 
-mod cpu;
+pub mod cpu;
 pub mod device_film;
 mod gpu;
 mod group;

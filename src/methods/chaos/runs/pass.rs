@@ -110,7 +110,6 @@ fn walk_on_gpus(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::methods::chaos::runs::layer::plan;
     use crate::methods::chaos::runs::source::STRIP_BINS;
     use crate::methods::job::{Job, Product};
     use crate::methods::sampling::SampleCount;
@@ -126,8 +125,15 @@ mod tests {
         let area = PixelRect { height: size[1] / 2 + 10, ..job.view.rect() };
         let backend = Backend::open(Device::Gpu);
         for content in [BinContent::FlameColors, BinContent::Light, BinContent::Hits, BinContent::Nearest] {
-            let plan =
-                plan(&job, 0, &job.view, area, content, job.sampling(0, SampleCount::Walked(5e6))).unwrap();
+            let plan = RunPlan::of_layer(
+                &job,
+                0,
+                &job.view,
+                area,
+                content,
+                job.sampling(0, SampleCount::Walked(5e6)),
+            )
+            .unwrap();
             let mut film = DeviceFilm::new(backend.gpu().unwrap(), &plan, area).unwrap();
             gpu::walk(&plan, 0..plan.samples, &mut film, &Progress::new(&(), 1.0)).unwrap();
             let on_device = film.cut(tile).unwrap().read(<[Bin]>::to_vec).unwrap();

@@ -11,8 +11,9 @@ use crate::film::bins::{BinContent, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
 use crate::formula::expr::{Expr, random};
 use crate::formula::program::Program;
+use crate::methods::job::Job;
 use crate::methods::sampling::Sampling;
-use crate::model::{Affine, Code, MAX_SAMPLES, Palette, PaletteMode, PixelRect, System};
+use crate::model::{Affine, Code, MAX_SAMPLES, Palette, PaletteMode, PixelRect, System, View};
 use crate::prefix::attractor::Attractor;
 use crate::walker::tables::thresholds_of;
 
@@ -98,6 +99,34 @@ pub struct RunPlan {
 }
 
 impl RunPlan {
+    /// The plan of layer `index` for `area` of `view`.
+    pub fn of_layer(
+        job: &Job,
+        index: usize,
+        view: &View,
+        area: PixelRect,
+        content: BinContent,
+        sampling: Sampling,
+    ) -> Result<Self> {
+        let layer = &job.scene.layers[index];
+        let attractor = job
+            .attractor(index)
+            .filter(|attractor| job.settings().flame.is_none() || attractor.unit.dim() > 2);
+        let film = RunFilm {
+            pixel_from_world: attractor
+                .map_or(view.pixel_from_world(), |attractor| attractor.pixel_from_world(view)),
+            area,
+            content,
+            palette: &layer.palette_or_default(),
+            palette_mode: job.settings().palette_mode.unwrap_or_default(),
+        };
+        Self::new(
+            attractor.map_or_else(|| Ok(Walking::as_a_flame(&layer.system)), Walking::on_attractor)?,
+            film,
+            sampling,
+        )
+    }
+
     pub fn new(walking: Walking, film: RunFilm, sampling: Sampling) -> Result<Self> {
         let Walking { programs, world_from_state, warm_up, reach } = walking;
         let samples = sampling.samples.number().round().max(1.0);

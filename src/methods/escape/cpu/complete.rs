@@ -1,114 +1,179 @@
 //! The complete search for one pixel. The twin of shaders/methods/escape/complete.wgsl.
 
+use std::collections::VecDeque;
+
 use fearless_simd::Simd;
 use glam::DVec2;
 
-use crate::methods::escape::plan::complete::{Candidate, segment_distance};
-use crate::methods::escape::plan::copies::{AttractorCopy, MAX_WORK, NearestPoint, PlanarCode, Tolerances};
+use crate::methods::escape::plan::complete::Candidate;
+use crate::methods::escape::plan::copies::{CopyOf, MAX_WORK, NearestPoint, Probe, SearchedCode, Tolerances};
+
+/// After splitting this many copies in a row, the search turns to another branch and comes back later. Where copies
+/// overlap, one branch can hold a great many near misses while the next has a hit.
+const PATIENCE: usize = 64;
+/// Copies that the first round looks at, before a point somewhat further off is allowed to light the pixel.
+const STRICT_WORK: usize = 1 << 15;
+
+/// Copies that wait to be searched, each with its gap.
+pub type Stack<Code> = VecDeque<(f64, CopyOf<Code>)>;
 
 /// The nearest point of the attractor to `pixel`, as far as `tolerances` cares. `stack` is scratch.
 #[inline(always)]
-pub fn search<S: Simd>(
+pub fn search<S: Simd, Code: SearchedCode>(
     simd: S,
-    code: &PlanarCode,
+    code: &Code,
     tolerances: &Tolerances,
-    candidates: &[Candidate],
+    candidates: &[Candidate<Code::Matrix>],
     pixel: DVec2,
-    stack: &mut Vec<(f64, AttractorCopy)>,
+    stack: &mut Stack<Code>,
 ) -> NearestPoint {
-    let mut best = NearestPoint { distance: tolerances.lit, color: 0.0, is_certain: true };
-    for is_measuring in [false, true] {
-        if is_measuring {
-            if best.distance < tolerances.lit || !tolerances.wants_distance {
-                break;
+    let strict = *tolerances;
+    let best = NearestPoint { distance: strict.lit, color: 0.0, is_certain: true };
+    let mut search = PixelSearch {
+        simd,
+        code,
+        tolerances: strict,
+        enough: strict.solid,
+        best,
+        work_left: STRICT_WORK,
+        stack,
+    };
+    // The rounds share one call, which is inlined whole.
+    let mut round = SearchRound::Strict;
+    loop {
+        let is_finished = search.run(candidates, pixel);
+        let best = &mut search.best;
+        round = match round {
+            SearchRound::Measuring => {
+                return NearestPoint { distance: best.distance.max(strict.lit), ..*best };
             }
-            best.distance = f64::MAX;
-            for copy in candidates.iter().filter(|copy| !copy.is_segment) {
-                offer(code, &copy.node.seen_from(pixel), &mut best);
+            _ if best.distance < search.tolerances.lit => {
+                return NearestPoint { distance: best.distance.min(0.999 * strict.lit), ..*best };
+            }
+            SearchRound::Strict if !is_finished => SearchRound::Loose,
+            _ if strict.wants_distance => SearchRound::Measuring,
+            _ => return NearestPoint { distance: strict.lit, is_certain: is_finished, ..*best },
+        };
+        if round == SearchRound::Loose {
+            search.tolerances = strict.loosened();
+            best.distance = search.tolerances.lit;
+            search.work_left = MAX_WORK;
+        } else {
+            search.tolerances = strict;
+            *best = NearestPoint { distance: f64::MAX, is_certain: is_finished, ..*best };
+            search.work_left = STRICT_WORK;
+            for copy in candidates.iter().filter(|copy| copy.segment.is_none()) {
+                search.offer(code.witness(&copy.node.seen_from(pixel)).length(), &copy.node);
             }
         }
-        let enough = if is_measuring { tolerances.lit } else { tolerances.solid };
-        let mut work = 0;
-        for copy in candidates {
-            let outside = (copy.bounds.min - pixel).max(pixel - copy.bounds.max).max(DVec2::ZERO);
-            if outside.length_squared() >= best.distance * best.distance {
+        search.enough = search.tolerances.lit;
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum SearchRound {
+    Strict,
+    /// For a pixel that the strict round could neither light nor rule out.
+    Loose,
+    /// The distance of a pixel that is known to be dark.
+    Measuring,
+}
+
+struct PixelSearch<'a, S, Code: SearchedCode> {
+    simd: S,
+    code: &'a Code,
+    tolerances: Tolerances,
+    /// The search ends at a point nearer than this.
+    enough: f64,
+    best: NearestPoint,
+    /// Copies that this round may still look at.
+    work_left: usize,
+    stack: &'a mut Stack<Code>,
+}
+
+impl<S: Simd, Code: SearchedCode> PixelSearch<'_, S, Code> {
+    /// Takes the candidates in order, and then the branches that were left, the oldest first.
+    /// Returns false if the work ran out.
+    #[inline(always)]
+    fn run(&mut self, candidates: &[Candidate<Code::Matrix>], pixel: DVec2) -> bool {
+        self.stack.clear();
+        let mut candidates = candidates.iter();
+        while self.best.distance >= self.enough {
+            let branch = match candidates.next() {
+                Some(candidate) => self.branch_of(candidate, pixel),
+                None if self.stack.is_empty() => break,
+                None if self.work_left == 0 => return false,
+                None => self.stack.pop_front(),
+            };
+            if let Some(branch) = branch {
+                self.descend(branch);
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn branch_of(&mut self, copy: &Candidate<Code::Matrix>, pixel: DVec2) -> Option<(f64, CopyOf<Code>)> {
+        let outside = (copy.bounds.min - pixel).max(pixel - copy.bounds.max).max(DVec2::ZERO);
+        if outside.length_squared() >= self.best.distance * self.best.distance {
+            return None;
+        }
+        if let Some(distance) = copy.segment_distance(pixel) {
+            self.offer(distance, &copy.node);
+            return None;
+        }
+        let node = copy.node.seen_from(pixel);
+        let Probe { gap, witness } = self.code.probe(self.simd, &node);
+        self.offer(witness, &node);
+        (gap < self.tolerances.cutoff(self.best.distance)).then_some((gap, node))
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, distance: f64, node: &CopyOf<Code>) {
+        if distance < self.best.distance {
+            self.best.distance = distance;
+            self.best.color = node.color.apply(0.5);
+        }
+    }
+
+    /// Depth first, the nearest child first, backtracking to every copy that could still be nearer.
+    /// What it has no patience for stays on the stack.
+    #[inline(always)]
+    fn descend(&mut self, branch: (f64, CopyOf<Code>)) {
+        let floor = self.stack.len();
+        self.stack.push_back(branch);
+        let mut patience = if self.work_left == 0 { 0 } else { PATIENCE };
+        while patience > 0
+            && self.stack.len() > floor
+            && self.best.distance >= self.enough
+            && let Some((gap, node)) = self.stack.pop_back()
+        {
+            if gap >= self.tolerances.cutoff(self.best.distance) {
                 continue;
             }
-            let node = copy.node.seen_from(pixel);
-            if !copy.is_segment {
-                descend(simd, code, (tolerances, enough), node, &mut best, &mut work, stack);
-            } else if segment_distance(&node) < best.distance {
-                best.distance = segment_distance(&node);
-                best.color = node.color.apply(0.5);
-            }
-            if best.distance < enough {
-                break;
-            }
-        }
-        if is_measuring {
-            // The first round alone decides what is lit.
-            return NearestPoint { distance: best.distance.max(tolerances.lit), ..best };
-        }
-    }
-    best
-}
-
-#[inline(always)]
-fn offer(code: &PlanarCode, node: &AttractorCopy, best: &mut NearestPoint) {
-    let squared = node.at(code.witness).length_squared();
-    if squared < best.distance * best.distance {
-        best.distance = squared.sqrt();
-        best.color = node.color.apply(0.5);
-    }
-}
-
-/// Depth first, the nearest child first, backtracking to every copy that could still be nearer.
-#[inline(always)]
-fn descend<S: Simd>(
-    simd: S,
-    code: &PlanarCode,
-    (tolerances, enough): (&Tolerances, f64),
-    root: AttractorCopy,
-    best: &mut NearestPoint,
-    work: &mut usize,
-    stack: &mut Vec<(f64, AttractorCopy)>,
-) {
-    offer(code, &root, best);
-    if best.distance < enough {
-        return;
-    }
-    let gap = code.gap(simd, &root);
-    if gap >= tolerances.cutoff(best.distance) {
-        return;
-    }
-    stack.clear();
-    stack.push((gap, root));
-    while let Some((gap, node)) = stack.pop() {
-        if gap >= tolerances.cutoff(best.distance) {
-            continue;
-        }
-        *work += code.maps.len();
-        if *work > MAX_WORK {
-            best.is_certain = false;
-            return;
-        }
-        let first = stack.len();
-        let mut least_rank = f64::MAX;
-        for map in &code.maps {
-            let child = node.after(map);
-            offer(code, &child, best);
-            if best.distance < enough {
-                return;
-            }
-            let gap = code.gap(simd, &child);
-            if gap < tolerances.cutoff(best.distance) {
-                let rank = gap + 0.1 * child.at(code.witness).length();
-                stack.push((gap, child));
-                let top = stack.len() - 1;
-                if rank >= least_rank && top > first {
-                    stack.swap(top, top - 1);
+            patience -= 1;
+            self.work_left = self.work_left.saturating_sub(self.code.map_count());
+            let first = self.stack.len();
+            let mut least_rank = f64::MAX;
+            for map in 0..self.code.map_count() {
+                if self.code.repeats_a_sibling(&node, map, self.tolerances.blur) {
+                    continue;
                 }
-                least_rank = least_rank.min(rank);
+                let Some(child) = self.code.child(&node, map) else { continue };
+                let Probe { gap, witness } = self.code.probe(self.simd, &child);
+                self.offer(witness, &child);
+                if self.best.distance < self.enough {
+                    return;
+                }
+                if gap < self.tolerances.cutoff(self.best.distance) {
+                    let rank = gap + 0.1 * witness;
+                    self.stack.push_back((gap, child));
+                    let top = self.stack.len() - 1;
+                    if rank >= least_rank && top > first {
+                        self.stack.swap(top, top - 1);
+                    }
+                    least_rank = least_rank.min(rank);
+                }
             }
         }
     }

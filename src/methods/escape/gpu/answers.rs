@@ -66,14 +66,14 @@ pub fn source() -> ShaderSource {
 }
 
 /// Writes what the `answers` for `cells` mean into the `samples` of `area`.
-pub fn keep_samples(
+pub fn keep_samples<Matrix>(
     gpu: &Gpu,
     numbers: AnswerNumbers,
-    cells: &[Cell],
+    cells: &[Cell<Matrix>],
     area: PixelRect,
     [answers, samples]: [&Buffer; 2],
 ) -> Result<AnswerReport> {
-    let place = |(cell, slot): (&Cell, u32)| CellPlace {
+    let place = |(cell, slot): (&Cell<Matrix>, u32)| CellPlace {
         corner: (cell.corner - area.origin()).into(),
         slot,
         is_complete: cell.is_complete.into(),

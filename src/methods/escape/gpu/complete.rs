@@ -1,6 +1,7 @@
 //! Runs shaders/methods/escape/complete.wgsl.
 
-use glam::Vec4;
+use bytemuck::Pod;
+use glam::DVec2;
 use wgpu::{Buffer, ComputePipeline};
 
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
@@ -8,8 +9,8 @@ use crate::device::layout::{SharedField, shared_struct};
 use crate::device::pacer::Pacer;
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::Result;
-use crate::methods::escape::plan::complete::{CELL_SIDE, Candidate, Cell, CompletePlan, segment_near_cell};
-use crate::methods::escape::plan::copies::{AttractorCopy, CRUSHED_SIDE, NearestPoint, RELATIVE_SLACK};
+use crate::methods::escape::plan::complete::{CELL_SIDE, Cell, CompletePlan};
+use crate::methods::escape::plan::copies::{CopyOf, NearestPoint, RELATIVE_SLACK, SearchedCode};
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
 use crate::spare::Loan;
@@ -21,10 +22,9 @@ const MAX_CHILDREN: usize = 3000;
 const MOST_DEVICE_CANDIDATES: usize = 2048;
 const BAND_ROWS: u32 = 256;
 const STACK_COPIES: u32 = 16;
-const MOST_UNROLLED_MAPS: usize = 8;
-/// The number of candidates in the first submission, and the most in any.
+/// The number of candidates in the first submission.
 const FIRST_SUBMISSION: f64 = 4096.0;
-const MOST_SUBMITTED: usize = 1 << 21;
+const MOST_SUBMITTED_BYTES: usize = 64 << 20;
 
 shared_struct! {
     /// A cell's candidates are `first..end`, and its answers go to `slot`.
@@ -35,126 +35,95 @@ shared_struct! {
     }
 }
 
-shared_struct! {
-    /// A [`Candidate`], in pixels from its cell's corner.
-    GpuCopy {
-        matrix: [f32; 4],
-        offset: [f32; 2],
-        color: [f32; 2],
-        is_segment: u32,
-    }
-}
+/// A kind of code as the shader sees it.
+pub trait DeviceCode: SearchedCode {
+    /// An entry of the shader's `copies`.
+    type Candidate: Pod;
 
-fn gpu_copy(node: &AttractorCopy, is_segment: bool) -> GpuCopy {
-    let color = [node.color.keep as f32, node.color.add as f32];
-    GpuCopy {
-        matrix: node.matrix.as_mat2().to_cols_array(),
-        offset: node.offset.as_vec2().into(),
-        color,
-        is_segment: is_segment.into(),
-    }
+    fn candidate(copy: &CopyOf<Self>, segment: Option<DVec2>) -> Self::Candidate;
+
+    /// Adds what the head of complete.wgsl asks for.
+    fn add_source(&self, source: ShaderSource, numbers: NumberSource) -> ShaderSource;
+
+    /// The buffers that this source uses, with their bindings.
+    fn tables(&self, gpu: &Gpu) -> Result<Vec<(u32, Buffer)>>;
 }
 
 shared_struct! {
-    /// The numbers of a [`PlanarCode`] and its [`Tolerances`]. Each value of the outline's eight
-    /// sides is packed into two vectors of four.
-    GpuPlanarCode {
-        corner_x: [Vec4; 2],
-        corner_y: [Vec4; 2],
-        normal_x: [Vec4; 2],
-        normal_y: [Vec4; 2],
-        reach: [Vec4; 2],
-        /// The maps of a small code. A larger one's are read from the head of the list of copies.
-        matrices: [Vec4; MOST_UNROLLED_MAPS],
-        offsets_and_colors: [Vec4; MOST_UNROLLED_MAPS],
-        witness_x: f32,
-        witness_y: f32,
+    /// The first four are as in the `Tolerances`.
+    SearchLimits {
         lit: f32,
         solid: f32,
         slack: f32,
+        blur: f32,
         /// 2 if unlit pixels get a second round that measures their distance, else 1.
         rounds: u32,
         /// Copies that one pixel may split.
         max_steps: u32,
-        padding: u32,
+        padding_1: u32,
+        padding_2: u32,
     }
 }
 
-impl GpuPlanarCode {
-    fn new(CompletePlan { code, tolerances, .. }: &CompletePlan) -> Self {
-        let [corner_x, corner_y, normal_x, normal_y, reach] =
-            code.outline.map(|values| bytemuck::cast(values.map(|value| value as f32)));
-        let maps: [GpuCopy; MOST_UNROLLED_MAPS] = std::array::from_fn(|index| {
-            code.maps.get(index).map(|map| gpu_copy(map, false)).unwrap_or_default()
-        });
+impl SearchLimits {
+    fn new(CompletePlan { code, tolerances, .. }: &CompletePlan<impl SearchedCode>) -> Self {
         Self {
-            corner_x,
-            corner_y,
-            normal_x,
-            normal_y,
-            reach,
-            matrices: maps.map(|map| map.matrix.into()),
-            offsets_and_colors: maps.map(|map| bytemuck::cast([map.offset, map.color])),
-            witness_x: code.witness.x as f32,
-            witness_y: code.witness.y as f32,
             lit: tolerances.lit as f32,
             solid: tolerances.solid as f32,
             slack: tolerances.slack as f32,
+            blur: tolerances.blur as f32,
             rounds: 1 + u32::from(tolerances.wants_distance),
-            max_steps: (MAX_CHILDREN / (code.maps.len() + 1)) as u32,
-            padding: 0,
+            max_steps: (MAX_CHILDREN / (code.map_count() + 1)) as u32,
+            ..Self::default()
         }
     }
 }
 
-pub fn source(plan: &CompletePlan, numbers: NumberSource) -> ShaderSource {
-    let maps = plan.code.maps.len();
-    let visits = match maps {
-        ..=MOST_UNROLLED_MAPS => {
-            (0..maps).map(|map| format!("    visit(node, uniform_map({map}u));\n")).collect()
-        }
-        _ => format!(
-            "    for (var map = 0u; map < {maps}u; map++) {{ visit(node, load_copy(map, vec2f(0.0))); }}\n"
-        ),
-    };
-    ShaderSource::new()
+pub fn source(plan: &CompletePlan<impl DeviceCode>, numbers: NumberSource) -> ShaderSource {
+    let search = ShaderSource::new()
         .constant("RELATIVE_SLACK", RELATIVE_SLACK as f32)
-        .constant("CRUSHED_SIDE", CRUSHED_SIDE as f32)
         .constant("CELL_SIDE", CELL_SIDE as u32)
         .constant("STACK_COPIES", STACK_COPIES)
         .shared::<GpuCell>()
-        .shared::<GpuCopy>()
-        .shared::<GpuPlanarCode>()
-        .uniform("code", 3, [GpuPlanarCode::wgsl_type(), GpuPlanarCode::new(plan).wgsl_value()], numbers)
-        .text(include_str!("../../../../shaders/methods/escape/complete.wgsl"))
-        .text(&format!("fn visit_children(node: AttractorCopy) {{\n{visits}}}\n"))
+        .shared::<SearchLimits>()
+        .uniform("limits", 3, [SearchLimits::wgsl_type(), SearchLimits::new(plan).wgsl_value()], numbers)
+        .text(include_str!("../../../../shaders/methods/escape/complete.wgsl"));
+    plan.code.add_source(search, numbers)
+}
+
+pub struct SearchedCells<Matrix> {
+    pub cells: Vec<Cell<Matrix>>,
+    /// It will hold the shader's [`Answer`] for each pixel of each cell.
+    pub answers: Loan<Buffer>,
 }
 
 /// What one plan keeps on the device.
 pub struct GpuSearch {
     gpu: Gpu,
     pipeline: ComputePipeline,
-    code: Buffer,
+    tables: Vec<(u32, Buffer)>,
     pacer: Pacer,
 }
 
 impl GpuSearch {
-    pub fn new(gpu: &Gpu, plan: &CompletePlan) -> Result<Self> {
+    pub fn new(gpu: &Gpu, plan: &CompletePlan<impl DeviceCode>) -> Result<Self> {
+        let mut tables = plan.code.tables(gpu)?;
+        tables.push((3, gpu.uniform(&[SearchLimits::new(plan)])?));
         Ok(Self {
             gpu: gpu.clone(),
             pipeline: gpu.pipeline(&source(plan, gpu.numbers), "search")?,
-            code: gpu.uniform(&[GpuPlanarCode::new(plan)])?,
+            tables,
             pacer: Pacer::new(FIRST_SUBMISSION),
         })
     }
 
-    /// The cells of `area`, and a buffer that will hold the shader's [`Answer`] for each pixel of each.
-    pub fn run(
+    /// Starts the search of the cells of `area`.
+    pub fn run<Code: DeviceCode>(
         &mut self,
-        plan: &CompletePlan,
+        plan: &CompletePlan<Code>,
         area: PixelRect,
         monitor: &dyn Monitor,
-    ) -> Result<(Vec<Cell>, Loan<Buffer>)> {
+    ) -> Result<SearchedCells<Code::Matrix>> {
         let most_pixels = area.refined(1, CELL_SIDE as u32).area();
         let answers = self.gpu.zeroed(most_pixels * size_of::<Answer>())?;
         let mut cells = Vec::new();
@@ -166,43 +135,40 @@ impl GpuSearch {
                 PixelRect { top: area.top + top as i32, height: BAND_ROWS.min(area.height - top), ..area };
             let first_slot = cells.len();
             cells.extend(plan.cells(band).into_iter().filter(|cell| top == 0 || cell.corner.y >= band.top));
-            self.search(
-                plan,
+            self.search::<Code>(
                 &cells[first_slot..],
                 first_slot,
                 &answers,
                 &Subtask::part(monitor, index, count),
             )?;
         }
-        Ok((cells, answers))
+        Ok(SearchedCells { cells, answers })
     }
 
-    fn search(
+    fn search<Code: DeviceCode>(
         &mut self,
-        plan: &CompletePlan,
-        cells: &[Cell],
+        cells: &[Cell<Code::Matrix>],
         first_slot: usize,
         answers: &Buffer,
         monitor: &dyn Monitor,
     ) -> Result<()> {
-        // The maps come first in every list of copies.
-        let mut copies: Vec<GpuCopy> = plan.code.maps.iter().map(|map| gpu_copy(map, false)).collect();
+        let mut copies = Vec::new();
         let mut submitted = Vec::new();
-        for (slot, cell) in
-            cells.iter().enumerate().filter(|(_, cell)| cell.candidates.len() <= MOST_DEVICE_CANDIDATES)
-        {
+        let most_submitted = MOST_SUBMITTED_BYTES / size_of::<Code::Candidate>();
+        let suits_device = |cell: &Cell<_>| (1..=MOST_DEVICE_CANDIDATES).contains(&cell.candidates.len());
+        for (slot, cell) in cells.iter().enumerate().filter(|(_, cell)| suits_device(cell)) {
             let first = copies.len() as u32;
-            copies.extend(cell.candidates.iter().map(|&Candidate { node, is_segment, .. }| {
-                let node = node.seen_from(cell.corner.as_dvec2());
-                gpu_copy(&if is_segment { segment_near_cell(&node) } else { node }, is_segment)
+            copies.extend(cell.candidates.iter().map(|candidate| {
+                let (copy, segment) = candidate.for_cell(cell.corner);
+                Code::candidate(&copy, segment)
             }));
             submitted.push(GpuCell { first, end: copies.len() as u32, slot: (first_slot + slot) as u32 });
-            let load = copies.len() - plan.code.maps.len();
-            if load >= (self.pacer.budget() as usize).min(MOST_SUBMITTED) || submitted.len() == MAX_WORKGROUPS
+            if copies.len() >= (self.pacer.budget() as usize).min(most_submitted)
+                || submitted.len() == MAX_WORKGROUPS
             {
                 self.launch(&submitted, &copies, answers)?;
                 submitted.clear();
-                copies.truncate(plan.code.maps.len());
+                copies.clear();
                 monitor.progress(slot as f64 / cells.len() as f64);
                 stop_if_cancelled(monitor)?;
             }
@@ -213,10 +179,11 @@ impl GpuSearch {
         Ok(())
     }
 
-    fn launch(&mut self, submitted: &[GpuCell], copies: &[GpuCopy], answers: &Buffer) -> Result<()> {
+    fn launch(&mut self, submitted: &[GpuCell], copies: &[impl Pod], answers: &Buffer) -> Result<()> {
         let gpu = &self.gpu;
         let inputs = [gpu.upload(submitted)?, gpu.upload(copies)?];
-        let buffers = [(0, &inputs[0]), (1, &inputs[1]), (2, answers), (3, &self.code)];
+        let mut buffers = vec![(0, &inputs[0]), (1, &inputs[1]), (2, answers)];
+        buffers.extend(self.tables.iter().map(|(binding, table)| (*binding, table)));
         self.pacer
             .submit(gpu, copies.len() as f64, || gpu.dispatch(&self.pipeline, &buffers, submitted.len()))
     }

@@ -3,3 +3,5 @@
 pub mod answers;
 pub mod complete;
 pub mod greedy;
+pub mod planar;
+pub mod spatial;

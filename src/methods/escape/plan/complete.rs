@@ -1,101 +1,117 @@
 //! The host's part of the complete search: in f64, it hands each small cell of pixels the few
 //! copies near it. Cells lie on one grid over the image, so no tiling changes them.
 
-use glam::{DMat2, DVec2, IVec2};
+use glam::{DVec2, IVec2};
 use rayon::prelude::*;
 
-use super::copies::{AttractorCopy, PlanarCode, Tolerances};
+use super::copies::{AttractorCopy, CopyOf, Probe, SearchedCode, Tolerances};
 use crate::device::cpu::vectorized;
-use crate::error::{Result, bail};
-use crate::geometry::polygon::{distance_to_segment, support};
+use crate::geometry::polygon::distance_to_segment;
 use crate::model::{ColorStep, PixelRect, View, Window};
-use crate::prefix::attractor::Attractor;
-use crate::prefix::tree::PrefixTree;
+use crate::prefix::tree::{Prefix, PrefixTree};
 
 /// The side of a cell, in pixels. One workgroup searches one cell.
 pub const CELL_SIDE: i32 = 8;
 pub const CELL_PIXELS: usize = (CELL_SIDE * CELL_SIDE) as usize;
 /// Copies are split until they are this many times a cell's side.
 const SPLIT_RATIO: f64 = 1.0;
-/// A cell with more candidates than this stops splitting them. Where copies overlap that much, each
-/// pixel's own search does better.
-const CROWDED: usize = 48;
 /// Larger copies, in pixels, are beyond f32 and must be split however many that makes.
 const LARGEST_COPY: f64 = 65536.0;
 /// Past this many candidates in a cell, the farthest are dropped and its dark pixels become uncertain.
 pub const MOST_CANDIDATES: usize = 16384;
-/// A copy thinner than this, in pixels, is treated as a line segment if [`PlanarCode::is_joined`] holds.
-const SEGMENT_WIDTH: f64 = 0.1;
 const MAX_SPLIT_ROUNDS: usize = 200_000;
+/// How far a witness may lie from the attractor, as a part of its copy's size. Some are kept in f32.
+const WITNESS_ERROR: f64 = 1e-7;
+/// Copies of one colour are split until they span this little of the palette, or there are `MOST_FLAT_COPIES`.
+const FINE_COLOR: f64 = 1.0 / 64.0;
+const MOST_FLAT_COPIES: usize = 48;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Candidate {
-    pub node: AttractorCopy,
-    /// The copy is the segment from `node.offset` along the matrix's first column.
-    pub is_segment: bool,
+pub struct Candidate<Matrix> {
+    pub node: AttractorCopy<Matrix>,
+    /// If there is one, the copy is just the segment from `node.offset` along it.
+    pub segment: Option<DVec2>,
     pub bounds: Window,
 }
 
-impl Candidate {
-    fn whole(code: &PlanarCode, node: AttractorCopy) -> Self {
-        Self { node, is_segment: false, bounds: code.bounds(&node) }
-    }
-}
-
-pub struct Cell {
+pub struct Cell<Matrix> {
     pub corner: IVec2,
     /// In the order of their addresses; where copies overlap, the first gives the colour.
-    pub candidates: Vec<Candidate>,
+    pub candidates: Vec<Candidate<Matrix>>,
     pub is_complete: bool,
 }
 
-pub struct CompletePlan {
-    pub code: PlanarCode,
-    pub tolerances: Tolerances,
-    /// The copies under each plotted map.
-    pub roots: Vec<AttractorCopy>,
-    recolor_size: f64,
+/// What gives a pixel its place in the palette.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Coloring {
+    /// The whole address of the point that was found.
+    Address,
+    /// The first few maps of it. Where copies overlap heavily, the rest is a matter of chance, and shows as grain.
+    Flat,
+    /// In place of a colour, the index of the outermost map.
+    FirstMap,
+}
 
+pub struct CompletePlan<Code: SearchedCode> {
+    pub code: Code,
+    pub tolerances: Tolerances,
+    /// Copies that together hold all that is plotted.
+    pub roots: Vec<CopyOf<Code>>,
+    recolor_size: f64,
+    /// Whether the search looks no deeper than the candidates for colour.
+    has_flat_candidates: bool,
     /// The corner and side of the square that the cells subdivide.
     square: (IVec2, i32),
 }
 
-impl CompletePlan {
-    /// With `colors_first_map`, a copy's colour is the index of its outermost map.
+impl<Code: SearchedCode> CompletePlan<Code> {
+    /// `tree` is for `view`.
     pub fn new(
-        attractor: &Attractor,
+        code: Code,
+        tree: &PrefixTree,
         view: &View,
         halo: u32,
         tolerances: Tolerances,
-        colors_first_map: bool,
-    ) -> Result<Self> {
-        let (Some(outline), Some(hull)) = (&attractor.outline, &attractor.unit_hull) else {
-            bail!("escape time needs a planar code with a bounded attractor; use ‹method = chaos›");
-        };
-        let code = PlanarCode::new(&attractor.unit, outline, hull);
-        let tree = PrefixTree::new(attractor, view);
-        let root = |map: usize| {
-            let child = tree.child(&tree.root, map);
-            let color = if colors_first_map { ColorStep { keep: 0.0, add: map as f64 } } else { child.color };
-            AttractorCopy::new(child.pixel_from_unit(), color)
-        };
-        let roots =
-            (0..tree.map_count()).filter(|&map| tree.fraction(&tree.root, map) > 0.0).map(root).collect();
+        coloring: Coloring,
+    ) -> Self {
+        let mut roots: Vec<Prefix> = tree.children_in(&tree.root, Window::EVERYWHERE).collect();
+        match coloring {
+            Coloring::FirstMap => roots.iter_mut().for_each(|root| {
+                root.color = ColorStep { keep: 0.0, add: root.innermost.unwrap_or(0) as f64 };
+            }),
+            Coloring::Flat if tree.recolor_size.is_infinite() => {
+                while let Some(widest) = (0..roots.len())
+                    .filter(|&index| roots[index].color.keep.abs() > FINE_COLOR)
+                    .max_by(|&a, &b| roots[a].color.keep.abs().total_cmp(&roots[b].color.keep.abs()))
+                    && roots.len() < MOST_FLAT_COPIES
+                    && tree.map_count() > 1
+                {
+                    let parent = roots[widest];
+                    roots.splice(widest..=widest, tree.children_in(&parent, Window::EVERYWHERE));
+                }
+                roots.iter_mut().for_each(|root| root.color = root.color.flattened());
+            }
+            _ => {}
+        }
         let margin = halo.next_multiple_of(CELL_SIDE as u32);
         let side = (view.size[0].max(view.size[1]) + 2 * margin).next_power_of_two() as i32;
-        Ok(Self {
+        Self {
+            roots: roots.iter().map(|root| code.copy_under(root)).collect(),
             code,
             tolerances,
-            roots,
             recolor_size: tree.recolor_size,
-
+            has_flat_candidates: coloring == Coloring::Flat,
             square: (IVec2::splat(-(margin as i32)), side.max(CELL_SIDE)),
-        })
+        }
+    }
+
+    fn candidate(&self, node: CopyOf<Code>) -> Candidate<Code::Matrix> {
+        Candidate { node, segment: None, bounds: self.code.bounds(&node) }
     }
 
     /// The cells of `area` that have anything near them.
-    pub fn cells(&self, area: PixelRect) -> Vec<Cell> {
-        let candidates = self.roots.iter().map(|&node| Candidate::whole(&self.code, node)).collect();
+    pub fn cells(&self, area: PixelRect) -> Vec<Cell<Code::Matrix>> {
+        let candidates = self.roots.iter().map(|&node| self.candidate(node)).collect();
         self.subdivide(
             &Cell { corner: self.square.0, candidates, is_complete: true },
             self.square.0,
@@ -104,17 +120,26 @@ impl CompletePlan {
         )
     }
 
-    fn subdivide(&self, parent: &Cell, corner: IVec2, side: i32, area: PixelRect) -> Vec<Cell> {
+    fn subdivide(
+        &self,
+        parent: &Cell<Code::Matrix>,
+        corner: IVec2,
+        side: i32,
+        area: PixelRect,
+    ) -> Vec<Cell<Code::Matrix>> {
         let square =
             PixelRect { left: corner.x, top: corner.y, width: side as u32, height: side as u32 }.window();
         if !square.grown(-0.5).touches(&area.window()) {
             return Vec::new();
         }
-        let cell = self.narrow(parent, corner, f64::from(side));
+        let mut cell = self.narrow(parent, corner, f64::from(side));
         if cell.candidates.is_empty() && cell.is_complete {
             return Vec::new();
         }
         if side == CELL_SIDE {
+            if self.has_flat_candidates {
+                cell.candidates.iter_mut().for_each(|copy| copy.node.color = copy.node.color.flattened());
+            }
             return vec![cell];
         }
         let quarter = |step: IVec2| self.subdivide(&cell, corner + step * side / 2, side / 2, area);
@@ -127,7 +152,7 @@ impl CompletePlan {
     }
 
     /// The parent's candidates that matter to a square within it, split to suit the square.
-    fn narrow(&self, parent: &Cell, corner: IVec2, side: f64) -> Cell {
+    fn narrow(&self, parent: &Cell<Code::Matrix>, corner: IVec2, side: f64) -> Cell<Code::Matrix> {
         let center = corner.as_dvec2() + side / 2.0;
         let radius = (side - 1.0) * std::f64::consts::FRAC_1_SQRT_2;
         let centers = Window { min: center, max: center }.grown((side - 1.0) / 2.0);
@@ -141,25 +166,25 @@ impl CompletePlan {
                 true => cell
                     .candidates
                     .iter()
-                    .map(|copy| self.distances(copy, center)[1] + radius)
+                    .map(|copy| self.probe(copy, center).witness + radius)
                     .fold(f64::MAX, f64::min)
                     .max(self.tolerances.lit),
                 false => self.tolerances.lit,
             };
             let near = centers.grown(reach);
-            cell.candidates.retain(|copy| {
-                copy.bounds.touches(&near) && self.distances(copy, center)[0] - radius <= reach
-            });
+            cell.candidates
+                .retain(|copy| copy.bounds.touches(&near) && self.probe(copy, center).gap - radius <= reach);
             if cell.candidates.len() > MOST_CANDIDATES {
-                cell.candidates.sort_by_cached_key(|copy| self.distances(copy, center)[1].to_bits());
+                cell.candidates.sort_by_cached_key(|copy| self.probe(copy, center).witness.to_bits());
                 cell.candidates.truncate(MOST_CANDIDATES / 64);
                 cell.is_complete = false;
             }
             let wanted = (SPLIT_RATIO * side).max(reach / 2.0);
-            let limit = if cell.candidates.len() > CROWDED { LARGEST_COPY.max(wanted) } else { wanted };
+            let limit =
+                if cell.candidates.len() > Code::MOST_SHARED { LARGEST_COPY.max(wanted) } else { wanted };
             let mut has_split = false;
             for copy in cell.candidates.drain(..) {
-                let size = if copy.is_segment { 0.0 } else { copy.bounds.size().max_element() };
+                let size = if copy.segment.is_some() { 0.0 } else { copy.bounds.size().max_element() };
                 match size > limit {
                     true => self.split(&copy.node, size, &mut next),
                     false => next.push(copy),
@@ -174,68 +199,46 @@ impl CompletePlan {
         Cell { is_complete: false, ..cell }
     }
 
-    fn split(&self, node: &AttractorCopy, size: f64, into: &mut Vec<Candidate>) {
-        if let Some(segment) = self.as_segment(node) {
-            into.push(Candidate {
-                node: segment,
-                is_segment: true,
-                bounds: Window::around([segment.offset, segment.at(DVec2::X)]),
-            });
+    fn split(&self, node: &CopyOf<Code>, size: f64, into: &mut Vec<Candidate<Code::Matrix>>) {
+        if let Some([start, end]) = self.code.as_segment(node) {
+            let node = AttractorCopy { offset: start, ..*node };
+            into.push(Candidate { node, segment: Some(end - start), bounds: Window::around([start, end]) });
             return;
         }
-        let child = |map: &AttractorCopy| {
-            let child = node.after(map);
-            Candidate::whole(
-                &self.code,
-                if size > self.recolor_size { AttractorCopy { color: node.color, ..child } } else { child },
-            )
-        };
-        into.extend(self.code.maps.iter().map(child));
-    }
-
-    /// A thin copy, such as the fern's stem, holds a great many overlapping smaller ones.
-    /// As a segment it needs no search.
-    fn as_segment(&self, node: &AttractorCopy) -> Option<AttractorCopy> {
-        let longest = [node.matrix.x_axis, node.matrix.y_axis]
-            .into_iter()
-            .max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
-        let along =
-            longest.filter(|_| self.code.is_joined && node.color.keep.abs() < 0.1)?.try_normalize()?;
-        let [left, right] = self.code.span(node, along.perp());
-        (right - left < SEGMENT_WIDTH).then(|| {
-            let pulled = node.matrix.transpose() * along;
-            let [start, end] = [-1.0, 1.0].map(|sign: f64| sign * support(&self.code.hull, sign * pulled));
-            let offset = node.offset + along * start + along.perp() * (left + right) / 2.0;
-            AttractorCopy {
-                matrix: DMat2::from_cols(along * (end - start), DVec2::ZERO),
-                offset,
-                color: node.color,
-            }
-        })
-    }
-
-    /// A lower and an upper bound on the distance from `point`.
-    fn distances(&self, copy: &Candidate, point: DVec2) -> [f64; 2] {
-        let node = copy.node.seen_from(point);
-        match copy.is_segment {
-            true => [segment_distance(&node); 2],
-            false => [vectorized!(simd => self.code.gap(simd, &node)), node.at(self.code.witness).length()],
+        // The pixels will use up the blur, so only exact twins are left out here.
+        let maps = (0..self.code.map_count()).filter(|&map| !self.code.repeats_a_sibling(node, map, 0.0));
+        for child in maps.filter_map(|map| self.code.child(node, map)) {
+            let color = if size > self.recolor_size { node.color } else { child.color };
+            into.push(self.candidate(AttractorCopy { color, ..child }));
         }
     }
+
+    fn probe(&self, copy: &Candidate<Code::Matrix>, point: DVec2) -> Probe {
+        if let Some(distance) = copy.segment_distance(point) {
+            return Probe { gap: distance, witness: distance };
+        }
+        let Probe { gap, witness } = vectorized!(simd => self.code.probe(simd, &copy.node.seen_from(point)));
+        Probe { gap, witness: witness + WITNESS_ERROR * copy.bounds.size().max_element() }
+    }
 }
 
-/// The origin's distance from a segment candidate.
-#[inline(always)]
-pub fn segment_distance(node: &AttractorCopy) -> f64 {
-    distance_to_segment(DVec2::ZERO, node.offset, node.at(DVec2::X))
-}
+impl<Matrix: Copy> Candidate<Matrix> {
+    /// The distance from `point`, if it is a segment.
+    #[inline(always)]
+    pub fn segment_distance(&self, point: DVec2) -> Option<f64> {
+        let start = self.node.offset - point;
+        self.segment.map(|along| distance_to_segment(DVec2::ZERO, start, start + along))
+    }
 
-/// The part of a segment candidate that holds the nearest point to every pixel of the cell at the origin.
-pub fn segment_near_cell(node: &AttractorCopy) -> AttractorCopy {
-    let along = node.matrix.x_axis;
-    let reach = 2.0 * f64::from(CELL_SIDE);
-    let foot = -node.offset.dot(along) / along.length_squared();
-    let step = reach / along.length();
-    let [start, end] = [foot - step, foot + step].map(|fraction| fraction.clamp(0.0, 1.0));
-    AttractorCopy { matrix: node.matrix * (end - start), offset: node.offset + along * start, ..*node }
+    /// Its copy and its segment, seen from the `corner` of a cell. A segment is cut to the part that holds the
+    /// nearest point to every pixel of the cell, which keeps it within the precision of f32.
+    pub fn for_cell(&self, corner: IVec2) -> (AttractorCopy<Matrix>, Option<DVec2>) {
+        let node = self.node.seen_from(corner.as_dvec2());
+        let Some(along) = self.segment else { return (node, None) };
+        let reach = 2.0 * f64::from(CELL_SIDE);
+        let foot = -node.offset.dot(along) / along.length_squared();
+        let step = reach / along.length();
+        let [start, end] = [foot - step, foot + step].map(|fraction| fraction.clamp(0.0, 1.0));
+        (AttractorCopy { offset: node.offset + along * start, ..node }, Some(along * (end - start)))
+    }
 }

@@ -1,58 +1,79 @@
 //! What the complete search knows: copies of the attractor, and bounds on a point's distance from one.
 //!
 //! It works with forward maps. "The orbit of P under a tuple stays in the ball" is "P lies in the
-//! tuple's image of the ball", which needs no inverse and so serves singular maps too.
+//! tuple's image of the ball", which needs no inverse and so serves singular maps and projections too.
 
-use fearless_simd::f64x8;
-use fearless_simd::prelude::*;
-use glam::{DAffine2, DMat2, DVec2};
+use fearless_simd::Simd;
+use glam::DVec2;
 
-use crate::geometry::outline::{Outline, SIDES};
-use crate::geometry::polygon::{convex_hull, distance_to_polygon, edges};
-use crate::model::{AffineSystem, ColorStep, Window};
-use crate::random::Random;
+use crate::model::{ColorStep, Window};
+use crate::prefix::tree::Prefix;
 
-/// A singular map can shrink a side of the outline to nothing, and its direction is then only
-/// rounding error. This part of the matrix's squared norm is added to each side's squared length,
-/// so that such a side has no say.
-pub const CRUSHED_SIDE: f64 = 1e-6;
 /// A copy is dropped unless it could come nearer than the best by this share of the distance.
 pub const RELATIVE_SLACK: f64 = 0.02;
 /// Copies that the host looks at for one pixel before it reports the pixel as uncertain.
 pub const MAX_WORK: usize = 1 << 18;
-const MOST_JOINED_MAPS: usize = 32;
 
-/// A copy of the attractor: its image under `matrix` x + `offset`, from unit coordinates to pixels.
+/// A copy of the attractor: its image under `matrix` x + `offset`, in pixels.
 #[derive(Clone, Copy, Debug)]
-pub struct AttractorCopy {
-    pub matrix: DMat2,
+pub struct AttractorCopy<Matrix> {
+    pub matrix: Matrix,
     pub offset: DVec2,
     pub color: ColorStep,
 }
 
-impl AttractorCopy {
-    pub fn new(map: DAffine2, color: ColorStep) -> Self {
-        Self { matrix: map.matrix2, offset: map.translation, color }
-    }
-
-    #[inline(always)]
-    pub fn after(&self, inner: &Self) -> Self {
-        Self {
-            matrix: self.matrix * inner.matrix,
-            offset: self.at(inner.offset),
-            color: self.color.after(inner.color),
-        }
-    }
-
-    #[inline(always)]
-    pub fn at(&self, point: DVec2) -> DVec2 {
-        self.matrix * point + self.offset
-    }
-
+impl<Matrix: Copy> AttractorCopy<Matrix> {
     /// The same copy, in coordinates whose origin is `origin`.
     #[inline(always)]
     pub fn seen_from(&self, origin: DVec2) -> Self {
         Self { offset: self.offset - origin, ..*self }
+    }
+}
+
+/// Bounds on the distance of a copy. They close on the truth as copies shrink.
+#[derive(Clone, Copy)]
+pub struct Probe {
+    /// No point of the copy is nearer than this.
+    pub gap: f64,
+    /// One of its points is this near.
+    pub witness: f64,
+}
+
+pub type CopyOf<Code> = AttractorCopy<<Code as SearchedCode>::Matrix>;
+
+/// A code as the search sees it. Distances are from the origin, which is the centre of the pixel.
+pub trait SearchedCode: Send + Sync {
+    type Matrix: Copy + Send + Sync;
+
+    /// A cell splits copies for all its pixels until it has this many. Beyond that, each pixel's own search does better.
+    const MOST_SHARED: usize = 48;
+
+    fn copy_under(&self, prefix: &Prefix) -> CopyOf<Self>;
+
+    fn map_count(&self) -> usize;
+
+    /// The part of `parent` that comes through `map`, if that map can be taken there.
+    fn child(&self, parent: &CopyOf<Self>, map: usize) -> Option<CopyOf<Self>>;
+
+    /// Whether the child through `map` lies within `blur` pixels of an earlier child, point for point, and so do
+    /// their own children.
+    fn repeats_a_sibling(&self, _parent: &CopyOf<Self>, _map: usize, _blur: f64) -> bool {
+        false
+    }
+
+    /// A point of the copy.
+    fn witness(&self, copy: &CopyOf<Self>) -> DVec2;
+
+    fn probe<S: Simd>(&self, simd: S, copy: &CopyOf<Self>) -> Probe;
+
+    /// A convex polygon around the copy, counter-clockwise.
+    fn polygon(&self, copy: &CopyOf<Self>) -> Vec<DVec2>;
+
+    fn bounds(&self, copy: &CopyOf<Self>) -> Window;
+
+    /// The two ends of a copy that is known to be a line segment, near enough.
+    fn as_segment(&self, _copy: &CopyOf<Self>) -> Option<[DVec2; 2]> {
+        None
     }
 }
 
@@ -66,6 +87,8 @@ pub struct Tolerances {
     /// A copy is dropped unless it could come nearer than the best by this much. `lit - slack`
     /// exceeds half a pixel's diagonal, so no pixel that the attractor touches stays dark.
     pub slack: f64,
+    /// Of copies that are this near each other, one is searched. `lit - slack - blur` still exceeds that.
+    pub blur: f64,
     /// Also measure the distance of unlit pixels.
     pub wants_distance: bool,
 }
@@ -74,7 +97,12 @@ impl Tolerances {
     /// `unit` is the paper's resolution δ, in pixels. It must be 1 or more.
     pub fn new(unit: f64, has_smooth_edges: bool, wants_distance: bool) -> Self {
         let solid = if has_smooth_edges { 0.45 } else { 0.95 };
-        Self { lit: 0.95 * unit, solid: solid * unit, slack: 0.2 * unit, wants_distance }
+        Self { lit: 0.95 * unit, solid: solid * unit, slack: 0.2 * unit, blur: 0.02 * unit, wants_distance }
+    }
+
+    /// A point twice as far off lights a pixel, which leaves room for more slack and far more blur.
+    pub fn loosened(&self) -> Self {
+        Self { lit: 2.0 * self.lit, slack: self.slack + 0.25 * self.lit, blur: 0.75 * self.lit, ..*self }
     }
 
     /// Copies no nearer than this cannot improve on `best`.
@@ -95,116 +123,4 @@ pub struct NearestPoint {
     pub color: f64,
     /// False if the search ran out of steps, so that a nearer point may exist.
     pub is_certain: bool,
-}
-
-/// A planar code in unit coordinates.
-pub struct PlanarCode {
-    pub maps: Vec<AttractorCopy>,
-    /// A point of the attractor near its middle; its image in any copy lies on the attractor too.
-    pub witness: DVec2,
-    /// The outline's corners (x, then y), its normals (x, then y) and its reaches.
-    pub outline: [[f64; SIDES]; 5],
-    pub hull: Vec<DVec2>,
-    /// Every projection of the attractor is free of gaps, so a thin copy is a whole segment.
-    pub is_joined: bool,
-}
-
-impl PlanarCode {
-    pub fn new(unit: &AffineSystem, outline: &Outline, hull: &[DVec2]) -> Self {
-        let maps: Vec<AttractorCopy> = unit
-            .maps()
-            .iter()
-            .zip(unit.color_steps())
-            .map(|(map, color)| AttractorCopy::new(map.affine.to_glam(), color))
-            .collect();
-        let middle = outline.corners.iter().sum::<DVec2>() / SIDES as f64;
-        let mut random = Random::new(0);
-        let walk = std::iter::successors(hull.first().copied(), |&point| {
-            Some(maps[random.below(maps.len())].at(point))
-        });
-        let witness = walk
-            .take(2000)
-            .min_by(|a, b| a.distance_squared(middle).total_cmp(&b.distance_squared(middle)))
-            .unwrap_or(middle);
-        let Outline { corners, normals, reaches } = *outline;
-        let outline =
-            [corners.map(|c| c.x), corners.map(|c| c.y), normals.map(|n| n.x), normals.map(|n| n.y), reaches];
-        Self {
-            is_joined: maps.len() <= MOST_JOINED_MAPS && hulls_are_connected(&maps, hull),
-            maps,
-            witness,
-            outline,
-            hull: hull.to_vec(),
-        }
-    }
-
-    /// A lower bound on the origin's distance from the copy: the widest gap that one of the
-    /// outline's sides, or the direction of the copy's centre, leaves between them.
-    #[inline(always)]
-    pub fn gap<S: Simd>(&self, simd: S, node: &AttractorCopy) -> f64 {
-        let [corner_x, corner_y, normal_x, normal_y, reach] = &self.outline;
-        let normal_x = f64x8::from_slice(simd, normal_x);
-        let normal_y = f64x8::from_slice(simd, normal_y);
-        let [a, c, b, d] = node.matrix.to_cols_array();
-        let toward = -node.offset;
-        let determinant = a * d - b * c;
-        let pulled = node.matrix.transpose() * toward;
-        let x = normal_x * d - normal_y * c;
-        let y = normal_y * a - normal_x * b;
-        let beyond = (x * toward.x + y * toward.y - f64x8::from_slice(simd, reach) * determinant)
-            * 1f64.copysign(determinant);
-        let floor = CRUSHED_SIDE * (a * a + b * b + c * c + d * d) + 1e-300;
-        let extent =
-            f64x8::from_slice(simd, corner_x) * pulled.x + f64x8::from_slice(simd, corner_y) * pulled.y;
-        // The squares of the gaps sort as the gaps do, so only the largest needs a square root.
-        let beyond = beyond.max(0.0);
-        let past_extent = (toward.length_squared() - extent.reduce_max()).max(0.0);
-        let by_side = (beyond * beyond / (x * x + y * y + floor)).reduce_max();
-        by_side.max(past_extent * past_extent / (toward.length_squared() + 1e-300)).sqrt()
-    }
-
-    /// The range of `direction`·x over the copy, less its offset.
-    pub fn span(&self, node: &AttractorCopy, direction: DVec2) -> [f64; 2] {
-        let pulled = node.matrix.transpose() * direction;
-        let along =
-            (0..SIDES).map(|side| pulled.x * self.outline[0][side] + pulled.y * self.outline[1][side]);
-        along.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
-    }
-
-    pub fn bounds(&self, node: &AttractorCopy) -> Window {
-        let [left, right] = self.span(node, DVec2::X);
-        let [top, bottom] = self.span(node, DVec2::Y);
-        Window { min: node.offset + DVec2::new(left, top), max: node.offset + DVec2::new(right, bottom) }
-    }
-}
-
-/// If the copies of the hull form one piece, then by induction every projection of the attractor
-/// fills the projection of its hull.
-fn hulls_are_connected(maps: &[AttractorCopy], hull: &[DVec2]) -> bool {
-    const TOUCHING: f64 = 1e-7;
-    if hull.len() * maps.len() > 4000 {
-        return false;
-    }
-    let copies: Vec<Vec<DVec2>> =
-        maps.iter().map(|map| convex_hull(hull.iter().map(|&vertex| map.at(vertex)).collect())).collect();
-    let straddles = |(start, end): (DVec2, DVec2), (p, q): (DVec2, DVec2)| {
-        (end - start).perp_dot(p - start) * (end - start).perp_dot(q - start) < 0.0
-    };
-    let reaches_into = |a: &[DVec2], b: &[DVec2]| {
-        let near = Window::around(b.iter().copied()).grown(TOUCHING);
-        a.iter().any(|&vertex| {
-            near.contains(&Window::around([vertex])) && distance_to_polygon(vertex, b) <= TOUCHING
-        })
-    };
-    let meet = |a: &[DVec2], b: &[DVec2]| {
-        reaches_into(a, b)
-            || reaches_into(b, a)
-            || edges(a).any(|own| edges(b).any(|other| straddles(own, other) && straddles(other, own)))
-    };
-    let mut joined: Vec<usize> = vec![0];
-    let mut apart: Vec<usize> = (1..maps.len()).collect();
-    while let Some(copy) = joined.pop() {
-        joined.extend(apart.extract_if(.., |other| meet(&copies[copy], &copies[*other])));
-    }
-    apart.is_empty()
 }

@@ -2,4 +2,7 @@
 
 pub mod complete;
 pub mod copies;
+pub mod crowded;
 pub mod greedy;
+pub mod planar;
+pub mod spatial;

@@ -3,13 +3,12 @@
 
 use glam::DVec2;
 
-use crate::geometry::outline::SIDES;
 use crate::geometry::polygon::distance_to_polygon;
 use crate::methods::escape::plan::complete::CompletePlan;
-use crate::methods::escape::plan::copies::{AttractorCopy, MAX_WORK, NearestPoint, PlanarCode, Tolerances};
+use crate::methods::escape::plan::copies::{CopyOf, MAX_WORK, NearestPoint, SearchedCode, Tolerances};
 
 /// The nearest point of the attractor to `pixel`, as far as the plan's tolerances care.
-pub fn search(plan: &CompletePlan, pixel: DVec2) -> NearestPoint {
+pub fn search<Code: SearchedCode>(plan: &CompletePlan<Code>, pixel: DVec2) -> NearestPoint {
     let Tolerances { lit, solid, wants_distance, .. } = plan.tolerances;
     let nearest = search_within(plan, pixel, lit, solid);
     if nearest.distance < lit || !wants_distance {
@@ -21,13 +20,18 @@ pub fn search(plan: &CompletePlan, pixel: DVec2) -> NearestPoint {
 }
 
 /// Looks no further than `reach`, and stops at a point nearer than `enough`.
-fn search_within(plan: &CompletePlan, pixel: DVec2, reach: f64, enough: f64) -> NearestPoint {
+fn search_within<Code: SearchedCode>(
+    plan: &CompletePlan<Code>,
+    pixel: DVec2,
+    reach: f64,
+    enough: f64,
+) -> NearestPoint {
     let code = &plan.code;
-    let witness_distance = |copy: &AttractorCopy| copy.at(code.witness).distance(pixel);
+    let witness_distance = |copy: &CopyOf<Code>| code.witness(&copy.seen_from(pixel)).length();
     let mut best = NearestPoint { distance: reach, color: 0.0, is_certain: true };
     // Each copy waits with its outline's distance. The last is taken first.
-    let with_gap = |copy: AttractorCopy| (outline_distance(code, &copy, pixel), copy);
-    let mut waiting: Vec<(f64, AttractorCopy)> = plan.roots.iter().rev().copied().map(with_gap).collect();
+    let with_gap = |copy: CopyOf<Code>| (distance_to_polygon(pixel, &code.polygon(&copy)), copy);
+    let mut waiting: Vec<(f64, CopyOf<Code>)> = plan.roots.iter().rev().copied().map(with_gap).collect();
     for _ in 0..MAX_WORK {
         let Some((gap, copy)) = waiting.pop().filter(|_| best.distance >= enough) else {
             return best;
@@ -38,21 +42,11 @@ fn search_within(plan: &CompletePlan, pixel: DVec2, reach: f64, enough: f64) -> 
         }
         if gap < plan.tolerances.cutoff(best.distance) {
             let first = waiting.len();
-            waiting.extend(code.maps.iter().map(|map| with_gap(copy.after(map))));
-            let promise = |(gap, child): &(f64, AttractorCopy)| gap + 0.1 * witness_distance(child);
+            let maps = (0..code.map_count()).filter(|&map| !code.repeats_a_sibling(&copy, map, 0.0));
+            waiting.extend(maps.filter_map(|map| code.child(&copy, map)).map(with_gap));
+            let promise = |(gap, child): &(f64, CopyOf<Code>)| gap + 0.1 * witness_distance(child);
             waiting[first..].sort_by(|a, b| promise(b).total_cmp(&promise(a)));
         }
     }
     NearestPoint { is_certain: false, ..best }
-}
-
-/// The distance of `point` from the polygon that encloses `copy`; zero inside it.
-fn outline_distance(code: &PlanarCode, copy: &AttractorCopy, point: DVec2) -> f64 {
-    let [corner_x, corner_y, ..] = &code.outline;
-    let mut corners: [DVec2; SIDES] =
-        std::array::from_fn(|side| copy.at(DVec2::new(corner_x[side], corner_y[side])));
-    if copy.matrix.determinant() < 0.0 {
-        corners.reverse();
-    }
-    distance_to_polygon(point, &corners)
 }

@@ -1,50 +1,49 @@
-//! Feedback from coarse to fine. Each level is an image of the whole attractor, made by a pass
-//! over the smaller levels; the view is then one more pass, through the prefixes that touch it.
-//! Every copy shrinks its source's pixels to at most half, so errors die out level by level.
+//! Feedback from coarse to fine. Each level is an image of the whole attractor, made from the smaller
+//! levels; the view is then one more pass, through the prefixes that touch it.
 
-use glam::{DAffine2, DVec2};
+use glam::DVec2;
 
+use super::cut::{PassTarget, PyramidLevel, SHRINK};
 use super::pass::ImageCopy;
 use crate::error::Result;
-use crate::geometry::algebra::planar_singular_values;
-use crate::model::{Affine, PixelRect, View};
+use crate::film::texel::TexelKind;
+use crate::model::{PixelRect, View};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::cover::Cover;
-use crate::prefix::tree::{Prefix, PrefixTree};
+use crate::prefix::tree::PrefixTree;
 
-/// The most that a source pixel's image should span, in target pixels.
-const SHRINK: f64 = 0.5;
 /// Dark pixels around a level, for the filter's reach.
 const BORDER: f64 = 3.0;
 const LEVEL_RATIO: f64 = std::f64::consts::SQRT_2;
 /// The side of the top level, unless the copies overlap so much that a larger one is cheaper.
 const USUAL_TOP: f64 = 256.0;
+const SMALLEST_TOP: f64 = 32.0;
 const LARGEST_TOP: f64 = 4000.0;
-/// Source pixels read for each target pixel, beyond which a level is made by repeated passes
-/// with fewer copies.
-const READS_PER_PIXEL: f64 = 200.0;
-/// A level made by repeated passes gets `REPEAT_SHARE` of the reads for each, and at most
-/// `MOST_REPEATS` repeats.
-const REPEAT_SHARE: f64 = 0.1;
-const MOST_REPEATS: u32 = 12;
+/// The source pixels that a sharp picture may read in all, and that a crowded one does, for each of its own.
+const SHARP_READS: f64 = 128.0;
+const CROWDED_READS: f64 = 72.0;
+/// The part of the latter that the last pass gets.
+const VIEW_SHARE: f64 = 0.25;
+/// A level that would read more than this for each of its pixels shows at once that the code is crowded.
+const SHARP_LEVEL_READS: f64 = 400.0;
+/// The variance that a pass adds, in square pixels.
+const PASS_BLUR: f64 = 1.0 / 6.0;
+/// Coarser levels are cheap, so each gets this many times the passes of the next, up to `MOST_EXTRA_PASSES` times.
+const EXTRA_PASSES: f64 = 1.3;
+const MOST_EXTRA_PASSES: f64 = 4.0;
+/// Slower codes get the passes of one whose blur fades by this factor in each.
+const SLOWEST_FADING: f64 = 0.99;
 
-#[derive(Clone, Copy, Debug)]
-pub struct PyramidLevel {
-    pub size: [u32; 2],
-    pub pixel_from_unit: DAffine2,
-}
-
-impl PyramidLevel {
-    fn new(span: DVec2) -> Self {
-        let size = (span + 2.0 * BORDER).ceil();
-        // The offset keeps simple codes' points off the pixels' edges.
-        let pixel_from_unit = DAffine2::from_scale_angle_translation(span / 2.0, 0.0, size / 2.0 + 0.13);
-        Self { size: size.as_uvec2().into(), pixel_from_unit }
-    }
-
-    fn area(&self) -> f64 {
-        PixelRect::of_size(self.size).area() as f64
-    }
+/// How the levels are made.
+#[derive(Clone, Copy, PartialEq)]
+pub enum LevelRecipe {
+    /// By one pass whose copies all shrink their source's pixels to half or less, so that errors die out.
+    Sharp,
+    /// Where such copies are too many, a measure takes several `passes` at the top level, with copies down to
+    /// the `finest` part of the level's size. Overlap makes the measure smooth, so their blur matters little.
+    Repeated { passes: f64, finest: f64 },
+    /// And a set is flooded.
+    Flooded,
 }
 
 /// How one level is made: a pass over the smaller levels, and then any passes over itself.
@@ -56,141 +55,193 @@ pub struct LevelPasses {
 
 pub struct Pyramid<'a> {
     pub levels: Vec<PyramidLevel>,
+    pub recipe: LevelRecipe,
     /// The true mass of a copy in the view is its own times this; see [`Cover::mass_unit`].
     pub mass_unit: f64,
-    tree: PrefixTree<'a>,
-    cover: Vec<Prefix>,
+    view: PassTarget<'a>,
     /// The view's prefixes are split no further than this size, in pixels.
     finest: f64,
 }
 
 impl<'a> Pyramid<'a> {
-    /// `area` is the view's image with any halo.
-    pub fn new(attractor: &'a Attractor, view: &View, area: PixelRect) -> Result<Self> {
+    /// `area` is the view's image with any halo. It may take the work of an image of `least_side`² pixels.
+    pub fn new(
+        attractor: &'a Attractor,
+        view: &View,
+        area: PixelRect,
+        kind: TexelKind,
+        least_side: f64,
+    ) -> Result<Self> {
         let tree = PrefixTree::new(attractor, view);
-        let cover = Cover::new(&tree, area.window().grown(2.0))?;
+        let Cover { prefixes: cover, mass_unit } = Cover::new(&tree, area.window().grown(2.0))?;
         let matrix = tree.root.pixel_from_unit().matrix2;
         let lengths = DVec2::new(matrix.x_axis.length(), matrix.y_axis.length()).max(DVec2::splat(1e-100));
-        let shape = (lengths / lengths.max_element()).max(DVec2::splat(1.0 / 16.0));
-        let level = |step: usize| PyramidLevel::new(shape * LEVEL_RATIO.powi(step as i32));
-        let steps_to = |side: f64| (side.max(4.0).ln() / LEVEL_RATIO.ln()).ceil() as usize;
-        let enough = 2.0 * lengths.max_element() / SHRINK;
-        let levels = (0..=steps_to(USUAL_TOP.min(enough))).map(level).collect();
-        let mut pyramid =
-            Self { levels, mass_unit: cover.mass_unit, tree, cover: cover.prefixes, finest: 0.0 };
-
-        let budget = READS_PER_PIXEL * (area.area() as f64).max(512.0 * 512.0);
-        while !pyramid.view_cut(area, budget, drop) {
-            if pyramid.levels.len() <= steps_to(LARGEST_TOP.min(enough)) {
-                pyramid.levels.push(level(pyramid.levels.len()));
-            } else if pyramid.finest < 1e6 {
-                pyramid.finest = (pyramid.finest * 1.25).max(USUAL_TOP);
-            } else {
-                break;
-            }
-        }
-        Ok(pyramid)
+        let planner = PyramidPlanner {
+            view: PassTarget { tree, cover, area },
+            shape: (lengths / lengths.max_element()).max(DVec2::splat(1.0 / 16.0)),
+            enough: 2.0 * lengths.max_element() / SHRINK,
+            pixels: (area.area() as f64).max(least_side * least_side),
+        };
+        let (levels, recipe) = match planner.sharp() {
+            Some(levels) => (levels, LevelRecipe::Sharp),
+            None if kind == TexelKind::Set => (planner.flooded(), LevelRecipe::Flooded),
+            None => planner.repeated(),
+        };
+        let finest = match recipe {
+            LevelRecipe::Sharp => 0.0,
+            LevelRecipe::Flooded => planner.finest_within(&levels, SHARP_READS),
+            LevelRecipe::Repeated { .. } => planner.finest_within(&levels, VIEW_SHARE * CROWDED_READS),
+        };
+        Ok(Self { levels, recipe, mass_unit, view: planner.view, finest })
     }
 
     /// The pass that draws `tile` of the view from the levels.
     pub fn view_copies(&self, tile: PixelRect) -> Vec<ImageCopy> {
-        let mut copies = Vec::new();
-        self.view_cut(tile, f64::INFINITY, |copy| copies.push(copy));
-        copies
-    }
-
-    fn view_cut(&self, tile: PixelRect, budget: f64, take: impl FnMut(ImageCopy)) -> bool {
-        cut(&self.tree, self.cover.clone(), &self.levels, tile, self.finest, budget, take)
+        PassTarget { area: tile, ..self.view.clone() }.copies(&self.levels, self.finest)
     }
 
     /// The passes that make level `index`, from 1.
     pub fn passes_for(&self, index: usize) -> LevelPasses {
-        let level = self.levels[index];
-        let attractor = self.tree.attractor;
-        let mut tree = PrefixTree::from_map(attractor, &Affine::from_glam(level.pixel_from_unit));
-        // The levels hold the walker's measure; hidden maps are left out only in the view.
-        tree.root.innermost = Some(0);
-        let rect = PixelRect::of_size(level.size);
-        let mut finest = 0.0;
-        let children = || tree.children_in(&tree.root, rect.window()).collect::<Vec<Prefix>>();
-        let budget =
-            READS_PER_PIXEL * level.area().max(64.0 * 64.0) * (tree.map_count() as f64 / 50.0).max(1.0);
-        let attempt = |sources: &[PyramidLevel], finest: f64| {
-            let share = if finest > 2.0 * tree.root.size() {
-                f64::INFINITY
-            } else if finest > 0.0 {
-                REPEAT_SHARE
-            } else {
-                1.0
+        let target = PassTarget::of_level(self.view.tree.attractor, &self.levels[index]);
+        let LevelRecipe::Repeated { passes, finest } = self.recipe else {
+            return LevelPasses {
+                first: target.copies(&self.levels[..index], 0.0),
+                again: Vec::new(),
+                repeats: 0,
             };
-            let mut copies = Vec::new();
-            cut(&tree, children(), sources, rect, finest, share * budget, |copy| copies.push(copy))
-                .then_some(copies)
         };
-        let first = loop {
-            match attempt(&self.levels[..index], finest) {
-                Some(copies) => break copies,
-                None => finest = (finest * 1.15).max(tree.root.size() / 4.0).max(0.01),
-            }
-        };
-        if finest == 0.0 {
-            return LevelPasses { first, again: Vec::new(), repeats: 0 };
+        let finest = finest * target.tree.root.size();
+        LevelPasses {
+            first: target.copies(&self.levels[..index], finest),
+            again: target.copies(&self.levels[..=index], finest),
+            repeats: passes_below_top(passes, self.levels.len() - 1 - index) - 1,
         }
-        let same_size = |copy: &ImageCopy| ImageCopy {
-            source: index,
-            target_from_source: copy.target_from_source
-                * self.levels[copy.source].pixel_from_unit
-                * level.pixel_from_unit.inverse(),
-            ..*copy
-        };
-        let again: Vec<ImageCopy> = first.iter().map(same_size).collect();
-        let slowest = again
-            .iter()
-            .map(|copy| planar_singular_values(copy.target_from_source.matrix2)[0])
-            .fold(0.0, f64::max);
-        let repeats = (SHRINK.ln() / slowest.clamp(0.01, 0.99).ln()).ceil() as u32;
-        LevelPasses { first, again, repeats: repeats.min(MOST_REPEATS) }
     }
 }
 
-/// Splits prefixes until each can be drawn from one of `sources`, the smallest that is fine
-/// enough, or is down to `finest` pixels, and gives each copy to `take`. Returns false once more than
-/// `budget` pixels would be read.
-fn cut(
-    tree: &PrefixTree,
-    mut open: Vec<Prefix>,
-    sources: &[PyramidLevel],
-    target: PixelRect,
-    finest: f64,
-    mut budget: f64,
-    mut take: impl FnMut(ImageCopy),
-) -> bool {
-    let unit_from_pixel: Vec<DAffine2> =
-        sources.iter().map(|level| level.pixel_from_unit.inverse()).collect();
-    let area = target.window().grown(4.0);
-    open.retain(|prefix| prefix.bounds.touches(&area));
-    while let Some(prefix) = open.pop() {
-        let map = |source: usize| prefix.pixel_from_unit() * unit_from_pixel[source];
-        let is_fine = |&source: &usize| planar_singular_values(map(source).matrix2)[0] <= SHRINK;
-        let fallback = (prefix.size() <= finest || tree.map_count() == 1).then_some(sources.len() - 1);
-        match (0..sources.len()).find(is_fine).or(fallback) {
-            Some(source) => {
-                budget -= sources[source].area();
-                take(ImageCopy {
-                    source,
-                    target_from_source: map(source),
-                    mass: prefix.mass,
-                    color: prefix.color,
-                });
-            }
-            None => {
-                budget -= 16.0;
-                open.extend(tree.children_in(&prefix, area));
-            }
-        }
-        if budget < 0.0 {
-            return false;
-        }
+fn passes_below_top(passes: f64, steps: usize) -> u32 {
+    (passes * EXTRA_PASSES.powi(steps as i32).min(MOST_EXTRA_PASSES)).ceil() as u32
+}
+
+struct PyramidPlanner<'a> {
+    view: PassTarget<'a>,
+    /// The shape of every level, with 1 for its longer side.
+    shape: DVec2,
+    /// The side of a level that the whole attractor could be drawn from.
+    enough: f64,
+    /// The pixels that the budgets count.
+    pixels: f64,
+}
+
+impl PyramidPlanner<'_> {
+    /// The levels up to the first that has this `side`, or is fine enough.
+    fn levels_to(&self, side: f64, border: f64) -> Vec<PyramidLevel> {
+        let steps = (side.min(self.enough).max(4.0).ln() / LEVEL_RATIO.ln()).ceil() as i32;
+        (0..=steps).map(|step| PyramidLevel::new(self.shape * LEVEL_RATIO.powi(step), border)).collect()
     }
-    true
+
+    /// The fewest levels that give a sharp picture, if any do within the budget.
+    fn sharp(&self) -> Option<Vec<PyramidLevel>> {
+        let tree = &self.view.tree;
+        let usual = self.levels_to(USUAL_TOP, BORDER).len();
+        let levels = self.levels_to(LARGEST_TOP, BORDER);
+        let for_many_maps = (tree.map_count() as f64 / 50.0).max(1.0);
+        let mut budget = SHARP_READS * self.pixels;
+        for (index, level) in levels.iter().enumerate().skip(1) {
+            let most = SHARP_LEVEL_READS * level.area().max(64.0 * 64.0) * for_many_maps;
+            budget -= PassTarget::of_level(tree.attractor, level).cut(
+                &levels[..index],
+                0.0,
+                most.min(budget),
+                drop,
+            )?;
+            if index + 1 >= usual && self.view.cut(&levels[..=index], 0.0, budget, drop).is_some() {
+                return Some(levels[..=index].to_vec());
+            }
+        }
+        None
+    }
+
+    /// The levels for which flooding and a sharp last pass cost least, or the most that can be afforded.
+    fn flooded(&self) -> Vec<PyramidLevel> {
+        let budget = SHARP_READS * self.pixels;
+        let maps = self.view.tree.map_count() as f64;
+        let levels = self.levels_to(LARGEST_TOP, BORDER);
+        let least = self.levels_to(SMALLEST_TOP, BORDER).len();
+        let most = levels.partition_point(|level| maps * level.area() <= budget).max(least);
+        let cost = |count: usize| {
+            let view = self.view.cut(&levels[..count], 0.0, budget, drop).unwrap_or(f64::INFINITY);
+            view + maps * levels[count - 1].area()
+        };
+        let mut cheapest = (f64::INFINITY, most);
+        for count in (least..=most).rev() {
+            match cost(count) {
+                own if own < cheapest.0 => cheapest = (own, count),
+                _ => break,
+            }
+        }
+        levels[..cheapest.1].to_vec()
+    }
+
+    /// The most levels that can be afforded, if each gets passes enough to halve the blur of the one before.
+    fn repeated(&self) -> (Vec<PyramidLevel>, LevelRecipe) {
+        let attractor = self.view.tree.attractor;
+        // Blur builds up over the passes, and must not leave the image.
+        let rate = attractor.extent.rate.unwrap_or(1.0).min(SLOWEST_FADING);
+        let border = BORDER + 4.0 * (PASS_BLUR / (1.0 - rate * rate)).sqrt();
+        let (passes, finest, reads) = best_pass(attractor, &self.levels_to(USUAL_TOP, border));
+        let mut levels = self.levels_to(LARGEST_TOP, border);
+        let cost = |levels: &[PyramidLevel]| {
+            let of_level = |(steps, level): (usize, &PyramidLevel)| {
+                f64::from(passes_below_top(passes, steps)) * level.area()
+            };
+            reads * levels.iter().rev().enumerate().map(of_level).sum::<f64>()
+        };
+        let least = self.levels_to(SMALLEST_TOP, border).len();
+        while levels.len() > least && cost(&levels) > (1.0 - VIEW_SHARE) * CROWDED_READS * self.pixels {
+            levels.pop();
+        }
+        (levels, LevelRecipe::Repeated { passes, finest })
+    }
+
+    /// About the least size that the view's copies can be split to, within this many `reads` a pixel.
+    fn finest_within(&self, levels: &[PyramidLevel], reads: f64) -> f64 {
+        let is_affordable = |finest: f64| self.view.cut(levels, finest, reads * self.pixels, drop).is_some();
+        if is_affordable(0.0) {
+            return 0.0;
+        }
+        let [mut low, mut high] = [1.0, self.view.coarsest().max(1.0)];
+        while high > 1.01 * low {
+            let middle = (low * high).sqrt();
+            if is_affordable(middle) { high = middle } else { low = middle }
+        }
+        high
+    }
+}
+
+/// The pass over the last of `levels` that makes blur fade at the least cost. Returns how many such passes
+/// halve its variance, the part of the level's size that the copies are split to, and the reads for each pixel.
+fn best_pass(attractor: &Attractor, levels: &[PyramidLevel]) -> (f64, f64, f64) {
+    const DEEPER: f64 = 0.85;
+    const TRIALS: i32 = 8;
+    let level = &levels[levels.len() - 1];
+    let target = PassTarget::of_level(attractor, level);
+    let trial = |finest: f64, budget: f64| {
+        let mut fading = 0.0;
+        let reads = target.cut(levels, finest, budget, |copy| {
+            let own = copy.target_from_source
+                * levels[copy.source].pixel_from_unit
+                * level.pixel_from_unit.inverse();
+            fading +=
+                copy.mass * own.matrix2.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>() / 2.0;
+        })?;
+        let passes = (0.5f64.ln() / fading.clamp(1e-9, SLOWEST_FADING).ln()).max(1.0);
+        Some((passes, finest / target.tree.root.size(), reads / level.area()))
+    };
+    // The margin keeps the single maps whole at every level, whatever the rounding.
+    let coarsest = 1.0001 * target.coarsest();
+    let singles = trial(coarsest, f64::INFINITY).unwrap_or_default();
+    let budget = singles.0 * singles.2 * level.area();
+    let deeper = (1..=TRIALS).map_while(|step| trial(coarsest * DEEPER.powi(step), budget));
+    deeper.fold(singles, |best, own| if own.0 * own.2 < best.0 * best.2 { own } else { best })
 }

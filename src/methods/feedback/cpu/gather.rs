@@ -1,11 +1,11 @@
-//! A pass of image feedback on all cores. The twin of shaders/methods/feedback.wgsl.
+//! A pass in which each target pixel gathers from its copies. The twin of shaders/methods/feedback.wgsl, for
+//! the images that [`super::scatter`] does not serve.
 
-use glam::{Affine2, IVec2, Mat2, Vec2, Vec3};
+use glam::{IVec2, Mat2, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::plan::pass::{Optics, PassReport, STEADY};
-use super::plan::sweep::{BLOCK_SIDE, Stamp, Sweep};
-use crate::film::texel::{KEEP_RADIUS, Texel, TexelFormat, TexelKind, pack_offset, unpack_offset};
+use crate::film::texel::{Texel, TexelFormat, TexelKind};
+use crate::methods::feedback::plan::sweep::{BLOCK_SIDE, Stamp, Sweep};
 
 /// Adds one sweep's stamps to `target`, a strip `width` pixels wide.
 pub fn gather(
@@ -42,24 +42,12 @@ fn gather_pixel<'a>(
     mut result: Texel,
 ) -> Texel {
     for stamp in stamps {
-        let matrix = Mat2::from_cols_array(&stamp.matrix);
         let spread = Vec2::from(stamp.spread);
         let origin = Vec2::from(stamp.offset)
             - Mat2::from_cols_array(&stamp.frame) * (pixel - IVec2::from(stamp.anchor)).as_vec2();
         let recolor = |payload: Vec3| {
             if format.has_rgb { payload } else { payload * stamp.color[0] + Vec3::X * stamp.color[1] }
         };
-        if format.kind == TexelKind::Set {
-            let mut nearest = unpack_offset(result[0]).length_squared().min(KEEP_RADIUS * KEEP_RADIUS);
-            visit(stamp, origin, source, |place, texel| {
-                let point = place + matrix * unpack_offset(texel[0]);
-                if point.length_squared() < nearest {
-                    nearest = point.length_squared();
-                    result = [pack_offset(point), format.pack(recolor(format.unpack(texel[1])))];
-                }
-            });
-            continue;
-        }
         let mut amount = 0.0;
         let mut payload = Vec3::ZERO;
         visit(stamp, origin, source, |place, texel| {
@@ -129,41 +117,4 @@ fn visit(stamp: &Stamp, origin: Vec2, source: &[Texel], mut tap: impl FnMut(Vec2
             }
         }
     }
-}
-
-/// Applies the threshold and the aperture to a strip, and compares it with the `earlier` one.
-pub fn apply_optics(
-    format: TexelFormat,
-    optics: &Optics,
-    earlier: &[Texel],
-    strip: &mut [Texel],
-) -> PassReport {
-    let width = optics.width as usize;
-    let aperture_from_pixel = Affine2::from_cols_array(&optics.aperture_from_pixel);
-    let rows = strip.par_chunks_mut(width).zip(earlier.par_chunks(width)).enumerate();
-    let report = |(row, (line, earlier)): (usize, (&mut [Texel], &[Texel]))| {
-        let mut report = PassReport::default();
-        for (column, (texel, old)) in
-            line.iter_mut().zip(earlier).enumerate().filter(|(_, (new, old))| new[0] | old[0] != 0)
-        {
-            let is_lost =
-                aperture_from_pixel.transform_point2(Vec2::new(column as f32, row as f32)).length_squared()
-                    > 1.0;
-            if is_lost || (optics.threshold > 0.0 && f32::from_bits(texel[0]) < optics.threshold) {
-                *texel = [0; 2];
-            } else if optics.threshold > 0.0 {
-                texel[0] = 1f32.to_bits();
-            }
-            report.is_lit |= texel[0] != 0;
-            report.has_changed |= match format.kind {
-                TexelKind::Set => texel[0] != old[0],
-                _ => {
-                    (f32::from_bits(texel[0]) - f32::from_bits(old[0])).abs()
-                        > STEADY * f32::from_bits(old[0])
-                }
-            };
-        }
-        report
-    };
-    rows.map(report).reduce(PassReport::default, PassReport::and)
 }

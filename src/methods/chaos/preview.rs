@@ -1,0 +1,102 @@
+//! Small renders of a layer's whole view, which give its exposure and the part of its points that are seen.
+//! They run on the CPU, so that every device and every tile gets the same answers.
+
+use std::sync::Arc;
+
+use super::plan::pieces::{ChaosPlan, WalkTables};
+use super::runs::plan::RunPlan;
+use super::{cpu, runs};
+use crate::error::Result;
+use crate::film::bins::{BinContent, BinFormat};
+use crate::film::exposure::Exposure;
+use crate::film::packed::{PACKED_HIT, PackedHistogram};
+use crate::methods::job::Job;
+use crate::methods::sampling::{SampleCount, Sampling};
+use crate::model::View;
+use crate::monitor::Progress;
+use crate::prefix::attractor::Attractor;
+
+const SIDE: f64 = 256.0;
+const SAMPLES: f64 = 2e6;
+/// Where few points are seen, up to this many are walked. Beyond that the preview shrinks, down to `LEAST_SIDE`.
+const MOST_SAMPLES: f64 = 3.2e7;
+const LEAST_SIDE: f64 = 16.0;
+/// The part that is seen is measured with these numbers of points in turn, until one gives `ENOUGH_HITS`.
+const TRIALS: [f64; 3] = [2e5, 4e6, MOST_SAMPLES];
+const ENOUGH_HITS: f64 = 1000.0;
+
+pub struct Preview<'a> {
+    job: &'a Job,
+    index: usize,
+    /// The part of the walked points that land in the view. It is 1 where pieces aim them, and where it is not needed.
+    pub seen: f64,
+}
+
+impl<'a> Preview<'a> {
+    /// For layer `index`.
+    pub fn new(job: &'a Job, index: usize, samples: SampleCount) -> Result<Self> {
+        let mut preview = Self { job, index, seen: 1.0 };
+        let is_aimed = job.attractor(index).is_some_and(|own| own.extent.certified);
+        if is_aimed || !(job.needs_exposure(index) || matches!(samples, SampleCount::InView(_))) {
+            return Ok(preview);
+        }
+        let (view, _) = job.film_view().preview(LEAST_SIDE);
+        for count in TRIALS {
+            let hits: f64 = preview.hits_in_runs(&view, count)?.iter().sum();
+            preview.seen = hits / count;
+            if hits >= ENOUGH_HITS {
+                break;
+            }
+        }
+        Ok(preview)
+    }
+
+    /// The exposure for one sample.
+    pub fn exposure(&self) -> Result<Exposure> {
+        if let Some(attractor) = self.job.attractor(self.index) {
+            // An affine code has one exposure, whether it is walked in runs or in pieces.
+            let seed = self.job.sampling(self.index, SampleCount::Walked(SAMPLES)).seed;
+            return self.exposure_in_pieces(attractor, Arc::new(WalkTables::new(attractor, seed)));
+        }
+        self.exposure_from(|view, count| self.hits_in_runs(view, count))
+    }
+
+    /// As [`Self::exposure`], with tables that are at hand.
+    pub fn exposure_in_pieces(&self, attractor: &Attractor, walk: Arc<WalkTables>) -> Result<Exposure> {
+        self.exposure_from(|view, count| {
+            let area = view.rect();
+            let sampling = Sampling { samples: SampleCount::InView(count), seed: 0, walkers: None };
+            let plan = ChaosPlan::new(attractor, walk, view, 0, sampling, BinFormat::HITS)?;
+            let mut bins = vec![[0; 4]; area.area()];
+            cpu::accumulate(
+                &plan,
+                plan.batches(area, 0.0..1.0),
+                area,
+                &mut bins,
+                &Progress::new(&(), count),
+            )?;
+            Ok(bins.iter().map(|bin| bin[0] as f64).collect())
+        })
+    }
+
+    /// `hits` gives the hits of so many samples in each pixel of a view.
+    fn exposure_from(&self, hits: impl FnOnce(&View, f64) -> Result<Vec<f64>>) -> Result<Exposure> {
+        let wanted = if self.seen > 0.0 { SAMPLES / (2.0 * self.seen).min(1.0) } else { SAMPLES };
+        let count = wanted.min(MOST_SAMPLES);
+        let (view, magnification) =
+            self.job.film_view().preview((SIDE * (count / wanted).sqrt()).max(LEAST_SIDE));
+        let amounts = hits(&view, count)?.iter().map(|&hits| hits as f32 / count as f32).collect();
+        let is_blend = self.job.scene.layers[self.index].system.dim() > 3;
+        Ok(Exposure::of_preview(amounts, view.size[0] as usize, magnification, is_blend))
+    }
+
+    fn hits_in_runs(&self, view: &View, count: f64) -> Result<Vec<f64>> {
+        let sampling = Sampling { samples: SampleCount::Walked(count), seed: 0, walkers: None };
+        let plan = RunPlan::of_layer(self.job, self.index, view, view.rect(), BinContent::Hits, sampling)?;
+        let mut film = PackedHistogram::new(plan.area, plan.content)?;
+        runs::cpu::walk(&plan, 0..plan.samples, &mut film, &Progress::new(&(), count))?;
+        let mut bins = vec![[0; 4]; plan.area.area()];
+        film.read(0, &mut bins);
+        Ok(bins.iter().map(|bin| (bin[0] / u64::from(PACKED_HIT)) as f64).collect())
+    }
+}

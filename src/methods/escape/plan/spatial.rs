@@ -1,0 +1,282 @@
+//! The copies of any bounded code: in 3-D, blended, or with a table.
+//!
+//! The search runs in the walker's own space, which it takes as up to three planes, one for each walker of a
+//! blend. A copy lies within the sum of the pictures of an octagon in each.
+
+use std::collections::HashSet;
+use std::f64::consts::TAU;
+
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+use glam::{DMat2, DVec2};
+use rayon::prelude::*;
+
+use super::copies::{AttractorCopy, Probe, SearchedCode};
+use crate::analysis::orbit::Orbit;
+use crate::analysis::support::{Enclosure, SupportSearch};
+use crate::geometry::outline::{Outline, SIDES, SupportLine, meet};
+use crate::geometry::polygon::convex_hull;
+use crate::model::{Affine, AffineSystem, Chain, ColorStep, MAX_DIM, Point, Window, dot};
+use crate::prefix::attractor::Attractor;
+use crate::prefix::tree::Prefix;
+
+pub const MOST_PLANES: usize = MAX_DIM / 2;
+/// The reach in each plane is found along this many directions, to within `REACH_TOLERANCE`.
+const DIRECTIONS: usize = 24;
+const REACH_TOLERANCE: f64 = 0.01;
+/// Steps of the walk that finds the witnesses.
+const WALK_STEPS: usize = 2048;
+/// The square of the unit square's diagonal.
+pub const SQUARED_DIAGONAL: f64 = 8.0;
+
+/// The linear part of a copy.
+#[derive(Clone, Copy, Debug)]
+pub struct Shadow {
+    /// From each plane to pixels.
+    pub planes: [DMat2; MOST_PLANES],
+    /// The map that is applied first.
+    pub innermost: usize,
+}
+
+pub type SpatialCopy = AttractorCopy<Shadow>;
+
+/// A point of the walker's space, plane by plane.
+pub type State = [DVec2; MOST_PLANES];
+
+pub struct SpatialMap {
+    pub columns: [State; MAX_DIM],
+    pub offset: State,
+    pub color: ColorStep,
+    /// A state that this map may be applied to.
+    pub witness: State,
+    /// For each plane, whether an earlier map does just the same to it. A blend has many such twins.
+    pub is_twin: [bool; MOST_PLANES],
+}
+
+/// It is in unit coordinates.
+pub struct SpatialCode {
+    pub maps: Vec<SpatialMap>,
+    /// One for each plane in use, as [`Outline::in_columns`] gives it.
+    pub outlines: Vec<[[f64; SIDES]; 5]>,
+    chain: Chain,
+}
+
+impl SpatialCode {
+    /// The attractor must be certified.
+    pub fn new(attractor: &Attractor) -> Self {
+        let unit = &attractor.unit;
+        let chain = unit.chain();
+        let count = unit.maps().len();
+        let colors = unit.color_steps();
+        let witnesses = witnesses(unit);
+        let mut seen = HashSet::new();
+        let map = |index: usize| {
+            let affine = &unit.maps()[index].affine;
+            let others = (0..count).filter(|_| chain.has_memory());
+            let links: Vec<[bool; 2]> = others
+                .map(|other| [chain.after(other)[index] > 0.0, chain.after(index)[other] > 0.0])
+                .collect();
+            let is_twin = |plane: usize| {
+                let rows = [2 * plane, 2 * plane + 1].map(|row| (affine.matrix[row], affine.offset[row]));
+                let bits = rows.map(|(row, offset)| (row.map(f64::to_bits), offset.to_bits()));
+                2 * plane < unit.dim() && !seen.insert((plane, bits, links.clone()))
+            };
+            SpatialMap {
+                columns: std::array::from_fn(|column| in_planes(affine.matrix.map(|row| row[column]))),
+                offset: in_planes(affine.offset),
+                color: colors[index],
+                witness: in_planes(witnesses[index]),
+                is_twin: std::array::from_fn(is_twin),
+            }
+        };
+        Self {
+            maps: (0..count).map(map).collect(),
+            outlines: (0..unit.dim().div_ceil(2)).map(|plane| outline_in(unit, plane).in_columns()).collect(),
+            chain: chain.clone(),
+        }
+    }
+
+    pub fn has_table(&self) -> bool {
+        self.chain.has_memory()
+    }
+
+    /// Whether map `earlier` can be taken just before map `later`.
+    #[inline(always)]
+    pub fn may_precede(&self, later: usize, earlier: usize) -> bool {
+        self.chain.after(earlier)[later] > 0.0
+    }
+
+    /// The picture of `state`, without the copy's offset.
+    #[inline(always)]
+    fn picture(&self, shadow: &Shadow, state: &State) -> DVec2 {
+        shadow.planes.iter().zip(state).take(self.outlines.len()).map(|(matrix, part)| *matrix * *part).sum()
+    }
+
+    /// The greatest `direction`·x over the copy, less its offset.
+    #[inline(always)]
+    fn reach(&self, shadow: &Shadow, direction: DVec2) -> f64 {
+        let mut reach = 0.0;
+        for (matrix, [corner_x, corner_y, ..]) in shadow.planes.iter().zip(&self.outlines) {
+            let pulled = matrix.transpose() * direction;
+            let along = |side: usize| pulled.x * corner_x[side] + pulled.y * corner_y[side];
+            reach += (1..SIDES).map(along).fold(along(0), |most, own| if own > most { own } else { most });
+        }
+        reach
+    }
+}
+
+impl Shadow {
+    /// The plane that matters most, and a bound on the square of the width that the others add.
+    #[inline(always)]
+    fn leading_plane(&self) -> (usize, f64) {
+        let norms = self.planes.map(|own| own.x_axis.length_squared() + own.y_axis.length_squared());
+        let leading = (1..MOST_PLANES).fold(0, |most, own| if norms[own] > norms[most] { own } else { most });
+        let [first, second] = [1, 2].map(|step| norms[(leading + step) % MOST_PLANES]);
+        (leading, SQUARED_DIAGONAL * (first + second + 2.0 * (first * second).sqrt()))
+    }
+}
+
+impl SearchedCode for SpatialCode {
+    type Matrix = Shadow;
+
+    fn copy_under(&self, prefix: &Prefix) -> SpatialCopy {
+        let [across, down, _] = prefix.rows.map(in_planes);
+        let planes = std::array::from_fn(|plane| DMat2::from_cols(across[plane], down[plane]).transpose());
+        let matrix = Shadow { planes, innermost: prefix.innermost.unwrap_or(0) };
+        SpatialCopy { matrix, offset: DVec2::from_slice(&prefix.offset), color: prefix.color }
+    }
+
+    #[inline(always)]
+    fn map_count(&self) -> usize {
+        self.maps.len()
+    }
+
+    #[inline(always)]
+    fn repeats_a_sibling(&self, parent: &SpatialCopy, map: usize, blur: f64) -> bool {
+        let is_twin = &self.maps[map].is_twin;
+        is_twin.contains(&true) && {
+            let (leading, squared_width) = parent.matrix.leading_plane();
+            is_twin[leading] && squared_width <= blur * blur
+        }
+    }
+
+    #[inline(always)]
+    fn child(&self, parent: &SpatialCopy, map: usize) -> Option<SpatialCopy> {
+        let SpatialMap { columns, offset, color, .. } = &self.maps[map];
+        if !self.may_precede(parent.matrix.innermost, map) {
+            return None;
+        }
+        let mut planes = [DMat2::ZERO; MOST_PLANES];
+        for (plane, matrix) in planes.iter_mut().enumerate().take(self.outlines.len()) {
+            matrix.x_axis = self.picture(&parent.matrix, &columns[2 * plane]);
+            matrix.y_axis = self.picture(&parent.matrix, &columns[2 * plane + 1]);
+        }
+        Some(SpatialCopy {
+            matrix: Shadow { planes, innermost: map },
+            offset: parent.offset + self.picture(&parent.matrix, offset),
+            color: parent.color.after(*color),
+        })
+    }
+
+    #[inline(always)]
+    fn witness(&self, node: &SpatialCopy) -> DVec2 {
+        node.offset + self.picture(&node.matrix, &self.maps[node.matrix.innermost].witness)
+    }
+
+    /// The gap is the widest that a side of the leading plane's octagon, or the direction of the witness, leaves.
+    #[inline(always)]
+    fn probe<S: Simd>(&self, simd: S, node: &SpatialCopy) -> Probe {
+        let (leading, _) = node.matrix.leading_plane();
+        let [_, _, normal_x, normal_y, _] = &self.outlines[leading];
+        let normal_x = f64x8::from_slice(simd, normal_x);
+        let normal_y = f64x8::from_slice(simd, normal_y);
+        let matrix = node.matrix.planes[leading];
+        let [a, c, b, d] = (matrix * 1f64.copysign(matrix.determinant())).to_cols_array();
+        let x = normal_x * d - normal_y * c;
+        let y = normal_y * a - normal_x * b;
+        let mut beyond = x * -node.offset.x - y * node.offset.y;
+        for (matrix, [corner_x, corner_y, ..]) in node.matrix.planes.iter().zip(&self.outlines) {
+            let pulled_x = x * matrix.x_axis.x + y * matrix.x_axis.y;
+            let pulled_y = x * matrix.y_axis.x + y * matrix.y_axis.y;
+            let mut reach = pulled_x * corner_x[0] + pulled_y * corner_y[0];
+            for side in 1..SIDES {
+                reach = reach.max(pulled_x * corner_x[side] + pulled_y * corner_y[side]);
+            }
+            beyond -= reach;
+        }
+        let beyond = beyond.max(0.0);
+        let by_side = (beyond * beyond / (x * x + y * y + 1e-300)).reduce_max().sqrt();
+        let witness = self.witness(node);
+        let distance = witness.length();
+        let by_witness =
+            (witness.dot(node.offset) - self.reach(&node.matrix, -witness)) / (distance + 1e-150);
+        Probe { gap: by_side.max(by_witness), witness: distance }
+    }
+
+    fn polygon(&self, node: &SpatialCopy) -> Vec<DVec2> {
+        let mut sum = vec![node.offset];
+        for (matrix, [corner_x, corner_y, ..]) in node.matrix.planes.iter().zip(&self.outlines) {
+            let corners = (0..SIDES).map(|side| *matrix * DVec2::new(corner_x[side], corner_y[side]));
+            sum = convex_hull(
+                corners.flat_map(|corner| sum.iter().map(move |&vertex| vertex + corner)).collect(),
+            );
+        }
+        sum
+    }
+
+    fn bounds(&self, node: &SpatialCopy) -> Window {
+        let reach =
+            |sign: f64| sign * DVec2::from(DVec2::AXES.map(|axis| self.reach(&node.matrix, sign * axis)));
+        Window { min: node.offset + reach(-1.0), max: node.offset + reach(1.0) }
+    }
+}
+
+fn in_planes(point: Point) -> State {
+    std::array::from_fn(|plane| DVec2::from_slice(&point[2 * plane..]))
+}
+
+/// An octagon around the walker's states, as they lie in `plane`.
+fn outline_in(unit: &AffineSystem, plane: usize) -> Outline {
+    let maps: Vec<Affine> = unit.maps().iter().map(|map| map.affine).collect();
+    let all: Vec<usize> = (0..maps.len()).collect();
+    let enclosure = Enclosure::unit_box(unit.dim());
+    let line = |step: usize| {
+        let normal = DVec2::from_angle(step as f64 * TAU / DIRECTIONS as f64);
+        let mut direction = [0.0; MAX_DIM];
+        normal.write_to_slice(&mut direction[2 * plane..]);
+        let [_, reach] =
+            SupportSearch::new(&maps, unit.chain(), &enclosure).bounds(&direction, &all, REACH_TOLERANCE);
+        (normal, reach)
+    };
+    let lines: Vec<SupportLine> = (0..DIRECTIONS).into_par_iter().map(line).collect();
+    let corners = (0..DIRECTIONS).map(|side| meet(lines[side], lines[(side + 1) % DIRECTIONS]));
+    Outline::around(&convex_hull(corners.collect()), DVec2::splat(1e-9))
+}
+
+/// For each map, a state that it may be applied to: the most central of a walk's, if that has any.
+fn witnesses(unit: &AffineSystem) -> Vec<Point> {
+    let chain = unit.chain();
+    let count = unit.maps().len();
+    let mut orbit = Orbit::new(unit, 0);
+    let step = |_| {
+        orbit.step();
+        (orbit.map, orbit.point)
+    };
+    let mut walk: Vec<(usize, Point)> = (0..WALK_STEPS).map(step).collect();
+    walk.sort_by(|a, b| dot(&a.1, &a.1).total_cmp(&dot(&b.1, &b.1)));
+    let state_before = |map: usize, states: &[(usize, Point)]| {
+        states.iter().find(|(last, _)| chain.after(*last)[map] > 0.0).map(|&(_, state)| state)
+    };
+    let mut found: Vec<Option<Point>> = (0..count).map(|map| state_before(map, &walk)).collect();
+    // A rare map may have been missed, but every map can be reached from every other.
+    for _ in 0..count {
+        if found.iter().all(Option::is_some) {
+            break;
+        }
+        let after =
+            |(map, state): (usize, &Option<Point>)| Some((map, unit.maps()[map].affine.apply(&(*state)?)));
+        let states: Vec<(usize, Point)> = found.iter().enumerate().filter_map(after).collect();
+        (0..).zip(&mut found).for_each(|(map, state)| *state = state.or_else(|| state_before(map, &states)));
+    }
+    found.into_iter().map(|state| state.unwrap_or(walk[0].1)).collect()
+}

@@ -1,0 +1,60 @@
+//! Where a scene's layers lie, which its default view follows from.
+
+use crate::analysis::estimate::bounds_of;
+use crate::analysis::light::{is_much_smaller, small_light};
+use crate::error::{Result, bail};
+use crate::model::{Method, Settings, System, Window};
+use crate::prefix::attractor::Attractor;
+
+/// Where a layer lies.
+pub struct Located {
+    /// The box that the default view shows.
+    pub bounds: Window,
+    /// A nonlinear code has none. Nor has one that diverges, and is held in by a camera or an aperture.
+    pub attractor: Option<Attractor>,
+}
+
+impl Located {
+    pub fn new(system: &System, settings: &Settings, method: Method) -> Result<Self> {
+        let camera = settings.window.or(settings.frame).map(Window::from_ranges);
+        let Some(affine) = system.affine() else {
+            if method != Method::Chaos {
+                let name = if method == Method::Escape { "escape time" } else { "feedback" };
+                bail!(
+                    "{name} needs affine maps, because it works with exact copies of the whole picture, and this code has the variations of a flame; use ‹method = chaos›"
+                );
+            }
+            return Ok(Self { bounds: camera.map_or_else(|| bounds_of(system), Ok)?, attractor: None });
+        };
+        // What holds in a code that diverges. In a flame, a point that escapes starts again.
+        let enclosure = match method {
+            Method::Chaos => camera.filter(|_| settings.flame.is_some() && system.dim() == 2),
+            Method::Feedback => {
+                settings.aperture.map(|radius| Window::from_ranges([-radius, radius, -radius, radius]))
+            }
+            Method::Escape => None,
+        };
+        match (Attractor::new(&affine), enclosure) {
+            (Ok(attractor), _) => Ok(Self { bounds: attractor.extent.bounds, attractor: Some(attractor) }),
+            (Err(_), Some(bounds)) => Ok(Self { bounds, attractor: None }),
+            (Err(error), None) => Err(error),
+        }
+    }
+}
+
+/// The box that holds the light of all `layers`, if it is much smaller than their bounds.
+pub fn light_of(layers: &[Located]) -> Option<Window> {
+    let light = |layer: &Located| {
+        // Every point of a solid shows, however rare.
+        let attractor =
+            layer.attractor.as_ref().filter(|own| own.extent.certified && own.system.dim() != 3)?;
+        small_light(&attractor.system, layer.bounds)
+    };
+    let lights: Vec<Option<Window>> = layers.iter().map(light).collect();
+    let [all, lit] = [false, true].map(|is_lit| {
+        let part =
+            |(layer, light): (&Located, &Option<Window>)| light.filter(|_| is_lit).unwrap_or(layer.bounds);
+        layers.iter().zip(&lights).map(part).fold(Window::EMPTY, Window::union)
+    });
+    is_much_smaller(lit, all).then_some(lit)
+}
