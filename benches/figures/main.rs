@@ -5,6 +5,8 @@
 
 mod flames;
 mod host;
+mod noise;
+mod overlap;
 mod runner;
 
 use runner::{Bench, Run, lit_pixels};
@@ -14,8 +16,9 @@ const FERN_VIEW: &str = "fern --window -5,5,0,10";
 const SAMPLES: f64 = 134_217_728.0;
 
 type Section = (&'static str, fn(&Bench));
-const SECTIONS: [Section; 11] = [
+const SECTIONS: [Section; 13] = [
     ("chaos", chaos),
+    ("noise", noise::equal_error),
     ("flames", flames::against_flam3),
     ("big-flames", flames::large),
     ("host", host::share),
@@ -23,6 +26,7 @@ const SECTIONS: [Section; 11] = [
     ("start", start),
     ("escape", escape),
     ("feedback", feedback),
+    ("overlap", overlap::against_chaos),
     ("zoom", zoom),
     ("large", large),
     ("posters", posters),

@@ -43,8 +43,7 @@ pub fn entries_of(text: &Text, stem: &str, extension: &str, resolver: &dyn Resol
         InputFormat::Scene => check_scene_size(text).and_then(|()| scene::read(text, resolver))?,
         InputFormat::Table => table::read(text, &mut warnings)?,
     };
-    // A picture that was framed otherwise says so in its settings.
-    scene.is_framed_by_bounds = text.is_of_picture();
+    scene.is_of_picture = text.is_of_picture();
     if scene.name.is_empty() {
         scene.name = stem.into();
     }

@@ -46,6 +46,8 @@ pub struct Job {
     pub view: View,
     /// If the sums are to be kept, the subsamples beyond each edge of the image that they cover.
     pub kept_border: Option<u32>,
+    /// Whether its sums only go into a film that has its exposure already.
+    pub only_adds: bool,
 }
 
 impl Job {
@@ -77,8 +79,9 @@ impl Job {
             settings,
             located.iter().map(|layer| layer.bounds).fold(Window::EMPTY, Window::union),
         )?;
-        let mut job = Self { scene, method, style, product, located, view, kept_border: None };
-        job.frame_the_light()?;
+        let mut job =
+            Self { scene, method, style, product, located, view, kept_border: None, only_adds: false };
+        job.settle_look()?;
         if job.flame_tone().is_some() {
             DensityEstimator::check(job.settings(), &job.filter())?;
         }
@@ -86,8 +89,24 @@ impl Job {
         Ok(job)
     }
 
-    /// With no view given, a picture of the measure leaves out tails that are too faint to see. The frame goes
-    /// into the settings, so that a file which holds them gives the same picture in any style.
+    /// Whatever the second look changes goes into the settings, so that a file which holds them gives this picture again.
+    fn settle_look(&mut self) -> Result<()> {
+        if self.settings().look.map_or(self.scene.is_of_picture, |look| look == 1) {
+            return Ok(());
+        }
+        let has_blend = self.scene.layers.iter().any(|layer| layer.system.dim() > 3);
+        if has_blend && self.method == Method::Chaos && self.is_toned() {
+            self.scene.settings.look = Some(2);
+        }
+        self.frame_the_light()
+    }
+
+    /// Whether layer `index` is exposed as a blend.
+    pub fn is_bright_blend(&self, index: usize) -> bool {
+        self.settings().look == Some(2) && self.scene.layers[index].system.dim() > 3
+    }
+
+    /// With no view given, a picture of the measure leaves out tails that are too faint to see.
     fn frame_the_light(&mut self) -> Result<()> {
         let Settings { window, frame, rotate, center, zoom, .. } = *self.settings();
         let has_view = window.or(frame).is_some() || center.is_some() || zoom.or(rotate).is_some();
@@ -98,7 +117,6 @@ impl Job {
         };
         if shows_measure
             && !has_view
-            && !self.scene.is_framed_by_bounds
             && let Some(light) = light_of(&self.located)
         {
             let settings = &mut self.scene.settings;
@@ -166,6 +184,7 @@ impl Job {
     /// Whether layer `index` of the chaos game gets an automatic exposure.
     pub fn needs_exposure(&self, index: usize) -> bool {
         match self.bin_content(index) {
+            _ if self.only_adds => false,
             BinContent::Hits | BinContent::Light => self.is_toned(),
             // A kept film may be shown as density later.
             BinContent::FlameColors => self.kept_border.is_some(),

@@ -37,8 +37,8 @@ pub struct Scene {
     /// Never empty.
     pub(crate) layers: Vec<Layer>,
     pub(crate) settings: Settings,
-    /// Whether it stands for a picture that was framed by the attractor's bounds, and must be again.
-    pub(crate) is_framed_by_bounds: bool,
+    /// Whether it stands for a picture that exists, in whole or in part. Unless it names its look, that has the first.
+    pub(crate) is_of_picture: bool,
 }
 
 impl Scene {
@@ -63,7 +63,7 @@ impl Scene {
             description: String::new(),
             layers,
             settings: Settings::default(),
-            is_framed_by_bounds: false,
+            is_of_picture: false,
         }
     }
 

@@ -141,6 +141,8 @@ settings! {
     setter estimator_minimum: f64 = Usage::under(Topic::Flames, "R").default("0").range(0.0, 100.0);
     /// The blur narrows as the number of hits to this power.
     setter estimator_curve: f64 = Usage::under(Topic::Flames, "POWER").default("0.4").range(1e-3, 100.0);
+    /// The edition of the automatic framing and exposure. Look 2 frames the light, and brightens blends.
+    field look: u32 = Usage::IN_FILES.limit(Limit::OneOf(1, 2));
 }
 
 impl Settings {
@@ -181,6 +183,7 @@ impl Settings {
             estimator_radius: None,
             estimator_minimum: None,
             estimator_curve: None,
+            look: None,
             ..self.clone()
         }
     }

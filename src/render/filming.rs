@@ -180,7 +180,8 @@ impl<'a> Filler<'a> {
         }
     }
 
-    /// The rounds follow from the counts alone. Only their slices follow the clock, and those change no sum.
+    /// With no time limit the rounds follow from the counts alone, and their slices, which follow the clock, change
+    /// no sum. With one, each slice is a round.
     fn walk(
         &self,
         film: &mut KeptFilm,
@@ -196,19 +197,25 @@ impl<'a> Filler<'a> {
         };
         let mut saved = Instant::now();
         while film.samples < wanted {
-            let count = round_samples.min(wanted - film.samples);
+            let longest = if self.filming.time.is_some() {
+                round_samples.min(pace.samples as u64)
+            } else {
+                round_samples
+            };
+            let count = longest.clamp(1, wanted - film.samples);
+            let mut began = Instant::now();
             let job = self.job_of_round(film.rounds, count);
             let mut round = Round::new(&job, devices, monitor)?;
             film.rounds += 1;
             let mut done = 0;
             while done < count {
                 let end = count.min(done.saturating_add(pace.samples as u64).max(done + 1));
-                let began = Instant::now();
                 round.walk(done as f64 / count as f64..end as f64 / count as f64, film, monitor)?;
                 film.samples += end - done;
                 let time_left = self.filming.time.map(|time| time.saturating_sub(self.began.elapsed()));
                 pace.follow(end - done, began.elapsed(), time_left);
                 done = end;
+                began = Instant::now();
 
                 let by_time =
                     self.filming.time.map_or(0.0, |time| self.began.elapsed().div_duration_f64(time));
@@ -230,6 +237,7 @@ impl<'a> Filler<'a> {
     /// The first round is the render that there would be without a film.
     fn job_of_round(&self, round: u64, samples: u64) -> Job {
         let mut job = self.job.clone();
+        job.only_adds = true;
         let settings = &mut job.scene.settings;
         settings.samples = Some(samples);
         if round > 0 {

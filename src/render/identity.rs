@@ -54,10 +54,10 @@ fn revision(job: &Job, device: Device) -> u32 {
     let is_part = job.settings().window.or(job.settings().frame).is_some() || job.settings().zoom.is_some();
     let is_exposed_anew = |index: usize| {
         let is_unbounded = job.attractor(index).is_none_or(|own| !own.extent.certified);
-        job.needs_exposure(index) && (job.scene.layers[index].system.dim() > 3 || (is_unbounded && is_part))
+        job.needs_exposure(index) && is_unbounded && is_part
     };
     if job.method == Method::Chaos && layers.into_iter().any(is_exposed_anew) {
-        // Before revision 3 blends were darker, and so few points were tried that a small view could be exposed wrongly.
+        // Before revision 3 so few points were tried that a small view could be exposed wrongly.
         return 3;
     }
     let has_picture = job.method == Method::Feedback && start_file(job.settings()).is_some();
@@ -76,12 +76,12 @@ fn text_of(scene: &Scene, device: Device) -> String {
     format!("device = \"{device}\"\n{}", to_toml(&painted))
 }
 
-/// `scene`, unless the folder `work` was begun without a frame around the light, or from a flame file whose
+/// `scene`, unless the folder `work` was begun with the first look, or from a flame file whose
 /// estimator, filter shape and palette mode were not read. Then it is the scene as it was, so that the rest of
 /// the tiles match.
 pub fn scene_to_resume(scene: &Scene, settings: &Settings, device: Device, work: Option<&Path>) -> Scene {
-    let unframed = Scene { is_framed_by_bounds: true, ..scene.clone() };
-    let mut earlier = Scene { settings: scene.settings.of_version_1(), ..unframed.clone() };
+    let first_look = Scene { is_of_picture: true, ..scene.clone() };
+    let mut earlier = Scene { settings: scene.settings.of_version_1(), ..first_look.clone() };
     if scene.settings.estimator_radius.is_some() {
         earlier.settings.quality =
             scene.settings.quality.map(|quality| quality.max(QUALITY_WITHOUT_ESTIMATION));
@@ -91,5 +91,5 @@ pub fn scene_to_resume(scene: &Scene, settings: &Settings, device: Device, work:
         let text = || text_of(&Scene { settings: settings.or(&own.settings), ..own.clone() }, device);
         stored.as_ref().is_some_and(|stored| *stored == text())
     };
-    [unframed, earlier].into_iter().find(is_stored).unwrap_or_else(|| scene.clone())
+    [first_look, earlier].into_iter().find(is_stored).unwrap_or_else(|| scene.clone())
 }

@@ -48,3 +48,14 @@ pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64, what: &str)
     let is_close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
     assert!(is_close, "{what}: found {found:?}, expected {expected:?} within {tolerance}");
 }
+
+/// Five turned and sheared copies that cover their attractor nearly three times over.
+pub const RAGGED_ROWS: &str = ".6,-.6,.5,.55,1,0,.2\n-.8,.2,-.1,-.7,0,1,.2\n.3,.7,-.7,.2,-1,0,.2\n.85,0,.2,.6,0,-1,.2\n-.4,-.6,-.7,.3,1,1,.2\n";
+
+/// CSV rows of four copies that shrink toward the corners of the unit square. With a `ratio` of a half or more they fill
+/// it, and each coordinate has the variance (1 - ratio) / (4 + 4 ratio).
+pub fn crowded_square(ratio: f64) -> String {
+    let row =
+        |[x, y]: [f64; 2]| format!("{ratio},0,0,{ratio},{},{},.25\n", x * (1.0 - ratio), y * (1.0 - ratio));
+    [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(row).concat()
+}

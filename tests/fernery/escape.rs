@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use crate::codes::{random_rows, ring_rows, seeded};
+use crate::codes::{RAGGED_ROWS, crowded_square, random_rows, ring_rows, seeded};
 use crate::grid::{DEVICES, Grid};
 use crate::sandbox::Sandbox;
 
@@ -119,6 +119,71 @@ fn singular_maps_many_maps_and_deep_zoom() {
 }
 
 #[test]
+fn the_complete_search_checks_solids_tables_and_blends() {
+    let sandbox = Sandbox::new();
+    sandbox.run("blend sierpinski castle snowflake --mix .4,.3,.3 -o three.toml");
+    sandbox.run("blend sierpinski castle --difference --on 3 --after 1,2 --offset 4,4 -o after.toml");
+    let hidden = "[[map]]\nscale = 0.5\nvisibility = 0\nnext_weights = [0, 1, 1]\n\
+                  [[map]]\nscale = 0.5\noffset = [1, 0]\n[[map]]\nscale = 0.5\noffset = [0, 1]\n";
+    sandbox.write("hidden.toml", hidden);
+    for (view, devices) in [
+        ("tetrahedron --view 10,-25,15", &DEVICES[..]),
+        ("after.toml", &DEVICES),
+        ("three.toml", &["cpu", "gpu"]),
+        ("hidden.toml", &["cpu", "gpu"]),
+        ("fern3d --weights auto", &["cpu"]),
+        ("lattice", &["cpu"]),
+        ("union", &["cpu"]),
+        ("hidden.toml --center 2,0 --zoom 1e9", &["cpu"]),
+    ] {
+        let touched = sandbox.array(&format!("{view} --size 101 --samples 1e8"));
+        assert!(touched.lit() > 100, "{view}");
+        for device in devices {
+            sandbox.run_without_warning(&format!(
+                "render {view} --size 101 {ESCAPE} --device {device} -o out.png"
+            ));
+            assert_covers(
+                &Grid::from_png(&sandbox.read("out.png")),
+                &touched,
+                &format!("{view} on {device}"),
+            );
+        }
+    }
+}
+
+#[test]
+fn copies_that_overlap_many_times_fill_their_known_set() {
+    let sandbox = Sandbox::new();
+    for (ratio, devices) in [(0.85, &DEVICES[..]), (0.98, &["cpu", "gpu"])] {
+        sandbox.write("square.csv", crowded_square(ratio));
+        let view = "square.csv --window -.27,1.29,-.27,1.29 --size 78";
+        for device in devices {
+            let times = sandbox.array(&format!("{view} --method escape --radius 10 --device {device}"));
+            for (index, time) in times.values.iter().enumerate() {
+                // The square reaches from 13.5 to 63.5 across, and from 14.5 to 64.5 down.
+                let [x, y] = [(index % 78) as f64 + 0.5, (index / 78) as f64 - 0.5];
+                let distance = ((x - 38.5).abs() - 25.0).max(0.0).hypot(((y - 38.5).abs() - 25.0).max(0.0));
+                let found = 500.0 * ratio.powf(*time);
+                assert!(
+                    (found - distance).abs() <= 0.21 + 0.021 * distance,
+                    "{ratio} on {device}: {found} for {distance}"
+                );
+            }
+        }
+    }
+    sandbox.write("ragged.csv", RAGGED_ROWS);
+    let touched = sandbox.array("ragged.csv --size 150 --samples 1e8");
+    let [cpu, gpu, reference] =
+        DEVICES.map(|device| sandbox.picture(&format!("ragged.csv --size 150 {ESCAPE} --device {device}")));
+    assert!(
+        touched.strays_from(&cpu, 0.0) == 0 && cpu.agreement(&gpu).min(cpu.agreement(&reference)) > 0.997
+    );
+    // The chaos game never reaches the rim of such a code, and feedback does.
+    let fed_back = sandbox.picture("ragged.csv --size 150 --method feedback --style mask");
+    assert_eq!((cpu.strays_from(&fed_back, 1.5), fed_back.strays_from(&cpu, 0.0)), (0, 0));
+}
+
+#[test]
 fn a_search_too_long_for_one_dispatch_is_finished() {
     let sandbox = Sandbox::new();
     sandbox.write("slow.csv", ".99,-.1,.1,.99,0,0,.97\n.1,0,0,.1,1,0,.03\n");
@@ -152,12 +217,16 @@ fn time_is_infinite_inside_and_falls_with_distance() {
 #[test]
 fn every_style_is_the_same_at_any_tile_size() {
     let sandbox = Sandbox::new();
+    sandbox.write("ragged.csv", RAGGED_ROWS);
     for flags in [
         "fern --supersample 2 --filter 1",
         "fern --style time",
         "fern --style domains",
         "dragon --style domains --device gpu",
         "dragon --search greedy --device gpu",
+        "ragged.csv",
+        "tetrahedron --style time",
+        "lattice --style domains",
     ] {
         let [whole, tiled] = ["", "--tile 29"]
             .map(|tile| sandbox.picture(&format!("{flags} --method escape --size 90x70 {tile}")));
@@ -174,7 +243,11 @@ fn refusals_name_the_reason() {
         "render fern --method escape --search greedy -o out.png",
         &["map 1", "singular", "--search complete"],
     );
-    sandbox.says(1, "render tetrahedron --method escape -o out.png", &["3-D", "--method chaos"]);
+    sandbox.says(
+        1,
+        "render tetrahedron --method escape --search greedy -o out.png",
+        &["3-D", "--search complete"],
+    );
     sandbox.says(2, "render fern --style time -o out.png", &["--method escape"]);
     for search in ["greedy", "complete"] {
         sandbox.says(

@@ -2,7 +2,9 @@
 
 use proptest::prelude::*;
 
-use crate::codes::{FERN_MOMENTS, FERN_WINDOW, assert_close, random_rows, seeded};
+use crate::codes::{
+    FERN_MOMENTS, FERN_WINDOW, RAGGED_ROWS, assert_close, crowded_square, random_rows, seeded,
+};
 use crate::grid::{DEVICES, Grid};
 use crate::sandbox::Sandbox;
 
@@ -95,6 +97,30 @@ proptest! {
         let touched = sandbox.array("code.csv --size 96 --samples 1e8 --weights auto");
         assert_matches(&sandbox.picture("code.csv --size 96 --method feedback --style mask"), &touched, &rows);
     }
+}
+
+#[test]
+fn copies_that_overlap_many_times_keep_their_moments_and_their_set() {
+    let sandbox = Sandbox::new();
+    for (ratio, device, blur) in [(0.85, "cpu", 0.005), (0.98, "cpu", 0.04), (0.85, "gpu", 0.005)] {
+        sandbox.write("square.csv", crowded_square(ratio));
+        let view =
+            format!("square.csv --window -.25,1.25,-.25,1.25 --size 240 --method feedback --device {device}");
+        let measure = sandbox.array(&view);
+        let [x, y, xx, xy, yy] = measure.moments([-0.25, 1.25, -0.25, 1.25]);
+        let variance = (1.0 - ratio) / (4.0 + 4.0 * ratio);
+        assert_close(&[measure.sum(), x, y], &[1.0, 0.5, 0.5], 5e-4, &view);
+        assert_close(&[xx / variance, xy / variance, yy / variance], &[1.0, 0.0, 1.0], blur, &view);
+        // The square has 160 pixels a side, and its edges light one more all round.
+        let lit = sandbox.array(&format!("{view} --style mask")).lit();
+        assert!((160 * 160..=162 * 162).contains(&lit), "{view}: {lit}");
+    }
+    sandbox.write("ragged.csv", RAGGED_ROWS);
+    let view = "ragged.csv --size 120 --method feedback";
+    let measure = sandbox.array(view);
+    assert!(measure.moved(&sandbox.array("ragged.csv --size 120 --samples 1e8")) < 0.01);
+    assert!(measure == sandbox.array(&format!("{view} --tile 37")));
+    assert!(measure.moved(&sandbox.array(&format!("{view} --device reference"))) < 1e-4);
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod deep_zoom;
 mod docs;
 mod escape;
 mod feedback;
+mod film;
 mod fit;
 mod flam3;
 mod flames;
@@ -20,6 +21,8 @@ mod info;
 mod large;
 mod layers;
 mod likeness;
+mod looks;
+mod noise;
 #[cfg(unix)]
 mod outputs;
 mod pictures;

@@ -149,6 +149,7 @@ fn every_setting_comes_back_exactly() {
         estimator_radius: Some(11.0),
         estimator_minimum: Some(0.5),
         estimator_curve: Some(0.6),
+        look: Some(1),
     };
     let text = to_toml(&scene);
     assert_eq!(parse(&text), scene);

@@ -37,7 +37,8 @@ impl<'a> Preview<'a> {
     pub fn new(job: &'a Job, index: usize, samples: SampleCount) -> Result<Self> {
         let mut preview = Self { job, index, seen: 1.0 };
         let is_aimed = job.attractor(index).is_some_and(|own| own.extent.certified);
-        if is_aimed || !(job.needs_exposure(index) || matches!(samples, SampleCount::InView(_))) {
+        let is_count_open = matches!(samples, SampleCount::InView(_)) && job.settings().samples.is_none();
+        if is_aimed || !(job.needs_exposure(index) || is_count_open) {
             return Ok(preview);
         }
         let (view, _) = job.film_view().preview(LEAST_SIDE);
@@ -86,7 +87,7 @@ impl<'a> Preview<'a> {
         let (view, magnification) =
             self.job.film_view().preview((SIDE * (count / wanted).sqrt()).max(LEAST_SIDE));
         let amounts = hits(&view, count)?.iter().map(|&hits| hits as f32 / count as f32).collect();
-        let is_blend = self.job.scene.layers[self.index].system.dim() > 3;
+        let is_blend = self.job.is_bright_blend(self.index);
         Ok(Exposure::of_preview(amounts, view.size[0] as usize, magnification, is_blend))
     }
 

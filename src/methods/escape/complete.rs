@@ -25,7 +25,7 @@ use crate::prefix::tree::PrefixTree;
 
 /// A code is crowded if its copies' areas add up to this many times its own, or if some sequence of maps
 /// shrinks by no more than `CROWDED_RATE` a step.
-const CROWDED_AREA: f64 = 1.2;
+const CROWDED_AREA: f64 = 1.3;
 const CROWDED_RATE: f64 = 0.9;
 
 /// What a layer asks of its search.
@@ -63,7 +63,6 @@ pub fn complete_search(attractor: &Attractor, order: SearchOrder) -> Box<dyn Com
     };
     let is_crowded = overlaps || attractor.extent.rate.is_some_and(|rate| rate > CROWDED_RATE);
     match attractor.unit_hull.as_ref().filter(|_| is_crowded).and_then(HullTable::new) {
-        Some(_) if order.is_reference => CodeSearch::boxed(planar, &tree, order, flat),
         Some(hull) => {
             CodeSearch::boxed(CrowdedCode::new(planar, hull, attractor, tree.root.size()), &tree, order, flat)
         }

@@ -66,8 +66,8 @@ pub trait SearchedCode: Send + Sync {
 
     fn probe<S: Simd>(&self, simd: S, copy: &CopyOf<Self>) -> Probe;
 
-    /// A convex polygon around the copy, counter-clockwise.
-    fn polygon(&self, copy: &CopyOf<Self>) -> Vec<DVec2>;
+    /// A gap for the reference: the exact distance of a polygon around the copy.
+    fn plain_gap(&self, copy: &CopyOf<Self>) -> f64;
 
     fn bounds(&self, copy: &CopyOf<Self>) -> Window;
 

@@ -43,6 +43,19 @@ impl CrowdedCode {
         fill_gaps(&mut witnesses, side);
         Self { planar, hull, witnesses, side }
     }
+
+    /// How far the origin lies beyond the edge of the copy's hull that faces it.
+    #[inline(always)]
+    fn beyond_edge(&self, node: &PlanarCopy) -> f64 {
+        let matrix = node.matrix;
+        let determinant = matrix.determinant();
+        let sign = 1f64.copysign(determinant);
+        let place = adjugate_times(matrix, -node.offset);
+        let (normal, reach) = self.hull.edge_toward((place - self.hull.middle * determinant) * sign);
+        let norm = matrix.x_axis.length_squared() + matrix.y_axis.length_squared();
+        let side = (matrix * normal.perp()).length_squared() + CRUSHED_SIDE * norm + 1e-300;
+        (normal.dot(place) - reach * determinant) * sign / side.sqrt()
+    }
 }
 
 /// Gives each empty cell the nearest of its neighbours' points, in one sweep down and one up.
@@ -123,21 +136,15 @@ impl SearchedCode for CrowdedCode {
         let along_way =
             (way.dot(node.offset) - self.hull.reach(matrix.transpose() * -way)) / (way.length() + 1e-150);
 
-        let determinant = matrix.determinant();
-        let sign = 1f64.copysign(determinant);
-        let place = adjugate_times(matrix, -node.offset);
-        let (normal, reach) = self.hull.edge_toward((place - self.hull.middle * determinant) * sign);
-        let norm = matrix.x_axis.length_squared() + matrix.y_axis.length_squared();
-        let side = (matrix * normal.perp()).length_squared() + CRUSHED_SIDE * norm + 1e-300;
-        let beyond_edge = (normal.dot(place) - reach * determinant) * sign / side.sqrt();
         Probe {
-            gap: along_way.max(beyond_edge).max(0.0),
+            gap: along_way.max(self.beyond_edge(node)).max(0.0),
             witness: witness.length_squared().min(vertex.length_squared()).sqrt(),
         }
     }
 
-    fn polygon(&self, node: &PlanarCopy) -> Vec<DVec2> {
-        self.planar.polygon(node)
+    /// With the octagon alone, the reference would never finish.
+    fn plain_gap(&self, node: &PlanarCopy) -> f64 {
+        self.planar.plain_gap(node).max(self.beyond_edge(node))
     }
 
     fn bounds(&self, node: &PlanarCopy) -> Window {

@@ -132,14 +132,14 @@ impl SearchedCode for PlanarCode {
         Probe { gap, witness: self.witness(node).length() }
     }
 
-    fn polygon(&self, node: &PlanarCopy) -> Vec<DVec2> {
+    fn plain_gap(&self, node: &PlanarCopy) -> f64 {
         let [corner_x, corner_y, ..] = &self.outline;
         let mut corners: Vec<DVec2> =
             (0..SIDES).map(|side| node.at(DVec2::new(corner_x[side], corner_y[side]))).collect();
         if node.matrix.determinant() < 0.0 {
             corners.reverse();
         }
-        corners
+        distance_to_polygon(DVec2::ZERO, &corners)
     }
 
     fn bounds(&self, node: &PlanarCopy) -> Window {

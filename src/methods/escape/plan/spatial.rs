@@ -15,7 +15,7 @@ use super::copies::{AttractorCopy, Probe, SearchedCode};
 use crate::analysis::orbit::Orbit;
 use crate::analysis::support::{Enclosure, SupportSearch};
 use crate::geometry::outline::{Outline, SIDES, SupportLine, meet};
-use crate::geometry::polygon::convex_hull;
+use crate::geometry::polygon::{convex_hull, distance_to_polygon};
 use crate::model::{Affine, AffineSystem, Chain, ColorStep, MAX_DIM, Point, Window, dot};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::tree::Prefix;
@@ -213,7 +213,7 @@ impl SearchedCode for SpatialCode {
         Probe { gap: by_side.max(by_witness), witness: distance }
     }
 
-    fn polygon(&self, node: &SpatialCopy) -> Vec<DVec2> {
+    fn plain_gap(&self, node: &SpatialCopy) -> f64 {
         let mut sum = vec![node.offset];
         for (matrix, [corner_x, corner_y, ..]) in node.matrix.planes.iter().zip(&self.outlines) {
             let corners = (0..SIDES).map(|side| *matrix * DVec2::new(corner_x[side], corner_y[side]));
@@ -221,7 +221,7 @@ impl SearchedCode for SpatialCode {
                 corners.flat_map(|corner| sum.iter().map(move |&vertex| vertex + corner)).collect(),
             );
         }
-        sum
+        distance_to_polygon(DVec2::ZERO, &sum)
     }
 
     fn bounds(&self, node: &SpatialCopy) -> Window {

@@ -3,7 +3,6 @@
 
 use glam::DVec2;
 
-use crate::geometry::polygon::distance_to_polygon;
 use crate::methods::escape::plan::complete::CompletePlan;
 use crate::methods::escape::plan::copies::{CopyOf, MAX_WORK, NearestPoint, SearchedCode, Tolerances};
 
@@ -30,7 +29,7 @@ fn search_within<Code: SearchedCode>(
     let witness_distance = |copy: &CopyOf<Code>| code.witness(&copy.seen_from(pixel)).length();
     let mut best = NearestPoint { distance: reach, color: 0.0, is_certain: true };
     // Each copy waits with its outline's distance. The last is taken first.
-    let with_gap = |copy: CopyOf<Code>| (distance_to_polygon(pixel, &code.polygon(&copy)), copy);
+    let with_gap = |copy: CopyOf<Code>| (code.plain_gap(&copy.seen_from(pixel)), copy);
     let mut waiting: Vec<(f64, CopyOf<Code>)> = plan.roots.iter().rev().copied().map(with_gap).collect();
     for _ in 0..MAX_WORK {
         let Some((gap, copy)) = waiting.pop().filter(|_| best.distance >= enough) else {

@@ -1,0 +1,45 @@
+//! The time that it takes to reach a given error, against flam3.
+
+use crate::runner::Bench;
+use crate::{DEVICES, FERN};
+
+const VIEW: &str = "--window -5,5,0,10 --size 1024";
+const PIXELS: f64 = 1024.0 * 1024.0;
+const FLAM3_QUALITY: u32 = 128;
+
+/// The squared error of one render, as half that between two seeds, for a measure that sums to 1.
+fn squared_error(bench: &Bench, flags: &str) -> f64 {
+    let [first, second] = [1, 2].map(|seed| {
+        bench.output(&format!("render code.csv {VIEW} {flags} --seed {seed} -o hits.npy"));
+        let file = std::fs::File::open(bench.path("hits.npy")).unwrap();
+        let hits: Vec<u64> = npyz::NpyFile::new(std::io::BufReader::new(file)).unwrap().into_vec().unwrap();
+        let total = hits.iter().sum::<u64>() as f64;
+        hits.into_iter().map(move |hits| hits as f64 / total)
+    });
+    first.zip(second).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / 2.0
+}
+
+/// flam3 writes no counts. It plays the plain game, as the reference does, so the reference's error stands for its own.
+pub fn equal_error(bench: &Bench) {
+    bench.write_code("code.csv", &FERN);
+    let plain_samples = f64::from(FLAM3_QUALITY) * PIXELS;
+    let aim = squared_error(bench, &format!("--device reference --samples {plain_samples}"));
+    let mut times = [0; 3].map(|_| bench.flam3(&FERN, 1024, FLAM3_QUALITY).seconds);
+    times.sort_by(f64::total_cmp);
+    let flam3 = times[1];
+    println!(
+        "flam3, {FLAM3_QUALITY} a pixel: {flam3:.2} s, {:.2} times Poisson's squared error",
+        aim * plain_samples
+    );
+    for device in DEVICES {
+        let flags = |samples: f64| format!("--device {device} --samples {}", samples.round());
+        let mut counts = (0..).map(|step| 4.0 * PIXELS * 1.1f64.powi(step));
+        let samples = counts.find(|&samples| squared_error(bench, &flags(samples)) <= aim).unwrap();
+        let run = bench.median(&format!("render code.csv {VIEW} {} -o out.png", flags(samples)));
+        println!(
+            "the same error, {device}: {:.0} a pixel, {run}, {:.0} times flam3",
+            samples / PIXELS,
+            flam3 / run.seconds
+        );
+    }
+}
