@@ -18,6 +18,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod analysis;
+mod animate;
 #[cfg(feature = "cli")]
 mod cli;
 mod dataset;

@@ -7,13 +7,18 @@ use clap::{ArgGroup, Args};
 use super::console::Console;
 use super::values;
 use crate::analysis::extent::Extent;
+use crate::animate::sweep::BlendSweep;
 use crate::edit::blend::Blend;
 use crate::error::{Error, Result, bail};
 use crate::files::paths::extension_of;
 use crate::files::pending::PendingFile;
 use crate::files::{save, source};
-use crate::model::{Device, Layer, Scene, Settings, Window};
-use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::model::{Device, Scene, Settings};
+use crate::monitor::Monitor;
+use crate::output::animation::FramePace;
+use crate::output::reel::ReelTarget;
+use crate::render::movie::FrameChoice;
+use crate::render::movie::script::Script;
 use crate::render::renderer::Renderer;
 
 const EXAMPLES: &str = "\
@@ -22,11 +27,8 @@ Examples:
   fernery blend sierpinski castle --difference --on 3 --offset 4,4 -o cut.toml
   fernery blend carpet vicsek --union --on 2,4 --after 1 -o patched.toml
   fernery blend fern maple --sweep 40 -o morph.gif";
-/// A sweep holds every frame's scene at once.
 const MAX_FRAMES: i64 = 1000;
 const SWEEP_SIZE: [u32; 2] = [512; 2];
-/// The space round a sweep's pictures, as a fraction of their longer side.
-const SWEEP_MARGIN: f64 = 0.04;
 
 /// Combine two or three codes whose walkers share one random sequence
 #[derive(Args)]
@@ -35,7 +37,7 @@ pub struct Arguments {
     /// Two or three codes A, B and C: built-in names, files or FILE#ENTRY
     #[arg(value_name = "SOURCE", num_args = 2..=3, required = true)]
     sources: Vec<String>,
-    /// The blend, as a .toml scene; with --sweep, a .gif or .apng
+    /// The blend, as a .toml scene; with --sweep, a .gif, .apng, .mp4 or .webm
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The factor on each walker in the sum
@@ -102,8 +104,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let recipe = arguments.recipe()?;
     let extension = extension_of(&arguments.output);
     match (arguments.sweep, extension.as_str()) {
-        (Some(_), "gif" | "apng") => {}
-        (Some(_), _) => return Err(Error::usage("a sweep is an animation; end its name in .gif or .apng")),
+        (Some(_), "gif" | "apng" | "mp4" | "webm") => {}
+        (Some(_), _) => {
+            return Err(Error::usage("a sweep is an animation; end its name in .gif, .apng, .mp4 or .webm"));
+        }
         (None, "toml") => {}
         (None, _) => {
             return Err(Error::usage(
@@ -115,22 +119,21 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let parts: Vec<Scene> =
         arguments.sources.iter().map(|name| single(name, &console)).collect::<Result<_>>()?;
     console.catch_interrupts();
-    let file = PendingFile::create(&arguments.output)?;
     if let Some(count) = arguments.sweep {
-        let (frames, bounds) = swept(&parts, &recipe, count, &console)?;
-        let Window { min, max } = bounds.grown(SWEEP_MARGIN * bounds.size().max_element());
         let settings = Settings {
             size: arguments.size.or(Some(SWEEP_SIZE)),
             samples: arguments.samples,
-            frame: min.cmplt(max).all().then_some([min.x, max.x, min.y, max.y]),
             ..Settings::default()
         };
-        // It has shown that the path can be written; the animation opens its own.
-        drop(file);
+        let script =
+            Script::plain(BlendSweep::new(&parts, &recipe, count)?, &settings, count, FramePace::Stages)?;
         let renderer = Renderer::new(arguments.device.unwrap_or_default()).monitor(&console);
-        return renderer.save_sequence(&frames, &settings, &arguments.output);
+        return renderer
+            .save_movie(&script, &FrameChoice::default(), &ReelTarget::of(&arguments.output)?)
+            .map(drop);
     }
-    let scene = blended(&parts, &recipe)?;
+    let file = PendingFile::create(&arguments.output)?;
+    let scene = recipe.of_scenes(&parts)?;
     if let Err(cause) = extent_of(&scene) {
         console.warn(&format!("this blend cannot be drawn; try a milder mix: {cause}"));
     }
@@ -143,26 +146,6 @@ fn single(name: &str, monitor: &dyn Monitor) -> Result<Scene> {
         bail!("{name} is a scene of {} fractals; a blend takes single codes", scene.layers.len());
     }
     Ok(scene)
-}
-
-/// The frames from A alone to `last`, and a box that holds them all.
-fn swept(parts: &[Scene], last: &Blend, count: u32, monitor: &dyn Monitor) -> Result<(Vec<Scene>, Window)> {
-    let mut frames = Vec::new();
-    let mut bounds = Window::EMPTY;
-    for index in 0..count {
-        stop_if_cancelled(monitor)?;
-        let scene = blended(parts, &last.partly(f64::from(index) / f64::from(count - 1)))?;
-        let extent = extent_of(&scene);
-        bounds = bounds.union(extent.map_err(|cause| cause.within(format!("frame {}", index + 1)))?.bounds);
-        frames.push(scene);
-    }
-    Ok((frames, bounds))
-}
-
-fn blended(parts: &[Scene], recipe: &Blend) -> Result<Scene> {
-    let layers: Vec<Layer> = parts.iter().map(|part| part.layers[0].clone()).collect();
-    let names: Vec<&str> = parts.iter().map(Scene::name).collect();
-    Scene::new(&names.join("+"), vec![recipe.of_layers(&layers)?])
 }
 
 fn extent_of(blend: &Scene) -> Result<Extent> {

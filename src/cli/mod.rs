@@ -1,6 +1,7 @@
 //! The command line: one file a command, and the only place that prints.
 
 mod adapter_flag;
+mod animate;
 mod bench;
 mod blend;
 mod console;
@@ -12,6 +13,8 @@ mod info;
 mod list;
 mod manual;
 mod render;
+mod scene_flags;
+mod setting_flags;
 mod sheet;
 mod signals;
 mod threads;
@@ -37,6 +40,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Render(Box<render::Arguments>),
+    Animate(Box<animate::Arguments>),
     List(list::Arguments),
     Info(info::Arguments),
     Convert(convert::Arguments),
@@ -57,6 +61,7 @@ fn run(command: Command) -> Result<()> {
         Command::Completions(arguments) => manual::completions(arguments, Arguments::command()),
         Command::Man(arguments) => manual::man(arguments, Arguments::command()),
         Command::Render(arguments) => render::run(*arguments),
+        Command::Animate(arguments) => animate::run(*arguments),
         Command::Devices(arguments) => devices::run(arguments),
         Command::Info(arguments) => info::run(arguments),
         Command::List(arguments) => list::run(arguments),

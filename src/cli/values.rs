@@ -1,5 +1,6 @@
 //! Parsers for the values of flags.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -88,4 +89,12 @@ pub fn shard(text: &str) -> Parsed<(usize, usize)> {
     parts
         .filter(|(index, total)| index < total)
         .ok_or_else(|| "expected I/N with I from 0 to N-1, as in 0/4".into())
+}
+
+/// `A-B` with both ends included, or one number.
+pub fn range(text: &str) -> Parsed<RangeInclusive<i64>> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let ends = count(first).ok().zip(count(last).ok()).filter(|(first, last)| first <= last);
+    ends.map(|(first, last)| first..=last)
+        .ok_or_else(|| "expected A-B with A no more than B, as in 0-99".into())
 }

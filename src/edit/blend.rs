@@ -1,7 +1,7 @@
 //! Two or three walkers on one random sequence, as one system on the product of their spaces.
 
 use crate::error::{Error, Result, bail};
-use crate::model::{Affine, AffineSystem, Code, Layer, MAX_DIM, MAX_TABLE_MAPS, Map, recurrent_maps};
+use crate::model::{Affine, AffineSystem, Code, Layer, MAX_DIM, MAX_TABLE_MAPS, Map, Scene, recurrent_maps};
 
 /// Cumulative weights closer than this differ only by rounding.
 const SAME_CUT: f64 = 1e-14;
@@ -34,6 +34,13 @@ impl Blend {
             |(walker, factor): (usize, &f64)| f64::from(walker == 0) * (1.0 - fraction) + factor * fraction;
         let mix = self.mix.iter().enumerate().map(factor).collect();
         Self { mix, offset: self.offset.map(|shift| shift * fraction), ..self.clone() }
+    }
+
+    /// Blends the first layer of each of `parts`.
+    pub fn of_scenes(&self, parts: &[Scene]) -> Result<Scene> {
+        let layers: Vec<Layer> = parts.iter().map(|part| part.layers[0].clone()).collect();
+        let names: Vec<&str> = parts.iter().map(Scene::name).collect();
+        Scene::new(&names.join("+"), vec![self.of_layers(&layers)?])
     }
 
     /// Blends the layers' systems into one layer, which has the first layer's palette.

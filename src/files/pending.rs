@@ -37,6 +37,11 @@ impl PendingFile {
         &self.path
     }
 
+    /// Where the file is until then, for another program to write it.
+    pub fn temporary_path(&self) -> &Path {
+        &self.temporary
+    }
+
     /// Drop it before the commit.
     pub fn file(&self) -> Arc<File> {
         self.file.clone()

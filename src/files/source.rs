@@ -14,6 +14,7 @@ use crate::formats::palette::without_files;
 use crate::formats::read::{entries_of, skip_by_reading, text_of};
 use crate::formats::resolver::Resolver;
 use crate::formats::text::{Text, quoted};
+use crate::model::keyframe::Keyframe;
 use crate::model::{Palette, Scene};
 use crate::monitor::Monitor;
 
@@ -56,17 +57,42 @@ pub fn entries(source: &str, monitor: &dyn Monitor) -> Result<Vec<Entry>> {
     Ok(open(source, &Includes::outermost(monitor))?.1)
 }
 
-fn load_within(source: &str, includes: &Includes) -> Result<Scene> {
-    let (file, mut entries) = open(source, includes)?;
-    let count = entries.len();
-    let Entry { name, scene, warnings } = entries.swap_remove(0);
-    if count > 1 {
+/// The keyframes that `source` stands for: all its entries if their times rise, and else the one that [`load`] gives.
+pub fn keyframes(source: &str, monitor: &dyn Monitor) -> Result<Vec<Keyframe>> {
+    let includes = Includes::outermost(monitor);
+    let (file, mut entries) = open(source, &includes)?;
+    let details = || entries.iter().map(|entry| entry.details.as_ref().ok());
+    let times: Vec<f64> = details().filter_map(|own| own?.time).collect();
+    // A scene file's keyframes need no times, and a fault in a flame must not turn its file into a still.
+    let is_of_scene = details().all(|own| own.is_some_and(|own| own.is_listed));
+    let has_rising_times =
+        times.is_sorted_by(|a, b| a < b) && (times.len() > 1 || times.len() + 1 == entries.len());
+    if !(is_of_scene || has_rising_times) {
+        warn_of_choice(&file, &entries, &includes);
+        entries.truncate(1);
+    }
+    let keyframe = |Entry { scene, warnings, details, .. }| {
+        let key = Keyframe { scene: scene?, details: details? };
+        warnings.iter().for_each(|warning| monitor.warn(&format!("{source}: {warning}")));
+        Ok(key)
+    };
+    entries.into_iter().map(keyframe).collect()
+}
+
+fn warn_of_choice(file: &str, entries: &[Entry], includes: &Includes) {
+    if let [first, _, ..] = entries {
         includes.warn(&format!(
-            "{file} has {count} entries, and the first, {}, is taken; `fernery list` shows them and \
-             FILE#ENTRY chooses one",
-            quoted(&name)
+            "{file} has {} entries, and the first, {}, is taken; `fernery list` shows them and FILE#ENTRY chooses one",
+            entries.len(),
+            quoted(&first.name)
         ));
     }
+}
+
+fn load_within(source: &str, includes: &Includes) -> Result<Scene> {
+    let (file, mut entries) = open(source, includes)?;
+    warn_of_choice(&file, &entries, includes);
+    let Entry { scene, warnings, .. } = entries.swap_remove(0);
     let scene = scene?;
     warnings.iter().for_each(|warning| includes.warn(&format!("{source}: {warning}")));
     Ok(scene)

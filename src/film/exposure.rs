@@ -58,6 +58,10 @@ impl Exposure {
         Self::with_white_at(amounts, white_rank).scaled(magnification.powf(-dimension))
     }
 
+    pub fn is_of_darkness(&self) -> bool {
+        self.knee == self.white
+    }
+
     pub fn scaled(self, factor: f64) -> Self {
         Self { knee: self.knee * factor as f32, white: self.white * factor as f32 }
     }

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::exposure::Exposure;
 use crate::model::{Background, Color, Settings};
 
-const DEFAULT_GAMMA: f64 = 1.6;
+const DEFAULT_GAMMA: f64 = Settings::DEFAULT_GAMMA;
 /// Brightness as seen is about this root of linear light.
 pub const DISPLAY_GAMMA: f32 = 2.2;
 

@@ -3,6 +3,7 @@
 use super::text::quoted;
 use crate::error::{Result, bail};
 use crate::model::Scene;
+use crate::model::keyframe::KeyDetails;
 
 pub const MAX_ENTRIES: usize = 20_000;
 /// The most maps in all of a file's entries together. They take about 80 MB.
@@ -17,6 +18,8 @@ pub struct Entry {
     pub scene: Result<Scene>,
     /// To be shown when this entry is used.
     pub warnings: Vec<String>,
+    /// A fault in these keeps the entry only from being animated.
+    pub details: Result<KeyDetails>,
 }
 
 impl Entry {
@@ -25,7 +28,7 @@ impl Entry {
         let name: String = name.trim().chars().take(MAX_NAME_LETTERS).collect();
         let mut warnings = Vec::new();
         let scene = read(&mut warnings).map(|scene| Scene { name: name.clone(), ..scene });
-        Self { name, scene, warnings }
+        Self { name, scene, warnings, details: Ok(KeyDetails::default()) }
     }
 }
 

@@ -8,6 +8,8 @@ use super::resolver::Resolver;
 use super::text::Text;
 use super::{flame, fractint, png_scene, scene, table};
 use crate::error::{Result, bail};
+use crate::model::Scene;
+use crate::model::keyframe::{KeyDetails, Keyframe};
 
 /// Bounds the TOML parser's memory, which is about 100 bytes for each token.
 const MAX_SCENE_TOKENS: usize = 1_200_000;
@@ -36,18 +38,27 @@ pub fn entries_of(text: &Text, stem: &str, extension: &str, resolver: &dyn Resol
     if text.content().trim().is_empty() {
         bail!("{} is empty", text.name());
     }
-    let mut scene = match recognize(text.content(), extension) {
+    let mut keys = match recognize(text.content(), extension) {
         InputFormat::Flame => return flame::read(text, resolver),
         InputFormat::Fractint => return fractint::read(text),
         InputFormat::Palette => bail!("{} is a palette and not a code; give it to ‹palette›", text.name()),
-        InputFormat::Scene => check_scene_size(text).and_then(|()| scene::read(text, resolver))?,
-        InputFormat::Table => table::read(text, &mut warnings)?,
+        InputFormat::Scene => check_scene_size(text).and_then(|()| scene::read_keyframes(text, resolver))?,
+        InputFormat::Table => {
+            vec![Keyframe { scene: table::read(text, &mut warnings)?, details: KeyDetails::default() }]
+        }
     };
-    scene.is_of_picture = text.is_of_picture();
-    if scene.name.is_empty() {
-        scene.name = stem.into();
+    if let [only] = &mut keys[..]
+        && only.scene.name.is_empty()
+    {
+        only.scene.name = stem.into();
     }
-    Ok(vec![Entry { name: scene.name.clone(), scene: Ok(scene), warnings }])
+    let entry = |Keyframe { scene, details }| Entry {
+        name: scene.name.clone(),
+        scene: Ok(Scene { is_of_picture: text.is_of_picture(), ..scene }),
+        warnings: warnings.clone(),
+        details: Ok(details),
+    };
+    Ok(keys.into_iter().map(entry).collect())
 }
 
 /// A run of blanks, a word or a number counts as one token, and so does any other byte.

@@ -8,6 +8,7 @@ use crate::error::{Error, Result, bail};
 use crate::film::bins::BinContent;
 use crate::film::developer::margin;
 use crate::film::estimator::DensityEstimator;
+use crate::film::exposure::Exposure;
 use crate::film::filter::Filter;
 use crate::model::framing::{choose_view, frame_around, image_size};
 use crate::model::{
@@ -44,10 +45,16 @@ pub struct Job {
     /// One for each layer.
     located: Arc<[Located]>,
     pub view: View,
+    /// Whether the view leaves out faint tails of the attractor.
+    pub is_framed_by_light: bool,
     /// If the sums are to be kept, the subsamples beyond each edge of the image that they cover.
     pub kept_border: Option<u32>,
     /// Whether its sums only go into a film that has its exposure already.
     pub only_adds: bool,
+    /// For each layer, an exposure for the chaos game that need not be measured. It may be empty.
+    pub exposures: Vec<Option<Exposure>>,
+    /// For motion blur, the jobs at the moments that share the samples. It is empty for a sharp picture.
+    pub moments: Vec<Self>,
 }
 
 impl Job {
@@ -79,8 +86,19 @@ impl Job {
             settings,
             located.iter().map(|layer| layer.bounds).fold(Window::EMPTY, Window::union),
         )?;
-        let mut job =
-            Self { scene, method, style, product, located, view, kept_border: None, only_adds: false };
+        let mut job = Self {
+            scene,
+            method,
+            style,
+            product,
+            located,
+            view,
+            is_framed_by_light: false,
+            kept_border: None,
+            only_adds: false,
+            exposures: Vec::new(),
+            moments: Vec::new(),
+        };
         job.settle_look()?;
         if job.flame_tone().is_some() {
             DensityEstimator::check(job.settings(), &job.filter())?;
@@ -108,21 +126,20 @@ impl Job {
 
     /// With no view given, a picture of the measure leaves out tails that are too faint to see.
     fn frame_the_light(&mut self) -> Result<()> {
-        let Settings { window, frame, rotate, center, zoom, .. } = *self.settings();
-        let has_view = window.or(frame).is_some() || center.is_some() || zoom.or(rotate).is_some();
         let shows_measure = match self.method {
             Method::Chaos => self.is_toned(),
             Method::Feedback => self.is_toned() && self.wants_limit_of_feedback(),
             Method::Escape => false,
         };
         if shows_measure
-            && !has_view
+            && !self.settings().has_view()
             && let Some(light) = light_of(&self.located)
         {
             let settings = &mut self.scene.settings;
             settings.size = Some(image_size(settings));
             settings.frame = Some(frame_around(light));
             self.view = choose_view(settings, light)?;
+            self.is_framed_by_light = true;
         }
         Ok(())
     }
@@ -140,6 +157,20 @@ impl Job {
         {
             monitor.warn(&format!("‹{name}› has no effect with {reason}"));
         }
+    }
+
+    /// Makes colours by address, or with `all` any colours, change smoothly from one zoom to the next.
+    /// Call it before the job is cloned.
+    pub fn recolor_gradually(&mut self, all: bool) {
+        let layers = Arc::get_mut(&mut self.located).into_iter().flatten();
+        for attractor in layers.flat_map(|layer| &mut layer.attractor) {
+            attractor.recolors_gradually = all || attractor.is_colored_by_address;
+        }
+    }
+
+    /// The jobs that share its samples: its moments, or else itself.
+    pub fn sampled_jobs(&self) -> &[Self] {
+        if self.moments.is_empty() { std::slice::from_ref(self) } else { &self.moments }
     }
 
     /// The same job, without finding its attractors again.
@@ -209,7 +240,7 @@ impl Job {
     /// Whether a tile can be painted without doing the work of the whole image.
     pub fn has_independent_tiles(&self) -> bool {
         let is_bounded = |layer: &Located| layer.attractor.as_ref().is_some_and(|own| own.extent.certified);
-        self.located.iter().all(is_bounded)
+        self.sampled_jobs().iter().all(|job| job.located.iter().all(is_bounded))
             && (self.method != Method::Feedback || self.wants_limit_of_feedback())
     }
 
@@ -256,8 +287,7 @@ impl Job {
 
     /// The view on the grid of subsamples, which is the grid that films lie on.
     pub fn film_view(&self) -> View {
-        let supersample = self.filter().supersample;
-        self.view.resized(self.view.size.map(|side| side * supersample))
+        self.view.refined(self.filter().supersample)
     }
 
     /// The system of layer `index`, unless `method`, which works on images of the plane, cannot draw it.

@@ -121,6 +121,6 @@ pub enum StartShape {
     Dot,
 }
 
-fn unknown_name<T: VariantNames>(text: &str) -> Error {
+pub(super) fn unknown_name<T: VariantNames>(text: &str) -> Error {
     Error::new(format!("{text:?} is not one of {}", T::VARIANTS.join(", ")))
 }

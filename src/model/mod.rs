@@ -8,6 +8,8 @@ mod color;
 mod color_step;
 mod flame_tone;
 pub(crate) mod framing;
+pub(crate) mod genome;
+pub(crate) mod keyframe;
 mod nonlinear;
 mod scene;
 pub(crate) mod setting;

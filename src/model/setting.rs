@@ -131,7 +131,7 @@ fn is_a_box(numbers: &[f64]) -> bool {
         if left < right && bottom < top && (right - left + top - bottom).is_finite())
 }
 
-fn check_range(name: &str, number: f64, [low, high]: [f64; 2]) -> Result<()> {
+pub(super) fn check_range(name: &str, number: f64, [low, high]: [f64; 2]) -> Result<()> {
     if (low..=high).contains(&number) {
         return Ok(());
     }

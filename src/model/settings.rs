@@ -146,6 +146,8 @@ settings! {
 }
 
 impl Settings {
+    pub(crate) const DEFAULT_GAMMA: f64 = 1.6;
+
     /// The image's size in pixels.
     pub fn size(self, width: u32, height: u32) -> Self {
         Self { size: Some([width, height]), ..self }
@@ -173,6 +175,36 @@ impl Settings {
             stored.samples = None;
         }
         self.filled_from(stored)
+    }
+
+    /// Only those that say where the picture lies in the plane.
+    pub(crate) fn view(&self) -> Self {
+        let Self { window, frame, rotate, center, zoom, .. } = *self;
+        Self { window, frame, rotate, center, zoom, ..Self::default() }
+    }
+
+    pub(crate) fn has_view(&self) -> bool {
+        self.view() != Self::default()
+    }
+
+    pub(crate) fn without_view(self) -> Self {
+        Self { window: None, frame: None, rotate: None, center: None, zoom: None, ..self }
+    }
+
+    /// With automatic exposure in place of flam3's tone curve, and of what belongs to that.
+    pub(crate) fn without_flame_tone(&self) -> Self {
+        match self.flame {
+            None => self.clone(),
+            Some(_) => Self {
+                flame: None,
+                gamma: None,
+                quality: None,
+                estimator_radius: None,
+                estimator_minimum: None,
+                estimator_curve: None,
+                ..self.clone()
+            },
+        }
     }
 
     /// Without the settings that version 1 of scene files lacks.

@@ -157,6 +157,11 @@ impl View {
         )
     }
 
+    /// The same part of the plane on a grid `factor` times as fine.
+    pub fn refined(&self, factor: u32) -> Self {
+        self.resized(self.size.map(|side| side * factor))
+    }
+
     /// The same part of the plane at another number of pixels.
     pub fn resized(&self, size: [u32; 2]) -> Self {
         let pixel = self.pixel * (self.rect().window().size() / PixelRect::of_size(size).window().size());

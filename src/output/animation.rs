@@ -1,4 +1,4 @@
-//! GIF and animated PNG: a render's stages, looping, with a rest on the last.
+//! GIF and animated PNG. Both play for ever.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -13,9 +13,20 @@ use crate::error::{Error, Result};
 use crate::files::pending::PendingFile;
 use crate::film::pixels::Channels;
 
-/// How long a frame is shown, in hundredths of a second.
-const FRAME_TIME: u16 = 25;
-const LAST_FRAME_TIME: u16 = 200;
+/// How long a stage is shown, in hundredths of a second.
+const STAGE_TIME: u16 = 25;
+const LAST_STAGE_TIME: u16 = 200;
+/// Browsers slow a GIF down a lot if its frames are shorter than two hundredths of a second.
+pub const FASTEST_GIF: f64 = 50.0;
+
+/// How long the frames are shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FramePace {
+    /// Slowly, with a rest on the last.
+    Stages,
+    /// This many frames a second.
+    Rate(f64),
+}
 
 /// A GIF's palette holds the background and this many more.
 const FOREGROUND_COLORS: usize = 255;
@@ -31,18 +42,20 @@ pub struct Animation {
     container: Container,
     file: PendingFile,
     spec: ImageSpec,
+    pace: FramePace,
+    frames: usize,
     frames_to_come: usize,
 }
 
 impl Animation {
     /// Starts a file of exactly `frames` frames. Call it before the work.
-    pub fn open(path: &Path, spec: &ImageSpec, frames: usize) -> Result<Self> {
+    pub fn open(path: &Path, spec: &ImageSpec, frames: usize, pace: FramePace) -> Result<Self> {
         let kind = FileKind::of(path)?;
         kind.check(path, spec)?;
         let file = PendingFile::create(path)?;
         let container = Container::new(kind, output_of(&file), spec, frames);
         let container = container.map_err(|cause| Error::file("write", path, cause))?;
-        Ok(Self { container, file, spec: spec.clone(), frames_to_come: frames })
+        Ok(Self { container, file, spec: spec.clone(), pace, frames, frames_to_come: frames })
     }
 
     /// Adds a whole picture.
@@ -51,10 +64,29 @@ impl Animation {
             return Err(Error::file("write", self.file.path(), "a frame does not fit the animation"));
         }
         self.frames_to_come -= 1;
-        let time = if self.frames_to_come == 0 { LAST_FRAME_TIME } else { FRAME_TIME };
+        let time = self.time_of(self.frames - self.frames_to_come - 1);
         self.container
             .add(pixels, &self.spec, time)
             .map_err(|cause| Error::file("write", self.file.path(), cause))
+    }
+
+    /// The seconds for which frame `index` is shown, as a fraction. A GIF's are always hundredths.
+    fn time_of(&self, index: usize) -> [u16; 2] {
+        match (self.pace, &self.container) {
+            (FramePace::Stages, _) => {
+                [if index + 1 == self.frames { LAST_STAGE_TIME } else { STAGE_TIME }, 100]
+            }
+            (FramePace::Rate(rate), Container::Gif(_)) => {
+                // The rounding does not add up over the frames.
+                let start = |index: usize| (index as f64 * 100.0 / rate.min(FASTEST_GIF)).round();
+                [(start(index + 1) - start(index)) as u16, 100]
+            }
+            (FramePace::Rate(rate), Container::Apng(_)) => {
+                let frames =
+                    if rate.fract() == 0.0 { 1.0 } else { (f64::from(u16::MAX) / rate).floor().min(1000.0) };
+                [frames as u16, (frames * rate).round() as u16]
+            }
+        }
     }
 
     pub fn finish(self) -> Result<()> {
@@ -82,14 +114,14 @@ impl Container {
         Ok(Self::Apng(header.write_header()?))
     }
 
-    fn add(&mut self, pixels: &[u8], spec: &ImageSpec, time: u16) -> io::Result<()> {
+    fn add(&mut self, pixels: &[u8], spec: &ImageSpec, [time, parts]: [u16; 2]) -> io::Result<()> {
         match self {
             Self::Gif(encoder) => {
                 let frame = gif::Frame { delay: time, ..gif_frame(pixels, spec) };
                 encoder.write_frame(&frame).map_err(io::Error::other)
             }
             Self::Apng(writer) => {
-                writer.set_frame_delay(time, 100)?;
+                writer.set_frame_delay(time, parts)?;
                 Ok(writer.write_image_data(pixels)?)
             }
         }

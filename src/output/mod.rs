@@ -8,11 +8,14 @@ mod exr;
 mod jpeg;
 pub mod memory;
 mod npy;
+pub mod numbered;
 mod png;
 mod pyramid;
+pub mod reel;
 pub mod sheet;
 pub mod spec;
 pub mod still;
 #[cfg(test)]
 mod tests;
 mod tiff;
+pub mod video;

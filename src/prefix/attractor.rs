@@ -24,6 +24,8 @@ pub struct Attractor {
     pub world_from_unit: Affine,
     pub final_color: ColorStep,
     pub is_colored_by_address: bool,
+    /// Whether its colours must change smoothly with the zoom, as in an animation.
+    pub recolors_gradually: bool,
 }
 
 impl Attractor {
@@ -79,6 +81,7 @@ impl Attractor {
             world_from_unit: system.world_from_state().after(&state_from_unit),
             final_color: system.code().final_color.unwrap_or(ColorStep::UNCHANGED),
             is_colored_by_address: system.maps().iter().all(|map| map.color.is_none()),
+            recolors_gradually: false,
         })
     }
 

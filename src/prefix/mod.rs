@@ -6,4 +6,5 @@
 pub mod attractor;
 pub mod cover;
 pub mod flood;
+pub mod recoloring;
 pub mod tree;

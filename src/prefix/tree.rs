@@ -4,12 +4,9 @@
 use glam::{DAffine2, DMat2, DVec2};
 
 use super::attractor::Attractor;
+use super::recoloring::Recoloring;
 use crate::model::{Affine, ColorStep, Point, View, Window, dot};
 use crate::random::derive_seed;
-
-/// Past this magnification, colouring by address starts afresh at about the size of the view.
-/// Otherwise a deep zoom would show one flat colour.
-const RECOLOR_ZOOM: f64 = 16.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Prefix {
@@ -43,8 +40,7 @@ impl Prefix {
 pub struct PrefixTree<'a> {
     pub attractor: &'a Attractor,
     pub root: Prefix,
-    /// Prefixes larger than this, in pixels, leave no trace in their children's colour.
-    pub recolor_size: f64,
+    pub recoloring: Recoloring,
 }
 
 impl<'a> PrefixTree<'a> {
@@ -53,13 +49,7 @@ impl<'a> PrefixTree<'a> {
             Affine::from_glam(attractor.pixel_from_world(view)).extended(attractor.unit.dim());
         let mut tree = Self::from_map(attractor, &pixel_from_world.after(&attractor.world_from_unit));
         tree.root.color = attractor.final_color;
-        let view_size = view.rect().window().size().max_element();
-        if attractor.is_colored_by_address
-            && attractor.extent.certified
-            && tree.root.size() > RECOLOR_ZOOM * view_size
-        {
-            tree.recolor_size = 2.0 * view_size;
-        }
+        tree.recoloring = Recoloring::new(attractor, tree.root.size(), view);
         tree
     }
 
@@ -76,7 +66,7 @@ impl<'a> PrefixTree<'a> {
             address: 0,
             bounds,
         };
-        Self { attractor, root, recolor_size: f64::INFINITY }
+        Self { attractor, root, recoloring: Recoloring::NONE }
     }
 
     pub fn map_count(&self) -> usize {
@@ -98,10 +88,9 @@ impl<'a> PrefixTree<'a> {
         let rows = parent.rows.map(|row| step.affine.pull_back(&row));
         let offset =
             std::array::from_fn(|row| parent.offset[row] + dot(&parent.rows[row], &step.affine.offset));
-        let color = match step.color {
-            Some(inner) if parent.size() <= self.recolor_size => parent.color.after(inner),
-            _ => parent.color,
-        };
+        let color = step.color.map_or(parent.color, |inner| {
+            self.recoloring.child_color(parent.color, parent.color.after(inner), parent.size())
+        });
         let mass = parent.mass * self.fraction(parent, map);
         let address = derive_seed(parent.address, map as u64);
         let bounds = bounds_of(self.attractor, &rows, &offset);

@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result, bail};
 use crate::files::pending::PendingFile;
 use crate::film::bins::{Bin, BinContent};
 use crate::film::kept::{KeptFilm, KeptLayer};
-use crate::methods::job::{Job, Product};
+use crate::methods::job::{EMPTY_VIEW, Job, Product};
 use crate::model::{Layer, MAX_SAMPLES, Scene, Settings, Style, View};
 use crate::monitor::Monitor;
 use crate::output::memory::film_memory;
@@ -82,6 +82,13 @@ impl<'a> Filler<'a> {
             ..given.clone()
         };
         let mut job = Job::new(scene, &settings, Product::Picture, monitor)?;
+        if job.is_framed_by_light {
+            // Masks and arrays show the whole attractor. A film that exists keeps whichever view it has.
+            let is_toned = product == Product::Picture && style != Style::Mask;
+            if !file.as_ref().map_or(is_toned, |file| is_same_view(&file.film.view, &job.view)) {
+                job = Job::new(scene, &Settings { zoom: Some(1.0), ..settings }, Product::Picture, monitor)?;
+            }
+        }
         let supersample = job.filter().supersample;
         let needed = (0..scene.layers.len()).map(|layer| job.film_border(layer)).max().unwrap_or(0);
         let border = file.as_ref().map_or(needed + SPARE_BORDER * supersample, |file| file.film.border);
@@ -105,8 +112,8 @@ impl<'a> Filler<'a> {
 
     /// `given`, with what the film has settled.
     pub fn settled(&self, given: &Settings) -> Settings {
-        let Settings { size, frame, supersample, .. } = *self.job.settings();
-        Settings { size, frame, supersample, ..given.clone() }
+        let Settings { size, frame, zoom, supersample, .. } = *self.job.settings();
+        Settings { size, frame, zoom, supersample, ..given.clone() }
     }
 
     /// Walks what is missing, and saves the film.
@@ -124,7 +131,6 @@ impl<'a> Filler<'a> {
             }
             film => film,
         };
-        let is_reference = matches!(backends[0], Backend::Reference);
         let mut devices = Devices { backends, may_use_cpu, memory: film_memory(self.memory_left) };
         let whole = Round::new(&self.job, &mut devices, monitor)?;
         let wanted = if is_timed && !self.is_count_given && whole.samples() > 0 {
@@ -147,9 +153,10 @@ impl<'a> Filler<'a> {
         if held < wanted {
             // A path that cannot be written fails before the work.
             self.filming.file.as_deref().map(PendingFile::create).transpose()?;
-            let longest = ROUND_SAMPLES.max(ROUND_SAMPLES_A_BIN * film.area().area() as u64);
-            let round_samples = if is_reference { REFERENCE_ROUND } else { longest };
-            self.walk(&mut film, wanted, round_samples, &mut devices, monitor)?;
+            self.walk(&mut film, wanted, &mut devices, monitor)?;
+            if film.layers.iter().all(|layer| layer.bins.iter().all(|bin| bin[0] == 0)) {
+                monitor.warn(EMPTY_VIEW);
+            }
             self.save(&film)?;
         }
         if let Some(path) = self.filming.file.as_ref().filter(|_| monitor.is_cancelled()) {
@@ -186,15 +193,17 @@ impl<'a> Filler<'a> {
         &self,
         film: &mut KeptFilm,
         wanted: u64,
-        round_samples: u64,
         devices: &mut Devices,
         monitor: &dyn Monitor,
     ) -> Result<()> {
         let held = film.samples;
-        let mut pace = SlicePace {
-            samples: if round_samples == REFERENCE_ROUND { f64::MAX } else { FIRST_SLICE },
-            quickest: f64::MAX,
+        let is_reference = matches!(devices.backends[0], Backend::Reference);
+        let round_samples = match is_reference {
+            true => REFERENCE_ROUND,
+            false => ROUND_SAMPLES.max(ROUND_SAMPLES_A_BIN * film.area().area() as u64),
         };
+        let mut pace =
+            SlicePace { samples: if is_reference { f64::MAX } else { FIRST_SLICE }, quickest: f64::MAX };
         let mut saved = Instant::now();
         while film.samples < wanted {
             let longest = if self.filming.time.is_some() {
@@ -234,7 +243,7 @@ impl<'a> Filler<'a> {
         Ok(())
     }
 
-    /// The first round is the render that there would be without a film.
+    /// The first round has the job's own seed.
     fn job_of_round(&self, round: u64, samples: u64) -> Job {
         let mut job = self.job.clone();
         job.only_adds = true;

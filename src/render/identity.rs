@@ -9,8 +9,9 @@ use super::work::{Identity, WorkFolder};
 use crate::error::{Error, Result};
 use crate::files::start_path::start_file;
 use crate::formats::scene::to_toml;
+use crate::methods::escape::complete::is_crowded;
 use crate::methods::job::Job;
-use crate::model::{Device, Method, Scene, Settings};
+use crate::model::{Device, Method, Scene, Settings, Style};
 
 /// The least quality that a flame gets in place of density estimation, in a work folder from before that.
 const QUALITY_WITHOUT_ESTIMATION: f64 = 100.0;
@@ -50,14 +51,19 @@ fn is_older(path: &Path, other: &fs::Metadata) -> bool {
 /// Rises when a correction changes the pixels so much that old tiles would show beside new ones.
 fn revision(job: &Job, device: Device) -> u32 {
     let Settings { gamma, exposure, .. } = *job.settings();
-    let layers = 0..job.scene.layers.len();
+    let layers = || 0..job.scene.layers.len();
     let is_part = job.settings().window.or(job.settings().frame).is_some() || job.settings().zoom.is_some();
     let is_exposed_anew = |index: usize| {
         let is_unbounded = job.attractor(index).is_none_or(|own| !own.extent.certified);
         job.needs_exposure(index) && is_unbounded && is_part
     };
-    if job.method == Method::Chaos && layers.into_iter().any(is_exposed_anew) {
+    if job.method == Method::Chaos && layers().any(is_exposed_anew) {
         // Before revision 3 so few points were tried that a small view could be exposed wrongly.
+        return 3;
+    }
+    let is_in_color = job.method == Method::Escape && job.is_toned() && job.style == Style::Color;
+    if is_in_color && layers().any(|index| job.attractor(index).is_some_and(is_crowded)) {
+        // And a crowded code had the colours of whole addresses.
         return 3;
     }
     let has_picture = job.method == Method::Feedback && start_file(job.settings()).is_some();

@@ -10,6 +10,7 @@ mod film_file;
 pub mod filming;
 mod identity;
 mod image_spec;
+pub mod movie;
 mod painter;
 mod recovery;
 pub mod renderer;

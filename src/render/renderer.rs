@@ -19,7 +19,7 @@ use crate::files::start_path::start_file;
 use crate::methods::job::{Job, Product};
 use crate::model::{Device, Method, Scene, Settings};
 use crate::monitor::{Monitor, Subtask};
-use crate::output::animation::Animation;
+use crate::output::animation::{Animation, FramePace};
 use crate::output::spec::{FileKind, ImageSpec};
 use crate::spare::{Loan, Spares};
 
@@ -46,8 +46,8 @@ pub struct Renderer<'a> {
     devices: DeviceChoice,
     numbers: NumberSource,
     backends: Spares<Vec<Backend>>,
-    tiling: Tiling,
-    monitor: &'a dyn Monitor,
+    pub(super) tiling: Tiling,
+    pub(super) monitor: &'a dyn Monitor,
 }
 
 /// A rendered grid: rows from the top, each from the left.
@@ -146,8 +146,9 @@ impl<'a> Renderer<'a> {
         let tiling = &tiling.without(painters[0].kept_bytes());
 
         // The output is opened before any work, so that a bad path costs nothing.
-        let animation =
-            is_animation.then(|| Animation::open(path, &spec, painters[0].stage_count())).transpose()?;
+        let animation = is_animation
+            .then(|| Animation::open(path, &spec, painters[0].stage_count(), FramePace::Stages))
+            .transpose()?;
         let is_still = !is_animation && tiling.shard.is_none();
         let still = is_still.then(|| StillFile::open(path, &spec, tiling)).transpose()?;
 
@@ -229,22 +230,6 @@ impl<'a> Renderer<'a> {
         write_stage_files(&mut painters, &spec, tiling, folder, start_file(job.settings()), monitor)
     }
 
-    /// Writes one frame for each scene to a .gif or .apng file.
-    pub(crate) fn save_sequence(&self, scenes: &[Scene], settings: &Settings, path: &Path) -> Result<()> {
-        let kind = FileKind::of(path)?;
-        let mut animation = None;
-        for (index, scene) in scenes.iter().enumerate() {
-            let monitor = Subtask::part(self.monitor, index, scenes.len());
-            let (spec, pixels) = self.clone().monitor(&monitor).in_memory(scene, settings, kind)?;
-            let animation = match &mut animation {
-                Some(animation) => animation,
-                empty => empty.insert(Animation::open(path, &spec, scenes.len())?),
-            };
-            animation.add(&pixels)?;
-        }
-        animation.map_or(Ok(()), Animation::finish)
-    }
-
     /// The pixels as a file of this kind would hold them.
     fn in_memory(&self, scene: &Scene, settings: &Settings, kind: FileKind) -> Result<(ImageSpec, Vec<u8>)> {
         let job = Job::new(scene, settings, product_for(kind), self.monitor)?;
@@ -257,14 +242,14 @@ impl<'a> Renderer<'a> {
     }
 
     /// The devices from an earlier picture, unless there are none or one has failed.
-    fn backends(&self) -> Result<Loan<Vec<Backend>>> {
+    pub(super) fn backends(&self) -> Result<Loan<Vec<Backend>>> {
         self.backends.lend(
             |backends| backends.iter().all(Backend::is_sound),
             || self.devices.open(self.numbers, self.monitor),
         )
     }
 
-    fn order<'j>(&self, job: &'j Job, spec: &ImageSpec, is_staged: bool) -> PaintOrder<'j> {
+    pub(super) fn order<'j>(&self, job: &'j Job, spec: &ImageSpec, is_staged: bool) -> PaintOrder<'j> {
         let may_use_cpu = self.devices.may_use_cpu();
         PaintOrder {
             job,

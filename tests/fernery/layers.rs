@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 23] = [
+const ORDER: [&str; 24] = [
     "error",
     "sync",
     "spare",
@@ -17,6 +17,7 @@ const ORDER: [&str; 23] = [
     "geometry",
     "analysis",
     "edit",
+    "animate",
     "formats",
     "files",
     "device",

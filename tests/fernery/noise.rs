@@ -89,3 +89,24 @@ fn codes_whose_copies_coincide_are_no_noisier_than_independent_samples() {
         }
     }
 }
+
+#[test]
+fn tables_that_strain_the_pool() {
+    let sandbox = Sandbox::new();
+    let map = |scale: f64, [x, y]: [f64; 2], next: &str| {
+        format!("[[map]]\nscale = {scale}\noffset = [{x}, {y}]\nnext_weights = [{next}]\n")
+    };
+    // The third map is hardly ever reached, and then hardly ever left.
+    let sticky = [([0.0, 0.0], "1, 1, 1e-9"), ([1.0, 0.0], "1, 1, 0"), ([0.0, 1.0], "1e-6, 0, 1")];
+    sandbox.write("sticky.toml", sticky.map(|(offset, next)| map(0.5, offset, next)).concat());
+    assert_eq!(sandbox.array("sticky.toml --size 64 --samples 1e6").sum(), 1e6);
+
+    // No two of these maps have the same past, and together they fill the square nearly evenly.
+    let square = |index: usize| {
+        let next: Vec<&str> = (0..256).map(|other| if other == index { "0.9" } else { "1" }).collect();
+        map(1.0 / 16.0, [index % 16, index / 16].map(|step| step as f64 / 16.0), &next.join(","))
+    };
+    sandbox.write("many.toml", (0..256).map(square).collect::<String>());
+    let hits = sandbox.array("many.toml --window 0,1,0,1 --size 1024 --samples 4e6");
+    assert!(hits.lit() > hits.values.len() * 95 / 100, "{}", hits.lit());
+}

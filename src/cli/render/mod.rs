@@ -1,18 +1,16 @@
 //! `fernery render`
 
 mod all;
-mod scene_flags;
-mod setting_flags;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 
-use self::scene_flags::SceneFlags;
-use self::setting_flags::SettingFlags;
 use crate::cli::adapter_flag::AdapterFlag;
 use crate::cli::console::{Console, print};
+use crate::cli::scene_flags::SceneFlags;
+use crate::cli::setting_flags::SettingFlags;
 use crate::cli::threads::Threads;
 use crate::cli::values::{bytes, named, positive_count, seconds, shard};
 use crate::error::Result;
@@ -105,10 +103,7 @@ impl Arguments {
     fn draw(&self, renderer: &Renderer, scene: Scene, path: &Path, monitor: &dyn Monitor) -> Result<()> {
         let settings = &self.settings.0;
         let scene = self.scene.apply(scene)?;
-        let method = settings.method.or(scene.settings.method).unwrap_or_default();
-        for name in self.settings.idle_under(method) {
-            monitor.warn(&format!("‹{name}› has no effect with --method {method}"));
-        }
+        self.settings.warn_of_idle(&scene, monitor);
         let renderer = renderer.clone().monitor(monitor);
         if self.film.is_none() && self.time.is_none() {
             return renderer.save_with_stages(&scene, settings, path, self.frames.as_deref());

@@ -6,8 +6,6 @@
 
 use crate::model::{Affine, FilterShape};
 
-/// A hit counts for its map's opacity to this power, log2(10).
-pub const OPACITY_POWER: f64 = std::f64::consts::LOG2_10;
 pub const PALETTE_COLORS: usize = 256;
 
 pub fn affine_from_coefs([a, c, b, d, e, f]: [f64; 6]) -> Affine {

@@ -1,12 +1,14 @@
 //! A flame's `<xform>`, `<finalxform>` and `<symmetry>` elements as a code.
 
-use super::conventions::{OPACITY_POWER, mirror};
+use super::conventions::mirror;
+use super::motion;
 use super::xform::{Xform, opacity};
 use super::xml::{Element, Tag};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::text::Text;
+use crate::model::genome::{Genome, GenomeMap, OPACITY_POWER};
 use crate::model::{
-    Affine, Code, FinalMap, MAX_MAPS, MAX_TABLE_MAPS, Map, System, recurrent_maps, sin_cos_degrees,
+    Affine, Code, ColorStep, FinalMap, MAX_MAPS, MAX_TABLE_MAPS, Map, System, recurrent_maps, sin_cos_degrees,
 };
 
 const LISTED_VARIATIONS: usize = 8;
@@ -17,6 +19,8 @@ pub struct Xforms {
     /// Each map's `chaos`, which may be short or empty.
     follows: Vec<Vec<f64>>,
     last: Option<Xform>,
+    /// The first fault in a `<motion>`, which only an animation minds.
+    motion_fault: Option<Error>,
 }
 
 impl Xforms {
@@ -40,8 +44,17 @@ impl Xforms {
             if tag.name == "symmetry" {
                 self.add_symmetry(&element)?;
             } else if tag.name == "xform" || !is_switched_off(&element)? {
-                let groups = parts[index + 1..].iter().take_while(|part| part.name == "variationGroup");
-                let mut xform = Xform::read(text, &element, groups, self.xforms.len())?;
+                let within = |name: &'static str| {
+                    let inner = parts[index + 1..]
+                        .iter()
+                        .take_while(|part| ["variationGroup", "motion"].contains(&part.name));
+                    inner.filter(move |part| part.name == name)
+                };
+                let mut xform = Xform::read(text, &element, within("variationGroup"), self.xforms.len())?;
+                match within("motion").map(|&tag| motion::read(&Element::new(text, tag)?)).collect() {
+                    Ok(motions) => xform.motions = motions,
+                    Err(fault) => self.motion_fault = self.motion_fault.take().or(Some(fault)),
+                }
                 let unknown = std::mem::take(&mut xform.variations.unknown);
                 if xform.variations.known.is_empty() && unknown.is_empty() && warnings.is_empty() {
                     warnings.push(
@@ -124,6 +137,25 @@ impl Xforms {
             .then(|| self.follows.iter().filter(|_| count <= MAX_TABLE_MAPS).map(filled).collect())
     }
 
+    /// The flame in its own plane. The arguments are as for [`Self::systems`].
+    pub fn genome(&self, solo: Option<usize>, keeps_z: bool) -> Result<Genome> {
+        let map = |(index, (xform, next_weights)): (usize, (&Xform, &Vec<f64>))| GenomeMap {
+            opacity: if solo.is_some_and(|solo| solo != index) { 0.0 } else { xform.opacity },
+            next_weights: next_weights.iter().copied().take(self.xforms.len()).collect(),
+            ..xform.genome_map()
+        };
+        let genome = Genome {
+            maps: self.xforms.iter().zip(&self.follows).enumerate().map(map).collect(),
+            last: self.last.as_ref().map(Xform::genome_map),
+            projection: mirror(),
+            view: Code::DEFAULT_VIEW,
+            final_color: ColorStep::UNCHANGED,
+            keeps_z,
+            is_colored_by_address: false,
+        };
+        self.motion_fault.clone().map_or(Ok(genome), Err)
+    }
+
     /// The systems, each with its share of the points. `solo` is the one map to plot, from 0, and
     /// `keeps_z` is as in [`Code`].
     pub fn systems(
@@ -136,7 +168,7 @@ impl Xforms {
             let xform = &self.xforms[index];
             let visibility =
                 if solo.is_some_and(|solo| solo != index) { 0.0 } else { xform.opacity.powf(OPACITY_POWER) };
-            Map { color: Some(xform.color), visibility, ..Map::new(affine, xform.weight) }
+            Map { color: Some(xform.color_step()), visibility, ..Map::new(affine, xform.weight) }
         };
         // Under xaos an affine flame may fall into parts that never meet. It is then drawn as any other flame is.
         let affine = self.affine_systems(&map, warnings);
@@ -153,7 +185,7 @@ impl Xforms {
         };
         let final_map = self.last.as_ref().map(|last| {
             let (affine, nonlinear) = last.parts(linear_is_plain);
-            FinalMap { affine, nonlinear, color: last.color, chance: last.opacity }
+            FinalMap { affine, nonlinear, color: last.color_step(), chance: last.opacity }
         });
         let maps = self.xforms.iter().enumerate().map(unfolded).collect();
         let code = Code {
@@ -188,7 +220,7 @@ impl Xforms {
         let mut codes = Vec::new();
         if let Some((affine, last)) = last {
             codes.push((
-                Code { projection: Some(affine), final_color: Some(last.color), ..plain.clone() },
+                Code { projection: Some(affine), final_color: Some(last.color_step()), ..plain.clone() },
                 last.opacity,
             ));
         }

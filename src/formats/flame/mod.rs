@@ -3,7 +3,9 @@
 mod camera;
 mod colors;
 mod conventions;
+mod key;
 mod maps;
+mod motion;
 mod reader;
 #[cfg(test)]
 mod tests;

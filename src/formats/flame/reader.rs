@@ -2,11 +2,12 @@
 
 use super::maps::Xforms;
 use super::xml::{Element, FlameXml, ScanEvent, Scanner, Tag};
-use super::{camera, colors};
+use super::{camera, colors, key};
 use crate::error::{Result, bail};
 use crate::formats::entry::{Entries, Entry, MAX_FILE_MAPS};
 use crate::formats::resolver::Resolver;
 use crate::formats::text::Text;
+use crate::model::genome::Genome;
 use crate::model::{Layer, MAX_LAYERS, Scene};
 
 pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
@@ -19,11 +20,14 @@ pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
         let entry = match scanner.next()? {
             ScanEvent::Whole(flame) => {
                 let mut cost = 0;
+                let mut genomes = Vec::new();
                 let entry = Entry::read(&name(Some(flame.tag)), |warnings| {
-                    scene(text, &flame, resolver, &mut cost, warnings)
+                    scene(text, &flame, resolver, &mut cost, &mut genomes, warnings)
                 });
                 entries.reserve(cost)?;
-                entry
+                let only = genomes.pop().filter(|_| genomes.is_empty()).transpose();
+                let details = only.and_then(|genome| key::read(&Element::new(text, flame.tag)?, genome));
+                Entry { details, ..entry }
             }
             ScanEvent::Unclosed(tag) => Entry::read(&name(Some(tag)), |_| {
                 Err(text.error_in(tag.name, "this flame has no </flame>; is part of the file missing?"))
@@ -43,12 +47,13 @@ fn name(text: &Text, tag: Tag) -> Option<String> {
     Some(quick_xml::escape::unescape(raw).unwrap_or(raw.into()).into_owned())
 }
 
-/// Adds to `cost` the maps that it reads, and stops when they are too many for one file.
+/// Adds to `cost` the maps that it reads, and stops when they are too many for one file. Each layer adds to `genomes`.
 fn scene(
     text: &Text,
     flame: &FlameXml,
     resolver: &dyn Resolver,
     cost: &mut usize,
+    genomes: &mut Vec<Result<Genome>>,
     warnings: &mut Vec<String>,
 ) -> Result<Scene> {
     let element = Element::new(text, flame.tag)?;
@@ -64,6 +69,7 @@ fn scene(
             continue;
         }
         let maps = Xforms::read(text, parts, cost, warnings)?;
+        genomes.push(maps.genome(solo, keeps_z));
         let palette = colors::read(text, &element, parts, resolver, warnings)?;
         for (system, share) in maps.systems(solo, keeps_z, warnings).map_err(|cause| element.fault(cause))? {
             layers.push(Layer {

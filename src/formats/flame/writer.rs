@@ -2,13 +2,12 @@
 
 use std::fmt::Write;
 
-use super::conventions::{
-    FILTER_NAMES, OPACITY_POWER, PALETTE_COLORS, coefs_from_affine, mirror, unmirrored_coefs,
-};
+use super::conventions::{FILTER_NAMES, PALETTE_COLORS, coefs_from_affine, mirror, unmirrored_coefs};
 use crate::analysis::estimate::bounds_of;
 use crate::analysis::programs::WalkPrograms;
 use crate::error::{Result, bail};
 use crate::formats::rows::exact;
+use crate::model::genome::OPACITY_POWER;
 use crate::model::{
     Affine, Background, Color, ColorStep, FlameTone, Layer, Nonlinear, Palette, Scene, Settings, System,
     Window,

@@ -6,7 +6,9 @@ use super::conventions::{affine_from_coefs, unmirrored_affine};
 use super::variations::{self, UsedVariations};
 use super::xml::{Element, Tag};
 use crate::error::Result;
+use crate::formats::rows::spelled_number;
 use crate::formats::text::Text;
+use crate::model::genome::{GenomeMap, Motion};
 use crate::model::{Affine, ColorStep, Nonlinear};
 use crate::variations::definition::Stage;
 use crate::variations::variation::Variation;
@@ -18,8 +20,11 @@ pub struct Xform {
     post: [f64; 6],
     pub variations: UsedVariations,
     pub weight: f64,
-    pub color: ColorStep,
+    color: f64,
+    color_speed: f64,
     pub opacity: f64,
+    spins: bool,
+    pub motions: Vec<Motion>,
 }
 
 impl Xform {
@@ -53,8 +58,18 @@ impl Xform {
             post: element.array("post")?.unwrap_or(IDENTITY_COEFS),
             variations: used,
             weight: element.number_or("weight", 0.0)?,
-            color: ColorStep::toward(color, speed),
+            color,
+            color_speed: speed,
             opacity: opacity(element)?,
+            spins: match element
+                .last_of(&["animate", "symmetry"])
+                .map(|(name, value)| (name, spelled_number(value)))
+            {
+                Some(("symmetry", Some(symmetry))) => symmetry <= 0.0,
+                Some((_, Some(animate))) => animate != 0.0,
+                _ => true,
+            },
+            motions: Vec::new(),
         })
     }
 
@@ -65,8 +80,30 @@ impl Xform {
             post: IDENTITY_COEFS,
             variations: UsedVariations { known: vec![Variation::linear(1.0)], ..UsedVariations::default() },
             weight: 1.0,
-            color: ColorStep::UNCHANGED,
+            color: 0.0,
+            color_speed: 0.0,
             opacity: 1.0,
+            spins: false,
+            motions: Vec::new(),
+        }
+    }
+
+    pub fn color_step(&self) -> ColorStep {
+        ColorStep::toward(self.color, self.color_speed)
+    }
+
+    pub fn genome_map(&self) -> GenomeMap {
+        let Self { weight, color, color_speed, opacity, spins, .. } = *self;
+        GenomeMap {
+            variations: self.variations.known.clone(),
+            post: unmirrored_affine(self.post),
+            weight,
+            color,
+            color_speed,
+            opacity,
+            spins,
+            motions: self.motions.clone(),
+            ..GenomeMap::plain(unmirrored_affine(self.coefs))
         }
     }
 

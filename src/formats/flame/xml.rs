@@ -16,8 +16,8 @@ const MAX_DEPTH: usize = 1000;
 const MAX_ELEMENTS: usize = 50_000;
 const MAX_ATTRIBUTES: usize = 10_000;
 const MAX_ATTRIBUTE_NAME: usize = 200;
-const PARTS: [&str; 8] =
-    ["xform", "finalxform", "variationGroup", "symmetry", "layer", "color", "colors", "palette"];
+const PARTS: [&str; 9] =
+    ["xform", "finalxform", "variationGroup", "motion", "symmetry", "layer", "color", "colors", "palette"];
 
 /// Slices of the text.
 #[derive(Clone, Copy)]
@@ -179,6 +179,16 @@ impl<'a> Element<'a> {
         let needed = if N == 1 { "one number".into() } else { format!("{N} numbers apart by spaces") };
         let array = self.numbers(name, N + 1)?.try_into();
         array.map(Some).map_err(|_| self.fault_in(name, format!("{name} needs {needed}")))
+    }
+
+    /// The value that the attribute `names` choose among `known`, or the first of those if it is absent.
+    pub fn choice<T: Copy>(&self, names: &[&str], known: &[(&str, T)]) -> Result<T> {
+        let Some((name, word)) = self.last_of(names) else { return Ok(known[0].1) };
+        let found = known.iter().find(|(own, _)| own.eq_ignore_ascii_case(word.trim()));
+        found.map(|&(_, value)| value).ok_or_else(|| {
+            let words: Vec<&str> = known.iter().map(|(own, _)| *own).collect();
+            self.fault_in(name, format!("{name} must be one of {}", words.join(", ")))
+        })
     }
 
     pub fn fault(&self, message: impl std::fmt::Display) -> Error {

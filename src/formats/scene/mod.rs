@@ -3,6 +3,7 @@
 mod affine;
 mod field;
 mod fractal;
+mod keyframes;
 mod maps;
 mod nonlinear;
 mod reader;
@@ -12,5 +13,5 @@ mod tests;
 mod value;
 mod writer;
 
-pub use reader::read;
+pub use reader::{read, read_keyframes};
 pub use writer::{Form, to_toml, to_toml_in_form};

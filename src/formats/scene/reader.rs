@@ -4,14 +4,20 @@ use toml::de::DeTable;
 
 use super::field::TomlTable;
 use super::writer::VERSION;
-use super::{fractal, settings};
+use super::{fractal, keyframes, settings};
 use crate::error::Result;
 use crate::formats::resolver::Resolver;
 use crate::formats::text::Text;
-use crate::model::{MAX_LAYERS, Scene};
+use crate::model::Scene;
+use crate::model::keyframe::{KeyDetails, Keyframe};
 
 /// The scene's name is empty if the text gives none. Errors give the file, line and column.
 pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Scene> {
+    Ok(read_keyframes(text, resolver)?.swap_remove(0).scene)
+}
+
+/// Its keyframes, or else the scene as the only one.
+pub fn read_keyframes(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Keyframe>> {
     let document = DeTable::parse(text.content()).map_err(|cause| {
         text.error_at(
             cause.span().map_or(0, |span| span.start),
@@ -32,27 +38,17 @@ pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Scene> {
             }
         }
     }
-    top.allow(&[&["version", "name", "description", "render", "fractal"], fractal::KEYS].concat())?;
-
-    let layers = match top.get("fractal") {
-        None => fractal::read(&top, resolver)?,
-        Some(list) => {
-            top.forbid(fractal::KEYS, "this scene has [[fractal]] tables; move this key into one of them")?;
-            let mut layers = Vec::new();
-            for item in list.tables()? {
-                layers.extend(fractal::read_member(&item, resolver)?);
-                if layers.len() > MAX_LAYERS {
-                    return Err(item.fault(format!("a scene may have {MAX_LAYERS} fractals; remove some")));
-                }
-            }
-            layers
-        }
+    let common = ["version", "name", "description", "render", "animation"];
+    top.allow(&[&common[..], &["keyframe", "fractal"], fractal::KEYS].concat())?;
+    let animation = top.get("animation").map(|field| keyframes::animation(&field.table()?)).transpose()?;
+    let details = KeyDetails { animation: animation.unwrap_or_default(), ..KeyDetails::default() };
+    let Some(list) = top.get("keyframe") else {
+        return Ok(vec![Keyframe { scene: keyframes::scene(&top, resolver)?, details }]);
     };
-    let name: String = top.read("name")?.unwrap_or_default();
-    let mut scene = Scene::new(&name, layers).map_err(|cause| top.fault(cause))?;
-    scene.description = top.read("description")?.unwrap_or_default();
-    if let Some(render) = top.get("render") {
-        scene.settings = settings::read(&render.table()?)?;
-    }
-    Ok(scene)
+    top.forbid(
+        &[fractal::KEYS, &["fractal"]].concat(),
+        "this scene has [[keyframe]] tables; move this key into them",
+    )?;
+    let shared = top.get("render").map(|render| settings::read(&render.table()?)).transpose()?;
+    keyframes::read(&list, &shared.unwrap_or_default(), &details, resolver)
 }

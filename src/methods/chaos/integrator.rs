@@ -18,6 +18,7 @@ use crate::methods::sampling::SampleCount;
 use crate::methods::shares::ShareFolder;
 use crate::model::{Layer, PixelRect};
 use crate::monitor::{Monitor, Subtask};
+use crate::prefix::attractor::Attractor;
 
 /// Samples that take as long as developing one subsample.
 const PIXEL_COST: f64 = 20.0;
@@ -55,20 +56,19 @@ impl<'a> ChaosIntegrator<'a> {
     /// in runs. The films that are kept between tiles may take `memory` bytes in all.
     pub fn new(job: &'a Job, backends: &[Backend], memory: u64, monitor: &dyn Monitor) -> Result<Self> {
         let backend = backends[0].clone();
-        let total = total_samples(job, &backend);
+        let total = total_samples(job, matches!(backend, Backend::Reference));
         let count = job.scene.layers.len();
         // The reference walks any affine code with one walker, which needs no bound.
         let in_pieces = |index: usize| {
-            job.attractor(index).filter(|own| own.extent.certified || matches!(backend, Backend::Reference))
+            let suits = |own: &Attractor| own.extent.certified || matches!(backend, Backend::Reference);
+            job.sampled_jobs().iter().all(|job| job.attractor(index).is_some_and(suits))
         };
-        let memory = memory / (0..count).filter(|&index| in_pieces(index).is_none()).count().max(1) as u64;
+        let memory = memory / (0..count).filter(|&index| !in_pieces(index)).count().max(1) as u64;
         let layer = |index: usize, share: f64| {
             let samples = total.times(share);
             let preview = Preview::new(job, index, samples)?;
-            if let Some(attractor) = in_pieces(index) {
-                return Ok(ChaosLayer::Pieces(
-                    PieceLayer::new(job, index, attractor, samples, &preview)?.into(),
-                ));
+            if in_pieces(index) {
+                return Ok(ChaosLayer::Pieces(PieceLayer::new(job, index, samples, &preview)?.into()));
             }
             let samples = match samples {
                 SampleCount::InView(count) if job.settings().samples.is_none() => {
@@ -86,9 +86,7 @@ impl<'a> ChaosIntegrator<'a> {
         };
         let layers: Vec<ChaosLayer> =
             layer_shares(job).into_iter().enumerate().map(placed).collect::<Result<_>>()?;
-        if layers
-            .iter()
-            .all(|layer| matches!(layer, ChaosLayer::Pieces(own) if own.plan.samples_in_view == 0.0))
+        if layers.iter().all(|layer| matches!(layer, ChaosLayer::Pieces(own) if own.samples_in_view() == 0.0))
         {
             monitor.warn(EMPTY_VIEW);
         }
@@ -130,7 +128,7 @@ impl<'a> ChaosIntegrator<'a> {
         monitor: &dyn Monitor,
     ) -> Result<Option<Histogram>> {
         match &mut self.layers[layer] {
-            ChaosLayer::Pieces(layer) if layer.plan.samples_in_view == 0.0 => Ok(None),
+            ChaosLayer::Pieces(layer) if layer.samples_in_view() == 0.0 => Ok(None),
             ChaosLayer::Pieces(layer) => layer.histogram(area, range, &self.backend, monitor),
             ChaosLayer::Runs(layer) => layer.histogram(area, range, monitor).map(Some),
         }
@@ -169,7 +167,7 @@ impl Integrator for ChaosIntegrator<'_> {
     fn cost(&self, tile: PixelRect) -> f64 {
         let area = self.filter.subsamples_of(tile);
         let work = |layer: &ChaosLayer| match layer {
-            ChaosLayer::Pieces(layer) => layer.plan.work_in(area),
+            ChaosLayer::Pieces(layer) => layer.work_in(area),
             ChaosLayer::Runs(layer) => layer.work_in(tile),
         };
         PIXEL_COST * area.area() as f64 + self.layers.iter().map(work).sum::<f64>()
@@ -227,10 +225,9 @@ pub(super) fn bytes_per_subsample(has_estimator: bool) -> usize {
 }
 
 /// The samples of all layers together.
-fn total_samples(job: &Job, backend: &Backend) -> SampleCount {
+pub fn total_samples(job: &Job, is_reference: bool) -> SampleCount {
     let settings = job.settings();
     let pixels = job.view.rect().area() as f64;
-    let is_reference = matches!(backend, Backend::Reference);
     let in_view = match (settings.samples, settings.quality) {
         (Some(count), _) => count as f64,
         // An affine flame's own count would leave a magnified view nearly empty, and it can do better.

@@ -1,7 +1,9 @@
-//! One layer that is cut into pieces: its plan, and what developing must know about it.
+//! One layer that is cut into pieces: its plans, and what developing must know about it.
 
 use std::ops::Range;
 use std::sync::Arc;
+
+use rayon::prelude::*;
 
 use super::gpu::GpuChaos;
 use super::plan::pieces::{ChaosPlan, WalkTables};
@@ -20,42 +22,63 @@ use crate::model::{PixelRect, View};
 use crate::monitor::{Monitor, Progress};
 use crate::prefix::attractor::Attractor;
 
-pub struct PieceLayer<'a> {
-    pub plan: ChaosPlan<'a>,
+/// The layer at one moment.
+struct PieceMoment<'a> {
+    plan: ChaosPlan<'a>,
     attractor: &'a Attractor,
     view: View,
     sampling: Sampling,
-    calibration: Calibration,
-    /// The layer's tables on the GPU, once it has run there.
+    /// Its tables on the GPU, once it has run there.
     on_gpu: Option<GpuChaos>,
 }
 
+pub struct PieceLayer<'a> {
+    /// There is one, unless the picture is blurred by motion.
+    moments: Vec<PieceMoment<'a>>,
+    calibration: Calibration,
+}
+
 impl<'a> PieceLayer<'a> {
-    pub fn new(
-        job: &Job,
-        index: usize,
-        attractor: &'a Attractor,
-        samples: SampleCount,
-        preview: &Preview,
-    ) -> Result<Self> {
-        let view = job.film_view();
-        let sampling = job.sampling(index, samples);
-        let walk = Arc::new(WalkTables::new(attractor, sampling.seed));
-        let palette = job.scene.layers[index].palette_or_default();
-        let mode = job.settings().palette_mode.unwrap_or_default();
-        let colors = cell_colors(&job.scene.layers[index].system, mode, PALETTE_ENTRIES);
-        let format = BinFormat::new(job.bin_content(index), &palette, mode, &colors);
-        let plan = ChaosPlan::new(attractor, walk.clone(), &view, job.film_border(index), sampling, format)?;
+    pub fn new(job: &'a Job, index: usize, samples: SampleCount, preview: &Preview) -> Result<Self> {
+        let content = job.bin_content(index);
+        let border = job.film_border(index);
+        let supersample = job.filter().supersample;
+        let share = samples.times(1.0 / job.sampled_jobs().len() as f64);
+        let moment = |own: &'a Job| {
+            let attractor = own.attractor_for(index, "a tree of prefixes")?;
+            let view = own.view.refined(supersample);
+            let sampling = own.sampling(index, share);
+            let walk = Arc::new(WalkTables::new(attractor, sampling.seed));
+            let layer = &own.scene.layers[index];
+            let mode = job.settings().palette_mode.unwrap_or_default();
+            let colors = cell_colors(&layer.system, mode, PALETTE_ENTRIES);
+            let format = BinFormat::new(content, &layer.palette_or_default(), mode, &colors);
+            let plan = ChaosPlan::new(attractor, walk, &view, border, sampling, format)?;
+            Ok(PieceMoment { plan, attractor, view, sampling, on_gpu: None })
+        };
+        let moments: Vec<PieceMoment> = job.sampled_jobs().par_iter().map(moment).collect::<Result<_>>()?;
+        let PieceMoment { plan, attractor, view, .. } = &moments[0];
+        let exposure = || match job.moments.is_empty() {
+            true => preview.exposure_in_pieces(attractor, plan.walk.clone()),
+            false => preview.exposure(),
+        };
         let [far, near] = plan.depths;
+        let density = |own: &PieceMoment| own.plan.mass_in_view / own.view.pixel.element_product();
         let calibration = Calibration {
-            exposure: job
-                .needs_exposure(index)
-                .then(|| preview.exposure_in_pieces(attractor, walk))
-                .transpose()?,
-            full_density: plan.mass_in_view / view.pixel.element_product(),
+            exposure: job.needs_exposure(index).then(exposure).transpose()?,
+            full_density: moments.iter().map(density).sum::<f64>() / moments.len() as f64,
             depth_unit: (near - far) / f64::from(NEAREST_DEPTH) / view.pixel.min_element(),
         };
-        Ok(Self { plan, attractor, view, sampling, calibration, on_gpu: None })
+        Ok(Self { moments, calibration })
+    }
+
+    pub fn samples_in_view(&self) -> f64 {
+        self.moments.iter().map(|own| own.plan.samples_in_view).sum()
+    }
+
+    /// About how many points are plotted for `area`.
+    pub fn work_in(&self, area: PixelRect) -> f64 {
+        self.moments.iter().map(|own| own.plan.work_in(area)).sum()
     }
 
     /// The histogram that the samples in `range` leave in `area`, where 0..1 stands for
@@ -67,47 +90,48 @@ impl<'a> PieceLayer<'a> {
         backend: &Backend,
         monitor: &dyn Monitor,
     ) -> Result<Option<Histogram>> {
-        let plan = &self.plan;
         let fraction = range.end - range.start;
-        let mut batches = plan.batches(area, range.clone()).peekable();
-        let progress = Progress::new(monitor, plan.work_in(area) * fraction);
+        let progress = Progress::new(monitor, self.work_in(area) * fraction);
+        let is_dark = |own: &PieceMoment| own.plan.batches(area, range.clone()).next().is_none();
         let mut lit_boxes = None;
         let bins = match backend {
             Backend::Reference => {
-                let walk = self.reference_walk();
-                let steps = [range.start, range.end]
-                    .map(|part| (self.sampling.samples.number() * part).round() as u64);
                 let mut bins = vec![[0; 4]; area.area()];
-                walk.accumulate(steps[0]..steps[1], area, &mut bins, monitor)?;
+                for own in &self.moments {
+                    let steps = [range.start, range.end]
+                        .map(|part| (own.sampling.samples.number() * part).round() as u64);
+                    own.reference_walk().accumulate(steps[0]..steps[1], area, &mut bins, monitor)?;
+                }
                 bins.into()
             }
-            _ if batches.peek().is_none() => return Ok(None),
+            _ if self.moments.iter().all(is_dark) => return Ok(None),
             Backend::Cpu(host) => {
                 let mut bins = host.zeroed(area.area());
-                cpu::accumulate(plan, batches, area, &mut bins, &progress)?;
+                for PieceMoment { plan, .. } in &self.moments {
+                    cpu::accumulate(plan, plan.batches(area, range.clone()), area, &mut bins, &progress)?;
+                }
                 FilmMemory::Host(bins)
             }
-            Backend::Gpu(gpu) => {
-                let on_gpu = match &mut self.on_gpu {
-                    Some(on_gpu) => on_gpu,
-                    empty => empty.insert(GpuChaos::new(gpu, plan)?),
-                };
+            Backend::Gpu(gpu) => FilmMemory::on_device(gpu, area.area(), |bins| {
                 let boxes: &mut Vec<PixelRect> = lit_boxes.insert(Vec::new());
-                let batches = batches.inspect(|batch| {
-                    let own = batch.box_in(area);
-                    boxes.extend((boxes.last() != Some(&own)).then_some(own));
-                });
-                FilmMemory::on_device(gpu, area.area(), |bins| {
-                    on_gpu.accumulate(batches, area, bins, &progress)
-                })?
-            }
+                for PieceMoment { plan, on_gpu, .. } in &mut self.moments {
+                    let kept = on_gpu.take().map_or_else(|| GpuChaos::new(gpu, plan), Ok)?;
+                    let batches = plan.batches(area, range.clone()).inspect(|batch| {
+                        let own = batch.box_in(area);
+                        boxes.extend((boxes.last() != Some(&own)).then_some(own));
+                    });
+                    on_gpu.insert(kept).accumulate(batches, area, bins, &progress)?;
+                }
+                Ok(())
+            })?,
         };
+        let KeptLayer { content, units, calibration, samples, .. } = self.without_bins();
         Ok(Some(Histogram {
             area,
-            content: plan.format.content,
-            units: BinUnits::WIDE,
-            samples: plan.samples_in_view * fraction,
-            calibration: self.calibration,
+            content,
+            units,
+            samples: samples * fraction,
+            calibration,
             bins,
             lit_boxes,
         }))
@@ -116,14 +140,16 @@ impl<'a> PieceLayer<'a> {
     /// What a kept film must know of all the layer's samples.
     pub fn without_bins(&self) -> KeptLayer {
         KeptLayer {
-            content: self.plan.format.content,
+            content: self.moments[0].plan.format.content,
             units: BinUnits::WIDE,
             calibration: self.calibration,
-            samples: self.plan.samples_in_view,
+            samples: self.samples_in_view(),
             bins: Vec::new(),
         }
     }
+}
 
+impl PieceMoment<'_> {
     fn reference_walk(&self) -> reference::ReferenceWalk<'_> {
         reference::ReferenceWalk {
             system: &self.attractor.system,

@@ -10,6 +10,6 @@ pub mod kept;
 mod layer;
 pub mod plan;
 mod plotters;
-mod preview;
+pub mod preview;
 mod reference;
 pub mod runs;

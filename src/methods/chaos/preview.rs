@@ -38,7 +38,7 @@ impl<'a> Preview<'a> {
         let mut preview = Self { job, index, seen: 1.0 };
         let is_aimed = job.attractor(index).is_some_and(|own| own.extent.certified);
         let is_count_open = matches!(samples, SampleCount::InView(_)) && job.settings().samples.is_none();
-        if is_aimed || !(job.needs_exposure(index) || is_count_open) {
+        if is_aimed || !((job.needs_exposure(index) && preview.given_exposure().is_none()) || is_count_open) {
             return Ok(preview);
         }
         let (view, _) = job.film_view().preview(LEAST_SIDE);
@@ -50,6 +50,10 @@ impl<'a> Preview<'a> {
             }
         }
         Ok(preview)
+    }
+
+    fn given_exposure(&self) -> Option<Exposure> {
+        *self.job.exposures.get(self.index)?
     }
 
     /// The exposure for one sample.
@@ -82,6 +86,9 @@ impl<'a> Preview<'a> {
 
     /// `hits` gives the hits of so many samples in each pixel of a view.
     fn exposure_from(&self, hits: impl FnOnce(&View, f64) -> Result<Vec<f64>>) -> Result<Exposure> {
+        if let Some(exposure) = self.given_exposure() {
+            return Ok(exposure);
+        }
         let wanted = if self.seen > 0.0 { SAMPLES / (2.0 * self.seen).min(1.0) } else { SAMPLES };
         let count = wanted.min(MOST_SAMPLES);
         let (view, magnification) =

@@ -56,18 +56,20 @@ pub trait CompleteSearch: Send {
 pub fn complete_search(attractor: &Attractor, order: SearchOrder) -> Box<dyn CompleteSearch> {
     let tree = PrefixTree::new(attractor, &order.view);
     let flat = if order.shows_color { Coloring::Flat } else { order.coloring };
-    let overlaps = mean_overlap(attractor) > CROWDED_AREA;
     let Some(planar) = PlanarCode::new(attractor) else {
-        let coloring = if overlaps { flat } else { order.coloring };
+        let coloring = if mean_overlap(attractor) > CROWDED_AREA { flat } else { order.coloring };
         return CodeSearch::boxed(SpatialCode::new(attractor), &tree, order, coloring);
     };
-    let is_crowded = overlaps || attractor.extent.rate.is_some_and(|rate| rate > CROWDED_RATE);
-    match attractor.unit_hull.as_ref().filter(|_| is_crowded).and_then(HullTable::new) {
+    match attractor.unit_hull.as_ref().filter(|_| is_crowded(attractor)).and_then(HullTable::new) {
         Some(hull) => {
             CodeSearch::boxed(CrowdedCode::new(planar, hull, attractor, tree.root.size()), &tree, order, flat)
         }
         None => CodeSearch::boxed(planar, &tree, order, order.coloring),
     }
+}
+
+pub fn is_crowded(attractor: &Attractor) -> bool {
+    mean_overlap(attractor) > CROWDED_AREA || attractor.extent.rate.is_some_and(|rate| rate > CROWDED_RATE)
 }
 
 /// About how many times the copies' pictures cover the attractor's.

@@ -1,7 +1,7 @@
 //! Escape time: each pixel is tested on its own, by the published greedy orbit or by a complete search.
 
 mod cells;
-mod complete;
+pub mod complete;
 mod cpu;
 pub mod gpu;
 pub mod integrator;

@@ -44,7 +44,10 @@ pub fn pool_size(tree: &PrefixTree, samples: f64, mass: f64) -> Option<PoolSize>
     let length = wanted.next_power_of_two().min(MOST_POINTS / followers.len().next_power_of_two());
 
     let shrinking = -lyapunov::exponent(&tree.attractor.unit, 2048).exponent;
-    if !tree.attractor.extent.certified || chain.entropy() > HIGHEST_DIMENSION * shrinking {
+    if (length as f64) < for_maps.floor()
+        || !tree.attractor.extent.certified
+        || chain.entropy() > HIGHEST_DIMENSION * shrinking
+    {
         return None;
     }
     let piece_mass = mass * (length / STRETCHES) as f64 / samples;

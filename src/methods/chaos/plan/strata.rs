@@ -13,6 +13,8 @@ const STRATUM_POINTS: f64 = 12.0;
 const DEEPEST_STRATUM: u32 = 20_000;
 /// Start points stand for a map only if this many came from it. Under the limit on a table's maps, some map has.
 const LEAST_STARTS: usize = 64;
+/// Once maps have shrunk the attractor this much, f32 cannot tell which point they began with.
+const FORGOTTEN: f64 = 1e-8;
 
 pub struct Strata<'a> {
     system: &'a AffineSystem,
@@ -175,18 +177,26 @@ impl<'a> Strata<'a> {
             return start(random.bits() as usize & (self.starts.values.len() / (D + 2) - 1));
         }
         // The chain is followed backward, past any maps that are too rare among the start points.
-        let mut rare = Vec::new();
-        loop {
-            let sums = self.sums_before(rare.last().copied().unwrap_or(follower));
+        let mut rare: Option<FixedMap<D>> = None;
+        let mut later = follower;
+        for steps in 0.. {
+            let sums = self.sums_before(later);
             let draw = random.unit() * sums[sums.len() - 1];
-            let map = sums.partition_point(|&sum| sum <= draw).min(sums.len() - 1);
-            let own = &self.starts_by_map[map];
-            if own.len() >= LEAST_STARTS {
-                let step =
-                    |(point, color), &map: &usize| (maps[map].apply(&point), maps[map].color.apply(color));
-                return rare.iter().rev().fold(start(own[random.below(own.len())]), step);
-            }
-            rare.push(map);
+            later = sums.partition_point(|&sum| sum <= draw).min(sums.len() - 1);
+            let own = &self.starts_by_map[later];
+            let is_forgotten =
+                |map: &FixedMap<D>| map.matrix.as_flattened().iter().all(|entry| entry.abs() < FORGOTTEN);
+            let index = match &rare {
+                _ if own.len() >= LEAST_STARTS => own[random.below(own.len())],
+                Some(map) if is_forgotten(map) || steps > DEEPEST_STRATUM => 0,
+                _ => {
+                    rare = Some(rare.map_or(maps[later], |outer| outer.after(&maps[later])));
+                    continue;
+                }
+            };
+            let (point, color) = start(index);
+            return rare.map_or((point, color), |map| (map.apply(&point), map.color.apply(color)));
         }
+        start(0)
     }
 }

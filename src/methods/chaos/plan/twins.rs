@@ -35,7 +35,7 @@ impl Twins {
         let minds_color = minds_color && parent.color.keep.abs() > MERGED_COLOR;
         // Only a 3-D code has a depth.
         let shown = if tree.attractor.unit.dim() == 3 { 3 } else { 2 };
-        let searched = if tree.map_count() <= MOST_MERGED_MAPS { usize::MAX } else { 0 };
+        let may_merge = tree.map_count() <= MOST_MERGED_MAPS;
         let mut children: Vec<(f64, Prefix)> = Vec::with_capacity(tree.map_count());
         for map in 0..tree.map_count() {
             let fraction = tree.fraction(parent, map);
@@ -49,7 +49,7 @@ impl Twins {
                     && self.context_of(other) == self.contexts[map]
                     && (!minds_color || other.color == child.color)
             };
-            let Some((held, twin)) = children.iter_mut().take(searched).find(is_twin) else {
+            let Some((held, twin)) = may_merge.then(|| children.iter_mut().find(is_twin)).flatten() else {
                 children.push((fraction, child));
                 continue;
             };

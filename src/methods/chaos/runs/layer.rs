@@ -9,6 +9,7 @@ use super::device_film::DeviceFilm;
 use super::gpu;
 use super::pass::{PassFilm, walk};
 use super::plan::RunPlan;
+use super::source::strip_unit;
 use crate::device::backend::Backend;
 use crate::error::{Result, bail};
 use crate::film::bins::{Bin, BinContent, BinUnits, NEAREST_DEPTH};
@@ -28,6 +29,8 @@ const LEAST_PASS_ROWS: u32 = 16;
 
 pub struct RunLayer {
     plan: RunPlan,
+    /// Under motion blur, those of the other moments. Each has as many samples.
+    later_plans: Vec<RunPlan>,
     index: usize,
     /// Several GPUs share the samples, and the first develops the film.
     backends: Vec<Backend>,
@@ -59,17 +62,24 @@ impl RunLayer {
         let filter = job.filter();
         let content = job.bin_content(index);
         let border = job.film_border(index);
-        let plan = RunPlan::of_layer(
-            job,
-            index,
-            &view,
-            view.rect().refined(1, border),
-            content,
-            job.sampling(index, samples),
-        )?;
-        if !matches!(backends, [Backend::Reference]) {
-            plan.check_precision()?;
-        }
+        let share = samples.times(1.0 / job.sampled_jobs().len() as f64);
+        let plan_of = |own: &Job| {
+            let area = view.rect().refined(1, border);
+            let plan = RunPlan::of_layer(
+                own,
+                index,
+                &own.view.refined(filter.supersample),
+                area,
+                content,
+                own.sampling(index, share),
+            )?;
+            if !matches!(backends, [Backend::Reference]) {
+                plan.check_precision()?;
+            }
+            Ok(plan)
+        };
+        let mut later_plans: Vec<RunPlan> = job.sampled_jobs().iter().map(plan_of).collect::<Result<_>>()?;
+        let plan = later_plans.remove(0);
         let calibration = Calibration {
             exposure,
             full_density: 1.0 / view.pixel.element_product(),
@@ -98,6 +108,7 @@ impl RunLayer {
         }
         Ok(Self {
             plan,
+            later_plans,
             index,
             backends: backends.to_vec(),
             calibration,
@@ -125,7 +136,7 @@ impl RunLayer {
             (0, 0) => 1.0,
             _ => 0.0,
         };
-        part * self.plan.samples as f64
+        part * self.plan.samples as f64 * self.moments()
     }
 
     /// The histogram that the samples in `range` leave in `area`, where 0..1 stands for all of them.
@@ -161,7 +172,7 @@ impl RunLayer {
             area,
             content,
             units,
-            samples: (end - start) as f64,
+            samples: (end - start) as f64 * self.moments(),
             calibration,
             bins,
             lit_boxes: None,
@@ -176,9 +187,13 @@ impl RunLayer {
             content,
             units: BinUnits { hit, channel: PACKED_HIT },
             calibration: self.calibration,
-            samples: self.plan.samples as f64,
+            samples: self.plan.samples as f64 * self.moments(),
             bins: Vec::new(),
         }
+    }
+
+    fn moments(&self) -> f64 {
+        (1 + self.later_plans.len()) as f64
     }
 
     fn pass_area(&self, top: i32) -> PixelRect {
@@ -188,8 +203,9 @@ impl RunLayer {
 
     fn empty_pass(&self, top: i32) -> Result<PassFilm> {
         let area = self.pass_area(top);
+        let has_same_unit = |plan: &RunPlan| strip_unit(plan) == strip_unit(&self.plan);
         Ok(match &self.backends[..] {
-            [Backend::Gpu(gpu)] if self.shares.is_empty() => {
+            [Backend::Gpu(gpu)] if self.shares.is_empty() && self.later_plans.iter().all(has_same_unit) => {
                 PassFilm::Device(DeviceFilm::new(gpu, &self.plan, area)?.into())
             }
             _ => PassFilm::Host(PackedHistogram::new(area, self.plan.content)?),
@@ -198,11 +214,17 @@ impl RunLayer {
 
     /// Takes what it can from the shares, and walks the rest.
     fn add_samples(&self, samples: Range<u64>, film: &mut PassFilm, monitor: &dyn Monitor) -> Result<()> {
-        let progress = Progress::new(monitor, (samples.end - samples.start) as f64);
+        let progress = Progress::new(monitor, (samples.end - samples.start) as f64 * self.moments());
         let film = match film {
             PassFilm::Host(film) => film,
-            PassFilm::Device(film) => return gpu::walk(&self.plan, samples, film, &progress),
+            PassFilm::Device(film) => {
+                let mut plans = std::iter::once(&self.plan).chain(&self.later_plans);
+                return plans.try_for_each(|plan| gpu::walk(plan, samples.clone(), film, &progress));
+            }
         };
+        self.later_plans
+            .iter()
+            .try_for_each(|plan| walk(plan, samples.clone(), &self.backends, film, &progress))?;
         let mut next = samples.start;
         for share in self
             .shares

@@ -8,6 +8,7 @@ use super::copies::{AttractorCopy, CopyOf, Probe, SearchedCode, Tolerances};
 use crate::device::cpu::vectorized;
 use crate::geometry::polygon::distance_to_segment;
 use crate::model::{ColorStep, PixelRect, View, Window};
+use crate::prefix::recoloring::Recoloring;
 use crate::prefix::tree::{Prefix, PrefixTree};
 
 /// The side of a cell, in pixels. One workgroup searches one cell.
@@ -57,7 +58,7 @@ pub struct CompletePlan<Code: SearchedCode> {
     pub tolerances: Tolerances,
     /// Copies that together hold all that is plotted.
     pub roots: Vec<CopyOf<Code>>,
-    recolor_size: f64,
+    recoloring: Recoloring,
     /// Whether the search looks no deeper than the candidates for colour.
     has_flat_candidates: bool,
     /// The corner and side of the square that the cells subdivide.
@@ -79,7 +80,7 @@ impl<Code: SearchedCode> CompletePlan<Code> {
             Coloring::FirstMap => roots.iter_mut().for_each(|root| {
                 root.color = ColorStep { keep: 0.0, add: root.innermost.unwrap_or(0) as f64 };
             }),
-            Coloring::Flat if tree.recolor_size.is_infinite() => {
+            Coloring::Flat if tree.recoloring == Recoloring::NONE => {
                 while let Some(widest) = (0..roots.len())
                     .filter(|&index| roots[index].color.keep.abs() > FINE_COLOR)
                     .max_by(|&a, &b| roots[a].color.keep.abs().total_cmp(&roots[b].color.keep.abs()))
@@ -99,7 +100,7 @@ impl<Code: SearchedCode> CompletePlan<Code> {
             roots: roots.iter().map(|root| code.copy_under(root)).collect(),
             code,
             tolerances,
-            recolor_size: tree.recolor_size,
+            recoloring: tree.recoloring,
             has_flat_candidates: coloring == Coloring::Flat,
             square: (IVec2::splat(-(margin as i32)), side.max(CELL_SIDE)),
         }
@@ -208,7 +209,7 @@ impl<Code: SearchedCode> CompletePlan<Code> {
         // The pixels will use up the blur, so only exact twins are left out here.
         let maps = (0..self.code.map_count()).filter(|&map| !self.code.repeats_a_sibling(node, map, 0.0));
         for child in maps.filter_map(|map| self.code.child(node, map)) {
-            let color = if size > self.recolor_size { node.color } else { child.color };
+            let color = self.recoloring.child_color(node.color, child.color, size);
             into.push(self.candidate(AttractorCopy { color, ..child }));
         }
     }

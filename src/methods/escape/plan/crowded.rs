@@ -40,7 +40,7 @@ impl CrowdedCode {
         flood(attractor, [side as u32; 2], cell_from_unit, |cell, point| {
             witnesses[cell] = (point / half - 1.0).as_vec2();
         });
-        fill_gaps(&mut witnesses, side);
+        fill_empty_cells(&mut witnesses, side);
         Self { planar, hull, witnesses, side }
     }
 
@@ -59,7 +59,7 @@ impl CrowdedCode {
 }
 
 /// Gives each empty cell the nearest of its neighbours' points, in one sweep down and one up.
-fn fill_gaps(points: &mut [Vec2], side: usize) {
+fn fill_empty_cells(points: &mut [Vec2], side: usize) {
     let last = side - 1;
     for is_up in [false, true] {
         let place = |step: usize| if is_up { last - step } else { step };

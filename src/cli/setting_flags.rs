@@ -7,15 +7,19 @@ use crate::cli::console::flag_name;
 use crate::cli::values;
 use crate::model::setting::{Setting, Topic};
 use crate::model::setting_value::{SettingValue, ValueKind};
-use crate::model::{Method, SETTINGS, Settings};
+use crate::model::{SETTINGS, Scene, Settings};
+use crate::monitor::Monitor;
 
 pub struct SettingFlags(pub Settings);
 
 impl SettingFlags {
-    /// The settings that were given but mean nothing to `method`.
-    pub fn idle_under(&self, method: Method) -> impl Iterator<Item = &'static str> {
-        let is_idle = move |setting: &&Setting| setting.usage.method.is_some_and(|owner| owner != method);
-        self.0.given().map(|(setting, _)| setting).filter(is_idle).map(|setting| setting.name)
+    /// Warns of the settings that were given but mean nothing to the method that will draw `scene`.
+    pub fn warn_of_idle(&self, scene: &Scene, monitor: &dyn Monitor) {
+        let method = self.0.method.or(scene.settings.method).unwrap_or_default();
+        let is_idle = |setting: &&Setting| setting.usage.method.is_some_and(|owner| owner != method);
+        for setting in self.0.given().map(|(setting, _)| setting).filter(is_idle) {
+            monitor.warn(&format!("‹{}› has no effect with --method {method}", setting.name));
+        }
     }
 }
 

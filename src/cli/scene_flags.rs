@@ -1,4 +1,4 @@
-//! The flags of `fernery render` that change the scene itself.
+//! The flags that change the scene itself.
 
 use clap::Args;
 
@@ -6,6 +6,7 @@ use crate::analysis::weights;
 use crate::cli::values::{array, numbers};
 use crate::error::{Error, Result};
 use crate::files::palette;
+use crate::model::keyframe::Keyframe;
 use crate::model::{Code, Scene};
 
 #[derive(Clone)]
@@ -32,6 +33,13 @@ pub struct SceneFlags {
 }
 
 impl SceneFlags {
+    pub fn apply_to_key(&self, mut key: Keyframe) -> Result<Keyframe> {
+        key.scene = self.apply(key.scene)?;
+        // A flame's own numbers no longer say what its weights are.
+        key.details.flame = key.details.flame.filter(|_| self.weights.is_none());
+        Ok(key)
+    }
+
     pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
         if matches!(self.weights, Some(Weights::Given(_))) && scene.layers.len() > 1 {
             return Err(Error::usage(

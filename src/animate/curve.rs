@@ -1,0 +1,76 @@
+//! A smooth curve near some measurements, for what must not flicker.
+
+use std::f64::consts::PI;
+
+/// A straight line from the first value to the last, and a few half waves that bend it toward the others.
+#[derive(Clone, Debug)]
+pub struct SmoothCurve {
+    ends: [f64; 2],
+    /// The height of one half wave over the whole span, of two, and so on.
+    waves: Vec<f64>,
+}
+
+impl SmoothCurve {
+    /// There are this many measurements for each half wave, so that their noise averages out.
+    pub const STEPS_A_WAVE: usize = 3;
+
+    /// The `values` lie evenly from 0 to 1, and there are two or more.
+    pub fn near(values: &[f64]) -> Self {
+        let steps = values.len() - 1;
+        let line = Self { ends: [values[0], values[steps]], waves: Vec::new() };
+        let height = |wave: usize| {
+            let term = |(step, value): (usize, &f64)| {
+                let place = step as f64 / steps as f64;
+                (value - line.at(place)) * (PI * wave as f64 * place).sin()
+            };
+            2.0 * values.iter().enumerate().map(term).sum::<f64>() / steps as f64
+        };
+        Self { waves: (1..=steps / Self::STEPS_A_WAVE).map(height).collect(), ..line }
+    }
+
+    /// Bends it upward, keeping its ends, until it is at or above `floors`, which lie evenly from 0 to 1.
+    pub fn raised_to(mut self, floors: &[f64]) -> Self {
+        let steps = floors.len() - 1;
+        let lift = |step: usize| {
+            let place = step as f64 / steps as f64;
+            (floors[step] - self.at(place)) / (PI * place).sin()
+        };
+        let lift = (1..steps).map(lift).fold(0.0, f64::max);
+        self.waves.resize(self.waves.len().max(1), 0.0);
+        self.waves[0] += lift;
+        self
+    }
+
+    pub fn at(&self, place: f64) -> f64 {
+        let [first, last] = self.ends;
+        match place {
+            ..=0.0 => first,
+            1.0.. => last,
+            _ => {
+                let bend = (1..)
+                    .zip(&self.waves)
+                    .map(|(wave, height)| height * (PI * f64::from(wave) * place).sin());
+                first + (last - first) * place + bend.sum::<f64>()
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_keeps_the_ends_and_the_trend_and_drops_the_jitter() {
+        let trend = |place: f64| 2.0 + place + (2.0 * PI * place).sin();
+        let jitter = |step: usize| if step.is_multiple_of(12) { 0.0 } else { [0.3, -0.3][step % 2] };
+        let values: Vec<f64> = (0..=12).map(|step| trend(step as f64 / 12.0) + jitter(step)).collect();
+        let curve = SmoothCurve::near(&values);
+        assert_eq!([curve.at(0.0), curve.at(1.0)], [values[0], values[12]]);
+        assert!((1..100).all(|step| (curve.at(f64::from(step) / 100.0) - trend(f64::from(step) / 100.0)).abs() < 0.05));
+        let raised = curve.raised_to(&values);
+        assert!(
+            values.iter().enumerate().all(|(step, value)| raised.at(step as f64 / 12.0) >= value - 1e-12)
+        );
+    }
+}

@@ -1,0 +1,93 @@
+//! Weighted sums of genomes whose maps are paired up.
+
+use crate::model::genome::{Genome, GenomeMap};
+use crate::model::{Affine, ColorStep};
+use crate::variations::variation::Variation;
+
+/// Some things, each with its weight. The weights sum to 1.
+pub type Weighted<'a, T> = [(&'a T, f64)];
+/// Mixes matrices and their offsets.
+pub type AffineMixer<'a> = &'a dyn Fn(&Weighted<Affine>) -> Affine;
+
+/// It is exact where all the numbers agree.
+pub fn sum<T>(parts: &Weighted<T>, number: impl Fn(&T) -> f64) -> f64 {
+    let first = number(parts[0].0);
+    first + parts.iter().map(|(part, weight)| (number(part) - first) * weight).sum::<f64>()
+}
+
+/// The same weights, on one `field` of each part.
+pub fn fields<'a, T, F>(parts: &Weighted<'a, T>, field: impl Fn(&'a T) -> &'a F) -> Vec<(&'a F, f64)> {
+    parts.iter().map(|&(part, weight)| (field(part), weight)).collect()
+}
+
+/// Each entry by itself.
+pub fn entrywise(parts: &Weighted<Affine>) -> Affine {
+    let dim = parts[0].0.dim;
+    let offset: Vec<f64> = (0..dim).map(|row| sum(parts, |map| map.offset[row])).collect();
+    Affine::from_fn(dim, |row, column| sum(parts, |map| map.matrix[row][column]), &offset)
+}
+
+/// All the `keys` must have as many maps, and a final transform or none. The projection is the first one's.
+pub fn genomes(keys: &Weighted<Genome>, mixer: AffineMixer) -> Genome {
+    let first = keys[0].0;
+    let count = first.maps.len();
+    let lasts: Option<Vec<_>> =
+        keys.iter().map(|(key, weight)| Some((key.last.as_ref()?, *weight))).collect();
+    Genome {
+        maps: (0..count).map(|index| maps(&fields(keys, |key| &key.maps[index]), mixer)).collect(),
+        last: lasts.map(|lasts| maps(&lasts, mixer)),
+        projection: first.projection,
+        view: first.view,
+        final_color: ColorStep {
+            keep: sum(keys, |key| key.final_color.keep),
+            add: sum(keys, |key| key.final_color.add),
+        },
+        keeps_z: keys.iter().any(|(key, _)| key.keeps_z),
+        is_colored_by_address: keys.iter().all(|(key, _)| key.is_colored_by_address),
+    }
+}
+
+fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
+    let mixed = |field: fn(&GenomeMap) -> &Affine| match fields(parts, field) {
+        all if all.iter().all(|(own, _)| own == &all[0].0) => *all[0].0,
+        all => mixer(&all),
+    };
+    let followers = parts.iter().map(|(map, _)| map.next_weights.len()).max().unwrap_or(0);
+    GenomeMap {
+        affine: mixed(|map| &map.affine),
+        variations: variations(parts),
+        post: mixed(|map| &map.post),
+        weight: sum(parts, |map| map.weight).max(0.0),
+        color: sum(parts, |map| map.color),
+        color_speed: sum(parts, |map| map.color_speed),
+        opacity: sum(parts, |map| map.opacity).clamp(0.0, 1.0),
+        next_weights: (0..followers).map(|next| sum(parts, |map| map.next_weight(next)).max(0.0)).collect(),
+        spins: parts.iter().all(|(map, _)| map.spins),
+        motions: Vec::new(),
+    }
+}
+
+/// A variation that a part lacks has weight 0 there, and its default parameters.
+fn variations(parts: &Weighted<GenomeMap>) -> Vec<Variation> {
+    let mut mixed: Vec<Variation> = Vec::new();
+    for kind in parts.iter().flat_map(|(map, _)| &map.variations).map(|variation| variation.kind) {
+        if mixed.iter().all(|done| done.kind != kind) {
+            let absent = Variation::new(kind, 0.0);
+            let own: Vec<_> =
+                parts.iter().map(|(map, weight)| (map.variation(kind).unwrap_or(&absent), *weight)).collect();
+            let parameter = |index: usize| sum(&own, |variation| variation.parameters[index]);
+            let parameters = (0..absent.parameters.len()).map(parameter).collect();
+            mixed.push(Variation { kind, weight: sum(&own, |variation| variation.weight), parameters });
+        }
+    }
+    mixed
+}
+
+/// Gives `map` each variation of its `partner` that it lacks, with weight 0, so that their parameters hold still.
+pub fn adopt_variations(map: &mut GenomeMap, partner: &GenomeMap) {
+    for variation in partner.variations.iter().filter(|variation| variation.weight != 0.0) {
+        if map.variation(variation.kind).is_none() {
+            map.variations.push(Variation { weight: 0.0, ..variation.clone() });
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Fernery's own way from one code to another.
+//!
+//! Each affine code is first rewritten to fill one standard box, and its projection puts it back. So a small code
+//! has as much say as a large one, and an affine one meets a flame where that lives. A code with fewer maps
+//! splits some of them in two, which leaves its picture as it is.
+
+use glam::{DAffine2, DVec2};
+
+use super::matrices::by_turn_and_stretch;
+use super::mix::{self, adopt_variations};
+use crate::analysis::estimate::bounds_of;
+use crate::error::{Result, bail};
+use crate::geometry::algebra::{inverse, matrix_of};
+use crate::model::genome::{Genome, GenomeMap};
+use crate::model::{Affine, System};
+
+/// The longer side of the standard box.
+const STANDARD_SIDE: f64 = 2.0;
+
+/// Two genomes whose maps are paired up.
+pub struct Morph([Genome; 2]);
+
+impl Morph {
+    /// Refuses codes that have no way between them, with the reason.
+    pub fn new(from: &System, to: &System) -> Result<Self> {
+        if from.dim() != to.dim() {
+            let kind = |system: &System| match system.dim() {
+                2 => "planar".into(),
+                3 => "3-D, and drawn as a lit solid".into(),
+                dim => format!("a blend on {dim} coordinates"),
+            };
+            bail!(
+                "one is {} and the other {}, so no code lies between them; animate codes of one kind",
+                kind(from),
+                kind(to)
+            );
+        }
+        let mut pair = [from, to].map(Genome::of);
+        if from.dim() == 2 && from.maps() != to.maps() {
+            let is_mirrored =
+                |system: &System| system.affine().is_none() && mirrors(&system.world_from_state());
+            let mirrored = is_mirrored(from) || is_mirrored(to);
+            for (genome, system) in pair.iter_mut().zip([from, to]) {
+                standardize(genome, system, mirrored);
+            }
+        }
+        let [first, second] = &mut pair;
+        for _ in 0..2 {
+            split_to_match(first, second);
+            if first.last.is_none() && second.last.is_some() {
+                first.last = Some(GenomeMap { color_speed: 0.0, ..GenomeMap::plain(Affine::identity(2)) });
+            }
+            std::mem::swap(first, second);
+        }
+        let partners = second.maps.iter_mut().chain(&mut second.last);
+        for (own, partner) in first.maps.iter_mut().chain(&mut first.last).zip(partners) {
+            adopt_variations(own, partner);
+            adopt_variations(partner, own);
+        }
+        Ok(Self(pair))
+    }
+
+    pub fn at(&self, fraction: f64) -> Genome {
+        let [from, to] = &self.0;
+        let angle = |index: usize| {
+            let gap = to.view[index] - from.view[index];
+            from.view[index]
+                + fraction * if gap.abs() > 180.0 { gap - 360.0 * (gap / 360.0).round() } else { gap }
+        };
+        Genome {
+            projection: projection_between(&from.projection, &to.projection, fraction),
+            view: std::array::from_fn(angle),
+            ..mix::genomes(&[(from, 1.0 - fraction), (to, fraction)], &by_turn_and_stretch)
+        }
+    }
+}
+
+fn mirrors(map: &Affine) -> bool {
+    map.to_glam().matrix2.determinant() < 0.0
+}
+
+/// Its size changes by equal factors, as a camera's does.
+fn projection_between(from: &Affine, to: &Affine, fraction: f64) -> Affine {
+    let [start, end] = [from, to].map(|own| matrix_of(own).norm());
+    if from == to || from.dim > 2 || start * end == 0.0 {
+        return mix::entrywise(&[(from, 1.0 - fraction), (to, fraction)]);
+    }
+    let size = start * (end / start).powf(fraction);
+    let [from, to] = [(from, start), (to, end)].map(|(own, norm)| {
+        Affine::from_fn(2, |row, column| own.matrix[row][column] * size / norm, &own.offset)
+    });
+    by_turn_and_stretch(&[(&from, 1.0 - fraction), (&to, fraction)])
+}
+
+/// Rewrites an affine code so that its walker fills the standard box, and its projection mirrors or does not.
+fn standardize(genome: &mut Genome, system: &System, mirrored: bool) {
+    let walked = Genome { projection: Affine::identity(2), ..genome.clone() };
+    let bounds = system.affine().and_then(|_| bounds_of(&walked.build().ok()?).ok());
+    let Some(bounds) =
+        bounds.filter(|own| own.size().max_element() > 1e-9 * own.center().abs().max_element())
+    else {
+        return;
+    };
+    let flip = if mirrors(&genome.projection) == mirrored { 1.0 } else { -1.0 };
+    let scale = DVec2::new(1.0, flip) * bounds.size().max_element() / STANDARD_SIDE;
+    let own_from_standard =
+        Affine::from_glam(DAffine2::from_scale_angle_translation(scale, 0.0, bounds.center()));
+    if let Some(back) = inverse(&own_from_standard) {
+        genome.maps.iter_mut().for_each(|map| map.affine = back.after(&map.affine).after(&own_from_standard));
+        genome.projection = genome.projection.after(&own_from_standard);
+    }
+}
+
+/// Gives `genome` a map for each of the `other`'s further ones. It is a part of the map that is most like that one.
+fn split_to_match(genome: &mut Genome, other: &Genome) {
+    let count = genome.maps.len();
+    let live: Vec<usize> = (0..count).filter(|&index| genome.maps[index].weight > 0.0).collect();
+    let most_like = |partner: &GenomeMap| {
+        let distance = |index: usize| {
+            let own = &genome.maps[index].affine;
+            let offsets = own.offset.iter().zip(&partner.affine.offset).map(|(a, b)| (a - b).powi(2));
+            (matrix_of(own) - matrix_of(&partner.affine)).norm_squared() + offsets.sum::<f64>()
+        };
+        live.iter().copied().min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+    };
+    let origins: Vec<usize> = (0..count).chain(other.maps.iter().skip(count).map(most_like)).collect();
+    if origins.len() == count {
+        return;
+    }
+    let mut parts = vec![0.0; count];
+    origins.iter().for_each(|&origin| parts[origin] += 1.0);
+    let part = |&origin: &usize| {
+        let whole = &genome.maps[origin];
+        let followers = origins.iter().filter(|_| !whole.next_weights.is_empty());
+        let next_weights = followers.map(|&next| whole.next_weight(next)).collect();
+        GenomeMap { weight: whole.weight / parts[origin], next_weights, ..whole.clone() }
+    };
+    genome.maps = origins.iter().map(part).collect();
+    // The parts keep the colour of the whole.
+    genome.is_colored_by_address = false;
+}

@@ -1,0 +1,115 @@
+//! `fernery animate`
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::adapter_flag::AdapterFlag;
+use super::console::Console;
+use super::scene_flags::SceneFlags;
+use super::setting_flags::SettingFlags;
+use super::threads::Threads;
+use super::values::{bytes, named, number, positive_count, range, shard};
+use crate::error::Result;
+use crate::files::source;
+use crate::model::Device;
+use crate::model::keyframe::{AnimationSettings, Keyframe, Timing};
+use crate::output::reel::ReelTarget;
+use crate::render::movie::script::Script;
+use crate::render::movie::{FrameChoice, MovieReport};
+use crate::render::renderer::Renderer;
+use crate::render::tiling::Tiling;
+
+/// Morph, spin or zoom, into a video or numbered frames
+#[derive(Args)]
+#[command(after_help = "Examples:
+  fernery animate fern maple --duration 3 -o morph.mp4
+  fernery animate fern maple tree --loop --timing smooth --size 400 -o seasons.gif
+  fernery animate rosette --spin --shutter 0.5 -o sheep.webm
+  fernery animate fern --zoom-to 1e11 --duration 30 -o dive.mp4
+  fernery animate spiral --zoom-to 10 --loop -o endless.apng
+  fernery animate sequence.flam3 --shard 0/4 -o frames/%05d.png")]
+pub struct Arguments {
+    /// Each is a keyframe: a built-in name, a file or FILE#ENTRY. One file may hold them all
+    #[arg(value_name = "SOURCE", required = true)]
+    sources: Vec<String>,
+    /// A .mp4, .webm, .gif or .apng file, or a pattern such as frames/%05d.png
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// auto is a hardware GPU if there is one, else cpu; gpu takes a software adapter too
+    #[arg(long, default_value = "auto", value_parser = named::<Device>())]
+    device: Device,
+    #[command(flatten)]
+    adapters: AdapterFlag,
+
+    /// The length [default: the file's times, or 4 for each step between keyframes]
+    #[arg(long, value_name = "SECONDS", value_parser = number, allow_hyphen_values = true, help_heading = "Animation")]
+    duration: Option<f64>,
+    /// Frames a second [default: 30]
+    #[arg(long, value_name = "F", value_parser = number, allow_hyphen_values = true, help_heading = "Animation")]
+    fps: Option<f64>,
+    /// Return to the start. With --zoom-to, zoom without end
+    #[arg(long = "loop", help_heading = "Animation")]
+    loops: bool,
+    /// Turn each map once about its own origin, as Electric Sheep's loops do. Implies --loop
+    #[arg(long, help_heading = "Animation")]
+    spin: bool,
+    /// smooth eases away from each keyframe and into the next [default: linear]
+    #[arg(long, value_parser = named::<Timing>(), help_heading = "Animation")]
+    timing: Option<Timing>,
+    /// Magnify at a steady rate to Z times the view, about --center
+    #[arg(long, value_name = "Z", value_parser = number, allow_hyphen_values = true, help_heading = "Animation")]
+    zoom_to: Option<f64>,
+    /// Motion blur over this fraction of a frame [default: 0, or a flame file's own]
+    #[arg(long, value_name = "F", value_parser = number, allow_hyphen_values = true, help_heading = "Animation")]
+    shutter: Option<f64>,
+
+    #[command(flatten)]
+    settings: SettingFlags,
+    #[command(flatten)]
+    scene: SceneFlags,
+
+    /// Only these frames, both ends included
+    #[arg(long, value_name = "A-B", value_parser = range, help_heading = "Long jobs")]
+    range: Option<RangeInclusive<i64>>,
+    /// Only every Nth frame, from the Ith, counting from 0
+    #[arg(long, value_name = "I/N", value_parser = shard, help_heading = "Long jobs")]
+    shard: Option<(usize, usize)>,
+    /// The side of a tile, in pixels
+    #[arg(long, value_name = "N", value_parser = positive_count::<u32>, help_heading = "Long jobs")]
+    tile: Option<u32>,
+    /// The memory to stay within, such as 512M or 16G [default: most of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Long jobs")]
+    memory: Option<u64>,
+    #[command(flatten, next_help_heading = "Long jobs")]
+    threads: Threads,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let Arguments { duration, fps, timing, shutter, zoom_to, tile, memory, device, .. } = arguments;
+    let [loops, spins] = [arguments.loops, arguments.spin].map(|flag| flag.then_some(true));
+    let animation = AnimationSettings { duration, fps, loops, spins, timing, shutter, zoom_to };
+    animation.check()?;
+    arguments.settings.0.check()?;
+    let target = ReelTarget::of(&arguments.output)?;
+    arguments.threads.start()?;
+    let console = Console::new();
+    let keys_of = |name: &String| -> Result<Vec<Keyframe>> {
+        source::keyframes(name, &console)?.into_iter().map(|key| arguments.scene.apply_to_key(key)).collect()
+    };
+    let keys: Vec<Vec<Keyframe>> = arguments.sources.iter().map(keys_of).collect::<Result<_>>()?;
+    arguments.settings.warn_of_idle(&keys[0][0].scene, &console);
+    console.catch_interrupts();
+    let script = Script::of_keys(keys, &arguments.settings.0, animation, &console)?;
+    let renderer = Renderer::new(device)
+        .devices(arguments.adapters.with(device)?)
+        .tiling(Tiling { tile, memory, ..Tiling::default() })
+        .monitor(&console);
+    let choice = FrameChoice { range: arguments.range, shard: arguments.shard };
+    let MovieReport { drawn, kept } = renderer.save_movie(&script, &choice, &target)?;
+    if kept > 0 {
+        console.note(&format!("drew {drawn} frames, and kept {kept} that were there"));
+    }
+    Ok(())
+}

@@ -1,0 +1,54 @@
+//! What makes a flame a keyframe: its time, and how it leads to the next. The defaults are flam3's.
+
+use super::xml::Element;
+use crate::error::Result;
+use crate::model::genome::Genome;
+use crate::model::keyframe::{
+    FlameCamera, FlameKey, KeyDetails, MatrixMixing, PaletteMixing, TemporalFilter, TemporalShape,
+};
+
+const MOST_STEPS: f64 = 1e5;
+
+/// A flame of several layers has no `genome`.
+pub fn read(flame: &Element, genome: Option<Genome>) -> Result<KeyDetails> {
+    Ok(KeyDetails {
+        time: Some(flame.number_or("time", 0.0)?),
+        flame: genome.map(|genome| flame_key(flame, genome)).transpose()?.map(Box::new),
+        ..KeyDetails::default()
+    })
+}
+
+fn flame_key(flame: &Element, genome: Genome) -> Result<FlameKey> {
+    use MatrixMixing::{Linear, Log, Old};
+    let matrices = [("log", Log), ("linear", Linear), ("old", Old), ("older", Old)];
+    let palettes = [
+        ("hsv_circular", PaletteMixing::ShortHue(flame.number_or("hsv_rgb_palette_blend", 0.0)?)),
+        ("hsv", PaletteMixing::Hsv),
+        ("rgb", PaletteMixing::Rgb),
+        ("sweep", PaletteMixing::Sweep),
+    ];
+    let shapes = [
+        ("box", TemporalShape::Box),
+        ("gaussian", TemporalShape::Gaussian),
+        ("exp", TemporalShape::Power(flame.number_or("temporal_filter_exp", 0.0)?)),
+    ];
+    let passes =
+        flame.last_of(&["passes", "batches"]).map_or(Ok(1.0), |(name, _)| flame.number_or(name, 1.0))?;
+    Ok(FlameKey {
+        genome,
+        camera: FlameCamera {
+            scale: flame.number_or("scale", 50.0)?,
+            zoom: flame.number_or("zoom", 0.0)?,
+            rotate: flame.number_or("rotate", 0.0)?,
+            quality: flame.number_or("quality", 1.0)?,
+        },
+        is_smooth: flame.choice(&["interpolation"], &[("linear", false), ("smooth", true)])?,
+        matrices: flame.choice(&["interpolation_type", "interpolation_space"], &matrices)?,
+        palettes: flame.choice(&["palette_interpolation"], &palettes)?,
+        blur: TemporalFilter {
+            steps: (passes * flame.number_or("temporal_samples", 1000.0)?).clamp(1.0, MOST_STEPS) as u32,
+            width: flame.number_or("temporal_filter_width", 1.0)?.clamp(0.0, 100.0),
+            shape: flame.choice(&["temporal_filter_type"], &shapes)?,
+        },
+    })
+}

@@ -1,0 +1,91 @@
+//! Where an animation's frames go: a video, an animated image, or numbered files.
+
+use std::path::{Path, PathBuf};
+
+use super::animation::{Animation, FASTEST_GIF, FramePace};
+use super::numbered::NumberedFiles;
+use super::spec::{FileKind, ImageSpec};
+use super::video::{Video, VideoKind};
+use crate::error::{Error, Result};
+use crate::files::paths::extension_of;
+use crate::monitor::Monitor;
+
+/// A video of stages shows this many a second.
+const STAGE_RATE: f64 = 4.0;
+
+#[derive(Clone, Debug)]
+pub enum ReelTarget {
+    Video(PathBuf, VideoKind),
+    Image(PathBuf, FileKind),
+    Numbered(NumberedFiles),
+}
+
+/// One file that is being written. Dropping it unfinished leaves no trace and keeps any older file.
+pub enum Reel {
+    Video(Box<Video>),
+    Image(Box<Animation>),
+}
+
+impl ReelTarget {
+    pub fn of(path: &Path) -> Result<Self> {
+        let target = match (extension_of(path).as_str(), FileKind::of(path)) {
+            ("mp4", _) => Some(Self::Video(path.into(), VideoKind::Mp4)),
+            ("webm", _) => Some(Self::Video(path.into(), VideoKind::WebM)),
+            (_, Ok(kind @ (FileKind::Gif | FileKind::Apng))) => Some(Self::Image(path.into(), kind)),
+            (_, Ok(FileKind::DeepZoom) | Err(_)) => None,
+            (_, Ok(kind)) => NumberedFiles::new(path, kind).map(Self::Numbered),
+        };
+        target.ok_or_else(|| {
+            Error::usage(format!(
+                "{}: an animation is a .mp4, .webm, .gif or .apng file, or pictures with one number in their name, as in frames/%05d.png",
+                path.display()
+            ))
+        })
+    }
+
+    /// The kind of file whose pixels it takes.
+    pub fn pixel_kind(&self) -> FileKind {
+        match self {
+            Self::Video(..) => FileKind::Apng,
+            Self::Image(_, kind) => *kind,
+            Self::Numbered(files) => files.kind,
+        }
+    }
+
+    /// Starts a file of this many `frames`, unless they are numbered files. Call it before the work.
+    pub fn open(
+        &self,
+        spec: &ImageSpec,
+        frames: usize,
+        pace: FramePace,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Reel>> {
+        let rate = if let FramePace::Rate(rate) = pace { rate } else { STAGE_RATE };
+        Ok(match self {
+            Self::Video(path, kind) => Some(Reel::Video(Video::open(path, *kind, spec, rate)?.into())),
+            Self::Image(path, kind) => {
+                if *kind == FileKind::Gif && rate > FASTEST_GIF {
+                    monitor.warn(&format!("a GIF shows at most {FASTEST_GIF} frames a second, so this one plays slowly; lower ‹fps›"));
+                }
+                Some(Reel::Image(Animation::open(path, spec, frames, pace)?.into()))
+            }
+            Self::Numbered(_) => None,
+        })
+    }
+}
+
+impl Reel {
+    pub fn add(&mut self, pixels: &[u8]) -> Result<()> {
+        match self {
+            Self::Video(video) => video.add(pixels),
+            Self::Image(image) => image.add(pixels),
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        match self {
+            Self::Video(video) => video.finish(),
+            Self::Image(image) => image.finish(),
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! One frame, ready to be drawn.
+
+use zlib_rs::adler32::adler32;
+use zlib_rs::crc32::crc32;
+
+use super::blur;
+use super::track::Track;
+use crate::animate::shutter::Shutter;
+use crate::error::Result;
+use crate::formats::scene::to_toml;
+use crate::methods::job::Job;
+use crate::model::Method;
+use crate::monitor::Monitor;
+
+/// The job of frame `number`, with its exposures and its moments.
+pub fn frame_job(track: &Track, number: i64, monitor: &dyn Monitor) -> Result<Job> {
+    let script = track.script;
+    let time = script.time_of(number, 0.0);
+    let mut job = track.job_at(time)?;
+    job.exposures = track.exposures_at(time)?;
+    if script.shutter.width() == 0.0 {
+        return Ok(job);
+    }
+    if job.method == Method::Chaos && !job.has_solid() {
+        job.moments = blur::moments(track, &job, number)?;
+    } else if matches!(script.shutter, Shutter::Open(_)) {
+        monitor.warn("‹shutter› has no effect, since only the chaos game blurs, and not on a lit 3-D code");
+    }
+    Ok(job)
+}
+
+/// A number that differs, in all likelihood, for frames that differ by more than the rounding of a device.
+pub fn mark_of(job: &Job, is_reference: bool) -> u64 {
+    let scenes: String = std::iter::once(job).chain(&job.moments).map(|own| to_toml(&own.scene)).collect();
+    // Exposures are measured, so their last digits may depend on the processor.
+    let exposures = job.exposures.iter().flatten().map(|own| format!("{:.1e} {:.1e}\n", own.knee, own.white));
+    let text = format!("{scenes}{}{is_reference}", exposures.collect::<String>());
+    u64::from(crc32(0, text.as_bytes())) << 32 | u64::from(adler32(1, text.as_bytes()))
+}
