@@ -25,7 +25,7 @@ cargo test --locked "$@"
 # Cargo has just listed these as ignored. Under CI they always run, so a missing input fails.
 run_or_skip() {
     if [ "$2" = found ] || [ -n "${CI:-}" ]; then
-        cargo test --locked --test fernery -- --ignored "$1::"
+        cargo test --locked --test fernery -- --ignored "$1::" "$1_animate::"
     else
         echo "skipped: the $1 tests need $3"
     fi

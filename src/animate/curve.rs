@@ -28,8 +28,21 @@ impl SmoothCurve {
         Self { waves: (1..=steps / Self::STEPS_A_WAVE).map(height).collect(), ..line }
     }
 
-    /// Bends it upward, keeping its ends, until it is at or above `floors`, which lie evenly from 0 to 1.
-    pub fn raised_to(mut self, floors: &[f64]) -> Self {
+    /// As [`Self::near`], and at or above each of the `floors` between its ends.
+    pub fn above(values: &[f64], floors: &[f64]) -> Self {
+        const REFITS: usize = 30;
+        let mut values = values.to_vec();
+        let steps = values.len() - 1;
+        for _ in 0..REFITS {
+            let curve = Self::near(&values);
+            (1..steps).for_each(|step| {
+                values[step] += (floors[step] - curve.at(step as f64 / steps as f64)).max(0.0)
+            });
+        }
+        Self::near(&values).raised_to(floors)
+    }
+
+    fn raised_to(mut self, floors: &[f64]) -> Self {
         let steps = floors.len() - 1;
         let lift = |step: usize| {
             let place = step as f64 / steps as f64;
@@ -68,7 +81,7 @@ mod tests {
         let curve = SmoothCurve::near(&values);
         assert_eq!([curve.at(0.0), curve.at(1.0)], [values[0], values[12]]);
         assert!((1..100).all(|step| (curve.at(f64::from(step) / 100.0) - trend(f64::from(step) / 100.0)).abs() < 0.05));
-        let raised = curve.raised_to(&values);
+        let raised = SmoothCurve::above(&values, &values);
         assert!(
             values.iter().enumerate().all(|(step, value)| raised.at(step as f64 / 12.0) >= value - 1e-12)
         );

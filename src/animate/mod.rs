@@ -8,6 +8,7 @@ mod matrices;
 mod mix;
 mod morph;
 mod padding;
+mod pairing;
 mod palettes;
 mod settings;
 pub mod shutter;

@@ -1,13 +1,13 @@
 //! Fernery's own way from one code to another.
 //!
-//! Each affine code is first rewritten to fill one standard box, and its projection puts it back. So a small code
-//! has as much say as a large one, and an affine one meets a flame where that lives. A code with fewer maps
-//! splits some of them in two, which leaves its picture as it is.
+//! Unless one is an edit of the other, each affine code is first rewritten to fill one standard box, and its projection puts it back. So a small code
+//! has as much say as a large one, and an affine one meets a flame where that lives.
 
 use glam::{DAffine2, DVec2};
 
 use super::matrices::by_turn_and_stretch;
 use super::mix::{self, adopt_variations};
+use super::pairing::pair_up;
 use crate::analysis::estimate::bounds_of;
 use crate::error::{Result, bail};
 use crate::geometry::algebra::{inverse, matrix_of};
@@ -36,7 +36,9 @@ impl Morph {
             );
         }
         let mut pair = [from, to].map(Genome::of);
-        if from.dim() == 2 && from.maps() != to.maps() {
+        let are_affine = from.affine().and(to.affine()).is_some();
+        let is_edit = are_affine && is_edited(from, to);
+        if from.dim() == 2 && !is_edit {
             let is_mirrored =
                 |system: &System| system.affine().is_none() && mirrors(&system.world_from_state());
             let mirrored = is_mirrored(from) || is_mirrored(to);
@@ -45,8 +47,8 @@ impl Morph {
             }
         }
         let [first, second] = &mut pair;
+        pair_up(first, second, are_affine && !is_edit);
         for _ in 0..2 {
-            split_to_match(first, second);
             if first.last.is_none() && second.last.is_some() {
                 first.last = Some(GenomeMap { color_speed: 0.0, ..GenomeMap::plain(Affine::identity(2)) });
             }
@@ -73,6 +75,13 @@ impl Morph {
             ..mix::genomes(&[(from, 1.0 - fraction), (to, fraction)], &by_turn_and_stretch)
         }
     }
+}
+
+/// Whether one code looks like an edit of the other, because most maps keep their offsets. Then the two are
+/// mixed as they stand.
+fn is_edited(from: &System, to: &System) -> bool {
+    let pairs = || from.maps().iter().zip(to.maps()).map(|(first, second)| (&first.affine, &second.affine));
+    2 * pairs().filter(|(first, second)| first.offset == second.offset).count() > pairs().len()
 }
 
 fn mirrors(map: &Affine) -> bool {
@@ -109,33 +118,4 @@ fn standardize(genome: &mut Genome, system: &System, mirrored: bool) {
         genome.maps.iter_mut().for_each(|map| map.affine = back.after(&map.affine).after(&own_from_standard));
         genome.projection = genome.projection.after(&own_from_standard);
     }
-}
-
-/// Gives `genome` a map for each of the `other`'s further ones. It is a part of the map that is most like that one.
-fn split_to_match(genome: &mut Genome, other: &Genome) {
-    let count = genome.maps.len();
-    let live: Vec<usize> = (0..count).filter(|&index| genome.maps[index].weight > 0.0).collect();
-    let most_like = |partner: &GenomeMap| {
-        let distance = |index: usize| {
-            let own = &genome.maps[index].affine;
-            let offsets = own.offset.iter().zip(&partner.affine.offset).map(|(a, b)| (a - b).powi(2));
-            (matrix_of(own) - matrix_of(&partner.affine)).norm_squared() + offsets.sum::<f64>()
-        };
-        live.iter().copied().min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
-    };
-    let origins: Vec<usize> = (0..count).chain(other.maps.iter().skip(count).map(most_like)).collect();
-    if origins.len() == count {
-        return;
-    }
-    let mut parts = vec![0.0; count];
-    origins.iter().for_each(|&origin| parts[origin] += 1.0);
-    let part = |&origin: &usize| {
-        let whole = &genome.maps[origin];
-        let followers = origins.iter().filter(|_| !whole.next_weights.is_empty());
-        let next_weights = followers.map(|&next| whole.next_weight(next)).collect();
-        GenomeMap { weight: whole.weight / parts[origin], next_weights, ..whole.clone() }
-    };
-    genome.maps = origins.iter().map(part).collect();
-    // The parts keep the colour of the whole.
-    genome.is_colored_by_address = false;
 }

@@ -1,5 +1,6 @@
 //! Motion blur: the moments that share a frame's samples.
 
+use crate::analysis::orbit::running_sums;
 use crate::model::keyframe::{TemporalFilter, TemporalShape};
 
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +34,7 @@ impl Shutter {
             TemporalShape::Power(power) => ((all - step) / all).powf(-power),
         };
         let weights: Vec<f64> = (0..steps).map(|step| weight(step.into())).collect();
-        let sums = crate::analysis::orbit::running_sums(&weights);
+        let sums = running_sums(&weights);
         let count = if shape == TemporalShape::Box { count.min(steps as usize) } else { count };
         let moment = |place: f64| {
             let step = sums.partition_point(|&sum| sum < place * sums[sums.len() - 1]);

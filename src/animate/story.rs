@@ -9,11 +9,6 @@ pub trait Story: Sync {
 
     /// It has a view among its settings only where the story decides the view.
     fn scene_at(&self, time: f64) -> Result<Scene>;
-
-    /// Whether it is all one code, so that the camera should stand still.
-    fn is_one_code(&self) -> bool {
-        false
-    }
 }
 
 /// The span between key times that holds `time`, and how far along it that is. A time on an inner key

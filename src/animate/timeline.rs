@@ -6,7 +6,7 @@ use super::story::{Story, span_of};
 use super::{palettes, settings, spin};
 use crate::error::{Result, bail};
 use crate::model::genome::Genome;
-use crate::model::keyframe::{AnimationSettings, FlameKey, Keyframe, PaletteMixing, Timing};
+use crate::model::keyframe::{AnimationSettings, FlameKey, Keyframe, MorphTiming, PaletteMixing};
 use crate::model::{Layer, Scene};
 
 /// Between keyframes that have no times of their own.
@@ -23,7 +23,7 @@ pub struct Timeline {
     scenes: Vec<Scene>,
     times: Vec<f64>,
     joints: Joints,
-    timing: Timing,
+    timing: MorphTiming,
     spins: bool,
     is_one_code: bool,
 }
@@ -95,7 +95,9 @@ impl Story for Timeline {
     fn scene_at(&self, time: f64) -> Result<Scene> {
         let (span, fraction) = span_of(&self.times, time);
         let fraction = match self.timing {
-            Timing::Smooth if (0.0..1.0).contains(&fraction) => fraction * fraction * (3.0 - 2.0 * fraction),
+            MorphTiming::Smooth if (0.0..1.0).contains(&fraction) => {
+                fraction * fraction * (3.0 - 2.0 * fraction)
+            }
             _ => fraction,
         };
         let [first, last] = [self.times[0], self.times[self.times.len() - 1]];
@@ -122,10 +124,6 @@ impl Story for Timeline {
                 }
             }
         }
-    }
-
-    fn is_one_code(&self) -> bool {
-        self.is_one_code
     }
 }
 

@@ -3,13 +3,16 @@
 use glam::{DAffine2, DVec2};
 
 use crate::analysis::extent::Extent;
-use crate::analysis::orbit::Orbit;
 use crate::error::{Result, bail};
 use crate::geometry::algebra::{inverse, is_singular, planar_singular_values};
-use crate::model::{AffineSystem, Scene, View};
+use crate::model::{Affine, AffineSystem, Scene, View, dot};
+use crate::random::Random;
 
-/// Points that are tried for the one nearest the view's centre.
-const TRIED_POINTS: usize = 1 << 16;
+/// Points that are tried for the one nearest the view's centre, and the most maps in the address of one.
+const TRIED_POINTS: usize = 200;
+const LONGEST_ADDRESS: usize = 4000;
+/// Of a code with many maps, each step of an address chooses among this many.
+const MOST_CHOICES: usize = 16;
 /// An endless zoom runs this deep within the attractor, where nothing but the one copy is left in view.
 const ENDLESS_DEPTH: f64 = 1e5;
 /// Prefixes of up to this many maps are tried for it, while they are no more than `MOST_PREFIXES`.
@@ -27,23 +30,18 @@ pub enum Zoom {
 }
 
 impl Zoom {
-    /// About the point of the attractor that is nearest the centre of `view`, since the centre itself may be empty.
+    /// About a point of the attractor near the centre of `view`, since the centre itself may be empty.
     pub fn toward_attractor(factor: f64, scene: &Scene, view: &View) -> Self {
-        let mut points = Vec::new();
-        for system in scene.layers.iter().filter_map(|layer| layer.system.affine()) {
-            let world = system.world_from_state();
-            let mut orbit = Orbit::new(&system, 0);
-            let step = |_| {
-                orbit.step();
-                orbit.is_plotted().then(|| DVec2::from_slice(&world.apply(&orbit.point)))
-            };
-            points.extend((0..TRIED_POINTS / scene.layers.len()).filter_map(step));
-        }
+        let random = &mut Random::new(0);
+        let systems: Vec<AffineSystem> =
+            scene.layers.iter().filter_map(|layer| layer.system.affine()).collect();
+        let points =
+            systems.iter().cycle().take(TRIED_POINTS).filter_map(|system| rich_point(system, random));
         let distance = |point: &DVec2| point.distance_squared(view.center);
-        Self::Steady { factor, about: points.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) }
+        Self::Steady { factor, about: points.min_by(|a, b| distance(a).total_cmp(&distance(b))) }
     }
 
-    /// By the whole number of periods that is nearest to `factor`, about the fixed point at `center` or else any.
+    /// By the whole number of periods that is nearest to `factor`, about the fixed point at `center` or else a central one.
     pub fn endless(factor: f64, scene: &Scene, center: Option<DVec2>) -> Result<Self> {
         let system = match &scene.layers[..] {
             [only] => only.system.affine().filter(|own| own.dim() == 2 && !own.chain().has_memory()),
@@ -56,9 +54,19 @@ impl Zoom {
         let size = extent.bounds.size().max_element();
         let similarities = similarities(&system);
         let fixed_point = |map: &DAffine2| (glam::DMat2::IDENTITY - map.matrix2).inverse() * map.translation;
-        let is_wanted =
-            |map: &&DAffine2| center.is_none_or(|center| fixed_point(map).distance(center) <= NEAR * size);
-        let Some(map) = similarities.iter().find(is_wanted).filter(|_| extent.certified && size > 0.0) else {
+        let distance = |map: &DAffine2| fixed_point(map).distance(center.unwrap_or(extent.bounds.center()));
+        let chosen = match center {
+            Some(_) => similarities.iter().find(|map| distance(map) <= NEAR * size),
+            // A corner would leave most of the picture empty.
+            None => {
+                let fits =
+                    |map: &&DAffine2| map.matrix2.x_axis.length().ln().abs() <= 1.01 * factor.ln().abs();
+                let fitting =
+                    similarities.iter().filter(fits).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+                fitting.or(similarities.first())
+            }
+        };
+        let Some(map) = chosen.filter(|_| extent.certified && size > 0.0) else {
             let remedy = match similarities.first().map(fixed_point).filter(|_| extent.certified) {
                 Some(point) => format!("try ‹center = {},{}›, or leave it out", point.x, point.y),
                 None => "this code has none, so leave out ‹loop›".into(),
@@ -104,6 +112,51 @@ impl Zoom {
             }
         }
     }
+}
+
+/// A random point of the attractor whose small copies stay round. Any other may lie on a stem, where a deep zoom shows
+/// only a line.
+fn rich_point(system: &AffineSystem, random: &mut Random) -> Option<DVec2> {
+    let chain = system.chain();
+    let live: Vec<usize> = chain.live_maps().collect();
+    // The squared size of a copy's picture, and its roundness from 0 to 1.
+    let shape = |Affine { matrix: [across, down, ..], .. }: &Affine| {
+        let size = dot(across, across) + dot(down, down);
+        (
+            size,
+            4.0 * (dot(across, across) / size * (dot(down, down) / size)
+                - (dot(across, down) / size).powi(2)),
+        )
+    };
+    let mut prefix = system.world_from_state();
+    let (whole, _) = shape(&prefix);
+    let mut later = None;
+    for _ in 0..LONGEST_ADDRESS {
+        let chance = |map: usize| {
+            later
+                .map_or(chain.shares()[map] * system.maps()[map].visibility, |later| chain.before(later, map))
+        };
+        let first = random.below(live.len());
+        let maps = live
+            .iter()
+            .cycle()
+            .skip(first)
+            .take(live.len())
+            .filter(|&&map| chance(map) > 0.0)
+            .take(MOST_CHOICES);
+        // Each child draws a waiting time, and the shortest wins.
+        let child = |&map: &usize| {
+            let child = prefix.after(&system.maps()[map].affine);
+            let rate = chance(map).sqrt() * shape(&child).1.max(1e-6).powi(8);
+            (-(1.0 - random.unit()).ln() / rate, map, child)
+        };
+        let (_, map, child) = maps.map(child).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (later, prefix) = (Some(map), child);
+        if shape(&prefix).0 < 1e-40 * whole {
+            return Some(DVec2::from_slice(&prefix.offset));
+        }
+    }
+    None
 }
 
 /// The prefixes that are similarities, in the picture plane. The shorter come first, and among those the slower.

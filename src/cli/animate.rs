@@ -14,7 +14,7 @@ use super::values::{bytes, named, number, positive_count, range, shard};
 use crate::error::Result;
 use crate::files::source;
 use crate::model::Device;
-use crate::model::keyframe::{AnimationSettings, Keyframe, Timing};
+use crate::model::keyframe::{AnimationSettings, Keyframe, MorphTiming};
 use crate::output::reel::ReelTarget;
 use crate::render::movie::script::Script;
 use crate::render::movie::{FrameChoice, MovieReport};
@@ -28,7 +28,7 @@ use crate::render::tiling::Tiling;
   fernery animate fern maple tree --loop --timing smooth --size 400 -o seasons.gif
   fernery animate rosette --spin --shutter 0.5 -o sheep.webm
   fernery animate fern --zoom-to 1e11 --duration 30 -o dive.mp4
-  fernery animate spiral --zoom-to 10 --loop -o endless.apng
+  fernery animate carpet --zoom-to 9 --loop -o endless.apng
   fernery animate sequence.flam3 --shard 0/4 -o frames/%05d.png")]
 pub struct Arguments {
     /// Each is a keyframe: a built-in name, a file or FILE#ENTRY. One file may hold them all
@@ -56,8 +56,8 @@ pub struct Arguments {
     #[arg(long, help_heading = "Animation")]
     spin: bool,
     /// smooth eases away from each keyframe and into the next [default: linear]
-    #[arg(long, value_parser = named::<Timing>(), help_heading = "Animation")]
-    timing: Option<Timing>,
+    #[arg(long, value_parser = named::<MorphTiming>(), help_heading = "Animation")]
+    timing: Option<MorphTiming>,
     /// Magnify at a steady rate to Z times the view, about --center
     #[arg(long, value_name = "Z", value_parser = number, allow_hyphen_values = true, help_heading = "Animation")]
     zoom_to: Option<f64>,

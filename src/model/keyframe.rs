@@ -84,8 +84,8 @@ pub enum TemporalShape {
 
 /// How a morph goes from one keyframe to the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Timing>)]
-pub enum Timing {
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<MorphTiming>)]
+pub enum MorphTiming {
     /// At a steady rate.
     #[default]
     Linear,
@@ -101,7 +101,7 @@ pub struct AnimationSettings {
     pub fps: Option<f64>,
     pub loops: Option<bool>,
     pub spins: Option<bool>,
-    pub timing: Option<Timing>,
+    pub timing: Option<MorphTiming>,
     /// In frames.
     pub shutter: Option<f64>,
     pub zoom_to: Option<f64>,

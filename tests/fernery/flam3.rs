@@ -126,7 +126,7 @@ fn flam3_draws_a_written_flame_like_its_source() {
 }
 
 /// The mean difference in levels, once blocks of pixels have averaged most of the noise out.
-fn coarse_difference(left: &RgbImage, right: &RgbImage) -> f64 {
+pub fn coarse_difference(left: &RgbImage, right: &RgbImage) -> f64 {
     let [left, right] =
         [left, right].map(|image| image::imageops::thumbnail(image, image.width() / 4, image.height() / 4));
     left.iter().zip(right.iter()).map(|(&a, &b)| f64::from(a.abs_diff(b))).sum::<f64>() / left.len() as f64

@@ -1,6 +1,9 @@
 //! Behaviour through the library and the binary. One test program, so that it links once.
 
 mod adapters;
+mod animate;
+#[cfg(unix)]
+mod animation_files;
 mod chaos;
 mod codes;
 mod commands;
@@ -14,6 +17,7 @@ mod feedback;
 mod film;
 mod fit;
 mod flam3;
+mod flam3_animate;
 mod flames;
 mod grid;
 mod info;

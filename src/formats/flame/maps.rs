@@ -116,10 +116,12 @@ impl Xforms {
         }
         let turns = (1..kind.abs() as usize).map(|step| {
             let (sin, cos) = sin_cos_degrees(360.0 * step as f64 / kind.abs());
-            [cos, sin, -sin, cos, 0.0, 0.0]
+            ([cos, sin, -sin, cos, 0.0, 0.0], (step - 1) as f64 / (kind.abs() - 2.0).max(1.0))
         });
-        for coefs in (kind < 0.0).then_some([-1.0, 0.0, 0.0, 1.0, 0.0, 0.0]).into_iter().chain(turns) {
-            self.xforms.push(Xform::of_symmetry(coefs));
+        for (coefs, color) in
+            (kind < 0.0).then_some(([-1.0, 0.0, 0.0, 1.0, 0.0, 0.0], 1.0)).into_iter().chain(turns)
+        {
+            self.xforms.push(Xform::of_symmetry(coefs, color));
             self.follows.push(Vec::new());
         }
         Ok(())

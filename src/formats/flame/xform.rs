@@ -73,14 +73,14 @@ impl Xform {
         })
     }
 
-    /// A rotation or a mirror of `<symmetry>`.
-    pub fn of_symmetry(coefs: [f64; 6]) -> Self {
+    /// A rotation or a mirror of `<symmetry>`. Its `color` shows only as it turns into another map.
+    pub fn of_symmetry(coefs: [f64; 6], color: f64) -> Self {
         Self {
             coefs,
             post: IDENTITY_COEFS,
             variations: UsedVariations { known: vec![Variation::linear(1.0)], ..UsedVariations::default() },
             weight: 1.0,
-            color: 0.0,
+            color,
             color_speed: 0.0,
             opacity: 1.0,
             spins: false,

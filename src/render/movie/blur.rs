@@ -16,8 +16,9 @@ use crate::random::derive_seed;
 
 /// Moments are about this many pixels apart, where the limits allow it.
 const MOMENT_PIXELS: f64 = 1.0;
-/// Planning a moment costs about as much as this many samples, so a frame of few samples gets fewer moments.
-const MOMENT_SAMPLES: f64 = 2.5e5;
+/// Planning a moment costs about as much as this many samples, in pieces and in runs. So a frame of few samples gets
+/// fewer moments.
+const MOMENT_SAMPLES: [f64; 2] = [2.5e5, 3e4];
 const LEAST_LIMIT: f64 = 12.0;
 const MOST_MOMENTS: f64 = 64.0;
 /// The points that are followed to see how far things move, and the part of them that may move further than that.
@@ -34,7 +35,10 @@ pub fn moments(track: &Track, job: &Job, number: i64) -> Result<Vec<Job>> {
     let half = script.shutter.width() / 2.0;
     let samples = total_samples(job, false).number();
     let wanted = movement(&at(-half)?, &at(half)?) / MOMENT_PIXELS;
-    let count = wanted.ceil().min((samples / MOMENT_SAMPLES).clamp(LEAST_LIMIT, MOST_MOMENTS)).max(2.0);
+    let count = wanted
+        .ceil()
+        .min((samples / MOMENT_SAMPLES[usize::from(is_in_runs(job))]).clamp(LEAST_LIMIT, MOST_MOMENTS))
+        .max(2.0);
     let offsets = script.shutter.moments(count.min(samples) as usize);
     let share = samples / offsets.len() as f64;
     // flam3 begins new runs at each of its steps, and the length of a run can show in a picture.
@@ -47,13 +51,17 @@ pub fn moments(track: &Track, job: &Job, number: i64) -> Result<Vec<Job>> {
         flam3_runs.max(LEAST_WALKERS).min(share / LEAST_RUN).max(share / RUN_STEPS as f64).ceil() as u64;
     let moment = |(index, &offset): (usize, &f64)| {
         let mut moment = at(offset)?;
-        let is_walked = (0..moment.scene.layers.len()).all(|layer| moment.attractor(layer).is_none());
+        let walkers = is_in_runs(&moment).then_some(walkers);
         let settings = &mut moment.scene.settings;
         settings.seed = Some(derive_seed(settings.seed.unwrap_or(0), index as u64));
-        settings.walkers = settings.walkers.or(Some(walkers).filter(|_| is_walked));
+        settings.walkers = settings.walkers.or(walkers);
         Ok(moment)
     };
     offsets.par_iter().enumerate().map(moment).collect()
+}
+
+fn is_in_runs(job: &Job) -> bool {
+    (0..job.scene.layers.len()).all(|layer| job.attractor(layer).is_none())
 }
 
 /// About how many pixels the picture moves between two jobs.

@@ -18,8 +18,9 @@ use crate::methods::sampling::SampleCount;
 use crate::model::{Method, Scene, Settings, View, Window};
 use crate::sync::lock;
 
-/// Steps between the measurements in one span. A zoom adds one for each factor of ten.
-const STEPS: usize = 4 * SmoothCurve::STEPS_A_WAVE;
+/// Steps between the measurements in one span. For the exposure, a zoom adds one for each factor of ten.
+const CAMERA_STEPS: usize = 8 * SmoothCurve::STEPS_A_WAVE;
+const EXPOSURE_STEPS: usize = 4 * SmoothCurve::STEPS_A_WAVE;
 /// A default view has a margin, and the camera may take this much of the view's size from it.
 const SPARE_MARGIN: f64 = 0.06;
 
@@ -27,17 +28,10 @@ const SPARE_MARGIN: f64 = 0.06;
 enum CameraPath {
     /// Each scene has its own view.
     Given,
-    Still(View),
     /// From one key's view to the other's. With `is_pan`, both show one code, and the picture moves at a steady rate.
-    Between {
-        ends: [View; 2],
-        is_pan: bool,
-    },
+    Between { ends: [View; 2], is_pan: bool },
     /// It keeps the attractor in view. The curves are the centre, and the logarithm of the pixel's size against that of `start`.
-    Following {
-        start: View,
-        curves: [SmoothCurve; 3],
-    },
+    Following { start: View, curves: [SmoothCurve; 3] },
 }
 
 /// The logarithms of the knee and the white.
@@ -85,7 +79,6 @@ impl<'a> Track<'a> {
         let view = match path {
             CameraPath::Given if zoom.is_none() => return self.job_of(&scene),
             CameraPath::Given => self.job_of(&scene)?.view,
-            CameraPath::Still(view) => view,
             CameraPath::Between { ends, is_pan } => between(ends, fraction, is_pan),
             CameraPath::Following { start, curves } => {
                 let [x, y, growth] = curves.map(|curve| curve.at(fraction));
@@ -122,18 +115,16 @@ impl<'a> Track<'a> {
         Job::new(scene, &Settings::default(), self.product, &())
     }
 
-    /// The times of `span` at which things are measured.
-    fn times_in(&self, span: usize) -> Vec<f64> {
+    /// The times at which `span` is measured, in this many `steps` or in one for each frame.
+    fn times_in(&self, span: usize, steps: usize) -> Vec<f64> {
         let [start, end] = [span, span + 1].map(|key| self.script.story.key_times()[key]);
-        let decades = self.script.zoom.map_or(0.0, |zoom| zoom.factor().log10().abs().min(24.0));
-        let frames = ((end - start) / self.script.step).round().max(1.0) as usize;
-        let steps = (STEPS + decades as usize).min(frames);
+        let steps = steps.min(((end - start) / self.script.step).round().max(1.0) as usize);
         (0..steps).map(|step| start + (end - start) * step as f64 / steps as f64).chain([end]).collect()
     }
 
     fn camera_path(&self, span: usize) -> Result<CameraPath> {
         let Script { story, settings, .. } = self.script;
-        let times = self.times_in(span);
+        let times = self.times_in(span, CAMERA_STEPS);
         let [start, end] = [times[0], times[times.len() - 1]];
         if settings.window.is_some() || story.scene_at((start + end) / 2.0)?.settings.has_view() {
             return Ok(CameraPath::Given);
@@ -148,13 +139,17 @@ impl<'a> Track<'a> {
                 .all(|(first, second)| first.system == second.system);
             return Ok(CameraPath::Between { ends: [own_view(&keys[0])?, own_view(&keys[1])?], is_pan });
         }
+        if story.scene_at(times[1])?.layers == keys[0].layers && keys[0].layers == keys[1].layers {
+            return Ok(following(&[own_view(&keys[0])?; 2]));
+        }
         let views: Vec<View> =
             times.par_iter().map(|&time| own_view(&story.scene_at(time)?)).collect::<Result<_>>()?;
-        Ok(if story.is_one_code() { CameraPath::Still(around(&views)) } else { following(&views) })
+        Ok(following(&views))
     }
 
     fn exposure_paths(&self, span: usize) -> Result<Vec<Option<ExposurePath>>> {
-        let times = self.times_in(span);
+        let decades = self.script.zoom.map_or(0.0, |zoom| zoom.factor().log10().abs().min(24.0));
+        let times = self.times_in(span, EXPOSURE_STEPS + decades as usize);
         let first = self.job_at(times[0])?;
         let layers = 0..first.scene.layers.len();
         if first.method != Method::Chaos || !layers.clone().any(|layer| first.needs_exposure(layer)) {
@@ -222,23 +217,11 @@ fn window_of(view: &View) -> Window {
     view.rect().window().mapped(view.world_from_pixel())
 }
 
-/// One view that holds all the `views`.
-fn around(views: &[View]) -> View {
-    let first = views[0];
-    if views.iter().all(|view| *view == first) {
-        return first;
-    }
-    let all = views.iter().map(window_of).fold(Window::EMPTY, Window::union);
-    let growth = (all.size() / window_of(&first).size()).max_element() * (1.0 - SPARE_MARGIN / 2.0);
-    View { center: all.center(), pixel: first.pixel * growth.max(1.0), ..first }
-}
-
 /// A smooth path from the first of `views` to the last, which shows what each of them does.
 fn following(views: &[View]) -> CameraPath {
     let start = views[0];
-    let near =
-        |number: &dyn Fn(&View) -> f64| SmoothCurve::near(&views.iter().map(number).collect::<Vec<_>>());
-    let [x, y] = [0, 1].map(|axis| near(&|view| view.center[axis]));
+    let each = |number: &dyn Fn(&View) -> f64| views.iter().map(number).collect::<Vec<f64>>();
+    let [x, y] = [0, 1].map(|axis| SmoothCurve::near(&each(&|view| view.center[axis])));
     let least_growth = |(step, view): (usize, &View)| {
         let place = step as f64 / (views.len() - 1) as f64;
         let shift = (view.center - DVec2::new(x.at(place), y.at(place))).abs();
@@ -246,6 +229,6 @@ fn following(views: &[View]) -> CameraPath {
         (needed / window_of(&start).size()).max_element().ln()
     };
     let floors: Vec<f64> = views.iter().enumerate().map(least_growth).collect();
-    let growth = near(&|view| (view.pixel.x / start.pixel.x).ln()).raised_to(&floors);
+    let growth = SmoothCurve::above(&each(&|view| (view.pixel.x / start.pixel.x).ln()), &floors);
     CameraPath::Following { start, curves: [x, y, growth] }
 }
