@@ -24,3 +24,4 @@ draw spiral spiral --size 280
 for flame in rosette galaxy poincare crown silk opal; do
     draw "$flame" "$flame" --size 280 --quality 2000
 done
+"$FERNERY" animate fern maple --loop --timing smooth --duration 3.2 --fps 12.5 --size 200 -o docs/gallery/seasons.gif

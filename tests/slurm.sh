@@ -167,6 +167,17 @@ test_dataset() {
     diff -r sharded whole || fail "the sharded data set differs from one made in one piece"
 }
 
+test_animation() {
+    local -ra morph=(animate fern maple --device cpu --size 64 --samples 1e5 --duration 1 --fps 7)
+    local ids
+    ids=$(FERNERY=$binary "$submit" 3 -- "${morph[@]}" -o sharded-frames/%03d.png)
+    wait_for "the animation" queue_is_empty
+    [[ $(state_of "${ids/ /,}") == COMPLETED ]] || fail "the animation's jobs did not complete"
+    grep -q "drew 0 frames" "fernery-${ids#* }.log" || fail "the shards should have drawn every frame"
+    "$binary" "${morph[@]}" -o whole-frames/%03d.png
+    diff -r sharded-frames whole-frames || fail "the sharded frames differ from those of one run"
+}
+
 # Stands in for fernery. The two tasks wait for each other, so that Slurm must give them different GPUs.
 # Only the Vulkan adapter leaves a pipeline cache, which shows what a task really used.
 test_each_task_uses_its_own_gpu() {
@@ -193,7 +204,7 @@ cd "$root/jobs"
 start_cluster
 write_freezer
 for name in test_wrong_use_submits_nothing test_render_with_a_killed_task \
-    test_flame_whose_shards_split_the_samples test_dataset test_each_task_uses_its_own_gpu; do
+    test_flame_whose_shards_split_the_samples test_dataset test_animation test_each_task_uses_its_own_gpu; do
     "$name"
     echo "ok: $name"
 done

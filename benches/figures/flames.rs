@@ -10,7 +10,7 @@ const QUALITY: u32 = 100;
 const BUILT_IN: [&str; 5] = ["rosette", "galaxy", "crown", "silk", "opal"];
 
 /// Each flame's name and text.
-fn flames(bench: &Bench) -> Vec<(String, String)> {
+pub fn flames(bench: &Bench) -> Vec<(String, String)> {
     let converted = |name: &str| {
         bench.output(&format!("convert {name} -o built-in.flame"));
         (name.to_owned(), fs::read_to_string(bench.path("built-in.flame")).unwrap())
@@ -27,7 +27,7 @@ fn flames(bench: &Bench) -> Vec<(String, String)> {
 }
 
 /// The first flame of `file` as a still of the benchmark's size and quality, with the same width of view.
-fn resized(file: &str) -> String {
+pub fn resized(file: &str) -> String {
     let start = file.find("<flame ").unwrap();
     let end = file.find("</flame>").unwrap();
     let (tag, body) = file[start + "<flame ".len()..end].split_once('>').unwrap();
@@ -41,7 +41,7 @@ fn resized(file: &str) -> String {
         number("scale").unwrap() * number("zoom").unwrap_or(0.0).exp2() * width / number("size").unwrap();
     let kept = attributes
         .clone()
-        .filter(|(name, _)| !["size", "scale", "zoom", "quality", "temporal_samples"].contains(name));
+        .filter(|(name, _)| !["size", "scale", "zoom", "quality", "temporal_samples", "time"].contains(name));
     let kept: String = kept.map(|(name, value)| format!(r#" {name}="{value}""#)).collect();
     format!(
         r#"<flame size="{width} {height}" scale="{scale}" quality="{QUALITY}" temporal_samples="1"{kept}>{body}</flame>"#

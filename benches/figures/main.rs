@@ -3,6 +3,7 @@
 //! `cargo bench --bench figures -- [SECTION…]` runs the named sections, or all of them. It needs
 //! GNU time, and Debian's flam3-utils and flam3-palette.
 
+mod animation;
 mod flames;
 mod host;
 mod noise;
@@ -16,11 +17,13 @@ const FERN_VIEW: &str = "fern --window -5,5,0,10";
 const SAMPLES: f64 = 134_217_728.0;
 
 type Section = (&'static str, fn(&Bench));
-const SECTIONS: [Section; 13] = [
+const SECTIONS: [Section; 15] = [
     ("chaos", chaos),
     ("noise", noise::equal_error),
     ("flames", flames::against_flam3),
     ("big-flames", flames::large),
+    ("morph", animation::morph),
+    ("animated-flames", animation::against_flam3),
     ("host", host::share),
     ("kinds", kinds),
     ("start", start),

@@ -117,6 +117,18 @@ impl Bench {
         self.flam3_file("code.flam3")
     }
 
+    /// One run of `flam3-animate` on all cores.
+    pub fn flam3_frames(&self, name: &str, first: u32, last: u32) -> Run {
+        let threads = std::thread::available_parallelism().unwrap().to_string();
+        let variables = [
+            ("in", name.into()),
+            ("begin", first.to_string()),
+            ("end", last.to_string()),
+            ("nthreads", threads),
+        ];
+        self.time("flam3-animate", "", &variables).0
+    }
+
     /// One run of `flam3-render` on all cores.
     pub fn flam3_file(&self, name: &str) -> Run {
         let threads = std::thread::available_parallelism().unwrap().to_string();

@@ -12,12 +12,10 @@ use crate::model::Affine;
 const LEAST_LOG_LENGTH: f64 = -10.0;
 const HALF_TURN_SLACK: f64 = 1e-10;
 
-/// `angle`, moved by whole turns to within half a turn of `near`.
+/// `angle`, moved by whole turns to within half a turn of `near`. An exact half turn goes the positive way, so that
+/// both columns of a matrix agree on it.
 fn unwrapped(angle: f64, near: f64) -> f64 {
-    match angle - near {
-        gap if gap.abs() > PI + HALF_TURN_SLACK => angle - TAU * (gap / TAU).round(),
-        _ => angle,
-    }
+    angle - TAU * ((angle - near - HALF_TURN_SLACK + PI) / TAU).floor()
 }
 
 /// flam3's way: each column by its angle, and by the logarithm of its length.

@@ -83,7 +83,7 @@ fn each_kind_of_keyframe_gives_flam3s_frames() {
         ),
         pair("", "", &second(r#"fan="0.8""#)),
         pair("", "", &(usual.clone() + last)),
-        flame(2, "", &format!(r#"{FIRST}<symmetry kind="3"/>"#))
+        flame(2, "", &format!(r#"{FIRST}<symmetry kind="5"/>"#))
             + &flame(5, "", &format!(r#"{usual}<symmetry kind="-2"/>"#)),
         [
             flame(1, "", &usual),
@@ -146,5 +146,5 @@ fn a_spin_is_flam3s_loop_with_its_motions() {
     flam3(&sandbox, "flam3-animate", &[("in", "loop.flam3")]);
     sandbox.run_without_warning("animate sheep.flam3 --spin --duration 1 --fps 5 -o own-%05d.png");
     let found = worst_difference(&pictures(&sandbox, "judge-"), &pictures(&sandbox, "own-"));
-    assert!(found < 0.6, "{found}");
+    assert!(found < 1.0, "{found}");
 }

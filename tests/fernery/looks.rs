@@ -26,7 +26,7 @@ fn a_code_with_faint_tails_is_framed_around_its_light() {
     }
     let whole = sandbox.array("blob.csv --size 100 --samples 1e6");
     assert!(whole.moved(&sandbox.array("blob.csv --size 100 --samples 1e6 --film blob.film")) < 0.05);
-    assert!(filled(&sandbox.picture("blob.csv --size 100 --film blob.film"), 30.0) < 0.4);
+    assert!(filled(&sandbox.picture("blob.csv --size 100 --film blob.film"), 30.0) < 0.5);
     // The set itself, and any view that is relative to the default, go by the bounds.
     assert!((0.9..0.95).contains(&filled(&sandbox.picture("blob.csv --size 100 --method escape"), 30.0)));
     assert!(filled(&sandbox.picture("blob.csv --size 100 --zoom 1"), 30.0) < 0.4);

@@ -1,5 +1,7 @@
 //! A flame's `<xform>`, `<finalxform>` and `<symmetry>` elements as a code.
 
+use std::ops::Range;
+
 use super::conventions::mirror;
 use super::motion;
 use super::xform::{Xform, opacity};
@@ -19,6 +21,8 @@ pub struct Xforms {
     /// Each map's `chaos`, which may be short or empty.
     follows: Vec<Vec<f64>>,
     last: Option<Xform>,
+    /// The maps that each `<symmetry>` added.
+    symmetries: Vec<Range<usize>>,
     /// The first fault in a `<motion>`, which only an animation minds.
     motion_fault: Option<Error>,
 }
@@ -42,7 +46,9 @@ impl Xforms {
             }
             let element = Element::new(text, tag)?;
             if tag.name == "symmetry" {
+                let first = self.xforms.len();
                 self.add_symmetry(&element)?;
+                self.symmetries.push(first..self.xforms.len());
             } else if tag.name == "xform" || !is_switched_off(&element)? {
                 let within = |name: &'static str| {
                     let inner = parts[index + 1..]
@@ -146,7 +152,7 @@ impl Xforms {
             next_weights: next_weights.iter().copied().take(self.xforms.len()).collect(),
             ..xform.genome_map()
         };
-        let genome = Genome {
+        let mut genome = Genome {
             maps: self.xforms.iter().zip(&self.follows).enumerate().map(map).collect(),
             last: self.last.as_ref().map(Xform::genome_map),
             projection: mirror(),
@@ -155,6 +161,14 @@ impl Xforms {
             keeps_z,
             is_colored_by_address: false,
         };
+        // flam3 sorts a symmetry's maps by their determinants, rounding errors and all. That decides their partners.
+        let determinant = |map: &GenomeMap| {
+            let [a, b, c, d, ..] = map.affine.coefficients().map(|entry| 1e-6 * (entry * 1e6).round());
+            a * d - b * c
+        };
+        for added in &self.symmetries {
+            genome.maps[added.clone()].sort_by(|a, b| determinant(a).total_cmp(&determinant(b)));
+        }
         self.motion_fault.clone().map_or(Ok(genome), Err)
     }
 
