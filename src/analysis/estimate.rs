@@ -63,7 +63,7 @@ pub fn bounds_of(system: &System) -> Result<Window> {
     }
 }
 
-fn sample_points(system: &System) -> Vec<DVec2> {
+pub fn sample_points(system: &System) -> Vec<DVec2> {
     let programs = WalkPrograms::new(system);
     let plot = Program::record(|| {
         let PlottedPoint { place: [x, y, _], visibility, .. } = programs.plotted(&system.world_from_state());

@@ -7,7 +7,7 @@ use super::{matrices, padding, palettes, settings, spin};
 use crate::error::Result;
 use crate::model::genome::Genome;
 use crate::model::keyframe::{FlameCamera, FlameKey, MatrixMixing};
-use crate::model::{Layer, Palette, Scene, Settings, Window};
+use crate::model::{Layer, Palette, Scene, Settings, Window, short_turn};
 
 pub struct FlameKeys {
     flames: Vec<FlameKey>,
@@ -29,8 +29,7 @@ impl FlameKeys {
                 camera.scale *= ratios[0].min(ratios[1]);
             }
             if let Some(earlier) = flames.last().filter(|earlier| earlier.matrices != MatrixMixing::Old) {
-                let gap = camera.rotate - earlier.camera.rotate;
-                camera.rotate -= if gap.abs() > 180.0 { 360.0 * (gap / 360.0).round() } else { 0.0 };
+                camera.rotate = earlier.camera.rotate + short_turn(earlier.camera.rotate, camera.rotate);
             }
             flames.push(FlameKey { camera, ..flame.clone() });
         }
@@ -66,7 +65,7 @@ impl FlameKeys {
         let mixer: AffineMixer =
             if keys[0].matrices == MatrixMixing::Log { &matrices::by_columns } else { &mix::entrywise };
         let mut genome = mix::genomes(&weighted(&genomes, &weights), mixer);
-        for map in genome.maps.iter_mut().chain(&mut genome.last) {
+        for map in genome.maps.iter_mut().chain(&mut genome.final_map) {
             map.color = map.color.clamp(0.0, 1.0);
             map.color_speed = map.color_speed.clamp(0.0, 1.0);
         }

@@ -32,10 +32,10 @@ pub fn genomes(keys: &Weighted<Genome>, mixer: AffineMixer) -> Genome {
     let first = keys[0].0;
     let count = first.maps.len();
     let lasts: Option<Vec<_>> =
-        keys.iter().map(|(key, weight)| Some((key.last.as_ref()?, *weight))).collect();
+        keys.iter().map(|(key, weight)| Some((key.final_map.as_ref()?, *weight))).collect();
     Genome {
         maps: (0..count).map(|index| maps(&fields(keys, |key| &key.maps[index]), mixer)).collect(),
-        last: lasts.map(|lasts| maps(&lasts, mixer)),
+        final_map: lasts.map(|lasts| maps(&lasts, mixer)),
         projection: first.projection,
         view: first.view,
         final_color: ColorStep {

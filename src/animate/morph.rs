@@ -12,7 +12,7 @@ use crate::analysis::estimate::bounds_of;
 use crate::error::{Result, bail};
 use crate::geometry::algebra::{inverse, matrix_of};
 use crate::model::genome::{Genome, GenomeMap};
-use crate::model::{Affine, System};
+use crate::model::{Affine, System, short_turn};
 
 /// The longer side of the standard box.
 const STANDARD_SIDE: f64 = 2.0;
@@ -21,8 +21,9 @@ const STANDARD_SIDE: f64 = 2.0;
 pub struct Morph([Genome; 2]);
 
 impl Morph {
-    /// Refuses codes that have no way between them, with the reason.
-    pub fn new(from: &System, to: &System) -> Result<Self> {
+    /// Refuses codes that have no way between them, with the reason. A spin turns about the origin, so all the morphs
+    /// of a spinning film must use one standard box. Then `common_box` says whether that is mirrored.
+    pub fn new(from: &System, to: &System, common_box: Option<bool>) -> Result<Self> {
         if from.dim() != to.dim() {
             let kind = |system: &System| match system.dim() {
                 2 => "planar".into(),
@@ -38,24 +39,21 @@ impl Morph {
         let mut pair = [from, to].map(Genome::of);
         let are_affine = from.affine().and(to.affine()).is_some();
         let is_edit = are_affine && is_edited(from, to);
-        if from.dim() == 2 && !is_edit {
-            let is_mirrored =
-                |system: &System| system.affine().is_none() && mirrors(&system.world_from_state());
-            let mirrored = is_mirrored(from) || is_mirrored(to);
+        let own_box = (!is_edit).then(|| needs_mirror(from) || needs_mirror(to));
+        if let Some(mirrored) = common_box.or(own_box).filter(|_| from.dim() == 2) {
             for (genome, system) in pair.iter_mut().zip([from, to]) {
                 standardize(genome, system, mirrored);
             }
         }
         let [first, second] = &mut pair;
         pair_up(first, second, are_affine && !is_edit);
-        for _ in 0..2 {
-            if first.last.is_none() && second.last.is_some() {
-                first.last = Some(GenomeMap { color_speed: 0.0, ..GenomeMap::plain(Affine::identity(2)) });
-            }
-            std::mem::swap(first, second);
+        if first.final_map.is_some() || second.final_map.is_some() {
+            let idle = GenomeMap { color_speed: 0.0, ..GenomeMap::plain(Affine::identity(2)) };
+            first.final_map.get_or_insert_with(|| idle.clone());
+            second.final_map.get_or_insert(idle);
         }
-        let partners = second.maps.iter_mut().chain(&mut second.last);
-        for (own, partner) in first.maps.iter_mut().chain(&mut first.last).zip(partners) {
+        let partners = second.maps.iter_mut().chain(&mut second.final_map);
+        for (own, partner) in first.maps.iter_mut().chain(&mut first.final_map).zip(partners) {
             adopt_variations(own, partner);
             adopt_variations(partner, own);
         }
@@ -64,11 +62,7 @@ impl Morph {
 
     pub fn at(&self, fraction: f64) -> Genome {
         let [from, to] = &self.0;
-        let angle = |index: usize| {
-            let gap = to.view[index] - from.view[index];
-            from.view[index]
-                + fraction * if gap.abs() > 180.0 { gap - 360.0 * (gap / 360.0).round() } else { gap }
-        };
+        let angle = |index: usize| from.view[index] + fraction * short_turn(from.view[index], to.view[index]);
         Genome {
             projection: projection_between(&from.projection, &to.projection, fraction),
             view: std::array::from_fn(angle),
@@ -81,7 +75,13 @@ impl Morph {
 /// mixed as they stand.
 fn is_edited(from: &System, to: &System) -> bool {
     let pairs = || from.maps().iter().zip(to.maps()).map(|(first, second)| (&first.affine, &second.affine));
-    2 * pairs().filter(|(first, second)| first.offset == second.offset).count() > pairs().len()
+    2 * pairs().filter(|(first, second)| first.offset == second.offset).count()
+        > from.maps().len().max(to.maps().len())
+}
+
+/// A flame from a flame file is seen through a mirror. It cannot be rewritten, so the codes that it meets must be too.
+pub fn needs_mirror(system: &System) -> bool {
+    system.affine().is_none() && mirrors(&system.world_from_state())
 }
 
 fn mirrors(map: &Affine) -> bool {

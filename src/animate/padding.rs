@@ -26,13 +26,13 @@ const SWAPPING: [(&str, &[(&str, f64)]); 2] = [("fan", &[]), ("rings", &[])];
 /// The `genomes` of `keys`, all with as many maps and with a final transform or none. `matrices` is the segment's.
 pub fn aligned(keys: &[&FlameKey], genomes: &[Genome], matrices: MatrixMixing) -> Vec<Genome> {
     let count = genomes.iter().map(|genome| genome.maps.len()).max().unwrap_or(0);
-    let has_last = genomes.iter().any(|genome| genome.last.is_some());
+    let has_last = genomes.iter().any(|genome| genome.final_map.is_some());
     let mut aligned: Vec<Genome> =
         genomes.iter().map(|genome| Genome { maps: Vec::new(), ..genome.clone() }).collect();
     for place in 0..count + usize::from(has_last) {
         let own = |key: usize| {
             let genome = genomes.get(key)?;
-            if place == count { genome.last.as_ref() } else { genome.maps.get(place) }
+            if place == count { genome.final_map.as_ref() } else { genome.maps.get(place) }
         };
         for (key, genome) in aligned.iter_mut().enumerate() {
             let mut map = own(key).cloned().unwrap_or_else(|| padding(place, place == count));
@@ -46,7 +46,7 @@ pub fn aligned(keys: &[&FlameKey], genomes: &[Genome], matrices: MatrixMixing) -
                     suit(&mut map, &partners, keys[key.saturating_sub(1)].matrices == MatrixMixing::Log);
                 }
             }
-            if place == count { genome.last = Some(map) } else { genome.maps.push(map) }
+            if place == count { genome.final_map = Some(map) } else { genome.maps.push(map) }
         }
     }
     aligned

@@ -22,7 +22,7 @@ pub fn turn(genome: &mut Genome, phase: f64) {
 }
 
 pub fn apply_motions(genome: &mut Genome, phase: f64) {
-    for map in genome.maps.iter_mut().chain(&mut genome.last).filter(|map| !map.motions.is_empty()) {
+    for map in genome.maps.iter_mut().chain(&mut genome.final_map).filter(|map| !map.motions.is_empty()) {
         for motion in std::mem::take(&mut map.motions) {
             let height = height(motion.wave, motion.frequency * phase);
             motion

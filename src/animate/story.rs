@@ -7,6 +7,12 @@ pub trait Story: Sync {
     /// The times at which the scene may change its course. They rise, and there are two or more.
     fn key_times(&self) -> &[f64];
 
+    /// The times of its first and its last key.
+    fn ends(&self) -> [f64; 2] {
+        let times = self.key_times();
+        [times[0], times[times.len() - 1]]
+    }
+
     /// It has a view among its settings only where the story decides the view.
     fn scene_at(&self, time: f64) -> Result<Scene>;
 }

@@ -1,7 +1,7 @@
 //! Keyframes at their times.
 
 use super::flam3::FlameKeys;
-use super::morph::Morph;
+use super::morph::{Morph, needs_mirror};
 use super::story::{Story, span_of};
 use super::{palettes, settings, spin};
 use crate::error::{Result, bail};
@@ -10,7 +10,7 @@ use crate::model::keyframe::{AnimationSettings, FlameKey, Keyframe, MorphTiming,
 use crate::model::{Layer, Scene};
 
 /// Between keyframes that have no times of their own.
-pub const DEFAULT_SECONDS: f64 = 4.0;
+const DEFAULT_SECONDS: f64 = 4.0;
 
 enum Joints {
     Flames(FlameKeys),
@@ -53,12 +53,22 @@ impl Timeline {
         if scenes.iter().any(|scene| scene.settings.flame.is_none()) {
             scenes.iter_mut().for_each(|scene| scene.settings = scene.settings.without_flame_tone());
         }
+        // An automatic exposure is for one size of subsample.
+        let supersample = scenes.iter().filter_map(|scene| scene.settings.supersample).max();
+        scenes.iter_mut().for_each(|scene| scene.settings.supersample = supersample);
         let flames: Option<Vec<(&FlameKey, &Scene)>> =
             keys.iter().map(|key| Some((key.details.flame.as_deref()?, &key.scene))).collect();
+        let motion_fault = flames.iter().flatten().find_map(|(flame, _)| flame.motion_fault.clone());
+        motion_fault.filter(|_| spins).map_or(Ok(()), Err)?;
+        let common_box = spins
+            .then(|| scenes.iter().flat_map(|scene| &scene.layers).any(|layer| needs_mirror(&layer.system)));
         let joints = match flames {
             Some(flames) => Joints::Flames(FlameKeys::new(&flames, !of_one_file)),
             None => Joints::Morphs(
-                scenes.windows(2).map(|pair| morphs(&pair[0], &pair[1])).collect::<Result<_>>()?,
+                scenes
+                    .windows(2)
+                    .map(|pair| morphs(&pair[0], &pair[1], common_box))
+                    .collect::<Result<_>>()?,
             ),
         };
         Ok(Self { scenes, times, joints, timing: animation.timing.unwrap_or_default(), spins, is_one_code })
@@ -100,7 +110,7 @@ impl Story for Timeline {
             }
             _ => fraction,
         };
-        let [first, last] = [self.times[0], self.times[self.times.len() - 1]];
+        let [first, last] = self.ends();
         let phase = self.spins.then(|| (time - first) / (last - first));
         let is_unturned = phase.is_none_or(|phase| phase.fract() == 0.0);
         let fraction = if self.is_one_code { 0.0 } else { fraction };
@@ -127,7 +137,7 @@ impl Story for Timeline {
     }
 }
 
-fn morphs(from: &Scene, to: &Scene) -> Result<Vec<Morph>> {
+fn morphs(from: &Scene, to: &Scene, common_box: Option<bool>) -> Result<Vec<Morph>> {
     let morphs = || {
         if from.layers.len() != to.layers.len() {
             let [first, second] = [from, to].map(|scene| scene.layers.len());
@@ -136,7 +146,7 @@ fn morphs(from: &Scene, to: &Scene) -> Result<Vec<Morph>> {
         from.layers
             .iter()
             .zip(&to.layers)
-            .map(|(first, second)| Morph::new(&first.system, &second.system))
+            .map(|(first, second)| Morph::new(&first.system, &second.system, common_box))
             .collect()
     };
     morphs().map_err(|error| error.within(format!("{} and {} cannot be joined", from.name, to.name)))

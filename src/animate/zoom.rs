@@ -2,6 +2,7 @@
 
 use glam::{DAffine2, DVec2};
 
+use crate::analysis::estimate::sample_points;
 use crate::analysis::extent::Extent;
 use crate::error::{Result, bail};
 use crate::geometry::algebra::{inverse, is_singular, planar_singular_values};
@@ -11,6 +12,8 @@ use crate::random::Random;
 /// Points that are tried for the one nearest the view's centre, and the most maps in the address of one.
 const TRIED_POINTS: usize = 200;
 const LONGEST_ADDRESS: usize = 4000;
+/// Of a flame's sample, one point in this many is tried. With more, the nearest could be a stray.
+const FLAME_STRIDE: usize = 4001;
 /// Of a code with many maps, each step of an address chooses among this many.
 const MOST_CHOICES: usize = 16;
 /// An endless zoom runs this deep within the attractor, where nothing but the one copy is left in view.
@@ -35,8 +38,13 @@ impl Zoom {
         let random = &mut Random::new(0);
         let systems: Vec<AffineSystem> =
             scene.layers.iter().filter_map(|layer| layer.system.affine()).collect();
-        let points =
+        let on_affine =
             systems.iter().cycle().take(TRIED_POINTS).filter_map(|system| rich_point(system, random));
+        // A point of a walk lies where the walk goes often.
+        let flames = scene.layers.iter().filter(|layer| layer.system.affine().is_none());
+        let on_flames =
+            flames.flat_map(|layer| sample_points(&layer.system).into_iter().step_by(FLAME_STRIDE));
+        let points = on_affine.chain(on_flames);
         let distance = |point: &DVec2| point.distance_squared(view.center);
         Self::Steady { factor, about: points.min_by(|a, b| distance(a).total_cmp(&distance(b))) }
     }

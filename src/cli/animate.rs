@@ -71,7 +71,7 @@ pub struct Arguments {
     scene: SceneFlags,
 
     /// Only these frames, both ends included
-    #[arg(long, value_name = "A-B", value_parser = range, help_heading = "Long jobs")]
+    #[arg(long, value_name = "A-B", value_parser = range, allow_hyphen_values = true, help_heading = "Long jobs")]
     range: Option<RangeInclusive<i64>>,
     /// Only every Nth frame, from the Ith, counting from 0
     #[arg(long, value_name = "I/N", value_parser = shard, help_heading = "Long jobs")]

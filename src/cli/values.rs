@@ -93,8 +93,13 @@ pub fn shard(text: &str) -> Parsed<(usize, usize)> {
 
 /// `A-B` with both ends included, or one number.
 pub fn range(text: &str) -> Parsed<RangeInclusive<i64>> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    let ends = count(first).ok().zip(count(last).ok()).filter(|(first, last)| first <= last);
+    // A flame file's frames may have negative numbers.
+    let dash = text.match_indices('-').map(|(at, _)| at).find(|&at| at > 0);
+    let (first, last) = dash.map_or((text, text), |at| (&text[..at], &text[at + 1..]));
+    let signed = |text: &str| {
+        text.strip_prefix('-').map_or(count::<i64>(text), |rest| count::<i64>(rest).map(|own| -own)).ok()
+    };
+    let ends = signed(first).zip(signed(last)).filter(|(first, last)| first <= last);
     ends.map(|(first, last)| first..=last)
         .ok_or_else(|| "expected A-B with A no more than B, as in 0-99".into())
 }

@@ -14,7 +14,7 @@ use crate::formats::palette::without_files;
 use crate::formats::read::{entries_of, skip_by_reading, text_of};
 use crate::formats::resolver::Resolver;
 use crate::formats::text::{Text, quoted};
-use crate::model::keyframe::Keyframe;
+use crate::model::keyframe::{KeyDetails, Keyframe};
 use crate::model::{Palette, Scene};
 use crate::monitor::Monitor;
 
@@ -61,13 +61,12 @@ pub fn entries(source: &str, monitor: &dyn Monitor) -> Result<Vec<Entry>> {
 pub fn keyframes(source: &str, monitor: &dyn Monitor) -> Result<Vec<Keyframe>> {
     let includes = Includes::outermost(monitor);
     let (file, mut entries) = open(source, &includes)?;
-    let details = || entries.iter().map(|entry| entry.details.as_ref().ok());
-    let times: Vec<f64> = details().filter_map(|own| own?.time).collect();
-    // A scene file's keyframes need no times, and a fault in a flame must not turn its file into a still.
-    let is_of_scene = details().all(|own| own.is_some_and(|own| own.is_listed));
-    let has_rising_times =
-        times.is_sorted_by(|a, b| a < b) && (times.len() > 1 || times.len() + 1 == entries.len());
-    if !(is_of_scene || has_rising_times) {
+    let details: Vec<&KeyDetails> = entries.iter().flat_map(|entry| &entry.details).collect();
+    // A faulty entry has no say. If the rest are keyframes, its fault is reported below.
+    let follows = |pair: &[&KeyDetails]| {
+        pair[1].is_listed || pair[0].time.zip(pair[1].time).is_some_and(|(a, b)| a < b)
+    };
+    if !details.windows(2).all(follows) {
         warn_of_choice(&file, &entries, &includes);
         entries.truncate(1);
     }

@@ -15,7 +15,7 @@ use crate::model::{
     AffineSystem, FilterShape, FlameTone, Layer, Method, PixelRect, Scene, Settings, Style, View, Window,
 };
 use crate::monitor::Monitor;
-use crate::prefix::attractor::Attractor;
+use crate::prefix::attractor::{Attractor, ColorRule};
 use crate::prefix::cover::Cover;
 use crate::prefix::tree::PrefixTree;
 use crate::random::derive_seed;
@@ -159,12 +159,10 @@ impl Job {
         }
     }
 
-    /// Makes colours by address, or with `all` any colours, change smoothly from one zoom to the next.
     /// Call it before the job is cloned.
-    pub fn recolor_gradually(&mut self, all: bool) {
-        let layers = Arc::get_mut(&mut self.located).into_iter().flatten();
-        for attractor in layers.flat_map(|layer| &mut layer.attractor) {
-            attractor.recolors_gradually = all || attractor.is_colored_by_address;
+    pub fn set_color_rules(&mut self, rules: &[ColorRule]) {
+        for (layer, &rule) in Arc::get_mut(&mut self.located).into_iter().flatten().zip(rules) {
+            layer.attractor.iter_mut().for_each(|attractor| attractor.color_rule = rule);
         }
     }
 

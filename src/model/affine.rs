@@ -23,6 +23,12 @@ pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
     }
 }
 
+/// The turn from one angle to another the short way, all in degrees.
+pub fn short_turn(from: f64, to: f64) -> f64 {
+    let turn = to - from;
+    turn - 360.0 * (turn / 360.0).round_ties_even()
+}
+
 /// x' = `matrix` x + `offset`, with `matrix` by rows. Entries past `dim` are zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Affine {

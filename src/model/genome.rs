@@ -64,7 +64,7 @@ pub enum MapNumber {
 pub struct Genome {
     pub maps: Vec<GenomeMap>,
     /// The final transform. Its opacity is the chance that it is applied.
-    pub last: Option<GenomeMap>,
+    pub final_map: Option<GenomeMap>,
     /// These four are as in a [`Code`], with the defaults filled in.
     pub projection: Affine,
     pub view: [f64; 3],
@@ -144,7 +144,7 @@ impl Genome {
         };
         Self {
             maps: code.maps.iter().zip(system.color_steps()).enumerate().map(map).collect(),
-            last: code.final_map.as_ref().map(last),
+            final_map: code.final_map.as_ref().map(last),
             projection: code.projection.unwrap_or(Affine::identity(system.dim())),
             view: code.view.unwrap_or(Code::DEFAULT_VIEW),
             final_color: code.final_color.unwrap_or(ColorStep::UNCHANGED),
@@ -169,7 +169,7 @@ impl Genome {
     fn affine_code(&self) -> Option<Code> {
         let map = |own: &GenomeMap| Some(self.map(own, own.folded()?, None));
         let mut code = self.code(self.maps.iter().map(map).collect::<Option<_>>()?);
-        if let Some(last) = &self.last {
+        if let Some(last) = &self.final_map {
             code.projection = Some(self.projection.after(&last.folded().filter(|_| last.opacity == 1.0)?));
             code.final_color = Some(self.final_color.after(last.color_step()));
         }
@@ -177,7 +177,7 @@ impl Genome {
     }
 
     fn nonlinear_code(&self) -> Code {
-        let all = || self.maps.iter().chain(&self.last);
+        let all = || self.maps.iter().chain(&self.final_map);
         let has_heights = all().flat_map(|map| &map.variations).any(|own| own.kind.is_spatial());
         // Unless heights are kept, `linear` flattens them.
         let may_skip_linear = (self.keeps_z || !has_heights) && all().any(|map| !map.is_plain());
@@ -192,7 +192,7 @@ impl Genome {
             chance: own.opacity,
         };
         Code {
-            final_map: self.last.as_ref().map(last),
+            final_map: self.final_map.as_ref().map(last),
             keeps_z: self.keeps_z && has_heights,
             ..self.code(self.maps.iter().map(|own| self.map(own, own.affine, nonlinear(own))).collect())
         }

@@ -29,6 +29,8 @@ pub struct KeyDetails {
 #[derive(Clone, Debug)]
 pub struct FlameKey {
     pub genome: Genome,
+    /// A fault in a `<motion>`, which only a spin minds.
+    pub motion_fault: Option<Error>,
     pub camera: FlameCamera,
     /// Whether a spline through four keys leads on to the next, in place of a straight line.
     pub is_smooth: bool,

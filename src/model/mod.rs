@@ -18,7 +18,7 @@ mod settings;
 mod system;
 mod view;
 
-pub(crate) use affine::{Affine, MAX_DIM, Point, dot, sin_cos_degrees};
+pub(crate) use affine::{Affine, MAX_DIM, Point, dot, short_turn, sin_cos_degrees};
 pub(crate) use affine_system::AffineSystem;
 pub(crate) use chain::{Chain, recurrent_maps};
 pub use choices::{Budget, Device, Method, Search, Style};

@@ -31,13 +31,15 @@ impl ReelTarget {
         let target = match (extension_of(path).as_str(), FileKind::of(path)) {
             ("mp4", _) => Some(Self::Video(path.into(), VideoKind::Mp4)),
             ("webm", _) => Some(Self::Video(path.into(), VideoKind::WebM)),
-            (_, Ok(kind @ (FileKind::Gif | FileKind::Apng))) => Some(Self::Image(path.into(), kind)),
+            (_, Ok(kind @ (FileKind::Gif | FileKind::Apng))) => {
+                NumberedFiles::new(path, kind).is_none().then(|| Self::Image(path.into(), kind))
+            }
             (_, Ok(FileKind::DeepZoom) | Err(_)) => None,
             (_, Ok(kind)) => NumberedFiles::new(path, kind).map(Self::Numbered),
         };
         target.ok_or_else(|| {
             Error::usage(format!(
-                "{}: an animation is a .mp4, .webm, .gif or .apng file, or pictures with one number in their name, as in frames/%05d.png",
+                "{}: an animation is a .mp4, .webm, .gif or .apng file, or still pictures with one number in their name, as in frames/%05d.png",
                 path.display()
             ))
         })

@@ -10,6 +10,18 @@ use crate::geometry::hull_table::Hull;
 use crate::geometry::outline::Outline;
 use crate::model::{Affine, AffineSystem, Code, ColorStep, MAX_DIM, Map, Point, View};
 
+/// What becomes of the colours in a deep view.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ColorRule {
+    Kept,
+    /// They start afresh at about the size of the view.
+    Still,
+    /// They do so gradually, since the copies change their sizes from frame to frame.
+    Moving,
+    /// And from the least zoom on, since the film passes through all depths.
+    Zooming,
+}
+
 pub struct Attractor {
     /// The system as the scene gives it.
     pub system: AffineSystem,
@@ -23,9 +35,7 @@ pub struct Attractor {
     /// Rows 0 and 1 lead to the picture plane, and row 2 of a 3-D code to depth.
     pub world_from_unit: Affine,
     pub final_color: ColorStep,
-    pub is_colored_by_address: bool,
-    /// Whether its colours must change smoothly with the zoom, as in an animation.
-    pub recolors_gradually: bool,
+    pub color_rule: ColorRule,
 }
 
 impl Attractor {
@@ -80,8 +90,10 @@ impl Attractor {
             unit_hull,
             world_from_unit: system.world_from_state().after(&state_from_unit),
             final_color: system.code().final_color.unwrap_or(ColorStep::UNCHANGED),
-            is_colored_by_address: system.maps().iter().all(|map| map.color.is_none()),
-            recolors_gradually: false,
+            color_rule: match system.maps().iter().all(|map| map.color.is_none()) {
+                true => ColorRule::Still,
+                false => ColorRule::Kept,
+            },
         })
     }
 

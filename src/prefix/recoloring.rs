@@ -1,7 +1,7 @@
 //! In a deep zoom, colouring by address starts afresh at about the size of the view. Otherwise the zoom would show one
 //! flat colour.
 
-use super::attractor::Attractor;
+use super::attractor::{Attractor, ColorRule};
 use crate::model::{ColorStep, View};
 
 /// A still picture is recoloured past this magnification.
@@ -21,14 +21,15 @@ impl Recoloring {
     /// The attractor is `size` pixels across in `view`.
     pub fn new(attractor: &Attractor, size: f64, view: &View) -> Self {
         let side = view.rect().window().size().max_element();
-        if !attractor.extent.certified {
-            Self::NONE
-        } else if attractor.recolors_gradually && size > side {
-            Self { full_up_to: side, none_past: 3.0 * side }
-        } else if attractor.is_colored_by_address && size > LEAST_ZOOM * side {
-            Self { full_up_to: 2.0 * side, none_past: 2.0 * side }
-        } else {
-            Self::NONE
+        let gradual = Self { full_up_to: side, none_past: 3.0 * side };
+        match attractor.color_rule {
+            _ if !attractor.extent.certified => Self::NONE,
+            ColorRule::Zooming if size > side => gradual,
+            ColorRule::Moving if size > LEAST_ZOOM * side => gradual,
+            ColorRule::Still if size > LEAST_ZOOM * side => {
+                Self { full_up_to: 2.0 * side, none_past: 2.0 * side }
+            }
+            _ => Self::NONE,
         }
     }
 

@@ -114,6 +114,35 @@ fn codes_of_any_kind_morph_without_a_jump_and_stay_in_view() {
     );
 }
 
+/// With thousands of frames hardly anything moves from one to the next, so any jump shows.
+#[test]
+fn nothing_jumps_at_a_keyframe() {
+    let sandbox = Sandbox::new();
+    let key = |source: &str, render: &str| {
+        format!("[[keyframe]]\nsource = \"{source}\"\nrender = {{ {render} }}\n")
+    };
+    sandbox.write(
+        "pan.toml",
+        [key("fern", ""), key("fern", "zoom = 10, center = [1, 6]"), key("maple", "supersample = 3")]
+            .concat(),
+    );
+    for (keys, range) in [
+        ("sierpinski carpet fern --spin", "1998-2002"),
+        ("fern maple --zoom-to 100", "5996-5999"),
+        ("fern maple --loop --zoom 20 --center 0.5,1", "2998-3002"),
+        ("pan.toml", "2998-3003"),
+    ] {
+        let frames = sandbox.frames(
+            &format!("{keys} --size 48 --samples 2e6 --duration 10 --fps 600 --range {range}"),
+            "png",
+        );
+        let mut steps = steps(&frames)[..frames.len() - 1].to_vec();
+        // The speed may change at a keyframe. A jump makes one large step, and a stray frame two.
+        steps.sort_by(|a, b| b.total_cmp(a));
+        assert!(frames[0].lit() > 50 && steps[0] < 1.0 + 2.0 * steps[2], "{keys}: {steps:?}");
+    }
+}
+
 #[test]
 fn a_zoom_is_steady_down_to_1e11() {
     let sandbox = Sandbox::new();

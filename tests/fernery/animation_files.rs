@@ -43,6 +43,17 @@ fn only_whole_frames_of_the_same_job_are_kept() {
 }
 
 #[test]
+fn frames_are_drawn_again_when_the_start_picture_changes() {
+    let sandbox = Sandbox::new();
+    for level in [200, 100] {
+        image::RgbImage::from_fn(8, 8, |x, _| image::Rgb([level, x as u8 * 30, 0]))
+            .save(sandbox.path("start.png"))
+            .unwrap();
+        sandbox.run_without_warning("animate fern maple --method feedback --passes 2 --start start.png --size 32 --duration 0.1 -o %d.png");
+    }
+}
+
+#[test]
 fn animated_images_keep_time() {
     let sandbox = Sandbox::new();
     let flags = "fern --spin --size 24 --samples 1e4 --duration 1 --fps 30";

@@ -1,24 +1,31 @@
 //! What makes a flame a keyframe: its time, and how it leads to the next. The defaults are flam3's.
 
 use super::xml::Element;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::genome::Genome;
 use crate::model::keyframe::{
     FlameCamera, FlameKey, KeyDetails, MatrixMixing, PaletteMixing, TemporalFilter, TemporalShape,
 };
 
+const LATEST_TIME: f64 = 1e12;
 const MOST_STEPS: f64 = 1e5;
 
-/// A flame of several layers has no `genome`.
-pub fn read(flame: &Element, genome: Option<Genome>) -> Result<KeyDetails> {
+/// A flame of several layers has no `genome`. One comes with any fault in its motions.
+pub fn read(flame: &Element, genome: Option<(Genome, Option<Error>)>) -> Result<KeyDetails> {
+    let time = flame.number_or("time", 0.0)?;
+    if time.abs() > LATEST_TIME {
+        return Err(
+            flame.fault_in("time", format!("time counts frames, and must be within {LATEST_TIME:e} of 0"))
+        );
+    }
     Ok(KeyDetails {
-        time: Some(flame.number_or("time", 0.0)?),
+        time: Some(time),
         flame: genome.map(|genome| flame_key(flame, genome)).transpose()?.map(Box::new),
         ..KeyDetails::default()
     })
 }
 
-fn flame_key(flame: &Element, genome: Genome) -> Result<FlameKey> {
+fn flame_key(flame: &Element, (genome, motion_fault): (Genome, Option<Error>)) -> Result<FlameKey> {
     use MatrixMixing::{Linear, Log, Old};
     let matrices = [("log", Log), ("linear", Linear), ("old", Old), ("older", Old)];
     let palettes = [
@@ -36,6 +43,7 @@ fn flame_key(flame: &Element, genome: Genome) -> Result<FlameKey> {
         flame.last_of(&["passes", "batches"]).map_or(Ok(1.0), |(name, _)| flame.number_or(name, 1.0))?;
     Ok(FlameKey {
         genome,
+        motion_fault,
         camera: FlameCamera {
             scale: flame.number_or("scale", 50.0)?,
             zoom: flame.number_or("zoom", 0.0)?,

@@ -23,8 +23,8 @@ pub struct Xforms {
     last: Option<Xform>,
     /// The maps that each `<symmetry>` added.
     symmetries: Vec<Range<usize>>,
-    /// The first fault in a `<motion>`, which only an animation minds.
-    motion_fault: Option<Error>,
+    /// The first fault in a `<motion>`, which only a spin minds.
+    pub motion_fault: Option<Error>,
 }
 
 impl Xforms {
@@ -146,7 +146,7 @@ impl Xforms {
     }
 
     /// The flame in its own plane. The arguments are as for [`Self::systems`].
-    pub fn genome(&self, solo: Option<usize>, keeps_z: bool) -> Result<Genome> {
+    pub fn genome(&self, solo: Option<usize>, keeps_z: bool) -> Genome {
         let map = |(index, (xform, next_weights)): (usize, (&Xform, &Vec<f64>))| GenomeMap {
             opacity: if solo.is_some_and(|solo| solo != index) { 0.0 } else { xform.opacity },
             next_weights: next_weights.iter().copied().take(self.xforms.len()).collect(),
@@ -154,7 +154,7 @@ impl Xforms {
         };
         let mut genome = Genome {
             maps: self.xforms.iter().zip(&self.follows).enumerate().map(map).collect(),
-            last: self.last.as_ref().map(Xform::genome_map),
+            final_map: self.last.as_ref().map(Xform::genome_map),
             projection: mirror(),
             view: Code::DEFAULT_VIEW,
             final_color: ColorStep::UNCHANGED,
@@ -169,7 +169,7 @@ impl Xforms {
         for added in &self.symmetries {
             genome.maps[added.clone()].sort_by(|a, b| determinant(a).total_cmp(&determinant(b)));
         }
-        self.motion_fault.clone().map_or(Ok(genome), Err)
+        genome
     }
 
     /// The systems, each with its share of the points. `solo` is the one map to plot, from 0, and

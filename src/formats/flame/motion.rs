@@ -16,6 +16,10 @@ pub fn read(element: &Element) -> Result<Motion> {
                 amplitudes.extend((0..).map(kind).zip(amounts));
                 continue;
             }
+            "symmetry" => {
+                amplitudes.push((MapNumber::ColorSpeed, (1.0 - element.number_or(name, 0.0)?) / 2.0));
+                continue;
+            }
             "motion_frequency" | "motion_function" | "animate" => continue,
             "weight" => MapNumber::Weight,
             "color" => MapNumber::Color,

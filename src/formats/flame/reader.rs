@@ -3,7 +3,7 @@
 use super::maps::Xforms;
 use super::xml::{Element, FlameXml, ScanEvent, Scanner, Tag};
 use super::{camera, colors, key};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::formats::entry::{Entries, Entry, MAX_FILE_MAPS};
 use crate::formats::resolver::Resolver;
 use crate::formats::text::Text;
@@ -25,8 +25,8 @@ pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
                     scene(text, &flame, resolver, &mut cost, &mut genomes, warnings)
                 });
                 entries.reserve(cost)?;
-                let only = genomes.pop().filter(|_| genomes.is_empty()).transpose();
-                let details = only.and_then(|genome| key::read(&Element::new(text, flame.tag)?, genome));
+                let only = genomes.pop().filter(|_| genomes.is_empty());
+                let details = Element::new(text, flame.tag).and_then(|element| key::read(&element, only));
                 Entry { details, ..entry }
             }
             ScanEvent::Unclosed(tag) => Entry::read(&name(Some(tag)), |_| {
@@ -47,13 +47,14 @@ fn name(text: &Text, tag: Tag) -> Option<String> {
     Some(quick_xml::escape::unescape(raw).unwrap_or(raw.into()).into_owned())
 }
 
-/// Adds to `cost` the maps that it reads, and stops when they are too many for one file. Each layer adds to `genomes`.
+/// Adds to `cost` the maps that it reads, and stops when they are too many for one file. Each layer adds to `genomes`,
+/// with any fault in its motions.
 fn scene(
     text: &Text,
     flame: &FlameXml,
     resolver: &dyn Resolver,
     cost: &mut usize,
-    genomes: &mut Vec<Result<Genome>>,
+    genomes: &mut Vec<(Genome, Option<Error>)>,
     warnings: &mut Vec<String>,
 ) -> Result<Scene> {
     let element = Element::new(text, flame.tag)?;
@@ -69,7 +70,7 @@ fn scene(
             continue;
         }
         let maps = Xforms::read(text, parts, cost, warnings)?;
-        genomes.push(maps.genome(solo, keeps_z));
+        genomes.push((maps.genome(solo, keeps_z), maps.motion_fault.clone()));
         let palette = colors::read(text, &element, parts, resolver, warnings)?;
         for (system, share) in maps.systems(solo, keeps_z, warnings).map_err(|cause| element.fault(cause))? {
             layers.push(Layer {

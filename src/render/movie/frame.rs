@@ -1,12 +1,16 @@
 //! One frame, ready to be drawn.
 
+use std::fs;
+use std::path::Path;
+
 use zlib_rs::adler32::adler32;
 use zlib_rs::crc32::crc32;
 
 use super::blur;
 use super::track::Track;
 use crate::animate::shutter::Shutter;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::files::start_path::start_file;
 use crate::formats::scene::to_toml;
 use crate::methods::job::Job;
 use crate::model::Method;
@@ -30,10 +34,14 @@ pub fn frame_job(track: &Track, number: i64, monitor: &dyn Monitor) -> Result<Jo
 }
 
 /// A number that differs, in all likelihood, for frames that differ by more than the rounding of a device.
-pub fn mark_of(job: &Job, is_reference: bool) -> u64 {
+pub fn mark_of(job: &Job, is_reference: bool) -> Result<u64> {
     let scenes: String = std::iter::once(job).chain(&job.moments).map(|own| to_toml(&own.scene)).collect();
     // Exposures are measured, so their last digits may depend on the processor.
     let exposures = job.exposures.iter().flatten().map(|own| format!("{:.1e} {:.1e}\n", own.knee, own.white));
-    let text = format!("{scenes}{}{is_reference}", exposures.collect::<String>());
-    u64::from(crc32(0, text.as_bytes())) << 32 | u64::from(adler32(1, text.as_bytes()))
+    let read = |path: &Path| fs::read(path).map_err(|cause| Error::file("read", path, cause));
+    let start =
+        start_file(job.settings()).filter(|_| job.method == Method::Feedback).map(read).transpose()?;
+    let start = start.map(|picture| crc32(0, &picture));
+    let text = format!("{scenes}{}{is_reference} {start:?}", exposures.collect::<String>());
+    Ok(u64::from(crc32(0, text.as_bytes())) << 32 | u64::from(adler32(1, text.as_bytes())))
 }

@@ -12,7 +12,7 @@ use super::frame::{frame_job, mark_of};
 use super::script::Script;
 use super::track::Track;
 use crate::device::backend::Backend;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::methods::job::Job;
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::output::reel::ReelTarget;
@@ -83,7 +83,7 @@ impl FrameChoice {
             )));
         }
         let (index, count) = self.shard.unwrap_or((0, 1));
-        Ok(range.skip(index).step_by(count).collect())
+        Ok(range.filter(|number| (number - all.start) as usize % count == index).collect())
     }
 }
 
@@ -97,7 +97,7 @@ impl Renderer<'_> {
     ) -> Result<MovieReport> {
         let numbers = choice.numbers(script, target)?;
         let kind = target.pixel_kind();
-        let [first, last] = script.ends();
+        let [first, last] = script.story.ends();
         // This job also gives the warnings of a picture.
         let opening =
             Job::new(&script.story.scene_at(first)?, &script.settings, product_for(kind), self.monitor)?;
@@ -187,14 +187,15 @@ impl MovieRun<'_> {
 
     fn job_of(&self, number: i64) -> Result<Job> {
         stop_if_cancelled(self)?;
-        frame_job(&self.track, number, self).map_err(|error| within_frame(error, number))
+        frame_job(&self.track, number, self)
     }
 
     fn draw(&self, number: i64) -> Result<Option<DrawnFrame>> {
+        let script = self.track.script;
         let job = self.job_of(number)?;
         let mut frame = DrawnFrame { mark: 0, spec: self.spec.clone(), pixels: Vec::new() };
         if let ReelTarget::Numbered(files) = self.target {
-            frame.mark = mark_of(&job, matches!(self.host, Some(Backend::Reference)));
+            frame.mark = mark_of(&job, matches!(self.host, Some(Backend::Reference)))?;
             if files.has(number, frame.mark) {
                 return Ok(None);
             }
@@ -214,12 +215,11 @@ impl MovieRun<'_> {
                 self.renderer.backends().and_then(|backends| paint(&backends))
             }
         };
-        Ok(Some(DrawnFrame { pixels: pixels.map_err(|error| within_frame(error, number))?, ..frame }))
+        Ok(Some(DrawnFrame {
+            pixels: pixels.map_err(|error| script.placed(error, script.time_of(number, 0.0)))?,
+            ..frame
+        }))
     }
-}
-
-fn within_frame(error: Error, number: i64) -> Error {
-    if error.kind() == ErrorKind::Cancelled { error } else { error.within(format!("frame {number}")) }
 }
 
 /// A frame's own progress is not shown.

@@ -8,13 +8,14 @@ use crate::animate::shutter::Shutter;
 use crate::animate::story::Story;
 use crate::animate::timeline::Timeline;
 use crate::animate::zoom::Zoom;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::methods::job::{Job, Product};
 use crate::model::framing::image_size;
 use crate::model::keyframe::{AnimationSettings, Keyframe};
 use crate::model::{Scene, Settings};
 use crate::monitor::Monitor;
 use crate::output::animation::FramePace;
+use crate::prefix::attractor::ColorRule;
 
 const DEFAULT_FPS: f64 = 30.0;
 const MOST_FRAMES: f64 = 1e7;
@@ -34,14 +35,17 @@ pub struct Script<'a> {
     pub shutter: Shutter,
     pub zoom: Option<Zoom>,
     pub is_loop: bool,
+    /// Whether the view's scale changes for its own sake: by `zoom`, or between two keyframes of one code.
+    pub is_zooming: bool,
+    /// For each layer, one rule for all the frames, so that its colours do not jump at a key. It may be empty.
+    pub color_rules: Vec<ColorRule>,
 }
 
 impl<'a> Script<'a> {
     /// These many sharp `frames`, from the story's first key to its last.
     pub fn plain(story: impl Story + 'a, settings: &Settings, frames: u32, pace: FramePace) -> Result<Self> {
-        let times = story.key_times();
-        let start = times[0];
-        let step = (times[times.len() - 1] - start) / f64::from(frames - 1).max(1.0);
+        let [start, end] = story.ends();
+        let step = (end - start) / f64::from(frames - 1).max(1.0);
         let first = settings.or(&story.scene_at(start)?.settings);
         let Settings { method, style, depth, .. } = first;
         Ok(Self {
@@ -54,6 +58,8 @@ impl<'a> Script<'a> {
             shutter: Shutter::Open(0.0),
             zoom: None,
             is_loop: false,
+            is_zooming: false,
+            color_rules: Vec::new(),
         })
     }
 
@@ -68,65 +74,101 @@ impl<'a> Script<'a> {
         let mut keys = keys.concat();
         let animation = animation.or(keys[0].details.animation);
         animation.check()?;
-        let spins = animation.spins == Some(true);
-        let is_loop = spins || animation.loops == Some(true);
-        let is_endless = is_loop && !spins && animation.zoom_to.is_some();
-        if is_endless {
+        let is_endless =
+            animation.loops == Some(true) && animation.spins != Some(true) && animation.zoom_to.is_some();
+        if is_endless && keys.len() > 1 {
+            return Err(Error::usage(
+                "a zoom can loop only on one code; leave out ‹loop›, or give one keyframe",
+            ));
+        } else if is_endless {
             // flam3's tone goes by the density in the plane, which never repeats.
-            keys.iter_mut().for_each(|key| key.scene.settings = key.scene.settings.without_flame_tone());
-        }
-        if keys.iter().any(|key| key.scene.settings.flame.is_some())
-            && keys.iter().any(|key| key.scene.settings.flame.is_none())
-        {
-            monitor.warn(
-                "only some keyframes have a flame's tone curve, so all of them are exposed automatically",
-            );
-        } else if keys.len() == 1 && !spins && animation.zoom_to.is_none() {
-            monitor.warn("one keyframe stands still; give a second, or ‹spin› or ‹zoom_to›");
+            keys[0].scene.settings = keys[0].scene.settings.without_flame_tone();
         }
         let timeline = Timeline::new(&keys, of_one_file, &animation)?;
-        let times = timeline.key_times();
-        let [first, last] = [times[0], times[times.len() - 1]];
-        let fps = animation.fps.unwrap_or(DEFAULT_FPS);
         let first_key = &keys[0].details;
-        // A flame file's times count frames.
-        let is_in_frames = of_one_file && keys.len() > 1 && first_key.time.is_some() && !first_key.is_listed;
-        let seconds = animation.duration.unwrap_or((last - first) / if is_in_frames { fps } else { 1.0 });
-        let frames = (seconds * fps).round();
-        if frames > MOST_FRAMES || (frames < 1.0 && !is_in_frames) || first.abs() > 1e15 {
-            return Err(Error::usage(format!(
-                "{seconds} s at {fps} frames a second make {frames} frames, and there must be from 1 to {MOST_FRAMES}; change ‹duration› or ‹fps›"
-            )));
-        }
-        let mut script = Self::plain(timeline, settings, frames.max(1.0) as u32, FramePace::Rate(fps))?;
-        script.is_loop = is_loop;
-        if is_loop {
-            script.step = (last - first) / frames.max(1.0);
-        } else if is_in_frames && animation.duration.is_none() {
-            script.numbers = first as i64..(last as i64).max(first as i64 + 1);
-            script.start = first.trunc();
-            script.step = 1.0;
-        }
-        script.shutter = match (animation.shutter, first_key.flame.as_ref().filter(|_| is_in_frames)) {
+        let is_flame_file = of_one_file && keys.len() > 1 && !first_key.is_listed;
+        let mut script = Self::timed(timeline, settings, &animation, is_flame_file)?;
+        script.shutter = match (animation.shutter, first_key.flame.as_ref().filter(|_| is_flame_file)) {
             (None, Some(flame)) => Shutter::Flam3(flame.blur),
             (width, _) => Shutter::Open(width.unwrap_or(0.0)),
         };
         script.zoom = match animation.zoom_to {
-            Some(factor) if is_endless && keys.len() == 1 => {
-                Some(script.endless_zoom(factor, &keys[0].scene, monitor)?)
-            }
-            Some(_) if is_endless => {
-                return Err(Error::usage(
-                    "a zoom can loop only on one code; leave out ‹loop›, or give one keyframe",
-                ));
-            }
-            Some(factor) => Some(script.steady_zoom(factor, last)?),
-            None => None,
+            Some(factor) if is_endless => Some(script.endless_zoom(factor, &keys[0].scene, monitor)?),
+            factor => factor.map(|factor| script.steady_zoom(factor)).transpose()?,
         };
-        if spins && script.zoom.is_some() {
-            monitor.warn("the spin comes back to its start, but the zoom does not");
-        }
+        script.is_zooming =
+            script.zoom.is_some() || keys.windows(2).any(|pair| is_pan(&pair[0].scene, &pair[1].scene));
+        let rule = if script.is_zooming { ColorRule::Zooming } else { ColorRule::Moving };
+        let is_by_address = |key: &Keyframe, layer: usize| {
+            key.scene
+                .layers
+                .get(layer)
+                .is_some_and(|own| own.system.maps().iter().all(|map| map.color.is_none()))
+        };
+        let rule_of = |layer| {
+            if is_endless || keys.iter().any(|key| is_by_address(key, layer)) {
+                rule
+            } else {
+                ColorRule::Kept
+            }
+        };
+        script.color_rules = (0..keys[0].scene.layers.len()).map(rule_of).collect();
+        script.warn_of_surprises(&keys, animation.spins == Some(true), monitor);
         Ok(script)
+    }
+
+    /// Lays the frames over `timeline`. The times of a flame file count frames, and any others seconds.
+    fn timed(
+        timeline: Timeline,
+        settings: &Settings,
+        animation: &AnimationSettings,
+        is_flame_file: bool,
+    ) -> Result<Self> {
+        let [first, last] = timeline.ends();
+        let fps = animation.fps.unwrap_or(DEFAULT_FPS);
+        let seconds = animation.duration.unwrap_or(if is_flame_file {
+            (last - first).max(1.0) / fps
+        } else {
+            last - first
+        });
+        let frames = (seconds * fps).round();
+        if !(1.0..=MOST_FRAMES).contains(&frames) {
+            return Err(Error::usage(format!(
+                "{seconds} s at {fps} frames a second make {frames} frames, and there must be from 1 to {MOST_FRAMES}; change ‹duration› or ‹fps›"
+            )));
+        }
+        let script = Self::plain(timeline, settings, frames as u32, FramePace::Rate(fps))?;
+        Ok(if animation.spins == Some(true) || animation.loops == Some(true) {
+            Self { is_loop: true, step: (last - first) / frames, ..script }
+        } else if is_flame_file && animation.duration.is_none() {
+            // flam3-animate draws each whole time but the last.
+            let numbers = first as i64..(last as i64).max(first as i64 + 1);
+            Self { numbers, start: first.trunc(), step: 1.0, ..script }
+        } else {
+            script
+        })
+    }
+
+    fn warn_of_surprises(&self, keys: &[Keyframe], spins: bool, monitor: &dyn Monitor) {
+        let toned = keys.iter().filter(|key| key.scene.settings.flame.is_some()).count();
+        if (1..keys.len()).contains(&toned) {
+            monitor.warn(
+                "only some keyframes have a flame's tone curve, so all of them are exposed automatically",
+            );
+        }
+        match self.zoom {
+            None if keys.len() == 1 && !spins => {
+                monitor.warn("one keyframe stands still; give a second, or ‹spin› or ‹zoom_to›")
+            }
+            Some(_) if spins => monitor.warn(
+                "the spin comes back to its start, but the zoom does not, and the picture may turn out of it",
+            ),
+            Some(Zoom::Steady { about: Some(_), .. }) if keys.len() > 1 => {
+                monitor
+                    .warn("the zoom goes to a point of the last keyframe, so frames on the way may be empty");
+            }
+            _ => {}
+        }
     }
 
     fn endless_zoom(&self, factor: f64, scene: &Scene, monitor: &dyn Monitor) -> Result<Zoom> {
@@ -140,8 +182,8 @@ impl<'a> Script<'a> {
         Ok(zoom)
     }
 
-    /// `end` is the time of the last key.
-    fn steady_zoom(&self, factor: f64, end: f64) -> Result<Zoom> {
+    fn steady_zoom(&self, factor: f64) -> Result<Zoom> {
+        let [_, end] = self.story.ends();
         let job = Job::new(&self.story.scene_at(end)?, &self.settings, Product::Picture, &())?;
         Ok(match job.settings().center {
             None if factor > 1.0 => Zoom::toward_attractor(factor, &job.scene, &job.view),
@@ -149,15 +191,19 @@ impl<'a> Script<'a> {
         })
     }
 
-    /// The times of its first and its last key.
-    pub fn ends(&self) -> [f64; 2] {
-        let times = self.story.key_times();
-        [times[0], times[times.len() - 1]]
+    /// `error`, with the frame that is nearest to `time` as its place.
+    pub fn placed(&self, error: Error, time: f64) -> Error {
+        let number = self.numbers.start + ((time - self.start) / self.step).round() as i64;
+        let is_key = self.story.key_times().contains(&time);
+        match error.kind() {
+            ErrorKind::Cancelled => error,
+            _ => error.within(format!("frame {number}{}", if is_key { "" } else { ", between keyframes" })),
+        }
     }
 
     /// The time that lies `offset` frames after frame `number`.
     pub fn time_of(&self, number: i64, offset: f64) -> f64 {
-        let [first, last] = self.ends();
+        let [first, last] = self.story.ends();
         let time = self.start + ((number - self.numbers.start) as f64 + offset) * self.step;
         match self.shutter {
             _ if self.is_loop => first + (time - first).rem_euclid(last - first),
@@ -167,4 +213,10 @@ impl<'a> Script<'a> {
             Shutter::Open(_) => time.clamp(first, last),
         }
     }
+}
+
+/// Whether two scenes are different views of one code.
+pub fn is_pan(from: &Scene, to: &Scene) -> bool {
+    from.settings.view() != to.settings.view()
+        && from.layers.iter().zip(&to.layers).all(|(first, second)| first.system == second.system)
 }

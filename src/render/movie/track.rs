@@ -6,16 +6,15 @@ use std::sync::Mutex;
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::script::Script;
+use super::script::{Script, is_pan};
 use crate::animate::curve::SmoothCurve;
 use crate::animate::story::span_of;
-use crate::animate::zoom::Zoom;
 use crate::error::Result;
 use crate::film::exposure::Exposure;
 use crate::methods::chaos::preview::Preview;
 use crate::methods::job::{Job, Product};
 use crate::methods::sampling::SampleCount;
-use crate::model::{Method, Scene, Settings, View, Window};
+use crate::model::{Method, Scene, Settings, View, Window, short_turn};
 use crate::sync::lock;
 
 /// Steps between the measurements in one span. For the exposure, a zoom adds one for each factor of ten.
@@ -70,29 +69,31 @@ impl<'a> Track<'a> {
 
     /// The job at `time`, with the track's view among its settings.
     pub fn job_at(&self, time: f64) -> Result<Job> {
-        let Script { story, settings, zoom, .. } = self.script;
+        let (span, fraction) = span_of(self.script.story.key_times(), time);
+        let path = self.cameras.get(span, || self.camera_path(span))?;
+        let mut job = self.job_on(&path, time, fraction).map_err(|error| self.script.placed(error, time))?;
+        job.set_color_rules(&self.script.color_rules);
+        Ok(job)
+    }
+
+    fn job_on(&self, path: &CameraPath, time: f64, fraction: f64) -> Result<Job> {
+        let Script { story, settings, zoom, is_zooming, .. } = self.script;
         let mut scene = story.scene_at(time)?;
         scene.settings = settings.or(&scene.settings);
-        let (span, fraction) = span_of(story.key_times(), time);
-        let path = self.cameras.get(span, || self.camera_path(span))?;
-        let changes_scale = zoom.is_some() || matches!(path, CameraPath::Between { is_pan: true, .. });
         let view = match path {
             CameraPath::Given if zoom.is_none() => return self.job_of(&scene),
             CameraPath::Given => self.job_of(&scene)?.view,
-            CameraPath::Between { ends, is_pan } => between(ends, fraction, is_pan),
+            CameraPath::Between { ends, is_pan } => between(*ends, fraction, *is_pan),
             CameraPath::Following { start, curves } => {
-                let [x, y, growth] = curves.map(|curve| curve.at(fraction));
-                View { center: DVec2::new(x, y), pixel: start.pixel * growth.exp(), ..start }
+                let [x, y, growth] = curves.each_ref().map(|curve| curve.at(fraction));
+                View { center: DVec2::new(x, y), pixel: start.pixel * growth.exp(), ..*start }
             }
         };
-        let [first, last] = self.script.ends();
+        let [first, last] = story.ends();
         let view = zoom.map_or(view, |zoom| zoom.apply(view, (time - first) / (last - first)));
-        scene.settings = with_view(&scene.settings, &view, changes_scale);
+        scene.settings = with_view(&scene.settings, &view, *is_zooming);
         let mut job = self.job_of(&scene)?;
         job.view = view;
-        if changes_scale {
-            job.recolor_gradually(matches!(zoom, Some(Zoom::Endless { .. })));
-        }
         Ok(job)
     }
 
@@ -132,18 +133,21 @@ impl<'a> Track<'a> {
         let own_view = |scene: &Scene| Ok(Job::new(scene, settings, self.product, &())?.view);
         let keys = [story.scene_at(start)?, story.scene_at(end)?];
         if keys.iter().any(|key| key.settings.has_view()) {
-            let is_pan = keys[0]
-                .layers
-                .iter()
-                .zip(&keys[1].layers)
-                .all(|(first, second)| first.system == second.system);
+            let is_pan = is_pan(&keys[0], &keys[1]);
             return Ok(CameraPath::Between { ends: [own_view(&keys[0])?, own_view(&keys[1])?], is_pan });
         }
         if story.scene_at(times[1])?.layers == keys[0].layers && keys[0].layers == keys[1].layers {
             return Ok(following(&[own_view(&keys[0])?; 2]));
         }
-        let views: Vec<View> =
-            times.par_iter().map(|&time| own_view(&story.scene_at(time)?)).collect::<Result<_>>()?;
+        let views: Vec<View> = times
+            .par_iter()
+            .map(|&time| {
+                story
+                    .scene_at(time)
+                    .and_then(|scene| own_view(&scene))
+                    .map_err(|error| self.script.placed(error, time))
+            })
+            .collect::<Result<_>>()?;
         Ok(following(&views))
     }
 
@@ -208,8 +212,7 @@ fn between([from, to]: [View; 2], fraction: f64, is_pan: bool) -> View {
         true => (pixel.x - to.pixel.x) / (from.pixel.x - to.pixel.x),
         false => 1.0 - fraction,
     };
-    let turn = to.rotation - from.rotation;
-    let rotation = from.rotation + fraction * (turn - 360.0 * (turn / 360.0).round_ties_even());
+    let rotation = from.rotation + fraction * short_turn(from.rotation, to.rotation);
     View { center: to.center + (from.center - to.center) * left, pixel, rotation, ..from }
 }
 
