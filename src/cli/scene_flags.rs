@@ -35,7 +35,7 @@ pub struct SceneFlags {
 impl SceneFlags {
     pub fn apply_to_key(&self, mut key: Keyframe) -> Result<Keyframe> {
         key.scene = self.apply(key.scene)?;
-        // A flame's own numbers no longer say what its weights are.
+        // A flame key holds the file's weights, which would undo those of the flag.
         key.details.flame = key.details.flame.filter(|_| self.weights.is_none());
         Ok(key)
     }

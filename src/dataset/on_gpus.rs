@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use super::draw::gpu::{GpuDataset, PendingPictures};
 use super::draw::plan::SeededCode;
 use super::encode::PackedRows;
+use crate::device::backend::warn_of_retry;
 use crate::error::{ErrorKind, Result};
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::sync::{each_on_its_own_thread, lock};
@@ -26,7 +27,7 @@ pub fn draw(gpus: &mut [GpuDataset], pictures: &mut [&mut Picture], monitor: &dy
         let take = |count: usize| lock(&left).by_ref().take(count).collect();
         match each_on_its_own_thread(gpus.iter_mut(), |gpu| draw_rounds(gpu, &take, monitor)) {
             Err(error) if error.kind() == ErrorKind::Device && retries.next().is_some() => {
-                monitor.warn(&format!("{}; trying again", error.cause()));
+                warn_of_retry(&error, monitor);
             }
             outcome => return outcome,
         }

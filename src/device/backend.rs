@@ -53,6 +53,10 @@ impl DeviceChoice {
     }
 }
 
+pub fn warn_of_retry(error: &Error, monitor: &dyn Monitor) {
+    monitor.warn(&format!("{}; trying again", error.cause()));
+}
+
 pub fn warn_that_cpu_is_used(error: &Error, monitor: &dyn Monitor) {
     monitor.warn(&format!("{}; the CPU is used in place of the GPU", error.cause()));
 }

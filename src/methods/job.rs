@@ -1,10 +1,12 @@
 //! A render with every default resolved.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::located::{Located, light_of};
 use super::sampling::{SampleCount, Sampling};
 use crate::error::{Error, Result, bail};
+use crate::files::start_path::start_file;
 use crate::film::bins::BinContent;
 use crate::film::developer::margin;
 use crate::film::estimator::DensityEstimator;
@@ -180,6 +182,16 @@ impl Job {
         self.located[index].attractor.as_ref()
     }
 
+    /// Whether layer `index` has certified bounds.
+    pub fn is_bounded(&self, index: usize) -> bool {
+        self.attractor(index).is_some_and(|own| own.extent.certified)
+    }
+
+    /// The file of the picture that feedback starts from, if this job has one.
+    pub fn start_file(&self) -> Option<&Path> {
+        start_file(self.settings()).filter(|_| self.method == Method::Feedback)
+    }
+
     /// [`Self::attractor`], for a `purpose` that cannot do without.
     pub fn attractor_for(&self, index: usize, purpose: &str) -> Result<&Attractor> {
         self.attractor(index)
@@ -237,8 +249,7 @@ impl Job {
 
     /// Whether a tile can be painted without doing the work of the whole image.
     pub fn has_independent_tiles(&self) -> bool {
-        let is_bounded = |layer: &Located| layer.attractor.as_ref().is_some_and(|own| own.extent.certified);
-        self.sampled_jobs().iter().all(|job| job.located.iter().all(is_bounded))
+        self.sampled_jobs().iter().all(|job| (0..job.located.len()).all(|index| job.is_bounded(index)))
             && (self.method != Method::Feedback || self.wants_limit_of_feedback())
     }
 

@@ -149,7 +149,7 @@ impl Genome {
             view: code.view.unwrap_or(Code::DEFAULT_VIEW),
             final_color: code.final_color.unwrap_or(ColorStep::UNCHANGED),
             keeps_z: code.keeps_z,
-            is_colored_by_address: code.maps.iter().all(|map| map.color.is_none()),
+            is_colored_by_address: system.is_colored_by_address(),
         }
     }
 

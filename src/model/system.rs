@@ -236,6 +236,11 @@ impl System {
         projection.after(&roll).after(&tilt).after(&turn)
     }
 
+    /// Whether no map has a colour of its own.
+    pub fn is_colored_by_address(&self) -> bool {
+        self.maps().iter().all(|map| map.color.is_none())
+    }
+
     /// Each map's colour step, with colouring by address filled in.
     pub fn color_steps(&self) -> Vec<ColorStep> {
         let mut start = 0.0;

@@ -90,7 +90,7 @@ impl Attractor {
             unit_hull,
             world_from_unit: system.world_from_state().after(&state_from_unit),
             final_color: system.code().final_color.unwrap_or(ColorStep::UNCHANGED),
-            color_rule: match system.maps().iter().all(|map| map.color.is_none()) {
+            color_rule: match system.is_colored_by_address() {
                 true => ColorRule::Still,
                 false => ColorRule::Kept,
             },

@@ -7,7 +7,6 @@ use zlib_rs::crc32::crc32;
 
 use super::work::{Identity, WorkFolder};
 use crate::error::{Error, Result};
-use crate::files::start_path::start_file;
 use crate::formats::scene::to_toml;
 use crate::methods::escape::complete::is_crowded;
 use crate::methods::job::Job;
@@ -19,7 +18,7 @@ const QUALITY_WITHOUT_ESTIMATION: f64 = 100.0;
 /// The identity of `job` on `device`, for the folder `work`.
 pub fn identity(job: &Job, device: Device, work: &Path) -> Result<Identity> {
     let by_settings = Identity { text: text_of(&job.scene, device), revision: revision(job, device) };
-    let Some(path) = start_file(job.settings()).filter(|_| job.method == Method::Feedback) else {
+    let Some(path) = job.start_file() else {
         return Ok(by_settings);
     };
     let picture = fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
@@ -53,10 +52,7 @@ fn revision(job: &Job, device: Device) -> u32 {
     let Settings { gamma, exposure, .. } = *job.settings();
     let layers = || 0..job.scene.layers.len();
     let is_part = job.settings().window.or(job.settings().frame).is_some() || job.settings().zoom.is_some();
-    let is_exposed_anew = |index: usize| {
-        let is_unbounded = job.attractor(index).is_none_or(|own| !own.extent.certified);
-        job.needs_exposure(index) && is_unbounded && is_part
-    };
+    let is_exposed_anew = |index: usize| job.needs_exposure(index) && !job.is_bounded(index) && is_part;
     if job.method == Method::Chaos && layers().any(is_exposed_anew) {
         // Before revision 3 so few points were tried that a small view could be exposed wrongly.
         return 3;
@@ -66,7 +62,7 @@ fn revision(job: &Job, device: Device) -> u32 {
         // And a crowded code had the colours of whole addresses.
         return 3;
     }
-    let has_picture = job.method == Method::Feedback && start_file(job.settings()).is_some();
+    let has_picture = job.start_file().is_some();
     if (job.has_solid() && gamma.or(exposure).is_some()) || (has_picture && gamma.is_some()) {
         // Before revision 2 these settings did nothing to such a picture.
         return 2;

@@ -1,6 +1,7 @@
 //! Gets a tile's pixels in spite of a device that fails.
 
 use super::tile_source::TileSource;
+use crate::device::backend::warn_of_retry;
 use crate::error::{Error, ErrorKind, Result};
 use crate::film::pending::PendingPixels;
 use crate::model::PixelRect;
@@ -54,7 +55,7 @@ fn paint(source: &mut dyn TileSource, tile: PixelRect, monitor: &dyn Monitor) ->
 }
 
 fn repair(source: &mut dyn TileSource, error: &Error, monitor: &dyn Monitor) -> Result<()> {
-    monitor.warn(&format!("{}; trying again", error.cause()));
+    warn_of_retry(error, monitor);
     source.repair()
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use crate::device::backend::{Backend, warn_that_cpu_is_used};
+use crate::device::backend::{Backend, warn_of_retry, warn_that_cpu_is_used};
 use crate::error::{ErrorKind, Result};
 use crate::film::kept::{KeptFilm, KeptLayer};
 use crate::methods::chaos::integrator::ChaosIntegrator;
@@ -97,7 +97,7 @@ impl<'a> Round<'a> {
                             if failures < RETRIES
                                 && backends.iter_mut().try_for_each(Backend::repair).is_ok() =>
                         {
-                            monitor.warn(&format!("{}; trying again", error.cause()));
+                            warn_of_retry(&error, monitor);
                         }
                         Err(error) if may_use_cpu => {
                             warn_that_cpu_is_used(&error, monitor);

@@ -269,8 +269,7 @@ fn layer_shares(job: &Job) -> Vec<f64> {
     let area = |index: usize| {
         let image = job.view.rect().window();
         let bounds = job.box_of(index);
-        let is_seen =
-            job.attractor(index).is_none_or(|own| !own.extent.certified) || bounds.grown(1.0).touches(&image);
+        let is_seen = !job.is_bounded(index) || bounds.grown(1.0).touches(&image);
         f64::from(is_seen) * bounds.intersection(image).size().max(glam::DVec2::ONE).element_product()
     };
     let areas: Vec<f64> = (0..job.scene.layers.len()).map(area).collect();

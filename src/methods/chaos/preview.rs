@@ -36,7 +36,7 @@ impl<'a> Preview<'a> {
     /// For layer `index`.
     pub fn new(job: &'a Job, index: usize, samples: SampleCount) -> Result<Self> {
         let mut preview = Self { job, index, seen: 1.0 };
-        let is_aimed = job.attractor(index).is_some_and(|own| own.extent.certified);
+        let is_aimed = job.is_bounded(index);
         let is_count_open = matches!(samples, SampleCount::InView(_)) && job.settings().samples.is_none();
         if is_aimed || !((job.needs_exposure(index) && preview.given_exposure().is_none()) || is_count_open) {
             return Ok(preview);

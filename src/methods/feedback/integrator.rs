@@ -75,7 +75,7 @@ impl<'a> FeedbackIntegrator<'a> {
             let system = job.planar_system(index, "feedback", "‹method = chaos› or escape")?;
             let warnings = settings.aperture.map(|radius| capture_warnings(&system, radius));
             warnings.iter().flatten().for_each(|warning| monitor.warn(warning));
-            let is_bounded = job.attractor(index).is_some_and(|attractor| attractor.extent.certified);
+            let is_bounded = job.is_bounded(index);
             let needs_passes = is_staged || !has_limit || !is_bounded;
             // The limit is drawn tile by tile from small images, so only passes need whole ones.
             if needs_passes {

@@ -10,7 +10,6 @@ use super::blur;
 use super::track::Track;
 use crate::animate::shutter::Shutter;
 use crate::error::{Error, Result};
-use crate::files::start_path::start_file;
 use crate::formats::scene::to_toml;
 use crate::methods::job::Job;
 use crate::model::Method;
@@ -39,9 +38,7 @@ pub fn mark_of(job: &Job, is_reference: bool) -> Result<u64> {
     // Exposures are measured, so their last digits may depend on the processor.
     let exposures = job.exposures.iter().flatten().map(|own| format!("{:.1e} {:.1e}\n", own.knee, own.white));
     let read = |path: &Path| fs::read(path).map_err(|cause| Error::file("read", path, cause));
-    let start =
-        start_file(job.settings()).filter(|_| job.method == Method::Feedback).map(read).transpose()?;
-    let start = start.map(|picture| crc32(0, &picture));
+    let start = job.start_file().map(read).transpose()?.map(|picture| crc32(0, &picture));
     let text = format!("{scenes}{}{is_reference} {start:?}", exposures.collect::<String>());
     Ok(u64::from(crc32(0, text.as_bytes())) << 32 | u64::from(adler32(1, text.as_bytes())))
 }

@@ -100,10 +100,7 @@ impl<'a> Script<'a> {
             script.zoom.is_some() || keys.windows(2).any(|pair| is_pan(&pair[0].scene, &pair[1].scene));
         let rule = if script.is_zooming { ColorRule::Zooming } else { ColorRule::Moving };
         let is_by_address = |key: &Keyframe, layer: usize| {
-            key.scene
-                .layers
-                .get(layer)
-                .is_some_and(|own| own.system.maps().iter().all(|map| map.color.is_none()))
+            key.scene.layers.get(layer).is_some_and(|own| own.system.is_colored_by_address())
         };
         let rule_of = |layer| {
             if is_endless || keys.iter().any(|key| is_by_address(key, layer)) {
