@@ -1,4 +1,4 @@
-//! A headless renderer for iterated function systems, on the GPU or the CPU.
+//! A headless renderer for iterated function systems and fractal flames, on the GPU or the CPU.
 //!
 //! Load a [`Scene`], choose [`Settings`], and give both to a [`Renderer`].
 //!
@@ -11,11 +11,32 @@
 //! assert_eq!(image.data.len(), 300 * 400);
 //! # Ok::<(), fernery::Error>(())
 //! ```
+//!
+//! The `fernery` command uses only what is here, so a program can do all that it does.
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Read a file | [`Scene::load`], [`Entry`], [`Palette::load`] |
+//! | Build a code from numbers | [`Scene::from_maps`], or [`Code`] for a flame |
+//! | Write one | [`Scene::save`] |
+//! | Move or combine codes | [`Transform`], [`Blend`] |
+//! | Measure one | [`Info`] |
+//! | Draw | [`Renderer::save`], [`Renderer::pixels`], [`Renderer::values`] |
+//! | Draw on your own wgpu device | [`Renderer::on_device`] |
+//! | Animate | [`Animation`] |
+//! | Find a code for a picture | [`Fit`] |
+//! | Make training images | [`Dataset`] |
+//! | List and measure devices | [`DeviceInfo`], [`benchmark`] |
+//! | Write another front end | [`Settings::list`], [`parse`], [`reword`] |
+//!
+//! Whatever can warn or take long reports to a [`Monitor`], which can also stop it; `&()` ignores it all.
+//! An [`Error`] has a message for the user and an [`ErrorKind`] for the program.
 
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
-// Some jobs, such as data sets and fitting, are reached only through the command.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+// The front ends name the library as any other program would.
+extern crate self as fernery;
 
 mod analysis;
 mod animate;
@@ -31,10 +52,12 @@ mod fit;
 mod formats;
 mod formula;
 mod geometry;
+mod info;
 mod methods;
 mod model;
 mod monitor;
 mod output;
+pub mod parse;
 mod prefix;
 mod random;
 mod render;
@@ -48,7 +71,35 @@ mod walker;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use error::{Error, Result};
-pub use model::{Budget, Device, Method, Scene, Search, Settings, Style};
+pub use dataset::options::DatasetOptions;
+pub use dataset::recipe::{Packaging, PaintMode};
+pub use dataset::run::ImageCounts;
+pub use dataset::search::SearchRule;
+pub use dataset::set::Dataset;
+pub use device::description::DeviceInfo;
+pub use device::queue::has_abandoned_device;
+pub use edit::blend::Blend;
+pub use edit::steps::Transform;
+pub use error::{Error, ErrorKind, Result, reword};
+pub use files::pending::PendingFile;
+pub use fit::fitting::{Fit, FitOptions};
+pub use formats::entry::Entry;
+pub use formats::export::CodeFormat;
+pub use formats::scene::Form;
+pub use info::facts::Info;
+pub use model::keyframe::MorphTiming;
+pub use model::setting::Setting;
+pub use model::{
+    Background, Budget, Code, Color, Device, FilterShape, FlameTone, Map, Method, Palette, PaletteMode,
+    Scene, Search, Settings, Style,
+};
 pub use monitor::Monitor;
-pub use render::renderer::{Image, Renderer};
+pub use output::sheet::save_sheet;
+pub use render::benchmark_report::benchmark;
+pub use render::image::Image;
+pub use render::movie::animation::Animation;
+pub use render::movie::playing::FrameCounts;
+pub use render::renderer::Renderer;
+pub use variations::variation::Variation;
+/// The version of wgpu that [`Renderer::on_device`] takes.
+pub use wgpu;

@@ -14,6 +14,13 @@ pub trait Monitor: Sync {
     /// Something the user should know that does not stop the job.
     fn warn(&self, _message: &str) {}
 
+    /// A few words on how the job stands, such as a rate. They replace the last ones.
+    fn status(&self, _words: &str) {}
+
+    /// A render with a [film](crate::Renderer::film) or a [time](crate::Renderer::time) is done. Its picture
+    /// has this many `samples`, of which `new` were walked for it now.
+    fn sampled(&self, _samples: u64, _new: u64) {}
+
     /// Return true to make the job stop soon with an error, leaving no partial output.
     fn is_cancelled(&self) -> bool {
         false

@@ -2,13 +2,34 @@
 
 use std::panic::resume_unwind;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::thread;
+use std::thread::{self, Scope, ScopedJoinHandle};
+
+use rayon::ThreadPoolBuilder;
 
 use crate::error::Result;
 
 /// Takes the lock even if its last holder panicked, so that only the first panic is reported.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Starts a thread whose parallel work keeps to the caller's choice of thread pool.
+///
+/// A plain thread would use rayon's global pool, which is dead in a process that was forked. A job that waits for a
+/// device or a lock cannot safely share the caller's own pool either. So where the caller has one, the thread
+/// gets a new one, with its share of the threads among this many `sharers`.
+pub fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    sharers: usize,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> ScopedJoinHandle<'scope, T> {
+    let threads = rayon::current_thread_index().map(|_| rayon::current_num_threads().div_ceil(sharers));
+    scope.spawn(move || {
+        match threads.and_then(|count| ThreadPoolBuilder::new().num_threads(count).build().ok()) {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    })
 }
 
 /// Runs `work` on all the items at once, and gives the first failure once all have ended. It is for work that
@@ -20,7 +41,7 @@ pub fn each_on_its_own_thread<T: Send>(
     let mut items = items.into_iter();
     let first = items.next();
     thread::scope(|scope| {
-        let others: Vec<_> = items.map(|item| scope.spawn(|| work(item))).collect();
+        let others: Vec<_> = items.map(|item| spawn(scope, 1, || work(item))).collect();
         first.map_or(Ok(()), &work)?;
         others.into_iter().try_for_each(|other| other.join().unwrap_or_else(|panic| resume_unwind(panic)))
     })

@@ -16,6 +16,7 @@ pub mod programs;
 pub mod run;
 #[cfg(test)]
 pub mod samples;
+mod scenes;
 pub mod support;
 pub mod survey;
 pub mod weights;

@@ -4,22 +4,15 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::Args;
+use fernery::parse::{bytes, number, positive_count, range, shard};
+use fernery::{Animation, FrameCounts, MorphTiming, Renderer, Result};
 
-use super::adapter_flag::AdapterFlag;
 use super::console::Console;
+use super::device_flags::DeviceFlags;
 use super::scene_flags::SceneFlags;
 use super::setting_flags::SettingFlags;
+use super::support::{WithFlag, named};
 use super::threads::Threads;
-use super::values::{bytes, named, number, positive_count, range, shard};
-use crate::error::Result;
-use crate::files::source;
-use crate::model::Device;
-use crate::model::keyframe::{AnimationSettings, Keyframe, MorphTiming};
-use crate::output::reel::ReelTarget;
-use crate::render::movie::script::Script;
-use crate::render::movie::{FrameChoice, MovieReport};
-use crate::render::renderer::Renderer;
-use crate::render::tiling::Tiling;
 
 /// Morph, spin or zoom, into a video or numbered frames
 #[derive(Args)]
@@ -37,11 +30,8 @@ pub struct Arguments {
     /// A .mp4, .webm, .gif or .apng file, or a pattern such as frames/%05d.png
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// auto is a hardware GPU if there is one, else cpu; gpu takes a software adapter too
-    #[arg(long, default_value = "auto", value_parser = named::<Device>())]
-    device: Device,
     #[command(flatten)]
-    adapters: AdapterFlag,
+    devices: DeviceFlags,
 
     /// The length [default: the file's times, or 4 for each step between keyframes]
     #[arg(long, value_name = "SECONDS", value_parser = number, allow_hyphen_values = true, help_heading = "Animation")]
@@ -87,27 +77,31 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { duration, fps, timing, shutter, zoom_to, tile, memory, device, .. } = arguments;
-    let [loops, spins] = [arguments.loops, arguments.spin].map(|flag| flag.then_some(true));
-    let animation = AnimationSettings { duration, fps, loops, spins, timing, shutter, zoom_to };
-    animation.check()?;
-    arguments.settings.0.check()?;
-    let target = ReelTarget::of(&arguments.output)?;
+    let settings = &arguments.settings.0;
+    settings.check()?;
     arguments.threads.start()?;
     let console = Console::new();
-    let keys_of = |name: &String| -> Result<Vec<Keyframe>> {
-        source::keyframes(name, &console)?.into_iter().map(|key| arguments.scene.apply_to_key(key)).collect()
-    };
-    let keys: Vec<Vec<Keyframe>> = arguments.sources.iter().map(keys_of).collect::<Result<_>>()?;
-    arguments.settings.warn_of_idle(&keys[0][0].scene, &console);
-    console.catch_interrupts();
-    let script = Script::of_keys(keys, &arguments.settings.0, animation, &console)?;
-    let renderer = Renderer::new(device)
-        .devices(arguments.adapters.with(device)?)
-        .tiling(Tiling { tile, memory, ..Tiling::default() })
+    let renderer = arguments
+        .devices
+        .renderer(arguments.shard)?
+        .with(arguments.tile, Renderer::tile)
+        .with(arguments.memory, Renderer::memory)
         .monitor(&console);
-    let choice = FrameChoice { range: arguments.range, shard: arguments.shard };
-    let MovieReport { drawn, kept } = renderer.save_movie(&script, &choice, &target)?;
+    let mut animation = Animation::default()
+        .with(arguments.duration, Animation::duration)
+        .with(arguments.fps, Animation::fps)
+        .with(arguments.loops.then_some(true), Animation::looping)
+        .with(arguments.spin.then_some(true), Animation::spin)
+        .with(arguments.timing, Animation::timing)
+        .with(arguments.shutter, Animation::shutter)
+        .with(arguments.zoom_to, Animation::zoom_to)
+        .with(arguments.range, Animation::range);
+    for source in &arguments.sources {
+        animation = animation.then_load(source, &console)?;
+    }
+    let animation = animation.map_scenes(|scene| arguments.scene.apply(scene))?;
+    console.catch_interrupts();
+    let FrameCounts { drawn, kept, .. } = renderer.save_animation(&animation, settings, &arguments.output)?;
     if kept > 0 {
         console.note(&format!("drew {drawn} frames, and kept {kept} that were there"));
     }

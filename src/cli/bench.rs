@@ -1,17 +1,12 @@
 //! `fernery bench`
 
 use clap::Args;
-use serde_json::{Value, json};
+use fernery::parse::positive_count;
+use fernery::{Error, ErrorKind, Result};
+use serde_json::Value;
 
 use super::console::{Console, print, with_flags};
-use super::devices::{describe_adapter, describe_cpu, summary};
-use super::values::positive_count;
-use crate::device::adapters;
-use crate::device::backend::Backend;
-use crate::device::gpu::Gpu;
-use crate::error::{Result, bail};
-use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
-use crate::render::benchmark::Benchmark;
+use super::devices::summary;
 
 /// Measure each method on every adapter and on the CPU, and check the results
 #[derive(Args)]
@@ -37,83 +32,36 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<()> {
     let console = Console::new();
     console.catch_interrupts();
-    let quiet = Subtask { whole: &console, start: 0.0, length: 0.0 };
-    let adapters = if arguments.adapter.is_empty() {
-        adapters::all().collect()
-    } else {
-        adapters::numbered(&arguments.adapter)?
-    };
-    let benchmarks = Benchmark::all(&quiet)?;
-    let mut devices = Vec::new();
-    let steps = (adapters.len() + 1) * benchmarks.len();
-    for (order, adapter) in adapters.iter().map(Some).chain([None]).enumerate() {
-        let backend = adapter.map_or(Ok(Backend::cpu()), |adapter| {
-            Gpu::open_timed(adapter).map(|gpu| Backend::Gpu(gpu.into()))
-        });
-        let mut results = Vec::new();
-        for benchmark in &benchmarks {
-            let start = (order * benchmarks.len() + results.len()) as f64 / steps as f64;
-            results.push(measure(benchmark, &backend, &Subtask { whole: &console, start, length: 0.0 }));
-            stop_if_cancelled(&console)?;
-        }
-        let mut device = adapter.map_or_else(describe_cpu, describe_adapter);
-        device["results"] = results.into();
-        devices.push(device);
-    }
+    let mut report = fernery::benchmark(&arguments.adapter, &console)?;
     drop(console);
-    let failures = devices.iter().flat_map(results_of).filter(|result| result["passed"] != true).count();
-    let version = env!("CARGO_PKG_VERSION");
-    let system = format!("{} {}", std::env::consts::OS, std::env::consts::ARCH);
-    match arguments.json {
-        true => print(&format!("{:#}", json!({"version": version, "system": system, "devices": devices})))?,
-        false => print(&format!(
-            "fernery {version} on {system}\n{}",
-            devices.iter().map(table).collect::<String>()
-        ))?,
+    let mut failures = 0;
+    for device in report["devices"].as_array_mut().into_iter().flatten() {
+        for result in device["results"].as_array_mut().into_iter().flatten() {
+            failures += usize::from(result["passed"] != true);
+            if let Some(Value::String(error)) = result.get_mut("error") {
+                *error = with_flags(error);
+            }
+        }
     }
+    let [version, system] = ["version", "system"].map(|key| report[key].as_str().unwrap_or_default());
+    print(&match arguments.json {
+        true => format!("{report:#}"),
+        false => format!(
+            "fernery {version} on {system}\n{}",
+            items(&report["devices"]).map(table).collect::<String>()
+        ),
+    })?;
     if failures > 0 {
-        bail!("{failures} results failed their check, so their rates mean nothing; please report the driver");
+        let message = format!(
+            "{failures} results failed their check, so their rates mean nothing; please report the driver"
+        );
+        return Err(Error::of_kind(ErrorKind::Device, message));
     }
     Ok(())
 }
 
-fn measure(benchmark: &Benchmark, backend: &Result<Backend>, monitor: &dyn Monitor) -> Value {
-    let method = benchmark.method.to_string();
-    let unit = format!("{} a second", benchmark.unit);
-    match backend.clone().and_then(|backend| benchmark.run(&backend, monitor)) {
-        Err(error) => {
-            json!({"method": method, "name": benchmark.name, "passed": false, "error": with_flags(&error.to_string())})
-        }
-        Ok(timing) => {
-            let rates = &timing.rates;
-            let median = rates[rates.len() / 2];
-            json!({
-                "method": method,
-                "name": benchmark.name,
-                "code": benchmark.code,
-                "unit": unit,
-                "warm_up_seconds": timing.warm_up_seconds,
-                "runs": rates.len(),
-                "median": median,
-                "min": rates[0],
-                "max": rates[rates.len() - 1],
-                "spread": (rates[rates.len() - 1] - rates[0]) / median,
-                "by_device_clock": timing.device_rate,
-                "seconds": timing.times.whole,
-                "device_seconds": timing.times.device,
-                "host_seconds": timing.times.host,
-                "idle_seconds": timing.times.idle(),
-                "host_rate": timing.host_rate,
-                "difference": timing.difference,
-                "tolerance": benchmark.tolerance,
-                "passed": timing.difference <= benchmark.tolerance,
-            })
-        }
-    }
-}
-
-fn results_of(device: &Value) -> &[Value] {
-    device["results"].as_array().map_or(&[], Vec::as_slice)
+fn items(list: &Value) -> impl Iterator<Item = &Value> {
+    list.as_array().into_iter().flatten()
 }
 
 fn table(device: &Value) -> String {
@@ -139,5 +87,5 @@ fn table(device: &Value) -> String {
     let header =
         "                           ----- milliseconds ----- ----------- millions a second ------------
   job               warm-up   device    idle    host   median  spread  device clock  host limit  check  unit";
-    format!("\n{}\n{header}\n{}", summary(device), results_of(device).iter().map(row).collect::<String>())
+    format!("\n{}\n{header}\n{}", summary(device), items(&device["results"]).map(row).collect::<String>())
 }

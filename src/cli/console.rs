@@ -1,22 +1,21 @@
 //! Standard output, standard error, the progress bar and Ctrl-C.
 
 use std::collections::HashSet;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::sync::{Mutex, OnceLock};
 
+use fernery::{Error, ErrorKind, Monitor, Result, reword};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::signals;
-use crate::error::{Result, bail};
-use crate::monitor::Monitor;
 
 const BAR_STEPS: u64 = 1_000_000;
 
 /// Writes a result and a line end to standard output. A closed pipe is not a fault.
 pub fn print(text: &str) -> Result<()> {
     match writeln!(io::stdout(), "{}", printable(text)) {
-        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            bail!("cannot write to standard output: {cause}")
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::of_kind(ErrorKind::File, format!("cannot write to standard output: {cause}")))
         }
         _ => Ok(()),
     }
@@ -30,20 +29,10 @@ pub fn note(text: &str) {
 
 /// A message from the library, with each `‹setting›` or `‹setting = value›` in it written as its flag.
 pub fn with_flags(message: &str) -> String {
-    let mut parts = message.split('‹');
-    let mut text = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        let mention = part.split_once('›').map(|(mention, rest)| match mention.split_once(" = ") {
-            Some((name, value)) => (format!("{} {value}", flag_name(name)), rest),
-            None => (flag_name(mention), rest),
-        });
-        // Users' own text may hold the marks too.
-        match mention.filter(|(mention, _)| mention.split(' ').next().is_some_and(is_flag)) {
-            Some((mention, rest)) => text += &format!("--{mention}{rest}"),
-            None => text += &format!("‹{part}"),
-        }
-    }
-    text
+    reword(message, |name, value| {
+        let flag = Some(flag_name(name)).filter(|flag| is_flag(flag))?;
+        Some(value.map_or_else(|| format!("--{flag}"), |value| format!("--{flag} {value}")))
+    })
 }
 
 /// A setting's flag, without its dashes.
@@ -67,13 +56,19 @@ fn printable(text: &str) -> String {
 pub struct Console {
     bar: ProgressBar,
     warned: Mutex<HashSet<String>>,
+    /// Those of the last picture that counted them: all, and the new ones.
+    samples: Mutex<Option<[u64; 2]>>,
 }
 
 impl Console {
     pub fn new() -> Self {
         let template = "{wide_bar:.green} {percent:>3}%  {eta} left  {msg}";
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self { bar: ProgressBar::new(BAR_STEPS).with_style(style), warned: Mutex::default() }
+        Self {
+            bar: ProgressBar::new(BAR_STEPS).with_style(style),
+            warned: Mutex::default(),
+            samples: Mutex::default(),
+        }
     }
 
     /// From now on Ctrl-C and SIGTERM ask the job to stop and tidy up; a second one ends the
@@ -82,9 +77,13 @@ impl Console {
         signals::catch();
     }
 
-    /// Text at the end of the bar, such as a rate.
-    pub fn set_status(&self, status: String) {
-        self.bar.set_message(status);
+    /// Says how many samples the last picture has, if it had a film or a time.
+    pub fn print_samples(&self) -> Result<()> {
+        match self.samples.lock().ok().and_then(|mut samples| samples.take()) {
+            Some([samples, new]) if new == samples => print(&format!("{samples} samples")),
+            Some([samples, new]) => print(&format!("{samples} samples, of which {new} are new")),
+            None => Ok(()),
+        }
     }
 
     /// Writes a line to standard error without tearing the bar.
@@ -102,6 +101,14 @@ impl Monitor for Console {
         if self.warned.lock().is_ok_and(|mut warned| warned.insert(message.to_owned())) {
             self.note(&format!("warning: {}", with_flags(message)));
         }
+    }
+
+    fn status(&self, words: &str) {
+        self.bar.set_message(words.to_owned());
+    }
+
+    fn sampled(&self, samples: u64, new: u64) {
+        self.samples.lock().into_iter().for_each(|mut own| *own = Some([samples, new]));
     }
 
     fn is_cancelled(&self) -> bool {

@@ -1,11 +1,10 @@
 //! `fernery devices`
 
 use clap::Args;
-use serde_json::{Value, json};
+use fernery::{DeviceInfo, Result};
+use serde_json::Value;
 
 use super::console::{print, with_flags};
-use crate::device::adapters::{self, Adapter, INSTALL_HINT};
-use crate::error::Result;
 
 /// List the GPU adapters and the CPU path
 #[derive(Args)]
@@ -22,27 +21,7 @@ pub struct Arguments {
     json: bool,
 }
 
-pub fn describe_adapter(adapter: &Adapter) -> Value {
-    let info = adapter.raw.get_info();
-    json!({
-        "device": "gpu",
-        "number": adapter.number,
-        "name": info.name,
-        "backend": info.backend.to_string(),
-        "driver": format!("{} {}", info.driver, info.driver_info).trim(),
-        "hardware": adapter.is_hardware(),
-        "bus": Some(info.device_pci_bus_id).filter(|bus| !bus.is_empty()),
-    })
-}
-
-pub fn describe_cpu() -> Value {
-    let level = format!("{:?}", fearless_simd::Level::new());
-    let name =
-        format!("{} threads, {}", rayon::current_num_threads(), level.split('(').next().unwrap_or_default());
-    json!({"device": "cpu", "name": name, "backend": "native", "driver": "none", "hardware": true})
-}
-
-/// One line for a description from this module.
+/// One line for a device's JSON.
 pub fn summary(device: &Value) -> String {
     let [kind, name, backend, driver] =
         ["device", "name", "backend", "driver"].map(|key| device[key].as_str().unwrap_or_default());
@@ -55,32 +34,34 @@ pub fn summary(device: &Value) -> String {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let adapters: Vec<Adapter> = adapters::all().collect();
-    let chosen = adapters::any();
-    let describe = |adapter: &Adapter| {
-        let mut description = describe_adapter(adapter);
-        description["default"] = chosen.iter().flatten().any(|own| own.number == adapter.number).into();
+    let all = DeviceInfo::all();
+    let chosen = DeviceInfo::default_adapters();
+    let describe = |device: &DeviceInfo| {
+        let mut description = device.to_json();
+        if device.number.is_some() {
+            description["default"] = chosen.iter().flatten().any(|own| own.number == device.number).into();
+        }
         description
     };
-    let devices: Vec<Value> = adapters.iter().map(describe).chain([describe_cpu()]).collect();
+    let devices: Vec<Value> = all.iter().map(describe).collect();
     if arguments.json {
         return print(&format!("{:#}", Value::from(devices)));
     }
     devices.iter().try_for_each(|device| print(&summary(device)))?;
-    let named = |chosen: &[Adapter]| {
-        let name = |adapter: &Adapter| format!("adapter {}, {}", adapter.number, adapter.raw.get_info().name);
+    let named = |chosen: &[DeviceInfo]| {
+        let name = |adapter: &DeviceInfo| {
+            format!("adapter {}, {}", adapter.number.unwrap_or_default(), adapter.name)
+        };
         chosen.iter().map(name).collect::<Vec<_>>().join(" and ")
     };
     print(&match &chosen {
-        _ if adapters.is_empty() => format!(
-            "\nThere is no GPU adapter, so --device auto uses the cpu. For --device gpu, {}.",
-            with_flags(INSTALL_HINT)
-        ),
-        Ok(chosen) if chosen[0].is_hardware() => format!("\n--device auto uses {}.", named(chosen)),
+        Ok(chosen) if chosen[0].is_hardware => format!("\n--device auto uses {}.", named(chosen)),
         Ok(chosen) => format!(
             "\nThere is no hardware GPU, so --device auto uses the cpu. --device gpu uses {}.",
             named(chosen)
         ),
-        Err(error) => format!("\n{}, so --device auto uses the cpu.", error.cause()),
+        Err(error) => {
+            format!("\n--device auto uses the cpu. For --device gpu, {}.", with_flags(&error.to_string()))
+        }
     })
 }

@@ -4,19 +4,11 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use fernery::{CodeFormat, Fit, FitOptions, Monitor, PendingFile, Result, Settings, parse};
 use serde_json::json;
 
 use super::console::{Console, print};
-use super::values;
-use crate::error::{Error, Result};
-use crate::files::paths::extension_of;
-use crate::files::pending::PendingFile;
-use crate::files::save;
-use crate::fit::{self, MAX_MAPS, SearchLimits};
-use crate::model::{Scene, Settings};
-use crate::monitor::Monitor;
-
-const DEFAULT_TIME: Duration = Duration::from_secs(30);
+use super::support::{WithFlag, has_extension, usage};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,16 +30,16 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// The number of maps, from 2 to 16 [default: the fewest, up to 8, that fit well]
-    #[arg(long, value_name = "N", value_parser = map_count, allow_hyphen_values = true)]
+    #[arg(long, value_name = "N", value_parser = parse::count::<usize>, allow_hyphen_values = true)]
     maps: Option<usize>,
     /// Stop after this long [default: 30, or no limit with --rounds]
-    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, allow_hyphen_values = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse::seconds, allow_hyphen_values = true)]
     time: Option<Duration>,
     /// Stop after this many rounds; the same seed then gives the same code on any number of threads
-    #[arg(long, value_name = "N", value_parser = values::positive_count::<u64>, allow_hyphen_values = true)]
+    #[arg(long, value_name = "N", value_parser = parse::positive_count::<u64>, allow_hyphen_values = true)]
     rounds: Option<u64>,
     /// Another seed searches another way
-    #[arg(long, value_name = "N", default_value = "0", value_parser = values::count::<u64>)]
+    #[arg(long, value_name = "N", default_value = "0", value_parser = parse::count::<u64>)]
     #[arg(allow_hyphen_values = true)]
     seed: u64,
     /// Swap shape and background, for a shape that covers most of the image's border
@@ -61,58 +53,53 @@ pub struct Arguments {
     json: bool,
 }
 
-fn map_count(text: &str) -> std::result::Result<usize, String> {
-    let count = values::count(text).ok().filter(|count| (2..=MAX_MAPS).contains(count));
-    count.ok_or_else(|| format!("expected a whole number from 2 to {MAX_MAPS}"))
-}
-
 fn check_comparison(path: &Path, image: &Path) -> Result<()> {
-    if extension_of(path) != "png" {
-        return Err(Error::usage("--compare writes PNG; end the name in .png"));
+    if !has_extension(path, &["png"]) {
+        return Err(usage("--compare writes PNG; end the name in .png"));
     }
     if path.canonicalize().is_ok_and(|path| image.canonicalize().is_ok_and(|image| image == path)) {
-        return Err(Error::usage("--compare would overwrite the image; give it another name"));
+        return Err(usage("--compare would overwrite the image; give it another name"));
     }
     Ok(())
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let time = arguments.time.or(arguments.rounds.is_none().then_some(DEFAULT_TIME));
-    let limits = SearchLimits { started: Instant::now(), time, rounds: arguments.rounds };
-    save::check_extension(&arguments.output)?;
+    let began = Instant::now();
+    let format = CodeFormat::of(&arguments.output)?;
     if let Some(path) = &arguments.compare {
         check_comparison(path, &arguments.image).map_err(|error| error.within(path.display()))?;
     }
-    let target = fit::read_target(&arguments.image, arguments.invert)?;
+    let options = FitOptions::default()
+        .with(arguments.maps, FitOptions::maps)
+        .with(arguments.time, FitOptions::time)
+        .with(arguments.rounds, FitOptions::rounds)
+        .seed(arguments.seed)
+        .invert(arguments.invert);
     let console = Console::new();
     console.catch_interrupts();
-    let output = PendingFile::create(&arguments.output)?;
+    // Both outputs are tried before the search.
+    let reserved = PendingFile::create(&arguments.output)?;
     let comparison = arguments.compare.as_deref().map(PendingFile::create).transpose()?;
 
-    let report = |maps, score| console.set_status(format!("{maps} maps, score {score:.3}"));
-    let (code, rounds) = fit::search(&target, arguments.maps, arguments.seed, &limits, &console, report);
+    let fit = Fit::of_file(&arguments.image, &options, &console)?;
     if console.is_cancelled() {
         console.note("interrupted: keeping the best code so far");
     }
-    let name = arguments.image.file_stem().unwrap_or_default().to_string_lossy();
-    let mut scene = Scene::single(&name, fit::system_of(&target, &code)?);
-    // These two formats hold no camera, and would warn of its loss.
-    if !matches!(extension_of(&arguments.output).as_str(), "csv" | "ifs") {
-        let [width, height] = target.image_size;
-        scene.settings =
-            Settings::default().size(width, height).window(0.0, width.into(), 0.0, height.into());
-    }
-    save::save(&scene, output, &console)?;
+    let scene = match format {
+        // These two formats hold no camera, and would warn of its loss.
+        CodeFormat::Csv | CodeFormat::Ifs => fit.scene.clone().with_settings(Settings::default())?,
+        _ => fit.scene.clone(),
+    };
+    drop(reserved);
+    scene.save(&arguments.output, &console)?;
     if let Some(file) = comparison {
-        file.commit_bytes(&fit::comparison_png(&target, &code)?)?;
+        file.commit_bytes(&fit.comparison_png()?)?;
     }
     drop(console);
 
-    let maps = code.maps.len();
-    let seconds = limits.started.elapsed().as_secs_f64();
-    let score = code.score.f_measure();
-    let precision = code.score.precision;
-    let recall = code.score.recall;
+    let maps = scene.codes()[0].maps().len();
+    let seconds = began.elapsed().as_secs_f64();
+    let Fit { score, precision, recall, rounds, .. } = fit;
     print(&match arguments.json {
         true => json!({
             "maps": maps, "score": score, "precision": precision, "recall": recall,

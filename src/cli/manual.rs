@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, Command};
 use clap_complete::Shell;
+use fernery::{Error, ErrorKind, PendingFile, Result};
 
 use super::console::print;
-use crate::error::{Error, Result};
-use crate::files::pending::{PendingFile, create_folder};
+use super::support::create_folder;
 
 /// Print a shell's completion script
 #[derive(Args)]
@@ -42,9 +42,9 @@ pub fn man(arguments: ManArguments, command: Command) -> Result<()> {
     let page = |command: &Command| {
         let manual = clap_mangen::Man::new(command.clone());
         let mut text = Vec::new();
-        manual
-            .render(&mut text)
-            .map_err(|cause| Error::new(format!("cannot write the man page: {cause}")))?;
+        manual.render(&mut text).map_err(|cause| {
+            Error::of_kind(ErrorKind::Other, format!("cannot write the man page: {cause}"))
+        })?;
         Ok((manual.get_filename(), text))
     };
     let Some(folder) = arguments.output else {
@@ -53,6 +53,6 @@ pub fn man(arguments: ManArguments, command: Command) -> Result<()> {
     create_folder(&folder)?;
     std::iter::once(&command).chain(command.get_subcommands()).try_for_each(|command| {
         let (name, text) = page(command)?;
-        PendingFile::create(&folder.join(name))?.commit_bytes(&text)
+        PendingFile::create(folder.join(name))?.commit_bytes(&text)
     })
 }

@@ -1,12 +1,14 @@
 //! The command line: one file a command, and the only place that prints.
+//!
+//! It uses the library's public API alone. The tests compile it outside the crate to hold it to that.
 
-mod adapter_flag;
 mod animate;
 mod bench;
 mod blend;
 mod console;
 mod convert;
 mod dataset;
+mod device_flags;
 mod devices;
 mod fit;
 mod info;
@@ -17,17 +19,15 @@ mod scene_flags;
 mod setting_flags;
 mod sheet;
 mod signals;
+mod support;
 mod threads;
 mod transform;
-mod values;
 mod variations;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-
-use crate::device::queue::has_abandoned_device;
-use crate::error::{ErrorKind, Result};
+use fernery::{ErrorKind, Result, has_abandoned_device};
 
 /// Draws iterated function systems by the chaos game, escape time or image feedback
 #[derive(Parser)]

@@ -1,13 +1,8 @@
 //! The flags that change the scene itself.
 
 use clap::Args;
-
-use crate::analysis::weights;
-use crate::cli::values::{array, numbers};
-use crate::error::{Error, Result};
-use crate::files::palette;
-use crate::model::keyframe::Keyframe;
-use crate::model::{Code, Scene};
+use fernery::parse::{array, numbers};
+use fernery::{Palette, Result, Scene};
 
 #[derive(Clone)]
 enum Weights {
@@ -15,7 +10,7 @@ enum Weights {
     Given(Vec<f64>),
 }
 
-fn parse_weights(text: &str) -> std::result::Result<Weights, String> {
+fn parse_weights(text: &str) -> Result<Weights> {
     if text == "auto" { Ok(Weights::Even) } else { numbers(text).map(Weights::Given) }
 }
 
@@ -33,39 +28,17 @@ pub struct SceneFlags {
 }
 
 impl SceneFlags {
-    pub fn apply_to_key(&self, mut key: Keyframe) -> Result<Keyframe> {
-        key.scene = self.apply(key.scene)?;
-        // A flame key holds the file's weights, which would undo those of the flag.
-        key.details.flame = key.details.flame.filter(|_| self.weights.is_none());
-        Ok(key)
-    }
-
     pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
-        if matches!(self.weights, Some(Weights::Given(_))) && scene.layers.len() > 1 {
-            return Err(Error::usage(
-                "--weights with numbers needs a single code; set a scene's weights in its file",
-            ));
+        if let Some(angles) = self.view {
+            scene = scene.with_view(angles)?;
         }
-        if self.view.is_some() && scene.layers.iter().all(|layer| layer.system.dim() != 3) {
-            return Err(Error::usage(
-                "--view is for 3-D codes; turn a planar one with `fernery transform --rotate`",
-            ));
+        if let Some(spec) = &self.palette {
+            scene = scene.with_palette(&Palette::load(spec)?);
         }
-        let palette = self.palette.as_deref().map(palette::load).transpose()?;
-        for layer in &mut scene.layers {
-            layer.palette = palette.clone().or(layer.palette.take());
-            if let Some(choice) = &self.weights {
-                let weights = match choice {
-                    Weights::Even => &weights::even(&layer.system.affine_for("--weights auto")?),
-                    Weights::Given(weights) => weights,
-                };
-                layer.system =
-                    layer.system.with_weights(weights).map_err(|error| error.within("--weights"))?;
-            }
-            if self.view.is_some() && layer.system.dim() == 3 {
-                layer.system = Code { view: self.view, ..layer.system.code().clone() }.build()?;
-            }
+        match &self.weights {
+            Some(Weights::Even) => scene.with_even_weights(),
+            Some(Weights::Given(weights)) => scene.with_weights(weights),
+            None => Ok(scene),
         }
-        Ok(scene)
     }
 }

@@ -3,10 +3,9 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use fernery::{Result, parse, save_sheet};
+
 use super::console::Console;
-use super::values;
-use crate::error::Result;
-use crate::output::sheet;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,7 +25,7 @@ pub struct Arguments {
     output: PathBuf,
 
     /// Pictures in a row [default: as many as there are rows]
-    #[arg(long, value_name = "N", value_parser = values::positive_count::<u32>)]
+    #[arg(long, value_name = "N", value_parser = parse::positive_count::<u32>)]
     columns: Option<u32>,
 }
 
@@ -38,5 +37,5 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let pictures: Vec<_> = arguments.images.iter().map(|path| (label(path), path.clone())).collect();
     let console = Console::new();
     console.catch_interrupts();
-    sheet::write(&pictures, arguments.columns, &arguments.output, &console)
+    save_sheet(&pictures, arguments.columns, &arguments.output, &console)
 }

@@ -1,10 +1,10 @@
 //! The `--threads` flag.
 
+use fernery::parse::positive_count;
+use fernery::{Error, ErrorKind, Result};
+
 /// More would only use up memory.
 const MAX_THREADS: usize = 1024;
-
-use super::values::positive_count;
-use crate::error::{Error, Result};
 
 #[derive(clap::Args)]
 pub struct Threads {
@@ -20,6 +20,11 @@ impl Threads {
             return Ok(());
         };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(count.min(MAX_THREADS)).build_global();
-        pool.map_err(|cause| Error::new(format!("cannot start {count} threads: {cause}; lower --threads")))
+        pool.map_err(|cause| {
+            Error::of_kind(
+                ErrorKind::Other,
+                format!("cannot start {count} threads: {cause}; lower --threads"),
+            )
+        })
     }
 }

@@ -3,13 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use fernery::{CodeFormat, Result, Scene, Transform};
 
 use super::console::Console;
-use super::values;
-use crate::edit::transform::{TransformStep, transform};
-use crate::error::{Error, Result};
-use crate::files::pending::PendingFile;
-use crate::files::{save, source};
+use super::support::usage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,7 +48,7 @@ pub struct Arguments {
 }
 
 /// The steps in the order typed, which derived arguments would lose.
-struct StepFlags(Vec<TransformStep>);
+struct StepFlags(Vec<Transform>);
 
 impl Args for StepFlags {
     fn augment_args(command: Command) -> Command {
@@ -63,7 +60,7 @@ impl Args for StepFlags {
                 .help_heading("Steps, applied in the order given")
                 .action(ArgAction::Append)
                 .allow_hyphen_values(true)
-                .value_parser(move |text: &str| step(flag, text))
+                .value_parser(move |text: &str| Transform::parse(flag, text))
         }))
     }
 
@@ -74,12 +71,11 @@ impl Args for StepFlags {
 
 impl FromArgMatches for StepFlags {
     fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
-        let given =
-            |flag: &str| Some(matches.indices_of(flag)?.zip(matches.get_many::<TransformStep>(flag)?));
-        let mut steps: Vec<(usize, &TransformStep)> =
+        let given = |flag: &str| Some(matches.indices_of(flag)?.zip(matches.get_many::<Transform>(flag)?));
+        let mut steps: Vec<(usize, &Transform)> =
             STEPS.iter().filter_map(|step| given(step.0)).flatten().collect();
         steps.sort_by_key(|step| step.0);
-        Ok(Self(steps.into_iter().map(|step| *step.1).collect()))
+        Ok(Self(steps.into_iter().map(|step| step.1.clone()).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
@@ -87,30 +83,14 @@ impl FromArgMatches for StepFlags {
     }
 }
 
-fn step(flag: &str, text: &str) -> Result<TransformStep> {
-    let numbers = match (flag, text.split_once('@')) {
-        ("reflect", _) => return TransformStep::reflect(text),
-        ("rotate", Some((angle, center))) => {
-            values::number(angle).and_then(|angle| values::array(center).map(|[x, y]| vec![angle, x, y]))
-        }
-        ("rotate", None) => values::number(text).map(|angle| vec![angle]),
-        _ => values::numbers(text),
-    };
-    TransformStep::from_numbers(&flag.replace('-', "_"), &numbers.map_err(Error::usage)?)
-}
-
 pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments { source, output, steps: StepFlags(steps) } = arguments;
     if steps.is_empty() {
-        return Err(Error::usage(
-            "give at least one step, such as --rotate 30; `convert` copies a code unchanged",
-        ));
+        return Err(usage("give at least one step, such as --rotate 30; `convert` copies a code unchanged"));
     }
-    save::check_extension(&output)?;
+    CodeFormat::of(&output)?;
     let console = Console::new();
-    let mut scene = source::load(&source, &console)?;
+    let scene = Scene::load_with(&source, &console)?;
     console.catch_interrupts();
-    let file = PendingFile::create(&output)?;
-    scene.layers = transform(&scene.layers, &steps).map_err(|cause| cause.within(&source))?;
-    save::save(&scene, file, &console)
+    scene.transformed(&steps).map_err(|cause| cause.within(&source))?.save(&output, &console)
 }

@@ -54,6 +54,24 @@ impl PngStyle {
         ])
     }
 
+    /// The pixels of the file that [`Self::flips`] has at place `flip`.
+    pub fn colors(&self, mut pixels: HueImage, flip: usize) -> Vec<[u8; 3]> {
+        let width = self.size[0] as usize;
+        if flip >= 2 {
+            pixels.reverse();
+        }
+        let mut rows: Vec<&[u8]> = pixels.chunks_exact(width).collect();
+        if matches!(flip, 1 | 2) {
+            rows.reverse();
+        }
+        // With an entry for every byte, a lookup needs no check.
+        let mut table = [[0; 3]; 256];
+        table[..self.palette.len()].copy_from_slice(&self.palette);
+        let mut colors = Vec::with_capacity(pixels.len());
+        rows.into_iter().for_each(|row| colors.extend(row.iter().map(|&pixel| table[usize::from(pixel)])));
+        colors
+    }
+
     pub fn is_one_bit(&self) -> bool {
         !self.is_rgb && self.palette.len() == 2
     }

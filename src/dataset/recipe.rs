@@ -1,13 +1,15 @@
 //! Everything that decides a set's files, and how they are numbered, named and seeded.
 
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
-use strum::{EnumString, VariantNames};
+use strum::{Display, EnumString, VariantNames};
 
 use super::classes::{Class, Multipliers};
 use super::draw::plan::{MAX_POINTS, Raster};
 use super::search::ClassSearch;
 use crate::error::{Error, Result};
-use crate::model::AffineSystem;
+use crate::model::{AffineSystem, unknown_name};
 use crate::random::derive_seed;
 
 /// Each instance is saved as it is, flipped top to bottom, left to right, and both.
@@ -16,27 +18,37 @@ pub const FLIPS: usize = 4;
 const MAX_SIDE: u32 = 4096;
 const MAX_INSTANCES: u64 = 1 << 40;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString, VariantNames)]
+/// How a training image shows its points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, VariantNames)]
 #[serde(rename_all = "snake_case")]
-#[strum(serialize_all = "snake_case")]
+#[strum(serialize_all = "snake_case", parse_err_ty = Error, parse_err_fn = unknown_name::<PaintMode>)]
+#[non_exhaustive]
 pub enum PaintMode {
+    /// Each point pastes a random 3x3 patch, in grey.
     PatchGray,
+    /// The same, and successive points run through the hues.
     PatchColor,
+    /// Each point is one grey pixel.
     PointGray,
+    /// Each point is one pixel, and successive points run through the hues.
     PointColor,
 }
 
 impl PaintMode {
-    pub fn has_patches(self) -> bool {
+    pub(super) fn has_patches(self) -> bool {
         matches!(self, Self::PatchGray | Self::PatchColor)
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString, VariantNames)]
+/// How a training set is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, VariantNames)]
 #[serde(rename_all = "snake_case")]
-#[strum(serialize_all = "snake_case")]
+#[strum(serialize_all = "snake_case", parse_err_ty = Error, parse_err_fn = unknown_name::<Packaging>)]
+#[non_exhaustive]
 pub enum Packaging {
+    /// A folder for each class, as ImageFolder reads it.
     Folders,
+    /// Tar files, as WebDataset reads them.
     Tar,
 }
 
@@ -88,6 +100,8 @@ impl ImageRecipe {
             format!("a padding of {pad} leaves nothing of {width}x{height}; raise ‹size› or lower ‹pad›")
         } else if self.samples > MAX_POINTS {
             format!("‹samples› is at most {MAX_POINTS} for a training image")
+        } else if self.samples == 0 || self.variations.is_empty() {
+            "a training image needs at least 1 of ‹samples›, and at least 1 of ‹variations›".into()
         } else {
             return Ok(());
         };
@@ -104,6 +118,21 @@ impl ImageRecipe {
 impl Recipe {
     /// Refuses now what would fail in the middle of the work.
     pub fn check(&self) -> Result<()> {
+        self.drawing.check()?;
+        if self.classes.is_empty() {
+            return Err(Error::usage("a data set needs at least one class"));
+        }
+        if self.per_tar == 0 || !self.per_tar.is_multiple_of(FLIPS as u64) {
+            return Err(Error::usage(format!("‹per_tar› must be a multiple of {FLIPS}, and more than 0")));
+        }
+        // A name becomes a folder's, so it must not lead anywhere else.
+        let is_plain = |name: &str| Path::new(name).file_name().is_some_and(|own| own == name);
+        if let Some(class) = self.classes.iter().find(|class| !is_plain(&class.name)) {
+            return Err(Error::new(format!(
+                "a class cannot be called {:?}; give it a folder's name",
+                class.name
+            )));
+        }
         if self.codes().saturating_mul(self.instances.into()) > MAX_INSTANCES {
             return Err(Error::usage("that is over four trillion images; lower ‹instances›"));
         }

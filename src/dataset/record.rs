@@ -41,16 +41,23 @@ fn read(folder: &Path) -> Result<Option<Recipe>> {
         }
         other => other.map_err(|cause| Error::file("read", &path, cause))?,
     };
+    let remedy = |fault: Error| Error::new(format!("{fault}, or choose another folder"));
+    parse(&bytes, &path.display().to_string()).map(Some).map_err(remedy)
+}
+
+/// The recipe in a record that messages call `name`.
+pub fn parse(bytes: &[u8], name: &str) -> Result<Recipe> {
     let foreign =
-        |cause| Error::file("read", &path, format!("it is not Fernery's ({cause}); choose another folder"));
-    let version = serde_json::from_slice::<Record<Anything>>(&bytes).map_err(foreign)?.version;
+        |cause| Error::new(format!("cannot read {name}: it is not Fernery's ({cause}); restore it"));
+    let version = serde_json::from_slice::<Record<Anything>>(bytes).map_err(foreign)?.version;
     if version != VERSION {
-        bail!(
-            "{} has version {version}, and this Fernery knows {VERSION}; update it, or choose another folder",
-            path.display()
-        );
+        bail!("{name} has version {version}, and this Fernery knows {VERSION}; update it");
     }
-    Ok(Some(serde_json::from_slice::<Record<Recipe>>(&bytes).map_err(foreign)?.recipe))
+    Ok(serde_json::from_slice::<Record<Recipe>>(bytes).map_err(foreign)?.recipe)
+}
+
+pub fn text_of(recipe: &Recipe) -> String {
+    json!(Record { version: VERSION, recipe }).to_string() + "\n"
 }
 
 /// The classes that an earlier run found in the same way.
@@ -100,12 +107,11 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
     if stored.as_ref() == Some(recipe) {
         return Ok(());
     }
-    let text = json!(Record { version: VERSION, recipe }).to_string() + "\n";
     // A manifest from before would miss the new images. Shard 0 writes the next.
     if stored.is_some() || shard == 0 {
         manifest::remove(folder)?;
     }
-    ResumableFile::create(folder.join(NAME), shard)?.commit(text.as_bytes())
+    ResumableFile::create(folder.join(NAME), shard)?.commit(text_of(recipe).as_bytes())
 }
 
 /// Why the files of `stored` are not among those of `recipe`. A set in folders may gain classes
@@ -133,7 +139,7 @@ fn conflict(stored: &Recipe, recipe: &Recipe, classes: &HashMap<&str, &Class>) -
     }
     let is_repacked = stored.per_tar != recipe.per_tar || stored.classes.len() != recipe.classes.len();
     (is_tar && is_repacked)
-        .then(|| format!("‹per-tar = {}› and {} classes", stored.per_tar, stored.classes.len()))
+        .then(|| format!("‹per_tar = {}› and {} classes", stored.per_tar, stored.classes.len()))
 }
 
 fn save_code(folder: &Path, class: &Class) -> Result<()> {

@@ -4,23 +4,23 @@
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::time::Instant;
 
 use rayon::prelude::*;
 
 use super::draw::gpu::GpuDataset;
-use super::draw::plan::{HueImage, PreparedCode, Raster, SeededCode};
-use super::draw::{cpu, reference};
+use super::draw::plan::{PreparedCode, Raster, SeededCode};
 use super::encode::PngStyle;
 use super::on_gpus::{self, Picture};
 use super::recipe::{FLIPS, Instance, Packaging, Recipe};
 use super::store::ImageStore;
-use super::{manifest, record};
+use super::{draw, manifest, record};
 use crate::device::backend::{Backend, DeviceChoice, warn_that_cpu_is_used};
 use crate::device::shader::NumberSource;
 use crate::error::{Error, ErrorKind, Result};
 use crate::files::durable;
-use crate::model::Device;
 use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::sync::spawn;
 
 /// Pixels in a batch, unless that would leave threads idle.
 const BATCH_PIXELS: usize = 24 << 20;
@@ -35,9 +35,11 @@ pub struct DatasetRun<'a> {
     pub monitor: &'a dyn Monitor,
 }
 
-/// Counts of images.
-#[derive(Clone, Copy, Debug, Default)]
+/// What [`Renderer::save_dataset`](crate::Renderer::save_dataset) did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct ImageCounts {
+    /// Images that this run wrote.
     pub written: u64,
     /// Images that an earlier run had already written.
     pub kept: u64,
@@ -57,9 +59,8 @@ struct TaskBatch {
 }
 
 impl DatasetRun<'_> {
-    /// Draws and saves this shard's images. `on_batch` gets the counts so far after each batch.
-    pub fn run(&self, on_batch: &(dyn Fn(ImageCounts) + Sync)) -> Result<ImageCounts> {
-        self.recipe.check()?;
+    /// Draws and saves this shard's images.
+    pub fn run(&self) -> Result<ImageCounts> {
         let style = PngStyle::new(&self.raster(), self.recipe.drawing.rgb);
         let gpus = if self.recipe.total() > 0 { self.open_gpus(&style)? } else { Vec::new() };
         record::claim(self.folder, self.recipe, self.shard.0, self.monitor)?;
@@ -69,7 +70,7 @@ impl DatasetRun<'_> {
         let store = ImageStore::new(self.folder, self.recipe);
         let (sender, receiver) = sync_channel(0);
         let counts = std::thread::scope(|scope| {
-            let saver = scope.spawn(|| self.save_batches(&store, &style, receiver, on_batch));
+            let saver = spawn(scope, 1, || self.save_batches(&store, &style, receiver));
             let prepared = self.prepare_batches(&store, gpus, sender);
             let counts = saver.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
             prepared.map(|()| counts)
@@ -158,17 +159,18 @@ impl DatasetRun<'_> {
         store: &ImageStore,
         style: &PngStyle,
         batches: Receiver<TaskBatch>,
-        on_batch: &(dyn Fn(ImageCounts) + Sync),
     ) -> Result<ImageCounts> {
         let images: u64 = self.parcels().map(|parcel| (parcel.end - parcel.start) * FLIPS as u64).sum();
         let mut counts = ImageCounts::default();
+        let began = Instant::now();
         let mut open_tar = None;
         for TaskBatch { tasks, kept } in batches {
             let finish = |keys: &mut Vec<u32>, task: Task| {
                 stop_if_cancelled(self.monitor)?;
                 let Picture { seeded, rows } = task.picture;
-                let files = style
-                    .flips(rows.unwrap_or_else(|| style.packed_rows(self.draw_on_host(&seeded, keys))))?;
+                let on_host =
+                    || style.packed_rows(draw::on_host(&seeded, &self.raster(), self.devices.device, keys));
+                let files = style.flips(rows.unwrap_or_else(on_host))?;
                 Ok((
                     task.instance,
                     files.iter().map(Vec::len).sum::<usize>(),
@@ -185,14 +187,9 @@ impl DatasetRun<'_> {
             }
             counts.kept += (kept * FLIPS) as u64;
             self.monitor.progress((counts.written + counts.kept) as f64 / images as f64);
-            on_batch(counts);
+            let rate = counts.written as f64 / began.elapsed().as_secs_f64();
+            self.monitor.status(&format!("{rate:.0} images a second"));
         }
         Ok(counts)
-    }
-
-    fn draw_on_host(&self, seeded: &SeededCode, keys: &mut Vec<u32>) -> HueImage {
-        let fast =
-            (self.devices.device != Device::Reference).then(|| cpu::draw(seeded, &self.raster(), keys));
-        fast.flatten().unwrap_or_else(|| reference::draw(&seeded.code.system, seeded.seed, &self.raster()))
     }
 }

@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use glam::{DAffine2, DMat2, DVec2};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use strum::{EnumString, VariantNames};
+use strum::{Display, EnumString, VariantNames};
 
 use super::classes::Class;
 use super::draw::plan::{Raster, diverges};
 use super::draw::reference;
-use crate::error::{Result, bail};
-use crate::model::{Affine, AffineSystem, Code, Map};
+use crate::error::{Error, Result, bail};
+use crate::model::{Affine, AffineSystem, Code, Map, unknown_name};
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::random::{Random, derive_seed};
 
@@ -20,14 +20,20 @@ use crate::random::{Random, derive_seed};
 const TRIAL: Raster =
     Raster { size: [512; 2], pad: 6, points: 100_000, has_patches: false, has_color: false };
 const MAX_ATTEMPTS: usize = 100_000;
+/// Names have five digits, so that they sort in order.
+const MAX_CLASSES: usize = 100_000;
+/// The trial's 100,000 points can light 0.38 of its picture at most, and hardly any code comes near.
+const MAX_FILL_RATE: f64 = 0.3;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString, VariantNames)]
+/// How new classes are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, VariantNames)]
 #[serde(rename_all = "kebab-case")]
-#[strum(serialize_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case", parse_err_ty = Error, parse_err_fn = unknown_name::<SearchRule>)]
+#[non_exhaustive]
 pub enum SearchRule {
-    /// FractalDB's: uniform coefficients, kept if the picture is full enough
+    /// FractalDB's: uniform coefficients, kept if the picture is full enough.
     FillRate,
-    /// Anderson and Farrell's: every map contracts
+    /// Anderson and Farrell's: every map contracts.
     SingularValues,
 }
 
@@ -39,6 +45,17 @@ pub struct ClassSearch {
 }
 
 impl ClassSearch {
+    /// Refuses a search for `count` classes that could not end well.
+    pub fn check(&self, count: usize) -> Result<()> {
+        if !(1..=MAX_CLASSES).contains(&count) {
+            return Err(Error::usage(format!("‹classes› must be at least 1, and at most {MAX_CLASSES}")));
+        }
+        if !(0.0..=MAX_FILL_RATE).contains(&self.fill_rate) {
+            return Err(Error::usage(format!("‹fill_rate› must be from 0 to {MAX_FILL_RATE}")));
+        }
+        Ok(())
+    }
+
     /// Extends `classes` to `count`. Each depends on its own number alone, and not on the device.
     pub fn extend(&self, classes: &mut Vec<Class>, count: usize, monitor: &dyn Monitor) -> Result<()> {
         classes.truncate(count);
@@ -67,7 +84,7 @@ impl ClassSearch {
             }
         }
         bail!(
-            "none of {MAX_ATTEMPTS} random codes filled {} of the picture; lower ‹fill-rate›",
+            "none of {MAX_ATTEMPTS} random codes filled {} of the picture; lower ‹fill_rate›",
             self.fill_rate
         )
     }

@@ -5,9 +5,9 @@ use std::path::Path;
 use wgpu::{Backends, DeviceType, Instance, InstanceDescriptor};
 
 use super::slurm::Allocation;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
-pub const INSTALL_HINT: &str = "install your GPU's Vulkan driver, or a software one (on Debian or Ubuntu: \
+const INSTALL_HINT: &str = "install your GPU's Vulkan driver, or a software one (on Debian or Ubuntu: \
     apt-get install mesa-vulkan-drivers libvulkan1), or use ‹device = cpu›";
 
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub struct Adapter {
 
 impl Adapter {
     pub fn is_hardware(&self) -> bool {
-        is_hardware(&self.raw)
+        is_hardware(&self.raw.get_info())
     }
 
     /// The same card, looked up anew, since an adapter may be spent once its device is lost.
@@ -30,8 +30,7 @@ impl Adapter {
     }
 }
 
-fn is_hardware(adapter: &wgpu::Adapter) -> bool {
-    let info = adapter.get_info();
+pub fn is_hardware(info: &wgpu::AdapterInfo) -> bool {
     let is_named_software =
         ["llvmpipe", "softpipe", "swiftshader"].iter().any(|name| info.name.to_lowercase().contains(name));
     info.device_type != DeviceType::Cpu && !is_named_software
@@ -56,7 +55,8 @@ fn adapters_on(backends: Backends) -> Vec<wgpu::Adapter> {
         can_compute && adapter.get_info().name.to_lowercase().contains(&wanted)
     });
     adapters.sort_by_key(|adapter| {
-        (!is_hardware(adapter), adapter.get_info().device_type != DeviceType::DiscreteGpu)
+        let info = adapter.get_info();
+        (!is_hardware(&info), info.device_type != DeviceType::DiscreteGpu)
     });
     adapters
 }
@@ -73,19 +73,25 @@ pub fn numbered(numbers: &[usize]) -> Result<Vec<Adapter>> {
     let adapter = |&number: &usize| {
         found.iter().find(|adapter| adapter.number == number).cloned().ok_or_else(|| match found.len() {
             0 => none_found(),
-            count => {
-                Error::new(format!("there is no adapter {number}; `fernery devices` lists the {count} found"))
-            }
+            count => Error::of_kind(
+                ErrorKind::Device,
+                format!("there is no adapter {number}; `fernery devices` lists the {count} found"),
+            ),
         })
     };
     numbers.iter().map(adapter).collect()
 }
 
+/// False where it is known, with no driver loaded, that there is no card.
+pub fn may_have_hardware() -> bool {
+    let device_files = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/kgsl-3d0", "/dev/mali0"];
+    !cfg!(target_os = "linux") || device_files.iter().any(|file| Path::new(file).exists())
+}
+
 /// The hardware to use when the user names none: what Slurm gave the task, or else the best card, if any.
 pub fn hardware() -> Result<Vec<Adapter>> {
     // Loading a software driver only to turn it down would take longer than a small render.
-    let device_files = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/kgsl-3d0", "/dev/mali0"];
-    if cfg!(target_os = "linux") && !device_files.iter().any(|file| Path::new(file).exists()) {
+    if !may_have_hardware() {
         return Ok(Vec::new());
     }
     let mut cards = all().filter(Adapter::is_hardware);
@@ -122,5 +128,5 @@ fn given_among(mut cards: Vec<Adapter>, allocation: &Allocation) -> Result<Vec<A
 }
 
 fn none_found() -> Error {
-    Error::new(format!("no GPU adapter was found; {INSTALL_HINT}"))
+    Error::of_kind(ErrorKind::Device, format!("no GPU adapter was found; {INSTALL_HINT}"))
 }

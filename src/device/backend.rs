@@ -3,6 +3,7 @@
 use super::adapters::{self, Adapter};
 use super::cpu::Cpu;
 use super::gpu::Gpu;
+use super::queue::Queue;
 use super::shader::NumberSource;
 use crate::error::{Error, Result};
 use crate::model::Device;
@@ -14,17 +15,44 @@ pub struct DeviceChoice {
     pub device: Device,
     /// The numbers of the adapters that are to share the work, or none to leave that open.
     pub adapters: Vec<usize>,
+    /// The caller's own device, in place of any adapter.
+    pub lent: Option<(wgpu::Device, wgpu::Queue)>,
 }
 
 impl From<Device> for DeviceChoice {
     fn from(device: Device) -> Self {
-        Self { device, adapters: Vec::new() }
+        Self { device, ..Self::default() }
     }
 }
 
 impl DeviceChoice {
+    /// With these adapters, by their numbers from 1.
+    pub fn with_adapters(&self, numbers: &[usize]) -> Result<Self> {
+        let repeat = numbers.iter().enumerate().find(|(index, number)| numbers[..*index].contains(number));
+        let fault = match (self.device, repeat) {
+            _ if numbers.is_empty() => None,
+            _ if self.lent.is_some() => Some("a renderer on a lent device takes no ‹adapter›".into()),
+            (device @ (Device::Cpu | Device::Reference), _) => {
+                Some(format!("‹adapter› names a GPU; leave out either it or ‹device = {device}›"))
+            }
+            _ if numbers.contains(&0) => Some("‹adapter› counts from 1".into()),
+            (_, repeat) => {
+                repeat.map(|(_, number)| format!("‹adapter› names adapter {number} twice; name each once"))
+            }
+        };
+        fault.map_or_else(
+            || Ok(Self { adapters: numbers.to_vec(), ..self.clone() }),
+            |fault| Err(Error::usage(fault)),
+        )
+    }
+
     /// One backend, or several GPUs. Their shaders take their `numbers` in this way.
     pub fn open(&self, numbers: NumberSource, monitor: &dyn Monitor) -> Result<Vec<Backend>> {
+        if let Some((device, queue)) = self.lent.clone() {
+            let mut gpu = Gpu::on(Queue::lent(device, queue));
+            gpu.numbers = numbers;
+            return Ok(vec![Backend::Gpu(gpu.into())]);
+        }
         let chosen = match self.device {
             Device::Cpu => return Ok(vec![Backend::cpu()]),
             Device::Reference => return Ok(vec![Backend::Reference]),

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use bytemuck::Pod;
 use wgpu::{Buffer, BufferUsages, ComputePipeline, Features, SubmissionIndex, Texture};
 
-use super::adapters::Adapter;
+use super::adapters::{Adapter, is_hardware};
 use super::disk_cache::DiskCache;
 use super::pipelines::PipelineCache;
 use super::queue::{Queue, device_error};
@@ -27,7 +27,8 @@ const MOST_STORAGE_BUFFERS: u32 = 19;
 /// Cheap to clone; the clones share one device. Only one thread may use it at a time.
 #[derive(Clone)]
 pub struct Gpu {
-    pub adapter: Adapter,
+    /// `None` for a device that the caller has lent.
+    adapter: Option<Adapter>,
     pub is_hardware: bool,
     /// How the shaders that are built for this device should take a code's numbers.
     pub numbers: NumberSource,
@@ -66,23 +67,38 @@ impl Gpu {
         let queue = Queue::new(device, queue, adapter.is_hardware());
         let timer = required_features.contains(Features::TIMESTAMP_QUERY).then(|| Timer::new(&queue));
         Ok(Self {
-            adapter: adapter.clone(),
-            is_hardware: adapter.is_hardware(),
+            adapter: Some(adapter.clone()),
+            disk_cache: DiskCache::open(&queue, &raw.get_info()).map(Arc::new),
+            timer: timer.transpose()?.map(|timer| Arc::new(Mutex::new(timer))),
+            ..Self::on(queue)
+        })
+    }
+
+    /// On a device that is open already.
+    pub fn on(queue: Queue) -> Self {
+        Self {
+            adapter: None,
+            is_hardware: is_hardware(&queue.device.adapter_info()),
             numbers: NumberSource::InText,
             textures: Textures::new(queue.clone()),
             reader: Reader::new(queue.clone()),
             pipelines: Arc::default(),
-            disk_cache: DiskCache::open(&queue, &raw.get_info()).map(Arc::new),
+            disk_cache: None,
             spare_storage: Spares::default(),
-            timer: timer.transpose()?.map(|timer| Arc::new(Mutex::new(timer))),
+            timer: None,
             queue,
-        })
+        }
     }
 
-    /// A fresh device on the same adapter, in place of this one, which has failed.
+    /// A fresh device on the same adapter, in place of this one, which has failed. On a lent device,
+    /// only what was kept there is made afresh.
     pub fn reopened(&self) -> Result<Self> {
         self.queue.destroy();
-        Ok(Self { numbers: self.numbers, ..Self::open(&self.adapter.found_again())? })
+        let fresh = match &self.adapter {
+            Some(adapter) => Self::open(&adapter.found_again())?,
+            None => Self::on(Queue::lent(self.queue.device.clone(), self.queue.raw.clone())),
+        };
+        Ok(Self { numbers: self.numbers, ..fresh })
     }
 
     pub fn queue(&self) -> &Queue {
@@ -91,7 +107,7 @@ impl Gpu {
 
     /// The storage buffers that one shader may bind.
     pub fn storage_buffers(&self) -> usize {
-        self.queue.device.limits().max_storage_buffers_per_shader_stage as usize
+        self.queue.device.limits().max_storage_buffers_per_shader_stage.min(MOST_STORAGE_BUFFERS) as usize
     }
 
     /// False once the device has failed, after which it must be replaced.
@@ -116,23 +132,23 @@ impl Gpu {
     }
 
     fn compile(&self, source: &str, entry_point: &str) -> Result<ComputePipeline> {
-        let device = &self.queue.device;
         let module = wgpu::ShaderModuleDescriptor {
             label: Some(entry_point),
             source: wgpu::ShaderSource::Wgsl(source.into()),
         };
-        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some(entry_point),
-            layout: None,
-            module: &device.create_shader_module(module),
-            entry_point: Some(entry_point),
-            compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &[],
-                zero_initialize_workgroup_memory: false,
-            },
-            cache: self.disk_cache.as_ref().map(|disk| &disk.cache),
-        });
-        self.queue.check().map(|()| pipeline)
+        self.queue.checked(|device| {
+            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(entry_point),
+                layout: None,
+                module: &device.create_shader_module(module),
+                entry_point: Some(entry_point),
+                compilation_options: wgpu::PipelineCompilationOptions {
+                    constants: &[],
+                    zero_initialize_workgroup_memory: false,
+                },
+                cache: self.disk_cache.as_ref().map(|disk| &disk.cache),
+            })
+        })
     }
 
     /// A storage buffer of zeros.
@@ -168,7 +184,10 @@ impl Gpu {
 
     /// Writes `values` at byte `offset` of `buffer`, after what has been submitted and before what will be.
     pub fn write<T: Pod>(&self, buffer: &Buffer, offset: usize, values: &[T]) {
-        self.queue.raw.write_buffer(buffer, offset as u64, bytemuck::cast_slice(values));
+        // A failure stays with the queue, and the next submission reports it.
+        let _ = self
+            .queue
+            .checked(|_| self.queue.raw.write_buffer(buffer, offset as u64, bytemuck::cast_slice(values)));
     }
 
     /// Waits for all that has been submitted or written, which frees its staging memory.
@@ -210,8 +229,7 @@ impl Gpu {
             .collect();
         let layout = pipeline.get_bind_group_layout(0);
         let descriptor = wgpu::BindGroupDescriptor { label: None, layout: &layout, entries: &entries };
-        let group = self.queue.device.create_bind_group(&descriptor);
-        self.queue.check()?;
+        let group = self.queue.checked(|device| device.create_bind_group(&descriptor))?;
         let mut timer = self.timer.as_deref().map(lock);
         let timestamp_writes = timer.as_mut().map(|timer| timer.next_pass()).transpose()?;
         self.queue.submit(|encoder| {

@@ -3,6 +3,7 @@
 pub mod adapters;
 pub mod backend;
 pub mod cpu;
+pub mod description;
 mod disk_cache;
 pub mod gpu;
 pub mod layout;

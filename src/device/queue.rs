@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use wgpu::{Buffer, BufferUsages, CommandEncoder, DeviceLostReason, PollError, PollType, SubmissionIndex};
+use wgpu::{
+    Buffer, BufferUsages, CommandEncoder, DeviceLostReason, ErrorFilter, PollError, PollType, SubmissionIndex,
+};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::sync::lock;
@@ -22,7 +24,9 @@ thread_local! {
 
 static HAS_ABANDONED: AtomicBool = AtomicBool::new(false);
 
-/// Whether a lost device may still be running in this process. Its driver would then crash in an orderly exit.
+/// Whether a lost GPU may still be running in this process, as a software one can.
+///
+/// Its driver would then crash in an orderly exit, so a program should end without running destructors.
 pub fn has_abandoned_device() -> bool {
     HAS_ABANDONED.load(Ordering::Relaxed)
 }
@@ -42,6 +46,8 @@ pub struct Queue {
     /// The first failure. After one, nothing that the device returns is trusted.
     fault: Arc<Mutex<Option<Error>>>,
     keeper: Arc<Keeper>,
+    /// Whether the device is the caller's. Its handlers are then left alone, and it is never destroyed.
+    is_lent: bool,
 }
 
 /// A software driver that has declared its device lost goes on running the shaders in this process. wgpu would
@@ -79,13 +85,33 @@ impl Queue {
                 resume_unwind(Box::new(()));
             }
         });
-        Self { device, raw, fault, keeper }
+        Self { device, raw, fault, keeper, is_lent: false }
+    }
+
+    /// For a device that belongs to the caller.
+    pub fn lent(device: wgpu::Device, raw: wgpu::Queue) -> Self {
+        let keeper = Arc::new(Keeper { queue: raw.clone(), may_still_run: Arc::default() });
+        Self { device, raw, fault: Arc::default(), keeper, is_lent: true }
+    }
+
+    /// What `call` makes, unless the device has failed by then. On a lent device, its errors are kept from the
+    /// owner's handler, which by default panics.
+    pub fn checked<T>(&self, call: impl FnOnce(&wgpu::Device) -> T) -> Result<T> {
+        let filters = [ErrorFilter::Validation, ErrorFilter::OutOfMemory, ErrorFilter::Internal];
+        let scopes = self.is_lent.then(|| filters.map(|filter| self.device.push_error_scope(filter)));
+        let made = call(&self.device);
+        for scope in scopes.into_iter().flatten().rev() {
+            if let Some(error) = pollster::block_on(scope.pop()) {
+                self.fail(error);
+            }
+        }
+        self.check().map(|()| made)
     }
 
     /// Ends the device and frees its memory, whoever still holds a clone.
     pub fn destroy(&self) {
         self.fail("the device was lost");
-        if !self.keeper.may_still_run.load(Ordering::Relaxed) {
+        if !self.is_lent && !self.keeper.may_still_run.load(Ordering::Relaxed) {
             self.device.destroy();
         }
     }
@@ -103,16 +129,17 @@ impl Queue {
     pub fn allocate(&self, bytes: usize, usage: BufferUsages) -> Result<Buffer> {
         let size = bytes.max(4).next_multiple_of(4) as u64;
         let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
-        let buffer = self.device.create_buffer(&descriptor);
-        self.check().map(|()| buffer)
+        self.checked(|device| device.create_buffer(&descriptor))
     }
 
     /// Starts what `record` puts in the encoder, after all that was submitted before.
     pub fn submit(&self, record: impl FnOnce(&mut CommandEncoder)) -> Result<SubmissionIndex> {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        record(&mut encoder);
-        let submission = self.raw.submit([encoder.finish()]);
-        self.check().and_then(|()| submission.ok_or_else(|| self.fail("it refused a submission")))
+        let submission = self.checked(|device| {
+            let mut encoder = device.create_command_encoder(&Default::default());
+            record(&mut encoder);
+            self.raw.submit([encoder.finish()])
+        })?;
+        submission.ok_or_else(|| self.fail("it refused a submission"))
     }
 
     pub fn is_finished(&self, submission: &SubmissionIndex) -> Result<bool> {

@@ -44,7 +44,7 @@ impl Allocation {
         let is_a_card = |name: &&str| !["", "-1", "NoDevFiles"].contains(name);
         let names: Vec<&str> = value.split(',').map(str::trim).filter(is_a_card).collect();
         if names.is_empty() {
-            bail!("Slurm gave this task no GPU; ask Slurm for one, or use ‹device = cpu›");
+            bail!(Device => "Slurm gave this task no GPU; ask Slurm for one, or use ‹device = cpu›");
         }
         // Where Slurm hides the other cards, these are the task's, whatever they are called.
         if names.len() == buses.len() {
@@ -55,8 +55,7 @@ impl Allocation {
             Err(_) => buses.iter().position(|bus| description(bus).is_some_and(|text| text.contains(name))),
         };
         let Some(mut picked) = names.iter().map(find).collect::<Option<Vec<usize>>>() else {
-            bail!(
-                "Slurm gave this task {variable}={value}, which is not among the {} adapters found; \
+            bail!(Device => "Slurm gave this task {variable}={value}, which is not among the {} adapters found; \
                  install that GPU's Vulkan driver, or name one with ‹adapter›",
                 buses.len()
             );

@@ -47,12 +47,10 @@ impl Textures {
         values.resize(ROW * texture.height() as usize, UVec4::ZERO);
         let bytes_per_row = Some((ROW * size_of::<UVec4>()) as u32);
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
-        self.queue.raw.write_texture(
-            texture.as_image_copy(),
-            bytemuck::cast_slice(&values),
-            layout,
-            texture.size(),
-        );
+        let bytes = bytemuck::cast_slice(&values);
+        self.queue.checked(|_| {
+            self.queue.raw.write_texture(texture.as_image_copy(), bytes, layout, texture.size())
+        })?;
         Ok(texture)
     }
 
@@ -62,7 +60,7 @@ impl Textures {
     }
 
     fn create(&self, format: TextureFormat, count: usize) -> Result<Texture> {
-        let texture = self.queue.device.create_texture(&wgpu::TextureDescriptor {
+        let descriptor = wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d {
                 width: ROW as u32,
@@ -76,7 +74,7 @@ impl Textures {
             usage: TextureUsages::STORAGE_BINDING | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
             view_formats: &[],
             texture_binding_view_dimension: None,
-        });
-        self.queue.check().map(|()| texture)
+        };
+        self.queue.checked(|device| device.create_texture(&descriptor))
     }
 }

@@ -6,17 +6,26 @@ use crate::model::{Affine, AffineSystem, Code, Layer, MAX_DIM, MAX_TABLE_MAPS, M
 /// Cumulative weights closer than this differ only by rounding.
 const SAME_CUT: f64 = 1e-14;
 
-/// How the walkers combine. `on` and `after` name maps of the first system, numbered from 1.
+/// Combines two or three affine codes whose walkers share one random sequence.
+///
+/// ```
+/// use fernery::{Blend, Scene};
+///
+/// let leaf = Blend::new(&[0.7, 0.3]).of_scenes(&[Scene::load("fern")?, Scene::load("maple")?])?;
+/// assert_eq!(leaf.name(), "fern+maple");
+/// # Ok::<(), fernery::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct Blend {
     /// The factor on each walker in the sum.
-    pub mix: Vec<f64>,
+    pub(crate) mix: Vec<f64>,
     /// Added to the sum.
-    pub offset: [f64; 2],
+    pub(crate) offset: [f64; 2],
     /// The maps after which the sum replaces the first walker. With none, the sum is plotted.
-    pub on: Vec<usize>,
+    pub(crate) on: Vec<usize>,
     /// If any are given, the previous map must also be one of these.
-    pub after: Vec<usize>,
+    pub(crate) after: Vec<usize>,
 }
 
 /// One uniform random number chooses the map of every system. This is a range of that number over
@@ -28,30 +37,53 @@ struct Interval {
 }
 
 impl Blend {
+    /// Plots the sum of the walkers, each times its factor in `mix`.
+    pub fn new(mix: &[f64]) -> Self {
+        Self { mix: mix.to_vec(), ..Self::default() }
+    }
+
+    /// Adds this to the sum.
+    pub fn offset(self, x: f64, y: f64) -> Self {
+        Self { offset: [x, y], ..self }
+    }
+
+    /// Plots the first walker, and replaces it by the sum after these of its maps, numbered from 1.
+    pub fn on(self, maps: &[usize]) -> Self {
+        Self { on: maps.to_vec(), ..self }
+    }
+
+    /// Replaces it only if its previous map was one of these.
+    pub fn after(self, maps: &[usize]) -> Self {
+        Self { after: maps.to_vec(), ..self }
+    }
+
     /// The blend that lies `fraction` of the way from the first walker alone to this one.
-    pub fn partly(&self, fraction: f64) -> Self {
+    pub(crate) fn partly(&self, fraction: f64) -> Self {
         let factor =
             |(walker, factor): (usize, &f64)| f64::from(walker == 0) * (1.0 - fraction) + factor * fraction;
         let mix = self.mix.iter().enumerate().map(factor).collect();
         Self { mix, offset: self.offset.map(|shift| shift * fraction), ..self.clone() }
     }
 
-    /// Blends the first layer of each of `parts`.
+    /// The blend of `parts`, each of which is a single code. It has the first one's palette.
     pub fn of_scenes(&self, parts: &[Scene]) -> Result<Scene> {
+        if let Some(part) = parts.iter().find(|part| part.layers.len() > 1) {
+            bail!("{} is a scene of {} fractals; a blend takes single codes", part.name, part.layers.len());
+        }
         let layers: Vec<Layer> = parts.iter().map(|part| part.layers[0].clone()).collect();
         let names: Vec<&str> = parts.iter().map(Scene::name).collect();
         Scene::new(&names.join("+"), vec![self.of_layers(&layers)?])
     }
 
     /// Blends the layers' systems into one layer, which has the first layer's palette.
-    pub fn of_layers(&self, layers: &[Layer]) -> Result<Layer> {
+    pub(crate) fn of_layers(&self, layers: &[Layer]) -> Result<Layer> {
         let systems =
             layers.iter().map(|layer| layer.system.affine_for("a blend")).collect::<Result<Vec<_>>>()?;
         let system = self.of(&systems.iter().collect::<Vec<_>>())?;
         Ok(Layer { palette: layers[0].palette.clone(), ..Layer::new(system) })
     }
 
-    pub fn of(&self, systems: &[&AffineSystem]) -> Result<AffineSystem> {
+    pub(crate) fn of(&self, systems: &[&AffineSystem]) -> Result<AffineSystem> {
         self.check(systems)?;
         let dim = systems.iter().map(|system| system.dim()).sum();
         // Where each walker's coordinates begin.

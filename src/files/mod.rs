@@ -8,6 +8,6 @@ pub mod palette;
 pub mod paths;
 pub mod pending;
 pub mod picture;
-pub mod save;
+mod save;
 pub mod source;
 pub mod start_path;

@@ -7,12 +7,23 @@ use crate::error::Result;
 use crate::formats::palette;
 use crate::model::Palette;
 
-/// `spec` is a built-in name, colours separated by commas or spaces, `FILE` or `FILE#ENTRY`.
-pub fn load(spec: &str) -> Result<Palette> {
-    load_in(Path::new(""), spec)
+impl Palette {
+    /// Reads a built-in name, colours apart by commas or spaces, a palette file, or `FILE#ENTRY`.
+    ///
+    /// ```
+    /// use fernery::{Palette, Scene};
+    ///
+    /// let palette = Palette::load("#103c78,#ffd166")?;
+    /// assert_eq!(palette.colors()[1].0, [0xff, 0xd1, 0x66]);
+    /// let scene = Scene::load("dragon")?.with_palette(&palette);
+    /// # Ok::<(), fernery::Error>(())
+    /// ```
+    pub fn load(spec: &str) -> Result<Self> {
+        load_in(Path::new(""), spec)
+    }
 }
 
-/// As [`load`], with a relative path taken from `folder`.
+/// As [`Palette::load`], with a relative path taken from `folder`.
 pub fn load_in(folder: &Path, spec: &str) -> Result<Palette> {
     match split_entry(folder, spec) {
         Some((path, entry)) if Palette::built_in(spec).is_none() && !path.is_dir() => {

@@ -11,7 +11,10 @@ use super::durable;
 use super::paths::folder_of;
 use crate::error::{Error, Result};
 
-/// A hidden file beside its destination. Dropping it leaves no trace and keeps any older file.
+/// An output that appears whole or not at all.
+///
+/// Until it is committed it is a hidden file beside its destination. Dropping it leaves no trace and keeps any older file.
+#[derive(Debug)]
 pub struct PendingFile {
     /// Writers share this one handle. Closing a copy of it could swallow the report of a failed write.
     file: Arc<File>,
@@ -21,7 +24,8 @@ pub struct PendingFile {
 
 impl PendingFile {
     /// Fails at once if `path` cannot be written, so call it before the work.
-    pub fn create(path: &Path) -> Result<Self> {
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
         if path.is_dir() {
             return Err(Error::file("write", path, "it is a folder; name a file"));
         }
@@ -33,23 +37,23 @@ impl PendingFile {
         Ok(Self { file: file.into(), temporary, path: path.to_owned() })
     }
 
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
     /// Where the file is until then, for another program to write it.
-    pub fn temporary_path(&self) -> &Path {
+    pub(crate) fn temporary_path(&self) -> &Path {
         &self.temporary
     }
 
     /// Drop it before the commit.
-    pub fn file(&self) -> Arc<File> {
+    pub(crate) fn file(&self) -> Arc<File> {
         self.file.clone()
     }
 
     /// Syncs the file and gives it its name. If only the name fails, the file is kept under another,
     /// which the error gives.
-    pub fn commit(self) -> Result<()> {
+    pub(crate) fn commit(self) -> Result<()> {
         let Self { file, temporary, path } = self;
         let fault = |cause: io::Error| Error::file("write", &path, cause);
         durable::sync(&file).map_err(fault)?;
@@ -66,7 +70,7 @@ impl PendingFile {
     }
 
     /// Like `commit`, but leaves a file of that name as it is.
-    pub fn commit_unless_present(self, bytes: &[u8]) -> Result<()> {
+    pub(crate) fn commit_unless_present(self, bytes: &[u8]) -> Result<()> {
         let Self { mut file, temporary, path } = self;
         let written = file.write_all(bytes).and_then(|()| durable::sync(&file)).and_then(|()| close(file));
         match written.and_then(|()| Ok(temporary.persist_noclobber(&path)?)) {
@@ -75,13 +79,14 @@ impl PendingFile {
         }
     }
 
+    /// Writes `bytes` as the whole file, and gives it its name.
     pub fn commit_bytes(self, bytes: &[u8]) -> Result<()> {
         self.file().write_all(bytes).map_err(|cause| Error::file("write", &self.path, cause))?;
         self.commit()
     }
 
     /// For one of many files that have checksums, and are made again if they are spoilt or missing.
-    pub fn commit_unsynced(self, bytes: &[u8]) -> Result<()> {
+    pub(crate) fn commit_unsynced(self, bytes: &[u8]) -> Result<()> {
         let Self { mut file, temporary, path } = self;
         let written = file.write_all(bytes).and_then(|()| close(file));
         written

@@ -9,12 +9,20 @@ use crate::model::srgb_from_linear;
 
 const MAX_PIXELS: u64 = 8192 * 8192;
 
+/// Refuses a picture that is empty or huge.
+pub fn check_size(width: u32, height: u32) -> Result<()> {
+    if !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
+        bail!("the image is {width}x{height}, and the limit is {MAX_PIXELS} pixels (8192x8192); resize it");
+    }
+    Ok(())
+}
+
 /// The picture turned upright, and whether its format may be lossy and so blur or ring at edges.
 pub fn read(path: &Path) -> Result<(RgbaImage, bool)> {
     let unreadable = |cause: ImageError| {
         let cause = cause.to_string();
         let remedy = "give a whole PNG, JPEG, GIF, BMP, TIFF or WebP image";
-        Error::file("read", path, format!("{}; {remedy}", cause.trim_end().trim_end_matches('.')))
+        Error::content(path, format!("{}; {remedy}", cause.trim_end().trim_end_matches('.')))
     };
     let reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format);
     let mut reader = reader.map_err(|cause| Error::file("read", path, cause))?;
@@ -24,12 +32,7 @@ pub fn read(path: &Path) -> Result<(RgbaImage, bool)> {
     reader.limits(limits);
     let mut decoder = reader.into_decoder().map_err(unreadable)?;
     let (width, height) = decoder.dimensions();
-    if !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
-        bail!(
-            "{}: the image is {width}x{height}, and the limit is {MAX_PIXELS} pixels (8192x8192); resize it",
-            path.display()
-        );
-    }
+    check_size(width, height).map_err(|error| error.within(path.display()))?;
     let orientation = decoder.orientation().map_err(unreadable)?;
     let mut picture = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
     picture.apply_orientation(orientation);

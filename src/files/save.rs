@@ -7,30 +7,64 @@ use super::pending::PendingFile;
 use super::start_path;
 use crate::error::{Error, Result};
 use crate::formats::export::{self, CodeFormat};
+use crate::formats::scene::{Form, to_toml_in_form};
 use crate::model::Scene;
 use crate::monitor::Monitor;
 
-fn format_of(path: &Path) -> Result<CodeFormat> {
-    match extension_of(path).as_str() {
-        "toml" => Ok(CodeFormat::Toml),
-        "csv" => Ok(CodeFormat::Csv),
-        "ifs" => Ok(CodeFormat::Ifs),
-        "flame" | "flam3" => Ok(CodeFormat::Flame),
-        _ => Err(Error::usage(format!(
-            "cannot tell a format from the name {}; end it in .toml, .csv, .ifs or .flame",
-            path.display()
-        ))),
+impl CodeFormat {
+    /// The format that the extension of `path` names.
+    pub fn of(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        match extension_of(path).as_str() {
+            "toml" => Ok(Self::Toml),
+            "csv" => Ok(Self::Csv),
+            "ifs" => Ok(Self::Ifs),
+            "flame" | "flam3" => Ok(Self::Flame),
+            _ => Err(Error::usage(format!(
+                "cannot tell a format from the name {}; end it in .toml, .csv, .ifs or .flame",
+                path.display()
+            ))),
+        }
     }
 }
 
-/// Fails unless the extension names a format. Call it before the work, so that a wrong name fails at once.
-pub fn check_extension(path: &Path) -> Result<()> {
-    format_of(path).map(drop)
-}
+impl Scene {
+    /// Writes the scene, whole or not at all, in the format that the extension of `path` names.
+    ///
+    /// A format that would change the shape refuses it, and one that loses some of the look warns `monitor`.
+    ///
+    /// ```
+    /// use fernery::Scene;
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("dragon.toml");
+    /// let dragon = Scene::load("dragon")?;
+    /// dragon.save(&path, &())?;
+    /// assert_eq!(Scene::load(path.to_str().unwrap())?, dragon);
+    /// # Ok::<(), fernery::Error>(())
+    /// ```
+    pub fn save(&self, path: impl AsRef<Path>, monitor: &dyn Monitor) -> Result<()> {
+        self.save_in_form(path, Form::Matrix, monitor)
+    }
 
-pub fn save(scene: &Scene, file: PendingFile, monitor: &dyn Monitor) -> Result<()> {
-    let scene = start_path::for_writing(scene, file.path());
-    let content =
-        export::to_text(&scene, format_of(file.path())?, &file.path().display().to_string(), monitor)?;
-    file.commit_bytes(content.as_bytes())
+    /// As [`Self::save`], with each map of a scene file given in this `form`.
+    pub fn save_in_form(&self, path: impl AsRef<Path>, form: Form, monitor: &dyn Monitor) -> Result<()> {
+        let path = path.as_ref();
+        let format = CodeFormat::of(path)?;
+        if form != Form::Matrix && format != CodeFormat::Toml {
+            return Err(Error::usage("only a scene file can hold that form; end the output's name in .toml"));
+        }
+        let file = PendingFile::create(path)?;
+        let scene = start_path::for_writing(self, path);
+        let text = match form {
+            Form::Matrix => export::to_text(&scene, format, &path.display().to_string(), monitor)?,
+            _ => to_toml_in_form(&scene, form).map_err(|cause| cause.within(self.place()))?,
+        };
+        file.commit_bytes(text.as_bytes())
+    }
+
+    /// The text of the scene's file in `format`. [`Self::from_bytes`] reads it back.
+    pub fn to_text(&self, format: CodeFormat, monitor: &dyn Monitor) -> Result<String> {
+        export::to_text(self, format, "that format", monitor)
+    }
 }

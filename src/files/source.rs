@@ -7,7 +7,7 @@ use std::path::Path;
 use super::includes::Includes;
 use super::paths::{extension_of, open_file, split_entry};
 use super::{flam3_palettes, palette, start_path};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::formats::builtin::{self, BuiltInsOnly};
 use crate::formats::entry::{Entry, nearest, select};
 use crate::formats::palette::without_files;
@@ -19,6 +19,7 @@ use crate::model::{Palette, Scene};
 use crate::monitor::Monitor;
 
 const STANDARD_INPUT: &str = "standard input";
+
 impl Scene {
     /// Reads a built-in code by its name, a file of any supported format, `FILE#ENTRY` (a name,
     /// or a number from 1), or `-` for standard input. A file of several entries gives its first.
@@ -29,7 +30,12 @@ impl Scene {
     /// # Ok::<(), fernery::Error>(())
     /// ```
     pub fn load(source: &str) -> Result<Self> {
-        load(source, &())
+        Self::load_with(source, &())
+    }
+
+    /// As [`Self::load`], and tells `monitor` of anything in the file that is doubtful or passed over.
+    pub fn load_with(source: &str, monitor: &dyn Monitor) -> Result<Self> {
+        load_within(source, &Includes::outermost(monitor))
     }
 
     /// Reads the first entry of a file's content, in any supported format. A scene may include
@@ -41,23 +47,40 @@ impl Scene {
     /// # Ok::<(), fernery::Error>(())
     /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let text = text_of("input", bytes, skip_by_reading)?;
-        parse(&text, Path::new("input"), &NoFiles)?.swap_remove(0).scene
+        Entry::from_bytes("input", bytes)?.swap_remove(0).scene
     }
 }
 
-/// The entry that `source` names, or the first. Its warnings go to `monitor`.
-pub fn load(source: &str, monitor: &dyn Monitor) -> Result<Scene> {
-    load_within(source, &Includes::outermost(monitor))
+impl Entry {
+    /// The built-in codes.
+    pub fn built_in() -> Vec<Self> {
+        builtin::names().filter_map(built_in_entry).collect()
+    }
+
+    /// Every entry of a file, or only the one that `source` names, as for [`Scene::load`]. There is at least one.
+    ///
+    /// Each entry holds its own warnings, and `monitor` gets those of the files that a scene includes.
+    pub fn load(source: &str, monitor: &dyn Monitor) -> Result<Vec<Self>> {
+        Ok(open(source, &Includes::outermost(monitor))?.1)
+    }
+
+    /// Every entry of the content of a file called `name`. No file that it names is opened.
+    ///
+    /// ```
+    /// let entries = fernery::Entry::from_bytes("two.ifs", b"dot { 0 0 0 0 1 1 1 }\nbroken { 1 2 }")?;
+    /// assert!(entries[0].scene.is_ok() && entries[1].scene.is_err());
+    /// # Ok::<(), fernery::Error>(())
+    /// ```
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Vec<Self>> {
+        parse(&text_of(name, bytes, skip_by_reading)?, Path::new(name), &NoFiles)
+    }
 }
 
-/// Every entry of a file, or only the one that `source` names; the list is never empty. The caller
-/// shows each entry's own warnings, and `monitor` gets those of the files that a scene includes.
-pub fn entries(source: &str, monitor: &dyn Monitor) -> Result<Vec<Entry>> {
-    Ok(open(source, &Includes::outermost(monitor))?.1)
+fn built_in_entry(name: &str) -> Option<Entry> {
+    builtin::scene(name).map(|scene| Entry::read(&name.to_ascii_lowercase(), |_| scene))
 }
 
-/// The keyframes that `source` stands for: all its entries if their times rise, and else the one that [`load`] gives.
+/// The keyframes that `source` stands for: all its entries if their times rise, and else the one that [`Scene::load`] gives.
 pub fn keyframes(source: &str, monitor: &dyn Monitor) -> Result<Vec<Keyframe>> {
     let includes = Includes::outermost(monitor);
     let (file, mut entries) = open(source, &includes)?;
@@ -99,8 +122,8 @@ fn load_within(source: &str, includes: &Includes) -> Result<Scene> {
 
 /// The file's name for messages, and its entries.
 fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
-    if let Some(scene) = builtin::scene(source) {
-        return Ok((source.into(), vec![Entry::read(&source.to_ascii_lowercase(), |_| scene)]));
+    if let Some(entry) = built_in_entry(source) {
+        return Ok((source.into(), vec![entry]));
     }
     let (text, mut entries, wanted) = if includes.is_outermost()
         && (source == "-" || source.starts_with("-#"))
@@ -135,11 +158,14 @@ fn missing(folder: &Path, source: &str) -> Error {
         return open_file(&path).err().unwrap_or_else(|| Error::file("read", &path, "there is no such file"));
     }
     let guess = nearest(source, builtin::names()).map(|name| format!("did you mean {name}? "));
-    Error::new(format!(
-        "{} is neither a file nor a built-in code; {}`fernery list` shows the built-in codes",
-        quoted(source),
-        guess.unwrap_or_default()
-    ))
+    Error::of_kind(
+        ErrorKind::File,
+        format!(
+            "{} is neither a file nor a built-in code; {}`fernery list` shows the built-in codes",
+            quoted(source),
+            guess.unwrap_or_default()
+        ),
+    )
 }
 
 /// Skips by seeking, or by reading where the file cannot seek, as with a named pipe.

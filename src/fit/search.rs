@@ -39,14 +39,13 @@ impl SearchLimits {
 }
 
 /// Returns the chosen code and the number of rounds begun. There is a code however soon the search
-/// is stopped. After each round, `report` gets the chosen code's number of maps and its F-measure.
+/// is stopped.
 pub fn search(
     target: &Target,
     count: Option<usize>,
     seed: u64,
     limits: &SearchLimits,
     monitor: &dyn Monitor,
-    report: impl Fn(usize, f64),
 ) -> (Scored, u64) {
     let grids = [TargetGrid::whitened(target), TargetGrid::plain(target)];
     let mut populations: Vec<Population> =
@@ -73,7 +72,11 @@ pub fn search(
         round += 1;
 
         let chosen = choose(&populations);
-        report(populations[chosen].count, populations[chosen].f_measure());
+        monitor.status(&format!(
+            "{} maps, score {:.3}",
+            populations[chosen].count,
+            populations[chosen].f_measure()
+        ));
         monitor.progress(limits.spent(round).min(1.0));
         if last_round.is_none() && populations.iter().any(|population| population.f_measure() >= PERFECT) {
             last_round = Some(round + round.max(LAST_CHANCE));

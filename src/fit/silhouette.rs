@@ -1,25 +1,15 @@
-//! Reads a picture and tells the shape from the background.
-
-use std::path::Path;
+//! Tells a picture's shape from its background.
 
 use image::RgbaImage;
 
 use super::mask::Mask;
 use crate::error::{Result, bail};
-use crate::files::picture;
 
 /// Differences of fewer levels than this, out of 255, are noise.
 const MIN_CONTRAST: usize = 8;
 
-/// `invert` takes what would be the background as the shape.
-pub fn read(path: &Path, invert: bool) -> Result<Mask> {
-    let (picture, is_lossy) = picture::read(path)?;
-    let mut mask = separate(&picture, is_lossy).map_err(|error| error.within(path.display()))?;
-    mask.filled.iter_mut().for_each(|filled| *filled ^= invert);
-    Ok(mask)
-}
-
-fn separate(picture: &RgbaImage, is_lossy: bool) -> Result<Mask> {
+/// `is_lossy` says that the picture's format may blur or ring at edges.
+pub fn separate(picture: &RgbaImage, is_lossy: bool) -> Result<Mask> {
     let (width, height) = picture.dimensions();
     let rows = (0..width).flat_map(|column| [(column, 0), (column, height - 1)]);
     let border = rows.chain((0..height).flat_map(|row| [(0, row), (width - 1, row)]));

@@ -13,18 +13,21 @@ const MAX_NAME_LETTERS: usize = 200;
 const LISTED_NAMES: usize = 8;
 
 /// One code of a file. A fault in it leaves the file's other entries usable.
+#[derive(Clone, Debug)]
 pub struct Entry {
+    /// Its name in the file.
     pub name: String,
+    /// Its scene, or why it cannot be used.
     pub scene: Result<Scene>,
     /// To be shown when this entry is used.
     pub warnings: Vec<String>,
     /// A fault in these keeps the entry only from being animated.
-    pub details: Result<KeyDetails>,
+    pub(crate) details: Result<KeyDetails>,
 }
 
 impl Entry {
     /// Runs `read`, which may add warnings, and gives its scene the entry's name.
-    pub fn read(name: &str, read: impl FnOnce(&mut Vec<String>) -> Result<Scene>) -> Self {
+    pub(crate) fn read(name: &str, read: impl FnOnce(&mut Vec<String>) -> Result<Scene>) -> Self {
         let name: String = name.trim().chars().take(MAX_NAME_LETTERS).collect();
         let mut warnings = Vec::new();
         let scene = read(&mut warnings).map(|scene| Scene { name: name.clone(), ..scene });

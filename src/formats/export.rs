@@ -11,11 +11,17 @@ use crate::monitor::Monitor;
 /// Fractint refuses an entry with more maps.
 const FRACTINT_MAPS: usize = 63;
 
-#[derive(Clone, Copy, PartialEq)]
+/// The formats that a scene can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum CodeFormat {
+    /// Fernery's scene file, which holds everything.
     Toml,
+    /// Rows of `a,b,c,d,e,f,p`.
     Csv,
+    /// Fractint's.
     Ifs,
+    /// flam3's.
     Flame,
 }
 

@@ -18,7 +18,7 @@ const MAX_SCENE_TOKENS: usize = 1_200_000;
 pub fn text_of<R: Read>(name: &str, mut reader: R, skip: fn(&mut R, u32) -> io::Result<()>) -> Result<Text> {
     let mut start = Vec::new();
     if let Err(cause) = reader.by_ref().take(png_scene::SIGNATURE.len() as u64).read_to_end(&mut start) {
-        bail!("cannot read {name}: {cause}");
+        bail!(File => "cannot read {name}: {cause}");
     }
     if start == png_scene::SIGNATURE {
         return png_scene::read(name, reader, skip).map(Text::of_picture);

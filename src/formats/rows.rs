@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::text::{Text, quoted};
 use crate::analysis::weights::by_determinant;
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::model::{Affine, Code, Map, Scene};
 
 /// How far one weight printed with two decimals can be from its true value.
@@ -49,6 +49,42 @@ pub fn number(text: &Text, word: &str) -> Result<f64> {
     Err(text.error_in(word, fault))
 }
 
+impl Scene {
+    /// A scene from rows of `a, b, c, d, e, f` and a weight, or of a 3-D matrix by rows, its offset and a weight.
+    ///
+    /// The weights are scaled to sum to 1. If the rows have none, they go by the maps' determinants.
+    ///
+    /// ```
+    /// let sierpinski = fernery::Scene::from_maps(&[
+    ///     [0.5, 0.0, 0.0, 0.5, 0.0, 0.0],
+    ///     [0.5, 0.0, 0.0, 0.5, 1.0, 0.0],
+    ///     [0.5, 0.0, 0.0, 0.5, 0.5, 1.0],
+    /// ])?;
+    /// assert_eq!(sierpinski.codes()[0].maps().len(), 3);
+    /// # Ok::<(), fernery::Error>(())
+    /// ```
+    pub fn from_maps(rows: &[impl AsRef<[f64]>]) -> Result<Self> {
+        let columns = rows.first().map_or(width(2), |row| row.as_ref().len());
+        let Some(dim) = [2, 3].into_iter().find(|&dim| (width(dim)..=width(dim) + 1).contains(&columns))
+        else {
+            bail!(
+                "a map is a, b, c, d, e, f and perhaps a weight, or 12 or 13 numbers in 3-D; map 1 has {columns}"
+            );
+        };
+        let mut numbers = Vec::new();
+        for (number, row) in (1..).zip(rows.iter().map(AsRef::as_ref)) {
+            if row.len() != columns {
+                bail!("map {number} has {} numbers, but map 1 has {columns}; make them agree", row.len());
+            }
+            if let Some(weight) = row.get(width(dim)).filter(|&&weight| weight < 0.0) {
+                bail!("map {number} has weight {weight}; a weight is the last number, and is 0 or more");
+            }
+            numbers.extend(row);
+        }
+        scene(&numbers, dim, columns > width(dim), &mut Vec::new())
+    }
+}
+
 /// The scene whose maps are `numbers`, in rows of [`width`] and then a weight if `weighted`.
 pub fn scene(numbers: &[f64], dim: usize, weighted: bool, warnings: &mut Vec<String>) -> Result<Scene> {
     let rows = || numbers.chunks_exact(width(dim) + usize::from(weighted));
@@ -80,9 +116,7 @@ fn usable_weights(mut weights: Vec<f64>, warnings: &mut Vec<String>) -> Vec<f64>
 
 /// A map's row, ending in its weight, with digits enough to read back exactly.
 pub fn words(map: &Map) -> Vec<String> {
-    let Affine { dim, matrix, offset } = &map.affine;
-    let numbers = matrix[..*dim].iter().flat_map(|row| &row[..*dim]).chain(&offset[..*dim]);
-    numbers.chain([&map.weight]).map(|&value| exact(value)).collect()
+    map.coefficients().into_iter().chain([map.weight]).map(exact).collect()
 }
 
 /// The shortest spelling that reads back as `value`, never `-0.0`.

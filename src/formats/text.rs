@@ -57,7 +57,7 @@ impl Text {
     pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
         let mut bytes = Vec::new();
         if let Err(cause) = reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes) {
-            bail!("cannot read {name}: {cause}");
+            bail!(File => "cannot read {name}: {cause}");
         }
         check_size(name, bytes.len())?;
         let Some(content) = decode(bytes) else {

@@ -76,9 +76,11 @@ pub enum Budget {
     Fixed,
 }
 
-/// The shape of the spatial filter.
+/// The shape of the spatial filter. The names are flam3's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<FilterShape>)]
+#[non_exhaustive]
+#[allow(missing_docs)]
 pub enum FilterShape {
     #[default]
     Gaussian,
@@ -100,6 +102,7 @@ pub enum FilterShape {
 /// How a flame reads the 256 colours of its palette.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<PaletteMode>)]
+#[non_exhaustive]
 pub enum PaletteMode {
     /// Each colour fills its 256th of the range.
     #[default]
@@ -121,6 +124,6 @@ pub enum StartShape {
     Dot,
 }
 
-pub(super) fn unknown_name<T: VariantNames>(text: &str) -> Error {
+pub(crate) fn unknown_name<T: VariantNames>(text: &str) -> Error {
     Error::new(format!("{text:?} is not one of {}", T::VARIANTS.join(", ")))
 }

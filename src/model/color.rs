@@ -16,15 +16,16 @@ pub fn srgb_from_linear(value: f32) -> f32 {
     if value <= 0.003_130_8 { value * 12.92 } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 }
 }
 
+/// Red, green and blue in 8-bit sRGB. It parses from `#rrggbb` or from a CSS name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Color(pub [u8; 3]);
 
 impl Color {
-    pub const BLACK: Self = Self([0; 3]);
-    pub const WHITE: Self = Self([255; 3]);
+    pub(crate) const BLACK: Self = Self([0; 3]);
+    pub(crate) const WHITE: Self = Self([255; 3]);
 
     /// The sRGB values from 0 to 1.
-    pub fn to_unit(self) -> [f32; 3] {
+    pub(crate) fn to_unit(self) -> [f32; 3] {
         self.0.map(|value| f32::from(value) / 255.0)
     }
 }
@@ -47,9 +48,13 @@ impl Display for Color {
     }
 }
 
+/// What lies behind the fractals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Background {
+    /// Nothing, so that the picture has an alpha channel.
     Transparent,
+    /// One colour.
     Solid(Color),
 }
 
@@ -81,6 +86,7 @@ pub struct Palette {
 }
 
 impl Palette {
+    /// A palette of from 1 to 4096 colours.
     pub fn new(colors: Vec<Color>) -> Result<Self> {
         if !(1..=MAX_PALETTE_COLORS).contains(&colors.len()) {
             bail!("a palette needs from 1 to {MAX_PALETTE_COLORS} colours; this has {}", colors.len());
@@ -96,7 +102,7 @@ impl Palette {
         })
     }
 
-    pub fn built_in(name: &str) -> Option<Self> {
+    pub(crate) fn built_in(name: &str) -> Option<Self> {
         Self::all_built_in().find(|palette| palette.name.is_some_and(|own| own.eq_ignore_ascii_case(name)))
     }
 
@@ -105,12 +111,13 @@ impl Palette {
         self.name
     }
 
+    /// Its colours, from position 0.
     pub fn colors(&self) -> &[Color] {
         &self.colors
     }
 
     /// The sRGB values, from 0 to 1, at `position` from 0 to 1.
-    pub fn sample(&self, position: f64) -> [f32; 3] {
+    pub(crate) fn sample(&self, position: f64) -> [f32; 3] {
         let last = self.colors.len() - 1;
         let place = position.clamp(0.0, 1.0) as f32 * last as f32;
         let index = (place as usize).min(last);

@@ -3,21 +3,33 @@
 /// flam3's tone curve, which a flame uses in place of automatic exposure. The fields have flam3's
 /// names and meanings.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct FlameTone {
+    /// A factor on the logarithm of the density.
     pub brightness: f64,
+    /// Higher values brighten the faint parts.
     pub gamma: f64,
+    /// Below this level the curve is a straight line, which keeps noise down.
     pub gamma_threshold: f64,
+    /// At 1 gamma acts on the density and keeps colours vivid; at 0 it acts on each channel.
     pub vibrancy: f64,
+    /// How overexposed colours fade to white. Below 0 they are clipped.
     pub highlight_power: f64,
 }
 
+/// flam3's own defaults.
+impl Default for FlameTone {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
 impl FlameTone {
-    /// flam3's own defaults.
-    pub const DEFAULT: Self =
+    pub(crate) const DEFAULT: Self =
         Self { brightness: 4.0, gamma: 4.0, gamma_threshold: 0.01, vibrancy: 1.0, highlight_power: -1.0 };
 
     /// Each field's name, and the least and the greatest value that it may have.
-    pub const FIELDS: [(&str, [f64; 2]); 5] = [
+    pub(crate) const FIELDS: [(&str, [f64; 2]); 5] = [
         ("brightness", [0.0, 1e12]),
         ("gamma", [0.01, 1e6]),
         ("gamma_threshold", [0.0, 1e6]),
@@ -26,11 +38,13 @@ impl FlameTone {
     ];
 
     /// In the order of [`Self::FIELDS`].
-    pub fn to_array(self) -> [f64; 5] {
+    pub(crate) fn to_array(self) -> [f64; 5] {
         [self.brightness, self.gamma, self.gamma_threshold, self.vibrancy, self.highlight_power]
     }
 
-    pub fn from_array([brightness, gamma, gamma_threshold, vibrancy, highlight_power]: [f64; 5]) -> Self {
+    pub(crate) fn from_array(
+        [brightness, gamma, gamma_threshold, vibrancy, highlight_power]: [f64; 5],
+    ) -> Self {
         Self { brightness, gamma, gamma_threshold, vibrancy, highlight_power }
     }
 }

@@ -87,6 +87,7 @@ pub enum TemporalShape {
 /// How a morph goes from one keyframe to the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<MorphTiming>)]
+#[non_exhaustive]
 pub enum MorphTiming {
     /// At a steady rate.
     #[default]
@@ -96,7 +97,7 @@ pub enum MorphTiming {
 }
 
 /// What is not set comes from the scene's file, or else has a default.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct AnimationSettings {
     /// In seconds.
     pub duration: Option<f64>,

@@ -2,8 +2,8 @@
 
 use super::color::Palette;
 use super::settings::Settings;
-use super::system::System;
-use crate::error::{Result, bail};
+use super::system::{Code, System};
+use crate::error::{Error, Result, bail};
 
 pub const MAX_LAYERS: usize = 256;
 
@@ -67,14 +67,107 @@ impl Scene {
         }
     }
 
+    /// How a message names it.
+    pub(crate) fn place(&self) -> &str {
+        if self.name.is_empty() { "the scene" } else { &self.name }
+    }
+
     /// How a message names layer `index`.
     pub(crate) fn place_of(&self, index: usize) -> String {
-        let name = if self.name.is_empty() { "the scene" } else { &self.name };
+        let name = self.place();
         if self.layers.len() == 1 { name.into() } else { format!("{name}, fractal {}", index + 1) }
+    }
+
+    /// A scene of one fractal. It fails on numbers that are out of range, and names the map.
+    pub fn from_code(code: Code) -> Result<Self> {
+        Ok(Self::single("", checked(code)?))
     }
 
     /// The name that its file gives it, or else the file's own.
     pub fn name(&self) -> &str {
         &self.name
     }
+
+    /// What its file says of it. It may be empty.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// The code of each of its fractals, from the bottom up. There is at least one.
+    pub fn codes(&self) -> Vec<&Code> {
+        self.layers.iter().map(|layer| layer.system.code()).collect()
+    }
+
+    /// The settings that it is drawn with where a render gives none.
+    pub fn settings(&self) -> Settings {
+        Settings { look: self.settings.look.or(self.is_of_picture.then_some(1)), ..self.settings.clone() }
+    }
+
+    /// The same scene under another name.
+    #[must_use]
+    pub fn with_name(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// With `settings` in place of all that it stored. [`Settings::or`] keeps those that they lack.
+    pub fn with_settings(self, settings: Settings) -> Result<Self> {
+        settings.check()?;
+        Ok(Self { settings, is_of_picture: false, ..self })
+    }
+
+    /// With `code` in place of that of fractal `index`, from 0.
+    pub fn with_code(mut self, index: usize, code: Code) -> Result<Self> {
+        let count = self.layers.len();
+        let Some(layer) = self.layers.get_mut(index) else {
+            return Err(Error::usage(format!("the scene has no fractal at index {index}; it has {count}")));
+        };
+        layer.system = checked(code)?;
+        Ok(self)
+    }
+
+    /// With every fractal in this palette.
+    #[must_use]
+    pub fn with_palette(mut self, palette: &Palette) -> Self {
+        self.layers.iter_mut().for_each(|layer| layer.palette = Some(palette.clone()));
+        self
+    }
+
+    /// With a weight for each map of its one code. They need not sum to 1.
+    pub fn with_weights(mut self, weights: &[f64]) -> Result<Self> {
+        let [layer] = &mut self.layers[..] else {
+            return Err(Error::usage(
+                "‹weights› with numbers needs a single code; set a scene's weights in its file",
+            ));
+        };
+        layer.system = layer.system.with_weights(weights).map_err(|error| error.within("‹weights›"))?;
+        Ok(self)
+    }
+
+    /// With its 3-D codes seen from another side: turn, tilt and roll, in degrees.
+    pub fn with_view(mut self, angles: [f64; 3]) -> Result<Self> {
+        let mut solids = self.layers.iter_mut().filter(|layer| layer.system.dim() == 3).peekable();
+        if solids.peek().is_none() {
+            return Err(Error::usage(
+                "‹view› is for 3-D codes; turn a planar one with `fernery transform ‹rotate›`",
+            ));
+        }
+        for layer in solids {
+            layer.system = Code { view: Some(angles), ..layer.system.code().clone() }.build()?;
+        }
+        Ok(self)
+    }
+}
+
+/// As [`Code::build`], for a code from a program. That could name a variation twice in a map, which no file can hold.
+fn checked(code: Code) -> Result<System> {
+    let system = code.build()?;
+    for map in system.maps().iter().chain(&system.code().final_map()) {
+        let variations = map.variations();
+        for (index, variation) in variations.iter().enumerate() {
+            if variations[..index].iter().any(|earlier| earlier.kind == variation.kind) {
+                bail!("a map has the variation {} twice; give it once", variation.kind);
+            }
+        }
+    }
+    Ok(system)
 }

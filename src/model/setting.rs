@@ -8,14 +8,15 @@ use crate::error::{Error, Result, bail};
 /// The largest width or height: a terapixel when square.
 pub const MAX_SIDE: u32 = 1 << 20;
 
-/// One row of the list of settings.
+/// One row of [`Settings::list`](crate::Settings::list).
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
     /// Its key in a scene file, and the name of its flag and its setter.
     pub name: &'static str,
+    /// What it does, in a sentence or two.
     pub help: &'static str,
-    pub kind: ValueKind,
-    pub usage: Usage,
+    pub(crate) kind: ValueKind,
+    pub(crate) usage: Usage,
 }
 
 /// How a setting is offered to users, and what limits it.
@@ -88,8 +89,41 @@ impl Usage {
 }
 
 impl Setting {
+    /// The heading that help lists it under, or `None` for a setting of scene files that has no flag.
+    pub fn topic(&self) -> Option<&'static str> {
+        self.usage.topic.map(|topic| match topic {
+            Topic::General => "Options",
+            Topic::View => "View",
+            Topic::Appearance => "Appearance",
+            Topic::Chaos => "Chaos game",
+            Topic::Flames => "Flames",
+            Topic::Escape => "Escape time",
+            Topic::Feedback => "Feedback",
+        })
+    }
+
+    /// What stands for its value in help, such as `X,Y`.
+    pub fn placeholder(&self) -> &'static str {
+        self.usage.placeholder
+    }
+
+    /// What holds when it is not set, in words.
+    pub fn default_in_words(&self) -> Option<&'static str> {
+        self.usage.default
+    }
+
+    /// The names that its value may be, if it is one of a few.
+    pub fn choices(&self) -> Option<&'static [&'static str]> {
+        if let ValueKind::Choice(names) = self.kind { Some(names) } else { None }
+    }
+
+    /// Whether its value is made of numbers.
+    pub fn is_numeric(&self) -> bool {
+        !matches!(self.kind, ValueKind::Choice(_) | ValueKind::Text)
+    }
+
     /// Refuses a value outside the limit, naming the setting.
-    pub fn check(&self, value: &SettingValue) -> Result<()> {
+    pub(crate) fn check(&self, value: &SettingValue) -> Result<()> {
         let name = self.name;
         match (value, self.usage.limit) {
             (&SettingValue::Size([width, height]), _) if width.max(height) > MAX_SIDE => {

@@ -1,11 +1,14 @@
 //! The value of any setting, in the few forms that flags and scene files can spell.
 
+use std::fmt::{self, Display};
+
 use strum::VariantNames;
 
 use super::choices::{Budget, FilterShape, Method, PaletteMode, Search, Style};
 use super::color::Background;
 use super::flame_tone::FlameTone;
 use crate::error::{Error, Result, bail};
+use crate::parse;
 
 /// The form of a setting's value, which tells a front end how to read it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +34,36 @@ pub enum SettingValue {
     Size([u32; 2]),
     Text(String),
     FlameTone(FlameTone),
+}
+
+impl SettingValue {
+    /// Reads it as its flag spells it. A flame's tone is its five numbers.
+    pub fn parse(kind: ValueKind, text: &str) -> Result<Self> {
+        Ok(match kind {
+            ValueKind::Number => Self::Number(parse::number(text)?),
+            ValueKind::Count => Self::Count(parse::count(text)?),
+            ValueKind::Numbers(count) => Self::Numbers(parse::exactly(count, text)?),
+            ValueKind::Size => Self::Size(parse::size(text)?),
+            ValueKind::Choice(_) | ValueKind::Text => Self::Text(text.into()),
+            ValueKind::FlameTone => Self::FlameTone(FlameTone::from_array(parse::array(text)?)),
+        })
+    }
+}
+
+/// What [`SettingValue::parse`] reads back exactly.
+impl Display for SettingValue {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let exact = |number: &f64| format!("{number:?}").trim_end_matches(".0").to_owned();
+        let listed = |numbers: &[f64]| numbers.iter().map(exact).collect::<Vec<_>>().join(",");
+        formatter.write_str(&match self {
+            Self::Number(number) => exact(number),
+            Self::Count(count) => count.to_string(),
+            Self::Numbers(numbers) => listed(numbers),
+            Self::Size([width, height]) => format!("{width}x{height}"),
+            Self::Text(text) => text.clone(),
+            Self::FlameTone(tone) => listed(&tone.to_array()),
+        })
+    }
 }
 
 /// A type that a setting can have.

@@ -6,12 +6,12 @@ use super::color::Background;
 use super::flame_tone::FlameTone;
 use super::setting::{Limit, Setting, Topic, Usage};
 use super::setting_value::{SettingType, SettingValue};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 
 /// Keeps a pixel's 16-bit colour sums within 64 bits.
 pub const MAX_SAMPLES: u64 = 100_000_000_000_000;
 
-/// Makes a public setter for a row marked `setter`, and none for one marked `field`.
+/// Makes the setter of a row marked `setter`. A row marked `field` has its own, below.
 macro_rules! setter {
     (setter $name:ident $type:ty, $($help:literal)*) => {
         $(#[doc = $help])*
@@ -55,7 +55,7 @@ macro_rules! settings {
             }
 
             /// Fails if the value does not fit the setting's type. [`Self::check`] tests its limit.
-            pub(crate) fn set(&mut self, name: &str, value: SettingValue) -> Result<()> {
+            pub(crate) fn set_value(&mut self, name: &str, value: SettingValue) -> Result<()> {
                 match name {
                     $(stringify!($name) => self.$name = Some(SettingType::from_value(value)?),)*
                     _ => bail!("there is no setting called {name}"),
@@ -84,13 +84,13 @@ settings! {
     /// A file's camera: a box that is shown whole and undistorted. A window overrides it.
     field frame: [f64; 4] = Usage::IN_FILES.limit(Limit::Box);
     /// Degrees by which the picture is turned counter-clockwise about the view's centre. A window overrides it.
-    field rotate: f64 = Usage::IN_FILES.range(-1e9, 1e9);
+    setter rotate: f64 = Usage::IN_FILES.range(-1e9, 1e9);
     /// The point of the plane at the image's centre.
     field center: [f64; 2] = Usage::under(Topic::View, "X,Y").range(-1e100, 1e100);
     /// Magnification, against the default view.
     field zoom: f64 = Usage::under(Topic::View, "Z").range(1e-100, f64::MAX);
     /// A colour, or transparent.
-    field background: Background = Usage::under(Topic::Appearance, "COLOR").default("black");
+    setter background: Background = Usage::under(Topic::Appearance, "COLOR").default("black");
     /// Higher values brighten the faint parts.
     setter gamma: f64 = Usage::under(Topic::Appearance, "GAMMA").default("1.6").range(0.01, 100.0);
     /// A factor on the automatic exposure.
@@ -104,7 +104,7 @@ settings! {
     /// Pixels an inch, recorded for print.
     setter dpi: f64 = Usage::under(Topic::Appearance, "DPI").range(1.0, 1e6);
     /// flam3's tone curve, in place of automatic exposure.
-    field flame: FlameTone = Usage::IN_FILES;
+    setter flame: FlameTone = Usage::IN_FILES;
     /// About how many points of the chaos game land in the view, such as 1e8.
     setter samples: u64 = Usage::under(Topic::Chaos, "N").default("128 a pixel").range(1.0, MAX_SAMPLES as f64);
     /// Points walked for each pixel, in view or not, as flam3 counts. A number of samples overrides it.
@@ -132,9 +132,9 @@ settings! {
     /// After each pass, lose the light outside this radius about the origin, in world units.
     setter aperture: f64 = Usage::under(Topic::Feedback, "R").range(1e-100, 1e100);
     /// The shape of the spatial filter.
-    field filter_shape: FilterShape = Usage::under(Topic::Appearance, "SHAPE").default("gaussian");
+    setter filter_shape: FilterShape = Usage::under(Topic::Appearance, "SHAPE").default("gaussian");
     /// Whether the palette's colours are taken as they are, or blended.
-    field palette_mode: PaletteMode = Usage::under(Topic::Flames, "MODE").default("step");
+    setter palette_mode: PaletteMode = Usage::under(Topic::Flames, "MODE").default("step");
     /// Density estimation blurs a lone hit this far, in pixels, and denser parts less; 0 turns it off.
     setter estimator_radius: f64 = Usage::under(Topic::Flames, "R").default("0").range(0.0, 100.0);
     /// The least blur, in pixels, however dense a part is.
@@ -142,7 +142,7 @@ settings! {
     /// The blur narrows as the number of hits to this power.
     setter estimator_curve: f64 = Usage::under(Topic::Flames, "POWER").default("0.4").range(1e-3, 100.0);
     /// The edition of the automatic framing and exposure. Look 2 frames the light, and brightens blends.
-    field look: u32 = Usage::IN_FILES.limit(Limit::OneOf(1, 2));
+    setter look: u32 = Usage::IN_FILES.limit(Limit::OneOf(1, 2));
 }
 
 impl Settings {
@@ -163,9 +163,59 @@ impl Settings {
         Self { zoom: Some(factor), center: Some([x, y]), ..self }
     }
 
+    /// Magnifies the default view `factor` times, and leaves its centre as it is.
+    pub fn magnify(self, factor: f64) -> Self {
+        Self { zoom: Some(factor), ..self }
+    }
+
+    /// The point of the plane at the image's centre.
+    pub fn center(self, x: f64, y: f64) -> Self {
+        Self { center: Some([x, y]), ..self }
+    }
+
+    /// A box that is shown whole and undistorted, whatever the image's shape. A window overrides it.
+    pub fn frame(self, x_min: f64, x_max: f64, y_min: f64, y_max: f64) -> Self {
+        Self { frame: Some([x_min, x_max, y_min, y_max]), ..self }
+    }
+
+    /// Feedback's first image: `rectangle`, `full`, `disc`, `ring`, `triangle`, `cross`, `dot`, or an image file.
+    pub fn start(self, shape_or_file: impl Into<String>) -> Self {
+        Self { start: Some(shape_or_file.into()), ..self }
+    }
+
+    /// Every setting, for a front end to make its flags, keywords or controls from.
+    pub fn list() -> &'static [Setting] {
+        SETTINGS
+    }
+
+    /// Gives a setting by its name, with the value spelled as for its flag.
+    ///
+    /// ```
+    /// use fernery::Settings;
+    ///
+    /// let mut settings = Settings::default();
+    /// settings.set("size", "640x480")?;
+    /// settings.set("samples", "1e8")?;
+    /// assert_eq!(settings, Settings::default().size(640, 480).samples(100_000_000));
+    /// assert_eq!(settings.get("size").as_deref(), Some("640x480"));
+    /// # Ok::<(), fernery::Error>(())
+    /// ```
+    pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
+        let Some(setting) = SETTINGS.iter().find(|setting| setting.name == name) else {
+            return Err(Error::usage(format!("there is no setting called {name}")));
+        };
+        let value = SettingValue::parse(setting.kind, text)?;
+        self.set_value(name, value).map_err(|cause| Error::usage(cause.to_string()))
+    }
+
+    /// A setting's value as [`Self::set`] takes it, if it has one.
+    pub fn get(&self, name: &str) -> Option<String> {
+        self.given().find(|(setting, _)| setting.name == name).map(|(_, value)| value.to_string())
+    }
+
     /// These settings, with the gaps filled from `stored`. A new window replaces the whole stored
     /// view, and a new quality the stored number of samples.
-    pub(crate) fn or(&self, stored: &Self) -> Self {
+    pub fn or(&self, stored: &Self) -> Self {
         let mut stored = stored.clone();
         if self.window.is_some() {
             stored.center = None;
@@ -220,8 +270,8 @@ impl Settings {
         }
     }
 
-    /// Refuses a value outside its limit, naming the setting.
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Refuses a value outside its limit, naming the setting. Every render does this first.
+    pub fn check(&self) -> Result<()> {
         self.given().try_for_each(|(setting, value)| setting.check(&value))
     }
 }

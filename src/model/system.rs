@@ -16,46 +16,63 @@ pub const MAX_TABLE_MAPS: usize = 256;
 /// Beyond this, products of coefficients overflow f64.
 const MAX_MAGNITUDE: f64 = 1e100;
 
+/// One function of a [`Code`]: an affine part, then any variations, with a weight and a colour.
 #[derive(Clone, Debug, PartialEq)]
+#[must_use]
 pub struct Map {
-    pub affine: Affine,
+    pub(crate) affine: Affine,
     /// Applied after `affine`.
-    pub nonlinear: Option<Arc<Nonlinear>>,
-    pub weight: f64,
+    pub(crate) nonlinear: Option<Arc<Nonlinear>>,
+    pub(crate) weight: f64,
     /// `None` colours by address: the map takes a slice of the palette as wide as its share.
-    pub color: Option<ColorStep>,
+    pub(crate) color: Option<ColorStep>,
     /// The fraction of this map's points that are plotted, from 0 to 1.
-    pub visibility: f64,
+    pub(crate) visibility: f64,
 }
 
 impl Map {
-    pub fn new(affine: Affine, weight: f64) -> Self {
+    pub(crate) fn new(affine: Affine, weight: f64) -> Self {
         Self { affine, nonlinear: None, weight, color: None, visibility: 1.0 }
     }
 }
 
-/// The parts of a system, unchecked. [`Code::build`] checks them.
+/// The maps of one fractal, not yet checked. [`Scene::from_code`](crate::Scene::from_code) checks them.
+///
+/// ```
+/// use fernery::{Code, Map, Scene, Variation};
+///
+/// let julian = Variation::named("julian", 1.0)?.with_parameter("power", 5.0)?;
+/// let code = Code::new(vec![
+///     Map::planar([0.8, 0.0, 0.0, 0.8, 0.3, 0.0]).with_variations(vec![julian]).with_weight(3.0),
+///     Map::planar([0.4, -0.2, 0.2, 0.4, 0.5, 0.5]).with_color(1.0, 0.5),
+/// ]);
+/// let scene = Scene::from_code(code)?;
+/// assert_eq!(scene.codes()[0].maps()[0].weight(), 0.75);
+/// # Ok::<(), fernery::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[must_use]
 pub struct Code {
-    pub maps: Vec<Map>,
+    pub(crate) maps: Vec<Map>,
     /// `follows[i][j]` multiplies the weight of map j straight after map i.
-    pub follows: Option<Vec<Vec<f64>>>,
+    pub(crate) follows: Option<Vec<Vec<f64>>>,
     /// Turn, tilt and roll of a 3-D code in degrees; `None` is [`Code::DEFAULT_VIEW`].
-    pub view: Option<[f64; 3]>,
+    pub(crate) view: Option<[f64; 3]>,
     /// Applied to a point, after the view, before it is plotted; it does not feed back.
     /// It has the maps' dimension, and only its first two rows count.
-    pub projection: Option<Affine>,
+    pub(crate) projection: Option<Affine>,
     /// Applied to a point's colour before it is plotted.
-    pub final_color: Option<ColorStep>,
+    pub(crate) final_color: Option<ColorStep>,
     /// Applied before the projection and the final colour. Only a planar code can have one.
-    pub final_map: Option<FinalMap>,
+    pub(crate) final_map: Option<FinalMap>,
     /// Whether planar variations pass a point's height on, as in Apophysis 7X, or set it to zero.
-    pub keeps_z: bool,
+    pub(crate) keeps_z: bool,
 }
 
 impl Code {
-    pub const DEFAULT_VIEW: [f64; 3] = [60.0, 30.0, 0.0];
+    pub(crate) const DEFAULT_VIEW: [f64; 3] = [60.0, 30.0, 0.0];
 
+    /// A code of these maps, each drawn by its weight alone.
     pub fn new(maps: Vec<Map>) -> Self {
         Self { maps, ..Self::default() }
     }
@@ -66,13 +83,13 @@ impl Code {
     }
 
     /// Those of all its maps, the final one too.
-    pub fn variations(&self) -> impl Iterator<Item = &Variation> {
+    pub(crate) fn variations(&self) -> impl Iterator<Item = &Variation> {
         let last = self.final_map.iter().flat_map(|last| &last.nonlinear);
         self.maps.iter().flat_map(|map| &map.nonlinear).chain(last).flat_map(|own| &own.variations)
     }
 
     /// Checks the parts and scales the weights to sum to 1.
-    pub fn build(mut self) -> Result<System> {
+    pub(crate) fn build(mut self) -> Result<System> {
         self.check_maps()?;
         self.check_table()?;
         self.check_nonlinear()?;

@@ -38,7 +38,7 @@ enum Container {
 }
 
 /// An animation being written. Dropping it unfinished leaves no trace and keeps any older file.
-pub struct Animation {
+pub struct AnimatedImage {
     container: Container,
     file: PendingFile,
     spec: ImageSpec,
@@ -47,7 +47,7 @@ pub struct Animation {
     frames_to_come: usize,
 }
 
-impl Animation {
+impl AnimatedImage {
     /// Starts a file of exactly `frames` frames. Call it before the work.
     pub fn open(path: &Path, spec: &ImageSpec, frames: usize, pace: FramePace) -> Result<Self> {
         let kind = FileKind::of(path)?;

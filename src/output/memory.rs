@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 const MIB: u64 = 1 << 20;
 
@@ -56,7 +56,10 @@ impl MemoryShare {
             return Ok(());
         }
         let enough = needed.saturating_mul(self as u64).div_ceil(MIB);
-        Err(Error::new(format!("{job} needs more memory: pass ‹memory = {enough}M› or more")))
+        Err(Error::of_kind(
+            ErrorKind::Memory,
+            format!("{job} needs more memory: pass ‹memory = {enough}M› or more"),
+        ))
     }
 }
 
@@ -65,7 +68,10 @@ pub fn reserve(bytes: usize) -> Result<Vec<u8>> {
     let mut buffer = Vec::new();
     buffer.try_reserve_exact(bytes).map_err(|_| {
         let size = (bytes as u64).div_ceil(MIB);
-        Error::new(format!("the system refused {size} MiB of memory; pass a smaller ‹memory› or ‹size›"))
+        Error::of_kind(
+            ErrorKind::Memory,
+            format!("the system refused {size} MiB of memory; pass a smaller ‹memory› or ‹size›"),
+        )
     })?;
     Ok(buffer)
 }

@@ -9,7 +9,7 @@ mod jpeg;
 pub mod memory;
 mod npy;
 pub mod numbered;
-mod png;
+pub mod png;
 mod pyramid;
 pub mod reel;
 pub mod sheet;

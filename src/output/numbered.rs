@@ -88,7 +88,7 @@ impl NumberedFiles {
         if self.kind == FileKind::Png {
             return Ok(());
         }
-        PendingFile::create(&self.mark_path(number))?.commit_unsynced(description(&path, mark)?.as_bytes())
+        PendingFile::create(self.mark_path(number))?.commit_unsynced(description(&path, mark)?.as_bytes())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::animation::{Animation, FASTEST_GIF, FramePace};
+use super::animation::{AnimatedImage, FASTEST_GIF, FramePace};
 use super::numbered::NumberedFiles;
 use super::spec::{FileKind, ImageSpec};
 use super::video::{Video, VideoKind};
@@ -23,7 +23,7 @@ pub enum ReelTarget {
 /// One file that is being written. Dropping it unfinished leaves no trace and keeps any older file.
 pub enum Reel {
     Video(Box<Video>),
-    Image(Box<Animation>),
+    Image(Box<AnimatedImage>),
 }
 
 impl ReelTarget {
@@ -69,7 +69,7 @@ impl ReelTarget {
                 if *kind == FileKind::Gif && rate > FASTEST_GIF {
                     monitor.warn(&format!("a GIF shows at most {FASTEST_GIF} frames a second, so this one plays slowly; lower ‹fps›"));
                 }
-                Some(Reel::Image(Animation::open(path, spec, frames, pace)?.into()))
+                Some(Reel::Image(AnimatedImage::open(path, spec, frames, pace)?.into()))
             }
             Self::Numbered(_) => None,
         })

@@ -27,8 +27,10 @@ const LABEL_HEIGHT: u32 = FONT.1.val() as u32 + GAP / 2;
 const PAPER: u8 = 40;
 const INK: u8 = 235;
 
-/// Writes labelled image files as one sheet, a row at a time. Without `columns` it is about square.
-pub fn write(
+/// Lays image files side by side, each under its label, in a .png, .jpg or .tif file.
+///
+/// Pictures over 512 pixels are shrunk. Without `columns` the sheet is about square.
+pub fn save_sheet(
     pictures: &[(String, PathBuf)],
     columns: Option<u32>,
     path: &Path,

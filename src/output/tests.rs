@@ -8,7 +8,7 @@ use image::codecs::{gif::GifDecoder, png::PngDecoder};
 use image::{AnimationDecoder, DynamicImage};
 use tempfile::{TempDir, tempdir};
 
-use super::animation::{Animation, FramePace};
+use super::animation::{AnimatedImage, FramePace};
 use super::bands::Encoder;
 use super::png::encode_png;
 use super::spec::ImageSpec;
@@ -229,7 +229,7 @@ fn a_name_stays_text_in_the_page() {
 
 fn animate(name: &str, spec: &ImageSpec, stages: &[Vec<u8>]) -> Vec<image::Frame> {
     let (_folder, path) = scratch(name);
-    let mut animation = Animation::open(&path, spec, stages.len(), FramePace::Stages).unwrap();
+    let mut animation = AnimatedImage::open(&path, spec, stages.len(), FramePace::Stages).unwrap();
     stages.iter().for_each(|stage| animation.add(stage).unwrap());
     animation.finish().unwrap();
     let file = Cursor::new(fs::read(path).unwrap());

@@ -9,7 +9,7 @@ use super::tiling::Tiling;
 use super::work::Identity;
 use crate::error::{Error, Result};
 use crate::monitor::{Monitor, Subtask};
-use crate::output::animation::Animation;
+use crate::output::animation::AnimatedImage;
 use crate::output::bands::RowSink;
 use crate::output::memory::reserve;
 use crate::output::spec::ImageSpec;
@@ -90,7 +90,7 @@ pub fn animate_stages(
     painters: &mut [Painter],
     spec: &ImageSpec,
     tiling: &Tiling,
-    mut animation: Animation,
+    mut animation: AnimatedImage,
     monitor: &dyn Monitor,
 ) -> Result<()> {
     let count = painters[0].stage_count();

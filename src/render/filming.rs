@@ -40,6 +40,12 @@ pub struct Filming {
     pub time: Option<Duration>,
 }
 
+impl Filming {
+    pub fn is_wanted(&self) -> bool {
+        self.file.is_some() || self.time.is_some()
+    }
+}
+
 /// The samples in a picture, and how many of them were walked for it now.
 #[derive(Clone, Copy, Debug)]
 pub struct FilmReport {
@@ -100,7 +106,7 @@ impl<'a> Filler<'a> {
         let bytes =
             bins[0].saturating_mul(bins[1]).saturating_mul((scene.layers.len() * size_of::<Bin>()) as u64);
         if bytes > film_memory(memory) {
-            bail!(
+            bail!(Memory =>
                 "‹film› and ‹time› hold the sums of the whole image, which take {} MiB of memory here; raise ‹memory›, or use ‹work› for a picture this large",
                 bytes.div_ceil(1 << 20)
             );

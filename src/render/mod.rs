@@ -2,21 +2,27 @@
 //!
 //! [`renderer`] is the way in.
 
-pub mod benchmark;
+mod benchmark;
+pub mod benchmark_report;
 mod destinations;
 #[cfg(test)]
 mod developing_tests;
 mod film_file;
-pub mod filming;
+mod filmed;
+mod filming;
 mod identity;
+pub mod image;
 mod image_spec;
+mod in_memory;
 pub mod movie;
 mod painter;
 mod recovery;
 pub mod renderer;
 mod round;
+mod saving;
 mod schedule;
 mod stream;
+mod texture;
 mod tile_file;
 mod tile_grid;
 mod tile_source;

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::film::pending::PendingPixels;
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
-use crate::sync::lock;
+use crate::sync::{lock, spawn};
 
 /// A tile's place in the order, and its pixels.
 type Painted = Result<(usize, Vec<u8>)>;
@@ -67,7 +67,7 @@ impl Schedule<'_> {
                 let courier = Courier(deliver.clone());
                 let permits = permits.clone();
                 let shared = &shared;
-                scope.spawn(move || shared.paint_while_permitted(source, &permits, &courier.0));
+                spawn(scope, 1, move || shared.paint_while_permitted(source, &permits, &courier.0));
             }
             let outcome = self.take_in_order(permit, &deliveries, take);
             shared.is_abandoned.store(true, Ordering::Relaxed);
@@ -142,7 +142,7 @@ impl Shared<'_> {
 }
 
 fn stopped() -> Error {
-    Error::new("a thread that paints tiles has stopped")
+    Error::other("a thread that paints tiles has stopped")
 }
 
 /// Tells the caller's thread if a painting thread panics, since it would otherwise wait for ever.

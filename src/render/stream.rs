@@ -150,7 +150,7 @@ fn assemble(work: &WorkFolder, spec: &ImageSpec, sink: RowConsumer, monitor: &dy
 
 fn check_length(pixels: &[u8], tile: PixelRect, spec: &ImageSpec) -> Result<()> {
     if pixels.len() != tile.area() * spec.format.bytes_per_pixel() {
-        bail!("a tile of {}x{} pixels came back as {} bytes", tile.width, tile.height, pixels.len());
+        bail!(Other => "a tile of {}x{} pixels came back as {} bytes", tile.width, tile.height, pixels.len());
     }
     Ok(())
 }

@@ -2,18 +2,20 @@
 
 use super::catalog::VariationKind;
 use super::definition::{Formula, Input, MapPoint, Stage};
+use crate::error::{Result, bail};
 use crate::formula::expr::Expr;
 use crate::formula::xy::{Xy, xy};
 
 /// These act first in their stage, wherever they stand in a map's list.
 const FIRST_IN_STAGE: [&str; 2] = ["pre_blur", "flatten"];
 
+/// A nonlinear function in a flame's [`Map`](crate::Map), with its weight and its parameters.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variation {
-    pub kind: VariationKind,
-    pub weight: f64,
+    pub(crate) kind: VariationKind,
+    pub(crate) weight: f64,
     /// One for each parameter of the definition.
-    pub parameters: Vec<f64>,
+    pub(crate) parameters: Vec<f64>,
 }
 
 /// What variations can know of their map and their code.
@@ -26,8 +28,52 @@ pub struct Surroundings {
 }
 
 impl Variation {
+    /// Every variation, by name, with a weight of 1. Most also have a `pre_` and a `post_` form.
+    pub fn all() -> Vec<Self> {
+        VariationKind::all().into_iter().map(|kind| Self::new(kind, 1.0)).collect()
+    }
+
+    /// The variation with this name, such as `julian` or `pre_blur`, with its parameters at their defaults.
+    pub fn named(name: &str, weight: f64) -> Result<Self> {
+        let Some(kind) = VariationKind::named(name) else {
+            bail!("{name:?} is no variation; `fernery list ‹variations›` shows them all");
+        };
+        Ok(Self::new(kind, weight))
+    }
+
+    /// Sets the parameter with this short name: `power` for what a file calls `julian_power`.
+    pub fn with_parameter(mut self, name: &str, value: f64) -> Result<Self> {
+        let names: Vec<&str> = self.parameters().map(|(name, _)| name).collect();
+        match names.iter().position(|own| *own == name) {
+            Some(index) => self.parameters[index] = value,
+            None if names.is_empty() => bail!("{} has no parameters", self.kind),
+            None => bail!("{} has no parameter {name:?}; it has {}", self.kind, names.join(", ")),
+        }
+        Ok(self)
+    }
+
+    /// Its name, as files spell it.
+    pub fn name(&self) -> String {
+        self.kind.to_string()
+    }
+
+    /// Its factor in the map's sum.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+
+    /// Each parameter's short name, and its value.
+    pub fn parameters(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        self.kind.definition.parameters.iter().zip(&self.parameters).map(|((name, _), &value)| (*name, value))
+    }
+
+    /// Whether flam3 has it too.
+    pub fn is_in_flam3(&self) -> bool {
+        self.kind.is_in_flam3()
+    }
+
     /// With its parameters at their defaults.
-    pub fn new(kind: VariationKind, weight: f64) -> Self {
+    pub(crate) fn new(kind: VariationKind, weight: f64) -> Self {
         Self {
             kind,
             weight,
@@ -35,12 +81,12 @@ impl Variation {
         }
     }
 
-    pub fn linear(weight: f64) -> Self {
+    pub(crate) fn linear(weight: f64) -> Self {
         Self::new(VariationKind::named("linear").expect("the catalog has `linear`"), weight)
     }
 
     /// Its name with its weight, and then each parameter's full name with its value.
-    pub fn named_values(&self) -> impl Iterator<Item = (String, f64)> {
+    pub(crate) fn named_values(&self) -> impl Iterator<Item = (String, f64)> {
         let parameters =
             self.kind.parameters().zip(&self.parameters).map(|((name, _), &value)| (name, value));
         std::iter::once((self.kind.to_string(), self.weight)).chain(parameters)

@@ -5,8 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 24] = [
+const ORDER: [&str; 26] = [
     "error",
+    "parse",
     "sync",
     "spare",
     "random",
@@ -16,6 +17,7 @@ const ORDER: [&str; 24] = [
     "model",
     "geometry",
     "analysis",
+    "info",
     "edit",
     "animate",
     "formats",

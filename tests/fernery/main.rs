@@ -5,6 +5,10 @@ mod animate;
 #[cfg(unix)]
 mod animation_files;
 mod chaos;
+// Compiled here too, where only the library's public API is in reach.
+#[allow(dead_code)]
+#[path = "../../src/cli/mod.rs"]
+mod cli;
 mod codes;
 mod commands;
 mod corpus;
@@ -24,6 +28,8 @@ mod info;
 #[cfg(unix)]
 mod large;
 mod layers;
+mod lent_device;
+mod library;
 mod likeness;
 mod looks;
 mod noise;

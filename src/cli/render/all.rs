@@ -3,35 +3,38 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use crate::cli::console::Console;
-use crate::error::{Result, bail};
-use crate::files::pending::{PendingFile, create_folder};
-use crate::files::source;
-use crate::model::Scene;
-use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
-use crate::output::sheet;
+use fernery::{Entry, Error, ErrorKind, Monitor, PendingFile, Result, Scene, save_sheet};
+
+use super::super::console::Console;
+use super::super::support::create_folder;
 
 const SHEET_NAME: &str = "contact-sheet";
 const LONGEST_STEM: usize = 80;
 const WINDOWS_DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 
-/// Puts the entry's name in front of its warnings.
+/// Shows one entry's progress as its part of the whole, and puts its name in front of its warnings.
 struct Named<'a> {
+    console: &'a Console,
     name: &'a str,
-    part: Subtask<'a>,
+    index: usize,
+    count: usize,
 }
 
 impl Monitor for Named<'_> {
     fn progress(&self, fraction: f64) {
-        self.part.progress(fraction);
+        self.console.progress(((self.index as f64 + fraction) / self.count as f64).min(1.0));
     }
 
     fn warn(&self, message: &str) {
-        self.part.warn(&format!("{}: {message}", self.name));
+        self.console.warn(&format!("{}: {message}", self.name));
+    }
+
+    fn sampled(&self, samples: u64, new: u64) {
+        self.console.sampled(samples, new);
     }
 
     fn is_cancelled(&self) -> bool {
-        self.part.is_cancelled()
+        self.console.is_cancelled()
     }
 }
 
@@ -42,7 +45,7 @@ pub fn run(
     console: &Console,
     draw: impl Fn(Scene, &Path, &dyn Monitor) -> Result<()>,
 ) -> Result<()> {
-    let entries = source::entries(file, console)?;
+    let entries = Entry::load(file, console)?;
 
     console.catch_interrupts();
     create_folder(folder)?;
@@ -53,19 +56,22 @@ pub fn run(
     let mut drawn = Vec::new();
     for (index, entry) in entries.into_iter().enumerate() {
         let path = folder.join(unused_stem(&entry.name, index + 1, &mut taken)).with_extension("png");
-        let monitor = Named { name: &entry.name, part: Subtask::part(console, index, count) };
+        let monitor = Named { console, name: &entry.name, index, count };
         entry.warnings.iter().for_each(|warning| monitor.warn(warning));
         let outcome = entry.scene.and_then(|scene| draw(scene, &path, &monitor));
-        stop_if_cancelled(console)?;
+        if console.is_cancelled() {
+            return Err(Error::of_kind(ErrorKind::Cancelled, "interrupted"));
+        }
+        console.print_samples()?;
         match outcome {
             Ok(()) => drawn.push((entry.name, path)),
             Err(fault) => console.warn(&format!("skipped entry {} ({}): {fault}", index + 1, entry.name)),
         }
     }
     if drawn.is_empty() {
-        bail!("no entry of {file} could be drawn");
+        return Err(Error::of_kind(ErrorKind::Input, format!("no entry of {file} could be drawn")));
     }
-    sheet::write(&drawn, None, &sheet_path, &Subtask { whole: console, start: 1.0, length: 0.0 })?;
+    save_sheet(&drawn, None, &sheet_path, &Named { console, name: SHEET_NAME, index: count, count })?;
     console.note(&format!("drew {} of {count} entries in {}", drawn.len(), folder.display()));
     Ok(())
 }

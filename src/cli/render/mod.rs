@@ -6,21 +6,15 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
+use fernery::parse::{bytes, positive_count, seconds, shard};
+use fernery::{Monitor, Renderer, Result, Scene};
 
-use crate::cli::adapter_flag::AdapterFlag;
-use crate::cli::console::{Console, print};
-use crate::cli::scene_flags::SceneFlags;
-use crate::cli::setting_flags::SettingFlags;
-use crate::cli::threads::Threads;
-use crate::cli::values::{bytes, named, positive_count, seconds, shard};
-use crate::error::Result;
-use crate::files::source;
-use crate::model::{Device, Scene};
-use crate::monitor::Monitor;
-use crate::output::spec::FileKind;
-use crate::render::filming::{FilmReport, Filming};
-use crate::render::renderer::Renderer;
-use crate::render::tiling::Tiling;
+use super::console::Console;
+use super::device_flags::DeviceFlags;
+use super::scene_flags::SceneFlags;
+use super::setting_flags::SettingFlags;
+use super::support::WithFlag;
+use super::threads::Threads;
 
 /// Draw a code or a scene
 #[derive(Args)]
@@ -44,11 +38,8 @@ pub struct Arguments {
     /// Also write the stages here as PNG files: snapshots of the chaos game, or feedback passes
     #[arg(long, value_name = "DIR")]
     frames: Option<PathBuf>,
-    /// auto is a hardware GPU if there is one, else cpu; gpu takes a software adapter too
-    #[arg(long, default_value = "auto", value_parser = named::<Device>())]
-    device: Device,
     #[command(flatten)]
-    adapters: AdapterFlag,
+    devices: DeviceFlags,
     #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
@@ -80,37 +71,28 @@ pub fn run(arguments: Arguments) -> Result<()> {
     arguments.settings.0.check()?;
     arguments.threads.start()?;
     let console = Console::new();
-    let tiling = Tiling {
-        tile: arguments.tile,
-        memory: arguments.memory,
-        work: arguments.work.clone(),
-        shard: arguments.shard,
-    };
-    let renderer =
-        Renderer::new(arguments.device).devices(arguments.adapters.with(arguments.device)?).tiling(tiling);
+    let renderer = arguments
+        .devices
+        .renderer(arguments.shard)?
+        .with(arguments.tile, Renderer::tile)
+        .with(arguments.memory, Renderer::memory)
+        .with(arguments.work.as_ref(), Renderer::work)
+        .with(arguments.frames.as_ref(), Renderer::stages)
+        .with(arguments.film.as_ref(), Renderer::film)
+        .with(arguments.time, Renderer::time);
     if arguments.all {
         return all::run(&arguments.source, &arguments.output, &console, |scene, path, monitor| {
             arguments.draw(&renderer, scene, path, monitor)
         });
     }
-    FileKind::of(&arguments.output)?;
-    let scene = source::load(&arguments.source, &console)?;
+    let scene = Scene::load_with(&arguments.source, &console)?;
     console.catch_interrupts();
-    arguments.draw(&renderer.for_one_picture(), scene, &arguments.output, &console)
+    arguments.draw(&renderer.for_one_picture(), scene, &arguments.output, &console)?;
+    console.print_samples()
 }
 
 impl Arguments {
     fn draw(&self, renderer: &Renderer, scene: Scene, path: &Path, monitor: &dyn Monitor) -> Result<()> {
-        let settings = &self.settings.0;
-        let scene = self.scene.apply(scene)?;
-        self.settings.warn_of_idle(&scene, monitor);
-        let renderer = renderer.clone().monitor(monitor);
-        if self.film.is_none() && self.time.is_none() {
-            return renderer.save_with_stages(&scene, settings, path, self.frames.as_deref());
-        }
-        let filming = Filming { file: self.film.clone(), time: self.time };
-        let FilmReport { samples, walked } = renderer.save_filmed(&scene, settings, path, &filming)?;
-        let news = if walked == samples { String::new() } else { format!(", of which {walked} are new") };
-        print(&format!("{samples} samples{news}"))
+        renderer.clone().monitor(monitor).save(&self.scene.apply(scene)?, &self.settings.0, path)
     }
 }

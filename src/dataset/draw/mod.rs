@@ -4,3 +4,12 @@ pub mod cpu;
 pub mod gpu;
 pub mod plan;
 pub mod reference;
+
+use crate::model::Device;
+use plan::{HueImage, Raster, SeededCode};
+
+/// Draws with SIMD, unless the reference is asked for or the code needs its f64. `keys` is scratch space.
+pub fn on_host(seeded: &SeededCode, raster: &Raster, device: Device, keys: &mut Vec<u32>) -> HueImage {
+    let fast = (device != Device::Reference).then(|| cpu::draw(seeded, raster, keys));
+    fast.flatten().unwrap_or_else(|| reference::draw(&seeded.code.system, seeded.seed, raster))
+}

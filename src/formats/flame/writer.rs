@@ -30,7 +30,7 @@ pub fn held(settings: &Settings) -> Settings {
     let mut held = Settings { background, ..Settings::default() };
     for (setting, value) in settings.given().filter(|(setting, _)| is_held(setting.name)) {
         // The value came from a setting of the same name, so it fits.
-        let _ = held.set(setting.name, value);
+        let _ = held.set_value(setting.name, value);
     }
     held
 }

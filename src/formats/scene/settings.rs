@@ -12,7 +12,7 @@ pub fn read(table: &TomlTable) -> Result<Settings> {
     for setting in SETTINGS {
         let Some(field) = table.get(setting.name) else { continue };
         let value = read_value(&field, setting.kind)?;
-        let outcome = setting.check(&value).and_then(|()| settings.set(setting.name, value));
+        let outcome = setting.check(&value).and_then(|()| settings.set_value(setting.name, value));
         outcome.map_err(|cause| field.fault(cause))?;
     }
     Ok(settings)

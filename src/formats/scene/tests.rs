@@ -268,6 +268,6 @@ fn faults_point_at_their_place() {
     for (text, expected) in cases {
         let error = from_toml(text).unwrap_err();
         assert!(error.to_string().starts_with(&format!("scene:{expected}")), "{text}\n{error}");
-        assert_eq!(error.kind(), crate::error::ErrorKind::Other);
+        assert_eq!(error.kind(), crate::error::ErrorKind::Input);
     }
 }

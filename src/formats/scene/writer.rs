@@ -8,20 +8,26 @@ use super::value::{line, optional_line};
 use super::{nonlinear, settings};
 use crate::error::{Error, Result};
 use crate::geometry::forms::{Difference, Optical, PointPairs, tidy};
-use crate::model::{Affine, Code, ColorStep, FinalMap, Layer, Palette, Point, Scene};
+use crate::model::{Affine, Code, ColorStep, FinalMap, Layer, Palette, Point, Scene, unknown_name};
 
 /// The newest version that is read. Version 2 has variations, final maps and the settings of flames.
 pub const VERSION: u64 = 2;
 
 const COLORS_A_LINE: usize = 8;
 
-/// How maps are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase")]
+/// How a scene file gives each map.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Form>)]
+#[non_exhaustive]
 pub enum Form {
+    /// By its matrix and its offset.
+    #[default]
     Matrix,
+    /// By a scale, a turn, a mirror and an offset. Only a similarity has this form.
     Optical,
+    /// By a point that it moves toward, and a ratio for each axis.
     Difference,
+    /// By three points and their images.
     Points,
 }
 

@@ -68,8 +68,7 @@ impl Evolution {
                 least
             };
         if bytes(&image) > memory as f64 || image.size().max_element() > 1e7 {
-            bail!(
-                "passes at this scale need images of the whole attractor, {:.0}x{:.0} pixels and {:.1} GiB; pass a larger \
+            bail!(Memory => "passes at this scale need images of the whole attractor, {:.0}x{:.0} pixels and {:.1} GiB; pass a larger \
                  ‹memory›, show more of it, leave out ‹passes› and ‹frames›, or use ‹method = escape› or chaos",
                 image.size().x,
                 image.size().y,

@@ -1,9 +1,9 @@
 //! Animations: which frames there are, what each shows, and drawing them.
 
+pub mod animation;
 mod blur;
 mod frame;
+pub mod playing;
 mod run;
-pub mod script;
+mod script;
 mod track;
-
-pub use run::{FrameChoice, MovieReport};

@@ -22,8 +22,8 @@ const MOST_FRAMES: f64 = 1e7;
 /// An endless zoom says so if its whole periods change the magnification by more than this factor.
 const NOTICED_CHANGE: f64 = 1.01;
 
-pub struct Script<'a> {
-    pub story: Box<dyn Story + 'a>,
+pub struct Script {
+    pub story: Box<dyn Story>,
     /// The caller's, and those that all frames must share.
     pub settings: Settings,
     /// The frames' numbers.
@@ -41,9 +41,14 @@ pub struct Script<'a> {
     pub color_rules: Vec<ColorRule>,
 }
 
-impl<'a> Script<'a> {
+impl Script {
     /// These many sharp `frames`, from the story's first key to its last.
-    pub fn plain(story: impl Story + 'a, settings: &Settings, frames: u32, pace: FramePace) -> Result<Self> {
+    pub fn plain(
+        story: impl Story + 'static,
+        settings: &Settings,
+        frames: u32,
+        pace: FramePace,
+    ) -> Result<Self> {
         let [start, end] = story.ends();
         let step = (end - start) / f64::from(frames - 1).max(1.0);
         let first = settings.or(&story.scene_at(start)?.settings);

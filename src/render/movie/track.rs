@@ -55,7 +55,7 @@ impl<T: Clone> BySpan<T> {
 }
 
 pub struct Track<'a> {
-    pub script: &'a Script<'a>,
+    pub script: &'a Script,
     product: Product,
     cameras: BySpan<CameraPath>,
     /// For each layer, if it is exposed automatically.
@@ -63,7 +63,7 @@ pub struct Track<'a> {
 }
 
 impl<'a> Track<'a> {
-    pub fn new(script: &'a Script<'a>, product: Product) -> Self {
+    pub fn new(script: &'a Script, product: Product) -> Self {
         Self { script, product, cameras: BySpan::new(script), exposures: BySpan::new(script) }
     }
 

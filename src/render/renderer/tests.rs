@@ -4,7 +4,12 @@ use crate::film::Film;
 use crate::film::developer::Developer;
 use crate::methods::chaos::integrator::ChaosIntegrator;
 use crate::methods::integrator::Integrator;
+use crate::methods::job::Product;
 use crate::model::{FlameTone, Method, Search};
+use crate::output::spec::FileKind;
+use crate::render::destinations::collect;
+use crate::render::image_spec::image_spec;
+use crate::render::painter::Painter;
 use crate::render::recovery;
 
 const METHODS: [Method; 3] = [Method::Chaos, Method::Escape, Method::Feedback];
@@ -114,7 +119,7 @@ fn a_film_can_be_developed_again_with_another_tone() {
     let film =
         ChaosIntegrator::new(&job, &[Backend::cpu()], 1 << 30, &()).unwrap().film(0, tile, &()).unwrap();
     let pictures = [small(Method::Chaos).gamma(3.0), small(Method::Chaos).exposure(0.3)].map(|settings| {
-        let (spec, rendered) = renderer.in_memory(&fern(), &settings, FileKind::Png).unwrap();
+        let (spec, rendered) = renderer.in_memory(&fern(), &settings, FileKind::Png, |_| Ok(())).unwrap();
         let mut developer = Developer::new(&Scene { settings, ..fern() }, job.filter(), None, spec.format);
         assert!(
             developer.develop(tile, std::iter::once(Ok(film.as_ref()))).unwrap().wait().unwrap() == rendered

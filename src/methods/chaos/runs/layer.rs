@@ -97,8 +97,7 @@ impl RunLayer {
         let mebibytes = (row_bytes * u64::from(plan.area.height)).div_ceil(1 << 20);
         let passes = job.view.size[1].div_ceil(pass_height.max(1));
         if pass_height < LEAST_PASS_ROWS.min(job.view.size[1]) {
-            bail!(
-                "the film of this code takes {mebibytes} MiB, and not even {LEAST_PASS_ROWS} rows of it fit; {remedy}, or choose a smaller size"
+            bail!(Memory => "the film of this code takes {mebibytes} MiB, and not even {LEAST_PASS_ROWS} rows of it fit; {remedy}, or choose a smaller size"
             );
         } else if passes > 1 {
             monitor.warn(&format!(

@@ -162,7 +162,7 @@ pub fn columns(rows: &[Vec<String>]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use crate::cli::info::table::number;
+    use super::number;
 
     #[test]
     fn numbers_keep_the_digits_that_matter_at_their_scale() {

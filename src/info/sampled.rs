@@ -10,16 +10,16 @@ use crate::geometry::algebra::{fixed_point, norm};
 use crate::model::{Affine, Code, Map, Nonlinear, Scene, Window};
 use crate::variations::variation::Variation;
 
-pub struct Report<'a> {
-    scene: &'a Scene,
+pub struct Report {
+    scene: Scene,
     /// One for each layer.
-    estimates: Vec<Estimate>,
+    pub estimates: Vec<Estimate>,
 }
 
-impl<'a> Report<'a> {
-    pub fn of(scene: &'a Scene) -> Result<Self> {
+impl Report {
+    pub fn of(scene: &Scene) -> Result<Self> {
         Ok(Self {
-            scene,
+            scene: scene.clone(),
             estimates: scene.layers.iter().map(|layer| Estimate::of(&layer.system)).collect::<Result<_>>()?,
         })
     }
@@ -36,8 +36,11 @@ impl<'a> Report<'a> {
         if fractals.len() == 1 {
             return fractals.remove(0);
         }
-        let bounds = self.estimates.iter().map(|estimate| estimate.bounds).fold(Window::EMPTY, Window::union);
-        of_several(self.scene, of_bounds(bounds, false, None), fractals)
+        of_several(&self.scene, of_bounds(self.bounds(), false, None), fractals)
+    }
+
+    pub fn bounds(&self) -> Window {
+        self.estimates.iter().map(|estimate| estimate.bounds).fold(Window::EMPTY, Window::union)
     }
 
     pub fn table(&self) -> String {

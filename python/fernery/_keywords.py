@@ -1,0 +1,141 @@
+"""The keywords of each call, for editors and type checkers. A test holds them to the library's own list."""
+
+import os
+from collections.abc import Sequence
+from typing import Literal, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
+
+Path: TypeAlias = str | os.PathLike[str]
+Size: TypeAlias = int | tuple[int, int] | str
+Numbers: TypeAlias = ArrayLike
+# A float such as 1e8 will do, if it is whole.
+Count: TypeAlias = int | float
+
+
+class SceneKeywords(TypedDict, total=False):
+    """How a scene looks."""
+
+    size: Size
+    method: Literal["chaos", "escape", "feedback"]
+    style: Literal["color", "density", "mask", "time", "domains"]
+    window: Numbers
+    frame: Numbers
+    rotate: float
+    center: Numbers
+    zoom: float
+    background: str | Sequence[float]
+    gamma: float
+    exposure: float
+    supersample: int
+    filter: float
+    depth: Literal[8, 16]
+    dpi: float
+    flame: Numbers
+    samples: Count
+    quality: float
+    seed: int
+    walkers: Count
+    search: Literal["complete", "greedy"]
+    budget: Literal["variable", "fixed"]
+    tau: int
+    radius: float
+    delta: float
+    passes: int
+    start: Path
+    threshold: float
+    aperture: float
+    filter_shape: str
+    palette_mode: Literal["step", "linear"]
+    estimator_radius: float
+    estimator_minimum: float
+    estimator_curve: float
+    look: Literal[1, 2]
+    view: Numbers
+    palette: Path | ArrayLike
+    weights: Numbers | Literal["auto"]
+
+
+class WorkKeywords(TypedDict, total=False):
+    """Where a job runs."""
+
+    device: Literal["auto", "gpu", "cpu", "reference"]
+    adapter: int | Sequence[int]
+    threads: int
+    shard: tuple[int, int] | str
+
+
+class DrawKeywords(SceneKeywords, WorkKeywords, total=False):
+    tile: int
+    memory: int | str
+
+
+class RenderKeywords(DrawKeywords, total=False):
+    time: float
+    film: Path
+    work: Path
+    frames: Path
+
+
+class AnimateKeywords(DrawKeywords, total=False):
+    duration: float
+    fps: float
+    loop: bool
+    spin: bool
+    timing: Literal["linear", "smooth"]
+    shutter: float
+    zoom_to: float
+    range: range | tuple[int, int] | str
+
+
+class StepKeywords(TypedDict, total=False):
+    translate: Numbers
+    scale: Numbers
+    rotate: Numbers
+    shear: Numbers
+    reflect: Literal["x", "y", "diagonal", "antidiagonal"]
+    matrix: Numbers
+    mother: Numbers
+    fit: Numbers
+    fit_inside: Numbers
+    rotate_x: float
+    rotate_y: float
+
+
+class BlendKeywords(TypedDict, total=False):
+    mix: Numbers
+    union: bool
+    difference: bool
+    offset: Numbers
+    on: int | Sequence[int]
+    after: int | Sequence[int]
+
+
+class InfoKeywords(TypedDict, total=False):
+    size: Size
+    plot: Path
+    threads: int
+
+
+class FitKeywords(TypedDict, total=False):
+    maps: int
+    time: float
+    rounds: int
+    seed: int
+    invert: bool
+    threads: int
+
+
+class DatasetKeywords(TypedDict, total=False):
+    size: Size
+    pad: int
+    samples: Count
+    mode: Literal["patch_gray", "patch_color", "point_gray", "point_color"]
+    seed: int
+    instances: int
+    search: Literal["fill-rate", "singular-values"]
+    fill_rate: float
+    rgb: bool
+    format: Literal["folders", "tar"]
+    per_tar: int
+    threads: int

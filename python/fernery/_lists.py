@@ -1,0 +1,36 @@
+"""What there is to choose from."""
+
+import json
+from typing import Any, NamedTuple
+
+from . import _native
+from ._keywords import Path
+from ._scene import Scene, source_name
+
+
+class Entry(NamedTuple):
+    """One code of a file. It has either a scene, or the error that keeps it from being used."""
+
+    name: str
+    scene: Scene | None
+    error: str | None
+    warnings: list[str]
+
+
+def entries(file: Path | None = None) -> list[Entry]:
+    """The built-in codes, or all the entries of a file."""
+    listed = _native.entries(None if file is None else source_name(file))
+    return [
+        Entry(name, Scene(scene) if scene else None, error, warnings)
+        for name, scene, error, warnings in listed
+    ]
+
+
+def devices() -> list[dict[str, Any]]:
+    """The GPU adapters, each with its ``number`` for the keyword `adapter`, and then the CPU."""
+    return [json.loads(device) for device in _native.devices()]
+
+
+def variations() -> dict[str, dict[str, float]]:
+    """The variations that flames can use, each with its parameters and their defaults."""
+    return {name: dict(parameters) for name, parameters in _native.variations()}

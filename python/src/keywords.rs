@@ -1,0 +1,144 @@
+//! A call's keywords, which have the names and the spelling of the command's flags.
+
+use std::path::PathBuf;
+
+use fernery::{Error, Palette, Renderer, Result, Scene, Settings, parse};
+use pyo3::prelude::*;
+
+use crate::messages::{raised, usage};
+use crate::process::Process;
+
+/// The least likeness, from 0 to 1, of a name to the one that it is taken to be a slip for.
+const LIKELY_SLIP: f64 = 0.8;
+
+/// Each reader takes those that it knows, and [`Self::finish`] refuses any that are left.
+#[derive(Default)]
+pub struct Keywords {
+    given: Vec<(String, String)>,
+    known: Vec<&'static str>,
+}
+
+impl<'py> FromPyObject<'_, 'py> for Keywords {
+    type Error = PyErr;
+
+    fn extract(pairs: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        Ok(Self { given: pairs.extract()?, known: Vec::new() })
+    }
+}
+
+/// The keywords that change a scene itself.
+pub struct SceneChanges {
+    view: Option<[f64; 3]>,
+    palette: Option<Palette>,
+    /// Within it, `None` asks for even ones.
+    weights: Option<Option<Vec<f64>>>,
+}
+
+impl SceneChanges {
+    pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
+        if let Some(angles) = self.view {
+            scene = scene.with_view(angles)?;
+        }
+        if let Some(palette) = &self.palette {
+            scene = scene.with_palette(palette);
+        }
+        match &self.weights {
+            Some(Some(weights)) => scene.with_weights(weights),
+            Some(None) => scene.with_even_weights(),
+            None => Ok(scene),
+        }
+    }
+}
+
+impl Keywords {
+    pub fn take<T>(&mut self, name: &'static str, read: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+        self.known.push(name);
+        let Some(index) = self.given.iter().position(|(own, _)| own == name) else { return Ok(None) };
+        read(&self.given.remove(index).1).map(Some).map_err(|error| error.within(format!("‹{name}›")))
+    }
+
+    /// Gives the keyword's value, if there is one, to `builder`'s `setter`.
+    pub fn set<B, T>(
+        &mut self,
+        builder: B,
+        name: &'static str,
+        read: impl FnOnce(&str) -> Result<T>,
+        setter: impl FnOnce(B, T) -> B,
+    ) -> Result<B> {
+        Ok(match self.take(name, read)? {
+            Some(value) => setter(builder, value),
+            None => builder,
+        })
+    }
+
+    /// Call it before the work.
+    pub fn finish(&self) -> Result<()> {
+        let Some((name, _)) = self.given.first() else { return Ok(()) };
+        let likeness = |known: &str| strsim::jaro_winkler(name, known);
+        let nearest = self.known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        Err(usage(match nearest.filter(|known| likeness(known) > LIKELY_SLIP) {
+            Some(known) => format!("there is no keyword `{name}` here; did you mean `{known}`?"),
+            None => format!("there is no keyword `{name}` here; there are {}", self.known.join(", ")),
+        }))
+    }
+
+    /// All that the library's one list of settings has.
+    pub fn settings(&mut self) -> Result<Settings> {
+        let mut settings = Settings::default();
+        for setting in Settings::list() {
+            self.take(setting.name, |text| settings.set(setting.name, text))?;
+        }
+        settings.check().map(|()| settings)
+    }
+
+    pub fn scene_changes(&mut self) -> Result<SceneChanges> {
+        Ok(SceneChanges {
+            view: self.take("view", parse::array)?,
+            palette: self.take("palette", Palette::load)?,
+            weights: self
+                .take("weights", |text| (text != "auto").then(|| parse::numbers(text)).transpose())?,
+        })
+    }
+
+    /// The renderer refuses those of its keywords that the job has no use for.
+    pub fn renderer(&mut self, py: Python<'_>) -> PyResult<Renderer<'static>> {
+        let mut read = || {
+            let device = self.take("device", choice)?.unwrap_or_default();
+            let adapters = self.take("adapter", counts)?.unwrap_or_default();
+            let mut renderer = Process::with(py, |process| process.renderer(device, adapters))?;
+            renderer = self.set(renderer, "tile", parse::positive_count, Renderer::tile)?;
+            renderer = self.set(renderer, "memory", parse::bytes, Renderer::memory)?;
+            renderer = self.set(renderer, "work", path, Renderer::work)?;
+            renderer = self.set(renderer, "frames", path, Renderer::stages)?;
+            renderer = self.set(renderer, "film", path, Renderer::film)?;
+            renderer = self.set(renderer, "time", parse::seconds, Renderer::time)?;
+            match self.take("shard", parse::shard)? {
+                Some((index, count)) => renderer.shard(index, count),
+                None => Ok(renderer),
+            }
+        };
+        read().map_err(|error| raised(py, &error))
+    }
+}
+
+pub fn path(text: &str) -> Result<PathBuf> {
+    Ok(text.into())
+}
+
+/// One of an enum's names.
+pub fn choice<T: std::str::FromStr<Err = Error>>(text: &str) -> Result<T> {
+    text.parse().map_err(|error: Error| usage(error.to_string()))
+}
+
+/// Whole numbers from 1, apart by commas.
+pub fn counts(text: &str) -> Result<Vec<usize>> {
+    text.split(',').filter(|part| !part.is_empty()).map(parse::positive_count).collect()
+}
+
+pub fn switch(text: &str) -> Result<bool> {
+    match text {
+        "True" | "1" => Ok(true),
+        "False" | "0" => Ok(false),
+        _ => Err(usage(format!("expected True or False, not {text:?}"))),
+    }
+}

@@ -1,0 +1,96 @@
+//! Measuring codes, fitting them to pictures, and listing what the library has.
+
+use fernery::{DeviceInfo, Fit, FitOptions, Image, Info, PendingFile, Settings, Variation, parse};
+use numpy::{PyReadonlyArray3, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+
+use crate::call::{run, run_with};
+use crate::keywords::{Keywords, switch};
+use crate::messages::{raised, usage};
+use crate::process::Process;
+use crate::scene::Scene;
+
+/// As JSON text.
+#[pyfunction]
+pub fn info(py: Python<'_>, scene: &Scene, mut keywords: Keywords) -> PyResult<String> {
+    run_with(py, &mut keywords, |keywords, monitor| {
+        let sized = |settings: Settings, [width, height]: [u32; 2]| settings.size(width, height);
+        let settings = keywords.set(Settings::default(), "size", parse::size, sized)?;
+        let plot = keywords.take("plot", |name| match name.to_lowercase().ends_with(".svg") {
+            true => PendingFile::create(name),
+            false => Err(usage(format!("it writes SVG; end {name} in .svg"))),
+        })?;
+        keywords.finish()?;
+        let info = Info::of(&scene.0.clone().with_settings(settings)?, monitor)?;
+        if let Some(file) = plot {
+            file.commit_bytes(info.plot(monitor)?.as_bytes())?;
+        }
+        Ok(info.to_json().to_string())
+    })
+}
+
+#[derive(FromPyObject)]
+pub enum Picture<'py> {
+    File(String),
+    /// Rows, columns, and four channels.
+    Pixels(PyReadonlyArray3<'py, u8>),
+}
+
+/// The scene; its score, precision and recall; the rounds; and the comparison as a PNG file.
+type Fitted = (Scene, [f64; 3], u64, Vec<u8>);
+
+#[pyfunction]
+pub fn fit(py: Python<'_>, picture: Picture<'_>, mut keywords: Keywords) -> PyResult<Fitted> {
+    enum Owned {
+        File(String),
+        Pixels([u32; 2], Vec<[u8; 4]>),
+    }
+    let picture = match picture {
+        Picture::File(path) => Owned::File(path),
+        Picture::Pixels(array) => {
+            let size = [1, 0].map(|axis| array.shape()[axis].try_into().unwrap_or(u32::MAX));
+            Owned::Pixels(size, array.as_slice()?.as_chunks().0.to_vec())
+        }
+    };
+    run_with(py, &mut keywords, |keywords, monitor| {
+        let mut options = FitOptions::default();
+        options = keywords.set(options, "maps", parse::count, FitOptions::maps)?;
+        options = keywords.set(options, "time", parse::seconds, FitOptions::time)?;
+        options = keywords.set(options, "rounds", parse::count, FitOptions::rounds)?;
+        options = keywords.set(options, "seed", parse::count, FitOptions::seed)?;
+        options = keywords.set(options, "invert", switch, FitOptions::invert)?;
+        keywords.finish()?;
+        let fit = match picture {
+            Owned::File(path) => Fit::of_file(path, &options, monitor)?,
+            Owned::Pixels([width, height], pixels) => {
+                Fit::of_pixels(&Image::new(width, height, pixels)?, &options, monitor)?
+            }
+        };
+        let comparison = fit.comparison_png()?;
+        Ok((Scene(fit.scene), [fit.score, fit.precision, fit.recall], fit.rounds, comparison))
+    })
+}
+
+/// Each as JSON text.
+#[pyfunction]
+pub fn devices(py: Python<'_>) -> PyResult<Vec<String>> {
+    Process::with(py, Process::use_gpu).map_err(|error| raised(py, &error))?;
+    run(py, |_| Ok(DeviceInfo::all().iter().map(|device| device.to_json().to_string()).collect()))
+}
+
+/// Each one's name, and its parameters with their defaults.
+#[pyfunction]
+pub fn variations() -> Vec<(String, Vec<(&'static str, f64)>)> {
+    Variation::all().iter().map(|variation| (variation.name(), variation.parameters().collect())).collect()
+}
+
+/// Each one's name, and what its docstring says.
+#[pyfunction]
+pub fn settings() -> Vec<(&'static str, String)> {
+    let describe = |setting: &fernery::Setting| {
+        let choices = setting.choices().map(|names| format!(" One of {}.", names.join(", ")));
+        let default = setting.default_in_words().map(|words| format!(" Default: {words}."));
+        (setting.name, [Some(setting.help.to_owned()), choices, default].into_iter().flatten().collect())
+    };
+    Settings::list().iter().map(describe).collect()
+}

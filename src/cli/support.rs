@@ -1,0 +1,42 @@
+//! Small aids that several commands share.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use fernery::{Error, ErrorKind, Result};
+use strum::VariantNames;
+
+/// Parses one of an enum's names, and lists them in the help.
+pub fn named<T>() -> impl TypedValueParser<Value = T>
+where
+    T: VariantNames + FromStr<Err = Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(T::VARIANTS).try_map(|name| name.parse::<T>())
+}
+
+pub fn usage(message: impl Into<String>) -> Error {
+    Error::of_kind(ErrorKind::Usage, message)
+}
+
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    std::fs::create_dir_all(path).map_err(|cause| {
+        Error::of_kind(ErrorKind::File, format!("cannot create the folder {}: {cause}", path.display()))
+    })
+}
+
+/// Calls a builder's `setter` if its flag was given.
+pub trait WithFlag: Sized {
+    fn with<T>(self, flag: Option<T>, setter: impl FnOnce(Self, T) -> Self) -> Self {
+        match flag {
+            Some(value) => setter(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<B> WithFlag for B {}

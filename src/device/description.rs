@@ -1,0 +1,91 @@
+//! The devices, as users see them.
+
+use serde_json::{Value, json};
+
+use super::adapters::{self, Adapter};
+use crate::error::Result;
+use crate::model::Device;
+
+/// A GPU adapter, or the CPU.
+///
+/// ```
+/// let devices = fernery::DeviceInfo::all();
+/// assert_eq!(devices.last().unwrap().device, fernery::Device::Cpu);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// [`Device::Gpu`] or [`Device::Cpu`].
+    pub device: Device,
+    /// An adapter's number for [`Renderer::adapters`](crate::Renderer::adapters), from 1.
+    pub number: Option<usize>,
+    /// The adapter's name, or the CPU's threads and instruction set.
+    pub name: String,
+    /// The graphics interface, such as `vulkan`, or `native` for the CPU.
+    pub backend: String,
+    /// The driver's name and version.
+    pub driver: String,
+    /// False for an adapter that runs in software.
+    pub is_hardware: bool,
+    /// An adapter's PCI address, if its driver gives one.
+    pub bus: Option<String>,
+}
+
+impl DeviceInfo {
+    /// Every adapter, the most promising first, and then the CPU.
+    pub fn all() -> Vec<Self> {
+        adapters::all().map(|adapter| Self::of_adapter(&adapter)).chain([Self::of_cpu()]).collect()
+    }
+
+    /// The adapters that [`Device::Gpu`] takes when none is named. There is at least one.
+    pub fn default_adapters() -> Result<Vec<Self>> {
+        Ok(adapters::any()?.iter().map(Self::of_adapter).collect())
+    }
+
+    /// False where the system shows that it has no hardware GPU. [`Device::Auto`] then loads no driver, and nor does this.
+    pub fn may_have_hardware() -> bool {
+        adapters::may_have_hardware()
+    }
+
+    /// As in the JSON of `fernery devices`.
+    pub fn to_json(&self) -> Value {
+        let Self { device, number, name, backend, driver, is_hardware, bus } = self;
+        let device = device.to_string();
+        match number {
+            Some(number) => json!({
+                "device": device, "number": number, "name": name, "backend": backend, "driver": driver,
+                "hardware": is_hardware, "bus": bus,
+            }),
+            None => {
+                json!({"device": device, "name": name, "backend": backend, "driver": driver, "hardware": is_hardware})
+            }
+        }
+    }
+
+    pub(crate) fn of_adapter(adapter: &Adapter) -> Self {
+        let info = adapter.raw.get_info();
+        Self {
+            device: Device::Gpu,
+            number: Some(adapter.number),
+            backend: info.backend.to_string(),
+            driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+            name: info.name,
+            is_hardware: adapter.is_hardware(),
+            bus: Some(info.device_pci_bus_id).filter(|bus| !bus.is_empty()),
+        }
+    }
+
+    pub(crate) fn of_cpu() -> Self {
+        let level = format!("{:?}", fearless_simd::Level::new());
+        let instructions = level.split('(').next().unwrap_or_default();
+        Self {
+            device: Device::Cpu,
+            number: None,
+            name: format!("{} threads, {instructions}", rayon::current_num_threads()),
+            backend: "native".into(),
+            driver: "none".into(),
+            is_hardware: true,
+            bus: None,
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! All that `fernery info` says of a scene.
+
+use std::fmt::{self, Debug, Display};
+
+use rayon::prelude::*;
+use serde_json::Value;
+
+use super::sampled::Report;
+use super::{figure, json, table};
+use crate::analysis::survey::{Survey, bounds_of_all};
+use crate::error::{Error, Result, bail};
+use crate::model::{Layer, Scene, Window};
+use crate::monitor::{Monitor, stop_if_cancelled};
+
+/// What follows from a scene's codes: bounds, fixed points, moments and dimensions. It displays as a table.
+///
+/// The commonest figures have methods, and [`Self::to_json`] has them all.
+///
+/// ```
+/// use fernery::{Info, Scene};
+///
+/// let info = Info::of(&Scene::load("sierpinski")?, &())?;
+/// assert!((info.similarity_dimension().unwrap() - 3f64.log2()).abs() < 1e-9);
+/// assert_eq!(info.to_json()["maps"][0]["contraction"], 0.5);
+/// # Ok::<(), fernery::Error>(())
+/// ```
+pub struct Info {
+    scene: Scene,
+    findings: Findings,
+}
+
+enum Findings {
+    /// One for each layer.
+    Exact(Vec<Survey>),
+    /// Of a scene with variations.
+    Sampled(Box<Report>),
+}
+
+impl Info {
+    /// Measures `scene`. Passes of feedback are counted for the size that it stores, or else for 1024 pixels.
+    pub fn of(scene: &Scene, monitor: &dyn Monitor) -> Result<Self> {
+        let findings = match scene.codes().iter().any(|code| code.is_nonlinear()) {
+            true => Findings::Sampled(Report::of(scene)?.into()),
+            false => Findings::Exact(surveys(scene, monitor)?),
+        };
+        Ok(Self { scene: scene.clone(), findings })
+    }
+
+    /// The box around all its fractals, as `[x_min, x_max, y_min, y_max]`.
+    pub fn bounds(&self) -> [f64; 4] {
+        let Window { min, max } = match &self.findings {
+            Findings::Exact(surveys) => bounds_of_all(surveys),
+            Findings::Sampled(report) => report.bounds(),
+        };
+        [min.x, max.x, min.y, max.y]
+    }
+
+    /// Whether the bounds are proved, and not estimated.
+    pub fn is_certified(&self) -> bool {
+        matches!(&self.findings, Findings::Exact(surveys) if surveys.iter().all(|survey| survey.extent.certified))
+    }
+
+    /// The centre of mass of a single affine code, if it has one.
+    pub fn mean(&self) -> Option<[f64; 2]> {
+        Some(self.single()?.moments?.mean.to_array())
+    }
+
+    /// The solution of Moran's equation, for a single code whose maps are all similarities.
+    pub fn similarity_dimension(&self) -> Option<f64> {
+        self.single()?.similarity_dimension
+    }
+
+    /// An estimate of a single code's dimension by counting boxes.
+    pub fn box_dimension(&self) -> Option<f64> {
+        match &self.findings {
+            Findings::Sampled(report) if report.estimates.len() == 1 => report.estimates[0].box_dimension(),
+            _ => self.single()?.box_dimension,
+        }
+    }
+
+    /// Everything, as the JSON of `fernery info`. A value that does not exist is null.
+    pub fn to_json(&self) -> Value {
+        match &self.findings {
+            Findings::Exact(surveys) => json::of_scene(&self.scene, surveys),
+            Findings::Sampled(report) => report.json(),
+        }
+    }
+
+    /// An SVG figure of the fixed points, the contours and the copies. It needs affine maps.
+    pub fn plot(&self, monitor: &dyn Monitor) -> Result<String> {
+        let Findings::Exact(surveys) = &self.findings else {
+            bail!("‹plot› draws fixed points and copies, which need affine maps; use `fernery render`");
+        };
+        figure::svg(&self.scene.name, surveys, monitor)
+    }
+
+    fn single(&self) -> Option<&Survey> {
+        match &self.findings {
+            Findings::Exact(surveys) if surveys.len() == 1 => surveys.first(),
+            _ => None,
+        }
+    }
+}
+
+fn surveys(scene: &Scene, monitor: &dyn Monitor) -> Result<Vec<Survey>> {
+    let pixels = scene.settings.size.map_or(1024, |[width, height]| width.max(height));
+    let survey = |(index, layer): (usize, &Layer)| {
+        stop_if_cancelled(monitor)?;
+        let name = match (scene.layers.len(), layer.name.as_str()) {
+            (1, _) => scene.name.clone(),
+            (_, "") => format!("fractal {}", index + 1),
+            (_, name) => name.to_owned(),
+        };
+        let placed = |error: Error| if scene.layers.len() == 1 { error } else { error.within(&name) };
+        let system = layer.system.affine_for("info");
+        system.and_then(|system| Survey::of(name.clone(), &system, pixels)).map_err(placed)
+    };
+    // Gathered first, so that the error shown does not depend on which thread was quicker.
+    scene.layers.par_iter().enumerate().map(survey).collect::<Vec<_>>().into_iter().collect()
+}
+
+impl Display for Info {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&match &self.findings {
+            Findings::Exact(surveys) => table::of_scene(&self.scene, surveys),
+            Findings::Sampled(report) => report.table(),
+        })
+    }
+}
+
+impl Debug for Info {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Info").field(&self.to_json()).finish()
+    }
+}

@@ -1,0 +1,8 @@
+//! What follows from a code, as numbers, JSON, a table and a figure. [`facts`] is the way in.
+
+pub mod facts;
+mod figure;
+mod json;
+mod panel;
+mod sampled;
+mod table;

@@ -1,0 +1,140 @@
+//! How a program builds maps and codes from numbers, and reads them back.
+
+use std::sync::Arc;
+
+use super::affine::Affine;
+use super::color_step::ColorStep;
+use super::nonlinear::{FinalMap, Nonlinear};
+use super::system::{Code, Map};
+use crate::variations::variation::Variation;
+
+impl Map {
+    /// x' = a x + b y + e, y' = c x + d y + f, from `[a, b, c, d, e, f]`. Its weight is 1.
+    pub fn planar(coefficients: [f64; 6]) -> Self {
+        Self::new(Affine::planar(coefficients), 1.0)
+    }
+
+    /// x' = `matrix` x + `offset` in space, with the matrix by rows. Its weight is 1.
+    pub fn spatial(matrix: [[f64; 3]; 3], offset: [f64; 3]) -> Self {
+        Self::new(Affine::from_fn(3, |row, column| matrix[row][column], &offset), 1.0)
+    }
+
+    /// How often it is taken, against the other maps.
+    pub fn with_weight(self, weight: f64) -> Self {
+        Self { weight, ..self }
+    }
+
+    /// It moves a point's colour the fraction `speed` of the way to `position` in the palette, from 0 to 1.
+    pub fn with_color(self, position: f64, speed: f64) -> Self {
+        Self { color: Some(ColorStep::toward(position, speed)), ..self }
+    }
+
+    /// The fraction of its points that are plotted. At 0 it is hidden, and still moves the walker.
+    pub fn with_visibility(self, visibility: f64) -> Self {
+        Self { visibility, ..self }
+    }
+
+    /// What it does after its affine part, as a flame's map does. With none, it is affine.
+    pub fn with_variations(self, variations: Vec<Variation>) -> Self {
+        let post = self.nonlinear.as_ref().map_or(Affine::identity(2), |own| own.post);
+        self.with_nonlinear(Nonlinear { variations, post })
+    }
+
+    /// The affine map that follows its variations.
+    pub fn with_post(self, coefficients: [f64; 6]) -> Self {
+        let variations = self.variations().to_vec();
+        self.with_nonlinear(Nonlinear { variations, post: Affine::planar(coefficients) })
+    }
+
+    fn with_nonlinear(self, mut nonlinear: Nonlinear) -> Self {
+        if nonlinear.variations.is_empty() {
+            if !nonlinear.has_post() {
+                return Self { nonlinear: None, ..self };
+            }
+            nonlinear.variations.push(Variation::linear(1.0));
+        }
+        Self { nonlinear: Some(Arc::new(nonlinear)), ..self }
+    }
+
+    /// The number of coordinates that it acts on: 2, 3, or up to 6 in a blend.
+    pub fn dimension(&self) -> usize {
+        self.affine.dim
+    }
+
+    /// Its matrix by rows, and then its offset. In the plane that is a to f.
+    pub fn coefficients(&self) -> Vec<f64> {
+        let Affine { dim, matrix, offset } = &self.affine;
+        matrix[..*dim].iter().flat_map(|row| &row[..*dim]).chain(&offset[..*dim]).copied().collect()
+    }
+
+    /// Its weight. Those of a scene's code sum to 1.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+
+    /// Its position in the palette and its speed, or `None` if it is coloured by its address.
+    pub fn color(&self) -> Option<[f64; 2]> {
+        self.color
+            .map(|ColorStep { keep, add }| [if keep == 1.0 { 0.0 } else { add / (1.0 - keep) }, 1.0 - keep])
+    }
+
+    /// The fraction of its points that are plotted.
+    pub fn visibility(&self) -> f64 {
+        self.visibility
+    }
+
+    /// Its variations, in the order given.
+    pub fn variations(&self) -> &[Variation] {
+        self.nonlinear.as_ref().map_or(&[], |own| &own.variations)
+    }
+
+    /// The affine map that follows its variations, unless that is the identity.
+    pub fn post(&self) -> Option<[f64; 6]> {
+        self.nonlinear.as_ref().filter(|own| own.has_post()).map(|own| own.post.coefficients())
+    }
+}
+
+impl Code {
+    /// The same code with other maps.
+    pub fn with_maps(self, maps: Vec<Map>) -> Self {
+        Self { maps, ..self }
+    }
+
+    /// `table[i][j]` multiplies the weight of map j straight after map i, as a flame's xaos does.
+    pub fn with_follows(self, table: Option<Vec<Vec<f64>>>) -> Self {
+        Self { follows: table, ..self }
+    }
+
+    /// A flame's final map, which moves each point before it is plotted and does not feed back.
+    /// Its visibility is the chance that it is applied, and its weight counts for nothing.
+    pub fn with_final_map(self, map: Option<Map>) -> Self {
+        let final_map = map.map(|Map { affine, nonlinear, color, visibility, .. }| FinalMap {
+            affine,
+            nonlinear,
+            color: color.unwrap_or(ColorStep::UNCHANGED),
+            chance: visibility,
+        });
+        Self { final_map, ..self }
+    }
+
+    /// Its maps, in order.
+    pub fn maps(&self) -> &[Map] {
+        &self.maps
+    }
+
+    /// The table of [`Self::with_follows`].
+    pub fn follows(&self) -> Option<&[Vec<f64>]> {
+        self.follows.as_deref()
+    }
+
+    /// The map of [`Self::with_final_map`].
+    pub fn final_map(&self) -> Option<Map> {
+        self.final_map.clone().map(|FinalMap { affine, nonlinear, color, chance }| Map {
+            affine,
+            nonlinear,
+            weight: 1.0,
+            color: Some(color).filter(|&color| color != ColorStep::UNCHANGED),
+            visibility: chance,
+        })
+    }
+}
