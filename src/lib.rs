@@ -100,6 +100,8 @@ pub use render::image::Image;
 pub use render::movie::animation::Animation;
 pub use render::movie::playing::FrameCounts;
 pub use render::renderer::Renderer;
+/// The crate whose `Value` the JSON reports are.
+pub use serde_json;
 pub use variations::variation::Variation;
-/// The version of wgpu that [`Renderer::on_device`] takes.
+/// The version of wgpu that [`Renderer::on_device`] takes. A later release may move to a newer one.
 pub use wgpu;

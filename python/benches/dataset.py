@@ -18,7 +18,7 @@ CLASSES = 10
 INSTANCES = 10
 ITEMS = 2500
 ROUNDS = 5
-MILLION_ITEMS = 1_000_000
+MEMORY_ITEMS = 50_000
 
 
 def command_seconds(binary: str, codes: Path) -> float:
@@ -49,17 +49,13 @@ def main() -> None:
         rounds = [
             (command_seconds(sys.argv[1], Path(codes)), item_seconds(data, ITEMS)) for _ in range(ROUNDS)
         ]
-        small = fernery.Dataset(codes, instances=1000, size=32, samples=500)
+        million = fernery.Dataset(codes, instances=1000)
     command, item = (statistics.median(times) for times in zip(*rounds, strict=True))
-    print(
-        f"an item {item * 1e3:.2f} ms; the command {command * 1e3:.2f} ms; ratio {item / command:.2f}"
-    )
-    item_seconds(small, 1000)
+    print(f"an item {item * 1e3:.2f} ms; the command {command * 1e3:.2f} ms; ratio {item / command:.2f}")
+    item_seconds(million, 1000)
     before = peak_megabytes()
-    item_seconds(small, MILLION_ITEMS)
-    print(
-        f"peak {before:.1f} MB before {MILLION_ITEMS:,} small items, and {peak_megabytes():.1f} MB after"
-    )
+    item_seconds(million, MEMORY_ITEMS)
+    print(f"peak {before:.1f} MB before {MEMORY_ITEMS:,} of a million, and {peak_megabytes():.1f} MB after")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,7 +41,8 @@ def fit(image: Path | ArrayLike, **keywords: Unpack[FitKeywords]) -> FittedScene
     True
 
     `image` is a file, a Pillow image, or an array of shape (height, width) or (height, width, channels).
-    An array that is not uint8 is scaled to its own range.
+    An array that is not uint8 is scaled to its own range, in which faint parts may be lost. So for
+    the hits of `values`, pass ``hits > 0``.
 
     maps: From 2 to 16. The default is the fewest, up to 8, that fit well.
     time: Stop after this many seconds. The default is 30, or no limit with `rounds`.
@@ -58,11 +59,10 @@ def fit(image: Path | ArrayLike, **keywords: Unpack[FitKeywords]) -> FittedScene
 
 
 def _rgba(image: object) -> NDArray[np.uint8]:
-    if hasattr(image, "getpalette") and hasattr(image, "convert"):
-        # A Pillow image's array may hold places in a palette.
+    if hasattr(image, "convert") and getattr(image, "mode", "F")[0] not in "IF":
+        # A Pillow image's array may hold places in a palette. Modes I and F are plain numbers.
         image = image.convert("RGBA")
-    is_bytes = getattr(image, "dtype", None) == np.uint8 or hasattr(image, "getpalette")
-    pixels = np.asarray(image) if is_bytes else _stretched(numbers_of("image", image))
+    pixels = np.asarray(image) if hasattr(image, "__array_interface__") else numbers_of("image", image)
     if pixels.ndim == 2:
         pixels = pixels[..., np.newaxis]
     if pixels.ndim != 3 or not 1 <= pixels.shape[2] <= 4:
@@ -71,14 +71,18 @@ def _rgba(image: object) -> NDArray[np.uint8]:
         )
     channels = pixels.shape[2]
     rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
-    rgba[..., :3] = pixels[..., :3] if channels >= 3 else pixels[..., :1]
-    if channels in (2, 4):
-        rgba[..., 3] = pixels[..., -1]
+    rgba[..., :3] = _levels(pixels[..., :3] if channels >= 3 else pixels[..., :1])
+    if channels in (2, 4) and np.any(pixels[..., -1] != pixels[:1, :1, -1]):
+        rgba[..., 3] = _levels(pixels[..., -1])
     return rgba
 
 
-def _stretched(levels: NDArray[np.float64]) -> NDArray[np.uint8]:
-    """Levels from the least to the greatest as 0 to 255. The infinite inside of escape time is the shape."""
+def _levels(values: NDArray[Any]) -> NDArray[np.uint8]:
+    """Values from the least to the greatest as 0 to 255. The infinite inside of escape time is the shape."""
+    # A mask of bytes may hold only 0 and 1.
+    if values.dtype == np.uint8 and (values > 1).any():
+        return values
+    levels = numbers_of("image", values)
     if np.isnan(levels).any():
         raise Error("the image holds NaN; replace it by the background's level", "input")
     if np.isinf(levels).any():

@@ -55,7 +55,7 @@ class Scene:
     def from_text(text: str | bytes) -> Scene:
         """Read the content of a file, such as a flame's XML. No file that it names is opened."""
         content = text if isinstance(text, bytes) else text_of("text", text).encode()
-        return Scene(_native.Scene.from_bytes(content, "text"))
+        return Scene(_native.Scene.from_bytes(content))
 
     @property
     def name(self) -> str:
@@ -80,7 +80,7 @@ class Scene:
         self._native.save(text_of("path", path), text_of("form", form))
 
     def to_toml(self) -> str:
-        """The text of its scene file, which `from_text` reads back exactly."""
+        """The text of its scene file, which `from_text` reads back with every digit."""
         return self._native.to_toml()
 
     def __eq__(self, other: object) -> bool:
@@ -90,11 +90,10 @@ class Scene:
         return hash(self.to_toml())
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_native": (self.to_toml(), self.name)}
+        return {**self.__dict__, "_native": self.to_toml()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        text, name = state["_native"]
-        self.__dict__.update(state, _native=Scene.from_text(text)._native.named(name))
+        self.__dict__.update(state, _native=Scene.from_text(state["_native"])._native)
 
     def __repr__(self) -> str:
         counts = self._native.map_counts()

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from ._errors import Error
 
 SEPARATORS = {"size": "x", "shard": "/", "range": "-"}
+# These name files, so a number or a False must not be spelled as one.
+PATHS = {"film", "work", "frames", "start", "plot"}
 
 
 def spell(keywords: Mapping[str, object]) -> list[tuple[str, str]]:
@@ -18,6 +20,8 @@ def spell(keywords: Mapping[str, object]) -> list[tuple[str, str]]:
 
 
 def _spell_one(name: str, value: object) -> str:
+    if name in PATHS:
+        return text_of(name, value)
     if hasattr(value, "__array__") and not isinstance(value, np.generic):
         value = np.asarray(value).tolist()
     if name == "range" and isinstance(value, range):
@@ -25,7 +29,8 @@ def _spell_one(name: str, value: object) -> str:
             raise Error(f"`range`: {value} must have a step of 1 and hold at least one frame")
         value = (value[0], value[-1])
     if isinstance(value, (str, bytes)) or not isinstance(value, Sequence):
-        return _word(name, value)
+        # A bare number would be read as hex digits.
+        return text_of(name, value) if name in ("background", "palette") else _word(name, value)
     if name == "background":
         return _colors(name, [value])
     if name == "palette":
@@ -41,10 +46,12 @@ def _word(name: str, value: object) -> str:
         return text_of(name, value)
     if isinstance(value, (bool, np.bool_)):
         return str(bool(value))
-    # Python refuses to spell an integer of thousands of digits, and no setting takes one.
-    if isinstance(value, numbers.Integral) and abs(int(value)) < 2**1000:
+    # Python refuses to spell a number of thousands of digits, and no setting takes one.
+    if isinstance(value, numbers.Rational) and abs(int(value.numerator)) >= 2**1000:
+        raise Error(f"`{name}` is too large")
+    if isinstance(value, numbers.Integral):
         return str(int(value))
-    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+    if isinstance(value, numbers.Real):
         return repr(float(value))
     raise Error(f"`{name}` cannot be this {type(value).__name__}; give a number, text, or a list of those")
 
@@ -54,7 +61,7 @@ def _colors(name: str, colors: Sequence[object]) -> str:
     if all(isinstance(color, str) for color in colors):
         return ",".join(text_of(name, color) for color in colors)
     levels = numbers_of(name, colors)
-    if np.asarray(colors).dtype.kind == "f" and levels.max() <= 1:
+    if np.asarray(colors).dtype.kind in "fb" and (levels <= 1).all():
         levels = levels * 255
     is_opaque = levels.ndim == 2 and levels.shape[1] in (3, 4) and (levels[:, 3:] == 255).all()
     if not is_opaque or not ((levels >= 0) & (levels <= 255)).all():

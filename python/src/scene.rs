@@ -9,6 +9,9 @@ use crate::call::{here, run, run_with};
 use crate::keywords::{Keywords, choice, counts, switch};
 use crate::messages::{in_python_terms, usage};
 
+/// How messages name what was given as text.
+const TEXT: &str = "the text";
+
 #[pyclass(frozen, module = "fernery._native")]
 pub struct Scene(pub fernery::Scene);
 
@@ -20,15 +23,16 @@ impl Scene {
     }
 
     #[staticmethod]
-    fn from_bytes(py: Python<'_>, content: &[u8], name: &str) -> PyResult<Self> {
+    fn from_bytes(py: Python<'_>, content: &[u8]) -> PyResult<Self> {
         run(py, |monitor| {
-            let mut entries = Entry::from_bytes(name, content)?;
+            let mut entries = Entry::from_bytes(TEXT, content)?;
             if entries.len() > 1 {
                 monitor.warn(&format!("the text has {} entries, and the first is taken", entries.len()));
             }
             let Entry { scene, warnings, .. } = entries.swap_remove(0);
             warnings.iter().for_each(|warning| monitor.warn(warning));
-            scene.map(Self)
+            // A scene with no name of its own has got that of its file, and here there is no file.
+            scene.map(|scene| Self(if scene.name() == TEXT { scene.with_name("") } else { scene }))
         })
     }
 
@@ -39,10 +43,6 @@ impl Scene {
 
     fn name(&self) -> &str {
         self.0.name()
-    }
-
-    fn named(&self, name: &str) -> Self {
-        Self(self.0.clone().with_name(name))
     }
 
     /// The number of maps in each of its fractals.

@@ -14,14 +14,16 @@ use crate::scene::Scene;
 #[pyfunction]
 pub fn info(py: Python<'_>, scene: &Scene, mut keywords: Keywords) -> PyResult<String> {
     run_with(py, &mut keywords, |keywords, monitor| {
-        let sized = |settings: Settings, [width, height]: [u32; 2]| settings.size(width, height);
-        let settings = keywords.set(Settings::default(), "size", parse::size, sized)?;
+        let size = keywords.take("size", parse::size)?;
         let plot = keywords.take("plot", |name| match name.to_lowercase().ends_with(".svg") {
             true => PendingFile::create(name),
             false => Err(usage(format!("it writes SVG; end {name} in .svg"))),
         })?;
         keywords.finish()?;
-        let info = Info::of(&scene.0.clone().with_settings(settings)?, monitor)?;
+        let info = match size {
+            Some([width, height]) => Info::for_size(&scene.0, width.max(height), monitor)?,
+            None => Info::of(&scene.0, monitor)?,
+        };
         if let Some(file) = plot {
             file.commit_bytes(info.plot(monitor)?.as_bytes())?;
         }

@@ -82,7 +82,17 @@ def test_one_list_of_rows_is_one_keyframe():
     assert fernery.animate(SIERPINSKI, zoom_to=2, size=16, duration=1, fps=3).shape == (3, 16, 16, 4)
 
 
-@pytest.mark.parametrize("convert", [lambda mask: mask, lambda mask: mask * 0.25 + 3, Image.fromarray])
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda mask: mask,
+        lambda mask: mask * 0.25 + 3,
+        lambda mask: mask.astype(np.uint8),
+        Image.fromarray,
+        lambda mask: Image.fromarray(mask * np.float32(0.5)),
+        lambda mask: Image.fromarray(mask * np.uint16(9000) + np.uint16(300)),
+    ],
+)
 def test_fit_takes_any_kind_of_image(command, convert):
     command("render sierpinski --size 64 --style mask -o shape.png")
     command("fit shape.png --maps 3 --rounds 2 -o expected.toml")

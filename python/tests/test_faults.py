@@ -23,6 +23,8 @@ ENDLESS = {"size": 64, "samples": 1e13}
         (lambda: fernery.render("fern", gamma=float("nan")), "usage", "`gamma`"),
         (lambda: fernery.render("fern", seed=10**5000), "usage", "`seed`"),
         (lambda: fernery.render("fern", seed=True), "usage", "`seed`"),
+        (lambda: fernery.render("fern", film=False), "usage", "`film`"),
+        (lambda: fernery.render("fern", background=[]), "usage", "red, green and blue"),
         (lambda: fernery.render("fern", window={}), "usage", "dict"),
         (lambda: fernery.render("fern", palette=[(1, 2)]), "usage", "red, green and blue"),
         (lambda: fernery.render("fern", style="time"), "usage", 'add method="escape"'),

@@ -41,7 +41,7 @@ def test_scenes_survive_pickling_and_their_files():
         assert pickle.loads(pickle.dumps(entry.scene)) == copy.deepcopy(entry.scene) == entry.scene
     rows = fernery.Scene("fern").maps
     nameless = fernery.Scene(rows)
-    assert pickle.loads(pickle.dumps(nameless)) == nameless
+    assert pickle.loads(pickle.dumps(nameless)) == fernery.Scene.from_text(nameless.to_toml()) == nameless
     nameless.save("fern.csv")
     np.testing.assert_array_equal(np.loadtxt("fern.csv", delimiter=","), rows)
 

@@ -96,6 +96,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .with(arguments.shutter, Animation::shutter)
         .with(arguments.zoom_to, Animation::zoom_to)
         .with(arguments.range, Animation::range);
+    animation.check(&arguments.output)?;
     for source in &arguments.sources {
         animation = animation.then_load(source, &console)?;
     }

@@ -6,7 +6,7 @@ use clap::Args;
 use fernery::{CodeFormat, Form, Result, Scene};
 
 use super::console::Console;
-use super::support::named;
+use super::support::{named, usage};
 
 /// Write a code in another format
 #[derive(Args)]
@@ -28,8 +28,11 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let console = Console::new();
-    CodeFormat::of(&arguments.output)?;
+    let form = arguments.form.unwrap_or_default();
+    if CodeFormat::of(&arguments.output)? != CodeFormat::Toml && form != Form::Matrix {
+        return Err(usage("only a scene file can hold that form; end the output's name in .toml"));
+    }
     let scene = Scene::load_with(&arguments.source, &console)?;
     console.catch_interrupts();
-    scene.save_in_form(&arguments.output, arguments.form.unwrap_or_default(), &console)
+    scene.save_in_form(&arguments.output, form, &console)
 }

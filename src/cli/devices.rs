@@ -61,7 +61,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
             named(chosen)
         ),
         Err(error) => {
-            format!("\n--device auto uses the cpu. For --device gpu, {}.", with_flags(&error.to_string()))
+            let message = with_flags(&error.to_string());
+            let (cause, remedy) = message.rsplit_once("; ").unwrap_or((&message, "mend that"));
+            let cause = if all.len() == 1 { "There is no GPU adapter" } else { cause };
+            format!("\n{cause}, so --device auto uses the cpu. For --device gpu, {remedy}.")
         }
     })
 }

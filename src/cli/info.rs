@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use fernery::{Error, ErrorKind, Info, PendingFile, Result, Scene, Settings, parse};
+use fernery::{Error, ErrorKind, Info, PendingFile, Result, Scene, parse};
 
 use super::console::{self, Console};
 use super::support::{has_extension, usage};
@@ -34,8 +34,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     let console = Console::new();
     let [width, height] = arguments.size;
-    let scene = Scene::load_with(&arguments.source, &console)?
-        .with_settings(Settings::default().size(width, height))?;
+    let scene = Scene::load_with(&arguments.source, &console)?;
     if arguments.plot.is_some() {
         console.catch_interrupts();
     }
@@ -44,7 +43,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         ErrorKind::Cancelled => error,
         _ => error.within(&arguments.source),
     };
-    let info = Info::of(&scene, &console).map_err(placed)?;
+    let info = Info::for_size(&scene, width.max(height), &console).map_err(placed)?;
     if let Some(plot) = plot {
         plot.commit_bytes(info.plot(&console).map_err(placed)?.as_bytes())?;
     }

@@ -52,6 +52,6 @@ fn flag(setting: &'static Setting) -> Arg {
         .help(format!("{sentence}{default}"))
         // Flags with no heading are listed under this one.
         .help_heading(setting.topic().filter(|&topic| topic != "Options"))
-        .allow_hyphen_values(setting.is_numeric())
+        .allow_hyphen_values(setting.is_real())
         .value_parser(parser)
 }

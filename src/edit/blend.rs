@@ -67,8 +67,12 @@ impl Blend {
 
     /// The blend of `parts`, each of which is a single code. It has the first one's palette.
     pub fn of_scenes(&self, parts: &[Scene]) -> Result<Scene> {
-        if let Some(part) = parts.iter().find(|part| part.layers.len() > 1) {
-            bail!("{} is a scene of {} fractals; a blend takes single codes", part.name, part.layers.len());
+        if let Some((number, part)) = (1..).zip(parts).find(|(_, part)| part.layers.len() > 1) {
+            let count = part.layers.len();
+            bail!(
+                "code {number}, {}, is a scene of {count} fractals; a blend takes single codes",
+                part.place()
+            );
         }
         let layers: Vec<Layer> = parts.iter().map(|part| part.layers[0].clone()).collect();
         let names: Vec<&str> = parts.iter().map(Scene::name).collect();

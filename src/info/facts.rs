@@ -37,11 +37,16 @@ enum Findings {
 }
 
 impl Info {
-    /// Measures `scene`. Passes of feedback are counted for the size that it stores, or else for 1024 pixels.
+    /// Measures `scene`. Passes of feedback are counted for an image of 1024 pixels.
     pub fn of(scene: &Scene, monitor: &dyn Monitor) -> Result<Self> {
+        Self::for_size(scene, 1024, monitor)
+    }
+
+    /// As [`Self::of`], with the passes counted for an image whose longer side has so many `pixels`.
+    pub fn for_size(scene: &Scene, pixels: u32, monitor: &dyn Monitor) -> Result<Self> {
         let findings = match scene.codes().iter().any(|code| code.is_nonlinear()) {
             true => Findings::Sampled(Report::of(scene)?.into()),
-            false => Findings::Exact(surveys(scene, monitor)?),
+            false => Findings::Exact(surveys(scene, pixels.max(1), monitor)?),
         };
         Ok(Self { scene: scene.clone(), findings })
     }
@@ -102,8 +107,7 @@ impl Info {
     }
 }
 
-fn surveys(scene: &Scene, monitor: &dyn Monitor) -> Result<Vec<Survey>> {
-    let pixels = scene.settings.size.map_or(1024, |[width, height]| width.max(height));
+fn surveys(scene: &Scene, pixels: u32, monitor: &dyn Monitor) -> Result<Vec<Survey>> {
     let survey = |(index, layer): (usize, &Layer)| {
         stop_if_cancelled(monitor)?;
         let name = match (scene.layers.len(), layer.name.as_str()) {

@@ -11,7 +11,7 @@ pub const MAX_SIDE: u32 = 1 << 20;
 /// One row of [`Settings::list`](crate::Settings::list).
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
-    /// Its key in a scene file, and the name of its flag and its setter.
+    /// Its key in a scene file, and its name for [`Settings::set`](crate::Settings::set).
     pub name: &'static str,
     /// What it does, in a sentence or two.
     pub help: &'static str,
@@ -117,9 +117,9 @@ impl Setting {
         if let ValueKind::Choice(names) = self.kind { Some(names) } else { None }
     }
 
-    /// Whether its value is made of numbers.
-    pub fn is_numeric(&self) -> bool {
-        !matches!(self.kind, ValueKind::Choice(_) | ValueKind::Text)
+    /// Whether its value is one or more real numbers, and so may start with a minus sign.
+    pub fn is_real(&self) -> bool {
+        matches!(self.kind, ValueKind::Number | ValueKind::Numbers(_))
     }
 
     /// Refuses a value outside the limit, naming the setting.

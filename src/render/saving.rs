@@ -22,6 +22,11 @@ use crate::output::animation::{AnimatedImage, FramePace};
 use crate::output::spec::{FileKind, ImageSpec};
 
 impl Renderer<'_> {
+    /// Fails unless the extension of `path` names a format that [`Self::save`] writes.
+    pub fn check_name(path: impl AsRef<Path>) -> Result<()> {
+        FileKind::of(path.as_ref()).map(drop)
+    }
+
     /// Writes the picture to `path`, whose extension picks the format, as `fernery render` does.
     /// The file appears whole or not at all, and may be far larger than memory.
     pub fn save(&self, scene: &Scene, settings: &Settings, path: impl AsRef<Path>) -> Result<()> {

@@ -85,6 +85,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
             arguments.draw(&renderer, scene, path, monitor)
         });
     }
+    Renderer::check_name(&arguments.output)?;
     let scene = Scene::load_with(&arguments.source, &console)?;
     console.catch_interrupts();
     arguments.draw(&renderer.for_one_picture(), scene, &arguments.output, &console)?;

@@ -1,6 +1,7 @@
 //! An animation as a program describes it.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use super::script::Script;
 use crate::animate::sweep::BlendSweep;
@@ -11,6 +12,7 @@ use crate::model::keyframe::{AnimationSettings, KeyDetails, Keyframe, MorphTimin
 use crate::model::{Scene, Settings};
 use crate::monitor::Monitor;
 use crate::output::animation::FramePace;
+use crate::output::reel::ReelTarget;
 
 const SWEEP_FRAMES: RangeInclusive<u32> = 2..=1000;
 
@@ -118,6 +120,11 @@ impl Animation {
     /// Only the frames with these numbers are drawn. They count from 0, or by a flame file's times.
     pub fn range(self, numbers: RangeInclusive<i64>) -> Self {
         Self { range: Some(numbers), ..self }
+    }
+
+    /// Fails if a setting is out of range, or if `path` names no kind of animation. It needs no keyframe yet.
+    pub fn check(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.settings.check().and_then(|()| ReelTarget::of(path.as_ref()).map(drop))
     }
 
     pub(super) fn first_scene(&self) -> Result<&Scene> {
