@@ -45,6 +45,8 @@ mod cli;
 mod dataset;
 mod device;
 mod edit;
+#[cfg(feature = "editor")]
+mod editor;
 mod error;
 mod files;
 mod film;
@@ -97,6 +99,7 @@ pub use monitor::Monitor;
 pub use output::sheet::save_sheet;
 pub use render::benchmark_report::benchmark;
 pub use render::image::Image;
+pub use render::memory_film::MemoryFilm;
 pub use render::movie::animation::Animation;
 pub use render::movie::playing::FrameCounts;
 pub use render::renderer::Renderer;

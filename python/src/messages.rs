@@ -7,7 +7,8 @@ use pyo3::prelude::*;
 const MODULE: &str = "fernery._errors";
 
 /// What stands in Python for each command that a message may name.
-const COMMANDS: [(&str, &str); 7] = [
+const COMMANDS: [(&str, &str); 8] = [
+    ("`fernery convert`", "Scene.save()"),
     ("`fernery list ‹variations›`", "fernery.variations()"),
     ("`fernery transform ‹rotate›`", "fernery.transform()"),
     ("`fernery list`", "fernery.entries()"),

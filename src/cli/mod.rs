@@ -10,6 +10,8 @@ mod convert;
 mod dataset;
 mod device_flags;
 mod devices;
+#[cfg(feature = "editor")]
+mod edit;
 mod fit;
 mod info;
 mod list;
@@ -41,6 +43,8 @@ struct Arguments {
 enum Command {
     Render(Box<render::Arguments>),
     Animate(Box<animate::Arguments>),
+    #[cfg(feature = "editor")]
+    Edit(edit::Arguments),
     List(list::Arguments),
     Info(info::Arguments),
     Convert(convert::Arguments),
@@ -62,6 +66,8 @@ fn run(command: Command) -> Result<()> {
         Command::Man(arguments) => manual::man(arguments, Arguments::command()),
         Command::Render(arguments) => render::run(*arguments),
         Command::Animate(arguments) => animate::run(*arguments),
+        #[cfg(feature = "editor")]
+        Command::Edit(arguments) => edit::run(arguments),
         Command::Devices(arguments) => devices::run(arguments),
         Command::Info(arguments) => info::run(arguments),
         Command::List(arguments) => list::run(arguments),

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use super::paths::{read_text, split_entry};
+use super::paths::{extension_of, read_text, split_entry};
 use crate::error::Result;
 use crate::formats::palette;
+use crate::formats::recognize::{InputFormat, recognize};
+use crate::formats::text::Text;
 use crate::model::Palette;
 
 impl Palette {
@@ -20,6 +22,18 @@ impl Palette {
     /// ```
     pub fn load(spec: &str) -> Result<Self> {
         load_in(Path::new(""), spec)
+    }
+
+    /// Reads the first palette in the content of a file called `name`.
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self> {
+        palette::read(&Text::from_reader(name, bytes)?, None)
+    }
+
+    /// Whether the content of a file called `name` is meant as a palette, and not as a code.
+    pub fn is_file_of_one(name: &str, bytes: &[u8]) -> bool {
+        let is_palette =
+            |text: Text| recognize(text.content(), &extension_of(Path::new(name))) == InputFormat::Palette;
+        Text::from_reader(name, bytes).is_ok_and(is_palette)
     }
 }
 

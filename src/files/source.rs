@@ -8,14 +8,14 @@ use super::includes::Includes;
 use super::paths::{extension_of, open_file, split_entry};
 use super::{flam3_palettes, palette, start_path};
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::builtin::{self, BuiltInsOnly};
+use crate::formats::builtin;
 use crate::formats::entry::{Entry, nearest, select};
 use crate::formats::palette::without_files;
 use crate::formats::read::{entries_of, skip_by_reading, text_of};
 use crate::formats::resolver::Resolver;
 use crate::formats::text::{Text, quoted};
 use crate::model::keyframe::{KeyDetails, Keyframe};
-use crate::model::{Palette, Scene};
+use crate::model::{Color, Palette, Scene};
 use crate::monitor::Monitor;
 
 const STANDARD_INPUT: &str = "standard input";
@@ -199,16 +199,26 @@ struct NoFiles;
 
 impl Resolver for NoFiles {
     fn scene(&self, source: &str) -> Result<Scene> {
-        BuiltInsOnly.scene(source)
+        builtin::scene(source).unwrap_or_else(|| Err(unopened(source, "code")))
     }
 
     fn palette(&self, spec: &str) -> Result<Palette> {
+        if spec.contains(['.', '/', '\\']) && spec.parse::<Color>().is_err() {
+            return Err(unopened(spec, "palette"));
+        }
         without_files(spec)
     }
 
     fn flam3_palette(&self, number: i64) -> Option<&str> {
         flam3_palettes::hex_digits(number)
     }
+}
+
+fn unopened(name: &str, kind: &str) -> Error {
+    Error::new(format!(
+        "{} is not a built-in {kind}, and no other file is opened here; `fernery convert` writes a scene that needs none",
+        quoted(name)
+    ))
 }
 
 fn parse(text: &Text, path: &Path, resolver: &dyn Resolver) -> Result<Vec<Entry>> {

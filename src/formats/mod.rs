@@ -8,7 +8,7 @@ pub mod fractint;
 pub mod palette;
 pub mod png_scene;
 pub mod read;
-mod recognize;
+pub mod recognize;
 pub mod resolver;
 #[cfg(test)]
 mod round_trips;

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::affine::Affine;
+use super::affine::{Affine, MAX_DIM};
 use super::color_step::ColorStep;
 use super::nonlinear::{FinalMap, Nonlinear};
 use super::system::{Code, Map};
+use crate::error::{Result, bail};
 use crate::variations::variation::Variation;
 
 impl Map {
@@ -17,6 +18,20 @@ impl Map {
     /// x' = `matrix` x + `offset` in space, with the matrix by rows. Its weight is 1.
     pub fn spatial(matrix: [[f64; 3]; 3], offset: [f64; 3]) -> Self {
         Self::new(Affine::from_fn(3, |row, column| matrix[row][column], &offset), 1.0)
+    }
+
+    /// The inverse of [`Self::coefficients`]: 6 numbers in the plane, 12 in space, and so on. Its weight is 1.
+    pub fn from_coefficients(numbers: &[f64]) -> Result<Self> {
+        let Some(dim) = (2..=MAX_DIM).find(|dim| dim * (dim + 1) == numbers.len()) else {
+            bail!(
+                "a map is a square matrix and an offset, such as 6 or 12 numbers; this has {}",
+                numbers.len()
+            );
+        };
+        Ok(Self::new(
+            Affine::from_fn(dim, |row, column| numbers[row * dim + column], &numbers[dim * dim..]),
+            1.0,
+        ))
     }
 
     /// How often it is taken, against the other maps.
@@ -74,8 +89,11 @@ impl Map {
 
     /// Its position in the palette and its speed, or `None` if it is coloured by its address.
     pub fn color(&self) -> Option<[f64; 2]> {
-        self.color
-            .map(|ColorStep { keep, add }| [if keep == 1.0 { 0.0 } else { add / (1.0 - keep) }, 1.0 - keep])
+        // The last digits are rounding, and would hide the numbers that were given.
+        let tidy = |value: f64| (value * 1e12).round() / 1e12;
+        let of_step =
+            |ColorStep { keep, add }| [if keep == 1.0 { 0.0 } else { add / (1.0 - keep) }, 1.0 - keep];
+        self.color.map(|step| of_step(step).map(tidy))
     }
 
     /// The fraction of its points that are plotted.
@@ -125,6 +143,11 @@ impl Code {
     /// The table of [`Self::with_follows`].
     pub fn follows(&self) -> Option<&[Vec<f64>]> {
         self.follows.as_deref()
+    }
+
+    /// The affine map that places a planar code's points in the picture, as [`Scene::transformed`](crate::Scene::transformed) gives a flame.
+    pub fn projection(&self) -> Option<[f64; 6]> {
+        self.projection.filter(|map| map.dim == 2).map(|map| map.coefficients())
     }
 
     /// The map of [`Self::with_final_map`].

@@ -98,6 +98,11 @@ impl Scene {
         self.layers.iter().map(|layer| layer.system.code()).collect()
     }
 
+    /// The palette of each of its fractals.
+    pub fn palettes(&self) -> Vec<Palette> {
+        self.layers.iter().map(Layer::palette_or_default).collect()
+    }
+
     /// The settings that it is drawn with where a render gives none.
     pub fn settings(&self) -> Settings {
         Settings { look: self.settings.look.or(self.is_of_picture.then_some(1)), ..self.settings.clone() }
@@ -117,12 +122,20 @@ impl Scene {
 
     /// With `code` in place of that of fractal `index`, from 0.
     pub fn with_code(mut self, index: usize, code: Code) -> Result<Self> {
-        let count = self.layers.len();
-        let Some(layer) = self.layers.get_mut(index) else {
-            return Err(Error::usage(format!("the scene has no fractal at index {index}; it has {count}")));
-        };
-        layer.system = checked(code)?;
+        self.layer_at(index)?.system = checked(code)?;
         Ok(self)
+    }
+
+    /// With fractal `index`, from 0, in this palette.
+    pub fn with_palette_of(mut self, index: usize, palette: &Palette) -> Result<Self> {
+        self.layer_at(index)?.palette = Some(palette.clone());
+        Ok(self)
+    }
+
+    fn layer_at(&mut self, index: usize) -> Result<&mut Layer> {
+        let count = self.layers.len();
+        let missing = || Error::usage(format!("the scene has no fractal at index {index}; it has {count}"));
+        self.layers.get_mut(index).ok_or_else(missing)
     }
 
     /// With every fractal in this palette.

@@ -46,6 +46,10 @@ impl Renderer<'_> {
         let tiling = self.tiling.without(painters[0].kept_bytes());
         let developing = Subtask { whole: monitor, start: WALKING_PROGRESS, length: 1.0 - WALKING_PROGRESS };
         let result = develop(&job, &mut painters, &tiling, &developing)?;
+        drop(painters);
+        if let Some(memory) = &self.filming.memory {
+            *memory.lock() = Some((film, job.scene));
+        }
         monitor.sampled(samples, walked);
         Ok(result)
     }

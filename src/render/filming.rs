@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::film_file::{self, FilmFile};
-use super::round::{Devices, Round};
+use super::memory_film::MemoryFilm;
+use super::round::{Devices, Round, SliceMonitor};
 use crate::device::backend::Backend;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::files::pending::PendingFile;
@@ -37,12 +38,14 @@ const SAVING_INTERVAL: Duration = Duration::from_secs(300);
 #[derive(Clone, Debug, Default)]
 pub struct Filming {
     pub file: Option<PathBuf>,
+    /// In place of a file.
+    pub memory: Option<MemoryFilm>,
     pub time: Option<Duration>,
 }
 
 impl Filming {
     pub fn is_wanted(&self) -> bool {
-        self.file.is_some() || self.time.is_some()
+        self.file.is_some() || self.memory.is_some() || self.time.is_some()
     }
 }
 
@@ -78,29 +81,36 @@ impl<'a> Filler<'a> {
     ) -> Result<Self> {
         let began = Instant::now();
         let file = filming.file.as_deref().filter(|path| path.exists()).map(FilmFile::open).transpose()?;
+        let mut held = filming.memory.as_ref().map(MemoryFilm::lock);
+        // What the film was made for. That of a file has no sums yet.
+        let earlier = match (&file, held.as_deref()) {
+            (Some(file), _) => Some((&file.film, &file.scene)),
+            (None, Some(Some((film, scene)))) => Some((film, scene)),
+            _ => None,
+        };
         let style = given.style.or(scene.settings.style).unwrap_or_default();
         // A solid's film has depths in place of hits.
         let needs_hits = (product == Product::Values || style != Style::Color)
             && scene.layers.iter().any(|layer| layer.system.dim() == 3);
         let settings = Settings {
             style: Some(if needs_hits { Style::Density } else { Style::Color }),
-            supersample: given.supersample.or(file.as_ref().map(|file| file.film.supersample)),
+            supersample: given.supersample.or(earlier.map(|(film, _)| film.supersample)),
             ..given.clone()
         };
         let mut job = Job::new(scene, &settings, Product::Picture, monitor)?;
         if job.is_framed_by_light {
             // Masks and arrays show the whole attractor. A film that exists keeps whichever view it has.
             let is_toned = product == Product::Picture && style != Style::Mask;
-            if !file.as_ref().map_or(is_toned, |file| is_same_view(&file.film.view, &job.view)) {
+            if !earlier.map_or(is_toned, |(film, _)| is_same_view(&film.view, &job.view)) {
                 job = Job::new(scene, &Settings { zoom: Some(1.0), ..settings }, Product::Picture, monitor)?;
             }
         }
         let supersample = job.filter().supersample;
         let needed = (0..scene.layers.len()).map(|layer| job.film_border(layer)).max().unwrap_or(0);
-        let border = file.as_ref().map_or(needed + SPARE_BORDER * supersample, |file| file.film.border);
+        let border = earlier.map_or(needed + SPARE_BORDER * supersample, |(film, _)| film.border);
         job.kept_border = Some(border);
-        if let (Some(file), Some(path)) = (&file, &filming.file) {
-            check_same_job(file, &job, path)?;
+        if let Some((film, scene)) = earlier {
+            check_same_job(film, scene, &job, filming.file.as_deref())?;
         }
         let bins = job.view.size.map(|side| u64::from(side) * u64::from(supersample) + 2 * u64::from(border));
         let bytes =
@@ -112,7 +122,7 @@ impl<'a> Filler<'a> {
             );
         }
         let is_count_given = given.samples.is_some() || given.quality.is_some();
-        let film = file.map(FilmFile::read).transpose()?;
+        let film = file.map(FilmFile::read).transpose()?.or_else(|| Some(held.as_mut()?.take()?.0));
         Ok(Self { filming, began, job, is_count_given, film, memory_left: memory - bytes })
     }
 
@@ -131,7 +141,11 @@ impl<'a> Filler<'a> {
     ) -> Result<(KeptFilm, FilmReport)> {
         let is_timed = self.filming.time.is_some();
         let mut film = match self.film.take() {
-            Some(film) if !self.is_count_given && !is_timed => {
+            Some(film)
+                if !is_timed
+                    && (!self.is_count_given
+                        || self.job.settings().samples.is_some_and(|wanted| wanted <= film.samples)) =>
+            {
                 let report = FilmReport { samples: film.samples, walked: 0 };
                 return Ok((film, report));
             }
@@ -225,7 +239,13 @@ impl<'a> Filler<'a> {
             let mut done = 0;
             while done < count {
                 let end = count.min(done.saturating_add(pace.samples as u64).max(done + 1));
-                round.walk(done as f64 / count as f64..end as f64 / count as f64, film, monitor)?;
+                // A slice is finished wherever its sums are worth more than a prompt stop.
+                let slice = done as f64 / count as f64..end as f64 / count as f64;
+                round.walk(
+                    slice,
+                    film,
+                    &SliceMonitor { whole: monitor, may_stop: self.filming.memory.is_some() },
+                )?;
                 film.samples += end - done;
                 let time_left = self.filming.time.map(|time| time.saturating_sub(self.began.elapsed()));
                 pace.follow(end - done, began.elapsed(), time_left);
@@ -290,8 +310,7 @@ impl SlicePace {
     }
 }
 
-fn check_same_job(file: &FilmFile, job: &Job, path: &Path) -> Result<()> {
-    let FilmFile { film, scene, .. } = file;
+fn check_same_job(film: &KeptFilm, scene: &Scene, job: &Job, path: Option<&Path>) -> Result<()> {
     let differ = |is_same: &dyn Fn(&Layer, &Layer) -> bool| {
         scene.layers.len() != job.scene.layers.len()
             || !scene.layers.iter().zip(&job.scene.layers).all(|(a, b)| is_same(a, b))
@@ -317,6 +336,9 @@ fn check_same_job(file: &FilmFile, job: &Job, path: &Path) -> Result<()> {
         }
     } else {
         return Ok(());
+    };
+    let Some(path) = path else {
+        bail!("the film was made for {difference}; repeat its settings, or start a new one")
     };
     bail!(
         "the film {} was made for {difference}; repeat its settings, or give ‹film› another name",

@@ -14,6 +14,7 @@ mod identity;
 pub mod image;
 mod image_spec;
 mod in_memory;
+pub mod memory_film;
 pub mod movie;
 mod painter;
 mod recovery;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::filming::Filming;
+use super::memory_film::MemoryFilm;
 use super::painter::PaintOrder;
 use super::tiling::Tiling;
 use crate::device::backend::{Backend, DeviceChoice};
@@ -121,6 +122,15 @@ impl<'a> Renderer<'a> {
     #[must_use]
     pub fn film(mut self, file: impl Into<PathBuf>) -> Self {
         self.filming.file = Some(file.into());
+        self.filming.memory = None;
+        self
+    }
+
+    /// As [`Self::film`], with no file. A program can so refine a picture while it shows it.
+    #[must_use]
+    pub fn film_in_memory(mut self, film: &MemoryFilm) -> Self {
+        self.filming.memory = Some(film.clone());
+        self.filming.file = None;
         self
     }
 
@@ -142,7 +152,7 @@ impl<'a> Renderer<'a> {
             ("work", self.tiling.work.is_some()),
             ("shard", self.tiling.shard.is_some()),
             ("frames", self.stages.is_some()),
-            ("film", self.filming.file.is_some()),
+            ("film", self.filming.file.is_some() || self.filming.memory.is_some()),
             ("time", self.filming.time.is_some()),
         ];
         match given.iter().find(|(name, is_given)| *is_given && names.contains(name)) {

@@ -34,12 +34,19 @@ pub struct Round<'a> {
     workers: Vec<(&'a mut [Backend], ChaosIntegrator<'a>)>,
 }
 
-/// Passes warnings on, and nothing else. A slice is always finished, so that all parts of the image have as many samples.
-struct WarningsOnly<'a>(&'a dyn Monitor);
+/// Passes warnings on, and no progress. A slice that is stopped spoils the film, since its parts then differ in their samples.
+pub struct SliceMonitor<'a> {
+    pub whole: &'a dyn Monitor,
+    pub may_stop: bool,
+}
 
-impl Monitor for WarningsOnly<'_> {
+impl Monitor for SliceMonitor<'_> {
     fn warn(&self, message: &str) {
-        self.0.warn(message);
+        self.whole.warn(message);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.may_stop && self.whole.is_cancelled()
     }
 }
 
@@ -71,7 +78,7 @@ impl<'a> Round<'a> {
     }
 
     /// Adds the samples in `slice` to `film`, where 0..1 stands for the whole round. After an error the film is spoilt.
-    pub fn walk(&mut self, slice: Range<f64>, film: &mut KeptFilm, monitor: &dyn Monitor) -> Result<()> {
+    pub fn walk(&mut self, slice: Range<f64>, film: &mut KeptFilm, monitor: &SliceMonitor) -> Result<()> {
         for (own, whole) in film.layers.iter_mut().zip(self.without_bins()) {
             own.samples += whole.samples * (slice.end - slice.start);
         }
@@ -80,7 +87,6 @@ impl<'a> Round<'a> {
             Mutex::new(self.tiles_of(film).flat_map(|tile| (0..layers).map(move |layer| (layer, tile))));
         let next = || lock(&left).next();
         let film = Mutex::new(film);
-        let monitor = &WarningsOnly(monitor);
         let Self { job, may_use_cpu, memory, .. } = *self;
         each_on_its_own_thread(&mut self.workers, |(backends, integrator)| {
             std::iter::from_fn(next).try_for_each(|(layer, tile)| {

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 26] = [
+const ORDER: [&str; 27] = [
     "error",
     "parse",
     "sync",
@@ -31,11 +31,16 @@ const ORDER: [&str; 26] = [
     "render",
     "dataset",
     "fit",
+    "editor",
     "cli",
 ];
 
 /// A module's path from the crate's root, such as `["film", "filter"]`.
 type ModulePath = Vec<String>;
+
+fn is_front_end(module: &ModulePath) -> bool {
+    ["editor", "cli"].contains(&module[0].as_str())
+}
 
 /// Each module's text without its tests and comments.
 fn modules() -> BTreeMap<ModulePath, String> {
@@ -140,7 +145,7 @@ fn no_files_import_each_other_in_a_circle() {
 
 #[test]
 fn the_library_names_no_flag_and_formats_open_no_file() {
-    for (module, text) in modules().iter().filter(|(module, _)| module[0] != "cli") {
+    for (module, text) in modules().iter().filter(|(module, _)| !is_front_end(module)) {
         let names_flag = |(start, _): (usize, &str)| {
             text[start + 3..].starts_with(|letter: char| letter.is_ascii_lowercase())
         };
@@ -156,7 +161,7 @@ fn the_library_names_no_flag_and_formats_open_no_file() {
 #[test]
 fn a_type_name_has_one_meaning() {
     let mut homes: BTreeMap<String, ModulePath> = BTreeMap::new();
-    for (module, text) in modules().into_iter().filter(|(module, _)| module[0] != "cli") {
+    for (module, text) in modules().into_iter().filter(|(module, _)| !is_front_end(module)) {
         let declarations =
             text.lines().map(|line| line.trim_start_matches("pub(crate) ").trim_start_matches("pub "));
         for rest in declarations.filter_map(|line| {

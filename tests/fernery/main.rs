@@ -5,7 +5,7 @@ mod animate;
 #[cfg(unix)]
 mod animation_files;
 mod chaos;
-// Compiled here too, where only the library's public API is in reach.
+// The front ends are compiled here too, where only the library's public API is in reach.
 #[allow(dead_code)]
 #[path = "../../src/cli/mod.rs"]
 mod cli;
@@ -16,6 +16,11 @@ mod dataset;
 #[cfg(unix)]
 mod deep_zoom;
 mod docs;
+#[cfg(all(unix, feature = "editor"))]
+mod editing;
+#[cfg(feature = "editor")]
+#[path = "../../src/editor/mod.rs"]
+mod editor;
 mod escape;
 mod feedback;
 mod film;

@@ -1,0 +1,206 @@
+// Controls that are tied to the scene. A panel is built again only when its shape changes, so that focus stays put.
+
+import { make } from "./dom.js";
+import { edit, editInBurst, onChange, store } from "./store.js";
+
+/** @import { Scene } from "./protocol.js" */
+
+/**
+ * One value of the scene.
+ * @template Value
+ * @typedef {{get: (scene: Scene) => Value, set: (scene: Scene, value: Value) => void}} Tie
+ */
+
+/** @type {(() => void)[]} What brings each control of the panel that is being built up to date. */
+let updates = [];
+
+/**
+ * Keeps `container` filled by `build`, which is called whenever `shapeOf` gives something new.
+ * @param {HTMLElement} container
+ * @param {() => unknown} shapeOf
+ * @param {() => Node[]} build
+ */
+export function panel(container, shapeOf, build) {
+  let built = "";
+  /** @type {typeof updates} */
+  let own = [];
+  onChange(() => {
+    const wanted = JSON.stringify([store.scene.origin, store.fractal, shapeOf()]);
+    if (wanted !== built) {
+      const controls = () => [...container.querySelectorAll("button, input, select, summary")];
+      const focused = controls().findIndex((control) => control === document.activeElement);
+      built = wanted;
+      own = updates = [];
+      container.replaceChildren(...build());
+      const next = focused < 0 ? null : (controls()[focused] ?? controls().at(-1));
+      if (next instanceof HTMLElement) next.focus({ preventScroll: true });
+    }
+    for (const update of own) update();
+  });
+}
+
+/** @param {() => void} update */
+export function keepUpdated(update) {
+  updates.push(update);
+}
+
+/**
+ * @param {number} value
+ * @returns {string} With few enough digits for a small field.
+ */
+export function short(value) {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e6)) return value.toExponential(1);
+  return String(Number(size < 1 ? value.toFixed(4) : value.toPrecision(5)));
+}
+
+/**
+ * @param {string} text A number, with a point or a comma, or a fraction such as 1/3.
+ * @returns {number} NaN if it is none of those.
+ */
+function numberIn(text) {
+  const parts = text.replace("\u2212", "-").split("/");
+  const [top, bottom = 1] = parts.map((part) => (part.trim() === "" ? NaN : Number(part.replace(",", "."))));
+  return parts.length > 2 ? NaN : top / bottom;
+}
+
+/**
+ * A field for typing a number. The arrow keys step it.
+ * @param {string} label
+ * @param {Tie<number>} tie
+ * @param {number} step
+ * @returns {HTMLInputElement}
+ */
+export function numberField(label, tie, step = 0.01) {
+  const input = make("input", { inputMode: "decimal", ariaLabel: label, spellcheck: false, autocomplete: "off" });
+  let isTyping = false;
+  const show = () => {
+    if (isTyping) return;
+    const value = tie.get(store.scene);
+    // The text is only set when it differs, since that would lose the selection.
+    if (input.value !== short(value)) input.value = short(value);
+    input.title = `${label}: ${value}`;
+    input.ariaInvalid = null;
+  };
+  input.onfocus = () => input.select();
+  input.oninput = () => {
+    isTyping = true;
+    input.ariaInvalid = String(!Number.isFinite(numberIn(input.value)));
+  };
+  input.onchange = () => {
+    const value = numberIn(input.value);
+    if (isTyping && Number.isFinite(value)) edit((scene) => tie.set(scene, value));
+    isTyping = false;
+    show();
+  };
+  input.onblur = input.onchange;
+  input.onkeydown = (event) => {
+    const sign = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    if (sign) {
+      event.preventDefault();
+      const value = (isTyping ? numberIn(input.value) : tie.get(store.scene)) + sign * step * (event.shiftKey ? 10 : 1);
+      isTyping = false;
+      if (Number.isFinite(value)) editInBurst(label, (scene) => tie.set(scene, Number(value.toPrecision(12))));
+    } else if (event.key === "Escape") {
+      isTyping = false;
+      show();
+    }
+  };
+  keepUpdated(show);
+  return input;
+}
+
+/**
+ * A row with a slider and a field.
+ * @param {string} label
+ * @param {Tie<number>} tie
+ * @param {[number, number]} range That of the slider. One that starts above 0 is in equal ratios.
+ * @returns {HTMLElement}
+ */
+export function sliderRow(label, tie, [least, most]) {
+  const isByRatio = least > 0;
+  /** @type {(value: number) => number} */
+  const scaled = (value) => (isByRatio ? Math.log(Math.max(value, least)) : value);
+  const slider = make("input", { type: "range", min: "0", max: "1", step: "0.005", ariaLabel: `${label} slider` });
+  slider.oninput = () => {
+    const place = scaled(least) + slider.valueAsNumber * (scaled(most) - scaled(least));
+    editInBurst(label, (scene) => tie.set(scene, Number((isByRatio ? Math.exp(place) : place).toPrecision(3))));
+  };
+  keepUpdated(() => {
+    const place = (scaled(tie.get(store.scene)) - scaled(least)) / (scaled(most) - scaled(least));
+    // The value has been rounded, and to follow that would make the slider stick.
+    if (!slider.dataset.value || Math.abs(place - slider.valueAsNumber) > 0.006) slider.valueAsNumber = place;
+    slider.ariaValueText = slider.dataset.value = short(tie.get(store.scene));
+  });
+  return row(label, slider, numberField(label, tie));
+}
+
+/**
+ * @param {string} label
+ * @param {Tie<boolean>} tie
+ * @returns {HTMLLabelElement}
+ */
+export function checkField(label, tie) {
+  const box = make("input", { type: "checkbox" });
+  box.onchange = () => edit((scene) => tie.set(scene, box.checked));
+  keepUpdated(() => (box.checked = tie.get(store.scene)));
+  return make("label", { className: "check" }, box, label);
+}
+
+/**
+ * A field for text, or a menu if there are `choices`. Nothing in it stands for the `fallback`.
+ * @param {string} label
+ * @param {Tie<string>} tie
+ * @param {string} fallback
+ * @param {string[] | null} choices
+ * @returns {HTMLElement}
+ */
+export function textField(label, tie, fallback, choices) {
+  const options = choices?.map((name) => make("option", { value: name === fallback ? "" : name }, name));
+  const control = options
+    ? make("select", {}, ...options)
+    : make("input", { placeholder: fallback, spellcheck: false });
+  control.ariaLabel = label;
+  control.onchange = () => edit((scene) => tie.set(scene, control.value.trim()));
+  /** @type {string | null} */
+  let shown = null;
+  keepUpdated(() => {
+    const value = tie.get(store.scene);
+    if (value !== shown) control.value = options && value === fallback ? "" : value;
+    shown = value;
+  });
+  return control;
+}
+
+/**
+ * @param {string} label
+ * @param {Node[]} controls
+ * @returns {HTMLElement}
+ */
+export function row(label, ...controls) {
+  return make("div", { className: "row" }, make("span", {}, label), ...controls);
+}
+
+/**
+ * @param {string} title
+ * @param {Node[]} controls
+ * @returns {HTMLElement}
+ */
+export function heading(title, ...controls) {
+  return make("div", { className: "heading" }, make("h2", {}, title), ...controls);
+}
+
+/** @type {Set<string>} */
+const unfolded = new Set();
+
+/**
+ * Controls that are seldom needed. They stay open, or shut, when the panel is built again.
+ * @param {string} title
+ * @param {Node[]} controls
+ * @returns {HTMLElement}
+ */
+export function fold(title, ...controls) {
+  const details = make("details", { open: unfolded.has(title) }, make("summary", {}, title), ...controls);
+  details.ontoggle = () => (details.open ? unfolded.add(title) : unfolded.delete(title));
+  return details;
+}

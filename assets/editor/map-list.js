@@ -1,0 +1,83 @@
+// The list of maps, and the buttons above it.
+
+import { button, find, make } from "./dom.js";
+import { keepUpdated, panel } from "./fields.js";
+import { addMap, allMaps, copyMap, deleteMap, dimensionOf, tintOf, toggleHidden } from "./maps.js";
+import { FINAL, choose, chosenFractal, store } from "./store.js";
+
+/** @import { IfsMap } from "./protocol.js" */
+
+const list = find("map-list", HTMLDivElement);
+const fractalMenu = find("fractal", HTMLSelectElement);
+
+button("add", addMap);
+button("copy", copyMap);
+button("delete", deleteMap);
+
+fractalMenu.onchange = () => {
+  store.fractal = fractalMenu.selectedIndex;
+  choose(0);
+};
+
+/**
+ * @param {IfsMap} map
+ * @returns {string}
+ */
+function kindOf(map) {
+  return (
+    map.variations.map(({ name }) => name).join(" + ") ||
+    (dimensionOf(map) > 2 ? `affine, ${dimensionOf(map)}-D` : "affine")
+  );
+}
+
+/**
+ * @param {number} index
+ * @returns {HTMLElement}
+ */
+function line(index) {
+  const name = index === FINAL ? "the final map" : `map ${index + 1}`;
+  const kind = make("span", { className: "kind" });
+  const share = make("span", { className: "share" });
+  const number = make("span", { className: "number" }, index === FINAL ? "F" : String(index + 1));
+  const chooser = make("button", { className: "choose", onclick: () => choose(index) }, number, kind, share);
+  const hider = make("button", { className: "plain", onclick: () => toggleHidden(index) });
+  const element = make("div", { className: "map" }, chooser, hider);
+  element.style.setProperty("--tint", tintOf(index));
+  keepUpdated(() => {
+    const { maps, final } = chosenFractal();
+    const map = index === FINAL && final ? final : maps[index];
+    const total = maps.reduce((sum, { weight }) => sum + weight, 0) || 1;
+    const isChosen = index === store.map;
+    kind.textContent = kindOf(map);
+    share.textContent = index === FINAL ? "final" : `${Number(((100 * map.weight) / total).toPrecision(2))}%`;
+    hider.textContent = map.visibility === 0 ? "Show" : "Hide";
+    hider.ariaLabel = `${hider.textContent} ${name}`;
+    chooser.ariaCurrent = String(isChosen);
+    if (isChosen && !element.classList.contains("chosen")) reveal(element);
+    element.classList.toggle("chosen", isChosen);
+    element.classList.toggle("unplotted", map.visibility === 0);
+  });
+  return element;
+}
+
+/**
+ * Scrolls the list alone, and not the panel round it.
+ * @param {HTMLElement} element
+ */
+function reveal(element) {
+  const own = element.getBoundingClientRect();
+  const room = list.getBoundingClientRect();
+  list.scrollTop += Math.min(own.top - room.top, 0) + Math.max(own.bottom - room.bottom, 0);
+}
+
+panel(
+  list,
+  () => allMaps(chosenFractal()).map(([index]) => index),
+  () => {
+    const { fractals } = store.scene;
+    fractalMenu.replaceChildren(...fractals.map((_, index) => make("option", {}, `Fractal ${index + 1}`)));
+    fractalMenu.selectedIndex = store.fractal;
+    fractalMenu.hidden = fractals.length === 1;
+    return allMaps(chosenFractal()).map(([index]) => line(index));
+  },
+);

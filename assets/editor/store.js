@@ -1,0 +1,138 @@
+// What the page shows. An edit takes effect here at once, and the server's word replaces it when that comes.
+
+import { act, ask, isSettled } from "./link.js";
+
+/** @import { Catalog, Facts, Fractal, IfsMap, Scene, State } from "./protocol.js" */
+
+/** The place of a flame's final map among the maps that can be chosen. */
+export const FINAL = -1;
+/** Edits of one kind that follow each other this closely, in milliseconds, are one step for undo. */
+const BURST = 600;
+
+/** @type {Catalog} */
+export const catalog = await (await ask("catalog")).json();
+
+export const store = {
+  /** @type {Scene} */
+  scene: { origin: 0, name: "", fractals: [], settings: {}, outlines: [] },
+  /** @type {State | null} The server's last word. */
+  server: null,
+  /** @type {Facts | null} */
+  facts: null,
+  /** The chosen fractal, and its chosen map. */
+  fractal: 0,
+  map: 0,
+  showsHandles: true,
+  showsFacts: false,
+  snaps: false,
+};
+
+/** @type {(() => void)[]} */
+const views = [];
+let isDue = false;
+
+/**
+ * Has `view` called once in any frame in which something has changed.
+ * @param {() => void} view
+ */
+export function onChange(view) {
+  views.push(view);
+}
+
+export function changed() {
+  if (isDue || store.scene.fractals.length === 0) return;
+  isDue = true;
+  requestAnimationFrame(() => {
+    isDue = false;
+    for (const view of views) view();
+  });
+}
+
+/** @param {State} state */
+export function adopt(state) {
+  store.server = state;
+  // Until the server has every edit, its scene is older than the page's.
+  if (!isSettled()) return;
+  if (state.document.origin !== store.scene.origin) Object.assign(store, { fractal: 0, map: 0 });
+  store.scene = state.document;
+  keepChoiceValid();
+  changed();
+}
+
+function keepChoiceValid() {
+  const { maps, final } = chosenFractal();
+  if (store.map >= maps.length || (store.map === FINAL && !final)) store.map = maps.length - 1;
+}
+
+/**
+ * @param {Scene} scene
+ * @returns {Fractal}
+ */
+export function chosenFractal(scene = store.scene) {
+  return scene.fractals[store.fractal];
+}
+
+/**
+ * @param {Scene} scene
+ * @returns {IfsMap}
+ */
+export function chosenMap(scene = store.scene) {
+  const { maps, final } = chosenFractal(scene);
+  return store.map === FINAL && final ? final : maps[store.map];
+}
+
+/** @param {number} map */
+export function choose(map) {
+  store.map = map;
+  keepChoiceValid();
+  changed();
+}
+
+/**
+ * Changes a copy of the scene, and makes that the scene.
+ * @param {(scene: Scene) => void} change
+ * @param {string | null} gesture Edits with the same one are one step for undo.
+ * @param {boolean} live Whether more will follow at once.
+ */
+export function edit(change, gesture = null, live = false) {
+  if (store.scene.fractals.length === 0) return;
+  const scene = structuredClone(store.scene);
+  change(scene);
+  store.scene = scene;
+  keepChoiceValid();
+  act({ type: "edit", document: scene, gesture, live });
+  changed();
+}
+
+/** @returns {string} */
+export function newGesture() {
+  return crypto.randomUUID();
+}
+
+let burst = { kind: "", gesture: "", timer: 0 };
+
+/**
+ * An edit from a wheel, a key or a slider, which gives no sign of when it ends.
+ * @param {string} kind
+ * @param {(scene: Scene) => void} change
+ */
+export function editInBurst(kind, change) {
+  clearTimeout(burst.timer);
+  const gesture = burst.kind === kind ? burst.gesture : newGesture();
+  const timer = setTimeout(() => {
+    burst.kind = "";
+    act({ type: "rest" });
+  }, BURST);
+  burst = { kind, gesture, timer };
+  edit(change, gesture, true);
+}
+
+/**
+ * @param {Scene} scene
+ * @param {string} name
+ * @param {string | number | null} value Null or nothing takes the setting away.
+ */
+export function setSetting(scene, name, value) {
+  if (value === null || value === "") delete scene.settings[name];
+  else scene.settings[name] = String(value);
+}

@@ -1,0 +1,70 @@
+// The controls for the chosen map's variations.
+
+import { make } from "./dom.js";
+import { numberField, row } from "./fields.js";
+import { catalog, chosenMap, edit } from "./store.js";
+
+/** @import { Scene, Variation } from "./protocol.js" */
+
+/** A variation that joins others starts with this weight, so that the picture is still recognisable. */
+const JOINING_WEIGHT = 0.3;
+
+/**
+ * @param {Variation} variation
+ * @param {number} index
+ * @returns {HTMLElement}
+ */
+function controls({ name, parameters }, index) {
+  /** @type {(scene: Scene) => Variation} */
+  const own = (scene) => chosenMap(scene).variations[index];
+  const weight = numberField(`${name} weight`, {
+    get: (scene) => own(scene).weight,
+    set: (scene, value) => (own(scene).weight = value),
+  });
+  const remove = () => edit((scene) => chosenMap(scene).variations.splice(index, 1));
+  const rows = parameters.map(([parameter, value], place) => {
+    /** @type {import("./fields.js").Tie<number>} */
+    const tie = {
+      get: (scene) => own(scene).parameters[place][1],
+      set: (scene, next) => (own(scene).parameters[place][1] = next),
+    };
+    return row(
+      parameter,
+      numberField(`${name} ${parameter}`, tie, Number.isInteger(value) && Math.abs(value) > 1 ? 1 : 0.05),
+    );
+  });
+  const remover = make(
+    "button",
+    { className: "plain", ariaLabel: `Remove ${name}`, title: "Remove", onclick: remove },
+    "×",
+  );
+  return make("div", { className: "variation" }, row(name, weight, remover), ...rows);
+}
+
+/** @param {Variation} variation */
+function add(variation) {
+  edit((scene) => {
+    const { variations } = chosenMap(scene);
+    // An affine map is one whose only variation is `linear`.
+    if (variations.length === 0 && variation.name !== "linear")
+      variations.push({ name: "linear", weight: 1 - JOINING_WEIGHT, parameters: [] });
+    variations.push({ ...structuredClone(variation), weight: variations.length === 0 ? 1 : JOINING_WEIGHT });
+  });
+}
+
+/** @returns {HTMLElement[]} */
+export function variationControls() {
+  const present = chosenMap().variations;
+  const others = catalog.variations.filter(({ name }) => !present.some((own) => own.name === name));
+  const menu = make("select", { ariaLabel: "Variation to add" }, ...others.map(({ name }) => make("option", {}, name)));
+  menu.selectedIndex = Math.max(
+    others.findIndex(({ name }) => name === "spherical"),
+    0,
+  );
+  const adder = make(
+    "button",
+    { ariaLabel: "Add the variation", onclick: () => add(others[menu.selectedIndex]) },
+    "Add",
+  );
+  return [row("Variations", menu, adder), ...present.map(controls)];
+}

@@ -1,0 +1,72 @@
+//! `fernery edit`
+
+use std::env;
+use std::path::PathBuf;
+
+use clap::Args;
+use fernery::{CodeFormat, Monitor, PendingFile, Result, Scene};
+
+use super::console::{Console, note, print};
+use super::device_flags::DeviceFlags;
+use super::threads::Threads;
+use crate::editor::server::Editor;
+
+const FIRST_SCENE: &str = "fern";
+
+/// Design a fractal in the browser, by dragging its maps
+#[derive(Args)]
+#[command(after_help = "Examples:
+  fernery edit
+  fernery edit rosette -o mine.toml
+  fernery edit 'pack.flame#3' --port 8000 --no-open -o mine.flame")]
+pub struct Arguments {
+    /// A built-in name, a file, FILE#ENTRY, or - for standard input [default: OUT if it exists, or else fern]
+    source: Option<String>,
+    /// Where Save writes: a .toml, .csv, .ifs or .flame file [default: Save downloads the scene]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// The port on 127.0.0.1; 0 is any [default: 7373, or any if that is taken]
+    #[arg(long, value_name = "N")]
+    port: Option<u16>,
+    /// Only print the address, and start no browser
+    #[arg(long)]
+    no_open: bool,
+    #[command(flatten)]
+    devices: DeviceFlags,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let Arguments { source, output, port, no_open, devices, threads } = arguments;
+    threads.start()?;
+    let console = Console::new();
+    if let Some(path) = &output {
+        CodeFormat::of(path)?;
+        PendingFile::create(path)?;
+    }
+    let earlier =
+        output.as_ref().filter(|path| path.exists()).map(|path| path.to_string_lossy().into_owned());
+    let scene = Scene::load_with(source.or(earlier).as_deref().unwrap_or(FIRST_SCENE), &console)?;
+    let renderer = devices.renderer(None)?;
+    // A device that cannot be had fails now, and not in the page.
+    renderer.clone().monitor(&console).device()?;
+    let has_unsaved_edits = Editor::new(scene, output, renderer, port, &console)?.serve(|address, port| {
+        print(address)?;
+        if no_open || !has_screen() || open::that_detached(address).is_err() {
+            note(&format!("Open that address in a browser. From another machine, first run: ssh -L {port}:127.0.0.1:{port} HOST"));
+        }
+        note("Ctrl-C ends the editor.");
+        Ok(())
+    })?;
+    if has_unsaved_edits {
+        console.warn("the last edits were not saved; the browser offers them again when the editor next runs on this port");
+    }
+    Ok(())
+}
+
+/// With no screen, a browser for the terminal might start.
+fn has_screen() -> bool {
+    cfg!(any(windows, target_os = "macos"))
+        || ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|name| env::var_os(name).is_some())
+}

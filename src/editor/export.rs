@@ -1,0 +1,116 @@
+//! A picture at any size, which is drawn to a private folder and then downloaded.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::thread::JoinHandle;
+
+use fernery::{Error, ErrorKind, Monitor, Renderer, Result, Scene, Settings};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tokio::sync::watch;
+
+use super::support::{Warnings, for_the_page, refusal};
+
+pub const FORMATS: [&str; 4] = ["png", "jpg", "tif", "exr"];
+/// A browser is a poor way to fetch more, and the disk should not be filled from one.
+const MAX_PIXELS: u64 = 16384 * 16384;
+/// Progress is reported in this many steps.
+const STEPS: f64 = 200.0;
+
+#[derive(Deserialize)]
+pub struct ExportRequest {
+    size: [u32; 2],
+    format: String,
+}
+
+/// One export, under way or done. Dropping it stops the work and removes the file.
+pub struct Export {
+    pub path: PathBuf,
+    reporter: Arc<Reporter>,
+    thread: Option<JoinHandle<()>>,
+    _folder: TempDir,
+}
+
+struct Reporter {
+    news: watch::Sender<Value>,
+    step: AtomicU64,
+    is_cancelled: AtomicBool,
+    warnings: Warnings,
+}
+
+impl Monitor for Reporter {
+    fn progress(&self, fraction: f64) {
+        let step = (fraction * STEPS) as u64;
+        if self.step.fetch_max(step, Ordering::Relaxed) < step {
+            self.news.send_replace(json!({"stage": "drawing", "progress": fraction}));
+        }
+    }
+
+    fn warn(&self, message: &str) {
+        self.warnings.warn(message);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Ordering::Relaxed)
+    }
+}
+
+impl Export {
+    /// It sends `news` of how it stands, and null if it is stopped.
+    pub fn start(
+        request: &ExportRequest,
+        scene: Scene,
+        renderer: Renderer<'static>,
+        news: watch::Sender<Value>,
+    ) -> Result<Self> {
+        let ExportRequest { size: [width, height], ref format } = *request;
+        if !FORMATS.contains(&format.as_str()) {
+            return Err(refusal(format!("an export is one of {}", FORMATS.join(", "))));
+        }
+        if u64::from(width) * u64::from(height) > MAX_PIXELS {
+            return Err(refusal(
+                "the page exports up to 16384×16384 pixels in all; for more, run the command shown",
+            ));
+        }
+        let folder = tempfile::Builder::new().prefix("fernery-export-").tempdir().map_err(|cause| {
+            Error::of_kind(
+                ErrorKind::File,
+                format!("cannot make a temporary folder: {cause}; set TMPDIR to one with room"),
+            )
+        })?;
+        let path = folder.path().join("picture").with_extension(format);
+        news.send_replace(json!({"stage": "drawing", "progress": 0}));
+        let reporter = Arc::new(Reporter {
+            news,
+            step: AtomicU64::new(0),
+            is_cancelled: AtomicBool::new(false),
+            warnings: Warnings::default(),
+        });
+        let work = {
+            let reporter = reporter.clone();
+            let path = path.clone();
+            let format = format.clone();
+            move || {
+                let saved =
+                    renderer.monitor(&*reporter).save(&scene, &Settings::default().size(width, height), path);
+                reporter.news.send_replace(match saved {
+                    Ok(()) => json!({"stage": "done", "format": format, "warnings": reporter.warnings.all()}),
+                    Err(error) if error.kind() == ErrorKind::Cancelled => Value::Null,
+                    Err(error) => json!({"stage": "failed", "reason": for_the_page(&error)}),
+                });
+            }
+        };
+        Ok(Self { path, reporter, thread: Some(std::thread::spawn(work)), _folder: folder })
+    }
+}
+
+impl Drop for Export {
+    fn drop(&mut self) {
+        self.reporter.is_cancelled.store(true, Ordering::Relaxed);
+        // A panic there has been printed already.
+        let _ = self.thread.take().map(JoinHandle::join);
+        self.reporter.news.send_replace(Value::Null);
+    }
+}

@@ -1,0 +1,20 @@
+//! The editor: a page that is served on loopback, and shows what the library draws.
+//!
+//! The page sends each edit as a whole [`document`]. The [`session`] keeps those for undo, and the [`painter`]
+//! draws the latest. Like the command, it uses the library's public API alone.
+
+mod catalog;
+mod document;
+mod export;
+mod guard;
+mod history;
+mod mutation;
+mod orders;
+mod page;
+mod painter;
+mod routes;
+pub mod server;
+mod session;
+mod shelf;
+mod socket;
+mod support;

@@ -1,0 +1,51 @@
+//! Small aids that the editor's parts share.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use fernery::{Error, ErrorKind, Monitor, Result, reword};
+
+/// Takes the lock even if its last holder panicked, so that the edits can still be saved.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn refusal(message: impl Into<String>) -> Error {
+    Error::of_kind(ErrorKind::Input, message)
+}
+
+/// A message from the library, with its settings named as the page labels them.
+pub fn for_the_page(message: &(impl ToString + ?Sized)) -> String {
+    reword(&message.to_string(), |name, value| {
+        Some(match (name, value) {
+            ("variations", None) => "--variations".into(),
+            (_, Some(value)) => format!("{} “{value}”", name.replace('_', " ")),
+            (_, None) => format!("“{}”", name.replace('_', " ")),
+        })
+    })
+}
+
+/// Runs `work` where it does not hold up the server.
+pub async fn aside<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    let outcome = tokio::task::spawn_blocking(work).await;
+    outcome.map_err(|cause| Error::of_kind(ErrorKind::Other, format!("the editor has a fault: {cause}")))?
+}
+
+/// Keeps a job's warnings, each once.
+#[derive(Default)]
+pub struct Warnings(Mutex<Vec<String>>);
+
+impl Warnings {
+    pub fn all(&self) -> Vec<String> {
+        lock(&self.0).clone()
+    }
+}
+
+impl Monitor for Warnings {
+    fn warn(&self, message: &str) {
+        let message = for_the_page(message);
+        let mut all = lock(&self.0);
+        if !all.contains(&message) {
+            all.push(message);
+        }
+    }
+}

@@ -1,0 +1,167 @@
+// Starts `fernery edit` in a scratch folder, and opens its page in real Chromium.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import readline from "node:readline";
+
+import { chromium } from "playwright-core";
+import { PNG } from "pngjs";
+
+const BINARY = path.resolve(process.env.FERNERY ?? "target/debug/fernery");
+/** The bar and the panel take this much of the window. */
+const CHROME = [300, 43];
+
+export function launchBrowser() {
+  const names = ["chromium", "chromium-browser", "google-chrome"];
+  const found = process.env.PATH.split(path.delimiter).flatMap((folder) =>
+    names.map((name) => path.join(folder, name)),
+  );
+  const executablePath = process.env.CHROMIUM ?? found.find((file) => fs.existsSync(file));
+  assert.ok(executablePath, "install Chromium, or name it in CHROMIUM");
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/** `cleanup` is given what must be done at the end. */
+export async function startEditor(cleanup, args, folder = scratchFolder(cleanup)) {
+  const env = { ...process.env, TMPDIR: folder };
+  const flags = ["--no-open", ...(args.includes("--port") ? [] : ["--port", "0"])];
+  const child = spawn(BINARY, ["edit", ...args, ...flags], { cwd: folder, env, stdio: ["ignore", "pipe", "pipe"] });
+  const ended = once(child, "exit");
+  cleanup(() => child.kill("SIGKILL"));
+  let errors = "";
+  child.stderr.on("data", (text) => (errors += text));
+  const [line] = await Promise.race([
+    once(readline.createInterface(child.stdout), "line"),
+    ended.then(() => assert.fail(errors)),
+  ]);
+  return {
+    child,
+    folder,
+    address: new URL(line),
+    file: (name) => path.join(folder, name),
+    run: (words) => execFileSync(BINARY, words.split(" "), { cwd: folder, encoding: "utf8" }),
+    async stop() {
+      child.kill("SIGINT");
+      return { status: (await ended)[0], errors };
+    },
+  };
+}
+
+export function scratchFolder(cleanup) {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), "fernery-editor-test-"));
+  cleanup(() => fs.rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** The picture gets this `size`. A fault in the page, or a request to anywhere else, ends up in `faults`. */
+export async function openPage(browser, cleanup, address, size = [600, 500]) {
+  const context = await browser.newContext({ viewport: { width: size[0] + CHROME[0], height: size[1] + CHROME[1] } });
+  cleanup(() => context.close());
+  const page = await context.newPage();
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(String(error)));
+  page.on("console", (message) => message.text().includes("Content Security") && faults.push(message.text()));
+  page.on("request", (request) => new URL(request.url()).hostname !== "127.0.0.1" && faults.push(request.url()));
+  await page.goto(String(address));
+  await finished(page);
+  return { page, faults };
+}
+
+/** Waits for the last picture of a walk that came after this one. */
+export function finished(page, walk = 0) {
+  return page.waitForFunction((earlier) => {
+    const { dataset } = document.getElementById("picture");
+    return dataset.progress === "1" && Number(dataset.walk) > earlier;
+  }, walk);
+}
+
+export async function currentWalk(page) {
+  return Number(await page.getAttribute("#picture", "data-walk"));
+}
+
+/** Does `action`, and returns the finished picture that follows from it. */
+export async function redrawn(page, action) {
+  const walk = await currentWalk(page);
+  await action();
+  await finished(page, walk);
+  return picture(page);
+}
+
+export async function picture(page) {
+  const address = await page.evaluate(() => document.getElementById("picture").toDataURL());
+  return PNG.sync.read(Buffer.from(address.split(",")[1], "base64"));
+}
+
+export function readPng(file) {
+  return PNG.sync.read(fs.readFileSync(file));
+}
+
+/** The share of the light that is misplaced, in blocks of 4 pixels. Noise alone gives a few hundredths at most. */
+export function distance(first, second) {
+  assert.deepEqual([first.width, first.height], [second.width, second.height]);
+  const blocks = new Map();
+  let light = 0;
+  for (let index = 0; index < first.data.length; index += 1) {
+    if (index % 4 === 3) continue;
+    const pixel = index >> 2;
+    const block = (((pixel / first.width) >> 2) * first.width + ((pixel % first.width) >> 2)) * 4 + (index % 4);
+    blocks.set(block, (blocks.get(block) ?? 0) + first.data[index] - second.data[index]);
+    light += first.data[index] + second.data[index];
+  }
+  assert.ok(light > 0, "both pictures are black");
+  return [...blocks.values()].reduce((sum, excess) => sum + Math.abs(excess), 0) / light;
+}
+
+export async function middleOf(page, selector) {
+  // Handles are drawn anew in each frame that changes, so the element is found and measured in one go.
+  const found = await page.waitForFunction((own) => {
+    const box = document.querySelector(own)?.getBoundingClientRect();
+    return box && [box.x + box.width / 2, box.y + box.height / 2];
+  }, selector);
+  return found.jsonValue();
+}
+
+export async function drag(page, selector, [across, down], beforeRelease = async () => {}) {
+  const [x, y] = await middleOf(page, selector);
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  await page.mouse.move(x + across, y + down, { steps: 5 });
+  await beforeRelease();
+  await page.mouse.up();
+}
+
+export async function type(page, label, text) {
+  const field = page.getByLabel(label, { exact: true });
+  await field.fill(text);
+  await field.press("Enter");
+}
+
+/** Saves, and returns the JSON of `info` for the file. */
+export async function saved(page, editor, name) {
+  await page.evaluate(() => document.querySelector("[data-topic=passing]")?.remove());
+  await page.click("#save");
+  await page.getByText(`Saved ${name}`).waitFor();
+  return JSON.parse(editor.run(`info ${name} --json`));
+}
+
+export async function drop(page, name, content) {
+  const dataTransfer = await page.evaluateHandle(
+    ([own, bytes]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([new Uint8Array(bytes)], own));
+      return transfer;
+    },
+    [name, [...Buffer.from(content)]],
+  );
+  await page.dispatchEvent("#stage", "drop", { dataTransfer });
+}
+
+/** The processor seconds that a process has used, on Linux. */
+export function processorSeconds(child) {
+  const fields = fs.readFileSync(`/proc/${child.pid}/stat`, "utf8").split(") ")[1].split(" ");
+  return (Number(fields[11]) + Number(fields[12])) / 100;
+}
