@@ -27,8 +27,7 @@ function record() {
     const shown = sent.filter(({ number }) => number <= Number(canvas.dataset.edit));
     sent = sent.slice(shown.length);
     const now = performance.now();
-    if (shown.length > 0)
-      window.records.push({ now, delay: now - shown.at(-1).time, width: Number(canvas.dataset.width) });
+    if (shown.length > 0) window.records.push({ now, delay: now - shown.at(-1).time, width: canvas.width });
   }).observe(canvas, { attributeFilter: ["data-edit"] });
 }
 

@@ -14,9 +14,16 @@ const MOST_PIXEL_RATIO = 2;
 
 export const stage = find("stage", HTMLElement);
 
+/** @type {Point} To ask the browser in the middle of a frame would make it lay the page out. */
+let measured = [1, 1];
+
+export function measureStage() {
+  measured = [Math.max(stage.clientWidth, 1), Math.max(stage.clientHeight, 1)];
+}
+
 /** @returns {Point} In CSS pixels. */
 export function stageSize() {
-  return [Math.max(stage.clientWidth, 1), Math.max(stage.clientHeight, 1)];
+  return measured;
 }
 
 /** @returns {Point} The size to draw pictures at. */

@@ -14,6 +14,18 @@ export function make(tag, properties = {}, ...children) {
 }
 
 /**
+ * Sets only the properties that differ. To set one again would make the browser lay the page out again.
+ * @template {Element} Kind
+ * @param {Kind} element
+ * @param {Partial<Kind>} properties
+ */
+export function update(element, properties) {
+  for (const [name, value] of Object.entries(properties)) {
+    if (Reflect.get(element, name) !== value) Reflect.set(element, name, value);
+  }
+}
+
+/**
  * An SVG element.
  * @param {string} tag
  * @param {Record<string, string | number>} attributes

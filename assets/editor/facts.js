@@ -1,7 +1,7 @@
 // Lays what is known over the picture: its bounds and fixed points, and the part that the scene's own size shows.
 
 import { cameraOf, ownSize, stageFromWorld, stageSize } from "./camera.js";
-import { find, shape } from "./dom.js";
+import { find, shape, update } from "./dom.js";
 import { short } from "./fields.js";
 import { apply, cornersOf } from "./geometry.js";
 import { stageFromCode, tintOf } from "./maps.js";
@@ -65,8 +65,8 @@ onChange(() => {
   const all = store.showsFacts ? store.facts : null;
   const facts = all?.fractals?.[store.fractal] ?? all;
   layer.replaceChildren(...crop(), ...(facts ? marks(facts) : []));
-  measures.textContent = facts ? summary(facts) : "";
+  update(measures, { textContent: facts ? summary(facts) : "" });
   const { zoom } = cameraOf(store.scene.settings, stageSize());
-  zoomLabel.textContent =
-    zoom === 1 ? "" : `${zoom < 1e4 ? Number(zoom.toPrecision(3)) : zoom.toExponential(1).replace("+", "")}×`;
+  const factor = zoom < 1e4 ? Number(zoom.toPrecision(3)) : zoom.toExponential(1).replace("+", "");
+  update(zoomLabel, { textContent: zoom === 1 ? "" : `${factor}×` });
 });

@@ -1,6 +1,6 @@
 // Controls that are tied to the scene. A panel is built again only when its shape changes, so that focus stays put.
 
-import { make } from "./dom.js";
+import { make, update } from "./dom.js";
 import { edit, editInBurst, onChange, store } from "./store.js";
 
 /** @import { Scene } from "./protocol.js" */
@@ -35,13 +35,13 @@ export function panel(container, shapeOf, build) {
       const next = focused < 0 ? null : (controls()[focused] ?? controls().at(-1));
       if (next instanceof HTMLElement) next.focus({ preventScroll: true });
     }
-    for (const update of own) update();
+    for (const refresh of own) refresh();
   });
 }
 
-/** @param {() => void} update */
-export function keepUpdated(update) {
-  updates.push(update);
+/** @param {() => void} refresh */
+export function keepUpdated(refresh) {
+  updates.push(refresh);
 }
 
 /**
@@ -77,10 +77,7 @@ export function numberField(label, tie, step = 0.01) {
   const show = () => {
     if (isTyping) return;
     const value = tie.get(store.scene);
-    // The text is only set when it differs, since that would lose the selection.
-    if (input.value !== short(value)) input.value = short(value);
-    input.title = `${label}: ${value}`;
-    input.ariaInvalid = null;
+    update(input, { value: short(value), title: `${label}: ${value}`, ariaInvalid: null });
   };
   input.onfocus = () => input.select();
   input.oninput = () => {
@@ -129,8 +126,8 @@ export function sliderRow(label, tie, [least, most]) {
   keepUpdated(() => {
     const place = (scaled(tie.get(store.scene)) - scaled(least)) / (scaled(most) - scaled(least));
     // The value has been rounded, and to follow that would make the slider stick.
-    if (!slider.dataset.value || Math.abs(place - slider.valueAsNumber) > 0.006) slider.valueAsNumber = place;
-    slider.ariaValueText = slider.dataset.value = short(tie.get(store.scene));
+    if (slider.ariaValueText === null || Math.abs(place - slider.valueAsNumber) > 0.006) slider.valueAsNumber = place;
+    update(slider, { ariaValueText: short(tie.get(store.scene)) });
   });
   return row(label, slider, numberField(label, tie));
 }
@@ -143,7 +140,7 @@ export function sliderRow(label, tie, [least, most]) {
 export function checkField(label, tie) {
   const box = make("input", { type: "checkbox" });
   box.onchange = () => edit((scene) => tie.set(scene, box.checked));
-  keepUpdated(() => (box.checked = tie.get(store.scene)));
+  keepUpdated(() => update(box, { checked: tie.get(store.scene) }));
   return make("label", { className: "check" }, box, label);
 }
 

@@ -76,7 +76,11 @@ function handle(index, map, isHidden) {
   const points = corners.join(" ");
   const [x, y] = apply(placed, middleOf(outline()));
   const parts = [
-    [shape("polygon", { class: "edge", points }), shape("polygon", { class: "reach", "data-grip": "move", points })],
+    [
+      shape("polygon", { class: "halo", points }),
+      shape("polygon", { class: "edge", points }),
+      shape("polygon", { class: "reach", "data-grip": "move", points }),
+    ],
     [
       ...(isChosen ? grips(placed) : []),
       shape("circle", { class: "badge", "data-grip": "move", cx: x, cy: y, r: BADGE_RADIUS }),

@@ -1,6 +1,6 @@
 // The palette and the tone. The chaos game shows a new tone with no new walk.
 
-import { find, make } from "./dom.js";
+import { find, make, update } from "./dom.js";
 import { checkField, heading, keepUpdated, panel, row, sliderRow } from "./fields.js";
 import { catalog, chosenFractal, edit, editInBurst, setSetting, store } from "./store.js";
 
@@ -45,7 +45,7 @@ function swatches() {
   const buttons = palettes().map(({ name, colors }) => {
     const swatch = make("button", { title: name, ariaLabel: `Palette ${name}`, onclick: () => usePalette(colors) });
     swatch.style.setProperty("--colors", gradientOf(colors));
-    keepUpdated(() => (swatch.ariaPressed = String(colors.join() === chosenFractal().palette.join())));
+    keepUpdated(() => update(swatch, { ariaPressed: String(colors.join() === chosenFractal().palette.join()) }));
     return swatch;
   });
   return make("div", { className: "swatches" }, ...buttons);
@@ -89,7 +89,7 @@ function backgroundRow() {
   picker.oninput = () => editInBurst("background", (scene) => setSetting(scene, "background", picker.value));
   keepUpdated(() => {
     const { background = "#000000" } = store.scene.settings;
-    if (background !== "transparent") picker.value = background;
+    if (background !== "transparent") update(picker, { value: background });
   });
   const isClear = checkField("Transparent", {
     get: (scene) => scene.settings.background === "transparent",

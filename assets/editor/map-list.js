@@ -1,6 +1,6 @@
 // The list of maps, and the buttons above it.
 
-import { button, find, make } from "./dom.js";
+import { button, find, make, update } from "./dom.js";
 import { keepUpdated, panel } from "./fields.js";
 import { addMap, allMaps, copyMap, deleteMap, dimensionOf, tintOf, toggleHidden } from "./maps.js";
 import { FINAL, choose, chosenFractal, store } from "./store.js";
@@ -48,11 +48,12 @@ function line(index) {
     const map = index === FINAL && final ? final : maps[index];
     const total = maps.reduce((sum, { weight }) => sum + weight, 0) || 1;
     const isChosen = index === store.map;
-    kind.textContent = kindOf(map);
-    share.textContent = index === FINAL ? "final" : `${Number(((100 * map.weight) / total).toPrecision(2))}%`;
-    hider.textContent = map.visibility === 0 ? "Show" : "Hide";
-    hider.ariaLabel = `${hider.textContent} ${name}`;
-    chooser.ariaCurrent = String(isChosen);
+    const percent = Number(((100 * map.weight) / total).toPrecision(2));
+    const verb = map.visibility === 0 ? "Show" : "Hide";
+    update(kind, { textContent: kindOf(map) });
+    update(share, { textContent: index === FINAL ? "final" : `${percent}%` });
+    update(hider, { textContent: verb, ariaLabel: `${verb} ${name}` });
+    update(chooser, { ariaCurrent: String(isChosen) });
     if (isChosen && !element.classList.contains("chosen")) reveal(element);
     element.classList.toggle("chosen", isChosen);
     element.classList.toggle("unplotted", map.visibility === 0);

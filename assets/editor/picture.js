@@ -1,7 +1,7 @@
 // Shows the latest picture. Until the next one comes, it is moved and stretched to follow the camera.
 
-import { cameraOf, imageFromOffset, pictureSize, stage } from "./camera.js";
-import { find } from "./dom.js";
+import { cameraOf, imageFromOffset, stage, stageSize } from "./camera.js";
+import { find, update } from "./dom.js";
 import { compose, difference, invert } from "./geometry.js";
 import { post } from "./notices.js";
 import { onChange, store } from "./store.js";
@@ -10,10 +10,8 @@ import { onChange, store } from "./store.js";
 
 const canvas = find("picture", HTMLCanvasElement);
 const bar = find("refining", HTMLDivElement);
-/** @type {{header: PictureHeader, bitmap: ImageBitmap} | null} */
+/** @type {{header: PictureHeader, size: Point} | null} */
 let latest = null;
-/** What the canvas was last painted for. */
-let painted = "";
 
 /** @param {ArrayBuffer} bytes */
 export async function showPicture(bytes) {
@@ -21,43 +19,29 @@ export async function showPicture(bytes) {
   /** @type {PictureHeader} */
   const header = JSON.parse(new TextDecoder().decode(new Uint8Array(bytes, 4, length)));
   const bitmap = await createImageBitmap(new Blob([new Uint8Array(bytes, 4 + length)], { type: "image/png" }));
-  latest?.bitmap.close();
-  latest = { header, bitmap };
-  painted = "";
-  paint();
+  const { width, height } = bitmap;
+  latest = { header, size: [width, height] };
+  update(canvas, { width, height });
+  canvas.getContext("bitmaprenderer")?.transferFromImageBitmap(bitmap);
+  place();
   bar.style.width = header.progress < 1 ? `${Math.max(100 * header.progress, 1)}%` : "0";
   post("drawing", header.warnings.join("\n") || null, "warning");
-  Object.assign(canvas.dataset, {
-    edit: header.edit,
-    walk: header.walk,
-    progress: header.progress,
-    width: bitmap.width,
-  });
+  Object.assign(canvas.dataset, { edit: header.edit, walk: header.walk, progress: header.progress });
 }
 
-function paint() {
-  const context = canvas.getContext("2d");
+function place() {
   const { settings } = store.scene;
-  if (!latest || !context || !settings.frame) return;
-  const size = pictureSize();
-  /** @type {Point} */
-  const drawnSize = [latest.bitmap.width, latest.bitmap.height];
-  const shift = difference(cameraOf(latest.header.camera, drawnSize).center, cameraOf(settings, size).center);
-  const offsetFromDrawn = compose([1, 0, 0, 1, ...shift], invert(imageFromOffset(latest.header.camera, drawnSize)));
-  const [a, b, c, d, e, f] = compose(imageFromOffset(settings, size), offsetFromDrawn);
-  const wanted = [...size, a, b, c, d, e, f].join();
-  if (wanted === painted) return;
-  painted = wanted;
-  if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
-  context.resetTransform();
-  context.clearRect(0, 0, ...size);
-  context.setTransform(a, c, b, d, e, f);
-  context.drawImage(latest.bitmap, 0, 0);
+  if (!latest || !settings.frame) return;
+  const { header, size } = latest;
+  const shift = difference(cameraOf(header.camera, size).center, cameraOf(settings, stageSize()).center);
+  const offsetFromPicture = compose([1, 0, 0, 1, ...shift], invert(imageFromOffset(header.camera, size)));
+  const [a, b, c, d, e, f] = compose(imageFromOffset(settings, stageSize()), offsetFromPicture);
+  canvas.style.transform = `matrix(${[a, c, b, d, e, f].join()})`;
 }
 
 onChange(() => {
   const { background = "black", style } = store.scene.settings;
   stage.classList.toggle("clear", background === "transparent");
   stage.style.backgroundColor = style === "mask" ? "" : background;
-  paint();
+  place();
 });

@@ -1,7 +1,7 @@
 // The bar above the picture, and the switches on it.
 
-import { pictureSize } from "./camera.js";
-import { button, download, fileStem, find } from "./dom.js";
+import { measureStage, pictureSize } from "./camera.js";
+import { button, download, fileStem, find, update } from "./dom.js";
 import { act, ask, send } from "./link.js";
 import { method, useMethod } from "./method-panel.js";
 import { complain } from "./notices.js";
@@ -21,6 +21,7 @@ button("fit", () => act({ type: "fit" }));
 
 /** Tells the server what to draw for. */
 export function sendView() {
+  measureStage();
   send({ type: "view", size: pictureSize(), facts: store.showsFacts });
   changed();
 }
@@ -49,12 +50,13 @@ for (const choice of methods) choice.onclick = () => useMethod(choice.value);
 
 onChange(() => {
   const { scene, server } = store;
-  if (document.activeElement !== name) name.value = scene.name;
-  document.title = `${scene.name || "untitled"} · Fernery`;
-  find("unsaved", HTMLSpanElement).hidden = !server?.hasUnsavedEdits;
-  undo.disabled = !server?.canUndo;
-  redo.disabled = !server?.canRedo;
-  saver.title = `${server?.output ? `Write ${server.output}` : "Download the scene"} (Ctrl+S)`;
-  for (const choice of methods) choice.ariaPressed = String(choice.value === method());
-  for (const [flag, control] of switches) control.ariaPressed = String(store[flag]);
+  if (document.activeElement !== name) update(name, { value: scene.name });
+  const title = `${scene.name || "untitled"} · Fernery`;
+  if (document.title !== title) document.title = title;
+  update(find("unsaved", HTMLSpanElement), { textContent: server?.hasUnsavedEdits ? "Unsaved edits" : "" });
+  update(undo, { disabled: !server?.canUndo });
+  update(redo, { disabled: !server?.canRedo });
+  update(saver, { title: `${server?.output ? `Write ${server.output}` : "Download the scene"} (Ctrl+S)` });
+  for (const choice of methods) update(choice, { ariaPressed: String(choice.value === method()) });
+  for (const [flag, control] of switches) update(control, { ariaPressed: String(store[flag]) });
 });

@@ -56,15 +56,11 @@ function add(variation) {
 export function variationControls() {
   const present = chosenMap().variations;
   const others = catalog.variations.filter(({ name }) => !present.some((own) => own.name === name));
-  const menu = make("select", { ariaLabel: "Variation to add" }, ...others.map(({ name }) => make("option", {}, name)));
-  menu.selectedIndex = Math.max(
-    others.findIndex(({ name }) => name === "spherical"),
-    0,
-  );
-  const adder = make(
-    "button",
-    { ariaLabel: "Add the variation", onclick: () => add(others[menu.selectedIndex]) },
-    "Add",
-  );
+  const options = ["choose one", ...others.map(({ name }) => name)].map((name) => make("option", {}, name));
+  const menu = make("select", { ariaLabel: "Variation to add" }, ...options);
+  // The arrow keys change a closed menu, so a choice counts only when the button is pressed.
+  const onclick = () => add(others[menu.selectedIndex - 1]);
+  const adder = make("button", { ariaLabel: "Add the variation", disabled: true, onclick }, "Add");
+  menu.onchange = () => (adder.disabled = menu.selectedIndex === 0);
   return [row("Variations", menu, adder), ...present.map(controls)];
 }

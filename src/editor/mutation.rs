@@ -12,6 +12,8 @@ use super::support::refusal;
 const COUNT: u64 = 12;
 /// A mutation with no attractor is drawn again, more mildly, up to this many times.
 const ATTEMPTS: i32 = 8;
+/// A flame need not contract, so its maps can move this much farther.
+const FLAME_BOLDNESS: f64 = 3.5;
 /// Variations that look well in most flames.
 const GUESTS: [&str; 12] = [
     "spherical",
@@ -63,7 +65,13 @@ fn mutate(document: &mut Document, strength: f64, random: &mut Rng) {
         let chosen = random.usize(..fractal.maps.len());
         for (index, map) in fractal.maps.iter_mut().enumerate() {
             if index == chosen || random.f64() < 0.3 + 0.4 * strength {
-                move_map(map, middle, size, strength, random);
+                move_map(
+                    map,
+                    middle,
+                    size,
+                    if is_flame { FLAME_BOLDNESS * strength } else { strength },
+                    random,
+                );
                 if is_flame {
                     vary_map(map, strength, random);
                 }

@@ -13,11 +13,12 @@ use super::orders::{Orders, Placed};
 use super::support::{Warnings, for_the_page};
 
 /// A sketch's size is chosen so that it takes about this long: for an affine code, and for a flame.
-const SKETCH_SECONDS: [f64; 2] = [0.030, 0.060];
+const SKETCH_SECONDS: [f64; 2] = [0.025, 0.040];
 /// A sketch's samples for each of its pixels: for an affine code, and for a flame.
-const SKETCH_QUALITY: [f64; 2] = [4.0, 6.0];
-const LEAST_SKETCH_PIXELS: f64 = 40_000.0;
-const FIRST_SKETCH_PIXELS: f64 = 250_000.0;
+const SKETCH_QUALITY: [f64; 2] = [3.0, 5.0];
+/// Below this, most of a sketch's time is in planning it.
+const LEAST_SKETCH_PIXELS: f64 = 70_000.0;
+const FIRST_SKETCH_PIXELS: f64 = 150_000.0;
 /// A sketch is finished even if it is stale, unless it takes this long. A steady drag would otherwise show nothing.
 const SKETCH_GRACE: Duration = Duration::from_millis(300);
 /// During a drag, the slower work waits this long for the next edit.

@@ -129,16 +129,13 @@ inEditor(
   "sierpinski -o out.toml",
   async (page, editor) => {
     await page.keyboard.press("b");
-    const cross = "#facts .fixed:nth-of-type(2)";
-    const spin = async (notches) => {
-      // The pointer has whole pixels, so the fixed point is brought back under it at each turn.
-      const [x, y] = await harness.middleOf(page, cross);
-      await redrawn(page, async () => {
-        await page.mouse.move(x, y);
-        for (let notch = 0; notch < notches; notch += 1) await page.mouse.wheel(0, -480);
-      });
-    };
-    for (let turn = 0; turn < 9; turn += 1) await spin(2);
+    const cross = "#facts .fixed:nth-of-type(1)";
+    for (let turn = 0; turn < 18; turn += 1) {
+      // The pointer has whole pixels, so it follows the fixed point.
+      await page.mouse.move(...(await harness.middleOf(page, cross)));
+      await redrawn(page, () => page.mouse.wheel(0, -480));
+      await redrawn(page, () => page.mouse.wheel(0, -480));
+    }
     assert.equal(await page.textContent("#zoom"), "6.9e10×");
     assert.ok(await page.isDisabled("#undo"));
     await saved(page, editor, "out.toml");

@@ -43,7 +43,7 @@ export async function startEditor(cleanup, args, folder = scratchFolder(cleanup)
     folder,
     address: new URL(line),
     file: (name) => path.join(folder, name),
-    run: (words) => execFileSync(BINARY, words.split(" "), { cwd: folder, encoding: "utf8" }),
+    run: (words) => execFileSync(BINARY, words.split(" "), { cwd: folder, encoding: "utf8", maxBuffer: 1 << 26 }),
     async stop() {
       child.kill("SIGINT");
       return { status: (await ended)[0], errors };
