@@ -1,13 +1,9 @@
-//! Palette files, reached through a scene that names one.
+//! Palette files, as text or as bytes. The length picks the extension.
 
 #![no_main]
 
-use std::fs;
+const NAMES: [&str; 4] = ["colors", "colors.map", "colors.lut", "colors.cpt"];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let folder = tempfile::tempdir().unwrap();
-    let scene = folder.path().join("scene.toml");
-    fs::write(&scene, "palette = 'colors'\n[[map]]\nmatrix = [0.5, 0, 0, 0.5]\noffset = [0, 0]\n").unwrap();
-    fs::write(folder.path().join("colors"), bytes).unwrap();
-    let _ = fernery::Scene::load(scene.to_str().unwrap());
+    let _ = fernery::Palette::from_bytes(NAMES[bytes.len() % NAMES.len()], bytes);
 });

@@ -42,13 +42,15 @@ def render(
     time: Add samples for about this many seconds.
     film: Keep the sums in this file, and walk only the samples that it lacks.
     work, shard, frames: With `output`, as the command's flags.
+    columns: What a table's columns hold, such as ``"a,b,e,c,d,f,p"``.
     palette: A built-in name, a file, or a list of colours.
     weights: Each map's probability, or ``"auto"`` to fill the set evenly.
     view: Turn, tilt and roll of a 3-D code, in degrees.
     """
+    scene = native_scene(source, keywords.pop("columns", None))
     if output is None:
-        return _native.pixels(native_scene(source), spell(keywords))
-    _native.save(native_scene(source), text_of("output", output), spell(keywords))
+        return _native.pixels(scene, spell(keywords))
+    _native.save(scene, text_of("output", output), spell(keywords))
     return None
 
 
@@ -71,7 +73,7 @@ def values(source: Source, **keywords: Unpack[RenderKeywords]) -> NDArray[Any]:
     The shape is (height, width). The chaos game gives its hits as uint64. Escape time, which is infinite
     inside the set, and the intensity of feedback are float32.
     """
-    return _native.values(native_scene(source), spell(keywords))
+    return _native.values(native_scene(source, keywords.pop("columns", None)), spell(keywords))
 
 
 @overload

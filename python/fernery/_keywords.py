@@ -56,6 +56,12 @@ class SceneKeywords(TypedDict, total=False):
     weights: Numbers | Literal["auto"]
 
 
+class SourceKeywords(TypedDict, total=False):
+    """How a file is read."""
+
+    columns: str
+
+
 class WorkKeywords(TypedDict, total=False):
     """Where a job runs."""
 
@@ -65,7 +71,7 @@ class WorkKeywords(TypedDict, total=False):
     shard: tuple[int, int] | str
 
 
-class DrawKeywords(SceneKeywords, WorkKeywords, total=False):
+class DrawKeywords(SourceKeywords, SceneKeywords, WorkKeywords, total=False):
     tile: int
     memory: int | str
 
@@ -102,7 +108,11 @@ class StepKeywords(TypedDict, total=False):
     rotate_y: float
 
 
-class BlendKeywords(TypedDict, total=False):
+class TransformKeywords(SourceKeywords, StepKeywords, total=False):
+    pass
+
+
+class BlendKeywords(SourceKeywords, total=False):
     mix: Numbers
     union: bool
     difference: bool
@@ -111,7 +121,7 @@ class BlendKeywords(TypedDict, total=False):
     after: int | Sequence[int]
 
 
-class InfoKeywords(TypedDict, total=False):
+class InfoKeywords(SourceKeywords, total=False):
     size: Size
     plot: Path
     threads: int
@@ -126,7 +136,7 @@ class FitKeywords(TypedDict, total=False):
     threads: int
 
 
-class DatasetKeywords(TypedDict, total=False):
+class DatasetKeywords(SourceKeywords, total=False):
     size: Size
     pad: int
     samples: Count

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from . import _native
 from ._keywords import Path
-from ._scene import Scene, source_name
+from ._scene import Scene, column_names, source_name
 
 
 class Entry(NamedTuple):
@@ -17,9 +17,9 @@ class Entry(NamedTuple):
     warnings: list[str]
 
 
-def entries(file: Path | None = None) -> list[Entry]:
+def entries(file: Path | None = None, *, columns: str | None = None) -> list[Entry]:
     """The built-in codes, or all the entries of a file."""
-    listed = _native.entries(None if file is None else source_name(file))
+    listed = _native.entries(None if file is None else source_name(file), column_names(columns))
     return [
         Entry(name, Scene(scene) if scene else None, error, warnings)
         for name, scene, error, warnings in listed

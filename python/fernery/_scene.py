@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._errors import Error, warn
-from ._keywords import BlendKeywords, InfoKeywords, Path, SceneKeywords, StepKeywords
+from ._keywords import BlendKeywords, InfoKeywords, Path, SceneKeywords, StepKeywords, TransformKeywords
 from ._spelling import numbers_of, spell, text_of
 
 if TYPE_CHECKING:
@@ -29,15 +29,17 @@ class Scene:
 
     ``Scene(source)`` takes a built-in name, a file of any format that Fernery reads, ``"FILE#ENTRY"``,
     or rows of numbers. In a notebook a scene shows its picture.
+
+    columns: What a table's columns hold, such as ``"a,b,e,c,d,f,p"``. Every call that reads a file takes it.
     """
 
-    def __init__(self, source: Source | _native.Scene) -> None:
-        self._native: _native.Scene = native_scene(source)
+    def __init__(self, source: Source | _native.Scene, *, columns: str | None = None) -> None:
+        self._native: _native.Scene = native_scene(source, columns)
 
     @staticmethod
-    def load(source: Path) -> Scene:
+    def load(source: Path, *, columns: str | None = None) -> Scene:
         """Read a built-in code, a file, or ``"FILE#ENTRY"``."""
-        return Scene(_native.Scene.load(source_name(source)))
+        return Scene(source_name(source), columns=columns)
 
     @staticmethod
     def from_maps(rows: ArrayLike) -> Scene:
@@ -124,13 +126,19 @@ def source_name(source: object) -> str:
     return name if isinstance(source, str) or os.path.dirname(name) else os.path.join(os.curdir, name)
 
 
-def native_scene(source: Source | _native.Scene) -> _native.Scene:
+def column_names(columns: object) -> str | None:
+    return None if columns is None else text_of("columns", columns)
+
+
+def native_scene(source: Source | _native.Scene, columns: str | None = None) -> _native.Scene:
     if isinstance(source, _native.Scene):
         return source
     if isinstance(source, Scene):
         return source._native
     if isinstance(source, (str, bytes, os.PathLike)):
-        return _native.Scene.load(source_name(source))
+        return _native.Scene.load(source_name(source), column_names(columns))
+    if columns is not None:
+        raise Error("`columns` is for files; put an array's columns in the order a, b, c, d, e, f, p")
     if not (hasattr(source, "__array__") or hasattr(source, "__len__")):
         raise Error(
             f"a source is a name, a path, a Scene or rows of numbers, not this {type(source).__name__}"
@@ -138,7 +146,7 @@ def native_scene(source: Source | _native.Scene) -> _native.Scene:
     return Scene.from_maps(source)._native
 
 
-def transform(source: Source, **steps: Unpack[StepKeywords]) -> Scene:
+def transform(source: Source, **steps: Unpack[TransformKeywords]) -> Scene:
     """Move the picture by rewriting its code. The steps apply in the order written.
 
     >>> leaning = transform("fern", rotate=30, scale=2)
@@ -153,7 +161,7 @@ def transform(source: Source, **steps: Unpack[StepKeywords]) -> Scene:
     fit, fit_inside: Into ``(xmin, xmax, ymin, ymax)``, stretched or not.
     rotate_x, rotate_y: Degrees, for a 3-D code.
     """
-    return Scene(source).transform(**steps)
+    return Scene(native_scene(source, steps.pop("columns", None)).transformed(spell(steps)))
 
 
 def blend(*sources: Source, **keywords: Unpack[BlendKeywords]) -> Scene:
@@ -167,7 +175,8 @@ def blend(*sources: Source, **keywords: Unpack[BlendKeywords]) -> Scene:
     on: Plot the first walker, and replace it by the sum after these of its maps, numbered from 1.
     after: Replace it only if its previous map was one of these.
     """
-    return Scene(_native.blend([native_scene(source) for source in sources], spell(keywords)))
+    columns = keywords.pop("columns", None)
+    return Scene(_native.blend([native_scene(source, columns) for source in sources], spell(keywords)))
 
 
 def info(source: Source, **keywords: Unpack[InfoKeywords]) -> dict[str, Any]:
@@ -179,5 +188,6 @@ def info(source: Source, **keywords: Unpack[InfoKeywords]) -> dict[str, Any]:
     size: The image size that feedback passes are counted for.
     plot: Also draw the fixed points, contours and copies in this .svg file.
     """
-    facts: dict[str, Any] = json.loads(_native.info(native_scene(source), spell(keywords)))
+    scene = native_scene(source, keywords.pop("columns", None))
+    facts: dict[str, Any] = json.loads(_native.info(scene, spell(keywords)))
     return facts

@@ -28,6 +28,7 @@ fn options(keywords: &mut Keywords, multipliers: Option<Vec<[f64; 6]>>) -> Resul
     options = keywords.set(options, "per_tar", parse::positive_count, DatasetOptions::per_tar)?;
     options = keywords.set(options, "search", choice, DatasetOptions::search)?;
     options = keywords.set(options, "fill_rate", parse::number, DatasetOptions::fill_rate)?;
+    options = keywords.set(options, "columns", str::parse, DatasetOptions::columns)?;
     let with_file = keywords.take("variations", |file| options.clone().variations_file(file))?;
     keywords.finish()?;
     Ok(match multipliers {

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 
 use crate::call::run_with;
 use crate::keywords::{Keywords, choice, switch};
-use crate::scene::Scene;
+use crate::scene::{Scene, source};
 
 /// An array of this `shape` that owns `samples`.
 pub fn array<'py, T: Element>(
@@ -113,13 +113,14 @@ fn play<T: Send>(
         animation = keywords.set(animation, "shutter", parse::number, Animation::shutter)?;
         animation = keywords.set(animation, "zoom_to", parse::number, Animation::zoom_to)?;
         animation = keywords.set(animation, "range", parse::range, Animation::range)?;
+        let columns = keywords.take("columns", |text| Ok(text.to_owned()))?;
         let settings = keywords.settings()?;
         let changes = keywords.scene_changes()?;
         keywords.finish()?;
-        for source in sources {
-            animation = match source {
+        for key in sources {
+            animation = match key {
                 KeySource::Scene(scene) => animation.then(scene.get().0.clone()),
-                KeySource::Name(name) => animation.then_load(name, monitor)?,
+                KeySource::Name(name) => animation.then_load(source(name, columns.as_deref())?, monitor)?,
             };
         }
         job(&renderer.monitor(monitor), &animation.map_scenes(|scene| changes.apply(scene))?, &settings)

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use fernery::{Blend, CodeFormat, Entry, Error, ErrorKind, Map, Monitor, Settings, Transform, parse};
+use fernery::{Blend, CodeFormat, Entry, Error, ErrorKind, Map, Monitor, Settings, Source, Transform, parse};
 use pyo3::prelude::*;
 
 use crate::call::{here, run, run_with};
@@ -12,14 +12,19 @@ use crate::messages::{in_python_terms, usage};
 /// How messages name what was given as text.
 const TEXT: &str = "the text";
 
+pub fn source(name: &str, columns: Option<&str>) -> fernery::Result<Source> {
+    let columns = columns.map(str::parse).transpose().map_err(|error: Error| error.within("‹columns›"))?;
+    Ok(columns.into_iter().fold(Source::new(name), Source::columns))
+}
+
 #[pyclass(frozen, module = "fernery._native")]
 pub struct Scene(pub fernery::Scene);
 
 #[pymethods]
 impl Scene {
     #[staticmethod]
-    fn load(py: Python<'_>, source: &str) -> PyResult<Self> {
-        run(py, |monitor| fernery::Scene::load_with(source, monitor)).map(Self)
+    fn load(py: Python<'_>, name: &str, columns: Option<&str>) -> PyResult<Self> {
+        run(py, |monitor| fernery::Scene::load_with(source(name, columns)?, monitor)).map(Self)
     }
 
     #[staticmethod]
@@ -136,14 +141,15 @@ pub fn blend(py: Python<'_>, parts: Vec<Bound<'_, Scene>>, mut keywords: Keyword
 type Listed = (String, Option<Scene>, Option<String>, Vec<String>);
 
 #[pyfunction]
-pub fn entries(py: Python<'_>, file: Option<&str>) -> PyResult<Vec<Listed>> {
+pub fn entries(py: Python<'_>, file: Option<&str>, columns: Option<&str>) -> PyResult<Vec<Listed>> {
     let listed = |Entry { name, scene, warnings, .. }| {
         let scene = scene.and_then(|scene| scene.check().map(|()| Scene(scene)));
         let fault = scene.as_ref().err().map(|fault| in_python_terms(&fault.to_string()));
         (name, scene.ok(), fault, warnings.iter().map(|warning| in_python_terms(warning)).collect())
     };
     run(py, |monitor: &dyn Monitor| {
-        let entries = file.map_or_else(|| Ok(Entry::built_in()), |file| Entry::load(file, monitor))?;
+        let entries =
+            file.map_or_else(|| Ok(Entry::built_in()), |file| Entry::load(source(file, columns)?, monitor))?;
         Ok(entries.into_iter().map(listed).collect())
     })
 }

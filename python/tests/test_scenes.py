@@ -58,6 +58,16 @@ def test_a_scene_shows_itself_small_in_its_own_shape():
     assert repr(scene) == "<fernery.Scene 'fern': 4 maps>"
 
 
+def test_columns_says_what_a_table_holds():
+    Path("rows.txt").write_text("0.5 0 7 0 0.5 9")
+    expected = [[0.5, 0, 0, 0.5, 7, 9, 1]]
+    assert fernery.Scene("rows.txt", columns="a,b,e,c,d,f").maps.tolist() == expected
+    assert fernery.transform("rows.txt", scale=1, columns="a,b,e,c,d,f").maps.tolist() == expected
+    assert fernery.info("rows.txt", columns="a,b,e,c,d,f")["mean"] == pytest.approx([14, 18])
+    with pytest.raises(fernery.Error, match="columns"):
+        fernery.render("rows.txt", columns="a,b")
+
+
 def test_entries_name_their_faults():
     Path("two.ifs").write_text("dot { 0 0 0 0 1 1 1 }\ngrows { 2 0 0 2 1 1 1 }")
     good, bad = fernery.entries("two.ifs")
@@ -72,7 +82,7 @@ def test_entries_name_their_faults():
     [
         ("render", _keywords.RenderKeywords, {"all"}),
         ("animate", _keywords.AnimateKeywords, set()),
-        ("transform", _keywords.StepKeywords, set()),
+        ("transform", _keywords.TransformKeywords, set()),
         ("dataset", _keywords.DatasetKeywords, {"classes", "variations", "device", "adapter", "shard"}),
     ],
 )

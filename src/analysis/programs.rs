@@ -64,7 +64,8 @@ impl WalkPrograms {
 
     /// Whether every point is plotted in full.
     pub fn is_opaque(&self) -> bool {
-        self.system.maps().iter().all(|map| map.visibility == 1.0)
+        self.system.code().visibility_by_color.is_empty()
+            && self.system.maps().iter().all(|map| map.visibility == 1.0)
     }
 
     /// The number of coordinates and the colour.
@@ -123,13 +124,27 @@ impl WalkPrograms {
     /// The first three rows of `target_from_state` give its place.
     pub fn plotted(&self, target_from_state: &Affine) -> PlottedPoint {
         let channels = self.after_final_map();
+        let code = self.system.code();
         let color = channels[self.coordinates];
+        let color = code.final_color.map_or(color, |step| recolor(step, color));
+        let visibility = Expr::Input(self.channels());
         PlottedPoint {
             place: [0, 1, 2].map(|row| measure(target_from_state, row, &channels)),
-            color: self.system.code().final_color.map_or(color, |step| recolor(step, color)),
-            visibility: Expr::Input(self.channels()),
+            color,
+            visibility: in_steps(&code.visibility_by_color, color)
+                .map_or(visibility, |factor| visibility * factor),
         }
     }
+}
+
+/// The one of `values` that stands at `position` from 0 to 1. Programs have no tables, so each change is a comparison.
+fn in_steps(values: &[f64], position: Expr) -> Option<Expr> {
+    let changes = (1..values.len()).filter(|&step| values[step] != values[step - 1]);
+    Some(changes.fold(Expr::Number(*values.first()?), |earlier, step| {
+        position
+            .below(Expr::Number(step as f64 / values.len() as f64))
+            .pick(earlier, Expr::Number(values[step]))
+    }))
 }
 
 pub struct PlottedPoint {

@@ -1,7 +1,7 @@
 //! Weighted sums of genomes whose maps are paired up.
 
 use crate::model::genome::{Genome, GenomeMap};
-use crate::model::{Affine, ColorStep};
+use crate::model::{Affine, ColorStep, VISIBILITY_STEPS, visibility_at};
 use crate::variations::variation::Variation;
 
 /// Some things, each with its weight. The weights sum to 1.
@@ -43,8 +43,17 @@ pub fn genomes(keys: &Weighted<Genome>, mixer: AffineMixer) -> Genome {
             add: sum(keys, |key| key.final_color.add),
         },
         keeps_z: keys.iter().any(|(key, _)| key.keeps_z),
+        visibility_by_color: visibility_by_color(keys),
         is_colored_by_address: keys.iter().all(|(key, _)| key.is_colored_by_address),
     }
+}
+
+fn visibility_by_color(keys: &Weighted<Genome>) -> Vec<f64> {
+    if keys.iter().all(|(key, _)| key.visibility_by_color.is_empty()) {
+        return Vec::new();
+    }
+    let mixed = |step| sum(keys, |key| visibility_at(&key.visibility_by_color, step, VISIBILITY_STEPS));
+    (0..VISIBILITY_STEPS).map(|step| mixed(step).clamp(0.0, 1.0)).collect()
 }
 
 fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {

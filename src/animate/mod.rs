@@ -9,7 +9,7 @@ mod mix;
 mod morph;
 mod padding;
 mod pairing;
-mod palettes;
+pub mod palettes;
 mod settings;
 pub mod shutter;
 mod spin;

@@ -7,6 +7,7 @@ use clap::Args;
 use fernery::parse::{bytes, number, positive_count, range, shard};
 use fernery::{Animation, FrameCounts, MorphTiming, Renderer, Result};
 
+use super::columns_flag::ColumnsFlag;
 use super::console::Console;
 use super::device_flags::DeviceFlags;
 use super::scene_flags::SceneFlags;
@@ -30,6 +31,8 @@ pub struct Arguments {
     /// A .mp4, .webm, .gif or .apng file, or a pattern such as frames/%05d.png
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     #[command(flatten)]
     devices: DeviceFlags,
 
@@ -98,7 +101,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .with(arguments.range, Animation::range);
     animation.check(&arguments.output)?;
     for source in &arguments.sources {
-        animation = animation.then_load(source, &console)?;
+        animation = animation.then_load(arguments.columns.source(source), &console)?;
     }
     let animation = animation.map_scenes(|scene| arguments.scene.apply(scene))?;
     console.catch_interrupts();

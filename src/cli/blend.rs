@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use fernery::{Animation, Blend, Device, Monitor, Renderer, Result, Scene, Settings, parse};
 
+use super::columns_flag::ColumnsFlag;
 use super::console::Console;
 use super::support::{WithFlag, has_extension, named, usage};
 
@@ -26,6 +27,8 @@ pub struct Arguments {
     /// The blend, as a .toml scene; with --sweep, a .gif, .apng, .mp4 or .webm
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     /// The factor on each walker in the sum
     #[arg(long, value_name = "WA,WB[,WC]", group = "sum", allow_hyphen_values = true)]
     #[arg(value_delimiter = ',', value_parser = parse::number, action = clap::ArgAction::Set)]
@@ -92,8 +95,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
         return Err(usage("only a .toml file can hold a blend; for a .gif or .apng, add --sweep FRAMES"));
     }
     let console = Console::new();
-    let parts: Vec<Scene> =
-        arguments.sources.iter().map(|source| Scene::load_with(source, &console)).collect::<Result<_>>()?;
+    let parts: Vec<Scene> = arguments
+        .sources
+        .iter()
+        .map(|source| Scene::load_with(arguments.columns.source(source), &console))
+        .collect::<Result<_>>()?;
     console.catch_interrupts();
     if let Some(frames) = arguments.sweep {
         let [width, height] = arguments.size.unwrap_or(SWEEP_SIZE);

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use fernery::{CodeFormat, Form, Result, Scene};
 
+use super::columns_flag::ColumnsFlag;
 use super::console::Console;
 use super::support::{named, usage};
 
@@ -21,6 +22,8 @@ pub struct Arguments {
     /// A .toml, .csv, .ifs or .flame file
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     /// How a .toml file gives each map [default: matrix]
     #[arg(long, value_parser = named::<Form>())]
     form: Option<Form>,
@@ -32,7 +35,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     if CodeFormat::of(&arguments.output)? != CodeFormat::Toml && form != Form::Matrix {
         return Err(usage("only a scene file can hold that form; end the output's name in .toml"));
     }
-    let scene = Scene::load_with(&arguments.source, &console)?;
+    let scene = Scene::load_with(arguments.columns.source(&arguments.source), &console)?;
     console.catch_interrupts();
     scene.save_in_form(&arguments.output, form, &console)
 }

@@ -6,6 +6,7 @@ use std::time::Instant;
 use clap::{ArgGroup, Args};
 use fernery::{Dataset, DatasetOptions, Packaging, PaintMode, Result, SearchRule, parse};
 
+use super::columns_flag::ColumnsFlag;
 use super::console::{self, Console};
 use super::device_flags::DeviceFlags;
 use super::support::{WithFlag, named};
@@ -24,6 +25,8 @@ pub struct Arguments {
     /// The folder to fill. Images that it already holds are kept
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     /// Search for N new codes in place of CODES_DIR, and save them in DIR
     #[arg(long, value_name = "N", group = "origin", value_parser = parse::positive_count::<usize>)]
     classes: Option<usize>,
@@ -83,6 +86,7 @@ impl Arguments {
             .mode(self.mode)
             .seed(self.seed)
             .with(self.instances, DatasetOptions::instances)
+            .with(self.columns.columns.clone(), DatasetOptions::columns)
             .rgb(self.rgb)
             .format(self.format)
             .per_tar(self.per_tar)

@@ -4,8 +4,9 @@ use std::env;
 use std::path::PathBuf;
 
 use clap::Args;
-use fernery::{CodeFormat, Monitor, PendingFile, Result, Scene};
+use fernery::{CodeFormat, Entry, Error, ErrorKind, Monitor, PendingFile, Result, Scene};
 
+use super::columns_flag::ColumnsFlag;
 use super::console::{Console, note, print};
 use super::device_flags::DeviceFlags;
 use super::threads::Threads;
@@ -25,6 +26,8 @@ pub struct Arguments {
     /// Where Save writes: a .toml, .csv, .ifs or .flame file [default: Save downloads the scene]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     /// The port on 127.0.0.1; 0 is any [default: 7373, or any if that is taken]
     #[arg(long, value_name = "N")]
     port: Option<u16>,
@@ -38,7 +41,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { source, output, port, no_open, devices, threads } = arguments;
+    let Arguments { source, output, columns, port, no_open, devices, threads } = arguments;
     threads.start()?;
     let console = Console::new();
     if let Some(path) = &output {
@@ -47,7 +50,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     let earlier =
         output.as_ref().filter(|path| path.exists()).map(|path| path.to_string_lossy().into_owned());
-    let scene = Scene::load_with(source.or(earlier).as_deref().unwrap_or(FIRST_SCENE), &console)?;
+    earlier.as_deref().map_or(Ok(()), check_is_no_pack)?;
+    let scene =
+        Scene::load_with(columns.source(source.or(earlier).as_deref().unwrap_or(FIRST_SCENE)), &console)?;
     let renderer = devices.renderer(None)?;
     // A device that cannot be had fails now, and not in the page.
     renderer.clone().monitor(&console).device()?;
@@ -63,6 +68,19 @@ pub fn run(arguments: Arguments) -> Result<()> {
         console.warn("the last edits were not saved; the browser offers them again when the editor next runs on this port");
     }
     Ok(())
+}
+
+/// Save writes one code, so the other entries of a pack would be lost.
+fn check_is_no_pack(output: &str) -> Result<()> {
+    match Entry::load(output, &()).map(|entries| entries.len()) {
+        Ok(count @ 2..) => Err(Error::of_kind(
+            ErrorKind::Input,
+            format!(
+                "{output} holds {count} entries, and Save would replace them all with one; give -o another file"
+            ),
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// With no screen, a browser for the terminal might start.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use fernery::{Error, ErrorKind, Info, PendingFile, Result, Scene, parse};
 
+use super::columns_flag::ColumnsFlag;
 use super::console::{self, Console};
 use super::support::{has_extension, usage};
 
@@ -20,6 +21,8 @@ pub struct Arguments {
     /// Print one JSON value in place of the table
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     /// Also draw the fixed points, contours and copies
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
@@ -34,7 +37,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     let console = Console::new();
     let [width, height] = arguments.size;
-    let scene = Scene::load_with(&arguments.source, &console)?;
+    let scene = Scene::load_with(arguments.columns.source(&arguments.source), &console)?;
     if arguments.plot.is_some() {
         console.catch_interrupts();
     }

@@ -5,6 +5,7 @@ use fernery::{Code, Entry, Error, Result, Scene};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use super::columns_flag::ColumnsFlag;
 use super::console::{Console, print, with_flags};
 use super::variations;
 
@@ -27,6 +28,8 @@ pub struct Arguments {
     /// Print a JSON array of objects
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    columns: ColumnsFlag,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
@@ -34,7 +37,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         return print(&if arguments.json { variations::json() } else { variations::table() });
     }
     let mut entries = match &arguments.file {
-        Some(file) => Entry::load(file, &Console::new())?,
+        Some(file) => Entry::load(arguments.columns.source(file), &Console::new())?,
         None => Entry::built_in(),
     };
     entries.par_iter_mut().for_each(|entry| {

@@ -5,6 +5,7 @@
 mod animate;
 mod bench;
 mod blend;
+mod columns_flag;
 mod console;
 mod convert;
 mod dataset;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use fernery::{CodeFormat, Result, Scene, Transform};
 
+use super::columns_flag::ColumnsFlag;
 use super::console::Console;
 use super::support::usage;
 
@@ -43,6 +44,8 @@ pub struct Arguments {
     /// The new code: .toml, .csv, .ifs or .flame
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     #[command(flatten)]
     steps: StepFlags,
 }
@@ -84,13 +87,13 @@ impl FromArgMatches for StepFlags {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { source, output, steps: StepFlags(steps) } = arguments;
+    let Arguments { source, output, columns, steps: StepFlags(steps) } = arguments;
     if steps.is_empty() {
         return Err(usage("give at least one step, such as --rotate 30; `convert` copies a code unchanged"));
     }
     CodeFormat::of(&output)?;
     let console = Console::new();
-    let scene = Scene::load_with(&source, &console)?;
+    let scene = Scene::load_with(columns.source(&source), &console)?;
     console.catch_interrupts();
     scene.transformed(&steps).map_err(|cause| cause.within(&source))?.save(&output, &console)
 }

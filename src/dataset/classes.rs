@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, bail};
 use crate::files::paths::{extension_of, read_text};
-use crate::formats::table;
+use crate::formats::table::{self, columns::Columns};
 use crate::model::{Affine, AffineSystem, Code, Map};
 use crate::monitor::{Monitor, stop_if_cancelled};
 
@@ -52,7 +52,7 @@ pub fn standard_variations() -> Vec<Multipliers> {
 }
 
 /// A class for each CSV file in `folder`, sorted by name as ImageFolder numbers them.
-pub fn read_folder(folder: &Path, monitor: &dyn Monitor) -> Result<Vec<Class>> {
+pub fn read_folder(folder: &Path, columns: Option<&Columns>, monitor: &dyn Monitor) -> Result<Vec<Class>> {
     let listing = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> =
         listing.map_err(|cause| Error::file("read the folder of codes", folder, cause))?;
@@ -71,7 +71,7 @@ pub fn read_folder(folder: &Path, monitor: &dyn Monitor) -> Result<Vec<Class>> {
     let mut names = HashSet::new();
     for path in &paths {
         stop_if_cancelled(monitor)?;
-        match read_class(path, monitor) {
+        match read_class(path, columns, monitor) {
             // Some file systems would give both the same folder.
             Ok(class) if !names.insert(class.name.to_lowercase()) => {
                 bail!("{} has the same name as another class, apart from case; rename one", path.display())
@@ -89,12 +89,12 @@ pub fn read_folder(folder: &Path, monitor: &dyn Monitor) -> Result<Vec<Class>> {
     }
 }
 
-fn read_class(path: &Path, monitor: &dyn Monitor) -> Result<Class> {
+fn read_class(path: &Path, columns: Option<&Columns>, monitor: &dyn Monitor) -> Result<Class> {
     let Some(name) = path.file_stem().and_then(|stem| stem.to_str()) else {
         bail!("the name of {} is not UTF-8, so the manifest cannot hold it; rename the file", path.display());
     };
     let mut warnings = Vec::new();
-    let scene = table::read(&read_text(path)?, &mut warnings)?;
+    let scene = table::read_one(&read_text(path)?, columns, &mut warnings)?;
     warnings.iter().for_each(|warning| monitor.warn(&format!("{}: {warning}", path.display())));
     let Some(system) = scene.layers[0].system.affine().filter(AffineSystem::is_plain) else {
         bail!("{} is a 3-D code; a class needs rows of a,b,c,d,e,f,p", path.display());

@@ -7,13 +7,14 @@ use super::recipe::{FLIPS, ImageRecipe, Packaging, PaintMode, Recipe};
 use super::search::{ClassSearch, SearchRule};
 use crate::error::Result;
 use crate::files::paths::read_text;
-use crate::formats::table;
+use crate::formats::table::{self, columns::Columns};
 
 /// How the images of a [`Dataset`](crate::Dataset) are drawn and stored. The defaults are FractalDB's.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct DatasetOptions {
     pub(super) drawing: ImageRecipe,
+    pub(super) columns: Option<Columns>,
     instances: Option<u32>,
     per_tar: u32,
     rule: SearchRule,
@@ -32,7 +33,14 @@ impl Default for DatasetOptions {
             format: Packaging::Folders,
             variations: standard_variations(),
         };
-        Self { drawing, instances: None, per_tar: 10_000, rule: SearchRule::FillRate, fill_rate: 0.2 }
+        Self {
+            drawing,
+            columns: None,
+            instances: None,
+            per_tar: 10_000,
+            rule: SearchRule::FillRate,
+            fill_rate: 0.2,
+        }
     }
 }
 
@@ -76,6 +84,11 @@ impl DatasetOptions {
     /// As [`Self::variations`], from a CSV file.
     pub fn variations_file(self, path: impl AsRef<Path>) -> Result<Self> {
         Ok(self.variations(table::read_multipliers(&read_text(path.as_ref())?)?))
+    }
+
+    /// What the columns of each class's file hold, in place of its header or a guess.
+    pub fn columns(self, columns: Columns) -> Self {
+        Self { columns: Some(columns), ..self }
     }
 
     /// Pictures of each variation, each of which gives four images. The default is 10, or 1 in a point mode.

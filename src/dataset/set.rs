@@ -50,7 +50,9 @@ impl Dataset {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         options.drawing.check()?;
-        Self::of(options.recipe(None, classes::read_folder(folder.as_ref(), monitor)?))
+        Self::of(
+            options.recipe(None, classes::read_folder(folder.as_ref(), options.columns.as_ref(), monitor)?),
+        )
     }
 
     /// A class for each scene, named by its number. Each must be a single planar code of plain affine maps.

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use crate::error::{Result, bail};
 use crate::formats::entry::MAX_FILE_MAPS;
+use crate::formats::table::columns::Columns;
 use crate::formats::text::MAX_FILE_BYTES;
 use crate::model::Scene;
 use crate::monitor::Monitor;
@@ -17,6 +18,8 @@ const MAX_INCLUDES: usize = 1024;
 #[derive(Clone)]
 pub struct Includes<'a> {
     monitor: &'a dyn Monitor,
+    /// What the user says of the columns of every table.
+    pub columns: Option<&'a Columns>,
     /// Relative paths start here.
     folder: PathBuf,
     /// The files being read, outermost first.
@@ -41,8 +44,8 @@ fn spend(total: &Cell<usize>, amount: usize, limit: usize, unit: &str) -> Result
 }
 
 impl<'a> Includes<'a> {
-    pub fn outermost(monitor: &'a dyn Monitor) -> Self {
-        Self { monitor, folder: PathBuf::new(), open: Vec::new(), totals: Rc::default() }
+    pub fn outermost(monitor: &'a dyn Monitor, columns: Option<&'a Columns>) -> Self {
+        Self { monitor, columns, folder: PathBuf::new(), open: Vec::new(), totals: Rc::default() }
     }
 
     pub fn is_outermost(&self) -> bool {

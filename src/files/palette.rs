@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::paths::{extension_of, read_text, split_entry};
+use super::paths::{extension_of, open_file, split_entry};
 use crate::error::Result;
 use crate::formats::palette;
 use crate::formats::recognize::{InputFormat, recognize};
-use crate::formats::text::Text;
+use crate::formats::text::{Text, read_bytes};
 use crate::model::Palette;
 
 impl Palette {
@@ -26,7 +26,7 @@ impl Palette {
 
     /// Reads the first palette in the content of a file called `name`.
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self> {
-        palette::read(&Text::from_reader(name, bytes)?, None)
+        palette::read(name, read_bytes(name, bytes)?, None)
     }
 
     /// Whether the content of a file called `name` is meant as a palette, and not as a code.
@@ -41,7 +41,8 @@ impl Palette {
 pub fn load_in(folder: &Path, spec: &str) -> Result<Palette> {
     match split_entry(folder, spec) {
         Some((path, entry)) if Palette::built_in(spec).is_none() && !path.is_dir() => {
-            palette::read(&read_text(&path)?, entry)
+            let name = path.display().to_string();
+            palette::read(&name, read_bytes(&name, open_file(&path)?)?, entry)
         }
         _ => palette::without_files(spec),
     }

@@ -13,12 +13,39 @@ use crate::formats::entry::{Entry, nearest, select};
 use crate::formats::palette::without_files;
 use crate::formats::read::{entries_of, skip_by_reading, text_of};
 use crate::formats::resolver::Resolver;
+use crate::formats::table::columns::Columns;
 use crate::formats::text::{Text, quoted};
 use crate::model::keyframe::{KeyDetails, Keyframe};
 use crate::model::{Color, Palette, Scene};
 use crate::monitor::Monitor;
 
 const STANDARD_INPUT: &str = "standard input";
+
+/// What [`Scene::load`] takes, with any settings for reading it. A string converts to it.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    columns: Option<Columns>,
+}
+
+impl Source {
+    /// A built-in name, a file, `FILE#ENTRY`, or `-` for standard input.
+    pub fn new(name: &str) -> Self {
+        Self { name: name.into(), columns: None }
+    }
+
+    /// Says what the columns of a table hold, in place of its header or a guess.
+    #[must_use]
+    pub fn columns(self, columns: Columns) -> Self {
+        Self { columns: Some(columns), ..self }
+    }
+}
+
+impl<T: AsRef<str> + ?Sized> From<&T> for Source {
+    fn from(name: &T) -> Self {
+        Self::new(name.as_ref())
+    }
+}
 
 impl Scene {
     /// Reads a built-in code by its name, a file of any supported format, `FILE#ENTRY` (a name,
@@ -34,8 +61,9 @@ impl Scene {
     }
 
     /// As [`Self::load`], and tells `monitor` of anything in the file that is doubtful or passed over.
-    pub fn load_with(source: &str, monitor: &dyn Monitor) -> Result<Self> {
-        load_within(source, &Includes::outermost(monitor))
+    pub fn load_with(source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Self> {
+        let Source { name, columns } = source.into();
+        load_within(&name, &Includes::outermost(monitor, columns.as_ref()))
     }
 
     /// Reads the first entry of a file's content, in any supported format. A scene may include
@@ -60,8 +88,9 @@ impl Entry {
     /// Every entry of a file, or only the one that `source` names, as for [`Scene::load`]. There is at least one.
     ///
     /// Each entry holds its own warnings, and `monitor` gets those of the files that a scene includes.
-    pub fn load(source: &str, monitor: &dyn Monitor) -> Result<Vec<Self>> {
-        Ok(open(source, &Includes::outermost(monitor))?.1)
+    pub fn load(source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Vec<Self>> {
+        let Source { name, columns } = source.into();
+        Ok(open(&name, &Includes::outermost(monitor, columns.as_ref()))?.1)
     }
 
     /// Every entry of the content of a file called `name`. No file that it names is opened.
@@ -72,7 +101,7 @@ impl Entry {
     /// # Ok::<(), fernery::Error>(())
     /// ```
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Vec<Self>> {
-        parse(&text_of(name, bytes, skip_by_reading)?, Path::new(name), &NoFiles)
+        parse(&text_of(name, bytes, skip_by_reading)?, Path::new(name), &NoFiles, None)
     }
 }
 
@@ -81,8 +110,8 @@ fn built_in_entry(name: &str) -> Option<Entry> {
 }
 
 /// The keyframes that `source` stands for: all its entries if their times rise, and else the one that [`Scene::load`] gives.
-pub fn keyframes(source: &str, monitor: &dyn Monitor) -> Result<Vec<Keyframe>> {
-    let includes = Includes::outermost(monitor);
+pub fn keyframes(Source { name: source, columns }: &Source, monitor: &dyn Monitor) -> Result<Vec<Keyframe>> {
+    let includes = Includes::outermost(monitor, columns.as_ref());
     let (file, mut entries) = open(source, &includes)?;
     let details: Vec<&KeyDetails> = entries.iter().flat_map(|entry| &entry.details).collect();
     // A faulty entry has no say. If the rest are keyframes, its fault is reported below.
@@ -130,7 +159,7 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
     {
         let text = text_of(STANDARD_INPUT, io::stdin().lock(), skip_by_reading)?;
         let path = Path::new("stdin");
-        let entries = parse(&text, path, &includes.beneath(path.into(), Path::new(""))?)?;
+        let entries = parse(&text, path, &includes.beneath(path.into(), Path::new(""))?, includes.columns)?;
         (text, entries, source.strip_prefix("-#"))
     } else {
         let (path, wanted) =
@@ -138,7 +167,7 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
         let inner = includes.enter(&path)?;
         let text = text_of(&path.display().to_string(), BufReader::new(open_file(&path)?), skip_by_seeking)?;
         includes.count_bytes(text.content().len())?;
-        let mut entries = parse(&text, &path, &inner)?;
+        let mut entries = parse(&text, &path, &inner, includes.columns)?;
         for scene in entries.iter_mut().flat_map(|entry| &mut entry.scene) {
             start_path::after_reading(scene, inner.folder());
         }
@@ -221,6 +250,12 @@ fn unopened(name: &str, kind: &str) -> Error {
     ))
 }
 
-fn parse(text: &Text, path: &Path, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
-    entries_of(text, &path.file_stem().unwrap_or_default().to_string_lossy(), &extension_of(path), resolver)
+fn parse(text: &Text, path: &Path, resolver: &dyn Resolver, columns: Option<&Columns>) -> Result<Vec<Entry>> {
+    entries_of(
+        text,
+        &path.file_stem().unwrap_or_default().to_string_lossy(),
+        &extension_of(path),
+        resolver,
+        columns,
+    )
 }

@@ -1,7 +1,8 @@
 //! Fractint's `.ifs` files: `name { a b c d e f p … }` and `name (3D) { … }`.
 
 use super::entry::{Entries, Entry};
-use super::rows::{self, spelled_number, width};
+use super::number::{number, spelled_number};
+use super::rows::{self, width};
 use super::text::{Text, quoted};
 use crate::error::{Result, bail};
 use crate::model::{AffineSystem, MAX_MAPS, Scene};
@@ -107,7 +108,7 @@ fn numbers<'a>(text: &Text, name: &str, raw: &RawEntry<'a>) -> Result<Numbers<'a
                 let fault = format!("entry {} passes the limit of {MAX_MAPS} maps", quoted(name));
                 return Err(text.error_in(word, fault));
             }
-            numbers.values.push(rows::number(text, word)?);
+            numbers.values.push(number(text, word)?);
         }
         if numbers.values.len() > before {
             numbers.lines.push((line, numbers.values.len() - before));
@@ -140,8 +141,32 @@ fn scene(
     }
     let weighted = is_weighted(&numbers.lines, dim)
         .map_err(|(line, fault)| text.error_in(line, format!("entry {name}: {fault}")))?;
-    rows::scene(&numbers.values, dim, weighted, warnings)
+    let mut values = numbers.values.clone();
+    if weighted {
+        settle_weights(&mut values, width(dim) + 1, warnings);
+    }
+    rows::scene(&values, dim, weighted, warnings)
         .map_err(|fault| text.error_in(raw.opening, format!("entry {name}: {fault}")))
+}
+
+/// Fractint takes the last map whenever it has taken no other, so that map gets all that the weights leave below 1.
+fn settle_weights(values: &mut [f64], row: usize, warnings: &mut Vec<String>) {
+    let weights: Vec<f64> = values.chunks_exact(row).map(|numbers| numbers[row - 1].max(0.0)).collect();
+    let total: f64 = weights.iter().sum();
+    if rows::look_cumulative(&weights) {
+        warnings.push(
+            "the weights look cumulative, and are read as they stand; give each map its own share".into(),
+        );
+    }
+    if let (Some(last), true) = (values.last_mut(), total > 0.0 && total < 1.0 - 1e-9) {
+        *last = last.max(0.0) + (1.0 - total);
+        if !rows::sum_to_one(&weights) {
+            warnings.push(format!(
+                "the weights sum to {}; the last map gets the rest, as in Fractint",
+                total as f32
+            ));
+        }
+    }
 }
 
 /// Whether each map ends in a weight. To Fractint the numbers are one stream, but seven rows of

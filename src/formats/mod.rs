@@ -1,10 +1,16 @@
 //! Bytes to and from the model, one format a file. Nothing here touches the file system.
 
 pub mod builtin;
+#[cfg(test)]
+mod dialects;
 pub mod entry;
 pub mod export;
 pub mod flame;
 pub mod fractint;
+mod ifs_compose;
+mod literal;
+mod npy;
+mod number;
 pub mod palette;
 pub mod png_scene;
 pub mod read;

@@ -5,11 +5,12 @@ use std::io::{self, Read};
 use super::entry::Entry;
 use super::recognize::{InputFormat, recognize};
 use super::resolver::Resolver;
-use super::text::Text;
-use super::{flame, fractint, png_scene, scene, table};
+use super::table::columns::Columns;
+use super::text::{Text, read_bytes};
+use super::{flame, fractint, ifs_compose, npy, png_scene, scene, table};
 use crate::error::{Result, bail};
 use crate::model::Scene;
-use crate::model::keyframe::{KeyDetails, Keyframe};
+use crate::model::keyframe::Keyframe;
 
 /// Bounds the TOML parser's memory, which is about 100 bytes for each token.
 const MAX_SCENE_TOKENS: usize = 1_200_000;
@@ -23,7 +24,7 @@ pub fn text_of<R: Read>(name: &str, mut reader: R, skip: fn(&mut R, u32) -> io::
     if start == png_scene::SIGNATURE {
         return png_scene::read(name, reader, skip).map(Text::of_picture);
     }
-    Text::from_reader(name, start.as_slice().chain(reader))
+    npy::text_in(name, read_bytes(name, start.as_slice().chain(reader))?, &npy::CODES)
 }
 
 pub fn skip_by_reading(reader: &mut impl Read, bytes: u32) -> io::Result<()> {
@@ -33,20 +34,37 @@ pub fn skip_by_reading(reader: &mut impl Read, bytes: u32) -> io::Result<()> {
 /// `stem` and `extension` are the parts of the file's name, the second in lower case.
 ///
 /// Never returns an empty list. In a format that holds only one code, any fault fails the whole call.
-pub fn entries_of(text: &Text, stem: &str, extension: &str, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
-    let mut warnings = Vec::new();
+pub fn entries_of(
+    text: &Text,
+    stem: &str,
+    extension: &str,
+    resolver: &dyn Resolver,
+    columns: Option<&Columns>,
+) -> Result<Vec<Entry>> {
     if text.content().trim().is_empty() {
         bail!("{} is empty", text.name());
     }
-    let mut keys = match recognize(text.content(), extension) {
-        InputFormat::Flame => return flame::read(text, resolver),
-        InputFormat::Fractint => return fractint::read(text),
+    let mut entries = match recognize(text.content(), extension) {
+        InputFormat::Table => return table::read(text, stem, columns),
+        // The columns hold for the tables that it includes.
+        InputFormat::Scene => return scene_entries(text, stem, resolver),
         InputFormat::Palette => bail!("{} is a palette and not a code; give it to ‹palette›", text.name()),
-        InputFormat::Scene => check_scene_size(text).and_then(|()| scene::read_keyframes(text, resolver))?,
-        InputFormat::Table => {
-            vec![Keyframe { scene: table::read(text, &mut warnings)?, details: KeyDetails::default() }]
+        InputFormat::Flame => flame::read(text, resolver)?,
+        InputFormat::Fractint => fractint::read(text)?,
+        InputFormat::IfsCompose => {
+            let entry = Entry::read(stem, |warnings| ifs_compose::read(text, warnings));
+            entry.scene.clone().map(|_| vec![entry])?
         }
     };
+    for entry in entries.iter_mut().filter(|_| columns.is_some()) {
+        entry.warnings.push("‹columns› has no effect, since this file is not a table".into());
+    }
+    Ok(entries)
+}
+
+fn scene_entries(text: &Text, stem: &str, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
+    check_scene_size(text)?;
+    let mut keys = scene::read_keyframes(text, resolver)?;
     if let [only] = &mut keys[..]
         && only.scene.name.is_empty()
     {
@@ -55,7 +73,7 @@ pub fn entries_of(text: &Text, stem: &str, extension: &str, resolver: &dyn Resol
     let entry = |Keyframe { scene, details }| Entry {
         name: scene.name.clone(),
         scene: Ok(Scene { is_of_picture: text.is_of_picture(), ..scene }),
-        warnings: warnings.clone(),
+        warnings: Vec::new(),
         details: Ok(details),
     };
     Ok(keys.into_iter().map(entry).collect())

@@ -1,12 +1,14 @@
 //! Tells a file's format from its content, since extensions mislead.
 
-use super::palette::is_gradient;
+use super::palette::is_declared;
+use super::{ifs_compose, table};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum InputFormat {
     Scene,
     Flame,
     Fractint,
+    IfsCompose,
     Table,
     Palette,
 }
@@ -18,23 +20,65 @@ pub fn recognize(content: &str, extension: &str) -> InputFormat {
     let first = lines().next().unwrap_or_default();
     if first.starts_with('<') && !first.contains('{') || first.starts_with("<flame") {
         InputFormat::Flame
-    } else if is_toml(first) && (extension == "toml" || lines().any(is_scene_line)) {
+    } else if is_toml(first) && (extension == "toml" || lines().any(is_scene_line) && !assigns_rows(content))
+    {
         InputFormat::Scene
     } else if content.contains("<xform ") {
         InputFormat::Flame
-    } else if is_gradient(content) {
+    } else if is_declared(content) {
         InputFormat::Palette
     } else if extension == "toml" && lines().any(is_scene_line) {
         InputFormat::Scene
-    } else if lines().any(|line| opens_an_entry(line, extension)) {
+    } else if ifs_compose::is_one(content) {
+        InputFormat::IfsCompose
+    } else if lines().any(|line| opens_an_entry(line, extension)) && !is_data(content) {
         InputFormat::Fractint
-    } else if extension == "map"
-        && first.split_whitespace().take(4).filter(|word| word.parse::<u8>().is_ok()).count() == 3
+    } else if ["lut", "cpt", "pal", "hex"].contains(&extension)
+        || extension == "map"
+            && first.split_whitespace().take(4).filter(|word| word.parse::<u8>().is_ok()).count() == 3
     {
         InputFormat::Palette
     } else {
         InputFormat::Table
     }
+}
+
+/// Whether a program's `maps = [[…]]` only looks like a scene's.
+fn assigns_rows(content: &str) -> bool {
+    let is_scene_key = |line: &str| key_of(line).is_some_and(|key| ["version", "source"].contains(&key));
+    let is_scene = content
+        .lines()
+        .map(str::trim)
+        .any(|line| is_scene_key(line) || line.starts_with("[[") && is_heading(line));
+    let has_inline_table = content
+        .split('{')
+        .skip(1)
+        .any(|inside| key_of(inside.trim_start().lines().next().unwrap_or_default()).is_some());
+    !is_scene && !has_inline_table
+}
+
+/// Whether braces hold a program's data. In Fractint's files the first follows a bare name, or a remark's.
+fn is_data(content: &str) -> bool {
+    let mut lines = content
+        .lines()
+        .map(|line| line.split(';').next().unwrap_or(line).trim())
+        .filter(|line| !line.is_empty());
+    let mut previous = "";
+    let title = lines.find_map(|line| match line.split_once('{') {
+        Some((before, _)) => Some(if before.is_empty() { previous } else { before.trim_end() }),
+        None => {
+            previous = line;
+            None
+        }
+    });
+    let is_bare_name = title.is_some_and(|title| {
+        !title.is_empty()
+            && !title.contains(['=', '[', ':', '"', '#', '\\', '$'])
+            && !title.ends_with([',', '('])
+            && !["//", "struct ", "typedef ", "class "].iter().any(|start| title.starts_with(start))
+    });
+    let is_latex = content.contains("\\frac") || content.contains("\\begin{");
+    is_latex || !is_bare_name && table::is_bracketed(content)
 }
 
 fn key_of(line: &str) -> Option<&str> {

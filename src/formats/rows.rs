@@ -1,8 +1,5 @@
 //! Rows of coefficients, as tables and Fractint files share them.
 
-use std::borrow::Cow;
-
-use super::text::{Text, quoted};
 use crate::analysis::weights::by_determinant;
 use crate::error::{Result, bail};
 use crate::model::{Affine, Code, Map, Scene};
@@ -14,39 +11,6 @@ const MOST_ROUNDING: f64 = 0.05;
 /// The number of coefficients in a map of dimension `dim`: the matrix by rows, then the offset.
 pub const fn width(dim: usize) -> usize {
     dim * dim + dim
-}
-
-/// A number as people write it: `-.5`, `0,5`, `1/3` or `85%`. It may be NaN or infinite.
-pub fn spelled_number(word: &str) -> Option<f64> {
-    if let Some((top, bottom)) = word.split_once('/') {
-        return Some(decimal(top.trim_end())? / decimal(bottom.trim_start())?);
-    }
-    match word.strip_suffix('%') {
-        Some(percent) => Some(decimal(percent.trim_end())? / 100.0),
-        None => decimal(word),
-    }
-}
-
-fn decimal(word: &str) -> Option<f64> {
-    let mut word = Cow::from(word);
-    if let Some(rest) = word.strip_prefix(['\u{2010}', '\u{2011}', '\u{2013}']) {
-        word = format!("-{rest}").into();
-    }
-    if word.contains(',') && !word.ends_with(',') {
-        word = word.replacen(',', ".", 1).into();
-    }
-    word.parse().ok()
-}
-
-/// The finite number that `word`, a slice of `text`, spells.
-pub fn number(text: &Text, word: &str) -> Result<f64> {
-    let fault = match spelled_number(word) {
-        Some(value) if value.is_finite() => return Ok(value),
-        Some(_) => format!("{} is not a finite number; correct it", quoted(word)),
-        None if word.is_empty() => "a number is missing here; write 0 for zero".into(),
-        None => format!("expected a number such as -0.25 or 1/3, not {}", quoted(word)),
-    };
-    Err(text.error_in(word, fault))
 }
 
 impl Scene {
@@ -102,13 +66,29 @@ pub fn scene(numbers: &[f64], dim: usize, weighted: bool, warnings: &mut Vec<Str
     Ok(Scene::single("", code.build()?))
 }
 
+/// Whether `weights` sum to 1, as far as their printed digits can tell.
+pub fn sum_to_one(weights: &[f64]) -> bool {
+    (weights.iter().sum::<f64>() - 1.0).abs()
+        <= (WEIGHT_ROUNDING * weights.len() as f64).min(MOST_ROUNDING) + 1e-12
+}
+
+/// Whether `weights` rise to 1 or to 100, as running totals do.
+pub fn look_cumulative(weights: &[f64]) -> bool {
+    let ends_full =
+        |last: &f64| [1.0, 100.0].iter().any(|full| (last / full - 1.0).abs() <= 2.0 * WEIGHT_ROUNDING);
+    weights.is_sorted_by(|a, b| a < b)
+        && weights.last().is_some_and(ends_full)
+        && weights.len() > 1
+        && !sum_to_one(weights)
+}
+
 fn usable_weights(mut weights: Vec<f64>, warnings: &mut Vec<String>) -> Vec<f64> {
     if let Some(index) = weights.iter().position(|&weight| weight < 0.0) {
         warnings.push(format!("map {} has a negative weight; such a weight is taken as 0", index + 1));
         weights.iter_mut().for_each(|weight| *weight = weight.max(0.0));
     }
     let total: f64 = weights.iter().sum();
-    if total > 0.0 && (total - 1.0).abs() > (WEIGHT_ROUNDING * weights.len() as f64).min(MOST_ROUNDING) {
+    if total > 0.0 && !sum_to_one(&weights) {
         warnings.push(format!("the weights sum to {}; they are scaled to sum to 1", total as f32));
     }
     weights

@@ -53,13 +53,11 @@ impl Text {
         self.is_of_picture
     }
 
-    /// Reads no more than the limit, so an endless stream is refused too.
     pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
-        let mut bytes = Vec::new();
-        if let Err(cause) = reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes) {
-            bail!(File => "cannot read {name}: {cause}");
-        }
-        check_size(name, bytes.len())?;
+        Self::from_bytes(name, read_bytes(name, reader)?)
+    }
+
+    pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Result<Self> {
         let Some(content) = decode(bytes) else {
             bail!(
                 "{name} is not a text file; if it is a workbook, save it as CSV, and if an archive, unpack it"
@@ -101,6 +99,11 @@ impl Text {
         self.error_at(self.offset_of(part), message)
     }
 
+    /// The number, from 1, of the line where `part` starts.
+    pub fn line_of(&self, part: &str) -> usize {
+        self.place(self.offset_of(part)).line
+    }
+
     /// Where `part`, a slice of the content, starts.
     pub fn offset_of(&self, part: &str) -> usize {
         part.as_ptr().addr().saturating_sub(self.content.as_ptr().addr()).min(self.content.len())
@@ -118,6 +121,15 @@ impl Text {
         self.cursor.set(Place { offset, line, column });
         self.cursor.get()
     }
+}
+
+/// Reads no more than the limit, so an endless stream is refused too.
+pub fn read_bytes(name: &str, reader: impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if let Err(cause) = reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes) {
+        bail!(File => "cannot read {name}: {cause}");
+    }
+    check_size(name, bytes.len()).map(|()| bytes)
 }
 
 fn check_size(name: &str, bytes: usize) -> Result<()> {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::json::{of_bounds, of_several};
-use super::table::{columns, plain, ranges};
+use super::table::{coefficients, columns, plain, ranges};
 use crate::analysis::estimate::Estimate;
 use crate::error::Result;
 use crate::geometry::algebra::{fixed_point, norm};
@@ -118,8 +118,9 @@ fn fractal_table(name: &str, code: &Code, estimate: &Estimate) -> String {
     let summary = [vec!["bounds".into(), bounds], vec!["box dimension".into(), dimension]];
     let count = code.maps.len();
     format!(
-        "{name}: a flame of {count} map{}\n\n{}\n\n{}\n\nFixed points, exact bounds and moments need affine maps.",
+        "{name}: a flame of {count} map{}\n\n{}\n\n{}\n\n{}\n\nFixed points, exact bounds and moments need affine maps.",
         if count == 1 { "" } else { "s" },
+        coefficients(&code.maps),
         columns(&rows),
         columns(&summary)
     )

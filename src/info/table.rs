@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use crate::analysis::hfps::Hfps;
 use crate::analysis::survey::{MapFacts, Similarity, Survey, bounds_of_all};
-use crate::model::{Scene, Window};
+use crate::model::{Map, Scene, Window};
 
 /// Significant digits shown, of the size of what is measured.
 const DIGITS: i32 = 7;
@@ -27,9 +27,30 @@ fn of_fractal(survey: &Survey) -> String {
         dim => format!("on {dim} coordinates; bounds and moments are those of the plotted point"),
     };
     let title = format!("{}: {count} map{} {space}", survey.name, if count == 1 { "" } else { "s" });
-    let mut parts = vec![title, maps(survey), summary(survey)];
+    let mut parts = vec![title, coefficients(system.maps()), maps(survey), summary(survey)];
     parts.extend(survey.hfps.as_ref().map(|hfps| search(survey, hfps)));
     parts.join("\n\n")
+}
+
+/// The maps as they were read, so that a table's columns can be checked.
+pub fn coefficients(maps: &[Map]) -> String {
+    let dim = maps[0].affine.dim;
+    let header = if dim == 2 { "map a b c d e f" } else { "map matrix offset" };
+    let mut rows = vec![header.split(' ').map(String::from).collect::<Vec<_>>()];
+    for (number, Map { affine, .. }) in (1..).zip(maps) {
+        let mut row = vec![format!("{number}")];
+        if dim == 2 {
+            row.extend(affine.coefficients().map(plain));
+        } else {
+            let listed = |values: &[f64]| {
+                values[..dim].iter().map(|&value| plain(value)).collect::<Vec<_>>().join(" ")
+            };
+            row.push(affine.matrix[..dim].iter().map(|own| listed(own)).collect::<Vec<_>>().join("; "));
+            row.push(listed(&affine.offset));
+        }
+        rows.push(row);
+    }
+    columns(&rows)
 }
 
 fn maps(survey: &Survey) -> String {

@@ -65,11 +65,12 @@ pub struct Genome {
     pub maps: Vec<GenomeMap>,
     /// The final transform. Its opacity is the chance that it is applied.
     pub final_map: Option<GenomeMap>,
-    /// These four are as in a [`Code`], with the defaults filled in.
+    /// These five are as in a [`Code`], with the defaults filled in.
     pub projection: Affine,
     pub view: [f64; 3],
     pub final_color: ColorStep,
     pub keeps_z: bool,
+    pub visibility_by_color: Vec<f64>,
     /// If so, the maps' own colours only stand for those of their addresses.
     pub is_colored_by_address: bool,
 }
@@ -149,6 +150,7 @@ impl Genome {
             view: code.view.unwrap_or(Code::DEFAULT_VIEW),
             final_color: code.final_color.unwrap_or(ColorStep::UNCHANGED),
             keeps_z: code.keeps_z,
+            visibility_by_color: code.visibility_by_color.clone(),
             is_colored_by_address: system.is_colored_by_address(),
         }
     }
@@ -215,6 +217,7 @@ impl Genome {
             view: (self.dim() == 3).then_some(self.view),
             projection: Some(self.projection).filter(|own| *own != Affine::identity(own.dim)),
             final_color: Some(self.final_color).filter(|own| *own != ColorStep::UNCHANGED),
+            visibility_by_color: self.visibility_by_color.clone(),
             ..Code::new(maps)
         }
     }

@@ -34,5 +34,5 @@ pub(crate) use scene::{Layer, MAX_LAYERS};
 pub use settings::Settings;
 pub(crate) use settings::{MAX_SAMPLES, SETTINGS};
 pub use system::{Code, Map};
-pub(crate) use system::{MAX_MAPS, MAX_TABLE_MAPS, System};
+pub(crate) use system::{MAX_MAPS, MAX_TABLE_MAPS, System, VISIBILITY_STEPS, visibility_at};
 pub(crate) use view::{PixelRect, View, Window};

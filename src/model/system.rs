@@ -67,6 +67,17 @@ pub struct Code {
     pub(crate) final_map: Option<FinalMap>,
     /// Whether planar variations pass a point's height on, as in Apophysis 7X, or set it to zero.
     pub(crate) keeps_z: bool,
+    /// A factor on a point's visibility, for each of equal steps of its colour. It is a flame palette's alpha, and
+    /// is empty if there is none.
+    pub(crate) visibility_by_color: Vec<f64>,
+}
+
+/// The most steps in [`Code::visibility_by_color`].
+pub const VISIBILITY_STEPS: usize = 256;
+
+/// Its value in the middle of this `step` of a `count` of them.
+pub fn visibility_at(by_color: &[f64], step: usize, count: usize) -> f64 {
+    by_color.get((2 * step + 1) * by_color.len() / (2 * count)).copied().unwrap_or(1.0)
 }
 
 impl Code {
@@ -77,9 +88,11 @@ impl Code {
         Self { maps, ..Self::default() }
     }
 
-    /// Whether it has variations or a final map, and so is drawn as flam3 draws a flame.
+    /// Whether it has variations, a final map or a palette's alpha, and so is drawn as flam3 draws a flame.
     pub fn is_nonlinear(&self) -> bool {
-        self.final_map.is_some() || self.maps.iter().any(|map| map.nonlinear.is_some())
+        self.final_map.is_some()
+            || !self.visibility_by_color.is_empty()
+            || self.maps.iter().any(|map| map.nonlinear.is_some())
     }
 
     /// Those of all its maps, the final one too.
@@ -159,6 +172,15 @@ impl Code {
     fn check_nonlinear(&self) -> Result<()> {
         if self.is_nonlinear() && self.maps[0].affine.dim != 2 {
             bail!("only planar maps can have variations or a final map");
+        }
+        let factors = &self.visibility_by_color;
+        let is_usable = factors.len() <= VISIBILITY_STEPS
+            && factors.iter().all(|factor| (0.0..=1.0).contains(factor))
+            && factors.iter().any(|&factor| factor > 0.0);
+        if !factors.is_empty() && !is_usable {
+            bail!(
+                "visibility_by_color takes up to {VISIBILITY_STEPS} numbers from 0 to 1, and not only zeros"
+            );
         }
         for (number, map) in (1..).zip(&self.maps) {
             map.nonlinear

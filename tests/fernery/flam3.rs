@@ -66,12 +66,45 @@ fn each_feature_is_drawn_as_flam3_draws_it() {
     let plain = by_flam3(&sandbox, "plain.flame");
     assert!(difference(&plain, &by_fernery(&sandbox, "plain.flame")) < TOLERANCE);
     let last = r#"<finalxform color="1" linear="1" coefs="0.2 0.9 -1 0.1 0.8 -0.1"/>"#;
+    let fading = |entry: fn(u8) -> String| (0..=255).map(entry).collect::<String>();
     let features = [
         ("rotate", flame(r#"rotate="35""#, "", "")),
         ("zoom", flame(r#"zoom="0.7" supersample="2""#, "", "")),
         ("tone", flame(r#"brightness="12" gamma="2.2" vibrancy="0.4" background="0.2 0.1 0.3""#, "", "")),
         ("highlights", flame(r#"brightness="30" highlight_power="1" gamma_threshold="0.2""#, "", "")),
         ("numbered palette", flame(r#"palette="15" hue="0.3""#, "", "")),
+        (
+            "blended palettes",
+            flame("", "", "")
+                .replace(COLORS, r#"<palette index0="15" index1="7" hue0="0" hue1="0.2" blend="0.4"/>"#),
+        ),
+        (
+            "alpha",
+            flame("", "", "").replace(
+                COLORS,
+                &fading(|index| {
+                    format!(r#"<color index="{index}" rgb="255 {index} 90" a="{}"/>"#, 255 - index)
+                }),
+            ),
+        ),
+        (
+            "alpha in hex",
+            flame("", "", "").replace(
+                COLORS,
+                &format!(
+                    r#"<palette count="256" format="RGBA">{}</palette>"#,
+                    fading(|index| if index < 100 { "10180820".into() } else { "ff4080ff".into() })
+                ),
+            ),
+        ),
+        (
+            "final first",
+            flame("", "", "").replacen(
+                "<xform",
+                &format!("{}<xform", last.replace("/>", r#" color_speed="0"/>"#)),
+                1,
+            ),
+        ),
         ("solo", flame(r#"soloxform="1""#, "", "")),
         ("post", flame("", r#"post="0.8 0.4 -0.3 0.9 0.1 -0.4""#, "")),
         ("xaos", flame("", r#"chaos="0 4""#, "")),

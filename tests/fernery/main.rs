@@ -4,6 +4,7 @@ mod adapters;
 mod animate;
 #[cfg(unix)]
 mod animation_files;
+mod cases;
 mod chaos;
 // The front ends are compiled here too, where only the library's public API is in reach.
 #[allow(dead_code)]

@@ -41,12 +41,11 @@ impl Monitor for Named<'_> {
 /// Entries that cannot be drawn are reported and passed over; it fails only if none can.
 pub fn run(
     file: &str,
+    entries: Vec<Entry>,
     folder: &Path,
     console: &Console,
     draw: impl Fn(Scene, &Path, &dyn Monitor) -> Result<()>,
 ) -> Result<()> {
-    let entries = Entry::load(file, console)?;
-
     console.catch_interrupts();
     create_folder(folder)?;
     let sheet_path = folder.join(SHEET_NAME).with_extension("png");

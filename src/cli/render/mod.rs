@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use clap::Args;
 use fernery::parse::{bytes, positive_count, seconds, shard};
-use fernery::{Monitor, Renderer, Result, Scene};
+use fernery::{Entry, Monitor, Renderer, Result, Scene};
 
+use super::columns_flag::ColumnsFlag;
 use super::console::Console;
 use super::device_flags::DeviceFlags;
 use super::scene_flags::SceneFlags;
@@ -32,6 +33,8 @@ pub struct Arguments {
     /// A .png, .jpg, .tif, .exr, .dzi, .gif, .apng or .npy file; with --all, a folder
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     /// Render every entry of the file, and a contact sheet
     #[arg(long, conflicts_with_all = ["frames", "work", "shard"])]
     all: bool,
@@ -81,12 +84,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .with(arguments.film.as_ref(), Renderer::film)
         .with(arguments.time, Renderer::time);
     if arguments.all {
-        return all::run(&arguments.source, &arguments.output, &console, |scene, path, monitor| {
+        let entries = Entry::load(arguments.columns.source(&arguments.source), &console)?;
+        return all::run(&arguments.source, entries, &arguments.output, &console, |scene, path, monitor| {
             arguments.draw(&renderer, scene, path, monitor)
         });
     }
     Renderer::check_name(&arguments.output)?;
-    let scene = Scene::load_with(&arguments.source, &console)?;
+    let scene = Scene::load_with(arguments.columns.source(&arguments.source), &console)?;
     console.catch_interrupts();
     arguments.draw(&renderer.for_one_picture(), scene, &arguments.output, &console)?;
     console.print_samples()

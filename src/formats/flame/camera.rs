@@ -3,7 +3,7 @@
 use super::conventions::FILTER_NAMES;
 use super::xml::Element;
 use crate::error::Result;
-use crate::formats::rows::spelled_number;
+use crate::formats::number::spelled_number;
 use crate::formats::text::quoted;
 use crate::model::{Background, Color, FilterShape, FlameTone, PaletteMode, Settings};
 

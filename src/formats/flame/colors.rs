@@ -2,84 +2,156 @@
 
 use super::conventions::PALETTE_COLORS;
 use super::xml::{Element, Tag};
+use crate::animate::palettes::mixed;
 use crate::error::Result;
 use crate::formats::palette::around_a_loop;
 use crate::formats::resolver::Resolver;
 use crate::formats::text::Text;
+use crate::model::keyframe::PaletteMixing;
 use crate::model::{Color, Palette};
 
-/// `None` stands for the default palette.
+/// A colour, and its alpha from 0 to 1.
+type Stop = (Color, f64);
+
+pub struct Colors {
+    /// `None` stands for the default palette.
+    pub palette: Option<Palette>,
+    /// The share of each colour's points that counts. It is empty if all count in full.
+    pub alphas: Vec<f64>,
+}
+
+/// One of flam3's palettes, with its hues turned by a part of the circle.
+struct Numbered {
+    number: f64,
+    hue: f64,
+    share: f64,
+}
+
 pub fn read(
     text: &Text,
     flame: &Element,
     parts: &[Tag],
     resolver: &dyn Resolver,
     warnings: &mut Vec<String>,
-) -> Result<Option<Palette>> {
+) -> Result<Colors> {
     let mut stops = [None; PALETTE_COLORS];
-    let mut number = flame.number("palette")?.filter(|&number| number >= 0.0);
-    let mut hue = flame.number_or("hue", 0.0)?;
+    let hue = flame.number_or("hue", 0.0)?;
+    let number = flame.number("palette")?.filter(|&number| number >= 0.0);
+    let mut numbered = Vec::from_iter(number.map(|number| Numbered { number, hue, share: 1.0 }));
     for &tag in parts.iter().filter(|tag| ["color", "colors", "palette"].contains(&tag.name)) {
         let element = Element::new(text, tag)?;
         if tag.name == "color" {
-            let (index, color) = single(&element)?;
-            stops[index] = Some(color);
+            let (index, stop) = single(&element)?;
+            stops[index] = Some(stop);
         } else if element.get("index0").is_some() {
-            // A blend of two numbered palettes, from an old animation: the nearer one stands for it.
-            let side = u8::from(element.number_or("blend", 0.5)? > 0.5);
-            number = element.number(&format!("index{side}"))?;
-            hue = element.number_or(&format!("hue{side}"), 0.0)?;
+            numbered = blend_of_two(&element)?;
         } else {
-            stops.iter_mut().zip(in_hex(&element)?).for_each(|(stop, color)| *stop = Some(color));
+            stops.iter_mut().zip(in_hex(&element)?).for_each(|(place, stop)| *place = Some(stop));
         }
     }
-    let stops = (0..).zip(stops).filter_map(|(index, color)| Some((f64::from(index), color?)));
-    let numbered = number.and_then(|number| from_hex(resolver.flam3_palette(number as i64)?, 4, 1));
-    let turned = numbered.map(|colors| colors.into_iter().map(|color| turn_hue(color, hue)).collect());
-    let colors = turned.or_else(|| around_a_loop(stops.collect(), PALETTE_COLORS));
-    match (&colors, number) {
+    let found: Vec<(Palette, f64)> =
+        numbered.iter().map_while(|own| Some((own.palette(resolver)?, own.share))).collect();
+    if !found.is_empty() && found.len() == numbered.len() {
+        let parts: Vec<_> = found.iter().map(|(palette, share)| (palette, *share)).collect();
+        return Ok(Colors {
+            palette: Some(mixed(&parts, PaletteMixing::ShortHue(0.0))?),
+            alphas: Vec::new(),
+        });
+    }
+    let placed = (0..).zip(stops).filter_map(|(index, stop)| Some((f64::from(index), stop?.0)));
+    let colors = around_a_loop(placed.collect(), PALETTE_COLORS);
+    match (&colors, numbered.get(found.len())) {
         (Some(_), _) => {}
-        (None, Some(number)) => warnings.push(format!(
+        (None, Some(Numbered { number, .. })) => warnings.push(format!(
             "flam3's palette {number} was not found, so a built-in one stands in; install flam3's palettes \
              (Debian: flam3-palette) or choose one with ‹palette›"
         )),
         (None, None) => warnings.push("the flame has no palette, so a built-in one stands in".into()),
     }
-    colors.map(Palette::new).transpose()
+    Ok(Colors { palette: colors.map(Palette::new).transpose()?, alphas: alphas(&stops, warnings) })
 }
 
-fn single(element: &Element) -> Result<(usize, Color)> {
+impl Numbered {
+    fn palette(&self, resolver: &dyn Resolver) -> Option<Palette> {
+        let entries = from_hex::<4>(resolver.flam3_palette(self.number as i64)?)?;
+        let turned = |[_, color @ ..]: [u8; 4]| turn_hue(Color(color), self.hue);
+        Palette::new(entries.into_iter().map(turned).collect()).ok()
+    }
+}
+
+/// `<palette index0 hue0 index1 hue1 blend>`, from a frame of an old animation.
+fn blend_of_two(element: &Element) -> Result<Vec<Numbered>> {
+    let blend = element.number_or("blend", 0.5)?.clamp(0.0, 1.0);
+    let first = element.number_or("index0", 0.0)?;
+    Ok(vec![
+        Numbered { number: first, hue: element.number_or("hue0", 0.0)?, share: 1.0 - blend },
+        Numbered {
+            number: element.number_or("index1", first)?,
+            hue: element.number_or("hue1", 0.0)?,
+            share: blend,
+        },
+    ])
+}
+
+/// Between stops they change steadily, as the colours do.
+fn alphas(stops: &[Option<Stop>], warnings: &mut Vec<String>) -> Vec<f64> {
+    let known: Vec<(usize, f64)> =
+        (0..).zip(stops).filter_map(|(index, stop)| Some((index, (*stop)?.1))).collect();
+    if known.iter().all(|&(_, alpha)| alpha == 1.0) {
+        return Vec::new();
+    }
+    if known.iter().all(|&(_, alpha)| alpha == 0.0) {
+        warnings.push("every colour of the palette has an alpha of 0, so its alpha is ignored".into());
+        return Vec::new();
+    }
+    let alpha = |index: usize| {
+        let next = known.partition_point(|&(place, _)| place <= index);
+        let [(from, low), (to, high)] = [next + known.len() - 1, next].map(|stop| known[stop % known.len()]);
+        let past = |place: usize| ((place + PALETTE_COLORS - from) % PALETTE_COLORS) as f64;
+        low + (high - low) * past(index) / past(to).max(1.0)
+    };
+    (0..PALETTE_COLORS).map(alpha).collect()
+}
+
+fn single(element: &Element) -> Result<(usize, Stop)> {
     let index = element.number("index")?.filter(|index| (0.0..PALETTE_COLORS as f64).contains(index));
     let opaque = element.array("rgb")?.map(|[red, green, blue]| [red, green, blue, 255.0]);
     match (index, opaque.or(element.array("rgba")?)) {
-        (Some(index), Some([red, green, blue, alpha])) => {
-            Ok((index as usize, Color([red, green, blue].map(|level| (level * alpha / 255.0).round() as u8))))
+        (Some(index), Some([color @ .., alpha])) => {
+            let alpha = (element.number_or("a", alpha)? / 255.0).clamp(0.0, 1.0);
+            Ok((index as usize, (Color(color.map(|level| level.round() as u8)), alpha)))
         }
         _ => Err(element.fault("a colour needs an index from 0 to 255 and rgb=\"R G B\"")),
     }
 }
 
-fn in_hex(element: &Element) -> Result<Vec<Color>> {
-    let colors = match (element.get("data"), element.get("format")) {
-        (Some(data), _) => from_hex(data, 4, 1),
-        (None, Some("RGBA")) => from_hex(element.tag.content, 4, 0),
-        (None, _) => from_hex(element.tag.content, 3, 0),
+fn in_hex(element: &Element) -> Result<Vec<Stop>> {
+    let stops: Option<Vec<Stop>> = match (element.get("data"), element.get("format")) {
+        (Some(data), _) => from_hex::<4>(data)
+            .map(|all| all.into_iter().map(|[_, color @ ..]| (Color(color), 1.0)).collect()),
+        (None, Some("RGBA")) => {
+            from_hex(element.tag.content).map(|all| all.into_iter().map(premultiplied).collect())
+        }
+        (None, _) => from_hex(element.tag.content)
+            .map(|all| all.into_iter().map(|color| (Color(color), 1.0)).collect()),
     };
     let count = element.number_or("count", 1.0)?.min(PALETTE_COLORS as f64);
-    let colors = colors.filter(|colors| colors.len() as f64 >= count);
-    colors.ok_or_else(|| element.fault(format!("expected {count} colours in hex digits")))
+    let stops = stops.filter(|stops| stops.len() as f64 >= count);
+    stops.ok_or_else(|| element.fault(format!("expected {count} colours in hex digits")))
 }
 
-/// Each colour takes `bytes` bytes, of which red is number `red`, from 0.
-fn from_hex(hex: &str, bytes: usize, red: usize) -> Option<Vec<Color>> {
-    let digits = hex.chars().filter(|letter| !letter.is_whitespace()).take(2 * bytes * PALETTE_COLORS);
+/// flam3 takes a colour in hex digits to be multiplied by its alpha already.
+fn premultiplied([color @ .., alpha]: [u8; 4]) -> Stop {
+    let alpha = f64::from(alpha) / 255.0;
+    let straight = |level: u8| if alpha == 0.0 { level } else { (f64::from(level) / alpha).round() as u8 };
+    (Color(color.map(straight)), alpha)
+}
+
+fn from_hex<const BYTES: usize>(hex: &str) -> Option<Vec<[u8; BYTES]>> {
+    let digits = hex.chars().filter(|letter| !letter.is_whitespace()).take(2 * BYTES * PALETTE_COLORS);
     let digits: Vec<u8> = digits.map(|letter| Some(letter.to_digit(16)? as u8)).collect::<Option<_>>()?;
-    let color = |digits: &[u8]| {
-        Color(std::array::from_fn(|channel| {
-            16 * digits[2 * (red + channel)] + digits[2 * (red + channel) + 1]
-        }))
-    };
-    Some(digits.chunks_exact(2 * bytes).map(color).collect())
+    let entry = |digits: &[u8]| std::array::from_fn(|byte| 16 * digits[2 * byte] + digits[2 * byte + 1]);
+    Some(digits.chunks_exact(2 * BYTES).map(entry).collect())
 }
 
 fn turn_hue(color: Color, turns: f64) -> Color {

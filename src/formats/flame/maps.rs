@@ -25,6 +25,8 @@ pub struct Xforms {
     symmetries: Vec<Range<usize>>,
     /// The first fault in a `<motion>`, which only a spin minds.
     pub motion_fault: Option<Error>,
+    /// As in [`Code`]. It comes from the palette.
+    pub visibility_by_color: Vec<f64>,
 }
 
 impl Xforms {
@@ -56,7 +58,8 @@ impl Xforms {
                         .take_while(|part| ["variationGroup", "motion"].contains(&part.name));
                     inner.filter(move |part| part.name == name)
                 };
-                let mut xform = Xform::read(text, &element, within("variationGroup"), self.xforms.len())?;
+                let earlier = self.xforms.len() + usize::from(self.last.is_some());
+                let mut xform = Xform::read(text, &element, within("variationGroup"), earlier)?;
                 match within("motion").map(|&tag| motion::read(&Element::new(text, tag)?)).collect() {
                     Ok(motions) => xform.motions = motions,
                     Err(fault) => self.motion_fault = self.motion_fault.take().or(Some(fault)),
@@ -159,6 +162,7 @@ impl Xforms {
             view: Code::DEFAULT_VIEW,
             final_color: ColorStep::UNCHANGED,
             keeps_z,
+            visibility_by_color: self.visibility_by_color.clone(),
             is_colored_by_address: false,
         };
         // flam3 sorts a symmetry's maps by their determinants, rounding errors and all. That decides their partners.
@@ -187,7 +191,8 @@ impl Xforms {
             Map { color: Some(xform.color_step()), visibility, ..Map::new(affine, xform.weight) }
         };
         // Under xaos an affine flame may fall into parts that never meet. It is then drawn as any other flame is.
-        let affine = self.affine_systems(&map, warnings);
+        let affine =
+            self.visibility_by_color.is_empty().then(|| self.affine_systems(&map, warnings)).flatten();
         if let Some(systems) = affine.filter(|systems| systems.is_ok() || !self.has_table()) {
             return systems;
         }
@@ -209,6 +214,7 @@ impl Xforms {
             projection: Some(mirror()),
             final_map,
             keeps_z: keeps_z && has_heights,
+            visibility_by_color: self.visibility_by_color.clone(),
             ..Code::new(maps)
         };
         Ok(vec![(code.build()?, 1.0)])

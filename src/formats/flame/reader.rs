@@ -1,5 +1,6 @@
 //! Reads each flame of a file as a scene.
 
+use super::colors::Colors;
 use super::maps::Xforms;
 use super::xml::{Element, FlameXml, ScanEvent, Scanner, Tag};
 use super::{camera, colors, key};
@@ -69,9 +70,10 @@ fn scene(
         if weight <= 0.0 || layer.is_some_and(|layer| layer.get("visible") == Some("0")) {
             continue;
         }
-        let maps = Xforms::read(text, parts, cost, warnings)?;
+        let mut maps = Xforms::read(text, parts, cost, warnings)?;
+        let Colors { palette, alphas } = colors::read(text, &element, parts, resolver, warnings)?;
+        maps.visibility_by_color = alphas;
         genomes.push((maps.genome(solo, keeps_z), maps.motion_fault.clone()));
-        let palette = colors::read(text, &element, parts, resolver, warnings)?;
         for (system, share) in maps.systems(solo, keeps_z, warnings).map_err(|cause| element.fault(cause))? {
             layers.push(Layer {
                 palette: palette.clone(),

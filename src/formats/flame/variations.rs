@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::xml::Element;
 use crate::error::Result;
-use crate::formats::rows::spelled_number;
+use crate::formats::number::spelled_number;
 use crate::variations::catalog::VariationKind;
 use crate::variations::definition::Stage;
 use crate::variations::variation::Variation;
@@ -17,7 +17,7 @@ const SETTINGS: &str = "weight color color_speed symmetry coefs post chaos opaci
     animate_origin var var1 var_color enabled normal pre motion_frequency motion_function motion_offset \
     color_type targetcolor material material_speed mirror_pre_post_translations yzCoefs yzPost zxCoefs zxPost \
     direct_color elliptic_mode index id";
-const SETTING_PREFIXES: [&str; 4] = ["mod_", "antialias_", "wfield_", "flam3h_"];
+const SETTING_PREFIXES: [&str; 5] = ["mod_", "antialias_", "wfield_", "flam3h_", "f9k_"];
 /// Other spellings of a variation, or of the start of its parameters' names.
 const ALIASES: [(&str, &str); 7] = [
     ("oscope", "oscilloscope"),

@@ -9,8 +9,8 @@ use crate::error::{Result, bail};
 use crate::formats::rows::exact;
 use crate::model::genome::OPACITY_POWER;
 use crate::model::{
-    Affine, Background, Color, ColorStep, FlameTone, Layer, Nonlinear, Palette, Scene, Settings, System,
-    Window,
+    Affine, Background, Code, Color, ColorStep, FlameTone, Layer, Nonlinear, Palette, Scene, Settings,
+    System, Window, visibility_at,
 };
 use crate::variations::catalog::VariationKind;
 use crate::variations::variation::Variation;
@@ -66,7 +66,10 @@ pub fn write(scene: &Scene, layer: &Layer) -> Result<String> {
     if let Some(last) = final_step(system)? {
         flame += &format!("  <finalxform{last}/>\n");
     }
-    Ok(flame + &palette(&layer.palette_or_default()) + "</flame>\n")
+    let colors = layer.palette_or_default();
+    let colors =
+        if code.visibility_by_color.is_empty() { palette(&colors) } else { translucent(&colors, code) };
+    Ok(flame + &colors + "</flame>\n")
 }
 
 /// The attributes of the one final transform that does all that the system does to a point before plotting it.
@@ -167,6 +170,16 @@ fn tone(settings: &Settings) -> String {
     text.extend(shape.map(|(name, _)| format!(" filter_shape=\"{name}\"")));
     text.extend(settings.palette_mode.map(|mode| format!(" palette_mode=\"{mode}\"")));
     text
+}
+
+fn translucent(palette: &Palette, code: &Code) -> String {
+    let element = |index: usize| {
+        let color = palette.sample(index as f64 / (PALETTE_COLORS - 1) as f64);
+        let [red, green, blue] = color.map(|level| f64::from(level * 255.0).round());
+        let alpha = 255.0 * visibility_at(&code.visibility_by_color, index, PALETTE_COLORS);
+        format!("  <color index=\"{index}\"{}/>\n", attribute("rgba", &[red, green, blue, alpha]))
+    };
+    (0..PALETTE_COLORS).map(element).collect()
 }
 
 fn palette(palette: &Palette) -> String {

@@ -6,7 +6,7 @@ use super::conventions::{affine_from_coefs, unmirrored_affine};
 use super::variations::{self, UsedVariations};
 use super::xml::{Element, Tag};
 use crate::error::Result;
-use crate::formats::rows::spelled_number;
+use crate::formats::number::spelled_number;
 use crate::formats::text::Text;
 use crate::model::genome::{GenomeMap, Motion};
 use crate::model::{Affine, ColorStep, Nonlinear};
@@ -28,7 +28,7 @@ pub struct Xform {
 }
 
 impl Xform {
-    /// `groups` are the `<variationGroup>`s within it, and `index` is the number of maps before it.
+    /// `groups` are the `<variationGroup>`s within it, and `index` counts the maps before it, a final one too.
     pub fn read<'a>(
         text: &'a Text,
         element: &Element,

@@ -8,7 +8,7 @@ use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
 
 use crate::error::{Error, Result};
-use crate::formats::rows::number;
+use crate::formats::number::number;
 use crate::formats::text::Text;
 
 /// A flame's history is kept as nested `<edit>` elements, so real files can be deep.

@@ -19,6 +19,7 @@ pub const KEYS: &[&str] = &[
     "final_color",
     "final",
     "keeps_z",
+    "visibility_by_color",
     "place",
     "palette",
     "color",
@@ -106,6 +107,7 @@ fn with_viewing(mut code: Code, table: &TomlTable) -> Result<Code> {
         code.final_map = Some(maps::read_final(&field.table()?)?);
     }
     code.keeps_z = table.read("keeps_z")?.unwrap_or(code.keeps_z);
+    code.visibility_by_color = table.read("visibility_by_color")?.unwrap_or(code.visibility_by_color);
     Ok(code)
 }
 

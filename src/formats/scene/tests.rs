@@ -83,6 +83,7 @@ fn random_layer(random: &mut Random) -> Layer {
             chance: [1.0, random.unit()][random.below(2)],
         }),
         keeps_z: random.below(4) == 0,
+        visibility_by_color: if dim == 2 && count == 2 { vec![1.0, random.unit()] } else { Vec::new() },
     };
     let colors =
         (0..1 + random.below(20)).map(|index| Color([index as u8, 7, random.bits() as u8])).collect();

@@ -102,8 +102,11 @@ fn palette_line(palette: &Palette) -> String {
 
 /// `owner` goes before the name of each table.
 fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
-    let Code { maps, follows, view, projection, final_color, final_map, keeps_z } = code;
+    let Code { maps, follows, view, projection, final_color, final_map, keeps_z, visibility_by_color } = code;
     let mut text = optional_line("view", view) + &optional_line("keeps_z", &keeps_z.then_some(true));
+    if !visibility_by_color.is_empty() {
+        text += &line("visibility_by_color", visibility_by_color);
+    }
     if let Some(Affine { dim, matrix, offset }) = *projection {
         // Only two rows count, but any others are kept if they say something.
         let is_short =

@@ -1,70 +1,136 @@
 //! The line that names a table's columns.
 
-use super::cells::{Separator, TableLine, is_number};
-use super::columns::{WEIGHT, column_named};
+use super::cells::{Separator, TableLine, is_number, loose_words};
+use super::columns::{Column, first_repeat, make_a_map};
+use super::formula::Lettering;
+use super::markup::plain_name;
 use crate::error::Result;
 use crate::formats::text::{Text, quoted};
 
+/// A line with more words is no header.
+const MOST_WORDS: usize = 64;
+
+#[derive(Clone)]
 pub struct Header<'a> {
-    pub line: &'a TableLine<'a>,
-    /// Where a to f, and p if there is one, stand in the line.
-    pub places: Vec<usize>,
+    pub whole: &'a str,
+    pub names: Vec<&'a str>,
+    /// One for each name. A column called w is the weight here, though it may yet prove to number the maps.
+    pub columns: Vec<Column>,
+    /// Whether it is split as the rows are, so that each cell may stand under its name.
+    pub is_split_alike: bool,
 }
 
 impl<'a> Header<'a> {
-    /// The last of the lines above the rows that names all of a to f.
-    pub fn find(text: &Text, above: &'a [TableLine<'a>], separator: Separator) -> Result<Option<Self>> {
-        for line in above.iter().rev() {
-            if let Some(header) = Self::read(text, line)? {
-                return Ok(Some(header));
-            }
-        }
-        match above.iter().rfind(|line| !line.is_comment && looks_like_header(line, separator)) {
-            Some(line) => Err(text.error_in(
-                line.filled().find(|cell| column_named(cell).is_none()).unwrap_or(line.first()),
-                "this header does not name all of the columns a, b, c, d, e and f; rename them to suit \
-                 x' = a x + b y + e, y' = c x + d y + f, with p for the weight",
-            )),
-            None => Ok(None),
-        }
-    }
-
-    fn read(text: &Text, line: &'a TableLine<'a>) -> Result<Option<Self>> {
-        let mut places = [None; 7];
-        let mut repeated = None;
-        for (place, cell) in line.cells.iter().enumerate() {
-            if column_named(cell).is_some_and(|column| places[column].replace(place).is_some()) {
-                repeated = Some(cell);
-            }
-        }
-        // A column named w is the weight only if it comes after a. Before a, it numbers the maps.
-        let w = line.cells.iter().rposition(|cell| cell.eq_ignore_ascii_case("w"));
-        places[WEIGHT] = places[WEIGHT].or(w.filter(|&place| Some(place) > places[0]));
+    /// The header that `line` is, if it names all the parts of a map.
+    pub fn of_line(text: &Text, line: &TableLine<'a>, lettering: &Lettering) -> Result<Option<Self>> {
         // A sentence that gives the formula holds every letter too.
-        let is_sentence = line.cells.iter().any(|cell| cell.contains(['=', '+', '*']));
-        if places[..WEIGHT].contains(&None) || is_sentence {
-            return Ok(None);
-        }
-        match repeated {
-            Some(_) if line.is_comment => Ok(None),
-            Some(cell) => Err(text.error_in(cell, format!("two columns mean {}; remove one", quoted(cell)))),
-            None => Ok(Some(Self { line, places: places.into_iter().flatten().collect() })),
+        let is_sentence =
+            line.cells.iter().any(|cell| cell.contains('+') || cell.trim_matches('*').contains(['=', '*']));
+        let Some(header) = Self::of_names(line.whole, line.cells.clone(), lettering).filter(|_| !is_sentence)
+        else {
+            return Ok(Self::within(line.whole, lettering));
+        };
+        match first_repeat(&header.columns) {
+            None => Ok(Some(header)),
+            Some(_) if line.is_comment || line.whole.contains(':') => Ok(Self::within(line.whole, lettering)),
+            Some(place) => {
+                let name = header.names[place];
+                Err(text.error_in(
+                    name,
+                    format!("two columns mean {}; remove one, or give ‹columns›", quoted(name)),
+                ))
+            }
         }
     }
 
-    /// For each of a to f and p, its rank among the named columns.
-    pub fn order(&self) -> Vec<usize> {
-        self.places.iter().map(|place| self.places.iter().filter(|other| *other < place).count()).collect()
+    pub fn of_names(whole: &'a str, names: Vec<&'a str>, lettering: &Lettering) -> Option<Self> {
+        let mut columns: Vec<Column> = names
+            .iter()
+            .take(MOST_WORDS)
+            .map(|name| lettering.column(name).unwrap_or(Column::Skipped))
+            .collect();
+        columns.resize(names.len(), Column::Skipped);
+        let has_weight = columns.contains(&Column::Weight);
+        let has_matrix = Column::USUAL.iter().all(|column| columns.contains(column));
+        for column in &mut columns {
+            let is_spare = match column {
+                Column::Scale(_) | Column::Angle(_) => has_matrix,
+                Column::Cumulative => has_weight,
+                _ => false,
+            };
+            *column = if is_spare { Column::Skipped } else { *column };
+        }
+        if let Some(place) =
+            names.iter().rposition(|name| is_w(name)).filter(|_| !columns.iter().any(|own| own.is_weight()))
+        {
+            columns[place] = Column::Weight;
+        }
+        make_a_map(&columns).then_some(Self { whole, names, columns, is_split_alike: true })
+    }
+
+    /// The run of names in a line that is split in some other way, or has other words, as in `# columns: a b e c d f`.
+    pub fn within(line: &'a str, lettering: &Lettering) -> Option<Self> {
+        let words: Vec<&str> = loose_words(line).flat_map(|word| word.split('/')).take(MOST_WORDS).collect();
+        let is_name =
+            |word: &str| !word.contains([':', '=']) && (lettering.column(word).is_some() || is_w(word));
+        let mut runs = words
+            .split(|word| !is_name(word))
+            .filter_map(|run| Self::of_names(line, run.to_vec(), lettering));
+        let header = runs.rfind(|header| first_repeat(&header.columns).is_none())?;
+        // In `[a b; c d] [x y] + [e f]` the letters give no order.
+        (!line.contains('+')).then_some(Self { is_split_alike: false, ..header })
+    }
+
+    /// The columns that it gives a meaning, in order.
+    pub fn named(&self) -> Vec<Column> {
+        self.columns.iter().copied().filter(|&column| column != Column::Skipped).collect()
+    }
+
+    /// The place of a weight that is only called w, and stands before the map.
+    pub fn leading_w(&self) -> Option<usize> {
+        let place = self.columns.iter().position(|&column| column != Column::Skipped)?;
+        is_w(self.names[place]).then_some(place)
+    }
+
+    /// `None` if it gives no unit for its angles.
+    pub fn is_in_radians(&self) -> Option<bool> {
+        let whole = self.whole.to_lowercase().replace('°', " deg ");
+        whole.split(|letter: char| !letter.is_alphabetic()).find_map(|word| match word {
+            "rad" | "radian" | "radians" => Some(true),
+            "deg" | "degree" | "degrees" => Some(false),
+            _ => None,
+        })
     }
 }
 
-/// Whether the line seems to name columns. One that names other columns, such as
-/// `r s theta phi e f`, must be refused and not read as a to f.
-fn looks_like_header(line: &TableLine, separator: Separator) -> bool {
+fn is_w(name: &str) -> bool {
+    name.len() <= MOST_WORDS && plain_name(name) == "w"
+}
+
+/// Whether the line only numbers the columns, as pandas does with `0,1,2` and R with `V1,V2,V3`.
+pub fn numbers_the_columns(line: &TableLine) -> bool {
+    let cells = || line.filled().filter(|cell| !cell.starts_with("Unnamed"));
+    let stem = cells().next().unwrap_or_default().trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let counts_from = |first: usize| {
+        (first..).zip(cells()).all(|(count, cell)| cell.strip_prefix(stem) == Some(&count.to_string()))
+    };
+    cells().count() >= 6 && !stem.contains(['.', '-']) && (counts_from(0) || counts_from(1))
+}
+
+/// Refuses a line that seems to name columns, and not those of a map. To read the rows as a to f could be wrong.
+pub fn refuse_if_foreign(text: &Text, line: &TableLine, separator: Separator) -> Result<()> {
     let is_short = |cell: &str| cell.chars().count() <= 2;
     let is_marked = matches!(separator, Separator::Mark(_));
     let names = || line.filled().filter(|cell| !is_number(cell));
-    names().count() >= 6
+    let is_header = names().count() >= 6
         && (is_marked || 2 * names().filter(|cell| is_short(cell)).count() > names().count())
-        && !line.cells.iter().any(|cell| cell.contains('='))
+        && !line.cells.iter().any(|cell| cell.contains('='));
+    if line.is_comment || !is_header {
+        return Ok(());
+    }
+    Err(text.error_in(
+        line.filled().find(|cell| Column::named(cell).is_none()).unwrap_or(line.first()),
+        "this header does not name all of the columns a, b, c, d, e and f; rename them to suit \
+         x' = a x + b y + e, y' = c x + d y + f, with p for the weight, or give ‹columns›",
+    ))
 }

@@ -1,200 +1,279 @@
-//! Picks a table's numbers out from its titles, labels and notes.
+//! Finds the tables among lines of titles, headers, counts and notes.
 
 use super::cells::{Separator, TableLine, is_number, split, starts_like_number};
-use super::columns::{NAMES, WEIGHT, column_named};
-use super::header::Header;
+use super::columns::Column;
+use super::formula::Lettering;
+use super::grid::{Grid, GridRow};
+use super::header::{Header, numbers_the_columns, refuse_if_foreign};
+use super::markup::plain_name;
+use super::remarks::holds_numbers;
+use super::runs::{EXPECTED, RunRules, count_the_rows, runs};
+use super::sideways;
 use crate::error::{Result, bail};
-use crate::formats::rows::number;
 use crate::formats::text::{Text, quoted};
 
-const EXPECTED: &str = "expected rows of a b c d e f, with or without a weight p";
+/// In lower case, where Σ is σ.
+const TOTALS: [&str; 10] =
+    ["mean", "average", "total", "totals", "sum", "sums", "σ", "∑", "summe", "grandtotal"];
 
-/// Cells in the order a to f and p. There is at least one row, and all rows are equally long.
-pub type Rows<'a> = Vec<Vec<&'a str>>;
-
-pub fn rows<'a>(text: &'a Text, warnings: &mut Vec<String>) -> Result<Rows<'a>> {
-    let (separator, lines) = split(text)?;
-    let is_row = |line: &TableLine| !line.is_comment && !line.is_prose();
-    let start = lines.iter().position(is_row).unwrap_or(lines.len());
-    let header = Header::find(text, &lines[..start], separator);
-    if !matches!(header, Ok(Some(_)))
-        && let Some(rows) = transposed(text, &lines)?
-    {
-        return Ok(rows);
-    }
-    let Some(end) = lines.iter().rposition(is_row) else {
-        bail!("{} holds no code: {EXPECTED}, Fractint entries, flames or a scene", text.name());
-    };
-    let header = header?;
-    let repeats_header =
-        |line: &TableLine| header.as_ref().is_some_and(|header| header.line.cells == line.cells);
-    let body: Vec<&TableLine> =
-        lines[start..=end].iter().filter(|line| !line.is_comment && !repeats_header(line)).collect();
-    for note in lines[end + 1..].iter().filter(|line| !line.is_comment) {
-        let stem =
-            |line: &TableLine<'a>| line.first().trim_end_matches(|letter: char| !letter.is_alphabetic());
-        if starts_like_number(note.first()) || stem(note) == stem(&lines[end]) {
-            return Err(text.error_in(note.first(), "this row is cut short; complete it or remove it"));
-        }
-    }
-    if let Some(note) = lines[end + 1..].iter().find(|line| !line.is_comment) {
-        warnings.push(format!("the text below the rows, from {}, is ignored", quoted(note.first())));
-    }
-    match header {
-        Some(header) if lines_up(&header, &body, separator) => Ok(by_place(&header, &body, warnings)),
-        _ => by_order(text, header.as_ref(), &body, separator),
-    }
+/// One table's lines.
+#[derive(Default)]
+struct Section<'t, 'a> {
+    /// Titles, comments and the header.
+    above: Vec<&'t TableLine<'a>>,
+    /// A line that gives the number of rows.
+    count: Option<&'t TableLine<'a>>,
+    rows: Vec<&'t TableLine<'a>>,
+    /// For each row, whether a blank line or a comment comes before it.
+    gaps: Vec<bool>,
 }
 
-/// Reads a table that has a row for each of a to f and a column for each map. `None` if it is not
-/// such a table.
-fn transposed<'a>(text: &Text, lines: &[TableLine<'a>]) -> Result<Option<Rows<'a>>> {
-    let is_lettered = |line: &TableLine| column_named(line.first()).is_some();
-    let starts = |line: &&TableLine| is_lettered(line) && line.filled().nth(1).is_some_and(is_number);
-    let body = || lines.iter().filter(|line| !line.is_comment).skip_while(|line| !starts(line));
-    if body().filter(starts).count() < 3 {
-        return Ok(None);
+struct Finder<'t, 'a> {
+    text: &'a Text,
+    separator: Separator,
+    lettering: &'t Lettering,
+    is_named: bool,
+    unused: &'t mut Vec<&'a str>,
+    warnings: &'t mut Vec<String>,
+}
+
+/// There is at least one. The lines that play no part go to `unused`.
+pub fn grids<'a>(
+    text: &'a Text,
+    lettering: &Lettering,
+    is_named: bool,
+    unused: &mut Vec<&'a str>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Grid<'a>>> {
+    let (separator, lines) = split(text, unused)?;
+    let mut finder = Finder { text, separator, lettering, is_named, unused, warnings };
+    let mut above = lines.iter().take_while(|line| !line.is_row());
+    let has_header = above.any(
+        |line| matches!(Header::of_line(text, line, lettering), Ok(Some(header)) if header.is_split_alike),
+    );
+    if !has_header && let Some(grid) = sideways::grid(text, &lines, lettering, finder.unused)? {
+        return Ok(vec![grid]);
     }
-    let (mut letters, mut maps): ([Option<Vec<&str>>; 7], _) = Default::default();
-    for line in body().filter(|line| is_lettered(line) || line.filled().nth(1).is_some_and(is_number)) {
-        let label = line.first();
-        let Some(column) = column_named(label).filter(|&column| letters[column].is_none()) else {
-            return Err(text.error_in(label, "expected one row for each of a to f, and perhaps one for p"));
+    let mut sections = finder.sections(&lines);
+    let below = sections.pop_if(|last| last.rows.is_empty()).unwrap_or_default();
+    let Some(last_row) = sections.last().and_then(|last| last.rows.last()) else {
+        let has_numbers = lines.iter().any(|line| line.is_comment && holds_numbers(line.whole));
+        let note = if has_numbers { "; a line that starts with #, % or // is a comment" } else { "" };
+        bail!("{} holds no code: {EXPECTED}, Fractint entries, flames or a scene{note}", text.name());
+    };
+    finder.pass_over(last_row, &below)?;
+    let mut header = None;
+    sections.iter().map(|section| finder.grid(section, &mut header)).collect()
+}
+
+impl<'a> Finder<'_, 'a> {
+    /// A header, a count or a title that stands apart starts a new one. The last may have no rows.
+    fn sections<'t>(&mut self, lines: &'t [TableLine<'a>]) -> Vec<Section<'t, 'a>> {
+        let mut sections = vec![Section::default()];
+        let last_row = lines.iter().rposition(TableLine::is_row).unwrap_or(0);
+        let is_header = |line: &TableLine| {
+            numbers_the_columns(line)
+                || !line.is_row() && !matches!(Header::of_line(self.text, line, self.lettering), Ok(None))
         };
-        let cells: Vec<&str> = line.filled().skip(1).collect();
-        let expected = *Option::get_or_insert(&mut maps, cells.len());
-        if cells.len() != expected {
-            let fault = format!("this row has {} numbers, but those above have {expected}", cells.len());
-            return Err(text.error_in(label, format!("{fault}; give one for each map")));
+        let mut is_after_comment = false;
+        for (place, line) in lines.iter().enumerate() {
+            let next = lines.get(place + 1);
+            let is_count = is_count(line) && place < last_row;
+            let is_title = || {
+                let are_rows =
+                    |near: Option<&[TableLine]>| near.is_some_and(|near| near.iter().all(TableLine::is_row));
+                let is_between_tables = line.filled().count() <= 3
+                    && are_rows(lines.get(place.saturating_sub(2)..place))
+                    && are_rows(lines.get(place + 1..place + 3));
+                (line.is_apart || next.is_some_and(is_header) || is_between_tables)
+                    && !holds_numbers(line.whole)
+                    && line.filled().count() < 12
+            };
+            let is_above = place > last_row
+                || place < last_row && is_header(line)
+                || !line.is_row() && !line.is_comment && is_title();
+            if (is_above || is_count) && sections.last().is_some_and(|last| !last.rows.is_empty()) {
+                sections.push(Section::default());
+            }
+            let Some(section) = sections.last_mut() else { continue };
+            if is_count && section.count.is_none() {
+                section.count = Some(line);
+            } else if is_above || !line.is_row() && section.rows.is_empty() && !is_total(line) {
+                section.above.push(line);
+            } else if line.is_comment || section.above.last().is_some_and(|first| is_label_like(line, first))
+            {
+                self.unused.push(line.whole);
+            } else {
+                section.rows.push(line);
+                section.gaps.push(line.is_apart || is_after_comment);
+            }
+            is_after_comment = line.is_comment;
         }
-        letters[column] = Some(cells);
+        sections
     }
-    if let Some(missing) = letters[..WEIGHT].iter().position(Option::is_none) {
-        let fault = format!("the table ends without a row for {}; is it cut off?", NAMES[missing][0]);
-        return Err(text.error_at(text.content().trim_end().len(), fault));
+
+    /// Deals with the lines `below` the last table.
+    fn pass_over(&mut self, last_row: &TableLine<'a>, below: &Section<'_, 'a>) -> Result<()> {
+        let (comments, notes): (Vec<&TableLine>, Vec<_>) =
+            below.above.iter().filter(|line| !is_total(line)).partition(|line| line.is_comment);
+        self.unused.extend(comments.iter().map(|line| line.whole));
+        if let Some(cut) =
+            notes.iter().find(|note| starts_like_number(note.first()) || stem(note) == stem(last_row))
+        {
+            return Err(self.text.error_in(cut.first(), "this row is cut short; complete it or remove it"));
+        }
+        if let Some(note) = notes.iter().find(|note| !self.lettering.is_from(self.text, note.whole)) {
+            self.warnings.push(format!("the text below the rows, from {}, is ignored", quoted(note.first())));
+        }
+        Ok(())
     }
-    let row = |map: usize| letters.iter().flatten().map(|cells| cells[map]).collect();
-    Ok(Some((0..maps.unwrap_or(0)).map(row).collect()))
+
+    /// `header` is that of the table before, which holds until there is another.
+    fn grid(&mut self, section: &Section<'_, 'a>, header: &mut Option<Header<'a>>) -> Result<Grid<'a>> {
+        let text = self.text;
+        let mut others = section.above.clone();
+        let numbering =
+            others.iter().rposition(|line| numbers_the_columns(line)).map(|place| others.remove(place));
+        if !self.is_named {
+            let found = others
+                .iter()
+                .rev()
+                .find_map(|line| Header::of_line(text, line, self.lettering).transpose())
+                .transpose()?;
+            match &found {
+                Some(own) => others.retain(|line| !std::ptr::eq(line.whole, own.whole)),
+                None => {
+                    others.iter().rev().try_for_each(|line| refuse_if_foreign(text, line, self.separator))?
+                }
+            }
+            *header = found.or(header.take().filter(|_| numbering.is_none()));
+        }
+        self.unused.extend(others.iter().map(|line| line.whole));
+
+        let mut body = &section.rows[..];
+        if let [rest @ .., last] = body
+            && !rest.is_empty()
+            && is_total(last)
+        {
+            body = rest;
+        }
+        check_count(text, section.count, body)?;
+        // pandas and R leave the first name blank above their index, whose numbers may be any.
+        let has_index = numbering.is_some_and(|line| line.filled().count() + 1 == body[0].filled().count());
+        let (columns, rows) = match header {
+            Some(header) if lines_up(header, body, self.separator) => self.by_place(header, body),
+            _ => {
+                let rules = RunRules {
+                    header: header.as_ref(),
+                    separator: self.separator,
+                    is_named: self.is_named,
+                    has_index,
+                };
+                runs(text, body, rules, self.warnings)?
+            }
+        };
+        let title = others
+            .iter()
+            .find(|line| !line.is_comment && !holds_numbers(line.whole))
+            .map(|line| line.whole.trim_matches(|letter: char| !letter.is_alphanumeric()));
+        Ok(Grid {
+            title,
+            is_named_alone: false,
+            columns,
+            is_in_radians: header.as_ref().and_then(Header::is_in_radians),
+            rows: rows
+                .into_iter()
+                .zip(&section.gaps)
+                .map(|(cells, &is_apart)| GridRow { cells, is_apart })
+                .collect(),
+        })
+    }
+
+    /// Reads rows in which each cell stands under its name in the header.
+    fn by_place(
+        &mut self,
+        header: &Header<'a>,
+        body: &[&TableLine<'a>],
+    ) -> (Option<Vec<Column>>, Vec<Vec<&'a str>>) {
+        let cell = |line: &TableLine<'a>, place: usize| {
+            let last = line.cells[line.cells.len() - 1];
+            line.cells.get(place).copied().unwrap_or(&last[last.len()..])
+        };
+        let down = |place: usize| body.iter().map(move |line| cell(line, place));
+        let is_labels = |place: usize| count_the_rows(down(place)) || !down(place).any(is_number);
+        let is_read = |&place: &usize| match header.columns[place] {
+            Column::Skipped => false,
+            _ if header.leading_w() == Some(place) => !is_labels(place),
+            column => !column.is_weight() || !down(place).all(str::is_empty),
+        };
+        let places: Vec<usize> = (0..header.columns.len()).filter(is_read).collect();
+        // Whole numbers that rise before the map only name it, unless they could be percentages.
+        let is_numbering = |place: usize| {
+            let numbers =
+                down(place).map(|own| own.parse::<u32>().ok().map(u64::from)).collect::<Option<Vec<_>>>();
+            numbers.is_some_and(|own| own.is_sorted() && own.iter().sum::<u64>() != 100)
+        };
+        let is_lost = |&place: &usize| {
+            !places.contains(&place)
+                && is_number(cell(body[0], place))
+                && (place > places[0] || !is_numbering(place))
+        };
+        if let Some(place) = (0..header.names.len()).find(is_lost) {
+            let name = quoted(header.names[place]);
+            self.warnings
+                .push(format!("the column {name} is ignored; only a to f and the weight p are read"));
+        }
+        let rows = body.iter().map(|line| places.iter().map(|&place| cell(line, place)).collect()).collect();
+        (Some(places.iter().map(|&place| header.columns[place]).collect()), rows)
+    }
 }
 
 fn lines_up(header: &Header, body: &[&TableLine], separator: Separator) -> bool {
-    let count = header.line.cells.len();
-    match separator {
-        Separator::Mark(_) => body.iter().all(|line| line.cells.len() <= count),
-        _ => body.iter().all(|line| line.cells.len() == count),
-    }
+    let count = header.names.len();
+    header.is_split_alike
+        && match separator {
+            Separator::Mark(_) => body.iter().all(|line| line.cells.len() <= count),
+            _ => body.iter().all(|line| line.cells.len() == count),
+        }
 }
 
-/// Reads rows in which each cell stands under its name in the header.
-fn by_place<'a>(header: &Header, body: &[&TableLine<'a>], warnings: &mut Vec<String>) -> Rows<'a> {
-    let cell = |line: &TableLine<'a>, place: usize| {
-        let last = line.cells[line.cells.len() - 1];
-        line.cells.get(place).copied().unwrap_or(&last[last.len()..])
-    };
-    let mut places = header.places.clone();
-    if places.get(WEIGHT).is_some_and(|&place| body.iter().all(|line| cell(line, place).is_empty())) {
-        places.pop();
-    }
-    let is_ignored = |place: &usize| !places.contains(place) && is_number(cell(body[0], *place));
-    if let Some(place) = (places[0]..header.line.cells.len()).find(is_ignored) {
-        let name = quoted(header.line.cells[place]);
-        warnings.push(format!("the column {name} is ignored; only a to f and the weight p are read"));
-    }
-    body.iter().map(|line| places.iter().map(|&place| cell(line, place)).collect()).collect()
+/// It has a label that says so, or only the sum of the weights.
+fn is_total(line: &TableLine) -> bool {
+    let is_bare = line.cells.len() > Column::USUAL.len()
+        && line.filled().count() == 1
+        && line.first().parse().is_ok_and(|sum: f64| sum == 1.0 || sum == 100.0);
+    !line.is_comment
+        && (is_bare || line.first().len() < 40 && TOTALS.contains(&plain_name(line.first()).as_str()))
 }
 
-/// Each row is a run of numbers, perhaps with a label or an index before it and a note after.
-fn by_order<'a>(
-    text: &Text,
-    header: Option<&Header>,
-    body: &[&TableLine<'a>],
-    separator: Separator,
-) -> Result<Rows<'a>> {
-    let mut rows: Rows = Vec::new();
-    let is_word = |cell: &&str| !is_number(cell) && (!starts_like_number(cell) || cell.ends_with([':', ')']));
-    let labelled = body.iter().all(|line| is_word(&line.first()));
-    for line in body {
-        let start = line.cells.iter().take_while(|cell| cell.is_empty() || labelled && is_word(cell)).count();
-        let mut cells = line.cells[start..].to_vec();
-        let note = cells.iter().skip(WEIGHT).position(|cell| !cell.is_empty() && is_word(cell));
-        if let Some(note) = note.map(|place| WEIGHT + place) {
-            // Where a mark separates the cells, a word with numbers after it is a damaged number
-            // and not a note.
-            let is_last = !cells[note..].iter().any(|cell| is_number(cell));
-            if is_last || !matches!(separator, Separator::Mark(_)) {
-                cells.truncate(
-                    cells[..note].iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1),
-                );
-            }
-        }
-        cells.iter().try_for_each(|cell| number(text, cell).map(drop))?;
-        let count = cells.len();
-        let fault = match rows.first().map(Vec::len) {
-            None if ![6, 7, 8, 12, 13].contains(&count) => {
-                format!("this row has {}; {EXPECTED}, bare or in Fractint's name {{ … }}", numbers(count))
-            }
-            Some(first) if first != count => {
-                format!("this row has {}, but the first has {first}; make them agree", numbers(count))
-            }
-            _ => {
-                rows.push(cells);
-                continue;
-            }
-        };
-        return Err(text.error_in(line.first(), fault + comma_advice(line, separator)));
-    }
-    if !labelled && has_index(text, &rows, header)? {
-        rows.iter_mut().for_each(|row| _ = row.remove(0));
-    }
-    let count = rows[0].len();
-    let first = body[0].first();
-    let advice = comma_advice(body[0], separator);
-    match header.map(Header::order) {
-        Some(order) if order.len() == count => {
-            Ok(rows.iter().map(|row| order.iter().map(|&place| row[place]).collect()).collect())
-        }
-        Some(order) => {
-            let fault = format!("this row has {count} numbers, but the header names {}{advice}", order.len());
-            Err(text.error_in(first, fault))
-        }
-        None if count == 8
-            || count > 8 && body.iter().all(|line| !comma_advice(line, separator).is_empty()) =>
-        {
-            Err(text.error_in(first, format!("this row has {count} numbers; {EXPECTED}{advice}")))
-        }
-        None => Ok(rows),
-    }
+/// The first cell, without any number at its end.
+fn stem<'a>(line: &TableLine<'a>) -> &'a str {
+    line.first().trim_end_matches(|letter: char| !letter.is_alphabetic())
 }
 
-fn numbers(count: usize) -> String {
-    format!("{count} number{}", if count == 1 { "" } else { "s" })
+/// Whether `line` is a label on a line of its own, as `Map 2` is after the `first`, `Map 1`.
+fn is_label_like(line: &TableLine, first: &TableLine) -> bool {
+    !line.is_row() && !holds_numbers(line.whole) && line.filled().count() <= 2 && stem(line) == stem(first)
 }
 
-/// Advice for a row with too many numbers, all of them whole. They are likely to be numbers with
-/// decimal commas that were split in two.
-fn comma_advice(line: &TableLine, separator: Separator) -> &'static str {
-    let is_halved = line.cells.len() > 7 && !line.cells.iter().any(|cell| cell.contains(['.', '/']));
-    match separator {
-        Separator::Mark(',') | Separator::Loose if is_halved => {
-            " (with decimal commas, separate the cells by semicolons)"
-        }
-        _ => "",
-    }
+/// The number of rows, and perhaps that of the columns.
+fn is_count(line: &TableLine) -> bool {
+    let mut words = line.filled().flat_map(str::split_whitespace);
+    !line.is_comment
+        && words.by_ref().take(2).all(|word| word.parse::<usize>().is_ok_and(|count| count > 0))
+        && words.next().is_none()
 }
 
-/// Whether the first column counts the rows, from 0 or from 1.
-fn has_index(text: &Text, rows: &Rows, header: Option<&Header>) -> Result<bool> {
-    let counts_from = |first: usize| {
-        (first..).zip(rows).all(|(index, row)| row[0].trim_end_matches('.').parse() == Ok(index))
-    };
-    let counts = counts_from(0) || counts_from(1);
-    match (header, rows[0].len(), rows.len()) {
-        (Some(header), columns, _) => Ok(counts && columns == header.places.len() + 1),
-        (None, 7, 1) => Ok(false),
-        (None, 7, 2) if counts_from(0) => Err(text.error_in(
-            rows[0][0],
-            "the first column could number the rows or hold a; add a header such as a,b,c,d,e,f,p",
-        )),
-        (None, columns, _) => Ok(counts && (columns == 7 || columns == 8)),
+fn check_count(text: &Text, count: Option<&TableLine>, body: &[&TableLine]) -> Result<()> {
+    let Some(word) = count.and_then(|line| line.first().split_whitespace().next()) else { return Ok(()) };
+    if word.parse() == Ok(body.len()) {
+        return Ok(());
     }
+    Err(text.error_in(
+        word,
+        format!(
+            "this line counts {word} maps, but {} rows follow; {EXPECTED}, as many as it counts",
+            body.len()
+        ),
+    ))
 }

@@ -7,7 +7,7 @@ use super::script::Script;
 use crate::animate::sweep::BlendSweep;
 use crate::edit::blend::Blend;
 use crate::error::{Error, Result};
-use crate::files::source;
+use crate::files::source::{self, Source};
 use crate::model::keyframe::{AnimationSettings, KeyDetails, Keyframe, MorphTiming};
 use crate::model::{Scene, Settings};
 use crate::monitor::Monitor;
@@ -57,8 +57,8 @@ impl Animation {
 
     /// Adds the keyframes of a source, as [`Scene::load`] names it. Unlike a scene, it brings the times and
     /// the settings of a file of keyframes, and a flame's own way of moving.
-    pub fn then_load(mut self, source: &str, monitor: &dyn Monitor) -> Result<Self> {
-        self.sources.push(source::keyframes(source, monitor)?);
+    pub fn then_load(mut self, source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Self> {
+        self.sources.push(source::keyframes(&source.into(), monitor)?);
         Ok(self)
     }
 
