@@ -1,6 +1,6 @@
 // The connection to `fernery edit`. An action is kept, through reloads too, until the server has it.
 
-import { post } from "./notices.js";
+import { post, tell } from "./notices.js";
 
 /** @import { Action, ServerMessage } from "./protocol.js" */
 
@@ -8,6 +8,9 @@ const FIRST_RETRY = 250;
 const SLOWEST_RETRY = 4000;
 /** The server's limit on a file. */
 const MAX_UPLOAD_BYTES = 64 << 20;
+const NO_CONNECTION = "That needs the connection, which is lost.";
+/** The actions after which only the server knows the scene. */
+const SERVER_EDITS = ["undo", "redo", "fit", "choose"];
 
 /** @type {{waiting: {number: number, action: Action}[], last: number, page: string}} */
 const outbox = restored() ?? { waiting: [], last: 0, page: "" };
@@ -42,7 +45,7 @@ function keepOutbox() {
 
 /**
  * Connects, and connects again whenever the connection is lost.
- * @param {{opened: () => void, message: (message: ServerMessage) => void, picture: (bytes: ArrayBuffer) => Promise<void>}} on
+ * @param {{opened: () => void, closed: () => void, message: (message: ServerMessage) => void, picture: (bytes: ArrayBuffer) => Promise<void>}} on
  */
 export function connect(on) {
   const address = new URL(`socket?name=${outbox.page}`, document.baseURI);
@@ -73,10 +76,24 @@ export function connect(on) {
   };
   attempt.onclose = () => {
     socket = null;
-    post("link", "The connection is lost. Your edits are kept here, and are sent when it is back.", "warning");
-    setTimeout(() => connect(on), retry);
-    retry = Math.min(2 * retry, SLOWEST_RETRY);
+    on.closed();
+    void isRefused().then((hasEnded) => {
+      const text = hasEnded
+        ? "This editor has ended. Open the address that the new one printed; it offers your unsaved edits."
+        : "The connection is lost. Your edits are kept in this browser, and are sent when it is back.";
+      post("link", text, "warning");
+      if (!hasEnded) setTimeout(() => connect(on), retry);
+      retry = Math.min(2 * retry, SLOWEST_RETRY);
+    });
   };
+}
+
+/** @returns {Promise<boolean>} Whether another run of the editor, with another token, has the port now. */
+function isRefused() {
+  return fetch("catalog", { method: "HEAD", signal: AbortSignal.timeout(SLOWEST_RETRY) }).then(
+    ({ status }) => status === 403,
+    () => false,
+  );
 }
 
 /**
@@ -91,6 +108,10 @@ export function send(message) {
 
 /** @param {Action} action */
 export function act(action) {
+  if (socket === null && SERVER_EDITS.includes(action.type)) {
+    tell(NO_CONNECTION, "error");
+    return;
+  }
   const previous = outbox.waiting.at(-1);
   // Each edit holds the whole scene, so a later one of the same drag stands for an earlier one.
   const isSameDrag =
@@ -120,6 +141,16 @@ export function isSettled() {
   return outbox.waiting.length === 0;
 }
 
+/** @returns {boolean} Whether the server is about to replace the page's scene. */
+export function awaitsScene() {
+  return outbox.waiting.some(({ action }) => SERVER_EDITS.includes(action.type));
+}
+
+/** @returns {boolean} */
+export function isConnected() {
+  return socket !== null;
+}
+
 /**
  * Asks over HTTP. It throws the server's reason if that refuses.
  * @param {string} address
@@ -133,7 +164,7 @@ export async function ask(address, body) {
   const content =
     body instanceof Blob ? { body } : { body: JSON.stringify(body), headers: { "content-type": "application/json" } };
   const response = await fetch(address, body && { method: "POST", ...content }).catch(() => {
-    throw new Error("That needs the connection, which is lost.");
+    throw new Error(NO_CONNECTION);
   });
   if (!response.ok) throw new Error(await response.text());
   return response;

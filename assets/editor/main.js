@@ -36,7 +36,7 @@ function receive(message) {
   }
 }
 
-connect({ opened: sendView, message: receive, picture: showPicture });
+connect({ opened: sendView, closed: changed, message: receive, picture: showPicture });
 new ResizeObserver(sendView).observe(stage);
 // With several pages open, pictures are drawn for the one in use.
 addEventListener("focus", sendView);

@@ -10,6 +10,7 @@ import { catalog, edit, setSetting, store } from "./store.js";
 const TOPICS = { chaos: "Chaos game", escape: "Escape time", feedback: "Feedback" };
 const ESCAPE_STYLES = ["time", "domains"];
 const FOR_ANY_METHOD = ["style", "supersample", "filter"];
+const SOLID_COEFFICIENTS = 12;
 
 /** @returns {string} */
 export function method() {
@@ -39,13 +40,19 @@ function settingRow({ name, help, fallback, choices }) {
   return element;
 }
 
+/** @returns {boolean} */
+function hasSolid() {
+  return store.scene.fractals.some(({ maps }) => maps[0].coefficients.length === SOLID_COEFFICIENTS);
+}
+
 /** @returns {HTMLElement[]} */
 function build() {
   const topics = [TOPICS[method()], ...(method() === "chaos" && store.scene.settings.flame ? ["Flames"] : [])];
   const shown = catalog.settings.filter(
-    ({ name, topic }) => FOR_ANY_METHOD.includes(name) || topics.includes(topic ?? ""),
+    ({ name, topic }) =>
+      FOR_ANY_METHOD.includes(name) || (name === "view" && hasSolid()) || topics.includes(topic ?? ""),
   );
   return [heading(TOPICS[method()]), ...shown.map(settingRow)];
 }
 
-panel(find("method-panel", HTMLElement), () => [method(), !store.scene.settings.flame], build);
+panel(find("method-panel", HTMLElement), () => [method(), !store.scene.settings.flame, hasSolid()], build);

@@ -44,7 +44,7 @@ export interface Scene {
 export type Action =
   | { type: "edit"; document: Scene; gesture: string | null; live: boolean }
   | { type: "choose"; shelf: number; index: number }
-  | { type: "undo" | "redo" | "fit" | "save" | "rest" };
+  | { type: "undo" | "redo" | "fit" | "save" | "downloaded" | "rest" };
 
 export interface State {
   type: "state";

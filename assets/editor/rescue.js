@@ -1,14 +1,24 @@
 // Keeps unsaved work in the browser, in case `fernery edit` is ended, and offers it when the next one starts.
 
 import { openFile } from "./chooser.js";
+import { isConnected, isSettled } from "./link.js";
 import { complain, post } from "./notices.js";
+import { edit, onChange, store } from "./store.js";
 
-/** @import { State } from "./protocol.js" */
+/** @import { Scene, State } from "./protocol.js" */
 
-/** @typedef {{session: string, name: string, text: string}} Kept */
+/**
+ * `text` is the scene's file as the server last had it. `later` is the scene with the edits that never arrived.
+ * @typedef {{name: string, text: string, later?: Scene}} Kept
+ */
 
-const OWN = "unsaved";
-const EARLIER = "unsaved before";
+const PREFIX = "unsaved ";
+/** Each run of the editor has a copy of its own. This is too little of the token to be of use. */
+const OWN = PREFIX + new URL(document.baseURI).pathname.slice(1, 7);
+
+let lastText = "";
+/** @type {(() => void) | null} Ends a restoring, once the server has answered. */
+let restoring = null;
 
 /**
  * Storage may be full or forbidden, and the editor works without it.
@@ -36,27 +46,47 @@ function read(key) {
   }
 }
 
-/** Tells this run of the editor from others, and is too little of the token to be of use. */
-const session = new URL(document.baseURI).pathname.slice(1, 7);
-
 /** @param {State} state */
 export function keepCopy({ text, hasUnsavedEdits, document: scene }) {
+  lastText = text ?? lastText;
+  if (!isSettled()) return;
   if (!hasUnsavedEdits) write(OWN, null);
-  else if (text !== null) write(OWN, { session, name: scene.name, text });
+  else if (text !== null) write(OWN, { name: scene.name, text });
+  const finish = restoring;
+  restoring = null;
+  finish?.();
 }
 
-const last = read(OWN);
-if (last && last.session !== session) write(EARLIER, last);
+onChange(() => {
+  if (!isConnected() && !isSettled()) write(OWN, { name: store.scene.name, text: lastText, later: store.scene });
+});
 
-const earlier = read(EARLIER);
-if (earlier) {
+/** @param {string} key */
+function offer(key) {
+  const kept = read(key);
+  if (!kept) return;
   const forget = () => {
-    write(EARLIER, null);
-    post("rescue", null);
+    write(key, null);
+    post(key, null);
   };
-  const restore = () => void openFile(new File([earlier.text], "restored.toml")).then(forget, complain);
-  post("rescue", `An earlier editor ended with unsaved edits to “${earlier.name}”.`, "news", {
-    Restore: restore,
+  const restore = async () => {
+    const { origin } = store.scene;
+    await openFile(new File([kept.text], "restored.toml"));
+    restoring = () => {
+      // If the server has refused it, the copy is still the only one.
+      if (store.scene.origin === origin) return;
+      if (kept.later) edit((scene) => Object.assign(scene, kept.later, { origin: scene.origin }));
+      forget();
+    };
+  };
+  post(key, `An earlier editor ended with unsaved edits to “${kept.name}”.`, "news", {
+    Restore: () => void restore().catch(complain),
     Discard: forget,
   });
+}
+
+try {
+  for (const key of Object.keys(localStorage)) if (key.startsWith(PREFIX) && key !== OWN) offer(key);
+} catch {
+  // Storage is forbidden, so nothing was kept.
 }

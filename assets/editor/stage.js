@@ -89,13 +89,14 @@ export function endDrag(isKept) {
 
 overlay.addEventListener("pointerdown", (event) => {
   if (dragging || event.button > 1 || !store.server || !(event.target instanceof SVGElement)) return;
+  // A number that is being typed goes to its own map before another is chosen.
+  stage.focus();
   const from = placeOf(event);
   const grip = event.button === 0 ? event.target.dataset.grip : undefined;
   if (grip) choose(Number(event.target.parentElement?.dataset.map));
   const drag = grip ? dragOfGrip(grip, from) : dragOfCamera(from);
   dragging = { pointer: event.pointerId, gesture: newGesture(), from, hasMoved: false, ...drag };
   overlay.setPointerCapture(event.pointerId);
-  stage.focus();
 });
 
 overlay.addEventListener("pointermove", (event) => {

@@ -1,6 +1,6 @@
 // What the page shows. An edit takes effect here at once, and the server's word replaces it when that comes.
 
-import { act, ask, isSettled } from "./link.js";
+import { act, ask, awaitsScene, isSettled } from "./link.js";
 
 /** @import { Catalog, Facts, Fractal, IfsMap, Scene, State } from "./protocol.js" */
 
@@ -30,6 +30,8 @@ export const store = {
 /** @type {(() => void)[]} */
 const views = [];
 let isDue = false;
+/** @type {(() => void)[]} Edits that wait for the server's scene. Made to the old one, they would take back an undo. */
+const held = [];
 
 /**
  * Has `view` called once in any frame in which something has changed.
@@ -53,9 +55,11 @@ export function adopt(state) {
   store.server = state;
   // Until the server has every edit, its scene is older than the page's.
   if (!isSettled()) return;
-  if (state.document.origin !== store.scene.origin) Object.assign(store, { fractal: 0, map: 0 });
+  const isAnother = state.document.origin !== store.scene.origin;
+  if (isAnother) Object.assign(store, { fractal: 0, map: 0 });
   store.scene = state.document;
   keepChoiceValid();
+  for (const again of held.splice(0)) if (!isAnother) again();
   changed();
 }
 
@@ -96,6 +100,10 @@ export function choose(map) {
  */
 export function edit(change, gesture = null, live = false) {
   if (store.scene.fractals.length === 0) return;
+  if (awaitsScene()) {
+    held.push(() => edit(change, gesture, live));
+    return;
+  }
   const scene = structuredClone(store.scene);
   change(scene);
   store.scene = scene;

@@ -1,6 +1,6 @@
 // The bar above the picture, and the switches on it.
 
-import { measureStage, pictureSize } from "./camera.js";
+import { measureStage, pictureSize, stage } from "./camera.js";
 import { button, download, fileStem, find, update } from "./dom.js";
 import { act, ask, send } from "./link.js";
 import { method, useMethod } from "./method-panel.js";
@@ -41,11 +41,18 @@ export function save() {
   }
   // It is asked for first, since a download would not say why it had failed.
   ask("scene")
-    .then(() => download("scene", `${fileStem(store.scene.name)}.toml`))
+    .then(() => {
+      download("scene", `${fileStem(store.scene.name)}.toml`);
+      act({ type: "downloaded" });
+    })
     .catch(complain);
 }
 
 name.onchange = () => edit((scene) => (scene.name = name.value.trim()));
+name.onkeydown = ({ key }) => {
+  if (key === "Escape") name.value = store.scene.name;
+  if (key === "Escape" || key === "Enter") stage.focus();
+};
 for (const choice of methods) choice.onclick = () => useMethod(choice.value);
 
 onChange(() => {
@@ -54,6 +61,9 @@ onChange(() => {
   const title = `${scene.name || "untitled"} · Fernery`;
   if (document.title !== title) document.title = title;
   update(find("unsaved", HTMLSpanElement), { textContent: server?.hasUnsavedEdits ? "Unsaved edits" : "" });
+  // A button that is disabled would drop the keyboard's focus.
+  if (document.activeElement === (server?.canUndo ? null : undo)) stage.focus();
+  if (document.activeElement === (server?.canRedo ? null : redo)) stage.focus();
   update(undo, { disabled: !server?.canUndo });
   update(redo, { disabled: !server?.canRedo });
   update(saver, { title: `${server?.output ? `Write ${server.output}` : "Download the scene"} (Ctrl+S)` });

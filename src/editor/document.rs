@@ -69,15 +69,15 @@ pub struct Draft {
     pub document: Arc<Document>,
     base: Arc<Scene>,
     /// The start picture that the command's own source names. No other file may be read.
-    own_start: Option<String>,
+    pub own_start: Option<String>,
 }
 
 impl Draft {
     /// For a scene from the page or from the gallery.
-    pub fn open(scene: Scene, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn open(scene: Scene, own_start: Option<String>, monitor: &dyn Monitor) -> Result<Self> {
         let draft = Self::open_own(scene, monitor)?;
-        check_start(&draft.document, None)?;
-        Ok(Self { own_start: None, ..draft })
+        check_start(&draft.document, own_start.as_ref())?;
+        Ok(Self { own_start, ..draft })
     }
 
     /// For the scene that the command names. The camera is fixed, so that it holds still while maps move.
@@ -161,10 +161,15 @@ impl Draft {
 impl Document {
     /// The same document, seen as `other` is.
     pub fn with_camera_of(&self, other: &Self) -> Self {
-        let mut seen = Self { outlines: other.outlines.clone(), ..self.clone() };
-        seen.settings.retain(|name, _| !CAMERA.contains(&name.as_str()));
+        let mut seen = Self { outlines: other.outlines.clone(), ..self.without_camera() };
         seen.settings.extend(other.camera());
         seen
+    }
+
+    pub fn without_camera(&self) -> Self {
+        let mut bare = self.clone();
+        bare.settings.retain(|name, _| !CAMERA.contains(&name.as_str()));
+        bare
     }
 
     pub fn is_chaos(&self) -> bool {

@@ -1,24 +1,44 @@
 //! Undo and redo.
 
 use std::collections::VecDeque;
+use std::mem::{replace, take};
 
 use fernery::Result;
 
 use super::document::Draft;
 
 const MOST_UNDOS: usize = 200;
+/// Of all the steps together, as JSON. Large scenes get fewer steps.
+const MOST_BYTES: usize = 32 << 20;
+
+/// A draft to go back to.
+struct Step {
+    draft: Draft,
+    bytes: usize,
+    /// Whether its camera comes back too. Otherwise, within one scene, the camera stays where it is.
+    has_camera: bool,
+}
+
+impl Step {
+    fn new(draft: Draft, has_camera: bool) -> Self {
+        let bytes = serde_json::to_vec(&*draft.document).map_or(0, |text| text.len());
+        Self { draft, bytes, has_camera }
+    }
+}
 
 pub struct History {
-    earlier: VecDeque<Draft>,
+    earlier: VecDeque<Step>,
     pub current: Draft,
-    undone: Vec<Draft>,
+    undone: Vec<Step>,
     /// The drag that made the current draft. All its edits are one step.
     gesture: Option<String>,
+    /// What could be redone before that drag, in case it is taken back.
+    forsaken: Vec<Step>,
 }
 
 impl History {
     pub fn new(current: Draft) -> Self {
-        Self { earlier: VecDeque::new(), current, undone: Vec::new(), gesture: None }
+        Self { earlier: VecDeque::new(), current, undone: Vec::new(), gesture: None, forsaken: Vec::new() }
     }
 
     /// A move of the camera alone is no step.
@@ -26,19 +46,32 @@ impl History {
         let is_same = |other: &Draft| other.document.with_camera_of(&draft.document) == *draft.document;
         if !is_same(&self.current) {
             if gesture.is_none() || gesture != self.gesture {
-                self.earlier.push_back(self.current.clone());
-                if self.earlier.len() > MOST_UNDOS {
-                    self.earlier.pop_front();
-                }
-                self.undone.clear();
+                self.begin_step(false);
                 self.gesture = gesture;
-            } else if self.earlier.back().is_some_and(is_same) {
+            } else if self.earlier.back().is_some_and(|step| is_same(&step.draft)) {
                 // The drag has come back to where it began.
                 self.earlier.pop_back();
+                self.undone = take(&mut self.forsaken);
                 self.gesture = None;
             }
         }
         self.current = draft;
+    }
+
+    /// A jump of the camera is a step, since a deep view is hard to find again.
+    pub fn record_jump(&mut self, draft: Draft) {
+        if draft.document != self.current.document {
+            self.begin_step(true);
+            self.gesture = None;
+            self.current = draft;
+        }
+    }
+
+    /// The latest draft of the scene with this `origin`. Another page may have opened another since.
+    pub fn latest_of(&self, origin: u64) -> &Draft {
+        let earlier = self.earlier.iter().rev().map(|step| &step.draft);
+        let mut drafts = [&self.current].into_iter().chain(earlier);
+        drafts.find(|draft| draft.document.origin == origin).unwrap_or(&self.current)
     }
 
     pub fn can_undo(&self) -> bool {
@@ -50,27 +83,39 @@ impl History {
     }
 
     pub fn undo(&mut self) -> Result<()> {
-        if let Some(draft) = self.earlier.pop_back() {
-            let left = self.go_to(draft)?;
-            self.undone.push(left);
+        if let Some(step) = self.earlier.pop_back() {
+            let back = self.go_to(step)?;
+            self.undone.push(back);
         }
         Ok(())
     }
 
     pub fn redo(&mut self) -> Result<()> {
-        if let Some(draft) = self.undone.pop() {
-            let left = self.go_to(draft)?;
-            self.earlier.push_back(left);
+        if let Some(step) = self.undone.pop() {
+            let back = self.go_to(step)?;
+            self.earlier.push_back(back);
         }
         Ok(())
     }
 
-    /// Returns the draft that was current. Within one scene the camera stays where it is.
-    fn go_to(&mut self, mut draft: Draft) -> Result<Draft> {
-        if draft.document.origin == self.current.document.origin {
+    fn begin_step(&mut self, has_camera: bool) {
+        let step = Step::new(self.current.clone(), has_camera);
+        while self.earlier.len() >= MOST_UNDOS
+            || self.can_undo()
+                && self.earlier.iter().chain([&step]).map(|own| own.bytes).sum::<usize>() > MOST_BYTES
+        {
+            self.earlier.pop_front();
+        }
+        self.earlier.push_back(step);
+        self.forsaken = take(&mut self.undone);
+    }
+
+    /// Returns the step that leads back.
+    fn go_to(&mut self, Step { mut draft, has_camera, .. }: Step) -> Result<Step> {
+        if !has_camera && draft.document.origin == self.current.document.origin {
             draft = draft.edited(draft.document.with_camera_of(&self.current.document))?;
         }
         self.gesture = None;
-        Ok(std::mem::replace(&mut self.current, draft))
+        Ok(Step::new(replace(&mut self.current, draft), has_camera))
     }
 }

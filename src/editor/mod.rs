@@ -13,6 +13,7 @@ mod orders;
 mod page;
 mod painter;
 mod routes;
+mod runaway;
 pub mod server;
 mod session;
 mod shelf;

@@ -10,6 +10,7 @@ use tokio::sync::watch;
 
 use super::document::Document;
 use super::orders::{Orders, Placed};
+use super::runaway::runaway_advice;
 use super::support::{Warnings, for_the_page};
 
 /// A sketch's size is chosen so that it takes about this long: for an affine code, and for a flame.
@@ -101,7 +102,8 @@ impl<'a> Painter<'a> {
             match self.paint(&placed) {
                 Err(error) if error.kind() != ErrorKind::Cancelled => {
                     self.shown = None;
-                    self.easel.fault.send_replace(Some(for_the_page(&error)));
+                    let reason = runaway_advice(&placed.order.draft).unwrap_or_else(|| for_the_page(&error));
+                    self.easel.fault.send_replace(Some(reason));
                 }
                 _ => {}
             }

@@ -18,6 +18,8 @@ use super::support::{Warnings, refusal};
 const MAX_VIEW_PIXELS: f64 = 3840.0 * 2400.0;
 const MAX_VIEW_SIDE: f64 = 8192.0;
 const MOST_PAGES: usize = 1000;
+/// A view this deep is work worth saving.
+const DEEP_ZOOM: f64 = 1000.0;
 
 /// What a page must not lose. It numbers these, and sends each again until it hears that it has arrived.
 #[derive(Deserialize)]
@@ -36,6 +38,8 @@ pub enum Action {
         index: usize,
     },
     Save,
+    /// The browser has saved the scene.
+    Downloaded,
     /// A run of live edits is over.
     Rest,
 }
@@ -44,6 +48,8 @@ pub struct Session {
     history: History,
     pub shelves: Shelves,
     output: Option<PathBuf>,
+    /// The start picture of the command's own scene, which a restored copy may name again.
+    own_start: Option<String>,
     /// What was last opened by the command or saved, and whether the output file holds it.
     kept: (Arc<Document>, bool),
     /// In pixels. There is none until a page has connected.
@@ -59,6 +65,7 @@ impl Session {
     pub fn new(draft: Draft, output: Option<PathBuf>) -> Self {
         Self {
             kept: (draft.document.clone(), false),
+            own_start: draft.own_start.clone(),
             history: History::new(draft),
             shelves: Shelves::default(),
             output,
@@ -92,25 +99,29 @@ impl Session {
         self.is_live = matches!(action, Action::Edit { live: true, .. });
         match action {
             Action::Edit { document, gesture, .. } => {
-                self.history.record(self.draft().edited(document)?, gesture)
+                let draft = self.history.latest_of(document.origin).edited(document)?;
+                self.history.record(draft, gesture);
             }
             Action::Rest => {}
+            Action::Downloaded => self.kept = (self.draft().document.clone(), false),
             Action::Undo => self.history.undo()?,
             Action::Redo => self.history.redo()?,
-            Action::Fit => self.history.record(self.draft().fitted()?, None),
-            Action::Choose { shelf, index } => {
-                self.history.record(self.shelves.get(shelf, index)?.open(&warnings)?, None)
-            }
+            Action::Fit => self.history.record_jump(self.draft().fitted()?),
+            Action::Choose { shelf, index } => self
+                .history
+                .record(self.shelves.get(shelf, index)?.open(self.own_start.clone(), &warnings)?, None),
             Action::Save => {
                 let path = self
                     .output
                     .as_ref()
                     .ok_or_else(|| refusal("there is no file to save to; start the editor with -o"))?;
-                let mut scene = self.scene_to_keep()?;
-                if matches!(CodeFormat::of(path)?, CodeFormat::Csv | CodeFormat::Ifs) {
+                let scene = match CodeFormat::of(path)? {
                     // These formats hold no camera, and the editor's own is no loss.
-                    scene = scene.with_settings(Settings::default())?;
-                }
+                    CodeFormat::Csv | CodeFormat::Ifs => {
+                        self.draft().edited(self.draft().document.without_camera())?.scene()?
+                    }
+                    _ => self.scene_to_keep()?,
+                };
                 scene.save(path, &warnings)?;
                 self.kept = (self.draft().document.clone(), true);
                 return Ok([vec![format!("Saved {}", path.display())], warnings.all()].concat());
@@ -141,10 +152,12 @@ impl Session {
         scene.with_settings(settings)
     }
 
-    /// Whether anything but the camera has changed since it was opened or saved.
+    /// Whether it has changed since it was opened or saved. The camera counts only in a deep zoom.
     pub fn has_unsaved_edits(&self) -> bool {
         let document = &self.draft().document;
+        let is_deep = document.number("zoom").is_some_and(|zoom| zoom >= DEEP_ZOOM);
         self.kept.0.with_camera_of(document) != **document
+            || is_deep && self.kept.0.camera() != document.camera()
     }
 
     /// What `page` is told after every action.

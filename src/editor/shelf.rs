@@ -27,11 +27,11 @@ impl Choice {
         entries.into_iter().map(|entry| Self::Entry(entry.into())).collect()
     }
 
-    pub fn open(&self, monitor: &dyn Monitor) -> Result<Draft> {
+    pub fn open(&self, own_start: Option<String>, monitor: &dyn Monitor) -> Result<Draft> {
         match self {
             Self::Entry(entry) => {
                 entry.warnings.iter().for_each(|warning| monitor.warn(warning));
-                Draft::open(entry.scene.clone()?, monitor)
+                Draft::open(entry.scene.clone()?, own_start, monitor)
             }
             Self::Mutation(draft) => Ok(draft.clone()),
         }
@@ -43,7 +43,10 @@ impl Choice {
         let settings =
             Settings::default().size(width, height).samples(THUMBNAIL_SAMPLES).supersample(1).depth(8);
         let deadline = Deadline(Instant::now() + THUMBNAIL_PATIENCE);
-        renderer.clone().monitor(&deadline).png(&self.open(&())?.scene()?, &settings.estimator_radius(0.0))
+        renderer
+            .clone()
+            .monitor(&deadline)
+            .png(&self.open(None, &())?.scene()?, &settings.estimator_radius(0.0))
     }
 
     fn label(&self, number: usize) -> Value {

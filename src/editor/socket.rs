@@ -59,13 +59,19 @@ impl Studio {
                 Ok(Vec::new())
             }
             PageMessage::Export(request) => {
-                let scene = session.draft().scene()?;
+                let scene = session.draft().scene();
                 drop(session);
                 let mut export = lock(&self.export);
                 // The last one ends first.
                 *export = None;
-                *export =
-                    Some(Export::start(&request, scene, self.renderer.clone(), self.export_news.clone())?);
+                let news = self.export_news.clone();
+                match scene.and_then(|scene| Export::start(&request, scene, self.renderer.clone(), news)) {
+                    Ok(started) => *export = Some(started),
+                    Err(error) => {
+                        self.export_news
+                            .send_replace(json!({"stage": "failed", "reason": for_the_page(&error)}));
+                    }
+                }
                 return Ok(Vec::new());
             }
             PageMessage::StopExport => {

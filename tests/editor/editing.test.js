@@ -134,7 +134,6 @@ inEditor(
       // The pointer has whole pixels, so it follows the fixed point.
       await page.mouse.move(...(await harness.middleOf(page, cross)));
       await redrawn(page, () => page.mouse.wheel(0, -480));
-      await redrawn(page, () => page.mouse.wheel(0, -480));
     }
     assert.equal(await page.textContent("#zoom"), "6.9e10×");
     assert.ok(await page.isDisabled("#undo"));
@@ -143,6 +142,8 @@ inEditor(
     await redrawn(page, () => page.click("#fit"));
     assert.equal(await page.textContent("#zoom"), "");
     await page.getByText("dimension 1.585 by similarity").waitFor();
+    await redrawn(page, () => page.click("#undo"));
+    assert.equal(await page.textContent("#zoom"), "6.9e10×");
   },
 );
 
@@ -253,6 +254,8 @@ inEditor("a reload or a lost tunnel loses no edit", "sierpinski -o out.toml", as
   };
   await redrawn(page, () => type(page, "Coefficient a", "0.4"));
   await lose();
+  await page.click("#undo");
+  await page.getByText("That needs the connection").waitFor();
   await type(page, "Coefficient b", "0.1");
   await redrawn(page, () => (isCut = false));
   await lose();
@@ -269,13 +272,36 @@ inEditor("a reload or a lost tunnel loses no edit", "sierpinski -o out.toml", as
 inEditor("the next editor offers what the last one did not save", "sierpinski", async (page, editor, cleanup) => {
   await redrawn(page, () => type(page, "Coefficient a", "0.4"));
   assert.match((await editor.stop()).errors, /not saved/);
+  await page.getByText("The connection is lost").waitFor();
+  await type(page, "Coefficient b", "0.1");
   const next = await harness.startEditor(cleanup, ["--port", editor.address.port], editor.folder);
+  await page.getByText("This editor has ended").waitFor();
   await page.goto(String(next.address));
   await finished(page);
   await redrawn(page, () => page.getByRole("button", { name: "Restore" }).click());
   const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Control+s")]);
   assert.equal(download.suggestedFilename(), "sierpinski.toml");
-  assert.match(fs.readFileSync(await download.path(), "utf8"), /matrix = \[0.4, /);
+  assert.match(fs.readFileSync(await download.path(), "utf8"), /matrix = \[0.4, 0.1, /);
+  await page.getByText("Unsaved edits", { exact: true }).waitFor({ state: "detached" });
+});
+
+inEditor("a half-typed number stays with its map", "sierpinski -o out.toml", async (page, editor) => {
+  await page.getByLabel("Coefficient a", { exact: true }).fill("0.2");
+  await redrawn(page, async () => page.mouse.click(...(await harness.middleOf(page, badge(3)))));
+  const { maps } = await saved(page, editor, "out.toml");
+  assertNear(
+    maps.map(({ matrix }) => matrix[0]),
+    [0.2, 0.5, 0.5],
+  );
+});
+
+inEditor("a map that enlarges is named, and so is what a table cannot hold", "sierpinski -o out.csv", async (page) => {
+  await type(page, "Coefficient a", "3");
+  await page.getByText("map 1 enlarges by 3.00 times").waitFor();
+  await redrawn(page, () => type(page, "Coefficient a", "0.4"));
+  await redrawn(page, () => page.getByRole("button", { name: "Feedback" }).click());
+  await page.click("#save");
+  await page.getByText(/Saved out.csv\s+\S.*settings/).waitFor();
 });
 
 inEditor(

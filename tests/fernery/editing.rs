@@ -122,6 +122,8 @@ fn what_would_fail_later_fails_at_the_start() {
     sandbox.says(2, "edit --no-open -o mine.png", &[".toml"]);
     sandbox.says(1, "edit --no-open -o nowhere/mine.toml", &["nowhere"]);
     sandbox.says(1, "edit --no-open fren", &["did you mean fern"]);
+    sandbox.write("pack.ifs", "one { .5 0 0 .5 0 0 1 }\ntwo { .5 0 0 .5 1 1 1 }");
+    sandbox.says(1, "edit --no-open fern -o pack.ifs", &["holds 2 entries"]);
     let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     sandbox.says(
         1,
