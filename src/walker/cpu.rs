@@ -9,7 +9,7 @@ use super::start_points::StartPoints;
 use super::tables::MapTable;
 use crate::model::MAX_DIM;
 
-/// The entries in a [`Column`], which fill two of the widest registers.
+/// The entries in a [`MapColumn`], which fill two of the widest registers.
 const COLUMN_LENGTH: usize = 32;
 const MAX_STRIDE: usize = MAX_DIM * (MAX_DIM + 1) + 2;
 const SEARCH_LEVELS: usize = COLUMN_LENGTH.ilog2() as usize;
@@ -25,24 +25,24 @@ const MEMORY: u8 = 0;
 /// One number for each map, as bits.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Column([u32; COLUMN_LENGTH]);
+struct MapColumn([u32; COLUMN_LENGTH]);
 
 /// [`MapTable`], laid out for permutes as well.
 pub struct SimdTables<'a> {
     table: &'a MapTable,
-    coefficients: [Column; MAX_STRIDE],
+    coefficients: [MapColumn; MAX_STRIDE],
     /// Bit k is set if any map has a coefficient k that is not zero.
     used: u64,
     /// For a binary search: at level l, entry i is the threshold that leads from map i to i + 2^l.
-    thresholds: [Column; SEARCH_LEVELS],
+    thresholds: [MapColumn; SEARCH_LEVELS],
     levels: usize,
     /// Under a table: entry i of column k is threshold k after map i. Empty for independent draws.
-    after_map: Vec<Column>,
+    after_map: Vec<MapColumn>,
 }
 
 impl<'a> SimdTables<'a> {
     pub fn new(table: &'a MapTable) -> Self {
-        let column = |entry: &dyn Fn(usize) -> u32| Column(std::array::from_fn(entry));
+        let column = |entry: &dyn Fn(usize) -> u32| MapColumn(std::array::from_fn(entry));
         let coefficient = |map: usize, slot: usize| match map < table.maps && slot < table.stride() {
             true => table.coefficients[map * table.stride() + slot],
             false => 0.0,
@@ -157,7 +157,7 @@ fn walk_by<S: Simd, const D: usize, const LOOKUP: u8, K: Plotter<S>>(
     ensemble: &Ensemble,
     plotter: &mut K,
 ) {
-    let mut gathered = [Column([0; COLUMN_LENGTH]); MAX_STRIDE];
+    let mut gathered = [MapColumn([0; COLUMN_LENGTH]); MAX_STRIDE];
     let lane = S::u32s::from_fn(simd, |lane: usize| lane as u32);
     for first in (0..ensemble.walkers.min(ensemble.samples)).step_by(S::u32s::LEN) {
         let mut sample: S::u32s = lane + first;
@@ -201,7 +201,7 @@ fn start<S: Simd, const D: usize>(
 }
 
 #[inline(always)]
-fn permute<S: Simd, const LOOKUP: u8>(simd: S, column: &Column, choice: S::u32s) -> S::u32s {
+fn permute<S: Simd, const LOOKUP: u8>(simd: S, column: &MapColumn, choice: S::u32s) -> S::u32s {
     let lanes = S::u32s::LEN;
     let low = S::u32s::from_slice(simd, &column.0[..lanes]);
     if const { LOOKUP == ONE_REGISTER } {
@@ -215,7 +215,7 @@ fn permute<S: Simd, const LOOKUP: u8>(simd: S, column: &Column, choice: S::u32s)
 
 /// Chooses each lane's map, and copies coefficient k of it to that lane of `gathered[k]`.
 #[inline(never)]
-fn gather(table: &MapTable, draws: &[u32], maps: &mut [u32], gathered: &mut [Column; MAX_STRIDE]) {
+fn gather(table: &MapTable, draws: &[u32], maps: &mut [u32], gathered: &mut [MapColumn; MAX_STRIDE]) {
     for (lane, (map, &draw)) in maps.iter_mut().zip(draws).enumerate().take(COLUMN_LENGTH) {
         let row = if table.has_memory { *map as usize * table.maps } else { 0 };
         *map = table.thresholds[row..][..table.maps].partition_point(|&threshold| threshold <= draw) as u32;
@@ -251,7 +251,7 @@ fn choose<S: Simd, const LOOKUP: u8>(
 }
 
 #[inline(always)]
-fn coefficient<S: Simd, const LOOKUP: u8>(simd: S, column: &Column, choice: S::u32s) -> S::f32s {
+fn coefficient<S: Simd, const LOOKUP: u8>(simd: S, column: &MapColumn, choice: S::u32s) -> S::f32s {
     S::f32s::from_bits(permute::<S, LOOKUP>(simd, column, choice))
 }
 
@@ -260,7 +260,7 @@ fn advance<S: Simd, const D: usize, const LOOKUP: u8>(
     simd: S,
     tables: &SimdTables,
     walkers: &mut WalkerLanes<S, D>,
-    gathered: &mut [Column; MAX_STRIDE],
+    gathered: &mut [MapColumn; MAX_STRIDE],
     with_color: bool,
 ) {
     walkers.state = walkers.state * MULTIPLIER + walkers.increment;

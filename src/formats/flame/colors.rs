@@ -11,7 +11,7 @@ use crate::model::keyframe::PaletteMixing;
 use crate::model::{Color, Palette};
 
 /// A colour, and its alpha from 0 to 1.
-type Stop = (Color, f64);
+type AlphaColor = (Color, f64);
 
 pub struct Colors {
     /// `None` stands for the default palette.
@@ -94,7 +94,7 @@ fn blend_of_two(element: &Element) -> Result<Vec<Numbered>> {
 }
 
 /// Between stops they change steadily, as the colours do.
-fn alphas(stops: &[Option<Stop>], warnings: &mut Vec<String>) -> Vec<f64> {
+fn alphas(stops: &[Option<AlphaColor>], warnings: &mut Vec<String>) -> Vec<f64> {
     let known: Vec<(usize, f64)> =
         (0..).zip(stops).filter_map(|(index, stop)| Some((index, (*stop)?.1))).collect();
     if known.iter().all(|&(_, alpha)| alpha == 1.0) {
@@ -113,7 +113,7 @@ fn alphas(stops: &[Option<Stop>], warnings: &mut Vec<String>) -> Vec<f64> {
     (0..PALETTE_COLORS).map(alpha).collect()
 }
 
-fn single(element: &Element) -> Result<(usize, Stop)> {
+fn single(element: &Element) -> Result<(usize, AlphaColor)> {
     let index = element.number("index")?.filter(|index| (0.0..PALETTE_COLORS as f64).contains(index));
     let opaque = element.array("rgb")?.map(|[red, green, blue]| [red, green, blue, 255.0]);
     match (index, opaque.or(element.array("rgba")?)) {
@@ -125,8 +125,8 @@ fn single(element: &Element) -> Result<(usize, Stop)> {
     }
 }
 
-fn in_hex(element: &Element) -> Result<Vec<Stop>> {
-    let stops: Option<Vec<Stop>> = match (element.get("data"), element.get("format")) {
+fn in_hex(element: &Element) -> Result<Vec<AlphaColor>> {
+    let stops: Option<Vec<AlphaColor>> = match (element.get("data"), element.get("format")) {
         (Some(data), _) => from_hex::<4>(data)
             .map(|all| all.into_iter().map(|[_, color @ ..]| (Color(color), 1.0)).collect()),
         (None, Some("RGBA")) => {
@@ -141,7 +141,7 @@ fn in_hex(element: &Element) -> Result<Vec<Stop>> {
 }
 
 /// flam3 takes a colour in hex digits to be multiplied by its alpha already.
-fn premultiplied([color @ .., alpha]: [u8; 4]) -> Stop {
+fn premultiplied([color @ .., alpha]: [u8; 4]) -> AlphaColor {
     let alpha = f64::from(alpha) / 255.0;
     let straight = |level: u8| if alpha == 0.0 { level } else { (f64::from(level) / alpha).round() as u8 };
     (Color(color.map(straight)), alpha)

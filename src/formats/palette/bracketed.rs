@@ -1,7 +1,6 @@
 //! Lists of colours in brackets, as JSON, Python, MATLAB and C write them.
 
-use super::listed::{CHANNELS, EXPECTED, hex_color};
-use super::stops::{MOST_READ, Stop};
+use super::stops::{CHANNELS, EXPECTED, MOST_READ, Stop, hex_color};
 use crate::error::Result;
 use crate::formats::literal::{Content, Item, parse};
 use crate::formats::text::Text;

@@ -1,7 +1,7 @@
 //! Lists of colours in lines, as Fractint, GIMP, ImageJ and GMT write them.
 
 use super::bracketed;
-use super::stops::{self, MOST_READ, Stop};
+use super::stops::{self, CHANNELS, EXPECTED, MOST_READ, Stop, hex_color};
 use crate::error::{Result, bail};
 use crate::formats::entry::select;
 use crate::formats::number::spelled_number;
@@ -10,8 +10,6 @@ use crate::model::Color;
 
 /// Fractint reads this many lines, so anything may follow them.
 const FRACTINT_COLORS: usize = 256;
-pub const CHANNELS: [[&str; 2]; 3] = [["r", "red"], ["g", "green"], ["b", "blue"]];
-pub const EXPECTED: &str = "expected a colour such as #ffd060, or r g b, each from 0 to 255";
 
 pub fn words(list: &str) -> impl Iterator<Item = &str> {
     list.split(|letter: char| letter.is_whitespace() || ",;:|/\"'[]()".contains(letter))
@@ -64,18 +62,6 @@ fn is_remark(line: &str) -> bool {
     let is_hash_remark = after_hash
         .is_some_and(|word| word.is_none_or(|word| word.parse::<Color>().is_err() && !is_damaged_hex(word)));
     line.is_empty() || line.starts_with([';', '%']) || line.starts_with("//") || is_hash_remark
-}
-
-/// `#rgb`, `#rrggbb`, `0xrrggbb`, bare digits, or Paint.NET's `FFrrggbb`.
-pub fn hex_color(word: &str) -> Option<Color> {
-    let bare = word.strip_prefix("0x").unwrap_or(word);
-    let bare = bare
-        .get(2..)
-        .filter(|_| bare.len() == 8 && bare.as_bytes()[..2].eq_ignore_ascii_case(b"ff"))
-        .unwrap_or(bare);
-    let is_hex =
-        word.starts_with('#') || bare.len() == 6 && bare.bytes().all(|byte| byte.is_ascii_hexdigit());
-    is_hex.then(|| bare.parse().ok()).flatten()
 }
 
 fn is_level(word: &str) -> bool {

@@ -11,6 +11,8 @@ pub const SAMPLES: usize = 256;
 pub const MOST_READ: usize = 4097;
 /// Places are evenly spaced if none is off by more than this part of a step.
 const EVEN: f64 = 0.05;
+pub const CHANNELS: [[&str; 2]; 3] = [["r", "red"], ["g", "green"], ["b", "blue"]];
+pub const EXPECTED: &str = "expected a colour such as #ffd060, or r g b, each from 0 to 255";
 
 /// One entry of a list. Its numbers are slices of the text.
 #[derive(Clone, Default)]
@@ -18,6 +20,18 @@ pub struct Stop<'a> {
     /// Beside a colour, the first may be its place. Otherwise there are at least three.
     pub numbers: Vec<&'a str>,
     pub color: Option<Color>,
+}
+
+/// `#rgb`, `#rrggbb`, `0xrrggbb`, bare digits, or Paint.NET's `FFrrggbb`.
+pub fn hex_color(word: &str) -> Option<Color> {
+    let bare = word.strip_prefix("0x").unwrap_or(word);
+    let bare = bare
+        .get(2..)
+        .filter(|_| bare.len() == 8 && bare.as_bytes()[..2].eq_ignore_ascii_case(b"ff"))
+        .unwrap_or(bare);
+    let is_hex =
+        word.starts_with('#') || bare.len() == 6 && bare.bytes().all(|byte| byte.is_ascii_hexdigit());
+    is_hex.then(|| bare.parse().ok()).flatten()
 }
 
 fn value(word: &str) -> f64 {

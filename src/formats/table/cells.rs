@@ -1,7 +1,6 @@
 //! Finds what separates a table's cells, and splits its lines.
 
 use super::columns::Column;
-use super::remarks::holds_numbers;
 use crate::error::Result;
 use crate::formats::number::written_number;
 use crate::formats::text::Text;
@@ -10,6 +9,10 @@ use crate::formats::text::Text;
 const MAX_CELLS: usize = 500_000;
 /// The least numbers in a row.
 const MAP_NUMBERS: usize = 6;
+/// A line that is not a row is judged by this many of its words.
+pub const MOST_WORDS: usize = 64;
+/// The fewest columns of a map: r, θ, e and f.
+const POLAR_COLUMNS: usize = 4;
 /// The separator is judged from this many lines, and this many bytes of each.
 const SAMPLE: (usize, usize) = (200, 2000);
 
@@ -72,6 +75,14 @@ pub fn loose_words(line: &str) -> impl Iterator<Item = &str> {
     line.split(is_gap).map(|word| word.trim_matches(['(', ')', '/', '\\'])).filter(|word| !word.is_empty())
 }
 
+/// A title may count its maps or give a year, and a comment may cite a figure.
+pub fn holds_numbers(line: &str) -> bool {
+    let words = || loose_words(line).flat_map(|word| word.split(['=', ':'])).take(MOST_WORDS);
+    let numbers: Vec<f64> = words().filter_map(written_number).filter(|number| number.is_finite()).collect();
+    let has_fraction = numbers.iter().any(|number| number.fract() != 0.0);
+    numbers.len() >= 3 || has_fraction && (numbers.len() == 2 || !is_comment(line))
+}
+
 /// A comment after a row goes to `unused` if it could be a row itself, or the row's weight.
 pub fn split<'a>(text: &'a Text, unused: &mut Vec<&'a str>) -> Result<(Separator, Vec<TableLine<'a>>)> {
     let filled = text.content().lines().filter(|line| !line.trim().is_empty());
@@ -80,9 +91,15 @@ pub fn split<'a>(text: &'a Text, unused: &mut Vec<&'a str>) -> Result<(Separator
             .map(|line| &line[..line.floor_char_boundary(SAMPLE.1)])
             .collect();
     let marks = ['\t', ';', ',', '|', '&'].map(Separator::Mark);
-    let separator = (marks.into_iter().chain([Separator::Spaces, Separator::Loose]))
-        .min_by_key(|&separator| sample.iter().filter(|line| !separator.makes_a_row(line)).count())
-        .unwrap_or(Separator::Loose);
+    let misfit = |separator: &Separator| {
+        let others = sample.iter().filter(|line| !separator.makes_a_row(line)).count();
+        let names =
+            |line: &str| separator.cells(line).into_iter().take(MOST_WORDS).filter_map(Column::named).count();
+        // Rows of scales and angles may be too short to judge by, so their header decides.
+        (others, others == sample.len() && sample.iter().all(|line| names(line) < POLAR_COLUMNS))
+    };
+    let separators = marks.into_iter().chain([Separator::Spaces, Separator::Loose]);
+    let separator = separators.min_by_key(misfit).unwrap_or(Separator::Loose);
     let mut split = Vec::new();
     let mut total = 0;
     let mut is_apart = false;

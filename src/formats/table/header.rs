@@ -1,14 +1,11 @@
 //! The line that names a table's columns.
 
-use super::cells::{Separator, TableLine, is_number, loose_words};
+use super::cells::{MOST_WORDS, Separator, TableLine, is_number, loose_words};
 use super::columns::{Column, first_repeat, make_a_map};
 use super::formula::Lettering;
 use super::markup::plain_name;
 use crate::error::Result;
 use crate::formats::text::{Text, quoted};
-
-/// A line with more words is no header.
-const MOST_WORDS: usize = 64;
 
 #[derive(Clone)]
 pub struct Header<'a> {

@@ -1,12 +1,11 @@
 //! Finds the tables among lines of titles, headers, counts and notes.
 
-use super::cells::{Separator, TableLine, is_number, split, starts_like_number};
+use super::cells::{Separator, TableLine, holds_numbers, is_number, split, starts_like_number};
 use super::columns::Column;
 use super::formula::Lettering;
 use super::grid::{Grid, GridRow};
 use super::header::{Header, numbers_the_columns, refuse_if_foreign};
 use super::markup::plain_name;
-use super::remarks::holds_numbers;
 use super::runs::{EXPECTED, RunRules, count_the_rows, runs};
 use super::sideways;
 use crate::error::{Result, bail};

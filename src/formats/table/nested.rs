@@ -1,11 +1,10 @@
 //! Finds the maps in bracketed data: lists of rows, of matrices or of objects, or a list for each letter.
 
-use super::cells::{is_comment, is_number, loose_words};
+use super::cells::{holds_numbers, is_comment, is_number, loose_words};
 use super::columns::Column;
 use super::formula::Lettering;
 use super::grid::Grid;
 use super::header::Header;
-use super::remarks::holds_numbers;
 use super::runs::{EXPECTED, WIDTHS};
 use super::shapes::{Found, is_flat, map_in, names_weights, rows_of, unwrapped};
 use super::unread;
@@ -40,7 +39,10 @@ pub fn is_bracketed(content: &str) -> bool {
         inside.len() < line.len()
             && !is_nameless_entry
             && !is_label
-            && (inside.is_empty() || inside.starts_with('"') || numbers >= 2)
+            && (inside.is_empty()
+                || inside.starts_with('"')
+                || line.contains('{') && inside.contains(':')
+                || numbers >= 2)
     };
     let gives_data = |line: &str| {
         let line = line.split(';').next().unwrap_or(line);

@@ -1,13 +1,10 @@
 //! Names the lines that hold numbers or name columns, and were not used.
 
-use super::cells::{is_comment, loose_words};
+use super::cells::{MOST_WORDS, holds_numbers, is_comment, loose_words};
 use super::columns::Column;
 use super::formula::Lettering;
-use crate::formats::number::written_number;
 use crate::formats::text::{Text, quoted};
 
-/// A line is judged by this many of its words.
-const MOST_WORDS: usize = 64;
 const LISTED_LINES: usize = 5;
 /// So many names in a row are no chance.
 const NAMES_IN_A_ROW: usize = 4;
@@ -44,14 +41,6 @@ pub fn warning(text: &Text, unused: &[&str], lettering: &Lettering, is_named: bo
         1 => format!("{first}; line {} is passed over too", others[0]),
         _ => format!("{first}; lines {} are passed over too", others.join(", ")),
     })
-}
-
-/// A title may count its maps or give a year, and a comment may cite a figure.
-pub fn holds_numbers(line: &str) -> bool {
-    let words = || loose_words(line).flat_map(|word| word.split(['=', ':'])).take(MOST_WORDS);
-    let numbers: Vec<f64> = words().filter_map(written_number).filter(|number| number.is_finite()).collect();
-    let has_fraction = numbers.iter().any(|number| number.fract() != 0.0);
-    numbers.len() >= 3 || has_fraction && (numbers.len() == 2 || !is_comment(line))
 }
 
 /// Whether it has a run of single letters or of known names, or looks like a formula.

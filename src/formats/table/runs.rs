@@ -2,10 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::cells::{Separator, TableLine, is_comment, is_number, starts_like_number};
+use super::cells::{Separator, TableLine, holds_numbers, is_comment, is_number, starts_like_number};
 use super::columns::Column;
 use super::header::Header;
-use super::remarks::holds_numbers;
 use crate::error::Result;
 use crate::formats::number::number;
 use crate::formats::text::{Text, quoted};

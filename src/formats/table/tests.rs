@@ -125,7 +125,7 @@ fn what_bears_on_the_maps_and_is_not_read_is_named() {
         (".5 0 0 .5 0 0 # p = 0.3\n.5 0 0 .5 1 1 # p = 0.7".into(), "\"p = 0.3\", holds numbers"),
         ("share,a,b,c,d,e,f\n30,.5,0,0,.5,0,0\n70,.5,0,0,.5,1,1".into(), "\"share\" is ignored"),
         (r#"[{"coefs": [0.5, 0, 0, 0.5, 0, 0], "share": 30}]"#.into(), "under \"share\""),
-        ("70 .5 0 0 .5 0 0\n30 .5 0 0 .5 1 1".into(), "as if the weights came first"),
+        ("70 .5 0 0 .5 0 0\n30 .5 0 0 .5 1 2".into(), "as if the weights came first"),
     ];
     for (content, words) in cases {
         let mut warnings = Vec::new();
