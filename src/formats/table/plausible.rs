@@ -102,9 +102,11 @@ pub fn doubt(cells: &[Vec<f64>], columns: &[Column], is_explicit: bool) -> Optio
         rivals.find_map(|rival| Some((reading.flaw_beside(&Reading::of(cells, &rival))?, rival)))
     };
     let weight_first = [weight, shape].concat();
-    let has_weight_first = !is_explicit
-        && !Reading::of(cells, columns).has_probabilities()
-        && Reading::of(cells, &weight_first).has_probabilities();
+    let [usual, shifted] = [columns, &weight_first].map(|order| Reading::of(cells, order));
+    // Two maps of ratio 1/2 have a first column that sums to 1 by chance.
+    let is_chance = usual.contracts() && AREA_FACTOR * shifted.area() < usual.area();
+    let has_weight_first =
+        !is_explicit && !usual.has_probabilities() && shifted.has_probabilities() && !is_chance;
     let finding = if has_weight_first {
         let flaw =
             "the last column does not sum to 1, and the first column does, as if the weights came first";
