@@ -113,10 +113,13 @@ pub fn any() -> Result<Vec<Adapter>> {
     if !cards.is_empty() {
         return Ok(cards);
     }
-    let software: Vec<Adapter> = all().filter(|adapter| !adapter.is_hardware()).collect();
-    let best = software.first().ok_or_else(none_found)?.clone();
+    // Only Slurm's numbers need the whole list, for which the GL driver must be loaded.
+    let mut software = all().filter(|adapter| !adapter.is_hardware());
+    let best = software.next().ok_or_else(none_found)?;
     // No software adapter belongs to another task, so any will do if Slurm's numbers do not fit them.
-    let given = Allocation::of_this_task().and_then(|allocation| given_among(software, &allocation).ok());
+    let given = Allocation::of_this_task().and_then(|allocation| {
+        given_among([best.clone()].into_iter().chain(software).collect(), &allocation).ok()
+    });
     Ok(given.filter(|given| !given.is_empty()).unwrap_or(vec![best]))
 }
 

@@ -48,6 +48,7 @@ impl DeviceChoice {
 
     /// One backend, or several GPUs. Their shaders take their `numbers` in this way.
     pub fn open(&self, numbers: NumberSource, monitor: &dyn Monitor) -> Result<Vec<Backend>> {
+        super::simd::check_cap()?;
         if let Some((device, queue)) = self.lent.clone() {
             let mut gpu = Gpu::on(Queue::lent(device, queue));
             gpu.numbers = numbers;

@@ -76,7 +76,7 @@ impl DeviceInfo {
     }
 
     pub(crate) fn of_cpu() -> Self {
-        let level = format!("{:?}", fearless_simd::Level::new());
+        let level = format!("{:?}", super::simd::level());
         let instructions = level.split('(').next().unwrap_or_default();
         Self {
             device: Device::Cpu,

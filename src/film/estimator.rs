@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::bins::{Bin, BinUnits};
 use super::filter::Filter;
 use super::stamp::{BlurStamp, SplatRow, add_splats};
+use crate::device::hints::resize_on_huge_pages;
 use crate::error::{Result, bail};
 use crate::model::{PixelRect, Settings};
 use crate::spare::{Loan, Spares};
@@ -109,21 +110,27 @@ impl DensityEstimator {
         let per_weight = (step as f32 / (2 * half + 1) as f32).powi(2) / units.hit as f32;
 
         let mut unfiltered = self.spare_light.lend_any();
-        unfiltered.resize(seen.area(), Vec4::ZERO);
+        resize_on_huge_pages(&mut unfiltered, seen.area());
         let mut lines: Vec<&mut [Vec4]> = Vec::new();
         lines.resize_with(self.margin() as usize - half, Default::default);
         lines.extend(unfiltered.chunks_mut(seen.width as usize));
         lines.resize_with(area.height as usize - 2 * half, Default::default);
         // Each row of weights is read several times, so they are first drawn out of the wide bins.
         let mut weights = self.spare_weights.lend_any();
+        resize_on_huge_pages(&mut weights, bins.len());
         bins.par_iter().with_min_len(width).map(|bin| bin[0] as i64 as f32).collect_into_vec(&mut weights);
         let weights = &weights[..];
-        let sort_row = |columns: &mut Vec<f32>, (first_row, line): (usize, &mut [Vec4])| {
+        let sort_row = |[columns, squares]: &mut [Vec<f32>; 2], (first_row, line): (usize, &mut [Vec4])| {
             line.fill(Vec4::ZERO);
             columns.clear();
             columns.resize(width, 0.0);
             for row in weights[first_row * width..].chunks(width).take(2 * half + 1) {
                 columns.iter_mut().zip(row).for_each(|(sum, weight)| *sum += weight);
+            }
+            squares.clear();
+            squares.resize(width - 2 * half, 0.0);
+            for shifted in columns.windows(squares.len()) {
+                squares.iter_mut().zip(shifted).for_each(|(sum, weight)| *sum += weight);
             }
             let [mut on_subsamples, mut on_pixels] = [SplatRow::new(), SplatRow::new()];
             let first = (first_row + half) * width + half;
@@ -131,9 +138,8 @@ impl DensityEstimator {
                 weights[first..][..width - 2 * half].iter().enumerate().filter(|(_, weight)| **weight > 0.0)
             {
                 let bin = &bins[first + column];
-                let weight: f32 = columns[column..][..2 * half + 1].iter().sum();
                 let place = area.origin() + IVec2::new(column as i32, first_row as i32) + half as i32;
-                match self.kernel(weight * per_weight) {
+                match self.kernel(squares[column] * per_weight) {
                     Kernel::Point(kept) => {
                         if let Some(out) = line.get_mut((place.x - seen.left) as usize) {
                             *out = light(bin) * *kept;
@@ -156,7 +162,7 @@ impl DensityEstimator {
             [on_subsamples, on_pixels]
         };
         let rows: Vec<[SplatRow; 2]> =
-            lines.into_par_iter().enumerate().map_init(Vec::new, sort_row).collect();
+            lines.into_par_iter().enumerate().map_init(Default::default, sort_row).collect();
 
         let [on_subsamples, on_pixels] =
             [0, 1].map(|grid| rows.iter().map(|row| &row[grid]).collect::<Vec<_>>());
@@ -172,7 +178,7 @@ impl DensityEstimator {
         let level = match hits - EXACT_HITS as f32 {
             _ if hits >= self.dense_hits => last,
             // The nudge keeps a whole number of hits from being rounded up to the next.
-            ..=0.0 => (hits - 1e-4) as usize,
+            ..=0.0 => (hits - 1e-4) as u16 as usize,
             beyond => EXACT_HITS + beyond.powf(self.curve as f32) as usize,
         };
         let (radius, kernel) = &self.kernels[level.min(last)];

@@ -39,7 +39,8 @@ impl LogDensity {
     #[inline]
     pub fn light(&self, units: BinUnits, bin: &Bin) -> Vec4 {
         let (hits, color) = units.read(bin);
-        let tabled = self.of_few_hits.get(hits as usize).filter(|_| hits as u32 as f32 == hits);
+        let tabled =
+            self.of_few_hits.get(usize::from(hits as u16)).filter(|_| f32::from(hits as u16) == hits);
         color * tabled.copied().unwrap_or_else(|| self.of(hits))
     }
 }

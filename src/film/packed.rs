@@ -8,6 +8,8 @@ use std::sync::{Mutex, MutexGuard};
 use memmap2::MmapMut;
 
 use super::bins::{Bin, BinContent};
+use crate::device::hints::prefer_huge_pages;
+use crate::device::prefetcher::Prefetcher;
 use crate::error::{Error, Result};
 use crate::model::PixelRect;
 use crate::sync::lock;
@@ -38,6 +40,8 @@ pub struct SharedBins<'a> {
     spilled: Mutex<&'a mut BTreeMap<usize, Bin>>,
     /// The bins in each stripe but the last.
     pub stripe_bins: usize,
+    /// For bins by their numbers. Each thread takes a copy.
+    pub prefetcher: Prefetcher,
 }
 
 impl PackedHistogram {
@@ -50,9 +54,7 @@ impl PackedHistogram {
             ))
         })?;
         // Hits land all over the film, and with small pages most would miss the CPU's page cache.
-        // It is only advice, so a refusal does not matter.
-        #[cfg(target_os = "linux")]
-        let _ = memory.advise(memmap2::Advice::HugePage);
+        prefer_huge_pages(&memory);
         Ok(Self { area, content, memory, spilled: BTreeMap::new() })
     }
 
@@ -92,8 +94,9 @@ impl PackedHistogram {
     /// Cuts the bins into at most `most_stripes` stripes.
     pub fn shared(&mut self, most_stripes: usize) -> SharedBins<'_> {
         let stripe = self.area.area().div_ceil(most_stripes);
+        let prefetcher = Prefetcher::new(self.bins());
         let stripes = bytemuck::cast_slice_mut(&mut self.memory).chunks_mut(stripe).map(Mutex::new).collect();
-        SharedBins { stripes, spilled: Mutex::new(&mut self.spilled), stripe_bins: stripe }
+        SharedBins { stripes, spilled: Mutex::new(&mut self.spilled), stripe_bins: stripe, prefetcher }
     }
 }
 

@@ -14,6 +14,13 @@ pub enum Operand {
     Result(usize),
 }
 
+impl Operand {
+    /// The number of the instruction whose result it is, if it is one.
+    pub fn result(&self) -> Option<usize> {
+        if let Self::Result(index) = *self { Some(index) } else { None }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instruction {
     pub operation: Operation,
@@ -64,6 +71,15 @@ impl Program {
                 self.numbers.push(value);
                 Operand::Number(self.numbers.len() - 1)
             }
+        }
+    }
+
+    /// The operand's value, if that is the same for every point.
+    pub fn constant(&self, operand: Operand) -> Option<f64> {
+        match operand {
+            Operand::Literal(value) => Some(value),
+            Operand::Number(index) => Some(self.numbers[index]),
+            Operand::Input(_) | Operand::Result(_) => None,
         }
     }
 

@@ -1,11 +1,19 @@
 //! Hilbert's curve through the square [-1, 1]². Points that are near along it are near in the plane.
 
+use rayon::prelude::*;
+
+/// The points that a thread takes at a time.
+const PART: usize = 1 << 14;
 const LEVELS: u32 = 10;
 const SIDE: u32 = 1 << LEVELS;
 
 /// The indices of the points with these coordinates, in their order along the curve. Those of one cell keep their order.
 pub fn order(xs: &[f32], ys: &[f32]) -> Vec<u32> {
-    let places: Vec<u32> = xs.iter().zip(ys).map(|(&x, &y)| place([x, y])).collect();
+    let mut places = vec![0; xs.len()];
+    let parts = places.par_chunks_mut(PART).zip(xs.par_chunks(PART).zip(ys.par_chunks(PART)));
+    parts.for_each(|(places, (xs, ys))| {
+        places.iter_mut().zip(xs.iter().zip(ys)).for_each(|(own, (&x, &y))| *own = place([x, y]));
+    });
     // A radix sort, with half of a place for a digit.
     let by_digit = |indices: Vec<u32>, shift: u32| {
         let digit = |place: u32| ((place >> shift) % SIDE) as usize;

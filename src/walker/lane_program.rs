@@ -8,8 +8,10 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::cpu::hash;
+use super::fusion::{FusedOperation, fuse};
 use super::transcendental::{atan2, cos, exp, ln, sin};
 use crate::device::cpu::vectorized;
+use crate::device::prefetcher::Prefetcher;
 use crate::formula::operation::Operation;
 use crate::formula::program::{Operand, Program};
 
@@ -39,8 +41,9 @@ enum Destination {
 }
 
 struct LaneInstruction {
-    operation: Operation,
+    operation: FusedOperation,
     operands: [Slot; 4],
+    factors: [f32; 3],
     target: Destination,
 }
 
@@ -88,17 +91,16 @@ pub struct LaneInputs<'a> {
 
 impl LaneProgram {
     pub fn new(program: &Program) -> Self {
-        // For each result, its readers: instructions by their numbers, and after those the outputs.
-        let count = program.instructions.len();
+        let steps = fuse(program);
+        // For each result, its readers: steps by their numbers, and after those the outputs.
+        let count = steps.len();
         let mut readers = vec![Vec::new(); count];
-        let operands = program.instructions.iter().map(|instruction| &instruction.operands[..]);
+        let operands = steps.iter().map(|step| step.as_ref().map_or(&[][..], |step| &step.operands));
         for (reader, operands) in operands.chain(program.outputs.chunks(1)).enumerate() {
-            for operand in operands {
-                if let Operand::Result(index) = *operand {
-                    readers[index].push(reader);
-                }
-            }
+            operands.iter().filter_map(Operand::result).for_each(|index| readers[index].push(reader));
         }
+        // For each result, its register. One that goes straight to an output has none.
+        let mut places = vec![None; count];
         let mut compiled = Self {
             instructions: Vec::new(),
             copied_outputs: Vec::new(),
@@ -107,10 +109,11 @@ impl LaneProgram {
         };
         // For each register, its last reader.
         let mut busy_until: Vec<usize> = Vec::new();
-        for (index, (instruction, readers)) in program.instructions.iter().zip(&readers).enumerate() {
+        for (index, (step, readers)) in steps.iter().zip(&readers).enumerate() {
+            let Some(step) = step else { continue };
             let mut operands = [Slot::Constant(0); 4];
-            for (slot, &operand) in operands.iter_mut().zip(&instruction.operands) {
-                *slot = compiled.slot(operand, program).expect("an instruction reads no output");
+            for (slot, &operand) in operands.iter_mut().zip(&step.operands) {
+                *slot = compiled.slot(operand, program, &places).expect("an instruction reads no output");
             }
             let target = match readers[..] {
                 [only] if only >= count => Destination::Output(only - count),
@@ -119,55 +122,53 @@ impl LaneProgram {
                         busy_until.iter().position(|&until| until <= index).unwrap_or(busy_until.len());
                     busy_until.resize(busy_until.len().max(register + 1), 0);
                     busy_until[register] = readers.last().copied().unwrap_or(0);
+                    places[index] = Some(register);
                     Destination::Register(register)
                 }
             };
             compiled.instructions.push(LaneInstruction {
-                operation: instruction.operation,
+                operation: step.operation,
                 operands,
+                factors: step.factors,
                 target,
             });
         }
         let outputs = program.outputs.iter().enumerate();
-        compiled.copied_outputs =
-            outputs.filter_map(|(number, &output)| Some((number, compiled.slot(output, program)?))).collect();
+        compiled.copied_outputs = outputs
+            .filter_map(|(number, &output)| Some((number, compiled.slot(output, program, &places)?)))
+            .collect();
         compiled.constants.extend([Repeated([0.0; STRIDE]); BLOCK_WALKERS / STRIDE]);
         compiled.registers = busy_until.len();
         compiled
     }
 
     /// `None` for a result that goes straight to an output.
-    fn slot(&mut self, operand: Operand, program: &Program) -> Option<Slot> {
-        let constant = match operand {
+    fn slot(&mut self, operand: Operand, program: &Program, places: &[Option<usize>]) -> Option<Slot> {
+        match operand {
             Operand::Input(index) => return Some(Slot::Input(index)),
-            Operand::Result(index) => {
-                return match self.instructions[index].target {
-                    Destination::Register(register) => Some(Slot::Register(register)),
-                    Destination::Output(_) => None,
-                };
-            }
-            Operand::Literal(value) => value,
-            Operand::Number(index) => program.numbers[index],
-        };
-        self.constants.push(Repeated([constant as f32; STRIDE]));
+            Operand::Result(index) => return places[index].map(Slot::Register),
+            _ => self.constants.push(Repeated([program.constant(operand)? as f32; STRIDE])),
+        }
         Some(Slot::Constant(self.constants.len() - 1))
     }
 
     /// Runs the walkers in `range`, and puts output k of each at its own index in `outputs[k]`.
     /// Those lists must be padded like the inputs, and a few numbers just after the range may be overwritten.
+    /// The `prefetcher` gets a turn after each instruction.
     pub fn run(
         &self,
         inputs: LaneInputs,
         range: Range<usize>,
         outputs: &mut [Vec<f32>],
         registers: &mut Registers,
+        prefetcher: &mut Prefetcher,
     ) {
         if registers.held.len() < self.registers {
             registers.held.resize(self.registers, registers.spare.clone());
         }
         for first in range.clone().step_by(BLOCK_WALKERS) {
             let count = BLOCK_WALKERS.min(range.end - first);
-            vectorized!(simd => self.run_block(simd, inputs, first..first + count, outputs, registers));
+            vectorized!(simd => self.run_block(simd, inputs, first..first + count, outputs, registers, prefetcher));
             for &(number, slot) in &self.copied_outputs {
                 let output = &mut outputs[number][first..first + count];
                 match slot {
@@ -203,11 +204,12 @@ impl LaneProgram {
         block: Range<usize>,
         outputs: &mut [Vec<f32>],
         registers: &mut Registers,
+        prefetcher: &mut Prefetcher,
     ) {
         let lanes = S::f32s::LEN;
         let first = block.start;
         let count = block.len().min(BLOCK_WALKERS);
-        for &LaneInstruction { operation, operands, target } in &self.instructions {
+        for &LaneInstruction { operation, operands, factors: [p, q, r], target } in &self.instructions {
             let result = match target {
                 Destination::Register(_) => &mut registers.spare.0,
                 Destination::Output(number) => {
@@ -234,34 +236,44 @@ impl LaneProgram {
                 }};
             }
             match operation {
-                Operation::Negate => each!(0: a => -a),
-                Operation::Abs => each!(0: a => a.abs()),
-                Operation::Sqrt => each!(0: a => a.sqrt()),
-                Operation::Floor => each!(0: a => a.floor()),
-                Operation::Trunc => each!(0: a => a.trunc()),
-                Operation::Round => each!(0: a => a.round_ties_even()),
-                Operation::Sin => each!(0: a => sin(simd, a)),
-                Operation::Cos => each!(0: a => cos(simd, a)),
-                Operation::Exp => each!(0: a => exp(simd, a)),
-                Operation::Ln => each!(0: a => ln(simd, a)),
-                Operation::Add => each!(0: a, 1: b => a + b),
-                Operation::Subtract => each!(0: a, 1: b => a - b),
-                Operation::Multiply => each!(0: a, 1: b => a * b),
-                Operation::Divide => each!(0: a, 1: b => a / b),
-                Operation::Min => each!(0: a, 1: b => a.min(b)),
-                Operation::Max => each!(0: a, 1: b => a.max(b)),
-                Operation::Atan2 => each!(0: a, 1: b => atan2(simd, a, b)),
-                Operation::MultiplyAdd => each!(0: a, 1: b, 2: c => a.mul_add(b, c)),
-                Operation::IfLess => each!(0: a, 1: b, 2: c, 3: d => a.simd_lt(b).select(c, d)),
-                Operation::Random(draw) => {
-                    let key = inputs.key.wrapping_add(draw.wrapping_mul(DRAW_STRIDE));
-                    each!(; at => {
-                        let bits = hash::<S>(S::u32s::from_slice(simd, &inputs.ids[first + at..][..lanes]) + key);
-                        let whole: S::i32s = (bits >> (32 - RANDOM_BITS)).bitcast();
-                        whole.to_float::<S::f32s>() * (1.0 / (1 << RANDOM_BITS) as f32)
-                    })
-                }
+                FusedOperation::Line => each!(0: a => a.mul_add(p, r)),
+                FusedOperation::Plane => each!(0: a, 1: b => b.mul_add(q, a.mul_add(p, r))),
+                FusedOperation::Dot => each!(0: a, 1: b, 2: c, 3: d => a.mul_add(b, c * d)),
+                FusedOperation::OverLine => each!(0: a => S::f32s::splat(simd, q) / a.mul_add(p, r)),
+                FusedOperation::SinOfLine => each!(0: a => sin(simd, a.mul_add(p, r))),
+                FusedOperation::CosOfLine => each!(0: a => cos(simd, a.mul_add(p, r))),
+                FusedOperation::ExpOfLine => each!(0: a => exp(simd, a.mul_add(p, r))),
+                FusedOperation::Plain(operation) => match operation {
+                    Operation::Sin | Operation::Cos | Operation::Exp => {
+                        unreachable!("these are always fused")
+                    }
+                    Operation::Negate => each!(0: a => -a),
+                    Operation::Abs => each!(0: a => a.abs()),
+                    Operation::Sqrt => each!(0: a => a.sqrt()),
+                    Operation::Floor => each!(0: a => a.floor()),
+                    Operation::Trunc => each!(0: a => a.trunc()),
+                    Operation::Round => each!(0: a => a.round_ties_even()),
+                    Operation::Ln => each!(0: a => ln(simd, a)),
+                    Operation::Add => each!(0: a, 1: b => a + b),
+                    Operation::Subtract => each!(0: a, 1: b => a - b),
+                    Operation::Multiply => each!(0: a, 1: b => a * b),
+                    Operation::Divide => each!(0: a, 1: b => a / b),
+                    Operation::Min => each!(0: a, 1: b => a.min(b)),
+                    Operation::Max => each!(0: a, 1: b => a.max(b)),
+                    Operation::Atan2 => each!(0: a, 1: b => atan2(simd, a, b)),
+                    Operation::MultiplyAdd => each!(0: a, 1: b, 2: c => a.mul_add(b, c)),
+                    Operation::IfLess => each!(0: a, 1: b, 2: c, 3: d => a.simd_lt(b).select(c, d)),
+                    Operation::Random(draw) => {
+                        let key = inputs.key.wrapping_add(draw.wrapping_mul(DRAW_STRIDE));
+                        each!(; at => {
+                            let bits = hash::<S>(S::u32s::from_slice(simd, &inputs.ids[first + at..][..lanes]) + key);
+                            let whole: S::i32s = (bits >> (32 - RANDOM_BITS)).bitcast();
+                            whole.to_float::<S::f32s>() * (1.0 / (1 << RANDOM_BITS) as f32)
+                        })
+                    }
+                },
             }
+            prefetcher.advance();
             if let Destination::Register(register) = target {
                 std::mem::swap(&mut registers.held[register], &mut registers.spare);
             }

@@ -2,6 +2,7 @@
 
 pub mod cpu;
 pub mod ensemble;
+mod fusion;
 pub mod gpu;
 pub mod lane_program;
 #[cfg(test)]

@@ -80,7 +80,13 @@ fn on_lanes(program: &Program, points: &[[f32; CHANNELS]]) -> Vec<[f32; CHANNELS
     let ids: Vec<u32> = (0..(points.len() + BLOCK_WALKERS) as u32).collect();
     let mut outputs = channels.clone();
     let inputs = LaneInputs { channels: &channels, ids: &ids, key: 0 };
-    LaneProgram::new(program).run(inputs, 0..points.len(), &mut outputs, &mut Registers::default());
+    LaneProgram::new(program).run(
+        inputs,
+        0..points.len(),
+        &mut outputs,
+        &mut Registers::default(),
+        &mut Default::default(),
+    );
     (0..points.len()).map(|index| std::array::from_fn(|channel| outputs[channel][index])).collect()
 }
 

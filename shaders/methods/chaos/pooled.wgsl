@@ -4,9 +4,6 @@
 // coordinates share a column, in 16 bits each.
 @group(0) @binding(POOL_BINDING) var pool: texture_2d<u32>;
 
-// About this many neighbours are taken in turn.
-const STREAK_POINTS = 16u;
-
 fn four_values(column: u32, quad: u32) -> vec4f {
     return bitcast<vec4f>(textureLoad(pool, texel_at(column * piece.column_texels + quad), 0));
 }
@@ -24,32 +21,37 @@ fn four_pairs(plane: u32, quad: u32) -> mat2x4f {
 fn plot_points(batch: u32, lane: u32) -> u32 {
     let first = work.batches[batch].first_point;
     let samples = work.batches[batch].ensemble.samples;
-    let end = (first + samples + 3u) / 4u;
-    // Points whose indices differ by a high power of two are neighbours in the plane. Taken in turn, they make streaks.
+    let first_quad = first / 4u + lane;
+    let quads = ((first + samples + 3u) / 4u + WORKGROUP_SIZE - 1u - first_quad) / WORKGROUP_SIZE;
+    // In the order of their indices' reversed bits, points follow a curve through the plane, and so make streaks.
     // A sparse piece has none to gain, and is read in the order that suits the cache.
     let is_dense = KERNEL == LOCAL && DIM <= 3u && samples > piece.size.x * piece.size.y;
-    let stride = max(select(0u, 1u << firstLeadingBit((samples / (4u * STREAK_POINTS)) | 1u), is_dense), WORKGROUP_SIZE);
+    let unused_bits = countLeadingZeros((quads - 1u) | 1u);
     var streaks = array<Streak, 4>();
     var plotted = 0u;
-    for (var start = lane; start < stride; start += WORKGROUP_SIZE) {
-        for (var quad = first / 4u + start; quad < end; quad += stride) {
-            let plane = four_pairs(0u, quad);
-            var low = mat4x4f(plane[0], plane[1], vec4f(0.0), vec4f(0.0));
-            var high = mat4x4f(vec4f(0.0), vec4f(0.0), vec4f(0.0), vec4f(1.0));
-            if DIM == 3u { low[2] = four_values(2u, quad); }
-            if DIM > 3u { let pairs = four_pairs(1u, quad); low[2] = pairs[0]; low[3] = pairs[1]; }
-            if DIM > 4u { let pairs = four_pairs(2u, quad); high[0] = pairs[0]; high[1] = pairs[1]; }
-            if KERNEL == DIRECT { high[2] = four_values(select(DIM, DIM / 2u, IS_PAIRED), quad); }
-            low = transpose(low);
-            high = transpose(high);
-            // A point before the first wraps round to a huge number.
-            let is_own = 4u * quad + vec4u(0u, 1u, 2u, 3u) - first < vec4u(samples);
-            streaks[0] = plot_point(low[0], high[0], is_own.x, streaks[0]);
-            streaks[1] = plot_point(low[1], high[1], is_own.y, streaks[1]);
-            streaks[2] = plot_point(low[2], high[2], is_own.z, streaks[2]);
-            streaks[3] = plot_point(low[3], high[3], is_own.w, streaks[3]);
-            plotted += dot(vec4u(is_own), vec4u(1u));
+    var turn = 0u;
+    for (var taken = 0u; taken < quads; taken++) {
+        var own = select(taken, quads, is_dense);
+        for (; own >= quads; turn++) {
+            own = (reverseBits(turn) - ((first_quad / WORKGROUP_SIZE) << unused_bits)) >> unused_bits;
         }
+        let quad = first_quad + own * WORKGROUP_SIZE;
+        let plane = four_pairs(0u, quad);
+        var low = mat4x4f(plane[0], plane[1], vec4f(0.0), vec4f(0.0));
+        var high = mat4x4f(vec4f(0.0), vec4f(0.0), vec4f(0.0), vec4f(1.0));
+        if DIM == 3u { low[2] = four_values(2u, quad); }
+        if DIM > 3u { let pairs = four_pairs(1u, quad); low[2] = pairs[0]; low[3] = pairs[1]; }
+        if DIM > 4u { let pairs = four_pairs(2u, quad); high[0] = pairs[0]; high[1] = pairs[1]; }
+        if KERNEL == DIRECT { high[2] = four_values(select(DIM, DIM / 2u, IS_PAIRED), quad); }
+        low = transpose(low);
+        high = transpose(high);
+        // A point before the first wraps round to a huge number.
+        let is_own = 4u * quad + vec4u(0u, 1u, 2u, 3u) - first < vec4u(samples);
+        streaks[0] = plot_point(low[0], high[0], is_own.x, streaks[0]);
+        streaks[1] = plot_point(low[1], high[1], is_own.y, streaks[1]);
+        streaks[2] = plot_point(low[2], high[2], is_own.z, streaks[2]);
+        streaks[3] = plot_point(low[3], high[3], is_own.w, streaks[3]);
+        plotted += dot(vec4u(is_own), vec4u(1u));
     }
     end_streak(streaks[0]);
     end_streak(streaks[1]);

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::plan::batch::{Batch, BatchGroup};
 use super::plan::pieces::ChaosPlan;
 use super::plotters::{BAND_ROWS, DirectPlotter, LocalMemory, LocalPlotter, OWN_BINS, Placement};
+use super::sliced::{self, words_for};
 use crate::device::cpu::vectorized;
 use crate::error::Result;
 use crate::film::bins::Bin;
@@ -87,8 +88,7 @@ macro_rules! plot_in_dimension {
     ($tile_walk:ident, $batch:ident, [$($dim:literal)*], $plotter:expr) => {
         match ($tile_walk.plan.walk.maps.dim, &$tile_walk.plan.pool) {
             $(($dim, Some(pool)) => vectorized!(simd => {
-                let first = $batch.first_point as usize;
-                replay::<_, $dim, _>(simd, &pool.columns, first..first + $batch.ensemble.samples as usize, &mut $plotter);
+                replay::<_, $dim, _>(simd, &pool.columns, $batch.points(), &mut $plotter);
             }),
             ($dim, None) => vectorized!(simd => {
                 walk::<_, $dim>(simd, &$tile_walk.tables, &$tile_walk.plan.walk.starts, &$batch.ensemble, &mut $plotter);
@@ -110,13 +110,26 @@ impl TileWalk<'_> {
                 self.add_direct(batch, direct);
             } else if self.plan.format.is_nearest() {
                 plot_in_dimension!(self, batch, [3], LocalPlotter::<true>::new(placement, group.area, local));
-            } else {
+            } else if !self.count_in_slices(batch, group.area, &mut local.bins[..]) {
                 plot_in_dimension!(self, batch, [2 3 4 6], LocalPlotter::<false>::new(placement, group.area, local));
             }
         }
         if is_local {
             vectorized!(_ => self.add_local(group, &mut local.bins[..]));
         }
+    }
+
+    /// Adds a batch to `bins`, which cover `area`, if it is small and dense enough for [`sliced::count`].
+    fn count_in_slices(&self, batch: &Batch, area: PixelRect, bins: &mut [u32]) -> bool {
+        let Some(pool) = self.plan.pool.as_ref().filter(|_| self.plan.walk.maps.dim == 2) else {
+            return false;
+        };
+        match words_for(batch) {
+            Some(1) => vectorized!(simd => sliced::count::<_, 1>(simd, pool, batch, area, bins)),
+            Some(2) => vectorized!(simd => sliced::count::<_, 2>(simd, pool, batch, area, bins)),
+            _ => return false,
+        }
+        true
     }
 
     /// Moves a group's histogram into the tile.

@@ -44,11 +44,14 @@ impl<'a> PieceLayer<'a> {
         let border = job.film_border(index);
         let supersample = job.filter().supersample;
         let share = samples.times(1.0 / job.sampled_jobs().len() as f64);
-        let moment = |own: &'a Job| {
+        let tables = |own: &'a Job| {
             let attractor = own.attractor_for(index, "a tree of prefixes")?;
+            Ok((own, attractor, Arc::new(WalkTables::new(attractor, own.sampling(index, share).seed))))
+        };
+        let tables: Vec<_> = job.sampled_jobs().par_iter().map(tables).collect::<Result<_>>()?;
+        let moment = |(own, attractor, walk): (&'a Job, &'a Attractor, Arc<WalkTables>)| {
             let view = own.view.refined(supersample);
             let sampling = own.sampling(index, share);
-            let walk = Arc::new(WalkTables::new(attractor, sampling.seed));
             let layer = &own.scene.layers[index];
             let mode = job.settings().palette_mode.unwrap_or_default();
             let colors = cell_colors(&layer.system, mode, PALETTE_ENTRIES);
@@ -56,16 +59,22 @@ impl<'a> PieceLayer<'a> {
             let plan = ChaosPlan::new(attractor, walk, &view, border, sampling, format)?;
             Ok(PieceMoment { plan, attractor, view, sampling, on_gpu: None })
         };
-        let moments: Vec<PieceMoment> = job.sampled_jobs().par_iter().map(moment).collect::<Result<_>>()?;
-        let PieceMoment { plan, attractor, view, .. } = &moments[0];
+        let (_, attractor, walk) = tables[0].clone();
         let exposure = || match job.moments.is_empty() {
-            true => preview.exposure_in_pieces(attractor, plan.walk.clone()),
+            true => preview.exposure_in_pieces(attractor, walk),
             false => preview.exposure(),
         };
+        // Much of a plan is made on one thread, so the preview runs beside it.
+        let (moments, exposure) = rayon::join(
+            || tables.into_par_iter().map(moment).collect::<Result<Vec<PieceMoment>>>(),
+            || job.needs_exposure(index).then(exposure).transpose(),
+        );
+        let moments = moments?;
+        let PieceMoment { plan, view, .. } = &moments[0];
         let [far, near] = plan.depths;
         let density = |own: &PieceMoment| own.plan.mass_in_view / own.view.pixel.element_product();
         let calibration = Calibration {
-            exposure: job.needs_exposure(index).then(exposure).transpose()?,
+            exposure: exposure?,
             full_density: moments.iter().map(density).sum::<f64>() / moments.len() as f64,
             depth_unit: (near - far) / f64::from(NEAREST_DEPTH) / view.pixel.min_element(),
         };

@@ -13,3 +13,4 @@ mod plotters;
 pub mod preview;
 mod reference;
 pub mod runs;
+mod sliced;

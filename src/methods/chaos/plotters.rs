@@ -39,6 +39,13 @@ pub struct Placement<'a> {
 }
 
 impl Placement<'_> {
+    /// The bin at the corner of the batch's box, in a histogram of `area`.
+    #[inline(always)]
+    pub fn first_bin_in(&self, area: PixelRect) -> u32 {
+        let [left, top] = self.batch.corner;
+        (top - area.top) as u32 * area.width + (left - area.left) as u32
+    }
+
     #[inline(always)]
     fn measure<S: Simd, const D: usize>(&self, simd: S, walkers: &WalkerLanes<S, D>, axis: usize) -> S::f32s {
         let row = &self.batch.rows[axis];
@@ -52,7 +59,7 @@ impl Placement<'_> {
     /// Each walker's column and row in the box, and whether its point counts. The range is tested
     /// on the floats' bits, where a negative number or NaN is larger than any limit.
     #[inline(always)]
-    fn place<S: Simd, const D: usize>(
+    pub fn place<S: Simd, const D: usize>(
         &self,
         simd: S,
         walkers: &WalkerLanes<S, D>,
@@ -99,8 +106,7 @@ impl<'a, const NEAREST: bool> LocalPlotter<'a, NEAREST> {
     /// The histogram covers `area` of the tile, which holds the batch's box.
     #[inline(always)]
     pub fn new(placement: Placement<'a>, area: PixelRect, memory: &'a mut LocalMemory) -> Self {
-        let [left, top] = placement.batch.corner;
-        let first_bin = (top - area.top) as u32 * area.width + (left - area.left) as u32;
+        let first_bin = placement.first_bin_in(area);
         let LocalMemory { places, keys, bins } = memory;
         Self { placement, first_bin, stride: area.width, places, keys, bins, turns: 0 }
     }

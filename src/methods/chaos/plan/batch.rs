@@ -1,5 +1,7 @@
 //! The unit of work that both devices run.
 
+use std::ops::Range;
+
 use crate::device::layout::shared_struct;
 use crate::model::PixelRect;
 use crate::walker::ensemble::Ensemble;
@@ -37,6 +39,12 @@ shared_struct! {
 }
 
 impl Batch {
+    /// Its stretch of the pool, if the plan has one.
+    #[inline]
+    pub fn points(&self) -> Range<usize> {
+        self.first_point as usize..(self.first_point + self.ensemble.samples) as usize
+    }
+
     /// The piece's box on the grid of the whole image, for a batch of `tile`.
     pub fn box_in(&self, tile: PixelRect) -> PixelRect {
         let [width, height] = self.size;

@@ -42,7 +42,7 @@ impl<const D: usize> FixedMap<D> {
     #[inline]
     fn after(&self, inner: &Self) -> Self {
         let entry = |row: usize, column: usize| {
-            (0..D).map(|axis| self.matrix[row][axis] * inner.matrix[axis][column]).sum()
+            (0..D).fold(0.0, |sum, axis| sum + self.matrix[row][axis] * inner.matrix[axis][column])
         };
         Self {
             matrix: from_fn(|row| from_fn(|column| entry(row, column))),
@@ -110,7 +110,7 @@ impl<'a> Strata<'a> {
         let start = (random.below(1 << 24) as f64 + 0.5) / f64::from(1 << 24);
         let mut open =
             vec![Stratum { map: identity, innermost: follower, depth: 0, start, end: start + count as f64 }];
-        let mut columns = vec![vec![0.0; count]; D + 1];
+        let mut columns: Vec<Vec<f32>> = (0..=D).map(|_| vec![0.0; count]).collect();
         while let Some(stratum) = open.pop() {
             if stratum.end - stratum.start > STRATUM_POINTS
                 && stratum.depth < DEEPEST_STRATUM

@@ -9,6 +9,7 @@ use super::hits::{HitQueues, stripes_for};
 use super::plan::RunPlan;
 use crate::error::Result;
 use crate::film::packed::PackedHistogram;
+use crate::formula::program::Program;
 use crate::monitor::Progress;
 use crate::random::Random;
 use crate::walker::lane_program::{LaneInputs, LaneProgram};
@@ -24,7 +25,13 @@ pub fn walk(
     film: &mut PackedHistogram,
     progress: &Progress,
 ) -> Result<()> {
-    let maps: Vec<LaneProgram> = plan.programs.maps.iter().map(LaneProgram::new).collect();
+    // A map's last output is the visibility, which is not worth writing unless it is read.
+    let channels = plan.programs.channels();
+    let outputs = channels + usize::from(plan.plot.reads_input(channels));
+    let compile = |map: &Program| {
+        LaneProgram::new(&Program { outputs: map.outputs[..outputs].to_vec(), ..map.clone() })
+    };
+    let maps: Vec<LaneProgram> = plan.programs.maps.iter().map(compile).collect();
     let plot = LaneProgram::new(&plan.plot);
     let area = film.area;
     let bins = film.shared(stripes_for(rayon::current_num_threads(), area.area()));
@@ -36,7 +43,7 @@ pub fn walk(
         let mut random = Random::new(plan.seed);
         let ids = first..walkers.end.min(first + size as u32);
         let mut group = WalkerGroup::new(plan, ids.clone(), random.bits());
-        let mut stepper = Stepper::new(plan, &maps);
+        let mut stepper = Stepper::new(plan, &maps, bins.prefetcher.clone());
         let mut queues = HitQueues::new(plan, area, &bins);
         let mut plotted = vec![vec![0.0; group.ids.len()]; plan.plot.outputs.len()];
         for _ in 0..plan.warm_up {
@@ -46,13 +53,13 @@ pub fn walk(
         for step in 0..plan.steps_for(&samples, first) {
             stepper.step(&mut group, random.bits());
             let inputs = LaneInputs { channels: &group.channels, ids: &group.ids, key: random.bits() as u32 };
-            plot.run(inputs, 0..group.count, &mut plotted, &mut stepper.registers);
+            plot.run(inputs, 0..group.count, &mut plotted, &mut stepper.registers, &mut stepper.prefetcher);
             let plotters = plan.plotters_at(&samples, step);
             if plotters.start > ids.start || plotters.end < ids.end {
                 let strengths = plotted[3].iter_mut().zip(&group.ids[..group.count]);
                 strengths.filter(|(_, id)| !plotters.contains(id)).for_each(|(strength, _)| *strength = 0.0);
             }
-            queues.add(&plotted, group.count);
+            stepper.prefetcher.begin(queues.add(&plotted, group.count));
             if (step + 1) % STEPS_A_REPORT == 0 {
                 progress.advance(u64::from(STEPS_A_REPORT) * group.count as u64)?;
             }

@@ -12,6 +12,7 @@ use super::plan::RunPlan;
 use crate::analysis::programs::LARGEST_COORDINATE_OF_A_RUN;
 use crate::analysis::run::MOST_TRIES;
 use crate::device::cpu::vectorized;
+use crate::device::prefetcher::Prefetcher;
 use crate::random::{Random, derive_seed};
 use crate::walker::cpu::hash;
 use crate::walker::ensemble::DRAW_SHIFT;
@@ -24,6 +25,8 @@ pub const GROUP_WALKERS: usize = 8192;
 pub const ROOM: usize = GROUP_WALKERS + BLOCK_WALKERS;
 /// Up to this many maps, a draw is compared with every threshold. That is quicker than a search.
 const MOST_COMPARED_MAPS: usize = 32;
+/// Walkers that are moved to their sorted places at a time.
+const SORTED_A_TURN: usize = 64;
 /// Loops that pack lanes together load this many registers before they store any. Many machines hold
 /// back a load until the addresses of all earlier stores are known, and these depend on what was loaded.
 pub const REGISTERS_A_TURN: usize = 4;
@@ -112,12 +115,16 @@ pub struct Stepper<'a> {
     plan: &'a RunPlan,
     maps: &'a [LaneProgram],
     pub registers: Registers,
+    /// It gets many turns in each step.
+    pub prefetcher: Prefetcher,
     /// Each walker's draw, which chooses its map.
     draws: Vec<u32>,
     /// For each map, where its walkers end in the sorted group.
     ends: Vec<u32>,
     /// For each place in the sorted group, the walker that goes there.
     order: Vec<u32>,
+    /// Each walker's first three channels and its id, side by side.
+    records: Vec<[u32; 4]>,
     /// The walkers in order of their maps, as they were before the step.
     sorted: WalkerGroup,
     bad: Vec<usize>,
@@ -126,14 +133,16 @@ pub struct Stepper<'a> {
 }
 
 impl<'a> Stepper<'a> {
-    pub fn new(plan: &'a RunPlan, maps: &'a [LaneProgram]) -> Self {
+    pub fn new(plan: &'a RunPlan, maps: &'a [LaneProgram], prefetcher: Prefetcher) -> Self {
         Self {
             plan,
             maps,
             registers: Registers::default(),
+            prefetcher,
+            records: vec![[0; 4]; GROUP_WALKERS],
             draws: vec![0; ROOM],
             ends: vec![0; maps.len()],
-            order: vec![0; ROOM],
+            order: vec![0; GROUP_WALKERS + ROOM],
             sorted: WalkerGroup::empty(plan),
             bad: Vec::new(),
             spare_groups: Vec::new(),
@@ -152,7 +161,7 @@ impl<'a> Stepper<'a> {
         } else {
             vectorized!(simd => self.order_by_comparing(simd, group.count));
         }
-        self.sort(group);
+        vectorized!(_ => self.sort(group));
         self.take_maps(group, (key >> 32) as u32);
 
         let mut bad = std::mem::take(&mut self.bad);
@@ -191,6 +200,8 @@ impl<'a> Stepper<'a> {
         let turn = REGISTERS_A_TURN * lanes;
         // No map takes such a draw.
         self.draws[count..count.next_multiple_of(turn)].fill(i32::MAX as u32);
+        // The remainder below changes nothing, but with this length it lets the compiler drop the bounds check.
+        let order = &mut self.order[..2 * GROUP_WALKERS + lanes];
         let mut place = 0;
         let mut least = 0;
         for (end, &threshold) in self.ends.iter_mut().zip(&self.plan.thresholds) {
@@ -201,13 +212,14 @@ impl<'a> Stepper<'a> {
                     *takes = (S::u32s::from_slice(simd, draws) - least).simd_lt(threshold - least);
                 }
                 for takes in takers {
-                    indices.compress(takes).store_slice(&mut self.order[place..][..lanes]);
+                    indices.compress(takes).store_slice(&mut order[place % (2 * GROUP_WALKERS)..][..lanes]);
                     place += takes.to_bitmask().count_ones() as usize;
                     indices += lanes as u32;
                 }
             }
             *end = place as u32;
             least = threshold;
+            self.prefetcher.advance();
         }
     }
 
@@ -235,7 +247,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// Copies `group` into `self.sorted`, in the order that has been set.
-    #[inline(never)]
+    #[inline(always)]
     fn sort(&mut self, group: &WalkerGroup) {
         let order = &self.order[..group.count];
         let ([x, y, third, rest @ ..], [sorted_x, sorted_y, sorted_third, sorted_rest @ ..]) =
@@ -243,16 +255,28 @@ impl<'a> Stepper<'a> {
         else {
             unreachable!("a walker has two coordinates and a colour")
         };
-        // One loop for the lists that every code has is twice as quick as one for each.
-        let [x, y, third] = [x, y, third].map(|list| &list[..GROUP_WALKERS]);
-        let ids = &group.ids[..GROUP_WALKERS];
-        let sorted = sorted_x.iter_mut().zip(sorted_y).zip(sorted_third).zip(&mut self.sorted.ids);
-        for ((((to_x, to_y), to_third), to_id), &index) in sorted.zip(order) {
-            let index = index as usize % GROUP_WALKERS;
-            *to_x = x[index];
-            *to_y = y[index];
-            *to_third = third[index];
-            *to_id = ids[index];
+        // The four lists that every code has are interleaved in SIMD, so that one move takes a whole walker.
+        let records = &mut self.records[..GROUP_WALKERS];
+        let lists = x.iter().zip(y).zip(third).zip(&group.ids);
+        for (record, (((x, y), third), &id)) in records[..group.count].iter_mut().zip(lists) {
+            *record = [x.to_bits(), y.to_bits(), third.to_bits(), id];
+        }
+        for first in (0..group.count).step_by(SORTED_A_TURN) {
+            let mut picked = [[0; 4]; SORTED_A_TURN];
+            for (record, &index) in picked.iter_mut().zip(&self.order[first..][..SORTED_A_TURN]) {
+                *record = records[index as usize % GROUP_WALKERS];
+            }
+            let x = &mut sorted_x[first..][..SORTED_A_TURN];
+            let y = &mut sorted_y[first..][..SORTED_A_TURN];
+            let third = &mut sorted_third[first..][..SORTED_A_TURN];
+            let ids = &mut self.sorted.ids[first..][..SORTED_A_TURN];
+            for (index, record) in picked.iter().enumerate() {
+                x[index] = f32::from_bits(record[0]);
+                y[index] = f32::from_bits(record[1]);
+                third[index] = f32::from_bits(record[2]);
+                ids[index] = record[3];
+            }
+            self.prefetcher.advance();
         }
         // The last list holds the visibilities, which no map reads.
         rest.iter().zip(sorted_rest).rev().skip(1).for_each(|(from, to)| reorder(from, order, to));
@@ -270,7 +294,7 @@ impl<'a> Stepper<'a> {
             if self.plan.has_memory() {
                 group.rows[range.clone()].fill(map as u32 + 1);
             }
-            program.run(inputs, range, &mut group.channels, &mut self.registers);
+            program.run(inputs, range, &mut group.channels, &mut self.registers, &mut self.prefetcher);
         }
         std::mem::swap(&mut group.ids, &mut self.sorted.ids);
     }

@@ -1,7 +1,7 @@
 //! Takes one thread's plotted points to the film that all threads share.
 //!
-//! A hit is the number of its bin and a key. Hits are queued by stripe of the film, and a queue is
-//! added under that stripe's lock.
+//! A hit is the number of its bin and a key. Hits wait for one step, while their bins are brought into
+//! the cache. They are then queued by stripe of the film, and a queue is added under that stripe's lock.
 
 use std::ops::Range;
 
@@ -45,14 +45,52 @@ struct HitList {
     keys: Vec<u32>,
 }
 
+impl HitList {
+    fn extend(&mut self, other: &Self, count: usize) {
+        self.bins.extend(&other.bins[..count]);
+        self.keys.extend(&other.keys[..count]);
+    }
+
+    /// Copies those of the first `count` hits whose bins are `wanted` to the start of `picked`, and returns their number.
+    fn pick(&mut self, count: usize, wanted: Range<u32>, picked: &mut Self) -> usize {
+        vectorized!(simd => self.pack(simd, count, wanted, picked))
+    }
+
+    #[inline(always)]
+    fn pack<S: Simd>(&mut self, simd: S, count: usize, wanted: Range<u32>, picked: &mut Self) -> usize {
+        let lanes = S::u32s::LEN;
+        let turn = REGISTERS_A_TURN * lanes;
+        self.bins[count..count.next_multiple_of(turn)].fill(NO_BIN);
+        let mut packed = 0;
+        for (bins, keys) in
+            self.bins.chunks_exact(turn).zip(self.keys.chunks_exact(turn)).take(count.div_ceil(turn))
+        {
+            let mut loaded = [S::u32s::splat(simd, 0); REGISTERS_A_TURN];
+            for (register, bins) in loaded.iter_mut().zip(bins.chunks_exact(lanes)) {
+                *register = S::u32s::from_slice(simd, bins);
+            }
+            for (bins, keys) in loaded.into_iter().zip(keys.chunks_exact(lanes)) {
+                let counts = (bins - wanted.start).simd_lt(wanted.end - wanted.start);
+                bins.compress(counts).store_slice(&mut picked.bins[packed..][..lanes]);
+                S::u32s::from_slice(simd, keys)
+                    .compress(counts)
+                    .store_slice(&mut picked.keys[packed..][..lanes]);
+                packed += counts.to_bitmask().count_ones() as usize;
+            }
+        }
+        packed
+    }
+}
+
 pub struct HitQueues<'a, 'b> {
     plan: &'a RunPlan,
     /// The rows of the plan's area that the film has.
     area: PixelRect,
     film: &'a SharedBins<'b>,
-    /// The points of one step, and those of them that count. Both have a fixed length.
+    /// The points of one step, and the `waiting_count` of them that count. Both have a fixed length.
     points: HitList,
-    fresh: HitList,
+    waiting: HitList,
+    waiting_count: usize,
     queues: Vec<HitList>,
 }
 
@@ -64,41 +102,52 @@ impl<'a, 'b> HitQueues<'a, 'b> {
             area,
             film,
             points: step.clone(),
-            fresh: step,
+            waiting: step,
+            waiting_count: 0,
             queues: vec![HitList::default(); film.stripe_count()],
         }
     }
 
-    /// `plotted` holds the outputs of [`RunPlan::plot`] for `count` walkers.
-    pub fn add(&mut self, plotted: &[Vec<f32>], count: usize) {
-        vectorized!(simd => self.place(simd, plotted, count));
-        let stripe_bins = self.film.stripe_bins as u32;
-        if self.queues.len() <= MOST_PICKED_STRIPES {
-            for stripe in 0..self.queues.len() {
-                let first = stripe as u32 * stripe_bins;
-                let hits =
-                    vectorized!(simd => self.pack(simd, count, first..first.saturating_add(stripe_bins)));
-                self.queues[stripe].bins.extend(&self.fresh.bins[..hits]);
-                self.queues[stripe].keys.extend(&self.fresh.keys[..hits]);
-            }
-        } else {
-            let hits = vectorized!(simd => self.pack(simd, count, 0..NO_BIN));
-            for (&bin, &key) in self.fresh.bins[..hits].iter().zip(&self.fresh.keys) {
-                let queue = &mut self.queues[(bin / stripe_bins) as usize];
-                queue.bins.push(bin);
-                queue.keys.push(key);
-            }
-        }
+    /// `plotted` holds the outputs of [`RunPlan::plot`] for `count` walkers. Returns the bins of their hits, which
+    /// the next call adds.
+    pub fn add(&mut self, plotted: &[Vec<f32>], count: usize) -> &[u32] {
+        self.queue_waiting_hits();
         for stripe in 0..self.queues.len() {
             let length = self.queues[stripe].bins.len();
             if length >= READY_HITS {
                 self.flush(stripe, length >= FULL_HITS);
             }
         }
+        vectorized!(simd => self.place(simd, plotted, count));
+        self.waiting_count = self.points.pick(count, 0..NO_BIN, &mut self.waiting);
+        &self.waiting.bins[..self.waiting_count]
     }
 
     pub fn finish(mut self) {
+        self.queue_waiting_hits();
         (0..self.queues.len()).for_each(|stripe| self.flush(stripe, true));
+    }
+
+    fn queue_waiting_hits(&mut self) {
+        let stripe_bins = self.film.stripe_bins as u32;
+        match &mut self.queues[..] {
+            [only] => only.extend(&self.waiting, self.waiting_count),
+            queues if queues.len() <= MOST_PICKED_STRIPES => {
+                for (stripe, queue) in (0..).zip(queues) {
+                    let first = stripe * stripe_bins;
+                    let wanted = first..first.saturating_add(stripe_bins);
+                    let hits = self.waiting.pick(self.waiting_count, wanted, &mut self.points);
+                    queue.extend(&self.points, hits);
+                }
+            }
+            queues => {
+                for (&bin, &key) in self.waiting.bins[..self.waiting_count].iter().zip(&self.waiting.keys) {
+                    let queue = &mut queues[(bin / stripe_bins) as usize];
+                    queue.bins.push(bin);
+                    queue.keys.push(key);
+                }
+            }
+        }
     }
 
     /// Fills `points`.
@@ -134,44 +183,18 @@ impl<'a, 'b> HitQueues<'a, 'b> {
         }
     }
 
-    /// Copies the points whose bins are `wanted` to `fresh`, and returns their number.
-    #[inline(always)]
-    fn pack<S: Simd>(&mut self, simd: S, count: usize, wanted: Range<u32>) -> usize {
-        let lanes = S::u32s::LEN;
-        let turn = REGISTERS_A_TURN * lanes;
-        self.points.bins[count..count.next_multiple_of(turn)].fill(NO_BIN);
-        let mut packed = 0;
-        for (bins, keys) in self
-            .points
-            .bins
-            .chunks_exact(turn)
-            .zip(self.points.keys.chunks_exact(turn))
-            .take(count.div_ceil(turn))
-        {
-            let mut loaded = [S::u32s::splat(simd, 0); REGISTERS_A_TURN];
-            for (register, bins) in loaded.iter_mut().zip(bins.chunks_exact(lanes)) {
-                *register = S::u32s::from_slice(simd, bins);
-            }
-            for (bins, keys) in loaded.into_iter().zip(keys.chunks_exact(lanes)) {
-                let counts = (bins - wanted.start).simd_lt(wanted.end - wanted.start);
-                bins.compress(counts).store_slice(&mut self.fresh.bins[packed..][..lanes]);
-                S::u32s::from_slice(simd, keys)
-                    .compress(counts)
-                    .store_slice(&mut self.fresh.keys[packed..][..lanes]);
-                packed += counts.to_bitmask().count_ones() as usize;
-            }
-        }
-        packed
-    }
-
     /// Unless it `must_wait`, it leaves the queue as it is while another thread has the stripe.
     #[inline(never)]
     fn flush(&mut self, stripe: usize, must_wait: bool) {
         let Some(mut stripe_bins) = self.film.stripe(stripe, must_wait) else { return };
+        // With many stripes a queue takes many steps to fill, and its first bins have left the cache by then.
+        let must_fetch = self.queues.len() > MOST_PICKED_STRIPES;
         let queue = &mut self.queues[stripe];
         let paints = &self.plan.paints[..PAINTS];
         for (bins, keys) in queue.bins.chunks(FETCHED_HITS).zip(queue.keys.chunks(FETCHED_HITS)) {
-            stripe_bins.fetch(bins);
+            if must_fetch {
+                stripe_bins.fetch(bins);
+            }
             if self.plan.content == BinContent::Nearest {
                 stripe_bins.keep_nearest(bins, keys);
             } else {

@@ -10,6 +10,7 @@ use super::plan::RunPlan;
 use super::{cpu, gpu, reference};
 use crate::device::backend::Backend;
 use crate::device::gpu::Gpu;
+use crate::device::hints::resize_on_huge_pages;
 use crate::error::Result;
 use crate::film::bins::{Bin, BinContent};
 use crate::film::memory::FilmMemory;
@@ -50,7 +51,7 @@ impl PassFilm {
         let has_whole_hits = matches!(film.content, BinContent::Hits | BinContent::Light);
         let corner = (area.origin() - film.area.origin()).as_usizevec2();
         let mut bins = spares.lend_any();
-        bins.resize(area.area(), [0; 4]);
+        resize_on_huge_pages(&mut bins, area.area());
         bins.par_chunks_mut(area.width as usize).enumerate().for_each(|(row, line)| {
             film.read((corner.y + row) * film.area.width as usize + corner.x, line);
             if has_whole_hits {

@@ -1,0 +1,42 @@
+//! Brings scattered items of an array into the cache a few at a time, while other work goes on.
+//!
+//! Fetched all at once, they would leave the processor waiting for memory, and then the memory idle.
+
+use super::hints::prefetch;
+
+#[derive(Clone, Default)]
+pub struct Prefetcher {
+    /// The address of the array, and the bytes in an item.
+    first_address: usize,
+    item_bytes: usize,
+    indices: Vec<u32>,
+    fetched: usize,
+    /// Calls of [`Self::advance`] since the last list was given, and the items that each fetches.
+    turns: usize,
+    items_a_turn: usize,
+}
+
+impl Prefetcher {
+    pub fn new<T>(array: &[T]) -> Self {
+        Self { first_address: array.as_ptr().addr(), item_bytes: size_of::<T>(), ..Self::default() }
+    }
+
+    /// Begins a new list, and spreads it over as many turns as the last one had.
+    pub fn begin(&mut self, indices: &[u32]) {
+        indices.clone_into(&mut self.indices);
+        self.items_a_turn = indices.len().div_ceil(self.turns.max(1));
+        self.fetched = 0;
+        self.turns = 0;
+    }
+
+    /// Call it between short pieces of other work.
+    #[inline(always)]
+    pub fn advance(&mut self) {
+        let end = self.indices.len().min(self.fetched + self.items_a_turn);
+        for &index in &self.indices[self.fetched..end] {
+            prefetch(self.first_address + index as usize * self.item_bytes);
+        }
+        self.fetched = end;
+        self.turns += 1;
+    }
+}

@@ -1,0 +1,133 @@
+//! Counts the points of a piece that covers only a few pixels, without leaving SIMD.
+//!
+//! Most of a dense picture's points lie in such pieces, where one increment after another waits for the same bins.
+//! Here a point is a word with one bit set, for its bin. Words are added as in a carry-save adder, so that each bit
+//! of a word is a counter of its own, and the digits of all the counters lie in *planes*.
+
+use fearless_simd::prelude::*;
+
+use super::plan::batch::{BATCH_SAMPLES, Batch};
+use super::plan::pool::Pool;
+use super::plotters::Placement;
+use crate::model::PixelRect;
+use crate::walker::cpu::{Plotter, WalkerLanes, replay};
+
+/// The bins that one word has bits for.
+const WORD_BINS: u32 = u32::BITS;
+/// Registers of points that are added at a time, and the planes that their sum can change without a carry.
+const ROUND: usize = 16;
+const ROUND_PLANES: usize = ROUND.ilog2() as usize;
+/// A lane has at most all the points of a batch.
+const PLANES: usize = BATCH_SAMPLES.ilog2() as usize + 1;
+/// With fewer samples than this for each bin, reading the planes would cost more than they save.
+const LEAST_SAMPLES_A_BIN: u32 = 24;
+
+/// The words that a point of `batch` takes, if it is dense enough to be counted in this way.
+pub fn words_for(batch: &Batch) -> Option<u32> {
+    let bins = batch.size[0].checked_mul(batch.size[1])?;
+    (bins <= batch.ensemble.samples / LEAST_SAMPLES_A_BIN).then(|| bins.div_ceil(WORD_BINS))
+}
+
+/// Adds the points of a planar `batch` to `bins`, which cover an `area` of the tile that holds its box.
+#[inline(always)]
+pub fn count<S: Simd, const WORDS: usize>(
+    simd: S,
+    pool: &Pool,
+    batch: &Batch,
+    area: PixelRect,
+    bins: &mut [u32],
+) {
+    let zero = S::u32s::splat(simd, 0);
+    let mut counters =
+        SlicedCounters::<S, WORDS> { waiting: [[zero; ROUND]; WORDS], planes: [[zero; PLANES]; WORDS], zero };
+    let placement = Placement { batch: *batch, gate: None };
+    let mut plotter = SlicedPlotter { placement, counters: &mut counters, turns: 0 };
+    replay::<_, 2, _>(simd, &pool.columns, batch.points(), &mut plotter);
+    let turns = plotter.turns;
+
+    counters.waiting.iter_mut().for_each(|waiting| waiting[turns % ROUND..].fill(zero));
+    counters.add_waiting(turns);
+    let [width, height] = batch.size;
+    for row in 0..height {
+        let line = &mut bins[(placement.first_bin_in(area) + row * area.width) as usize..][..width as usize];
+        for (bin, hits) in (row * width..).zip(line) {
+            *hits += counters.hits(bin, turns);
+        }
+    }
+}
+
+/// One counter for each bin and lane. Its methods take the number of `turns`, which no counter can exceed.
+struct SlicedCounters<S: Simd, const WORDS: usize> {
+    waiting: [[S::u32s; ROUND]; WORDS],
+    planes: [[S::u32s; PLANES]; WORDS],
+    zero: S::u32s,
+}
+
+impl<S: Simd, const WORDS: usize> SlicedCounters<S, WORDS> {
+    #[inline(always)]
+    fn add_waiting(&mut self, turns: usize) {
+        for (waiting, planes) in self.waiting.iter().zip(&mut self.planes) {
+            // Each plane takes in the words two at a time, and passes one word of carries on for each pair.
+            let mut words = *waiting;
+            for (level, plane) in planes[..ROUND_PLANES].iter_mut().enumerate() {
+                for pair in 0..ROUND >> (level + 1) {
+                    let [first, second] = [words[2 * pair], words[2 * pair + 1]];
+                    words[pair] = (first & second) | ((first ^ second) & *plane);
+                    *plane ^= first ^ second;
+                }
+            }
+            let mut carries = words[0];
+            for plane in &mut planes[ROUND_PLANES..planes_for(turns)] {
+                (*plane, carries) = (*plane ^ carries, *plane & carries);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn hits(&self, bin: u32, turns: usize) -> u32 {
+        let mut hits = self.zero;
+        for &plane in self.planes[(bin / WORD_BINS) as usize][..planes_for(turns)].iter().rev() {
+            hits = hits + hits + ((plane >> (bin % WORD_BINS)) & 1);
+        }
+        hits.reduce_sum()
+    }
+}
+
+/// The planes that this many registers of points can have reached.
+#[inline(always)]
+fn planes_for(turns: usize) -> usize {
+    (turns.max(1).ilog2() as usize + 1).clamp(ROUND_PLANES, PLANES)
+}
+
+/// The counters lie elsewhere, so that the rest of it can stay in registers.
+struct SlicedPlotter<'a, S: Simd, const WORDS: usize> {
+    placement: Placement<'a>,
+    counters: &'a mut SlicedCounters<S, WORDS>,
+    /// The registers of points so far.
+    turns: usize,
+}
+
+impl<S: Simd, const WORDS: usize> Plotter<S> for SlicedPlotter<'_, S, WORDS> {
+    const NEEDS_COLOR: bool = false;
+
+    #[inline(always)]
+    fn plot<const D: usize>(
+        &mut self,
+        simd: S,
+        walkers: &WalkerLanes<S, D>,
+        _: S::u32s,
+        is_active: S::mask32s,
+    ) {
+        let (column, row, counts) = self.placement.place(simd, walkers, is_active);
+        let bin = row * self.placement.batch.size[0] + column;
+        let bit = S::u32s::splat(simd, 1) << (bin & (WORD_BINS - 1));
+        for (word, waiting) in (0..).zip(&mut self.counters.waiting) {
+            let is_own = if WORDS == 1 { counts } else { counts & (bin >> WORD_BINS.ilog2()).simd_eq(word) };
+            waiting[self.turns % ROUND] = is_own.select(bit, S::u32s::splat(simd, 0));
+        }
+        self.turns += 1;
+        if self.turns.is_multiple_of(ROUND) {
+            self.counters.add_waiting(self.turns);
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Joins a program's instructions into fewer, larger steps for the CPU.
+//!
+//! There every step loads its operands and stores its result, which costs more than its arithmetic. A GPU's
+//! compiler keeps results in registers, and needs none of this.
+
+use crate::formula::operation::Operation;
+use crate::formula::program::{Instruction, Operand, Program};
+
+/// What a step computes from its operands a, b, c, d and its factors p, q, r.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FusedOperation {
+    /// As in the program.
+    Plain(Operation),
+    /// p a + r.
+    Line,
+    /// p a + q b + r.
+    Plane,
+    /// a b + c d.
+    Dot,
+    /// q / (p a + r).
+    OverLine,
+    SinOfLine,
+    CosOfLine,
+    ExpOfLine,
+}
+
+#[derive(Clone, Debug)]
+pub struct FusedStep {
+    pub operation: FusedOperation,
+    pub operands: Vec<Operand>,
+    pub factors: [f32; 3],
+}
+
+/// An offset plus multiples of values that vary.
+#[derive(Clone, Debug, Default)]
+struct LinearForm {
+    terms: Vec<(Operand, f64)>,
+    offset: f64,
+}
+
+impl LinearForm {
+    fn of(operand: Operand) -> Self {
+        Self { terms: vec![(operand, 1.0)], offset: 0.0 }
+    }
+
+    /// A term stays even when its factor is zero, so that it still passes on a NaN.
+    fn plus(mut self, factor: f64, other: &Self) -> Self {
+        self.offset += factor * other.offset;
+        for &(operand, own) in &other.terms {
+            match self.terms.iter_mut().find(|term| term.0 == operand) {
+                Some(term) => term.1 += factor * own,
+                None => self.terms.push((operand, factor * own)),
+            }
+        }
+        self
+    }
+
+    /// Whether one step can compute it in f32.
+    fn fits_a_step(&self) -> bool {
+        let mut numbers = self.terms.iter().map(|term| term.1).chain([self.offset]);
+        (1..=2).contains(&self.terms.len())
+            && numbers.all(|number| number == 0.0 || (number as f32).is_normal())
+    }
+
+    fn step(&self, operation: FusedOperation) -> FusedStep {
+        let factor = |index: usize| self.terms.get(index).map_or(0.0, |term| term.1 as f32);
+        let operands = self.terms.iter().map(|term| term.0).collect();
+        FusedStep { operation, operands, factors: [factor(0), factor(1), self.offset as f32] }
+    }
+}
+
+/// The step for each instruction, or `None` where the outputs have no more need of its result.
+pub fn fuse(program: &Program) -> Vec<Option<FusedStep>> {
+    let mut fuser = Fuser { program, forms: Vec::new() };
+    let mut steps = Vec::new();
+    for instruction in &program.instructions {
+        let form = fuser.linear_form(instruction);
+        steps.push(Some(match &form {
+            Some(form) if form.terms.len() == 1 => form.step(FusedOperation::Line),
+            Some(form) => form.step(FusedOperation::Plane),
+            None => fuser.nonlinear_step(instruction),
+        }));
+        fuser.forms.push(form);
+    }
+    let mut is_needed = vec![false; steps.len()];
+    let mark = |operands: &[Operand], is_needed: &mut [bool]| {
+        operands.iter().filter_map(Operand::result).for_each(|index| is_needed[index] = true);
+    };
+    mark(&program.outputs, &mut is_needed);
+    for (index, step) in steps.iter_mut().enumerate().rev() {
+        step.take_if(|_| !is_needed[index]);
+        step.iter().for_each(|step| mark(&step.operands, &mut is_needed));
+    }
+    steps
+}
+
+struct Fuser<'a> {
+    program: &'a Program,
+    /// For each instruction so far, its result as a linear form, if it is one.
+    forms: Vec<Option<LinearForm>>,
+}
+
+impl Fuser<'_> {
+    fn form_of(&self, operand: Operand) -> Option<&LinearForm> {
+        self.forms[operand.result()?].as_ref()
+    }
+
+    /// The instruction as a form that reaches back through as many earlier ones as a step can.
+    fn linear_form(&self, instruction: &Instruction) -> Option<LinearForm> {
+        let product = |a: Operand, b: Operand| {
+            let by_second = self.program.constant(b).map(|factor| (a, factor));
+            by_second.or_else(|| self.program.constant(a).map(|factor| (b, factor)))
+        };
+        let parts = match (instruction.operation, &instruction.operands[..]) {
+            (Operation::Negate, &[a]) => vec![(a, -1.0)],
+            (Operation::Add, &[a, b]) => vec![(a, 1.0), (b, 1.0)],
+            (Operation::Subtract, &[a, b]) => vec![(a, 1.0), (b, -1.0)],
+            (Operation::Multiply, &[a, b]) => vec![product(a, b)?],
+            (Operation::MultiplyAdd, &[a, b, c]) => vec![(c, 1.0), product(a, b)?],
+            _ => return None,
+        };
+        let sum =
+            |expands: [bool; 2]| {
+                parts.iter().zip(expands).fold(LinearForm::default(), |sum, (&(operand, factor), expands)| {
+                    match (self.program.constant(operand), self.form_of(operand).filter(|_| expands)) {
+                        (Some(offset), _) => sum.plus(factor, &LinearForm { terms: Vec::new(), offset }),
+                        (None, Some(form)) => sum.plus(factor, form),
+                        (None, None) => sum.plus(factor, &LinearForm::of(operand)),
+                    }
+                })
+            };
+        [[true, true], [true, false], [false, true], [false, false]]
+            .map(sum)
+            .into_iter()
+            .find(LinearForm::fits_a_step)
+    }
+
+    /// The operand as a form of one term.
+    fn line(&self, operand: Operand) -> LinearForm {
+        self.form_of(operand).filter(|form| form.terms.len() == 1).cloned().unwrap_or(LinearForm::of(operand))
+    }
+
+    /// The two factors of an operand that is a product of values that vary.
+    fn factors_of(&self, operand: Operand) -> Option<&[Operand]> {
+        let earlier = &self.program.instructions[operand.result()?];
+        (earlier.operation == Operation::Multiply && self.form_of(operand).is_none())
+            .then_some(&earlier.operands)
+    }
+
+    fn nonlinear_step(&self, Instruction { operation, operands }: &Instruction) -> FusedStep {
+        let fused = match (operation, &operands[..]) {
+            (Operation::Sin, &[a]) => Some(self.line(a).step(FusedOperation::SinOfLine)),
+            (Operation::Cos, &[a]) => Some(self.line(a).step(FusedOperation::CosOfLine)),
+            (Operation::Exp, &[a]) => Some(self.line(a).step(FusedOperation::ExpOfLine)),
+            (Operation::Divide, &[a, b]) => self.program.constant(a).map(|numerator| {
+                let mut step = self.line(b).step(FusedOperation::OverLine);
+                step.factors[1] = numerator as f32;
+                step
+            }),
+            (Operation::MultiplyAdd, &[a, b, c]) => self.factors_of(c).map(|others| FusedStep {
+                operation: FusedOperation::Dot,
+                operands: [&[a, b], others].concat(),
+                factors: [0.0; 3],
+            }),
+            _ => None,
+        };
+        fused.unwrap_or_else(|| FusedStep {
+            operation: FusedOperation::Plain(*operation),
+            operands: operands.clone(),
+            factors: [0.0; 3],
+        })
+    }
+}
