@@ -72,7 +72,7 @@ mod walker;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::run_command_line;
+pub use cli::{run_command_line, run_command_with};
 pub use dataset::options::DatasetOptions;
 pub use dataset::recipe::{Packaging, PaintMode};
 pub use dataset::run::ImageCounts;

@@ -2,21 +2,15 @@
 
 use std::fs;
 
-use crate::DEVICES;
 use crate::flames::{flames, resized};
 use crate::runner::Bench;
+use crate::{DEVICES, peer};
 
 const FRAMES: u32 = 120;
 /// Of those frames, every one in this many is also rendered by itself.
 const RENDERED_STEP: usize = 4;
-const FLAME_FRAMES: u32 = 4;
+const FLAME_FRAMES: u32 = 2;
 const FLAME_PAIRS: usize = 3;
-
-/// `arguments` end in a pattern within the folder `frames`, which is emptied first.
-fn seconds_to_animate(bench: &Bench, arguments: &str) -> f64 {
-    let _ = fs::remove_dir_all(bench.path("frames"));
-    bench.best_of(1, &format!("animate {arguments} -o frames/%05d.png")).seconds
-}
 
 /// The fern to the maple leaf at 512² and 16 samples a pixel.
 pub fn morph(bench: &Bench) {
@@ -26,12 +20,11 @@ pub fn morph(bench: &Bench) {
             FRAMES / 30
         );
         let mut rounds = [0; 3].map(|_| {
-            let rate = f64::from(FRAMES) / seconds_to_animate(bench, &flags);
+            let rate = f64::from(FRAMES)
+                / bench.median_of(1, &format!("animate {flags} -o frames/%05d.png")).seconds;
             // Each frame's PNG holds its scene.
             let render = |frame: u32| {
-                bench
-                    .best_of(1, &format!("render frames/{frame:05}.png --device {device} -o out.png"))
-                    .seconds
+                bench.once(&format!("render frames/{frame:05}.png --device {device} -o out.png")).seconds
             };
             let times: Vec<f64> = (0..FRAMES).step_by(RENDERED_STEP).map(render).collect();
             (rate * times.iter().sum::<f64>() / times.len() as f64, rate)
@@ -53,13 +46,10 @@ pub fn against_flam3(bench: &Bench) {
         let keys: String = [0, 100].into_iter().zip(pair).map(key).collect();
         fs::write(bench.path("keys.flam3"), format!("<flames>{keys}</flames>")).unwrap();
         let [first, last] = [40, 40 + FLAME_FRAMES - 1];
-        let flam3 = bench.flam3_frames("keys.flam3", first, last).seconds;
-        let [cpu, gpu] = DEVICES.map(|device| {
-            flam3 / seconds_to_animate(bench, &format!("keys.flam3 --range {first}-{last} --device {device}"))
-        });
-        println!(
-            "{} to {}: flam3-animate {flam3:.1} s; cpu {cpu:.1} times; gpu {gpu:.1} times",
-            pair[0].0, pair[1].0
-        );
+        let flam3 = peer::flam3("flam3-animate", "keys.flam3").with("begin", first).with("end", last);
+        let own =
+            peer::on_each_device(&format!("animate keys.flam3 --range {first}-{last} -o frames/%05d.png"));
+        let outcome = peer::race(bench, 3, &flam3, &[peer::best_threads_by_trial(bench, &flam3)], &own);
+        println!("{} to {}, {outcome}", pair[0].0, pair[1].0);
     }
 }

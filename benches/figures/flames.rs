@@ -2,7 +2,8 @@
 
 use std::fs;
 
-use crate::runner::Bench;
+use crate::peer;
+use crate::runner::{Bench, median};
 
 const SIZE: [f64; 2] = [1280.0, 720.0];
 const QUALITY: u32 = 100;
@@ -50,32 +51,20 @@ pub fn resized(file: &str) -> String {
 
 /// Each flame with its own supersampling and density estimation.
 pub fn against_flam3(bench: &Bench) {
-    let mut ratios = [Vec::new(), Vec::new()];
+    let flam3 = peer::flam3("flam3-render", "one.flam3");
+    let own = peer::on_each_path(bench, "render one.flam3 -o out.png");
+    let mut ratios = vec![Vec::new(); own.len()];
     for (name, text) in flames(bench) {
         fs::write(bench.path("one.flam3"), resized(&text)).unwrap();
-        let render = |device: &str| {
-            bench.best_of(1, &format!("render one.flam3 --device {device} -o out.png")).seconds
-        };
-        // The machine's speed drifts, so the short runs stand on both sides of the long one.
-        let before = render("cpu");
-        let flam3 = bench.flam3_file("one.flam3").seconds;
-        let [cpu, gpu] = [(before + render("cpu")) / 2.0, render("gpu")];
-        println!(
-            "{name}: flam3 {flam3:.1} s; cpu {cpu:.2} s, {:.1} times; gpu {gpu:.2} s, {:.1} times",
-            flam3 / cpu,
-            flam3 / gpu
-        );
-        ratios[0].push(flam3 / cpu);
-        ratios[1].push(flam3 / gpu);
+        let outcome = peer::race(bench, 3, &flam3, &[peer::best_threads_by_trial(bench, &flam3)], &own);
+        println!("{name}, {outcome}");
+        for (ratios, (_, run)) in ratios.iter_mut().zip(&outcome.own) {
+            ratios.push(outcome.flam3.seconds / run.seconds);
+        }
     }
-    for (device, mut ratios) in ["cpu", "gpu"].into_iter().zip(ratios) {
-        ratios.sort_by(f64::total_cmp);
-        let median = (ratios[(ratios.len() - 1) / 2] + ratios[ratios.len() / 2]) / 2.0;
-        println!(
-            "{device}: median {median:.1} times flam3, from {:.1} to {:.1}",
-            ratios[0],
-            ratios[ratios.len() - 1]
-        );
+    for ((path, _), ratios) in own.iter().zip(ratios) {
+        let [least, most] = [f64::min, f64::max].map(|pick| ratios.iter().copied().reduce(pick).unwrap());
+        println!("{path}: median {:.1} times flam3, from {least:.1} to {most:.1}", median(ratios));
     }
 }
 
@@ -83,12 +72,9 @@ pub fn against_flam3(bench: &Bench) {
 pub fn large(bench: &Bench) {
     for (device, quality) in [("cpu", 30.0), ("gpu", 6.0)] {
         let [small, big] = [[1920.0, 1080.0], [8192.0, 8192.0]].map(|[width, height]: [f64; 2]| {
-            let run = bench.best_of(
-                1,
-                &format!(
-                    "render rosette --size {width}x{height} --quality {quality} --device {device} -o out.png"
-                ),
-            );
+            let run = bench.once(&format!(
+                "render rosette --size {width}x{height} --quality {quality} --device {device} -o out.png"
+            ));
             let rate = quality * width * height / run.seconds;
             println!(
                 "rosette at {width}x{height}, {device}: {run}, {:.0} million points a second",

@@ -8,6 +8,7 @@ mod flames;
 mod host;
 mod noise;
 mod overlap;
+mod peer;
 mod runner;
 
 use runner::{Bench, Run, lit_pixels};
@@ -17,7 +18,7 @@ const FERN_VIEW: &str = "fern --window -5,5,0,10";
 const SAMPLES: f64 = 134_217_728.0;
 
 type Section = (&'static str, fn(&Bench));
-const SECTIONS: [Section; 15] = [
+const SECTIONS: [Section; 16] = [
     ("chaos", chaos),
     ("noise", noise::equal_error),
     ("flames", flames::against_flam3),
@@ -32,6 +33,7 @@ const SECTIONS: [Section; 15] = [
     ("overlap", overlap::against_chaos),
     ("zoom", zoom),
     ("large", large),
+    ("sparse", sparse),
     ("posters", posters),
 ];
 
@@ -69,13 +71,11 @@ const TWO_MAPS: [[f64; 7]; 2] =
 /// Against flam3: 1024², the window -5,5,0,10, in colour.
 fn chaos(bench: &Bench) {
     for (name, rows) in [("fern", FERN.to_vec()), ("2 maps", TWO_MAPS.to_vec()), ("20 maps", twenty_maps())] {
-        let flam3 = bench.flam3(&rows, 1024, 128);
-        println!("{name}, flam3: {flam3}");
         bench.write_code("code.csv", &rows);
-        for device in DEVICES {
-            let run = bench.median(&format!("render code.csv --window -5,5,0,10 --size 1024 --samples {SAMPLES} --device {device} -o out.png"));
-            println!("{name}, {device}: {run}, {:.1} times flam3", flam3.seconds / run.seconds);
-        }
+        let render = format!("render code.csv --window -5,5,0,10 --size 1024 --samples {SAMPLES} -o out.png");
+        let flam3 = peer::flam3_on_rows(bench, &rows, 1024, 128);
+        let own = peer::on_each_path(bench, &render);
+        println!("{name}, {}", peer::race(bench, 5, &flam3, &peer::thread_counts(), &own));
     }
 }
 
@@ -92,7 +92,10 @@ fn kinds(bench: &Bench) {
         let rate = |source: &str| {
             samples
                 / bench
-                    .best_of(2, &format!("render {source} --samples {samples} --device {device} -o out.png"))
+                    .median_of(
+                        3,
+                        &format!("render {source} --samples {samples} --device {device} -o out.png"),
+                    )
                     .seconds
         };
         let fern = rate("fern");
@@ -106,14 +109,14 @@ fn kinds(bench: &Bench) {
 }
 
 fn start(bench: &Bench) {
-    println!("render fern with no flags: {}", bench.median("render fern -o out.png"));
+    println!("render fern with no flags: {}", bench.median_of(5, "render fern -o out.png"));
     // A flame has no certified bounds, and a collage has those of many codes.
     let listing = bench.output("list");
     let affine_codes = listing.lines().filter(|line| line.contains(" maps") && !line.contains(", flame"));
     // `transform --fit` computes the certified bounds and little else.
     let fit = |line: &str| {
         let name = line.split(' ').next().unwrap().to_owned();
-        (bench.best_of(3, &format!("transform {name} --fit 0,1,0,1 -o out.toml")).seconds, name)
+        (bench.median_of(3, &format!("transform {name} --fit 0,1,0,1 -o out.toml")).seconds, name)
     };
     let (seconds, name) = affine_codes.map(fit).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     println!("certified bounds of the slowest built-in code, {name}: {:.0} ms", seconds * 1e3);
@@ -122,7 +125,7 @@ fn start(bench: &Bench) {
 fn escape(bench: &Bench) {
     for device in DEVICES {
         for search in ["complete", "greedy"] {
-            let run = bench.best_of(
+            let run = bench.median_of(
                 3,
                 &format!(
                     "render dragon --method escape --search {search} --size 2048 --device {device} -o out.png"
@@ -142,10 +145,10 @@ fn escape(bench: &Bench) {
         100.0 * touched.iter().zip(found).filter(|&(&is_touched, is_lit)| is_touched && is_lit).count() as f64
             / touched.iter().filter(|&&is_touched| is_touched).count() as f64
     };
-    let run = bench.median(&format!("{mask} --method escape -o out.png"));
+    let run = bench.median_of(5, &format!("{mask} --method escape -o out.png"));
     println!("fern at 1024, complete: {run}, {:.3}% of the touched pixels", coverage());
     for samples in (0..12).map(|doubling| 1e7 * f64::from(1 << doubling)) {
-        let run = bench.best_of(1, &format!("{mask} --samples {samples} -o out.png"));
+        let run = bench.once(&format!("{mask} --samples {samples} -o out.png"));
         if coverage() >= 99.9 {
             return println!("fern at 1024, chaos with {samples:e} samples: {run}, {:.3}%", coverage());
         }
@@ -159,8 +162,8 @@ fn feedback(bench: &Bench) {
     let passes = info["feedback"]["passes"].as_f64().unwrap();
     for device in DEVICES {
         let flags = format!("render fern --method feedback --size 2048 --device {device} -o out.png");
-        let full = bench.best_of(1, &format!("{flags} --passes {passes}"));
-        let converged = bench.best_of(2, &flags);
+        let full = bench.once(&format!("{flags} --passes {passes}"));
+        let converged = bench.median_of(3, &flags);
         println!(
             "{passes} passes at 2048, {device}: {full}, {:.0} million pixel-passes a second",
             passes * 2048.0 * 2048.0 / full.seconds / 1e6
@@ -176,8 +179,9 @@ fn zoom(bench: &Bench) {
     // The fixed point of map 2, and a point of the stem, where copies overlap without limit.
     for (place, center) in [("a frond", "-0.6083650190114068,1.8718923661889442"), ("the stem", "0,0.8")] {
         for device in DEVICES {
-            let [whole, deep] = ["", &format!("--center {center} --zoom 1e11")]
-                .map(|flags| bench.best_of(3, &format!("render fern {flags} --device {device} -o out.png")));
+            let [whole, deep] = ["", &format!("--center {center} --zoom 1e11")].map(|flags| {
+                bench.median_of(3, &format!("render fern {flags} --device {device} -o out.png"))
+            });
             println!(
                 "1e11 times on {place}, {device}: {deep}, {:.2} of the whole view's time",
                 deep.seconds / whole.seconds
@@ -188,10 +192,8 @@ fn zoom(bench: &Bench) {
 
 fn poster(bench: &Bench, side: u32, per_pixel: u32, device: &str) -> Run {
     let samples = f64::from(side).powi(2) * f64::from(per_pixel);
-    let run = bench.best_of(
-        1,
-        &format!("render {FERN_VIEW} --size {side} --samples {samples} --device {device} -o out.png"),
-    );
+    let run = bench
+        .once(&format!("render {FERN_VIEW} --size {side} --samples {samples} --device {device} -o out.png"));
     println!(
         "{side}, {per_pixel} a pixel, {device}: {run}, {:.0} million points a second",
         samples / run.seconds / 1e6
@@ -205,10 +207,13 @@ fn large(bench: &Bench) {
         let [_, small, big] = [1024, 4096, 16384].map(|side| poster(bench, side, per_pixel, device));
         println!("16384 against 4096, {device}: {:.1} times the time", big.seconds / small.seconds);
     }
-    println!("8192, 2 a pixel, flam3: {}", bench.flam3(&FERN, 8192, 2));
-    for device in DEVICES {
-        poster(bench, 8192, 2, device);
-    }
+}
+
+/// A poster with few samples, whose time goes to its pixels.
+fn sparse(bench: &Bench) {
+    let flam3 = peer::flam3_on_rows(bench, &FERN, 8192, 2);
+    let own = peer::on_each_device(&format!("render {FERN_VIEW} --size 8192 --samples {SAMPLES} -o out.png"));
+    println!("8192, 2 a pixel, {}", peer::race(bench, 3, &flam3, &peer::thread_counts(), &own));
 }
 
 fn posters(bench: &Bench) {
@@ -216,6 +221,6 @@ fn posters(bench: &Bench) {
     poster(bench, 32768, 2, "gpu");
     println!(
         "feedback at 16384, cpu: {}",
-        bench.best_of(1, "render fern --method feedback --size 16384 --device cpu -o out.png")
+        bench.once("render fern --method feedback --size 16384 --device cpu -o out.png")
     );
 }

@@ -1,7 +1,7 @@
 //! The time that it takes to reach a given error, against flam3.
 
-use crate::runner::Bench;
-use crate::{DEVICES, FERN};
+use crate::runner::{Bench, Entrant};
+use crate::{DEVICES, FERN, peer};
 
 const VIEW: &str = "--window -5,5,0,10 --size 1024";
 const PIXELS: f64 = 1024.0 * 1024.0;
@@ -24,22 +24,14 @@ pub fn equal_error(bench: &Bench) {
     bench.write_code("code.csv", &FERN);
     let plain_samples = f64::from(FLAM3_QUALITY) * PIXELS;
     let aim = squared_error(bench, &format!("--device reference --samples {plain_samples}"));
-    let mut times = [0; 3].map(|_| bench.flam3(&FERN, 1024, FLAM3_QUALITY).seconds);
-    times.sort_by(f64::total_cmp);
-    let flam3 = times[1];
-    println!(
-        "flam3, {FLAM3_QUALITY} a pixel: {flam3:.2} s, {:.2} times Poisson's squared error",
-        aim * plain_samples
-    );
-    for device in DEVICES {
+    println!("{FLAM3_QUALITY} a pixel leave {:.2} times Poisson's squared error", aim * plain_samples);
+    let own = DEVICES.map(|device| {
         let flags = |samples: f64| format!("--device {device} --samples {}", samples.round());
         let mut counts = (0..).map(|step| 4.0 * PIXELS * 1.1f64.powi(step));
         let samples = counts.find(|&samples| squared_error(bench, &flags(samples)) <= aim).unwrap();
-        let run = bench.median(&format!("render code.csv {VIEW} {} -o out.png", flags(samples)));
-        println!(
-            "the same error, {device}: {:.0} a pixel, {run}, {:.0} times flam3",
-            samples / PIXELS,
-            flam3 / run.seconds
-        );
-    }
+        let render = Entrant::fernery(&format!("render code.csv {VIEW} {} -o out.png", flags(samples)));
+        (format!("{device}, {:.0} a pixel", samples / PIXELS), render)
+    });
+    let flam3 = peer::flam3_on_rows(bench, &FERN, 1024, FLAM3_QUALITY);
+    println!("the same error, {}", peer::race(bench, 5, &flam3, &peer::thread_counts(), &own));
 }

@@ -32,7 +32,7 @@ pub fn against_chaos(bench: &Bench) {
         bench.write_code("code.csv", &rows);
         for (device, runs) in DEVICES.into_iter().zip([5, 1]) {
             let seconds = |flags: &str| {
-                bench.best_of(runs, &format!("render code.csv --device {device} {flags}")).seconds
+                bench.median_of(runs, &format!("render code.csv --device {device} {flags}")).seconds
             };
             let chaos = seconds("-o out.png");
             let ratio = |flags: &str| seconds(flags) / chaos;

@@ -21,6 +21,31 @@ impl Display for Run {
     }
 }
 
+/// A command that is to be timed.
+#[derive(Clone)]
+pub struct Entrant {
+    pub program: &'static str,
+    /// They are split at spaces.
+    pub arguments: String,
+    pub variables: Vec<(&'static str, String)>,
+}
+
+impl Entrant {
+    pub fn fernery(arguments: &str) -> Self {
+        Self { program: FERNERY, arguments: arguments.into(), variables: Vec::new() }
+    }
+
+    pub fn with(mut self, variable: &'static str, value: impl ToString) -> Self {
+        self.variables.push((variable, value.to_string()));
+        self
+    }
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
+}
+
 pub struct Bench(tempfile::TempDir);
 
 impl Bench {
@@ -32,7 +57,7 @@ impl Bench {
         self.0.path().join(name)
     }
 
-    fn time(&self, program: &str, arguments: &str, variables: &[(&str, String)]) -> (Run, String) {
+    fn time(&self, Entrant { program, arguments, variables }: &Entrant) -> (Run, String) {
         let mut command = Command::new("time");
         command.args(["-f", "%M", "-o", "peak", program]).args(arguments.split_whitespace());
         command.envs(variables.iter().cloned()).current_dir(self.0.path());
@@ -51,9 +76,9 @@ impl Bench {
         )
     }
 
-    /// Runs `program` once. Gives its seconds, and the processor seconds of each of its threads, the busiest first.
-    pub fn threads_of(&self, program: Option<&Path>, arguments: &str) -> (f64, Vec<f64>) {
-        let mut command = Command::new(program.unwrap_or(Path::new(FERNERY)));
+    /// Runs Fernery once. Gives its seconds, and the processor seconds of each of its threads, the busiest first.
+    pub fn threads_of(&self, arguments: &str) -> (f64, Vec<f64>) {
+        let mut command = Command::new(FERNERY);
         let began = Instant::now();
         let mut child =
             command.args(arguments.split_whitespace()).current_dir(self.0.path()).spawn().unwrap();
@@ -75,69 +100,38 @@ impl Bench {
     }
 
     pub fn output(&self, arguments: &str) -> String {
-        self.time(FERNERY, arguments, &[]).1
+        self.time(&Entrant::fernery(arguments)).1
     }
 
-    fn sorted_runs(&self, count: usize, arguments: &str) -> Vec<Run> {
-        let mut runs: Vec<Run> = (0..count).map(|_| self.time(FERNERY, arguments, &[]).0).collect();
-        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        runs
+    /// Each entrant's median run. They take turns, since a machine's speed drifts. `rounds` should be odd.
+    /// The folder `frames` is removed before each run, so that an animation starts afresh.
+    pub fn race(&self, rounds: usize, entrants: &[Entrant]) -> Vec<Run> {
+        let mut runs = vec![Vec::new(); entrants.len()];
+        for _ in 0..rounds {
+            for (entrant, own) in entrants.iter().zip(&mut runs) {
+                let _ = std::fs::remove_dir_all(self.path("frames"));
+                own.push(self.time(entrant).0);
+            }
+        }
+        let middle = |mut own: Vec<Run>| {
+            own.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+            own[rounds / 2]
+        };
+        runs.into_iter().map(middle).collect()
     }
 
-    /// Of five runs.
-    pub fn median(&self, arguments: &str) -> Run {
-        self.sorted_runs(5, arguments)[2]
+    /// The median of this many runs of Fernery.
+    pub fn median_of(&self, rounds: usize, arguments: &str) -> Run {
+        self.race(rounds, &[Entrant::fernery(arguments)])[0]
     }
 
-    pub fn best_of(&self, count: usize, arguments: &str) -> Run {
-        self.sorted_runs(count, arguments)[0]
+    pub fn once(&self, arguments: &str) -> Run {
+        self.time(&Entrant::fernery(arguments)).0
     }
 
     pub fn write_code(&self, name: &str, rows: &[[f64; 7]]) {
         let lines = rows.iter().map(|row| row.map(|value| value.to_string()).join(",") + "\n");
         std::fs::write(self.path(name), lines.collect::<String>()).unwrap();
-    }
-
-    /// One run of `flam3-render` on all cores, in the window -5,5,0,10, with its filters off.
-    pub fn flam3(&self, rows: &[[f64; 7]], side: u32, per_pixel: u32) -> Run {
-        let xform = |(index, &[a, b, c, d, e, f, weight]): (usize, &[f64; 7])| {
-            let color = index as f64 / (rows.len() - 1) as f64;
-            format!(
-                r#"<xform weight="{weight}" color="{color}" linear="1" coefs="{a} {} {} {d} {e} {}"/>"#,
-                -c, -b, -f
-            )
-        };
-        let scale = f64::from(side) / 10.0;
-        let xforms = rows.iter().enumerate().map(xform).collect::<String>();
-        let flame = format!(
-            r#"<flame size="{side} {side}" center="0 -5" scale="{scale}" supersample="1" filter="0" quality="{per_pixel}"
-            estimator_radius="0" temporal_samples="1" brightness="4" gamma="4" palette="5">{xforms}</flame>"#
-        );
-        std::fs::write(self.path("code.flam3"), flame).unwrap();
-        self.flam3_file("code.flam3")
-    }
-
-    /// One run of `flam3-animate` on all cores.
-    pub fn flam3_frames(&self, name: &str, first: u32, last: u32) -> Run {
-        let threads = std::thread::available_parallelism().unwrap().to_string();
-        let variables = [
-            ("in", name.into()),
-            ("begin", first.to_string()),
-            ("end", last.to_string()),
-            ("nthreads", threads),
-        ];
-        self.time("flam3-animate", "", &variables).0
-    }
-
-    /// One run of `flam3-render` on all cores.
-    pub fn flam3_file(&self, name: &str) -> Run {
-        let threads = std::thread::available_parallelism().unwrap().to_string();
-        self.time(
-            "flam3-render",
-            "",
-            &[("in", name.into()), ("out", "flam3.png".into()), ("nthreads", threads)],
-        )
-        .0
     }
 }
 

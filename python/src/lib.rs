@@ -3,6 +3,7 @@
 //! Keywords arrive as text, spelled as for the command's flags, and `keywords` reads them.
 
 mod call;
+mod command;
 mod dataset;
 mod drawing;
 mod keywords;
@@ -15,6 +16,8 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::command::command;
     #[pymodule_export]
     use crate::dataset::Dataset;
     #[pymodule_export]

@@ -27,6 +27,7 @@ mod threads;
 mod transform;
 mod variations;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -83,11 +84,17 @@ fn run(command: Command) -> Result<()> {
 
 /// The whole `fernery` command. Not part of the library's API.
 pub fn run_command_line() -> ExitCode {
+    run_command_with(std::env::args_os().collect()).into()
+}
+
+/// As [`run_command_line`], for these `words`, which start with the command's name. Returns the exit status.
+pub fn run_command_with(words: Vec<OsString>) -> u8 {
     let command = Arguments::command();
     let flags =
         command.get_subcommands().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
     console::FLAG_NAMES.get_or_init(|| flags.map(String::from).collect());
-    let arguments = Arguments::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit());
+    let arguments =
+        Arguments::from_arg_matches(&command.get_matches_from(words)).unwrap_or_else(|error| error.exit());
     let status = match run(arguments.command) {
         Ok(()) => 0,
         Err(error) => {
@@ -99,5 +106,5 @@ pub fn run_command_line() -> ExitCode {
         // This skips the driver's destructors. Every line and file of ours has been written by now.
         signal_hook::low_level::exit(status.into());
     }
-    ExitCode::from(status)
+    status
 }

@@ -102,7 +102,10 @@ impl<'a> Painter<'a> {
             match self.paint(&placed) {
                 Err(error) if error.kind() != ErrorKind::Cancelled => {
                     self.shown = None;
-                    let reason = runaway_advice(&placed.order.draft).unwrap_or_else(|| for_the_page(&error));
+                    // A runaway map cannot be the cause of a failed device or a lack of memory.
+                    let is_of_the_code = matches!(error.kind(), ErrorKind::Input | ErrorKind::Usage);
+                    let advice = is_of_the_code.then(|| runaway_advice(&placed.order.draft)).flatten();
+                    let reason = advice.unwrap_or_else(|| for_the_page(&error));
                     self.easel.fault.send_replace(Some(reason));
                 }
                 _ => {}

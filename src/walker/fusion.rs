@@ -171,3 +171,27 @@ impl Fuser<'_> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula::expr::Expr;
+
+    fn steps(formula: impl FnOnce(Expr, Expr) -> Expr) -> Vec<(FusedOperation, [f32; 3])> {
+        let program = Program::record(|| vec![formula(Expr::Input(0), Expr::Input(1))]);
+        fuse(&program).into_iter().flatten().map(|step| (step.operation, step.factors)).collect()
+    }
+
+    #[test]
+    fn affine_maps_compose_into_one_step() {
+        let composed = steps(|x, y| (x * 2.0 + y * 3.0 + 1.0) * 5.0 - (x - y));
+        assert_eq!(composed, [(FusedOperation::Plane, [9.0, 16.0, 5.0])]);
+        assert_eq!(steps(|x, _| (x * 2.0 + 1.0).sin()), [(FusedOperation::SinOfLine, [2.0, 0.0, 1.0])]);
+    }
+
+    #[test]
+    fn factors_that_would_leave_f32_stay_apart() {
+        assert_eq!(steps(|x, _| x * 1e30 * 1e30).len(), 2);
+        assert_eq!(steps(|x, _| x * 1e-30 * 1e-30).len(), 2);
+    }
+}

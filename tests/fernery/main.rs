@@ -31,6 +31,8 @@ mod flam3_animate;
 mod flames;
 mod grid;
 mod info;
+#[cfg(target_arch = "x86_64")]
+mod instruction_sets;
 #[cfg(unix)]
 mod large;
 mod layers;

@@ -4,6 +4,7 @@ use glam::DMat2;
 
 use super::columns::{Column, spelled};
 use crate::formats::rows::sum_to_one;
+use crate::geometry::algebra::planar_singular_values;
 use crate::model::sin_cos_degrees;
 
 /// A code's copies usually cover about as much as the whole. A rival must reach this, and beat the reading by that factor.
@@ -42,12 +43,10 @@ struct Reading {
 impl Reading {
     fn of(cells: &[Vec<f64>], columns: &[Column]) -> Self {
         let maps: Vec<Vec<f64>> = cells.iter().map(|row| planar_row(row, columns, false)).collect();
-        let norm = |map: &Vec<f64>| {
-            ((map[0] + map[3]).hypot(map[1] - map[2]) + (map[0] - map[3]).hypot(map[1] + map[2])) / 2.0
-        };
+        let matrices = || maps.iter().map(|map| DMat2::from_cols_slice(map));
         Self {
-            norms: maps.iter().map(norm).collect(),
-            areas: maps.iter().map(|map| DMat2::from_cols_slice(map).determinant().abs()).collect(),
+            norms: matrices().map(|matrix| planar_singular_values(matrix)[0]).collect(),
+            areas: matrices().map(|matrix| matrix.determinant().abs()).collect(),
             weights: maps.iter().filter_map(|map| map.get(Column::USUAL.len()).copied()).collect(),
         }
     }

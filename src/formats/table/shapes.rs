@@ -8,6 +8,11 @@ use crate::formats::literal::{Content, Gap, Item};
 use crate::formats::number::written_number;
 use crate::formats::rows::sum_to_one;
 
+/// Whether the cells are 0 0 1, with which an affine map's 3×3 matrix ends.
+pub fn is_last_matrix_row<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    cells.map(written_number).eq([0.0, 0.0, 1.0].map(Some))
+}
+
 /// One map's cells. Its columns are `None` where they are a plain row, whose order is by custom.
 pub struct Found<'a> {
     pub columns: Option<Vec<Column>>,
@@ -35,12 +40,10 @@ pub fn map_in<'a>(item: &Item<'a>, lettering: &Lettering) -> Option<Found<'a>> {
         items.iter().filter(|own| own.is_group() && !own.key.is_some_and(names_color)).collect();
     let numbers: Vec<&str> = groups.iter().flat_map(|own| in_order(own)).collect();
     let sizes: Vec<usize> = groups.iter().map(|own| own.numbers().len()).filter(|&size| size > 0).collect();
-    let is_affine =
-        |cells: &[&str]| cells.iter().map(|cell| written_number(cell)).eq([0.0, 0.0, 1.0].map(Some));
     match sizes[..] {
         [] => {}
         [3, 3] => parts.extend(Column::BY_MATRIX_ROWS.into_iter().zip(numbers)),
-        [3, 3, 3] if is_affine(&numbers[6..]) => {
+        [3, 3, 3] if is_last_matrix_row(numbers[6..].iter().copied()) => {
             parts.extend(Column::BY_MATRIX_ROWS.into_iter().zip(numbers))
         }
         [4, 2] => parts.extend(Column::USUAL.into_iter().zip(numbers)),

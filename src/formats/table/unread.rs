@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 
 use super::grid::Grid;
-use super::shapes::names_color;
+use super::shapes::{is_last_matrix_row, names_color};
 use crate::formats::literal::{Content, Gap, Item};
-use crate::formats::number::written_number;
 use crate::formats::text::{Text, quoted};
 
 /// What these keys hold only tells the maps apart.
@@ -59,8 +58,7 @@ impl ReadCells<'_> {
         let is_label = |item: &&Item| item.key.is_some_and(|key| LABELS.contains(&key) || names_color(key));
         let items = || group.items().iter().filter(|item| !is_label(item));
         let unread = || items().filter(|item| item.is_number() && !self.has(item.text));
-        if unread().map(|item| written_number(item.text)).eq([0.0, 0.0, 1.0].map(Some)) {
-            // It is the last row of a 3×3 matrix.
+        if is_last_matrix_row(unread().map(|item| item.text)) {
             return None;
         }
         let is_inner = !group.text.is_empty();

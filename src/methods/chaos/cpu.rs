@@ -124,9 +124,9 @@ impl TileWalk<'_> {
         let Some(pool) = self.plan.pool.as_ref().filter(|_| self.plan.walk.maps.dim == 2) else {
             return false;
         };
-        match words_for(batch) {
-            Some(1) => vectorized!(simd => sliced::count::<_, 1>(simd, pool, batch, area, bins)),
-            Some(2) => vectorized!(simd => sliced::count::<_, 2>(simd, pool, batch, area, bins)),
+        match words_for(batch).filter(|_| self.plan.is_uncut(batch.box_in(self.tile))) {
+            Some(1) => vectorized!(simd => sliced::count::<_, 1>(simd, &pool.columns, batch, area, bins)),
+            Some(2) => vectorized!(simd => sliced::count::<_, 2>(simd, &pool.columns, batch, area, bins)),
             _ => return false,
         }
         true

@@ -46,8 +46,14 @@ impl Placement<'_> {
         (top - area.top) as u32 * area.width + (left - area.left) as u32
     }
 
+    /// One of the batch's four functions of each walker.
     #[inline(always)]
-    fn measure<S: Simd, const D: usize>(&self, simd: S, walkers: &WalkerLanes<S, D>, axis: usize) -> S::f32s {
+    pub fn measure<S: Simd, const D: usize>(
+        &self,
+        simd: S,
+        walkers: &WalkerLanes<S, D>,
+        axis: usize,
+    ) -> S::f32s {
         let row = &self.batch.rows[axis];
         let mut sum = S::f32s::splat(simd, row[7]);
         for (coordinate, &factor) in walkers.point.iter().zip(row) {
@@ -59,7 +65,7 @@ impl Placement<'_> {
     /// Each walker's column and row in the box, and whether its point counts. The range is tested
     /// on the floats' bits, where a negative number or NaN is larger than any limit.
     #[inline(always)]
-    pub fn place<S: Simd, const D: usize>(
+    fn place<S: Simd, const D: usize>(
         &self,
         simd: S,
         walkers: &WalkerLanes<S, D>,

@@ -7,7 +7,6 @@
 use fearless_simd::prelude::*;
 
 use super::plan::batch::{BATCH_SAMPLES, Batch};
-use super::plan::pool::Pool;
 use super::plotters::Placement;
 use crate::model::PixelRect;
 use crate::walker::cpu::{Plotter, WalkerLanes, replay};
@@ -29,10 +28,11 @@ pub fn words_for(batch: &Batch) -> Option<u32> {
 }
 
 /// Adds the points of a planar `batch` to `bins`, which cover an `area` of the tile that holds its box.
+/// The `pool` is given by its columns. All the points must lie in the box, since none is tested.
 #[inline(always)]
 pub fn count<S: Simd, const WORDS: usize>(
     simd: S,
-    pool: &Pool,
+    pool: &[Vec<f32>],
     batch: &Batch,
     area: PixelRect,
     bins: &mut [u32],
@@ -42,7 +42,7 @@ pub fn count<S: Simd, const WORDS: usize>(
         SlicedCounters::<S, WORDS> { waiting: [[zero; ROUND]; WORDS], planes: [[zero; PLANES]; WORDS], zero };
     let placement = Placement { batch: *batch, gate: None };
     let mut plotter = SlicedPlotter { placement, counters: &mut counters, turns: 0 };
-    replay::<_, 2, _>(simd, &pool.columns, batch.points(), &mut plotter);
+    replay::<_, 2, _>(simd, pool, batch.points(), &mut plotter);
     let turns = plotter.turns;
 
     counters.waiting.iter_mut().for_each(|waiting| waiting[turns % ROUND..].fill(zero));
@@ -118,16 +118,54 @@ impl<S: Simd, const WORDS: usize> Plotter<S> for SlicedPlotter<'_, S, WORDS> {
         _: S::u32s,
         is_active: S::mask32s,
     ) {
-        let (column, row, counts) = self.placement.place(simd, walkers, is_active);
-        let bin = row * self.placement.batch.size[0] + column;
+        let column = self.placement.measure(simd, walkers, 0).to_int::<S::i32s>();
+        let row = self.placement.measure(simd, walkers, 1).to_int::<S::i32s>();
+        let bin: S::u32s = (row * self.placement.batch.size[0] as i32 + column).bitcast();
         let bit = S::u32s::splat(simd, 1) << (bin & (WORD_BINS - 1));
         for (word, waiting) in (0..).zip(&mut self.counters.waiting) {
-            let is_own = if WORDS == 1 { counts } else { counts & (bin >> WORD_BINS.ilog2()).simd_eq(word) };
+            let is_own =
+                if WORDS == 1 { is_active } else { is_active & (bin >> WORD_BINS.ilog2()).simd_eq(word) };
             waiting[self.turns % ROUND] = is_own.select(bit, S::u32s::splat(simd, 0));
         }
         self.turns += 1;
         if self.turns.is_multiple_of(ROUND) {
             self.counters.add_waiting(self.turns);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::cpu::vectorized;
+    use crate::random::Random;
+
+    #[test]
+    fn the_counts_are_those_of_a_plain_histogram() {
+        let mut random = Random::new(5);
+        let area = PixelRect { left: -3, top: 2, width: 11, height: 12 };
+        let most = BATCH_SAMPLES as u32;
+        for (size, samples) in [([1, 1], most), ([8, 4], 1), ([3, 11], 255), ([8, 8], 4099), ([5, 2], most)] {
+            // The points lie on the centres of the pixels.
+            let mut column = |side: u32| -> Vec<f32> {
+                (0..most + 64).map(|_| random.below(side as usize) as f32 + 0.5).collect()
+            };
+            let columns = [size[0], size[1], 1].map(&mut column);
+            let mut batch = Batch { size, corner: [-1, 3], first_point: 7, ..Batch::default() };
+            batch.ensemble.samples = samples;
+            batch.rows[0][0] = 1.0;
+            batch.rows[1][1] = 1.0;
+
+            let mut expected = vec![9; area.area()];
+            for [x, y] in batch.points().map(|index| [columns[0][index], columns[1][index]]) {
+                expected[(y as usize + 1) * 11 + x as usize + 2] += 1;
+            }
+            let mut bins = vec![9; area.area()];
+            vectorized!(simd => match size[0] * size[1] {
+                ..=WORD_BINS => count::<_, 1>(simd, &columns, &batch, area, &mut bins),
+                _ => count::<_, 2>(simd, &columns, &batch, area, &mut bins),
+            });
+            assert_eq!(bins, expected, "{size:?}");
         }
     }
 }

@@ -193,6 +193,11 @@ impl<'a> ChaosPlan<'a> {
         self.pieces_in(tile).flat_map(move |piece| self.batches_of(&piece, tile, &range))
     }
 
+    /// Whether a batch's box holds all its points. It may not where the edge of the image has cut it.
+    pub fn is_uncut(&self, own: PixelRect) -> bool {
+        self.has_pieces() && self.area.union(own.refined(1, 1)) == self.area
+    }
+
     /// Whether the attractor is cut into small pieces. That needs a bound on each copy.
     fn has_pieces(&self) -> bool {
         self.tree.attractor.extent.certified
