@@ -126,7 +126,7 @@ impl Bench {
     }
 
     pub fn once(&self, arguments: &str) -> Run {
-        self.time(&Entrant::fernery(arguments)).0
+        self.median_of(1, arguments)
     }
 
     pub fn write_code(&self, name: &str, rows: &[[f64; 7]]) {

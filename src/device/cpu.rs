@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use super::hints::resize_on_huge_pages;
 use crate::spare::{Loan, Spares};
 
-/// Runs `$body` with `$simd` as the best instruction set that this machine has. The body is
-/// compiled once for each set.
+/// Runs `$body` with `$simd` as the best instruction set that this machine has and its cap allows.
+/// The body is compiled once for each set.
 #[cfg(not(all(test, target_arch = "x86_64")))]
 macro_rules! vectorized {
     ($simd:pat => $body:expr) => {
@@ -14,8 +14,8 @@ macro_rules! vectorized {
     };
 }
 
-/// Unit tests use only the oldest instruction set. Nothing else tests that path, and the other three sets
-/// would make up half of the tests' build time. The tests in `tests/` use the best set that the machine has.
+/// Unit tests use only the oldest instruction set, since the other three would make up half of their build
+/// time. The tests in `tests/` cover all four.
 #[cfg(all(test, target_arch = "x86_64"))]
 macro_rules! vectorized {
     ($simd:pat => $body:expr) => {{

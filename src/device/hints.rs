@@ -2,8 +2,8 @@
 
 #![allow(unsafe_code)]
 
-/// Asks for huge pages behind `values`, if that memory is still untouched. A fault on each small page took a
-/// third of a default render's time.
+/// Asks for huge pages behind `values`, if that memory is still untouched. Faults on small pages would
+/// otherwise take much of a short render's time.
 pub fn prefer_huge_pages<T>(values: &[T]) {
     #[cfg(target_os = "linux")]
     {

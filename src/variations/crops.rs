@@ -24,7 +24,11 @@ pub const ALL: &[Definition] = &[
                 value.below(low).pick(inward + low, value.above(high).pick(high - inward, value))
             };
             let cropped = xy(held(v.x, left, right), held(v.y, top, bottom));
-            let zeroed = (cropped - v.point).square_radius().above(0.0).pick_xy(xy(0.0, 0.0), v.point);
+            let outside = |value: Expr, one_side: Expr, other_side: Expr| {
+                (one_side.min(other_side) - value).max(value - one_side.max(other_side))
+            };
+            let distance = outside(v.x, left, right).max(outside(v.y, top, bottom));
+            let zeroed = distance.above(0.0).pick_xy(xy(0.0, 0.0), v.point);
             zero.above(0.5).pick_xy(zeroed, cropped)
         },
     ),

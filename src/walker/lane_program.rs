@@ -244,10 +244,9 @@ impl LaneProgram {
                 FusedOperation::CosOfLine => each!(0: a => cos(simd, a.mul_add(p, r))),
                 FusedOperation::ExpOfLine => each!(0: a => exp(simd, a.mul_add(p, r))),
                 FusedOperation::Plain(operation) => match operation {
-                    Operation::Sin | Operation::Cos | Operation::Exp => {
+                    Operation::Negate | Operation::Sin | Operation::Cos | Operation::Exp => {
                         unreachable!("these are always fused")
                     }
-                    Operation::Negate => each!(0: a => -a),
                     Operation::Abs => each!(0: a => a.abs()),
                     Operation::Sqrt => each!(0: a => a.sqrt()),
                     Operation::Floor => each!(0: a => a.floor()),

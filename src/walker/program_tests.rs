@@ -18,6 +18,17 @@ const POINTS: usize = 192;
 /// x, y, z and the colour.
 const CHANNELS: usize = 4;
 
+/// The point is scaled first, since a device may join that product with the formula's own first steps.
+fn program_of(variation: Variation) -> Program {
+    Program::record(|| {
+        let [x, y, z, color] = [0, 1, 2, 3].map(Expr::Input);
+        let surroundings = Surroundings { y_axis: xy(0.3, -0.6), offset: xy(0.7, 0.4), keeps_z: true };
+        let start = MapPoint { point: xy(x, y) * 0.9, z, color };
+        let moved = vary(&[variation, Variation::linear(0.5)], start, surroundings);
+        vec![moved.point.x, moved.point.y, moved.z, moved.color]
+    })
+}
+
 fn programs() -> Vec<(String, Program)> {
     let mut random = Random::new(1);
     let mut cases = Vec::new();
@@ -26,17 +37,13 @@ fn programs() -> Vec<(String, Program)> {
         for scale in if kind.definition.parameters.is_empty() { &[1.0][..] } else { &[0.45, 1.0, 3.3] } {
             let mut variation = Variation::new(kind, random.between(0.6, 1.4));
             variation.parameters.fill_with(|| scale * random.between(0.6, 1.0));
-            let program = Program::record(|| {
-                let [x, y, z, color] = [0, 1, 2, 3].map(Expr::Input);
-                let surroundings =
-                    Surroundings { y_axis: xy(0.3, -0.6), offset: xy(0.7, 0.4), keeps_z: true };
-                let linear = Variation::linear(0.5);
-                let moved = vary(&[variation, linear], MapPoint { point: xy(x, y), z, color }, surroundings);
-                vec![moved.point.x, moved.point.y, moved.z, moved.color]
-            });
-            cases.push((format!("{kind} at {scale}"), program));
+            cases.push((format!("{kind} at {scale}"), program_of(variation)));
         }
     }
+    // Random parameters leave almost no point inside a crop.
+    let mut crop = Variation::new(VariationKind::named("crop").unwrap(), 1.0);
+    *crop.parameters.last_mut().unwrap() = 1.0;
+    cases.push(("crop with zero".into(), program_of(crop)));
     assert!(cases.len() > 200);
     cases
 }

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::sandbox::Sandbox;
+use crate::likeness::Distance;
+use crate::sandbox::{Sandbox, files_below};
 
 /// Runs the page's `sh` lines that start with `fernery`, and returns how many there were.
 /// A block whose first line is `# NAME.ext` is written to that file.
@@ -51,4 +52,22 @@ fn the_commands_in_the_manual_work() {
         .map(|page| follow(&page))
         .sum();
     assert!(count > 30, "only {count} commands were found");
+}
+
+#[test]
+#[ignore = "needs docs/gallery, which the packaged crate lacks"]
+fn each_gallery_picture_is_what_its_command_draws() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let readme = std::fs::read_to_string(root.join("README.md")).unwrap();
+    let sandbox = Sandbox::new();
+    for row in readme.lines().filter(|line| line.starts_with("| ![")) {
+        sandbox.run(row.split('`').nth(1).unwrap().strip_prefix("fernery ").unwrap());
+    }
+    let mut pictures = files_below(&root.join("docs/gallery"));
+    // That one is a screenshot.
+    pictures.remove("editor.png");
+    for (name, bytes) in pictures {
+        let distance = Distance::between(&image::load_from_memory(&bytes).unwrap(), &sandbox.image(&name));
+        assert!(distance.is_within(Distance::NOISE), "{name} is off by {distance:?}; run scripts/gallery.sh");
+    }
 }
