@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::hints::resize_on_huge_pages;
 use crate::spare::{Loan, Spares};
 
 /// Runs `$body` with `$simd` as the best instruction set that this machine has and its cap allows.
@@ -40,10 +39,16 @@ pub struct Cpu {
 impl Cpu {
     /// Lends exactly `count` empty bins, reusing earlier memory where it can.
     pub fn zeroed(&self, count: usize) -> Loan<Vec<[u64; 4]>> {
-        let mut bins = self.spare_bins.lend_any();
-        let used = if bins.capacity() < count { 0 } else { count.min(bins.len()) };
-        bins[..used].par_chunks_mut(1 << 14).for_each(|part| part.as_flattened_mut().fill(0));
-        resize_on_huge_pages(&mut bins, count);
+        let reuse = |bins: &mut Vec<[u64; 4]>| {
+            if bins.capacity() < count {
+                return false;
+            }
+            bins.truncate(count);
+            bins.par_chunks_mut(1 << 14).for_each(|part| part.as_flattened_mut().fill(0));
+            bins.resize(count, [0; 4]);
+            true
+        };
+        let Ok(bins) = self.spare_bins.lend(reuse, || Ok::<_, std::convert::Infallible>(vec![[0; 4]; count]));
         bins
     }
 }

@@ -6,7 +6,6 @@ pub mod cpu;
 pub mod description;
 mod disk_cache;
 pub mod gpu;
-pub mod hints;
 pub mod layout;
 pub mod pacer;
 mod pipelines;

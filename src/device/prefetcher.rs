@@ -2,8 +2,6 @@
 //!
 //! Fetched all at once, they would leave the processor waiting for memory, and then the memory idle.
 
-use super::hints::prefetch;
-
 #[derive(Clone, Default)]
 pub struct Prefetcher {
     /// The address of the array, and the bytes in an item.
@@ -39,4 +37,23 @@ impl Prefetcher {
         self.fetched = end;
         self.turns += 1;
     }
+}
+
+/// Starts to bring this address into the cache, to be written. Any address will do.
+#[inline(always)]
+#[allow(unsafe_code)]
+fn prefetch(address: usize) {
+    // SAFETY: a prefetch reads and writes nothing that a program can see, and never faults. Every x86-64
+    // processor that lacks this one takes it for no operation.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::asm!("prefetchw [{}]", in(reg) address, options(nostack, preserves_flags, nomem));
+    }
+    // SAFETY: as above.
+    #[cfg(target_arch = "aarch64")]
+    unsafe {
+        std::arch::asm!("prfm pstl2keep, [{}]", in(reg) address, options(nostack, preserves_flags, nomem));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _ = address;
 }

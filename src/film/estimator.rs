@@ -9,7 +9,6 @@ use rayon::prelude::*;
 use super::bins::{Bin, BinUnits};
 use super::filter::Filter;
 use super::stamp::{BlurStamp, SplatRow, add_splats};
-use crate::device::hints::resize_on_huge_pages;
 use crate::error::{Result, bail};
 use crate::model::{PixelRect, Settings};
 use crate::spare::{Loan, Spares};
@@ -110,14 +109,13 @@ impl DensityEstimator {
         let per_weight = (step as f32 / (2 * half + 1) as f32).powi(2) / units.hit as f32;
 
         let mut unfiltered = self.spare_light.lend_any();
-        resize_on_huge_pages(&mut unfiltered, seen.area());
+        unfiltered.resize(seen.area(), Vec4::ZERO);
         let mut lines: Vec<&mut [Vec4]> = Vec::new();
         lines.resize_with(self.margin() as usize - half, Default::default);
         lines.extend(unfiltered.chunks_mut(seen.width as usize));
         lines.resize_with(area.height as usize - 2 * half, Default::default);
         // Each row of weights is read several times, so they are first drawn out of the wide bins.
         let mut weights = self.spare_weights.lend_any();
-        resize_on_huge_pages(&mut weights, bins.len());
         bins.par_iter().with_min_len(width).map(|bin| bin[0] as i64 as f32).collect_into_vec(&mut weights);
         let weights = &weights[..];
         let sort_row = |[columns, squares]: &mut [Vec<f32>; 2], (first_row, line): (usize, &mut [Vec4])| {

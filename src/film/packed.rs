@@ -8,7 +8,6 @@ use std::sync::{Mutex, MutexGuard};
 use memmap2::MmapMut;
 
 use super::bins::{Bin, BinContent};
-use crate::device::hints::prefer_huge_pages;
 use crate::device::prefetcher::Prefetcher;
 use crate::error::{Error, Result};
 use crate::model::PixelRect;
@@ -54,7 +53,9 @@ impl PackedHistogram {
             ))
         })?;
         // Hits land all over the film, and with small pages most would miss the CPU's page cache.
-        prefer_huge_pages(&memory);
+        // It is only advice, so a refusal does not matter.
+        #[cfg(target_os = "linux")]
+        let _ = memory.advise(memmap2::Advice::HugePage);
         Ok(Self { area, content, memory, spilled: BTreeMap::new() })
     }
 

@@ -27,6 +27,15 @@ const USUAL_TILE: u32 = 1024;
 /// The same where every tile repeats all the work.
 const LARGE_TILE: u32 = 4096;
 
+/// The side for each `THREADS_A_SMALL_TILE` threads, in a chaos game on the CPU of at most `SMALL_IMAGE`
+/// subsamples. Such a render is so short that touching a large film for the first time would take much of it.
+const SMALL_TILE: u32 = 256;
+const THREADS_A_SMALL_TILE: usize = 4;
+const SMALL_IMAGE: usize = 2048 * 2048;
+/// With a wider border of subsamples, or fewer pixels a side, small tiles would repeat too much work.
+const WIDEST_SMALL_BORDER: u32 = 16;
+const LEAST_SMALL_SIDE: u32 = 128;
+
 /// What a [`Painter`] is to make.
 #[derive(Clone, Copy)]
 pub struct PaintOrder<'a> {
@@ -174,8 +183,20 @@ impl TileSource for Painter<'_> {
     }
 
     fn preferred_tile(&self) -> u32 {
-        let side = if self.integrator.repeats_work_in_each_tile() { LARGE_TILE } else { USUAL_TILE };
-        side / self.supersample()
+        if self.integrator.repeats_work_in_each_tile() {
+            return LARGE_TILE / self.supersample();
+        }
+        let job = self.order.job;
+        let usual = USUAL_TILE / self.supersample();
+        let suits_small_tiles = self.device() == Device::Cpu
+            && job.method == Method::Chaos
+            && job.view.refined(self.supersample()).rect().area() <= SMALL_IMAGE
+            && job.filter().halo() + self.integrator.margin() <= WIDEST_SMALL_BORDER;
+        if !suits_small_tiles {
+            return usual;
+        }
+        let factor = rayon::current_num_threads().div_ceil(THREADS_A_SMALL_TILE).isqrt() as u32;
+        (factor * SMALL_TILE / self.supersample()).max(LEAST_SMALL_SIDE).min(usual)
     }
 
     fn pass_height(&self) -> Option<u32> {

@@ -10,7 +10,6 @@ use super::plan::RunPlan;
 use super::{cpu, gpu, reference};
 use crate::device::backend::Backend;
 use crate::device::gpu::Gpu;
-use crate::device::hints::resize_on_huge_pages;
 use crate::error::Result;
 use crate::film::bins::{Bin, BinContent};
 use crate::film::memory::FilmMemory;
@@ -51,7 +50,7 @@ impl PassFilm {
         let has_whole_hits = matches!(film.content, BinContent::Hits | BinContent::Light);
         let corner = (area.origin() - film.area.origin()).as_usizevec2();
         let mut bins = spares.lend_any();
-        resize_on_huge_pages(&mut bins, area.area());
+        bins.resize(area.area(), [0; 4]);
         bins.par_chunks_mut(area.width as usize).enumerate().for_each(|(row, line)| {
             film.read((corner.y + row) * film.area.width as usize + corner.x, line);
             if has_whole_hits {
