@@ -20,7 +20,8 @@ pub fn morph(bench: &Bench) {
             FRAMES / 30
         );
         let mut rounds = [0; 3].map(|_| {
-            let rate = f64::from(FRAMES) / bench.once(&format!("animate {flags} -o frames/%05d.png")).seconds;
+            let rate = f64::from(FRAMES)
+                / bench.median_of(1, &format!("animate {flags} -o frames/%05d.png")).seconds;
             // Each frame's PNG holds its scene.
             let render = |frame: u32| {
                 bench.once(&format!("render frames/{frame:05}.png --device {device} -o out.png")).seconds

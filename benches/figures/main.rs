@@ -18,7 +18,7 @@ const FERN_VIEW: &str = "fern --window -5,5,0,10";
 const SAMPLES: f64 = 134_217_728.0;
 
 type Section = (&'static str, fn(&Bench));
-const SECTIONS: [Section; 16] = [
+const SECTIONS: [Section; 15] = [
     ("chaos", chaos),
     ("noise", noise::equal_error),
     ("flames", flames::against_flam3),
@@ -33,7 +33,6 @@ const SECTIONS: [Section; 16] = [
     ("overlap", overlap::against_chaos),
     ("zoom", zoom),
     ("large", large),
-    ("sparse", sparse),
     ("posters", posters),
 ];
 
@@ -207,13 +206,6 @@ fn large(bench: &Bench) {
         let [_, small, big] = [1024, 4096, 16384].map(|side| poster(bench, side, per_pixel, device));
         println!("16384 against 4096, {device}: {:.1} times the time", big.seconds / small.seconds);
     }
-}
-
-/// A poster with few samples, whose time goes to its pixels.
-fn sparse(bench: &Bench) {
-    let flam3 = peer::flam3_on_rows(bench, &FERN, 8192, 2);
-    let own = peer::on_each_device(&format!("render {FERN_VIEW} --size 8192 --samples {SAMPLES} -o out.png"));
-    println!("8192, 2 a pixel, {}", peer::race(bench, 3, &flam3, &peer::thread_counts(), &own));
 }
 
 fn posters(bench: &Bench) {

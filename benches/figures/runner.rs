@@ -125,8 +125,9 @@ impl Bench {
         self.race(rounds, &[Entrant::fernery(arguments)])[0]
     }
 
+    /// Unlike a race, this leaves the folder `frames` as it is.
     pub fn once(&self, arguments: &str) -> Run {
-        self.median_of(1, arguments)
+        self.time(&Entrant::fernery(arguments)).0
     }
 
     pub fn write_code(&self, name: &str, rows: &[[f64; 7]]) {

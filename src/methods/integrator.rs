@@ -28,6 +28,11 @@ pub trait Integrator: Send {
         false
     }
 
+    /// Whether tiles of only this many subsamples a side would repeat little of the work.
+    fn suits_small_tiles(&self, _side: u32) -> bool {
+        false
+    }
+
     /// Subsamples beyond the filter's halo that a film has on each side.
     fn margin(&self) -> u32 {
         0

@@ -32,8 +32,7 @@ const LARGE_TILE: u32 = 4096;
 const SMALL_TILE: u32 = 256;
 const THREADS_A_SMALL_TILE: usize = 4;
 const SMALL_IMAGE: usize = 2048 * 2048;
-/// With a wider border of subsamples, or fewer pixels a side, small tiles would repeat too much work.
-const WIDEST_SMALL_BORDER: u32 = 16;
+/// In pixels. A work folder's tiles have at least this side too, and so do not depend on the threads.
 const LEAST_SMALL_SIDE: u32 = 128;
 
 /// What a [`Painter`] is to make.
@@ -186,17 +185,14 @@ impl TileSource for Painter<'_> {
         if self.integrator.repeats_work_in_each_tile() {
             return LARGE_TILE / self.supersample();
         }
-        let job = self.order.job;
-        let usual = USUAL_TILE / self.supersample();
-        let suits_small_tiles = self.device() == Device::Cpu
-            && job.method == Method::Chaos
-            && job.view.refined(self.supersample()).rect().area() <= SMALL_IMAGE
-            && job.filter().halo() + self.integrator.margin() <= WIDEST_SMALL_BORDER;
-        if !suits_small_tiles {
-            return usual;
-        }
+        let supersample = self.supersample();
+        let usual = USUAL_TILE / supersample;
         let factor = rayon::current_num_threads().div_ceil(THREADS_A_SMALL_TILE).isqrt() as u32;
-        (factor * SMALL_TILE / self.supersample()).max(LEAST_SMALL_SIDE).min(usual)
+        let small = (factor * SMALL_TILE / supersample).max(LEAST_SMALL_SIDE).min(usual);
+        let is_better_small = self.device() == Device::Cpu
+            && self.order.job.view.refined(supersample).rect().area() <= SMALL_IMAGE
+            && self.integrator.suits_small_tiles(small * supersample);
+        if is_better_small { small } else { usual }
     }
 
     fn pass_height(&self) -> Option<u32> {

@@ -32,6 +32,8 @@ const LEAST_SHARE: f64 = 0.02;
 /// in the view, or `MOST_WALKED` have been walked.
 const WELL_EXPOSED: f64 = 64.0;
 const MOST_WALKED: f64 = 2e9;
+/// Small tiles pay only while they multiply the work by no more than this.
+const MOST_REPEATS: f64 = 1.3;
 
 enum ChaosLayer<'a> {
     Pieces(Box<PieceLayer<'a>>),
@@ -185,6 +187,15 @@ impl Integrator for ChaosIntegrator<'_> {
 
     fn repeats_work_in_each_tile(&self) -> bool {
         matches!(self.backend, Backend::Reference) && self.run_layers().count() < self.layers.len()
+    }
+
+    fn suits_small_tiles(&self, side: u32) -> bool {
+        let border = f64::from(2 * (self.filter.halo() + self.margin())) / f64::from(side);
+        let repeats = |layer: &ChaosLayer| match layer {
+            ChaosLayer::Pieces(layer) => layer.repeats_in_tiles_of(side),
+            ChaosLayer::Runs(_) => 1.0,
+        };
+        self.layers.iter().all(|layer| repeats(layer) * (1.0 + border).powi(2) <= MOST_REPEATS)
     }
 
     fn kept_bytes(&self) -> u64 {

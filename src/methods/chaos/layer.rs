@@ -90,6 +90,11 @@ impl<'a> PieceLayer<'a> {
         self.moments.iter().map(|own| own.plan.work_in(area)).sum()
     }
 
+    /// As [`ChaosPlan::repeats_in_tiles_of`]. The moments are alike, so the first stands for all.
+    pub fn repeats_in_tiles_of(&self, side: u32) -> f64 {
+        self.moments[0].plan.repeats_in_tiles_of(side)
+    }
+
     /// The histogram that the samples in `range` leave in `area`, where 0..1 stands for
     /// all of them. `None` if no point can land there.
     pub fn histogram(

@@ -220,6 +220,26 @@ impl<'a> ChaosPlan<'a> {
         loads.iter().filter(|load| load.bounds.touches(&window)).map(work).sum()
     }
 
+    /// About how many tiles of this `side` each sample is plotted for, by the pieces of a few evenly spread samples.
+    pub fn repeats_in_tiles_of(&self, side: u32) -> f64 {
+        const PROBES: u32 = 16;
+        let image = self.area.window();
+        let total = self.allotments.last().map_or(0.0, |last| last.end);
+        let tiles_of_piece = |probe: u32| {
+            let sample = ((f64::from(probe) + 0.5) / f64::from(PROBES) * total).ceil();
+            let holder =
+                |all: &[Allotment]| all.iter().find(|own| own.start < sample && sample <= own.end).copied();
+            let mut own = holder(&self.allotments)?;
+            while !self.is_piece(&own) {
+                let mut children = Vec::new();
+                self.split(&own, image, &mut children);
+                own = holder(&children)?;
+            }
+            Some((own.prefix.bounds.intersection(image).size() / f64::from(side) + 1.0).element_product())
+        };
+        (0..PROBES).map(|probe| tiles_of_piece(probe).unwrap_or(1.0)).sum::<f64>() / f64::from(PROBES)
+    }
+
     /// A shallow cut of the whole image, which serves every tile.
     fn coarse_loads(&self) -> Vec<Load> {
         let reach = self.area.window().grown(ROUNDING_MARGIN);
