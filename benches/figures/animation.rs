@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::flames::{flames, resized};
-use crate::runner::Bench;
+use crate::runner::{Bench, median_by};
 use crate::{DEVICES, peer};
 
 const FRAMES: u32 = 120;
@@ -19,9 +19,8 @@ pub fn morph(bench: &Bench) {
             "fern maple --size 512 --samples 4194304 --duration {} --fps 30 --device {device}",
             FRAMES / 30
         );
-        let mut rounds = [0; 3].map(|_| {
-            let rate = f64::from(FRAMES)
-                / bench.median_of(1, &format!("animate {flags} -o frames/%05d.png")).seconds;
+        let rounds = [0; 3].map(|_| {
+            let rate = f64::from(FRAMES) / bench.once(&format!("animate {flags} -o frames/%05d.png")).seconds;
             // Each frame's PNG holds its scene.
             let render = |frame: u32| {
                 bench.once(&format!("render frames/{frame:05}.png --device {device} -o out.png")).seconds
@@ -29,8 +28,7 @@ pub fn morph(bench: &Bench) {
             let times: Vec<f64> = (0..FRAMES).step_by(RENDERED_STEP).map(render).collect();
             (rate * times.iter().sum::<f64>() / times.len() as f64, rate)
         });
-        rounds.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (ratio, rate) = rounds[1];
+        let (ratio, rate) = median_by(rounds.into(), |round| round.0);
         println!(
             "morph, {device}: {rate:.0} frames a second, {ratio:.1} times as fast as one render a frame"
         );

@@ -46,6 +46,12 @@ pub fn median(mut values: Vec<f64>) -> f64 {
     (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
+/// The one of an odd number of `trials` whose `figure` is the median.
+pub fn median_by<T: Copy>(mut trials: Vec<T>, figure: impl Fn(&T) -> f64) -> T {
+    trials.sort_by(|a, b| figure(a).total_cmp(&figure(b)));
+    trials[trials.len() / 2]
+}
+
 pub struct Bench(tempfile::TempDir);
 
 impl Bench {
@@ -58,6 +64,10 @@ impl Bench {
     }
 
     fn time(&self, Entrant { program, arguments, variables }: &Entrant) -> (Run, String) {
+        // An animation would go on from the frames of its last run.
+        if arguments.starts_with("animate") {
+            let _ = std::fs::remove_dir_all(self.path("frames"));
+        }
         let mut command = Command::new("time");
         command.args(["-f", "%M", "-o", "peak", program]).args(arguments.split_whitespace());
         command.envs(variables.iter().cloned()).current_dir(self.0.path());
@@ -104,20 +114,14 @@ impl Bench {
     }
 
     /// Each entrant's median run. They take turns, since a machine's speed drifts. `rounds` should be odd.
-    /// The folder `frames` is removed before each run, so that an animation starts afresh.
     pub fn race(&self, rounds: usize, entrants: &[Entrant]) -> Vec<Run> {
         let mut runs = vec![Vec::new(); entrants.len()];
         for _ in 0..rounds {
             for (entrant, own) in entrants.iter().zip(&mut runs) {
-                let _ = std::fs::remove_dir_all(self.path("frames"));
                 own.push(self.time(entrant).0);
             }
         }
-        let middle = |mut own: Vec<Run>| {
-            own.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-            own[rounds / 2]
-        };
-        runs.into_iter().map(middle).collect()
+        runs.into_iter().map(|own| median_by(own, |run: &Run| run.seconds)).collect()
     }
 
     /// The median of this many runs of Fernery.
@@ -125,7 +129,6 @@ impl Bench {
         self.race(rounds, &[Entrant::fernery(arguments)])[0]
     }
 
-    /// Unlike a race, this leaves the folder `frames` as it is.
     pub fn once(&self, arguments: &str) -> Run {
         self.time(&Entrant::fernery(arguments)).0
     }

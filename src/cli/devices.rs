@@ -1,7 +1,7 @@
 //! `fernery devices`
 
 use clap::Args;
-use fernery::{DeviceInfo, Result};
+use fernery::{Device, DeviceInfo, Renderer, Result};
 use serde_json::Value;
 
 use super::console::{print, with_flags};
@@ -34,6 +34,8 @@ pub fn summary(device: &Value) -> String {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
+    // This refuses an unknown cap on the CPU's instructions, which the list would pass over.
+    Renderer::new(Device::Cpu).device()?;
     let all = DeviceInfo::all();
     let chosen = DeviceInfo::default_adapters();
     let describe = |device: &DeviceInfo| {

@@ -5,13 +5,10 @@ use std::sync::Mutex;
 use super::draw::gpu::{GpuDataset, PendingPictures};
 use super::draw::plan::SeededCode;
 use super::encode::PackedRows;
-use crate::device::backend::warn_of_retry;
+use crate::device::backend::{RETRIES, warn_of_retry};
 use crate::error::{ErrorKind, Result};
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::sync::{each_on_its_own_thread, lock};
-
-/// Times that one batch is taken up again after a device's failure.
-const RETRIES: usize = 2;
 
 pub struct Picture {
     pub seeded: SeededCode,

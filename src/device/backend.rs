@@ -82,6 +82,9 @@ impl DeviceChoice {
     }
 }
 
+/// Times that a round of work is taken up again after its device has failed.
+pub const RETRIES: usize = 2;
+
 pub fn warn_of_retry(error: &Error, monitor: &dyn Monitor) {
     monitor.warn(&format!("{}; trying again", error.cause()));
 }

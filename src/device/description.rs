@@ -78,11 +78,10 @@ impl DeviceInfo {
     pub(crate) fn of_cpu() -> Self {
         let level = format!("{:?}", super::simd::level());
         let instructions = level.split('(').next().unwrap_or_default();
-        let fault = super::simd::check_cap().err().map(|error| format!(" ({error})")).unwrap_or_default();
         Self {
             device: Device::Cpu,
             number: None,
-            name: format!("{} threads, {instructions}{fault}", rayon::current_num_threads()),
+            name: format!("{} threads, {instructions}", rayon::current_num_threads()),
             backend: "native".into(),
             driver: "none".into(),
             is_hardware: true,

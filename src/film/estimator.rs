@@ -176,6 +176,7 @@ impl DensityEstimator {
         let level = match hits - EXACT_HITS as f32 {
             _ if hits >= self.dense_hits => last,
             // The nudge keeps a whole number of hits from being rounded up to the next.
+            // A float converts to u16 in fewer instructions than to usize.
             ..=0.0 => (hits - 1e-4) as u16 as usize,
             beyond => EXACT_HITS + beyond.powf(self.curve as f32) as usize,
         };

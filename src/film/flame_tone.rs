@@ -39,8 +39,9 @@ impl LogDensity {
     #[inline]
     pub fn light(&self, units: BinUnits, bin: &Bin) -> Vec4 {
         let (hits, color) = units.read(bin);
-        let tabled =
-            self.of_few_hits.get(usize::from(hits as u16)).filter(|_| f32::from(hits as u16) == hits);
+        // The cast saturates, so the table serves only hits that are whole and few.
+        let whole = hits as u16;
+        let tabled = self.of_few_hits.get(usize::from(whole)).filter(|_| f32::from(whole) == hits);
         color * tabled.copied().unwrap_or_else(|| self.of(hits))
     }
 }

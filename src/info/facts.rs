@@ -20,6 +20,7 @@ use crate::monitor::{Monitor, stop_if_cancelled};
 /// use fernery::{Info, Scene};
 ///
 /// let info = Info::of(&Scene::load("sierpinski")?, &())?;
+/// assert!(info.is_certified());
 /// assert!((info.similarity_dimension().unwrap() - 3f64.log2()).abs() < 1e-9);
 /// assert_eq!(info.to_json()["maps"][0]["contraction"], 0.5);
 /// # Ok::<(), fernery::Error>(())

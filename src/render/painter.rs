@@ -1,6 +1,7 @@
 //! Takes a tile from the job to finished pixels: the method fills its films, and they are developed.
 
 use super::tile_source::TileSource;
+use super::tiling::LEAST_KEPT_SIDE;
 use crate::device::backend::{Backend, warn_that_cpu_is_used};
 use crate::device::gpu::{MAX_BINDING_BYTES, MAX_WORKGROUPS};
 use crate::device::shader::WORKGROUP_SIZE;
@@ -32,8 +33,6 @@ const LARGE_TILE: u32 = 4096;
 const SMALL_TILE: u32 = 256;
 const THREADS_A_SMALL_TILE: usize = 4;
 const SMALL_IMAGE: usize = 2048 * 2048;
-/// In pixels. A work folder's tiles have at least this side too, and so do not depend on the threads.
-const LEAST_SMALL_SIDE: u32 = 128;
 
 /// What a [`Painter`] is to make.
 #[derive(Clone, Copy)]
@@ -188,7 +187,8 @@ impl TileSource for Painter<'_> {
         let supersample = self.supersample();
         let usual = USUAL_TILE / supersample;
         let factor = rayon::current_num_threads().div_ceil(THREADS_A_SMALL_TILE).isqrt() as u32;
-        let small = (factor * SMALL_TILE / supersample).max(LEAST_SMALL_SIDE).min(usual);
+        // A work folder's tiles must not depend on the threads, so these are never smaller than its least.
+        let small = (factor * SMALL_TILE / supersample).max(LEAST_KEPT_SIDE).min(usual);
         let is_better_small = self.device() == Device::Cpu
             && self.order.job.view.refined(supersample).rect().area() <= SMALL_IMAGE
             && self.integrator.suits_small_tiles(small * supersample);

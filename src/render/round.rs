@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use crate::device::backend::{Backend, warn_of_retry, warn_that_cpu_is_used};
+use crate::device::backend::{Backend, RETRIES, warn_of_retry, warn_that_cpu_is_used};
 use crate::error::{ErrorKind, Result};
 use crate::film::kept::{KeptFilm, KeptLayer};
 use crate::methods::chaos::integrator::ChaosIntegrator;
@@ -15,8 +15,6 @@ use crate::sync::{each_on_its_own_thread, lock};
 
 /// In subsamples. It leaves room for a default image's border.
 const TILE_SIDE: u32 = 1100;
-/// Times that a tile is tried again after its device has failed.
-const RETRIES: usize = 2;
 
 /// What every round of a film runs on.
 pub struct Devices<'a> {

@@ -17,17 +17,15 @@ pub const ALL: &[Definition] = &[
         ],
         |v| {
             let [left, top, right, bottom, scatter, zero] = v.parameters();
-            let held = |value: Expr, one_side: Expr, other_side: Expr| {
-                let low = one_side.min(other_side);
-                let high = one_side.max(other_side);
+            let across = [left.min(right), left.max(right)];
+            let down = [top.min(bottom), top.max(bottom)];
+            let held = |value: Expr, [low, high]: [Expr; 2]| {
                 let inward = random() * (scatter.clamp(-1.0, 1.0) * (high - low) / 2.0);
                 value.below(low).pick(inward + low, value.above(high).pick(high - inward, value))
             };
-            let cropped = xy(held(v.x, left, right), held(v.y, top, bottom));
-            let outside = |value: Expr, one_side: Expr, other_side: Expr| {
-                (one_side.min(other_side) - value).max(value - one_side.max(other_side))
-            };
-            let distance = outside(v.x, left, right).max(outside(v.y, top, bottom));
+            let cropped = xy(held(v.x, across), held(v.y, down));
+            let outside = |value: Expr, [low, high]: [Expr; 2]| (low - value).max(value - high);
+            let distance = outside(v.x, across).max(outside(v.y, down));
             let zeroed = distance.above(0.0).pick_xy(xy(0.0, 0.0), v.point);
             zero.above(0.5).pick_xy(zeroed, cropped)
         },

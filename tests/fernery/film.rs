@@ -1,7 +1,5 @@
 //! `--film` and `--time`.
 
-use std::time::Instant;
-
 use crate::codes::{FERN_MOMENTS, FERN_WINDOW, assert_close};
 use crate::grid::Grid;
 use crate::likeness::Distance;
@@ -110,7 +108,7 @@ fn a_timed_render_says_how_many_samples_it_drew() {
 fn an_interrupt_keeps_what_was_walked() {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command(&format!("render {FERN} --samples 1e14 --film fern.film -o out.png"));
-    let began = Instant::now();
+    let began = std::time::Instant::now();
     let child = Sandbox::start_until(&mut command, || began.elapsed().as_secs() >= 3);
     crate::sandbox::send_signal(&child, "INT");
     let output = child.wait_with_output().unwrap();

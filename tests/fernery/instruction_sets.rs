@@ -20,9 +20,10 @@ fn devices_names_the_set_in_use_and_an_unknown_cap_is_refused() {
         run_capped(&sandbox, "AVX2", "devices").contains("threads, Avx2"),
         is_x86_feature_detected!("avx2")
     );
-    assert!(run_capped(&sandbox, "avx3", "devices").contains("unset it"));
-    let refusal = sandbox.command("render fern -o fern.png").env("FERNERY_SIMD", "avx3").assert().code(2);
-    assert!(String::from_utf8_lossy(&refusal.get_output().stderr).contains("avx512, avx2"));
+    for arguments in ["devices", "render fern -o fern.png"] {
+        let refusal = sandbox.command(arguments).env("FERNERY_SIMD", "avx3").assert().code(2);
+        assert!(String::from_utf8_lossy(&refusal.get_output().stderr).contains("avx512, avx2"));
+    }
 }
 
 #[test]

@@ -53,6 +53,7 @@ impl Sandbox {
     }
 
     /// The binary under another program, which is given with its own arguments.
+    #[cfg(unix)]
     pub fn command_under(&self, wrapper: &str, arguments: &str) -> Command {
         let mut words = wrapper.split_whitespace();
         let mut command = Command::new(words.next().unwrap());

@@ -8,6 +8,18 @@ use toml::de::{DeTable, DeValue};
 use crate::error::{Error, Result};
 use crate::formats::text::Text;
 
+/// An unknown key, cut to a length that suits a message, and the one of the `valid` keys that it is most like.
+pub fn slip_for<'a>(key: &str, valid: &'a [impl AsRef<str>]) -> (String, &'a str) {
+    let word: String = key.chars().take(60).collect();
+    let lower = word.to_lowercase();
+    let likeness = |other: &str| {
+        let other = other.to_lowercase();
+        strsim::normalized_damerau_levenshtein(&lower, &other) + strsim::jaro_winkler(&lower, &other)
+    };
+    let nearest = valid.iter().map(AsRef::as_ref).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    (word, nearest.unwrap_or_default())
+}
+
 /// A type that a scene file can hold.
 pub trait SceneValue: Sized {
     fn read(field: &Field) -> Result<Self>;
@@ -121,12 +133,7 @@ impl<'a> TomlTable<'a> {
         let Some(key) = self.entries.keys().find(|key| !valid.contains(&key.get_ref().as_ref())) else {
             return Ok(());
         };
-        let word: String = key.get_ref().chars().take(60).collect();
-        let lower = word.to_lowercase();
-        let likeness = |other: &str| {
-            strsim::normalized_damerau_levenshtein(&lower, other) + strsim::jaro_winkler(&lower, other)
-        };
-        let nearest = valid.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or(&"");
+        let (word, nearest) = slip_for(key.get_ref(), valid);
         let message =
             format!("unknown key `{word}`; did you mean `{nearest}`? Valid here: {}", valid.join(", "));
         Err(self.text.error_at(key.span().start, message))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::affine::{FORM_KEYS, affine_of};
-use super::field::{Field, SceneValue, TomlTable};
+use super::field::{Field, SceneValue, TomlTable, slip_for};
 use super::value::line;
 use crate::error::Result;
 use crate::model::{Affine, Nonlinear};
@@ -53,12 +53,10 @@ fn read_variations(table: &TomlTable) -> Result<Vec<Variation>> {
 }
 
 fn unknown(name: &str, present: &[Variation]) -> String {
-    let word: String = name.chars().take(60).collect();
     let parameters = present.iter().flat_map(Variation::named_values).map(|(name, _)| name);
-    let known = VariationKind::all().into_iter().map(|kind| kind.to_string()).chain(parameters);
-    let nearest = known
-        .min_by_key(|known| strsim::damerau_levenshtein(&word.to_lowercase(), &known.to_lowercase()))
-        .unwrap_or_default();
+    let known: Vec<String> =
+        VariationKind::all().into_iter().map(|kind| kind.to_string()).chain(parameters).collect();
+    let (word, nearest) = slip_for(name, &known);
     format!(
         "`{word}` is no variation or parameter; did you mean `{nearest}`? `fernery list ‹variations›` shows them all"
     )

@@ -110,6 +110,7 @@ impl<'a> Strata<'a> {
         let start = (random.below(1 << 24) as f64 + 0.5) / f64::from(1 << 24);
         let mut open =
             vec![Stratum { map: identity, innermost: follower, depth: 0, start, end: start + count as f64 }];
+        // Each is allocated by itself, since a clone would write to all of its fresh pages.
         let mut columns: Vec<Vec<f32>> = (0..=D).map(|_| vec![0.0; count]).collect();
         while let Some(stratum) = open.pop() {
             if stratum.end - stratum.start > STRATUM_POINTS
