@@ -13,6 +13,15 @@ fn samples_in(report: &str) -> f64 {
 }
 
 #[test]
+fn a_high_quality_counts_in_a_magnified_view() {
+    let sandbox = Sandbox::new();
+    for (quality, expected) in [(2000, 2e7), (5, 4e6)] {
+        let hits = sandbox.array(&format!("fern --size 100 --zoom 4 --quality {quality}")).sum();
+        assert!((hits / expected - 1.0).abs() < 0.1, "quality {quality} gave {hits} hits");
+    }
+}
+
+#[test]
 fn a_film_gives_any_tone_without_walking() {
     let sandbox = Sandbox::new();
     for (source, device) in [("fern", "cpu"), ("fern", "gpu"), ("tetrahedron", "cpu"), ("silk", "cpu")] {
