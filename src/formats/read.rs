@@ -2,6 +2,8 @@
 
 use std::io::{self, Read};
 
+use image::ImageFormat;
+
 use super::entry::Entry;
 use super::recognize::{InputFormat, recognize};
 use super::resolver::Resolver;
@@ -23,6 +25,11 @@ pub fn text_of<R: Read>(name: &str, mut reader: R, skip: fn(&mut R, u32) -> io::
     }
     if start == png_scene::SIGNATURE {
         return png_scene::read(name, reader, skip).map(Text::of_picture);
+    }
+    if let Ok(ImageFormat::Jpeg | ImageFormat::Tiff | ImageFormat::Gif) = image::guess_format(&start) {
+        bail!(
+            "{name} is a picture, and only a PNG gives back its scene; to find a code for it, use `fernery fit`"
+        );
     }
     npy::text_in(name, read_bytes(name, start.as_slice().chain(reader))?, &npy::CODES)
 }

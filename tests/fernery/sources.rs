@@ -69,6 +69,10 @@ fn a_png_gives_the_scene_that_it_carries() {
     sandbox.says(1, "list damaged.png", &["damaged or cut-off"]);
     sandbox.write("plain.png", png(None));
     sandbox.says(1, "list plain.png", &["no scene", "fernery fit"]);
+    for name in ["fern.jpg", "fern.tif"] {
+        sandbox.run(&format!("render fern --size 16 -o {name}"));
+        sandbox.says(1, &format!("list {name}"), &[name, "only a PNG", "fernery fit"]);
+    }
 }
 
 #[test]
