@@ -107,8 +107,8 @@ settings! {
     setter flame: FlameTone = Usage::IN_FILES;
     /// About how many points of the chaos game land in the view, such as 1e8.
     setter samples: u64 = Usage::under(Topic::Chaos, "N").default("128 a pixel").range(1.0, MAX_SAMPLES as f64);
-    /// Points walked for each pixel, in view or not, as flam3 counts. With a zoom, an affine code puts at
-    /// least as many in the view. A number of samples overrides it.
+    /// Points walked for each pixel, in view or not, as flam3 counts. A number of samples overrides it,
+    /// and a zoom on an affine code sets it aside.
     setter quality: f64 = Usage::under(Topic::Chaos, "Q").range(1e-9, 1e9);
     /// The seed of the chaos game's random numbers, which changes only the noise.
     setter seed: u64 = Usage::under(Topic::Chaos, "N").default("0").with_any_method();

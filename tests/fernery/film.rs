@@ -13,12 +13,11 @@ fn samples_in(report: &str) -> f64 {
 }
 
 #[test]
-fn a_high_quality_counts_in_a_magnified_view() {
+fn a_zoom_on_an_affine_code_sets_the_quality_aside() {
     let sandbox = Sandbox::new();
-    for (quality, expected) in [(2000, 2e7), (5, 4e6)] {
-        let hits = sandbox.array(&format!("fern --size 100 --zoom 4 --quality {quality}")).sum();
-        assert!((hits / expected - 1.0).abs() < 0.1, "quality {quality} gave {hits} hits");
-    }
+    let hits = |flags: &str| sandbox.array(&format!("fern --size 100 {flags}")).sum();
+    assert!((hits("--quality 5") / 5e4 - 1.0).abs() < 0.01);
+    assert_eq!(hits("--zoom 4 --quality 5"), hits("--zoom 4"));
 }
 
 #[test]

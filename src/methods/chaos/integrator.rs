@@ -239,15 +239,14 @@ pub(super) fn bytes_per_subsample(has_estimator: bool) -> usize {
 pub fn total_samples(job: &Job, is_reference: bool) -> SampleCount {
     let settings = job.settings();
     let pixels = job.view.rect().area() as f64;
-    let usual = default_samples(pixels) / if is_reference { 8.0 } else { 1.0 };
     let in_view = match (settings.samples, settings.quality) {
         (Some(count), _) => count as f64,
+        // An affine flame's own count would leave a magnified view nearly empty, and it can do better.
         (None, Some(quality)) if settings.zoom.is_none() || job.attractor(0).is_none() => {
             return SampleCount::Walked(quality * pixels);
         }
-        // Counted as flam3 does, a quality would leave a magnified view nearly empty. An affine code can aim its points.
-        (None, Some(quality)) => (quality * pixels).max(usual),
-        (None, None) => usual,
+        (None, _) if is_reference => default_samples(pixels) / 8.0,
+        (None, _) => default_samples(pixels),
     };
     // The reference cannot aim at the view, so its points land wherever they do.
     if is_reference { SampleCount::Walked(in_view) } else { SampleCount::InView(in_view) }
