@@ -1,7 +1,7 @@
 //! Takes a tile from the job to finished pixels: the method fills its films, and they are developed.
 
 use super::tile_source::TileSource;
-use super::tiling::LEAST_KEPT_SIDE;
+use super::tiling::{KEPT_TILES_A_SIDE, LEAST_KEPT_SIDE};
 use crate::device::backend::{Backend, warn_that_cpu_is_used};
 use crate::device::gpu::{MAX_BINDING_BYTES, MAX_WORKGROUPS};
 use crate::device::shader::WORKGROUP_SIZE;
@@ -28,11 +28,13 @@ const USUAL_TILE: u32 = 1024;
 /// The same where every tile repeats all the work.
 const LARGE_TILE: u32 = 4096;
 
-/// The side for each `THREADS_A_SMALL_TILE` threads, in a chaos game on the CPU of at most `SMALL_IMAGE`
-/// subsamples. Such a render is so short that touching a large film for the first time would take much of it.
+/// The side, in subsamples, in a chaos game on the CPU of at most `SMALL_IMAGE` subsamples. Such a render is so short
+/// that touching a large film for the first time would take much of it. The tile's area may grow by as much again for
+/// each `THREADS_A_SMALL_TILE` threads.
 const SMALL_TILE: u32 = 256;
 const THREADS_A_SMALL_TILE: usize = 4;
-const SMALL_IMAGE: usize = 2048 * 2048;
+/// A work folder cuts an image of this size into small tiles anyway, so its tiles do not depend on the threads.
+const SMALL_IMAGE: usize = (KEPT_TILES_A_SIDE * SMALL_TILE).pow(2) as usize;
 
 /// What a [`Painter`] is to make.
 #[derive(Clone, Copy)]
@@ -187,7 +189,7 @@ impl TileSource for Painter<'_> {
         let supersample = self.supersample();
         let usual = USUAL_TILE / supersample;
         let factor = rayon::current_num_threads().div_ceil(THREADS_A_SMALL_TILE).isqrt() as u32;
-        // A work folder's tiles must not depend on the threads, so these are never smaller than its least.
+        // For a work folder's sake, small tiles are not smaller than its least.
         let small = (factor * SMALL_TILE / supersample).max(LEAST_KEPT_SIDE).min(usual);
         let is_better_small = self.device() == Device::Cpu
             && self.order.job.view.refined(supersample).rect().area() <= SMALL_IMAGE

@@ -14,7 +14,7 @@ const LEAST_SIDE: u32 = 16;
 
 /// A work folder gets about this many tiles each way unless they would be smaller than
 /// [`LEAST_KEPT_SIDE`], so that a crash loses little and shards come out even.
-const KEPT_TILES_A_SIDE: u32 = 8;
+pub(super) const KEPT_TILES_A_SIDE: u32 = 8;
 pub(super) const LEAST_KEPT_SIDE: u32 = 128;
 /// A tile is a file.
 const MOST_KEPT_TILES: usize = 1 << 20;
