@@ -61,8 +61,7 @@ fn is_remark(line: &str) -> bool {
     };
     let is_hash_remark = after_hash
         .is_some_and(|word| word.is_none_or(|word| word.parse::<Color>().is_err() && !is_damaged_hex(word)));
-    // GIMP's title may hold anything, even three numbers.
-    line.is_empty() || [";", "%", "//", "Name:"].iter().any(|mark| line.starts_with(mark)) || is_hash_remark
+    line.is_empty() || line.starts_with([';', '%']) || line.starts_with("//") || is_hash_remark
 }
 
 fn is_level(word: &str) -> bool {
@@ -73,7 +72,7 @@ fn is_level(word: &str) -> bool {
 fn levels_of(line: &str) -> Vec<&str> {
     let is_name = |word: &&str| !is_level(word) && hex_color(word).is_none();
     let words = || words(line).filter(|word| !["rgb", "rgba"].contains(word));
-    let names = words().take(2).take_while(is_name).count();
+    let names = if line.starts_with("Name:") { 0 } else { words().take(2).take_while(is_name).count() };
     let levels: Vec<&str> =
         words().skip(names).take(3 * MOST_READ).take_while(|word| is_level(word)).collect();
     if levels.len() >= 3 { levels } else { Vec::new() }
@@ -133,7 +132,7 @@ fn stops_of<'a>(text: &Text, line: &'a str, is_only_line: bool) -> Result<Vec<St
 fn names_of(line: &str) -> Vec<String> {
     let names: Vec<String> =
         words(line.trim_start_matches(['#', '%'])).take(8).map(str::to_lowercase).collect();
-    if names.iter().any(|name| is_level(name)) { Vec::new() } else { names }
+    if line.starts_with("Name:") || names.iter().any(|name| is_level(name)) { Vec::new() } else { names }
 }
 
 /// The places of red, green and blue, if the line names them side by side.
@@ -244,5 +243,8 @@ fn is_damaged(line: &str, is_above: bool) -> bool {
     let count = words(line).take(3).count();
     let numbers = words(line).take(3).filter(|word| is_level(word)).count();
     let is_word_list = !is_above && count == 1 && numbers == 0 && line.starts_with(char::is_lowercase);
-    line.starts_with('#') || is_word_list || numbers >= 2 || numbers == 1 && count == 1 && !is_above
+    line.starts_with('#')
+        || is_word_list
+        || numbers >= 2 && !line.starts_with("Name:")
+        || numbers == 1 && count == 1 && !is_above
 }

@@ -23,6 +23,16 @@ fn lists_and_maps() {
 }
 
 #[test]
+fn a_title_is_not_taken_for_a_header_or_a_colour() {
+    for title in ["B G R", "Hue Saturation", "1 2 3"] {
+        for first in ["GIMP Palette\n", "\nGIMP Palette\n", ""] {
+            let content = format!("{first}Name: {title}\n255 0 0\n0 0 255\n");
+            assert_eq!(colors(&content, None).unwrap(), [RED, BLUE], "{content}");
+        }
+    }
+}
+
+#[test]
 fn gimp_gradients_with_and_without_a_name() {
     let segment = "0 0.5 1 1 0 0 1 0 0 1 1 0 0";
     for name in ["Name: x\n", ""] {
