@@ -11,10 +11,14 @@ use serde_json::Value;
 use crate::likeness::Distance;
 use crate::sandbox::{Sandbox, files_below};
 
-/// A scratch copy of the release's files.
-fn released() -> Sandbox {
+const FIRST: &str = "90b6411";
+const SECOND: &str = "04b710c";
+
+/// A scratch copy of the files of `release`.
+fn released(release: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    for (name, bytes) in files_below(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/90b6411")) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(release);
+    for (name, bytes) in files_below(&folder) {
         fs::create_dir_all(sandbox.path(&name).parent().unwrap()).unwrap();
         sandbox.write(&name, bytes);
     }
@@ -50,45 +54,81 @@ fn assert_holds(new: &Value, old: &Value, place: &str) {
     }
 }
 
-#[test]
-fn scene_files_and_the_scene_in_a_png_open_whole() {
-    let sandbox = released();
-    let content = |file: &str| {
-        let mut table: toml::Table = sandbox.read_text(file).parse().unwrap();
+/// `source`, converted with these `flags`, holds all that the release read as `scenes/{expected}.toml`.
+fn assert_converts(sandbox: &Sandbox, source: &str, flags: &str, expected: &str) {
+    sandbox.run(&format!("convert {source} {flags} -o out.toml"));
+    let [new, old] = ["out.toml".into(), format!("scenes/{expected}.toml")].map(|file: String| {
+        let mut table: toml::Table = sandbox.read_text(&file).parse().unwrap();
         table.remove("version").unwrap();
         serde_json::to_value(table).unwrap()
-    };
-    let check = |source: &str, flags: &str, expected: &str| {
-        sandbox.run(&format!("convert {source} {flags} -o out.toml"));
-        assert_holds(&content("out.toml"), &content(&format!("scenes/{expected}.toml")), source);
-    };
-    for name in ["forms", "layers", "settings"] {
-        check(&format!("typed/{name}.toml"), "", name);
-        check(&format!("scenes/{name}.toml"), "", name);
-    }
-    for form in ["optical", "difference", "points"] {
-        check(&format!("scenes/{form}.toml"), &format!("--form {form}"), form);
-    }
-    check("scenes/carrier.png", "", "carrier");
-    sandbox.run("render scenes/carrier.png --device cpu -o again.png");
-    let distance = Distance::between(&sandbox.image("scenes/carrier.png"), &sandbox.image("again.png"));
-    assert!(distance.is_within(Distance::NOISE), "{distance:?}");
+    });
+    assert_holds(&new, &old, source);
+}
+
+fn assert_alike(sandbox: &Sandbox, expected: &str, found: &str) {
+    let distance = Distance::between(&sandbox.image(expected), &sandbox.image(found));
+    assert!(distance.is_within(Distance::NOISE), "{expected}: {distance:?}");
 }
 
 #[test]
-fn half_finished_work_folders_are_finished_with_their_tiles() {
-    let sandbox = released();
-    for (name, arguments) in named_lines(&sandbox, "work/commands.txt") {
-        let before = files_below(&sandbox.path(&format!("work/{name}")));
-        let command = format!("render {arguments} --work work/{name} -o out.png");
-        // A tile that is not accepted is painted again, with a warning.
-        sandbox.run_without_warning(&command);
-        let after = files_below(&sandbox.path(&format!("work/{name}")));
-        assert!(before.len() > 1 && after.len() > before.len(), "{name}");
-        assert!(before.iter().all(|(file, bytes)| after[file] == *bytes), "{name}");
-        let distance =
-            Distance::between(&sandbox.image(&format!("work/{name}.png")), &sandbox.image("out.png"));
-        assert!(distance.is_within(Distance::NOISE), "{name}: {distance:?}");
+fn scene_files_and_the_scene_in_a_png_open_whole() {
+    for (release, names) in [(FIRST, &["forms", "layers", "settings"][..]), (SECOND, &["flame", "mixed"])] {
+        let sandbox = released(release);
+        for name in names {
+            assert_converts(&sandbox, &format!("typed/{name}.toml"), "", name);
+            assert_converts(&sandbox, &format!("scenes/{name}.toml"), "", name);
+        }
+        assert_converts(&sandbox, "scenes/carrier.png", "", "carrier");
+        sandbox.run("render scenes/carrier.png --device cpu -o again.png");
+        assert_alike(&sandbox, "scenes/carrier.png", "again.png");
+    }
+    let sandbox = released(FIRST);
+    for form in ["optical", "difference", "points"] {
+        assert_converts(&sandbox, &format!("scenes/{form}.toml"), &format!("--form {form}"), form);
+    }
+}
+
+#[test]
+fn half_finished_work_folders_are_finished_with_their_tiles_and_samples() {
+    for sandbox in [FIRST, SECOND].map(released) {
+        for (name, arguments) in named_lines(&sandbox, "work/commands.txt") {
+            let before = files_below(&sandbox.path(&format!("work/{name}")));
+            // A tile or a file of samples that is not accepted is made again, with a warning.
+            sandbox.run_without_warning(&format!("render {arguments} --work work/{name} -o out.png"));
+            let after = files_below(&sandbox.path(&format!("work/{name}")));
+            assert!(before.len() > 1 && after.len() > before.len(), "{name}");
+            assert!(before.iter().all(|(file, bytes)| after[file] == *bytes), "{name}");
+            assert_alike(&sandbox, &format!("work/{name}.png"), "out.png");
+        }
+    }
+}
+
+#[test]
+fn films_give_their_pictures_and_take_more_samples() {
+    let sandbox = released(SECOND);
+    for (name, arguments) in named_lines(&sandbox, "films/commands.txt") {
+        let render = format!("render {arguments} --film films/{name}.film");
+        let picture = format!("films/{name}.png");
+        assert_eq!(sandbox.run(&format!("{render} -o kept.png")), "3000000 samples, of which 0 are new\n");
+        let distance = Distance::between(&sandbox.image(&picture), &sandbox.image("kept.png"));
+        assert!(distance.mean < 0.1, "{name}: {distance:?}");
+        let report = sandbox.run(&format!("{render} --samples 4e6 -o more.png"));
+        assert_eq!(report, "4000000 samples, of which 1000000 are new\n");
+        assert_alike(&sandbox, &picture, "more.png");
+    }
+}
+
+#[test]
+fn numbered_frames_are_kept_and_finished() {
+    let sandbox = released(SECOND);
+    for (name, rest) in named_lines(&sandbox, "frames/commands.txt") {
+        let (pattern, arguments) = rest.split_once(' ').unwrap();
+        let folder = sandbox.path(&format!("frames/{name}"));
+        let before = files_below(&folder);
+        let command = format!("animate {arguments} -o frames/{name}/{pattern}");
+        sandbox.says(0, &command, &["drew 1 frames, and kept 3"]);
+        let after = files_below(&folder);
+        assert!(after.len() > before.len() && before.iter().all(|(file, bytes)| after[file] == *bytes));
     }
 }
 
@@ -110,7 +150,7 @@ fn dataset_content(folder: &Path) -> BTreeMap<String, Vec<u8>> {
 
 #[test]
 fn data_sets_resume_and_a_seed_gives_the_same_images() {
-    let sandbox = released();
+    let sandbox = released(FIRST);
     for (name, arguments) in named_lines(&sandbox, "datasets/commands.txt") {
         let expected = dataset_content(&sandbox.path(&format!("datasets/{name}")));
         for (folder, summary) in [
@@ -126,20 +166,22 @@ fn data_sets_resume_and_a_seed_gives_the_same_images() {
 
 #[test]
 fn commands_keep_their_flags_and_their_json() {
-    let sandbox = released();
-    for (command, flags) in named_lines(&sandbox, "interface/flags.txt") {
-        let help = sandbox.run(&format!("{command} --help"));
-        for flag in flags.split(' ') {
-            assert!(help.split_whitespace().any(|word| word == flag), "{command} has lost {flag}");
+    for (release, listed) in [(FIRST, "layers"), (SECOND, "keyframes")] {
+        let sandbox = released(release);
+        for (command, flags) in named_lines(&sandbox, "interface/flags.txt") {
+            let help = sandbox.run(&format!("{command} --help"));
+            for flag in flags.split(' ') {
+                assert!(help.split_whitespace().any(|word| word == flag), "{command} has lost {flag}");
+            }
         }
-    }
-    for (command, file) in [("info sierpinski", "info"), ("list typed/layers.toml", "list")] {
-        let old = serde_json::from_slice(&sandbox.read(&format!("interface/{file}.json"))).unwrap();
-        assert_holds(&sandbox.json(&format!("{command} --json")), &old, command);
+        for (command, file) in [("info sierpinski", "info"), (&format!("list typed/{listed}.toml"), "list")] {
+            let old = serde_json::from_slice(&sandbox.read(&format!("interface/{file}.json"))).unwrap();
+            assert_holds(&sandbox.json(&format!("{command} --json")), &old, command);
+        }
     }
 }
 
-/// Uses every public item of the release, with the traits that a program may rely on.
+/// Uses every public item of the first release, with the traits that a program may rely on.
 #[test]
 fn a_program_written_against_the_library_still_works() {
     use std::fmt::{Debug, Display};
