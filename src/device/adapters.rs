@@ -10,6 +10,9 @@ use crate::error::{Error, ErrorKind, Result};
 const INSTALL_HINT: &str = "install your GPU's Vulkan driver, or a software one (on Debian or Ubuntu: \
     apt-get install mesa-vulkan-drivers libvulkan1), or use ‹device = cpu›";
 
+/// With this environment variable at 1, a software adapter is taken for hardware, and so runs all that a card would.
+const AS_HARDWARE_VARIABLE: &str = "FERNERY_AS_HARDWARE";
+
 #[derive(Clone)]
 pub struct Adapter {
     /// Its place among [`all`], from 1. Identical cards may differ in nothing else.
@@ -30,10 +33,21 @@ impl Adapter {
     }
 }
 
+/// Whether the adapter gets the kernels and the schedule of a card. Every such choice must ask here, so that
+/// tests can force it.
 pub fn is_hardware(info: &wgpu::AdapterInfo) -> bool {
-    let is_named_software =
-        ["llvmpipe", "softpipe", "swiftshader"].iter().any(|name| info.name.to_lowercase().contains(name));
-    info.device_type != DeviceType::Cpu && !is_named_software
+    is_taken_for_hardware() || !runs_in_process(info)
+}
+
+fn is_taken_for_hardware() -> bool {
+    std::env::var_os(AS_HARDWARE_VARIABLE).is_some_and(|value| value == "1")
+}
+
+/// Whether the driver runs the shaders on this process's own threads, whatever it is taken for.
+pub fn runs_in_process(info: &wgpu::AdapterInfo) -> bool {
+    let name = info.name.to_lowercase();
+    info.device_type == DeviceType::Cpu
+        || ["llvmpipe", "softpipe", "swiftshader"].iter().any(|software| name.contains(software))
 }
 
 /// The usable adapters among `backends`, the most promising first.
@@ -56,7 +70,7 @@ fn adapters_on(backends: Backends) -> Vec<wgpu::Adapter> {
     });
     adapters.sort_by_key(|adapter| {
         let info = adapter.get_info();
-        (!is_hardware(&info), info.device_type != DeviceType::DiscreteGpu)
+        (runs_in_process(&info), info.device_type != DeviceType::DiscreteGpu)
     });
     adapters
 }
@@ -85,7 +99,9 @@ pub fn numbered(numbers: &[usize]) -> Result<Vec<Adapter>> {
 /// False where it is known, with no driver loaded, that there is no card.
 pub fn may_have_hardware() -> bool {
     let device_files = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/kgsl-3d0", "/dev/mali0"];
-    !cfg!(target_os = "linux") || device_files.iter().any(|file| Path::new(file).exists())
+    is_taken_for_hardware()
+        || !cfg!(target_os = "linux")
+        || device_files.iter().any(|file| Path::new(file).exists())
 }
 
 /// The hardware to use when the user names none: what Slurm gave the task, or else the best card, if any.

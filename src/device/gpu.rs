@@ -64,7 +64,7 @@ impl Gpu {
         let descriptor =
             wgpu::DeviceDescriptor { required_features, required_limits, memory_hints, ..Default::default() };
         let (device, queue) = pollster::block_on(raw.request_device(&descriptor)).map_err(device_error)?;
-        let queue = Queue::new(device, queue, adapter.is_hardware());
+        let queue = Queue::new(device, queue);
         let timer = required_features.contains(Features::TIMESTAMP_QUERY).then(|| Timer::new(&queue));
         Ok(Self {
             adapter: Some(adapter.clone()),

@@ -10,6 +10,7 @@ use wgpu::{
     Buffer, BufferUsages, CommandEncoder, DeviceLostReason, ErrorFilter, PollError, PollType, SubmissionIndex,
 };
 
+use super::adapters::runs_in_process;
 use crate::error::{Error, ErrorKind, Result};
 use crate::sync::lock;
 
@@ -67,7 +68,8 @@ impl Drop for Keeper {
 }
 
 impl Queue {
-    pub fn new(device: wgpu::Device, raw: wgpu::Queue, is_hardware: bool) -> Self {
+    pub fn new(device: wgpu::Device, raw: wgpu::Queue) -> Self {
+        let is_software = runs_in_process(&device.adapter_info());
         let may_still_run: Arc<AtomicBool> = Arc::default();
         let keeper = Arc::new(Keeper { queue: raw.clone(), may_still_run: may_still_run.clone() });
         let fault: Arc<Mutex<Option<Error>>> = Arc::default();
@@ -77,7 +79,7 @@ impl Queue {
             lock(&on_error).get_or_insert(device_error(error));
         }));
         device.set_device_lost_callback(move |reason, message| {
-            may_still_run.fetch_or(!is_hardware && reason != DeviceLostReason::Destroyed, Ordering::Relaxed);
+            may_still_run.fetch_or(is_software && reason != DeviceLostReason::Destroyed, Ordering::Relaxed);
             lock(&on_loss).get_or_insert(device_error(format!("the device was lost ({message})")));
             // wgpu calls this from within a poll that fails, and then panics. To unwind from here
             // forestalls that, and unlike a panic it prints nothing.

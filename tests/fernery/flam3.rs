@@ -49,6 +49,12 @@ fn by_fernery(sandbox: &Sandbox, file: &str) -> RgbImage {
     image::open(sandbox.path("own.png")).unwrap().into_rgb8()
 }
 
+/// As a card draws it, in a `sandbox` that forces that. The samples leave a workgroup and a run partly used.
+fn by_a_card(sandbox: &Sandbox, file: &str) -> RgbImage {
+    sandbox.run(&format!("render {file} --device gpu --samples 3987649 -o own.png"));
+    sandbox.image("own.png").into_rgb8()
+}
+
 fn difference(left: &RgbImage, right: &RgbImage) -> f64 {
     assert_eq!(left.dimensions(), right.dimensions());
     let background = left.get_pixel(0, 0);
@@ -61,7 +67,7 @@ fn difference(left: &RgbImage, right: &RgbImage) -> f64 {
 #[test]
 #[ignore = "needs flam3-render"]
 fn each_feature_is_drawn_as_flam3_draws_it() {
-    let sandbox = Sandbox::new();
+    let sandbox = Sandbox::as_hardware();
     sandbox.write("plain.flame", flame("", "", ""));
     let plain = by_flam3(&sandbox, "plain.flame");
     assert!(difference(&plain, &by_fernery(&sandbox, "plain.flame")) < TOLERANCE);
@@ -134,9 +140,12 @@ fn each_feature_is_drawn_as_flam3_draws_it() {
         let judge = by_flam3(&sandbox, "one.flame");
         let own = by_fernery(&sandbox, "one.flame");
         // The comparison must be able to tell that the feature was left out.
-        let [with, without] = [&own, &plain].map(|image| difference(&judge, image));
-        if !(with < TOLERANCE && without > TOLERANCE) {
-            faults.push(format!("{feature}: {with:.1} from flam3, and {without:.1} without the feature"));
+        let on_card = by_a_card(&sandbox, "one.flame");
+        let [with, on_card, without] = [&own, &on_card, &plain].map(|image| difference(&judge, image));
+        if !(with.max(on_card) < TOLERANCE && without > TOLERANCE) {
+            faults.push(format!(
+                "{feature}: {with:.1} from flam3, {on_card:.1} on a card, and {without:.1} without the feature"
+            ));
         }
     }
     assert!(faults.is_empty(), "{faults:#?}");
@@ -168,7 +177,7 @@ pub fn coarse_difference(left: &RgbImage, right: &RgbImage) -> f64 {
 #[test]
 #[ignore = "needs flam3-render"]
 fn each_of_flam3s_variations_is_drawn_as_flam3_draws_it() {
-    let sandbox = Sandbox::new();
+    let [sandbox, card] = [Sandbox::new(), Sandbox::as_hardware()];
     let listed = sandbox.json("list --variations --json");
     let mut faults = Vec::new();
     for (index, variation) in listed.as_array().unwrap().iter().filter(|own| own["flam3"] == true).enumerate()
@@ -192,9 +201,15 @@ fn each_of_flam3s_variations_is_drawn_as_flam3_draws_it() {
         let judge = by_flam3(&sandbox, "own.flame");
         let noise = coarse_difference(&judge, &by_flam3_with_seed(&sandbox, "own.flame", "2"));
         // Compiling a shader for each would take long, and a unit test compares WGSL with f64 point by point.
-        let device = if index % 12 == 0 { "gpu" } else { "cpu" };
-        sandbox.run(&format!("render own.flame --device {device} -o own.png"));
-        let found = coarse_difference(&judge, &sandbox.image("own.png").into_rgb8());
+        // The 614,400 samples fill a quarter of a card's workgroup.
+        let (place, device) = match index % 12 {
+            0 => (&sandbox, "gpu"),
+            4 | 8 => (&card, "gpu"),
+            _ => (&sandbox, "cpu"),
+        };
+        place.write("own.flame", with_weight(0.7));
+        place.run(&format!("render own.flame --device {device} -o own.png"));
+        let found = coarse_difference(&judge, &place.image("own.png").into_rgb8());
         let with_other_weight = coarse_difference(&judge, &by_fernery(&sandbox, "other.flame"));
         if found > 1.5 * noise + 0.4 || with_other_weight < 2.0 * found {
             faults.push(format!(

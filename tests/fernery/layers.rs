@@ -174,3 +174,14 @@ fn a_type_name_has_one_meaning() {
         }
     }
 }
+
+/// `FERNERY_AS_HARDWARE` can force only what asks `adapters::is_hardware`.
+#[test]
+fn only_one_file_tells_a_card_from_a_software_adapter() {
+    for (module, text) in modules() {
+        let may_look = module == ["device", "adapters"];
+        assert!(may_look || !text.contains("DeviceType") && !text.contains(".device_type"), "{module:?}");
+        let handles_loss = module == ["device", "queue"];
+        assert!(may_look || handles_loss || !text.contains("runs_in_process"), "{module:?}");
+    }
+}

@@ -30,6 +30,7 @@ mod flam3;
 mod flam3_animate;
 mod flames;
 mod grid;
+mod hardware;
 mod info;
 #[cfg(target_arch = "x86_64")]
 mod instruction_sets;

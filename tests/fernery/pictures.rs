@@ -28,7 +28,10 @@ fn stored(name: &str) -> DynamicImage {
 }
 
 fn drawn(name: &str, flags: &str) -> DynamicImage {
-    let sandbox = Sandbox::new();
+    drawn_in(&Sandbox::new(), name, flags)
+}
+
+fn drawn_in(sandbox: &Sandbox, name: &str, flags: &str) -> DynamicImage {
     let mut command = sandbox.command(&format!("render {name}.toml {flags} -o"));
     let output = command.arg(sandbox.path("out.png")).current_dir(folder()).output().unwrap();
     assert!(output.status.success(), "{name} {flags}: {}", String::from_utf8_lossy(&output.stderr));
@@ -47,33 +50,44 @@ fn compare(expected: &DynamicImage, found: &DynamicImage, diffs: &Path, label: &
     Err(format!("{label} is off by {distance:.1?}; see {}", path.display()))
 }
 
-fn check_every_scene(device: &str) {
+/// `flags_for` gives the flags for a scene by its name. `label` tells the diff pictures apart.
+fn check_every_scene(sandbox: &Sandbox, label: &str, flags_for: fn(&str) -> &'static str) {
     let diffs = Path::new(env!("CARGO_TARGET_TMPDIR")).join("picture-diffs");
-    let check = |name: &String| {
-        // The reference counts the points that it walks, not those in view, and its one walker is noisier.
-        // A solid's edge grows with the count, so that must stay.
-        let is_partial = name.starts_with("view-") || (name.starts_with("code-") && !name.contains("solid"));
-        let samples = if device == "reference" && is_partial { "--samples 2e7" } else { "" };
-        let found = drawn(name, &format!("--device {device} {samples}"));
-        compare(&stored(name), &found, &diffs, &format!("{name}-{device}")).err()
-    };
-    let faults: Vec<String> = names().iter().filter_map(check).collect();
+    let mut faults = Vec::new();
+    for name in names() {
+        let found = drawn_in(sandbox, &name, flags_for(&name));
+        faults.extend(compare(&stored(&name), &found, &diffs, &format!("{name}-{label}")).err());
+    }
     assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]
 fn the_cpu_draws_the_stored_pictures() {
-    check_every_scene("cpu");
+    check_every_scene(&Sandbox::new(), "cpu", |_| "--device cpu");
 }
 
 #[test]
 fn the_gpu_draws_the_stored_pictures() {
-    check_every_scene("gpu");
+    check_every_scene(&Sandbox::new(), "gpu", |_| "--device gpu");
+}
+
+#[test]
+fn a_card_draws_the_stored_pictures() {
+    check_every_scene(&Sandbox::as_hardware(), "card", |name| {
+        // A prime, which leaves a workgroup and a run partly used. A solid's edge grows with the count.
+        let is_chaos = !name.starts_with("escape-") && !name.starts_with("feedback-");
+        if is_chaos && !name.contains("solid") { "--samples 3987649" } else { "" }
+    });
 }
 
 #[test]
 fn the_reference_draws_the_stored_pictures() {
-    check_every_scene("reference");
+    check_every_scene(&Sandbox::new(), "reference", |name| {
+        // The reference counts the points that it walks, not those in view, and its one walker is noisier.
+        // A solid's edge grows with the count, so that must stay.
+        let is_partial = name.starts_with("view-") || (name.starts_with("code-") && !name.contains("solid"));
+        if is_partial { "--device reference --samples 2e7" } else { "--device reference" }
+    });
 }
 
 #[test]

@@ -8,15 +8,26 @@ use std::time::Duration;
 
 use assert_cmd::assert::{Assert, OutputAssertExt};
 
-pub struct Sandbox(tempfile::TempDir);
+/// The environment variable that has a software adapter run what only a card would.
+const AS_HARDWARE: &str = "FERNERY_AS_HARDWARE";
+
+pub struct Sandbox {
+    folder: tempfile::TempDir,
+    is_as_hardware: bool,
+}
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self { folder: tempfile::tempdir().unwrap(), is_as_hardware: false }
+    }
+
+    /// Its commands take any adapter for a card.
+    pub fn as_hardware() -> Self {
+        Self { is_as_hardware: true, ..Self::new() }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
@@ -38,7 +49,10 @@ impl Sandbox {
     /// The binary with these arguments, which are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(assert_cmd::cargo_bin!("fernery"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command.args(arguments.split_whitespace()).current_dir(self.folder.path());
+        if self.is_as_hardware {
+            command.env(AS_HARDWARE, "1");
+        }
         command
     }
 
@@ -58,7 +72,7 @@ impl Sandbox {
         let mut words = wrapper.split_whitespace();
         let mut command = Command::new(words.next().unwrap());
         command.args(words).arg(assert_cmd::cargo_bin!("fernery")).args(arguments.split_whitespace());
-        command.current_dir(self.0.path());
+        command.current_dir(self.folder.path());
         command
     }
 

@@ -34,6 +34,8 @@ var<private> work: RunWork;
 // Each paint is two words of two 16-bit numbers each.
 @group(0) @binding(PAINTS_BINDING) var paints: texture_2d<u32>;
 
+// With SHUFFLES, each lane has a range of this many draws.
+const LANE_DRAWS = 0xffffffffu / GROUP_SIZE + 1u;
 // Each has two halves that the steps use in turn, so that a step needs only one barrier.
 const PASSED = select(1u, 2u * GROUP_SIZE, SHUFFLES);
 var<workgroup> passed_planes: array<vec2f, PASSED>;
@@ -137,6 +139,13 @@ fn spill(word: u32, carries: u32) {
     report.spills[min(atomicAdd(&report.spill_count, 1u), MOST_SPILLS - 1u)] = vec2u(word, carries);
 }
 
+// The walker within its workgroup whose sample `lane` plots at this step. The lane decides the map, and a range of
+// samples may hold only some of a workgroup's walkers. So any walkers in a row get lanes that are evenly spread,
+// and each gets any lane as often as another. `bits` are as for `shuffled`.
+fn plotter_in(lane: u32, bits: u32) -> u32 {
+    return (reverseBits(lane) / LANE_DRAWS + hash(~bits)) % GROUP_SIZE;
+}
+
 // With SHUFFLES, a workgroup's draws rise evenly with the lane, so neighbours take the same map and do
 // not diverge. The walkers are shuffled first, so each still takes each map with its own probability.
 @compute @workgroup_size(GROUP_SIZE)
@@ -161,17 +170,19 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let step_seed = hash(step + work.step_seed);
         let seed = hash(own_seed ^ step_seed);
         var draw = seed;
+        var plotter = id;
         if SHUFFLES {
             let bits = hash(group_seed ^ step_seed);
             walker = shuffled(walker, lane, step, bits);
-            draw = lane * (0xffffffffu / GROUP_SIZE + 1u) + hash(bits) / GROUP_SIZE;
+            draw = lane * LANE_DRAWS + hash(bits) / GROUP_SIZE;
+            plotter = id - lane + plotter_in(lane, bits);
         }
         walker = advance(walker, draw, seed);
 
         let plotted_step = step - work.warm_up;
         let first = work.first_walker + u32(plotted_step < work.first_walker_skips);
         let end = work.last_walker + u32(plotted_step < work.last_walker_steps);
-        if (step >= work.warm_up) & (id >= first) & (id < end) {
+        if (step >= work.warm_up) & (plotter >= first) & (plotter < end) {
             is_lit |= count(plot_of(walker, hash(seed + 1u)));
         }
     }

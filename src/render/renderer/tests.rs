@@ -148,21 +148,3 @@ fn a_flame_with_other_numbers_compiles_nothing() {
     assert!(renderer.pixels(&scene(5.0), &small(Method::Chaos)).unwrap() != first);
     assert!(kept_gpu(&renderer).compiled_pipelines() == compiled);
 }
-
-#[test]
-fn walkers_that_are_shuffled_as_on_hardware_draw_the_same_measure() {
-    let with_xaos =
-        "[[map]]\nscale = 0.8\nvariations = { julia3D = 1, ztranslate = 0.3 }\nnext_weights = [1, 4]
-        [[map]]\nscale = 0.5\noffset = [0.5, 0]";
-    for scene in [Scene::load("crown").unwrap(), Scene::from_bytes(with_xaos.as_bytes()).unwrap()] {
-        let settings = Settings::default().size(16, 16).window(-2.0, 2.0, -2.0, 2.0).samples(2_560_000);
-        let renderer = Renderer::new(Device::Gpu);
-        if let Backend::Gpu(gpu) = &mut renderer.backends().unwrap()[0] {
-            gpu.is_hardware = true;
-        }
-        let [shuffled, plain] =
-            [renderer, Renderer::new(Device::Cpu)].map(|own| own.values(&scene, &settings).unwrap().data);
-        let moved: f64 = shuffled.iter().zip(&plain).map(|(a, b)| (a - b).abs()).sum();
-        assert!(moved < 0.015 * plain.iter().sum::<f64>(), "{moved}");
-    }
-}
