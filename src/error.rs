@@ -1,7 +1,9 @@
 //! The one error type.
 
 use std::fmt::{self, Display};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
+use std::sync::Arc;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -10,11 +12,31 @@ pub type Result<T> = std::result::Result<T, Error>;
 ///
 /// Errors and warnings write a setting as `‹samples›`, or with a value as `‹method = chaos›`, so
 /// that a front end can put it in its own terms with [`reword`].
+///
+/// Its [`source`](std::error::Error::source) is the error of the system or of another library that led to it, if any.
+///
+/// ```
+/// use std::error::Error;
+/// use std::io;
+///
+/// let error = fernery::Scene::load("fern")?.save("missing/fern.toml", &()).unwrap_err();
+/// let cause: &io::Error = error.source().unwrap().downcast_ref().unwrap();
+/// assert_eq!(cause.kind(), io::ErrorKind::NotFound);
+/// # Ok::<(), fernery::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    problem: String,
+    remedy: Option<String>,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    /// Whether it is a limit of the GPU, which the CPU does not have.
+    is_beyond_gpu: bool,
 }
+
+// The source is only ever read, so a panic cannot leave it half changed.
+impl UnwindSafe for Error {}
+impl RefUnwindSafe for Error {}
 
 /// What sort of fault an [`Error`] reports.
 ///
@@ -47,8 +69,19 @@ pub enum ErrorKind {
 impl Error {
     /// An error of the caller's own, for a front end that reports its faults as the library does.
     pub fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self { kind, message }
+        Self { kind, problem: message.into(), remedy: None, source: None, is_beyond_gpu: false }
+    }
+
+    /// With the error that led to it. The message stays as it is.
+    #[must_use]
+    pub fn with_source(self, source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self { source: Some(source.into().into()), ..self }
+    }
+
+    /// With what the user can do about it, which ends the message after a semicolon.
+    #[must_use]
+    pub fn with_remedy(self, remedy: impl Into<String>) -> Self {
+        Self { remedy: Some(remedy.into()), ..self }
     }
 
     /// What sort of fault it is.
@@ -56,10 +89,20 @@ impl Error {
         self.kind
     }
 
+    /// The message without its [`Self::remedy`], for a program that does something else instead.
+    pub fn problem(&self) -> &str {
+        &self.problem
+    }
+
+    /// The end of the message, where that is kept apart from the problem. It is for every failure of a device.
+    pub fn remedy(&self) -> Option<&str> {
+        self.remedy.as_deref()
+    }
+
     /// Puts the place where the fault lies in front of the message.
     #[must_use]
     pub fn within(self, place: impl Display) -> Self {
-        Self::of_kind(self.kind, format!("{place}: {}", self.message))
+        Self { problem: format!("{place}: {}", self.problem), ..self }
     }
 
     /// A fault in the input, which most faults are.
@@ -76,18 +119,39 @@ impl Error {
     }
 
     /// A failed file operation; `action` is a verb such as "read" or "write".
-    pub(crate) fn file(action: &str, path: &Path, cause: impl Display) -> Self {
-        Self::of_kind(ErrorKind::File, format!("cannot {action} {}: {cause}", path.display()))
+    pub(crate) fn file(
+        action: &str,
+        path: &Path,
+        cause: impl std::error::Error + Send + Sync + 'static,
+    ) -> Self {
+        Self::cannot(action, path, &cause).with_source(cause)
+    }
+
+    /// As [`Self::file`], for a `reason` in Fernery's own words.
+    pub(crate) fn cannot(action: &str, path: &Path, reason: impl Display) -> Self {
+        Self::of_kind(ErrorKind::File, format!("cannot {action} {}: {reason}", path.display()))
     }
 
     /// A file that was read, and does not hold what it should.
-    pub(crate) fn content(path: &Path, cause: impl Display) -> Self {
-        Self::new(format!("cannot read {}: {cause}", path.display()))
+    pub(crate) fn content(path: &Path, reason: impl Display) -> Self {
+        Self::new(format!("cannot read {}: {reason}", path.display()))
     }
 
-    /// The message without its remedy, for a warning that says what is done instead.
-    pub(crate) fn cause(&self) -> &str {
-        self.message.rsplit_once("; ").map_or(&self.message, |(cause, _)| cause)
+    pub(crate) fn refused_memory(bytes: usize) -> Self {
+        Self::of_kind(
+            ErrorKind::Memory,
+            format!("the system refused {} MiB of memory", bytes.div_ceil(1 << 20)),
+        )
+        .with_remedy("pass a smaller ‹memory› or ‹size›")
+    }
+
+    /// Marks it as a limit of the GPU, so that the CPU may take the job over.
+    pub(crate) fn beyond_gpu(self) -> Self {
+        Self { is_beyond_gpu: true, ..self }
+    }
+
+    pub(crate) fn is_beyond_gpu(&self) -> bool {
+        self.is_beyond_gpu
     }
 }
 
@@ -104,23 +168,36 @@ pub fn reword(message: &str, spell: impl Fn(&str, Option<&str>) -> Option<String
     let mut parts = message.split('‹');
     let mut text = parts.next().unwrap_or_default().to_owned();
     for part in parts {
-        let spelled = part.split_once('›').and_then(|(mention, rest)| {
-            let (name, value) =
-                mention.split_once(" = ").map_or((mention, None), |(name, value)| (name, Some(value)));
-            Some(spell(name, value)? + rest)
-        });
-        text += &spelled.unwrap_or_else(|| format!("‹{part}"));
+        if let Some((mention, rest)) = part.split_once('›')
+            && let Some(spelled) = match mention.split_once(" = ") {
+                Some((name, value)) => spell(name, Some(value)),
+                None => spell(mention, None),
+            }
+        {
+            text += &spelled;
+            text += rest;
+        } else {
+            text.push('‹');
+            text += part;
+        }
     }
     text
 }
 
 impl Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.message)
+        match &self.remedy {
+            Some(remedy) => write!(formatter, "{}; {remedy}", self.problem),
+            None => formatter.write_str(&self.problem),
+        }
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.source.as_deref()?)
+    }
+}
 
 /// Returns an [`Error`] with a formatted message. It is in the input, unless a kind comes first: `Memory => "…"`.
 macro_rules! bail {

@@ -30,10 +30,10 @@
 //! | Write another front end | [`Settings::list`], [`parse`], [`reword`] |
 //!
 //! Whatever can warn or take long reports to a [`Monitor`], which can also stop it; `&()` ignores it all.
-//! An [`Error`] has a message for the user and an [`ErrorKind`] for the program.
+//! An [`Error`] has a message for the user and an [`ErrorKind`] for the program, and a [`Warning`] is alike.
 
 #![deny(unsafe_code)]
-#![warn(missing_docs)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 // The front ends name the library as any other program would.
 extern crate self as fernery;
@@ -62,13 +62,14 @@ mod output;
 pub mod parse;
 mod prefix;
 mod random;
+mod recycler;
 mod render;
 #[cfg(test)]
 mod shader_tests;
-mod spare;
 mod sync;
 mod variations;
 mod walker;
+mod warning;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -108,5 +109,6 @@ pub use render::renderer::Renderer;
 /// The crate whose `Value` the JSON reports are.
 pub use serde_json;
 pub use variations::variation::Variation;
+pub use warning::{Warning, WarningKind};
 /// The version of wgpu that [`Renderer::on_device`] takes. A later release may move to a newer one.
 pub use wgpu;

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::warning::Warning;
 
 /// Receives a job's progress and warnings, and can stop it. `()` ignores everything.
 ///
@@ -11,7 +12,12 @@ pub trait Monitor: Sync {
     /// The job has done this fraction of its work, from 0 to 1.
     fn progress(&self, _fraction: f64) {}
 
-    /// Something the user should know that does not stop the job.
+    /// Something the user should know that does not stop the job. By default its text goes to [`Self::warn`].
+    fn warning(&self, warning: &Warning) {
+        self.warn(&warning.to_string());
+    }
+
+    /// The text of a warning, for a monitor that only shows them.
     fn warn(&self, _message: &str) {}
 
     /// A few words on how the job stands, such as a rate. They replace the last ones.
@@ -57,8 +63,8 @@ impl Monitor for Subtask<'_> {
         self.whole.progress(self.start + self.length * fraction.min(1.0));
     }
 
-    fn warn(&self, message: &str) {
-        self.whole.warn(message);
+    fn warning(&self, warning: &Warning) {
+        self.whole.warning(warning);
     }
 
     fn is_cancelled(&self) -> bool {

@@ -74,7 +74,7 @@ impl StateGraph {
                 states.push((odds, 0.0));
                 states.len() - 1
             });
-            states[state_after[map]].1 += chain.shares()[map];
+            states[state_after[map]].1 += chain.frequencies()[map];
         }
         let mut transitions = Vec::new();
         for (from, (odds, state_share)) in states.iter().enumerate() {

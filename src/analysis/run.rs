@@ -57,7 +57,7 @@ impl<'a> Run<'a> {
 
     fn choose_map(&mut self) -> usize {
         let chain = self.programs.system.chain();
-        let chances = self.last_map.map_or(chain.shares(), |last| chain.after(last));
+        let chances = self.last_map.map_or(chain.frequencies(), |last| chain.after(last));
         let mut left = self.random.unit();
         let is_reached = |chance: &f64| {
             left -= chance;

@@ -141,8 +141,9 @@ fn rich_point(system: &AffineSystem, random: &mut Random) -> Option<DVec2> {
     let mut later = None;
     for _ in 0..LONGEST_ADDRESS {
         let chance = |map: usize| {
-            later
-                .map_or(chain.shares()[map] * system.maps()[map].visibility, |later| chain.before(later, map))
+            later.map_or(chain.frequencies()[map] * system.maps()[map].visibility, |later| {
+                chain.before(later, map)
+            })
         };
         let first = random.below(live.len());
         let maps = live

@@ -63,9 +63,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
             named(chosen)
         ),
         Err(error) => {
-            let message = with_flags(&error.to_string());
-            let (cause, remedy) = message.rsplit_once("; ").unwrap_or((&message, "mend that"));
-            let cause = if all.len() == 1 { "There is no GPU adapter" } else { cause };
+            let problem = with_flags(error.problem());
+            let cause = if all.len() == 1 { "There is no GPU adapter" } else { &problem };
+            let remedy = with_flags(error.remedy().unwrap_or("mend that"));
             format!("\n{cause}, so --device auto uses the cpu. For --device gpu, {remedy}.")
         }
     })

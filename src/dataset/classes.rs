@@ -11,6 +11,7 @@ use crate::files::paths::{extension_of, read_text};
 use crate::formats::table::{self, columns::Columns};
 use crate::model::{Affine, AffineSystem, Code, Map};
 use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::warning::warning;
 
 /// Multipliers for a to f.
 pub type Multipliers = [f64; 6];
@@ -95,7 +96,9 @@ fn read_class(path: &Path, columns: Option<&Columns>, monitor: &dyn Monitor) -> 
     };
     let mut warnings = Vec::new();
     let scene = table::read_one(&read_text(path)?, columns, &mut warnings)?;
-    warnings.iter().for_each(|warning| monitor.warn(&format!("{}: {warning}", path.display())));
+    for doubt in warnings {
+        warning!(monitor, Input => "{}: {doubt}", path.display());
+    }
     let Some(system) = scene.layers[0].system.affine().filter(AffineSystem::is_plain) else {
         bail!("{} is a 3-D code; a class needs rows of a,b,c,d,e,f,p", path.display());
     };

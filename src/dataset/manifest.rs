@@ -16,6 +16,7 @@ use super::resumable::ResumableFile;
 use super::whole::has_ending;
 use crate::error::{Error, Result};
 use crate::monitor::{Monitor, stop_if_cancelled};
+use crate::warning::warning;
 
 const NAME: &str = "manifest.jsonl";
 const CODES_AT_A_TIME: u64 = 256;
@@ -51,8 +52,9 @@ pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<(
         }
     }
     if diverged > 0 {
-        monitor
-            .warn(&format!("{diverged} of {} variations diverge; {NAME} marks their images", recipe.codes()));
+        warning!(monitor, Input =>
+            "{diverged} of {} variations diverge; {NAME} marks their images", recipe.codes()
+        );
     }
     file.commit(&[])
 }

@@ -18,6 +18,7 @@ use crate::files::clutter;
 use crate::files::pending::create_folder;
 use crate::formats::table;
 use crate::monitor::Monitor;
+use crate::warning::warning;
 
 const NAME: &str = "dataset.json";
 /// Raise it when the same recipe would give other images.
@@ -98,7 +99,9 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
             );
         }
         if !is_ours && recipe.drawing.format == Packaging::Folders && path.is_dir() {
-            monitor.warn(&format!("{} is not a class, but ImageFolder will take it for one", path.display()));
+            warning!(monitor, Output =>
+                "{} is not a class, but ImageFolder will take it for one", path.display()
+            );
         }
     }
     if recipe.search.is_some() && shard == 0 {

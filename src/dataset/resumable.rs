@@ -63,7 +63,7 @@ impl ResumableFile {
                 return fault(failure.error);
             }
             failure.path.disable_cleanup(true);
-            Error::file("write", &path, kept_as(&failure.error, &failure.path))
+            Error::cannot("write", &path, kept_as(&failure.error, &failure.path))
         })
     }
 }

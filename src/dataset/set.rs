@@ -15,9 +15,9 @@ use crate::error::{Error, Result, bail};
 use crate::files::pending::{PendingFile, create_folder};
 use crate::model::{AffineSystem, Device, Scene};
 use crate::monitor::Monitor;
+use crate::recycler::Recycler;
 use crate::render::image::Image;
 use crate::render::renderer::Renderer;
-use crate::spare::Spares;
 
 /// Labelled images for training, as in FractalDB: classes of codes, variations of each, instances of
 /// those, and four flips of every instance.
@@ -39,7 +39,7 @@ use crate::spare::Spares;
 pub struct Dataset {
     recipe: Arc<Recipe>,
     /// Kept between images, since fresh memory is slow to touch.
-    spare_keys: Spares<Vec<u32>>,
+    spare_keys: Recycler<Vec<u32>>,
 }
 
 impl Dataset {
@@ -108,7 +108,7 @@ impl Dataset {
 
     fn of(recipe: Recipe) -> Result<Self> {
         recipe.check()?;
-        Ok(Self { recipe: recipe.into(), spare_keys: Spares::default() })
+        Ok(Self { recipe: recipe.into(), spare_keys: Recycler::default() })
     }
 
     /// The number of images.
@@ -143,7 +143,7 @@ impl Dataset {
         let raster = self.recipe.drawing.raster();
         let code = PreparedCode::new(self.recipe.system(instance.class, instance.variation)?);
         let seeded = SeededCode { code: code.into(), seed: self.recipe.seed(instance) };
-        let hues = draw::on_host(&seeded, &raster, device, &mut self.spare_keys.lend_any());
+        let hues = draw::on_host(&seeded, &raster, device, &mut self.spare_keys.take_any());
         let [width, height] = raster.size;
         Ok((Image::new(width, height, PngStyle::new(&raster, true).colors(hues, flip))?, instance.class))
     }

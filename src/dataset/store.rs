@@ -11,6 +11,7 @@ use super::whole::{END_OF_ARCHIVE, is_whole_png, is_whole_tar};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::sync::lock;
+use crate::warning::warning;
 
 /// A label and an image for each flip.
 const TAR_ENTRIES_AN_INSTANCE: u64 = 2 * FLIPS as u64;
@@ -35,10 +36,10 @@ impl<'a> ImageStore<'a> {
     pub fn holds(&self, instance: Instance, monitor: &dyn Monitor) -> bool {
         let is_kept = |path: &Path, is_whole: io::Result<bool>| {
             if is_whole.as_ref().map_or_else(|_| path.exists(), |is_whole| !is_whole) {
-                monitor.warn(&format!(
+                warning!(monitor, Damaged =>
                     "{} holds truncated or damaged files, which are written again",
                     self.folder.display()
-                ));
+                );
             }
             is_whole.unwrap_or(false)
         };
@@ -102,7 +103,11 @@ impl<'a> ImageStore<'a> {
             _ if instance.number.is_multiple_of(self.recipe.parcel()) => ResumableFile::create(path, 0)?,
             Some(tar) if tar.path() == path => tar,
             _ => {
-                return Err(Error::file("write", &path, "it vanished while this ran; run the command again"));
+                return Err(Error::cannot(
+                    "write",
+                    &path,
+                    "it vanished while this ran; run the command again",
+                ));
             }
         };
         tar.append(entries)?;

@@ -87,10 +87,8 @@ pub fn numbered(numbers: &[usize]) -> Result<Vec<Adapter>> {
     let adapter = |&number: &usize| {
         found.iter().find(|adapter| adapter.number == number).cloned().ok_or_else(|| match found.len() {
             0 => none_found(),
-            count => Error::of_kind(
-                ErrorKind::Device,
-                format!("there is no adapter {number}; `fernery devices` lists the {count} found"),
-            ),
+            count => Error::of_kind(ErrorKind::Device, format!("there is no adapter {number}"))
+                .with_remedy(format!("`fernery devices` lists the {count} found")),
         })
     };
     numbers.iter().map(adapter).collect()
@@ -147,5 +145,5 @@ fn given_among(mut cards: Vec<Adapter>, allocation: &Allocation) -> Result<Vec<A
 }
 
 fn none_found() -> Error {
-    Error::of_kind(ErrorKind::Device, format!("no GPU adapter was found; {INSTALL_HINT}"))
+    Error::of_kind(ErrorKind::Device, "no GPU adapter was found").with_remedy(INSTALL_HINT)
 }

@@ -8,6 +8,7 @@ use super::shader::NumberSource;
 use crate::error::{Error, Result};
 use crate::model::Device;
 use crate::monitor::Monitor;
+use crate::warning::{Warning, WarningKind};
 
 /// Where the user asks the work to run.
 #[derive(Clone, Debug, Default)]
@@ -86,11 +87,15 @@ impl DeviceChoice {
 pub const RETRIES: usize = 2;
 
 pub fn warn_of_retry(error: &Error, monitor: &dyn Monitor) {
-    monitor.warn(&format!("{}; trying again", error.cause()));
+    monitor.warning(&Warning::overcoming(WarningKind::Retry, error.clone(), "trying again"));
 }
 
 pub fn warn_that_cpu_is_used(error: &Error, monitor: &dyn Monitor) {
-    monitor.warn(&format!("{}; the CPU is used in place of the GPU", error.cause()));
+    monitor.warning(&Warning::overcoming(
+        WarningKind::Fallback,
+        error.clone(),
+        "the CPU is used in place of the GPU",
+    ));
 }
 
 /// Cheap to clone; the clones share one device.

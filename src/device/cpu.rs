@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::spare::{Loan, Spares};
+use crate::error::{Error, Result};
+use crate::recycler::{Recycled, Recycler};
 
 /// Runs `$body` with `$simd` as the best instruction set that this machine has and its cap allows.
 /// The body is compiled once for each set.
@@ -33,22 +34,28 @@ pub fn baseline() -> impl fearless_simd::Simd {
 #[derive(Clone, Default)]
 pub struct Cpu {
     /// Kept between tiles and pictures, since fresh memory is slow to touch.
-    spare_bins: Spares<Vec<[u64; 4]>>,
+    spare_bins: Recycler<Vec<[u64; 4]>>,
 }
 
 impl Cpu {
-    /// Lends exactly `count` empty bins, reusing earlier memory where it can.
-    pub fn zeroed(&self, count: usize) -> Loan<Vec<[u64; 4]>> {
-        let reuse = |bins: &mut Vec<[u64; 4]>| {
-            if bins.capacity() < count {
-                return false;
-            }
-            bins.truncate(count);
-            bins.par_chunks_mut(1 << 14).for_each(|part| part.as_flattened_mut().fill(0));
-            bins.resize(count, [0; 4]);
-            true
-        };
-        let Ok(bins) = self.spare_bins.lend(reuse, || Ok::<_, std::convert::Infallible>(vec![[0; 4]; count]));
-        bins
+    /// Exactly `count` empty bins, in earlier memory where that is large enough.
+    pub fn zeroed(&self, count: usize) -> Result<Recycled<Vec<[u64; 4]>>> {
+        self.spare_bins.take(|bins| refill(bins, count), || zeroed_bins(count))
     }
+}
+
+/// Makes `bins` that many empty ones, if they have the room.
+fn refill(bins: &mut Vec<[u64; 4]>, count: usize) -> bool {
+    if bins.capacity() < count {
+        return false;
+    }
+    bins.truncate(count);
+    bins.par_chunks_mut(1 << 14).for_each(|part| part.as_flattened_mut().fill(0));
+    bins.resize(count, [0; 4]);
+    true
+}
+
+/// The system finds the memory only as it is touched.
+pub fn zeroed_bins(count: usize) -> Result<Vec<[u64; 4]>> {
+    bytemuck::try_zeroed_vec(count).map_err(|()| Error::refused_memory(count * size_of::<[u64; 4]>()))
 }

@@ -14,7 +14,7 @@ use super::shader::{NumberSource, ShaderSource};
 use super::texture::Textures;
 use super::timer::Timer;
 use crate::error::Result;
-use crate::spare::{Loan, Spares};
+use crate::recycler::{Recycled, Recycler};
 use crate::sync::lock;
 
 /// wgpu's default limit on one binding.
@@ -38,7 +38,7 @@ pub struct Gpu {
     pipelines: Arc<Mutex<PipelineCache>>,
     disk_cache: Option<Arc<DiskCache>>,
     /// Kept between tiles and pictures, since fresh memory is slow to touch.
-    spare_storage: Spares<Buffer>,
+    spare_storage: Recycler<Buffer>,
     timer: Option<Arc<Mutex<Timer>>>,
 }
 
@@ -84,7 +84,7 @@ impl Gpu {
             reader: Reader::new(queue.clone()),
             pipelines: Arc::default(),
             disk_cache: None,
-            spare_storage: Spares::default(),
+            spare_storage: Recycler::default(),
             timer: None,
             queue,
         }
@@ -157,12 +157,12 @@ impl Gpu {
     }
 
     /// A large storage buffer of at least `bytes` with any content, whose memory serves again once it is dropped.
-    pub fn scratch(&self, bytes: usize) -> Result<Loan<Buffer>> {
-        self.spare_storage.lend_at_least(bytes as u64, Buffer::size, || self.buffer(bytes))
+    pub fn scratch(&self, bytes: usize) -> Result<Recycled<Buffer>> {
+        self.spare_storage.take_at_least(bytes as u64, Buffer::size, || self.buffer(bytes))
     }
 
     /// As [`Self::scratch`], with zeros in the first `bytes`.
-    pub fn zeroed(&self, bytes: usize) -> Result<Loan<Buffer>> {
+    pub fn zeroed(&self, bytes: usize) -> Result<Recycled<Buffer>> {
         let buffer = self.scratch(bytes)?;
         self.clear(&buffer, bytes).map(|()| buffer)
     }

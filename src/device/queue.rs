@@ -33,10 +33,8 @@ pub fn has_abandoned_device() -> bool {
 }
 
 pub fn device_error(cause: impl std::fmt::Display) -> Error {
-    Error::of_kind(
-        ErrorKind::Device,
-        format!("the GPU failed: {cause}; try a smaller ‹tile›, or ‹device = cpu›"),
-    )
+    Error::of_kind(ErrorKind::Device, format!("the GPU failed: {cause}"))
+        .with_remedy("try a smaller ‹tile›, or ‹device = cpu›")
 }
 
 /// Cheap to clone; the clones share one device.

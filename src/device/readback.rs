@@ -8,12 +8,12 @@ use wgpu::{Buffer, BufferAsyncError, BufferUsages, SubmissionIndex};
 
 use super::queue::Queue;
 use crate::error::Result;
-use crate::spare::{Loan, Spares};
+use crate::recycler::{Recycled, Recycler};
 use crate::sync::lock;
 
 /// A copy of a buffer, on its way to memory that the host can read.
 struct StagedCopy {
-    staging: Loan<Buffer>,
+    staging: Recycled<Buffer>,
     bytes: u64,
     submission: SubmissionIndex,
     mapped: OneshotReceiver<std::result::Result<(), BufferAsyncError>>,
@@ -22,13 +22,13 @@ struct StagedCopy {
 impl StagedCopy {
     fn start(
         queue: &Queue,
-        spares: &Spares<Buffer>,
+        spares: &Recycler<Buffer>,
         buffer: &Buffer,
         offset: usize,
         bytes: u64,
     ) -> Result<Self> {
         let allocate = || queue.allocate(bytes as usize, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
-        let staging = spares.lend_at_least(bytes, Buffer::size, allocate)?;
+        let staging = spares.take_at_least(bytes, Buffer::size, allocate)?;
         let submission = queue
             .submit(|encoder| encoder.copy_buffer_to_buffer(buffer, offset as u64, &staging, 0, bytes))?;
         let (sender, mapped) = oneshot_channel();
@@ -60,8 +60,8 @@ type WorkCount = (StagedCopy, u32);
 pub struct Reader {
     queue: Queue,
     /// Kept between tiles and pictures, since fresh memory is slow to touch.
-    spare_staging: Spares<Buffer>,
-    spare_counters: Spares<Buffer>,
+    spare_staging: Recycler<Buffer>,
+    spare_counters: Recycler<Buffer>,
     /// The next readback checks these.
     unchecked: Arc<Mutex<Vec<WorkCount>>>,
 }
@@ -77,8 +77,8 @@ impl Reader {
     pub fn new(queue: Queue) -> Self {
         Self {
             queue,
-            spare_staging: Spares::default(),
-            spare_counters: Spares::default(),
+            spare_staging: Recycler::default(),
+            spare_counters: Recycler::default(),
             unchecked: Arc::default(),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::{env, fs};
 
-use crate::error::{Result, bail};
+use crate::error::{Error, ErrorKind, Result};
 
 /// The first four count the GPUs that the task can see, and the last two all those of the node.
 const VARIABLES: [&str; 6] = [
@@ -44,7 +44,8 @@ impl Allocation {
         let is_a_card = |name: &&str| !["", "-1", "NoDevFiles"].contains(name);
         let names: Vec<&str> = value.split(',').map(str::trim).filter(is_a_card).collect();
         if names.is_empty() {
-            bail!(Device => "Slurm gave this task no GPU; ask Slurm for one, or use ‹device = cpu›");
+            let error = Error::of_kind(ErrorKind::Device, "Slurm gave this task no GPU");
+            return Err(error.with_remedy("ask Slurm for one, or use ‹device = cpu›"));
         }
         // Where Slurm hides the other cards, these are the task's, whatever they are called.
         if names.len() == buses.len() {
@@ -55,10 +56,12 @@ impl Allocation {
             Err(_) => buses.iter().position(|bus| description(bus).is_some_and(|text| text.contains(name))),
         };
         let Some(mut picked) = names.iter().map(find).collect::<Option<Vec<usize>>>() else {
-            bail!(Device => "Slurm gave this task {variable}={value}, which is not among the {} adapters found; \
-                 install that GPU's Vulkan driver, or name one with ‹adapter›",
+            let problem = format!(
+                "Slurm gave this task {variable}={value}, which is not among the {} adapters found",
                 buses.len()
             );
+            let remedy = "install that GPU's Vulkan driver, or name one with ‹adapter›";
+            return Err(Error::of_kind(ErrorKind::Device, problem).with_remedy(remedy));
         };
         picked.dedup();
         Ok(picked)

@@ -7,7 +7,7 @@ use wgpu::{Texture, TextureFormat, TextureUsages};
 use super::queue::Queue;
 use super::shader::ShaderSource;
 use crate::error::Result;
-use crate::spare::{Loan, Spares};
+use crate::recycler::{Recycled, Recycler};
 
 /// An array is folded into rows of this many texels.
 const ROW: usize = 2048;
@@ -23,23 +23,23 @@ pub fn with_texel_at(source: ShaderSource) -> ShaderSource {
 #[derive(Clone)]
 pub struct Textures {
     queue: Queue,
-    spare_words: Spares<Texture>,
-    spare_vectors: Spares<Texture>,
+    spare_words: Recycler<Texture>,
+    spare_vectors: Recycler<Texture>,
 }
 
 impl Textures {
     pub fn new(queue: Queue) -> Self {
-        Self { queue, spare_words: Spares::default(), spare_vectors: Spares::default() }
+        Self { queue, spare_words: Recycler::default(), spare_vectors: Recycler::default() }
     }
 
     /// Room for `count` values of `r32uint`, with any content.
-    pub fn words(&self, count: usize) -> Result<Loan<Texture>> {
-        self.lend(&self.spare_words, TextureFormat::R32Uint, count)
+    pub fn words(&self, count: usize) -> Result<Recycled<Texture>> {
+        self.take(&self.spare_words, TextureFormat::R32Uint, count)
     }
 
     /// Room for `count` values of `rgba32uint`, with any content.
-    pub fn vectors(&self, count: usize) -> Result<Loan<Texture>> {
-        self.lend(&self.spare_vectors, TextureFormat::Rgba32Uint, count)
+    pub fn vectors(&self, count: usize) -> Result<Recycled<Texture>> {
+        self.take(&self.spare_vectors, TextureFormat::Rgba32Uint, count)
     }
 
     pub fn upload(&self, mut values: Vec<UVec4>) -> Result<Texture> {
@@ -54,9 +54,14 @@ impl Textures {
         Ok(texture)
     }
 
-    fn lend(&self, spares: &Spares<Texture>, format: TextureFormat, count: usize) -> Result<Loan<Texture>> {
+    fn take(
+        &self,
+        spares: &Recycler<Texture>,
+        format: TextureFormat,
+        count: usize,
+    ) -> Result<Recycled<Texture>> {
         let room = |texture: &Texture| u64::from(texture.height()) * ROW as u64;
-        spares.lend_at_least(count as u64, room, || self.create(format, count))
+        spares.take_at_least(count as u64, room, || self.create(format, count))
     }
 
     fn create(&self, format: TextureFormat, count: usize) -> Result<Texture> {

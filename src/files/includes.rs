@@ -56,8 +56,8 @@ impl<'a> Includes<'a> {
         &self.folder
     }
 
-    pub fn warn(&self, message: &str) {
-        self.monitor.warn(message);
+    pub fn monitor(&self) -> &dyn Monitor {
+        self.monitor
     }
 
     /// The state for reading the file at `path`.

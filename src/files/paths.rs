@@ -10,10 +10,10 @@ use crate::formats::text::Text;
 /// Opens a file for reading; a folder is refused.
 pub fn open_file(path: &Path) -> Result<File> {
     if path.is_dir() {
-        return Err(Error::file("read", path, "it is a folder; name a file"));
+        return Err(Error::cannot("read", path, "it is a folder; name a file"));
     }
     File::open(path).map_err(|cause| match cause.kind() {
-        io::ErrorKind::NotFound => Error::file("read", path, "there is no such file"),
+        io::ErrorKind::NotFound => Error::cannot("read", path, "there is no such file").with_source(cause),
         _ => Error::file("read", path, cause),
     })
 }

@@ -27,12 +27,13 @@ impl PendingFile {
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if path.is_dir() {
-            return Err(Error::file("write", path, "it is a folder; name a file"));
+            return Err(Error::cannot("write", path, "it is a folder; name a file"));
         }
         let folder = folder_of(path);
         let temporary =
             tempfile::Builder::new().prefix(".fernery-").suffix(".part").make_in(folder, create_new);
-        let temporary = temporary.map_err(|cause| Error::file("write", path, unwritable(folder, &cause)))?;
+        let temporary = temporary
+            .map_err(|cause| Error::cannot("write", path, unwritable(folder, &cause)).with_source(cause))?;
         let (file, temporary) = temporary.into_parts();
         Ok(Self { file: file.into(), temporary, path: path.to_owned() })
     }
@@ -64,7 +65,9 @@ impl PendingFile {
             return Ok(());
         };
         Err(match keep(failure.path, content, &path) {
-            Ok(kept) => Error::file("write", &path, kept_as(&failure.error, &kept)),
+            Ok(kept) => {
+                Error::cannot("write", &path, kept_as(&failure.error, &kept)).with_source(failure.error)
+            }
             Err(_) => fault(failure.error),
         })
     }

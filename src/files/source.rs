@@ -18,6 +18,7 @@ use crate::formats::text::{Text, quoted};
 use crate::model::keyframe::{KeyDetails, Keyframe};
 use crate::model::{Color, Palette, Scene};
 use crate::monitor::Monitor;
+use crate::warning::warning;
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -124,7 +125,9 @@ pub fn keyframes(Source { name: source, columns }: &Source, monitor: &dyn Monito
     }
     let keyframe = |Entry { scene, warnings, details, .. }| {
         let key = Keyframe { scene: scene?, details: details? };
-        warnings.iter().for_each(|warning| monitor.warn(&format!("{source}: {warning}")));
+        for doubt in warnings {
+            warning!(monitor, Input => "{source}: {doubt}");
+        }
         Ok(key)
     };
     entries.into_iter().map(keyframe).collect()
@@ -132,11 +135,11 @@ pub fn keyframes(Source { name: source, columns }: &Source, monitor: &dyn Monito
 
 fn warn_of_choice(file: &str, entries: &[Entry], includes: &Includes) {
     if let [first, _, ..] = entries {
-        includes.warn(&format!(
+        warning!(includes.monitor(), Input =>
             "{file} has {} entries, and the first, {}, is taken; `fernery list` shows them and FILE#ENTRY chooses one",
             entries.len(),
             quoted(&first.name)
-        ));
+        );
     }
 }
 
@@ -145,7 +148,9 @@ fn load_within(source: &str, includes: &Includes) -> Result<Scene> {
     warn_of_choice(&file, &entries, includes);
     let Entry { scene, warnings, .. } = entries.swap_remove(0);
     let scene = scene?;
-    warnings.iter().for_each(|warning| includes.warn(&format!("{source}: {warning}")));
+    for doubt in warnings {
+        warning!(includes.monitor(), Input => "{source}: {doubt}");
+    }
     Ok(scene)
 }
 
@@ -184,7 +189,9 @@ fn missing(folder: &Path, source: &str) -> Error {
     let file = source.split('#').next().unwrap_or(source);
     if file.contains(['.', '/', '\\']) {
         let path = folder.join(file);
-        return open_file(&path).err().unwrap_or_else(|| Error::file("read", &path, "there is no such file"));
+        return open_file(&path)
+            .err()
+            .unwrap_or_else(|| Error::cannot("read", &path, "there is no such file"));
     }
     let guess = nearest(source, builtin::names()).map(|name| format!("did you mean {name}? "));
     Error::of_kind(

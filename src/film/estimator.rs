@@ -11,7 +11,7 @@ use super::filter::Filter;
 use super::stamp::{BlurStamp, SplatRow, add_splats};
 use crate::error::{Result, bail};
 use crate::model::{PixelRect, Settings};
-use crate::spare::{Loan, Spares};
+use crate::recycler::{Recycled, Recycler};
 
 /// Up to this many hits, each count has a kernel of its own. Larger counts share theirs.
 pub const EXACT_HITS: usize = 100;
@@ -29,8 +29,8 @@ pub struct DensityEstimator {
     /// From this many hits on, the narrowest kernel serves.
     pub dense_hits: f32,
     /// Kept between tiles, since fresh memory is slow to touch.
-    spare_light: Spares<Vec<Vec4>>,
-    spare_weights: Spares<Vec<f32>>,
+    spare_light: Recycler<Vec<Vec4>>,
+    spare_weights: Recycler<Vec<f32>>,
 }
 
 enum Kernel {
@@ -45,7 +45,7 @@ enum Kernel {
 /// A tile's light after estimation. It is the sum of the two parts.
 pub struct EstimatedLight {
     /// On the subsamples that the tile's pixels see.
-    pub unfiltered: Loan<Vec<Vec4>>,
+    pub unfiltered: Recycled<Vec<Vec4>>,
     /// On the tile's pixels. It is empty if no light went that way.
     pub filtered: Vec<Vec4>,
 }
@@ -82,8 +82,8 @@ impl DensityEstimator {
             widest,
             kernels,
             dense_hits,
-            spare_light: Spares::default(),
-            spare_weights: Spares::default(),
+            spare_light: Recycler::default(),
+            spare_weights: Recycler::default(),
         })
     }
 
@@ -108,14 +108,14 @@ impl DensityEstimator {
         let half = step as usize / 2;
         let per_weight = (step as f32 / (2 * half + 1) as f32).powi(2) / units.hit as f32;
 
-        let mut unfiltered = self.spare_light.lend_any();
+        let mut unfiltered = self.spare_light.take_any();
         unfiltered.resize(seen.area(), Vec4::ZERO);
         let mut lines: Vec<&mut [Vec4]> = Vec::new();
         lines.resize_with(self.margin() as usize - half, Default::default);
         lines.extend(unfiltered.chunks_mut(seen.width as usize));
         lines.resize_with(area.height as usize - 2 * half, Default::default);
         // Each row of weights is read several times, so they are first drawn out of the wide bins.
-        let mut weights = self.spare_weights.lend_any();
+        let mut weights = self.spare_weights.take_any();
         bins.par_iter().with_min_len(width).map(|bin| bin[0] as i64 as f32).collect_into_vec(&mut weights);
         let weights = &weights[..];
         let sort_row = |[columns, squares]: &mut [Vec<f32>; 2], (first_row, line): (usize, &mut [Vec4])| {

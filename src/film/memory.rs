@@ -5,15 +5,15 @@ use wgpu::Buffer;
 
 use crate::device::gpu::Gpu;
 use crate::error::Result;
-use crate::spare::Loan;
+use crate::recycler::Recycled;
 
 /// One value for each subsample, in rows from the top.
 pub enum FilmMemory<T> {
-    Host(Loan<Vec<T>>),
+    Host(Recycled<Vec<T>>),
     /// The buffer may be longer than its `count` values.
     Device {
         gpu: Box<Gpu>,
-        buffer: Loan<Buffer>,
+        buffer: Recycled<Buffer>,
         count: usize,
     },
 }

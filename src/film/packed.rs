@@ -46,12 +46,8 @@ pub struct SharedBins<'a> {
 impl PackedHistogram {
     pub fn new(area: PixelRect, content: BinContent) -> Result<Self> {
         let bytes = area.area() * size_of::<PackedBin>();
-        let memory = MmapMut::map_anon(bytes).map_err(|_| {
-            Error::new(format!(
-                "the system refused {} MiB of memory for the film; pass a smaller ‹memory›",
-                bytes >> 20
-            ))
-        })?;
+        let memory =
+            MmapMut::map_anon(bytes).map_err(|cause| Error::refused_memory(bytes).with_source(cause))?;
         // Hits land all over the film, and with small pages most would miss the CPU's page cache.
         // It is only advice, so a refusal does not matter.
         #[cfg(target_os = "linux")]

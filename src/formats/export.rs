@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::geometry::algebra::inverse;
 use crate::model::{AffineSystem, Layer, Scene, Settings, System};
 use crate::monitor::Monitor;
+use crate::warning::warning;
 
 /// Fractint refuses an entry with more maps.
 const FRACTINT_MAPS: usize = 63;
@@ -50,7 +51,9 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
     };
     let lost = lost_looks(&scene.settings, layer, format);
     if !lost.is_empty() {
-        monitor.warn(&format!("{name} cannot hold {}; a .toml file keeps everything", lost.join(" or ")));
+        warning!(monitor, Output =>
+            "{name} cannot hold {}; a .toml file keeps everything", lost.join(" or ")
+        );
     }
     let mut foreign: Vec<String> = layer
         .system
@@ -62,10 +65,12 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
     foreign.sort();
     foreign.dedup();
     if !foreign.is_empty() {
-        monitor.warn(&format!("flam3 lacks {}, so it will draw {name} differently", foreign.join(", ")));
+        warning!(monitor, Output => "flam3 lacks {}, so it will draw {name} differently", foreign.join(", "));
     }
     if format == CodeFormat::Ifs && layer.system.maps().len() > FRACTINT_MAPS {
-        monitor.warn(&format!("{name} has more than the {FRACTINT_MAPS} maps that Fractint itself reads"));
+        warning!(monitor, Output =>
+            "{name} has more than the {FRACTINT_MAPS} maps that Fractint itself reads"
+        );
     }
     Ok(content)
 }

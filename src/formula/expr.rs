@@ -138,7 +138,7 @@ impl Expr {
 }
 
 /// That one expression is less than another. It is false if either is NaN.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Condition {
     less: Expr,
     greater: Expr,

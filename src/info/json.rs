@@ -30,7 +30,7 @@ pub fn of_several(scene: &Scene, bounds: Value, fractals: Vec<Value>) -> Value {
 fn of_fractal(survey: &Survey) -> Value {
     let system = &survey.system;
     let extent = &survey.extent;
-    let maps = system.maps().iter().zip(&survey.maps).zip(system.chain().shares());
+    let maps = system.maps().iter().zip(&survey.maps).zip(system.chain().frequencies());
     json!({
         "name": survey.name,
         "coordinates": system.dim(),

@@ -63,7 +63,7 @@ fn maps(survey: &Survey) -> String {
         rows.push(vec![
             (index + 1).to_string(),
             plain(map.weight),
-            plain(system.chain().shares()[index]),
+            plain(system.chain().frequencies()[index]),
             plain(*contraction),
             fixed_point.map_or("none".into(), |point| coordinates(&point[..system.dim()], size)),
             similarity.as_ref().map_or("no".into(), describe),

@@ -21,12 +21,16 @@ use crate::prefix::attractor::{Attractor, ColorRule};
 use crate::prefix::cover::Cover;
 use crate::prefix::tree::PrefixTree;
 use crate::random::derive_seed;
+use crate::warning::warning;
 
 /// A 3-D code is opaque, so it needs subsamples for smooth edges; up to this many pixels it gets them.
 const SMOOTH_SOLID_PIXELS: usize = 2048 * 2048;
 
-pub const EMPTY_VIEW: &str =
-    "the window is empty: no part of the attractor lies in it; `fernery info` gives its bounds";
+pub fn warn_of_empty_view(monitor: &dyn Monitor) {
+    warning!(monitor, EmptyView =>
+        "the window is empty: no part of the attractor lies in it; `fernery info` gives its bounds"
+    );
+}
 
 /// What a job's films are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,10 +83,14 @@ impl Job {
         let is_framed = settings.window.or(settings.frame).is_some();
         let mut attractors = located.iter().flat_map(|layer| &layer.attractor);
         if method == Method::Chaos && !is_framed && attractors.any(|attractor| !attractor.extent.certified) {
-            monitor.warn("the code contracts only on average, so its bounds are estimates and a few points fall outside the picture");
+            warning!(monitor, Incomplete =>
+                "the code contracts only on average, so its bounds are estimates and a few points fall outside the picture"
+            );
         }
         if settings.flame.is_none() && settings.estimator_radius.is_some_and(|radius| radius > 0.0) {
-            monitor.warn("‹estimator_radius› has no effect without a flame's tone curve; put `flame = {}` in the scene's [render] table");
+            warning!(monitor, NoEffect =>
+                "‹estimator_radius› has no effect without a flame's tone curve; put `flame = {{}}` in the scene's [render] table"
+            );
         }
         let view = choose_view(
             settings,
@@ -157,7 +165,7 @@ impl Job {
         for (name, _) in
             [("gamma", given.gamma), ("exposure", given.exposure)].iter().filter(|(_, value)| value.is_some())
         {
-            monitor.warn(&format!("‹{name}› has no effect with {reason}"));
+            warning!(monitor, NoEffect => "‹{name}› has no effect with {reason}");
         }
     }
 

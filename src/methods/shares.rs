@@ -15,6 +15,7 @@ use crate::film::packed::PackedHistogram;
 use crate::film::row_codec::{self, damaged};
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
+use crate::warning::warning;
 
 const MAGIC: &[u8] = b"fernery samples\n";
 /// It rises whenever the format changes, or the points that a range of samples stands for.
@@ -87,10 +88,10 @@ impl SampleShare {
     pub fn is_sound(&self, monitor: &dyn Monitor) -> bool {
         let is_sound = self.read_rows(0..self.area.height, |_, _| Ok(())).is_ok();
         if !is_sound && self.path.exists() {
-            monitor.warn(&format!(
+            warning!(monitor, Damaged =>
                 "{} is damaged or outdated, so its samples are walked again",
                 self.path.display()
-            ));
+            );
         }
         is_sound
     }

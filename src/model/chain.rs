@@ -71,7 +71,7 @@ impl Chain {
     }
 
     /// The long-run fraction of steps that take each map.
-    pub fn shares(&self) -> &[f64] {
+    pub fn frequencies(&self) -> &[f64] {
         &self.shares
     }
 

@@ -288,7 +288,7 @@ impl System {
             start += share;
             map.color.unwrap_or(slice)
         };
-        self.maps().iter().zip(self.chain.shares()).map(step).collect()
+        self.maps().iter().zip(self.chain.frequencies()).map(step).collect()
     }
 
     pub fn with_weights(&self, weights: &[f64]) -> Result<Self> {

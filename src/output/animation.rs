@@ -61,7 +61,7 @@ impl AnimatedImage {
     /// Adds a whole picture.
     pub fn add(&mut self, pixels: &[u8]) -> Result<()> {
         if self.frames_to_come == 0 || pixels.len() != self.spec.row_bytes() * self.spec.size[1] as usize {
-            return Err(Error::file("write", self.file.path(), "a frame does not fit the animation"));
+            return Err(Error::cannot("write", self.file.path(), "a frame does not fit the animation"));
         }
         self.frames_to_come -= 1;
         let time = self.time_of(self.frames - self.frames_to_come - 1);
@@ -91,7 +91,7 @@ impl AnimatedImage {
 
     pub fn finish(self) -> Result<()> {
         if self.frames_to_come > 0 {
-            return Err(Error::file("write", self.file.path(), "the animation's last frames never came"));
+            return Err(Error::cannot("write", self.file.path(), "the animation's last frames never came"));
         }
         self.container.finish().map_err(|cause| Error::file("write", self.file.path(), cause))?;
         self.file.commit()

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::memory::{MemoryShare, reserve};
+use super::memory::{MemoryPart, reserve};
 use super::spec::ImageSpec;
 use crate::error::{Error, Result};
 use crate::files::pending::PendingFile;
@@ -68,7 +68,7 @@ impl<E: Encoder + 'static> Banded<E> {
         let needed = band_bytes as u64 + encoder.extra_memory();
         if needed > NEGLIGIBLE_BYTES {
             let job = format!("writing {} at {width}x{height}", path.display());
-            MemoryShare::Writer.require(needed, memory, &job)?;
+            MemoryPart::Writer.require(needed, memory, &job)?;
         }
         let bytes_to_come = spec.row_bytes() as u64 * u64::from(height);
         Ok(Box::new(Self { encoder, file, band_bytes, held: reserve(band_bytes)?, bytes_to_come }))
@@ -102,7 +102,7 @@ impl<E: Encoder + 'static> RowSink for Banded<E> {
 
     fn finish(self: Box<Self>) -> Result<()> {
         if self.bytes_to_come > 0 {
-            return Err(Error::file("write", self.file.path(), "the image's last rows never came"));
+            return Err(Error::cannot("write", self.file.path(), "the image's last rows never came"));
         }
         self.encoder.finish().map_err(|cause| Error::file("write", self.file.path(), cause))?;
         self.file.commit()

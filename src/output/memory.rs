@@ -40,12 +40,12 @@ pub fn film_memory(memory: u64) -> u64 {
 /// A part of a render's memory. Each variant's value is the divisor, so tiles get a half and the
 /// writer a quarter.
 #[derive(Clone, Copy)]
-pub enum MemoryShare {
+pub enum MemoryPart {
     Tiles = 2,
     Writer = 4,
 }
 
-impl MemoryShare {
+impl MemoryPart {
     pub fn of(self, memory: u64) -> u64 {
         memory / self as u64
     }
@@ -66,12 +66,6 @@ impl MemoryShare {
 /// An empty buffer with room for `bytes`, or an error where the system would abort.
 pub fn reserve(bytes: usize) -> Result<Vec<u8>> {
     let mut buffer = Vec::new();
-    buffer.try_reserve_exact(bytes).map_err(|_| {
-        let size = (bytes as u64).div_ceil(MIB);
-        Error::of_kind(
-            ErrorKind::Memory,
-            format!("the system refused {size} MiB of memory; pass a smaller ‹memory› or ‹size›"),
-        )
-    })?;
+    buffer.try_reserve_exact(bytes).map_err(|cause| Error::refused_memory(bytes).with_source(cause))?;
     Ok(buffer)
 }

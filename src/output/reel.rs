@@ -9,6 +9,7 @@ use super::video::{Video, VideoKind};
 use crate::error::{Error, Result};
 use crate::files::paths::extension_of;
 use crate::monitor::Monitor;
+use crate::warning::warning;
 
 /// A video of stages shows this many a second.
 const STAGE_RATE: f64 = 4.0;
@@ -67,7 +68,9 @@ impl ReelTarget {
             Self::Video(path, kind) => Some(Reel::Video(Video::open(path, *kind, spec, rate)?.into())),
             Self::Image(path, kind) => {
                 if *kind == FileKind::Gif && rate > FASTEST_GIF {
-                    monitor.warn(&format!("a GIF shows at most {FASTEST_GIF} frames a second, so this one plays slowly; lower ‹fps›"));
+                    warning!(monitor, Output =>
+                        "a GIF shows at most {FASTEST_GIF} frames a second, so this one plays slowly; lower ‹fps›"
+                    );
                 }
                 Some(Reel::Image(AnimatedImage::open(path, spec, frames, pace)?.into()))
             }

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::files::paths::extension_of;
 use crate::film::pixels::{Channels, PixelFormat, SampleType};
 use crate::monitor::Monitor;
+use crate::warning::warning;
 
 const LIBPNG_LONGEST_SIDE: u32 = 1_000_000;
 
@@ -53,7 +54,7 @@ impl FileKind {
         if !holds_pixels {
             let bits = 8 * spec.format.bytes_per_sample();
             let cause = format!("the format cannot hold {channels:?} pixels at {bits} bits");
-            return Err(Error::file("write", path, cause));
+            return Err(Error::cannot("write", path, cause));
         }
         let longest = match self {
             // The format allows 65535, but libjpeg, which most readers use, does not.
@@ -63,7 +64,7 @@ impl FileKind {
         };
         if spec.size.iter().any(|&side| side > longest) {
             let cause = format!("the format holds at most {longest} pixels a side; write .png, .tif or .dzi");
-            return Err(Error::file("write", path, cause));
+            return Err(Error::cannot("write", path, cause));
         }
         Ok(())
     }
@@ -72,9 +73,9 @@ impl FileKind {
     pub fn warn_of_readers(self, spec: &ImageSpec, monitor: &dyn Monitor) {
         if matches!(self, Self::Png | Self::Apng) && spec.size.iter().any(|&side| side > LIBPNG_LONGEST_SIDE)
         {
-            monitor.warn(
+            warning!(monitor, Output =>
                 "libpng, which most programs read PNG with, refuses a side of more than 1,000,000 pixels; \
-                 write .tif or .dzi, or choose a smaller ‹size›",
+                 write .tif or .dzi, or choose a smaller ‹size›"
             );
         }
     }

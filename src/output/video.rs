@@ -73,12 +73,12 @@ impl Video {
         };
         let file = PendingFile::create(path)?;
         let fault = |cause: io::Error| match cause.kind() {
-            io::ErrorKind::NotFound => Error::file(
+            io::ErrorKind::NotFound => Error::cannot(
                 "write",
                 path,
                 "video needs ffmpeg, which is not on the PATH; install it, or write .gif, .apng or frames/%05d.png",
             ),
-            _ => Error::file("write", path, format!("ffmpeg cannot be run: {cause}")),
+            _ => Error::cannot("write", path, format!("ffmpeg cannot be run: {cause}")),
         };
         let [width, height] = size;
         let options = format!(
@@ -146,7 +146,7 @@ impl Video {
             said.lines().take(REPORTED_LINES).map(|line| format!(" {}", line.trim())).collect();
         let cause =
             format!("ffmpeg failed ({how}).{lines}; mend that, or write .gif, .apng or frames/%05d.png");
-        Error::file("write", self.file.path(), cause)
+        Error::cannot("write", self.file.path(), cause)
     }
 }
 

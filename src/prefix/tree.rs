@@ -79,7 +79,7 @@ impl<'a> PrefixTree<'a> {
         let system = &self.attractor.unit;
         match parent.innermost {
             Some(later) => system.chain().before(later, map),
-            None => system.chain().shares()[map] * system.maps()[map].visibility,
+            None => system.chain().frequencies()[map] * system.maps()[map].visibility,
         }
     }
 

@@ -12,7 +12,7 @@ use crate::error::{Error, ErrorKind, Result, bail};
 use crate::files::pending::PendingFile;
 use crate::film::bins::{Bin, BinContent};
 use crate::film::kept::{KeptFilm, KeptLayer};
-use crate::methods::job::{EMPTY_VIEW, Job, Product};
+use crate::methods::job::{Job, Product, warn_of_empty_view};
 use crate::model::{Layer, MAX_SAMPLES, Scene, Settings, Style, View};
 use crate::monitor::Monitor;
 use crate::output::memory::film_memory;
@@ -175,7 +175,7 @@ impl<'a> Filler<'a> {
             self.filming.file.as_deref().map(PendingFile::create).transpose()?;
             self.walk(&mut film, wanted, &mut devices, monitor)?;
             if film.layers.iter().all(|layer| layer.bins.iter().all(|bin| bin[0] == 0)) {
-                monitor.warn(EMPTY_VIEW);
+                warn_of_empty_view(monitor);
             }
             self.save(&film)?;
         }

@@ -22,6 +22,7 @@ use crate::methods::shares::ShareFolder;
 use crate::model::{Device, Method, PixelRect, Style};
 use crate::monitor::{Monitor, Subtask};
 use crate::output::memory::{default_memory, film_memory};
+use crate::warning::warning;
 
 /// The side of a tile, in subsamples, whose films stay within the CPU's caches and are worth a dispatch.
 const USUAL_TILE: u32 = 1024;
@@ -72,17 +73,16 @@ impl<'a> Painter<'a> {
         let is_feedback = order.job.method == Method::Feedback;
         let has_one_each = order.job.has_independent_tiles() && !(is_feedback && order.is_staged);
         if !has_one_each && is_feedback && backends.len() > 1 {
-            monitor.warn(
-                "each pass of feedback needs the whole image before it, so only the first adapter is used",
+            warning!(monitor, Slow =>
+                "each pass of feedback needs the whole image before it, so only the first adapter is used"
             );
         }
         let groups = backends.chunks(if has_one_each { 1 } else { backends.len() });
         match groups.map(|group| Self::new(order, group, monitor)).collect::<Result<_>>() {
-            // If the CPU refuses the job too, the fault is not the GPU's.
             Err(error)
                 if order.may_use_cpu
                     && backends[0].gpu().is_some()
-                    && error.kind() != ErrorKind::Cancelled =>
+                    && (error.kind() == ErrorKind::Device || error.is_beyond_gpu()) =>
             {
                 let on_cpu = Self::new(order, &[Backend::cpu()], monitor)?;
                 warn_that_cpu_is_used(&error, monitor);

@@ -1,5 +1,6 @@
 //! The library's way in: where work runs, and how it is cut up.
 
+use std::fmt::{self, Debug};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -14,7 +15,8 @@ use crate::methods::job::Job;
 use crate::model::{Device, Scene, Settings};
 use crate::monitor::Monitor;
 use crate::output::spec::ImageSpec;
-use crate::spare::{Loan, Spares};
+use crate::recycler::{Recycled, Recycler};
+use crate::warning::warning;
 
 /// Draws scenes.
 ///
@@ -37,12 +39,20 @@ use crate::spare::{Loan, Spares};
 pub struct Renderer<'a> {
     pub(crate) devices: DeviceChoice,
     numbers: NumberSource,
-    backends: Spares<Vec<Backend>>,
+    backends: Recycler<Vec<Backend>>,
     pub(crate) tiling: Tiling,
     pub(super) filming: Filming,
     /// The folder for a picture's stages.
     pub(super) stages: Option<PathBuf>,
     pub(crate) monitor: &'a dyn Monitor,
+}
+
+impl Debug for Renderer<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Renderer");
+        fields.field("devices", &self.devices).field("tiling", &self.tiling);
+        fields.field("filming", &self.filming).field("stages", &self.stages).finish_non_exhaustive()
+    }
 }
 
 impl<'a> Renderer<'a> {
@@ -55,7 +65,7 @@ impl<'a> Renderer<'a> {
         Self {
             devices,
             numbers: NumberSource::FromBuffer,
-            backends: Spares::default(),
+            backends: Recycler::default(),
             tiling: Tiling::default(),
             filming: Filming::default(),
             stages: None,
@@ -71,13 +81,13 @@ impl<'a> Renderer<'a> {
 
     /// Works on these adapters, by their numbers in [`DeviceInfo::all`](crate::DeviceInfo::all). Several share each job.
     pub fn adapters(self, numbers: &[usize]) -> Result<Self> {
-        Ok(Self { devices: self.devices.with_adapters(numbers)?, backends: Spares::default(), ..self })
+        Ok(Self { devices: self.devices.with_adapters(numbers)?, backends: Recycler::default(), ..self })
     }
 
     /// Writes each code's numbers into its shaders. One picture is then drawn sooner, but each new code is compiled.
     #[must_use]
     pub fn for_one_picture(self) -> Self {
-        Self { numbers: NumberSource::InText, backends: Spares::default(), ..self }
+        Self { numbers: NumberSource::InText, backends: Recycler::default(), ..self }
     }
 
     /// The side of a tile, in pixels. It never changes the picture.
@@ -166,14 +176,16 @@ impl<'a> Renderer<'a> {
         let method = settings.method.or(scene.settings.method).unwrap_or_default();
         for (setting, _) in settings.given() {
             if setting.usage.method.is_some_and(|owner| owner != method) {
-                self.monitor.warn(&format!("‹{}› has no effect with ‹method = {method}›", setting.name));
+                warning!(self.monitor, NoEffect =>
+                    "‹{}› has no effect with ‹method = {method}›", setting.name
+                );
             }
         }
     }
 
     /// The devices from an earlier picture, unless there are none or one has failed.
-    pub(super) fn backends(&self) -> Result<Loan<Vec<Backend>>> {
-        self.backends.lend(
+    pub(super) fn backends(&self) -> Result<Recycled<Vec<Backend>>> {
+        self.backends.take(
             |backends| backends.iter().all(Backend::is_sound),
             || self.devices.open(self.numbers, self.monitor),
         )

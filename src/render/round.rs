@@ -12,6 +12,7 @@ use crate::methods::job::Job;
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
 use crate::sync::{each_on_its_own_thread, lock};
+use crate::warning::Warning;
 
 /// In subsamples. It leaves room for a default image's border.
 const TILE_SIDE: u32 = 1100;
@@ -39,8 +40,8 @@ pub struct SliceMonitor<'a> {
 }
 
 impl Monitor for SliceMonitor<'_> {
-    fn warn(&self, message: &str) {
-        self.whole.warn(message);
+    fn warning(&self, warning: &Warning) {
+        self.whole.warning(warning);
     }
 
     fn is_cancelled(&self) -> bool {

@@ -15,6 +15,7 @@ use crate::film::pending::PendingPixels;
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
 use crate::sync::{lock, spawn};
+use crate::warning::Warning;
 
 /// A tile's place in the order, and its pixels.
 type Painted = Result<(usize, Vec<u8>)>;
@@ -173,8 +174,8 @@ impl Monitor for TileMonitor<'_> {
         self.shared.schedule.monitor.progress(whole.min(1.0));
     }
 
-    fn warn(&self, message: &str) {
-        self.shared.schedule.monitor.warn(message);
+    fn warning(&self, warning: &Warning) {
+        self.shared.schedule.monitor.warning(warning);
     }
 
     fn is_cancelled(&self) -> bool {

@@ -6,7 +6,7 @@ use super::tile_file::STRIP_ROWS;
 use super::tile_grid::TileGrid;
 use super::tile_source::TileSource;
 use crate::error::Result;
-use crate::output::memory::{MemoryShare, default_memory};
+use crate::output::memory::{MemoryPart, default_memory};
 use crate::output::spec::ImageSpec;
 
 /// Memory never forces tiles below this side, where repeated work would swamp the render.
@@ -61,7 +61,7 @@ impl Tiling {
         while is_too_fine(side) {
             side += 1;
         }
-        let allowed = MemoryShare::Tiles.of(self.budget());
+        let allowed = MemoryPart::Tiles.of(self.budget());
         while side > LEAST_SIDE && self.memory_for(side, sources, spec) > allowed {
             let smaller = (side - 1) / LEAST_SIDE * LEAST_SIDE;
             if is_too_fine(smaller) {
@@ -84,7 +84,7 @@ impl Tiling {
         spec: &ImageSpec,
     ) -> Result<()> {
         let job = format!("a {}x{} render in tiles of {side}", spec.size[0], spec.size[1]);
-        MemoryShare::Tiles.require(self.memory_for(side, sources, spec), self.budget(), &job)
+        MemoryPart::Tiles.require(self.memory_for(side, sources, spec), self.budget(), &job)
     }
 
     /// The most tiles that may be under way or waiting for the writer at once. With a row of them to spare, a
@@ -96,7 +96,7 @@ impl Tiling {
             (true, None) => 2 * sources.len() + grid.columns(),
         };
         let spare =
-            MemoryShare::Tiles.of(self.budget()).saturating_sub(self.memory_for(grid.side, sources, spec));
+            MemoryPart::Tiles.of(self.budget()).saturating_sub(self.memory_for(grid.side, sources, spec));
         // A tile may be both in the device's buffer for reading and in the host's.
         let tile_bytes = 2 * grid.tile(0).area() * spec.format.bytes_per_pixel();
         sources.len() + wanted.min((spare / tile_bytes as u64) as usize)

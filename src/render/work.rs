@@ -17,6 +17,7 @@ use crate::film::pixels::PixelFormat;
 use crate::methods::shares::ShareFolder;
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
+use crate::warning::warning;
 
 /// Covers the manifest, the tiles' names and their content.
 const VERSION: i64 = 1;
@@ -107,10 +108,10 @@ impl WorkFolder {
         let Ok(file) = File::open(self.path_of(tile)) else { return false };
         let is_sound = tile_file::is_sound(file, self.key_of(tile)).unwrap_or(false);
         if !is_sound {
-            monitor.warn(&format!(
+            warning!(monitor, Damaged =>
                 "{} holds damaged or outdated tiles, which are painted again",
                 self.path.display()
-            ));
+            );
         }
         is_sound
     }
@@ -121,9 +122,7 @@ impl WorkFolder {
         let bytes = tile_file::encode(pixels, self.row_bytes(tile), self.key_of(tile));
         let bytes = bytes.map_err(|cause| Error::file("write", &path, cause))?;
         PendingFile::create(&path).and_then(|file| file.commit_unsynced(&bytes)).map_err(|error| {
-            Error::new(format!(
-                "{error}. The finished tiles are kept: make room, and the same command goes on"
-            ))
+            error.with_remedy("the finished tiles are kept: make room, and the same command goes on")
         })
     }
 
@@ -163,7 +162,7 @@ impl Manifest {
     fn read(path: &Path) -> Result<Self> {
         let bytes = fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
         let damaged =
-            || Error::file("read", path, "it is damaged; delete its folder, or give ‹work› another");
+            || Error::cannot("read", path, "it is damaged; delete its folder, or give ‹work› another");
         let table: toml::Table = toml::from_slice(&bytes).map_err(|_| damaged())?;
         match table.get("version").and_then(toml::Value::as_integer) {
             Some(VERSION) => {

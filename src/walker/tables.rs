@@ -84,7 +84,7 @@ impl Gates {
             let peak = |gate: usize| (0..maps).map(|last| chain.after(last)[gate]).fold(0.0, f64::max);
             let row =
                 |gate: usize| (0..maps).map(move |last| threshold(chain.after(last)[gate] / peak(gate)));
-            let pass_rates = (0..maps).map(|gate| chain.shares()[gate] / peak(gate)).collect();
+            let pass_rates = (0..maps).map(|gate| chain.frequencies()[gate] / peak(gate)).collect();
             Self { thresholds: (0..maps).flat_map(row).collect(), pass_rates }
         })
     }

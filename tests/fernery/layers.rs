@@ -5,11 +5,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 27] = [
+const ORDER: [&str; 28] = [
     "error",
+    "warning",
     "parse",
     "sync",
-    "spare",
+    "recycler",
     "random",
     "monitor",
     "formula",
@@ -154,6 +155,7 @@ fn the_library_names_no_flag_and_formats_open_no_file() {
             "{module:?} names a flag"
         );
         assert!(!text.contains("clap::") && !text.contains("println!"), "{module:?} acts as the command");
+        assert!(module[0] == "monitor" || !text.contains(".warn("), "{module:?} gives a warning as text");
         assert!(module[0] != "formats" || !text.contains("std::fs"), "{module:?} opens files");
     }
 }

@@ -21,7 +21,7 @@ use crate::film::kinds::Film;
 use crate::film::pending::PendingPixels;
 use crate::film::shading::appearance::Appearance;
 use crate::model::{FilterShape, PixelRect};
-use crate::spare::Loan;
+use crate::recycler::Recycled;
 
 /// The bindings of canvas.wgsl.
 const NUMBERS: u32 = 0;
@@ -103,7 +103,7 @@ pub struct GpuCanvas<'a> {
     numbers: CanvasNumbers,
     lit: LitBlocks,
     /// The layers so far, if there are any. The top layer is stored only if it has been through the estimator.
-    under: Option<Loan<Buffer>>,
+    under: Option<Recycled<Buffer>>,
     pixels: Option<PendingPixels>,
 }
 
@@ -188,7 +188,7 @@ impl GpuCanvas<'_> {
         }
         let strips = self.lit.strips(&self.developer.filter, WORKGROUP_SIZE);
         // The first dispatch has no earlier lines to add to.
-        let mut lines: Loan<Texture> = self.developer.no_lines.clone().into();
+        let mut lines: Recycled<Texture> = self.developer.no_lines.clone().into();
         for (first_tap, weights) in self.developer.column_passes.clone() {
             self.numbers.first_tap = first_tap;
             let new_lines =

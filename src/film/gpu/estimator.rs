@@ -10,7 +10,7 @@ use crate::device::layout::shared_struct;
 use crate::device::pacer::Pacer;
 use crate::device::shader::{ShaderSource, WORKGROUP_SIZE};
 use crate::device::texture::with_texel_at;
-use crate::error::{Result, bail};
+use crate::error::{Error, Result};
 use crate::film::estimator::{DensityEstimator, EXACT_HITS};
 use crate::film::filter::Filter;
 use crate::film::stamp::BlurStamp;
@@ -67,9 +67,8 @@ fn kernel_table(estimator: &DensityEstimator, filter: &Filter) -> Result<(Vec<UV
     let radii: Vec<f64> = estimator.radii().collect();
     let weights = |radius: &f64| (2.0 * (radius + f64::from(filter.halo() + 2 * filter.supersample))).powi(2);
     if radii.iter().map(weights).sum::<f64>() > (MAX_BINDING_BYTES / size_of::<UVec4>()) as f64 {
-        bail!(
-            "the kernels of density estimation are too large for a GPU; lower ‹filter› or ‹estimator_radius›, or use ‹device = cpu›"
-        );
+        let error = Error::new("the kernels of density estimation are too large for a GPU").beyond_gpu();
+        return Err(error.with_remedy("lower ‹filter› or ‹estimator_radius›, or use ‹device = cpu›"));
     }
     let rectangles = |&radius: &f64| {
         let stamps = estimator.stamps_on_pixels(radius);

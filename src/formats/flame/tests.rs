@@ -121,7 +121,7 @@ fn every_palette_form_gives_the_same_colours() {
 fn a_map_that_xaos_never_returns_to_gets_no_weight() {
     let content = format!("<flame>{}</flame>", HALF.replace("/>", " chaos=\"0\"/>").repeat(3));
     let entry = entries(&content).unwrap().remove(0);
-    assert_eq!(entry.scene.unwrap().layers[0].system.chain().shares(), [0.0, 0.5, 0.5]);
+    assert_eq!(entry.scene.unwrap().layers[0].system.chain().frequencies(), [0.0, 0.5, 0.5]);
     assert!(entry.warnings.iter().any(|warning| warning.contains("never leads back to map 1")));
 }
 

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::film::bins::Bin;
 use crate::model::PixelRect;
 use crate::monitor::Progress;
-use crate::spare::Spares;
+use crate::recycler::Recycler;
 use crate::sync::lock;
 use crate::walker::cpu::{SimdTables, replay, walk};
 
@@ -29,7 +29,7 @@ const AMPLE_SAMPLES: u64 = 16;
 const LARGEST_CLAIM: u64 = 1 << 22;
 
 /// The threads' histograms, which are all zeros between uses. Fresh memory is slow to touch.
-static LOCAL_MEMORY: LazyLock<Spares<LocalMemory>> = LazyLock::new(Spares::default);
+static LOCAL_MEMORY: LazyLock<Recycler<LocalMemory>> = LazyLock::new(Recycler::default);
 
 /// Runs `batches`, and adds their points to `bins`, which hold the rows of `tile`.
 pub fn accumulate(
@@ -43,7 +43,7 @@ pub fn accumulate(
     let tile_walk = TileWalk { plan, tables: SimdTables::new(&plan.walk.maps), tile, bands };
     let batches = Mutex::new(batches.peekable());
     (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
-        let mut local = LOCAL_MEMORY.lend_any();
+        let mut local = LOCAL_MEMORY.take_any();
         let mut direct = vec![Vec::new(); tile_walk.bands.len()];
         loop {
             let groups = claim(&mut lock(&batches));

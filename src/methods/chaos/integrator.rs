@@ -13,12 +13,13 @@ use crate::film::filter::Filter;
 use crate::film::histogram::Histogram;
 use crate::film::kept::KeptLayer;
 use crate::methods::integrator::Integrator;
-use crate::methods::job::{EMPTY_VIEW, Job};
+use crate::methods::job::{Job, warn_of_empty_view};
 use crate::methods::sampling::SampleCount;
 use crate::methods::shares::ShareFolder;
 use crate::model::{Layer, PixelRect};
 use crate::monitor::{Monitor, Subtask};
 use crate::prefix::attractor::Attractor;
+use crate::warning::warning;
 
 /// Samples that take as long as developing one subsample.
 const PIXEL_COST: f64 = 20.0;
@@ -90,7 +91,7 @@ impl<'a> ChaosIntegrator<'a> {
             layer_shares(job).into_iter().enumerate().map(placed).collect::<Result<_>>()?;
         if layers.iter().all(|layer| matches!(layer, ChaosLayer::Pieces(own) if own.samples_in_view() == 0.0))
         {
-            monitor.warn(EMPTY_VIEW);
+            warn_of_empty_view(monitor);
         }
         let margins = (0..count).map(|index| job.film_margin(index)).collect();
         let snapshots = std::iter::successors(Some(FIRST_SNAPSHOT), |count| Some(count * 10.0));
@@ -266,11 +267,11 @@ fn samples_to_expose(job: &Job, count: f64, share: f64, seen: f64, monitor: &dyn
     let in_view = (count / 2.0).min(share * WELL_EXPOSED * job.view.rect().area() as f64);
     let walked = (in_view / seen).min(share * MOST_WALKED).max(count);
     if walked * seen < in_view / 4.0 {
-        monitor.warn(&format!(
+        warning!(monitor, Grainy =>
             "only one point in {:.0} lands in this view, so the {walked:.1e} that are walked leave it grainy; \
              raise ‹samples›, or give ‹time›",
             1.0 / seen
-        ));
+        );
     }
     walked
 }

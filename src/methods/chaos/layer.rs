@@ -120,7 +120,7 @@ impl<'a> PieceLayer<'a> {
             }
             _ if self.moments.iter().all(is_dark) => return Ok(None),
             Backend::Cpu(host) => {
-                let mut bins = host.zeroed(area.area());
+                let mut bins = host.zeroed(area.area())?;
                 for PieceMoment { plan, .. } in &self.moments {
                     cpu::accumulate(plan, plan.batches(area, range.clone()), area, &mut bins, &progress)?;
                 }

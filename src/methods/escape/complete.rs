@@ -22,6 +22,7 @@ use crate::model::{PixelRect, View};
 use crate::monitor::{Monitor, Progress};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::tree::PrefixTree;
+use crate::warning::warning;
 
 /// A code is crowded if its copies' areas add up to this many times its own, or if some sequence of maps
 /// shrinks by no more than `CROWDED_RATE` a step.
@@ -79,7 +80,7 @@ fn mean_overlap(Attractor { unit, .. }: &Attractor) -> f64 {
         let [most, next, ..] = singular_values(&unit.maps()[map].affine);
         let barring =
             (0..unit.maps().len()).filter(|&other| chain.has_memory() && chain.after(other)[map] == 0.0);
-        most * next * (1.0 - barring.map(|other| chain.shares()[other]).sum::<f64>())
+        most * next * (1.0 - barring.map(|other| chain.frequencies()[other]).sum::<f64>())
     };
     (0..unit.maps().len()).map(area).sum()
 }
@@ -111,9 +112,9 @@ impl<Code: DeviceCode + 'static> CodeSearch<Code> {
 
     fn warn_if_given_up(&self, monitor: &dyn Monitor) {
         if self.has_given_up.swap(false, Ordering::Relaxed) {
-            monitor.warn(
+            warning!(monitor, Incomplete =>
                 "the copies overlap so heavily that the search gave up on some pixels and left them dark; \
-                 ‹method = chaos› can fill them",
+                 ‹method = chaos› can fill them"
             );
         }
     }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::film::Film;
 use crate::film::escape::EscapeSample;
 use crate::methods::integrator::Integrator;
-use crate::methods::job::{EMPTY_VIEW, Job};
+use crate::methods::job::{Job, warn_of_empty_view};
 use crate::model::{PixelRect, Style};
 use crate::monitor::Monitor;
 
@@ -31,7 +31,7 @@ impl<'a> EscapeIntegrator<'a> {
         };
         let layers = (0..job.scene.layers.len()).map(layer).collect::<Result<_>>()?;
         if job.is_view_empty() {
-            monitor.warn(EMPTY_VIEW);
+            warn_of_empty_view(monitor);
         }
         Ok(Self { job, layers })
     }

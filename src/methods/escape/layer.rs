@@ -13,7 +13,7 @@ use super::plan::greedy::{GreedyPlan, ball_radius, checked_tau};
 use super::reference::greedy::PaperOrbits;
 use crate::device::backend::Backend;
 use crate::device::gpu::Gpu;
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::film::escape::{EscapeFilm, EscapeSample, Legend};
 use crate::film::memory::FilmMemory;
 use crate::geometry::algebra::{fixed_point, norm};
@@ -51,11 +51,10 @@ impl EscapeLayer {
         let plan_greedy = || {
             let system = job.planar_system(index, "the greedy search", "‹search = complete›")?;
             let plan = GreedyPlan::new(&system, bounds, &view, settings)?;
-            match backend {
-                Backend::Gpu(_) => {
-                    plan.check_precision(f32::MANTISSA_DIGITS, "use ‹search = complete› or ‹device = cpu›")?
-                }
-                _ => plan.check_precision(f64::MANTISSA_DIGITS, "use ‹search = complete›")?,
+            plan.check_precision(f64::MANTISSA_DIGITS, "use ‹search = complete›")?;
+            if backend.gpu().is_some() {
+                plan.check_precision(f32::MANTISSA_DIGITS, "use ‹search = complete› or ‹device = cpu›")
+                    .map_err(Error::beyond_gpu)?;
             }
             Ok((plan, PaperOrbits::new(&system, bounds, &view, settings)?))
         };

@@ -13,6 +13,7 @@ use crate::geometry::polygon::convex_hull;
 use crate::methods::job::Job;
 use crate::model::{Affine, AffineSystem, ColorStep, PixelRect, Window, linear_from_srgb};
 use crate::monitor::{Monitor, Subtask};
+use crate::warning::warning;
 
 /// The most passes that are run when the user gives no number. It applies where the code's
 /// contraction gives no count, or where a threshold keeps changing the image.
@@ -133,8 +134,12 @@ impl Evolution {
             monitor.progress(1.0);
             match self.threshold {
                 _ if report.is_lit => {}
-                Some(threshold) => monitor.warn(&format!("the threshold {threshold} extinguished the pattern at pass {}; lower it", self.passes)),
-                None => monitor.warn(&format!("the pattern was extinguished at pass {}: no light stays within the aperture or the image", self.passes)),
+                Some(threshold) => warning!(monitor, EmptyView =>
+                    "the threshold {threshold} extinguished the pattern at pass {}; lower it", self.passes
+                ),
+                None => warning!(monitor, EmptyView =>
+                    "the pattern was extinguished at pass {}: no light stays within the aperture or the image", self.passes
+                ),
             }
         }
         self.image = Some(image);
@@ -228,20 +233,19 @@ pub fn start_light(job: &Job, start: &Start) -> (f64, f32) {
     rows.iter().fold((0.0, 0.0), |(sum, peak), row| (sum + row.0, peak.max(row.1)))
 }
 
-/// Sasaki's capture condition ξ > ξ s + |k|, as a warning for each map that fails it.
-pub fn capture_warnings(system: &AffineSystem, aperture: f64) -> Vec<String> {
-    let warning = |index: usize| {
+/// Warns of each map that fails Sasaki's capture condition ξ > ξ s + |k|.
+pub fn warn_of_capture(system: &AffineSystem, aperture: f64, monitor: &dyn Monitor) {
+    for index in system.chain().live_maps() {
         let map = &system.maps()[index].affine;
         let scale = norm(map);
         let offset = map.to_glam().translation.length();
         let allowed = aperture * (1.0 - scale);
-        (offset >= allowed).then(|| {
-            format!(
-                "map {} fails the capture condition ξ > ξ s + |k|: with ξ = {aperture} and s = {scale:.4}, |k| = {offset:.1} \
-                 is not below {allowed:.1}, so the aperture may clip its copy",
+        if offset >= allowed {
+            warning!(monitor, Incomplete =>
+                "map {} fails the capture condition ξ > ξ s + |k|: with ξ = {aperture} and s = {scale:.4}, \
+                 |k| = {offset:.1} is not below {allowed:.1}, so the aperture may clip its copy",
                 index + 1
-            )
-        })
-    };
-    system.chain().live_maps().filter_map(warning).collect()
+            );
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Fills a job's films by image feedback.
 
-use super::evolution::{Evolution, capture_warnings, start_light};
+use super::evolution::{Evolution, start_light, warn_of_capture};
 use super::limit::LimitImages;
 use super::runner::PassRunner;
 use super::start::Start;
@@ -12,7 +12,7 @@ use crate::film::feedback::FeedbackFilm;
 use crate::film::memory::FilmMemory;
 use crate::film::texel::{Texel, TexelFormat, TexelKind};
 use crate::methods::integrator::Integrator;
-use crate::methods::job::{EMPTY_VIEW, Job};
+use crate::methods::job::{Job, warn_of_empty_view};
 use crate::model::{PixelRect, Style, View};
 use crate::monitor::Monitor;
 
@@ -73,8 +73,9 @@ impl<'a> FeedbackIntegrator<'a> {
         };
         let layer = |index: usize| {
             let system = job.planar_system(index, "feedback", "‹method = chaos› or escape")?;
-            let warnings = settings.aperture.map(|radius| capture_warnings(&system, radius));
-            warnings.iter().flatten().for_each(|warning| monitor.warn(warning));
+            if let Some(radius) = settings.aperture {
+                warn_of_capture(&system, radius, monitor);
+            }
             let is_bounded = job.is_bounded(index);
             let needs_passes = is_staged || !has_limit || !is_bounded;
             // The limit is drawn tile by tile from small images, so only passes need whole ones.
@@ -100,7 +101,7 @@ impl<'a> FeedbackIntegrator<'a> {
             |index: usize| layer(index).map_err(|error: Error| error.within(job.scene.place_of(index)));
         let layers: Vec<FeedbackLayer> = (0..job.scene.layers.len()).map(placed).collect::<Result<_>>()?;
         if job.is_view_empty() {
-            monitor.warn(EMPTY_VIEW);
+            warn_of_empty_view(monitor);
         }
         let automatic_passes = layers.iter().filter_map(|layer| layer.evolution.as_ref()).map(|evolution| {
             if has_optics {

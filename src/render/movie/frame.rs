@@ -14,6 +14,7 @@ use crate::formats::scene::to_toml;
 use crate::methods::job::Job;
 use crate::model::Method;
 use crate::monitor::Monitor;
+use crate::warning::warning;
 
 /// The job of frame `number`, with its exposures and its moments.
 pub fn frame_job(track: &Track, number: i64, monitor: &dyn Monitor) -> Result<Job> {
@@ -27,7 +28,9 @@ pub fn frame_job(track: &Track, number: i64, monitor: &dyn Monitor) -> Result<Jo
     if job.method == Method::Chaos && !job.has_solid() {
         job.moments = blur::moments(track, &job, number)?;
     } else if matches!(script.shutter, Shutter::Open(_)) {
-        monitor.warn("‹shutter› has no effect, since only the chaos game blurs, and not on a lit 3-D code");
+        warning!(monitor, NoEffect =>
+            "‹shutter› has no effect, since only the chaos game blurs, and not on a lit 3-D code"
+        );
     }
     Ok(job)
 }

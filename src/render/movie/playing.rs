@@ -12,6 +12,7 @@ use crate::output::reel::ReelTarget;
 use crate::output::spec::FileKind;
 use crate::render::image::Image;
 use crate::render::renderer::Renderer;
+use crate::warning::warning;
 
 /// What [`Renderer::save_animation`] did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,10 +50,10 @@ impl Renderer<'_> {
             files.prepare(script.numbers.start, &run.spec, self.tiling.budget())?;
             let next = files.path(script.numbers.end);
             if next.exists() {
-                self.monitor.warn(&format!(
+                warning!(self.monitor, Output =>
                     "{} lies past this animation's last frame, and is left as it is",
                     next.display()
-                ));
+                );
             }
         }
 

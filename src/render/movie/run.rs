@@ -22,6 +22,7 @@ use crate::render::painter::{PaintOrder, Painter};
 use crate::render::renderer::Renderer;
 use crate::render::tiling::Tiling;
 use crate::sync::{lock, spawn};
+use crate::warning::{Warning, WarningKind};
 
 /// Frames that are planned and drawn at once. One frame alone leaves cores idle while it is planned.
 const MOST_WORKERS: usize = 8;
@@ -49,7 +50,7 @@ pub struct MovieRun<'a> {
     workers: usize,
     /// For one frame.
     tiling: Tiling,
-    warned: Mutex<HashSet<String>>,
+    warned: Mutex<HashSet<WarningKind>>,
     is_abandoned: AtomicBool,
 }
 
@@ -161,10 +162,10 @@ impl<'a> MovieRun<'a> {
 
 /// A frame's own progress is not shown.
 impl Monitor for MovieRun<'_> {
-    /// Warnings that differ only in their numbers are given once.
-    fn warn(&self, message: &str) {
-        if lock(&self.warned).insert(message.replace(|letter: char| letter.is_ascii_digit(), "")) {
-            self.renderer.monitor.warn(message);
+    /// Each kind is given once, though every frame may have cause for it.
+    fn warning(&self, warning: &Warning) {
+        if lock(&self.warned).insert(warning.kind()) {
+            self.renderer.monitor.warning(warning);
         }
     }
 

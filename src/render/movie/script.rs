@@ -16,6 +16,7 @@ use crate::model::{Scene, Settings};
 use crate::monitor::Monitor;
 use crate::output::animation::FramePace;
 use crate::prefix::attractor::ColorRule;
+use crate::warning::warning;
 
 const DEFAULT_FPS: f64 = 30.0;
 const MOST_FRAMES: f64 = 1e7;
@@ -154,20 +155,23 @@ impl Script {
     fn warn_of_surprises(&self, keys: &[Keyframe], spins: bool, monitor: &dyn Monitor) {
         let toned = keys.iter().filter(|key| key.scene.settings.flame.is_some()).count();
         if (1..keys.len()).contains(&toned) {
-            monitor.warn(
-                "only some keyframes have a flame's tone curve, so all of them are exposed automatically",
+            warning!(monitor, Input =>
+                "only some keyframes have a flame's tone curve, so all of them are exposed automatically"
             );
         }
         match self.zoom {
             None if keys.len() == 1 && !spins => {
-                monitor.warn("one keyframe stands still; give a second, or ‹spin› or ‹zoom_to›")
+                warning!(monitor, Input =>
+                    "one keyframe stands still; give a second, or ‹spin› or ‹zoom_to›"
+                )
             }
-            Some(_) if spins => monitor.warn(
-                "the spin comes back to its start, but the zoom does not, and the picture may turn out of it",
+            Some(_) if spins => warning!(monitor, Input =>
+                "the spin comes back to its start, but the zoom does not, and the picture may turn out of it"
             ),
             Some(Zoom::Steady { about: Some(_), .. }) if keys.len() > 1 => {
-                monitor
-                    .warn("the zoom goes to a point of the last keyframe, so frames on the way may be empty");
+                warning!(monitor, Input =>
+                    "the zoom goes to a point of the last keyframe, so frames on the way may be empty"
+                );
             }
             _ => {}
         }
@@ -176,10 +180,10 @@ impl Script {
     fn endless_zoom(&self, factor: f64, scene: &Scene, monitor: &dyn Monitor) -> Result<Zoom> {
         let zoom = Zoom::endless(factor, scene, self.settings.or(&scene.settings).center.map(DVec2::from))?;
         if (zoom.factor() / factor).ln().abs() > NOTICED_CHANGE.ln() {
-            monitor.warn(&format!(
+            warning!(monitor, Input =>
                 "the zoom is {:.4} and not {factor}, so that the picture repeats itself",
                 zoom.factor()
-            ));
+            );
         }
         Ok(zoom)
     }

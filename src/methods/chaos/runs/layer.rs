@@ -11,18 +11,19 @@ use super::pass::{PassFilm, walk};
 use super::plan::RunPlan;
 use super::source::strip_unit;
 use crate::device::backend::Backend;
-use crate::error::{Result, bail};
+use crate::error::{Error, ErrorKind, Result};
 use crate::film::bins::{Bin, BinContent, BinUnits, NEAREST_DEPTH};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::{Calibration, Histogram};
 use crate::film::kept::KeptLayer;
 use crate::film::packed::{MOST_PACKED_BINS, PACKED_HIT, PackedBin, PackedHistogram};
-use crate::methods::job::{EMPTY_VIEW, Job};
+use crate::methods::job::{Job, warn_of_empty_view};
 use crate::methods::sampling::SampleCount;
 use crate::methods::shares::{SampleShare, ShareFolder};
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Progress};
-use crate::spare::Spares;
+use crate::recycler::Recycler;
+use crate::warning::warning;
 
 /// A pass has at least this many rows of pixels.
 const LEAST_PASS_ROWS: u32 = 16;
@@ -44,7 +45,7 @@ pub struct RunLayer {
     /// Ranges of samples that shards have walked already.
     shares: Vec<SampleShare>,
     /// The bins of the last tile, whose memory serves the next.
-    tile_memory: Spares<Vec<Bin>>,
+    tile_memory: Recycler<Vec<Bin>>,
 }
 
 impl RunLayer {
@@ -97,13 +98,17 @@ impl RunLayer {
         let mebibytes = (row_bytes * u64::from(plan.area.height)).div_ceil(1 << 20);
         let passes = job.view.size[1].div_ceil(pass_height.max(1));
         if pass_height < LEAST_PASS_ROWS.min(job.view.size[1]) {
-            bail!(Memory => "the film of this code takes {mebibytes} MiB, and not even {LEAST_PASS_ROWS} rows of it fit; {remedy}, or choose a smaller size"
+            let problem = format!(
+                "the film of this code takes {mebibytes} MiB, and not even {LEAST_PASS_ROWS} rows of it fit"
             );
+            let error = Error::of_kind(ErrorKind::Memory, problem);
+            let error = error.with_remedy(format!("{remedy}, or choose a smaller size"));
+            return Err(if device_rows < memory / row_bytes { error.beyond_gpu() } else { error });
         } else if passes > 1 {
-            monitor.warn(&format!(
+            warning!(monitor, Slow =>
                 "the film of this code takes {mebibytes} MiB, which does not fit, so all its samples are walked again in each \
                  of {passes} passes; to walk once, {remedy}"
-            ));
+            );
         }
         Ok(Self {
             plan,
@@ -115,7 +120,7 @@ impl RunLayer {
             pass_height,
             kept: None,
             shares: Vec::new(),
-            tile_memory: Spares::default(),
+            tile_memory: Recycler::default(),
         })
     }
 
@@ -161,7 +166,7 @@ impl RunLayer {
         if held.end < end {
             self.add_samples(held.end..end, &mut film, monitor)?;
             if self.has_one_pass() && range == (0.0..1.0) && film.is_dark() {
-                monitor.warn(EMPTY_VIEW);
+                warn_of_empty_view(monitor);
             }
         }
         let bins = film.cut(area, &self.tile_memory)?;

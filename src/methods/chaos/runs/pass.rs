@@ -16,7 +16,7 @@ use crate::film::memory::FilmMemory;
 use crate::film::packed::{PACKED_HIT, PackedHistogram};
 use crate::model::PixelRect;
 use crate::monitor::Progress;
-use crate::spare::Spares;
+use crate::recycler::Recycler;
 use crate::sync::{each_on_its_own_thread, lock};
 
 /// A film stays on its GPU, unless the films of shards or of other GPUs must be added to it.
@@ -42,14 +42,14 @@ impl PassFilm {
 
     /// A copy of `area` in wide bins, which count whole hits unless they hold a flame's colours.
     /// On the host it takes its memory from `spares`.
-    pub fn cut(&self, area: PixelRect, spares: &Spares<Vec<Bin>>) -> Result<FilmMemory<Bin>> {
+    pub fn cut(&self, area: PixelRect, spares: &Recycler<Vec<Bin>>) -> Result<FilmMemory<Bin>> {
         let film = match self {
             Self::Host(film) => film,
             Self::Device(film) => return film.cut(area),
         };
         let has_whole_hits = matches!(film.content, BinContent::Hits | BinContent::Light);
         let corner = (area.origin() - film.area.origin()).as_usizevec2();
-        let mut bins = spares.lend_any();
+        let mut bins = spares.take_any();
         bins.resize(area.area(), [0; 4]);
         bins.par_chunks_mut(area.width as usize).enumerate().for_each(|(row, line)| {
             film.read((corner.y + row) * film.area.width as usize + corner.x, line);
@@ -139,7 +139,7 @@ mod tests {
             let on_device = film.cut(tile).unwrap().read(<[Bin]>::to_vec).unwrap();
             let mut packed = PackedHistogram::new(area, content).unwrap();
             film.add_to(&mut packed).unwrap();
-            let on_host = PassFilm::Host(packed).cut(tile, &Spares::default()).unwrap();
+            let on_host = PassFilm::Host(packed).cut(tile, &Recycler::default()).unwrap();
             assert_eq!(on_device, on_host.read(<[Bin]>::to_vec).unwrap(), "{content:?}");
             let least = if content == BinContent::FlameColors { 1 << 32 } else { 500_000 };
             let (upper, lower) = on_device.split_at(5 * 13);

@@ -159,7 +159,10 @@ impl RunPlan {
         let after_each = (0..programs.maps.len()).filter(|_| chain.has_memory()).map(|map| chain.after(map));
         Ok(Self {
             plot: Program::record(|| plot(&programs, &target, film.content)),
-            thresholds: std::iter::once(chain.shares()).chain(after_each).flat_map(thresholds_of).collect(),
+            thresholds: std::iter::once(chain.frequencies())
+                .chain(after_each)
+                .flat_map(thresholds_of)
+                .collect(),
             paints: colors.into_iter().map(|color| paint(film, color)).collect(),
             content: film.content,
             area: film.area,

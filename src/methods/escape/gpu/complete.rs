@@ -13,7 +13,7 @@ use crate::methods::escape::plan::complete::{CELL_SIDE, Cell, CompletePlan};
 use crate::methods::escape::plan::copies::{CopyOf, NearestPoint, RELATIVE_SLACK, SearchedCode};
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
-use crate::spare::Loan;
+use crate::recycler::Recycled;
 
 /// The most child copies that the shader examines for one pixel. Lavapipe runs eight pixels in step
 /// and ends their loops after 65,535 iterations. This keeps them below that, loops over candidates
@@ -94,7 +94,7 @@ pub fn source(plan: &CompletePlan<impl DeviceCode>, numbers: NumberSource) -> Sh
 pub struct SearchedCells<Matrix> {
     pub cells: Vec<Cell<Matrix>>,
     /// It will hold the shader's [`Answer`] for each pixel of each cell.
-    pub answers: Loan<Buffer>,
+    pub answers: Recycled<Buffer>,
 }
 
 /// What one plan keeps on the device.

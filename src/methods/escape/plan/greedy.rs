@@ -3,7 +3,7 @@
 
 use glam::{DAffine2, DVec2};
 
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::geometry::algebra::{is_singular, planar_singular_values};
 use crate::model::{AffineSystem, Budget, ColorStep, Settings, View, Window};
 
@@ -139,10 +139,11 @@ impl GreedyPlan {
     pub fn check_precision(&self, mantissa_bits: u32, remedy: &str) -> Result<()> {
         let limit = 2f64.powi(mantissa_bits as i32 - 3);
         if self.budget.exp() > limit {
-            bail!(
-                "greedy search needs R/δ below {limit:.1e} on this device, not {:.1e}; {remedy}",
+            let problem = format!(
+                "greedy search needs R/δ below {limit:.1e} on this device, not {:.1e}",
                 self.budget.exp()
             );
+            return Err(Error::new(problem).with_remedy(remedy));
         }
         Ok(())
     }
