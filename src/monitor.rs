@@ -43,6 +43,7 @@ pub(crate) fn stop_if_cancelled(monitor: &dyn Monitor) -> Result<()> {
 }
 
 /// One part of a larger job: its progress from 0 to 1 covers `start..start + length`.
+#[derive(Clone, Copy)]
 pub(crate) struct Subtask<'a> {
     pub whole: &'a dyn Monitor,
     pub start: f64,

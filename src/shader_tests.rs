@@ -20,14 +20,14 @@ use crate::film::canvas::Compositor;
 use crate::film::escape::EscapeSample;
 use crate::film::filter::Filter;
 use crate::film::gpu::canvas::{self, LineSource};
-use crate::film::gpu::estimator;
 use crate::film::gpu::shading::{ShadingKind, ShadingNumbers};
+use crate::film::gpu::{estimator, paste, store};
+use crate::film::layout::BinLayout;
 use crate::film::pixels::{Channels, PixelFormat, SampleType};
 use crate::film::texel::{TexelFormat, TexelKind};
 use crate::geometry::hull_table::HullTable;
 use crate::methods::chaos::plan::batch::Batch;
 use crate::methods::chaos::plan::pieces::{ChaosPlan, WalkTables};
-use crate::methods::chaos::runs::device_film;
 use crate::methods::chaos::runs::plan::RunPlan;
 use crate::methods::chaos::runs::source::{RunShader, RunWork, SavedWalker};
 use crate::methods::escape::gpu::complete::DeviceCode;
@@ -78,7 +78,7 @@ fn run_plan(scene: &Scene, content: BinContent) -> RunPlan {
         &(),
     )
     .unwrap();
-    RunPlan::of_layer(&job, 0, &job.view, job.view.rect(), content, job.sampling(0, SampleCount::Walked(1e4)))
+    RunPlan::new(&job, 0, &job.view, job.view.rect(), content, job.sampling(0, SampleCount::Walked(1e4)))
         .unwrap()
 }
 
@@ -143,10 +143,12 @@ fn variants() -> Vec<ShaderSource> {
     let raised = "[[map]]\nscale = 1\nvariations = { julia3D = 1, ztranslate = 1 }\nnext_weights = [0, 1]\n[[map]]\nscale = 0.5";
     let mut flames = [&crowded, raised].map(|text| Scene::from_bytes(text.as_bytes()).unwrap()).to_vec();
     flames.push(Scene::load("rosette").unwrap());
+    let packed = BinLayout::Packed { is_opaque: true };
     for scene in flames {
         for (content, shuffles) in [(BinContent::FlameColors, true), (BinContent::Nearest, false)] {
             sources.push(
-                RunShader::new(&run_plan(&scene, content), 2, NumberSource::FromBuffer, shuffles).source,
+                RunShader::new(&run_plan(&scene, content), packed, 2, NumberSource::FromBuffer, shuffles)
+                    .source,
             );
         }
     }
@@ -159,9 +161,12 @@ fn variants() -> Vec<ShaderSource> {
         sources.push(draw::gpu::source(&raster, &PngStyle::new(&raster, is_rgb)));
     }
     sources.extend([answers::source(), estimator::source(1), estimator::source(3)]);
-    let cuts =
-        [(BinContent::FlameColors, 32, true), (BinContent::Light, 1, false), (BinContent::Nearest, 1, false)];
-    sources.extend(cuts.map(|(content, unit, of_spills)| device_film::source(content, unit, of_spills)));
+    sources.extend([
+        store::source(BinContent::FlameColors, packed, 1),
+        store::source(BinContent::Light, BinLayout::Wide, 3),
+        store::source(BinContent::Nearest, packed, 1),
+    ]);
+    sources.extend([1, 3, 4].map(paste::source));
     sources.extend(canvas_variants());
     sources
 }
@@ -258,8 +263,9 @@ fn shared_structs_have_nagas_layout() {
     assert_same_layout::<EscapeSample>("EscapeSample", &modules);
     assert_same_layout::<answers::AnswerNumbers>("AnswerNumbers", &modules);
     assert_same_layout::<answers::CellPlace>("CellPlace", &modules);
-    assert_same_layout::<device_film::CutWork>("CutWork", &modules);
-    assert_same_layout::<device_film::SpilledBin>("SpilledBin", &modules);
+    assert_same_layout::<paste::PasteWork>("PasteWork", &modules);
+    assert_same_layout::<store::CutWork>("CutWork", &modules);
+    assert_same_layout::<store::SpilledBin>("SpilledBin", &modules);
     assert_same_layout::<RunWork>("RunWork", &modules);
     assert_same_layout::<SavedWalker>("SavedWalker", &modules);
     assert_same_layout::<Batch>("Batch", &modules);

@@ -62,12 +62,6 @@ impl WalkPrograms {
             || Program::record(|| in_plane(self.after_final_map())).reads_input(HEIGHT)
     }
 
-    /// Whether every point is plotted in full.
-    pub fn is_opaque(&self) -> bool {
-        self.system.code().visibility_by_color.is_empty()
-            && self.system.maps().iter().all(|map| map.visibility == 1.0)
-    }
-
     /// The number of coordinates and the colour.
     pub fn channels(&self) -> usize {
         self.coordinates + 1

@@ -1,12 +1,13 @@
-//! Shares a batch of pictures among the GPUs, keeps each of them busy, and replaces one that fails.
+//! Divides a batch of pictures among the GPUs, and keeps each of them busy.
 
 use std::sync::Mutex;
 
 use super::draw::gpu::{GpuDataset, PendingPictures};
-use super::draw::plan::SeededCode;
-use super::encode::PackedRows;
-use crate::device::backend::{RETRIES, warn_of_retry};
-use crate::error::{ErrorKind, Result};
+use super::draw::plan::{Raster, SeededCode};
+use super::encode::{PackedRows, PngStyle};
+use crate::device::backend::Backend;
+use crate::device::failure::Devices;
+use crate::error::Result;
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::sync::{each_on_its_own_thread, lock};
 
@@ -16,38 +17,55 @@ pub struct Picture {
     pub rows: Option<PackedRows>,
 }
 
-/// Draws those of `pictures` that a GPU can.
-pub fn draw(gpus: &mut [GpuDataset], pictures: &mut [&mut Picture], monitor: &dyn Monitor) -> Result<()> {
-    let mut retries = 0..RETRIES;
-    loop {
-        let left = Mutex::new(pictures.iter_mut().map(|own| &mut **own).filter(|own| own.rows.is_none()));
-        let take = |count: usize| lock(&left).by_ref().take(count).collect();
-        match each_on_its_own_thread(gpus.iter_mut(), |gpu| draw_rounds(gpu, &take, monitor)) {
-            Err(error) if error.kind() == ErrorKind::Device && retries.next().is_some() => {
-                warn_of_retry(&error, monitor);
+/// The GPUs among a run's devices, if there are any.
+pub struct DatasetGpus<'a> {
+    devices: Devices,
+    raster: Raster,
+    style: &'a PngStyle,
+    /// What each keeps between batches. It is made anew after a failure.
+    ready: Vec<GpuDataset<'a>>,
+}
+
+impl<'a> DatasetGpus<'a> {
+    pub fn new(devices: Devices, raster: Raster, style: &'a PngStyle) -> Self {
+        Self { devices, raster, style, ready: Vec::new() }
+    }
+
+    /// Draws those of `pictures` that a GPU can.
+    pub fn draw(&mut self, pictures: &mut [&mut Picture], monitor: &dyn Monitor) -> Result<()> {
+        self.devices.persist(monitor, |attempt| {
+            let mut gpus = std::mem::take(&mut self.ready);
+            if gpus.is_empty() {
+                for gpu in attempt.backends.iter().filter_map(Backend::gpu) {
+                    gpus.push(GpuDataset::new(gpu, &self.raster, self.style)?);
+                }
             }
-            outcome => return outcome,
-        }
-        for failed in gpus.iter_mut().filter(|own| !own.gpu.is_sound()) {
-            *failed = failed.reopened()?;
-        }
+            let undrawn =
+                pictures.iter_mut().map(|picture| &mut **picture).filter(|picture| picture.rows.is_none());
+            let undrawn = Mutex::new(undrawn);
+            each_on_its_own_thread(&mut gpus, |gpu| draw_rounds(gpu, &undrawn, monitor))?;
+            self.ready = gpus;
+            Ok(())
+        })
     }
 }
 
 /// Begins each round before it waits for the one before.
 fn draw_rounds<'a>(
     gpu: &mut GpuDataset,
-    take: &impl Fn(usize) -> Vec<&'a mut Picture>,
+    undrawn: &Mutex<impl Iterator<Item = &'a mut Picture>>,
     monitor: &dyn Monitor,
 ) -> Result<()> {
     let mut earlier: Option<(Vec<&mut Picture>, PendingPictures)> = None;
     loop {
         stop_if_cancelled(monitor)?;
-        let round = take(gpu.round());
+        let round: Vec<&mut Picture> = lock(undrawn).by_ref().take(gpu.round()).collect();
         let pending = gpu.begin(&round.iter().map(|picture| &picture.seeded).collect::<Vec<_>>())?;
         let is_last = round.is_empty();
         if let Some((round, pending)) = earlier.replace((round, pending)) {
-            round.into_iter().zip(gpu.finish(pending)?).for_each(|(picture, rows)| picture.rows = rows);
+            for (picture, rows) in round.into_iter().zip(gpu.finish(pending)?) {
+                picture.rows = rows;
+            }
         }
         if is_last {
             return Ok(());

@@ -8,16 +8,16 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::draw::gpu::GpuDataset;
 use super::draw::plan::{PreparedCode, Raster, SeededCode};
 use super::encode::PngStyle;
-use super::on_gpus::{self, Picture};
+use super::on_gpus::{DatasetGpus, Picture};
 use super::recipe::{FLIPS, Instance, Packaging, Recipe};
 use super::store::ImageStore;
 use super::{draw, manifest, record};
-use crate::device::backend::{Backend, DeviceChoice, warn_that_cpu_is_used};
+use crate::device::backend::Backend;
+use crate::device::choice::DeviceChoice;
 use crate::device::shader::NumberSource;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::files::durable;
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::sync::spawn;
@@ -52,6 +52,13 @@ struct Task {
     picture: Picture,
 }
 
+struct SavedTask {
+    instance: Instance,
+    /// In all its files.
+    bytes: usize,
+    tar_entries: Vec<u8>,
+}
+
 struct TaskBatch {
     tasks: Vec<Task>,
     /// The number of instances that were saved already, and so need no task.
@@ -62,7 +69,12 @@ impl DatasetRun<'_> {
     /// Draws and saves this shard's images.
     pub fn run(&self) -> Result<ImageCounts> {
         let style = PngStyle::new(&self.raster(), self.recipe.drawing.rgb);
-        let gpus = if self.recipe.total() > 0 { self.open_gpus(&style)? } else { Vec::new() };
+        let devices = if self.recipe.total() > 0 {
+            self.devices.open(NumberSource::FromBuffer, self.monitor)?
+        } else {
+            Backend::cpu().into()
+        };
+        let gpus = DatasetGpus::new(devices, self.raster(), &style);
         record::claim(self.folder, self.recipe, self.shard.0, self.monitor)?;
         if self.shard.0 == 0 {
             manifest::ensure(self.folder, self.recipe, self.monitor)?;
@@ -81,22 +93,6 @@ impl DatasetRun<'_> {
         Ok(counts)
     }
 
-    fn open_gpus<'s>(&self, style: &'s PngStyle) -> Result<Vec<GpuDataset<'s>>> {
-        let backends = self.devices.open(NumberSource::FromBuffer, self.monitor)?;
-        let gpus =
-            backends.iter().filter_map(Backend::gpu).map(|gpu| GpuDataset::new(gpu, &self.raster(), style));
-        gpus.collect::<Result<_>>().or_else(|error| self.give_way_to_cpu(error).map(|()| Vec::new()))
-    }
-
-    /// Passes `error` on, unless it is a GPU's and the CPU may do the work instead.
-    fn give_way_to_cpu(&self, error: Error) -> Result<()> {
-        if error.kind() != ErrorKind::Device || !self.devices.may_use_cpu() {
-            return Err(error);
-        }
-        warn_that_cpu_is_used(&error, self.monitor);
-        Ok(())
-    }
-
     fn raster(&self) -> Raster {
         self.recipe.drawing.raster()
     }
@@ -112,24 +108,20 @@ impl DatasetRun<'_> {
     fn prepare_batches(
         &self,
         store: &ImageStore,
-        mut gpus: Vec<GpuDataset>,
+        mut gpus: DatasetGpus,
         sender: SyncSender<TaskBatch>,
     ) -> Result<()> {
         let size = (BATCH_PIXELS / self.raster().area()).min(MAX_BATCH).max(4 * rayon::current_num_threads());
         let mut instances = self.parcels().flatten().map(|number| self.recipe.instance(number)).peekable();
         while instances.peek().is_some() {
             let instances: Vec<Instance> = instances.by_ref().take(size).collect();
-            let same_code = |a: &Instance, b: &Instance| (a.class, a.variation) == (b.class, b.variation);
             let groups = instances
-                .par_chunk_by(same_code)
+                .par_chunk_by(|a, b| (a.class, a.variation) == (b.class, b.variation))
                 .map(|group| self.missing(store, group))
                 .collect::<Result<Vec<_>>>()?;
             let mut tasks: Vec<Task> = groups.into_iter().flatten().collect();
             let mut pictures: Vec<&mut Picture> = tasks.iter_mut().map(|task| &mut task.picture).collect();
-            if let Err(error) = on_gpus::draw(&mut gpus, &mut pictures, self.monitor) {
-                self.give_way_to_cpu(error)?;
-                gpus.clear();
-            }
+            gpus.draw(&mut pictures, self.monitor)?;
             // The saver hangs up only when it has failed, and its error is the one reported.
             if sender.send(TaskBatch { kept: instances.len() - tasks.len(), tasks }).is_err() {
                 break;
@@ -141,17 +133,37 @@ impl DatasetRun<'_> {
     /// Tasks for those of `instances`, all of one code, that are not saved yet.
     fn missing(&self, store: &ImageStore, instances: &[Instance]) -> Result<Vec<Task>> {
         stop_if_cancelled(self.monitor)?;
-        let missing: Vec<Instance> =
-            instances.iter().copied().filter(|&own| !store.holds(own, self.monitor)).collect();
-        let Some(first) = missing.first() else {
+        let mut missing =
+            instances.iter().filter(|&&instance| !store.holds(instance, self.monitor)).peekable();
+        let Some(first) = missing.peek() else {
             return Ok(Vec::new());
         };
         let code = Arc::new(PreparedCode::new(self.recipe.system(first.class, first.variation)?));
-        let seeded = |instance| SeededCode { code: code.clone(), seed: self.recipe.seed(instance) };
-        Ok(missing
-            .into_iter()
-            .map(|instance| Task { instance, picture: Picture { seeded: seeded(instance), rows: None } })
-            .collect())
+        let mut tasks = Vec::new();
+        for &instance in missing {
+            let seeded = SeededCode { code: code.clone(), seed: self.recipe.seed(instance) };
+            tasks.push(Task { instance, picture: Picture { seeded, rows: None } });
+        }
+        Ok(tasks)
+    }
+
+    /// Draws the picture on the host unless a GPU has, and saves its flips. `keys` is memory to work in.
+    fn save(
+        &self,
+        task: Task,
+        store: &ImageStore,
+        style: &PngStyle,
+        keys: &mut Vec<u32>,
+    ) -> Result<SavedTask> {
+        stop_if_cancelled(self.monitor)?;
+        let Task { instance, picture: Picture { seeded, rows } } = task;
+        let rows = match rows {
+            Some(rows) => rows,
+            None => style.packed_rows(draw::on_host(&seeded, &self.raster(), self.devices.device, keys)),
+        };
+        let files = style.flips(rows)?;
+        let bytes = files.iter().map(Vec::len).sum();
+        Ok(SavedTask { instance, bytes, tar_entries: store.save(instance, &files)? })
     }
 
     fn save_batches(
@@ -165,20 +177,9 @@ impl DatasetRun<'_> {
         let began = Instant::now();
         let mut open_tar = None;
         for TaskBatch { tasks, kept } in batches {
-            let finish = |keys: &mut Vec<u32>, task: Task| {
-                stop_if_cancelled(self.monitor)?;
-                let Picture { seeded, rows } = task.picture;
-                let on_host =
-                    || style.packed_rows(draw::on_host(&seeded, &self.raster(), self.devices.device, keys));
-                let files = style.flips(rows.unwrap_or_else(on_host))?;
-                Ok((
-                    task.instance,
-                    files.iter().map(Vec::len).sum::<usize>(),
-                    store.save(task.instance, &files)?,
-                ))
-            };
-            let saved = tasks.into_par_iter().map_init(Vec::new, finish).collect::<Result<Vec<_>>>()?;
-            for (instance, bytes, tar_entries) in saved {
+            let saved =
+                tasks.into_par_iter().map_init(Vec::new, |keys, task| self.save(task, store, style, keys));
+            for SavedTask { instance, bytes, tar_entries } in saved.collect::<Result<Vec<_>>>()? {
                 if self.recipe.drawing.format == Packaging::Tar {
                     store.append_to_tar(&mut open_tar, instance, &tar_entries)?;
                 }

@@ -174,7 +174,7 @@ impl Renderer<'_> {
         let run = DatasetRun {
             recipe: &set.recipe,
             folder: folder.as_ref(),
-            devices: self.devices.clone(),
+            devices: self.choice.clone(),
             shard: self.tiling.shard.unwrap_or((0, 1)),
             monitor: self.monitor,
         };

@@ -38,7 +38,14 @@ pub struct Cpu {
 }
 
 impl Cpu {
-    /// Exactly `count` empty bins, in earlier memory where that is large enough.
+    /// Exactly `count` bins with any content, in earlier memory where that is large enough.
+    pub fn scratch(&self, count: usize) -> Result<Recycled<Vec<[u64; 4]>>> {
+        let mut bins = self.spare_bins.take(|bins| bins.capacity() >= count, || zeroed_bins(count))?;
+        bins.resize(count, [0; 4]);
+        Ok(bins)
+    }
+
+    /// As [`Self::scratch`], with empty bins.
     pub fn zeroed(&self, count: usize) -> Result<Recycled<Vec<[u64; 4]>>> {
         self.spare_bins.take(|bins| refill(bins, count), || zeroed_bins(count))
     }

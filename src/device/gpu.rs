@@ -23,6 +23,8 @@ pub const MAX_BINDING_BYTES: usize = 128 << 20;
 pub const MAX_WORKGROUPS: usize = 65535;
 /// With this many, a film can take 2 GiB of a GPU's memory.
 const MOST_STORAGE_BUFFERS: u32 = 19;
+const STORAGE: BufferUsages =
+    BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
 
 /// Cheap to clone; the clones share one device. Only one thread may use it at a time.
 #[derive(Clone)]
@@ -63,7 +65,8 @@ impl Gpu {
         let memory_hints = wgpu::MemoryHints::MemoryUsage;
         let descriptor =
             wgpu::DeviceDescriptor { required_features, required_limits, memory_hints, ..Default::default() };
-        let (device, queue) = pollster::block_on(raw.request_device(&descriptor)).map_err(device_error)?;
+        let (device, queue) = pollster::block_on(raw.request_device(&descriptor))
+            .map_err(|cause| device_error(&cause).with_source(cause))?;
         let queue = Queue::new(device, queue);
         let timer = required_features.contains(Features::TIMESTAMP_QUERY).then(|| Timer::new(&queue));
         Ok(Self {
@@ -103,6 +106,11 @@ impl Gpu {
 
     pub fn queue(&self) -> &Queue {
         &self.queue
+    }
+
+    /// Its adapter's number, or 0 for a lent device.
+    pub fn number(&self) -> usize {
+        self.adapter.as_ref().map_or(0, |adapter| adapter.number)
     }
 
     /// The storage buffers that one shader may bind.
@@ -153,7 +161,12 @@ impl Gpu {
 
     /// A storage buffer of zeros.
     pub fn buffer(&self, bytes: usize) -> Result<Buffer> {
-        self.queue.allocate(bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST)
+        self.queue.allocate(bytes, STORAGE)
+    }
+
+    /// As [`Self::buffer`], for a film that cannot be made in smaller parts. A refusal is a lack of memory.
+    pub fn film_buffer(&self, bytes: usize) -> Result<Buffer> {
+        self.queue.allocate_film(bytes, STORAGE)
     }
 
     /// A large storage buffer of at least `bytes` with any content, whose memory serves again once it is dropped.

@@ -1,10 +1,12 @@
-//! Where work runs: adapters, shader assembly, the pipeline cache, pacing and readback.
+//! Where work runs: adapters, what to do when one fails, shader assembly, the pipeline cache, pacing and readback.
 
 pub mod adapters;
 pub mod backend;
+pub mod choice;
 pub mod cpu;
 pub mod description;
 mod disk_cache;
+pub mod failure;
 pub mod gpu;
 pub mod layout;
 pub mod pacer;

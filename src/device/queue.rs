@@ -74,7 +74,7 @@ impl Queue {
         let on_error = fault.clone();
         let on_loss = fault.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            lock(&on_error).get_or_insert(device_error(error));
+            lock(&on_error).get_or_insert(device_error(&error).with_source(error));
         }));
         device.set_device_lost_callback(move |reason, message| {
             may_still_run.fetch_or(is_software && reason != DeviceLostReason::Destroyed, Ordering::Relaxed);
@@ -97,15 +97,27 @@ impl Queue {
     /// What `call` makes, unless the device has failed by then. On a lent device, its errors are kept from the
     /// owner's handler, which by default panics.
     pub fn checked<T>(&self, call: impl FnOnce(&wgpu::Device) -> T) -> Result<T> {
-        let filters = [ErrorFilter::Validation, ErrorFilter::OutOfMemory, ErrorFilter::Internal];
-        let scopes = self.is_lent.then(|| filters.map(|filter| self.device.push_error_scope(filter)));
-        let made = call(&self.device);
-        for scope in scopes.into_iter().flatten().rev() {
-            if let Some(error) = pollster::block_on(scope.pop()) {
-                self.fail(error);
-            }
+        if !self.is_lent {
+            let made = call(&self.device);
+            return self.check().map(|()| made);
+        }
+        let (made, failure) = self.catching(call);
+        if let Some(cause) = failure {
+            lock(&self.fault).get_or_insert(device_error(&cause).with_source(cause));
         }
         self.check().map(|()| made)
+    }
+
+    /// What `call` makes, and any error that it meets. That is kept from the device's handler.
+    fn catching<T>(&self, call: impl FnOnce(&wgpu::Device) -> T) -> (T, Option<wgpu::Error>) {
+        let filters = [ErrorFilter::Validation, ErrorFilter::OutOfMemory, ErrorFilter::Internal];
+        let scopes = filters.map(|filter| self.device.push_error_scope(filter));
+        let made = call(&self.device);
+        let mut failure = None;
+        for scope in scopes.into_iter().rev() {
+            failure = failure.or(pollster::block_on(scope.pop()));
+        }
+        (made, failure)
     }
 
     /// Ends the device and frees its memory, whoever still holds a clone.
@@ -126,10 +138,23 @@ impl Queue {
         lock(&self.fault).get_or_insert_with(|| device_error(cause)).clone()
     }
 
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.fault, &other.fault)
+    }
+
     pub fn allocate(&self, bytes: usize, usage: BufferUsages) -> Result<Buffer> {
-        let size = bytes.max(4).next_multiple_of(4) as u64;
-        let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
-        self.checked(|device| device.create_buffer(&descriptor))
+        self.checked(|device| create_buffer(device, bytes, usage))
+    }
+
+    /// As [`Self::allocate`]. A refusal marks the device as failed too, but with an error of memory.
+    pub fn allocate_film(&self, bytes: usize, usage: BufferUsages) -> Result<Buffer> {
+        let (buffer, refusal) = self.catching(|device| create_buffer(device, bytes, usage));
+        if let Some(cause) = refusal {
+            let error = Error::of_kind(ErrorKind::Memory, "the GPU has no room for the film")
+                .with_remedy("choose a smaller ‹size› or ‹supersample›, or use ‹device = cpu›");
+            lock(&self.fault).get_or_insert(error.with_source(cause).beyond_gpu());
+        }
+        self.check().map(|()| buffer)
     }
 
     /// Starts what `record` puts in the encoder, after all that was submitted before.
@@ -170,4 +195,9 @@ impl Queue {
             Err(_) => Err(self.fail("the device was lost")),
         }
     }
+}
+
+fn create_buffer(device: &wgpu::Device, bytes: usize, usage: BufferUsages) -> Buffer {
+    let size = bytes.max(4).next_multiple_of(4) as u64;
+    device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
 }

@@ -18,7 +18,7 @@ pub type Bin = [u64; 4];
 /// What one whole hit adds to a bin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BinUnits {
-    /// To its first number. Only [`BinContent::FlameColors`] can have more than 1, and so hold faint hits.
+    /// To its first number. Only in [`BinContent::FlameColors`] can a faint hit add less.
     pub hit: u32,
     /// To a channel in which it is at its brightest.
     pub channel: u32,
@@ -27,6 +27,12 @@ pub struct BinUnits {
 impl BinUnits {
     /// Those of [`BinFormat::paint`].
     pub const WIDE: Self = Self { hit: 1, channel: FULL_CHANNEL };
+
+    /// The nearest whole number of hits in `bin`.
+    #[inline]
+    pub fn whole_hits(self, bin: &Bin) -> u64 {
+        if self.hit == 1 { bin[0] } else { (bin[0] + u64::from(self.hit / 2)) / u64::from(self.hit) }
+    }
 
     /// The number of hits in `bin`, and their mean colour with an alpha of 1. The bin must not be empty.
     #[inline]
@@ -58,10 +64,10 @@ impl BinContent {
     }
 
     #[inline]
-    pub fn add(self, own: &mut Bin, other: &Bin) {
+    pub fn add(self, bin: &mut Bin, other: &Bin) {
         match self {
-            Self::Nearest => own[0] = own[0].max(other[0]),
-            _ => *own = std::array::from_fn(|slot| own[slot] + other[slot]),
+            Self::Nearest => bin[0] = bin[0].max(other[0]),
+            _ => *bin = std::array::from_fn(|slot| bin[slot].wrapping_add(other[slot])),
         }
     }
 
@@ -87,13 +93,14 @@ impl BinFormat {
 
     /// `cell_colors` has the colour, from 0 to 1, that stands for each of [`PALETTE_ENTRIES`] places.
     pub fn new(content: BinContent, palette: &Palette, mode: PaletteMode, cell_colors: &[f64]) -> Self {
-        let entry = |index: usize| {
-            content
-                .color_at(palette, mode, cell_colors[index])
-                .map(|value| (value * FULL_CHANNEL as f32).round() as u32)
-        };
-        let entries = if content.has_colors() { PALETTE_ENTRIES } else { 0 };
-        Self { content, colors: (0..entries).map(entry).collect() }
+        let mut colors = Vec::new();
+        if content.has_colors() {
+            for &color in cell_colors {
+                let channels = content.color_at(palette, mode, color);
+                colors.push(channels.map(|value| (value * FULL_CHANNEL as f32).round() as u32));
+            }
+        }
+        Self { content, colors }
     }
 
     pub fn is_nearest(&self) -> bool {

@@ -3,6 +3,8 @@
 
 use std::borrow::Borrow;
 
+use wgpu::Texture;
+
 use super::bins::BinContent;
 use super::canvas::{Canvas, Compositor};
 use super::estimator::DensityEstimator;
@@ -16,7 +18,7 @@ use super::shading::appearance::Appearance;
 use super::shading::{escape, feedback, histogram};
 use crate::device::gpu::Gpu;
 use crate::error::{Result, bail};
-use crate::model::{Background, Color, FlameTone, Layer, PixelRect, Scene, Style};
+use crate::model::{Background, Color, FlameTone, PixelRect, Scene, Style};
 
 pub struct Developer {
     compositor: Compositor,
@@ -32,18 +34,20 @@ impl Developer {
         let settings = &scene.settings;
         let background = settings.background.filter(|_| settings.style != Some(Style::Mask));
         let background = background.unwrap_or(Background::Solid(Color::BLACK));
-        let appearance = |layer: &Layer| Appearance::new(&layer.palette_or_default(), settings, flame);
+        let palettes = scene.palettes();
         Self {
             estimator: flame.and_then(|_| DensityEstimator::new(settings, &filter)),
             compositor: Compositor::new(format, background, filter, flame),
-            layers: scene.layers.iter().map(appearance).collect(),
+            layers: palettes.iter().map(|palette| Appearance::new(palette, settings, flame)).collect(),
             on_gpu: None,
         }
     }
 
-    /// Has `gpu` do the developing. Films must then be on that device or on the host.
-    pub fn on(self, gpu: &Gpu) -> Result<Self> {
-        let on_gpu = GpuDeveloper::new(gpu, &self.compositor, self.estimator.as_ref(), &self.layers)?;
+    /// Has `gpu` do the developing. Films must then be on that device or on the host. With a `texture`, the pixels
+    /// go there.
+    pub fn on(self, gpu: &Gpu, texture: Option<Texture>) -> Result<Self> {
+        let on_gpu =
+            GpuDeveloper::new(gpu, texture, &self.compositor, self.estimator.as_ref(), &self.layers)?;
         Ok(Self { on_gpu: Some(on_gpu), ..self })
     }
 
@@ -72,8 +76,10 @@ impl Developer {
                 None => add_on_host(&mut canvas, is_top, film, appearance, estimator)?,
             }
         }
-        let developed = gpu_canvas.map(|canvas| canvas.finish()).transpose()?.flatten();
-        Ok(developed.unwrap_or_else(|| PendingPixels::Ready(canvas.finish())))
+        match gpu_canvas {
+            Some(canvas) => canvas.finish(),
+            None => Ok(PendingPixels::Ready(canvas.finish())),
+        }
     }
 }
 

@@ -46,13 +46,15 @@ pub struct Legend {
 }
 
 impl EscapeFilm {
-    /// Makes this the film of the union of both attractors: a point escapes when it has left them both.
-    pub fn add(&mut self, other: &Self) -> Result<()> {
-        self.samples.combine(&other.samples, |own, others| {
-            for (own, other) in own.iter_mut().zip(others) {
-                own.time = own.time.max(other.time);
-                own.coverage = own.coverage.max(other.coverage);
+    /// The film of the union of both attractors: a point escapes when it has left them both.
+    pub fn joined(self, other: &Self) -> Result<Self> {
+        let mut samples = self.samples.read(<[EscapeSample]>::to_vec)?;
+        other.samples.read(|others| {
+            for (sample, other) in samples.iter_mut().zip(others) {
+                sample.time = sample.time.max(other.time);
+                sample.coverage = sample.coverage.max(other.coverage);
             }
-        })
+        })?;
+        Ok(Self { samples: samples.into(), ..self })
     }
 }

@@ -1,11 +1,8 @@
 //! The film of the chaos game: integer sums, one bin a subsample.
 
-use rayon::prelude::*;
-
 use super::bins::{Bin, BinContent, BinUnits};
 use super::exposure::Exposure;
 use super::memory::FilmMemory;
-use crate::error::{Result, bail};
 use crate::model::PixelRect;
 
 pub struct Histogram {
@@ -31,20 +28,4 @@ pub struct Calibration {
     pub full_density: f64,
     /// The length, in subsamples, of one unit of the depth in a key.
     pub depth_unit: f64,
-}
-
-impl Histogram {
-    /// Adds another histogram of the same area. For two ranges of one walk's samples, the result
-    /// is exactly the histogram of both.
-    pub fn add(&mut self, other: &Self) -> Result<()> {
-        if self.content != other.content || self.units != other.units {
-            bail!("histograms that hold different things cannot be added");
-        }
-        let content = self.content;
-        let add_bin = |(own, other): (&mut Bin, &Bin)| content.add(own, other);
-        self.bins.combine(&other.bins, |own, others| own.par_iter_mut().zip(others).for_each(add_bin))?;
-        self.samples += other.samples;
-        self.lit_boxes = None;
-        Ok(())
-    }
 }

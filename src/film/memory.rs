@@ -40,24 +40,15 @@ impl<T: Pod> FilmMemory<T> {
         }
     }
 
-    /// Brings the values to the host, and lets `change` work on them and on the `other` ones.
-    pub fn combine(&mut self, other: &Self, change: impl FnOnce(&mut [T], &[T])) -> Result<()> {
-        if let Self::Host(own) = self {
-            return other.read(|others| change(own, others));
-        }
-        *self = self.read(<[T]>::to_vec)?.into();
-        self.combine(other, change)
-    }
-
-    /// Shows `user` a buffer on `gpu` that holds the values. They must be on the host or on that device.
-    pub fn with_buffer<R>(&self, gpu: &Gpu, user: impl FnOnce(&Buffer) -> Result<R>) -> Result<R> {
+    /// A buffer on `gpu` that holds the values. They must be on the host or on that device.
+    pub fn buffer(&self, gpu: &Gpu) -> Result<Recycled<Buffer>> {
         match self {
             Self::Host(values) => {
                 let buffer = gpu.scratch(size_of_val(&values[..]))?;
                 gpu.write(&buffer, 0, values);
-                user(&buffer)
+                Ok(buffer)
             }
-            Self::Device { buffer, .. } => user(buffer),
+            Self::Device { buffer, .. } => Ok(Buffer::clone(buffer).into()),
         }
     }
 }

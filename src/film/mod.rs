@@ -1,5 +1,6 @@
 //! A method's raw result, the [`Film`], and its way to pixels through the [`developer`].
 
+pub mod accumulator;
 pub mod bins;
 pub mod canvas;
 pub mod developer;
@@ -14,6 +15,7 @@ pub mod gpu;
 pub mod histogram;
 pub mod kept;
 mod kinds;
+pub mod layout;
 pub mod memory;
 pub mod packed;
 pub mod pending;
@@ -23,6 +25,7 @@ pub mod relief;
 pub mod row_codec;
 mod shading;
 mod stamp;
+pub mod store;
 pub mod texel;
 mod tone;
 

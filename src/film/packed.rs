@@ -80,6 +80,12 @@ impl PackedHistogram {
         }
     }
 
+    pub fn set(&mut self, index: usize, sums: Bin) {
+        bytemuck::cast_slice_mut::<_, PackedBin>(&mut self.memory)[index] = [0; 4];
+        self.spilled.remove(&index);
+        self.add(index, sums);
+    }
+
     /// The whole sums of the bins from number `first` on.
     pub fn read(&self, first: usize, out: &mut [Bin]) {
         out.iter_mut().zip(&self.bins()[first..]).for_each(|(out, bin)| *out = bin.map(u64::from));

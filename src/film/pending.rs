@@ -13,12 +13,15 @@ pub enum PendingPixels {
         size: [u32; 2],
         dark_pixel: Vec<u8>,
     },
+    /// They go to a texture, and none come to the host.
+    InTexture(Readback),
 }
 
 impl PendingPixels {
     pub fn wait(self) -> Result<Vec<u8>> {
         match self {
             Self::Ready(pixels) => Ok(pixels),
+            Self::InTexture(readback) => readback.take(|_: &[u32]| Vec::new()),
             Self::OnDevice { readback, corners, size, dark_pixel } => {
                 readback.take(|blocks| assemble(blocks, &corners, size, &dark_pixel))
             }

@@ -1,14 +1,37 @@
 //! A row of a histogram as files hold it: its length and its CRC-32 as little-endian u32s, and then its bins.
 //! A bin is its first number and, unless that is zero, the other three, all in LEB128.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
+use rayon::prelude::*;
 use zlib_rs::crc32::crc32;
 
-use super::bins::Bin;
+use super::bins::{Bin, BinContent};
+
+/// Writes `bins` as rows of this `width`, numbered from `first`.
+pub fn write_rows(output: &mut impl Write, first: u32, width: u32, bins: &[Bin]) -> io::Result<()> {
+    let rows = bins.par_chunks(width as usize).enumerate();
+    for row in rows.map(|(index, bins)| encode(bins, first + index as u32)).collect::<Vec<_>>() {
+        output.write_all(&row)?;
+    }
+    Ok(())
+}
+
+/// Reads what [`write_rows`] wrote, and adds it to `bins`.
+pub fn add_rows(
+    input: &mut impl Read,
+    first: u32,
+    width: u32,
+    content: BinContent,
+    bins: &mut [Bin],
+) -> io::Result<()> {
+    let numbers = (first..).take(bins.len() / width as usize);
+    let rows = numbers.map(|number| read(input, number)).collect::<io::Result<Vec<_>>>()?;
+    bins.par_chunks_mut(width as usize).zip(rows).try_for_each(|(bins, row)| decode(&row, content, bins))
+}
 
 /// Row `number` of a file. The number is in the checksum, so that neither zeros nor another row can pass.
-pub fn encode(bins: &[Bin], number: u32) -> Vec<u8> {
+fn encode(bins: &[Bin], number: u32) -> Vec<u8> {
     let mut bytes = Vec::new();
     for mut sum in bins.iter().flat_map(|bin| &bin[..if bin[0] == 0 { 1 } else { 4 }]).copied() {
         while sum >= 0x80 {
@@ -26,7 +49,7 @@ pub fn framed(bytes: &[u8], number: u32) -> Vec<u8> {
 }
 
 /// The length and the checksum that come next.
-pub fn read_frame(input: &mut impl Read) -> io::Result<[u32; 2]> {
+fn read_frame(input: &mut impl Read) -> io::Result<[u32; 2]> {
     let mut words = [[0; 4]; 2];
     input.read_exact(words.as_flattened_mut())?;
     Ok(words.map(u32::from_le_bytes))
@@ -40,13 +63,14 @@ pub fn read(input: &mut impl Read, number: u32) -> io::Result<Vec<u8>> {
     if crc32(!number, &bytes) == checksum { Ok(bytes) } else { Err(damaged()) }
 }
 
-/// Gives each lit bin of a row that is `width` bins long to `take`, with its column.
-pub fn decode(mut bytes: &[u8], width: usize, mut take: impl FnMut(usize, Bin)) -> io::Result<()> {
-    let mut next = || read_number(&mut bytes);
-    for column in 0..width {
-        let first = next()?;
-        if first > 0 {
-            take(column, [first, next()?, next()?, next()?]);
+fn decode(mut bytes: &[u8], content: BinContent, bins: &mut [Bin]) -> io::Result<()> {
+    for bin in bins {
+        let mut sums = [read_number(&mut bytes)?, 0, 0, 0];
+        if sums[0] > 0 {
+            for sum in &mut sums[1..] {
+                *sum = read_number(&mut bytes)?;
+            }
+            content.add(bin, &sums);
         }
     }
     if bytes.is_empty() { Ok(()) } else { Err(damaged()) }

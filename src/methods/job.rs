@@ -55,8 +55,7 @@ pub struct Job {
     pub is_framed_by_light: bool,
     /// If the sums are to be kept, the subsamples beyond each edge of the image that they cover.
     pub kept_border: Option<u32>,
-    /// Whether its sums only go into a film that has its exposure already.
-    pub only_adds: bool,
+    only_adds: bool,
     /// For each layer, an exposure for the chaos game that need not be measured. It may be empty.
     pub exposures: Vec<Option<Exposure>>,
     /// For motion blur, the jobs at the moments that share the samples. It is empty for a sharp picture.
@@ -184,6 +183,11 @@ impl Job {
     /// The same job, without finding its attractors again.
     pub fn for_product(&self, product: Product) -> Self {
         Self { product, ..self.clone() }
+    }
+
+    /// The same job, for sums that only go into a film that has its exposure already.
+    pub fn for_adding(&self) -> Self {
+        Self { only_adds: true, ..self.clone() }
     }
 
     pub fn attractor(&self, index: usize) -> Option<&Attractor> {

@@ -10,5 +10,5 @@ pub mod feedback;
 pub mod integrator;
 pub mod job;
 mod located;
+pub mod sample_files;
 pub mod sampling;
-pub mod shares;

@@ -275,6 +275,11 @@ impl System {
         projection.after(&roll).after(&tilt).after(&turn)
     }
 
+    /// Whether every point is plotted in full.
+    pub fn is_opaque(&self) -> bool {
+        self.code().visibility_by_color.is_empty() && self.maps().iter().all(|map| map.visibility == 1.0)
+    }
+
     /// Whether no map has a colour of its own.
     pub fn is_colored_by_address(&self) -> bool {
         self.maps().iter().all(|map| map.color.is_none())

@@ -65,7 +65,7 @@ impl Window {
 }
 
 /// A block of pixels. Row 0 is the top; a halo may reach outside the image.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct PixelRect {
     pub left: i32,
     pub top: i32,
@@ -93,6 +93,16 @@ impl PixelRect {
         let origin = self.origin().min(other.origin());
         let [width, height] = (end(self).max(end(&other)) - origin).as_uvec2().into();
         Self { left: origin.x, top: origin.y, width, height }
+    }
+
+    /// It cut into bands of this many whole `rows`, from the top. The last may have fewer.
+    pub fn bands(self, rows: u32) -> impl Iterator<Item = Self> {
+        let skipped_rows = (0..self.height).step_by(rows as usize);
+        skipped_rows.map(move |skipped| Self {
+            top: self.top + skipped as i32,
+            height: rows.min(self.height - skipped),
+            ..self
+        })
     }
 
     pub fn origin(&self) -> IVec2 {

@@ -4,9 +4,8 @@ use std::time::Instant;
 
 use cpu_time::ThreadTime;
 
-use super::destinations::collect;
 use super::image_spec::{image_spec, product_for};
-use super::painter::{PaintOrder, Painter};
+use super::painters::{PaintOrder, Painters};
 use super::tiling::Tiling;
 use crate::device::backend::Backend;
 use crate::device::gpu::Gpu;
@@ -79,71 +78,45 @@ impl Benchmark {
     /// One for each method and search, and a flame, each with its reference result.
     pub fn all(monitor: &dyn Monitor) -> Result<Vec<Self>> {
         let pixels = f64::from(SIDE * SIDE);
-        let base = |method: Method| Settings::default().size(SIDE, SIDE).method(method);
-        let escape = |name: &'static str, search: Search| Self {
-            method: Method::Escape,
-            name,
-            code: "dragon",
-            unit: "pixels",
-            tolerance: 0.005,
-            work: pixels,
-            settings: base(Method::Escape).search(search).style(Style::Mask),
-            expected: Vec::new(),
-            picture: Vec::new(),
-        };
-        let chaos = Self {
-            method: Method::Chaos,
-            name: "chaos",
-            code: "fern",
-            unit: "points",
-            tolerance: 0.01,
-            work: CHAOS_SAMPLES as f64,
-            settings: base(Method::Chaos).samples(CHAOS_SAMPLES),
-            expected: Vec::new(),
-            picture: Vec::new(),
-        };
-        let flame = Self {
-            method: Method::Chaos,
-            name: "flame",
-            code: "rosette",
-            unit: "points",
-            tolerance: 0.02,
-            work: FLAME_SAMPLES as f64,
-            settings: base(Method::Chaos).samples(FLAME_SAMPLES).supersample(1),
-            expected: Vec::new(),
-            picture: Vec::new(),
-        };
-        let feedback = Self {
-            method: Method::Feedback,
-            name: "feedback",
-            code: "fern",
-            unit: "pixel-passes",
-            tolerance: 0.001,
-            work: pixels * f64::from(FEEDBACK_PASSES),
-            settings: base(Method::Feedback).passes(FEEDBACK_PASSES),
-            expected: Vec::new(),
-            picture: Vec::new(),
-        };
-        let with_reference = |benchmark: Self| {
-            let expected = benchmark.values(
-                &benchmark.settings.clone().samples(REFERENCE_SAMPLES),
-                &Backend::Reference,
-                monitor,
-            )?;
+        let square = Settings::default().size(SIDE, SIDE);
+        let escape = square.clone().method(Method::Escape).style(Style::Mask);
+        let chaos = square.clone().method(Method::Chaos);
+        let feedback = square.method(Method::Feedback).passes(FEEDBACK_PASSES);
+        let cases = [
+            ("chaos", "fern", "points", 0.01, CHAOS_SAMPLES as f64, chaos.clone().samples(CHAOS_SAMPLES)),
+            ("escape, complete", "dragon", "pixels", 0.005, pixels, escape.clone().search(Search::Complete)),
+            ("escape, greedy", "dragon", "pixels", 0.005, pixels, escape.search(Search::Greedy)),
+            ("feedback", "fern", "pixel-passes", 0.001, pixels * f64::from(FEEDBACK_PASSES), feedback),
+            (
+                "flame",
+                "rosette",
+                "points",
+                0.02,
+                FLAME_SAMPLES as f64,
+                chaos.samples(FLAME_SAMPLES).supersample(1),
+            ),
+        ];
+        let mut all = Vec::new();
+        for (name, code, unit, tolerance, work, settings) in cases {
+            let method = settings.method.unwrap_or_default();
+            let mut benchmark = Self {
+                method,
+                name,
+                code,
+                unit,
+                tolerance,
+                work,
+                settings,
+                expected: Vec::new(),
+                picture: Vec::new(),
+            };
+            let brief = benchmark.settings.clone().samples(REFERENCE_SAMPLES);
+            benchmark.expected = benchmark.values(&brief, &Backend::Reference, monitor)?;
             let (job, spec) = benchmark.job(&benchmark.settings, FileKind::Png)?;
-            let (picture, _) = paint(&job, &spec, &Backend::cpu(), monitor)?;
-            Ok(Self { expected, picture, ..benchmark })
-        };
-        [
-            chaos,
-            escape("escape, complete", Search::Complete),
-            escape("escape, greedy", Search::Greedy),
-            feedback,
-            flame,
-        ]
-        .into_iter()
-        .map(with_reference)
-        .collect()
+            (benchmark.picture, _) = paint(&job, &spec, &Backend::cpu(), monitor)?;
+            all.push(benchmark);
+        }
+        Ok(all)
     }
 
     fn job(&self, settings: &Settings, kind: FileKind) -> Result<(Job, ImageSpec)> {
@@ -168,17 +141,18 @@ impl Benchmark {
             bail!("the picture differs from the CPU's");
         }
         let mut runs: Vec<Times> = Vec::new();
-        let spent = |runs: &[Times]| runs.iter().map(|run| run.whole).sum::<f64>();
-        while runs.len() < LEAST_RUNS || (runs.len() < MOST_RUNS && spent(&runs) < STEADY_SECONDS) {
+        let mut spent = 0.0;
+        while runs.len() < LEAST_RUNS || (runs.len() < MOST_RUNS && spent < STEADY_SECONDS) {
             let (again, times) = paint(&job, &spec, backend, monitor)?;
             runs.push(times);
+            spent += times.whole;
             if again != first {
                 bail!("two runs of the same job gave different results");
             }
         }
         let count = runs.len() as f64;
         let times = Times {
-            whole: spent(&runs) / count,
+            whole: spent / count,
             host: runs.iter().map(|run| run.host / count).sum(),
             device: runs.iter().map(|run| Some(run.device? / count)).sum(),
         };
@@ -197,16 +171,18 @@ impl Benchmark {
     /// The most that the mean of any block differs from the CPU's.
     fn picture_difference(&self, picture: &[u8]) -> f64 {
         let channels = picture.len() / (SIDE * SIDE) as usize;
-        let excess =
-            picture.iter().zip(&self.picture).map(|(&own, &expected)| f64::from(own) - f64::from(expected));
+        let excess = picture
+            .iter()
+            .zip(&self.picture)
+            .map(|(&level, &expected)| f64::from(level) - f64::from(expected));
         let worst = block_sums(excess, channels, BLOCK).into_iter().map(f64::abs).fold(0.0, f64::max);
         worst / (BLOCK * BLOCK) as f64
     }
 
-    /// For escape time, the share of the pixels that differ; otherwise the share of the mass that is misplaced.
+    /// For escape time, the fraction of the pixels that differ; otherwise that of the mass that is misplaced.
     fn difference(&self, values: &[f64]) -> f64 {
         if self.method == Method::Escape {
-            return values.iter().zip(&self.expected).filter(|(own, expected)| own != expected).count()
+            return values.iter().zip(&self.expected).filter(|(value, expected)| value != expected).count()
                 as f64
                 / values.len() as f64;
         }
@@ -214,8 +190,10 @@ impl Benchmark {
             Method::Chaos => (BLOCK, [self.work, REFERENCE_SAMPLES as f64]),
             _ => (1, [1.0; 2]),
         };
-        let excess =
-            values.iter().zip(&self.expected).map(|(own, expected)| own / totals[0] - expected / totals[1]);
+        let excess = values
+            .iter()
+            .zip(&self.expected)
+            .map(|(value, expected)| value / totals[0] - expected / totals[1]);
         block_sums(excess, 1, block).into_iter().map(f64::abs).sum::<f64>() / 2.0
     }
 }
@@ -234,31 +212,31 @@ fn block_sums(values: impl Iterator<Item = f64>, channels: usize, block: usize) 
 
 /// The job's pixels, and the times that they took once the plan was made.
 fn paint(job: &Job, spec: &ImageSpec, backend: &Backend, monitor: &dyn Monitor) -> Result<(Vec<u8>, Times)> {
-    let order = PaintOrder {
-        job,
-        format: spec.format,
-        memory: None,
-        is_staged: false,
-        may_use_cpu: false,
-        film: None,
-    };
-    let mut painters = Painter::for_backends(order, std::slice::from_ref(backend), monitor)?;
-    let device_clock = || backend.gpu().map_or(Ok(None), Gpu::device_seconds);
-    let device_before = device_clock()?;
+    // One tile is painted on this thread, where the host's clock counts it.
+    let order = PaintOrder::new(job, spec, &Tiling { tile: Some(SIDE), ..Tiling::default() });
+    let mut devices = backend.clone().into();
+    let mut painters = Painters::open(order, &mut devices, monitor)?;
+    let device_before = device_clock(backend)?;
     let host_before = host_clock();
     let began = Instant::now();
-    // One tile is painted on this thread, where the host's clock counts it.
-    let bytes = collect(&mut painters, spec, &Tiling { tile: Some(SIDE), ..Tiling::default() }, monitor)?;
+    let bytes = painters.collect(monitor)?;
     let whole = began.elapsed().as_secs_f64();
     let host = host_clock() - host_before;
-    let device = device_clock()?.zip(device_before).map(|(after, before)| after - before);
+    let device = device_clock(backend)?.zip(device_before).map(|(after, before)| after - before);
     Ok((bytes, Times { whole, host, device: device.filter(|&seconds| seconds > 0.0) }))
 }
 
 /// The processor seconds that this thread and the thread pool have used.
 fn host_clock() -> f64 {
-    let seconds = || ThreadTime::try_now().map_or(0.0, |now| now.as_duration().as_secs_f64());
-    seconds() + rayon::broadcast(|_| seconds()).into_iter().sum::<f64>()
+    thread_clock() + rayon::broadcast(|_| thread_clock()).into_iter().sum::<f64>()
+}
+
+fn thread_clock() -> f64 {
+    ThreadTime::try_now().map_or(0.0, |now| now.as_duration().as_secs_f64())
+}
+
+fn device_clock(backend: &Backend) -> Result<Option<f64>> {
+    backend.gpu().map_or(Ok(None), Gpu::device_seconds)
 }
 
 #[cfg(test)]

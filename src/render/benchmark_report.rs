@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use super::benchmark::Benchmark;
 use crate::device::adapters;
-use crate::device::backend::{Backend, DeviceChoice};
+use crate::device::backend::Backend;
+use crate::device::choice::DeviceChoice;
 use crate::device::description::DeviceInfo;
 use crate::device::gpu::Gpu;
 use crate::error::Result;

@@ -8,7 +8,7 @@ use crate::film::pixels::SampleType;
 use crate::methods::chaos::integrator::ChaosIntegrator;
 use crate::methods::escape::integrator::EscapeIntegrator;
 use crate::methods::feedback::integrator::FeedbackIntegrator;
-use crate::methods::integrator::Integrator;
+use crate::methods::integrator::{Integrator, TileOrder};
 use crate::methods::job::{Job, Product};
 use crate::model::{Device, Method, PixelRect, Scene};
 use crate::output::spec::FileKind;
@@ -27,18 +27,20 @@ fn compare(gpu: &Backend, source: &str, settings: &str, kind: FileKind, most: f6
         Method::Chaos => {
             Box::new(ChaosIntegrator::new(&job, std::slice::from_ref(gpu), 1 << 30, &()).unwrap())
         }
-        Method::Escape => Box::new(EscapeIntegrator::new(&job, gpu.clone(), &()).unwrap()),
+        Method::Escape => Box::new(EscapeIntegrator::new(&job, gpu, &()).unwrap()),
         Method::Feedback => Box::new(FeedbackIntegrator::new(&job, gpu.clone(), None, false, &()).unwrap()),
     };
+    let order = TileOrder { tile: TILE, ..TileOrder::default() };
     let films: Vec<Option<Film>> =
-        (0..job.scene.layers.len()).map(|layer| integrator.film(layer, TILE, &()).unwrap()).collect();
+        (0..job.scene.layers.len()).map(|layer| integrator.film(layer, &order, &()).unwrap()).collect();
 
     let format = image_spec(&job, kind).unwrap().format;
     let on_host = || Developer::new(&job.scene, job.filter(), job.flame_tone(), format);
-    let [expected, found] = [on_host(), on_host().on(gpu.gpu().unwrap()).unwrap()].map(|mut developer| {
-        let pixels = developer.develop(TILE, films.iter().map(|film| Ok(film.as_ref()))).unwrap();
-        format.numbers(&pixels.wait().unwrap())
-    });
+    let [expected, found] =
+        [on_host(), on_host().on(gpu.gpu().unwrap(), None).unwrap()].map(|mut developer| {
+            let pixels = developer.develop(TILE, films.iter().map(|film| Ok(film.as_ref()))).unwrap();
+            format.numbers(&pixels.wait().unwrap())
+        });
     let level = match format.sample {
         SampleType::U8 => 1.0,
         SampleType::U16 => 257.0,
@@ -48,7 +50,7 @@ fn compare(gpu: &Backend, source: &str, settings: &str, kind: FileKind, most: f6
     assert_eq!(found.len(), expected.len(), "{case}");
     assert!(expected.iter().any(|sample| (sample - expected[0]).abs() > 50.0 * level), "flat: {case}");
     let differences: Vec<f64> =
-        found.iter().zip(&expected).map(|(own, other)| (own - other).abs() / level).collect();
+        found.iter().zip(&expected).map(|(sample, other)| (sample - other).abs() / level).collect();
     let worst = differences.iter().copied().max_by(f64::total_cmp).unwrap();
     let mean = differences.iter().sum::<f64>() / differences.len() as f64;
     assert!(worst <= most && mean <= most / 20.0, "{worst} at worst and {mean} on average: {case}");

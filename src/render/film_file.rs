@@ -1,35 +1,37 @@
 //! Film files: a line that names the format, a head in TOML, and then each layer's rows. The head and the
 //! rows are each framed as [`row_codec`] does it.
 
+use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::device::backend::Backend;
 use crate::error::{Error, Result, bail};
 use crate::files::paths::open_file;
 use crate::files::pending::PendingFile;
+use crate::film::accumulator::{Accumulator, BinMeaning};
 use crate::film::bins::{BinContent, BinUnits};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::Calibration;
-use crate::film::kept::{KeptFilm, KeptLayer};
-use crate::film::row_codec;
+use crate::film::kept::{KeptFilm, Round};
+use crate::film::layout::BinLayout;
+use crate::film::row_codec::{self, damaged};
 use crate::formats::scene::to_toml;
-use crate::model::{Scene, Settings, View};
+use crate::model::{MAX_SAMPLES, Scene, Settings, View};
 
 const MAGIC: &[u8] = b"fernery film\n";
 const VERSION: u64 = 1;
 /// The number that the head is framed with. Rows count from 0 in each layer.
 const HEAD: u32 = u32::MAX - 1;
-const ROWS_AT_ONCE: usize = 64;
 
 #[derive(Deserialize)]
 struct Versioned {
     version: u64,
 }
 
-/// Its fields are those of a [`KeptFilm`], its view and its layers.
+/// Its fields are those of a [`KeptFilm`] and its view.
 #[derive(Serialize, Deserialize)]
 struct FilmHead {
     version: u64,
@@ -43,6 +45,8 @@ struct FilmHead {
     rounds: u64,
     /// A scene file with what the sums depend on.
     scene: String,
+    /// A reader that passes over it only begins a new round.
+    round: Option<Round>,
     layers: Vec<LayerHead>,
 }
 
@@ -60,62 +64,58 @@ struct LayerHead {
 /// A film file whose head has been read.
 pub struct FilmFile<'a> {
     path: &'a Path,
-    input: BufReader<std::fs::File>,
-    /// Its layers have no bins yet.
+    input: BufReader<File>,
+    /// Its accumulators are still empty.
     pub film: KeptFilm,
-    /// The codes and the palettes that were walked.
-    pub scene: Scene,
 }
 
 impl<'a> FilmFile<'a> {
-    pub fn open(path: &'a Path) -> Result<Self> {
+    pub fn open_if_there(path: Option<&'a Path>) -> Result<Option<Self>> {
+        let Some(path) = path.filter(|path| path.exists()) else { return Ok(None) };
         let mut input = BufReader::new(open_file(path)?);
         let mut magic = [0; MAGIC.len()];
         if input.read_exact(&mut magic).is_err() || magic != MAGIC {
             bail!("{} is not a film, or its start is damaged; give ‹film› another name", path.display());
         }
-        let bytes = row_codec::read(&mut input, HEAD).map_err(|cause| unreadable(path, cause))?;
-        let damaged = || unreadable(path, row_codec::damaged());
-        let text = String::from_utf8(bytes).map_err(|_| damaged())?;
-        let Versioned { version } = toml::from_str(&text).map_err(|_| damaged())?;
-        if version > VERSION {
+        let head = row_codec::read(&mut input, HEAD).map_err(|cause| unreadable(path, cause))?;
+        if let Ok(Versioned { version }) = toml::from_slice(&head)
+            && version > VERSION
+        {
             bail!(
                 "{} has version {version}, newer than version {VERSION}, which this program reads; upgrade fernery",
                 path.display()
             );
         }
-        let head: FilmHead = toml::from_str(&text).map_err(|_| damaged())?;
-        let scene = Scene::from_bytes(head.scene.as_bytes()).map_err(|_| damaged())?;
-        let is_sound = scene.layers.len() == head.layers.len()
-            && (1..=16).contains(&head.supersample)
-            && head.border < 1 << 16
-            && head.layers.iter().all(|layer| layer.units.hit > 0);
-        is_sound.then(|| Self { path, input, film: head.into(), scene }).ok_or_else(damaged)
+        let film =
+            toml::from_slice(&head).ok().and_then(film_of).ok_or_else(|| unreadable(path, damaged()))?;
+        Ok(Some(Self { path, input, film }))
     }
 
-    /// The film with its sums.
-    pub fn read(mut self) -> Result<KeptFilm> {
-        self.read_rows().map_err(|cause| unreadable(self.path, cause))?;
-        Ok(self.film)
-    }
-
-    fn read_rows(&mut self) -> io::Result<()> {
-        let area = self.film.area();
-        let width = area.width as usize;
-        for layer in &mut self.film.layers {
-            layer.bins = vec![[0; 4]; area.area()];
-            for (first, band) in (0..).step_by(ROWS_AT_ONCE).zip(layer.bins.chunks_mut(ROWS_AT_ONCE * width))
-            {
-                let numbers = (first..).take(band.len() / width);
-                let rows = numbers
-                    .map(|number| row_codec::read(&mut self.input, number))
-                    .collect::<io::Result<Vec<_>>>()?;
-                band.par_chunks_mut(width).zip(rows).try_for_each(|(bins, row)| {
-                    row_codec::decode(&row, width, |column, bin| bins[column] = bin)
-                })?;
-            }
+    /// The film with its sums, on `backend`.
+    pub fn read(self, backend: &Backend) -> Result<KeptFilm> {
+        let Self { path, mut input, mut film } = self;
+        for layer in &mut film.layers {
+            let Accumulator { area, meaning, .. } = *layer;
+            layer.load(backend, |band, bins| {
+                row_codec::add_rows(
+                    &mut input,
+                    (band.top - area.top) as u32,
+                    band.width,
+                    meaning.content,
+                    bins,
+                )
+                .map_err(|cause| unreadable(path, cause))?;
+                for bin in bins {
+                    bin[0] = bin[0].wrapping_mul(weight_of_hit(meaning));
+                }
+                Ok(())
+            })?;
         }
-        if self.input.read(&mut [0])? == 0 { Ok(()) } else { Err(row_codec::damaged()) }
+        match input.read(&mut [0]) {
+            Ok(0) => Ok(film),
+            Ok(_) => Err(unreadable(path, damaged())),
+            Err(cause) => Err(unreadable(path, cause)),
+        }
     }
 }
 
@@ -129,73 +129,105 @@ fn unreadable(path: &Path, cause: io::Error) -> Error {
     }
 }
 
-/// Replaces the file at `path`, whole or not at all, by `film` of `scene`.
-pub fn write(path: &Path, film: &KeptFilm, scene: &Scene) -> Result<()> {
+/// Replaces the file at `path` by `film`, whole or not at all.
+pub fn write(path: &Path, film: &KeptFilm) -> Result<()> {
     let pending = PendingFile::create(path)?;
-    let head =
-        toml::to_string(&FilmHead::new(film, scene)).map_err(|cause| Error::file("write", path, cause))?;
-    let width = film.area().width as usize;
-    let write_all = || {
-        let mut output = BufWriter::new(pending.file());
-        output.write_all(&[MAGIC, &row_codec::framed(head.as_bytes(), HEAD)].concat())?;
-        let bands = film.layers.iter().flat_map(|layer| layer.bins.chunks(ROWS_AT_ONCE * width).enumerate());
-        for (index, band) in bands {
-            let encode = |(row, bins)| row_codec::encode(bins, (index * ROWS_AT_ONCE + row) as u32);
-            let rows: Vec<Vec<u8>> = band.par_chunks(width).enumerate().map(encode).collect();
-            rows.iter().try_for_each(|row| output.write_all(row))?;
-        }
-        output.flush()
-    };
-    write_all().map_err(|cause| Error::file("write", path, cause))?;
+    let head = toml::to_string(&head_of(film)).map_err(|cause| Error::file("write", path, cause))?;
+    let mut output = BufWriter::new(pending.file());
+    let start = [MAGIC, &row_codec::framed(head.as_bytes(), HEAD)].concat();
+    output.write_all(&start).map_err(|cause| Error::file("write", path, cause))?;
+    for layer in &film.layers {
+        layer.save(|band, bins| {
+            let weight = weight_of_hit(layer.meaning);
+            if weight > 1 {
+                for bin in bins.iter_mut() {
+                    bin[0] /= weight;
+                }
+            }
+            row_codec::write_rows(&mut output, (band.top - layer.area.top) as u32, band.width, bins)
+                .map_err(|cause| Error::file("write", path, cause))
+        })?;
+    }
+    output.into_inner().map_err(|cause| Error::file("write", path, cause.into_error()))?;
     pending.commit()
 }
 
-impl FilmHead {
-    fn new(film: &KeptFilm, scene: &Scene) -> Self {
-        let KeptFilm { view, supersample, border, samples, rounds, .. } = *film;
-        let layer = |&KeptLayer { content, units, calibration, samples, .. }: &KeptLayer| LayerHead {
-            content,
-            units,
-            samples,
-            exposure: calibration.exposure.map(|exposure| [exposure.knee, exposure.white]),
-            full_density: calibration.full_density,
-            depth_unit: calibration.depth_unit,
-        };
-        let walked = Scene {
-            settings: Settings { palette_mode: scene.settings.palette_mode, ..Settings::default() },
-            ..scene.clone()
-        };
-        Self {
-            version: VERSION,
-            size: view.size,
-            center: view.center.into(),
-            pixel: view.pixel.into(),
-            rotation: view.rotation,
-            supersample,
-            border,
-            samples,
-            rounds,
-            scene: to_toml(&walked),
-            layers: film.layers.iter().map(layer).collect(),
-        }
+/// A file counts whole hits, unless they are a flame's, which can be faint.
+fn stored_units(BinMeaning { content, layout, .. }: BinMeaning) -> BinUnits {
+    if content == BinContent::FlameColors { layout.units() } else { BinUnits { hit: 1, ..layout.units() } }
+}
+
+/// What the first number of a bin in a file is multiplied by in its accumulator.
+fn weight_of_hit(meaning: BinMeaning) -> u64 {
+    if meaning.content == BinContent::Nearest {
+        1
+    } else {
+        (meaning.layout.units().hit / stored_units(meaning).hit).into()
     }
 }
 
-impl From<FilmHead> for KeptFilm {
-    fn from(head: FilmHead) -> Self {
-        let FilmHead { size, center, pixel, rotation, supersample, border, samples, rounds, layers, .. } =
-            head;
-        let layer = |LayerHead { content, units, samples, exposure, full_density, depth_unit }| {
-            let exposure = exposure.map(|[knee, white]| Exposure { knee, white });
-            KeptLayer {
-                content,
-                units,
-                calibration: Calibration { exposure, full_density, depth_unit },
-                samples,
-                bins: Vec::new(),
-            }
-        };
-        let view = View { size, center: center.into(), pixel: pixel.into(), rotation };
-        Self { view, supersample, border, samples, rounds, layers: layers.into_iter().map(layer).collect() }
+fn head_of(film: &KeptFilm) -> FilmHead {
+    let KeptFilm { view, supersample, border, samples, rounds, round, .. } = *film;
+    let mut layers = Vec::new();
+    for &Accumulator { meaning, samples, .. } in &film.layers {
+        let Calibration { exposure, full_density, depth_unit } = meaning.calibration;
+        let exposure = exposure.map(|exposure| [exposure.knee, exposure.white]);
+        let units = stored_units(meaning);
+        layers.push(LayerHead {
+            content: meaning.content,
+            units,
+            samples,
+            exposure,
+            full_density,
+            depth_unit,
+        });
     }
+    let settings = Settings { palette_mode: film.scene.settings.palette_mode, ..Settings::default() };
+    let scene = to_toml(&Scene { settings, ..film.scene.clone() });
+    let View { size, center, pixel, rotation } = view;
+    let [center, pixel] = [center.into(), pixel.into()];
+    FilmHead {
+        version: VERSION,
+        size,
+        center,
+        pixel,
+        rotation,
+        supersample,
+        border,
+        samples,
+        rounds,
+        scene,
+        round,
+        layers,
+    }
+}
+
+/// `None` if the head makes no sense.
+fn film_of(head: FilmHead) -> Option<KeptFilm> {
+    let FilmHead { size, center, pixel, rotation, supersample, border, samples, rounds, round, .. } = head;
+    let scene = Scene::from_bytes(head.scene.as_bytes()).ok()?;
+    let is_sound = scene.layers.len() == head.layers.len()
+        && Settings::default().size(size[0], size[1]).supersample(supersample).check().is_ok()
+        && border < 1 << 16
+        && round.is_none_or(|round| round.start <= samples && (1..=MAX_SAMPLES).contains(&round.planned));
+    if !is_sound {
+        return None;
+    }
+    let view = View { size, center: center.into(), pixel: pixel.into(), rotation };
+    let mut film = KeptFilm { scene, view, supersample, border, samples, rounds, round, layers: Vec::new() };
+    for (index, layer) in head.layers.into_iter().enumerate() {
+        let LayerHead { content, units, samples, exposure, full_density, depth_unit } = layer;
+        let exposure = exposure.map(|[knee, white]| Exposure { knee, white });
+        let packed = BinLayout::packed(std::iter::once(&film.scene.layers[index].system));
+        let layout = if units == BinUnits::WIDE { BinLayout::Wide } else { packed };
+        let meaning =
+            BinMeaning { content, layout, calibration: Calibration { exposure, full_density, depth_unit } };
+        if units != stored_units(meaning) {
+            return None;
+        }
+        let mut sums = Accumulator::new(film.area(), meaning);
+        sums.samples = samples;
+        film.layers.push(sums);
+    }
+    Some(film)
 }

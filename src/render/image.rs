@@ -1,6 +1,7 @@
 //! Images in memory.
 
 use crate::error::{Error, Result};
+use crate::film::pixels::rgba_of;
 use crate::output::spec::ImageSpec;
 
 /// A rendered grid: rows from the top, each from the left.
@@ -35,11 +36,7 @@ impl<T> Image<T> {
 impl<T: Copy> Image<[T; 4]> {
     /// From the `samples` of grey, RGB or RGBA pixels. Those that have no alpha get `opaque`.
     pub(super) fn rgba(spec: &ImageSpec, samples: &[T], opaque: T) -> Self {
-        let rgba = |pixel: &[T]| match *pixel {
-            [red, green, blue, alpha] => [red, green, blue, alpha],
-            [red, green, blue] => [red, green, blue, opaque],
-            _ => [pixel[0], pixel[0], pixel[0], opaque],
-        };
-        Self::of(spec, samples.chunks_exact(spec.format.channels as usize).map(rgba).collect())
+        let pixels = samples.chunks_exact(spec.format.channels as usize);
+        Self::of(spec, pixels.map(|pixel| rgba_of(pixel, opaque)).collect())
     }
 }

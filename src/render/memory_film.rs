@@ -4,12 +4,11 @@ use std::fmt::{self, Debug};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use crate::film::kept::KeptFilm;
-use crate::model::Scene;
 use crate::sync::lock;
 
 /// The sums of the chaos game for one picture, as [`Renderer::film_in_memory`](crate::Renderer::film_in_memory) keeps them.
 ///
-/// It starts empty, and its clones share it. A render that fails or is stopped may leave it empty again.
+/// It starts empty, and its clones share it. The sums stay on the device that last used them. A render that fails or is stopped may leave it empty again.
 ///
 /// ```
 /// use fernery::{Device, MemoryFilm, Renderer, Scene, Settings};
@@ -24,18 +23,17 @@ use crate::sync::lock;
 /// # Ok::<(), fernery::Error>(())
 /// ```
 #[derive(Clone, Default)]
-pub struct MemoryFilm(Arc<Mutex<Option<(KeptFilm, Scene)>>>);
+pub struct MemoryFilm(Arc<Mutex<Option<Arc<KeptFilm>>>>);
 
 impl MemoryFilm {
-    /// Its sums and the scene that was walked, if it has any.
-    pub(super) fn lock(&self) -> MutexGuard<'_, Option<(KeptFilm, Scene)>> {
+    pub(super) fn lock(&self) -> MutexGuard<'_, Option<Arc<KeptFilm>>> {
         lock(&self.0)
     }
 }
 
 impl Debug for MemoryFilm {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let samples = self.lock().as_ref().map_or(0, |(film, _)| film.samples);
+        let samples = self.lock().as_ref().map_or(0, |film| film.samples);
         formatter.debug_struct("MemoryFilm").field("samples", &samples).finish()
     }
 }

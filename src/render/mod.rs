@@ -1,15 +1,14 @@
 //! Whole renders: a job is cut into tiles, and each tile's films are developed and written.
 //!
-//! [`renderer`] is the way in.
+//! [`renderer`] is the way in, and [`picture`] has the steps of a still picture.
 
 mod benchmark;
 pub mod benchmark_report;
-mod destinations;
 #[cfg(test)]
 mod developing_tests;
 mod film_file;
-mod filmed;
 mod filming;
+mod growth;
 mod identity;
 pub mod image;
 mod image_spec;
@@ -17,15 +16,15 @@ mod in_memory;
 pub mod memory_film;
 pub mod movie;
 mod painter;
-mod recovery;
+mod painters;
+mod picture;
 pub mod renderer;
-mod round;
 mod saving;
 mod schedule;
+mod stages;
 mod stream;
 mod texture;
 mod tile_file;
 mod tile_grid;
-mod tile_source;
 pub mod tiling;
 mod work;

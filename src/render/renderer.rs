@@ -4,17 +4,15 @@ use std::fmt::{self, Debug};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::filming::Filming;
+use super::filming::FilmOptions;
 use super::memory_film::MemoryFilm;
-use super::painter::PaintOrder;
 use super::tiling::Tiling;
-use crate::device::backend::{Backend, DeviceChoice};
+use crate::device::choice::DeviceChoice;
+use crate::device::failure::Devices;
 use crate::device::shader::NumberSource;
 use crate::error::{Error, Result};
-use crate::methods::job::Job;
 use crate::model::{Device, Scene, Settings};
 use crate::monitor::Monitor;
-use crate::output::spec::ImageSpec;
 use crate::recycler::{Recycled, Recycler};
 use crate::warning::warning;
 
@@ -37,11 +35,11 @@ use crate::warning::warning;
 /// ```
 #[derive(Clone)]
 pub struct Renderer<'a> {
-    pub(crate) devices: DeviceChoice,
+    pub(crate) choice: DeviceChoice,
     numbers: NumberSource,
-    backends: Recycler<Vec<Backend>>,
+    opened: Recycler<Devices>,
     pub(crate) tiling: Tiling,
-    pub(super) filming: Filming,
+    pub(super) film: FilmOptions,
     /// The folder for a picture's stages.
     pub(super) stages: Option<PathBuf>,
     pub(crate) monitor: &'a dyn Monitor,
@@ -50,8 +48,8 @@ pub struct Renderer<'a> {
 impl Debug for Renderer<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Renderer");
-        fields.field("devices", &self.devices).field("tiling", &self.tiling);
-        fields.field("filming", &self.filming).field("stages", &self.stages).finish_non_exhaustive()
+        fields.field("devices", &self.choice).field("tiling", &self.tiling);
+        fields.field("film", &self.film).field("stages", &self.stages).finish_non_exhaustive()
     }
 }
 
@@ -61,13 +59,13 @@ impl<'a> Renderer<'a> {
         Self::on(device.into())
     }
 
-    pub(super) fn on(devices: DeviceChoice) -> Self {
+    pub(super) fn on(choice: DeviceChoice) -> Self {
         Self {
-            devices,
+            choice,
             numbers: NumberSource::FromBuffer,
-            backends: Recycler::default(),
+            opened: Recycler::default(),
             tiling: Tiling::default(),
-            filming: Filming::default(),
+            film: FilmOptions::default(),
             stages: None,
             monitor: &(),
         }
@@ -81,13 +79,13 @@ impl<'a> Renderer<'a> {
 
     /// Works on these adapters, by their numbers in [`DeviceInfo::all`](crate::DeviceInfo::all). Several share each job.
     pub fn adapters(self, numbers: &[usize]) -> Result<Self> {
-        Ok(Self { devices: self.devices.with_adapters(numbers)?, backends: Recycler::default(), ..self })
+        Ok(Self { choice: self.choice.with_adapters(numbers)?, opened: Recycler::default(), ..self })
     }
 
     /// Writes each code's numbers into its shaders. One picture is then drawn sooner, but each new code is compiled.
     #[must_use]
     pub fn for_one_picture(self) -> Self {
-        Self { numbers: NumberSource::InText, backends: Recycler::default(), ..self }
+        Self { numbers: NumberSource::InText, opened: Recycler::default(), ..self }
     }
 
     /// The side of a tile, in pixels. It never changes the picture.
@@ -111,7 +109,7 @@ impl<'a> Renderer<'a> {
         self
     }
 
-    /// Does only share `index` of `count`, from 0: of the tiles in a work folder, of an animation's
+    /// Does only shard `index` of `count`, from 0: of the tiles in a work folder, of an animation's
     /// numbered frames, or of a data set.
     pub fn shard(mut self, index: usize, count: usize) -> Result<Self> {
         if index >= count {
@@ -131,29 +129,29 @@ impl<'a> Renderer<'a> {
     /// so a change of tone walks none. [`Monitor::sampled`] gets the counts.
     #[must_use]
     pub fn film(mut self, file: impl Into<PathBuf>) -> Self {
-        self.filming.file = Some(file.into());
-        self.filming.memory = None;
+        self.film.file = Some(file.into());
+        self.film.memory = None;
         self
     }
 
     /// As [`Self::film`], with no file. A program can so refine a picture while it shows it.
     #[must_use]
     pub fn film_in_memory(mut self, film: &MemoryFilm) -> Self {
-        self.filming.memory = Some(film.clone());
-        self.filming.file = None;
+        self.film.memory = Some(film.clone());
+        self.film.file = None;
         self
     }
 
     /// The chaos game adds samples for about this long, or until it has as many as the settings ask.
     #[must_use]
     pub fn time(mut self, time: Duration) -> Self {
-        self.filming.time = Some(time);
+        self.film.time = Some(time);
         self
     }
 
     /// The device that does the work, which is never [`Device::Auto`]. It is opened if need be.
     pub fn device(&self) -> Result<Device> {
-        Ok(self.backends()?[0].device())
+        Ok(self.devices()?.first().device())
     }
 
     /// Refuses the first of these settings that has been given, since `job` has no use for it.
@@ -162,8 +160,8 @@ impl<'a> Renderer<'a> {
             ("work", self.tiling.work.is_some()),
             ("shard", self.tiling.shard.is_some()),
             ("frames", self.stages.is_some()),
-            ("film", self.filming.file.is_some() || self.filming.memory.is_some()),
-            ("time", self.filming.time.is_some()),
+            ("film", self.film.file.is_some() || self.film.memory.is_some()),
+            ("time", self.film.time.is_some()),
         ];
         match given.iter().find(|(name, is_given)| *is_given && names.contains(name)) {
             Some((name, _)) => Err(Error::usage(format!("‹{name}› cannot be used with {job}; leave it out"))),
@@ -184,23 +182,8 @@ impl<'a> Renderer<'a> {
     }
 
     /// The devices from an earlier picture, unless there are none or one has failed.
-    pub(super) fn backends(&self) -> Result<Recycled<Vec<Backend>>> {
-        self.backends.take(
-            |backends| backends.iter().all(Backend::is_sound),
-            || self.devices.open(self.numbers, self.monitor),
-        )
-    }
-
-    pub(super) fn order<'j>(&self, job: &'j Job, spec: &ImageSpec, is_staged: bool) -> PaintOrder<'j> {
-        let may_use_cpu = self.devices.may_use_cpu();
-        PaintOrder {
-            job,
-            format: spec.format,
-            memory: self.tiling.memory,
-            is_staged,
-            may_use_cpu,
-            film: None,
-        }
+    pub(super) fn devices(&self) -> Result<Recycled<Devices>> {
+        self.opened.take(Devices::renew, || self.choice.open(self.numbers, self.monitor))
     }
 }
 

@@ -2,24 +2,20 @@
 
 use std::path::Path;
 
-use super::destinations::{StillFile, animate_stages, write_stage_files};
-use super::identity::{identity, scene_to_resume};
-use super::image_spec::{file_spec, product_for};
-use super::painter::Painter;
+use super::identity::identity;
+use super::image_spec::{file_spec, image_spec};
+use super::painters::Painters;
+use super::picture::StillPicture;
 use super::renderer::Renderer;
-use super::stream::stream;
-use super::tiling::Tiling;
-use super::work::Identity;
-use crate::device::backend::Backend;
+use super::stages::{animate_stages, write_stage_files};
+use super::work::WorkFolder;
 use crate::error::{Error, Result};
 use crate::files::paths::is_same_place;
-use crate::files::pending::create_folder;
-use crate::files::start_path::start_file;
-use crate::methods::job::{Job, Product};
 use crate::model::{Scene, Settings};
 use crate::monitor::{Monitor, Subtask};
 use crate::output::animation::{AnimatedImage, FramePace};
-use crate::output::spec::{FileKind, ImageSpec};
+use crate::output::spec::FileKind;
+use crate::output::still;
 
 impl Renderer<'_> {
     /// Fails unless the extension of `path` names a format that [`Self::save`] writes.
@@ -30,93 +26,77 @@ impl Renderer<'_> {
     /// Writes the picture to `path`, whose extension picks the format, as `fernery render` does.
     /// The file appears whole or not at all, and may be far larger than memory.
     pub fn save(&self, scene: &Scene, settings: &Settings, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
+        self.save_to(scene, settings, path.as_ref())
+    }
+
+    fn save_to(&self, scene: &Scene, settings: &Settings, path: &Path) -> Result<()> {
         let kind = FileKind::of(path)?;
-        self.warn_of_idle(scene, settings);
-        match self.filming.is_wanted() {
-            true => self.save_filmed(scene, settings, path, kind),
-            false => self.save_tiled(scene, settings, path, kind),
-        }
-    }
-
-    fn save_tiled(&self, scene: &Scene, settings: &Settings, path: &Path, kind: FileKind) -> Result<()> {
-        let Self { tiling, monitor, .. } = self;
-        let stages = self.stages.as_deref();
         let is_animation = matches!(kind, FileKind::Gif | FileKind::Apng);
-        if (is_animation || stages.is_some()) && (tiling.work.is_some() || tiling.shard.is_some()) {
-            return Err(Error::usage(
-                "‹work› and ‹shard› keep one picture; they cannot be used with ‹frames› or an animation",
-            ));
+        self.check_options(path, is_animation)?;
+        let mut picture = StillPicture::new(self, scene, settings, kind)?;
+        // Where other work comes before the output, that is tried first, so that a bad path costs nothing.
+        if self.film.is_wanted() || self.stages.is_some() {
+            let spec = image_spec(&picture.job, kind)?;
+            if is_animation {
+                AnimatedImage::open(path, &spec, 1, FramePace::Stages)?;
+            } else {
+                still::open(path, &spec, self.tiling.budget())?;
+            }
         }
-        let backends = self.backends()?;
-        let work = tiling.work.as_deref();
-        let scene = scene_to_resume(scene, settings, backends[0].device(), work);
-        let job = Job::new(&scene, settings, product_for(kind), *monitor)?;
-        let spec = file_spec(&job, kind, path)?;
-        kind.warn_of_readers(&spec, *monitor);
-        let mut painters = Painter::for_backends(self.order(&job, &spec, is_animation), &backends, *monitor)?;
-        let identity =
-            work.map(|work| identity(&job, painters[0].device(), work)).transpose()?.unwrap_or_default();
-        let tiling = &tiling.without(painters[0].kept_bytes());
-
-        // The output is opened before any work, so that a bad path costs nothing.
-        let animation = is_animation
-            .then(|| AnimatedImage::open(path, &spec, painters[0].stage_count(), FramePace::Stages))
-            .transpose()?;
-        let is_still = !is_animation && tiling.shard.is_none();
-        let still = is_still.then(|| StillFile::open(path, &spec, tiling)).transpose()?;
-
-        let parts = 1 + usize::from(stages.is_some());
-        if let Some(folder) = stages {
-            self.save_stages(&job, &backends, tiling, folder, &Subtask::part(*monitor, 0, parts))?;
+        picture.grow_film()?;
+        let spec = file_spec(&picture.job, kind, path)?;
+        kind.warn_of_readers(&spec, self.monitor);
+        let parts = 1 + usize::from(self.stages.is_some());
+        if let Some(folder) = &self.stages {
+            let monitor = Subtask::part(self.monitor, 0, parts);
+            write_stage_files(&picture.job, &mut picture.devices, &self.tiling, folder, &monitor)?;
         }
-        let monitor = Subtask::part(*monitor, parts - 1, parts);
-        match (animation, still) {
-            (Some(animation), _) => animate_stages(&mut painters, &spec, tiling, animation, &monitor),
-            (_, Some(file)) => file.write(&mut painters, &spec, &identity, tiling, &monitor),
-            // A shard only fills the work folder.
-            (None, None) => stream(&mut painters, &spec, &identity, tiling, None, &monitor),
-        }
-    }
-
-    fn save_filmed(&self, scene: &Scene, settings: &Settings, path: &Path, kind: FileKind) -> Result<()> {
-        self.refuse(&["work", "shard", "frames"], "‹film› or ‹time›")?;
-        if matches!(kind, FileKind::Gif | FileKind::Apng) {
-            return Err(Error::usage(
-                "‹film› and ‹time› make one picture; they cannot be used with an animation",
-            ));
-        }
-        if self.filming.file.as_deref().is_some_and(|film| is_same_place(film, path)) {
-            return Err(Error::usage("the film and the picture need names of their own"));
-        }
-        // The output is tried before any work, so that a bad path costs nothing.
-        let try_output = |spec: &ImageSpec| StillFile::open(path, spec, &self.tiling).map(drop);
-        self.by_way_of_film(scene, settings, kind, try_output, |job, painters, tiling, monitor| {
-            let spec = file_spec(job, kind, path)?;
-            kind.warn_of_readers(&spec, monitor);
-            StillFile::open(path, &spec, tiling)?.write(
-                painters,
-                &spec,
-                &Identity::default(),
-                tiling,
-                monitor,
-            )
+        picture.paint(&spec, is_animation, None, |painters, monitor| {
+            let monitor = Subtask::part(&monitor, parts - 1, parts);
+            if is_animation {
+                animate_stages(painters, path, &monitor)
+            } else {
+                write_still(painters, path, &monitor)
+            }
         })
     }
 
-    fn save_stages(
-        &self,
-        job: &Job,
-        backends: &[Backend],
-        tiling: &Tiling,
-        folder: &Path,
-        monitor: &dyn Monitor,
-    ) -> Result<()> {
-        create_folder(folder)?;
-        let job = job.for_product(Product::Picture);
-        let spec = file_spec(&job, FileKind::Png, &folder.join("frame"))?;
-        FileKind::Png.warn_of_readers(&spec, monitor);
-        let mut painters = Painter::for_backends(self.order(&job, &spec, true), backends, monitor)?;
-        write_stage_files(&mut painters, &spec, tiling, folder, start_file(job.settings()), monitor)
+    fn check_options(&self, path: &Path, is_animation: bool) -> Result<()> {
+        if self.film.is_wanted() {
+            self.refuse(&["work", "shard", "frames"], "‹film› or ‹time›")?;
+        }
+        let is_divided = self.tiling.work.is_some() || self.tiling.shard.is_some();
+        let fault = if self.film.is_wanted() && is_animation {
+            "‹film› and ‹time› make one picture; they cannot be used with an animation"
+        } else if self.film.file.as_deref().is_some_and(|film| is_same_place(film, path)) {
+            "the film and the picture need names of their own"
+        } else if is_divided && (is_animation || self.stages.is_some()) {
+            "‹work› and ‹shard› keep one picture; they cannot be used with ‹frames› or an animation"
+        } else if is_divided && self.tiling.work.is_none() {
+            "‹shard› needs ‹work = DIR›, a folder that all the shards share"
+        } else {
+            return Ok(());
+        };
+        Err(Error::usage(fault))
     }
+}
+
+/// Writes the file, or for a shard only fills the work folder.
+fn write_still(painters: &mut Painters, path: &Path, monitor: &dyn Monitor) -> Result<()> {
+    let tiling = painters.order.tiling.clone();
+    if let (Some(folder), Some(shard)) = (&tiling.work, tiling.shard) {
+        return painters.do_shard(&open_work(painters, folder)?, shard, monitor);
+    }
+    let mut file = still::open(path, &painters.order.spec, tiling.budget())?;
+    let sink = &mut |rows: &[u8]| file.write_rows(rows);
+    match &tiling.work {
+        Some(folder) => painters.stream_through(&open_work(painters, folder)?, sink, monitor)?,
+        None => painters.stream(sink, monitor)?,
+    }
+    file.finish()
+}
+
+fn open_work(painters: &Painters, folder: &Path) -> Result<WorkFolder> {
+    let identity = identity(painters.order.job, painters.device(), folder)?;
+    WorkFolder::open(folder, &identity, painters.order.spec.format, painters.grid()?)
 }

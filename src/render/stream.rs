@@ -1,18 +1,13 @@
 //! Paints an image of any size tile by tile, and hands its rows on from the top.
 
-use std::path::Path;
-use std::sync::OnceLock;
-
 use rayon::prelude::*;
 
-use super::recovery;
+use super::painters::Painters;
 use super::schedule::Schedule;
 use super::tile_file::STRIP_ROWS;
-use super::tile_grid::share_of;
-use super::tile_source::TileSource;
-use super::tiling::Tiling;
-use super::work::{Identity, WorkFolder};
-use crate::error::{Error, Result, bail};
+use super::tile_grid::{TileGrid, tiles_of_shard};
+use super::work::WorkFolder;
+use crate::error::Result;
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
 use crate::output::memory::reserve;
@@ -23,112 +18,128 @@ pub type RowConsumer<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// The part of the progress that assembling kept tiles stands for.
 const ASSEMBLY_PROGRESS: f64 = 0.1;
+/// Of more tiles than this, the cost is found by rows. That leaves out the work that tiles repeat.
+const MOST_COSTED_TILES: usize = 4096;
 
-/// The `sources` share the tiles. A work folder is tied to `identity`. A shard has no `sink`, and only
-/// fills the work folder.
-pub fn stream(
-    sources: &mut [impl TileSource],
-    spec: &ImageSpec,
-    identity: &Identity,
-    tiling: &Tiling,
-    sink: Option<RowConsumer>,
-    monitor: &dyn Monitor,
-) -> Result<()> {
-    match (&tiling.work, sink) {
-        (Some(folder), sink) => stream_through(folder, sources, spec, identity, tiling, sink, monitor)?,
-        (None, Some(sink)) if tiling.shard.is_none() => stream_bands(sources, spec, tiling, sink, monitor)?,
-        (None, _) => {
-            return Err(Error::usage("‹shard› needs ‹work = DIR›, a folder that all the shards share"));
-        }
+impl Painters<'_> {
+    pub fn grid(&self) -> Result<TileGrid> {
+        self.order.tiling.grid(&self.tile_needs())
     }
-    stop_if_cancelled(monitor)
-}
 
-fn stream_bands(
-    sources: &mut [impl TileSource],
-    spec: &ImageSpec,
-    tiling: &Tiling,
-    sink: RowConsumer,
-    monitor: &dyn Monitor,
-) -> Result<()> {
-    let grid = tiling.grid(sources, spec)?;
-    let band_costs: Vec<f64> = (0..grid.rows()).map(|row| sources[0].cost(grid.band(row))).collect();
-    let total: f64 = band_costs.iter().sum();
-    // Tiles repeat some work, so they cost more than their band. There may be too many to ask for all at once.
-    let row_costs = vec![OnceLock::new(); grid.rows()];
-    let share = |source: &dyn TileSource, index: usize| {
-        let row = index / grid.columns();
-        let row_cost = row_costs[row]
-            .get_or_init(|| grid.row(row).into_iter().map(|tile| source.cost(tile)).sum::<f64>());
-        band_costs[row] / total * source.cost(grid.tile(index)) / row_cost
-    };
-    let most_open = tiling.most_open(grid, sources, spec);
-    let schedule =
-        Schedule { count: grid.count(), tile: &|index| grid.tile(index), share: &share, most_open, monitor };
-    let mut band =
-        reserve(if grid.columns() == 1 { 0 } else { grid.band(0).height as usize * spec.row_bytes() })?;
-    schedule.run(sources, |tile, pixels| {
-        check_length(&pixels, tile, spec)?;
+    /// Gives `take` each tile of `grid`, in rows from the top.
+    pub fn paint_all(
+        &mut self,
+        grid: TileGrid,
+        monitor: &dyn Monitor,
+        take: impl FnMut(PixelRect, Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let cost = if grid.count() <= MOST_COSTED_TILES {
+            (0..grid.count()).map(|index| self.cost(grid.tile(index))).sum()
+        } else {
+            (0..grid.rows()).map(|row| self.cost(grid.band(row))).sum()
+        };
+        let most_in_flight = self.order.tiling.most_in_flight(grid, &self.tile_needs());
+        let tile = &|index| grid.tile(index);
+        Schedule { count: grid.count(), tile, cost, most_in_flight, folder: None, monitor }
+            .run(self, take)?;
+        stop_if_cancelled(monitor)
+    }
+
+    pub fn stream(&mut self, sink: RowConsumer, monitor: &dyn Monitor) -> Result<()> {
+        let grid = self.grid()?;
         if grid.columns() == 1 {
-            return sink(&pixels);
+            return self.paint_all(grid, monitor, |_, pixels| sink(&pixels));
         }
-        band.resize(tile.height as usize * spec.row_bytes(), 0);
-        paste(&pixels, tile, &mut band, spec);
-        drop(pixels);
-        if tile.left as u32 + tile.width == spec.size[0] { sink(&band) } else { Ok(()) }
-    })
-}
-
-/// Paints what the work folder lacks, and only then assembles, so that a failure to write the
-/// image loses no painting.
-fn stream_through(
-    folder: &Path,
-    sources: &mut [impl TileSource],
-    spec: &ImageSpec,
-    identity: &Identity,
-    tiling: &Tiling,
-    sink: Option<RowConsumer>,
-    monitor: &dyn Monitor,
-) -> Result<()> {
-    let work = WorkFolder::open(folder, identity, spec.format, tiling.grid(sources, spec)?)?;
-    let shares = work.share_folder();
-    if let Some(shard) = tiling.shard
-        && recovery::persist(&mut sources[0], monitor, |source| source.keep_share(&shares, shard, monitor))?
-    {
-        return Ok(());
-    }
-    let grid = work.grid();
-    let costs: Vec<f64> = (0..grid.count()).map(|index| sources[0].cost(grid.tile(index))).collect();
-    let share = share_of(&costs, tiling.shard.unwrap_or((0, 1)));
-    let missing: Vec<usize> = share
-        .into_par_iter()
-        .filter(|&index| !monitor.is_cancelled() && !work.has(grid.tile(index), monitor))
-        .collect();
-    stop_if_cancelled(monitor)?;
-    if !missing.is_empty() {
-        tiling.check_memory(grid.side, sources, spec).map_err(|error| error.within(folder.display()))?;
-        sources[0].use_shares(&shares, monitor)?;
+        let spec = self.order.spec.clone();
+        let mut band = reserve(grid.band(0).height as usize * spec.row_bytes())?;
+        self.paint_all(grid, monitor, |tile, pixels| {
+            band.resize(tile.height as usize * spec.row_bytes(), 0);
+            paste(&pixels, tile, &mut band, &spec);
+            drop(pixels);
+            if tile.left as u32 + tile.width == spec.size[0] { sink(&band) } else { Ok(()) }
+        })
     }
 
-    let length = if sink.is_some() { 1.0 - ASSEMBLY_PROGRESS } else { 1.0 };
-    let total: f64 = missing.iter().map(|&index| costs[index]).sum();
-    let schedule = Schedule {
-        count: missing.len(),
-        tile: &|place| grid.tile(missing[place]),
-        share: &|_, place| costs[missing[place]] / total,
-        most_open: tiling.most_open(grid, sources, spec),
-        monitor: &Subtask { whole: monitor, start: 0.0, length },
-    };
-    schedule.run(sources, |tile, pixels| {
-        check_length(&pixels, tile, spec).and_then(|()| work.keep(tile, &pixels))
-    })?;
-    let assembling = Subtask { whole: monitor, start: length, length: 1.0 - length };
-    sink.map_or(Ok(()), |sink| assemble(&work, spec, sink, &assembling))
+    /// The whole image in memory.
+    pub fn collect(&mut self, monitor: &dyn Monitor) -> Result<Vec<u8>> {
+        let mut pixels = reserve(self.order.spec.row_bytes() * self.order.spec.size[1] as usize)?;
+        let append = &mut |rows: &[u8]| {
+            pixels.extend_from_slice(rows);
+            Ok(())
+        };
+        self.stream(append, monitor)?;
+        Ok(pixels)
+    }
+
+    /// Paints what `work` lacks, and only then assembles, so that a failure to write the image loses no painting.
+    pub fn stream_through(
+        &mut self,
+        work: &WorkFolder,
+        sink: RowConsumer,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let length = 1.0 - ASSEMBLY_PROGRESS;
+        self.paint_missing(work, (0, 1), &Subtask { whole: monitor, start: 0.0, length })?;
+        assemble(
+            work,
+            &self.order.spec,
+            sink,
+            &Subtask { whole: monitor, start: length, length: ASSEMBLY_PROGRESS },
+        )?;
+        stop_if_cancelled(monitor)
+    }
+
+    /// Leaves the work of `shard` in `work`: its samples if the method divides those, and otherwise its tiles.
+    pub fn do_shard(
+        &mut self,
+        work: &WorkFolder,
+        shard: (usize, usize),
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        if self.persist(monitor, |painters, _| {
+            painters[0].integrator.walk_shard(&work.samples, shard, monitor)
+        })? {
+            return Ok(());
+        }
+        self.paint_missing(work, shard, monitor)
+    }
+
+    fn paint_missing(
+        &mut self,
+        work: &WorkFolder,
+        shard: (usize, usize),
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let grid = work.grid;
+        let costs: Vec<f64> = (0..grid.count()).map(|index| self.cost(grid.tile(index))).collect();
+        let missing: Vec<usize> = tiles_of_shard(&costs, shard)
+            .into_par_iter()
+            .filter(|&index| !monitor.is_cancelled() && !work.has(grid.tile(index), monitor))
+            .collect();
+        stop_if_cancelled(monitor)?;
+        let needs = self.tile_needs();
+        if !missing.is_empty() {
+            self.order
+                .tiling
+                .check_memory(grid.side, &needs)
+                .map_err(|error| error.within(work.path().display()))?;
+        }
+        let schedule = Schedule {
+            count: missing.len(),
+            tile: &|place| grid.tile(missing[place]),
+            cost: missing.iter().map(|&index| costs[index]).sum(),
+            most_in_flight: self.order.tiling.most_in_flight(grid, &needs),
+            folder: Some(&work.samples),
+            monitor,
+        };
+        schedule.run(self, |tile, pixels| work.keep(tile, &pixels))?;
+        stop_if_cancelled(monitor)
+    }
 }
 
 /// Holds only a strip of rows at a time, however large the tiles are.
 fn assemble(work: &WorkFolder, spec: &ImageSpec, sink: RowConsumer, monitor: &dyn Monitor) -> Result<()> {
-    let grid = work.grid();
+    let grid = work.grid;
     let mut rows = reserve(STRIP_ROWS.min(grid.band(0).height as usize) * spec.row_bytes())?;
     for row in 0..grid.rows() {
         let band = grid.band(row);
@@ -140,17 +151,12 @@ fn assemble(work: &WorkFolder, spec: &ImageSpec, sink: RowConsumer, monitor: &dy
             let strips: Result<Vec<_>> =
                 readers.par_iter_mut().map(|reader| reader.next_strip(height)).collect();
             rows.resize(height * spec.row_bytes(), 0);
-            strips?.iter().zip(&tiles).for_each(|(strip, &tile)| paste(strip, tile, &mut rows, spec));
+            for (strip, &tile) in strips?.iter().zip(&tiles) {
+                paste(strip, tile, &mut rows, spec);
+            }
             sink(&rows)?;
             monitor.progress((band.top as usize + top + height) as f64 / f64::from(spec.size[1]));
         }
-    }
-    Ok(())
-}
-
-fn check_length(pixels: &[u8], tile: PixelRect, spec: &ImageSpec) -> Result<()> {
-    if pixels.len() != tile.area() * spec.format.bytes_per_pixel() {
-        bail!(Other => "a tile of {}x{} pixels came back as {} bytes", tile.width, tile.height, pixels.len());
     }
     Ok(())
 }

@@ -2,12 +2,13 @@
 
 use wgpu::{Limits, Texture, TextureFormat, TextureUsages};
 
+use super::image_spec::image_spec;
 use super::renderer::Renderer;
-use crate::device::backend::DeviceChoice;
+use crate::device::choice::DeviceChoice;
 use crate::device::queue::Queue;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Device, Scene, Settings};
-use crate::output::spec::ImageSpec;
+use crate::output::spec::FileKind;
 
 impl Renderer<'_> {
     /// A renderer that works on a device that the program already has.
@@ -34,26 +35,25 @@ impl Renderer<'_> {
 
     /// The picture as a new texture on the device of [`Self::on_device`], ready to be sampled or copied.
     ///
-    /// Its format is `Rgba8UnormSrgb` with straight alpha.
-    /// Finished tiles are joined in the host's memory, so each pixel crosses the bus twice.
+    /// Its format is `Rgba8UnormSrgb` with straight alpha. Its pixels never leave the device.
     pub fn texture(&self, scene: &Scene, settings: &Settings) -> Result<Texture> {
-        let Some((device, queue)) = self.devices.lent.clone() else {
+        let Some((device, queue)) = self.choice.lent.clone() else {
             return Err(Error::usage(
                 "a texture belongs to a device; make the renderer with `Renderer::on_device`",
             ));
         };
         let limit = device.limits().max_texture_dimension_2d;
-        let image = self.checked_pixels(scene, settings, |&ImageSpec { size: [width, height], .. }| {
-            if width.max(height) <= limit {
-                return Ok(());
-            }
-            Err(Error::usage(format!(
+        let mut picture = self.unwritten(scene, &settings.clone().depth(8), FileKind::Png)?;
+        let spec = image_spec(&picture.job, FileKind::Png)?;
+        let [width, height] = spec.size;
+        if width.max(height) > limit {
+            return Err(Error::usage(format!(
                 "{width}x{height} is past the device's limit of {limit} pixels a side for a texture; lower ‹size›"
-            )))
-        })?;
+            )));
+        }
         let descriptor = wgpu::TextureDescriptor {
             label: Some("fernery"),
-            size: wgpu::Extent3d { width: image.width, height: image.height, depth_or_array_layers: 1 },
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
@@ -62,14 +62,12 @@ impl Renderer<'_> {
             view_formats: &[],
             texture_binding_view_dimension: None,
         };
-        let queue = Queue::lent(device, queue);
-        let texture = queue.checked(|device| device.create_texture(&descriptor))?;
-        let layout =
-            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(4 * image.width), ..Default::default() };
-        let bytes = image.data.as_flattened();
-        queue
-            .checked(|_| queue.raw.write_texture(texture.as_image_copy(), bytes, layout, descriptor.size))?;
-        queue.submit(|_| {}).map(|_| texture)
+        let texture = Queue::lent(device, queue).checked(|device| device.create_texture(&descriptor))?;
+        picture.grow_film()?;
+        picture.paint(&spec, false, Some(texture.clone()), |painters, monitor| {
+            painters.paint_all(painters.grid()?, &monitor, |_, _| Ok(()))
+        })?;
+        Ok(texture)
     }
 }
 
@@ -88,13 +86,12 @@ fn check_limits(limits: &Limits) -> Result<()> {
         max_storage_buffer_binding_size
         max_uniform_buffer_binding_size
     );
-    match needs.into_iter().find(|(_, own, needed)| own < needed) {
-        Some((name, own, needed)) => Err(Error::of_kind(
-            ErrorKind::Device,
-            format!(
-                "the device's {name} is {own}, and the shaders need {needed}; request it with wgpu's default limits"
-            ),
-        )),
-        None => Ok(()),
+    for (name, limit, needed) in needs {
+        if limit < needed {
+            let problem = format!("the device's {name} is {limit}, and the shaders need {needed}");
+            return Err(Error::of_kind(ErrorKind::Device, problem)
+                .with_remedy("request it with wgpu's default limits"));
+        }
     }
+    Ok(())
 }

@@ -56,9 +56,9 @@ impl StripReader {
 
     pub fn next_strip(&mut self, rows: usize) -> Result<Vec<u8>> {
         let packed = self.next_packed().map_err(|cause| Error::file("read", &self.path, cause))?;
-        let changed =
-            || Error::cannot("read", &self.path, "it changed during the render; run the command again");
-        deflate::decompress(&packed, rows * self.row_bytes).ok_or_else(changed)
+        deflate::decompress(&packed, rows * self.row_bytes).ok_or_else(|| {
+            Error::cannot("read", &self.path, "it changed during the render; run the command again")
+        })
     }
 
     fn next_packed(&mut self) -> io::Result<Vec<u8>> {

@@ -1,4 +1,4 @@
-//! An image cut into square tiles, and the tiles shared among shards.
+//! An image cut into square tiles, and the tiles divided among shards.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -45,21 +45,23 @@ impl TileGrid {
 
 /// The tiles, in order, that fall to shard `index` of `count`. The costliest tile left always
 /// goes to the shard with the least so far, so no two shards differ by more than one tile's cost.
-pub fn share_of(costs: &[f64], (index, count): (usize, usize)) -> Vec<usize> {
+pub fn tiles_of_shard(costs: &[f64], (index, count): (usize, usize)) -> Vec<usize> {
     let mut by_cost: Vec<usize> = (0..costs.len()).collect();
     by_cost.sort_by(|&a, &b| costs[b].total_cmp(&costs[a]));
     // Positive floats sort as their bits do.
     let mut loads: BinaryHeap<_> = (0..count.min(costs.len())).map(|shard| Reverse((0u64, shard))).collect();
-    let mut share = Vec::new();
+    let mut tiles = Vec::new();
     for tile in by_cost {
         if let Some(mut least) = loads.peek_mut() {
             let Reverse((load, shard)) = &mut *least;
             *load = (f64::from_bits(*load) + costs[tile]).to_bits();
-            share.extend((*shard == index).then_some(tile));
+            if *shard == index {
+                tiles.push(tile);
+            }
         }
     }
-    share.sort_unstable();
-    share
+    tiles.sort_unstable();
+    tiles
 }
 
 #[cfg(test)]
@@ -87,13 +89,13 @@ mod tests {
         }
 
         #[test]
-        fn shares_are_disjoint_complete_and_even(roots in prop::collection::vec(0.1f64..10.0, 1..60), count in 1usize..9) {
+        fn shards_are_disjoint_complete_and_even(roots in prop::collection::vec(0.1f64..10.0, 1..60), count in 1usize..9) {
             let costs: Vec<f64> = roots.iter().map(|root| root.powi(4)).collect();
-            let shares: Vec<_> = (0..count).map(|index| share_of(&costs, (index, count))).collect();
-            let mut all = shares.concat();
+            let shards: Vec<_> = (0..count).map(|index| tiles_of_shard(&costs, (index, count))).collect();
+            let mut all = shards.concat();
             all.sort_unstable();
             prop_assert_eq!(all, (0..costs.len()).collect::<Vec<_>>());
-            let loads = shares.iter().map(|share| share.iter().map(|&tile| costs[tile]).sum::<f64>());
+            let loads = shards.iter().map(|tiles| tiles.iter().map(|&tile| costs[tile]).sum::<f64>());
             let spread = loads.clone().fold(0.0, f64::max) - loads.fold(f64::MAX, f64::min);
             prop_assert!(spread <= costs.iter().copied().fold(0.0, f64::max) + 1e-6);
         }

@@ -1,6 +1,7 @@
 //! The folder that keeps a render's finished tiles: a manifest, and a file for each tile.
-//! Any number of processes may share it, since every file appears whole and under one name.
+//! Any number of processes may use it at once, since every file appears whole and under one name.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,7 +15,7 @@ use crate::error::{Error, Result, bail};
 use crate::files::clutter;
 use crate::files::pending::{PendingFile, create_folder};
 use crate::film::pixels::PixelFormat;
-use crate::methods::shares::ShareFolder;
+use crate::methods::sample_files::SampleFolder;
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
 use crate::warning::warning;
@@ -33,7 +34,6 @@ struct Manifest {
 }
 
 /// What ties a folder to its render.
-#[derive(Default)]
 pub struct Identity {
     /// It differs whenever the tiles would. A folder with another text is refused.
     pub text: String,
@@ -42,11 +42,10 @@ pub struct Identity {
 }
 
 pub struct WorkFolder {
-    path: PathBuf,
-    grid: TileGrid,
+    /// Its path, and its key, which is part of each tile's checksum too.
+    pub samples: SampleFolder,
+    pub grid: TileGrid,
     format: PixelFormat,
-    /// A hash of the render, which is part of each tile's checksum.
-    key: u32,
 }
 
 impl WorkFolder {
@@ -82,7 +81,8 @@ impl WorkFolder {
             );
         }
         let key = crc32(*revision, format!("{}\n{:?}\n{identity}", found.pixels, found.size).as_bytes());
-        Ok(Self { path: path.to_owned(), grid: TileGrid { side: found.tile, ..grid }, format, key })
+        let samples = SampleFolder { path: path.to_owned(), key };
+        Ok(Self { samples, grid: TileGrid { side: found.tile, ..grid }, format })
     }
 
     /// The identity of the render that the folder at `path` was made for, if it is a work folder.
@@ -95,12 +95,8 @@ impl WorkFolder {
         fs::metadata(path.join(MANIFEST))
     }
 
-    pub fn share_folder(&self) -> ShareFolder {
-        ShareFolder { path: self.path.clone(), key: self.key }
-    }
-
-    pub fn grid(&self) -> TileGrid {
-        self.grid
+    pub fn path(&self) -> &Path {
+        &self.samples.path
     }
 
     /// Whether the tile is there and sound.
@@ -110,7 +106,7 @@ impl WorkFolder {
         if !is_sound {
             warning!(monitor, Damaged =>
                 "{} holds damaged or outdated tiles, which are painted again",
-                self.path.display()
+                self.path().display()
             );
         }
         is_sound
@@ -136,12 +132,12 @@ impl WorkFolder {
 
     fn path_of(&self, tile: PixelRect) -> PathBuf {
         let [row, column] = [tile.top, tile.left].map(|place| place as u32 / self.grid.side);
-        self.path.join(format!("r{row:04}-c{column:04}.tile"))
+        self.path().join(format!("r{row:04}-c{column:04}.tile"))
     }
 
     fn key_of(&self, tile: PixelRect) -> u32 {
         let place = [tile.left as u32, tile.top as u32, tile.width, tile.height];
-        crc32(self.key, place.map(u32::to_le_bytes).as_flattened())
+        crc32(self.samples.key, place.map(u32::to_le_bytes).as_flattened())
     }
 }
 
@@ -161,41 +157,47 @@ impl Manifest {
 
     fn read(path: &Path) -> Result<Self> {
         let bytes = fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
-        let damaged =
-            || Error::cannot("read", path, "it is damaged; delete its folder, or give ‹work› another");
-        let table: toml::Table = toml::from_slice(&bytes).map_err(|_| damaged())?;
+        let table: toml::Table =
+            toml::from_slice(&bytes).map_err(|cause| damaged(path).with_source(cause))?;
         match table.get("version").and_then(toml::Value::as_integer) {
-            Some(VERSION) => {
-                table.try_into().ok().filter(|manifest: &Self| manifest.tile > 0).ok_or_else(damaged)
-            }
+            Some(VERSION) => match table.try_into::<Self>() {
+                Ok(manifest) if manifest.tile > 0 => Ok(manifest),
+                _ => Err(damaged(path)),
+            },
             Some(version) if version > VERSION => bail!(
                 "{} has version {version}, and this fernery reads version {VERSION}; \
                  use a newer fernery, or give ‹work› another folder",
                 path.display()
             ),
-            _ => Err(damaged()),
+            _ => Err(damaged(path)),
         }
     }
 
     /// The first thing that keeps these tiles from serving the `wanted` render.
     fn difference_from(&self, wanted: &Self) -> Option<String> {
-        let describe = |manifest: &Self| {
-            let [width, height] = manifest.size;
-            format!("size {width}x{height}\n{}\npixels of {}", manifest.identity, manifest.pixels)
-        };
-        let there = describe(self);
-        let here = describe(wanted);
-        let only_in = |text: &str, other: &str| {
-            let others: std::collections::HashSet<_> = other.lines().collect();
-            text.lines()
-                .find(|line| !others.contains(line))
-                .map(|line| line.chars().take(80).collect::<String>())
-        };
-        (there != here).then(|| match (only_in(&there, &here), only_in(&here, &there)) {
+        let [there, here] = [self, wanted].map(Self::description);
+        if there == here {
+            return None;
+        }
+        Some(match (line_only_in(&there, &here), line_only_in(&here, &there)) {
             (Some(old), Some(new)) => format!("it has `{old}`, and this render `{new}`"),
             (Some(old), None) => format!("only it has `{old}`"),
             (None, Some(new)) => format!("only this render has `{new}`"),
             (None, None) => "the same values in other places".into(),
         })
     }
+
+    fn description(&self) -> String {
+        format!("size {}x{}\n{}\npixels of {}", self.size[0], self.size[1], self.identity, self.pixels)
+    }
+}
+
+fn damaged(manifest: &Path) -> Error {
+    Error::cannot("read", manifest, "it is damaged; delete its folder, or give ‹work› another")
+}
+
+/// The start of the first line of `text` that `other` lacks.
+fn line_only_in(text: &str, other: &str) -> Option<String> {
+    let others: HashSet<&str> = other.lines().collect();
+    Some(text.lines().find(|line| !others.contains(line))?.chars().take(80).collect())
 }

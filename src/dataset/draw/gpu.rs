@@ -76,7 +76,7 @@ pub fn source(raster: &Raster, style: &PngStyle) -> ShaderSource {
 }
 
 pub struct GpuDataset<'a> {
-    pub gpu: Gpu,
+    gpu: Gpu,
     raster: Raster,
     style: &'a PngStyle,
     pipelines: Vec<ComputePipeline>,
@@ -126,10 +126,6 @@ impl<'a> GpuDataset<'a> {
     }
 
     /// The same on a fresh device, in place of one that has failed.
-    pub fn reopened(&self) -> Result<Self> {
-        Self::new(&self.gpu.reopened()?, &self.raster, self.style)
-    }
-
     /// How many codes to give [`Self::begin`] next, to keep each submission short.
     pub fn round(&self) -> usize {
         (self.pacer.budget() as usize).clamp(1, self.capacity)

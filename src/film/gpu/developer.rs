@@ -1,4 +1,4 @@
-//! Takes a tile's films through the kernels of shaders/film/, and starts the readback of its pixels.
+//! Takes a tile's films through the kernels of shaders/film/, and sends its pixels to the host or to a texture.
 
 use glam::Vec4;
 use wgpu::{Buffer, Texture};
@@ -6,6 +6,7 @@ use wgpu::{Buffer, Texture};
 use super::blocks::{BLOCK_SIDE, LitBlocks};
 use super::canvas::{self, CanvasNumbers, LineSource};
 use super::estimator::GpuEstimator;
+use super::paste::paste;
 use super::shading::{
     DOTS_BINDING, FILM_BINDING, FilmShading, NUMBERS_BINDING, RAMP_BINDING, ShadingKind, ramp_table,
 };
@@ -39,6 +40,8 @@ type Bindings<'a, T> = [(u32, &'a T)];
 /// What one job keeps on the device for developing.
 pub struct GpuDeveloper {
     gpu: Gpu,
+    /// Where the pixels go, unless they are read back.
+    texture: Option<Texture>,
     /// The estimator's kernels have the job's filter worked in, so with them this one does nothing.
     filter: Filter,
     weights: Buffer,
@@ -58,21 +61,25 @@ pub struct GpuDeveloper {
 impl GpuDeveloper {
     pub fn new(
         gpu: &Gpu,
+        texture: Option<Texture>,
         compositor: &Compositor,
         estimator: Option<&DensityEstimator>,
         layers: &[Appearance],
     ) -> Result<Self> {
         let filter = estimator.map_or(compositor.filter.clone(), |_| Filter::new(1, FilterShape::Box, 0.0));
-        let column_pass = |(first_tap, weights): (u32, Vec<Vec4>)| Ok((first_tap, gpu.uniform(&weights)?));
+        let mut column_passes = Vec::new();
+        for (first_tap, weights) in canvas::column_passes(&filter) {
+            column_passes.push((first_tap, gpu.uniform(&weights)?));
+        }
         Ok(Self {
             gpu: gpu.clone(),
+            texture,
             weights: gpu.uniform(&in_fours::<_, Vec4>(filter.weights()))?,
-            column_passes: canvas::column_passes(&filter)
-                .into_iter()
-                .map(column_pass)
-                .collect::<Result<_>>()?,
+            column_passes,
             filter,
-            estimator: estimator.map(|own| GpuEstimator::new(gpu, own, &compositor.filter)).transpose()?,
+            estimator: estimator
+                .map(|estimator| GpuEstimator::new(gpu, estimator, &compositor.filter))
+                .transpose()?,
             ramps: layers.iter().map(|layer| gpu.upload(&ramp_table(&layer.ramp))).collect::<Result<_>>()?,
             nothing: gpu.buffer(size_of::<Vec4>())?,
             no_lines: gpu.textures.upload(Vec::new())?,
@@ -83,15 +90,8 @@ impl GpuDeveloper {
 
     pub fn canvas<'a>(&'a mut self, compositor: &'a Compositor, tile: PixelRect) -> GpuCanvas<'a> {
         let numbers = CanvasNumbers::new(compositor, &self.filter, tile);
-        GpuCanvas {
-            developer: self,
-            compositor,
-            tile,
-            numbers,
-            lit: LitBlocks::none(tile),
-            under: None,
-            pixels: None,
-        }
+        let lit = LitBlocks::none(tile);
+        GpuCanvas { developer: self, compositor, tile, numbers, lit, under: None, blocks: None }
     }
 }
 
@@ -104,7 +104,8 @@ pub struct GpuCanvas<'a> {
     lit: LitBlocks,
     /// The layers so far, if there are any. The top layer is stored only if it has been through the estimator.
     under: Option<Recycled<Buffer>>,
-    pixels: Option<PendingPixels>,
+    /// The finished pixels of the lit blocks.
+    blocks: Option<Recycled<Buffer>>,
 }
 
 impl GpuCanvas<'_> {
@@ -118,48 +119,63 @@ impl GpuCanvas<'_> {
     ) -> Result<()> {
         let gpu = self.developer.gpu.clone();
         let FilmShading { kind, numbers, dots } = FilmShading::new(film, appearance)?;
-        match film {
-            Film::Histogram(Histogram { lit_boxes: Some(boxes), .. })
-                if self.developer.estimator.is_none() =>
-            {
-                boxes.iter().for_each(|&own| self.lit.add(own, &self.developer.filter))
+        if let Film::Histogram(Histogram { lit_boxes: Some(boxes), .. }) = film
+            && self.developer.estimator.is_none()
+        {
+            for &lit_box in boxes {
+                self.lit.add(lit_box, &self.developer.filter);
             }
-            _ => self.lit.add_all(),
+        } else {
+            self.lit.add_all();
         }
-        let numbers = gpu.uniform(&[numbers])?;
-        let mut tables = vec![(NUMBERS_BINDING, numbers.clone())];
-        if kind.has_ramp() {
-            tables.push((RAMP_BINDING, self.developer.ramps[index].clone()));
-        }
-        if matches!(kind, ShadingKind::Escape(_)) {
-            tables.push((DOTS_BINDING, gpu.upload(&dots)?));
-        }
-        let add_buffer = |buffer: &Buffer| {
-            let mut inputs = vec![(FILM_BINDING, buffer)];
-            inputs.extend(tables.iter().map(|(binding, table)| (*binding, table)));
-            if let Some(estimator) = &mut self.developer.estimator {
-                let light =
-                    self.under.take().map_or_else(|| gpu.zeroed(self.tile.area() * size_of::<Vec4>()), Ok)?;
-                estimator.add([buffer, &numbers], film.area(), self.tile, self.under.insert(light))
-            } else if is_top {
-                self.develop(kind, &inputs)
-            } else {
-                self.lay(kind, &inputs)
-            }
+        let buffer = match film {
+            Film::Histogram(film) => film.bins.buffer(&gpu)?,
+            Film::Escape(film) => film.samples.buffer(&gpu)?,
+            Film::Feedback(film) => film.texels.buffer(&gpu)?,
         };
-        match film {
-            Film::Histogram(film) => film.bins.with_buffer(&gpu, add_buffer),
-            Film::Escape(film) => film.samples.with_buffer(&gpu, add_buffer),
-            Film::Feedback(film) => film.texels.with_buffer(&gpu, add_buffer),
+        let numbers = gpu.uniform(&[numbers])?;
+        if let Some(estimator) = &mut self.developer.estimator {
+            let light = match self.under.take() {
+                Some(light) => light,
+                None => gpu.zeroed(self.tile.area() * size_of::<Vec4>())?,
+            };
+            return estimator.add([&buffer, &numbers], film.area(), self.tile, self.under.insert(light));
         }
+        let ramp = self.developer.ramps[index].clone();
+        let dots = if let ShadingKind::Escape(_) = kind { Some(gpu.upload(&dots)?) } else { None };
+        let mut inputs = vec![(FILM_BINDING, &*buffer), (NUMBERS_BINDING, &numbers)];
+        inputs.extend(kind.has_ramp().then_some((RAMP_BINDING, &ramp)));
+        inputs.extend(dots.as_ref().map(|dots| (DOTS_BINDING, dots)));
+        if is_top { self.develop(kind, &inputs) } else { self.lay(kind, &inputs) }
     }
 
-    /// The pixels, unless every layer was dark.
-    pub fn finish(mut self) -> Result<Option<PendingPixels>> {
-        if self.pixels.is_none() && self.under.is_some() {
+    /// Sends the pixels on their way.
+    pub fn finish(mut self) -> Result<PendingPixels> {
+        if self.blocks.is_none() && self.under.is_some() {
             self.develop(ShadingKind::Dark, &[])?;
         }
-        Ok(self.pixels)
+        let GpuDeveloper { gpu, texture, nothing, .. } = &*self.developer;
+        let corners = self.lit.corners();
+        let dark_pixel = self.compositor.dark_pixel();
+        if let Some(texture) = texture {
+            let blocks = self.blocks.as_deref().unwrap_or(nothing);
+            return paste(gpu, (blocks, &corners), &dark_pixel, self.tile, texture)
+                .map(PendingPixels::InTexture);
+        }
+        let Some(blocks) = &self.blocks else {
+            return Ok(PendingPixels::Ready(dark_pixel.repeat(self.tile.area())));
+        };
+        let readback = gpu.read_later(blocks, self.block_bytes())?;
+        Ok(PendingPixels::OnDevice {
+            readback,
+            corners,
+            size: [self.tile.width, self.tile.height],
+            dark_pixel,
+        })
+    }
+
+    fn block_bytes(&self) -> usize {
+        self.lit.corners().len() * BLOCK_SIDE.pow(2) as usize * self.compositor.format.bytes_per_pixel()
     }
 
     fn lay(&mut self, shading: ShadingKind, inputs: &Bindings<Buffer>) -> Result<()> {
@@ -169,9 +185,10 @@ impl GpuCanvas<'_> {
             self.under =
                 Some(self.developer.gpu.scratch((fine_width * fine_height) as usize * size_of::<Vec4>())?);
         }
-        let columns = || (0..fine_width).step_by(WORKGROUP_SIZE as usize);
-        let rows = (0..fine_height).step_by(BLOCK_SIDE as usize);
-        let strips: Vec<[u32; 2]> = rows.flat_map(|row| columns().map(move |column| [column, row])).collect();
+        let mut strips = Vec::new();
+        for row in (0..fine_height).step_by(BLOCK_SIDE as usize) {
+            strips.extend((0..fine_width).step_by(WORKGROUP_SIZE as usize).map(|column| [column, row]));
+        }
         self.run(&source, "lay", &[inputs, &[(UNDER, &self.under_or_nothing())]].concat(), &[], &strips)
     }
 
@@ -212,29 +229,12 @@ impl GpuCanvas<'_> {
         inputs: &Bindings<Buffer>,
         lines: &Bindings<Texture>,
     ) -> Result<()> {
-        let corners = self.lit.corners();
-        let dark_pixel = self.compositor.dark_pixel();
-        let bytes = corners.len() * BLOCK_SIDE.pow(2) as usize * dark_pixel.len();
-        let pixels = self.developer.gpu.scratch(bytes)?;
+        let blocks = self.developer.gpu.scratch(self.block_bytes())?;
         let weights = self.developer.weights.clone();
-        self.run(
-            source,
-            "finish",
-            &[inputs, &[(PIXELS, &pixels), (WEIGHTS, &weights)]].concat(),
-            lines,
-            &corners,
-        )?;
-
-        let GpuDeveloper { gpu, finished, asked, .. } = &*self.developer;
-        gpu.confirm(finished, *asked)?;
-        let size = [self.tile.width, self.tile.height];
-        self.pixels = Some(PendingPixels::OnDevice {
-            readback: gpu.read_later(&pixels, bytes)?,
-            corners,
-            size,
-            dark_pixel,
-        });
-        Ok(())
+        let buffers = [inputs, &[(PIXELS, &blocks), (WEIGHTS, &weights)]].concat();
+        self.run(source, "finish", &buffers, lines, &self.lit.corners())?;
+        self.blocks = Some(blocks);
+        self.developer.gpu.confirm(&self.developer.finished, self.developer.asked)
     }
 
     fn source(&self, shading: ShadingKind, has_under: bool, lines: LineSource) -> ShaderSource {
@@ -255,17 +255,10 @@ impl GpuCanvas<'_> {
         corners: &[[u32; 2]],
     ) -> Result<()> {
         let GpuDeveloper { gpu, finished, asked, .. } = &mut *self.developer;
-        let own = [
-            (NUMBERS, &gpu.uniform(&[self.numbers])?),
-            (CORNERS, &gpu.upload(corners)?),
-            (FINISHED, &*finished),
-        ];
-        gpu.dispatch_with(
-            &gpu.pipeline(source, kernel)?,
-            &[buffers, &own].concat(),
-            textures,
-            corners.len(),
-        )?;
+        let numbers = gpu.uniform(&[self.numbers])?;
+        let starts = gpu.upload(corners)?;
+        let buffers = [buffers, &[(NUMBERS, &numbers), (CORNERS, &starts), (FINISHED, finished)]].concat();
+        gpu.dispatch_with(&gpu.pipeline(source, kernel)?, &buffers, textures, corners.len())?;
         *asked += corners.len() as u64;
         Ok(())
     }

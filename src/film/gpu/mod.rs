@@ -5,4 +5,6 @@ pub mod blocks;
 pub mod canvas;
 pub mod developer;
 pub mod estimator;
+pub mod paste;
 pub mod shading;
+pub mod store;

@@ -57,19 +57,21 @@ impl<'a> Shading<'a> {
 
     /// Shades canvas row `row` from `bins`, which for a solid reach [`RELIEF_REACH`] further on every side.
     pub fn shade(&self, bins: &[Bin], units: BinUnits, row: usize, out: &mut [Vec4]) {
-        let width = out.len();
-        let lit = out.iter_mut().zip(&bins[row * width..]).filter(|(_, bin)| bin[0] > 0);
-        match self {
-            Self::Mask => lit.for_each(|(out, _)| *out = Vec4::ONE),
-            Self::Toned { tone, opacities, ink } => lit.for_each(|(out, bin)| {
-                let opacity =
-                    opacities.get(bin[0] as usize).copied().unwrap_or_else(|| tone.opacity(bin[0] as f32));
-                *out = ink.map_or_else(|| units.read(bin).1, |ink| ink.extend(1.0)) * opacity;
-            }),
-            Self::Flame(flame) => lit.for_each(|(out, bin)| *out = flame.light(units, bin)),
-            Self::Solid { ramp, tone, pixels_per_depth } => {
-                shade_solid(bins, row, ramp, tone, *pixels_per_depth, out)
-            }
+        if let Self::Solid { ramp, tone, pixels_per_depth } = self {
+            return shade_solid(bins, row, ramp, tone, *pixels_per_depth, out);
+        }
+        let bins = &bins[row * out.len()..];
+        for (out, bin) in out.iter_mut().zip(bins).filter(|(_, bin)| bin[0] > 0) {
+            *out = match self {
+                Self::Toned { tone, opacities, ink } => {
+                    let hits = units.whole_hits(bin);
+                    let opacity =
+                        opacities.get(hits as usize).copied().unwrap_or_else(|| tone.opacity(hits as f32));
+                    ink.map_or_else(|| units.read(bin).1, |ink| ink.extend(1.0)) * opacity
+                }
+                Self::Flame(flame) => flame.light(units, bin),
+                Self::Mask | Self::Solid { .. } => Vec4::ONE,
+            };
         }
     }
 }

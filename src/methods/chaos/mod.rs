@@ -1,16 +1,19 @@
 //! The chaos game: random walkers fill a histogram.
 //!
-//! An attractor with a bound on each copy is cut into pieces, by the files here. Any other code is
-//! walked whole, in [`runs`].
+//! An attractor with a bound on each copy is cut into [`pieces`]. Any other code is walked whole, in [`runs`].
+//! Either way, [`walk`] adds the samples to an accumulator.
 
+pub mod budget;
 pub mod cpu;
 pub mod gpu;
 pub mod integrator;
 pub mod kept;
-mod layer;
+mod passes;
+mod pieces;
 pub mod plan;
 mod plotters;
 pub mod preview;
 mod reference;
 pub mod runs;
 mod sliced;
+pub mod walk;

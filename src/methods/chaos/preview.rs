@@ -56,36 +56,18 @@ impl<'a> Preview<'a> {
         *self.job.exposures.get(self.index)?
     }
 
+    /// As [`Self::exposure_with`], for a layer that is exposed automatically.
+    pub fn needed_exposure(&self, tables: Option<Arc<WalkTables>>) -> Result<Option<Exposure>> {
+        self.job.needs_exposure(self.index).then(|| self.exposure_with(tables)).transpose()
+    }
+
     /// The exposure for one sample.
     pub fn exposure(&self) -> Result<Exposure> {
-        if let Some(attractor) = self.job.attractor(self.index) {
-            // An affine code has one exposure, whether it is walked in runs or in pieces.
-            let seed = self.job.sampling(self.index, SampleCount::Walked(SAMPLES)).seed;
-            return self.exposure_in_pieces(attractor, Arc::new(WalkTables::new(attractor, seed)));
-        }
-        self.exposure_from(|view, count| self.hits_in_runs(view, count))
+        self.exposure_with(None)
     }
 
-    /// As [`Self::exposure`], with tables that are at hand.
-    pub fn exposure_in_pieces(&self, attractor: &Attractor, walk: Arc<WalkTables>) -> Result<Exposure> {
-        self.exposure_from(|view, count| {
-            let area = view.rect();
-            let sampling = Sampling { samples: SampleCount::InView(count), seed: 0, walkers: None };
-            let plan = ChaosPlan::new(attractor, walk, view, 0, sampling, BinFormat::HITS)?;
-            let mut bins = vec![[0; 4]; area.area()];
-            cpu::accumulate(
-                &plan,
-                plan.batches(area, 0.0..1.0),
-                area,
-                &mut bins,
-                &Progress::new(&(), count),
-            )?;
-            Ok(bins.iter().map(|bin| bin[0] as f64).collect())
-        })
-    }
-
-    /// `hits` gives the hits of so many samples in each pixel of a view.
-    fn exposure_from(&self, hits: impl FnOnce(&View, f64) -> Result<Vec<f64>>) -> Result<Exposure> {
+    /// `tables` are those of the layer's attractor, if they are at hand.
+    fn exposure_with(&self, tables: Option<Arc<WalkTables>>) -> Result<Exposure> {
         if let Some(exposure) = self.given_exposure() {
             return Ok(exposure);
         }
@@ -93,18 +75,41 @@ impl<'a> Preview<'a> {
         let count = wanted.min(MOST_SAMPLES);
         let (view, magnification) =
             self.job.film_view().preview((SIDE * (count / wanted).sqrt()).max(LEAST_SIDE));
-        let amounts = hits(&view, count)?.iter().map(|&hits| hits as f32 / count as f32).collect();
+        // An affine code has one exposure, whether it is walked in runs or in pieces.
+        let hits = match self.job.attractor(self.index) {
+            Some(attractor) => {
+                let seed = self.job.sampling(self.index, SampleCount::Walked(SAMPLES)).seed;
+                let tables = tables.unwrap_or_else(|| Arc::new(WalkTables::new(attractor, seed)));
+                hits_in_pieces(attractor, tables, &view, count)?
+            }
+            None => self.hits_in_runs(&view, count)?,
+        };
+        let amounts = hits.iter().map(|&hits| hits as f32 / count as f32).collect();
         let is_blend = self.job.is_bright_blend(self.index);
         Ok(Exposure::of_preview(amounts, view.size[0] as usize, magnification, is_blend))
     }
 
     fn hits_in_runs(&self, view: &View, count: f64) -> Result<Vec<f64>> {
         let sampling = Sampling { samples: SampleCount::Walked(count), seed: 0, walkers: None };
-        let plan = RunPlan::of_layer(self.job, self.index, view, view.rect(), BinContent::Hits, sampling)?;
+        let plan = RunPlan::new(self.job, self.index, view, view.rect(), BinContent::Hits, sampling)?;
         let mut film = PackedHistogram::new(plan.area, plan.content)?;
         runs::cpu::walk(&plan, 0..plan.samples, &mut film, &Progress::new(&(), count))?;
         let mut bins = vec![[0; 4]; plan.area.area()];
         film.read(0, &mut bins);
         Ok(bins.iter().map(|bin| (bin[0] / u64::from(PACKED_HIT)) as f64).collect())
     }
+}
+
+fn hits_in_pieces(
+    attractor: &Attractor,
+    tables: Arc<WalkTables>,
+    view: &View,
+    count: f64,
+) -> Result<Vec<f64>> {
+    let area = view.rect();
+    let sampling = Sampling { samples: SampleCount::InView(count), seed: 0, walkers: None };
+    let plan = ChaosPlan::new(attractor, tables, view, 0, sampling, BinFormat::HITS)?;
+    let mut bins = vec![[0; 4]; area.area()];
+    cpu::accumulate(&plan, plan.batches(area, 0.0..1.0), area, &mut bins, &Progress::new(&(), count))?;
+    Ok(bins.iter().map(|bin| bin[0] as f64).collect())
 }

@@ -6,7 +6,7 @@ use crate::device::backend::Backend;
 use crate::error::{Error, Result};
 use crate::film::Film;
 use crate::film::escape::EscapeSample;
-use crate::methods::integrator::Integrator;
+use crate::methods::integrator::{Integrator, Needs, TileOrder};
 use crate::methods::job::{Job, warn_of_empty_view};
 use crate::model::{PixelRect, Style};
 use crate::monitor::Monitor;
@@ -20,16 +20,17 @@ pub struct EscapeIntegrator<'a> {
 }
 
 impl<'a> EscapeIntegrator<'a> {
-    pub fn new(job: &'a Job, backend: Backend, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn new(job: &'a Job, backend: &Backend, monitor: &dyn Monitor) -> Result<Self> {
         if job.style == Style::Domains && job.scene.layers.len() > 1 {
             return Err(Error::usage(
                 "‹style = domains› shows one code's maps, and this scene has several codes",
             ));
         }
-        let layer = |index: usize| {
-            EscapeLayer::new(job, index, &backend).map_err(|error| error.within(job.scene.place_of(index)))
-        };
-        let layers = (0..job.scene.layers.len()).map(layer).collect::<Result<_>>()?;
+        let mut layers = Vec::new();
+        for index in 0..job.scene.layers.len() {
+            let layer = EscapeLayer::new(job, index, backend);
+            layers.push(layer.map_err(|error| error.within(job.scene.place_of(index)))?);
+        }
         if job.is_view_empty() {
             warn_of_empty_view(monitor);
         }
@@ -38,19 +39,20 @@ impl<'a> EscapeIntegrator<'a> {
 }
 
 impl Integrator for EscapeIntegrator<'_> {
-    fn film(&mut self, layer: usize, tile: PixelRect, monitor: &dyn Monitor) -> Result<Option<Film>> {
-        Ok(self.layers[layer].film(self.job.filter().subsamples_of(tile), monitor)?.map(Film::Escape))
+    fn needs(&self) -> Needs {
+        Needs {
+            bytes_per_subsample: 3 * size_of::<EscapeSample>() + 2 * size_of::<GreedyOrbit>(),
+            bound_bytes_per_subsample: size_of::<GreedyOrbit>(),
+            ..Needs::default()
+        }
     }
 
     fn cost(&self, tile: PixelRect) -> f64 {
         tile.area() as f64 + SEARCH_COST * self.job.covered_area(tile)
     }
 
-    fn bytes_per_subsample(&self) -> usize {
-        3 * size_of::<EscapeSample>() + 2 * size_of::<GreedyOrbit>()
-    }
-
-    fn bound_bytes_per_subsample(&self) -> usize {
-        size_of::<GreedyOrbit>()
+    fn film(&mut self, layer: usize, order: &TileOrder, monitor: &dyn Monitor) -> Result<Option<Film>> {
+        let area = self.job.filter().subsamples_of(order.tile);
+        Ok(self.layers[layer].film(area, monitor)?.map(Film::Escape))
     }
 }

@@ -5,13 +5,13 @@ use super::limit::LimitImages;
 use super::runner::PassRunner;
 use super::start::Start;
 use crate::device::backend::Backend;
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
 use crate::film::Film;
 use crate::film::exposure::Exposure;
 use crate::film::feedback::FeedbackFilm;
 use crate::film::memory::FilmMemory;
 use crate::film::texel::{Texel, TexelFormat, TexelKind};
-use crate::methods::integrator::Integrator;
+use crate::methods::integrator::{Integrator, Needs, TileOrder};
 use crate::methods::job::{Job, warn_of_empty_view};
 use crate::model::{PixelRect, Style, View};
 use crate::monitor::Monitor;
@@ -52,6 +52,30 @@ pub struct FeedbackIntegrator<'a> {
     stage: u32,
 }
 
+impl<'a> FeedbackLayer<'a> {
+    /// The images of all layers may take `memory` bytes.
+    fn new(job: &'a Job, index: usize, memory: u64, is_staged: bool, monitor: &dyn Monitor) -> Result<Self> {
+        let view = job.film_view();
+        let system = job.planar_system(index, "feedback", "‹method = chaos› or escape")?;
+        if let Some(radius) = job.settings().aperture {
+            warn_of_capture(&system, radius, monitor);
+        }
+        let mut layer = Self { limit: None, evolution: None, exposure: None };
+        // The limit is drawn tile by tile from small images, so only passes need whole ones.
+        if is_staged || !job.wants_limit_of_feedback() || !job.is_bounded(index) {
+            check_memory(&view, memory)?;
+            layer.evolution =
+                Some(Evolution::new(job, index, &system, memory / job.scene.layers.len() as u64)?);
+        }
+        if job.wants_limit_of_feedback() {
+            let attractor = job.attractor_for(index, "feedback")?;
+            layer.limit =
+                Some(LimitImages::new(attractor, &view, job.filter().halo(), kind_of(job), WORK_SIDE)?);
+        }
+        Ok(layer)
+    }
+}
+
 impl<'a> FeedbackIntegrator<'a> {
     /// `memory` is the user's limit, if there is one. Only with `is_staged` can earlier stages be shown.
     pub fn new(
@@ -62,44 +86,12 @@ impl<'a> FeedbackIntegrator<'a> {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let settings = job.settings();
-        let view = job.film_view();
-        let memory = memory.unwrap_or(DEFAULT_MEMORY);
         let has_optics = settings.threshold.or(settings.aperture).is_some();
-        let has_limit = job.wants_limit_of_feedback();
-        let kind = match (settings.threshold, job.style) {
-            (Some(_), _) => TexelKind::Optical,
-            (None, Style::Mask) => TexelKind::Set,
-            (None, _) => TexelKind::Measure,
-        };
-        let layer = |index: usize| {
-            let system = job.planar_system(index, "feedback", "‹method = chaos› or escape")?;
-            if let Some(radius) = settings.aperture {
-                warn_of_capture(&system, radius, monitor);
-            }
-            let is_bounded = job.is_bounded(index);
-            let needs_passes = is_staged || !has_limit || !is_bounded;
-            // The limit is drawn tile by tile from small images, so only passes need whole ones.
-            if needs_passes {
-                check_memory(&view, memory)?;
-            }
-            let share = memory / job.scene.layers.len() as u64;
-            let evolution = needs_passes.then(|| Evolution::new(job, index, &system, share)).transpose()?;
-            let limit = has_limit
-                .then(|| {
-                    LimitImages::new(
-                        job.attractor_for(index, "feedback")?,
-                        &view,
-                        job.filter().halo(),
-                        kind,
-                        WORK_SIDE,
-                    )
-                })
-                .transpose()?;
-            Ok(FeedbackLayer { limit, evolution, exposure: None })
-        };
-        let placed =
-            |index: usize| layer(index).map_err(|error: Error| error.within(job.scene.place_of(index)));
-        let layers: Vec<FeedbackLayer> = (0..job.scene.layers.len()).map(placed).collect::<Result<_>>()?;
+        let mut layers = Vec::new();
+        for index in 0..job.scene.layers.len() {
+            let layer = FeedbackLayer::new(job, index, memory.unwrap_or(DEFAULT_MEMORY), is_staged, monitor);
+            layers.push(layer.map_err(|error| error.within(job.scene.place_of(index)))?);
+        }
         if job.is_view_empty() {
             warn_of_empty_view(monitor);
         }
@@ -111,7 +103,8 @@ impl<'a> FeedbackIntegrator<'a> {
             }
         });
         let last_stage = settings.passes.or(automatic_passes.max()).unwrap_or(0);
-        let start = Start::load(settings.start.as_deref(), view.size)?;
+        let start = Start::load(settings.start.as_deref(), job.film_view().size)?;
+        let kind = kind_of(job);
         let mut integrator =
             Self { job, backend, start, layers, runners: [None, None], kind, last_stage, stage: last_stage };
         if is_staged && has_optics && settings.passes.is_none() {
@@ -162,10 +155,10 @@ impl<'a> FeedbackIntegrator<'a> {
         let job = self.job;
         let stage = self.stage;
         let (runner, layer, start) = self.runner_layer_and_start(index)?;
-        layer
-            .evolution
-            .as_mut()
-            .map_or(Ok(0), |evolution| evolution.advance_to(stage, job, start, runner, monitor))
+        match &mut layer.evolution {
+            Some(evolution) => evolution.advance_to(stage, job, start, runner, monitor),
+            None => Ok(0),
+        }
     }
 
     /// Layer `index`'s texels in `area`, or none at all if it is dark.
@@ -189,11 +182,10 @@ impl<'a> FeedbackIntegrator<'a> {
 
     /// The intensity that an amount of 1 in layer `index`'s texels stands for.
     fn mass_unit(&self, index: usize) -> f64 {
-        let limit = self.layers[index]
-            .limit
-            .as_ref()
-            .filter(|_| self.shows_limit() && self.kind == TexelKind::Measure);
-        limit.map_or(1.0, |limit| limit.pyramid.mass_unit)
+        match &self.layers[index].limit {
+            Some(limit) if self.shows_limit() && self.kind == TexelKind::Measure => limit.pyramid.mass_unit,
+            _ => 1.0,
+        }
     }
 
     /// The exposure of layer `index`. It is measured over the whole view, so that all tiles agree.
@@ -203,22 +195,17 @@ impl<'a> FeedbackIntegrator<'a> {
         }
         let view = self.job.film_view();
         let format = self.format();
-        let amounts = |texels: Option<FilmMemory<Texel>>| {
-            let read = |texels: &[Texel]| texels.iter().map(|&texel| format.amount(texel)).collect();
-            texels.map_or(Ok(Vec::new()), |texels| texels.read(read))
-        };
         let exposure = if self.shows_limit() {
             let (preview, magnification) = view.preview(PREVIEW_SIDE);
-            let mut small = LimitImages::new(
-                self.job.attractor_for(index, "feedback")?,
-                &preview,
-                0,
-                self.kind,
-                PREVIEW_WORK_SIDE,
-            )?;
+            let attractor = self.job.attractor_for(index, "feedback")?;
+            let mut small = LimitImages::new(attractor, &preview, 0, self.kind, PREVIEW_WORK_SIDE)?;
             let texels = small.texels(preview.rect(), &mut PassRunner::new(&Backend::cpu(), format)?, &())?;
-            let exposure =
-                Exposure::of_preview(amounts(texels)?, preview.size[0] as usize, magnification, false);
+            let exposure = Exposure::of_preview(
+                amounts(texels, format)?,
+                preview.size[0] as usize,
+                magnification,
+                false,
+            );
             exposure.scaled(small.pyramid.mass_unit / self.mass_unit(index))
         } else if format.has_rgb && self.stage == 0 {
             // The start picture is shown as it is.
@@ -228,7 +215,7 @@ impl<'a> FeedbackIntegrator<'a> {
             let mut sample = Vec::new();
             for top in (0..view.size[1]).step_by(view.size[1].div_ceil(EXPOSURE_ROWS) as usize) {
                 let row = PixelRect { top: top as i32, height: 1, ..view.rect() };
-                sample.extend(amounts(self.texels(index, row, &())?)?);
+                sample.extend(amounts(self.texels(index, row, &())?, format)?);
             }
             Exposure::of(sample)
         };
@@ -237,8 +224,20 @@ impl<'a> FeedbackIntegrator<'a> {
 }
 
 impl Integrator for FeedbackIntegrator<'_> {
-    fn film(&mut self, layer: usize, tile: PixelRect, monitor: &dyn Monitor) -> Result<Option<Film>> {
-        let area = self.job.filter().subsamples_of(tile);
+    fn needs(&self) -> Needs {
+        let bytes_per_subsample = 3 * size_of::<Texel>() + size_of::<glam::Vec4>();
+        Needs { bytes_per_subsample, last_stage: self.last_stage as usize, ..Needs::default() }
+    }
+
+    fn film(&mut self, layer: usize, order: &TileOrder, monitor: &dyn Monitor) -> Result<Option<Film>> {
+        let stage = order.stage.map_or(self.last_stage, |stage| stage as u32);
+        if stage != self.stage {
+            self.stage = stage;
+            for layer in &mut self.layers {
+                layer.exposure = None;
+            }
+        }
+        let area = self.job.filter().subsamples_of(order.tile);
         let Some(texels) = self.texels(layer, area, monitor)? else {
             return Ok(None);
         };
@@ -257,19 +256,19 @@ impl Integrator for FeedbackIntegrator<'_> {
             + COPY_COST * self.job.covered_area(tile)
             + passes * self.job.view.rect().area() as f64
     }
+}
 
-    fn bytes_per_subsample(&self) -> usize {
-        3 * size_of::<Texel>() + size_of::<glam::Vec4>()
+fn kind_of(job: &Job) -> TexelKind {
+    match (job.settings().threshold, job.style) {
+        (Some(_), _) => TexelKind::Optical,
+        (None, Style::Mask) => TexelKind::Set,
+        (None, _) => TexelKind::Measure,
     }
+}
 
-    fn stage_count(&self) -> usize {
-        self.last_stage as usize + 1
-    }
-
-    fn show_stage(&mut self, stage: usize) {
-        self.stage = stage as u32;
-        self.layers.iter_mut().for_each(|layer| layer.exposure = None);
-    }
+fn amounts(texels: Option<FilmMemory<Texel>>, format: TexelFormat) -> Result<Vec<f32>> {
+    let Some(texels) = texels else { return Ok(Vec::new()) };
+    texels.read(|texels| texels.iter().map(|&texel| format.amount(texel)).collect())
 }
 
 fn check_memory(view: &View, memory: u64) -> Result<()> {

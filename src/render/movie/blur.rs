@@ -9,7 +9,7 @@ use crate::analysis::run::{RUN_STEPS, Run};
 use crate::animate::shutter::Shutter;
 use crate::error::Result;
 use crate::formula::program::Program;
-use crate::methods::chaos::integrator::total_samples;
+use crate::methods::chaos::budget::total_samples;
 use crate::methods::job::Job;
 use crate::model::Affine;
 use crate::random::derive_seed;

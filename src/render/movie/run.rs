@@ -10,15 +10,15 @@ use crossbeam_channel::bounded;
 use super::frame::{frame_job, mark_of};
 use super::script::Script;
 use super::track::Track;
-use crate::device::backend::Backend;
+use crate::device::failure::Devices;
 use crate::error::{Error, Result};
 use crate::methods::job::Job;
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::output::numbered::NumberedFiles;
 use crate::output::spec::{FileKind, ImageSpec};
-use crate::render::destinations::collect;
+use crate::recycler::Recycled;
 use crate::render::image_spec::{file_spec, image_spec, product_for};
-use crate::render::painter::{PaintOrder, Painter};
+use crate::render::painters::{PaintOrder, Painters};
 use crate::render::renderer::Renderer;
 use crate::render::tiling::Tiling;
 use crate::sync::{lock, spawn};
@@ -36,7 +36,7 @@ pub struct DrawnFrame {
     pub pixels: Vec<u8>,
 }
 
-/// What the threads of one run share.
+/// What the threads of one run have in common.
 pub struct MovieRun<'a> {
     renderer: &'a Renderer<'a>,
     track: Track<'a>,
@@ -44,9 +44,9 @@ pub struct MovieRun<'a> {
     files: Option<&'a NumberedFiles>,
     /// The first frame's. Every frame has its size and its pixel format.
     pub spec: ImageSpec,
-    /// The backend that any number of frames may use at once. Without one, they take turns on the GPUs.
-    host: Option<Backend>,
-    turn: Mutex<()>,
+    /// Frames take turns on GPUs. Any number can use the host at once.
+    devices: Mutex<Recycled<Devices>>,
+    is_reference: bool,
     workers: usize,
     /// For one frame.
     tiling: Tiling,
@@ -68,10 +68,11 @@ impl<'a> MovieRun<'a> {
             Job::new(&script.story.scene_at(first)?, &script.settings, product_for(kind), renderer.monitor)?;
         let spec = image_spec(&opening, kind)?;
         let track = Track::new(script, product_for(kind));
-        let backends = renderer.backends()?;
+        let devices = renderer.devices()?;
         if script.zoom.is_some() {
-            // A zoom that is too deep fails now, and not at the very end.
-            Painter::for_backends(renderer.order(&track.job_at(last)?, &spec, false), &backends, &())?;
+            // A zoom that is too deep fails now, and not at the very end. The CPU may yet take over only the last frames.
+            let job = track.job_at(last)?;
+            Painters::open(PaintOrder::new(&job, &spec, &renderer.tiling), &mut devices.clone(), &())?;
         }
         let budget = renderer.tiling.budget();
         let frame_bytes = opening.film_view().rect().area() as u64 * SUBSAMPLE_BYTES;
@@ -82,10 +83,10 @@ impl<'a> MovieRun<'a> {
             track,
             files,
             spec,
-            host: Some(backends[0].clone()).filter(|backend| backend.gpu().is_none()),
-            turn: Mutex::default(),
+            is_reference: devices.first().is_reference(),
+            devices: Mutex::new(devices),
             workers,
-            // A shard has its share of the frames, and all of each one.
+            // A shard has some of the frames, and all of each one.
             tiling: Tiling { memory: Some(budget / workers as u64), shard: None, ..renderer.tiling.clone() },
             warned: Mutex::default(),
             is_abandoned: AtomicBool::new(false),
@@ -100,26 +101,30 @@ impl<'a> MovieRun<'a> {
     ) -> Result<()> {
         let workers = self.workers.min(numbers.len()).max(1);
         // The first span is measured once, and not by every worker.
-        numbers.iter().take(1).try_for_each(|&number| self.job_of(number).map(drop))?;
+        if let Some(&first) = numbers.first() {
+            self.job_of(first)?;
+        }
         thread::scope(|scope| {
-            let start = |worker: usize| {
-                let (deliver, deliveries) = bounded(1);
-                let mut own = numbers.iter().skip(worker).step_by(workers);
+            let mut deliveries = Vec::new();
+            for worker in 0..workers {
+                let (deliver, delivery) = bounded(1);
+                deliveries.push(delivery);
                 spawn(scope, workers, move || {
-                    own.try_for_each(|&number| deliver.send(self.draw(number)).ok())
+                    for &number in numbers.iter().skip(worker).step_by(workers) {
+                        if deliver.send(self.draw(number)).is_err() {
+                            return;
+                        }
+                    }
                 });
-                deliveries
-            };
-            let deliveries: Vec<_> = (0..workers).map(start).collect();
-            let outcome =
-                numbers.iter().zip(deliveries.iter().cycle()).try_for_each(|(&number, deliveries)| {
-                    let frame = deliveries
-                        .recv()
-                        .map_err(|_| Error::other("a thread that draws frames has stopped"))?;
-                    take(number, frame?)
-                });
-            self.is_abandoned.store(true, Ordering::Relaxed);
-            outcome
+            }
+            for (&number, delivery) in numbers.iter().zip(deliveries.iter().cycle()) {
+                let frame = delivery
+                    .recv()
+                    .unwrap_or_else(|_| Err(Error::other("a thread that draws frames has stopped")));
+                let taken = frame.and_then(|frame| take(number, frame));
+                taken.inspect_err(|_| self.is_abandoned.store(true, Ordering::Relaxed))?;
+            }
+            Ok(())
         })
     }
 
@@ -133,30 +138,25 @@ impl<'a> MovieRun<'a> {
         let job = self.job_of(number)?;
         let mut frame = DrawnFrame { mark: 0, spec: self.spec.clone(), pixels: Vec::new() };
         if let Some(files) = self.files {
-            frame.mark = mark_of(&job, matches!(self.host, Some(Backend::Reference)))?;
+            frame.mark = mark_of(&job, self.is_reference)?;
             if files.has(number, frame.mark) {
                 return Ok(None);
             }
             frame.spec.scene_text = file_spec(&job, files.kind, &files.path(number))?.scene_text;
         }
-        let paint = |backends: &[Backend]| {
-            let order =
-                PaintOrder { memory: self.tiling.memory, ..self.renderer.order(&job, &self.spec, false) };
-            let mut painters = Painter::for_backends(order, backends, self)?;
-            let tiling = self.tiling.without(painters[0].kept_bytes());
-            collect(&mut painters, &self.spec, &tiling, self)
-        };
-        let pixels = match &self.host {
-            Some(backend) => paint(std::slice::from_ref(backend)),
-            None => {
-                let _turn = lock(&self.turn);
-                self.renderer.backends().and_then(|backends| paint(&backends))
-            }
-        };
-        Ok(Some(DrawnFrame {
-            pixels: pixels.map_err(|error| script.placed(error, script.time_of(number, 0.0)))?,
-            ..frame
-        }))
+        frame.pixels = self.paint(&job).map_err(|error| script.placed(error, script.time_of(number, 0.0)))?;
+        Ok(Some(frame))
+    }
+
+    fn paint(&self, job: &Job) -> Result<Vec<u8>> {
+        let order = PaintOrder::new(job, &self.spec, &self.tiling);
+        let mut devices = lock(&self.devices);
+        if devices.first().gpu().is_some() {
+            return Painters::open(order, &mut devices, self)?.collect(self);
+        }
+        let mut host = devices.clone();
+        drop(devices);
+        Painters::open(order, &mut host, self)?.collect(self)
     }
 }
 

@@ -1,16 +1,14 @@
 use super::*;
+use crate::device::backend::Backend;
 use crate::device::gpu::Gpu;
-use crate::film::Film;
-use crate::film::developer::Developer;
-use crate::methods::chaos::integrator::ChaosIntegrator;
-use crate::methods::integrator::Integrator;
-use crate::methods::job::Product;
-use crate::model::{FlameTone, Method, Search};
+use crate::film::accumulator::Accumulator;
+use crate::methods::chaos::walk::plan_layers;
+use crate::methods::integrator::TileOrder;
+use crate::methods::job::{Job, Product};
+use crate::model::{Method, Search};
 use crate::output::spec::FileKind;
-use crate::render::destinations::collect;
 use crate::render::image_spec::image_spec;
-use crate::render::painter::Painter;
-use crate::render::recovery;
+use crate::render::painters::{PaintOrder, Painters};
 
 const METHODS: [Method; 3] = [Method::Chaos, Method::Escape, Method::Feedback];
 
@@ -23,7 +21,7 @@ fn fern() -> Scene {
 }
 
 fn kept_gpu(renderer: &Renderer) -> Gpu {
-    renderer.backends().unwrap()[0].gpu().unwrap().clone()
+    renderer.devices().unwrap().first().gpu().unwrap().clone()
 }
 
 #[test]
@@ -60,78 +58,93 @@ fn a_device_lost_between_pictures_is_replaced() {
     }
 }
 
+/// Gives `work` the painters of the fern on `backend`.
+fn with_painters(settings: &Settings, backend: &Backend, work: impl FnOnce(&mut Painters)) {
+    let job = Job::new(&fern(), settings, Product::Picture, &()).unwrap();
+    let order = PaintOrder::new(&job, &image_spec(&job, FileKind::Png).unwrap(), &Tiling::default());
+    work(&mut Painters::open(order, &mut backend.clone().into(), &()).unwrap());
+}
+
 #[test]
 fn a_device_lost_within_a_picture_is_replaced() {
     for method in METHODS {
-        let renderer = Renderer::new(Device::Gpu);
-        let job = Job::new(&fern(), &small(method), Product::Picture, &()).unwrap();
-        let spec = image_spec(&job, FileKind::Png).unwrap();
-        let backends = renderer.backends().unwrap();
-        let gpu = backends[0].gpu().unwrap();
-        let mut painter = Painter::for_backends(renderer.order(&job, &spec, false), &backends, &()).unwrap();
-        let before = collect(&mut painter, &spec, &Tiling::default(), &()).unwrap();
-        gpu.queue().device.destroy();
-        assert!(collect(&mut painter, &spec, &Tiling::default(), &()).unwrap() == before, "{method}");
-        assert!(!gpu.is_sound());
+        let backend = Backend::open(Device::Gpu);
+        with_painters(&small(method), &backend, |painters| {
+            let before = painters.collect(&()).unwrap();
+            backend.gpu().unwrap().queue().device.destroy();
+            assert!(painters.collect(&()).unwrap() == before, "{method}");
+        });
+        assert!(!backend.is_sound());
     }
 }
 
-#[test]
-fn a_tile_too_large_for_a_binding_is_painted_in_parts() {
-    let renderer = Renderer::new(Device::Gpu);
-    let settings = small(Method::Chaos).size(2100, 2100);
-    let job = Job::new(&fern(), &settings, Product::Picture, &()).unwrap();
-    let spec = image_spec(&job, FileKind::Png).unwrap();
-    let backends = renderer.backends().unwrap();
-    let mut painters = Painter::for_backends(renderer.order(&job, &spec, false), &backends, &()).unwrap();
-    let whole = recovery::begin(&mut painters[0], job.view.rect(), &()).unwrap().wait().unwrap();
-    assert!(whole == collect(&mut painters, &spec, &Tiling::default(), &()).unwrap());
-}
+/// Destroys a device once a job has come this far.
+struct Saboteur(Gpu, f64);
 
-#[test]
-fn films_of_sample_ranges_add_up_to_the_whole() {
-    for device in [Device::Cpu, Device::Gpu, Device::Reference] {
-        for name in ["fern", "fern3d", "opal"] {
-            let scene = Scene::load(name).unwrap();
-            let job =
-                Job::new(&scene, &small(Method::Chaos).samples(1_000_000), Product::Picture, &()).unwrap();
-            let tile = job.view.rect();
-            let mut chaos = ChaosIntegrator::new(&job, &[Backend::open(device)], 1 << 30, &()).unwrap();
-            let bins = |film: Option<Film>| match film {
-                Some(Film::Histogram(histogram)) => histogram.bins.read(<[_]>::to_vec).unwrap(),
-                _ => panic!("no histogram"),
-            };
-            let whole = bins(chaos.film(0, tile, &()).unwrap());
-            let parts = [0.0..0.3, 0.3..0.35, 0.35..1.0]
-                .into_iter()
-                .map(|range| chaos.film_of_range(0, tile, range, &()));
-            assert!(bins(Film::sum(parts).unwrap()) == whole, "{name} on {device}");
-            assert!(bins(chaos.film_of_range(0, tile, 0.0..0.3, &()).unwrap()) != whole);
+impl Monitor for Saboteur {
+    fn progress(&self, fraction: f64) {
+        if fraction >= self.1 {
+            self.0.queue().device.destroy();
         }
     }
 }
 
 #[test]
-fn a_film_can_be_developed_again_with_another_tone() {
-    let renderer = Renderer::new(Device::Cpu);
-    let job = Job::new(&fern(), &small(Method::Chaos), Product::Picture, &()).unwrap();
-    let tile = job.view.rect();
-    let film =
-        ChaosIntegrator::new(&job, &[Backend::cpu()], 1 << 30, &()).unwrap().film(0, tile, &()).unwrap();
-    let pictures = [small(Method::Chaos).gamma(3.0), small(Method::Chaos).exposure(0.3)].map(|settings| {
-        let (spec, rendered) = renderer.in_memory(&fern(), &settings, FileKind::Png, |_| Ok(())).unwrap();
-        let mut developer = Developer::new(&Scene { settings, ..fern() }, job.filter(), None, spec.format);
-        assert!(
-            developer.develop(tile, std::iter::once(Ok(film.as_ref()))).unwrap().wait().unwrap() == rendered
-        );
-        rendered
-    });
-    assert!(pictures[0] != pictures[1]);
+fn a_film_that_is_lost_with_its_device_is_made_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let more = small(Method::Chaos).samples(3_000_000);
+    for scene in [fern(), Scene::load("opal").unwrap()] {
+        // It is lost while it grows, or while it is developed.
+        let pictures = [2.0, 0.5, 0.96].map(|when| {
+            let file = folder.path().join(format!("{}-{when}", scene.name));
+            let gpu = Renderer::new(Device::Gpu).tile(64);
+            [gpu.clone().film(file), gpu.film_in_memory(&MemoryFilm::default())].map(|renderer| {
+                renderer.values(&scene, &small(Method::Chaos)).unwrap();
+                let saboteur = Saboteur(kept_gpu(&renderer), when);
+                let hits = renderer.monitor(&saboteur).values(&scene, &more).unwrap().data;
+                assert_eq!(saboteur.0.is_sound(), when > 1.0);
+                hits
+            })
+        });
+        let total: f64 = pictures[0][0].iter().sum();
+        for [from_file, from_nothing] in &pictures {
+            assert!(*from_file == pictures[0][0]);
+            assert!((from_nothing.iter().sum::<f64>() / total - 1.0).abs() < 0.01);
+        }
+    }
+}
 
-    // A flame's tone curve needs other sums.
-    let format = image_spec(&job, FileKind::Png).unwrap().format;
-    let mut developer = Developer::new(&job.scene, job.filter(), Some(FlameTone::DEFAULT), format);
-    assert!(developer.develop(tile, std::iter::once(Ok(film.as_ref()))).is_err());
+#[test]
+fn a_tile_too_large_for_a_binding_is_painted_in_parts() {
+    with_painters(&small(Method::Chaos).size(2100, 2100), &Backend::open(Device::Gpu), |painters| {
+        let order = TileOrder { tile: painters.order.job.view.rect(), ..TileOrder::default() };
+        let whole = painters.persist(&(), |painters, _| painters[0].begin(&order, &())?.wait()).unwrap();
+        assert!(whole == painters.collect(&()).unwrap());
+    });
+}
+
+#[test]
+fn ranges_of_samples_add_up_to_the_whole_within_a_plan_and_past_it() {
+    let [cpu, gpu, reference] = [Device::Cpu, Device::Gpu, Device::Reference].map(Backend::open);
+    let several = vec![gpu.clone(), Backend::open(Device::Gpu)];
+    for backends in [vec![cpu], vec![gpu], several, vec![reference]] {
+        for name in ["fern", "fern3d", "union", "opal"] {
+            let job =
+                Job::new(&Scene::load(name).unwrap(), &small(Method::Chaos), Product::Picture, &()).unwrap();
+            let area = job.film_view().rect().refined(1, job.film_border(0));
+            let mut walk = plan_layers(&job, &backends, &()).unwrap().remove(0);
+            let [whole, in_parts, most] =
+                [&[0, 700_001][..], &[0, 7, 30_000, 100_000, 100_001, 700_001], &[0, 600_000]].map(|ends| {
+                    let mut sums = Accumulator::new(area, walk.meaning);
+                    for &[start, end] in ends.array_windows() {
+                        walk.add(start..end, &mut sums, &()).unwrap();
+                    }
+                    sums.gather_on(&backends[0]).unwrap();
+                    sums.cut(area, 1).unwrap().bins.read(<[_]>::to_vec).unwrap()
+                });
+            assert!(whole == in_parts && whole != most, "{name} on {}", backends[0].device());
+        }
+    }
 }
 
 #[test]

@@ -1,10 +1,12 @@
-//! Cuts the attractor into pieces, shares the samples among them, and lists the batches of a tile.
+//! Cuts the attractor into pieces, allots the samples to them, and lists the batches of a tile.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use glam::DVec2;
 use rayon::iter::Either;
 
+use super::allotment::{Allotment, Dealer};
 use super::batch::{BATCH_SAMPLES, Batch, LOCAL_BINS};
 use super::pool::Pool;
 use super::pool_size::{LEAST_STRETCH, STRETCHES, pool_size};
@@ -60,31 +62,6 @@ impl WalkTables {
     }
 }
 
-/// A prefix and its share of the samples. The share is the interval from `start` to `end`, and
-/// holds one sample for each whole number in it. Children divide their parent's interval, which
-/// rounds their counts without bias and keeps the total.
-#[derive(Clone, Copy)]
-struct Allotment {
-    prefix: Prefix,
-    start: f64,
-    end: f64,
-}
-
-impl Allotment {
-    /// Its length: the number of samples that it holds, on average.
-    fn length(&self) -> f64 {
-        self.end - self.start
-    }
-
-    /// The samples that it holds when only `fraction` of the whole are drawn. It never falls as the
-    /// fraction rises, and is right on average.
-    fn count(&self, fraction: f64) -> u64 {
-        let all = self.end.floor() - self.start.floor();
-        let rounding = unit_from_bits(derive_seed(self.start.to_bits(), 0));
-        (all * fraction + rounding).floor().min(all) as u64
-    }
-}
-
 /// A part of the attractor with a known number of samples, for estimating the work in a tile.
 struct Load {
     /// In subsamples.
@@ -99,6 +76,9 @@ pub struct ChaosPlan<'a> {
     /// Without one, the pieces are walked.
     pub pool: Option<Pool>,
     pub format: BinFormat,
+    /// Of the subsamples.
+    pub view: View,
+    pub sampling: Sampling,
     pub samples_in_view: f64,
     /// The part of the whole measure that lies in the view.
     pub mass_in_view: f64,
@@ -132,9 +112,10 @@ impl<'a> ChaosPlan<'a> {
         let area = view.rect().refined(1, halo);
         let reach = area.window().grown(ROUNDING_MARGIN);
         let mut cover = Cover::new(&tree, reach)?;
-        let mass_in_view = match attractor.extent.certified {
-            true => visible_mass(&mut cover, &tree, &walk.starts, view.rect().window(), reach),
-            false => 1.0,
+        let mass_in_view = if attractor.extent.certified {
+            visible_mass(&mut cover, &tree, &walk.starts, view.rect().window(), reach)
+        } else {
+            1.0
         };
         let per_mass = match sampling.samples {
             _ if mass_in_view == 0.0 => 0.0,
@@ -149,12 +130,13 @@ impl<'a> ChaosPlan<'a> {
         let seed = derive_seed(sampling.seed, sampling.walkers.unwrap_or(0));
         // The first interval starts well away from a whole number, so that rounding cannot change the total.
         let mut end = 0.05 + 0.9 * unit_from_bits(seed);
-        let allotment = |prefix: Prefix| {
+        let mut allotments = Vec::new();
+        for prefix in cover.prefixes {
             let start = end;
             end += prefix.mass * per_mass;
-            Allotment { prefix, start, end }
-        };
-        let allotments = cover.prefixes.into_iter().map(allotment).collect();
+            let allotment = Allotment { prefix, start, end, drawn: [0; 2] };
+            allotments.push(Allotment { drawn: [0, allotment.planned()], ..allotment });
+        }
 
         let most_pieces = (view.rect().area() as f64 / 32.0).max(65536.0);
         let piece_samples = LEAST_PIECE_SAMPLES.max(samples_in_view / most_pieces);
@@ -164,14 +146,18 @@ impl<'a> ChaosPlan<'a> {
         };
         let size = pool_size(&tree, samples_in_view, mass_in_view * cover.mass_unit);
         let pool = size.as_ref().map(|size| Pool::new(&attractor.unit, &walk.starts, size.length, seed));
-        let longest_stretch =
-            |pool: &Pool| ((pool.length / STRETCHES) as f64).max(LEAST_STRETCH * tree.map_count() as f64);
+        let most_piece_samples = match &pool {
+            Some(pool) => ((pool.length / STRETCHES) as f64).max(LEAST_STRETCH * tree.map_count() as f64),
+            None => f64::INFINITY,
+        };
         Ok(Self {
-            most_piece_samples: pool.as_ref().map_or(f64::INFINITY, longest_stretch),
+            most_piece_samples,
             pool,
             twins: size.and_then(|size| size.twins),
             walk,
             format,
+            view: *view,
+            sampling,
             samples_in_view,
             mass_in_view: mass_in_view * cover.mass_unit,
             depths,
@@ -185,12 +171,16 @@ impl<'a> ChaosPlan<'a> {
         })
     }
 
-    /// The batches that touch `tile`. They draw the samples in `range`, where 0..1 stands for all.
-    /// Ranges that meet plot exactly the points of their union, each point once.
+    pub fn attractor(&self) -> &Attractor {
+        self.tree.attractor
+    }
+
+    /// The batches that touch `tile`. They draw the samples between two `fractions` of those that are planned, which
+    /// may pass 1. Ranges that meet plot exactly the points of their union, each point once.
     ///
     /// This is the one descent of the tree that a tile needs. It goes on as the batches are taken.
-    pub fn batches(&self, tile: PixelRect, range: Range<f64>) -> impl Iterator<Item = Batch> + Send + '_ {
-        self.pieces_in(tile).flat_map(move |piece| self.batches_of(&piece, tile, &range))
+    pub fn batches(&self, tile: PixelRect, fractions: Range<f64>) -> impl Iterator<Item = Batch> + Send + '_ {
+        self.pieces_in(tile, fractions).flat_map(move |piece| self.batches_of(&piece, tile))
     }
 
     /// Whether a batch's box holds all its points. It may not where the edge of the image has cut it.
@@ -209,54 +199,63 @@ impl<'a> ChaosPlan<'a> {
         if window.contains(&self.area.window()) {
             return self.allotments.iter().map(Allotment::length).sum();
         }
-        let loads = self.loads.get_or_init(|| self.coarse_loads());
-        let work = |load: &Load| match load.is_piece {
-            true => load.samples,
-            false => {
-                let area = |part: Window| (part.size() + 1.0).element_product();
-                load.samples * area(load.bounds.intersection(window)) / area(load.bounds)
+        let mut work = 0.0;
+        for load in self.loads.get_or_init(|| self.coarse_loads()) {
+            if !load.bounds.touches(&window) {
+                continue;
             }
-        };
-        loads.iter().filter(|load| load.bounds.touches(&window)).map(work).sum()
+            let [seen, whole] = [load.bounds.intersection(window), load.bounds]
+                .map(|part| (part.size() + 1.0).element_product());
+            work += if load.is_piece { load.samples } else { load.samples * seen / whole };
+        }
+        work
     }
 
     /// About how many tiles of this `side` each sample is plotted for, by the pieces of a few evenly spread samples.
     pub fn repeats_in_tiles_of(&self, side: u32) -> f64 {
         const PROBES: u32 = 16;
-        let image = self.area.window();
         let total = self.allotments.last().map_or(0.0, |last| last.end);
-        let tiles_of_piece = |probe: u32| {
-            let sample = ((f64::from(probe) + 0.5) / f64::from(PROBES) * total).ceil();
-            let holder =
-                |all: &[Allotment]| all.iter().find(|own| own.start < sample && sample <= own.end).copied();
-            let mut own = holder(&self.allotments)?;
-            while !self.is_piece(&own) {
-                let mut children = Vec::new();
-                self.split(&own, image, &mut children);
-                own = holder(&children)?;
+        let mut tiles = 0.0;
+        for probe in 0..PROBES {
+            let piece = self.piece_of(((f64::from(probe) + 0.5) / f64::from(PROBES) * total).ceil());
+            let size = piece
+                .map_or(DVec2::ZERO, |piece| piece.prefix.bounds.intersection(self.area.window()).size());
+            tiles += (size / f64::from(side) + 1.0).element_product();
+        }
+        tiles / f64::from(PROBES)
+    }
+
+    /// The piece that holds a planned `sample`, unless that is out of view.
+    fn piece_of(&self, sample: f64) -> Option<Allotment> {
+        let mut children = Vec::from_iter(self.allotments.iter().copied().find(|root| sample <= root.end));
+        loop {
+            let holder = children.drain(..).find(|child| child.start < sample && sample <= child.end)?;
+            if self.is_piece(&holder) {
+                return Some(holder);
             }
-            Some((own.prefix.bounds.intersection(image).size() / f64::from(side) + 1.0).element_product())
-        };
-        (0..PROBES).map(|probe| tiles_of_piece(probe).unwrap_or(1.0)).sum::<f64>() / f64::from(PROBES)
+            self.split(&holder, self.area.window(), &mut children);
+        }
     }
 
     /// A shallow cut of the whole image, which serves every tile.
     fn coarse_loads(&self) -> Vec<Load> {
         let reach = self.area.window().grown(ROUNDING_MARGIN);
-        let is_coarse =
-            |own: &Allotment| own.length() > LEAST_LOAD * self.samples_in_view && !self.is_piece(own);
         let mut cut = self.allotments.clone();
-        while cut.len() < MOST_LOADS && cut.iter().any(is_coarse) {
+        while cut.len() < MOST_LOADS && cut.iter().any(|allotment| self.is_coarse(allotment)) {
             for parent in std::mem::take(&mut cut) {
-                if is_coarse(&parent) { self.split(&parent, reach, &mut cut) } else { cut.push(parent) }
+                if self.is_coarse(&parent) { self.split(&parent, reach, &mut cut) } else { cut.push(parent) }
             }
         }
-        let load = |own: &Allotment| Load {
-            bounds: own.prefix.bounds,
-            samples: own.length(),
-            is_piece: self.is_piece(own),
-        };
-        cut.iter().map(load).collect()
+        let loads = cut.iter().map(|part| Load {
+            bounds: part.prefix.bounds,
+            samples: part.length(),
+            is_piece: self.is_piece(part),
+        });
+        loads.collect()
+    }
+
+    fn is_coarse(&self, allotment: &Allotment) -> bool {
+        allotment.length() > LEAST_LOAD * self.samples_in_view && !self.is_piece(allotment)
     }
 
     /// Whether an allotment is walked as it is, and not split further.
@@ -274,10 +273,18 @@ impl<'a> ChaosPlan<'a> {
             || self.tree.map_count() == 1
     }
 
-    fn pieces_in(&self, tile: PixelRect) -> impl Iterator<Item = Allotment> + Send {
+    fn pieces_in(&self, tile: PixelRect, fractions: Range<f64>) -> impl Iterator<Item = Allotment> + Send {
         let reach = tile.window().grown(ROUNDING_MARGIN);
-        let mut open: Vec<Allotment> =
-            self.allotments.iter().filter(|own| own.prefix.bounds.touches(&reach)).copied().collect();
+        let mut open = Vec::new();
+        if let (Some(first), Some(last)) = (self.allotments.first(), self.allotments.last()) {
+            let mut dealer = Dealer::of_plan(first.start..last.end, fractions);
+            for root in &self.allotments {
+                let root = Allotment { drawn: dealer.deal(root.end), ..*root };
+                if !root.is_empty() && root.prefix.bounds.touches(&reach) {
+                    open.push(root);
+                }
+            }
+        }
         std::iter::from_fn(move || {
             loop {
                 let parent = open.pop()?;
@@ -289,37 +296,42 @@ impl<'a> ChaosPlan<'a> {
         })
     }
 
-    /// Adds to `children` those of `parent` that hold a sample and touch `reach`.
+    /// Adds to `children` those of `parent` that draw a sample and touch `reach`.
     fn split(&self, parent: &Allotment, reach: Window, children: &mut Vec<Allotment>) {
         let merged = self.twins.as_ref().map(|twins| twins.merged_children(&self.tree, &parent.prefix, true));
         let count = merged.as_ref().map_or(self.tree.map_count(), Vec::len);
+        let mut dealer = Dealer::of(parent);
         let mut taken = 0.0;
         let mut end = parent.start;
         for index in 0..count {
-            let merged = merged.as_ref().map(|all| &all[index]);
-            let fraction = merged.map_or_else(|| self.tree.fraction(&parent.prefix, index), |own| own.0);
+            let fraction = match &merged {
+                Some(merged) => merged[index].0,
+                None => self.tree.fraction(&parent.prefix, index),
+            };
             let start = end;
             taken += fraction;
             end = (parent.start + taken * parent.length()).min(parent.end);
             if index + 1 == count && fraction > 0.0 {
                 end = parent.end;
             }
-            if end.floor() > start.floor() {
-                let prefix = merged.map_or_else(|| self.tree.child(&parent.prefix, index), |own| own.1);
-                children.extend(prefix.bounds.touches(&reach).then_some(Allotment { prefix, start, end }));
+            let drawn = dealer.deal(end);
+            if drawn[0] >= drawn[1] {
+                continue;
+            }
+            let prefix = match &merged {
+                Some(merged) => merged[index].1,
+                None => self.tree.child(&parent.prefix, index),
+            };
+            if prefix.bounds.touches(&reach) {
+                children.push(Allotment { prefix, start, end, drawn });
             }
         }
     }
 
-    fn batches_of(
-        &self,
-        piece: &Allotment,
-        tile: PixelRect,
-        range: &Range<f64>,
-    ) -> impl Iterator<Item = Batch> + use<> {
+    fn batches_of(&self, piece: &Allotment, tile: PixelRect) -> impl Iterator<Item = Batch> + use<> {
         let batches = self.template(&piece.prefix, tile).map(|template| match &self.pool {
-            Some(pool) => Either::Left(self.stretches(pool, piece, template, range)),
-            None => Either::Right(self.ensembles(piece, template, range)),
+            Some(pool) => Either::Left(self.stretches(pool, piece, template)),
+            None => Either::Right(self.ensembles(piece, template)),
         });
         batches.into_iter().flatten()
     }
@@ -330,12 +342,11 @@ impl<'a> ChaosPlan<'a> {
         pool: &Pool,
         piece: &Allotment,
         template: Batch,
-        range: &Range<f64>,
     ) -> impl Iterator<Item = Batch> + use<> {
         let length = pool.length as u64;
         let section = pool.start_for(piece.prefix.innermost.unwrap_or(0)) as u64;
         let first = derive_seed(self.seed, piece.prefix.address) % length;
-        let [mut next, end] = [range.start, range.end].map(|fraction| first + piece.count(fraction));
+        let [mut next, end] = piece.drawn.map(|count| first + count);
         std::iter::from_fn(move || {
             let place = next % length;
             let samples = end.saturating_sub(next).min(length - place).min(BATCH_SAMPLES);
@@ -346,30 +357,26 @@ impl<'a> ChaosPlan<'a> {
     }
 
     /// The piece's samples as the steps of walkers.
-    fn ensembles(
-        &self,
-        piece: &Allotment,
-        template: Batch,
-        range: &Range<f64>,
-    ) -> impl Iterator<Item = Batch> + use<> {
+    fn ensembles(&self, piece: &Allotment, template: Batch) -> impl Iterator<Item = Batch> + use<> {
         let innermost = piece.prefix.innermost.unwrap_or(0);
         // A gate turns some points away, so more are walked.
         let pass_rate = self.walk.gates.as_ref().map_or(1.0, |gates| gates.pass_rates[innermost]);
-        let walked = |fraction: f64| (piece.count(fraction) as f64 / pass_rate).round() as u64;
-        let all = walked(1.0);
-        let end = walked(range.end).min(all);
-        let start = walked(range.start).min(end);
+        let [start, end, planned] = [piece.drawn[0], piece.drawn[1], piece.planned()]
+            .map(|count| (count as f64 / pass_rate).round() as u64);
         let indices = start / BATCH_SAMPLES..end.div_ceil(BATCH_SAMPLES);
         let seed = derive_seed(self.seed, piece.prefix.address);
         let steps = self.walker_steps;
-        let warm_up = self.warm_up(all / steps).min(steps as u32);
+        let warm_up = self.warm_up(planned / steps).min(steps as u32);
         let ensembles = indices.flat_map(move |index| {
-            let in_batch = |count: u64| count.saturating_sub(index * BATCH_SAMPLES).min(BATCH_SAMPLES);
-            // The walkers follow from the piece's full count, so that every range uses the same ones.
-            let walkers = in_batch(all).div_ceil(steps).next_multiple_of(ENSEMBLE_MULTIPLE) as u32;
+            let [first, samples, mut usual] = [start, end, planned]
+                .map(|count| count.saturating_sub(index * BATCH_SAMPLES).min(BATCH_SAMPLES));
+            // The walkers follow from the planned count, so that every range uses the same ones.
+            if usual == 0 {
+                usual = planned.clamp(1, BATCH_SAMPLES);
+            }
+            let walkers = usual.div_ceil(steps).next_multiple_of(ENSEMBLE_MULTIPLE) as u32;
             let seed = split_seed(derive_seed(seed, index));
-            Ensemble { seed, walkers, samples: in_batch(end) as u32, warm_up }
-                .starting_at(in_batch(start) as u32)
+            Ensemble { seed, walkers, samples: samples as u32, warm_up }.starting_at(first as u32)
         });
         let needed = ensembles.filter(|ensemble| ensemble.samples > 0);
         needed.map(move |ensemble| Batch { ensemble, ..template })
@@ -422,13 +429,17 @@ impl<'a> ChaosPlan<'a> {
 /// Spreads the depths of the copies in view over the range of a key. Returns the depths, in world
 /// units, at the two ends of that range.
 fn normalise_depth(prefixes: &mut [Prefix]) -> [f64; 2] {
-    let half = |prefix: &Prefix| prefix.rows[2].iter().map(|entry| entry.abs()).sum::<f64>();
-    let far = prefixes.iter().map(|prefix| prefix.offset[2] - half(prefix)).fold(f64::INFINITY, f64::min);
-    let near = prefixes.iter().map(|prefix| prefix.offset[2] + half(prefix)).fold(far, f64::max);
+    let far =
+        prefixes.iter().map(|prefix| prefix.offset[2] - half_depth(prefix)).fold(f64::INFINITY, f64::min);
+    let near = prefixes.iter().map(|prefix| prefix.offset[2] + half_depth(prefix)).fold(far, f64::max);
     let factor = if near > far { f64::from(NEAREST_DEPTH) / (near - far) } else { 1.0 };
     for prefix in prefixes {
         prefix.rows[2] = prefix.rows[2].map(|entry| entry * factor);
         prefix.offset[2] = (prefix.offset[2] - far) * factor;
     }
     [far, far + f64::from(NEAREST_DEPTH) / factor]
+}
+
+fn half_depth(prefix: &Prefix) -> f64 {
+    prefix.rows[2].iter().map(|entry| entry.abs()).sum()
 }

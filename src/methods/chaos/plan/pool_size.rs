@@ -4,11 +4,12 @@
 
 use super::twins::{PROBED_MASS, Twins};
 use crate::analysis::lyapunov;
+use crate::film::kept::OVERDRAW;
 use crate::model::Window;
 use crate::prefix::tree::{Prefix, PrefixTree};
 
-/// A pool has this many times the points that a piece may take, so that its own pattern does not show.
-pub const STRETCHES: usize = 8;
+/// A pool has this many times the points that are planned for a piece, so that its pattern does not show.
+pub const STRETCHES: usize = OVERDRAW as usize;
 /// A longer pool takes longer to make, and a shorter one needs more pieces. They balance near this many
 /// times the square root of the samples.
 const LENGTH_FACTOR: f64 = 32.0;

@@ -4,22 +4,18 @@ use std::ops::Range;
 
 use wgpu::Buffer;
 
-use super::device_film::DeviceFilm;
 use super::plan::RunPlan;
 use super::source::{
     FIRST_STRIP_BINDING, GROUP_SIZE, MOST_SPILLS, NUMBERS_BINDING, PAINTS_BINDING, RunShader, RunWork,
-    STRIP_BINS, SavedWalker,
+    SavedWalker,
 };
-use crate::device::gpu::Gpu;
 use crate::device::pacer::Pacer;
-use crate::device::queue::device_error;
 use crate::error::Result;
+use crate::film::gpu::store::{GpuStore, add_wrapping, unpacked};
 use crate::model::PixelRect;
 use crate::monitor::Progress;
 use crate::random::derive_seed;
 
-/// Storage buffers that the shader has beside the film's strips.
-const OTHER_BUFFERS: usize = 3;
 /// Workgroups whose walkers are alive at once. A million walkers fill any GPU.
 const WAVE_GROUPS: u32 = 4096;
 /// Even if every step needs all its tries, this stays below lavapipe's 65,535 loop iterations.
@@ -30,23 +26,24 @@ const STEPS_A_REPORT: u64 = 1 << 30;
 /// Words of the report before its list of spills.
 const REPORT_HEAD: usize = 4;
 
-/// The most bins that one walk on `gpu` can fill.
-pub fn most_bins(gpu: &Gpu) -> u64 {
-    (gpu.storage_buffers().saturating_sub(OTHER_BUFFERS).max(1) * STRIP_BINS) as u64
-}
-
 /// The samples that each of `gpus` should take at a time, of these many. They are those of whole workgroups.
 pub fn samples_a_turn(plan: &RunPlan, samples: u64, gpus: usize) -> u64 {
     let group_samples = plan.run_steps * u64::from(GROUP_SIZE);
     samples.div_ceil(group_samples * gpus as u64).min(WAVE_GROUPS.into()) * group_samples
 }
 
-/// Adds to `film` those of `samples` that land there.
-pub fn walk(plan: &RunPlan, samples: Range<u64>, film: &mut DeviceFilm, progress: &Progress) -> Result<()> {
-    let gpu = &film.gpu.clone();
-    let strips = film.strips.clone();
+/// Adds to one `band` of `store` those of `samples` that land there.
+pub fn walk(
+    plan: &RunPlan,
+    samples: Range<u64>,
+    store: &mut GpuStore,
+    band: usize,
+    progress: &Progress,
+) -> Result<()> {
+    let gpu = &store.gpu.clone();
+    let strips: Vec<Buffer> = store.bands[band].strips.iter().map(|strip| strip.buffer.clone()).collect();
     // Lavapipe runs every branch for every lane anyway, and shuffling would only slow it.
-    let shader = RunShader::new(plan, strips.len(), gpu.numbers, gpu.is_hardware);
+    let shader = RunShader::new(plan, store.layout, strips.len(), gpu.numbers, gpu.is_hardware);
     let pipeline = gpu.pipeline(&shader.source, "walk")?;
     let walkers = plan.walkers_of(&samples);
     let groups = walkers.start / GROUP_SIZE..walkers.end.div_ceil(GROUP_SIZE);
@@ -59,7 +56,7 @@ pub fn walk(plan: &RunPlan, samples: Range<u64>, film: &mut DeviceFilm, progress
     let mut buffers = vec![(1, &saved), (2, &tables), (3, &report), (NUMBERS_BINDING, &numbers)];
     buffers.extend((FIRST_STRIP_BINDING..).zip(&strips));
 
-    let common = common_work(plan, &samples, film.area);
+    let common = common_work(plan, &samples, store.bands[band].area);
     let mut pacer = Pacer::new(FIRST_SUBMISSION_STEPS);
     let mut asked = 0;
     for first_group in groups.clone().step_by(WAVE_GROUPS as usize) {
@@ -74,23 +71,20 @@ pub fn walk(plan: &RunPlan, samples: Range<u64>, film: &mut DeviceFilm, progress
             let work =
                 gpu.uniform(&[RunWork { first_group, first_step, end_step: first_step + length, ..common }])?;
             let amount = wave_walkers * u64::from(length);
+            let buffers = [&[(0, &work)], &buffers[..]].concat();
+            let textures = [(PAINTS_BINDING, &paints)];
             pacer.submit(gpu, amount as f64, || {
-                gpu.dispatch_with(
-                    &pipeline,
-                    &[&[(0, &work)], &buffers[..]].concat(),
-                    &[(PAINTS_BINDING, &paints)],
-                    wave as usize,
-                )
+                gpu.dispatch_with(&pipeline, &buffers, &textures, wave as usize)
             })?;
             first_step += length;
             asked += amount;
             if asked >= STEPS_A_REPORT {
-                take_report(&report, std::mem::take(&mut asked), film)?;
+                take_report(&report, std::mem::take(&mut asked), store, band)?;
             }
             progress.advance(amount)?;
         }
     }
-    take_report(&report, asked, film)
+    take_report(&report, asked, store, band)
 }
 
 /// What all the dispatches of one walk share.
@@ -113,18 +107,22 @@ fn common_work(plan: &RunPlan, samples: &Range<u64>, area: PixelRect) -> RunWork
     }
 }
 
-/// Checks that the `asked` steps were taken, tells `film` of their spills, and clears the report.
-fn take_report(report: &Buffer, asked: u64, film: &mut DeviceFilm) -> Result<()> {
-    let gpu = film.gpu.clone();
+/// Checks that the `asked` steps were taken, gives `store` the spills from its `band`, and clears the report.
+fn take_report(report: &Buffer, asked: u64, store: &mut GpuStore, band: usize) -> Result<()> {
+    let gpu = &store.gpu;
     gpu.confirm(report, asked)?;
     let (count, is_lit) =
         gpu.read(report, 0, REPORT_HEAD, |head: &[u32]| (head[1] as usize, head[2] != 0))?;
     if count > MOST_SPILLS {
-        return Err(device_error("too many bins overflowed at once"));
+        return Err(gpu.queue().fail("too many bins overflowed at once"));
     }
-    film.is_lit |= is_lit;
-    gpu.read(report, 0, REPORT_HEAD + 2 * count, |words: &[u32]| {
-        words[REPORT_HEAD..].chunks(2).for_each(|spill| film.add_spill(spill[0] as usize, spill[1]));
-    })?;
+    store.is_lit |= is_lit;
+    let first_bin = store.bands[band].strips[0].bins.start;
+    let words = gpu.read(report, 0, REPORT_HEAD + 2 * count, <[u32]>::to_vec)?;
+    for &[word, carries] in words[REPORT_HEAD..].as_chunks().0 {
+        let mut spill = [0; 4];
+        spill[word as usize % 4] = carries;
+        add_wrapping(store.spilled.entry(first_bin + word as usize / 4).or_default(), &unpacked(spill));
+    }
     gpu.clear(report, REPORT_HEAD * size_of::<u32>())
 }

@@ -2,16 +2,13 @@
 //! that contracts only on average.
 //!
 //! Its points can land anywhere, so the samples are cut into *runs* as in flam3, and not the attractor
-//! into pieces. All runs add to one film of the whole image, which tiles are then cut from.
+//! into pieces. All runs add to one accumulator of the whole image, which tiles are then cut from.
 
 pub mod cpu;
-pub mod device_film;
-mod gpu;
+pub mod gpu;
 mod group;
 mod hits;
 pub mod layer;
-mod pass;
 pub mod plan;
 mod reference;
-
 pub mod source;

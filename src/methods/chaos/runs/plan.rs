@@ -8,12 +8,13 @@ use crate::analysis::programs::{PlottedPoint, WalkPrograms};
 use crate::analysis::run::{FUSE_STEPS, RUN_STEPS};
 use crate::error::{Result, bail};
 use crate::film::bins::{BinContent, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::kept::OVERDRAW;
 use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
 use crate::formula::expr::{Expr, random};
 use crate::formula::program::Program;
 use crate::methods::job::Job;
 use crate::methods::sampling::Sampling;
-use crate::model::{Affine, Code, MAX_SAMPLES, Palette, PaletteMode, PixelRect, System, View};
+use crate::model::{Affine, Code, MAX_SAMPLES, PixelRect, System, View};
 use crate::prefix::attractor::Attractor;
 use crate::walker::tables::thresholds_of;
 
@@ -22,14 +23,14 @@ pub const PAINTS: usize = 4 * PALETTE_ENTRIES;
 /// An affine walker warms up until its start has shrunk by the exponential of this.
 const FORGETTING: f64 = 24.0;
 const LONGEST_WARM_UP: f64 = 1e5;
-/// Steps are counted in 32 bits, and so are walkers.
+/// Steps are counted in 32 bits, and so are walkers, even where a film overdraws the plan.
 const LONGEST_RUN: u64 = 1 << 30;
-const MOST_WALKERS: u64 = 1 << 31;
+const MOST_WALKERS: u64 = (1 << 31) / OVERDRAW;
 /// In f32, a position of this many subsamples is good to half of one.
 const FARTHEST_POSITION: f64 = (1 << 22) as f64;
 
 /// How one layer is walked, whatever the view.
-pub struct Walking {
+struct Walking {
     programs: WalkPrograms,
     world_from_state: Affine,
     warm_up: u32,
@@ -39,40 +40,20 @@ pub struct Walking {
 
 impl Walking {
     /// As flam3 does: from the square [-1, 1]², with a few unplotted steps.
-    pub fn as_a_flame(system: &System) -> Self {
-        Self {
-            programs: WalkPrograms::new(system),
-            world_from_state: system.world_from_state(),
-            warm_up: FUSE_STEPS,
-            reach: 0.0,
-        }
+    fn as_a_flame(system: &System) -> Self {
+        let programs = WalkPrograms::new(system);
+        Self { programs, world_from_state: system.world_from_state(), warm_up: FUSE_STEPS, reach: 0.0 }
     }
 
     /// In unit coordinates, and with a warm-up so long that the start leaves no trace.
-    pub fn on_attractor(attractor: &Attractor) -> Result<Self> {
+    fn on_attractor(attractor: &Attractor) -> Result<Self> {
         let unit =
             Code { final_color: Some(attractor.final_color), ..attractor.unit.code().clone() }.build()?;
         let shrinking = -lyapunov::exponent(&attractor.unit, 4096).exponent.min(-1e-9);
         let warm_up = (FORGETTING / shrinking).clamp(64.0, LONGEST_WARM_UP) as u32;
-        Ok(Self {
-            programs: WalkPrograms::new(&unit),
-            world_from_state: attractor.world_from_unit,
-            warm_up,
-            reach: 1.0,
-        })
+        let programs = WalkPrograms::new(&unit);
+        Ok(Self { programs, world_from_state: attractor.world_from_unit, warm_up, reach: 1.0 })
     }
-}
-
-/// Where and how the points are counted.
-#[derive(Clone, Copy)]
-pub struct RunFilm<'a> {
-    /// To the subsamples of the image.
-    pub pixel_from_world: glam::DAffine2,
-    /// The image with its halo and margin.
-    pub area: PixelRect,
-    pub content: BinContent,
-    pub palette: &'a Palette,
-    pub palette_mode: PaletteMode,
 }
 
 /// Sample j is step `j % run_steps` of walker `j / run_steps`, counted after its warm-up.
@@ -99,8 +80,8 @@ pub struct RunPlan {
 }
 
 impl RunPlan {
-    /// The plan of layer `index` for `area` of `view`.
-    pub fn of_layer(
+    /// The plan of layer `index` for `area` of `view`, which is the image with its halo and margin.
+    pub fn new(
         job: &Job,
         index: usize,
         view: &View,
@@ -109,25 +90,12 @@ impl RunPlan {
         sampling: Sampling,
     ) -> Result<Self> {
         let layer = &job.scene.layers[index];
-        let attractor = job
-            .attractor(index)
-            .filter(|attractor| job.settings().flame.is_none() || attractor.unit.dim() > 2);
-        let film = RunFilm {
-            pixel_from_world: attractor
-                .map_or(view.pixel_from_world(), |attractor| attractor.pixel_from_world(view)),
-            area,
-            content,
-            palette: &layer.palette_or_default(),
-            palette_mode: job.settings().palette_mode.unwrap_or_default(),
+        let (walking, pixel_from_world) = match job.attractor(index) {
+            Some(attractor) if job.settings().flame.is_none() || attractor.unit.dim() > 2 => {
+                (Walking::on_attractor(attractor)?, attractor.pixel_from_world(view))
+            }
+            _ => (Walking::as_a_flame(&layer.system), view.pixel_from_world()),
         };
-        Self::new(
-            attractor.map_or_else(|| Ok(Walking::as_a_flame(&layer.system)), Walking::on_attractor)?,
-            film,
-            sampling,
-        )
-    }
-
-    pub fn new(walking: Walking, film: RunFilm, sampling: Sampling) -> Result<Self> {
         let Walking { programs, world_from_state, warm_up, reach } = walking;
         let samples = sampling.samples.number().round().max(1.0);
         if samples > 1.01 * MAX_SAMPLES as f64 {
@@ -136,42 +104,44 @@ impl RunPlan {
             );
         }
         let samples = samples as u64;
-        let run_steps = sampling
-            .walkers
-            .map_or(RUN_STEPS.max(10 * u64::from(warm_up)), |walkers| samples.div_ceil(walkers));
+        let run_steps = match sampling.walkers {
+            Some(walkers) => samples.div_ceil(walkers),
+            None => RUN_STEPS.max(10 * u64::from(warm_up)),
+        };
 
-        let shift = glam::DAffine2::from_translation(-film.area.origin().as_dvec2());
-        let mut target = Affine::from_glam(shift * film.pixel_from_world)
+        let shift = glam::DAffine2::from_translation(-area.origin().as_dvec2());
+        let mut target = Affine::from_glam(shift * pixel_from_world)
             .extended(world_from_state.dim)
             .after(&world_from_state);
         // Unit coordinates lie within ±1, and so their depths within ±half.
-        let half = target.matrix[2].iter().map(|entry| entry.abs()).sum::<f64>().max(f64::MIN_POSITIVE);
+        let half = row_length(&target, 2).max(f64::MIN_POSITIVE);
         target.matrix[2] = target.matrix[2].map(|entry| entry / half * f64::from(NEAREST_DEPTH) / 2.0);
         target.offset[2] = f64::from(NEAREST_DEPTH) / 2.0;
-        let position = |row: usize| {
-            target.offset[row]
-                .abs()
-                .max(reach * target.matrix[row].iter().map(|entry| entry.abs()).sum::<f64>())
-        };
+        let positions = [0, 1].map(|row| target.offset[row].abs().max(reach * row_length(&target, row)));
 
-        let colors = cell_colors(&programs.system, film.palette_mode, PAINTS);
+        let palette = layer.palette_or_default();
+        let mode = job.settings().palette_mode.unwrap_or_default();
+        let colors = cell_colors(&programs.system, mode, PAINTS);
         let chain = programs.system.chain();
         let after_each = (0..programs.maps.len()).filter(|_| chain.has_memory()).map(|map| chain.after(map));
         Ok(Self {
-            plot: Program::record(|| plot(&programs, &target, film.content)),
+            plot: Program::record(|| plot(&programs, &target, content)),
             thresholds: std::iter::once(chain.frequencies())
                 .chain(after_each)
                 .flat_map(thresholds_of)
                 .collect(),
-            paints: colors.into_iter().map(|color| paint(film, color)).collect(),
-            content: film.content,
-            area: film.area,
+            paints: colors
+                .into_iter()
+                .map(|color| paint(content, content.color_at(&palette, mode, color)))
+                .collect(),
+            content,
+            area,
             samples,
             run_steps: run_steps.clamp(samples.div_ceil(MOST_WALKERS), LONGEST_RUN),
             warm_up,
             seed: sampling.seed,
             depth_range: 2.0 * half,
-            farthest_position: position(0).max(position(1)),
+            farthest_position: positions[0].max(positions[1]),
             programs,
         })
     }
@@ -212,24 +182,31 @@ impl RunPlan {
 
 fn plot(programs: &WalkPrograms, target: &Affine, content: BinContent) -> Vec<Expr> {
     let PlottedPoint { place: [column, row, depth], color, visibility } = programs.plotted(target);
-    let is_opaque = programs.is_opaque();
+    let steps = if content == BinContent::FlameColors { f64::from(WEIGHT_STEPS) } else { 1.0 };
     // A translucent map's weight is rounded up or down at random, so that it is right on average.
-    let weight = |steps: f64| {
-        if is_opaque { Expr::Literal(steps) } else { (visibility * steps + random()).floor().min(steps) }
+    let mut strength = if programs.system.is_opaque() {
+        Expr::Literal(steps)
+    } else {
+        (visibility * steps + random()).floor().min(steps)
     };
-    let strength = match content {
-        BinContent::FlameColors => weight(WEIGHT_STEPS.into()),
-        BinContent::Hits | BinContent::Light => weight(1.0),
-        BinContent::Nearest => weight(1.0) * depth.clamp(1.0, NEAREST_DEPTH.into()),
-    };
+    if content == BinContent::Nearest {
+        strength = strength * depth.clamp(1.0, NEAREST_DEPTH.into());
+    }
     vec![column, row, color, strength]
 }
 
-fn paint(film: RunFilm, color: f64) -> PackedBin {
-    let full = if film.content == BinContent::FlameColors { PACKED_HIT / WEIGHT_STEPS } else { PACKED_HIT };
-    let color = film.content.color_at(film.palette, film.palette_mode, color);
-    let [red, green, blue] =
-        color.map(|value| (value * full as f32).round() as u32 * u32::from(film.content.has_colors()));
+/// The most that one row of `map` stretches a coordinate within ±1.
+fn row_length(map: &Affine, row: usize) -> f64 {
+    map.matrix[row].iter().map(|entry| entry.abs()).sum()
+}
+
+/// What a hit of strength 1 adds, in a `color` whose channels are from 0 to 1.
+fn paint(content: BinContent, color: [f32; 3]) -> PackedBin {
+    let full = if content == BinContent::FlameColors { PACKED_HIT / WEIGHT_STEPS } else { PACKED_HIT };
+    if !content.has_colors() {
+        return [full, 0, 0, 0];
+    }
+    let [red, green, blue] = color.map(|value| (value * full as f32).round() as u32);
     [full, red, green, blue]
 }
 

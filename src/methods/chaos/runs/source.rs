@@ -5,12 +5,12 @@ use glam::{UVec4, Vec4};
 use super::plan::{PAINTS, RunPlan};
 use crate::analysis::programs::LARGEST_COORDINATE_OF_A_RUN;
 use crate::analysis::run::MOST_TRIES;
-use crate::device::gpu::MAX_BINDING_BYTES;
 use crate::device::layout::{in_fours, shared_struct, wgsl_array};
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::device::texture::with_texel_at;
 use crate::film::bins::BinContent;
-use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
+use crate::film::gpu::store::{SPILL_CARRIES, STRIP_BYTES};
+use crate::film::layout::BinLayout;
 use crate::formula::program::Program;
 use crate::walker::ensemble::DRAW_SHIFT;
 use crate::walker::wgsl_program::{program_source, to_wgsl};
@@ -20,10 +20,6 @@ pub const GROUP_SIZE: u32 = 256;
 pub const NUMBERS_BINDING: u32 = 4;
 pub const PAINTS_BINDING: u32 = 5;
 pub const FIRST_STRIP_BINDING: u32 = 6;
-/// The bins in one binding.
-pub const STRIP_BINS: usize = MAX_BINDING_BYTES / size_of::<PackedBin>();
-/// A word of carries is emptied into a list for the host each time that it has this many.
-const SPILL_CARRIES: u32 = 1 << 11;
 pub const MOST_SPILLS: usize = 1 << 18;
 /// Within these, each map has a function of its own, whose numbers are in registers.
 const MOST_UNROLLED_MAPS: usize = 48;
@@ -79,25 +75,24 @@ pub struct RunShader {
     pub numbers: Vec<Vec4>,
 }
 
-/// What the shader divides a hit's strength and its paint by. The smaller its numbers are, the less often they carry.
-fn units(plan: &RunPlan) -> [u32; 2] {
-    let is_whole = plan.content == BinContent::FlameColors && plan.programs.is_opaque();
-    [if is_whole { WEIGHT_STEPS } else { 1 }, if plan.content == BinContent::Hits { PACKED_HIT } else { 1 }]
-}
-
-/// What the sums in the strips must be multiplied by.
-pub fn strip_unit(plan: &RunPlan) -> u32 {
-    units(plan).iter().product()
-}
-
 impl RunShader {
-    /// For a film that lies in this many `strips`. If it `shuffles`, neighbouring walkers take the same map.
-    pub fn new(plan: &RunPlan, strips: usize, number_source: NumberSource, shuffles: bool) -> Self {
+    /// For bins with this `layout`, in this many `strips`. If it `shuffles`, neighbouring walkers take the same map.
+    pub fn new(
+        plan: &RunPlan,
+        layout: BinLayout,
+        strips: usize,
+        number_source: NumberSource,
+        shuffles: bool,
+    ) -> Self {
         let maps = &plan.programs.maps;
-        let [strength_unit, paint_unit] = units(plan);
-        let paired = |&[weight, red, green, blue]: &PackedBin| {
-            UVec4::new((weight / paint_unit) | (red << 16), green | (blue << 16), 0, 0)
-        };
+        // The sums' common factor comes out of a flame's strengths, and otherwise out of the paints.
+        let factor = layout.common_factor(plan.content);
+        let (strength_unit, paint_unit) =
+            if plan.content == BinContent::FlameColors { (factor, 1) } else { (1, factor) };
+        let mut paints = Vec::new();
+        for &[weight, red, green, blue] in &plan.paints {
+            paints.push(UVec4::new((weight / paint_unit) | (red << 16), green | (blue << 16), 0, 0));
+        }
         let mut tables = plan.thresholds.clone();
         let mut numbers = Vec::new();
         let (statements, outputs) = with_uniform_numbers(plan, &plan.plot, &mut numbers);
@@ -109,9 +104,10 @@ impl RunShader {
         let is_small = maps.len() <= MOST_UNROLLED_MAPS
             && maps.iter().map(|map| map.numbers.len()).sum::<usize>() <= MOST_UNIFORM_NUMBERS;
         text += &if is_small { unrolled_maps(plan, &mut numbers) } else { tabled_maps(plan, &mut tables) };
-        let choice = match is_small && !plan.has_memory() {
-            true => compared_choice(&plan.thresholds, &mut numbers),
-            false => "search_map(row, draw)".into(),
+        let choice = if is_small && !plan.has_memory() {
+            compared_choice(&plan.thresholds, &mut numbers)
+        } else {
+            "search_map(row, draw)".into()
         };
         text += &format!("fn choose_map(row: u32, draw: u32) -> u32 {{\n    return {choice};\n}}\n");
 
@@ -127,7 +123,7 @@ impl RunShader {
             .constant("GROUP_SIZE", GROUP_SIZE)
             .constant("SHUFFLES", shuffles)
             .constant("STRENGTH_UNIT", strength_unit)
-            .constant("STRIP_WORDS", 4 * STRIP_BINS as u32)
+            .constant("STRIP_WORDS", (STRIP_BYTES / size_of::<u32>()) as u32)
             .constant("SPILL_CARRIES", SPILL_CARRIES)
             .constant("MOST_SPILLS", MOST_SPILLS as u32)
             .constant("MAPS", maps.len() as u32)
@@ -145,7 +141,7 @@ impl RunShader {
             .text(include_str!("../../../../shaders/methods/chaos/runs.wgsl"))
             .text(&text)
             .text(&strip_functions(strips));
-        Self { source, paints: plan.paints.iter().map(paired).collect(), tables, numbers }
+        Self { source, paints, tables, numbers }
     }
 }
 
@@ -167,9 +163,9 @@ fn with_uniform_numbers(plan: &RunPlan, program: &Program, numbers: &mut Vec<f32
 /// The statements of a map, and one that makes its outputs the `moved` walker.
 fn moving((statements, outputs): (String, Vec<String>)) -> String {
     let (coordinates, rest) = outputs.split_at(outputs.len() - 2);
-    let coordinate = |axis: usize| coordinates.get(axis).map_or("0.0", String::as_str);
-    let plane = [0, 1].map(coordinate).join(", ");
-    let others = [2, 3, 4, 5].map(coordinate).join(", ");
+    let mut coordinates = coordinates.to_vec();
+    coordinates.resize(COORDINATE_NAMES.len(), "0.0".into());
+    let [plane, others] = [coordinates[..2].join(", "), coordinates[2..].join(", ")];
     format!(
         "{statements}    moved = Walker(vec2f({plane}), vec4f({others}), {}, walker.row);\n",
         rest.join(", ")
@@ -186,11 +182,8 @@ fn take_map(prelude: &str, selector: &str, cases: impl Iterator<Item = String>) 
 }
 
 fn unrolled_maps(plan: &RunPlan, numbers: &mut Vec<f32>) -> String {
-    take_map(
-        "",
-        "map",
-        plan.programs.maps.iter().map(|program| moving(with_uniform_numbers(plan, program, numbers))),
-    )
+    let cases = plan.programs.maps.iter().map(|program| moving(with_uniform_numbers(plan, program, numbers)));
+    take_map("", "map", cases)
 }
 
 /// Maps of one structure share their code, and read their numbers from `tables`. That gets, for each
@@ -200,12 +193,13 @@ fn tabled_maps(plan: &RunPlan, tables: &mut Vec<u32>) -> String {
     tables.resize(directory + 2 * plan.programs.maps.len(), 0);
     let mut structures: Vec<&Program> = Vec::new();
     for (map, program) in plan.programs.maps.iter().enumerate() {
-        let is_same =
-            |other: &&Program| other.instructions == program.instructions && other.outputs == program.outputs;
-        let structure = structures.iter().position(is_same).unwrap_or_else(|| {
+        let alike = structures
+            .iter()
+            .position(|other| other.instructions == program.instructions && other.outputs == program.outputs);
+        let structure = alike.unwrap_or(structures.len());
+        if alike.is_none() {
             structures.push(program);
-            structures.len() - 1
-        });
+        }
         tables[directory + 2 * map] = structure as u32;
         tables[directory + 2 * map + 1] = tables.len() as u32;
         tables.extend(program.numbers.iter().map(|&number| (number as f32).to_bits()));
@@ -213,21 +207,22 @@ fn tabled_maps(plan: &RunPlan, tables: &mut Vec<u32>) -> String {
     let prelude = format!(
         "let structure = tables[{directory}u + 2u * map];\nlet first = tables[{directory}u + 2u * map + 1u];\n"
     );
-    let number = |index: usize| format!("bitcast<f32>(tables[first + {index}u])");
-    take_map(
-        &prelude,
-        "structure",
-        structures.iter().map(|program| moving(to_wgsl(program, &inputs(plan), &number))),
-    )
+    let cases = structures.iter().map(|program| moving(to_wgsl(program, &inputs(plan), &tabled_number)));
+    take_map(&prelude, "structure", cases)
+}
+
+fn tabled_number(index: usize) -> String {
+    format!("bitcast<f32>(tables[first + {index}u])")
 }
 
 /// An expression for the map that `draw` chooses. It compares in f32, which keeps a weight to 24 bits.
 fn compared_choice(thresholds: &[u32], numbers: &mut Vec<f32>) -> String {
-    let reached = |&threshold: &u32| {
+    let mut choice = String::from("0u");
+    for threshold in &thresholds[..thresholds.len() - 1] {
+        choice += &format!(" + u32(f32(i32(draw >> 6u)) >= {})", uniform_number(numbers.len()));
         numbers.push((threshold >> 6) as f32);
-        format!(" + u32(f32(i32(draw >> 6u)) >= {})", uniform_number(numbers.len() - 1))
-    };
-    format!("0u{}", thresholds[..thresholds.len() - 1].iter().map(reached).collect::<String>())
+    }
+    choice
 }
 
 fn strip_functions(strips: usize) -> String {

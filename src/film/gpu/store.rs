@@ -1,0 +1,346 @@
+//! An accumulator's bins on a GPU. It runs shaders/film/cut.wgsl.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use foldhash::HashSet;
+use glam::UVec4;
+use wgpu::Buffer;
+
+use crate::device::gpu::{Gpu, MAX_BINDING_BYTES};
+use crate::device::layout::shared_struct;
+use crate::device::shader::{ShaderSource, WORKGROUP_SIZE};
+use crate::error::{Error, ErrorKind, Result};
+use crate::film::bins::{Bin, BinContent, BinUnits};
+use crate::film::layout::BinLayout;
+use crate::film::memory::FilmMemory;
+use crate::film::packed::PackedBin;
+use crate::model::PixelRect;
+use crate::recycler::Recycled;
+
+pub const STRIP_BYTES: usize = MAX_BINDING_BYTES;
+/// Storage buffers that runs.wgsl has beside its strips.
+const OTHER_BUFFERS: usize = 3;
+/// A word of carries is spilled to the host each time that it has this many.
+pub const SPILL_CARRIES: u32 = 1 << 11;
+/// Bins that an invocation cuts.
+const RUN: u32 = 8;
+
+shared_struct! {
+    /// One dispatch: `count` bins of a cut that is `width` wide, from one strip. Or else `count` spilled bins.
+    CutWork {
+        width: u32,
+        count: u32,
+        /// Where the cut starts, in subsamples from the store's corner.
+        left: i32,
+        top: i32,
+        store_width: u32,
+        store_height: u32,
+        /// Where the strip starts, the rows that it touches, and its bins.
+        strip_column: u32,
+        strip_row: u32,
+        strip_rows: u32,
+        strip_bins: u32,
+        padding_1: u32,
+        padding_2: u32,
+    }
+}
+
+shared_struct! {
+    /// What must be added to the sums of a cut's `bin`, modulo 2^64.
+    SpilledBin {
+        low: UVec4,
+        high: UVec4,
+        bin: u32,
+        padding: [u32; 3],
+    }
+}
+
+pub fn source(content: BinContent, layout: BinLayout, merged: u32) -> ShaderSource {
+    ShaderSource::new()
+        .uniform_of::<CutWork>("work", 0)
+        .shared::<SpilledBin>()
+        .constant("IS_WIDE", layout == BinLayout::Wide)
+        .constant("NEAREST", content == BinContent::Nearest)
+        .constant("MERGED", merged)
+        .constant("RUN", RUN)
+        .text(include_str!("../../../shaders/film/cut.wgsl"))
+}
+
+/// Whole rows that one kernel can bind at once.
+pub struct Band {
+    pub area: PixelRect,
+    /// Wide bins have one. Packed ones are laid out as shaders/methods/chaos/strip.wgsl says.
+    pub strips: Vec<Strip>,
+}
+
+pub struct Strip {
+    /// The numbers of its bins in the store.
+    pub bins: Range<usize>,
+    pub buffer: Recycled<Buffer>,
+}
+
+pub struct GpuStore {
+    pub gpu: Gpu,
+    pub bands: Vec<Band>,
+    pub layout: BinLayout,
+    pub is_lit: bool,
+    /// Boxes that hold all of its hits, while those are known.
+    pub lit_boxes: Option<HashSet<PixelRect>>,
+    /// What must be added to the sums of the bins with these numbers, modulo 2^64.
+    pub spilled: BTreeMap<usize, Bin>,
+    area: PixelRect,
+    content: BinContent,
+}
+
+/// The most bins in a band on `gpu`.
+pub fn most_band_bins(gpu: &Gpu, layout: BinLayout) -> usize {
+    let strips = match layout {
+        BinLayout::Wide => 1,
+        BinLayout::Packed { .. } => gpu.storage_buffers().saturating_sub(OTHER_BUFFERS).max(1),
+    };
+    strips * STRIP_BYTES / layout.bytes()
+}
+
+impl GpuStore {
+    pub fn new(gpu: &Gpu, area: PixelRect, content: BinContent, layout: BinLayout) -> Result<Self> {
+        let rows = most_band_bins(gpu, layout) / area.width as usize;
+        if rows == 0 {
+            let error = Error::of_kind(ErrorKind::Memory, "a row of the film is too long for a GPU");
+            return Err(error.with_remedy("choose a smaller ‹size›, or use ‹device = cpu›").beyond_gpu());
+        }
+        let mut bands = Vec::new();
+        let mut first = 0;
+        for band in area.bands(rows as u32) {
+            let end = first + band.area();
+            let mut strips = Vec::new();
+            while first < end {
+                let bins = first..end.min(first + STRIP_BYTES / layout.bytes());
+                first = bins.end;
+                strips.push(Strip { buffer: gpu.film_buffer(bins.len() * layout.bytes())?.into(), bins });
+            }
+            bands.push(Band { area: band, strips });
+        }
+        Ok(Self::of_bands(gpu, area, content, layout, bands))
+    }
+
+    /// Wide bins, which must fit in one strip.
+    pub fn for_tile(gpu: &Gpu, area: PixelRect, content: BinContent) -> Result<Self> {
+        let strip = Strip { bins: 0..area.area(), buffer: gpu.zeroed(area.area() * size_of::<Bin>())? };
+        Ok(Self::of_bands(gpu, area, content, BinLayout::Wide, vec![Band { area, strips: vec![strip] }]))
+    }
+
+    fn of_bands(
+        gpu: &Gpu,
+        area: PixelRect,
+        content: BinContent,
+        layout: BinLayout,
+        bands: Vec<Band>,
+    ) -> Self {
+        let lit_boxes = (layout == BinLayout::Wide).then(HashSet::default);
+        Self {
+            gpu: gpu.clone(),
+            bands,
+            layout,
+            is_lit: false,
+            lit_boxes,
+            spilled: BTreeMap::new(),
+            area,
+            content,
+        }
+    }
+
+    fn factor(&self) -> u32 {
+        self.layout.common_factor(self.content)
+    }
+
+    pub fn units(&self) -> BinUnits {
+        let BinUnits { hit, channel } = self.layout.units();
+        BinUnits { hit: hit / self.factor(), channel: channel / self.factor() }
+    }
+
+    /// Any readback waits for the work before it, and checks that all of that was done.
+    pub fn settle(&self) -> Result<()> {
+        self.gpu.read(&self.bands[0].strips[0].buffer, 0, 1, |_: &[u32]| ())
+    }
+
+    /// The strips that hold any of `bins`, each with those that it holds.
+    fn strips_of(&self, bins: Range<usize>) -> impl Iterator<Item = (&Strip, Range<usize>)> {
+        let strips = self.bands.iter().flat_map(|band| &band.strips);
+        let parts =
+            strips.map(move |strip| (strip, bins.start.max(strip.bins.start)..bins.end.min(strip.bins.end)));
+        parts.filter(|(_, part)| !part.is_empty())
+    }
+
+    pub fn read(&self, first: usize, out: &mut [Bin]) -> Result<()> {
+        for (strip, part) in self.strips_of(first..first + out.len()) {
+            let offset = (part.start - strip.bins.start) * self.layout.bytes();
+            let out = &mut out[part.start - first..part.end - first];
+            if self.layout == BinLayout::Wide {
+                self.gpu.read(&strip.buffer, offset, out.len(), |bins| out.copy_from_slice(bins))?;
+                continue;
+            }
+            self.gpu.read(&strip.buffer, offset, out.len(), |packed: &[PackedBin]| {
+                for (bin, &words) in out.iter_mut().zip(packed) {
+                    *bin = if self.content == BinContent::Nearest {
+                        words.map(u64::from)
+                    } else {
+                        unpacked(words)
+                    };
+                }
+            })?;
+        }
+        for (index, spilled) in self.spilled.range(first..first + out.len()) {
+            add_wrapping(&mut out[index - first], spilled);
+        }
+        for sum in out.as_flattened_mut() {
+            *sum *= u64::from(self.factor());
+        }
+        Ok(())
+    }
+
+    pub fn write(&mut self, first: usize, sums: &[Bin]) -> Result<()> {
+        let bins = first..first + sums.len();
+        self.is_lit |= sums.iter().any(|bin| bin[0] > 0);
+        self.lit_boxes = None;
+        let mut packed_bins = Vec::new();
+        if self.layout != BinLayout::Wide {
+            self.spilled.retain(|index, _| !bins.contains(index));
+            packed_bins = bins.clone().zip(sums).map(|(index, bin)| self.pack(index, bin)).collect();
+        }
+        let bytes: &[u8] = if self.layout == BinLayout::Wide {
+            bytemuck::cast_slice(sums)
+        } else {
+            bytemuck::cast_slice(&packed_bins)
+        };
+        let size = self.layout.bytes();
+        for (strip, part) in self.strips_of(bins) {
+            let offset = (part.start - strip.bins.start) * size;
+            self.gpu.write(&strip.buffer, offset, &bytes[(part.start - first) * size..][..part.len() * size]);
+        }
+        self.gpu.flush()
+    }
+
+    /// The words for bin `index`. Sums that they cannot hold are spilled.
+    fn pack(&mut self, index: usize, bin: &Bin) -> PackedBin {
+        if self.content == BinContent::Nearest {
+            return [bin[0] as u32, 0, 0, 0];
+        }
+        let sums = bin.map(|sum| sum / u64::from(self.factor()));
+        if sums.iter().any(|sum| sum >> 16 >= u64::from(SPILL_CARRIES / 2)) {
+            self.spilled.insert(index, sums);
+            return [0; 4];
+        }
+        let [weight, red, green, blue] = sums.map(|sum| sum as u32);
+        // Each carry out of a low half also goes into the high one.
+        let [red, blue] = [red + (weight >> 16), blue + (green >> 16)];
+        [
+            weight & 0xffff | red << 16,
+            green & 0xffff | blue << 16,
+            weight >> 16 | red & !0xffff,
+            green >> 16 | blue & !0xffff,
+        ]
+    }
+
+    /// As `Accumulator::cut`. The copy stays on the device.
+    pub fn cut(&self, area: PixelRect, merged: u32) -> Result<FilmMemory<Bin>> {
+        let gpu = &self.gpu;
+        let source = source(self.content, self.layout, merged);
+        let bytes = area.area() * size_of::<Bin>();
+        let bins = if merged == 1 { gpu.scratch(bytes)? } else { gpu.zeroed(bytes)? };
+        let finished = gpu.buffer(4)?;
+        let [left, top] = (area.origin() * merged as i32 - self.area.origin()).into();
+        let PixelRect { width: store_width, height: store_height, .. } = self.area;
+        let count = area.area() as u32;
+        let work =
+            CutWork { width: area.width, count, left, top, store_width, store_height, ..CutWork::default() };
+
+        let width = store_width as usize;
+        let seen = top.max(0) as usize * width..(top + (area.height * merged) as i32) as usize * width;
+        let mut dispatches = Vec::new();
+        for (strip, _) in self.strips_of(seen.clone()) {
+            let strip_column = (strip.bins.start % width) as u32;
+            let strip_row = (strip.bins.start / width) as u32;
+            let strip_rows = strip.bins.end.div_ceil(width) as u32 - strip_row;
+            let work =
+                CutWork { strip_column, strip_row, strip_rows, strip_bins: strip.bins.len() as u32, ..work };
+            dispatches.push(("cut", work, (1, strip.buffer.clone())));
+        }
+        let spills = self.spills_in(seen, &work, merged);
+        if !spills.is_empty() {
+            dispatches.push((
+                "add_spills",
+                CutWork { count: spills.len() as u32, ..work },
+                (3, gpu.upload(&spills)?),
+            ));
+        }
+        let mut asked = 0;
+        for (kernel, work, (binding, input)) in dispatches {
+            let workgroups = work.count.div_ceil(RUN * WORKGROUP_SIZE);
+            let buffers = [(0, &gpu.uniform(&[work])?), (binding, &input), (2, &bins), (4, &finished)];
+            gpu.dispatch(&gpu.pipeline(&source, kernel)?, &buffers, workgroups as usize)?;
+            asked += u64::from(workgroups);
+        }
+        gpu.confirm(&finished, asked)?;
+        Ok(FilmMemory::Device { gpu: gpu.clone().into(), buffer: bins, count: area.area() })
+    }
+
+    /// What has spilled from the `seen` bins of the store, by the bins of a cut.
+    fn spills_in(&self, seen: Range<usize>, cut: &CutWork, merged: u32) -> Vec<SpilledBin> {
+        let mut by_bin: BTreeMap<u32, Bin> = BTreeMap::new();
+        let width = self.area.width as usize;
+        for (index, sums) in self.spilled.range(seen) {
+            let rows =
+                cells_of((index / width) as i32, self.area.height, cut.top, cut.count / cut.width, merged);
+            for row in rows {
+                for column in cells_of((index % width) as i32, self.area.width, cut.left, cut.width, merged) {
+                    add_wrapping(by_bin.entry(row * cut.width + column).or_default(), sums);
+                }
+            }
+        }
+        let mut spills = Vec::new();
+        for (bin, sums) in by_bin {
+            let low = sums.map(|sum| sum as u32).into();
+            let high = sums.map(|sum| (sum >> 32) as u32).into();
+            spills.push(SpilledBin { low, high, bin, padding: [0; 3] });
+        }
+        spills
+    }
+
+    /// All its bins. Wide ones in one strip are not copied.
+    pub fn into_bins(mut self) -> Result<FilmMemory<Bin>> {
+        if self.layout != BinLayout::Wide || self.bands.len() > 1 {
+            return self.cut(self.area, 1);
+        }
+        let buffer = self.bands.remove(0).strips.remove(0).buffer;
+        Ok(FilmMemory::Device { gpu: self.gpu.into(), buffer, count: self.area.area() })
+    }
+}
+
+/// Along one axis, the cells of a cut that hold subsample `place` of a store that has `length` of them. The cut has
+/// `cells`, from subsample `start`. Those past an edge repeat it, and are never merged.
+fn cells_of(place: i32, length: u32, start: i32, cells: u32, merged: u32) -> Range<u32> {
+    let cell = (place - start).div_euclid(merged as i32);
+    let first = if place == 0 { 0 } else { cell };
+    let end = if place + 1 == length as i32 { cells as i32 } else { cell + 1 };
+    first.clamp(0, cells as i32) as u32..end.clamp(0, cells as i32) as u32
+}
+
+/// The sums, modulo 2^64, that the words of a packed bin stand for.
+pub fn unpacked(words: PackedBin) -> Bin {
+    let mut sums = [0; 4];
+    for pair in 0..2 {
+        let [halves, carries] = [words[pair], words[pair + 2]].map(u64::from);
+        let low_carries = carries & 0xffff;
+        sums[2 * pair] = low_carries << 16 | halves & 0xffff;
+        // Each carry out of the low half also went into the high one.
+        sums[2 * pair + 1] = (carries & !0xffff | halves >> 16).wrapping_sub(low_carries);
+    }
+    sums
+}
+
+pub fn add_wrapping(sums: &mut Bin, more: &Bin) {
+    for (sum, more) in sums.iter_mut().zip(more) {
+        *sum = sum.wrapping_add(*more);
+    }
+}

@@ -1,0 +1,77 @@
+//! How many samples a job gets, and each of its layers.
+
+use glam::DVec2;
+
+use crate::methods::job::Job;
+use crate::methods::sampling::SampleCount;
+use crate::monitor::Monitor;
+use crate::warning::warning;
+
+/// The least share that a layer gets, against the largest one's.
+const LEAST_SHARE: f64 = 0.02;
+/// With no number of samples given, points that cannot be aimed are walked until this many a pixel have landed
+/// in the view, or `MOST_WALKED` have been walked.
+const WELL_EXPOSED: f64 = 64.0;
+const MOST_WALKED: f64 = 2e9;
+
+/// The samples of all layers together.
+pub fn total_samples(job: &Job, is_reference: bool) -> SampleCount {
+    let settings = job.settings();
+    let pixels = job.view.rect().area() as f64;
+    let in_view = match (settings.samples, settings.quality) {
+        (Some(count), _) => count as f64,
+        // An affine flame's own count would leave a magnified view nearly empty, and it can do better.
+        (None, Some(quality)) if settings.zoom.is_none() || job.attractor(0).is_none() => {
+            return SampleCount::Walked(quality * pixels);
+        }
+        (None, _) if is_reference => default_samples(pixels) / 8.0,
+        (None, _) => default_samples(pixels),
+    };
+    // The reference cannot aim at the view, so its points land wherever they do.
+    if is_reference { SampleCount::Walked(in_view) } else { SampleCount::InView(in_view) }
+}
+
+/// 128 a pixel for a screen, falling to 16 for a poster, whose noise is too fine to see.
+fn default_samples(pixels: f64) -> f64 {
+    (128.0 * pixels).clamp(4e6, 5e8).max(16.0 * pixels)
+}
+
+/// The points to walk for a layer that cannot aim them, when only the part `seen` of them land in the view. It has
+/// this `share` of the samples, which by default would be `count`.
+pub fn samples_to_expose(job: &Job, count: f64, share: f64, seen: f64, monitor: &dyn Monitor) -> f64 {
+    if seen == 0.0 {
+        return count;
+    }
+    let in_view = (count / 2.0).min(share * WELL_EXPOSED * job.view.rect().area() as f64);
+    let walked = (in_view / seen).min(share * MOST_WALKED).max(count);
+    if walked * seen < in_view / 4.0 {
+        warning!(monitor, Grainy =>
+            "only one point in {:.0} lands in this view, so the {walked:.1e} that are walked leave it grainy; \
+             raise ‹samples›, or give ‹time›",
+            1.0 / seen
+        );
+    }
+    walked
+}
+
+/// Each layer's share of the samples: as the scene says, or by the area of its box in view.
+pub fn layer_shares(job: &Job) -> Vec<f64> {
+    let areas: Vec<f64> = (0..job.scene.layers.len()).map(|index| area_in_view(job, index)).collect();
+    let largest = areas.iter().copied().fold(1.0, f64::max);
+    let mut shares = Vec::new();
+    for (layer, area) in job.scene.layers.iter().zip(areas) {
+        let by_area = (area / largest).max(LEAST_SHARE);
+        shares.push(if area > 0.0 { layer.share.unwrap_or(by_area) } else { 0.0 });
+    }
+    let total = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    shares.iter().map(|share| share / total).collect()
+}
+
+fn area_in_view(job: &Job, index: usize) -> f64 {
+    let image = job.view.rect().window();
+    let bounds = job.box_of(index);
+    if job.is_bounded(index) && !bounds.grown(1.0).touches(&image) {
+        return 0.0;
+    }
+    bounds.intersection(image).size().max(DVec2::ONE).element_product()
+}

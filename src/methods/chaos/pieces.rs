@@ -1,0 +1,152 @@
+//! One layer that is cut into pieces: its plans, and their kernel on each device.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::gpu::GpuChaos;
+use super::plan::pieces::{ChaosPlan, WalkTables};
+use super::preview::Preview;
+use super::{cpu, reference};
+use crate::analysis::colors::cell_colors;
+use crate::error::Result;
+use crate::film::bins::{Bin, BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::gpu::store::GpuStore;
+use crate::film::histogram::Calibration;
+use crate::methods::job::Job;
+use crate::methods::sampling::SampleCount;
+use crate::model::PixelRect;
+use crate::monitor::Progress;
+
+pub struct PieceLayer<'a> {
+    /// One for each moment. There is only one, unless the picture is blurred by motion.
+    plans: Vec<ChaosPlan<'a>>,
+    pub calibration: Calibration,
+    /// The samples that each plan is made for.
+    pub planned: u64,
+}
+
+impl<'a> PieceLayer<'a> {
+    /// Each moment gets these many `samples`.
+    pub fn new(job: &'a Job, index: usize, samples: SampleCount, preview: &Preview) -> Result<Self> {
+        let moments = job.sampled_jobs();
+        let tables = moments.par_iter().map(|moment| {
+            let attractor = moment.attractor_for(index, "a tree of prefixes")?;
+            Ok(Arc::new(WalkTables::new(attractor, moment.sampling(index, samples).seed)))
+        });
+        let tables: Vec<Arc<WalkTables>> = tables.collect::<Result<_>>()?;
+        let plans = moments.par_iter().zip(&tables);
+        let plans = plans.map(|(moment, tables)| plan_of(job, moment, index, tables.clone(), samples));
+        // Much of a plan is made on one thread, so the preview runs beside it.
+        let (plans, exposure) = rayon::join(
+            || plans.collect::<Result<Vec<ChaosPlan>>>(),
+            || preview.needed_exposure(job.moments.is_empty().then(|| tables[0].clone())),
+        );
+        let plans = plans?;
+        let [far, near] = plans[0].depths;
+        let densities = plans.iter().map(|plan| plan.mass_in_view / plan.view.pixel.element_product());
+        let calibration = Calibration {
+            exposure: exposure?,
+            full_density: densities.sum::<f64>() / plans.len() as f64,
+            depth_unit: (near - far) / f64::from(NEAREST_DEPTH) / plans[0].view.pixel.min_element(),
+        };
+        Ok(Self { plans, calibration, planned: samples.number().round().max(1.0) as u64 })
+    }
+
+    pub fn moments(&self) -> usize {
+        self.plans.len()
+    }
+
+    pub fn samples_in_view(&self) -> f64 {
+        self.plans.iter().map(|plan| plan.samples_in_view).sum()
+    }
+
+    /// About how many points are plotted for `area`.
+    pub fn work_in(&self, area: PixelRect) -> f64 {
+        self.plans.iter().map(|plan| plan.work_in(area)).sum()
+    }
+
+    /// As [`ChaosPlan::repeats_in_tiles_of`]. The moments are alike, so the first stands for all.
+    pub fn repeats_in_tiles_of(&self, side: u32) -> f64 {
+        self.plans[0].repeats_in_tiles_of(side)
+    }
+
+    /// Whether none of `samples` can land in `area`.
+    pub fn misses(&self, area: PixelRect, samples: &Range<u64>) -> bool {
+        self.plans.iter().all(|plan| plan.batches(area, self.fractions(samples)).next().is_none())
+    }
+
+    pub fn add_on_cpu(
+        &self,
+        samples: &Range<u64>,
+        area: PixelRect,
+        bins: &mut [Bin],
+        progress: &Progress,
+    ) -> Result<()> {
+        for plan in &self.plans {
+            cpu::accumulate(plan, plan.batches(area, self.fractions(samples)), area, bins, progress)?;
+        }
+        Ok(())
+    }
+
+    pub fn add_by_reference(
+        &self,
+        samples: &Range<u64>,
+        area: PixelRect,
+        bins: &mut [Bin],
+        progress: &Progress,
+    ) -> Result<()> {
+        for plan in &self.plans {
+            reference::accumulate(plan, samples, area, bins, progress)?;
+        }
+        Ok(())
+    }
+
+    /// `tables` is what the plans keep on the store's GPU. It is empty until they have run there.
+    pub fn add_on_gpu(
+        &self,
+        samples: &Range<u64>,
+        store: &mut GpuStore,
+        tables: &mut Vec<GpuChaos>,
+        progress: &Progress,
+    ) -> Result<()> {
+        let GpuStore { gpu, bands, lit_boxes, is_lit, .. } = store;
+        for (moment, plan) in self.plans.iter().enumerate() {
+            if tables.len() == moment {
+                tables.push(GpuChaos::new(gpu, plan)?);
+            }
+            for band in bands.iter() {
+                let batches = plan.batches(band.area, self.fractions(samples)).inspect(|batch| {
+                    *is_lit = true;
+                    if let Some(boxes) = lit_boxes {
+                        boxes.insert(batch.box_in(band.area));
+                    }
+                });
+                tables[moment].accumulate(batches, band.area, &band.strips[0].buffer, progress)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn fractions(&self, samples: &Range<u64>) -> Range<f64> {
+        samples.start as f64 / self.planned as f64..samples.end as f64 / self.planned as f64
+    }
+}
+
+/// The plan of layer `index` at one `moment` of `job`.
+fn plan_of<'a>(
+    job: &Job,
+    moment: &'a Job,
+    index: usize,
+    tables: Arc<WalkTables>,
+    samples: SampleCount,
+) -> Result<ChaosPlan<'a>> {
+    let attractor = moment.attractor_for(index, "a tree of prefixes")?;
+    let view = moment.view.refined(job.filter().supersample);
+    let layer = &moment.scene.layers[index];
+    let mode = job.settings().palette_mode.unwrap_or_default();
+    let colors = cell_colors(&layer.system, mode, PALETTE_ENTRIES);
+    let format = BinFormat::new(job.bin_content(index), &layer.palette_or_default(), mode, &colors);
+    ChaosPlan::new(attractor, tables, &view, job.film_border(index), moment.sampling(index, samples), format)
+}

@@ -1,0 +1,192 @@
+//! The one way that samples reach an accumulator: a range of them at a time, on every device that it lies on.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::budget::{layer_shares, samples_to_expose, total_samples};
+use super::gpu::GpuChaos;
+use super::pieces::PieceLayer;
+use super::preview::Preview;
+use super::runs;
+use super::runs::layer::RunLayer;
+use crate::device::backend::Backend;
+use crate::error::Result;
+use crate::film::accumulator::{Accumulator, BinMeaning};
+use crate::film::layout::BinLayout;
+use crate::film::store::{HostBins, Store};
+use crate::methods::job::{Job, warn_of_empty_view};
+use crate::methods::sampling::SampleCount;
+use crate::model::PixelRect;
+use crate::monitor::{Monitor, Progress};
+use crate::sync::{each_on_its_own_thread, lock};
+
+pub enum LayerPlan<'a> {
+    /// Its points are aimed, so any area can be walked alone.
+    Pieces(PieceLayer<'a>),
+    /// Its points can land anywhere, so it is walked whole.
+    Runs(RunLayer),
+}
+
+/// One layer's sequence of samples, which are numbered from 0 and may go on past those that are planned.
+pub struct LayerWalk<'a> {
+    pub plan: LayerPlan<'a>,
+    pub meaning: BinMeaning,
+    /// At each moment.
+    pub planned: u64,
+    /// The planned samples of all moments, as `Histogram::samples` counts them.
+    pub counted: f64,
+    /// Each with what the plan keeps on it.
+    devices: Vec<(Backend, Vec<GpuChaos>)>,
+}
+
+/// Plans each layer of `job`. The `backends` divide every range of samples among them.
+pub fn plan_layers<'a>(
+    job: &'a Job,
+    backends: &[Backend],
+    monitor: &dyn Monitor,
+) -> Result<Vec<LayerWalk<'a>>> {
+    let mut layers = Vec::new();
+    for (index, share) in layer_shares(job).into_iter().enumerate() {
+        let layer = LayerWalk::new(job, index, share, backends, monitor);
+        layers.push(layer.map_err(|error| error.within(job.scene.place_of(index)))?);
+    }
+    if layers.iter().all(|layer| layer.counted == 0.0) {
+        warn_of_empty_view(monitor);
+    }
+    Ok(layers)
+}
+
+/// How the bins of layer `index` are held, which follows from how it is walked.
+pub fn layout_of(job: &Job, index: usize, is_reference: bool) -> BinLayout {
+    let moments = job.sampled_jobs();
+    // The reference walks any affine code with one walker, which needs no bound.
+    if moments.iter().all(|job| job.is_bounded(index) || (is_reference && job.attractor(index).is_some())) {
+        return BinLayout::Wide;
+    }
+    BinLayout::packed(moments.iter().map(|job| &job.scene.layers[index].system))
+}
+
+impl<'a> LayerWalk<'a> {
+    fn new(
+        job: &'a Job,
+        index: usize,
+        share: f64,
+        backends: &[Backend],
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let is_reference = backends[0].is_reference();
+        let layout = layout_of(job, index, is_reference);
+        let moments = job.sampled_jobs().len() as f64;
+        let mut samples = total_samples(job, is_reference).times(share);
+        let preview = Preview::new(job, index, samples)?;
+        let (planned, counted, calibration, plan) = if layout == BinLayout::Wide {
+            let pieces = PieceLayer::new(job, index, samples.times(1.0 / moments), &preview)?;
+            (pieces.planned, pieces.samples_in_view(), pieces.calibration, LayerPlan::Pieces(pieces))
+        } else {
+            if let (SampleCount::InView(count), None) = (samples, job.settings().samples) {
+                samples = SampleCount::Walked(samples_to_expose(job, count, share, preview.seen, monitor));
+            }
+            let exposure = preview.needed_exposure(None)?;
+            let runs = RunLayer::new(job, index, samples.times(1.0 / moments), is_reference)?;
+            let planned = runs.plans[0].samples;
+            (planned, planned as f64 * moments, runs.calibration(job, exposure), LayerPlan::Runs(runs))
+        };
+        let meaning = BinMeaning { content: job.bin_content(index), layout, calibration };
+        let devices = backends.iter().map(|backend| (backend.clone(), Vec::new())).collect();
+        Ok(Self { plan, meaning, planned, counted, devices })
+    }
+
+    /// The number of the sample at which this `fraction` of the planned ones have been drawn.
+    pub fn sample_at(&self, fraction: f64) -> u64 {
+        (fraction * self.planned as f64).round() as u64
+    }
+
+    /// On its first device only.
+    pub fn alone(mut self) -> Self {
+        self.devices.truncate(1);
+        self
+    }
+
+    /// Whether it is known that none of `samples` can land in `area`.
+    pub fn misses(&self, area: PixelRect, samples: &Range<u64>) -> bool {
+        match &self.plan {
+            LayerPlan::Pieces(pieces) if !self.devices[0].0.is_reference() => pieces.misses(area, samples),
+            _ => self.counted == 0.0,
+        }
+    }
+
+    /// About how many points are walked for `area`, of those that are planned.
+    fn work_in(&self, area: PixelRect) -> f64 {
+        match &self.plan {
+            LayerPlan::Pieces(pieces) if !self.devices[0].0.is_reference() => pieces.work_in(area),
+            LayerPlan::Pieces(pieces) => (pieces.moments() as u64 * self.planned) as f64,
+            LayerPlan::Runs(_) => self.counted,
+        }
+    }
+
+    /// Adds `samples` to `sums`. Ranges that meet add up to exactly their union, on any number of devices.
+    /// After an error the sums are spoilt.
+    pub fn add(&mut self, samples: Range<u64>, sums: &mut Accumulator, monitor: &dyn Monitor) -> Result<()> {
+        if samples.is_empty() || self.counted == 0.0 {
+            return Ok(());
+        }
+        let count = samples.end - samples.start;
+        let fraction = count as f64 / self.planned as f64;
+        let area = sums.area;
+        let progress = Progress::new(monitor, self.work_in(area) * fraction);
+        let backends: Vec<Backend> = self.devices.iter().map(|(backend, _)| backend.clone()).collect();
+        let turn = match &self.plan {
+            LayerPlan::Runs(runs) if backends.len() > 1 => {
+                runs::gpu::samples_a_turn(&runs.plans[0], count, backends.len())
+            }
+            _ => count.div_ceil(backends.len() as u64),
+        };
+        let left = Mutex::new(samples);
+        let stores = sums.stores_on(&backends)?.iter_mut().zip(&mut self.devices);
+        each_on_its_own_thread(stores, |(store, (backend, tables))| {
+            while let Some(range) = take_turn(&left, turn) {
+                let added = self.plan.add(&range, area, store, (backend, tables), &progress);
+                // After a failure the others need not go on.
+                added.inspect_err(|_| *lock(&left) = 0..0)?;
+            }
+            Ok(())
+        })?;
+        sums.samples += self.counted * fraction;
+        Ok(())
+    }
+}
+
+impl LayerPlan<'_> {
+    /// Runs the kernel that suits `store`, which covers `area`.
+    fn add(
+        &self,
+        samples: &Range<u64>,
+        area: PixelRect,
+        store: &mut Store,
+        (backend, tables): (&Backend, &mut Vec<GpuChaos>),
+        progress: &Progress,
+    ) -> Result<()> {
+        match (self, store) {
+            (Self::Pieces(pieces), Store::Gpu(store)) => pieces.add_on_gpu(samples, store, tables, progress),
+            (Self::Pieces(pieces), Store::Host(HostBins::Wide(bins), _)) if backend.is_reference() => {
+                pieces.add_by_reference(samples, area, bins, progress)
+            }
+            (Self::Pieces(pieces), Store::Host(HostBins::Wide(bins), _)) => {
+                pieces.add_on_cpu(samples, area, bins, progress)
+            }
+            (Self::Runs(runs), Store::Gpu(store)) => runs.add_on_gpu(samples, store, progress),
+            (Self::Runs(runs), Store::Host(HostBins::Packed(bins), _)) => {
+                runs.add_on_host(samples, bins, progress)
+            }
+            _ => unreachable!("an accumulator has the layout of its layer"),
+        }
+    }
+}
+
+/// The next `turn` of the samples that are `left`, for whichever device is free.
+fn take_turn(left: &Mutex<Range<u64>>, turn: u64) -> Option<Range<u64>> {
+    let mut left = lock(left);
+    let range = left.start..left.end.min(left.start + turn);
+    left.start = range.end;
+    (!range.is_empty()).then_some(range)
+}

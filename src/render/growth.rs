@@ -1,0 +1,234 @@
+//! The loop over ranges of samples. It adds them to a kept film until there are enough, the time is up, or the user
+//! stops it. The ranges follow the clock, and change no sum.
+
+use std::time::{Duration, Instant};
+
+use crate::device::backend::Backend;
+use crate::error::{Result, bail};
+use crate::film::accumulator::Accumulator;
+use crate::film::kept::{KeptFilm, Round};
+use crate::methods::chaos::budget::total_samples;
+use crate::methods::chaos::walk::{LayerWalk, plan_layers};
+use crate::methods::job::{Job, warn_of_empty_view};
+use crate::monitor::{Monitor, Subtask};
+use crate::random::derive_seed;
+use crate::warning::Warning;
+
+/// The most samples that a round is planned for, unless the image is so large that it gets `PLANNED_A_BIN`. Each
+/// range visits all the pieces of the plan, so those must not be too many.
+const MOST_PLANNED: u64 = 1 << 29;
+const PLANNED_A_BIN: u64 = 32;
+/// The reference walks a round from its start for each range, so its rounds are short.
+const MOST_PLANNED_FOR_REFERENCE: u64 = 1 << 22;
+/// Against a deadline, the first round and the first range, which show how fast the device is.
+const FIRST_PLANNED: f64 = 4e6;
+const FIRST_RANGE: f64 = 1e6;
+const RANGE_GROWTH: f64 = 16.0;
+/// A range that cannot be stopped lasts this long, or `OVER_QUICKEST` times the quickest, which is mostly overhead.
+const RANGE_SECONDS: f64 = 0.5;
+const OVER_QUICKEST: f64 = 4.0;
+/// A long walk is saved this often, so that a crash loses little.
+const SAVING_INTERVAL: Duration = Duration::from_secs(300);
+
+pub type Saver<'a> = &'a dyn Fn(&KeptFilm) -> Result<()>;
+
+pub struct Growth<'a> {
+    pub job: &'a Job,
+    pub backends: &'a [Backend],
+    /// The samples that the film should have.
+    pub wanted: u64,
+    pub deadline: Option<Instant>,
+    pub monitor: &'a dyn Monitor,
+}
+
+/// The samples of `job`, counted as the setting `samples` counts them.
+pub fn samples_of(job: &Job, backends: &[Backend], monitor: &dyn Monitor) -> Result<u64> {
+    let job = job.for_adding();
+    let counted: f64 = plan_layers(&job, backends, monitor)?.iter().map(|layer| layer.counted).sum();
+    let count = if backends[0].is_reference() { total_samples(&job, true).number() } else { counted };
+    Ok(count.round() as u64)
+}
+
+impl Growth<'_> {
+    /// With `save`, a stop leaves the film whole and saved. Otherwise it is an error, after which the film is spoilt.
+    pub fn run(&self, film: &mut KeptFilm, save: Option<Saver>) -> Result<()> {
+        let held = film.samples;
+        let mut pace = Pace::new(self.deadline, save.is_some());
+        let mut saved = Instant::now();
+        'rounds: while film.samples < self.wanted {
+            let round = self.round_of(film, &pace);
+            let job = self.job_of(film, round);
+            let mut layers = plan_layers(&job, self.backends, self.monitor)?;
+            if layers.iter().all(|layer| layer.counted == 0.0) {
+                return Ok(());
+            }
+            prepare(film, &layers)?;
+            while film.samples < self.wanted.min(round.end()) {
+                let end = self
+                    .wanted
+                    .min(round.end())
+                    .min(film.samples.saturating_add(pace.samples as u64).max(film.samples + 1));
+                let [before, after] =
+                    [film.samples, end].map(|samples| (samples - held) as f64 / (self.wanted - held) as f64);
+                let start = before.max(pace.progress(0.0));
+                let length = after.max(pace.progress(pace.aim())) - start;
+                let part = Subtask { whole: self.monitor, start, length };
+                pace.time(end - film.samples, || {
+                    if save.is_some() {
+                        add(film, &mut layers, round, end, &Unstoppable(part))
+                    } else {
+                        add(film, &mut layers, round, end, &part)
+                    }
+                })?;
+                if pace.is_over() || (save.is_some() && self.monitor.is_cancelled()) {
+                    break 'rounds;
+                }
+                if let Some(save) = save.filter(|_| saved.elapsed() > SAVING_INTERVAL) {
+                    save(film)?;
+                    saved = Instant::now();
+                }
+            }
+        }
+        if film.layers.iter().all(Accumulator::is_dark) {
+            warn_of_empty_view(self.monitor);
+        }
+        save.map_or(Ok(()), |save| save(film))
+    }
+
+    /// The film's last round until that is used up, and then a new one. That is planned for at least as many samples
+    /// as the film has, so that a film which grows in small steps has few rounds.
+    fn round_of(&self, film: &mut KeptFilm, pace: &Pace) -> Round {
+        if let Some(round) = film.round.filter(|round| film.samples < round.end()) {
+            return round;
+        }
+        let most = if self.backends[0].is_reference() {
+            MOST_PLANNED_FOR_REFERENCE
+        } else {
+            MOST_PLANNED.max(PLANNED_A_BIN * film.area().area() as u64)
+        };
+        let expected = (self.wanted - film.samples).min(pace.samples_in_time() as u64);
+        film.rounds += 1;
+        *film.round.insert(Round { start: film.samples, planned: expected.max(film.samples).clamp(1, most) })
+    }
+
+    /// The job of `round`, which is the film's last. The first has the job's seed, and measures the exposure.
+    fn job_of(&self, film: &KeptFilm, round: Round) -> Job {
+        let mut job = if film.layers.is_empty() { self.job.clone() } else { self.job.for_adding() };
+        let settings = &mut job.scene.settings;
+        settings.samples = Some(round.planned);
+        if film.rounds > 1 {
+            settings.seed = Some(derive_seed(!settings.seed.unwrap_or(0), film.rounds - 1));
+        }
+        job
+    }
+}
+
+/// Gives a new film its accumulators, and checks those of any other.
+fn prepare(film: &mut KeptFilm, layers: &[LayerWalk]) -> Result<()> {
+    if film.layers.is_empty() {
+        film.layers = layers.iter().map(|layer| Accumulator::new(film.area(), layer.meaning)).collect();
+    }
+    if film.layers.iter().zip(layers).any(|(sums, layer)| sums.meaning.layout != layer.meaning.layout) {
+        bail!(
+            "the film was begun on a device that sums this code in other units; \
+             use ‹device = reference› for all of its samples or for none"
+        );
+    }
+    Ok(())
+}
+
+/// Adds the samples of `round` that bring `film` up to `end`, and waits for them.
+fn add(
+    film: &mut KeptFilm,
+    layers: &mut [LayerWalk],
+    round: Round,
+    end: u64,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    let count = layers.len();
+    let fractions = [film.samples, end].map(|samples| (samples - round.start) as f64 / round.planned as f64);
+    for (index, (layer, sums)) in layers.iter_mut().zip(&mut film.layers).enumerate() {
+        let [first, end] = fractions.map(|fraction| layer.sample_at(fraction));
+        layer.add(first..end, sums, &Subtask::part(monitor, index, count))?;
+        sums.settle()?;
+    }
+    film.samples = end;
+    Ok(())
+}
+
+/// Sizes ranges so that the walk can stop in time, and yet spends little on starting them.
+struct Pace {
+    began: Instant,
+    deadline: Option<Instant>,
+    /// Whether a range must be finished when the user stops the walk.
+    must_finish: bool,
+    /// In the next range.
+    samples: f64,
+    /// The latest rate, in samples a second, and the seconds that the quickest range took.
+    rate: f64,
+    quickest: f64,
+}
+
+impl Pace {
+    fn new(deadline: Option<Instant>, must_finish: bool) -> Self {
+        let samples = if deadline.is_some() || must_finish { FIRST_RANGE } else { f64::INFINITY };
+        Self { began: Instant::now(), deadline, must_finish, samples, rate: 0.0, quickest: f64::INFINITY }
+    }
+
+    fn seconds_left(&self) -> f64 {
+        self.deadline.map_or(f64::INFINITY, |end| end.saturating_duration_since(Instant::now()).as_secs_f64())
+    }
+
+    /// How long the next range should take. The rate may fall, so far from the deadline it stops well short of that.
+    fn aim(&self) -> f64 {
+        let brief = RANGE_SECONDS.max(OVER_QUICKEST * self.quickest);
+        let left = self.seconds_left();
+        left.min(if self.must_finish { brief } else { brief.max(left / 2.0) })
+    }
+
+    /// The fraction of the time that has passed, `seconds` from now.
+    fn progress(&self, seconds: f64) -> f64 {
+        let Some(deadline) = self.deadline else { return 0.0 };
+        let whole = deadline.saturating_duration_since(self.began).as_secs_f64();
+        let seconds = if self.rate == 0.0 { 0.0 } else { seconds.min(self.samples / self.rate) };
+        ((self.began.elapsed().as_secs_f64() + seconds) / whole).min(1.0)
+    }
+
+    fn samples_in_time(&self) -> f64 {
+        if self.deadline.is_none() {
+            f64::INFINITY
+        } else {
+            (self.rate * self.seconds_left()).max(FIRST_PLANNED)
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        self.seconds_left() < self.quickest / 2.0
+    }
+
+    /// Has `walk` add so many `samples`, and sizes the next range by its time.
+    fn time(&mut self, samples: u64, walk: impl FnOnce() -> Result<()>) -> Result<()> {
+        let began = Instant::now();
+        walk()?;
+        let seconds = began.elapsed().as_secs_f64().max(1e-6);
+        self.quickest = self.quickest.min(seconds);
+        // The short range at the end of a round says little about the rate.
+        let rate = samples as f64 / seconds;
+        self.rate = if (samples as f64) < self.samples / 2.0 { rate.max(self.rate) } else { rate };
+        self.samples = (self.rate * self.aim()).min(RANGE_GROWTH * self.samples);
+        Ok(())
+    }
+}
+
+/// A range that is stopped spoils the film, since its parts then differ in their samples.
+struct Unstoppable<'a>(Subtask<'a>);
+
+impl Monitor for Unstoppable<'_> {
+    fn progress(&self, fraction: f64) {
+        self.0.progress(fraction);
+    }
+
+    fn warning(&self, warning: &Warning) {
+        self.0.warning(warning);
+    }
+}

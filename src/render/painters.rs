@@ -1,0 +1,155 @@
+//! The painters of one picture, each on a device. They are made anew when a device fails.
+
+use wgpu::Texture;
+
+use super::painter::Painter;
+use super::tiling::{TileNeeds, Tiling};
+use crate::device::backend::Backend;
+use crate::device::failure::{Attempt, Devices};
+use crate::error::Result;
+use crate::methods::chaos::integrator::ChaosIntegrator;
+use crate::methods::escape::integrator::EscapeIntegrator;
+use crate::methods::feedback::integrator::FeedbackIntegrator;
+use crate::methods::integrator::Integrator;
+use crate::methods::job::Job;
+use crate::model::{Device, Method, PixelRect};
+use crate::monitor::Monitor;
+use crate::output::memory::film_memory;
+use crate::output::spec::ImageSpec;
+use crate::warning::warning;
+
+/// Those that divide the tiles. Each makes its films on the backend at the same place in a list.
+pub type Integrators<'a> = Vec<Box<dyn Integrator + 'a>>;
+
+/// Gives the integrators for some backends.
+pub type Opener<'a> = Box<dyn FnMut(&[Backend], &dyn Monitor) -> Result<Integrators<'a>> + 'a>;
+
+/// What painters are to make.
+pub struct PaintOrder<'a> {
+    pub job: &'a Job,
+    pub spec: ImageSpec,
+    pub tiling: Tiling,
+    /// Whether stages before the last will be asked for.
+    pub is_staged: bool,
+    /// Where the pixels go, unless they come to the host.
+    pub texture: Option<Texture>,
+}
+
+pub struct Painters<'a> {
+    pub order: PaintOrder<'a>,
+    /// The stage to paint, unless it is the last.
+    pub stage: Option<usize>,
+    devices: &'a mut Devices,
+    opener: Opener<'a>,
+    /// Empty only after a failure.
+    ready: Vec<Painter<'a>>,
+}
+
+impl<'a> PaintOrder<'a> {
+    /// For the last stage alone, and for the host.
+    pub fn new(job: &'a Job, spec: &ImageSpec, tiling: &Tiling) -> Self {
+        Self { job, spec: spec.clone(), tiling: tiling.clone(), is_staged: false, texture: None }
+    }
+}
+
+impl<'a> Painters<'a> {
+    /// With the job's own method.
+    pub fn open(order: PaintOrder<'a>, devices: &'a mut Devices, monitor: &dyn Monitor) -> Result<Self> {
+        let PaintOrder { job, is_staged, .. } = order;
+        let tiling = order.tiling.clone();
+        let opener: Opener =
+            Box::new(move |backends, monitor| integrators(job, backends, &tiling, is_staged, monitor));
+        Self::open_with(order, devices, opener, monitor)
+    }
+
+    pub fn open_with(
+        order: PaintOrder<'a>,
+        devices: &'a mut Devices,
+        opener: Opener<'a>,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let mut painters = Self { order, stage: None, devices, opener, ready: Vec::new() };
+        painters.persist(monitor, |_, _| Ok(()))?;
+        painters.order.tiling = painters.order.tiling.without(painters.ready[0].needs.kept_bytes);
+        Ok(painters)
+    }
+
+    /// As [`Devices::persist`], with painters that are on the devices of each attempt.
+    pub fn persist<T>(
+        &mut self,
+        monitor: &dyn Monitor,
+        mut work: impl FnMut(&mut [Painter<'a>], &mut Attempt) -> Result<T>,
+    ) -> Result<T> {
+        let PaintOrder { job, spec, texture, .. } = &self.order;
+        self.devices.persist(monitor, |attempt| {
+            let mut painters = std::mem::take(&mut self.ready);
+            if painters.is_empty() {
+                for (integrator, backend) in
+                    (self.opener)(attempt.backends, monitor)?.into_iter().zip(attempt.backends)
+                {
+                    let mut painter = Painter::new(job, spec.format, integrator, backend, texture.clone())?;
+                    painter.failures = attempt.failures;
+                    painters.push(painter);
+                }
+            }
+            let outcome = work(&mut painters, attempt)?;
+            self.ready = painters;
+            Ok(outcome)
+        })
+    }
+
+    pub fn device(&self) -> Device {
+        self.devices.first().device()
+    }
+
+    pub fn stage_count(&self) -> usize {
+        self.ready[0].needs.last_stage + 1
+    }
+
+    /// As [`Integrator::cost`].
+    pub fn cost(&self, tile: PixelRect) -> f64 {
+        self.ready[0].integrator.cost(tile)
+    }
+
+    pub fn tile_needs(&self) -> TileNeeds {
+        TileNeeds {
+            size: self.order.spec.size,
+            pixel_bytes: self.order.spec.format.bytes_per_pixel() as u64,
+            supersample: self.order.job.filter().supersample,
+            method: self.ready[0].needs,
+            largest_side: self.ready[0].largest_side,
+            painters: self.ready.len(),
+            is_on_gpu: self.device() == Device::Gpu,
+        }
+    }
+}
+
+/// One for each of `backends` where tiles can be painted apart. Otherwise there is one, which the others may help.
+fn integrators<'a>(
+    job: &'a Job,
+    backends: &[Backend],
+    tiling: &Tiling,
+    is_staged: bool,
+    monitor: &dyn Monitor,
+) -> Result<Integrators<'a>> {
+    let is_feedback = job.method == Method::Feedback;
+    let has_one_each = job.has_independent_tiles() && !(is_feedback && is_staged);
+    if !has_one_each && is_feedback && backends.len() > 1 {
+        warning!(monitor, Slow =>
+            "each pass of feedback needs the whole image before it, so only the first adapter is used"
+        );
+    }
+    let mut integrators: Integrators = Vec::new();
+    for group in backends.chunks(if has_one_each { 1 } else { backends.len() }) {
+        integrators.push(match job.method {
+            Method::Chaos => {
+                Box::new(ChaosIntegrator::new(job, group, film_memory(tiling.budget()), monitor)?)
+            }
+            Method::Escape => Box::new(EscapeIntegrator::new(job, &group[0], monitor)?),
+            Method::Feedback => {
+                Box::new(FeedbackIntegrator::new(job, group[0].clone(), tiling.memory, is_staged, monitor)?)
+            }
+        });
+    }
+    Ok(integrators)
+}
