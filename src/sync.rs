@@ -17,13 +17,13 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 ///
 /// A plain thread would use rayon's global pool, which is dead in a process that was forked. A job that waits for a
 /// device or a lock cannot safely share the caller's own pool either. So where the caller has one, the thread
-/// gets a new one, with its share of the threads among this many `sharers`.
+/// gets a new one, with the threads divided among this many `siblings`.
 pub fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
-    sharers: usize,
+    siblings: usize,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> ScopedJoinHandle<'scope, T> {
-    let threads = rayon::current_thread_index().map(|_| rayon::current_num_threads().div_ceil(sharers));
+    let threads = rayon::current_thread_index().map(|_| rayon::current_num_threads().div_ceil(siblings));
     scope.spawn(move || {
         match threads.and_then(|count| ThreadPoolBuilder::new().num_threads(count).build().ok()) {
             Some(pool) => pool.install(work),
@@ -43,6 +43,9 @@ pub fn each_on_its_own_thread<T: Send>(
     thread::scope(|scope| {
         let others: Vec<_> = items.map(|item| spawn(scope, 1, || work(item))).collect();
         first.map_or(Ok(()), &work)?;
-        others.into_iter().try_for_each(|other| other.join().unwrap_or_else(|panic| resume_unwind(panic)))
+        for other in others {
+            other.join().unwrap_or_else(|panic| resume_unwind(panic))?;
+        }
+        Ok(())
     })
 }

@@ -25,6 +25,15 @@ impl Adapter {
         is_hardware(&self.raw.get_info())
     }
 
+    fn kind(&self) -> (wgpu::Backend, u32, DeviceType) {
+        let info = self.raw.get_info();
+        (info.backend, info.vendor, info.device_type)
+    }
+
+    fn bus(&self) -> String {
+        self.raw.get_info().device_pci_bus_id
+    }
+
     /// The same card, looked up anew, since an adapter may be spent once its device is lost.
     pub fn found_again(&self) -> Self {
         let alike: Vec<Self> = all().filter(|other| other.raw.get_info() == self.raw.get_info()).collect();
@@ -84,14 +93,18 @@ pub fn all() -> impl Iterator<Item = Adapter> {
 /// The adapters with these numbers.
 pub fn numbered(numbers: &[usize]) -> Result<Vec<Adapter>> {
     let found: Vec<Adapter> = all().take(numbers.iter().copied().max().unwrap_or(0)).collect();
-    let adapter = |&number: &usize| {
-        found.iter().find(|adapter| adapter.number == number).cloned().ok_or_else(|| match found.len() {
-            0 => none_found(),
-            count => Error::of_kind(ErrorKind::Device, format!("there is no adapter {number}"))
-                .with_remedy(format!("`fernery devices` lists the {count} found")),
-        })
-    };
-    numbers.iter().map(adapter).collect()
+    let mut adapters = Vec::new();
+    for &number in numbers {
+        match found.iter().find(|adapter| adapter.number == number) {
+            Some(adapter) => adapters.push(adapter.clone()),
+            None if found.is_empty() => return Err(none_found()),
+            None => {
+                let error = Error::of_kind(ErrorKind::Device, format!("there is no adapter {number}"));
+                return Err(error.with_remedy(format!("`fernery devices` lists the {} found", found.len())));
+            }
+        }
+    }
+    Ok(adapters)
 }
 
 /// False where it is known, with no driver loaded, that there is no card.
@@ -112,11 +125,7 @@ pub fn hardware() -> Result<Vec<Adapter>> {
     let Some(best) = cards.next() else { return Ok(Vec::new()) };
     let Some(allocation) = Allocation::of_this_task() else { return Ok(vec![best]) };
     // Slurm counts neither a processor's own graphics nor the same card under another back end.
-    let kind = |card: &Adapter| {
-        let info = card.raw.get_info();
-        (info.backend, info.vendor, info.device_type)
-    };
-    let mut cards: Vec<Adapter> = cards.filter(|card| kind(card) == kind(&best)).collect();
+    let mut cards: Vec<Adapter> = cards.filter(|card| card.kind() == best.kind()).collect();
     cards.insert(0, best);
     given_among(cards, &allocation)
 }
@@ -138,9 +147,8 @@ pub fn any() -> Result<Vec<Adapter>> {
 }
 
 fn given_among(mut cards: Vec<Adapter>, allocation: &Allocation) -> Result<Vec<Adapter>> {
-    let bus = |card: &Adapter| card.raw.get_info().device_pci_bus_id;
-    cards.sort_by_key(bus);
-    let picked = allocation.pick(&cards.iter().map(bus).collect::<Vec<_>>())?;
+    cards.sort_by_key(Adapter::bus);
+    let picked = allocation.pick(&cards.iter().map(Adapter::bus).collect::<Vec<_>>())?;
     Ok(picked.into_iter().map(|index| cards[index].clone()).collect())
 }
 

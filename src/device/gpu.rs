@@ -232,8 +232,10 @@ impl Gpu {
         textures: &[(u32, &Texture)],
         workgroups: usize,
     ) -> Result<SubmissionIndex> {
-        let views: Vec<_> =
-            textures.iter().map(|(binding, own)| (*binding, own.create_view(&Default::default()))).collect();
+        let views: Vec<_> = textures
+            .iter()
+            .map(|(binding, texture)| (*binding, texture.create_view(&Default::default())))
+            .collect();
         let entries: Vec<wgpu::BindGroupEntry> = buffers
             .iter()
             .map(|&(binding, buffer)| (binding, buffer.as_entire_binding()))

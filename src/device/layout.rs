@@ -103,6 +103,11 @@ pub(crate) use shared_struct;
 
 /// `values` in vectors of four, padded with zeros. A uniform array's elements must be 16 bytes apart.
 pub fn in_fours<T: Copy + Default, V: From<[T; 4]>>(values: &[T]) -> Vec<V> {
-    let vector = |four: &[T]| std::array::from_fn(|lane| four.get(lane).copied().unwrap_or_default()).into();
-    values.chunks(4).map(vector).collect()
+    let mut vectors = Vec::new();
+    for values in values.chunks(4) {
+        let mut four = [T::default(); 4];
+        four[..values.len()].copy_from_slice(values);
+        vectors.push(four.into());
+    }
+    vectors
 }

@@ -27,8 +27,8 @@ impl StagedCopy {
         offset: usize,
         bytes: u64,
     ) -> Result<Self> {
-        let allocate = || queue.allocate(bytes as usize, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
-        let staging = spares.take_at_least(bytes, Buffer::size, allocate)?;
+        let usage = BufferUsages::MAP_READ | BufferUsages::COPY_DST;
+        let staging = spares.take_at_least(bytes, Buffer::size, || queue.allocate(bytes as usize, usage))?;
         let submission = queue
             .submit(|encoder| encoder.copy_buffer_to_buffer(buffer, offset as u64, &staging, 0, bytes))?;
         let (sender, mapped) = oneshot_channel();

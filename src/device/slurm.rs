@@ -14,6 +14,9 @@ const VARIABLES: [&str; 6] = [
     "SLURM_JOB_GPUS",
 ];
 
+/// What stands in those for no card.
+const NO_CARD: [&str; 3] = ["", "-1", "NoDevFiles"];
+
 pub struct Allocation {
     variable: &'static str,
     value: String,
@@ -41,8 +44,8 @@ impl Allocation {
         description: impl Fn(&str) -> Option<String>,
     ) -> Result<Vec<usize>> {
         let Self { variable, value } = self;
-        let is_a_card = |name: &&str| !["", "-1", "NoDevFiles"].contains(name);
-        let names: Vec<&str> = value.split(',').map(str::trim).filter(is_a_card).collect();
+        let names: Vec<&str> =
+            value.split(',').map(str::trim).filter(|name| !NO_CARD.contains(name)).collect();
         if names.is_empty() {
             let error = Error::of_kind(ErrorKind::Device, "Slurm gave this task no GPU");
             return Err(error.with_remedy("ask Slurm for one, or use ‹device = cpu›"));
@@ -51,11 +54,11 @@ impl Allocation {
         if names.len() == buses.len() {
             return Ok((0..buses.len()).collect());
         }
-        let find = |name: &&str| match name.split('.').next()?.parse::<usize>() {
+        let found = names.iter().map(|name| match name.split('.').next()?.parse::<usize>() {
             Ok(index) => (index < buses.len()).then_some(index),
             Err(_) => buses.iter().position(|bus| description(bus).is_some_and(|text| text.contains(name))),
-        };
-        let Some(mut picked) = names.iter().map(find).collect::<Option<Vec<usize>>>() else {
+        });
+        let Some(mut picked) = found.collect::<Option<Vec<usize>>>() else {
             let problem = format!(
                 "Slurm gave this task {variable}={value}, which is not among the {} adapters found",
                 buses.len()

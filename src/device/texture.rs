@@ -60,8 +60,7 @@ impl Textures {
         format: TextureFormat,
         count: usize,
     ) -> Result<Recycled<Texture>> {
-        let room = |texture: &Texture| u64::from(texture.height()) * ROW as u64;
-        spares.take_at_least(count as u64, room, || self.create(format, count))
+        spares.take_at_least(count as u64, room_in, || self.create(format, count))
     }
 
     fn create(&self, format: TextureFormat, count: usize) -> Result<Texture> {
@@ -82,4 +81,8 @@ impl Textures {
         };
         self.queue.checked(|device| device.create_texture(&descriptor))
     }
+}
+
+fn room_in(texture: &Texture) -> u64 {
+    u64::from(texture.height()) * ROW as u64
 }

@@ -54,9 +54,9 @@ impl Timer {
             // Not every driver waits for a timestamp before it resolves it.
             self.queue.wait_for(&self.queue.submit(|_| {})?)?;
             self.queue.submit(|encoder| encoder.resolve_query_set(&self.queries, 0..used, &self.ticks, 0))?;
-            let total =
-                |ticks: &[u64]| ticks.chunks(2).map(|pass| pass[1].saturating_sub(pass[0])).sum::<u64>();
-            let ticks = self.reader.start(&self.ticks, 0, used as usize * size_of::<u64>())?.take(total)?;
+            let stamps =
+                self.reader.start(&self.ticks, 0, used as usize * size_of::<u64>())?.take(<[u64]>::to_vec)?;
+            let ticks: u64 = stamps.chunks(2).map(|pass| pass[1].saturating_sub(pass[0])).sum();
             self.seconds += ticks as f64 * f64::from(self.queue.raw.get_timestamp_period()) * 1e-9;
         }
         Ok(self.seconds)

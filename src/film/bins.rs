@@ -15,6 +15,12 @@ pub const NEAREST_DEPTH: f32 = ((1 << 24) - 1) as f32;
 /// Integers, so that the order of the hits cannot matter.
 pub type Bin = [u64; 4];
 
+/// Modulo 2^64, since a GPU's sums come in parts that may each be negative.
+#[inline]
+pub fn add_sums(bin: &mut Bin, other: &Bin) {
+    *bin = std::array::from_fn(|slot| bin[slot].wrapping_add(other[slot]));
+}
+
 /// What one whole hit adds to a bin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BinUnits {
@@ -67,7 +73,7 @@ impl BinContent {
     pub fn add(self, bin: &mut Bin, other: &Bin) {
         match self {
             Self::Nearest => bin[0] = bin[0].max(other[0]),
-            _ => *bin = std::array::from_fn(|slot| bin[slot].wrapping_add(other[slot])),
+            _ => add_sums(bin, other),
         }
     }
 

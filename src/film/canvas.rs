@@ -78,7 +78,9 @@ impl Compositor {
         if self.format.sample == SampleType::U8 {
             // flam3 rounds down from 256 levels. A faint haze looks different if it is rounded otherwise.
             let levels = (straight * 256.0).extend(shown.w * 255.0).to_array();
-            out.iter_mut().zip(levels).for_each(|(byte, level)| *byte = level as u8);
+            for (byte, level) in out.iter_mut().zip(levels) {
+                *byte = level as u8;
+            }
         } else {
             self.encode(straight.map(linear_from_srgb).extend(1.0) * shown.w, srgb_bytes, out);
         }
@@ -142,14 +144,18 @@ impl Canvas<'_> {
             layer.clear();
             layer.resize(under.len(), Vec4::ZERO);
             shade(row, layer);
-            under.iter_mut().zip(layer).for_each(|(under, top)| *under = compositor.over(*top, *under));
+            for (under, top) in under.iter_mut().zip(layer) {
+                *under = compositor.over(*top, *under);
+            }
         });
     }
 
     /// Adds a layer of a flame, whose light is partly on the grid of pixels already.
     pub fn add_estimated(&mut self, is_top: bool, light: EstimatedLight) {
         let EstimatedLight { unfiltered, mut filtered } = light;
-        filtered.iter_mut().zip(&self.filtered).for_each(|(sum, under)| *sum += *under);
+        for (sum, under) in filtered.iter_mut().zip(&self.filtered) {
+            *sum += *under;
+        }
         self.filtered = filtered;
         self.add(is_top, |row, out| out.copy_from_slice(&unfiltered[row * out.len()..][..out.len()]));
     }
@@ -179,7 +185,9 @@ impl Canvas<'_> {
             let first = band * BAND_ROWS * step;
             fine.clear();
             fine.resize(((out.len() / empty_row.len() - 1) * step + taps) * fine_width, Vec4::ZERO);
-            fine.chunks_exact_mut(fine_width).zip(first..).for_each(|(line, row)| shade(row, line));
+            for (line, row) in fine.chunks_exact_mut(fine_width).zip(first..) {
+                shade(row, line);
+            }
             for (top, under) in fine.iter_mut().zip(self.under.iter().skip(first * fine_width)) {
                 *top = compositor.over(*top, *under);
             }
@@ -188,14 +196,12 @@ impl Canvas<'_> {
                 let line = if taps == 1 { lines } else { compositor.filter.reduce_row(lines, filtered) };
                 out.copy_from_slice(&empty_row);
                 let more = self.filtered.get((band * BAND_ROWS + row) * width..).unwrap_or_default();
-                let sums = line
-                    .iter()
-                    .enumerate()
-                    .map(|(column, &pixel)| more.get(column).map_or(pixel, |&more| pixel + more));
-                for (pixel, out) in
-                    sums.zip(out.chunks_exact_mut(pixel_bytes)).filter(|(pixel, _)| pixel.w > 0.0)
+                for (column, (&pixel, out)) in line.iter().zip(out.chunks_exact_mut(pixel_bytes)).enumerate()
                 {
-                    compositor.finish_pixel(pixel, background, srgb_bytes, out);
+                    let pixel = more.get(column).map_or(pixel, |&more| pixel + more);
+                    if pixel.w > 0.0 {
+                        compositor.finish_pixel(pixel, background, srgb_bytes, out);
+                    }
                 }
             }
         });

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::bins::{Bin, BinUnits};
 use super::filter::Filter;
-use super::stamp::{BlurStamp, SplatRow, add_splats};
+use super::stamp::{BlurStamp, SplatRow, add_splats, offsets};
 use crate::error::{Result, bail};
 use crate::model::{PixelRect, Settings};
 use crate::recycler::{Recycled, Recycler};
@@ -68,14 +68,11 @@ impl DensityEstimator {
         let radius = settings.estimator_radius.filter(|&radius| radius > least)?;
         let curve = settings.estimator_curve.unwrap_or(DEFAULT_CURVE);
         let [widest, narrowest] = [radius, least].map(|pixels| pixels * f64::from(filter.supersample) + 1.0);
-        let hits_of = |level: usize| match level.checked_sub(EXACT_HITS) {
-            None => level as f64 + 1.0,
-            Some(beyond) => (beyond as f64).powf(1.0 / curve) + EXACT_HITS as f64 + 1.0,
-        };
-        let radii =
-            (0..).map(|level| widest / hits_of(level).powf(curve)).take_while(|&radius| radius > narrowest);
+        let radii = (0..)
+            .map(|level| widest / hits_at(level, curve).powf(curve))
+            .take_while(|&radius| radius > narrowest);
         let kernels: Vec<_> = radii.chain([narrowest]).map(|radius| (radius, OnceLock::new())).collect();
-        let dense_hits = hits_of(kernels.len() - 1) as f32;
+        let dense_hits = hits_at(kernels.len() - 1, curve) as f32;
         Some(Self {
             filter: filter.clone(),
             curve,
@@ -118,39 +115,28 @@ impl DensityEstimator {
         let mut weights = self.spare_weights.take_any();
         bins.par_iter().with_min_len(width).map(|bin| bin[0] as i64 as f32).collect_into_vec(&mut weights);
         let weights = &weights[..];
-        let sort_row = |[columns, squares]: &mut [Vec<f32>; 2], (first_row, line): (usize, &mut [Vec4])| {
+        let rows = lines.into_par_iter().enumerate().map_init(Default::default, |sums, (first_row, line)| {
             line.fill(Vec4::ZERO);
-            columns.clear();
-            columns.resize(width, 0.0);
-            for row in weights[first_row * width..].chunks(width).take(2 * half + 1) {
-                columns.iter_mut().zip(row).for_each(|(sum, weight)| *sum += weight);
-            }
-            squares.clear();
-            squares.resize(width - 2 * half, 0.0);
-            for shifted in columns.windows(squares.len()) {
-                squares.iter_mut().zip(shifted).for_each(|(sum, weight)| *sum += weight);
-            }
+            let squares = sum_squares(&weights[first_row * width..], width, 2 * half + 1, sums);
             let [mut on_subsamples, mut on_pixels] = [SplatRow::new(), SplatRow::new()];
             let first = (first_row + half) * width + half;
             for (column, _) in
-                weights[first..][..width - 2 * half].iter().enumerate().filter(|(_, weight)| **weight > 0.0)
+                weights[first..][..squares.len()].iter().enumerate().filter(|(_, weight)| **weight > 0.0)
             {
-                let bin = &bins[first + column];
+                let light = light(&bins[first + column]);
                 let place = area.origin() + IVec2::new(column as i32, first_row as i32) + half as i32;
                 match self.kernel(squares[column] * per_weight) {
                     Kernel::Point(kept) => {
                         if let Some(out) = line.get_mut((place.x - seen.left) as usize) {
-                            *out = light(bin) * *kept;
+                            *out = light * *kept;
                         }
                     }
-                    Kernel::OnSubsamples(stamp) => {
-                        on_subsamples.push(light(bin), place - seen.origin(), stamp)
-                    }
+                    Kernel::OnSubsamples(stamp) => on_subsamples.push(light, place - seen.origin(), stamp),
                     Kernel::OnPixels(stamps) => {
                         let pixel = place.div_euclid(IVec2::splat(step));
                         let within = place - pixel * step;
                         on_pixels.push(
-                            light(bin),
+                            light,
                             pixel - tile.origin(),
                             &stamps[(within.y * step + within.x) as usize],
                         );
@@ -158,9 +144,8 @@ impl DensityEstimator {
                 }
             }
             [on_subsamples, on_pixels]
-        };
-        let rows: Vec<[SplatRow; 2]> =
-            lines.into_par_iter().enumerate().map_init(Default::default, sort_row).collect();
+        });
+        let rows: Vec<[SplatRow; 2]> = rows.collect();
 
         let [on_subsamples, on_pixels] =
             [0, 1].map(|grid| rows.iter().map(|row| &row[grid]).collect::<Vec<_>>());
@@ -173,12 +158,14 @@ impl DensityEstimator {
     #[inline]
     fn kernel(&self, hits: f32) -> &Kernel {
         let last = self.kernels.len() - 1;
-        let level = match hits - EXACT_HITS as f32 {
-            _ if hits >= self.dense_hits => last,
+        let level = if hits >= self.dense_hits {
+            last
+        } else if hits <= EXACT_HITS as f32 {
             // The nudge keeps a whole number of hits from being rounded up to the next.
             // A float converts to u16 in fewer instructions than to usize.
-            ..=0.0 => (hits - 1e-4) as u16 as usize,
-            beyond => EXACT_HITS + beyond.powf(self.curve as f32) as usize,
+            (hits - 1e-4) as u16 as usize
+        } else {
+            EXACT_HITS + (hits - EXACT_HITS as f32).powf(self.curve as f32) as usize
         };
         let (radius, kernel) = &self.kernels[level.min(last)];
         kernel.get_or_init(|| self.build_kernel(*radius))
@@ -196,15 +183,11 @@ impl DensityEstimator {
 
     /// The weight of the kernel of this radius at each offset.
     fn weights(&self, radius: f64) -> impl Fn(IVec2) -> f32 + Copy {
-        let bell = move |offset: IVec2| {
-            let squared = f64::from(offset.length_squared()) / (radius * radius);
-            if squared <= 1.0 { (-4.5 * squared).exp() } else { 0.0 }
-        };
         // flam3 sums over more than it spreads to when the radius is whole, and so loses a little light.
         let summed = (radius as i32).min(reach_of(self.widest));
         let total: f64 =
-            (-summed..=summed).flat_map(|y| (-summed..=summed).map(move |x| bell(IVec2::new(x, y)))).sum();
-        move |offset: IVec2| (bell(offset) / total) as f32
+            offsets(IVec2::splat(-summed), IVec2::splat(summed)).map(|offset| bell(offset, radius)).sum();
+        move |offset: IVec2| (bell(offset, radius) / total) as f32
     }
 
     fn build_kernel(&self, radius: f64) -> Kernel {
@@ -229,35 +212,72 @@ impl DensityEstimator {
     fn through_filter(&self, reach: i32, weight: impl Fn(IVec2) -> f32) -> Vec<BlurStamp> {
         let taps = self.filter.weights();
         let step = self.filter.supersample as i32;
-        // Entry k of a filtered line is for a window whose last tap is on entry k of the plain line.
-        let length = (2 * reach) as usize + taps.len();
-        let filter_line = |line: &[f32]| {
-            let mut filtered = vec![0.0; length];
-            for (start, value) in line.iter().enumerate() {
-                filtered[start..]
-                    .iter_mut()
-                    .zip(taps.iter().rev())
-                    .for_each(|(sum, tap)| *sum += value * tap);
-            }
-            filtered
-        };
-        let row =
-            |y: i32| filter_line(&(-reach..=reach).map(|x| weight(IVec2::new(x, y))).collect::<Vec<_>>());
-        let rows: Vec<Vec<f32>> = (-reach..=reach).map(row).collect();
-        let column = |x: usize| filter_line(&rows.iter().map(|row| row[x]).collect::<Vec<_>>());
-        let columns: Vec<Vec<f32>> = (0..length).map(column).collect();
+        let mut rows = Vec::new();
+        for y in -reach..=reach {
+            rows.push(filter_line((-reach..=reach).map(|x| weight(IVec2::new(x, y))), taps));
+        }
+        let length = rows[0].len();
+        let columns: Vec<Vec<f32>> =
+            (0..length).map(|x| filter_line(rows.iter().map(|row| row[x]), taps)).collect();
 
-        let stamp = |within: IVec2| {
-            // The entry for the subsample's own pixel.
-            let own = taps.len() as i32 - 1 - self.filter.halo() as i32 + reach - within;
-            let seen = |pixel: IVec2| {
-                let entry = own + pixel * step;
+        let mut stamps = Vec::new();
+        for within in offsets(IVec2::ZERO, IVec2::splat(step - 1)) {
+            // The entry for the pixel that the subsample lies in.
+            let home = taps.len() as i32 - 1 - self.filter.halo() as i32 + reach - within;
+            stamps.push(BlurStamp::new(-(home / step), (length as i32 - 1 - home) / step, |pixel| {
+                let entry = home + pixel * step;
                 columns[entry.x as usize][entry.y as usize]
-            };
-            BlurStamp::new(-(own / step), (length as i32 - 1 - own) / step, seen)
-        };
-        (0..step * step).map(|place| stamp(IVec2::new(place % step, place / step))).collect()
+            }));
+        }
+        stamps
     }
+}
+
+/// The hits that the kernel at this `level` is for.
+fn hits_at(level: usize, curve: f64) -> f64 {
+    match level.checked_sub(EXACT_HITS) {
+        None => level as f64 + 1.0,
+        Some(beyond) => (beyond as f64).powf(1.0 / curve) + EXACT_HITS as f64 + 1.0,
+    }
+}
+
+fn bell(offset: IVec2, radius: f64) -> f64 {
+    let squared = f64::from(offset.length_squared()) / (radius * radius);
+    if squared <= 1.0 { (-4.5 * squared).exp() } else { 0.0 }
+}
+
+/// The sum of each square of this `side` along the top of `weights`, whose rows are `width` long.
+fn sum_squares<'a>(
+    weights: &[f32],
+    width: usize,
+    side: usize,
+    [columns, squares]: &'a mut [Vec<f32>; 2],
+) -> &'a [f32] {
+    sum_rows(weights.chunks(width).take(side), width, columns);
+    sum_rows(columns.windows(width + 1 - side), width + 1 - side, squares);
+    squares
+}
+
+fn sum_rows<'a>(rows: impl Iterator<Item = &'a [f32]>, length: usize, sums: &mut Vec<f32>) {
+    sums.clear();
+    sums.resize(length, 0.0);
+    for row in rows {
+        for (sum, weight) in sums.iter_mut().zip(row) {
+            *sum += weight;
+        }
+    }
+}
+
+/// Entry k of the result is for a window of `taps` whose last is on entry k of `line`.
+fn filter_line(line: impl Iterator<Item = f32>, taps: &[f32]) -> Vec<f32> {
+    let mut filtered = Vec::new();
+    for (start, value) in line.enumerate() {
+        filtered.resize(start + taps.len(), 0.0);
+        for (sum, tap) in filtered[start..].iter_mut().zip(taps.iter().rev()) {
+            *sum += value * tap;
+        }
+    }
+    filtered
 }
 
 /// The farthest offset, along either axis, that a kernel of this radius spreads to.
@@ -286,7 +306,9 @@ mod tests {
                 [..filter.taps() * seen.width as usize];
             pixels.extend(filter.reduce_row(lines, &mut Vec::new()).iter().map(|pixel| pixel.w));
         }
-        pixels.iter_mut().zip(&light.filtered).for_each(|(sum, more)| *sum += more.w);
+        for (sum, more) in pixels.iter_mut().zip(&light.filtered) {
+            *sum += more.w;
+        }
         (pixels, light)
     }
 
@@ -305,14 +327,10 @@ mod tests {
             assert_eq!(light.filtered.iter().any(|light| light.w > 0.0), supersample > 1);
             let total: f32 = pixels.iter().sum();
             assert!((total * (supersample * supersample) as f32 - 1.0).abs() < 0.01, "{total}");
-            let centre = |(index, light): (usize, &f32)| {
-                (glam::Vec2::new((index % 21) as f32, (index / 21) as f32) + 0.5) * *light
-            };
-            let mean = pixels.iter().enumerate().map(centre).sum::<glam::Vec2>() / total;
-            assert!(
-                mean.distance((IVec2::from(place).as_vec2() + 0.5) / supersample as f32) < 0.01,
-                "{mean}"
-            );
+            let centres = offsets(IVec2::ZERO, IVec2::splat(20)).map(|pixel| pixel.as_vec2() + 0.5);
+            let mean = centres.zip(pixels).map(|(centre, light)| centre * light).sum::<glam::Vec2>() / total;
+            let expected = (IVec2::from(place).as_vec2() + 0.5) / supersample as f32;
+            assert!(mean.distance(expected) < 0.01, "{mean}");
         }
     }
 }

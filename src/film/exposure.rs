@@ -32,12 +32,8 @@ impl Exposure {
         if amounts.is_empty() {
             return Self::NEUTRAL;
         }
-        let mut quantile = |fraction: f64| {
-            let rank = (fraction * amounts.len() as f64) as usize;
-            *amounts.select_nth_unstable_by(rank, f32::total_cmp).1
-        };
-        let white = quantile(white_rank);
-        Self { knee: quantile(0.25).clamp(white / 3000.0, white / 2.0), white }
+        let white = quantile(&mut amounts, white_rank);
+        Self { knee: quantile(&mut amounts, 0.25).clamp(white / 3000.0, white / 2.0), white }
     }
 
     /// From a small preview of the view, `width` pixels wide, for an image with `magnification`
@@ -70,4 +66,9 @@ impl Exposure {
     pub fn for_hits(self) -> Self {
         Self { knee: self.knee.max(0.25), white: self.white.max(1.0) }
     }
+}
+
+fn quantile(amounts: &mut [f32], fraction: f64) -> f32 {
+    let rank = (fraction * amounts.len() as f64) as usize;
+    *amounts.select_nth_unstable_by(rank, f32::total_cmp).1
 }

@@ -21,15 +21,13 @@ impl Filter {
         let taps = width as u32 + 1;
         // The kernel is centred on the pixel's own subsamples, so the two counts must share their parity.
         let taps = taps + (taps + supersample) % 2;
-        let weight =
-            |tap: u32| height(shape, (f64::from(2 * tap + 1) - f64::from(taps)) * support / width) as f32;
-        let mut kernel: Vec<f32> = (0..taps).map(weight).collect();
+        let offsets = (0..taps).map(|tap| (f64::from(2 * tap + 1) - f64::from(taps)) * support / width);
+        let mut kernel: Vec<f32> = offsets.map(|offset| height(shape, offset) as f32).collect();
         if width < f64::from(supersample) || kernel.iter().sum::<f32>() <= 0.0 {
             kernel = vec![1.0; supersample as usize];
         }
         let total: f32 = kernel.iter().sum();
-        kernel.iter_mut().for_each(|weight| *weight /= total);
-        Self { supersample, kernel }
+        Self { supersample, kernel: kernel.iter().map(|weight| weight / total).collect() }
     }
 
     pub fn weights(&self) -> &[f32] {
@@ -58,7 +56,9 @@ impl Filter {
         row.clear();
         row.resize(line_length, Vec4::ZERO);
         for (line, &weight) in lines.chunks_exact(line_length).zip(&self.kernel) {
-            row.iter_mut().zip(line).for_each(|(sum, pixel)| *sum += *pixel * weight);
+            for (sum, pixel) in row.iter_mut().zip(line) {
+                *sum += *pixel * weight;
+            }
         }
         let width = (line_length - self.taps()) / step + 1;
         for column in 0..width {

@@ -20,13 +20,12 @@ pub fn support(shape: FilterShape) -> f64 {
 pub fn height(shape: FilterShape, offset: f64) -> f64 {
     use FilterShape::*;
     let t = offset.abs();
-    let cosine = |multiple: f64| (multiple * PI * t).cos();
     match shape {
         // These four go on a little beyond their support.
         Gaussian => (-2.0 * t * t).exp(),
-        Blackman => sinc(t) * (0.42 + 0.5 * cosine(1.0) + 0.08 * cosine(2.0)),
-        Hanning => sinc(t) * (0.5 + 0.5 * cosine(1.0)),
-        Hamming => sinc(t) * (0.54 + 0.46 * cosine(1.0)),
+        Blackman => sinc(t) * (0.42 + 0.5 * (PI * t).cos() + 0.08 * (2.0 * PI * t).cos()),
+        Hanning => sinc(t) * (0.5 + 0.5 * (PI * t).cos()),
+        Hamming => sinc(t) * (0.54 + 0.46 * (PI * t).cos()),
         Box => f64::from(-0.5 < offset && offset <= 0.5),
         _ if t >= support(shape) => 0.0,
         Hermite => cubic(t, 0.0, 0.0),
@@ -47,9 +46,10 @@ fn sinc(t: f64) -> f64 {
 
 /// Mitchell and Netravali's family of cubics, with their parameters B and C.
 fn cubic(t: f64, b: f64, c: f64) -> f64 {
-    let [constant, linear, square, cube] = match t < 1.0 {
-        true => [6.0 - 2.0 * b, 0.0, -18.0 + 12.0 * b + 6.0 * c, 12.0 - 9.0 * b - 6.0 * c],
-        false => [8.0 * b + 24.0 * c, -12.0 * b - 48.0 * c, 6.0 * b + 30.0 * c, -b - 6.0 * c],
+    let [constant, linear, square, cube] = if t < 1.0 {
+        [6.0 - 2.0 * b, 0.0, -18.0 + 12.0 * b + 6.0 * c, 12.0 - 9.0 * b - 6.0 * c]
+    } else {
+        [8.0 * b + 24.0 * c, -12.0 * b - 48.0 * c, 6.0 * b + 30.0 * c, -b - 6.0 * c]
     };
     (constant + t * (linear + t * (square + t * cube))) / 6.0
 }

@@ -26,9 +26,9 @@ impl LogDensity {
     /// `density_per_hit` is the measure for each unit of world area that one hit in a bin stands for.
     pub fn new(tone: &FlameTone, density_per_hit: f64) -> Self {
         let brightness = tone.brightness as f32 * BRIGHTNESS_UNIT;
-        let mut own = Self { brightness, density_per_hit: density_per_hit as f32, of_few_hits: Vec::new() };
-        own.of_few_hits = (0..TABLE_HITS).map(|hits| own.of(hits as f32)).collect();
-        own
+        let mut curve = Self { brightness, density_per_hit: density_per_hit as f32, of_few_hits: Vec::new() };
+        curve.of_few_hits = (0..TABLE_HITS).map(|hits| curve.of(hits as f32)).collect();
+        curve
     }
 
     fn of(&self, hits: f32) -> f32 {

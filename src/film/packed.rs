@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard};
 
 use memmap2::MmapMut;
 
-use super::bins::{Bin, BinContent};
+use super::bins::{Bin, BinContent, add_sums};
 use crate::device::prefetcher::Prefetcher;
 use crate::error::{Error, Result};
 use crate::model::PixelRect;
@@ -76,7 +76,7 @@ impl PackedHistogram {
             *bin = total.map(|sum| sum as u32);
         } else {
             *bin = [0; 4];
-            spill(&mut self.spilled, index, total);
+            add_sums(self.spilled.entry(index).or_default(), &total);
         }
     }
 
@@ -88,9 +88,11 @@ impl PackedHistogram {
 
     /// The whole sums of the bins from number `first` on.
     pub fn read(&self, first: usize, out: &mut [Bin]) {
-        out.iter_mut().zip(&self.bins()[first..]).for_each(|(out, bin)| *out = bin.map(u64::from));
+        for (out, bin) in out.iter_mut().zip(&self.bins()[first..]) {
+            *out = bin.map(u64::from);
+        }
         for (index, spilled) in self.spilled.range(first..first + out.len()) {
-            out[index - first].iter_mut().zip(spilled).for_each(|(sum, more)| *sum += more);
+            add_sums(&mut out[index - first], spilled);
         }
     }
 
@@ -158,11 +160,7 @@ impl Stripe<'_, '_> {
 
 #[cold]
 fn spill_shared(spilled: &Mutex<&mut BTreeMap<usize, Bin>>, index: usize, bin: &mut PackedBin) {
-    spill(&mut lock(spilled), index, std::mem::take(bin).map(u64::from));
-}
-
-fn spill(spilled: &mut BTreeMap<usize, Bin>, index: usize, sums: Bin) {
-    spilled.entry(index).or_default().iter_mut().zip(sums).for_each(|(sum, more)| *sum += more);
+    add_sums(lock(spilled).entry(index).or_default(), &std::mem::take(bin).map(u64::from));
 }
 
 #[cfg(test)]

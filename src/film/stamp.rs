@@ -12,6 +12,11 @@ const BAND_ROWS: usize = 32;
 /// The least weight that counts, against the largest of its stamp.
 const FAINTEST: f32 = 2e-3;
 
+/// All from `first` to `last`, both included, in rows.
+pub fn offsets(first: IVec2, last: IVec2) -> impl Iterator<Item = IVec2> {
+    (first.y..=last.y).flat_map(move |y| (first.x..=last.x).map(move |x| IVec2::new(x, y)))
+}
+
 /// A rectangle of weights about a point.
 pub struct BlurStamp {
     /// The offset of its top left corner from the point.
@@ -24,9 +29,6 @@ pub struct BlurStamp {
 impl BlurStamp {
     /// Takes `weight` at each offset from `first` to `last`, both included.
     pub fn new(first: IVec2, last: IVec2, weight: impl Fn(IVec2) -> f32) -> Self {
-        let offsets = |first: IVec2, last: IVec2| {
-            (first.y..=last.y).flat_map(move |y| (first.x..=last.x).map(move |x| IVec2::new(x, y)))
-        };
         // The tails of a kernel that has been through a filter are too faint to be worth their time.
         let peak = offsets(first, last).map(|offset| weight(offset).abs()).fold(0.0, f32::max);
         let notable = offsets(first, last).filter(|&offset| weight(offset).abs() >= FAINTEST * peak);

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::bins::{Bin, BinContent, BinUnits};
+use super::bins::{Bin, BinContent, BinUnits, add_sums};
 use super::gpu::store::GpuStore;
 use super::layout::BinLayout;
 use super::memory::FilmMemory;
@@ -133,7 +133,7 @@ impl Store {
             for fine_row in top..top + merged as i32 {
                 bins.read_line(whole, [corner.x, fine_row], fine);
                 for (column, bin) in fine.iter().enumerate() {
-                    BinContent::Hits.add(&mut line[column / merged as usize], bin);
+                    add_sums(&mut line[column / merged as usize], bin);
                 }
             }
         });

@@ -23,12 +23,13 @@ pub struct ToneSettings {
 
 impl ToneSettings {
     pub fn new(settings: &Settings) -> Self {
-        let is_light = |color: Color| color.to_unit().iter().sum::<f32>() > 1.8;
+        let background =
+            if let Some(Background::Solid(color)) = settings.background { color } else { Color::BLACK };
         Self {
             brightness: settings.exposure.unwrap_or(1.0) as f32,
             inverse_gamma: (1.0 / settings.gamma.unwrap_or(DEFAULT_GAMMA)) as f32,
             relative_power: (DEFAULT_GAMMA / settings.gamma.unwrap_or(DEFAULT_GAMMA)) as f32,
-            is_on_light: matches!(settings.background, Some(Background::Solid(color)) if is_light(color)),
+            is_on_light: background.to_unit().iter().sum::<f32>() > 1.8,
         }
     }
 

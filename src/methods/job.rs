@@ -14,7 +14,7 @@ use crate::film::exposure::Exposure;
 use crate::film::filter::Filter;
 use crate::model::framing::{choose_view, frame_around, image_size};
 use crate::model::{
-    AffineSystem, FilterShape, FlameTone, Layer, Method, PixelRect, Scene, Settings, Style, View, Window,
+    AffineSystem, FilterShape, FlameTone, Method, PixelRect, Scene, Settings, Style, View, Window,
 };
 use crate::monitor::Monitor;
 use crate::prefix::attractor::{Attractor, ColorRule};
@@ -75,10 +75,13 @@ impl Job {
                 "‹style = {style}› belongs to escape time; add ‹method = escape›"
             )));
         }
-        let locate = |(index, layer): (usize, &Layer)| {
-            Located::new(&layer.system, settings, method).map_err(|error| error.within(scene.place_of(index)))
-        };
-        let located: Arc<[Located]> = scene.layers.iter().enumerate().map(locate).collect::<Result<_>>()?;
+        let mut located = Vec::new();
+        for (index, layer) in scene.layers.iter().enumerate() {
+            located.push(
+                Located::new(&layer.system, settings, method)
+                    .map_err(|error| error.within(scene.place_of(index)))?,
+            );
+        }
         let is_framed = settings.window.or(settings.frame).is_some();
         let mut attractors = located.iter().flat_map(|layer| &layer.attractor);
         if method == Method::Chaos && !is_framed && attractors.any(|attractor| !attractor.extent.certified) {
@@ -100,7 +103,7 @@ impl Job {
             method,
             style,
             product,
-            located,
+            located: located.into(),
             view,
             is_framed_by_light: false,
             kept_border: None,
@@ -154,24 +157,28 @@ impl Job {
     }
 
     fn warn_of_idle_tone(&self, given: &Settings, monitor: &dyn Monitor) {
-        let reason = match self.method {
-            _ if self.product == Product::Values => return,
-            _ if self.style == Style::Mask => "‹style = mask›",
-            Method::Escape => "‹method = escape›",
-            Method::Feedback if self.settings().threshold.is_some() => "‹threshold›",
-            _ => return,
+        let reason = if self.style == Style::Mask {
+            "‹style = mask›"
+        } else if self.method == Method::Escape {
+            "‹method = escape›"
+        } else if self.method == Method::Feedback && self.settings().threshold.is_some() {
+            "‹threshold›"
+        } else {
+            return;
         };
-        for (name, _) in
-            [("gamma", given.gamma), ("exposure", given.exposure)].iter().filter(|(_, value)| value.is_some())
-        {
-            warning!(monitor, NoEffect => "‹{name}› has no effect with {reason}");
+        for (name, value) in [("gamma", given.gamma), ("exposure", given.exposure)] {
+            if value.is_some() && self.product == Product::Picture {
+                warning!(monitor, NoEffect => "‹{name}› has no effect with {reason}");
+            }
         }
     }
 
     /// Call it before the job is cloned.
     pub fn set_color_rules(&mut self, rules: &[ColorRule]) {
         for (layer, &rule) in Arc::get_mut(&mut self.located).into_iter().flatten().zip(rules) {
-            layer.attractor.iter_mut().for_each(|attractor| attractor.color_rule = rule);
+            if let Some(attractor) = &mut layer.attractor {
+                attractor.color_rule = rule;
+            }
         }
     }
 
@@ -196,7 +203,7 @@ impl Job {
 
     /// Whether layer `index` has certified bounds.
     pub fn is_bounded(&self, index: usize) -> bool {
-        self.attractor(index).is_some_and(|own| own.extent.certified)
+        self.attractor(index).is_some_and(|attractor| attractor.extent.certified)
     }
 
     /// The file of the picture that feedback starts from, if this job has one.
@@ -226,11 +233,14 @@ impl Job {
 
     /// What the chaos game must add up for layer `index`.
     pub fn bin_content(&self, index: usize) -> BinContent {
-        match self.is_chaos_in_color() {
-            false => BinContent::Hits,
-            true if self.scene.layers[index].system.dim() == 3 => BinContent::Nearest,
-            true if self.flame_tone().is_some() => BinContent::FlameColors,
-            true => BinContent::Light,
+        if !self.is_chaos_in_color() {
+            BinContent::Hits
+        } else if self.scene.layers[index].system.dim() == 3 {
+            BinContent::Nearest
+        } else if self.flame_tone().is_some() {
+            BinContent::FlameColors
+        } else {
+            BinContent::Light
         }
     }
 
@@ -330,15 +340,14 @@ impl Job {
     pub fn box_of(&self, index: usize) -> Window {
         let pixel_from_world = self
             .attractor(index)
-            .map_or(self.view.pixel_from_world(), |own| own.pixel_from_world(&self.view));
+            .map_or(self.view.pixel_from_world(), |attractor| attractor.pixel_from_world(&self.view));
         self.located[index].bounds.mapped(pixel_from_world)
     }
 
     /// The pixels of `tile` within the layers' boxes, counted once for each layer.
     pub fn covered_area(&self, tile: PixelRect) -> f64 {
-        let covered =
-            |index: usize| tile.touched_by(self.box_of(index)).map_or(0.0, |part| part.area() as f64);
-        (0..self.located.len()).map(covered).sum()
+        let parts = (0..self.located.len()).filter_map(|index| tile.touched_by(self.box_of(index)));
+        parts.map(|part| part.area() as f64).sum()
     }
 
     /// Whether the view is known to miss every layer.

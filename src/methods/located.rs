@@ -44,17 +44,15 @@ impl Located {
 
 /// The box that holds the light of all `layers`, if it is much smaller than their bounds.
 pub fn light_of(layers: &[Located]) -> Option<Window> {
-    let light = |layer: &Located| {
+    let mut all = Window::EMPTY;
+    let mut lit = Window::EMPTY;
+    for Located { bounds, attractor } in layers {
         // Every point of a solid shows, however rare.
         let attractor =
-            layer.attractor.as_ref().filter(|own| own.extent.certified && own.system.dim() != 3)?;
-        small_light(&attractor.system, layer.bounds)
-    };
-    let lights: Vec<Option<Window>> = layers.iter().map(light).collect();
-    let [all, lit] = [false, true].map(|is_lit| {
-        let part =
-            |(layer, light): (&Located, &Option<Window>)| light.filter(|_| is_lit).unwrap_or(layer.bounds);
-        layers.iter().zip(&lights).map(part).fold(Window::EMPTY, Window::union)
-    });
+            attractor.as_ref().filter(|attractor| attractor.extent.certified && attractor.system.dim() != 3);
+        let light = attractor.and_then(|attractor| small_light(&attractor.system, *bounds));
+        all = all.union(*bounds);
+        lit = lit.union(light.unwrap_or(*bounds));
+    }
     is_much_smaller(lit, all).then_some(lit)
 }

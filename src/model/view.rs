@@ -109,6 +109,17 @@ impl PixelRect {
         IVec2::new(self.left, self.top)
     }
 
+    /// The number of the pixel at `[column, row]` of the image, in rows from this block's top left.
+    #[inline(always)]
+    pub fn place_of(&self, [column, row]: [i32; 2]) -> u32 {
+        (row - self.top) as u32 * self.width + (column - self.left) as u32
+    }
+
+    /// Its bottom right pixel.
+    pub fn last(&self) -> IVec2 {
+        self.origin() + IVec2::new(self.width as i32, self.height as i32) - 1
+    }
+
     pub fn area(&self) -> usize {
         self.width as usize * self.height as usize
     }

@@ -1,6 +1,6 @@
 //! The squares of a tile that can have any light. Only those are developed and read back.
 
-use glam::{IVec2, UVec2};
+use glam::IVec2;
 
 use crate::film::filter::Filter;
 use crate::model::PixelRect;
@@ -31,12 +31,11 @@ impl LitBlocks {
     /// Adds the blocks whose pixels see any of `subsamples` through `filter`.
     pub fn add(&mut self, subsamples: PixelRect, filter: &Filter) {
         let seen = subsamples.refined(1, filter.halo());
-        let pixel = |subsample: IVec2| {
+        let [first, last] = [seen.origin(), seen.last()].map(|subsample| {
             subsample.div_euclid(IVec2::splat(filter.supersample as i32)) - self.tile.origin()
-        };
-        let first = pixel(seen.origin()).max(IVec2::ZERO);
-        let last = pixel(seen.origin() + UVec2::new(seen.width, seen.height).as_ivec2() - 1)
-            .min(UVec2::new(self.tile.width, self.tile.height).as_ivec2() - 1);
+        });
+        let first = first.max(IVec2::ZERO);
+        let last = last.min(self.tile.last() - self.tile.origin());
         if first.cmple(last).all() {
             let [first, last] = [first, last].map(|pixel| pixel.as_uvec2() / BLOCK_SIDE);
             let columns = self.columns();
@@ -49,9 +48,9 @@ impl LitBlocks {
 
     /// The top left pixel of each, within the tile, in rows.
     pub fn corners(&self) -> Vec<[u32; 2]> {
-        let corner =
-            |index: u32| [index % self.columns(), index / self.columns()].map(|step| step * BLOCK_SIDE);
-        (0..).zip(&self.is_lit).filter(|(_, is_lit)| **is_lit).map(|(index, _)| corner(index)).collect()
+        let lit = (0..).zip(&self.is_lit).filter(|(_, is_lit)| **is_lit);
+        lit.map(|(index, _)| [index % self.columns() * BLOCK_SIDE, index / self.columns() * BLOCK_SIDE])
+            .collect()
     }
 
     /// Strips of `width` columns of subsamples, which together hold all that the blocks see. Each is given by
@@ -61,11 +60,9 @@ impl LitBlocks {
         for [left, top] in self.corners() {
             let covered = strips.last().filter(|last| last[1] == top).map_or(0, |last| last[0] + width);
             let end = self.tile.width.min(left + BLOCK_SIDE) * filter.supersample + 2 * filter.halo();
-            strips.extend(
-                (covered.max(left * filter.supersample)..end)
-                    .step_by(width as usize)
-                    .map(|column| [column, top]),
-            );
+            for column in (covered.max(left * filter.supersample)..end).step_by(width as usize) {
+                strips.push([column, top]);
+            }
         }
         strips
     }

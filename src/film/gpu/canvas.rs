@@ -73,28 +73,29 @@ fn open_rows(filter: &Filter) -> usize {
 pub fn column_passes(filter: &Filter) -> Vec<(u32, Vec<Vec4>)> {
     let step = filter.supersample as usize;
     let taps_a_pass = open_rows(filter) * step;
-    let pass = |(index, taps): (usize, &[f32])| {
-        let weight = |entry: usize| taps.get(entry % MOST_OPEN_ROWS * step + entry / MOST_OPEN_ROWS).copied();
-        let weights: Vec<f32> =
-            (0..step * MOST_OPEN_ROWS).map(|entry| weight(entry).unwrap_or(0.0)).collect();
-        ((index * taps_a_pass) as u32, in_fours(&weights))
-    };
-    filter.weights().chunks(taps_a_pass).enumerate().map(pass).collect()
+    let mut passes = Vec::new();
+    for (index, taps) in filter.weights().chunks(taps_a_pass).enumerate() {
+        let mut weights = vec![0.0; step * MOST_OPEN_ROWS];
+        for (tap, &weight) in taps.iter().enumerate() {
+            weights[tap % step * MOST_OPEN_ROWS + tap / step] = weight;
+        }
+        passes.push(((index * taps_a_pass) as u32, in_fours(&weights)));
+    }
+    passes
 }
 
 /// The function that picks a row of subsamples' weights from the registers. Lavapipe would load from a varying
 /// index lane by lane.
 fn weights_within(supersample: u32) -> String {
-    let half = |half: u32| {
-        let choose = |earlier: String, row: u32| {
-            format!("select({earlier}, all[{}], within == {row}u)", 2 * row + half)
-        };
-        (1..supersample).fold(format!("all[{half}]"), choose)
-    };
+    let mut halves = ["all[0]", "all[1]"].map(String::from);
+    for row in 1..supersample {
+        for (index, half) in (2 * row..).zip(&mut halves) {
+            *half = format!("select({half}, all[{index}], within == {row}u)");
+        }
+    }
+    let halves = halves.join(", ");
     format!(
-        "fn weights_within(all: array<vec4f, 2u * STEP>, within: u32) -> mat2x4f {{\n    return mat2x4f({}, {});\n}}\n",
-        half(0),
-        half(1)
+        "fn weights_within(all: array<vec4f, 2u * STEP>, within: u32) -> mat2x4f {{\n    return mat2x4f({halves});\n}}\n"
     )
 }
 

@@ -13,7 +13,7 @@ use crate::device::texture::with_texel_at;
 use crate::error::{Error, Result};
 use crate::film::estimator::{DensityEstimator, EXACT_HITS};
 use crate::film::filter::Filter;
-use crate::film::stamp::BlurStamp;
+use crate::film::stamp::{BlurStamp, offsets};
 use crate::model::PixelRect;
 
 /// The side of a block in the shader's `gather`.
@@ -65,28 +65,32 @@ pub fn source(supersample: u32) -> ShaderSource {
 /// The texels of the shader's `kernels`, and the farthest reach among them.
 fn kernel_table(estimator: &DensityEstimator, filter: &Filter) -> Result<(Vec<UVec4>, u32)> {
     let radii: Vec<f64> = estimator.radii().collect();
-    let weights = |radius: &f64| (2.0 * (radius + f64::from(filter.halo() + 2 * filter.supersample))).powi(2);
-    if radii.iter().map(weights).sum::<f64>() > (MAX_BINDING_BYTES / size_of::<UVec4>()) as f64 {
+    let beyond = f64::from(filter.halo() + 2 * filter.supersample);
+    let weights: f64 = radii.iter().map(|radius| (2.0 * (radius + beyond)).powi(2)).sum();
+    if weights > (MAX_BINDING_BYTES / size_of::<UVec4>()) as f64 {
         let error = Error::new("the kernels of density estimation are too large for a GPU").beyond_gpu();
         return Err(error.with_remedy("lower ‹filter› or ‹estimator_radius›, or use ‹device = cpu›"));
     }
-    let rectangles = |&radius: &f64| {
-        let stamps = estimator.stamps_on_pixels(radius);
-        let reach = stamps.iter().map(BlurStamp::reach).max().unwrap_or(0);
-        let offsets = || (-reach..=reach).flat_map(|y| (-reach - 3..=reach).map(move |x| IVec2::new(x, y)));
-        let texel = |stamp: &BlurStamp, first: IVec2| {
-            [0, 1, 2, 3].map(|x| stamp.weight_at(first + x * IVec2::X).to_bits())
-        };
-        let texels = stamps.iter().flat_map(|stamp| offsets().map(|offset| texel(stamp, offset).into()));
-        (reach as u32, texels.collect())
-    };
-    let kernels: Vec<(u32, Vec<UVec4>)> = radii.par_iter().map(rectangles).collect();
+    let kernels: Vec<(u32, Vec<UVec4>)> =
+        radii.par_iter().map(|&radius| texels_of(&estimator.stamps_on_pixels(radius))).collect();
     let mut table = vec![UVec4::ZERO; 1 + kernels.len()];
     for (level, (reach, texels)) in kernels.iter().enumerate() {
         table[1 + level] = UVec4::new(*reach, table.len() as u32, 0, 0);
         table.extend(texels);
     }
     Ok((table, kernels.iter().map(|(reach, _)| *reach).max().unwrap_or(0)))
+}
+
+/// The reach of one kernel's `stamps`, and their weights. A texel has four in a row, from each offset.
+fn texels_of(stamps: &[BlurStamp]) -> (u32, Vec<UVec4>) {
+    let reach = stamps.iter().map(BlurStamp::reach).max().unwrap_or(0);
+    let mut texels = Vec::new();
+    for stamp in stamps {
+        for first in offsets(IVec2::new(-reach - 3, -reach), IVec2::splat(reach)) {
+            texels.push([0, 1, 2, 3].map(|x| stamp.weight_at(first + x * IVec2::X).to_bits()).into());
+        }
+    }
+    (reach as u32, texels)
 }
 
 /// What one job keeps on the device.
@@ -136,10 +140,8 @@ impl GpuEstimator {
         estimated: &Buffer,
     ) -> Result<()> {
         let Self { gpu, shade_bins, find_splats, gather, kernels, supersample, common, pacer } = self;
-        let work = |first: u32, end: u32| {
-            let PixelRect { width, height, .. } = tile;
-            gpu.uniform(&[EstimatorWork { width, height, film_height: area.height, first, end, ..*common }])
-        };
+        let work =
+            EstimatorWork { width: tile.width, height: tile.height, film_height: area.height, ..*common };
         let cell_count = tile.refined(1, common.border).area();
         let cell_splats = supersample.pow(2);
         let lights = gpu.textures.vectors(area.area())?;
@@ -148,7 +150,8 @@ impl GpuEstimator {
         let splats = gpu.textures.vectors(cell_count * cell_splats as usize)?;
         let finished = gpu.buffer(4)?;
 
-        let buffers = [(0, &work(0, 0)?), (7, &finished), (NUMBERS_BINDING, numbers), (FILM_BINDING, bins)];
+        let buffers =
+            [(0, &gpu.uniform(&[work])?), (7, &finished), (NUMBERS_BINDING, numbers), (FILM_BINDING, bins)];
         let bin_groups = area.area().div_ceil((RUN * WORKGROUP_SIZE) as usize);
         gpu.dispatch_with(shade_bins, &buffers, &[(2, &lights), (3, &weights)], bin_groups)?;
         let cell_groups = cell_count.div_ceil(WORKGROUP_SIZE as usize);
@@ -168,11 +171,12 @@ impl GpuEstimator {
             let at_once =
                 ((pacer.budget() / cell_work) as u32).clamp(1, MOST_ITERATIONS / (2 * cell_splats + LANES));
             let end = neighbours.min(first + at_once);
-            let buffers = [(0, &work(first, end)?), (6, estimated), (7, &finished)];
+            let buffers =
+                [(0, &gpu.uniform(&[EstimatorWork { first, end, ..work }])?), (6, estimated), (7, &finished)];
             let textures = [(1, &*kernels), (2, &*lights), (4, &*cells), (5, &*splats)];
-            let dispatch =
-                || gpu.dispatch_with(gather, &buffers, &textures, blocks.div_ceil(WORKGROUP_SIZE) as usize);
-            pacer.submit(gpu, cell_work * f64::from(end - first), dispatch)?;
+            let workgroups = blocks.div_ceil(WORKGROUP_SIZE) as usize;
+            let amount = cell_work * f64::from(end - first);
+            pacer.submit(gpu, amount, || gpu.dispatch_with(gather, &buffers, &textures, workgroups))?;
             asked += u64::from(blocks);
             first = end;
         }

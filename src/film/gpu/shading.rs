@@ -1,6 +1,6 @@
 //! Chooses a film's shader from shaders/film/shading/, and fills in its numbers.
 
-use glam::{DVec2, Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use crate::device::layout::{SharedField, shared_struct, wgsl_array};
 use crate::device::shader::ShaderSource;
@@ -131,11 +131,13 @@ impl FilmShading {
     fn of_escape(film: &EscapeFilm, style: Style, numbers: ShadingNumbers) -> Self {
         let legend = &film.legend;
         let near = film.area.window().grown(1.4 * legend.dot_radius + 1.0);
-        let is_seen = |point: &&DVec2| style == Style::Domains && point.clamp(near.min, near.max) == **point;
-        // In 256ths of a subsample, a place is exact in f32 from any tile's corner.
-        let place =
-            |point: &DVec2| ((point * 256.0).round() / 256.0 - film.area.origin().as_dvec2() - 0.5).as_vec2();
-        let dots: Vec<Vec2> = legend.fixed_points.iter().filter(is_seen).map(place).collect();
+        let mut dots = Vec::new();
+        for &point in &legend.fixed_points {
+            if style == Style::Domains && point.clamp(near.min, near.max) == point {
+                // In 256ths of a subsample, a place is exact in f32 from any tile's corner.
+                dots.push(((point * 256.0).round() / 256.0 - film.area.origin().as_dvec2() - 0.5).as_vec2());
+            }
+        }
         let numbers = ShadingNumbers {
             latest_time: legend.latest_time as f32,
             time_span: legend.time_span as f32,

@@ -11,7 +11,7 @@ use crate::device::gpu::{Gpu, MAX_BINDING_BYTES};
 use crate::device::layout::shared_struct;
 use crate::device::shader::{ShaderSource, WORKGROUP_SIZE};
 use crate::error::{Error, ErrorKind, Result};
-use crate::film::bins::{Bin, BinContent, BinUnits};
+use crate::film::bins::{Bin, BinContent, BinUnits, add_sums};
 use crate::film::layout::BinLayout;
 use crate::film::memory::FilmMemory;
 use crate::film::packed::PackedBin;
@@ -191,7 +191,7 @@ impl GpuStore {
             })?;
         }
         for (index, spilled) in self.spilled.range(first..first + out.len()) {
-            add_wrapping(&mut out[index - first], spilled);
+            add_sums(&mut out[index - first], spilled);
         }
         for sum in out.as_flattened_mut() {
             *sum *= u64::from(self.factor());
@@ -294,7 +294,7 @@ impl GpuStore {
                 cells_of((index / width) as i32, self.area.height, cut.top, cut.count / cut.width, merged);
             for row in rows {
                 for column in cells_of((index % width) as i32, self.area.width, cut.left, cut.width, merged) {
-                    add_wrapping(by_bin.entry(row * cut.width + column).or_default(), sums);
+                    add_sums(by_bin.entry(row * cut.width + column).or_default(), sums);
                 }
             }
         }
@@ -337,10 +337,4 @@ pub fn unpacked(words: PackedBin) -> Bin {
         sums[2 * pair + 1] = (carries & !0xffff | halves >> 16).wrapping_sub(low_carries);
     }
     sums
-}
-
-pub fn add_wrapping(sums: &mut Bin, more: &Bin) {
-    for (sum, more) in sums.iter_mut().zip(more) {
-        *sum = sum.wrapping_add(*more);
-    }
 }

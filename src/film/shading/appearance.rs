@@ -33,7 +33,7 @@ impl Appearance {
     pub fn opacities(&mut self, exposure: Exposure) -> &[f32] {
         self.opacities.take_if(|(made_for, _)| *made_for != exposure);
         let curve = self.tone.curve(exposure);
-        let tabulate = || (exposure, (0..TABLE_HITS).map(|hits| curve.opacity(hits as f32)).collect());
-        &self.opacities.get_or_insert_with(tabulate).1
+        let table = (0..TABLE_HITS).map(|hits| curve.opacity(hits as f32));
+        &self.opacities.get_or_insert_with(|| (exposure, table.collect())).1
     }
 }

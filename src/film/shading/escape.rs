@@ -20,21 +20,20 @@ pub fn shade(
     out: &mut [Vec4],
 ) {
     let Appearance { style, ramp, ink, .. } = appearance;
-    let pixels = out.iter_mut().zip(&samples[row * film.area.width as usize..]);
-    match style {
-        Style::Mask => pixels.for_each(|(out, sample)| *out = Vec4::splat(f32::from(sample.coverage > 0.0))),
-        Style::Density => pixels.for_each(|(out, sample)| *out = ink.extend(1.0) * opacity(sample)),
-        Style::Color => {
-            pixels.for_each(|(out, sample)| *out = ramp.at(sample.color).extend(1.0) * opacity(sample))
-        }
-        Style::Time => pixels.for_each(|(out, sample)| *out = glow(&film.legend, ramp, sample)),
-        Style::Domains => {
-            for (out, sample) in pixels {
+    for (out, sample) in out.iter_mut().zip(&samples[row * film.area.width as usize..]) {
+        *out = match style {
+            Style::Mask => Vec4::splat(f32::from(sample.coverage > 0.0)),
+            Style::Density => ink.extend(1.0) * opacity(sample),
+            Style::Color => ramp.at(sample.color).extend(1.0) * opacity(sample),
+            Style::Time => glow(&film.legend, ramp, sample),
+            Style::Domains => {
                 let color = ramp.at((sample.domain as f32 + 0.5) / film.legend.domains as f32);
-                *out = (color * 0.3).lerp(color.lerp(Vec3::ONE, 0.15), sample.coverage).extend(1.0);
+                (color * 0.3).lerp(color.lerp(Vec3::ONE, 0.15), sample.coverage).extend(1.0)
             }
-            mark_fixed_points(film, row, out);
-        }
+        };
+    }
+    if *style == Style::Domains {
+        mark_fixed_points(film, row, out);
     }
 }
 
@@ -62,8 +61,9 @@ fn mark_fixed_points(film: &EscapeFilm, row: usize, out: &mut [Vec4]) {
         }
         for (column, out) in out.iter_mut().enumerate() {
             let distance = center.distance(DVec2::new(column as f64, row as f64));
-            let within = |edge: f64| (edge - distance + 0.5).clamp(0.0, 1.0) as f32;
-            *out = out.lerp(Vec4::ONE, within(1.4 * radius)).lerp(Vec4::W, within(radius));
+            let [ring, dot] =
+                [1.4 * radius, radius].map(|edge| (edge - distance + 0.5).clamp(0.0, 1.0) as f32);
+            *out = out.lerp(Vec4::ONE, ring).lerp(Vec4::W, dot);
         }
     }
 }

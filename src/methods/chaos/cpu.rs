@@ -7,11 +7,11 @@ use rayon::prelude::*;
 
 use super::plan::batch::{Batch, BatchGroup};
 use super::plan::pieces::ChaosPlan;
-use super::plotters::{BAND_ROWS, DirectPlotter, LocalMemory, LocalPlotter, OWN_BINS, Placement};
+use super::plotters::{BAND_ROWS, DirectPlotter, LocalMemory, LocalPlotter, Placement, THREAD_BINS};
 use super::sliced::{self, words_for};
 use crate::device::cpu::vectorized;
 use crate::error::Result;
-use crate::film::bins::Bin;
+use crate::film::bins::{Bin, add_sums};
 use crate::model::PixelRect;
 use crate::monitor::Progress;
 use crate::recycler::Recycler;
@@ -50,24 +50,29 @@ pub fn accumulate(
             if groups.is_empty() {
                 return Ok(());
             }
-            groups.iter().for_each(|group| tile_walk.run(group, &mut local, &mut direct));
+            for group in &groups {
+                tile_walk.run(group, &mut local, &mut direct);
+            }
             progress.advance(groups.iter().map(|group| group.samples).sum())?;
         }
     })
 }
 
-/// One thread's next share of the batches.
+/// One thread's next batches.
 fn claim(batches: &mut Peekable<impl Iterator<Item = Batch>>) -> Vec<BatchGroup> {
     let mut groups: Vec<BatchGroup> = Vec::new();
     let mut work = 0;
     while let Some(&batch) = batches.peek() {
-        let is_thin = |group: &BatchGroup| group.samples < AMPLE_SAMPLES * group.area.area() as u64;
-        match groups.last_mut().filter(|group| group.suits(&batch, OWN_BINS)) {
-            Some(group) if work < SAMPLES_PER_CLAIM || (work < LARGEST_CLAIM && is_thin(group)) => {
-                group.add(batch)
+        if let Some(group) = groups.last_mut().filter(|group| group.suits(&batch, THREAD_BINS)) {
+            let is_thin = group.samples < AMPLE_SAMPLES * group.area.area() as u64;
+            if work >= if is_thin { LARGEST_CLAIM } else { SAMPLES_PER_CLAIM } {
+                break;
             }
-            None if work < SAMPLES_PER_CLAIM => groups.push(BatchGroup::new(batch)),
-            _ => break,
+            group.add(batch);
+        } else if work < SAMPLES_PER_CLAIM {
+            groups.push(BatchGroup::new(batch));
+        } else {
+            break;
         }
         work += u64::from(batch.ensemble.samples) + BATCH_OVERHEAD;
         batches.next();
@@ -100,7 +105,7 @@ macro_rules! plot_in_dimension {
 
 impl TileWalk<'_> {
     fn run(&self, group: &BatchGroup, local: &mut LocalMemory, direct: &mut [Vec<[u32; 2]>]) {
-        let is_local = group.pays(OWN_BINS, BINS_PER_SAMPLE);
+        let is_local = group.pays(THREAD_BINS, BINS_PER_SAMPLE);
         let gates = self.plan.walk.gates.as_ref().filter(|_| self.plan.pool.is_none());
         for batch in &group.batches {
             let gate = gates.map(|gates| &gates.thresholds[batch.gate as usize..]);
@@ -153,11 +158,10 @@ impl TileWalk<'_> {
                     &local[((row - top) * width + first - left) as usize..][..(end - first) as usize];
                 let bins = &mut band[row as usize % BAND_ROWS * tile_width as usize + first as usize..];
                 for (bin, &value) in bins.iter_mut().zip(values).filter(|(_, value)| **value > 0) {
-                    match is_nearest {
-                        true => bin[0] = bin[0].max(value.into()),
-                        false => {
-                            *bin = std::array::from_fn(|slot| bin[slot] + paint[slot] * u64::from(value))
-                        }
+                    if is_nearest {
+                        bin[0] = bin[0].max(value.into());
+                    } else {
+                        add_sums(bin, &paint.map(|part| part * u64::from(value)));
                     }
                 }
                 row += 1;
@@ -174,16 +178,10 @@ impl TileWalk<'_> {
                 let bin = &mut band[bin as usize];
                 let paint =
                     if batch.is_shaded == 0 { batch.paint } else { format.paint(key as usize & 0xff) };
-                match format.is_nearest() {
-                    true => bin[0] = bin[0].max((key & !0xff | paint[0]).into()),
-                    false => {
-                        *bin = [
-                            bin[0] + 1,
-                            bin[1] + u64::from(paint[0]),
-                            bin[2] + u64::from(paint[1]),
-                            bin[3] + u64::from(paint[2]),
-                        ]
-                    }
+                if format.is_nearest() {
+                    bin[0] = bin[0].max((key & !0xff | paint[0]).into());
+                } else {
+                    add_sums(bin, &[1, paint[0], paint[1], paint[2]].map(u64::from));
                 }
             }
         }

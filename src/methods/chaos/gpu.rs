@@ -58,10 +58,11 @@ impl PieceKernel {
 
     /// `source` as this kernel.
     pub fn of(self, source: &ShaderSource) -> ShaderSource {
-        let names = ["DIRECT", "LOCAL", "SHARED", "MERGE"];
-        let named =
-            (0u32..).zip(names).fold(source.clone(), |source, (number, name)| source.constant(name, number));
-        named.constant("KERNEL", self as u32)
+        let mut source = source.clone();
+        for (number, name) in (0u32..).zip(["DIRECT", "LOCAL", "SHARED", "MERGE"]) {
+            source = source.constant(name, number);
+        }
+        source.constant("KERNEL", self as u32)
     }
 }
 
@@ -106,12 +107,18 @@ pub fn source(plan: &ChaosPlan, numbers: NumberSource) -> (ShaderSource, Vec<u32
 fn texels_of(columns: &[Vec<f32>]) -> Vec<UVec4> {
     let dim = columns.len() - 1;
     let (paired, whole) = columns.split_at(if dim > MOST_EXACT_DIM { dim } else { 0 });
-    let pair = |(&low, &high): (&f32, &f32)| {
-        u32::from(in_steps(low) as u16) | u32::from(in_steps(high) as u16) << 16
-    };
-    let mut words: Vec<u32> =
-        paired.chunks(2).flat_map(|both| both[0].iter().zip(&both[1]).map(pair)).collect();
-    whole.iter().for_each(|column| words.extend_from_slice(bytemuck::cast_slice(column)));
+    let mut words: Vec<u32> = Vec::new();
+    for [lows, highs] in paired.as_chunks().0 {
+        let pairs = lows.iter().zip(highs);
+        words.extend(
+            pairs.map(|(&low, &high)| {
+                u32::from(in_steps(low) as u16) | u32::from(in_steps(high) as u16) << 16
+            }),
+        );
+    }
+    for column in whole {
+        words.extend_from_slice(bytemuck::cast_slice(column));
+    }
     words.chunks_exact(4).map(UVec4::from_slice).collect()
 }
 
@@ -162,19 +169,20 @@ impl GpuChaos {
         };
         let mut group: Option<BatchGroup> = None;
         for batch in batches {
-            match &mut group {
-                _ if batch.uses_local_bins(LOCAL_BINS_PER_SAMPLE) => {
-                    submitter.add(PieceKernel::Local, batch)?
-                }
-                Some(own) if own.samples < MOST_GROUP_SAMPLES && own.suits(&batch, SHARED_BINS) => {
-                    own.add(batch)
-                }
-                other => {
-                    other.replace(BatchGroup::new(batch)).map_or(Ok(()), |full| submitter.add_group(full))?
-                }
+            if batch.uses_local_bins(LOCAL_BINS_PER_SAMPLE) {
+                submitter.add(PieceKernel::Local, batch)?;
+            } else if let Some(open) = &mut group
+                && open.samples < MOST_GROUP_SAMPLES
+                && open.suits(&batch, SHARED_BINS)
+            {
+                open.add(batch);
+            } else if let Some(full) = group.replace(BatchGroup::new(batch)) {
+                submitter.add_group(full)?;
             }
         }
-        group.map_or(Ok(()), |last| submitter.add_group(last))?;
+        if let Some(last) = group {
+            submitter.add_group(last)?;
+        }
         submitter.finish()
     }
 }
@@ -217,10 +225,17 @@ impl Submitter<'_> {
         if is_full { self.submit(kernel) } else { Ok(()) }
     }
 
+    fn add_all(&mut self, kernel: PieceKernel, batches: Vec<Batch>) -> Result<()> {
+        for batch in batches {
+            self.add(kernel, batch)?;
+        }
+        Ok(())
+    }
+
     fn add_group(&mut self, group: BatchGroup) -> Result<()> {
         let area = group.area;
         if !group.pays(SHARED_BINS, SHARED_BINS_PER_SAMPLE) || area.width > MERGED_BINS {
-            return group.batches.into_iter().try_for_each(|batch| self.add(PieceKernel::Direct, batch));
+            return self.add_all(PieceKernel::Direct, group.batches);
         }
         let bytes = SHARED_BINS * size_of::<u32>();
         if self.shared_bins.size() < bytes as u64 {
@@ -229,42 +244,40 @@ impl Submitter<'_> {
             self.merge()?;
         }
         let first = self.shared_bins_used as u32;
-        let bin_at =
-            |[left, top]: [i32; 2]| first + (top - area.top) as u32 * area.width + (left - area.left) as u32;
         self.shared_bins_used += area.area();
-        let rows = MERGED_BINS / area.width;
-        self.merges.extend((0..area.height).step_by(rows as usize).map(|row| {
-            let corner = [area.left, area.top + row as i32];
-            let size = [area.width, rows.min(area.height - row)];
-            Batch {
+        let paint = group.batches[0].paint;
+        for rows in area.bands(MERGED_BINS / area.width) {
+            let corner = rows.origin().into();
+            let size = [rows.width, rows.height];
+            self.merges.push(Batch {
                 corner,
                 size,
-                first_bin: bin_at(corner),
-                paint: group.batches[0].paint,
+                first_bin: first + area.place_of(corner),
+                paint,
                 ..Batch::default()
-            }
-        }));
-        group.batches.into_iter().try_for_each(|batch| {
-            self.add(
-                PieceKernel::Shared,
-                Batch { first_bin: bin_at(batch.corner), stride: area.width, ..batch },
-            )
-        })
+            });
+        }
+        for batch in group.batches {
+            let first_bin = first + area.place_of(batch.corner);
+            self.add(PieceKernel::Shared, Batch { first_bin, stride: area.width, ..batch })?;
+        }
+        Ok(())
     }
 
     /// Empties the shared histograms into the tile.
     fn merge(&mut self) -> Result<()> {
         self.submit(PieceKernel::Shared)?;
         self.shared_bins_used = 0;
-        std::mem::take(&mut self.merges)
-            .into_iter()
-            .try_for_each(|batch| self.add(PieceKernel::Merge, batch))?;
+        let merges = std::mem::take(&mut self.merges);
+        self.add_all(PieceKernel::Merge, merges)?;
         self.submit(PieceKernel::Merge)
     }
 
     fn finish(mut self) -> Result<()> {
         self.merge()?;
-        PieceKernel::ALL.into_iter().try_for_each(|kernel| self.submit(kernel))?;
+        for kernel in PieceKernel::ALL {
+            self.submit(kernel)?;
+        }
         self.chaos.gpu.confirm(&self.finished, self.asked)
     }
 

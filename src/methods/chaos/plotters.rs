@@ -11,7 +11,7 @@ use crate::walker::ensemble::DRAW_SHIFT;
 /// Rows of a tile that are locked together.
 pub const BAND_ROWS: usize = 16;
 /// The most bins in a thread's own histogram: 4 MiB, of which a small piece touches only the start.
-pub const OWN_BINS: usize = (1 << 20) - QUEUE;
+pub const THREAD_BINS: usize = (1 << 20) - QUEUE;
 /// A point is counted this many points after it is placed, so that the scalar counting overlaps
 /// the vector arithmetic.
 const QUEUE: usize = 64;
@@ -21,13 +21,13 @@ const QUEUE: usize = 64;
 pub struct LocalMemory {
     places: [u32; QUEUE],
     keys: [u32; QUEUE],
-    /// Dropped points go past [`OWN_BINS`]. The length is a power of two, so that a mask replaces the bounds check.
-    pub bins: Box<[u32; OWN_BINS + QUEUE]>,
+    /// Dropped points go past [`THREAD_BINS`]. The length is a power of two, so that a mask replaces the bounds check.
+    pub bins: Box<[u32; THREAD_BINS + QUEUE]>,
 }
 
 impl Default for LocalMemory {
     fn default() -> Self {
-        Self { places: [OWN_BINS as u32; QUEUE], keys: [0; QUEUE], bins: bytemuck::zeroed_box() }
+        Self { places: [THREAD_BINS as u32; QUEUE], keys: [0; QUEUE], bins: bytemuck::zeroed_box() }
     }
 }
 
@@ -39,13 +39,6 @@ pub struct Placement<'a> {
 }
 
 impl Placement<'_> {
-    /// The bin at the corner of the batch's box, in a histogram of `area`.
-    #[inline(always)]
-    pub fn first_bin_in(&self, area: PixelRect) -> u32 {
-        let [left, top] = self.batch.corner;
-        (top - area.top) as u32 * area.width + (left - area.left) as u32
-    }
-
     /// One of the batch's four functions of each walker.
     #[inline(always)]
     pub fn measure<S: Simd, const D: usize>(
@@ -104,7 +97,7 @@ pub struct LocalPlotter<'a, const NEAREST: bool> {
     stride: u32,
     places: &'a mut [u32; QUEUE],
     keys: &'a mut [u32; QUEUE],
-    bins: &'a mut [u32; OWN_BINS + QUEUE],
+    bins: &'a mut [u32; THREAD_BINS + QUEUE],
     turns: usize,
 }
 
@@ -112,7 +105,7 @@ impl<'a, const NEAREST: bool> LocalPlotter<'a, NEAREST> {
     /// The histogram covers `area` of the tile, which holds the batch's box.
     #[inline(always)]
     pub fn new(placement: Placement<'a>, area: PixelRect, memory: &'a mut LocalMemory) -> Self {
-        let first_bin = placement.first_bin_in(area);
+        let first_bin = area.place_of(placement.batch.corner);
         let LocalMemory { places, keys, bins } = memory;
         Self { placement, first_bin, stride: area.width, places, keys, bins, turns: 0 }
     }
@@ -121,7 +114,7 @@ impl<'a, const NEAREST: bool> LocalPlotter<'a, NEAREST> {
     #[inline(always)]
     fn count(&mut self, first: usize, length: usize) {
         for (&place, &key) in self.places[first..][..length].iter().zip(&self.keys[first..][..length]) {
-            let bin = &mut self.bins[place as usize % (OWN_BINS + QUEUE)];
+            let bin = &mut self.bins[place as usize % (THREAD_BINS + QUEUE)];
             *bin = if NEAREST { key.max(*bin) } else { bin.wrapping_add(1) };
         }
     }
@@ -143,7 +136,7 @@ impl<S: Simd, const NEAREST: bool> Plotter<S> for LocalPlotter<'_, NEAREST> {
         self.turns += 1;
         self.count(first, lanes);
         let (column, row, counts) = self.placement.place(simd, walkers, is_active);
-        let dropped = S::u32s::from_fn(simd, |lane| (OWN_BINS + lane) as u32);
+        let dropped = S::u32s::from_fn(simd, |lane| (THREAD_BINS + lane) as u32);
         counts
             .select(row * self.stride + column + self.first_bin, dropped)
             .store_slice(&mut self.places[first..][..lanes]);
@@ -156,7 +149,7 @@ impl<S: Simd, const NEAREST: bool> Plotter<S> for LocalPlotter<'_, NEAREST> {
     #[inline(always)]
     fn flush(&mut self) {
         self.count(0, QUEUE);
-        self.places.fill(OWN_BINS as u32);
+        self.places.fill(THREAD_BINS as u32);
     }
 }
 

@@ -45,11 +45,13 @@ pub fn count<S: Simd, const WORDS: usize>(
     replay::<_, 2, _>(simd, pool, batch.points(), &mut plotter);
     let turns = plotter.turns;
 
-    counters.waiting.iter_mut().for_each(|waiting| waiting[turns % ROUND..].fill(zero));
+    for waiting in &mut counters.waiting {
+        waiting[turns % ROUND..].fill(zero);
+    }
     counters.add_waiting(turns);
     let [width, height] = batch.size;
     for row in 0..height {
-        let line = &mut bins[(placement.first_bin_in(area) + row * area.width) as usize..][..width as usize];
+        let line = &mut bins[(area.place_of(batch.corner) + row * area.width) as usize..][..width as usize];
         for (bin, hits) in (row * width..).zip(line) {
             *hits += counters.hits(bin, turns);
         }
@@ -123,9 +125,9 @@ impl<S: Simd, const WORDS: usize> Plotter<S> for SlicedPlotter<'_, S, WORDS> {
         let bin: S::u32s = (row * self.placement.batch.size[0] as i32 + column).bitcast();
         let bit = S::u32s::splat(simd, 1) << (bin & (WORD_BINS - 1));
         for (word, waiting) in (0..).zip(&mut self.counters.waiting) {
-            let is_own =
+            let is_here =
                 if WORDS == 1 { is_active } else { is_active & (bin >> WORD_BINS.ilog2()).simd_eq(word) };
-            waiting[self.turns % ROUND] = is_own.select(bit, S::u32s::splat(simd, 0));
+            waiting[self.turns % ROUND] = is_here.select(bit, S::u32s::splat(simd, 0));
         }
         self.turns += 1;
         if self.turns.is_multiple_of(ROUND) {
@@ -147,10 +149,8 @@ mod tests {
         let most = BATCH_SAMPLES as u32;
         for (size, samples) in [([1, 1], most), ([8, 4], 1), ([3, 11], 255), ([8, 8], 4099), ([5, 2], most)] {
             // The points lie on the centres of the pixels.
-            let mut column = |side: u32| -> Vec<f32> {
-                (0..most + 64).map(|_| random.below(side as usize) as f32 + 0.5).collect()
-            };
-            let columns = [size[0], size[1], 1].map(&mut column);
+            let columns: [Vec<f32>; 3] = [size[0], size[1], 1]
+                .map(|side| (0..most + 64).map(|_| random.below(side as usize) as f32 + 0.5).collect());
             let mut batch = Batch { size, corner: [-1, 3], first_point: 7, ..Batch::default() };
             batch.ensemble.samples = samples;
             batch.rows[0][0] = 1.0;

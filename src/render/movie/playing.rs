@@ -66,7 +66,11 @@ impl Renderer<'_> {
                 }
                 _ => {}
             }
-            *(if frame.is_some() { &mut counts.drawn } else { &mut counts.kept }) += 1;
+            if frame.is_some() {
+                counts.drawn += 1
+            } else {
+                counts.kept += 1
+            }
             // Kept frames take no time, so they would spoil the estimate of the time left.
             self.monitor.progress(counts.drawn as f64 / (numbers.len() - counts.kept).max(1) as f64);
             Ok(())

@@ -69,31 +69,35 @@ pub struct BatchGroup {
     /// The box around them all, from the tile's first pixel.
     pub area: PixelRect,
     pub samples: u64,
-    /// The bins in all their own boxes together.
-    own_bins: usize,
+    /// The bins in all their boxes together.
+    separate_bins: usize,
 }
 
 impl BatchGroup {
     pub fn new(first: Batch) -> Self {
-        let mut group =
-            Self { batches: Vec::new(), area: first.box_in(PixelRect::default()), samples: 0, own_bins: 0 };
+        let mut group = Self {
+            batches: Vec::new(),
+            area: first.box_in(PixelRect::default()),
+            samples: 0,
+            separate_bins: 0,
+        };
         group.add(first);
         group
     }
 
     /// Whether `batch` can join it in a histogram of `most_bins` that is no larger than their boxes together.
     pub fn suits(&self, batch: &Batch, most_bins: usize) -> bool {
-        let own = batch.box_in(PixelRect::default());
+        let added = batch.box_in(PixelRect::default());
         let first = &self.batches[0];
         first.paint == batch.paint
             && first.is_shaded | batch.is_shaded == 0
-            && self.area.union(own).area() <= most_bins.min(self.own_bins + own.area())
+            && self.area.union(added).area() <= most_bins.min(self.separate_bins + added.area())
     }
 
     pub fn add(&mut self, batch: Batch) {
-        let own = batch.box_in(PixelRect::default());
-        self.area = self.area.union(own);
-        self.own_bins += own.area();
+        let added = batch.box_in(PixelRect::default());
+        self.area = self.area.union(added);
+        self.separate_bins += added.area();
         self.samples += u64::from(batch.ensemble.samples);
         self.batches.push(batch);
     }

@@ -37,34 +37,25 @@ impl Pool {
     pub fn new(system: &AffineSystem, starts: &StartPoints, length: usize, seed: u64) -> Self {
         let (sections, followers) = system.chain().contexts();
         let strata = Strata::new(system, starts);
-        let section = |(index, &follower): (usize, &usize)| {
-            let seeds = [0, 1].map(|part| derive_seed(seed, 2 * index as u64 + part));
-            let (columns, mut order) = rayon::join(
-                || strata.by_address(follower, length, seeds[0]),
-                || scrambled_order(length, &mut Random::new(seeds[1])),
-            );
-            // Where copies overlap, points of distant addresses are neighbours. In the plane that can be seen.
-            if system.dim() == 2 {
-                let sorted = hilbert::order(&columns[0], &columns[1]);
-                order.iter_mut().for_each(|index| *index = sorted[*index as usize]);
-            }
-            (columns, order)
-        };
-        let made: Vec<(Vec<Vec<f32>>, Vec<u32>)> = followers.par_iter().enumerate().map(section).collect();
-        let column = |slot: usize| {
+        let made: Vec<Section> = followers
+            .par_iter()
+            .enumerate()
+            .map(|(index, &follower)| section(&strata, follower, length, seed, index as u64))
+            .collect();
+        let columns = (0..=starts.dim).into_par_iter().map(|slot| {
             let mut column = Vec::with_capacity(made.len() * length + PADDING);
             for (columns, order) in &made {
                 column.extend(order.iter().map(|&index| columns[slot][index as usize]));
             }
             if starts.dim > MOST_EXACT_DIM && slot < starts.dim {
-                column
-                    .iter_mut()
-                    .for_each(|value| *value = f32::from(in_steps(*value)) / f32::from(i16::MAX));
+                for value in &mut column {
+                    *value = f32::from(in_steps(*value)) / f32::from(i16::MAX);
+                }
             }
             column.extend([0.0; PADDING]);
             column
-        };
-        Self { length, sections, columns: (0..=starts.dim).into_par_iter().map(column).collect() }
+        });
+        Self { length, sections, columns: columns.collect() }
     }
 
     /// The index of the first of the points that `map` may follow.
@@ -73,15 +64,34 @@ impl Pool {
     }
 }
 
+/// Columns of points, and the order in which they are to be taken.
+type Section = (Vec<Vec<f32>>, Vec<u32>);
+
+/// The section with this `index`, of points that `follower` may follow.
+fn section(strata: &Strata, follower: usize, length: usize, seed: u64, index: u64) -> Section {
+    let (columns, mut order) = rayon::join(
+        || strata.by_address(follower, length, derive_seed(seed, 2 * index)),
+        || scrambled_order(length, &mut Random::new(derive_seed(seed, 2 * index + 1))),
+    );
+    // Where copies overlap, points of distant addresses are neighbours. In the plane that can be seen.
+    if let [x, y, _color] = &columns[..] {
+        let sorted = hilbert::order(x, y);
+        for index in &mut order {
+            *index = sorted[*index as usize];
+        }
+    }
+    (columns, order)
+}
+
 /// The van der Corput sequence with Owen's scrambling, as indices below `length`. Each aligned stretch of 2^k
 /// of them has one in each of 2^k equal ranges, at a random place in it.
 fn scrambled_order(length: usize, random: &mut Random) -> Vec<u32> {
     let mut order = vec![0; length];
     for level in 0..length.ilog2() {
         let (earlier, later) = order.split_at_mut(1 << level);
-        for (own, twin) in earlier.iter_mut().zip(later) {
-            *own = 2 * *own + (random.bits() & 1) as u32;
-            *twin = *own ^ 1;
+        for (index, twin) in earlier.iter_mut().zip(later) {
+            *index = 2 * *index + (random.bits() & 1) as u32;
+            *twin = *index ^ 1;
         }
     }
     order

@@ -6,7 +6,7 @@ use super::twins::{PROBED_MASS, Twins};
 use crate::analysis::lyapunov;
 use crate::film::kept::OVERDRAW;
 use crate::model::Window;
-use crate::prefix::tree::{Prefix, PrefixTree};
+use crate::prefix::tree::PrefixTree;
 
 /// A pool has this many times the points that are planned for a piece, so that its pattern does not show.
 pub const STRETCHES: usize = OVERDRAW as usize;
@@ -58,13 +58,12 @@ pub fn pool_size(tree: &PrefixTree, samples: f64, mass: f64) -> Option<PoolSize>
     if unmerged.powf(depth) <= MOST_UNMERGED {
         return Some(PoolSize { length, twins: None });
     }
-    let merged = |minds_color: bool| {
-        let children = |parent: &Prefix| {
-            twins.merged_children(tree, parent, minds_color).into_iter().map(|(_, own)| own).collect()
-        };
-        twins.coincidence(tree, children)
-    };
+    let [by_color, by_place] = [true, false].map(|minds_color| {
+        twins.coincidence(tree, |parent| {
+            twins.merged_children(tree, parent, minds_color).into_iter().map(|(_, child)| child).collect()
+        })
+    });
     // Colours keep twins apart only in the first few steps.
-    let coincidence = merged(true).powf(depth.min(1.0)) * merged(false).powf((depth - 1.0).max(0.0));
+    let coincidence = by_color.powf(depth.min(1.0)) * by_place.powf((depth - 1.0).max(0.0));
     (coincidence <= MOST_COINCIDENCE).then_some(PoolSize { length, twins: Some(twins) })
 }

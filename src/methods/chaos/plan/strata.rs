@@ -41,14 +41,16 @@ impl<const D: usize> FixedMap<D> {
 
     #[inline]
     fn after(&self, inner: &Self) -> Self {
-        let entry = |row: usize, column: usize| {
-            (0..D).fold(0.0, |sum, axis| sum + self.matrix[row][axis] * inner.matrix[axis][column])
-        };
-        Self {
-            matrix: from_fn(|row| from_fn(|column| entry(row, column))),
-            offset: self.apply(&inner.offset),
-            color: self.color.after(inner.color),
-        }
+        let matrix = from_fn(|row| {
+            from_fn(|column| {
+                (0..D).fold(0.0, |sum, axis| sum + self.matrix[row][axis] * inner.matrix[axis][column])
+            })
+        });
+        Self { matrix, offset: self.apply(&inner.offset), color: self.color.after(inner.color) }
+    }
+
+    fn is_forgetful(&self) -> bool {
+        self.matrix.as_flattened().iter().all(|entry| entry.abs() < FORGOTTEN)
     }
 }
 
@@ -65,14 +67,18 @@ impl<'a> Strata<'a> {
     pub fn new(system: &'a AffineSystem, starts: &'a StartPoints) -> Self {
         let chain = system.chain();
         let maps = system.maps().len();
-        let sums =
-            |later: usize| running_sums(&(0..maps).map(|map| chain.before(later, map)).collect::<Vec<_>>());
         let mut starts_by_map = Vec::new();
         if chain.has_memory() {
             starts_by_map.resize(maps, Vec::new());
-            (0..starts.len()).for_each(|index| starts_by_map[starts.get(index).2].push(index));
+            for index in 0..starts.len() {
+                starts_by_map[starts.get(index).2].push(index);
+            }
         }
-        let earlier_sums = (0..starts_by_map.len().max(1)).map(sums).collect();
+        let mut earlier_sums = Vec::new();
+        for later in 0..starts_by_map.len().max(1) {
+            earlier_sums
+                .push(running_sums(&(0..maps).map(|map| chain.before(later, map)).collect::<Vec<_>>()));
+        }
         Self { system, starts, earlier_sums, starts_by_map }
     }
 
@@ -122,10 +128,9 @@ impl<'a> Strata<'a> {
             }
             for index in stratum.start as usize..stratum.end as usize {
                 let (point, color) = self.draw(stratum.innermost, &maps, random);
-                columns
-                    .iter_mut()
-                    .zip(stratum.map.apply(&point))
-                    .for_each(|(column, value)| column[index] = value as f32);
+                for (column, value) in columns.iter_mut().zip(stratum.map.apply(&point)) {
+                    column[index] = value as f32;
+                }
                 columns[D][index] = stratum.map.color.apply(color) as f32;
             }
         }
@@ -146,9 +151,11 @@ impl<'a> Strata<'a> {
         let mut end = parent.start;
         for (innermost, (&sum, map)) in sums.iter().zip(maps).enumerate() {
             let start = end;
-            end = match sum == sums[sums.len() - 1] {
-                true => parent.end,
-                false => (parent.start + sum * (parent.end - parent.start)).min(parent.end),
+            let is_last = sum == sums[sums.len() - 1];
+            end = if is_last {
+                parent.end
+            } else {
+                (parent.start + sum * (parent.end - parent.start)).min(parent.end)
             };
             if end as i64 > start as i64 {
                 children.push(Stratum {
@@ -170,34 +177,34 @@ impl<'a> Strata<'a> {
         maps: &[FixedMap<D>],
         random: &mut Random,
     ) -> ([f64; D], f64) {
-        let start = |index: usize| {
-            let values = &self.starts.values[index * (D + 2)..][..D + 1];
-            (from_fn(|axis| values[axis].into()), values[D].into())
-        };
         if self.starts_by_map.is_empty() {
-            return start(random.bits() as usize & (self.starts.values.len() / (D + 2) - 1));
+            return self.start(random.bits() as usize & (self.starts.values.len() / (D + 2) - 1));
         }
         // The chain is followed backward, past any maps that are too rare among the start points.
         let mut rare: Option<FixedMap<D>> = None;
         let mut later = follower;
-        for steps in 0.. {
+        let mut steps = 0;
+        let index = loop {
             let sums = self.sums_before(later);
             let draw = random.unit() * sums[sums.len() - 1];
             later = sums.partition_point(|&sum| sum <= draw).min(sums.len() - 1);
-            let own = &self.starts_by_map[later];
-            let is_forgotten =
-                |map: &FixedMap<D>| map.matrix.as_flattened().iter().all(|entry| entry.abs() < FORGOTTEN);
-            let index = match &rare {
-                _ if own.len() >= LEAST_STARTS => own[random.below(own.len())],
-                Some(map) if is_forgotten(map) || steps > DEEPEST_STRATUM => 0,
-                _ => {
-                    rare = Some(rare.map_or(maps[later], |outer| outer.after(&maps[later])));
-                    continue;
-                }
-            };
-            let (point, color) = start(index);
-            return rare.map_or((point, color), |map| (map.apply(&point), map.color.apply(color)));
-        }
-        start(0)
+            let starts = &self.starts_by_map[later];
+            if starts.len() >= LEAST_STARTS {
+                break starts[random.below(starts.len())];
+            }
+            if rare.is_some_and(|map| map.is_forgetful() || steps > DEEPEST_STRATUM) {
+                break 0;
+            }
+            rare = Some(rare.map_or(maps[later], |outer| outer.after(&maps[later])));
+            steps += 1;
+        };
+        let (point, color) = self.start(index);
+        rare.map_or((point, color), |map| (map.apply(&point), map.color.apply(color)))
+    }
+
+    #[inline]
+    fn start<const D: usize>(&self, index: usize) -> ([f64; D], f64) {
+        let values = &self.starts.values[index * (D + 2)..][..D + 1];
+        (from_fn(|axis| values[axis].into()), values[D].into())
     }
 }

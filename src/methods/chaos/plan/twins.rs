@@ -3,7 +3,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::ColorStep;
 use crate::prefix::tree::{Prefix, PrefixTree};
 
 /// Within a prefix that spans this little of the palette, twins of different colours may be merged.
@@ -33,8 +32,6 @@ impl Twins {
         minds_color: bool,
     ) -> Vec<(f64, Prefix)> {
         let minds_color = minds_color && parent.color.keep.abs() > MERGED_COLOR;
-        // Only a 3-D code has a depth.
-        let shown = if tree.attractor.unit.dim() == 3 { 3 } else { 2 };
         let may_merge = tree.map_count() <= MOST_MERGED_MAPS;
         let mut children: Vec<(f64, Prefix)> = Vec::with_capacity(tree.map_count());
         for map in 0..tree.map_count() {
@@ -43,25 +40,28 @@ impl Twins {
                 continue;
             }
             let child = tree.child(parent, map);
-            let is_twin = |(_, other): &&mut (f64, Prefix)| {
-                (0..shown)
-                    .all(|row| (other.offset[row], other.rows[row]) == (child.offset[row], child.rows[row]))
-                    && self.context_of(other) == self.contexts[map]
-                    && (!minds_color || other.color == child.color)
-            };
-            let Some((held, twin)) = may_merge.then(|| children.iter_mut().find(is_twin)).flatten() else {
+            let mut candidates = children.iter_mut().take_while(|_| may_merge);
+            let Some((held, twin)) =
+                candidates.find(|(_, other)| self.are_twins(tree, &child, other, minds_color))
+            else {
                 children.push((fraction, child));
                 continue;
             };
             *held += fraction;
-            let mean = |own: f64, other: f64| own + (other - own) * fraction / *held;
-            twin.color = ColorStep {
-                keep: mean(twin.color.keep, child.color.keep),
-                add: mean(twin.color.add, child.color.add),
-            };
+            twin.color.keep += (child.color.keep - twin.color.keep) * fraction / *held;
+            twin.color.add += (child.color.add - twin.color.add) * fraction / *held;
             twin.mass += child.mass;
         }
         children
+    }
+
+    fn are_twins(&self, tree: &PrefixTree, first: &Prefix, second: &Prefix, minds_color: bool) -> bool {
+        // Only a 3-D code has a depth.
+        let shown = if tree.attractor.unit.dim() == 3 { 3 } else { 2 };
+        first.offset[..shown] == second.offset[..shown]
+            && first.rows[..shown] == second.rows[..shown]
+            && self.context_of(first) == self.context_of(second)
+            && (!minds_color || first.color == second.color)
     }
 
     /// The chance that two random prefixes give the same copy, over the chance that they are the same prefix.
@@ -69,12 +69,11 @@ impl Twins {
     /// a lattice.
     pub fn coincidence(&self, tree: &PrefixTree, children: impl Fn(&Prefix) -> Vec<Prefix>) -> f64 {
         let mut cut = vec![tree.root];
-        let is_heavy = |prefix: &Prefix| prefix.mass > PROBED_MASS && prefix.size() > 1e-4 * tree.root.size();
         let mut next = 0;
         while next < cut.len() && cut.len() < MOST_PROBED && tree.map_count() > 1 {
             let parent = cut[next];
             next += 1;
-            if is_heavy(&parent) {
+            if parent.mass > PROBED_MASS && parent.size() > 1e-4 * tree.root.size() {
                 cut[next - 1].mass = 0.0;
                 cut.extend(children(&parent));
             }
@@ -87,7 +86,7 @@ impl Twins {
             *merged.entry((key, self.context_of(prefix))).or_default() += prefix.mass;
         }
         merged.values().map(|mass| mass * mass).sum::<f64>()
-            / cut.iter().map(|own| own.mass * own.mass).sum::<f64>()
+            / cut.iter().map(|prefix| prefix.mass * prefix.mass).sum::<f64>()
     }
 
     fn context_of(&self, prefix: &Prefix) -> usize {

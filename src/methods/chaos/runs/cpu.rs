@@ -28,10 +28,10 @@ pub fn walk(
     // A map's last output is the visibility, which is not worth writing unless it is read.
     let channels = plan.programs.channels();
     let outputs = channels + usize::from(plan.plot.reads_input(channels));
-    let compile = |map: &Program| {
-        LaneProgram::new(&Program { outputs: map.outputs[..outputs].to_vec(), ..map.clone() })
-    };
-    let maps: Vec<LaneProgram> = plan.programs.maps.iter().map(compile).collect();
+    let mut maps = Vec::new();
+    for map in &plan.programs.maps {
+        maps.push(LaneProgram::new(&Program { outputs: map.outputs[..outputs].to_vec(), ..map.clone() }));
+    }
     let plot = LaneProgram::new(&plan.plot);
     let area = film.area;
     let bins = film.shared(stripes_for(rayon::current_num_threads(), area.area()));
@@ -56,8 +56,11 @@ pub fn walk(
             plot.run(inputs, 0..group.count, &mut plotted, &mut stepper.registers, &mut stepper.prefetcher);
             let plotters = plan.plotters_at(&samples, step);
             if plotters.start > ids.start || plotters.end < ids.end {
-                let strengths = plotted[3].iter_mut().zip(&group.ids[..group.count]);
-                strengths.filter(|(_, id)| !plotters.contains(id)).for_each(|(strength, _)| *strength = 0.0);
+                for (strength, id) in plotted[3].iter_mut().zip(&group.ids[..group.count]) {
+                    if !plotters.contains(id) {
+                        *strength = 0.0;
+                    }
+                }
             }
             stepper.prefetcher.begin(queues.add(&plotted, group.count));
             if (step + 1) % STEPS_A_REPORT == 0 {

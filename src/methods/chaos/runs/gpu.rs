@@ -11,7 +11,8 @@ use super::source::{
 };
 use crate::device::pacer::Pacer;
 use crate::error::Result;
-use crate::film::gpu::store::{GpuStore, add_wrapping, unpacked};
+use crate::film::bins::add_sums;
+use crate::film::gpu::store::{GpuStore, unpacked};
 use crate::model::PixelRect;
 use crate::monitor::Progress;
 use crate::random::derive_seed;
@@ -122,7 +123,7 @@ fn take_report(report: &Buffer, asked: u64, store: &mut GpuStore, band: usize) -
     for &[word, carries] in words[REPORT_HEAD..].as_chunks().0 {
         let mut spill = [0; 4];
         spill[word as usize % 4] = carries;
-        add_wrapping(store.spilled.entry(first_bin + word as usize / 4).or_default(), &unpacked(spill));
+        add_sums(store.spilled.entry(first_bin + word as usize / 4).or_default(), &unpacked(spill));
     }
     gpu.clear(report, REPORT_HEAD * size_of::<u32>())
 }

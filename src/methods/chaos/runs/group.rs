@@ -74,17 +74,13 @@ impl WalkerGroup {
     #[inline(always)]
     fn find_bad(&self, coordinates: usize, bad: &mut Vec<usize>) {
         const STRETCH: usize = 64;
-        let is_good = |value: f32| value.abs() <= LARGEST_COORDINATE_OF_A_RUN as f32;
         for channel in &self.channels[..coordinates] {
             let (stretches, _) = channel.as_chunks::<STRETCH>();
             for (first, values) in (0..self.count).step_by(STRETCH).zip(stretches) {
                 // Without an early exit, this is a few SIMD instructions.
                 if !values.iter().fold(true, |all, &value| all & is_good(value)) {
                     bad.extend(
-                        (first..self.count)
-                            .zip(values)
-                            .filter(|(_, value)| !is_good(**value))
-                            .map(|(index, _)| index),
+                        (first..self.count.min(first + STRETCH)).filter(|&index| !is_good(channel[index])),
                     );
                 }
             }
@@ -180,7 +176,9 @@ impl<'a> Stepper<'a> {
         if again.count > 0 {
             self.try_step(&mut again, derive_seed(key, u64::MAX), tries - 1);
         }
-        (0..again.count).rev().for_each(|index| again.hand_over(index, group));
+        for index in (0..again.count).rev() {
+            again.hand_over(index, group);
+        }
         self.spare_groups.push(again);
     }
 
@@ -234,7 +232,9 @@ impl<'a> Stepper<'a> {
         }
         let next_places = &mut self.ends[..];
         next_places.fill(0);
-        chosen.iter().for_each(|&map| next_places[map as usize] += 1);
+        for &map in chosen.iter() {
+            next_places[map as usize] += 1;
+        }
         let mut start = 0;
         for place in next_places.iter_mut() {
             start += std::mem::replace(place, start);
@@ -279,7 +279,9 @@ impl<'a> Stepper<'a> {
             self.prefetcher.advance();
         }
         // The last list holds the visibilities, which no map reads.
-        rest.iter().zip(sorted_rest).rev().skip(1).for_each(|(from, to)| reorder(from, order, to));
+        for (from, to) in rest.iter().zip(sorted_rest).rev().skip(1) {
+            reorder(from, order, to);
+        }
         if self.plan.has_memory() {
             reorder(&group.rows, order, &mut self.sorted.rows);
         }
@@ -300,8 +302,15 @@ impl<'a> Stepper<'a> {
     }
 }
 
+#[inline(always)]
+fn is_good(coordinate: f32) -> bool {
+    coordinate.abs() <= LARGEST_COORDINATE_OF_A_RUN as f32
+}
+
 fn reorder<T: Copy>(from: &[T], order: &[u32], to: &mut [T]) {
     // The remainder changes nothing, but it lets the compiler drop the bounds check.
     let from = &from[..GROUP_WALKERS];
-    to.iter_mut().zip(order).for_each(|(to, &index)| *to = from[index as usize % GROUP_WALKERS]);
+    for (to, &index) in to.iter_mut().zip(order) {
+        *to = from[index as usize % GROUP_WALKERS];
+    }
 }

@@ -125,7 +125,9 @@ impl<'a, 'b> HitQueues<'a, 'b> {
 
     pub fn finish(mut self) {
         self.queue_waiting_hits();
-        (0..self.queues.len()).for_each(|stripe| self.flush(stripe, true));
+        for stripe in 0..self.queues.len() {
+            self.flush(stripe, true);
+        }
     }
 
     fn queue_waiting_hits(&mut self) {
@@ -198,10 +200,10 @@ impl<'a, 'b> HitQueues<'a, 'b> {
             if self.plan.content == BinContent::Nearest {
                 stripe_bins.keep_nearest(bins, keys);
             } else {
-                let amounts = |&key: &u32| {
+                let amounts = keys.iter().map(|&key| {
                     paints[key as usize % PAINTS].map(|amount| amount.wrapping_mul(key >> PAINT_BITS))
-                };
-                vectorized!(_ => stripe_bins.add(bins, keys.iter().map(amounts)));
+                });
+                vectorized!(_ => stripe_bins.add(bins, amounts));
             }
         }
         queue.bins.clear();
