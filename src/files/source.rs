@@ -1,6 +1,5 @@
 //! Reads a source, which is a built-in name, a file, `FILE#ENTRY`, or `-` for standard input.
 
-use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::Path;
 
@@ -11,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::formats::builtin;
 use crate::formats::entry::{Entry, nearest, select};
 use crate::formats::palette::without_files;
-use crate::formats::read::{entries_of, skip_by_reading, text_of};
+use crate::formats::read::{entries_of, text_of};
 use crate::formats::resolver::Resolver;
 use crate::formats::table::columns::Columns;
 use crate::formats::text::{Text, quoted};
@@ -102,7 +101,7 @@ impl Entry {
     /// # Ok::<(), fernery::Error>(())
     /// ```
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Vec<Self>> {
-        parse(&text_of(name, bytes, skip_by_reading)?, Path::new(name), &NoFiles, None)
+        parse(&text_of(name, bytes)?, Path::new(name), &NoFiles, None)
     }
 }
 
@@ -162,7 +161,7 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
     let (text, mut entries, wanted) = if includes.is_outermost()
         && (source == "-" || source.starts_with("-#"))
     {
-        let text = text_of(STANDARD_INPUT, io::stdin().lock(), skip_by_reading)?;
+        let text = text_of(STANDARD_INPUT, io::stdin().lock())?;
         let path = Path::new("stdin");
         let entries = parse(&text, path, &includes.beneath(path.into(), Path::new(""))?, includes.columns)?;
         (text, entries, source.strip_prefix("-#"))
@@ -170,7 +169,7 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
         let (path, wanted) =
             split_entry(includes.folder(), source).ok_or_else(|| missing(includes.folder(), source))?;
         let inner = includes.enter(&path)?;
-        let text = text_of(&path.display().to_string(), BufReader::new(open_file(&path)?), skip_by_seeking)?;
+        let text = text_of(&path.display().to_string(), BufReader::new(open_file(&path)?))?;
         includes.count_bytes(text.content().len())?;
         let mut entries = parse(&text, &path, &inner, includes.columns)?;
         for scene in entries.iter_mut().flat_map(|entry| &mut entry.scene) {
@@ -202,11 +201,6 @@ fn missing(folder: &Path, source: &str) -> Error {
             guess.unwrap_or_default()
         ),
     )
-}
-
-/// Skips by seeking, or by reading where the file cannot seek, as with a named pipe.
-fn skip_by_seeking(reader: &mut BufReader<File>, bytes: u32) -> io::Result<()> {
-    reader.seek_relative(bytes.into()).or_else(|_| skip_by_reading(reader, bytes))
 }
 
 impl Resolver for Includes<'_> {

@@ -1,70 +1,128 @@
 //! The scene that a rendered PNG carries in an iTXt chunk. No pixel is decoded.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead};
 
-use flate2::Crc;
-use flate2::read::ZlibDecoder;
+use png::text_metadata::ITXtChunk;
+use png::{Decoded, DecodingError, StreamingDecoder, chunk};
 
 use super::text::{MAX_FILE_BYTES, Text};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 
 pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-const KEYWORD: &[u8] = b"fernery\0";
-const CHECKSUM_BYTES: u32 = 4;
+const KEYWORD: &str = "fernery";
+/// The decoder keeps these chunks in memory, and sets them no limit.
+const METADATA: [chunk::ChunkType; 4] = [chunk::tEXt, chunk::zTXt, chunk::iTXt, chunk::eXIf];
+const MAX_METADATA_BYTES: usize = 2 * MAX_FILE_BYTES;
+/// Even an empty chunk takes memory, so each counts as at least this long.
+const LEAST_CHUNK_BYTES: usize = 256;
 
-/// Reads on from the signature. `skip` passes over that many bytes, by seeking if it can.
-pub fn read<R: Read>(name: &str, mut png: R, skip: impl Fn(&mut R, u32) -> io::Result<()>) -> Result<Text> {
-    let Ok(chunk) = find_chunk(&mut png, skip) else {
-        bail!("{name} is a damaged or cut-off PNG, so its scene cannot be read");
-    };
-    let Some(chunk) = chunk else {
-        bail!("{name} is a PNG with no scene in it; to find a code for a picture, use `fernery fit`");
-    };
-    // The text comes after a compression flag and method, a language tag and a translated keyword.
-    let body = chunk.get(2..).and_then(|rest| rest.splitn(3, |&byte| byte == 0).nth(2)).unwrap_or_default();
-    match chunk.first() {
-        Some(1) => Text::from_reader(name, ZlibDecoder::new(body)),
-        _ => Text::from_reader(name, body),
-    }
+/// Reads `png` from its signature up to the scene, which Fernery writes before the pixels.
+pub fn read(name: &str, png: impl BufRead) -> Result<Text> {
+    let mut chunk = find_chunk(name, png)?;
+    let scene = chunk.decompress_text_with_limit(MAX_FILE_BYTES).and_then(|()| chunk.get_text());
+    let scene = scene.map_err(|cause| {
+        let limit = MAX_FILE_BYTES >> 20;
+        Error::new(format!("{name} holds a scene that is damaged, or larger than the limit of {limit} MiB"))
+            .with_source(cause)
+    })?;
+    Text::from_bytes(name, scene.into_bytes())
 }
 
-/// The chunk's data after its keyword.
-fn find_chunk<R: Read>(
-    png: &mut R,
-    skip: impl Fn(&mut R, u32) -> io::Result<()>,
-) -> io::Result<Option<Vec<u8>>> {
+fn find_chunk(name: &str, mut png: impl BufRead) -> Result<ITXtChunk> {
+    // Unlike `png::Decoder`, this one can read a pipe and stop at any chunk.
+    let mut decoder = StreamingDecoder::new();
+    decoder.set_ignore_iccp_chunk(true);
+    let mut metadata_bytes = 0;
+    let mut has_damaged_text = false;
     loop {
-        let length = u32::from_be_bytes(four_bytes(png)?);
-        match &four_bytes(png)? {
-            b"IEND" => return Ok(None),
-            // Chunk names are letters. Without this check, a file of zeros would read as a long run
-            // of empty chunks.
-            kind if !kind.iter().all(u8::is_ascii_alphabetic) => {
-                return Err(io::ErrorKind::InvalidData.into());
-            }
-            b"iTXt" if length as usize <= MAX_FILE_BYTES => {
-                let mut data = Vec::new();
-                png.take(length.into()).read_to_end(&mut data)?;
-                let stored = u32::from_be_bytes(four_bytes(png)?);
-                if let Some(rest) = data.strip_prefix(KEYWORD) {
-                    let mut checksum = Crc::new();
-                    checksum.update(b"iTXt");
-                    checksum.update(&data);
-                    let is_sound = checksum.sum() == stored;
-                    return if is_sound {
-                        Ok(Some(rest.to_vec()))
-                    } else {
-                        Err(io::ErrorKind::InvalidData.into())
-                    };
+        match next_event(&mut decoder, &mut png).map_err(|cause| damaged(name).with_source(cause))? {
+            Decoded::ChunkBegin(length, kind) if METADATA.contains(&kind) => {
+                metadata_bytes = LEAST_CHUNK_BYTES.max(length as usize).saturating_add(metadata_bytes);
+                if metadata_bytes > MAX_METADATA_BYTES {
+                    let limit = MAX_METADATA_BYTES >> 20;
+                    bail!("{name} is a damaged PNG, or has more than the limit of {limit} MiB of metadata");
                 }
             }
-            _ => skip(png, length.saturating_add(CHECKSUM_BYTES))?,
+            Decoded::ChunkComplete(chunk::iTXt) => {
+                if let Some(latest) = decoder.info().and_then(|info| info.utf8_text.last())
+                    && latest.keyword == KEYWORD
+                {
+                    return Ok(latest.clone());
+                }
+            }
+            Decoded::BadAncillaryChunk(chunk::iTXt) => has_damaged_text = true,
+            Decoded::ChunkBegin(_, chunk::IEND) if has_damaged_text => return Err(damaged(name)),
+            Decoded::ChunkBegin(_, chunk::IEND) => {
+                bail!("{name} is a PNG with no scene in it; to find a code for a picture, use `fernery fit`")
+            }
+            _ => {}
         }
     }
 }
 
-fn four_bytes(png: &mut impl Read) -> io::Result<[u8; 4]> {
-    let mut bytes = [0; 4];
-    png.read_exact(&mut bytes)?;
-    Ok(bytes)
+fn next_event(
+    decoder: &mut StreamingDecoder,
+    png: &mut impl BufRead,
+) -> std::result::Result<Decoded, DecodingError> {
+    let bytes = png.fill_buf()?;
+    if bytes.is_empty() {
+        return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into());
+    }
+    let (count, event) = decoder.update(bytes, None)?;
+    png.consume(count);
+    Ok(event)
+}
+
+fn damaged(name: &str) -> Error {
+    Error::new(format!("{name} is a damaged or cut-off PNG, so its scene cannot be read"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn picture(before: &[ITXtChunk], after: &[ITXtChunk]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let mut writer = png::Encoder::new(&mut bytes, 1, 1).write_header().unwrap();
+        for chunk in before {
+            writer.write_text_chunk(chunk).unwrap();
+        }
+        writer.write_image_data(&[0]).unwrap();
+        for chunk in after {
+            writer.write_text_chunk(chunk).unwrap();
+        }
+        writer.finish().unwrap();
+        bytes
+    }
+
+    fn compressed(text: &str) -> ITXtChunk {
+        let mut chunk = ITXtChunk::new(KEYWORD, text);
+        chunk.compressed = true;
+        chunk
+    }
+
+    fn outcome(png: &[u8]) -> String {
+        read("p", png).map_or_else(|fault| fault.to_string(), |text| text.content().into())
+    }
+
+    #[test]
+    fn the_scene_may_be_compressed_and_follow_other_text_and_the_pixels() {
+        assert_eq!(outcome(&picture(&[ITXtChunk::new("Title", "other")], &[compressed("mine")])), "mine");
+    }
+
+    #[test]
+    fn a_cut_matters_only_before_the_end_of_the_scene() {
+        let png = picture(&[ITXtChunk::new(KEYWORD, "mine")], &[]);
+        let end = png.windows(4).position(|bytes| bytes == b"mine").unwrap() + 8;
+        assert_eq!(outcome(&png[..end]), "mine");
+        assert!((0..end).all(|cut| outcome(&png[..cut]).contains("damaged or cut-off")));
+    }
+
+    #[test]
+    fn text_is_read_within_limits() {
+        let bomb = picture(&[compressed(&" ".repeat(MAX_FILE_BYTES + 1))], &[]);
+        assert!(outcome(&bomb).contains("limit of 32 MiB"));
+        let many = vec![ITXtChunk::new("a", ""); MAX_METADATA_BYTES / LEAST_CHUNK_BYTES + 1];
+        assert!(outcome(&picture(&many, &[])).contains("limit of 64 MiB"));
+    }
 }

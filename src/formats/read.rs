@@ -1,6 +1,6 @@
 //! The way in for any file: from its bytes to text, and from text to its entries.
 
-use std::io::{self, Read};
+use std::io::{BufRead, Read};
 
 use image::ImageFormat;
 
@@ -18,24 +18,18 @@ use crate::model::keyframe::Keyframe;
 const MAX_SCENE_TOKENS: usize = 1_200_000;
 
 /// The file's text, or the scene that it carries if it is a PNG.
-pub fn text_of<R: Read>(name: &str, mut reader: R, skip: fn(&mut R, u32) -> io::Result<()>) -> Result<Text> {
-    let mut start = Vec::new();
-    if let Err(cause) = reader.by_ref().take(png_scene::SIGNATURE.len() as u64).read_to_end(&mut start) {
-        bail!(File => "cannot read {name}: {cause}");
-    }
+pub fn text_of(name: &str, mut reader: impl BufRead) -> Result<Text> {
+    let start = read_bytes(name, reader.by_ref().take(png_scene::SIGNATURE.len() as u64))?;
+    let whole = start.as_slice().chain(reader);
     if start == png_scene::SIGNATURE {
-        return png_scene::read(name, reader, skip).map(Text::of_picture);
+        return png_scene::read(name, whole).map(Text::of_picture);
     }
     if let Ok(ImageFormat::Jpeg | ImageFormat::Tiff | ImageFormat::Gif) = image::guess_format(&start) {
         bail!(
             "{name} is a picture, and only a PNG gives back its scene; to find a code for it, use `fernery fit`"
         );
     }
-    npy::text_in(name, read_bytes(name, start.as_slice().chain(reader))?, &npy::CODES)
-}
-
-pub fn skip_by_reading(reader: &mut impl Read, bytes: u32) -> io::Result<()> {
-    io::copy(&mut reader.take(bytes.into()), &mut io::sink()).map(drop)
+    npy::text_in(name, read_bytes(name, whole)?, &npy::CODES)
 }
 
 /// `stem` and `extension` are the parts of the file's name, the second in lower case.
