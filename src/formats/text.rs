@@ -4,14 +4,18 @@ use std::cell::Cell;
 use std::fmt::Display;
 use std::io::Read;
 
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result, bail};
 
 pub const MAX_FILE_BYTES: usize = 32 << 20;
 const MAX_LINES: usize = 2_000_000;
-/// How many letters an error shows on each side of its place.
-const SHOWN_LETTERS: usize = 48;
+/// The width at which an error cuts off its line.
+const SHOWN_COLUMNS: usize = 100;
+/// The bytes on each side of a place that are sure to fill that width.
+const NEARBY_BYTES: usize = 4 * SHOWN_COLUMNS;
+const QUOTED_LETTERS: usize = 48;
 
 /// A decoded file. Lines end in `\n`, and the minus sign is `-`.
 pub struct Text {
@@ -81,17 +85,20 @@ impl Text {
 
     /// `FILE:LINE:COLUMN: message`, then the line with a mark under the byte at `offset`.
     pub fn error_at(&self, offset: usize, message: impl Display) -> Error {
-        let Place { offset, line, column } = self.place(offset);
-        let (head, tail) = self.content.split_at(offset);
-        let mut before = clipped(head.chars().rev());
-        before.reverse();
-        let indent = " ".repeat(before.len());
-        let shown: String = before.into_iter().chain(clipped(tail.chars())).collect();
-        Error::new(format!(
-            "{}:{line}:{column}: {message}\n    {}\n    {indent}^",
-            self.name,
-            shown.trim_end()
-        ))
+        let place = self.place(offset);
+        let snippet = self.snippet(place);
+        Error::new(format!("{}:{}:{}: {message}\n{snippet}", self.name, place.line, place.column))
+    }
+
+    fn snippet(&self, Place { offset, line, .. }: Place) -> String {
+        // The renderer's time grows with its input, and one line of XML may hold thousands of faulty entries.
+        let start = self.content.floor_char_boundary(offset.saturating_sub(NEARBY_BYTES));
+        let end = self.content.floor_char_boundary(offset + NEARBY_BYTES);
+        let before = self.content[start..offset].rsplit('\n').next().unwrap_or_default();
+        let after = self.content[offset..end].split('\n').next().unwrap_or_default();
+        let mark = AnnotationKind::Primary.span(before.len()..before.len());
+        let snippet = Snippet::source([before, after].concat()).line_start(line).annotation(mark);
+        Renderer::plain().term_width(SHOWN_COLUMNS).render(&[Group::with_level(Level::ERROR).element(snippet)])
     }
 
     /// [`Self::error_at`] the start of `part`, which is a slice of the content.
@@ -139,20 +146,12 @@ fn check_size(name: &str, bytes: usize) -> Result<()> {
     Ok(())
 }
 
-/// The letters up to the end of the line, or the first of them and an ellipsis.
-fn clipped(letters: impl Iterator<Item = char>) -> Vec<char> {
-    let line = letters.take_while(|&letter| letter != '\n').take(SHOWN_LETTERS + 1);
-    let shown = |(index, letter): (usize, char)| match letter {
-        _ if index == SHOWN_LETTERS => '…',
-        '\t' => ' ',
-        _ => letter,
-    };
-    line.enumerate().map(shown).collect()
-}
-
 /// A word from a file, in quotes and short enough for a message.
 pub fn quoted(word: &str) -> String {
-    format!("\"{}\"", String::from_iter(clipped(word.chars())))
+    let mut letters = word.chars().take_while(|&letter| letter != '\n');
+    let shown: String = letters.by_ref().take(QUOTED_LETTERS).collect();
+    let ellipsis = if letters.next().is_some() { "…" } else { "" };
+    format!("\"{}{ellipsis}\"", shown.replace('\t', " "))
 }
 
 /// The text in whichever encoding the bytes seem to have, or `None` for binary data.
@@ -255,10 +254,16 @@ mod tests {
     #[test]
     fn errors_show_their_place_in_any_order() {
         let text = Text::new("f", "one\nä two\nthree");
-        assert_eq!(text.error_at(11, "late").to_string(), "f:3:1: late\n    three\n    ^");
-        assert_eq!(text.error_at(7, "bad").to_string(), "f:2:3: bad\n    ä two\n      ^");
+        assert_eq!(text.error_at(11, "late").to_string(), "f:3:1: late\n  |\n3 | three\n  | ^");
+        assert_eq!(text.error_at(7, "bad").to_string(), "f:2:3: bad\n  |\n2 | ä two\n  |   ^");
         assert!(text.error_at(8, "next").to_string().starts_with("f:2:4:"));
         assert!(text.error_at(99, "end").to_string().starts_with("f:3:6:"));
         assert!(Text::new("f", "x".repeat(9999)).error_at(5000, "long").to_string().len() < 200);
+    }
+
+    #[test]
+    fn the_mark_allows_for_wide_letters_and_control_characters() {
+        let error = Text::new("f", "葉\x1b x").error_at(5, "give ‹columns›");
+        assert_eq!(error.to_string(), "f:1:4: give ‹columns›\n  |\n1 | 葉␛ x\n  |     ^");
     }
 }
