@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::fmt::Display;
 use std::io::Read;
+use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -118,7 +119,8 @@ impl Text {
 
     fn place(&self, offset: usize) -> Place {
         let offset = self.content.floor_char_boundary(offset);
-        let from = Some(self.cursor.get()).filter(|last| last.offset <= offset).unwrap_or(Place::START);
+        let last = self.cursor.get();
+        let from = if last.offset <= offset { last } else { Place::START };
         let passed = &self.content[from.offset..offset];
         let line = from.line + passed.bytes().filter(|&byte| byte == b'\n').count();
         let column = match passed.rsplit_once('\n') {
@@ -134,9 +136,10 @@ impl Text {
 pub fn read_bytes(name: &str, reader: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if let Err(cause) = reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes) {
-        bail!(File => "cannot read {name}: {cause}");
+        return Err(Error::file("read", Path::new(name), cause));
     }
-    check_size(name, bytes.len()).map(|()| bytes)
+    check_size(name, bytes.len())?;
+    Ok(bytes)
 }
 
 fn check_size(name: &str, bytes: usize) -> Result<()> {
@@ -157,6 +160,7 @@ pub fn quoted(word: &str) -> String {
 /// The text in whichever encoding the bytes seem to have, or `None` for binary data.
 fn decode(bytes: Vec<u8>) -> Option<String> {
     let mut content = match bytes.as_slice() {
+        // encoding_rs has no UTF-32.
         [0xff, 0xfe, 0, 0, rest @ ..] => from_utf32(rest, u32::from_le_bytes)?,
         [0, 0, 0xfe, 0xff, rest @ ..] => from_utf32(rest, u32::from_be_bytes)?,
         all => match Encoding::for_bom(all).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(all)) {
@@ -171,6 +175,9 @@ fn decode(bytes: Vec<u8>) -> Option<String> {
 }
 
 /// Windows-1252, keeping whatever is valid UTF-8, since files get edited in both.
+///
+/// No detector chooses the code page, since a table has too few letters to judge by. Even when told to expect
+/// Western text, chardetng takes `Größe` above a row with `½` for Cyrillic, which spoils the numbers.
 fn from_legacy(bytes: &[u8]) -> String {
     let all: Vec<u8> = (0..=u8::MAX).collect();
     let letters: Vec<char> = WINDOWS_1252.decode(&all).0.chars().collect();
@@ -189,10 +196,15 @@ fn from_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
 /// Recognises UTF-16 that has no byte order mark: mostly ASCII text then has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
-    let zeros_at = |side: usize| {
-        2 * pairs.iter().filter(|pair| pair[side] == 0 && pair[1 - side] != 0).count() > pairs.len()
-    };
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| zeros_at(side)).map(|(_, encoding)| encoding)
+    let low_first = pairs.iter().filter(|pair| matches!(pair, [1.., 0])).count();
+    let high_first = pairs.iter().filter(|pair| matches!(pair, [0, 1..])).count();
+    if 2 * low_first > pairs.len() {
+        Some(UTF_16LE)
+    } else if 2 * high_first > pairs.len() {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 fn normalized(content: String) -> String {
@@ -219,6 +231,10 @@ fn normalized(content: String) -> String {
 mod tests {
     use super::*;
 
+    fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        text.encode_utf16().flat_map(unit).collect()
+    }
+
     fn decoded(bytes: &[u8]) -> Result<String> {
         Text::from_reader("f", bytes).map(|text| text.content)
     }
@@ -226,22 +242,26 @@ mod tests {
     #[test]
     fn every_encoding_gives_the_same_text() {
         let typed = "Farn ä\r\n\u{2212}1\r2\n\x1a";
-        let utf16 = |mark: &str, unit: fn(u16) -> [u8; 2]| -> Vec<u8> {
-            format!("{mark}{typed}").encode_utf16().flat_map(unit).collect()
-        };
+        let marked = format!("\u{feff}{typed}");
         let forms = [
             typed.as_bytes().to_vec(),
-            format!("\u{feff}{typed}").into_bytes(),
-            utf16("\u{feff}", u16::to_le_bytes),
-            utf16("\u{feff}", u16::to_be_bytes),
-            utf16("", u16::to_le_bytes),
-            utf16("", u16::to_be_bytes),
-            format!("\u{feff}{typed}").chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect(),
+            marked.as_bytes().to_vec(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(typed, u16::to_le_bytes),
+            utf16(typed, u16::to_be_bytes),
+            marked.chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect(),
             b"Farn \xe4\r\n-1\r2\n\x1a\0\0".to_vec(),
         ];
         for bytes in forms {
             assert_eq!(decoded(&bytes).unwrap(), "Farn ä\n-1\n2\n");
         }
+    }
+
+    #[test]
+    fn windows_1252_keeps_its_numbers_even_beside_utf8() {
+        assert_eq!(decoded(b"Gr\xf6\xdfe\n\xbd,\x96\xbc,30\xb0").unwrap(), "Größe\n½,–¼,30°");
+        assert_eq!(decoded(b"Bl\xe4tter,\xe2\x88\x9a3").unwrap(), "Blätter,√3");
     }
 
     #[test]

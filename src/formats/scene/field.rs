@@ -1,4 +1,7 @@
 //! Parts of a TOML document that know where they stand, so that every error can point at its line.
+//!
+//! Serde would need a `Deserializer` written for it, about as long as this file. With toml's own, `flatten` and `untagged`
+//! reject `Spanned` and lose a fault's line, and an unknown key comes only as a message, with no way to suggest another.
 
 use std::fmt::Display;
 
