@@ -47,6 +47,14 @@ impl<'a> Item<'a> {
         matches!(self.content, Content::Number)
     }
 
+    pub fn is_word(&self) -> bool {
+        matches!(self.content, Content::Word)
+    }
+
+    pub fn is_string(&self) -> bool {
+        matches!(self.content, Content::String)
+    }
+
     /// Every number in it, at any depth.
     pub fn numbers(&self) -> Vec<&'a str> {
         let mut numbers = Vec::new();
@@ -55,8 +63,12 @@ impl<'a> Item<'a> {
     }
 
     fn add_numbers(&self, numbers: &mut Vec<&'a str>) {
-        numbers.extend(self.is_number().then_some(self.text));
-        self.items().iter().for_each(|item| item.add_numbers(numbers));
+        if self.is_number() {
+            numbers.push(self.text);
+        }
+        for item in self.items() {
+            item.add_numbers(numbers);
+        }
     }
 }
 
@@ -88,7 +100,9 @@ impl<'a> Parser<'a> {
         let mut key = None;
         let mut gap = Gap::Space;
         while let Some(letter) = self.rest.chars().next() {
-            self.count += usize::from(!letter.is_whitespace() && letter != ',');
+            if !letter.is_whitespace() && letter != ',' {
+                self.count += 1;
+            }
             if self.count > MAX_ITEMS || depth > MAX_DEPTH {
                 let fault = format!(
                     "the data passes the limit of {MAX_ITEMS} items in {MAX_DEPTH} levels of brackets"
@@ -144,43 +158,53 @@ impl<'a> Parser<'a> {
                 && (key.is_some() || depth > 0)
                 && is_maker(text);
             if !is_call {
-                items.push(Item {
-                    key: key.take(),
-                    text,
-                    content,
-                    gap: std::mem::replace(&mut gap, Gap::Space),
-                });
+                items.push(Item { key: key.take(), text, content, gap });
+                gap = Gap::Space;
             }
         }
-        match depth {
-            0 => Ok(items),
-            _ => Err(self.text.error_in(opening, "this bracket is never closed; is the file cut off?")),
+        if depth > 0 {
+            return Err(self.text.error_in(opening, "this bracket is never closed; is the file cut off?"));
         }
+        Ok(items)
     }
 
     /// A number, which may be a calculation with spaces in it, or else a word.
     fn atom(&mut self) -> (&'a str, Content<'a>) {
         let near = &self.rest[..self.rest.floor_char_boundary(LONGEST_NUMBER)];
         for ends_at_space in [false, true] {
-            let mut open = 0;
-            let is_end = |(at, letter): &(usize, char)| {
-                open += i32::from(*letter == '(') - i32::from(*letter == ')');
-                let is_comment = near[*at..].starts_with("//") || near[*at..].starts_with("/*");
-                let is_percentage = *letter == '%' && near[at + 1..].starts_with([',', ']', ')', '}']);
-                open < 0
-                    || is_comment
-                    || ",;:=[]{}#%\n".contains(*letter) && !is_percentage
-                    || ends_at_space && open == 0 && letter.is_whitespace()
-            };
-            let word = near[..near.char_indices().find(is_end).map_or(near.len(), |(at, _)| at)].trim_end();
+            let word = near[..number_length(near, ends_at_space)].trim_end();
             if written_number(word).is_some() {
                 return (self.advance(word.len()), Content::Number);
             }
         }
-        let is_end = |letter: char| letter.is_whitespace() || ",;:=[]{}()\"#".contains(letter);
+        let end = self.rest.find(ends_word).unwrap_or(self.rest.len());
         let first = self.rest.chars().next().map_or(0, char::len_utf8);
-        (self.advance(self.rest.find(is_end).unwrap_or(self.rest.len()).max(first)), Content::Word)
+        (self.advance(end.max(first)), Content::Word)
     }
+}
+
+/// How far a number at the start of `text` could reach. A space within brackets never ends it.
+fn number_length(text: &str, ends_at_space: bool) -> usize {
+    let mut open = 0;
+    for (at, letter) in text.char_indices() {
+        match letter {
+            '(' => open += 1,
+            ')' => open -= 1,
+            _ => {}
+        }
+        let is_comment = text[at..].starts_with("//") || text[at..].starts_with("/*");
+        let is_percentage = letter == '%' && text[at + 1..].starts_with([',', ']', ')', '}']);
+        let is_separator = ",;:=[]{}#%\n".contains(letter) && !is_percentage;
+        let is_gap = ends_at_space && open == 0 && letter.is_whitespace();
+        if open < 0 || is_comment || is_separator || is_gap {
+            return at;
+        }
+    }
+    text.len()
+}
+
+fn ends_word(letter: char) -> bool {
+    letter.is_whitespace() || ",;:=[]{}()\"#".contains(letter)
 }
 
 /// Whether a call such as `np.array(…)` only wraps its arguments. One such as `-cos(…)` is a number that could not be read.
@@ -193,33 +217,43 @@ fn is_maker(name: &str) -> bool {
 
 /// Takes the name before a `:` or a `=` off the end of `items`, with any sizes after it, as in `frond[4][7]`.
 fn take_name<'a>(items: &mut Vec<Item<'a>>) -> Option<(&'a str, Gap)> {
-    let is_size = |item: &Item| item.is_group() && item.items().len() <= 1 && item.gap == Gap::Space;
     let sizes = items.iter().rev().take(3).take_while(|item| is_size(item)).count();
-    let place = items.len().checked_sub(sizes + 1).filter(|&place| !items[place].is_group())?;
+    let place = items.len().checked_sub(sizes + 1)?;
+    if items[place].is_group() {
+        return None;
+    }
     let name = items.drain(place..).next()?;
     // C names a field as `.a`.
-    let own = if name.is_number() { name.text } else { name.text.trim_start_matches('.') };
-    Some((name.key.unwrap_or(own), name.gap))
+    let word = if name.is_number() { name.text } else { name.text.trim_start_matches('.') };
+    Some((name.key.unwrap_or(word), name.gap))
+}
+
+fn is_size(item: &Item) -> bool {
+    item.is_group() && item.items().len() <= 1 && item.gap == Gap::Space
 }
 
 fn comment_length(text: &str) -> Option<usize> {
-    let block = [("/*", "*/"), ("\"\"\"", "\"\"\""), ("'''", "'''")]
-        .into_iter()
-        .find(|(start, _)| text.starts_with(start));
-    if let Some((start, end)) = block {
-        return Some(text[start.len()..].find(end).map_or(text.len(), |at| start.len() + at + end.len()));
+    for (start, end) in [("/*", "*/"), ("\"\"\"", "\"\"\""), ("'''", "'''")] {
+        if let Some(inside) = text.strip_prefix(start) {
+            return Some(inside.find(end).map_or(text.len(), |at| start.len() + at + end.len()));
+        }
     }
-    (text.starts_with(['#', '%']) || text.starts_with("//")).then(|| text.find('\n').unwrap_or(text.len()))
+    let is_line_comment = text.starts_with(['#', '%']) || text.starts_with("//");
+    is_line_comment.then(|| text.find('\n').unwrap_or(text.len()))
 }
 
 /// With its quotes, if it ends on its line. A lone quote is MATLAB's transpose, or an apostrophe.
 fn string_length(text: &str) -> Option<usize> {
     let quote = text.as_bytes()[0];
     let mut is_escaped = false;
-    let end = text.bytes().skip(1).position(|byte| {
-        let is_end = byte == b'\n' || byte == quote && !is_escaped;
+    for (at, byte) in text.bytes().enumerate().skip(1) {
+        if byte == b'\n' {
+            break;
+        }
+        if byte == quote && !is_escaped {
+            return Some(at + 1);
+        }
         is_escaped = byte == b'\\' && !is_escaped;
-        is_end
-    })?;
-    (text.as_bytes()[end + 1] == quote).then_some(end + 2)
+    }
+    None
 }

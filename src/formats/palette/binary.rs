@@ -7,23 +7,27 @@ const IMAGEJ_HEADER: usize = 32;
 
 /// `None` unless the bytes have the size of such a table, and are not plain text.
 pub fn colors(name: &str, bytes: &[u8]) -> Option<Vec<Color>> {
-    let count_at = |at: usize| Some(usize::from(u16::from_be_bytes([*bytes.get(at)?, *bytes.get(at + 1)?])));
-    let by_planes = |planes: &[u8]| {
-        let count = planes.len() / 3;
-        (0..count)
-            .map(|index| Color([0, 1, 2].map(|channel| planes[channel * count + index])))
-            .collect::<Vec<_>>()
-    };
     if bytes.starts_with(b"ICOL") {
-        return Some(by_planes(bytes.get(IMAGEJ_HEADER..IMAGEJ_HEADER + 3 * count_at(6)?)?));
+        return Some(by_planes(bytes.get(IMAGEJ_HEADER..IMAGEJ_HEADER + 3 * count_at(bytes, 6)?)?));
     }
-    let is_text = bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
-    let by_colors = || bytes.as_chunks().0.iter().map(|&levels| Color(levels));
-    match bytes.len().checked_sub(3 * ENTRIES).filter(|_| !is_text)? {
+    if bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) {
+        return None;
+    }
+    let by_colors = bytes.as_chunks().0.iter().copied().map(Color);
+    match bytes.len().checked_sub(3 * ENTRIES)? {
         0 if !name.to_lowercase().ends_with(".act") => Some(by_planes(bytes)),
-        0 => Some(by_colors().collect()),
+        0 => Some(by_colors.collect()),
         // Photoshop adds the number of colours that are in use.
-        4 => Some(by_colors().take(count_at(3 * ENTRIES)?.clamp(1, ENTRIES)).collect()),
+        4 => Some(by_colors.take(count_at(bytes, 3 * ENTRIES)?.clamp(1, ENTRIES)).collect()),
         _ => None,
     }
+}
+
+fn count_at(bytes: &[u8], at: usize) -> Option<usize> {
+    Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?).into())
+}
+
+fn by_planes(planes: &[u8]) -> Vec<Color> {
+    let count = planes.len() / 3;
+    (0..count).map(|index| Color([planes[index], planes[count + index], planes[2 * count + index]])).collect()
 }

@@ -25,21 +25,24 @@ pub fn gimp(text: &Text) -> Result<Vec<Color>> {
             text.error_in(count, "expected a count, and then that many segments; is the file cut off?")
         );
     };
-    let parse = |segments: &[&str]| {
-        let file = format!("GIMP Gradient\nName:\n{}\n{}", segments.len(), segments.join("\n"));
-        let [black, white] = [0.0, 1.0].map(|level| colorgrad::Color::new(level, level, level, 1.0));
-        GimpGradient::new(file.as_bytes(), &black, &white).ok()
-    };
     let Some(gradient) = parse(segments) else {
         let line =
             segments.iter().find(|line| line.len() > 1000 || parse(&[line]).is_none()).unwrap_or(&count);
         return Err(text.error_in(line, "expected a gradient segment of 13 or 15 numbers"));
     };
-    let sample = |index: usize| {
+    let mut colors = Vec::new();
+    for index in 0..SAMPLES {
         let [red, green, blue, _] = gradient.at(index as f32 / (SAMPLES - 1) as f32).to_rgba8();
-        Color([red, green, blue])
-    };
-    Ok((0..SAMPLES).map(sample).collect())
+        colors.push(Color([red, green, blue]));
+    }
+    Ok(colors)
+}
+
+fn parse(segments: &[&str]) -> Option<GimpGradient> {
+    let file = format!("GIMP Gradient\nName:\n{}\n{}", segments.len(), segments.join("\n"));
+    let black = colorgrad::Color::new(0.0, 0.0, 0.0, 1.0);
+    let white = colorgrad::Color::new(1.0, 1.0, 1.0, 1.0);
+    GimpGradient::new(file.as_bytes(), &black, &white).ok()
 }
 
 pub fn ultra_fractal(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
@@ -59,19 +62,27 @@ pub fn ultra_fractal(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
     let mut stops = Vec::new();
     let mut position = None;
     for word in words.take_while(|word| !word.ends_with(':')) {
-        let fault = || text.error_in(word, "expected index=I and then color=C, with whole numbers");
         match word.split_once('=') {
-            Some(("index", value)) => position = Some(value.parse::<i32>().map_err(|_| fault())?),
+            Some(("index", value)) => {
+                position = Some(value.parse::<i32>().map_err(|_| bad_pair(text, word))?)
+            }
             Some(("color", value)) if stops.len() < MOST_READ => {
-                let [red, green, blue, ..] = value.parse::<i64>().map_err(|_| fault())?.to_le_bytes();
-                let place = f64::from(position.take().ok_or_else(fault)?).rem_euclid(UGR_PERIOD);
+                let (Ok(color), Some(index)) = (value.parse::<i64>(), position.take()) else {
+                    return Err(bad_pair(text, word));
+                };
+                let [red, green, blue, ..] = color.to_le_bytes();
+                let place = f64::from(index).rem_euclid(UGR_PERIOD);
                 stops.push((place / UGR_PERIOD * SAMPLES as f64, Color([red, green, blue])));
             }
             _ => {}
         }
     }
-    let colors = around_a_loop(stops, SAMPLES);
-    colors.ok_or_else(|| -> Error { text.error_in(body, "this gradient has no index=I color=C pairs") })
+    around_a_loop(stops, SAMPLES)
+        .ok_or_else(|| text.error_in(body, "this gradient has no index=I color=C pairs"))
+}
+
+fn bad_pair(text: &Text, word: &str) -> Error {
+    text.error_in(word, "expected index=I and then color=C, with whole numbers")
 }
 
 /// `count` colours blended between stops at places from 0 to `count`; the last stop leads round
@@ -82,11 +93,12 @@ pub fn around_a_loop(mut stops: Vec<(f64, Color)>, count: usize) -> Option<Vec<C
     let last = *stops.last()?;
     stops.insert(0, (last.0 - count as f64, last.1));
     stops.push((first.0 + count as f64, first.1));
-    let color = |index: usize| {
+    let mut colors = Vec::with_capacity(count);
+    for index in 0..count {
         let next = stops.partition_point(|stop| stop.0 <= index as f64).clamp(1, stops.len() - 1);
         let (from, low) = stops[next - 1];
         let (to, high) = stops[next];
-        mixed(low, high, (index as f64 - from) / (to - from))
-    };
-    Some((0..count).map(color).collect())
+        colors.push(mixed(low, high, (index as f64 - from) / (to - from)));
+    }
+    Some(colors)
 }

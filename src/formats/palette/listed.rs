@@ -18,12 +18,12 @@ pub fn words(list: &str) -> impl Iterator<Item = &str> {
 
 /// Refuses an `entry` of a file that has only one.
 pub fn only(text: &Text, entry: Option<&str>) -> Result<()> {
-    match entry.filter(|entry| *entry != "1") {
-        Some(entry) => {
-            bail!("{} holds one palette and no entry {}; leave out the #", text.name(), quoted(entry))
-        }
-        None => Ok(()),
+    if let Some(entry) = entry
+        && entry != "1"
+    {
+        bail!("{} holds one palette and no entry {}; leave out the #", text.name(), quoted(entry));
     }
+    Ok(())
 }
 
 pub fn colors(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
@@ -51,17 +51,29 @@ pub fn colors(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
 }
 
 fn is_remark(line: &str) -> bool {
-    let after_hash = line
-        .strip_prefix('#')
-        .map(|rest| words(rest).next().filter(|_| !rest.starts_with(char::is_whitespace)));
-    let is_damaged_hex = |word: &str| {
-        word.len() >= 3
-            && word.bytes().filter(u8::is_ascii_hexdigit).count() + 1 >= word.len()
-            && word.contains(char::is_numeric)
+    let Some(rest) = line.strip_prefix('#') else {
+        return line.is_empty() || line.starts_with([';', '%']) || line.starts_with("//");
     };
-    let is_hash_remark = after_hash
-        .is_some_and(|word| word.is_none_or(|word| word.parse::<Color>().is_err() && !is_damaged_hex(word)));
-    line.is_empty() || line.starts_with([';', '%']) || line.starts_with("//") || is_hash_remark
+    rest.starts_with(char::is_whitespace)
+        || words(rest).next().is_none_or(|word| word.parse::<Color>().is_err() && !is_damaged_hex(word))
+}
+
+fn is_damaged_hex(word: &str) -> bool {
+    word.len() >= 3
+        && word.bytes().filter(u8::is_ascii_hexdigit).count() + 1 >= word.len()
+        && word.contains(char::is_numeric)
+}
+
+fn is_name(word: &str) -> bool {
+    spelled_number(word).is_none() && hex_color(word).is_none()
+}
+
+/// A colour in hex digits or by its name.
+fn color_of(word: &str) -> Option<Color> {
+    match hex_color(word) {
+        None if !is_level(word) => word.parse().ok(),
+        hex => hex,
+    }
 }
 
 fn is_level(word: &str) -> bool {
@@ -70,11 +82,13 @@ fn is_level(word: &str) -> bool {
 
 /// The numbers that start a line, perhaps after a colour's name. There are none unless there are three or more.
 fn levels_of(line: &str) -> Vec<&str> {
-    let is_name = |word: &&str| !is_level(word) && hex_color(word).is_none();
-    let words = || words(line).filter(|word| !["rgb", "rgba"].contains(word));
-    let names = if line.starts_with("Name:") { 0 } else { words().take(2).take_while(is_name).count() };
-    let levels: Vec<&str> =
-        words().skip(names).take(3 * MOST_READ).take_while(|word| is_level(word)).collect();
+    let mut words = words(line).filter(|word| !["rgb", "rgba"].contains(word)).peekable();
+    if !line.starts_with("Name:") {
+        // A name may have two words.
+        words.next_if(|word| is_name(word));
+        words.next_if(|word| is_name(word));
+    }
+    let levels: Vec<&str> = words.take(3 * MOST_READ).take_while(|word| is_level(word)).collect();
     if levels.len() >= 3 { levels } else { Vec::new() }
 }
 
@@ -84,10 +98,12 @@ fn levels_a_color(line: &str, count: usize, is_only_line: bool) -> usize {
         line.matches("rgba(").count() > 1 || line.split_whitespace().all(|part| words(part).count() == 4);
     let has_threes =
         line.matches("rgb(").count() > 1 || count.is_multiple_of(3) && (is_only_line || count > 6);
-    match (has_fours, has_threes) {
-        (true, _) if count > 4 => 4,
-        (_, true) => 3,
-        _ => count,
+    if has_fours && count > 4 {
+        4
+    } else if has_threes {
+        3
+    } else {
+        count
     }
 }
 
@@ -96,20 +112,20 @@ fn stops_of<'a>(text: &Text, line: &'a str, is_only_line: bool) -> Result<Vec<St
     let levels = levels_of(line);
     if !levels.is_empty() {
         let colors = levels.chunks_exact(levels_a_color(line, levels.len(), is_only_line));
-        return Ok(colors.map(|own| Stop { numbers: own.to_vec(), color: None }).collect());
+        return Ok(colors.map(Stop::of_numbers).collect());
     }
     let words: Vec<&str> = words(line).take(3 * MOST_READ).collect();
     let numbers: Vec<&str> = words.iter().copied().take_while(|word| is_level(word)).collect();
-    let color = |word: &&str| hex_color(word).or_else(|| word.parse().ok().filter(|_| !is_level(word)));
     // One of GMT's slices, with a colour at each end.
     if let [from, low, to, high] = words[..]
         && is_level(from)
         && is_level(to)
-        && let [Some(low), Some(high)] = [low, high].map(|word| color(&word))
+        && let (Some(low), Some(high)) = (color_of(low), color_of(high))
     {
-        return Ok([(from, low), (to, high)]
-            .map(|(place, own)| Stop { numbers: vec![place], color: Some(own) })
-            .into());
+        return Ok(vec![
+            Stop { numbers: vec![from], color: Some(low) },
+            Stop { numbers: vec![to], color: Some(high) },
+        ]);
     }
     let has_hash = words.iter().any(|word| word.starts_with('#') && hex_color(word).is_some());
     let hexes: Vec<Color> = words
@@ -117,12 +133,12 @@ fn stops_of<'a>(text: &Text, line: &'a str, is_only_line: bool) -> Result<Vec<St
         .filter(|word| word.starts_with('#') == has_hash)
         .filter_map(|word| hex_color(word))
         .collect();
-    if let ([color], false) = (&hexes[..], is_only_line) {
+    if !is_only_line && let [color] = hexes[..] {
         // The other words are its name, or a note.
-        return Ok(vec![Stop { numbers, color: Some(*color) }]);
+        return Ok(vec![Stop { numbers, color: Some(color) }]);
     }
-    match words.iter().find(|word| color(word).is_none()) {
-        None => Ok(words.iter().map(|word| Stop { numbers: Vec::new(), color: color(word) }).collect()),
+    match words.iter().find(|word| color_of(word).is_none()) {
+        None => Ok(words.iter().map(|word| Stop { numbers: Vec::new(), color: color_of(word) }).collect()),
         Some(word) if !hexes.is_empty() => Err(text.error_in(word, EXPECTED)),
         Some(_) => Ok(Vec::new()),
     }
@@ -152,14 +168,13 @@ fn level_places<'a>(
 ) -> Result<Option<[usize; 3]>> {
     for line in above.rev() {
         let names = names_of(line);
-        let is_hue = |pair: &[String]| pair == ["h", "s"] || pair == ["hue", "saturation"];
-        if names.windows(2).any(is_hue) || line.contains("COLOR_MODEL") && line.to_uppercase().contains("HSV")
-        {
+        let names_hue = names.windows(2).any(|pair| pair == ["h", "s"] || pair == ["hue", "saturation"]);
+        if names_hue || line.contains("COLOR_MODEL") && line.to_uppercase().contains("HSV") {
             bail!("{name} gives its colours in HSV or HSL; convert them to RGB");
         }
         // A comment that spells the names out may only say how the palette looks.
-        let is_prose = is_remark(line) && !names.iter().any(|own| own == "r");
-        if let Some(places) = header_of(line).filter(|_| !is_prose) {
+        let is_prose = is_remark(line) && !names.iter().any(|name| name == "r");
+        if !is_prose && let Some(places) = header_of(line) {
             // The first names may stand over columns of words, which the numbers lack.
             let first = places.into_iter().min().unwrap_or(0);
             let surplus = first.saturating_sub(width.saturating_sub(3));
@@ -169,10 +184,13 @@ fn level_places<'a>(
     Ok(None)
 }
 
+/// Whether the line gives GMT's or GDAL's colour for what lies outside the range.
+fn is_extra(line: &str) -> bool {
+    matches!(line.split_whitespace().next(), Some("B" | "F" | "N" | "nv"))
+}
+
 /// The lines that may hold colours.
 fn content_lines(text: &Text) -> Vec<&str> {
-    // GMT's and GDAL's colours for what lies outside the range.
-    let is_extra = |line: &str| matches!(line.split_whitespace().next(), Some("B" | "F" | "N" | "nv"));
     let all = text.content().lines().map(str::trim);
     let filled = all.filter(|line| !is_remark(line) && words(line).next().is_some() && !is_extra(line));
     let mut lines: Vec<&str> = filled.take(2 * MOST_READ).collect();
@@ -185,7 +203,9 @@ fn content_lines(text: &Text) -> Vec<&str> {
             && hex_color(first).is_none()
             && second.starts_with('#')
             && lines[1..].iter().all(|line| line.starts_with('#'));
-        lines.drain(..usize::from(is_numbering || is_title));
+        if is_numbering || is_title {
+            lines.remove(0);
+        }
     }
     lines
 }
@@ -198,15 +218,16 @@ fn in_lines(text: &Text) -> Result<Vec<Color>> {
     // The first line since the last colour that holds none. It is a note, unless more colours follow.
     let mut stray = None;
     for &line in &lines {
-        let own = stops_of(text, line, lines.len() == 1)?;
+        let found = stops_of(text, line, lines.len() == 1)?;
         // Among levels, a colour's name is a title or a note.
-        let holds_color = !own.is_empty() && (!has_levels || own[0].color.is_none() || line.contains('#'));
+        let holds_color =
+            !found.is_empty() && (!has_levels || found[0].color.is_none() || line.contains('#'));
         let is_note = stops.len() == FRACTINT_COLORS
             && text.name().to_lowercase().ends_with(".map")
             && line.starts_with(char::is_alphabetic);
         if holds_color && stray.is_none() && !is_note {
             first = first.or(Some(line));
-            stops.extend(own);
+            stops.extend(found);
         } else if stops.len() >= FRACTINT_COLORS {
             break;
         } else if holds_color || is_damaged(line, stops.is_empty()) {
@@ -230,10 +251,11 @@ fn in_lines(text: &Text) -> Result<Vec<Color>> {
         a.color.is_some() && !a.numbers.is_empty() && (a.color, &a.numbers) == (b.color, &b.numbers)
     });
     let above = text.content()[..text.offset_of(first)].lines().map(str::trim);
-    let levels = match text.content().starts_with("GIMP Palette") {
+    let levels = if text.content().starts_with("GIMP Palette") {
         // Whatever follows the levels is a name.
-        true => Some([0, 1, 2]),
-        false => level_places(above, stops[0].numbers.len(), text.name())?,
+        Some([0, 1, 2])
+    } else {
+        level_places(above, stops[0].numbers.len(), text.name())?
     };
     stops::colors(text, &stops, levels.filter(|_| has_levels))
 }

@@ -15,7 +15,7 @@ use super::entry::nearest;
 use super::npy;
 use super::text::quoted;
 use crate::error::{Result, bail};
-use crate::model::Palette;
+use crate::model::{Color, Palette};
 
 /// A built-in name, or colours separated by commas or spaces.
 pub fn without_files(spec: &str) -> Result<Palette> {
@@ -44,15 +44,20 @@ pub fn without_files(spec: &str) -> Result<Palette> {
 /// Reads a palette file of any kind, which its content tells.
 pub fn read(name: &str, bytes: Vec<u8>, entry: Option<&str>) -> Result<Palette> {
     let binary = binary::colors(name, &bytes);
-    let colors =
-        npy::text_in(name, bytes, &npy::PALETTES).and_then(|text| match text.content().trim_start() {
-            content if is_ultra_fractal(content) => gradients::ultra_fractal(&text, entry),
-            content if content.starts_with("GIMP Gradient") => {
-                listed::only(&text, entry).and_then(|()| gradients::gimp(&text))
-            }
-            _ => listed::colors(&text, entry),
-        });
-    Palette::new(colors.or_else(|fault| binary.ok_or(fault))?).map_err(|fault| fault.within(name))
+    let colors = colors_in_text(name, bytes, entry).or_else(|fault| binary.ok_or(fault))?;
+    Palette::new(colors).map_err(|fault| fault.within(name))
+}
+
+fn colors_in_text(name: &str, bytes: Vec<u8>, entry: Option<&str>) -> Result<Vec<Color>> {
+    let text = npy::text_in(name, bytes, &npy::PALETTES)?;
+    if is_ultra_fractal(text.content()) {
+        gradients::ultra_fractal(&text, entry)
+    } else if text.content().trim_start().starts_with("GIMP Gradient") {
+        listed::only(&text, entry)?;
+        gradients::gimp(&text)
+    } else {
+        listed::colors(&text, entry)
+    }
 }
 
 /// Whether the text says that it is a palette.

@@ -3,9 +3,14 @@ use crate::model::Color;
 
 const RED: Color = Color([255, 0, 0]);
 const BLUE: Color = Color([0, 0, 255]);
+const THREE: [Color; 3] = [Color([255, 0, 51]), Color([0, 102, 204]), Color([51, 255, 0])];
 
 fn colors(content: &str, entry: Option<&str>) -> Result<Vec<Color>> {
     read("p", content.into(), entry).map(|palette| palette.colors().to_vec())
+}
+
+fn rows(row: impl Fn(usize, [u8; 3]) -> String) -> String {
+    (0..3).map(|index| row(index, THREE[index].0)).collect()
 }
 
 #[test]
@@ -54,10 +59,6 @@ fn ultra_fractal_gradients_loop_and_ignore_opacity() {
 
 #[test]
 fn every_way_to_list_three_colours() {
-    let expected = [Color([255, 0, 51]), Color([0, 102, 204]), Color([51, 255, 0])];
-    let rows = |row: &dyn Fn(usize, [u8; 3]) -> String| {
-        (0..3).map(|index| row(index, expected[index].0)).collect::<String>()
-    };
     let contents = [
         "[[255, 0, 51], [0, 102, 204], [51, 255, 0]]".into(),
         "{\"name\": \"x\", \"colors\": [\n[1.0, 0, 0.2, 1],\n[0, 0.4, 0.8, 1],\n[0.2, 1, 0, 1]]}".into(),
@@ -81,20 +82,20 @@ fn every_way_to_list_three_colours() {
         "# B G R\n51 0 255\n204 102 0\n0 255 51".into(),
         "Teal\n#ff0033\n#0066cc\n#33ff00".into(),
         "0 #ff0033 1 #0066cc\n1 #0066cc 2 #33ff00".into(),
-        ",0,1,2\n".to_owned() + &rows(&|index, [r, g, b]| format!("{index},{r},{g},{b}\n")),
-        "name,r,g,b\n".to_owned() + &rows(&|_, [r, g, b]| format!("navy,{r},{g},{b}\n")),
-        rows(&|index, [r, g, b]| format!("{} {r} {g} {b}\n", 90 - 10 * index)),
-        rows(&|index, [r, g, b]| format!("{} {r} {g} {b}\n", index + 1)),
-        rows(&|index, [r, g, b]| format!("{} {r} {g} {b}\n", index as f64 / 2.0)),
-        rows(&|index, [r, g, b]| format!("{r} {g} {b} {index}\n")),
-        rows(&|_, [r, g, b]| format!("{r},{g},{b},255\n")),
-        rows(&|_, color| color.map(|level| format!("{:.6e} ", f64::from(level) / 255.0)).concat() + "\n"),
-        rows(&|_, [r, g, b]| format!("{r} {g} {b}\n")) + "\nMade by me in 1994.\n",
+        ",0,1,2\n".to_owned() + &rows(|index, [r, g, b]| format!("{index},{r},{g},{b}\n")),
+        "name,r,g,b\n".to_owned() + &rows(|_, [r, g, b]| format!("navy,{r},{g},{b}\n")),
+        rows(|index, [r, g, b]| format!("{} {r} {g} {b}\n", 90 - 10 * index)),
+        rows(|index, [r, g, b]| format!("{} {r} {g} {b}\n", index + 1)),
+        rows(|index, [r, g, b]| format!("{} {r} {g} {b}\n", index as f64 / 2.0)),
+        rows(|index, [r, g, b]| format!("{r} {g} {b} {index}\n")),
+        rows(|_, [r, g, b]| format!("{r},{g},{b},255\n")),
+        rows(|_, color| color.map(|level| format!("{:.6e} ", f64::from(level) / 255.0)).concat() + "\n"),
+        rows(|_, [r, g, b]| format!("{r} {g} {b}\n")) + "\nMade by me in 1994.\n",
     ];
     for content in contents {
         assert_eq!(
             colors(&content, None).map_err(|fault| fault.to_string()),
-            Ok(expected.to_vec()),
+            Ok(THREE.to_vec()),
             "{content}"
         );
     }

@@ -71,80 +71,66 @@ pub fn starts_like_number(cell: &str) -> bool {
 
 /// The words of a line whose separator is not known.
 pub fn loose_words(line: &str) -> impl Iterator<Item = &str> {
-    let is_gap = |letter: char| letter.is_whitespace() || ",;|&#%[]\"'".contains(letter);
-    line.split(is_gap).map(|word| word.trim_matches(['(', ')', '/', '\\'])).filter(|word| !word.is_empty())
+    line.split(|letter: char| letter.is_whitespace() || ",;|&#%[]\"'".contains(letter))
+        .map(|word| word.trim_matches(['(', ')', '/', '\\']))
+        .filter(|word| !word.is_empty())
 }
 
 /// A title may count its maps or give a year, and a comment may cite a figure.
 pub fn holds_numbers(line: &str) -> bool {
-    let words = || loose_words(line).flat_map(|word| word.split(['=', ':'])).take(MOST_WORDS);
-    let numbers: Vec<f64> = words().filter_map(written_number).filter(|number| number.is_finite()).collect();
+    let words = loose_words(line).flat_map(|word| word.split(['=', ':'])).take(MOST_WORDS);
+    let numbers: Vec<f64> = words.filter_map(written_number).filter(|number| number.is_finite()).collect();
     let has_fraction = numbers.iter().any(|number| number.fract() != 0.0);
     numbers.len() >= 3 || has_fraction && (numbers.len() == 2 || !is_comment(line))
 }
 
 /// A comment after a row goes to `unused` if it could be a row itself, or the row's weight.
 pub fn split<'a>(text: &'a Text, unused: &mut Vec<&'a str>) -> Result<(Separator, Vec<TableLine<'a>>)> {
-    let filled = text.content().lines().filter(|line| !line.trim().is_empty());
-    let sample: Vec<&str> =
-        (filled.filter(|line| !is_comment(line) || is_numbered_by_hash(line)).take(SAMPLE.0))
-            .map(|line| &line[..line.floor_char_boundary(SAMPLE.1)])
-            .collect();
-    let marks = ['\t', ';', ',', '|', '&'].map(Separator::Mark);
-    let misfit = |separator: &Separator| {
-        let others = sample.iter().filter(|line| !separator.makes_a_row(line)).count();
-        let names =
-            |line: &str| separator.cells(line).into_iter().take(MOST_WORDS).filter_map(Column::named).count();
-        // Rows of scales and angles may be too short to judge by, so their header decides.
-        (others, others == sample.len() && sample.iter().all(|line| names(line) < POLAR_COLUMNS))
-    };
-    let separators = marks.into_iter().chain([Separator::Spaces, Separator::Loose]);
-    let separator = separators.min_by_key(misfit).unwrap_or(Separator::Loose);
+    let separator = Separator::of(text.content());
     let mut split = Vec::new();
     let mut total = 0;
     let mut is_apart = false;
     for whole in text.content().lines() {
         let (row, remark) = separator.without_remark(whole);
         let is_comment = is_comment(whole) || row.trim().is_empty() && !remark.is_empty();
-        let mut cells = separator.cells(if is_comment {
-            whole.trim_start().trim_start_matches(['#', '%', '/', ';'])
-        } else {
-            row
-        });
+        let content =
+            if is_comment { whole.trim_start().trim_start_matches(['#', '%', '/', ';']) } else { row };
+        let mut cells = separator.cells(content);
         total += cells.len().max(1);
         if total > MAX_CELLS {
             return Err(text.error_in(whole, format!("the table passes the limit of {MAX_CELLS} cells")));
         }
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-        let is_rule = whole.matches(['-', '=']).count() > 2
-            && whole.chars().all(|letter| "-=+|: ".contains(letter))
-            || [r"\begin{", r"\end{", r"\centering"]
-                .iter()
-                .any(|command| whole.trim_start().starts_with(command));
+        drop_empty_end(&mut cells);
         let is_note =
             whole.trim_start().starts_with(';') && cells.len() == 2 && !starts_like_number(cells[1]);
         if cells.is_empty() {
             is_apart = true;
-        } else if !is_rule {
+        } else if !is_rule(whole) {
             let note = remark.trim_start_matches([' ', '#', '/', ';']);
-            let may_be_weight = || separator.numbers_in(row) == MAP_NUMBERS && holds_numbers(note);
-            if !is_comment
-                && !note.is_empty()
-                && (separator.numbers_in(note) >= MAP_NUMBERS || may_be_weight())
-            {
+            if !is_comment && !note.is_empty() && separator.may_be_data(row, note) {
                 unused.push(note);
             }
             cells.shrink_to_fit();
-            split.push(TableLine {
-                whole,
-                cells,
-                is_comment: is_comment || is_note,
-                is_apart: std::mem::take(&mut is_apart),
-            });
+            split.push(TableLine { whole, cells, is_comment: is_comment || is_note, is_apart });
+            is_apart = false;
         }
     }
     restore_hash_labels(&mut split, separator);
     Ok((separator, split))
+}
+
+pub fn drop_empty_end(cells: &mut Vec<&str>) {
+    while cells.last() == Some(&"") {
+        cells.pop();
+    }
+}
+
+/// Whether the line only draws or frames the table.
+fn is_rule(line: &str) -> bool {
+    let is_drawn =
+        line.matches(['-', '=']).count() > 2 && line.chars().all(|letter| "-=+|: ".contains(letter));
+    is_drawn
+        || [r"\begin{", r"\end{", r"\centering"].iter().any(|command| line.trim_start().starts_with(command))
 }
 
 pub fn is_comment(line: &str) -> bool {
@@ -171,22 +157,48 @@ fn restore_hash_labels(lines: &mut [TableLine], separator: Separator) {
         let row = separator.without_remark(line.whole).0;
         if separator.numbers_in(row) >= MAP_NUMBERS {
             line.cells = separator.cells(row);
-            line.cells
-                .truncate(line.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+            drop_empty_end(&mut line.cells);
             line.is_comment = false;
         }
     }
 }
 
 impl Separator {
+    /// The one that makes rows of the most lines.
+    fn of(content: &str) -> Self {
+        let sample: Vec<&str> = content
+            .lines()
+            .filter(|line| !line.trim().is_empty() && (!is_comment(line) || is_numbered_by_hash(line)))
+            .take(SAMPLE.0)
+            .map(|line| &line[..line.floor_char_boundary(SAMPLE.1)])
+            .collect();
+        let marks = ['\t', ';', ',', '|', '&'].map(Self::Mark);
+        let separators = marks.into_iter().chain([Self::Spaces, Self::Loose]);
+        separators.min_by_key(|separator| separator.misfit(&sample)).unwrap_or(Self::Loose)
+    }
+
+    /// How many lines it makes no row of, and whether it finds neither a row nor a header.
+    fn misfit(self, sample: &[&str]) -> (usize, bool) {
+        let others = sample.iter().filter(|line| !self.makes_a_row(line)).count();
+        // Rows of scales and angles may be too short to judge by, so their header decides.
+        (others, others == sample.len() && sample.iter().all(|line| self.names_in(line) < POLAR_COLUMNS))
+    }
+
+    fn names_in(self, line: &str) -> usize {
+        self.cells(line).into_iter().take(MOST_WORDS).filter_map(Column::named).count()
+    }
+
+    /// Whether the `note` after a `row` could be a row itself, or the row's weight.
+    fn may_be_data(self, row: &str, note: &str) -> bool {
+        self.numbers_in(note) >= MAP_NUMBERS || self.numbers_in(row) == MAP_NUMBERS && holds_numbers(note)
+    }
+
     /// Where a semicolon separates nothing it starts a comment, as in Fractint, unless it lies in a row's label.
     fn without_remark(self, line: &str) -> (&str, &str) {
-        let marked = [" # ", " //"].iter().filter_map(|mark| line.find(mark)).min();
-        let is_after_row = |&at: &usize| {
-            (self == Self::Mark(';') || !line[..at].contains(';'))
-                && self.numbers_in(&line[..at]) >= MAP_NUMBERS
-        };
-        if let Some(at) = marked.filter(is_after_row) {
+        if let Some(at) = [" # ", " //"].iter().filter_map(|mark| line.find(mark)).min()
+            && (self == Self::Mark(';') || !line[..at].contains(';'))
+            && self.numbers_in(&line[..at]) >= MAP_NUMBERS
+        {
             return line.split_at(at);
         }
         let first = line.find(';').filter(|_| self != Self::Mark(';')).unwrap_or(line.len());
@@ -202,19 +214,16 @@ impl Separator {
     }
 
     fn cells(self, line: &str) -> Vec<&str> {
-        let words = |is_gap: fn(char) -> bool| {
-            line.split(is_gap).filter(|word| !word.is_empty()).take(MAX_CELLS + 1).collect()
-        };
         match self {
-            Self::Spaces => words(char::is_whitespace),
-            Self::Loose => words(|letter| letter.is_whitespace() || ",[]\"'".contains(letter)),
+            Self::Spaces => words_between(line, char::is_whitespace),
+            Self::Loose => words_between(line, |letter| letter.is_whitespace() || ",[]\"'".contains(letter)),
             Self::Mark(mark) => {
                 let mut in_quotes = false;
-                let ends_cell = |letter: char| {
+                let cells = line.split(|letter| {
                     in_quotes ^= letter == '"';
                     letter == mark && !in_quotes
-                };
-                line.split(ends_cell).map(trimmed).take(MAX_CELLS + 1).collect()
+                });
+                cells.map(trimmed).take(MAX_CELLS + 1).collect()
             }
         }
     }
@@ -226,19 +235,28 @@ impl Separator {
             return false;
         }
         cells.retain(|cell| !cell.is_empty());
-        let is_unsplit = |cell: &&str| {
-            !is_number(cell) && cell.split_whitespace().filter(|word| is_number(word)).count() > 1
-                || !is_number(cell) && cell.starts_with('[')
-        };
         let numbers = cells.iter().filter(|cell| is_number(cell)).count();
         let is_transposed = numbers > 0 && numbers + 1 == cells.len() && Column::named(cells[0]).is_some();
-        is_transposed || numbers >= MAP_NUMBERS && !cells.iter().any(is_unsplit)
+        is_transposed || numbers >= MAP_NUMBERS && !cells.into_iter().any(is_unsplit)
     }
+}
+
+fn words_between(line: &str, is_gap: fn(char) -> bool) -> Vec<&str> {
+    line.split(is_gap).filter(|word| !word.is_empty()).take(MAX_CELLS + 1).collect()
+}
+
+/// Whether a cell seems to hold several, which another separator would part.
+fn is_unsplit(cell: &str) -> bool {
+    !is_number(cell)
+        && (cell.starts_with('[') || cell.split_whitespace().filter(|word| is_number(word)).count() > 1)
 }
 
 /// Trims padding from a cell. Even an empty result is a slice of the text, so an error can point at it.
 fn trimmed(cell: &str) -> &str {
-    let padding = |letter: char| letter.is_whitespace() || "\"'".contains(letter);
     // LaTeX ends a row with two backslashes.
-    cell.trim_end_matches(|letter| padding(letter) || letter == '\\').trim_start_matches(padding)
+    cell.trim_end_matches(|letter| is_padding(letter) || letter == '\\').trim_start_matches(is_padding)
+}
+
+fn is_padding(letter: char) -> bool {
+    letter.is_whitespace() || "\"'".contains(letter)
 }

@@ -90,8 +90,24 @@ impl Column {
 
     /// What a cell names, in any case, with or without markup, a unit or a subscript i.
     pub fn named(cell: &str) -> Option<Self> {
-        let name = (cell.len() <= LONGEST_NAME).then(|| plain_name(cell))?;
+        if cell.len() > LONGEST_NAME {
+            return None;
+        }
+        let name = plain_name(cell);
         NAMES.iter().find(|(_, names)| names.contains(&name.as_str())).map(|(column, _)| *column)
+    }
+
+    /// As [`Self::named`], with the further names that [`Columns`] takes.
+    fn given(name: &str) -> Result<Self> {
+        match name {
+            "_" | "-" | "skip" => Ok(Self::Skipped),
+            "w" => Ok(Self::Weight),
+            _ => Self::named(name).ok_or_else(|| {
+                Error::usage(format!(
+                    "{name:?} names no column; use a to f, r, s, theta, phi, p, cumulative, or _ to skip one"
+                ))
+            }),
+        }
     }
 
     pub fn name(self) -> &'static str {
@@ -105,20 +121,23 @@ impl Column {
 
 /// Whether these columns give a whole map: a to f, or a scale, an angle, e and f.
 pub fn make_a_map(columns: &[Column]) -> bool {
-    let has = |wanted: &[Column]| wanted.iter().all(|column| columns.contains(column));
-    let has_matrix_entry = Column::USUAL[..4].iter().any(|column| columns.contains(column));
-    has(&Column::USUAL)
-        || !has_matrix_entry && has(&Column::USUAL[4..]) && has(&[Column::Scale(0), Column::Angle(0)])
+    let (matrix, offset) = Column::USUAL.split_at(4);
+    let has_linear_part = if matrix.iter().any(|entry| columns.contains(entry)) {
+        has_all(columns, matrix)
+    } else {
+        has_all(columns, &[Column::Scale(0), Column::Angle(0)])
+    };
+    has_linear_part && has_all(columns, offset)
+}
+
+pub fn has_all(columns: &[Column], wanted: &[Column]) -> bool {
+    wanted.iter().all(|column| columns.contains(column))
 }
 
 /// The first column whose meaning an earlier one has.
 pub fn first_repeat(columns: &[Column]) -> Option<usize> {
-    let mut seen = Vec::new();
-    columns.iter().position(|column| {
-        let is_repeat = seen.contains(column);
-        seen.extend((*column != Column::Skipped).then_some(*column));
-        is_repeat
-    })
+    (0..columns.len())
+        .find(|&place| columns[place] != Column::Skipped && columns[..place].contains(&columns[place]))
 }
 
 /// What each column of numbers in a table holds, in place of any header or guess.
@@ -147,16 +166,7 @@ impl FromStr for Columns {
         if let [letters] = names[..] {
             names = letters.split_inclusive(|_| true).collect();
         }
-        let column = |name: &&str| match *name {
-            "_" | "-" | "skip" => Ok(Column::Skipped),
-            "w" => Ok(Column::Weight),
-            _ => Column::named(name).ok_or_else(|| {
-                Error::usage(format!(
-                    "{name:?} names no column; use a to f, r, s, theta, phi, p, cumulative, or _ to skip one"
-                ))
-            }),
-        };
-        let columns: Vec<Column> = names.iter().map(column).collect::<Result<_>>()?;
+        let columns: Vec<Column> = names.iter().copied().map(Column::given).collect::<Result<_>>()?;
         if let Some(place) = first_repeat(&columns) {
             return Err(Error::usage(format!("two columns mean {}; name each once", names[place])));
         }

@@ -32,9 +32,10 @@ impl Lettering {
             .take(2)
             .collect();
         let [(first_line, first), (second_line, second)] = found[..] else { return Self::default() };
-        let [x, y] = if first.gives_y && !second.gives_y { [second, first] } else { [first, second] }
-            .map(|sum| sum.letters);
-        let letters = [x[0], x[1], y[0], y[1], x[2], y[2]];
+        let (x, y) = if first.gives_y && !second.gives_y { (second, first) } else { (first, second) };
+        let [a, b, e] = x.letters;
+        let [c, d, f] = y.letters;
+        let letters = [a, b, c, d, e, f];
         let is_distinct =
             letters.iter().enumerate().all(|(place, letter)| !letters[..place].contains(letter));
         if is_distinct {
@@ -81,13 +82,15 @@ fn sums(line: &str) -> Vec<Sum> {
     let mut line =
         INDICES.iter().fold(line.to_lowercase(), |line, index| line.replace(index, "")).replace(r"\cdot", "");
     line.retain(|letter| !"*·×$ₙᵢ".contains(letter));
-    let parts: Vec<&str> = line.split(['=', ',', ';', ':', '(', ')', '→', '↦', '>', '\\']).collect();
-    let sum = |(place, part): (usize, &&str)| {
-        let before =
-            parts[..place].last().and_then(|before| before.split_whitespace().last()).unwrap_or_default();
-        Some(Sum { letters: letters_of(part)?, gives_y: before.contains('y') && !before.contains('x') })
-    };
-    parts.iter().enumerate().filter_map(sum).collect()
+    let mut sums = Vec::new();
+    let mut word_before = "";
+    for part in line.split(['=', ',', ';', ':', '(', ')', '→', '↦', '>', '\\']) {
+        if let Some(letters) = letters_of(part) {
+            sums.push(Sum { letters, gives_y: word_before.contains('y') && !word_before.contains('x') });
+        }
+        word_before = part.split_whitespace().last().unwrap_or_default();
+    }
+    sums
 }
 
 fn letters_of(sum: &str) -> Option<[char; 3]> {
@@ -96,19 +99,21 @@ fn letters_of(sum: &str) -> Option<[char; 3]> {
     // The last term may run on into the next formula, or into words.
     let endings = [last.split_whitespace().next()?, last];
     for spellings in [&[first][..], &[second], &endings] {
-        spellings.iter().find_map(|term| {
-            let (place, letter) = match term
-                .chars()
-                .filter(|letter| !letter.is_whitespace() && *letter != '.')
-                .collect::<Vec<_>>()[..]
-            {
-                ['x', letter] | [letter, 'x'] => (0, letter),
-                ['y', letter] | [letter, 'y'] => (1, letter),
-                [letter] => (2, letter),
-                _ => return None,
-            };
-            (letter.is_alphabetic() && letters[place].is_none()).then(|| letters[place] = Some(letter))
-        })?;
+        let mut readings = spellings.iter().filter_map(|term| letter_of(term));
+        let (place, letter) = readings.find(|&(place, _)| letters[place].is_none())?;
+        letters[place] = Some(letter);
     }
     Some([letters[0]?, letters[1]?, letters[2]?])
+}
+
+/// A term's place in [`Sum::letters`], and its letter.
+fn letter_of(term: &str) -> Option<(usize, char)> {
+    let signs: Vec<char> = term.chars().filter(|&sign| !sign.is_whitespace() && sign != '.').collect();
+    let (place, letter) = match signs[..] {
+        ['x', letter] | [letter, 'x'] => (0, letter),
+        ['y', letter] | [letter, 'y'] => (1, letter),
+        [letter] => (2, letter),
+        _ => return None,
+    };
+    letter.is_alphabetic().then_some((place, letter))
 }

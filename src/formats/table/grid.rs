@@ -49,8 +49,8 @@ impl<'a> Grid<'a> {
 
     /// From a list of cells for each of `columns`. The lists are equally long, and not empty.
     pub fn of_lists(columns: Vec<Column>, lists: &[Vec<&'a str>]) -> Self {
-        let row = |map: usize| lists.iter().map(|cells| cells[map]).collect();
-        Self::of_rows(Some(columns), (0..lists[0].len()).map(row).collect())
+        let rows = (0..lists[0].len()).map(|map| lists.iter().map(|cells| cells[map]).collect());
+        Self::of_rows(Some(columns), rows.collect())
     }
 
     /// Its columns are those `given` by the user, or else those that the file names, or else the usual ones.
@@ -71,52 +71,55 @@ impl<'a> Grid<'a> {
             cells.pop();
         }
         let width = cells[0].len();
-        let code = |values, dim, is_weighted, doubts| TableCode {
-            title: self.title,
-            values,
-            dim,
-            is_weighted,
-            doubts,
-        };
-        let named = match given {
-            Some(Columns(columns)) => Some(self.fitted(text, columns)?),
-            None => self.columns.clone(),
-        };
-        let columns = match named {
-            Some(columns) => columns,
-            None if (rows::width(3)..=rows::width(3) + 1).contains(&width) => {
-                return Ok(code(cells.concat(), 3, width > rows::width(3), doubts));
+        let is_spatial = (rows::width(3)..=rows::width(3) + 1).contains(&width);
+        let columns = match (given, &self.columns) {
+            (Some(Columns(columns)), _) => self.fitted(text, columns)?,
+            (None, Some(columns)) => columns.clone(),
+            (None, None) if is_spatial => {
+                let is_weighted = width > rows::width(3);
+                return Ok(TableCode {
+                    title: self.title,
+                    values: cells.concat(),
+                    dim: 3,
+                    is_weighted,
+                    doubts,
+                });
             }
-            None => usual_columns(&cells, lettering).ok_or_else(|| {
-                text.error_in(
-                    self.rows[0].cells[0],
-                    format!("this row has {width} numbers; {EXPECTED}, or give ‹columns›"),
-                )
+            (None, None) => usual_columns(&cells, lettering).ok_or_else(|| {
+                let fault = format!("this row has {width} numbers; {EXPECTED}, or give ‹columns›");
+                text.error_in(self.rows[0].cells[0], fault)
             })?,
         };
         if given.is_none() {
-            doubts.extend(plausible::doubt(
-                &cells,
-                &columns,
-                self.columns.is_some() || lettering.order().is_some(),
-            ));
+            let is_explicit = self.columns.is_some() || lettering.order().is_some();
+            doubts.extend(plausible::doubt(&cells, &columns, is_explicit));
         }
         let is_in_radians = self.is_in_radians.unwrap_or_else(|| has_radians(&cells, &columns, &mut doubts));
         let mut maps: Vec<Vec<f64>> =
             cells.iter().map(|row| planar_row(row, &columns, is_in_radians)).collect();
         let weights: Vec<f64> = maps.iter().filter_map(|map| map.get(rows::width(2)).copied()).collect();
         if columns.contains(&Column::Cumulative) {
-            maps.iter_mut().skip(1).zip(&weights).for_each(|(map, earlier)| map[rows::width(2)] -= earlier);
+            for (map, earlier) in maps[1..].iter_mut().zip(&weights) {
+                map[rows::width(2)] -= earlier;
+            }
         } else if given.is_none() && look_cumulative(&weights) {
-            let cumulative: Vec<Column> =
-                columns.iter().map(|&own| if own.is_weight() { Column::Cumulative } else { own }).collect();
+            let cumulative: Vec<Column> = columns
+                .iter()
+                .map(|&column| if column.is_weight() { Column::Cumulative } else { column })
+                .collect();
             doubts.push(format!(
                 "the weights rise to {}, as cumulative ones do, and are read as they stand; for running totals, give ‹columns = {}›",
                 weights[weights.len() - 1],
                 spelled(&cumulative)
             ));
         }
-        Ok(code(maps.concat(), 2, !weights.is_empty(), doubts))
+        Ok(TableCode {
+            title: self.title,
+            values: maps.concat(),
+            dim: 2,
+            is_weighted: !weights.is_empty(),
+            doubts,
+        })
     }
 
     /// The user's `columns`, which need not name a first column that numbers the rows.
@@ -138,11 +141,16 @@ impl<'a> Grid<'a> {
         }
     }
 
+    fn first_cell_with(&self, mark: char) -> Option<&'a str> {
+        self.rows.iter().flat_map(|row| &row.cells).copied().find(|cell| cell.contains(mark))
+    }
+
     fn cells(&self, text: &Text) -> Result<Vec<Vec<f64>>> {
-        let row = |row: &GridRow| row.cells.iter().map(|cell| number(text, cell)).collect();
-        let numbers = self.rows.iter().map(row).collect::<Result<_>>()?;
-        let with = |mark: char| self.rows.iter().flat_map(|row| &row.cells).find(|cell| cell.contains(mark));
-        if let (Some(comma), Some(point)) = (with(','), with('.')) {
+        let mut numbers = Vec::with_capacity(self.rows.len());
+        for row in &self.rows {
+            numbers.push(row.cells.iter().map(|cell| number(text, cell)).collect::<Result<_>>()?);
+        }
+        if let (Some(comma), Some(point)) = (self.first_cell_with(','), self.first_cell_with('.')) {
             let fault = format!(
                 "{} has a comma and {} a point, so one of them may group thousands; use one decimal mark \
                  and no grouping",
@@ -157,9 +165,9 @@ impl<'a> Grid<'a> {
 
 /// Whether `last` is the sum of the rows `above`, in a table where that can be no chance.
 fn is_sum_of(above: &[Vec<f64>], last: &[f64]) -> bool {
-    let sum = |place: usize| above.iter().map(|row| row[place]).sum::<f64>();
+    let sums = (0..last.len()).map(|place| above.iter().map(|row| row[place]).sum::<f64>());
     last.iter().filter(|&&cell| cell != 0.0).count() >= 4
-        && (0..last.len()).all(|place| (sum(place) - last[place]).abs() < 1e-9)
+        && sums.zip(last).all(|(sum, cell)| (sum - cell).abs() < 1e-9)
 }
 
 fn usual_columns(cells: &[Vec<f64>], lettering: &Lettering) -> Option<Vec<Column>> {
@@ -176,17 +184,17 @@ fn usual_columns(cells: &[Vec<f64>], lettering: &Lettering) -> Option<Vec<Column
 
 /// Angles are in degrees, unless all are small and some are not whole.
 fn has_radians(cells: &[Vec<f64>], columns: &[Column], doubts: &mut Vec<String>) -> bool {
-    let angles = || {
-        cells
-            .iter()
-            .flat_map(|row| row.iter().zip(columns))
-            .filter(|(_, column)| matches!(column, Column::Angle(_)))
-    };
-    let has_radians = angles().all(|(angle, _)| angle.abs() <= TAU + 0.01)
-        && angles().any(|(angle, _)| angle.fract() != 0.0);
-    doubts.extend(
-        has_radians.then(|| "the angles are all small, so they are read as radians and not degrees".into()),
-    );
+    let angles: Vec<f64> = cells
+        .iter()
+        .flat_map(|row| row.iter().zip(columns))
+        .filter(|(_, column)| matches!(column, Column::Angle(_)))
+        .map(|(&angle, _)| angle)
+        .collect();
+    let has_radians = angles.iter().all(|angle| angle.abs() <= TAU + 0.01)
+        && angles.iter().any(|angle| angle.fract() != 0.0);
+    if has_radians {
+        doubts.push("the angles are all small, so they are read as radians and not degrees".into());
+    }
     has_radians
 }
 
@@ -210,7 +218,9 @@ pub fn codes<'a>(
         let values = codes.iter().flat_map(|code| &code.values).copied().collect();
         codes = vec![TableCode { values, ..codes.swap_remove(0) }];
     }
-    if let ([only], false) = (&mut codes[..], grids[0].is_named_alone) {
+    if !grids[0].is_named_alone
+        && let [only] = &mut codes[..]
+    {
         only.title = None;
     }
     Ok(codes)
@@ -223,13 +233,15 @@ fn parted<'a>(text: &Text, grid: &Grid, mut whole: TableCode<'a>) -> Vec<TableCo
         return vec![whole];
     }
     let mut values = whole.values.chunks(whole.width());
-    let mut part = |rows: &&[GridRow]| TableCode {
-        title: None,
-        values: values.by_ref().take(rows.len()).flatten().copied().collect(),
-        doubts: whole.doubts.clone(),
-        ..whole
-    };
-    let parts: Vec<TableCode> = stretches.iter().map(&mut part).collect();
+    let mut parts = Vec::new();
+    for rows in &stretches {
+        parts.push(TableCode {
+            title: None,
+            values: values.by_ref().take(rows.len()).flatten().copied().collect(),
+            doubts: whole.doubts.clone(),
+            ..whole
+        });
+    }
     if whole.is_weighted && parts.iter().all(|part| sum_to_one(&part.weights())) {
         return parts;
     }
@@ -260,7 +272,7 @@ impl TableCode<'_> {
         rows::scene(&self.values, self.dim, self.is_weighted, warnings).map_err(|fault| {
             // The doubt may be the cause, and the warnings of a file that fails are not shown.
             let doubts: String = self.doubts.iter().map(|doubt| format!("\n{doubt}")).collect();
-            Error::new(format!("{}: {fault}{doubts}", text.name()))
+            Error::new(format!("{}: {fault}{doubts}", text.name())).with_source(fault)
         })
     }
 }

@@ -1,7 +1,7 @@
 //! The line that names a table's columns.
 
 use super::cells::{MOST_WORDS, Separator, TableLine, is_number, loose_words};
-use super::columns::{Column, first_repeat, make_a_map};
+use super::columns::{Column, first_repeat, has_all, make_a_map};
 use super::formula::Lettering;
 use super::markup::plain_name;
 use crate::error::Result;
@@ -48,17 +48,19 @@ impl<'a> Header<'a> {
             .collect();
         columns.resize(names.len(), Column::Skipped);
         let has_weight = columns.contains(&Column::Weight);
-        let has_matrix = Column::USUAL.iter().all(|column| columns.contains(column));
+        let has_matrix = has_all(&columns, &Column::USUAL);
         for column in &mut columns {
             let is_spare = match column {
                 Column::Scale(_) | Column::Angle(_) => has_matrix,
                 Column::Cumulative => has_weight,
                 _ => false,
             };
-            *column = if is_spare { Column::Skipped } else { *column };
+            if is_spare {
+                *column = Column::Skipped;
+            }
         }
-        if let Some(place) =
-            names.iter().rposition(|name| is_w(name)).filter(|_| !columns.iter().any(|own| own.is_weight()))
+        if !columns.iter().any(|column| column.is_weight())
+            && let Some(place) = names.iter().rposition(|name| is_w(name))
         {
             columns[place] = Column::Weight;
         }
@@ -68,10 +70,8 @@ impl<'a> Header<'a> {
     /// The run of names in a line that is split in some other way, or has other words, as in `# columns: a b e c d f`.
     pub fn within(line: &'a str, lettering: &Lettering) -> Option<Self> {
         let words: Vec<&str> = loose_words(line).flat_map(|word| word.split('/')).take(MOST_WORDS).collect();
-        let is_name =
-            |word: &str| !word.contains([':', '=']) && (lettering.column(word).is_some() || is_w(word));
         let mut runs = words
-            .split(|word| !is_name(word))
+            .split(|word| !is_name(word, lettering))
             .filter_map(|run| Self::of_names(line, run.to_vec(), lettering));
         let header = runs.rfind(|header| first_repeat(&header.columns).is_none())?;
         // In `[a b; c d] [x y] + [e f]` the letters give no order.
@@ -100,27 +100,36 @@ impl<'a> Header<'a> {
     }
 }
 
+fn is_name(word: &str, lettering: &Lettering) -> bool {
+    !word.contains([':', '=']) && (lettering.column(word).is_some() || is_w(word))
+}
+
 fn is_w(name: &str) -> bool {
     name.len() <= MOST_WORDS && plain_name(name) == "w"
 }
 
 /// Whether the line only numbers the columns, as pandas does with `0,1,2` and R with `V1,V2,V3`.
 pub fn numbers_the_columns(line: &TableLine) -> bool {
-    let cells = || line.filled().filter(|cell| !cell.starts_with("Unnamed"));
-    let stem = cells().next().unwrap_or_default().trim_end_matches(|letter: char| letter.is_ascii_digit());
-    let counts_from = |first: usize| {
-        (first..).zip(cells()).all(|(count, cell)| cell.strip_prefix(stem) == Some(&count.to_string()))
-    };
-    cells().count() >= 6 && !stem.contains(['.', '-']) && (counts_from(0) || counts_from(1))
+    let cells: Vec<&str> = line.filled().filter(|cell| !cell.starts_with("Unnamed")).collect();
+    if cells.len() < 6 {
+        return false;
+    }
+    let stem = cells[0].trim_end_matches(|letter: char| letter.is_ascii_digit());
+    !stem.contains(['.', '-']) && (count_from(0, stem, &cells) || count_from(1, stem, &cells))
+}
+
+/// Whether each cell is `stem` and then the next number.
+fn count_from(first: usize, stem: &str, cells: &[&str]) -> bool {
+    (first..).zip(cells).all(|(count, cell)| cell.strip_prefix(stem) == Some(&count.to_string()))
 }
 
 /// Refuses a line that seems to name columns, and not those of a map. To read the rows as a to f could be wrong.
 pub fn refuse_if_foreign(text: &Text, line: &TableLine, separator: Separator) -> Result<()> {
-    let is_short = |cell: &str| cell.chars().count() <= 2;
     let is_marked = matches!(separator, Separator::Mark(_));
-    let names = || line.filled().filter(|cell| !is_number(cell));
-    let is_header = names().count() >= 6
-        && (is_marked || 2 * names().filter(|cell| is_short(cell)).count() > names().count())
+    let names: Vec<&str> = line.filled().filter(|cell| !is_number(cell)).collect();
+    let short_names = names.iter().filter(|name| name.chars().count() <= 2).count();
+    let is_header = names.len() >= 6
+        && (is_marked || 2 * short_names > names.len())
         && !line.cells.iter().any(|cell| cell.contains('='));
     if line.is_comment || !is_header {
         return Ok(());

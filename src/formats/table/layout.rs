@@ -70,27 +70,11 @@ impl<'a> Finder<'_, 'a> {
     fn sections<'t>(&mut self, lines: &'t [TableLine<'a>]) -> Vec<Section<'t, 'a>> {
         let mut sections = vec![Section::default()];
         let last_row = lines.iter().rposition(TableLine::is_row).unwrap_or(0);
-        let is_header = |line: &TableLine| {
-            numbers_the_columns(line)
-                || !line.is_row() && !matches!(Header::of_line(self.text, line, self.lettering), Ok(None))
-        };
         let mut is_after_comment = false;
         for (place, line) in lines.iter().enumerate() {
-            let next = lines.get(place + 1);
             let is_count = is_count(line) && place < last_row;
-            let is_title = || {
-                let are_rows =
-                    |near: Option<&[TableLine]>| near.is_some_and(|near| near.iter().all(TableLine::is_row));
-                let is_between_tables = line.filled().count() <= 3
-                    && are_rows(lines.get(place.saturating_sub(2)..place))
-                    && are_rows(lines.get(place + 1..place + 3));
-                (line.is_apart || next.is_some_and(is_header) || is_between_tables)
-                    && !holds_numbers(line.whole)
-                    && line.filled().count() < 12
-            };
-            let is_above = place > last_row
-                || place < last_row && is_header(line)
-                || !line.is_row() && !line.is_comment && is_title();
+            let is_above =
+                place > last_row || place < last_row && self.is_header(line) || self.is_title(lines, place);
             if (is_above || is_count) && sections.last().is_some_and(|last| !last.rows.is_empty()) {
                 sections.push(Section::default());
             }
@@ -109,6 +93,40 @@ impl<'a> Finder<'_, 'a> {
             is_after_comment = line.is_comment;
         }
         sections
+    }
+
+    fn is_header(&self, line: &TableLine) -> bool {
+        numbers_the_columns(line)
+            || !line.is_row() && !matches!(Header::of_line(self.text, line, self.lettering), Ok(None))
+    }
+
+    /// Whether the line at `place` is a title that stands apart from any rows above it.
+    fn is_title(&self, lines: &[TableLine], place: usize) -> bool {
+        let line = &lines[place];
+        if line.is_row() || line.is_comment {
+            return false;
+        }
+        let is_between_tables = line.filled().count() <= 3
+            && lines.get(place.saturating_sub(2)..place).is_some_and(are_rows)
+            && lines.get(place + 1..place + 3).is_some_and(are_rows);
+        let stands_apart = line.is_apart
+            || lines.get(place + 1).is_some_and(|next| self.is_header(next))
+            || is_between_tables;
+        stands_apart && !holds_numbers(line.whole) && line.filled().count() < 12
+    }
+
+    /// Takes the last header out of the lines `above` a table.
+    fn take_header(&self, above: &mut Vec<&TableLine<'a>>) -> Result<Option<Header<'a>>> {
+        for place in (0..above.len()).rev() {
+            if let Some(header) = Header::of_line(self.text, above[place], self.lettering)? {
+                above.remove(place);
+                return Ok(Some(header));
+            }
+        }
+        for line in above.iter().rev() {
+            refuse_if_foreign(self.text, line, self.separator)?;
+        }
+        Ok(None)
     }
 
     /// Deals with the lines `below` the last table.
@@ -134,18 +152,10 @@ impl<'a> Finder<'_, 'a> {
         let numbering =
             others.iter().rposition(|line| numbers_the_columns(line)).map(|place| others.remove(place));
         if !self.is_named {
-            let found = others
-                .iter()
-                .rev()
-                .find_map(|line| Header::of_line(text, line, self.lettering).transpose())
-                .transpose()?;
-            match &found {
-                Some(own) => others.retain(|line| !std::ptr::eq(line.whole, own.whole)),
-                None => {
-                    others.iter().rev().try_for_each(|line| refuse_if_foreign(text, line, self.separator))?
-                }
+            let found = self.take_header(&mut others)?;
+            if found.is_some() || numbering.is_some() {
+                *header = found;
             }
-            *header = found.or(header.take().filter(|_| numbering.is_none()));
         }
         self.unused.extend(others.iter().map(|line| line.whole));
 
@@ -194,30 +204,13 @@ impl<'a> Finder<'_, 'a> {
         header: &Header<'a>,
         body: &[&TableLine<'a>],
     ) -> (Option<Vec<Column>>, Vec<Vec<&'a str>>) {
-        let cell = |line: &TableLine<'a>, place: usize| {
-            let last = line.cells[line.cells.len() - 1];
-            line.cells.get(place).copied().unwrap_or(&last[last.len()..])
-        };
-        let down = |place: usize| body.iter().map(move |line| cell(line, place));
-        let is_labels = |place: usize| count_the_rows(down(place)) || !down(place).any(is_number);
-        let is_read = |&place: &usize| match header.columns[place] {
-            Column::Skipped => false,
-            _ if header.leading_w() == Some(place) => !is_labels(place),
-            column => !column.is_weight() || !down(place).all(str::is_empty),
-        };
-        let places: Vec<usize> = (0..header.columns.len()).filter(is_read).collect();
-        // Whole numbers that rise before the map only name it, unless they could be percentages.
-        let is_numbering = |place: usize| {
-            let numbers =
-                down(place).map(|own| own.parse::<u32>().ok().map(u64::from)).collect::<Option<Vec<_>>>();
-            numbers.is_some_and(|own| own.is_sorted() && own.iter().sum::<u64>() != 100)
-        };
-        let is_lost = |&place: &usize| {
-            !places.contains(&place)
-                && is_number(cell(body[0], place))
-                && (place > places[0] || !is_numbering(place))
-        };
-        if let Some(place) = (0..header.names.len()).find(is_lost) {
+        let places: Vec<usize> =
+            (0..header.columns.len()).filter(|&place| is_read(header, body, place)).collect();
+        let mut unread = (0..header.names.len()).filter(|place| !places.contains(place));
+        let lost = unread.find(|&place| {
+            is_number(cell(body[0], place)) && (place > places[0] || !is_numbering(body, place))
+        });
+        if let Some(place) = lost {
             let name = quoted(header.names[place]);
             self.warnings
                 .push(format!("the column {name} is ignored; only a to f and the weight p are read"));
@@ -225,6 +218,36 @@ impl<'a> Finder<'_, 'a> {
         let rows = body.iter().map(|line| places.iter().map(|&place| cell(line, place)).collect()).collect();
         (Some(places.iter().map(|&place| header.columns[place]).collect()), rows)
     }
+}
+
+fn are_rows(lines: &[TableLine]) -> bool {
+    lines.iter().all(TableLine::is_row)
+}
+
+/// Past the last cell it is empty, and still a slice of the text, so that an error can point at it.
+fn cell<'a>(line: &TableLine<'a>, place: usize) -> &'a str {
+    let last = line.cells[line.cells.len() - 1];
+    line.cells.get(place).copied().unwrap_or(&last[last.len()..])
+}
+
+/// Whether the column at `place` holds part of the maps.
+fn is_read(header: &Header, body: &[&TableLine], place: usize) -> bool {
+    let mut cells = body.iter().map(|line| cell(line, place));
+    let column = header.columns[place];
+    if column == Column::Skipped {
+        false
+    } else if header.leading_w() == Some(place) {
+        !count_the_rows(cells.clone()) && cells.any(is_number)
+    } else {
+        !column.is_weight() || !cells.all(str::is_empty)
+    }
+}
+
+/// Whole numbers that rise before the map only name it, unless they could be percentages.
+fn is_numbering(body: &[&TableLine], place: usize) -> bool {
+    let numbers: Option<Vec<u32>> = body.iter().map(|line| cell(line, place).parse().ok()).collect();
+    let Some(numbers) = numbers else { return false };
+    numbers.is_sorted() && numbers.into_iter().map(u64::from).sum::<u64>() != 100
 }
 
 fn lines_up(header: &Header, body: &[&TableLine], separator: Separator) -> bool {

@@ -59,11 +59,13 @@ pub fn plain_name(cell: &str) -> String {
     name.retain(|letter| !"$*`{}\\)\"' ᵢₖₙ".contains(letter));
     let name = name.trim_matches('_');
     let name = ["_i", "_j", "_k", "_n"].iter().find_map(|index| name.strip_suffix(index)).unwrap_or(name);
-    let digit = |letter| {
-        SUBSCRIPTS
-            .chars()
-            .position(|own| own == letter)
-            .map_or(letter, |value| char::from(b'0' + value as u8))
-    };
-    name.chars().filter(|&letter| letter != '_').map(digit).collect()
+    name.chars().filter(|&letter| letter != '_').map(plain_digit).collect()
+}
+
+/// The ordinary digit for a subscript one. Any other letter stays.
+fn plain_digit(letter: char) -> char {
+    match SUBSCRIPTS.chars().position(|subscript| subscript == letter) {
+        Some(value) => char::from(b'0' + value as u8),
+        None => letter,
+    }
 }

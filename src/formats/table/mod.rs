@@ -43,11 +43,14 @@ pub fn read(text: &Text, stem: &str, columns: Option<&Columns>) -> Result<Vec<En
     let mut entries = Entries::new(text.name());
     for (number, code) in (1..).zip(codes) {
         entries.reserve(code.count())?;
-        let name =
-            code.title.map_or_else(|| if is_lone { stem.into() } else { format!("{number}") }, String::from);
-        let entry = Entry::read(&name, |own| {
-            own.clone_from(&warnings);
-            code.scene(text, own)
+        let name = match code.title {
+            Some(title) => title.into(),
+            None if is_lone => stem.into(),
+            None => format!("{number}"),
+        };
+        let entry = Entry::read(&name, |entry_warnings| {
+            entry_warnings.clone_from(&warnings);
+            code.scene(text, entry_warnings)
         });
         match entry.scene {
             Err(fault) if is_lone => return Err(fault),

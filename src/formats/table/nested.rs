@@ -9,7 +9,7 @@ use super::runs::{EXPECTED, WIDTHS};
 use super::shapes::{Found, is_flat, map_in, names_weights, rows_of, unwrapped};
 use super::unread;
 use crate::error::{Result, bail};
-use crate::formats::literal::{Content, Gap, Item, parse};
+use crate::formats::literal::{Gap, Item, parse};
 use crate::formats::text::Text;
 
 /// The text is judged by this many lines, and this many bytes of each.
@@ -17,46 +17,44 @@ const SAMPLE: (usize, usize) = (2000, 2000);
 
 /// Whether the text's numbers stand in brackets, other than Fractint's braces after a name.
 pub fn is_bracketed(content: &str) -> bool {
-    let is_remark =
-        |line: &str| line.is_empty() || line.starts_with(['#', '%', ';']) || line.starts_with("//");
-    let lines = || {
-        content
-            .lines()
-            .map(str::trim)
-            .filter(|line| !is_remark(line))
-            .take(SAMPLE.0)
-            .map(|line| &line[..line.floor_char_boundary(SAMPLE.1)])
+    let lines = content.lines().map(str::trim).filter(|line| !is_remark(line));
+    sample(lines).any(|line| opens_data(line) || gives_data(line))
+}
+
+fn sample<'a>(lines: impl Iterator<Item = &'a str>) -> impl Iterator<Item = &'a str> {
+    lines.take(SAMPLE.0).map(|line| &line[..line.floor_char_boundary(SAMPLE.1)])
+}
+
+fn is_remark(line: &str) -> bool {
+    line.is_empty() || line.starts_with(['#', '%', ';']) || line.starts_with("//")
+}
+
+/// Whether the line starts with a bracket of data.
+fn opens_data(line: &str) -> bool {
+    // YAML puts a dash before each item.
+    let line = line.strip_prefix("- ").unwrap_or(line);
+    let inside = line.trim_start_matches(['[', '(', '{', ' ']);
+    let is_nameless_entry =
+        line.starts_with('{') && !line.contains(['}', '"', ':', '[']) && line.matches('{').count() == 1;
+    let is_label =
+        line.starts_with('(') && inside.split_once(')').is_some_and(|(label, _)| !label.contains([',', ' ']));
+    if inside.len() == line.len() || is_nameless_entry || is_label {
+        return false;
+    }
+    let numbers = loose_words(&inside.replace(['}', ')'], " ")).filter(|word| is_number(word)).count();
+    inside.is_empty() || inside.starts_with('"') || line.contains('{') && inside.contains(':') || numbers >= 2
+}
+
+/// Whether the line gives a name to something in brackets.
+fn gives_data(line: &str) -> bool {
+    let line = line.split(';').next().unwrap_or(line);
+    let value = line.split_once(['=', ':']).map_or("", |(_, value)| value.trim_start());
+    let after_call = if value.starts_with("new ") {
+        value.trim_start_matches(|letter| letter != '{')
+    } else {
+        value.trim_start_matches(|letter: char| letter.is_alphanumeric() || "._!".contains(letter))
     };
-    let opens_data = |line: &str| {
-        // YAML puts a dash before each item.
-        let line = line.strip_prefix("- ").unwrap_or(line);
-        let inside = line.trim_start_matches(['[', '(', '{', ' ']);
-        let is_nameless_entry =
-            line.starts_with('{') && !line.contains(['}', '"', ':', '[']) && line.matches('{').count() == 1;
-        let numbers = loose_words(&inside.replace(['}', ')'], " ")).filter(|word| is_number(word)).count();
-        let is_label = line.starts_with('(')
-            && inside.split_once(')').is_some_and(|(label, _)| !label.contains([',', ' ']));
-        inside.len() < line.len()
-            && !is_nameless_entry
-            && !is_label
-            && (inside.is_empty()
-                || inside.starts_with('"')
-                || line.contains('{') && inside.contains(':')
-                || numbers >= 2)
-    };
-    let gives_data = |line: &str| {
-        let line = line.split(';').next().unwrap_or(line);
-        let value = line.split_once(['=', ':']).map_or("", |(_, value)| value.trim_start());
-        let after_call =
-            value.trim_start_matches(|letter: char| letter.is_alphanumeric() || "._!".contains(letter));
-        let after_call = if value.starts_with("new ") {
-            value.trim_start_matches(|letter| letter != '{')
-        } else {
-            after_call
-        };
-        after_call.starts_with(['[', '{', '(']) || line.starts_with("array(")
-    };
-    lines().any(|line| opens_data(line) || gives_data(line))
+    after_call.starts_with(['[', '{', '(']) || line.starts_with("array(")
 }
 
 /// `None` if the text is better read as lines. Comments that play no part go to `unused`.
@@ -71,14 +69,10 @@ pub fn grids<'a>(
     if !is_bracketed(content) {
         return Ok(None);
     }
-    let (root, comments) = match parse(text) {
+    let (root, mut comments) = match parse(text) {
         // A title's stray bracket does not make a table data.
         Err(_) if has_bare_rows(content) => return Ok(None),
         parsed => parsed?,
-    };
-    let is_bare_row = |line: &[Item]| match line {
-        [row, weight] if row.text == "[" && row.key.is_none() && weight.is_number() => is_flat(row),
-        _ => line.iter().filter(|item| item.is_number()).count() >= WIDTHS[0],
     };
     if root.items().chunk_by(|_, next| next.gap == Gap::Space).any(is_bare_row)
         && !root.items().iter().any(|item| item.is_number() && item.key.is_some())
@@ -88,55 +82,74 @@ pub fn grids<'a>(
     let mut finder = NestedFinder { text, lettering, grids: Vec::new() };
     finder.search(&root, None)?;
     let mut grids = finder.grids;
-    if grids.is_empty()
-        && (is_json
-            || root.items().iter().any(|item| item.key.is_some() && item.numbers().len() >= WIDTHS[0]))
-    {
-        bail!(
-            "{} has JSON or an array with no maps in it; {EXPECTED}, 2×3 matrices, or objects with those keys",
-            text.name()
-        );
-    } else if grids.is_empty() {
+    if grids.is_empty() {
+        if is_json || root.items().iter().any(|item| item.key.is_some() && item.numbers().len() >= WIDTHS[0])
+        {
+            bail!(
+                "{} has JSON or an array with no maps in it; {EXPECTED}, 2×3 matrices, or objects with those keys",
+                text.name()
+            );
+        }
         return Ok(None);
     }
     warnings.extend(unread::warnings(text, &root, &grids));
-    // A header is a comment, or a line of names above the data.
-    let start = text.offset_of(grids[0].rows[0].cells[0]);
-    let above =
-        content[..start].lines().rev().skip(1).take(SAMPLE.0).filter(|line| !line.contains(['"', '\'', '=']));
-    let header = comments
-        .iter()
-        .copied()
-        .filter(|line| text.offset_of(line) < start)
-        .rev()
-        .chain(above)
-        .find_map(|line| Header::within(line, lettering));
-    let mut is_header_used = false;
-    for grid in grids.iter_mut().filter(|grid| grid.columns.is_none()) {
-        grid.columns =
-            header.as_ref().map(Header::named).filter(|columns| columns.len() == grid.rows[0].cells.len());
-        grid.is_in_radians = header.as_ref().and_then(Header::is_in_radians);
-        is_header_used |= grid.columns.is_some();
+    if let Some(header) = header_above(text, grids[0].rows[0].cells[0], &comments, lettering)
+        && apply_header(&header, &mut grids)
+    {
+        comments.retain(|line| !header.whole.contains(line.trim()));
     }
-    let is_header = |line: &&str| {
-        is_header_used && header.as_ref().is_some_and(|header| header.whole.contains(line.trim()))
-    };
-    unused.extend(comments.into_iter().filter(|line| !is_header(line)));
+    unused.extend(comments);
     if grids.iter().any(|grid| grid.columns.is_none()) {
         unused.extend(unusual_order(text, lettering));
     }
     Ok(Some(grids))
 }
 
+/// A header is a comment, or a line of names, above the `first` cell.
+fn header_above<'a>(
+    text: &'a Text,
+    first: &str,
+    comments: &[&'a str],
+    lettering: &Lettering,
+) -> Option<Header<'a>> {
+    let start = text.offset_of(first);
+    let comments = comments.iter().copied().filter(|line| text.offset_of(line) < start).rev();
+    let above = text.content()[..start].lines().rev().skip(1).take(SAMPLE.0);
+    let plain_lines = above.filter(|line| !line.contains(['"', '\'', '=']));
+    comments.chain(plain_lines).find_map(|line| Header::within(line, lettering))
+}
+
+/// Names the columns of each grid that has no names and is as wide. Returns whether there was one.
+fn apply_header(header: &Header, grids: &mut [Grid]) -> bool {
+    let columns = header.named();
+    let mut is_used = false;
+    for grid in grids.iter_mut().filter(|grid| grid.columns.is_none()) {
+        grid.is_in_radians = header.is_in_radians();
+        if columns.len() == grid.rows[0].cells.len() {
+            grid.columns = Some(columns.clone());
+            is_used = true;
+        }
+    }
+    is_used
+}
+
+/// Whether the items of one line are a row that is in no list.
+fn is_bare_row(line: &[Item]) -> bool {
+    match line {
+        [row, weight] if row.text == "[" && row.key.is_none() && weight.is_number() => is_flat(row),
+        _ => line.iter().filter(|item| item.is_number()).count() >= WIDTHS[0],
+    }
+}
+
 fn has_bare_rows(content: &str) -> bool {
-    let is_bare_row =
-        |line: &str| loose_words(line).take(WIDTHS[0]).filter(|word| is_number(word)).count() == WIDTHS[0];
-    content.lines().take(SAMPLE.0).filter(|line| !line.contains(['[', '{', '(', ';'])).any(is_bare_row)
+    let mut plain_lines = content.lines().take(SAMPLE.0).filter(|line| !line.contains(['[', '{', '(', ';']));
+    plain_lines
+        .any(|line| loose_words(line).take(WIDTHS[0]).filter(|word| is_number(word)).count() == WIDTHS[0])
 }
 
 /// The names in a line such as `for a, c, b, d, e, f in maps`, if their order is not the usual one.
 fn unusual_order<'a>(text: &'a Text, lettering: &Lettering) -> Option<&'a str> {
-    let lines = text.content().lines().take(SAMPLE.0).map(|line| &line[..line.floor_char_boundary(SAMPLE.1)]);
+    let lines = sample(text.content().lines());
     let mut headers =
         lines.filter(|line| !is_comment(line)).filter_map(|line| Header::within(line, lettering));
     let Header { names, .. } = headers.find(|header| !header.named().starts_with(&Column::USUAL))?;
@@ -154,11 +167,8 @@ impl<'a> NestedFinder<'_, 'a> {
     /// `name` is that which an enclosing object gives.
     fn search(&mut self, group: &Item<'a>, name: Option<&'a str>) -> Result<()> {
         let items = group.items();
-        let is_name = |item: &&Item| {
-            matches!(item.content, Content::String)
-                && item.key.is_some_and(|key| ["name", "title"].contains(&key))
-        };
-        let name = items.iter().find(is_name).map(|item| item.text).or(name);
+        let label = items.iter().find(|item| item.is_string() && matches!(item.key, Some("name" | "title")));
+        let name = label.map(|item| item.text).or(name);
         let found = match self.by_letters(items)? {
             Some(grid) => Some(grid),
             None => self.list_of_maps(group)?,
@@ -180,15 +190,8 @@ impl<'a> NestedFinder<'_, 'a> {
 
     /// A list for each of a to f, or one of matrices beside one of offsets.
     fn by_letters(&self, items: &[Item<'a>]) -> Result<Option<Grid<'a>>> {
-        let lists = || items.iter().filter(|item| item.is_group() && item.key.is_some());
-        let of_shape = |size: usize| {
-            let suits = |item: &&Item| {
-                !unwrapped(item).items().is_empty()
-                    && unwrapped(item).items().iter().all(|own| own.is_group() && own.numbers().len() == size)
-            };
-            lists().find(suits).map(Item::numbers)
-        };
-        if let (Some(matrices), Some(offsets)) = (of_shape(4), of_shape(2))
+        let lists: Vec<&Item> = items.iter().filter(|item| item.is_group() && item.key.is_some()).collect();
+        if let (Some(matrices), Some(offsets)) = (in_groups_of(4, &lists), in_groups_of(2, &lists))
             && matrices.len() == 2 * offsets.len()
         {
             let rows =
@@ -197,20 +200,15 @@ impl<'a> NestedFinder<'_, 'a> {
             add_what_is_beside(&mut grid, items, self.lettering);
             return Ok(Some(grid));
         }
-        let flat: Vec<&Item> = lists().filter(|item| is_flat(unwrapped(item))).collect();
+        let flat: Vec<&Item> = lists.into_iter().filter(|item| is_flat(unwrapped(item))).collect();
         let Some(header) =
             Header::of_names("", flat.iter().filter_map(|item| item.key).collect(), self.lettering)
         else {
             return Ok(None);
         };
-        let named = || {
-            flat.iter()
-                .zip(&header.columns)
-                .filter(|(_, column)| **column != Column::Skipped)
-                .map(|(item, _)| item)
-        };
-        let lists: Vec<Vec<&str>> = named().map(|item| item.numbers()).collect();
-        if let Some((item, list)) = named().zip(&lists).find(|(_, list)| list.len() != lists[0].len()) {
+        let named = flat.iter().zip(&header.columns).filter(|(_, column)| **column != Column::Skipped);
+        let lists: Vec<Vec<&str>> = named.clone().map(|(item, _)| item.numbers()).collect();
+        if let Some(((item, _), list)) = named.zip(&lists).find(|(_, list)| list.len() != lists[0].len()) {
             let fault = format!(
                 "this list has {} numbers, but the first has {}; give one for each map",
                 list.len(),
@@ -226,26 +224,24 @@ impl<'a> NestedFinder<'_, 'a> {
         let is_top = group.text.is_empty();
         let rows = if is_top { Vec::new() } else { rows_of(group) };
         let items = if rows.len() > 1 { &rows } else { group.items() };
-        let holders: Vec<&Item> =
-            items.iter().filter(|item| item.is_group() && !item.numbers().is_empty()).collect();
+        let holders = items.iter().filter(|item| item.is_group() && !item.numbers().is_empty());
         // Beside named maps there may be other named things, such as their weights.
-        let is_other = |item: &Item| {
-            (is_top || item.key.is_some())
-                && (map_in(item, self.lettering).is_none() || item.key.is_some_and(names_weights))
-        };
-        let candidates: Vec<&Item> = holders.iter().copied().filter(|item| !is_other(item)).collect();
+        let (others, candidates): (Vec<&Item>, Vec<&Item>) = holders.partition(|item| {
+            let is_named = is_top || item.key.is_some();
+            is_named && (map_in(item, self.lettering).is_none() || item.key.is_some_and(names_weights))
+        });
         let maps: Vec<Option<Found>> = candidates.iter().map(|item| map_in(item, self.lettering)).collect();
         let Some(first) = maps.iter().flatten().next() else { return Ok(None) };
         // A named list of six numbers may be a window or a matrix. It is no map if a larger list stands beside it.
         if (is_top || candidates[0].key.is_some())
-            && holders.iter().any(|item| is_other(item) && item.numbers().len() >= 2 * WIDTHS[0])
+            && others.iter().any(|item| item.numbers().len() >= 2 * WIDTHS[0])
         {
             return Ok(None);
         }
-        let is_row_as_text = |item: &&Item| {
-            matches!(item.content, Content::String) && item.key.is_none() && holds_numbers(item.text)
-        };
-        if let Some(row) = items.iter().find(is_row_as_text).filter(|_| !is_top) {
+        if !is_top
+            && let Some(row) =
+                items.iter().find(|item| item.is_string() && item.key.is_none() && holds_numbers(item.text))
+        {
             return Err(self
                 .text
                 .error_in(row.text, "this map is a string; write it as a list, like the others"));
@@ -271,28 +267,44 @@ impl<'a> NestedFinder<'_, 'a> {
     }
 }
 
+/// The numbers of the first of `lists` whose items all hold `size` numbers.
+fn in_groups_of<'a>(size: usize, lists: &[&Item<'a>]) -> Option<Vec<&'a str>> {
+    for list in lists {
+        let items = unwrapped(list).items();
+        if !items.is_empty() && items.iter().all(|item| item.is_group() && item.numbers().len() == size) {
+            return Some(list.numbers());
+        }
+    }
+    None
+}
+
 /// Takes a list of the columns' names, and one of weights, from the `items` beside a grid's maps.
 fn add_what_is_beside<'a>(grid: &mut Grid<'a>, items: &[Item<'a>], lettering: &Lettering) {
     let width = grid.rows[0].cells.len();
-    let names = |item: &Item<'a>| {
-        let names =
-            item.items().iter().filter(|own| matches!(own.content, Content::String)).map(|own| own.text);
-        Header::of_names("", names.collect(), lettering)
-            .map(|header| header.named())
-            .filter(|columns| columns.len() == width)
-    };
-    grid.columns = grid.columns.take().or_else(|| items.iter().find_map(names));
-    let has_weight = grid
-        .columns
-        .as_ref()
-        .map_or(![6, 9, 12].contains(&width), |columns| columns.iter().any(|own| own.is_weight()));
-    let weights = items
-        .iter()
-        .filter(|item| item.key.is_some_and(names_weights) && is_flat(unwrapped(item)))
-        .map(Item::numbers);
-    if let Some(weights) = weights.into_iter().find(|weights| weights.len() == grid.rows.len() && !has_weight)
-    {
-        grid.rows.iter_mut().zip(weights).for_each(|(row, weight)| row.cells.push(weight));
-        grid.columns.iter_mut().for_each(|columns| columns.push(Column::Weight));
+    if grid.columns.is_none() {
+        let mut headers = items.iter().filter_map(|item| columns_named_in(item, lettering));
+        grid.columns = headers.find(|columns| columns.len() == width);
     }
+    let has_weight = match &grid.columns {
+        Some(columns) => columns.iter().any(|column| column.is_weight()),
+        None => ![6, 9, 12].contains(&width),
+    };
+    if has_weight {
+        return;
+    }
+    let lists = items.iter().filter(|item| item.key.is_some_and(names_weights) && is_flat(unwrapped(item)));
+    let Some(weights) = lists.map(Item::numbers).find(|weights| weights.len() == grid.rows.len()) else {
+        return;
+    };
+    for (row, weight) in grid.rows.iter_mut().zip(weights) {
+        row.cells.push(weight);
+    }
+    if let Some(columns) = &mut grid.columns {
+        columns.push(Column::Weight);
+    }
+}
+
+fn columns_named_in(list: &Item, lettering: &Lettering) -> Option<Vec<Column>> {
+    let names = list.items().iter().filter(|item| item.is_string()).map(|item| item.text);
+    Some(Header::of_names("", names.collect(), lettering)?.named())
 }

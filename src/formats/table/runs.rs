@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::cells::{Separator, TableLine, holds_numbers, is_comment, is_number, starts_like_number};
+use super::cells::{
+    Separator, TableLine, drop_empty_end, holds_numbers, is_comment, is_number, starts_like_number,
+};
 use super::columns::Column;
 use super::header::Header;
 use crate::error::Result;
@@ -40,7 +42,9 @@ pub fn runs<'a>(
         drop_numbers_of_labels(body, &mut rows);
     }
     for (line, cells) in body.iter().zip(&rows) {
-        cells.iter().try_for_each(|cell| number(text, cell).map(drop))?;
+        for cell in cells {
+            number(text, cell)?;
+        }
         let (count, first) = (cells.len(), rows[0].len());
         let fault = if count != first {
             format!("this row has {}, but the first has {first}; make them agree", numbers(count))
@@ -56,13 +60,16 @@ pub fn runs<'a>(
     }
     let mut columns = header.map(Header::named);
     let counts = count_the_rows(rows.iter().map(|row| row[0]));
-    if let (Some(columns), Some(_)) = (&mut columns, header.and_then(Header::leading_w))
+    if let Some(columns) = &mut columns
+        && header.and_then(Header::leading_w).is_some()
         && (counts || columns.len() > rows[0].len())
     {
         columns.remove(0);
     }
     if has_index || counts && is_index(text, &rows, columns.as_deref())? {
-        rows.iter_mut().for_each(|row| _ = row.remove(0));
+        for row in &mut rows {
+            row.remove(0);
+        }
     }
     let count = rows[0].len();
     let advice = comma_advice(body[0], separator);
@@ -102,14 +109,14 @@ fn run_of<'a>(
             warnings
                 .push(format!("the text after a row's numbers, from {}, is ignored", quoted(cells[note])));
         }
-        cells.truncate(cells[..note].iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        cells.truncate(note);
+        drop_empty_end(&mut cells);
     }
     cells
 }
 
 /// Where spaces separate the cells, the number in a label such as `Map 1` seems to start the row.
 fn drop_numbers_of_labels(body: &[&TableLine], rows: &mut Rows) {
-    let starts_whole = |row: &Vec<&str>| row.first().is_some_and(|cell| cell.parse::<u32>().is_ok());
     let shortest = rows.iter().map(Vec::len).min().unwrap_or(0);
     // One word for all the labels would not tell them apart without their numbers.
     let labels: HashSet<_> =
@@ -117,19 +124,26 @@ fn drop_numbers_of_labels(body: &[&TableLine], rows: &mut Rows) {
     let is_one_word = rows.len() > 1
         && labels.len() == rows.len()
         && body.iter().all(|line| line.first() == body[0].first());
-    let are_all_numbered = is_one_word && shortest > Column::USUAL.len() && rows.iter().all(starts_whole);
-    for row in
-        rows.iter_mut().filter(|row| are_all_numbered || row.len() == shortest + 1 && starts_whole(row))
-    {
-        row.remove(0);
+    let are_all_numbered =
+        is_one_word && shortest > Column::USUAL.len() && rows.iter().all(|row| starts_whole(row));
+    for row in rows {
+        if are_all_numbered || row.len() == shortest + 1 && starts_whole(row) {
+            row.remove(0);
+        }
     }
+}
+
+fn starts_whole(row: &[&str]) -> bool {
+    row.first().is_some_and(|cell| cell.parse::<u32>().is_ok())
 }
 
 /// Whether these cells of one column count from 0 or from 1.
 pub fn count_the_rows<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
-    let counts_from =
-        |first: usize| (first..).zip(cells.clone()).all(|(index, cell)| cell.parse() == Ok(index as f64));
-    counts_from(0) || counts_from(1)
+    count_from(0, cells.clone()) || count_from(1, cells)
+}
+
+fn count_from<'a>(first: usize, cells: impl Iterator<Item = &'a str>) -> bool {
+    (first..).zip(cells).all(|(index, cell)| cell.parse() == Ok(index as f64))
 }
 
 /// Whether a first column that counts the rows is an index, and no part of the maps.

@@ -24,22 +24,16 @@ pub fn map_in<'a>(item: &Item<'a>, lettering: &Lettering) -> Option<Found<'a>> {
     let item = unwrapped(item);
     let rows = rows_of(item);
     let items = if rows.len() > 1 { &rows } else { item.items() };
-    if items.iter().all(|own| !own.is_group() && own.key.is_none()) {
-        // A word stays, so that an error can point at it. A string is a label.
-        let mut cells: Vec<&str> =
-            items.iter().filter(|own| !matches!(own.content, Content::String)).map(|own| own.text).collect();
-        // A map may stand under its weight, as in `{0.85: (…)}`.
-        let is_fraction = |key: &&str| written_number(key).is_some_and(|number| number.fract() != 0.0);
-        cells.extend(item.key.filter(is_fraction).filter(|_| cells.len() == WIDTHS[0]));
-        let is_row = WIDTHS.contains(&cells.len()) && 2 * item.numbers().len() >= cells.len();
-        return is_row.then_some(Found { columns: None, cells });
+    if items.iter().all(|part| !part.is_group() && part.key.is_none()) {
+        return plain_row(item, items);
     }
     let mut parts: Vec<(Column, &str)> = Vec::new();
     let mut plain = None;
     let groups: Vec<&Item> =
-        items.iter().filter(|own| own.is_group() && !own.key.is_some_and(names_color)).collect();
-    let numbers: Vec<&str> = groups.iter().flat_map(|own| in_order(own)).collect();
-    let sizes: Vec<usize> = groups.iter().map(|own| own.numbers().len()).filter(|&size| size > 0).collect();
+        items.iter().filter(|part| part.is_group() && !part.key.is_some_and(names_color)).collect();
+    let numbers: Vec<&str> = groups.iter().flat_map(|group| in_order(group)).collect();
+    let sizes: Vec<usize> =
+        groups.iter().map(|group| group.numbers().len()).filter(|&size| size > 0).collect();
     match sizes[..] {
         [] => {}
         [3, 3] => parts.extend(Column::BY_MATRIX_ROWS.into_iter().zip(numbers)),
@@ -50,7 +44,7 @@ pub fn map_in<'a>(item: &Item<'a>, lettering: &Lettering) -> Option<Found<'a>> {
         [2, 4] => parts.extend(Column::USUAL.into_iter().cycle().skip(4).zip(numbers)),
         [2] => parts.extend(Column::USUAL.into_iter().skip(4).zip(numbers)),
         [_] if items.len() > 1 || items[0].key.is_some() => {
-            let inner = map_in(groups.iter().find(|own| !own.numbers().is_empty())?, lettering)?;
+            let inner = map_in(groups.iter().find(|group| !group.numbers().is_empty())?, lettering)?;
             match inner.columns {
                 Some(columns) => parts.extend(columns.into_iter().zip(inner.cells)),
                 None => plain = Some(inner.cells),
@@ -58,25 +52,25 @@ pub fn map_in<'a>(item: &Item<'a>, lettering: &Lettering) -> Option<Found<'a>> {
         }
         _ => return None,
     }
-    let lone: Vec<&Item> = items
-        .iter()
-        .filter(|own| own.is_number() || matches!(own.content, Content::Word) && own.key.is_some())
-        .collect();
-    for own in &lone {
-        let column = match own.key {
+    let lone: Vec<&Item> =
+        items.iter().filter(|part| part.is_number() || part.is_word() && part.key.is_some()).collect();
+    for part in &lone {
+        let column = match part.key {
             Some(key) if names_weights(key) => Some(Column::Weight),
             Some(key) => lettering.column(key),
             None if lone.len() == 1 => Some(Column::Weight),
             None => return None,
         };
-        parts.extend(
-            column
-                .filter(|column| parts.iter().all(|(taken, _)| taken != column))
-                .map(|column| (column, own.text)),
-        );
+        if let Some(column) = column
+            && parts.iter().all(|&(taken, _)| taken != column)
+        {
+            parts.push((column, part.text));
+        }
     }
     if let Some(mut cells) = plain {
-        cells.extend(parts.iter().find(|(column, _)| *column == Column::Weight).map(|(_, cell)| *cell));
+        if let Some(&(_, weight)) = parts.iter().find(|(column, _)| *column == Column::Weight) {
+            cells.push(weight);
+        }
         return Some(Found { columns: None, cells });
     }
     // Keys may come in any order.
@@ -85,18 +79,40 @@ pub fn map_in<'a>(item: &Item<'a>, lettering: &Lettering) -> Option<Found<'a>> {
     make_a_map(&columns).then_some(Found { columns: Some(columns), cells })
 }
 
+/// The row that the `items` of `group` make. None of them is a group or has a key.
+fn plain_row<'a>(group: &Item<'a>, items: &[Item<'a>]) -> Option<Found<'a>> {
+    // A word stays, so that an error can point at it. A string is a label.
+    let mut cells: Vec<&str> = items.iter().filter(|item| !item.is_string()).map(|item| item.text).collect();
+    // A map may stand under its weight, as in `{0.85: (…)}`.
+    if let Some(key) = group.key
+        && cells.len() == WIDTHS[0]
+        && written_number(key).is_some_and(|number| number.fract() != 0.0)
+    {
+        cells.push(key);
+    }
+    let is_row = WIDTHS.contains(&cells.len()) && 2 * group.numbers().len() >= cells.len();
+    is_row.then_some(Found { columns: None, cells })
+}
+
 /// A group's numbers. Those with keys, such as `{"y": 1, "x": 0}`, are put in the order of their keys.
 fn in_order<'a>(group: &Item<'a>) -> Vec<&'a str> {
-    let place = |item: &Item<'a>| {
-        let key = item.key.filter(|_| item.is_number())?;
-        let axis = ["x", "y"].iter().position(|axis| key.eq_ignore_ascii_case(axis));
-        Some((axis.map(|axis| Column::USUAL[4 + axis]).or_else(|| Column::named(key))?, item.text))
-    };
-    let Some(mut placed) = group.items().iter().map(place).collect::<Option<Vec<_>>>() else {
-        return group.numbers();
-    };
+    let mut placed = Vec::new();
+    for item in group.items() {
+        match item.key.and_then(column_of_key) {
+            Some(column) if item.is_number() => placed.push((column, item.text)),
+            _ => return group.numbers(),
+        }
+    }
     placed.sort_by_key(|(column, _)| *column);
     placed.into_iter().map(|(_, number)| number).collect()
+}
+
+fn column_of_key(key: &str) -> Option<Column> {
+    match key {
+        "x" | "X" => Some(Column::USUAL[4]),
+        "y" | "Y" => Some(Column::USUAL[5]),
+        _ => Column::named(key),
+    }
 }
 
 pub fn names_color(key: &str) -> bool {
@@ -110,7 +126,7 @@ pub fn unwrapped<'t, 'a>(item: &'t Item<'a>) -> &'t Item<'a> {
         [only, rest @ ..]
             if item.text == "("
                 && only.is_group()
-                && rest.iter().all(|own| own.key.is_some() && own.numbers().is_empty()) =>
+                && rest.iter().all(|option| option.key.is_some() && option.numbers().is_empty()) =>
         {
             unwrapped(only)
         }
@@ -139,12 +155,8 @@ pub fn rows_of<'a>(group: &Item<'a>) -> Vec<Item<'a>> {
     let is_wrapped = widest == Gap::Line
         && (rows.iter().any(|row| row.len() < 3)
             || items.len() < 2 * WIDTHS[0] && rows.iter().any(|row| row.len() != 3));
-    let row = |row: &&[Item<'a>]| Item { content: Content::Group(row.to_vec()), ..row[0].clone() };
-    if rows.len() > 1 && !is_wrapped {
-        rows.iter().map(row).collect()
-    } else {
-        by_weights(items).iter().map(row).collect()
-    }
+    let rows = if rows.len() > 1 && !is_wrapped { rows } else { by_weights(items) };
+    rows.iter().map(|row| Item { content: Content::Group(row.to_vec()), ..row[0].clone() }).collect()
 }
 
 /// A run of numbers is rows of seven if every seventh makes a set of weights.

@@ -10,6 +10,12 @@ fn each_row(before: impl Fn(usize) -> String, after: &str) -> String {
     CLEAN.lines().enumerate().map(|(index, row)| format!("{}{row}{after}\n", before(index))).collect()
 }
 
+fn weights_and_warnings(content: &str) -> (Vec<f64>, String) {
+    let mut warnings = Vec::new();
+    let scene = read_one(&Text::new("t", content), None, &mut warnings).unwrap();
+    (scene.layers[0].system.maps().iter().map(|map| map.weight).collect(), warnings.join("\n"))
+}
+
 #[test]
 fn the_clean_table_gives_its_numbers() {
     let map = table(CLEAN).unwrap().layers[0].system.maps()[2].clone();
@@ -83,11 +89,6 @@ fn damaged_or_ambiguous_tables_are_refused_at_their_place() {
 
 #[test]
 fn weights_are_repaired_with_a_warning() {
-    let weights_and_warnings = |content: &str| {
-        let mut warnings = Vec::new();
-        let scene = read_one(&Text::new("t", content), None, &mut warnings).unwrap();
-        (scene.layers[0].system.maps().iter().map(|map| map.weight).collect::<Vec<_>>(), warnings.join("\n"))
-    };
     let (weights, warnings) = weights_and_warnings(".5 0 0 .5 0 0 3\n.5 0 0 .5 1 0 -1\n.5 0 0 .5 0 1 1");
     assert_eq!(weights, [0.75, 0.0, 0.25]);
     assert!(warnings.contains("map 2 has a negative weight") && warnings.contains("sum to 4"));

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::grid::Grid;
 use super::shapes::{is_last_matrix_row, names_color};
-use crate::formats::literal::{Content, Gap, Item};
+use crate::formats::literal::{Gap, Item};
 use crate::formats::text::{Text, quoted};
 
 /// What these keys hold only tells the maps apart.
@@ -17,20 +17,30 @@ pub fn warnings(text: &Text, root: &Item, grids: &[Grid]) -> Vec<String> {
         offsets: cells.map(|cell| text.offset_of(cell)).collect(),
         width: grids[0].rows[0].cells.len(),
     };
-    let unread = read.first_unread(root, None).map(|(number, name)| {
+    let mut warnings = Vec::new();
+    if let Some(sign) = read.first_calculation(root) {
+        let line = text.line_of(sign);
+        warnings.push(format!(
+            "line {line} multiplies or divides a list, and the list is read as it stands; write the results"
+        ));
+    }
+    if let Some((number, name)) = read.first_unread(root, None) {
         let name = name.map(|name| format!(", under {},", quoted(name))).unwrap_or_default();
         let line = text.line_of(number);
-        format!(
+        warnings.push(format!(
             "the number {number} on line {line}{name} is no part of a map, so it and any like it are not read"
-        )
-    });
-    let calculation = read.first_calculation(root).map(|sign| {
-        let line = text.line_of(sign);
-        format!(
-            "line {line} multiplies or divides a list, and the list is read as it stands; write the results"
-        )
-    });
-    calculation.into_iter().chain(unread).collect()
+        ));
+    }
+    warnings
+}
+
+fn is_label(item: &Item) -> bool {
+    item.key.is_some_and(|key| LABELS.contains(&key) || names_color(key))
+}
+
+/// Whether it is a word that multiplies or divides. Two stars are Markdown's emphasis.
+fn is_operator(item: &Item) -> bool {
+    item.is_word() && item.text.contains(['*', '/']) && !item.text.contains("**")
 }
 
 struct ReadCells<'t> {
@@ -55,31 +65,32 @@ impl ReadCells<'_> {
         group: &Item<'a>,
         name: Option<&'a str>,
     ) -> Option<(&'a str, Option<&'a str>)> {
-        let is_label = |item: &&Item| item.key.is_some_and(|key| LABELS.contains(&key) || names_color(key));
-        let items = || group.items().iter().filter(|item| !is_label(item));
-        let unread = || items().filter(|item| item.is_number() && !self.has(item.text));
-        if is_last_matrix_row(unread().map(|item| item.text)) {
+        let mut items = group.items().iter().filter(|item| !is_label(item));
+        let unread: Vec<&Item> =
+            items.clone().filter(|item| item.is_number() && !self.has(item.text)).collect();
+        if is_last_matrix_row(unread.iter().map(|item| item.text)) {
             return None;
         }
         let is_inner = !group.text.is_empty();
-        let is_list = is_inner && unread().filter(|item| item.key.is_none()).count() > 1;
-        let is_in_map = is_inner && unread().next().is_some() && self.count_in(group) == self.width;
-        let own = unread().find(|item| is_list || is_in_map || item.text.parse::<i64>().is_err());
-        own.map(|item| (item.text, item.key.or(name)))
-            .or_else(|| items().find_map(|inner| self.first_unread(inner, inner.key.or(name))))
+        let is_list = is_inner && unread.iter().filter(|item| item.key.is_none()).count() > 1;
+        let is_in_map = is_inner && !unread.is_empty() && self.count_in(group) == self.width;
+        if let Some(item) =
+            unread.iter().find(|item| is_list || is_in_map || item.text.parse::<i64>().is_err())
+        {
+            return Some((item.text, item.key.or(name)));
+        }
+        items.find_map(|inner| self.first_unread(inner, inner.key.or(name)))
     }
 
     /// The word with a `*` or a `/` that touches a list which was read.
     fn first_calculation<'a>(&self, group: &Item<'a>) -> Option<&'a str> {
-        let is_sign = |item: &&Item| {
-            let is_emphasis = item.text.contains("**");
-            matches!(item.content, Content::Word) && item.text.contains(['*', '/']) && !is_emphasis
-        };
-        let mut statements = group.items().chunk_by(|_, next| next.gap == Gap::Space && next.key.is_none());
-        let own = statements.find_map(|items| {
-            let sign = items.iter().find(is_sign)?;
-            items.iter().any(|item| item.is_group() && self.count_in(item) > 0).then_some(sign.text)
-        });
-        own.or_else(|| group.items().iter().find_map(|inner| self.first_calculation(inner)))
+        for statement in group.items().chunk_by(|_, next| next.gap == Gap::Space && next.key.is_none()) {
+            if let Some(sign) = statement.iter().find(|item| is_operator(item))
+                && statement.iter().any(|item| item.is_group() && self.count_in(item) > 0)
+            {
+                return Some(sign.text);
+            }
+        }
+        group.items().iter().find_map(|inner| self.first_calculation(inner))
     }
 }
