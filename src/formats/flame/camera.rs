@@ -47,7 +47,7 @@ pub fn read(flame: &Element, warnings: &mut Vec<String>) -> Result<Settings> {
         palette_mode: (flame.get("palette_mode") == Some("linear")).then_some(PaletteMode::Linear),
         ..estimator(flame)?
     };
-    settings.check().map_err(|cause| flame.fault(cause))?;
+    settings.check().map_err(|cause| flame.fault_from(cause))?;
     warn_of_ignored(flame, warnings);
     Ok(settings)
 }
@@ -55,11 +55,12 @@ pub fn read(flame: &Element, warnings: &mut Vec<String>) -> Result<Settings> {
 /// `None` for the Gaussian.
 fn filter_shape(flame: &Element, warnings: &mut Vec<String>) -> Option<FilterShape> {
     let name = flame.get("filter_shape")?;
-    let shape = FILTER_NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()));
-    if shape.is_none() {
+    let Some(&(_, shape)) = FILTER_NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()))
+    else {
         warnings.push(format!("flam3 has no filter_shape {}, so the Gaussian stands in", quoted(name)));
-    }
-    shape.map(|&(_, shape)| shape).filter(|&shape| shape != FilterShape::Gaussian)
+        return None;
+    };
+    (shape != FilterShape::Gaussian).then_some(shape)
 }
 
 /// The settings of density estimation, or none if it is off.
@@ -90,13 +91,15 @@ fn tone(flame: &Element) -> Result<FlameTone> {
 }
 
 fn warn_of_ignored(flame: &Element, warnings: &mut Vec<String>) {
-    let is_set = |(name, neutral): &(&str, f64)| {
-        flame.get(name).and_then(spelled_number).is_some_and(|value| value != *neutral)
-    };
-    let mut names: Vec<&str> = IGNORED.into_iter().filter(is_set).map(|(name, _)| name).collect();
-    names.extend(
-        flame.last_of(&["post_symmetry_type"]).filter(|found| found.1 != "NONE").map(|found| found.0),
-    );
+    let mut names = Vec::new();
+    for (name, neutral) in IGNORED {
+        if flame.get(name).and_then(spelled_number).is_some_and(|value| value != neutral) {
+            names.push(name);
+        }
+    }
+    if flame.get("post_symmetry_type").is_some_and(|kind| kind != "NONE") {
+        names.push("post_symmetry_type");
+    }
     if !names.is_empty() {
         warnings.push(format!("the flame is drawn as flam3 draws it, without {}", names.join(", ")));
     }

@@ -16,7 +16,7 @@ type AlphaColor = (Color, f64);
 pub struct Colors {
     /// `None` stands for the default palette.
     pub palette: Option<Palette>,
-    /// The share of each colour's points that counts. It is empty if all count in full.
+    /// The fraction of each colour's points that counts. It is empty if all count in full.
     pub alphas: Vec<f64>,
 }
 
@@ -24,7 +24,8 @@ pub struct Colors {
 struct Numbered {
     number: f64,
     hue: f64,
-    share: f64,
+    /// Its part in a mix of palettes.
+    weight: f64,
 }
 
 pub fn read(
@@ -37,7 +38,7 @@ pub fn read(
     let mut stops = [None; PALETTE_COLORS];
     let hue = flame.number_or("hue", 0.0)?;
     let number = flame.number("palette")?.filter(|&number| number >= 0.0);
-    let mut numbered = Vec::from_iter(number.map(|number| Numbered { number, hue, share: 1.0 }));
+    let mut numbered = Vec::from_iter(number.map(|number| Numbered { number, hue, weight: 1.0 }));
     for &tag in parts.iter().filter(|tag| ["color", "colors", "palette"].contains(&tag.name)) {
         let element = Element::new(text, tag)?;
         if tag.name == "color" {
@@ -46,13 +47,14 @@ pub fn read(
         } else if element.get("index0").is_some() {
             numbered = blend_of_two(&element)?;
         } else {
-            stops.iter_mut().zip(in_hex(&element)?).for_each(|(place, stop)| *place = Some(stop));
+            for (place, stop) in stops.iter_mut().zip(in_hex(&element)?) {
+                *place = Some(stop);
+            }
         }
     }
-    let found: Vec<(Palette, f64)> =
-        numbered.iter().map_while(|own| Some((own.palette(resolver)?, own.share))).collect();
+    let found: Vec<Palette> = numbered.iter().map_while(|wanted| wanted.palette(resolver)).collect();
     if !found.is_empty() && found.len() == numbered.len() {
-        let parts: Vec<_> = found.iter().map(|(palette, share)| (palette, *share)).collect();
+        let parts: Vec<_> = found.iter().zip(numbered.iter().map(|wanted| wanted.weight)).collect();
         return Ok(Colors {
             palette: Some(mixed(&parts, PaletteMixing::ShortHue(0.0))?),
             alphas: Vec::new(),
@@ -74,8 +76,8 @@ pub fn read(
 impl Numbered {
     fn palette(&self, resolver: &dyn Resolver) -> Option<Palette> {
         let entries = from_hex::<4>(resolver.flam3_palette(self.number as i64)?)?;
-        let turned = |[_, color @ ..]: [u8; 4]| turn_hue(Color(color), self.hue);
-        Palette::new(entries.into_iter().map(turned).collect()).ok()
+        let turned = entries.into_iter().map(|[_, color @ ..]| turn_hue(Color(color), self.hue));
+        Palette::new(turned.collect()).ok()
     }
 }
 
@@ -84,11 +86,11 @@ fn blend_of_two(element: &Element) -> Result<Vec<Numbered>> {
     let blend = element.number_or("blend", 0.5)?.clamp(0.0, 1.0);
     let first = element.number_or("index0", 0.0)?;
     Ok(vec![
-        Numbered { number: first, hue: element.number_or("hue0", 0.0)?, share: 1.0 - blend },
+        Numbered { number: first, hue: element.number_or("hue0", 0.0)?, weight: 1.0 - blend },
         Numbered {
             number: element.number_or("index1", first)?,
             hue: element.number_or("hue1", 0.0)?,
-            share: blend,
+            weight: blend,
         },
     ])
 }
@@ -104,13 +106,20 @@ fn alphas(stops: &[Option<AlphaColor>], warnings: &mut Vec<String>) -> Vec<f64> 
         warnings.push("every colour of the palette has an alpha of 0, so its alpha is ignored".into());
         return Vec::new();
     }
-    let alpha = |index: usize| {
-        let next = known.partition_point(|&(place, _)| place <= index);
-        let [(from, low), (to, high)] = [next + known.len() - 1, next].map(|stop| known[stop % known.len()]);
-        let past = |place: usize| ((place + PALETTE_COLORS - from) % PALETTE_COLORS) as f64;
-        low + (high - low) * past(index) / past(to).max(1.0)
-    };
-    (0..PALETTE_COLORS).map(alpha).collect()
+    (0..PALETTE_COLORS).map(|index| alpha_at(&known, index)).collect()
+}
+
+/// `known` holds places and their alphas, in order. The last leads round to the first.
+fn alpha_at(known: &[(usize, f64)], index: usize) -> f64 {
+    let next = known.partition_point(|&(place, _)| place <= index);
+    let (from, low) = known[(next + known.len() - 1) % known.len()];
+    let (to, high) = known[next % known.len()];
+    low + (high - low) * steps_between(from, index) / steps_between(from, to).max(1.0)
+}
+
+/// Forward, and round the palette's end if need be.
+fn steps_between(from: usize, to: usize) -> f64 {
+    ((to + PALETTE_COLORS - from) % PALETTE_COLORS) as f64
 }
 
 fn single(element: &Element) -> Result<(usize, AlphaColor)> {
@@ -143,15 +152,17 @@ fn in_hex(element: &Element) -> Result<Vec<AlphaColor>> {
 /// flam3 takes a colour in hex digits to be multiplied by its alpha already.
 fn premultiplied([color @ .., alpha]: [u8; 4]) -> AlphaColor {
     let alpha = f64::from(alpha) / 255.0;
-    let straight = |level: u8| if alpha == 0.0 { level } else { (f64::from(level) / alpha).round() as u8 };
-    (Color(color.map(straight)), alpha)
+    if alpha == 0.0 {
+        return (Color(color), alpha);
+    }
+    (Color(color.map(|level| (f64::from(level) / alpha).round() as u8)), alpha)
 }
 
 fn from_hex<const BYTES: usize>(hex: &str) -> Option<Vec<[u8; BYTES]>> {
     let digits = hex.chars().filter(|letter| !letter.is_whitespace()).take(2 * BYTES * PALETTE_COLORS);
     let digits: Vec<u8> = digits.map(|letter| Some(letter.to_digit(16)? as u8)).collect::<Option<_>>()?;
-    let entry = |digits: &[u8]| std::array::from_fn(|byte| 16 * digits[2 * byte] + digits[2 * byte + 1]);
-    Some(digits.chunks_exact(2 * BYTES).map(entry).collect())
+    let bytes: Vec<u8> = digits.as_chunks().0.iter().map(|[high, low]| 16 * high + low).collect();
+    Some(bytes.as_chunks().0.to_vec())
 }
 
 fn turn_hue(color: Color, turns: f64) -> Color {

@@ -18,11 +18,11 @@ pub fn read(flame: &Element, genome: Option<(Genome, Option<Error>)>) -> Result<
             flame.fault_in("time", format!("time counts frames, and must be within {LATEST_TIME:e} of 0"))
         );
     }
-    Ok(KeyDetails {
-        time: Some(time),
-        flame: genome.map(|genome| flame_key(flame, genome)).transpose()?.map(Box::new),
-        ..KeyDetails::default()
-    })
+    let key = match genome {
+        Some(genome) => Some(Box::new(flame_key(flame, genome)?)),
+        None => None,
+    };
+    Ok(KeyDetails { time: Some(time), flame: key, ..KeyDetails::default() })
 }
 
 fn flame_key(flame: &Element, (genome, motion_fault): (Genome, Option<Error>)) -> Result<FlameKey> {
@@ -39,8 +39,10 @@ fn flame_key(flame: &Element, (genome, motion_fault): (Genome, Option<Error>)) -
         ("gaussian", TemporalShape::Gaussian),
         ("exp", TemporalShape::Power(flame.number_or("temporal_filter_exp", 0.0)?)),
     ];
-    let passes =
-        flame.last_of(&["passes", "batches"]).map_or(Ok(1.0), |(name, _)| flame.number_or(name, 1.0))?;
+    let passes = match flame.last_of(&["passes", "batches"]) {
+        Some((name, _)) => flame.number_or(name, 1.0)?,
+        None => 1.0,
+    };
     Ok(FlameKey {
         genome,
         motion_fault,

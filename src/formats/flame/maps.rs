@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::conventions::mirror;
 use super::motion;
+use super::variations::UsedVariations;
 use super::xform::{Xform, opacity};
 use super::xml::{Element, Tag};
 use crate::error::{Error, Result};
@@ -35,8 +36,12 @@ impl Xforms {
         let mut maps = Self::default();
         let outcome = maps.add_all(text, parts, warnings);
         let count = maps.xforms.len();
-        *cost += count + if maps.has_table() { count.min(MAX_TABLE_MAPS).pow(2) / 16 } else { 0 };
-        outcome.map(|()| maps)
+        *cost += count;
+        if maps.has_table() {
+            *cost += count.min(MAX_TABLE_MAPS).pow(2) / 16;
+        }
+        outcome?;
+        Ok(maps)
     }
 
     fn add_all(&mut self, text: &Text, parts: &[Tag], warnings: &mut Vec<String>) -> Result<()> {
@@ -52,34 +57,12 @@ impl Xforms {
                 self.add_symmetry(&element)?;
                 self.symmetries.push(first..self.xforms.len());
             } else if tag.name == "xform" || !is_switched_off(&element)? {
-                let within = |name: &'static str| {
-                    let inner = parts[index + 1..]
-                        .iter()
-                        .take_while(|part| ["variationGroup", "motion"].contains(&part.name));
-                    inner.filter(move |part| part.name == name)
-                };
-                let earlier = self.xforms.len() + usize::from(self.last.is_some());
-                let mut xform = Xform::read(text, &element, within("variationGroup"), earlier)?;
-                match within("motion").map(|&tag| motion::read(&Element::new(text, tag)?)).collect() {
-                    Ok(motions) => xform.motions = motions,
-                    Err(fault) => self.motion_fault = self.motion_fault.take().or(Some(fault)),
-                }
+                let mut xform = self.read_xform(text, &element, &parts[index + 1..])?;
+                warn_of_variations(&xform.variations, warnings);
                 let unknown = std::mem::take(&mut xform.variations.unknown);
-                if xform.variations.known.is_empty() && unknown.is_empty() && warnings.is_empty() {
-                    warnings.push(
-                        "a map has no variation, so it sends every point to one place; add linear=\"1\""
-                            .into(),
-                    );
-                }
-                for name in &xform.variations.ignored {
-                    let warning = format!("{name} is no parameter that Fernery knows, so it is ignored");
-                    if warnings.len() < LISTED_VARIATIONS && !warnings.contains(&warning) {
-                        warnings.push(warning);
-                    }
-                }
                 self.add(xform, &element)?;
-                if let Some(first) = unknown.first().filter(|_| first_unknown.is_none()) {
-                    first_unknown = Some((element, first.clone()));
+                if first_unknown.is_none() {
+                    first_unknown = unknown.first().map(|name| (element, name.clone()));
                 }
                 for name in unknown {
                     if names.len() < LISTED_VARIATIONS && !names.contains(&name) {
@@ -104,6 +87,20 @@ impl Xforms {
         Err(element.fault_in(&first, fault))
     }
 
+    /// The parts that lie within `element` are the first of those `after` it.
+    fn read_xform<'a>(&mut self, text: &'a Text, element: &Element, after: &'a [Tag<'a>]) -> Result<Xform> {
+        let within = after.iter().take_while(|part| ["variationGroup", "motion"].contains(&part.name));
+        let groups = within.clone().filter(|part| part.name == "variationGroup");
+        let motions = within.filter(|part| part.name == "motion");
+        let earlier = self.xforms.len() + self.last.iter().count();
+        let mut xform = Xform::read(text, element, groups, earlier)?;
+        match motions.map(|&tag| motion::read(&Element::new(text, tag)?)).collect() {
+            Ok(motions) => xform.motions = motions,
+            Err(fault) => _ = self.motion_fault.get_or_insert(fault),
+        }
+        Ok(xform)
+    }
+
     fn add(&mut self, xform: Xform, element: &Element) -> Result<()> {
         if element.tag.name == "xform" {
             self.xforms.push(xform);
@@ -123,16 +120,15 @@ impl Xforms {
             );
             return Err(element.fault_in("kind", fault));
         }
-        let turns = (1..kind.abs() as usize).map(|step| {
-            let (sin, cos) = sin_cos_degrees(360.0 * step as f64 / kind.abs());
-            ([cos, sin, -sin, cos, 0.0, 0.0], (step - 1) as f64 / (kind.abs() - 2.0).max(1.0))
-        });
-        for (coefs, color) in
-            (kind < 0.0).then_some(([-1.0, 0.0, 0.0, 1.0, 0.0, 0.0], 1.0)).into_iter().chain(turns)
-        {
-            self.xforms.push(Xform::of_symmetry(coefs, color));
-            self.follows.push(Vec::new());
+        if kind < 0.0 {
+            self.xforms.push(Xform::of_symmetry([-1.0, 0.0, 0.0, 1.0, 0.0, 0.0], 1.0));
         }
+        for step in 1..kind.abs() as usize {
+            let (sin, cos) = sin_cos_degrees(360.0 * step as f64 / kind.abs());
+            let color = (step - 1) as f64 / (kind.abs() - 2.0).max(1.0);
+            self.xforms.push(Xform::of_symmetry([cos, sin, -sin, cos, 0.0, 0.0], color));
+        }
+        self.follows.resize(self.xforms.len(), Vec::new());
         Ok(())
     }
 
@@ -141,22 +137,34 @@ impl Xforms {
     }
 
     fn table(&self) -> Option<Vec<Vec<f64>>> {
+        if !self.has_table() {
+            return None;
+        }
         let count = self.xforms.len();
-        let filled = |row: &Vec<f64>| row.iter().copied().chain(std::iter::repeat(1.0)).take(count).collect();
         // A table that is too large is left empty, for building to refuse.
-        self.has_table()
-            .then(|| self.follows.iter().filter(|_| count <= MAX_TABLE_MAPS).map(filled).collect())
+        let mut rows = if count <= MAX_TABLE_MAPS { self.follows.clone() } else { Vec::new() };
+        for row in &mut rows {
+            row.resize(count, 1.0);
+        }
+        Some(rows)
     }
 
     /// The flame in its own plane. The arguments are as for [`Self::systems`].
     pub fn genome(&self, solo: Option<usize>, keeps_z: bool) -> Genome {
-        let map = |(index, (xform, next_weights)): (usize, (&Xform, &Vec<f64>))| GenomeMap {
-            opacity: if solo.is_some_and(|solo| solo != index) { 0.0 } else { xform.opacity },
-            next_weights: next_weights.iter().copied().take(self.xforms.len()).collect(),
-            ..xform.genome_map()
-        };
-        let mut genome = Genome {
-            maps: self.xforms.iter().zip(&self.follows).enumerate().map(map).collect(),
+        let mut maps = Vec::with_capacity(self.xforms.len());
+        for (index, (xform, next_weights)) in self.xforms.iter().zip(&self.follows).enumerate() {
+            maps.push(GenomeMap {
+                opacity: if is_plotted(index, solo) { xform.opacity } else { 0.0 },
+                next_weights: next_weights.iter().copied().take(self.xforms.len()).collect(),
+                ..xform.genome_map()
+            });
+        }
+        // flam3 sorts a symmetry's maps by their determinants, rounding errors and all. That decides their partners.
+        for added in &self.symmetries {
+            maps[added.clone()].sort_by(|a, b| rounded_determinant(a).total_cmp(&rounded_determinant(b)));
+        }
+        Genome {
+            maps,
             final_map: self.last.as_ref().map(Xform::genome_map),
             projection: mirror(),
             view: Code::DEFAULT_VIEW,
@@ -164,16 +172,14 @@ impl Xforms {
             keeps_z,
             visibility_by_color: self.visibility_by_color.clone(),
             is_colored_by_address: false,
-        };
-        // flam3 sorts a symmetry's maps by their determinants, rounding errors and all. That decides their partners.
-        let determinant = |map: &GenomeMap| {
-            let [a, b, c, d, ..] = map.affine.coefficients().map(|entry| 1e-6 * (entry * 1e6).round());
-            a * d - b * c
-        };
-        for added in &self.symmetries {
-            genome.maps[added.clone()].sort_by(|a, b| determinant(a).total_cmp(&determinant(b)));
         }
-        genome
+    }
+
+    /// The map at `index`, with this `affine` part and no variations.
+    fn map(&self, index: usize, affine: Affine, solo: Option<usize>) -> Map {
+        let xform = &self.xforms[index];
+        let visibility = if is_plotted(index, solo) { xform.opacity.powf(OPACITY_POWER) } else { 0.0 };
+        Map { color: Some(xform.color_step()), visibility, ..Map::new(affine, xform.weight) }
     }
 
     /// The systems, each with its share of the points. `solo` is the one map to plot, from 0, and
@@ -184,31 +190,26 @@ impl Xforms {
         keeps_z: bool,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<(System, f64)>> {
-        let map = |index: usize, affine: Affine| {
-            let xform = &self.xforms[index];
-            let visibility =
-                if solo.is_some_and(|solo| solo != index) { 0.0 } else { xform.opacity.powf(OPACITY_POWER) };
-            Map { color: Some(xform.color_step()), visibility, ..Map::new(affine, xform.weight) }
-        };
         // Under xaos an affine flame may fall into parts that never meet. It is then drawn as any other flame is.
-        let affine =
-            self.visibility_by_color.is_empty().then(|| self.affine_systems(&map, warnings)).flatten();
-        if let Some(systems) = affine.filter(|systems| systems.is_ok() || !self.has_table()) {
+        if self.visibility_by_color.is_empty()
+            && let Some(systems) = self.affine_systems(solo, warnings)
+            && (systems.is_ok() || !self.has_table())
+        {
             return systems;
         }
         let mut variations = self.xforms.iter().chain(&self.last).flat_map(|xform| &xform.variations.known);
         let has_heights = variations.any(|variation| variation.kind.is_spatial());
         let is_linear = self.xforms.iter().chain(&self.last).all(|xform| xform.folded().is_some());
         let linear_is_plain = (keeps_z || !has_heights) && !is_linear;
-        let unfolded = |(index, xform): (usize, &Xform)| {
+        let mut maps = Vec::with_capacity(self.xforms.len());
+        for (index, xform) in self.xforms.iter().enumerate() {
             let (affine, nonlinear) = xform.parts(linear_is_plain);
-            Map { nonlinear, ..map(index, affine) }
-        };
+            maps.push(Map { nonlinear, ..self.map(index, affine, solo) });
+        }
         let final_map = self.last.as_ref().map(|last| {
             let (affine, nonlinear) = last.parts(linear_is_plain);
             FinalMap { affine, nonlinear, color: last.color_step(), chance: last.opacity }
         });
-        let maps = self.xforms.iter().enumerate().map(unfolded).collect();
         let code = Code {
             follows: self.table(),
             projection: Some(mirror()),
@@ -224,35 +225,52 @@ impl Xforms {
     /// time makes two systems.
     fn affine_systems(
         &self,
-        map: &dyn Fn(usize, Affine) -> Map,
+        solo: Option<usize>,
         warnings: &mut Vec<String>,
     ) -> Option<Result<Vec<(System, f64)>>> {
-        let maps = self
-            .xforms
-            .iter()
-            .enumerate()
-            .map(|(index, xform)| Some(map(index, xform.folded()?)))
-            .collect::<Option<_>>()?;
-        let last = match &self.last {
-            Some(last) => Some((last.folded()?, last)),
-            None => None,
-        };
+        let mut maps = Vec::with_capacity(self.xforms.len());
+        for (index, xform) in self.xforms.iter().enumerate() {
+            maps.push(self.map(index, xform.folded()?, solo));
+        }
         let mut plain = Code { follows: self.table(), ..Code::new(maps) };
         let dropped = drop_passing_maps(&mut plain);
-        let mut codes = Vec::new();
-        if let Some((affine, last)) = last {
-            codes.push((
-                Code { projection: Some(affine), final_color: Some(last.color_step()), ..plain.clone() },
-                last.opacity,
-            ));
+        let mut codes = match &self.last {
+            Some(last) => {
+                let projection = Some(last.folded()?);
+                let moved = Code { projection, final_color: Some(last.color_step()), ..plain.clone() };
+                vec![(moved, last.opacity), (plain, 1.0 - last.opacity)]
+            }
+            None => vec![(plain, 1.0)],
+        };
+        codes.retain(|&(_, share)| share > 0.0);
+        let systems: Result<_> = codes.into_iter().map(|(code, share)| Ok((code.build()?, share))).collect();
+        if systems.is_ok() {
+            warnings.extend(dropped);
         }
-        codes.push((plain, 1.0 - last.map_or(0.0, |(_, last)| last.opacity)));
-        let built = codes
-            .into_iter()
-            .filter(|(_, share)| *share > 0.0)
-            .map(|(code, share)| Ok((code.build()?, share)));
-        Some(built.collect::<Result<_>>().inspect(|_| warnings.extend(dropped)))
+        Some(systems)
     }
+}
+
+fn warn_of_variations(used: &UsedVariations, warnings: &mut Vec<String>) {
+    if used.known.is_empty() && used.unknown.is_empty() && warnings.is_empty() {
+        warnings
+            .push("a map has no variation, so it sends every point to one place; add linear=\"1\"".into());
+    }
+    for name in &used.ignored {
+        let warning = format!("{name} is no parameter that Fernery knows, so it is ignored");
+        if warnings.len() < LISTED_VARIATIONS && !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+}
+
+fn is_plotted(index: usize, solo: Option<usize>) -> bool {
+    solo.is_none_or(|solo| solo == index)
+}
+
+fn rounded_determinant(map: &GenomeMap) -> f64 {
+    let [a, b, c, d, ..] = map.affine.coefficients().map(|entry| 1e-6 * (entry * 1e6).round());
+    a * d - b * c
 }
 
 /// A map that the walk leaves for good adds nothing to the picture. Returns a warning if there is one.
@@ -261,11 +279,14 @@ fn drop_passing_maps(code: &mut Code) -> Option<String> {
     let recurrent = recurrent_maps(&weights, code.follows.as_ref().filter(|rows| !rows.is_empty())?);
     let passing: Vec<usize> =
         (0..weights.len()).filter(|&map| weights[map] > 0.0 && !recurrent[map]).collect();
-    (recurrent.contains(&true) && !passing.is_empty()).then(|| {
-        passing.iter().for_each(|&map| code.maps[map].weight = 0.0);
-        let numbers: Vec<String> = passing.iter().map(|map| (map + 1).to_string()).collect();
-        format!("xaos never leads back to map {}, so it gets weight 0", numbers.join(", "))
-    })
+    if !recurrent.contains(&true) || passing.is_empty() {
+        return None;
+    }
+    for &map in &passing {
+        code.maps[map].weight = 0.0;
+    }
+    let numbers: Vec<String> = passing.iter().map(|map| (map + 1).to_string()).collect();
+    Some(format!("xaos never leads back to map {}, so it gets weight 0", numbers.join(", ")))
 }
 
 fn is_switched_off(last: &Element) -> Result<bool> {

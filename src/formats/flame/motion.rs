@@ -34,7 +34,9 @@ pub fn read(element: &Element) -> Result<Motion> {
                 }
             },
         };
-        amplitudes.extend(element.numbers(name, 1)?.pop().map(|amount| (number, amount)));
+        if let Some(amount) = element.numbers(name, 1)?.pop() {
+            amplitudes.push((number, amount));
+        }
     }
     let waves = [("hill", Wave::Hill), ("sin", Wave::Sine), ("triangle", Wave::Triangle)];
     Ok(Motion {

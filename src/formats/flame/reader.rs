@@ -16,13 +16,11 @@ pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
     let mut scanner = Scanner::new(text);
     loop {
         let number = entries.count() + 1;
-        let name =
-            |tag: Option<Tag>| tag.and_then(|tag| name(text, tag)).unwrap_or_else(|| number.to_string());
         let entry = match scanner.next()? {
             ScanEvent::Whole(flame) => {
                 let mut cost = 0;
                 let mut genomes = Vec::new();
-                let entry = Entry::read(&name(Some(flame.tag)), |warnings| {
+                let entry = Entry::read(&name(text, Some(flame.tag), number), |warnings| {
                     scene(text, &flame, resolver, &mut cost, &mut genomes, warnings)
                 });
                 entries.reserve(cost)?;
@@ -30,10 +28,10 @@ pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
                 let details = Element::new(text, flame.tag).and_then(|element| key::read(&element, only));
                 Entry { details, ..entry }
             }
-            ScanEvent::Unclosed(tag) => Entry::read(&name(Some(tag)), |_| {
+            ScanEvent::Unclosed(tag) => Entry::read(&name(text, Some(tag), number), |_| {
                 Err(text.error_in(tag.name, "this flame has no </flame>; is part of the file missing?"))
             }),
-            ScanEvent::Break(tag, fault) => return entries.finish_broken(&name(tag), fault),
+            ScanEvent::Break(tag, fault) => return entries.finish_broken(&name(text, tag, number), fault),
             ScanEvent::End if number == 1 => {
                 bail!("{} is XML or HTML with no <flame> element in it", text.name())
             }
@@ -43,9 +41,26 @@ pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
     }
 }
 
-fn name(text: &Text, tag: Tag) -> Option<String> {
-    let raw = Element::new(text, tag).ok()?.get("name").filter(|name| !name.trim().is_empty())?;
-    Some(quick_xml::escape::unescape(raw).unwrap_or(raw.into()).into_owned())
+/// A flame that has no name goes by its `number`.
+fn name(text: &Text, tag: Option<Tag>, number: usize) -> String {
+    if let Some(tag) = tag
+        && let Ok(element) = Element::new(text, tag)
+        && let Some(raw) = element.get("name")
+        && !raw.trim().is_empty()
+    {
+        return quick_xml::escape::unescape(raw).unwrap_or(raw.into()).into_owned();
+    }
+    number.to_string()
+}
+
+/// Of the run of parts that starts at `first`. That of a hidden layer is 0.
+fn layer_weight(text: &Text, first: Tag) -> Result<f64> {
+    if first.name != "layer" {
+        return Ok(1.0);
+    }
+    let layer = Element::new(text, first)?;
+    let weight = layer.number_or("weight", 1.0)?;
+    Ok(if layer.get("visible") == Some("0") { 0.0 } else { weight })
 }
 
 /// Adds to `cost` the maps that it reads, and stops when they are too many for one file. Each layer adds to `genomes`,
@@ -65,16 +80,16 @@ fn scene(
     let mut layers = Vec::new();
     // JWildfire's layers each have their own maps and palette; other flames are one such run.
     for parts in flame.parts.chunk_by(|_, next| next.name != "layer") {
-        let layer = (parts[0].name == "layer").then(|| Element::new(text, parts[0])).transpose()?;
-        let weight = layer.as_ref().map_or(Ok(1.0), |layer| layer.number_or("weight", 1.0))?;
-        if weight <= 0.0 || layer.is_some_and(|layer| layer.get("visible") == Some("0")) {
+        let weight = layer_weight(text, parts[0])?;
+        if weight <= 0.0 {
             continue;
         }
         let mut maps = Xforms::read(text, parts, cost, warnings)?;
         let Colors { palette, alphas } = colors::read(text, &element, parts, resolver, warnings)?;
         maps.visibility_by_color = alphas;
         genomes.push((maps.genome(solo, keeps_z), maps.motion_fault.clone()));
-        for (system, share) in maps.systems(solo, keeps_z, warnings).map_err(|cause| element.fault(cause))? {
+        let systems = maps.systems(solo, keeps_z, warnings).map_err(|cause| element.fault_from(cause))?;
+        for (system, share) in systems {
             layers.push(Layer {
                 palette: palette.clone(),
                 share: Some(weight * share),
@@ -95,6 +110,6 @@ fn scene(
         ),
     }
     layers.shrink_to_fit();
-    let scene = Scene::new("", layers).map_err(|cause| element.fault(cause))?;
+    let scene = Scene::new("", layers).map_err(|cause| element.fault_from(cause))?;
     Ok(Scene { settings: camera::read(&element, warnings)?, ..scene })
 }

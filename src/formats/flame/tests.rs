@@ -127,8 +127,8 @@ fn a_map_that_xaos_never_returns_to_gets_no_weight() {
 
 #[test]
 fn layers_and_a_translucent_final_transform_make_several_fractals() {
-    let layer = |attributes: &str| format!("<layer {attributes}>{HALF}</layer>");
-    let parts = layer("weight=\"2\"") + &layer("visible=\"0\"") + &layer("");
+    let parts =
+        format!("<layer weight='2'>{HALF}</layer><layer visible='0'>{HALF}</layer><layer>{HALF}</layer>");
     let shares: Vec<_> = flame("", &parts).unwrap().layers.iter().map(|layer| layer.share).collect();
     assert_eq!(shares, [Some(2.0), Some(1.0)]);
     let layers = flame("", &format!("{HALF}<finalxform linear='2' opacity='0.25'/>")).unwrap().layers;

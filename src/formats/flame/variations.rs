@@ -48,13 +48,8 @@ pub fn of(element: &Element) -> Result<UsedVariations> {
     for &(attribute, value) in element.attributes.iter().filter(|(attribute, _)| !is_setting(attribute)) {
         let name = usual_name(attribute);
         let number = spelled_number(value.trim());
-        let finite = || {
-            number
-                .filter(|number| number.is_finite())
-                .ok_or_else(|| element.fault_in(attribute, format!("{attribute} needs one finite number")))
-        };
         if let Some(kind) = VariationKind::named(&name) {
-            let weight = finite()?;
+            let weight = finite(element, attribute, number)?;
             // A later attribute overrides an earlier one, but another spelling that is switched off does not.
             if weight != 0.0 || name == attribute {
                 used.known.retain(|earlier| earlier.kind != kind);
@@ -62,7 +57,7 @@ pub fn of(element: &Element) -> Result<UsedVariations> {
             }
         } else if let Some((kind, index)) = VariationKind::owner_of(&name) {
             // Some programs write the parameters of variations that are not used. Those may hold anything.
-            parameters.push((kind, index, number.filter(|number| number.is_finite()), attribute));
+            parameters.push((kind, index, number, attribute));
         } else if number.is_some_and(|number| number != 0.0) {
             suspects.push(name);
         }
@@ -70,16 +65,25 @@ pub fn of(element: &Element) -> Result<UsedVariations> {
     used.known.retain(|variation| variation.weight != 0.0);
     for (kind, index, number, attribute) in parameters {
         if let Some(owner) = used.known.iter_mut().find(|variation| variation.kind == kind) {
-            owner.parameters[index] = number
-                .ok_or_else(|| element.fault_in(attribute, format!("{attribute} needs one finite number")))?;
+            owner.parameters[index] = finite(element, attribute, number)?;
         }
     }
     used.unknown.extend(unknown_among(suspects.clone(), element));
-    let extends_one =
-        |name: &String| stems_of(name).any(|stem| used.known.iter().any(|own| own.kind.to_string() == stem));
-    used.ignored = suspects.into_iter().filter(extends_one).take(MOST_IGNORED).collect();
+    let ignored = suspects.into_iter().filter(|name| extends_one_of(&used.known, name));
+    used.ignored = ignored.take(MOST_IGNORED).collect();
     used.unknown.extend(jwildfire_changes(element, &used.known));
     Ok(used)
+}
+
+fn finite(element: &Element, attribute: &str, number: Option<f64>) -> Result<f64> {
+    match number {
+        Some(number) if number.is_finite() => Ok(number),
+        _ => Err(element.fault_in(attribute, format!("{attribute} needs one finite number"))),
+    }
+}
+
+fn extends_one_of(known: &[Variation], name: &str) -> bool {
+    stems_of(name).any(|stem| known.iter().any(|variation| variation.kind.to_string() == stem))
 }
 
 fn usual_name(attribute: &str) -> String {
@@ -88,11 +92,14 @@ fn usual_name(attribute: &str) -> String {
     if matches!(name.as_bytes(), [b'R', b'e', b'_', b'A'..=b'D'] | [b'I', b'm', b'_', b'A'..=b'D']) {
         return format!("mobius_{}", name.to_lowercase());
     }
-    let respelled = |&(alias, usual): &(&str, &str)| {
-        let rest = name.strip_prefix(alias).filter(|rest| rest.is_empty() || rest.starts_with('_'))?;
-        Some(format!("{usual}{rest}"))
-    };
-    ALIASES.iter().find_map(respelled).unwrap_or_else(|| name.to_owned())
+    for (alias, usual) in ALIASES {
+        if let Some(rest) = name.strip_prefix(alias)
+            && (rest.is_empty() || rest.starts_with('_'))
+        {
+            return format!("{usual}{rest}");
+        }
+    }
+    name.to_owned()
 }
 
 /// Those of `suspects` that are not parameters of another attribute.
@@ -101,14 +108,17 @@ fn unknown_among(mut suspects: Vec<String>, element: &Element) -> Vec<String> {
         let names: HashSet<String> =
             element.attributes.iter().map(|(attribute, _)| usual_name(attribute)).collect();
         let stems: HashSet<&str> = names.iter().flat_map(|name| stems_of(name)).collect();
-        // A variation without parameters owns none, so `blur_heart` is a variation even beside `blur`.
-        let may_own =
-            |stem: &str| VariationKind::named(stem).is_none_or(|kind| !kind.definition.parameters.is_empty());
         suspects.retain(|name| {
-            stems.contains(name.as_str()) || !stems_of(name).any(|stem| names.contains(stem) && may_own(stem))
+            let is_parameter = stems_of(name).any(|stem| names.contains(stem) && may_have_parameters(stem));
+            stems.contains(name.as_str()) || !is_parameter
         });
     }
     suspects
+}
+
+/// `blur` has none, so `blur_heart` is a variation even beside it.
+fn may_have_parameters(name: &str) -> bool {
+    VariationKind::named(name).is_none_or(|kind| !kind.definition.parameters.is_empty())
 }
 
 /// `a` and `a_b` for `a_b_c`, but not the `post` of `post_curl`.
@@ -127,12 +137,17 @@ fn is_setting(name: &str) -> bool {
 /// JWildfire's ways to change what a variation does: a field that varies the weights from place to
 /// place, and moving a main variation to another stage.
 fn jwildfire_changes(element: &Element, known: &[Variation]) -> Vec<String> {
-    let has_field = element.get("wfield_type").is_some_and(|kind| !["0", "NONE"].contains(&kind));
-    let main = known.iter().filter(|variation| variation.kind.stage == Stage::Main);
-    let priorities = main.map(|variation| format!("{}_fx_priority", variation.kind));
-    let is_moved =
-        |name: &String| element.get(name).and_then(spelled_number).is_some_and(|priority| priority != 0.0);
-    priorities.filter(is_moved).chain(has_field.then(|| "wfield".into())).collect()
+    let mut changes = Vec::new();
+    for variation in known.iter().filter(|variation| variation.kind.stage == Stage::Main) {
+        let name = format!("{}_fx_priority", variation.kind);
+        if element.get(&name).and_then(spelled_number).is_some_and(|priority| priority != 0.0) {
+            changes.push(name);
+        }
+    }
+    if element.get("wfield_type").is_some_and(|kind| !["0", "NONE"].contains(&kind)) {
+        changes.push("wfield".into());
+    }
+    changes
 }
 
 /// The oldest files give variations by number.

@@ -26,11 +26,12 @@ const HELD_SETTINGS: &str = "size window frame rotate center zoom supersample fi
 /// The settings of a scene that a flame holds.
 pub fn held(settings: &Settings) -> Settings {
     let background = settings.background.filter(|background| *background != Background::Transparent);
-    let is_held = |name: &str| HELD_SETTINGS.split(' ').any(|held| held == name);
     let mut held = Settings { background, ..Settings::default() };
-    for (setting, value) in settings.given().filter(|(setting, _)| is_held(setting.name)) {
-        // The value came from a setting of the same name, so it fits.
-        let _ = held.set_value(setting.name, value);
+    for (setting, value) in settings.given() {
+        if HELD_SETTINGS.split(' ').any(|name| name == setting.name) {
+            // The value came from a setting of the same name, so it fits.
+            let _ = held.set_value(setting.name, value);
+        }
     }
     held
 }
@@ -60,7 +61,9 @@ pub fn write(scene: &Scene, layer: &Layer) -> Result<String> {
         if map.visibility < 1.0 {
             flame += &attribute("opacity", &[map.visibility.powf(1.0 / OPACITY_POWER)]);
         }
-        flame += &code.follows.as_ref().map_or_else(String::new, |rows| attribute("chaos", &rows[index]));
+        if let Some(rows) = &code.follows {
+            flame += &attribute("chaos", &rows[index]);
+        }
         flame += "/>\n";
     }
     if let Some(last) = final_step(system)? {
@@ -92,11 +95,10 @@ fn final_step(system: &System) -> Result<Option<String>> {
     }
     let color = color.after(last.color);
     let text = match last.nonlinear.as_deref() {
-        Some(own) => step(
-            unmirrored_coefs(&last.affine),
-            Some(&Nonlinear { post: placement.after(&own.post), ..own.clone() }),
-            color,
-        ),
+        Some(nonlinear) => {
+            let placed = Nonlinear { post: placement.after(&nonlinear.post), ..nonlinear.clone() };
+            step(unmirrored_coefs(&last.affine), Some(&placed), color)
+        }
         None => step(unmirrored_coefs(&placement.after(&last.affine)), None, color),
     };
     Ok(Some(text + &attribute("opacity", &[last.chance])))
@@ -108,12 +110,17 @@ fn attribute(name: &str, values: &[f64]) -> String {
     format!(" {name}=\"{}\"", words.join(" "))
 }
 
+fn variations(nonlinear: Option<&Nonlinear>) -> String {
+    let Some(nonlinear) = nonlinear else { return " linear=\"1\"".into() };
+    let values = nonlinear.variations.iter().flat_map(Variation::named_values);
+    let mut text: String = values.map(|(name, value)| attribute(&name, &[value])).collect();
+    if nonlinear.has_post() {
+        text += &attribute("post", &unmirrored_coefs(&nonlinear.post));
+    }
+    text
+}
+
 fn step(coefs: [f64; 6], nonlinear: Option<&Nonlinear>, color: ColorStep) -> String {
-    let variations = nonlinear.map_or(" linear=\"1\"".into(), |own| {
-        let values = own.variations.iter().flat_map(Variation::named_values);
-        let post = own.has_post().then(|| attribute("post", &unmirrored_coefs(&own.post)));
-        values.map(|(name, value)| attribute(&name, &[value])).chain(post).collect::<String>()
-    });
     let speed = 1.0 - color.keep;
     let target = if speed == 0.0 { 0.0 } else { color.add / speed };
     // Apophysis knows only `symmetry`; flam3 takes whichever comes last.
@@ -121,7 +128,7 @@ fn step(coefs: [f64; 6], nonlinear: Option<&Nonlinear>, color: ColorStep) -> Str
         + &attribute("symmetry", &[1.0 - 2.0 * speed])
         + &attribute("color_speed", &[speed])
         + &attribute("coefs", &coefs)
-        + &variations
+        + &variations(nonlinear)
 }
 
 fn camera(system: &System, settings: &Settings) -> Result<String> {
@@ -164,28 +171,41 @@ fn tone(settings: &Settings) -> String {
     let optional =
         [("estimator_minimum", settings.estimator_minimum), ("estimator_curve", settings.estimator_curve)];
     let mut text = attribute("background", &background.0.map(|level| f64::from(level) / 255.0));
-    text.extend(numbers.map(|(name, value)| attribute(name, &[value])));
-    text.extend(optional.iter().filter_map(|&(name, value)| Some(attribute(name, &[value?]))));
-    let shape = FILTER_NAMES.iter().find(|(_, shape)| Some(*shape) == settings.filter_shape);
-    text.extend(shape.map(|(name, _)| format!(" filter_shape=\"{name}\"")));
-    text.extend(settings.palette_mode.map(|mode| format!(" palette_mode=\"{mode}\"")));
+    for (name, value) in numbers {
+        text += &attribute(name, &[value]);
+    }
+    for (name, value) in optional {
+        if let Some(value) = value {
+            text += &attribute(name, &[value]);
+        }
+    }
+    if let Some((name, _)) = FILTER_NAMES.iter().find(|(_, shape)| Some(*shape) == settings.filter_shape) {
+        text += &format!(" filter_shape=\"{name}\"");
+    }
+    if let Some(mode) = settings.palette_mode {
+        text += &format!(" palette_mode=\"{mode}\"");
+    }
     text
 }
 
 fn translucent(palette: &Palette, code: &Code) -> String {
-    let element = |index: usize| {
+    let mut elements = String::new();
+    for index in 0..PALETTE_COLORS {
         let color = palette.sample(index as f64 / (PALETTE_COLORS - 1) as f64);
         let [red, green, blue] = color.map(|level| f64::from(level * 255.0).round());
         let alpha = 255.0 * visibility_at(&code.visibility_by_color, index, PALETTE_COLORS);
-        format!("  <color index=\"{index}\"{}/>\n", attribute("rgba", &[red, green, blue, alpha]))
-    };
-    (0..PALETTE_COLORS).map(element).collect()
+        elements +=
+            &format!("  <color index=\"{index}\"{}/>\n", attribute("rgba", &[red, green, blue, alpha]));
+    }
+    elements
 }
 
 fn palette(palette: &Palette) -> String {
     let mut element = format!("  <palette count=\"{PALETTE_COLORS}\" format=\"RGB\">");
     for index in 0..PALETTE_COLORS {
-        element += if index % 8 == 0 { "\n    " } else { "" };
+        if index % 8 == 0 {
+            element += "\n    ";
+        }
         for level in palette.sample(index as f64 / (PALETTE_COLORS - 1) as f64) {
             // Writing to a string cannot fail.
             let _ = write!(element, "{:02X}", (level * 255.0).round() as u8);

@@ -61,14 +61,7 @@ impl Xform {
             color,
             color_speed: speed,
             opacity: opacity(element)?,
-            spins: match element
-                .last_of(&["animate", "symmetry"])
-                .map(|(name, value)| (name, spelled_number(value)))
-            {
-                Some(("symmetry", Some(symmetry))) => symmetry <= 0.0,
-                Some((_, Some(animate))) => animate != 0.0,
-                _ => true,
-            },
+            spins: spins(element),
             motions: Vec::new(),
         })
     }
@@ -110,8 +103,8 @@ impl Xform {
     /// The whole of it as one map of the model's plane, if its variations are linear.
     pub fn folded(&self) -> Option<Affine> {
         let scale = linear_scale(&self.variations)?;
-        let [coefs, post] = [self.coefs, self.post].map(affine_from_coefs);
-        Some(post.after(&Affine::planar([scale, 0.0, 0.0, scale, 0.0, 0.0]).after(&coefs)))
+        let scaled = Affine::planar([scale, 0.0, 0.0, scale, 0.0, 0.0]).after(&affine_from_coefs(self.coefs));
+        Some(affine_from_coefs(self.post).after(&scaled))
     }
 
     /// Its two parts, in the flame's own plane. `linear_is_plain` says that `linear` leaves a point's
@@ -126,6 +119,15 @@ impl Xform {
     }
 }
 
+fn spins(element: &Element) -> bool {
+    let Some((name, value)) = element.last_of(&["animate", "symmetry"]) else { return true };
+    match spelled_number(value) {
+        Some(symmetry) if name == "symmetry" => symmetry <= 0.0,
+        Some(animate) => animate != 0.0,
+        None => true,
+    }
+}
+
 pub fn opacity(element: &Element) -> Result<f64> {
     let opacity = element.number_or("opacity", 1.0)?.clamp(0.0, 1.0);
     Ok(if element.get("plotmode") == Some("off") { 0.0 } else { opacity })
@@ -133,25 +135,29 @@ pub fn opacity(element: &Element) -> Result<f64> {
 
 /// The factor that the variations apply within the plane, if that is all they do there.
 fn linear_scale(used: &UsedVariations) -> Option<f64> {
-    let scale = |variation: &Variation| match (variation.kind.definition.name, variation.kind.stage) {
-        ("linear" | "linear3D", Stage::Main) => Some(variation.weight),
-        ("flatten", _) => Some(0.0),
-        _ => None,
-    };
-    used.known.iter().try_fold(0.0, |sum, variation| Some(sum + scale(variation)?))
+    let mut scale = 0.0;
+    for variation in &used.known {
+        match (variation.kind.definition.name, variation.kind.stage) {
+            ("linear" | "linear3D", Stage::Main) => scale += variation.weight,
+            ("flatten", _) => {}
+            _ => return None,
+        }
+    }
+    Some(scale)
 }
 
 /// JWildfire's groups of variations apply one after another.
 fn then(earlier: UsedVariations, later: UsedVariations, group: &Element) -> Result<UsedVariations> {
-    let known = match (linear_scale(&earlier), linear_scale(&later)) {
-        _ if later.known.is_empty() => earlier.known,
-        _ if earlier.known.is_empty() => later.known,
-        (Some(first), Some(second)) => vec![Variation::linear(first * second)],
-        _ => {
-            return Err(group.fault(
-                "a map with several groups of variations cannot be drawn; use pre_ and post_ variations",
-            ));
-        }
+    let known = if later.known.is_empty() {
+        earlier.known
+    } else if earlier.known.is_empty() {
+        later.known
+    } else if let (Some(first), Some(second)) = (linear_scale(&earlier), linear_scale(&later)) {
+        vec![Variation::linear(first * second)]
+    } else {
+        return Err(group.fault(
+            "a map with several groups of variations cannot be drawn; use pre_ and post_ variations",
+        ));
     };
     Ok(UsedVariations {
         known,

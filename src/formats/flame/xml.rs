@@ -2,6 +2,7 @@
 //! No entity is ever expanded.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 use quick_xml::Reader;
 use quick_xml::events::Event;
@@ -77,12 +78,15 @@ impl<'a> Scanner<'a> {
                 }
                 Ok(Event::Eof) if self.open.is_none() => return Ok(ScanEvent::End),
                 Ok(Event::Eof) => {
-                    return Ok(self.broken(self.text.content().trim_end().len(), "</flame> is missing"));
+                    let end = self.text.content().trim_end().len();
+                    return Ok(self.broken(self.breaks_off(end, "</flame> is missing")));
                 }
                 Ok(_) => continue,
-                Err(cause) => return Ok(self.broken(start, &cause.to_string())),
+                Err(cause) => return Ok(self.broken(self.breaks_off(start, &cause).with_source(cause))),
             };
-            self.depth += usize::from(!is_empty);
+            if !is_empty {
+                self.depth += 1;
+            }
             if self.depth > MAX_DEPTH {
                 return Err(self
                     .text
@@ -101,7 +105,9 @@ impl<'a> Scanner<'a> {
                 if let Some(unclosed) = self.open.replace(flame) {
                     return Ok(ScanEvent::Unclosed(unclosed.tag));
                 }
-            } else if let Some(flame) = self.open.as_mut().filter(|_| PARTS.contains(&tag.name)) {
+            } else if let Some(flame) = &mut self.open
+                && PARTS.contains(&tag.name)
+            {
                 if flame.parts.len() == MAX_ELEMENTS {
                     return Err(self
                         .text
@@ -112,8 +118,11 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn broken(&mut self, offset: usize, cause: &str) -> ScanEvent<'a> {
-        let fault = self.text.error_at(offset, format!("the XML breaks off ({cause}); is the file cut off?"));
+    fn breaks_off(&self, offset: usize, cause: impl Display) -> Error {
+        self.text.error_at(offset, format!("the XML breaks off ({cause}); is the file cut off?"))
+    }
+
+    fn broken(&mut self, fault: Error) -> ScanEvent<'a> {
         ScanEvent::Break(self.open.take().map(|flame| flame.tag), fault)
     }
 }
@@ -184,19 +193,24 @@ impl<'a> Element<'a> {
     /// The value that the attribute `names` choose among `known`, or the first of those if it is absent.
     pub fn choice<T: Copy>(&self, names: &[&str], known: &[(&str, T)]) -> Result<T> {
         let Some((name, word)) = self.last_of(names) else { return Ok(known[0].1) };
-        let found = known.iter().find(|(own, _)| own.eq_ignore_ascii_case(word.trim()));
-        found.map(|&(_, value)| value).ok_or_else(|| {
-            let words: Vec<&str> = known.iter().map(|(own, _)| *own).collect();
-            self.fault_in(name, format!("{name} must be one of {}", words.join(", ")))
-        })
+        if let Some(&(_, value)) = known.iter().find(|(option, _)| option.eq_ignore_ascii_case(word.trim())) {
+            return Ok(value);
+        }
+        let options: Vec<&str> = known.iter().map(|(option, _)| *option).collect();
+        Err(self.fault_in(name, format!("{name} must be one of {}", options.join(", "))))
     }
 
-    pub fn fault(&self, message: impl std::fmt::Display) -> Error {
+    pub fn fault(&self, message: impl Display) -> Error {
         self.text.error_in(self.tag.name, message)
     }
 
+    /// Another error, placed at this element.
+    pub fn fault_from(&self, cause: Error) -> Error {
+        self.fault(&cause).with_source(cause)
+    }
+
     /// An error at an attribute.
-    pub fn fault_in(&self, name: &str, message: impl std::fmt::Display) -> Error {
+    pub fn fault_in(&self, name: &str, message: impl Display) -> Error {
         self.text.error_in(self.last_of(&[name]).map_or(self.tag.name, |(name, _)| name), message)
     }
 }

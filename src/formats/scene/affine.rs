@@ -21,26 +21,27 @@ pub fn affine_of(table: &TomlTable) -> Result<Affine> {
             table.fault("a map needs `matrix`, or `scale`, or `toward` and `ratio`, or `from` and `to`")
         );
     };
-    let belongs = |key: &str| key == form || FORMS.iter().any(|own| own.0 == form && own.1.contains(&key));
-    let strangers: Vec<&str> = FORM_KEYS.iter().copied().filter(|key| !belongs(key)).collect();
+    let strangers: Vec<&str> = FORM_KEYS.iter().copied().filter(|key| !belongs_to(form, key)).collect();
     table.forbid(&strangers, &format!("it has no meaning in a map given by `{form}`; remove it"))?;
-    let offset = |dim| table.get("offset").map_or(Ok([0.0; MAX_DIM]), |field| point(&field, dim));
     match form {
         "matrix" => {
             let rows = square_rows(&field)?;
-            Ok(Affine::from_fn(rows.len(), |row, column| rows[row][column], &offset(rows.len())?))
+            let offset = offset_of(table, rows.len())?;
+            Ok(Affine::from_fn(rows.len(), |row, column| rows[row][column], &offset))
         }
         "scale" => {
-            let dim = table.get("offset").map_or(Ok(2), |field| dimension(&field))?;
+            let dim = table.read_with("offset", dimension)?.unwrap_or(2);
             let degrees = table.read("rotate")?.unwrap_or(0.0);
             let mirror = table.read("mirror")?.unwrap_or(false);
-            Ok(Optical { dim, scale: field.read()?, degrees, mirror, offset: offset(dim)? }.to_affine())
+            let scale = field.read()?;
+            Ok(Optical { dim, scale, degrees, mirror, offset: offset_of(table, dim)? }.to_affine())
         }
         "toward" => {
             let dim = dimension(&field)?;
             let ratio = table.require("ratio")?;
             let ratio = if ratio.value().is_array() { point(&ratio, dim)? } else { [ratio.read()?; MAX_DIM] };
-            Ok(Difference { dim, toward: point(&field, dim)?, ratio, offset: offset(dim)? }.to_affine())
+            let toward = point(&field, dim)?;
+            Ok(Difference { dim, toward, ratio, offset: offset_of(table, dim)? }.to_affine())
         }
         _ => {
             let dim = field.items()?.first().map_or(Ok(2), dimension)?;
@@ -48,15 +49,25 @@ pub fn affine_of(table: &TomlTable) -> Result<Affine> {
                 from: points(&field, dim + 1, dim)?,
                 to: points(&table.require("to")?, dim + 1, dim)?,
             };
-            pairs.to_affine().map_err(|cause| field.fault(cause))
+            pairs.to_affine().map_err(|cause| field.fault_from(cause))
         }
     }
 }
 
+fn belongs_to(form: &str, key: &str) -> bool {
+    key == form || FORMS.iter().any(|(mark, others)| *mark == form && others.contains(&key))
+}
+
+fn offset_of(table: &TomlTable, dim: usize) -> Result<Point> {
+    Ok(table.read_with("offset", |field| point(field, dim))?.unwrap_or([0.0; MAX_DIM]))
+}
+
 fn dimension(list: &Field) -> Result<usize> {
-    Some(list.items()?.len())
-        .filter(|dim| (2..=MAX_DIM).contains(dim))
-        .ok_or_else(|| list.expected(&format!("from 2 to {MAX_DIM} coordinates")))
+    let dim = list.items()?.len();
+    if !(2..=MAX_DIM).contains(&dim) {
+        return Err(list.expected(&format!("from 2 to {MAX_DIM} coordinates")));
+    }
+    Ok(dim)
 }
 
 pub fn point(field: &Field, dim: usize) -> Result<Point> {
@@ -78,12 +89,11 @@ pub fn points(field: &Field, count: usize, dim: usize) -> Result<Vec<Point>> {
 /// A list of rows, or all the entries by rows in one list.
 fn square_rows(field: &Field) -> Result<Vec<Vec<f64>>> {
     let is_nested = field.items()?.first().is_some_and(|first| first.value().is_array());
-    let rows: Vec<Vec<f64>> = match is_nested {
-        true => field.read()?,
-        false => {
-            let entries: Vec<f64> = field.read()?;
-            entries.chunks(entries.len().isqrt().max(1)).map(<[f64]>::to_vec).collect()
-        }
+    let rows: Vec<Vec<f64>> = if is_nested {
+        field.read()?
+    } else {
+        let entries: Vec<f64> = field.read()?;
+        entries.chunks(entries.len().isqrt().max(1)).map(<[f64]>::to_vec).collect()
     };
     if !(2..=MAX_DIM).contains(&rows.len()) || rows.iter().any(|row| row.len() != rows.len()) {
         return Err(field.fault(format!(

@@ -4,6 +4,7 @@
 //! reject `Spanned` and lose a fault's line, and an unknown key comes only as a message, with no way to suggest another.
 
 use std::fmt::Display;
+use std::str::FromStr;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -15,12 +16,13 @@ use crate::formats::text::Text;
 pub fn slip_for<'a>(key: &str, valid: &'a [impl AsRef<str>]) -> (String, &'a str) {
     let word: String = key.chars().take(60).collect();
     let lower = word.to_lowercase();
-    let likeness = |other: &str| {
-        let other = other.to_lowercase();
-        strsim::normalized_damerau_levenshtein(&lower, &other) + strsim::jaro_winkler(&lower, &other)
-    };
-    let nearest = valid.iter().map(AsRef::as_ref).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let scored = valid.iter().map(|other| (likeness(&lower, &other.as_ref().to_lowercase()), other.as_ref()));
+    let nearest = scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, key)| key);
     (word, nearest.unwrap_or_default())
+}
+
+fn likeness(one: &str, other: &str) -> f64 {
+    strsim::normalized_damerau_levenshtein(one, other) + strsim::jaro_winkler(one, other)
 }
 
 /// A type that a scene file can hold.
@@ -49,6 +51,16 @@ impl<'a> Field<'a> {
 
     pub fn fault(&self, message: impl Display) -> Error {
         self.text.error_at(self.value.span().start, message)
+    }
+
+    /// A value that is written as text in quotes.
+    pub fn parse<T: FromStr<Err = Error>>(&self) -> Result<T> {
+        self.read::<String>()?.parse().map_err(|cause| self.fault_from(cause))
+    }
+
+    /// Another error, placed at this value.
+    pub fn fault_from(&self, cause: Error) -> Error {
+        self.fault(&cause).with_source(cause)
     }
 
     pub fn expected(&self, what: &str) -> Error {
@@ -96,6 +108,11 @@ impl<'a> TomlTable<'a> {
         self.text.error_at(self.start, message)
     }
 
+    /// Another error, placed at this table.
+    pub fn fault_from(&self, cause: Error) -> Error {
+        self.fault(&cause).with_source(cause)
+    }
+
     pub fn get(&self, key: &'a str) -> Option<Field<'a>> {
         self.entries.get(key).map(|value| Field { text: self.text, key, value })
     }
@@ -117,7 +134,16 @@ impl<'a> TomlTable<'a> {
     }
 
     pub fn read<T: SceneValue>(&self, key: &'a str) -> Result<Option<T>> {
-        self.get(key).map(|field| field.read()).transpose()
+        self.read_with(key, Field::read)
+    }
+
+    /// The value of `key` as `read` understands it, if the key is present.
+    pub fn read_with<T>(
+        &self,
+        key: &'a str,
+        read: impl FnOnce(&Field<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).as_ref().map(read).transpose()
     }
 
     /// The one of `keys` that is present, if any; two are an error.

@@ -7,7 +7,7 @@ use crate::edit::blend::Blend;
 use crate::edit::transform::{TransformStep, place};
 use crate::error::Result;
 use crate::formats::resolver::Resolver;
-use crate::model::{Affine, Code, Layer, Palette};
+use crate::model::{Affine, Code, Layer, Palette, System};
 
 /// The keys of a fractal, at the top of the file or in a `[[fractal]]` table.
 pub const KEYS: &[&str] = &[
@@ -32,7 +32,9 @@ pub fn read_member(table: &TomlTable, resolver: &dyn Resolver) -> Result<Vec<Lay
     table.allow(&[KEYS, &["name", "share"]].concat())?;
     let mut layers = read(table, resolver)?;
     if let Some(name) = table.read::<String>("name")? {
-        layers.iter_mut().for_each(|layer| layer.name.clone_from(&name));
+        for layer in &mut layers {
+            layer.name.clone_from(&name);
+        }
     }
     if let Some(field) = table.get("share") {
         let share: f64 = field.read()?;
@@ -40,7 +42,9 @@ pub fn read_member(table: &TomlTable, resolver: &dyn Resolver) -> Result<Vec<Lay
             return Err(field.expected("a positive number, from 1e-12 to 1e12,"));
         }
         let total: f64 = layers.iter().map(|layer| layer.share.unwrap_or(1.0)).sum();
-        layers.iter_mut().for_each(|layer| layer.share = Some(share * (layer.share.unwrap_or(1.0) / total)));
+        for layer in &mut layers {
+            layer.share = Some(share * (layer.share.unwrap_or(1.0) / total));
+        }
     }
     Ok(layers)
 }
@@ -49,31 +53,37 @@ pub fn read(table: &TomlTable, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
     let Some((kind, field)) = table.one_of(&["map", "source", "blend"])? else {
         return Err(table.fault("there is nothing to draw; give [[map]] tables, a `source` or a `blend`"));
     };
-    let build = |code: Code| with_viewing(code, table)?.build().map_err(|cause| field.fault(cause));
     let mut layers = match kind {
-        "map" => vec![Layer::new(build(maps::read(&field)?)?)],
+        "map" => vec![Layer::new(system(maps::read(&field)?, table, &field)?)],
         "source" => source(&field, resolver)?,
         _ => vec![blend(&field.table()?, resolver)?],
     };
     if kind != "map" {
         for layer in &mut layers {
-            layer.system = build(layer.system.code().clone())?;
+            layer.system = system(layer.system.code().clone(), table, &field)?;
         }
     }
     if let Some(list) = table.get("place") {
         let steps: Vec<TransformStep> = list.tables()?.iter().map(step).collect::<Result<_>>()?;
-        layers = place(&layers, &steps).map_err(|cause| list.fault(cause))?;
+        layers = place(&layers, &steps).map_err(|cause| list.fault_from(cause))?;
     }
     if let Some((key, field)) = table.one_of(&["palette", "color"])? {
         let palette =
             if key == "color" { Palette::new(vec![field.read()?])? } else { palette(&field, resolver)? };
-        layers.iter_mut().for_each(|layer| layer.palette = Some(palette.clone()));
+        for layer in &mut layers {
+            layer.palette = Some(palette.clone());
+        }
     }
     Ok(layers)
 }
 
 fn source(field: &Field, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
-    Ok(resolver.scene(&field.read::<String>()?).map_err(|cause| field.fault(cause))?.layers)
+    Ok(resolver.scene(&field.read::<String>()?).map_err(|cause| field.fault_from(cause))?.layers)
+}
+
+/// Builds `code` as `table` views it. A fault in the code is placed at `origin`.
+fn system(code: Code, table: &TomlTable, origin: &Field) -> Result<System> {
+    with_viewing(code, table)?.build().map_err(|cause| origin.fault_from(cause))
 }
 
 /// Sets the keys that say how the walker is seen.
@@ -132,22 +142,22 @@ fn blend(table: &TomlTable, resolver: &dyn Resolver) -> Result<Layer> {
         }
         parts.extend(layers);
     }
-    let numbers = |key| table.get(key).map_or(Ok(Vec::new()), |field| field.one_or_more());
     let recipe = Blend {
         mix: table.require("mix")?.read()?,
         offset: table.read("offset")?.unwrap_or_default(),
-        on: numbers("on")?,
-        after: numbers("after")?,
+        on: table.read_with("on", Field::one_or_more)?.unwrap_or_default(),
+        after: table.read_with("after", Field::one_or_more)?.unwrap_or_default(),
     };
-    recipe.of_layers(&parts).map_err(|cause| table.fault(cause))
+    recipe.of_layers(&parts).map_err(|cause| table.fault_from(cause))
 }
 
 fn step(table: &TomlTable) -> Result<TransformStep> {
     table.allow(&[STEPS, &["about"]].concat())?;
-    let several = |_| {
-        table.fault("steps apply in order, so give each its own braces: [{ scale = 2 }, { rotate = 30 }]")
+    let Ok(only) = table.one_of(STEPS) else {
+        return Err(table
+            .fault("steps apply in order, so give each its own braces: [{ scale = 2 }, { rotate = 30 }]"));
     };
-    let Some((name, field)) = table.one_of(STEPS).map_err(several)? else {
+    let Some((name, field)) = only else {
         return Err(table.fault(format!("a step needs one of {}", STEPS.join(", "))));
     };
     if name != "rotate" {
@@ -158,7 +168,7 @@ fn step(table: &TomlTable) -> Result<TransformStep> {
         (_, Some([x, y])) => TransformStep::from_numbers(name, &[field.read()?, x, y]),
         (_, None) => TransformStep::from_numbers(name, &field.one_or_more()?),
     };
-    step.map_err(|cause| field.fault(cause))
+    step.map_err(|cause| field.fault_from(cause))
 }
 
 fn palette(field: &Field, resolver: &dyn Resolver) -> Result<Palette> {
@@ -166,5 +176,5 @@ fn palette(field: &Field, resolver: &dyn Resolver) -> Result<Palette> {
         Some(spec) => Palette::built_in(spec).map_or_else(|| resolver.palette(spec), Ok),
         None => Palette::new(field.read()?),
     };
-    palette.map_err(|cause| field.fault(cause))
+    palette.map_err(|cause| field.fault_from(cause))
 }

@@ -27,7 +27,7 @@ pub fn scene(table: &TomlTable, resolver: &dyn Resolver) -> Result<Scene> {
         }
     };
     let name: String = table.read("name")?.unwrap_or_default();
-    let mut scene = Scene::new(&name, layers).map_err(|cause| table.fault(cause))?;
+    let mut scene = Scene::new(&name, layers).map_err(|cause| table.fault_from(cause))?;
     scene.description = table.read("description")?.unwrap_or_default();
     if let Some(render) = table.get("render") {
         scene.settings = settings::read(&render.table()?)?;
@@ -35,10 +35,10 @@ pub fn scene(table: &TomlTable, resolver: &dyn Resolver) -> Result<Scene> {
     Ok(scene)
 }
 
-/// Each keyframe has the `shared` settings beneath its own, and those of its source beneath both.
+/// Each keyframe has the file's `defaults` beneath its settings, and those of its source beneath both.
 pub fn read(
     list: &Field,
-    shared: &Settings,
+    defaults: &Settings,
     details: &KeyDetails,
     resolver: &dyn Resolver,
 ) -> Result<Vec<Keyframe>> {
@@ -62,9 +62,11 @@ pub fn read(
             _ => {}
         }
         let mut scene = scene(table, resolver)?;
-        scene.settings = scene.settings.or(shared);
+        scene.settings = scene.settings.or(defaults);
         // A flame needs its camera and its tone, unless it has been moved out of that camera's view.
-        if let Some(source) = table.read::<String>("source")?.filter(|_| table.get("place").is_none()) {
+        if let Some(source) = table.read::<String>("source")?
+            && table.get("place").is_none()
+        {
             scene.settings = scene.settings.or(&resolver.scene(&source)?.settings);
         }
         if scene.name.is_empty() {
@@ -78,16 +80,15 @@ pub fn read(
 /// The `[animation]` table.
 pub fn animation(table: &TomlTable) -> Result<AnimationSettings> {
     table.allow(&["duration", "fps", "loop", "spin", "timing", "shutter", "zoom_to"])?;
-    let timing = |field: Field| field.read::<String>()?.parse().map_err(|cause| field.fault(cause));
     let settings = AnimationSettings {
         duration: table.read("duration")?,
         fps: table.read("fps")?,
         loops: table.read("loop")?,
         spins: table.read("spin")?,
-        timing: table.get("timing").map(timing).transpose()?,
+        timing: table.read_with("timing", Field::parse)?,
         shutter: table.read("shutter")?,
         zoom_to: table.read("zoom_to")?,
     };
-    settings.check().map_err(|cause| table.fault(cause))?;
+    settings.check().map_err(|cause| table.fault_from(cause))?;
     Ok(settings)
 }

@@ -20,11 +20,13 @@ pub fn read(list: &Field) -> Result<Code> {
     for table in &tables {
         table.allow(&[FORM_KEYS, NONLINEAR_KEYS, OTHER_KEYS, COLOR_KEYS].concat())?;
         let affine = affine_of(table)?;
-        if let Some(dim) = maps.first().map(|first| first.affine.dim).filter(|&dim| dim != affine.dim) {
-            let own = affine.dim;
-            return Err(
-                table.fault(format!("this map has dimension {own}, but map 1 has {dim}; make them agree"))
-            );
+        if let Some(first) = maps.first()
+            && first.affine.dim != affine.dim
+        {
+            return Err(table.fault(format!(
+                "this map has dimension {}, but map 1 has {}; make them agree",
+                affine.dim, first.affine.dim
+            )));
         }
         maps.push(Map {
             affine,
@@ -35,7 +37,9 @@ pub fn read(list: &Field) -> Result<Code> {
         });
     }
     let weights = weights(&tables, &maps)?;
-    maps.iter_mut().zip(weights).for_each(|(map, weight)| map.weight = weight);
+    for (map, weight) in maps.iter_mut().zip(weights) {
+        map.weight = weight;
+    }
     Ok(Code { follows: follows(&tables)?, ..Code::new(maps) })
 }
 
@@ -47,7 +51,7 @@ pub fn read_final(table: &TomlTable) -> Result<FinalMap> {
         affine: if has_form { affine_of(table)? } else { Affine::identity(2) },
         nonlinear: nonlinear::read(table)?,
         color: color_step(table)?.unwrap_or(ColorStep::UNCHANGED),
-        chance: table.get("chance").map_or(Ok(1.0), |field| fraction(&field))?,
+        chance: table.read_with("chance", fraction)?.unwrap_or(1.0),
     })
 }
 
@@ -66,14 +70,17 @@ pub fn color_step(table: &TomlTable) -> Result<Option<ColorStep>> {
             fraction(&field)?,
             table.read("color_speed")?.unwrap_or(DEFAULT_COLOR_SPEED),
         )),
-        Some((_, field)) => field.read().map(|[keep, add]: [f64; 2]| Some(ColorStep { keep, add }))?,
+        Some((_, field)) => {
+            let [keep, add] = field.read()?;
+            Some(ColorStep { keep, add })
+        }
     })
 }
 
 fn visibility(table: &TomlTable) -> Result<f64> {
     match table.one_of(&["hidden", "visibility"])? {
         None => Ok(1.0),
-        Some(("hidden", field)) => Ok(f64::from(!field.read::<bool>()?)),
+        Some(("hidden", field)) => Ok(if field.read()? { 0.0 } else { 1.0 }),
         Some((_, field)) => fraction(&field),
     }
 }
@@ -86,13 +93,18 @@ fn weights(tables: &[TomlTable], maps: &[Map]) -> Result<Vec<f64>> {
         }
         return Ok(by_determinant(&maps.iter().map(|map| map.affine).collect::<Vec<_>>()));
     }
-    let weight = |table: &TomlTable| match table.get("weight") {
-        Some(field) => {
-            Some(field.read::<f64>()?).filter(|&p| p >= 0.0).ok_or_else(|| field.expected("0 or more"))
-        }
-        None => Err(table.fault("this map has no `weight`, but others have; give every map one, or none")),
+    tables.iter().map(given_weight).collect()
+}
+
+fn given_weight(table: &TomlTable) -> Result<f64> {
+    let Some(field) = table.get("weight") else {
+        return Err(table.fault("this map has no `weight`, but others have; give every map one, or none"));
     };
-    tables.iter().map(weight).collect()
+    let weight: f64 = field.read()?;
+    if weight < 0.0 {
+        return Err(field.expected("0 or more"));
+    }
+    Ok(weight)
 }
 
 fn follows(tables: &[TomlTable]) -> Result<Option<Vec<Vec<f64>>>> {
@@ -125,10 +137,11 @@ fn follows(tables: &[TomlTable]) -> Result<Option<Vec<Vec<f64>>>> {
                  for a factor on each map's weight use `next_weights`"
             )));
         }
-        (1..)
-            .zip(&mut rows)
-            .filter(|(number, _)| !numbers.contains(number))
-            .for_each(|(_, row)| row[column] = 0.0);
+        for (number, row) in (1..).zip(&mut rows) {
+            if !numbers.contains(&number) {
+                row[column] = 0.0;
+            }
+        }
     }
     Ok(Some(rows))
 }

@@ -14,7 +14,7 @@ pub const NONLINEAR_KEYS: &[&str] = &["variations", "post"];
 
 /// `None` for a map that has neither key. With `post` alone, its variation is `linear`.
 pub fn read(table: &TomlTable) -> Result<Option<Arc<Nonlinear>>> {
-    let post = table.get("post").map(|field| read_post(&field)).transpose()?;
+    let post = table.read_with("post", read_post)?;
     let variations = match table.get("variations") {
         Some(field) => read_variations(&field.table()?)?,
         None if post.is_some() => vec![Variation::linear(1.0)],
@@ -26,7 +26,11 @@ pub fn read(table: &TomlTable) -> Result<Option<Arc<Nonlinear>>> {
 fn read_post(field: &Field) -> Result<Affine> {
     let table = field.table()?;
     table.allow(FORM_KEYS)?;
-    Some(affine_of(&table)?).filter(|post| post.dim == 2).ok_or_else(|| field.expected("a planar map"))
+    let post = affine_of(&table)?;
+    if post.dim != 2 {
+        return Err(field.expected("a planar map"));
+    }
+    Ok(post)
 }
 
 /// The keys are as in a flame file: each variation's name for its weight, and `name_parameter`.

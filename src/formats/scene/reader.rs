@@ -19,10 +19,8 @@ pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Scene> {
 /// Its keyframes, or else the scene as the only one.
 pub fn read_keyframes(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Keyframe>> {
     let document = DeTable::parse(text.content()).map_err(|cause| {
-        text.error_at(
-            cause.span().map_or(0, |span| span.start),
-            format!("not valid TOML: {}", cause.message()),
-        )
+        let offset = cause.span().map_or(0, |span| span.start);
+        text.error_at(offset, format!("not valid TOML: {}", cause.message())).with_source(cause)
     })?;
     let top = TomlTable::document(text, document.get_ref());
     // A newer file may have keys that this reader lacks, so its version is the better message.
@@ -40,7 +38,7 @@ pub fn read_keyframes(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Keyfra
     }
     let common = ["version", "name", "description", "render", "animation"];
     top.allow(&[&common[..], &["keyframe", "fractal"], fractal::KEYS].concat())?;
-    let animation = top.get("animation").map(|field| keyframes::animation(&field.table()?)).transpose()?;
+    let animation = top.read_with("animation", |field| keyframes::animation(&field.table()?))?;
     let details = KeyDetails { animation: animation.unwrap_or_default(), ..KeyDetails::default() };
     let Some(list) = top.get("keyframe") else {
         return Ok(vec![Keyframe { scene: keyframes::scene(&top, resolver)?, details }]);
@@ -49,6 +47,6 @@ pub fn read_keyframes(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Keyfra
         &[fractal::KEYS, &["fractal"]].concat(),
         "this scene has [[keyframe]] tables; move this key into them",
     )?;
-    let shared = top.get("render").map(|render| settings::read(&render.table()?)).transpose()?;
-    keyframes::read(&list, &shared.unwrap_or_default(), &details, resolver)
+    let defaults = top.read_with("render", |field| settings::read(&field.table()?))?;
+    keyframes::read(&list, &defaults.unwrap_or_default(), &details, resolver)
 }

@@ -13,7 +13,7 @@ pub fn read(table: &TomlTable) -> Result<Settings> {
         let Some(field) = table.get(setting.name) else { continue };
         let value = read_value(&field, setting.kind)?;
         let outcome = setting.check(&value).and_then(|()| settings.set_value(setting.name, value));
-        outcome.map_err(|cause| field.fault(cause))?;
+        outcome.map_err(|cause| field.fault_from(cause))?;
     }
     Ok(settings)
 }
@@ -22,10 +22,13 @@ fn read_value(field: &Field, kind: ValueKind) -> Result<SettingValue> {
     Ok(match kind {
         ValueKind::Number => SettingValue::Number(field.read()?),
         ValueKind::Count => SettingValue::Count(field.read()?),
-        ValueKind::Numbers(count) => match field.one_or_more()? {
-            numbers if numbers.len() == count => SettingValue::Numbers(numbers),
-            _ => return Err(field.expected(&format!("a list of {count} numbers"))),
-        },
+        ValueKind::Numbers(count) => {
+            let numbers = field.one_or_more()?;
+            if numbers.len() != count {
+                return Err(field.expected(&format!("a list of {count} numbers")));
+            }
+            SettingValue::Numbers(numbers)
+        }
         ValueKind::Size if field.value().is_array() => SettingValue::Size(field.read()?),
         ValueKind::Size => SettingValue::Size([field.read()?; 2]),
         ValueKind::Choice(_) | ValueKind::Text => SettingValue::Text(field.read()?),

@@ -26,8 +26,9 @@ fn affines(scene: &Scene) -> Vec<Affine> {
 
 fn assert_close(left: &Affine, right: &Affine) {
     let entries = left.matrix.iter().flatten().zip(right.matrix.iter().flatten());
-    let same = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-12 * a.abs().max(1.0);
-    assert!(entries.chain(left.offset.iter().zip(&right.offset)).all(same), "{left:?}\n{right:?}");
+    for (a, b) in entries.chain(left.offset.iter().zip(&right.offset)) {
+        assert!((a - b).abs() <= 1e-12 * a.abs().max(1.0), "{left:?}\n{right:?}");
+    }
 }
 
 fn random_affine(random: &mut Random, dim: usize) -> Affine {
@@ -45,29 +46,31 @@ fn random_color_step(random: &mut Random) -> Option<ColorStep> {
 fn random_nonlinear(random: &mut Random) -> Option<Arc<Nonlinear>> {
     let mut kinds = VariationKind::all();
     kinds.extend(["pre_julian", "post_auger"].map(|name| VariationKind::named(name).unwrap()));
-    let count = random.below(4);
-    let variation = |_| {
+    let mut variations = Vec::new();
+    for _ in 0..random.below(4) {
         let mut variation =
             Variation::new(kinds.remove(random.below(kinds.len())), random.between(-1.0, 1.0));
         variation.parameters.fill_with(|| random.between(-9.0, 9.0));
-        variation
-    };
-    let variations = (0..count).map(variation).collect();
+        variations.push(variation);
+    }
     let post = [Affine::identity(2), random_affine(random, 2)][random.below(2)];
     (random.below(3) > 0).then(|| Arc::new(Nonlinear { variations, post }))
 }
 
-fn random_layer(random: &mut Random) -> Layer {
-    let dim = 2 + random.below(5);
-    let count = 1 + random.below(4);
-    let map = |index: usize| Map {
+fn random_map(random: &mut Random, dim: usize, index: usize) -> Map {
+    Map {
         affine: random_affine(random, dim),
         nonlinear: random_nonlinear(random).filter(|_| dim == 2),
         weight: random.unit(),
         color: random_color_step(random),
         visibility: [1.0, 0.0, random.unit()][random.below(3) * index.min(1)],
-    };
-    let maps = (0..count).map(map).collect();
+    }
+}
+
+fn random_layer(random: &mut Random) -> Layer {
+    let dim = 2 + random.below(5);
+    let count = 1 + random.below(4);
+    let maps = (0..count).map(|index| random_map(random, dim, index)).collect();
     let table = (0..count).map(|_| (0..count).map(|_| random.unit()).collect()).collect();
     let code = Code {
         maps,
@@ -183,10 +186,9 @@ fn each_form_means_what_its_paper_says() {
         [0.4, 0.0, 0.0, 0.75, 181.0, 27.0],
         [1.0, 2.0, 3.0, 4.0, 5.0, 6.0],
     ];
-    affines(&scene)
-        .iter()
-        .zip(expected)
-        .for_each(|(map, expected)| assert_close(map, &Affine::planar(expected)));
+    for (map, expected) in affines(&scene).iter().zip(expected) {
+        assert_close(map, &Affine::planar(expected));
+    }
 }
 
 #[test]

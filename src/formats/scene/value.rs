@@ -20,14 +20,17 @@ fn integer(field: &Field) -> Option<i128> {
     field.value().as_integer().and_then(|digits| i128::from_str_radix(digits.as_str(), digits.radix()).ok())
 }
 
+fn quotient(text: &str) -> Option<f64> {
+    let (above, below) = text.split_once('/')?;
+    Some(above.trim().parse::<f64>().ok()? / below.trim().parse::<f64>().ok()?)
+}
+
 impl SceneValue for f64 {
     fn read(field: &Field) -> Result<Self> {
         let number = match field.value() {
             DeValue::Float(digits) => digits.as_str().parse().ok(),
             // A fraction is the one exact way to write a third.
-            DeValue::String(text) => text.split_once('/').and_then(|(above, below)| {
-                Some(above.trim().parse::<f64>().ok()? / below.trim().parse::<f64>().ok()?)
-            }),
+            DeValue::String(text) => quotient(text),
             _ => integer(field).map(|whole| whole as f64),
         };
         number.filter(|number| number.is_finite()).ok_or_else(|| field.expected("a finite number"))
@@ -47,7 +50,8 @@ impl SceneValue for u64 {
         let whole = match field.value() {
             DeValue::String(digits) => digits.parse().ok(),
             DeValue::Float(_) => {
-                Some(field.read::<f64>()?).filter(|number| number.fract() == 0.0).map(|n| n as i128)
+                let number: f64 = field.read()?;
+                (number.fract() == 0.0).then_some(number as i128)
             }
             _ => integer(field),
         };
@@ -94,21 +98,25 @@ impl SceneValue for String {
 
     /// Always one line, whatever the text holds.
     fn to_text(&self) -> String {
-        let code = |letter: char| format!("\\u{:04x}", letter as u32);
-        let escaped = |letter: char| match letter {
-            '"' | '\\' => format!("\\{letter}"),
+        let mut text = String::from('"');
+        for letter in self.chars() {
             // Decoding a file rewrites odd spaces and the minus sign, but not their escapes.
-            '\u{a0}' | '\u{200b}' | '\u{2028}' | '\u{2029}' | '\u{2212}' | '\u{feff}' => code(letter),
-            _ if letter.is_control() => code(letter),
-            _ => letter.to_string(),
-        };
-        format!("\"{}\"", self.chars().map(escaped).collect::<String>())
+            let is_rewritten = "\u{a0}\u{200b}\u{2028}\u{2029}\u{2212}\u{feff}".contains(letter);
+            if is_rewritten || letter.is_control() {
+                text += &format!("\\u{:04x}", letter as u32);
+            } else if matches!(letter, '"' | '\\') {
+                text.extend(['\\', letter]);
+            } else {
+                text.push(letter);
+            }
+        }
+        text + "\""
     }
 }
 
 impl SceneValue for Color {
     fn read(field: &Field) -> Result<Self> {
-        field.read::<String>()?.parse().map_err(|cause| field.fault(cause))
+        field.parse()
     }
 
     fn to_text(&self) -> String {

@@ -8,7 +8,7 @@ use super::value::{line, optional_line};
 use super::{nonlinear, settings};
 use crate::error::{Error, Result};
 use crate::geometry::forms::{Difference, Optical, PointPairs, tidy};
-use crate::model::{Affine, Code, ColorStep, FinalMap, Layer, Palette, Point, Scene, unknown_name};
+use crate::model::{Affine, Code, Color, ColorStep, FinalMap, Layer, Palette, Point, Scene, unknown_name};
 
 /// The newest version that is read. Version 2 has variations, final maps and the settings of flames.
 pub const VERSION: u64 = 2;
@@ -33,8 +33,11 @@ pub enum Form {
 
 /// Reading the text gives back exactly `scene`.
 pub fn to_toml(scene: &Scene) -> String {
-    let matrices = |layer: &Layer| layer.system.maps().iter().map(|map| matrix_lines(&map.affine)).collect();
-    document(scene, scene.layers.iter().map(matrices).collect())
+    document(scene, scene.layers.iter().map(matrices_of).collect())
+}
+
+fn matrices_of(layer: &Layer) -> Vec<String> {
+    layer.system.maps().iter().map(|map| matrix_lines(&map.affine)).collect()
 }
 
 /// Exact up to rounding. Fails, naming the map and the reason, if `form` cannot express one.
@@ -42,14 +45,15 @@ pub fn to_toml_in_form(scene: &Scene, form: Form) -> Result<String> {
     let mut affines = Vec::new();
     for (fractal, layer) in (1..).zip(&scene.layers) {
         let owner = if scene.layers.len() > 1 { format!(" of fractal {fractal}") } else { String::new() };
-        let lines = (1..).zip(layer.system.maps()).map(|(number, map)| {
-            form_lines(&map.affine, form).map_err(|cause| {
-                Error::new(format!(
-                    "map {number}{owner} has no {form} form: {cause}; use the matrix or points form"
-                ))
-            })
-        });
-        affines.push(lines.collect::<Result<_>>()?);
+        let mut maps = Vec::new();
+        for (number, map) in (1..).zip(layer.system.maps()) {
+            let lines = form_lines(&map.affine, form).map_err(|cause| {
+                let problem = format!("map {number}{owner} has no {form} form: {cause}");
+                Error::new(format!("{problem}; use the matrix or points form")).with_source(cause)
+            })?;
+            maps.push(lines);
+        }
+        affines.push(maps);
     }
     Ok(document(scene, affines))
 }
@@ -65,13 +69,16 @@ fn document(scene: &Scene, affines: Vec<Vec<String>>) -> String {
         if is_member {
             text += &format!("\n[[fractal]]\n{}{}", text_line("name", name), optional_line("share", share));
         }
-        text.extend(palette.as_ref().map(palette_line));
+        if let Some(palette) = palette {
+            text += &palette_line(palette);
+        }
         text += &code_lines(system.code(), affines, if is_member { "fractal." } else { "" });
     }
-    match settings::write(settings) {
-        lines if lines.is_empty() => text,
-        lines => format!("{text}\n[render]\n{lines}"),
+    let render = settings::write(settings);
+    if !render.is_empty() {
+        text += &format!("\n[render]\n{render}");
     }
+    text
 }
 
 /// The oldest version that holds the scene, so that as many releases as possible can read it.
@@ -91,19 +98,23 @@ fn palette_line(palette: &Palette) -> String {
         (_, [only]) => line("color", only),
         (_, colors) if colors.len() <= COLORS_A_LINE => line("palette", &colors.to_vec()),
         (_, colors) => {
-            let cells = |row: &[_]| {
-                row.iter().map(|color| format!(" {},", SceneValue::to_text(color))).collect::<String>()
-            };
-            let rows: Vec<String> = colors.chunks(COLORS_A_LINE).map(cells).collect();
+            let rows: Vec<String> = colors.chunks(COLORS_A_LINE).map(palette_row).collect();
             format!("palette = [\n {}\n]\n", rows.join("\n "))
         }
     }
 }
 
+fn palette_row(colors: &[Color]) -> String {
+    colors.iter().map(|color| format!(" {},", color.to_text())).collect()
+}
+
 /// `owner` goes before the name of each table.
 fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
     let Code { maps, follows, view, projection, final_color, final_map, keeps_z, visibility_by_color } = code;
-    let mut text = optional_line("view", view) + &optional_line("keeps_z", &keeps_z.then_some(true));
+    let mut text = optional_line("view", view);
+    if *keeps_z {
+        text += &line("keeps_z", &true);
+    }
     if !visibility_by_color.is_empty() {
         text += &line("visibility_by_color", visibility_by_color);
     }
@@ -115,24 +126,38 @@ fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
         text += &line("projection.matrix", &lists(&matrix[..count], dim));
         text += &line("projection.offset", &offset[..count].to_vec());
     }
-    text.extend(final_color.map(|step| color_lines("final_color.", step)));
+    if let Some(step) = *final_color {
+        text += &color_lines("final_color.", step);
+    }
     for (index, (map, affine)) in maps.iter().zip(affines).enumerate() {
         text += &format!("\n[[{owner}map]]\n{affine}");
-        text.extend(map.nonlinear.as_deref().map(nonlinear::lines));
+        if let Some(nonlinear) = &map.nonlinear {
+            text += &nonlinear::lines(nonlinear);
+        }
         text += &line("weight", &map.weight);
-        text.extend(map.color.map(|step| color_lines("", step)));
+        if let Some(step) = map.color {
+            text += &color_lines("", step);
+        }
         match map.visibility {
             1.0 => {}
             0.0 => text += &line("hidden", &true),
             part => text += &line("visibility", &part),
         }
-        text.extend(follows.as_ref().map(|rows| line("next_weights", &rows[index])));
+        if let Some(rows) = follows {
+            text += &line("next_weights", &rows[index]);
+        }
     }
     if let Some(FinalMap { affine, nonlinear, color, chance }) = final_map {
         text += &format!("\n[{owner}final]\n{}", matrix_lines(affine));
-        text.extend(nonlinear.as_deref().map(nonlinear::lines));
-        text.extend((*color != ColorStep::UNCHANGED).then(|| color_lines("", *color)));
-        text += &optional_line("chance", &Some(*chance).filter(|&chance| chance < 1.0));
+        if let Some(nonlinear) = nonlinear {
+            text += &nonlinear::lines(nonlinear);
+        }
+        if *color != ColorStep::UNCHANGED {
+            text += &color_lines("", *color);
+        }
+        if *chance < 1.0 {
+            text += &line("chance", chance);
+        }
     }
     text
 }
@@ -144,8 +169,11 @@ fn color_lines(prefix: &str, step: ColorStep) -> String {
     if !(0.0..=1.0).contains(&color) || ColorStep::toward(color, speed) != step {
         return line(&format!("{prefix}color_step"), &[step.keep, step.add]);
     }
-    let speed = Some(speed).filter(|&speed| speed != DEFAULT_COLOR_SPEED);
-    line(&format!("{prefix}color"), &color) + &optional_line(&format!("{prefix}color_speed"), &speed)
+    let mut text = line(&format!("{prefix}color"), &color);
+    if speed != DEFAULT_COLOR_SPEED {
+        text += &line(&format!("{prefix}color_speed"), &speed);
+    }
+    text
 }
 
 fn lists(points: &[Point], dim: usize) -> Vec<Vec<f64>> {
@@ -155,11 +183,14 @@ fn lists(points: &[Point], dim: usize) -> Vec<Vec<f64>> {
 fn matrix_lines(map: &Affine) -> String {
     let rows = lists(&map.matrix[..map.dim], map.dim);
     let matrix = if map.dim == 2 { line("matrix", &rows.concat()) } else { line("matrix", &rows) };
-    matrix + &line("offset", &map.offset[..map.dim].to_vec())
+    matrix + &point_line("offset", map.offset, map.dim)
+}
+
+fn point_line(key: &str, point: Point, dim: usize) -> String {
+    line(key, &point[..dim].to_vec())
 }
 
 fn form_lines(map: &Affine, form: Form) -> Result<String> {
-    let point_line = |key: &str, point: Point| line(key, &point[..map.dim].to_vec());
     Ok(match form {
         Form::Matrix => matrix_lines(map),
         Form::Optical => {
@@ -168,13 +199,15 @@ fn form_lines(map: &Affine, form: Form) -> Result<String> {
                 line("scale", &scale),
                 line("rotate", &degrees),
                 line("mirror", &mirror),
-                point_line("offset", offset),
+                point_line("offset", offset, map.dim),
             ]
             .concat()
         }
         Form::Difference => {
             let Difference { toward, ratio, offset, .. } = Difference::of(map)?;
-            [point_line("toward", toward), point_line("ratio", ratio), point_line("offset", offset)].concat()
+            point_line("toward", toward, map.dim)
+                + &point_line("ratio", ratio, map.dim)
+                + &point_line("offset", offset, map.dim)
         }
         Form::Points => {
             let PointPairs { from, to } = PointPairs::of(map);
