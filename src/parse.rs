@@ -16,10 +16,10 @@ use crate::error::{Error, Result};
 
 /// A finite number.
 pub fn number(text: &str) -> Result<f64> {
-    let value = text.trim().replace('\u{2212}', "-").parse::<f64>().ok();
-    value
-        .filter(|value| value.is_finite())
-        .ok_or_else(|| Error::usage(format!("{text:?} is not a finite number")))
+    match text.trim().replace('\u{2212}', "-").parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok(value),
+        _ => Err(Error::usage(format!("{text:?} is not a finite number"))),
+    }
 }
 
 /// Numbers apart by commas.
@@ -29,49 +29,58 @@ pub fn numbers(text: &str) -> Result<Vec<f64>> {
 
 /// Exactly `N` numbers apart by commas.
 pub fn array<const N: usize>(text: &str) -> Result<[f64; N]> {
-    exactly(N, text).map(|values| std::array::from_fn(|index| values[index]))
+    let values = exactly(N, text)?;
+    Ok(std::array::from_fn(|index| values[index]))
 }
 
 pub(crate) fn exactly(count: usize, text: &str) -> Result<Vec<f64>> {
-    match numbers(text)? {
-        values if values.len() == count => Ok(values),
-        values => {
-            Err(Error::usage(format!("expected {count} numbers apart by commas, not {}", values.len())))
-        }
+    let values = numbers(text)?;
+    if values.len() != count {
+        return Err(Error::usage(format!("expected {count} numbers apart by commas, not {}", values.len())));
     }
+    Ok(values)
 }
 
 /// A whole number, 0 or more, which may be written as `1e8`.
 pub fn count<T: TryFrom<u64>>(text: &str) -> Result<T> {
     let whole = match text.trim().parse::<u64>() {
         Ok(whole) => whole,
-        Err(_) => match number(text)? {
-            value if value >= 0.0 && value.fract() == 0.0 && value < u64::MAX as f64 => value as u64,
-            _ => return Err(Error::usage("expected a whole number, 0 or more, such as 500 or 1e8")),
-        },
+        Err(_) => {
+            let value = number(text)?;
+            if value < 0.0 || value.fract() != 0.0 || value >= u64::MAX as f64 {
+                return Err(Error::usage("expected a whole number, 0 or more, such as 500 or 1e8"));
+            }
+            value as u64
+        }
     };
     T::try_from(whole).map_err(|_| Error::usage(format!("{text} is too large")))
 }
 
 /// A whole number from 1.
 pub fn positive_count<T: TryFrom<u64>>(text: &str) -> Result<T> {
-    if count::<u64>(text)? == 0 { Err(Error::usage("it must be at least 1")) } else { count(text) }
+    if count::<u64>(text)? == 0 {
+        return Err(Error::usage("it must be at least 1"));
+    }
+    count(text)
 }
 
 /// A positive number of seconds.
 pub fn seconds(text: &str) -> Result<Duration> {
-    let time = Duration::try_from_secs_f64(number(text)?).ok().filter(|time| !time.is_zero());
-    time.ok_or_else(|| Error::usage("expected a positive number of seconds, such as 30 or 0.5"))
+    match Duration::try_from_secs_f64(number(text)?) {
+        Ok(time) if !time.is_zero() => Ok(time),
+        _ => Err(Error::usage("expected a positive number of seconds, such as 30 or 0.5")),
+    }
 }
 
 /// `WxH`, or `N` for a square.
 pub fn size(text: &str) -> Result<[u32; 2]> {
     let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
-    let side = |text: &str| {
-        positive_count(text)
-            .map_err(|cause| Error::usage(format!("{cause}; write WxH or N, as in 1920x1080")))
-    };
     Ok([side(width)?, side(height)?])
+}
+
+fn side(text: &str) -> Result<u32> {
+    positive_count(text)
+        .map_err(|cause| Error::usage(format!("{cause}; write WxH or N, as in 1920x1080")).with_source(cause))
 }
 
 /// Bytes, with an optional unit such as `512M` or `2GiB`. Units are powers of 1024.
@@ -87,11 +96,13 @@ pub fn bytes(text: &str) -> Result<u64> {
 
 /// `I/N`, with I from 0.
 pub fn shard(text: &str) -> Result<(usize, usize)> {
-    let parts =
-        text.split_once('/').and_then(|(index, total)| Some((count(index).ok()?, count(total).ok()?)));
-    parts
-        .filter(|(index, total)| index < total)
-        .ok_or_else(|| Error::usage("expected I/N with I from 0 to N-1, as in 0/4"))
+    if let Some((index, total)) = text.split_once('/')
+        && let (Ok(index), Ok(total)) = (count(index), count(total))
+        && index < total
+    {
+        return Ok((index, total));
+    }
+    Err(Error::usage("expected I/N with I from 0 to N-1, as in 0/4"))
 }
 
 /// `A-B` with both ends included, or one number.
@@ -99,10 +110,15 @@ pub fn range(text: &str) -> Result<RangeInclusive<i64>> {
     // A flame file's frames may have negative numbers.
     let dash = text.match_indices('-').map(|(at, _)| at).find(|&at| at > 0);
     let (first, last) = dash.map_or((text, text), |at| (&text[..at], &text[at + 1..]));
-    let signed = |text: &str| {
-        text.strip_prefix('-').map_or(count::<i64>(text), |rest| count::<i64>(rest).map(|own| -own)).ok()
-    };
-    let ends = signed(first).zip(signed(last)).filter(|(first, last)| first <= last);
-    ends.map(|(first, last)| first..=last)
-        .ok_or_else(|| Error::usage("expected A-B with A no more than B, as in 0-99"))
+    match (signed(first), signed(last)) {
+        (Ok(first), Ok(last)) if first <= last => Ok(first..=last),
+        _ => Err(Error::usage("expected A-B with A no more than B, as in 0-99")),
+    }
+}
+
+fn signed(text: &str) -> Result<i64> {
+    match text.strip_prefix('-') {
+        Some(digits) => Ok(-count::<i64>(digits)?),
+        None => count(text),
+    }
 }

@@ -28,7 +28,7 @@ pub fn is_clutter(name: &OsStr) -> bool {
 
 /// What `folder` holds, other than clutter.
 pub fn entries_of(folder: &Path) -> io::Result<Vec<DirEntry>> {
-    let is_wanted =
-        |entry: &io::Result<DirEntry>| !entry.as_ref().is_ok_and(|own| is_clutter(&own.file_name()));
-    fs::read_dir(folder)?.filter(is_wanted).collect()
+    let mut entries: Vec<DirEntry> = fs::read_dir(folder)?.collect::<io::Result<_>>()?;
+    entries.retain(|entry| !is_clutter(&entry.file_name()));
+    Ok(entries)
 }

@@ -92,9 +92,9 @@ impl<'a> Includes<'a> {
     }
 
     pub fn count_bytes(&self, bytes: usize) -> Result<()> {
-        match self.is_outermost() {
-            true => Ok(()),
-            false => spend(&self.totals.bytes, bytes, MAX_FILE_BYTES, "bytes"),
+        if self.is_outermost() {
+            return Ok(());
         }
+        spend(&self.totals.bytes, bytes, MAX_FILE_BYTES, "bytes")
     }
 }

@@ -31,9 +31,8 @@ impl Palette {
 
     /// Whether the content of a file called `name` is meant as a palette, and not as a code.
     pub fn is_file_of_one(name: &str, bytes: &[u8]) -> bool {
-        let is_palette =
-            |text: Text| recognize(text.content(), &extension_of(Path::new(name))) == InputFormat::Palette;
-        Text::from_reader(name, bytes).is_ok_and(is_palette)
+        let Ok(text) = Text::from_reader(name, bytes) else { return false };
+        recognize(text.content(), &extension_of(Path::new(name))) == InputFormat::Palette
     }
 }
 

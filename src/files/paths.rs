@@ -25,8 +25,13 @@ pub fn read_text(path: &Path) -> Result<Text> {
 /// Splits `FILE#ENTRY` into a path that exists and the entry, if any. Either part may itself contain a `#`.
 pub fn split_entry<'a>(folder: &Path, source: &'a str) -> Option<(PathBuf, Option<&'a str>)> {
     let splits = source.rmatch_indices('#').take(16).map(|(at, _)| (&source[..at], Some(&source[at + 1..])));
-    let readings = [(source, None)].into_iter().chain(splits).filter(|(file, _)| !file.is_empty());
-    readings.map(|(file, entry)| (folder.join(file), entry)).find(|(path, _)| path.exists())
+    for (file, entry) in [(source, None)].into_iter().chain(splits) {
+        let path = folder.join(file);
+        if !file.is_empty() && path.exists() {
+            return Some((path, entry));
+        }
+    }
+    None
 }
 
 /// The extension in lower case, or nothing.
@@ -41,6 +46,10 @@ pub fn folder_of(path: &Path) -> &Path {
 
 /// Whether two paths name the same entry of the same folder. It need not exist.
 pub fn is_same_place(first: &Path, second: &Path) -> bool {
-    let folder = |path: &Path| folder_of(path).canonicalize().unwrap_or_else(|_| folder_of(path).into());
-    first.file_name() == second.file_name() && folder(first) == folder(second)
+    first.file_name() == second.file_name() && canonical_folder(first) == canonical_folder(second)
+}
+
+fn canonical_folder(path: &Path) -> PathBuf {
+    let folder = folder_of(path);
+    folder.canonicalize().unwrap_or_else(|_| folder.into())
 }

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 /// Until it is committed it is a hidden file beside its destination. Dropping it leaves no trace and keeps any older file.
 #[derive(Debug)]
 pub struct PendingFile {
-    /// Writers share this one handle. Closing a copy of it could swallow the report of a failed write.
+    /// All writers use this one handle. Closing a copy of it could swallow the report of a failed write.
     file: Arc<File>,
     temporary: TempPath,
     path: PathBuf,
@@ -56,10 +56,7 @@ impl PendingFile {
     /// which the error gives.
     pub(crate) fn commit(self) -> Result<()> {
         let Self { file, temporary, path } = self;
-        let fault = |cause: io::Error| Error::file("write", &path, cause);
-        durable::sync(&file).map_err(fault)?;
-        let content = file.try_clone().map_err(fault)?;
-        close(file).map_err(fault)?;
+        let content = sync_and_close(file).map_err(|cause| Error::file("write", &path, cause))?;
         let Err(failure) = temporary.persist(&path) else {
             durable::sync_names_in(folder_of(&path));
             return Ok(());
@@ -68,7 +65,7 @@ impl PendingFile {
             Ok(kept) => {
                 Error::cannot("write", &path, kept_as(&failure.error, &kept)).with_source(failure.error)
             }
-            Err(_) => fault(failure.error),
+            Err(_) => Error::file("write", &path, failure.error),
         })
     }
 
@@ -107,11 +104,21 @@ fn close(file: Arc<File>) -> io::Result<()> {
     durable::close(Arc::into_inner(file).ok_or_else(|| io::Error::other("it is still being written"))?)
 }
 
+/// Returns a copy of the handle, through which the content can still be read.
+fn sync_and_close(file: Arc<File>) -> io::Result<File> {
+    durable::sync(&file)?;
+    let content = file.try_clone()?;
+    close(file)?;
+    Ok(content)
+}
+
 /// Why no file can be made in `folder`, and what to do.
 fn unwritable(folder: &Path, cause: &io::Error) -> String {
     let name = folder.display();
+    if folder.is_file() {
+        return format!("{name} is a file and not a folder; choose another path");
+    }
     match cause.kind() {
-        _ if folder.is_file() => format!("{name} is a file and not a folder; choose another path"),
         ErrorKind::NotFound | ErrorKind::NotADirectory if !folder.exists() => {
             format!("the folder {name} does not exist; create it, or choose another")
         }

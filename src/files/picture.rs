@@ -19,22 +19,17 @@ pub fn check_size(width: u32, height: u32) -> Result<()> {
 
 /// The picture turned upright, and whether its format may be lossy and so blur or ring at edges.
 pub fn read(path: &Path) -> Result<(RgbaImage, bool)> {
-    let unreadable = |cause: ImageError| {
-        let cause = cause.to_string();
-        let remedy = "give a whole PNG, JPEG, GIF, BMP, TIFF or WebP image";
-        Error::content(path, format!("{}; {remedy}", cause.trim_end().trim_end_matches('.')))
-    };
     let reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format);
     let mut reader = reader.map_err(|cause| Error::file("read", path, cause))?;
     let is_lossy = matches!(reader.format(), Some(ImageFormat::Jpeg | ImageFormat::WebP));
     let mut limits = Limits::default();
     limits.max_alloc = Some(16 * MAX_PIXELS);
     reader.limits(limits);
-    let mut decoder = reader.into_decoder().map_err(unreadable)?;
+    let mut decoder = reader.into_decoder().map_err(|cause| unreadable(path, cause))?;
     let (width, height) = decoder.dimensions();
     check_size(width, height).map_err(|error| error.within(path.display()))?;
-    let orientation = decoder.orientation().map_err(unreadable)?;
-    let mut picture = DynamicImage::from_decoder(decoder).map_err(unreadable)?;
+    let orientation = decoder.orientation().map_err(|cause| unreadable(path, cause))?;
+    let mut picture = DynamicImage::from_decoder(decoder).map_err(|cause| unreadable(path, cause))?;
     picture.apply_orientation(orientation);
     // Float files hold linear light, premultiplied by alpha.
     if matches!(picture, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) {
@@ -46,4 +41,11 @@ pub fn read(path: &Path) -> Result<(RgbaImage, bool)> {
         picture = floats.into();
     }
     Ok((picture.into_rgba8(), is_lossy))
+}
+
+fn unreadable(path: &Path, cause: ImageError) -> Error {
+    let sentence = cause.to_string();
+    let reason = sentence.trim_end().trim_end_matches('.');
+    Error::content(path, format!("{reason}; give a whole PNG, JPEG, GIF, BMP, TIFF or WebP image"))
+        .with_source(cause)
 }

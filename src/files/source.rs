@@ -115,21 +115,22 @@ pub fn keyframes(Source { name: source, columns }: &Source, monitor: &dyn Monito
     let (file, mut entries) = open(source, &includes)?;
     let details: Vec<&KeyDetails> = entries.iter().flat_map(|entry| &entry.details).collect();
     // A faulty entry has no say. If the rest are keyframes, its fault is reported below.
-    let follows = |pair: &[&KeyDetails]| {
-        pair[1].is_listed || pair[0].time.zip(pair[1].time).is_some_and(|(a, b)| a < b)
-    };
-    if !details.windows(2).all(follows) {
+    if !details.windows(2).all(|pair| is_next_keyframe(pair[0], pair[1])) {
         warn_of_choice(&file, &entries, &includes);
         entries.truncate(1);
     }
-    let keyframe = |Entry { scene, warnings, details, .. }| {
-        let key = Keyframe { scene: scene?, details: details? };
+    let mut keys = Vec::new();
+    for Entry { scene, warnings, details, .. } in entries {
+        keys.push(Keyframe { scene: scene?, details: details? });
         for doubt in warnings {
             warning!(monitor, Input => "{source}: {doubt}");
         }
-        Ok(key)
-    };
-    entries.into_iter().map(keyframe).collect()
+    }
+    Ok(keys)
+}
+
+fn is_next_keyframe(earlier: &KeyDetails, later: &KeyDetails) -> bool {
+    later.is_listed || matches!((earlier.time, later.time), (Some(first), Some(second)) if first < second)
 }
 
 fn warn_of_choice(file: &str, entries: &[Entry], includes: &Includes) {
@@ -158,9 +159,8 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
     if let Some(entry) = built_in_entry(source) {
         return Ok((source.into(), vec![entry]));
     }
-    let (text, mut entries, wanted) = if includes.is_outermost()
-        && (source == "-" || source.starts_with("-#"))
-    {
+    let is_standard_input = includes.is_outermost() && (source == "-" || source.starts_with("-#"));
+    let (text, mut entries, wanted) = if is_standard_input {
         let text = text_of(STANDARD_INPUT, io::stdin().lock())?;
         let path = Path::new("stdin");
         let entries = parse(&text, path, &includes.beneath(path.into(), Path::new(""))?, includes.columns)?;
@@ -212,7 +212,9 @@ impl Resolver for Includes<'_> {
     }
 
     fn palette(&self, spec: &str) -> Result<Palette> {
-        if let Some((path, _)) = split_entry(self.folder(), spec).filter(|(path, _)| !path.is_dir()) {
+        if let Some((path, _)) = split_entry(self.folder(), spec)
+            && !path.is_dir()
+        {
             self.enter(&path)?;
             self.count_bytes(path.metadata().map_or(0, |file| file.len().min(u32::MAX.into()) as usize))?;
         }

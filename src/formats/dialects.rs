@@ -20,13 +20,13 @@ fn random_code(random: &mut Random) -> Vec<Row> {
         random,
         &[&[24.0, 40.0][..], &[8.0, 36.0, 20.0], &[30.0, 2.0, 20.0, 12.0], &[16.0, 8.0, 9.0, 7.0, 24.0]],
     );
-    let row = |&weight: &f64| {
-        let mut count = |low: f64, high: f64| random.between(low, high).round();
-        let [a, d] = [count(20.0, 36.0), count(20.0, 36.0)];
-        [a, count(-16.0, 16.0), count(-16.0, 16.0), d, count(-200.0, 200.0), count(-200.0, 200.0), weight]
-            .map(|own| own / 64.0 + 0.0)
-    };
-    weights.iter().map(row).collect()
+    weights.iter().map(|&weight| random_row(random, weight)).collect()
+}
+
+fn random_row(random: &mut Random, weight: f64) -> Row {
+    let [a, d, b, c, e, f] = [20.0..36.0, 20.0..36.0, -16.0..16.0, -16.0..16.0, -200.0..200.0, -200.0..200.0]
+        .map(|range| random.between(range.start, range.end).round());
+    [a, b, c, d, e, f, weight].map(|count| count / 64.0 + 0.0)
 }
 
 fn random_order(random: &mut Random) -> [usize; 7] {
@@ -37,8 +37,12 @@ fn random_order(random: &mut Random) -> [usize; 7] {
     order
 }
 
+fn line((start, separator, end): (&str, &str, &str), label: Option<String>, cells: [String; 7]) -> String {
+    format!("{start}{}{end}", label.into_iter().chain(cells).collect::<Vec<_>>().join(separator))
+}
+
 fn as_lines(random: &mut Random, code: &[Row]) -> String {
-    let (start, separator, end) = pick(
+    let marks = pick(
         random,
         &[
             ("", ",", ""),
@@ -60,22 +64,16 @@ fn as_lines(random: &mut Random, code: &[Row]) -> String {
     let has_header = random.below(3) > 0;
     let order = if has_header { random_order(random) } else { [0, 1, 2, 3, 4, 5, 6] };
     let label = pick(random, &[None, Some("w"), Some("leaf_")]);
-    let line = |first: Option<String>, cells: [String; 7]| {
-        format!("{start}{}{end}", first.into_iter().chain(cells).collect::<Vec<_>>().join(separator))
-    };
     let mut lines = vec![pick(random, &["", "A fractal", "# from a book"]).to_owned()];
     if has_header {
         let names = pick(random, &[LETTERS, OTHER_NAMES]);
         let mark = pick(random, &["", "**", "$"]);
-        let header =
-            line(label.map(|_| "name".into()), order.map(|column| format!("{mark}{}{mark}", names[column])));
-        lines.push(header);
+        let cells = order.map(|column| format!("{mark}{}{mark}", names[column]));
+        lines.push(line(marks, label.map(|_| "name".into()), cells));
     }
     for (number, row) in (1..).zip(code) {
-        lines.push(line(
-            label.map(|label| format!("{label}{number}")),
-            order.map(|column| spell(row[column])),
-        ));
+        let cells = order.map(|column| spell(row[column]));
+        lines.push(line(marks, label.map(|label| format!("{label}{number}")), cells));
     }
     lines.join(pick(random, &["\n", "\r\n"]))
 }
@@ -101,13 +99,12 @@ fn as_records(random: &mut Random, code: &[Row]) -> String {
     let order = random_order(random);
     let quote = pick(random, &["\"", "'", ""]);
     let between = pick(random, &[", ", ",\n  "]);
-    let record = |row: &Row| {
-        format!(
-            "{{{}}}",
-            order.map(|column| format!("{quote}{}{quote}: {}", LETTERS[column], row[column])).join(between)
-        )
-    };
-    format!("[{}]", code.iter().map(record).collect::<Vec<_>>().join(between))
+    let mut records = Vec::new();
+    for row in code {
+        let fields = order.map(|column| format!("{quote}{}{quote}: {}", LETTERS[column], row[column]));
+        records.push(format!("{{{}}}", fields.join(between)));
+    }
+    format!("[{}]", records.join(between))
 }
 
 #[test]

@@ -79,7 +79,9 @@ impl<'a> Entries<'a> {
             return Err(fault);
         }
         let warning = format!("the file breaks off at entry {}", self.list.len() + 1);
-        self.list.iter_mut().for_each(|entry| entry.warnings.push(warning.clone()));
+        for entry in &mut self.list {
+            entry.warnings.push(warning.clone());
+        }
         self.push(Entry::read(name, |_| Err(fault)))?;
         Ok(self.list)
     }
@@ -87,12 +89,7 @@ impl<'a> Entries<'a> {
 
 /// The index of the entry that `wanted` means: its name, in any case, or its number from 1.
 pub fn select(file: &str, names: &[&str], wanted: &str) -> Result<usize> {
-    let loose = |name: &str| name.trim().to_lowercase().replace(' ', "_");
-    let loosely_wanted = loose(wanted);
-    let found = (names.iter().position(|name| *name == wanted))
-        .or_else(|| names.iter().position(|name| loose(name) == loosely_wanted))
-        .or_else(|| wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < names.len()));
-    if let Some(index) = found {
+    if let Some(index) = position(names, wanted) {
         return Ok(index);
     }
     let remedy = match nearest(wanted, names.iter().copied()) {
@@ -104,6 +101,22 @@ pub fn select(file: &str, names: &[&str], wanted: &str) -> Result<usize> {
         }
     };
     bail!("{file} has no entry {}; {remedy}", quoted(wanted))
+}
+
+fn position(names: &[&str], wanted: &str) -> Option<usize> {
+    if let Some(index) = names.iter().position(|name| *name == wanted) {
+        return Some(index);
+    }
+    let loosely_wanted = loose(wanted);
+    if let Some(index) = names.iter().position(|name| loose(name) == loosely_wanted) {
+        return Some(index);
+    }
+    let number: usize = wanted.parse().ok()?;
+    (1..=names.len()).contains(&number).then(|| number - 1)
+}
+
+fn loose(name: &str) -> String {
+    name.trim().to_lowercase().replace(' ', "_")
 }
 
 /// The name that `typed` is most likely a slip for.

@@ -31,23 +31,18 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
     if format == CodeFormat::Toml {
         return Ok(scene::to_toml(scene));
     }
-    let refusal =
-        |what: String| Error::new(format!("{name} cannot hold {what}; write a .toml file, which can"));
     let [layer] = scene.layers.as_slice() else {
-        return Err(refusal(format!("a scene of {} fractals", scene.layers.len())));
+        return Err(refusal(name, &format!("a scene of {} fractals", scene.layers.len())));
     };
-    let dim = layer.system.dim();
-    if dim > if format == CodeFormat::Ifs { 3 } else { 2 } {
-        return Err(refusal(if dim == 3 {
-            "a 3-D code, unlike .ifs".into()
-        } else {
-            "coupled walkers".into()
-        }));
+    match layer.system.dim() {
+        3 if format != CodeFormat::Ifs => return Err(refusal(name, "a 3-D code, unlike .ifs")),
+        4.. => return Err(refusal(name, "coupled walkers")),
+        _ => {}
     }
     let content = match format {
         CodeFormat::Flame => flame::write(scene, layer)?,
-        CodeFormat::Ifs => fractint::write(&scene.name, &bare_maps(&layer.system).map_err(refusal)?),
-        _ => table::write(&bare_maps(&layer.system).map_err(refusal)?),
+        CodeFormat::Ifs => fractint::write(&scene.name, &bare_maps(&layer.system, name)?),
+        _ => table::write(&bare_maps(&layer.system, name)?),
     };
     let lost = lost_looks(&scene.settings, layer, format);
     if !lost.is_empty() {
@@ -55,15 +50,7 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
             "{name} cannot hold {}; a .toml file keeps everything", lost.join(" or ")
         );
     }
-    let mut foreign: Vec<String> = layer
-        .system
-        .code()
-        .variations()
-        .filter(|own| !own.kind.is_in_flam3())
-        .map(|own| own.kind.to_string())
-        .collect();
-    foreign.sort();
-    foreign.dedup();
+    let foreign = foreign_variations(&layer.system);
     if !foreign.is_empty() {
         warning!(monitor, Output => "flam3 lacks {}, so it will draw {name} differently", foreign.join(", "));
     }
@@ -75,21 +62,40 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
     Ok(content)
 }
 
-/// A system that draws the same picture from maps and weights alone, or else words for what prevents that.
-fn bare_maps(system: &System) -> std::result::Result<AffineSystem, String> {
-    let system = system.affine().ok_or("the variations of a flame")?;
+fn refusal(name: &str, what: &str) -> Error {
+    Error::new(format!("{name} cannot hold {what}; write a .toml file, which can"))
+}
+
+/// The names of those that flam3 lacks, in order and each once.
+fn foreign_variations(system: &System) -> Vec<String> {
+    let kinds = system.code().variations().map(|variation| variation.kind);
+    let mut names: Vec<String> =
+        kinds.filter(|kind| !kind.is_in_flam3()).map(|kind| kind.to_string()).collect();
+    names.sort();
+    names.dedup();
+    names
+}
+
+/// A system that draws the same picture from maps and weights alone, for the file called `name`.
+fn bare_maps(system: &System, name: &str) -> Result<AffineSystem> {
+    let system = system.affine().ok_or_else(|| refusal(name, "the variations of a flame"))?;
     if system.chain().has_memory() {
-        return Err("weights that depend on the previous map (xaos)".into());
+        return Err(refusal(name, "weights that depend on the previous map (xaos)"));
     }
     if system.chain().live_maps().any(|map| system.maps()[map].visibility < 1.0) {
-        return Err("hidden or translucent maps".into());
+        return Err(refusal(name, "hidden or translucent maps"));
     }
     let mut code = system.code().clone();
     if let Some(projection) = code.projection.take() {
-        let back = inverse(&projection).filter(|_| system.dim() == 2).ok_or("this code's projection")?;
-        code.maps.iter_mut().for_each(|map| map.affine = projection.after(&map.affine).after(&back));
+        let (Some(back), 2) = (inverse(&projection), system.dim()) else {
+            return Err(refusal(name, "this code's projection"));
+        };
+        for map in &mut code.maps {
+            map.affine = projection.after(&map.affine).after(&back);
+        }
     }
-    AffineSystem::new(code).map_err(|cause| format!("this code's projection ({cause})"))
+    AffineSystem::new(code)
+        .map_err(|cause| refusal(name, &format!("this code's projection ({cause})")).with_source(cause))
 }
 
 fn lost_looks(settings: &Settings, layer: &Layer, format: CodeFormat) -> Vec<&'static str> {
@@ -109,5 +115,5 @@ fn lost_looks(settings: &Settings, layer: &Layer, format: CodeFormat) -> Vec<&'s
         ("render settings other than a flame's camera and tone", is_flame && held != *settings),
         ("a stretched window", is_flame && is_stretched),
     ];
-    looks.into_iter().filter(|look| look.1).map(|look| look.0).collect()
+    looks.into_iter().filter(|&(_, is_lost)| is_lost).map(|(look, _)| look).collect()
 }

@@ -57,7 +57,7 @@ fn find_mark(text: &str, marks: &[u8]) -> Option<usize> {
     })
 }
 
-fn uncommented(line: &str) -> &str {
+pub fn uncommented(line: &str) -> &str {
     line.split(';').next().unwrap_or(line).trim()
 }
 
@@ -146,7 +146,7 @@ fn scene(
         settle_weights(&mut values, width(dim) + 1, warnings);
     }
     rows::scene(&values, dim, weighted, warnings)
-        .map_err(|fault| text.error_in(raw.opening, format!("entry {name}: {fault}")))
+        .map_err(|fault| text.error_in(raw.opening, format!("entry {name}: {fault}")).with_source(fault))
 }
 
 /// Fractint takes the last map whenever it has taken no other, so that map gets all that the weights leave below 1.
@@ -158,7 +158,10 @@ fn settle_weights(values: &mut [f64], row: usize, warnings: &mut Vec<String>) {
             "the weights look cumulative, and are read as they stand; give each map its own share".into(),
         );
     }
-    if let (Some(last), true) = (values.last_mut(), total > 0.0 && total < 1.0 - 1e-9) {
+    if let Some(last) = values.last_mut()
+        && total > 0.0
+        && total < 1.0 - 1e-9
+    {
         *last = last.max(0.0) + (1.0 - total);
         if !rows::sum_to_one(&weights) {
             warnings.push(format!(
@@ -174,27 +177,31 @@ fn settle_weights(values: &mut [f64], row: usize, warnings: &mut Vec<String>) {
 fn is_weighted<'a>(lines: &[(&'a str, usize)], dim: usize) -> std::result::Result<bool, (&'a str, String)> {
     let bare = width(dim);
     let full = width(dim) + 1;
-    let all = |test: &dyn Fn(usize) -> bool| lines.iter().all(|line| test(line.1));
-    if all(&|count| count == full) || all(&|count| count == bare) {
-        return Ok(all(&|count| count == full));
+    let counts: Vec<usize> = lines.iter().map(|&(_, count)| count).collect();
+    if counts.iter().all(|&count| count == full) {
+        return Ok(true);
+    }
+    if counts.iter().all(|&count| count == bare) {
+        return Ok(false);
     }
     let (first, usual) = lines[0];
-    if dim == 3 && (usual == 6 || usual == 7) && all(&|count| count == usual) {
+    if dim == 3 && (usual == 6 || usual == 7) && counts.iter().all(|&count| count == usual) {
         let fault = format!("it is marked (3D), but its rows have {usual} numbers and not 13");
         return Err((first, format!("{fault}, as when a 2-D editor has saved it; use the original file")));
     }
-    let ends = || {
-        lines.iter().scan(0, |total, line| {
-            *total += line.1;
-            Some(*total)
-        })
-    };
-    let total = ends().last().unwrap_or(0);
-    if total % full == 0 && !all(&|count| count == bare || count == full) {
+    let mut total = 0;
+    let mut bare_maps_ending_a_line = 0;
+    for count in &counts {
+        total += count;
+        if total % bare == 0 {
+            bare_maps_ending_a_line += 1;
+        }
+    }
+    if total % full == 0 && counts.iter().any(|&count| count != bare && count != full) {
         return Ok(true);
     }
-    let is_wrapped = total % bare == 0 && ends().filter(|end| end % bare == 0).count() == total / bare;
-    if is_wrapped || all(&|count| count % bare == 0) {
+    let is_wrapped = total % bare == 0 && bare_maps_ending_a_line == total / bare;
+    if is_wrapped || counts.iter().all(|count| count % bare == 0) {
         return Ok(false);
     }
     let usual = if usual == bare { bare } else { full };
@@ -207,8 +214,8 @@ fn is_weighted<'a>(lines: &[(&'a str, usize)], dim: usize) -> std::result::Resul
 
 /// The text of one entry. `system` must have dimension 2 or 3.
 pub fn write(name: &str, system: &AffineSystem) -> String {
-    let plain = |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
-    let name: String = name.chars().map(plain).take(NAME_LETTERS).collect();
+    let name: String = name.chars().take(NAME_LETTERS).collect();
+    let name = name.replace(|letter: char| !letter.is_ascii_alphanumeric() && letter != '-', "_");
     let name = if name.is_empty() { "code" } else { &name };
     let mut entry = format!("{name}{} {{\n", if system.dim() == 3 { " (3D)" } else { "" });
     for words in system.maps().iter().map(rows::words) {
@@ -226,12 +233,15 @@ mod tests {
 
     const ROW: &str = ".5 0 0 .5 1 2";
 
-    /// Each entry's name with its dimension and maps, or its fault.
-    fn summary(content: &str) -> Vec<String> {
-        let describe = |entry: Entry| match entry.scene.map(|scene| scene.layers[0].system.clone()) {
+    /// An entry's name with its dimension and maps, or its fault.
+    fn describe(entry: Entry) -> String {
+        match entry.scene.map(|scene| scene.layers[0].system.clone()) {
             Ok(system) => format!("{}: {}-D, {}", entry.name, system.dim(), system.maps().len()),
             Err(fault) => fault.to_string(),
-        };
+        }
+    }
+
+    fn summary(content: &str) -> Vec<String> {
         read(&Text::new("f", content)).unwrap().into_iter().map(describe).collect()
     }
 
@@ -267,6 +277,8 @@ mod tests {
         ];
         let found = summary(&content);
         assert_eq!(found.len(), expected.len());
-        found.iter().zip(expected).for_each(|(found, start)| assert!(found.starts_with(start), "{found}"));
+        for (found, start) in found.iter().zip(expected) {
+            assert!(found.starts_with(start), "{found}");
+        }
     }
 }

@@ -48,15 +48,18 @@ fn map(text: &Text, element: &str, center: DVec2) -> Result<Map> {
             text.error_in(element, "this element of GIMP's has no closing brace; is the file cut off?")
         );
     }
-    let get = |key, default| value(text, element, key, default);
-    let asymmetry = get("asym", 1.0)?;
-    let distortion = DMat2::from_cols_array(&[asymmetry, 0.0, get("shear", 0.0)?, 1.0 / asymmetry]);
-    let mirror = DMat2::from_diagonal(DVec2::new(if get("flip", 0.0)? == 0.0 { 1.0 } else { -1.0 }, 1.0));
-    let matrix = DMat2::from_angle(-get("theta", 0.0)?) * mirror * distortion * get("scale", 0.5)?;
-    let on_screen =
-        DAffine2::from_mat2_translation(matrix, DVec2::new(get("x", 0.0)?, get("y", 0.0)?) - matrix * center);
+    let asymmetry = value(text, element, "asym", 1.0)?;
+    let shear = value(text, element, "shear", 0.0)?;
+    let is_flipped = value(text, element, "flip", 0.0)? != 0.0;
+    let theta = value(text, element, "theta", 0.0)?;
+    let scale = value(text, element, "scale", 0.5)?;
+    let position = DVec2::new(value(text, element, "x", 0.0)?, value(text, element, "y", 0.0)?);
+    let distortion = DMat2::from_cols_array(&[asymmetry, 0.0, shear, 1.0 / asymmetry]);
+    let mirror = DMat2::from_diagonal(DVec2::new(if is_flipped { -1.0 } else { 1.0 }, 1.0));
+    let matrix = DMat2::from_angle(-theta) * mirror * distortion * scale;
+    let on_screen = DAffine2::from_mat2_translation(matrix, position - matrix * center);
     // GIMP's y points down.
     let upright = DAffine2::from_scale(DVec2::new(1.0, -1.0));
-    let weight = get("prob", 1.0)? * matrix.determinant().abs().max(LEAST_AREA);
+    let weight = value(text, element, "prob", 1.0)? * matrix.determinant().abs().max(LEAST_AREA);
     Ok(Map::new(Affine::from_glam(upright * on_screen * upright), weight))
 }

@@ -32,12 +32,8 @@ pub fn text_in(name: &str, bytes: Vec<u8>, shapes: &Shapes) -> Result<Text> {
 
 /// A line for each item along the first axis.
 fn as_text(name: &str, bytes: &[u8], shapes: &Shapes) -> Result<Text> {
-    let damaged =
-        |cause: io::Error| Error::new(format!("{name} is a damaged NumPy file ({cause}); save it again"));
-    let header =
-        bytes.get(..LONGEST_HEADER).unwrap_or(bytes).split(|&byte| byte == b'}').next().unwrap_or_default();
-    check_header(name, bytes, header, shapes)?;
-    let file = NpyFile::new(bytes).map_err(damaged)?;
+    check_header(name, bytes, shapes)?;
+    let file = NpyFile::new(bytes).map_err(|cause| damaged(name, cause))?;
     let shape: Vec<usize> = file.shape().iter().map(|&length| length as usize).collect();
     let is_by_columns = file.order() == Order::Fortran;
     let numbers = match file.dtype() {
@@ -51,17 +47,24 @@ fn as_text(name: &str, bytes: &[u8], shapes: &Shapes) -> Result<Text> {
         },
         _ => bail!("{name} is a NumPy array of records; save it as a plain array of float64"),
     };
-    let numbers = numbers.map_err(damaged)?;
-    let stride =
-        |axis: usize| if is_by_columns { &shape[..axis] } else { &shape[axis + 1..] }.iter().product();
-    let axes: Vec<(usize, usize)> = (0..shape.len()).map(|axis| (shape[axis], stride(axis))).collect();
+    let numbers = numbers.map_err(|cause| damaged(name, cause))?;
+    let mut axes = Vec::new();
+    for (axis, &length) in shape.iter().enumerate() {
+        let faster_axes = if is_by_columns { &shape[..axis] } else { &shape[axis + 1..] };
+        axes.push((length, faster_axes.iter().product()));
+    }
     Ok(Text::new(name, nested(&numbers, &axes, if axes.len() > 1 { ",\n" } else { ", " })))
 }
 
+fn damaged(name: &str, cause: io::Error) -> Error {
+    Error::new(format!("{name} is a damaged NumPy file ({cause}); save it again")).with_source(cause)
+}
+
 /// The reader trusts a header's numbers, so they are checked first.
-fn check_header(name: &str, bytes: &[u8], header: &[u8], shapes: &Shapes) -> Result<()> {
+fn check_header(name: &str, bytes: &[u8], shapes: &Shapes) -> Result<()> {
     let is_short = bytes.get(6) == Some(&1) || bytes.get(10..12) == Some(&[0, 0]);
-    let header = String::from_utf8_lossy(header);
+    let start = &bytes[..bytes.len().min(LONGEST_HEADER)];
+    let header = String::from_utf8_lossy(start.split(|&byte| byte == b'}').next().unwrap_or_default());
     let shape =
         header.split_once("'shape': (").and_then(|(_, rest)| rest.split_once(')')).map(|(shape, _)| shape);
     let Some(shape) = shape.filter(|_| is_short && header.matches(['(', '[', '{']).count() == 2) else {

@@ -43,11 +43,16 @@ pub fn spelled_number(word: &str) -> Option<f64> {
 
 /// As [`spelled_number`], or a calculation such as `sqrt(3)/2`, `√3/4`, `½` or `\frac{1}{3}`, perhaps in Markdown's or LaTeX's marks.
 pub fn written_number(word: &str) -> Option<f64> {
-    spelled_number(word).or_else(|| {
-        let word = word.trim_matches(['$', '*', '`', ' ']);
-        let word = word.strip_suffix('°').filter(|angle| decimal(angle).is_some()).unwrap_or(word);
-        spelled_number(word).or_else(|| calculated(word))
-    })
+    if let Some(number) = spelled_number(word) {
+        return Some(number);
+    }
+    let mut word = word.trim_matches(['$', '*', '`', ' ']);
+    if let Some(angle) = word.strip_suffix('°')
+        && decimal(angle).is_some()
+    {
+        word = angle;
+    }
+    spelled_number(word).or_else(|| calculated(word))
 }
 
 /// The finite number that `word`, a slice of `text`, spells.
@@ -160,38 +165,53 @@ impl Calculation<'_> {
     fn angle(&mut self) -> Option<f64> {
         let whole = self.0;
         let angle = self.group()?;
-        whole[..whole.len() - self.0.len()]
-            .to_lowercase()
-            .replace("pi", "π")
-            .contains(['π', '°'])
-            .then_some(angle)
+        let written = whole[..whole.len() - self.0.len()].to_lowercase();
+        let has_unit = written.contains("pi") || written.contains(['π', '°']);
+        has_unit.then_some(angle)
     }
 
     fn group(&mut self) -> Option<f64> {
-        let closing = [("(", ")"), ("{", "}")].into_iter().find(|(opening, _)| self.take(&[opening]))?.1;
-        self.sum().filter(|_| self.take(&[closing]))
+        for (opening, closing) in [("(", ")"), ("{", "}")] {
+            if self.take(&[opening]) {
+                let sum = self.sum()?;
+                return self.take(&[closing]).then_some(sum);
+            }
+        }
+        None
     }
 
     /// Digits, a fraction sign, or both.
     fn digits(&mut self) -> Option<f64> {
         let text = self.0.trim_start();
-        let is_part = |&(at, letter): &(usize, char)| {
-            letter.is_ascii_digit()
-                || ".eE".contains(letter)
-                || "+-".contains(letter) && text[..at].ends_with(['e', 'E'])
+        let (digits, rest) = text.split_at(decimal_length(text));
+        let (value, rest) = match leading_fraction(rest) {
+            Some((fraction, after)) if digits.is_empty() => (fraction, after),
+            Some((fraction, after)) => (digits.parse::<f64>().ok()? + fraction, after),
+            None => (digits.parse().ok()?, rest),
         };
-        let (digits, rest) = text.split_at(text.char_indices().take_while(is_part).count());
-        let whole = if digits.is_empty() { None } else { Some(digits.parse::<f64>().ok()?) };
-        let fraction =
-            FRACTIONS.iter().find_map(|&(sign, top, bottom)| Some((top / bottom, rest.strip_prefix(sign)?)));
-        let value = whole.into_iter().chain(fraction.map(|(part, _)| part)).reduce(|a, b| a + b)?;
-        self.0 = fraction.map_or(rest, |(_, after)| after);
+        self.0 = rest;
         // C marks a float so. Without a point it would be a label, such as 1f.
         if digits.contains('.') {
             self.0 = self.0.strip_prefix(['f', 'F', 'd', 'L']).unwrap_or(self.0);
         }
         Some(if self.take(&["°"]) { value.to_radians() } else { value })
     }
+}
+
+/// The length of the digits, points and exponent that `text` starts with.
+fn decimal_length(text: &str) -> usize {
+    for (at, letter) in text.char_indices() {
+        let is_exponent_sign = "+-".contains(letter) && text[..at].ends_with(['e', 'E']);
+        if !(letter.is_ascii_digit() || ".eE".contains(letter) || is_exponent_sign) {
+            return at;
+        }
+    }
+    text.len()
+}
+
+/// The value of a sign such as `½` at the start of `text`, and what follows it.
+fn leading_fraction(text: &str) -> Option<(f64, &str)> {
+    FRACTIONS.iter().find_map(|&(sign, top, bottom)| Some((top / bottom, text.strip_prefix(sign)?)))
 }
 
 #[cfg(test)]

@@ -53,12 +53,15 @@ pub fn entries_of(
         InputFormat::Flame => flame::read(text, resolver)?,
         InputFormat::Fractint => fractint::read(text)?,
         InputFormat::IfsCompose => {
-            let entry = Entry::read(stem, |warnings| ifs_compose::read(text, warnings));
-            entry.scene.clone().map(|_| vec![entry])?
+            let mut warnings = Vec::new();
+            let scene = ifs_compose::read(text, &mut warnings)?;
+            vec![Entry { warnings, ..Entry::read(stem, |_| Ok(scene)) }]
         }
     };
-    for entry in entries.iter_mut().filter(|_| columns.is_some()) {
-        entry.warnings.push("‹columns› has no effect, since this file is not a table".into());
+    if columns.is_some() {
+        for entry in &mut entries {
+            entry.warnings.push("‹columns› has no effect, since this file is not a table".into());
+        }
     }
     Ok(entries)
 }
@@ -82,10 +85,13 @@ fn scene_entries(text: &Text, stem: &str, resolver: &dyn Resolver) -> Result<Vec
 
 /// A run of blanks, a word or a number counts as one token, and so does any other byte.
 fn check_scene_size(text: &Text) -> Result<()> {
-    let is_word = |byte: u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
-    let joins = |pair: &[u8]| is_word(pair[0]) && is_word(pair[1]) || pair == b"  ";
-    if text.content().as_bytes().windows(2).filter(|pair| !joins(pair)).nth(MAX_SCENE_TOKENS).is_some() {
+    let mut token_ends = text.content().as_bytes().windows(2).filter(|pair| !is_one_token(pair));
+    if token_ends.nth(MAX_SCENE_TOKENS).is_some() {
         bail!("{} passes the limit of {MAX_SCENE_TOKENS} words and signs for a scene; split it", text.name());
     }
     Ok(())
+}
+
+fn is_one_token(pair: &[u8]) -> bool {
+    pair == b"  " || pair.iter().all(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii())
 }

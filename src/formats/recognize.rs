@@ -1,5 +1,6 @@
 //! Tells a file's format from its content, since extensions mislead.
 
+use super::fractint::uncommented;
 use super::palette::is_declared;
 use super::{ifs_compose, table};
 
@@ -15,41 +16,42 @@ pub enum InputFormat {
 
 /// The extension, in lower case, only settles what the content leaves open.
 pub fn recognize(content: &str, extension: &str) -> InputFormat {
-    let lines =
-        || content.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', ';']));
-    let first = lines().next().unwrap_or_default();
+    let first = filled_lines(content).next().unwrap_or_default();
     if first.starts_with('<') && !first.contains('{') || first.starts_with("<flame") {
         InputFormat::Flame
-    } else if is_toml(first) && (extension == "toml" || lines().any(is_scene_line) && !assigns_rows(content))
-    {
+    } else if is_toml(first) && (extension == "toml" || has_scene_line(content) && !assigns_rows(content)) {
         InputFormat::Scene
     } else if content.contains("<xform ") {
         InputFormat::Flame
     } else if is_declared(content) {
         InputFormat::Palette
-    } else if extension == "toml" && lines().any(is_scene_line) {
+    } else if extension == "toml" && has_scene_line(content) {
         InputFormat::Scene
     } else if ifs_compose::is_one(content) {
         InputFormat::IfsCompose
-    } else if lines().any(|line| opens_an_entry(line, extension)) && !is_data(content) {
+    } else if filled_lines(content).any(|line| opens_an_entry(line, extension)) && !is_data(content) {
         InputFormat::Fractint
-    } else if ["lut", "cpt", "pal", "hex"].contains(&extension)
-        || extension == "map"
-            && first.split_whitespace().take(4).filter(|word| word.parse::<u8>().is_ok()).count() == 3
-    {
+    } else if ["lut", "cpt", "pal", "hex"].contains(&extension) || extension == "map" && is_color(first) {
         InputFormat::Palette
     } else {
         InputFormat::Table
     }
 }
 
+/// The lines that are neither blank nor comments.
+fn filled_lines(content: &str) -> impl Iterator<Item = &str> {
+    content.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', ';']))
+}
+
+fn is_color(line: &str) -> bool {
+    line.split_whitespace().take(4).filter(|word| word.parse::<u8>().is_ok()).count() == 3
+}
+
 /// Whether a program's `maps = [[…]]` only looks like a scene's.
 fn assigns_rows(content: &str) -> bool {
-    let is_scene_key = |line: &str| key_of(line).is_some_and(|key| ["version", "source"].contains(&key));
-    let is_scene = content
-        .lines()
-        .map(str::trim)
-        .any(|line| is_scene_key(line) || line.starts_with("[[") && is_heading(line));
+    let mut lines = content.lines().map(str::trim);
+    let is_scene =
+        lines.any(|line| matches!(key_of(line), Some("version" | "source")) || is_list_heading(line));
     let has_inline_table = content
         .split('{')
         .skip(1)
@@ -59,26 +61,28 @@ fn assigns_rows(content: &str) -> bool {
 
 /// Whether braces hold a program's data. In Fractint's files the first follows a bare name, or a remark's.
 fn is_data(content: &str) -> bool {
-    let mut lines = content
-        .lines()
-        .map(|line| line.split(';').next().unwrap_or(line).trim())
-        .filter(|line| !line.is_empty());
-    let mut previous = "";
-    let title = lines.find_map(|line| match line.split_once('{') {
-        Some((before, _)) => Some(if before.is_empty() { previous } else { before.trim_end() }),
-        None => {
-            previous = line;
-            None
-        }
-    });
-    let is_bare_name = title.is_some_and(|title| {
-        !title.is_empty()
-            && !title.contains(['=', '[', ':', '"', '#', '\\', '$'])
-            && !title.ends_with([',', '('])
-            && !["//", "struct ", "typedef ", "class "].iter().any(|start| title.starts_with(start))
-    });
     let is_latex = content.contains("\\frac") || content.contains("\\begin{");
-    is_latex || !is_bare_name && table::is_bracketed(content)
+    is_latex || !first_title(content).is_some_and(is_bare_name) && table::is_bracketed(content)
+}
+
+/// What stands before the first brace, on its line or else on the one above.
+fn first_title(content: &str) -> Option<&str> {
+    let mut previous = "";
+    for line in content.lines().map(uncommented).filter(|line| !line.is_empty()) {
+        match line.split_once('{') {
+            Some(("", _)) => return Some(previous),
+            Some((before, _)) => return Some(before.trim_end()),
+            None => previous = line,
+        }
+    }
+    None
+}
+
+fn is_bare_name(title: &str) -> bool {
+    !title.is_empty()
+        && !title.contains(['=', '[', ':', '"', '#', '\\', '$'])
+        && !title.ends_with([',', '('])
+        && !["//", "struct ", "typedef ", "class "].iter().any(|start| title.starts_with(start))
 }
 
 fn key_of(line: &str) -> Option<&str> {
@@ -95,9 +99,15 @@ fn is_toml(line: &str) -> bool {
     is_heading(line) || key_of(line).is_some_and(|key| key != "sep")
 }
 
-fn is_scene_line(line: &str) -> bool {
+fn is_list_heading(line: &str) -> bool {
     line.starts_with("[[") && is_heading(line)
-        || key_of(line).is_some_and(|key| ["version", "map", "maps", "source", "fractal"].contains(&key))
+}
+
+fn has_scene_line(content: &str) -> bool {
+    filled_lines(content).any(|line| {
+        is_list_heading(line)
+            || matches!(key_of(line), Some("version" | "map" | "maps" | "source" | "fractal"))
+    })
 }
 
 /// Whether the line opens a Fractint entry. A table's title may have braces too, but it closes them

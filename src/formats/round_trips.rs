@@ -32,6 +32,10 @@ fn read(content: &str) -> Code {
     Scene::from_bytes(content.as_bytes()).unwrap().layers[0].system.code().clone()
 }
 
+fn look_of(map: &Map) -> [f64; 3] {
+    [map.visibility, map.color.unwrap().keep, map.color.unwrap().add]
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 48,
@@ -67,8 +71,7 @@ proptest! {
         prop_assert_eq!((&back.follows, back.projection, back.maps.len()), (&code.follows, code.projection, count));
         for (back, map) in back.maps.iter().zip(&code.maps) {
             prop_assert_eq!((back.affine, back.weight), (map.affine, map.weight));
-            let looks = |map: &Map| [map.visibility, map.color.unwrap().keep, map.color.unwrap().add];
-            prop_assert!(looks(back).iter().zip(looks(map)).all(|(back, own)| (back - own).abs() < 1e-12));
+            prop_assert!(look_of(back).iter().zip(look_of(map)).all(|(read, written)| (read - written).abs() < 1e-12));
         }
     }
 

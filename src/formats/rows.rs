@@ -1,4 +1,4 @@
-//! Rows of coefficients, as tables and Fractint files share them.
+//! Rows of coefficients, as both tables and Fractint files have them.
 
 use crate::analysis::weights::by_determinant;
 use crate::error::{Result, bail};
@@ -51,19 +51,23 @@ impl Scene {
 
 /// The scene whose maps are `numbers`, in rows of [`width`] and then a weight if `weighted`.
 pub fn scene(numbers: &[f64], dim: usize, weighted: bool, warnings: &mut Vec<String>) -> Result<Scene> {
-    let rows = || numbers.chunks_exact(width(dim) + usize::from(weighted));
-    let affine =
-        |row: &[f64]| Affine::from_fn(dim, |down, across| row[down * dim + across], &row[dim * dim..]);
-    let mut code = Code::new(rows().map(|row| Map::new(affine(row), 1.0)).collect());
+    let rows = numbers.chunks_exact(width(dim) + usize::from(weighted));
+    let mut code = Code::new(rows.clone().map(|row| Map::new(affine(row, dim), 1.0)).collect());
     let weights = if weighted {
-        usable_weights(rows().map(|row| row[width(dim)]).collect(), warnings)
+        usable_weights(rows.map(|row| row[width(dim)]).collect(), warnings)
     } else {
         // Checked first, so that determinants are taken of moderate numbers only.
         code.clone().build()?;
-        by_determinant(&rows().map(affine).collect::<Vec<_>>())
+        by_determinant(&code.maps.iter().map(|map| map.affine).collect::<Vec<_>>())
     };
-    code.maps.iter_mut().zip(weights).for_each(|(map, weight)| map.weight = weight);
+    for (map, weight) in code.maps.iter_mut().zip(weights) {
+        map.weight = weight;
+    }
     Ok(Scene::single("", code.build()?))
+}
+
+fn affine(row: &[f64], dim: usize) -> Affine {
+    Affine::from_fn(dim, |down, across| row[down * dim + across], &row[dim * dim..])
 }
 
 /// Whether `weights` sum to 1, as far as their printed digits can tell.
@@ -74,18 +78,17 @@ pub fn sum_to_one(weights: &[f64]) -> bool {
 
 /// Whether `weights` rise to 1 or to 100, as running totals do.
 pub fn look_cumulative(weights: &[f64]) -> bool {
-    let ends_full =
-        |last: &f64| [1.0, 100.0].iter().any(|full| (last / full - 1.0).abs() <= 2.0 * WEIGHT_ROUNDING);
-    weights.is_sorted_by(|a, b| a < b)
-        && weights.last().is_some_and(ends_full)
-        && weights.len() > 1
-        && !sum_to_one(weights)
+    let [_, .., last] = weights else { return false };
+    let ends_full = [1.0, 100.0].iter().any(|full| (last / full - 1.0).abs() <= 2.0 * WEIGHT_ROUNDING);
+    ends_full && weights.is_sorted_by(|a, b| a < b) && !sum_to_one(weights)
 }
 
 fn usable_weights(mut weights: Vec<f64>, warnings: &mut Vec<String>) -> Vec<f64> {
     if let Some(index) = weights.iter().position(|&weight| weight < 0.0) {
         warnings.push(format!("map {} has a negative weight; such a weight is taken as 0", index + 1));
-        weights.iter_mut().for_each(|weight| *weight = weight.max(0.0));
+        for weight in &mut weights {
+            *weight = weight.max(0.0);
+        }
     }
     let total: f64 = weights.iter().sum();
     if total > 0.0 && !sum_to_one(&weights) {

@@ -14,8 +14,8 @@ pub const MAX_FILE_BYTES: usize = 32 << 20;
 const MAX_LINES: usize = 2_000_000;
 /// The width at which an error cuts off its line.
 const SHOWN_COLUMNS: usize = 100;
-/// The bytes on each side of a place that are sure to fill that width.
-const NEARBY_BYTES: usize = 4 * SHOWN_COLUMNS;
+/// The bytes on each side of a place that are rendered. They fill that width in most scripts.
+const NEARBY_BYTES: usize = 2 * SHOWN_COLUMNS;
 const QUOTED_LETTERS: usize = 48;
 
 /// A decoded file. Lines end in `\n`, and the minus sign is `-`.
@@ -99,7 +99,9 @@ impl Text {
         let after = self.content[offset..end].split('\n').next().unwrap_or_default();
         let mark = AnnotationKind::Primary.span(before.len()..before.len());
         let snippet = Snippet::source([before, after].concat()).line_start(line).annotation(mark);
-        Renderer::plain().term_width(SHOWN_COLUMNS).render(&[Group::with_level(Level::ERROR).element(snippet)])
+        Renderer::plain()
+            .term_width(SHOWN_COLUMNS)
+            .render(&[Group::with_level(Level::ERROR).element(snippet)])
     }
 
     /// [`Self::error_at`] the start of `part`, which is a slice of the content.
@@ -196,8 +198,8 @@ fn from_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
 /// Recognises UTF-16 that has no byte order mark: mostly ASCII text then has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
-    let low_first = pairs.iter().filter(|pair| matches!(pair, [1.., 0])).count();
-    let high_first = pairs.iter().filter(|pair| matches!(pair, [0, 1..])).count();
+    let low_first = pairs.iter().filter(|pair| pair[0] != 0 && pair[1] == 0).count();
+    let high_first = pairs.iter().filter(|pair| pair[0] == 0 && pair[1] != 0).count();
     if 2 * low_first > pairs.len() {
         Some(UTF_16LE)
     } else if 2 * high_first > pairs.len() {
