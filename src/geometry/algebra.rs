@@ -54,5 +54,6 @@ pub fn inverse(map: &Affine) -> Option<Affine> {
 /// The one point that the map leaves in place, if there is exactly one.
 pub fn fixed_point(map: &Affine) -> Option<Point> {
     let gap = Affine::from_fn(map.dim, |row, column| f64::from(row == column) - map.matrix[row][column], &[]);
-    Some(inverse(&gap)?.apply(&map.offset)).filter(|point| point.iter().all(|value| value.is_finite()))
+    let point = inverse(&gap)?.apply(&map.offset);
+    point.iter().all(|value| value.is_finite()).then_some(point)
 }

@@ -2,7 +2,7 @@
 
 use super::algebra::{inverse, is_singular, norm};
 use crate::error::{Result, bail};
-use crate::model::{Affine, Point, sin_cos_degrees};
+use crate::model::{Affine, MAX_DIM, Point, sin_cos_degrees};
 
 /// A matrix entry this small beside the map's norm is rounding left by earlier arithmetic.
 const ROUNDING: f64 = 1e-12;
@@ -52,20 +52,22 @@ pub struct Difference {
 
 impl Difference {
     pub fn to_affine(self) -> Affine {
-        let offset: Point =
-            std::array::from_fn(|axis| self.toward[axis] * self.ratio[axis] + self.offset[axis]);
-        Affine::from_fn(
-            self.dim,
-            |row, column| if row == column { 1.0 - self.ratio[row] } else { 0.0 },
-            &offset,
-        )
+        let mut map = Affine::identity(self.dim);
+        for axis in 0..self.dim {
+            map.matrix[axis][axis] = 1.0 - self.ratio[axis];
+            map.offset[axis] = self.toward[axis] * self.ratio[axis] + self.offset[axis];
+        }
+        map
     }
 
     /// The difference form of a map that only scales each axis. `toward` is the fixed point, and
     /// `offset` is used only on an axis that has none.
     pub fn of(map: &Affine) -> Result<Self> {
-        let diagonal = |row: usize, column: usize| if row == column { map.matrix[row][row] } else { 0.0 };
-        if !same_matrix(map, &Affine::from_fn(map.dim, diagonal, &[])) {
+        let mut diagonal = Affine::identity(map.dim);
+        for axis in 0..map.dim {
+            diagonal.matrix[axis][axis] = map.matrix[axis][axis];
+        }
+        if !same_matrix(map, &diagonal) {
             bail!("it turns or shears, and the difference form only scales each axis");
         }
         let mut form = Self { dim: map.dim, ..Self::default() };
@@ -90,13 +92,10 @@ pub struct PointPairs {
 impl PointPairs {
     pub fn to_affine(&self) -> Result<Affine> {
         let dim = self.from.len() - 1;
-        let from_unit_simplex = |points: &[Point]| {
-            Affine::from_fn(dim, |row, column| points[column + 1][row] - points[0][row], &points[0])
-        };
-        let source = from_unit_simplex(&self.from);
-        match inverse(&source).filter(|_| !is_singular(&source)) {
-            Some(back) => Ok(from_unit_simplex(&self.to).after(&back)),
-            None => bail!("these points lie on one line or plane, so they do not fix a map; move one off it"),
+        let source = from_unit_simplex(dim, &self.from);
+        match inverse(&source) {
+            Some(back) if !is_singular(&source) => Ok(from_unit_simplex(dim, &self.to).after(&back)),
+            _ => bail!("these points lie on one line or plane, so they do not fix a map; move one off it"),
         }
     }
 
@@ -104,10 +103,18 @@ impl PointPairs {
     pub fn of(map: &Affine) -> Self {
         let largest_offset = map.offset.iter().fold(1.0, |most, value| value.abs().max(most));
         let reach = 10f64.powi(largest_offset.log10().floor() as i32);
-        let on_axis = |index: usize| std::array::from_fn(|axis| if axis + 1 == index { reach } else { 0.0 });
-        let from: Vec<Point> = (0..=map.dim).map(on_axis).collect();
-        Self { to: from.iter().map(|point| map.apply(point).map(tidy)).collect(), from }
+        let mut from = vec![[0.0; MAX_DIM]; map.dim + 1];
+        for axis in 0..map.dim {
+            from[axis + 1][axis] = reach;
+        }
+        let to = from.iter().map(|point| map.apply(point).map(tidy)).collect();
+        Self { from, to }
     }
+}
+
+/// The map that takes the origin to the first of `points`, and the unit point of each axis to the others.
+fn from_unit_simplex(dim: usize, points: &[Point]) -> Affine {
+    Affine::from_fn(dim, |row, column| points[column + 1][row] - points[0][row], &points[0])
 }
 
 fn same_matrix(map: &Affine, other: &Affine) -> bool {

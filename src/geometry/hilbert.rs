@@ -12,23 +12,38 @@ pub fn order(xs: &[f32], ys: &[f32]) -> Vec<u32> {
     let mut places = vec![0; xs.len()];
     let parts = places.par_chunks_mut(PART).zip(xs.par_chunks(PART).zip(ys.par_chunks(PART)));
     parts.for_each(|(places, (xs, ys))| {
-        places.iter_mut().zip(xs.iter().zip(ys)).for_each(|(own, (&x, &y))| *own = place([x, y]));
+        for (slot, (&x, &y)) in places.iter_mut().zip(xs.iter().zip(ys)) {
+            *slot = place([x, y]);
+        }
     });
     // A radix sort, with half of a place for a digit.
-    let by_digit = |indices: Vec<u32>, shift: u32| {
-        let digit = |place: u32| ((place >> shift) % SIDE) as usize;
-        let mut next = [0; SIDE as usize];
-        places.iter().for_each(|&place| next[digit(place)] += 1);
-        next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-        let mut sorted = vec![0; indices.len()];
-        for index in indices {
-            let slot = &mut next[digit(places[index as usize])];
-            sorted[*slot] = index;
-            *slot += 1;
-        }
-        sorted
-    };
-    [0, LEVELS].into_iter().fold((0..places.len() as u32).collect(), by_digit)
+    let indices = (0..places.len() as u32).collect();
+    let by_low_digit = sorted_by_digit(indices, &places, 0);
+    sorted_by_digit(by_low_digit, &places, LEVELS)
+}
+
+/// A stable counting sort of `indices`, by the digit of their `places` that begins at bit `shift`.
+fn sorted_by_digit(indices: Vec<u32>, places: &[u32], shift: u32) -> Vec<u32> {
+    let mut counts = [0; SIDE as usize];
+    for &place in places {
+        counts[digit(place, shift)] += 1;
+    }
+    let mut next = [0; SIDE as usize];
+    for value in 1..next.len() {
+        next[value] = next[value - 1] + counts[value - 1];
+    }
+    let mut sorted = vec![0; indices.len()];
+    for index in indices {
+        let slot = &mut next[digit(places[index as usize], shift)];
+        sorted[*slot] = index;
+        *slot += 1;
+    }
+    sorted
+}
+
+#[inline]
+fn digit(place: u32, shift: u32) -> usize {
+    ((place >> shift) % SIDE) as usize
 }
 
 /// The number of cells that the curve passes before the one that holds `point`.

@@ -29,42 +29,16 @@ pub struct HullTable {
 
 impl HullTable {
     /// For a hull whose size is about 1. `None` if it is flat.
-    pub fn new(Hull { vertices, error }: &Hull) -> Option<Self> {
+    pub fn new(hull: &Hull) -> Option<Self> {
+        let vertices = &hull.vertices;
         let area = edges(vertices).map(|(start, end)| start.perp_dot(end)).sum::<f64>() / 2.0;
         if area < LEAST_AREA {
             return None;
         }
-        let moment = |(start, end): (DVec2, DVec2)| (start + end) * start.perp_dot(end);
-        let middle = edges(vertices).map(moment).sum::<DVec2>() / (6.0 * area);
-
-        let line = |(start, end): (DVec2, DVec2)| {
-            let normal = (start - end).perp().normalize();
-            (turn_of(start - middle), normal.extend(normal.dot(start) + error))
-        };
-        let mut lines: Vec<(f64, DVec3)> =
-            edges(vertices).filter(|(start, end)| start.distance(*end) > SHORTEST_EDGE).map(line).collect();
-        lines.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let edge = |sector: usize| {
-            let after = lines.partition_point(|(start, _)| *start <= sector as f64 + 0.5);
-            lines[(after + lines.len() - 1) % lines.len()].1
-        };
-
-        // The farthest vertex moves on as the direction turns.
-        let rightmost = support(vertices, DVec2::X);
-        let mut farthest = vertices.iter().position(|vertex| vertex.x == rightmost)?;
-        let extreme = |sector: usize| {
-            let direction = direction_of(sector % (4 * QUARTER));
-            let along = |index: usize| vertices[index % vertices.len()].dot(direction);
-            while along(farthest + 1) > along(farthest) - 1e-14 {
-                farthest += 1;
-            }
-            vertices[farthest % vertices.len()].extend(along(farthest) + error + 1e-9)
-        };
-        Some(Self {
-            middle,
-            edges: (0..=4 * QUARTER).map(edge).collect(),
-            extremes: (0..=4 * QUARTER + 1).map(extreme).collect(),
-        })
+        let moment: DVec2 = edges(vertices).map(|(start, end)| (start + end) * start.perp_dot(end)).sum();
+        let middle = moment / (6.0 * area);
+        let extremes = extremes_by_sector(hull)?;
+        Some(Self { middle, edges: edges_by_sector(hull, middle), extremes })
     }
 
     /// The unit normal and the reach of a line that has the whole set on one side, and that nearly
@@ -86,9 +60,46 @@ impl HullTable {
     pub fn reach(&self, direction: DVec2) -> f64 {
         let turn = turn_of(direction);
         let sector = turn as u32;
-        let [first, second] = [0, 1].map(|step| self.extremes[sector as usize + step].z);
+        let first = self.extremes[sector as usize].z;
+        let second = self.extremes[sector as usize + 1].z;
         (first + (second - first) * (turn - f64::from(sector))) * direction.abs().element_sum()
     }
+}
+
+fn edges_by_sector(Hull { vertices, error }: &Hull, middle: DVec2) -> Vec<DVec3> {
+    // Each edge's line, after the turn at which the edge starts.
+    let mut lines: Vec<(f64, DVec3)> = Vec::new();
+    for (start, end) in edges(vertices) {
+        if start.distance(end) > SHORTEST_EDGE {
+            let normal = (start - end).perp().normalize();
+            lines.push((turn_of(start - middle), normal.extend(normal.dot(start) + error)));
+        }
+    }
+    lines.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut table = Vec::with_capacity(4 * QUARTER + 1);
+    for sector in 0..=4 * QUARTER {
+        let after = lines.partition_point(|(start, _)| *start <= sector as f64 + 0.5);
+        table.push(lines[(after + lines.len() - 1) % lines.len()].1);
+    }
+    table
+}
+
+fn extremes_by_sector(Hull { vertices, error }: &Hull) -> Option<Vec<DVec3>> {
+    let rightmost = support(vertices, DVec2::X);
+    let mut farthest = vertices.iter().position(|vertex| vertex.x == rightmost)?;
+    let mut table = Vec::with_capacity(4 * QUARTER + 2);
+    for sector in 0..=4 * QUARTER + 1 {
+        let direction = direction_of(sector % (4 * QUARTER));
+        // The farthest vertex moves on as the direction turns.
+        let mut next = (farthest + 1) % vertices.len();
+        while vertices[next].dot(direction) > vertices[farthest].dot(direction) - 1e-14 {
+            farthest = next;
+            next = (next + 1) % vertices.len();
+        }
+        let vertex = vertices[farthest];
+        table.push(vertex.extend(vertex.dot(direction) + error + 1e-9));
+    }
+    Some(table)
 }
 
 /// How far round the square |x| + |y| = 1 the direction lies, counter-clockwise from the x axis, in sectors.

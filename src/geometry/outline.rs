@@ -24,10 +24,10 @@ impl Outline {
     pub fn around(hull: &[DVec2], margin: DVec2) -> Self {
         let mut sides: Vec<DVec2> = edges(hull).map(|(start, end)| end - start).collect();
         sides.sort_by(|a, b| b.length_squared().total_cmp(&a.length_squared()));
-        let own = sides.iter().take(16).filter_map(|side| (-side.perp()).try_normalize());
+        let side_normals = sides.iter().take(16).filter_map(|side| (-side.perp()).try_normalize());
         let compass = (0..24).map(|step| DVec2::from_angle(f64::from(step) * TAU / 24.0));
         let mut lines: Vec<SupportLine> = Vec::new();
-        for normal in own.chain(compass) {
+        for normal in side_normals.chain(compass) {
             // Nearly parallel neighbours would meet at an ill-defined corner.
             if lines.iter().all(|(other, _)| other.distance(normal) > 0.02) {
                 lines.push((normal, support(hull, normal) + normal.abs().dot(margin)));
@@ -36,7 +36,8 @@ impl Outline {
         lines.sort_by(|a, b| a.0.to_angle().total_cmp(&b.0.to_angle()));
         while lines.len() > SIDES {
             let costs = (0..lines.len()).map(|index| (index, cost_of_removing(&lines, index)));
-            lines.remove(costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index));
+            let cheapest = costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
+            lines.remove(cheapest);
         }
         Self {
             corners: std::array::from_fn(|side| meet(lines[side], lines[(side + 1) % SIDES])),
@@ -60,10 +61,12 @@ pub fn meet((first, first_reach): SupportLine, (second, second_reach): SupportLi
 /// Twice the area that the polygon gains if line `index` is removed; infinite if that would leave
 /// it open or nearly so.
 fn cost_of_removing(lines: &[SupportLine], index: usize) -> f64 {
-    let [before, own, after] = [lines.len() - 1, 0, 1].map(|step| lines[(index + step) % lines.len()]);
+    let before = lines[(index + lines.len() - 1) % lines.len()];
+    let removed = lines[index];
+    let after = lines[(index + 1) % lines.len()];
     if before.0.perp_dot(after.0) < 0.03 {
         return f64::INFINITY;
     }
     let apex = meet(before, after);
-    (meet(before, own) - apex).perp_dot(meet(own, after) - apex).abs()
+    (meet(before, removed) - apex).perp_dot(meet(removed, after) - apex).abs()
 }

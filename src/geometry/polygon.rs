@@ -1,12 +1,12 @@
 //! Convex polygons, as counter-clockwise lists of vertices. One or two vertices are allowed.
 
+use std::cmp::Ordering;
+
 use glam::DVec2;
 
 /// The convex hull, starting at the least point by x then y, with no collinear vertices.
 pub fn convex_hull(mut points: Vec<DVec2>) -> Vec<DVec2> {
-    // Adding zero turns -0 into 0, which the total order would otherwise tell apart.
-    points.iter_mut().for_each(|point| *point += DVec2::ZERO);
-    points.sort_by(|p, q| p.x.total_cmp(&q.x).then(p.y.total_cmp(&q.y)));
+    sort_points(&mut points);
     points.dedup();
     if points.len() < 3 {
         return points;
@@ -14,6 +14,20 @@ pub fn convex_hull(mut points: Vec<DVec2>) -> Vec<DVec2> {
     let mut hull = left_turning_chain(points.iter());
     hull.extend(left_turning_chain(points.iter().rev()));
     hull
+}
+
+/// Sorts them by [`point_order`].
+pub fn sort_points(points: &mut [DVec2]) {
+    // Adding zero turns -0 into 0, which the total order would otherwise tell apart.
+    for point in points.iter_mut() {
+        *point += DVec2::ZERO;
+    }
+    points.sort_by(point_order);
+}
+
+/// By x, and then by y.
+pub fn point_order(p: &DVec2, q: &DVec2) -> Ordering {
+    p.x.total_cmp(&q.x).then(p.y.total_cmp(&q.y))
 }
 
 /// Half of the hull of sorted points, without its last vertex.

@@ -62,6 +62,22 @@ impl Affine {
         Self::from_fn(2, |row, column| [[a, b], [c, d]][row][column], &[e, f])
     }
 
+    /// The rotation of space that turns axis `from` toward axis `to`.
+    pub fn turn_in_space(from: usize, to: usize, degrees: f64) -> Self {
+        let (sin, cos) = sin_cos_degrees(degrees);
+        let mut turn = Self::identity(3);
+        turn.matrix[from][from] = cos;
+        turn.matrix[from][to] = -sin;
+        turn.matrix[to][from] = sin;
+        turn.matrix[to][to] = cos;
+        turn
+    }
+
+    /// The `dim`² entries of the matrix, by rows.
+    pub fn entries(&self) -> impl Iterator<Item = f64> {
+        self.matrix[..self.dim].iter().flat_map(|row| &row[..self.dim]).copied()
+    }
+
     /// The `a b c d e f` of the first two coordinates.
     pub fn coefficients(&self) -> [f64; 6] {
         let [first, second, ..] = &self.matrix;
@@ -81,11 +97,11 @@ impl Affine {
 
     /// The same map on R^`dim`, leaving any further coordinates alone.
     pub fn extended(&self, dim: usize) -> Self {
-        let entry = |row: usize, column: usize| match row < self.dim {
-            true => self.matrix[row][column],
-            false => f64::from(row == column),
-        };
-        Self::from_fn(dim, entry, &self.offset)
+        let mut map = Self::translation(dim, &self.offset);
+        for row in 0..dim.min(self.dim) {
+            map.matrix[row][..dim].copy_from_slice(&self.matrix[row][..dim]);
+        }
+        map
     }
 
     #[inline]
@@ -123,7 +139,12 @@ impl Affine {
         composed
     }
 
+    /// The matrix by rows and then the offset, with their zeros past `dim`.
+    pub fn numbers(&self) -> impl Iterator<Item = f64> {
+        self.matrix.as_flattened().iter().chain(&self.offset).copied()
+    }
+
     pub fn is_finite(&self) -> bool {
-        self.matrix.iter().flatten().chain(&self.offset).all(|value| value.is_finite())
+        self.numbers().all(f64::is_finite)
     }
 }

@@ -17,7 +17,7 @@ pub struct AffineSystem(System);
 impl System {
     /// The system's affine form, or nothing if it has variations or a final map.
     pub fn affine(&self) -> Option<AffineSystem> {
-        (!self.code().is_nonlinear()).then(|| AffineSystem(self.clone()))
+        if self.code().is_nonlinear() { None } else { Some(AffineSystem(self.clone())) }
     }
 
     /// [`Self::affine`], or an error that says that `purpose` needs affine maps.

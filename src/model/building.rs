@@ -28,10 +28,9 @@ impl Map {
                 numbers.len()
             );
         };
-        Ok(Self::new(
-            Affine::from_fn(dim, |row, column| numbers[row * dim + column], &numbers[dim * dim..]),
-            1.0,
-        ))
+        let (matrix, offset) = numbers.split_at(dim * dim);
+        let affine = Affine::from_fn(dim, |row, column| matrix[row * dim + column], offset);
+        Ok(Self::new(affine, 1.0))
     }
 
     /// How often it is taken, against the other maps.
@@ -51,7 +50,7 @@ impl Map {
 
     /// What it does after its affine part, as a flame's map does. With none, it is affine.
     pub fn with_variations(self, variations: Vec<Variation>) -> Self {
-        let post = self.nonlinear.as_ref().map_or(Affine::identity(2), |own| own.post);
+        let post = self.nonlinear.as_ref().map_or(Affine::identity(2), |nonlinear| nonlinear.post);
         self.with_nonlinear(Nonlinear { variations, post })
     }
 
@@ -78,8 +77,9 @@ impl Map {
 
     /// Its matrix by rows, and then its offset. In the plane that is a to f.
     pub fn coefficients(&self) -> Vec<f64> {
-        let Affine { dim, matrix, offset } = &self.affine;
-        matrix[..*dim].iter().flat_map(|row| &row[..*dim]).chain(&offset[..*dim]).copied().collect()
+        let mut numbers: Vec<f64> = self.affine.entries().collect();
+        numbers.extend(&self.affine.offset[..self.affine.dim]);
+        numbers
     }
 
     /// Its weight. Those of a scene's code sum to 1.
@@ -89,11 +89,9 @@ impl Map {
 
     /// Its position in the palette and its speed, or `None` if it is coloured by its address.
     pub fn color(&self) -> Option<[f64; 2]> {
+        let (position, speed) = self.color?.position_and_speed();
         // The last digits are rounding, and would hide the numbers that were given.
-        let tidy = |value: f64| (value * 1e12).round() / 1e12;
-        let of_step =
-            |ColorStep { keep, add }| [if keep == 1.0 { 0.0 } else { add / (1.0 - keep) }, 1.0 - keep];
-        self.color.map(|step| of_step(step).map(tidy))
+        Some([position, speed].map(|value| (value * 1e12).round() / 1e12))
     }
 
     /// The fraction of its points that are plotted.
@@ -103,12 +101,13 @@ impl Map {
 
     /// Its variations, in the order given.
     pub fn variations(&self) -> &[Variation] {
-        self.nonlinear.as_ref().map_or(&[], |own| &own.variations)
+        self.nonlinear.as_ref().map_or(&[], |nonlinear| &nonlinear.variations)
     }
 
     /// The affine map that follows its variations, unless that is the identity.
     pub fn post(&self) -> Option<[f64; 6]> {
-        self.nonlinear.as_ref().filter(|own| own.has_post()).map(|own| own.post.coefficients())
+        let nonlinear = self.nonlinear.as_ref()?;
+        nonlinear.has_post().then(|| nonlinear.post.coefficients())
     }
 }
 
@@ -152,12 +151,8 @@ impl Code {
 
     /// The map of [`Self::with_final_map`].
     pub fn final_map(&self) -> Option<Map> {
-        self.final_map.clone().map(|FinalMap { affine, nonlinear, color, chance }| Map {
-            affine,
-            nonlinear,
-            weight: 1.0,
-            color: Some(color).filter(|&color| color != ColorStep::UNCHANGED),
-            visibility: chance,
-        })
+        let FinalMap { affine, nonlinear, color, chance } = self.final_map.clone()?;
+        let color = (color != ColorStep::UNCHANGED).then_some(color);
+        Some(Map { affine, nonlinear, weight: 1.0, color, visibility: chance })
     }
 }

@@ -9,19 +9,20 @@ use crate::error::{Result, bail};
 pub struct Chain {
     /// One row when the draws are independent, else a row for each previous map.
     rows: Vec<Vec<f64>>,
-    shares: Vec<f64>,
+    frequencies: Vec<f64>,
 }
 
 impl Chain {
     /// A chain for runs that each begin with a draw by weight alone, as flam3's do. It may fall into
-    /// parts, so its shares are only those of that first draw.
+    /// parts, so its frequencies are only those of that first draw.
     ///
     /// `weights` sum to 1. `follows[i][j]` multiplies the weight of map j after map i.
     pub(super) fn of_runs(weights: &[f64], follows: Option<&[Vec<f64>]>) -> Result<Self> {
         let mut rows = vec![weights.to_vec(); follows.map_or(1, <[_]>::len)];
-        for (map, factors) in
-            follows.iter().copied().flatten().enumerate().filter(|(map, _)| weights[*map] > 0.0)
-        {
+        for (map, factors) in follows.unwrap_or_default().iter().enumerate() {
+            if weights[map] == 0.0 {
+                continue;
+            }
             let row: Vec<f64> = weights.iter().zip(factors).map(|(weight, factor)| weight * factor).collect();
             let total: f64 = row.iter().sum();
             if total <= 0.0 {
@@ -29,11 +30,10 @@ impl Chain {
             }
             rows[map] = row.iter().map(|weight| weight / total).collect();
         }
-        let is_plain = |row: &Vec<f64>| weights.iter().zip(row).all(|(p, q)| (p - q).abs() <= 1e-14 * p);
-        if rows.iter().all(is_plain) {
+        if rows.iter().all(|row| is_same_but_for_rounding(weights, row)) {
             rows = vec![weights.to_vec()];
         }
-        Ok(Self { rows, shares: weights.to_vec() })
+        Ok(Self { rows, frequencies: weights.to_vec() })
     }
 
     /// A chain in which every map can lead to every other, so that it has one long-run measure.
@@ -55,14 +55,13 @@ impl Chain {
                 );
             }
         }
-        let Some(shares) = stationary(&rows) else {
+        let Some(mut frequencies) = stationary(&rows) else {
             bail!("the table of which map follows which is too close to falling apart to solve");
         };
-        let shares = shares
-            .iter()
-            .zip(weights)
-            .map(|(&share, &weight)| if weight > 0.0 { share.max(f64::MIN_POSITIVE) } else { 0.0 });
-        Ok(Self { rows, shares: shares.collect() })
+        for (frequency, &weight) in frequencies.iter_mut().zip(weights) {
+            *frequency = if weight > 0.0 { frequency.max(f64::MIN_POSITIVE) } else { 0.0 };
+        }
+        Ok(Self { rows, frequencies })
     }
 
     /// Whether the next map depends on the previous one.
@@ -72,7 +71,7 @@ impl Chain {
 
     /// The long-run fraction of steps that take each map.
     pub fn frequencies(&self) -> &[f64] {
-        &self.shares
+        &self.frequencies
     }
 
     /// The probability of each map straight after `previous`.
@@ -82,65 +81,89 @@ impl Chain {
 
     /// The probability that the step before map `later` took map `earlier`.
     pub fn before(&self, later: usize, earlier: usize) -> f64 {
-        match self.has_memory() {
-            true => self.shares[earlier] * self.rows[earlier][later] / self.shares[later],
-            false => self.shares[earlier],
+        if self.has_memory() {
+            self.frequencies[earlier] * self.rows[earlier][later] / self.frequencies[later]
+        } else {
+            self.frequencies[earlier]
         }
+    }
+
+    /// The maps that the step before map `later` may have taken.
+    pub fn predecessors(&self, later: usize) -> impl Iterator<Item = usize> + '_ {
+        self.live_maps().filter(move |&earlier| self.before(later, earlier) > 0.0)
     }
 
     /// Sorts the maps into *contexts*: those of one context have the same chances of what came before.
     /// Gives each map's context, and one map of each context. Every map must have weight.
     pub fn contexts(&self) -> (Vec<usize>, Vec<usize>) {
-        let maps = 0..self.shares.len();
-        let are_alike = |first: usize, second: usize| {
-            !self.has_memory()
-                || maps.clone().all(|earlier| {
-                    let chance = self.before(first, earlier);
-                    (chance - self.before(second, earlier)).abs() <= 1e-9 * chance
-                })
-        };
+        let mut contexts = Vec::new();
         let mut members = Vec::new();
-        let context = |map: usize| {
-            members.iter().position(|&member| are_alike(member, map)).unwrap_or_else(|| {
+        for map in 0..self.frequencies.len() {
+            if let Some(context) = members.iter().position(|&member| self.have_same_past(member, map)) {
+                contexts.push(context);
+            } else {
+                contexts.push(members.len());
                 members.push(map);
-                members.len() - 1
-            })
-        };
-        (maps.clone().map(context).collect(), members)
+            }
+        }
+        (contexts, members)
+    }
+
+    fn have_same_past(&self, first: usize, second: usize) -> bool {
+        if !self.has_memory() {
+            return true;
+        }
+        (0..self.frequencies.len()).all(|earlier| {
+            let chance = self.before(first, earlier);
+            (chance - self.before(second, earlier)).abs() <= 1e-9 * chance
+        })
     }
 
     /// The information in one draw, in nats.
     pub fn entropy(&self) -> f64 {
-        let of_row = |row: &[f64]| {
-            row.iter().filter(|&&chance| chance > 0.0).map(|chance| -chance * chance.ln()).sum::<f64>()
-        };
-        match self.has_memory() {
-            true => self.rows.iter().zip(&self.shares).map(|(row, share)| share * of_row(row)).sum(),
-            false => of_row(&self.shares),
+        if !self.has_memory() {
+            return entropy_of(&self.frequencies);
         }
+        self.rows.iter().zip(&self.frequencies).map(|(row, frequency)| frequency * entropy_of(row)).sum()
     }
 
     /// The maps that are ever taken.
     pub fn live_maps(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.shares.len()).filter(|&map| self.shares[map] > 0.0)
+        (0..self.frequencies.len()).filter(|&map| self.frequencies[map] > 0.0)
     }
+}
+
+fn is_same_but_for_rounding(weights: &[f64], row: &[f64]) -> bool {
+    weights.iter().zip(row).all(|(weight, chance)| (weight - chance).abs() <= 1e-14 * weight)
+}
+
+fn entropy_of(chances: &[f64]) -> f64 {
+    chances.iter().filter(|&&chance| chance > 0.0).map(|chance| -chance * chance.ln()).sum()
 }
 
 /// Marks the maps that a long walk keeps returning to; the others are met only at its start.
 pub fn recurrent_maps(weights: &[f64], follows: &[Vec<f64>]) -> Vec<bool> {
     let reach = reachability(weights, follows);
-    let returns = |map: usize| (0..weights.len()).all(|to| !reach[map][to] || reach[to][map]);
-    (0..weights.len()).map(|map| reach[map][map] && returns(map)).collect()
+    let mut recurrent = Vec::new();
+    for (map, leads_to) in reach.iter().enumerate() {
+        let always_returns = (0..weights.len()).all(|to| !leads_to[to] || reach[to][map]);
+        recurrent.push(leads_to[map] && always_returns);
+    }
+    recurrent
 }
 
 /// `result[i][j]`: one or more steps can lead from map i to map j.
 fn reachability(weights: &[f64], follows: &[Vec<f64>]) -> Vec<Vec<bool>> {
-    let allowed = |row: &Vec<f64>| row.iter().zip(weights).map(|(m, p)| m * p > 0.0).collect();
-    let mut reach: Vec<Vec<bool>> = follows.iter().map(allowed).collect();
+    let mut reach: Vec<Vec<bool>> = Vec::new();
+    for factors in follows {
+        reach.push(factors.iter().zip(weights).map(|(factor, weight)| factor * weight > 0.0).collect());
+    }
     for via in 0..reach.len() {
         let onward = reach[via].clone();
         for row in reach.iter_mut().filter(|row| row[via]) {
-            row.iter_mut().zip(&onward).for_each(|(known, new)| *known |= new);
+            for (known, new) in row.iter_mut().zip(&onward) {
+                *known |= new;
+            }
         }
     }
     reach
@@ -150,6 +173,7 @@ fn stationary(rows: &[Vec<f64>]) -> Option<Vec<f64>> {
     let count = rows.len();
     // (I - Tᵀ + 1 1ᵀ) π = 1 holds both the balance and the sum.
     let balance = DMatrix::from_fn(count, count, |to, from| f64::from(to == from) - rows[from][to] + 1.0);
-    let shares = balance.lu().solve(&DVector::from_element(count, 1.0))?;
-    shares.iter().all(|share| share.is_finite()).then(|| shares.as_slice().to_vec())
+    let frequencies = balance.lu().solve(&DVector::from_element(count, 1.0))?;
+    let is_finite = frequencies.iter().all(|frequency| frequency.is_finite());
+    is_finite.then(|| frequencies.as_slice().to_vec())
 }

@@ -103,7 +103,8 @@ impl Palette {
     }
 
     pub(crate) fn built_in(name: &str) -> Option<Self> {
-        Self::all_built_in().find(|palette| palette.name.is_some_and(|own| own.eq_ignore_ascii_case(name)))
+        Self::all_built_in()
+            .find(|palette| palette.name.is_some_and(|known| known.eq_ignore_ascii_case(name)))
     }
 
     /// The name, if the palette is built in.

@@ -15,6 +15,13 @@ impl ColorStep {
         Self { keep: 1.0 - speed, add: speed * color }
     }
 
+    /// The inverse of [`Self::toward`]. A step of speed 0 has position 0.
+    pub fn position_and_speed(self) -> (f64, f64) {
+        let speed = 1.0 - self.keep;
+        let position = if speed == 0.0 { 0.0 } else { self.add / speed };
+        (position, speed)
+    }
+
     pub fn apply(self, color: f64) -> f64 {
         self.keep * color + self.add
     }

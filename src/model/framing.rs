@@ -14,24 +14,29 @@ const FINEST_PIXEL: f64 = 4.0 * f64::EPSILON;
 
 /// The image's size: as set, or in the shape of the window, or square.
 pub fn image_size(settings: &Settings) -> [u32; 2] {
-    let shape =
-        settings.window.or(settings.frame).map_or(DVec2::ONE, |ranges| Window::from_ranges(ranges).size());
-    let fitted = (shape / shape.max_element() * DEFAULT_SIDE).round().max(DVec2::splat(DEFAULT_SIDE / 16.0));
-    settings.size.unwrap_or(fitted.as_uvec2().into())
+    if let Some(size) = settings.size {
+        return size;
+    }
+    let shape = match settings.window.or(settings.frame) {
+        Some(ranges) => Window::from_ranges(ranges).size(),
+        None => DVec2::ONE,
+    };
+    let fitted = (shape / shape.max_element() * DEFAULT_SIDE).round();
+    fitted.max(DVec2::splat(DEFAULT_SIDE / 16.0)).as_uvec2().into()
 }
 
 /// `content` is the box that the default view shows.
 pub fn choose_view(settings: &Settings, content: Window) -> Result<View> {
     let size = image_size(settings);
     let pixels = PixelRect::of_size(size).window().size();
-    let undistorted = |span: DVec2| DVec2::splat((span / pixels).max_element());
-    let rotation = settings.rotate.filter(|_| settings.window.is_none()).unwrap_or(0.0);
-    let (center, pixel) =
-        match (settings.window.map(Window::from_ranges), settings.frame.map(Window::from_ranges)) {
-            (Some(window), _) => (window.center(), window.size() / pixels),
-            (None, Some(frame)) => (frame.center(), undistorted(frame.size())),
-            (None, None) => (content.center(), undistorted(default_span(content, rotation))),
-        };
+    let rotation = if settings.window.is_some() { 0.0 } else { settings.rotate.unwrap_or(0.0) };
+    let (center, pixel) = if let Some(window) = settings.window.map(Window::from_ranges) {
+        (window.center(), window.size() / pixels)
+    } else if let Some(frame) = settings.frame.map(Window::from_ranges) {
+        (frame.center(), square_pixel(frame.size(), pixels))
+    } else {
+        (content.center(), square_pixel(default_span(content, rotation), pixels))
+    };
     let center = settings.center.map_or(center, DVec2::from);
     let pixel = pixel / settings.zoom.unwrap_or(1.0);
 
@@ -51,12 +56,16 @@ pub fn choose_view(settings: &Settings, content: Window) -> Result<View> {
     Ok(View { size, center, pixel, rotation })
 }
 
+/// The smallest square pixel with which an image of so many `pixels` holds `span`.
+fn square_pixel(span: DVec2, pixels: DVec2) -> DVec2 {
+    DVec2::splat((span / pixels).max_element())
+}
+
 /// The camera that shows `content` with the usual margin.
 pub fn frame_around(content: Window) -> [f64; 4] {
     let span = default_span(content, 0.0);
     let half = span.max(DVec2::splat(1e-3 * span.max_element())) / 2.0;
-    let [min, max] = [content.center() - half, content.center() + half];
-    [min.x, max.x, min.y, max.y]
+    Window { min: content.center() - half, max: content.center() + half }.to_ranges()
 }
 
 fn default_span(content: Window, rotation: f64) -> DVec2 {

@@ -93,13 +93,17 @@ impl GenomeMap {
     }
 
     fn of(affine: Affine, nonlinear: Option<&Nonlinear>, color: ColorStep) -> Self {
-        let color_speed = 1.0 - color.keep;
-        let color = if color_speed == 0.0 { 0.0 } else { color.add / color_speed };
-        let plain = Self { color, color_speed, ..Self::plain(affine) };
-        match nonlinear {
-            Some(own) => Self { variations: own.variations.clone(), post: own.post, ..plain },
-            None => plain,
+        let (color, color_speed) = color.position_and_speed();
+        let mut map = Self { color, color_speed, ..Self::plain(affine) };
+        if let Some(nonlinear) = nonlinear {
+            map.variations = nonlinear.variations.clone();
+            map.post = nonlinear.post;
         }
+        map
+    }
+
+    fn of_final_map(last: &FinalMap) -> Self {
+        Self { opacity: last.chance, ..Self::of(last.affine, last.nonlinear.as_deref(), last.color) }
     }
 
     pub fn next_weight(&self, map: usize) -> f64 {
@@ -118,34 +122,44 @@ impl GenomeMap {
         self.post == Affine::identity(2) && self.variations == [Variation::linear(1.0)]
     }
 
+    /// Its variations and its post transform, unless it is plain and `may_skip_linear`.
+    fn nonlinear(&self, may_skip_linear: bool) -> Option<Arc<Nonlinear>> {
+        if may_skip_linear && self.is_plain() {
+            return None;
+        }
+        Some(Arc::new(Nonlinear { variations: self.variations.clone(), post: self.post }))
+    }
+
     /// The whole of it as one affine map, if it has no variation but `linear`.
     pub fn folded(&self) -> Option<Affine> {
         if self.is_plain() {
             return Some(self.affine);
         }
         let linear = Variation::linear(1.0).kind;
-        let scale = |own: &Variation| (own.kind == linear || own.weight == 0.0).then_some(own.weight);
-        let scale: f64 = self.variations.iter().map(scale).sum::<Option<f64>>()?;
-        Some(self.post.after(&Affine::planar([scale, 0.0, 0.0, scale, 0.0, 0.0]).after(&self.affine)))
+        if self.variations.iter().any(|variation| variation.kind != linear && variation.weight != 0.0) {
+            return None;
+        }
+        let scale: f64 = self.variations.iter().map(|variation| variation.weight).sum();
+        let scaled = Affine::planar([scale, 0.0, 0.0, scale, 0.0, 0.0]).after(&self.affine);
+        Some(self.post.after(&scaled))
     }
 }
 
 impl Genome {
     pub fn of(system: &System) -> Self {
         let code = system.code();
-        let map = |(index, (map, color)): (usize, (&Map, ColorStep))| GenomeMap {
-            weight: map.weight,
-            opacity: map.visibility.powf(1.0 / OPACITY_POWER),
-            next_weights: code.follows.as_ref().map_or(Vec::new(), |rows| rows[index].clone()),
-            ..GenomeMap::of(map.affine, map.nonlinear.as_deref(), color)
-        };
-        let last = |last: &FinalMap| GenomeMap {
-            opacity: last.chance,
-            ..GenomeMap::of(last.affine, last.nonlinear.as_deref(), last.color)
-        };
+        let mut maps = Vec::new();
+        for (index, (map, color)) in code.maps.iter().zip(system.color_steps()).enumerate() {
+            maps.push(GenomeMap {
+                weight: map.weight,
+                opacity: map.visibility.powf(1.0 / OPACITY_POWER),
+                next_weights: code.follows.as_ref().map_or(Vec::new(), |rows| rows[index].clone()),
+                ..GenomeMap::of(map.affine, map.nonlinear.as_deref(), color)
+            });
+        }
         Self {
-            maps: code.maps.iter().zip(system.color_steps()).enumerate().map(map).collect(),
-            final_map: code.final_map.as_ref().map(last),
+            maps,
+            final_map: code.final_map.as_ref().map(GenomeMap::of_final_map),
             projection: code.projection.unwrap_or(Affine::identity(system.dim())),
             view: code.view.unwrap_or(Code::DEFAULT_VIEW),
             final_color: code.final_color.unwrap_or(ColorStep::UNCHANGED),
@@ -159,66 +173,84 @@ impl Genome {
         self.projection.dim
     }
 
+    /// Its maps, and then any final transform.
+    pub fn all_maps(&self) -> impl Iterator<Item = &GenomeMap> {
+        self.maps.iter().chain(&self.final_map)
+    }
+
+    pub fn all_maps_mut(&mut self) -> impl Iterator<Item = &mut GenomeMap> {
+        self.maps.iter_mut().chain(&mut self.final_map)
+    }
+
     /// The system, which is affine if it can be.
     pub fn build(&self) -> Result<System> {
-        // Under xaos an affine flame may fall into parts that never meet. It is then drawn as any other flame is.
-        match self.affine_code().map(Code::build) {
-            Some(built) if built.is_ok() || self.dim() > 2 => built,
-            _ => self.nonlinear_code().build(),
+        if let Some(code) = self.affine_code() {
+            let built = code.build();
+            // Under xaos an affine flame may fall into parts that never meet. It is then drawn as any other flame is.
+            if built.is_ok() || self.dim() > 2 {
+                return built;
+            }
         }
+        self.nonlinear_code().build()
     }
 
     fn affine_code(&self) -> Option<Code> {
-        let map = |own: &GenomeMap| Some(self.map(own, own.folded()?, None));
-        let mut code = self.code(self.maps.iter().map(map).collect::<Option<_>>()?);
+        let mut maps = Vec::new();
+        for map in &self.maps {
+            maps.push(self.code_map(map, map.folded()?, None));
+        }
+        let mut code = self.code(maps);
         if let Some(last) = &self.final_map {
-            code.projection = Some(self.projection.after(&last.folded().filter(|_| last.opacity == 1.0)?));
+            if last.opacity != 1.0 {
+                return None;
+            }
+            code.projection = Some(self.projection.after(&last.folded()?));
             code.final_color = Some(self.final_color.after(last.color_step()));
         }
         Some(code)
     }
 
     fn nonlinear_code(&self) -> Code {
-        let all = || self.maps.iter().chain(&self.final_map);
-        let has_heights = all().flat_map(|map| &map.variations).any(|own| own.kind.is_spatial());
+        let mut variations = self.all_maps().flat_map(|map| &map.variations);
+        let has_heights = variations.any(|variation| variation.kind.is_spatial());
         // Unless heights are kept, `linear` flattens them.
-        let may_skip_linear = (self.keeps_z || !has_heights) && all().any(|map| !map.is_plain());
-        let nonlinear = |own: &GenomeMap| {
-            let nonlinear = || Arc::new(Nonlinear { variations: own.variations.clone(), post: own.post });
-            (!(may_skip_linear && own.is_plain())).then(nonlinear)
-        };
-        let last = |own: &GenomeMap| FinalMap {
-            affine: own.affine,
-            nonlinear: nonlinear(own),
-            color: own.color_step(),
-            chance: own.opacity,
-        };
-        Code {
-            final_map: self.final_map.as_ref().map(last),
-            keeps_z: self.keeps_z && has_heights,
-            ..self.code(self.maps.iter().map(|own| self.map(own, own.affine, nonlinear(own))).collect())
-        }
+        let may_skip_linear = (self.keeps_z || !has_heights) && !self.all_maps().all(GenomeMap::is_plain);
+        let maps = self.maps.iter().map(|map| self.code_map(map, map.affine, map.nonlinear(may_skip_linear)));
+        let final_map = self.final_map.as_ref().map(|last| FinalMap {
+            affine: last.affine,
+            nonlinear: last.nonlinear(may_skip_linear),
+            color: last.color_step(),
+            chance: last.opacity,
+        });
+        Code { final_map, keeps_z: self.keeps_z && has_heights, ..self.code(maps.collect()) }
     }
 
-    fn map(&self, own: &GenomeMap, affine: Affine, nonlinear: Option<Arc<Nonlinear>>) -> Map {
+    fn code_map(&self, map: &GenomeMap, affine: Affine, nonlinear: Option<Arc<Nonlinear>>) -> Map {
         Map {
             nonlinear,
-            color: (!self.is_colored_by_address).then(|| own.color_step()),
-            visibility: own.opacity.powf(OPACITY_POWER),
-            ..Map::new(affine, own.weight)
+            color: if self.is_colored_by_address { None } else { Some(map.color_step()) },
+            visibility: map.opacity.powf(OPACITY_POWER),
+            ..Map::new(affine, map.weight)
         }
     }
 
     fn code(&self, maps: Vec<Map>) -> Code {
-        let row = |own: &GenomeMap| (0..maps.len()).map(|next| own.next_weight(next)).collect();
-        let has_table = self.maps.iter().flat_map(|own| &own.next_weights).any(|&factor| factor != 1.0);
         Code {
-            follows: has_table.then(|| self.maps.iter().map(row).collect()),
+            follows: self.follows(),
             view: (self.dim() == 3).then_some(self.view),
-            projection: Some(self.projection).filter(|own| *own != Affine::identity(own.dim)),
-            final_color: Some(self.final_color).filter(|own| *own != ColorStep::UNCHANGED),
+            projection: (self.projection != Affine::identity(self.dim())).then_some(self.projection),
+            final_color: (self.final_color != ColorStep::UNCHANGED).then_some(self.final_color),
             visibility_by_color: self.visibility_by_color.clone(),
             ..Code::new(maps)
         }
+    }
+
+    /// The table of which map follows which, unless all its factors are 1.
+    fn follows(&self) -> Option<Vec<Vec<f64>>> {
+        if self.maps.iter().flat_map(|map| &map.next_weights).all(|&factor| factor == 1.0) {
+            return None;
+        }
+        let count = self.maps.len();
+        Some(self.maps.iter().map(|map| (0..count).map(|next| map.next_weight(next)).collect()).collect())
     }
 }

@@ -5,6 +5,7 @@ use strum::{Display, EnumString, VariantNames};
 use super::choices::unknown_name;
 use super::genome::Genome;
 use super::scene::Scene;
+use super::setting::check_range;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug)]
@@ -132,8 +133,11 @@ impl AnimationSettings {
             ("shutter", self.shutter, [0.0, 100.0]),
             ("zoom_to", self.zoom_to, [1e-100, 1e100]),
         ];
-        limits.into_iter().try_for_each(|(name, value, range)| {
-            value.map_or(Ok(()), |value| super::setting::check_range(name, value, range))
-        })
+        for (name, value, range) in limits {
+            if let Some(value) = value {
+                check_range(name, value, range)?;
+            }
+        }
+        Ok(())
     }
 }

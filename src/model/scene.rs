@@ -46,9 +46,10 @@ impl Scene {
         if !(1..=MAX_LAYERS).contains(&layers.len()) {
             bail!("a scene needs from 1 to {MAX_LAYERS} fractals; this has {}", layers.len());
         }
-        let is_bad = |layer: &Layer| layer.share.is_some_and(|share| !(1e-12..=1e12).contains(&share));
-        if let Some(index) = layers.iter().position(is_bad) {
-            bail!("fractal {} needs a positive share, from 1e-12 to 1e12", index + 1);
+        for (number, layer) in (1..).zip(&layers) {
+            if layer.share.is_some_and(|share| !(1e-12..=1e12).contains(&share)) {
+                bail!("fractal {number} needs a positive share, from 1e-12 to 1e12");
+            }
         }
         Ok(Self::of_layers(name, layers))
     }
@@ -134,14 +135,18 @@ impl Scene {
 
     fn layer_at(&mut self, index: usize) -> Result<&mut Layer> {
         let count = self.layers.len();
-        let missing = || Error::usage(format!("the scene has no fractal at index {index}; it has {count}"));
-        self.layers.get_mut(index).ok_or_else(missing)
+        if index >= count {
+            bail!(Usage => "the scene has no fractal at index {index}; it has {count}");
+        }
+        Ok(&mut self.layers[index])
     }
 
     /// With every fractal in this palette.
     #[must_use]
     pub fn with_palette(mut self, palette: &Palette) -> Self {
-        self.layers.iter_mut().for_each(|layer| layer.palette = Some(palette.clone()));
+        for layer in &mut self.layers {
+            layer.palette = Some(palette.clone());
+        }
         self
     }
 

@@ -135,8 +135,10 @@ impl Setting {
                 check_range(name, width.min(height).into(), [1.0, MAX_SIDE.into()])
             }
             (SettingValue::FlameTone(tone), _) => {
-                let mut fields = FlameTone::FIELDS.into_iter().zip(tone.to_array());
-                fields.try_for_each(|((name, range), number)| check_range(name, number, range))
+                for ((name, range), number) in FlameTone::FIELDS.into_iter().zip(tone.to_array()) {
+                    check_range(name, number, range)?;
+                }
+                Ok(())
             }
             (&SettingValue::Number(number), Limit::Range(low, high)) => {
                 check_range(name, number, [low, high])
@@ -145,7 +147,10 @@ impl Setting {
                 check_range(name, count as f64, [low, high])
             }
             (SettingValue::Numbers(numbers), Limit::Range(low, high)) => {
-                numbers.iter().try_for_each(|&number| check_range(name, number, [low, high]))
+                for &number in numbers {
+                    check_range(name, number, [low, high])?;
+                }
+                Ok(())
             }
             (&SettingValue::Count(count), Limit::OneOf(first, second))
                 if count != first && count != second =>
@@ -161,8 +166,10 @@ impl Setting {
 }
 
 fn is_a_box(numbers: &[f64]) -> bool {
-    matches!(*numbers, [left, right, bottom, top]
-        if left < right && bottom < top && (right - left + top - bottom).is_finite())
+    let &[left, right, bottom, top] = numbers else {
+        return false;
+    };
+    left < right && bottom < top && (right - left + top - bottom).is_finite()
 }
 
 pub(super) fn check_range(name: &str, number: f64, [low, high]: [f64; 2]) -> Result<()> {

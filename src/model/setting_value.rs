@@ -53,8 +53,6 @@ impl SettingValue {
 /// What [`SettingValue::parse`] reads back exactly.
 impl Display for SettingValue {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let exact = |number: &f64| format!("{number:?}").trim_end_matches(".0").to_owned();
-        let listed = |numbers: &[f64]| numbers.iter().map(exact).collect::<Vec<_>>().join(",");
         formatter.write_str(&match self {
             Self::Number(number) => exact(number),
             Self::Count(count) => count.to_string(),
@@ -64,6 +62,14 @@ impl Display for SettingValue {
             Self::FlameTone(tone) => listed(&tone.to_array()),
         })
     }
+}
+
+fn exact(number: &f64) -> String {
+    format!("{number:?}").trim_end_matches(".0").to_owned()
+}
+
+fn listed(numbers: &[f64]) -> String {
+    numbers.iter().map(exact).collect::<Vec<_>>().join(",")
 }
 
 /// A type that a setting can have.

@@ -206,7 +206,7 @@ impl Settings {
             return Err(Error::usage(format!("there is no setting called {name}")));
         };
         let value = SettingValue::parse(setting.kind, text)?;
-        self.set_value(name, value).map_err(|cause| Error::usage(cause.to_string()))
+        self.set_value(name, value).map_err(|cause| Error::usage(cause.to_string()).with_source(cause))
     }
 
     /// A setting's value as [`Self::set`] takes it, if it has one.
@@ -244,17 +244,17 @@ impl Settings {
 
     /// With automatic exposure in place of flam3's tone curve, and of what belongs to that.
     pub(crate) fn without_flame_tone(&self) -> Self {
-        match self.flame {
-            None => self.clone(),
-            Some(_) => Self {
-                flame: None,
-                gamma: None,
-                quality: None,
-                estimator_radius: None,
-                estimator_minimum: None,
-                estimator_curve: None,
-                ..self.clone()
-            },
+        if self.flame.is_none() {
+            return self.clone();
+        }
+        Self {
+            flame: None,
+            gamma: None,
+            quality: None,
+            estimator_radius: None,
+            estimator_minimum: None,
+            estimator_curve: None,
+            ..self.clone()
         }
     }
 
@@ -273,6 +273,9 @@ impl Settings {
 
     /// Refuses a value outside its limit, naming the setting. Every render does this first.
     pub fn check(&self) -> Result<()> {
-        self.given().try_for_each(|(setting, value)| setting.check(&value))
+        for (setting, value) in self.given() {
+            setting.check(&value)?;
+        }
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::affine::{Affine, MAX_DIM, sin_cos_degrees};
+use super::affine::{Affine, MAX_DIM};
 use super::chain::Chain;
 use super::color_step::ColorStep;
 use super::nonlinear::{FinalMap, Nonlinear};
@@ -24,7 +24,7 @@ pub struct Map {
     /// Applied after `affine`.
     pub(crate) nonlinear: Option<Arc<Nonlinear>>,
     pub(crate) weight: f64,
-    /// `None` colours by address: the map takes a slice of the palette as wide as its share.
+    /// `None` colours by address: the map takes a slice of the palette as wide as its frequency.
     pub(crate) color: Option<ColorStep>,
     /// The fraction of this map's points that are plotted, from 0 to 1.
     pub(crate) visibility: f64,
@@ -98,7 +98,8 @@ impl Code {
     /// Those of all its maps, the final one too.
     pub(crate) fn variations(&self) -> impl Iterator<Item = &Variation> {
         let last = self.final_map.iter().flat_map(|last| &last.nonlinear);
-        self.maps.iter().flat_map(|map| &map.nonlinear).chain(last).flat_map(|own| &own.variations)
+        let all = self.maps.iter().flat_map(|map| &map.nonlinear).chain(last);
+        all.flat_map(|nonlinear| &nonlinear.variations)
     }
 
     /// Checks the parts and scales the weights to sum to 1.
@@ -112,7 +113,9 @@ impl Code {
         }
         // Weights that already sum to 1 keep their exact digits.
         if (total - 1.0).abs() > 1e-12 {
-            self.maps.iter_mut().for_each(|map| map.weight /= total);
+            for map in &mut self.maps {
+                map.weight /= total;
+            }
         }
         if !self.maps.iter().any(|map| map.weight > 0.0 && map.visibility > 0.0) {
             bail!("every map is hidden, so nothing would be drawn; let at least one be plotted");
@@ -120,10 +123,10 @@ impl Code {
         let weights: Vec<f64> = self.maps.iter().map(|map| map.weight).collect();
         let follows = self.follows.as_deref();
         let chain = if self.is_nonlinear() {
-            Chain::of_runs(&weights, follows)
+            Chain::of_runs(&weights, follows)?
         } else {
-            Chain::new(&weights, follows)
-        }?;
+            Chain::new(&weights, follows)?
+        };
         if !chain.has_memory() {
             self.follows = None;
         }
@@ -183,10 +186,9 @@ impl Code {
             );
         }
         for (number, map) in (1..).zip(&self.maps) {
-            map.nonlinear
-                .iter()
-                .try_for_each(|own| own.check())
-                .map_err(|cause| cause.within(format!("map {number}")))?;
+            if let Some(nonlinear) = &map.nonlinear {
+                nonlinear.check().map_err(|cause| cause.within(format!("map {number}")))?;
+            }
         }
         let Some(last) = &self.final_map else {
             return Ok(());
@@ -198,13 +200,17 @@ impl Code {
         {
             bail!("the final map must be planar and finite, with a chance from 0 to 1");
         }
-        last.nonlinear.iter().try_for_each(|own| own.check()).map_err(|cause| cause.within("the final map"))
+        if let Some(nonlinear) = &last.nonlinear {
+            nonlinear.check().map_err(|cause| cause.within("the final map"))?;
+        }
+        Ok(())
     }
 
     fn check_table(&self) -> Result<()> {
-        let (Some(follows), count) = (&self.follows, self.maps.len()) else {
+        let Some(follows) = &self.follows else {
             return Ok(());
         };
+        let count = self.maps.len();
         if count > MAX_TABLE_MAPS {
             bail!(
                 "a code whose weights depend on the previous map may have {MAX_TABLE_MAPS} maps; this has {count}"
@@ -213,16 +219,17 @@ impl Code {
         if follows.len() != count || follows.iter().any(|row| row.len() != count) {
             bail!("the table of which map follows which needs {count} rows of {count} numbers");
         }
-        let is_bad = |row: &Vec<f64>| row.iter().any(|m| !(0.0..=MAX_MAGNITUDE).contains(m));
-        if let Some(index) = follows.iter().position(is_bad) {
-            bail!("the multipliers for what follows map {} must be finite, 0 or more", index + 1);
+        for (number, row) in (1..).zip(follows) {
+            if row.iter().any(|factor| !(0.0..=MAX_MAGNITUDE).contains(factor)) {
+                bail!("the multipliers for what follows map {number} must be finite, 0 or more");
+            }
         }
         Ok(())
     }
 }
 
 fn is_moderate(map: &Affine) -> bool {
-    map.matrix.iter().flatten().chain(&map.offset).all(|value| value.abs() <= MAX_MAGNITUDE)
+    map.numbers().all(|value| value.abs() <= MAX_MAGNITUDE)
 }
 
 fn is_finite_step(step: ColorStep) -> bool {
@@ -263,16 +270,20 @@ impl System {
         }
         projection.matrix[2] = Affine::identity(3).matrix[2];
         let [turn, tilt, roll] = self.code.view.unwrap_or(Code::DEFAULT_VIEW);
-        let [turn, tilt, roll] = [(2, 0, turn), (1, 2, tilt), (0, 1, roll)].map(|(from, to, angle)| {
-            let (sin, cos) = sin_cos_degrees(angle);
-            let mut rotation = Affine::identity(3);
-            rotation.matrix[from][from] = cos;
-            rotation.matrix[from][to] = -sin;
-            rotation.matrix[to][from] = sin;
-            rotation.matrix[to][to] = cos;
-            rotation
-        });
-        projection.after(&roll).after(&tilt).after(&turn)
+        projection
+            .after(&Affine::turn_in_space(0, 1, roll))
+            .after(&Affine::turn_in_space(1, 2, tilt))
+            .after(&Affine::turn_in_space(2, 0, turn))
+    }
+
+    /// The fraction of a prefix's mass that goes on through `map`. `innermost` is the map that the prefix applies
+    /// first. The empty prefix has none, and there only the plotted points count.
+    #[inline]
+    pub fn prefix_fraction(&self, innermost: Option<usize>, map: usize) -> f64 {
+        match innermost {
+            Some(later) => self.chain.before(later, map),
+            None => self.chain.frequencies()[map] * self.maps()[map].visibility,
+        }
     }
 
     /// Whether every point is plotted in full.
@@ -287,13 +298,14 @@ impl System {
 
     /// Each map's colour step, with colouring by address filled in.
     pub fn color_steps(&self) -> Vec<ColorStep> {
+        let mut steps = Vec::with_capacity(self.maps().len());
         let mut start = 0.0;
-        let step = |(map, &share): (&Map, &f64)| {
-            let slice = ColorStep { keep: share, add: start };
-            start += share;
-            map.color.unwrap_or(slice)
-        };
-        self.maps().iter().zip(self.chain.frequencies()).map(step).collect()
+        for (map, &frequency) in self.maps().iter().zip(self.chain.frequencies()) {
+            let slice = ColorStep { keep: frequency, add: start };
+            steps.push(map.color.unwrap_or(slice));
+            start += frequency;
+        }
+        steps
     }
 
     pub fn with_weights(&self, weights: &[f64]) -> Result<Self> {
@@ -305,7 +317,9 @@ impl System {
             );
         }
         let mut code = self.code().clone();
-        code.maps.iter_mut().zip(weights).for_each(|(map, &weight)| map.weight = weight);
+        for (map, &weight) in code.maps.iter_mut().zip(weights) {
+            map.weight = weight;
+        }
         code.build()
     }
 }

@@ -20,6 +20,11 @@ impl Window {
         Self { min: DVec2::new(x_min, y_min), max: DVec2::new(x_max, y_max) }
     }
 
+    /// The inverse of [`Self::from_ranges`].
+    pub fn to_ranges(self) -> [f64; 4] {
+        [self.min.x, self.max.x, self.min.y, self.max.y]
+    }
+
     pub fn around(points: impl IntoIterator<Item = DVec2>) -> Self {
         points.into_iter().fold(Self::EMPTY, |all, point| all.union(Self { min: point, max: point }))
     }
@@ -89,9 +94,9 @@ impl PixelRect {
 
     /// The least block that holds both.
     pub fn union(&self, other: Self) -> Self {
-        let end = |rect: &Self| rect.origin() + IVec2::new(rect.width as i32, rect.height as i32);
         let origin = self.origin().min(other.origin());
-        let [width, height] = (end(self).max(end(&other)) - origin).as_uvec2().into();
+        let end = self.end().max(other.end());
+        let [width, height] = (end - origin).as_uvec2().into();
         Self { left: origin.x, top: origin.y, width, height }
     }
 
@@ -103,6 +108,11 @@ impl PixelRect {
             height: rows.min(self.height - skipped),
             ..self
         })
+    }
+
+    /// The column and the row just past it.
+    fn end(&self) -> IVec2 {
+        self.origin() + IVec2::new(self.width as i32, self.height as i32)
     }
 
     pub fn origin(&self) -> IVec2 {
@@ -117,7 +127,7 @@ impl PixelRect {
 
     /// Its bottom right pixel.
     pub fn last(&self) -> IVec2 {
-        self.origin() + IVec2::new(self.width as i32, self.height as i32) - 1
+        self.end() - 1
     }
 
     pub fn area(&self) -> usize {
@@ -172,10 +182,8 @@ impl View {
     /// The view at no more than about `side`² pixels, and how much finer this one is.
     pub fn preview(&self, side: f64) -> (Self, f64) {
         let magnification = ((self.rect().area() as f64).sqrt() / side).max(1.0);
-        (
-            self.resized(self.size.map(|length| (f64::from(length) / magnification).ceil() as u32)),
-            magnification,
-        )
+        let size = self.size.map(|length| (f64::from(length) / magnification).ceil() as u32);
+        (self.resized(size), magnification)
     }
 
     /// The same part of the plane on a grid `factor` times as fine.
