@@ -40,22 +40,40 @@ impl BoxCount {
         let most_boxes = self.boxes.len() / POINTS_PER_BOX;
         let mut logs = Vec::new();
         for level in (1..=FINEST_LEVEL).rev() {
-            let mut seen = vec![0u64; (1usize << (2 * level)).div_ceil(64)];
-            self.boxes.retain(|place| {
-                let [column, row] = place.map(|finest| usize::from(finest >> (FINEST_LEVEL - level)));
-                let index = row << level | column;
-                let word = &mut seen[index / 64];
-                let bit = 1 << (index % 64);
-                std::mem::replace(word, *word | bit) & bit == 0
-            });
+            self.keep_one_in_each_box(level);
             if (1..=most_boxes).contains(&self.boxes.len()) {
                 logs.push((self.boxes.len() as f64).log2());
             }
         }
-        let places = || (0..FITTED_LEVELS).map(|index| (FITTED_LEVELS - 1) as f64 / 2.0 - index as f64);
-        let rise: f64 = places().zip(logs.get(..FITTED_LEVELS)?).map(|(place, log)| place * log).sum();
-        Some((rise / places().map(|place| place * place).sum::<f64>()).max(0.0))
+        Some(mean_fall(logs.get(..FITTED_LEVELS)?).max(0.0))
     }
+
+    /// On the grid of 2^`level` boxes a side.
+    fn keep_one_in_each_box(&mut self, level: u32) {
+        let mut seen = vec![0u64; (1usize << (2 * level)).div_ceil(64)];
+        self.boxes.retain(|place| {
+            let [column, row] = place.map(|finest| usize::from(finest >> (FINEST_LEVEL - level)));
+            let index = row << level | column;
+            let word = &mut seen[index / 64];
+            let bit = 1 << (index % 64);
+            let is_first = *word & bit == 0;
+            *word |= bit;
+            is_first
+        });
+    }
+}
+
+/// How much the least-squares line through `values` falls from one to the next.
+fn mean_fall(values: &[f64]) -> f64 {
+    let middle = (values.len() - 1) as f64 / 2.0;
+    let mut products = 0.0;
+    let mut squares = 0.0;
+    for (index, value) in values.iter().enumerate() {
+        let place = middle - index as f64;
+        products += place * value;
+        squares += place * place;
+    }
+    products / squares
 }
 
 #[cfg(test)]
@@ -73,7 +91,9 @@ mod tests {
         for (code, expected, tolerance) in cases {
             let points = plotted_points(&planar(code), 200_000);
             let mut boxes = BoxCount::new(Window::around(points.clone()));
-            points.into_iter().for_each(|point| boxes.add(point));
+            for point in points {
+                boxes.add(point);
+            }
             let found = boxes.dimension().unwrap();
             assert!((found - expected).abs() < tolerance, "{found}, not {expected}");
         }

@@ -20,11 +20,12 @@ pub struct Certificate {
 
 /// The maps in coordinates whose origin is `center`.
 pub fn centered_maps(system: &AffineSystem, center: &Point) -> Vec<Affine> {
-    let shift = |map: Affine| {
-        let image = map.apply(center);
-        Affine { offset: std::array::from_fn(|axis| image[axis] - center[axis]), ..map }
-    };
-    system.maps().iter().map(|map| shift(map.affine)).collect()
+    system.maps().iter().map(|map| centered(map.affine, center)).collect()
+}
+
+fn centered(map: Affine, center: &Point) -> Affine {
+    let image = map.apply(center);
+    Affine { offset: std::array::from_fn(|axis| image[axis] - center[axis]), ..map }
 }
 
 /// Proves that the attractor is bounded, or returns `None` if no proof is found. `maps` are the
@@ -37,9 +38,14 @@ pub fn certify(system: &AffineSystem, maps: &[Affine]) -> Option<Certificate> {
     }
     let bases = [Some(plain), adapted_basis(system, maps)];
     // A stricter limit gives much smaller constants, where it can be met.
-    [0.9, almost_one]
-        .into_iter()
-        .find_map(|limit| bases.iter().flatten().find_map(|basis| certify_in(system, maps, basis, limit)))
+    for limit in [0.9, almost_one] {
+        for basis in bases.iter().flatten() {
+            if let Some(certificate) = certify_in(system, maps, basis, limit) {
+                return Some(certificate);
+            }
+        }
+    }
+    None
 }
 
 /// Extends each prefix until its norm, measured after `basis`, is below `limit`.
@@ -54,8 +60,10 @@ fn certify_in(system: &AffineSystem, maps: &[Affine], basis: &Affine, limit: f64
     let chain = system.chain();
     let back = inverse(basis)?;
     let maps: Vec<Affine> = maps.iter().map(|map| basis.after(map).after(&back)).collect();
-    let single = |map: usize| OpenPrefix { map: maps[map], innermost: map, length: 1, norms: 1.0 };
-    let mut open: Vec<OpenPrefix> = chain.live_maps().map(single).collect();
+    let mut open = Vec::new();
+    for map in chain.live_maps() {
+        open.push(OpenPrefix { map: maps[map], innermost: map, length: 1, norms: 1.0 });
+    }
     let mut budget = open.len() + if system.dim() == 2 { 100_000 } else { 10_000 };
     let mut found = Certificate { radius: 0.0, gain: 1.0, rate: 0.0 };
     while let Some(prefix) = open.pop() {
@@ -70,7 +78,7 @@ fn certify_in(system: &AffineSystem, maps: &[Affine], basis: &Affine, limit: f64
         if !(..1e12).contains(&stretch) || prefix.length > MAX_PREFIX_LENGTH {
             return None;
         }
-        for inner in chain.live_maps().filter(|&inner| chain.before(prefix.innermost, inner) > 0.0) {
+        for inner in chain.predecessors(prefix.innermost) {
             budget = budget.checked_sub(1)?;
             let length = prefix.length + 1;
             let norms = prefix.norms + stretch;
@@ -89,11 +97,19 @@ fn adapted_basis(system: &AffineSystem, maps: &[Affine]) -> Option<Affine> {
     let matrices: Vec<DMatrix<f64>> = system.chain().live_maps().map(|map| matrix_of(&maps[map])).collect();
     let mut form = DMatrix::<f64>::identity(dim, dim);
     for _ in 0..40 {
-        let pulled = matrices.iter().fold(DMatrix::zeros(dim, dim), |sum, a| sum + a.transpose() * &form * a);
-        let volume =
-            |form: &DMatrix<f64>| form.determinant().abs().powf(1.0 / dim as f64).max(1e-8 * form.trace());
-        form = &form / volume(&form) + &pulled / volume(&pulled);
+        let mut pulled = DMatrix::zeros(dim, dim);
+        for matrix in &matrices {
+            pulled += matrix.transpose() * &form * matrix;
+        }
+        form = &form / scale_of(&form) + &pulled / scale_of(&pulled);
     }
     let root = form.cholesky()?.l();
-    Some(Affine::from_fn(dim, |row, column| root[(column, row)], &[])).filter(Affine::is_finite)
+    let basis = Affine::from_fn(dim, |row, column| root[(column, row)], &[]);
+    basis.is_finite().then_some(basis)
+}
+
+/// The geometric mean of a quadratic form's eigenvalues, with a floor for one that is nearly singular.
+fn scale_of(form: &DMatrix<f64>) -> f64 {
+    let mean = form.determinant().abs().powf(1.0 / form.nrows() as f64);
+    mean.max(1e-8 * form.trace())
 }

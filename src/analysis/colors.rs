@@ -16,9 +16,9 @@ const ROUNDING: f64 = 1e-5;
 /// Where entries blend, that is the mean of the points in the cell. Many codes have flat areas of one
 /// colour, for which the middle of the cell would be visibly wrong.
 pub fn cell_colors(system: &System, mode: PaletteMode, cells: usize) -> Vec<f64> {
-    let middle = |cell: usize| (cell as f64 + 0.5) / cells as f64;
+    let mut colors: Vec<f64> = (0..cells).map(|cell| (cell as f64 + 0.5) / cells as f64).collect();
     if mode != PaletteMode::Linear {
-        return (0..cells).map(middle).collect();
+        return colors;
     }
     let programs = WalkPrograms::new(system);
     let plot = Program::record(|| {
@@ -44,7 +44,10 @@ pub fn cell_colors(system: &System, mode: PaletteMode, cells: usize) -> Vec<f64>
             }
         }
     }
-    (0..cells)
-        .map(|cell| if weights[cell] > 0.0 { sums[cell] / weights[cell] } else { middle(cell) })
-        .collect()
+    for cell in 0..cells {
+        if weights[cell] > 0.0 {
+            colors[cell] = sums[cell] / weights[cell];
+        }
+    }
+    colors
 }

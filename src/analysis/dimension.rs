@@ -1,7 +1,7 @@
 //! The dimensions that follow from the maps alone: similarity and affinity.
 
 use super::pressure::{Sequences, critical_exponent};
-use crate::geometry::algebra::{norm, singular_values};
+use crate::geometry::algebra::singular_values;
 use crate::model::{Affine, AffineSystem, Point};
 
 /// Singular values this close, relative to their size, are equal: files round to six digits.
@@ -25,9 +25,13 @@ pub fn similarity(system: &AffineSystem) -> Option<f64> {
         ratios[map] = similarity_ratio(&system.maps()[map].affine).filter(|&ratio| ratio < 1.0)?;
     }
     let mut sequences = Sequences::new(system);
-    let size = |ratio: f64, exponent| if ratio > 0.0 { ratio.powf(exponent) } else { 0.0 };
-    let dimension = solve(|s| sequences.grow(&ratios.iter().map(|&r| size(r, s)).collect::<Vec<_>>()));
+    let dimension = solve(|exponent| sequences.grow(&powers(&ratios, exponent)));
     dimension.is_finite().then_some(dimension)
+}
+
+/// A ratio of 0 gives 0, even where the `exponent` is 0.
+fn powers(ratios: &[f64], exponent: f64) -> Vec<f64> {
+    ratios.iter().map(|&ratio| if ratio > 0.0 { ratio.powf(exponent) } else { 0.0 }).collect()
 }
 
 /// Falconer's affinity dimension, for a contractive system: the s at which the singular value
@@ -39,14 +43,18 @@ pub fn affinity(system: &AffineSystem) -> Option<f64> {
     }
     let levels = compositions(system);
     // The two lengths differ by two, since a table may alternate between two sets of maps.
-    let logs =
-        |length: usize| levels[length].iter().map(Composition::log_singular_values).collect::<Vec<_>>();
-    let long = logs(levels.len() - 1);
-    let short = logs(levels.len().saturating_sub(3));
+    let long = &levels[levels.len() - 1];
+    let short = &levels[levels.len().saturating_sub(3)];
+    let long: Vec<Point> = long.iter().map(Composition::log_singular_values).collect();
+    let short: Vec<Point> = short.iter().map(Composition::log_singular_values).collect();
     let dim = system.dim();
-    let total = |level: &[Point], s| level.iter().map(|own| log_size(&own[..dim], s).exp()).sum::<f64>();
-    let dimension = solve(|s| total(&long, s) > total(&short, s));
+    let dimension = solve(|exponent| total_size(&long, dim, exponent) > total_size(&short, dim, exponent));
     dimension.is_finite().then_some(dimension)
+}
+
+/// The sum of the sizes of `copies`, each of which is given by the logarithms of its singular values.
+fn total_size(copies: &[Point], dim: usize, exponent: f64) -> f64 {
+    copies.iter().map(|logs| log_size(&logs[..dim], exponent).exp()).sum()
 }
 
 /// The exponent at which `grows` turns false, or infinity if it never does. The bracket starts
@@ -91,32 +99,56 @@ impl Composition {
 
 /// The allowed compositions of each length from 0.
 fn compositions(system: &AffineSystem) -> Vec<Vec<Composition>> {
-    let chain = system.chain();
-    let dim = system.dim();
-    let log_volume = |map: &Affine| {
-        let is_flat = singular_values(map)[dim - 1] <= f64::EPSILON * norm(map);
-        if is_flat { f64::NEG_INFINITY } else { singular_values(map)[..dim].iter().map(|v| v.ln()).sum() }
-    };
-    let volumes: Vec<f64> = system.maps().iter().map(|map| log_volume(&map.affine)).collect();
-    let mut levels = vec![vec![Composition { map: Affine::identity(dim), last: None, log_volume: 0.0 }]];
+    let log_volumes: Vec<f64> = system.maps().iter().map(|map| log_volume(&map.affine)).collect();
+    // Single maps are always listed, and so are pairs under a table, which has few maps.
+    let always_listed = if system.chain().has_memory() { 2 } else { 1 };
+    let empty = Composition { map: Affine::identity(system.dim()), last: None, log_volume: 0.0 };
+    let mut levels = vec![vec![empty]];
     for length in 1..=MAX_COMPOSITION_LENGTH {
-        let longer = levels[length - 1].iter().flat_map(|inner| {
-            let may_follow = |&map: &usize| inner.last.is_none_or(|last| chain.after(last)[map] > 0.0);
-            chain.live_maps().filter(may_follow).map(|map| Composition {
-                map: system.maps()[map].affine.after(&inner.map),
-                last: Some(map),
-                log_volume: inner.log_volume + volumes[map],
-            })
-        });
-        // Single maps are always listed, and so are pairs under a table, which has few maps.
-        let limit = if length <= 1 + usize::from(chain.has_memory()) { usize::MAX } else { MAX_COMPOSITIONS };
-        let longer: Vec<Composition> = longer.take(limit.saturating_add(1)).collect();
-        if longer.len() > limit {
+        let limit = if length <= always_listed { usize::MAX } else { MAX_COMPOSITIONS };
+        let Some(longer) = one_map_longer(system, &levels[length - 1], &log_volumes, limit) else {
             break;
-        }
+        };
         levels.push(longer);
     }
     levels
+}
+
+/// Each of `level` with each map that may follow it, unless that makes more than `limit`.
+fn one_map_longer(
+    system: &AffineSystem,
+    level: &[Composition],
+    log_volumes: &[f64],
+    limit: usize,
+) -> Option<Vec<Composition>> {
+    let chain = system.chain();
+    let mut longer = Vec::new();
+    for inner in level {
+        for map in chain.live_maps() {
+            let may_follow = inner.last.is_none_or(|last| chain.after(last)[map] > 0.0);
+            if !may_follow {
+                continue;
+            }
+            if longer.len() == limit {
+                return None;
+            }
+            longer.push(Composition {
+                map: system.maps()[map].affine.after(&inner.map),
+                last: Some(map),
+                log_volume: inner.log_volume + log_volumes[map],
+            });
+        }
+    }
+    Some(longer)
+}
+
+/// The logarithm of |det|, which is -∞ for a map that is flat but for rounding.
+fn log_volume(map: &Affine) -> f64 {
+    let values = singular_values(map);
+    if values[map.dim - 1] <= f64::EPSILON * values[0] {
+        return f64::NEG_INFINITY;
+    }
+    values[..map.dim].iter().map(|value| value.ln()).sum()
 }
 
 #[cfg(test)]
@@ -143,7 +175,9 @@ mod tests {
         code.follows = Some(vec![vec![1.0, 1.0], vec![1.0, 0.0]]);
         let expected = ((1.0 + 5f64.sqrt()) / 2.0).log2();
         assert_near(similarity(&AffineSystem::new(code.clone()).unwrap()), expected, 1e-10);
-        code.maps.iter_mut().for_each(|map| map.affine.matrix[1][1] = 0.1);
+        for map in &mut code.maps {
+            map.affine.matrix[1][1] = 0.1;
+        }
         assert_near(affinity(&AffineSystem::new(code).unwrap()), expected, 1e-4);
     }
 
@@ -153,7 +187,9 @@ mod tests {
         let expected = 1.0 + 1.5f64.ln() / 4f64.ln();
         assert_near(affinity(&AffineSystem::new(code.clone()).unwrap()), expected, 1e-9);
         let shear = |by| Affine::planar([1.0, by, 0.0, 1.0, 0.0, 0.0]);
-        code.maps.iter_mut().for_each(|map| map.affine = shear(2.0).after(&map.affine).after(&shear(-2.0)));
+        for map in &mut code.maps {
+            map.affine = shear(2.0).after(&map.affine).after(&shear(-2.0));
+        }
         assert_near(affinity(&AffineSystem::new(code).unwrap()), expected, 0.01);
     }
 

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::box_count::BoxCount;
 use super::extent::Extent;
 use super::programs::{PlottedPoint, WalkPrograms};
+use super::quantiles::trimmed_box;
 use super::run::{FUSE_STEPS, Run};
 use crate::error::{Result, bail};
 use crate::formula::program::Program;
@@ -34,23 +35,19 @@ impl Estimate {
                 "the code plots no point that can be placed; check its weights, visibilities and variations"
             );
         }
-        let [x, y] = [0, 1].map(|axis| {
-            let mut values: Vec<f64> = points.iter().map(|point| point[axis]).collect();
-            let last = values.len() - 1;
-            let strays = (STRAY_PART * last as f64) as usize;
-            [strays, last - strays].map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
-        });
-        let core = Window::from_ranges([x[0], x[1], y[0], y[1]]);
-        let bounds = core
-            .grown(GENEROSITY * core.size().max_element())
-            .intersection(Window::around(points.iter().copied()));
+        let strays = (STRAY_PART * (points.len() - 1) as f64) as usize;
+        let core = trimmed_box(&points, strays);
+        let generous = core.grown(GENEROSITY * core.size().max_element());
+        let bounds = generous.intersection(Window::around(points.iter().copied()));
         let inside = points.iter().filter(|&&point| bounds.contains(&Window::around([point]))).count();
         Ok(Self { bounds, coverage: inside as f64 / points.len() as f64, points })
     }
 
     pub fn box_dimension(&self) -> Option<f64> {
         let mut boxes = BoxCount::new(self.bounds);
-        self.points.iter().for_each(|&point| boxes.add(point));
+        for &point in &self.points {
+            boxes.add(point);
+        }
         boxes.dimension()
     }
 }
@@ -69,14 +66,21 @@ pub fn sample_points(system: &System) -> Vec<DVec2> {
         let PlottedPoint { place: [x, y, _], visibility, .. } = programs.plotted(&system.world_from_state());
         vec![x, y, visibility]
     });
-    let points_of = |seed: u64| {
-        let mut run = Run::new(&programs, seed, 10 * FUSE_STEPS);
-        let plot = &plot;
-        (0..STEPS).filter_map(move |_| {
-            run.step();
-            let outputs = run.plot(plot);
-            Some(DVec2::from_slice(outputs)).filter(|point| outputs[2] > 0.0 && point.is_finite())
-        })
-    };
-    (0..RUNS).into_par_iter().flat_map_iter(points_of).collect()
+    (0..RUNS).into_par_iter().flat_map_iter(|seed| points_of_run(&programs, &plot, seed)).collect()
+}
+
+/// The visible points of one run. `plot` gives x, y and the visibility.
+fn points_of_run(programs: &WalkPrograms, plot: &Program, seed: u64) -> Vec<DVec2> {
+    let mut run = Run::new(programs, seed, 10 * FUSE_STEPS);
+    let mut points = Vec::with_capacity(STEPS);
+    for _ in 0..STEPS {
+        run.step();
+        let outputs = run.plot(plot);
+        let point = DVec2::from_slice(outputs);
+        let visibility = outputs[2];
+        if visibility > 0.0 && point.is_finite() {
+            points.push(point);
+        }
+    }
+    points
 }

@@ -6,6 +6,7 @@ use glam::{DAffine2, DVec2};
 use super::certificate::{centered_maps, certify};
 use super::lyapunov;
 use super::orbit::Orbit;
+use super::quantiles::trimmed_range;
 use super::support::{Enclosure, SupportSearch};
 use crate::error::{Result, bail};
 use crate::geometry::algebra::{fixed_point, norm};
@@ -14,7 +15,7 @@ use crate::geometry::polygon::{convex_hull, support};
 use crate::model::{Affine, AffineSystem, Point, Window, dot};
 
 const SAMPLE_POINTS: usize = 1 << 16;
-/// The share of a sample that an estimated range leaves out at each end.
+/// The fraction of a sample that an estimated range leaves out at each end.
 const TAIL: f64 = 1e-3;
 /// The error aimed at by the support search, as a fraction of the attractor's size.
 const TARGET_ERROR: f64 = 2e-8;
@@ -46,7 +47,7 @@ impl Extent {
         let orbit = Orbit::new(system, 0);
         let center = orbit.point;
         let maps = centered_maps(system, &center);
-        let certificate = maps.iter().all(Affine::is_finite).then(|| certify(system, &maps)).flatten();
+        let certificate = if maps.iter().all(Affine::is_finite) { certify(system, &maps) } else { None };
         let Some(certificate) = certificate else {
             return Self::estimated(system, orbit);
         };
@@ -54,54 +55,43 @@ impl Extent {
         if system.dim() == 2 && !system.chain().has_memory() {
             return Ok(Self { rate, ..Self::from_hull(system, &maps, center, certificate.gain) });
         }
-        let enclosure = Enclosure::within(certificate.radius, &maps, system.chain());
+        Ok(Self { rate, ..Self::from_search(system, &maps, center, certificate.radius) })
+    }
+
+    fn from_search(system: &AffineSystem, centered: &[Affine], center: Point, radius: f64) -> Self {
+        let enclosure = Enclosure::within(radius, centered, system.chain());
         let world = system.world_from_state();
-        let plotted = plotted_maps(system);
-        let range_along = |axis: usize| {
-            let direction = &world.matrix[axis];
-            let length = dot(direction, direction).sqrt();
-            let [back, forth] = [-1.0, 1.0].map(|sign: f64| {
-                let search = SupportSearch::new(&maps, system.chain(), &enclosure);
-                search.bounds(
-                    &direction.map(|value| sign * value),
-                    &plotted,
-                    TARGET_ERROR * enclosure.size() * length,
-                )
-            });
-            // The slack covers the error that the search makes by rounding its directions.
-            let middle = dot(direction, &center);
-            let slack = 1e-11 * enclosure.size() * length;
-            (
-                [middle - back[1] - slack, middle + forth[1] + slack],
-                (back[1] - back[0]).max(forth[1] - forth[0]) + slack,
-            )
-        };
-        let ((x, x_error), (y, y_error)) = rayon::join(|| range_along(0), || range_along(1));
-        let states = StateBounds::Box { center, enclosure };
+        let (([left, right], x_error), ([bottom, top], y_error)) = rayon::join(
+            || searched_range(system, centered, &center, &enclosure, &world.matrix[0]),
+            || searched_range(system, centered, &center, &enclosure, &world.matrix[1]),
+        );
         let shift = world.to_glam().translation;
-        let bounds = Window { min: DVec2::new(x[0], y[0]) + shift, max: DVec2::new(x[1], y[1]) + shift };
-        Ok(Self { certified: true, bounds, hull: None, error: x_error.max(y_error), rate, states })
+        let bounds = Window { min: DVec2::new(left, bottom) + shift, max: DVec2::new(right, top) + shift };
+        let states = StateBounds::Box { center, enclosure };
+        Self { certified: true, bounds, hull: None, error: x_error.max(y_error), rate: None, states }
     }
 
     fn from_hull(system: &AffineSystem, centered: &[Affine], center: Point, gain: f64) -> Self {
         let live: Vec<Affine> = system.chain().live_maps().map(|map| centered[map]).collect();
-        let planar = |point: Point| DVec2::new(point[0], point[1]);
-        let seeds = live.iter().filter_map(fixed_point).map(planar).collect();
+        let seeds = live.iter().filter_map(fixed_point).map(|point| DVec2::from_slice(&point)).collect();
         let maps: Vec<DAffine2> = live.iter().map(|map| map.to_glam()).collect();
         let (vertices, error) = attractor_hull(&maps, seeds, gain);
-        let vertices: Vec<DVec2> = vertices.iter().map(|&vertex| vertex + planar(center)).collect();
+        let vertices: Vec<DVec2> =
+            vertices.iter().map(|&vertex| vertex + DVec2::from_slice(&center)).collect();
 
         let world = system.world_from_state();
         let plotted = plotted_maps(system);
-        let copies: Vec<Affine> = match plotted.len() == live.len() {
-            true => vec![world],
-            false => plotted.iter().map(|&map| world.after(&system.maps()[map].affine)).collect(),
+        let copies: Vec<Affine> = if plotted.len() == live.len() {
+            vec![world]
+        } else {
+            plotted.iter().map(|&map| world.after(&system.maps()[map].affine)).collect()
         };
-        let images = |copy: &Affine| {
+        let mut images = Vec::new();
+        for copy in &copies {
             let copy = copy.to_glam();
-            vertices.iter().map(move |&vertex| copy.transform_point2(vertex))
-        };
-        let hull = convex_hull(copies.iter().flat_map(images).collect());
+            images.extend(vertices.iter().map(|&vertex| copy.transform_point2(vertex)));
+        }
+        let hull = convex_hull(images);
         let margin = error * copies.iter().map(norm).fold(0.0, f64::max);
         let bounds = Window::around(hull.iter().copied()).grown(margin);
         let states = StateBounds::Hull { vertices, error };
@@ -112,21 +102,26 @@ impl Extent {
         let mut states = Vec::new();
         let mut plotted = Vec::new();
         for _ in 0..SAMPLE_POINTS {
-            (0..4).for_each(|_| orbit.step());
+            for _ in 0..4 {
+                orbit.step();
+            }
             states.push(orbit.point);
             if system.maps()[orbit.map].visibility > 0.0 {
                 plotted.push(orbit.point);
             }
         }
         let growth = lyapunov::exponent(system, 1 << 16);
-        if growth.exponent + 2.0 * growth.error > -1e-6 || !states.iter().flatten().all(|v| v.abs() < 1e150) {
+        let may_grow = growth.exponent + 2.0 * growth.error > -1e-6;
+        let stays_finite = states.iter().flatten().all(|value| value.abs() < 1e150);
+        if may_grow || !stays_finite {
             bail!("{}", divergence_message(system, growth.exponent));
         }
         let world = system.world_from_state();
         let sample = if plotted.is_empty() { &states } else { &plotted };
-        let [x, y] =
-            [0, 1].map(|axis| quantiles(sample, &world.matrix[axis]).map(|v| v + world.offset[axis]));
-        let bounds = Window::from_ranges([x[0], x[1], y[0], y[1]]);
+        let [left, right] = quantiles(sample, &world.matrix[0]);
+        let [bottom, top] = quantiles(sample, &world.matrix[1]);
+        let shift = world.to_glam().translation;
+        let bounds = Window { min: DVec2::new(left, bottom) + shift, max: DVec2::new(right, top) + shift };
         let states = StateBounds::Sample(states);
         Ok(Self { certified: false, bounds, hull: None, error: f64::INFINITY, rate: None, states })
     }
@@ -163,14 +158,36 @@ impl Extent {
     }
 }
 
+/// A range that holds `direction`·x over the plotted states, and the most by which an end of it is off.
+fn searched_range(
+    system: &AffineSystem,
+    centered: &[Affine],
+    center: &Point,
+    enclosure: &Enclosure,
+    direction: &Point,
+) -> ([f64; 2], f64) {
+    let chain = system.chain();
+    let plotted = plotted_maps(system);
+    let length = dot(direction, direction).sqrt();
+    let tolerance = TARGET_ERROR * enclosure.size() * length;
+    let opposite = direction.map(|value| -value);
+    let back = SupportSearch::new(centered, chain, enclosure).bounds(&opposite, &plotted, tolerance);
+    let forth = SupportSearch::new(centered, chain, enclosure).bounds(direction, &plotted, tolerance);
+    let middle = dot(direction, center);
+    // The slack covers the error that the search makes by rounding its directions.
+    let slack = 1e-11 * enclosure.size() * length;
+    let range = [middle - back[1] - slack, middle + forth[1] + slack];
+    let error = (back[1] - back[0]).max(forth[1] - forth[0]) + slack;
+    (range, error)
+}
+
 fn plotted_maps(system: &AffineSystem) -> Vec<usize> {
     system.chain().live_maps().filter(|&map| system.maps()[map].visibility > 0.0).collect()
 }
 
 fn quantiles(points: &[Point], direction: &Point) -> [f64; 2] {
-    let mut values: Vec<f64> = points.iter().map(|point| dot(direction, point)).collect();
-    let cut = (values.len() as f64 * TAIL) as usize;
-    [cut, values.len() - 1 - cut].map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
+    let left_out = (points.len() as f64 * TAIL) as usize;
+    trimmed_range(points.iter().map(|point| dot(direction, point)), left_out)
 }
 
 fn divergence_message(system: &AffineSystem, exponent: f64) -> String {

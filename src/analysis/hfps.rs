@@ -42,7 +42,6 @@ impl Hfps {
             return None;
         }
         let projection = system.world_from_state();
-        let locate = |map: &Affine| Some(DVec2::from_slice(&projection.apply(&fixed_point(map)?)));
         let mut parents = vec![Affine::identity(system.dim())];
         let mut levels: Vec<HfpsLevel> = Vec::new();
         let mut solved = 0;
@@ -50,15 +49,21 @@ impl Hfps {
             let children = parents.iter().flat_map(|parent| maps.iter().map(|map| parent.after(&map.affine)));
             let children: Vec<Affine> = children.collect();
             solved += children.len();
-            let points: Vec<DVec2> = children.iter().map(locate).collect::<Option<_>>()?;
+            let mut points = Vec::new();
+            for child in &children {
+                points.push(DVec2::from_slice(&projection.apply(&fixed_point(child)?)));
+            }
             let earlier = levels.last().map_or(&[][..], |level| &level.contour);
             let level = HfpsLevel { contour: convex_hull([earlier, &points].concat()), points };
             let ranges = level.ranges();
             let rounding = 16.0 * f64::EPSILON * ranges.min.abs().max(ranges.max.abs()).max_element();
             let slack = TOLERANCE * ranges.size().max_element() + rounding;
-            let extends = |point: DVec2| distance_to_polygon(point, earlier) > slack;
-            let kept = children.iter().zip(&level.points).filter(|(_, point)| extends(**point));
-            parents = kept.map(|(child, _)| *child).collect();
+            parents.clear();
+            for (&child, &point) in children.iter().zip(&level.points) {
+                if distance_to_polygon(point, earlier) > slack {
+                    parents.push(child);
+                }
+            }
             let settled = levels.last().is_some_and(|last| last.ranges().grown(slack).contains(&ranges));
             levels.push(level);
             if settled {

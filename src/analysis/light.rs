@@ -4,7 +4,8 @@
 use glam::DVec2;
 
 use super::orbit::Orbit;
-use crate::model::{AffineSystem, Window};
+use super::quantiles::trimmed_box;
+use crate::model::{Affine, AffineSystem, Window};
 
 /// A short walk is enough to show that most codes fill their bounds.
 const GLANCE_POINTS: usize = 1 << 11;
@@ -23,23 +24,28 @@ pub fn is_much_smaller(light: Window, bounds: Window) -> bool {
 /// The box that holds nearly all the plotted points, if it is much smaller than the attractor's `bounds`.
 pub fn small_light(system: &AffineSystem, bounds: Window) -> Option<Window> {
     let world = system.world_from_state();
-    let is_small = |light: &Window| is_much_smaller(*light, bounds);
     let mut orbit = Orbit::new(system, 0);
-    let mut points = |count: usize| {
-        let step = |_| {
-            orbit.step();
-            orbit.is_plotted().then(|| DVec2::from_slice(&world.apply(&orbit.point)))
-        };
-        let points: Vec<DVec2> = (0..MOST_STEPS_A_POINT * count).filter_map(step).take(count).collect();
-        (points.len() == count).then_some(points)
-    };
-    Some(Window::around(points(GLANCE_POINTS)?)).filter(is_small)?;
-    let mut points = points(POINTS)?;
-    let [x, y] = [0, 1].map(|axis| {
-        [LEFT_OUT, POINTS - 1 - LEFT_OUT]
-            .map(|rank| points.select_nth_unstable_by(rank, |a, b| a[axis].total_cmp(&b[axis])).1[axis])
-    });
+    let glance = Window::around(plotted_points(&mut orbit, &world, GLANCE_POINTS)?);
+    if !is_much_smaller(glance, bounds) {
+        return None;
+    }
+    let light = trimmed_box(&plotted_points(&mut orbit, &world, POINTS)?, LEFT_OUT);
     // A light that is nearly a point says that one map has all the weight, and is no picture.
-    let has_size = |light: &Window| light.size().max_element() > 0.02 * bounds.size().max_element();
-    Some(Window::from_ranges([x[0], x[1], y[0], y[1]])).filter(is_small).filter(has_size)
+    let has_size = light.size().max_element() > 0.02 * bounds.size().max_element();
+    (has_size && is_much_smaller(light, bounds)).then_some(light)
+}
+
+/// The next `count` points that `orbit` plots, unless it hides too many.
+fn plotted_points(orbit: &mut Orbit, world: &Affine, count: usize) -> Option<Vec<DVec2>> {
+    let mut points = Vec::with_capacity(count);
+    for _ in 0..MOST_STEPS_A_POINT * count {
+        orbit.step();
+        if orbit.is_plotted() {
+            points.push(DVec2::from_slice(&world.apply(&orbit.point)));
+            if points.len() == count {
+                return Some(points);
+            }
+        }
+    }
+    None
 }

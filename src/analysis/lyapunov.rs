@@ -31,7 +31,9 @@ pub fn exponent(system: &AffineSystem, steps: usize) -> Lyapunov {
                 return Lyapunov { exponent: f64::NEG_INFINITY, error: 0.0 };
             }
             if step == block_steps || !(1e-20..1e20).contains(&size) {
-                rows.iter_mut().flatten().for_each(|entry| *entry /= size);
+                for entry in rows.iter_mut().flatten() {
+                    *entry /= size;
+                }
                 *rate += size.ln() / block_steps as f64;
             }
         }

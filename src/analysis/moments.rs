@@ -24,24 +24,45 @@ impl Moments {
         let means = graph.means()?;
         let covariances = graph.covariances(&means)?;
         let projection = system.world_from_state();
-        let seen = |transition: &Transition| transition.share * system.maps()[transition.map].visibility;
-        let total: f64 = graph.transitions.iter().map(seen).sum();
-        // The weight, mean and covariance of what each kind of transition plots.
-        let parts = graph.transitions.iter().map(|transition| {
-            let plot = projection.after(&system.maps()[transition.map].affine);
-            let matrix = matrix_of(&plot);
-            let mean = &matrix * &means[transition.from] + offset_of(&plot);
-            let spread = &matrix * &covariances[transition.from] * matrix.transpose();
-            let spread = [spread[(0, 0)], spread[(0, 1)], spread[(0, 1)], spread[(1, 1)]];
-            (seen(transition) / total, DVec2::new(mean[0], mean[1]), DMat2::from_cols_array(&spread))
-        });
-        let parts: Vec<_> = parts.collect();
-        let mean: DVec2 = parts.iter().map(|&(weight, own, _)| weight * own).sum();
-        let outer = |gap: DVec2| DMat2::from_cols(gap * gap.x, gap * gap.y);
-        let covariance: DMat2 =
-            parts.iter().map(|&(weight, own, spread)| (spread + outer(own - mean)) * weight).sum();
-        (mean.is_finite() && covariance.is_finite()).then_some(Self { mean, covariance })
+        let mut clusters = Vec::new();
+        for transition in &graph.transitions {
+            let map = &system.maps()[transition.map];
+            let plot = projection.after(&map.affine);
+            let moments = Self::after(&plot, &means[transition.from], &covariances[transition.from]);
+            clusters.push((transition.frequency * map.visibility, moments));
+        }
+        let all = Self::of_mixture(&clusters);
+        (all.mean.is_finite() && all.covariance.is_finite()).then_some(all)
     }
+
+    /// Those of the images under `plot` of points that have this `mean` and `covariance`.
+    fn after(plot: &Affine, mean: &DVector<f64>, covariance: &DMatrix<f64>) -> Self {
+        let matrix = matrix_of(plot);
+        let mean = &matrix * mean + offset_of(plot);
+        let spread = &matrix * covariance * matrix.transpose();
+        let spread = [spread[(0, 0)], spread[(0, 1)], spread[(0, 1)], spread[(1, 1)]];
+        Self { mean: DVec2::new(mean[0], mean[1]), covariance: DMat2::from_cols_array(&spread) }
+    }
+
+    /// Each cluster comes with its weight. The weights need not sum to 1.
+    fn of_mixture(clusters: &[(f64, Self)]) -> Self {
+        let total: f64 = clusters.iter().map(|(weight, _)| weight).sum();
+        let mean: DVec2 = clusters.iter().map(|(weight, cluster)| weight / total * cluster.mean).sum();
+        let mut covariance = DMat2::ZERO;
+        for (weight, cluster) in clusters {
+            let gap = cluster.mean - mean;
+            let outer = DMat2::from_cols(gap * gap.x, gap * gap.y);
+            covariance += (cluster.covariance + outer) * (weight / total);
+        }
+        Self { mean, covariance }
+    }
+}
+
+/// The previous maps that give the same `odds` for the next.
+struct State<'a> {
+    odds: &'a [f64],
+    /// The fraction of all steps that end in it.
+    frequency: f64,
 }
 
 /// One map taken from one state.
@@ -50,7 +71,7 @@ struct Transition {
     to: usize,
     map: usize,
     /// Its fraction of all transitions.
-    share: f64,
+    frequency: f64,
     /// Its fraction of the transitions that arrive in state `to`.
     arrivals: f64,
 }
@@ -65,23 +86,25 @@ struct StateGraph {
 impl StateGraph {
     fn new(system: &AffineSystem) -> Self {
         let chain = system.chain();
-        let mut states: Vec<(&[f64], f64)> = Vec::new();
+        let mut states: Vec<State> = Vec::new();
         let mut state_after = vec![0; system.maps().len()];
         for map in chain.live_maps() {
             let odds = chain.after(map);
-            let known = states.iter().position(|state| !chain.has_memory() || state.0 == odds);
-            state_after[map] = known.unwrap_or_else(|| {
-                states.push((odds, 0.0));
-                states.len() - 1
-            });
-            states[state_after[map]].1 += chain.frequencies()[map];
+            let known = states.iter().position(|state| !chain.has_memory() || state.odds == odds);
+            let state = known.unwrap_or(states.len());
+            if known.is_none() {
+                states.push(State { odds, frequency: 0.0 });
+            }
+            states[state].frequency += chain.frequencies()[map];
+            state_after[map] = state;
         }
         let mut transitions = Vec::new();
-        for (from, (odds, state_share)) in states.iter().enumerate() {
-            for map in chain.live_maps().filter(|&map| odds[map] > 0.0) {
+        for (from, state) in states.iter().enumerate() {
+            for map in chain.live_maps().filter(|&map| state.odds[map] > 0.0) {
                 let to = state_after[map];
-                let share = state_share * odds[map];
-                transitions.push(Transition { from, to, map, share, arrivals: share / states[to].1 });
+                let frequency = state.frequency * state.odds[map];
+                let arrivals = frequency / states[to].frequency;
+                transitions.push(Transition { from, to, map, frequency, arrivals });
             }
         }
         let maps = system.maps().iter().map(|map| (matrix_of(&map.affine), offset_of(&map.affine))).collect();
@@ -129,13 +152,23 @@ impl StateGraph {
             }
         }
         let solution = equations.lu().solve(&constants)?;
-        let unpack = |state: usize, column: usize| {
-            let place = |i: usize, j: usize| i.max(j) * (i.max(j) + 1) / 2 + i.min(j);
-            DMatrix::from_fn(self.dim, self.dim, |i, j| solution[(state * count + place(i, j), column)])
-        };
-        let exist = (0..self.states).all(|state| unpack(state, WITNESS).cholesky().is_some());
-        exist.then(|| (0..self.states).map(|state| unpack(state, COVARIANCE)).collect())
+        let mut covariances = Vec::new();
+        for state in 0..self.states {
+            let rows = solution.rows(state * count, count);
+            symmetric(self.dim, |entry| rows[(entry, WITNESS)]).cholesky()?;
+            covariances.push(symmetric(self.dim, |entry| rows[(entry, COVARIANCE)]));
+        }
+        Some(covariances)
     }
+}
+
+/// The symmetric matrix whose lower triangle, counted by rows, is given by `entry`.
+fn symmetric(dim: usize, entry: impl Fn(usize) -> f64) -> DMatrix<f64> {
+    DMatrix::from_fn(dim, dim, |i, j| {
+        let row = i.max(j);
+        let column = i.min(j);
+        entry(row * (row + 1) / 2 + column)
+    })
 }
 
 fn offset_of(map: &Affine) -> DVector<f64> {

@@ -35,11 +35,13 @@ impl MapChooser {
 }
 
 pub fn running_sums(values: &[f64]) -> Vec<f64> {
-    let add = |sum: &mut f64, value: &f64| {
-        *sum += value;
-        Some(*sum)
-    };
-    values.iter().scan(0.0, add).collect()
+    let mut sums = Vec::with_capacity(values.len());
+    let mut sum = 0.0;
+    for value in values {
+        sum += value;
+        sums.push(sum);
+    }
+    sums
 }
 
 /// One walker, already warmed up for as long as the code's contraction needs.
@@ -89,10 +91,14 @@ impl<'a> Orbit<'a> {
 
 /// The most contractive map that has a fixed point, and that point.
 fn start(system: &AffineSystem) -> (usize, Point) {
-    let affine = |map: usize| &system.maps()[map].affine;
-    let mut maps: Vec<(f64, usize)> =
-        system.chain().live_maps().map(|map| (norm(affine(map)), map)).collect();
-    maps.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let anchored = maps.iter().find_map(|&(_, map)| Some((map, fixed_point(affine(map))?)));
-    anchored.unwrap_or((maps[0].1, [0.0; MAX_DIM]))
+    let maps = system.maps();
+    let mut by_norm: Vec<(f64, usize)> =
+        system.chain().live_maps().map(|map| (norm(&maps[map].affine), map)).collect();
+    by_norm.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for &(_, map) in &by_norm {
+        if let Some(point) = fixed_point(&maps[map].affine) {
+            return (map, point);
+        }
+    }
+    (by_norm[0].1, [0.0; MAX_DIM])
 }

@@ -13,8 +13,11 @@ pub fn copy_size(values: &[f64], exponent: f64) -> f64 {
     if exponent >= count {
         return values.iter().product::<f64>().powf(exponent / count);
     }
-    let power = |(index, value): (usize, &f64)| value.powf((exponent - index as f64).clamp(0.0, 1.0));
-    values.iter().enumerate().map(power).product()
+    let mut size = 1.0;
+    for (index, value) in values.iter().enumerate() {
+        size *= value.powf((exponent - index as f64).clamp(0.0, 1.0));
+    }
+    size
 }
 
 /// Where `exceeds_one` turns false between 0 and `limit`; `limit` if it never does.
@@ -29,7 +32,11 @@ pub fn critical_exponent(limit: f64, mut exceeds_one: impl FnMut(f64) -> bool) -
     let mut high = limit;
     for _ in 0..BISECTIONS {
         let middle = (low + high) / 2.0;
-        if exceeds_one(middle) { low = middle } else { high = middle }
+        if exceeds_one(middle) {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     (low + high) / 2.0
 }

@@ -6,7 +6,7 @@
 use crate::formula::expr::{Expr, random};
 use crate::formula::program::Program;
 use crate::formula::xy::xy;
-use crate::model::{Affine, ColorStep, Map, Nonlinear, System};
+use crate::model::{Affine, ColorStep, Nonlinear, System};
 use crate::variations::definition::MapPoint;
 use crate::variations::variation::{Surroundings, vary};
 
@@ -35,31 +35,25 @@ impl WalkPrograms {
 
     fn with_coordinates(system: &System, coordinates: usize) -> Self {
         let mut programs = Self { system: system.clone(), coordinates, maps: Vec::new() };
-        let program = |(map, color): (&Map, ColorStep)| {
-            Program::record(|| {
+        for (map, color) in system.maps().iter().zip(system.color_steps()) {
+            let program = Program::record(|| {
                 let mut outputs = programs.step(&map.affine, map.nonlinear.as_deref(), color);
                 outputs.push(Expr::Number(map.visibility));
                 outputs
-            })
-        };
-        programs.maps = system.maps().iter().zip(system.color_steps()).map(program).collect();
+            });
+            programs.maps.push(program);
+        }
         programs
     }
 
     /// Whether a height can move a point within the plane, or change its colour.
     fn shows_heights(&self) -> bool {
-        let in_plane = |mut channels: Vec<Expr>| {
-            channels.remove(HEIGHT);
-            channels
-        };
-        let step_reads = |map: &Map| {
-            Program::record(|| {
-                in_plane(self.step(&map.affine, map.nonlinear.as_deref(), ColorStep::UNCHANGED))
-            })
-            .reads_input(HEIGHT)
-        };
-        self.system.maps().iter().any(step_reads)
-            || Program::record(|| in_plane(self.after_final_map())).reads_input(HEIGHT)
+        for map in self.system.maps() {
+            if depends_on_height(|| self.step(&map.affine, map.nonlinear.as_deref(), ColorStep::UNCHANGED)) {
+                return true;
+            }
+        }
+        depends_on_height(|| self.after_final_map())
     }
 
     /// The number of coordinates and the colour.
@@ -91,7 +85,9 @@ impl WalkPrograms {
         if nonlinear.has_post() {
             channels = (0..2).map(|row| measure(&nonlinear.post, row, &channels)).collect();
         }
-        channels.extend(has_height.then_some(z));
+        if has_height {
+            channels.push(z);
+        }
         channels.push(color);
         channels
     }
@@ -111,7 +107,7 @@ impl WalkPrograms {
             return moved;
         }
         let is_applied = random().below(Expr::Number(last.chance));
-        moved.into_iter().zip(self.walker()).map(|(moved, own)| is_applied.pick(moved, own)).collect()
+        moved.into_iter().zip(self.walker()).map(|(moved, still)| is_applied.pick(moved, still)).collect()
     }
 
     /// Within a recording whose inputs are a map's outputs, the point that is plotted for the walker.
@@ -121,24 +117,35 @@ impl WalkPrograms {
         let code = self.system.code();
         let color = channels[self.coordinates];
         let color = code.final_color.map_or(color, |step| recolor(step, color));
-        let visibility = Expr::Input(self.channels());
-        PlottedPoint {
-            place: [0, 1, 2].map(|row| measure(target_from_state, row, &channels)),
-            color,
-            visibility: in_steps(&code.visibility_by_color, color)
-                .map_or(visibility, |factor| visibility * factor),
+        let place = std::array::from_fn(|row| measure(target_from_state, row, &channels));
+        let mut visibility = Expr::Input(self.channels());
+        if let Some(factor) = in_steps(&code.visibility_by_color, color) {
+            visibility = visibility * factor;
         }
+        PlottedPoint { place, color, visibility }
     }
+}
+
+/// Whether the walker's height has a say in any channel that `formula` gives, other than the new height.
+fn depends_on_height(formula: impl FnOnce() -> Vec<Expr>) -> bool {
+    let program = Program::record(|| {
+        let mut channels = formula();
+        channels.remove(HEIGHT);
+        channels
+    });
+    program.reads_input(HEIGHT)
 }
 
 /// The one of `values` that stands at `position` from 0 to 1. Programs have no tables, so each change is a comparison.
 fn in_steps(values: &[f64], position: Expr) -> Option<Expr> {
-    let changes = (1..values.len()).filter(|&step| values[step] != values[step - 1]);
-    Some(changes.fold(Expr::Number(*values.first()?), |earlier, step| {
-        position
-            .below(Expr::Number(step as f64 / values.len() as f64))
-            .pick(earlier, Expr::Number(values[step]))
-    }))
+    let mut value = Expr::Number(*values.first()?);
+    for step in 1..values.len() {
+        if values[step] != values[step - 1] {
+            let start = Expr::Number(step as f64 / values.len() as f64);
+            value = position.below(start).pick(value, Expr::Number(values[step]));
+        }
+    }
+    Some(value)
 }
 
 pub struct PlottedPoint {
@@ -150,12 +157,14 @@ pub struct PlottedPoint {
 
 /// One coordinate of the image of `point`.
 fn measure(map: &Affine, row: usize, point: &[Expr]) -> Expr {
-    // Zeros count as structure only for coupled walkers, whose matrices are mostly zeros.
-    let terms =
-        map.matrix[row][..map.dim].iter().zip(point).filter(|(entry, _)| map.dim <= 3 || **entry != 0.0);
-    terms.fold(Expr::Number(map.offset[row]), |sum, (&entry, &coordinate)| {
-        sum + coordinate * Expr::Number(entry)
-    })
+    let mut sum = Expr::Number(map.offset[row]);
+    for (&entry, &coordinate) in map.matrix[row][..map.dim].iter().zip(point) {
+        // Zeros count as structure only for coupled walkers, whose matrices are mostly zeros.
+        if map.dim <= 3 || entry != 0.0 {
+            sum = sum + coordinate * Expr::Number(entry);
+        }
+    }
+    sum
 }
 
 fn recolor(step: ColorStep, color: Expr) -> Expr {

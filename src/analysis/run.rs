@@ -27,7 +27,9 @@ impl<'a> Run<'a> {
         walker[programs.coordinates] = random.unit();
         let mut run = Self { programs, random, walker, last_map: None, scratch: Vec::new() };
         run.scatter();
-        (0..warm_up).for_each(|_| run.step());
+        for _ in 0..warm_up {
+            run.step();
+        }
         run
     }
 
@@ -59,16 +61,14 @@ impl<'a> Run<'a> {
         let chain = self.programs.system.chain();
         let chances = self.last_map.map_or(chain.frequencies(), |last| chain.after(last));
         let mut left = self.random.unit();
-        let is_reached = |chance: &f64| {
+        for (map, chance) in chances.iter().enumerate() {
             left -= chance;
-            left < 0.0
-        };
+            if left < 0.0 {
+                return map;
+            }
+        }
         // Rounding can leave the chances' sum just below the draw.
-        chances
-            .iter()
-            .position(is_reached)
-            .or_else(|| chances.iter().rposition(|&chance| chance > 0.0))
-            .unwrap_or(0)
+        chances.iter().rposition(|&chance| chance > 0.0).unwrap_or(0)
     }
 
     /// The outputs of a program that was recorded around [`WalkPrograms::plotted`].

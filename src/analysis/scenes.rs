@@ -19,22 +19,28 @@ impl Scene {
     /// # Ok::<(), fernery::Error>(())
     /// ```
     pub fn bounds(&self) -> Result<[f64; 4]> {
-        let add = |all: Window, system| Ok(all.union(bounds_of(system)?));
-        let all: Result<Window> = self.layers.iter().map(|layer| &layer.system).try_fold(Window::EMPTY, add);
-        all.map(|Window { min, max }| [min.x, max.x, min.y, max.y])
+        let mut all = Window::EMPTY;
+        for layer in &self.layers {
+            all = all.union(bounds_of(&layer.system)?);
+        }
+        Ok(all.to_ranges())
     }
 
     /// Fails if a code has no attractor, as a code that reads well still may. It is far quicker than a render.
     pub fn check(&self) -> Result<()> {
-        // The full test is slow, so it is kept for codes that a short walk leaves in doubt.
-        let may_diverge = |system: &AffineSystem| {
-            system.maps().iter().any(|map| norm(&map.affine) >= 1.0)
-                && lyapunov::exponent(system, SHORT_WALK).exponent > CLEARLY_SHRINKING
-        };
         // In a flame, a point that escapes starts again.
-        let layers = self.layers.iter().filter(|_| self.settings.flame.is_none());
-        let mut doubtful = layers.filter_map(|layer| layer.system.affine()).filter(may_diverge);
-        doubtful.try_for_each(|system| Extent::of(&system).map(drop))
+        if self.settings.flame.is_some() {
+            return Ok(());
+        }
+        for layer in &self.layers {
+            // The full test is slow, so it is kept for codes that a short walk leaves in doubt.
+            if let Some(system) = layer.system.affine()
+                && may_diverge(&system)
+            {
+                Extent::of(&system)?;
+            }
+        }
+        Ok(())
     }
 
     /// With the weights that fill each fractal evenly. They need affine maps.
@@ -45,4 +51,9 @@ impl Scene {
         }
         Ok(self)
     }
+}
+
+fn may_diverge(system: &AffineSystem) -> bool {
+    system.maps().iter().any(|map| norm(&map.affine) >= 1.0)
+        && lyapunov::exponent(system, SHORT_WALK).exponent > CLEARLY_SHRINKING
 }

@@ -34,9 +34,8 @@ impl Enclosure {
             for axis in 0..axes.dim {
                 for (end, sign) in [-1.0, 1.0].into_iter().enumerate() {
                     let search = SupportSearch::new(maps, chain, &enclosure);
-                    let reach =
-                        search.bounds(&axes.matrix[axis].map(|value| sign * value), &live, accuracy * size)
-                            [1];
+                    let direction = axes.matrix[axis].map(|value| sign * value);
+                    let [_, reach] = search.bounds(&direction, &live, accuracy * size);
                     enclosure.sides[axis][end] = sign * (reach + 1e-12 * size);
                 }
             }
@@ -81,6 +80,12 @@ struct DirectionNode {
     branches: Vec<Branch>,
 }
 
+impl DirectionNode {
+    fn gap(&self) -> f64 {
+        self.bounds[1] - self.bounds[0]
+    }
+}
+
 /// The reach through one map is `offset + scale * h(child)`.
 struct Branch {
     map: usize,
@@ -104,16 +109,11 @@ pub struct SupportSearch<'a> {
 
 impl<'a> SupportSearch<'a> {
     pub fn new(maps: &'a [Affine], chain: &'a Chain, enclosure: &'a Enclosure) -> Self {
-        let earlier = |map: usize| chain.live_maps().map(move |inner| chain.before(map, inner) > 0.0);
-        let context = |map: usize| match chain.has_memory() {
-            true => chain.live_maps().find(|&other| earlier(other).eq(earlier(map))).unwrap_or(map),
-            false => 0,
-        };
         Self {
             maps,
             chain,
             enclosure,
-            contexts: (0..maps.len()).map(context).collect(),
+            contexts: (0..maps.len()).map(|map| context_of(chain, map)).collect(),
             nodes: Vec::new(),
             known: HashMap::default(),
             branch_count: 0,
@@ -125,16 +125,14 @@ impl<'a> SupportSearch<'a> {
     pub fn bounds(mut self, direction: &Point, last_maps: &[usize], tolerance: f64) -> [f64; 2] {
         let root = self.add_node(*direction, last_maps);
         self.back_up(root);
-        let gap = |node: &DirectionNode| node.bounds[1] - node.bounds[0];
         let mut work = 0;
-        let has_time = |search: &Self, work: usize| work < MAX_WORK && search.branch_count < MAX_BRANCHES;
-        while gap(&self.nodes[root]) > tolerance && has_time(&self, work) {
+        while self.nodes[root].gap() > tolerance && self.may_go_on(work) {
             let mut path = Vec::new();
             let mut node = root;
             let mut scale = 1.0;
             // A branch that looks best may yet lose, so it is followed only some way at a time.
-            let aim = (gap(&self.nodes[root]) / 8.0).max(tolerance / 2.0);
-            while scale * gap(&self.nodes[node]) > aim && has_time(&self, work) {
+            let aim = (self.nodes[root].gap() / 8.0).max(tolerance / 2.0);
+            while scale * self.nodes[node].gap() > aim && self.may_go_on(work) {
                 path.push(node);
                 work += self.nodes[node].branches.len();
                 let best = self.back_up(node);
@@ -151,26 +149,29 @@ impl<'a> SupportSearch<'a> {
         self.nodes[root].bounds
     }
 
-    fn add_node(&mut self, direction: Point, last_maps: &[usize]) -> usize {
-        let branch = |&map: &usize| {
-            let pulled = self.maps[map].pull_back(&direction);
-            let offset = dot(&direction, &self.maps[map].offset);
-            Branch {
-                map,
-                offset,
-                scale: dot(&pulled, &pulled).sqrt(),
-                rough: self.enclosure.range(&pulled),
-                child: None,
-            }
-        };
+    fn may_go_on(&self, work: usize) -> bool {
+        work < MAX_WORK && self.branch_count < MAX_BRANCHES
+    }
 
+    fn add_node(&mut self, direction: Point, last_maps: &[usize]) -> usize {
         self.branch_count += last_maps.len();
         self.nodes.push(DirectionNode {
             direction,
             bounds: self.enclosure.range(&direction),
-            branches: last_maps.iter().map(branch).collect(),
+            branches: last_maps.iter().map(|&map| self.branch(&direction, map)).collect(),
         });
         self.nodes.len() - 1
+    }
+
+    fn branch(&self, direction: &Point, map: usize) -> Branch {
+        let pulled = self.maps[map].pull_back(direction);
+        Branch {
+            map,
+            offset: dot(direction, &self.maps[map].offset),
+            scale: dot(&pulled, &pulled).sqrt(),
+            rough: self.enclosure.range(&pulled),
+            child: None,
+        }
     }
 
     fn child(&mut self, node: usize, branch: usize) -> usize {
@@ -181,14 +182,14 @@ impl<'a> SupportSearch<'a> {
         let direction = self.maps[map].pull_back(&self.nodes[node].direction).map(|value| value / scale);
 
         let key = (direction.map(|value| (value * DIRECTION_GRID).round() as i64), self.contexts[map]);
-        let child = self.known.get(&key).copied().unwrap_or_else(|| {
-            let chain = self.chain;
-            let earlier: Vec<usize> =
-                chain.live_maps().filter(|&inner| chain.before(map, inner) > 0.0).collect();
+        let child = if let Some(&known) = self.known.get(&key) {
+            known
+        } else {
+            let earlier: Vec<usize> = self.chain.predecessors(map).collect();
             let child = self.add_node(direction, &earlier);
             self.known.insert(key, child);
             child
-        });
+        };
         self.nodes[node].branches[branch].child = Some(child);
         child
     }
@@ -217,4 +218,12 @@ impl<'a> SupportSearch<'a> {
         *bounds = [bounds[0].max(lower), bounds[1].min(upper)];
         best
     }
+}
+
+/// See [`SupportSearch::contexts`].
+fn context_of(chain: &Chain, map: usize) -> usize {
+    if !chain.has_memory() {
+        return 0;
+    }
+    chain.live_maps().find(|&other| chain.predecessors(other).eq(chain.predecessors(map))).unwrap_or(map)
 }

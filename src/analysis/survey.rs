@@ -51,19 +51,18 @@ pub struct Similarity {
 impl Survey {
     pub fn of(name: String, system: &AffineSystem, pixels: u32) -> Result<Self> {
         let extent = Extent::of(system)?;
-        let count_boxes = || {
-            let mut boxes = BoxCount::new(extent.bounds);
-            sample(system, &extent, BOX_COUNTING_STEPS, |_, point| boxes.add(point));
-            boxes.dimension()
-        };
-        let affinity = || extent.certified.then(|| dimension::affinity(system)).flatten();
-        let (box_dimension, (lyapunov, affinity_dimension)) =
-            rayon::join(count_boxes, || (lyapunov::exponent(system, LYAPUNOV_STEPS), affinity()));
+        let (box_dimension, (lyapunov, affinity_dimension)) = rayon::join(
+            || box_dimension(system, &extent),
+            || {
+                let affinity = if extent.certified { dimension::affinity(system) } else { None };
+                (lyapunov::exponent(system, LYAPUNOV_STEPS), affinity)
+            },
+        );
         Ok(Self {
             name,
             system: system.clone(),
             maps: system.maps().iter().map(|map| MapFacts::of(&map.affine)).collect(),
-            hfps: extent.certified.then(|| Hfps::of(system)).flatten(),
+            hfps: if extent.certified { Hfps::of(system) } else { None },
             moments: Moments::of(system),
             lyapunov,
             similarity_dimension: dimension::similarity(system),
@@ -96,6 +95,12 @@ impl MapFacts {
     }
 }
 
+fn box_dimension(system: &AffineSystem, extent: &Extent) -> Option<f64> {
+    let mut boxes = BoxCount::new(extent.bounds);
+    sample(system, extent, BOX_COUNTING_STEPS, |_, point| boxes.add(point));
+    boxes.dimension()
+}
+
 pub fn bounds_of_all(surveys: &[Survey]) -> Window {
     surveys.iter().map(|survey| survey.extent.bounds).fold(Window::EMPTY, Window::union)
 }
@@ -103,7 +108,7 @@ pub fn bounds_of_all(surveys: &[Survey]) -> Window {
 /// Visits points of the picture, each with the last map taken. Where weights do not shape the set,
 /// they are chosen to cover it evenly.
 pub fn sample(system: &AffineSystem, extent: &Extent, steps: usize, mut visit: impl FnMut(usize, DVec2)) {
-    let evened = extent.certified.then(|| system.with_weights(&weights::even(system)).ok()).flatten();
+    let evened = if extent.certified { system.with_weights(&weights::even(system)).ok() } else { None };
     let mut orbit = Orbit::new(evened.as_ref().unwrap_or(system), 0);
     let projection = system.world_from_state();
     for _ in 0..steps {

@@ -2,9 +2,9 @@
 
 use super::pressure::{Sequences, copy_size, critical_exponent};
 use crate::geometry::algebra::singular_values;
-use crate::model::{Affine, AffineSystem};
+use crate::model::{Affine, AffineSystem, Point};
 
-/// The least share that a map gets. It is the weight that Barnsley gives the fern's singular stem.
+/// The least weight that a map gets. It is the weight that Barnsley gives the fern's singular stem.
 const DETERMINANT_FLOOR: f64 = 0.01;
 /// A line is drawn a pixel wide, so no copy counts as thinner than this.
 const THINNEST: f64 = 0.02;
@@ -15,21 +15,25 @@ const PICTURE_DIMENSION: f64 = 2.0;
 
 /// Weights by |det| that sum to 1, with a floor for singular maps.
 pub fn by_determinant(maps: &[Affine]) -> Vec<f64> {
-    let volume = |map: &Affine| singular_values(map)[..map.dim].iter().product::<f64>();
     let volumes = normalised(maps.iter().map(volume).collect());
-    // With many maps, ordinary ones have small shares too, so the floor is lowered to leave them alone.
+    // With many maps, ordinary ones have small weights too, so the floor is lowered to leave them alone.
     let floor = DETERMINANT_FLOOR.min(0.1 / maps.len() as f64);
-    normalised(volumes.iter().map(|share| share.max(floor)).collect())
+    normalised(volumes.iter().map(|volume| volume.max(floor)).collect())
+}
+
+fn volume(map: &Affine) -> f64 {
+    singular_values(map)[..map.dim].iter().product()
 }
 
 /// Weights that fill the attractor evenly and sum to 1. A map of weight zero stays out of it.
 pub fn even(system: &AffineSystem) -> Vec<f64> {
     let dim = system.dim();
-    let clamped = |affine| singular_values(affine).map(|value| value.clamp(THINNEST, WIDEST));
-    let values: Vec<_> = system.maps().iter().map(|map| clamped(&map.affine)).collect();
-    let sizes = |exponent| values.iter().map(|own| copy_size(&own[..dim], exponent)).collect::<Vec<_>>();
+    let values: Vec<Point> = system.maps().iter().map(|map| clamped_singular_values(&map.affine)).collect();
     let mut sequences = Sequences::new(system);
-    let exponent = critical_exponent(PICTURE_DIMENSION, |exponent| sequences.grow(&sizes(exponent)));
+    let exponent = critical_exponent(PICTURE_DIMENSION, |exponent| {
+        let sizes: Vec<f64> = values.iter().map(|of_map| copy_size(&of_map[..dim], exponent)).collect();
+        sequences.grow(&sizes)
+    });
     let mut weights = vec![0.0; values.len()];
     for map in system.chain().live_maps() {
         weights[map] = copy_size(&values[map][..dim], exponent) * sequences.onward()[map];
@@ -37,11 +41,17 @@ pub fn even(system: &AffineSystem) -> Vec<f64> {
     normalised(weights)
 }
 
+fn clamped_singular_values(map: &Affine) -> Point {
+    singular_values(map).map(|value| value.clamp(THINNEST, WIDEST))
+}
+
 /// Scales the values to sum to 1. If their sum is zero, subnormal or not finite, they get equal parts.
 fn normalised(values: Vec<f64>) -> Vec<f64> {
     let total: f64 = values.iter().sum();
-    let part = |value: &f64| if total.is_normal() { value / total } else { 1.0 / values.len() as f64 };
-    values.iter().map(part).collect()
+    if !total.is_normal() {
+        return vec![1.0 / values.len() as f64; values.len()];
+    }
+    values.iter().map(|value| value / total).collect()
 }
 
 #[cfg(test)]
@@ -50,7 +60,7 @@ mod tests {
     use crate::analysis::samples::{FERN, planar};
 
     #[test]
-    fn determinants_give_shares_and_singular_maps_get_the_floor() {
+    fn determinants_give_weights_and_singular_maps_get_the_floor() {
         let maps = [[0.5, 0.0, 0.0, 0.6, 0.0, 0.0], [0.0, 0.5, 0.2, 0.0, 1.0, 0.0]].map(Affine::planar);
         let weights = by_determinant(&maps);
         assert!((weights[0] - 0.75).abs() < 1e-12 && (weights[1] - 0.25).abs() < 1e-12);

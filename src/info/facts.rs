@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::sampled::Report;
 use super::{figure, json, table};
 use crate::analysis::survey::{Survey, bounds_of_all};
-use crate::error::{Error, Result, bail};
-use crate::model::{Layer, Scene, Window};
+use crate::error::{Result, bail};
+use crate::model::Scene;
 use crate::monitor::{Monitor, stop_if_cancelled};
 
 /// What follows from a scene's codes: bounds, fixed points, moments and dimensions. It displays as a table.
@@ -45,25 +45,28 @@ impl Info {
 
     /// As [`Self::of`], with the passes counted for an image whose longer side has so many `pixels`.
     pub fn for_size(scene: &Scene, pixels: u32, monitor: &dyn Monitor) -> Result<Self> {
-        let findings = match scene.codes().iter().any(|code| code.is_nonlinear()) {
-            true => Findings::Sampled(Report::of(scene)?.into()),
-            false => Findings::Exact(surveys(scene, pixels.max(1), monitor)?),
+        let findings = if scene.codes().iter().any(|code| code.is_nonlinear()) {
+            Findings::Sampled(Report::of(scene)?.into())
+        } else {
+            Findings::Exact(surveys(scene, pixels.max(1), monitor)?)
         };
         Ok(Self { scene: scene.clone(), findings })
     }
 
     /// The box around all its fractals, as `[x_min, x_max, y_min, y_max]`.
     pub fn bounds(&self) -> [f64; 4] {
-        let Window { min, max } = match &self.findings {
-            Findings::Exact(surveys) => bounds_of_all(surveys),
-            Findings::Sampled(report) => report.bounds(),
-        };
-        [min.x, max.x, min.y, max.y]
+        match &self.findings {
+            Findings::Exact(surveys) => bounds_of_all(surveys).to_ranges(),
+            Findings::Sampled(report) => report.bounds().to_ranges(),
+        }
     }
 
     /// Whether the bounds are proved, and not estimated.
     pub fn is_certified(&self) -> bool {
-        matches!(&self.findings, Findings::Exact(surveys) if surveys.iter().all(|survey| survey.extent.certified))
+        match &self.findings {
+            Findings::Exact(surveys) => surveys.iter().all(|survey| survey.extent.certified),
+            Findings::Sampled(_) => false,
+        }
     }
 
     /// The centre of mass of a single affine code, if it has one.
@@ -109,19 +112,21 @@ impl Info {
 }
 
 fn surveys(scene: &Scene, pixels: u32, monitor: &dyn Monitor) -> Result<Vec<Survey>> {
-    let survey = |(index, layer): (usize, &Layer)| {
-        stop_if_cancelled(monitor)?;
-        let name = match (scene.layers.len(), layer.name.as_str()) {
-            (1, _) => scene.name.clone(),
-            (_, "") => format!("fractal {}", index + 1),
-            (_, name) => name.to_owned(),
-        };
-        let placed = |error: Error| if scene.layers.len() == 1 { error } else { error.within(&name) };
-        let system = layer.system.affine_for("info");
-        system.and_then(|system| Survey::of(name.clone(), &system, pixels)).map_err(placed)
-    };
     // Gathered first, so that the error shown does not depend on which thread was quicker.
-    scene.layers.par_iter().enumerate().map(survey).collect::<Vec<_>>().into_iter().collect()
+    let surveys: Vec<Result<Survey>> =
+        (0..scene.layers.len()).into_par_iter().map(|index| survey(scene, index, pixels, monitor)).collect();
+    surveys.into_iter().collect()
+}
+
+fn survey(scene: &Scene, index: usize, pixels: u32, monitor: &dyn Monitor) -> Result<Survey> {
+    stop_if_cancelled(monitor)?;
+    let layer = &scene.layers[index];
+    let system = layer.system.affine_for("info");
+    if scene.layers.len() == 1 {
+        return Survey::of(scene.name.clone(), &system?, pixels);
+    }
+    let name = if layer.name.is_empty() { format!("fractal {}", index + 1) } else { layer.name.clone() };
+    system.and_then(|system| Survey::of(name.clone(), &system, pixels)).map_err(|error| error.within(&name))
 }
 
 impl Display for Info {

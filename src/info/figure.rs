@@ -1,6 +1,6 @@
 //! `info --plot`: for each fractal, the fixed-point search beside the copies that make it up.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::panel::{self, LETTER_WIDTH, Panel};
 use crate::analysis::hfps::Hfps;
@@ -88,10 +88,8 @@ fn search_panel(survey: &Survey, mut panel: Panel, points: &[(usize, DVec2)]) ->
     panel.backdrop(points, &[Color::BLACK], 0.14)?;
     panel.shape("polygon", &survey.extent.bounds.corners(), BOUNDS_STYLE);
     let mut keys = survey.hfps.as_ref().map_or(Vec::new(), |hfps| draw_levels(hfps, &mut panel));
-    keys.push(line_key(
-        BOUNDS_STYLE,
-        if survey.extent.certified { "certified bounds" } else { "estimated bounds" },
-    ));
+    let label = if survey.extent.certified { "certified bounds" } else { "estimated bounds" };
+    keys.push(line_key(BOUNDS_STYLE, label));
     keys.push(mark_fixed_points(survey, &mut panel));
     Ok((panel, keys))
 }
@@ -104,13 +102,13 @@ fn draw_levels(hfps: &Hfps, panel: &mut Panel) -> Vec<Key> {
     let mut keys = Vec::new();
     let count = hfps.levels.len();
     for (index, level) in hfps.levels.iter().enumerate().rev() {
-        // From amber to deep blue, so that the order survives printing in grey.
         let depth = index as f64 / (count - 1).max(1) as f64;
-        let blend = |from: f64, to: f64| (from + (to - from) * depth.sqrt()) as u8;
-        let color = Color([blend(240.0, 30.0), blend(150.0, 30.0), blend(20.0, 130.0)]).to_string();
+        let color = level_color(depth).to_string();
         let style = format!(r#"fill="none" stroke="{color}" stroke-width="{:.2}""#, 0.9 + 0.7 * depth);
         panel.shape("polygon", &level.contour, &style);
-        level.points.iter().for_each(|&point| panel.dot(point, 1.7, &color));
+        for &point in &level.points {
+            panel.dot(point, 1.7, &color);
+        }
         if index < 4 || index + 1 == count {
             keys.insert(0, line_key(&style, &format!("level {}", index + 1)));
         }
@@ -119,36 +117,55 @@ fn draw_levels(hfps: &Hfps, panel: &mut Panel) -> Vec<Key> {
     keys
 }
 
+/// From amber at `depth` 0 to deep blue at 1, so that the order survives printing in grey.
+fn level_color(depth: f64) -> Color {
+    let amber = DVec3::new(240.0, 150.0, 20.0);
+    let blue = DVec3::new(30.0, 30.0, 130.0);
+    let color = amber + (blue - amber) * depth.sqrt();
+    Color(color.as_u8vec3().into())
+}
+
 fn copies_panel(survey: &Survey, mut panel: Panel, points: &[(usize, DVec2)]) -> Result<(Panel, Vec<Key>)> {
-    let system = &survey.system;
-    let hull = survey.extent.hull.as_ref();
     panel.backdrop(points, &MAP_COLORS, 0.35)?;
     let mut keys = Vec::new();
-    if let Some(hull) = hull {
+    if let Some(hull) = &survey.extent.hull {
         panel.shape("polygon", hull, HULL_STYLE);
         keys.push(line_key(HULL_STYLE, "convex hull"));
     }
-    let mut copies = vec![Vec::new(); system.maps().len()];
-    match hull.filter(|_| system.is_plain()) {
-        Some(hull) => system.chain().live_maps().for_each(|map| {
-            let copy = system.maps()[map].affine.to_glam();
-            copies[map] = hull.iter().map(|&vertex| copy.transform_point2(vertex)).collect();
-        }),
-        None => {
-            let bounds = survey.extent.bounds;
-            let inside = points.iter().filter(|(_, point)| point.clamp(bounds.min, bounds.max) == *point);
-            inside.for_each(|&(map, point)| copies[map].push(point));
+    for (map, copy) in points_of_copies(survey, points).into_iter().enumerate() {
+        if copy.is_empty() {
+            continue;
         }
-    }
-    let style = |map: usize| format!(r#"fill="none" stroke="{}" stroke-width="1.2""#, map_color(map));
-    for (map, copy) in copies.into_iter().enumerate().filter(|(_, copy)| !copy.is_empty()) {
-        panel.shape("polygon", &convex_hull(copy), &style(map));
-        if system.maps().len() <= 2 * MAP_COLORS.len() {
-            keys.push(line_key(&style(map), &format!("map {}", map + 1)));
+        let style = format!(r#"fill="none" stroke="{}" stroke-width="1.2""#, map_color(map));
+        panel.shape("polygon", &convex_hull(copy), &style);
+        if survey.maps.len() <= 2 * MAP_COLORS.len() {
+            keys.push(line_key(&style, &format!("map {}", map + 1)));
         }
     }
     mark_fixed_points(survey, &mut panel);
     Ok((panel, keys))
+}
+
+/// For each map, points that span its copy: the image of the hull where that is exact, and else the sampled `points`.
+fn points_of_copies(survey: &Survey, points: &[(usize, DVec2)]) -> Vec<Vec<DVec2>> {
+    let system = &survey.system;
+    let mut copies = vec![Vec::new(); system.maps().len()];
+    if let Some(hull) = &survey.extent.hull
+        && system.is_plain()
+    {
+        for map in system.chain().live_maps() {
+            let copy = system.maps()[map].affine.to_glam();
+            copies[map] = hull.iter().map(|&vertex| copy.transform_point2(vertex)).collect();
+        }
+    } else {
+        let bounds = survey.extent.bounds;
+        for &(map, point) in points {
+            if point.clamp(bounds.min, bounds.max) == point {
+                copies[map].push(point);
+            }
+        }
+    }
+    copies
 }
 
 fn mark_fixed_points(survey: &Survey, panel: &mut Panel) -> Key {
@@ -158,11 +175,16 @@ fn mark_fixed_points(survey: &Survey, panel: &mut Panel) -> Key {
         let Some(point) = survey.maps[map].fixed_point else { continue };
         let point = DVec2::from_slice(&projection.apply(&point));
         let color = map_color(map);
-        if has_room { panel.badge(point, map + 1, &color) } else { panel.dot(point, 2.5, &color) }
+        if has_room {
+            panel.badge(point, map + 1, &color);
+        } else {
+            panel.dot(point, 2.5, &color);
+        }
     }
-    match has_room {
-        true => (panel::badge(DVec2::ZERO, 1, &map_color(0)), "fixed point of map 1".into()),
-        false => (format!("<circle r=\"2.5\" fill=\"{}\"/>", map_color(0)), "fixed point of a map".into()),
+    if has_room {
+        (panel::badge(DVec2::ZERO, 1, &map_color(0)), "fixed point of map 1".into())
+    } else {
+        (format!("<circle r=\"2.5\" fill=\"{}\"/>", map_color(0)), "fixed point of a map".into())
     }
 }
 
@@ -174,8 +196,11 @@ fn line_key(style: &str, label: &str) -> Key {
     (format!("<path d=\"M-10 0H10\" {style}/>"), label.into())
 }
 
-/// XML has no way to write most control characters, or the last two code points of the first plane.
 fn escaped(text: &str) -> String {
-    let is_unwritable = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
     quick_xml::escape::escape(text.replace(is_unwritable, " ")).into_owned()
+}
+
+/// XML has no way to write most control characters, or the last two code points of the first plane.
+fn is_unwritable(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}')
 }

@@ -4,7 +4,7 @@ use glam::DVec2;
 use serde_json::{Value, json};
 
 use crate::analysis::hfps::{Hfps, HfpsLevel};
-use crate::analysis::survey::{MapFacts, Survey, bounds_of_all};
+use crate::analysis::survey::{MapFacts, Similarity, Survey, bounds_of_all};
 use crate::model::{Map, Scene, Window};
 
 pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> Value {
@@ -34,7 +34,7 @@ fn of_fractal(survey: &Survey) -> Value {
     json!({
         "name": survey.name,
         "coordinates": system.dim(),
-        "maps": maps.map(|((map, facts), &share)| of_map(map, facts, share)).collect::<Value>(),
+        "maps": maps.map(|((map, facts), &frequency)| of_map(map, facts, frequency)).collect::<Value>(),
         "follows": system.code().follows,
         "bounds": of_bounds(extent.bounds, extent.certified, Some(extent.error)),
         "hull": extent.hull.as_deref().map(of_points),
@@ -51,19 +51,22 @@ fn of_fractal(survey: &Survey) -> Value {
     })
 }
 
-fn of_map(map: &Map, facts: &MapFacts, share: f64) -> Value {
+fn of_map(map: &Map, facts: &MapFacts, frequency: f64) -> Value {
     let dim = map.affine.dim;
-    let similarity = facts.similarity.as_ref();
     json!({
-        "matrix": map.affine.matrix[..dim].iter().flat_map(|row| &row[..dim]).collect::<Vec<_>>(),
+        "matrix": map.affine.entries().collect::<Value>(),
         "offset": map.affine.offset[..dim],
         "weight": map.weight,
-        "share": share,
+        "share": frequency,
         "visibility": map.visibility,
         "fixed_point": facts.fixed_point.as_ref().map(|point| &point[..dim]),
         "contraction": facts.contraction,
-        "similarity": similarity.map(|own| json!({"scale": own.scale, "turn": own.turn, "mirror": own.mirror})),
+        "similarity": facts.similarity.as_ref().map(of_similarity),
     })
+}
+
+fn of_similarity(similarity: &Similarity) -> Value {
+    json!({"scale": similarity.scale, "turn": similarity.turn, "mirror": similarity.mirror})
 }
 
 pub fn of_bounds(bounds: Window, certified: bool, error: Option<f64>) -> Value {
@@ -72,15 +75,16 @@ pub fn of_bounds(bounds: Window, certified: bool, error: Option<f64>) -> Value {
 }
 
 fn of_hfps(hfps: &Hfps, shortfall: f64) -> Value {
-    let of_level = |level: &HfpsLevel| {
-        let [x, y] = ranges(level.ranges());
-        let fixed_points = of_points(&level.points);
-        let contour = of_points(&level.contour);
-        json!({"points": level.points.len(), "x": x, "y": y, "fixed_points": fixed_points, "contour": contour})
-    };
     let [x, y] = ranges(hfps.ranges());
     let levels = hfps.levels.iter().map(of_level).collect::<Value>();
     json!({"x": x, "y": y, "settled": hfps.settled, "shortfall": shortfall, "levels": levels})
+}
+
+fn of_level(level: &HfpsLevel) -> Value {
+    let [x, y] = ranges(level.ranges());
+    let fixed_points = of_points(&level.points);
+    let contour = of_points(&level.contour);
+    json!({"points": level.points.len(), "x": x, "y": y, "fixed_points": fixed_points, "contour": contour})
 }
 
 fn ranges(window: Window) -> [[f64; 2]; 2] {

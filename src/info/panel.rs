@@ -84,15 +84,16 @@ impl Panel {
             }
         }
         // Mixed with the white page here, since some publishers refuse transparency.
-        let faint = |value: u8| (255.0 - opacity * f64::from(255 - value)) as u8;
-        let palette: Vec<u8> =
-            [Color::WHITE].iter().chain(colors).flat_map(|color| color.0.map(faint)).collect();
+        let levels = [Color::WHITE].iter().chain(colors).flat_map(|color| color.0);
+        let palette: Vec<u8> = levels.map(|level| (255.0 - opacity * f64::from(255 - level)) as u8).collect();
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, width, height);
         encoder.set_color(png::ColorType::Indexed);
         encoder.set_palette(palette);
         let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels));
-        written.map_err(|cause| Error::new(format!("cannot encode the plot's picture: {cause}")))?;
+        written.map_err(|cause| {
+            Error::new(format!("cannot encode the plot's picture: {cause}")).with_source(cause)
+        })?;
         let [width, height] = self.size.to_array();
         let data = STANDARD.encode(bytes);
         self.content += &format!(
@@ -108,22 +109,32 @@ impl Panel {
 
     /// Round values along an axis, far enough apart for their labels: the place and the label of each.
     fn ticks(&self, axis: usize) -> Vec<(f64, String)> {
+        let decade = 10f64.powf((45.0 / self.scale).log10().floor());
+        for factor in [1.0, 2.0, 5.0, 10.0, 20.0, 50.0] {
+            let step = factor * decade;
+            let ticks = self.ticks_every(axis, step);
+            let room = if axis == 0 { widest(&ticks) + 12.0 } else { 0.0 };
+            if step * self.scale >= room.max(45.0) {
+                return ticks;
+            }
+        }
+        Vec::new()
+    }
+
+    /// Those at the multiples of `step`, in world units.
+    fn ticks_every(&self, axis: usize, step: f64) -> Vec<(f64, String)> {
         let middle = self.center[axis];
         let half = self.size[axis] / 2.0 / self.scale;
-        let decade = 10f64.powf((45.0 / self.scale).log10().floor());
-        let spaced = |step: f64| {
-            let first = ((middle - half) / step).ceil();
-            let values = (0..=(2.0 * half / step) as usize).map(|index| (first + index as f64) * step);
-            let label = |value| number(value, step * 1e5).replace('-', "\u{2212}");
-            let tick = |value: f64| (self.place(DVec2::splat(value))[axis], label(value));
-            let ticks: Vec<_> = values.filter(|&value| value <= middle + half).map(tick).collect();
-            let room = if axis == 0 { widest(&ticks) + 12.0 } else { 0.0 };
-            (step * self.scale >= room.max(45.0)).then_some(ticks)
-        };
-        [1.0, 2.0, 5.0, 10.0, 20.0, 50.0]
-            .iter()
-            .find_map(|factor| spaced(factor * decade))
-            .unwrap_or_default()
+        let first = ((middle - half) / step).ceil();
+        let mut ticks = Vec::new();
+        for index in 0..=(2.0 * half / step) as usize {
+            let value = (first + index as f64) * step;
+            if value <= middle + half {
+                let label = number(value, step * 1e5).replace('-', "\u{2212}");
+                ticks.push((self.place(DVec2::splat(value))[axis], label));
+            }
+        }
+        ticks
     }
 
     /// The panel with its frame, its top left corner at `corner`.

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::json::{of_bounds, of_several};
-use super::table::{coefficients, columns, plain, ranges};
+use super::table::{coefficients, columns, estimated_dimension, plain, ranges};
 use crate::analysis::estimate::Estimate;
 use crate::error::Result;
 use crate::geometry::algebra::{fixed_point, norm};
@@ -51,38 +51,41 @@ impl Report {
     }
 }
 
+fn affine_json(map: &Affine) -> Value {
+    json!({"matrix": map.entries().collect::<Value>(), "offset": map.offset[..map.dim]})
+}
+
 fn step_json(affine: &Affine, nonlinear: Option<&Nonlinear>) -> Value {
-    let affine_json = |map: &Affine| {
-        let matrix: Vec<_> = map.matrix[..map.dim].iter().flat_map(|row| &row[..map.dim]).collect();
-        json!({"matrix": matrix, "offset": map.offset[..map.dim]})
-    };
     let mut step = affine_json(affine);
-    step["variations"] = nonlinear
-        .map(|own| own.variations.iter().flat_map(Variation::named_values).collect::<Value>())
-        .into();
-    step["post"] = nonlinear.filter(|own| own.has_post()).map(|own| affine_json(&own.post)).into();
+    step["variations"] = Value::Null;
+    step["post"] = Value::Null;
+    if let Some(nonlinear) = nonlinear {
+        step["variations"] = nonlinear.variations.iter().flat_map(Variation::named_values).collect();
+        if nonlinear.has_post() {
+            step["post"] = affine_json(&nonlinear.post);
+        }
+    }
+    step
+}
+
+fn map_json(map: &Map, code: &Code) -> Value {
+    let is_affine = map.nonlinear.is_none();
+    let fixed_point = if is_affine { fixed_point(&map.affine) } else { None };
+    let mut step = step_json(&map.affine, map.nonlinear.as_deref());
+    step["weight"] = map.weight.into();
+    step["visibility"] = map.visibility.into();
+    step["fixed_point"] = fixed_point.map(|point| point[..map.affine.dim].to_vec()).into();
+    step["contraction"] = is_affine.then(|| norm(&map.affine)).into();
+    step["share"] = code.follows.is_none().then_some(map.weight).into();
+    step["similarity"] = Value::Null;
     step
 }
 
 fn fractal_json(name: &str, code: &Code, estimate: &Estimate) -> Value {
-    let map_json = |map: &Map| {
-        let mut step = step_json(&map.affine, map.nonlinear.as_deref());
-        let is_affine = map.nonlinear.is_none();
-        step["weight"] = map.weight.into();
-        step["visibility"] = map.visibility.into();
-        step["fixed_point"] = fixed_point(&map.affine)
-            .filter(|_| is_affine)
-            .map(|point| point[..map.affine.dim].to_vec())
-            .into();
-        step["contraction"] = is_affine.then(|| norm(&map.affine)).into();
-        step["share"] = code.follows.is_none().then_some(map.weight).into();
-        step["similarity"] = Value::Null;
-        step
-    };
     json!({
         "name": name,
         "coordinates": code.maps[0].affine.dim,
-        "maps": code.maps.iter().map(map_json).collect::<Value>(),
+        "maps": code.maps.iter().map(|map| map_json(map, code)).collect::<Value>(),
         "final": code.final_map.as_ref().map(|last| step_json(&last.affine, last.nonlinear.as_deref())),
         "follows": code.follows,
         "bounds": of_bounds(estimate.bounds, false, None),
@@ -91,30 +94,28 @@ fn fractal_json(name: &str, code: &Code, estimate: &Estimate) -> Value {
     })
 }
 
-fn fractal_table(name: &str, code: &Code, estimate: &Estimate) -> String {
-    let variations = |nonlinear: Option<&Nonlinear>| {
-        let terms = nonlinear
-            .iter()
-            .flat_map(|own| &own.variations)
-            .map(|own| format!("{} {}", own.kind, plain(own.weight)));
-        if nonlinear.is_some() { terms.collect::<Vec<_>>().join(", ") } else { "affine".into() }
+fn variations(nonlinear: Option<&Nonlinear>) -> String {
+    let Some(Nonlinear { variations, .. }) = nonlinear else {
+        return "affine".into();
     };
+    let terms = variations.iter().map(|variation| format!("{} {}", variation.kind, plain(variation.weight)));
+    terms.collect::<Vec<_>>().join(", ")
+}
+
+fn fractal_table(name: &str, code: &Code, estimate: &Estimate) -> String {
     let mut rows = vec![["map", "weight", "variations"].map(String::from).to_vec()];
-    rows.extend((1..).zip(&code.maps).map(|(number, map)| {
-        vec![format!("{number}"), plain(map.weight), variations(map.nonlinear.as_deref())]
-    }));
-    rows.extend(
-        code.final_map
-            .iter()
-            .map(|last| vec!["final".into(), String::new(), variations(last.nonlinear.as_deref())]),
-    );
+    for (number, map) in (1..).zip(&code.maps) {
+        rows.push(vec![format!("{number}"), plain(map.weight), variations(map.nonlinear.as_deref())]);
+    }
+    if let Some(last) = &code.final_map {
+        rows.push(vec!["final".into(), String::new(), variations(last.nonlinear.as_deref())]);
+    }
     let bounds = format!(
         "{} (an estimate that holds {:.0}% of the points)",
         ranges(estimate.bounds, estimate.bounds),
         100.0 * estimate.coverage
     );
-    let dimension =
-        estimate.box_dimension().map_or("none".into(), |dimension| format!("about {dimension:.2}"));
+    let dimension = estimated_dimension(estimate.box_dimension());
     let summary = [vec!["bounds".into(), bounds], vec!["box dimension".into(), dimension]];
     let count = code.maps.len();
     format!(

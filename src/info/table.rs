@@ -1,7 +1,5 @@
 //! `info` as text for people.
 
-use glam::DVec2;
-
 use crate::analysis::hfps::Hfps;
 use crate::analysis::survey::{MapFacts, Similarity, Survey, bounds_of_all};
 use crate::model::{Map, Scene, Window};
@@ -28,7 +26,9 @@ fn of_fractal(survey: &Survey) -> String {
     };
     let title = format!("{}: {count} map{} {space}", survey.name, if count == 1 { "" } else { "s" });
     let mut parts = vec![title, coefficients(system.maps()), maps(survey), summary(survey)];
-    parts.extend(survey.hfps.as_ref().map(|hfps| search(survey, hfps)));
+    if let Some(hfps) = &survey.hfps {
+        parts.push(search(survey, hfps));
+    }
     parts.join("\n\n")
 }
 
@@ -42,15 +42,18 @@ pub fn coefficients(maps: &[Map]) -> String {
         if dim == 2 {
             row.extend(affine.coefficients().map(plain));
         } else {
-            let listed = |values: &[f64]| {
-                values[..dim].iter().map(|&value| plain(value)).collect::<Vec<_>>().join(" ")
-            };
-            row.push(affine.matrix[..dim].iter().map(|own| listed(own)).collect::<Vec<_>>().join("; "));
-            row.push(listed(&affine.offset));
+            let matrix: Vec<String> =
+                affine.matrix[..dim].iter().map(|entries| listed(&entries[..dim])).collect();
+            row.push(matrix.join("; "));
+            row.push(listed(&affine.offset[..dim]));
         }
         rows.push(row);
     }
     columns(&rows)
+}
+
+fn listed(values: &[f64]) -> String {
+    values.iter().map(|&value| plain(value)).collect::<Vec<_>>().join(" ")
 }
 
 fn maps(survey: &Survey) -> String {
@@ -89,12 +92,15 @@ fn describe(similarity: &Similarity) -> String {
 fn summary(survey: &Survey) -> String {
     let extent = &survey.extent;
     let size = survey.extent.bounds.size().max_element();
-    let standing = match extent.certified {
-        true => format!("certified to {:.0e}", extent.error),
-        false => "an estimate: the code is only known to contract on average".into(),
+    let standing = if extent.certified {
+        format!("certified to {:.0e}", extent.error)
+    } else {
+        "an estimate: the code is only known to contract on average".into()
     };
     let mut rows = vec![("bounds", format!("{} ({standing})", ranges(extent.bounds, extent.bounds)))];
-    rows.extend(extent.hull.as_ref().map(|hull| ("convex hull", format!("{} vertices", hull.len()))));
+    if let Some(hull) = &extent.hull {
+        rows.push(("convex hull", format!("{} vertices", hull.len())));
+    }
     match survey.moments {
         Some(moments) => {
             let [xx, xy, _, yy] = moments.covariance.to_cols_array();
@@ -106,30 +112,41 @@ fn summary(survey: &Survey) -> String {
     }
     let exponent = survey.lyapunov.exponent;
     let error = survey.lyapunov.error;
-    rows.push(match exponent.is_finite() {
-        true => ("Lyapunov exponent", format!("{exponent:.4} ± {error:.4}")),
-        false => ("Lyapunov exponent", "-∞: some sequence of maps collapses everything to a point".into()),
-    });
-    let shown =
-        |value: Option<f64>, decimals| value.map_or("none".into(), |value| format!("{value:.decimals$}"));
-    rows.push(("similarity dimension", shown(survey.similarity_dimension, 6)));
-    rows.push(("affinity dimension", shown(survey.affinity_dimension, 3)));
-    rows.push((
-        "box dimension",
-        survey.box_dimension.map_or("none".into(), |value| format!("about {value:.2}")),
-    ));
-    let passes =
-        extent.passes_for(survey.pixels).map(|passes| format!("{passes} for {} pixels", survey.pixels));
-    rows.push(("feedback passes", passes.unwrap_or("none: no number of passes is sure to converge".into())));
+    let growth = if exponent.is_finite() {
+        format!("{exponent:.4} ± {error:.4}")
+    } else {
+        "-∞: some sequence of maps collapses everything to a point".into()
+    };
+    rows.push(("Lyapunov exponent", growth));
+    rows.push(("similarity dimension", dimension(survey.similarity_dimension, 6)));
+    rows.push(("affinity dimension", dimension(survey.affinity_dimension, 3)));
+    rows.push(("box dimension", estimated_dimension(survey.box_dimension)));
+    let passes = match extent.passes_for(survey.pixels) {
+        Some(passes) => format!("{passes} for {} pixels", survey.pixels),
+        None => "none: no number of passes is sure to converge".into(),
+    };
+    rows.push(("feedback passes", passes));
     columns(&rows.into_iter().map(|(label, value)| vec![label.to_owned(), value]).collect::<Vec<_>>())
+}
+
+fn dimension(value: Option<f64>, decimals: usize) -> String {
+    value.map_or("none".into(), |value| format!("{value:.decimals$}"))
+}
+
+pub fn estimated_dimension(value: Option<f64>) -> String {
+    value.map_or("none".into(), |value| format!("about {value:.2}"))
 }
 
 fn search(survey: &Survey, hfps: &Hfps) -> String {
     let bounds = survey.extent.bounds;
     let mut rows = vec![["HFPS level", "points", "on contour", "ranges"].map(String::from).to_vec()];
     for (number, level) in (1usize..).zip(&hfps.levels) {
-        let counts = [number, level.points.len(), level.contour.len()].map(|count| count.to_string());
-        rows.push([&counts[..], &[ranges(level.ranges(), bounds)]].concat());
+        rows.push(vec![
+            number.to_string(),
+            level.points.len().to_string(),
+            level.contour.len().to_string(),
+            ranges(level.ranges(), bounds),
+        ]);
     }
     let attractor = if hfps.settled { "HFPS" } else { "HFPS was stopped at its limit of work, and" };
     let verdict = match survey.shortfall(hfps) {
@@ -145,9 +162,8 @@ fn search(survey: &Survey, hfps: &Hfps) -> String {
 }
 
 pub fn ranges(window: Window, scale: Window) -> String {
-    let show = |point: DVec2| point.to_array().map(|value| number(value, scale.size().max_element()));
-    let [left, bottom] = show(window.min);
-    let [right, top] = show(window.max);
+    let size = scale.size().max_element();
+    let [left, right, bottom, top] = window.to_ranges().map(|value| number(value, size));
     format!("x {left} to {right}, y {bottom} to {top}")
 }
 
@@ -172,13 +188,18 @@ pub fn number(value: f64, scale: f64) -> String {
 }
 
 pub fn columns(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
-    let line = |row: &Vec<String>| {
+    let mut widths = vec![0; rows[0].len()];
+    for row in rows {
+        for (width, cell) in widths.iter_mut().zip(row) {
+            *width = cell.chars().count().max(*width);
+        }
+    }
+    let mut lines = Vec::new();
+    for row in rows {
         let cells: String = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
-        cells.trim_end().to_owned()
-    };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+        lines.push(cells.trim_end().to_owned());
+    }
+    lines.join("\n")
 }
 
 #[cfg(test)]
