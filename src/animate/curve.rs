@@ -18,14 +18,19 @@ impl SmoothCurve {
     pub fn near(values: &[f64]) -> Self {
         let steps = values.len() - 1;
         let line = Self { ends: [values[0], values[steps]], waves: Vec::new() };
-        let height = |wave: usize| {
-            let term = |(step, value): (usize, &f64)| {
-                let place = step as f64 / steps as f64;
-                (value - line.at(place)) * (PI * wave as f64 * place).sin()
-            };
-            2.0 * values.iter().enumerate().map(term).sum::<f64>() / steps as f64
-        };
-        Self { waves: (1..=steps / Self::STEPS_A_WAVE).map(height).collect(), ..line }
+        let waves = (1..=steps / Self::STEPS_A_WAVE).map(|wave| line.wave_toward(values, wave)).collect();
+        Self { waves, ..line }
+    }
+
+    /// The height of `wave` half waves in the difference between `values` and this curve.
+    fn wave_toward(&self, values: &[f64], wave: usize) -> f64 {
+        let steps = values.len() - 1;
+        let mut sum = 0.0;
+        for (step, value) in values.iter().enumerate() {
+            let place = step as f64 / steps as f64;
+            sum += (value - self.at(place)) * (PI * wave as f64 * place).sin();
+        }
+        2.0 * sum / steps as f64
     }
 
     /// As [`Self::near`], and at or above each of the `floors` between its ends.
@@ -35,37 +40,39 @@ impl SmoothCurve {
         let steps = values.len() - 1;
         for _ in 0..REFITS {
             let curve = Self::near(&values);
-            (1..steps).for_each(|step| {
-                values[step] += (floors[step] - curve.at(step as f64 / steps as f64)).max(0.0)
-            });
+            for step in 1..steps {
+                let place = step as f64 / steps as f64;
+                values[step] += (floors[step] - curve.at(place)).max(0.0);
+            }
         }
         Self::near(&values).raised_to(floors)
     }
 
     fn raised_to(mut self, floors: &[f64]) -> Self {
         let steps = floors.len() - 1;
-        let lift = |step: usize| {
+        let mut lift = 0.0_f64;
+        for (step, floor) in floors.iter().enumerate().take(steps).skip(1) {
             let place = step as f64 / steps as f64;
-            (floors[step] - self.at(place)) / (PI * place).sin()
-        };
-        let lift = (1..steps).map(lift).fold(0.0, f64::max);
-        self.waves.resize(self.waves.len().max(1), 0.0);
+            lift = lift.max((floor - self.at(place)) / (PI * place).sin());
+        }
+        if self.waves.is_empty() {
+            self.waves.push(0.0);
+        }
         self.waves[0] += lift;
         self
     }
 
     pub fn at(&self, place: f64) -> f64 {
         let [first, last] = self.ends;
-        match place {
-            ..=0.0 => first,
-            1.0.. => last,
-            _ => {
-                let bend = (1..)
-                    .zip(&self.waves)
-                    .map(|(wave, height)| height * (PI * f64::from(wave) * place).sin());
-                first + (last - first) * place + bend.sum::<f64>()
-            }
+        if place <= 0.0 {
+            return first;
         }
+        if place >= 1.0 {
+            return last;
+        }
+        let waves = (1..).zip(&self.waves);
+        let bend: f64 = waves.map(|(wave, height)| height * (PI * f64::from(wave) * place).sin()).sum();
+        first + (last - first) * place + bend
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::model::genome::{Genome, GenomeMap};
 use crate::model::{Affine, ColorStep, VISIBILITY_STEPS, visibility_at};
+use crate::variations::catalog::VariationKind;
 use crate::variations::variation::Variation;
 
 /// Some things, each with its weight. The weights sum to 1.
@@ -52,20 +53,24 @@ fn visibility_by_color(keys: &Weighted<Genome>) -> Vec<f64> {
     if keys.iter().all(|(key, _)| key.visibility_by_color.is_empty()) {
         return Vec::new();
     }
-    let mixed = |step| sum(keys, |key| visibility_at(&key.visibility_by_color, step, VISIBILITY_STEPS));
-    (0..VISIBILITY_STEPS).map(|step| mixed(step).clamp(0.0, 1.0)).collect()
+    (0..VISIBILITY_STEPS)
+        .map(|step| sum(keys, |key| visibility_at(&key.visibility_by_color, step, VISIBILITY_STEPS)))
+        .map(|visibility| visibility.clamp(0.0, 1.0))
+        .collect()
+}
+
+/// Maps that all agree are kept exactly.
+fn affines(parts: &Weighted<Affine>, mixer: AffineMixer) -> Affine {
+    let first = parts[0].0;
+    if parts.iter().all(|&(map, _)| map == first) { *first } else { mixer(parts) }
 }
 
 fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
-    let mixed = |field: fn(&GenomeMap) -> &Affine| match fields(parts, field) {
-        all if all.iter().all(|(own, _)| own == &all[0].0) => *all[0].0,
-        all => mixer(&all),
-    };
     let followers = parts.iter().map(|(map, _)| map.next_weights.len()).max().unwrap_or(0);
     GenomeMap {
-        affine: mixed(|map| &map.affine),
+        affine: affines(&fields(parts, |map| &map.affine), mixer),
         variations: variations(parts),
-        post: mixed(|map| &map.post),
+        post: affines(&fields(parts, |map| &map.post), mixer),
         weight: sum(parts, |map| map.weight).max(0.0),
         color: sum(parts, |map| map.color),
         color_speed: sum(parts, |map| map.color_speed),
@@ -76,20 +81,22 @@ fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
     }
 }
 
-/// A variation that a part lacks has weight 0 there, and its default parameters.
 fn variations(parts: &Weighted<GenomeMap>) -> Vec<Variation> {
     let mut mixed: Vec<Variation> = Vec::new();
     for kind in parts.iter().flat_map(|(map, _)| &map.variations).map(|variation| variation.kind) {
         if mixed.iter().all(|done| done.kind != kind) {
-            let absent = Variation::new(kind, 0.0);
-            let own: Vec<_> =
-                parts.iter().map(|(map, weight)| (map.variation(kind).unwrap_or(&absent), *weight)).collect();
-            let parameter = |index: usize| sum(&own, |variation| variation.parameters[index]);
-            let parameters = (0..absent.parameters.len()).map(parameter).collect();
-            mixed.push(Variation { kind, weight: sum(&own, |variation| variation.weight), parameters });
+            mixed.push(variation(parts, kind));
         }
     }
     mixed
+}
+
+/// A variation that a part lacks has weight 0 there, and its default parameters.
+fn variation(parts: &Weighted<GenomeMap>, kind: VariationKind) -> Variation {
+    let absent = Variation::new(kind, 0.0);
+    let parts = fields(parts, |map| map.variation(kind).unwrap_or(&absent));
+    let parameters = (0..absent.parameters.len()).map(|index| sum(&parts, |part| part.parameters[index]));
+    Variation { kind, weight: sum(&parts, |part| part.weight), parameters: parameters.collect() }
 }
 
 /// Gives `map` each variation of its `partner` that it lacks, with weight 0, so that their parameters hold still.

@@ -29,62 +29,75 @@ pub fn aligned(keys: &[&FlameKey], genomes: &[Genome], matrices: MatrixMixing) -
     let has_last = genomes.iter().any(|genome| genome.final_map.is_some());
     let mut aligned: Vec<Genome> =
         genomes.iter().map(|genome| Genome { maps: Vec::new(), ..genome.clone() }).collect();
-    for place in 0..count + usize::from(has_last) {
-        let own = |key: usize| {
-            let genome = genomes.get(key)?;
-            if place == count { genome.final_map.as_ref() } else { genome.maps.get(place) }
-        };
+    for place in 0..count {
+        let maps: Vec<_> = genomes.iter().map(|genome| genome.maps.get(place)).collect();
+        let padding = padding(place);
         for (key, genome) in aligned.iter_mut().enumerate() {
-            let mut map = own(key).cloned().unwrap_or_else(|| padding(place, place == count));
-            if matrices != MatrixMixing::Old {
-                if let Some(partner) = own(if key == 0 { 1 } else { key - 1 }) {
-                    adopt_parameters(&mut map, partner);
-                }
-                if own(key).is_none() {
-                    let partners: Vec<&GenomeMap> =
-                        [key.wrapping_sub(1), key + 1].into_iter().filter_map(own).collect();
-                    suit(&mut map, &partners, keys[key.saturating_sub(1)].matrices == MatrixMixing::Log);
-                }
-            }
-            if place == count { genome.final_map = Some(map) } else { genome.maps.push(map) }
+            genome.maps.push(aligned_map(keys, &maps, key, &padding, matrices));
+        }
+    }
+    if has_last {
+        let maps: Vec<_> = genomes.iter().map(|genome| genome.final_map.as_ref()).collect();
+        let padding = GenomeMap { color_speed: 0.0, spins: false, ..padding(count) };
+        for (key, genome) in aligned.iter_mut().enumerate() {
+            genome.final_map = Some(aligned_map(keys, &maps, key, &padding, matrices));
         }
     }
     aligned
 }
 
-fn padding(place: usize, is_final: bool) -> GenomeMap {
-    let plain = GenomeMap { color: (place % 2) as f64, ..GenomeMap::plain(Affine::identity(2)) };
-    if is_final { GenomeMap { color_speed: 0.0, spins: false, ..plain } } else { plain }
+/// `maps` holds what each key has in one place. This gives that of `key`, or else `padding`, fitted to its neighbours.
+fn aligned_map(
+    keys: &[&FlameKey],
+    maps: &[Option<&GenomeMap>],
+    key: usize,
+    padding: &GenomeMap,
+    matrices: MatrixMixing,
+) -> GenomeMap {
+    let mut map = maps[key].unwrap_or(padding).clone();
+    if matrices == MatrixMixing::Old {
+        return map;
+    }
+    let earlier = if key == 0 { None } else { maps[key - 1] };
+    let later = maps.get(key + 1).copied().flatten();
+    let partner = if key == 0 { later } else { earlier };
+    if let Some(partner) = partner {
+        adopt_parameters(&mut map, partner);
+    }
+    if maps[key].is_none() {
+        let partners: Vec<&GenomeMap> = earlier.into_iter().chain(later).collect();
+        let is_log = keys[key.saturating_sub(1)].matrices == MatrixMixing::Log;
+        suit(&mut map, &partners, is_log);
+    }
+    map
+}
+
+fn padding(place: usize) -> GenomeMap {
+    GenomeMap { color: (place % 2) as f64, ..GenomeMap::plain(Affine::identity(2)) }
 }
 
 /// flam3 forgets one parameter.
 fn adopt_parameters(map: &mut GenomeMap, partner: &GenomeMap) {
     let held = map.variations.len();
     adopt_variations(map, partner);
-    for variation in map.variations[held..].iter_mut().filter(|own| own.kind.definition.name == "flower") {
-        set_parameters(variation, &[("holes", 0.0)]);
+    for variation in &mut map.variations[held..] {
+        if variation.kind.definition.name == "flower" {
+            set_parameters(variation, &[("holes", 0.0)]);
+        }
     }
 }
 
 /// Makes a padding `map` one that its `partners` can turn into without a jump.
 fn suit(map: &mut GenomeMap, partners: &[&GenomeMap], is_log: bool) {
-    let used = |name: &str| {
-        let kind = VariationKind::named(name)?;
-        partners
-            .iter()
-            .filter_map(|partner| partner.variation(kind))
-            .any(|own| own.weight > 0.0)
-            .then_some(kind)
-    };
-    if is_log && INVERTING.into_iter().any(|name| used(name).is_some()) {
+    if is_log && INVERTING.into_iter().any(|name| used_kind(partners, name).is_some()) {
         map.variations[0].weight = -1.0;
         map.affine = Affine::planar([-1.0, 0.0, 0.0, -1.0, 0.0, 0.0]);
         return;
     }
-    for (names, affine) in
-        [(&NEUTRAL[..], map.affine), (&SWAPPING, Affine::planar([0.0, 1.0, 1.0, 0.0, 0.0, 0.0]))]
-    {
-        let found: Vec<_> = names.iter().filter_map(|(name, values)| Some((used(name)?, values))).collect();
+    let swap = Affine::planar([0.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
+    for (names, affine) in [(&NEUTRAL[..], map.affine), (&SWAPPING, swap)] {
+        let found: Vec<_> =
+            names.iter().filter_map(|(name, values)| Some((used_kind(partners, name)?, values))).collect();
         if found.is_empty() {
             continue;
         }
@@ -94,15 +107,24 @@ fn suit(map: &mut GenomeMap, partners: &[&GenomeMap], is_log: bool) {
             let mut variation = map.variation(kind).cloned().unwrap_or_else(|| Variation::new(kind, 0.0));
             variation.weight = 1.0 / found.len() as f64;
             set_parameters(&mut variation, values);
-            map.variations.retain(|own| own.kind != kind);
+            map.variations.retain(|other| other.kind != kind);
             map.variations.push(variation);
         }
         return;
     }
 }
 
+/// The variation called `name`, if any of `maps` gives it a positive weight.
+fn used_kind(maps: &[&GenomeMap], name: &str) -> Option<VariationKind> {
+    let kind = VariationKind::named(name)?;
+    let is_used = maps.iter().filter_map(|map| map.variation(kind)).any(|variation| variation.weight > 0.0);
+    is_used.then_some(kind)
+}
+
 fn set_parameters(variation: &mut Variation, values: &[(&str, f64)]) {
     for ((name, _), parameter) in variation.kind.definition.parameters.iter().zip(&mut variation.parameters) {
-        *parameter = values.iter().find(|(own, _)| own == name).map_or(*parameter, |(_, value)| *value);
+        if let Some(&(_, value)) = values.iter().find(|(given, _)| given == name) {
+            *parameter = value;
+        }
     }
 }

@@ -14,7 +14,8 @@ pub fn turn(genome: &mut Genome, phase: f64) {
     for map in genome.maps.iter_mut().filter(|map| map.spins) {
         // A 3-D map turns about z, and each walker of a blend in its own plane.
         for rows in map.affine.matrix[..dim].chunks_exact_mut(2) {
-            let [x, y] = [rows[0], rows[1]];
+            let x = rows[0];
+            let y = rows[1];
             rows[0] = std::array::from_fn(|column| x[column] * cos - y[column] * sin);
             rows[1] = std::array::from_fn(|column| x[column] * sin + y[column] * cos);
         }
@@ -22,13 +23,12 @@ pub fn turn(genome: &mut Genome, phase: f64) {
 }
 
 pub fn apply_motions(genome: &mut Genome, phase: f64) {
-    for map in genome.maps.iter_mut().chain(&mut genome.final_map).filter(|map| !map.motions.is_empty()) {
+    for map in genome.all_maps_mut().filter(|map| !map.motions.is_empty()) {
         for motion in std::mem::take(&mut map.motions) {
             let height = height(motion.wave, motion.frequency * phase);
-            motion
-                .amplitudes
-                .iter()
-                .for_each(|&(number, amplitude)| *number_in(map, number) += amplitude * height);
+            for (number, amplitude) in motion.amplitudes {
+                *number_in(map, number) += amplitude * height;
+            }
         }
         map.color = map.color.clamp(0.0, 1.0);
         map.opacity = map.opacity.clamp(0.0, 1.0);
@@ -45,16 +45,6 @@ fn height(wave: Wave, turns: f64) -> f64 {
 }
 
 fn number_in(map: &mut GenomeMap, number: MapNumber) -> &mut f64 {
-    fn coefficient(map: &mut Affine, index: usize) -> &mut f64 {
-        if index < 4 { &mut map.matrix[index / 2][index % 2] } else { &mut map.offset[index - 4] }
-    }
-    fn variation(map: &mut GenomeMap, kind: VariationKind) -> &mut Variation {
-        let place = map.variations.iter().position(|own| own.kind == kind).unwrap_or_else(|| {
-            map.variations.push(Variation::new(kind, 0.0));
-            map.variations.len() - 1
-        });
-        &mut map.variations[place]
-    }
     match number {
         MapNumber::Weight => &mut map.weight,
         MapNumber::Color => &mut map.color,
@@ -64,5 +54,17 @@ fn number_in(map: &mut GenomeMap, number: MapNumber) -> &mut f64 {
         MapNumber::Post(index) => coefficient(&mut map.post, index),
         MapNumber::VariationWeight(kind) => &mut variation(map, kind).weight,
         MapNumber::Parameter(kind, index) => &mut variation(map, kind).parameters[index],
+    }
+}
+
+fn coefficient(map: &mut Affine, index: usize) -> &mut f64 {
+    if index < 4 { &mut map.matrix[index / 2][index % 2] } else { &mut map.offset[index - 4] }
+}
+
+/// A map that lacks it gets it, with weight 0.
+fn variation(map: &mut GenomeMap, kind: VariationKind) -> &mut Variation {
+    match map.variations.iter().position(|variation| variation.kind == kind) {
+        Some(place) => &mut map.variations[place],
+        None => map.variations.push_mut(Variation::new(kind, 0.0)),
     }
 }

@@ -26,8 +26,9 @@ impl BlendSweep {
             let place = format!("frame {}", step * (frames - 1) / steps + 1);
             bounds = bounds.union(bounds_of(&scene.layers[0].system).map_err(|cause| cause.within(place))?);
         }
-        let Window { min, max } = bounds.grown(MARGIN * bounds.size().max_element());
-        Ok(Self { parts, last, frame: min.cmplt(max).all().then_some([min.x, max.x, min.y, max.y]) })
+        let frame = bounds.grown(MARGIN * bounds.size().max_element());
+        let has_area = frame.min.cmplt(frame.max).all();
+        Ok(Self { parts, last, frame: has_area.then_some(frame.to_ranges()) })
     }
 }
 

@@ -33,65 +33,50 @@ impl Timeline {
     pub fn new(keys: &[Keyframe], of_one_file: bool, animation: &AnimationSettings) -> Result<Self> {
         let spins = animation.spins == Some(true);
         let is_one_code = keys.len() == 1;
-        let own_times: Option<Vec<f64>> =
-            keys.iter().map(|key| key.details.time.filter(|_| of_one_file)).collect();
-        let mut times = own_times
-            .unwrap_or_else(|| (0..keys.len()).map(|index| index as f64 * DEFAULT_SECONDS).collect());
+        let mut times = times_of(keys, of_one_file);
         let mut keys: Vec<&Keyframe> = keys.iter().collect();
         if is_one_code || spins || animation.loops == Some(true) {
             let last = times[times.len() - 1];
-            times.push(
-                last + if is_one_code {
-                    DEFAULT_SECONDS
-                } else {
-                    (last - times[0]) / (times.len() - 1) as f64
-                },
-            );
+            let spans = times.len() - 1;
+            let way_back = if is_one_code { DEFAULT_SECONDS } else { (last - times[0]) / spans as f64 };
+            times.push(last + way_back);
             keys.push(keys[0]);
         }
         let mut scenes: Vec<Scene> = keys.iter().map(|key| key.scene.clone()).collect();
-        if scenes.iter().any(|scene| scene.settings.flame.is_none()) {
-            scenes.iter_mut().for_each(|scene| scene.settings = scene.settings.without_flame_tone());
-        }
-        // An automatic exposure is for one size of subsample.
-        let supersample = scenes.iter().filter_map(|scene| scene.settings.supersample).max();
-        scenes.iter_mut().for_each(|scene| scene.settings.supersample = supersample);
+        match_exposures(&mut scenes);
         let flames: Option<Vec<(&FlameKey, &Scene)>> =
             keys.iter().map(|key| Some((key.details.flame.as_deref()?, &key.scene))).collect();
-        let motion_fault = flames.iter().flatten().find_map(|(flame, _)| flame.motion_fault.clone());
-        motion_fault.filter(|_| spins).map_or(Ok(()), Err)?;
-        let common_box = spins
-            .then(|| scenes.iter().flat_map(|scene| &scene.layers).any(|layer| needs_mirror(&layer.system)));
         let joints = match flames {
-            Some(flames) => Joints::Flames(FlameKeys::new(&flames, !of_one_file)),
-            None => Joints::Morphs(
-                scenes
-                    .windows(2)
-                    .map(|pair| morphs(&pair[0], &pair[1], common_box))
-                    .collect::<Result<_>>()?,
-            ),
+            Some(flames) => {
+                if spins && let Some(fault) = flames.iter().find_map(|(flame, _)| flame.motion_fault.clone())
+                {
+                    return Err(fault);
+                }
+                Joints::Flames(FlameKeys::new(&flames, !of_one_file))
+            }
+            None => Joints::Morphs(morphs_of_spans(&scenes, spins)?),
         };
         Ok(Self { scenes, times, joints, timing: animation.timing.unwrap_or_default(), spins, is_one_code })
     }
 
     fn morphed(&self, morphs: &[Morph], span: usize, fraction: f64, phase: Option<f64>) -> Result<Scene> {
-        let [from, to] = [&self.scenes[span], &self.scenes[span + 1]];
-        let layer = |(morph, (first, second)): (&Morph, (&Layer, &Layer))| {
+        let from = &self.scenes[span];
+        let to = &self.scenes[span + 1];
+        let mut layers = Vec::new();
+        for (morph, (first, second)) in morphs.iter().zip(from.layers.iter().zip(&to.layers)) {
             let mut genome = if self.is_one_code { Genome::of(&first.system) } else { morph.at(fraction) };
-            phase.into_iter().for_each(|phase| spin::turn(&mut genome, phase));
-            let [start, end] = [first, second].map(Layer::palette_or_default);
-            Ok(Layer {
+            if let Some(phase) = phase {
+                spin::turn(&mut genome, phase);
+            }
+            let palettes =
+                [(&first.palette_or_default(), 1.0 - fraction), (&second.palette_or_default(), fraction)];
+            layers.push(Layer {
                 name: first.name.clone(),
                 system: genome.build()?,
-                palette: Some(palettes::mixed(
-                    &[(&start, 1.0 - fraction), (&end, fraction)],
-                    PaletteMixing::Rgb,
-                )?),
+                palette: Some(palettes::mixed(&palettes, PaletteMixing::Rgb)?),
                 share: first.share.zip(second.share).map(|(start, end)| start + (end - start) * fraction),
-            })
-        };
-        let layers =
-            morphs.iter().zip(from.layers.iter().zip(&to.layers)).map(layer).collect::<Result<_>>()?;
+            });
+        }
         let settings = settings::mixed(&[(&from.settings, 1.0 - fraction), (&to.settings, fraction)]);
         Ok(Scene { layers, settings, ..from.clone() })
     }
@@ -103,17 +88,15 @@ impl Story for Timeline {
     }
 
     fn scene_at(&self, time: f64) -> Result<Scene> {
-        let (span, fraction) = span_of(&self.times, time);
-        let fraction = match self.timing {
-            MorphTiming::Smooth if (0.0..1.0).contains(&fraction) => {
-                fraction * fraction * (3.0 - 2.0 * fraction)
-            }
-            _ => fraction,
-        };
+        let (span, mut fraction) = span_of(&self.times, time);
+        if self.is_one_code {
+            fraction = 0.0;
+        } else if self.timing == MorphTiming::Smooth && (0.0..1.0).contains(&fraction) {
+            fraction = fraction * fraction * (3.0 - 2.0 * fraction);
+        }
         let [first, last] = self.ends();
         let phase = self.spins.then(|| (time - first) / (last - first));
         let is_unturned = phase.is_none_or(|phase| phase.fract() == 0.0);
-        let fraction = if self.is_one_code { 0.0 } else { fraction };
         match &self.joints {
             Joints::Flames(_) if self.is_one_code && is_unturned => Ok(self.scenes[0].clone()),
             Joints::Flames(flames) => {
@@ -125,29 +108,56 @@ impl Story for Timeline {
             Joints::Morphs(morphs) => {
                 let fraction = fraction.clamp(0.0, 1.0);
                 let key = &self.scenes[span + fraction as usize];
-                match is_unturned {
-                    true => Ok(key.clone()),
-                    false => Ok(Scene {
-                        settings: key.settings.clone(),
-                        ..self.morphed(&morphs[span], span, fraction, phase)?
-                    }),
+                if is_unturned {
+                    return Ok(key.clone());
                 }
+                let turned = self.morphed(&morphs[span], span, fraction, phase)?;
+                Ok(Scene { settings: key.settings.clone(), ..turned })
             }
         }
     }
 }
 
-fn morphs(from: &Scene, to: &Scene, common_box: Option<bool>) -> Result<Vec<Morph>> {
-    let morphs = || {
-        if from.layers.len() != to.layers.len() {
-            let [first, second] = [from, to].map(|scene| scene.layers.len());
-            bail!("their numbers of fractals are {first} and {second}; give both as many");
+fn times_of(keys: &[Keyframe], of_one_file: bool) -> Vec<f64> {
+    if of_one_file && let Some(given) = keys.iter().map(|key| key.details.time).collect() {
+        return given;
+    }
+    (0..keys.len()).map(|index| index as f64 * DEFAULT_SECONDS).collect()
+}
+
+/// Gives all the `scenes` one kind of tone, and one size of subsample.
+fn match_exposures(scenes: &mut [Scene]) {
+    let is_automatic = scenes.iter().any(|scene| scene.settings.flame.is_none());
+    // An automatic exposure is for one size of subsample.
+    let supersample = scenes.iter().filter_map(|scene| scene.settings.supersample).max();
+    for scene in scenes {
+        if is_automatic {
+            scene.settings = scene.settings.without_flame_tone();
         }
-        from.layers
-            .iter()
-            .zip(&to.layers)
-            .map(|(first, second)| Morph::new(&first.system, &second.system, common_box))
-            .collect()
-    };
-    morphs().map_err(|error| error.within(format!("{} and {} cannot be joined", from.name, to.name)))
+        scene.settings.supersample = supersample;
+    }
+}
+
+fn morphs_of_spans(scenes: &[Scene], spins: bool) -> Result<Vec<Vec<Morph>>> {
+    let mut layers = scenes.iter().flat_map(|scene| &scene.layers);
+    let common_box = spins.then(|| layers.any(|layer| needs_mirror(&layer.system)));
+    let mut spans = Vec::new();
+    for [from, to] in scenes.array_windows() {
+        let morphs = morphs_of_layers(from, to, common_box)
+            .map_err(|error| error.within(format!("{} and {} cannot be joined", from.name, to.name)))?;
+        spans.push(morphs);
+    }
+    Ok(spans)
+}
+
+fn morphs_of_layers(from: &Scene, to: &Scene, common_box: Option<bool>) -> Result<Vec<Morph>> {
+    if from.layers.len() != to.layers.len() {
+        bail!(
+            "their numbers of fractals are {} and {}; give both as many",
+            from.layers.len(),
+            to.layers.len()
+        );
+    }
+    let pairs = from.layers.iter().zip(&to.layers);
+    pairs.map(|(first, second)| Morph::new(&first.system, &second.system, common_box)).collect()
 }

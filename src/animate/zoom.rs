@@ -1,6 +1,6 @@
 //! Zooms at a steady rate.
 
-use glam::{DAffine2, DVec2};
+use glam::{DAffine2, DMat2, DVec2};
 
 use crate::analysis::estimate::sample_points;
 use crate::analysis::extent::Extent;
@@ -44,40 +44,31 @@ impl Zoom {
         let flames = scene.layers.iter().filter(|layer| layer.system.affine().is_none());
         let on_flames =
             flames.flat_map(|layer| sample_points(&layer.system).into_iter().step_by(FLAME_STRIDE));
-        let points = on_affine.chain(on_flames);
-        let distance = |point: &DVec2| point.distance_squared(view.center);
-        Self::Steady { factor, about: points.min_by(|a, b| distance(a).total_cmp(&distance(b))) }
+        let about = on_affine
+            .chain(on_flames)
+            .min_by(|a, b| a.distance_squared(view.center).total_cmp(&b.distance_squared(view.center)));
+        Self::Steady { factor, about }
     }
 
     /// By the whole number of periods that is nearest to `factor`, about the fixed point at `center` or else a central one.
     pub fn endless(factor: f64, scene: &Scene, center: Option<DVec2>) -> Result<Self> {
-        let system = match &scene.layers[..] {
-            [only] => only.system.affine().filter(|own| own.dim() == 2 && !own.chain().has_memory()),
-            _ => None,
-        };
-        let Some(system) = system.filter(|own| !is_singular(&own.world_from_state())) else {
+        let Some(system) = repeating_system(scene) else {
             bail!("an endless zoom needs one planar affine code without a table; leave out ‹loop›");
         };
         let extent = Extent::of(&system)?;
         let size = extent.bounds.size().max_element();
         let similarities = similarities(&system);
-        let fixed_point = |map: &DAffine2| (glam::DMat2::IDENTITY - map.matrix2).inverse() * map.translation;
-        let distance = |map: &DAffine2| fixed_point(map).distance(center.unwrap_or(extent.bounds.center()));
         let chosen = match center {
-            Some(_) => similarities.iter().find(|map| distance(map) <= NEAR * size),
+            Some(center) => similarities.iter().find(|map| fixed_point(map).distance(center) <= NEAR * size),
             // A corner would leave most of the picture empty.
-            None => {
-                let fits =
-                    |map: &&DAffine2| map.matrix2.x_axis.length().ln().abs() <= 1.01 * factor.ln().abs();
-                let fitting =
-                    similarities.iter().filter(fits).min_by(|a, b| distance(a).total_cmp(&distance(b)));
-                fitting.or(similarities.first())
-            }
+            None => most_central(&similarities, extent.bounds.center(), factor),
         };
         let Some(map) = chosen.filter(|_| extent.certified && size > 0.0) else {
-            let remedy = match similarities.first().map(fixed_point).filter(|_| extent.certified) {
-                Some(point) => format!("try ‹center = {},{}›, or leave it out", point.x, point.y),
-                None => "this code has none, so leave out ‹loop›".into(),
+            let remedy = match similarities.first().map(fixed_point) {
+                Some(point) if extent.certified => {
+                    format!("try ‹center = {},{}›, or leave it out", point.x, point.y)
+                }
+                _ => "this code has none, so leave out ‹loop›".into(),
             };
             bail!("an endless zoom must be centred on the fixed point of a similarity; {remedy}");
         };
@@ -122,76 +113,111 @@ impl Zoom {
     }
 }
 
+/// The scene's system, if it is of the kind that can repeat itself about a point.
+fn repeating_system(scene: &Scene) -> Option<AffineSystem> {
+    let [only] = &scene.layers[..] else {
+        return None;
+    };
+    let system = only.system.affine()?;
+    let repeats =
+        system.dim() == 2 && !system.chain().has_memory() && !is_singular(&system.world_from_state());
+    repeats.then_some(system)
+}
+
+fn fixed_point(map: &DAffine2) -> DVec2 {
+    (DMat2::IDENTITY - map.matrix2).inverse() * map.translation
+}
+
+/// Of the `similarities` whose period fits within a zoom by `factor`, the one whose fixed point is nearest to
+/// `center`. If none fits, the first.
+fn most_central(similarities: &[DAffine2], center: DVec2, factor: f64) -> Option<&DAffine2> {
+    let depth = factor.ln().abs();
+    similarities
+        .iter()
+        .filter(|map| map.matrix2.x_axis.length().ln().abs() <= 1.01 * depth)
+        .min_by(|a, b| fixed_point(a).distance(center).total_cmp(&fixed_point(b).distance(center)))
+        .or(similarities.first())
+}
+
 /// A random point of the attractor whose small copies stay round. Any other may lie on a stem, where a deep zoom shows
 /// only a line.
 fn rich_point(system: &AffineSystem, random: &mut Random) -> Option<DVec2> {
-    let chain = system.chain();
-    let live: Vec<usize> = chain.live_maps().collect();
-    // The squared size of a copy's picture, and its roundness from 0 to 1.
-    let shape = |Affine { matrix: [across, down, ..], .. }: &Affine| {
-        let size = dot(across, across) + dot(down, down);
-        (
-            size,
-            4.0 * (dot(across, across) / size * (dot(down, down) / size)
-                - (dot(across, down) / size).powi(2)),
-        )
-    };
+    let live: Vec<usize> = system.chain().live_maps().collect();
     let mut prefix = system.world_from_state();
-    let (whole, _) = shape(&prefix);
-    let mut later = None;
+    let whole = squared_size(&prefix);
+    let mut innermost = None;
     for _ in 0..LONGEST_ADDRESS {
-        let chance = |map: usize| {
-            later.map_or(chain.frequencies()[map] * system.maps()[map].visibility, |later| {
-                chain.before(later, map)
-            })
-        };
-        let first = random.below(live.len());
-        let maps = live
-            .iter()
-            .cycle()
-            .skip(first)
-            .take(live.len())
-            .filter(|&&map| chance(map) > 0.0)
-            .take(MOST_CHOICES);
-        // Each child draws a waiting time, and the shortest wins.
-        let child = |&map: &usize| {
-            let child = prefix.after(&system.maps()[map].affine);
-            let rate = chance(map).sqrt() * shape(&child).1.max(1e-6).powi(8);
-            (-(1.0 - random.unit()).ln() / rate, map, child)
-        };
-        let (_, map, child) = maps.map(child).min_by(|a, b| a.0.total_cmp(&b.0))?;
-        (later, prefix) = (Some(map), child);
-        if shape(&prefix).0 < 1e-40 * whole {
+        let map = round_choice(system, &live, &prefix, innermost, random)?;
+        prefix = prefix.after(&system.maps()[map].affine);
+        innermost = Some(map);
+        if squared_size(&prefix) < 1e-40 * whole {
             return Some(DVec2::from_slice(&prefix.offset));
         }
     }
     None
 }
 
+/// A random one of the `live` maps to extend `prefix` by, most likely one that leaves its copy round.
+fn round_choice(
+    system: &AffineSystem,
+    live: &[usize],
+    prefix: &Affine,
+    innermost: Option<usize>,
+    random: &mut Random,
+) -> Option<usize> {
+    let (before, onward) = live.split_at(random.below(live.len()));
+    let possible = onward.iter().chain(before).filter(|&&map| system.prefix_fraction(innermost, map) > 0.0);
+    // Each child draws a waiting time, and the shortest wins.
+    let waits = possible.take(MOST_CHOICES).map(|&map| {
+        let child = prefix.after(&system.maps()[map].affine);
+        let rate = system.prefix_fraction(innermost, map).sqrt() * roundness(&child).max(1e-6).powi(8);
+        (-(1.0 - random.unit()).ln() / rate, map)
+    });
+    let (_, map) = waits.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(map)
+}
+
+/// Of the picture of a prefix's copy.
+fn squared_size(prefix: &Affine) -> f64 {
+    let [across, down, ..] = &prefix.matrix;
+    dot(across, across) + dot(down, down)
+}
+
+/// From 0 where the picture of a prefix's copy is a line, to 1 where it is not distorted.
+fn roundness(prefix: &Affine) -> f64 {
+    let [across, down, ..] = &prefix.matrix;
+    let size = squared_size(prefix);
+    4.0 * (dot(across, across) / size * (dot(down, down) / size) - (dot(across, down) / size).powi(2))
+}
+
 /// The prefixes that are similarities, in the picture plane. The shorter come first, and among those the slower.
 fn similarities(system: &AffineSystem) -> Vec<DAffine2> {
     let world = system.world_from_state();
     let back = inverse(&world).unwrap_or(world);
-    let in_picture = |index: usize| world.after(&system.maps()[index].affine).after(&back).to_glam();
-    let maps: Vec<DAffine2> = system.chain().live_maps().map(in_picture).collect();
-    let is_plotted = |(_, index): &(&DAffine2, usize)| system.maps()[*index].visibility > 0.0;
-    let mut prefixes: Vec<DAffine2> =
-        maps.iter().zip(system.chain().live_maps()).filter(is_plotted).map(|(map, _)| *map).collect();
+    let mut maps = Vec::new();
+    let mut prefixes = Vec::new();
+    for index in system.chain().live_maps() {
+        let map = &system.maps()[index];
+        let in_picture = world.after(&map.affine).after(&back).to_glam();
+        maps.push(in_picture);
+        if map.visibility > 0.0 {
+            prefixes.push(in_picture);
+        }
+    }
     let mut found = Vec::new();
     for _ in 0..LONGEST_PREFIX {
-        let is_similarity = |map: &&DAffine2| {
-            let [most, least] = planar_singular_values(map.matrix2);
-            (1e-3..0.9999).contains(&most) && most - least <= 1e-6 * most
-        };
-        let first = found.len();
-        found.extend(prefixes.iter().filter(is_similarity));
-        found[first..].sort_by(|a: &DAffine2, b| {
-            b.matrix2.determinant().abs().total_cmp(&a.matrix2.determinant().abs())
-        });
+        let mut level: Vec<DAffine2> = prefixes.iter().copied().filter(is_shrinking_similarity).collect();
+        level.sort_by(|a, b| b.matrix2.determinant().abs().total_cmp(&a.matrix2.determinant().abs()));
+        found.extend(level);
         if prefixes.len() * maps.len() > MOST_PREFIXES {
             break;
         }
         prefixes = prefixes.iter().flat_map(|prefix| maps.iter().map(move |map| *prefix * *map)).collect();
     }
     found
+}
+
+fn is_shrinking_similarity(map: &DAffine2) -> bool {
+    let [most, least] = planar_singular_values(map.matrix2);
+    (1e-3..0.9999).contains(&most) && most - least <= 1e-6 * most
 }

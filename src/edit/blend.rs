@@ -36,6 +36,22 @@ struct Interval {
     choices: Vec<usize>,
 }
 
+/// What all the walkers do over one [`Interval`].
+struct Joint {
+    /// The number, from 1, of the first system's map in it.
+    number: usize,
+    map: Map,
+}
+
+/// A map of a blend that depends on the previous map.
+struct Variant {
+    /// As in [`Joint`].
+    number: usize,
+    /// Whether the sum replaces the first walker. It is `None` for a map that is not in `on`, which may follow any.
+    takes_sum: Option<bool>,
+    map: Map,
+}
+
 impl Blend {
     /// Plots the sum of the walkers, each times its factor in `mix`.
     pub fn new(mix: &[f64]) -> Self {
@@ -59,9 +75,11 @@ impl Blend {
 
     /// The blend that lies `fraction` of the way from the first walker alone to this one.
     pub(crate) fn partly(&self, fraction: f64) -> Self {
-        let factor =
-            |(walker, factor): (usize, &f64)| f64::from(walker == 0) * (1.0 - fraction) + factor * fraction;
-        let mix = self.mix.iter().enumerate().map(factor).collect();
+        let mut mix = self.mix.clone();
+        for (walker, factor) in mix.iter_mut().enumerate() {
+            let alone = if walker == 0 { 1.0 } else { 0.0 };
+            *factor = alone * (1.0 - fraction) + *factor * fraction;
+        }
         Self { mix, offset: self.offset.map(|shift| shift * fraction), ..self.clone() }
     }
 
@@ -90,68 +108,76 @@ impl Blend {
     pub(crate) fn of(&self, systems: &[&AffineSystem]) -> Result<AffineSystem> {
         self.check(systems)?;
         let dim = systems.iter().map(|system| system.dim()).sum();
-        // Where each walker's coordinates begin.
-        let starts: Vec<usize> = systems
-            .iter()
-            .scan(0, |next, system| Some(std::mem::replace(next, *next + system.dim())))
-            .collect();
-        let plotted = |walker: usize| if self.on.is_empty() { self.mix[walker] != 0.0 } else { walker == 0 };
-        let joint = |interval: &Interval| {
-            let mut joint = Map::new(Affine::identity(dim), interval.width);
-            for (walker, (&choice, &start)) in interval.choices.iter().zip(&starts).enumerate() {
-                let Map { affine, visibility, .. } = systems[walker].maps()[choice];
-                for row in 0..affine.dim {
-                    joint.affine.matrix[start + row][start..][..affine.dim]
-                        .copy_from_slice(&affine.matrix[row][..affine.dim]);
-                    joint.affine.offset[start + row] = affine.offset[row];
-                }
-                if plotted(walker) {
-                    joint.visibility = joint.visibility.min(visibility);
-                }
-            }
-            (interval.choices[0] + 1, Map { color: systems[0].maps()[interval.choices[0]].color, ..joint })
+        let joints: Vec<Joint> =
+            intervals(systems).iter().map(|interval| self.joint(systems, dim, interval)).collect();
+        let sum = self.sum(systems, dim);
+        let code = if self.on.is_empty() {
+            let maps = joints.into_iter().map(|joint| joint.map).collect();
+            Code { projection: Some(sum), ..Code::new(maps) }
+        } else {
+            self.fed_back(joints, &sum)?
         };
-        let joints: Vec<(usize, Map)> = intervals(systems).iter().map(joint).collect();
+        AffineSystem::new(Code { final_color: systems[0].code().final_color, ..code })
+    }
 
+    fn joint(&self, systems: &[&AffineSystem], dim: usize, interval: &Interval) -> Joint {
+        let mut map = Map::new(Affine::identity(dim), interval.width);
+        // Where the walker's coordinates begin.
+        let mut start = 0;
+        for (walker, &choice) in interval.choices.iter().enumerate() {
+            let Map { affine, visibility, .. } = systems[walker].maps()[choice];
+            for row in 0..affine.dim {
+                map.affine.matrix[start + row][start..][..affine.dim]
+                    .copy_from_slice(&affine.matrix[row][..affine.dim]);
+                map.affine.offset[start + row] = affine.offset[row];
+            }
+            let is_plotted = if self.on.is_empty() { self.mix[walker] != 0.0 } else { walker == 0 };
+            if is_plotted {
+                map.visibility = map.visibility.min(visibility);
+            }
+            start += affine.dim;
+        }
+        let first = interval.choices[0];
+        map.color = systems[0].maps()[first].color;
+        Joint { number: first + 1, map }
+    }
+
+    /// The map that puts the sum of the walkers' pictures in the first two coordinates, and leaves the rest.
+    fn sum(&self, systems: &[&AffineSystem], dim: usize) -> Affine {
         let mut sum = Affine::identity(dim);
         for row in 0..2 {
             sum.matrix[row] = [0.0; MAX_DIM];
             sum.offset[row] = self.offset[row];
-            for ((system, &start), factor) in systems.iter().zip(&starts).zip(&self.mix) {
+            let mut start = 0;
+            for (system, factor) in systems.iter().zip(&self.mix) {
                 let seen = system.world_from_state();
                 for column in 0..seen.dim {
                     sum.matrix[row][start + column] += factor * seen.matrix[row][column];
                 }
                 sum.offset[row] += factor * seen.offset[row];
+                start += system.dim();
             }
         }
-        let code = match self.on.is_empty() {
-            true => {
-                Code { projection: Some(sum), ..Code::new(joints.into_iter().map(|(_, map)| map).collect()) }
-            }
-            false => self.fed_back(&joints, &sum)?,
-        };
-        AffineSystem::new(Code { final_color: systems[0].code().final_color, ..code })
+        sum
     }
 
-    /// The code in which the sum replaces the first walker after the maps in `on`. `joints` pairs
-    /// each joint map with the number of the first system's map in it.
-    fn fed_back(&self, joints: &[(usize, Map)], sum: &Affine) -> Result<Code> {
-        let with_sum = |map: &Map| Map { affine: sum.after(&map.affine), ..map.clone() };
+    /// The code in which the sum replaces the first walker after the maps in `on`.
+    fn fed_back(&self, joints: Vec<Joint>, sum: &Affine) -> Result<Code> {
         if self.after.is_empty() {
-            let choose = |(number, map): &(usize, Map)| {
-                if self.on.contains(number) { with_sum(map) } else { map.clone() }
-            };
-            return Ok(Code::new(joints.iter().map(choose).collect()));
+            let mut maps = Vec::new();
+            for Joint { number, map } in joints {
+                maps.push(if self.on.contains(&number) { followed_by(map, sum) } else { map });
+            }
+            return Ok(Code::new(maps));
         }
         // Each map in `on` gets two variants, with and without the sum. The previous map allows exactly one.
-        let mut variants: Vec<(usize, Option<bool>, Map)> = Vec::new();
-        for &(number, ref map) in joints {
-            match self.on.contains(&number) {
-                true => {
-                    variants.extend([(number, Some(false), map.clone()), (number, Some(true), with_sum(map))])
-                }
-                false => variants.push((number, None, map.clone())),
+        let mut variants = Vec::new();
+        for Joint { number, map } in joints {
+            if self.on.contains(&number) {
+                variants.push(Variant { number, takes_sum: Some(false), map: map.clone() });
+                variants.push(Variant { number, takes_sum: Some(true), map: followed_by(map, sum) });
+            } else {
+                variants.push(Variant { number, takes_sum: None, map });
             }
         }
         if variants.len() > MAX_TABLE_MAPS {
@@ -161,15 +187,23 @@ impl Blend {
                 variants.len()
             );
         }
-        let table = |variants: &[(usize, Option<bool>, Map)]| -> Vec<Vec<f64>> {
-            let row = |met: bool| variants.iter().map(|next| f64::from(next.1 != Some(!met))).collect();
-            variants.iter().map(|previous| row(self.after.contains(&previous.0))).collect()
-        };
-        let weights: Vec<f64> = variants.iter().map(|variant| variant.2.weight).collect();
-        let mut occurs = recurrent_maps(&weights, &table(&variants)).into_iter();
+        let weights: Vec<f64> = variants.iter().map(|variant| variant.map.weight).collect();
+        let mut occurs = recurrent_maps(&weights, &self.table(&variants)).into_iter();
         variants.retain(|_| occurs.next() == Some(true));
-        let maps = variants.iter().map(|variant| variant.2.clone()).collect();
-        Ok(Code { follows: Some(table(&variants)), ..Code::new(maps) })
+        let follows = Some(self.table(&variants));
+        let maps = variants.into_iter().map(|variant| variant.map).collect();
+        Ok(Code { follows, ..Code::new(maps) })
+    }
+
+    /// Which of the `variants` may follow which.
+    fn table(&self, variants: &[Variant]) -> Vec<Vec<f64>> {
+        let mut table = Vec::new();
+        for previous in variants {
+            let needs_sum = self.after.contains(&previous.number);
+            let allowed = variants.iter().map(|next| next.takes_sum.is_none_or(|takes| takes == needs_sum));
+            table.push(allowed.map(f64::from).collect());
+        }
+        table
     }
 
     fn check(&self, systems: &[&AffineSystem]) -> Result<()> {
@@ -205,35 +239,34 @@ impl Blend {
             bail!("the sum can only replace a planar walker with no projection; put such a code first");
         }
         for &number in self.on.iter().chain(&self.after) {
-            let maps = first.maps();
-            match number.checked_sub(1).and_then(|index| maps.get(index)) {
-                Some(map) if map.weight > 0.0 => {}
-                Some(_) => {
-                    bail!("map {number} of the first code has weight 0 and is never taken; choose another")
-                }
-                None => {
-                    let last = maps.len();
-                    return Err(Error::usage(format!(
-                        "there is no map {number}; the first code has maps 1 to {last}"
-                    )));
-                }
+            let last = first.maps().len();
+            if !(1..=last).contains(&number) {
+                bail!(Usage => "there is no map {number}; the first code has maps 1 to {last}");
+            }
+            if first.maps()[number - 1].weight == 0.0 {
+                bail!("map {number} of the first code has weight 0 and is never taken; choose another");
             }
         }
         Ok(())
     }
 }
 
+fn followed_by(map: Map, sum: &Affine) -> Map {
+    Map { affine: sum.after(&map.affine), ..map }
+}
+
 /// Cuts [0, 1) wherever any system's cumulative weights do.
 fn intervals(systems: &[&AffineSystem]) -> Vec<Interval> {
     // For each system, the maps still to come, last first, with the weight each has left.
-    let live = |system: &&AffineSystem| -> Vec<(usize, f64)> {
-        system.maps().iter().map(|map| map.weight).enumerate().filter(|map| map.1 > 0.0).rev().collect()
-    };
-    let mut waiting: Vec<Vec<(usize, f64)>> = systems.iter().map(live).collect();
+    let mut waiting: Vec<Vec<(usize, f64)>> = Vec::new();
+    for system in systems {
+        let weights = system.maps().iter().map(|map| map.weight).enumerate();
+        waiting.push(weights.filter(|&(_, weight)| weight > 0.0).rev().collect());
+    }
     let mut intervals = Vec::new();
     while let Some(current) = waiting.iter().map(|maps| maps.last().copied()).collect::<Option<Vec<_>>>() {
-        let width = current.iter().map(|map| map.1).fold(1.0, f64::min);
-        intervals.push(Interval { width, choices: current.iter().map(|map| map.0).collect() });
+        let width = current.iter().map(|&(_, left)| left).fold(1.0, f64::min);
+        intervals.push(Interval { width, choices: current.iter().map(|&(index, _)| index).collect() });
         for (maps, (index, left)) in waiting.iter_mut().zip(current) {
             maps.pop();
             if left - width > SAME_CUT {

@@ -67,7 +67,7 @@ impl Transform {
 }
 
 fn as_usage(cause: Error) -> Error {
-    Error::usage(cause.to_string())
+    Error::usage(cause.to_string()).with_source(cause)
 }
 
 impl Scene {

@@ -26,33 +26,28 @@ pub enum TransformStep {
 impl TransformStep {
     /// A step by its key in a scene file. `reflect` takes a word: see [`TransformStep::reflect`].
     pub fn from_numbers(name: &str, numbers: &[f64]) -> Result<Self> {
-        let planar = |coefficients| Self::Planar { map: Affine::planar(coefficients), z_scale: 1.0 };
-        let similar = |scale: f64, degrees, mirror, offset: [f64; 2]| {
-            let linear = Optical { dim: 2, scale, degrees, mirror, offset: [0.0; MAX_DIM] }.to_affine();
-            Self::Planar { map: Affine::translation(2, &offset).after(&linear), z_scale: scale.abs() }
-        };
         Ok(match (name, numbers) {
-            ("translate", &[h, v]) => planar([1.0, 0.0, 0.0, 1.0, h, v]),
+            ("translate", &[h, v]) => Self::planar([1.0, 0.0, 0.0, 1.0, h, v]),
             ("translate", [_, _, _]) => Self::Spatial(Affine::translation(3, numbers)),
             ("translate", _) => bail!("translate takes H,V, or H,V,DEPTH for a 3-D code"),
             ("scale", &[s]) => Self::Planar { map: Affine::planar([s, 0.0, 0.0, s, 0.0, 0.0]), z_scale: s },
-            ("scale", &[x, y]) => planar([x, 0.0, 0.0, y, 0.0, 0.0]),
+            ("scale", &[x, y]) => Self::planar([x, 0.0, 0.0, y, 0.0, 0.0]),
             ("scale", [_, _, _]) => {
                 Self::Spatial(Affine::from_fn(3, |row, column| f64::from(row == column) * numbers[row], &[]))
             }
             ("scale", _) => bail!("scale takes S or SX,SY, or SX,SY,SZ for a 3-D code"),
-            ("rotate", &[degrees]) => similar(1.0, degrees, false, [0.0; 2]),
+            ("rotate", &[degrees]) => Self::similarity(1.0, degrees, false, [0.0; 2]),
             ("rotate", &[degrees, x, y]) => {
                 let (sin, cos) = sin_cos_degrees(degrees);
-                similar(1.0, degrees, false, [x - (cos * x - sin * y), y - (sin * x + cos * y)])
+                Self::similarity(1.0, degrees, false, [x - (cos * x - sin * y), y - (sin * x + cos * y)])
             }
             ("rotate", _) => bail!("rotate takes an angle in degrees, and optionally a centre X,Y"),
-            ("rotate_x", &[degrees]) => Self::Spatial(turn_in_space(1, 2, degrees)),
-            ("rotate_y", &[degrees]) => Self::Spatial(turn_in_space(2, 0, degrees)),
+            ("rotate_x", &[degrees]) => Self::Spatial(Affine::turn_in_space(1, 2, degrees)),
+            ("rotate_y", &[degrees]) => Self::Spatial(Affine::turn_in_space(2, 0, degrees)),
             ("rotate_x" | "rotate_y", _) => bail!("a turn about x or y takes one angle in degrees"),
-            ("shear", &[kx, ky]) => planar([1.0, kx, ky, 1.0, 0.0, 0.0]),
+            ("shear", &[kx, ky]) => Self::planar([1.0, kx, ky, 1.0, 0.0, 0.0]),
             ("shear", _) => bail!("shear takes KX,KY"),
-            ("matrix", &[a, b, c, d, e, f]) => planar([a, b, c, d, e, f]),
+            ("matrix", &[a, b, c, d, e, f]) => Self::planar([a, b, c, d, e, f]),
             ("matrix", _) if numbers.len() == 12 => {
                 Self::Spatial(Affine::from_fn(3, |row, column| numbers[3 * row + column], &numbers[9..]))
             }
@@ -60,7 +55,7 @@ impl TransformStep {
                 bail!("matrix takes A,B,C,D,E,F, or for a 3-D code 9 entries by rows and 3 offsets")
             }
             ("mother", &[scale, degrees, j, x, y]) if j.abs() == 1.0 => {
-                similar(scale, degrees, j < 0.0, [x, y])
+                Self::similarity(scale, degrees, j < 0.0, [x, y])
             }
             ("mother", _) => bail!("mother takes S,DEG,J,TX,TY, where J is 1, or -1 for a mirror image"),
             ("fit" | "fit_inside", &[left, right, bottom, top]) if left < right && bottom < top => {
@@ -76,6 +71,15 @@ impl TransformStep {
         })
     }
 
+    fn planar(coefficients: [f64; 6]) -> Self {
+        Self::Planar { map: Affine::planar(coefficients), z_scale: 1.0 }
+    }
+
+    fn similarity(scale: f64, degrees: f64, mirror: bool, offset: [f64; 2]) -> Self {
+        let linear = Optical { dim: 2, scale, degrees, mirror, offset: [0.0; MAX_DIM] }.to_affine();
+        Self::Planar { map: Affine::translation(2, &offset).after(&linear), z_scale: scale.abs() }
+    }
+
     /// The reflection across a line through the origin.
     pub fn reflect(line: &str) -> Result<Self> {
         let [a, b, c, d] = match line {
@@ -87,17 +91,6 @@ impl TransformStep {
         };
         Self::from_numbers("matrix", &[a, b, c, d, 0.0, 0.0])
     }
-}
-
-/// Turns axis `from` toward axis `to`.
-fn turn_in_space(from: usize, to: usize, degrees: f64) -> Affine {
-    let (sin, cos) = sin_cos_degrees(degrees);
-    let mut turn = Affine::identity(3);
-    turn.matrix[from][from] = cos;
-    turn.matrix[from][to] = -sin;
-    turn.matrix[to][from] = sin;
-    turn.matrix[to][to] = cos;
-    turn
 }
 
 /// Moves a scene as a whole. A 3-D code on its own moves in its space, anything else in the picture.
@@ -113,12 +106,6 @@ pub fn place(layers: &[Layer], steps: &[TransformStep]) -> Result<Vec<Layer>> {
 }
 
 fn apply(layers: &[Layer], steps: &[TransformStep], dim: usize) -> Result<Vec<Layer>> {
-    let move_all = |motion: &Affine| -> Result<Vec<Layer>> {
-        layers
-            .iter()
-            .map(|layer| Ok(Layer { system: moved(&layer.system, motion)?, ..layer.clone() }))
-            .collect()
-    };
     let mut motion = Affine::identity(dim);
     for (number, step) in (1..).zip(steps) {
         let next = match *step {
@@ -129,7 +116,7 @@ fn apply(layers: &[Layer], steps: &[TransformStep], dim: usize) -> Result<Vec<La
                  give a planar step"
             ),
             TransformStep::Fit { window, keep_shape } => {
-                fitting(&move_all(&motion)?, window, keep_shape, dim)?
+                fitting(&moved_layers(layers, &motion)?, window, keep_shape, dim)?
             }
         };
         motion = next.after(&motion);
@@ -140,7 +127,11 @@ fn apply(layers: &[Layer], steps: &[TransformStep], dim: usize) -> Result<Vec<La
             );
         }
     }
-    move_all(&motion)
+    moved_layers(layers, &motion)
+}
+
+fn moved_layers(layers: &[Layer], motion: &Affine) -> Result<Vec<Layer>> {
+    layers.iter().map(|layer| Ok(Layer { system: moved(&layer.system, motion)?, ..layer.clone() })).collect()
 }
 
 fn with_depth(map: &Affine, z_scale: f64, dim: usize) -> Affine {
@@ -190,7 +181,9 @@ fn moved(system: &System, motion: &Affine) -> Result<System> {
         // The motion's own shift is kept out of the products, where a large one would cost digits.
         let mut image = motion.after(&map.affine).after(&back);
         let shifted = Affine { offset: [0.0; MAX_DIM], ..image }.apply(&motion.offset);
-        image.offset.iter_mut().zip(shifted).for_each(|(offset, shift)| *offset -= shift);
+        for (offset, shift) in image.offset.iter_mut().zip(shifted) {
+            *offset -= shift;
+        }
         map.affine = image;
     }
     code.build()

@@ -41,7 +41,7 @@ fn pseudocode(combine: impl Fn(DVec2, DVec2) -> DVec2, previous_must_be: Option<
     plot
 }
 
-/// The share of points that would have to change cell to turn one sample into the other.
+/// The fraction of points that would have to change cell to turn one sample into the other.
 fn distance(left: &[DVec2], right: &[DVec2], cell: f64) -> f64 {
     let mut surplus = std::collections::HashMap::new();
     for (points, sign) in [(left, 1.0), (right, -1.0)] {
@@ -88,7 +88,7 @@ fn the_papers_blends_have_their_exact_means() {
 }
 
 #[test]
-fn a_whole_share_or_a_twin_gives_the_code_itself() {
+fn a_whole_factor_or_a_twin_gives_the_code_itself() {
     let fern = planar(FERN);
     let other = planar(FIRST);
     let alone = plotted(&fern);
