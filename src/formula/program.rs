@@ -43,8 +43,9 @@ impl Program {
         let mut open = outputs.clone();
         while let Some(expr) = open.pop() {
             if let Expr::Result(index) = expr
-                && !std::mem::replace(&mut is_needed[index], true)
+                && !is_needed[index]
             {
+                is_needed[index] = true;
                 open.extend(&notes[index].operands);
             }
         }
@@ -95,22 +96,28 @@ impl Program {
         mut random: impl FnMut(u32) -> f64,
         scratch: &'a mut Vec<f64>,
     ) -> &'a [f64] {
-        let value = |operand: &Operand, results: &[f64]| match *operand {
+        scratch.clear();
+        for Instruction { operation, operands } in &self.instructions {
+            let values = std::array::from_fn(|slot| match operands.get(slot) {
+                Some(&operand) => self.value(operand, inputs, scratch),
+                None => 0.0,
+            });
+            scratch.push(operation.apply(values, &mut random));
+        }
+        for &output in &self.outputs {
+            scratch.push(self.value(output, inputs, scratch));
+        }
+        &scratch[self.instructions.len()..]
+    }
+
+    #[inline]
+    fn value(&self, operand: Operand, inputs: &[f64], results: &[f64]) -> f64 {
+        match operand {
             Operand::Literal(value) => value,
             Operand::Number(index) => self.numbers[index],
             Operand::Input(index) => inputs[index],
             Operand::Result(index) => results[index],
-        };
-        scratch.clear();
-        for Instruction { operation, operands } in &self.instructions {
-            let values =
-                std::array::from_fn(|slot| operands.get(slot).map_or(0.0, |operand| value(operand, scratch)));
-            scratch.push(operation.apply(values, &mut random));
         }
-        for output in &self.outputs {
-            scratch.push(value(output, scratch));
-        }
-        &scratch[self.instructions.len()..]
     }
 }
 

@@ -36,6 +36,12 @@ pub struct Note {
     pub operands: Vec<Expr>,
 }
 
+impl Note {
+    fn is_draw(&self) -> bool {
+        matches!(self.operation, Operation::Random(_))
+    }
+}
+
 thread_local! {
     static NOTES: RefCell<Vec<Note>> = const { RefCell::new(Vec::new()) };
 }
@@ -49,8 +55,7 @@ pub fn record<T>(formula: impl FnOnce() -> T) -> (T, Vec<Note>) {
 
 /// A fresh random number, uniform in [0, 1).
 pub fn random() -> Expr {
-    let is_draw = |note: &&Note| matches!(note.operation, Operation::Random(_));
-    let draws = NOTES.with_borrow(|notes| notes.iter().filter(is_draw).count());
+    let draws = NOTES.with_borrow(|notes| notes.iter().filter(|note| note.is_draw()).count());
     note(Operation::Random(draws as u32), &[])
 }
 
@@ -70,7 +75,7 @@ pub fn operate(operation: Operation, operands: &[Expr]) -> Expr {
         return constant;
     }
     match (operation, operands) {
-        (IfLess, &[a, b, then, otherwise]) if a.constant().and(b.constant()).is_some() => {
+        (IfLess, &[a, b, then, otherwise]) if a.constant().is_some() && b.constant().is_some() => {
             if a.constant() < b.constant() { then } else { otherwise }
         }
         (Divide, &[above, below]) if below.constant().is_some() => {
@@ -111,10 +116,12 @@ fn note(operation: Operation, operands: &[Expr]) -> Expr {
     let new = Note { operation, operands: operands.to_vec() };
     NOTES.with_borrow_mut(|notes| {
         // Two numbers that happen to be equal must not change the structure.
-        let earlier = notes.iter().position(|old| *old == new).filter(|_| !has_number(operands));
-        Expr::Result(earlier.unwrap_or_else(|| {
-            notes.push(new);
-            notes.len() - 1
-        }))
+        if !has_number(operands)
+            && let Some(earlier) = notes.iter().position(|old| *old == new)
+        {
+            return Expr::Result(earlier);
+        }
+        notes.push(new);
+        Expr::Result(notes.len() - 1)
     })
 }

@@ -42,44 +42,17 @@ impl Attractor {
     pub fn new(system: &AffineSystem) -> Result<Self> {
         let extent = Extent::of(system)?;
         let dim = system.dim();
-        let mut center: Point = [0.0; MAX_DIM];
-        let mut half: Point = [0.0; MAX_DIM];
-        for axis in 0..dim {
-            let [low, high] = extent.loose_reach(&Affine::identity(dim).matrix[axis]);
-            center[axis] = (low + high) / 2.0;
-            half[axis] = (high - low) / 2.0;
-        }
-        // A flat axis needs some thickness, well above the rounding of its coordinates.
-        let largest = |values: &Point| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-        let floor = (1e-6 * largest(&half)).max(1e-12 * largest(&center)).max(1e-140);
-        let half = half.map(|value| value.max(floor));
-
-        let centered = centered_maps(system, &center);
-        let colors = system.color_steps();
-        let live: Vec<usize> = system.chain().live_maps().collect();
-        let unit_map = |&index: &usize| {
-            let map = &centered[index];
-            let offset: Point = std::array::from_fn(|row| map.offset[row] / half[row]);
-            let affine = Affine::from_fn(
-                dim,
-                |row, column| map.matrix[row][column] * half[column] / half[row],
-                &offset,
-            );
-            Map { affine, color: Some(colors[index]), ..system.maps()[index].clone() }
-        };
-        let live_rows = |table: &Vec<Vec<f64>>| {
-            live.iter().map(|&from| live.iter().map(|&to| table[from][to]).collect()).collect()
-        };
-        let follows = system.code().follows.as_ref().map(live_rows);
-        let unit = AffineSystem::new(Code { follows, ..Code::new(live.iter().map(unit_map).collect()) })?;
-
-        let middle = DVec2::from_slice(&center);
-        let scale = DVec2::from_slice(&half);
-        let in_unit = |(hull, error): (&[DVec2], f64)| {
+        let (center, half) = state_box(&extent, dim);
+        let unit = unit_system(system, &center, &half)?;
+        let mut outline = None;
+        let mut unit_hull = None;
+        if let Some((hull, error)) = extent.state_hull() {
+            let middle = DVec2::from_slice(&center);
+            let scale = DVec2::from_slice(&half);
             let vertices: Vec<DVec2> = hull.iter().map(|&vertex| (vertex - middle) / scale).collect();
-            (Outline::around(&vertices, error / scale), Hull { vertices, error: error / scale.min_element() })
-        };
-        let (outline, unit_hull) = extent.state_hull().map(in_unit).unzip();
+            outline = Some(Outline::around(&vertices, error / scale));
+            unit_hull = Some(Hull { vertices, error: error / scale.min_element() });
+        }
         let state_from_unit =
             Affine::from_fn(dim, |row, column| f64::from(row == column) * half[row], &center);
         Ok(Self {
@@ -90,10 +63,7 @@ impl Attractor {
             unit_hull,
             world_from_unit: system.world_from_state().after(&state_from_unit),
             final_color: system.code().final_color.unwrap_or(ColorStep::UNCHANGED),
-            color_rule: match system.is_colored_by_address() {
-                true => ColorRule::Still,
-                false => ColorRule::Kept,
-            },
+            color_rule: if system.is_colored_by_address() { ColorRule::Still } else { ColorRule::Kept },
         })
     }
 
@@ -111,4 +81,43 @@ impl Attractor {
         }
         map
     }
+}
+
+/// The centre and the half sides of a box around the walker's states.
+fn state_box(extent: &Extent, dim: usize) -> (Point, Point) {
+    let mut center: Point = [0.0; MAX_DIM];
+    let mut half: Point = [0.0; MAX_DIM];
+    for axis in 0..dim {
+        let [low, high] = extent.loose_reach(&Affine::identity(dim).matrix[axis]);
+        center[axis] = (low + high) / 2.0;
+        half[axis] = (high - low) / 2.0;
+    }
+    // A flat axis needs some thickness, well above the rounding of its coordinates.
+    let floor = (1e-6 * largest(&half)).max(1e-12 * largest(&center)).max(1e-140);
+    (center, half.map(|value| value.max(floor)))
+}
+
+fn largest(values: &Point) -> f64 {
+    values.iter().map(|value| value.abs()).fold(0.0, f64::max)
+}
+
+/// See [`Attractor::unit`]. `center` and `half` give the box that becomes [-1, 1]^d.
+fn unit_system(system: &AffineSystem, center: &Point, half: &Point) -> Result<AffineSystem> {
+    let centered = centered_maps(system, center);
+    let colors = system.color_steps();
+    let live: Vec<usize> = system.chain().live_maps().collect();
+    let mut maps = Vec::new();
+    for &index in &live {
+        let Affine { dim, matrix, offset } = centered[index];
+        let offset: Point = std::array::from_fn(|row| offset[row] / half[row]);
+        let affine =
+            Affine::from_fn(dim, |row, column| matrix[row][column] * half[column] / half[row], &offset);
+        maps.push(Map { affine, color: Some(colors[index]), ..system.maps()[index].clone() });
+    }
+    let follows = system.code().follows().map(|table| rows_and_columns(table, &live));
+    AffineSystem::new(Code { follows, ..Code::new(maps) })
+}
+
+fn rows_and_columns(table: &[Vec<f64>], kept: &[usize]) -> Vec<Vec<f64>> {
+    kept.iter().map(|&from| kept.iter().map(|&to| table[from][to]).collect()).collect()
 }

@@ -13,7 +13,7 @@ const MOST_PREFIXES: usize = 4096;
 const MAX_DESCENT_WORK: usize = 60_000_000;
 /// Copies that cross the view's edge are split until their mass is at most this part of the mass
 /// wholly inside.
-const EDGE_SHARE: f64 = 0.25;
+const EDGE_FRACTION: f64 = 0.25;
 const MAX_EDGE_SPLITS: usize = 2000;
 
 pub struct Cover {
@@ -39,9 +39,10 @@ impl Cover {
             }
             let mut next = Vec::new();
             for prefix in &cover.prefixes {
-                match prefix.size() > limit.max(largest / 2.0) {
-                    true => next.extend(tree.children_in(prefix, area)),
-                    false => next.push(*prefix),
+                if prefix.size() > limit.max(largest / 2.0) {
+                    next.extend(tree.children_in(prefix, area));
+                } else {
+                    next.push(*prefix);
                 }
                 if next.len() > 16 * MOST_PREFIXES {
                     thin(&mut next, MOST_PREFIXES);
@@ -62,7 +63,9 @@ impl Cover {
                 limit = side.max(64.0) / 4.0;
             }
             let total = total_mass(&next).max(f64::MIN_POSITIVE);
-            next.iter_mut().for_each(|prefix| prefix.mass /= total);
+            for prefix in &mut next {
+                prefix.mass /= total;
+            }
             cover = Self { prefixes: next, mass_unit: cover.mass_unit * total };
         }
     }
@@ -70,21 +73,25 @@ impl Cover {
     /// Splits the copies across the edge of `view`, dropping those that miss `area`. Those wholly
     /// inside then come first, and their number is returned. For certified codes.
     pub fn split_across(&mut self, tree: &PrefixTree, view: Window, area: Window) -> usize {
-        let is_inside = |prefix: &Prefix| view.grown(1e-3).contains(&prefix.bounds);
+        let view = view.grown(1e-3);
         let (mut inside, mut across): (Vec<Prefix>, Vec<Prefix>) =
-            self.prefixes.drain(..).partition(is_inside);
+            self.prefixes.drain(..).partition(|prefix| view.contains(&prefix.bounds));
         for _ in 0..MAX_EDGE_SPLITS {
             let splittable = across.iter().enumerate().filter(|(_, prefix)| prefix.size() > 1e-3);
             let Some((heaviest, _)) = splittable.max_by(|a, b| a.1.mass.total_cmp(&b.1.mass)) else {
                 break;
             };
-            if total_mass(&across) <= EDGE_SHARE * total_mass(&inside)
+            if total_mass(&across) <= EDGE_FRACTION * total_mass(&inside)
                 || across.len() + inside.len() > 2 * MOST_PREFIXES
             {
                 break;
             }
             for child in tree.children_in(&across.swap_remove(heaviest), area) {
-                if is_inside(&child) { inside.push(child) } else { across.push(child) }
+                if view.contains(&child.bounds) {
+                    inside.push(child);
+                } else {
+                    across.push(child);
+                }
             }
         }
         let count = inside.len();

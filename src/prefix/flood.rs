@@ -27,35 +27,71 @@ pub fn flood(
         .iter()
         .map(|map| cell_from_unit * map.affine.to_glam() * unit_from_cell)
         .collect();
-    let [width, height] = size.map(|side| side as i32);
-    let cell_of = |point: DVec2| {
-        ((point.y as i32).clamp(0, height - 1) * width + (point.x as i32).clamp(0, width - 1)) as usize
-    };
-    let mut taken = vec![0u64; (width * height) as usize / 64 + 1];
-    let mut claim = |cell: usize, point: DVec2, fresh: &mut VecDeque<DVec2>| {
-        if taken[cell / 64] >> (cell % 64) & 1 == 0 {
-            taken[cell / 64] |= 1 << (cell % 64);
-            found(cell, point);
-            fresh.push_back(point);
-        }
-    };
+    let mut grid = Grid::new(size);
     let mut fresh = VecDeque::new();
     for &vertex in attractor.unit_hull.iter().flat_map(|hull| &hull.vertices) {
         let point = cell_from_unit.transform_point2(vertex);
-        claim(cell_of(point), point, &mut fresh);
+        let cell = grid.cell_of(point);
+        if grid.claim(cell) {
+            found(cell, point);
+            fresh.push_back(point);
+        }
     }
     while let Some(point) = fresh.pop_front() {
-        let own = cell_of(point);
+        let start = grid.cell_of(point);
         for map in &maps {
-            let mut image = point;
-            for _ in 0..MOST_REPEATS {
-                image = map.transform_point2(image);
-                let cell = cell_of(image);
-                if cell != own {
-                    claim(cell, image, &mut fresh);
-                    break;
-                }
+            if let Some((cell, image)) = grid.leave(start, point, map)
+                && grid.claim(cell)
+            {
+                found(cell, image);
+                fresh.push_back(image);
             }
         }
+    }
+}
+
+struct Grid {
+    width: i32,
+    height: i32,
+    /// A bit for each cell.
+    taken: Vec<u64>,
+}
+
+impl Grid {
+    fn new(size: [u32; 2]) -> Self {
+        let [width, height] = size.map(|side| side as i32);
+        Self { width, height, taken: vec![0; (width * height) as usize / 64 + 1] }
+    }
+
+    #[inline(always)]
+    fn cell_of(&self, point: DVec2) -> usize {
+        let row = (point.y as i32).clamp(0, self.height - 1);
+        let column = (point.x as i32).clamp(0, self.width - 1);
+        (row * self.width + column) as usize
+    }
+
+    /// Takes `cell`, and says whether it was free.
+    #[inline(always)]
+    fn claim(&mut self, cell: usize) -> bool {
+        let word = &mut self.taken[cell / 64];
+        let bit = 1 << (cell % 64);
+        if *word & bit != 0 {
+            return false;
+        }
+        *word |= bit;
+        true
+    }
+
+    /// Repeats `map` until `point` is out of the cell `start`, and gives its new cell and place.
+    #[inline(always)]
+    fn leave(&self, start: usize, mut point: DVec2, map: &DAffine2) -> Option<(usize, DVec2)> {
+        for _ in 0..MOST_REPEATS {
+            point = map.transform_point2(point);
+            let cell = self.cell_of(point);
+            if cell != start {
+                return Some((cell, point));
+            }
+        }
+        None
     }
 }

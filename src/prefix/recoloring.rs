@@ -20,10 +20,12 @@ impl Recoloring {
 
     /// The attractor is `size` pixels across in `view`.
     pub fn new(attractor: &Attractor, size: f64, view: &View) -> Self {
+        if !attractor.extent.certified {
+            return Self::NONE;
+        }
         let side = view.rect().window().size().max_element();
         let gradual = Self { full_up_to: side, none_past: 3.0 * side };
         match attractor.color_rule {
-            _ if !attractor.extent.certified => Self::NONE,
             ColorRule::Zooming if size > side => gradual,
             ColorRule::Moving if size > LEAST_ZOOM * side => gradual,
             ColorRule::Still if size > LEAST_ZOOM * side => {
@@ -38,7 +40,8 @@ impl Recoloring {
     pub fn child_color(&self, parent: ColorStep, child: ColorStep, size: f64) -> ColorStep {
         if size <= self.full_up_to {
             return child;
-        } else if size > self.none_past {
+        }
+        if size > self.none_past {
             return parent;
         }
         let say = (self.none_past / size).ln() / (self.none_past / self.full_up_to).ln();

@@ -76,11 +76,7 @@ impl<'a> PrefixTree<'a> {
     /// The part of `parent`'s mass that goes on through `map`.
     #[inline]
     pub fn fraction(&self, parent: &Prefix, map: usize) -> f64 {
-        let system = &self.attractor.unit;
-        match parent.innermost {
-            Some(later) => system.chain().before(later, map),
-            None => system.chain().frequencies()[map] * system.maps()[map].visibility,
-        }
+        self.attractor.unit.prefix_fraction(parent.innermost, map)
     }
 
     pub fn child(&self, parent: &Prefix, map: usize) -> Prefix {
@@ -88,9 +84,12 @@ impl<'a> PrefixTree<'a> {
         let rows = parent.rows.map(|row| step.affine.pull_back(&row));
         let offset =
             std::array::from_fn(|row| parent.offset[row] + dot(&parent.rows[row], &step.affine.offset));
-        let color = step.color.map_or(parent.color, |inner| {
-            self.recoloring.child_color(parent.color, parent.color.after(inner), parent.size())
-        });
+        let color = match step.color {
+            Some(inner) => {
+                self.recoloring.child_color(parent.color, parent.color.after(inner), parent.size())
+            }
+            None => parent.color,
+        };
         let mass = parent.mass * self.fraction(parent, map);
         let address = derive_seed(parent.address, map as u64);
         let bounds = bounds_of(self.attractor, &rows, &offset);
@@ -114,9 +113,16 @@ fn bounds_of(attractor: &Attractor, rows: &[Point; 3], offset: &[f64; 3]) -> Win
             outline.corners.map(|corner| center + DVec2::new(across.dot(corner), down.dot(corner))),
         );
     }
-    let half = match attractor.extent.certified {
-        true => DVec2::from([0, 1].map(|axis| rows[axis].iter().map(|entry| entry.abs()).sum::<f64>())),
-        false => DVec2::INFINITY,
+    let half = if attractor.extent.certified {
+        DVec2::new(reach_of_unit_box(&rows[0]), reach_of_unit_box(&rows[1]))
+    } else {
+        DVec2::INFINITY
     };
     Window { min: center - half, max: center + half }
+}
+
+/// The greatest `direction`·x over the box [-1, 1]^d.
+#[inline]
+fn reach_of_unit_box(direction: &Point) -> f64 {
+    direction.iter().map(|entry| entry.abs()).sum()
 }

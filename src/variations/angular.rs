@@ -107,17 +107,18 @@ fn lazy_jess(v: &Input) -> Xy {
     let sides = sides.round_ties_even().max(2.0);
     let is_polygon = sides.above(2.0);
     let half_corner = PI * (sides - 2.0) / (2.0 * sides);
-    // Below 1 inside the polygon. With two sides it is a strip.
-    let outwardness = |radius: Expr, angle: Expr| {
-        let edge = SQRT_2 * half_corner.sin() / (half_corner + (angle + PI / sides) % (TAU / sides)).sin();
-        is_polygon.pick(radius / edge, (radius * angle.cos()).abs())
-    };
     let angle = v.phi() + spin + TAU;
     let radius = v.r() * v.weight;
     let turned = cis(angle) * radius;
     let back = spin - turned.angle() - TAU * (corner.round_ties_even() - 1.0) / sides;
     let folded = cis(back) * is_polygon.pick(radius.abs() * v.weight, radius);
-    let inside = outwardness(radius.abs(), angle).below(v.weight).pick_xy(turned, folded);
+    let inside = outwardness(sides, half_corner, radius.abs(), angle).below(v.weight).pick_xy(turned, folded);
     let outside = v.point * (v.weight * (space / v.r() + 1.0));
-    outwardness(v.r(), v.phi() + TAU).below(v.weight).pick_xy(inside, outside)
+    outwardness(sides, half_corner, v.r(), v.phi() + TAU).below(v.weight).pick_xy(inside, outside)
+}
+
+/// Below 1 inside the polygon. With two sides it is a strip.
+fn outwardness(sides: Expr, half_corner: Expr, radius: Expr, angle: Expr) -> Expr {
+    let edge = SQRT_2 * half_corner.sin() / (half_corner + (angle + PI / sides) % (TAU / sides)).sin();
+    sides.above(2.0).pick(radius / edge, (radius * angle.cos()).abs())
 }

@@ -58,12 +58,16 @@ impl VariationKind {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        let staged = |prefix: &str, stage: Stage| {
-            let definition = BY_NAME.get(name.strip_prefix(prefix)?)?;
-            (definition.stage == Stage::Main).then_some(Self { definition, stage })
+        if let Some(definition) = BY_NAME.get(name) {
+            return Some(Self::of(definition));
+        }
+        let (stage, main_name) = match name.split_once('_')? {
+            ("pre", rest) => (Stage::Pre, rest),
+            ("post", rest) => (Stage::Post, rest),
+            _ => return None,
         };
-        let own = BY_NAME.get(name).map(|definition| Self::of(definition));
-        own.or_else(|| staged("pre_", Stage::Pre)).or_else(|| staged("post_", Stage::Post))
+        let definition = BY_NAME.get(main_name)?;
+        (definition.stage == Stage::Main).then_some(Self { definition, stage })
     }
 
     pub fn numbered(number: usize) -> Option<Self> {
@@ -74,8 +78,8 @@ impl VariationKind {
     pub fn owner_of(parameter: &str) -> Option<(Self, usize)> {
         parameter.match_indices('_').find_map(|(at, _)| {
             let kind = Self::named(&parameter[..at])?;
-            let index =
-                kind.definition.parameters.iter().position(|(suffix, _)| *suffix == &parameter[at + 1..])?;
+            let suffix = &parameter[at + 1..];
+            let index = kind.definition.parameters.iter().position(|&(name, _)| name == suffix)?;
             Some((kind, index))
         })
     }
@@ -115,8 +119,8 @@ mod tests {
         assert_eq!(BY_NAME.len(), definitions().count());
         assert_eq!((0..200).filter_map(VariationKind::numbered).count(), 99);
         for prefix in ["", "pre_", "post_"] {
-            for kind in definitions().filter_map(|own| VariationKind::named(&format!("{prefix}{}", own.name)))
-            {
+            let names = definitions().map(|definition| format!("{prefix}{}", definition.name));
+            for kind in names.filter_map(|name| VariationKind::named(&name)) {
                 assert_eq!(VariationKind::named(&kind.to_string()), Some(kind));
                 assert_eq!(VariationKind::owner_of(&kind.to_string()), None);
                 for (index, (name, _)) in kind.parameters().enumerate() {

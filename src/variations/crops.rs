@@ -19,13 +19,8 @@ pub const ALL: &[Definition] = &[
             let [left, top, right, bottom, scatter, zero] = v.parameters();
             let across = [left.min(right), left.max(right)];
             let down = [top.min(bottom), top.max(bottom)];
-            let held = |value: Expr, [low, high]: [Expr; 2]| {
-                let inward = random() * (scatter.clamp(-1.0, 1.0) * (high - low) / 2.0);
-                value.below(low).pick(inward + low, value.above(high).pick(high - inward, value))
-            };
-            let cropped = xy(held(v.x, across), held(v.y, down));
-            let outside = |value: Expr, [low, high]: [Expr; 2]| (low - value).max(value - high);
-            let distance = outside(v.x, across).max(outside(v.y, down));
+            let cropped = xy(held(v.x, across, scatter), held(v.y, down, scatter));
+            let distance = beyond(v.x, across).max(beyond(v.y, down));
             let zeroed = distance.above(0.0).pick_xy(xy(0.0, 0.0), v.point);
             zero.above(0.5).pick_xy(zeroed, cropped)
         },
@@ -44,3 +39,14 @@ pub const ALL: &[Definition] = &[
         },
     ),
 ];
+
+/// A value outside the range is put back, a random way in from the end that it passed.
+fn held(value: Expr, [low, high]: [Expr; 2], scatter: Expr) -> Expr {
+    let inward = random() * (scatter.clamp(-1.0, 1.0) * (high - low) / 2.0);
+    value.below(low).pick(inward + low, value.above(high).pick(high - inward, value))
+}
+
+/// How far a value lies outside the range. It is negative inside.
+fn beyond(value: Expr, [low, high]: [Expr; 2]) -> Expr {
+    (low - value).max(value - high)
+}

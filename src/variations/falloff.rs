@@ -56,7 +56,7 @@ type Xyz = [Expr; 3];
 fn falloff2(v: &Input) -> MapPoint {
     let size = blur_size(v, length(from_center(v)));
     let [_, _, factor_x, factor_y, factor_z, factor_color] = v.parameters();
-    let [first, second, third] = [(); 3].map(|()| random() * size);
+    let [first, second, third] = std::array::from_fn(|_| random() * size);
     let moved = match v.values[KIND].round() {
         ..1.0 => shifted(v, [first, second, third]),
         ..2.0 => {
@@ -75,7 +75,7 @@ fn falloff3(v: &Input) -> MapPoint {
         v.parameters();
     let [x, y, z] = from_center(v);
     let size = blur_size(v, shape.above(0.5).pick(xy(x, y).square_radius().max(z.abs()), length([x, y, z])));
-    let draws = [(); 4].map(|()| random() - 0.5);
+    let draws: [Expr; 4] = std::array::from_fn(|_| random() - 0.5);
     let [first, second, third, fourth] = draws.map(|draw| draw * size);
     match v.values[KIND].round() {
         ..1.0 => finished(v, shifted(v, on_sphere(first, second * TAU, third * PI)), factor_color * fourth),
@@ -86,22 +86,24 @@ fn falloff3(v: &Input) -> MapPoint {
             finished(v, on_sphere(radius + factor_x * first, latitude, longitude), factor_color * fourth)
         }
         _ => {
-            let on_log_scale = |value: Expr| value.above(0.0).pick((value.ln() + (E + 1.0)) / 4.0, 0.0);
             let size = size + alpha * (on_log_scale(size) - size);
-            let step = |factor: Expr, draw: Expr| {
-                on_log_scale(factor)
-                    * ((draw.abs() + 1.0).ln() + 1.0)
-                    * draw.below(0.0).pick(-1.0 / E, 1.0 / E)
-                    * size
-            };
             let moved = [
-                v.x + step(factor_x, draws[0]),
-                v.y + step(factor_y, draws[1]),
-                v.z + step(factor_z, draws[2]),
+                v.x + log_step(factor_x, draws[0], size),
+                v.y + log_step(factor_y, draws[1], size),
+                v.z + log_step(factor_z, draws[2], size),
             ];
-            finished(v, moved, step(factor_color, draws[3]))
+            finished(v, moved, log_step(factor_color, draws[3], size))
         }
     }
+}
+
+fn on_log_scale(value: Expr) -> Expr {
+    value.above(0.0).pick((value.ln() + (E + 1.0)) / 4.0, 0.0)
+}
+
+/// One coordinate's step in the logarithmic blur, for a `draw` about 0.
+fn log_step(factor: Expr, draw: Expr, size: Expr) -> Expr {
+    on_log_scale(factor) * ((draw.abs() + 1.0).ln() + 1.0) * draw.below(0.0).pick(-1.0 / E, 1.0 / E) * size
 }
 
 fn from_center(v: &Input) -> Xyz {

@@ -9,9 +9,6 @@ use crate::formula::xy::{Xy, cis, xy};
 pub const ALL: &[Definition] = &[
     planar("rectangles", &[("x", 1.0), ("y", 1.0)], |v| {
         let [width, height] = v.parameters();
-        let mirrored = |value: Expr, size: Expr| {
-            size.abs().above(0.0).pick((value / size).floor() * (2.0 * size) + size - value, value)
-        };
         xy(mirrored(v.x, width), mirrored(v.y, height))
     }),
     planar("boarders", &[], |v| boarders(v.point, [0.5; 3].map(Expr::from))),
@@ -20,23 +17,10 @@ pub const ALL: &[Definition] = &[
     }),
     planar("cell", &[("size", 1.0)], |v| {
         let [size] = v.parameters();
-        let interleaved = |value: Expr| {
-            let cell = (value / size).floor();
-            // flam3 numbers cells in 32 bits. Their overflow decides how soon an escaping point starts again.
-            let limit = -f64::from(i32::MIN);
-            let cell = cell.abs().below(limit).pick(cell, -limit);
-            let place = cell.below(0.0).pick(cell * -2.0 - 1.0, cell * 2.0);
-            let place = place.below(limit).pick(place, place - 2.0 * limit);
-            value + (place - cell) * size
-        };
-        v.point.map(interleaved).conjugate()
+        v.point.map(|value| interleaved(value, size)).conjugate()
     }),
     planar("modulus", &[("x", 0.0), ("y", 0.0)], |v| {
         let [width, height] = v.parameters();
-        let wrapped = |value: Expr, half: Expr| {
-            let from_below = value.below(-half).pick(half - (half - value) % (2.0 * half), value);
-            value.above(half).pick((value + half) % (2.0 * half) - half, from_below)
-        };
         xy(wrapped(v.x, width), wrapped(v.y, height))
     }),
     planar("stripes", &[("space", 0.0), ("warp", 0.0)], |v| {
@@ -46,15 +30,10 @@ pub const ALL: &[Definition] = &[
     }),
     planar("separation", &[("x", 0.0), ("y", 0.0), ("xinside", 0.0), ("yinside", 0.0)], |v| {
         let [x, y, inside_x, inside_y] = v.parameters();
-        let parted = |value: Expr, gap: Expr, inside: Expr| {
-            xy(value, gap).length() * value.above(0.0).pick(1.0, -1.0) + value * -inside
-        };
         xy(parted(v.x, x, inside_x), parted(v.y, y, inside_y))
     }),
     planar("split", &[("xsize", 0.0), ("ysize", 0.0)], |v| {
         let [size_x, size_y] = v.parameters();
-        let flipped =
-            |value: Expr, by: Expr, size: Expr| (PI * size * by).cos().below(0.0).pick(-value, value);
         xy(flipped(v.x, v.y, size_y), flipped(v.y, v.x, size_x))
     }),
     planar("splits", &[("x", 0.0), ("y", 0.0)], |v| {
@@ -76,16 +55,47 @@ pub const ALL: &[Definition] = &[
 const BUBBLES: &[(&str, f64)] =
     &[("cellsize", 1.0), ("space", 0.0), ("gain", 1.0), ("inner_twist", 0.0), ("outer_twist", 0.0)];
 
+/// Mirrors each cell within itself. A `size` of 0 changes nothing.
+fn mirrored(value: Expr, size: Expr) -> Expr {
+    size.abs().above(0.0).pick((value / size).floor() * (2.0 * size) + size - value, value)
+}
+
+/// Moves the cells from 0 up to the even places, and those below 0 to the odd ones.
+fn interleaved(value: Expr, size: Expr) -> Expr {
+    let cell = (value / size).floor();
+    // flam3 numbers cells in 32 bits. Their overflow decides how soon an escaping point starts again.
+    let limit = -f64::from(i32::MIN);
+    let cell = cell.abs().below(limit).pick(cell, -limit);
+    let place = cell.below(0.0).pick(cell * -2.0 - 1.0, cell * 2.0);
+    let place = place.below(limit).pick(place, place - 2.0 * limit);
+    value + (place - cell) * size
+}
+
+/// Into the range from -`half` to `half`.
+fn wrapped(value: Expr, half: Expr) -> Expr {
+    let from_below = value.below(-half).pick(half - (half - value) % (2.0 * half), value);
+    value.above(half).pick((value + half) % (2.0 * half) - half, from_below)
+}
+
+fn parted(value: Expr, gap: Expr, inside: Expr) -> Expr {
+    xy(value, gap).length() * value.above(0.0).pick(1.0, -1.0) + value * -inside
+}
+
+/// Negates `value` in every other strip of the coordinate `by`.
+fn flipped(value: Expr, by: Expr, size: Expr) -> Expr {
+    (PI * size * by).cos().below(0.0).pick(-value, value)
+}
+
 fn pushed_out(value: Expr, gap: Expr) -> Expr {
     value + value.below(0.0).pick(-gap, gap)
 }
 
 /// Shrinks each unit cell by `scale`, and pushes some of its points out into a border round it.
-fn boarders(point: Xy, [scale, push, border_share]: [Expr; 3]) -> Xy {
+fn boarders(point: Xy, [scale, push, border_fraction]: [Expr; 3]) -> Xy {
     let center = point.map(Expr::round_ties_even);
     let within = point - center;
     let outward =
-        random().below(scale * (1.0 + border_share)).pick(scale * push / within.square_radius(), 0.0);
+        random().below(scale * (1.0 + border_fraction)).pick(scale * push / within.square_radius(), 0.0);
     center + within * (outward + scale)
 }
 

@@ -86,7 +86,10 @@ pub const ALL: &[Definition] = &[
     planar("cylinder2", &[], |v| xy(v.x / (v.x.squared() + 1.0).sqrt(), v.y)),
     planar("linearT", &[("powX", 1.2), ("powY", 1.2)], |v| {
         let [power_x, power_y] = v.parameters();
-        let raised = |value: Expr, power: Expr| value.abs().pow(power) * value.above(0.0).pick(1.0, -1.0);
-        xy(raised(v.x, power_x), raised(v.y, power_y))
+        xy(signed_power(v.x, power_x), signed_power(v.y, power_y))
     }),
 ];
+
+fn signed_power(value: Expr, power: Expr) -> Expr {
+    value.abs().pow(power) * value.above(0.0).pick(1.0, -1.0)
+}

@@ -44,7 +44,7 @@ impl Variation {
     /// Sets the parameter with this short name: `power` for what a file calls `julian_power`.
     pub fn with_parameter(mut self, name: &str, value: f64) -> Result<Self> {
         let names: Vec<&str> = self.parameters().map(|(name, _)| name).collect();
-        match names.iter().position(|own| *own == name) {
+        match names.iter().position(|&known| known == name) {
             Some(index) => self.parameters[index] = value,
             None if names.is_empty() => bail!("{} has no parameters", self.kind),
             None => bail!("{} has no parameter {name:?}; it has {}", self.kind, names.join(", ")),
@@ -135,15 +135,22 @@ pub fn vary(variations: &[Variation], walker: MapPoint, surroundings: Surroundin
     let mut variations: Vec<&Variation> = variations.iter().collect();
     variations.sort_by_key(|variation| !FIRST_IN_STAGE.contains(&variation.kind.definition.name));
     // A weight of zero must leave no trace, even where the formula gives NaN.
-    let at = |stage: Stage| {
-        variations.iter().copied().filter(move |own| own.kind.stage == stage && own.weight != 0.0)
-    };
-    let moved = |walker: MapPoint, variation: &Variation| variation.moved(walker, surroundings);
-    let input = at(Stage::Pre).fold(walker, moved);
+    variations.retain(|variation| variation.weight != 0.0);
+    let mut input = walker;
+    for variation in at_stage(&variations, Stage::Pre) {
+        input = variation.moved(input, surroundings);
+    }
     let mut sum = MapPoint { point: xy(0.0, 0.0), z: 0.0.into(), color: input.color };
-    for variation in at(Stage::Main) {
+    for variation in at_stage(&variations, Stage::Main) {
         let term = variation.term(MapPoint { color: sum.color, ..input }, 0.0.into(), surroundings);
         sum = MapPoint { point: sum.point + term.point, z: sum.z + term.z, color: term.color };
     }
-    at(Stage::Post).fold(sum, moved)
+    for variation in at_stage(&variations, Stage::Post) {
+        sum = variation.moved(sum, surroundings);
+    }
+    sum
+}
+
+fn at_stage<'a>(variations: &[&'a Variation], stage: Stage) -> impl Iterator<Item = &'a Variation> {
+    variations.iter().copied().filter(move |variation| variation.kind.stage == stage)
 }

@@ -13,14 +13,6 @@ pub const ALL: &[Definition] = &[
     }),
     planar("tangent", &[], |v| xy(v.x.sin(), v.y.sin()) / v.y.cos()),
     planar("waves", &[], |v| {
-        let ripple = |along: Expr, length: Expr| {
-            // Files often have a length of 0. That ripple is far finer than f32, and amounts to noise.
-            length
-                .squared()
-                .below(FINEST_RIPPLE)
-                .pick(random() * TAU, along / (length.squared() + EPSILON))
-                .sin()
-        };
         v.point + xy(v.y_axis.x * ripple(v.y, v.offset.x), v.y_axis.y * ripple(v.x, v.offset.y))
     }),
     planar("waves2", &[("scalex", 0.0), ("scaley", 0.0), ("freqx", 0.0), ("freqy", 0.0)], |v| {
@@ -38,12 +30,12 @@ pub const ALL: &[Definition] = &[
     }),
     planar("auger", &[("freq", 1.0), ("weight", 0.5), ("sym", 0.0), ("scale", 1.0)], |v| {
         let [frequency, strength, symmetry, scale] = v.parameters();
-        let ripple = |own: Expr, other: Expr| (frequency * other).sin() * (own.abs() + scale / 2.0);
-        v.point + xy(symmetry * strength * ripple(v.x, v.y), strength * ripple(v.y, v.x))
+        let x = symmetry * strength * growing_ripple(v.x, v.y, frequency, scale);
+        let y = strength * growing_ripple(v.y, v.x, frequency, scale);
+        v.point + xy(x, y)
     }),
     planar("curve", &[("xamp", 0.0), ("yamp", 0.0), ("xlength", 1.0), ("ylength", 1.0)], |v| {
         let [height_x, height_y, length_x, length_y] = v.parameters();
-        let bell = |along: Expr, length: Expr| (along.squared() / -length.squared().max(1e-20)).exp();
         v.point + xy(height_x * bell(v.y, length_x), height_y * bell(v.x, length_y))
     }),
     planar(
@@ -68,6 +60,21 @@ pub const ALL: &[Definition] = &[
 
 /// The shortest wavelength, over 2π, that f32 can follow.
 const FINEST_RIPPLE: f64 = 1e-5;
+
+fn ripple(along: Expr, length: Expr) -> Expr {
+    // Files often have a length of 0. That ripple is far finer than f32, and amounts to noise.
+    let is_too_fine = length.squared().below(FINEST_RIPPLE);
+    is_too_fine.pick(random() * TAU, along / (length.squared() + EPSILON)).sin()
+}
+
+/// A ripple along one coordinate, whose height grows with the one `across` it.
+fn growing_ripple(across: Expr, along: Expr, frequency: Expr, scale: Expr) -> Expr {
+    (frequency * along).sin() * (across.abs() + scale / 2.0)
+}
+
+fn bell(along: Expr, length: Expr) -> Expr {
+    (along.squared() / -length.squared().max(1e-20)).exp()
+}
 
 fn popcorn(point: Xy, size: Xy, frequency: Expr) -> Xy {
     let kick = point.swapped().map(|other| (other * frequency).tan().sin());
