@@ -32,8 +32,10 @@ impl PointCloud {
     pub fn new(maps: &[Affine2], size: [usize; 2], cell: f32) -> Self {
         let size = IVec2::from(size.map(|side| (side as f32 / cell).ceil() as i32));
         let cells = vec![EMPTY; size.element_product() as usize];
-        let root = |(index, map)| CloudPoint { place: fixed_point(map), parent: index, map: index };
-        let mut points: Vec<CloudPoint> = (0..).zip(maps).map(root).collect();
+        let mut points = Vec::with_capacity(maps.len());
+        for (index, map) in (0..).zip(maps) {
+            points.push(CloudPoint { place: fixed_point(map), parent: index, map: index });
+        }
         let mut attractor = Self { points: Vec::new(), cells_per_pixel: 1.0 / cell, size, cells };
         let mut parent = 0;
         while let Some(&CloudPoint { place: from, .. }) = points.get(parent as usize) {
@@ -89,7 +91,9 @@ impl PointCloud {
 pub fn draw(maps: &[Affine2], size: [usize; 2]) -> Mask {
     let mut mask = Mask::new(size);
     for CloudPoint { place, .. } in PointCloud::new(maps, size, 0.5).points {
-        mask.fill([0, 1].map(|axis| (place[axis] as usize).min(size[axis] - 1)));
+        let column = (place.x as usize).min(size[0] - 1);
+        let row = (place.y as usize).min(size[1] - 1);
+        mask.fill([column, row]);
     }
     mask
 }
@@ -107,7 +111,9 @@ mod tests {
         let maps = corners.map(|corner| Affine2::from_mat2_translation(Mat2::IDENTITY / 2.0, corner / 2.0));
         let mask = draw(&maps, [32, 32]);
         let mut pascal = Mask::new([32, 32]);
-        (0..1024).filter(|at| (at % 32) & (at / 32) == 0).for_each(|at| pascal.fill([at % 32, at / 32]));
+        for at in (0..1024).filter(|at| (at % 32) & (at / 32) == 0) {
+            pascal.fill([at % 32, at / 32]);
+        }
         assert!(pascal.pixels().all(|pixel| mask.has(pixel)));
         assert!(mask.pixels().all(|pixel| pascal.is_near(pixel)));
     }

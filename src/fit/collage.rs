@@ -90,7 +90,9 @@ impl<'a> Collage<'a> {
         self.cover.clear();
         self.cover.extend(others);
         self.cover.resize(quads, Vec4::splat(UNCOVERED));
-        maps.iter().for_each(|map| self.link(map, quads));
+        for map in maps {
+            self.link(map, quads);
+        }
     }
 
     /// Improves `maps` and returns their loss. `others` is the [`Self::cover`] of any maps that stay put.
@@ -119,19 +121,22 @@ impl<'a> Collage<'a> {
         self.grid.nearest().quad(image).minus(image)
     }
 
+    /// The weight of a gap of length `distance` in a step of a map with this `gain`.
+    #[inline(always)]
+    fn pull(&self, distance: Vec4, gain: f32, softness: f32) -> Vec4 {
+        let fade = distance * (gain / self.reach) + 1.0;
+        ((distance + softness) * fade * fade).recip()
+    }
+
     fn stepped(&self, map: &Affine2, links: &[Link], softness: f32) -> Affine2 {
         let gain = self.gain(map);
-        let pull = |distance: Vec4| {
-            let fade = distance * (gain / self.reach) + 1.0;
-            ((distance + softness) * fade * fade).recip()
-        };
         let mut equations = Equations { centre: self.grid.moments.mean, ..Equations::default() };
         for ((sample, link), &cover) in self.grid.quads.iter().zip(links).zip(&self.cover) {
             let gap = self.stray(sample, map);
             let distance = gap.lengths();
-            equations.add(*sample, gap, distance, pull(distance) * self.stray_weight);
+            equations.add(*sample, gap, distance, self.pull(distance, gain, softness) * self.stray_weight);
             let is_nearest = (link.distance * gain).cmple(cover);
-            let weight = Vec4::select(is_nearest, pull(link.distance), Vec4::ZERO);
+            let weight = Vec4::select(is_nearest, self.pull(link.distance, gain, softness), Vec4::ZERO);
             equations.add(link.source, link.gap, link.distance, weight);
         }
         let Some(step) = equations.solve() else { return *map };
@@ -162,7 +167,9 @@ impl Equations {
             [along * gap.x * gap.x + across, along * gap.x * gap.y, along * gap.y * gap.y + across];
         let products = [x * x, x * y, x, y * y, y, Vec4::ONE];
         for (sums, stiffness) in self.left.iter_mut().zip(stiffness) {
-            sums.iter_mut().zip(products).for_each(|(sum, product)| *sum += stiffness * product);
+            for (sum, product) in sums.iter_mut().zip(products) {
+                *sum += stiffness * product;
+            }
         }
         for (sums, force) in self.right.iter_mut().zip([gap.x * weight, gap.y * weight]) {
             *sums = [sums[0] + force * x, sums[1] + force * y, sums[2] + force];
@@ -176,6 +183,7 @@ impl Equations {
         let right = Vector6::from_fn(|row, _| self.right[row / 3][row % 3].element_sum());
         let step = left.cholesky()?.solve(&right) * OVERSHOOT;
         let matrix = Mat2::from_cols_array(&[step[0], step[3], step[1], step[4]]);
-        Some(map_through(matrix, self.centre, Vec2::new(step[2], step[5]))).filter(Affine2::is_finite)
+        let change = map_through(matrix, self.centre, Vec2::new(step[2], step[5]));
+        change.is_finite().then_some(change)
     }
 }

@@ -5,6 +5,7 @@ use std::io::Cursor;
 use image::{ImageFormat, Rgb, RgbImage};
 
 use super::cloud::draw;
+use super::mask::Mask;
 use super::population::Scored;
 use super::target::Target;
 use crate::error::{Error, Result};
@@ -21,18 +22,32 @@ pub fn comparison_png(target: &Target, code: &Scored) -> Result<Vec<u8>> {
     let drawn = draw(&code.maps, target.mask.size);
     let [width, height] = wanted.size;
     let picture = RgbImage::from_fn(3 * width as u32, height as u32, |column, row| {
-        let panel = column as usize / width;
         let pixel = [column as usize % width, row as usize];
-        Rgb(match (panel, wanted.has(pixel), drawn.has(pixel)) {
-            (0, true, _) | (1, _, true) => INK,
-            (0 | 1, ..) | (_, false, false) => PAPER,
-            _ if !drawn.is_near(pixel) => MISSED,
-            _ if !wanted.is_near(pixel) => STRAY,
-            _ => RIGHT,
+        Rgb(match column as usize / width {
+            0 => shape_color(wanted, pixel),
+            1 => shape_color(&drawn, pixel),
+            _ => difference_color(wanted, &drawn, pixel),
         })
     });
     let mut bytes = Cursor::new(Vec::new());
     let written = picture.write_to(&mut bytes, ImageFormat::Png);
-    written.map_err(|cause| Error::new(format!("cannot encode the comparison: {cause}")))?;
+    written
+        .map_err(|cause| Error::new(format!("cannot encode the comparison: {cause}")).with_source(cause))?;
     Ok(bytes.into_inner())
+}
+
+fn shape_color(mask: &Mask, pixel: [usize; 2]) -> [u8; 3] {
+    if mask.has(pixel) { INK } else { PAPER }
+}
+
+fn difference_color(wanted: &Mask, drawn: &Mask, pixel: [usize; 2]) -> [u8; 3] {
+    if !wanted.has(pixel) && !drawn.has(pixel) {
+        PAPER
+    } else if !drawn.is_near(pixel) {
+        MISSED
+    } else if !wanted.is_near(pixel) {
+        STRAY
+    } else {
+        RIGHT
+    }
 }

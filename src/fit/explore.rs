@@ -88,14 +88,20 @@ impl<'a> Explorer<'a> {
         }
         while maps.len() > self.count {
             self.collage.descend(maps, &[], GLANCE);
-            let without = |index: usize| {
-                let mut rest = [&maps[..index], &maps[index + 1..]].concat();
-                (self.collage.descend(&mut rest, &[], Effort { steps: 0, ..GLANCE }), index)
-            };
-            // The newest map is exempt, since dropping it would only undo the move.
-            let least_useful = (0..maps.len() - 1).map(without).min_by(|a, b| a.0.total_cmp(&b.0));
-            maps.remove(least_useful.map_or(0, |(_, index)| index));
+            maps.remove(self.least_useful(maps));
         }
+    }
+
+    /// The index of the map without which the loss is least.
+    fn least_useful(&mut self, maps: &[Affine2]) -> usize {
+        // The newest map is exempt, since dropping it would only undo the move.
+        let losses = (0..maps.len() - 1).map(|index| (self.loss_without(maps, index), index));
+        losses.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, index)| index)
+    }
+
+    fn loss_without(&mut self, maps: &[Affine2], index: usize) -> f32 {
+        let mut rest = [&maps[..index], &maps[index + 1..]].concat();
+        self.collage.descend(&mut rest, &[], Effort { steps: 0, ..GLANCE })
     }
 
     /// A map to go with `others`: the winner among many guesses, of which fewer and fewer get more work.
@@ -104,7 +110,9 @@ impl<'a> Explorer<'a> {
         let mut guesses = dropped.map_or(Vec::new(), |dropped| self.relatives(dropped, others));
         while guesses.len() < HEATS[0].0 {
             let piece = self.uncovered_piece(&cover, self.count.saturating_sub(others.len()));
-            guesses.extend([false, true, false, true].map(|is_mirrored| self.onto(&piece, is_mirrored)));
+            for is_mirrored in [false, true, false, true] {
+                guesses.push(self.onto(&piece, is_mirrored));
+            }
         }
         let grid = self.collage.grid;
         let mut field: Vec<_> = guesses.into_iter().map(|map| (0.0, [grid.contracting(map)])).collect();
@@ -132,20 +140,14 @@ impl<'a> Explorer<'a> {
     /// The moments of some of what `cover` leaves bare, when `missing` maps are still to come.
     fn uncovered_piece(&mut self, cover: &[Vec4], missing: usize) -> SampleMoments {
         let grid = self.collage.grid;
-        let need = |&distance: &Vec4| (distance / (distance + 3.0) + 1e-3).to_array();
-        let needs: Vec<f32> = cover.iter().flat_map(need).map(|need| need * need).collect();
-        let mut left = self.random.unit() as f32 * needs.iter().sum::<f32>();
-        let chosen = needs.iter().position(|need| {
-            left -= need;
-            left <= 0.0
-        });
-        let centre = grid.samples[chosen.unwrap_or(0)];
+        let needs: Vec<f32> = cover.iter().flat_map(|&distance| need(distance).to_array()).collect();
+        let centre = grid.samples[weighted_index(self.random, &needs)];
         let widest = if missing > 1 { 2.0 } else { 4.0 };
         let radius = grid.moments.radius() * log_uniform(self.random, 0.5, widest);
-        let within = |(&sample, &need): (&Vec2, &f32)| {
-            (sample, if sample.distance_squared(centre) < radius * radius { need } else { 0.0 })
-        };
-        SampleMoments::of(grid.samples.iter().zip(&needs).map(within))
+        SampleMoments::of(grid.samples.iter().zip(&needs).map(|(&sample, &need)| {
+            let is_within = sample.distance_squared(centre) < radius * radius;
+            (sample, if is_within { need } else { 0.0 })
+        }))
     }
 
     /// A guess at a map of the whole target onto `piece`. The moments fix it up to a turn and a
@@ -156,12 +158,31 @@ impl<'a> Explorer<'a> {
         let whole = &grid.moments;
         let mirror = Mat2::from_diagonal(Vec2::new(1.0, if is_mirrored { -1.0 } else { 1.0 }));
         let turn = Mat2::from_angle(TAU * self.random.unit() as f32) * mirror;
-        let matrix = match self.random.unit() < 0.25 {
-            true => grid.enter(Affine2::from_mat2(turn)).matrix2 * (piece.radius() / whole.radius()),
-            false => piece.spread() * turn * whole.spread().inverse(),
+        let matrix = if self.random.unit() < 0.25 {
+            grid.enter(Affine2::from_mat2(turn)).matrix2 * (piece.radius() / whole.radius())
+        } else {
+            piece.spread() * turn * whole.spread().inverse()
         };
         map_through(matrix * log_uniform(self.random, 0.9, 1.3), whole.mean, piece.mean)
     }
+}
+
+/// How much samples at this `distance` from the nearest copy want another. It is never zero.
+fn need(distance: Vec4) -> Vec4 {
+    let bareness = distance / (distance + 3.0) + 1e-3;
+    bareness * bareness
+}
+
+/// A random index, each with a chance in proportion to its weight.
+fn weighted_index(random: &mut Random, weights: &[f32]) -> usize {
+    let mut left = random.unit() as f32 * weights.iter().sum::<f32>();
+    for (index, weight) in weights.iter().enumerate() {
+        left -= weight;
+        if left <= 0.0 {
+            return index;
+        }
+    }
+    0
 }
 
 pub fn log_uniform(random: &mut Random, low: f32, high: f32) -> f32 {

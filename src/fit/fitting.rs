@@ -69,7 +69,8 @@ impl FitOptions {
         if self.rounds == Some(0) || self.time == Some(Duration::ZERO) {
             return Err(Error::usage("‹rounds› and ‹time› must be more than 0"));
         }
-        let time = self.time.or(self.rounds.is_none().then_some(DEFAULT_TIME));
+        let has_limit = self.time.is_some() || self.rounds.is_some();
+        let time = if has_limit { self.time } else { Some(DEFAULT_TIME) };
         Ok(SearchLimits { started: Instant::now(), time, rounds: self.rounds })
     }
 }
@@ -92,9 +93,9 @@ pub struct Fit {
     pub scene: Scene,
     /// The harmonic mean of the precision and the recall, from 0 to 1.
     pub score: f64,
-    /// The share of the attractor's pixels that lie within 1.5 pixels of the shape.
+    /// The fraction of the attractor's pixels that lie within 1.5 pixels of the shape.
     pub precision: f64,
-    /// The share of the shape's pixels that lie that near the attractor.
+    /// The fraction of the shape's pixels that lie that near the attractor.
     pub recall: f64,
     /// The rounds of trials that were begun.
     pub rounds: u64,
@@ -109,13 +110,8 @@ impl Fit {
         let limits = options.start()?;
         let (picture, is_lossy) = picture::read(path)?;
         let target = target_of(picture, is_lossy, options).map_err(|error| error.within(path.display()))?;
-        Self::of_target(
-            target,
-            &path.file_stem().unwrap_or_default().to_string_lossy(),
-            options,
-            &limits,
-            monitor,
-        )
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        Self::of_target(target, &name, options, &limits, monitor)
     }
 
     /// Fits pixels of red, green, blue and straight alpha.
@@ -166,18 +162,24 @@ impl Debug for Fit {
 
 fn target_of(picture: RgbaImage, is_lossy: bool, options: &FitOptions) -> Result<Target> {
     let mut mask = separate(&picture, is_lossy)?;
-    mask.filled.iter_mut().for_each(|filled| *filled ^= options.invert);
+    if options.invert {
+        for filled in &mut mask.filled {
+            *filled = !*filled;
+        }
+    }
     Target::new(&mask)
 }
 
 /// The code in the image's pixels with y up, largest map first.
 fn system_of(target: &Target, code: &Scored) -> Result<AffineSystem> {
     let target_from_image = target.image_from_target.inverse();
-    let in_image = |map: &glam::Affine2| target.image_from_target * map.as_daffine2() * target_from_image;
-    let mut maps: Vec<DAffine2> = code.maps.iter().map(in_image).collect();
+    let mut maps: Vec<DAffine2> = code
+        .maps
+        .iter()
+        .map(|map| target.image_from_target * map.as_daffine2() * target_from_image)
+        .collect();
     maps.sort_by(|a, b| b.matrix2.determinant().abs().total_cmp(&a.matrix2.determinant().abs()));
-    let system = AffineSystem::new(Code::new(
-        maps.into_iter().map(|map| Map::new(Affine::from_glam(map), 1.0)).collect(),
-    ))?;
+    let maps = maps.into_iter().map(|map| Map::new(Affine::from_glam(map), 1.0)).collect();
+    let system = AffineSystem::new(Code::new(maps))?;
     system.with_weights(&weights::even(&system))
 }

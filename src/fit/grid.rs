@@ -5,6 +5,7 @@ use std::f32::consts::PI;
 use glam::{Affine2, Mat2, Vec2};
 use rayon::prelude::*;
 
+use super::mask::Mask;
 use super::nearest::{NearestTable, Quad};
 use super::shape::{SampleMoments, map_through, norm, with_singular_values};
 use super::target::Target;
@@ -49,21 +50,18 @@ impl TargetGrid {
         let centring =
             map_through(Mat2::IDENTITY * scale, (low + high) / 2.0, Vec2::splat(GRID as f32 / 2.0));
         let grid_from_target = centring * Affine2::from_mat2(matrix);
+        let target_from_grid = grid_from_target.inverse();
 
         // A pixel that is enlarged must fill every cell under it, or a solid shape becomes a sieve.
-        let target_from_grid = grid_from_target.inverse();
-        let cells =
-            (0..GRID * GRID).map(|index| Vec2::new((index % GRID) as f32, (index / GRID) as f32) + 0.5);
-        let is_filled = |cell: &Vec2| {
-            let pixel = target_from_grid.transform_point2(*cell).as_uvec2();
-            target.mask.has([pixel.x as usize, pixel.y as usize])
-        };
-        let place = |point: &Vec2| grid_from_target.transform_point2(*point);
-        let filled: Vec<Vec2> = cells.filter(is_filled).chain(target.points.iter().map(place)).collect();
-        let table = |metric: Mat2| (metric.inverse(), NearestTable::new([GRID; 2], &filled, metric));
-        let tables = metrics().into_par_iter().map(table).collect();
+        let mut filled = cells_over(&target.mask, target_from_grid);
+        filled.extend(target.points.iter().map(|&point| grid_from_target.transform_point2(point)));
+        let tables = metrics()
+            .into_par_iter()
+            .map(|metric| (metric.inverse(), NearestTable::new([GRID; 2], &filled, metric)))
+            .collect();
 
-        let samples: Vec<Vec2> = target.samples.iter().cycle().take(4 * QUADS).map(place).collect();
+        let samples = target.samples.iter().cycle().take(4 * QUADS);
+        let samples: Vec<Vec2> = samples.map(|&sample| grid_from_target.transform_point2(sample)).collect();
         let quads = samples.as_chunks().0.iter().map(|&four| Quad::new(four)).collect();
         let moments = SampleMoments::of(samples.iter().map(|&sample| (sample, 1.0)));
         Self { grid_from_target, target_from_grid, samples, quads, moments, tables }
@@ -96,8 +94,7 @@ impl TargetGrid {
     /// An inverse of the map and a table, which together find the point of the target whose image is
     /// about the nearest to a given point. The table measures distance as the map stretches it.
     pub fn way_back(&self, map: &Affine2) -> (Affine2, &NearestTable) {
-        let thicken = |[large, small]: [f32; 2]| [large.max(0.01), small.max(0.15 * large).max(0.01)];
-        let inverse = with_singular_values(*map, self.moments.mean, thicken).inverse();
+        let inverse = with_singular_values(*map, self.moments.mean, thickened).inverse();
         let metric = glam::Vec4::from((map.matrix2.transpose() * map.matrix2).to_cols_array());
         let mut best = self.nearest();
         let mut least = f32::INFINITY;
@@ -112,13 +109,34 @@ impl TargetGrid {
     }
 }
 
+/// The centres of the cells that lie over filled pixels of `mask`.
+fn cells_over(mask: &Mask, mask_from_grid: Affine2) -> Vec<Vec2> {
+    let mut cells = Vec::new();
+    for row in 0..GRID {
+        for column in 0..GRID {
+            let cell = Vec2::new(column as f32, row as f32) + 0.5;
+            let pixel = mask_from_grid.transform_point2(cell).as_uvec2();
+            if mask.has([pixel.x as usize, pixel.y as usize]) {
+                cells.push(cell);
+            }
+        }
+    }
+    cells
+}
+
+/// Singular values that are far enough from zero for their map to be inverted.
+fn thickened([large, small]: [f32; 2]) -> [f32; 2] {
+    [large.max(0.01), small.max(0.15 * large).max(0.01)]
+}
+
 /// The matrices of the metrics in `METRICS`. Each has determinant 1.
 fn metrics() -> Vec<Mat2> {
-    let ring = |(stretch, count): (f32, usize)| {
-        (0..count).map(move |index| {
+    let mut metrics = Vec::new();
+    for (stretch, count) in METRICS {
+        for index in 0..count {
             let turn = Mat2::from_angle(PI * index as f32 / count as f32);
-            turn * Mat2::from_diagonal(Vec2::new(stretch, 1.0 / stretch)) * turn.transpose()
-        })
-    };
-    METRICS.into_iter().flat_map(ring).collect()
+            metrics.push(turn * Mat2::from_diagonal(Vec2::new(stretch, 1.0 / stretch)) * turn.transpose());
+        }
+    }
+    metrics
 }

@@ -39,9 +39,15 @@ impl Mask {
         self.has(pixel) || self.around(pixel).any(|filled| filled)
     }
 
-    fn share_near(&self, other: &Self) -> f64 {
-        let count = |(near, all): (u32, u32), pixel| (near + u32::from(other.is_near(pixel)), all + 1);
-        let (near, all) = self.pixels().fold((0, 0), count);
+    fn fraction_near(&self, other: &Self) -> f64 {
+        let mut near = 0u32;
+        let mut all = 0u32;
+        for pixel in self.pixels() {
+            all += 1;
+            if other.is_near(pixel) {
+                near += 1;
+            }
+        }
         f64::from(near) / f64::from(all.max(1))
     }
 }
@@ -49,15 +55,15 @@ impl Mask {
 /// A pixel is right when it lies within 1.5 pixels of one of the other set.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Score {
-    /// The share of the attractor's pixels that are right.
+    /// The fraction of the attractor's pixels that are right.
     pub precision: f64,
-    /// The share of the target's pixels that are right.
+    /// The fraction of the target's pixels that are right.
     pub recall: f64,
 }
 
 impl Score {
     pub fn of(attractor: &Mask, target: &Mask) -> Self {
-        Self { precision: attractor.share_near(target), recall: target.share_near(attractor) }
+        Self { precision: attractor.fraction_near(target), recall: target.fraction_near(attractor) }
     }
 
     pub fn f_measure(self) -> f64 {
@@ -74,7 +80,9 @@ mod tests {
         let mut target = Mask::new([9, 9]);
         let mut attractor = Mask::new([9, 9]);
         target.fill([0, 0]);
-        [[1, 1], [2, 0], [8, 0], [0, 8]].into_iter().for_each(|pixel| attractor.fill(pixel));
+        for pixel in [[1, 1], [2, 0], [8, 0], [0, 8]] {
+            attractor.fill(pixel);
+        }
         let score = Score::of(&attractor, &target);
         assert_eq!(score, Score { precision: 0.25, recall: 1.0 });
         assert_eq!(score.f_measure(), 0.4);

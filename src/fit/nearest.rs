@@ -2,6 +2,9 @@
 
 use glam::{Affine2, Mat2, Vec2, Vec4};
 
+/// Adding 2^23 rounds to a whole number and leaves it in the low bits, with no slow cast.
+const BIAS: f32 = 8_388_608.0;
+
 /// Four points, with their x coordinates in one vector and their y coordinates in another.
 #[derive(Clone, Copy, Default)]
 pub struct Quad {
@@ -49,27 +52,20 @@ impl NearestTable {
             cells[index] = [point.x as i16, point.y as i16];
             distances[index] = 0.0;
         }
-        let mut offer = |column: usize, row: usize, from: usize| {
-            let index = row * width + column;
-            let cell = cells[from];
-            let step = Vec2::new(f32::from(cell[0]) - column as f32, f32::from(cell[1]) - row as f32);
-            let distance = step.dot(metric * step);
-            if distance < distances[index] {
-                cells[index] = cell;
-                distances[index] = distance;
-            }
-        };
+        let mut sweep = Sweep { width, metric, cells, distances };
         let downward = (0..height).map(|row| (row, row.saturating_sub(1)));
         for (row, before) in downward.chain((1..height).rev().map(|row| (row - 1, row))) {
             for column in 0..width {
                 for beside in column.saturating_sub(1)..width.min(column + 2) {
-                    offer(column, row, before * width + beside);
+                    sweep.offer(column, row, before * width + beside);
                 }
-                offer(column, row, row * width + column.saturating_sub(1));
+                sweep.offer(column, row, row * width + column.saturating_sub(1));
             }
-            (1..width).rev().for_each(|column| offer(column - 1, row, row * width + column));
+            for column in (1..width).rev() {
+                sweep.offer(column - 1, row, row * width + column);
+            }
         }
-        Self { width, last: Vec2::new(width as f32, height as f32) - 1.0, cells }
+        Self { width, last: Vec2::new(width as f32, height as f32) - 1.0, cells: sweep.cells }
     }
 
     /// The least corner of the filled cell nearest to a point, which may lie off the grid.
@@ -88,16 +84,45 @@ impl NearestTable {
     /// [`Self::point`] four at a time.
     #[inline(always)]
     pub fn quad(&self, points: Quad) -> Quad {
-        // Adding 2^23 rounds to a whole number and leaves it in the low bits, with no slow cast.
-        const WHOLE: f32 = 8_388_608.0;
-        let floor = |values: Vec4, last: f32| (values - 0.5).max(Vec4::ZERO).min(Vec4::splat(last)) + WHOLE;
-        let indices =
-            (floor(points.y, self.last.y) - WHOLE) * self.width as f32 + floor(points.x, self.last.x);
-        let cell = |index: f32| self.cells.get((index.to_bits() & 0x7f_ffff) as usize).copied();
-        let cells = indices.to_array().map(|index| cell(index).unwrap_or_default());
+        let rows = biased_floor(points.y, self.last.y) - BIAS;
+        let biased_indices = rows * self.width as f32 + biased_floor(points.x, self.last.x);
+        let cells = biased_indices.to_array().map(|biased| {
+            let index = (biased.to_bits() & 0x7f_ffff) as usize;
+            self.cells.get(index).copied().unwrap_or_default()
+        });
         let x = Vec4::from(cells.map(|cell| f32::from(cell[0])));
         let y = Vec4::from(cells.map(|cell| f32::from(cell[1])));
         Quad { x: points.x.max(x).min(x + 1.0), y: points.y.max(y).min(y + 1.0) }
+    }
+}
+
+/// The cells, from 0 to `last`, that hold `values`, each plus [`BIAS`].
+#[inline(always)]
+fn biased_floor(values: Vec4, last: f32) -> Vec4 {
+    (values - 0.5).max(Vec4::ZERO).min(Vec4::splat(last)) + BIAS
+}
+
+/// A [`NearestTable`] while its answers spread.
+struct Sweep {
+    width: usize,
+    metric: Mat2,
+    cells: Vec<[i16; 2]>,
+    /// The squared distance from each cell to its answer so far.
+    distances: Vec<f32>,
+}
+
+impl Sweep {
+    /// Gives a cell the answer of the one with the index `from`, if that is nearer.
+    #[inline]
+    fn offer(&mut self, column: usize, row: usize, from: usize) {
+        let index = row * self.width + column;
+        let cell = self.cells[from];
+        let step = Vec2::new(f32::from(cell[0]) - column as f32, f32::from(cell[1]) - row as f32);
+        let distance = step.dot(self.metric * step);
+        if distance < self.distances[index] {
+            self.cells[index] = cell;
+            self.distances[index] = distance;
+        }
     }
 }
 

@@ -40,13 +40,31 @@ struct Pull {
 
 struct Comparison {
     attractor: PointCloud,
+    /// The width of the attractor's cells, in pixels.
+    cell: f32,
     pulls: Vec<Pull>,
     loss: f32,
 }
 
+impl Comparison {
+    /// Counts one `gap`, which stands for this `fraction` of those that are measured the same way round.
+    #[inline]
+    fn add(&mut self, point: u32, gap: Vec2, fraction: f32) {
+        let reach = REACH * self.cell;
+        let distance = gap.length();
+        self.loss += fraction * distance / (distance + reach);
+        if distance > 1e-3 {
+            let weight = fraction / ((distance + 0.5 * self.cell) * (1.0 + distance / reach).powi(2));
+            self.pulls.push(Pull { point, gap, weight });
+        }
+    }
+}
+
 /// Improves the maps, which then contract, and returns their loss.
 pub fn polish(target: &Target, maps: &mut Vec<Affine2>, resolution: Resolution) -> f32 {
-    maps.iter_mut().for_each(|map| *map = contracting(target, *map));
+    for map in maps.iter_mut() {
+        *map = contracting(target, *map);
+    }
     let mut best = compare(target, maps, resolution);
     let mut stride = 1.5;
     let mut failures = 0;
@@ -78,37 +96,30 @@ fn contracting(target: &Target, map: Affine2) -> Affine2 {
 fn compare(target: &Target, maps: &[Affine2], resolution: Resolution) -> Comparison {
     let cell = (target.extent / resolution.cells).max(0.5);
     let attractor = PointCloud::new(maps, target.mask.size, cell);
-    let reach = REACH * cell;
-    let mut pulls = Vec::new();
-    let mut loss = 0.0;
-    let mut add = |point: u32, gap: Vec2, share: f32| {
-        let distance = gap.length();
-        loss += share * distance / (distance + reach);
-        if distance > 1e-3 {
-            let weight = share / ((distance + 0.5 * cell) * (1.0 + distance / reach).powi(2));
-            pulls.push(Pull { point, gap, weight });
-        }
-    };
-    let count = attractor.points.len().min(resolution.samples);
-    for index in (0..count).map(|rank| rank * attractor.points.len() / count) {
-        let place = attractor.points[index].place;
-        add(index as u32, target.nearest.point(place) - place, 1.0 / count as f32);
+    let points = attractor.points.len();
+    let mut comparison = Comparison { attractor, cell, pulls: Vec::new(), loss: 0.0 };
+    let count = points.min(resolution.samples);
+    for rank in 0..count {
+        let index = rank * points / count;
+        let place = comparison.attractor.points[index].place;
+        comparison.add(index as u32, target.nearest.point(place) - place, 1.0 / count as f32);
     }
     // A point stands for a whole cell and a sample for a whole pixel, so gaps up to this length are ignored.
     let slack = (0.6 * cell).max(0.7);
     let samples = &target.samples[..resolution.samples.min(target.samples.len())];
+    let fraction = 1.0 / samples.len() as f32;
     let mut lost = 0.0;
     for &sample in samples {
-        let share = 1.0 / samples.len() as f32;
-        match attractor.nearest(sample, RINGS) {
+        match comparison.attractor.nearest(sample, RINGS) {
             Some(index) => {
-                let gap = sample - attractor.points[index as usize].place;
-                add(index, gap - gap.clamp_length_max(slack), share);
+                let gap = sample - comparison.attractor.points[index as usize].place;
+                comparison.add(index, gap - gap.clamp_length_max(slack), fraction);
             }
-            None => lost += share,
+            None => lost += fraction,
         }
     }
-    Comparison { attractor, pulls, loss: loss + lost }
+    comparison.loss += lost;
+    comparison
 }
 
 /// The change of each map's six coefficients, about the target's mean and in units of its radius.
@@ -122,13 +133,18 @@ fn gauss_newton(target: &Target, maps: &[Affine2], comparison: &Comparison) -> O
         fill_slope(target, maps, &comparison.attractor, pull.point, pull.gap / distance, &mut slope);
         for (index, column) in left.as_mut_slice().chunks_mut(size).enumerate() {
             let factor = pull.weight * slope[index];
-            column.iter_mut().zip(&slope).for_each(|(sum, other)| *sum += factor * other);
+            for (sum, other) in column.iter_mut().zip(&slope) {
+                *sum += factor * other;
+            }
             right[index] += factor * distance;
         }
     }
     let damping = DAMPING * left.trace() / size as f32;
-    (0..size).for_each(|index| left[(index, index)] += damping);
-    Some(left.cholesky()?.solve(&right)).filter(|step| step.iter().all(|value| value.is_finite()))
+    for index in 0..size {
+        left[(index, index)] += damping;
+    }
+    let step = left.cholesky()?.solve(&right);
+    step.iter().all(|value| value.is_finite()).then_some(step)
 }
 
 /// How each coefficient moves a point along `direction`: the chain rule, back through its ancestors.
@@ -149,7 +165,9 @@ fn fill_slope(
         let arm = (parent.place - target.moments.mean) * per_radius;
         let terms = [direction * arm.x, direction * arm.y, direction];
         let terms = terms.map(|term| term.to_array());
-        slope[6 * map..][..6].iter_mut().zip(terms.as_flattened()).for_each(|(sum, term)| *sum += term);
+        for (sum, term) in slope[6 * map..][..6].iter_mut().zip(terms.as_flattened()) {
+            *sum += term;
+        }
         point = parent;
         direction = maps[map].matrix2.transpose() * direction;
     }
@@ -158,10 +176,11 @@ fn fill_slope(
 /// Applies `stride` times a change in the units of [`gauss_newton`].
 pub fn moved(target: &Target, maps: &[Affine2], step: &DVector<f32>, stride: f32) -> Vec<Affine2> {
     let mean = target.moments.mean;
-    let shift = |(map, step): (&Affine2, &[f32])| {
+    let mut moved = Vec::with_capacity(maps.len());
+    for (map, step) in maps.iter().zip(step.as_slice().chunks(6)) {
         let matrix = map.matrix2 + Mat2::from_cols_slice(&step[..4]) * (stride / target.moments.radius());
         let image = map.transform_point2(mean) + Vec2::from_slice(&step[4..]) * stride;
-        contracting(target, map_through(matrix, mean, image))
-    };
-    maps.iter().zip(step.as_slice().chunks(6)).map(shift).collect()
+        moved.push(contracting(target, map_through(matrix, mean, image)));
+    }
+    moved
 }

@@ -1,6 +1,6 @@
 //! The best codes found so far of one number of maps, and the trials that look for better ones.
 
-use glam::{Affine2, Vec2};
+use glam::{Affine2, Mat2, Vec2};
 use nalgebra::DVector;
 
 use super::cloud::draw;
@@ -68,11 +68,12 @@ impl Population {
         random: &mut Random,
     ) -> TrialOutcome {
         let choice = random.unit();
-        if let Some(best) = self.best.as_ref().filter(|_| choice < 0.03) {
+        if choice < 0.03
+            && let Some(best) = &self.best
+        {
             let shake = DVector::from_fn(6 * self.count, |_, _| random.between(-1.0, 1.0) as f32);
-            let mut maps = moved(target, &best.maps, &shake, log_uniform(random, 0.1, 1.5));
-            polish(target, &mut maps, FINE);
-            return TrialOutcome { member: None, finished: Some(scored(target, maps)) };
+            let maps = moved(target, &best.maps, &shake, log_uniform(random, 0.1, 1.5));
+            return TrialOutcome { member: None, finished: Some(finish(target, maps)) };
         }
         let (start, moves) = match choice {
             ..0.15 => (neighbour.pick(random), log_uniform(random, 1.0, MEMBER_MOVES)),
@@ -86,18 +87,14 @@ impl Population {
     /// Polishes from coarse to fine for as long as the code keeps up with the population.
     fn assess(&self, target: &Target, mut maps: Vec<Affine2>) -> TrialOutcome {
         let coarse_loss = polish(target, &mut maps, COARSE);
-        let is_behind = |member: &Member| coarse_loss > member.coarse_loss;
-        let is_known = |member: &Member| is_behind(member) && are_alike(target, &member.maps, &maps);
-        let is_full = self.members.len() == MEMBERS;
-        if (is_full && self.members.iter().all(is_behind)) || self.members.iter().any(is_known) {
+        let mut ahead = self.members.iter().filter(|member| coarse_loss > member.coarse_loss);
+        let is_outranked = ahead.clone().count() == MEMBERS;
+        if is_outranked || ahead.any(|member| are_alike(target, &member.maps, &maps)) {
             return TrialOutcome::default();
         }
         let loss = polish(target, &mut maps, MEDIUM);
-        let finished = self.members.first().is_none_or(|leader| loss < leader.loss * 1.05).then(|| {
-            let mut maps = maps.clone();
-            polish(target, &mut maps, FINE);
-            scored(target, maps)
-        });
+        let may_be_best = self.members.first().is_none_or(|leader| loss < leader.loss * 1.05);
+        let finished = may_be_best.then(|| finish(target, maps.clone()));
         TrialOutcome { member: Some(Member { maps, coarse_loss, loss }), finished }
     }
 
@@ -108,30 +105,39 @@ impl Population {
             self.best = Some(finished);
         }
         let Some(new) = outcome.member else { return };
-        let is_alike = |member: &Member| are_alike(target, &member.maps, &new.maps);
-        if !self.members.iter().any(|member| member.loss <= new.loss && is_alike(member)) {
-            self.members.retain(|member| !is_alike(member));
-            self.members.insert(self.members.partition_point(|member| member.loss <= new.loss), new);
-            self.members.truncate(MEMBERS);
+        let mut as_good = self.members.iter().filter(|member| member.loss <= new.loss);
+        if as_good.any(|member| are_alike(target, &member.maps, &new.maps)) {
+            return;
         }
+        self.members.retain(|member| !are_alike(target, &member.maps, &new.maps));
+        let rank = self.members.partition_point(|member| member.loss <= new.loss);
+        self.members.insert(rank, new);
+        self.members.truncate(MEMBERS);
     }
 }
 
-fn scored(target: &Target, maps: Vec<Affine2>) -> Scored {
+/// Gives the maps their finest polish, and scores them.
+fn finish(target: &Target, mut maps: Vec<Affine2>) -> Scored {
+    polish(target, &mut maps, FINE);
     Scored { score: Score::of(&draw(&maps, target.mask.size), &target.mask), maps }
 }
 
 /// Whether every map of each code puts the target about where some map of the other does.
 fn are_alike(target: &Target, first: &[Affine2], second: &[Affine2]) -> bool {
+    is_within(target, first, second) && is_within(target, second, first)
+}
+
+/// Whether each of `these` maps puts the target about where one of `those` does.
+fn is_within(target: &Target, these: &[Affine2], those: &[Affine2]) -> bool {
     let mean = target.moments.mean;
     let spread = target.moments.spread();
     let tolerance = (0.25 * target.moments.radius()).powi(2);
-    let is_close = |a: &Affine2, b: &Affine2| {
-        let change = (a.matrix2 - b.matrix2) * spread;
-        let shift = a.transform_point2(mean) - b.transform_point2(mean);
-        [change.x_axis, change.y_axis, shift].map(Vec2::length_squared).iter().sum::<f32>() < tolerance
-    };
-    let is_within =
-        |these: &[Affine2], those: &[Affine2]| these.iter().all(|a| those.iter().any(|b| is_close(a, b)));
-    is_within(first, second) && is_within(second, first)
+    these.iter().all(|a| those.iter().any(|b| mean_square_gap(a, b, mean, spread) < tolerance))
+}
+
+/// Between the images under two maps of a cloud with this `mean` and `spread`.
+fn mean_square_gap(a: &Affine2, b: &Affine2, mean: Vec2, spread: Mat2) -> f32 {
+    let change = (a.matrix2 - b.matrix2) * spread;
+    let shift = a.transform_point2(mean) - b.transform_point2(mean);
+    change.x_axis.length_squared() + change.y_axis.length_squared() + shift.length_squared()
 }

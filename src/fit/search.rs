@@ -34,7 +34,35 @@ impl SearchLimits {
     /// The fraction used, after `rounds` rounds.
     fn spent(&self, rounds: u64) -> f64 {
         let of_time = self.time.map_or(0.0, |time| self.started.elapsed().div_duration_f64(time));
-        of_time.max(self.rounds.map_or(0.0, |limit| rounds as f64 / limit as f64))
+        let of_rounds = self.rounds.map_or(0.0, |limit| rounds as f64 / limit as f64);
+        of_time.max(of_rounds)
+    }
+
+    fn must_stop(&self, rounds: u64, monitor: &dyn Monitor) -> bool {
+        monitor.is_cancelled() || self.spent(rounds) >= 1.0
+    }
+}
+
+/// What the trials of one round work from.
+struct Round<'a> {
+    target: &'a Target,
+    whitened: &'a TargetGrid,
+    plain: &'a TargetGrid,
+    populations: &'a [Population],
+    seed: u64,
+}
+
+impl Round<'_> {
+    /// The population that trial `index` chose, and what it found.
+    fn trial(&self, index: usize) -> (usize, TrialOutcome) {
+        let random = &mut Random::new(derive_seed(self.seed, index as u64));
+        let open = open_populations(self.populations);
+        // Small codes are the likelier answer, so they get more of the trials.
+        let at = if index == 0 { 0 } else { (random.unit().powf(1.3) * open as f64) as usize };
+        let beside = if random.below(2) == 0 { at.saturating_sub(1) } else { at + 1 };
+        let neighbour = &self.populations[beside.min(self.populations.len() - 1)];
+        let grid = if random.unit() > 0.6 { self.plain } else { self.whitened };
+        (at, self.populations[at].trial(self.target, grid, neighbour, random))
     }
 }
 
@@ -47,28 +75,24 @@ pub fn search(
     limits: &SearchLimits,
     monitor: &dyn Monitor,
 ) -> (Scored, u64) {
-    let grids = [TargetGrid::whitened(target), TargetGrid::plain(target)];
+    let whitened = &TargetGrid::whitened(target);
+    let plain = &TargetGrid::plain(target);
     let mut populations: Vec<Population> =
         count.map_or(COUNTS, |count| count..=count).map(Population::new).collect();
     let mut round = 0;
     let mut last_round = None;
     loop {
-        let is_stopped = || monitor.is_cancelled() || limits.spent(round) >= 1.0;
-        let open = open_populations(&populations);
-        let trial = |index: usize| {
-            if (round, index) != (0, 0) && is_stopped() {
-                return (0, TrialOutcome::default());
-            }
-            let random = &mut Random::new(derive_seed(derive_seed(seed, round), index as u64));
-            // Small codes are the likelier answer, so they get more of the trials.
-            let at = if index == 0 { 0 } else { (random.unit().powf(1.3) * open as f64) as usize };
-            let neighbour =
-                &populations[(at + 2 * random.below(2)).saturating_sub(1).min(populations.len() - 1)];
-            let grid = &grids[usize::from(random.unit() > 0.6)];
-            (at, populations[at].trial(target, grid, neighbour, random))
-        };
-        let outcomes: Vec<_> = (0..TRIALS).into_par_iter().with_max_len(1).map(trial).collect();
-        outcomes.into_iter().for_each(|(at, outcome)| populations[at].absorb(target, outcome));
+        let trials =
+            Round { target, whitened, plain, populations: &populations, seed: derive_seed(seed, round) };
+        let outcomes: Vec<_> = (0..TRIALS)
+            .into_par_iter()
+            .with_max_len(1)
+            .filter(|&index| (round == 0 && index == 0) || !limits.must_stop(round, monitor))
+            .map(|index| trials.trial(index))
+            .collect();
+        for (at, outcome) in outcomes {
+            populations[at].absorb(target, outcome);
+        }
         round += 1;
 
         let chosen = choose(&populations);
@@ -82,7 +106,7 @@ pub fn search(
             last_round = Some(round + round.max(LAST_CHANCE));
         }
         let is_settled = open_populations(&populations) == 0 || last_round.is_some_and(|last| round >= last);
-        if (is_settled || monitor.is_cancelled() || limits.spent(round) >= 1.0)
+        if (is_settled || limits.must_stop(round, monitor))
             && let Some(best) = populations[chosen].best.take()
         {
             return (best, round);
@@ -92,12 +116,15 @@ pub fn search(
 
 /// How many of the first populations could still change the answer.
 fn open_populations(populations: &[Population]) -> usize {
-    let open = |(index, population): (usize, &Population)| match population.f_measure() {
-        score if score >= PERFECT => Some(index),
-        score if score > 1.0 - WORTH_MORE_MAPS => Some(index + 1),
-        _ => None,
-    };
-    populations.iter().enumerate().find_map(open).unwrap_or(populations.len())
+    for (index, population) in populations.iter().enumerate() {
+        if population.f_measure() >= PERFECT {
+            return index;
+        }
+        if population.f_measure() > 1.0 - WORTH_MORE_MAPS {
+            return index + 1;
+        }
+    }
+    populations.len()
 }
 
 /// The first population that is nearly as good as any.

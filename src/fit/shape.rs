@@ -51,7 +51,8 @@ fn turn_and_mirror(matrix: Mat2) -> [Vec2; 2] {
 }
 
 pub fn norm(matrix: Mat2) -> f32 {
-    turn_and_mirror(matrix).map(Vec2::length).iter().sum()
+    let [turn, mirror] = turn_and_mirror(matrix);
+    turn.length() + mirror.length()
 }
 
 /// The map with the same image of `pivot` and the same axes, with its singular values (larger

@@ -1,5 +1,7 @@
 //! Tells a picture's shape from its background.
 
+use std::ops::Range;
+
 use image::RgbaImage;
 
 use super::mask::Mask;
@@ -15,27 +17,39 @@ pub fn separate(picture: &RgbaImage, is_lossy: bool) -> Result<Mask> {
     let border = rows.chain((0..height).flat_map(|row| [(0, row), (width - 1, row)]));
     let border: Vec<[u8; 4]> = border.map(|(column, row)| premultiplied(picture[(column, row)].0)).collect();
     let clear = picture.pixels().filter(|pixel| pixel[3] == 0).count();
-    let background = match clear * 10 > picture.pixels().len() {
-        true => [0; 4],
-        false => [0, 1, 2, 3].map(|channel| quantile(border.iter().map(|pixel| pixel[channel]), 0.5)),
+    let background = if clear * 10 > picture.pixels().len() {
+        [0; 4]
+    } else {
+        std::array::from_fn(|channel| quantile(border.iter().map(|pixel| pixel[channel]), 0.5))
     };
-    let contrast = |pixel: [u8; 4]| (0..4).fold(0, |most, at| pixel[at].abs_diff(background[at]).max(most));
-    let levels: Vec<u8> = picture.pixels().map(|pixel| contrast(premultiplied(pixel.0))).collect();
+    let levels: Vec<u8> =
+        picture.pixels().map(|pixel| contrast(premultiplied(pixel.0), background)).collect();
     let mut histogram = [0; 256];
-    levels.iter().for_each(|&level| histogram[usize::from(level)] += 1);
+    for &level in &levels {
+        histogram[usize::from(level)] += 1;
+    }
     let Some(middle) = otsu(&histogram) else {
         bail!("the image is blank or full, all of one shade; give a shape on a plain or clear background");
     };
     // A grey picture's faint parts belong to the shape, so cut as low as the noise allows.
-    let noise = quantile(border.iter().map(|&pixel| contrast(pixel)), 0.75);
-    let cut = (middle * if is_lossy { 0.7 } else { 0.25 }).max(5.0 * f64::from(noise)).min(middle);
+    let noise = quantile(border.iter().map(|&pixel| contrast(pixel, background)), 0.75);
+    let lowest = if is_lossy { 0.7 * middle } else { 0.25 * middle };
+    let cut = lowest.max(5.0 * f64::from(noise)).min(middle);
     let filled = levels.iter().map(|&level| f64::from(level) > cut).collect();
     Ok(Mask { size: [width as usize, height as usize], filled })
 }
 
 fn premultiplied([red, green, blue, alpha]: [u8; 4]) -> [u8; 4] {
-    let scale = |value: u8| (u16::from(value) * u16::from(alpha) / 255) as u8;
-    [scale(red), scale(green), scale(blue), alpha]
+    [times_alpha(red, alpha), times_alpha(green, alpha), times_alpha(blue, alpha), alpha]
+}
+
+fn times_alpha(value: u8, alpha: u8) -> u8 {
+    (u16::from(value) * u16::from(alpha) / 255) as u8
+}
+
+/// The largest difference in any channel.
+fn contrast(pixel: [u8; 4], background: [u8; 4]) -> u8 {
+    (0..4).map(|channel| pixel[channel].abs_diff(background[channel])).fold(0, u8::max)
 }
 
 fn quantile(values: impl Iterator<Item = u8>, fraction: f64) -> u8 {
@@ -47,17 +61,25 @@ fn quantile(values: impl Iterator<Item = u8>, fraction: f64) -> u8 {
 /// The level halfway between the means of the two best separated classes (Otsu's method), if the
 /// levels differ by more than noise.
 fn otsu(histogram: &[u64; 256]) -> Option<f64> {
-    let class = |levels: std::ops::Range<usize>| {
-        let count = levels.clone().map(|level| histogram[level]).sum::<u64>() as f64;
-        (count, levels.map(|level| histogram[level] * level as u64).sum::<u64>() as f64 / count)
-    };
-    let split = |level| {
-        let (below, low) = class(0..level);
-        let (above, high) = class(level..256);
-        let is_distinct = high - low >= MIN_CONTRAST as f64;
-        is_distinct.then(|| (below * above * (high - low).powi(2), (low + high) / 2.0))
-    };
-    (1..256).filter_map(split).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, middle)| middle)
+    let mut best = None;
+    let mut greatest = 0.0;
+    for level in 1..256 {
+        let (below, low) = count_and_mean(histogram, 0..level);
+        let (above, high) = count_and_mean(histogram, level..256);
+        let separation = below * above * (high - low).powi(2);
+        if high - low >= MIN_CONTRAST as f64 && separation >= greatest {
+            best = Some((low + high) / 2.0);
+            greatest = separation;
+        }
+    }
+    best
+}
+
+/// Of the pixels at these `levels`. With none, the mean is NaN.
+fn count_and_mean(histogram: &[u64; 256], levels: Range<usize>) -> (f64, f64) {
+    let count: u64 = histogram[levels.clone()].iter().sum();
+    let sum: u64 = levels.map(|level| histogram[level] * level as u64).sum();
+    (count as f64, sum as f64 / count as f64)
 }
 
 #[cfg(test)]

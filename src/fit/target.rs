@@ -37,8 +37,10 @@ impl Target {
         let mut high = [0; 2];
         let mut count = 0;
         for pixel in image.pixels() {
-            low = [0, 1].map(|axis| low[axis].min(pixel[axis]));
-            high = [0, 1].map(|axis| high[axis].max(pixel[axis]));
+            for axis in 0..2 {
+                low[axis] = low[axis].min(pixel[axis]);
+                high[axis] = high[axis].max(pixel[axis]);
+            }
             count += 1;
         }
         if count < MIN_PIXELS {
@@ -49,11 +51,10 @@ impl Target {
         }
         let longest = (high[0] - low[0]).max(high[1] - low[1]) + 1;
         let extent = longest.min(WORKING_SIDE);
-        let reduce = |pixel: [usize; 2]| {
-            [0, 1].map(|axis| (2 * (pixel[axis] - low[axis]) + 1) * extent / (2 * longest) + MARGIN)
-        };
-        let mut mask = Mask::new(reduce(high).map(|last| last + 1 + MARGIN));
-        image.pixels().for_each(|pixel| mask.fill(reduce(pixel)));
+        let mut mask = Mask::new(reduced(high, low, longest, extent).map(|last| last + 1 + MARGIN));
+        for pixel in image.pixels() {
+            mask.fill(reduced(pixel, low, longest, extent));
+        }
 
         let scale = longest as f64 / extent as f64;
         let corner = DVec2::from(low.map(|first| first as f64 - MARGIN as f64 * scale));
@@ -72,6 +73,11 @@ impl Target {
     }
 }
 
+/// Where a pixel of the image lies in the mask, if the shape begins at `low` and `longest` pixels become `extent`.
+fn reduced(pixel: [usize; 2], low: [usize; 2], longest: usize, extent: usize) -> [usize; 2] {
+    std::array::from_fn(|axis| (2 * (pixel[axis] - low[axis]) + 1) * extent / (2 * longest) + MARGIN)
+}
+
 fn centre(pixel: [usize; 2]) -> Vec2 {
     Vec2::from(pixel.map(|index| index as f32 + 0.5))
 }
@@ -79,9 +85,12 @@ fn centre(pixel: [usize; 2]) -> Vec2 {
 /// Picks samples one by one, each time the pixel farthest from those already picked. Edges say more
 /// about the maps than a solid inside does, so distances inside count for less.
 fn spread_samples(mask: &Mask) -> Vec<Vec2> {
-    let worth = |pixel| if mask.around(pixel).all(|filled| filled) { 0.1 } else { 1.0 };
-    let mut pixels: Vec<(Vec2, f32, f32)> =
-        mask.pixels().map(|pixel| (centre(pixel), worth(pixel), f32::INFINITY)).collect();
+    let mut pixels = Vec::new();
+    for pixel in mask.pixels() {
+        let is_inside = mask.around(pixel).all(|filled| filled);
+        let worth: f32 = if is_inside { 0.1 } else { 1.0 };
+        pixels.push((centre(pixel), worth, f32::INFINITY));
+    }
     let mut samples = Vec::new();
     let mut next = 0;
     while samples.len() < SAMPLES && !pixels.is_empty() {
