@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::console::{Console, print, with_flags};
 use super::devices::summary;
+use super::support::text;
 
 /// Measure each method on every adapter and on the CPU, and check the results
 #[derive(Args)]
@@ -37,20 +38,20 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let mut failures = 0;
     for device in report["devices"].as_array_mut().into_iter().flatten() {
         for result in device["results"].as_array_mut().into_iter().flatten() {
-            failures += usize::from(result["passed"] != true);
+            if result["passed"] != true {
+                failures += 1;
+            }
             if let Some(Value::String(error)) = result.get_mut("error") {
                 *error = with_flags(error);
             }
         }
     }
-    let [version, system] = ["version", "system"].map(|key| report[key].as_str().unwrap_or_default());
-    print(&match arguments.json {
-        true => format!("{report:#}"),
-        false => format!(
-            "fernery {version} on {system}\n{}",
-            items(&report["devices"]).map(table).collect::<String>()
-        ),
-    })?;
+    if arguments.json {
+        print(&format!("{report:#}"))?;
+    } else {
+        let tables: String = items(&report["devices"]).map(table).collect();
+        print(&format!("fernery {} on {}\n{tables}", text(&report["version"]), text(&report["system"])))?;
+    }
     if failures > 0 {
         let message = format!(
             "{failures} results failed their check, so their rates mean nothing; please report the driver"
@@ -65,27 +66,37 @@ fn items(list: &Value) -> impl Iterator<Item = &Value> {
 }
 
 fn table(device: &Value) -> String {
-    let row = |result: &Value| {
-        let text = |key: &str| result[key].as_str().unwrap_or_default();
-        let number = |key: &str| result[key].as_f64();
-        let millions = |key: &str| number(key).map_or("-".into(), |rate| format!("{:.1}", rate / 1e6));
-        let (Some(warm_up), Some(spread)) = (number("warm_up_seconds"), number("spread")) else {
-            return format!("  {:<17} FAILED: {}\n", text("name"), text("error"));
-        };
-        let verdict = if result["passed"] == true { "ok" } else { "WRONG" };
-        let [median, clocked, host_limit] = ["median", "by_device_clock", "host_rate"].map(millions);
-        let milliseconds =
-            |key: &str| number(key).map_or("-".into(), |seconds| format!("{:.1}", seconds * 1e3));
-        let [device, idle, host] = ["device_seconds", "idle_seconds", "host_seconds"].map(milliseconds);
-        format!(
-            "  {:<17}{warm_up:>6.2} s{device:>9}{idle:>8}{host:>8}{median:>9}{:>7.0}%{clocked:>14}{host_limit:>12}  {verdict:<5}  {}\n",
-            text("name"),
-            100.0 * spread,
-            text("unit").trim_end_matches(" a second")
-        )
-    };
     let header =
         "                           ----- milliseconds ----- ----------- millions a second ------------
   job               warm-up   device    idle    host   median  spread  device clock  host limit  check  unit";
-    format!("\n{}\n{header}\n{}", summary(device), items(&device["results"]).map(row).collect::<String>())
+    let rows: String = items(&device["results"]).map(row).collect();
+    format!("\n{}\n{header}\n{rows}", summary(device))
+}
+
+fn row(result: &Value) -> String {
+    let name = text(&result["name"]);
+    let (Some(warm_up), Some(spread)) = (result["warm_up_seconds"].as_f64(), result["spread"].as_f64())
+    else {
+        return format!("  {name:<17} FAILED: {}\n", text(&result["error"]));
+    };
+    let device = milliseconds(&result["device_seconds"]);
+    let idle = milliseconds(&result["idle_seconds"]);
+    let host = milliseconds(&result["host_seconds"]);
+    let median = millions(&result["median"]);
+    let percent = 100.0 * spread;
+    let clocked = millions(&result["by_device_clock"]);
+    let host_limit = millions(&result["host_rate"]);
+    let verdict = if result["passed"] == true { "ok" } else { "WRONG" };
+    let unit = text(&result["unit"]).trim_end_matches(" a second");
+    format!(
+        "  {name:<17}{warm_up:>6.2} s{device:>9}{idle:>8}{host:>8}{median:>9}{percent:>7.0}%{clocked:>14}{host_limit:>12}  {verdict:<5}  {unit}\n"
+    )
+}
+
+fn milliseconds(seconds: &Value) -> String {
+    seconds.as_f64().map_or("-".into(), |seconds| format!("{:.1}", seconds * 1e3))
+}
+
+fn millions(rate: &Value) -> String {
+    rate.as_f64().map_or("-".into(), |rate| format!("{:.1}", rate / 1e6))
 }

@@ -66,20 +66,31 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    fn recipe(&self) -> Result<Blend> {
+    /// The factor on each code's walker.
+    fn factors(&self) -> Result<Vec<f64>> {
         let count = self.sources.len();
-        let mix = match &self.mix {
-            Some(mix) => mix.clone(),
-            None if self.union => vec![1.0 / count as f64; count],
-            None if !self.difference => match self.sweep {
-                Some(_) => (1..=count).map(|number| f64::from(number == count)).collect(),
-                None => {
-                    return Err(usage("say how the codes combine: --mix, --union or --difference"));
-                }
-            },
-            None if count == 2 => vec![1.0, -1.0],
-            None => return Err(usage("--difference takes two codes; for three, give --mix")),
-        };
+        if let Some(mix) = &self.mix {
+            return Ok(mix.clone());
+        }
+        if self.union {
+            return Ok(vec![1.0 / count as f64; count]);
+        }
+        if self.difference {
+            if count != 2 {
+                return Err(usage("--difference takes two codes; for three, give --mix"));
+            }
+            return Ok(vec![1.0, -1.0]);
+        }
+        if self.sweep.is_none() {
+            return Err(usage("say how the codes combine: --mix, --union or --difference"));
+        }
+        let mut last_alone = vec![0.0; count];
+        last_alone[count - 1] = 1.0;
+        Ok(last_alone)
+    }
+
+    fn recipe(&self) -> Result<Blend> {
+        let mix = self.factors()?;
         let [x, y] = self.offset.unwrap_or_default();
         Ok(Blend::new(&mix).offset(x, y).on(&self.on).after(&self.after))
     }
@@ -105,9 +116,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         let [width, height] = arguments.size.unwrap_or(SWEEP_SIZE);
         let settings = Settings::default().size(width, height).with(arguments.samples, Settings::samples);
         let renderer = Renderer::new(arguments.device.unwrap_or_default()).monitor(&console);
-        return renderer
-            .save_animation(&Animation::sweep(parts, recipe, frames), &settings, output)
-            .map(drop);
+        renderer.save_animation(&Animation::sweep(parts, recipe, frames), &settings, output)?;
+        return Ok(());
     }
     let scene = recipe.of_scenes(&parts)?;
     if let Err(cause) = scene.bounds() {

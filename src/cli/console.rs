@@ -15,7 +15,8 @@ const BAR_STEPS: u64 = 1_000_000;
 pub fn print(text: &str) -> Result<()> {
     match writeln!(io::stdout(), "{}", printable(text)) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::of_kind(ErrorKind::File, format!("cannot write to standard output: {cause}")))
+            let message = format!("cannot write to standard output: {cause}");
+            Err(Error::of_kind(ErrorKind::File, message).with_source(cause))
         }
         _ => Ok(()),
     }
@@ -30,8 +31,14 @@ pub fn note(text: &str) {
 /// A message from the library, with each `‹setting›` or `‹setting = value›` in it written as its flag.
 pub fn with_flags(message: &str) -> String {
     reword(message, |name, value| {
-        let flag = Some(flag_name(name)).filter(|flag| is_flag(flag))?;
-        Some(value.map_or_else(|| format!("--{flag}"), |value| format!("--{flag} {value}")))
+        let flag = flag_name(name);
+        if !is_flag(&flag) {
+            return None;
+        }
+        match value {
+            Some(value) => Some(format!("--{flag} {value}")),
+            None => Some(format!("--{flag}")),
+        }
     })
 }
 
@@ -108,7 +115,9 @@ impl Monitor for Console {
     }
 
     fn sampled(&self, samples: u64, new: u64) {
-        self.samples.lock().into_iter().for_each(|mut own| *own = Some([samples, new]));
+        if let Ok(mut last) = self.samples.lock() {
+            *last = Some([samples, new]);
+        }
     }
 
     fn is_cancelled(&self) -> bool {

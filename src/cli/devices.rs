@@ -5,6 +5,7 @@ use fernery::{Device, DeviceInfo, Renderer, Result};
 use serde_json::Value;
 
 use super::console::{print, with_flags};
+use super::support::text;
 
 /// List the GPU adapters and the CPU path
 #[derive(Args)]
@@ -23,14 +24,16 @@ pub struct Arguments {
 
 /// One line for a device's JSON.
 pub fn summary(device: &Value) -> String {
-    let [kind, name, backend, driver] =
-        ["device", "name", "backend", "driver"].map(|key| device[key].as_str().unwrap_or_default());
-    let software = if device["hardware"] == true { "" } else { ", software" };
-    let bus = device["bus"].as_str().map(|bus| format!(" at {bus}")).unwrap_or_default();
-    match kind {
-        "cpu" => format!("cpu    {name}"),
-        _ => format!("gpu {:<2} {name}{bus} [{backend}{software}] {driver}", device["number"].to_string()),
+    let name = text(&device["name"]);
+    if device["device"] == "cpu" {
+        return format!("cpu    {name}");
     }
+    let number = device["number"].to_string();
+    let bus = device["bus"].as_str().map(|bus| format!(" at {bus}")).unwrap_or_default();
+    let backend = text(&device["backend"]);
+    let software = if device["hardware"] == true { "" } else { ", software" };
+    let driver = text(&device["driver"]);
+    format!("gpu {number:<2} {name}{bus} [{backend}{software}] {driver}")
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
@@ -38,29 +41,19 @@ pub fn run(arguments: Arguments) -> Result<()> {
     Renderer::new(Device::Cpu).device()?;
     let all = DeviceInfo::all();
     let chosen = DeviceInfo::default_adapters();
-    let describe = |device: &DeviceInfo| {
-        let mut description = device.to_json();
-        if device.number.is_some() {
-            description["default"] = chosen.iter().flatten().any(|own| own.number == device.number).into();
-        }
-        description
-    };
-    let devices: Vec<Value> = all.iter().map(describe).collect();
+    let defaults = chosen.as_deref().unwrap_or_default();
+    let devices: Vec<Value> = all.iter().map(|device| describe(device, defaults)).collect();
     if arguments.json {
         return print(&format!("{:#}", Value::from(devices)));
     }
-    devices.iter().try_for_each(|device| print(&summary(device)))?;
-    let named = |chosen: &[DeviceInfo]| {
-        let name = |adapter: &DeviceInfo| {
-            format!("adapter {}, {}", adapter.number.unwrap_or_default(), adapter.name)
-        };
-        chosen.iter().map(name).collect::<Vec<_>>().join(" and ")
-    };
+    for device in &devices {
+        print(&summary(device))?;
+    }
     print(&match &chosen {
-        Ok(chosen) if chosen[0].is_hardware => format!("\n--device auto uses {}.", named(chosen)),
+        Ok(chosen) if chosen[0].is_hardware => format!("\n--device auto uses {}.", names_of(chosen)),
         Ok(chosen) => format!(
             "\nThere is no hardware GPU, so --device auto uses the cpu. --device gpu uses {}.",
-            named(chosen)
+            names_of(chosen)
         ),
         Err(error) => {
             let problem = with_flags(error.problem());
@@ -69,4 +62,21 @@ pub fn run(arguments: Arguments) -> Result<()> {
             format!("\n{cause}, so --device auto uses the cpu. For --device gpu, {remedy}.")
         }
     })
+}
+
+/// A device's JSON. An adapter's also says whether it is among the `defaults`.
+fn describe(device: &DeviceInfo, defaults: &[DeviceInfo]) -> Value {
+    let mut description = device.to_json();
+    if device.number.is_some() {
+        description["default"] = defaults.iter().any(|adapter| adapter.number == device.number).into();
+    }
+    description
+}
+
+fn names_of(adapters: &[DeviceInfo]) -> String {
+    let names: Vec<String> = adapters
+        .iter()
+        .map(|adapter| format!("adapter {}, {}", adapter.number.unwrap_or_default(), adapter.name))
+        .collect();
+    names.join(" and ")
 }

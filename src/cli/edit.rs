@@ -44,19 +44,23 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments { source, output, columns, port, no_open, devices, threads } = arguments;
     threads.start()?;
     let console = Console::new();
+    let mut saved_earlier = None;
     if let Some(path) = &output {
         CodeFormat::of(path)?;
         PendingFile::create(path)?;
+        if path.exists() {
+            let name = path.to_string_lossy().into_owned();
+            check_is_no_pack(&name)?;
+            saved_earlier = Some(name);
+        }
     }
-    let earlier =
-        output.as_ref().filter(|path| path.exists()).map(|path| path.to_string_lossy().into_owned());
-    earlier.as_deref().map_or(Ok(()), check_is_no_pack)?;
-    let scene =
-        Scene::load_with(columns.source(source.or(earlier).as_deref().unwrap_or(FIRST_SCENE)), &console)?;
+    let source = source.or(saved_earlier).unwrap_or(FIRST_SCENE.into());
+    let scene = Scene::load_with(columns.source(&source), &console)?;
     let renderer = devices.renderer(None)?;
     // A device that cannot be had fails now, and not in the page.
     renderer.clone().monitor(&console).device()?;
-    let has_unsaved_edits = Editor::new(scene, output, renderer, port, &console)?.serve(|address, port| {
+    let editor = Editor::new(scene, output, renderer, port, &console)?;
+    let has_unsaved_edits = editor.serve(|address, port| {
         print(address)?;
         if no_open || !has_screen() || open::that_detached(address).is_err() {
             note(&format!("Open that address in a browser. From another machine, first run: ssh -L {port}:127.0.0.1:{port} HOST"));
@@ -72,15 +76,14 @@ pub fn run(arguments: Arguments) -> Result<()> {
 
 /// Save writes one code, so the other entries of a pack would be lost.
 fn check_is_no_pack(output: &str) -> Result<()> {
-    match Entry::load(output, &()).map(|entries| entries.len()) {
-        Ok(count @ 2..) => Err(Error::of_kind(
-            ErrorKind::Input,
-            format!(
-                "{output} holds {count} entries, and Save would replace them all with one; give -o another file"
-            ),
-        )),
-        _ => Ok(()),
+    let count = Entry::load(output, &()).map_or(0, |entries| entries.len());
+    if count > 1 {
+        let message = format!(
+            "{output} holds {count} entries, and Save would replace them all with one; give -o another file"
+        );
+        return Err(Error::of_kind(ErrorKind::Input, message));
     }
+    Ok(())
 }
 
 /// With no screen, a browser for the terminal might start.

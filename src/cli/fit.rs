@@ -57,7 +57,10 @@ fn check_comparison(path: &Path, image: &Path) -> Result<()> {
     if !has_extension(path, &["png"]) {
         return Err(usage("--compare writes PNG; end the name in .png"));
     }
-    if path.canonicalize().is_ok_and(|path| image.canonicalize().is_ok_and(|image| image == path)) {
+    if let Ok(path) = path.canonicalize()
+        && let Ok(image) = image.canonicalize()
+        && path == image
+    {
         return Err(usage("--compare would overwrite the image; give it another name"));
     }
     Ok(())
@@ -100,15 +103,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let maps = scene.codes()[0].maps().len();
     let seconds = began.elapsed().as_secs_f64();
     let Fit { score, precision, recall, rounds, .. } = fit;
-    print(&match arguments.json {
-        true => json!({
+    if arguments.json {
+        let report = json!({
             "maps": maps, "score": score, "precision": precision, "recall": recall,
             "rounds": rounds, "seconds": seconds,
-        })
-        .to_string(),
-        false => format!(
-            "{maps} maps, score {score:.3} (precision {precision:.3}, recall {recall:.3}), \
-             round {rounds}, {seconds:.1} s"
-        ),
-    })
+        });
+        return print(&report.to_string());
+    }
+    print(&format!(
+        "{maps} maps, score {score:.3} (precision {precision:.3}, recall {recall:.3}), \
+         round {rounds}, {seconds:.1} s"
+    ))
 }

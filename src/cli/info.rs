@@ -32,7 +32,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    if let Some(path) = arguments.plot.as_ref().filter(|path| !has_extension(path, &["svg"])) {
+    if let Some(path) = &arguments.plot
+        && !has_extension(path, &["svg"])
+    {
         return Err(usage(format!("--plot writes SVG; end {} in .svg", path.display())));
     }
     let console = Console::new();
@@ -42,13 +44,16 @@ pub fn run(arguments: Arguments) -> Result<()> {
         console.catch_interrupts();
     }
     let plot = arguments.plot.as_deref().map(PendingFile::create).transpose()?;
-    let placed = |error: Error| match error.kind() {
-        ErrorKind::Cancelled => error,
-        _ => error.within(&arguments.source),
-    };
-    let info = Info::for_size(&scene, width.max(height), &console).map_err(placed)?;
+    let source = &arguments.source;
+    let info = Info::for_size(&scene, width.max(height), &console).map_err(|error| placed(error, source))?;
     if let Some(plot) = plot {
-        plot.commit_bytes(info.plot(&console).map_err(placed)?.as_bytes())?;
+        let svg = info.plot(&console).map_err(|error| placed(error, source))?;
+        plot.commit_bytes(svg.as_bytes())?;
     }
     console::print(&if arguments.json { info.to_json().to_string() } else { info.to_string() })
+}
+
+/// Names the `source` in an error, unless that is only an interruption.
+fn placed(error: Error, source: &str) -> Error {
+    if error.kind() == ErrorKind::Cancelled { error } else { error.within(source) }
 }

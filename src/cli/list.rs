@@ -41,26 +41,38 @@ pub fn run(arguments: Arguments) -> Result<()> {
         None => Entry::built_in(),
     };
     entries.par_iter_mut().for_each(|entry| {
-        if let Ok(Err(fault)) = entry.scene.as_ref().map(Scene::check) {
+        if let Ok(scene) = &entry.scene
+            && let Err(fault) = scene.check()
+        {
             entry.scene = Err(fault);
         }
     });
     if arguments.json {
-        return print(&format!("{:#}", Value::from_iter((1..).zip(&entries).map(as_json))));
+        let list: Value = (1..).zip(&entries).map(as_json).collect();
+        return print(&format!("{list:#}"));
     }
-    let width = entries.iter().map(|entry| entry.name.chars().count()).max().unwrap_or(0).min(NAME_COLUMN);
+    print(&table(&entries, arguments.file.is_some()))
+}
+
+fn table(entries: &[Entry], is_numbered: bool) -> String {
+    let longest_name = entries.iter().map(|entry| entry.name.chars().count()).max().unwrap_or(0);
+    let width = longest_name.min(NAME_COLUMN);
     let digits = entries.len().to_string().len();
-    let line = |(number, entry): (usize, &Entry)| {
-        let number = if arguments.file.is_some() { format!("{number:>digits$}  ") } else { String::new() };
+    let mut lines = Vec::new();
+    for (number, entry) in (1..).zip(entries) {
+        let number = if is_numbered { format!("{number:>digits$}  ") } else { String::new() };
+        let name = entry.name.replace(['\n', '\t'], " ");
         let about = match &entry.scene {
             Ok(scene) => format!("{:<16}  {}", summary(scene), scene.description()),
             Err(fault) => format!("cannot be used: {}", first_line(fault)),
         };
-        let warnings = entry.warnings.iter().map(|warning| format!(" ({})", with_flags(warning)));
-        let name = entry.name.replace(['\n', '\t'], " ");
-        format!("{number}{name:<width$}  {}{}", about.trim_end(), String::from_iter(warnings))
-    };
-    print(&(1..).zip(&entries).map(line).collect::<Vec<_>>().join("\n"))
+        let mut line = format!("{number}{name:<width$}  {}", about.trim_end());
+        for warning in &entry.warnings {
+            line += &format!(" ({})", with_flags(warning));
+        }
+        lines.push(line);
+    }
+    lines.join("\n")
 }
 
 fn first_line(fault: &Error) -> String {
@@ -76,7 +88,10 @@ fn dimension(code: &Code) -> usize {
 }
 
 fn summary(scene: &Scene) -> String {
-    let maps = format!("{} map{}", map_count(scene), if map_count(scene) == 1 { "" } else { "s" });
+    let maps = match map_count(scene) {
+        1 => "1 map".to_owned(),
+        count => format!("{count} maps"),
+    };
     match scene.codes().as_slice() {
         [only] if only.is_nonlinear() => format!("{maps}, flame"),
         [only] if dimension(only) == 2 => maps,

@@ -39,20 +39,24 @@ pub struct ManArguments {
 pub fn man(arguments: ManArguments, command: Command) -> Result<()> {
     let mut command = command.disable_help_subcommand(true);
     command.build();
-    let page = |command: &Command| {
-        let manual = clap_mangen::Man::new(command.clone());
-        let mut text = Vec::new();
-        manual.render(&mut text).map_err(|cause| {
-            Error::of_kind(ErrorKind::Other, format!("cannot write the man page: {cause}"))
-        })?;
-        Ok((manual.get_filename(), text))
-    };
     let Some(folder) = arguments.output else {
-        return print(&String::from_utf8_lossy(&page(&command)?.1));
+        let (_, text) = page(&command)?;
+        return print(&String::from_utf8_lossy(&text));
     };
     create_folder(&folder)?;
-    std::iter::once(&command).chain(command.get_subcommands()).try_for_each(|command| {
+    for command in std::iter::once(&command).chain(command.get_subcommands()) {
         let (name, text) = page(command)?;
-        PendingFile::create(folder.join(name))?.commit_bytes(&text)
-    })
+        PendingFile::create(folder.join(name))?.commit_bytes(&text)?;
+    }
+    Ok(())
+}
+
+/// The file name and the text of a command's man page.
+fn page(command: &Command) -> Result<(String, Vec<u8>)> {
+    let manual = clap_mangen::Man::new(command.clone());
+    let mut text = Vec::new();
+    manual.render(&mut text).map_err(|cause| {
+        Error::of_kind(ErrorKind::Other, format!("cannot write the man page: {cause}")).with_source(cause)
+    })?;
+    Ok((manual.get_filename(), text))
 }

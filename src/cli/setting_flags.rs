@@ -1,6 +1,7 @@
 //! A flag for each setting that users can give, made from the one list of settings.
 
 use clap::builder::{PossibleValuesParser, ValueParser};
+use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use fernery::{Setting, Settings};
 
@@ -25,14 +26,14 @@ impl Args for SettingFlags {
 impl FromArgMatches for SettingFlags {
     fn from_arg_matches(matches: &ArgMatches) -> clap::error::Result<Self> {
         let mut flags = Self(Settings::default());
-        flags.update_from_arg_matches(matches).map(|()| flags)
+        flags.update_from_arg_matches(matches)?;
+        Ok(flags)
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> clap::error::Result<()> {
         for Setting { name, .. } in flagged_settings() {
             if let Some(text) = matches.get_one::<String>(name) {
-                let invalid = |cause| clap::Error::raw(clap::error::ErrorKind::InvalidValue, cause);
-                self.0.set(name, text).map_err(invalid)?;
+                self.0.set(name, text).map_err(|cause| clap::Error::raw(ErrorKind::InvalidValue, cause))?;
             }
         }
         Ok(())
@@ -42,10 +43,6 @@ impl FromArgMatches for SettingFlags {
 fn flag(setting: &'static Setting) -> Arg {
     let sentence = setting.help.trim_end_matches('.');
     let default = setting.default_in_words().map(|words| format!(" [default: {words}]")).unwrap_or_default();
-    // A bad value is refused here, where clap names its flag.
-    let tried = |text: &str| Settings::default().set(setting.name, text).map(|()| text.to_owned());
-    let parser: ValueParser =
-        setting.choices().map_or(tried.into(), |names| PossibleValuesParser::new(names).into());
     Arg::new(setting.name)
         .long(flag_name(setting.name))
         .value_name(setting.placeholder())
@@ -53,5 +50,13 @@ fn flag(setting: &'static Setting) -> Arg {
         // Flags with no heading are listed under this one.
         .help_heading(setting.topic().filter(|&topic| topic != "Options"))
         .allow_hyphen_values(setting.is_real())
-        .value_parser(parser)
+        .value_parser(parser(setting))
+}
+
+/// A bad value is refused here, where clap names its flag.
+fn parser(setting: &'static Setting) -> ValueParser {
+    if let Some(names) = setting.choices() {
+        return PossibleValuesParser::new(names).into();
+    }
+    ValueParser::new(|text: &str| Settings::default().set(setting.name, text).map(|()| text.to_owned()))
 }

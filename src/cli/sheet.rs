@@ -30,12 +30,18 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let stems: HashSet<_> = arguments.images.iter().map(|path| stem(path)).collect();
     let stems_differ = stems.len() == arguments.images.len();
-    let label = |path: &Path| if stems_differ { stem(path) } else { path.display().to_string() };
-    let pictures: Vec<_> = arguments.images.iter().map(|path| (label(path), path.clone())).collect();
+    let mut pictures = Vec::new();
+    for path in arguments.images {
+        let label = if stems_differ { stem(&path) } else { path.display().to_string() };
+        pictures.push((label, path));
+    }
     let console = Console::new();
     console.catch_interrupts();
     save_sheet(&pictures, arguments.columns, &arguments.output, &console)
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use fernery::{Error, ErrorKind, Result};
+use serde_json::Value;
 use strum::VariantNames;
 
 /// Parses one of an enum's names, and lists them in the help.
@@ -20,12 +21,19 @@ pub fn usage(message: impl Into<String>) -> Error {
 }
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+    let Some(extension) = path.extension() else { return false };
+    extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted))
+}
+
+/// A JSON string's text. Any other value gives an empty one.
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {
     std::fs::create_dir_all(path).map_err(|cause| {
-        Error::of_kind(ErrorKind::File, format!("cannot create the folder {}: {cause}", path.display()))
+        let message = format!("cannot create the folder {}: {cause}", path.display());
+        Error::of_kind(ErrorKind::File, message).with_source(cause)
     })
 }
 

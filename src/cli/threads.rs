@@ -21,10 +21,8 @@ impl Threads {
         };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(count.min(MAX_THREADS)).build_global();
         pool.map_err(|cause| {
-            Error::of_kind(
-                ErrorKind::Other,
-                format!("cannot start {count} threads: {cause}; lower --threads"),
-            )
+            let message = format!("cannot start {count} threads: {cause}; lower --threads");
+            Error::of_kind(ErrorKind::Other, message).with_source(cause)
         })
     }
 }

@@ -74,15 +74,21 @@ impl Args for StepFlags {
 
 impl FromArgMatches for StepFlags {
     fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
-        let given = |flag: &str| Some(matches.indices_of(flag)?.zip(matches.get_many::<Transform>(flag)?));
-        let mut steps: Vec<(usize, &Transform)> =
-            STEPS.iter().filter_map(|step| given(step.0)).flatten().collect();
-        steps.sort_by_key(|step| step.0);
-        Ok(Self(steps.into_iter().map(|step| step.1.clone()).collect()))
+        let mut steps: Vec<(usize, &Transform)> = Vec::new();
+        for (flag, _, _) in STEPS {
+            if let Some(positions) = matches.indices_of(flag)
+                && let Some(transforms) = matches.get_many(flag)
+            {
+                steps.extend(positions.zip(transforms));
+            }
+        }
+        steps.sort_by_key(|&(position, _)| position);
+        Ok(Self(steps.into_iter().map(|(_, transform)| transform.clone()).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|steps| *self = steps)
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }
 
@@ -95,5 +101,6 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let console = Console::new();
     let scene = Scene::load_with(columns.source(&source), &console)?;
     console.catch_interrupts();
-    scene.transformed(&steps).map_err(|cause| cause.within(&source))?.save(&output, &console)
+    let moved = scene.transformed(&steps).map_err(|cause| cause.within(&source))?;
+    moved.save(&output, &console)
 }

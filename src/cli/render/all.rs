@@ -13,14 +13,14 @@ const LONGEST_STEM: usize = 80;
 const WINDOWS_DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 
 /// Shows one entry's progress as its part of the whole, and puts its name in front of its warnings.
-struct Named<'a> {
+struct EntryMonitor<'a> {
     console: &'a Console,
     name: &'a str,
     index: usize,
     count: usize,
 }
 
-impl Monitor for Named<'_> {
+impl Monitor for EntryMonitor<'_> {
     fn progress(&self, fraction: f64) {
         self.console.progress(((self.index as f64 + fraction) / self.count as f64).min(1.0));
     }
@@ -55,8 +55,10 @@ pub fn run(
     let mut drawn = Vec::new();
     for (index, entry) in entries.into_iter().enumerate() {
         let path = folder.join(unused_stem(&entry.name, index + 1, &mut taken)).with_extension("png");
-        let monitor = Named { console, name: &entry.name, index, count };
-        entry.warnings.iter().for_each(|warning| monitor.warn(warning));
+        let monitor = EntryMonitor { console, name: &entry.name, index, count };
+        for warning in &entry.warnings {
+            monitor.warn(warning);
+        }
         let outcome = entry.scene.and_then(|scene| draw(scene, &path, &monitor));
         if console.is_cancelled() {
             return Err(Error::of_kind(ErrorKind::Cancelled, "interrupted"));
@@ -70,24 +72,29 @@ pub fn run(
     if drawn.is_empty() {
         return Err(Error::of_kind(ErrorKind::Input, format!("no entry of {file} could be drawn")));
     }
-    save_sheet(&drawn, None, &sheet_path, &Named { console, name: SHEET_NAME, index: count, count })?;
+    let monitor = EntryMonitor { console, name: SHEET_NAME, index: count, count };
+    save_sheet(&drawn, None, &sheet_path, &monitor)?;
     console.note(&format!("drew {} of {count} entries in {}", drawn.len(), folder.display()));
     Ok(())
 }
 
 /// A file name that is safe on any system and differs from the others even without case.
 fn unused_stem(name: &str, number: usize, taken: &mut HashSet<String>) -> String {
-    let safe = |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
-    let stem: String = name.chars().take(LONGEST_STEM).map(safe).collect();
+    let stem: String = name.chars().take(LONGEST_STEM).map(safe_letter).collect();
     let mut stem = stem.trim_matches(['_', '-']).to_owned();
     if stem.is_empty() {
         stem = format!("entry-{number}");
     }
-    let is_device = |stem: &str| {
-        stem.len() <= 4 && WINDOWS_DEVICES.contains(&stem.trim_end_matches(|c: char| c.is_ascii_digit()))
-    };
-    while is_device(&stem.to_lowercase()) || !taken.insert(stem.to_lowercase()) {
+    while is_windows_device(&stem.to_lowercase()) || !taken.insert(stem.to_lowercase()) {
         stem = format!("{stem}-{number}");
     }
     stem
+}
+
+fn safe_letter(letter: char) -> char {
+    if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' }
+}
+
+fn is_windows_device(stem: &str) -> bool {
+    stem.len() <= 4 && WINDOWS_DEVICES.contains(&stem.trim_end_matches(|c: char| c.is_ascii_digit()))
 }
