@@ -7,22 +7,26 @@ use super::document::{START_SHAPES, VariationDraft, spelled_colors};
 use super::export::FORMATS;
 
 pub fn catalog(gallery: &Value) -> Value {
-    let setting = |setting: &Setting| {
-        json!({
-            "name": setting.name,
-            "help": setting.help,
-            "topic": setting.topic(),
-            "fallback": setting.default_in_words(),
-            "choices": if setting.name == "start" { Some(&START_SHAPES[..]) } else { setting.choices() },
-        })
-    };
-    let palette = |palette: Palette| json!({"name": palette.name(), "colors": spelled_colors(&palette)});
     json!({
         "gallery": gallery,
-        "settings": Settings::list().iter().map(setting).collect::<Value>(),
-        "palettes": Palette::all_built_in().map(palette).collect::<Value>(),
+        "settings": Settings::list().iter().map(setting_json).collect::<Value>(),
+        "palettes": Palette::all_built_in().map(palette_json).collect::<Value>(),
         "variations": Variation::all().iter().map(VariationDraft::of).collect::<Vec<_>>(),
         "flameTone": Settings::default().flame(FlameTone::default()).get("flame"),
         "formats": FORMATS,
     })
+}
+
+fn setting_json(setting: &Setting) -> Value {
+    json!({
+        "name": setting.name,
+        "help": setting.help,
+        "topic": setting.topic(),
+        "fallback": setting.default_in_words(),
+        "choices": if setting.name == "start" { Some(&START_SHAPES[..]) } else { setting.choices() },
+    })
+}
+
+fn palette_json(palette: Palette) -> Value {
+    json!({"name": palette.name(), "colors": spelled_colors(&palette)})
 }

@@ -69,46 +69,45 @@ pub struct Draft {
     pub document: Arc<Document>,
     base: Arc<Scene>,
     /// The start picture that the command's own source names. No other file may be read.
-    pub own_start: Option<String>,
+    pub allowed_start: Option<String>,
 }
 
 impl Draft {
     /// For a scene from the page or from the gallery.
-    pub fn open(scene: Scene, own_start: Option<String>, monitor: &dyn Monitor) -> Result<Self> {
-        let draft = Self::open_own(scene, monitor)?;
-        check_start(&draft.document, own_start.as_ref())?;
-        Ok(Self { own_start, ..draft })
+    pub fn open(scene: Scene, allowed_start: Option<String>, monitor: &dyn Monitor) -> Result<Self> {
+        let draft = Self::open_trusted(scene, monitor)?;
+        check_start(&draft.document, allowed_start.as_ref())?;
+        Ok(Self { allowed_start, ..draft })
     }
 
     /// For the scene that the command names. The camera is fixed, so that it holds still while maps move.
-    pub fn open_own(scene: Scene, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn open_trusted(scene: Scene, monitor: &dyn Monitor) -> Result<Self> {
         static ORIGINS: AtomicU64 = AtomicU64::new(1);
         check_size(scene.codes().iter().map(|code| code.maps().len()).sum())?;
         let stored = scene.settings();
-        let spelled = |name: &str| Some((name.to_owned(), stored.get(name)?));
         let mut document = Document {
             origin: ORIGINS.fetch_add(1, Ordering::Relaxed),
             name: scene.name().into(),
             fractals: scene.codes().into_iter().zip(scene.palettes()).map(FractalDraft::of).collect(),
-            settings: Settings::list().iter().filter_map(|setting| spelled(setting.name)).collect(),
+            settings: spelled_settings(&stored),
             outlines: Vec::new(),
         };
-        let frame = match (document.settings.remove("window"), stored.get("frame")) {
-            (Some(window), _) => {
-                document.settings.remove("rotate");
-                let window = parse::array(&window)?;
-                if is_stretched(window, stored.get("size"))? {
-                    monitor.warn(
-                        "the scene's window stretches its picture, and the editor shows it undistorted",
-                    );
-                }
-                window
+        let frame = if let Some(window) = document.settings.remove("window") {
+            document.settings.remove("rotate");
+            let window = parse::array(&window)?;
+            if let Some(size) = stored.get("size")
+                && is_stretched(window, parse::size(&size)?)
+            {
+                monitor.warn("the scene's window stretches its picture, and the editor shows it undistorted");
             }
-            (None, Some(frame)) => parse::array(&frame)?,
-            (None, None) => frame_around(&scene, &document),
+            window
+        } else if let Some(frame) = stored.get("frame") {
+            parse::array(&frame)?
+        } else {
+            frame_around(&scene, &document)
         };
         document.set_frame(frame, &scene);
-        Ok(Self { document: document.into(), base: scene.into(), own_start: stored.get("start") })
+        Ok(Self { document: document.into(), base: scene.into(), allowed_start: stored.get("start") })
     }
 
     /// The same scene under another document, which must have come from this one.
@@ -121,7 +120,7 @@ impl Draft {
             return Err(refusal("that edit was made to a scene that is no longer open"));
         }
         check_size(document.fractals.iter().map(|fractal| fractal.maps.len()).sum())?;
-        check_start(&document, self.own_start.as_ref())?;
+        check_start(&document, self.allowed_start.as_ref())?;
         Ok(Self { document: document.into(), ..self.clone() })
     }
 
@@ -141,9 +140,7 @@ impl Draft {
         for (index, (fractal, (code, palette))) in self.document.fractals.iter().zip(originals).enumerate() {
             // What has not been edited keeps its exact digits.
             let original = FractalDraft::of((code, palette));
-            if (&fractal.maps, &fractal.final_map, &fractal.follows)
-                != (&original.maps, &original.final_map, &original.follows)
-            {
+            if !fractal.has_same_code(&original) {
                 scene = scene.with_code(index, fractal.laid_over(code.clone())?)?;
             }
             if fractal.palette != original.palette {
@@ -166,6 +163,10 @@ impl Document {
         seen
     }
 
+    pub fn is_same_but_for_camera(&self, other: &Self) -> bool {
+        self.with_camera_of(other) == *other
+    }
+
     pub fn without_camera(&self) -> Self {
         let mut bare = self.clone();
         bare.settings.retain(|name, _| !CAMERA.contains(&name.as_str()));
@@ -181,21 +182,16 @@ impl Document {
     }
 
     pub fn camera(&self) -> BTreeMap<String, String> {
-        CAMERA.iter().filter_map(|&name| Some((name.into(), self.settings.get(name)?.clone()))).collect()
+        let mut camera = self.settings.clone();
+        camera.retain(|name, _| CAMERA.contains(&name.as_str()));
+        camera
     }
 
     fn set_frame(&mut self, frame: [f64; 4], scene: &Scene) {
         self.settings.insert("frame".into(), frame.map(|edge| format!("{edge:?}")).join(","));
-        let reach = FLAME_HANDLE / 2.0 * (frame[1] - frame[0]).min(frame[3] - frame[2]);
-        let outline = |code: &Code| {
-            if code.is_nonlinear() || code.maps()[0].dimension() != 2 {
-                return [-reach, reach, -reach, reach];
-            }
-            // The box lies in the code's own plane, before any projection.
-            let plain = Code::new(code.maps().to_vec()).with_follows(code.follows().map(<[_]>::to_vec));
-            padded(Scene::from_code(plain).and_then(|own| own.bounds()).unwrap_or(FALLBACK_BOX), 1.0)
-        };
-        self.outlines = scene.codes().into_iter().map(outline).collect();
+        let [left, right, bottom, top] = frame;
+        let flame_reach = FLAME_HANDLE / 2.0 * (right - left).min(top - bottom);
+        self.outlines = scene.codes().into_iter().map(|code| outline(code, flame_reach)).collect();
     }
 }
 
@@ -210,11 +206,14 @@ impl FractalDraft {
         }
     }
 
+    fn has_same_code(&self, other: &Self) -> bool {
+        self.maps == other.maps && self.final_map == other.final_map && self.follows == other.follows
+    }
+
     fn laid_over(&self, code: Code) -> Result<Code> {
-        Ok(code
-            .with_maps(self.maps.iter().map(MapDraft::map).collect::<Result<_>>()?)
-            .with_final_map(self.final_map.as_ref().map(MapDraft::map).transpose()?)
-            .with_follows(self.follows.clone()))
+        let maps = self.maps.iter().map(MapDraft::map).collect::<Result<_>>()?;
+        let final_map = self.final_map.as_ref().map(MapDraft::map).transpose()?;
+        Ok(code.with_maps(maps).with_final_map(final_map).with_follows(self.follows.clone()))
     }
 }
 
@@ -238,7 +237,10 @@ impl MapDraft {
         if let Some([position, speed]) = self.color {
             map = map.with_color(position, speed);
         }
-        Ok(self.post.into_iter().fold(map, Map::with_post))
+        if let Some(post) = self.post {
+            map = map.with_post(post);
+        }
+        Ok(map)
     }
 }
 
@@ -249,11 +251,23 @@ impl VariationDraft {
     }
 
     fn variation(&self) -> Result<Variation> {
-        let plain = Variation::named(&self.name, self.weight)?;
-        self.parameters
-            .iter()
-            .try_fold(plain, |variation, (name, value)| variation.with_parameter(name, *value))
+        let mut variation = Variation::named(&self.name, self.weight)?;
+        for (name, value) in &self.parameters {
+            variation = variation.with_parameter(name, *value)?;
+        }
+        Ok(variation)
     }
+}
+
+/// Those that have a value, by name.
+fn spelled_settings(settings: &Settings) -> BTreeMap<String, String> {
+    let mut spelled = BTreeMap::new();
+    for setting in Settings::list() {
+        if let Some(text) = settings.get(setting.name) {
+            spelled.insert(setting.name.to_owned(), text);
+        }
+    }
+    spelled
 }
 
 pub fn spelled_colors(palette: &Palette) -> Vec<String> {
@@ -263,7 +277,7 @@ pub fn spelled_colors(palette: &Palette) -> Vec<String> {
 /// A built-in one is saved by its name.
 fn palette_of(colors: &[String]) -> Result<Palette> {
     let palette = Palette::new(colors.iter().map(|color| color.parse()).collect::<Result<_>>()?)?;
-    Ok(Palette::all_built_in().find(|own| own.colors() == palette.colors()).unwrap_or(palette))
+    Ok(Palette::all_built_in().find(|built_in| built_in.colors() == palette.colors()).unwrap_or(palette))
 }
 
 fn check_size(maps: usize) -> Result<()> {
@@ -275,20 +289,32 @@ fn check_size(maps: usize) -> Result<()> {
     Ok(())
 }
 
-fn check_start(document: &Document, own: Option<&String>) -> Result<()> {
-    match document.settings.get("start") {
-        Some(start) if !START_SHAPES.contains(&start.as_str()) && Some(start) != own => {
-            Err(refusal(format!(
-                "the scene starts from the picture {start:?}, and the page may open no file; name the scene to `fernery edit`"
-            )))
-        }
-        _ => Ok(()),
+fn check_start(document: &Document, allowed: Option<&String>) -> Result<()> {
+    if let Some(start) = document.settings.get("start")
+        && !START_SHAPES.contains(&start.as_str())
+        && Some(start) != allowed
+    {
+        return Err(refusal(format!(
+            "the scene starts from the picture {start:?}, and the page may open no file; name the scene to `fernery edit`"
+        )));
     }
+    Ok(())
 }
 
-fn is_stretched([left, right, bottom, top]: [f64; 4], size: Option<String>) -> Result<bool> {
-    let Some([width, height]) = size.as_deref().map(parse::size).transpose()? else { return Ok(false) };
-    Ok(((right - left) * f64::from(height) / ((top - bottom) * f64::from(width)) - 1.0).abs() > 0.01)
+fn is_stretched([left, right, bottom, top]: [f64; 4], [width, height]: [u32; 2]) -> bool {
+    let pixel_aspect = (right - left) * f64::from(height) / ((top - bottom) * f64::from(width));
+    (pixel_aspect - 1.0).abs() > 0.01
+}
+
+/// The box whose images are a code's handles. Unless the code is planar and affine, it is a square of this `reach`.
+fn outline(code: &Code, reach: f64) -> [f64; 4] {
+    if code.is_nonlinear() || code.maps()[0].dimension() != 2 {
+        return [-reach, reach, -reach, reach];
+    }
+    // The box lies in the code's own plane, before any projection.
+    let plain = Code::new(code.maps().to_vec()).with_follows(code.follows().map(<[_]>::to_vec));
+    let bounds = Scene::from_code(plain).and_then(|scene| scene.bounds());
+    padded(bounds.unwrap_or(FALLBACK_BOX), 1.0)
 }
 
 /// A frame that holds the attractor, however the camera is turned.
@@ -296,7 +322,8 @@ fn frame_around(scene: &Scene, document: &Document) -> [f64; 4] {
     let [left, right, bottom, top] = scene.bounds().unwrap_or(FALLBACK_BOX);
     let degrees = document.number("rotate").unwrap_or(0.0);
     let (sin, cos) = degrees.to_radians().sin_cos();
-    let [width, height] = [right - left, top - bottom];
+    let width = right - left;
+    let height = top - bottom;
     let wider = (width * cos.abs() + height * sin.abs() - width) / 2.0;
     let higher = (width * sin.abs() + height * cos.abs() - height) / 2.0;
     padded([left - wider, right + wider, bottom - higher, top + higher], MARGIN)
@@ -304,11 +331,14 @@ fn frame_around(scene: &Scene, document: &Document) -> [f64; 4] {
 
 /// The box times `factor` about its centre. That of a line or a point gets some area.
 fn padded([left, right, bottom, top]: [f64; 4], factor: f64) -> [f64; 4] {
-    let [x, y] = [(left + right) / 2.0, (bottom + top) / 2.0];
+    let x = (left + right) / 2.0;
+    let y = (bottom + top) / 2.0;
+    let width = right - left;
+    let height = top - bottom;
     let distance = x.abs().max(y.abs());
-    let longer = Some((right - left).max(top - bottom))
-        .filter(|&side| side > 1e-12 * distance)
-        .unwrap_or(distance.max(1.0));
-    let [across, up] = [right - left, top - bottom].map(|side| side.max(longer / 10.0) * factor / 2.0);
+    let has_extent = width.max(height) > 1e-12 * distance;
+    let longer = if has_extent { width.max(height) } else { distance.max(1.0) };
+    let across = width.max(longer / 10.0) * factor / 2.0;
+    let up = height.max(longer / 10.0) * factor / 2.0;
     [x - across, x + across, y - up, y + up]
 }

@@ -40,6 +40,21 @@ struct Reporter {
     warnings: Warnings,
 }
 
+impl Reporter {
+    /// Sends the last news of an export in this `format`.
+    fn finish(&self, outcome: Result<()>, format: &str) {
+        self.news.send_replace(match outcome {
+            Ok(()) => json!({"stage": "done", "format": format, "warnings": self.warnings.all()}),
+            Err(error) if error.kind() == ErrorKind::Cancelled => Value::Null,
+            Err(error) => failure_news(&error),
+        });
+    }
+}
+
+pub fn failure_news(error: &Error) -> Value {
+    json!({"stage": "failed", "reason": for_the_page(error)})
+}
+
 impl Monitor for Reporter {
     fn progress(&self, fraction: f64) {
         let step = (fraction * STEPS) as u64;
@@ -75,10 +90,8 @@ impl Export {
             ));
         }
         let folder = tempfile::Builder::new().prefix("fernery-export-").tempdir().map_err(|cause| {
-            Error::of_kind(
-                ErrorKind::File,
-                format!("cannot make a temporary folder: {cause}; set TMPDIR to one with room"),
-            )
+            let message = format!("cannot make a temporary folder: {cause}; set TMPDIR to one with room");
+            Error::of_kind(ErrorKind::File, message).with_source(cause)
         })?;
         let path = folder.path().join("picture").with_extension(format);
         news.send_replace(json!({"stage": "drawing", "progress": 0}));
@@ -88,29 +101,27 @@ impl Export {
             is_cancelled: AtomicBool::new(false),
             warnings: Warnings::default(),
         });
-        let work = {
+        let thread = std::thread::spawn({
             let reporter = reporter.clone();
             let path = path.clone();
             let format = format.clone();
             move || {
-                let saved =
-                    renderer.monitor(&*reporter).save(&scene, &Settings::default().size(width, height), path);
-                reporter.news.send_replace(match saved {
-                    Ok(()) => json!({"stage": "done", "format": format, "warnings": reporter.warnings.all()}),
-                    Err(error) if error.kind() == ErrorKind::Cancelled => Value::Null,
-                    Err(error) => json!({"stage": "failed", "reason": for_the_page(&error)}),
-                });
+                let settings = Settings::default().size(width, height);
+                let outcome = renderer.monitor(&*reporter).save(&scene, &settings, path);
+                reporter.finish(outcome, &format);
             }
-        };
-        Ok(Self { path, reporter, thread: Some(std::thread::spawn(work)), _folder: folder })
+        });
+        Ok(Self { path, reporter, thread: Some(thread), _folder: folder })
     }
 }
 
 impl Drop for Export {
     fn drop(&mut self) {
         self.reporter.is_cancelled.store(true, Ordering::Relaxed);
-        // A panic there has been printed already.
-        let _ = self.thread.take().map(JoinHandle::join);
+        if let Some(thread) = self.thread.take() {
+            // A panic there has been printed already.
+            let _ = thread.join();
+        }
         self.reporter.news.send_replace(Value::Null);
     }
 }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use axum::extract::{Request, State};
 use axum::http::header::{self, HeaderName};
-use axum::http::{HeaderValue, StatusCode};
+use axum::http::{HeaderValue, StatusCode, Uri};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use fernery::{Error, ErrorKind, Result};
 
 const TOKEN_BYTES: usize = 16;
-const OWN_HOSTS: [&str; 3] = ["127.0.0.1", "localhost", "[::1]"];
+const LOOPBACK_HOSTS: [&str; 3] = ["127.0.0.1", "localhost", "[::1]"];
 /// The page may load nothing from elsewhere, be framed by nothing, and tell nobody its address.
 const HEADERS: [(HeaderName, &str); 5] = [
     (
@@ -28,7 +28,8 @@ const HEADERS: [(HeaderName, &str); 5] = [
 pub fn new_token() -> Result<Arc<str>> {
     let mut bytes = [0; TOKEN_BYTES];
     getrandom::fill(&mut bytes).map_err(|cause| {
-        Error::of_kind(ErrorKind::Other, format!("the system gave no random numbers: {cause}"))
+        let message = format!("the system gave no random numbers: {cause}");
+        Error::of_kind(ErrorKind::Other, message).with_source(cause)
     })?;
     Ok(bytes.map(|byte| format!("{byte:02x}")).concat().into())
 }
@@ -45,28 +46,42 @@ pub async fn admit(State(token): State<Arc<str>>, request: Request, next: Next) 
 }
 
 fn objection(token: &str, request: &Request) -> Option<&'static str> {
-    let text =
-        |name| request.headers().get(name).map(|value: &HeaderValue| value.to_str().unwrap_or_default());
-    let host = text(header::HOST).unwrap_or_default();
+    let host = header_text(request, header::HOST).unwrap_or_default();
     // An SSH tunnel may bring the page to another port.
-    let name =
-        host.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok()).map_or(host, |(name, _)| name);
-    if !OWN_HOSTS.iter().any(|own| own.eq_ignore_ascii_case(name)) {
+    let name = without_port(host);
+    if !LOOPBACK_HOSTS.iter().any(|loopback| loopback.eq_ignore_ascii_case(name)) {
         return Some("The editor answers only to 127.0.0.1 and localhost.");
     }
-    if text(header::ORIGIN).is_some_and(|origin| origin.strip_prefix("http://") != Some(host)) {
+    if let Some(origin) = header_text(request, header::ORIGIN)
+        && origin.strip_prefix("http://") != Some(host)
+    {
         return Some("The editor answers only to its own page.");
     }
-    // The page's own address has it in the query, and all that the page asks for has it as the first folder.
-    let given = match request.uri().path() {
-        "/" => request
-            .uri()
-            .query()
-            .and_then(|query| query.split('&').find_map(|pair| pair.strip_prefix("token="))),
+    if !token_in(request.uri()).is_some_and(|given| is_same(given, token)) {
+        return Some("Open the whole address that `fernery edit` printed, with its token.");
+    }
+    None
+}
+
+/// A header that is there, but is not text, counts as empty.
+fn header_text(request: &Request, name: HeaderName) -> Option<&str> {
+    let value = request.headers().get(name)?;
+    Some(value.to_str().unwrap_or_default())
+}
+
+fn without_port(host: &str) -> &str {
+    match host.rsplit_once(':') {
+        Some((name, port)) if port.parse::<u16>().is_ok() => name,
+        _ => host,
+    }
+}
+
+/// The page's own address has it in the query, and all that the page asks for has it as the first folder.
+fn token_in(address: &Uri) -> Option<&str> {
+    match address.path() {
+        "/" => address.query()?.split('&').find_map(|pair| pair.strip_prefix("token=")),
         path => path.split('/').nth(1),
-    };
-    (!given.is_some_and(|given| is_same(given, token)))
-        .then_some("Open the whole address that `fernery edit` printed, with its token.")
+    }
 }
 
 /// Its time does not tell how much of a guess was right.

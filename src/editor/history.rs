@@ -33,25 +33,32 @@ pub struct History {
     /// The drag that made the current draft. All its edits are one step.
     gesture: Option<String>,
     /// What could be redone before that drag, in case it is taken back.
-    forsaken: Vec<Step>,
+    undone_before_drag: Vec<Step>,
 }
 
 impl History {
     pub fn new(current: Draft) -> Self {
-        Self { earlier: VecDeque::new(), current, undone: Vec::new(), gesture: None, forsaken: Vec::new() }
+        Self {
+            earlier: VecDeque::new(),
+            current,
+            undone: Vec::new(),
+            gesture: None,
+            undone_before_drag: Vec::new(),
+        }
     }
 
     /// A move of the camera alone is no step.
     pub fn record(&mut self, draft: Draft, gesture: Option<String>) {
-        let is_same = |other: &Draft| other.document.with_camera_of(&draft.document) == *draft.document;
-        if !is_same(&self.current) {
+        if !self.current.document.is_same_but_for_camera(&draft.document) {
             if gesture.is_none() || gesture != self.gesture {
                 self.begin_step(false);
                 self.gesture = gesture;
-            } else if self.earlier.back().is_some_and(|step| is_same(&step.draft)) {
+            } else if let Some(step) = self.earlier.back()
+                && step.draft.document.is_same_but_for_camera(&draft.document)
+            {
                 // The drag has come back to where it began.
                 self.earlier.pop_back();
-                self.undone = take(&mut self.forsaken);
+                self.undone = take(&mut self.undone_before_drag);
                 self.gesture = None;
             }
         }
@@ -100,14 +107,16 @@ impl History {
 
     fn begin_step(&mut self, has_camera: bool) {
         let step = Step::new(self.current.clone(), has_camera);
-        while self.earlier.len() >= MOST_UNDOS
-            || self.can_undo()
-                && self.earlier.iter().chain([&step]).map(|own| own.bytes).sum::<usize>() > MOST_BYTES
-        {
+        while self.can_undo() && !self.has_room_for(&step) {
             self.earlier.pop_front();
         }
         self.earlier.push_back(step);
-        self.forsaken = take(&mut self.undone);
+        self.undone_before_drag = take(&mut self.undone);
+    }
+
+    fn has_room_for(&self, step: &Step) -> bool {
+        let held_bytes: usize = self.earlier.iter().map(|earlier| earlier.bytes).sum();
+        self.earlier.len() < MOST_UNDOS && held_bytes + step.bytes <= MOST_BYTES
     }
 
     /// Returns the step that leads back.

@@ -15,7 +15,7 @@ const ATTEMPTS: i32 = 8;
 /// A flame need not contract, so its maps can move this much farther.
 const FLAME_BOLDNESS: f64 = 3.5;
 /// Variations that look well in most flames.
-const GUESTS: [&str; 12] = [
+const EXTRA_VARIATIONS: [&str; 12] = [
     "spherical",
     "swirl",
     "sinusoidal",
@@ -33,19 +33,25 @@ const GUESTS: [&str; 12] = [
 /// `strength` is from 0 to 1. The same `seed` gives the same ones.
 pub fn mutations(draft: &Draft, strength: f64, seed: u64) -> Result<Vec<Draft>> {
     draft.scene()?;
-    let mutant = |number: u64| {
-        let random = &mut Rng::with_seed(seed.wrapping_mul(COUNT).wrapping_add(number));
-        (0..ATTEMPTS).find_map(|attempt| {
-            let mut document = Document::clone(&draft.document);
-            mutate(&mut document, strength * 0.75f64.powi(attempt), random);
-            framed(draft, document).ok()
-        })
-    };
-    let found: Vec<Draft> = (0..COUNT).into_par_iter().filter_map(mutant).collect();
+    let seeds = (0..COUNT).into_par_iter().map(|number| seed.wrapping_mul(COUNT).wrapping_add(number));
+    let found: Vec<Draft> = seeds.filter_map(|seed| mutation(draft, strength, seed)).collect();
     if found.is_empty() {
         return Err(refusal("no mutation of this code has an attractor; make its maps smaller first"));
     }
     Ok(found)
+}
+
+/// `None` if no attempt has an attractor.
+fn mutation(parent: &Draft, strength: f64, seed: u64) -> Option<Draft> {
+    let mut random = Rng::with_seed(seed);
+    for attempt in 0..ATTEMPTS {
+        let mut document = Document::clone(&parent.document);
+        mutate(&mut document, strength * 0.75f64.powi(attempt), &mut random);
+        if let Ok(draft) = framed(parent, document) {
+            return Some(draft);
+        }
+    }
+    None
 }
 
 /// A flame keeps its camera, since its bounds say little about where its light is.
@@ -53,7 +59,11 @@ fn framed(parent: &Draft, document: Document) -> Result<Draft> {
     let draft = parent.edited(document)?;
     let scene = draft.scene()?;
     scene.check()?;
-    if draft.document.settings.contains_key("flame") { scene.bounds().map(|_| draft) } else { draft.fitted() }
+    if !draft.document.settings.contains_key("flame") {
+        return draft.fitted();
+    }
+    scene.bounds()?;
+    Ok(draft)
 }
 
 fn mutate(document: &mut Document, strength: f64, random: &mut Rng) {
@@ -61,17 +71,12 @@ fn mutate(document: &mut Document, strength: f64, random: &mut Rng) {
         let is_flame = fractal.maps.iter().any(|map| !map.variations.is_empty());
         let middle = [(left + right) / 2.0, (bottom + top) / 2.0];
         let size = (right - left).max(top - bottom);
+        let move_strength = if is_flame { FLAME_BOLDNESS * strength } else { strength };
         // One map always changes, and each other one may.
         let chosen = random.usize(..fractal.maps.len());
         for (index, map) in fractal.maps.iter_mut().enumerate() {
             if index == chosen || random.f64() < 0.3 + 0.4 * strength {
-                move_map(
-                    map,
-                    middle,
-                    size,
-                    if is_flame { FLAME_BOLDNESS * strength } else { strength },
-                    random,
-                );
+                move_map(map, middle, size, move_strength, random);
                 if is_flame {
                     vary_map(map, strength, random);
                 }
@@ -88,7 +93,9 @@ fn within(reach: f64, random: &mut Rng) -> f64 {
 /// Turns, stretches and shifts the map's copy of a picture of this `size` about its `middle`.
 fn move_map(map: &mut MapDraft, [x, y]: [f64; 2], size: f64, strength: f64, random: &mut Rng) {
     let [a, b, c, d, e, f] = &mut map.coefficients[..] else {
-        map.coefficients.iter_mut().for_each(|number| *number *= 1.0 + within(0.3 * strength, random));
+        for number in &mut map.coefficients {
+            *number *= 1.0 + within(0.3 * strength, random);
+        }
         return;
     };
     let center = [*a * x + *b * y + *e, *c * x + *d * y + *f];
@@ -97,7 +104,10 @@ fn move_map(map: &mut MapDraft, [x, y]: [f64; 2], size: f64, strength: f64, rand
     let (sin, cos) = within(PI / 2.0 * slack, random).sin_cos();
     for (top, bottom) in [(&mut *a, &mut *c), (&mut *b, &mut *d)] {
         let scale = 1.0 + within(0.4 * slack, random);
-        (*top, *bottom) = (scale * (cos * *top - sin * *bottom), scale * (sin * *top + cos * *bottom));
+        let turned_top = cos * *top - sin * *bottom;
+        let turned_bottom = sin * *top + cos * *bottom;
+        *top = scale * turned_top;
+        *bottom = scale * turned_bottom;
     }
     *e = center[0] + within(0.3 * slack * size, random) - (*a * x + *b * y);
     *f = center[1] + within(0.3 * slack * size, random) - (*c * x + *d * y);
@@ -107,13 +117,13 @@ fn vary_map(map: &mut MapDraft, strength: f64, random: &mut Rng) {
     for variation in &mut map.variations {
         variation.weight *= 1.0 + within(0.3 * strength, random);
     }
-    let guest = GUESTS[random.usize(..GUESTS.len())];
+    let extra = EXTRA_VARIATIONS[random.usize(..EXTRA_VARIATIONS.len())];
     if !map.variations.is_empty()
         && random.f64() < 0.5 * strength
-        && map.variations.iter().all(|own| own.name != guest)
+        && map.variations.iter().all(|variation| variation.name != extra)
+        && let Ok(variation) = Variation::named(extra, 0.3 * strength * random.f64())
     {
-        map.variations
-            .extend(Variation::named(guest, 0.3 * strength * random.f64()).as_ref().map(VariationDraft::of));
+        map.variations.push(VariationDraft::of(&variation));
     }
     if let Some([position, _]) = &mut map.color {
         *position = (*position + within(0.3 * strength, random)).clamp(0.0, 1.0);

@@ -22,6 +22,13 @@ pub struct Order {
     pub edit: u64,
 }
 
+impl Order {
+    /// Whether the samples of one serve the other too.
+    fn has_same_walk(&self, other: &Self) -> bool {
+        self.size == other.size && walked(&self.draft.document) == walked(&other.draft.document)
+    }
+}
+
 /// An order, and two counts: of all orders so far, and of those that needed a new walk.
 #[derive(Clone)]
 pub struct Placed {
@@ -31,14 +38,14 @@ pub struct Placed {
 }
 
 #[derive(Default)]
-struct Desk {
+struct OrderSlot {
     latest: Option<Placed>,
     is_closed: bool,
 }
 
 #[derive(Default)]
 pub struct Orders {
-    desk: Mutex<Desk>,
+    slot: Mutex<OrderSlot>,
     changed: Condvar,
     /// That of the latest order. Every thread of a render asks for it often.
     walk: AtomicU64,
@@ -46,35 +53,36 @@ pub struct Orders {
 
 impl Orders {
     pub fn place(&self, order: Order) {
-        let mut desk = lock(&self.desk);
-        let (number, walk) = desk.latest.as_ref().map_or((1, 1), |last| {
-            let is_same_walk = last.order.size == order.size
-                && walked(&last.order.draft.document) == walked(&order.draft.document);
-            (last.number + 1, last.walk + u64::from(!is_same_walk))
-        });
-        desk.latest = Some(Placed { order, number, walk });
+        let mut slot = lock(&self.slot);
+        let (number, walk) = match &slot.latest {
+            Some(last) if last.order.has_same_walk(&order) => (last.number + 1, last.walk),
+            Some(last) => (last.number + 1, last.walk + 1),
+            None => (1, 1),
+        };
+        slot.latest = Some(Placed { order, number, walk });
         self.walk.store(walk, Ordering::Relaxed);
         self.changed.notify_all();
     }
 
     pub fn close(&self) {
-        lock(&self.desk).is_closed = true;
+        lock(&self.slot).is_closed = true;
         self.walk.store(u64::MAX, Ordering::Relaxed);
         self.changed.notify_all();
     }
 
     /// Sleeps until there is an order after this `number`. `None` means that the editor is closing.
     pub fn after(&self, number: u64) -> Option<Placed> {
-        let desk = self.changed.wait_while(lock(&self.desk), |desk| !desk.has_moved_on(number));
-        let desk = desk.unwrap_or_else(PoisonError::into_inner);
-        desk.latest.clone().filter(|_| !desk.is_closed)
+        let slot = self.changed.wait_while(lock(&self.slot), |slot| !slot.has_moved_on(number));
+        let slot = slot.unwrap_or_else(PoisonError::into_inner);
+        if slot.is_closed { None } else { slot.latest.clone() }
     }
 
     /// Whether order `number` is replaced within this `time`.
     pub fn is_replaced(&self, number: u64, time: Duration) -> bool {
         let waited =
-            self.changed.wait_timeout_while(lock(&self.desk), time, |desk| !desk.has_moved_on(number));
-        waited.unwrap_or_else(PoisonError::into_inner).0.has_moved_on(number)
+            self.changed.wait_timeout_while(lock(&self.slot), time, |slot| !slot.has_moved_on(number));
+        let (slot, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        slot.has_moved_on(number)
     }
 
     /// Whether the samples of this `walk` are of no more use.
@@ -83,7 +91,7 @@ impl Orders {
     }
 }
 
-impl Desk {
+impl OrderSlot {
     fn has_moved_on(&self, number: u64) -> bool {
         self.is_closed || self.latest.as_ref().is_some_and(|latest| latest.number > number)
     }
@@ -93,10 +101,11 @@ impl Desk {
 fn walked(document: &Document) -> Document {
     let mut walked = Document { name: String::new(), outlines: Vec::new(), ..document.clone() };
     if document.is_chaos() {
-        // A flame's tone needs sums of its own, whatever its numbers are.
-        let has_flame_tone = walked.settings.contains_key("flame");
         walked.settings.retain(|name, _| !TONE.contains(&name.as_str()));
-        walked.settings.extend(has_flame_tone.then(|| ("flame".into(), String::new())));
+        // A flame's tone needs sums of its own, whatever its numbers are.
+        if document.settings.contains_key("flame") {
+            walked.settings.insert("flame".into(), String::new());
+        }
     }
     walked
 }

@@ -13,7 +13,7 @@ const FILES: &[(&str, &str)] = files!(
 
 /// A file's media type and its text.
 pub fn file(name: &str) -> Option<(&'static str, &'static str)> {
-    let (_, text) = FILES.iter().find(|(own, _)| *own == name)?;
+    let (_, text) = FILES.iter().find(|(file_name, _)| *file_name == name)?;
     let kind = match name.rsplit('.').next()? {
         "html" => "text/html; charset=utf-8",
         "css" => "text/css; charset=utf-8",

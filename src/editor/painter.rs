@@ -4,19 +4,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
-use fernery::{ErrorKind, Info, MemoryFilm, Monitor, Renderer, Result, Scene, Settings};
+use fernery::{Error, ErrorKind, Info, MemoryFilm, Monitor, Renderer, Result, Scene, Settings};
 use serde_json::{Value, json};
 use tokio::sync::watch;
 
-use super::document::Document;
+use super::document::{Document, Draft};
 use super::orders::{Orders, Placed};
 use super::runaway::runaway_advice;
 use super::support::{Warnings, for_the_page};
 
-/// A sketch's size is chosen so that it takes about this long: for an affine code, and for a flame.
-const SKETCH_SECONDS: [f64; 2] = [0.025, 0.040];
-/// A sketch's samples for each of its pixels: for an affine code, and for a flame.
-const SKETCH_QUALITY: [f64; 2] = [3.0, 5.0];
+const AFFINE_SKETCH: SketchBudget = SketchBudget { seconds: 0.025, quality: 3.0 };
+const FLAME_SKETCH: SketchBudget = SketchBudget { seconds: 0.040, quality: 5.0 };
 /// Below this, most of a sketch's time is in planning it.
 const LEAST_SKETCH_PIXELS: f64 = 70_000.0;
 const FIRST_SKETCH_PIXELS: f64 = 150_000.0;
@@ -33,9 +31,16 @@ const STEP_SECONDS: f64 = 0.2;
 /// The subsamples on screen are kept to about this many.
 const MOST_SUBSAMPLES: f64 = 1e7;
 
+struct SketchBudget {
+    /// A sketch's size is chosen so that it takes about this long.
+    seconds: f64,
+    /// Samples for each of its pixels.
+    quality: f64,
+}
+
 /// What the painter has to show. Each holds only the latest, so a slow connection skips the rest.
 #[derive(Default)]
-pub struct Easel {
+pub struct PainterOutput {
     /// The length of a JSON header as four bytes, little-endian, then the header, and then a PNG file.
     pub picture: watch::Sender<Option<Bytes>>,
     /// Why the latest order cannot be drawn.
@@ -47,7 +52,7 @@ pub struct Easel {
 pub struct Painter<'a> {
     renderer: Renderer<'static>,
     orders: &'a Orders,
-    easel: &'a Easel,
+    painted: &'a PainterOutput,
     sketch_pixels: f64,
     /// The walk that the fields below belong to.
     walk: u64,
@@ -61,14 +66,14 @@ pub struct Painter<'a> {
 }
 
 /// Stops work that is stale, once it has had its `grace`.
-struct Watchman<'a> {
+struct StaleMonitor<'a> {
     orders: &'a Orders,
     walk: u64,
     grace: Instant,
     warnings: Warnings,
 }
 
-impl Monitor for Watchman<'_> {
+impl Monitor for StaleMonitor<'_> {
     fn warn(&self, message: &str) {
         self.warnings.warn(message);
     }
@@ -79,11 +84,11 @@ impl Monitor for Watchman<'_> {
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(renderer: Renderer<'static>, orders: &'a Orders, easel: &'a Easel) -> Self {
+    pub fn new(renderer: Renderer<'static>, orders: &'a Orders, painted: &'a PainterOutput) -> Self {
         Self {
             renderer,
             orders,
-            easel,
+            painted,
             sketch_pixels: FIRST_SKETCH_PIXELS,
             walk: 0,
             film: MemoryFilm::default(),
@@ -99,16 +104,11 @@ impl<'a> Painter<'a> {
         let mut number = 0;
         while let Some(placed) = self.orders.after(number) {
             number = placed.number;
-            match self.paint(&placed) {
-                Err(error) if error.kind() != ErrorKind::Cancelled => {
-                    self.shown = None;
-                    // A runaway map cannot be the cause of a failed device or a lack of memory.
-                    let is_of_the_code = matches!(error.kind(), ErrorKind::Input | ErrorKind::Usage);
-                    let advice = is_of_the_code.then(|| runaway_advice(&placed.order.draft)).flatten();
-                    let reason = advice.unwrap_or_else(|| for_the_page(&error));
-                    self.easel.fault.send_replace(Some(reason));
-                }
-                _ => {}
+            if let Err(error) = self.paint(&placed)
+                && error.kind() != ErrorKind::Cancelled
+            {
+                self.shown = None;
+                self.painted.fault.send_replace(Some(reason_for(&error, &placed.order.draft)));
             }
         }
     }
@@ -121,7 +121,7 @@ impl<'a> Painter<'a> {
             self.samples = 0;
             self.shown = None;
             self.has_facts = false;
-            self.easel.facts.send_if_modified(|facts| !facts.take().is_null());
+            self.painted.facts.send_if_modified(|facts| !facts.take().is_null());
         }
         let scene = order.draft.scene()?;
         if self.shown.as_ref().is_none_or(|(document, _)| *document != order.draft.document) {
@@ -145,20 +145,22 @@ impl<'a> Painter<'a> {
 
     fn sketch(&mut self, placed: &Placed, scene: &Scene) -> Result<()> {
         let order = &placed.order;
-        let kind = usize::from(scene.codes().iter().any(|code| code.is_nonlinear()));
+        let is_flame = scene.codes().iter().any(|code| code.is_nonlinear());
+        let budget = if is_flame { FLAME_SKETCH } else { AFFINE_SKETCH };
         let scale = (self.sketch_pixels / area(order.size)).sqrt().min(1.0);
         let size = order.size.map(|side| (f64::from(side) * scale).round().max(1.0) as u32);
         let mut settings = Settings::default().size(size[0], size[1]).supersample(1).filter(0.0);
         if order.draft.document.is_chaos() {
-            let samples =
-                (SKETCH_QUALITY[kind] * area(size)).min(wanted_samples(placed) as f64 * scale * scale);
+            let samples = (budget.quality * area(size)).min(wanted_samples(placed) as f64 * scale * scale);
             settings = settings.samples(samples.ceil() as u64).estimator_radius(0.0);
         }
         let began = Instant::now();
         let drawn = self.draw(placed, &self.renderer, scene, settings, SKETCH_GRACE, 0.0);
-        let spare = (SKETCH_SECONDS[kind] / began.elapsed().as_secs_f64()).clamp(0.3, 1.25);
+        let spare = (budget.seconds / began.elapsed().as_secs_f64()).clamp(0.3, 1.25);
         self.sketch_pixels = (area(size) * spare).max(LEAST_SKETCH_PIXELS);
-        drawn.map(|()| self.shown = Some((order.draft.document.clone(), false)))
+        drawn?;
+        self.shown = Some((order.draft.document.clone(), false));
+        Ok(())
     }
 
     fn refine(&mut self, placed: &Placed, scene: &Scene) -> Result<()> {
@@ -169,7 +171,8 @@ impl<'a> Painter<'a> {
                 self.step = FIRST_QUALITY * area(order.size);
             }
             let began = Instant::now();
-            match self.expose(placed, scene, wanted_samples(placed).min(self.samples + self.step as u64)) {
+            let samples = wanted_samples(placed).min(self.samples + self.step as u64);
+            match self.expose(placed, scene, samples) {
                 // Tiles need less memory than a film of the whole picture.
                 Err(error) if error.kind() == ErrorKind::Memory => {
                     settings = settings.samples(wanted_samples(placed))
@@ -196,7 +199,7 @@ impl<'a> Painter<'a> {
         Ok(())
     }
 
-    /// Puts the picture on the easel. `progress` is 0 for a sketch and 1 for the last.
+    /// Sends the picture to the pages. `progress` is 0 for a sketch and 1 for the last.
     fn draw(
         &self,
         placed: &Placed,
@@ -206,40 +209,49 @@ impl<'a> Painter<'a> {
         grace: Duration,
         progress: f64,
     ) -> Result<()> {
-        let watchman = self.watchman(grace);
-        let png = renderer.clone().monitor(&watchman).png(scene, &settings.depth(8))?;
+        let monitor = self.monitor(grace);
+        let png = renderer.clone().monitor(&monitor).png(scene, &settings.depth(8))?;
         let header = json!({
             "camera": placed.order.draft.document.camera(),
             "edit": placed.order.edit,
             "walk": placed.walk,
             "progress": progress,
-            "warnings": watchman.warnings.all(),
+            "warnings": monitor.warnings.all(),
         })
         .to_string();
         let message = [&(header.len() as u32).to_le_bytes(), header.as_bytes(), &png].concat();
-        self.easel.fault.send_if_modified(|fault| fault.take().is_some());
-        self.easel.picture.send_replace(Some(message.into()));
+        self.painted.fault.send_if_modified(|fault| fault.take().is_some());
+        self.painted.picture.send_replace(Some(message.into()));
         Ok(())
     }
 
     fn find_facts(&mut self, placed: &Placed, scene: &Scene) {
         // A flame that can be drawn may still have no bounds to show.
-        let facts =
-            Info::of(scene, &self.watchman(Duration::ZERO)).map_or(Value::Null, |info| info.to_json());
+        let facts = Info::of(scene, &self.monitor(Duration::ZERO)).map_or(Value::Null, |info| info.to_json());
         self.has_facts = true;
         if !self.orders.is_stale(placed.walk) {
-            self.easel.facts.send_replace(facts);
+            self.painted.facts.send_replace(facts);
         }
     }
 
-    fn watchman(&self, grace: Duration) -> Watchman<'a> {
-        Watchman {
+    fn monitor(&self, grace: Duration) -> StaleMonitor<'a> {
+        StaleMonitor {
             orders: self.orders,
             walk: self.walk,
             grace: Instant::now() + grace,
             warnings: Warnings::default(),
         }
     }
+}
+
+/// Why `draft` cannot be drawn, in words for the page.
+fn reason_for(error: &Error, draft: &Draft) -> String {
+    // A runaway map cannot be the cause of a failed device or a lack of memory.
+    let is_of_the_code = matches!(error.kind(), ErrorKind::Input | ErrorKind::Usage);
+    if is_of_the_code && let Some(advice) = runaway_advice(draft) {
+        return advice;
+    }
+    for_the_page(error)
 }
 
 fn area(size: [u32; 2]) -> f64 {
@@ -260,7 +272,7 @@ fn full_settings(placed: &Placed) -> Settings {
 fn wanted_samples(placed: &Placed) -> u64 {
     let document = &placed.order.draft.document;
     let pixels = area(placed.order.size);
-    let samples =
-        document.number("samples").unwrap_or(document.number("quality").unwrap_or(USUAL_QUALITY) * pixels);
+    let quality = document.number("quality").unwrap_or(USUAL_QUALITY);
+    let samples = document.number("samples").unwrap_or(quality * pixels);
     samples.clamp(1.0, MOST_QUALITY * pixels) as u64
 }

@@ -9,7 +9,7 @@ use axum::http::{StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router, middleware};
-use fernery::{CodeFormat, Entry, Error, Palette};
+use fernery::{Entry, Error, Palette};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::sync::Semaphore;
@@ -19,8 +19,8 @@ use super::catalog::catalog;
 use super::document::spelled_colors;
 use super::mutation::mutations;
 use super::shelf::Choice;
-use super::socket::{Studio, attend};
-use super::support::{aside, for_the_page, lock, refusal};
+use super::socket::{ServerState, serve_page};
+use super::support::{for_the_page, lock, run_blocking};
 use super::{guard, page};
 
 /// A PNG file with a scene in it may be large.
@@ -31,7 +31,7 @@ const LONGEST_PAGE_NAME: usize = 64;
 /// Thumbnails take turns, so that a gallery neither swamps the machine nor opens a device for each.
 static THUMBNAIL_TURNS: Semaphore = Semaphore::const_new(2);
 
-type Shared = State<Arc<Studio>>;
+type Shared = State<Arc<ServerState>>;
 
 /// An error as plain text for the user.
 struct Refused(Error);
@@ -59,28 +59,26 @@ struct MutationRequest {
     seed: u64,
 }
 
-pub fn router(studio: Arc<Studio>, token: Arc<str>) -> Router {
-    let own =
-        Router::new()
-            .route("/socket", get(socket))
-            .route(
-                "/catalog",
-                get(|State(studio): Shared| async move {
-                    Json(catalog(&lock(&studio.session).shelves.gallery()))
-                }),
-            )
-            .route("/open", post(open))
-            .route("/mutate", post(mutate))
-            .route("/thumbnail/{shelf}/{index}", get(thumbnail))
-            .route("/scene", get(scene))
-            .route("/export", get(export))
-            .route("/{file}", get(file));
+pub fn router(server: Arc<ServerState>, token: Arc<str>) -> Router {
+    let behind_token = Router::new()
+        .route("/socket", get(socket))
+        .route("/catalog", get(catalog_with_gallery))
+        .route("/open", post(open))
+        .route("/mutate", post(mutate))
+        .route("/thumbnail/{shelf}/{index}", get(thumbnail))
+        .route("/scene", get(scene))
+        .route("/export", get(export))
+        .route("/{file}", get(file));
     Router::new()
         .route("/", get(Html(page::index(&token))))
-        .nest(&format!("/{token}"), own)
+        .nest(&format!("/{token}"), behind_token)
         .layer(DefaultBodyLimit::max(MAX_UPLOAD_BYTES))
         .layer(middleware::from_fn_with_state(token, guard::admit))
-        .with_state(studio)
+        .with_state(server)
+}
+
+async fn catalog_with_gallery(State(server): Shared) -> Json<Value> {
+    Json(catalog(&lock(&server.session).shelves.gallery()))
 }
 
 async fn file(Path(name): Path<String>) -> Response {
@@ -91,63 +89,61 @@ async fn file(Path(name): Path<String>) -> Response {
 }
 
 async fn socket(
-    State(studio): Shared,
+    State(server): Shared,
     Query(Named { name }): Query<Named>,
     upgrade: WebSocketUpgrade,
 ) -> Response {
     let page: String = name.chars().take(LONGEST_PAGE_NAME).collect();
     let upgrade = upgrade.max_message_size(MAX_MESSAGE_BYTES).max_frame_size(MAX_MESSAGE_BYTES);
-    upgrade.on_upgrade(|socket| attend(socket, studio, page.into()))
+    upgrade.on_upgrade(|socket| serve_page(socket, server, page.into()))
 }
 
 /// Reads a dropped file. It answers with a shelf of its entries, or with the colours of a palette.
 async fn open(
-    State(studio): Shared,
+    State(server): Shared,
     Query(Named { name }): Query<Named>,
     content: Bytes,
 ) -> Result<Json<Value>, Refused> {
-    let read = move || match Entry::from_bytes(&name, &content) {
-        Ok(entries) => Ok(lock(&studio.session).shelves.add(Choice::of_entries(entries))),
+    let answer = run_blocking(move || match Entry::from_bytes(&name, &content) {
+        Ok(entries) => Ok(lock(&server.session).shelves.add(Choice::of_entries(entries))),
         Err(_) if Palette::is_file_of_one(&name, &content) => {
-            Palette::from_bytes(&name, &content).map(|palette| json!({"palette": spelled_colors(&palette)}))
+            let palette = Palette::from_bytes(&name, &content)?;
+            Ok(json!({"palette": spelled_colors(&palette)}))
         }
         Err(error) => Err(error),
-    };
-    Ok(Json(aside(read).await?))
+    });
+    Ok(Json(answer.await?))
 }
 
-async fn mutate(State(studio): Shared, Json(request): Json<MutationRequest>) -> Result<Json<Value>, Refused> {
-    let breed = move || {
-        let draft = lock(&studio.session).draft().clone();
+async fn mutate(State(server): Shared, Json(request): Json<MutationRequest>) -> Result<Json<Value>, Refused> {
+    let listing = run_blocking(move || {
+        let draft = lock(&server.session).draft().clone();
         let found = mutations(&draft, request.strength.clamp(0.0, 1.0), request.seed)?;
-        Ok(lock(&studio.session).shelves.add(found.into_iter().map(Choice::Mutation).collect()))
-    };
-    Ok(Json(aside(breed).await?))
+        Ok(lock(&server.session).shelves.add(found.into_iter().map(Choice::Mutation).collect()))
+    });
+    Ok(Json(listing.await?))
 }
 
 async fn thumbnail(
-    State(studio): Shared,
+    State(server): Shared,
     Path((shelf, index)): Path<(u64, usize)>,
 ) -> Result<Response, Refused> {
     let turn = THUMBNAIL_TURNS.acquire().await;
-    let draw = move || {
+    let png = run_blocking(move || {
         let _turn = turn;
-        let choice = lock(&studio.session).shelves.get(shelf, index)?;
-        choice.thumbnail(&studio.renderer)
-    };
-    Ok(([(header::CONTENT_TYPE, "image/png")], aside(draw).await?).into_response())
+        let choice = lock(&server.session).shelves.get(shelf, index)?;
+        choice.thumbnail(&server.renderer)
+    });
+    Ok(([(header::CONTENT_TYPE, "image/png")], png.await?).into_response())
 }
 
-async fn scene(State(studio): Shared) -> Result<String, Refused> {
-    Ok(aside(move || lock(&studio.session).scene_to_keep()?.to_text(CodeFormat::Toml, &())).await?)
+async fn scene(State(server): Shared) -> Result<String, Refused> {
+    Ok(run_blocking(move || lock(&server.session).scene_text()).await?)
 }
 
-async fn export(State(studio): Shared) -> Result<Response, Refused> {
-    let open = move || {
-        let file = lock(&studio.export).as_ref().and_then(|export| std::fs::File::open(&export.path).ok());
-        file.ok_or_else(|| refusal("there is no finished export"))
-    };
-    let file = tokio::fs::File::from_std(aside(open).await?);
+async fn export(State(server): Shared) -> Result<Response, Refused> {
+    let file = run_blocking(move || server.open_export()).await?;
+    let file = tokio::fs::File::from_std(file);
     let headers =
         [(header::CONTENT_TYPE, "application/octet-stream"), (header::CONTENT_DISPOSITION, "attachment")];
     Ok((headers, Body::from_stream(ReaderStream::with_capacity(file, 1 << 18))).into_response())

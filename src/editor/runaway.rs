@@ -9,9 +9,9 @@ const RUNAWAY: f64 = 100.0;
 
 /// The renderer would advise less zoom, but the cause is a map that was dragged too large.
 pub fn runaway_advice(draft: &Draft) -> Option<String> {
-    let [left, right, bottom, top] = draft.scene().ok()?.bounds().ok()?;
+    let bounds = draft.scene().ok()?.bounds().ok()?;
     let frame: [f64; 4] = parse::array(draft.document.settings.get("frame")?).ok()?;
-    if (right - left).max(top - bottom) < RUNAWAY * (frame[1] - frame[0]).max(frame[3] - frame[2]) {
+    if longer_side(bounds) < RUNAWAY * longer_side(frame) {
         return None;
     }
     let maps = draft.document.fractals.iter().flat_map(|fractal| (1..).zip(&fractal.maps));
@@ -20,6 +20,10 @@ pub fn runaway_advice(draft: &Draft) -> Option<String> {
     (stretch >= 1.0).then(|| {
         format!("map {number} enlarges by {stretch:.2} times, so the points run far out of the view; make it smaller")
     })
+}
+
+fn longer_side([left, right, bottom, top]: [f64; 4]) -> f64 {
+    (right - left).max(top - bottom)
 }
 
 /// The larger singular value of a planar map.

@@ -14,7 +14,7 @@ use super::guard::new_token;
 use super::painter::Painter;
 use super::routes::router;
 use super::session::Session;
-use super::socket::Studio;
+use super::socket::ServerState;
 use super::support::lock;
 
 /// A browser keeps its copy of unsaved edits by port, and a tunnel needs to know one. So this one is tried first.
@@ -23,7 +23,7 @@ const USUAL_PORT: u16 = 7373;
 pub struct Editor {
     listener: TcpListener,
     token: Arc<str>,
-    studio: Arc<Studio>,
+    server: Arc<ServerState>,
 }
 
 impl Editor {
@@ -35,32 +35,29 @@ impl Editor {
         port: Option<u16>,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let session = Session::new(Draft::open_own(scene, monitor)?, output);
-        let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
-        let listener = port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind).map_err(|cause| {
+        let session = Session::new(Draft::open_trusted(scene, monitor)?, output);
+        let listener = listen(port).map_err(|cause| {
             let port = port.unwrap_or(USUAL_PORT);
-            Error::of_kind(
-                ErrorKind::Other,
-                format!("cannot listen on port {port}: {cause}; give another ‹port›, or 0 for any"),
-            )
+            let message = format!("cannot listen on port {port}: {cause}; give another ‹port›, or 0 for any");
+            Error::of_kind(ErrorKind::Other, message).with_source(cause)
         })?;
-        let studio = Studio {
+        let server = ServerState {
             session: Mutex::new(session),
             changed: Default::default(),
             orders: Default::default(),
-            easel: Default::default(),
+            painted: Default::default(),
             renderer,
             export: Mutex::default(),
             export_news: Default::default(),
         };
-        Ok(Self { listener, token: new_token()?, studio: studio.into() })
+        Ok(Self { listener, token: new_token()?, server: server.into() })
     }
 
     /// Serves until Ctrl-C or SIGTERM. Once it is ready, `announce` gets the page's whole address, and the port.
     ///
     /// Returns whether any edits were not saved.
     pub fn serve(self, announce: impl FnOnce(&str, u16) -> Result<()>) -> Result<bool> {
-        let Self { listener, token, studio } = self;
+        let Self { listener, token, server } = self;
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failure)?;
         let serve = async {
             let port = listener.local_addr().map_err(failure)?.port();
@@ -72,25 +69,33 @@ impl Editor {
             let stopped = stop_signal().map_err(failure)?;
             announce(&format!("http://127.0.0.1:{port}/?token={token}"), port)?;
             tokio::select! {
-                outcome = axum::serve(listener, router(studio.clone(), token)).into_future() => outcome.map_err(failure),
+                outcome = axum::serve(listener, router(server.clone(), token)).into_future() => outcome.map_err(failure),
                 () = stopped => Ok(()),
             }
         };
         let outcome = std::thread::scope(|scope| {
-            scope.spawn(|| Painter::new(studio.renderer.clone(), &studio.orders, &studio.easel).run());
+            scope.spawn(|| Painter::new(server.renderer.clone(), &server.orders, &server.painted).run());
             let outcome = runtime.block_on(serve);
-            studio.orders.close();
+            server.orders.close();
             outcome
         });
         // This waits for a save that is under way.
         drop(runtime);
-        *lock(&studio.export) = None;
-        outcome.map(|()| lock(&studio.session).has_unsaved_edits())
+        *lock(&server.export) = None;
+        outcome?;
+        Ok(lock(&server.session).has_unsaved_edits())
+    }
+}
+
+fn listen(port: Option<u16>) -> io::Result<TcpListener> {
+    match port {
+        Some(port) => TcpListener::bind((Ipv4Addr::LOCALHOST, port)),
+        None => listen(Some(USUAL_PORT)).or_else(|_| listen(Some(0))),
     }
 }
 
 fn failure(cause: io::Error) -> Error {
-    Error::of_kind(ErrorKind::Other, format!("the editor cannot be served: {cause}"))
+    Error::of_kind(ErrorKind::Other, format!("the editor cannot be served: {cause}")).with_source(cause)
 }
 
 /// The handlers are in place as soon as this returns.

@@ -49,9 +49,10 @@ pub struct Session {
     pub shelves: Shelves,
     output: Option<PathBuf>,
     /// The start picture of the command's own scene, which a restored copy may name again.
-    own_start: Option<String>,
-    /// What was last opened by the command or saved, and whether the output file holds it.
-    kept: (Arc<Document>, bool),
+    allowed_start: Option<String>,
+    /// What was last opened by the command or saved.
+    kept: Arc<Document>,
+    is_kept_in_output: bool,
     /// In pixels. There is none until a page has connected.
     view: Option<[u32; 2]>,
     wants_facts: bool,
@@ -64,8 +65,9 @@ pub struct Session {
 impl Session {
     pub fn new(draft: Draft, output: Option<PathBuf>) -> Self {
         Self {
-            kept: (draft.document.clone(), false),
-            own_start: draft.own_start.clone(),
+            kept: draft.document.clone(),
+            is_kept_in_output: false,
+            allowed_start: draft.allowed_start.clone(),
             history: History::new(draft),
             shelves: Shelves::default(),
             output,
@@ -103,39 +105,50 @@ impl Session {
                 self.history.record(draft, gesture);
             }
             Action::Rest => {}
-            Action::Downloaded => self.kept = (self.draft().document.clone(), false),
+            Action::Downloaded => {
+                self.kept = self.draft().document.clone();
+                self.is_kept_in_output = false;
+            }
             Action::Undo => self.history.undo()?,
             Action::Redo => self.history.redo()?,
             Action::Fit => self.history.record_jump(self.draft().fitted()?),
-            Action::Choose { shelf, index } => self
-                .history
-                .record(self.shelves.get(shelf, index)?.open(self.own_start.clone(), &warnings)?, None),
-            Action::Save => {
-                let path = self
-                    .output
-                    .as_ref()
-                    .ok_or_else(|| refusal("there is no file to save to; start the editor with -o"))?;
-                let scene = match CodeFormat::of(path)? {
-                    // These formats hold no camera, and the editor's own is no loss.
-                    CodeFormat::Csv | CodeFormat::Ifs => {
-                        self.draft().edited(self.draft().document.without_camera())?.scene()?
-                    }
-                    _ => self.scene_to_keep()?,
-                };
-                scene.save(path, &warnings)?;
-                self.kept = (self.draft().document.clone(), true);
-                return Ok([vec![format!("Saved {}", path.display())], warnings.all()].concat());
+            Action::Choose { shelf, index } => {
+                let draft = self.shelves.get(shelf, index)?.open(self.allowed_start.clone(), &warnings)?;
+                self.history.record(draft, None);
             }
+            Action::Save => return self.save(),
         }
         Ok(warnings.all())
     }
 
+    /// Returns what the user should be told.
+    fn save(&mut self) -> Result<Vec<String>> {
+        let Some(path) = &self.output else {
+            return Err(refusal("there is no file to save to; start the editor with -o"));
+        };
+        let draft = self.draft();
+        let scene = match CodeFormat::of(path)? {
+            // These formats hold no camera, and the editor's own is no loss.
+            CodeFormat::Csv | CodeFormat::Ifs => draft.edited(draft.document.without_camera())?.scene()?,
+            _ => self.scene_to_keep()?,
+        };
+        let warnings = Warnings::default();
+        scene.save(path, &warnings)?;
+        self.kept = draft.document.clone();
+        self.is_kept_in_output = true;
+        let mut lines = vec![format!("Saved {}", path.display())];
+        lines.extend(warnings.all());
+        Ok(lines)
+    }
+
     /// A larger view is drawn smaller.
-    pub fn set_view(&mut self, [width, height]: [u32; 2], wants_facts: bool) {
-        let [width, height] = [width, height].map(|side| f64::from(side.max(1)));
-        let scale =
-            (MAX_VIEW_PIXELS / (width * height)).sqrt().min(MAX_VIEW_SIDE / width.max(height)).min(1.0);
-        self.view = Some([width, height].map(|side| (side * scale).max(1.0) as u32));
+    pub fn set_view(&mut self, size: [u32; 2], wants_facts: bool) {
+        let size = size.map(|side| f64::from(side.max(1)));
+        let [width, height] = size;
+        let scale_for_area = (MAX_VIEW_PIXELS / (width * height)).sqrt();
+        let scale_for_side = MAX_VIEW_SIDE / width.max(height);
+        let scale = scale_for_area.min(scale_for_side).min(1.0);
+        self.view = Some(size.map(|side| (side * scale).max(1.0) as u32));
         self.wants_facts = wants_facts;
     }
 
@@ -145,36 +158,40 @@ impl Session {
     }
 
     /// A scene with no size of its own gets the view's, so that its file draws what is on screen.
-    pub fn scene_to_keep(&self) -> Result<Scene> {
+    fn scene_to_keep(&self) -> Result<Scene> {
         let scene = self.draft().scene()?;
         let Some([width, height]) = self.view else { return Ok(scene) };
         let settings = scene.settings().or(&Settings::default().size(width, height));
         scene.with_settings(settings)
     }
 
+    /// As a scene file.
+    pub fn scene_text(&self) -> Result<String> {
+        self.scene_to_keep()?.to_text(CodeFormat::Toml, &())
+    }
+
     /// Whether it has changed since it was opened or saved. The camera counts only in a deep zoom.
     pub fn has_unsaved_edits(&self) -> bool {
         let document = &self.draft().document;
         let is_deep = document.number("zoom").is_some_and(|zoom| zoom >= DEEP_ZOOM);
-        self.kept.0.with_camera_of(document) != **document
-            || is_deep && self.kept.0.camera() != document.camera()
+        !self.kept.is_same_but_for_camera(document) || (is_deep && self.kept.camera() != document.camera())
     }
 
     /// What `page` is told after every action.
     pub fn state(&self, page: &str) -> Value {
         let document = &self.draft().document;
         // A page keeps this copy, in case the editor is ended before a save.
-        let text = (!self.is_live).then(|| self.scene_to_keep()?.to_text(CodeFormat::Toml, &()));
+        let text = if self.is_live { None } else { self.scene_text().ok() };
         json!({
             "type": "state",
             "arrived": self.arrived.get(page).unwrap_or(&0),
             "document": **document,
-            "text": text.and_then(Result::ok),
+            "text": text,
             "canUndo": self.history.can_undo(),
             "canRedo": self.history.can_redo(),
             "output": self.output.as_ref().map(|path| path.to_string_lossy()),
             "hasUnsavedEdits": self.has_unsaved_edits(),
-            "isInOutput": self.kept.1 && self.kept.0 == *document,
+            "isInOutput": self.is_kept_in_output && self.kept == *document,
         })
     }
 }

@@ -27,11 +27,13 @@ impl Choice {
         entries.into_iter().map(|entry| Self::Entry(entry.into())).collect()
     }
 
-    pub fn open(&self, own_start: Option<String>, monitor: &dyn Monitor) -> Result<Draft> {
+    pub fn open(&self, allowed_start: Option<String>, monitor: &dyn Monitor) -> Result<Draft> {
         match self {
             Self::Entry(entry) => {
-                entry.warnings.iter().for_each(|warning| monitor.warn(warning));
-                Draft::open(entry.scene.clone()?, own_start, monitor)
+                for warning in &entry.warnings {
+                    monitor.warn(warning);
+                }
+                Draft::open(entry.scene.clone()?, allowed_start, monitor)
             }
             Self::Mutation(draft) => Ok(draft.clone()),
         }
@@ -40,13 +42,15 @@ impl Choice {
     /// A small PNG file.
     pub fn thumbnail(&self, renderer: &Renderer) -> Result<Vec<u8>> {
         let [width, height] = THUMBNAIL_SIZE;
-        let settings =
-            Settings::default().size(width, height).samples(THUMBNAIL_SAMPLES).supersample(1).depth(8);
+        let settings = Settings::default()
+            .size(width, height)
+            .samples(THUMBNAIL_SAMPLES)
+            .supersample(1)
+            .depth(8)
+            .estimator_radius(0.0);
         let deadline = Deadline(Instant::now() + THUMBNAIL_PATIENCE);
-        renderer
-            .clone()
-            .monitor(&deadline)
-            .png(&self.open(None, &())?.scene()?, &settings.estimator_radius(0.0))
+        let scene = self.open(None, &())?.scene()?;
+        renderer.clone().monitor(&deadline).png(&scene, &settings)
     }
 
     fn label(&self, number: usize) -> Value {
@@ -97,14 +101,17 @@ impl Shelves {
     }
 
     pub fn get(&self, shelf: u64, index: usize) -> Result<Arc<Choice>> {
-        let choices = self.shelves.iter().find(|(number, _)| *number == shelf).map(|(_, choices)| choices);
-        choices
-            .and_then(|choices| choices.get(index).cloned())
-            .ok_or_else(|| refusal("that choice is no longer on offer"))
+        if let Some((_, choices)) = self.shelves.iter().find(|(number, _)| *number == shelf)
+            && let Some(choice) = choices.get(index)
+        {
+            return Ok(choice.clone());
+        }
+        Err(refusal("that choice is no longer on offer"))
     }
 
     fn listing(&self, place: usize) -> Value {
         let (shelf, choices) = &self.shelves[place];
-        json!({"shelf": shelf, "choices": (1..).zip(choices).map(|(number, own)| own.label(number)).collect::<Value>()})
+        let labels: Value = (1..).zip(choices).map(|(number, choice)| choice.label(number)).collect();
+        json!({"shelf": shelf, "choices": labels})
     }
 }

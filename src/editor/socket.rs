@@ -1,26 +1,27 @@
 //! One page's WebSocket: its actions come in, and the state and the pictures go out.
 
+use std::fs::File;
 use std::sync::{Arc, Mutex};
 
 use axum::extract::ws::{Message, WebSocket};
-use fernery::{Renderer, Result};
+use fernery::{Error, Renderer, Result, Scene};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::sync::watch;
 
-use super::export::{Export, ExportRequest};
+use super::export::{Export, ExportRequest, failure_news};
 use super::orders::Orders;
-use super::painter::Easel;
+use super::painter::PainterOutput;
 use super::session::Session;
-use super::support::{aside, for_the_page, lock, refusal};
+use super::support::{for_the_page, lock, refusal, run_blocking};
 
 /// All that the pages share.
-pub struct Studio {
+pub struct ServerState {
     pub session: Mutex<Session>,
-    /// Rings when the session has changed.
+    /// Signals that the session has changed.
     pub changed: watch::Sender<()>,
     pub orders: Orders,
-    pub easel: Easel,
+    pub painted: PainterOutput,
     pub renderer: Renderer<'static>,
     pub export: Mutex<Option<Export>>,
     pub export_news: watch::Sender<Value>,
@@ -44,15 +45,16 @@ enum PageMessage {
     StopExport,
 }
 
-impl Studio {
+impl ServerState {
     /// Returns anything that the user should be told.
-    fn take(&self, page: &str, message: PageMessage) -> Result<Vec<String>> {
+    fn handle(&self, page: &str, message: PageMessage) -> Result<Vec<String>> {
         let mut session = lock(&self.session);
         let outcome = match message {
             PageMessage::Action { number, action } if session.receive(page, number) => {
-                serde_json::from_value(action)
-                    .map_err(|cause| refusal(format!("that edit cannot be read: {cause}")))
-                    .and_then(|action| session.act(action))
+                match serde_json::from_value(action) {
+                    Ok(action) => session.act(action),
+                    Err(cause) => Err(unreadable("edit", cause)),
+                }
             }
             PageMessage::View { size, facts } => {
                 session.set_view(size, facts);
@@ -61,17 +63,7 @@ impl Studio {
             PageMessage::Export(request) => {
                 let scene = session.draft().scene();
                 drop(session);
-                let mut export = lock(&self.export);
-                // The last one ends first.
-                *export = None;
-                let news = self.export_news.clone();
-                match scene.and_then(|scene| Export::start(&request, scene, self.renderer.clone(), news)) {
-                    Ok(started) => *export = Some(started),
-                    Err(error) => {
-                        self.export_news
-                            .send_replace(json!({"stage": "failed", "reason": for_the_page(&error)}));
-                    }
-                }
+                self.start_export(&request, scene);
                 return Ok(Vec::new());
             }
             PageMessage::StopExport => {
@@ -81,19 +73,44 @@ impl Studio {
             }
             PageMessage::Action { .. } | PageMessage::Seen => Ok(Vec::new()),
         };
-        session.order().into_iter().for_each(|order| self.orders.place(order));
+        if let Some(order) = session.order() {
+            self.orders.place(order);
+        }
         self.changed.send_replace(());
         outcome
+    }
+
+    /// Any failure goes out as news of the export.
+    fn start_export(&self, request: &ExportRequest, scene: Result<Scene>) {
+        let mut export = lock(&self.export);
+        // The last one ends first.
+        *export = None;
+        let news = self.export_news.clone();
+        match scene.and_then(|scene| Export::start(request, scene, self.renderer.clone(), news)) {
+            Ok(started) => *export = Some(started),
+            Err(error) => {
+                self.export_news.send_replace(failure_news(&error));
+            }
+        }
+    }
+
+    pub fn open_export(&self) -> Result<File> {
+        if let Some(export) = &*lock(&self.export)
+            && let Ok(file) = File::open(&export.path)
+        {
+            return Ok(file);
+        }
+        Err(refusal("there is no finished export"))
     }
 }
 
 /// Returns when the page has gone.
-pub async fn attend(mut socket: WebSocket, studio: Arc<Studio>, page: Arc<str>) {
-    let mut changed = from_now(&studio.changed);
-    let mut picture = from_now(&studio.easel.picture);
-    let mut fault = from_now(&studio.easel.fault);
-    let mut facts = from_now(&studio.easel.facts);
-    let mut export = from_now(&studio.export_news);
+pub async fn serve_page(mut socket: WebSocket, server: Arc<ServerState>, page: Arc<str>) {
+    let mut changed = from_now(&server.changed);
+    let mut picture = from_now(&server.painted.picture);
+    let mut fault = from_now(&server.painted.fault);
+    let mut facts = from_now(&server.painted.facts);
+    let mut export = from_now(&server.export_news);
     // Only one picture is on its way at a time, so that a slow tunnel never fills with old ones.
     let mut is_ready = true;
     loop {
@@ -107,21 +124,15 @@ pub async fn attend(mut socket: WebSocket, studio: Arc<Studio>, page: Arc<str>) 
             _ = fault.changed() => Some(text(&json!({"type": "fault", "reason": *fault.borrow_and_update()}))),
             _ = facts.changed() => Some(text(&json!({"type": "facts", "facts": *facts.borrow_and_update()}))),
             _ = export.changed() => Some(text(&json!({"type": "export", "news": *export.borrow_and_update()}))),
-            _ = changed.changed() => {
-                let (studio, page) = (studio.clone(), page.clone());
-                aside(move || Ok(lock(&studio.session).state(&page))).await.ok().as_ref().map(text)
-            }
+            _ = changed.changed() => session_state(server.clone(), page.clone()).await,
             message = socket.recv() => match message {
                 Some(Ok(Message::Text(words))) => match serde_json::from_str(&words) {
                     Ok(PageMessage::Seen) => {
                         is_ready = true;
                         None
                     }
-                    Ok(message) => {
-                        let (studio, page) = (studio.clone(), page.clone());
-                        notice(aside(move || studio.take(&page, message)).await)
-                    }
-                    Err(cause) => notice(Err(refusal(format!("that request cannot be read: {cause}")))),
+                    Ok(message) => answer(server.clone(), page.clone(), message).await,
+                    Err(cause) => Some(error_notice(&unreadable("request", cause))),
                 },
                 Some(Ok(_)) => None,
                 None | Some(Err(_)) => return,
@@ -146,13 +157,24 @@ fn text(value: &Value) -> Message {
     Message::Text(value.to_string().into())
 }
 
-fn notice(outcome: Result<Vec<String>>) -> Option<Message> {
-    match outcome {
-        Ok(lines) => {
-            (!lines.is_empty()).then(|| text(&json!({"type": "notice", "lines": lines, "isError": false})))
-        }
-        Err(error) => {
-            Some(text(&json!({"type": "notice", "lines": [for_the_page(&error)], "isError": true})))
-        }
+async fn session_state(server: Arc<ServerState>, page: Arc<str>) -> Option<Message> {
+    let report = run_blocking(move || Ok(lock(&server.session).state(&page))).await.ok()?;
+    Some(text(&report))
+}
+
+/// Handles the `message`, and gives a notice if the user should be told anything.
+async fn answer(server: Arc<ServerState>, page: Arc<str>, message: PageMessage) -> Option<Message> {
+    match run_blocking(move || server.handle(&page, message)).await {
+        Ok(lines) if lines.is_empty() => None,
+        Ok(lines) => Some(text(&json!({"type": "notice", "lines": lines, "isError": false}))),
+        Err(error) => Some(error_notice(&error)),
     }
+}
+
+fn error_notice(error: &Error) -> Message {
+    text(&json!({"type": "notice", "lines": [for_the_page(error)], "isError": true}))
+}
+
+fn unreadable(what: &str, cause: serde_json::Error) -> Error {
+    refusal(format!("that {what} cannot be read: {cause}")).with_source(cause)
 }

@@ -25,9 +25,10 @@ pub fn for_the_page(message: &(impl ToString + ?Sized)) -> String {
 }
 
 /// Runs `work` where it does not hold up the server.
-pub async fn aside<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    let outcome = tokio::task::spawn_blocking(work).await;
-    outcome.map_err(|cause| Error::of_kind(ErrorKind::Other, format!("the editor has a fault: {cause}")))?
+pub async fn run_blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.unwrap_or_else(|cause| {
+        Err(Error::of_kind(ErrorKind::Other, format!("the editor has a fault: {cause}")).with_source(cause))
+    })
 }
 
 /// Keeps a job's warnings, each once.
