@@ -73,13 +73,11 @@ impl AnimatedImage {
     /// The seconds for which frame `index` is shown, as a fraction. A GIF's are always hundredths.
     fn time_of(&self, index: usize) -> [u16; 2] {
         match (self.pace, &self.container) {
-            (FramePace::Stages, _) => {
-                [if index + 1 == self.frames { LAST_STAGE_TIME } else { STAGE_TIME }, 100]
-            }
+            (FramePace::Stages, _) if index + 1 == self.frames => [LAST_STAGE_TIME, 100],
+            (FramePace::Stages, _) => [STAGE_TIME, 100],
             (FramePace::Rate(rate), Container::Gif(_)) => {
                 // The rounding does not add up over the frames.
-                let start = |index: usize| (index as f64 * 100.0 / rate.min(FASTEST_GIF)).round();
-                [(start(index + 1) - start(index)) as u16, 100]
+                [(gif_start(index + 1, rate) - gif_start(index, rate)) as u16, 100]
             }
             (FramePace::Rate(rate), Container::Apng(_)) => {
                 let frames =
@@ -135,40 +133,70 @@ impl Container {
     }
 }
 
+/// When frame `index` of a GIF starts, in whole hundredths of a second.
+fn gif_start(index: usize, rate: f64) -> f64 {
+    (index as f64 * 100.0 / rate.min(FASTEST_GIF)).round()
+}
+
 /// The background keeps its exact colour, at index 0, or it would flicker from frame to frame.
 fn gif_frame(pixels: &[u8], spec: &ImageSpec) -> gif::Frame<'static> {
     let channels = spec.format.channels;
-    let color_of = |pixel: &[u8]| match channels {
-        Channels::Gray => [pixel[0], pixel[0], pixel[0], 255],
-        Channels::Rgba if pixel[3] < 128 => TRANSPARENT,
-        _ => [pixel[0], pixel[1], pixel[2], 255],
-    };
-    let colors = || pixels.chunks_exact(channels as usize).map(color_of);
-    let is_transparent = channels == Channels::Rgba && colors().any(|color| color == TRANSPARENT);
-    let background = if is_transparent { TRANSPARENT } else { majority(colors()) };
-    let foreground = || colors().filter(|color| *color != background);
-
-    let mut distinct = BTreeSet::new();
-    let is_exact = foreground().all(|color| !distinct.insert(color) || distinct.len() <= FOREGROUND_COLORS);
-    let network = (!is_exact).then(|| train(foreground().collect()));
-    let palette: Vec<[u8; 4]> = match &network {
-        Some(network) => network.color_map_rgba().as_chunks().0.to_vec(),
-        None => distinct.into_iter().collect(),
-    };
-    let index_of = |color: [u8; 4]| match &network {
-        _ if color == background => 0,
-        Some(network) => 1 + network.index_of(&color) as u8,
-        None => 1 + palette.partition_point(|entry| *entry < color) as u8,
-    };
-    let indices: Vec<u8> = pixels.par_chunks_exact(channels as usize).map(color_of).map(index_of).collect();
+    let colors = pixels.chunks_exact(channels as usize).map(|pixel| gif_color(pixel, channels));
+    let is_transparent = channels == Channels::Rgba && colors.clone().any(|color| color == TRANSPARENT);
+    let background = if is_transparent { TRANSPARENT } else { majority(colors.clone()) };
+    let foreground = GifPalette::new(colors.filter(|color| *color != background));
+    let indices: Vec<u8> = pixels
+        .par_chunks_exact(channels as usize)
+        .map(|pixel| gif_color(pixel, channels))
+        .map(|color| if color == background { 0 } else { 1 + foreground.index_of(color) })
+        .collect();
+    let palette = [&background].into_iter().chain(&foreground.colors);
     gif::Frame {
         width: spec.size[0] as u16,
         height: spec.size[1] as u16,
         dispose: gif::DisposalMethod::Background,
         transparent: is_transparent.then_some(0),
-        palette: Some([background].iter().chain(&palette).flat_map(|color| &color[..3]).copied().collect()),
+        palette: Some(palette.flat_map(|color| &color[..3]).copied().collect()),
         buffer: indices.into(),
         ..gif::Frame::default()
+    }
+}
+
+/// A GIF's pixel is either opaque or [`TRANSPARENT`].
+fn gif_color(pixel: &[u8], channels: Channels) -> [u8; 4] {
+    match channels {
+        Channels::Gray => [pixel[0], pixel[0], pixel[0], 255],
+        Channels::Rgba if pixel[3] < 128 => TRANSPARENT,
+        _ => [pixel[0], pixel[1], pixel[2], 255],
+    }
+}
+
+/// At most [`FOREGROUND_COLORS`] colours.
+struct GifPalette {
+    colors: Vec<[u8; 4]>,
+    /// What chose them, if the picture has too many. Otherwise they are the picture's, sorted.
+    network: Option<NeuQuant>,
+}
+
+impl GifPalette {
+    fn new(pixels: impl Iterator<Item = [u8; 4]> + Clone) -> Self {
+        let mut distinct = BTreeSet::new();
+        for color in pixels.clone() {
+            distinct.insert(color);
+            if distinct.len() > FOREGROUND_COLORS {
+                let network = train(pixels.collect());
+                let colors = network.color_map_rgba().as_chunks().0.to_vec();
+                return Self { colors, network: Some(network) };
+            }
+        }
+        Self { colors: distinct.into_iter().collect(), network: None }
+    }
+
+    fn index_of(&self, color: [u8; 4]) -> u8 {
+        match &self.network {
+            Some(network) => network.index_of(&color) as u8,
+            None => self.colors.partition_point(|entry| *entry < color) as u8,
+        }
     }
 }
 
@@ -181,10 +209,17 @@ fn train(colors: Vec<[u8; 4]>) -> NeuQuant {
 
 /// The colour of more than half the pixels, if there is one (Boyer and Moore's vote).
 fn majority(colors: impl Iterator<Item = [u8; 4]>) -> [u8; 4] {
-    let vote = |(leader, lead), color| match lead {
-        0usize => (color, 1),
-        _ if color == leader => (leader, lead + 1),
-        _ => (leader, lead - 1),
-    };
-    colors.fold((TRANSPARENT, 0), vote).0
+    let mut leader = TRANSPARENT;
+    let mut lead = 0usize;
+    for color in colors {
+        if lead == 0 {
+            leader = color;
+        }
+        if color == leader {
+            lead += 1;
+        } else {
+            lead -= 1;
+        }
+    }
+    leader
 }

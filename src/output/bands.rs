@@ -87,11 +87,14 @@ impl<E: Encoder + 'static> Banded<E> {
                 self.held.clear();
             }
         }
-        let (ready, rest) =
-            rows.split_at(rows.len() - if is_last { 0 } else { rows.len() % self.band_bytes });
+        let left_over = if is_last { 0 } else { rows.len() % self.band_bytes };
+        let (ready, rest) = rows.split_at(rows.len() - left_over);
         self.held.extend_from_slice(rest);
         let batch_bytes = BATCH_BYTES.next_multiple_of(self.band_bytes);
-        ready.chunks(batch_bytes).try_for_each(|batch| self.encoder.write_bands(batch))
+        for batch in ready.chunks(batch_bytes) {
+            self.encoder.write_bands(batch)?;
+        }
+        Ok(())
     }
 }
 

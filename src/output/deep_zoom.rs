@@ -10,6 +10,7 @@ use tempfile::TempDir;
 use super::bands::{BufferedFile, Encoder};
 use super::pyramid::{TILE_SIDE, ZoomLevel};
 use super::spec::ImageSpec;
+use crate::error::Error;
 use crate::files::paths::folder_of;
 use crate::files::pending::{KEPT_PREFIX, kept_as};
 use crate::files::{clutter, durable};
@@ -77,13 +78,14 @@ impl DeepZoom {
         if self.tiles_path.exists() {
             moves.push((self.tiles_path.clone(), self.staging.path().join(OLD_TILES)));
         }
-        moves.extend(
-            [&self.tiles_path, &self.page_path, &self.path]
-                .map(|path| (staged(&self.staging, path), path.clone())),
-        );
+        for path in [&self.tiles_path, &self.page_path, &self.path] {
+            moves.push((staged(&self.staging, path), path.clone()));
+        }
         for (done, (from, to)) in moves.iter().enumerate() {
             if let Err(cause) = fs::rename(from, to) {
-                moves[..done].iter().rev().try_for_each(|(from, to)| fs::rename(to, from))?;
+                for (from, to) in moves[..done].iter().rev() {
+                    fs::rename(to, from)?;
+                }
                 return Err(cause);
             }
         }
@@ -107,7 +109,10 @@ impl Encoder for DeepZoom {
     }
 
     fn write_bands(&mut self, rows: &[u8]) -> io::Result<()> {
-        rows.chunks(self.band_bytes).try_for_each(|band| self.finest.write_band(band))
+        for band in rows.chunks(self.band_bytes) {
+            self.finest.write_band(band)?;
+        }
+        Ok(())
     }
 
     fn finish(mut self) -> io::Result<()> {
@@ -118,7 +123,8 @@ impl Encoder for DeepZoom {
             let mut namer = tempfile::Builder::new();
             namer.prefix(KEPT_PREFIX).disable_cleanup(true);
             let renamed = namer.make_in(folder_of(&self.tiles_path), |name| fs::rename(&hidden, name));
-            io::Error::other(kept_as(&cause, renamed.as_ref().map_or(&hidden, |kept| kept.path())))
+            let kept = renamed.as_ref().map_or(hidden.as_path(), |kept| kept.path());
+            io::Error::other(Error::other(kept_as(&cause, kept)).with_source(cause))
         })
     }
 }
@@ -126,37 +132,42 @@ impl Encoder for DeepZoom {
 /// Fails unless the tile folder and the page are absent or come from an earlier render. The user
 /// named only the .dzi file, so nothing else of theirs may be replaced.
 fn check_replaceable(tiles: &Path, page: &Path) -> io::Result<()> {
-    type Test = fn(&Path) -> io::Result<bool>;
-    for (path, is_ours) in [(tiles, is_pyramid as Test), (page, is_viewer_page)] {
-        if path.symlink_metadata().is_ok() && !is_ours(path).unwrap_or(false) {
-            let remedy = "move it, or choose another name";
-            let path = path.display();
-            return Err(io::Error::other(format!(
-                "{path} is in the way and is not from an earlier render; {remedy}"
-            )));
-        }
+    check_is_ours(tiles, is_pyramid)?;
+    check_is_ours(page, is_viewer_page)
+}
+
+fn check_is_ours(path: &Path, is_ours: fn(&Path) -> io::Result<bool>) -> io::Result<()> {
+    if path.symlink_metadata().is_ok() && !is_ours(path).unwrap_or(false) {
+        return Err(io::Error::other(format!(
+            "{} is in the way and is not from an earlier render; move it, or choose another name",
+            path.display()
+        )));
     }
     Ok(())
 }
 
 /// Whether the folder holds nothing but files named LEVEL/COLUMN_ROW.png, and clutter.
 fn is_pyramid(folder: &Path) -> io::Result<bool> {
-    let is_number = |text: &str| text.parse::<u32>().is_ok();
     for level in clutter::entries_of(folder)? {
         if !level.file_type()?.is_dir() || !is_number(&level.file_name().to_string_lossy()) {
             return Ok(false);
         }
         for tile in clutter::entries_of(&level.path())? {
-            let name = tile.file_name();
-            let place = name.to_str().and_then(|name| name.strip_suffix(".png")?.split_once('_'));
-            if !tile.file_type()?.is_file()
-                || !place.is_some_and(|(column, row)| is_number(column) && is_number(row))
-            {
+            if !tile.file_type()?.is_file() || !is_tile_name(&tile.file_name().to_string_lossy()) {
                 return Ok(false);
             }
         }
     }
     Ok(true)
+}
+
+fn is_tile_name(name: &str) -> bool {
+    let Some(stem) = name.strip_suffix(".png") else { return false };
+    stem.split_once('_').is_some_and(|(column, row)| is_number(column) && is_number(row))
+}
+
+fn is_number(text: &str) -> bool {
+    text.parse::<u32>().is_ok()
 }
 
 fn is_viewer_page(page: &Path) -> io::Result<bool> {
@@ -165,22 +176,28 @@ fn is_viewer_page(page: &Path) -> io::Result<bool> {
 }
 
 fn page(title: &str, folder_name: &[u8], [width, height]: [u32; 2]) -> String {
-    let url_byte = |&byte: &u8| match byte {
-        b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'-' => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
     // The source map is not shipped.
     let viewer = VIEWER.split("//# sourceMappingURL").next().unwrap_or(VIEWER);
+    let mut page = String::new();
     // Fields lie between pairs of @@. One pass fills them, so that no value is read as a field.
-    let fill = |(index, part): (usize, &str)| match (index % 2, part) {
-        (1, "title") => escape(title).into_owned(),
-        (1, "folder") => folder_name.iter().map(url_byte).collect(),
-        (1, "width") => width.to_string(),
-        (1, "height") => height.to_string(),
-        (1, "tile") => TILE_SIDE.to_string(),
-        (1, "licence") => VIEWER_LICENCE.to_owned(),
-        (1, "viewer") => viewer.to_owned(),
-        _ => part.to_owned(),
-    };
-    PAGE.split("@@").enumerate().map(fill).collect()
+    for (index, part) in PAGE.split("@@").enumerate() {
+        match (index % 2, part) {
+            (1, "title") => page += &escape(title),
+            (1, "folder") => page.extend(folder_name.iter().copied().map(percent_encoded)),
+            (1, "width") => page += &width.to_string(),
+            (1, "height") => page += &height.to_string(),
+            (1, "tile") => page += &TILE_SIDE.to_string(),
+            (1, "licence") => page += VIEWER_LICENCE,
+            (1, "viewer") => page += viewer,
+            _ => page += part,
+        }
+    }
+    page
+}
+
+fn percent_encoded(byte: u8) -> String {
+    match byte {
+        b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'-' => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    }
 }

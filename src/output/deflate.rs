@@ -19,12 +19,8 @@ pub fn compress(data: &[u8]) -> io::Result<Vec<u8>> {
 /// Bare blocks that end on a byte and leave the stream open, so that such parts can be joined.
 /// Unless the data `has_repeats`, it looks only for runs of one byte, which is quicker.
 pub fn compress_part(data: &[u8], has_repeats: bool) -> io::Result<Vec<u8>> {
-    run(
-        data,
-        -WINDOW_BITS,
-        if has_repeats { Strategy::Default } else { Strategy::Rle },
-        DeflateFlush::SyncFlush,
-    )
+    let strategy = if has_repeats { Strategy::Default } else { Strategy::Rle };
+    run(data, -WINDOW_BITS, strategy, DeflateFlush::SyncFlush)
 }
 
 /// As in zlib, negative `window_bits` leave out the header.
@@ -34,7 +30,8 @@ fn run(data: &[u8], window_bits: i32, strategy: Strategy, flush: DeflateFlush) -
     let mut deflate =
         Deflate::new_with_config(DeflateConfig { window_bits, strategy, ..DeflateConfig::new(LEVEL) });
     deflate.compress(data, &mut packed, flush).map_err(|cause| io::Error::other(cause.as_str()))?;
-    packed.get(..deflate.total_out() as usize).map(<[u8]>::to_vec).ok_or(io::ErrorKind::WriteZero.into())
+    let written = packed.get(..deflate.total_out() as usize).ok_or(io::ErrorKind::WriteZero)?;
+    Ok(written.to_vec())
 }
 
 /// The content of a zlib stream, if it is sound and holds exactly `length` bytes.

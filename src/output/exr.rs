@@ -37,19 +37,25 @@ impl Exr {
     fn compress(&self, band: &[u8]) -> io::Result<Vec<u8>> {
         let channels = self.headers[0].channels.list.len();
         // A row holds one channel after another, in the order of their names: A, B, G, R.
-        let mut planar = Vec::with_capacity(band.len());
+        let mut planar: Vec<u8> = Vec::with_capacity(band.len());
         for row in band.chunks_exact(self.row_bytes) {
             let (samples, _) = row.as_chunks::<{ size_of::<f32>() }>();
             for channel in (0..channels).rev() {
-                samples[channel..].iter().step_by(channels).for_each(|sample| planar.extend(sample));
+                for sample in samples[channel..].iter().step_by(channels) {
+                    planar.extend(sample);
+                }
             }
         }
         // ZIP deflates the even bytes and then the odd ones, each as a difference from the last.
-        let shuffled = planar.iter().step_by(2).chain(planar[1..].iter().step_by(2));
+        let mut differences = Vec::with_capacity(planar.len());
         let mut before = 128;
-        let difference =
-            |&byte: &u8| byte.wrapping_sub(std::mem::replace(&mut before, byte)).wrapping_add(128);
-        let packed = deflate::compress(&shuffled.map(difference).collect::<Vec<u8>>())?;
+        for first in [0, 1] {
+            for &byte in planar[first..].iter().step_by(2) {
+                differences.push(byte.wrapping_sub(before).wrapping_add(128));
+                before = byte;
+            }
+        }
+        let packed = deflate::compress(&differences)?;
         // Readers take a chunk that is no smaller than its pixels to be uncompressed.
         Ok(if packed.len() < planar.len() { packed } else { planar })
     }

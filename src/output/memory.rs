@@ -1,4 +1,4 @@
-//! How a render's memory is shared out. What the shares leave over is for the program itself,
+//! How a render's memory is divided. What the parts leave over is for the program itself,
 //! the plan and the GPU driver.
 
 use std::sync::LazyLock;
@@ -23,13 +23,15 @@ pub fn default_memory() -> u64 {
 fn usable_memory() -> Option<u64> {
     let mut system = System::new().ok()?;
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let own = sysinfo::get_current_pid().ok()?;
-    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, ProcessRefreshKind::nothing());
-    let allowed = system
-        .process(own)
-        .and_then(|process| process.cgroup_limits())
-        .map_or(u64::MAX, |limits| limits.total_memory);
-    Some(system.available_memory().min(allowed)).filter(|&bytes| bytes > 0)
+    let id = sysinfo::get_current_pid().ok()?;
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[id]), false, ProcessRefreshKind::nothing());
+    let mut bytes = system.available_memory();
+    if let Some(process) = system.process(id)
+        && let Some(limits) = process.cgroup_limits()
+    {
+        bytes = bytes.min(limits.total_memory);
+    }
+    (bytes > 0).then_some(bytes)
 }
 
 /// What a film that is kept between tiles may take of `memory`. Tiles and the writer share the rest.
@@ -50,7 +52,7 @@ impl MemoryPart {
         memory / self as u64
     }
 
-    /// Refuses a `job` that needs more than this share, naming the memory that would do.
+    /// Refuses a `job` that needs more than this part, naming the memory that would do.
     pub fn require(self, needed: u64, memory: u64, job: &str) -> Result<()> {
         if needed <= self.of(memory) {
             return Ok(());

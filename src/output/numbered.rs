@@ -30,23 +30,14 @@ pub struct NumberedFiles {
 impl NumberedFiles {
     /// `None` unless the file's name has `%d` or `%0Nd` in it once. There, `%%` stands for `%`.
     pub fn new(pattern: &Path, kind: FileKind) -> Option<Self> {
-        let mut around = [String::new(), String::new()];
-        let mut digits = None;
-        let mut rest = pattern.file_name()?.to_str()?;
-        while let Some((text, after)) = rest.split_once('%') {
-            let part = &mut around[usize::from(digits.is_some())];
-            *part += text;
-            if let Some(after) = after.strip_prefix('%') {
-                part.push('%');
-                rest = after;
-                continue;
-            }
-            let (width, after) = after.split_once('d').filter(|_| digits.is_none())?;
-            digits = Some(format!("0{width}").parse().ok().filter(|&digits| digits <= MOST_DIGITS)?);
-            rest = after;
+        let (before, Some(rest)) = split_at_field(pattern.file_name()?.to_str()?) else { return None };
+        let (width, rest) = rest.split_once('d')?;
+        let digits: usize = format!("0{width}").parse().ok()?;
+        let (after, second_field) = split_at_field(rest);
+        if digits > MOST_DIGITS || second_field.is_some() {
+            return None;
         }
-        around[1] += rest;
-        Some(Self { folder: pattern.parent()?.into(), around, digits: digits?, kind })
+        Some(Self { folder: pattern.parent()?.into(), around: [before, after], digits, kind })
     }
 
     pub fn path(&self, number: i64) -> PathBuf {
@@ -75,8 +66,8 @@ impl NumberedFiles {
         if self.kind == FileKind::Png {
             return scene_in(&path).is_some_and(|scene| scene.ends_with(&mark_line(mark)));
         }
-        fs::read_to_string(self.mark_path(number))
-            .is_ok_and(|held| description(&path, mark).is_ok_and(|own| own == held))
+        let Ok(stored) = fs::read_to_string(self.mark_path(number)) else { return false };
+        description(&path, mark).is_ok_and(|found| found == stored)
     }
 
     pub fn write(&self, number: i64, mark: u64, spec: &ImageSpec, pixels: &[u8], memory: u64) -> Result<()> {
@@ -90,6 +81,18 @@ impl NumberedFiles {
         }
         PendingFile::create(self.mark_path(number))?.commit_unsynced(description(&path, mark)?.as_bytes())
     }
+}
+
+/// The text up to the first lone `%`, with each `%%` as `%`, and what follows that sign if there is one.
+fn split_at_field(mut rest: &str) -> (String, Option<&str>) {
+    let mut text = String::new();
+    while let Some((before, after)) = rest.split_once('%') {
+        text += before;
+        let Some(after_pair) = after.strip_prefix('%') else { return (text, Some(after)) };
+        text.push('%');
+        rest = after_pair;
+    }
+    (text + rest, None)
 }
 
 /// A comment in TOML. Its version rises if marks are made in another way.

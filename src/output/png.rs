@@ -145,11 +145,16 @@ fn has_repeats(band: &[u8], pixel_bytes: usize) -> bool {
     // Four bytes are the shortest match.
     for &bytes in sample.array_windows::<4>().step_by(pixel_bytes) {
         let string = u32::from_le_bytes(bytes);
-        if std::mem::replace(&mut before, string) != string {
-            let slot = &mut seen[(string.wrapping_mul(0x9e37_79b1) >> (32 - TABLE_BITS)) as usize];
-            changes += 1;
-            repeats += u32::from(std::mem::replace(slot, string) == string);
+        if string == before {
+            continue;
         }
+        before = string;
+        changes += 1;
+        let slot = &mut seen[(string.wrapping_mul(0x9e37_79b1) >> (32 - TABLE_BITS)) as usize];
+        if *slot == string {
+            repeats += 1;
+        }
+        *slot = string;
     }
     f64::from(repeats) >= LEAST_REPEATED_PART * f64::from(changes) && changes > 0
 }
@@ -169,7 +174,11 @@ fn choose_filter(row: &[u8], pixel_bytes: usize) -> RowFilter {
 /// logarithms, which are the same on every machine.
 fn entropy_bits(bytes: impl Iterator<Item = u8>) -> f64 {
     let mut counts = [0u32; 256];
-    bytes.for_each(|byte| counts[usize::from(byte)] += 1);
+    for byte in bytes {
+        counts[usize::from(byte)] += 1;
+    }
     let total: u32 = counts.iter().sum();
-    counts.iter().filter(|&&count| count > 0).map(|count| count * (total / count).ilog2()).sum::<u32>().into()
+    let used = counts.iter().filter(|&&count| count > 0);
+    let bits: u32 = used.map(|count| count * (total / count).ilog2()).sum();
+    bits.into()
 }

@@ -61,7 +61,10 @@ impl ZoomLevel {
             durable::write_unsynced(&self.folder.join(name), &encode_png(&tile, &lines.concat())?)
         })?;
         self.rows_done += rows;
-        self.coarser.as_mut().map_or(Ok(()), |coarser| coarser.take_halved(band, row_bytes))
+        if let Some(coarser) = &mut self.coarser {
+            coarser.take_halved(band, row_bytes)?;
+        }
+        Ok(())
     }
 
     fn take_halved(&mut self, finer_band: &[u8], finer_row_bytes: usize) -> io::Result<()> {
@@ -70,17 +73,16 @@ impl ZoomLevel {
         let mut held = std::mem::take(&mut self.held);
         let start = held.len();
         held.resize(start + finer_band.len().div_ceil(2 * finer_row_bytes) * row_bytes, 0);
-        held[start..].par_chunks_mut(row_bytes).zip(finer_band.par_chunks(2 * finer_row_bytes)).for_each(
-            |(row, pair)| {
-                // An odd last row is paired with itself.
-                let pair = [&pair[..finer_row_bytes], &pair[pair.len() - finer_row_bytes..]];
-                match channels {
-                    Channels::Gray => halve::<1>(pair, row),
-                    Channels::Rgb => halve::<3>(pair, row),
-                    Channels::Rgba => halve::<4>(pair, row),
-                }
-            },
-        );
+        let finer_pairs = finer_band.par_chunks(2 * finer_row_bytes);
+        held[start..].par_chunks_mut(row_bytes).zip(finer_pairs).for_each(|(row, pair)| {
+            // An odd last row is paired with itself.
+            let pair = [&pair[..finer_row_bytes], &pair[pair.len() - finer_row_bytes..]];
+            match channels {
+                Channels::Gray => halve::<1>(pair, row),
+                Channels::Rgb => halve::<3>(pair, row),
+                Channels::Rgba => halve::<4>(pair, row),
+            }
+        });
         let rows = held.len() / row_bytes;
         if rows == TILE_SIDE || self.rows_done + rows == self.spec.size[1] as usize {
             self.write_band(&held)?;

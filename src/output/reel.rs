@@ -33,7 +33,8 @@ impl ReelTarget {
             ("mp4", _) => Some(Self::Video(path.into(), VideoKind::Mp4)),
             ("webm", _) => Some(Self::Video(path.into(), VideoKind::WebM)),
             (_, Ok(kind @ (FileKind::Gif | FileKind::Apng))) => {
-                NumberedFiles::new(path, kind).is_none().then(|| Self::Image(path.into(), kind))
+                let is_numbered = NumberedFiles::new(path, kind).is_some();
+                if is_numbered { None } else { Some(Self::Image(path.into(), kind)) }
             }
             (_, Ok(FileKind::DeepZoom) | Err(_)) => None,
             (_, Ok(kind)) => NumberedFiles::new(path, kind).map(Self::Numbered),

@@ -1,5 +1,6 @@
 //! A contact sheet: pictures in a grid, each above its label.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use image::metadata::Orientation;
@@ -43,14 +44,15 @@ pub fn save_sheet(
     if count == 0 {
         return Err(Error::usage("a sheet needs at least one picture"));
     }
-    let columns = columns.unwrap_or(((count - 1).isqrt() + 1).min(MOST_COLUMNS)).clamp(1, count);
+    let square_side = (count - 1).isqrt() + 1;
+    let columns = columns.unwrap_or(square_side.min(MOST_COLUMNS)).clamp(1, count);
     if columns > MOST_COLUMNS {
         return Err(Error::usage(format!("a sheet has at most {MOST_COLUMNS} columns; ask for fewer")));
     }
     let mut cell = [LEAST_CELL_WIDTH, 1];
     for (_, file) in pictures {
-        let [width, height] =
-            shrunk_size(upright_size(file).map_err(|cause| Error::file("read", file, cause))?);
+        let size = upright_size(file).map_err(|cause| Error::file("read", file, cause))?;
+        let [width, height] = shrunk_size(size);
         cell = [cell[0].max(width), cell[1].max(height)];
     }
     let sheet_width = columns * (cell[0] + GAP) + GAP;
@@ -66,8 +68,9 @@ pub fn save_sheet(
             stop_if_cancelled(monitor)?;
             let picture = thumbnail(&picture::read(file)?.0);
             let left = GAP + column * (cell[0] + GAP);
-            let [x, y] = [cell[0].saturating_sub(picture.width()), cell[1].saturating_sub(picture.height())];
-            imageops::replace(&mut row, &picture, (left + x / 2).into(), (y / 2).into());
+            let x = left + cell[0].saturating_sub(picture.width()) / 2;
+            let y = cell[1].saturating_sub(picture.height()) / 2;
+            imageops::replace(&mut row, &picture, x.into(), y.into());
             draw_label(&mut row, label, [left, cell[1] + GAP / 2], cell[0]);
             monitor.progress(f64::from(row_index as u32 * columns + column + 1) / f64::from(count));
         }
@@ -94,21 +97,26 @@ fn thumbnail(picture: &RgbaImage) -> RgbImage {
     let linear: [f32; 256] = std::array::from_fn(|code| linear_from_srgb(code as f32 / 255.0));
     let size = [picture.width(), picture.height()];
     let small = shrunk_size(size);
-    let span = |axis: usize, index: u32| {
-        let edge = |index| (u64::from(index) * u64::from(size[axis]) / u64::from(small[axis])) as u32;
-        edge(index)..edge(index + 1)
-    };
     RgbImage::from_fn(small[0], small[1], |column, row| {
         let mut light = glam::Vec3::ZERO;
         let mut count = 0.0;
-        for (x, y) in span(1, row).flat_map(|y| span(0, column).map(move |x| (x, y))) {
-            let [color @ .., alpha] = picture[(x, y)].0;
-            let color = glam::Vec3::from(color.map(|code| linear[usize::from(code)]));
-            light += glam::Vec3::splat(linear[usize::from(PAPER)]).lerp(color, f32::from(alpha) / 255.0);
-            count += 1.0;
+        for y in source_span(row, size[1], small[1]) {
+            for x in source_span(column, size[0], small[0]) {
+                let [color @ .., alpha] = picture[(x, y)].0;
+                let color = glam::Vec3::from(color.map(|code| linear[usize::from(code)]));
+                light += glam::Vec3::splat(linear[usize::from(PAPER)]).lerp(color, f32::from(alpha) / 255.0);
+                count += 1.0;
+            }
         }
         Rgb((light / count).to_array().map(|light| (srgb_from_linear(light) * 255.0).round() as u8))
     })
+}
+
+/// The pixels that become pixel `index` when a side of this `length` is shrunk.
+fn source_span(index: u32, length: u32, shrunk_length: u32) -> Range<u32> {
+    let start = u64::from(index) * u64::from(length) / u64::from(shrunk_length);
+    let end = u64::from(index + 1) * u64::from(length) / u64::from(shrunk_length);
+    start as u32..end as u32
 }
 
 /// Centres the label in `width`. One that is too long loses its middle, since names in a series
@@ -120,10 +128,9 @@ fn draw_label(row: &mut RgbImage, label: &str, [left, top]: [u32; 2], width: u32
         letters.splice(room / 2 - 1..letters.len() - (room - room / 2 - 1), ['.', '.']);
     }
     let left = left + (width - letters.len() as u32 * LETTER_WIDTH) / 2;
-    let raster_of = |letter| get_raster(letter, FONT.0, FONT.1);
-    for (index, glyph) in
-        (0..).zip(letters.into_iter().filter_map(|letter| raster_of(letter).or(raster_of('?'))))
-    {
+    let fallback = get_raster('?', FONT.0, FONT.1);
+    let glyphs = letters.into_iter().filter_map(|letter| get_raster(letter, FONT.0, FONT.1).or(fallback));
+    for (index, glyph) in (0..).zip(glyphs) {
         for (y, line) in (top..).zip(glyph.rows()) {
             for (x, &cover) in (left + index * LETTER_WIDTH..).zip(line) {
                 row[(x, y)] = Rgb([PAPER + (u32::from(INK - PAPER) * u32::from(cover) / 255) as u8; 3]);

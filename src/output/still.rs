@@ -7,7 +7,7 @@ use super::spec::{FileKind, ImageSpec};
 use super::{deep_zoom, exr, jpeg, npy, png, tiff};
 use crate::error::{Error, Result};
 
-/// Starts a still image, in the writer's share of the render's `memory`. Call it before the
+/// Starts a still image, in the writer's part of the render's `memory`. Call it before the
 /// work: it fails on a path that cannot be written, and on a size past the format or the memory.
 pub fn open(path: &Path, spec: &ImageSpec, memory: u64) -> Result<Box<dyn RowSink>> {
     let kind = FileKind::of(path)?;

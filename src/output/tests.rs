@@ -30,7 +30,9 @@ fn picture(spec: &ImageSpec) -> Vec<u8> {
 
 fn write(path: &Path, spec: &ImageSpec, pixels: &[u8], rows_a_call: usize) -> Vec<u8> {
     let mut sink = open(path, spec, MEMORY).unwrap();
-    pixels.chunks(rows_a_call * spec.row_bytes()).for_each(|rows| sink.write_rows(rows).unwrap());
+    for rows in pixels.chunks(rows_a_call * spec.row_bytes()) {
+        sink.write_rows(rows).unwrap();
+    }
     sink.finish().unwrap();
     fs::read(path).unwrap()
 }
@@ -211,10 +213,10 @@ fn a_pyramid_replaces_only_an_earlier_pyramid() {
     write(&path, &small, &[1; 4], 2);
     assert_eq!(names_in(&folder.path().join("a_files")), ["0", "1"]);
     for name in ["a_files/1/holiday.png", "a_files/notes.txt", "a.html"] {
-        let own_file = folder.path().join(name);
-        fs::write(&own_file, "mine").unwrap();
+        let users_file = folder.path().join(name);
+        fs::write(&users_file, "mine").unwrap();
         assert!(refusal(&path, &small).contains("in the way"));
-        fs::remove_file(own_file).unwrap();
+        fs::remove_file(users_file).unwrap();
     }
 }
 
@@ -230,7 +232,9 @@ fn a_name_stays_text_in_the_page() {
 fn animate(name: &str, spec: &ImageSpec, stages: &[Vec<u8>]) -> Vec<image::Frame> {
     let (_folder, path) = scratch(name);
     let mut animation = AnimatedImage::open(&path, spec, stages.len(), FramePace::Stages).unwrap();
-    stages.iter().for_each(|stage| animation.add(stage).unwrap());
+    for stage in stages {
+        animation.add(stage).unwrap();
+    }
     animation.finish().unwrap();
     let file = Cursor::new(fs::read(path).unwrap());
     let frames = match name {

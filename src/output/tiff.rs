@@ -86,9 +86,6 @@ impl Tiff {
         [K::OffsetType]: TiffValue,
     {
         let ImageSpec { size, format, dpi, scene_text } = &self.spec;
-        let narrow = |values: &[u64]| -> TiffResult<Vec<K::OffsetType>> {
-            values.iter().map(|&value| K::convert_offset(value)).collect()
-        };
         let photometric = match format.channels {
             Channels::Gray => tags::PhotometricInterpretation::BlackIsZero,
             _ => tags::PhotometricInterpretation::RGB,
@@ -106,8 +103,8 @@ impl Tiff {
         directory.write_tag(Tag::Compression, tags::CompressionMethod::Deflate.to_u16())?;
         directory.write_tag(Tag::TileWidth, self.tile[0] as u32)?;
         directory.write_tag(Tag::TileLength, self.tile[1] as u32)?;
-        directory.write_tag(Tag::TileOffsets, &narrow(&self.offsets)?[..])?;
-        directory.write_tag(Tag::TileByteCounts, &narrow(&self.lengths)?[..])?;
+        directory.write_tag(Tag::TileOffsets, &as_offsets::<K>(&self.offsets)?[..])?;
+        directory.write_tag(Tag::TileByteCounts, &as_offsets::<K>(&self.lengths)?[..])?;
         if format.channels == Channels::Rgba {
             directory.write_tag(Tag::ExtraSamples, tags::ExtraSamples::UnassociatedAlpha.to_u16())?;
         }
@@ -126,6 +123,11 @@ impl Tiff {
     }
 }
 
+/// In the width that offsets have in this kind of TIFF.
+fn as_offsets<K: TiffKind>(values: &[u64]) -> TiffResult<Vec<K::OffsetType>> {
+    values.iter().map(|&value| K::convert_offset(value)).collect()
+}
+
 impl Encoder for Tiff {
     fn band_rows(&self) -> usize {
         self.tile[1]
@@ -139,10 +141,12 @@ impl Encoder for Tiff {
     fn write_bands(&mut self, rows: &[u8]) -> io::Result<()> {
         const TILES_AT_ONCE: usize = 128;
         let row_bytes = self.spec.row_bytes();
-        let step = self.tile_row_bytes();
-        let bands = rows.chunks(self.tile[1] * row_bytes);
-        let places: Vec<_> =
-            bands.flat_map(|band| (0..row_bytes).step_by(step).map(move |start| (band, start))).collect();
+        let mut places = Vec::new();
+        for band in rows.chunks(self.tile[1] * row_bytes) {
+            for start in (0..row_bytes).step_by(self.tile_row_bytes()) {
+                places.push((band, start));
+            }
+        }
         for places in places.chunks(TILES_AT_ONCE) {
             let tiles = places.par_iter().map(|&(band, start)| self.pack(band, start));
             for tile in tiles.collect::<io::Result<Vec<_>>>()? {

@@ -45,6 +45,18 @@ struct EncoderProcess {
     log: File,
 }
 
+impl EncoderProcess {
+    fn start(options: &str, output: &Path, log: File) -> io::Result<Self> {
+        // With this prefix no name can pass for an option or a protocol.
+        let mut address = OsString::from("file:");
+        address.push(output);
+        let mut command = Command::new(PROGRAM);
+        command.args(options.split_whitespace()).arg(address);
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(log.try_clone()?);
+        Ok(Self { child: command.spawn()?, log })
+    }
+}
+
 impl Drop for EncoderProcess {
     fn drop(&mut self) {
         // Both fail only if it has ended already.
@@ -72,51 +84,45 @@ impl Video {
             }
         };
         let file = PendingFile::create(path)?;
-        let fault = |cause: io::Error| match cause.kind() {
-            io::ErrorKind::NotFound => Error::cannot(
-                "write",
-                path,
-                "video needs ffmpeg, which is not on the PATH; install it, or write .gif, .apng or frames/%05d.png",
-            ),
-            _ => Error::cannot("write", path, format!("ffmpeg cannot be run: {cause}")),
-        };
+        let encoder = best_of(encoders).map_err(|cause| cannot_run(path, cause))?;
         let [width, height] = size;
         let options = format!(
             "-hide_banner -loglevel error -nostdin -f rawvideo -pix_fmt {given} -s {width}x{height} -framerate {rate} -i pipe:0 \
-             -vf {COLOR_FILTER} -pix_fmt {stored} -c:v {} {COLOR_TAGS} {container} -y",
-            best_of(encoders).map_err(fault)?
+             -vf {COLOR_FILTER} -pix_fmt {stored} -c:v {encoder} {COLOR_TAGS} {container} -y"
         );
-        // With this prefix no name can pass for an option or a protocol.
-        let mut output = OsString::from("file:");
-        output.push(std::path::absolute(file.temporary_path()).map_err(fault)?);
+        let output = std::path::absolute(file.temporary_path()).map_err(|cause| cannot_run(path, cause))?;
         let log = tempfile::tempfile()
             .map_err(|cause| Error::file("make a log in", &std::env::temp_dir(), cause))?;
-        let mut command = Command::new(PROGRAM);
-        command.args(options.split_whitespace()).arg(output);
-        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(log.try_clone().map_err(fault)?);
-        Ok(Self {
-            encoder: EncoderProcess { child: command.spawn().map_err(fault)?, log },
-            file,
-            spec: spec.clone(),
-            size,
-        })
+        let encoder =
+            EncoderProcess::start(&options, &output, log).map_err(|cause| cannot_run(path, cause))?;
+        Ok(Self { encoder, file, spec: spec.clone(), size })
     }
 
     pub fn add(&mut self, pixels: &[u8]) -> Result<()> {
         let padded = (self.size != self.spec.size).then(|| self.padded(pixels));
-        let input = self.encoder.child.stdin.as_mut();
-        match input.map(|input| input.write_all(padded.as_deref().unwrap_or(pixels))) {
-            Some(Ok(())) => Ok(()),
-            _ => Err(self.wait().err().unwrap_or_else(|| self.failure("it stopped reading frames"))),
+        if let Some(input) = &mut self.encoder.child.stdin
+            && input.write_all(padded.as_deref().unwrap_or(pixels)).is_ok()
+        {
+            return Ok(());
         }
+        self.wait()?;
+        Err(self.failure("it stopped reading frames"))
     }
 
     /// With its last column and its last row repeated.
     fn padded(&self, pixels: &[u8]) -> Vec<u8> {
-        let rows = pixels.chunks_exact(self.spec.row_bytes());
-        let last_row = rows.clone().next_back().filter(|_| self.size[1] > self.spec.size[1]);
+        let row_bytes = self.spec.row_bytes();
         let extra = (self.size[0] - self.spec.size[0]) as usize * self.spec.format.bytes_per_pixel();
-        rows.chain(last_row).flat_map(|row| [row, &row[row.len() - extra..]]).collect::<Vec<_>>().concat()
+        let mut padded = Vec::with_capacity((row_bytes + extra) * self.size[1] as usize);
+        for row in pixels.chunks_exact(row_bytes) {
+            padded.extend_from_slice(row);
+            padded.extend_from_slice(&row[row_bytes - extra..]);
+        }
+        if self.size[1] > self.spec.size[1] {
+            let last_row = padded.len().saturating_sub(row_bytes + extra);
+            padded.extend_from_within(last_row..);
+        }
+        padded
     }
 
     pub fn finish(mut self) -> Result<()> {
@@ -132,7 +138,7 @@ impl Video {
         match self.encoder.child.wait() {
             Ok(status) if status.success() => Ok(()),
             Ok(status) => Err(self.failure(&status.to_string())),
-            Err(cause) => Err(self.failure(&cause.to_string())),
+            Err(cause) => Err(self.failure(&cause.to_string()).with_source(cause)),
         }
     }
 
@@ -150,11 +156,26 @@ impl Video {
     }
 }
 
+/// The video at `path` cannot be written, since ffmpeg does not start.
+fn cannot_run(path: &Path, cause: io::Error) -> Error {
+    let reason = if cause.kind() == io::ErrorKind::NotFound {
+        "video needs ffmpeg, which is not on the PATH; install it, or write .gif, .apng or frames/%05d.png"
+            .into()
+    } else {
+        format!("ffmpeg cannot be run: {cause}")
+    };
+    Error::cannot("write", path, reason).with_source(cause)
+}
+
 /// The first of `encoders` that this ffmpeg has. If it has none, it will say so itself.
 fn best_of(encoders: &[&'static str]) -> io::Result<&'static str> {
     let listed = Command::new(PROGRAM).args(["-hide_banner", "-encoders"]).stdin(Stdio::null()).output()?;
     let listed = String::from_utf8_lossy(&listed.stdout);
-    let is_there =
-        |encoder: &&str| listed.split_whitespace().any(|word| encoder.split(' ').next() == Some(word));
-    Ok(encoders.iter().copied().find(is_there).unwrap_or(encoders[0]))
+    for encoder in encoders {
+        let name = encoder.split(' ').next();
+        if listed.split_whitespace().any(|word| Some(word) == name) {
+            return Ok(encoder);
+        }
+    }
+    Ok(encoders[0])
 }
