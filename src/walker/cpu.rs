@@ -1,5 +1,6 @@
 //! How a walker steps on the CPU: one walker a SIMD lane. The twin of shaders/walker/walker.wgsl.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
@@ -27,6 +28,28 @@ const MEMORY: u8 = 0;
 #[repr(align(64))]
 struct MapColumn([u32; COLUMN_LENGTH]);
 
+impl MapColumn {
+    /// Coefficient `slot` of each map, or zero where there is none.
+    fn of_coefficients(table: &MapTable, slot: usize) -> Self {
+        Self(from_fn(|map| {
+            let is_there = map < table.maps && slot < table.stride();
+            if is_there { table.coefficients[map * table.stride() + slot].to_bits() } else { 0 }
+        }))
+    }
+
+    /// One column of [`SimdTables::thresholds`].
+    fn of_search_level(table: &MapTable, level: usize) -> Self {
+        let last = table.maps - 1;
+        Self(from_fn(|map| table.thresholds[(map + (1 << level) - 1).min(last)]))
+    }
+
+    /// One column of [`SimdTables::after_map`].
+    fn of_thresholds(table: &MapTable, map: usize) -> Self {
+        let last = table.maps - 1;
+        Self(from_fn(|previous| table.thresholds[previous.min(last) * table.maps + map]))
+    }
+}
+
 /// [`MapTable`], laid out for permutes as well.
 pub struct SimdTables<'a> {
     table: &'a MapTable,
@@ -42,24 +65,18 @@ pub struct SimdTables<'a> {
 
 impl<'a> SimdTables<'a> {
     pub fn new(table: &'a MapTable) -> Self {
-        let column = |entry: &dyn Fn(usize) -> u32| MapColumn(std::array::from_fn(entry));
-        let coefficient = |map: usize, slot: usize| match map < table.maps && slot < table.stride() {
-            true => table.coefficients[map * table.stride() + slot],
-            false => 0.0,
+        let after_map = if table.has_memory {
+            (0..table.maps).map(|map| MapColumn::of_thresholds(table, map)).collect()
+        } else {
+            Vec::new()
         };
-
-        let threshold = |map: usize| table.thresholds[map.min(table.maps - 1)];
         Self {
             table,
-            coefficients: std::array::from_fn(|slot| column(&|map| coefficient(map, slot).to_bits())),
+            coefficients: from_fn(|slot| MapColumn::of_coefficients(table, slot)),
             used: (0..table.stride()).filter(|&slot| !table.is_unused(slot)).map(|slot| 1 << slot).sum(),
-            thresholds: std::array::from_fn(|level| column(&|map| threshold(map + (1 << level) - 1))),
+            thresholds: from_fn(|level| MapColumn::of_search_level(table, level)),
             levels: table.maps.next_power_of_two().ilog2() as usize,
-            after_map: (0..if table.has_memory { table.maps } else { 0 })
-                .map(|map| {
-                    column(&|previous| table.thresholds[previous.min(table.maps - 1) * table.maps + map])
-                })
-                .collect(),
+            after_map,
         }
     }
 }
@@ -129,7 +146,7 @@ pub fn replay<S: Simd, const D: usize, K: Plotter<S>>(
 ) {
     let lanes = S::u32s::LEN;
     let length = points.len().next_multiple_of(lanes);
-    let coordinates: [&[f32]; D] = std::array::from_fn(|axis| &columns[axis][points.start..][..length]);
+    let coordinates: [&[f32]; D] = from_fn(|axis| &columns[axis][points.start..][..length]);
     let colors = &columns[D][points.start..][..length];
     let zero = S::u32s::splat(simd, 0);
     let origin = S::f32s::splat(simd, 0.0);
@@ -220,7 +237,9 @@ fn gather(table: &MapTable, draws: &[u32], maps: &mut [u32], gathered: &mut [Map
         let row = if table.has_memory { *map as usize * table.maps } else { 0 };
         *map = table.thresholds[row..][..table.maps].partition_point(|&threshold| threshold <= draw) as u32;
         let coefficients = &table.coefficients[*map as usize * table.stride()..][..table.stride()];
-        gathered.iter_mut().zip(coefficients).for_each(|(column, value)| column.0[lane] = value.to_bits());
+        for (column, value) in gathered.iter_mut().zip(coefficients) {
+            column.0[lane] = value.to_bits();
+        }
     }
 }
 

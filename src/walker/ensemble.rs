@@ -32,9 +32,7 @@ impl Ensemble {
     pub fn starting_at(&self, first: u32) -> [Self; 2] {
         let skipped_steps = first / self.walkers;
         let split = first % self.walkers;
-        // Of the first `end` samples, those that belong to the walkers before the split.
-        let before_split = |end: u32| end / self.walkers * split + (end % self.walkers).min(split);
-        let early_samples = before_split(self.samples) - before_split(first);
+        let early_samples = self.samples_before(split, self.samples) - self.samples_before(split, first);
         [
             Self {
                 seed: self.seed.map(|word| word.wrapping_add(split)),
@@ -49,6 +47,11 @@ impl Ensemble {
                 warm_up: self.warm_up + skipped_steps + 1,
             },
         ]
+    }
+
+    /// How many of the first `end` samples belong to the walkers before this `walker`.
+    fn samples_before(&self, walker: u32, end: u32) -> u32 {
+        end / self.walkers * walker + (end % self.walkers).min(walker)
     }
 }
 

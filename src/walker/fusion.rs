@@ -44,15 +44,14 @@ impl LinearForm {
     }
 
     /// A term stays even when its factor is zero, so that it still passes on a NaN.
-    fn plus(mut self, factor: f64, other: &Self) -> Self {
+    fn add(&mut self, factor: f64, other: &Self) {
         self.offset += factor * other.offset;
-        for &(operand, own) in &other.terms {
+        for &(operand, multiple) in &other.terms {
             match self.terms.iter_mut().find(|term| term.0 == operand) {
-                Some(term) => term.1 += factor * own,
-                None => self.terms.push((operand, factor * own)),
+                Some(term) => term.1 += factor * multiple,
+                None => self.terms.push((operand, factor * multiple)),
             }
         }
-        self
     }
 
     /// Whether one step can compute it in f32.
@@ -63,9 +62,13 @@ impl LinearForm {
     }
 
     fn step(&self, operation: FusedOperation) -> FusedStep {
-        let factor = |index: usize| self.terms.get(index).map_or(0.0, |term| term.1 as f32);
         let operands = self.terms.iter().map(|term| term.0).collect();
-        FusedStep { operation, operands, factors: [factor(0), factor(1), self.offset as f32] }
+        FusedStep { operation, operands, factors: [self.factor(0), self.factor(1), self.offset as f32] }
+    }
+
+    /// That of term `index`, or zero if there is no such term.
+    fn factor(&self, index: usize) -> f32 {
+        self.terms.get(index).map_or(0.0, |term| term.1 as f32)
     }
 }
 
@@ -83,15 +86,21 @@ pub fn fuse(program: &Program) -> Vec<Option<FusedStep>> {
         fuser.forms.push(form);
     }
     let mut is_needed = vec![false; steps.len()];
-    let mark = |operands: &[Operand], is_needed: &mut [bool]| {
-        operands.iter().filter_map(Operand::result).for_each(|index| is_needed[index] = true);
-    };
-    mark(&program.outputs, &mut is_needed);
+    mark_needed(&program.outputs, &mut is_needed);
     for (index, step) in steps.iter_mut().enumerate().rev() {
-        step.take_if(|_| !is_needed[index]);
-        step.iter().for_each(|step| mark(&step.operands, &mut is_needed));
+        if !is_needed[index] {
+            *step = None;
+        } else if let Some(step) = step {
+            mark_needed(&step.operands, &mut is_needed);
+        }
     }
     steps
+}
+
+fn mark_needed(operands: &[Operand], is_needed: &mut [bool]) {
+    for index in operands.iter().filter_map(Operand::result) {
+        is_needed[index] = true;
+    }
 }
 
 struct Fuser<'a> {
@@ -107,68 +116,77 @@ impl Fuser<'_> {
 
     /// The instruction as a form that reaches back through as many earlier ones as a step can.
     fn linear_form(&self, instruction: &Instruction) -> Option<LinearForm> {
-        let product = |a: Operand, b: Operand| {
-            let by_second = self.program.constant(b).map(|factor| (a, factor));
-            by_second.or_else(|| self.program.constant(a).map(|factor| (b, factor)))
-        };
         let parts = match (instruction.operation, &instruction.operands[..]) {
             (Operation::Negate, &[a]) => vec![(a, -1.0)],
             (Operation::Add, &[a, b]) => vec![(a, 1.0), (b, 1.0)],
             (Operation::Subtract, &[a, b]) => vec![(a, 1.0), (b, -1.0)],
-            (Operation::Multiply, &[a, b]) => vec![product(a, b)?],
-            (Operation::MultiplyAdd, &[a, b, c]) => vec![(c, 1.0), product(a, b)?],
+            (Operation::Multiply, &[a, b]) => vec![self.multiple(a, b)?],
+            (Operation::MultiplyAdd, &[a, b, c]) => vec![(c, 1.0), self.multiple(a, b)?],
             _ => return None,
         };
-        let sum =
-            |expands: [bool; 2]| {
-                parts.iter().zip(expands).fold(LinearForm::default(), |sum, (&(operand, factor), expands)| {
-                    match (self.program.constant(operand), self.form_of(operand).filter(|_| expands)) {
-                        (Some(offset), _) => sum.plus(factor, &LinearForm { terms: Vec::new(), offset }),
-                        (None, Some(form)) => sum.plus(factor, form),
-                        (None, None) => sum.plus(factor, &LinearForm::of(operand)),
-                    }
-                })
-            };
-        [[true, true], [true, false], [false, true], [false, false]]
-            .map(sum)
-            .into_iter()
-            .find(LinearForm::fits_a_step)
+        let expansions = [[true, true], [true, false], [false, true], [false, false]];
+        expansions.into_iter().map(|expands| self.sum(&parts, expands)).find(LinearForm::fits_a_step)
+    }
+
+    /// The product of `a` and `b` as an operand and its factor, if either is constant.
+    fn multiple(&self, a: Operand, b: Operand) -> Option<(Operand, f64)> {
+        if let Some(factor) = self.program.constant(b) {
+            return Some((a, factor));
+        }
+        Some((b, self.program.constant(a)?))
+    }
+
+    /// The sum of one or two multiples. A part that `expands` is replaced by its form, if it has one.
+    fn sum(&self, parts: &[(Operand, f64)], expands: [bool; 2]) -> LinearForm {
+        let mut sum = LinearForm::default();
+        for (&(operand, factor), expands) in parts.iter().zip(expands) {
+            if let Some(offset) = self.program.constant(operand) {
+                sum.add(factor, &LinearForm { terms: Vec::new(), offset });
+            } else if expands && let Some(form) = self.form_of(operand) {
+                sum.add(factor, form);
+            } else {
+                sum.add(factor, &LinearForm::of(operand));
+            }
+        }
+        sum
     }
 
     /// The operand as a form of one term.
     fn line(&self, operand: Operand) -> LinearForm {
-        self.form_of(operand).filter(|form| form.terms.len() == 1).cloned().unwrap_or(LinearForm::of(operand))
+        match self.form_of(operand) {
+            Some(form) if form.terms.len() == 1 => form.clone(),
+            _ => LinearForm::of(operand),
+        }
     }
 
     /// The two factors of an operand that is a product of values that vary.
     fn factors_of(&self, operand: Operand) -> Option<&[Operand]> {
         let earlier = &self.program.instructions[operand.result()?];
-        (earlier.operation == Operation::Multiply && self.form_of(operand).is_none())
-            .then_some(&earlier.operands)
+        let is_product = earlier.operation == Operation::Multiply && self.form_of(operand).is_none();
+        is_product.then_some(&earlier.operands)
     }
 
     fn nonlinear_step(&self, Instruction { operation, operands }: &Instruction) -> FusedStep {
-        let fused = match (operation, &operands[..]) {
-            (Operation::Sin, &[a]) => Some(self.line(a).step(FusedOperation::SinOfLine)),
-            (Operation::Cos, &[a]) => Some(self.line(a).step(FusedOperation::CosOfLine)),
-            (Operation::Exp, &[a]) => Some(self.line(a).step(FusedOperation::ExpOfLine)),
-            (Operation::Divide, &[a, b]) => self.program.constant(a).map(|numerator| {
+        match (operation, &operands[..]) {
+            (Operation::Sin, &[a]) => self.line(a).step(FusedOperation::SinOfLine),
+            (Operation::Cos, &[a]) => self.line(a).step(FusedOperation::CosOfLine),
+            (Operation::Exp, &[a]) => self.line(a).step(FusedOperation::ExpOfLine),
+            (Operation::Divide, &[a, b]) if let Some(numerator) = self.program.constant(a) => {
                 let mut step = self.line(b).step(FusedOperation::OverLine);
                 step.factors[1] = numerator as f32;
                 step
-            }),
-            (Operation::MultiplyAdd, &[a, b, c]) => self.factors_of(c).map(|others| FusedStep {
+            }
+            (Operation::MultiplyAdd, &[a, b, c]) if let Some(others) = self.factors_of(c) => FusedStep {
                 operation: FusedOperation::Dot,
                 operands: [&[a, b], others].concat(),
                 factors: [0.0; 3],
-            }),
-            _ => None,
-        };
-        fused.unwrap_or_else(|| FusedStep {
-            operation: FusedOperation::Plain(*operation),
-            operands: operands.clone(),
-            factors: [0.0; 3],
-        })
+            },
+            _ => FusedStep {
+                operation: FusedOperation::Plain(*operation),
+                operands: operands.clone(),
+                factors: [0.0; 3],
+            },
+        }
     }
 }
 

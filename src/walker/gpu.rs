@@ -38,18 +38,19 @@ pub fn source(table: &MapTable, numbers: NumberSource) -> ShaderSource {
 
 /// The numbers of `table`, each buffer with the binding at which [`source`] reads it.
 pub fn buffers(gpu: &Gpu, table: &MapTable) -> Result<[(u32, Buffer); 2]> {
-    let upload = |words: &[u32]| {
-        if selects_maps(table) { gpu.uniform(&in_fours::<_, UVec4>(words)) } else { gpu.upload(words) }
-    };
     Ok([
-        (COEFFICIENTS_BINDING, upload(bytemuck::cast_slice(&table.coefficients))?),
-        (THRESHOLDS_BINDING, upload(&table.thresholds)?),
+        (COEFFICIENTS_BINDING, upload(gpu, table, bytemuck::cast_slice(&table.coefficients))?),
+        (THRESHOLDS_BINDING, upload(gpu, table, &table.thresholds)?),
     ])
+}
+
+/// Puts `words` in the kind of buffer that the walker for `table` reads.
+fn upload(gpu: &Gpu, table: &MapTable, words: &[u32]) -> Result<Buffer> {
+    if selects_maps(table) { gpu.uniform(&in_fours::<_, UVec4>(words)) } else { gpu.upload(words) }
 }
 
 /// The walker that picks its map with `select`. It ignores its `TablePlace` argument.
 fn with_selected_maps(table: &MapTable, numbers: NumberSource) -> ShaderSource {
-    let element = |array: &str, index: usize| format!("{array}[{}][{}]", index / 4, index % 4);
     let mut body = String::new();
     for map in 1..table.maps {
         let indices = (map - 1..table.thresholds.len()).step_by(table.maps);
@@ -57,21 +58,35 @@ fn with_selected_maps(table: &MapTable, numbers: NumberSource) -> ShaderSource {
         let threshold = select_chain(thresholds, &|previous| format!("walker.map >= {previous}u"));
         let _ = writeln!(body, "    let reaches_{map} = draw >= {threshold};");
     }
-    let chosen = |values: Vec<String>| select_chain(values, &|map| format!("reaches_{map}"));
-    let _ = writeln!(body, "    let map = {};", chosen((0..table.maps as u32).map(Literal::wgsl).collect()));
-    let coefficient = |slot: usize| {
-        // Zero coefficients are left out of the shader only above three dimensions, where the matrices of
-        // coupled walkers are mostly zeros. For other codes the text must not depend on the numbers.
-        let is_skipped = table.dim > 3 && table.is_unused(slot);
-        let indices = (slot..table.coefficients.len()).step_by(table.stride());
-        (!is_skipped).then(|| chosen(indices.map(|index| element("coefficients", index)).collect()))
-    };
+    let chosen_map = select_by_map((0..table.maps as u32).map(Literal::wgsl).collect());
+    let _ = writeln!(body, "    let map = {chosen_map};");
     let coefficients = in_fours::<_, Vec4>(&table.coefficients);
     let thresholds = in_fours::<_, UVec4>(&table.thresholds);
-    assemble(table.dim, &body, &coefficient)
+    assemble(table.dim, &body, &|slot| selected_coefficient(table, slot))
         .uniform("coefficients", COEFFICIENTS_BINDING, wgsl_array(&coefficients), numbers)
         .uniform("thresholds", THRESHOLDS_BINDING, wgsl_array(&thresholds), numbers)
         .text("fn load_maps() {\n    load_coefficients();\n    load_thresholds();\n}\n")
+}
+
+/// Number `index` of a uniform array, which holds them in fours.
+fn element(array: &str, index: usize) -> String {
+    format!("{array}[{}][{}]", index / 4, index % 4)
+}
+
+/// Picks the value of the map that the draw has reached.
+fn select_by_map(values: Vec<String>) -> String {
+    select_chain(values, &|map| format!("reaches_{map}"))
+}
+
+/// Coefficient `slot` of the map that the draw has reached, or `None` if it is left out.
+fn selected_coefficient(table: &MapTable, slot: usize) -> Option<String> {
+    // Zero coefficients are left out of the shader only above three dimensions, where the matrices of
+    // coupled walkers are mostly zeros. For other codes the text must not depend on the numbers.
+    if table.dim > 3 && table.is_unused(slot) {
+        return None;
+    }
+    let indices = (slot..table.coefficients.len()).step_by(table.stride());
+    Some(select_by_map(indices.map(|index| element("coefficients", index)).collect()))
 }
 
 /// The walker that reads [`MapTable::coefficients`] and [`MapTable::thresholds`] from buffers, at the
@@ -117,18 +132,12 @@ pub(super) fn hash_source() -> ShaderSource {
 /// Builds the walker's source. `choice` is WGSL that defines `map`. `coefficient` gives the WGSL
 /// for one slot of [`MapTable::coefficients`], or `None` if that slot is always zero.
 fn assemble(dim: usize, choice: &str, coefficient: &dyn Fn(usize) -> Option<String>) -> ShaderSource {
-    let sum = |first: usize, inputs: &[&str]| {
-        let offset = coefficient(first + inputs.len()).unwrap_or("0.0".into());
-        (first..).zip(inputs).fold(offset, |sum, (slot, input)| match coefficient(slot) {
-            Some(factor) => format!("fma({factor}, walker.{input}, {sum})"),
-            None => sum,
-        })
-    };
     let mut slots = vec![String::from("0.0"); COLOR_SLOT];
     for (row, slot) in slots.iter_mut().enumerate().take(dim) {
-        *slot = sum(row * (dim + 1), &SLOT_NAMES[..dim]);
+        *slot = affine_sum(row * (dim + 1), &SLOT_NAMES[..dim], coefficient);
     }
-    slots.extend([sum(dim * (dim + 1), &SLOT_NAMES[COLOR_SLOT..]), "1.0".into()]);
+    slots.push(affine_sum(dim * (dim + 1), &SLOT_NAMES[COLOR_SLOT..], coefficient));
+    slots.push("1.0".into());
     let low = slots[..4].join(", ");
     let high = slots[4..].join(", ");
     let function = format!(
@@ -142,4 +151,15 @@ fn assemble(dim: usize, choice: &str, coefficient: &dyn Fn(usize) -> Option<Stri
         .shared::<Ensemble>()
         .text(include_str!("../../shaders/walker/walker.wgsl"))
         .text(&function)
+}
+
+/// WGSL for the walker's `inputs` times the coefficients from slot `first` on, plus the offset that follows those.
+fn affine_sum(first: usize, inputs: &[&str], coefficient: &dyn Fn(usize) -> Option<String>) -> String {
+    let mut sum = coefficient(first + inputs.len()).unwrap_or("0.0".into());
+    for (slot, input) in (first..).zip(inputs) {
+        if let Some(factor) = coefficient(slot) {
+            sum = format!("fma({factor}, walker.{input}, {sum})");
+        }
+    }
+    sum
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::cpu::hash;
-use super::fusion::{FusedOperation, fuse};
+use super::fusion::{FusedOperation, FusedStep, fuse};
 use super::transcendental::{atan2, cos, exp, ln, sin};
 use crate::device::cpu::vectorized;
 use crate::device::prefetcher::Prefetcher;
@@ -92,13 +92,8 @@ pub struct LaneInputs<'a> {
 impl LaneProgram {
     pub fn new(program: &Program) -> Self {
         let steps = fuse(program);
-        // For each result, its readers: steps by their numbers, and after those the outputs.
         let count = steps.len();
-        let mut readers = vec![Vec::new(); count];
-        let operands = steps.iter().map(|step| step.as_ref().map_or(&[][..], |step| &step.operands));
-        for (reader, operands) in operands.chain(program.outputs.chunks(1)).enumerate() {
-            operands.iter().filter_map(Operand::result).for_each(|index| readers[index].push(reader));
-        }
+        let readers = readers_of(&steps, &program.outputs);
         // For each result, its register. One that goes straight to an output has none.
         let mut places = vec![None; count];
         let mut compiled = Self {
@@ -118,9 +113,11 @@ impl LaneProgram {
             let target = match readers[..] {
                 [only] if only >= count => Destination::Output(only - count),
                 _ => {
-                    let register =
-                        busy_until.iter().position(|&until| until <= index).unwrap_or(busy_until.len());
-                    busy_until.resize(busy_until.len().max(register + 1), 0);
+                    let free = busy_until.iter().position(|&until| until <= index);
+                    let register = free.unwrap_or(busy_until.len());
+                    if free.is_none() {
+                        busy_until.push(0);
+                    }
                     busy_until[register] = readers.last().copied().unwrap_or(0);
                     places[index] = Some(register);
                     Destination::Register(register)
@@ -133,10 +130,11 @@ impl LaneProgram {
                 target,
             });
         }
-        let outputs = program.outputs.iter().enumerate();
-        compiled.copied_outputs = outputs
-            .filter_map(|(number, &output)| Some((number, compiled.slot(output, program, &places)?)))
-            .collect();
+        for (number, &output) in program.outputs.iter().enumerate() {
+            if let Some(slot) = compiled.slot(output, program, &places) {
+                compiled.copied_outputs.push((number, slot));
+            }
+        }
         compiled.constants.extend([Repeated([0.0; STRIDE]); BLOCK_WALKERS / STRIDE]);
         compiled.registers = busy_until.len();
         compiled
@@ -145,11 +143,13 @@ impl LaneProgram {
     /// `None` for a result that goes straight to an output.
     fn slot(&mut self, operand: Operand, program: &Program, places: &[Option<usize>]) -> Option<Slot> {
         match operand {
-            Operand::Input(index) => return Some(Slot::Input(index)),
-            Operand::Result(index) => return places[index].map(Slot::Register),
-            _ => self.constants.push(Repeated([program.constant(operand)? as f32; STRIDE])),
+            Operand::Input(index) => Some(Slot::Input(index)),
+            Operand::Result(index) => places[index].map(Slot::Register),
+            Operand::Literal(_) | Operand::Number(_) => {
+                self.constants.push(Repeated([program.constant(operand)? as f32; STRIDE]));
+                Some(Slot::Constant(self.constants.len() - 1))
+            }
         }
-        Some(Slot::Constant(self.constants.len() - 1))
     }
 
     /// Runs the walkers in `range`, and puts output k of each at its own index in `outputs[k]`.
@@ -171,10 +171,11 @@ impl LaneProgram {
             vectorized!(simd => self.run_block(simd, inputs, first..first + count, outputs, registers, prefetcher));
             for &(number, slot) in &self.copied_outputs {
                 let output = &mut outputs[number][first..first + count];
-                match slot {
-                    Slot::Constant(index) => output.fill(self.constants[index].0[0]),
-                    _ => output
-                        .copy_from_slice(&self.column(slot, inputs, first, &registers.held).values[..count]),
+                if let Slot::Constant(index) = slot {
+                    output.fill(self.constants[index].0[0]);
+                } else {
+                    let column = self.column(slot, inputs, first, &registers.held);
+                    output.copy_from_slice(&column.values[..count]);
                 }
             }
         }
@@ -278,6 +279,23 @@ impl LaneProgram {
             }
         }
     }
+}
+
+/// For each result, its readers in order: steps by their numbers, and after those the outputs.
+fn readers_of(steps: &[Option<FusedStep>], outputs: &[Operand]) -> Vec<Vec<usize>> {
+    let mut readers = vec![Vec::new(); steps.len()];
+    for (reader, step) in steps.iter().enumerate() {
+        let Some(step) = step else { continue };
+        for index in step.operands.iter().filter_map(Operand::result) {
+            readers[index].push(reader);
+        }
+    }
+    for (number, output) in outputs.iter().enumerate() {
+        if let Some(index) = output.result() {
+            readers[index].push(steps.len() + number);
+        }
+    }
+    readers
 }
 
 /// An operand's values for a block.

@@ -25,7 +25,9 @@ impl StartPoints {
         let mut orbit = Orbit::new(system, seed);
         let mut values = Vec::with_capacity(START_POINTS * (dim + 2));
         for _ in 0..START_POINTS {
-            (0..spacing).for_each(|_| orbit.step());
+            for _ in 0..spacing {
+                orbit.step();
+            }
             values.extend(orbit.point[..dim].iter().map(|&value| value.clamp(-1e30, 1e30) as f32));
             values.extend([orbit.color as f32, orbit.map as f32]);
         }
@@ -41,7 +43,9 @@ impl StartPoints {
     pub fn get(&self, index: usize) -> (Point, f64, usize) {
         let entry = &self.values[(index & (self.len() - 1)) * (self.dim + 2)..];
         let mut point = [0.0; MAX_DIM];
-        point.iter_mut().zip(&entry[..self.dim]).for_each(|(wide, &narrow)| *wide = narrow.into());
+        for (wide, &narrow) in point.iter_mut().zip(&entry[..self.dim]) {
+            *wide = narrow.into();
+        }
         (point, entry[self.dim].into(), entry[self.dim + 1] as usize)
     }
 }

@@ -48,9 +48,8 @@ impl MapTable {
             }
             coefficients.extend([color.keep as f32, color.add as f32]);
         }
-        let thresholds = (0..if chain.has_memory() { maps } else { 1 })
-            .flat_map(|previous| thresholds_of(chain.after(previous)))
-            .collect();
+        let rows = if chain.has_memory() { maps } else { 1 };
+        let thresholds = (0..rows).flat_map(|previous| thresholds_of(chain.after(previous))).collect();
         Self { dim, maps, has_memory: chain.has_memory(), coefficients, thresholds }
     }
 
@@ -80,12 +79,17 @@ impl Gates {
     pub fn new(system: &AffineSystem) -> Option<Self> {
         let chain = system.chain();
         let maps = system.maps().len();
-        chain.has_memory().then(|| {
-            let peak = |gate: usize| (0..maps).map(|last| chain.after(last)[gate]).fold(0.0, f64::max);
-            let row =
-                |gate: usize| (0..maps).map(move |last| threshold(chain.after(last)[gate] / peak(gate)));
-            let pass_rates = (0..maps).map(|gate| chain.frequencies()[gate] / peak(gate)).collect();
-            Self { thresholds: (0..maps).flat_map(row).collect(), pass_rates }
-        })
+        if !chain.has_memory() {
+            return None;
+        }
+        let mut thresholds = Vec::with_capacity(maps * maps);
+        let mut pass_rates = Vec::with_capacity(maps);
+        for gate in 0..maps {
+            let chances = (0..maps).map(|last| chain.after(last)[gate]);
+            let peak = chances.clone().fold(0.0, f64::max);
+            thresholds.extend(chances.map(|chance| threshold(chance / peak)));
+            pass_rates.push(chain.frequencies()[gate] / peak);
+        }
+        Some(Self { thresholds, pass_rates })
     }
 }

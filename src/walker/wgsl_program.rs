@@ -24,16 +24,10 @@ pub fn to_wgsl(
     inputs: &[&str],
     number: &dyn Fn(usize) -> String,
 ) -> (String, Vec<String>) {
-    let text = |operand: &Operand| match *operand {
-        Operand::Literal(value) => format!("({})", float_literal(value as f32)),
-        Operand::Number(index) => number(index),
-        Operand::Input(index) => inputs[index].to_owned(),
-        Operand::Result(index) => format!("v{index}"),
-    };
     let mut statements = String::new();
     for (index, instruction) in program.instructions.iter().enumerate() {
-        let [a, b, c, d] =
-            std::array::from_fn(|slot| instruction.operands.get(slot).map(text).unwrap_or_default());
+        let mut operands = instruction.operands.iter().map(|&operand| operand_text(operand, inputs, number));
+        let [a, b, c, d] = std::array::from_fn(|_| operands.next().unwrap_or_default());
         let value = match instruction.operation {
             Operation::Negate => format!("-{a}"),
             Operation::Abs => format!("abs({a})"),
@@ -59,5 +53,15 @@ pub fn to_wgsl(
         // Writing to a string cannot fail.
         let _ = writeln!(statements, "    let v{index} = {value};");
     }
-    (statements, program.outputs.iter().map(text).collect())
+    let outputs = program.outputs.iter().map(|&output| operand_text(output, inputs, number)).collect();
+    (statements, outputs)
+}
+
+fn operand_text(operand: Operand, inputs: &[&str], number: &dyn Fn(usize) -> String) -> String {
+    match operand {
+        Operand::Literal(value) => format!("({})", float_literal(value as f32)),
+        Operand::Number(index) => number(index),
+        Operand::Input(index) => inputs[index].to_owned(),
+        Operand::Result(index) => format!("v{index}"),
+    }
 }
