@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -27,38 +28,43 @@ pub struct Class {
 
 impl Class {
     pub fn new(name: String, system: &AffineSystem) -> Self {
-        let row = |map: &Map| {
+        let mut code = Vec::new();
+        for map in system.maps() {
             let [a, b, c, d, e, f] = map.affine.coefficients();
-            [a, b, c, d, e, f, map.weight]
-        };
-        Self { name, code: system.maps().iter().map(row).collect() }
+            code.push([a, b, c, d, e, f, map.weight]);
+        }
+        Self { name, code }
     }
 
     pub fn varied(&self, variation: &Multipliers) -> Result<AffineSystem> {
-        let map =
-            |row: &[f64; 7]| Map::new(Affine::planar(std::array::from_fn(|i| row[i] * variation[i])), row[6]);
-        AffineSystem::new(Code::new(self.code.iter().map(map).collect()))
+        let mut maps = Vec::with_capacity(self.code.len());
+        for &[coefficients @ .., weight] in &self.code {
+            let varied = std::array::from_fn(|i| coefficients[i] * variation[i]);
+            maps.push(Map::new(Affine::planar(varied), weight));
+        }
+        AffineSystem::new(Code::new(maps))
     }
 }
 
 /// FractalDB's 25 variations: each coefficient in turn times 0.2, 0.6, 1.4 and 1.8, with the
 /// unchanged code in third place.
 pub fn standard_variations() -> Vec<Multipliers> {
-    let scaled = |place: usize| {
-        [0.2, 0.6, 1.4, 1.8].map(|factor| std::array::from_fn(|i| if i == place { factor } else { 1.0 }))
-    };
-    let mut variations: Vec<Multipliers> = (0..6).flat_map(scaled).collect();
+    let mut variations = Vec::new();
+    for place in 0..6 {
+        for factor in [0.2, 0.6, 1.4, 1.8] {
+            let mut multipliers = UNCHANGED;
+            multipliers[place] = factor;
+            variations.push(multipliers);
+        }
+    }
     variations.insert(2, UNCHANGED);
     variations
 }
 
 /// A class for each CSV file in `folder`, sorted by name as ImageFolder numbers them.
 pub fn read_folder(folder: &Path, columns: Option<&Columns>, monitor: &dyn Monitor) -> Result<Vec<Class>> {
-    let listing = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> =
-        listing.map_err(|cause| Error::file("read the folder of codes", folder, cause))?;
-    let is_hidden =
-        |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    let mut paths =
+        paths_in(folder).map_err(|cause| Error::file("read the folder of codes", folder, cause))?;
     paths.retain(|path| extension_of(path) == "csv" && !is_hidden(path));
     paths.sort_by(|a, b| a.file_stem().cmp(&b.file_stem()));
     if paths.is_empty() {
@@ -85,9 +91,19 @@ pub fn read_folder(folder: &Path, columns: Option<&Columns>, monitor: &dyn Monit
         [] => Ok(classes),
         [only] => Err(only.clone()),
         [first, ..] => {
-            bail!("{first}\nThis is the first of {} bad files in {}", faults.len(), folder.display())
+            let message =
+                format!("{first}\nThis is the first of {} bad files in {}", faults.len(), folder.display());
+            Err(Error::new(message).with_source(first.clone()))
         }
     }
+}
+
+fn paths_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
+}
+
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
 }
 
 fn read_class(path: &Path, columns: Option<&Columns>, monitor: &dyn Monitor) -> Result<Class> {

@@ -39,19 +39,28 @@ impl PngStyle {
 
     pub fn row_bytes(&self) -> usize {
         let width = self.size[0] as usize;
-        if self.is_one_bit() { width.div_ceil(8) } else { width * if self.is_rgb { 3 } else { 1 } }
+        if self.is_one_bit() {
+            width.div_ceil(8)
+        } else if self.is_rgb {
+            3 * width
+        } else {
+            width
+        }
     }
 
     /// Four PNG files: the picture as it is, flipped top to bottom, flipped left to right, and
     /// flipped both ways.
     pub fn flips(&self, [upright, turned]: PackedRows) -> Result<[Vec<u8>; FLIPS]> {
-        let upside_down = |rows: &[u8]| rows.rchunks(self.row_bytes()).collect::<Vec<_>>().concat();
         Ok([
             self.png(&upright)?,
-            self.png(&upside_down(&upright))?,
-            self.png(&upside_down(&turned))?,
+            self.png(&self.upside_down(&upright))?,
+            self.png(&self.upside_down(&turned))?,
             self.png(&turned)?,
         ])
+    }
+
+    fn upside_down(&self, rows: &[u8]) -> Vec<u8> {
+        rows.rchunks(self.row_bytes()).collect::<Vec<_>>().concat()
     }
 
     /// The pixels of the file that [`Self::flips`] has at place `flip`.
@@ -68,7 +77,9 @@ impl PngStyle {
         let mut table = [[0; 3]; 256];
         table[..self.palette.len()].copy_from_slice(&self.palette);
         let mut colors = Vec::with_capacity(pixels.len());
-        rows.into_iter().for_each(|row| colors.extend(row.iter().map(|&pixel| table[usize::from(pixel)])));
+        for row in rows {
+            colors.extend(row.iter().map(|&pixel| table[usize::from(pixel)]));
+        }
         colors
     }
 
@@ -109,7 +120,7 @@ impl PngStyle {
             writer.write_image_data(rows)?;
             writer.finish()
         });
-        written.map_err(|cause| Error::new(format!("cannot encode a PNG: {cause}")))?;
+        written.map_err(|cause| Error::new(format!("cannot encode a PNG: {cause}")).with_source(cause))?;
         Ok(bytes)
     }
 }

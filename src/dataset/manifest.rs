@@ -36,7 +36,7 @@ pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<(
         return Ok(());
     }
     let mut file = ResumableFile::create(folder.join(NAME), 0)?;
-    let mut diverged = 0;
+    let mut diverged = 0u64;
     let variations = recipe.drawing.variations.len() as u64;
     for first in (0..recipe.codes()).step_by(CODES_AT_A_TIME as usize) {
         let codes = (first..recipe.codes().min(first + CODES_AT_A_TIME)).into_par_iter();
@@ -44,7 +44,9 @@ pub fn ensure(folder: &Path, recipe: &Recipe, monitor: &dyn Monitor) -> Result<(
             VariationLines::new(recipe, (code / variations) as usize, (code % variations) as usize)
         });
         for entry in entries.collect::<Result<Vec<_>>>()? {
-            diverged += usize::from(entry.diverges);
+            if entry.diverges {
+                diverged += 1;
+            }
             for count in 0..recipe.instances {
                 stop_if_cancelled(monitor)?;
                 file.append(entry.lines(recipe, count).as_bytes())?;

@@ -17,18 +17,9 @@ pub fn image_at(recipe: &Recipe, index: u64) -> (Instance, usize) {
 /// The number at place `rank` among those below `count`, when each is padded to `width` digits, followed by
 /// an underscore and sorted as text. An underscore sorts after any digit, so 10 comes before 1.
 fn sorted_as_text(mut rank: u64, count: u64, width: u32) -> u64 {
-    // How many of the numbers start with the digits of this one, itself included.
-    let starting_with = |number: u64| {
-        if number < 10u64.pow(width - 1) {
-            // It starts with a zero, as no longer number does.
-            return u64::from(number < count);
-        }
-        let scales = std::iter::successors(Some(1u64), |scale| Some(scale * 10));
-        scales.take_while(|scale| number * scale < count).map(|scale| scale.min(count - number * scale)).sum()
-    };
     let mut number = 0;
     loop {
-        let family = starting_with(number);
+        let family = starting_with(number, count, width);
         if rank >= family {
             rank -= family;
             number += 1;
@@ -38,6 +29,21 @@ fn sorted_as_text(mut rank: u64, count: u64, width: u32) -> u64 {
             return number;
         }
     }
+}
+
+/// How many of the numbers below `count`, padded to `width` digits, start with the digits of this one, itself included.
+fn starting_with(number: u64, count: u64, width: u32) -> u64 {
+    if number < 10u64.pow(width - 1) {
+        // It starts with a zero, as no longer number does.
+        return if number < count { 1 } else { 0 };
+    }
+    let mut found = 0;
+    let mut scale = 1;
+    while number * scale < count {
+        found += scale.min(count - number * scale);
+        scale *= 10;
+    }
+    found
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use strum::{Display, EnumString, VariantNames};
 use super::classes::{Class, Multipliers};
 use super::draw::plan::{MAX_POINTS, Raster};
 use super::search::ClassSearch;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::model::{AffineSystem, unknown_name};
 use crate::random::derive_seed;
 
@@ -125,21 +125,18 @@ impl Recipe {
         if self.per_tar == 0 || !self.per_tar.is_multiple_of(FLIPS as u64) {
             return Err(Error::usage(format!("‹per_tar› must be a multiple of {FLIPS}, and more than 0")));
         }
-        // A name becomes a folder's, so it must not lead anywhere else.
-        let is_plain = |name: &str| Path::new(name).file_name().is_some_and(|own| own == name);
-        if let Some(class) = self.classes.iter().find(|class| !is_plain(&class.name)) {
-            return Err(Error::new(format!(
-                "a class cannot be called {:?}; give it a folder's name",
-                class.name
-            )));
+        if let Some(Class { name, .. }) = self.classes.iter().find(|class| !is_plain_name(&class.name)) {
+            bail!("a class cannot be called {name:?}; give it a folder's name");
         }
         if self.codes().saturating_mul(self.instances.into()) > MAX_INSTANCES {
             return Err(Error::usage("that is over four trillion images; lower ‹instances›"));
         }
-        let mut variations = 0..self.drawing.variations.len();
-        variations.try_for_each(|variation| {
-            (0..self.classes.len()).try_for_each(|class| self.system(class, variation).map(drop))
-        })
+        for variation in 0..self.drawing.variations.len() {
+            for class in 0..self.classes.len() {
+                self.system(class, variation)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn system(&self, class: usize, variation: usize) -> Result<AffineSystem> {
@@ -208,10 +205,19 @@ impl Recipe {
     /// An instance's seed, which depends only on the set's seed and the instance's name. It has 53
     /// bits, so that any JSON reader keeps it exactly.
     pub fn seed(&self, instance: Instance) -> u64 {
-        self.stem(instance).bytes().fold(self.drawing.seed, |seed, byte| derive_seed(seed, byte.into())) >> 11
+        let mut seed = self.drawing.seed;
+        for byte in self.stem(instance).bytes() {
+            seed = derive_seed(seed, byte.into());
+        }
+        seed >> 11
     }
 
     pub fn tar_name(&self, instance: Instance) -> String {
         format!("shard-{:06}.tar", instance.number / self.parcel())
     }
+}
+
+/// A class's name becomes a folder's, so it must not lead anywhere else.
+fn is_plain_name(name: &str) -> bool {
+    Path::new(name).file_name().is_some_and(|last_part| last_part == name)
 }

@@ -5,6 +5,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -37,24 +38,32 @@ struct Anything {}
 fn read(folder: &Path) -> Result<Option<Recipe>> {
     let path = folder.join(NAME);
     let bytes = match fs::read(&path) {
+        Ok(bytes) => bytes,
         Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             return Ok(None);
         }
-        other => other.map_err(|cause| Error::file("read", &path, cause))?,
+        Err(cause) => return Err(Error::file("read", &path, cause)),
     };
-    let remedy = |fault: Error| Error::new(format!("{fault}, or choose another folder"));
-    parse(&bytes, &path.display().to_string()).map(Some).map_err(remedy)
+    match parse(&bytes, &path.display().to_string()) {
+        Ok(recipe) => Ok(Some(recipe)),
+        Err(cause) => Err(Error::new(format!("{cause}, or choose another folder")).with_source(cause)),
+    }
 }
 
 /// The recipe in a record that messages call `name`.
 pub fn parse(bytes: &[u8], name: &str) -> Result<Recipe> {
-    let foreign =
-        |cause| Error::new(format!("cannot read {name}: it is not Fernery's ({cause}); restore it"));
-    let version = serde_json::from_slice::<Record<Anything>>(bytes).map_err(foreign)?.version;
+    let version = parse_record::<Anything>(bytes, name)?.version;
     if version != VERSION {
         bail!("{name} has version {version}, and this Fernery knows {VERSION}; update it");
     }
-    Ok(serde_json::from_slice::<Record<Recipe>>(bytes).map_err(foreign)?.recipe)
+    Ok(parse_record(bytes, name)?.recipe)
+}
+
+fn parse_record<R: DeserializeOwned>(bytes: &[u8], name: &str) -> Result<Record<R>> {
+    serde_json::from_slice(bytes).map_err(|cause| {
+        let message = format!("cannot read {name}: it is not Fernery's ({cause}); restore it");
+        Error::new(message).with_source(cause)
+    })
 }
 
 pub fn text_of(recipe: &Recipe) -> String {
@@ -63,9 +72,10 @@ pub fn text_of(recipe: &Recipe) -> String {
 
 /// The classes that an earlier run found in the same way.
 pub fn stored_search(folder: &Path, search: &ClassSearch) -> Result<Vec<Class>> {
-    Ok(read(folder)?
-        .filter(|stored| stored.search == Some(*search))
-        .map_or(Vec::new(), |stored| stored.classes))
+    match read(folder)? {
+        Some(stored) if stored.search == Some(*search) => Ok(stored.classes),
+        _ => Ok(Vec::new()),
+    }
 }
 
 /// Records `recipe` in `folder`, or fails if the folder holds images of another recipe. `shard` is
@@ -79,7 +89,9 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
     let stored = read(folder)?;
     let classes: HashMap<&str, &Class> =
         recipe.classes.iter().map(|class| (class.name.as_str(), class)).collect();
-    if let Some(change) = stored.as_ref().and_then(|stored| conflict(stored, recipe, &classes)) {
+    if let Some(stored) = &stored
+        && let Some(change) = conflict(stored, recipe, &classes)
+    {
         bail!(
             "{} holds a set made with {change}; repeat its settings (see {NAME}), or choose another folder",
             folder.display()
@@ -91,8 +103,7 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
             Packaging::Folders => classes.contains_key(&*name),
             Packaging::Tar => name.starts_with("shard-") && name.ends_with(".tar"),
         };
-        let is_empty = || clutter::entries_of(path).is_ok_and(|inside| inside.is_empty());
-        if is_ours && stored.is_none() && !is_empty() {
+        if is_ours && stored.is_none() && !is_empty_folder(path) {
             bail!(
                 "{} is there already, with no {NAME} to say how it was made; choose another folder",
                 path.display()
@@ -105,7 +116,9 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
         }
     }
     if recipe.search.is_some() && shard == 0 {
-        recipe.classes.iter().try_for_each(|class| save_code(folder, class))?;
+        for class in &recipe.classes {
+            save_code(folder, class)?;
+        }
     }
     if stored.as_ref() == Some(recipe) {
         return Ok(());
@@ -117,19 +130,24 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
     ResumableFile::create(folder.join(NAME), shard)?.commit(text_of(recipe).as_bytes())
 }
 
+fn is_empty_folder(path: &Path) -> bool {
+    clutter::entries_of(path).is_ok_and(|inside| inside.is_empty())
+}
+
 /// Why the files of `stored` are not among those of `recipe`. A set in folders may gain classes
 /// and instances, and one with no images yet may be drawn in any way.
 fn conflict(stored: &Recipe, recipe: &Recipe, classes: &HashMap<&str, &Class>) -> Option<String> {
     if stored.instances == 0 {
         return None;
     }
-    if let Some(class) = stored.classes.iter().find(|class| classes.get(class.name.as_str()) != Some(class)) {
-        let is_known = classes.contains_key(class.name.as_str());
-        return Some(format!(
-            "{} class {}",
-            if is_known { "another code for" } else { "the further" },
-            class.name
-        ));
+    for class in &stored.classes {
+        match classes.get(class.name.as_str()) {
+            None => return Some(format!("the further class {}", class.name)),
+            Some(&wanted) if wanted != class => {
+                return Some(format!("another code for class {}", class.name));
+            }
+            Some(_) => {}
+        }
     }
     let old = json!(stored.drawing);
     let new = json!(recipe.drawing);
@@ -141,8 +159,10 @@ fn conflict(stored: &Recipe, recipe: &Recipe, classes: &HashMap<&str, &Class>) -
         return Some(format!("‹instances = {}›", stored.instances));
     }
     let is_repacked = stored.per_tar != recipe.per_tar || stored.classes.len() != recipe.classes.len();
-    (is_tar && is_repacked)
-        .then(|| format!("‹per_tar = {}› and {} classes", stored.per_tar, stored.classes.len()))
+    if is_tar && is_repacked {
+        return Some(format!("‹per_tar = {}› and {} classes", stored.per_tar, stored.classes.len()));
+    }
+    None
 }
 
 fn save_code(folder: &Path, class: &Class) -> Result<()> {

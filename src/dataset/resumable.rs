@@ -2,7 +2,7 @@
 //! file's own, so the run that resumes a killed one overwrites whatever it left.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IntoInnerError, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -22,16 +22,10 @@ pub struct ResumableFile {
 impl ResumableFile {
     /// Starts the file. Processes that may write the same path at once need different `writer` numbers.
     pub fn create(path: PathBuf, writer: usize) -> Result<Self> {
-        let fault = |cause: io::Error| Error::file("write", &path, cause);
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let temporary = path.with_file_name(format!(".{name}.{writer}.part"));
-        let open = || File::options().write(true).create(true).truncate(false).open(&temporary);
-        let file = open().or_else(|cause| match cause.kind() {
-            io::ErrorKind::NotFound => fs::create_dir_all(folder_of(&path)).and_then(|()| open()),
-            _ => Err(cause),
-        });
-        let file = BufWriter::new(file.and_then(take_over).map_err(fault)?);
-        Ok(Self { file, temporary: TempPath::try_from_path(temporary).map_err(fault)?, path })
+        match open_temporary(&path, writer) {
+            Ok((file, temporary)) => Ok(Self { file: BufWriter::new(file), temporary, path }),
+            Err(cause) => Err(Error::file("write", &path, cause)),
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -53,19 +47,43 @@ impl ResumableFile {
     pub fn commit_unsynced(mut self, last_bytes: &[u8]) -> Result<()> {
         self.append(last_bytes)?;
         let Self { file, temporary, path } = self;
-        let fault = |cause: io::Error| Error::file("write", &path, cause);
-        let file = file.into_inner().map_err(|failure| fault(failure.into_error()))?;
         // The copy holds the lock until the file has its name.
-        let _locked = file.try_clone().map_err(fault)?;
-        durable::close(file).map_err(fault)?;
+        let _locked = close_with_copy(file).map_err(|cause| Error::file("write", &path, cause))?;
         temporary.persist(&path).map_err(|mut failure| {
             if !failure.path.exists() {
-                return fault(failure.error);
+                return Error::file("write", &path, failure.error);
             }
             failure.path.disable_cleanup(true);
-            Error::cannot("write", &path, kept_as(&failure.error, &failure.path))
+            Error::cannot("write", &path, kept_as(&failure.error, &failure.path)).with_source(failure.error)
         })
     }
+}
+
+/// Opens the hidden file for `path`, and makes its folder if that is missing.
+fn open_temporary(path: &Path, writer: usize) -> io::Result<(File, TempPath)> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let temporary = path.with_file_name(format!(".{name}.{writer}.part"));
+    let mut options = File::options();
+    options.write(true).create(true).truncate(false);
+    let file = match options.open(&temporary) {
+        Ok(file) => file,
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+            fs::create_dir_all(folder_of(path))?;
+            options.open(&temporary)?
+        }
+        Err(cause) => return Err(cause),
+    };
+    // A live run's file must be refused before a `TempPath`, which deletes it when dropped, is made.
+    let file = take_over(file)?;
+    Ok((file, TempPath::try_from_path(temporary)?))
+}
+
+/// Flushes and closes `file`, and gives a copy of its handle.
+fn close_with_copy(file: BufWriter<File>) -> io::Result<File> {
+    let file = file.into_inner().map_err(IntoInnerError::into_error)?;
+    let copy = file.try_clone()?;
+    durable::close(file)?;
+    Ok(copy)
 }
 
 /// Empties what a killed run left, but not what a live one is writing. Where the file system

@@ -76,9 +76,7 @@ impl ClassSearch {
             if self.rule == SearchRule::SingularValues {
                 return weighted(contractions(random));
             }
-            let count = 2 + random.below(6);
-            let uniform = |_| Affine::planar(std::array::from_fn(|_| random.between(-1.0, 1.0)));
-            let system = weighted((0..count).map(uniform).collect())?;
+            let system = weighted(uniform_maps(random))?;
             if !diverges(&system) && fill_rate(&system, random.bits()) >= self.fill_rate {
                 return Ok(system);
             }
@@ -97,9 +95,19 @@ fn fill_rate(system: &AffineSystem, seed: u64) -> f64 {
 
 /// Weights by |det| with no floor, as both rules have them.
 fn weighted(maps: Vec<Affine>) -> Result<AffineSystem> {
-    AffineSystem::new(Code::new(
-        maps.into_iter().map(|map| Map::new(map, map.to_glam().matrix2.determinant().abs())).collect(),
-    ))
+    let maps = maps.into_iter().map(|map| Map::new(map, map.to_glam().matrix2.determinant().abs()));
+    AffineSystem::new(Code::new(maps.collect()))
+}
+
+/// From 2 to 7 maps, with every coefficient from -1 to 1.
+fn uniform_maps(random: &mut Random) -> Vec<Affine> {
+    let count = 2 + random.below(6);
+    let mut maps = Vec::new();
+    for _ in 0..count {
+        let coefficients = std::array::from_fn(|_| random.between(-1.0, 1.0));
+        maps.push(Affine::planar(coefficients));
+    }
+    maps
 }
 
 /// From 2 to 8 maps whose singular values, σ₁ + 2σ₂ summed over the maps, come to between
@@ -113,20 +121,26 @@ fn contractions(random: &mut Random) -> Vec<Affine> {
         let least = left - 3.0 * later_maps as f64;
         let (large, small) = if later_maps > 0 {
             let large = random.between((least / 3.0).max(0.0), left.min(1.0));
-            (large, random.between(((least - large) / 2.0).max(0.0), large.min((left - large) / 2.0)))
+            let small = random.between(((least - large) / 2.0).max(0.0), large.min((left - large) / 2.0));
+            (large, small)
         } else {
             let small = random.between(((left - 1.0) / 2.0).max(0.0), left / 3.0);
             (left - 2.0 * small, small)
         };
         left -= large + 2.0 * small;
-        let [outer, inner] = [(); 2].map(|()| DMat2::from_angle(random.between(0.0, TAU)));
-        let signs = DVec2::from([(); 2].map(|()| [-1.0, 1.0][random.below(2)]));
+        let outer = DMat2::from_angle(random.between(0.0, TAU));
+        let inner = DMat2::from_angle(random.between(0.0, TAU));
+        let signs = DVec2::new(random_sign(random), random_sign(random));
         let matrix =
             outer * DMat2::from_diagonal(DVec2::new(large, small)) * inner * DMat2::from_diagonal(signs);
-        let offset = DVec2::from([(); 2].map(|()| random.between(-1.0, 1.0)));
+        let offset = DVec2::new(random.between(-1.0, 1.0), random.between(-1.0, 1.0));
         maps.push(Affine::from_glam(DAffine2::from_mat2_translation(matrix, offset)));
     }
     maps
+}
+
+fn random_sign(random: &mut Random) -> f64 {
+    if random.below(2) == 0 { -1.0 } else { 1.0 }
 }
 
 #[cfg(test)]
@@ -140,8 +154,8 @@ mod tests {
         let mut counts = std::collections::BTreeSet::new();
         for seed in 0..500 {
             let values: Vec<_> = contractions(&mut Random::new(seed)).iter().map(singular_values).collect();
-            let sum: f64 = values.iter().map(|own| own[0] + 2.0 * own[1]).sum();
-            assert!(values.iter().all(|own| own[0] <= 1.0 + 1e-12), "seed {seed}");
+            let sum: f64 = values.iter().map(|pair| pair[0] + 2.0 * pair[1]).sum();
+            assert!(values.iter().all(|pair| pair[0] <= 1.0 + 1e-12), "seed {seed}");
             assert!((5.0..=6.0).contains(&(2.0 * sum - values.len() as f64)), "seed {seed}: {sum}");
             counts.insert(values.len());
         }

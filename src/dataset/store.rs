@@ -34,26 +34,33 @@ impl<'a> ImageStore<'a> {
 
     /// Whether an earlier run has saved `instance`, and its files are whole.
     pub fn holds(&self, instance: Instance, monitor: &dyn Monitor) -> bool {
-        let is_kept = |path: &Path, is_whole: io::Result<bool>| {
-            if is_whole.as_ref().map_or_else(|_| path.exists(), |is_whole| !is_whole) {
-                warning!(monitor, Damaged =>
-                    "{} holds truncated or damaged files, which are written again",
-                    self.folder.display()
-                );
-            }
-            is_whole.unwrap_or(false)
-        };
         if self.recipe.drawing.format == Packaging::Folders {
             let mut paths = (0..FLIPS).map(|flip| self.image_path(instance, flip));
-            return paths.all(|path| is_kept(&path, is_whole_png(&path)));
+            return paths.all(|path| self.is_kept(&path, is_whole_png(&path), monitor));
         }
         let parcel = self.recipe.parcel();
         let number = instance.number / parcel;
         *lock(&self.whole_tars).entry(number).or_insert_with(|| {
             let path = self.folder.join(self.recipe.tar_name(instance));
             let instances = parcel.min(self.recipe.total() - number * parcel);
-            is_kept(&path, is_whole_tar(&path, instances * TAR_ENTRIES_AN_INSTANCE))
+            self.is_kept(&path, is_whole_tar(&path, instances * TAR_ENTRIES_AN_INSTANCE), monitor)
         })
+    }
+
+    /// Whether a file `is_whole`. It warns of one that is there and is not.
+    fn is_kept(&self, path: &Path, is_whole: io::Result<bool>, monitor: &dyn Monitor) -> bool {
+        let is_damaged = match is_whole {
+            Ok(true) => return true,
+            Ok(false) => true,
+            Err(_) => path.exists(),
+        };
+        if is_damaged {
+            warning!(monitor, Damaged =>
+                "{} holds truncated or damaged files, which are written again",
+                self.folder.display()
+            );
+        }
+        false
     }
 
     /// The part of saving that any thread may do. For folders it writes the files and returns no
@@ -80,11 +87,8 @@ impl<'a> ImageStore<'a> {
                 header.set_mode(0o644);
                 header.set_uid(0);
                 header.set_gid(0);
-                builder.append_data(
-                    &mut header,
-                    format!("{}.{extension}", self.recipe.key(instance, flip)),
-                    bytes,
-                )?;
+                let name = format!("{}.{extension}", self.recipe.key(instance, flip));
+                builder.append_data(&mut header, name, bytes)?;
             }
         }
         // Taken before the builder ends the archive, since more entries follow.
@@ -99,16 +103,15 @@ impl<'a> ImageStore<'a> {
         entries: &[u8],
     ) -> Result<()> {
         let path = self.folder.join(self.recipe.tar_name(instance));
-        let mut tar = match open.take() {
-            _ if instance.number.is_multiple_of(self.recipe.parcel()) => ResumableFile::create(path, 0)?,
-            Some(tar) if tar.path() == path => tar,
-            _ => {
-                return Err(Error::cannot(
-                    "write",
-                    &path,
-                    "it vanished while this ran; run the command again",
-                ));
-            }
+        let under_way = open.take();
+        let mut tar = if instance.number.is_multiple_of(self.recipe.parcel()) {
+            ResumableFile::create(path, 0)?
+        } else if let Some(tar) = under_way
+            && tar.path() == path
+        {
+            tar
+        } else {
+            return Err(Error::cannot("write", &path, "it vanished while this ran; run the command again"));
         };
         tar.append(entries)?;
         let next = instance.number + 1;

@@ -25,10 +25,13 @@ pub fn draw(seeded: &SeededCode, raster: &Raster, keys: &mut Vec<u32>) -> Option
         walk::<_, 2>(simd, &tables, &origin, &ensemble, &mut plotter);
         plotter.finish()
     })?;
-    let scale = [0, 1].map(|axis| match high[axis] - low[axis] {
-        length if length > 1.0 / LARGEST_COORDINATE => raster.span_for_f32()[axis] / length,
-        _ => 0.0,
-    });
+    let mut scale = [0.0; 2];
+    for axis in 0..2 {
+        let length = high[axis] - low[axis];
+        if length > 1.0 / LARGEST_COORDINATE {
+            scale[axis] = raster.span_for_f32()[axis] / length;
+        }
+    }
     keys.clear();
     keys.resize(raster.grid()[0] * raster.grid()[1] + SLACK, 0);
     vectorized!(simd => {
@@ -74,11 +77,8 @@ impl<S: Simd> Ranges<S> {
     fn finish(self) -> Option<[[f32; 2]; 2]> {
         let low = self.low.map(|lanes| lanes.as_slice().iter().copied().fold(0.0, f32::min));
         let high = self.high.map(|lanes| lanes.as_slice().iter().copied().fold(0.0, f32::max));
-        self.magnitude
-            .as_slice()
-            .iter()
-            .all(|&bits| bits <= LARGEST_COORDINATE.to_bits())
-            .then_some([low, high])
+        let is_finite = self.magnitude.as_slice().iter().all(|&bits| bits <= LARGEST_COORDINATE.to_bits());
+        is_finite.then_some([low, high])
     }
 }
 
@@ -170,7 +170,7 @@ impl<S: Simd> Plotter<S> for KeyPlotter<'_> {
 /// Each pixel shows the latest point whose patch covers it, through that point's random mask.
 #[inline(always)]
 fn resolve<S: Simd>(simd: S, keys: &[u32], raster: &Raster, salt: u32) -> HueImage {
-    let [width, _] = raster.size.map(|side| side as usize);
+    let width = raster.size[0] as usize;
     let stride = raster.grid()[0];
     let lanes = S::u32s::LEN;
     let mut pixels = vec![0; raster.area()];
@@ -195,7 +195,9 @@ fn resolve<S: Simd>(simd: S, keys: &[u32], raster: &Raster, salt: u32) -> HueIma
             let shade = ((key - 1) & raster.hue_mask()) + 1;
             key.min(is_lit).simd_eq(0).select(zero, shade).store_slice(&mut shades[x..x + lanes]);
         }
-        row.iter_mut().zip(&shades).for_each(|(pixel, &shade)| *pixel = shade as u8);
+        for (pixel, &shade) in row.iter_mut().zip(&shades) {
+            *pixel = shade as u8;
+        }
     }
     pixels
 }

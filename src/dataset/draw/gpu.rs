@@ -48,6 +48,12 @@ fn packed_words(raster: &Raster, style: &PngStyle) -> usize {
     2 * raster.size[1] as usize * stride(style) / 4
 }
 
+/// The shader's `rows`, with no gaps between them.
+fn unpadded(rows: &[u8], style: &PngStyle) -> Vec<u8> {
+    let rows: Vec<&[u8]> = rows.chunks(stride(style)).map(|row| &row[..style.row_bytes()]).collect();
+    rows.concat()
+}
+
 fn groups_for(words: usize) -> usize {
     words.div_ceil((RUN * WORKGROUP_SIZE) as usize)
 }
@@ -153,7 +159,7 @@ impl<'a> GpuDataset<'a> {
             thresholds.extend_from_slice(&steps.thresholds);
         }
         let readbacks =
-            (!inputs.is_empty()).then(|| self.run(&inputs, &coefficients, &thresholds)).transpose()?;
+            if inputs.is_empty() { None } else { Some(self.run(&inputs, &coefficients, &thresholds)?) };
         Ok(PendingPictures { asked: seeded_codes.len(), places, readbacks })
     }
 
@@ -164,18 +170,14 @@ impl<'a> GpuDataset<'a> {
             return Ok(pictures);
         };
         let reaches = reaches.take(<[[u32; 4]]>::to_vec)?;
-        let unpadded = |rows: &[u8]| {
-            rows.chunks(stride(self.style))
-                .map(|row| &row[..self.style.row_bytes()])
-                .collect::<Vec<_>>()
-                .concat()
-        };
         rows.take(|bytes: &[u8]| {
             let drawn = bytes.chunks(4 * packed_words(&self.raster, self.style));
             for ((place, reach), bytes) in pending.places.into_iter().zip(reaches).zip(drawn) {
                 let is_finite = reach.iter().all(|&bits| bits <= LARGEST_COORDINATE.to_bits());
-                let (upright, turned) = bytes.split_at(bytes.len() / 2);
-                pictures[place] = is_finite.then(|| [upright, turned].map(unpadded));
+                if is_finite {
+                    let (upright, turned) = bytes.split_at(bytes.len() / 2);
+                    pictures[place] = Some([unpadded(upright, self.style), unpadded(turned, self.style)]);
+                }
             }
         })?;
         Ok(pictures)

@@ -10,6 +10,10 @@ use plan::{HueImage, Raster, SeededCode};
 
 /// Draws with SIMD, unless the reference is asked for or the code needs its f64. `keys` is scratch space.
 pub fn on_host(seeded: &SeededCode, raster: &Raster, device: Device, keys: &mut Vec<u32>) -> HueImage {
-    let fast = (device != Device::Reference).then(|| cpu::draw(seeded, raster, keys));
-    fast.flatten().unwrap_or_else(|| reference::draw(&seeded.code.system, seeded.seed, raster))
+    if device != Device::Reference
+        && let Some(image) = cpu::draw(seeded, raster, keys)
+    {
+        return image;
+    }
+    reference::draw(&seeded.code.system, seeded.seed, raster)
 }

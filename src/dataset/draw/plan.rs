@@ -89,7 +89,7 @@ impl PreparedCode {
         let offsets = system.maps().iter().flat_map(|map| map.affine.offset).filter(|&offset| offset != 0.0);
         let suits_f32 =
             numbers.map(f64::abs).all(|size| size < 1e15) && offsets.map(f64::abs).all(|size| size > 1e-20);
-        let warm_up = (suits_f32 && !diverges(&system)).then(|| warm_up(&system)).flatten();
+        let warm_up = if suits_f32 && !diverges(&system) { warm_up(&system) } else { None };
         Self { steps: MapTable::new(&system), system, warm_up }
     }
 }
@@ -105,14 +105,23 @@ pub fn diverges(system: &AffineSystem) -> bool {
 /// The longest that a few trial walks take to forget their start.
 fn warm_up(system: &AffineSystem) -> Option<u32> {
     let mut chooser = MapChooser::new(system, 0);
-    let mut trial = || {
-        let mut memory = glam::DMat2::IDENTITY;
-        (1..=MAX_WARM_UP).find(|_| {
-            memory = system.maps()[chooser.choose(0)].affine.to_glam().matrix2 * memory;
-            memory.abs_diff_eq(glam::DMat2::ZERO, FORGOTTEN)
-        })
-    };
-    (0..WARM_UP_TRIALS).try_fold(0, |longest, _| Some(trial()?.max(longest)))
+    let mut longest = 0;
+    for _ in 0..WARM_UP_TRIALS {
+        longest = longest.max(steps_to_forget(system, &mut chooser)?);
+    }
+    Some(longest)
+}
+
+/// `None` if this walk takes more than [`MAX_WARM_UP`].
+fn steps_to_forget(system: &AffineSystem, chooser: &mut MapChooser) -> Option<u32> {
+    let mut memory = glam::DMat2::IDENTITY;
+    for steps in 1..=MAX_WARM_UP {
+        memory = system.maps()[chooser.choose(0)].affine.to_glam().matrix2 * memory;
+        if memory.abs_diff_eq(glam::DMat2::ZERO, FORGOTTEN) {
+            return Some(steps);
+        }
+    }
+    None
 }
 
 #[derive(Clone)]
