@@ -63,7 +63,10 @@ pub fn run_with<T: Send>(
         let relay = Relay { events, is_cancelled: AtomicBool::new(false) };
         // The scope ends only when the job has, so a job that is stopped has tidied up by then.
         pool.threads.in_place_scope(|scope| {
-            scope.spawn(|_| drop(relay.events.send(Event::End(without_panic(|| work(keywords, &relay))))));
+            scope.spawn(|_| {
+                let outcome = without_panic(|| work(keywords, &relay));
+                let _ = relay.events.send(Event::End(outcome));
+            });
             wait(&received).inspect_err(|_| relay.is_cancelled.store(true, Ordering::Relaxed))
         })
     });
@@ -87,9 +90,11 @@ fn wait<T>(events: &Receiver<Event<T>>) -> PyResult<Result<T>> {
 
 fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let words =
-            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        let message = format!("Fernery has a fault ({}); please report it", words.unwrap_or("a panic"));
+        let words = match panic.downcast_ref::<String>() {
+            Some(words) => words.as_str(),
+            None => panic.downcast_ref::<&str>().copied().unwrap_or("a panic"),
+        };
+        let message = format!("Fernery has a fault ({words}); please report it");
         Err(Error::of_kind(ErrorKind::Other, message))
     })
 }

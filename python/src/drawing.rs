@@ -73,9 +73,10 @@ pub fn values<'py>(py: Python<'py>, scene: &Scene, keywords: Keywords) -> PyResu
         Ok((renderer.values(scene, settings)?, are_hits))
     })?;
     let shape = [image.height as usize, image.width as usize];
-    match are_hits {
-        true => array(py, image.data.into_iter().map(|hits| hits as u64).collect(), &shape),
-        false => array(py, image.data.into_iter().map(|value| value as f32).collect(), &shape),
+    if are_hits {
+        array(py, image.data.into_iter().map(|hits| hits as u64).collect(), &shape)
+    } else {
+        array(py, image.data.into_iter().map(|value| value as f32).collect(), &shape)
     }
 }
 
@@ -123,7 +124,8 @@ fn play<T: Send>(
                 KeySource::Name(name) => animation.then_load(source(name, columns.as_deref())?, monitor)?,
             };
         }
-        job(&renderer.monitor(monitor), &animation.map_scenes(|scene| changes.apply(scene))?, &settings)
+        let animation = animation.map_scenes(|scene| changes.apply(scene))?;
+        job(&renderer.monitor(monitor), &animation, &settings)
     })
 }
 
@@ -147,7 +149,9 @@ pub fn frames<'py>(
         let shape = [frames.len(), height, width, 4];
         // Each frame is freed as soon as it is copied.
         let mut samples = Vec::with_capacity(shape.iter().product());
-        frames.into_iter().for_each(|frame| samples.extend_from_slice(frame.data.as_flattened()));
+        for frame in frames {
+            samples.extend_from_slice(frame.data.as_flattened());
+        }
         Ok((samples, shape))
     })?;
     array(py, samples, &shape)

@@ -30,8 +30,12 @@ impl<'py> FromPyObject<'_, 'py> for Keywords {
 pub struct SceneChanges {
     view: Option<[f64; 3]>,
     palette: Option<Palette>,
-    /// Within it, `None` asks for even ones.
-    weights: Option<Option<Vec<f64>>>,
+    weights: Option<Weights>,
+}
+
+enum Weights {
+    Even,
+    Given(Vec<f64>),
 }
 
 impl SceneChanges {
@@ -43,8 +47,8 @@ impl SceneChanges {
             scene = scene.with_palette(palette);
         }
         match &self.weights {
-            Some(Some(weights)) => scene.with_weights(weights),
-            Some(None) => scene.with_even_weights(),
+            Some(Weights::Given(weights)) => scene.with_weights(weights),
+            Some(Weights::Even) => scene.with_even_weights(),
             None => Ok(scene),
         }
     }
@@ -53,8 +57,10 @@ impl SceneChanges {
 impl Keywords {
     pub fn take<T>(&mut self, name: &'static str, read: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
         self.known.push(name);
-        let Some(index) = self.given.iter().position(|(own, _)| own == name) else { return Ok(None) };
-        read(&self.given.remove(index).1).map(Some).map_err(|error| error.within(format!("‹{name}›")))
+        let Some(index) = self.given.iter().position(|(given, _)| given == name) else { return Ok(None) };
+        let (_, text) = self.given.remove(index);
+        let value = read(&text).map_err(|error| error.within(format!("‹{name}›")))?;
+        Ok(Some(value))
     }
 
     /// Gives the keyword's value, if there is one, to `builder`'s `setter`.
@@ -74,12 +80,13 @@ impl Keywords {
     /// Call it before the work.
     pub fn finish(&self) -> Result<()> {
         let Some((name, _)) = self.given.first() else { return Ok(()) };
-        let likeness = |known: &str| strsim::jaro_winkler(name, known);
-        let nearest = self.known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        Err(usage(match nearest.filter(|known| likeness(known) > LIKELY_SLIP) {
-            Some(known) => format!("there is no keyword `{name}` here; did you mean `{known}`?"),
-            None => format!("there is no keyword `{name}` here; there are {}", self.known.join(", ")),
-        }))
+        let likenesses = self.known.iter().map(|known| (known, strsim::jaro_winkler(name, known)));
+        if let Some((nearest, likeness)) = likenesses.max_by(|a, b| a.1.total_cmp(&b.1))
+            && likeness > LIKELY_SLIP
+        {
+            return Err(usage(format!("there is no keyword `{name}` here; did you mean `{nearest}`?")));
+        }
+        Err(usage(format!("there is no keyword `{name}` here; there are {}", self.known.join(", "))))
     }
 
     /// All that the library's one list of settings has.
@@ -88,36 +95,37 @@ impl Keywords {
         for setting in Settings::list() {
             self.take(setting.name, |text| settings.set(setting.name, text))?;
         }
-        settings.check().map(|()| settings)
+        settings.check()?;
+        Ok(settings)
     }
 
     pub fn scene_changes(&mut self) -> Result<SceneChanges> {
         Ok(SceneChanges {
             view: self.take("view", parse::array)?,
             palette: self.take("palette", Palette::load)?,
-            weights: self
-                .take("weights", |text| (text != "auto").then(|| parse::numbers(text)).transpose())?,
+            weights: self.take("weights", weights)?,
         })
     }
 
     /// The renderer refuses those of its keywords that the job has no use for.
     pub fn renderer(&mut self, py: Python<'_>) -> PyResult<Renderer<'static>> {
-        let mut read = || {
-            let device = self.take("device", choice)?.unwrap_or_default();
-            let adapters = self.take("adapter", counts)?.unwrap_or_default();
-            let mut renderer = Process::with(py, |process| process.renderer(device, adapters))?;
-            renderer = self.set(renderer, "tile", parse::positive_count, Renderer::tile)?;
-            renderer = self.set(renderer, "memory", parse::bytes, Renderer::memory)?;
-            renderer = self.set(renderer, "work", path, Renderer::work)?;
-            renderer = self.set(renderer, "frames", path, Renderer::stages)?;
-            renderer = self.set(renderer, "film", path, Renderer::film)?;
-            renderer = self.set(renderer, "time", parse::seconds, Renderer::time)?;
-            match self.take("shard", parse::shard)? {
-                Some((index, count)) => renderer.shard(index, count),
-                None => Ok(renderer),
-            }
-        };
-        read().map_err(|error| raised(py, &error))
+        self.read_renderer(py).map_err(|error| raised(py, &error))
+    }
+
+    fn read_renderer(&mut self, py: Python<'_>) -> Result<Renderer<'static>> {
+        let device = self.take("device", choice)?.unwrap_or_default();
+        let adapters = self.take("adapter", counts)?.unwrap_or_default();
+        let mut renderer = Process::with(py, |process| process.renderer(device, adapters))?;
+        renderer = self.set(renderer, "tile", parse::positive_count, Renderer::tile)?;
+        renderer = self.set(renderer, "memory", parse::bytes, Renderer::memory)?;
+        renderer = self.set(renderer, "work", path, Renderer::work)?;
+        renderer = self.set(renderer, "frames", path, Renderer::stages)?;
+        renderer = self.set(renderer, "film", path, Renderer::film)?;
+        renderer = self.set(renderer, "time", parse::seconds, Renderer::time)?;
+        match self.take("shard", parse::shard)? {
+            Some((index, count)) => renderer.shard(index, count),
+            None => Ok(renderer),
+        }
     }
 }
 
@@ -127,7 +135,11 @@ pub fn path(text: &str) -> Result<PathBuf> {
 
 /// One of an enum's names.
 pub fn choice<T: std::str::FromStr<Err = Error>>(text: &str) -> Result<T> {
-    text.parse().map_err(|error: Error| usage(error.to_string()))
+    text.parse().map_err(|error: Error| usage(error.to_string()).with_source(error))
+}
+
+fn weights(text: &str) -> Result<Weights> {
+    if text == "auto" { Ok(Weights::Even) } else { parse::numbers(text).map(Weights::Given) }
 }
 
 /// Whole numbers from 1, apart by commas.

@@ -19,15 +19,21 @@ const COMMANDS: [(&str, &str); 8] = [
 ];
 
 pub fn in_python_terms(message: &str) -> String {
-    let message =
-        COMMANDS.iter().fold(message.to_owned(), |text, (command, call)| text.replace(command, call));
-    reword(&message, |name, value| {
-        let is_keyword = name.bytes().all(|letter| letter.is_ascii_lowercase() || letter == b'_');
-        is_keyword.then(|| match value {
-            None => format!("`{name}`"),
-            Some(value) if value.parse::<f64>().is_ok() || value.len() == 1 => format!("{name}={value}"),
-            Some(value) => format!("{name}={value:?}"),
-        })
+    let mut message = message.to_owned();
+    for (command, call) in COMMANDS {
+        message = message.replace(command, call);
+    }
+    reword(&message, as_keyword)
+}
+
+fn as_keyword(name: &str, value: Option<&str>) -> Option<String> {
+    if !name.bytes().all(|letter| letter.is_ascii_lowercase() || letter == b'_') {
+        return None;
+    }
+    Some(match value {
+        None => format!("`{name}`"),
+        Some(value) if value.parse::<f64>().is_ok() || value.len() == 1 => format!("{name}={value}"),
+        Some(value) => format!("{name}={value:?}"),
     })
 }
 

@@ -54,10 +54,11 @@ impl Process {
         // Zero is rayon's word for its default.
         let count = wanted.unwrap_or(0).min(MAX_THREADS);
         let built = ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build();
-        let fault = |cause| {
-            Error::of_kind(ErrorKind::Other, format!("cannot start threads: {cause}; lower ‹threads›"))
-        };
-        Ok(Pool { wanted, threads: built.map_err(fault)? })
+        let threads = built.map_err(|cause| {
+            let message = format!("cannot start threads: {cause}; lower ‹threads›");
+            Error::of_kind(ErrorKind::Other, message).with_source(cause)
+        })?;
+        Ok(Pool { wanted, threads })
     }
 
     pub fn return_pool(&mut self, pool: Pool) {
@@ -88,7 +89,7 @@ impl Process {
             _ => self.use_gpu()?,
         }
         let key = (device, adapters);
-        if let Some((_, renderer)) = self.renderers.iter().find(|(own, _)| *own == key) {
+        if let Some((_, renderer)) = self.renderers.iter().find(|(known, _)| *known == key) {
             return Ok(renderer.clone());
         }
         let renderer = Renderer::new(device).adapters(&key.1)?;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use fernery::{Blend, CodeFormat, Entry, Error, ErrorKind, Map, Monitor, Settings, Source, Transform, parse};
+use fernery::{Blend, CodeFormat, Entry, Error, ErrorKind, Map, Settings, Source, Transform, parse};
 use pyo3::prelude::*;
 
 use crate::call::{here, run, run_with};
@@ -13,8 +13,9 @@ use crate::messages::{in_python_terms, usage};
 const TEXT: &str = "the text";
 
 pub fn source(name: &str, columns: Option<&str>) -> fernery::Result<Source> {
-    let columns = columns.map(str::parse).transpose().map_err(|error: Error| error.within("‹columns›"))?;
-    Ok(columns.into_iter().fold(Source::new(name), Source::columns))
+    let Some(columns) = columns else { return Ok(Source::new(name)) };
+    let columns = columns.parse().map_err(|error: Error| error.within("‹columns›"))?;
+    Ok(Source::new(name).columns(columns))
 }
 
 #[pyclass(frozen, module = "fernery._native")]
@@ -35,7 +36,9 @@ impl Scene {
                 monitor.warn(&format!("the text has {} entries, and the first is taken", entries.len()));
             }
             let Entry { scene, warnings, .. } = entries.swap_remove(0);
-            warnings.iter().for_each(|warning| monitor.warn(warning));
+            for warning in &warnings {
+                monitor.warn(warning);
+            }
             // A scene with no name of its own has got that of its file, and here there is no file.
             scene.map(|scene| Self(if scene.name() == TEXT { scene.with_name("") } else { scene }))
         })
@@ -57,14 +60,11 @@ impl Scene {
 
     fn rows(&self, py: Python<'_>) -> PyResult<Vec<Vec<f64>>> {
         here(py, || {
-            let row = |map: &Map| [map.coefficients(), vec![map.weight()]].concat();
-            match self.0.codes()[..] {
-                [code] => Ok(code.maps().iter().map(row).collect()),
-                _ => Err(Error::of_kind(
-                    ErrorKind::Input,
-                    "this scene has several fractals; fernery.info() lists the maps of each",
-                )),
-            }
+            let [code] = self.0.codes()[..] else {
+                let message = "this scene has several fractals; fernery.info() lists the maps of each";
+                return Err(Error::of_kind(ErrorKind::Input, message));
+            };
+            Ok(code.maps().iter().map(row_of).collect())
         })
     }
 
@@ -96,12 +96,21 @@ impl Scene {
 
     fn transformed(&self, py: Python<'_>, steps: Vec<(String, String)>) -> PyResult<Self> {
         run(py, |_| {
-            let parsed = |(name, text): &(String, String)| {
-                Transform::parse(name, text).map_err(|error| error.within(format!("‹{name}›")))
-            };
-            self.0.transformed(&steps.iter().map(parsed).collect::<fernery::Result<Vec<_>>>()?).map(Self)
+            let mut transforms = Vec::new();
+            for (name, text) in &steps {
+                let step = Transform::parse(name, text).map_err(|error| error.within(format!("‹{name}›")))?;
+                transforms.push(step);
+            }
+            self.0.transformed(&transforms).map(Self)
         })
     }
+}
+
+/// The coefficients and then the weight.
+fn row_of(map: &Map) -> Vec<f64> {
+    let mut row = map.coefficients();
+    row.push(map.weight());
+    row
 }
 
 /// The library's scenes inside Python's.
@@ -113,15 +122,17 @@ pub fn scenes_of(scenes: &[Bound<'_, Scene>]) -> Vec<fernery::Scene> {
 pub fn blend(py: Python<'_>, parts: Vec<Bound<'_, Scene>>, mut keywords: Keywords) -> PyResult<Scene> {
     let parts = scenes_of(&parts);
     run_with(py, &mut keywords, |keywords, monitor| {
-        let even = vec![1.0 / parts.len() as f64; parts.len()];
-        let mixes = [
-            keywords.take("mix", parse::numbers)?,
-            keywords.take("union", switch)?.and_then(|is_union| is_union.then_some(even)),
-            keywords
-                .take("difference", switch)?
-                .and_then(|is_difference| is_difference.then(|| vec![1.0, -1.0])),
-        ];
-        let [mix] = &Vec::from_iter(mixes.into_iter().flatten())[..] else {
+        let mut mixes = Vec::new();
+        if let Some(mix) = keywords.take("mix", parse::numbers)? {
+            mixes.push(mix);
+        }
+        if keywords.take("union", switch)? == Some(true) {
+            mixes.push(vec![1.0 / parts.len() as f64; parts.len()]);
+        }
+        if keywords.take("difference", switch)? == Some(true) {
+            mixes.push(vec![1.0, -1.0]);
+        }
+        let [mix] = &mixes[..] else {
             return Err(usage("say how the codes combine by one of ‹mix›, ‹union› and ‹difference›"));
         };
         let mut recipe = Blend::new(mix);
@@ -142,14 +153,19 @@ type Listed = (String, Option<Scene>, Option<String>, Vec<String>);
 
 #[pyfunction]
 pub fn entries(py: Python<'_>, file: Option<&str>, columns: Option<&str>) -> PyResult<Vec<Listed>> {
-    let listed = |Entry { name, scene, warnings, .. }| {
-        let scene = scene.and_then(|scene| scene.check().map(|()| Scene(scene)));
-        let fault = scene.as_ref().err().map(|fault| in_python_terms(&fault.to_string()));
-        (name, scene.ok(), fault, warnings.iter().map(|warning| in_python_terms(warning)).collect())
-    };
-    run(py, |monitor: &dyn Monitor| {
-        let entries =
-            file.map_or_else(|| Ok(Entry::built_in()), |file| Entry::load(source(file, columns)?, monitor))?;
+    run(py, |monitor| {
+        let entries = match file {
+            Some(file) => Entry::load(source(file, columns)?, monitor)?,
+            None => Entry::built_in(),
+        };
         Ok(entries.into_iter().map(listed).collect())
     })
+}
+
+fn listed(Entry { name, scene, warnings, .. }: Entry) -> Listed {
+    let warnings = warnings.iter().map(|warning| in_python_terms(warning)).collect();
+    match scene.and_then(|scene| scene.check().map(|()| scene)) {
+        Ok(scene) => (name, Some(Scene(scene)), None, warnings),
+        Err(fault) => (name, None, Some(in_python_terms(&fault.to_string())), warnings),
+    }
 }

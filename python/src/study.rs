@@ -1,6 +1,6 @@
 //! Measuring codes, fitting them to pictures, and listing what the library has.
 
-use fernery::{DeviceInfo, Fit, FitOptions, Image, Info, PendingFile, Settings, Variation, parse};
+use fernery::{DeviceInfo, Fit, FitOptions, Image, Info, PendingFile, Setting, Settings, Variation, parse};
 use numpy::{PyReadonlyArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
@@ -15,10 +15,7 @@ use crate::scene::Scene;
 pub fn info(py: Python<'_>, scene: &Scene, mut keywords: Keywords) -> PyResult<String> {
     run_with(py, &mut keywords, |keywords, monitor| {
         let size = keywords.take("size", parse::size)?;
-        let plot = keywords.take("plot", |name| match name.to_lowercase().ends_with(".svg") {
-            true => PendingFile::create(name),
-            false => Err(usage(format!("it writes SVG; end {name} in .svg"))),
-        })?;
+        let plot = keywords.take("plot", plot_file)?;
         keywords.finish()?;
         let info = match size {
             Some([width, height]) => Info::for_size(&scene.0, width.max(height), monitor)?,
@@ -29,6 +26,13 @@ pub fn info(py: Python<'_>, scene: &Scene, mut keywords: Keywords) -> PyResult<S
         }
         Ok(info.to_json().to_string())
     })
+}
+
+fn plot_file(name: &str) -> fernery::Result<PendingFile> {
+    if !name.to_lowercase().ends_with(".svg") {
+        return Err(usage(format!("it writes SVG; end {name} in .svg")));
+    }
+    PendingFile::create(name)
 }
 
 #[derive(FromPyObject)]
@@ -50,8 +54,9 @@ pub fn fit(py: Python<'_>, picture: Picture<'_>, mut keywords: Keywords) -> PyRe
     let picture = match picture {
         Picture::File(path) => Owned::File(path),
         Picture::Pixels(array) => {
-            let size = [1, 0].map(|axis| array.shape()[axis].try_into().unwrap_or(u32::MAX));
-            Owned::Pixels(size, array.as_slice()?.as_chunks().0.to_vec())
+            let height = array.shape()[0].try_into().unwrap_or(u32::MAX);
+            let width = array.shape()[1].try_into().unwrap_or(u32::MAX);
+            Owned::Pixels([width, height], array.as_slice()?.as_chunks().0.to_vec())
         }
     };
     run_with(py, &mut keywords, |keywords, monitor| {
@@ -89,10 +94,16 @@ pub fn variations() -> Vec<(String, Vec<(&'static str, f64)>)> {
 /// Each one's name, and what its docstring says.
 #[pyfunction]
 pub fn settings() -> Vec<(&'static str, String)> {
-    let describe = |setting: &fernery::Setting| {
-        let choices = setting.choices().map(|names| format!(" One of {}.", names.join(", ")));
-        let default = setting.default_in_words().map(|words| format!(" Default: {words}."));
-        (setting.name, [Some(setting.help.to_owned()), choices, default].into_iter().flatten().collect())
-    };
-    Settings::list().iter().map(describe).collect()
+    Settings::list().iter().map(|setting| (setting.name, describe(setting))).collect()
+}
+
+fn describe(setting: &Setting) -> String {
+    let mut text = setting.help.to_owned();
+    if let Some(names) = setting.choices() {
+        text += &format!(" One of {}.", names.join(", "));
+    }
+    if let Some(words) = setting.default_in_words() {
+        text += &format!(" Default: {words}.");
+    }
+    text
 }
