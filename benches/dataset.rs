@@ -7,7 +7,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
 
-/// Each device and mode, with a share of the set that takes it some seconds.
+/// Each device and mode, with a shard of the set that takes it some seconds.
 const CASES: [&str; 5] = [
     "--device cpu",
     "--device cpu --format tar",
@@ -26,8 +26,11 @@ fn dataset(codes: Option<&Path>, output: &Path, flags: &str) -> Result<String, B
     Ok(summary.rsplit("; ").next().unwrap_or_default().trim().into())
 }
 
+fn scratch() -> std::io::Result<tempfile::TempDir> {
+    tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
-    let scratch = || tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"));
     let given: Option<OsString> = std::env::args_os().skip(1).find(|argument| argument != "--bench");
     let found = scratch()?;
     if given.is_none() {

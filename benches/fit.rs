@@ -26,8 +26,11 @@ struct Random(u64);
 impl Random {
     fn new(seed: u64) -> Self {
         // Mixed, or else neighbouring seeds would give related codes.
-        let mix = |bits: u64| (bits ^ (bits >> 31)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        Self(mix(mix(mix(seed + 1))))
+        let mut bits = seed + 1;
+        for _ in 0..3 {
+            bits = (bits ^ (bits >> 31)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        }
+        Self(bits)
     }
 
     fn between(&mut self, low: f64, high: f64) -> f64 {
@@ -70,34 +73,42 @@ fn classics() -> Vec<(&'static str, f64, Vec<DAffine2>)> {
 /// Every fourth code has only similarities.
 fn random_code(seed: u64) -> Vec<DAffine2> {
     let random = &mut Random::new(seed);
-    let shares: Vec<f64> = (0..2 + seed % 3).map(|_| random.between(0.3, 1.0)).collect();
-    let area = random.between(0.45, 1.15) / shares.iter().sum::<f64>();
-    let map = |share: &f64| {
-        let ratio = (share * area).sqrt().min(0.85);
+    let sizes: Vec<f64> = (0..2 + seed % 3).map(|_| random.between(0.3, 1.0)).collect();
+    let area = random.between(0.45, 1.15) / sizes.iter().sum::<f64>();
+    let mut maps = Vec::new();
+    for size in sizes {
+        let ratio = (size * area).sqrt().min(0.85);
         let stretch = if seed.is_multiple_of(4) { 1.0 } else { random.between(1.0, 1.6).min(0.85 / ratio) };
         let sign = random.between(-1.0, 2.0).signum();
         let scale = DMat2::from_diagonal(DVec2::new(stretch, sign / stretch) * ratio);
-        let [after, before] = [(); 2].map(|()| DMat2::from_angle(random.between(0.0, TAU)));
-        let offset = DVec2::from([(); 2].map(|()| random.between(-1.0, 1.0)));
-        DAffine2::from_mat2_translation(after * scale * before, offset)
-    };
-    shares.iter().map(map).collect()
+        let after = DMat2::from_angle(random.between(0.0, TAU));
+        let before = DMat2::from_angle(random.between(0.0, TAU));
+        let offset = DVec2::new(random.between(-1.0, 1.0), random.between(-1.0, 1.0));
+        maps.push(DAffine2::from_mat2_translation(after * scale * before, offset));
+    }
+    maps
+}
+
+/// The map at which the running sum of the weights reaches `draw`.
+fn map_at(code: &Code, mut draw: f64) -> DAffine2 {
+    for &(map, weight) in code {
+        draw -= weight;
+        if draw <= 0.0 {
+            return map;
+        }
+    }
+    code[0].0
 }
 
 fn chaos_game(code: &Code) -> Vec<DVec2> {
     let total = code.iter().map(|(_, weight)| weight).sum();
     let mut random = Random::new(99);
     let mut point = DVec2::ZERO;
-    let step = |_| {
-        let mut left = random.between(0.0, total);
-        let chosen = code.iter().find(|(_, weight)| {
-            left -= weight;
-            left <= 0.0
-        });
-        point = chosen.unwrap_or(&code[0]).0.transform_point2(point);
-        point
-    };
-    let mut points: Vec<DVec2> = (0..POINTS + 1000).map(step).collect();
+    let mut points = Vec::with_capacity(POINTS + 1000);
+    for _ in 0..POINTS + 1000 {
+        point = map_at(code, random.between(0.0, total)).transform_point2(point);
+        points.push(point);
+    }
     points.split_off(1000)
 }
 
@@ -113,37 +124,47 @@ fn draw_target(maps: &[DAffine2], random: &mut Random) -> Pixels {
     let low = points.iter().copied().fold(DVec2::INFINITY, DVec2::min);
     let size = points.iter().copied().fold(DVec2::NEG_INFINITY, DVec2::max) - low;
     let scale = random.between(0.8, 0.95) * f64::from(SIDE) / size.max_element();
-    let shift = (f64::from(SIDE) - size * scale) * DVec2::from([(); 2].map(|()| random.between(0.1, 0.9)));
+    let room = f64::from(SIDE) - size * scale;
+    let shift = room * DVec2::new(random.between(0.1, 0.9), random.between(0.1, 0.9));
     pixels(points.into_iter().map(|point| (point - low) * scale + shift))
 }
 
-/// A pixel is right when it lies within 1.5 pixels of one of the other set.
 fn f_measure(first: &Pixels, second: &Pixels) -> f64 {
-    let share_right = |these: &Pixels, those: &Pixels| {
-        let is_right =
-            |(x, y): &&(i32, i32)| (0..9).any(|at| those.contains(&(x + at % 3 - 1, y + at / 3 - 1)));
-        these.iter().filter(is_right).count() as f64 / these.len() as f64
-    };
-    2.0 / (1.0 / share_right(first, second) + 1.0 / share_right(second, first))
+    2.0 / (1.0 / fraction_right(first, second) + 1.0 / fraction_right(second, first))
+}
+
+/// One of `these` is right when it lies within 1.5 pixels of one of `those`.
+fn fraction_right(these: &Pixels, those: &Pixels) -> f64 {
+    let mut right = 0;
+    for (x, y) in these {
+        if (0..9).any(|at| those.contains(&(x + at % 3 - 1, y + at / 3 - 1))) {
+            right += 1;
+        }
+    }
+    f64::from(right) / these.len() as f64
 }
 
 fn read_code(path: &Path) -> Code {
-    let row = |line: &str| {
+    let mut code = Code::new();
+    for line in std::fs::read_to_string(path).unwrap().lines() {
         let numbers: Vec<f64> = line.split(',').map(|number| number.trim().parse().unwrap()).collect();
-        (planar(numbers[..6].try_into().unwrap()), numbers[6])
-    };
-    std::fs::read_to_string(path).unwrap().lines().map(row).collect()
+        code.push((planar(numbers[..6].try_into().unwrap()), numbers[6]));
+    }
+    code
 }
 
 /// Fits one target, and prints and returns its score.
 fn run_case(name: &str, maps: &[DAffine2], random: &mut Random, flags: &[String]) -> f64 {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("fit");
     std::fs::create_dir_all(&folder).unwrap();
-    let [image, code] = ["png", "csv"].map(|extension| folder.join(name).with_extension(extension));
+    let image = folder.join(name).with_extension("png");
+    let code = folder.join(name).with_extension("csv");
     let target = draw_target(maps, random);
-    let shade =
-        |x, row| [if target.contains(&(x as i32, (SIDE - 1 - row) as i32)) { 0u8 } else { 255 }].into();
-    image::GrayImage::from_fn(SIDE, SIDE, shade).save(&image).unwrap();
+    let picture = image::GrayImage::from_fn(SIDE, SIDE, |x, row| {
+        let is_inside = target.contains(&(x as i32, (SIDE - 1 - row) as i32));
+        image::Luma([if is_inside { 0 } else { 255 }])
+    });
+    picture.save(&image).unwrap();
 
     let mut command = Command::new(env!("CARGO_BIN_EXE_fernery"));
     command.arg("fit").arg(&image).arg("-o").arg(&code).arg(format!("--maps={}", maps.len())).args(flags);
@@ -188,6 +209,8 @@ fn main() -> ExitCode {
             misses.push(format!("the median is below {RANDOM_GOAL}"));
         }
     }
-    misses.iter().for_each(|miss| println!("missed: {miss}"));
-    ExitCode::from(u8::from(!misses.is_empty()))
+    for miss in &misses {
+        println!("missed: {miss}");
+    }
+    if misses.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -4,10 +4,11 @@
 
 use fernery::{Animation, Code, Device, FlameTone, Map, Palette, Renderer, Scene, Settings, Variation};
 
+fn julian(power: f64, weight: f64) -> fernery::Result<Variation> {
+    Variation::named("julian", weight)?.with_parameter("power", power)?.with_parameter("dist", -1.0)
+}
+
 fn main() -> fernery::Result<()> {
-    let julian = |power: f64, weight: f64| {
-        Variation::named("julian", weight)?.with_parameter("power", power)?.with_parameter("dist", -1.0)
-    };
     let code = Code::new(vec![
         Map::planar([0.7, -0.7, 0.7, 0.7, 0.0, 0.3])
             .with_variations(vec![julian(2.0, 1.0)?])

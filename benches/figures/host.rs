@@ -7,12 +7,14 @@ const RENDER: &str =
 const RUNS: usize = 7;
 
 /// The adapter runs its shaders on one thread for each core. Those are the busiest, and are left out.
-pub fn share(bench: &Bench) {
+pub fn thread_time(bench: &Bench) {
     let cores = std::thread::available_parallelism().unwrap().get();
-    let measure = |_| {
+    let mut whole = Vec::new();
+    let mut host = Vec::new();
+    for _ in 0..RUNS {
         let (seconds, threads) = bench.threads_of(RENDER);
-        (seconds, threads.iter().skip(cores).sum::<f64>())
-    };
-    let (whole, host) = (0..RUNS).map(measure).unzip();
+        whole.push(seconds);
+        host.push(threads.iter().skip(cores).sum());
+    }
     println!("whole process: {:.2} s; host's threads: {:.2} s", median(whole), median(host));
 }

@@ -25,7 +25,7 @@ const SECTIONS: [Section; 15] = [
     ("big-flames", flames::large),
     ("morph", animation::morph),
     ("animated-flames", animation::against_flam3),
-    ("host", host::share),
+    ("host", host::thread_time),
     ("kinds", kinds),
     ("start", start),
     ("escape", escape),
@@ -41,21 +41,22 @@ fn main() {
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let bench = Bench::new();
     println!("{}", bench.output("devices"));
-    for (name, section) in
-        SECTIONS.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|own| own == name))
-    {
-        println!("## {name}");
-        section(&bench);
+    for (name, section) in SECTIONS {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            println!("## {name}");
+            section(&bench);
+        }
     }
 }
 
 fn twenty_maps() -> Vec<[f64; 7]> {
-    let map = |index: u32| {
+    let mut rows = Vec::new();
+    for index in 0..20u32 {
         let (sin, cos) = (f64::from(index) * std::f64::consts::TAU / 20.0).sin_cos();
         let distance = if index.is_multiple_of(2) { 3.7 } else { 2.2 };
-        [0.2 * cos, -0.2 * sin, 0.2 * sin, 0.2 * cos, distance * cos, 4.0 + distance * sin, 0.05]
-    };
-    (0..20).map(map).collect()
+        rows.push([0.2 * cos, -0.2 * sin, 0.2 * sin, 0.2 * cos, distance * cos, 4.0 + distance * sin, 0.05]);
+    }
+    rows
 }
 
 const FERN: [[f64; 7]; 4] = [
@@ -73,8 +74,8 @@ fn chaos(bench: &Bench) {
         bench.write_code("code.csv", &rows);
         let render = format!("render code.csv --window -5,5,0,10 --size 1024 --samples {SAMPLES} -o out.png");
         let flam3 = peer::flam3_on_rows(bench, &rows, 1024, 128);
-        let own = peer::on_each_path(bench, &render);
-        println!("{name}, {}", peer::race(bench, 5, &flam3, &peer::thread_counts(), &own));
+        let fernery = peer::on_each_path(bench, &render);
+        println!("{name}, {}", peer::race(bench, 5, &flam3, &peer::thread_counts(), &fernery));
     }
 }
 
@@ -88,23 +89,20 @@ fn kinds(bench: &Bench) {
     bench.output("blend sierpinski fern dragon --mix .5,.3,.01 -o cloud.toml");
     bench.output("blend sierpinski fern --mix .5,.5 --on 3 --after 1 -o memory.toml");
     for (device, samples) in [("cpu", 5e8), ("gpu", 1.3e8)] {
-        let rate = |source: &str| {
-            samples
-                / bench
-                    .median_of(
-                        3,
-                        &format!("render {source} --samples {samples} --device {device} -o out.png"),
-                    )
-                    .seconds
-        };
-        let fern = rate("fern");
+        let fern = points_a_second(bench, "fern", samples, device);
         println!("fern, {device}: {:.0} million points a second", fern / 1e6);
         for source in
             ["union", "fern3d", "tetrahedron", "three.toml", "cloud.toml", "memory.toml", "stretch.csv"]
         {
-            println!("{source}, {device}: {:.0}% of the fern's rate", 100.0 * rate(source) / fern);
+            let rate = points_a_second(bench, source, samples, device);
+            println!("{source}, {device}: {:.0}% of the fern's rate", 100.0 * rate / fern);
         }
     }
+}
+
+fn points_a_second(bench: &Bench, source: &str, samples: f64, device: &str) -> f64 {
+    let render = format!("render {source} --samples {samples} --device {device} -o out.png");
+    samples / bench.median_of(3, &render).seconds
 }
 
 fn start(bench: &Bench) {
@@ -112,12 +110,14 @@ fn start(bench: &Bench) {
     // A flame has no certified bounds, and a collage has those of many codes.
     let listing = bench.output("list");
     let affine_codes = listing.lines().filter(|line| line.contains(" maps") && !line.contains(", flame"));
-    // `transform --fit` computes the certified bounds and little else.
-    let fit = |line: &str| {
-        let name = line.split(' ').next().unwrap().to_owned();
-        (bench.median_of(3, &format!("transform {name} --fit 0,1,0,1 -o out.toml")).seconds, name)
-    };
-    let (seconds, name) = affine_codes.map(fit).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    let mut times = Vec::new();
+    for line in affine_codes {
+        let name = line.split(' ').next().unwrap();
+        // `transform --fit` computes the certified bounds and little else.
+        let run = bench.median_of(3, &format!("transform {name} --fit 0,1,0,1 -o out.toml"));
+        times.push((run.seconds, name));
+    }
+    let (seconds, name) = times.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     println!("certified bounds of the slowest built-in code, {name}: {:.0} ms", seconds * 1e3);
 }
 
@@ -139,20 +139,25 @@ fn escape(bench: &Bench) {
     let mask = format!("render {FERN_VIEW} --size 1024 --style mask --device cpu");
     bench.output(&format!("{mask} --weights auto --samples 1e10 -o touched.png"));
     let touched = lit_pixels(&bench.path("touched.png"));
-    let coverage = || {
-        let found = lit_pixels(&bench.path("out.png"));
-        100.0 * touched.iter().zip(found).filter(|&(&is_touched, is_lit)| is_touched && is_lit).count() as f64
-            / touched.iter().filter(|&&is_touched| is_touched).count() as f64
-    };
     let run = bench.median_of(5, &format!("{mask} --method escape -o out.png"));
-    println!("fern at 1024, complete: {run}, {:.3}% of the touched pixels", coverage());
+    println!("fern at 1024, complete: {run}, {:.3}% of the touched pixels", coverage(bench, &touched));
     for samples in (0..12).map(|doubling| 1e7 * f64::from(1 << doubling)) {
         let run = bench.once(&format!("{mask} --samples {samples} -o out.png"));
-        if coverage() >= 99.9 {
-            return println!("fern at 1024, chaos with {samples:e} samples: {run}, {:.3}%", coverage());
+        let percent = coverage(bench, &touched);
+        if percent >= 99.9 {
+            println!("fern at 1024, chaos with {samples:e} samples: {run}, {percent:.3}%");
+            return;
         }
     }
     println!("the chaos game did not reach 99.9% with 2e10 samples");
+}
+
+/// The percentage of the `touched` pixels that are lit in out.png.
+fn coverage(bench: &Bench, touched: &[bool]) -> f64 {
+    let lit = lit_pixels(&bench.path("out.png"));
+    let found = touched.iter().zip(lit).filter(|&(&is_touched, is_lit)| is_touched && is_lit).count();
+    let wanted = touched.iter().filter(|&&is_touched| is_touched).count();
+    100.0 * found as f64 / wanted as f64
 }
 
 fn feedback(bench: &Bench) {
@@ -178,9 +183,9 @@ fn zoom(bench: &Bench) {
     // The fixed point of map 2, and a point of the stem, where copies overlap without limit.
     for (place, center) in [("a frond", "-0.6083650190114068,1.8718923661889442"), ("the stem", "0,0.8")] {
         for device in DEVICES {
-            let [whole, deep] = ["", &format!("--center {center} --zoom 1e11")].map(|flags| {
-                bench.median_of(3, &format!("render fern {flags} --device {device} -o out.png"))
-            });
+            let render = format!("render fern --device {device} -o out.png");
+            let whole = bench.median_of(3, &render);
+            let deep = bench.median_of(3, &format!("{render} --center {center} --zoom 1e11"));
             println!(
                 "1e11 times on {place}, {device}: {deep}, {:.2} of the whole view's time",
                 deep.seconds / whole.seconds
@@ -203,7 +208,9 @@ fn poster(bench: &Bench, side: u32, per_pixel: u32, device: &str) -> Run {
 /// Growth with size at equal samples a pixel.
 fn large(bench: &Bench) {
     for (device, per_pixel) in [("cpu", 16), ("gpu", 4)] {
-        let [_, small, big] = [1024, 4096, 16384].map(|side| poster(bench, side, per_pixel, device));
+        poster(bench, 1024, per_pixel, device);
+        let small = poster(bench, 4096, per_pixel, device);
+        let big = poster(bench, 16384, per_pixel, device);
         println!("16384 against 4096, {device}: {:.1} times the time", big.seconds / small.seconds);
     }
 }

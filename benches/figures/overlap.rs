@@ -3,14 +3,22 @@
 use crate::DEVICES;
 use crate::runner::Bench;
 
+const METHODS: [&str; 4] = [
+    "--method escape -o out.png",
+    "--method escape -o out.npy",
+    "--method feedback -o out.png",
+    "--method feedback --style mask -o out.png",
+];
+
 /// Similarities of these ratios, turned and placed without any symmetry.
 fn similarities(ratios: &[f64]) -> Vec<[f64; 7]> {
-    let map = |(index, ratio): (u32, &f64)| {
+    let mut rows = Vec::new();
+    for (index, ratio) in (0u32..).zip(ratios) {
         let (sin, cos) = (2.4 * f64::from(index) + 0.7).sin_cos();
         let (y, x) = (1.1 * f64::from(index * index + index)).sin_cos();
-        [ratio * cos, -ratio * sin, ratio * sin, ratio * cos, x, y, 1.0 / ratios.len() as f64]
-    };
-    (0..).zip(ratios).map(map).collect()
+        rows.push([ratio * cos, -ratio * sin, ratio * sin, ratio * cos, x, y, 1.0 / ratios.len() as f64]);
+    }
+    rows
 }
 
 /// The coefficients of FractalDB's class 00026, to three places.
@@ -31,17 +39,12 @@ pub fn against_chaos(bench: &Bench) {
     {
         bench.write_code("code.csv", &rows);
         for (device, runs) in DEVICES.into_iter().zip([5, 1]) {
-            let seconds = |flags: &str| {
-                bench.median_of(runs, &format!("render code.csv --device {device} {flags}")).seconds
-            };
-            let chaos = seconds("-o out.png");
-            let ratio = |flags: &str| seconds(flags) / chaos;
+            let render = format!("render code.csv --device {device}");
+            let chaos = bench.median_of(runs, &format!("{render} -o out.png")).seconds;
+            let [escape, times, feedback, mask] =
+                METHODS.map(|flags| bench.median_of(runs, &format!("{render} {flags}")).seconds / chaos);
             println!(
-                "{name}, {device}: chaos {chaos:.2} s; escape {:.1} times that, with times {:.1}; feedback {:.1}, as a mask {:.1}",
-                ratio("--method escape -o out.png"),
-                ratio("--method escape -o out.npy"),
-                ratio("--method feedback -o out.png"),
-                ratio("--method feedback --style mask -o out.png"),
+                "{name}, {device}: chaos {chaos:.2} s; escape {escape:.1} times that, with times {times:.1}; feedback {feedback:.1}, as a mask {mask:.1}"
             );
         }
     }

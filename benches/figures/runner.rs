@@ -80,10 +80,8 @@ impl Bench {
             String::from_utf8_lossy(&output.stderr)
         );
         let kibibytes: f64 = std::fs::read_to_string(self.path("peak")).unwrap().trim().parse().unwrap();
-        (
-            Run { seconds, megabytes: kibibytes * 1024.0 / 1e6 },
-            String::from_utf8_lossy(&output.stdout).into_owned(),
-        )
+        let run = Run { seconds, megabytes: kibibytes * 1024.0 / 1e6 };
+        (run, String::from_utf8_lossy(&output.stdout).into_owned())
     }
 
     /// Runs Fernery once. Gives its seconds, and the processor seconds of each of its threads, the busiest first.
@@ -94,12 +92,12 @@ impl Bench {
             command.args(arguments.split_whitespace()).current_dir(self.0.path()).spawn().unwrap();
         let mut seconds = BTreeMap::new();
         while child.try_wait().unwrap().is_none() {
-            for task in
-                std::fs::read_dir(format!("/proc/{}/task", child.id())).into_iter().flatten().flatten()
-            {
-                let text = std::fs::read_to_string(task.path().join("schedstat")).unwrap_or_default();
-                let nanoseconds = text.split(' ').next().and_then(|first| first.parse::<f64>().ok());
-                seconds.extend(nanoseconds.map(|nanoseconds| (task.file_name(), nanoseconds * 1e-9)));
+            if let Ok(tasks) = std::fs::read_dir(format!("/proc/{}/task", child.id())) {
+                for task in tasks.flatten() {
+                    if let Some(so_far) = processor_seconds(&task.path()) {
+                        seconds.insert(task.file_name(), so_far);
+                    }
+                }
             }
             std::thread::sleep(Duration::from_millis(10));
         }
@@ -117,11 +115,11 @@ impl Bench {
     pub fn race(&self, rounds: usize, entrants: &[Entrant]) -> Vec<Run> {
         let mut runs = vec![Vec::new(); entrants.len()];
         for _ in 0..rounds {
-            for (entrant, own) in entrants.iter().zip(&mut runs) {
-                own.push(self.time(entrant).0);
+            for (entrant, trials) in entrants.iter().zip(&mut runs) {
+                trials.push(self.time(entrant).0);
             }
         }
-        runs.into_iter().map(|own| median_by(own, |run: &Run| run.seconds)).collect()
+        runs.into_iter().map(|trials| median_by(trials, |run: &Run| run.seconds)).collect()
     }
 
     /// The median of this many runs of Fernery.
@@ -137,6 +135,13 @@ impl Bench {
         let lines = rows.iter().map(|row| row.map(|value| value.to_string()).join(",") + "\n");
         std::fs::write(self.path(name), lines.collect::<String>()).unwrap();
     }
+}
+
+/// Of the thread with this folder under /proc, unless it has ended.
+fn processor_seconds(task: &Path) -> Option<f64> {
+    let text = std::fs::read_to_string(task.join("schedstat")).ok()?;
+    let nanoseconds: f64 = text.split(' ').next()?.parse().ok()?;
+    Some(nanoseconds * 1e-9)
 }
 
 pub fn lit_pixels(path: &Path) -> Vec<bool> {

@@ -21,7 +21,9 @@ const SMALL: &str = "--size 48 --samples 3000 --instances 2 --device cpu";
 fn with_codes(codes: &[(&str, &str)]) -> Sandbox {
     let sandbox = Sandbox::new();
     fs::create_dir(sandbox.path("codes")).unwrap();
-    codes.iter().for_each(|(name, rows)| sandbox.write(&format!("codes/{name}.csv"), rows));
+    for (name, rows) in codes {
+        sandbox.write(&format!("codes/{name}.csv"), rows);
+    }
     sandbox.write("one.csv", "1,1,1,1,1,1\n");
     sandbox
 }

@@ -33,9 +33,10 @@ impl Grid {
             header.split(['(', ')']).nth(1).unwrap().split(',').map(|n| n.trim().parse().unwrap());
         let height: usize = shape.next().unwrap();
         let width: usize = shape.next().unwrap();
-        let values: Vec<f64> = match header.contains("<u8") {
-            true => data.chunks(8).map(|b| u64::from_le_bytes(b.try_into().unwrap()) as f64).collect(),
-            false => data.chunks(4).map(|b| f32::from_le_bytes(b.try_into().unwrap()).into()).collect(),
+        let values: Vec<f64> = if header.contains("<u8") {
+            data.chunks(8).map(|b| u64::from_le_bytes(b.try_into().unwrap()) as f64).collect()
+        } else {
+            data.chunks(4).map(|b| f32::from_le_bytes(b.try_into().unwrap()).into()).collect()
         };
         assert_eq!(values.len(), width * height);
         Self { width, height, values }

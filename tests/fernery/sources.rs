@@ -94,9 +94,9 @@ fn includes_are_relative_to_the_including_file() {
 fn limits_are_named() {
     let sandbox = Sandbox::new();
     sandbox.write("loop.toml", "source = './loop.toml'");
-    (0..20).for_each(|level| {
-        sandbox.write(&format!("deep{level}.toml"), format!("source = 'deep{}.toml'", level + 1))
-    });
+    for level in 0..20 {
+        sandbox.write(&format!("deep{level}.toml"), format!("source = 'deep{}.toml'", level + 1));
+    }
     sandbox.write("entries.ifs", "a { 0 0 0 0 0 0 1 }\n".repeat(20_001));
     sandbox.write("maps.csv", "0,0,0,0,0,0,1\n".repeat(10_001));
     sandbox.write("total.flame", "<flame><symmetry kind='9999'/></flame>".repeat(21));
