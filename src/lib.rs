@@ -55,6 +55,7 @@ mod formats;
 mod formula;
 mod geometry;
 mod info;
+mod legacy;
 mod methods;
 mod model;
 mod monitor;

@@ -115,7 +115,7 @@ fn variants() -> Vec<ShaderSource> {
         ] {
             let format =
                 BinFormat::new(content, &Palette::default(), PaletteMode::Step, &[0.5; PALETTE_ENTRIES]);
-            let sampling = Sampling { samples: SampleCount::InView(1e4), seed: 0, walkers: None };
+            let sampling = Sampling::fixed(SampleCount::InView(1e4));
             let mut plan = ChaosPlan::new(&attractor, walk.clone(), &view, 0, sampling, format).unwrap();
             for _ in ["with its pool", "walked"] {
                 let source = chaos::gpu::source(&plan, numbers).0;

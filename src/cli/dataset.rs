@@ -69,7 +69,7 @@ pub struct Arguments {
     per_tar: u32,
     #[command(flatten)]
     devices: DeviceFlags,
-    /// Do only share I, from 0, of N
+    /// Do only shard I, from 0, of N
     #[arg(long, value_name = "I/N", value_parser = parse::shard)]
     shard: Option<(usize, usize)>,
     #[command(flatten)]

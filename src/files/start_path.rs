@@ -1,7 +1,7 @@
 //! The path of feedback's start picture. In memory it counts from the current folder, and in a
 //! scene's file from that file's folder.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::paths::folder_of;
 use crate::model::{Scene, Settings, StartShape};
@@ -23,17 +23,18 @@ pub fn after_reading(scene: &mut Scene, folder: &Path) {
 
 /// `scene` as it must stand in the file at `path`.
 pub fn for_writing(scene: &Scene, path: &Path) -> Scene {
-    let from_there = |given: &Path| {
-        // The picture's own name is kept, even if it is a link.
-        let picture = folder_of(given).canonicalize().ok()?.join(given.file_name()?);
-        pathdiff::diff_paths(picture, folder_of(path).canonicalize().ok()?)
-    };
     let mut written = scene.clone();
     let given = start_file(&scene.settings).filter(|given| given.is_relative() && given.exists());
-    if let Some(moved) = given.and_then(from_there) {
+    if let Some(moved) = given.and_then(|given| seen_from(path, given)) {
         set_start(&mut written, &moved);
     }
     written
+}
+
+/// The path of `picture` from the folder of `file`. The picture's name is kept, even if it is a link.
+fn seen_from(file: &Path, picture: &Path) -> Option<PathBuf> {
+    let picture = folder_of(picture).canonicalize().ok()?.join(picture.file_name()?);
+    pathdiff::diff_paths(picture, folder_of(file).canonicalize().ok()?)
 }
 
 fn set_start(scene: &mut Scene, path: &Path) {

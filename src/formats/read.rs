@@ -11,7 +11,7 @@ use super::table::columns::Columns;
 use super::text::{Text, read_bytes};
 use super::{flame, fractint, ifs_compose, npy, png_scene, scene, table};
 use crate::error::{Result, bail};
-use crate::model::Scene;
+use crate::legacy;
 use crate::model::keyframe::Keyframe;
 
 /// Bounds the TOML parser's memory, which is about 100 bytes for each token.
@@ -76,7 +76,7 @@ fn scene_entries(text: &Text, stem: &str, resolver: &dyn Resolver) -> Result<Vec
     }
     let entry = |Keyframe { scene, details }| Entry {
         name: scene.name.clone(),
-        scene: Ok(Scene { is_of_picture: text.is_of_picture(), ..scene }),
+        scene: Ok(if text.is_of_picture() { legacy::as_drawn(scene) } else { scene }),
         warnings: Vec::new(),
         details: Ok(details),
     };

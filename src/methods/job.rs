@@ -56,6 +56,8 @@ pub struct Job {
     /// If the sums are to be kept, the subsamples beyond each edge of the image that they cover.
     pub kept_border: Option<u32>,
     only_adds: bool,
+    /// As in [`Sampling`].
+    pub is_overdrawn: bool,
     /// For each layer, an exposure for the chaos game that need not be measured. It may be empty.
     pub exposures: Vec<Option<Exposure>>,
     /// For motion blur, the jobs at the moments that share the samples. It is empty for a sharp picture.
@@ -108,6 +110,7 @@ impl Job {
             is_framed_by_light: false,
             kept_border: None,
             only_adds: false,
+            is_overdrawn: false,
             exposures: Vec::new(),
             moments: Vec::new(),
         };
@@ -121,7 +124,7 @@ impl Job {
 
     /// Whatever the second look changes goes into the settings, so that a file which holds them gives this picture again.
     fn settle_look(&mut self) -> Result<()> {
-        if self.settings().look.map_or(self.scene.is_of_picture, |look| look == 1) {
+        if self.scene.settings().look == Some(1) {
             return Ok(());
         }
         let has_blend = self.scene.layers.iter().any(|layer| layer.system.dim() > 3);
@@ -288,6 +291,7 @@ impl Job {
             samples,
             seed: derive_seed(settings.seed.unwrap_or(0), index as u64),
             walkers: settings.walkers,
+            is_overdrawn: self.is_overdrawn,
         }
     }
 

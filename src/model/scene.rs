@@ -37,8 +37,8 @@ pub struct Scene {
     /// Never empty.
     pub(crate) layers: Vec<Layer>,
     pub(crate) settings: Settings,
-    /// Whether it stands for a picture that exists, in whole or in part. Unless it names its look, that has the first.
-    pub(crate) is_of_picture: bool,
+    /// The look that it has unless its settings name one, where that is not the default.
+    pub(crate) implied_look: Option<u32>,
 }
 
 impl Scene {
@@ -64,7 +64,7 @@ impl Scene {
             description: String::new(),
             layers,
             settings: Settings::default(),
-            is_of_picture: false,
+            implied_look: None,
         }
     }
 
@@ -106,7 +106,7 @@ impl Scene {
 
     /// The settings that it is drawn with where a render gives none.
     pub fn settings(&self) -> Settings {
-        Settings { look: self.settings.look.or(self.is_of_picture.then_some(1)), ..self.settings.clone() }
+        Settings { look: self.settings.look.or(self.implied_look), ..self.settings.clone() }
     }
 
     /// The same scene under another name.
@@ -118,7 +118,7 @@ impl Scene {
     /// With `settings` in place of all that it stored. [`Settings::or`] keeps those that they lack.
     pub fn with_settings(self, settings: Settings) -> Result<Self> {
         settings.check()?;
-        Ok(Self { settings, is_of_picture: false, ..self })
+        Ok(Self { settings, implied_look: None, ..self })
     }
 
     /// With `code` in place of that of fractal `index`, from 0.

@@ -258,19 +258,6 @@ impl Settings {
         }
     }
 
-    /// Without the settings that version 1 of scene files lacks.
-    pub(crate) fn of_version_1(&self) -> Self {
-        Self {
-            filter_shape: None,
-            palette_mode: None,
-            estimator_radius: None,
-            estimator_minimum: None,
-            estimator_curve: None,
-            look: None,
-            ..self.clone()
-        }
-    }
-
     /// Refuses a value outside its limit, naming the setting. Every render does this first.
     pub fn check(&self) -> Result<()> {
         for (setting, value) in self.given() {

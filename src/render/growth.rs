@@ -114,6 +114,7 @@ impl Growth<'_> {
     /// The job of `round`, which is the film's last. The first has the job's seed, and measures the exposure.
     fn job_of(&self, film: &KeptFilm, round: Round) -> Job {
         let mut job = if film.layers.is_empty() { self.job.clone() } else { self.job.for_adding() };
+        job.is_overdrawn = self.wanted - round.start > round.planned;
         let settings = &mut job.scene.settings;
         settings.samples = Some(round.planned);
         if film.rounds > 1 {

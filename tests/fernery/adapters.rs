@@ -63,6 +63,8 @@ fn the_vulkan_and_gl_adapters_share_a_job() {
         "fern --method feedback",
         "rosette --samples 1.1e7 --supersample 1",
         "landscape --work work-@",
+        "fern --samples 3e6 --film fern-@",
+        "rosette --samples 1.1e7 --supersample 1 --film rosette-@",
     ] {
         let [alone, shared] = ["1", "2,1"].map(|adapters| {
             let job = job.replace('@', adapters);
@@ -88,12 +90,28 @@ fn the_vulkan_and_gl_adapters_share_a_job() {
     sandbox.run(&format!("{SET} --adapter 1,2 -o shared"));
     sandbox.run(&format!("{SET} --adapter 1 -o alone"));
     assert!(files_below(&sandbox.path("shared")) == files_below(&sandbox.path("alone")));
+}
 
-    // The second adapter really works: when its device is lost, the first cannot hide that.
-    let render = "render fern --size 1024 --samples 5e8 --device gpu -o a.png --adapter";
-    let with_vulkan_lost =
-        |adapters: &str| outcome(sandbox.command(&format!("{render} {adapters}")).env(MESA_TIMEOUT, "1"));
-    assert!(with_vulkan_lost("2,1").1.contains("was lost"));
+#[test]
+#[ignore = "needs Mesa's Vulkan and GL adapters, and no other"]
+fn an_adapter_that_keeps_failing_hands_its_work_to_the_other() {
+    let sandbox = Sandbox::new();
+    for job in [
+        "render fern --size 600 --samples 3e8 -o @.png",
+        "render rosette --size 100 --samples 1.1e7 -o @.png",
+        "render rosette --size 100 --samples 2e7 --film @.film -o @.png",
+    ] {
+        sandbox.run(&format!("{} --device gpu --adapter 2", job.replace('@', "alone")));
+        // Only the Vulkan adapter, which is the first, heeds the variable.
+        let mut command =
+            sandbox.command(&format!("{} --device gpu --adapter 1,2", job.replace('@', "both")));
+        let (status, message) = outcome(command.env(MESA_TIMEOUT, "1"));
+        assert!(
+            status == 0 && message.contains("was lost") && message.contains("--adapter 2 alone"),
+            "{message}"
+        );
+        assert!(sandbox.image("alone.png") == sandbox.image("both.png"), "{job}");
+    }
 }
 
 #[test]
@@ -122,6 +140,7 @@ fn a_device_that_is_always_lost_is_an_error_or_gives_way_to_the_cpu() {
         "render fern --size 200 --samples 1e8 -o a.png",
         "render rosette --size 100 --samples 2e7 -o a.png",
         "render rosette --size 100 --samples 4e7 --work work-@ --shard 0/2 -o a.png",
+        "render rosette --size 100 --samples 2e7 --film film-@ -o a.png",
         "render dragon --method escape --style time --size 300 -o a.png",
         "render fern --method feedback --size 600 --passes 4 -o a.png",
         "dataset --classes 1 --instances 1 --samples 2e6 --size 64 -o set-@",

@@ -126,3 +126,30 @@ fn an_interrupt_keeps_what_was_walked() {
     assert!(kept.sum() >= 1e6);
     assert_close(&kept.moments(FERN_WINDOW), &FERN_MOMENTS, 0.012, "the kept samples");
 }
+
+#[test]
+fn a_film_goes_from_device_to_device_and_serves_every_style() {
+    let sandbox = Sandbox::new();
+    sandbox.write("mixed.toml", include_str!("../released/04b710c/typed/mixed.toml"));
+    for source in ["rosette", "mixed.toml"] {
+        let render = format!("render {source} --size 40 --supersample 3");
+        for (samples, device) in [("1e6", "gpu"), ("2e6", "cpu"), ("9e6", "gpu")] {
+            sandbox.run(&format!(
+                "{render} --samples {samples} --device {device} --film {source}.film -o out.png"
+            ));
+        }
+        for look in ["", "--style density", "--style mask", "--filter 9"] {
+            let [on_cpu, on_gpu] = ["cpu", "gpu"].map(|device| {
+                sandbox.run(&format!("{render} {look} --device {device} --film {source}.film -o out.png"));
+                sandbox.image("out.png")
+            });
+            let distance = Distance::between(&on_cpu, &on_gpu);
+            assert!(distance.mean < 0.5, "{source} {look}: {distance:?}");
+        }
+        let array = format!("{source} --size 40 --samples 9e6");
+        let kept = sandbox.array(&format!("{array} --device gpu --film {source}.film"));
+        assert!(kept == sandbox.array(&format!("{array} --device cpu --film {source}.film")));
+        let plain = sandbox.array(&array);
+        assert!(kept.moved(&plain) < 0.01 && (kept.sum() / plain.sum() - 1.0).abs() < 0.002, "{source}");
+    }
+}

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 28] = [
+const ORDER: [&str; 29] = [
     "error",
     "warning",
     "parse",
@@ -16,6 +16,7 @@ const ORDER: [&str; 28] = [
     "formula",
     "variations",
     "model",
+    "legacy",
     "geometry",
     "analysis",
     "info",

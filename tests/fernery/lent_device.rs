@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use fernery::{Background, Device, ErrorKind, Method, Renderer, Scene, Settings, wgpu};
+use fernery::{Background, Device, ErrorKind, MemoryFilm, Method, Renderer, Scene, Settings, Style, wgpu};
 
 fn open(required_limits: wgpu::Limits) -> (wgpu::Device, wgpu::Queue) {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle().with_env());
@@ -38,7 +38,7 @@ fn read(device: &wgpu::Device, queue: &wgpu::Queue, texture: &wgpu::Texture) -> 
 fn a_texture_has_the_pixels_that_a_device_of_our_own_draws() {
     let (device, queue) = open(wgpu::Limits::default());
     let lent = Renderer::on_device(&device, &queue).unwrap().tile(40);
-    let own = Renderer::new(Device::Gpu);
+    let separate = Renderer::new(Device::Gpu);
     assert_eq!(lent.device().unwrap(), Device::Gpu);
     let cases = [
         ("fern", Method::Chaos),
@@ -48,15 +48,17 @@ fn a_texture_has_the_pixels_that_a_device_of_our_own_draws() {
     ];
     for (name, method) in cases {
         let scene = Scene::load(name).unwrap();
-        let settings = Settings::default()
-            .size(64, 48)
-            .method(method)
-            .samples(100_000)
-            .background(Background::Transparent);
-        let texture = lent.texture(&scene, &settings).unwrap();
-        let expected = own.pixels(&scene, &settings).unwrap().data;
-        assert!(expected.iter().any(|pixel| pixel[3] > 0));
-        assert!(read(&device, &queue, &texture) == expected.as_flattened(), "{name}");
+        // These have four channels, three and one. The wide view leaves tiles and blocks dark.
+        let plain = Settings::default().size(128, 48).method(method).samples(100_000);
+        let transparent = plain.clone().background(Background::Transparent);
+        for settings in
+            [transparent, plain.clone().background("#204060".parse().unwrap()), plain.style(Style::Mask)]
+        {
+            let texture = lent.texture(&scene, &settings).unwrap();
+            let expected = separate.pixels(&scene, &settings).unwrap().data;
+            assert!(expected.iter().any(|pixel| *pixel != expected[0]));
+            assert!(read(&device, &queue, &texture) == expected.as_flattened(), "{name}: {settings:?}");
+        }
     }
 }
 
@@ -74,9 +76,14 @@ fn the_owner_keeps_its_device_and_its_handlers() {
     let fern = Scene::load("fern").unwrap();
     let refused = renderer.texture(&fern, &Settings::default().size(128, 128)).unwrap_err();
     assert_eq!(refused.kind(), ErrorKind::Device);
+    let kept = renderer.clone().film_in_memory(&MemoryFilm::default());
+    assert_eq!(
+        kept.texture(&fern, &Settings::default().size(128, 128)).unwrap_err().kind(),
+        ErrorKind::Memory
+    );
     let too_wide = renderer.texture(&fern, &Settings::default().size(8193, 1)).unwrap_err();
     assert!(too_wide.to_string().contains("8192"));
-    drop(renderer);
+    drop((renderer, kept));
     assert_eq!([&errors, &losses].map(|count| count.load(Ordering::Relaxed)), [0, 0]);
 
     let usage = wgpu::BufferUsages::STORAGE;

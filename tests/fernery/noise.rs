@@ -110,3 +110,20 @@ fn tables_that_strain_the_pool() {
     let hits = sandbox.array("many.toml --window 0,1,0,1 --size 1024 --samples 4e6");
     assert!(hits.lit() > hits.values.len() * 95 / 100, "{}", hits.lit());
 }
+
+/// Independent steps would have about three times the variance.
+#[test]
+fn a_film_grown_in_steps_is_about_as_clean_as_one_made_at_once() {
+    let sandbox = Sandbox::new();
+    for source in ["fern", "dragon"] {
+        let [first, second] = [0, 1].map(|seed| {
+            let view = format!("{source} --size 200 --seed {seed}");
+            let steps = (1..=8)
+                .map(|step| sandbox.array(&format!("{view} --samples {step}e6 --film {source}{seed}")));
+            [steps.collect::<Vec<_>>().remove(7), sandbox.array(&format!("{view} --samples 8e6"))]
+        });
+        let [grown, at_once] = [0, 1].map(|way| noise(&first[way], &second[way]));
+        assert!(grown < 1.35 * at_once, "{source}: {grown} against {at_once}");
+        assert_eq!(first[0].sum(), 8e6);
+    }
+}

@@ -44,7 +44,9 @@ fn assert_holds(new: &Value, old: &Value, place: &str) {
             }
         }
         (Value::Array(new), Value::Array(old)) if new.len() == old.len() => {
-            new.iter().zip(old).for_each(|(new, old)| assert_holds(new, old, place));
+            for (new, old) in new.iter().zip(old) {
+                assert_holds(new, old, place);
+            }
         }
         (Value::Number(new), Value::Number(old)) => {
             let [new, old] = [new, old].map(|number| number.as_f64().unwrap());

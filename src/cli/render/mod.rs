@@ -63,7 +63,7 @@ pub struct Arguments {
     /// Keep finished tiles here, and reuse them
     #[arg(long, value_name = "DIR", help_heading = "Large renders")]
     work: Option<PathBuf>,
-    /// Do only share I of N into the work folder, counting from 0
+    /// Do only shard I of N into the work folder, counting from 0
     #[arg(long, value_name = "I/N", value_parser = shard, requires = "work", help_heading = "Large renders")]
     shard: Option<(usize, usize)>,
     #[command(flatten, next_help_heading = "Large renders")]

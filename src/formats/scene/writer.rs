@@ -8,6 +8,7 @@ use super::value::{line, optional_line};
 use super::{nonlinear, settings};
 use crate::error::{Error, Result};
 use crate::geometry::forms::{Difference, Optical, PointPairs, tidy};
+use crate::legacy;
 use crate::model::{Affine, Code, Color, ColorStep, FinalMap, Layer, Palette, Point, Scene, unknown_name};
 
 /// The newest version that is read. Version 2 has variations, final maps and the settings of flames.
@@ -83,9 +84,7 @@ fn document(scene: &Scene, affines: Vec<Vec<String>>) -> String {
 
 /// The oldest version that holds the scene, so that as many releases as possible can read it.
 fn version_of(scene: &Scene) -> u64 {
-    let has_flame =
-        scene.layers.iter().map(|layer| layer.system.code()).any(|code| code.is_nonlinear() || code.keeps_z);
-    if has_flame || scene.settings != scene.settings.of_version_1() { 2 } else { 1 }
+    if legacy::fits_version_1(scene) { 1 } else { VERSION }
 }
 
 fn text_line(key: &str, text: &String) -> String {

@@ -90,7 +90,7 @@ impl<'a> Preview<'a> {
     }
 
     fn hits_in_runs(&self, view: &View, count: f64) -> Result<Vec<f64>> {
-        let sampling = Sampling { samples: SampleCount::Walked(count), seed: 0, walkers: None };
+        let sampling = Sampling::fixed(SampleCount::Walked(count));
         let plan = RunPlan::new(self.job, self.index, view, view.rect(), BinContent::Hits, sampling)?;
         let mut film = PackedHistogram::new(plan.area, plan.content)?;
         runs::cpu::walk(&plan, 0..plan.samples, &mut film, &Progress::new(&(), count))?;
@@ -107,7 +107,7 @@ fn hits_in_pieces(
     count: f64,
 ) -> Result<Vec<f64>> {
     let area = view.rect();
-    let sampling = Sampling { samples: SampleCount::InView(count), seed: 0, walkers: None };
+    let sampling = Sampling::fixed(SampleCount::InView(count));
     let plan = ChaosPlan::new(attractor, tables, view, 0, sampling, BinFormat::HITS)?;
     let mut bins = vec![[0; 4]; area.area()];
     cpu::accumulate(&plan, plan.batches(area, 0.0..1.0), area, &mut bins, &Progress::new(&(), count))?;

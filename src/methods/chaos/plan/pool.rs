@@ -7,9 +7,7 @@ use rayon::prelude::*;
 
 use super::strata::Strata;
 use crate::geometry::hilbert;
-use crate::model::AffineSystem;
 use crate::random::{Random, derive_seed};
-use crate::walker::start_points::StartPoints;
 
 /// A vector of the widest SIMD register can be loaded from any point.
 const PADDING: usize = 16;
@@ -33,14 +31,14 @@ pub struct Pool {
 }
 
 impl Pool {
-    /// `system` is in unit coordinates.
-    pub fn new(system: &AffineSystem, starts: &StartPoints, length: usize, seed: u64) -> Self {
-        let (sections, followers) = system.chain().contexts();
-        let strata = Strata::new(system, starts);
+    /// The system of the `strata` is in unit coordinates.
+    pub fn new(strata: &Strata, length: usize, seed: u64) -> Self {
+        let (sections, followers) = strata.system.chain().contexts();
+        let starts = strata.starts;
         let made: Vec<Section> = followers
             .par_iter()
             .enumerate()
-            .map(|(index, &follower)| section(&strata, follower, length, seed, index as u64))
+            .map(|(index, &follower)| section(strata, follower, length, seed, index as u64))
             .collect();
         let columns = (0..=starts.dim).into_par_iter().map(|slot| {
             let mut column = Vec::with_capacity(made.len() * length + PADDING);

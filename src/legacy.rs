@@ -1,0 +1,99 @@
+//! What the files of older releases need.
+//!
+//! Each rule here serves something that users may have stored, so none may be dropped. tests/released/ has examples.
+
+use std::fs::{self, Metadata};
+use std::path::Path;
+
+use crate::model::{Method, Scene, Settings, Style};
+
+/// The least quality that a flame got in place of density estimation, before there was any.
+const QUALITY_WITHOUT_ESTIMATION: f64 = 100.0;
+
+/// `scene` as that of a picture which exists, in whole or in part. The second look writes whatever it changes into
+/// the settings, so unless those name a look, the first gives that picture again.
+pub fn as_drawn(scene: Scene) -> Scene {
+    Scene { implied_look: Some(1), ..scene }
+}
+
+/// Whether version 1 of scene files can hold `scene`.
+pub fn fits_version_1(scene: &Scene) -> bool {
+    let mut codes = scene.layers.iter().map(|layer| layer.system.code());
+    codes.all(|code| !code.is_nonlinear() && !code.keeps_z) && scene.settings == of_version_1(&scene.settings)
+}
+
+fn of_version_1(settings: &Settings) -> Settings {
+    Settings {
+        filter_shape: None,
+        palette_mode: None,
+        estimator_radius: None,
+        estimator_minimum: None,
+        estimator_curve: None,
+        look: None,
+        ..settings.clone()
+    }
+}
+
+/// What `scene` may have been when a work folder was begun: with the first look, and from a flame file whose
+/// estimator, filter shape and palette mode were not read. The rest of the tiles must match those that are there.
+pub fn earlier_forms(scene: &Scene) -> [Scene; 2] {
+    let mut settings = of_version_1(&scene.settings);
+    if scene.settings.estimator_radius.is_some() {
+        settings.quality = settings.quality.map(|quality| quality.max(QUALITY_WITHOUT_ESTIMATION));
+    }
+    [as_drawn(scene.clone()), as_drawn(Scene { settings, ..scene.clone() })]
+}
+
+/// What it takes to tell whether a correction has changed a render's tiles.
+pub struct TileFacts<'a> {
+    pub settings: &'a Settings,
+    pub is_reference: bool,
+    /// As opposed to values or a mask.
+    pub is_toned: bool,
+    pub has_solid: bool,
+    pub has_start_picture: bool,
+    /// Whether a layer with no certified bounds is exposed automatically.
+    pub exposes_unbounded: bool,
+    /// It is slow to find, and matters only to escape time.
+    pub is_crowded: &'a dyn Fn() -> bool,
+}
+
+/// Rises when a correction changes the pixels so much that old tiles would show beside new ones.
+pub fn tile_revision(facts: &TileFacts) -> u32 {
+    let Settings { method, style, gamma, exposure, window, frame, zoom, .. } = *facts.settings;
+    let method = method.unwrap_or_default();
+    let is_part = window.or(frame).is_some() || zoom.is_some();
+    if method == Method::Chaos && facts.exposes_unbounded && is_part {
+        // Before revision 3 so few points were tried that a small view could be exposed wrongly.
+        return 3;
+    }
+    if method == Method::Escape
+        && facts.is_toned
+        && style.unwrap_or_default() == Style::Color
+        && (facts.is_crowded)()
+    {
+        // And a crowded code had the colours of whole addresses.
+        return 3;
+    }
+    if (facts.has_solid && gamma.or(exposure).is_some()) || (facts.has_start_picture && gamma.is_some()) {
+        // Before revision 2 these settings did nothing to such a picture.
+        return 2;
+    }
+    // At revision 0 the reference's chaos game exposed partial views and shaded solids wrongly.
+    u32::from(facts.is_reference && method == Method::Chaos && facts.is_toned)
+}
+
+/// The first work folders know a start picture only by its path. Their tiles are good if the `picture` has been as
+/// it is since their `manifest` was written.
+pub fn is_unchanged_since(picture: &Path, manifest: &Metadata) -> bool {
+    let Ok(picture) = fs::metadata(picture) else { return false };
+    // A file that is moved or copied into place may keep its time of modification, but not its time of change.
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        if (picture.ctime(), picture.ctime_nsec()) > (manifest.ctime(), manifest.ctime_nsec()) {
+            return false;
+        }
+    }
+    matches!((picture.modified(), manifest.modified()), (Ok(picture), Ok(manifest)) if picture <= manifest)
+}
