@@ -25,7 +25,6 @@ use crate::film::gpu::{estimator, paste, store};
 use crate::film::layout::BinLayout;
 use crate::film::pixels::{Channels, PixelFormat, SampleType};
 use crate::film::texel::{TexelFormat, TexelKind};
-use crate::geometry::hull_table::HullTable;
 use crate::methods::chaos::plan::batch::Batch;
 use crate::methods::chaos::plan::pieces::{ChaosPlan, WalkTables};
 use crate::methods::chaos::runs::plan::RunPlan;
@@ -36,9 +35,9 @@ use crate::methods::escape::gpu::spatial::{GpuSpatialCopy, GpuSpatialMap};
 use crate::methods::escape::gpu::{answers, complete, greedy};
 use crate::methods::escape::plan::complete::{Coloring, CompletePlan};
 use crate::methods::escape::plan::copies::Tolerances;
-use crate::methods::escape::plan::crowded::CrowdedCode;
+use crate::methods::escape::plan::crowded::CrowdedBounds;
 use crate::methods::escape::plan::greedy::GreedyPlan;
-use crate::methods::escape::plan::planar::PlanarCode;
+use crate::methods::escape::plan::planar::{OctagonBounds, PlanarCode};
 use crate::methods::escape::plan::spatial::SpatialCode;
 use crate::methods::feedback::plan::pass::Optics;
 use crate::methods::feedback::plan::sweep::Stamp;
@@ -125,13 +124,10 @@ fn variants() -> Vec<ShaderSource> {
         }
         for numbers in [NumberSource::FromBuffer, NumberSource::InText] {
             sources.push(search_source(SpatialCode::new(&attractor), &attractor, &view, numbers));
-            sources.extend(
-                PlanarCode::new(&attractor).map(|code| search_source(code, &attractor, &view, numbers)),
-            );
-            let hull = attractor.unit_hull.as_ref().and_then(HullTable::new);
-            let crowded = PlanarCode::new(&attractor)
-                .zip(hull)
-                .map(|(code, hull)| CrowdedCode::new(code, hull, &attractor, 1.0));
+            let planar = PlanarCode::new(&attractor, OctagonBounds);
+            sources.extend(planar.map(|code| search_source(code, &attractor, &view, numbers)));
+            let bounds = CrowdedBounds::new(&attractor, 1.0);
+            let crowded = bounds.and_then(|bounds| PlanarCode::new(&attractor, bounds));
             sources.extend(crowded.map(|code| search_source(code, &attractor, &view, numbers)));
         }
         sources.extend(

@@ -2,24 +2,25 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use rayon::prelude::*;
 use wgpu::Buffer;
 
-use super::cells::{fill_gaps, sample_each, search_cells};
+use super::cpu::complete::{Stack, search};
 use super::gpu::answers::{AnswerNumbers, keep_samples};
-use super::gpu::complete::{Answer, DeviceCode, GpuSearch, SearchedCells};
-use super::plan::complete::{CELL_PIXELS, Coloring, CompletePlan};
+use super::gpu::complete::{Answer, DeviceCode, GpuSearch, answer_for};
+use super::pixels::{pixels_within, sample_each};
+use super::plan::complete::{CELL_PIXELS, CellOf, Coloring, CompletePlan};
 use super::plan::copies::{NearestPoint, Tolerances};
-use super::plan::crowded::CrowdedCode;
-use super::plan::planar::PlanarCode;
+use super::plan::crowded::CrowdedBounds;
+use super::plan::planar::{OctagonBounds, PlanarCode};
 use super::plan::spatial::SpatialCode;
 use super::reference;
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::film::escape::EscapeSample;
 use crate::geometry::algebra::singular_values;
-use crate::geometry::hull_table::HullTable;
 use crate::model::{PixelRect, View};
-use crate::monitor::{Monitor, Progress};
+use crate::monitor::{Monitor, Progress, stop_if_cancelled};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::tree::PrefixTree;
 use crate::warning::warning;
@@ -28,10 +29,11 @@ use crate::warning::warning;
 /// shrinks by no more than `CROWDED_RATE` a step.
 const CROWDED_AREA: f64 = 1.3;
 const CROWDED_RATE: f64 = 0.9;
+/// Cells between two reports of progress.
+const CELLS_A_REPORT: usize = 64;
 
 /// What a layer asks of its search.
-#[derive(Clone, Copy)]
-pub struct SearchOrder {
+pub struct SearchSettings {
     pub view: View,
     pub halo: u32,
     pub tolerances: Tolerances,
@@ -54,19 +56,21 @@ pub trait CompleteSearch: Send {
 }
 
 /// The search that suits `attractor`, which must be certified.
-pub fn complete_search(attractor: &Attractor, order: SearchOrder) -> Box<dyn CompleteSearch> {
-    let tree = PrefixTree::new(attractor, &order.view);
-    let flat = if order.shows_color { Coloring::Flat } else { order.coloring };
-    let Some(planar) = PlanarCode::new(attractor) else {
-        let coloring = if mean_overlap(attractor) > CROWDED_AREA { flat } else { order.coloring };
-        return CodeSearch::boxed(SpatialCode::new(attractor), &tree, order, coloring);
-    };
-    match attractor.unit_hull.as_ref().filter(|_| is_crowded(attractor)).and_then(HullTable::new) {
-        Some(hull) => {
-            CodeSearch::boxed(CrowdedCode::new(planar, hull, attractor, tree.root.size()), &tree, order, flat)
-        }
-        None => CodeSearch::boxed(planar, &tree, order, order.coloring),
+pub fn complete_search(attractor: &Attractor, settings: SearchSettings) -> Box<dyn CompleteSearch> {
+    let tree = PrefixTree::new(attractor, &settings.view);
+    let usual = settings.coloring;
+    let flat = if settings.shows_color { Coloring::Flat } else { usual };
+    if is_crowded(attractor)
+        && let Some(bounds) = CrowdedBounds::new(attractor, tree.root.size())
+        && let Some(code) = PlanarCode::new(attractor, bounds)
+    {
+        return Box::new(CodeSearch::new(code, &tree, settings, flat));
     }
+    if let Some(code) = PlanarCode::new(attractor, OctagonBounds) {
+        return Box::new(CodeSearch::new(code, &tree, settings, usual));
+    }
+    let coloring = if mean_overlap(attractor) > CROWDED_AREA { flat } else { usual };
+    Box::new(CodeSearch::new(SpatialCode::new(attractor), &tree, settings, coloring))
 }
 
 pub fn is_crowded(attractor: &Attractor) -> bool {
@@ -76,36 +80,33 @@ pub fn is_crowded(attractor: &Attractor) -> bool {
 /// About how many times the copies' pictures cover the attractor's.
 fn mean_overlap(Attractor { unit, .. }: &Attractor) -> f64 {
     let chain = unit.chain();
-    let area = |map: usize| {
-        let [most, next, ..] = singular_values(&unit.maps()[map].affine);
+    let mut overlap = 0.0;
+    for (index, map) in unit.maps().iter().enumerate() {
+        let [most, next, ..] = singular_values(&map.affine);
         let barring =
-            (0..unit.maps().len()).filter(|&other| chain.has_memory() && chain.after(other)[map] == 0.0);
-        most * next * (1.0 - barring.map(|other| chain.frequencies()[other]).sum::<f64>())
-    };
-    (0..unit.maps().len()).map(area).sum()
+            (0..unit.maps().len()).filter(|&other| chain.has_memory() && chain.after(other)[index] == 0.0);
+        overlap += most * next * (1.0 - barring.map(|other| chain.frequencies()[other]).sum::<f64>());
+    }
+    overlap
 }
 
 struct CodeSearch<Code: DeviceCode> {
     plan: CompletePlan<Code>,
-    order: SearchOrder,
+    settings: SearchSettings,
     /// The plan's tables on the GPU, once it has run there.
     on_gpu: Option<GpuSearch>,
     has_given_up: AtomicBool,
 }
 
-impl<Code: DeviceCode + 'static> CodeSearch<Code> {
-    fn boxed(
-        code: Code,
-        tree: &PrefixTree,
-        order: SearchOrder,
-        coloring: Coloring,
-    ) -> Box<dyn CompleteSearch> {
-        let plan = CompletePlan::new(code, tree, &order.view, order.halo, order.tolerances, coloring);
-        Box::new(Self { plan, order, on_gpu: None, has_given_up: AtomicBool::new(false) })
+impl<Code: DeviceCode> CodeSearch<Code> {
+    fn new(code: Code, tree: &PrefixTree, settings: SearchSettings, coloring: Coloring) -> Self {
+        let SearchSettings { view, halo, tolerances, .. } = settings;
+        let plan = CompletePlan::new(code, tree, &view, halo, tolerances, coloring);
+        Self { plan, settings, on_gpu: None, has_given_up: AtomicBool::new(false) }
     }
 
     fn note_if_given_up(&self, nearest: NearestPoint) {
-        if nearest.distance >= self.order.tolerances.lit && !nearest.is_certain {
+        if nearest.distance >= self.settings.tolerances.lit && !nearest.is_certain {
             self.has_given_up.store(true, Ordering::Relaxed);
         }
     }
@@ -121,7 +122,7 @@ impl<Code: DeviceCode + 'static> CodeSearch<Code> {
 
     fn sample_from(&self, nearest: NearestPoint) -> EscapeSample {
         self.note_if_given_up(nearest);
-        let SearchOrder { tolerances, radius, gain, .. } = &self.order;
+        let SearchSettings { tolerances, radius, gain, .. } = &self.settings;
         let time =
             if tolerances.wants_distance { ((radius / nearest.distance).ln() / gain).max(0.0) } else { 0.0 };
         EscapeSample {
@@ -131,18 +132,47 @@ impl<Code: DeviceCode + 'static> CodeSearch<Code> {
             domain: nearest.color.round() as u32,
         }
     }
+
+    /// The samples of `area`, which are dark outside its `cells`.
+    fn search_cells(
+        &self,
+        cells: &[CellOf<Code>],
+        area: PixelRect,
+        monitor: &dyn Monitor,
+    ) -> Result<Vec<EscapeSample>> {
+        let progress = Progress::new(monitor, cells.len() as f64);
+        let mut found = vec![[EscapeSample::default(); CELL_PIXELS]; cells.len()];
+        let slots = cells.par_iter().zip(&mut found).enumerate();
+        slots.try_for_each_init(Stack::<Code>::new, |stack, (slot, (cell, found))| {
+            for (lane, center, _) in pixels_within(cell.corner, area) {
+                found[lane] = self.sample_from(search(&self.plan, cell, center, stack));
+            }
+            if slot % CELLS_A_REPORT == 0 {
+                progress.advance(CELLS_A_REPORT as u64)?;
+            }
+            progress.stop_if_cancelled()
+        })?;
+        let mut samples = vec![EscapeSample::default(); area.area()];
+        for (cell, found) in cells.iter().zip(&found) {
+            for (lane, _, index) in pixels_within(cell.corner, area) {
+                samples[index] = found[lane];
+            }
+        }
+        Ok(samples)
+    }
 }
 
-impl<Code: DeviceCode + 'static> CompleteSearch for CodeSearch<Code> {
+impl<Code: DeviceCode> CompleteSearch for CodeSearch<Code> {
     fn on_host(&self, area: PixelRect, monitor: &dyn Monitor) -> Result<Option<Vec<EscapeSample>>> {
         let plan = &self.plan;
-        let samples = if self.order.is_reference {
+        let samples = if self.settings.is_reference {
             sample_each(area, |pixel| self.sample_from(reference::complete::search(plan, pixel)), monitor)?
-        } else if let cells @ [_, ..] = &plan.cells(area)[..] {
-            let progress = Progress::new(monitor, cells.len() as f64);
-            search_cells(plan, cells, area, |nearest| self.sample_from(nearest), &progress)?
         } else {
-            return Ok(None);
+            let cells = plan.cells(area);
+            if cells.is_empty() {
+                return Ok(None);
+            }
+            self.search_cells(&cells, area, monitor)?
         };
         self.warn_if_given_up(monitor);
         Ok(Some(samples))
@@ -155,26 +185,33 @@ impl<Code: DeviceCode + 'static> CompleteSearch for CodeSearch<Code> {
         samples: &Buffer,
         monitor: &dyn Monitor,
     ) -> Result<bool> {
-        let on_gpu = self.on_gpu.take().map_or_else(|| GpuSearch::new(gpu, &self.plan), Ok)?;
-        let SearchedCells { cells, answers } = self.on_gpu.insert(on_gpu).run(&self.plan, area, monitor)?;
+        let on_gpu = match &mut self.on_gpu {
+            Some(on_gpu) => on_gpu,
+            empty => empty.insert(GpuSearch::new(gpu, &self.plan)?),
+        };
+        let (cells, answers) = on_gpu.run(&self.plan, area, monitor)?;
         if cells.is_empty() {
             return Ok(false);
         }
-        let numbers = AnswerNumbers::new(area, &self.order.tolerances, self.order.radius, self.order.gain);
-        let keep = || keep_samples(gpu, numbers, &cells, area, [&answers, samples]);
-        let mut report = keep()?;
+        let SearchSettings { tolerances, radius, gain, .. } = self.settings;
+        let numbers = AnswerNumbers::new(area, &tolerances, radius, gain);
+        let mut report = keep_samples(gpu, numbers, &cells, area, &answers, samples)?;
         if report.has_gaps {
-            let mut filled = gpu.read(&answers, 0, cells.len() * CELL_PIXELS, <[Answer]>::to_vec)?;
-            fill_gaps(
-                &self.plan,
-                &cells,
-                area,
-                &mut filled,
-                |nearest| self.note_if_given_up(nearest),
-                monitor,
-            )?;
+            // The host searches the pixels that the shader has left.
+            let mut filled = gpu.read(&answers, 0, cells.len(), <[[Answer; CELL_PIXELS]]>::to_vec)?;
+            let slots = cells.par_iter().zip(&mut filled);
+            slots.try_for_each_init(Stack::<Code>::new, |stack, (cell, found)| {
+                for (lane, center, _) in pixels_within(cell.corner, area) {
+                    if found[lane][0] == 0.0 {
+                        let nearest = search(&self.plan, cell, center, stack);
+                        self.note_if_given_up(nearest);
+                        found[lane] = answer_for(nearest, tolerances.lit);
+                    }
+                }
+                stop_if_cancelled(monitor)
+            })?;
             gpu.write(&answers, 0, &filled);
-            report = keep()?;
+            report = keep_samples(gpu, numbers, &cells, area, &answers, samples)?;
         }
         self.has_given_up.fetch_or(report.has_given_up, Ordering::Relaxed);
         self.warn_if_given_up(monitor);

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use fearless_simd::Simd;
 use glam::DVec2;
 
-use crate::methods::escape::plan::complete::Candidate;
+use crate::device::cpu::vectorized;
+use crate::methods::escape::plan::complete::{Candidate, CellOf, CompletePlan};
 use crate::methods::escape::plan::copies::{CopyOf, MAX_WORK, NearestPoint, Probe, SearchedCode, Tolerances};
 
 /// After splitting this many copies in a row, the search turns to another branch and comes back later. Where copies
@@ -17,57 +18,22 @@ const STRICT_WORK: usize = 1 << 15;
 /// Copies that wait to be searched, each with its gap.
 pub type Stack<Code> = VecDeque<(f64, CopyOf<Code>)>;
 
-/// The nearest point of the attractor to `pixel`, as far as `tolerances` cares. `stack` is scratch.
-#[inline(always)]
-pub fn search<S: Simd, Code: SearchedCode>(
-    simd: S,
-    code: &Code,
-    tolerances: &Tolerances,
-    candidates: &[Candidate<Code::Matrix>],
+/// The nearest point of the attractor to `pixel` of `cell`, as far as the plan's tolerances care. `stack` is scratch.
+pub fn search<Code: SearchedCode>(
+    plan: &CompletePlan<Code>,
+    cell: &CellOf<Code>,
     pixel: DVec2,
     stack: &mut Stack<Code>,
 ) -> NearestPoint {
-    let strict = *tolerances;
-    let best = NearestPoint { distance: strict.lit, color: 0.0, is_certain: true };
-    let mut search = PixelSearch {
-        simd,
-        code,
-        tolerances: strict,
-        enough: strict.solid,
-        best,
-        work_left: STRICT_WORK,
-        stack,
-    };
-    // The rounds share one call, which is inlined whole.
-    let mut round = SearchRound::Strict;
-    loop {
-        let is_finished = search.run(candidates, pixel);
-        let best = &mut search.best;
-        round = match round {
-            SearchRound::Measuring => {
-                return NearestPoint { distance: best.distance.max(strict.lit), ..*best };
-            }
-            _ if best.distance < search.tolerances.lit => {
-                return NearestPoint { distance: best.distance.min(0.999 * strict.lit), ..*best };
-            }
-            SearchRound::Strict if !is_finished => SearchRound::Loose,
-            _ if strict.wants_distance => SearchRound::Measuring,
-            _ => return NearestPoint { distance: strict.lit, is_certain: is_finished, ..*best },
-        };
-        if round == SearchRound::Loose {
-            search.tolerances = strict.loosened();
-            best.distance = search.tolerances.lit;
-            search.work_left = MAX_WORK;
-        } else {
-            search.tolerances = strict;
-            *best = NearestPoint { distance: f64::MAX, is_certain: is_finished, ..*best };
-            search.work_left = STRICT_WORK;
-            for copy in candidates.iter().filter(|copy| copy.segment.is_none()) {
-                search.offer(code.witness(&copy.node.seen_from(pixel)).length(), &copy.node);
-            }
-        }
-        search.enough = search.tolerances.lit;
-    }
+    let code = &plan.code;
+    let tolerances = plan.tolerances;
+    let best = NearestPoint { distance: tolerances.lit, color: 0.0, is_certain: true };
+    let nearest = vectorized!(simd => {
+        let enough = tolerances.solid;
+        let search = PixelSearch { simd, code, tolerances, enough, best, work_left: STRICT_WORK, stack };
+        search.run_rounds(&cell.candidates, pixel)
+    });
+    NearestPoint { is_certain: nearest.is_certain && cell.is_complete, ..nearest }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -92,6 +58,39 @@ struct PixelSearch<'a, S, Code: SearchedCode> {
 }
 
 impl<S: Simd, Code: SearchedCode> PixelSearch<'_, S, Code> {
+    #[inline(always)]
+    fn run_rounds(mut self, candidates: &[Candidate<Code::Matrix>], pixel: DVec2) -> NearestPoint {
+        let strict = self.tolerances;
+        // All rounds go through one call, which is inlined whole.
+        let mut round = SearchRound::Strict;
+        loop {
+            let is_finished = self.run(candidates, pixel);
+            if round == SearchRound::Measuring {
+                return NearestPoint { distance: self.best.distance.max(strict.lit), ..self.best };
+            }
+            if self.best.distance < self.tolerances.lit {
+                return NearestPoint { distance: self.best.distance.min(0.999 * strict.lit), ..self.best };
+            }
+            if round == SearchRound::Strict && !is_finished {
+                round = SearchRound::Loose;
+                self.tolerances = strict.loosened();
+                self.best.distance = self.tolerances.lit;
+                self.work_left = MAX_WORK;
+            } else if strict.wants_distance {
+                round = SearchRound::Measuring;
+                self.tolerances = strict;
+                self.best = NearestPoint { distance: f64::MAX, is_certain: is_finished, ..self.best };
+                self.work_left = STRICT_WORK;
+                for copy in candidates.iter().filter(|copy| copy.segment.is_none()) {
+                    self.offer(self.code.witness(&copy.node.seen_from(pixel)).length(), &copy.node);
+                }
+            } else {
+                return NearestPoint { distance: strict.lit, is_certain: is_finished, ..self.best };
+            }
+            self.enough = self.tolerances.lit;
+        }
+    }
+
     /// Takes the candidates in order, and then the branches that were left, the oldest first.
     /// Returns false if the work ran out.
     #[inline(always)]
@@ -156,10 +155,7 @@ impl<S: Simd, Code: SearchedCode> PixelSearch<'_, S, Code> {
             let first = self.stack.len();
             let mut least_rank = f64::MAX;
             for map in 0..self.code.map_count() {
-                if self.code.repeats_a_sibling(&node, map, self.tolerances.blur) {
-                    continue;
-                }
-                let Some(child) = self.code.child(&node, map) else { continue };
+                let Some(child) = self.code.child(&node, map, self.tolerances.blur) else { continue };
                 let Probe { gap, witness } = self.code.probe(self.simd, &child);
                 self.offer(witness, &child);
                 if self.best.distance < self.enough {

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use crate::film::escape::EscapeSample;
-use crate::methods::escape::plan::greedy::{GreedyPlan, crossing};
+use crate::methods::escape::plan::greedy::GreedyPlan;
 use crate::model::ColorStep;
 
 /// Equation 5 of the paper. A tuple is τ inverse maps composed. This finds the tuple that moves the
@@ -32,16 +32,18 @@ pub fn follow(plan: &GreedyPlan, mut point: DVec2) -> EscapeSample {
         let map = choose_map(plan, point);
         let inverse = &plan.inverses[map];
         let next = inverse.map.transform_point2(point);
-        left -= match plan.has_constant_costs {
-            true => inverse.gain,
+        left -= if plan.has_constant_costs {
+            inverse.gain
+        } else {
             // Equation 7 of the paper. The local contraction factor is at most the global one, so the cost is
             // at least `gain`. That floor also covers the fixed point, where the ratio is zero.
-            false => (next.distance(inverse.fixed_point) / point.distance(inverse.fixed_point).max(1e-300))
-                .ln()
-                .max(inverse.gain),
+            let ratio = next.distance(inverse.fixed_point) / point.distance(inverse.fixed_point).max(1e-300);
+            ratio.ln().max(inverse.gain)
         };
         if time.is_none() && next.length_squared() > 1.0 {
-            time = Some(steps + crossing(point.length(), next.length()));
+            // The fraction of this step that the orbit took beyond the unit circle.
+            let beyond = next.length().ln() / (next.length() / point.length().max(1e-30)).ln();
+            time = Some(steps + (1.0 - beyond));
         }
         domain.get_or_insert(map as u32);
         point = next;

@@ -71,14 +71,14 @@ pub fn keep_samples<Matrix>(
     numbers: AnswerNumbers,
     cells: &[Cell<Matrix>],
     area: PixelRect,
-    [answers, samples]: [&Buffer; 2],
+    answers: &Buffer,
+    samples: &Buffer,
 ) -> Result<AnswerReport> {
-    let place = |(cell, slot): (&Cell<Matrix>, u32)| CellPlace {
-        corner: (cell.corner - area.origin()).into(),
-        slot,
-        is_complete: cell.is_complete.into(),
-    };
-    let places: Vec<CellPlace> = cells.iter().zip(0..).map(place).collect();
+    let mut places = Vec::with_capacity(cells.len());
+    for (slot, cell) in (0..).zip(cells) {
+        let corner = (cell.corner - area.origin()).into();
+        places.push(CellPlace { corner, slot, is_complete: cell.is_complete.into() });
+    }
     let pipeline = gpu.pipeline(&source(), "keep_samples")?;
     let numbers = gpu.uniform(&[numbers])?;
     let report = gpu.buffer(12)?;
@@ -87,8 +87,6 @@ pub fn keep_samples<Matrix>(
         gpu.dispatch(&pipeline, &buffers, places.len())?;
     }
     gpu.confirm(&report, cells.len() as u64)?;
-    gpu.read(&report, 0, 3, |words: &[u32]| AnswerReport {
-        has_gaps: words[1] != 0,
-        has_given_up: words[2] != 0,
-    })
+    let [_, gaps, given_up] = gpu.read(&report, 0, 1, |report: &[[u32; 3]]| report[0])?;
+    Ok(AnswerReport { has_gaps: gaps != 0, has_given_up: given_up != 0 })
 }

@@ -9,7 +9,7 @@ use crate::device::layout::{SharedField, shared_struct};
 use crate::device::pacer::Pacer;
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::Result;
-use crate::methods::escape::plan::complete::{CELL_SIDE, Cell, CompletePlan};
+use crate::methods::escape::plan::complete::{CELL_SIDE, CellOf, CompletePlan};
 use crate::methods::escape::plan::copies::{CopyOf, NearestPoint, RELATIVE_SLACK, SearchedCode};
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
@@ -72,7 +72,7 @@ impl SearchLimits {
             solid: tolerances.solid as f32,
             slack: tolerances.slack as f32,
             blur: tolerances.blur as f32,
-            rounds: 1 + u32::from(tolerances.wants_distance),
+            rounds: if tolerances.wants_distance { 2 } else { 1 },
             max_steps: (MAX_CHILDREN / (code.map_count() + 1)) as u32,
             ..Self::default()
         }
@@ -91,12 +91,6 @@ pub fn source(plan: &CompletePlan<impl DeviceCode>, numbers: NumberSource) -> Sh
     plan.code.add_source(search, numbers)
 }
 
-pub struct SearchedCells<Matrix> {
-    pub cells: Vec<Cell<Matrix>>,
-    /// It will hold the shader's [`Answer`] for each pixel of each cell.
-    pub answers: Recycled<Buffer>,
-}
-
 /// What one plan keeps on the device.
 pub struct GpuSearch {
     gpu: Gpu,
@@ -109,45 +103,37 @@ impl GpuSearch {
     pub fn new(gpu: &Gpu, plan: &CompletePlan<impl DeviceCode>) -> Result<Self> {
         let mut tables = plan.code.tables(gpu)?;
         tables.push((3, gpu.uniform(&[SearchLimits::new(plan)])?));
-        Ok(Self {
-            gpu: gpu.clone(),
-            pipeline: gpu.pipeline(&source(plan, gpu.numbers), "search")?,
-            tables,
-            pacer: Pacer::new(FIRST_SUBMISSION),
-        })
+        let pipeline = gpu.pipeline(&source(plan, gpu.numbers), "search")?;
+        Ok(Self { gpu: gpu.clone(), pipeline, tables, pacer: Pacer::new(FIRST_SUBMISSION) })
     }
 
-    /// Starts the search of the cells of `area`.
+    /// Starts the search of `area`. Returns its cells, and a buffer that will hold an [`Answer`] for each of their pixels.
     pub fn run<Code: DeviceCode>(
         &mut self,
         plan: &CompletePlan<Code>,
         area: PixelRect,
         monitor: &dyn Monitor,
-    ) -> Result<SearchedCells<Code::Matrix>> {
+    ) -> Result<(Vec<CellOf<Code>>, Recycled<Buffer>)> {
         let most_pixels = area.refined(1, CELL_SIDE as u32).area();
         let answers = self.gpu.zeroed(most_pixels * size_of::<Answer>())?;
         let mut cells = Vec::new();
         // Each band is planned while the device searches the one before.
-        let tops = (0..area.height).step_by(BAND_ROWS as usize);
-        let count = tops.len();
-        for (index, top) in tops.enumerate() {
-            let band =
-                PixelRect { top: area.top + top as i32, height: BAND_ROWS.min(area.height - top), ..area };
+        let bands = area.height.div_ceil(BAND_ROWS) as usize;
+        for index in 0..bands {
+            let top = index as u32 * BAND_ROWS;
+            let height = BAND_ROWS.min(area.height - top);
+            let band = PixelRect { top: area.top + top as i32, height, ..area };
             let first_slot = cells.len();
             cells.extend(plan.cells(band).into_iter().filter(|cell| top == 0 || cell.corner.y >= band.top));
-            self.search::<Code>(
-                &cells[first_slot..],
-                first_slot,
-                &answers,
-                &Subtask::part(monitor, index, count),
-            )?;
+            let monitor = Subtask::part(monitor, index, bands);
+            self.search::<Code>(&cells[first_slot..], first_slot, &answers, &monitor)?;
         }
-        Ok(SearchedCells { cells, answers })
+        Ok((cells, answers))
     }
 
     fn search<Code: DeviceCode>(
         &mut self,
-        cells: &[Cell<Code::Matrix>],
+        cells: &[CellOf<Code>],
         first_slot: usize,
         answers: &Buffer,
         monitor: &dyn Monitor,
@@ -155,17 +141,18 @@ impl GpuSearch {
         let mut copies = Vec::new();
         let mut submitted = Vec::new();
         let most_submitted = MOST_SUBMITTED_BYTES / size_of::<Code::Candidate>();
-        let suits_device = |cell: &Cell<_>| (1..=MOST_DEVICE_CANDIDATES).contains(&cell.candidates.len());
-        for (slot, cell) in cells.iter().enumerate().filter(|(_, cell)| suits_device(cell)) {
+        for (slot, cell) in cells.iter().enumerate() {
+            if !(1..=MOST_DEVICE_CANDIDATES).contains(&cell.candidates.len()) {
+                continue;
+            }
             let first = copies.len() as u32;
-            copies.extend(cell.candidates.iter().map(|candidate| {
+            for candidate in &cell.candidates {
                 let (copy, segment) = candidate.for_cell(cell.corner);
-                Code::candidate(&copy, segment)
-            }));
+                copies.push(Code::candidate(&copy, segment));
+            }
             submitted.push(GpuCell { first, end: copies.len() as u32, slot: (first_slot + slot) as u32 });
-            if copies.len() >= (self.pacer.budget() as usize).min(most_submitted)
-                || submitted.len() == MAX_WORKGROUPS
-            {
+            let most_copies = most_submitted.min(self.pacer.budget() as usize);
+            if copies.len() >= most_copies || submitted.len() == MAX_WORKGROUPS {
                 self.launch(&submitted, &copies, answers)?;
                 submitted.clear();
                 copies.clear();
@@ -184,8 +171,8 @@ impl GpuSearch {
         let inputs = [gpu.upload(submitted)?, gpu.upload(copies)?];
         let mut buffers = vec![(0, &inputs[0]), (1, &inputs[1]), (2, answers)];
         buffers.extend(self.tables.iter().map(|(binding, table)| (*binding, table)));
-        self.pacer
-            .submit(gpu, copies.len() as f64, || gpu.dispatch(&self.pipeline, &buffers, submitted.len()))
+        let work = copies.len() as f64;
+        self.pacer.submit(gpu, work, || gpu.dispatch(&self.pipeline, &buffers, submitted.len()))
     }
 }
 

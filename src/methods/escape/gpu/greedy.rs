@@ -65,6 +65,15 @@ fn narrowed(map: &DAffine2) -> [f32; 6] {
     map.to_cols_array().map(|entry| entry as f32)
 }
 
+fn narrowed_inverse(inverse: &InverseMap) -> GpuInverse {
+    GpuInverse {
+        map: narrowed(&inverse.map),
+        fixed_point: inverse.fixed_point.as_vec2().into(),
+        gain: inverse.gain as f32,
+        color: [inverse.color.keep as f32, inverse.color.add as f32],
+    }
+}
+
 pub fn source(plan: &GreedyPlan) -> ShaderSource {
     ShaderSource::new()
         .constant("TUPLES", plan.tuples.len() as u32)
@@ -88,16 +97,10 @@ pub struct GpuOrbits {
 
 impl GpuOrbits {
     pub fn new(gpu: &Gpu, plan: &GreedyPlan) -> Result<Self> {
-        let inverse = |inverse: &InverseMap| GpuInverse {
-            map: narrowed(&inverse.map),
-            fixed_point: inverse.fixed_point.as_vec2().into(),
-            gain: inverse.gain as f32,
-            color: [inverse.color.keep as f32, inverse.color.add as f32],
-        };
         Ok(Self {
             gpu: gpu.clone(),
             pipeline: gpu.pipeline(&source(plan), "follow")?,
-            inverses: gpu.upload(&plan.inverses.iter().map(inverse).collect::<Vec<_>>())?,
+            inverses: gpu.upload(&plan.inverses.iter().map(narrowed_inverse).collect::<Vec<_>>())?,
             tuples: gpu.upload(&plan.tuples.iter().map(narrowed).collect::<Vec<_>>())?,
             pacer: Pacer::new(FIRST_SUBMISSION),
         })
@@ -122,19 +125,16 @@ impl GpuOrbits {
         for round in 0..rounds {
             let monitor = Subtask::part(monitor, round, rounds);
             self.advance(plan, area, steps, [&orbits, &finished], &monitor)?;
-            if self.gpu.read(&finished, 0, 1, |count: &[u32]| count[0] as usize == area.area())? {
-                let gpu = &self.gpu;
-                let pipeline =
-                    gpu.pipeline(&source(plan), if only_domains { "keep_domains" } else { "keep_samples" })?;
-                let round = gpu.upload(&[Round { count: area.area() as u32, ..Round::default() }])?;
-                let workgroups = area.area().div_ceil(WORKGROUP_SIZE as usize);
-                gpu.dispatch(
-                    &pipeline,
-                    &[(0, &round), (3, &orbits), (4, &finished), (5, samples)],
-                    workgroups,
-                )?;
-                return gpu.confirm(&finished, (area.area() + workgroups) as u64);
+            let gpu = &self.gpu;
+            if gpu.read(&finished, 0, 1, |count: &[u32]| count[0] as usize)? != area.area() {
+                continue;
             }
+            let entry_point = if only_domains { "keep_domains" } else { "keep_samples" };
+            let pipeline = gpu.pipeline(&source(plan), entry_point)?;
+            let all = gpu.upload(&[Round { count: area.area() as u32, ..Round::default() }])?;
+            let workgroups = area.area().div_ceil(WORKGROUP_SIZE as usize);
+            gpu.dispatch(&pipeline, &[(0, &all), (3, &orbits), (4, &finished), (5, samples)], workgroups)?;
+            return gpu.confirm(&finished, (area.area() + workgroups) as u64);
         }
         Err(device_error("it left orbits unfinished"))
     }
@@ -145,18 +145,16 @@ impl GpuOrbits {
         plan: &GreedyPlan,
         area: PixelRect,
         steps: usize,
-        state: [&Buffer; 2],
+        [orbits, finished]: [&Buffer; 2],
         monitor: &dyn Monitor,
     ) -> Result<()> {
         let gpu = &self.gpu;
         let pixel_work = (steps * plan.tuples.len()) as f64;
         let mut first = 0;
         while first < area.area() {
-            let workgroups = ((self.pacer.budget() / pixel_work) as usize)
-                .div_ceil(WORKGROUP_SIZE as usize)
-                .clamp(1, MAX_WORKGROUPS);
-            let count = (workgroups * WORKGROUP_SIZE as usize).min(area.area() - first);
-
+            let affordable = (self.pacer.budget() / pixel_work) as usize;
+            let most_workgroups = affordable.div_ceil(WORKGROUP_SIZE as usize).clamp(1, MAX_WORKGROUPS);
+            let count = (most_workgroups * WORKGROUP_SIZE as usize).min(area.area() - first);
             let round = gpu.upload(&[Round {
                 corner: area.origin().into(),
                 width: area.width,
@@ -168,9 +166,10 @@ impl GpuOrbits {
                 point_of_no_return: plan.point_of_no_return.min(1e18) as f32,
                 ball_from_pixel: narrowed(&plan.ball_from_pixel),
             }])?;
-            let buffers = [(0, &round), (1, &self.inverses), (2, &self.tuples), (3, state[0]), (4, state[1])];
-            let dispatch = || gpu.dispatch(&self.pipeline, &buffers, count.div_ceil(WORKGROUP_SIZE as usize));
-            self.pacer.submit(gpu, count as f64 * pixel_work, dispatch)?;
+            let buffers = [(0, &round), (1, &self.inverses), (2, &self.tuples), (3, orbits), (4, finished)];
+            let workgroups = count.div_ceil(WORKGROUP_SIZE as usize);
+            let work = count as f64 * pixel_work;
+            self.pacer.submit(gpu, work, || gpu.dispatch(&self.pipeline, &buffers, workgroups))?;
             first += count;
             monitor.progress(first as f64 / area.area() as f64);
             stop_if_cancelled(monitor)?;
@@ -197,13 +196,8 @@ mod tests {
         let view = View { size: [2, 2], center, pixel: 2.0 * (start - center), rotation: 0.0 };
         let settings =
             Settings { radius: Some(400.0), delta: Some(1.0), tau: Some(2), ..Settings::default() };
-        let plan = GreedyPlan::new(
-            &Scene::load("rectangle").unwrap().layers[0].system.affine().unwrap(),
-            Window::around([center]),
-            &view,
-            &settings,
-        )
-        .unwrap();
+        let system = Scene::load("rectangle").unwrap().layers[0].system.affine().unwrap();
+        let plan = GreedyPlan::new(&system, Window::around([center]), &view, &settings).unwrap();
         let gpu = Gpu::open(&crate::device::adapters::any().unwrap()[0]).unwrap();
         let mut on_gpu = GpuOrbits::new(&gpu, &plan).unwrap();
         let orbits = gpu.buffer(4 * size_of::<GreedyOrbit>()).unwrap();

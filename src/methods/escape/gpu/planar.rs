@@ -10,8 +10,9 @@ use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::Result;
 use crate::geometry::hull_table::QUARTER;
 use crate::geometry::outline::SIDES;
-use crate::methods::escape::plan::crowded::{CrowdedCode, THIN_SQUARED};
-use crate::methods::escape::plan::planar::{CRUSHED_SIDE, PlanarCode, PlanarCopy};
+use crate::methods::escape::plan::copies::{CRUSHED_SIDE, PlanarCopy};
+use crate::methods::escape::plan::crowded::THIN_SQUARED;
+use crate::methods::escape::plan::planar::{PlanarBounds, PlanarCode};
 
 const MOST_UNROLLED_MAPS: usize = 8;
 
@@ -49,62 +50,34 @@ shared_struct! {
         /// The maps of a small code. A larger one's are read from a buffer.
         matrices: [Vec4; MOST_UNROLLED_MAPS],
         offsets_and_colors: [Vec4; MOST_UNROLLED_MAPS],
-        /// The witness, or for a [`CrowdedCode`] the middle of its hull.
+        /// The witness, or for a crowded code the middle of its hull.
         middle_x: f32,
         middle_y: f32,
-        /// Of a [`CrowdedCode`]'s grid of witnesses.
+        /// Of a crowded code's grid of witnesses.
         side: u32,
         padding: u32,
     }
 }
 
 impl GpuPlanarCode {
-    fn new(code: &PlanarCode, middle: DVec2, side: usize) -> Self {
-        let maps: [GpuCopy; MOST_UNROLLED_MAPS] = std::array::from_fn(|index| {
-            code.maps.get(index).map(|map| PlanarCode::candidate(map, None)).unwrap_or_default()
-        });
-        Self {
-            outline: GpuOutline::new(&code.outline),
-            matrices: maps.map(|map| map.matrix.into()),
-            offsets_and_colors: maps.map(|map| bytemuck::cast([map.offset, map.color])),
-            middle_x: middle.x as f32,
-            middle_y: middle.y as f32,
-            side: side as u32,
-            padding: 0,
-        }
-    }
-
-    /// The source that both kinds of planar code need, for one of this many `maps`.
-    fn add_source(&self, maps: usize, source: ShaderSource, numbers: NumberSource) -> ShaderSource {
-        let visits = match maps {
-            ..=MOST_UNROLLED_MAPS => {
-                (0..maps).map(|map| format!("    visit(child_of(node, uniform_map({map}u)));\n")).collect()
-            }
-            _ => format!(
-                "    for (var map = 0u; map < {maps}u; map++) {{ visit(child_of(node, unpacked(maps[map]))); }}\n"
-            ),
+    fn new<Bounds: PlanarBounds>(code: &PlanarCode<Bounds>) -> Self {
+        let (middle, side) = match code.bounds.crowded() {
+            Some(crowded) => (crowded.hull.middle, crowded.side as u32),
+            None => (code.witness, 0),
         };
-        source
-            .constant("CRUSHED_SIDE", CRUSHED_SIDE as f32)
-            .shared::<GpuCopy>()
-            .shared::<GpuOutline>()
-            .shared::<Self>()
-            .uniform("code", 4, [Self::wgsl_type(), self.wgsl_value()], numbers)
-            .text(include_str!("../../../../shaders/methods/escape/planar.wgsl"))
-            .text(&format!("fn visit_children(node: AttractorCopy) {{\n{visits}}}\n"))
-    }
-
-    fn tables(&self, maps: &[PlanarCopy], gpu: &Gpu) -> Result<Vec<(u32, Buffer)>> {
-        let mut tables = vec![(4, gpu.uniform(&[*self])?)];
-        if maps.len() > MOST_UNROLLED_MAPS {
-            let maps: Vec<GpuCopy> = maps.iter().map(|map| PlanarCode::candidate(map, None)).collect();
-            tables.push((5, gpu.upload(&maps)?));
+        let [middle_x, middle_y] = middle.as_vec2().into();
+        let outline = GpuOutline::new(&code.outline);
+        let mut numbers = Self { outline, middle_x, middle_y, side, ..Self::default() };
+        for (index, map) in code.maps.iter().take(MOST_UNROLLED_MAPS).enumerate() {
+            let map = PlanarCode::<Bounds>::candidate(map, None);
+            numbers.matrices[index] = map.matrix.into();
+            numbers.offsets_and_colors[index] = bytemuck::cast([map.offset, map.color]);
         }
-        Ok(tables)
+        numbers
     }
 }
 
-impl DeviceCode for PlanarCode {
+impl<Bounds: PlanarBounds> DeviceCode for PlanarCode<Bounds> {
     type Candidate = GpuCopy;
 
     fn candidate(copy: &PlanarCopy, segment: Option<DVec2>) -> GpuCopy {
@@ -118,37 +91,44 @@ impl DeviceCode for PlanarCode {
     }
 
     fn add_source(&self, source: ShaderSource, numbers: NumberSource) -> ShaderSource {
-        GpuPlanarCode::new(self, self.witness, 0)
-            .add_source(self.maps.len(), source, numbers)
-            .text(include_str!("../../../../shaders/methods/escape/outline.wgsl"))
-    }
-
-    fn tables(&self, gpu: &Gpu) -> Result<Vec<(u32, Buffer)>> {
-        GpuPlanarCode::new(self, self.witness, 0).tables(&self.maps, gpu)
-    }
-}
-
-impl DeviceCode for CrowdedCode {
-    type Candidate = GpuCopy;
-
-    fn candidate(copy: &PlanarCopy, segment: Option<DVec2>) -> GpuCopy {
-        PlanarCode::candidate(copy, segment)
-    }
-
-    fn add_source(&self, source: ShaderSource, numbers: NumberSource) -> ShaderSource {
-        GpuPlanarCode::new(&self.planar, self.hull.middle, self.side)
-            .add_source(self.planar.maps.len(), source, numbers)
+        let maps = self.maps.len();
+        let visits = if maps <= MOST_UNROLLED_MAPS {
+            (0..maps).map(|map| format!("    visit(child_of(node, uniform_map({map}u)));\n")).collect()
+        } else {
+            format!(
+                "    for (var map = 0u; map < {maps}u; map++) {{ visit(child_of(node, unpacked(maps[map]))); }}\n"
+            )
+        };
+        let source = source
+            .constant("CRUSHED_SIDE", CRUSHED_SIDE as f32)
+            .shared::<GpuCopy>()
+            .shared::<GpuOutline>()
+            .shared::<GpuPlanarCode>()
+            .uniform("code", 4, [GpuPlanarCode::wgsl_type(), GpuPlanarCode::new(self).wgsl_value()], numbers)
+            .text(include_str!("../../../../shaders/methods/escape/planar.wgsl"))
+            .text(&format!("fn visit_children(node: AttractorCopy) {{\n{visits}}}\n"));
+        if self.bounds.crowded().is_none() {
+            return source.text(include_str!("../../../../shaders/methods/escape/outline.wgsl"));
+        }
+        source
             .constant("QUARTER", QUARTER as f32)
             .constant("THIN_SQUARED", THIN_SQUARED as f32)
             .text(include_str!("../../../../shaders/methods/escape/crowded.wgsl"))
     }
 
     fn tables(&self, gpu: &Gpu) -> Result<Vec<(u32, Buffer)>> {
-        let Self { planar, hull, witnesses, side } = self;
-        let mut tables = GpuPlanarCode::new(planar, hull.middle, *side).tables(&planar.maps, gpu)?;
-        let [edges, extremes] = [&hull.edges, &hull.extremes]
-            .map(|table| table.iter().map(|entry| entry.as_vec3().extend(0.0)).collect::<Vec<Vec4>>());
-        tables.extend([(6, gpu.upload(&edges)?), (7, gpu.upload(&extremes)?), (8, gpu.upload(witnesses)?)]);
+        let mut tables = vec![(4, gpu.uniform(&[GpuPlanarCode::new(self)])?)];
+        if self.maps.len() > MOST_UNROLLED_MAPS {
+            let maps: Vec<GpuCopy> = self.maps.iter().map(|map| Self::candidate(map, None)).collect();
+            tables.push((5, gpu.upload(&maps)?));
+        }
+        if let Some(crowded) = self.bounds.crowded() {
+            for (binding, table) in [(6, &crowded.hull.edges), (7, &crowded.hull.extremes)] {
+                let entries: Vec<Vec4> = table.iter().map(|entry| entry.as_vec3().extend(0.0)).collect();
+                tables.push((binding, gpu.upload(&entries)?));
+            }
+            tables.push((8, gpu.upload(&crowded.witnesses)?));
+        }
         Ok(tables)
     }
 }

@@ -9,9 +9,7 @@ use crate::device::gpu::Gpu;
 use crate::device::layout::{shared_struct, wgsl_array};
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::error::Result;
-use crate::methods::escape::plan::spatial::{
-    MOST_PLANES, SQUARED_DIAGONAL, SpatialCode, SpatialCopy, SpatialMap, State,
-};
+use crate::methods::escape::plan::spatial::{MOST_PLANES, SQUARED_DIAGONAL, SpatialCode, SpatialCopy, State};
 use crate::model::MAX_TABLE_MAPS;
 
 shared_struct! {
@@ -43,20 +41,24 @@ fn pair(first: DVec2, second: DVec2) -> Vec4 {
     (first.as_vec2(), second.as_vec2()).into()
 }
 
+fn pairs(first: &State, second: &State) -> [Vec4; MOST_PLANES] {
+    std::array::from_fn(|plane| pair(first[plane], second[plane]))
+}
+
 impl SpatialCode {
     fn gpu_map(&self, index: usize) -> GpuSpatialMap {
-        let SpatialMap { columns, offset, color, witness, is_twin } = &self.maps[index];
-        let pairs =
-            |first: &State, second: &State| std::array::from_fn(|plane| pair(first[plane], second[plane]));
+        let map = &self.maps[index];
         let mut earlier = [0; MAX_TABLE_MAPS / 32];
-        for map in (0..self.maps.len()).filter(|&map| self.has_table() && self.may_precede(index, map)) {
-            earlier[map / 32] |= 1 << (map % 32);
+        for other in 0..self.maps.len() {
+            if self.has_table() && self.may_precede(index, other) {
+                earlier[other / 32] |= 1 << (other % 32);
+            }
         }
         GpuSpatialMap {
-            blocks: std::array::from_fn(|plane| pairs(&columns[2 * plane], &columns[2 * plane + 1])),
-            points: pairs(offset, witness),
-            color: [color.keep as f32, color.add as f32],
-            is_twin: (0..MOST_PLANES).map(|plane| u32::from(is_twin[plane]) << plane).sum(),
+            blocks: std::array::from_fn(|plane| pairs(&map.columns[2 * plane], &map.columns[2 * plane + 1])),
+            points: pairs(&map.offset, &map.witness),
+            color: [map.color.keep as f32, map.color.add as f32],
+            is_twin: (0..MOST_PLANES).filter(|&plane| map.is_twin[plane]).map(|plane| 1 << plane).sum(),
             padding: 0,
             earlier,
         }

@@ -14,12 +14,12 @@ use crate::prefix::tree::{Prefix, PrefixTree};
 /// The side of a cell, in pixels. One workgroup searches one cell.
 pub const CELL_SIDE: i32 = 8;
 pub const CELL_PIXELS: usize = (CELL_SIDE * CELL_SIDE) as usize;
-/// Copies are split until they are this many times a cell's side.
-const SPLIT_RATIO: f64 = 1.0;
+/// A cell splits copies for all its pixels until it has this many. Beyond that, each pixel's own search does better.
+const MOST_CELL_COPIES: usize = 48;
 /// Larger copies, in pixels, are beyond f32 and must be split however many that makes.
 const LARGEST_COPY: f64 = 65536.0;
 /// Past this many candidates in a cell, the farthest are dropped and its dark pixels become uncertain.
-pub const MOST_CANDIDATES: usize = 16384;
+const MOST_CANDIDATES: usize = 16384;
 const MAX_SPLIT_ROUNDS: usize = 200_000;
 /// How far a witness may lie from the attractor, as a part of its copy's size. Some are kept in f32.
 const WITNESS_ERROR: f64 = 1e-7;
@@ -42,6 +42,8 @@ pub struct Cell<Matrix> {
     pub is_complete: bool,
 }
 
+pub type CellOf<Code> = Cell<<Code as SearchedCode>::Matrix>;
+
 /// What gives a pixel its place in the palette.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Coloring {
@@ -61,8 +63,8 @@ pub struct CompletePlan<Code: SearchedCode> {
     recoloring: Recoloring,
     /// Whether the search looks no deeper than the candidates for colour.
     has_flat_candidates: bool,
-    /// The corner and side of the square that the cells subdivide.
-    square: (IVec2, i32),
+    /// The square that the cells subdivide.
+    square: PixelRect,
 }
 
 impl<Code: SearchedCode> CompletePlan<Code> {
@@ -77,32 +79,23 @@ impl<Code: SearchedCode> CompletePlan<Code> {
     ) -> Self {
         let mut roots: Vec<Prefix> = tree.children_in(&tree.root, Window::EVERYWHERE).collect();
         match coloring {
-            Coloring::FirstMap => roots.iter_mut().for_each(|root| {
-                root.color = ColorStep { keep: 0.0, add: root.innermost.unwrap_or(0) as f64 };
-            }),
-            Coloring::Flat if tree.recoloring == Recoloring::NONE => {
-                while let Some(widest) = (0..roots.len())
-                    .filter(|&index| roots[index].color.keep.abs() > FINE_COLOR)
-                    .max_by(|&a, &b| roots[a].color.keep.abs().total_cmp(&roots[b].color.keep.abs()))
-                    && roots.len() < MOST_FLAT_COPIES
-                    && tree.map_count() > 1
-                {
-                    let parent = roots[widest];
-                    roots.splice(widest..=widest, tree.children_in(&parent, Window::EVERYWHERE));
+            Coloring::FirstMap => {
+                for root in &mut roots {
+                    root.color = ColorStep { keep: 0.0, add: root.innermost.unwrap_or(0) as f64 };
                 }
-                roots.iter_mut().for_each(|root| root.color = root.color.flattened());
             }
+            Coloring::Flat if tree.recoloring == Recoloring::NONE => flatten(&mut roots, tree),
             _ => {}
         }
         let margin = halo.next_multiple_of(CELL_SIDE as u32);
-        let side = (view.size[0].max(view.size[1]) + 2 * margin).next_power_of_two() as i32;
+        let side = (view.size[0].max(view.size[1]) + 2 * margin).next_power_of_two().max(CELL_SIDE as u32);
         Self {
             roots: roots.iter().map(|root| code.copy_under(root)).collect(),
             code,
             tolerances,
             recoloring: tree.recoloring,
             has_flat_candidates: coloring == Coloring::Flat,
-            square: (IVec2::splat(-(margin as i32)), side.max(CELL_SIDE)),
+            square: PixelRect { left: -(margin as i32), top: -(margin as i32), width: side, height: side },
         }
     }
 
@@ -111,67 +104,56 @@ impl<Code: SearchedCode> CompletePlan<Code> {
     }
 
     /// The cells of `area` that have anything near them.
-    pub fn cells(&self, area: PixelRect) -> Vec<Cell<Code::Matrix>> {
+    pub fn cells(&self, area: PixelRect) -> Vec<CellOf<Code>> {
         let candidates = self.roots.iter().map(|&node| self.candidate(node)).collect();
-        self.subdivide(
-            &Cell { corner: self.square.0, candidates, is_complete: true },
-            self.square.0,
-            self.square.1,
-            area,
-        )
+        let whole = Cell { corner: self.square.origin(), candidates, is_complete: true };
+        self.cells_in(self.square, &whole, area)
     }
 
-    fn subdivide(
-        &self,
-        parent: &Cell<Code::Matrix>,
-        corner: IVec2,
-        side: i32,
-        area: PixelRect,
-    ) -> Vec<Cell<Code::Matrix>> {
-        let square =
-            PixelRect { left: corner.x, top: corner.y, width: side as u32, height: side as u32 }.window();
-        if !square.grown(-0.5).touches(&area.window()) {
+    fn cells_in(&self, square: PixelRect, parent: &CellOf<Code>, area: PixelRect) -> Vec<CellOf<Code>> {
+        if !square.window().grown(-0.5).touches(&area.window()) {
             return Vec::new();
         }
-        let mut cell = self.narrow(parent, corner, f64::from(side));
+        let side = square.width as i32;
+        let mut cell = self.narrow(parent, square.origin(), side.into());
         if cell.candidates.is_empty() && cell.is_complete {
             return Vec::new();
         }
         if side == CELL_SIDE {
             if self.has_flat_candidates {
-                cell.candidates.iter_mut().for_each(|copy| copy.node.color = copy.node.color.flattened());
+                for Candidate { node, .. } in &mut cell.candidates {
+                    node.color = node.color.flattened();
+                }
             }
             return vec![cell];
         }
-        let quarter = |step: IVec2| self.subdivide(&cell, corner + step * side / 2, side / 2, area);
-        let steps = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE];
+        let quarters = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|step| {
+            let [left, top] = (square.origin() + step * side / 2).into();
+            PixelRect { left, top, width: square.width / 2, height: square.height / 2 }
+        });
         if side > 8 * CELL_SIDE {
-            steps.into_par_iter().flat_map_iter(quarter).collect()
+            quarters.into_par_iter().flat_map_iter(|quarter| self.cells_in(quarter, &cell, area)).collect()
         } else {
-            steps.into_iter().flat_map(quarter).collect()
+            quarters.into_iter().flat_map(|quarter| self.cells_in(quarter, &cell, area)).collect()
         }
     }
 
     /// The parent's candidates that matter to a square within it, split to suit the square.
-    fn narrow(&self, parent: &Cell<Code::Matrix>, corner: IVec2, side: f64) -> Cell<Code::Matrix> {
+    fn narrow(&self, parent: &CellOf<Code>, corner: IVec2, side: f64) -> CellOf<Code> {
         let center = corner.as_dvec2() + side / 2.0;
         let radius = (side - 1.0) * std::f64::consts::FRAC_1_SQRT_2;
         let centers = Window { min: center, max: center }.grown((side - 1.0) / 2.0);
-        let mut cell =
-            Cell { corner, candidates: parent.candidates.clone(), is_complete: parent.is_complete };
+        let most_copies = if self.code.settles_large_copies() { 0 } else { MOST_CELL_COPIES };
+        let mut cell = Cell { corner, candidates: parent.candidates.clone(), ..*parent };
         let mut next = Vec::new();
         for _ in 0..MAX_SPLIT_ROUNDS {
             // Copies further than this from the square cannot matter: either every pixel has a
             // nearer point of the attractor, or only distances below `lit` are wanted.
-            let reach = match self.tolerances.wants_distance {
-                true => cell
-                    .candidates
-                    .iter()
-                    .map(|copy| self.probe(copy, center).witness + radius)
-                    .fold(f64::MAX, f64::min)
-                    .max(self.tolerances.lit),
-                false => self.tolerances.lit,
-            };
+            let mut reach = self.tolerances.lit;
+            if self.tolerances.wants_distance {
+                let distances = cell.candidates.iter().map(|copy| self.probe(copy, center).witness + radius);
+                reach = distances.fold(f64::MAX, f64::min).max(reach);
+            }
             let near = centers.grown(reach);
             cell.candidates
                 .retain(|copy| copy.bounds.touches(&near) && self.probe(copy, center).gap - radius <= reach);
@@ -180,17 +162,17 @@ impl<Code: SearchedCode> CompletePlan<Code> {
                 cell.candidates.truncate(MOST_CANDIDATES / 64);
                 cell.is_complete = false;
             }
-            let wanted = (SPLIT_RATIO * side).max(reach / 2.0);
-            let limit =
-                if cell.candidates.len() > Code::MOST_SHARED { LARGEST_COPY.max(wanted) } else { wanted };
+            let wanted = side.max(reach / 2.0);
+            let limit = if cell.candidates.len() > most_copies { LARGEST_COPY.max(wanted) } else { wanted };
             let mut has_split = false;
             for copy in cell.candidates.drain(..) {
                 let size = if copy.segment.is_some() { 0.0 } else { copy.bounds.size().max_element() };
-                match size > limit {
-                    true => self.split(&copy.node, size, &mut next),
-                    false => next.push(copy),
+                if size > limit {
+                    self.split(&copy.node, size, &mut next);
+                    has_split = true;
+                } else {
+                    next.push(copy);
                 }
-                has_split |= size > limit;
             }
             std::mem::swap(&mut cell.candidates, &mut next);
             if !has_split {
@@ -207,8 +189,7 @@ impl<Code: SearchedCode> CompletePlan<Code> {
             return;
         }
         // The pixels will use up the blur, so only exact twins are left out here.
-        let maps = (0..self.code.map_count()).filter(|&map| !self.code.repeats_a_sibling(node, map, 0.0));
-        for child in maps.filter_map(|map| self.code.child(node, map)) {
+        for child in (0..self.code.map_count()).filter_map(|map| self.code.child(node, map, 0.0)) {
             let color = self.recoloring.child_color(node.color, child.color, size);
             into.push(self.candidate(AttractorCopy { color, ..child }));
         }
@@ -220,6 +201,20 @@ impl<Code: SearchedCode> CompletePlan<Code> {
         }
         let Probe { gap, witness } = vectorized!(simd => self.code.probe(simd, &copy.node.seen_from(point)));
         Probe { gap, witness: witness + WITNESS_ERROR * copy.bounds.size().max_element() }
+    }
+}
+
+/// Splits the `roots` that span most of the palette, and then gives each a single colour.
+fn flatten(roots: &mut Vec<Prefix>, tree: &PrefixTree) {
+    while roots.len() < MOST_FLAT_COPIES && tree.map_count() > 1 {
+        let spans = roots.iter().map(|root| root.color.keep.abs()).enumerate();
+        let widest = spans.filter(|&(_, span)| span > FINE_COLOR).max_by(|(_, a), (_, b)| a.total_cmp(b));
+        let Some((index, _)) = widest else { break };
+        let parent = roots[index];
+        roots.splice(index..=index, tree.children_in(&parent, Window::EVERYWHERE));
+    }
+    for root in roots {
+        root.color = root.color.flattened();
     }
 }
 
@@ -239,7 +234,8 @@ impl<Matrix: Copy> Candidate<Matrix> {
         let reach = 2.0 * f64::from(CELL_SIDE);
         let foot = -node.offset.dot(along) / along.length_squared();
         let step = reach / along.length();
-        let [start, end] = [foot - step, foot + step].map(|fraction| fraction.clamp(0.0, 1.0));
+        let start = (foot - step).clamp(0.0, 1.0);
+        let end = (foot + step).clamp(0.0, 1.0);
         (AttractorCopy { offset: node.offset + along * start, ..node }, Some(along * (end - start)))
     }
 }

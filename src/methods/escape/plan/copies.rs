@@ -4,15 +4,19 @@
 //! tuple's image of the ball", which needs no inverse and so serves singular maps and projections too.
 
 use fearless_simd::Simd;
-use glam::DVec2;
+use glam::{DMat2, DVec2};
 
 use crate::model::{ColorStep, Window};
 use crate::prefix::tree::Prefix;
 
-/// A copy is dropped unless it could come nearer than the best by this share of the distance.
+/// A copy is dropped unless it could come nearer than the best by this fraction of the distance.
 pub const RELATIVE_SLACK: f64 = 0.02;
 /// Copies that the host looks at for one pixel before it reports the pixel as uncertain.
 pub const MAX_WORK: usize = 1 << 18;
+/// A singular map can shrink a side of the outline to nothing, and its direction is then only
+/// rounding error. This part of the matrix's squared norm is added to each side's squared length,
+/// so that such a side has no say.
+pub const CRUSHED_SIDE: f64 = 1e-6;
 
 /// A copy of the attractor: its image under `matrix` x + `offset`, in pixels.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +31,15 @@ impl<Matrix: Copy> AttractorCopy<Matrix> {
     #[inline(always)]
     pub fn seen_from(&self, origin: DVec2) -> Self {
         Self { offset: self.offset - origin, ..*self }
+    }
+}
+
+pub type PlanarCopy = AttractorCopy<DMat2>;
+
+impl PlanarCopy {
+    #[inline(always)]
+    pub fn at(&self, point: DVec2) -> DVec2 {
+        self.matrix * point + self.offset
     }
 }
 
@@ -45,21 +58,18 @@ pub type CopyOf<Code> = AttractorCopy<<Code as SearchedCode>::Matrix>;
 pub trait SearchedCode: Send + Sync {
     type Matrix: Copy + Send + Sync;
 
-    /// A cell splits copies for all its pixels until it has this many. Beyond that, each pixel's own search does better.
-    const MOST_SHARED: usize = 48;
+    /// Whether a pixel can settle a copy while it is still large, so that a cell need not split it.
+    fn settles_large_copies(&self) -> bool {
+        false
+    }
 
     fn copy_under(&self, prefix: &Prefix) -> CopyOf<Self>;
 
     fn map_count(&self) -> usize;
 
-    /// The part of `parent` that comes through `map`, if that map can be taken there.
-    fn child(&self, parent: &CopyOf<Self>, map: usize) -> Option<CopyOf<Self>>;
-
-    /// Whether the child through `map` lies within `blur` pixels of an earlier child, point for point, and so do
-    /// their own children.
-    fn repeats_a_sibling(&self, _parent: &CopyOf<Self>, _map: usize, _blur: f64) -> bool {
-        false
-    }
+    /// The part of `parent` that comes through `map`, if that map can be taken there. It may be left out if it
+    /// lies within `blur` pixels of an earlier child, point for point, and so do their own children.
+    fn child(&self, parent: &CopyOf<Self>, map: usize, blur: f64) -> Option<CopyOf<Self>>;
 
     /// A point of the copy.
     fn witness(&self, copy: &CopyOf<Self>) -> DVec2;

@@ -1,13 +1,13 @@
 //! The plan of Valantinas and Žumbakis's escape time. Orbits run in *ball* coordinates, in which
 //! the ball of radius R about the window's centre is the unit disc.
 
-use glam::{DAffine2, DVec2};
+use glam::{DAffine2, DMat2, DVec2};
 
 use crate::error::{Error, Result, bail};
 use crate::geometry::algebra::{is_singular, planar_singular_values};
 use crate::model::{AffineSystem, Budget, ColorStep, Settings, View, Window};
 
-pub const MAX_TUPLES: usize = 4096;
+const MAX_TUPLES: usize = 4096;
 const MAX_TAU: u32 = 12;
 const DEFAULT_TAU: u32 = 2;
 const MAX_STEPS: f64 = 1e6;
@@ -15,24 +15,26 @@ const MAX_STEPS: f64 = 1e6;
 /// The look-ahead τ, checked so that the N^τ tuples of N maps are within the limit. The default is
 /// 2, or 1 where there are too many maps.
 pub fn checked_tau(settings: &Settings, maps: usize) -> Result<u32> {
-    let fits = |tau: u32| tau <= MAX_TAU && maps.checked_pow(tau).is_some_and(|tuples| tuples <= MAX_TUPLES);
     match settings.tau {
-        Some(tau) if !fits(tau) => bail!(
+        Some(tau) if !fits(tau, maps) => bail!(
             "looking {tau} steps ahead among {maps} maps is past the limit of {MAX_TUPLES} tuples and \
              {MAX_TAU} steps; choose a smaller ‹tau›"
         ),
         Some(tau) => Ok(tau),
-        None => Ok(if fits(DEFAULT_TAU) { DEFAULT_TAU } else { 1 }),
+        None => Ok(if fits(DEFAULT_TAU, maps) { DEFAULT_TAU } else { 1 }),
     }
+}
+
+fn fits(tau: u32, maps: usize) -> bool {
+    tau <= MAX_TAU && maps.saturating_pow(tau) <= MAX_TUPLES
 }
 
 /// The radius R of the ball that orbits escape from, in world units. Unless it is set, it is a
 /// quarter more than what holds the window and the attractor.
 pub fn ball_radius(settings: &Settings, view: &View, bounds: Window) -> f64 {
     let half_diagonal = (view.pixel * view.rect().window().size()).length() / 2.0;
-    let farthest =
-        bounds.corners().iter().map(|corner| corner.distance(view.center)).fold(half_diagonal, f64::max);
-    settings.radius.unwrap_or(1.25 * farthest)
+    let distances = bounds.corners().map(|corner| corner.distance(view.center));
+    settings.radius.unwrap_or(1.25 * distances.into_iter().fold(half_diagonal, f64::max))
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -93,13 +95,9 @@ impl GreedyPlan {
             }
             are_similarities &= most - least <= 1e-12;
             point_of_no_return = point_of_no_return.max(map.translation.length() / (1.0 - most));
-            let fixed_point = (glam::DMat2::IDENTITY - map.matrix2).inverse() * map.translation;
-            inverses.push(InverseMap {
-                map: map.inverse(),
-                fixed_point,
-                gain: -most.ln(),
-                color: colors[index],
-            });
+            let fixed_point = (DMat2::IDENTITY - map.matrix2).inverse() * map.translation;
+            let gain = -most.ln();
+            inverses.push(InverseMap { map: map.inverse(), fixed_point, gain, color: colors[index] });
         }
         let budget = (radius / delta).ln();
         let least_gain = inverses.iter().map(|inverse| inverse.gain).fold(f64::INFINITY, f64::min);
@@ -110,25 +108,22 @@ impl GreedyPlan {
         }
         let is_fixed = settings.budget == Some(Budget::Fixed);
         if is_fixed {
-            inverses.iter_mut().for_each(|inverse| inverse.gain = least_gain);
+            for inverse in &mut inverses {
+                inverse.gain = least_gain;
+            }
         }
         let mut tuples = vec![DAffine2::IDENTITY];
         for _ in 0..checked_tau(settings, inverses.len())? {
-            tuples = tuples
-                .iter()
-                .flat_map(|earlier| inverses.iter().map(move |next| next.map * *earlier))
-                .collect();
+            let mut longer = Vec::new();
+            for earlier in tuples {
+                longer.extend(inverses.iter().map(|next| next.map * earlier));
+            }
+            tuples = longer;
         }
         let centered = View { center: DVec2::ZERO, pixel: view.pixel / radius, ..*view };
+        let ball_from_pixel = centered.world_from_pixel();
         let has_constant_costs = are_similarities || is_fixed;
-        Ok(Self {
-            inverses,
-            tuples,
-            has_constant_costs,
-            budget,
-            point_of_no_return,
-            ball_from_pixel: centered.world_from_pixel(),
-        })
+        Ok(Self { inverses, tuples, has_constant_costs, budget, point_of_no_return, ball_from_pixel })
     }
 
     pub fn tuples_per_map(&self) -> usize {
@@ -138,18 +133,12 @@ impl GreedyPlan {
     /// Refuses a budget that would magnify the rounding of numbers with this many bits into the picture.
     pub fn check_precision(&self, mantissa_bits: u32, remedy: &str) -> Result<()> {
         let limit = 2f64.powi(mantissa_bits as i32 - 3);
-        if self.budget.exp() > limit {
-            let problem = format!(
-                "greedy search needs R/δ below {limit:.1e} on this device, not {:.1e}",
-                self.budget.exp()
-            );
+        let ratio = self.budget.exp();
+        if ratio > limit {
+            let problem =
+                format!("greedy search needs R/δ below {limit:.1e} on this device, not {ratio:.1e}");
             return Err(Error::new(problem).with_remedy(remedy));
         }
         Ok(())
     }
-}
-
-/// The fraction of a step that took an orbit from radius `before` to the unit circle, on its way to `after`.
-pub fn crossing(before: f64, after: f64) -> f64 {
-    1.0 - after.ln() / (after / before.max(1e-30)).ln()
 }

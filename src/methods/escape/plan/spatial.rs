@@ -3,6 +3,7 @@
 //! The search runs in the walker's own space, which it takes as up to three planes, one for each walker of a
 //! blend. A copy lies within the sum of the pictures of an octagon in each.
 
+use std::array::from_fn;
 use std::collections::HashSet;
 use std::f64::consts::TAU;
 
@@ -16,7 +17,7 @@ use crate::analysis::orbit::Orbit;
 use crate::analysis::support::{Enclosure, SupportSearch};
 use crate::geometry::outline::{Outline, SIDES, SupportLine, meet};
 use crate::geometry::polygon::{convex_hull, distance_to_polygon};
-use crate::model::{Affine, AffineSystem, Chain, ColorStep, MAX_DIM, Point, Window, dot};
+use crate::model::{Affine, AffineSystem, Chain, ColorStep, MAX_DIM, Map, Point, Window, dot};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::tree::Prefix;
 
@@ -65,35 +66,22 @@ impl SpatialCode {
     /// The attractor must be certified.
     pub fn new(attractor: &Attractor) -> Self {
         let unit = &attractor.unit;
-        let chain = unit.chain();
-        let count = unit.maps().len();
+        let planes = unit.dim().div_ceil(2);
         let colors = unit.color_steps();
         let witnesses = witnesses(unit);
         let mut seen = HashSet::new();
-        let map = |index: usize| {
-            let affine = &unit.maps()[index].affine;
-            let others = (0..count).filter(|_| chain.has_memory());
-            let links: Vec<[bool; 2]> = others
-                .map(|other| [chain.after(other)[index] > 0.0, chain.after(index)[other] > 0.0])
-                .collect();
-            let is_twin = |plane: usize| {
-                let rows = [2 * plane, 2 * plane + 1].map(|row| (affine.matrix[row], affine.offset[row]));
-                let bits = rows.map(|(row, offset)| (row.map(f64::to_bits), offset.to_bits()));
-                2 * plane < unit.dim() && !seen.insert((plane, bits, links.clone()))
-            };
-            SpatialMap {
-                columns: std::array::from_fn(|column| in_planes(affine.matrix.map(|row| row[column]))),
+        let mut maps = Vec::new();
+        for (index, Map { affine, .. }) in unit.maps().iter().enumerate() {
+            maps.push(SpatialMap {
+                columns: from_fn(|column| in_planes(affine.matrix.map(|row| row[column]))),
                 offset: in_planes(affine.offset),
                 color: colors[index],
                 witness: in_planes(witnesses[index]),
-                is_twin: std::array::from_fn(is_twin),
-            }
-        };
-        Self {
-            maps: (0..count).map(map).collect(),
-            outlines: (0..unit.dim().div_ceil(2)).map(|plane| outline_in(unit, plane).in_columns()).collect(),
-            chain: chain.clone(),
+                is_twin: from_fn(|plane| plane < planes && !seen.insert(twin_key(unit, index, plane))),
+            });
         }
+        let outlines = (0..planes).map(|plane| outline_in(unit, plane).in_columns()).collect();
+        Self { maps, outlines, chain: unit.chain().clone() }
     }
 
     pub fn has_table(&self) -> bool {
@@ -118,8 +106,8 @@ impl SpatialCode {
         let mut reach = 0.0;
         for (matrix, [corner_x, corner_y, ..]) in shadow.planes.iter().zip(&self.outlines) {
             let pulled = matrix.transpose() * direction;
-            let along = |side: usize| pulled.x * corner_x[side] + pulled.y * corner_y[side];
-            reach += (1..SIDES).map(along).fold(along(0), |most, own| if own > most { own } else { most });
+            let along = corner_x.iter().zip(corner_y).map(|(x, y)| pulled.x * x + pulled.y * y);
+            reach += along.reduce(|most, value| if value > most { value } else { most }).unwrap_or(0.0);
         }
         reach
     }
@@ -129,9 +117,10 @@ impl Shadow {
     /// The plane that matters most, and a bound on the square of the width that the others add.
     #[inline(always)]
     fn leading_plane(&self) -> (usize, f64) {
-        let norms = self.planes.map(|own| own.x_axis.length_squared() + own.y_axis.length_squared());
-        let leading = (1..MOST_PLANES).fold(0, |most, own| if norms[own] > norms[most] { own } else { most });
-        let [first, second] = [1, 2].map(|step| norms[(leading + step) % MOST_PLANES]);
+        let norms = self.planes.map(|plane| plane.x_axis.length_squared() + plane.y_axis.length_squared());
+        let leading = (1..MOST_PLANES).fold(0, |a, b| if norms[b] > norms[a] { b } else { a });
+        let first = norms[(leading + 1) % MOST_PLANES];
+        let second = norms[(leading + 2) % MOST_PLANES];
         (leading, SQUARED_DIAGONAL * (first + second + 2.0 * (first * second).sqrt()))
     }
 }
@@ -141,7 +130,7 @@ impl SearchedCode for SpatialCode {
 
     fn copy_under(&self, prefix: &Prefix) -> SpatialCopy {
         let [across, down, _] = prefix.rows.map(in_planes);
-        let planes = std::array::from_fn(|plane| DMat2::from_cols(across[plane], down[plane]).transpose());
+        let planes = from_fn(|plane| DMat2::from_cols(across[plane], down[plane]).transpose());
         let matrix = Shadow { planes, innermost: prefix.innermost.unwrap_or(0) };
         SpatialCopy { matrix, offset: DVec2::from_slice(&prefix.offset), color: prefix.color }
     }
@@ -152,17 +141,14 @@ impl SearchedCode for SpatialCode {
     }
 
     #[inline(always)]
-    fn repeats_a_sibling(&self, parent: &SpatialCopy, map: usize, blur: f64) -> bool {
-        let is_twin = &self.maps[map].is_twin;
-        is_twin.contains(&true) && {
+    fn child(&self, parent: &SpatialCopy, map: usize, blur: f64) -> Option<SpatialCopy> {
+        let SpatialMap { columns, offset, color, is_twin, .. } = &self.maps[map];
+        if is_twin.contains(&true) {
             let (leading, squared_width) = parent.matrix.leading_plane();
-            is_twin[leading] && squared_width <= blur * blur
+            if is_twin[leading] && squared_width <= blur * blur {
+                return None;
+            }
         }
-    }
-
-    #[inline(always)]
-    fn child(&self, parent: &SpatialCopy, map: usize) -> Option<SpatialCopy> {
-        let SpatialMap { columns, offset, color, .. } = &self.maps[map];
         if !self.may_precede(parent.matrix.innermost, map) {
             return None;
         }
@@ -217,66 +203,78 @@ impl SearchedCode for SpatialCode {
         let mut sum = vec![node.offset];
         for (matrix, [corner_x, corner_y, ..]) in node.matrix.planes.iter().zip(&self.outlines) {
             let corners = (0..SIDES).map(|side| *matrix * DVec2::new(corner_x[side], corner_y[side]));
-            sum = convex_hull(
-                corners.flat_map(|corner| sum.iter().map(move |&vertex| vertex + corner)).collect(),
-            );
+            let vertices = corners.flat_map(|corner| sum.iter().map(move |&vertex| vertex + corner));
+            sum = convex_hull(vertices.collect());
         }
         distance_to_polygon(DVec2::ZERO, &sum)
     }
 
     fn bounds(&self, node: &SpatialCopy) -> Window {
-        let reach =
-            |sign: f64| sign * DVec2::from(DVec2::AXES.map(|axis| self.reach(&node.matrix, sign * axis)));
-        Window { min: node.offset + reach(-1.0), max: node.offset + reach(1.0) }
+        let before = DVec2::AXES.map(|axis| self.reach(&node.matrix, -axis));
+        let after = DVec2::AXES.map(|axis| self.reach(&node.matrix, axis));
+        Window { min: node.offset - DVec2::from(before), max: node.offset + DVec2::from(after) }
     }
 }
 
 fn in_planes(point: Point) -> State {
-    std::array::from_fn(|plane| DVec2::from_slice(&point[2 * plane..]))
+    from_fn(|plane| DVec2::from_slice(&point[2 * plane..]))
+}
+
+/// It is the same for two maps that do just the same to `plane`, and that have the same links in any table.
+fn twin_key(unit: &AffineSystem, map: usize, plane: usize) -> (usize, Vec<u64>, Vec<[bool; 2]>) {
+    let affine = &unit.maps()[map].affine;
+    let rows = 2 * plane..2 * plane + 2;
+    let numbers = affine.matrix[rows.clone()].iter().flatten().chain(&affine.offset[rows]);
+    let chain = unit.chain();
+    let others = if chain.has_memory() { 0..unit.maps().len() } else { 0..0 };
+    let links = others.map(|other| [chain.after(other)[map] > 0.0, chain.after(map)[other] > 0.0]);
+    (plane, numbers.map(|number| number.to_bits()).collect(), links.collect())
 }
 
 /// An octagon around the walker's states, as they lie in `plane`.
 fn outline_in(unit: &AffineSystem, plane: usize) -> Outline {
-    let maps: Vec<Affine> = unit.maps().iter().map(|map| map.affine).collect();
-    let all: Vec<usize> = (0..maps.len()).collect();
-    let enclosure = Enclosure::unit_box(unit.dim());
-    let line = |step: usize| {
-        let normal = DVec2::from_angle(step as f64 * TAU / DIRECTIONS as f64);
-        let mut direction = [0.0; MAX_DIM];
-        normal.write_to_slice(&mut direction[2 * plane..]);
-        let [_, reach] =
-            SupportSearch::new(&maps, unit.chain(), &enclosure).bounds(&direction, &all, REACH_TOLERANCE);
-        (normal, reach)
-    };
-    let lines: Vec<SupportLine> = (0..DIRECTIONS).into_par_iter().map(line).collect();
+    let lines: Vec<SupportLine> =
+        (0..DIRECTIONS).into_par_iter().map(|step| support_line(unit, plane, step)).collect();
     let corners = (0..DIRECTIONS).map(|side| meet(lines[side], lines[(side + 1) % DIRECTIONS]));
     Outline::around(&convex_hull(corners.collect()), DVec2::splat(1e-9))
 }
 
+/// The line that bounds the states in `plane`, along direction number `step`.
+fn support_line(unit: &AffineSystem, plane: usize, step: usize) -> SupportLine {
+    let maps: Vec<Affine> = unit.maps().iter().map(|map| map.affine).collect();
+    let all: Vec<usize> = (0..maps.len()).collect();
+    let enclosure = Enclosure::unit_box(unit.dim());
+    let normal = DVec2::from_angle(step as f64 * TAU / DIRECTIONS as f64);
+    let mut direction = [0.0; MAX_DIM];
+    normal.write_to_slice(&mut direction[2 * plane..]);
+    let search = SupportSearch::new(&maps, unit.chain(), &enclosure);
+    let [_, reach] = search.bounds(&direction, &all, REACH_TOLERANCE);
+    (normal, reach)
+}
+
 /// For each map, a state that it may be applied to: the most central of a walk's, if that has any.
 fn witnesses(unit: &AffineSystem) -> Vec<Point> {
-    let chain = unit.chain();
-    let count = unit.maps().len();
     let mut orbit = Orbit::new(unit, 0);
-    let step = |_| {
+    // Each state comes with the map that led to it.
+    let mut states = Vec::new();
+    for _ in 0..WALK_STEPS {
         orbit.step();
-        (orbit.map, orbit.point)
-    };
-    let mut walk: Vec<(usize, Point)> = (0..WALK_STEPS).map(step).collect();
-    walk.sort_by(|a, b| dot(&a.1, &a.1).total_cmp(&dot(&b.1, &b.1)));
-    let state_before = |map: usize, states: &[(usize, Point)]| {
-        states.iter().find(|(last, _)| chain.after(*last)[map] > 0.0).map(|&(_, state)| state)
-    };
-    let mut found: Vec<Option<Point>> = (0..count).map(|map| state_before(map, &walk)).collect();
+        states.push((orbit.map, orbit.point));
+    }
+    states.sort_by(|(_, a), (_, b)| dot(a, a).total_cmp(&dot(b, b)));
+    let (_, most_central) = states[0];
+    let mut found: Vec<Option<Point>> = vec![None; unit.maps().len()];
     // A rare map may have been missed, but every map can be reached from every other.
-    for _ in 0..count {
+    for _ in 0..=found.len() {
+        for (map, witness) in found.iter_mut().enumerate().filter(|(_, witness)| witness.is_none()) {
+            let before = states.iter().find(|(last, _)| unit.chain().after(*last)[map] > 0.0);
+            *witness = before.map(|&(_, state)| state);
+        }
         if found.iter().all(Option::is_some) {
             break;
         }
-        let after =
-            |(map, state): (usize, &Option<Point>)| Some((map, unit.maps()[map].affine.apply(&(*state)?)));
-        let states: Vec<(usize, Point)> = found.iter().enumerate().filter_map(after).collect();
-        (0..).zip(&mut found).for_each(|(map, state)| *state = state.or_else(|| state_before(map, &states)));
+        let known = found.iter().enumerate().filter_map(|(map, witness)| Some((map, (*witness)?)));
+        states = known.map(|(map, witness)| (map, unit.maps()[map].affine.apply(&witness))).collect();
     }
-    found.into_iter().map(|state| state.unwrap_or(walk[0].1)).collect()
+    found.into_iter().map(|witness| witness.unwrap_or(most_central)).collect()
 }

@@ -4,7 +4,7 @@
 use glam::DVec2;
 
 use crate::methods::escape::plan::complete::CompletePlan;
-use crate::methods::escape::plan::copies::{CopyOf, MAX_WORK, NearestPoint, SearchedCode, Tolerances};
+use crate::methods::escape::plan::copies::{CopyOf, MAX_WORK, NearestPoint, Probe, SearchedCode, Tolerances};
 
 /// The nearest point of the attractor to `pixel`, as far as the plan's tolerances care.
 pub fn search<Code: SearchedCode>(plan: &CompletePlan<Code>, pixel: DVec2) -> NearestPoint {
@@ -26,26 +26,34 @@ fn search_within<Code: SearchedCode>(
     enough: f64,
 ) -> NearestPoint {
     let code = &plan.code;
-    let witness_distance = |copy: &CopyOf<Code>| code.witness(&copy.seen_from(pixel)).length();
     let mut best = NearestPoint { distance: reach, color: 0.0, is_certain: true };
-    // Each copy waits with its outline's distance. The last is taken first.
-    let with_gap = |copy: CopyOf<Code>| (code.plain_gap(&copy.seen_from(pixel)), copy);
-    let mut waiting: Vec<(f64, CopyOf<Code>)> = plan.roots.iter().rev().copied().map(with_gap).collect();
+    // Each copy waits with its outline's distance and its witness's. The last is taken first.
+    let mut waiting: Vec<_> =
+        plan.roots.iter().rev().map(|&root| (plain_probe(code, &root, pixel), root)).collect();
     for _ in 0..MAX_WORK {
-        let Some((gap, copy)) = waiting.pop().filter(|_| best.distance >= enough) else {
+        let Some((Probe { gap, witness }, copy)) = waiting.pop().filter(|_| best.distance >= enough) else {
             return best;
         };
-        if witness_distance(&copy) < best.distance {
-            best.distance = witness_distance(&copy);
+        if witness < best.distance {
+            best.distance = witness;
             best.color = copy.color.apply(0.5);
         }
         if gap < plan.tolerances.cutoff(best.distance) {
             let first = waiting.len();
-            let maps = (0..code.map_count()).filter(|&map| !code.repeats_a_sibling(&copy, map, 0.0));
-            waiting.extend(maps.filter_map(|map| code.child(&copy, map)).map(with_gap));
-            let promise = |(gap, child): &(f64, CopyOf<Code>)| gap + 0.1 * witness_distance(child);
-            waiting[first..].sort_by(|a, b| promise(b).total_cmp(&promise(a)));
+            let children = (0..code.map_count()).filter_map(|map| code.child(&copy, map, 0.0));
+            waiting.extend(children.map(|child| (plain_probe(code, &child, pixel), child)));
+            waiting[first..].sort_by(|(a, _), (b, _)| rank(b).total_cmp(&rank(a)));
         }
     }
     NearestPoint { is_certain: false, ..best }
+}
+
+fn plain_probe<Code: SearchedCode>(code: &Code, copy: &CopyOf<Code>, pixel: DVec2) -> Probe {
+    let copy = copy.seen_from(pixel);
+    Probe { gap: code.plain_gap(&copy), witness: code.witness(&copy).length() }
+}
+
+/// The least is the most promising.
+fn rank(probe: &Probe) -> f64 {
+    probe.gap + 0.1 * probe.witness
 }
