@@ -5,6 +5,8 @@
 struct Blocks {
     target_width: u32,
     target_height: u32,
+    // Added to a block's `first` and `end`, modulo 2^32, it gives their places in `words`.
+    list_shift: u32,
     // Blocks, as four words each, and then the lists of stamps that they index.
     words: array<u32>,
 }
@@ -110,12 +112,12 @@ fn apply_stamp(stamp: Stamp, pixel: vec2i, held: vec2u) -> vec2u {
 fn gather(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let block = 4u * group.x;
     let pixel = vec2u(blocks.words[block] + lane % BLOCK_SIDE, blocks.words[block + 1u] + lane / BLOCK_SIDE);
-    let end = blocks.words[block + 3u];
+    let end = blocks.words[block + 3u] + blocks.list_shift;
     var entry = end;
     if pixel.x < blocks.target_width && pixel.y < blocks.target_height {
         let index = pixel.y * blocks.target_width + pixel.x;
         var texel = image[index];
-        for (entry = blocks.words[block + 2u]; entry < end; entry++) {
+        for (entry = blocks.words[block + 2u] + blocks.list_shift; entry < end; entry++) {
             texel = apply_stamp(stamps[blocks.words[entry]], vec2i(pixel), texel);
         }
         image[index] = texel;

@@ -3,7 +3,7 @@
 use glam::{DAffine2, DVec2, Vec3};
 use rayon::prelude::*;
 
-use super::plan::pass::{ImageCopy, Optics};
+use super::plan::pass::ImageCopy;
 use super::runner::{FeedbackImage, PassRunner};
 use super::start::Start;
 use crate::error::{Result, bail};
@@ -11,7 +11,7 @@ use crate::film::texel::{Texel, TexelKind};
 use crate::geometry::algebra::{inverse, is_singular, norm};
 use crate::geometry::polygon::convex_hull;
 use crate::methods::job::Job;
-use crate::model::{Affine, AffineSystem, ColorStep, PixelRect, Window, linear_from_srgb};
+use crate::model::{Affine, AffineSystem, PixelRect, Window, linear_from_srgb};
 use crate::monitor::{Monitor, Subtask};
 use crate::warning::warning;
 
@@ -22,7 +22,7 @@ const MOST_AUTOMATIC_PASSES: u32 = 1000;
 pub struct Evolution {
     /// The pixels of the working image. It reaches past the view to wherever light can lie that
     /// later returns.
-    pub area: PixelRect,
+    area: PixelRect,
     /// After this many passes any start has shrunk to a pixel.
     pub passes_needed: u32,
     copies: Vec<ImageCopy>,
@@ -43,37 +43,28 @@ impl Evolution {
         let pixel_from_world =
             attractor.map_or(view.pixel_from_world(), |attractor| attractor.pixel_from_world(&view));
         let copies = copies_in(system, pixel_from_world)?;
-        let in_pixels = |window: Window| window.mapped(pixel_from_world);
         let attractor = attractor.filter(|attractor| attractor.extent.certified);
-        let captured = settings.aperture.map(|radius| in_pixels(Window::around([DVec2::ZERO]).grown(radius)));
-        let Some(light_bounds) = attractor.map(|attractor| in_pixels(attractor.extent.bounds)).or(captured)
-        else {
+        let aperture = settings.aperture.map(|radius| Window::around([DVec2::ZERO]).grown(radius));
+        let Some(light_bounds) = attractor.map(|attractor| attractor.extent.bounds).or(aperture) else {
             bail!(
                 "feedback needs a bounded attractor, and this code contracts only on average; bound it with ‹aperture = R›, or use ‹method = chaos›"
             );
         };
 
+        let light_bounds = light_bounds.mapped(pixel_from_world);
+        let captured = aperture.map_or(Window::EVERYWHERE, |aperture| aperture.mapped(pixel_from_world));
         let view_box = view.rect().window();
-        let image_around = |window: Window| {
-            let window =
-                captured.map_or(window, |captured| window.intersection(captured)).grown(2.0).union(view_box);
-            Window { min: window.min.floor(), max: window.max.ceil() }
-        };
-        let bytes = |window: &Window| 2.0 * size_of::<Texel>() as f64 * window.size().element_product();
-        let least = image_around(light_bounds);
-        let generous_box = image_around(light_bounds.union(box_of_first_copies(view_box, &copies)));
-        let image =
-            if bytes(&generous_box) <= 2.5 * bytes(&least) && generous_box.size().max_element() < 8192.0 {
-                generous_box
-            } else {
-                least
-            };
-        if bytes(&image) > memory as f64 || image.size().max_element() > 1e7 {
+        let least = image_around(light_bounds.intersection(captured), view_box);
+        let first_light = light_bounds.union(box_of_first_copies(view_box, &copies));
+        let generous = image_around(first_light.intersection(captured), view_box);
+        let is_affordable = bytes(generous) <= 2.5 * bytes(least) && generous.size().max_element() < 8192.0;
+        let image = if is_affordable { generous } else { least };
+        if bytes(image) > memory as f64 || image.size().max_element() > 1e7 {
             bail!(Memory => "passes at this scale need images of the whole attractor, {:.0}x{:.0} pixels and {:.1} GiB; pass a larger \
                  ‹memory›, show more of it, leave out ‹passes› and ‹frames›, or use ‹method = escape› or chaos",
                 image.size().x,
                 image.size().y,
-                bytes(&image) / f64::from(1 << 30)
+                bytes(image) / f64::from(1 << 30)
             );
         }
         let [left, top] = image.min.as_ivec2().into();
@@ -124,16 +115,17 @@ impl Evolution {
         };
         while self.passes < passes && !self.is_steady {
             let monitor = Subtask::part(monitor, self.passes as usize, passes as usize);
-            let mut next = runner.run_pass(&[&image], &self.copies, self.area, &monitor)?;
-            let report = runner.apply_optics(&mut next, &image, |strip| {
-                Optics::new(self.threshold, self.aperture_from_pixel, strip)
-            })?;
+            let mut next =
+                runner.run_pass(std::slice::from_ref(&image), &self.copies, self.area, &monitor)?;
+            let report = runner.apply_optics(&mut next, &image, self.threshold, self.aperture_from_pixel)?;
             image = next;
             self.passes += 1;
             self.is_steady = !(report.has_changed && report.is_lit);
             monitor.progress(1.0);
+            if report.is_lit {
+                continue;
+            }
             match self.threshold {
-                _ if report.is_lit => {}
                 Some(threshold) => warning!(monitor, EmptyView =>
                     "the threshold {threshold} extinguished the pattern at pass {}; lower it", self.passes
                 ),
@@ -147,29 +139,36 @@ impl Evolution {
     }
 }
 
+/// The whole pixels that hold `light`, with a margin, and the view.
+fn image_around(light: Window, view_box: Window) -> Window {
+    let window = light.grown(2.0).union(view_box);
+    Window { min: window.min.floor(), max: window.max.ceil() }
+}
+
+/// The memory of two working images.
+fn bytes(image: Window) -> f64 {
+    2.0 * size_of::<Texel>() as f64 * image.size().element_product()
+}
+
 /// One pass's copies, in the pixels of the picture plane.
 fn copies_in(system: &AffineSystem, pixel_from_world: DAffine2) -> Result<Vec<ImageCopy>> {
     let pixel_from_state = Affine::from_glam(pixel_from_world).after(&system.world_from_state());
-    let is_hidden = |map: usize| system.maps()[map].visibility < 1.0;
-    let usable = !is_singular(&system.world_from_state()) && !system.chain().live_maps().any(is_hidden);
-    let Some(state_from_pixel) = inverse(&pixel_from_state).filter(|_| usable) else {
+    let hides_maps = system.chain().live_maps().any(|map| system.maps()[map].visibility < 1.0);
+    let is_usable = !hides_maps && !is_singular(&system.world_from_state());
+    let Some(state_from_pixel) = inverse(&pixel_from_state).filter(|_| is_usable) else {
         bail!(
             "single passes cannot show hidden maps or a singular final transform; leave out ‹passes›, ‹frames›, ‹threshold› and ‹aperture›"
         );
     };
-    let colors: Vec<ColorStep> = system.color_steps();
-    let copy = |index: usize| {
+    let colors = system.color_steps();
+    let mut copies = Vec::new();
+    for index in system.chain().live_maps() {
         let map = &system.maps()[index];
-        ImageCopy {
-            source: 0,
-            target_from_source: pixel_from_state.after(&map.affine).after(&state_from_pixel).to_glam(),
-            mass: map.weight,
-            color: colors[index],
+        let target_from_source = pixel_from_state.after(&map.affine).after(&state_from_pixel).to_glam();
+        if norm(&Affine::from_glam(target_from_source)) > 1e4 {
+            bail!("a map magnifies the image more than 10,000 times in this window; use ‹method = chaos›");
         }
-    };
-    let copies: Vec<ImageCopy> = system.chain().live_maps().map(copy).collect();
-    if copies.iter().any(|copy| norm(&Affine::from_glam(copy.target_from_source)) > 1e4) {
-        bail!("a map magnifies the image more than 10,000 times in this window; use ‹method = chaos›");
+        copies.push(ImageCopy { source: 0, target_from_source, mass: map.weight, color: colors[index] });
     }
     Ok(copies)
 }
@@ -178,10 +177,10 @@ fn copies_in(system: &AffineSystem, pixel_from_world: DAffine2) -> Result<Vec<Im
 fn box_of_first_copies(view_box: Window, copies: &[ImageCopy]) -> Window {
     let mut hull = view_box.corners().to_vec();
     let mut all = view_box;
-    for _ in 0..if copies.len() <= 64 { 8 } else { 1 } {
-        let images = copies
-            .iter()
-            .flat_map(|copy| hull.iter().map(|&vertex| copy.target_from_source.transform_point2(vertex)));
+    let passes = if copies.len() <= 64 { 8 } else { 1 };
+    for _ in 0..passes {
+        let maps = copies.iter().map(|copy| &copy.target_from_source);
+        let images = maps.flat_map(|map| hull.iter().map(|&vertex| map.transform_point2(vertex)));
         hull = convex_hull(images.collect());
         all = all.union(Window::around(hull.iter().copied()));
     }
@@ -192,27 +191,20 @@ fn box_of_first_copies(view_box: Window, copies: &[ImageCopy]) -> Window {
 /// or an optical image, the pixels that are at least about half as bright as the brightest are lit.
 fn first_image(job: &Job, start: &Start, area: PixelRect, runner: &PassRunner) -> Result<FeedbackImage> {
     let format = runner.format;
-    let view_box = job.film_view().rect();
-    let size = view_box.window().size();
-    let light =
-        |column: i32, row: i32| start.light((DVec2::new(column.into(), row.into()) + 0.5) / size, 1.0 / size);
+    let size = job.film_view().rect().window().size();
     let (total, peak) = start_light(job, start);
     let bright = peak * linear_from_srgb(0.5);
     runner.image_from(area, |strip, texels| {
         texels.par_chunks_mut(strip.width as usize).enumerate().for_each(|(row, line)| {
             for (column, texel) in (strip.left..).zip(line) {
-                let light = light(column, strip.top + row as i32);
+                let light = start.light(column, strip.top + row as i32, size);
                 let amount = light.max_element();
-                let payload =
-                    if format.has_rgb { light / amount } else { Vec3::X * (column as f32 / size.x as f32) };
-                match format.kind {
-                    TexelKind::Measure if amount > 0.0 => {
-                        *texel = format.texel((f64::from(amount) / total) as f32, payload)
-                    }
-                    TexelKind::Set | TexelKind::Optical if amount > bright => {
-                        *texel = format.texel(1.0, payload)
-                    }
-                    _ => {}
+                let across = column as f32 / size.x as f32;
+                let payload = if format.has_rgb { light / amount } else { Vec3::X * across };
+                if format.kind == TexelKind::Measure && amount > 0.0 {
+                    *texel = format.texel((f64::from(amount) / total) as f32, payload);
+                } else if format.kind != TexelKind::Measure && amount > bright {
+                    *texel = format.texel(1.0, payload);
                 }
             }
         });
@@ -221,16 +213,18 @@ fn first_image(job: &Job, start: &Start, area: PixelRect, runner: &PassRunner) -
 
 /// The sum and the peak of the start's light over the image.
 pub fn start_light(job: &Job, start: &Start) -> (f64, f32) {
-    let view_box = job.film_view().rect();
-    let size = view_box.window().size();
-    let row = |row: u32| {
-        let amounts = (0..view_box.width).map(|column| {
-            start.light((DVec2::new(column.into(), row.into()) + 0.5) / size, 1.0 / size).max_element()
-        });
-        amounts.fold((0.0, 0f32), |(sum, peak), amount| (sum + f64::from(amount), peak.max(amount)))
-    };
-    let rows: Vec<(f64, f32)> = (0..view_box.height).into_par_iter().map(row).collect();
-    rows.iter().fold((0.0, 0.0), |(sum, peak), row| (sum + row.0, peak.max(row.1)))
+    let image = job.film_view().rect();
+    let size = image.window().size();
+    let rows = (0..image.height as i32).into_par_iter().map(|row| {
+        let amounts = (0..image.width as i32).map(|column| start.light(column, row, size).max_element());
+        sum_and_peak(amounts.map(|amount| (amount.into(), amount)))
+    });
+    // The rows are added in order, so that the sum does not depend on the threads.
+    sum_and_peak(rows.collect::<Vec<_>>().into_iter())
+}
+
+fn sum_and_peak(parts: impl Iterator<Item = (f64, f32)>) -> (f64, f32) {
+    parts.fold((0.0, 0.0), |(sum, peak), (part_sum, part_peak)| (sum + part_sum, peak.max(part_peak)))
 }
 
 /// Warns of each map that fails Sasaki's capture condition ξ > ξ s + |k|.

@@ -3,7 +3,7 @@
 use wgpu::{Buffer, ComputePipeline};
 
 use super::plan::pass::{Optics, PassReport, STEADY};
-use super::plan::sweep::{BLOCK_SIDE, Block, Stamp, Sweep};
+use super::plan::sweep::{BLOCK_SIDE, Stamp, Sweep};
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::pacer::Pacer;
 use crate::device::shader::{ShaderSource, WORKGROUP_SIZE};
@@ -34,7 +34,6 @@ pub struct GpuPasses {
     pub gpu: Gpu,
     source: ShaderSource,
     gather: ComputePipeline,
-    apply_optics: Option<ComputePipeline>,
     pacer: Pacer,
     report: Buffer,
     /// The count of finished work that the first word of `report` should hold by now.
@@ -44,17 +43,9 @@ pub struct GpuPasses {
 impl GpuPasses {
     pub fn new(gpu: &Gpu, format: TexelFormat) -> Result<Self> {
         let source = source(format);
-        let pacer = Pacer::new(FIRST_SUBMISSION);
         let gather = gpu.pipeline(&source, "gather")?;
-        Ok(Self {
-            gpu: gpu.clone(),
-            source,
-            gather,
-            apply_optics: None,
-            pacer,
-            report: gpu.buffer(12)?,
-            asked: 0,
-        })
+        let pacer = Pacer::new(FIRST_SUBMISSION);
+        Ok(Self { gpu: gpu.clone(), source, gather, pacer, report: gpu.buffer(12)?, asked: 0 })
     }
 
     /// Adds the sweeps' stamps of `source` to `target`, a strip that covers `area`.
@@ -67,32 +58,26 @@ impl GpuPasses {
         area: PixelRect,
     ) -> Result<()> {
         let gpu = &self.gpu;
-        let stamps = self.gpu.upload(stamps)?;
+        let stamps = gpu.upload(stamps)?;
         for sweep in sweeps {
             let mut first = 0;
             while first < sweep.blocks.len() {
                 let start = sweep.blocks[first].first;
                 let mut end = first;
                 let mut work = 0.0;
-                let has_room = |end: usize| {
-                    end - first < MAX_WORKGROUPS
-                        && ((sweep.blocks[end].first - start) as usize) < MOST_SUBMITTED_ENTRIES
-                };
-                while end < sweep.blocks.len() && work < self.pacer.budget() && has_room(end) {
+                while end < sweep.blocks.len()
+                    && end - first < MAX_WORKGROUPS
+                    && work < self.pacer.budget()
+                    && ((sweep.blocks[end].first - start) as usize) < MOST_SUBMITTED_ENTRIES
+                {
                     work += f64::from(sweep.taps[end]);
                     end += 1;
                 }
                 let blocks = &sweep.blocks[first..end];
-                let shift = (4 * (end - first) as u32).wrapping_sub(start);
-                let moved = |block: &Block| Block {
-                    first: block.first.wrapping_add(shift),
-                    end: block.end.wrapping_add(shift),
-                    ..*block
-                };
-                let moved: Vec<Block> = blocks.iter().map(moved).collect();
                 let list = &sweep.list[start as usize..sweep.blocks[end - 1].end as usize];
-                let words =
-                    gpu.upload(&[&[area.width, area.height], bytemuck::cast_slice(&moved), list].concat())?;
+                let list_shift = (4 * blocks.len() as u32).wrapping_sub(start);
+                let head = [area.width, area.height, list_shift];
+                let words = gpu.upload(&[&head, bytemuck::cast_slice(blocks), list].concat())?;
                 let buffers = [(0, source), (1, target), (2, &self.report), (3, &stamps), (4, &words)];
                 self.pacer.submit(gpu, work, || gpu.dispatch(&self.gather, &buffers, blocks.len()))?;
                 self.asked += blocks.len() as u64 * u64::from(BLOCK_SIDE);
@@ -104,22 +89,17 @@ impl GpuPasses {
 
     pub fn apply_optics(&mut self, optics: &Optics, earlier: &Buffer, strip: &Buffer) -> Result<PassReport> {
         let gpu = &self.gpu;
-        let pipeline = match &mut self.apply_optics {
-            Some(pipeline) => pipeline,
-            empty => empty.insert(gpu.pipeline(&self.source, "apply_optics")?),
-        };
+        let pipeline = gpu.pipeline(&self.source, "apply_optics")?;
         gpu.write(&self.report, 4, &[0u32; 2]);
         for first in (0..optics.end).step_by(MAX_WORKGROUPS * WORKGROUP_SIZE as usize) {
             let workgroups = ((optics.end - first).div_ceil(WORKGROUP_SIZE) as usize).min(MAX_WORKGROUPS);
             let part = gpu.upload(&[Optics { first, ..*optics }])?;
-            gpu.dispatch(pipeline, &[(0, earlier), (1, strip), (2, &self.report), (5, &part)], workgroups)?;
+            gpu.dispatch(&pipeline, &[(0, earlier), (1, strip), (2, &self.report), (5, &part)], workgroups)?;
             self.asked += workgroups as u64;
         }
         self.confirm()?;
-        self.gpu.read(&self.report, 0, 3, |words: &[u32]| PassReport {
-            is_lit: words[1] != 0,
-            has_changed: words[2] != 0,
-        })
+        let [_, lit, changed] = gpu.read(&self.report, 0, 1, |report: &[[u32; 3]]| report[0])?;
+        Ok(PassReport { is_lit: lit != 0, has_changed: changed != 0 })
     }
 
     /// Makes the next read fail unless all the work so far was finished.

@@ -4,7 +4,7 @@ use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 
 use super::plan::cut::PyramidLevel;
-use super::plan::pyramid::{LevelRecipe, Pyramid};
+use super::plan::pyramid::{LevelRecipe, Pyramid, passes_below_top};
 use super::runner::{FeedbackImage, PassRunner};
 use crate::analysis::orbit::Orbit;
 use crate::error::Result;
@@ -31,11 +31,8 @@ impl<'a> LimitImages<'a> {
         kind: TexelKind,
         least_side: f64,
     ) -> Result<Self> {
-        Ok(Self {
-            attractor,
-            pyramid: Pyramid::new(attractor, view, view.rect().refined(1, halo), kind, least_side)?,
-            images: Vec::new(),
-        })
+        let pyramid = Pyramid::new(attractor, view, view.rect().refined(1, halo), kind, least_side)?;
+        Ok(Self { attractor, pyramid, images: Vec::new() })
     }
 
     /// The texels of `area` of the view; none at all if it is dark.
@@ -49,65 +46,70 @@ impl<'a> LimitImages<'a> {
         if copies.is_empty() {
             return Ok(None);
         }
-        if self.pyramid.recipe == LevelRecipe::Flooded && self.images.is_empty() {
-            self.images = self.flooded_levels(runner)?;
+        if self.images.is_empty() {
+            self.images = match self.pyramid.recipe {
+                LevelRecipe::Flooded => self.flooded_levels(runner)?,
+                _ => self.drawn_levels(runner, monitor)?,
+            };
         }
-        while self.images.len() < self.pyramid.levels.len() {
-            let image = self.next_level(runner, monitor)?;
-            self.images.push(image);
-        }
-        let image = runner.run_pass(&self.images.iter().collect::<Vec<_>>(), &copies, area, monitor)?;
+        let image = runner.run_pass(&self.images, &copies, area, monitor)?;
         runner.cut(&image, area).map(Some)
     }
 
     fn flooded_levels(&self, runner: &PassRunner) -> Result<Vec<FeedbackImage>> {
-        let attractor = self.attractor;
-        let flooded = |level: &PyramidLevel| {
-            let mut offsets = vec![0; level.area() as usize];
-            flood(attractor, level.size, level.pixel_from_unit, |pixel, point| {
-                offsets[pixel] = offset_of(point)
-            });
-            offsets
-        };
         let levels = &self.pyramid.levels;
-        let offsets: Vec<Vec<u32>> = levels.par_iter().rev().with_max_len(1).map(flooded).collect();
-        let image = |(level, offsets): (&PyramidLevel, Vec<u32>)| {
-            runner.image_from(PixelRect::of_size(level.size), |strip, texels| {
+        let attractor = self.attractor;
+        let largest_first = levels.par_iter().rev().with_max_len(1);
+        let offsets: Vec<Vec<u32>> = largest_first.map(|level| flooded(attractor, level)).collect();
+        let mut images = Vec::new();
+        for (level, offsets) in levels.iter().zip(offsets.into_iter().rev()) {
+            images.push(runner.image_from(PixelRect::of_size(level.size), |strip, texels| {
                 let offsets = &offsets[strip.top as usize * strip.width as usize..];
-                texels.iter_mut().zip(offsets).for_each(|(texel, &offset)| texel[0] = offset);
-            })
-        };
-        levels.iter().zip(offsets.into_iter().rev()).map(image).collect()
+                for (texel, &offset) in texels.iter_mut().zip(offsets) {
+                    texel[0] = offset;
+                }
+            })?);
+        }
+        Ok(images)
     }
 
-    fn next_level(&self, runner: &mut PassRunner, monitor: &dyn Monitor) -> Result<FeedbackImage> {
-        let index = self.images.len();
-        let level = self.pyramid.levels[index];
-        let format = runner.format;
-        let area = PixelRect::of_size(level.size);
-        if index == 0 {
-            // The first level is about one pixel across, where every start looks the same: a single
-            // lit pixel.
-            let point = level
-                .pixel_from_unit
-                .transform_point2(DVec2::from_slice(&Orbit::new(&self.attractor.unit, 0).point));
-            let pixel = point.as_uvec2();
-            let mut texel = format.texel(1.0, Vec3::X * 0.5);
-            if format.kind == TexelKind::Set {
-                texel[0] = offset_of(point);
+    /// Each level is a pass over the smaller ones, and then any passes over itself too.
+    fn drawn_levels(&self, runner: &mut PassRunner, monitor: &dyn Monitor) -> Result<Vec<FeedbackImage>> {
+        let pyramid = &self.pyramid;
+        let mut images = vec![self.first_level(runner)?];
+        for (index, level) in pyramid.levels.iter().enumerate().skip(1) {
+            let area = PixelRect::of_size(level.size);
+            images.push(runner.run_pass(&images, &pyramid.level_copies(index, index), area, monitor)?);
+            if let LevelRecipe::Repeated { passes, .. } = pyramid.recipe {
+                let copies = pyramid.level_copies(index, index + 1);
+                for _ in 1..passes_below_top(passes, pyramid.levels.len() - 1 - index) {
+                    images[index] = runner.run_pass(&images, &copies, area, monitor)?;
+                }
             }
-            return runner.image_from(area, |_, texels| {
-                texels[((pixel.y * area.width + pixel.x) as usize).min(area.area() - 1)] = texel
-            });
         }
-        let passes = self.pyramid.passes_for(index);
-        let smaller = self.images.iter().collect::<Vec<_>>();
-        let mut image = runner.run_pass(&smaller, &passes.first, area, monitor)?;
-        for _ in 0..passes.repeats {
-            image = runner.run_pass(&[&smaller[..], &[&image]].concat(), &passes.again, area, monitor)?;
-        }
-        Ok(image)
+        Ok(images)
     }
+
+    /// The first level is about one pixel across, where every start looks the same: a single lit pixel.
+    fn first_level(&self, runner: &PassRunner) -> Result<FeedbackImage> {
+        let level = self.pyramid.levels[0];
+        let area = PixelRect::of_size(level.size);
+        let state = Orbit::new(&self.attractor.unit, 0).point;
+        let point = level.pixel_from_unit.transform_point2(DVec2::from_slice(&state));
+        let index = ((point.y as u32 * area.width + point.x as u32) as usize).min(area.area() - 1);
+        let mut texel = runner.format.texel(1.0, Vec3::X * 0.5);
+        if runner.format.kind == TexelKind::Set {
+            texel[0] = offset_of(point);
+        }
+        runner.image_from(area, |_, texels| texels[index] = texel)
+    }
+}
+
+/// The first word of each texel of `level`.
+fn flooded(attractor: &Attractor, level: &PyramidLevel) -> Vec<u32> {
+    let mut offsets = vec![0; level.area() as usize];
+    flood(attractor, level.size, level.pixel_from_unit, |pixel, point| offsets[pixel] = offset_of(point));
+    offsets
 }
 
 /// The first word of a set's texel that holds `point`, whose coordinates are positive.

@@ -1,14 +1,17 @@
 //! The images of feedback, on either device, and passes between them.
 
+use glam::DAffine2;
+use wgpu::Buffer;
+
 use super::cpu::scatter::{self, StripCopy};
 use super::cpu::{gather, optics};
 use super::gpu::GpuPasses;
 use super::plan::pass::{ImageCopy, Optics, PassReport};
-use super::plan::sweep::plan_sweeps;
+use super::plan::sweep::{parts, plan_sweeps};
 use super::reference;
 use crate::device::backend::Backend;
 use crate::device::gpu::MAX_BINDING_BYTES;
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::film::memory::FilmMemory;
 use crate::film::texel::{Texel, TexelFormat};
 use crate::model::PixelRect;
@@ -17,14 +20,22 @@ use crate::monitor::{Monitor, stop_if_cancelled};
 /// Copies that are planned together, which bounds the memory of their lists.
 const COPIES_AT_ONCE: usize = 1 << 14;
 
-enum StripMemory {
-    Host(Vec<Texel>),
-    Device(wgpu::Buffer),
+/// An image, in strips of whole rows that each fit one binding. Only the runner that made it can use it.
+pub struct FeedbackImage {
+    strips: Vec<Strip>,
 }
 
-/// An image, in strips of whole rows that each fit one binding.
-pub struct FeedbackImage {
-    strips: Vec<(PixelRect, StripMemory)>,
+/// On the host it has `texels`, and on a GPU a `buffer` in their place.
+struct Strip {
+    area: PixelRect,
+    texels: Vec<Texel>,
+    buffer: Option<Buffer>,
+}
+
+impl Strip {
+    fn buffer(&self) -> &Buffer {
+        self.buffer.as_ref().expect("a runner on a GPU gives each strip a buffer")
+    }
 }
 
 /// Makes images of one format and runs passes on them.
@@ -38,30 +49,22 @@ pub struct PassRunner {
 impl PassRunner {
     pub fn new(backend: &Backend, format: TexelFormat) -> Result<Self> {
         let on_gpu = backend.gpu().map(|gpu| GpuPasses::new(gpu, format)).transpose()?;
-        Ok(Self {
-            format,
-            on_gpu,
-            is_reference: matches!(backend, Backend::Reference),
-            strip_bytes: MAX_BINDING_BYTES,
-        })
+        let is_reference = matches!(backend, Backend::Reference);
+        Ok(Self { format, on_gpu, is_reference, strip_bytes: MAX_BINDING_BYTES })
     }
 
-    pub fn dark_image(&self, area: PixelRect) -> Result<FeedbackImage> {
+    fn dark_image(&self, area: PixelRect) -> Result<FeedbackImage> {
         let rows = (self.strip_bytes / size_of::<Texel>() / area.width as usize).max(1);
-        let strip = |top: u32| {
-            let rect = PixelRect {
-                top: area.top + top as i32,
-                height: (area.height - top).min(rows as u32),
-                ..area
-            };
-            Ok(match &self.on_gpu {
-                Some(on_gpu) => {
-                    (rect, StripMemory::Device(on_gpu.gpu.buffer(rect.area() * size_of::<Texel>())?))
-                }
-                None => (rect, StripMemory::Host(vec![[0; 2]; rect.area()])),
-            })
-        };
-        Ok(FeedbackImage { strips: (0..area.height).step_by(rows).map(strip).collect::<Result<_>>()? })
+        let mut strips = Vec::new();
+        for area in parts(area, [area.width, rows as u32]) {
+            let mut strip = Strip { area, texels: Vec::new(), buffer: None };
+            match &self.on_gpu {
+                Some(on_gpu) => strip.buffer = Some(on_gpu.gpu.buffer(area.area() * size_of::<Texel>())?),
+                None => strip.texels = vec![[0; 2]; area.area()],
+            }
+            strips.push(strip);
+        }
+        Ok(FeedbackImage { strips })
     }
 
     /// An image that holds what `fill` puts in each strip.
@@ -71,16 +74,14 @@ impl PassRunner {
         fill: impl Fn(PixelRect, &mut [Texel]),
     ) -> Result<FeedbackImage> {
         let mut image = self.dark_image(area)?;
-        for (rect, memory) in &mut image.strips {
-            match (memory, &self.on_gpu) {
-                (StripMemory::Host(texels), _) => fill(*rect, texels),
-                (StripMemory::Device(buffer), Some(on_gpu)) => {
-                    let mut texels = vec![[0; 2]; rect.area()];
-                    fill(*rect, &mut texels);
-                    on_gpu.gpu.write(buffer, 0, &texels);
-                    on_gpu.gpu.flush()?;
-                }
-                _ => bail!("{MISMATCH}"),
+        for strip in &mut image.strips {
+            if let Some(on_gpu) = &self.on_gpu {
+                let mut texels = vec![[0; 2]; strip.area.area()];
+                fill(strip.area, &mut texels);
+                on_gpu.gpu.write(strip.buffer(), 0, &texels);
+                on_gpu.gpu.flush()?;
+            } else {
+                fill(strip.area, &mut strip.texels);
             }
         }
         Ok(image)
@@ -89,59 +90,56 @@ impl PassRunner {
     /// One pass: a new image that covers `area`.
     pub fn run_pass(
         &mut self,
-        sources: &[&FeedbackImage],
+        sources: &[FeedbackImage],
         copies: &[ImageCopy],
         area: PixelRect,
         monitor: &dyn Monitor,
     ) -> Result<FeedbackImage> {
         let mut target = self.dark_image(area)?;
-        let format = self.format;
-        if self.on_gpu.is_none() && !self.is_reference && scatter::serves(format) {
-            let strips_of = |copy| {
-                let copy: &ImageCopy = copy;
-                sources[copy.source].strips.iter().filter_map(move |(strip, memory)| match memory {
-                    StripMemory::Host(texels) => Some(StripCopy { copy, strip: *strip, texels }),
-                    StripMemory::Device(_) => None,
-                })
-            };
-            let copies: Vec<StripCopy> = copies.iter().flat_map(strips_of).collect();
-            for (rect, memory) in &mut target.strips {
-                let StripMemory::Host(into) = memory else { bail!("{MISMATCH}") };
-                scatter::scatter(format, &copies, *rect, into, monitor)?;
+        if self.on_gpu.is_none() && !self.is_reference && scatter::serves(self.format) {
+            let mut strip_copies = Vec::with_capacity(copies.len());
+            for copy in copies {
+                let filter = copy.filter(self.format.kind);
+                for Strip { area, texels, .. } in &sources[copy.source].strips {
+                    let footprint = filter.footprint(*area);
+                    strip_copies.push(StripCopy { copy, strip: *area, texels, footprint });
+                }
+            }
+            for into in &mut target.strips {
+                scatter::scatter(self.format, &strip_copies, into.area, &mut into.texels, monitor)?;
             }
             return Ok(target);
         }
         for (index, source) in sources.iter().enumerate() {
-            let own: Vec<&ImageCopy> = copies.iter().filter(|copy| copy.source == index).collect();
-            for (copies, (strip, from)) in own
-                .chunks(COPIES_AT_ONCE)
-                .flat_map(|copies| source.strips.iter().map(move |strip| (copies, strip)))
-            {
-                for (rect, into) in &mut target.strips {
-                    stop_if_cancelled(monitor)?;
-                    let plan = || plan_sweeps(copies, format.kind, *strip, *rect);
-                    match (from, into, &mut self.on_gpu) {
-                        (StripMemory::Host(from), StripMemory::Host(into), _) if self.is_reference => {
-                            copies.iter().for_each(|copy| {
-                                reference::scatter(format, copy, (*strip, from), *rect, into)
-                            });
-                        }
-                        (StripMemory::Host(from), StripMemory::Host(into), _) => {
-                            let (stamps, sweeps) = plan();
-                            sweeps.iter().for_each(|sweep| {
-                                gather::gather(format, &stamps, sweep, from, into, rect.width as usize)
-                            });
-                        }
-                        (StripMemory::Device(from), StripMemory::Device(into), Some(on_gpu)) => {
-                            let (stamps, sweeps) = plan();
-                            on_gpu.gather(&stamps, &sweeps, from, into, *rect)?;
-                        }
-                        _ => bail!("{MISMATCH}"),
+            let of_source: Vec<&ImageCopy> = copies.iter().filter(|copy| copy.source == index).collect();
+            for copies in of_source.chunks(COPIES_AT_ONCE) {
+                for from in &source.strips {
+                    for into in &mut target.strips {
+                        stop_if_cancelled(monitor)?;
+                        self.add_copies(copies, from, into)?;
                     }
                 }
             }
         }
         Ok(target)
+    }
+
+    fn add_copies(&mut self, copies: &[&ImageCopy], from: &Strip, into: &mut Strip) -> Result<()> {
+        if self.is_reference {
+            for copy in copies {
+                reference::scatter(self.format, copy, (from.area, &from.texels), into.area, &mut into.texels);
+            }
+            return Ok(());
+        }
+        let (stamps, sweeps) = plan_sweeps(copies, self.format.kind, from.area, into.area);
+        if let Some(on_gpu) = &mut self.on_gpu {
+            return on_gpu.gather(&stamps, &sweeps, from.buffer(), into.buffer(), into.area);
+        }
+        let width = into.area.width as usize;
+        for sweep in &sweeps {
+            gather::gather(self.format, &stamps, sweep, &from.texels, &mut into.texels, width);
+        }
+        Ok(())
     }
 
     /// Applies the threshold and the aperture to `image`, and compares it with the `earlier` one of
@@ -150,18 +148,15 @@ impl PassRunner {
         &mut self,
         image: &mut FeedbackImage,
         earlier: &FeedbackImage,
-        optics: impl Fn(PixelRect) -> Optics,
+        threshold: Option<f64>,
+        aperture_from_pixel: Option<DAffine2>,
     ) -> Result<PassReport> {
         let mut report = PassReport::default();
-        for ((rect, memory), (_, earlier)) in image.strips.iter_mut().zip(&earlier.strips) {
-            report = report.and(match (memory, earlier, &mut self.on_gpu) {
-                (StripMemory::Host(strip), StripMemory::Host(earlier), _) => {
-                    optics::apply_optics(self.format, &optics(*rect), earlier, strip)
-                }
-                (StripMemory::Device(strip), StripMemory::Device(earlier), Some(on_gpu)) => {
-                    on_gpu.apply_optics(&optics(*rect), earlier, strip)?
-                }
-                _ => bail!("{MISMATCH}"),
+        for (strip, earlier) in image.strips.iter_mut().zip(&earlier.strips) {
+            let optics = Optics::new(threshold, aperture_from_pixel, strip.area);
+            report = report.and(match &mut self.on_gpu {
+                Some(on_gpu) => on_gpu.apply_optics(&optics, earlier.buffer(), strip.buffer())?,
+                None => optics::apply_optics(self.format.kind, &optics, &earlier.texels, &mut strip.texels),
             });
         }
         Ok(report)
@@ -171,22 +166,20 @@ impl PassRunner {
     pub fn cut(&self, image: &FeedbackImage, area: PixelRect) -> Result<FilmMemory<Texel>> {
         let Some(on_gpu) = &self.on_gpu else {
             let mut texels = vec![[0; 2]; area.area()];
-            for (rect, memory) in &image.strips {
-                let StripMemory::Host(strip) = memory else { bail!("{MISMATCH}") };
-                for [from, to, count] in shared_spans(*rect, area) {
-                    texels[to..][..count].copy_from_slice(&strip[from..][..count]);
+            for strip in &image.strips {
+                for [from, to, count] in common_spans(strip.area, area) {
+                    texels[to..][..count].copy_from_slice(&strip.texels[from..][..count]);
                 }
             }
             return Ok(texels.into());
         };
         on_gpu.confirm()?;
         FilmMemory::on_device(&on_gpu.gpu, area.area(), |texels| {
-            for (rect, memory) in &image.strips {
-                let StripMemory::Device(strip) = memory else { bail!("{MISMATCH}") };
+            for strip in &image.strips {
                 on_gpu.gpu.queue().submit(|encoder| {
-                    for span in shared_spans(*rect, area) {
+                    for span in common_spans(strip.area, area) {
                         let [from, to, bytes] = span.map(|texels| (texels * size_of::<Texel>()) as u64);
-                        encoder.copy_buffer_to_buffer(strip, from, texels, to, bytes);
+                        encoder.copy_buffer_to_buffer(strip.buffer(), from, texels, to, bytes);
                     }
                 })?;
             }
@@ -197,25 +190,25 @@ impl PassRunner {
 
 /// The stretches of texels that lie in both rectangles: each one's start in the first, its start in the
 /// second, and its length.
-fn shared_spans(first: PixelRect, second: PixelRect) -> Vec<[usize; 3]> {
+fn common_spans(first: PixelRect, second: PixelRect) -> Vec<[usize; 3]> {
     let Some(part) = second.touched_by(first.window().grown(-0.5)) else {
         return Vec::new();
     };
-    let start = |rect: PixelRect, row: i32| {
-        (row - rect.top) as usize * rect.width as usize + (part.left - rect.left) as usize
-    };
     if first.width == part.width && second.width == part.width {
-        return vec![[start(first, part.top), start(second, part.top), part.area()]];
+        return vec![[index_in(first, part), index_in(second, part), part.area()]];
     }
-    let rows = part.top..part.top + part.height as i32;
-    rows.map(|row| [start(first, row), start(second, row), part.width as usize]).collect()
+    let rows = parts(part, [part.width, 1]);
+    rows.map(|row| [index_in(first, row), index_in(second, row), row.area()]).collect()
 }
 
-const MISMATCH: &str = "an image of one device was used on another";
+/// The index in `whole` of the first texel of `part`.
+fn index_in(whole: PixelRect, part: PixelRect) -> usize {
+    (part.top - whole.top) as usize * whole.width as usize + (part.left - whole.left) as usize
+}
 
 #[cfg(test)]
 mod tests {
-    use glam::{DAffine2, DVec2, Vec3};
+    use glam::{DVec2, Vec3};
 
     use super::*;
     use crate::film::texel::TexelKind;
@@ -232,12 +225,12 @@ mod tests {
                 let mut runner =
                     PassRunner { strip_bytes, ..PassRunner::new(&Backend::open(device), format).unwrap() };
                 let fill = |rect: PixelRect, texels: &mut [Texel]| {
-                    (rect.top * 50..)
-                        .zip(texels)
-                        .for_each(|(index, texel)| *texel = format.texel((index % 11) as f32, Vec3::ZERO));
+                    for (index, texel) in (rect.top * 50..).zip(texels) {
+                        *texel = format.texel((index % 11) as f32, Vec3::ZERO);
+                    }
                 };
                 let start = runner.image_from(area, fill).unwrap();
-                let image = runner.run_pass(&[&start], &[copy], area, &()).unwrap();
+                let image = runner.run_pass(&[start], &[copy], area, &()).unwrap();
                 let amounts =
                     |texels: &[Texel]| texels.iter().map(|&texel| format.amount(texel)).collect::<Vec<f32>>();
                 runner.cut(&image, area).unwrap().read(amounts).unwrap()

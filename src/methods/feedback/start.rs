@@ -48,14 +48,10 @@ impl Start {
         }
         let (mut picture, _) = picture::read(Path::new(name))?;
         if picture.width() > size[0] || picture.height() > size[1] {
-            picture = resize(
-                &picture,
-                picture.width().min(size[0]),
-                picture.height().min(size[1]),
-                FilterType::Triangle,
-            );
+            let width = picture.width().min(size[0]);
+            let height = picture.height().min(size[1]);
+            picture = resize(&picture, width, height, FilterType::Triangle);
         }
-
         if picture.pixels().all(|pixel| pixel.0[3] == 0 || pixel.0[..3] == [0; 3]) {
             bail!(
                 "{name} is all black, so there is no light to feed back; choose a start with something bright in it"
@@ -64,15 +60,15 @@ impl Start {
         Ok(Self::Picture(picture))
     }
 
-    /// The linear light at `place`, which runs from 0 to 1 across the image and down it.
-    /// `pixel` is a pixel's size in the same units; the central pixels of a solid shape are always lit.
-    pub fn light(&self, place: DVec2, pixel: DVec2) -> Vec3 {
+    /// The linear light in a pixel of an image of this `size`. The central pixels of a solid shape are always lit.
+    pub fn light(&self, column: i32, row: i32, size: DVec2) -> Vec3 {
+        let place = (DVec2::new(column.into(), row.into()) + 0.5) / size;
         if place.min_element() < 0.0 || place.max_element() >= 1.0 {
             return Vec3::ZERO;
         }
         match self {
             Self::Shape(shape) => {
-                let is_central = (place - 0.5).abs().cmplt(0.75 * pixel).all();
+                let is_central = (place - 0.5).abs().cmplt(0.75 * size.recip()).all();
                 let point = if is_central { DVec2::ZERO } else { (place - 0.5) * DVec2::new(2.0, -2.0) };
                 Vec3::splat(f32::from(holds(*shape, point)))
             }

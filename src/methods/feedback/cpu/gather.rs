@@ -25,8 +25,10 @@ pub fn gather(
             let list = &sweep.list[block.first as usize..block.end as usize];
             for (row, line) in (top as i32..).zip(rows.chunks_mut(width)) {
                 for (column, texel) in (left as i32..).zip(line[left..].iter_mut().take(side)) {
-                    let stamps = list.iter().map(|&index| &stamps[index as usize]);
-                    *texel = gather_pixel(format, stamps, source, IVec2::new(column, row), *texel);
+                    let pixel = IVec2::new(column, row);
+                    for &index in list {
+                        *texel = apply_stamp(format, &stamps[index as usize], source, pixel, *texel);
+                    }
                 }
             }
         }
@@ -34,41 +36,29 @@ pub fn gather(
 }
 
 #[inline]
-fn gather_pixel<'a>(
-    format: TexelFormat,
-    stamps: impl Iterator<Item = &'a Stamp>,
-    source: &[Texel],
-    pixel: IVec2,
-    mut result: Texel,
-) -> Texel {
-    for stamp in stamps {
-        let spread = Vec2::from(stamp.spread);
-        let origin = Vec2::from(stamp.offset)
-            - Mat2::from_cols_array(&stamp.frame) * (pixel - IVec2::from(stamp.anchor)).as_vec2();
-        let recolor = |payload: Vec3| {
-            if format.has_rgb { payload } else { payload * stamp.color[0] + Vec3::X * stamp.color[1] }
-        };
-        let mut amount = 0.0;
-        let mut payload = Vec3::ZERO;
-        visit(stamp, origin, source, |place, texel| {
-            let overlap = (place + 0.5).min(spread / 2.0) - (place - 0.5).max(-spread / 2.0);
-            let weight = overlap.max(Vec2::ZERO).element_product() * f32::from_bits(texel[0]);
-            amount += weight;
-            payload += weight * format.unpack(texel[1]);
-        });
-        let mut added = amount * stamp.gain / spread.element_product();
-        if format.kind == TexelKind::Optical {
-            added = added.min(1.0);
-        }
-        if added >= f32::MIN_POSITIVE {
-            let total = f32::from_bits(result[0]) + added;
-            result = [
-                total.to_bits(),
-                format.pack(format.unpack(result[1]).lerp(recolor(payload / amount), added / total)),
-            ];
-        }
+fn apply_stamp(format: TexelFormat, stamp: &Stamp, source: &[Texel], pixel: IVec2, held: Texel) -> Texel {
+    let spread = Vec2::from(stamp.spread);
+    let local = (pixel - IVec2::from(stamp.anchor)).as_vec2();
+    let origin = Vec2::from(stamp.offset) - Mat2::from_cols_array(&stamp.frame) * local;
+    let mut amount = 0.0;
+    let mut payload = Vec3::ZERO;
+    visit(stamp, origin, source, |place, texel| {
+        let overlap = (place + 0.5).min(spread / 2.0) - (place - 0.5).max(-spread / 2.0);
+        let weight = overlap.max(Vec2::ZERO).element_product() * f32::from_bits(texel[0]);
+        amount += weight;
+        payload += weight * format.unpack(texel[1]);
+    });
+    let mut added = amount * stamp.gain / spread.element_product();
+    if format.kind == TexelKind::Optical {
+        added = added.min(1.0);
     }
-    result
+    if added >= f32::MIN_POSITIVE {
+        let mean = payload / amount;
+        let recolored = if format.has_rgb { mean } else { mean * stamp.color[0] + Vec3::X * stamp.color[1] };
+        let total = f32::from_bits(held[0]) + added;
+        return [total.to_bits(), format.pack(format.unpack(held[1]).lerp(recolored, added / total))];
+    }
+    held
 }
 
 /// Narrows `range` to where |`slope` v + `value`| <= `reach`. The small terms make a
@@ -98,12 +88,8 @@ fn visit(stamp: &Stamp, origin: Vec2, source: &[Texel], mut tap: impl FnMut(Vec2
     let [a, c, b, d] = stamp.matrix;
     let reach = stamp.reach;
     let [last_column, last_row] = stamp.source_size.map(|side| (side - 1) as f32);
-    let mut rows = narrow(
-        [0.0, last_row],
-        a * d - b * c,
-        a * origin.y - c * origin.x,
-        a.abs() * reach[1] + c.abs() * reach[0],
-    );
+    let cross_reach = a.abs() * reach[1] + c.abs() * reach[0];
+    let mut rows = narrow([0.0, last_row], a * d - b * c, a * origin.y - c * origin.x, cross_reach);
     rows = narrow(rows, b, origin.x + a * last_column / 2.0, reach[0] + a.abs() * last_column / 2.0);
     rows = narrow(rows, d, origin.y + c * last_column / 2.0, reach[1] + c.abs() * last_column / 2.0);
     for row in whole_numbers(rows) {

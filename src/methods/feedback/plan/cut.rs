@@ -81,22 +81,17 @@ impl<'a> PassTarget<'a> {
             self.cover.iter().filter(|prefix| prefix.bounds.touches(&area)).copied().collect();
         let mut reads = 0.0;
         while let Some(prefix) = open.pop() {
-            let map = |source: usize| prefix.pixel_from_unit() * unit_from_pixel[source];
-            let is_fine = |&source: &usize| planar_singular_values(map(source).matrix2)[0] <= SHRINK;
-            let is_last = prefix.size() <= finest || self.tree.map_count() == 1;
-            match (0..sources.len()).find(is_fine).or(is_last.then_some(sources.len() - 1)) {
-                Some(source) => {
-                    let pixels = |part: Window| (part.size() + 1.0).element_product();
-                    let covered = pixels(prefix.bounds.intersection(area));
-                    reads += covered.max(sources[source].area() * covered / pixels(prefix.bounds));
-                    take(ImageCopy {
-                        source,
-                        target_from_source: map(source),
-                        mass: prefix.mass,
-                        color: prefix.color,
-                    });
-                }
-                None => open.extend(self.tree.children_in(&prefix, area)),
+            let pixel_from_unit = prefix.pixel_from_unit();
+            let mut maps = unit_from_pixel.iter().map(|&unit_from_pixel| pixel_from_unit * unit_from_pixel);
+            let fine = maps.position(|map| planar_singular_values(map.matrix2)[0] <= SHRINK);
+            if fine.is_some() || prefix.size() <= finest || self.tree.map_count() == 1 {
+                let source = fine.unwrap_or(sources.len() - 1);
+                let covered = pixels_in(prefix.bounds.intersection(area));
+                reads += covered.max(sources[source].area() * covered / pixels_in(prefix.bounds));
+                let target_from_source = pixel_from_unit * unit_from_pixel[source];
+                take(ImageCopy { source, target_from_source, mass: prefix.mass, color: prefix.color });
+            } else {
+                open.extend(self.tree.children_in(&prefix, area));
             }
             reads += PREFIX_READS;
             if reads > budget {
@@ -105,4 +100,8 @@ impl<'a> PassTarget<'a> {
         }
         Some(reads)
     }
+}
+
+fn pixels_in(window: Window) -> f64 {
+    (window.size() + 1.0).element_product()
 }

@@ -26,6 +26,8 @@ pub struct ImageCopy {
 /// of `frame` d: the overlap of a unit box with one `spread` wide. Those weights sum to one over
 /// the target pixels, so mass is kept, and every source pixel counts, however small its image.
 pub struct CopyFilter {
+    pub target_from_source: DAffine2,
+    pub color: ColorStep,
     pub frame: DMat2,
     pub spread: DVec2,
     /// Source pixels beyond this, in the same coordinates, do not matter.
@@ -35,39 +37,35 @@ pub struct CopyFilter {
 
 impl ImageCopy {
     pub fn filter(&self, kind: TexelKind) -> CopyFilter {
-        let matrix = self.target_from_source.matrix2;
+        let Self { target_from_source, mass, color, .. } = *self;
+        let matrix = target_from_source.matrix2;
         let [most, least] = planar_singular_values(matrix);
         let widths = DVec2::new(matrix.row(0).length(), matrix.row(1).length());
-        let trapezoid = |frame: DMat2, spread: DVec2, gain: f64| CopyFilter {
-            frame,
-            spread,
-            reach: (spread + 1.0) / 2.0,
-            gain,
-        };
-        match kind {
-            TexelKind::Measure => {
-                trapezoid(DMat2::IDENTITY, widths.max(DVec2::splat(LEAST_SPREAD)), self.mass)
-            }
-            TexelKind::Set => CopyFilter {
-                frame: DMat2::IDENTITY,
-                spread: widths,
-                reach: (widths + 1.0) * f64::from(KEEP_RADIUS),
-                gain: 1.0,
-            },
+        let (frame, spread, gain) = match kind {
+            TexelKind::Measure => (DMat2::IDENTITY, widths.max(DVec2::splat(LEAST_SPREAD)), mass),
+            TexelKind::Set => (DMat2::IDENTITY, widths, 1.0),
             // Bilinear sampling of the source, as a lens would image it.
-            TexelKind::Optical if least >= 0.499 => trapezoid(matrix.inverse(), DVec2::ONE, 1.0),
+            TexelKind::Optical if least >= 0.499 => (matrix.inverse(), DVec2::ONE, 1.0),
             // A stronger reduction averages; the floor keeps a crushed copy from vanishing.
             TexelKind::Optical => {
-                trapezoid(DMat2::IDENTITY, widths.max(DVec2::splat(0.5)), most.max(0.125) * least.max(0.125))
+                (DMat2::IDENTITY, widths.max(DVec2::splat(0.5)), most.max(0.125) * least.max(0.125))
             }
-        }
+        };
+        let radius = if kind == TexelKind::Set { f64::from(KEEP_RADIUS) } else { 0.5 };
+        CopyFilter { target_from_source, color, frame, spread, reach: (spread + 1.0) * radius, gain }
+    }
+}
+
+impl CopyFilter {
+    /// The reach, in target pixels.
+    pub fn margin(&self) -> DVec2 {
+        self.frame.inverse().abs() * self.reach
     }
 
     /// The target pixels that `part` of the source can reach.
-    pub fn footprint(&self, filter: &CopyFilter, part: PixelRect) -> Window {
-        let centers = part.window().grown(-0.5).corners();
-        let image = Window::around(centers.map(|corner| self.target_from_source.transform_point2(corner)));
-        let margin = filter.frame.inverse().abs() * filter.reach - 0.499;
+    pub fn footprint(&self, part: PixelRect) -> Window {
+        let image = part.window().grown(-0.5).mapped(self.target_from_source);
+        let margin = self.margin() - 0.499;
         Window { min: image.min - margin, max: image.max + margin }
     }
 }
@@ -91,11 +89,11 @@ shared_struct! {
 impl Optics {
     pub fn new(threshold: Option<f64>, aperture_from_pixel: Option<DAffine2>, strip: PixelRect) -> Self {
         let from_strip = DAffine2::from_translation(strip.origin().as_dvec2() + 0.5);
+        let aperture_from_strip = aperture_from_pixel.map_or(DAffine2::ZERO, |map| map * from_strip);
         Self {
             // The allowance lets a sum that should be exactly the threshold reach it.
             threshold: threshold.map_or(0.0, |threshold| (threshold * (1.0 - 1e-4)) as f32),
-            aperture_from_pixel: aperture_from_pixel
-                .map_or([0.0; 6], |map| (map * from_strip).as_affine2().to_cols_array()),
+            aperture_from_pixel: aperture_from_strip.as_affine2().to_cols_array(),
             width: strip.width,
             first: 0,
             end: strip.area() as u32,

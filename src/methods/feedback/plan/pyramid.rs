@@ -23,7 +23,7 @@ const LARGEST_TOP: f64 = 4000.0;
 const SHARP_READS: f64 = 128.0;
 const CROWDED_READS: f64 = 72.0;
 /// The part of the latter that the last pass gets.
-const VIEW_SHARE: f64 = 0.25;
+const VIEW_FRACTION: f64 = 0.25;
 /// A level that would read more than this for each of its pixels shows at once that the code is crowded.
 const SHARP_LEVEL_READS: f64 = 400.0;
 /// The variance that a pass adds, in square pixels.
@@ -44,13 +44,6 @@ pub enum LevelRecipe {
     Repeated { passes: f64, finest: f64 },
     /// And a set is flooded.
     Flooded,
-}
-
-/// How one level is made: a pass over the smaller levels, and then any passes over itself.
-pub struct LevelPasses {
-    pub first: Vec<ImageCopy>,
-    pub again: Vec<ImageCopy>,
-    pub repeats: u32,
 }
 
 pub struct Pyramid<'a> {
@@ -90,7 +83,7 @@ impl<'a> Pyramid<'a> {
         let finest = match recipe {
             LevelRecipe::Sharp => 0.0,
             LevelRecipe::Flooded => planner.finest_within(&levels, SHARP_READS),
-            LevelRecipe::Repeated { .. } => planner.finest_within(&levels, VIEW_SHARE * CROWDED_READS),
+            LevelRecipe::Repeated { .. } => planner.finest_within(&levels, VIEW_FRACTION * CROWDED_READS),
         };
         Ok(Self { levels, recipe, mass_unit, view: planner.view, finest })
     }
@@ -100,26 +93,19 @@ impl<'a> Pyramid<'a> {
         PassTarget { area: tile, ..self.view.clone() }.copies(&self.levels, self.finest)
     }
 
-    /// The passes that make level `index`, from 1.
-    pub fn passes_for(&self, index: usize) -> LevelPasses {
+    /// The pass that draws level `index`, from 1, from the first `sources` levels.
+    pub fn level_copies(&self, index: usize, sources: usize) -> Vec<ImageCopy> {
         let target = PassTarget::of_level(self.view.tree.attractor, &self.levels[index]);
-        let LevelRecipe::Repeated { passes, finest } = self.recipe else {
-            return LevelPasses {
-                first: target.copies(&self.levels[..index], 0.0),
-                again: Vec::new(),
-                repeats: 0,
-            };
+        let finest = match self.recipe {
+            LevelRecipe::Repeated { finest, .. } => finest * target.tree.root.size(),
+            LevelRecipe::Sharp | LevelRecipe::Flooded => 0.0,
         };
-        let finest = finest * target.tree.root.size();
-        LevelPasses {
-            first: target.copies(&self.levels[..index], finest),
-            again: target.copies(&self.levels[..=index], finest),
-            repeats: passes_below_top(passes, self.levels.len() - 1 - index) - 1,
-        }
+        target.copies(&self.levels[..sources], finest)
     }
 }
 
-fn passes_below_top(passes: f64, steps: usize) -> u32 {
+/// The passes of a level that lies `steps` below the top one, which has `passes`.
+pub fn passes_below_top(passes: f64, steps: usize) -> u32 {
     (passes * EXTRA_PASSES.powi(steps as i32).min(MOST_EXTRA_PASSES)).ceil() as u32
 }
 
@@ -149,12 +135,8 @@ impl PyramidPlanner<'_> {
         let mut budget = SHARP_READS * self.pixels;
         for (index, level) in levels.iter().enumerate().skip(1) {
             let most = SHARP_LEVEL_READS * level.area().max(64.0 * 64.0) * for_many_maps;
-            budget -= PassTarget::of_level(tree.attractor, level).cut(
-                &levels[..index],
-                0.0,
-                most.min(budget),
-                drop,
-            )?;
+            let target = PassTarget::of_level(tree.attractor, level);
+            budget -= target.cut(&levels[..index], 0.0, most.min(budget), drop)?;
             if index + 1 >= usual && self.view.cut(&levels[..=index], 0.0, budget, drop).is_some() {
                 return Some(levels[..=index].to_vec());
             }
@@ -166,21 +148,21 @@ impl PyramidPlanner<'_> {
     fn flooded(&self) -> Vec<PyramidLevel> {
         let budget = SHARP_READS * self.pixels;
         let maps = self.view.tree.map_count() as f64;
-        let levels = self.levels_to(LARGEST_TOP, BORDER);
+        let mut levels = self.levels_to(LARGEST_TOP, BORDER);
         let least = self.levels_to(SMALLEST_TOP, BORDER).len();
         let most = levels.partition_point(|level| maps * level.area() <= budget).max(least);
-        let cost = |count: usize| {
-            let view = self.view.cut(&levels[..count], 0.0, budget, drop).unwrap_or(f64::INFINITY);
-            view + maps * levels[count - 1].area()
-        };
-        let mut cheapest = (f64::INFINITY, most);
+        levels.truncate(most);
+        let mut least_cost = f64::INFINITY;
         for count in (least..=most).rev() {
-            match cost(count) {
-                own if own < cheapest.0 => cheapest = (own, count),
-                _ => break,
+            let Some(reads) = self.view.cut(&levels[..count], 0.0, budget, drop) else { break };
+            let cost = reads + maps * levels[count - 1].area();
+            if cost >= least_cost {
+                break;
             }
+            least_cost = cost;
+            levels.truncate(count);
         }
-        levels[..cheapest.1].to_vec()
+        levels
     }
 
     /// The most levels that can be afforded, if each gets passes enough to halve the blur of the one before.
@@ -189,16 +171,11 @@ impl PyramidPlanner<'_> {
         // Blur builds up over the passes, and must not leave the image.
         let rate = attractor.extent.rate.unwrap_or(1.0).min(SLOWEST_FADING);
         let border = BORDER + 4.0 * (PASS_BLUR / (1.0 - rate * rate)).sqrt();
-        let (passes, finest, reads) = best_pass(attractor, &self.levels_to(USUAL_TOP, border));
+        let RepeatedPass { passes, finest, reads } = best_pass(attractor, &self.levels_to(USUAL_TOP, border));
         let mut levels = self.levels_to(LARGEST_TOP, border);
-        let cost = |levels: &[PyramidLevel]| {
-            let of_level = |(steps, level): (usize, &PyramidLevel)| {
-                f64::from(passes_below_top(passes, steps)) * level.area()
-            };
-            reads * levels.iter().rev().enumerate().map(of_level).sum::<f64>()
-        };
         let least = self.levels_to(SMALLEST_TOP, border).len();
-        while levels.len() > least && cost(&levels) > (1.0 - VIEW_SHARE) * CROWDED_READS * self.pixels {
+        let budget = (1.0 - VIEW_FRACTION) * CROWDED_READS * self.pixels;
+        while levels.len() > least && reads * pixels_drawn(&levels, passes) > budget {
             levels.pop();
         }
         (levels, LevelRecipe::Repeated { passes, finest })
@@ -206,42 +183,64 @@ impl PyramidPlanner<'_> {
 
     /// About the least size that the view's copies can be split to, within this many `reads` a pixel.
     fn finest_within(&self, levels: &[PyramidLevel], reads: f64) -> f64 {
-        let is_affordable = |finest: f64| self.view.cut(levels, finest, reads * self.pixels, drop).is_some();
-        if is_affordable(0.0) {
+        let budget = reads * self.pixels;
+        if self.view.cut(levels, 0.0, budget, drop).is_some() {
             return 0.0;
         }
-        let [mut low, mut high] = [1.0, self.view.coarsest().max(1.0)];
+        let mut low = 1.0;
+        let mut high = self.view.coarsest().max(1.0);
         while high > 1.01 * low {
             let middle = (low * high).sqrt();
-            if is_affordable(middle) { high = middle } else { low = middle }
+            if self.view.cut(levels, middle, budget, drop).is_some() { high = middle } else { low = middle }
         }
         high
     }
 }
 
-/// The pass over the last of `levels` that makes blur fade at the least cost. Returns how many such passes
-/// halve its variance, the part of the level's size that the copies are split to, and the reads for each pixel.
-fn best_pass(attractor: &Attractor, levels: &[PyramidLevel]) -> (f64, f64, f64) {
+/// The pixels of all the passes that make `levels`, if the top one has `passes`.
+fn pixels_drawn(levels: &[PyramidLevel], passes: f64) -> f64 {
+    let from_top = levels.iter().rev().enumerate();
+    from_top.map(|(steps, level)| f64::from(passes_below_top(passes, steps)) * level.area()).sum()
+}
+
+/// A pass of a level over itself.
+#[derive(Default)]
+struct RepeatedPass {
+    /// How many such passes halve the variance of blur.
+    passes: f64,
+    /// The part of the level's size that the copies are split to.
+    finest: f64,
+    /// For each pixel.
+    reads: f64,
+}
+
+/// The pass over the last of `levels` that makes blur fade at the least cost.
+fn best_pass(attractor: &Attractor, levels: &[PyramidLevel]) -> RepeatedPass {
     const DEEPER: f64 = 0.85;
     const TRIALS: i32 = 8;
     let level = &levels[levels.len() - 1];
+    let unit_from_pixel = level.pixel_from_unit.inverse();
     let target = PassTarget::of_level(attractor, level);
-    let trial = |finest: f64, budget: f64| {
-        let mut fading = 0.0;
-        let reads = target.cut(levels, finest, budget, |copy| {
-            let own = copy.target_from_source
-                * levels[copy.source].pixel_from_unit
-                * level.pixel_from_unit.inverse();
-            fading +=
-                copy.mass * own.matrix2.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>() / 2.0;
-        })?;
-        let passes = (0.5f64.ln() / fading.clamp(1e-9, SLOWEST_FADING).ln()).max(1.0);
-        Some((passes, finest / target.tree.root.size(), reads / level.area()))
-    };
     // The margin keeps the single maps whole at every level, whatever the rounding.
     let coarsest = 1.0001 * target.coarsest();
-    let singles = trial(coarsest, f64::INFINITY).unwrap_or_default();
-    let budget = singles.0 * singles.2 * level.area();
-    let deeper = (1..=TRIALS).map_while(|step| trial(coarsest * DEEPER.powi(step), budget));
-    deeper.fold(singles, |best, own| if own.0 * own.2 < best.0 * best.2 { own } else { best })
+    let mut best = RepeatedPass::default();
+    let mut budget = f64::INFINITY;
+    for step in 0..=TRIALS {
+        let finest = coarsest * DEEPER.powi(step);
+        let mut fading = 0.0;
+        let reads = target.cut(levels, finest, budget, |copy| {
+            let map = copy.target_from_source * levels[copy.source].pixel_from_unit * unit_from_pixel;
+            let squared_norm: f64 = map.matrix2.to_cols_array().iter().map(|entry| entry * entry).sum();
+            fading += copy.mass * squared_norm / 2.0;
+        });
+        let Some(reads) = reads.map(|reads| reads / level.area()) else { break };
+        let passes = (0.5f64.ln() / fading.clamp(1e-9, SLOWEST_FADING).ln()).max(1.0);
+        if step == 0 {
+            budget = passes * reads * level.area();
+        }
+        if step == 0 || passes * reads < best.passes * best.reads {
+            best = RepeatedPass { passes, finest: finest / target.tree.root.size(), reads };
+        }
+    }
+    best
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use glam::DVec2;
+use glam::{DVec2, UVec2};
 
 use super::pass::{CopyFilter, ImageCopy};
 use crate::device::layout::shared_struct;
@@ -10,7 +10,7 @@ use crate::film::texel::TexelKind;
 use crate::geometry::algebra::planar_singular_values;
 use crate::model::PixelRect;
 
-/// The side of a block, which is a square of target pixels that share a list of stamps. One
+/// The side of a block, which is a square of target pixels with one list of stamps. One
 /// workgroup fills it.
 pub const BLOCK_SIDE: u32 = 8;
 /// Loop iterations for one pixel in one dispatch; lavapipe ends all loops after 65,535.
@@ -47,13 +47,20 @@ shared_struct! {
     }
 }
 
-/// Work on one strip of a target from one strip of a source. No two blocks share a pixel.
+/// Work on one strip of a target from one strip of a source. No two blocks overlap.
 #[derive(Default)]
 pub struct Sweep {
     pub blocks: Vec<Block>,
     pub list: Vec<u32>,
     /// For each block, the most source pixels that one of its pixels visits.
     pub taps: Vec<f32>,
+}
+
+/// One stamp in the list of one block.
+struct Entry {
+    block: u32,
+    stamp: u32,
+    taps: f32,
 }
 
 /// Cuts the copies of one `strip` of their source into stamps, and sorts those into sweeps
@@ -64,85 +71,80 @@ pub fn plan_sweeps(
     strip: PixelRect,
     target: PixelRect,
 ) -> (Vec<Stamp>, Vec<Sweep>) {
-    let columns = target.width.div_ceil(BLOCK_SIDE) as usize;
+    let columns = target.width.div_ceil(BLOCK_SIDE);
     // For each block: its present sweep, and the taps that it has in that sweep.
-    let mut loads = vec![(0u32, 0f32); columns * target.height.div_ceil(BLOCK_SIDE) as usize];
-    let mut entries: BTreeMap<u32, Vec<(u32, u32, f32)>> = BTreeMap::new();
+    let mut loads = vec![(0u32, 0f32); columns as usize * target.height.div_ceil(BLOCK_SIDE) as usize];
+    let mut entries: BTreeMap<u32, Vec<Entry>> = BTreeMap::new();
     let mut stamps = Vec::new();
     for copy in copies {
         let filter = copy.filter(kind);
-        let (side, taps) = part_size(copy, &filter, strip);
-        for part in parts(strip, side) {
-            let footprint = copy.footprint(&filter, part);
-            let Some(pixels) = target.touched_by(footprint) else {
-                continue;
-            };
+        let (side, taps) = part_size(&filter, strip);
+        for part in parts(strip, [side; 2]) {
+            let footprint = filter.footprint(part);
+            let Some(pixels) = target.touched_by(footprint) else { continue };
             let first = (pixels.origin() - target.origin()).as_uvec2();
-            let outline = Parallelogram::new(copy, &filter, part);
+            let outline = Parallelogram::new(&filter, part);
             for row in first.y / BLOCK_SIDE..(first.y + pixels.height).div_ceil(BLOCK_SIDE) {
                 for column in first.x / BLOCK_SIDE..(first.x + pixels.width).div_ceil(BLOCK_SIDE) {
-                    if outline.misses(
-                        target.origin().as_dvec2()
-                            + (DVec2::new(column.into(), row.into()) + 0.5) * f64::from(BLOCK_SIDE),
-                    ) {
+                    let center = (DVec2::new(column.into(), row.into()) + 0.5) * f64::from(BLOCK_SIDE);
+                    if outline.misses(target.origin().as_dvec2() + center) {
                         continue;
                     }
-                    let block = row as usize * columns + column as usize;
-                    let (sweep, load) = &mut loads[block];
-                    (*sweep, *load) = if *load + taps > MAX_TAPS as f32 {
-                        (*sweep + 1, taps)
-                    } else {
-                        (*sweep, *load + taps)
-                    };
-                    entries.entry(*sweep).or_default().push((block as u32, stamps.len() as u32, taps));
+                    let block = row * columns + column;
+                    let (sweep, load) = &mut loads[block as usize];
+                    if *load + taps > MAX_TAPS as f32 {
+                        *sweep += 1;
+                        *load = 0.0;
+                    }
+                    *load += taps;
+                    let stamp = stamps.len() as u32;
+                    entries.entry(*sweep).or_default().push(Entry { block, stamp, taps });
                 }
             }
-            stamps.push(stamp(copy, &filter, strip, part, footprint.min.floor(), target));
+            stamps.push(stamp(&filter, strip, part, footprint.min.floor(), target));
         }
     }
-    (stamps, entries.into_values().map(|entries| sweep_of(entries, columns as u32)).collect())
+    (stamps, entries.into_values().map(|entries| sweep_of(entries, columns)).collect())
 }
 
-fn sweep_of(mut entries: Vec<(u32, u32, f32)>, columns: u32) -> Sweep {
-    entries.sort_by_key(|entry| entry.0);
+fn sweep_of(mut entries: Vec<Entry>, columns: u32) -> Sweep {
+    entries.sort_by_key(|entry| entry.block);
     let mut sweep = Sweep::default();
-    for group in entries.chunk_by(|a, b| a.0 == b.0) {
+    for group in entries.chunk_by(|a, b| a.block == b.block) {
         let first = sweep.list.len() as u32;
-        let corner = [group[0].0 % columns, group[0].0 / columns].map(|index| index * BLOCK_SIDE);
-        sweep.list.extend(group.iter().map(|entry| entry.1));
-        sweep.blocks.push(Block { corner, first, end: sweep.list.len() as u32 });
-        sweep.taps.push(group.iter().map(|entry| entry.2).sum());
+        let corner = UVec2::new(group[0].block % columns, group[0].block / columns) * BLOCK_SIDE;
+        sweep.list.extend(group.iter().map(|entry| entry.stamp));
+        sweep.blocks.push(Block { corner: corner.into(), first, end: sweep.list.len() as u32 });
+        sweep.taps.push(group.iter().map(|entry| entry.taps).sum());
     }
     sweep
 }
 
 /// The side of the source's parts, and the most loop iterations that a pixel spends on one.
-fn part_size(copy: &ImageCopy, filter: &CopyFilter, strip: PixelRect) -> (u32, f32) {
-    let stretches = planar_singular_values(filter.frame * copy.target_from_source.matrix2);
-    let lengths = stretches.map(|stretch| 2.0 * filter.reach.length() / stretch.max(1e-9) + 2.0);
-    // Neighbouring pixels loop in step, so a long footprint may cost its whole bounding square's rows.
-    let taps = |side: u32| {
-        lengths.iter().map(|length| length.min(1.5 * f64::from(side))).product::<f64>()
-            + lengths[1].min(side.into())
-    };
+fn part_size(filter: &CopyFilter, strip: PixelRect) -> (u32, f32) {
+    let stretches = planar_singular_values(filter.frame * filter.target_from_source.matrix2);
+    let [short, long] = stretches.map(|stretch| 2.0 * filter.reach.length() / stretch.max(1e-9) + 2.0);
     // A side of at most 1024 pixels also keeps positions within a part precise in f32.
     let mut side = strip.width.max(strip.height).min(1024);
-    while taps(side) > MAX_TAPS / 2.0 {
+    loop {
+        let diagonal = 1.5 * f64::from(side);
+        // Neighbouring pixels loop in step, so a long footprint may cost its whole bounding square's rows.
+        let taps = short.min(diagonal) * long.min(diagonal) + long.min(side.into());
+        if taps <= MAX_TAPS / 2.0 {
+            return (side, taps as f32);
+        }
         side = side.div_ceil(2);
     }
-    (side, taps(side) as f32)
 }
 
-fn parts(strip: PixelRect, side: u32) -> impl Iterator<Item = PixelRect> {
-    let spans = move |length: u32| {
-        (0..length).step_by(side as usize).map(move |start| (start as i32, side.min(length - start)))
-    };
-    spans(strip.height).flat_map(move |(top, height)| {
-        spans(strip.width).map(move |(left, width)| PixelRect {
-            left: strip.left + left,
-            top: strip.top + top,
-            width,
-            height,
+/// Cuts `whole` into parts of at most this size, in rows from the top.
+pub fn parts(whole: PixelRect, [width, height]: [u32; 2]) -> impl Iterator<Item = PixelRect> {
+    (0..whole.height).step_by(height as usize).flat_map(move |top| {
+        (0..whole.width).step_by(width as usize).map(move |left| PixelRect {
+            left: whole.left + left as i32,
+            top: whole.top + top as i32,
+            width: width.min(whole.width - left),
+            height: height.min(whole.height - top),
         })
     })
 }
@@ -154,20 +156,15 @@ struct Parallelogram {
 }
 
 impl Parallelogram {
-    fn new(copy: &ImageCopy, filter: &CopyFilter, part: PixelRect) -> Self {
-        let map = copy.target_from_source;
+    fn new(filter: &CopyFilter, part: PixelRect) -> Self {
+        let map = filter.target_from_source;
         let half = part.window().size() / 2.0;
-        let margin = filter.frame.inverse().abs() * filter.reach + f64::from(BLOCK_SIDE) / 2.0;
-        let slab = |side: DVec2| {
-            (
-                side.perp(),
-                (map.matrix2.transpose() * side.perp()).abs().dot(half) + side.perp().abs().dot(margin),
-            )
-        };
-        Self {
-            center: map.transform_point2(part.window().center()),
-            slabs: [map.matrix2.x_axis, map.matrix2.y_axis].map(slab),
-        }
+        let margin = filter.margin() + f64::from(BLOCK_SIDE) / 2.0;
+        let slabs = [map.matrix2.x_axis.perp(), map.matrix2.y_axis.perp()].map(|normal| {
+            let reach = (map.matrix2.transpose() * normal).abs().dot(half) + normal.abs().dot(margin);
+            (normal, reach)
+        });
+        Self { center: map.transform_point2(part.window().center()), slabs }
     }
 
     fn misses(&self, block_center: DVec2) -> bool {
@@ -177,24 +174,17 @@ impl Parallelogram {
 
 /// The stamp for one `part` of a copy's source. `anchor` must not depend on the tile, so that a
 /// pixel's sums do not either.
-fn stamp(
-    copy: &ImageCopy,
-    filter: &CopyFilter,
-    strip: PixelRect,
-    part: PixelRect,
-    anchor: DVec2,
-    target: PixelRect,
-) -> Stamp {
-    let first_center = copy.target_from_source.transform_point2(part.origin().as_dvec2() + 0.5);
+fn stamp(filter: &CopyFilter, strip: PixelRect, part: PixelRect, anchor: DVec2, target: PixelRect) -> Stamp {
+    let first_center = filter.target_from_source.transform_point2(part.origin().as_dvec2() + 0.5);
     let corner = (part.origin() - strip.origin()).as_uvec2();
     Stamp {
-        matrix: (filter.frame * copy.target_from_source.matrix2).as_mat2().to_cols_array(),
+        matrix: (filter.frame * filter.target_from_source.matrix2).as_mat2().to_cols_array(),
         offset: (filter.frame * (first_center - anchor - 0.5)).as_vec2().into(),
         frame: filter.frame.as_mat2().to_cols_array(),
         spread: filter.spread.as_vec2().into(),
         reach: filter.reach.as_vec2().into(),
         gain: filter.gain as f32,
-        color: [copy.color.keep as f32, copy.color.add as f32],
+        color: [filter.color.keep as f32, filter.color.add as f32],
         anchor: (anchor - target.origin().as_dvec2()).as_ivec2().into(),
         source_corner: corner.y * strip.width + corner.x,
         source_stride: strip.width,
