@@ -23,9 +23,10 @@ pub fn benchmark(adapters: &[usize], monitor: &dyn Monitor) -> Result<Value> {
     let mut devices = Vec::new();
     let steps = (adapters.len() + 1) * benchmarks.len();
     for (order, adapter) in adapters.iter().map(Some).chain([None]).enumerate() {
-        let backend = adapter.map_or(Ok(Backend::cpu()), |adapter| {
-            Gpu::open_timed(adapter).map(|gpu| Backend::Gpu(gpu.into()))
-        });
+        let backend = match adapter {
+            Some(adapter) => Gpu::open_timed(adapter).map(|gpu| Backend::Gpu(gpu.into())),
+            None => Ok(Backend::cpu()),
+        };
         let mut results = Vec::new();
         for benchmark in &benchmarks {
             let start = (order * benchmarks.len() + results.len()) as f64 / steps as f64;
@@ -42,35 +43,33 @@ pub fn benchmark(adapters: &[usize], monitor: &dyn Monitor) -> Result<Value> {
 
 fn measure(benchmark: &Benchmark, backend: &Result<Backend>, monitor: &dyn Monitor) -> Value {
     let method = benchmark.method.to_string();
-    let unit = format!("{} a second", benchmark.unit);
-    match backend.clone().and_then(|backend| benchmark.run(&backend, monitor)) {
+    let timing = match backend.clone().and_then(|backend| benchmark.run(&backend, monitor)) {
+        Ok(timing) => timing,
         Err(error) => {
-            json!({"method": method, "name": benchmark.name, "passed": false, "error": error.to_string()})
+            return json!({"method": method, "name": benchmark.name, "passed": false, "error": error.to_string()});
         }
-        Ok(timing) => {
-            let rates = &timing.rates;
-            let median = rates[rates.len() / 2];
-            json!({
-                "method": method,
-                "name": benchmark.name,
-                "code": benchmark.code,
-                "unit": unit,
-                "warm_up_seconds": timing.warm_up_seconds,
-                "runs": rates.len(),
-                "median": median,
-                "min": rates[0],
-                "max": rates[rates.len() - 1],
-                "spread": (rates[rates.len() - 1] - rates[0]) / median,
-                "by_device_clock": timing.device_rate,
-                "seconds": timing.times.whole,
-                "device_seconds": timing.times.device,
-                "host_seconds": timing.times.host,
-                "idle_seconds": timing.times.idle(),
-                "host_rate": timing.host_rate,
-                "difference": timing.difference,
-                "tolerance": benchmark.tolerance,
-                "passed": timing.difference <= benchmark.tolerance,
-            })
-        }
-    }
+    };
+    let rates = &timing.rates;
+    let median = rates[rates.len() / 2];
+    json!({
+        "method": method,
+        "name": benchmark.name,
+        "code": benchmark.code,
+        "unit": format!("{} a second", benchmark.unit),
+        "warm_up_seconds": timing.warm_up_seconds,
+        "runs": rates.len(),
+        "median": median,
+        "min": rates[0],
+        "max": rates[rates.len() - 1],
+        "spread": (rates[rates.len() - 1] - rates[0]) / median,
+        "by_device_clock": timing.device_rate,
+        "seconds": timing.times.whole,
+        "device_seconds": timing.times.device,
+        "host_seconds": timing.times.host,
+        "idle_seconds": timing.times.idle(),
+        "host_rate": timing.host_rate,
+        "difference": timing.difference,
+        "tolerance": benchmark.tolerance,
+        "passed": timing.difference <= benchmark.tolerance,
+    })
 }

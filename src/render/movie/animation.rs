@@ -124,7 +124,9 @@ impl Animation {
 
     /// Fails if a setting is out of range, or if `path` names no kind of animation. It needs no keyframe yet.
     pub fn check(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.settings.check().and_then(|()| ReelTarget::of(path.as_ref()).map(drop))
+        self.settings.check()?;
+        ReelTarget::of(path.as_ref())?;
+        Ok(())
     }
 
     pub(super) fn first_scene(&self) -> Result<&Scene> {

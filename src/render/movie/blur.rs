@@ -18,7 +18,8 @@ use crate::random::derive_seed;
 const MOMENT_PIXELS: f64 = 1.0;
 /// Planning a moment costs about as much as this many samples, in pieces and in runs. So a frame of few samples gets
 /// fewer moments.
-const MOMENT_SAMPLES: [f64; 2] = [2.5e5, 3e4];
+const MOMENT_COST_IN_PIECES: f64 = 2.5e5;
+const MOMENT_COST_IN_RUNS: f64 = 3e4;
 const LEAST_LIMIT: f64 = 12.0;
 const MOST_MOMENTS: f64 = 64.0;
 /// The points that are followed to see how far things move, and the part of them that may move further than that.
@@ -28,36 +29,40 @@ const FASTER_PART: f64 = 0.1;
 const LEAST_WALKERS: f64 = 1024.0;
 const LEAST_RUN: f64 = 250.0;
 
-/// The jobs that share the samples of `job`, which is frame `number`.
+/// The jobs that divide among them the samples of `job`, which is frame `number`.
 pub fn moments(track: &Track, job: &Job, number: i64) -> Result<Vec<Job>> {
     let script = track.script;
-    let at = |offset: f64| track.job_at(script.time_of(number, offset));
     let half = script.shutter.width() / 2.0;
     let samples = total_samples(job, false).number();
-    let wanted = movement(&at(-half)?, &at(half)?) / MOMENT_PIXELS;
-    let count = wanted
-        .ceil()
-        .min((samples / MOMENT_SAMPLES[usize::from(is_in_runs(job))]).clamp(LEAST_LIMIT, MOST_MOMENTS))
-        .max(2.0);
+    let opening = track.job_at(script.time_of(number, -half))?;
+    let closing = track.job_at(script.time_of(number, half))?;
+    let wanted = (movement(&opening, &closing) / MOMENT_PIXELS).ceil();
+    let cost = if is_in_runs(job) { MOMENT_COST_IN_RUNS } else { MOMENT_COST_IN_PIECES };
+    let limit = (samples / cost).clamp(LEAST_LIMIT, MOST_MOMENTS);
+    let count = wanted.min(limit).max(2.0);
     let offsets = script.shutter.moments(count.min(samples) as usize);
-    let share = samples / offsets.len() as f64;
+    let samples_each = samples / offsets.len() as f64;
     // flam3 begins new runs at each of its steps, and the length of a run can show in a picture.
     let flam3_runs = if let Shutter::Flam3(filter) = script.shutter {
         f64::from(filter.steps) / offsets.len() as f64
     } else {
         0.0
     };
-    let walkers =
-        flam3_runs.max(LEAST_WALKERS).min(share / LEAST_RUN).max(share / RUN_STEPS as f64).ceil() as u64;
-    let moment = |(index, &offset): (usize, &f64)| {
-        let mut moment = at(offset)?;
-        let walkers = is_in_runs(&moment).then_some(walkers);
-        let settings = &mut moment.scene.settings;
-        settings.seed = Some(derive_seed(settings.seed.unwrap_or(0), index as u64));
-        settings.walkers = settings.walkers.or(walkers);
-        Ok(moment)
-    };
-    offsets.par_iter().enumerate().map(moment).collect()
+    let wanted_walkers = flam3_runs.max(LEAST_WALKERS).min(samples_each / LEAST_RUN);
+    let walkers = wanted_walkers.max(samples_each / RUN_STEPS as f64).ceil() as u64;
+    let times = offsets.par_iter().map(|&offset| script.time_of(number, offset));
+    times.enumerate().map(|(index, time)| moment(track, time, index, walkers)).collect()
+}
+
+/// The job of a frame's moment number `index`. If it is drawn in runs, its default is this many `walkers`.
+fn moment(track: &Track, time: f64, index: usize, walkers: u64) -> Result<Job> {
+    let mut job = track.job_at(time)?;
+    if is_in_runs(&job) {
+        job.scene.settings.walkers.get_or_insert(walkers);
+    }
+    let settings = &mut job.scene.settings;
+    settings.seed = Some(derive_seed(settings.seed.unwrap_or(0), index as u64));
+    Ok(job)
 }
 
 fn is_in_runs(job: &Job) -> bool {
@@ -74,12 +79,14 @@ fn movement(from: &Job, to: &Job) -> f64 {
         distances.extend(seen.map(|(start, end)| start.distance(end)));
     }
     distances.sort_by(f64::total_cmp);
-    let of_points = distances.get(((1.0 - FASTER_PART) * distances.len() as f64) as usize).copied();
+    if let Some(&distance) = distances.get(((1.0 - FASTER_PART) * distances.len() as f64) as usize) {
+        return distance;
+    }
     // A deep view holds none of those points.
     let later_from_earlier = to.view.pixel_from_world() * from.view.world_from_pixel();
     let of_corners =
         image.corners().map(|corner| later_from_earlier.transform_point2(corner).distance(corner));
-    of_points.unwrap_or(of_corners.into_iter().fold(0.0, f64::max))
+    of_corners.into_iter().fold(0.0, f64::max)
 }
 
 /// Points of `layer`, in pixels. Every job gets them from the same random numbers.
@@ -94,9 +101,10 @@ fn points(job: &Job, layer: usize) -> Vec<DVec2> {
         vec![x, y]
     });
     let mut run = Run::new(&programs, 0, 64);
-    let step = |_| {
+    let mut points = Vec::with_capacity(FOLLOWED_POINTS);
+    for _ in 0..FOLLOWED_POINTS {
         run.step();
-        DVec2::from_slice(run.plot(&plot))
-    };
-    (0..FOLLOWED_POINTS).map(step).collect()
+        points.push(DVec2::from_slice(run.plot(&plot)));
+    }
+    points
 }

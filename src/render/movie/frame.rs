@@ -1,7 +1,6 @@
 //! One frame, ready to be drawn.
 
 use std::fs;
-use std::path::Path;
 
 use zlib_rs::adler32::adler32;
 use zlib_rs::crc32::crc32;
@@ -37,11 +36,18 @@ pub fn frame_job(track: &Track, number: i64, monitor: &dyn Monitor) -> Result<Jo
 
 /// A number that differs, in all likelihood, for frames that differ by more than the rounding of a device.
 pub fn mark_of(job: &Job, is_reference: bool) -> Result<u64> {
-    let scenes: String = std::iter::once(job).chain(&job.moments).map(|own| to_toml(&own.scene)).collect();
+    let mut text = to_toml(&job.scene);
+    for moment in &job.moments {
+        text += &to_toml(&moment.scene);
+    }
     // Exposures are measured, so their last digits may depend on the processor.
-    let exposures = job.exposures.iter().flatten().map(|own| format!("{:.1e} {:.1e}\n", own.knee, own.white));
-    let read = |path: &Path| fs::read(path).map_err(|cause| Error::file("read", path, cause));
-    let start = job.start_file().map(read).transpose()?.map(|picture| crc32(0, &picture));
-    let text = format!("{scenes}{}{is_reference} {start:?}", exposures.collect::<String>());
+    for exposure in job.exposures.iter().flatten() {
+        text += &format!("{:.1e} {:.1e}\n", exposure.knee, exposure.white);
+    }
+    let start = match job.start_file() {
+        Some(path) => Some(crc32(0, &fs::read(path).map_err(|cause| Error::file("read", path, cause))?)),
+        None => None,
+    };
+    text += &format!("{is_reference} {start:?}");
     Ok(u64::from(crc32(0, text.as_bytes())) << 32 | u64::from(adler32(1, text.as_bytes())))
 }

@@ -25,7 +25,7 @@ const NOTICED_CHANGE: f64 = 1.01;
 
 pub struct Script {
     pub story: Box<dyn Story>,
-    /// The caller's, and those that all frames must share.
+    /// The caller's, and those that must be the same in all frames.
     pub settings: Settings,
     /// The frames' numbers.
     pub numbers: Range<i64>,
@@ -86,7 +86,8 @@ impl Script {
             return Err(Error::usage(
                 "a zoom can loop only on one code; leave out ‹loop›, or give one keyframe",
             ));
-        } else if is_endless {
+        }
+        if is_endless {
             // flam3's tone goes by the density in the plane, which never repeats.
             keys[0].scene.settings = keys[0].scene.settings.without_flame_tone();
         }
@@ -94,28 +95,24 @@ impl Script {
         let first_key = &keys[0].details;
         let is_flame_file = of_one_file && keys.len() > 1 && !first_key.is_listed;
         let mut script = Self::timed(timeline, settings, &animation, is_flame_file)?;
-        script.shutter = match (animation.shutter, first_key.flame.as_ref().filter(|_| is_flame_file)) {
-            (None, Some(flame)) => Shutter::Flam3(flame.blur),
-            (width, _) => Shutter::Open(width.unwrap_or(0.0)),
+        script.shutter = match (animation.shutter, &first_key.flame) {
+            (Some(width), _) => Shutter::Open(width),
+            (None, Some(flame)) if is_flame_file => Shutter::Flam3(flame.blur),
+            (None, _) => Shutter::Open(0.0),
         };
         script.zoom = match animation.zoom_to {
             Some(factor) if is_endless => Some(script.endless_zoom(factor, &keys[0].scene, monitor)?),
-            factor => factor.map(|factor| script.steady_zoom(factor)).transpose()?,
+            Some(factor) => Some(script.steady_zoom(factor)?),
+            None => None,
         };
         script.is_zooming =
             script.zoom.is_some() || keys.windows(2).any(|pair| is_pan(&pair[0].scene, &pair[1].scene));
         let rule = if script.is_zooming { ColorRule::Zooming } else { ColorRule::Moving };
-        let is_by_address = |key: &Keyframe, layer: usize| {
-            key.scene.layers.get(layer).is_some_and(|own| own.system.is_colored_by_address())
-        };
-        let rule_of = |layer| {
-            if is_endless || keys.iter().any(|key| is_by_address(key, layer)) {
-                rule
-            } else {
-                ColorRule::Kept
-            }
-        };
-        script.color_rules = (0..keys[0].scene.layers.len()).map(rule_of).collect();
+        for index in 0..keys[0].scene.layers.len() {
+            let mut layers = keys.iter().filter_map(|key| key.scene.layers.get(index));
+            let is_recolored = is_endless || layers.any(|layer| layer.system.is_colored_by_address());
+            script.color_rules.push(if is_recolored { rule } else { ColorRule::Kept });
+        }
         script.warn_of_surprises(&keys, animation.spins == Some(true), monitor);
         Ok(script)
     }
@@ -129,27 +126,25 @@ impl Script {
     ) -> Result<Self> {
         let [first, last] = timeline.ends();
         let fps = animation.fps.unwrap_or(DEFAULT_FPS);
-        let seconds = animation.duration.unwrap_or(if is_flame_file {
-            (last - first).max(1.0) / fps
-        } else {
-            last - first
-        });
+        let default_seconds = if is_flame_file { (last - first).max(1.0) / fps } else { last - first };
+        let seconds = animation.duration.unwrap_or(default_seconds);
         let frames = (seconds * fps).round();
         if !(1.0..=MOST_FRAMES).contains(&frames) {
             return Err(Error::usage(format!(
                 "{seconds} s at {fps} frames a second make {frames} frames, and there must be from 1 to {MOST_FRAMES}; change ‹duration› or ‹fps›"
             )));
         }
-        let script = Self::plain(timeline, settings, frames as u32, FramePace::Rate(fps))?;
-        Ok(if animation.spins == Some(true) || animation.loops == Some(true) {
-            Self { is_loop: true, step: (last - first) / frames, ..script }
+        let mut script = Self::plain(timeline, settings, frames as u32, FramePace::Rate(fps))?;
+        if animation.spins == Some(true) || animation.loops == Some(true) {
+            script.is_loop = true;
+            script.step = (last - first) / frames;
         } else if is_flame_file && animation.duration.is_none() {
             // flam3-animate draws each whole time but the last.
-            let numbers = first as i64..(last as i64).max(first as i64 + 1);
-            Self { numbers, start: first.trunc(), step: 1.0, ..script }
-        } else {
-            script
-        })
+            script.numbers = first as i64..(last as i64).max(first as i64 + 1);
+            script.start = first.trunc();
+            script.step = 1.0;
+        }
+        Ok(script)
     }
 
     fn warn_of_surprises(&self, keys: &[Keyframe], spins: bool, monitor: &dyn Monitor) {
@@ -191,30 +186,34 @@ impl Script {
     fn steady_zoom(&self, factor: f64) -> Result<Zoom> {
         let [_, end] = self.story.ends();
         let job = Job::new(&self.story.scene_at(end)?, &self.settings, Product::Picture, &())?;
-        Ok(match job.settings().center {
-            None if factor > 1.0 => Zoom::toward_attractor(factor, &job.scene, &job.view),
-            _ => Zoom::Steady { factor, about: None },
-        })
+        if job.settings().center.is_none() && factor > 1.0 {
+            return Ok(Zoom::toward_attractor(factor, &job.scene, &job.view));
+        }
+        Ok(Zoom::Steady { factor, about: None })
     }
 
     /// `error`, with the frame that is nearest to `time` as its place.
     pub fn placed(&self, error: Error, time: f64) -> Error {
+        if error.kind() == ErrorKind::Cancelled {
+            return error;
+        }
         let number = self.numbers.start + ((time - self.start) / self.step).round() as i64;
         let is_key = self.story.key_times().contains(&time);
-        match error.kind() {
-            ErrorKind::Cancelled => error,
-            _ => error.within(format!("frame {number}{}", if is_key { "" } else { ", between keyframes" })),
-        }
+        error.within(format!("frame {number}{}", if is_key { "" } else { ", between keyframes" }))
     }
 
     /// The time that lies `offset` frames after frame `number`.
     pub fn time_of(&self, number: i64, offset: f64) -> f64 {
         let [first, last] = self.story.ends();
         let time = self.start + ((number - self.numbers.start) as f64 + offset) * self.step;
+        if self.is_loop {
+            return first + (time - first).rem_euclid(last - first);
+        }
+        // Rounding must not keep a frame off its key.
+        if (time - last).abs() < 1e-9 * self.step {
+            return last;
+        }
         match self.shutter {
-            _ if self.is_loop => first + (time - first).rem_euclid(last - first),
-            // Rounding must not keep a frame off its key.
-            _ if (time - last).abs() < 1e-9 * self.step => last,
             Shutter::Flam3(_) => time,
             Shutter::Open(_) => time.clamp(first, last),
         }

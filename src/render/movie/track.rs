@@ -29,12 +29,40 @@ enum CameraPath {
     Given,
     /// From one key's view to the other's. With `is_pan`, both show one code, and the picture moves at a steady rate.
     Between { ends: [View; 2], is_pan: bool },
-    /// It keeps the attractor in view. The curves are the centre, and the logarithm of the pixel's size against that of `start`.
-    Following { start: View, curves: [SmoothCurve; 3] },
+    /// It keeps the attractor in view. `x` and `y` are the centre, and `growth` is the logarithm of the pixel's size
+    /// against that of `start`.
+    Following { start: View, x: SmoothCurve, y: SmoothCurve, growth: SmoothCurve },
 }
 
-/// The logarithms of the knee and the white.
-type ExposurePath = [SmoothCurve; 2];
+/// The curves are logarithms.
+#[derive(Clone)]
+struct ExposurePath {
+    knee: SmoothCurve,
+    white: SmoothCurve,
+}
+
+impl ExposurePath {
+    /// A path near the exposures that were `measured` at even steps, unless there is none of a lit view.
+    fn near(measured: impl Iterator<Item = Option<Exposure>> + Clone) -> Option<Self> {
+        // A view that is dark for a while has no say.
+        let lit = measured.map(|exposure| exposure.filter(|exposure| !exposure.is_of_darkness()));
+        let mut latest = lit.clone().flatten().next()?;
+        let mut knees = Vec::new();
+        let mut whites = Vec::new();
+        for exposure in lit {
+            latest = exposure.unwrap_or(latest);
+            knees.push(f64::from(latest.knee).ln());
+            whites.push(f64::from(latest.white).ln());
+        }
+        Some(Self { knee: SmoothCurve::near(&knees), white: SmoothCurve::near(&whites) })
+    }
+
+    fn at(&self, fraction: f64) -> Exposure {
+        let knee = self.knee.at(fraction).exp() as f32;
+        let white = self.white.at(fraction).exp() as f32;
+        Exposure { knee: knee.min(white / 2.0), white }
+    }
+}
 
 /// Something of each span that is found when it is first needed.
 struct BySpan<T>(Vec<Mutex<Option<T>>>);
@@ -84,9 +112,9 @@ impl<'a> Track<'a> {
             CameraPath::Given if zoom.is_none() => return self.job_of(&scene),
             CameraPath::Given => self.job_of(&scene)?.view,
             CameraPath::Between { ends, is_pan } => between(*ends, fraction, *is_pan),
-            CameraPath::Following { start, curves } => {
-                let [x, y, growth] = curves.each_ref().map(|curve| curve.at(fraction));
-                View { center: DVec2::new(x, y), pixel: start.pixel * growth.exp(), ..*start }
+            CameraPath::Following { start, x, y, growth } => {
+                let center = DVec2::new(x.at(fraction), y.at(fraction));
+                View { center, pixel: start.pixel * growth.at(fraction).exp(), ..*start }
             }
         };
         let [first, last] = story.ends();
@@ -100,16 +128,8 @@ impl<'a> Track<'a> {
     /// For each layer, its exposure at `time`, if that is automatic.
     pub fn exposures_at(&self, time: f64) -> Result<Vec<Option<Exposure>>> {
         let (span, fraction) = span_of(self.script.story.key_times(), time);
-        let exposure = |curves: ExposurePath| {
-            let [knee, white] = curves.map(|curve| curve.at(fraction).exp() as f32);
-            Exposure { knee: knee.min(white / 2.0), white }
-        };
-        Ok(self
-            .exposures
-            .get(span, || self.exposure_paths(span))?
-            .into_iter()
-            .map(|own| own.map(exposure))
-            .collect())
+        let paths = self.exposures.get(span, || self.exposure_paths(span))?;
+        Ok(paths.iter().map(|path| path.as_ref().map(|path| path.at(fraction))).collect())
     }
 
     fn job_of(&self, scene: &Scene) -> Result<Job> {
@@ -118,71 +138,66 @@ impl<'a> Track<'a> {
 
     /// The times at which `span` is measured, in this many `steps` or in one for each frame.
     fn times_in(&self, span: usize, steps: usize) -> Vec<f64> {
-        let [start, end] = [span, span + 1].map(|key| self.script.story.key_times()[key]);
-        let steps = steps.min(((end - start) / self.script.step).round().max(1.0) as usize);
+        let key_times = self.script.story.key_times();
+        let start = key_times[span];
+        let end = key_times[span + 1];
+        let frames = ((end - start) / self.script.step).round().max(1.0) as usize;
+        let steps = steps.min(frames);
         (0..steps).map(|step| start + (end - start) * step as f64 / steps as f64).chain([end]).collect()
     }
 
     fn camera_path(&self, span: usize) -> Result<CameraPath> {
         let Script { story, settings, .. } = self.script;
         let times = self.times_in(span, CAMERA_STEPS);
-        let [start, end] = [times[0], times[times.len() - 1]];
+        let start = times[0];
+        let end = times[times.len() - 1];
         if settings.window.is_some() || story.scene_at((start + end) / 2.0)?.settings.has_view() {
             return Ok(CameraPath::Given);
         }
-        let own_view = |scene: &Scene| Ok(Job::new(scene, settings, self.product, &())?.view);
-        let keys = [story.scene_at(start)?, story.scene_at(end)?];
-        if keys.iter().any(|key| key.settings.has_view()) {
-            let is_pan = is_pan(&keys[0], &keys[1]);
-            return Ok(CameraPath::Between { ends: [own_view(&keys[0])?, own_view(&keys[1])?], is_pan });
+        let from = story.scene_at(start)?;
+        let to = story.scene_at(end)?;
+        if from.settings.has_view() || to.settings.has_view() {
+            let ends = [self.view_of(&from)?, self.view_of(&to)?];
+            return Ok(CameraPath::Between { ends, is_pan: is_pan(&from, &to) });
         }
-        if story.scene_at(times[1])?.layers == keys[0].layers && keys[0].layers == keys[1].layers {
-            return Ok(following(&[own_view(&keys[0])?; 2]));
+        if story.scene_at(times[1])?.layers == from.layers && from.layers == to.layers {
+            return Ok(following(&[self.view_of(&from)?; 2]));
         }
-        let views: Vec<View> = times
-            .par_iter()
-            .map(|&time| {
-                story
-                    .scene_at(time)
-                    .and_then(|scene| own_view(&scene))
-                    .map_err(|error| self.script.placed(error, time))
-            })
-            .collect::<Result<_>>()?;
+        let views: Vec<View> = times.par_iter().map(|&time| self.view_at(time)).collect::<Result<_>>()?;
         Ok(following(&views))
+    }
+
+    /// The view that `scene` would have as a still picture.
+    fn view_of(&self, scene: &Scene) -> Result<View> {
+        Ok(Job::new(scene, &self.script.settings, self.product, &())?.view)
+    }
+
+    fn view_at(&self, time: f64) -> Result<View> {
+        let view = self.script.story.scene_at(time).and_then(|scene| self.view_of(&scene));
+        view.map_err(|error| self.script.placed(error, time))
     }
 
     fn exposure_paths(&self, span: usize) -> Result<Vec<Option<ExposurePath>>> {
         let decades = self.script.zoom.map_or(0.0, |zoom| zoom.factor().log10().abs().min(24.0));
         let times = self.times_in(span, EXPOSURE_STEPS + decades as usize);
         let first = self.job_at(times[0])?;
-        let layers = 0..first.scene.layers.len();
-        if first.method != Method::Chaos || !layers.clone().any(|layer| first.needs_exposure(layer)) {
+        let layers = first.scene.layers.len();
+        if first.method != Method::Chaos || !(0..layers).any(|layer| first.needs_exposure(layer)) {
             return Ok(Vec::new());
         }
-        let measure = |&time: &f64| {
-            let job = self.job_at(time)?;
-            let exposure = |layer: usize| Preview::new(&job, layer, SampleCount::Walked(1.0))?.exposure();
-            layers
-                .clone()
-                .map(|layer| job.needs_exposure(layer).then(|| exposure(layer)).transpose())
-                .collect()
-        };
-        let measured: Vec<Vec<Option<Exposure>>> = times.par_iter().map(measure).collect::<Result<_>>()?;
-        let path = |layer: usize| {
-            // A view that is dark for a while has no say.
-            let lit = || measured.iter().map(|all| all[layer].filter(|own| !own.is_of_darkness()));
-            let mut latest = lit().flatten().next()?;
-            let hold = |own: Option<Exposure>| {
-                latest = own.unwrap_or(latest);
-                latest
-            };
-            let held: Vec<Exposure> = lit().map(hold).collect();
-            let curve = |amount: fn(&Exposure) -> f32| {
-                SmoothCurve::near(&held.iter().map(|own| f64::from(amount(own)).ln()).collect::<Vec<_>>())
-            };
-            Some([curve(|own| own.knee), curve(|own| own.white)])
-        };
-        Ok(layers.clone().map(path).collect())
+        let measured: Vec<Vec<Option<Exposure>>> =
+            times.par_iter().map(|&time| self.measure_exposures(time, layers)).collect::<Result<_>>()?;
+        Ok((0..layers).map(|layer| ExposurePath::near(measured.iter().map(|all| all[layer]))).collect())
+    }
+
+    /// For each of the `layers`, its exposure in a still picture at `time`, if that is automatic.
+    fn measure_exposures(&self, time: f64, layers: usize) -> Result<Vec<Option<Exposure>>> {
+        let job = self.job_at(time)?;
+        let mut exposures = vec![None; layers];
+        for layer in (0..layers).filter(|&layer| job.needs_exposure(layer)) {
+            exposures[layer] = Some(Preview::new(&job, layer, SampleCount::Walked(1.0))?.exposure()?);
+        }
+        Ok(exposures)
     }
 }
 
@@ -193,7 +208,7 @@ fn with_view(settings: &Settings, view: &View, is_zoomed: bool) -> Settings {
     Settings {
         window: is_stretched.then_some([-x, x, -y, y]),
         frame: (!is_stretched).then_some([-x, x, -y, y]),
-        rotate: Some(view.rotation).filter(|&degrees| degrees != 0.0),
+        rotate: (view.rotation != 0.0).then_some(view.rotation),
         center: Some(view.center.into()),
         // With a zoom, an affine flame's samples count in the view.
         zoom: (is_zoomed || settings.zoom.is_some()).then_some(1.0),
@@ -208,9 +223,10 @@ fn between([from, to]: [View; 2], fraction: f64, is_pan: bool) -> View {
     let ratio = to.pixel / from.pixel;
     let pixel = from.pixel * ratio.powf(fraction);
     // A pan keeps step with the zoom, so that one point of the plane holds its place in the picture.
-    let left = match is_pan && (ratio.x - 1.0).abs() > 1e-6 {
-        true => (pixel.x - to.pixel.x) / (from.pixel.x - to.pixel.x),
-        false => 1.0 - fraction,
+    let left = if is_pan && (ratio.x - 1.0).abs() > 1e-6 {
+        (pixel.x - to.pixel.x) / (from.pixel.x - to.pixel.x)
+    } else {
+        1.0 - fraction
     };
     let rotation = from.rotation + fraction * short_turn(from.rotation, to.rotation);
     View { center: to.center + (from.center - to.center) * left, pixel, rotation, ..from }
@@ -223,15 +239,16 @@ fn window_of(view: &View) -> Window {
 /// A smooth path from the first of `views` to the last, which shows what each of them does.
 fn following(views: &[View]) -> CameraPath {
     let start = views[0];
-    let each = |number: &dyn Fn(&View) -> f64| views.iter().map(number).collect::<Vec<f64>>();
-    let [x, y] = [0, 1].map(|axis| SmoothCurve::near(&each(&|view| view.center[axis])));
-    let least_growth = |(step, view): (usize, &View)| {
+    let x = SmoothCurve::near(&views.iter().map(|view| view.center.x).collect::<Vec<_>>());
+    let y = SmoothCurve::near(&views.iter().map(|view| view.center.y).collect::<Vec<_>>());
+    let mut growths = Vec::new();
+    let mut floors = Vec::new();
+    for (step, view) in views.iter().enumerate() {
         let place = step as f64 / (views.len() - 1) as f64;
         let shift = (view.center - DVec2::new(x.at(place), y.at(place))).abs();
         let needed = window_of(view).size() * (1.0 - SPARE_MARGIN) + 2.0 * shift;
-        (needed / window_of(&start).size()).max_element().ln()
-    };
-    let floors: Vec<f64> = views.iter().enumerate().map(least_growth).collect();
-    let growth = SmoothCurve::above(&each(&|view| (view.pixel.x / start.pixel.x).ln()), &floors);
-    CameraPath::Following { start, curves: [x, y, growth] }
+        growths.push((view.pixel.x / start.pixel.x).ln());
+        floors.push((needed / window_of(&start).size()).max_element().ln());
+    }
+    CameraPath::Following { start, x, y, growth: SmoothCurve::above(&growths, &floors) }
 }
