@@ -40,6 +40,7 @@ extern crate self as fernery;
 
 mod analysis;
 mod animate;
+mod bench;
 #[cfg(feature = "cli")]
 mod cli;
 mod dataset;
@@ -72,6 +73,7 @@ mod variations;
 mod walker;
 mod warning;
 
+pub use bench::report::benchmark;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{run_command_line, run_command_with};
@@ -101,7 +103,6 @@ pub use model::{
 };
 pub use monitor::Monitor;
 pub use output::sheet::save_sheet;
-pub use render::benchmark_report::benchmark;
 pub use render::image::Image;
 pub use render::memory_film::MemoryFilm;
 pub use render::movie::animation::Animation;

@@ -22,7 +22,7 @@ pub struct KeptFilm {
     /// The rounds that they came from.
     pub rounds: u64,
     /// The last of those, if it can be taken up again.
-    pub round: Option<Round>,
+    pub round: Option<FilmRound>,
     /// Each covers [`Self::area`].
     pub layers: Vec<Accumulator>,
 }
@@ -30,14 +30,14 @@ pub struct KeptFilm {
 /// Samples that follow one plan, with random numbers of their own. They are one evenly spread sequence, so it
 /// makes no difference in how many ranges they are added.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Round {
+pub struct FilmRound {
     /// The samples that the film had before it.
     pub start: u64,
     /// The samples that its plan is made for.
     pub planned: u64,
 }
 
-impl Round {
+impl FilmRound {
     /// The film's samples once the round is used up.
     pub fn end(self) -> u64 {
         self.start + OVERDRAW * self.planned

@@ -27,7 +27,7 @@ pub struct Sampling {
     pub samples: SampleCount,
     pub seed: u64,
     pub walkers: Option<u64>,
-    /// Whether more samples will be drawn than the plan is made for.
+    /// Whether many more samples will be drawn than the plan is made for.
     pub is_overdrawn: bool,
 }
 

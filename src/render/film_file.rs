@@ -15,7 +15,7 @@ use crate::film::accumulator::{Accumulator, BinMeaning};
 use crate::film::bins::{BinContent, BinUnits};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::Calibration;
-use crate::film::kept::{KeptFilm, Round};
+use crate::film::kept::{FilmRound, KeptFilm};
 use crate::film::layout::BinLayout;
 use crate::film::row_codec::{self, damaged};
 use crate::formats::scene::to_toml;
@@ -46,7 +46,7 @@ struct FilmHead {
     /// A scene file with what the sums depend on.
     scene: String,
     /// A reader that passes over it only begins a new round.
-    round: Option<Round>,
+    round: Option<FilmRound>,
     layers: Vec<LayerHead>,
 }
 

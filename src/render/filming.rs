@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::film_file::{self, FilmFile};
+use super::film_file::FilmFile;
 use super::growth::{Growth, samples_of};
 use super::memory_film::MemoryFilm;
 use crate::device::backend::Backend;
@@ -103,10 +103,9 @@ impl<'a> Filming<'a> {
             let file = self.options.file.as_deref();
             // A path that cannot be written fails before the work.
             file.map(PendingFile::create).transpose()?;
-            let save = &|film: &KeptFilm| file.map_or(Ok(()), |path| film_file::write(path, film));
-            let growth = Growth { job: &self.job, backends, wanted, deadline: self.deadline, monitor };
-            growth.run(&mut film, file.is_some().then_some(save))?;
-            if let (Some(path), true) = (file, monitor.is_cancelled()) {
+            Growth { job: &self.job, backends, wanted, deadline: self.deadline, file, monitor }
+                .run(&mut film)?;
+            if let Some(path) = file.filter(|_| monitor.is_cancelled()) {
                 bail!(Cancelled =>
                     "interrupted; {} keeps {} samples. Run the command again with ‹samples› or ‹time› to add more, \
                      or with neither to draw them",
@@ -224,11 +223,11 @@ fn job_of_film(
 
 /// What `film` was made for, if that is not `job`.
 fn difference(film: &KeptFilm, job: &Job) -> Option<String> {
-    let systems = [&film.scene, &job.scene].map(|scene| scene.layers.iter().map(|layer| &layer.system));
+    let systems = film.scene.layers.iter().map(|layer| &layer.system);
     let [film_mode, job_mode] =
         [&film.scene, &job.scene].map(|scene| scene.settings.palette_mode.unwrap_or_default());
     let contents: Vec<BinContent> = film.layers.iter().map(|layer| layer.meaning.content).collect();
-    Some(if !systems[0].clone().eq(systems[1].clone()) {
+    Some(if !systems.eq(job.scene.layers.iter().map(|layer| &layer.system)) {
         "another code, or other weights".into()
     } else if film.view.size != job.view.size {
         format!("another size, {}x{}", film.view.size[0], film.view.size[1])

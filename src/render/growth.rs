@@ -1,12 +1,14 @@
 //! The loop over ranges of samples. It adds them to a kept film until there are enough, the time is up, or the user
 //! stops it. The ranges follow the clock, and change no sum.
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::film_file;
 use crate::device::backend::Backend;
 use crate::error::{Result, bail};
 use crate::film::accumulator::Accumulator;
-use crate::film::kept::{KeptFilm, Round};
+use crate::film::kept::{FilmRound, KeptFilm};
 use crate::methods::chaos::budget::total_samples;
 use crate::methods::chaos::walk::{LayerWalk, plan_layers};
 use crate::methods::job::{Job, warn_of_empty_view};
@@ -18,6 +20,8 @@ use crate::warning::Warning;
 /// range visits all the pieces of the plan, so those must not be too many.
 const MOST_PLANNED: u64 = 1 << 29;
 const PLANNED_A_BIN: u64 = 32;
+/// A later round is planned for this many times the samples that the film has.
+const PLANNED_AHEAD: u64 = 8;
 /// The reference walks a round from its start for each range, so its rounds are short.
 const MOST_PLANNED_FOR_REFERENCE: u64 = 1 << 22;
 /// Against a deadline, the first round and the first range, which show how fast the device is.
@@ -30,14 +34,14 @@ const OVER_QUICKEST: f64 = 4.0;
 /// A long walk is saved this often, so that a crash loses little.
 const SAVING_INTERVAL: Duration = Duration::from_secs(300);
 
-pub type Saver<'a> = &'a dyn Fn(&KeptFilm) -> Result<()>;
-
 pub struct Growth<'a> {
     pub job: &'a Job,
     pub backends: &'a [Backend],
     /// The samples that the film should have.
     pub wanted: u64,
     pub deadline: Option<Instant>,
+    /// Where it is saved. With one, a stop leaves the film whole, and is no error.
+    pub file: Option<&'a Path>,
     pub monitor: &'a dyn Monitor,
 }
 
@@ -50,10 +54,10 @@ pub fn samples_of(job: &Job, backends: &[Backend], monitor: &dyn Monitor) -> Res
 }
 
 impl Growth<'_> {
-    /// With `save`, a stop leaves the film whole and saved. Otherwise it is an error, after which the film is spoilt.
-    pub fn run(&self, film: &mut KeptFilm, save: Option<Saver>) -> Result<()> {
+    /// After an error the film is spoilt.
+    pub fn run(&self, film: &mut KeptFilm) -> Result<()> {
         let held = film.samples;
-        let mut pace = Pace::new(self.deadline, save.is_some());
+        let mut pace = Pace::new(self.deadline, self.file.is_some());
         let mut saved = Instant::now();
         'rounds: while film.samples < self.wanted {
             let round = self.round_of(film, &pace);
@@ -63,28 +67,19 @@ impl Growth<'_> {
                 return Ok(());
             }
             prepare(film, &layers)?;
-            while film.samples < self.wanted.min(round.end()) {
-                let end = self
-                    .wanted
-                    .min(round.end())
-                    .min(film.samples.saturating_add(pace.samples as u64).max(film.samples + 1));
-                let [before, after] =
-                    [film.samples, end].map(|samples| (samples - held) as f64 / (self.wanted - held) as f64);
-                let start = before.max(pace.progress(0.0));
-                let length = after.max(pace.progress(pace.aim())) - start;
-                let part = Subtask { whole: self.monitor, start, length };
-                pace.time(end - film.samples, || {
-                    if save.is_some() {
-                        add(film, &mut layers, round, end, &Unstoppable(part))
-                    } else {
-                        add(film, &mut layers, round, end, &part)
-                    }
-                })?;
-                if pace.is_over() || (save.is_some() && self.monitor.is_cancelled()) {
+            let last = self.wanted.min(round.end());
+            while film.samples < last {
+                let count = (pace.samples as u64).clamp(1, last - film.samples);
+                let part = pace.progress_of(film.samples - held, count, self.wanted - held, self.monitor);
+                let monitor: &dyn Monitor = if self.file.is_some() { &Unstoppable(part) } else { &part };
+                let began = Instant::now();
+                add(film, &mut layers, round, count, monitor)?;
+                pace.follow(count, began.elapsed());
+                if pace.is_over() || (self.file.is_some() && self.monitor.is_cancelled()) {
                     break 'rounds;
                 }
-                if let Some(save) = save.filter(|_| saved.elapsed() > SAVING_INTERVAL) {
-                    save(film)?;
+                if saved.elapsed() > SAVING_INTERVAL {
+                    self.save(film)?;
                     saved = Instant::now();
                 }
             }
@@ -92,29 +87,34 @@ impl Growth<'_> {
         if film.layers.iter().all(Accumulator::is_dark) {
             warn_of_empty_view(self.monitor);
         }
-        save.map_or(Ok(()), |save| save(film))
+        self.save(film)
     }
 
-    /// The film's last round until that is used up, and then a new one. That is planned for at least as many samples
-    /// as the film has, so that a film which grows in small steps has few rounds.
-    fn round_of(&self, film: &mut KeptFilm, pace: &Pace) -> Round {
-        if let Some(round) = film.round.filter(|round| film.samples < round.end()) {
-            return round;
-        }
+    fn save(&self, film: &KeptFilm) -> Result<()> {
+        self.file.map_or(Ok(()), |path| film_file::write(path, film))
+    }
+
+    /// The film's last round, if that has room for the samples to come. A new one is planned far ahead, so that a film
+    /// which grows in small steps has few. To draw only part of a plan costs some time, and adds no noise.
+    fn round_of(&self, film: &mut KeptFilm, pace: &Pace) -> FilmRound {
         let most = if self.backends[0].is_reference() {
             MOST_PLANNED_FOR_REFERENCE
         } else {
             MOST_PLANNED.max(PLANNED_A_BIN * film.area().area() as u64)
         };
-        let expected = (self.wanted - film.samples).min(pace.samples_in_time() as u64);
+        let expected = (self.wanted - film.samples).min(pace.samples_in_time() as u64).min(most);
+        if let Some(round) = film.round.filter(|round| film.samples + expected <= round.end()) {
+            return round;
+        }
+        let planned = expected.max(PLANNED_AHEAD.saturating_mul(film.samples)).min(most);
         film.rounds += 1;
-        *film.round.insert(Round { start: film.samples, planned: expected.max(film.samples).clamp(1, most) })
+        *film.round.insert(FilmRound { start: film.samples, planned })
     }
 
     /// The job of `round`, which is the film's last. The first has the job's seed, and measures the exposure.
-    fn job_of(&self, film: &KeptFilm, round: Round) -> Job {
+    fn job_of(&self, film: &KeptFilm, round: FilmRound) -> Job {
         let mut job = if film.layers.is_empty() { self.job.clone() } else { self.job.for_adding() };
-        job.is_overdrawn = self.wanted - round.start > round.planned;
+        job.is_overdrawn = self.wanted - round.start > 2 * round.planned;
         let settings = &mut job.scene.settings;
         settings.samples = Some(round.planned);
         if film.rounds > 1 {
@@ -138,22 +138,23 @@ fn prepare(film: &mut KeptFilm, layers: &[LayerWalk]) -> Result<()> {
     Ok(())
 }
 
-/// Adds the samples of `round` that bring `film` up to `end`, and waits for them.
+/// Adds the next `count` samples of `round` to `film`, and waits for them.
 fn add(
     film: &mut KeptFilm,
     layers: &mut [LayerWalk],
-    round: Round,
-    end: u64,
+    round: FilmRound,
+    count: u64,
     monitor: &dyn Monitor,
 ) -> Result<()> {
-    let count = layers.len();
-    let fractions = [film.samples, end].map(|samples| (samples - round.start) as f64 / round.planned as f64);
+    let drawn = film.samples - round.start;
+    let fractions = [drawn, drawn + count].map(|samples| samples as f64 / round.planned as f64);
+    let parts = layers.len();
     for (index, (layer, sums)) in layers.iter_mut().zip(&mut film.layers).enumerate() {
         let [first, end] = fractions.map(|fraction| layer.sample_at(fraction));
-        layer.add(first..end, sums, &Subtask::part(monitor, index, count))?;
+        layer.add(first..end, sums, &Subtask::part(monitor, index, parts))?;
         sums.settle()?;
     }
-    film.samples = end;
+    film.samples += count;
     Ok(())
 }
 
@@ -187,12 +188,14 @@ impl Pace {
         left.min(if self.must_finish { brief } else { brief.max(left / 2.0) })
     }
 
-    /// The fraction of the time that has passed, `seconds` from now.
-    fn progress(&self, seconds: f64) -> f64 {
-        let Some(deadline) = self.deadline else { return 0.0 };
-        let whole = deadline.saturating_duration_since(self.began).as_secs_f64();
-        let seconds = if self.rate == 0.0 { 0.0 } else { seconds.min(self.samples / self.rate) };
-        ((self.began.elapsed().as_secs_f64() + seconds) / whole).min(1.0)
+    /// The part of the progress that `count` samples stand for, after `done` of `all`. Time counts if it runs out sooner.
+    fn progress_of<'m>(&self, done: u64, count: u64, all: u64, whole: &'m dyn Monitor) -> Subtask<'m> {
+        let passed = self.began.elapsed().as_secs_f64();
+        let seconds = passed + self.seconds_left();
+        let expected = if self.rate > 0.0 { count as f64 / self.rate } else { 0.0 };
+        let start = (done as f64 / all as f64).max(passed / seconds);
+        let end = ((done + count) as f64 / all as f64).max((passed + expected) / seconds).min(1.0);
+        Subtask { whole, start, length: end - start }
     }
 
     fn samples_in_time(&self) -> f64 {
@@ -207,17 +210,14 @@ impl Pace {
         self.seconds_left() < self.quickest / 2.0
     }
 
-    /// Has `walk` add so many `samples`, and sizes the next range by its time.
-    fn time(&mut self, samples: u64, walk: impl FnOnce() -> Result<()>) -> Result<()> {
-        let began = Instant::now();
-        walk()?;
-        let seconds = began.elapsed().as_secs_f64().max(1e-6);
+    /// Sizes the next range by the last, which had so many `samples`.
+    fn follow(&mut self, samples: u64, taken: Duration) {
+        let seconds = taken.as_secs_f64().max(1e-6);
         self.quickest = self.quickest.min(seconds);
         // The short range at the end of a round says little about the rate.
         let rate = samples as f64 / seconds;
         self.rate = if (samples as f64) < self.samples / 2.0 { rate.max(self.rate) } else { rate };
         self.samples = (self.rate * self.aim()).min(RANGE_GROWTH * self.samples);
-        Ok(())
     }
 }
 

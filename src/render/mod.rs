@@ -2,8 +2,6 @@
 //!
 //! [`renderer`] is the way in, and [`picture`] has the steps of a still picture.
 
-mod benchmark;
-pub mod benchmark_report;
 #[cfg(test)]
 mod developing_tests;
 mod film_file;
@@ -11,12 +9,12 @@ mod filming;
 mod growth;
 mod identity;
 pub mod image;
-mod image_spec;
+pub mod image_spec;
 mod in_memory;
 pub mod memory_film;
 pub mod movie;
 mod painter;
-mod painters;
+pub mod painters;
 mod picture;
 pub mod renderer;
 mod saving;

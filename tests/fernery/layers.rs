@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 29] = [
+const ORDER: [&str; 30] = [
     "error",
     "warning",
     "parse",
@@ -31,6 +31,7 @@ const ORDER: [&str; 29] = [
     "methods",
     "output",
     "render",
+    "bench",
     "dataset",
     "fit",
     "editor",

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::benchmark::Benchmark;
+use super::runs::Benchmark;
 use crate::device::adapters;
 use crate::device::backend::Backend;
 use crate::device::choice::DeviceChoice;

@@ -4,9 +4,6 @@ use std::time::Instant;
 
 use cpu_time::ThreadTime;
 
-use super::image_spec::{image_spec, product_for};
-use super::painters::{PaintOrder, Painters};
-use super::tiling::Tiling;
 use crate::device::backend::Backend;
 use crate::device::gpu::Gpu;
 use crate::error::{Result, bail};
@@ -14,6 +11,9 @@ use crate::methods::job::Job;
 use crate::model::{Method, Scene, Search, Settings, Style};
 use crate::monitor::Monitor;
 use crate::output::spec::{FileKind, ImageSpec};
+use crate::render::image_spec::{image_spec, product_for};
+use crate::render::painters::{PaintOrder, Painters};
+use crate::render::tiling::Tiling;
 
 /// Steady runs go on until there are `MOST_RUNS`, or `LEAST_RUNS` and this long has passed.
 const STEADY_SECONDS: f64 = 1.0;

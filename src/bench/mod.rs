@@ -1,0 +1,4 @@
+//! Measures each method on each device, and checks what it draws.
+
+pub mod report;
+mod runs;
