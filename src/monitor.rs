@@ -73,6 +73,19 @@ impl Monitor for Subtask<'_> {
     }
 }
 
+/// A part of a job that is finished even if the job is cancelled.
+pub(crate) struct Unstoppable<'a>(pub Subtask<'a>);
+
+impl Monitor for Unstoppable<'_> {
+    fn progress(&self, fraction: f64) {
+        self.0.progress(fraction);
+    }
+
+    fn warning(&self, warning: &Warning) {
+        self.0.warning(warning);
+    }
+}
+
 /// Counts finished work toward an expected total, from any thread.
 pub(crate) struct Progress<'a> {
     monitor: &'a dyn Monitor,

@@ -33,20 +33,22 @@ impl<'a> DatasetGpus<'a> {
 
     /// Draws those of `pictures` that a GPU can.
     pub fn draw(&mut self, pictures: &mut [&mut Picture], monitor: &dyn Monitor) -> Result<()> {
-        self.devices.persist(monitor, |attempt| {
-            let mut gpus = std::mem::take(&mut self.ready);
-            if gpus.is_empty() {
-                for gpu in attempt.backends.iter().filter_map(Backend::gpu) {
-                    gpus.push(GpuDataset::new(gpu, &self.raster, self.style)?);
-                }
-            }
-            let undrawn =
-                pictures.iter_mut().map(|picture| &mut **picture).filter(|picture| picture.rows.is_none());
-            let undrawn = Mutex::new(undrawn);
-            each_on_its_own_thread(&mut gpus, |gpu| draw_rounds(gpu, &undrawn, monitor))?;
-            self.ready = gpus;
-            Ok(())
-        })
+        while let Err(error) = self.try_to_draw(pictures, monitor) {
+            self.ready.clear();
+            self.devices.recover(error, monitor)?;
+        }
+        self.devices.note_progress();
+        Ok(())
+    }
+
+    fn try_to_draw(&mut self, pictures: &mut [&mut Picture], monitor: &dyn Monitor) -> Result<()> {
+        for gpu in self.devices.backends().iter().filter_map(Backend::gpu).skip(self.ready.len()) {
+            self.ready.push(GpuDataset::new(gpu, &self.raster, self.style)?);
+        }
+        let undrawn =
+            pictures.iter_mut().map(|picture| &mut **picture).filter(|picture| picture.rows.is_none());
+        let undrawn = Mutex::new(undrawn);
+        each_on_its_own_thread(&mut self.ready, |gpu| draw_rounds(gpu, &undrawn, monitor))
     }
 }
 

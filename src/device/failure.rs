@@ -21,15 +21,6 @@ pub struct Devices {
     has_given_up: bool,
 }
 
-/// One try at some work.
-pub struct Attempt<'a> {
-    pub backends: &'a [Backend],
-    /// The most times that any of them has failed. A lack of memory may have been the cause.
-    pub failures: u32,
-    /// The work sets this once it has done something that a later attempt need not repeat.
-    pub has_progressed: bool,
-}
-
 impl Devices {
     /// `opened` has each backend that was asked for, or why it could not be opened. It is not empty.
     pub fn new(opened: Vec<Result<Backend>>, may_use_cpu: bool, monitor: &dyn Monitor) -> Result<Self> {
@@ -44,9 +35,14 @@ impl Devices {
         Ok(devices)
     }
 
-    /// The one that develops the picture.
-    pub fn first(&self) -> &Backend {
-        &self.backends[0]
+    /// The first develops the picture.
+    pub fn backends(&self) -> &[Backend] {
+        &self.backends
+    }
+
+    /// How often the backend at `index` has failed. A lack of memory may have been the cause.
+    pub fn failures(&self, index: usize) -> u32 {
+        self.failures[index]
     }
 
     /// Clears their record for another job, unless a GPU has failed or was given up. Those must be opened anew.
@@ -55,31 +51,21 @@ impl Devices {
         !self.has_given_up && self.backends.iter().all(Backend::is_sound)
     }
 
-    /// Calls `work` until it succeeds, or fails in a way that no other device can mend. After a failure it must
-    /// use nothing that it kept on a GPU.
-    pub fn persist<T>(
-        &mut self,
-        monitor: &dyn Monitor,
-        mut work: impl FnMut(&mut Attempt) -> Result<T>,
-    ) -> Result<T> {
-        loop {
-            let failures = self.failures.iter().copied().max().unwrap_or(0);
-            let mut attempt = Attempt { backends: &self.backends, failures, has_progressed: false };
-            let outcome = work(&mut attempt);
-            // A long job outlasts a GPU that fails now and then. Among several, the progress may be the others'.
-            if (outcome.is_ok() || attempt.has_progressed) && self.backends.len() == 1 {
-                self.failures.fill(0);
-            }
-            match outcome {
-                Err(error) if self.first().gpu().is_some() && is_of_gpu(&error) => {
-                    self.recover(error, monitor)?
-                }
-                outcome => return outcome,
-            }
+    /// Notes that some work is done for good, so that a long job outlasts a GPU that fails now and then. Among
+    /// several, the work may be that of the others.
+    pub fn note_progress(&mut self) {
+        if let [failures] = &mut self.failures[..] {
+            *failures = 0;
         }
     }
 
-    fn recover(&mut self, error: Error, monitor: &dyn Monitor) -> Result<()> {
+    /// Passes `error` on, unless it is a GPU's and the work can be tried again on the backends as they now are.
+    /// Nothing that was kept on the earlier ones may be used then.
+    pub fn recover(&mut self, error: Error, monitor: &dyn Monitor) -> Result<()> {
+        let is_of_gpu = error.kind() == ErrorKind::Device || error.is_beyond_gpu();
+        if !is_of_gpu || self.backends[0].gpu().is_none() {
+            return Err(error);
+        }
         // Where none is marked as failed, the fault is one that they have in common.
         let are_all_at_fault = self.backends.iter().all(Backend::is_sound);
         let mut survivors = Vec::new();
@@ -131,10 +117,6 @@ impl From<Backend> for Devices {
     }
 }
 
-fn is_of_gpu(error: &Error) -> bool {
-    error.kind() == ErrorKind::Device || error.is_beyond_gpu()
-}
-
 #[cfg(test)]
 mod tests {
     use std::sync::Mutex;
@@ -157,15 +139,17 @@ mod tests {
     fn outcome(
         count: usize,
         may_use_cpu: bool,
-        mut work: impl FnMut(&mut Attempt) -> Result<()>,
+        mut work: impl FnMut(&mut Devices) -> Result<()>,
     ) -> (Result<Vec<Device>>, Vec<WarningKind>) {
         let opened = (0..count).map(|_| Ok(Backend::open(Device::Gpu))).collect();
+        let mut devices = Devices::new(opened, may_use_cpu, &()).unwrap();
         let kinds = Kinds::default();
-        let finished = Devices::new(opened, may_use_cpu, &()).unwrap().persist(&kinds, |attempt| {
-            work(attempt)?;
-            Ok(attempt.backends.iter().map(Backend::device).collect())
-        });
-        (finished, kinds.0.into_inner().unwrap())
+        while let Err(error) = work(&mut devices) {
+            if let Err(error) = devices.recover(error, &kinds) {
+                return (Err(error), kinds.0.into_inner().unwrap());
+            }
+        }
+        (Ok(devices.backends.iter().map(Backend::device).collect()), kinds.0.into_inner().unwrap())
     }
 
     fn lose(backend: Option<&Backend>) -> Result<()> {
@@ -177,27 +161,27 @@ mod tests {
 
     #[test]
     fn a_gpu_that_keeps_failing_gives_way_to_the_others_then_to_the_cpu() {
-        let (finished, warnings) = outcome(2, false, |attempt| lose(attempt.backends.get(1)));
+        let (finished, warnings) = outcome(2, false, |devices| lose(devices.backends.get(1)));
         assert_eq!((finished.unwrap(), warnings), (vec![Device::Gpu], vec![Retry, Retry, Fallback]));
-        let (finished, warnings) = outcome(1, true, |attempt| lose(attempt.backends.first()));
+        let (finished, warnings) = outcome(1, true, |devices| lose(devices.backends.first()));
         assert_eq!((finished.unwrap(), warnings), (vec![Device::Cpu], vec![Retry, Retry, Fallback]));
-        let (finished, warnings) = outcome(1, false, |attempt| lose(attempt.backends.first()));
+        let (finished, warnings) = outcome(1, false, |devices| lose(devices.backends.first()));
         assert_eq!((finished.unwrap_err().kind(), warnings), (ErrorKind::Device, vec![Retry, Retry]));
     }
 
     #[test]
     fn a_gpu_that_gets_on_between_its_failures_is_kept() {
         let mut losses = 0..5;
-        let (finished, warnings) = outcome(1, true, |attempt| {
-            attempt.has_progressed = true;
-            lose(losses.next().and(attempt.backends.first()))
+        let (finished, warnings) = outcome(1, true, |devices| {
+            devices.note_progress();
+            lose(losses.next().and(devices.backends.first()))
         });
         assert_eq!((finished.unwrap(), warnings), (vec![Device::Gpu], vec![Retry; 5]));
     }
 
     #[test]
     fn a_limit_of_the_gpu_is_not_tried_again_and_another_fault_is_passed_on() {
-        let (finished, warnings) = outcome(1, true, |attempt| match attempt.backends[0] {
+        let (finished, warnings) = outcome(1, true, |devices| match devices.backends[0] {
             Backend::Gpu(_) => Err(Error::new("too large").beyond_gpu()),
             _ => Ok(()),
         });

@@ -26,7 +26,7 @@ const MOST_STORAGE_BUFFERS: u32 = 19;
 const STORAGE: BufferUsages =
     BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
 
-/// Cheap to clone; the clones share one device. Only one thread may use it at a time.
+/// Cheap to clone; the clones share one device. Only one thread may draw with it at a time.
 #[derive(Clone)]
 pub struct Gpu {
     /// `None` for a device that the caller has lent.

@@ -4,8 +4,10 @@
 use super::bins::{Bin, BinContent};
 use super::histogram::{Calibration, Histogram};
 use super::layout::BinLayout;
+use super::memory::FilmMemory;
 use super::store::Store;
 use crate::device::backend::Backend;
+use crate::device::cpu::zeroed_bins;
 use crate::error::Result;
 use crate::model::PixelRect;
 
@@ -50,7 +52,7 @@ impl Accumulator {
 
     /// False once a GPU that holds some of it has failed.
     pub fn is_sound(&self) -> bool {
-        self.stores.iter().all(Store::is_sound)
+        self.stores.iter().filter_map(Store::on_gpu).all(|store| store.gpu.is_sound())
     }
 
     pub fn is_dark(&self) -> bool {
@@ -86,37 +88,54 @@ impl Accumulator {
 
     /// Waits until all that was added is really there.
     pub fn settle(&self) -> Result<()> {
-        for store in &self.stores {
+        for store in self.stores.iter().filter_map(Store::on_gpu) {
             store.settle()?;
         }
         Ok(())
     }
 
-    /// The histogram of `area`, on a grid whose cells are squares of `merged`² subsamples. Beyond its own area,
-    /// the outermost subsamples are repeated.
-    pub fn cut(&self, area: PixelRect, merged: u32) -> Result<Histogram> {
-        let BinMeaning { content, calibration, .. } = self.meaning;
-        let store = &self.stores[0];
-        let lit_boxes = store.lit_boxes().filter(|_| merged == 1);
-        let bins = store.cut(self.area, area, merged)?;
-        Ok(Histogram {
-            area,
-            content,
-            units: store.units(),
-            samples: self.samples,
-            calibration,
-            bins,
-            lit_boxes,
-        })
+    /// The histogram of `area`, on a grid whose cells are squares of `merged`² subsamples. Beyond the accumulator's
+    /// area, its outermost subsamples are repeated. It must have been [gathered](Self::gather_on) on `backend`.
+    pub fn cut(&self, area: PixelRect, merged: u32, backend: &Backend) -> Result<Histogram> {
+        if let Some(store) = self.stores[0].on_gpu() {
+            let histogram = self.histogram(area, store.cut(area, merged)?);
+            return Ok(Histogram {
+                units: store.units(),
+                lit_boxes: store.boxes().filter(|_| merged == 1),
+                ..histogram
+            });
+        }
+        let mut bins = if let Backend::Cpu(cpu) = backend {
+            cpu.scratch(area.area())?
+        } else {
+            zeroed_bins(area.area())?.into()
+        };
+        self.stores[0].cut(self.area, area, merged, &mut bins)?;
+        Ok(self.histogram(area, FilmMemory::Host(bins)))
     }
 
     /// The histogram of all of an accumulator [for a tile](Self::for_tile), with no copy.
-    pub fn into_histogram(mut self) -> Result<Histogram> {
-        let Self { area, samples, meaning: BinMeaning { content, layout, calibration }, .. } = self;
-        let store = self.stores.remove(0);
-        let lit_boxes = store.lit_boxes();
-        let bins = store.into_bins(area)?;
-        Ok(Histogram { area, content, units: layout.units(), samples, calibration, bins, lit_boxes })
+    pub fn into_histogram(mut self) -> Histogram {
+        match self.stores.remove(0) {
+            Store::Wide(bins) => self.histogram(self.area, FilmMemory::Host(bins)),
+            Store::Gpu(store) => {
+                Histogram { lit_boxes: store.boxes(), ..self.histogram(self.area, store.into_bins()) }
+            }
+            Store::Packed(_) => unreachable!("a tile has wide bins"),
+        }
+    }
+
+    fn histogram(&self, area: PixelRect, bins: FilmMemory<Bin>) -> Histogram {
+        let BinMeaning { content, layout, calibration } = self.meaning;
+        Histogram {
+            area,
+            content,
+            units: layout.units(),
+            samples: self.samples,
+            calibration,
+            bins,
+            lit_boxes: None,
+        }
     }
 
     /// Shows `take` each band of rows from the top, and its bins in the units of the layout.
@@ -230,7 +249,9 @@ mod tests {
             let mut cuts = Vec::new();
             for backend in [&host, &gpu] {
                 sums.gather_on(backend).unwrap();
-                for histogram in [sums.cut(past_corner, 1).unwrap(), sums.cut(coarse, merged).unwrap()] {
+                for histogram in
+                    [sums.cut(past_corner, 1, backend).unwrap(), sums.cut(coarse, merged, backend).unwrap()]
+                {
                     let factor = u64::from(layout.units().hit / histogram.units.hit);
                     let bins = histogram.bins.read(<[Bin]>::to_vec).unwrap();
                     cuts.push(bins.into_iter().map(|bin| bin.map(|sum| sum * factor)).collect::<Vec<_>>());

@@ -1,15 +1,13 @@
 //! Develops films into finished pixels. This is the only stage that knows the tone, the background
 //! and the pixel format.
 
-use std::borrow::Borrow;
-
 use wgpu::Texture;
 
 use super::bins::BinContent;
 use super::canvas::{Canvas, Compositor};
 use super::estimator::DensityEstimator;
 use super::filter::Filter;
-use super::gpu::developer::GpuDeveloper;
+use super::gpu::developer::{GpuCanvas, GpuDeveloper};
 use super::kinds::Film;
 use super::pending::PendingPixels;
 use super::pixels::PixelFormat;
@@ -17,7 +15,7 @@ use super::relief::RELIEF_REACH;
 use super::shading::appearance::Appearance;
 use super::shading::{escape, feedback, histogram};
 use crate::device::gpu::Gpu;
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::model::{Background, Color, FlameTone, PixelRect, Scene, Style};
 
 pub struct Developer {
@@ -51,34 +49,36 @@ impl Developer {
         Ok(Self { on_gpu: Some(on_gpu), ..self })
     }
 
-    /// The pixels of `tile`. `films` gives each layer's film from the bottom up, or `None` for a
-    /// layer that is dark there. Each is dropped before the next is asked for.
-    pub fn develop(
-        &mut self,
-        tile: PixelRect,
-        films: impl ExactSizeIterator<Item = Result<Option<impl Borrow<Film>>>>,
-    ) -> Result<PendingPixels> {
+    pub fn begin(&mut self, tile: PixelRect) -> Development<'_> {
         let Self { compositor, estimator, layers, on_gpu } = self;
-        let estimator = estimator.as_ref();
-        let count = films.len();
-        let mut canvas = compositor.canvas(tile);
-        let mut gpu_canvas = on_gpu.as_mut().map(|on_gpu| on_gpu.canvas(compositor, tile));
-        for (index, (film, appearance)) in films.zip(layers).enumerate() {
-            let Some(film) = film? else { continue };
-            let film = film.borrow();
-            let margin = if let Film::Histogram(film) = film { margin(film.content, estimator) } else { 0 };
-            if film.area() != compositor.filter.subsamples_of(tile).refined(1, margin) {
-                bail!("this film was made for another filter or estimator; render it again");
-            }
-            let is_top = index + 1 == count;
-            match &mut gpu_canvas {
-                Some(canvas) => canvas.add(index, is_top, film, appearance)?,
-                None => add_on_host(&mut canvas, is_top, film, appearance, estimator)?,
-            }
+        let on_gpu = on_gpu.as_mut().map(|on_gpu| on_gpu.canvas(compositor, tile));
+        Development { on_host: compositor.canvas(tile), on_gpu, estimator: estimator.as_ref(), layers }
+    }
+}
+
+/// One tile being developed.
+pub struct Development<'a> {
+    on_host: Canvas<'a>,
+    on_gpu: Option<GpuCanvas<'a>>,
+    estimator: Option<&'a DensityEstimator>,
+    layers: &'a mut [Appearance],
+}
+
+impl Development<'_> {
+    /// Lays the `film` of `layer` over those before it. It covers the subsamples that the tile sees, and any [`margin`].
+    pub fn add(&mut self, layer: usize, film: &Film) -> Result<()> {
+        let is_top = layer + 1 == self.layers.len();
+        let appearance = &mut self.layers[layer];
+        match &mut self.on_gpu {
+            Some(canvas) => canvas.add(layer, is_top, film, appearance),
+            None => add_on_host(&mut self.on_host, is_top, film, appearance, self.estimator),
         }
-        match gpu_canvas {
+    }
+
+    pub fn finish(self) -> Result<PendingPixels> {
+        match self.on_gpu {
             Some(canvas) => canvas.finish(),
-            None => Ok(PendingPixels::Ready(canvas.finish())),
+            None => Ok(PendingPixels::Ready(self.on_host.finish())),
         }
     }
 }

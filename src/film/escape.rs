@@ -46,15 +46,16 @@ pub struct Legend {
 }
 
 impl EscapeFilm {
-    /// The film of the union of both attractors: a point escapes when it has left them both.
-    pub fn joined(self, other: &Self) -> Result<Self> {
-        let mut samples = self.samples.read(<[EscapeSample]>::to_vec)?;
-        other.samples.read(|others| {
+    /// The film of the union with any `other` attractor, and with its legend. A point escapes when it has left both.
+    pub fn joined(self, other: Option<Self>) -> Result<Self> {
+        let Some(other) = other else { return Ok(self) };
+        let mut samples = other.samples.read(<[EscapeSample]>::to_vec)?;
+        self.samples.read(|others| {
             for (sample, other) in samples.iter_mut().zip(others) {
                 sample.time = sample.time.max(other.time);
                 sample.coverage = sample.coverage.max(other.coverage);
             }
         })?;
-        Ok(Self { samples: samples.into(), ..self })
+        Ok(Self { samples: samples.into(), ..other })
     }
 }

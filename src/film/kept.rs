@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::accumulator::Accumulator;
+use crate::device::backend::Backend;
+use crate::error::Result;
 use crate::model::{PixelRect, Scene, View};
 
 /// A plan for so many samples serves up to this many times as many. A piece takes at most an eighth of the pool,
@@ -23,7 +25,7 @@ pub struct KeptFilm {
     pub rounds: u64,
     /// The last of those, if it can be taken up again.
     pub round: Option<FilmRound>,
-    /// Each covers [`Self::area`].
+    /// Each covers [`Self::area`]. There are none until a sample has been drawn.
     pub layers: Vec<Accumulator>,
 }
 
@@ -48,6 +50,19 @@ impl KeptFilm {
     /// The subsamples that it covers.
     pub fn area(&self) -> PixelRect {
         self.view.rect().refined(self.supersample, self.border)
+    }
+
+    pub fn begin_round(&mut self, planned: u64) -> FilmRound {
+        self.rounds += 1;
+        *self.round.insert(FilmRound { start: self.samples, planned })
+    }
+
+    /// As [`Accumulator::gather_on`].
+    pub fn gather_on(&mut self, backend: &Backend) -> Result<()> {
+        for layer in &mut self.layers {
+            layer.gather_on(backend)?;
+        }
+        Ok(())
     }
 
     pub fn bytes(&self) -> u64 {

@@ -200,6 +200,12 @@ impl Job {
         Self { only_adds: true, ..self.clone() }
     }
 
+    /// What `make` gives for each layer's index. An error names its layer.
+    pub fn map_layers<T>(&self, mut make: impl FnMut(usize) -> Result<T>) -> Result<Vec<T>> {
+        let indices = 0..self.scene.layers.len();
+        indices.map(|index| make(index).map_err(|error| error.within(self.scene.place_of(index)))).collect()
+    }
+
     pub fn attractor(&self, index: usize) -> Option<&Attractor> {
         self.located[index].attractor.as_ref()
     }

@@ -38,8 +38,13 @@ fn compare(gpu: &Backend, source: &str, settings: &str, kind: FileKind, most: f6
     let on_host = || Developer::new(&job.scene, job.filter(), job.flame_tone(), format);
     let [expected, found] =
         [on_host(), on_host().on(gpu.gpu().unwrap(), None).unwrap()].map(|mut developer| {
-            let pixels = developer.develop(TILE, films.iter().map(|film| Ok(film.as_ref()))).unwrap();
-            format.numbers(&pixels.wait().unwrap())
+            let mut development = developer.begin(TILE);
+            for (layer, film) in films.iter().enumerate() {
+                if let Some(film) = film {
+                    development.add(layer, film).unwrap();
+                }
+            }
+            format.numbers(&development.finish().unwrap().wait().unwrap())
         });
     let level = match format.sample {
         SampleType::U8 => 1.0,

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::film_file::FilmFile;
-use super::growth::{Growth, samples_of};
+use super::growth::Growth;
 use super::memory_film::MemoryFilm;
 use crate::device::backend::Backend;
+use crate::device::failure::Devices;
 use crate::error::{Error, Result, bail};
-use crate::files::pending::PendingFile;
 use crate::film::bins::BinContent;
 use crate::film::kept::KeptFilm;
 use crate::methods::chaos::walk::layout_of;
@@ -38,16 +38,11 @@ impl FilmOptions {
 
 pub struct Filming<'a> {
     options: &'a FilmOptions,
-    /// The job whose sums serve the most pictures: in colour, wherever colours come with the hits.
-    job: Job,
+    growth: Growth<'a>,
     /// Unless it is only in its file, or has been lost.
     film: Option<Arc<KeptFilm>>,
     /// The samples that it had at the start.
-    held: u64,
-    /// The samples that it should have, unless only a plan can tell.
-    wanted: Option<u64>,
-    /// When to stop short of those.
-    deadline: Option<Instant>,
+    pub held: u64,
 }
 
 impl<'a> Filming<'a> {
@@ -76,7 +71,8 @@ impl<'a> Filming<'a> {
         } else {
             earlier.map(|film| film.samples).or(job.settings().samples)
         };
-        let mut filming = Self { options, job, film: None, held, wanted, deadline };
+        let growth = Growth { job, wanted, deadline, file: options.file.as_deref() };
+        let mut filming = Self { options, growth, film: None, held };
         if let Some(film) = earlier {
             filming.check_same_job(film)?;
         }
@@ -87,45 +83,27 @@ impl<'a> Filming<'a> {
 
     /// `given`, with what the film has settled.
     pub fn settled(&self, given: &Settings) -> Settings {
-        let Settings { size, frame, zoom, supersample, .. } = *self.job.settings();
+        let Settings { size, frame, zoom, supersample, .. } = *self.growth.job.settings();
         Settings { size, frame, zoom, supersample, ..given.clone() }
     }
 
-    /// The film on the first of `backends`, with all its samples. If it is lost there, another call gives as many.
-    pub fn grow(&mut self, backends: &[Backend], monitor: &dyn Monitor) -> Result<Arc<KeptFilm>> {
-        let mut film = self.find(&backends[0])?;
-        let wanted = match self.wanted {
-            Some(wanted) => wanted,
-            None => samples_of(&self.job, backends, monitor)?,
-        };
-        let wanted = *self.wanted.insert(wanted.max(self.held));
-        if film.samples < wanted {
-            let file = self.options.file.as_deref();
-            // A path that cannot be written fails before the work.
-            file.map(PendingFile::create).transpose()?;
-            Growth { job: &self.job, backends, wanted, deadline: self.deadline, file, monitor }
-                .run(&mut film)?;
-            if let Some(path) = file.filter(|_| monitor.is_cancelled()) {
-                bail!(Cancelled =>
-                    "interrupted; {} keeps {} samples. Run the command again with ‹samples› or ‹time› to add more, \
-                     or with neither to draw them",
-                    path.display(),
-                    film.samples
-                );
-            }
-        }
-        for layer in &mut film.layers {
-            layer.gather_on(&backends[0])?;
-        }
-        self.wanted = Some(film.samples);
-        self.deadline = None;
-        Ok(self.film.insert(Arc::new(film)).clone())
+    /// The samples in the film, once it is grown.
+    pub fn samples(&self) -> u64 {
+        self.growth.wanted.unwrap_or(0)
     }
 
-    /// Tells `monitor` the samples in the film, and how many of them are new.
-    pub fn report(&self, monitor: &dyn Monitor) {
-        let samples = self.wanted.unwrap_or(0);
-        monitor.sampled(samples, samples.saturating_sub(self.held));
+    /// The film on the first of `devices`, with all its samples. If it is lost there, another call gives as many.
+    pub fn grow(&mut self, devices: &mut Devices, monitor: &dyn Monitor) -> Result<Arc<KeptFilm>> {
+        let backend = devices.backends()[0].clone();
+        let mut film = self.find(&backend)?;
+        // A device that has no room for it leaves it whole where it was.
+        if let Err(error) = film.gather_on(&backend) {
+            self.film = Some(Arc::new(film));
+            return Err(error);
+        }
+        self.growth.run(&mut film, self.held, devices, monitor)?;
+        film.gather_on(&backend)?;
+        Ok(self.film.insert(Arc::new(film)).clone())
     }
 
     /// The film as it is in memory, or else in its file, or else an empty one.
@@ -140,10 +118,10 @@ impl<'a> Filming<'a> {
             return file.read(backend);
         }
         Ok(KeptFilm {
-            scene: self.job.scene.clone(),
-            view: self.job.view,
-            supersample: self.job.filter().supersample,
-            border: self.job.film_border(0),
+            scene: self.growth.job.scene.clone(),
+            view: self.growth.job.view,
+            supersample: self.growth.job.filter().supersample,
+            border: self.growth.job.film_border(0),
             samples: 0,
             rounds: 0,
             round: None,
@@ -152,10 +130,10 @@ impl<'a> Filming<'a> {
     }
 
     fn check_memory(&self, memory: u64) -> Result<()> {
-        let bins = self.job.film_view().rect().refined(1, self.job.film_border(0)).area();
-        let layers = 0..self.job.scene.layers.len();
-        let bytes =
-            bins as u64 * layers.map(|layer| layout_of(&self.job, layer, false).bytes() as u64).sum::<u64>();
+        let bins = self.growth.job.film_view().rect().refined(1, self.growth.job.film_border(0)).area();
+        let layers = 0..self.growth.job.scene.layers.len();
+        let bytes = bins as u64
+            * layers.map(|layer| layout_of(&self.growth.job, layer, false).bytes() as u64).sum::<u64>();
         if bytes > film_memory(memory) {
             bail!(Memory =>
                 "‹film› and ‹time› hold the sums of the whole image, which take {} MiB of memory here; \
@@ -167,7 +145,7 @@ impl<'a> Filming<'a> {
     }
 
     fn check_same_job(&self, film: &KeptFilm) -> Result<()> {
-        match (difference(film, &self.job), &self.options.file) {
+        match (difference(film, &self.growth.job), &self.options.file) {
             (None, _) => Ok(()),
             (Some(made_for), None) => {
                 bail!("the film was made for {made_for}; repeat its settings, or start a new one")

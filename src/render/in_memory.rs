@@ -82,7 +82,9 @@ impl Renderer<'_> {
         self.check_room(&spec, 1, spec.format.bytes_per_pixel() + copy_bytes)?;
         picture.grow_film()?;
         spec.scene_text = to_toml(&picture.job.scene);
-        let bytes = picture.paint(&spec, false, None, |painters, monitor| painters.collect(&monitor))?;
+        let monitor = picture.monitor();
+        let bytes = picture.painters(&spec, false, None)?.collect(&monitor)?;
+        picture.finish();
         Ok((spec, bytes))
     }
 }

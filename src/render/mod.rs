@@ -13,6 +13,7 @@ pub mod image_spec;
 mod in_memory;
 pub mod memory_film;
 pub mod movie;
+mod pace;
 mod painter;
 pub mod painters;
 mod picture;

@@ -9,17 +9,15 @@ use crate::error::Result;
 use crate::film::Film;
 use crate::film::bins::Bin;
 use crate::film::developer::Developer;
-use crate::film::escape::EscapeFilm;
 use crate::film::pending::PendingPixels;
 use crate::film::pixels::PixelFormat;
 use crate::methods::integrator::{Integrator, Needs, TileOrder};
 use crate::methods::job::{Job, Product};
-use crate::model::{PixelRect, Style};
+use crate::model::Style;
 use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
 
-/// A device may have failed for lack of memory. So after each failure it paints a tile in parts of an eighth of the
-/// area, down to about this many pixels.
-const LEAST_PART: usize = 128 * 128;
+/// The most pixels that a device paints at once after so many failures, whose cause may be a lack of memory.
+const MOST_PIXELS: [u32; 3] = [u32::MAX, 362 * 362, 128 * 128];
 
 pub struct Painter<'a> {
     job: &'a Job,
@@ -27,9 +25,9 @@ pub struct Painter<'a> {
     pub integrator: Box<dyn Integrator + 'a>,
     developer: Developer,
     pub needs: Needs,
-    /// The side of the largest tile that its device can hold.
-    pub largest_side: u32,
-    /// How often its device, or one beside it, has failed.
+    /// The most subsamples in a film that its device can hold.
+    most_subsamples: u32,
+    /// How often that has failed.
     pub failures: u32,
 }
 
@@ -43,80 +41,89 @@ impl<'a> Painter<'a> {
         texture: Option<Texture>,
     ) -> Result<Self> {
         let needs = integrator.needs();
-        let filter = job.filter();
-        let mut developer = Developer::new(&job.scene, filter.clone(), job.flame_tone(), format);
-        let mut largest_side = u32::MAX;
+        let mut developer = Developer::new(&job.scene, job.filter(), job.flame_tone(), format);
+        let mut most_subsamples = u32::MAX;
         if let Some(gpu) = backend.gpu() {
             if job.product == Product::Picture {
                 developer = developer.on(gpu, texture)?;
             }
             // No buffer of developing takes more for a subsample than a histogram does.
             let bytes = needs.bound_bytes_per_subsample.max(size_of::<Bin>());
-            let subsamples = (MAX_BINDING_BYTES / bytes).min(MAX_WORKGROUPS * WORKGROUP_SIZE as usize);
-            let border = 2 * (filter.halo() + needs.margin);
-            largest_side = (subsamples.isqrt() as u32).saturating_sub(border) / filter.supersample;
+            most_subsamples =
+                (MAX_BINDING_BYTES / bytes).min(MAX_WORKGROUPS * WORKGROUP_SIZE as usize) as u32;
         }
-        Ok(Self { job, format, integrator, developer, needs, largest_side, failures: 0 })
+        Ok(Self { job, format, integrator, developer, needs, most_subsamples, failures: 0 })
+    }
+
+    /// The side of the largest square that its device can hold.
+    pub fn largest_side(&self) -> u32 {
+        self.most_subsamples.isqrt().saturating_sub(self.border()) / self.job.filter().supersample
     }
 
     /// Starts on the pixels of a tile of any size. A work folder may have larger ones than the device can hold.
     pub fn begin(&mut self, order: &TileOrder, monitor: &dyn Monitor) -> Result<PendingPixels> {
-        let after_failures = (order.tile.area() >> (3 * self.failures)).max(LEAST_PART);
-        let most_area = after_failures.min((self.largest_side as usize).saturating_pow(2));
-        self.begin_in_parts(order, most_area, monitor)
-    }
-
-    fn begin_in_parts(
-        &mut self,
-        order: &TileOrder,
-        most_area: usize,
-        monitor: &dyn Monitor,
-    ) -> Result<PendingPixels> {
         stop_if_cancelled(monitor)?;
-        let tile = order.tile;
-        let fits = tile.area() <= most_area && self.needs.pass_height.is_none_or(|rows| tile.height <= rows);
-        if fits || tile.height == 1 {
-            return self.begin_whole(order, monitor);
+        let rows = self.most_rows(order.tile.width);
+        if order.tile.height > rows {
+            return self.paint_in_parts(order, rows, monitor).map(PendingPixels::Ready);
         }
-        let mut pixels = Vec::new();
-        for (index, half) in tile.bands(tile.height.div_ceil(2)).enumerate() {
-            let order = TileOrder { tile: half, ..*order };
-            pixels.extend(self.begin_in_parts(&order, most_area, &Subtask::part(monitor, index, 2))?.wait()?);
+        if self.job.product == Product::Values {
+            return self.values(order, monitor).map(PendingPixels::Ready);
         }
-        Ok(PendingPixels::Ready(pixels))
-    }
-
-    fn begin_whole(&mut self, order: &TileOrder, monitor: &dyn Monitor) -> Result<PendingPixels> {
         let count = self.job.scene.layers.len();
-        let films =
-            (0..count).map(|layer| self.integrator.film(layer, order, &Subtask::part(monitor, layer, count)));
-        match self.job.product {
-            Product::Values => Ok(PendingPixels::Ready(self.format.bytes_of(&values_of(films, order.tile)?))),
-            Product::Picture if self.job.style == Style::Time => {
-                self.developer.develop(order.tile, std::iter::once(joined_times(films)))
+        let mut development = self.developer.begin(order.tile);
+        // Escape times are one field for the whole scene, in the first layer's colours.
+        let mut times = None;
+        for layer in 0..count {
+            match self.integrator.film(layer, order, &Subtask::part(monitor, layer, count))? {
+                Some(Film::Escape(film)) if self.job.style == Style::Time => {
+                    times = Some(film.joined(times)?)
+                }
+                Some(film) => development.add(layer, &film)?,
+                None => {}
             }
-            Product::Picture => self.developer.develop(order.tile, films),
         }
+        if let Some(times) = times {
+            development.add(0, &Film::Escape(times))?;
+        }
+        development.finish()
     }
-}
 
-fn values_of(films: impl Iterator<Item = Result<Option<Film>>>, tile: PixelRect) -> Result<Vec<f64>> {
-    let mut values = vec![0.0; tile.area()];
-    for (index, film) in films.filter_map(Result::transpose).enumerate() {
-        film?.add_values(&mut values, index == 0)?;
+    fn values(&mut self, order: &TileOrder, monitor: &dyn Monitor) -> Result<Vec<u8>> {
+        let count = self.job.scene.layers.len();
+        let mut values = vec![0.0; order.tile.area()];
+        let mut is_first = true;
+        for layer in 0..count {
+            if let Some(film) = self.integrator.film(layer, order, &Subtask::part(monitor, layer, count))? {
+                film.add_values(&mut values, is_first)?;
+                is_first = false;
+            }
+        }
+        Ok(self.format.bytes_of(&values))
     }
-    Ok(values)
-}
 
-/// Escape times are one field for the whole scene.
-fn joined_times(films: impl Iterator<Item = Result<Option<Film>>>) -> Result<Option<Film>> {
-    let mut all: Option<EscapeFilm> = None;
-    for film in films {
-        let Some(Film::Escape(film)) = film? else { continue };
-        all = Some(match all {
-            Some(earlier) => earlier.joined(&film)?,
-            None => film,
-        });
+    fn paint_in_parts(&mut self, order: &TileOrder, rows: u32, monitor: &dyn Monitor) -> Result<Vec<u8>> {
+        let parts = order.tile.height.div_ceil(rows) as usize;
+        let mut pixels = Vec::new();
+        for (index, tile) in order.tile.bands(rows).enumerate() {
+            pixels.extend(
+                self.begin(&TileOrder { tile, ..*order }, &Subtask::part(monitor, index, parts))?.wait()?,
+            );
+        }
+        Ok(pixels)
     }
-    Ok(all.map(Film::Escape))
+
+    /// The most rows of pixels of this `width` that it paints at once.
+    fn most_rows(&self, width: u32) -> u32 {
+        let supersample = self.job.filter().supersample;
+        let fine_rows = self.most_subsamples / (width * supersample + self.border());
+        let rows = (fine_rows.saturating_sub(self.border()) / supersample)
+            .min(MOST_PIXELS[self.failures.min(2) as usize] / width);
+        rows.min(self.needs.pass_height.unwrap_or(rows)).max(1)
+    }
+
+    /// The subsamples that a film has beyond a tile, on both sides together.
+    fn border(&self) -> u32 {
+        2 * (self.job.filter().halo() + self.needs.margin)
+    }
 }

@@ -5,8 +5,8 @@ use wgpu::Texture;
 use super::painter::Painter;
 use super::tiling::{TileNeeds, Tiling};
 use crate::device::backend::Backend;
-use crate::device::failure::{Attempt, Devices};
-use crate::error::Result;
+use crate::device::failure::Devices;
+use crate::error::{Error, Result};
 use crate::methods::chaos::integrator::ChaosIntegrator;
 use crate::methods::escape::integrator::EscapeIntegrator;
 use crate::methods::feedback::integrator::FeedbackIntegrator;
@@ -21,8 +21,8 @@ use crate::warning::warning;
 /// Those that divide the tiles. Each makes its films on the backend at the same place in a list.
 pub type Integrators<'a> = Vec<Box<dyn Integrator + 'a>>;
 
-/// Gives the integrators for some backends.
-pub type Opener<'a> = Box<dyn FnMut(&[Backend], &dyn Monitor) -> Result<Integrators<'a>> + 'a>;
+/// Gives the integrators for the devices as they are now.
+pub type Opener<'a> = Box<dyn FnMut(&mut Devices, &dyn Monitor) -> Result<Integrators<'a>> + 'a>;
 
 /// What painters are to make.
 pub struct PaintOrder<'a> {
@@ -39,10 +39,9 @@ pub struct Painters<'a> {
     pub order: PaintOrder<'a>,
     /// The stage to paint, unless it is the last.
     pub stage: Option<usize>,
-    devices: &'a mut Devices,
+    pub(super) devices: &'a mut Devices,
     opener: Opener<'a>,
-    /// Empty only after a failure.
-    ready: Vec<Painter<'a>>,
+    pub(super) each: Vec<Painter<'a>>,
 }
 
 impl<'a> PaintOrder<'a> {
@@ -57,8 +56,9 @@ impl<'a> Painters<'a> {
     pub fn open(order: PaintOrder<'a>, devices: &'a mut Devices, monitor: &dyn Monitor) -> Result<Self> {
         let PaintOrder { job, is_staged, .. } = order;
         let tiling = order.tiling.clone();
-        let opener: Opener =
-            Box::new(move |backends, monitor| integrators(job, backends, &tiling, is_staged, monitor));
+        let opener: Opener = Box::new(move |devices, monitor| {
+            integrators(job, devices.backends(), &tiling, is_staged, monitor)
+        });
         Self::open_with(order, devices, opener, monitor)
     }
 
@@ -68,47 +68,46 @@ impl<'a> Painters<'a> {
         opener: Opener<'a>,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let mut painters = Self { order, stage: None, devices, opener, ready: Vec::new() };
-        painters.persist(monitor, |_, _| Ok(()))?;
-        painters.order.tiling = painters.order.tiling.without(painters.ready[0].needs.kept_bytes);
+        let mut painters = Self { order, stage: None, devices, opener, each: Vec::new() };
+        if let Err(error) = painters.make(monitor) {
+            painters.recover(error, monitor)?;
+        }
+        painters.order.tiling = painters.order.tiling.without(painters.each[0].needs.kept_bytes);
         Ok(painters)
     }
 
-    /// As [`Devices::persist`], with painters that are on the devices of each attempt.
-    pub fn persist<T>(
-        &mut self,
-        monitor: &dyn Monitor,
-        mut work: impl FnMut(&mut [Painter<'a>], &mut Attempt) -> Result<T>,
-    ) -> Result<T> {
+    /// As [`Devices::recover`], and makes the painters anew.
+    pub fn recover(&mut self, mut error: Error, monitor: &dyn Monitor) -> Result<()> {
+        loop {
+            self.each.clear();
+            self.devices.recover(error, monitor)?;
+            let Err(next) = self.make(monitor) else { return Ok(()) };
+            error = next;
+        }
+    }
+
+    fn make(&mut self, monitor: &dyn Monitor) -> Result<()> {
         let PaintOrder { job, spec, texture, .. } = &self.order;
-        self.devices.persist(monitor, |attempt| {
-            let mut painters = std::mem::take(&mut self.ready);
-            if painters.is_empty() {
-                for (integrator, backend) in
-                    (self.opener)(attempt.backends, monitor)?.into_iter().zip(attempt.backends)
-                {
-                    let mut painter = Painter::new(job, spec.format, integrator, backend, texture.clone())?;
-                    painter.failures = attempt.failures;
-                    painters.push(painter);
-                }
-            }
-            let outcome = work(&mut painters, attempt)?;
-            self.ready = painters;
-            Ok(outcome)
-        })
+        for (index, integrator) in (self.opener)(self.devices, monitor)?.into_iter().enumerate() {
+            let mut painter =
+                Painter::new(job, spec.format, integrator, &self.devices.backends()[index], texture.clone())?;
+            painter.failures = self.devices.failures(index);
+            self.each.push(painter);
+        }
+        Ok(())
     }
 
     pub fn device(&self) -> Device {
-        self.devices.first().device()
+        self.devices.backends()[0].device()
     }
 
     pub fn stage_count(&self) -> usize {
-        self.ready[0].needs.last_stage + 1
+        self.each[0].needs.last_stage + 1
     }
 
     /// As [`Integrator::cost`].
     pub fn cost(&self, tile: PixelRect) -> f64 {
-        self.ready[0].integrator.cost(tile)
+        self.each[0].integrator.cost(tile)
     }
 
     pub fn tile_needs(&self) -> TileNeeds {
@@ -116,9 +115,9 @@ impl<'a> Painters<'a> {
             size: self.order.spec.size,
             pixel_bytes: self.order.spec.format.bytes_per_pixel() as u64,
             supersample: self.order.job.filter().supersample,
-            method: self.ready[0].needs,
-            largest_side: self.ready[0].largest_side,
-            painters: self.ready.len(),
+            method: self.each[0].needs,
+            largest_side: self.each[0].largest_side(),
+            painters: self.each.len(),
             is_on_gpu: self.device() == Device::Gpu,
         }
     }

@@ -43,7 +43,7 @@ impl<'a> StillPicture<'a> {
         let filming = filming.transpose()?;
         let settings = filming.as_ref().map_or(settings.clone(), |filming| filming.settled(settings));
         let devices = renderer.devices()?;
-        let scene = scene_to_resume(scene, &settings, devices.first().device(), tiling.work.as_deref());
+        let scene = scene_to_resume(scene, &settings, devices.backends()[0].device(), tiling.work.as_deref());
         Ok(Self { renderer, job: Job::new(&scene, &settings, product, *monitor)?, devices, filming })
     }
 
@@ -51,39 +51,43 @@ impl<'a> StillPicture<'a> {
     pub fn grow_film(&mut self) -> Result<()> {
         let Some(filming) = &mut self.filming else { return Ok(()) };
         let monitor = Subtask { whole: self.renderer.monitor, start: 0.0, length: GROWING_PROGRESS };
-        let samples = self
-            .devices
-            .persist(&monitor, |attempt| Ok(filming.grow(attempt.backends, &monitor)?.samples))?;
-        self.job.scene.settings.samples = Some(samples.max(1));
+        while let Err(error) = filming.grow(&mut self.devices, &monitor) {
+            self.devices.recover(error, &monitor)?;
+        }
+        self.job.scene.settings.samples = Some(filming.samples().max(1));
         Ok(())
     }
 
-    /// Gives `work` the painters, and a monitor for what is left to do.
-    pub fn paint<T>(
-        mut self,
+    /// For what is left to do once the film is grown.
+    pub fn monitor(&self) -> Subtask<'a> {
+        let start = if self.filming.is_some() { GROWING_PROGRESS } else { 0.0 };
+        Subtask { whole: self.renderer.monitor, start, length: 1.0 - start }
+    }
+
+    pub fn painters(
+        &mut self,
         spec: &ImageSpec,
         is_staged: bool,
         texture: Option<Texture>,
-        work: impl FnOnce(&mut Painters, Subtask) -> Result<T>,
-    ) -> Result<T> {
-        let Renderer { tiling, monitor, .. } = self.renderer;
+    ) -> Result<Painters<'_>> {
+        let monitor = self.monitor();
         let job = &self.job;
-        let order = PaintOrder { is_staged, texture, ..PaintOrder::new(job, spec, tiling) };
+        let order = PaintOrder { is_staged, texture, ..PaintOrder::new(job, spec, &self.renderer.tiling) };
         let Some(filming) = &mut self.filming else {
-            return work(
-                &mut Painters::open(order, &mut self.devices, *monitor)?,
-                Subtask::part(*monitor, 0, 1),
-            );
+            return Painters::open(order, &mut self.devices, &monitor);
         };
-        let developing = Subtask { whole: *monitor, start: GROWING_PROGRESS, length: 1.0 - GROWING_PROGRESS };
         // The film is there already, unless it has been lost with its device.
-        let opener: Opener = Box::new(|backends, monitor| {
-            let film = filming.grow(backends, monitor)?;
-            Ok(vec![Box::new(KeptIntegrator { job, film, backend: backends[0].clone() })])
+        let opener: Opener = Box::new(|devices, monitor| {
+            let film = filming.grow(devices, monitor)?;
+            Ok(vec![Box::new(KeptIntegrator { job, film, backend: devices.backends()[0].clone() })])
         });
-        let outcome =
-            work(&mut Painters::open_with(order, &mut self.devices, opener, &developing)?, developing)?;
-        filming.report(*monitor);
-        Ok(outcome)
+        Painters::open_with(order, &mut self.devices, opener, &monitor)
+    }
+
+    /// Reports the samples of a kept film.
+    pub fn finish(self) {
+        if let Some(filming) = &self.filming {
+            self.renderer.monitor.sampled(filming.samples(), filming.samples().saturating_sub(filming.held));
+        }
     }
 }

@@ -151,7 +151,7 @@ impl<'a> Renderer<'a> {
 
     /// The device that does the work, which is never [`Device::Auto`]. It is opened if need be.
     pub fn device(&self) -> Result<Device> {
-        Ok(self.devices()?.first().device())
+        Ok(self.devices()?.backends()[0].device())
     }
 
     /// Refuses the first of these settings that has been given, since `job` has no use for it.

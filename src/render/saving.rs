@@ -26,10 +26,7 @@ impl Renderer<'_> {
     /// Writes the picture to `path`, whose extension picks the format, as `fernery render` does.
     /// The file appears whole or not at all, and may be far larger than memory.
     pub fn save(&self, scene: &Scene, settings: &Settings, path: impl AsRef<Path>) -> Result<()> {
-        self.save_to(scene, settings, path.as_ref())
-    }
-
-    fn save_to(&self, scene: &Scene, settings: &Settings, path: &Path) -> Result<()> {
+        let path = path.as_ref();
         let kind = FileKind::of(path)?;
         let is_animation = matches!(kind, FileKind::Gif | FileKind::Apng);
         self.check_options(path, is_animation)?;
@@ -51,14 +48,17 @@ impl Renderer<'_> {
             let monitor = Subtask::part(self.monitor, 0, parts);
             write_stage_files(&picture.job, &mut picture.devices, &self.tiling, folder, &monitor)?;
         }
-        picture.paint(&spec, is_animation, None, |painters, monitor| {
-            let monitor = Subtask::part(&monitor, parts - 1, parts);
-            if is_animation {
-                animate_stages(painters, path, &monitor)
-            } else {
-                write_still(painters, path, &monitor)
-            }
-        })
+        let whole = picture.monitor();
+        let monitor = Subtask::part(&whole, parts - 1, parts);
+        let mut painters = picture.painters(&spec, is_animation, None)?;
+        if is_animation {
+            animate_stages(&mut painters, path, &monitor)?;
+        } else {
+            write_still(&mut painters, path, &monitor)?;
+        }
+        drop(painters);
+        picture.finish();
+        Ok(())
     }
 
     fn check_options(&self, path: &Path, is_animation: bool) -> Result<()> {

@@ -11,61 +11,95 @@ use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::painter::Painter;
 use super::painters::Painters;
+use super::tile_grid::TileGrid;
 use crate::error::{Error, Result};
 use crate::film::pending::PendingPixels;
 use crate::methods::integrator::TileOrder;
 use crate::methods::sample_files::SampleFolder;
 use crate::model::PixelRect;
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::sync::{lock, spawn};
 use crate::warning::Warning;
 
 /// A tile's place in the order, and its pixels.
 type Painted = Result<(usize, Vec<u8>)>;
 
-pub struct Schedule<'a> {
-    pub count: usize,
-    /// The tile at each place in the order.
-    pub tile: &'a (dyn Fn(usize) -> PixelRect + Sync),
-    /// Of all those tiles.
-    pub cost: f64,
-    /// The most tiles that may have been begun and not yet taken.
-    pub most_in_flight: usize,
-    pub folder: Option<&'a SampleFolder>,
-    pub monitor: &'a dyn Monitor,
+/// Of more tiles than this, the cost is found by rows. That leaves out the work that tiles repeat.
+const MOST_COSTED_TILES: usize = 4096;
+
+/// The tiles to paint, in order.
+#[derive(Clone, Copy)]
+pub struct TileList<'a> {
+    pub grid: TileGrid,
+    /// Unless it is all of them, their numbers, and the folder that they are missing from.
+    pub missing: Option<(&'a [usize], &'a SampleFolder)>,
+}
+
+impl TileList<'_> {
+    fn count(&self) -> usize {
+        self.missing.map_or(self.grid.count(), |(numbers, _)| numbers.len())
+    }
+
+    fn tile(&self, place: usize) -> PixelRect {
+        self.grid.tile(self.missing.map_or(place, |(numbers, _)| numbers[place]))
+    }
+}
+
+impl Painters<'_> {
+    /// Gives each of `tiles` to `take`, in order. After a device's failure it goes on from the first that was not taken.
+    pub fn paint(
+        &mut self,
+        tiles: TileList,
+        monitor: &dyn Monitor,
+        mut take: impl FnMut(PixelRect, Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let cost = if tiles.count() <= MOST_COSTED_TILES || tiles.missing.is_some() {
+            self.cost_of_first(tiles.count(), tiles)
+        } else {
+            (0..tiles.grid.rows()).map(|row| self.cost(tiles.grid.band(row))).sum()
+        };
+        let mut taken = 0;
+        loop {
+            let most_in_flight = self.order.tiling.most_in_flight(tiles.grid, &self.tile_needs());
+            let done = Mutex::new(self.cost_of_first(taken, tiles));
+            let attempt = TileLoop {
+                tiles,
+                stage: self.stage,
+                most_in_flight,
+                cost,
+                done,
+                is_abandoned: false.into(),
+                monitor,
+            };
+            let outcome = attempt.run(taken, &mut self.each, &mut |pixels| {
+                take(tiles.tile(taken), pixels)?;
+                taken += 1;
+                self.devices.note_progress();
+                Ok(())
+            });
+            match outcome {
+                Ok(()) => return stop_if_cancelled(monitor),
+                Err(error) => self.recover(error, monitor)?,
+            }
+        }
+    }
+
+    fn cost_of_first(&self, count: usize, tiles: TileList) -> f64 {
+        (0..count).map(|place| self.cost(tiles.tile(place))).sum()
+    }
 }
 
 /// What the threads of one attempt have in common.
 struct TileLoop<'a> {
-    schedule: &'a Schedule<'a>,
+    tiles: TileList<'a>,
     stage: Option<usize>,
-    /// The cost of what has been done.
+    /// The most tiles that may have been begun and not yet taken.
+    most_in_flight: usize,
+    /// Of all the tiles, and of what has been done.
+    cost: f64,
     done: Mutex<f64>,
     is_abandoned: AtomicBool,
-}
-
-impl Schedule<'_> {
-    /// Paints all the tiles, and gives each to `take` in order. After a device's failure it goes on from the first
-    /// that was not taken.
-    pub fn run(
-        &self,
-        painters: &mut Painters,
-        mut take: impl FnMut(PixelRect, Vec<u8>) -> Result<()>,
-    ) -> Result<()> {
-        let stage = painters.stage;
-        let mut taken = 0;
-        painters.persist(self.monitor, |painters, attempt| {
-            let done = (0..taken).map(|place| painters[0].integrator.cost((self.tile)(place))).sum();
-            let tiles =
-                TileLoop { schedule: self, stage, done: Mutex::new(done), is_abandoned: false.into() };
-            tiles.run(taken, painters, &mut |pixels| {
-                take((self.tile)(taken), pixels)?;
-                taken += 1;
-                attempt.has_progressed = true;
-                Ok(())
-            })
-        })
-    }
+    monitor: &'a dyn Monitor,
 }
 
 impl TileLoop<'_> {
@@ -75,8 +109,8 @@ impl TileLoop<'_> {
         painters: &mut [Painter],
         take: &mut dyn FnMut(Vec<u8>) -> Result<()>,
     ) -> Result<()> {
-        let Schedule { count, most_in_flight, .. } = *self.schedule;
-        if most_in_flight.min(count) <= 1 {
+        let count = self.tiles.count();
+        if self.most_in_flight.min(count) <= 1 {
             for place in first..count {
                 take(self.begin(&mut painters[0], place)?.finish()?.1)?;
             }
@@ -110,11 +144,11 @@ impl TileLoop<'_> {
         deliveries: &Receiver<Painted>,
         take: &mut dyn FnMut(Vec<u8>) -> Result<()>,
     ) -> Result<()> {
-        let Schedule { count, most_in_flight, .. } = *self.schedule;
+        let count = self.tiles.count();
         let mut permitted = first;
         let mut early = BTreeMap::new();
         for place in first..count {
-            while permitted < count.min(place + most_in_flight) {
+            while permitted < count.min(place + self.most_in_flight) {
                 permit.send(permitted).map_err(|_| stopped())?;
                 permitted += 1;
             }
@@ -149,11 +183,13 @@ impl TileLoop<'_> {
     }
 
     fn begin(&self, painter: &mut Painter, place: usize) -> Result<BegunTile<'_>> {
-        let tile = (self.schedule.tile)(place);
+        let tile = self.tiles.tile(place);
         let monitor =
-            TileMonitor { tiles: self, cost: painter.integrator.cost(tile), fraction: Mutex::new(0.0) };
-        let pixels =
-            painter.begin(&TileOrder { tile, stage: self.stage, folder: self.schedule.folder }, &monitor)?;
+            TileMonitor { attempt: self, cost: painter.integrator.cost(tile), fraction: Mutex::new(0.0) };
+        let pixels = painter.begin(
+            &TileOrder { tile, stage: self.stage, folder: self.tiles.missing.map(|(_, folder)| folder) },
+            &monitor,
+        )?;
         Ok(BegunTile { place, pixels, monitor })
     }
 }
@@ -178,7 +214,7 @@ impl BegunTile<'_> {
 
 /// Adds one tile's progress to that of the others, which may be under way too.
 struct TileMonitor<'a> {
-    tiles: &'a TileLoop<'a>,
+    attempt: &'a TileLoop<'a>,
     cost: f64,
     fraction: Mutex<f64>,
 }
@@ -188,16 +224,16 @@ impl Monitor for TileMonitor<'_> {
         let mut reached = lock(&self.fraction);
         let gain = (fraction.min(1.0) - *reached).max(0.0);
         *reached += gain;
-        let mut done = lock(&self.tiles.done);
+        let mut done = lock(&self.attempt.done);
         *done += gain * self.cost;
-        self.tiles.schedule.monitor.progress((*done / self.tiles.schedule.cost).min(1.0));
+        self.attempt.monitor.progress((*done / self.attempt.cost).min(1.0));
     }
 
     fn warning(&self, warning: &Warning) {
-        self.tiles.schedule.monitor.warning(warning);
+        self.attempt.monitor.warning(warning);
     }
 
     fn is_cancelled(&self) -> bool {
-        self.tiles.is_abandoned.load(Ordering::Relaxed) || self.tiles.schedule.monitor.is_cancelled()
+        self.attempt.is_abandoned.load(Ordering::Relaxed) || self.attempt.monitor.is_cancelled()
     }
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::painters::Painters;
-use super::schedule::Schedule;
+use super::schedule::TileList;
 use super::tile_file::STRIP_ROWS;
 use super::tile_grid::{TileGrid, tiles_of_shard};
 use super::work::WorkFolder;
@@ -18,41 +18,20 @@ pub type RowConsumer<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// The part of the progress that assembling kept tiles stands for.
 const ASSEMBLY_PROGRESS: f64 = 0.1;
-/// Of more tiles than this, the cost is found by rows. That leaves out the work that tiles repeat.
-const MOST_COSTED_TILES: usize = 4096;
 
 impl Painters<'_> {
     pub fn grid(&self) -> Result<TileGrid> {
         self.order.tiling.grid(&self.tile_needs())
     }
 
-    /// Gives `take` each tile of `grid`, in rows from the top.
-    pub fn paint_all(
-        &mut self,
-        grid: TileGrid,
-        monitor: &dyn Monitor,
-        take: impl FnMut(PixelRect, Vec<u8>) -> Result<()>,
-    ) -> Result<()> {
-        let cost = if grid.count() <= MOST_COSTED_TILES {
-            (0..grid.count()).map(|index| self.cost(grid.tile(index))).sum()
-        } else {
-            (0..grid.rows()).map(|row| self.cost(grid.band(row))).sum()
-        };
-        let most_in_flight = self.order.tiling.most_in_flight(grid, &self.tile_needs());
-        let tile = &|index| grid.tile(index);
-        Schedule { count: grid.count(), tile, cost, most_in_flight, folder: None, monitor }
-            .run(self, take)?;
-        stop_if_cancelled(monitor)
-    }
-
     pub fn stream(&mut self, sink: RowConsumer, monitor: &dyn Monitor) -> Result<()> {
         let grid = self.grid()?;
         if grid.columns() == 1 {
-            return self.paint_all(grid, monitor, |_, pixels| sink(&pixels));
+            return self.paint(TileList { grid, missing: None }, monitor, |_, pixels| sink(&pixels));
         }
         let spec = self.order.spec.clone();
         let mut band = reserve(grid.band(0).height as usize * spec.row_bytes())?;
-        self.paint_all(grid, monitor, |tile, pixels| {
+        self.paint(TileList { grid, missing: None }, monitor, |tile, pixels| {
             band.resize(tile.height as usize * spec.row_bytes(), 0);
             paste(&pixels, tile, &mut band, &spec);
             drop(pixels);
@@ -96,12 +75,13 @@ impl Painters<'_> {
         shard: (usize, usize),
         monitor: &dyn Monitor,
     ) -> Result<()> {
-        if self.persist(monitor, |painters, _| {
-            painters[0].integrator.walk_shard(&work.samples, shard, monitor)
-        })? {
-            return Ok(());
+        loop {
+            match self.each[0].integrator.walk_shard(&work.samples, shard, monitor) {
+                Ok(true) => return Ok(()),
+                Ok(false) => return self.paint_missing(work, shard, monitor),
+                Err(error) => self.recover(error, monitor)?,
+            }
         }
-        self.paint_missing(work, shard, monitor)
     }
 
     fn paint_missing(
@@ -117,23 +97,12 @@ impl Painters<'_> {
             .filter(|&index| !monitor.is_cancelled() && !work.has(grid.tile(index), monitor))
             .collect();
         stop_if_cancelled(monitor)?;
-        let needs = self.tile_needs();
         if !missing.is_empty() {
-            self.order
-                .tiling
-                .check_memory(grid.side, &needs)
-                .map_err(|error| error.within(work.path().display()))?;
+            let fits = self.order.tiling.check_memory(grid.side, &self.tile_needs());
+            fits.map_err(|error| error.within(work.path().display()))?;
         }
-        let schedule = Schedule {
-            count: missing.len(),
-            tile: &|place| grid.tile(missing[place]),
-            cost: missing.iter().map(|&index| costs[index]).sum(),
-            most_in_flight: self.order.tiling.most_in_flight(grid, &needs),
-            folder: Some(&work.samples),
-            monitor,
-        };
-        schedule.run(self, |tile, pixels| work.keep(tile, &pixels))?;
-        stop_if_cancelled(monitor)
+        let tiles = TileList { grid, missing: Some((&missing, &work.samples)) };
+        self.paint(tiles, monitor, |tile, pixels| work.keep(tile, &pixels))
     }
 }
 

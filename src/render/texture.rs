@@ -4,6 +4,7 @@ use wgpu::{Limits, Texture, TextureFormat, TextureUsages};
 
 use super::image_spec::image_spec;
 use super::renderer::Renderer;
+use super::schedule::TileList;
 use crate::device::choice::DeviceChoice;
 use crate::device::queue::Queue;
 use crate::error::{Error, ErrorKind, Result};
@@ -64,9 +65,11 @@ impl Renderer<'_> {
         };
         let texture = Queue::lent(device, queue).checked(|device| device.create_texture(&descriptor))?;
         picture.grow_film()?;
-        picture.paint(&spec, false, Some(texture.clone()), |painters, monitor| {
-            painters.paint_all(painters.grid()?, &monitor, |_, _| Ok(()))
-        })?;
+        let monitor = picture.monitor();
+        let mut painters = picture.painters(&spec, false, Some(texture.clone()))?;
+        painters.paint(TileList { grid: painters.grid()?, missing: None }, &monitor, |_, _| Ok(()))?;
+        drop(painters);
+        picture.finish();
         Ok(texture)
     }
 }

@@ -153,3 +153,29 @@ fn a_film_goes_from_device_to_device_and_serves_every_style() {
         assert!(kept.moved(&plain) < 0.01 && (kept.sum() / plain.sum() - 1.0).abs() < 0.002, "{source}");
     }
 }
+
+#[test]
+fn a_film_of_an_empty_view_gives_a_dark_picture_and_a_warning() {
+    let sandbox = Sandbox::new();
+    for flags in ["--time 0.2", "--film empty.film", "--film empty.film --samples 1e14 --device gpu"] {
+        sandbox.says(
+            0,
+            &format!("render fern --size 16 --window 100,101,0,1 {flags} -o out.png"),
+            &["is empty"],
+        );
+        assert_eq!(Grid::from_png(&sandbox.read("out.png")).lit(), 0);
+    }
+}
+
+/// A walker that begins within its run must first walk up to there, and their runs are long.
+#[test]
+fn the_reference_and_a_few_walkers_take_up_no_earlier_round() {
+    let sandbox = Sandbox::new();
+    for (flags, rounds) in [("1e5", 1), ("2e5", 1), ("3e5 --device reference", 2), ("4e5 --walkers 4", 3)] {
+        sandbox.run(&format!("render {FERN} --film fern.film --samples {flags} -o out.png"));
+        assert!(
+            String::from_utf8_lossy(&sandbox.read("fern.film")).contains(&format!("\nrounds = {rounds}\n")),
+            "{flags}"
+        );
+    }
+}

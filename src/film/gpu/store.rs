@@ -159,6 +159,10 @@ impl GpuStore {
         BinUnits { hit: hit / self.factor(), channel: channel / self.factor() }
     }
 
+    pub fn boxes(&self) -> Option<Vec<PixelRect>> {
+        Some(self.lit_boxes.as_ref()?.iter().copied().collect())
+    }
+
     /// Any readback waits for the work before it, and checks that all of that was done.
     pub fn settle(&self) -> Result<()> {
         self.gpu.read(&self.bands[0].strips[0].buffer, 0, 1, |_: &[u32]| ())
@@ -307,13 +311,10 @@ impl GpuStore {
         spills
     }
 
-    /// All its bins. Wide ones in one strip are not copied.
-    pub fn into_bins(mut self) -> Result<FilmMemory<Bin>> {
-        if self.layout != BinLayout::Wide || self.bands.len() > 1 {
-            return self.cut(self.area, 1);
-        }
+    /// All the bins of a store for a tile.
+    pub fn into_bins(mut self) -> FilmMemory<Bin> {
         let buffer = self.bands.remove(0).strips.remove(0).buffer;
-        Ok(FilmMemory::Device { gpu: self.gpu.into(), buffer, count: self.area.area() })
+        FilmMemory::Device { gpu: self.gpu.into(), buffer, count: self.area.area() }
     }
 }
 
@@ -326,7 +327,8 @@ fn cells_of(place: i32, length: u32, start: i32, cells: u32, merged: u32) -> Ran
     first.clamp(0, cells as i32) as u32..end.clamp(0, cells as i32) as u32
 }
 
-/// The sums, modulo 2^64, that the words of a packed bin stand for.
+/// The sums, modulo 2^64, that the words of a packed bin stand for. The first two words each hold the low 16 bits of
+/// two sums, and the other two count the carries out of those halves.
 pub fn unpacked(words: PackedBin) -> Bin {
     let mut sums = [0; 4];
     for pair in 0..2 {

@@ -1,5 +1,7 @@
 //! Runs shaders/methods/chaos/pieces.wgsl.
 
+use std::ops::Range;
+
 use glam::UVec4;
 use wgpu::{Buffer, Texture};
 
@@ -12,6 +14,7 @@ use crate::device::shader::{NumberSource, ShaderSource};
 use crate::device::texture::with_texel_at;
 use crate::error::Result;
 use crate::film::bins::{NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::gpu::store::GpuStore;
 use crate::model::PixelRect;
 use crate::monitor::Progress;
 use crate::walker;
@@ -147,43 +150,38 @@ impl GpuChaos {
         Ok(Self { gpu: gpu.clone(), source, tables, pool, column_texels, pacers })
     }
 
-    /// Submits `batches`, which add to the `bins` of `tile`.
+    /// Submits the samples between two `fractions` of those in `plan`, to be added to `store`.
     pub fn accumulate(
         &mut self,
-        batches: impl Iterator<Item = Batch>,
-        tile: PixelRect,
-        bins: &Buffer,
+        plan: &ChaosPlan,
+        fractions: Range<f64>,
+        store: &mut GpuStore,
         progress: &Progress,
     ) -> Result<()> {
-        let mut submitter = Submitter {
-            finished: self.gpu.buffer(4)?,
-            shared_bins: self.gpu.buffer(4)?,
-            chaos: self,
-            tile,
-            bins,
-            progress,
-            waiting: Default::default(),
-            asked: 0,
-            merges: Vec::new(),
-            shared_bins_used: 0,
-        };
-        let mut group: Option<BatchGroup> = None;
-        for batch in batches {
-            if batch.uses_local_bins(LOCAL_BINS_PER_SAMPLE) {
-                submitter.add(PieceKernel::Local, batch)?;
-            } else if let Some(open) = &mut group
-                && open.samples < MOST_GROUP_SAMPLES
-                && open.suits(&batch, SHARED_BINS)
-            {
-                open.add(batch);
-            } else if let Some(full) = group.replace(BatchGroup::new(batch)) {
-                submitter.add_group(full)?;
+        for band in &store.bands {
+            let mut submitter = Submitter {
+                finished: self.gpu.buffer(4)?,
+                shared_bins: self.gpu.buffer(4)?,
+                chaos: self,
+                tile: band.area,
+                bins: &band.strips[0].buffer,
+                progress,
+                waiting: Default::default(),
+                group: None,
+                asked: 0,
+                merges: Vec::new(),
+                shared_bins_used: 0,
+            };
+            for batch in plan.batches(band.area, fractions.clone()) {
+                store.is_lit = true;
+                if let Some(boxes) = &mut store.lit_boxes {
+                    boxes.insert(batch.box_in(band.area));
+                }
+                submitter.sort(batch)?;
             }
+            submitter.finish()?;
         }
-        if let Some(last) = group {
-            submitter.add_group(last)?;
-        }
-        submitter.finish()
+        Ok(())
     }
 }
 
@@ -202,6 +200,8 @@ struct Submitter<'a> {
     progress: &'a Progress<'a>,
     /// One for each kernel.
     waiting: [Submission; 4],
+    /// The batches that may yet count in one shared histogram.
+    group: Option<BatchGroup>,
     finished: Buffer,
     /// What `finished` should come to.
     asked: u64,
@@ -213,6 +213,23 @@ struct Submitter<'a> {
 }
 
 impl Submitter<'_> {
+    /// Gives `batch` to the kernel that suits it.
+    fn sort(&mut self, batch: Batch) -> Result<()> {
+        if batch.uses_local_bins(LOCAL_BINS_PER_SAMPLE) {
+            return self.add(PieceKernel::Local, batch);
+        }
+        match &mut self.group {
+            Some(group) if group.samples < MOST_GROUP_SAMPLES && group.suits(&batch, SHARED_BINS) => {
+                group.add(batch)
+            }
+            _ => {
+                self.end_group()?;
+                self.group = Some(BatchGroup::new(batch));
+            }
+        }
+        Ok(())
+    }
+
     fn add(&mut self, kernel: PieceKernel, batch: Batch) -> Result<()> {
         let submission = &mut self.waiting[kernel as usize];
         submission.batches.push(batch);
@@ -232,7 +249,8 @@ impl Submitter<'_> {
         Ok(())
     }
 
-    fn add_group(&mut self, group: BatchGroup) -> Result<()> {
+    fn end_group(&mut self) -> Result<()> {
+        let Some(group) = self.group.take() else { return Ok(()) };
         let area = group.area;
         if !group.pays(SHARED_BINS, SHARED_BINS_PER_SAMPLE) || area.width > MERGED_BINS {
             return self.add_all(PieceKernel::Direct, group.batches);
@@ -274,6 +292,7 @@ impl Submitter<'_> {
     }
 
     fn finish(mut self) -> Result<()> {
+        self.end_group()?;
         self.merge()?;
         for kernel in PieceKernel::ALL {
             self.submit(kernel)?;

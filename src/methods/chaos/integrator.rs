@@ -62,7 +62,10 @@ impl<'a> ChaosIntegrator<'a> {
     fn suits_tiles_of(&self, side: u32, border: u32) -> bool {
         let with_border = (1.0 + f64::from(2 * border) / f64::from(side)).powi(2);
         self.layers.iter().all(|(walk, _)| match &walk.plan {
-            LayerPlan::Pieces(pieces) => pieces.repeats_in_tiles_of(side) * with_border <= MOST_REPEATS,
+            // The moments are alike, so the first stands for all.
+            LayerPlan::Pieces(pieces) => {
+                pieces.plans[0].repeats_in_tiles_of(side) * with_border <= MOST_REPEATS
+            }
             LayerPlan::Runs(_) => with_border <= MOST_REPEATS,
         })
     }
@@ -103,14 +106,14 @@ impl Integrator for ChaosIntegrator<'_> {
         let end = snapshot.map_or(walk.planned, |&fraction| walk.sample_at(fraction));
         if let Some(passes) = passes {
             let sums = passes.filled(walk, area, end, order.folder, monitor)?;
-            return Ok(Some(Film::Histogram(sums.cut(area, 1)?)));
+            return Ok(Some(Film::Histogram(sums.cut(area, 1, &self.backend)?)));
         }
         if walk.misses(area, &(0..end)) {
             return Ok(None);
         }
         let mut sums = Accumulator::for_tile(area, walk.meaning, &self.backend)?;
         walk.add(0..end, &mut sums, monitor)?;
-        Ok(Some(Film::Histogram(sums.into_histogram()?)))
+        Ok(Some(Film::Histogram(sums.into_histogram())))
     }
 
     fn walk_shard(

@@ -30,14 +30,13 @@ impl Integrator for KeptIntegrator<'_> {
     }
 
     fn film(&mut self, layer: usize, order: &TileOrder, _: &dyn Monitor) -> Result<Option<Film>> {
-        let sums = &self.film.layers[layer];
-        if sums.samples == 0.0 {
+        let Some(sums) = self.film.layers.get(layer).filter(|sums| sums.samples > 0.0) else {
             return Ok(None);
-        }
+        };
         // Masks and arrays have no subsamples. They and a picture of density take only the hits.
         let filter = self.job.filter();
         let area = filter.subsamples_of(order.tile).refined(1, self.job.film_margin(layer));
-        let histogram = sums.cut(area, self.film.supersample / filter.supersample)?;
+        let histogram = sums.cut(area, self.film.supersample / filter.supersample, &self.backend)?;
         Ok(Some(Film::Histogram(Histogram { content: self.job.bin_content(layer), ..histogram })))
     }
 }

@@ -107,18 +107,7 @@ impl Passes {
             if let (None, Some(folder)) = (&self.files, folder) {
                 self.files = Some(folder.files(self.layer, self.whole, monitor)?);
             }
-            let files: Vec<&SampleFile> =
-                self.files.iter().flatten().filter(|file| file.samples.end <= end).collect();
-            if !files.is_empty() {
-                self.load(&files, walk, &mut sums)?;
-            }
-            let mut next = held;
-            for skipped in files.iter().map(|file| file.samples.clone()).chain(std::iter::once(end..end)) {
-                let [start, length] =
-                    [next - held, skipped.start - next].map(|count| count as f64 / (end - held) as f64);
-                walk.add(next..skipped.start, &mut sums, &Subtask { whole: monitor, start, length })?;
-                next = skipped.end;
-            }
+            self.add_from(held, end, walk, &mut sums, monitor)?;
             sums.gather_on(&self.backend)?;
             if self.height.is_none() && end == walk.planned && sums.is_dark() {
                 warn_of_empty_view(monitor);
@@ -127,15 +116,40 @@ impl Passes {
         Ok(&self.latest.insert((sums, end)).0)
     }
 
-    fn load(&self, files: &[&SampleFile], walk: &LayerWalk, sums: &mut Accumulator) -> Result<()> {
-        let samples: u64 = files.iter().map(|file| file.samples.end - file.samples.start).sum();
-        sums.samples = walk.counted * (samples as f64 / walk.planned as f64);
-        sums.load(&self.backend, |band, bins| {
-            for file in files {
-                file.add_to(band, walk.meaning.content, bins)?;
-            }
-            Ok(())
-        })
+    /// Adds the samples from `start` to `end`: those of the files, and then the gaps between them. Only a picture
+    /// that has no stages has files, and then `start` is 0.
+    fn add_from(
+        &self,
+        start: u64,
+        end: u64,
+        walk: &mut LayerWalk,
+        sums: &mut Accumulator,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let files: Vec<&SampleFile> =
+            self.files.iter().flatten().filter(|file| file.samples.end <= end).collect();
+        if !files.is_empty() {
+            sums.load(&self.backend, |band, bins| {
+                for file in &files {
+                    file.add_to(band, walk.meaning.content, bins)?;
+                }
+                Ok(())
+            })?;
+        }
+        let all = (end - start) as f64;
+        let mut next = start;
+        for index in 0..=files.len() {
+            let loaded = files.get(index).map_or(end..end, |file| file.samples.clone());
+            let part = Subtask {
+                whole: monitor,
+                start: (next - start) as f64 / all,
+                length: (loaded.start - next) as f64 / all,
+            };
+            walk.add(next..loaded.start, sums, &part)?;
+            next = loaded.end;
+        }
+        sums.samples = walk.counted * (end as f64 / walk.planned as f64);
+        Ok(())
     }
 
     /// Walks the samples of shard `index` of `count`, and leaves them in `folder`.

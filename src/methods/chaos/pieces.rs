@@ -10,10 +10,11 @@ use super::plan::pieces::{ChaosPlan, WalkTables};
 use super::preview::Preview;
 use super::{cpu, reference};
 use crate::analysis::colors::cell_colors;
+use crate::device::backend::Backend;
 use crate::error::Result;
-use crate::film::bins::{Bin, BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES};
-use crate::film::gpu::store::GpuStore;
+use crate::film::bins::{BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::film::histogram::Calibration;
+use crate::film::store::Store;
 use crate::methods::job::Job;
 use crate::methods::sampling::SampleCount;
 use crate::model::PixelRect;
@@ -21,10 +22,16 @@ use crate::monitor::Progress;
 
 pub struct PieceLayer<'a> {
     /// One for each moment. There is only one, unless the picture is blurred by motion.
-    plans: Vec<ChaosPlan<'a>>,
+    pub plans: Vec<ChaosPlan<'a>>,
     pub calibration: Calibration,
     /// The samples that each plan is made for.
     pub planned: u64,
+}
+
+/// A device, with what each moment's plan keeps there once it has run.
+pub struct PieceDevice {
+    pub backend: Backend,
+    pub tables: Vec<GpuChaos>,
 }
 
 impl<'a> PieceLayer<'a> {
@@ -54,10 +61,6 @@ impl<'a> PieceLayer<'a> {
         Ok(Self { plans, calibration, planned: samples.number().round().max(1.0) as u64 })
     }
 
-    pub fn moments(&self) -> usize {
-        self.plans.len()
-    }
-
     pub fn samples_in_view(&self) -> f64 {
         self.plans.iter().map(|plan| plan.samples_in_view).sum()
     }
@@ -67,63 +70,35 @@ impl<'a> PieceLayer<'a> {
         self.plans.iter().map(|plan| plan.work_in(area)).sum()
     }
 
-    /// As [`ChaosPlan::repeats_in_tiles_of`]. The moments are alike, so the first stands for all.
-    pub fn repeats_in_tiles_of(&self, side: u32) -> f64 {
-        self.plans[0].repeats_in_tiles_of(side)
-    }
-
     /// Whether none of `samples` can land in `area`.
     pub fn misses(&self, area: PixelRect, samples: &Range<u64>) -> bool {
         self.plans.iter().all(|plan| plan.batches(area, self.fractions(samples)).next().is_none())
     }
 
-    pub fn add_on_cpu(
+    /// Adds `samples` to `store`, which covers `area` and lies on the `device`.
+    pub fn add(
         &self,
         samples: &Range<u64>,
         area: PixelRect,
-        bins: &mut [Bin],
+        store: &mut Store,
+        device: &mut PieceDevice,
         progress: &Progress,
     ) -> Result<()> {
-        for plan in &self.plans {
-            cpu::accumulate(plan, plan.batches(area, self.fractions(samples)), area, bins, progress)?;
-        }
-        Ok(())
-    }
-
-    pub fn add_by_reference(
-        &self,
-        samples: &Range<u64>,
-        area: PixelRect,
-        bins: &mut [Bin],
-        progress: &Progress,
-    ) -> Result<()> {
-        for plan in &self.plans {
-            reference::accumulate(plan, samples, area, bins, progress)?;
-        }
-        Ok(())
-    }
-
-    /// `tables` is what the plans keep on the store's GPU. It is empty until they have run there.
-    pub fn add_on_gpu(
-        &self,
-        samples: &Range<u64>,
-        store: &mut GpuStore,
-        tables: &mut Vec<GpuChaos>,
-        progress: &Progress,
-    ) -> Result<()> {
-        let GpuStore { gpu, bands, lit_boxes, is_lit, .. } = store;
         for (moment, plan) in self.plans.iter().enumerate() {
-            if tables.len() == moment {
-                tables.push(GpuChaos::new(gpu, plan)?);
-            }
-            for band in bands.iter() {
-                let batches = plan.batches(band.area, self.fractions(samples)).inspect(|batch| {
-                    *is_lit = true;
-                    if let Some(boxes) = lit_boxes {
-                        boxes.insert(batch.box_in(band.area));
+            match store {
+                Store::Wide(bins) if device.backend.is_reference() => {
+                    reference::accumulate(plan, samples, area, bins, progress)?
+                }
+                Store::Wide(bins) => {
+                    cpu::accumulate(plan, plan.batches(area, self.fractions(samples)), area, bins, progress)?
+                }
+                Store::Gpu(store) => {
+                    if device.tables.len() == moment {
+                        device.tables.push(GpuChaos::new(&store.gpu, plan)?);
                     }
-                });
-                tables[moment].accumulate(batches, band.area, &band.strips[0].buffer, progress)?;
+                    device.tables[moment].accumulate(plan, self.fractions(samples), store, progress)?;
+                }
+                Store::Packed(_) => unreachable!("pieces have wide bins"),
             }
         }
         Ok(())

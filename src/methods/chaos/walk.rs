@@ -4,8 +4,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::budget::{layer_shares, samples_to_expose, total_samples};
-use super::gpu::GpuChaos;
-use super::pieces::PieceLayer;
+use super::pieces::{PieceDevice, PieceLayer};
 use super::preview::Preview;
 use super::runs;
 use super::runs::layer::RunLayer;
@@ -13,7 +12,6 @@ use crate::device::backend::Backend;
 use crate::error::Result;
 use crate::film::accumulator::{Accumulator, BinMeaning};
 use crate::film::layout::BinLayout;
-use crate::film::store::{HostBins, Store};
 use crate::methods::job::{Job, warn_of_empty_view};
 use crate::methods::sampling::SampleCount;
 use crate::model::PixelRect;
@@ -35,8 +33,7 @@ pub struct LayerWalk<'a> {
     pub planned: u64,
     /// The planned samples of all moments, as `Histogram::samples` counts them.
     pub counted: f64,
-    /// Each with what the plan keeps on it.
-    devices: Vec<(Backend, Vec<GpuChaos>)>,
+    devices: Vec<PieceDevice>,
 }
 
 /// Plans each layer of `job`. The `backends` divide every range of samples among them.
@@ -45,11 +42,8 @@ pub fn plan_layers<'a>(
     backends: &[Backend],
     monitor: &dyn Monitor,
 ) -> Result<Vec<LayerWalk<'a>>> {
-    let mut layers = Vec::new();
-    for (index, share) in layer_shares(job).into_iter().enumerate() {
-        let layer = LayerWalk::new(job, index, share, backends, monitor);
-        layers.push(layer.map_err(|error| error.within(job.scene.place_of(index)))?);
-    }
+    let shares = layer_shares(job);
+    let layers = job.map_layers(|index| LayerWalk::new(job, index, shares[index], backends, monitor))?;
     if layers.iter().all(|layer| layer.counted == 0.0) {
         warn_of_empty_view(monitor);
     }
@@ -92,7 +86,10 @@ impl<'a> LayerWalk<'a> {
             (planned, planned as f64 * moments, runs.calibration(job, exposure), LayerPlan::Runs(runs))
         };
         let meaning = BinMeaning { content: job.bin_content(index), layout, calibration };
-        let devices = backends.iter().map(|backend| (backend.clone(), Vec::new())).collect();
+        let devices = backends
+            .iter()
+            .map(|backend| PieceDevice { backend: backend.clone(), tables: Vec::new() })
+            .collect();
         Ok(Self { plan, meaning, planned, counted, devices })
     }
 
@@ -110,7 +107,9 @@ impl<'a> LayerWalk<'a> {
     /// Whether it is known that none of `samples` can land in `area`.
     pub fn misses(&self, area: PixelRect, samples: &Range<u64>) -> bool {
         match &self.plan {
-            LayerPlan::Pieces(pieces) if !self.devices[0].0.is_reference() => pieces.misses(area, samples),
+            LayerPlan::Pieces(pieces) if !self.devices[0].backend.is_reference() => {
+                pieces.misses(area, samples)
+            }
             _ => self.counted == 0.0,
         }
     }
@@ -118,8 +117,8 @@ impl<'a> LayerWalk<'a> {
     /// About how many points are walked for `area`, of those that are planned.
     fn work_in(&self, area: PixelRect) -> f64 {
         match &self.plan {
-            LayerPlan::Pieces(pieces) if !self.devices[0].0.is_reference() => pieces.work_in(area),
-            LayerPlan::Pieces(pieces) => (pieces.moments() as u64 * self.planned) as f64,
+            LayerPlan::Pieces(pieces) if !self.devices[0].backend.is_reference() => pieces.work_in(area),
+            LayerPlan::Pieces(pieces) => (pieces.plans.len() as u64 * self.planned) as f64,
             LayerPlan::Runs(_) => self.counted,
         }
     }
@@ -134,7 +133,7 @@ impl<'a> LayerWalk<'a> {
         let fraction = count as f64 / self.planned as f64;
         let area = sums.area;
         let progress = Progress::new(monitor, self.work_in(area) * fraction);
-        let backends: Vec<Backend> = self.devices.iter().map(|(backend, _)| backend.clone()).collect();
+        let backends: Vec<Backend> = self.devices.iter().map(|device| device.backend.clone()).collect();
         let turn = match &self.plan {
             LayerPlan::Runs(runs) if backends.len() > 1 => {
                 runs::gpu::samples_a_turn(&runs.plans[0], count, backends.len())
@@ -143,9 +142,12 @@ impl<'a> LayerWalk<'a> {
         };
         let left = Mutex::new(samples);
         let stores = sums.stores_on(&backends)?.iter_mut().zip(&mut self.devices);
-        each_on_its_own_thread(stores, |(store, (backend, tables))| {
+        each_on_its_own_thread(stores, |(store, device)| {
             while let Some(range) = take_turn(&left, turn) {
-                let added = self.plan.add(&range, area, store, (backend, tables), &progress);
+                let added = match &self.plan {
+                    LayerPlan::Pieces(pieces) => pieces.add(&range, area, store, device, &progress),
+                    LayerPlan::Runs(runs) => runs.add(&range, store, &progress),
+                };
                 // After a failure the others need not go on.
                 added.inspect_err(|_| *lock(&left) = 0..0)?;
             }
@@ -153,33 +155,6 @@ impl<'a> LayerWalk<'a> {
         })?;
         sums.samples += self.counted * fraction;
         Ok(())
-    }
-}
-
-impl LayerPlan<'_> {
-    /// Runs the kernel that suits `store`, which covers `area`.
-    fn add(
-        &self,
-        samples: &Range<u64>,
-        area: PixelRect,
-        store: &mut Store,
-        (backend, tables): (&Backend, &mut Vec<GpuChaos>),
-        progress: &Progress,
-    ) -> Result<()> {
-        match (self, store) {
-            (Self::Pieces(pieces), Store::Gpu(store)) => pieces.add_on_gpu(samples, store, tables, progress),
-            (Self::Pieces(pieces), Store::Host(HostBins::Wide(bins), _)) if backend.is_reference() => {
-                pieces.add_by_reference(samples, area, bins, progress)
-            }
-            (Self::Pieces(pieces), Store::Host(HostBins::Wide(bins), _)) => {
-                pieces.add_on_cpu(samples, area, bins, progress)
-            }
-            (Self::Runs(runs), Store::Gpu(store)) => runs.add_on_gpu(samples, store, progress),
-            (Self::Runs(runs), Store::Host(HostBins::Packed(bins), _)) => {
-                runs.add_on_host(samples, bins, progress)
-            }
-            _ => unreachable!("an accumulator has the layout of its layer"),
-        }
     }
 }
 

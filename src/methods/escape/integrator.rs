@@ -26,11 +26,7 @@ impl<'a> EscapeIntegrator<'a> {
                 "‹style = domains› shows one code's maps, and this scene has several codes",
             ));
         }
-        let mut layers = Vec::new();
-        for index in 0..job.scene.layers.len() {
-            let layer = EscapeLayer::new(job, index, backend);
-            layers.push(layer.map_err(|error| error.within(job.scene.place_of(index)))?);
-        }
+        let layers = job.map_layers(|index| EscapeLayer::new(job, index, backend))?;
         if job.is_view_empty() {
             warn_of_empty_view(monitor);
         }

@@ -87,11 +87,8 @@ impl<'a> FeedbackIntegrator<'a> {
     ) -> Result<Self> {
         let settings = job.settings();
         let has_optics = settings.threshold.or(settings.aperture).is_some();
-        let mut layers = Vec::new();
-        for index in 0..job.scene.layers.len() {
-            let layer = FeedbackLayer::new(job, index, memory.unwrap_or(DEFAULT_MEMORY), is_staged, monitor);
-            layers.push(layer.map_err(|error| error.within(job.scene.place_of(index)))?);
-        }
+        let memory = memory.unwrap_or(DEFAULT_MEMORY);
+        let layers = job.map_layers(|index| FeedbackLayer::new(job, index, memory, is_staged, monitor))?;
         if job.is_view_empty() {
             warn_of_empty_view(monitor);
         }
@@ -275,7 +272,7 @@ fn check_memory(view: &View, memory: u64) -> Result<()> {
     let needed = 2 * size_of::<Texel>() as u64 * view.rect().area() as u64;
     if needed > memory {
         let [needed, allowed] = [needed, memory].map(|bytes| bytes.div_ceil(1 << 20));
-        bail!(
+        bail!(Memory =>
             "passes of feedback at this size need {needed} MiB of memory for their two images, past the limit of {allowed} MiB; \
              raise ‹memory›, use ‹method = chaos›, or leave out ‹passes›, ‹frames›, ‹threshold› and ‹aperture› to draw the limit in tiles"
         );

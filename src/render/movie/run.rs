@@ -83,7 +83,7 @@ impl<'a> MovieRun<'a> {
             track,
             files,
             spec,
-            is_reference: devices.first().is_reference(),
+            is_reference: devices.backends()[0].is_reference(),
             devices: Mutex::new(devices),
             workers,
             // A shard has some of the frames, and all of each one.
@@ -151,7 +151,7 @@ impl<'a> MovieRun<'a> {
     fn paint(&self, job: &Job) -> Result<Vec<u8>> {
         let order = PaintOrder::new(job, &self.spec, &self.tiling);
         let mut devices = lock(&self.devices);
-        if devices.first().gpu().is_some() {
+        if devices.backends()[0].gpu().is_some() {
             return Painters::open(order, &mut devices, self)?.collect(self);
         }
         let mut host = devices.clone();
@@ -162,9 +162,9 @@ impl<'a> MovieRun<'a> {
 
 /// A frame's own progress is not shown.
 impl Monitor for MovieRun<'_> {
-    /// Each kind is given once, though every frame may have cause for it.
+    /// Each kind is given once, though every frame may have cause for it. A GPU is given up only once anyway.
     fn warning(&self, warning: &Warning) {
-        if lock(&self.warned).insert(warning.kind()) {
+        if warning.kind() == WarningKind::Fallback || lock(&self.warned).insert(warning.kind()) {
             self.renderer.monitor.warning(warning);
         }
     }

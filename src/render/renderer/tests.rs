@@ -21,7 +21,7 @@ fn fern() -> Scene {
 }
 
 fn kept_gpu(renderer: &Renderer) -> Gpu {
-    renderer.devices().unwrap().first().gpu().unwrap().clone()
+    renderer.devices().unwrap().backends()[0].gpu().unwrap().clone()
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn a_film_that_is_lost_with_its_device_is_made_again() {
 fn a_tile_too_large_for_a_binding_is_painted_in_parts() {
     with_painters(&small(Method::Chaos).size(2100, 2100), &Backend::open(Device::Gpu), |painters| {
         let order = TileOrder { tile: painters.order.job.view.rect(), ..TileOrder::default() };
-        let whole = painters.persist(&(), |painters, _| painters[0].begin(&order, &())?.wait()).unwrap();
+        let whole = painters.each[0].begin(&order, &()).unwrap().wait().unwrap();
         assert!(whole == painters.collect(&()).unwrap());
     });
 }
@@ -140,7 +140,7 @@ fn ranges_of_samples_add_up_to_the_whole_within_a_plan_and_past_it() {
                         walk.add(start..end, &mut sums, &()).unwrap();
                     }
                     sums.gather_on(&backends[0]).unwrap();
-                    sums.cut(area, 1).unwrap().bins.read(<[_]>::to_vec).unwrap()
+                    sums.cut(area, 1, &backends[0]).unwrap().bins.read(<[_]>::to_vec).unwrap()
                 });
             assert!(whole == in_parts && whole != most, "{name} on {}", backends[0].device());
         }

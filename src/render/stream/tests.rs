@@ -105,9 +105,9 @@ impl Trial {
         let device = if self.gpus == 0 { Device::Cpu } else { Device::Gpu };
         let mut devices =
             Devices::new((0..self.gpus.max(1)).map(|_| Ok(Backend::open(device))).collect(), false, &())?;
-        let opener: Opener = Box::new(|backends, _| {
+        let opener: Opener = Box::new(|devices, _| {
             let mut integrators: Integrators = Vec::new();
-            for (number, backend) in backends.iter().cloned().enumerate() {
+            for (number, backend) in devices.backends().iter().cloned().enumerate() {
                 integrators.push(Box::new(Coordinates { trial: self, number, backend }));
             }
             Ok(integrators)
@@ -195,7 +195,7 @@ fn a_failing_device_gets_smaller_tiles_and_is_then_reported() {
     let attempt = |most| {
         Trial { gpus: 1, most_area: Some(most), ..Trial::default() }.render("", &Tiling::default(), &())
     };
-    assert_eq!(attempt(20_000).unwrap().len(), 4);
+    assert_eq!(attempt(20_000).unwrap().len(), 3);
     assert_eq!(attempt(0).unwrap_err().kind(), ErrorKind::Device);
 }
 

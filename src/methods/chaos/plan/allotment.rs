@@ -70,6 +70,8 @@ impl Dealer {
         drawn
     }
 
+    /// The child's part of `count` samples. Say it has 3 of the 10 that are planned. Of 5 it gets each with a chance
+    /// of 3 in 10. Of 25 it is sure of its 3, and the 15 that are open go by the lengths of the intervals.
     fn part_of(&self, count: u64, child: &Range<f64>) -> u64 {
         let [planned, all_planned] = [child, &self.rest].map(whole_numbers_in);
         let (sure, open, chance) = if count < all_planned {

@@ -7,9 +7,8 @@ use super::{cpu, gpu, reference};
 use crate::error::Result;
 use crate::film::bins::NEAREST_DEPTH;
 use crate::film::exposure::Exposure;
-use crate::film::gpu::store::GpuStore;
 use crate::film::histogram::Calibration;
-use crate::film::packed::PackedHistogram;
+use crate::film::store::Store;
 use crate::methods::job::Job;
 use crate::methods::sampling::SampleCount;
 use crate::monitor::Progress;
@@ -43,24 +42,20 @@ impl RunLayer {
         Calibration { exposure, full_density: 1.0 / pixel.element_product(), depth_unit }
     }
 
-    pub fn add_on_host(
-        &self,
-        samples: &Range<u64>,
-        bins: &mut PackedHistogram,
-        progress: &Progress,
-    ) -> Result<()> {
-        let walk = if self.is_reference { reference::walk } else { cpu::walk };
+    pub fn add(&self, samples: &Range<u64>, store: &mut Store, progress: &Progress) -> Result<()> {
         for plan in &self.plans {
-            walk(plan, samples.clone(), bins, progress)?;
-        }
-        Ok(())
-    }
-
-    /// The points can land anywhere, so each band of the store walks them all.
-    pub fn add_on_gpu(&self, samples: &Range<u64>, store: &mut GpuStore, progress: &Progress) -> Result<()> {
-        for plan in &self.plans {
-            for band in 0..store.bands.len() {
-                gpu::walk(plan, samples.clone(), store, band, progress)?;
+            match store {
+                Store::Packed(bins) if self.is_reference => {
+                    reference::walk(plan, samples.clone(), bins, progress)?
+                }
+                Store::Packed(bins) => cpu::walk(plan, samples.clone(), bins, progress)?,
+                // The points can land anywhere, so each band walks them all.
+                Store::Gpu(store) => {
+                    for band in 0..store.bands.len() {
+                        gpu::walk(plan, samples.clone(), store, band, progress)?;
+                    }
+                }
+                Store::Wide(_) => unreachable!("runs have packed bins"),
             }
         }
         Ok(())

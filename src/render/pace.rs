@@ -1,0 +1,75 @@
+//! Sizes the ranges of samples that a film grows by, so that the walk can stop in time and yet spends little on
+//! starting them.
+
+use std::time::{Duration, Instant};
+
+use crate::monitor::{Monitor, Subtask};
+
+/// The first range shows how fast the device is.
+const FIRST_RANGE: f64 = 1e6;
+const MOST_GROWTH: f64 = 16.0;
+/// A range that cannot be stopped lasts this long, or `OVER_QUICKEST` times the quickest, which is mostly overhead.
+const RANGE_SECONDS: f64 = 0.5;
+const OVER_QUICKEST: f64 = 4.0;
+
+pub struct Pace {
+    began: Instant,
+    deadline: Option<Instant>,
+    /// Whether a range must be finished when the user stops the walk.
+    must_finish: bool,
+    /// In the next range.
+    pub samples: f64,
+    /// The latest rate, in samples a second.
+    rate: f64,
+    /// The seconds of the quickest range under the present plan.
+    quickest: f64,
+}
+
+impl Pace {
+    pub fn new(deadline: Option<Instant>, must_finish: bool) -> Self {
+        let samples = if deadline.is_some() || must_finish { FIRST_RANGE } else { f64::INFINITY };
+        Self { began: Instant::now(), deadline, must_finish, samples, rate: 0.0, quickest: f64::INFINITY }
+    }
+
+    /// Another plan has another overhead.
+    pub fn begin_plan(&mut self) {
+        self.quickest = f64::INFINITY;
+    }
+
+    /// Sizes the next range by the last, which had so many `samples`.
+    pub fn follow(&mut self, samples: u64, taken: Duration) {
+        let seconds = taken.as_secs_f64().max(1e-6);
+        self.quickest = self.quickest.min(seconds);
+        // The short range at the end of a round says little about the rate.
+        let rate = samples as f64 / seconds;
+        self.rate = if (samples as f64) < self.samples / 2.0 { rate.max(self.rate) } else { rate };
+        // The rate may fall, so far from the deadline a range stops well short of it.
+        let brief = RANGE_SECONDS.max(OVER_QUICKEST * self.quickest);
+        let left = self.seconds_left();
+        let aim = if self.must_finish { brief } else { brief.max(left / 2.0) };
+        self.samples = (self.rate * aim.min(left)).min(MOST_GROWTH * self.samples);
+    }
+
+    /// About how many samples there is still time for.
+    pub fn samples_in_time(&self) -> f64 {
+        if self.deadline.is_some() { self.rate * self.seconds_left() } else { f64::INFINITY }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.seconds_left() < self.quickest / 2.0
+    }
+
+    /// The part of the progress that `count` samples stand for, after `done` of `all`. Time counts if it runs out sooner.
+    pub fn progress_of<'m>(&self, done: u64, count: u64, all: u64, whole: &'m dyn Monitor) -> Subtask<'m> {
+        let passed = self.began.elapsed().as_secs_f64();
+        let seconds = passed + self.seconds_left();
+        let expected = if self.rate > 0.0 { count as f64 / self.rate } else { 0.0 };
+        let start = (done as f64 / all as f64).max(passed / seconds);
+        let end = ((done + count) as f64 / all as f64).max((passed + expected) / seconds).min(1.0);
+        Subtask { whole, start, length: end - start }
+    }
+
+    fn seconds_left(&self) -> f64 {
+        self.deadline.map_or(f64::INFINITY, |end| end.saturating_duration_since(Instant::now()).as_secs_f64())
+    }
+}
