@@ -55,6 +55,7 @@ mod fit;
 mod formats;
 mod formula;
 mod geometry;
+mod in_order;
 mod info;
 mod legacy;
 mod methods;

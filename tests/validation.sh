@@ -32,6 +32,11 @@ for source in fern tetrahedron union lattice many.csv rosette poincare; do
     check render "$source" --samples 1e6 --tile 64 -o out.png
 done
 check render fern --samples 500 -o out.png
+for source in fern rosette; do
+    check render "$source" --samples 1e5 --film "$source.film" -o out.png
+    check render "$source" --time 0.1 --film "$source.film" -o out.npy
+done
+FERNERY_AS_HARDWARE=1 check render rosette --samples 1e5 -o out.png
 check render landscape --samples 1e6 --supersample 2 --filter 4 -o out.exr
 for flags in "" "--style time" "--style domains" "--search greedy"; do
     # shellcheck disable=SC2086

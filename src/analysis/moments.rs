@@ -59,7 +59,7 @@ impl Moments {
 }
 
 /// The previous maps that give the same `odds` for the next.
-struct State<'a> {
+struct GraphState<'a> {
     odds: &'a [f64],
     /// The fraction of all steps that end in it.
     frequency: f64,
@@ -86,14 +86,14 @@ struct StateGraph {
 impl StateGraph {
     fn new(system: &AffineSystem) -> Self {
         let chain = system.chain();
-        let mut states: Vec<State> = Vec::new();
+        let mut states: Vec<GraphState> = Vec::new();
         let mut state_after = vec![0; system.maps().len()];
         for map in chain.live_maps() {
             let odds = chain.after(map);
             let known = states.iter().position(|state| !chain.has_memory() || state.odds == odds);
             let state = known.unwrap_or(states.len());
             if known.is_none() {
-                states.push(State { odds, frequency: 0.0 });
+                states.push(GraphState { odds, frequency: 0.0 });
             }
             states[state].frequency += chain.frequencies()[map];
             state_after[map] = state;

@@ -1,9 +1,9 @@
 //! The sums of the chaos game for one layer. They stay on their device, where samples are added to them and tiles
 //! are cut from them. They leave it only to be saved, or to join those of another device.
 
-use super::bins::{Bin, BinContent};
-use super::histogram::{Calibration, Histogram};
-use super::layout::BinLayout;
+use super::bins::Bin;
+use super::histogram::Histogram;
+use super::layout::BinMeaning;
 use super::memory::FilmMemory;
 use super::store::Store;
 use crate::device::backend::Backend;
@@ -13,14 +13,6 @@ use crate::model::PixelRect;
 
 /// About this many bins cross to or from a device at a time.
 const BAND_BINS: u32 = 1 << 18;
-
-/// What an accumulator's bins mean.
-#[derive(Clone, Copy, Debug)]
-pub struct BinMeaning {
-    pub content: BinContent,
-    pub layout: BinLayout,
-    pub calibration: Calibration,
-}
 
 pub struct Accumulator {
     /// The subsamples that it covers, on the grid of the whole image.
@@ -40,10 +32,7 @@ impl Accumulator {
 
     /// For wide bins that serve one tile, in memory that the next tile uses again.
     pub fn for_tile(area: PixelRect, meaning: BinMeaning, backend: &Backend) -> Result<Self> {
-        Ok(Self {
-            stores: vec![Store::for_tile(backend, area, meaning.content)?],
-            ..Self::new(area, meaning)
-        })
+        Ok(Self { area, meaning, samples: 0.0, stores: vec![Store::new(backend, area, meaning, true)?] })
     }
 
     pub fn bytes(&self) -> u64 {
@@ -65,7 +54,7 @@ impl Accumulator {
             self.gather_on(&backends[0])?;
         }
         for backend in backends.iter().skip(self.stores.len()) {
-            self.stores.push(self.empty_store(backend)?);
+            self.stores.push(Store::new(backend, self.area, self.meaning, false)?);
         }
         Ok(&mut self.stores[..backends.len()])
     }
@@ -73,7 +62,7 @@ impl Accumulator {
     /// Joins all its sums in one store on `backend`, which [`Self::cut`] needs.
     pub fn gather_on(&mut self, backend: &Backend) -> Result<()> {
         if !self.stores.first().is_some_and(|store| store.is_on(backend)) {
-            self.stores.insert(0, self.empty_store(backend)?);
+            self.stores.insert(0, Store::new(backend, self.area, self.meaning, false)?);
         }
         if self.stores.len() > 1 {
             let mut bins = Vec::new();
@@ -99,16 +88,12 @@ impl Accumulator {
     pub fn cut(&self, area: PixelRect, merged: u32, backend: &Backend) -> Result<Histogram> {
         if let Some(store) = self.stores[0].on_gpu() {
             let histogram = self.histogram(area, store.cut(area, merged)?);
-            return Ok(Histogram {
-                units: store.units(),
-                lit_boxes: store.boxes().filter(|_| merged == 1),
-                ..histogram
-            });
+            let lit_boxes = store.boxes().filter(|_| merged == 1);
+            return Ok(Histogram { units: store.units(), lit_boxes, ..histogram });
         }
-        let mut bins = if let Backend::Cpu(cpu) = backend {
-            cpu.scratch(area.area())?
-        } else {
-            zeroed_bins(area.area())?.into()
+        let mut bins = match backend {
+            Backend::Cpu(cpu) => cpu.scratch(area.area())?,
+            _ => zeroed_bins(area.area())?.into(),
         };
         self.stores[0].cut(self.area, area, merged, &mut bins)?;
         Ok(self.histogram(area, FilmMemory::Host(bins)))
@@ -127,15 +112,8 @@ impl Accumulator {
 
     fn histogram(&self, area: PixelRect, bins: FilmMemory<Bin>) -> Histogram {
         let BinMeaning { content, layout, calibration } = self.meaning;
-        Histogram {
-            area,
-            content,
-            units: layout.units(),
-            samples: self.samples,
-            calibration,
-            bins,
-            lit_boxes: None,
-        }
+        let units = layout.units();
+        Histogram { area, content, units, samples: self.samples, calibration, bins, lit_boxes: None }
     }
 
     /// Shows `take` each band of rows from the top, and its bins in the units of the layout.
@@ -163,10 +141,6 @@ impl Accumulator {
             self.write(band, &bins)?;
         }
         Ok(())
-    }
-
-    fn empty_store(&self, backend: &Backend) -> Result<Store> {
-        Store::new(backend, self.area, self.meaning.content, self.meaning.layout)
     }
 
     fn bands(&self) -> impl Iterator<Item = PixelRect> + use<> {
@@ -202,7 +176,10 @@ impl Accumulator {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::film::bins::BinContent;
     use crate::film::gpu::store::STRIP_BYTES;
+    use crate::film::histogram::Calibration;
+    use crate::film::layout::BinLayout;
     use crate::model::Device;
     use crate::random::Random;
 

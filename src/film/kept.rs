@@ -7,9 +7,9 @@ use crate::device::backend::Backend;
 use crate::error::Result;
 use crate::model::{PixelRect, Scene, View};
 
-/// A plan for so many samples serves up to this many times as many. A piece takes at most an eighth of the pool,
-/// so until then no point is plotted twice.
-pub const OVERDRAW: u64 = 8;
+/// A plan for so many samples serves up to this many times as many. Beyond that its pieces are too coarse, and a new
+/// plan gives less noise.
+pub const OVERDRAW: u64 = 2;
 
 pub struct KeptFilm {
     /// The codes and the palettes that were walked.

@@ -1,8 +1,16 @@
-//! How an accumulator holds its bins.
+//! What an accumulator's bins mean, and how it holds them.
 
 use super::bins::{BinContent, BinUnits};
+use super::histogram::Calibration;
 use super::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
 use crate::model::System;
+
+#[derive(Clone, Copy, Debug)]
+pub struct BinMeaning {
+    pub content: BinContent,
+    pub layout: BinLayout,
+    pub calibration: Calibration,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BinLayout {

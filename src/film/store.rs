@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::bins::{Bin, BinContent, add_sums};
+use super::bins::{Bin, add_sums};
 use super::gpu::store::GpuStore;
-use super::layout::BinLayout;
+use super::layout::{BinLayout, BinMeaning};
 use super::packed::PackedHistogram;
 use crate::device::backend::Backend;
 use crate::device::cpu::zeroed_bins;
@@ -20,20 +20,14 @@ pub enum Store {
 }
 
 impl Store {
-    pub fn new(backend: &Backend, area: PixelRect, content: BinContent, layout: BinLayout) -> Result<Self> {
-        Ok(match (backend, layout) {
-            (Backend::Gpu(gpu), _) => Self::Gpu(GpuStore::new(gpu, area, content, layout)?.into()),
+    /// As [`GpuStore::new`].
+    pub fn new(backend: &Backend, area: PixelRect, meaning: BinMeaning, is_for_tile: bool) -> Result<Self> {
+        Ok(match (backend, meaning.layout) {
+            (Backend::Gpu(gpu), _) => Self::Gpu(GpuStore::new(gpu, area, meaning, is_for_tile)?.into()),
+            (_, BinLayout::Packed { .. }) => Self::Packed(PackedHistogram::new(area, meaning.content)?),
+            (Backend::Cpu(cpu), BinLayout::Wide) if is_for_tile => Self::Wide(cpu.zeroed(area.area())?),
             (_, BinLayout::Wide) => Self::Wide(zeroed_bins(area.area())?.into()),
-            (_, BinLayout::Packed { .. }) => Self::Packed(PackedHistogram::new(area, content)?),
         })
-    }
-
-    pub fn for_tile(backend: &Backend, area: PixelRect, content: BinContent) -> Result<Self> {
-        match backend {
-            Backend::Gpu(gpu) => Ok(Self::Gpu(GpuStore::for_tile(gpu, area, content)?.into())),
-            Backend::Cpu(cpu) => Ok(Self::Wide(cpu.zeroed(area.area())?)),
-            Backend::Reference => Self::new(backend, area, content, BinLayout::Wide),
-        }
     }
 
     pub fn on_gpu(&self) -> Option<&GpuStore> {

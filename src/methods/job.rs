@@ -56,8 +56,6 @@ pub struct Job {
     /// If the sums are to be kept, the subsamples beyond each edge of the image that they cover.
     pub kept_border: Option<u32>,
     only_adds: bool,
-    /// As in [`Sampling`].
-    pub is_overdrawn: bool,
     /// For each layer, an exposure for the chaos game that need not be measured. It may be empty.
     pub exposures: Vec<Option<Exposure>>,
     /// For motion blur, the jobs at the moments that share the samples. It is empty for a sharp picture.
@@ -79,10 +77,8 @@ impl Job {
         }
         let mut located = Vec::new();
         for (index, layer) in scene.layers.iter().enumerate() {
-            located.push(
-                Located::new(&layer.system, settings, method)
-                    .map_err(|error| error.within(scene.place_of(index)))?,
-            );
+            let place = Located::new(&layer.system, settings, method);
+            located.push(place.map_err(|error| error.within(scene.place_of(index)))?);
         }
         let is_framed = settings.window.or(settings.frame).is_some();
         let mut attractors = located.iter().flat_map(|layer| &layer.attractor);
@@ -96,10 +92,8 @@ impl Job {
                 "‹estimator_radius› has no effect without a flame's tone curve; put `flame = {{}}` in the scene's [render] table"
             );
         }
-        let view = choose_view(
-            settings,
-            located.iter().map(|layer| layer.bounds).fold(Window::EMPTY, Window::union),
-        )?;
+        let bounds = located.iter().map(|layer| layer.bounds).fold(Window::EMPTY, Window::union);
+        let view = choose_view(settings, bounds)?;
         let mut job = Self {
             scene,
             method,
@@ -110,7 +104,6 @@ impl Job {
             is_framed_by_light: false,
             kept_border: None,
             only_adds: false,
-            is_overdrawn: false,
             exposures: Vec::new(),
             moments: Vec::new(),
         };
@@ -293,12 +286,8 @@ impl Job {
     /// How layer `index` draws its `samples`.
     pub fn sampling(&self, index: usize, samples: SampleCount) -> Sampling {
         let settings = self.settings();
-        Sampling {
-            samples,
-            seed: derive_seed(settings.seed.unwrap_or(0), index as u64),
-            walkers: settings.walkers,
-            is_overdrawn: self.is_overdrawn,
-        }
+        let seed = derive_seed(settings.seed.unwrap_or(0), index as u64);
+        Sampling { samples, seed, walkers: settings.walkers }
     }
 
     /// Whether a layer is drawn as a solid, lit from its depths.

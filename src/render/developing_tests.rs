@@ -1,16 +1,14 @@
 //! Holds the shaders that develop a film to their twins on the host.
 
 use super::image_spec::image_spec;
+use super::painter::Painter;
+use super::painters::integrators;
+use super::tiling::Tiling;
 use crate::device::backend::Backend;
-use crate::film::Film;
-use crate::film::developer::Developer;
 use crate::film::pixels::SampleType;
-use crate::methods::chaos::integrator::ChaosIntegrator;
-use crate::methods::escape::integrator::EscapeIntegrator;
-use crate::methods::feedback::integrator::FeedbackIntegrator;
-use crate::methods::integrator::{Integrator, TileOrder};
+use crate::methods::integrator::TileOrder;
 use crate::methods::job::{Job, Product};
-use crate::model::{Device, Method, PixelRect, Scene};
+use crate::model::{Device, PixelRect, Scene};
 use crate::output::spec::FileKind;
 
 /// Its sides and its corner fit no block or word.
@@ -23,29 +21,13 @@ fn compare(gpu: &Backend, source: &str, settings: &str, kind: FileKind, most: f6
     let mut settings = Scene::from_bytes(text.as_bytes()).unwrap().settings;
     settings.samples.get_or_insert(100_000);
     let job = Job::new(&Scene::load(source).unwrap(), &settings, Product::Picture, &()).unwrap();
-    let mut integrator: Box<dyn Integrator> = match job.method {
-        Method::Chaos => {
-            Box::new(ChaosIntegrator::new(&job, std::slice::from_ref(gpu), 1 << 30, &()).unwrap())
-        }
-        Method::Escape => Box::new(EscapeIntegrator::new(&job, gpu, &()).unwrap()),
-        Method::Feedback => Box::new(FeedbackIntegrator::new(&job, gpu.clone(), None, false, &()).unwrap()),
-    };
-    let order = TileOrder { tile: TILE, ..TileOrder::default() };
-    let films: Vec<Option<Film>> =
-        (0..job.scene.layers.len()).map(|layer| integrator.film(layer, &order, &()).unwrap()).collect();
-
     let format = image_spec(&job, kind).unwrap().format;
-    let on_host = || Developer::new(&job.scene, job.filter(), job.flame_tone(), format);
-    let [expected, found] =
-        [on_host(), on_host().on(gpu.gpu().unwrap(), None).unwrap()].map(|mut developer| {
-            let mut development = developer.begin(TILE);
-            for (layer, film) in films.iter().enumerate() {
-                if let Some(film) = film {
-                    development.add(layer, film).unwrap();
-                }
-            }
-            format.numbers(&development.finish().unwrap().wait().unwrap())
-        });
+    let [expected, found] = [&Backend::cpu(), gpu].map(|developer| {
+        let on_gpu = integrators(&job, std::slice::from_ref(gpu), &Tiling::default(), false, &());
+        let mut painter = Painter::new(&job, format, on_gpu.unwrap().remove(0), developer, None).unwrap();
+        let pixels = painter.begin(&TileOrder { tile: TILE, ..TileOrder::default() }, &()).unwrap();
+        format.numbers(&pixels.wait().unwrap())
+    });
     let level = match format.sample {
         SampleType::U8 => 1.0,
         SampleType::U16 => 257.0,

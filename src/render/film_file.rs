@@ -11,12 +11,12 @@ use crate::device::backend::Backend;
 use crate::error::{Error, Result, bail};
 use crate::files::paths::open_file;
 use crate::files::pending::PendingFile;
-use crate::film::accumulator::{Accumulator, BinMeaning};
+use crate::film::accumulator::Accumulator;
 use crate::film::bins::{BinContent, BinUnits};
 use crate::film::exposure::Exposure;
 use crate::film::histogram::Calibration;
 use crate::film::kept::{FilmRound, KeptFilm};
-use crate::film::layout::BinLayout;
+use crate::film::layout::{BinLayout, BinMeaning};
 use crate::film::row_codec::{self, damaged};
 use crate::formats::scene::to_toml;
 use crate::model::{MAX_SAMPLES, Scene, Settings, View};
@@ -97,14 +97,9 @@ impl<'a> FilmFile<'a> {
         for layer in &mut film.layers {
             let Accumulator { area, meaning, .. } = *layer;
             layer.load(backend, |band, bins| {
-                row_codec::add_rows(
-                    &mut input,
-                    (band.top - area.top) as u32,
-                    band.width,
-                    meaning.content,
-                    bins,
-                )
-                .map_err(|cause| unreadable(path, cause))?;
+                let row = (band.top - area.top) as u32;
+                row_codec::add_rows(&mut input, row, band.width, meaning.content, bins)
+                    .map_err(|cause| unreadable(path, cause))?;
                 for bin in bins {
                     bin[0] = bin[0].wrapping_mul(weight_of_hit(meaning));
                 }
@@ -170,17 +165,11 @@ fn head_of(film: &KeptFilm) -> FilmHead {
     let KeptFilm { view, supersample, border, samples, rounds, round, .. } = *film;
     let mut layers = Vec::new();
     for &Accumulator { meaning, samples, .. } in &film.layers {
+        let content = meaning.content;
         let Calibration { exposure, full_density, depth_unit } = meaning.calibration;
         let exposure = exposure.map(|exposure| [exposure.knee, exposure.white]);
         let units = stored_units(meaning);
-        layers.push(LayerHead {
-            content: meaning.content,
-            units,
-            samples,
-            exposure,
-            full_density,
-            depth_unit,
-        });
+        layers.push(LayerHead { content, units, samples, exposure, full_density, depth_unit });
     }
     let settings = Settings { palette_mode: film.scene.settings.palette_mode, ..Settings::default() };
     let scene = to_toml(&Scene { settings, ..film.scene.clone() });

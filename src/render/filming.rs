@@ -130,10 +130,11 @@ impl<'a> Filming<'a> {
     }
 
     fn check_memory(&self, memory: u64) -> Result<()> {
-        let bins = self.growth.job.film_view().rect().refined(1, self.growth.job.film_border(0)).area();
-        let layers = 0..self.growth.job.scene.layers.len();
-        let bytes = bins as u64
-            * layers.map(|layer| layout_of(&self.growth.job, layer, false).bytes() as u64).sum::<u64>();
+        let job = &self.growth.job;
+        let bins = job.film_view().rect().refined(1, job.film_border(0)).area();
+        let bin_bytes: usize =
+            (0..job.scene.layers.len()).map(|layer| layout_of(job, layer, false).bytes()).sum();
+        let bytes = bins as u64 * bin_bytes as u64;
         if bytes > film_memory(memory) {
             bail!(Memory =>
                 "‹film› and ‹time› hold the sums of the whole image, which take {} MiB of memory here; \

@@ -20,13 +20,13 @@ use crate::random::derive_seed;
 
 /// The most samples that a round is planned for, unless the image is so large that it gets `PLANNED_A_BIN`. Each
 /// range visits all the pieces of the plan, so those must not be too many.
-const MOST_PLANNED: u64 = 1 << 29;
+const MOST_PLANNED: u64 = 1 << 30;
 const PLANNED_A_BIN: u64 = 32;
 /// The same for the reference, and the least against a deadline.
 const SHORT_PLAN: u64 = 1 << 22;
 /// A later round is planned for this many times the samples that the film has, so that a film which grows in small
 /// steps has few rounds. To draw only part of a plan costs some time, and adds no noise.
-const PLANNED_AHEAD: u64 = 8;
+const PLANNED_AHEAD: u64 = 16;
 /// A long walk is saved this often, so that a crash loses little.
 const SAVING_INTERVAL: Duration = Duration::from_secs(300);
 
@@ -100,7 +100,7 @@ impl Growth<'_> {
         let mut pace = Pace::new(self.deadline, self.file.is_some());
         'rounds: while film.samples < wanted {
             let (round, end) = self.next_round(film, wanted, &pace, devices.backends()[0].is_reference());
-            let job = self.job_of(film, round, end);
+            let job = self.job_of(film, round);
             let mut layers = plan_layers(&job, devices.backends(), monitor)?;
             if layers.iter().all(|layer| layer.counted == 0.0) {
                 return Ok(());
@@ -161,11 +161,9 @@ impl Growth<'_> {
         (round, wanted.min(round.end()))
     }
 
-    /// The job of `round`, which is the film's last, as far as `end`. The first has the job's seed, and measures
-    /// the exposure.
-    fn job_of(&self, film: &KeptFilm, round: FilmRound, end: u64) -> Job {
+    /// The job of `round`, which is the film's last. The first has the job's seed, and measures the exposure.
+    fn job_of(&self, film: &KeptFilm, round: FilmRound) -> Job {
         let mut job = if film.layers.is_empty() { self.job.clone() } else { self.job.for_adding() };
-        job.is_overdrawn = end - round.start > 2 * round.planned;
         let settings = &mut job.scene.settings;
         settings.samples = Some(round.planned);
         if film.rounds > 1 {

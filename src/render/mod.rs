@@ -25,5 +25,6 @@ mod stream;
 mod texture;
 mod tile_file;
 mod tile_grid;
+mod tile_size;
 pub mod tiling;
 mod work;

@@ -106,9 +106,8 @@ impl<'a> Painter<'a> {
         let parts = order.tile.height.div_ceil(rows) as usize;
         let mut pixels = Vec::new();
         for (index, tile) in order.tile.bands(rows).enumerate() {
-            pixels.extend(
-                self.begin(&TileOrder { tile, ..*order }, &Subtask::part(monitor, index, parts))?.wait()?,
-            );
+            let part = self.begin(&TileOrder { tile, ..*order }, &Subtask::part(monitor, index, parts))?;
+            pixels.extend(part.wait()?);
         }
         Ok(pixels)
     }

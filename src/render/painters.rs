@@ -3,7 +3,7 @@
 use wgpu::Texture;
 
 use super::painter::Painter;
-use super::tiling::{TileNeeds, Tiling};
+use super::tiling::Tiling;
 use crate::device::backend::Backend;
 use crate::device::failure::Devices;
 use crate::error::{Error, Result};
@@ -72,7 +72,8 @@ impl<'a> Painters<'a> {
         if let Err(error) = painters.make(monitor) {
             painters.recover(error, monitor)?;
         }
-        painters.order.tiling = painters.order.tiling.without(painters.each[0].needs.kept_bytes);
+        let tiling = &mut painters.order.tiling;
+        tiling.memory = Some(tiling.budget().saturating_sub(painters.each[0].needs.kept_bytes));
         Ok(painters)
     }
 
@@ -109,22 +110,10 @@ impl<'a> Painters<'a> {
     pub fn cost(&self, tile: PixelRect) -> f64 {
         self.each[0].integrator.cost(tile)
     }
-
-    pub fn tile_needs(&self) -> TileNeeds {
-        TileNeeds {
-            size: self.order.spec.size,
-            pixel_bytes: self.order.spec.format.bytes_per_pixel() as u64,
-            supersample: self.order.job.filter().supersample,
-            method: self.each[0].needs,
-            largest_side: self.each[0].largest_side(),
-            painters: self.each.len(),
-            is_on_gpu: self.device() == Device::Gpu,
-        }
-    }
 }
 
 /// One for each of `backends` where tiles can be painted apart. Otherwise there is one, which the others may help.
-fn integrators<'a>(
+pub(super) fn integrators<'a>(
     job: &'a Job,
     backends: &[Backend],
     tiling: &Tiling,

@@ -1,28 +1,20 @@
 //! The loop over tiles. It keeps devices and the host busy at once. Each painter has a thread, and plans its next
 //! tile while its device finishes the last. The caller's thread takes the tiles in order, and compresses them.
 
-use std::collections::BTreeMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
-
-use crossbeam_channel::{Receiver, Sender, unbounded};
 
 use super::painter::Painter;
 use super::painters::Painters;
 use super::tile_grid::TileGrid;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::film::pending::PendingPixels;
+use crate::in_order::{InOrder, Tasks};
 use crate::methods::integrator::TileOrder;
 use crate::methods::sample_files::SampleFolder;
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, stop_if_cancelled};
-use crate::sync::{lock, spawn};
+use crate::sync::lock;
 use crate::warning::Warning;
-
-/// A tile's place in the order, and its pixels.
-type Painted = Result<(usize, Vec<u8>)>;
 
 /// Of more tiles than this, the cost is found by rows. That leaves out the work that tiles repeat.
 const MOST_COSTED_TILES: usize = 4096;
@@ -60,20 +52,14 @@ impl Painters<'_> {
         };
         let mut taken = 0;
         loop {
-            let most_in_flight = self.order.tiling.most_in_flight(tiles.grid, &self.tile_needs());
+            let most_in_flight = self.most_in_flight(tiles.grid);
             let done = Mutex::new(self.cost_of_first(taken, tiles));
-            let attempt = TileLoop {
-                tiles,
-                stage: self.stage,
-                most_in_flight,
-                cost,
-                done,
-                is_abandoned: false.into(),
-                monitor,
-            };
-            let outcome = attempt.run(taken, &mut self.each, &mut |pixels| {
-                take(tiles.tile(taken), pixels)?;
-                taken += 1;
+            let order = InOrder::new(most_in_flight, 1);
+            let attempt = TileLoop { tiles, stage: self.stage, order, cost, done, monitor };
+            let is_threaded = most_in_flight.min(tiles.count()) > 1;
+            let outcome = attempt.run(taken, &mut self.each, is_threaded, |place, pixels| {
+                take(tiles.tile(place), pixels)?;
+                taken = place + 1;
                 self.devices.note_progress();
                 Ok(())
             });
@@ -93,12 +79,10 @@ impl Painters<'_> {
 struct TileLoop<'a> {
     tiles: TileList<'a>,
     stage: Option<usize>,
-    /// The most tiles that may have been begun and not yet taken.
-    most_in_flight: usize,
+    order: InOrder,
     /// Of all the tiles, and of what has been done.
     cost: f64,
     done: Mutex<f64>,
-    is_abandoned: AtomicBool,
     monitor: &'a dyn Monitor,
 }
 
@@ -107,95 +91,40 @@ impl TileLoop<'_> {
         &self,
         first: usize,
         painters: &mut [Painter],
-        take: &mut dyn FnMut(Vec<u8>) -> Result<()>,
+        is_threaded: bool,
+        mut take: impl FnMut(usize, Vec<u8>) -> Result<()>,
     ) -> Result<()> {
-        let count = self.tiles.count();
-        if self.most_in_flight.min(count) <= 1 {
-            for place in first..count {
-                take(self.begin(&mut painters[0], place)?.finish()?.1)?;
-            }
-            return Ok(());
+        let places = first..self.tiles.count();
+        if is_threaded {
+            return self.order.run(places, painters, |painter, tasks| self.paint_all(painter, tasks), take);
         }
-        let (permit, permits) = unbounded();
-        let (deliver, deliveries) = unbounded();
-        thread::scope(|scope| {
-            for painter in painters {
-                let (permits, deliver) = (&permits, &deliver);
-                spawn(scope, 1, move || {
-                    // The caller's thread must hear of a panic too, or it would wait for ever.
-                    let outcome =
-                        catch_unwind(AssertUnwindSafe(|| self.paint_permitted(painter, permits, deliver)));
-                    if let Err(error) = outcome.unwrap_or_else(|_| Err(stopped())) {
-                        let _ = deliver.send(Err(error));
-                    }
-                });
-            }
-            let outcome = self.take_in_order(first, permit, &deliveries, take);
-            self.is_abandoned.store(true, Ordering::Relaxed);
-            outcome
-        })
-    }
-
-    /// The painting threads end once `permit` is dropped.
-    fn take_in_order(
-        &self,
-        first: usize,
-        permit: Sender<usize>,
-        deliveries: &Receiver<Painted>,
-        take: &mut dyn FnMut(Vec<u8>) -> Result<()>,
-    ) -> Result<()> {
-        let count = self.tiles.count();
-        let mut permitted = first;
-        let mut early = BTreeMap::new();
-        for place in first..count {
-            while permitted < count.min(place + self.most_in_flight) {
-                permit.send(permitted).map_err(|_| stopped())?;
-                permitted += 1;
-            }
-            let pixels = loop {
-                if let Some(pixels) = early.remove(&place) {
-                    break pixels;
-                }
-                let (painted, pixels) = deliveries.recv().map_err(|_| stopped())??;
-                early.insert(painted, pixels);
-            };
-            take(pixels)?;
+        for place in places {
+            take(place, self.begin(&mut painters[0], place)?.finish()?)?;
         }
         Ok(())
     }
 
-    fn paint_permitted(
-        &self,
-        painter: &mut Painter,
-        permits: &Receiver<usize>,
-        deliver: &Sender<Painted>,
-    ) -> Result<()> {
-        for place in permits {
+    fn paint_all(&self, painter: &mut Painter, tasks: &Tasks<Vec<u8>>) -> Result<()> {
+        for place in &tasks.permitted {
             let mut earlier = self.begin(painter, place)?;
-            for place in permits.try_iter() {
+            for place in tasks.permitted.try_iter() {
                 let later = self.begin(painter, place)?;
-                deliver.send(Ok(earlier.finish()?)).map_err(|_| stopped())?;
+                tasks.deliver(earlier.place, earlier.finish()?)?;
                 earlier = later;
             }
-            deliver.send(Ok(earlier.finish()?)).map_err(|_| stopped())?;
+            tasks.deliver(earlier.place, earlier.finish()?)?;
         }
         Ok(())
     }
 
     fn begin(&self, painter: &mut Painter, place: usize) -> Result<BegunTile<'_>> {
         let tile = self.tiles.tile(place);
-        let monitor =
-            TileMonitor { attempt: self, cost: painter.integrator.cost(tile), fraction: Mutex::new(0.0) };
-        let pixels = painter.begin(
-            &TileOrder { tile, stage: self.stage, folder: self.tiles.missing.map(|(_, folder)| folder) },
-            &monitor,
-        )?;
+        let cost = painter.integrator.cost(tile);
+        let monitor = TileMonitor { attempt: self, cost, fraction: Mutex::new(0.0) };
+        let folder = self.tiles.missing.map(|(_, folder)| folder);
+        let pixels = painter.begin(&TileOrder { tile, stage: self.stage, folder }, &monitor)?;
         Ok(BegunTile { place, pixels, monitor })
     }
-}
-
-fn stopped() -> Error {
-    Error::other("a thread that paints tiles has stopped")
 }
 
 struct BegunTile<'a> {
@@ -205,10 +134,10 @@ struct BegunTile<'a> {
 }
 
 impl BegunTile<'_> {
-    fn finish(self) -> Painted {
+    fn finish(self) -> Result<Vec<u8>> {
         let pixels = self.pixels.wait()?;
         self.monitor.progress(1.0);
-        Ok((self.place, pixels))
+        Ok(pixels)
     }
 }
 
@@ -234,6 +163,6 @@ impl Monitor for TileMonitor<'_> {
     }
 
     fn is_cancelled(&self) -> bool {
-        self.attempt.is_abandoned.load(Ordering::Relaxed) || self.attempt.monitor.is_cancelled()
+        self.attempt.order.is_abandoned() || self.attempt.monitor.is_cancelled()
     }
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::painters::Painters;
 use super::schedule::TileList;
 use super::tile_file::STRIP_ROWS;
-use super::tile_grid::{TileGrid, tiles_of_shard};
+use super::tile_grid::tiles_of_shard;
 use super::work::WorkFolder;
 use crate::error::Result;
 use crate::model::PixelRect;
@@ -20,10 +20,6 @@ pub type RowConsumer<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 const ASSEMBLY_PROGRESS: f64 = 0.1;
 
 impl Painters<'_> {
-    pub fn grid(&self) -> Result<TileGrid> {
-        self.order.tiling.grid(&self.tile_needs())
-    }
-
     pub fn stream(&mut self, sink: RowConsumer, monitor: &dyn Monitor) -> Result<()> {
         let grid = self.grid()?;
         if grid.columns() == 1 {
@@ -59,12 +55,8 @@ impl Painters<'_> {
     ) -> Result<()> {
         let length = 1.0 - ASSEMBLY_PROGRESS;
         self.paint_missing(work, (0, 1), &Subtask { whole: monitor, start: 0.0, length })?;
-        assemble(
-            work,
-            &self.order.spec,
-            sink,
-            &Subtask { whole: monitor, start: length, length: ASSEMBLY_PROGRESS },
-        )?;
+        let assembly = Subtask { whole: monitor, start: length, length: ASSEMBLY_PROGRESS };
+        assemble(work, &self.order.spec, sink, &assembly)?;
         stop_if_cancelled(monitor)
     }
 
@@ -98,8 +90,7 @@ impl Painters<'_> {
             .collect();
         stop_if_cancelled(monitor)?;
         if !missing.is_empty() {
-            let fits = self.order.tiling.check_memory(grid.side, &self.tile_needs());
-            fits.map_err(|error| error.within(work.path().display()))?;
+            self.check_memory(grid.side).map_err(|error| error.within(work.path().display()))?;
         }
         let tiles = TileList { grid, missing: Some((&missing, &work.samples)) };
         self.paint(tiles, monitor, |tile, pixels| work.keep(tile, &pixels))

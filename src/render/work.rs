@@ -53,13 +53,8 @@ impl WorkFolder {
     pub fn open(path: &Path, identity: &Identity, format: PixelFormat, grid: TileGrid) -> Result<Self> {
         let Identity { text: identity, revision } = identity;
         let pixels = format!("{} x {} bits", format.channels as usize, 8 * format.bytes_per_sample());
-        let wanted = Manifest {
-            version: VERSION,
-            tile: grid.side,
-            size: grid.size,
-            pixels,
-            identity: identity.into(),
-        };
+        let TileGrid { size, side: tile } = grid;
+        let wanted = Manifest { version: VERSION, tile, size, pixels, identity: identity.into() };
         let manifest_path = path.join(MANIFEST);
         create_folder(path)?;
         // Look for other files first: if they are another shard's tiles, its manifest is there by then.

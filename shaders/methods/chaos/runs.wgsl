@@ -1,5 +1,5 @@
 // The chaos game for a code with no tree of prefixes, one invocation a walker.
-// Its twin is src/methods/chaos/runs/cpu.rs. The gpu.rs beside it describes the structs, and adds
+// Its twin is src/methods/chaos/runs/cpu.rs. The source.rs beside it describes the structs, and adds
 // `load_numbers`, `choose_map`, `take_map`, `plot_of` and `add_to_strip`.
 
 struct Walker {

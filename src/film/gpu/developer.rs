@@ -166,12 +166,8 @@ impl GpuCanvas<'_> {
             return Ok(PendingPixels::Ready(dark_pixel.repeat(self.tile.area())));
         };
         let readback = gpu.read_later(blocks, self.block_bytes())?;
-        Ok(PendingPixels::OnDevice {
-            readback,
-            corners,
-            size: [self.tile.width, self.tile.height],
-            dark_pixel,
-        })
+        let size = [self.tile.width, self.tile.height];
+        Ok(PendingPixels::OnDevice { readback, corners, size, dark_pixel })
     }
 
     fn block_bytes(&self) -> usize {
@@ -211,13 +207,8 @@ impl GpuCanvas<'_> {
             let new_lines =
                 self.developer.gpu.textures.vectors((self.numbers.fine_width * self.tile.height) as usize)?;
             let buffers = [&layers[..], &[(ROW_WEIGHTS, &weights)]].concat();
-            self.run(
-                &source,
-                "filter_columns",
-                &buffers,
-                &[(LINES, &lines), (NEW_LINES, &new_lines)],
-                &strips,
-            )?;
+            let textures = [(LINES, &*lines), (NEW_LINES, &*new_lines)];
+            self.run(&source, "filter_columns", &buffers, &textures, &strips)?;
             lines = new_lines;
         }
         self.finish_rows(&self.source(ShadingKind::Dark, false, LineSource::Stored), &[], &[(LINES, &lines)])

@@ -155,12 +155,8 @@ impl GpuEstimator {
         let bin_groups = area.area().div_ceil((RUN * WORKGROUP_SIZE) as usize);
         gpu.dispatch_with(shade_bins, &buffers, &[(2, &lights), (3, &weights)], bin_groups)?;
         let cell_groups = cell_count.div_ceil(WORKGROUP_SIZE as usize);
-        gpu.dispatch_with(
-            find_splats,
-            &buffers[..3],
-            &[(1, kernels), (3, &weights), (4, &cells), (5, &splats)],
-            cell_groups,
-        )?;
+        let textures = [(1, &*kernels), (3, &*weights), (4, &*cells), (5, &*splats)];
+        gpu.dispatch_with(find_splats, &buffers[..3], &textures, cell_groups)?;
         let mut asked = (bin_groups + cell_groups) as u64;
 
         let blocks = tile.width.div_ceil(BLOCK_SIDE) * tile.height.div_ceil(BLOCK_SIDE);

@@ -12,7 +12,7 @@ use crate::device::layout::shared_struct;
 use crate::device::shader::{ShaderSource, WORKGROUP_SIZE};
 use crate::error::{Error, ErrorKind, Result};
 use crate::film::bins::{Bin, BinContent, BinUnits, add_sums};
-use crate::film::layout::BinLayout;
+use crate::film::layout::{BinLayout, BinMeaning};
 use crate::film::memory::FilmMemory;
 use crate::film::packed::PackedBin;
 use crate::model::PixelRect;
@@ -103,7 +103,9 @@ pub fn most_band_bins(gpu: &Gpu, layout: BinLayout) -> usize {
 }
 
 impl GpuStore {
-    pub fn new(gpu: &Gpu, area: PixelRect, content: BinContent, layout: BinLayout) -> Result<Self> {
+    /// One that `is_for_tile` takes memory that the next tile uses again.
+    pub fn new(gpu: &Gpu, area: PixelRect, meaning: BinMeaning, is_for_tile: bool) -> Result<Self> {
+        let BinMeaning { content, layout, .. } = meaning;
         let rows = most_band_bins(gpu, layout) / area.width as usize;
         if rows == 0 {
             let error = Error::of_kind(ErrorKind::Memory, "a row of the film is too long for a GPU");
@@ -117,37 +119,15 @@ impl GpuStore {
             while first < end {
                 let bins = first..end.min(first + STRIP_BYTES / layout.bytes());
                 first = bins.end;
-                strips.push(Strip { buffer: gpu.film_buffer(bins.len() * layout.bytes())?.into(), bins });
+                let bytes = bins.len() * layout.bytes();
+                let buffer = if is_for_tile { gpu.zeroed(bytes)? } else { gpu.film_buffer(bytes)?.into() };
+                strips.push(Strip { bins, buffer });
             }
             bands.push(Band { area: band, strips });
         }
-        Ok(Self::of_bands(gpu, area, content, layout, bands))
-    }
-
-    /// Wide bins, which must fit in one strip.
-    pub fn for_tile(gpu: &Gpu, area: PixelRect, content: BinContent) -> Result<Self> {
-        let strip = Strip { bins: 0..area.area(), buffer: gpu.zeroed(area.area() * size_of::<Bin>())? };
-        Ok(Self::of_bands(gpu, area, content, BinLayout::Wide, vec![Band { area, strips: vec![strip] }]))
-    }
-
-    fn of_bands(
-        gpu: &Gpu,
-        area: PixelRect,
-        content: BinContent,
-        layout: BinLayout,
-        bands: Vec<Band>,
-    ) -> Self {
         let lit_boxes = (layout == BinLayout::Wide).then(HashSet::default);
-        Self {
-            gpu: gpu.clone(),
-            bands,
-            layout,
-            is_lit: false,
-            lit_boxes,
-            spilled: BTreeMap::new(),
-            area,
-            content,
-        }
+        let spilled = BTreeMap::new();
+        Ok(Self { gpu: gpu.clone(), bands, layout, is_lit: false, lit_boxes, spilled, area, content })
     }
 
     fn factor(&self) -> u32 {
@@ -272,11 +252,8 @@ impl GpuStore {
         }
         let spills = self.spills_in(seen, &work, merged);
         if !spills.is_empty() {
-            dispatches.push((
-                "add_spills",
-                CutWork { count: spills.len() as u32, ..work },
-                (3, gpu.upload(&spills)?),
-            ));
+            let work = CutWork { count: spills.len() as u32, ..work };
+            dispatches.push(("add_spills", work, (3, gpu.upload(&spills)?)));
         }
         let mut asked = 0;
         for (kernel, work, (binding, input)) in dispatches {
@@ -311,7 +288,7 @@ impl GpuStore {
         spills
     }
 
-    /// All the bins of a store for a tile.
+    /// All the bins of a store for a tile, which fit in one strip.
     pub fn into_bins(mut self) -> FilmMemory<Bin> {
         let buffer = self.bands.remove(0).strips.remove(0).buffer;
         FilmMemory::Device { gpu: self.gpu.into(), buffer, count: self.area.area() }

@@ -267,13 +267,8 @@ impl Submitter<'_> {
         for rows in area.bands(MERGED_BINS / area.width) {
             let corner = rows.origin().into();
             let size = [rows.width, rows.height];
-            self.merges.push(Batch {
-                corner,
-                size,
-                first_bin: first + area.place_of(corner),
-                paint,
-                ..Batch::default()
-            });
+            let first_bin = first + area.place_of(corner);
+            self.merges.push(Batch { corner, size, first_bin, paint, ..Batch::default() });
         }
         for batch in group.batches {
             let first_bin = first + area.place_of(batch.corner);

@@ -140,11 +140,8 @@ impl Passes {
         let mut next = start;
         for index in 0..=files.len() {
             let loaded = files.get(index).map_or(end..end, |file| file.samples.clone());
-            let part = Subtask {
-                whole: monitor,
-                start: (next - start) as f64 / all,
-                length: (loaded.start - next) as f64 / all,
-            };
+            let length = (loaded.start - next) as f64 / all;
+            let part = Subtask { whole: monitor, start: (next - start) as f64 / all, length };
             walk.add(next..loaded.start, sums, &part)?;
             next = loaded.end;
         }

@@ -197,12 +197,8 @@ impl<'a> FeedbackIntegrator<'a> {
             let attractor = self.job.attractor_for(index, "feedback")?;
             let mut small = LimitImages::new(attractor, &preview, 0, self.kind, PREVIEW_WORK_SIDE)?;
             let texels = small.texels(preview.rect(), &mut PassRunner::new(&Backend::cpu(), format)?, &())?;
-            let exposure = Exposure::of_preview(
-                amounts(texels, format)?,
-                preview.size[0] as usize,
-                magnification,
-                false,
-            );
+            let width = preview.size[0] as usize;
+            let exposure = Exposure::of_preview(amounts(texels, format)?, width, magnification, false);
             exposure.scaled(small.pyramid.mass_unit / self.mass_unit(index))
         } else if format.has_rgb && self.stage == 0 {
             // The start picture is shown as it is.

@@ -7,7 +7,7 @@ use super::cpu::scatter::{self, StripCopy};
 use super::cpu::{gather, optics};
 use super::gpu::GpuPasses;
 use super::plan::pass::{ImageCopy, Optics, PassReport};
-use super::plan::sweep::{parts, plan_sweeps};
+use super::plan::sweep::plan_sweeps;
 use super::reference;
 use crate::device::backend::Backend;
 use crate::device::gpu::MAX_BINDING_BYTES;
@@ -56,7 +56,7 @@ impl PassRunner {
     fn dark_image(&self, area: PixelRect) -> Result<FeedbackImage> {
         let rows = (self.strip_bytes / size_of::<Texel>() / area.width as usize).max(1);
         let mut strips = Vec::new();
-        for area in parts(area, [area.width, rows as u32]) {
+        for area in area.bands(rows as u32) {
             let mut strip = Strip { area, texels: Vec::new(), buffer: None };
             match &self.on_gpu {
                 Some(on_gpu) => strip.buffer = Some(on_gpu.gpu.buffer(area.area() * size_of::<Texel>())?),
@@ -197,8 +197,7 @@ fn common_spans(first: PixelRect, second: PixelRect) -> Vec<[usize; 3]> {
     if first.width == part.width && second.width == part.width {
         return vec![[index_in(first, part), index_in(second, part), part.area()]];
     }
-    let rows = parts(part, [part.width, 1]);
-    rows.map(|row| [index_in(first, row), index_in(second, row), row.area()]).collect()
+    part.bands(1).map(|row| [index_in(first, row), index_in(second, row), row.area()]).collect()
 }
 
 /// The index in `whole` of the first texel of `part`.

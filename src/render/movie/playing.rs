@@ -43,7 +43,7 @@ impl Renderer<'_> {
             ));
         }
         let (script, numbers) = self.frames_to_draw(animation, settings)?;
-        let run = MovieRun::new(self, &script, target.pixel_kind(), files)?;
+        let run = MovieRun::new(self, &script, target.pixel_kind(), files, numbers.len())?;
         target.pixel_kind().warn_of_readers(&run.spec, self.monitor);
         let mut reel = target.open(&run.spec, numbers.len(), script.pace, self.monitor)?;
         if let Some(files) = files {
@@ -83,7 +83,7 @@ impl Renderer<'_> {
     /// The frames, each as [`Self::pixels`] gives a picture. [`Animation::range`] takes a long one in parts.
     pub fn frames(&self, animation: &Animation, settings: &Settings) -> Result<Vec<Image<[u8; 4]>>> {
         let (script, numbers) = self.frames_to_draw(animation, &settings.clone().depth(8))?;
-        let run = MovieRun::new(self, &script, FileKind::Png, None)?;
+        let run = MovieRun::new(self, &script, FileKind::Png, None, numbers.len())?;
         self.check_room(&run.spec, numbers.len(), size_of::<[u8; 4]>())?;
         let mut frames = Vec::new();
         run.in_order(&numbers, |_, frame| {

@@ -2,16 +2,13 @@
 
 use std::collections::HashSet;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
-
-use crossbeam_channel::bounded;
 
 use super::frame::{frame_job, mark_of};
 use super::script::Script;
 use super::track::Track;
 use crate::device::failure::Devices;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::in_order::{InOrder, Tasks};
 use crate::methods::job::Job;
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::output::numbered::NumberedFiles;
@@ -21,7 +18,7 @@ use crate::render::image_spec::{file_spec, image_spec, product_for};
 use crate::render::painters::{PaintOrder, Painters};
 use crate::render::renderer::Renderer;
 use crate::render::tiling::Tiling;
-use crate::sync::{lock, spawn};
+use crate::sync::lock;
 use crate::warning::{Warning, WarningKind};
 
 /// Frames that are planned and drawn at once. One frame alone leaves cores idle while it is planned.
@@ -51,7 +48,7 @@ pub struct MovieRun<'a> {
     /// For one frame.
     tiling: Tiling,
     warned: Mutex<HashSet<WarningKind>>,
-    is_abandoned: AtomicBool,
+    order: InOrder,
 }
 
 impl<'a> MovieRun<'a> {
@@ -61,6 +58,7 @@ impl<'a> MovieRun<'a> {
         script: &'a Script,
         kind: FileKind,
         files: Option<&'a NumberedFiles>,
+        frames: usize,
     ) -> Result<Self> {
         let [first, last] = script.story.ends();
         // This job also gives the warnings of a picture.
@@ -89,7 +87,7 @@ impl<'a> MovieRun<'a> {
             // A shard has some of the frames, and all of each one.
             tiling: Tiling { memory: Some(budget / workers as u64), shard: None, ..renderer.tiling.clone() },
             warned: Mutex::default(),
-            is_abandoned: AtomicBool::new(false),
+            order: InOrder::new(2 * workers, workers.min(frames).max(1)),
         })
     }
 
@@ -99,33 +97,26 @@ impl<'a> MovieRun<'a> {
         numbers: &[i64],
         mut take: impl FnMut(i64, Option<DrawnFrame>) -> Result<()>,
     ) -> Result<()> {
-        let workers = self.workers.min(numbers.len()).max(1);
         // The first span is measured once, and not by every worker.
         if let Some(&first) = numbers.first() {
             self.job_of(first)?;
         }
-        thread::scope(|scope| {
-            let mut deliveries = Vec::new();
-            for worker in 0..workers {
-                let (deliver, delivery) = bounded(1);
-                deliveries.push(delivery);
-                spawn(scope, workers, move || {
-                    for &number in numbers.iter().skip(worker).step_by(workers) {
-                        if deliver.send(self.draw(number)).is_err() {
-                            return;
-                        }
-                    }
-                });
-            }
-            for (&number, delivery) in numbers.iter().zip(deliveries.iter().cycle()) {
-                let frame = delivery
-                    .recv()
-                    .unwrap_or_else(|_| Err(Error::other("a thread that draws frames has stopped")));
-                let taken = frame.and_then(|frame| take(number, frame));
-                taken.inspect_err(|_| self.is_abandoned.store(true, Ordering::Relaxed))?;
-            }
-            Ok(())
-        })
+        let workers = 0..self.workers.min(numbers.len());
+        let places = 0..numbers.len();
+        self.order.run(
+            places,
+            workers,
+            |_, tasks| self.draw_all(numbers, tasks),
+            |place, frame| take(numbers[place], frame?),
+        )
+    }
+
+    /// A frame's error waits for its turn too, so that the frames before it are kept.
+    fn draw_all(&self, numbers: &[i64], tasks: &Tasks<Result<Option<DrawnFrame>>>) -> Result<()> {
+        for place in &tasks.permitted {
+            tasks.deliver(place, self.draw(numbers[place]))?;
+        }
+        Ok(())
     }
 
     fn job_of(&self, number: i64) -> Result<Job> {
@@ -170,6 +161,6 @@ impl Monitor for MovieRun<'_> {
     }
 
     fn is_cancelled(&self) -> bool {
-        self.is_abandoned.load(Ordering::Relaxed) || self.renderer.monitor.is_cancelled()
+        self.order.is_abandoned() || self.renderer.monitor.is_cancelled()
     }
 }

@@ -306,12 +306,8 @@ fn devices_run_ahead_only_as_far_as_the_memory_allows() {
 
 #[test]
 fn a_failure_of_the_writer_ends_all_threads() {
-    let full = Trial { gpus: 2, ..Trial::default() }.stream(
-        "",
-        &in_small_tiles(),
-        &mut |_| Err(Error::new("full")),
-        &(),
-    );
+    let trial = Trial { gpus: 2, ..Trial::default() };
+    let full = trial.stream("", &in_small_tiles(), &mut |_| Err(Error::new("full")), &());
     assert_eq!(full.unwrap_err().to_string(), "full");
 }
 

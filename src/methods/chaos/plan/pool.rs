@@ -35,7 +35,7 @@ impl Pool {
     pub fn new(strata: &Strata, length: usize, seed: u64) -> Self {
         let (sections, followers) = strata.system.chain().contexts();
         let starts = strata.starts;
-        let made: Vec<Section> = followers
+        let made: Vec<PoolSection> = followers
             .par_iter()
             .enumerate()
             .map(|(index, &follower)| section(strata, follower, length, seed, index as u64))
@@ -63,10 +63,10 @@ impl Pool {
 }
 
 /// Columns of points, and the order in which they are to be taken.
-type Section = (Vec<Vec<f32>>, Vec<u32>);
+type PoolSection = (Vec<Vec<f32>>, Vec<u32>);
 
 /// The section with this `index`, of points that `follower` may follow.
-fn section(strata: &Strata, follower: usize, length: usize, seed: u64, index: u64) -> Section {
+fn section(strata: &Strata, follower: usize, length: usize, seed: u64, index: u64) -> PoolSection {
     let (columns, mut order) = rayon::join(
         || strata.by_address(follower, length, derive_seed(seed, 2 * index)),
         || scrambled_order(length, &mut Random::new(derive_seed(seed, 2 * index + 1))),

@@ -4,12 +4,11 @@
 
 use super::twins::{PROBED_MASS, Twins};
 use crate::analysis::lyapunov;
-use crate::film::kept::OVERDRAW;
 use crate::model::Window;
 use crate::prefix::tree::PrefixTree;
 
 /// A pool has this many times the points that are planned for a piece, so that its pattern does not show.
-pub const STRETCHES: usize = OVERDRAW as usize;
+pub const STRETCHES: usize = 8;
 /// A longer pool takes longer to make, and a shorter one needs more pieces. They balance near this many
 /// times the square root of the samples.
 const LENGTH_FACTOR: f64 = 32.0;

@@ -7,10 +7,8 @@ use crate::model::{AffineSystem, ColorStep};
 use crate::random::Random;
 use crate::walker::start_points::StartPoints;
 
-/// Prefixes are split until they have this many points, which are then drawn independently. A piece that is overdrawn
-/// takes much of the pool, and the pool's own noise would show, so then it is worth splitting further.
+/// Prefixes are split until they have this many points, which are then drawn independently.
 const STRATUM_POINTS: f64 = 12.0;
-const OVERDRAWN_STRATUM_POINTS: f64 = 1.0;
 /// Limits the work where one map has nearly all the weight.
 const DEEPEST_STRATUM: u32 = 20_000;
 /// Start points stand for a map only if this many came from it. Under the limit on a table's maps, some map has.
@@ -21,7 +19,6 @@ const FORGOTTEN: f64 = 1e-8;
 pub struct Strata<'a> {
     pub system: &'a AffineSystem,
     pub starts: &'a StartPoints,
-    stratum_points: f64,
     /// For each map, running sums of the chances of the map before it. One row serves independent draws.
     earlier_sums: Vec<Vec<f64>>,
     /// Under a table, the start points that each map made.
@@ -67,7 +64,7 @@ struct Stratum<const D: usize> {
 }
 
 impl<'a> Strata<'a> {
-    pub fn new(system: &'a AffineSystem, starts: &'a StartPoints, is_overdrawn: bool) -> Self {
+    pub fn new(system: &'a AffineSystem, starts: &'a StartPoints) -> Self {
         let chain = system.chain();
         let maps = system.maps().len();
         let mut starts_by_map = Vec::new();
@@ -82,8 +79,7 @@ impl<'a> Strata<'a> {
             earlier_sums
                 .push(running_sums(&(0..maps).map(|map| chain.before(later, map)).collect::<Vec<_>>()));
         }
-        let stratum_points = if is_overdrawn { OVERDRAWN_STRATUM_POINTS } else { STRATUM_POINTS };
-        Self { system, starts, stratum_points, earlier_sums, starts_by_map }
+        Self { system, starts, earlier_sums, starts_by_map }
     }
 
     /// `count` points that `follower` may follow, in the order of their addresses. They come as a column for each
@@ -123,7 +119,7 @@ impl<'a> Strata<'a> {
         // Each is allocated by itself, since a clone would write to all of its fresh pages.
         let mut columns: Vec<Vec<f32>> = (0..=D).map(|_| vec![0.0; count]).collect();
         while let Some(stratum) = open.pop() {
-            if stratum.end - stratum.start > self.stratum_points
+            if stratum.end - stratum.start > STRATUM_POINTS
                 && stratum.depth < DEEPEST_STRATUM
                 && maps.len() > 1
             {

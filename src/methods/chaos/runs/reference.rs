@@ -39,10 +39,8 @@ pub fn walk(
                     BinContent::Nearest => [depth_key(strength as u32, paint as u32), 0, 0, 0],
                     _ => plan.paints[paint].map(|amount| amount * strength as u32),
                 };
-                film.add(
-                    (row.floor() - top) as usize * size.x as usize + column as usize,
-                    hit.map(u64::from),
-                );
+                let index = (row.floor() - top) as usize * size.x as usize + column as usize;
+                film.add(index, hit.map(u64::from));
             }
         }
     }

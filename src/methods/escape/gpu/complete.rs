@@ -119,12 +119,9 @@ impl GpuSearch {
         let mut cells = Vec::new();
         // Each band is planned while the device searches the one before.
         let bands = area.height.div_ceil(BAND_ROWS) as usize;
-        for index in 0..bands {
-            let top = index as u32 * BAND_ROWS;
-            let height = BAND_ROWS.min(area.height - top);
-            let band = PixelRect { top: area.top + top as i32, height, ..area };
+        for (index, band) in area.bands(BAND_ROWS).enumerate() {
             let first_slot = cells.len();
-            cells.extend(plan.cells(band).into_iter().filter(|cell| top == 0 || cell.corner.y >= band.top));
+            cells.extend(plan.cells(band).into_iter().filter(|cell| index == 0 || cell.corner.y >= band.top));
             let monitor = Subtask::part(monitor, index, bands);
             self.search::<Code>(&cells[first_slot..], first_slot, &answers, &monitor)?;
         }

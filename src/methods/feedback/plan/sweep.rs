@@ -138,7 +138,7 @@ fn part_size(filter: &CopyFilter, strip: PixelRect) -> (u32, f32) {
 }
 
 /// Cuts `whole` into parts of at most this size, in rows from the top.
-pub fn parts(whole: PixelRect, [width, height]: [u32; 2]) -> impl Iterator<Item = PixelRect> {
+fn parts(whole: PixelRect, [width, height]: [u32; 2]) -> impl Iterator<Item = PixelRect> {
     (0..whole.height).step_by(height as usize).flat_map(move |top| {
         (0..whole.width).step_by(width as usize).map(move |left| PixelRect {
             left: whole.left + left as i32,
