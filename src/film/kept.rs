@@ -7,9 +7,10 @@ use crate::device::backend::Backend;
 use crate::error::Result;
 use crate::model::{PixelRect, Scene, View};
 
-/// A plan for so many samples serves up to this many times as many. Beyond that its pieces are too coarse, and a new
-/// plan gives less noise.
-pub const OVERDRAW: u64 = 2;
+/// A plan for at most `SMALL_PLAN` samples serves up to `OVERDRAW` times as many, with a longer pool. A larger plan's
+/// pool would be too slow to make.
+pub const OVERDRAW: u64 = 16;
+const SMALL_PLAN: u64 = 1 << 24;
 
 pub struct KeptFilm {
     /// The codes and the palettes that were walked.
@@ -40,9 +41,14 @@ pub struct FilmRound {
 }
 
 impl FilmRound {
-    /// The film's samples once the round is used up.
+    /// The film's samples once the planned ones are drawn.
     pub fn end(self) -> u64 {
-        self.start + OVERDRAW * self.planned
+        self.start + self.planned
+    }
+
+    /// The most that it can be overdrawn to.
+    pub fn limit(self) -> u64 {
+        if self.planned <= SMALL_PLAN { self.start + OVERDRAW * self.planned } else { self.end() }
     }
 }
 

@@ -52,7 +52,7 @@ impl NearestTable {
             cells[index] = [point.x as i16, point.y as i16];
             distances[index] = 0.0;
         }
-        let mut sweep = Sweep { width, metric, cells, distances };
+        let mut sweep = NearestSweep { width, metric, cells, distances };
         let downward = (0..height).map(|row| (row, row.saturating_sub(1)));
         for (row, before) in downward.chain((1..height).rev().map(|row| (row - 1, row))) {
             for column in 0..width {
@@ -103,7 +103,7 @@ fn biased_floor(values: Vec4, last: f32) -> Vec4 {
 }
 
 /// A [`NearestTable`] while its answers spread.
-struct Sweep {
+struct NearestSweep {
     width: usize,
     metric: Mat2,
     cells: Vec<[i16; 2]>,
@@ -111,7 +111,7 @@ struct Sweep {
     distances: Vec<f32>,
 }
 
-impl Sweep {
+impl NearestSweep {
     /// Gives a cell the answer of the one with the index `from`, if that is nearer.
     #[inline]
     fn offer(&mut self, column: usize, row: usize, from: usize) {

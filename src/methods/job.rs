@@ -56,6 +56,8 @@ pub struct Job {
     /// If the sums are to be kept, the subsamples beyond each edge of the image that they cover.
     pub kept_border: Option<u32>,
     only_adds: bool,
+    /// As in [`Sampling`].
+    pub is_overdrawn: bool,
     /// For each layer, an exposure for the chaos game that need not be measured. It may be empty.
     pub exposures: Vec<Option<Exposure>>,
     /// For motion blur, the jobs at the moments that share the samples. It is empty for a sharp picture.
@@ -104,6 +106,7 @@ impl Job {
             is_framed_by_light: false,
             kept_border: None,
             only_adds: false,
+            is_overdrawn: false,
             exposures: Vec::new(),
             moments: Vec::new(),
         };
@@ -287,7 +290,7 @@ impl Job {
     pub fn sampling(&self, index: usize, samples: SampleCount) -> Sampling {
         let settings = self.settings();
         let seed = derive_seed(settings.seed.unwrap_or(0), index as u64);
-        Sampling { samples, seed, walkers: settings.walkers }
+        Sampling { samples, seed, walkers: settings.walkers, is_overdrawn: self.is_overdrawn }
     }
 
     /// Whether a layer is drawn as a solid, lit from its depths.

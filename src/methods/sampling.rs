@@ -27,11 +27,13 @@ pub struct Sampling {
     pub samples: SampleCount,
     pub seed: u64,
     pub walkers: Option<u64>,
+    /// Whether more samples will be drawn than the plan is made for.
+    pub is_overdrawn: bool,
 }
 
 impl Sampling {
     /// With the same random numbers in every job.
     pub fn fixed(samples: SampleCount) -> Self {
-        Self { samples, seed: 0, walkers: None }
+        Self { samples, seed: 0, walkers: None, is_overdrawn: false }
     }
 }

@@ -27,7 +27,7 @@ pub fn flood(
         .iter()
         .map(|map| cell_from_unit * map.affine.to_glam() * unit_from_cell)
         .collect();
-    let mut grid = Grid::new(size);
+    let mut grid = FloodGrid::new(size);
     let mut fresh = VecDeque::new();
     for &vertex in attractor.unit_hull.iter().flat_map(|hull| &hull.vertices) {
         let point = cell_from_unit.transform_point2(vertex);
@@ -50,14 +50,14 @@ pub fn flood(
     }
 }
 
-struct Grid {
+struct FloodGrid {
     width: i32,
     height: i32,
     /// A bit for each cell.
     taken: Vec<u64>,
 }
 
-impl Grid {
+impl FloodGrid {
     fn new(size: [u32; 2]) -> Self {
         let [width, height] = size.map(|side| side as i32);
         Self { width, height, taken: vec![0; (width * height) as usize / 64 + 1] }

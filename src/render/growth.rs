@@ -100,7 +100,7 @@ impl Growth<'_> {
         let mut pace = Pace::new(self.deadline, self.file.is_some());
         'rounds: while film.samples < wanted {
             let (round, end) = self.next_round(film, wanted, &pace, devices.backends()[0].is_reference());
-            let job = self.job_of(film, round);
+            let job = self.job_of(film, round, end);
             let mut layers = plan_layers(&job, devices.backends(), monitor)?;
             if layers.iter().all(|layer| layer.counted == 0.0) {
                 return Ok(());
@@ -155,15 +155,17 @@ impl Growth<'_> {
         }
         let expected = lacking.min((pace.samples_in_time() as u64).max(SHORT_PLAN));
         let round = match film.round {
-            Some(round) if start + expected <= round.end() => round,
+            Some(round) if start + expected <= round.limit() => round,
             _ => film.begin_round(expected.max(PLANNED_AHEAD.saturating_mul(start)).min(most)),
         };
-        (round, wanted.min(round.end()))
+        (round, wanted.min(if start + expected <= round.end() { round.end() } else { round.limit() }))
     }
 
-    /// The job of `round`, which is the film's last. The first has the job's seed, and measures the exposure.
-    fn job_of(&self, film: &KeptFilm, round: FilmRound) -> Job {
+    /// The job of `round`, which is the film's last, as far as `end`. The first has the job's seed, and measures
+    /// the exposure.
+    fn job_of(&self, film: &KeptFilm, round: FilmRound, end: u64) -> Job {
         let mut job = if film.layers.is_empty() { self.job.clone() } else { self.job.for_adding() };
+        job.is_overdrawn = end > round.end();
         let settings = &mut job.scene.settings;
         settings.samples = Some(round.planned);
         if film.rounds > 1 {

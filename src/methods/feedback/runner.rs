@@ -22,17 +22,17 @@ const COPIES_AT_ONCE: usize = 1 << 14;
 
 /// An image, in strips of whole rows that each fit one binding. Only the runner that made it can use it.
 pub struct FeedbackImage {
-    strips: Vec<Strip>,
+    strips: Vec<ImageStrip>,
 }
 
 /// On the host it has `texels`, and on a GPU a `buffer` in their place.
-struct Strip {
+struct ImageStrip {
     area: PixelRect,
     texels: Vec<Texel>,
     buffer: Option<Buffer>,
 }
 
-impl Strip {
+impl ImageStrip {
     fn buffer(&self) -> &Buffer {
         self.buffer.as_ref().expect("a runner on a GPU gives each strip a buffer")
     }
@@ -57,7 +57,7 @@ impl PassRunner {
         let rows = (self.strip_bytes / size_of::<Texel>() / area.width as usize).max(1);
         let mut strips = Vec::new();
         for area in area.bands(rows as u32) {
-            let mut strip = Strip { area, texels: Vec::new(), buffer: None };
+            let mut strip = ImageStrip { area, texels: Vec::new(), buffer: None };
             match &self.on_gpu {
                 Some(on_gpu) => strip.buffer = Some(on_gpu.gpu.buffer(area.area() * size_of::<Texel>())?),
                 None => strip.texels = vec![[0; 2]; area.area()],
@@ -100,7 +100,7 @@ impl PassRunner {
             let mut strip_copies = Vec::with_capacity(copies.len());
             for copy in copies {
                 let filter = copy.filter(self.format.kind);
-                for Strip { area, texels, .. } in &sources[copy.source].strips {
+                for ImageStrip { area, texels, .. } in &sources[copy.source].strips {
                     let footprint = filter.footprint(*area);
                     strip_copies.push(StripCopy { copy, strip: *area, texels, footprint });
                 }
@@ -124,7 +124,7 @@ impl PassRunner {
         Ok(target)
     }
 
-    fn add_copies(&mut self, copies: &[&ImageCopy], from: &Strip, into: &mut Strip) -> Result<()> {
+    fn add_copies(&mut self, copies: &[&ImageCopy], from: &ImageStrip, into: &mut ImageStrip) -> Result<()> {
         if self.is_reference {
             for copy in copies {
                 reference::scatter(self.format, copy, (from.area, &from.texels), into.area, &mut into.texels);

@@ -146,11 +146,12 @@ impl<'a> ChaosPlan<'a> {
             None => (samples_in_view as u64 >> 20).clamp(64, 256),
         };
         let size = pool_size(&tree, samples_in_view, mass_in_view * cover.mass_unit);
-        let pool = size
-            .as_ref()
-            .map(|size| Pool::new(&Strata::new(&attractor.unit, &walk.starts), size.length, seed));
-        let most_piece_samples = match &pool {
-            Some(pool) => ((pool.length / STRETCHES) as f64).max(LEAST_STRETCH * tree.map_count() as f64),
+        let pool = size.as_ref().map(|size| {
+            let length = if sampling.is_overdrawn { size.overdrawn_length } else { size.length };
+            Pool::new(&Strata::new(&attractor.unit, &walk.starts), length, seed)
+        });
+        let most_piece_samples = match &size {
+            Some(size) => ((size.length / STRETCHES) as f64).max(LEAST_STRETCH * tree.map_count() as f64),
             None => f64::INFINITY,
         };
         Ok(Self {

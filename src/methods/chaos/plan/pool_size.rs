@@ -4,6 +4,7 @@
 
 use super::twins::{PROBED_MASS, Twins};
 use crate::analysis::lyapunov;
+use crate::film::kept::OVERDRAW;
 use crate::model::Window;
 use crate::prefix::tree::PrefixTree;
 
@@ -31,6 +32,8 @@ const MOST_EXTRAPOLATION: f64 = 8.0;
 pub struct PoolSize {
     /// The points in each section.
     pub length: usize,
+    /// The same where the plan is overdrawn. The order of a longer pool goes on from that of the shorter.
+    pub overdrawn_length: usize,
     /// If the pool serves only when twins are merged, what merges them.
     pub twins: Option<Twins>,
 }
@@ -41,7 +44,9 @@ pub fn pool_size(tree: &PrefixTree, samples: f64, mass: f64) -> Option<PoolSize>
     let (_, followers) = chain.contexts();
     let for_maps = (STRETCHES as f64 * LEAST_STRETCH * tree.map_count() as f64).min(samples);
     let wanted = (LENGTH_FACTOR * samples.sqrt()).clamp(SHORTEST, LONGEST).max(for_maps) as usize;
-    let length = wanted.next_power_of_two().min(MOST_POINTS / followers.len().next_power_of_two());
+    let longest = MOST_POINTS / followers.len().next_power_of_two();
+    let length = wanted.next_power_of_two().min(longest);
+    let overdrawn_length = longest.min(length * OVERDRAW as usize / 2);
 
     let shrinking = -lyapunov::exponent(&tree.attractor.unit, 2048).exponent;
     if (length as f64) < for_maps.floor()
@@ -55,7 +60,7 @@ pub fn pool_size(tree: &PrefixTree, samples: f64, mass: f64) -> Option<PoolSize>
     let twins = Twins::new(tree);
     let unmerged = twins.coincidence(tree, |parent| tree.children_in(parent, Window::EVERYWHERE).collect());
     if unmerged.powf(depth) <= MOST_UNMERGED {
-        return Some(PoolSize { length, twins: None });
+        return Some(PoolSize { length, overdrawn_length, twins: None });
     }
     let [by_color, by_place] = [true, false].map(|minds_color| {
         twins.coincidence(tree, |parent| {
@@ -64,5 +69,5 @@ pub fn pool_size(tree: &PrefixTree, samples: f64, mass: f64) -> Option<PoolSize>
     });
     // Colours keep twins apart only in the first few steps.
     let coincidence = by_color.powf(depth.min(1.0)) * by_place.powf((depth - 1.0).max(0.0));
-    (coincidence <= MOST_COINCIDENCE).then_some(PoolSize { length, twins: Some(twins) })
+    (coincidence <= MOST_COINCIDENCE).then_some(PoolSize { length, overdrawn_length, twins: Some(twins) })
 }

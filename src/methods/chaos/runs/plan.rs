@@ -8,7 +8,6 @@ use crate::analysis::programs::{PlottedPoint, WalkPrograms};
 use crate::analysis::run::{FUSE_STEPS, RUN_STEPS};
 use crate::error::{Result, bail};
 use crate::film::bins::{BinContent, NEAREST_DEPTH, PALETTE_ENTRIES};
-use crate::film::kept::OVERDRAW;
 use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
 use crate::formula::expr::{Expr, random};
 use crate::formula::program::Program;
@@ -23,9 +22,9 @@ pub const PAINTS: usize = 4 * PALETTE_ENTRIES;
 /// An affine walker warms up until its start has shrunk by the exponential of this.
 const FORGETTING: f64 = 24.0;
 const LONGEST_WARM_UP: f64 = 1e5;
-/// Steps are counted in 32 bits, and so are walkers, even where a film overdraws the plan.
+/// Steps are counted in 32 bits, and so are walkers.
 const LONGEST_RUN: u64 = 1 << 30;
-const MOST_WALKERS: u64 = (1 << 31) / OVERDRAW;
+const MOST_WALKERS: u64 = 1 << 31;
 /// In f32, a position of this many subsamples is good to half of one.
 const FARTHEST_POSITION: f64 = (1 << 22) as f64;
 

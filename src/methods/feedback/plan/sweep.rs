@@ -57,7 +57,7 @@ pub struct Sweep {
 }
 
 /// One stamp in the list of one block.
-struct Entry {
+struct SweepEntry {
     block: u32,
     stamp: u32,
     taps: f32,
@@ -74,7 +74,7 @@ pub fn plan_sweeps(
     let columns = target.width.div_ceil(BLOCK_SIDE);
     // For each block: its present sweep, and the taps that it has in that sweep.
     let mut loads = vec![(0u32, 0f32); columns as usize * target.height.div_ceil(BLOCK_SIDE) as usize];
-    let mut entries: BTreeMap<u32, Vec<Entry>> = BTreeMap::new();
+    let mut entries: BTreeMap<u32, Vec<SweepEntry>> = BTreeMap::new();
     let mut stamps = Vec::new();
     for copy in copies {
         let filter = copy.filter(kind);
@@ -98,7 +98,7 @@ pub fn plan_sweeps(
                     }
                     *load += taps;
                     let stamp = stamps.len() as u32;
-                    entries.entry(*sweep).or_default().push(Entry { block, stamp, taps });
+                    entries.entry(*sweep).or_default().push(SweepEntry { block, stamp, taps });
                 }
             }
             stamps.push(stamp(&filter, strip, part, footprint.min.floor(), target));
@@ -107,7 +107,7 @@ pub fn plan_sweeps(
     (stamps, entries.into_values().map(|entries| sweep_of(entries, columns)).collect())
 }
 
-fn sweep_of(mut entries: Vec<Entry>, columns: u32) -> Sweep {
+fn sweep_of(mut entries: Vec<SweepEntry>, columns: u32) -> Sweep {
     entries.sort_by_key(|entry| entry.block);
     let mut sweep = Sweep::default();
     for group in entries.chunk_by(|a, b| a.block == b.block) {
