@@ -122,7 +122,7 @@ fn level_color(depth: f64) -> Color {
     let amber = DVec3::new(240.0, 150.0, 20.0);
     let blue = DVec3::new(30.0, 30.0, 130.0);
     let color = amber + (blue - amber) * depth.sqrt();
-    Color(color.as_u8vec3().into())
+    Color(color.to_array().map(|channel| channel as u8))
 }
 
 fn copies_panel(survey: &Survey, mut panel: Panel, points: &[(usize, DVec2)]) -> Result<(Panel, Vec<Key>)> {
