@@ -30,8 +30,8 @@ pub struct KeptFilm {
     pub layers: Vec<Accumulator>,
 }
 
-/// Samples that follow one plan, with random numbers of their own. They are one evenly spread sequence, so it
-/// makes no difference in how many ranges they are added.
+/// Samples that follow one plan, with random numbers of their own. They are one evenly spread sequence, in however
+/// many ranges they are added.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct FilmRound {
     /// The samples that the film had before it.

@@ -106,7 +106,10 @@ impl Growth<'_> {
                 return Ok(());
             }
             prepare(film, &layers)?;
-            pace.begin_plan();
+            // A round that stands alone is sized by the pace, and has little overhead at any size.
+            if film.round.is_some() {
+                pace.begin_plan(round.planned);
+            }
             while film.samples < end {
                 let count = (pace.samples as u64).clamp(1, end - film.samples);
                 let part = pace.progress_of(film.samples - held, count, wanted - held, monitor);
@@ -151,7 +154,9 @@ impl Growth<'_> {
         if is_reference || self.job.settings().walkers.is_some() {
             let planned =
                 if self.deadline.is_some() { (pace.samples as u64).clamp(1, lacking) } else { lacking };
-            return (film.begin_round(planned), start + planned);
+            let round = film.begin_round(planned);
+            film.round = None;
+            return (round, round.end());
         }
         let expected = lacking.min((pace.samples_in_time() as u64).max(SHORT_PLAN));
         let round = match film.round {

@@ -21,19 +21,25 @@ pub struct Pace {
     pub samples: f64,
     /// The latest rate, in samples a second.
     rate: f64,
-    /// The seconds of the quickest range under the present plan.
+    /// The samples of the present plan, and the seconds of the quickest range under a plan of that size.
+    planned: u64,
     quickest: f64,
 }
 
 impl Pace {
     pub fn new(deadline: Option<Instant>, must_finish: bool) -> Self {
         let samples = if deadline.is_some() || must_finish { FIRST_RANGE } else { f64::INFINITY };
-        Self { began: Instant::now(), deadline, must_finish, samples, rate: 0.0, quickest: f64::INFINITY }
+        let began = Instant::now();
+        Self { began, deadline, must_finish, samples, rate: 0.0, planned: 0, quickest: f64::INFINITY }
     }
 
-    /// Another plan has another overhead.
-    pub fn begin_plan(&mut self) {
-        self.quickest = f64::INFINITY;
+    /// A plan of another size has another overhead, which only a short range shows.
+    pub fn begin_plan(&mut self, planned: u64) {
+        if planned != self.planned && self.samples.is_finite() {
+            self.samples = FIRST_RANGE;
+            self.quickest = f64::INFINITY;
+        }
+        self.planned = planned;
     }
 
     /// Sizes the next range by the last, which had so many `samples`.
@@ -71,5 +77,41 @@ impl Pace {
 
     fn seconds_left(&self) -> f64 {
         self.deadline.map_or(f64::INFINITY, |end| end.saturating_duration_since(Instant::now()).as_secs_f64())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The ranges' seconds on a device that takes `overhead` seconds for each, and walks 10⁸ samples a second.
+    fn walk(pace: &mut Pace, overhead: f64, ranges: usize) -> Vec<f64> {
+        let mut taken = Vec::new();
+        for _ in 0..ranges {
+            let seconds = overhead + pace.samples / 1e8;
+            pace.follow(pace.samples as u64, Duration::from_secs_f64(seconds));
+            taken.push(seconds);
+        }
+        taken
+    }
+
+    #[test]
+    fn ranges_that_cannot_be_stopped_stay_short_over_many_plans() {
+        let mut pace = Pace::new(None, true);
+        for planned in [1 << 22, 1 << 26, 1 << 30, 1 << 30, 1 << 30, 1 << 29] {
+            pace.begin_plan(planned);
+            let taken = walk(&mut pace, 0.01, 8);
+            assert!(taken.iter().all(|&seconds| seconds < 0.6), "{taken:?}");
+            assert!(taken[7] > 0.4, "{taken:?}");
+        }
+    }
+
+    #[test]
+    fn a_plan_with_more_overhead_gets_longer_ranges() {
+        let mut pace = Pace::new(None, true);
+        pace.begin_plan(1 << 22);
+        walk(&mut pace, 0.01, 8);
+        pace.begin_plan(1 << 30);
+        assert!(walk(&mut pace, 1.0, 12)[11] > 3.0);
     }
 }

@@ -169,9 +169,10 @@ fn a_film_of_an_empty_view_gives_a_dark_picture_and_a_warning() {
 
 /// A walker that begins within its run must first walk up to there, and their runs are long.
 #[test]
-fn the_reference_and_a_few_walkers_take_up_no_earlier_round() {
+fn the_reference_and_a_few_walkers_share_no_round_with_another_run() {
     let sandbox = Sandbox::new();
-    for (flags, rounds) in [("1e5", 1), ("2e5", 1), ("3e5 --device reference", 2), ("4e5 --walkers 4", 3)] {
+    let steps = [("1e5", 1), ("2e5", 1), ("3e5 --device reference", 2), ("4e5 --walkers 4", 3), ("5e5", 4)];
+    for (flags, rounds) in steps {
         sandbox.run(&format!("render {FERN} --film fern.film --samples {flags} -o out.png"));
         assert!(
             String::from_utf8_lossy(&sandbox.read("fern.film")).contains(&format!("\nrounds = {rounds}\n")),
