@@ -15,8 +15,12 @@ pub const STRETCHES: usize = 8;
 const LENGTH_FACTOR: f64 = 32.0;
 const SHORTEST: f64 = 4096.0;
 const LONGEST: f64 = 262_144.0;
-/// Under a table, the points in all sections together.
+/// Under a table, the points in all sections together, unless the plan is overdrawn.
 const MOST_POINTS: usize = 1 << 20;
+/// An overdrawn plan's pool is at least this many times as long, so that no piece takes a point twice.
+const LEAST_LENGTHENING: usize = OVERDRAW as usize / STRETCHES;
+/// Where there is room it is longer still, so that a piece takes at most a quarter of it.
+const MOST_LENGTHENING: usize = 4 * LEAST_LENGTHENING;
 /// When a piece is split, each part should get this many samples. So a code of many maps needs a longer pool.
 pub const LEAST_STRETCH: f64 = 64.0;
 /// With a greater information dimension, small pieces are hardly smaller than the whole, and hardly differ.
@@ -46,7 +50,7 @@ pub fn pool_size(tree: &PrefixTree, samples: f64, mass: f64) -> Option<PoolSize>
     let wanted = (LENGTH_FACTOR * samples.sqrt()).clamp(SHORTEST, LONGEST).max(for_maps) as usize;
     let longest = MOST_POINTS / followers.len().next_power_of_two();
     let length = wanted.next_power_of_two().min(longest);
-    let overdrawn_length = longest.min(length * OVERDRAW as usize / 2);
+    let overdrawn_length = (length * MOST_LENGTHENING).min(longest * LEAST_LENGTHENING);
 
     let shrinking = -lyapunov::exponent(&tree.attractor.unit, 2048).exponent;
     if (length as f64) < for_maps.floor()
