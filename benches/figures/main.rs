@@ -18,9 +18,10 @@ const FERN_VIEW: &str = "fern --window -5,5,0,10";
 const SAMPLES: f64 = 134_217_728.0;
 
 type Section = (&'static str, fn(&Bench));
-const SECTIONS: [Section; 15] = [
+const SECTIONS: [Section; 16] = [
     ("chaos", chaos),
     ("noise", noise::equal_error),
+    ("steps", noise::grown_in_steps),
     ("flames", flames::against_flam3),
     ("big-flames", flames::large),
     ("morph", animation::morph),
