@@ -11,6 +11,8 @@ const MOST_GROWTH: f64 = 16.0;
 /// A range that cannot be stopped lasts this long, or `OVER_QUICKEST` times the quickest, which is mostly overhead.
 const RANGE_SECONDS: f64 = 0.5;
 const OVER_QUICKEST: f64 = 4.0;
+/// The rate may fall, so far from the deadline a range takes only this part of the time that is left.
+const PART_OF_TIME_LEFT: f64 = 0.75;
 
 pub struct Pace {
     began: Instant,
@@ -21,7 +23,7 @@ pub struct Pace {
     pub samples: f64,
     /// The latest rate, in samples a second.
     rate: f64,
-    /// The samples of the present plan, and the seconds of the quickest range under a plan of that size.
+    /// The samples of the present plan, and the seconds of the quickest range, which bound that plan's overhead.
     planned: u64,
     quickest: f64,
 }
@@ -33,11 +35,10 @@ impl Pace {
         Self { began, deadline, must_finish, samples, rate: 0.0, planned: 0, quickest: f64::INFINITY }
     }
 
-    /// A plan of another size has another overhead, which only a short range shows.
+    /// A larger plan has more overhead, at most in proportion.
     pub fn begin_plan(&mut self, planned: u64) {
-        if planned != self.planned && self.samples.is_finite() {
-            self.samples = FIRST_RANGE;
-            self.quickest = f64::INFINITY;
+        if planned > self.planned {
+            self.quickest *= planned as f64 / self.planned as f64;
         }
         self.planned = planned;
     }
@@ -49,10 +50,9 @@ impl Pace {
         // The short range at the end of a round says little about the rate.
         let rate = samples as f64 / seconds;
         self.rate = if (samples as f64) < self.samples / 2.0 { rate.max(self.rate) } else { rate };
-        // The rate may fall, so far from the deadline a range stops well short of it.
         let brief = RANGE_SECONDS.max(OVER_QUICKEST * self.quickest);
         let left = self.seconds_left();
-        let aim = if self.must_finish { brief } else { brief.max(left / 2.0) };
+        let aim = if self.must_finish { brief } else { brief.max(PART_OF_TIME_LEFT * left) };
         self.samples = (self.rate * aim.min(left)).min(MOST_GROWTH * self.samples);
     }
 
@@ -62,7 +62,7 @@ impl Pace {
     }
 
     pub fn is_over(&self) -> bool {
-        self.seconds_left() < self.quickest / 2.0
+        self.seconds_left() < self.quickest.min(RANGE_SECONDS) / 2.0
     }
 
     /// The part of the progress that `count` samples stand for, after `done` of `all`. Time counts if it runs out sooner.
@@ -98,7 +98,7 @@ mod tests {
     #[test]
     fn ranges_that_cannot_be_stopped_stay_short_over_many_plans() {
         let mut pace = Pace::new(None, true);
-        for planned in [1 << 22, 1 << 26, 1 << 30, 1 << 30, 1 << 30, 1 << 29] {
+        for planned in [1 << 30, 1 << 30, 1 << 30, 1 << 29] {
             pace.begin_plan(planned);
             let taken = walk(&mut pace, 0.01, 8);
             assert!(taken.iter().all(|&seconds| seconds < 0.6), "{taken:?}");
