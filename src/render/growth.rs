@@ -1,7 +1,6 @@
 //! The loop over ranges of samples. It adds them to a kept film until there are enough, the time is up, or the user
 //! stops it. The ranges follow the clock, and change no sum.
 
-use std::ops::Range;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -26,7 +25,7 @@ const PLANNED_A_BIN: u64 = 32;
 /// The same for the reference, and the least against a deadline.
 const SHORT_PLAN: u64 = 1 << 22;
 /// A later round is planned for this many times the samples that the film has, so that a film which grows in small
-/// steps has few rounds. To draw only part of a plan adds no noise, but is slower, so a timed run does it only once.
+/// steps has few rounds. To draw only part of a plan adds no noise, but slows a GPU, so there a timed run does not.
 const PLANNED_AHEAD: u64 = 16;
 /// A long walk is saved this often, so that a crash loses little.
 const SAVING_INTERVAL: Duration = Duration::from_secs(300);
@@ -100,8 +99,7 @@ impl Growth<'_> {
         let held = film.samples;
         let mut pace = Pace::new(self.deadline, self.file.is_some());
         'rounds: while film.samples < wanted {
-            let is_reference = devices.backends()[0].is_reference();
-            let (round, end) = self.next_round(film, held..wanted, &pace, is_reference);
+            let (round, end) = self.next_round(film, wanted, &pace, &devices.backends()[0]);
             let job = self.job_of(film, round, end);
             let mut layers = plan_layers(&job, devices.backends(), monitor)?;
             if layers.iter().all(|layer| layer.counted == 0.0) {
@@ -137,23 +135,23 @@ impl Growth<'_> {
     }
 
     /// The round to draw from, and the samples that the film will have after it. That is the film's last round if it
-    /// has room for those to come. The `run` goes from the samples that the film had to those that are wanted.
+    /// has room for those to come.
     fn next_round(
         &self,
         film: &mut KeptFilm,
-        run: Range<u64>,
+        wanted: u64,
         pace: &Pace,
-        is_reference: bool,
+        backend: &Backend,
     ) -> (FilmRound, u64) {
-        let most = if is_reference {
+        let most = if backend.is_reference() {
             SHORT_PLAN
         } else {
             MOST_PLANNED.max(PLANNED_A_BIN * film.area().area() as u64)
         };
-        let (start, wanted) = (film.samples, run.end);
+        let start = film.samples;
         let lacking = (wanted - start).min(most);
         // A walker that begins within its run must first walk up to there. Where runs are long, each round stands alone.
-        if is_reference || self.job.settings().walkers.is_some() {
+        if backend.is_reference() || self.job.settings().walkers.is_some() {
             let planned =
                 if self.deadline.is_some() { (pace.samples as u64).clamp(1, lacking) } else { lacking };
             let round = film.begin_round(planned);
@@ -161,7 +159,7 @@ impl Growth<'_> {
             return (round, round.end());
         }
         let expected = lacking.min((pace.samples_in_time() as u64).max(SHORT_PLAN));
-        let is_ahead = self.deadline.is_none() || start == run.start;
+        let is_ahead = self.deadline.is_none() || backend.gpu().is_none();
         let ahead = if is_ahead { PLANNED_AHEAD.saturating_mul(start) } else { 0 };
         let round = match film.round {
             Some(round) if start + expected <= round.limit() => round,
