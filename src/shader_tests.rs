@@ -27,8 +27,9 @@ use crate::film::pixels::{Channels, PixelFormat, SampleType};
 use crate::film::texel::{TexelFormat, TexelKind};
 use crate::methods::chaos::plan::batch::Batch;
 use crate::methods::chaos::plan::pieces::{ChaosPlan, WalkTables};
-use crate::methods::chaos::runs::plan::RunPlan;
-use crate::methods::chaos::runs::source::{RunShader, RunWork, SavedWalker};
+use crate::methods::chaos::runs::plan::{RunColors, RunPlan};
+use crate::methods::chaos::runs::source::{RunKernel, RunShader, RunWork, SavedWalker};
+use crate::methods::chaos::source::{PieceKernel, PieceTarget};
 use crate::methods::escape::gpu::complete::DeviceCode;
 use crate::methods::escape::gpu::planar::{GpuCopy, GpuOutline, GpuPlanarCode};
 use crate::methods::escape::gpu::spatial::{GpuSpatialCopy, GpuSpatialMap};
@@ -77,7 +78,8 @@ fn run_plan(scene: &Scene, content: BinContent) -> RunPlan {
         &(),
     )
     .unwrap();
-    RunPlan::new(&job, 0, &job.view, job.view.rect(), content, job.sampling(0, SampleCount::Walked(1e4)))
+    let colors = RunColors::new(&job, 0, content);
+    RunPlan::new(&job, 0, &job.view, job.view.rect(), &colors, job.sampling(0, SampleCount::Walked(1e4)))
         .unwrap()
 }
 
@@ -107,18 +109,20 @@ fn variants() -> Vec<ShaderSource> {
         let attractor = Attractor::new(&system).unwrap();
         let view = choose_view(&settings, attractor.extent.bounds).unwrap();
         let walk = Arc::new(WalkTables::new(&attractor, 0));
-        for (content, numbers) in [
-            (BinContent::Hits, NumberSource::InText),
-            (BinContent::Nearest, NumberSource::FromBuffer),
-            (BinContent::Light, NumberSource::FromBuffer),
+        for (content, numbers, is_hardware, has_wide_atomics) in [
+            (BinContent::Hits, NumberSource::InText, false, false),
+            (BinContent::Nearest, NumberSource::FromBuffer, true, false),
+            (BinContent::Light, NumberSource::FromBuffer, true, false),
+            (BinContent::Light, NumberSource::FromBuffer, true, true),
         ] {
             let format =
                 BinFormat::new(content, &Palette::default(), PaletteMode::Step, &[0.5; PALETTE_ENTRIES]);
             let sampling = Sampling::fixed(SampleCount::InView(1e4));
             let mut plan = ChaosPlan::new(&attractor, walk.clone(), &view, 0, sampling, format).unwrap();
             for _ in ["with its pool", "walked"] {
-                let source = chaos::gpu::source(&plan, numbers).0;
-                sources.extend(chaos::gpu::PieceKernel::ALL.map(|kernel| kernel.of(&source)));
+                let target = PieceTarget { numbers, is_hardware, has_wide_atomics };
+                let source = chaos::source::source(std::slice::from_ref(&plan), target).0;
+                sources.extend(PieceKernel::ALL.map(|kernel| kernel.of(&source)));
                 plan.pool = None;
             }
         }
@@ -141,11 +145,23 @@ fn variants() -> Vec<ShaderSource> {
     flames.push(Scene::load("rosette").unwrap());
     let packed = BinLayout::Packed { is_opaque: true };
     for scene in flames {
-        for (content, shuffles) in [(BinContent::FlameColors, true), (BinContent::Nearest, false)] {
-            sources.push(
-                RunShader::new(&run_plan(&scene, content), packed, 2, NumberSource::FromBuffer, shuffles)
-                    .source,
-            );
+        for (content, is_hardware, has_wide_atomics, most_moments) in [
+            (BinContent::FlameColors, true, false, 1),
+            (BinContent::FlameColors, true, true, 5),
+            (BinContent::Hits, true, false, 5),
+            (BinContent::Light, false, false, 1),
+            (BinContent::Nearest, false, false, 1),
+        ] {
+            let kernel = RunKernel {
+                layout: packed,
+                strips: 2,
+                strip_bins: 1 << 23,
+                numbers: NumberSource::FromBuffer,
+                is_hardware,
+                has_wide_atomics,
+                most_moments,
+            };
+            sources.push(RunShader::new(&[run_plan(&scene, content)], kernel).source);
         }
     }
     for kind in [TexelKind::Measure, TexelKind::Set, TexelKind::Optical] {
@@ -156,7 +172,7 @@ fn variants() -> Vec<ShaderSource> {
         let raster = Raster { size: [64, 64], pad: 6, points: 1000, has_patches, has_color };
         sources.push(draw::gpu::source(&raster, &PngStyle::new(&raster, is_rgb)));
     }
-    sources.extend([answers::source(), estimator::source(1), estimator::source(3)]);
+    sources.extend([answers::source(), estimator::source(1, 4), estimator::source(3, 2)]);
     sources.extend([
         store::source(BinContent::FlameColors, packed, 1),
         store::source(BinContent::Light, BinLayout::Wide, 3),

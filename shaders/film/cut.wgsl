@@ -1,8 +1,8 @@
 // Copies part of an accumulator into wide bins, for developing. Its twin is `cut` in src/film/store.rs, and
 // gpu/store.rs beside that describes the structs.
 
-// Wide bins, or packed ones as in methods/chaos/strip.wgsl.
-@group(0) @binding(1) var<storage, read> strip: array<vec4u>;
+// Wide bins, or packed ones as in src/film/gpu/words.rs.
+@group(0) @binding(1) var<storage, read> strip: array<vec2u>;
 // Four sums a bin, each a low and a high word. They start as zeros if subsamples are MERGED.
 @group(0) @binding(2) var<storage, read_write> bins: array<vec4u>;
 @group(0) @binding(3) var<storage, read> spills: array<SpilledBin>;
@@ -30,19 +30,26 @@ fn add(bin: u32, more: Sums) {
     put(bin, Sums(low, sums.high + more.high + vec4u(low < more.low)));
 }
 
+fn fields_of(word: vec2u) -> vec4u {
+    return (word.xxyy >> vec4u(0u, 16u, 0u, 16u)) & vec4u(0xffffu);
+}
+
 fn sums_at(index: u32) -> Sums {
     if IS_WIDE {
-        return wide_sums(strip[2u * index], strip[2u * index + 1u]);
+        let first = 4u * index;
+        return wide_sums(vec4u(strip[first], strip[first + 1u]), vec4u(strip[first + 2u], strip[first + 3u]));
     }
-    let words = strip[index];
     if NEAREST {
-        return Sums(vec4u(words.x, 0u, 0u, 0u), vec4u(0u));
+        return Sums(vec4u(strip[index].x, 0u, 0u, 0u), vec4u(0u));
     }
-    let shifts = vec4u(0u, 16u, 0u, 16u);
-    let sums = ((words.xxyy >> shifts) & vec4u(0xffffu)) | ((words.zzww >> shifts) << vec4u(16u));
-    // Each carry out of a low half also went into the high one.
-    let surplus = vec4u(0u, words.z & 0xffffu, 0u, words.w & 0xffffu);
-    return Sums(sums - surplus, vec4u(0u) - vec4u(sums < surplus));
+    let carries = fields_of(strip[work.strip_bins + index]);
+    let sums = fields_of(strip[index]) | (carries << vec4u(16u));
+    if !HAS_COLOR {
+        return Sums(vec4u(sums.x, 0u, 0u, 0u), vec4u(0u));
+    }
+    // Each carry also ran on into the next field.
+    let received = vec4u(0u, carries.xyz);
+    return Sums(sums - received, vec4u(0u) - vec4u(sums < received));
 }
 
 // Gives `bin` those of its subsamples that lie in this strip.

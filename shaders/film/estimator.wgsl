@@ -124,17 +124,21 @@ fn keep_row(block: vec2u, row: u32, sums: mat4x4f) {
     }
 }
 
-// An invocation takes a block of four by four pixels, so that a splat is loaded once for all of them. The cells
-// within the border around the block are numbered in rows, and one dispatch takes those in `first..end`.
+// An invocation takes a block of pixels, so that a splat is loaded once for all of them. It is four wide, and has two
+// or four BLOCK_ROWS. The cells within the border around it are numbered in rows, and one dispatch takes `first..end`.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn gather(@builtin(global_invocation_id) id: vec3u) {
     load_work();
     let blocks_across = (work.width + 3u) / 4u;
-    let block = vec2u(id.x % blocks_across * 4u, id.x / blocks_across * 4u);
+    let block = vec2u(id.x % blocks_across * 4u, id.x / blocks_across * BLOCK_ROWS);
     if block.y >= work.height {
         return;
     }
-    var sums = array(earlier_row(block, 0u), earlier_row(block, 1u), earlier_row(block, 2u), earlier_row(block, 3u));
+    var sums = array(earlier_row(block, 0u), earlier_row(block, 1u), mat4x4f(), mat4x4f());
+    if BLOCK_ROWS > 2u {
+        sums[2] = earlier_row(block, 2u);
+        sums[3] = earlier_row(block, 3u);
+    }
 
     let grid = vec2u(work.width, work.height) + 2u * work.border;
     let span = 4u + 2u * work.border;
@@ -149,7 +153,7 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
             let place = block + next;
             let cell = place.y * grid.x + place.x;
             offset = i32(work.border) - vec2i(next);
-            let gap = max(offset, -offset - 3);
+            let gap = max(offset, -offset - vec2i(3, i32(BLOCK_ROWS) - 1));
             let head = textureLoad(cells, texel_at(select(0u, cell, all(place < grid))), 0).x;
             splats_left = select(0u, head & 0xffffu, all(place < grid) & (max(gap.x, gap.y) <= i32(head >> 16u)));
             splat = cell * STEP * STEP;
@@ -161,8 +165,10 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
             let light = bitcast<vec4f>(textureLoad(lights, texel_at(own.x), 0));
             sums[0] += outer(light, weights_at(own, offset));
             sums[1] += outer(light, weights_at(own, offset + vec2i(0, 1)));
-            sums[2] += outer(light, weights_at(own, offset + vec2i(0, 2)));
-            sums[3] += outer(light, weights_at(own, offset + vec2i(0, 3)));
+            if BLOCK_ROWS > 2u {
+                sums[2] += outer(light, weights_at(own, offset + vec2i(0, 2)));
+                sums[3] += outer(light, weights_at(own, offset + vec2i(0, 3)));
+            }
             splat++;
             splats_left--;
         }
@@ -170,7 +176,9 @@ fn gather(@builtin(global_invocation_id) id: vec3u) {
 
     keep_row(block, 0u, sums[0]);
     keep_row(block, 1u, sums[1]);
-    keep_row(block, 2u, sums[2]);
-    keep_row(block, 3u, sums[3]);
+    if BLOCK_ROWS > 2u {
+        keep_row(block, 2u, sums[2]);
+        keep_row(block, 3u, sums[3]);
+    }
     atomicAdd(&finished, u32((splats_left | cells_left) == 0u));
 }

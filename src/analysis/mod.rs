@@ -6,6 +6,7 @@ pub mod colors;
 pub mod dimension;
 pub mod estimate;
 pub mod extent;
+pub mod forgetting;
 pub mod hfps;
 pub mod light;
 pub mod lyapunov;

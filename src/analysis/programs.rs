@@ -97,9 +97,9 @@ impl WalkPrograms {
             return self.walker();
         };
         let mut moved = self.step(&last.affine, last.nonlinear.as_deref(), last.color);
-        // flam3 plots a bad result at a random place. These comparisons are false for NaN.
+        // flam3 plots a bad result at a random place.
         let limit = LARGEST_COORDINATE_OF_A_RUN;
-        let is_good = moved[0].abs().below(limit).pick(moved[1].abs(), limit).below(limit);
+        let is_good = moved[0].within(limit).pick(moved[1], limit).within(limit);
         for coordinate in &mut moved[..2] {
             *coordinate = is_good.pick(*coordinate, random() * 2.0 - 1.0);
         }

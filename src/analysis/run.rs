@@ -38,15 +38,35 @@ impl<'a> Run<'a> {
         self.walker[..2].fill_with(|| self.random.between(-1.0, 1.0));
     }
 
+    pub fn place(&self) -> &[f64] {
+        &self.walker[..self.programs.coordinates]
+    }
+
+    pub fn color(&self) -> f64 {
+        self.walker[self.programs.coordinates]
+    }
+
     pub fn step(&mut self) {
+        let map = self.choose_map();
+        self.step_by(map);
+    }
+
+    /// Takes a step, and so does `other`. Both choose by the map that `other` took last, and by the random numbers of `seed`.
+    pub fn step_with(&mut self, other: &mut Self, seed: u64) {
+        self.last_map = other.last_map;
+        self.random = Random::new(seed);
+        other.random = Random::new(seed);
+        self.step();
+        other.step();
+    }
+
+    /// A step whose first try is with this `map`.
+    pub fn step_by(&mut self, mut map: usize) {
         for tries in 1..=MOST_TRIES {
-            let map = self.choose_map();
             let moved =
                 self.programs.maps[map].evaluate(&self.walker, |_| self.random.unit(), &mut self.scratch);
             self.walker.copy_from_slice(moved);
-            let is_good = self.walker[..self.programs.coordinates]
-                .iter()
-                .all(|value| value.abs() <= LARGEST_COORDINATE_OF_A_RUN);
+            let is_good = self.place().iter().all(|value| value.abs() <= LARGEST_COORDINATE_OF_A_RUN);
             if !is_good {
                 self.scatter();
             }
@@ -54,6 +74,7 @@ impl<'a> Run<'a> {
                 self.last_map = Some(map);
                 return;
             }
+            map = self.choose_map();
         }
     }
 

@@ -6,7 +6,7 @@ use super::support::named;
 
 #[derive(clap::Args)]
 pub struct DeviceFlags {
-    /// auto is a hardware GPU if there is one, else cpu; gpu takes a software adapter too
+    /// auto is a hardware GPU or cpu, whichever finishes sooner; gpu takes a software adapter too
     #[arg(long, default_value = "auto", value_parser = named::<Device>())]
     device: Device,
     /// Adapters by their number in `fernery devices`; several share the work [default: the best, or Slurm's]

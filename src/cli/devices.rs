@@ -50,7 +50,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         print(&summary(device))?;
     }
     print(&match &chosen {
-        Ok(chosen) if chosen[0].is_hardware => format!("\n--device auto uses {}.", names_of(chosen)),
+        Ok(chosen) if chosen[0].is_hardware => explain_choice(chosen),
         Ok(chosen) => format!(
             "\nThere is no hardware GPU, so --device auto uses the cpu. --device gpu uses {}.",
             names_of(chosen)
@@ -62,6 +62,22 @@ pub fn run(arguments: Arguments) -> Result<()> {
             format!("\n{cause}, so --device auto uses the cpu. For --device gpu, {remedy}.")
         }
     })
+}
+
+/// When `--device auto` takes these `cards`.
+fn explain_choice(cards: &[DeviceInfo]) -> String {
+    let names = names_of(cards);
+    match cards[0].break_even {
+        Some(time) => format!(
+            "\n--device auto uses {names}, for any job that would take the cpu more than {:.1} s.\n\
+             The cpu does a smaller one, since it finishes before a GPU has started.",
+            time.as_secs_f64()
+        ),
+        None => format!(
+            "\n--device auto uses the cpu, which is taken to be faster than its own integrated graphics.\n\
+             --device gpu uses {names}."
+        ),
+    }
 }
 
 /// A device's JSON. An adapter's also says whether it is among the `defaults`.

@@ -13,7 +13,7 @@ const INSTALL_HINT: &str = "install your GPU's Vulkan driver, or a software one 
 /// With this environment variable at 1, a software adapter is taken for hardware, and so runs all that a card would.
 const AS_HARDWARE_VARIABLE: &str = "FERNERY_AS_HARDWARE";
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Adapter {
     /// Its place among [`all`], from 1. Identical cards may differ in nothing else.
     pub number: usize,
@@ -137,7 +137,8 @@ pub fn any() -> Result<Vec<Adapter>> {
         return Ok(cards);
     }
     // Only Slurm's numbers need the whole list, for which the GL driver must be loaded.
-    let mut software = all().filter(|adapter| !adapter.is_hardware());
+    // Where no card was looked for, a driver may yet offer one.
+    let mut software = all().filter(|adapter| !adapter.is_hardware() || !may_have_hardware());
     let best = software.next().ok_or_else(none_found)?;
     // No software adapter belongs to another task, so any will do if Slurm's numbers do not fit them.
     let given = Allocation::of_this_task().and_then(|allocation| {

@@ -19,19 +19,42 @@ impl Backend {
         Self::Cpu(Cpu::default())
     }
 
-    /// On `gpu`, whose shaders take their `numbers` in this way.
+    /// On `gpu`. The shaders of a software adapter take their `numbers` in this way. A card gains nothing by numbers in
+    /// the text, and would compile each code anew.
     pub fn on(mut gpu: Gpu, numbers: NumberSource) -> Self {
-        gpu.numbers = numbers;
+        if !gpu.is_hardware {
+            gpu.numbers = numbers;
+        }
         Self::Gpu(gpu.into())
     }
 
     #[cfg(test)]
     pub fn open(device: Device) -> Self {
         match device {
-            Device::Gpu => Self::Gpu(Gpu::open(&super::adapters::any().unwrap()[0]).unwrap().into()),
+            Device::Gpu => Self::gpu_with(|_| {}),
             Device::Reference => Self::Reference,
             _ => Self::cpu(),
         }
+    }
+
+    /// On any adapter, after a `change` to what it is taken for.
+    #[cfg(test)]
+    pub fn gpu_with(change: impl FnOnce(&mut Gpu)) -> Self {
+        let mut gpu = Gpu::open(&super::adapters::any().unwrap()[0]).unwrap();
+        change(&mut gpu);
+        Self::Gpu(gpu.into())
+    }
+
+    /// Whether a film on one lies on the other too.
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (self.gpu(), other.gpu()) {
+            (Some(gpu), Some(other)) => gpu.queue().is_same(other.queue()),
+            _ => self.device() == other.device(),
+        }
+    }
+
+    pub fn is_card(&self) -> bool {
+        self.gpu().is_some_and(|gpu| gpu.is_hardware)
     }
 
     pub fn is_reference(&self) -> bool {

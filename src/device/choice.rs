@@ -1,11 +1,14 @@
 //! Where the user asks the work to run.
 
+use std::sync::{Arc, OnceLock};
+
 use super::adapters::{self, Adapter};
 use super::backend::Backend;
 use super::failure::Devices;
 use super::gpu::Gpu;
 use super::queue::Queue;
 use super::shader::NumberSource;
+use super::strength::{break_even, least_break_even};
 use crate::error::{Error, Result};
 use crate::model::Device;
 use crate::monitor::Monitor;
@@ -17,6 +20,8 @@ pub struct DeviceChoice {
     pub adapters: Vec<usize>,
     /// The caller's device, in place of any adapter.
     pub lent: Option<(wgpu::Device, wgpu::Queue)>,
+    /// The cards that [`Device::Auto`] may take, once they have been looked for.
+    cards: Arc<OnceLock<Result<Vec<Adapter>>>>,
 }
 
 impl From<Device> for DeviceChoice {
@@ -26,6 +31,10 @@ impl From<Device> for DeviceChoice {
 }
 
 impl DeviceChoice {
+    pub fn lent(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        Self { lent: Some((device, queue)), ..Device::Gpu.into() }
+    }
+
     /// With these adapters, by their numbers from 1.
     pub fn with_adapters(&self, numbers: &[usize]) -> Result<Self> {
         for (index, number) in numbers.iter().enumerate() {
@@ -47,18 +56,46 @@ impl DeviceChoice {
         Ok(Self { adapters: numbers.to_vec(), ..self.clone() })
     }
 
-    /// The shaders of any GPU take their `numbers` in this way.
+    /// Whether the user has left the device open.
+    pub fn is_open(&self) -> bool {
+        self.device == Device::Auto && self.adapters.is_empty()
+    }
+
+    /// Whether a job that takes the CPU these many `seconds` is better left to it, though there may be a card.
+    pub fn prefers_cpu(&self, seconds: f64) -> bool {
+        if !self.is_open() {
+            return false;
+        }
+        if seconds <= least_break_even() {
+            return true;
+        }
+        match self.cards().as_deref() {
+            Ok([best, ..]) => break_even(&best.raw.get_info()).is_none_or(|least| seconds <= least),
+            _ => false,
+        }
+    }
+
+    fn cards(&self) -> Result<Vec<Adapter>> {
+        self.cards.get_or_init(adapters::hardware).clone()
+    }
+
+    /// The shaders of a software adapter take their `numbers` in this way.
     pub fn open(&self, numbers: NumberSource, monitor: &dyn Monitor) -> Result<Devices> {
+        self.open_as(self.device, numbers, monitor)
+    }
+
+    /// As [`Self::open`], with `device` in place of [`Device::Auto`]. The CPU may still stand in for a GPU.
+    pub fn open_as(&self, device: Device, numbers: NumberSource, monitor: &dyn Monitor) -> Result<Devices> {
         super::simd::check_cap()?;
         if let Some((device, queue)) = self.lent.clone() {
             return Ok(Backend::on(Gpu::on(Queue::lent(device, queue)), numbers).into());
         }
-        let chosen = match self.device {
+        let chosen = match device {
             Device::Cpu => return Ok(Backend::cpu().into()),
             Device::Reference => return Ok(Backend::Reference.into()),
             _ if !self.adapters.is_empty() => Ok(adapters::numbered(&self.adapters)?),
             Device::Gpu => adapters::any(),
-            Device::Auto => adapters::hardware(),
+            Device::Auto => self.cards(),
         };
         let opened = match chosen {
             Ok(chosen) if chosen.is_empty() => vec![Ok(Backend::cpu())],
@@ -70,5 +107,7 @@ impl DeviceChoice {
 }
 
 fn open(adapter: &Adapter, numbers: NumberSource) -> Result<Backend> {
-    Ok(Backend::on(Gpu::open(adapter)?, numbers))
+    // An adapter that was kept may have been spent by a lost device.
+    let gpu = Gpu::open(adapter).or_else(|_| Gpu::open(&adapter.found_again()))?;
+    Ok(Backend::on(gpu, numbers))
 }

@@ -1,8 +1,11 @@
 //! The devices, as users see them.
 
+use std::time::Duration;
+
 use serde_json::{Value, json};
 
 use super::adapters::{self, Adapter};
+use super::strength::break_even;
 use crate::error::Result;
 use crate::model::Device;
 
@@ -29,6 +32,9 @@ pub struct DeviceInfo {
     pub is_hardware: bool,
     /// An adapter's PCI address, if its driver gives one.
     pub bus: Option<String>,
+    /// For a card that is taken to be faster than the CPU: [`Device::Auto`] prefers it for a job that would take the
+    /// CPU longer than this.
+    pub break_even: Option<Duration>,
 }
 
 impl DeviceInfo {
@@ -49,12 +55,13 @@ impl DeviceInfo {
 
     /// As in the JSON of `fernery devices`.
     pub fn to_json(&self) -> Value {
-        let Self { device, number, name, backend, driver, is_hardware, bus } = self;
+        let Self { device, number, name, backend, driver, is_hardware, bus, break_even } = self;
         let device = device.to_string();
         match number {
             Some(number) => json!({
                 "device": device, "number": number, "name": name, "backend": backend, "driver": driver,
                 "hardware": is_hardware, "bus": bus,
+                "break_even_seconds": break_even.map(|time| time.as_millis() as f64 / 1e3),
             }),
             None => {
                 json!({"device": device, "name": name, "backend": backend, "driver": driver, "hardware": is_hardware})
@@ -69,6 +76,7 @@ impl DeviceInfo {
             number: Some(adapter.number),
             backend: info.backend.to_string(),
             driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+            break_even: break_even(&info).filter(|_| adapter.is_hardware()).map(Duration::from_secs_f64),
             name: info.name,
             is_hardware: adapter.is_hardware(),
             bus: Some(info.device_pci_bus_id).filter(|bus| !bus.is_empty()),
@@ -86,6 +94,7 @@ impl DeviceInfo {
             driver: "none".into(),
             is_hardware: true,
             bus: None,
+            break_even: None,
         }
     }
 }

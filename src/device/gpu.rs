@@ -1,5 +1,6 @@
 //! An open GPU: buffers, pipelines, dispatches and readback.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use bytemuck::Pod;
@@ -17,12 +18,15 @@ use crate::error::Result;
 use crate::recycler::{Recycled, Recycler};
 use crate::sync::lock;
 
-/// wgpu's default limit on one binding.
+/// wgpu's default limit on one binding. Only a film's strips are ever larger.
 pub const MAX_BINDING_BYTES: usize = 128 << 20;
 /// wgpu's default limit on workgroups along one dimension.
 pub const MAX_WORKGROUPS: usize = 65535;
-/// With this many, a film can take 2 GiB of a GPU's memory.
-const MOST_STORAGE_BUFFERS: u32 = 19;
+/// Few drivers bind twice this.
+const MOST_STRIP_BYTES: u64 = 1 << 30;
+/// Each is a branch in a shader. Beside the few other buffers, this is room for 32 strips.
+const MOST_STORAGE_BUFFERS: u32 = 35;
+const WIDE_ATOMICS: Features = Features::SHADER_INT64.union(Features::SHADER_INT64_ATOMIC_ALL_OPS);
 const STORAGE: BufferUsages =
     BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
 
@@ -32,6 +36,12 @@ pub struct Gpu {
     /// `None` for a device that the caller has lent.
     adapter: Option<Adapter>,
     pub is_hardware: bool,
+    /// Whether shaders can add 64 bits atomically.
+    pub has_wide_atomics: bool,
+    /// The largest buffer that a film is cut into. It is a power of two.
+    pub strip_bytes: usize,
+    /// The bytes that a film may take. No limit is known until the device has refused one.
+    film_room: Arc<AtomicUsize>,
     /// How the shaders that are built for this device should take a code's numbers.
     pub numbers: NumberSource,
     pub textures: Textures,
@@ -56,12 +66,19 @@ impl Gpu {
 
     fn open_with(adapter: &Adapter, wanted: Features) -> Result<Self> {
         let raw = &adapter.raw;
-        let required_features = raw.features() & (wanted | Features::PIPELINE_CACHE);
-        // Never more than the defaults, so that what runs here runs everywhere.
-        let mut required_limits = wgpu::Limits::default().or_worse_values_from(&raw.limits());
-        // The one exception lets a flame's film be larger. With fewer buffers it is filled in more passes.
-        required_limits.max_storage_buffers_per_shader_stage =
-            raw.limits().max_storage_buffers_per_shader_stage.min(MOST_STORAGE_BUFFERS);
+        let required_features = raw.features() & (wanted | Features::PIPELINE_CACHE | WIDE_ATOMICS);
+        // A film may be as large as the adapter allows. All else keeps to the defaults, so that it runs everywhere.
+        let own = raw.limits();
+        let required_limits = wgpu::Limits {
+            max_buffer_size: own.max_buffer_size,
+            max_storage_buffer_binding_size: own.max_storage_buffer_binding_size,
+            max_storage_buffers_per_shader_stage: own
+                .max_storage_buffers_per_shader_stage
+                .min(MOST_STORAGE_BUFFERS),
+            max_buffers_and_acceleration_structures_per_shader_stage: own
+                .max_buffers_and_acceleration_structures_per_shader_stage,
+            ..wgpu::Limits::default().or_worse_values_from(&own)
+        };
         let memory_hints = wgpu::MemoryHints::MemoryUsage;
         let descriptor =
             wgpu::DeviceDescriptor { required_features, required_limits, memory_hints, ..Default::default() };
@@ -79,10 +96,17 @@ impl Gpu {
 
     /// On a device that is open already.
     pub fn on(queue: Queue) -> Self {
+        let is_hardware = is_hardware(&queue.device.adapter_info());
+        let limits = queue.device.limits();
+        let strip_bytes =
+            limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(MOST_STRIP_BYTES);
         Self {
             adapter: None,
-            is_hardware: is_hardware(&queue.device.adapter_info()),
-            numbers: NumberSource::InText,
+            is_hardware,
+            has_wide_atomics: queue.device.features().contains(WIDE_ATOMICS),
+            strip_bytes: 1 << strip_bytes.ilog2(),
+            film_room: Arc::new(usize::MAX.into()),
+            numbers: if is_hardware { NumberSource::FromBuffer } else { NumberSource::InText },
             textures: Textures::new(queue.clone()),
             reader: Reader::new(queue.clone()),
             pipelines: Arc::default(),
@@ -101,7 +125,7 @@ impl Gpu {
             Some(adapter) => Self::open(&adapter.found_again())?,
             None => Self::on(Queue::lent(self.queue.device.clone(), self.queue.raw.clone())),
         };
-        Ok(Self { numbers: self.numbers, ..fresh })
+        Ok(Self { numbers: self.numbers, film_room: self.film_room.clone(), ..fresh })
     }
 
     pub fn queue(&self) -> &Queue {
@@ -113,9 +137,26 @@ impl Gpu {
         self.adapter.as_ref().map_or(0, |adapter| adapter.number)
     }
 
-    /// The storage buffers that one shader may bind.
+    /// The storage buffers that a shader may bind beside two uniform ones.
     pub fn storage_buffers(&self) -> usize {
-        self.queue.device.limits().max_storage_buffers_per_shader_stage.min(MOST_STORAGE_BUFFERS) as usize
+        let limits = self.queue.device.limits();
+        let beside_uniforms =
+            limits.max_buffers_and_acceleration_structures_per_shader_stage.saturating_sub(2);
+        limits.max_storage_buffers_per_shader_stage.min(beside_uniforms).min(MOST_STORAGE_BUFFERS) as usize
+    }
+
+    /// The most in one uniform buffer.
+    pub fn uniform_bytes(&self) -> usize {
+        self.queue.device.limits().max_uniform_buffer_binding_size as usize
+    }
+
+    pub fn film_room(&self) -> usize {
+        self.film_room.load(Ordering::Relaxed)
+    }
+
+    /// It holds for the devices that replace this one too.
+    pub fn set_film_room(&self, bytes: usize) {
+        self.film_room.store(bytes, Ordering::Relaxed);
     }
 
     /// False once the device has failed, after which it must be replaced.
@@ -136,7 +177,17 @@ impl Gpu {
     /// The pipeline for one entry point of a shader, compiled unless it is in the cache. Its layout has only
     /// the bindings that the entry point uses. Workgroup memory is not zeroed, so the shader must clear it.
     pub fn pipeline(&self, source: &ShaderSource, entry_point: &str) -> Result<ComputePipeline> {
-        lock(&self.pipelines).get(source.as_str(), entry_point, || self.compile(source.as_str(), entry_point))
+        if let Some(pipeline) = lock(&self.pipelines).get(source.as_str(), entry_point) {
+            return Ok(pipeline);
+        }
+        // The cache is not locked meanwhile, since a cancelled job may leave this behind.
+        let pipeline = self.compile(source.as_str(), entry_point)?;
+        lock(&self.pipelines).keep(source.as_str(), entry_point, pipeline.clone());
+        Ok(pipeline)
+    }
+
+    pub fn has_pipeline(&self, source: &ShaderSource, entry_point: &str) -> bool {
+        lock(&self.pipelines).get(source.as_str(), entry_point).is_some()
     }
 
     fn compile(&self, source: &str, entry_point: &str) -> Result<ComputePipeline> {
@@ -232,6 +283,8 @@ impl Gpu {
         textures: &[(u32, &Texture)],
         workgroups: usize,
     ) -> Result<SubmissionIndex> {
+        #[cfg(test)]
+        lock(&self.queue.tally).dispatches.push((lock(&self.pipelines).entry_point_of(pipeline), workgroups));
         let views: Vec<_> = textures
             .iter()
             .map(|(binding, texture)| (*binding, texture.create_view(&Default::default())))

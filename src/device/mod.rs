@@ -2,6 +2,7 @@
 
 pub mod adapters;
 pub mod backend;
+pub mod background;
 pub mod choice;
 pub mod cpu;
 pub mod description;
@@ -17,5 +18,8 @@ pub mod readback;
 pub mod shader;
 pub mod simd;
 mod slurm;
+pub mod strength;
+#[cfg(test)]
+pub mod tally;
 pub mod texture;
 mod timer;

@@ -2,8 +2,6 @@
 
 use wgpu::ComputePipeline;
 
-use crate::error::Result;
-
 /// Far more than one scene needs. The limit keeps a long-lived renderer from growing without end.
 const MOST_KEPT: usize = 64;
 
@@ -20,25 +18,25 @@ pub struct PipelineCache {
 }
 
 impl PipelineCache {
-    /// The pipeline for this source and entry point, from `compile` if it is not kept.
-    pub fn get(
-        &mut self,
-        source: &str,
-        entry_point: &str,
-        compile: impl FnOnce() -> Result<ComputePipeline>,
-    ) -> Result<ComputePipeline> {
-        let found =
-            self.kept.iter().position(|kept| kept.entry_point == entry_point && kept.source == source);
-        let compiled = match found {
-            Some(index) => self.kept.remove(index),
-            None => Compiled { source: source.into(), entry_point: entry_point.into(), pipeline: compile()? },
-        };
+    /// The pipeline for this source and entry point, if it is kept.
+    pub fn get(&mut self, source: &str, entry_point: &str) -> Option<ComputePipeline> {
+        let index =
+            self.kept.iter().position(|kept| kept.entry_point == entry_point && kept.source == source)?;
+        self.kept[index..].rotate_left(1);
+        self.kept.last().map(|kept| kept.pipeline.clone())
+    }
+
+    pub fn keep(&mut self, source: &str, entry_point: &str, pipeline: ComputePipeline) {
         if self.kept.len() == MOST_KEPT {
             self.kept.remove(0);
         }
-        let pipeline = compiled.pipeline.clone();
-        self.kept.push(compiled);
-        Ok(pipeline)
+        self.kept.push(Compiled { source: source.into(), entry_point: entry_point.into(), pipeline });
+    }
+
+    #[cfg(test)]
+    pub fn entry_point_of(&self, pipeline: &ComputePipeline) -> String {
+        let found = self.kept.iter().find(|kept| kept.pipeline == *pipeline);
+        found.map(|kept| kept.entry_point.clone()).unwrap_or_default()
     }
 
     /// In an order that does not depend on their use.

@@ -25,11 +25,11 @@ thread_local! {
 
 static HAS_ABANDONED: AtomicBool = AtomicBool::new(false);
 
-/// Whether a lost GPU may still be running in this process, as a software one can.
+/// Whether a GPU may still be at work in this process: a lost software one, or one that compiles for a cancelled job.
 ///
 /// Its driver would then crash in an orderly exit, so a program should end without running destructors.
 pub fn has_abandoned_device() -> bool {
-    HAS_ABANDONED.load(Ordering::Relaxed)
+    HAS_ABANDONED.load(Ordering::Relaxed) || super::background::is_under_way()
 }
 
 pub fn device_error(cause: impl std::fmt::Display) -> Error {
@@ -47,6 +47,8 @@ pub struct Queue {
     keeper: Arc<Keeper>,
     /// Whether the device is the caller's. Its handlers are then left alone, and it is never destroyed.
     is_lent: bool,
+    #[cfg(test)]
+    pub tally: Arc<Mutex<super::tally::Tally>>,
 }
 
 /// A software driver that has declared its device lost goes on running the shaders in this process. wgpu would
@@ -85,13 +87,21 @@ impl Queue {
                 resume_unwind(Box::new(()));
             }
         });
-        Self { device, raw, fault, keeper, is_lent: false }
+        Self { fault, keeper, is_lent: false, ..Self::lent(device, raw) }
     }
 
     /// For a device that belongs to the caller.
     pub fn lent(device: wgpu::Device, raw: wgpu::Queue) -> Self {
         let keeper = Arc::new(Keeper { queue: raw.clone(), may_still_run: Arc::default() });
-        Self { device, raw, fault: Arc::default(), keeper, is_lent: true }
+        Self {
+            device,
+            raw,
+            fault: Arc::default(),
+            keeper,
+            is_lent: true,
+            #[cfg(test)]
+            tally: Arc::default(),
+        }
     }
 
     /// What `call` makes, unless the device has failed by then. On a lent device, its errors are kept from the
@@ -159,6 +169,10 @@ impl Queue {
 
     /// Starts what `record` puts in the encoder, after all that was submitted before.
     pub fn submit(&self, record: impl FnOnce(&mut CommandEncoder)) -> Result<SubmissionIndex> {
+        #[cfg(test)]
+        {
+            lock(&self.tally).submissions += 1;
+        }
         let submission = self.checked(|device| {
             let mut encoder = device.create_command_encoder(&Default::default());
             record(&mut encoder);

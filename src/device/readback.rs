@@ -27,6 +27,10 @@ impl StagedCopy {
         offset: usize,
         bytes: u64,
     ) -> Result<Self> {
+        #[cfg(test)]
+        {
+            lock(&queue.tally).bytes_read += bytes as usize;
+        }
         let usage = BufferUsages::MAP_READ | BufferUsages::COPY_DST;
         let staging = spares.take_at_least(bytes, Buffer::size, || queue.allocate(bytes as usize, usage))?;
         let submission = queue

@@ -1,7 +1,7 @@
 //! Arrays that are kept in textures, for values that one kernel writes and the next reads many times. Lavapipe
 //! reads a texture for eight lanes at once, and a storage buffer word by word, about ten times as slowly.
 
-use glam::UVec4;
+use bytemuck::Pod;
 use wgpu::{Texture, TextureFormat, TextureUsages};
 
 use super::queue::Queue;
@@ -42,16 +42,32 @@ impl Textures {
         self.take(&self.spare_vectors, TextureFormat::Rgba32Uint, count)
     }
 
-    pub fn upload(&self, mut values: Vec<UVec4>) -> Result<Texture> {
-        let texture = self.create(TextureFormat::Rgba32Uint, values.len())?;
-        values.resize(ROW * texture.height() as usize, UVec4::ZERO);
-        let bytes_per_row = Some((ROW * size_of::<UVec4>()) as u32);
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
-        let bytes = bytemuck::cast_slice(&values);
-        self.queue.checked(|_| {
-            self.queue.raw.write_texture(texture.as_image_copy(), bytes, layout, texture.size())
-        })?;
+    /// A texture of `rgba32uint` that holds `values`, which make up whole texels.
+    pub fn upload<T: Pod>(&self, values: &[T]) -> Result<Texture> {
+        let texels: &[[u32; 4]] = bytemuck::cast_slice(values);
+        let texture = self.create(TextureFormat::Rgba32Uint, texels.len())?;
+        let (rows, rest) = texels.as_chunks::<ROW>();
+        self.write(&texture, 0, ROW, rows.as_flattened())?;
+        self.write(&texture, rows.len(), rest.len(), rest)?;
         Ok(texture)
+    }
+
+    /// Writes rows of this `width`, from row `top` on.
+    fn write(&self, texture: &Texture, top: usize, width: usize, texels: &[[u32; 4]]) -> Result<()> {
+        if texels.is_empty() {
+            return Ok(());
+        }
+        let origin = wgpu::Origin3d { y: top as u32, ..wgpu::Origin3d::ZERO };
+        let place = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
+        let bytes_per_row = Some(size_of_val(&texels[..width]) as u32);
+        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
+        let size = wgpu::Extent3d {
+            width: width as u32,
+            height: (texels.len() / width) as u32,
+            depth_or_array_layers: 1,
+        };
+        self.queue
+            .checked(|_| self.queue.raw.write_texture(place, bytemuck::cast_slice(texels), layout, size))
     }
 
     fn take(

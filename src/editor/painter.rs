@@ -171,7 +171,7 @@ impl<'a> Painter<'a> {
                 self.step = FIRST_QUALITY * area(order.size);
             }
             let began = Instant::now();
-            let samples = wanted_samples(placed).min(self.samples + self.step as u64);
+            let samples = self.samples_after_step(wanted_samples(placed))?;
             match self.expose(placed, scene, samples) {
                 // Tiles need less memory than a film of the whole picture.
                 Err(error) if error.kind() == ErrorKind::Memory => {
@@ -186,6 +186,13 @@ impl<'a> Painter<'a> {
         self.draw(placed, &self.renderer, scene, settings, Duration::ZERO, 1.0)?;
         self.shown = Some((order.draft.document.clone(), true));
         Ok(())
+    }
+
+    /// The first step is quick. Each later one fills a card, if there is one, and leaves enough for the next to do so.
+    fn samples_after_step(&self, wanted: u64) -> Result<u64> {
+        let filling = if self.samples == 0 { 0 } else { self.renderer.filling_samples()? };
+        let samples = self.samples + filling.max(self.step as u64);
+        Ok(if samples + filling > wanted { wanted } else { samples })
     }
 
     /// Shows the film with this many `samples`. It walks only those that the film lacks.

@@ -177,10 +177,8 @@ impl Accumulator {
 mod tests {
     use super::*;
     use crate::film::bins::BinContent;
-    use crate::film::gpu::store::STRIP_BYTES;
     use crate::film::histogram::Calibration;
     use crate::film::layout::BinLayout;
-    use crate::model::Device;
     use crate::random::Random;
 
     const CALIBRATION: Calibration = Calibration { exposure: None, full_density: 1.0, depth_unit: 1.0 };
@@ -199,7 +197,9 @@ mod tests {
 
     #[test]
     fn sums_are_loaded_moved_cut_and_saved_alike_on_the_host_and_across_a_gpus_strips() {
-        let [host, gpu] = [Device::Cpu, Device::Gpu].map(Backend::open);
+        const STRIP_BYTES: usize = 1 << 21;
+        let host = Backend::cpu();
+        let gpu = Backend::gpu_with(|gpu| gpu.strip_bytes = STRIP_BYTES);
         for (content, layout) in [
             (BinContent::Light, BinLayout::Wide),
             (BinContent::FlameColors, BinLayout::Packed { is_opaque: true }),

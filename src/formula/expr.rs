@@ -129,17 +129,23 @@ impl Expr {
     }
 
     pub fn below(self, other: impl Into<Self>) -> Condition {
-        Condition { less: self, greater: other.into() }
+        Condition { operation: Operation::IfLess, less: self, greater: other.into() }
     }
 
     pub fn above(self, other: impl Into<Self>) -> Condition {
         other.into().below(self)
+    }
+
+    /// That its size is below a positive `limit`. This is the one test for NaN that every device keeps.
+    pub fn within(self, limit: f64) -> Condition {
+        Condition { operation: Operation::IfWithin, ..self.below(limit) }
     }
 }
 
 /// That one expression is less than another. It is false if either is NaN.
 #[derive(Clone, Copy, Debug)]
 pub struct Condition {
+    operation: Operation,
     less: Expr,
     greater: Expr,
 }
@@ -147,6 +153,6 @@ pub struct Condition {
 impl Condition {
     /// Both values are always computed, so the one that is not picked may be NaN.
     pub fn pick(self, if_true: impl Into<Expr>, if_false: impl Into<Expr>) -> Expr {
-        operate(Operation::IfLess, &[self.less, self.greater, if_true.into(), if_false.into()])
+        operate(self.operation, &[self.less, self.greater, if_true.into(), if_false.into()])
     }
 }

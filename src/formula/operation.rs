@@ -26,6 +26,8 @@ pub enum Operation {
     MultiplyAdd,
     /// c if a < b, and otherwise d.
     IfLess,
+    /// c if |a| < b, and otherwise d. It gives d for NaN even where a compiler assumes that there is none.
+    IfWithin,
     /// Uniform in [0, 1). The number tells the draws of one program apart.
     Random(u32),
 }
@@ -54,7 +56,8 @@ impl Operation {
             Self::Atan2 => a.atan2(b),
             Self::MultiplyAdd => a * b + c,
             Self::IfLess if a < b => c,
-            Self::IfLess => d,
+            Self::IfWithin if a.abs() < b => c,
+            Self::IfLess | Self::IfWithin => d,
             Self::Random(draw) => random(draw),
         }
     }

@@ -84,6 +84,10 @@ impl Program {
         }
     }
 
+    pub fn has_structure_of(&self, other: &Self) -> bool {
+        self.instructions == other.instructions && self.outputs == other.outputs
+    }
+
     pub fn reads_input(&self, index: usize) -> bool {
         let operands = self.instructions.iter().flat_map(|instruction| &instruction.operands);
         operands.chain(&self.outputs).any(|&operand| operand == Operand::Input(index))

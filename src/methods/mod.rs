@@ -12,3 +12,4 @@ pub mod job;
 mod located;
 pub mod sample_files;
 pub mod sampling;
+pub mod workload;

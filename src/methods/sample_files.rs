@@ -18,7 +18,7 @@ use crate::monitor::Monitor;
 use crate::warning::warning;
 
 const MAGIC: &[u8] = b"fernery samples\n";
-/// It rises whenever the format changes, or the points that a range of samples stands for.
+/// It rises whenever the format changes, or the measure that a range of samples is drawn from.
 const VERSION: u64 = 1;
 const ENDING: &str = ".samples";
 

@@ -41,7 +41,7 @@ pub enum Style {
 #[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Device>)]
 #[non_exhaustive]
 pub enum Device {
-    /// A hardware GPU if there is one, else [`Device::Cpu`].
+    /// A hardware GPU or [`Device::Cpu`], whichever is expected to finish the job sooner.
     #[default]
     Auto,
     /// The WGSL shaders on any adapter, a software one too.

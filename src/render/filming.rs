@@ -14,6 +14,7 @@ use crate::film::bins::BinContent;
 use crate::film::kept::KeptFilm;
 use crate::methods::chaos::walk::layout_of;
 use crate::methods::job::{Job, Product};
+use crate::methods::workload::cpu_seconds;
 use crate::model::{MAX_SAMPLES, Method, Scene, Settings, Style, View};
 use crate::monitor::Monitor;
 use crate::output::memory::film_memory;
@@ -85,6 +86,17 @@ impl<'a> Filming<'a> {
     pub fn settled(&self, given: &Settings) -> Settings {
         let Settings { size, frame, zoom, supersample, .. } = *self.growth.job.settings();
         Settings { size, frame, zoom, supersample, ..given.clone() }
+    }
+
+    /// About how long the CPU would take for the samples that the film lacks, and for the picture.
+    pub fn cpu_seconds(&self) -> f64 {
+        // A film in memory is there to grow, and should stay on one device.
+        if self.options.memory.is_some() {
+            return f64::INFINITY;
+        }
+        let mut job = self.growth.job.clone();
+        job.scene.settings.samples = self.growth.wanted.map(|wanted| wanted.saturating_sub(self.held));
+        cpu_seconds(&job).min(self.options.time.map_or(f64::INFINITY, |time| time.as_secs_f64()))
     }
 
     /// The samples in the film, once it is grown.

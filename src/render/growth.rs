@@ -13,7 +13,7 @@ use crate::files::pending::PendingFile;
 use crate::film::accumulator::Accumulator;
 use crate::film::kept::{FilmRound, KeptFilm};
 use crate::methods::chaos::budget::total_samples;
-use crate::methods::chaos::walk::{LayerWalk, plan_layers};
+use crate::methods::chaos::walk::{LayerWalk, filling_samples, plan_layers};
 use crate::methods::job::{Job, warn_of_empty_view};
 use crate::monitor::{Monitor, Subtask, Unstoppable};
 use crate::random::derive_seed;
@@ -97,7 +97,7 @@ impl Growth<'_> {
         monitor: &dyn Monitor,
     ) -> Result<()> {
         let held = film.samples;
-        let mut pace = Pace::new(self.deadline, self.file.is_some());
+        let mut pace = Pace::new(self.deadline, self.file.is_some(), filling_samples(devices.backends()));
         'rounds: while film.samples < wanted {
             let (round, end) = self.next_round(film, wanted, &pace, &devices.backends()[0]);
             let job = self.job_of(film, round, end);
@@ -111,7 +111,7 @@ impl Growth<'_> {
                 pace.begin_plan(round.planned);
             }
             while film.samples < end {
-                let count = (pace.samples as u64).clamp(1, end - film.samples);
+                let count = pace.next_of(end - film.samples);
                 let part = pace.progress_of(film.samples - held, count, wanted - held, monitor);
                 let began = Instant::now();
                 // A range that is stopped spoils the film, since its parts then differ in their samples.
@@ -152,8 +152,7 @@ impl Growth<'_> {
         let lacking = (wanted - start).min(most);
         // A walker that begins within its run must first walk up to there. Where runs are long, each round stands alone.
         if backend.is_reference() || self.job.settings().walkers.is_some() {
-            let planned =
-                if self.deadline.is_some() { (pace.samples as u64).clamp(1, lacking) } else { lacking };
+            let planned = if self.deadline.is_some() { pace.next_of(lacking) } else { lacking };
             let round = film.begin_round(planned);
             film.round = None;
             return (round, round.end());

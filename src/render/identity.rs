@@ -41,9 +41,20 @@ pub fn identity(job: &Job, device: Device, work: &Path) -> Result<Identity> {
     Ok(Identity { text: text_of(&scene, device), revision })
 }
 
+/// The device that the folder `work` was begun on, if it is a work folder.
+pub fn device_of(work: &Path) -> Option<Device> {
+    let stored = WorkFolder::identity_at(work)?;
+    [Device::Gpu, Device::Cpu, Device::Reference]
+        .into_iter()
+        .find(|&device| stored.starts_with(&device_line(device)))
+}
+
 /// `scene` in the form that the folder `work` was begun with.
-pub fn scene_to_resume(scene: &Scene, settings: &Settings, device: Device, work: Option<&Path>) -> Scene {
-    let Some(stored) = work.and_then(WorkFolder::identity_at) else { return scene.clone() };
+pub fn scene_to_resume(scene: &Scene, settings: &Settings, work: Option<&Path>) -> Scene {
+    let Some((stored, device)) = work.and_then(|work| WorkFolder::identity_at(work).zip(device_of(work)))
+    else {
+        return scene.clone();
+    };
     let mut forms = legacy::earlier_forms(scene).into_iter();
     let begun = forms.find(|form| {
         stored == text_of(&Scene { settings: settings.or(&form.settings), ..form.clone() }, device)
@@ -55,5 +66,9 @@ pub fn scene_to_resume(scene: &Scene, settings: &Settings, device: Device, work:
 fn text_of(scene: &Scene, device: Device) -> String {
     // The resolution for print is not in the tiles.
     let painted = Scene { settings: Settings { dpi: None, ..scene.settings.clone() }, ..scene.clone() };
-    format!("device = \"{device}\"\n{}", to_toml(&painted))
+    device_line(device) + &to_toml(&painted)
+}
+
+fn device_line(device: Device) -> String {
+    format!("device = \"{device}\"\n")
 }

@@ -19,6 +19,8 @@ pub struct Pace {
     deadline: Option<Instant>,
     /// Whether a range must be finished when the user stops the walk.
     must_finish: bool,
+    /// The samples that keep the devices full. A range has as many wherever there is time for them.
+    filling: f64,
     /// In the next range.
     pub samples: f64,
     /// The latest rate, in samples a second.
@@ -29,10 +31,24 @@ pub struct Pace {
 }
 
 impl Pace {
-    pub fn new(deadline: Option<Instant>, must_finish: bool) -> Self {
-        let samples = if deadline.is_some() || must_finish { FIRST_RANGE } else { f64::INFINITY };
+    pub fn new(deadline: Option<Instant>, must_finish: bool, filling: u64) -> Self {
+        let filling = filling as f64;
+        let samples = match deadline {
+            Some(_) => FIRST_RANGE,
+            None if must_finish => FIRST_RANGE.max(filling),
+            None => f64::INFINITY,
+        };
         let began = Instant::now();
-        Self { began, deadline, must_finish, samples, rate: 0.0, planned: 0, quickest: f64::INFINITY }
+        Self {
+            began,
+            deadline,
+            must_finish,
+            filling,
+            samples,
+            rate: 0.0,
+            planned: 0,
+            quickest: f64::INFINITY,
+        }
     }
 
     /// A larger plan has more overhead, at most in proportion.
@@ -54,6 +70,16 @@ impl Pace {
         let left = self.seconds_left();
         let aim = if self.must_finish { brief } else { brief.max(PART_OF_TIME_LEFT * left) };
         self.samples = (self.rate * aim.min(left)).min(MOST_GROWTH * self.samples);
+        self.samples = self.samples.max(self.filling.min(PART_OF_TIME_LEFT * self.samples_in_time()));
+    }
+
+    /// The next range's samples, of those that are `lacking`. It does not leave too few to fill the devices.
+    pub fn next_of(&self, lacking: u64) -> u64 {
+        let all = lacking as f64;
+        if all < self.samples + self.filling && all <= self.samples_in_time() {
+            return lacking;
+        }
+        (self.samples as u64).clamp(1, lacking)
     }
 
     /// About how many samples there is still time for.
@@ -97,7 +123,7 @@ mod tests {
 
     #[test]
     fn ranges_that_cannot_be_stopped_stay_short_over_many_plans() {
-        let mut pace = Pace::new(None, true);
+        let mut pace = Pace::new(None, true, 0);
         for planned in [1 << 30, 1 << 30, 1 << 30, 1 << 29] {
             pace.begin_plan(planned);
             let taken = walk(&mut pace, 0.01, 8);
@@ -108,7 +134,7 @@ mod tests {
 
     #[test]
     fn a_plan_with_more_overhead_gets_longer_ranges() {
-        let mut pace = Pace::new(None, true);
+        let mut pace = Pace::new(None, true, 0);
         pace.begin_plan(1 << 22);
         walk(&mut pace, 0.01, 8);
         pace.begin_plan(1 << 30);

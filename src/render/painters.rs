@@ -113,7 +113,7 @@ impl<'a> Painters<'a> {
 }
 
 /// One for each of `backends` where tiles can be painted apart. Otherwise there is one, which the others may help.
-pub(super) fn integrators<'a>(
+pub fn integrators<'a>(
     job: &'a Job,
     backends: &[Backend],
     tiling: &Tiling,

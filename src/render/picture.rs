@@ -3,7 +3,7 @@
 use wgpu::Texture;
 
 use super::filming::Filming;
-use super::identity::scene_to_resume;
+use super::identity::{device_of, scene_to_resume};
 use super::image_spec::product_for;
 use super::painters::{Opener, PaintOrder, Painters};
 use super::renderer::Renderer;
@@ -11,7 +11,8 @@ use crate::device::failure::Devices;
 use crate::error::Result;
 use crate::methods::chaos::kept::KeptIntegrator;
 use crate::methods::job::Job;
-use crate::model::{Scene, Settings};
+use crate::methods::workload::cpu_seconds;
+use crate::model::{Device, Scene, Settings};
 use crate::monitor::Subtask;
 use crate::output::spec::{FileKind, ImageSpec};
 use crate::recycler::Recycled;
@@ -24,6 +25,8 @@ pub struct StillPicture<'a> {
     pub job: Job,
     /// No other render uses them until the picture is done.
     pub devices: Recycled<Devices>,
+    /// The device that the work folder was begun on, if the user has left it to that. The CPU may stand in for it.
+    pub adopted: Option<Device>,
     filming: Option<Filming<'a>>,
 }
 
@@ -42,9 +45,15 @@ impl<'a> StillPicture<'a> {
             film.is_wanted().then(|| Filming::new(film, scene, settings, product, tiling.budget(), *monitor));
         let filming = filming.transpose()?;
         let settings = filming.as_ref().map_or(settings.clone(), |filming| filming.settled(settings));
-        let devices = renderer.devices()?;
-        let scene = scene_to_resume(scene, &settings, devices.backends()[0].device(), tiling.work.as_deref());
-        Ok(Self { renderer, job: Job::new(&scene, &settings, product, *monitor)?, devices, filming })
+        let work = tiling.work.as_deref();
+        let job = Job::new(&scene_to_resume(scene, &settings, work), &settings, product, *monitor)?;
+        let adopted = work.filter(|_| renderer.choice.is_open()).and_then(device_of);
+        let devices = match (adopted, &filming) {
+            (Some(device), _) => renderer.open_as(device)?.into(),
+            (None, Some(filming)) => renderer.devices_for(filming.cpu_seconds())?,
+            (None, None) => renderer.devices_for(cpu_seconds(&job))?,
+        };
+        Ok(Self { renderer, job, devices, adopted, filming })
     }
 
     /// Adds the samples that a kept film lacks. The job's settings then say how many it has.

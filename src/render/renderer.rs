@@ -11,6 +11,7 @@ use crate::device::choice::DeviceChoice;
 use crate::device::failure::Devices;
 use crate::device::shader::NumberSource;
 use crate::error::{Error, Result};
+use crate::methods::chaos::walk::filling_samples;
 use crate::model::{Device, Scene, Settings};
 use crate::monitor::Monitor;
 use crate::recycler::{Recycled, Recycler};
@@ -38,6 +39,8 @@ pub struct Renderer<'a> {
     pub(crate) choice: DeviceChoice,
     numbers: NumberSource,
     opened: Recycler<Devices>,
+    /// For the jobs that [`Device::Auto`] leaves to the CPU.
+    host: Recycler<Devices>,
     pub(crate) tiling: Tiling,
     pub(super) film: FilmOptions,
     /// The folder for a picture's stages.
@@ -64,6 +67,7 @@ impl<'a> Renderer<'a> {
             choice,
             numbers: NumberSource::FromBuffer,
             opened: Recycler::default(),
+            host: Recycler::default(),
             tiling: Tiling::default(),
             film: FilmOptions::default(),
             stages: None,
@@ -82,7 +86,8 @@ impl<'a> Renderer<'a> {
         Ok(Self { choice: self.choice.with_adapters(numbers)?, opened: Recycler::default(), ..self })
     }
 
-    /// Writes each code's numbers into its shaders. One picture is then drawn sooner, but each new code is compiled.
+    /// Writes each code's numbers into the shaders of a software adapter. One picture is then drawn sooner, but each new
+    /// code is compiled.
     #[must_use]
     pub fn for_one_picture(self) -> Self {
         Self { numbers: NumberSource::InText, opened: Recycler::default(), ..self }
@@ -150,8 +155,15 @@ impl<'a> Renderer<'a> {
     }
 
     /// The device that does the work, which is never [`Device::Auto`]. It is opened if need be.
+    ///
+    /// `Auto` may leave a small job to the CPU all the same.
     pub fn device(&self) -> Result<Device> {
-        Ok(self.devices()?.backends()[0].device())
+        Ok(self.devices_for(f64::INFINITY)?.backends()[0].device())
+    }
+
+    /// The samples that a step of [`Self::film_in_memory`] should add to keep the device full. It is 0 but for a card.
+    pub fn filling_samples(&self) -> Result<u64> {
+        Ok(filling_samples(self.devices_for(f64::INFINITY)?.backends()))
     }
 
     /// Refuses the first of these settings that has been given, since `job` has no use for it.
@@ -181,9 +193,17 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// The devices from an earlier picture, unless there are none or one has failed.
-    pub(super) fn devices(&self) -> Result<Recycled<Devices>> {
-        self.opened.take(Devices::renew, || self.choice.open(self.numbers, self.monitor))
+    /// The devices for a job that takes the CPU these many `seconds`. They are those of an earlier picture, unless
+    /// there are none or one has failed.
+    pub(super) fn devices_for(&self, seconds: f64) -> Result<Recycled<Devices>> {
+        if self.choice.prefers_cpu(seconds) {
+            return self.host.take(Devices::renew, || self.open_as(Device::Cpu));
+        }
+        self.opened.take(Devices::renew, || self.open_as(self.choice.device))
+    }
+
+    pub(super) fn open_as(&self, device: Device) -> Result<Devices> {
+        self.choice.open_as(device, self.numbers, self.monitor)
     }
 }
 

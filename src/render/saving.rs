@@ -11,7 +11,7 @@ use super::stages::{animate_stages, write_stage_files};
 use super::work::WorkFolder;
 use crate::error::{Error, Result};
 use crate::files::paths::is_same_place;
-use crate::model::{Scene, Settings};
+use crate::model::{Device, Scene, Settings};
 use crate::monitor::{Monitor, Subtask};
 use crate::output::animation::{AnimatedImage, FramePace};
 use crate::output::spec::FileKind;
@@ -50,11 +50,12 @@ impl Renderer<'_> {
         }
         let whole = picture.monitor();
         let monitor = Subtask::part(&whole, parts - 1, parts);
+        let adopted = picture.adopted;
         let mut painters = picture.painters(&spec, is_animation, None)?;
         if is_animation {
             animate_stages(&mut painters, path, &monitor)?;
         } else {
-            write_still(&mut painters, path, &monitor)?;
+            write_still(&mut painters, path, adopted, &monitor)?;
         }
         drop(painters);
         picture.finish();
@@ -81,22 +82,27 @@ impl Renderer<'_> {
     }
 }
 
-/// Writes the file, or for a shard only fills the work folder.
-fn write_still(painters: &mut Painters, path: &Path, monitor: &dyn Monitor) -> Result<()> {
+/// Writes the file, or for a shard only fills the work folder, whose device may have been `adopted`.
+fn write_still(
+    painters: &mut Painters,
+    path: &Path,
+    adopted: Option<Device>,
+    monitor: &dyn Monitor,
+) -> Result<()> {
     let tiling = painters.order.tiling.clone();
     if let (Some(folder), Some(shard)) = (&tiling.work, tiling.shard) {
-        return painters.do_shard(&open_work(painters, folder)?, shard, monitor);
+        return painters.do_shard(&open_work(painters, folder, adopted)?, shard, monitor);
     }
     let mut file = still::open(path, &painters.order.spec, tiling.budget())?;
     let sink = &mut |rows: &[u8]| file.write_rows(rows);
     match &tiling.work {
-        Some(folder) => painters.stream_through(&open_work(painters, folder)?, sink, monitor)?,
+        Some(folder) => painters.stream_through(&open_work(painters, folder, adopted)?, sink, monitor)?,
         None => painters.stream(sink, monitor)?,
     }
     file.finish()
 }
 
-fn open_work(painters: &Painters, folder: &Path) -> Result<WorkFolder> {
-    let identity = identity(painters.order.job, painters.device(), folder)?;
+fn open_work(painters: &Painters, folder: &Path, adopted: Option<Device>) -> Result<WorkFolder> {
+    let identity = identity(painters.order.job, adopted.unwrap_or(painters.device()), folder)?;
     WorkFolder::open(folder, &identity, painters.order.spec.format, painters.grid()?)
 }

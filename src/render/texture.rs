@@ -8,7 +8,7 @@ use super::schedule::TileList;
 use crate::device::choice::DeviceChoice;
 use crate::device::queue::Queue;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Device, Scene, Settings};
+use crate::model::{Scene, Settings};
 use crate::output::spec::FileKind;
 
 impl Renderer<'_> {
@@ -31,7 +31,7 @@ impl Renderer<'_> {
     /// ```
     pub fn on_device(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
         check_limits(&device.limits())?;
-        Ok(Self::on(DeviceChoice { lent: Some((device.clone(), queue.clone())), ..Device::Gpu.into() }))
+        Ok(Self::on(DeviceChoice::lent(device.clone(), queue.clone())))
     }
 
     /// The picture as a new texture on the device of [`Self::on_device`], ready to be sampled or copied.

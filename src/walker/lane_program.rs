@@ -263,6 +263,7 @@ impl LaneProgram {
                     Operation::Atan2 => each!(0: a, 1: b => atan2(simd, a, b)),
                     Operation::MultiplyAdd => each!(0: a, 1: b, 2: c => a.mul_add(b, c)),
                     Operation::IfLess => each!(0: a, 1: b, 2: c, 3: d => a.simd_lt(b).select(c, d)),
+                    Operation::IfWithin => each!(0: a, 1: b, 2: c, 3: d => a.abs().simd_lt(b).select(c, d)),
                     Operation::Random(draw) => {
                         let key = inputs.key.wrapping_add(draw.wrapping_mul(DRAW_STRIDE));
                         each!(; at => {

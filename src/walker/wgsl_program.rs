@@ -48,6 +48,7 @@ pub fn to_wgsl(
             Operation::Atan2 => format!("angle_of({b}, {a})"),
             Operation::MultiplyAdd => format!("fma({a}, {b}, {c})"),
             Operation::IfLess => format!("select({d}, {c}, {a} < {b})"),
+            Operation::IfWithin => format!("select({d}, {c}, is_within({a}, {b}))"),
             Operation::Random(draw) => format!("random(seed, {draw}u)"),
         };
         // Writing to a string cannot fail.

@@ -1,6 +1,6 @@
 // The chaos game. A workgroup runs one batch: some points of one piece of the attractor, which come from
 // pooled.wgsl or from walked.wgsl. Its twin is src/methods/chaos/cpu.rs. Beside that, plan/batch.rs
-// describes `Batch`, and gpu.rs the four values of KERNEL.
+// describes `Batch`, and gpu.rs the four values of KERNEL. The tile is in tile_32.wgsl or tile_64.wgsl.
 
 struct Work {
     tile_width: u32,
@@ -11,11 +11,9 @@ struct Work {
 }
 
 @group(0) @binding(0) var<storage, read> work: Work;
-// Eight words a pixel: hits, red, green and blue, each as a low and a high word.
-@group(0) @binding(1) var<storage, read_write> bins: array<atomic<u32>>;
 // Samples plotted and bins merged, which the host compares with what it asked for.
 @group(0) @binding(2) var<storage, read_write> finished: atomic<u32>;
-// It begins with the palette's colours.
+// It begins with the colours of each moment's palette.
 @group(0) @binding(3) var<storage, read> plan_tables: array<u32>;
 // The histograms that groups of batches share. They are all zeros between uses.
 @group(0) @binding(4) var<storage, read_write> shared_bins: array<atomic<u32>>;
@@ -39,6 +37,7 @@ struct Piece {
     tile: vec2u,
     paint: vec3u,
     is_shaded: bool,
+    first_color: u32,
     first_bin: u32,
     stride: u32,
     column_texels: u32,
@@ -63,6 +62,7 @@ fn load_piece(index: u32) {
         vec2u(work.tile_width, work.tile_height),
         vec3u((*batch).paint[0], (*batch).paint[1], (*batch).paint[2]),
         (*batch).is_shaded != 0u,
+        (*batch).first_color,
         (*batch).first_bin,
         (*batch).stride,
         work.column_texels,
@@ -77,31 +77,18 @@ fn measure(row: Row, low: vec4f, high: vec4f) -> f32 {
     return sum;
 }
 
-// Adds to the low word of a 64-bit sum, and returns 1 if that made it wrap.
-fn add_low(word: u32, amount: u32) -> u32 {
-    return u32(atomicAdd(&bins[word], amount) > ~amount);
-}
-
-// `value` is a number of hits, at most MOST_HITS. With NEAREST it is a key with the depth above the low byte,
-// and the pixel keeps the greatest key.
+// `value` is a number of hits. With NEAREST it is a key with the depth above the low byte, and the pixel keeps the
+// greatest key.
 fn add_to_tile(pixel: vec2i, value: u32, paint: vec3u) {
     if any(vec2u(pixel) >= piece.tile) {
         return;
     }
-    let word = 8u * (u32(pixel.y) * piece.tile.x + u32(pixel.x));
-    if NEAREST {
-        atomicMax(&bins[word], value);
-        return;
-    }
-    // Whoever makes a low word wrap carries the one. Each bit here stands for the word that is owed it.
-    var carries = add_low(word, value) << 1u;
+    let first = 4u * (u32(pixel.y) * piece.tile.x + u32(pixel.x));
+    add_to_sum(first, value, 1u);
     if HAS_COLOR {
-        carries |= add_low(word + 2u, value * paint.r) << 3u;
-        carries |= add_low(word + 4u, value * paint.g) << 5u;
-        carries |= add_low(word + 6u, value * paint.b) << 7u;
-    }
-    for (; carries != 0u; carries &= carries - 1u) {
-        atomicAdd(&bins[word + firstTrailingBit(carries)], 1u);
+        add_to_sum(first + 1u, value, paint.r);
+        add_to_sum(first + 2u, value, paint.g);
+        add_to_sum(first + 3u, value, paint.b);
     }
 }
 
@@ -130,7 +117,7 @@ fn plot_point(low: vec4f, high: vec4f, is_wanted: bool, streak: Streak) -> Strea
     let pixel = min(vec2i(place), vec2i(piece.size) - 1);
     var paint = piece.paint;
     if KERNEL == DIRECT && (HAS_COLOR | NEAREST) && piece.is_shaded {
-        let entry = 3u * u32(clamp(i32(fma(piece.shade.x, high.z, piece.shade.y)), 0, i32(PALETTE_ENTRIES) - 1));
+        let entry = 3u * (piece.first_color + u32(clamp(i32(fma(piece.shade.x, high.z, piece.shade.y)), 0, i32(PALETTE_ENTRIES) - 1)));
         paint = vec3u(plan_tables[entry], plan_tables[entry + 1u], plan_tables[entry + 2u]);
     }
     let key = (u32(i32(clamp(measure(piece.depth, low, high), 1.0, NEAREST_DEPTH))) << 8u) | paint.r;
@@ -155,7 +142,7 @@ fn plot_point(low: vec4f, high: vec4f, is_wanted: bool, streak: Streak) -> Strea
 // Moves this invocation's share of the box's histogram into the tile, and returns the bins in that share.
 fn merge(lane: u32) -> u32 {
     var merged = 0u;
-    for (var bin = lane; bin < piece.size.x * piece.size.y; bin += WORKGROUP_SIZE) {
+    for (var bin = lane; bin < piece.size.x * piece.size.y; bin += LANES) {
         var value = 0u;
         if KERNEL == LOCAL { value = atomicLoad(&local_bins[bin]); } else { value = atomicLoad(&shared_bins[piece.first_bin + bin]); }
         if value > 0u {
@@ -164,9 +151,6 @@ fn merge(lane: u32) -> u32 {
             let pixel = piece.corner + vec2i(i32(bin) - row * i32(piece.size.x), row);
             if KERNEL == MERGE {
                 atomicStore(&shared_bins[piece.first_bin + bin], 0u);
-                for (; !NEAREST & (value > MOST_HITS); value -= MOST_HITS) {
-                    add_to_tile(pixel, MOST_HITS, piece.paint);
-                }
             }
             add_to_tile(pixel, value, piece.paint);
         }
@@ -175,12 +159,12 @@ fn merge(lane: u32) -> u32 {
     return merged;
 }
 
-@compute @workgroup_size(WORKGROUP_SIZE)
+@compute @workgroup_size(LANES)
 fn plot(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     load_piece(group.x);
     var done = 0u;
     if KERNEL == LOCAL {
-        for (var bin = lane; bin < piece.size.x * piece.size.y; bin += WORKGROUP_SIZE) {
+        for (var bin = lane; bin < piece.size.x * piece.size.y; bin += LANES) {
             atomicStore(&local_bins[bin], 0u);
         }
         workgroupBarrier();

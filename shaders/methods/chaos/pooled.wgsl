@@ -22,7 +22,7 @@ fn plot_points(batch: u32, lane: u32) -> u32 {
     let first = work.batches[batch].first_point;
     let samples = work.batches[batch].ensemble.samples;
     let first_quad = first / 4u + lane;
-    let quads = ((first + samples + 3u) / 4u + WORKGROUP_SIZE - 1u - first_quad) / WORKGROUP_SIZE;
+    let quads = ((first + samples + 3u) / 4u + LANES - 1u - first_quad) / LANES;
     // In the order of their indices' reversed bits, points follow a curve through the plane, and so make streaks.
     // A sparse piece has none to gain, and is read in the order that suits the cache.
     let is_dense = KERNEL == LOCAL && DIM <= 3u && samples > piece.size.x * piece.size.y;
@@ -33,9 +33,9 @@ fn plot_points(batch: u32, lane: u32) -> u32 {
     for (var taken = 0u; taken < quads; taken++) {
         var own = select(taken, quads, is_dense);
         for (; own >= quads; turn++) {
-            own = (reverseBits(turn) - ((first_quad / WORKGROUP_SIZE) << unused_bits)) >> unused_bits;
+            own = (reverseBits(turn) - ((first_quad / LANES) << unused_bits)) >> unused_bits;
         }
-        let quad = first_quad + own * WORKGROUP_SIZE;
+        let quad = first_quad + own * LANES;
         let plane = four_pairs(0u, quad);
         var low = mat4x4f(plane[0], plane[1], vec4f(0.0), vec4f(0.0));
         var high = mat4x4f(vec4f(0.0), vec4f(0.0), vec4f(0.0), vec4f(1.0));

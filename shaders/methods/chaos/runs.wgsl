@@ -1,6 +1,6 @@
 // The chaos game for a code with no tree of prefixes, one invocation a walker.
 // Its twin is src/methods/chaos/runs/cpu.rs. The source.rs beside it describes the structs, and adds
-// `load_numbers`, `choose_map`, `take_map`, `plot_of` and `add_to_strip`.
+// `load_numbers`, `choose_map`, `take_map` and `plot_of`.
 
 struct Walker {
     plane: vec2f,
@@ -19,7 +19,7 @@ struct Report {
     // Not 0 once any point has landed in the film.
     is_lit: atomic<u32>,
     padding: u32,
-    // The number of a word of carries in the film, and what was taken out of it.
+    // A bin, and a bit for each carry out of its word of carries: bits 0, 16, 1 and 17 for the four fields.
     spills: array<vec2u>,
 }
 
@@ -28,19 +28,25 @@ struct Report {
 var<private> work: RunWork;
 // The walkers between dispatches.
 @group(0) @binding(1) var<storage, read_write> saved: array<SavedWalker>;
-// The thresholds, and then a large code's numbers.
+// For each moment, TABLE_WORDS: its seeds, its thresholds, and a large code's numbers.
 @group(0) @binding(2) var<storage, read> tables: array<u32>;
+// This workgroup's moment, and where its tables begin.
+var<private> moment: u32;
+var<private> first_of_tables: u32;
 @group(0) @binding(3) var<storage, read_write> report: Report;
-// Each paint is two words of two 16-bit numbers each.
+// For each moment, PAINTS texels. Each begins with the word that a hit adds.
 @group(0) @binding(PAINTS_BINDING) var paints: texture_2d<u32>;
 
-// With SHUFFLES, each lane has a range of this many draws.
-const LANE_DRAWS = 0xffffffffu / GROUP_SIZE + 1u;
+// With SHUFFLES, this many lanes share one draw. It is the width of most cards' warps, but no result depends on that.
+const WARP = 32u;
+const WARPS = GROUP_SIZE / WARP;
+// Each warp has a range of this many draws.
+const WARP_DRAWS = 0xffffffffu / WARPS + 1u;
 // Each has two halves that the steps use in turn, so that a step needs only one barrier.
 const PASSED = select(1u, 2u * GROUP_SIZE, SHUFFLES);
 var<workgroup> passed_planes: array<vec2f, PASSED>;
 var<workgroup> passed_colors: array<f32, PASSED>;
-var<workgroup> passed_others: array<vec4f, select(1u, PASSED, HAS_OTHERS)>;
+var<workgroup> passed_others: array<f32, max(1u, OTHERS * PASSED)>;
 var<workgroup> passed_rows: array<u32, select(1u, PASSED, HAS_MEMORY)>;
 
 // The number of thresholds in `row` that `draw` reaches.
@@ -48,7 +54,7 @@ fn search_map(row: u32, draw: u32) -> u32 {
     var map = 0u;
     for (var length = MAPS; length > 1u; length -= length / 2u) {
         let middle = map + length / 2u;
-        map = select(map, middle, draw >= tables[row * MAPS + middle - 1u]);
+        map = select(map, middle, draw >= tables[first_of_tables + SEEDS + row * MAPS + middle - 1u]);
     }
     return map;
 }
@@ -62,7 +68,7 @@ fn scattered(walker: Walker, seed: u32) -> Walker {
 fn is_good(walker: Walker) -> bool {
     let limit = bitcast<u32>(LARGEST_COORDINATE);
     let in_plane = all((bitcast<vec2u>(walker.plane) & vec2u(0x7fffffffu)) <= vec2u(limit));
-    return in_plane & (!HAS_OTHERS | all((bitcast<vec4u>(walker.others) & vec4u(0x7fffffffu)) <= vec4u(limit)));
+    return in_plane & ((OTHERS == 0u) | all((bitcast<vec4u>(walker.others) & vec4u(0x7fffffffu)) <= vec4u(limit)));
 }
 
 // Passes the walkers round within the workgroup. `bits` are random, and the same for all invocations.
@@ -71,11 +77,11 @@ fn shuffled(walker: Walker, lane: u32, step: u32, bits: u32) -> Walker {
     let theirs = half + (lane * ((bits >> 8u) | 1u) + bits) % GROUP_SIZE;
     passed_planes[theirs] = walker.plane;
     passed_colors[theirs] = walker.color;
-    if HAS_OTHERS { passed_others[theirs] = walker.others; }
+    for (var axis = 0u; axis < OTHERS; axis++) { passed_others[axis * PASSED + theirs] = walker.others[axis]; }
     if HAS_MEMORY { passed_rows[theirs] = walker.row; }
     workgroupBarrier();
     var next = Walker(passed_planes[half + lane], vec4f(0.0), passed_colors[half + lane], 0.0, 0u);
-    if HAS_OTHERS { next.others = passed_others[half + lane]; }
+    for (var axis = 0u; axis < OTHERS; axis++) { next.others[axis] = passed_others[axis * PASSED + half + lane]; }
     if HAS_MEMORY { next.row = passed_rows[half + lane]; }
     return next;
 }
@@ -103,78 +109,75 @@ fn advance(start: Walker, first_draw: u32, first_seed: u32) -> Walker {
     return walker;
 }
 
+// The bin at this column and row of the plan's area, if the film has it.
+fn bin_at(place: vec2f) -> u32 {
+    let pixel = vec2u(vec2i(place)) - vec2u(0u, work.top);
+    // As bits, a negative number or NaN is huge.
+    let is_inside = all(bitcast<vec2u>(place) < bitcast<vec2u>(vec2f(vec2u(work.width, work.height))));
+    return select(NO_BIN, pixel.y * work.width + pixel.x, is_inside & (pixel.y < work.rows));
+}
+
 // `plot` is the column, the row, the colour and the strength. Returns whether it landed in the film.
 fn count(plot: vec4f) -> bool {
-    let pixel = vec2u(vec2i(plot.xy)) - vec2u(0u, work.top);
+    let bin = bin_at(plot.xy);
     let strength = u32(i32(plot.w));
-    // As bits, a negative number or NaN is huge.
-    let is_inside = all(bitcast<vec2u>(plot.xy) < bitcast<vec2u>(vec2f(vec2u(work.width, work.height))));
-    if !(is_inside & (pixel.y < work.rows) & (strength > 0u)) {
+    if (bin == NO_BIN) | (strength == 0u) {
         return false;
     }
-    let bin = pixel.y * work.width + pixel.x;
     let paint = u32(i32(clamp(plot.z * f32(PAINTS), 0.0, f32(PAINTS - 1u)))) % PAINTS;
-    var pairs = vec2u((strength << 8u) | (paint / (PAINTS / 256u)), 0u);
+    var amounts = vec2u((strength << 8u) | (paint / (PAINTS / 256u)), 0u);
     if !NEAREST {
-        // Neither half of a word can overflow into the other.
-        pairs = textureLoad(paints, texel_at(paint), 0).xy * (strength / STRENGTH_UNIT);
+        // No field can overflow into the next.
+        amounts = textureLoad(paints, texel_at(moment * PAINTS + paint), 0).xy * (strength / STRENGTH_UNIT);
     }
-    add_to_strip(bin, pairs);
+    add_hit(bin, amounts);
     return true;
-}
-
-// What adding `pair` to a word that held `before` carries out of each half, as a pair.
-fn carries_of(before: u32, pair: u32) -> u32 {
-    return u32((before & 0xffffu) + (pair & 0xffffu) > 0xffffu) | (u32(before > ~pair) << 16u);
-}
-
-// Whether these `carries` brought a half of their word to a multiple of SPILL_CARRIES. Whoever does so
-// empties the word. Even if that is slow, many others will have tried before a half can overflow.
-fn is_due(before: u32, carries: u32) -> bool {
-    return (((before + carries) ^ before) & (SPILL_CARRIES * 0x10001u)) != 0u;
-}
-
-fn spill(word: u32, carries: u32) {
-    // The host sees from the count if the list has run over.
-    report.spills[min(atomicAdd(&report.spill_count, 1u), MOST_SPILLS - 1u)] = vec2u(word, carries);
 }
 
 // The walker within its workgroup whose sample `lane` plots at this step. The lane decides the map, and a range of
 // samples may hold only some of a workgroup's walkers. So any walkers in a row get lanes that are evenly spread,
 // and each gets any lane as often as another. `bits` are as for `shuffled`.
 fn plotter_in(lane: u32, bits: u32) -> u32 {
-    return (reverseBits(lane) / LANE_DRAWS + hash(~bits)) % GROUP_SIZE;
+    return (reverseBits(lane) / (0xffffffffu / GROUP_SIZE + 1u) + hash(~bits)) % GROUP_SIZE;
 }
 
-// With SHUFFLES, a workgroup's draws rise evenly with the lane, so neighbours take the same map and do
-// not diverge. The walkers are shuffled first, so each still takes each map with its own probability.
+// With SHUFFLES, a workgroup's draws rise evenly with the warp, so each warp takes one map and does not diverge.
+// The walkers are shuffled first, so each still takes each map with its own probability.
 @compute @workgroup_size(GROUP_SIZE)
 fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     load_numbers();
     work = given_work;
-    // A small code reads no table, and the binding must be there all the same.
-    _ = tables[0];
-    let slot = group.x * GROUP_SIZE + lane;
-    let id = work.first_group * GROUP_SIZE + slot;
-    let own_seed = hash(id + work.walker_seed);
-    let group_seed = hash(work.first_group + group.x + work.group_seed);
+    let unit = work.first_unit + group.x;
+    moment = unit % work.moments;
+    first_of_tables = moment * TABLE_WORDS;
+    let own_group = work.first_group + unit / work.moments;
+    let id = own_group * GROUP_SIZE + lane;
+    let own_seed = hash(id + tables[first_of_tables]);
+    let group_seed = hash(own_group + tables[first_of_tables + 1u]);
+    let first_step_seed = tables[first_of_tables + 2u];
 
+    let slot = group.x * GROUP_SIZE + lane;
     let kept = saved[slot];
     var walker = Walker(vec2f(kept.x, kept.y), kept.others, kept.color, 0.0, kept.row);
-    if work.first_step == 0u {
-        walker = scattered(Walker(vec2f(0.0), vec4f(0.0), random(own_seed, 0u), 0.0, 0u), own_seed);
+    if HAS_HOT_BINS {
+        choose_hot_bins(lane, bin_at(plot_of(walker, own_seed).xy));
+    }
+    let restarts = (work.first_step == work.restart_step) & (id * work.restart_share < work.restart_share);
+    if (work.first_step == 0u) | restarts {
+        let seed = own_seed + work.first_step;
+        walker = scattered(Walker(vec2f(0.0), vec4f(0.0), random(seed, 0u), 0.0, 0u), seed);
     }
     var is_lit = false;
     var step = work.first_step;
     for (; step < work.end_step; step++) {
-        let step_seed = hash(step + work.step_seed);
+        let step_seed = hash(step + first_step_seed);
         let seed = hash(own_seed ^ step_seed);
         var draw = seed;
         var plotter = id;
         if SHUFFLES {
             let bits = hash(group_seed ^ step_seed);
             walker = shuffled(walker, lane, step, bits);
-            draw = lane * LANE_DRAWS + hash(bits) / GROUP_SIZE;
+            draw = lane / WARP * WARP_DRAWS + hash(bits) / WARPS;
             plotter = id - lane + plotter_in(lane, bits);
         }
         walker = advance(walker, draw, seed);
@@ -187,6 +190,9 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         }
     }
     saved[slot] = SavedWalker(walker.others, walker.plane.x, walker.plane.y, walker.color, walker.row);
+    if HAS_HOT_BINS {
+        empty_hot_bins(lane);
+    }
     if is_lit {
         atomicStore(&report.is_lit, 1u);
     }

@@ -33,7 +33,7 @@ fn plot_points(batch: u32, lane: u32) -> u32 {
     let gate = work.batches[batch].gate;
     var streak = Streak();
     var walked = 0u;
-    for (var index = lane; index < ensemble.walkers; index += WORKGROUP_SIZE) {
+    for (var index = lane; index < ensemble.walkers; index += LANES) {
         var walker = start(ensemble, index);
         for (var sample = index; sample < ensemble.samples; sample += ensemble.walkers) {
             walker = advance(walker, TABLE);

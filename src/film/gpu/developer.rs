@@ -1,6 +1,6 @@
 //! Takes a tile's films through the kernels of shaders/film/, and sends its pixels to the host or to a texture.
 
-use glam::Vec4;
+use glam::{UVec4, Vec4};
 use wgpu::{Buffer, Texture};
 
 use super::blocks::{BLOCK_SIDE, LitBlocks};
@@ -82,7 +82,7 @@ impl GpuDeveloper {
                 .transpose()?,
             ramps: layers.iter().map(|layer| gpu.upload(&ramp_table(&layer.ramp))).collect::<Result<_>>()?,
             nothing: gpu.buffer(size_of::<Vec4>())?,
-            no_lines: gpu.textures.upload(Vec::new())?,
+            no_lines: gpu.textures.upload(&[UVec4::ZERO])?,
             finished: gpu.buffer(4)?,
             asked: 0,
         })

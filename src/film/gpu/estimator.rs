@@ -16,8 +16,10 @@ use crate::film::filter::Filter;
 use crate::film::stamp::{BlurStamp, offsets};
 use crate::model::PixelRect;
 
-/// The side of a block in the shader's `gather`.
+/// The sides of a block in the shader's `gather`. A block's sums are in registers, and a card hides the time of its
+/// loads only while it has enough of those for many invocations.
 const BLOCK_SIDE: u32 = 4;
+const BLOCK_ROWS_ON_A_CARD: u32 = 2;
 /// Bins that an invocation shades.
 const RUN: u32 = 16;
 /// Loop iterations in one invocation: lavapipe ends all loops after 65,535.
@@ -49,17 +51,22 @@ shared_struct! {
     }
 }
 
-pub fn source(supersample: u32) -> ShaderSource {
+pub fn source(supersample: u32, block_rows: u32) -> ShaderSource {
     // Written out, since nested loops over a large cell would pass lavapipe's limit.
     let row: Vec<String> =
         (0..supersample | 1).map(|column| format!("weight_at(first + {column}u)")).collect();
     with_texel_at(ShadingKind::Flame.source())
         .uniform_of::<EstimatorWork>("work", 0)
         .constant("STEP", supersample)
+        .constant("BLOCK_ROWS", block_rows)
         .constant("RUN", RUN)
         .constant("EXACT_HITS", EXACT_HITS as f32)
         .text(include_str!("../../../shaders/film/estimator.wgsl"))
         .text(&format!("fn weight_of_row(first: u32) -> f32 {{\n    return {};\n}}\n", row.join(" + ")))
+}
+
+fn block_rows(gpu: &Gpu) -> u32 {
+    if gpu.is_hardware { BLOCK_ROWS_ON_A_CARD } else { BLOCK_SIDE }
 }
 
 /// The texels of the shader's `kernels`, and the farthest reach among them.
@@ -109,7 +116,7 @@ pub struct GpuEstimator {
 impl GpuEstimator {
     pub fn new(gpu: &Gpu, estimator: &DensityEstimator, filter: &Filter) -> Result<Self> {
         let (table, border) = kernel_table(estimator, filter)?;
-        let source = source(filter.supersample);
+        let source = source(filter.supersample, block_rows(gpu));
         let common = EstimatorWork {
             border,
             film_offset: (filter.halo() + estimator.margin()) as i32 - (border * filter.supersample) as i32,
@@ -123,7 +130,7 @@ impl GpuEstimator {
             shade_bins: gpu.pipeline(&source, "shade_bins")?,
             find_splats: gpu.pipeline(&source, "find_splats")?,
             gather: gpu.pipeline(&source, "gather")?,
-            kernels: gpu.textures.upload(table)?,
+            kernels: gpu.textures.upload(&table)?,
             supersample: filter.supersample,
             common,
             pacer: Pacer::new(FIRST_SUBMISSION),
@@ -159,8 +166,8 @@ impl GpuEstimator {
         gpu.dispatch_with(find_splats, &buffers[..3], &textures, cell_groups)?;
         let mut asked = (bin_groups + cell_groups) as u64;
 
-        let blocks = tile.width.div_ceil(BLOCK_SIDE) * tile.height.div_ceil(BLOCK_SIDE);
-        let neighbours = (BLOCK_SIDE + 2 * common.border).pow(2);
+        let blocks = tile.width.div_ceil(BLOCK_SIDE) * tile.height.div_ceil(block_rows(gpu));
+        let neighbours = (BLOCK_SIDE + 2 * common.border) * (block_rows(gpu) + 2 * common.border);
         let cell_work = f64::from(blocks) * f64::from(cell_splats);
         let mut first = 0;
         while first < neighbours {

@@ -8,3 +8,4 @@ pub mod estimator;
 pub mod paste;
 pub mod shading;
 pub mod store;
+mod words;

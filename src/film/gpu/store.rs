@@ -7,22 +7,23 @@ use foldhash::HashSet;
 use glam::UVec4;
 use wgpu::Buffer;
 
-use crate::device::gpu::{Gpu, MAX_BINDING_BYTES};
+use super::words::{BinWord, sums_of, sums_of_spills, words_of};
+use crate::device::gpu::Gpu;
 use crate::device::layout::shared_struct;
 use crate::device::shader::{ShaderSource, WORKGROUP_SIZE};
 use crate::error::{Error, ErrorKind, Result};
 use crate::film::bins::{Bin, BinContent, BinUnits, add_sums};
 use crate::film::layout::{BinLayout, BinMeaning};
 use crate::film::memory::FilmMemory;
-use crate::film::packed::PackedBin;
 use crate::model::PixelRect;
 use crate::recycler::Recycled;
 
-pub const STRIP_BYTES: usize = MAX_BINDING_BYTES;
 /// Storage buffers that runs.wgsl has beside its strips.
 const OTHER_BUFFERS: usize = 3;
-/// A word of carries is spilled to the host each time that it has this many.
-pub const SPILL_CARRIES: u32 = 1 << 11;
+/// Shaders number a band's bins in 32 bits, with room to spare.
+const MOST_BAND_BINS: usize = 1 << 31;
+/// A GPU that refuses a film of this many bytes is too small for the job. After a larger one, it is asked for less.
+const LEAST_FILM_ROOM: usize = 2 << 30;
 /// Bins that an invocation cuts.
 const RUN: u32 = 8;
 
@@ -62,6 +63,7 @@ pub fn source(content: BinContent, layout: BinLayout, merged: u32) -> ShaderSour
         .shared::<SpilledBin>()
         .constant("IS_WIDE", layout == BinLayout::Wide)
         .constant("NEAREST", content == BinContent::Nearest)
+        .constant("HAS_COLOR", content.has_colors())
         .constant("MERGED", merged)
         .constant("RUN", RUN)
         .text(include_str!("../../../shaders/film/cut.wgsl"))
@@ -70,7 +72,7 @@ pub fn source(content: BinContent, layout: BinLayout, merged: u32) -> ShaderSour
 /// Whole rows that one kernel can bind at once.
 pub struct Band {
     pub area: PixelRect,
-    /// Wide bins have one. Packed ones are laid out as shaders/methods/chaos/strip.wgsl says.
+    /// Wide bins have one. Packed ones are laid out as words.rs says.
     pub strips: Vec<Strip>,
 }
 
@@ -78,6 +80,13 @@ pub struct Strip {
     /// The numbers of its bins in the store.
     pub bins: Range<usize>,
     pub buffer: Recycled<Buffer>,
+}
+
+impl Strip {
+    /// The bytes before each word of the packed bin that lies this far `within` it.
+    fn offsets_of_words(&self, within: usize) -> [usize; 2] {
+        [within, self.bins.len() + within].map(|place| place * size_of::<BinWord>())
+    }
 }
 
 pub struct GpuStore {
@@ -88,7 +97,7 @@ pub struct GpuStore {
     /// Boxes that hold all of its hits, while those are known.
     pub lit_boxes: Option<HashSet<PixelRect>>,
     /// What must be added to the sums of the bins with these numbers, modulo 2^64.
-    pub spilled: BTreeMap<usize, Bin>,
+    spilled: BTreeMap<usize, Bin>,
     area: PixelRect,
     content: BinContent,
 }
@@ -99,7 +108,20 @@ pub fn most_band_bins(gpu: &Gpu, layout: BinLayout) -> usize {
         BinLayout::Wide => 1,
         BinLayout::Packed { .. } => gpu.storage_buffers().saturating_sub(OTHER_BUFFERS).max(1),
     };
-    strips * STRIP_BYTES / layout.bytes()
+    (strips.saturating_mul(gpu.strip_bytes).min(gpu.film_room()) / layout.bytes()).min(MOST_BAND_BINS)
+}
+
+/// The error for the `refusal` of a film of so many `bytes`, of which `granted` were there already. Where passes of a
+/// smaller one may serve, it is one that the job is tried again after.
+fn after_refusal(gpu: &Gpu, refusal: Error, bytes: usize, granted: usize) -> Error {
+    if bytes <= LEAST_FILM_ROOM || bytes > gpu.film_room() {
+        return refusal;
+    }
+    gpu.set_film_room((granted / 2).max(LEAST_FILM_ROOM));
+    let problem = format!("the GPU has no room for a film of {} MiB", bytes.div_ceil(1 << 20));
+    Error::of_kind(ErrorKind::Device, problem)
+        .with_remedy("lower ‹memory›, or use ‹device = cpu›")
+        .with_source(refusal)
 }
 
 impl GpuStore {
@@ -117,10 +139,15 @@ impl GpuStore {
             let end = first + band.area();
             let mut strips = Vec::new();
             while first < end {
-                let bins = first..end.min(first + STRIP_BYTES / layout.bytes());
-                first = bins.end;
+                let bins = first..end.min(first + gpu.strip_bytes / layout.bytes());
                 let bytes = bins.len() * layout.bytes();
-                let buffer = if is_for_tile { gpu.zeroed(bytes)? } else { gpu.film_buffer(bytes)?.into() };
+                let buffer = if is_for_tile {
+                    gpu.zeroed(bytes)?
+                } else {
+                    let [whole, granted] = [area.area(), first].map(|count| count * layout.bytes());
+                    gpu.film_buffer(bytes).map_err(|error| after_refusal(gpu, error, whole, granted))?.into()
+                };
+                first = bins.end;
                 strips.push(Strip { bins, buffer });
             }
             bands.push(Band { area: band, strips });
@@ -158,19 +185,18 @@ impl GpuStore {
 
     pub fn read(&self, first: usize, out: &mut [Bin]) -> Result<()> {
         for (strip, part) in self.strips_of(first..first + out.len()) {
-            let offset = (part.start - strip.bins.start) * self.layout.bytes();
+            let within = part.start - strip.bins.start;
             let out = &mut out[part.start - first..part.end - first];
             if self.layout == BinLayout::Wide {
+                let offset = within * size_of::<Bin>();
                 self.gpu.read(&strip.buffer, offset, out.len(), |bins| out.copy_from_slice(bins))?;
                 continue;
             }
-            self.gpu.read(&strip.buffer, offset, out.len(), |packed: &[PackedBin]| {
-                for (bin, &words) in out.iter_mut().zip(packed) {
-                    *bin = if self.content == BinContent::Nearest {
-                        words.map(u64::from)
-                    } else {
-                        unpacked(words)
-                    };
+            let [of_fields, of_carries] = strip.offsets_of_words(within);
+            let fields = self.gpu.read(&strip.buffer, of_fields, out.len(), <[BinWord]>::to_vec)?;
+            self.gpu.read(&strip.buffer, of_carries, out.len(), |carries: &[BinWord]| {
+                for (bin, (&fields, &carries)) in out.iter_mut().zip(fields.iter().zip(carries)) {
+                    *bin = sums_of([fields, carries], self.content);
                 }
             })?;
         }
@@ -187,43 +213,38 @@ impl GpuStore {
         let bins = first..first + sums.len();
         self.is_lit |= sums.iter().any(|bin| bin[0] > 0);
         self.lit_boxes = None;
-        let mut packed_bins = Vec::new();
-        if self.layout != BinLayout::Wide {
-            self.spilled.retain(|index, _| !bins.contains(index));
-            packed_bins = bins.clone().zip(sums).map(|(index, bin)| self.pack(index, bin)).collect();
+        if self.layout == BinLayout::Wide {
+            for (strip, part) in self.strips_of(bins) {
+                let offset = (part.start - strip.bins.start) * size_of::<Bin>();
+                self.gpu.write(&strip.buffer, offset, &sums[part.start - first..part.end - first]);
+            }
+            return self.gpu.flush();
         }
-        let bytes: &[u8] = if self.layout == BinLayout::Wide {
-            bytemuck::cast_slice(sums)
-        } else {
-            bytemuck::cast_slice(&packed_bins)
-        };
-        let size = self.layout.bytes();
+        self.spilled.retain(|index, _| !bins.contains(index));
+        let (fields, carries): (Vec<BinWord>, Vec<BinWord>) =
+            bins.clone().zip(sums).map(|(index, bin)| self.pack(index, bin)).unzip();
         for (strip, part) in self.strips_of(bins) {
-            let offset = (part.start - strip.bins.start) * size;
-            self.gpu.write(&strip.buffer, offset, &bytes[(part.start - first) * size..][..part.len() * size]);
+            let offsets = strip.offsets_of_words(part.start - strip.bins.start);
+            for (offset, words) in offsets.into_iter().zip([&fields, &carries]) {
+                self.gpu.write(&strip.buffer, offset, &words[part.start - first..part.end - first]);
+            }
         }
         self.gpu.flush()
     }
 
     /// The words for bin `index`. Sums that they cannot hold are spilled.
-    fn pack(&mut self, index: usize, bin: &Bin) -> PackedBin {
-        if self.content == BinContent::Nearest {
-            return [bin[0] as u32, 0, 0, 0];
-        }
+    fn pack(&mut self, index: usize, bin: &Bin) -> (BinWord, BinWord) {
         let sums = bin.map(|sum| sum / u64::from(self.factor()));
-        if sums.iter().any(|sum| sum >> 16 >= u64::from(SPILL_CARRIES / 2)) {
+        let words = words_of(sums, self.content);
+        if words.is_none() {
             self.spilled.insert(index, sums);
-            return [0; 4];
         }
-        let [weight, red, green, blue] = sums.map(|sum| sum as u32);
-        // Each carry out of a low half also goes into the high one.
-        let [red, blue] = [red + (weight >> 16), blue + (green >> 16)];
-        [
-            weight & 0xffff | red << 16,
-            green & 0xffff | blue << 16,
-            weight >> 16 | red & !0xffff,
-            green >> 16 | blue & !0xffff,
-        ]
+        words.unwrap_or_default().into()
+    }
+
+    /// Notes the `spills` out of the second word of bin `index`.
+    pub fn add_spill(&mut self, index: usize, spills: BinWord) {
+        add_sums(self.spilled.entry(index).or_default(), &sums_of_spills(spills, self.content));
     }
 
     /// As `Accumulator::cut`. The copy stays on the device.
@@ -302,18 +323,4 @@ fn cells_of(place: i32, length: u32, start: i32, cells: u32, merged: u32) -> Ran
     let first = if place == 0 { 0 } else { cell };
     let end = if place + 1 == length as i32 { cells as i32 } else { cell + 1 };
     first.clamp(0, cells as i32) as u32..end.clamp(0, cells as i32) as u32
-}
-
-/// The sums, modulo 2^64, that the words of a packed bin stand for. The first two words each hold the low 16 bits of
-/// two sums, and the other two count the carries out of those halves.
-pub fn unpacked(words: PackedBin) -> Bin {
-    let mut sums = [0; 4];
-    for pair in 0..2 {
-        let [halves, carries] = [words[pair], words[pair + 2]].map(u64::from);
-        let low_carries = carries & 0xffff;
-        sums[2 * pair] = low_carries << 16 | halves & 0xffff;
-        // Each carry out of the low half also went into the high one.
-        sums[2 * pair + 1] = (carries & !0xffff | halves >> 16).wrapping_sub(low_carries);
-    }
-    sums
 }

@@ -2,23 +2,21 @@
 
 use std::ops::Range;
 
-use glam::UVec4;
 use wgpu::{Buffer, Texture};
 
-use super::plan::batch::{BATCH_SAMPLES, Batch, BatchGroup, EDGE_TOLERANCE, LOCAL_BINS};
-use super::plan::pieces::{ChaosPlan, WalkTables};
-use super::plan::pool::{MOST_EXACT_DIM, in_steps};
+use super::plan::batch::{Batch, BatchGroup};
+use super::plan::pieces::ChaosPlan;
+use super::plan::pool::Pool;
+use super::source::{POOL_BINDING, PieceKernel, PieceTarget, pool_words, source};
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::pacer::Pacer;
-use crate::device::shader::{NumberSource, ShaderSource};
-use crate::device::texture::with_texel_at;
+use crate::device::shader::ShaderSource;
 use crate::error::Result;
-use crate::film::bins::{NEAREST_DEPTH, PALETTE_ENTRIES};
+use crate::film::bins::PALETTE_ENTRIES;
 use crate::film::gpu::store::GpuStore;
 use crate::model::PixelRect;
 use crate::monitor::Progress;
 use crate::walker;
-use crate::walker::ensemble::Ensemble;
 
 /// A histogram of hits alone pays if it has at most this many bins for each sample: in workgroup memory, and in a buffer.
 const LOCAL_BINS_PER_SAMPLE: u64 = 8;
@@ -27,107 +25,23 @@ const SHARED_BINS_PER_SAMPLE: u64 = 2;
 const SHARED_BINS: usize = 1 << 22;
 /// A workgroup merges whole rows of a group's histogram, with at most this many bins.
 const MERGED_BINS: u32 = 1 << 13;
-/// Keeps the loops of merging short.
+/// Keeps the counts in those histograms far within 32 bits.
 const MOST_GROUP_SAMPLES: u64 = 1 << 24;
 const FIRST_SUBMISSION_SAMPLES: f64 = 4e6;
 /// Starting a batch costs about as much as this many samples.
 const BATCH_OVERHEAD: f64 = 1000.0;
 const TABLES_BINDING: u32 = 3;
 const SHARED_BINDING: u32 = 4;
-const POOL_BINDING: u32 = 5;
+/// A card gets at least this many batches at a time, if there are so many. Even a weak one takes them in a moment.
+const LEAST_BATCHES_ON_A_CARD: usize = 1024;
+/// The points in the pools of all the moments that are walked together.
+const MOST_POOLED_POINTS: usize = 1 << 22;
 
-/// Where a workgroup counts its points. All ways give the same sums.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum PieceKernel {
-    /// Straight in the tile, at four atomic additions a point. For pieces that are sparse, or of many colours.
-    Direct,
-    /// In workgroup memory, at one addition a point. The colour is then added once for each pixel.
-    Local,
-    /// In a histogram that large, overlapping pieces of one colour share.
-    Shared,
-    /// It has no points, and adds rows of such a histogram to the tile.
-    Merge,
-}
-
-impl PieceKernel {
-    pub const ALL: [Self; 4] = [Self::Direct, Self::Local, Self::Shared, Self::Merge];
-
-    /// What the shader counts as done for `batch`.
-    fn work_in(self, batch: &Batch) -> u64 {
-        let merged =
-            if matches!(self, Self::Local | Self::Merge) { batch.size[0] * batch.size[1] } else { 0 };
-        u64::from(batch.ensemble.samples + merged)
-    }
-
-    /// `source` as this kernel.
-    pub fn of(self, source: &ShaderSource) -> ShaderSource {
-        let mut source = source.clone();
-        for (number, name) in (0u32..).zip(["DIRECT", "LOCAL", "SHARED", "MERGE"]) {
-            source = source.constant(name, number);
-        }
-        source.constant("KERNEL", self as u32)
-    }
-}
-
-/// The shader for one plan, which lacks only its kernel, and the words of its `plan_tables` buffer.
-pub fn source(plan: &ChaosPlan, numbers: NumberSource) -> (ShaderSource, Vec<u32>) {
-    let WalkTables { maps, gates, starts } = &*plan.walk;
-    let mut plan_tables: Vec<u32> = (0..PALETTE_ENTRIES).flat_map(|index| plan.format.paint(index)).collect();
-    let points = if plan.pool.is_some() {
-        with_texel_at(ShaderSource::new())
-            .constant("DIM", maps.dim as u32)
-            .constant("IS_PAIRED", maps.dim > MOST_EXACT_DIM)
-            .constant("POOL_BINDING", POOL_BINDING)
-            .shared::<Ensemble>()
-            .text(include_str!("../../../shaders/methods/chaos/pooled.wgsl"))
-    } else {
-        let first_start = plan_tables.len() as u32;
-        plan_tables.extend(bytemuck::cast_slice::<f32, u32>(&starts.values));
-        let first_gate = plan_tables.len() as u32;
-        plan_tables.extend(gates.iter().flat_map(|gates| &gates.thresholds));
-        walker::gpu::source(maps, numbers)
-            .constant("MAPS", maps.maps as u32)
-            .constant("HAS_MEMORY", maps.has_memory)
-            .constant("START_POINTS", starts.len() as u32)
-            .constant("STARTS", first_start)
-            .constant("GATES", first_gate)
-            .text(include_str!("../../../shaders/methods/chaos/walked.wgsl"))
-    };
-    let source = points
-        .constant("HAS_COLOR", plan.format.content.has_colors())
-        .constant("NEAREST", plan.format.is_nearest())
-        .constant("NEAREST_DEPTH", NEAREST_DEPTH)
-        .constant("LOCAL_BINS", LOCAL_BINS as u32)
-        .constant("MOST_HITS", BATCH_SAMPLES as u32)
-        .constant("PALETTE_ENTRIES", PALETTE_ENTRIES as u32)
-        .constant("EDGE_TOLERANCE", EDGE_TOLERANCE)
-        .shared::<Batch>()
-        .text(include_str!("../../../shaders/methods/chaos/pieces.wgsl"));
-    (source, plan_tables)
-}
-
-/// A pool's `columns` as pooled.wgsl reads them.
-fn texels_of(columns: &[Vec<f32>]) -> Vec<UVec4> {
-    let dim = columns.len() - 1;
-    let (paired, whole) = columns.split_at(if dim > MOST_EXACT_DIM { dim } else { 0 });
-    let mut words: Vec<u32> = Vec::new();
-    for [lows, highs] in paired.as_chunks().0 {
-        let pairs = lows.iter().zip(highs);
-        words.extend(
-            pairs.map(|(&low, &high)| {
-                u32::from(in_steps(low) as u16) | u32::from(in_steps(high) as u16) << 16
-            }),
-        );
-    }
-    for column in whole {
-        words.extend_from_slice(bytemuck::cast_slice(column));
-    }
-    words.chunks_exact(4).map(UVec4::from_slice).collect()
-}
-
-/// What one plan keeps on the device.
+/// What some moments of a layer keep on the device. Their batches share submissions.
 pub struct GpuChaos {
     gpu: Gpu,
+    /// Their places among the layer's plans.
+    moments: Range<usize>,
     source: ShaderSource,
     tables: Vec<(u32, Buffer)>,
     pool: Option<Texture>,
@@ -136,28 +50,60 @@ pub struct GpuChaos {
     pacers: [Pacer; 4],
 }
 
-impl GpuChaos {
-    pub fn new(gpu: &Gpu, plan: &ChaosPlan) -> Result<Self> {
-        let (source, plan_tables) = source(plan, gpu.numbers);
-        let mut tables = vec![(TABLES_BINDING, gpu.upload(&plan_tables)?)];
-        let columns = plan.pool.as_ref().map(|pool| &pool.columns);
-        let pool = columns.map(|columns| gpu.textures.upload(texels_of(columns))).transpose()?;
-        if pool.is_none() {
-            tables.extend(walker::gpu::buffers(gpu, &plan.walk.maps)?);
+/// How many of the first `plans` can be walked together. One without a pool needs tables of its own.
+fn count_together(plans: &[ChaosPlan]) -> usize {
+    let mut points = 0;
+    let mut count = 0;
+    for plan in plans {
+        let Some(pool) = &plan.pool else { break };
+        points += pool.points();
+        if points > MOST_POOLED_POINTS || plan.walk.maps.dim != plans[0].walk.maps.dim {
+            break;
         }
-        let column_texels = columns.map_or(0, |columns| columns[0].len() as u32 / 4);
-        let pacers = [8.0, 1.0, 2.0, 2.0].map(|slowness| Pacer::new(FIRST_SUBMISSION_SAMPLES / slowness));
-        Ok(Self { gpu: gpu.clone(), source, tables, pool, column_texels, pacers })
+        count += 1;
+    }
+    count.max(1)
+}
+
+impl GpuChaos {
+    /// As few as will serve all the `plans` of a layer.
+    pub fn for_layer(gpu: &Gpu, plans: &[ChaosPlan]) -> Result<Vec<Self>> {
+        let mut all = Vec::new();
+        let mut first = 0;
+        while first < plans.len() {
+            let end = first + count_together(&plans[first..]);
+            all.push(Self::new(gpu, plans, first..end)?);
+            first = end;
+        }
+        Ok(all)
     }
 
-    /// Submits the samples between two `fractions` of those in `plan`, to be added to `store`.
+    fn new(gpu: &Gpu, plans: &[ChaosPlan], moments: Range<usize>) -> Result<Self> {
+        let plans = &plans[moments.clone()];
+        let Gpu { numbers, is_hardware, has_wide_atomics, .. } = *gpu;
+        let (source, plan_tables) = source(plans, PieceTarget { numbers, is_hardware, has_wide_atomics });
+        let mut tables = vec![(TABLES_BINDING, gpu.upload(&plan_tables)?)];
+        let pools: Vec<&Pool> = plans.iter().flat_map(|plan| &plan.pool).collect();
+        let mut pool = None;
+        if pools.is_empty() {
+            tables.extend(walker::gpu::buffers(gpu, &plans[0].walk.maps)?);
+        } else {
+            pool = Some(gpu.textures.upload(&pool_words(&pools))?);
+        }
+        let column_texels = pools.iter().map(|pool| pool.points() as u32 / 4).sum();
+        let pacers = [8.0, 1.0, 2.0, 2.0].map(|slowness| Pacer::new(FIRST_SUBMISSION_SAMPLES / slowness));
+        Ok(Self { gpu: gpu.clone(), moments, source, tables, pool, column_texels, pacers })
+    }
+
+    /// Submits the samples between two `fractions` of those in its own of the layer's `plans`, to be added to `store`.
     pub fn accumulate(
         &mut self,
-        plan: &ChaosPlan,
+        plans: &[ChaosPlan],
         fractions: Range<f64>,
         store: &mut GpuStore,
         progress: &Progress,
     ) -> Result<()> {
+        let plans = &plans[self.moments.clone()];
         for band in &store.bands {
             let mut submitter = Submitter {
                 finished: self.gpu.buffer(4)?,
@@ -172,12 +118,21 @@ impl GpuChaos {
                 merges: Vec::new(),
                 shared_bins_used: 0,
             };
-            for batch in plan.batches(band.area, fractions.clone()) {
-                store.is_lit = true;
-                if let Some(boxes) = &mut store.lit_boxes {
-                    boxes.insert(batch.box_in(band.area));
+            let mut earlier_points = 0;
+            for (moment, plan) in plans.iter().enumerate() {
+                let first_color = (moment * PALETTE_ENTRIES) as u32;
+                for batch in plan.batches(band.area, fractions.clone()) {
+                    store.is_lit = true;
+                    if let Some(boxes) = &mut store.lit_boxes {
+                        boxes.insert(batch.box_in(band.area));
+                    }
+                    submitter.sort(Batch {
+                        first_color,
+                        first_point: earlier_points + batch.first_point,
+                        ..batch
+                    })?;
                 }
-                submitter.sort(batch)?;
+                earlier_points += plan.pool.as_ref().map_or(0, Pool::points) as u32;
             }
             submitter.finish()?;
         }
@@ -235,10 +190,11 @@ impl Submitter<'_> {
         submission.batches.push(batch);
         submission.work += kernel.work_in(&batch) as f64 + BATCH_OVERHEAD;
         self.asked += kernel.work_in(&batch);
+        let least = if self.chaos.gpu.is_hardware { LEAST_BATCHES_ON_A_CARD } else { 1 };
+        let count = submission.batches.len();
         // A submission stays below 2^32 samples, so losing one always shows in the count.
-        let is_full = submission.work
-            >= self.chaos.pacers[kernel as usize].budget().min(u32::MAX as f64 / 2.0)
-            || submission.batches.len() == MAX_WORKGROUPS;
+        let budget = self.chaos.pacers[kernel as usize].budget().min(u32::MAX as f64 / 2.0);
+        let is_full = (submission.work >= budget && count >= least) || count == MAX_WORKGROUPS;
         if is_full { self.submit(kernel) } else { Ok(()) }
     }
 
@@ -300,7 +256,7 @@ impl Submitter<'_> {
         if batches.is_empty() {
             return Ok(());
         }
-        let GpuChaos { gpu, source, tables, pool, column_texels, pacers } = self.chaos;
+        let GpuChaos { gpu, source, tables, pool, column_texels, pacers, .. } = self.chaos;
         let pipeline = gpu.pipeline(&kernel.of(source), "plot")?;
         // Neighbours in the tree are alike in length and hit the same bins. Mixed, they wait less for each
         // other's atomics, and a driver that gives each core one stretch of the workgroups gives them even loads.

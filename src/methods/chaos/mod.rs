@@ -16,4 +16,5 @@ pub mod preview;
 mod reference;
 pub mod runs;
 mod sliced;
+pub mod source;
 pub mod walk;

@@ -28,7 +28,7 @@ pub struct PieceLayer<'a> {
     pub planned: u64,
 }
 
-/// A device, with what each moment's plan keeps there once it has run.
+/// A device, with what the plans keep there once they have run.
 pub struct PieceDevice {
     pub backend: Backend,
     pub tables: Vec<GpuChaos>,
@@ -43,8 +43,11 @@ impl<'a> PieceLayer<'a> {
             Ok(Arc::new(WalkTables::new(attractor, moment.sampling(index, samples).seed)))
         });
         let tables: Vec<Arc<WalkTables>> = tables.collect::<Result<_>>()?;
+        let mode = job.settings().palette_mode.unwrap_or_default();
+        let colors = cell_colors(&job.scene.layers[index].system, mode, PALETTE_ENTRIES);
         let plans = moments.par_iter().zip(&tables);
-        let plans = plans.map(|(moment, tables)| plan_of(job, moment, index, tables.clone(), samples));
+        let plans =
+            plans.map(|(moment, tables)| plan_of(job, moment, index, tables.clone(), &colors, samples));
         // Much of a plan is made on one thread, so the preview runs beside it.
         let (plans, exposure) = rayon::join(
             || plans.collect::<Result<Vec<ChaosPlan>>>(),
@@ -84,22 +87,26 @@ impl<'a> PieceLayer<'a> {
         device: &mut PieceDevice,
         progress: &Progress,
     ) -> Result<()> {
-        for (moment, plan) in self.plans.iter().enumerate() {
-            match store {
-                Store::Wide(bins) if device.backend.is_reference() => {
-                    reference::accumulate(plan, samples, area, bins, progress)?
+        match store {
+            Store::Wide(bins) if device.backend.is_reference() => {
+                for plan in &self.plans {
+                    reference::accumulate(plan, samples, area, bins, progress)?;
                 }
-                Store::Wide(bins) => {
-                    cpu::accumulate(plan, plan.batches(area, self.fractions(samples)), area, bins, progress)?
-                }
-                Store::Gpu(store) => {
-                    if device.tables.len() == moment {
-                        device.tables.push(GpuChaos::new(&store.gpu, plan)?);
-                    }
-                    device.tables[moment].accumulate(plan, self.fractions(samples), store, progress)?;
-                }
-                Store::Packed(_) => unreachable!("pieces have wide bins"),
             }
+            Store::Wide(bins) => {
+                for plan in &self.plans {
+                    cpu::accumulate(plan, plan.batches(area, self.fractions(samples)), area, bins, progress)?;
+                }
+            }
+            Store::Gpu(store) => {
+                if device.tables.is_empty() {
+                    device.tables = GpuChaos::for_layer(&store.gpu, &self.plans)?;
+                }
+                for chaos in &mut device.tables {
+                    chaos.accumulate(&self.plans, self.fractions(samples), store, progress)?;
+                }
+            }
+            Store::Packed(_) => unreachable!("pieces have wide bins"),
         }
         Ok(())
     }
@@ -109,19 +116,19 @@ impl<'a> PieceLayer<'a> {
     }
 }
 
-/// The plan of layer `index` at one `moment` of `job`.
+/// The plan of layer `index` at one `moment` of `job`. All moments have the same `cell_colors`.
 fn plan_of<'a>(
     job: &Job,
     moment: &'a Job,
     index: usize,
     tables: Arc<WalkTables>,
+    cell_colors: &[f64],
     samples: SampleCount,
 ) -> Result<ChaosPlan<'a>> {
     let attractor = moment.attractor_for(index, "a tree of prefixes")?;
     let view = moment.view.refined(job.filter().supersample);
     let layer = &moment.scene.layers[index];
     let mode = job.settings().palette_mode.unwrap_or_default();
-    let colors = cell_colors(&layer.system, mode, PALETTE_ENTRIES);
-    let format = BinFormat::new(job.bin_content(index), &layer.palette_or_default(), mode, &colors);
+    let format = BinFormat::new(job.bin_content(index), &layer.palette_or_default(), mode, cell_colors);
     ChaosPlan::new(attractor, tables, &view, job.film_border(index), moment.sampling(index, samples), format)
 }

@@ -4,10 +4,10 @@
 use std::sync::Arc;
 
 use super::plan::pieces::{ChaosPlan, WalkTables};
-use super::runs::plan::RunPlan;
+use super::runs::plan::{RunColors, RunPlan};
 use super::{cpu, runs};
 use crate::error::Result;
-use crate::film::bins::{BinContent, BinFormat};
+use crate::film::bins::BinFormat;
 use crate::film::exposure::Exposure;
 use crate::film::packed::{PACKED_HIT, PackedHistogram};
 use crate::methods::job::Job;
@@ -91,9 +91,9 @@ impl<'a> Preview<'a> {
 
     fn hits_in_runs(&self, view: &View, count: f64) -> Result<Vec<f64>> {
         let sampling = Sampling::fixed(SampleCount::Walked(count));
-        let plan = RunPlan::new(self.job, self.index, view, view.rect(), BinContent::Hits, sampling)?;
+        let plan = RunPlan::new(self.job, self.index, view, view.rect(), &RunColors::HITS, sampling)?;
         let mut film = PackedHistogram::new(plan.area, plan.content)?;
-        runs::cpu::walk(&plan, 0..plan.samples, &mut film, &Progress::new(&(), count))?;
+        runs::cpu::walk(&plan, 0..plan.schedule.samples, &mut film, &Progress::new(&(), count))?;
         let mut bins = vec![[0; 4]; plan.area.area()];
         film.read(0, &mut bins);
         Ok(bins.iter().map(|bin| (bin[0] / u64::from(PACKED_HIT)) as f64).collect())

@@ -8,6 +8,7 @@ use super::pieces::{PieceDevice, PieceLayer};
 use super::preview::Preview;
 use super::runs;
 use super::runs::layer::RunLayer;
+use super::runs::schedule::FILLING_SAMPLES;
 use crate::device::backend::Backend;
 use crate::error::Result;
 use crate::film::accumulator::Accumulator;
@@ -50,6 +51,11 @@ pub fn plan_layers<'a>(
     Ok(layers)
 }
 
+/// The samples that a range needs to keep all of `backends` full. Only cards need many.
+pub fn filling_samples(backends: &[Backend]) -> u64 {
+    FILLING_SAMPLES * backends.iter().filter(|backend| backend.is_card()).count() as u64
+}
+
 /// How the bins of layer `index` are held, which follows from how it is walked.
 pub fn layout_of(job: &Job, index: usize, is_reference: bool) -> BinLayout {
     let moments = job.sampled_jobs();
@@ -82,7 +88,7 @@ impl<'a> LayerWalk<'a> {
             }
             let exposure = preview.needed_exposure(None)?;
             let runs = RunLayer::new(job, index, samples.times(1.0 / moments), is_reference)?;
-            let planned = runs.plans[0].samples;
+            let planned = runs.plans[0].schedule.samples;
             (planned, planned as f64 * moments, runs.calibration(job, exposure), LayerPlan::Runs(runs))
         };
         let meaning = BinMeaning { content: job.bin_content(index), layout, calibration };
@@ -136,7 +142,7 @@ impl<'a> LayerWalk<'a> {
         let backends: Vec<Backend> = self.devices.iter().map(|device| device.backend.clone()).collect();
         let turn = match &self.plan {
             LayerPlan::Runs(runs) if backends.len() > 1 => {
-                runs::gpu::samples_a_turn(&runs.plans[0], count, backends.len())
+                runs::gpu::samples_a_turn(&runs.plans[0].schedule, count, backends.len())
             }
             _ => count.div_ceil(backends.len() as u64),
         };

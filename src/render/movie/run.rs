@@ -6,16 +6,19 @@ use std::sync::Mutex;
 use super::frame::{frame_job, mark_of};
 use super::script::Script;
 use super::track::Track;
+use crate::device::backend::Backend;
 use crate::device::failure::Devices;
 use crate::error::Result;
 use crate::in_order::{InOrder, Tasks};
 use crate::methods::job::Job;
+use crate::methods::workload::cpu_seconds;
+use crate::model::Method;
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::output::numbered::NumberedFiles;
 use crate::output::spec::{FileKind, ImageSpec};
 use crate::recycler::Recycled;
 use crate::render::image_spec::{file_spec, image_spec, product_for};
-use crate::render::painters::{PaintOrder, Painters};
+use crate::render::painters::{Integrators, Opener, PaintOrder, Painters, integrators};
 use crate::render::renderer::Renderer;
 use crate::render::tiling::Tiling;
 use crate::sync::lock;
@@ -43,7 +46,8 @@ pub struct MovieRun<'a> {
     pub spec: ImageSpec,
     /// Frames take turns on GPUs. Any number can use the host at once.
     devices: Mutex<Recycled<Devices>>,
-    is_reference: bool,
+    /// Those that they began as. A frame is planned for these while it waits for its turn.
+    first_backends: Vec<Backend>,
     workers: usize,
     /// For one frame.
     tiling: Tiling,
@@ -66,7 +70,7 @@ impl<'a> MovieRun<'a> {
             Job::new(&script.story.scene_at(first)?, &script.settings, product_for(kind), renderer.monitor)?;
         let spec = image_spec(&opening, kind)?;
         let track = Track::new(script, product_for(kind));
-        let devices = renderer.devices()?;
+        let devices = renderer.devices_for(cpu_seconds(&opening) * script.numbers.clone().count() as f64)?;
         if script.zoom.is_some() {
             // A zoom that is too deep fails now, and not at the very end. The CPU may yet take over only the last frames.
             let job = track.job_at(last)?;
@@ -75,13 +79,15 @@ impl<'a> MovieRun<'a> {
         let budget = renderer.tiling.budget();
         let frame_bytes = opening.film_view().rect().area() as u64 * SUBSAMPLE_BYTES;
         let affordable = (budget / MEMORY_PART / frame_bytes) as usize;
-        let workers = rayon::current_num_threads().min(MOST_WORKERS).min(affordable).max(1);
+        // One frame is planned while a GPU draws another.
+        let least_workers = if devices.backends()[0].gpu().is_some() { 2 } else { 1 };
+        let workers = rayon::current_num_threads().clamp(least_workers, MOST_WORKERS).min(affordable).max(1);
         Ok(Self {
             renderer,
             track,
             files,
             spec,
-            is_reference: devices.backends()[0].is_reference(),
+            first_backends: devices.backends().to_vec(),
             devices: Mutex::new(devices),
             workers,
             // A shard has some of the frames, and all of each one.
@@ -129,7 +135,7 @@ impl<'a> MovieRun<'a> {
         let job = self.job_of(number)?;
         let mut frame = DrawnFrame { mark: 0, spec: self.spec.clone(), pixels: Vec::new() };
         if let Some(files) = self.files {
-            frame.mark = mark_of(&job, self.is_reference)?;
+            frame.mark = mark_of(&job, self.first_backends[0].is_reference())?;
             if files.has(number, frame.mark) {
                 return Ok(None);
             }
@@ -141,13 +147,33 @@ impl<'a> MovieRun<'a> {
 
     fn paint(&self, job: &Job) -> Result<Vec<u8>> {
         let order = PaintOrder::new(job, &self.spec, &self.tiling);
+        let mut planned = self.planned_ahead(job);
         let mut devices = lock(&self.devices);
         if devices.backends()[0].gpu().is_some() {
-            return Painters::open(order, &mut devices, self)?.collect(self);
+            let opener: Opener = Box::new(|devices, monitor| match planned.take() {
+                Some(planned) if self.are_the_first(devices.backends()) => Ok(planned),
+                _ => integrators(job, devices.backends(), &self.tiling, false, monitor),
+            });
+            return Painters::open_with(order, &mut devices, opener, self)?.collect(self);
         }
         let mut host = devices.clone();
         drop(devices);
         Painters::open(order, &mut host, self)?.collect(self)
+    }
+
+    /// The chaos game plans on the host alone. A failure here comes again in the frame's turn, and is dealt with then.
+    fn planned_ahead<'j>(&self, job: &'j Job) -> Option<Integrators<'j>> {
+        let are_sound_gpus =
+            self.first_backends.iter().all(|backend| backend.gpu().is_some() && backend.is_sound());
+        if job.method != Method::Chaos || !are_sound_gpus {
+            return None;
+        }
+        integrators(job, &self.first_backends, &self.tiling, false, self).ok()
+    }
+
+    fn are_the_first(&self, backends: &[Backend]) -> bool {
+        backends.len() == self.first_backends.len()
+            && backends.iter().zip(&self.first_backends).all(|(backend, first)| backend.is_same(first))
     }
 }
 

@@ -27,6 +27,8 @@ shared_struct! {
         /// palette instead.
         paint: [u32; 3],
         is_shaded: u32,
+        /// Where a GPU has that palette, among those of several moments.
+        first_color: u32,
         /// The index in `Gates::thresholds` at which the piece's gate starts.
         gate: u32,
         /// If the plan has a pool, the samples are its points from this one on, and no one walks.

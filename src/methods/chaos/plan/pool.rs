@@ -56,6 +56,11 @@ impl Pool {
         Self { length, sections, columns: columns.collect() }
     }
 
+    /// The length of a column, with its padding. It is a multiple of four.
+    pub fn points(&self) -> usize {
+        self.columns[0].len()
+    }
+
     /// The index of the first of the points that `map` may follow.
     pub fn start_for(&self, map: usize) -> usize {
         self.sections[map] * self.length

@@ -35,7 +35,7 @@ pub fn walk(
     let plot = LaneProgram::new(&plan.plot);
     let area = film.area;
     let bins = film.shared(stripes_for(rayon::current_num_threads(), area.area()));
-    let walkers = plan.walkers_of(&samples);
+    let walkers = plan.schedule.walkers_of(&samples);
     // Equal groups, and as many for each thread, so that all threads finish together.
     let groups = walkers.len().div_ceil(GROUP_WALKERS).next_multiple_of(rayon::current_num_threads());
     let size = walkers.len().div_ceil(groups).max(LEAST_GROUP);
@@ -46,15 +46,19 @@ pub fn walk(
         let mut stepper = Stepper::new(plan, &maps, bins.prefetcher.clone());
         let mut queues = HitQueues::new(plan, area, &bins);
         let mut plotted = vec![vec![0.0; group.ids.len()]; plan.plot.outputs.len()];
-        for _ in 0..plan.warm_up {
+        for step in 0..plan.schedule.warm_up {
+            if step == plan.schedule.restart_step() && plan.schedule.restart_share > 0 {
+                group.restart(plan, random.bits());
+            }
             stepper.step(&mut group, random.bits());
             progress.stop_if_cancelled()?;
         }
-        for step in 0..plan.steps_for(&samples, first) {
+        let steps = plan.schedule.steps_for(&samples, first);
+        for step in 0..steps {
             stepper.step(&mut group, random.bits());
             let inputs = LaneInputs { channels: &group.channels, ids: &group.ids, key: random.bits() as u32 };
             plot.run(inputs, 0..group.count, &mut plotted, &mut stepper.registers, &mut stepper.prefetcher);
-            let plotters = plan.plotters_at(&samples, step);
+            let plotters = plan.schedule.plotters_at(&samples, step);
             if plotters.start > ids.start || plotters.end < ids.end {
                 for (strength, id) in plotted[3].iter_mut().zip(&group.ids[..group.count]) {
                     if !plotters.contains(id) {
@@ -68,6 +72,6 @@ pub fn walk(
             }
         }
         queues.finish();
-        progress.stop_if_cancelled()
+        progress.advance(u64::from(steps % STEPS_A_REPORT) * group.count as u64)
     })
 }

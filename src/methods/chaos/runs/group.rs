@@ -55,10 +55,24 @@ impl WalkerGroup {
         let mut group = Self { count: ids.len(), ..Self::empty(plan) };
         for (index, id) in ids.enumerate() {
             group.ids[index] = id;
-            let mut random = group.scatter(plan, index, key);
-            group.channels[plan.programs.coordinates][index] = random.unit() as f32;
+            group.start(plan, index, key);
         }
         group
+    }
+
+    /// Gives a new start to those walkers that the schedule picks.
+    pub fn restart(&mut self, plan: &RunPlan, key: u64) {
+        for index in 0..self.count {
+            if plan.schedule.restarts(self.ids[index]) {
+                self.start(plan, index, key);
+            }
+        }
+    }
+
+    fn start(&mut self, plan: &RunPlan, index: usize, key: u64) {
+        let mut random = self.scatter(plan, index, key);
+        self.channels[plan.programs.coordinates][index] = random.unit() as f32;
+        self.rows[index] = 0;
     }
 
     /// Moves a walker to a random point of the square [-1, 1]², and returns the generator that chose it.

@@ -2,19 +2,25 @@
 
 use std::ops::Range;
 
-use super::plan::RunPlan;
+use rayon::prelude::*;
+
+use super::plan::{RunColors, RunPlan};
 use super::{cpu, gpu, reference};
+use crate::analysis::forgetting::steps_to_forget;
 use crate::error::Result;
 use crate::film::bins::NEAREST_DEPTH;
 use crate::film::exposure::Exposure;
 use crate::film::histogram::Calibration;
+use crate::film::kept::OVERDRAW;
 use crate::film::store::Store;
+use crate::methods::chaos::budget::total_samples;
 use crate::methods::job::Job;
 use crate::methods::sampling::SampleCount;
 use crate::monitor::Progress;
+use crate::random::derive_seed;
 
 pub struct RunLayer {
-    /// One for each moment. They have equally many samples.
+    /// One for each moment. They have the same schedule.
     pub plans: Vec<RunPlan>,
     is_reference: bool,
 }
@@ -23,17 +29,38 @@ impl RunLayer {
     /// Each moment gets these many `samples`.
     pub fn new(job: &Job, index: usize, samples: SampleCount, is_reference: bool) -> Result<Self> {
         let area = job.film_view().rect().refined(1, job.film_border(index));
-        let mut plans = Vec::new();
-        for moment in job.sampled_jobs() {
+        let colors = RunColors::new(job, index, job.bin_content(index));
+        let plans = job.sampled_jobs().par_iter().map(|moment| {
             let view = moment.view.refined(job.filter().supersample);
-            let sampling = moment.sampling(index, samples);
-            let plan = RunPlan::new(moment, index, &view, area, job.bin_content(index), sampling)?;
-            if !is_reference {
+            RunPlan::new(moment, index, &view, area, &colors, moment.sampling(index, samples))
+        });
+        let mut layer = Self { plans: plans.collect::<Result<_>>()?, is_reference };
+        if !is_reference {
+            for plan in &layer.plans {
                 plan.check_precision()?;
             }
-            plans.push(plan);
         }
-        Ok(Self { plans, is_reference })
+        layer.settle_schedule(job);
+        Ok(layer)
+    }
+
+    /// Gives all the moments the schedule of the one that is slowest to warm up.
+    fn settle_schedule(&mut self, job: &Job) {
+        let schedules = self.plans.iter().map(|plan| plan.schedule);
+        let Some(long) = schedules.max_by_key(|schedule| schedule.warm_up) else { return };
+        let codes: Vec<_> = self.plans.iter().map(|plan| &plan.programs).collect();
+        let forgetting = || steps_to_forget(&codes, self.plans[0].subsample);
+        let planned = total_samples(job, false).number().max(long.samples as f64 * codes.len() as f64);
+        let job_samples = if job.is_overdrawn { planned * OVERDRAW as f64 } else { planned };
+        let may_shorten = !self.is_reference && job.settings().walkers.is_none();
+        let short = if may_shorten { long.shortened(codes.len(), job_samples, forgetting) } else { None };
+        for plan in &mut self.plans {
+            plan.schedule = short.unwrap_or(long);
+            // A stored film or shard may hold long runs of the same job, and short ones must not repeat their paths.
+            if short.is_some() {
+                plan.seed = derive_seed(!plan.seed, 0);
+            }
+        }
     }
 
     pub fn calibration(&self, job: &Job, exposure: Option<Exposure>) -> Calibration {
@@ -43,20 +70,20 @@ impl RunLayer {
     }
 
     pub fn add(&self, samples: &Range<u64>, store: &mut Store, progress: &Progress) -> Result<()> {
-        for plan in &self.plans {
-            match store {
-                Store::Packed(bins) if self.is_reference => {
-                    reference::walk(plan, samples.clone(), bins, progress)?
+        match store {
+            Store::Packed(bins) => {
+                let walk = if self.is_reference { reference::walk } else { cpu::walk };
+                for plan in &self.plans {
+                    walk(plan, samples.clone(), bins, progress)?;
                 }
-                Store::Packed(bins) => cpu::walk(plan, samples.clone(), bins, progress)?,
-                // The points can land anywhere, so each band walks them all.
-                Store::Gpu(store) => {
-                    for band in 0..store.bands.len() {
-                        gpu::walk(plan, samples.clone(), store, band, progress)?;
-                    }
-                }
-                Store::Wide(_) => unreachable!("runs have packed bins"),
             }
+            // The points can land anywhere, so each band walks them all.
+            Store::Gpu(store) => {
+                for band in 0..store.bands.len() {
+                    gpu::walk(&self.plans, samples, store, band, progress)?;
+                }
+            }
+            Store::Wide(_) => unreachable!("runs have packed bins"),
         }
         Ok(())
     }

@@ -9,6 +9,8 @@ pub mod gpu;
 mod group;
 mod hits;
 pub mod layer;
+mod map_code;
 pub mod plan;
 mod reference;
+pub mod schedule;
 pub mod source;

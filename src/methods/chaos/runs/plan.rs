@@ -1,11 +1,10 @@
 //! What every device needs for the runs of one layer.
 
-use std::ops::Range;
-
+use super::schedule::RunSchedule;
 use crate::analysis::colors::cell_colors;
 use crate::analysis::lyapunov;
 use crate::analysis::programs::{PlottedPoint, WalkPrograms};
-use crate::analysis::run::{FUSE_STEPS, RUN_STEPS};
+use crate::analysis::run::FUSE_STEPS;
 use crate::error::{Result, bail};
 use crate::film::bins::{BinContent, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
@@ -13,7 +12,7 @@ use crate::formula::expr::{Expr, random};
 use crate::formula::program::Program;
 use crate::methods::job::Job;
 use crate::methods::sampling::Sampling;
-use crate::model::{Affine, Code, MAX_SAMPLES, PixelRect, System, View};
+use crate::model::{Affine, Code, PixelRect, System, View};
 use crate::prefix::attractor::Attractor;
 use crate::walker::tables::thresholds_of;
 
@@ -22,9 +21,6 @@ pub const PAINTS: usize = 4 * PALETTE_ENTRIES;
 /// An affine walker warms up until its start has shrunk by the exponential of this.
 const FORGETTING: f64 = 24.0;
 const LONGEST_WARM_UP: f64 = 1e5;
-/// Steps are counted in 32 bits, and so are walkers.
-const LONGEST_RUN: u64 = 1 << 30;
-const MOST_WALKERS: u64 = 1 << 31;
 /// In f32, a position of this many subsamples is good to half of one.
 const FARTHEST_POSITION: f64 = (1 << 22) as f64;
 
@@ -55,7 +51,40 @@ impl Walking {
     }
 }
 
-/// Sample j is step `j % run_steps` of walker `j / run_steps`, counted after its warm-up.
+/// What the bins of a layer hold. All its moments share this.
+pub struct RunColors {
+    content: BinContent,
+    /// The colour that stands for each of the [`PAINTS`], if the bins have colours.
+    cells: Vec<f64>,
+}
+
+impl RunColors {
+    pub const HITS: Self = Self { content: BinContent::Hits, cells: Vec::new() };
+
+    pub fn new(job: &Job, index: usize, content: BinContent) -> Self {
+        if !content.has_colors() {
+            return Self { content, cells: Vec::new() };
+        }
+        let mode = job.settings().palette_mode.unwrap_or_default();
+        Self { content, cells: cell_colors(&job.scene.layers[index].system, mode, PAINTS) }
+    }
+
+    /// What a hit of strength 1 adds in each place, with the palette that `job` gives layer `index`.
+    fn paints(&self, job: &Job, index: usize) -> Vec<PackedBin> {
+        let full =
+            if self.content == BinContent::FlameColors { PACKED_HIT / WEIGHT_STEPS } else { PACKED_HIT };
+        let palette = job.scene.layers[index].palette_or_default();
+        let mode = job.settings().palette_mode.unwrap_or_default();
+        let mut paints = vec![[full, 0, 0, 0]; PAINTS];
+        for (paint, &cell) in paints.iter_mut().zip(&self.cells) {
+            let color = self.content.color_at(&palette, mode, cell);
+            paint[1..].copy_from_slice(&color.map(|value| (value * full as f32).round() as u32));
+        }
+        paints
+    }
+}
+
+/// One layer at one moment.
 pub struct RunPlan {
     pub programs: WalkPrograms,
     /// From a map's outputs to the column and the row within `area`, the colour, and the
@@ -68,10 +97,10 @@ pub struct RunPlan {
     pub paints: Vec<PackedBin>,
     pub content: BinContent,
     pub area: PixelRect,
-    pub samples: u64,
-    pub run_steps: u64,
-    pub warm_up: u32,
+    pub schedule: RunSchedule,
     pub seed: u64,
+    /// About the side of a subsample, in a walker's coordinates.
+    pub subsample: f64,
     /// The length in world units of the range of depths.
     pub depth_range: f64,
     /// The largest position, in subsamples, that a point in view is computed from.
@@ -85,7 +114,7 @@ impl RunPlan {
         index: usize,
         view: &View,
         area: PixelRect,
-        content: BinContent,
+        colors: &RunColors,
         sampling: Sampling,
     ) -> Result<Self> {
         let layer = &job.scene.layers[index];
@@ -96,18 +125,6 @@ impl RunPlan {
             _ => (Walking::as_a_flame(&layer.system), view.pixel_from_world()),
         };
         let Walking { programs, world_from_state, warm_up, reach } = walking;
-        let samples = sampling.samples.number().round().max(1.0);
-        if samples > 1.01 * MAX_SAMPLES as f64 {
-            bail!(
-                "{samples:.1e} samples are past the limit of {MAX_SAMPLES:e}; lower ‹quality› or set ‹samples›"
-            );
-        }
-        let samples = samples as u64;
-        let run_steps = match sampling.walkers {
-            Some(walkers) => samples.div_ceil(walkers),
-            None => RUN_STEPS.max(10 * u64::from(warm_up)),
-        };
-
         let shift = glam::DAffine2::from_translation(-area.origin().as_dvec2());
         let mut target = Affine::from_glam(shift * pixel_from_world)
             .extended(world_from_state.dim)
@@ -118,27 +135,20 @@ impl RunPlan {
         target.offset[2] = f64::from(NEAREST_DEPTH) / 2.0;
         let positions = [0, 1].map(|row| target.offset[row].abs().max(reach * row_length(&target, row)));
 
-        let palette = layer.palette_or_default();
-        let mode = job.settings().palette_mode.unwrap_or_default();
-        let colors = cell_colors(&programs.system, mode, PAINTS);
         let chain = programs.system.chain();
         let after_each = (0..programs.maps.len()).filter(|_| chain.has_memory()).map(|map| chain.after(map));
         Ok(Self {
-            plot: Program::record(|| plot(&programs, &target, content)),
+            plot: Program::record(|| plot(&programs, &target, colors.content)),
             thresholds: std::iter::once(chain.frequencies())
                 .chain(after_each)
                 .flat_map(thresholds_of)
                 .collect(),
-            paints: colors
-                .into_iter()
-                .map(|color| paint(content, content.color_at(&palette, mode, color)))
-                .collect(),
-            content,
+            paints: colors.paints(job, index),
+            content: colors.content,
             area,
-            samples,
-            run_steps: run_steps.clamp(samples.div_ceil(MOST_WALKERS), LONGEST_RUN),
-            warm_up,
+            schedule: RunSchedule::long(sampling, warm_up)?,
             seed: sampling.seed,
+            subsample: 1.0 / row_length(&target, 0).max(row_length(&target, 1)),
             depth_range: 2.0 * half,
             farthest_position: positions[0].max(positions[1]),
             programs,
@@ -161,21 +171,13 @@ impl RunPlan {
         self.programs.system.chain().has_memory()
     }
 
-    /// The walkers that plot any of `samples`.
-    pub fn walkers_of(&self, samples: &Range<u64>) -> Range<u32> {
-        (samples.start / self.run_steps) as u32..samples.end.div_ceil(self.run_steps) as u32
-    }
-
-    /// The steps after the warm-up that must be taken for `samples`, by the walkers from `first` on.
-    pub fn steps_for(&self, samples: &Range<u64>, first: u32) -> u32 {
-        (samples.end - u64::from(first) * self.run_steps).min(self.run_steps) as u32
-    }
-
-    /// The walkers that plot one of `samples` at this step.
-    pub fn plotters_at(&self, samples: &Range<u64>, step: u32) -> Range<u32> {
-        let [start, end] = [samples.start, samples.end]
-            .map(|sample| sample.saturating_sub(step.into()).div_ceil(self.run_steps) as u32);
-        start..end
+    /// Whether one shader can walk both.
+    pub fn has_structure_of(&self, other: &Self) -> bool {
+        let [maps, others] = [&self.programs.maps, &other.programs.maps];
+        self.thresholds.len() == other.thresholds.len()
+            && self.plot.has_structure_of(&other.plot)
+            && maps.len() == others.len()
+            && maps.iter().zip(others).all(|(map, other)| map.has_structure_of(other))
     }
 }
 
@@ -197,16 +199,6 @@ fn plot(programs: &WalkPrograms, target: &Affine, content: BinContent) -> Vec<Ex
 /// The most that one row of `map` stretches a coordinate within ±1.
 fn row_length(map: &Affine, row: usize) -> f64 {
     map.matrix[row].iter().map(|entry| entry.abs()).sum()
-}
-
-/// What a hit of strength 1 adds, in a `color` whose channels are from 0 to 1.
-fn paint(content: BinContent, color: [f32; 3]) -> PackedBin {
-    let full = if content == BinContent::FlameColors { PACKED_HIT / WEIGHT_STEPS } else { PACKED_HIT };
-    if !content.has_colors() {
-        return [full, 0, 0, 0];
-    }
-    let [red, green, blue] = color.map(|value| (value * full as f32).round() as u32);
-    [full, red, green, blue]
 }
 
 /// The key of [`BinContent::Nearest`] for a point of this strength and place in the paints.

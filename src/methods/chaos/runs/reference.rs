@@ -18,17 +18,17 @@ pub fn walk(
 ) -> Result<()> {
     let top = f64::from(film.area.top - plan.area.top);
     let size = film.area.window().size();
-    for walker in plan.walkers_of(&samples) {
-        let mut run = Run::new(&plan.programs, derive_seed(plan.seed, walker.into()), plan.warm_up);
-        for step in 0..plan.steps_for(&samples, walker) {
+    for walker in plan.schedule.walkers_of(&samples) {
+        let mut run = Run::new(&plan.programs, derive_seed(plan.seed, walker.into()), plan.schedule.warm_up);
+        for step in 0..plan.schedule.steps_for(&samples, walker) {
             if u64::from(step) % RUN_STEPS == 0 {
-                progress.advance(RUN_STEPS.min(plan.run_steps))?;
+                progress.advance(RUN_STEPS.min(plan.schedule.run_steps))?;
             }
             run.step();
             let &[column, row, color, strength] = run.plot(&plan.plot) else {
                 unreachable!("a plot has four outputs")
             };
-            let is_wanted = plan.plotters_at(&samples, step).contains(&walker);
+            let is_wanted = plan.schedule.plotters_at(&samples, step).contains(&walker);
             if is_wanted
                 && strength >= 1.0
                 && (0.0..size.x).contains(&column)

@@ -1,45 +1,41 @@
-//! Assembles shaders/methods/chaos/runs.wgsl with the functions that depend on the code.
+//! Assembles shaders/methods/chaos/runs.wgsl for one code, one film and one kind of device.
 
 use glam::{UVec4, Vec4};
 
+use super::map_code::{SEEDS, functions, numbers_of, tables_of};
 use super::plan::{PAINTS, RunPlan};
 use crate::analysis::programs::LARGEST_COORDINATE_OF_A_RUN;
 use crate::analysis::run::MOST_TRIES;
-use crate::device::layout::{in_fours, shared_struct, wgsl_array};
+use crate::device::layout::{shared_struct, wgsl_array};
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::device::texture::with_texel_at;
 use crate::film::bins::BinContent;
-use crate::film::gpu::store::{SPILL_CARRIES, STRIP_BYTES};
 use crate::film::layout::BinLayout;
-use crate::formula::program::Program;
 use crate::walker::ensemble::DRAW_SHIFT;
-use crate::walker::wgsl_program::{program_source, to_wgsl};
+use crate::walker::wgsl_program::program_source;
 
-/// Walkers in a workgroup. The more there are, the fewer maps a subgroup meets in one step.
+/// Walkers in a workgroup.
 pub const GROUP_SIZE: u32 = 256;
 pub const NUMBERS_BINDING: u32 = 4;
 pub const PAINTS_BINDING: u32 = 5;
 pub const FIRST_STRIP_BINDING: u32 = 6;
 pub const MOST_SPILLS: usize = 1 << 18;
-/// Within these, each map has a function of its own, whose numbers are in registers.
-const MOST_UNROLLED_MAPS: usize = 48;
-const MOST_UNIFORM_NUMBERS: usize = 2048;
-const COORDINATE_NAMES: [&str; 6] = [
-    "walker.plane.x",
-    "walker.plane.y",
-    "walker.others.x",
-    "walker.others.y",
-    "walker.others.z",
-    "walker.others.w",
-];
+/// With more coordinates, the shuffle alone takes most of the workgroup memory that every device has.
+const MOST_COORDINATES_WITH_HOT_BINS: usize = 3;
 
 shared_struct! {
-    /// One dispatch: the steps `first_step..end_step` of some workgroups, with the warm-up counted in.
+    /// One dispatch: the steps `first_step..end_step` of some units, with the warm-up counted in. A *unit* is one
+    /// workgroup's walkers at one moment. They are numbered from `first_group`, and each has all its moments in turn.
     RunWork {
         first_group: u32,
+        moments: u32,
+        first_unit: u32,
         first_step: u32,
         end_step: u32,
+        /// These three are as in the schedule.
         warm_up: u32,
+        restart_step: u32,
+        restart_share: u32,
         /// The samples to plot begin and end part of the way through these two walkers.
         first_walker: u32,
         first_walker_skips: u32,
@@ -50,10 +46,6 @@ shared_struct! {
         height: u32,
         top: u32,
         rows: u32,
-        walker_seed: u32,
-        group_seed: u32,
-        step_seed: u32,
-        padding: u32,
     }
 }
 
@@ -67,6 +59,22 @@ shared_struct! {
     }
 }
 
+/// What a shader depends on, beside the code.
+#[derive(Clone, Copy)]
+pub struct RunKernel {
+    pub layout: BinLayout,
+    /// The film's strips, and the bins in each but the last.
+    pub strips: usize,
+    pub strip_bins: usize,
+    pub numbers: NumberSource,
+    /// A card's kernel shuffles its walkers and keeps hot bins apart. Lavapipe runs every branch for every lane
+    /// anyway, and both would only slow it.
+    pub is_hardware: bool,
+    pub has_wide_atomics: bool,
+    /// The moments that its uniform buffer has room for. Only a card's has more than one.
+    pub most_moments: usize,
+}
+
 /// A shader, and what its read-only buffers and its texture must hold.
 pub struct RunShader {
     pub source: ShaderSource,
@@ -76,157 +84,80 @@ pub struct RunShader {
 }
 
 impl RunShader {
-    /// For bins with this `layout`, in this many `strips`. If it `shuffles`, neighbouring walkers take the same map.
-    pub fn new(
-        plan: &RunPlan,
-        layout: BinLayout,
-        strips: usize,
-        number_source: NumberSource,
-        shuffles: bool,
-    ) -> Self {
-        let maps = &plan.programs.maps;
+    /// For `moments` of one structure.
+    pub fn new(moments: &[RunPlan], kernel: RunKernel) -> Self {
+        let plan = &moments[0];
         // The sums' common factor comes out of a flame's strengths, and otherwise out of the paints.
-        let factor = layout.common_factor(plan.content);
+        let factor = kernel.layout.common_factor(plan.content);
         let (strength_unit, paint_unit) =
             if plan.content == BinContent::FlameColors { (factor, 1) } else { (1, factor) };
         let mut paints = Vec::new();
-        for &[weight, red, green, blue] in &plan.paints {
+        for &[weight, red, green, blue] in moments.iter().flat_map(|plan| &plan.paints) {
             paints.push(UVec4::new((weight / paint_unit) | (red << 16), green | (blue << 16), 0, 0));
         }
-        let mut tables = plan.thresholds.clone();
-        let mut numbers = Vec::new();
-        let (statements, outputs) = with_uniform_numbers(plan, &plan.plot, &mut numbers);
-        let mut text = format!(
-            "fn plot_of(walker: Walker, seed: u32) -> vec4f {{\n{statements}    return vec4f({});\n}}\n",
-            outputs.join(", ")
-        );
+        let tables: Vec<u32> = moments.iter().flat_map(tables_of).collect();
+        let mut numbers: Vec<Vec4> = moments.iter().flat_map(numbers_of).collect();
+        numbers.resize(numbers.len() / moments.len() * kernel.most_moments, Vec4::ZERO);
 
-        let is_small = maps.len() <= MOST_UNROLLED_MAPS
-            && maps.iter().map(|map| map.numbers.len()).sum::<usize>() <= MOST_UNIFORM_NUMBERS;
-        text += &if is_small { unrolled_maps(plan, &mut numbers) } else { tabled_maps(plan, &mut tables) };
-        let choice = if is_small && !plan.has_memory() {
-            compared_choice(&plan.thresholds, &mut numbers)
-        } else {
-            "search_map(row, draw)".into()
-        };
-        text += &format!("fn choose_map(row: u32, draw: u32) -> u32 {{\n    return {choice};\n}}\n");
-
-        // WGSL has no literal for an infinity or for NaN, and a map that has them must give bad values.
-        let number_source = if numbers.iter().all(|number| number.is_finite()) {
-            number_source
-        } else {
-            NumberSource::FromBuffer
-        };
-        let numbers = in_fours(&numbers);
-        let source = with_texel_at(program_source())
+        let is_nearest = plan.content == BinContent::Nearest;
+        let coordinates = plan.programs.coordinates;
+        let has_hot_bins = kernel.is_hardware && !is_nearest && coordinates <= MOST_COORDINATES_WITH_HOT_BINS;
+        let source = with_code(with_texel_at(program_source()), plan, &numbers, kernel)
             .constant("PAINTS_BINDING", PAINTS_BINDING)
             .constant("GROUP_SIZE", GROUP_SIZE)
-            .constant("SHUFFLES", shuffles)
+            .constant("SHUFFLES", kernel.is_hardware)
+            .constant("HAS_HOT_BINS", has_hot_bins)
             .constant("STRENGTH_UNIT", strength_unit)
-            .constant("STRIP_WORDS", (STRIP_BYTES / size_of::<u32>()) as u32)
-            .constant("SPILL_CARRIES", SPILL_CARRIES)
+            .constant("STRIP_BINS", kernel.strip_bins as u32)
             .constant("MOST_SPILLS", MOST_SPILLS as u32)
-            .constant("MAPS", maps.len() as u32)
+            .constant("MAPS", plan.programs.maps.len() as u32)
+            .constant("SEEDS", SEEDS as u32)
+            .constant("TABLE_WORDS", (tables.len() / moments.len()) as u32)
             .constant("PAINTS", PAINTS as u32)
-            .constant("HAS_OTHERS", plan.programs.coordinates > 2)
+            .constant("OTHERS", coordinates as u32 - 2)
             .constant("HAS_MEMORY", plan.has_memory())
             .constant("HAS_COLOR", plan.content.has_colors())
-            .constant("NEAREST", plan.content == BinContent::Nearest)
+            .constant("NEAREST", is_nearest)
             .constant("DRAW_SHIFT", DRAW_SHIFT)
             .constant("MOST_TRIES", MOST_TRIES)
             .constant("LARGEST_COORDINATE", LARGEST_COORDINATE_OF_A_RUN as f32)
             .shared::<RunWork>()
             .shared::<SavedWalker>()
-            .uniform("numbers", NUMBERS_BINDING, wgsl_array(&numbers), number_source)
             .text(include_str!("../../../../shaders/methods/chaos/runs.wgsl"))
-            .text(&text)
-            .text(&strip_functions(strips));
+            .text(include_str!("../../../../shaders/methods/chaos/hits.wgsl"))
+            .text(&strip_functions(kernel.strips, kernel.has_wide_atomics && plan.content.has_colors()));
         Self { source, paints, tables, numbers }
     }
 }
 
-fn inputs(plan: &RunPlan) -> Vec<&'static str> {
-    [&COORDINATE_NAMES[..plan.programs.coordinates], &["walker.color", "walker.visibility"]].concat()
-}
-
-fn uniform_number(index: usize) -> String {
-    format!("numbers[{}][{}]", index / 4, index % 4)
-}
-
-/// The program's WGSL, with its numbers added to `numbers`.
-fn with_uniform_numbers(plan: &RunPlan, program: &Program, numbers: &mut Vec<f32>) -> (String, Vec<String>) {
-    let first = numbers.len();
-    numbers.extend(program.numbers.iter().map(|&number| number as f32));
-    to_wgsl(program, &inputs(plan), &|index| uniform_number(first + index))
-}
-
-/// The statements of a map, and one that makes its outputs the `moved` walker.
-fn moving((statements, outputs): (String, Vec<String>)) -> String {
-    let (coordinates, rest) = outputs.split_at(outputs.len() - 2);
-    let mut coordinates = coordinates.to_vec();
-    coordinates.resize(COORDINATE_NAMES.len(), "0.0".into());
-    let [plane, others] = [coordinates[..2].join(", "), coordinates[2..].join(", ")];
-    format!(
-        "{statements}    moved = Walker(vec2f({plane}), vec4f({others}), {}, walker.row);\n",
-        rest.join(", ")
-    )
-}
-
-/// `take_map`, as a choice by `selector` among `cases`.
-fn take_map(prelude: &str, selector: &str, cases: impl Iterator<Item = String>) -> String {
-    let cases: String =
-        cases.enumerate().map(|(index, case)| format!("if {selector} == {index}u {{\n{case}}}\n")).collect();
-    format!(
-        "fn take_map(map: u32, walker: Walker, seed: u32) -> Walker {{\n{prelude}var moved = walker;\n{cases}return moved;\n}}\n"
-    )
-}
-
-fn unrolled_maps(plan: &RunPlan, numbers: &mut Vec<f32>) -> String {
-    let cases = plan.programs.maps.iter().map(|program| moving(with_uniform_numbers(plan, program, numbers)));
-    take_map("", "map", cases)
-}
-
-/// Maps of one structure share their code, and read their numbers from `tables`. That gets, for each
-/// map, its structure and where its numbers start.
-fn tabled_maps(plan: &RunPlan, tables: &mut Vec<u32>) -> String {
-    let directory = tables.len();
-    tables.resize(directory + 2 * plan.programs.maps.len(), 0);
-    let mut structures: Vec<&Program> = Vec::new();
-    for (map, program) in plan.programs.maps.iter().enumerate() {
-        let alike = structures
-            .iter()
-            .position(|other| other.instructions == program.instructions && other.outputs == program.outputs);
-        let structure = alike.unwrap_or(structures.len());
-        if alike.is_none() {
-            structures.push(program);
-        }
-        tables[directory + 2 * map] = structure as u32;
-        tables[directory + 2 * map + 1] = tables.len() as u32;
-        tables.extend(program.numbers.iter().map(|&number| (number as f32).to_bits()));
+/// Adds the code's own functions, and the uniform buffer of `numbers` that they read.
+fn with_code(source: ShaderSource, plan: &RunPlan, numbers: &[Vec4], kernel: RunKernel) -> ShaderSource {
+    if !kernel.is_hardware {
+        // WGSL has no literal for an infinity or for NaN, and a map that has them must give bad values.
+        let are_finite = numbers.iter().all(|number| number.is_finite());
+        let number_source = if are_finite { kernel.numbers } else { NumberSource::FromBuffer };
+        return source
+            .uniform("numbers", NUMBERS_BINDING, wgsl_array(numbers), number_source)
+            .text(&functions(plan, "numbers"));
     }
-    let prelude = format!(
-        "let structure = tables[{directory}u + 2u * map];\nlet first = tables[{directory}u + 2u * map + 1u];\n"
-    );
-    let cases = structures.iter().map(|program| moving(to_wgsl(program, &inputs(plan), &tabled_number)));
-    take_map(&prelude, "structure", cases)
+    // A card reads each number where it is used, since a copy of them all would take its registers.
+    let moments = kernel.most_moments;
+    let fours = numbers.len() / moments;
+    source
+        .text(&format!(
+            "@group(0) @binding({NUMBERS_BINDING}) var<uniform> numbers: array<array<vec4f, {fours}>, {moments}>;\n\
+             fn load_numbers() {{}}\n"
+        ))
+        .text(&functions(plan, if moments == 1 { "numbers[0]" } else { "numbers[moment]" }))
 }
 
-fn tabled_number(index: usize) -> String {
-    format!("bitcast<f32>(tables[first + {index}u])")
-}
-
-/// An expression for the map that `draw` chooses. It compares in f32, which keeps a weight to 24 bits.
-fn compared_choice(thresholds: &[u32], numbers: &mut Vec<f32>) -> String {
-    let mut choice = String::from("0u");
-    for threshold in &thresholds[..thresholds.len() - 1] {
-        choice += &format!(" + u32(f32(i32(draw >> 6u)) >= {})", uniform_number(numbers.len()));
-        numbers.push((threshold >> 6) as f32);
-    }
-    choice
-}
-
-fn strip_functions(strips: usize) -> String {
-    let template = include_str!("../../../../shaders/methods/chaos/strip.wgsl");
+/// Each strip's binding and function, and `add_to_word`, which chooses among them.
+fn strip_functions(strips: usize, is_wide: bool) -> String {
+    let template = if is_wide {
+        include_str!("../../../../shaders/methods/chaos/strip_64.wgsl")
+    } else {
+        include_str!("../../../../shaders/methods/chaos/strip_32.wgsl")
+    };
     let mut text = String::new();
     let mut cases = String::new();
     for strip in 0..strips as u32 {
@@ -234,8 +165,10 @@ fn strip_functions(strips: usize) -> String {
             .replace("NUMBER", &strip.to_string())
             .replace("BINDING", &(FIRST_STRIP_BINDING + strip).to_string());
         cases += &format!(
-            "    if 4u * bin / STRIP_WORDS == {strip}u {{ add_to_strip_{strip}(4u * bin % STRIP_WORDS, pairs); }}\n"
+            "    if bin / STRIP_BINS == {strip}u {{ carries = add_in_strip_{strip}(bin % STRIP_BINS, half, amounts); }}\n"
         );
     }
-    text + &format!("fn add_to_strip(bin: u32, pairs: vec2u) {{\n{cases}}}\n")
+    text + &format!(
+        "fn add_to_word(bin: u32, half: u32, amounts: vec2u) -> vec2u {{\n    var carries = vec2u(0u);\n{cases}    return carries;\n}}\n"
+    )
 }

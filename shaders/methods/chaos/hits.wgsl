@@ -1,0 +1,76 @@
+// Takes the hits of runs.wgsl to the film. src/film/gpu/words.rs describes its words, which are written here as two
+// halves of 32 bits. The host adds `add_to_word`, which calls a strip's own function.
+
+// The two halves of a strip.
+const SUMS = 0u;
+const CARRIES = 1u;
+const NO_BIN = 0xffffffffu;
+
+// In some flames one bin takes a fifth of all the hits, and a card adds to one address only once in a cycle. So each
+// workgroup sums some bins in its own memory: those that its walkers stand on when the dispatch begins.
+const HOT_SLOTS = select(1u, GROUP_SIZE, HAS_HOT_BINS);
+var<workgroup> hot_bins: array<atomic<u32>, HOT_SLOTS>;
+var<workgroup> hot_sums: array<atomic<u32>, 4u * HOT_SLOTS>;
+
+// The carries out of the two 16-bit fields of `before`, when `amounts` and a `carry` of 0 or 1 are added to it.
+fn carries_of(before: u32, amounts: u32, carry: u32) -> u32 {
+    let after = before + amounts + carry;
+    return (((before & amounts) | ((before | amounts) & ~after)) >> 15u) & 0x10001u;
+}
+
+// `low` has the low 16 bits of what each sum gains, and `high` the rest.
+fn add_to_film(bin: u32, low: vec2u, high: vec2u) {
+    let carries = add_to_word(bin, SUMS, low) + high;
+    if (carries.x | carries.y) != 0u {
+        let spilled = add_to_word(bin, CARRIES, carries);
+        if (spilled.x | spilled.y) != 0u {
+            // The host sees from the count if the list has run over.
+            report.spills[min(atomicAdd(&report.spill_count, 1u), MOST_SPILLS - 1u)] = vec2u(bin, spilled.x | (spilled.y << 1u));
+        }
+    }
+}
+
+fn slot_of(bin: u32) -> u32 {
+    return ((bin * 0x9e3779b1u) >> 24u) % HOT_SLOTS;
+}
+
+// Each lane offers one `bin`. A hot one is offered by many, and so is likely to keep its slot.
+fn choose_hot_bins(lane: u32, bin: u32) {
+    atomicStore(&hot_bins[lane], NO_BIN);
+    for (var field = 0u; field < 4u; field++) {
+        atomicStore(&hot_sums[field * HOT_SLOTS + lane], 0u);
+    }
+    workgroupBarrier();
+    if bin != NO_BIN {
+        atomicStore(&hot_bins[slot_of(bin)], bin);
+    }
+    workgroupBarrier();
+}
+
+fn add_hit(bin: u32, amounts: vec2u) {
+    if HAS_HOT_BINS {
+        let slot = slot_of(bin);
+        if atomicLoad(&hot_bins[slot]) == bin {
+            atomicAdd(&hot_sums[slot], amounts.x & 0xffffu);
+            if HAS_COLOR {
+                atomicAdd(&hot_sums[HOT_SLOTS + slot], amounts.x >> 16u);
+                atomicAdd(&hot_sums[2u * HOT_SLOTS + slot], amounts.y & 0xffffu);
+                atomicAdd(&hot_sums[3u * HOT_SLOTS + slot], amounts.y >> 16u);
+            }
+            return;
+        }
+    }
+    add_to_film(bin, amounts, vec2u(0u));
+}
+
+// Moves the sums of this lane's slot into the film.
+fn empty_hot_bins(lane: u32) {
+    workgroupBarrier();
+    let even = vec2u(atomicLoad(&hot_sums[lane]), atomicLoad(&hot_sums[2u * HOT_SLOTS + lane]));
+    let odd = vec2u(atomicLoad(&hot_sums[HOT_SLOTS + lane]), atomicLoad(&hot_sums[3u * HOT_SLOTS + lane]));
+    if even.x > 0u {
+        let low = (even & vec2u(0xffffu)) | (odd << vec2u(16u));
+        let high = (even >> vec2u(16u)) | (odd & vec2u(0xffff0000u));
+        add_to_film(atomicLoad(&hot_bins[lane]), low, high);
+    }
+}

@@ -1,0 +1,50 @@
+//! Work that a driver cannot be made to stop, such as compiling. It gets a thread, which can be left behind.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+use std::time::Duration;
+
+use super::gpu::Gpu;
+use crate::error::Result;
+use crate::monitor::Progress;
+
+const BETWEEN_CHECKS: Duration = Duration::from_millis(20);
+
+static UNDER_WAY: AtomicUsize = AtomicUsize::new(0);
+
+/// Whether any such work is not done yet.
+pub fn is_under_way() -> bool {
+    UNDER_WAY.load(Ordering::Acquire) > 0
+}
+
+/// What `work` gives, unless the job is cancelled first. It then goes on alone.
+pub fn unless_cancelled<T: Send + 'static>(
+    gpu: &Gpu,
+    progress: &Progress,
+    work: impl FnOnce(&Gpu) -> Result<T> + Send + 'static,
+) -> Result<T> {
+    // GL has one lock for a device, and wgpu panics if it must wait long for that.
+    if gpu.queue().device.adapter_info().backend == wgpu::Backend::Gl {
+        return work(gpu);
+    }
+    let (sender, receiver) = channel();
+    let own_gpu = gpu.clone();
+    UNDER_WAY.fetch_add(1, Ordering::Release);
+    let worker = thread::spawn(move || {
+        let _ = sender.send(work(&own_gpu));
+        // It may be the last to hold the device, and closing that is the driver's work too.
+        drop((sender, own_gpu));
+        UNDER_WAY.fetch_sub(1, Ordering::Release);
+    });
+    loop {
+        match receiver.recv_timeout(BETWEEN_CHECKS) {
+            Ok(outcome) => {
+                let _ = worker.join();
+                return outcome;
+            }
+            Err(RecvTimeoutError::Timeout) => progress.stop_if_cancelled()?,
+            Err(RecvTimeoutError::Disconnected) => return Err(gpu.queue().fail("its driver ended a thread")),
+        }
+    }
+}

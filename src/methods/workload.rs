@@ -1,0 +1,47 @@
+//! About how long a job would take on the CPU. It is for choosing a device, so it is never measured: the same job
+//! on the same machine must get the same one.
+
+use super::chaos::budget::{layer_shares, total_samples};
+use super::job::Job;
+use crate::device::strength::processor_threads;
+use crate::model::Method;
+
+/// Nanoseconds of one thread, from docs/performance.md. For a sample: in pieces of the plane, in other pieces, and in runs.
+const PLANAR_SAMPLE: f64 = 0.7;
+const SPATIAL_SAMPLE: f64 = 2.0;
+const RUN_SAMPLE: f64 = 14.0;
+/// For a subsample.
+const DEVELOPING: f64 = 10.0;
+const ESTIMATING: f64 = 50.0;
+const ESCAPE_TIME: f64 = 200.0;
+const FEEDBACK_LIMIT: f64 = 100.0;
+const FEEDBACK_PASS: f64 = 25.0;
+/// The passes of feedback with a threshold or an aperture, if they are not given.
+const USUAL_PASSES: f64 = 48.0;
+
+pub fn cpu_seconds(job: &Job) -> f64 {
+    let subsamples = job.film_view().rect().area() as f64 * job.scene.layers.len() as f64;
+    let method = match job.method {
+        Method::Chaos if job.estimator().is_some() => walking(job) + ESTIMATING * subsamples,
+        Method::Chaos => walking(job),
+        Method::Escape => ESCAPE_TIME * subsamples,
+        Method::Feedback if job.wants_limit_of_feedback() => FEEDBACK_LIMIT * subsamples,
+        Method::Feedback => {
+            FEEDBACK_PASS * job.settings().passes.map_or(USUAL_PASSES, f64::from) * subsamples
+        }
+    };
+    (method + DEVELOPING * subsamples) * 1e-9 / processor_threads() as f64
+}
+
+fn walking(job: &Job) -> f64 {
+    let mut sample = 0.0;
+    for (index, share) in layer_shares(job).into_iter().enumerate() {
+        sample += share
+            * match job.scene.layers[index].system.dim() {
+                _ if !job.is_bounded(index) => RUN_SAMPLE,
+                2 => PLANAR_SAMPLE,
+                _ => SPATIAL_SAMPLE,
+            };
+    }
+    sample * total_samples(job, false).number()
+}
