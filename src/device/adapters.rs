@@ -20,7 +20,26 @@ pub struct Adapter {
     pub raw: wgpu::Adapter,
 }
 
+/// What an adapter's speed is judged by.
+#[derive(Clone, Copy)]
+pub enum CardKind {
+    /// With memory of its own.
+    Discrete,
+    Apple,
+    /// Any other processor's own graphics.
+    Integrated,
+}
+
 impl Adapter {
+    pub fn card_kind(&self) -> CardKind {
+        let info = self.raw.get_info();
+        match info.device_type {
+            DeviceType::IntegratedGpu if info.name.starts_with("Apple") => CardKind::Apple,
+            DeviceType::IntegratedGpu => CardKind::Integrated,
+            _ => CardKind::Discrete,
+        }
+    }
+
     pub fn is_hardware(&self) -> bool {
         is_hardware(&self.raw.get_info())
     }

@@ -8,7 +8,7 @@ use super::failure::Devices;
 use super::gpu::Gpu;
 use super::queue::Queue;
 use super::shader::NumberSource;
-use super::strength::{break_even, least_break_even};
+use super::strength::{break_even, least_break_even, processor_threads};
 use crate::error::{Error, Result};
 use crate::model::Device;
 use crate::monitor::Monitor;
@@ -70,7 +70,9 @@ impl DeviceChoice {
             return true;
         }
         match self.cards().as_deref() {
-            Ok([best, ..]) => break_even(&best.raw.get_info()).is_none_or(|least| seconds <= least),
+            Ok([best, ..]) => {
+                break_even(best.card_kind(), processor_threads()).is_none_or(|least| seconds <= least)
+            }
             _ => false,
         }
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::adapters::{self, Adapter};
-use super::strength::break_even;
+use super::strength::{break_even, processor_threads};
 use crate::error::Result;
 use crate::model::Device;
 
@@ -76,7 +76,9 @@ impl DeviceInfo {
             number: Some(adapter.number),
             backend: info.backend.to_string(),
             driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
-            break_even: break_even(&info).filter(|_| adapter.is_hardware()).map(Duration::from_secs_f64),
+            break_even: break_even(adapter.card_kind(), processor_threads())
+                .filter(|_| adapter.is_hardware())
+                .map(Duration::from_secs_f64),
             name: info.name,
             is_hardware: adapter.is_hardware(),
             bus: Some(info.device_pci_bus_id).filter(|bus| !bus.is_empty()),

@@ -1,5 +1,6 @@
 //! Hilbert's curve through the square [-1, 1]². Points that are near along it are near in the plane.
 
+use bytemuck::Pod;
 use rayon::prelude::*;
 
 /// The points that a thread takes at a time.
@@ -16,26 +17,26 @@ pub fn order(xs: &[f32], ys: &[f32]) -> Vec<u32> {
             *slot = place([x, y]);
         }
     });
-    // A radix sort, with half of a place for a digit.
-    let indices = (0..places.len() as u32).collect();
-    let by_low_digit = sorted_by_digit(indices, &places, 0);
-    sorted_by_digit(by_low_digit, &places, LEVELS)
+    // A radix sort, with half of a place for a digit. Each index carries its place along, which saves looking it up.
+    let keyed = (0..).zip(&places).map(|(index, &place)| (place, [place, index]));
+    let by_low_digit = sorted_by_digit(keyed, 0);
+    sorted_by_digit(by_low_digit.iter().map(|&[place, index]| (place, index)), LEVELS)
 }
 
-/// A stable counting sort of `indices`, by the digit of their `places` that begins at bit `shift`.
-fn sorted_by_digit(indices: Vec<u32>, places: &[u32], shift: u32) -> Vec<u32> {
-    let mut counts = [0; SIDE as usize];
-    for &place in places {
-        counts[digit(place, shift)] += 1;
-    }
+/// A stable counting sort of values, by the digit of their places that begins at bit `shift`.
+fn sorted_by_digit<T: Pod>(values: impl Iterator<Item = (u32, T)> + Clone, shift: u32) -> Vec<T> {
     let mut next = [0; SIDE as usize];
-    for value in 1..next.len() {
-        next[value] = next[value - 1] + counts[value - 1];
+    for (place, _) in values.clone() {
+        next[digit(place, shift)] += 1;
     }
-    let mut sorted = vec![0; indices.len()];
-    for index in indices {
-        let slot = &mut next[digit(places[index as usize], shift)];
-        sorted[*slot] = index;
+    let mut count = 0;
+    for slot in &mut next {
+        count += std::mem::replace(slot, count);
+    }
+    let mut sorted = bytemuck::zeroed_vec(count);
+    for (place, value) in values {
+        let slot = &mut next[digit(place, shift)];
+        sorted[*slot] = value;
         *slot += 1;
     }
     sorted

@@ -14,16 +14,21 @@ use crate::film::pixels::{Channels, PixelFormat, SampleType};
 /// The keyword of the iTXt chunk that holds the scene.
 const SCENE_KEYWORD: &str = "fernery";
 const BAND_BYTES: usize = 192 << 10;
+/// Parts of a band's changing strings that it has had before. From the first, a search for matches pays. Below the
+/// second it gains too little to be worth the time, wherever the quick way suits.
+const SOME_REPEATS: f64 = 0.1;
+const MANY_REPEATS: f64 = 0.3;
 const METRES_AN_INCH: f64 = 0.0254;
 
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x5E];
 const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 const ADLER_OF_NOTHING: u32 = 1;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum RowFilter {
     None = 0,
     Sub = 1,
+    Average = 3,
 }
 
 pub struct Png<W: Write> {
@@ -81,16 +86,8 @@ impl<W: Write> Encoder for Png<W> {
         let format = self.format;
         let row_bytes = self.row_bytes;
         let bands = rows.par_chunks(self.band_rows() * row_bytes).with_max_len(1).map(|band| {
-            let has_repeats = has_repeats(band, format.bytes_per_pixel());
-            let middle_row = &band[band.len() / row_bytes / 2 * row_bytes..][..row_bytes];
-            // Differences turn any flat colour into a run of one byte.
-            let filter = if has_repeats {
-                choose_filter(middle_row, format.bytes_per_pixel())
-            } else {
-                RowFilter::Sub
-            };
-            let lines = scanlines(band, row_bytes, format, filter);
-            Ok((deflate::compress_part(&lines, has_repeats)?, adler32(ADLER_OF_NOTHING, &lines), lines.len()))
+            let (lines, packed) = compress_band(band, row_bytes, format)?;
+            Ok((packed, adler32(ADLER_OF_NOTHING, &lines), lines.len()))
         });
         for (packed, checksum, length) in bands.collect::<io::Result<Vec<_>>>()? {
             self.writer.write_chunk(IDAT, &packed)?;
@@ -105,12 +102,34 @@ impl<W: Write> Encoder for Png<W> {
     }
 }
 
+/// The band's scanlines, and their part of the stream.
+fn compress_band(band: &[u8], row_bytes: usize, format: PixelFormat) -> io::Result<(Vec<u8>, Vec<u8>)> {
+    let repeats = repeated_part(band, format.bytes_per_pixel());
+    if repeats < MANY_REPEATS && format.sample == SampleType::U8 {
+        let lines = scanlines(band, row_bytes, format, RowFilter::Average);
+        if let Some(packed) = deflate::compress_differences(&lines)? {
+            return Ok((lines, packed));
+        }
+    }
+    let has_repeats = repeats >= SOME_REPEATS;
+    let middle_row = &band[band.len() / row_bytes / 2 * row_bytes..][..row_bytes];
+    // Differences turn any flat colour into a run of one byte.
+    let filter =
+        if has_repeats { choose_filter(middle_row, format.bytes_per_pixel()) } else { RowFilter::Sub };
+    let lines = scanlines(band, row_bytes, format, filter);
+    let packed = deflate::compress_part(&lines, has_repeats)?;
+    Ok((lines, packed))
+}
+
 /// The band's rows as PNG wants them: big-endian, filtered, each after its filter's number.
 fn scanlines(band: &[u8], row_bytes: usize, format: PixelFormat, filter: RowFilter) -> Vec<u8> {
     let rows = band.len() / row_bytes;
     let pixel_bytes = format.bytes_per_pixel();
     let mut lines = Vec::with_capacity(band.len() + rows);
+    let mut above: &[u8] = &[];
     for row in band.chunks_exact(row_bytes) {
+        // A band does not know the row above its first.
+        let filter = if filter == RowFilter::Average && above.is_empty() { RowFilter::Sub } else { filter };
         lines.push(filter as u8);
         let start = lines.len();
         match filter {
@@ -119,7 +138,15 @@ fn scanlines(band: &[u8], row_bytes: usize, format: PixelFormat, filter: RowFilt
                 lines.extend_from_slice(&row[..pixel_bytes]);
                 lines.extend(differences(row, pixel_bytes));
             }
+            RowFilter::Average => {
+                let first_pixel = row[..pixel_bytes].iter().zip(above);
+                lines.extend(first_pixel.map(|(byte, above)| byte.wrapping_sub(above / 2)));
+                let others = row[pixel_bytes..].iter().zip(row).zip(&above[pixel_bytes..]);
+                lines
+                    .extend(others.map(|((byte, before), above)| byte.wrapping_sub(before.midpoint(*above))));
+            }
         }
+        above = row;
         if format.sample == SampleType::U16 {
             swap_byte_pairs(&mut lines[start..]);
         }
@@ -131,11 +158,10 @@ fn differences(row: &[u8], pixel_bytes: usize) -> impl Iterator<Item = u8> {
     row[pixel_bytes..].iter().zip(row).map(|(byte, before)| byte.wrapping_sub(*before))
 }
 
-/// Whether a search for matches would pay, by a sample from the middle of the band. In a smooth or noisy
-/// picture it finds little but the runs of the background, and takes half of the time.
-fn has_repeats(band: &[u8], pixel_bytes: usize) -> bool {
+/// By a sample from the middle of the band. In a smooth or noisy picture, a search for matches finds little but the
+/// runs of the background.
+fn repeated_part(band: &[u8], pixel_bytes: usize) -> f64 {
     const TABLE_BITS: u32 = 12;
-    const LEAST_REPEATED_PART: f64 = 0.1;
     let start = band.len().saturating_sub(deflate::WINDOW_BYTES) / 2;
     let sample = &band[start..band.len().min(start + deflate::WINDOW_BYTES)];
     let mut seen = [0; 1 << TABLE_BITS];
@@ -156,7 +182,7 @@ fn has_repeats(band: &[u8], pixel_bytes: usize) -> bool {
         }
         *slot = string;
     }
-    f64::from(repeats) >= LEAST_REPEATED_PART * f64::from(changes) && changes > 0
+    f64::from(repeats) / f64::from(changes.max(1))
 }
 
 /// Chooses the filter from a sample of the row. Differences make smooth pictures smaller, but
