@@ -36,7 +36,9 @@ for source in fern rosette; do
     check render "$source" --samples 1e5 --film "$source.film" -o out.png
     check render "$source" --time 0.1 --film "$source.film" -o out.npy
 done
-FERNERY_AS_HARDWARE=1 check render rosette --samples 1e5 -o out.png
+for source in fern rosette; do
+    FERNERY_AS_HARDWARE=1 check animate "$source" --spin --shutter 1 --range 0-0 --samples 1e5 -o "$source%d.png"
+done
 check render landscape --samples 1e6 --supersample 2 --filter 4 -o out.exr
 for flags in "" "--style time" "--style domains" "--search greedy"; do
     # shellcheck disable=SC2086

@@ -48,3 +48,32 @@ pub fn unless_cancelled<T: Send + 'static>(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::backend::Backend;
+    use crate::error::ErrorKind;
+    use crate::model::Device;
+    use crate::monitor::Monitor;
+
+    struct Cancelled;
+
+    impl Monitor for Cancelled {
+        fn is_cancelled(&self) -> bool {
+            true
+        }
+    }
+
+    #[test]
+    fn a_cancelled_job_leaves_the_work_behind() {
+        let backend = Backend::open(Device::Gpu);
+        let gpu = backend.gpu().unwrap();
+        assert_eq!(unless_cancelled(gpu, &Progress::new(&(), 1.0), |_| Ok(7)).unwrap(), 7);
+
+        let (_release, held) = channel::<()>();
+        let work = move |_: &Gpu| Ok(held.recv_timeout(Duration::from_secs(60)));
+        let outcome = unless_cancelled(gpu, &Progress::new(&Cancelled, 1.0), work);
+        assert!(outcome.unwrap_err().kind() == ErrorKind::Cancelled && is_under_way());
+    }
+}

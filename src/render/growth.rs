@@ -157,7 +157,7 @@ impl Growth<'_> {
             film.round = None;
             return (round, round.end());
         }
-        let expected = lacking.min((pace.samples_in_time() as u64).max(SHORT_PLAN));
+        let expected = lacking.min((pace.samples_in_time().max(pace.filling) as u64).max(SHORT_PLAN));
         let is_ahead = self.deadline.is_none() || backend.gpu().is_none();
         let ahead = if is_ahead { PLANNED_AHEAD.saturating_mul(start) } else { 0 };
         let round = match film.round {

@@ -3,6 +3,8 @@
 //! [`renderer`] is the way in, and [`picture`] has the steps of a still picture.
 
 #[cfg(test)]
+mod card_tests;
+#[cfg(test)]
 mod developing_tests;
 mod film_file;
 mod filming;

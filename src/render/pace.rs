@@ -20,7 +20,7 @@ pub struct Pace {
     /// Whether a range must be finished when the user stops the walk.
     must_finish: bool,
     /// The samples that keep the devices full. A range has as many wherever there is time for them.
-    filling: f64,
+    pub filling: f64,
     /// In the next range.
     pub samples: f64,
     /// The latest rate, in samples a second.

@@ -38,7 +38,7 @@ use crate::warning::warning;
 pub struct Renderer<'a> {
     pub(crate) choice: DeviceChoice,
     numbers: NumberSource,
-    opened: Recycler<Devices>,
+    pub(super) opened: Recycler<Devices>,
     /// For the jobs that [`Device::Auto`] leaves to the CPU.
     host: Recycler<Devices>,
     pub(crate) tiling: Tiling,

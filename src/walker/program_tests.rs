@@ -104,35 +104,57 @@ fn simd_lanes_agree_with_f64() {
     }
 }
 
-#[test]
-fn wgsl_agrees_with_f64() {
-    let gpu = Gpu::open(&adapters::any().unwrap()[0]).unwrap();
-    let points = gpu.upload(&points()).unwrap();
-    // One shader for many programs is much quicker to compile than one for each.
-    for batch in programs().chunks(16) {
-        let mut body = String::new();
-        for (index, (_, program)) in batch.iter().enumerate() {
-            let number = |slot: usize| format!("({})", float_literal(program.numbers[slot] as f32));
-            let (statements, outputs) =
-                to_wgsl(program, &["point.x", "point.y", "point.z", "point.w"], &number);
-            body += &format!(
-                "{{ {statements} found[{}u + seed] = vec4f({}); }}",
-                index * POINTS,
-                outputs.join(", ")
-            );
-        }
-        let source = program_source().text(&format!(
+/// The outputs of each program of `batch` in turn, for all the `POINTS`.
+fn in_wgsl(gpu: &Gpu, batch: &[(String, Program)], points: &[[f32; CHANNELS]]) -> Vec<[f32; CHANNELS]> {
+    let points = gpu.upload(points).unwrap();
+    let mut body = String::new();
+    for (index, (_, program)) in batch.iter().enumerate() {
+        let number = |slot: usize| format!("({})", float_literal(program.numbers[slot] as f32));
+        let (statements, outputs) = to_wgsl(program, &["point.x", "point.y", "point.z", "point.w"], &number);
+        body +=
+            &format!("{{ {statements} found[{}u + seed] = vec4f({}); }}", index * POINTS, outputs.join(", "));
+    }
+    let source = program_source().text(&format!(
             "@group(0) @binding(0) var<storage, read> points: array<vec4f>;
              @group(0) @binding(1) var<storage, read_write> found: array<vec4f>;
              @compute @workgroup_size(WORKGROUP_SIZE)
              fn main(@builtin(global_invocation_id) id: vec3u) {{ let seed = id.x; let point = points[seed]; {body} }}"
         ));
-        let found = gpu.buffer(batch.len() * POINTS * size_of::<[f32; CHANNELS]>()).unwrap();
-        gpu.dispatch(&gpu.pipeline(&source, "main").unwrap(), &[(0, &points), (1, &found)], POINTS / 64)
-            .unwrap();
-        let found: Vec<[f32; CHANNELS]> = gpu.read(&found, 0, batch.len() * POINTS, <[_]>::to_vec).unwrap();
+    let found = gpu.buffer(batch.len() * POINTS * size_of::<[f32; CHANNELS]>()).unwrap();
+    gpu.dispatch(&gpu.pipeline(&source, "main").unwrap(), &[(0, &points), (1, &found)], POINTS / 64).unwrap();
+    gpu.read(&found, 0, batch.len() * POINTS, <[_]>::to_vec).unwrap()
+}
+
+#[test]
+fn wgsl_agrees_with_f64() {
+    let gpu = Gpu::open(&adapters::any().unwrap()[0]).unwrap();
+    // One shader for many programs is much quicker to compile than one for each.
+    for batch in programs().chunks(16) {
+        let found = in_wgsl(&gpu, batch, &points());
         for ((name, program), found) in batch.iter().zip(found.chunks(POINTS)) {
             assert_matches_f64(name, program, found, 1e-3);
+        }
+    }
+}
+
+#[test]
+fn angles_on_the_axes_and_the_test_for_bad_values_hold_on_every_device() {
+    use std::f32::consts::{FRAC_PI_2, PI};
+    let [x, y, z] = [0, 1, 2].map(Expr::Input);
+    let program = Program::record(|| vec![y.atan2(x), z.within(1e10).pick(1.0, 0.0), x, y]);
+    let cases = [
+        ([0.0, 2.0, f32::NAN, 0.0], [FRAC_PI_2, 0.0]),
+        ([0.0, -1e-20, -f32::NAN, 0.0], [-FRAC_PI_2, 0.0]),
+        ([0.0, 0.0, f32::NEG_INFINITY, 0.0], [0.0, 0.0]),
+        ([3.0, 0.0, -9e9, 0.0], [0.0, 1.0]),
+        ([-3.0, 0.0, 2e10, 0.0], [PI, 0.0]),
+    ];
+    let mut points = cases.map(|(point, _)| point).to_vec();
+    points.resize(POINTS, [0.0; CHANNELS]);
+    let gpu = Gpu::open(&adapters::any().unwrap()[0]).unwrap();
+    for found in [on_lanes(&program, &points), in_wgsl(&gpu, &[(String::new(), program.clone())], &points)] {
+        for (found, (point, [angle, is_good])) in found.iter().zip(cases) {
+            assert!((found[0] - angle).abs() < 1e-4 && found[1] == is_good, "{found:?} at {point:?}");
         }
     }
 }

@@ -16,13 +16,55 @@ const XAOS: &str =
 fn a_forced_adapter_is_taken_for_a_card_and_runs_its_kernel() {
     let card = Sandbox::as_hardware();
     assert_eq!(card.json("devices --json")[0]["hardware"], true);
-    let flame = format!("rosette {VIEW} --samples 1e5");
-    let by_default = card.array(&flame);
-    assert!(by_default == card.array(&format!("{flame} --device gpu")));
-
+    let flame = format!("rosette {VIEW} --samples 1e5 --device gpu");
     let plain = Sandbox::new();
     let is_software = plain.json("devices --json")[0]["hardware"] == false;
-    assert_eq!(by_default != plain.array(&format!("{flame} --device gpu")), is_software);
+    assert_eq!(card.array(&flame) != plain.array(&flame), is_software);
+}
+
+#[test]
+fn auto_takes_the_card_only_for_a_long_job_and_a_work_folder_keeps_its_device() {
+    let card = Sandbox::as_hardware();
+    let small = format!("rosette {VIEW} --samples 1e5");
+    let [on_cpu, on_card] = ["cpu", "gpu"].map(|device| card.array(&format!("{small} --device {device}")));
+    assert!(on_cpu != on_card && card.array(&small) == on_cpu);
+    assert!(card.array(&format!("{small} --adapter 1")) == on_card);
+
+    card.run(&format!("render {small} --device gpu --work begun --shard 0/2 -o unused.npy"));
+    assert!(card.array(&format!("{small} --work begun")) == on_card);
+
+    let long = format!("render rosette {VIEW} --samples 1e12 -o unused.npy");
+    card.run(&format!("{long} --work chosen --shard 0/1000000"));
+    let is_worth_it = card.json("devices --json")[0]["break_even_seconds"].is_number();
+    assert_eq!(card.read_text("chosen/fernery-work.toml").contains("gpu"), is_worth_it);
+    card.run(&format!("{long} --work kept --shard 0/1000000 --device cpu"));
+    card.run(&format!("{long} --work kept --shard 1/1000000"));
+    assert!(card.run("devices").contains(if is_worth_it { "more than 0." } else { "integrated graphics" }));
+}
+
+/// flam3 starts a run anywhere in the square [-1, 1]², and plots 10,000 steps from the 16th.
+#[test]
+fn short_runs_leave_the_trace_of_their_start_that_long_ones_do() {
+    const RATIO: f64 = 0.9;
+    let card = Sandbox::as_hardware();
+    card.write(
+        "slow.toml",
+        format!("[[map]]\nscale = {RATIO}\nvariations = {{ linear = 1, bubble = 1e-9 }}"),
+    );
+    // The pixels in the middle, 9 by 9, reach this far.
+    let reach = 0.045;
+    let a_run: f64 = (16..100).map(|step| (1.0 - (reach / RATIO.powi(step)).powi(2)).max(0.0)).sum();
+    for device in ["cpu", "gpu"] {
+        let hits = card.array(&format!(
+            "slow.toml --size 41 --window -0.205,0.205,-0.205,0.205 --samples 4e7 --device {device}"
+        ));
+        assert_eq!(hits.sum(), 4e7);
+        let mut outside = hits.sum();
+        for row in 16..25 {
+            outside -= hits.values[row * 41 + 16..][..9].iter().sum::<f64>();
+        }
+        assert!((outside / (4000.0 * a_run) - 1.0).abs() < 0.03, "{outside} on {device}, and {a_run} a run");
+    }
 }
 
 /// The mass that so many independent `samples` misplace on average: half the sum of each pixel's mean error.
@@ -39,7 +81,8 @@ fn any_count_of_samples_draws_the_measure() {
     for source in ["rosette", "crown", "xaos.toml"] {
         let measure = card.array(&format!("{source} {VIEW} --samples 2e7 --device cpu"));
         for samples in [9_973, 130_003, 1_000_003, 2_560_000, 2_570_001, 3_987_649] {
-            let moved = card.array(&format!("{source} {VIEW} --samples {samples}")).moved(&measure);
+            let moved =
+                card.array(&format!("{source} {VIEW} --samples {samples} --device gpu")).moved(&measure);
             let noise = noise_of(&measure, samples.into());
             assert!(moved < 2.5 * noise, "{source} with {samples} samples: {moved}, where noise is {noise}");
         }
@@ -49,7 +92,7 @@ fn any_count_of_samples_draws_the_measure() {
 #[test]
 fn shards_that_cut_a_workgroup_add_up_to_the_whole() {
     let card = Sandbox::as_hardware();
-    let job = format!("rosette {VIEW} --samples 1000003");
+    let job = format!("rosette {VIEW} --samples 1000003 --device gpu");
     card.run(&format!("render {job} --work work --shard 1/3 -o unused.npy"));
     assert!(card.array(&format!("{job} --work work")) == card.array(&job));
 }

@@ -76,7 +76,7 @@ fn a_card_draws_the_stored_pictures() {
     check_every_scene(&Sandbox::as_hardware(), "card", |name| {
         // A prime, which leaves a workgroup and a run partly used. A solid's edge grows with the count.
         let is_chaos = !name.starts_with("escape-") && !name.starts_with("feedback-");
-        if is_chaos && !name.contains("solid") { "--samples 3987649" } else { "" }
+        if is_chaos && !name.contains("solid") { "--device gpu --samples 3987649" } else { "--device gpu" }
     });
 }
 

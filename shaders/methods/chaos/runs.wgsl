@@ -71,18 +71,32 @@ fn is_good(walker: Walker) -> bool {
     return in_plane & ((OTHERS == 0u) | all((bitcast<vec4u>(walker.others) & vec4u(0x7fffffffu)) <= vec4u(limit)));
 }
 
+// One axis at a time, since FXC refuses a loop that writes a vector's components.
+fn pass_other(axis: u32, place: u32, coordinate: f32) {
+    if axis < OTHERS { passed_others[axis * PASSED + place] = coordinate; }
+}
+
+fn passed_other(axis: u32, place: u32) -> f32 {
+    if axis < OTHERS { return passed_others[axis * PASSED + place]; }
+    return 0.0;
+}
+
 // Passes the walkers round within the workgroup. `bits` are random, and the same for all invocations.
 fn shuffled(walker: Walker, lane: u32, step: u32, bits: u32) -> Walker {
     let half = (step & 1u) * GROUP_SIZE;
     let theirs = half + (lane * ((bits >> 8u) | 1u) + bits) % GROUP_SIZE;
     passed_planes[theirs] = walker.plane;
     passed_colors[theirs] = walker.color;
-    for (var axis = 0u; axis < OTHERS; axis++) { passed_others[axis * PASSED + theirs] = walker.others[axis]; }
+    pass_other(0u, theirs, walker.others.x);
+    pass_other(1u, theirs, walker.others.y);
+    pass_other(2u, theirs, walker.others.z);
+    pass_other(3u, theirs, walker.others.w);
     if HAS_MEMORY { passed_rows[theirs] = walker.row; }
     workgroupBarrier();
-    var next = Walker(passed_planes[half + lane], vec4f(0.0), passed_colors[half + lane], 0.0, 0u);
-    for (var axis = 0u; axis < OTHERS; axis++) { next.others[axis] = passed_others[axis * PASSED + half + lane]; }
-    if HAS_MEMORY { next.row = passed_rows[half + lane]; }
+    let own = half + lane;
+    let others = vec4f(passed_other(0u, own), passed_other(1u, own), passed_other(2u, own), passed_other(3u, own));
+    var next = Walker(passed_planes[own], others, passed_colors[own], 0.0, 0u);
+    if HAS_MEMORY { next.row = passed_rows[own]; }
     return next;
 }
 

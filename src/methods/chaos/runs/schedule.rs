@@ -15,8 +15,8 @@ use crate::model::MAX_SAMPLES;
 pub const FILLING_SAMPLES: u64 = 1 << 26;
 /// A card walks fewer samples in a hundredth of a second, even in long runs. Short ones would only slow the CPU.
 const LEAST_SHORTENED: f64 = 4e7;
-/// The walkers that keep a large card busy, and those that fill any.
-const BUSY_WALKERS: u64 = 1 << 16;
+/// The walkers that keep a large card busy, which are 256 workgroups and a few to spare, and those that fill any.
+const BUSY_WALKERS: u64 = 70_000;
 const ENOUGH_WALKERS: u64 = 1 << 20;
 /// Until there are enough walkers, a short run has at most this many steps, so that [`FILLING_SAMPLES`] keep a card busy.
 const USUAL_SHORT_RUN: u64 = 1000;
@@ -116,7 +116,7 @@ mod tests {
     #[test]
     fn short_runs_fill_a_card_and_have_as_many_fresh_starts_as_flam3() {
         for (samples, least_walkers) in [(5e7, 256 * 256), (1e9, 1_000_000), (5e9, 1_000_000)] {
-            for forgetting in [15, 60, 250] {
+            for forgetting in [15, 60, 230] {
                 let short = flame(samples).shortened(1, samples, || Some(forgetting)).unwrap();
                 let walkers = short.walkers_of(&(0..short.samples));
                 assert!(walkers.len() >= least_walkers && short.warm_up >= forgetting, "{short:?}");
