@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::back::hlsl::ShaderModel;
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{Module, TypeInner, back};
 
 use crate::analysis::samples::planar;
@@ -143,6 +144,14 @@ fn variants() -> Vec<ShaderSource> {
     let raised = "[[map]]\nscale = 1\nvariations = { julia3D = 1, ztranslate = 1 }\nnext_weights = [0, 1]\n[[map]]\nscale = 0.5";
     let mut flames = [&crowded, raised].map(|text| Scene::from_bytes(text.as_bytes()).unwrap()).to_vec();
     flames.push(Scene::load("rosette").unwrap());
+    // Six dimensions and xaos take the most workgroup memory.
+    let halving: [[f64; 6]; 6] =
+        std::array::from_fn(|row| std::array::from_fn(|column| 0.5 * f64::from(row == column)));
+    let widest = format!(
+        "[[map]]\nmatrix = {halving:?}\nnext_weights = [1, 2]\n[[map]]\nmatrix = {halving:?}\noffset = {:?}",
+        halving[0]
+    );
+    flames.push(Scene::from_bytes(widest.as_bytes()).unwrap());
     let packed = BinLayout::Packed { is_opaque: true };
     for scene in flames {
         for (content, is_hardware, has_wide_atomics, most_moments) in [
@@ -216,21 +225,53 @@ fn parse(source: &ShaderSource) -> Module {
         .unwrap_or_else(|error| panic!("{}", error.emit_to_string(source.as_str())))
 }
 
+/// The only capability that a shader may need is 64-bit atomics, and then it has a twin that does not.
+fn checked(source: &ShaderSource) -> (Module, ModuleInfo, bool) {
+    let module = parse(source);
+    let is_wide = source.as_str().contains("atomic<u64>");
+    let wide = Capabilities::SHADER_INT64 | Capabilities::SHADER_INT64_ATOMIC_ALL_OPS;
+    let capabilities = if is_wide { wide } else { Capabilities::empty() };
+    let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module).unwrap();
+    (module, info, is_wide)
+}
+
+/// As wgpu counts them.
+fn workgroup_bytes(module: &Module) -> u32 {
+    let mut bytes = 0;
+    for (_, variable) in module.global_variables.iter() {
+        if variable.space == naga::AddressSpace::WorkGroup {
+            bytes += module.types[variable.ty].inner.size(module.to_ctx()).next_multiple_of(16);
+        }
+    }
+    bytes
+}
+
+fn assert_translates_to_hlsl(module: &Module, info: &ModuleInfo, shader_model: ShaderModel) {
+    let options = back::hlsl::Options { shader_model, ..Default::default() };
+    let translated = back::hlsl::Writer::new(&mut String::new(), &options, &Default::default())
+        .write(module, info, None)
+        .unwrap();
+    assert!(translated.entry_point_names.iter().all(Result::is_ok));
+}
+
 #[test]
 fn every_variant_translates_to_spirv_msl_hlsl_and_glsl() {
     let variants = variants();
     assert!(variants.len() > 30);
-    for module in variants.iter().map(parse) {
-        // With no capabilities: no f64, no 64-bit atomics, no subgroup operations.
-        let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
+    for (module, info, is_wide) in variants.iter().map(checked) {
+        assert!(workgroup_bytes(&module) <= wgpu::Limits::default().max_compute_workgroup_storage_size);
         back::spv::write_vec(&module, &info, &Default::default(), None).unwrap();
+        assert_translates_to_hlsl(
+            &module,
+            &info,
+            if is_wide { ShaderModel::V6_6 } else { ShaderModel::V5_1 },
+        );
+        // Neither Metal nor GL adds 64 bits atomically.
+        if is_wide {
+            continue;
+        }
         let metal = back::msl::Options { lang_version: (2, 1), ..Default::default() };
         let (_, translated) = back::msl::write_string(&module, &info, &metal, &Default::default()).unwrap();
-        assert!(translated.entry_point_names.iter().all(Result::is_ok));
-        let translated =
-            back::hlsl::Writer::new(&mut String::new(), &Default::default(), &Default::default())
-                .write(&module, &info, None)
-                .unwrap();
         assert!(translated.entry_point_names.iter().all(Result::is_ok));
         for entry in &module.entry_points {
             let pipeline = back::glsl::PipelineOptions {

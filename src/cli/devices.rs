@@ -69,7 +69,7 @@ fn explain_choice(cards: &[DeviceInfo]) -> String {
     let names = names_of(cards);
     match cards[0].break_even {
         Some(time) => format!(
-            "\n--device auto uses {names}, for any job that would take the cpu more than {:.1} s.\n\
+            "\n--device auto uses {names}, for any job that would take the cpu more than {:.2} s.\n\
              The cpu does a smaller one, since it finishes before a GPU has started.",
             time.as_secs_f64()
         ),

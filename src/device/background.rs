@@ -1,7 +1,7 @@
 //! Work that a driver cannot be made to stop, such as compiling. It gets a thread, which can be left behind.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::Duration;
 
@@ -11,11 +11,12 @@ use crate::monitor::Progress;
 
 const BETWEEN_CHECKS: Duration = Duration::from_millis(20);
 
-static UNDER_WAY: AtomicUsize = AtomicUsize::new(0);
+/// Each thread holds a clone.
+static UNDER_WAY: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
 
 /// Whether any such work is not done yet.
 pub fn is_under_way() -> bool {
-    UNDER_WAY.load(Ordering::Acquire) > 0
+    Arc::strong_count(&UNDER_WAY) > 1
 }
 
 /// What `work` gives, unless the job is cancelled first. It then goes on alone.
@@ -30,12 +31,11 @@ pub fn unless_cancelled<T: Send + 'static>(
     }
     let (sender, receiver) = channel();
     let own_gpu = gpu.clone();
-    UNDER_WAY.fetch_add(1, Ordering::Release);
+    let token = UNDER_WAY.clone();
     let worker = thread::spawn(move || {
         let _ = sender.send(work(&own_gpu));
         // It may be the last to hold the device, and closing that is the driver's work too.
-        drop((sender, own_gpu));
-        UNDER_WAY.fetch_sub(1, Ordering::Release);
+        drop((sender, own_gpu, token));
     });
     loop {
         match receiver.recv_timeout(BETWEEN_CHECKS) {

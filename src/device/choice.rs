@@ -62,10 +62,11 @@ impl DeviceChoice {
     }
 
     /// Whether a job that takes the CPU these many `seconds` is better left to it, though there may be a card.
-    pub fn prefers_cpu(&self, seconds: f64) -> bool {
-        if !self.is_open() {
+    pub fn prefers_cpu(&self, seconds: impl FnOnce() -> f64) -> bool {
+        if !self.is_open() || !adapters::may_have_hardware() {
             return false;
         }
+        let seconds = seconds();
         if seconds <= least_break_even() {
             return true;
         }

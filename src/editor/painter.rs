@@ -171,7 +171,8 @@ impl<'a> Painter<'a> {
                 self.step = FIRST_QUALITY * area(order.size);
             }
             let began = Instant::now();
-            let samples = self.samples_after_step(wanted_samples(placed))?;
+            let filling = self.renderer.filling_samples()?;
+            let samples = after_step(self.samples, self.step as u64, filling, wanted_samples(placed));
             match self.expose(placed, scene, samples) {
                 // Tiles need less memory than a film of the whole picture.
                 Err(error) if error.kind() == ErrorKind::Memory => {
@@ -186,13 +187,6 @@ impl<'a> Painter<'a> {
         self.draw(placed, &self.renderer, scene, settings, Duration::ZERO, 1.0)?;
         self.shown = Some((order.draft.document.clone(), true));
         Ok(())
-    }
-
-    /// The first step is quick. Each later one fills a card, if there is one, and leaves enough for the next to do so.
-    fn samples_after_step(&self, wanted: u64) -> Result<u64> {
-        let filling = if self.samples == 0 { 0 } else { self.renderer.filling_samples()? };
-        let samples = self.samples + filling.max(self.step as u64);
-        Ok(if samples + filling > wanted { wanted } else { samples })
     }
 
     /// Shows the film with this many `samples`. It walks only those that the film lacks.
@@ -251,6 +245,14 @@ impl<'a> Painter<'a> {
     }
 }
 
+/// The samples of a film that `held` so many, after a `step` toward those `wanted`. The first step is quick. Each later
+/// one has the samples for `filling` a card, and leaves as many for the next.
+fn after_step(held: u64, step: u64, filling: u64, wanted: u64) -> u64 {
+    let filling = if held == 0 { 0 } else { filling };
+    let samples = held + step.max(filling);
+    if samples + filling > wanted { wanted } else { samples }
+}
+
 /// Why `draft` cannot be drawn, in words for the page.
 fn reason_for(error: &Error, draft: &Draft) -> String {
     // A runaway map cannot be the cause of a failed device or a lack of memory.
@@ -282,4 +284,19 @@ fn wanted_samples(placed: &Placed) -> u64 {
     let quality = document.number("quality").unwrap_or(USUAL_QUALITY);
     let samples = document.number("samples").unwrap_or(quality * pixels);
     samples.clamp(1.0, MOST_QUALITY * pixels) as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_step_after_the_first_fills_a_card() {
+        let mut held = vec![0];
+        while held[held.len() - 1] < 250 {
+            held.push(after_step(held[held.len() - 1], 6, 67, 250));
+        }
+        assert_eq!(held, [0, 6, 73, 140, 250]);
+        assert_eq!(after_step(6, 9, 0, 250), 15);
+    }
 }

@@ -1,7 +1,8 @@
-//! About how long a job would take on the CPU. It is for choosing a device, so it is never measured: the same job
+//! About how long a job would take on the CPU. It is for choosing a device, so it is never timed: the same job
 //! on the same machine must get the same one.
 
-use super::chaos::budget::{layer_shares, total_samples};
+use super::chaos::budget::{layer_shares, samples_to_expose, total_samples};
+use super::chaos::preview::Preview;
 use super::job::Job;
 use crate::device::strength::processor_threads;
 use crate::model::Method;
@@ -34,14 +35,18 @@ pub fn cpu_seconds(job: &Job) -> f64 {
 }
 
 fn walking(job: &Job) -> f64 {
-    let mut sample = 0.0;
+    let mut nanoseconds = 0.0;
     for (index, share) in layer_shares(job).into_iter().enumerate() {
-        sample += share
-            * match job.scene.layers[index].system.dim() {
-                _ if !job.is_bounded(index) => RUN_SAMPLE,
-                2 => PLANAR_SAMPLE,
-                _ => SPATIAL_SAMPLE,
-            };
+        let samples = total_samples(job, false).times(share);
+        nanoseconds += if !job.is_bounded(index) {
+            // A job whose preview fails will say so itself.
+            let seen = Preview::new(&job.for_adding(), index, samples).map_or(1.0, |preview| preview.seen);
+            RUN_SAMPLE * samples_to_expose(job, samples, share, seen, &()).number()
+        } else if job.scene.layers[index].system.dim() == 2 {
+            PLANAR_SAMPLE * samples.number()
+        } else {
+            SPATIAL_SAMPLE * samples.number()
+        };
     }
-    sample * total_samples(job, false).number()
+    nanoseconds
 }

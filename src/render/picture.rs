@@ -50,8 +50,8 @@ impl<'a> StillPicture<'a> {
         let adopted = work.filter(|_| renderer.choice.is_open()).and_then(device_of);
         let devices = match (adopted, &filming) {
             (Some(device), _) => renderer.open_as(device)?.into(),
-            (None, Some(filming)) => renderer.devices_for(filming.cpu_seconds())?,
-            (None, None) => renderer.devices_for(cpu_seconds(&job))?,
+            (None, Some(filming)) => renderer.devices_for(|| filming.cpu_seconds())?,
+            (None, None) => renderer.devices_for(|| cpu_seconds(&job))?,
         };
         Ok(Self { renderer, job, devices, adopted, filming })
     }

@@ -158,12 +158,12 @@ impl<'a> Renderer<'a> {
     ///
     /// `Auto` may leave a small job to the CPU all the same.
     pub fn device(&self) -> Result<Device> {
-        Ok(self.devices_for(f64::INFINITY)?.backends()[0].device())
+        Ok(self.devices_for(|| f64::INFINITY)?.backends()[0].device())
     }
 
     /// The samples that a step of [`Self::film_in_memory`] should add to keep the device full. It is 0 but for a card.
     pub fn filling_samples(&self) -> Result<u64> {
-        Ok(filling_samples(self.devices_for(f64::INFINITY)?.backends()))
+        Ok(filling_samples(self.devices_for(|| f64::INFINITY)?.backends()))
     }
 
     /// Refuses the first of these settings that has been given, since `job` has no use for it.
@@ -195,7 +195,7 @@ impl<'a> Renderer<'a> {
 
     /// The devices for a job that takes the CPU these many `seconds`. They are those of an earlier picture, unless
     /// there are none or one has failed.
-    pub(super) fn devices_for(&self, seconds: f64) -> Result<Recycled<Devices>> {
+    pub(super) fn devices_for(&self, seconds: impl FnOnce() -> f64) -> Result<Recycled<Devices>> {
         if self.choice.prefers_cpu(seconds) {
             return self.host.take(Devices::renew, || self.open_as(Device::Cpu));
         }

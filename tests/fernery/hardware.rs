@@ -39,7 +39,32 @@ fn auto_takes_the_card_only_for_a_long_job_and_a_work_folder_keeps_its_device() 
     assert_eq!(card.read_text("chosen/fernery-work.toml").contains("gpu"), is_worth_it);
     card.run(&format!("{long} --work kept --shard 0/1000000 --device cpu"));
     card.run(&format!("{long} --work kept --shard 1/1000000"));
+    // Few points land in this view, so billions are walked for it.
+    card.run(
+        "render rosette --size 256 --window 0.3,0.31,0.3,0.31 --work zoomed --shard 0/100000 -o unused.npy",
+    );
+    assert_eq!(card.read_text("zoomed/fernery-work.toml").contains("gpu"), is_worth_it);
     assert!(card.run("devices").contains(if is_worth_it { "more than 0." } else { "integrated graphics" }));
+}
+
+/// If whole warps took it, the count would be off by 11% on average. Independent draws are off by 2%.
+#[test]
+fn a_rare_map_gets_its_share_of_the_samples() {
+    let card = Sandbox::as_hardware();
+    card.write(
+        "rare.toml",
+        "[[map]]\nscale = 0\nweight = 999\nvariations = { bubble = 1 }
+        [[map]]\nscale = 0\noffset = [2, 0]\nweight = 1\nvariations = { bubble = 1 }",
+    );
+    let mut squares = 0.0;
+    for seed in 0..10 {
+        let job = format!(
+            "rare.toml --size 4 --window 0.5,1.5,-0.4,0.6 --samples 2.56e6 --seed {seed} --device gpu"
+        );
+        squares += (card.array(&job).sum() / 2560.0 - 1.0).powi(2);
+    }
+    let error = (squares / 10.0).sqrt();
+    assert!(error < 0.065, "{error}");
 }
 
 /// flam3 starts a run anywhere in the square [-1, 1]², and plots 10,000 steps from the 16th.
@@ -54,10 +79,11 @@ fn short_runs_leave_the_trace_of_their_start_that_long_ones_do() {
     // The pixels in the middle, 9 by 9, reach this far.
     let reach = 0.045;
     let a_run: f64 = (16..100).map(|step| (1.0 - (reach / RATIO.powi(step)).powi(2)).max(0.0)).sum();
+    let job = "slow.toml --size 41 --window -0.205,0.205,-0.205,0.205 --samples 4e7";
+    let in_long_runs = card.array(&format!("{job} --device cpu --walkers 4000"));
     for device in ["cpu", "gpu"] {
-        let hits = card.array(&format!(
-            "slow.toml --size 41 --window -0.205,0.205,-0.205,0.205 --samples 4e7 --device {device}"
-        ));
+        let hits = card.array(&format!("{job} --device {device}"));
+        assert!(hits != in_long_runs);
         assert_eq!(hits.sum(), 4e7);
         let mut outside = hits.sum();
         for row in 16..25 {

@@ -37,11 +37,14 @@ var<private> first_of_tables: u32;
 // For each moment, PAINTS texels. Each begins with the word that a hit adds.
 @group(0) @binding(PAINTS_BINDING) var paints: texture_2d<u32>;
 
-// With SHUFFLES, this many lanes share one draw. It is the width of most cards' warps, but no result depends on that.
+// With SHUFFLES, this many lanes have nearly the same draw. It is the width of most cards' warps, but no result depends on that.
 const WARP = 32u;
 const WARPS = GROUP_SIZE / WARP;
 // Each warp has a range of this many draws.
 const WARP_DRAWS = 0xffffffffu / WARPS + 1u;
+// Its lanes' draws span a sixteenth of that, so a warp seldom has two maps. With equal draws, a rare map would always
+// be taken 32 times at once, and its brightness would be as noisy as with a 32nd of the samples.
+const LANE_DRAWS = WARP_DRAWS / 16u / WARP;
 // Each has two halves that the steps use in turn, so that a step needs only one barrier.
 const PASSED = select(1u, 2u * GROUP_SIZE, SHUFFLES);
 var<workgroup> passed_planes: array<vec2f, PASSED>;
@@ -155,7 +158,7 @@ fn plotter_in(lane: u32, bits: u32) -> u32 {
     return (reverseBits(lane) / (0xffffffffu / GROUP_SIZE + 1u) + hash(~bits)) % GROUP_SIZE;
 }
 
-// With SHUFFLES, a workgroup's draws rise evenly with the warp, so each warp takes one map and does not diverge.
+// With SHUFFLES, a workgroup's draws rise evenly with the warp, so nearly every warp takes one map and does not diverge.
 // The walkers are shuffled first, so each still takes each map with its own probability.
 @compute @workgroup_size(GROUP_SIZE)
 fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -173,9 +176,7 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let slot = group.x * GROUP_SIZE + lane;
     let kept = saved[slot];
     var walker = Walker(vec2f(kept.x, kept.y), kept.others, kept.color, 0.0, kept.row);
-    if HAS_HOT_BINS {
-        choose_hot_bins(lane, bin_at(plot_of(walker, own_seed).xy));
-    }
+    choose_hot_bins(lane, bin_at(plot_of(walker, own_seed).xy));
     let restarts = (work.first_step == work.restart_step) & (id * work.restart_share < work.restart_share);
     if (work.first_step == 0u) | restarts {
         let seed = own_seed + work.first_step;
@@ -191,7 +192,7 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         if SHUFFLES {
             let bits = hash(group_seed ^ step_seed);
             walker = shuffled(walker, lane, step, bits);
-            draw = lane / WARP * WARP_DRAWS + hash(bits) / WARPS;
+            draw = lane / WARP * WARP_DRAWS + lane % WARP * LANE_DRAWS + hash(bits) / WARPS;
             plotter = id - lane + plotter_in(lane, bits);
         }
         walker = advance(walker, draw, seed);
@@ -204,9 +205,7 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         }
     }
     saved[slot] = SavedWalker(walker.others, walker.plane.x, walker.plane.y, walker.color, walker.row);
-    if HAS_HOT_BINS {
-        empty_hot_bins(lane);
-    }
+    empty_hot_bins(lane);
     if is_lit {
         atomicStore(&report.is_lit, 1u);
     }

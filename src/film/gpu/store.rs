@@ -79,6 +79,7 @@ pub struct Band {
 pub struct Strip {
     /// The numbers of its bins in the store.
     pub bins: Range<usize>,
+    /// For packed bins it has no room to spare, since a shader finds its second half by its length.
     pub buffer: Recycled<Buffer>,
 }
 
@@ -323,4 +324,24 @@ fn cells_of(place: i32, length: u32, start: i32, cells: u32, merged: u32) -> Ran
     let first = if place == 0 { 0 } else { cell };
     let end = if place + 1 == length as i32 { cells as i32 } else { cell + 1 };
     first.clamp(0, cells as i32) as u32..end.clamp(0, cells as i32) as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::backend::Backend;
+    use crate::model::Device;
+
+    #[test]
+    fn a_refused_film_is_tried_again_smaller_until_that_cannot_help() {
+        const GIB: usize = 1 << 30;
+        let backend = Backend::open(Device::Gpu);
+        let gpu = backend.gpu().unwrap();
+        let mut steps = Vec::new();
+        for (bytes, granted) in [(20 * GIB, 7 * GIB), (20 * GIB, 7 * GIB), (3 * GIB, GIB), (2 * GIB, GIB)] {
+            let error = after_refusal(gpu, Error::new("no room").beyond_gpu(), bytes, granted);
+            steps.push((error.is_beyond_gpu(), gpu.film_room()));
+        }
+        assert_eq!(steps, [(false, 7 * GIB / 2), (true, 7 * GIB / 2), (false, 2 * GIB), (true, 2 * GIB)]);
+    }
 }

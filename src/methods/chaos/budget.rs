@@ -37,10 +37,17 @@ fn default_samples(pixels: f64) -> f64 {
 }
 
 /// The points to walk for a layer that cannot aim them, when only the part `seen` of them land in the view. It has
-/// this `share` of the samples, which by default would be `count`.
-pub fn samples_to_expose(job: &Job, count: f64, share: f64, seen: f64, monitor: &dyn Monitor) -> f64 {
+/// this `share` of all the samples. Its own `samples` are raised unless the user has given a number.
+pub fn samples_to_expose(
+    job: &Job,
+    samples: SampleCount,
+    share: f64,
+    seen: f64,
+    monitor: &dyn Monitor,
+) -> SampleCount {
+    let (SampleCount::InView(count), None) = (samples, job.settings().samples) else { return samples };
     if seen == 0.0 {
-        return count;
+        return SampleCount::Walked(count);
     }
     let in_view = (count / 2.0).min(share * WELL_EXPOSED * job.view.rect().area() as f64);
     let walked = (in_view / seen).min(share * MOST_WALKED).max(count);
@@ -51,7 +58,7 @@ pub fn samples_to_expose(job: &Job, count: f64, share: f64, seen: f64, monitor: 
             1.0 / seen
         );
     }
-    walked
+    SampleCount::Walked(walked)
 }
 
 /// Each layer's share of the samples: as the scene says, or by the area of its box in view.

@@ -33,7 +33,7 @@ const BATCH_OVERHEAD: f64 = 1000.0;
 const TABLES_BINDING: u32 = 3;
 const SHARED_BINDING: u32 = 4;
 /// A card gets at least this many batches at a time, if there are so many. Even a weak one takes them in a moment.
-const LEAST_BATCHES_ON_A_CARD: usize = 1024;
+const LEAST_BATCHES_ON_A_CARD: usize = 512;
 /// The points in the pools of all the moments that are walked together.
 const MOST_POOLED_POINTS: usize = 1 << 22;
 

@@ -14,7 +14,6 @@ use crate::error::Result;
 use crate::film::accumulator::Accumulator;
 use crate::film::layout::{BinLayout, BinMeaning};
 use crate::methods::job::{Job, warn_of_empty_view};
-use crate::methods::sampling::SampleCount;
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Progress};
 use crate::sync::{each_on_its_own_thread, lock};
@@ -77,15 +76,13 @@ impl<'a> LayerWalk<'a> {
         let is_reference = backends[0].is_reference();
         let layout = layout_of(job, index, is_reference);
         let moments = job.sampled_jobs().len() as f64;
-        let mut samples = total_samples(job, is_reference).times(share);
+        let samples = total_samples(job, is_reference).times(share);
         let preview = Preview::new(job, index, samples)?;
         let (planned, counted, calibration, plan) = if layout == BinLayout::Wide {
             let pieces = PieceLayer::new(job, index, samples.times(1.0 / moments), &preview)?;
             (pieces.planned, pieces.samples_in_view(), pieces.calibration, LayerPlan::Pieces(pieces))
         } else {
-            if let (SampleCount::InView(count), None) = (samples, job.settings().samples) {
-                samples = SampleCount::Walked(samples_to_expose(job, count, share, preview.seen, monitor));
-            }
+            let samples = samples_to_expose(job, samples, share, preview.seen, monitor);
             let exposure = preview.needed_exposure(None)?;
             let runs = RunLayer::new(job, index, samples.times(1.0 / moments), is_reference)?;
             let planned = runs.plans[0].schedule.samples;

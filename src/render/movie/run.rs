@@ -70,7 +70,8 @@ impl<'a> MovieRun<'a> {
             Job::new(&script.story.scene_at(first)?, &script.settings, product_for(kind), renderer.monitor)?;
         let spec = image_spec(&opening, kind)?;
         let track = Track::new(script, product_for(kind));
-        let devices = renderer.devices_for(cpu_seconds(&opening) * script.numbers.clone().count() as f64)?;
+        let devices =
+            renderer.devices_for(|| cpu_seconds(&opening) * script.numbers.clone().count() as f64)?;
         if script.zoom.is_some() {
             // A zoom that is too deep fails now, and not at the very end. The CPU may yet take over only the last frames.
             let job = track.job_at(last)?;

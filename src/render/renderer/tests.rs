@@ -21,7 +21,7 @@ fn fern() -> Scene {
 }
 
 fn kept_gpu(renderer: &Renderer) -> Gpu {
-    renderer.devices_for(0.0).unwrap().backends()[0].gpu().unwrap().clone()
+    renderer.devices_for(|| 0.0).unwrap().backends()[0].gpu().unwrap().clone()
 }
 
 #[test]

@@ -175,12 +175,13 @@ impl BandWalk<'_> {
         let walkers = u64::from(units * GROUP_SIZE);
         let least = if self.gpu.is_hardware { LEAST_SUBMISSION_STEPS_ON_A_CARD } else { 0.0 };
         // Walkers start again only between dispatches, and hot bins are chosen there, by walkers that have warmed up.
-        let pause = if wave.restart_step > 0 { wave.restart_step } else { wave.warm_up };
+        let pauses = [wave.restart_step, wave.warm_up];
         let mut first_step = 0;
         while first_step < wave.end_step {
             let length =
                 ((self.pacer.budget().max(least) / walkers as f64) as u32).clamp(1, MOST_STEPS_A_DISPATCH);
-            let end_step = (first_step + length).min(if first_step < pause { pause } else { wave.end_step });
+            let pause = pauses.into_iter().find(|&pause| pause > first_step).unwrap_or(wave.end_step);
+            let end_step = (first_step + length).min(pause);
             let work = RunWork { first_step, end_step, ..wave };
             let amount = walkers * u64::from(end_step - first_step);
             if self.asked >= STEPS_A_REPORT {

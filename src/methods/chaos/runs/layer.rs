@@ -20,7 +20,7 @@ use crate::monitor::Progress;
 use crate::random::derive_seed;
 
 pub struct RunLayer {
-    /// One for each moment. They have the same schedule.
+    /// One for each moment. They have the same schedule, and those of one structure follow each other.
     pub plans: Vec<RunPlan>,
     is_reference: bool,
 }
@@ -34,7 +34,7 @@ impl RunLayer {
             let view = moment.view.refined(job.filter().supersample);
             RunPlan::new(moment, index, &view, area, &colors, moment.sampling(index, samples))
         });
-        let mut layer = Self { plans: plans.collect::<Result<_>>()?, is_reference };
+        let mut layer = Self { plans: by_structure(plans.collect::<Result<_>>()?), is_reference };
         if !is_reference {
             for plan in &layer.plans {
                 plan.check_precision()?;
@@ -87,4 +87,14 @@ impl RunLayer {
         }
         Ok(())
     }
+}
+
+/// The first stays first. A moment that lies right on a keyframe often has another structure than those around it.
+fn by_structure(plans: Vec<RunPlan>) -> Vec<RunPlan> {
+    let mut sorted: Vec<RunPlan> = Vec::new();
+    for plan in plans {
+        let last_alike = sorted.iter().rposition(|other| other.has_structure_of(&plan));
+        sorted.insert(last_alike.map_or(sorted.len(), |index| index + 1), plan);
+    }
+    sorted
 }

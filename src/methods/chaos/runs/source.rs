@@ -102,11 +102,15 @@ impl RunShader {
         let is_nearest = plan.content == BinContent::Nearest;
         let coordinates = plan.programs.coordinates;
         let has_hot_bins = kernel.is_hardware && !is_nearest && coordinates <= MOST_COORDINATES_WITH_HOT_BINS;
+        let hot_bins = if has_hot_bins {
+            include_str!("../../../../shaders/methods/chaos/hot_bins.wgsl")
+        } else {
+            include_str!("../../../../shaders/methods/chaos/no_hot_bins.wgsl")
+        };
         let source = with_code(with_texel_at(program_source()), plan, &numbers, kernel)
             .constant("PAINTS_BINDING", PAINTS_BINDING)
             .constant("GROUP_SIZE", GROUP_SIZE)
             .constant("SHUFFLES", kernel.is_hardware)
-            .constant("HAS_HOT_BINS", has_hot_bins)
             .constant("STRENGTH_UNIT", strength_unit)
             .constant("STRIP_BINS", kernel.strip_bins as u32)
             .constant("MOST_SPILLS", MOST_SPILLS as u32)
@@ -125,6 +129,7 @@ impl RunShader {
             .shared::<SavedWalker>()
             .text(include_str!("../../../../shaders/methods/chaos/runs.wgsl"))
             .text(include_str!("../../../../shaders/methods/chaos/hits.wgsl"))
+            .text(hot_bins)
             .text(&strip_functions(kernel.strips, kernel.has_wide_atomics && plan.content.has_colors()));
         Self { source, paints, tables, numbers }
     }
