@@ -1,23 +1,15 @@
 //! Work that a driver cannot be made to stop, such as compiling. It gets a thread, which can be left behind.
 
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::Duration;
 
 use super::gpu::Gpu;
+use super::queue::AT_WORK;
 use crate::error::Result;
 use crate::monitor::Progress;
 
 const BETWEEN_CHECKS: Duration = Duration::from_millis(20);
-
-/// Each thread holds a clone.
-static UNDER_WAY: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
-
-/// Whether any such work is not done yet.
-pub fn is_under_way() -> bool {
-    Arc::strong_count(&UNDER_WAY) > 1
-}
 
 /// What `work` gives, unless the job is cancelled first. It then goes on alone.
 pub fn unless_cancelled<T: Send + 'static>(
@@ -31,7 +23,7 @@ pub fn unless_cancelled<T: Send + 'static>(
     }
     let (sender, receiver) = channel();
     let own_gpu = gpu.clone();
-    let token = UNDER_WAY.clone();
+    let token = AT_WORK.clone();
     let worker = thread::spawn(move || {
         let _ = sender.send(work(&own_gpu));
         // It may be the last to hold the device, and closing that is the driver's work too.
@@ -53,6 +45,7 @@ pub fn unless_cancelled<T: Send + 'static>(
 mod tests {
     use super::*;
     use crate::device::backend::Backend;
+    use crate::device::queue::has_abandoned_device;
     use crate::error::ErrorKind;
     use crate::model::Device;
     use crate::monitor::Monitor;
@@ -74,6 +67,6 @@ mod tests {
         let (_release, held) = channel::<()>();
         let work = move |_: &Gpu| Ok(held.recv_timeout(Duration::from_secs(60)));
         let outcome = unless_cancelled(gpu, &Progress::new(&Cancelled, 1.0), work);
-        assert!(outcome.unwrap_err().kind() == ErrorKind::Cancelled && is_under_way());
+        assert!(outcome.unwrap_err().kind() == ErrorKind::Cancelled && has_abandoned_device());
     }
 }

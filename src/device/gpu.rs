@@ -98,8 +98,8 @@ impl Gpu {
     pub fn on(queue: Queue) -> Self {
         let is_hardware = is_hardware(&queue.device.adapter_info());
         let limits = queue.device.limits();
-        let strip_bytes =
-            limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(MOST_STRIP_BYTES);
+        let bound_bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+        let strip_bytes = bound_bytes.clamp(MAX_BINDING_BYTES as u64, MOST_STRIP_BYTES);
         Self {
             adapter: None,
             is_hardware,

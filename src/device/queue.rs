@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
 use std::time::Duration;
 
 use wgpu::{
@@ -24,12 +24,14 @@ thread_local! {
 }
 
 static HAS_ABANDONED: AtomicBool = AtomicBool::new(false);
+/// A thread that may be left behind in a driver holds a clone.
+pub static AT_WORK: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
 
 /// Whether a GPU may still be at work in this process: a lost software one, or one that compiles for a cancelled job.
 ///
 /// Its driver would then crash in an orderly exit, so a program should end without running destructors.
 pub fn has_abandoned_device() -> bool {
-    HAS_ABANDONED.load(Ordering::Relaxed) || super::background::is_under_way()
+    HAS_ABANDONED.load(Ordering::Relaxed) || Arc::strong_count(&AT_WORK) > 1
 }
 
 pub fn device_error(cause: impl std::fmt::Display) -> Error {
