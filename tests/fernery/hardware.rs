@@ -39,9 +39,12 @@ fn auto_takes_the_card_only_for_a_long_job_and_a_work_folder_keeps_its_device() 
     assert_eq!(card.read_text("chosen/fernery-work.toml").contains("gpu"), is_worth_it);
     card.run(&format!("{long} --work kept --shard 0/1000000 --device cpu"));
     card.run(&format!("{long} --work kept --shard 1/1000000"));
-    // Few points land in this view, so billions are walked for it.
+    // Little of this triangle is in view, so two billion points are walked for it.
+    let corners =
+        ["0, 0", "0.5, 0", "0, 0.5"].map(|offset| format!("[[map]]\nscale = 0.5\noffset = [{offset}]\n"));
+    card.write("triangle.toml", corners.concat() + "variations = { linear = 1, bubble = 1e-9 }");
     card.run(
-        "render rosette --size 256 --window 0.3,0.31,0.3,0.31 --work zoomed --shard 0/100000 -o unused.npy",
+        "render triangle.toml --size 256 --window 0,0.02,0,0.02 --work zoomed --shard 0/100000 -o unused.npy",
     );
     assert_eq!(card.read_text("zoomed/fernery-work.toml").contains("gpu"), is_worth_it);
     assert!(card.run("devices").contains(if is_worth_it { "more than 0." } else { "integrated graphics" }));
