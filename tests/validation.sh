@@ -36,6 +36,7 @@ for source in fern rosette; do
     check render "$source" --samples 1e5 --film "$source.film" -o out.png
     check render "$source" --time 0.1 --film "$source.film" -o out.npy
 done
+FERNERY_AS_HARDWARE=1 check render rosette --samples 1e5 -o out.png
 for source in fern rosette; do
     FERNERY_AS_HARDWARE=1 check animate "$source" --spin --shutter 1 --range 0-0 --samples 1e5 -o "$source%d.png"
 done
