@@ -5,7 +5,7 @@ fn random(seed: u32, draw: u32) -> f32 {
     return f32(i32(hash(seed + draw * DRAW_STRIDE) >> (32u - RANDOM_BITS))) * (1.0 / f32(1u << RANDOM_BITS));
 }
 
-// WGSL leaves atan2 undefined at the origin, and Metal's fast one divides by x. Here it is 0 at the origin.
+// WGSL leaves atan2 undefined at the origin, and Metal's fast one may fail wherever x is 0. Here it is 0 at the origin.
 fn angle_of(x: f32, y: f32) -> f32 {
     return select(atan2(y, select(x, 1.0, x == 0.0)), sign(y) * 1.5707964, x == 0.0);
 }

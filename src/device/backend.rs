@@ -45,11 +45,11 @@ impl Backend {
         Self::Gpu(gpu.into())
     }
 
-    /// Whether a film on one lies on the other too.
-    pub fn is_same(&self, other: &Self) -> bool {
-        match (self.gpu(), other.gpu()) {
-            (Some(gpu), Some(other)) => gpu.queue().is_same(other.queue()),
-            _ => self.device() == other.device(),
+    /// Whether its films lie on this `gpu`, or on the host if that is `None`.
+    pub fn works_on(&self, gpu: Option<&Gpu>) -> bool {
+        match (self.gpu(), gpu) {
+            (Some(own), Some(gpu)) => own.queue().is_same(gpu.queue()),
+            (own, gpu) => own.is_none() && gpu.is_none(),
         }
     }
 

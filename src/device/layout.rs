@@ -111,3 +111,8 @@ pub fn in_fours<T: Copy + Default, V: From<[T; 4]>>(values: &[T]) -> Vec<V> {
     }
     vectors
 }
+
+/// WGSL for number `index` of a uniform array, which holds them [in fours](in_fours).
+pub fn element(array: &str, index: usize) -> String {
+    format!("{array}[{}][{}]", index / 4, index % 4)
+}

@@ -35,10 +35,7 @@ impl Store {
     }
 
     pub fn is_on(&self, backend: &Backend) -> bool {
-        match (self.on_gpu(), backend.gpu()) {
-            (Some(store), Some(gpu)) => store.gpu.queue().is_same(gpu.queue()),
-            (store, gpu) => store.is_none() && gpu.is_none(),
-        }
+        backend.works_on(self.on_gpu().map(|store| &store.gpu))
     }
 
     pub fn is_dark(&self) -> bool {

@@ -23,7 +23,7 @@ pub fn compress_part(data: &[u8], has_repeats: bool) -> io::Result<Vec<u8>> {
     run(data, -WINDOW_BITS, strategy, DeflateFlush::SyncFlush)
 }
 
-/// As [`compress_part`] and six times as fast, with one fixed code that suits small differences between pixels.
+/// As [`compress_part`] and several times as fast, with one fixed code that suits small differences between pixels.
 /// `None` for data that it does not suit, which would come out a tenth larger or more.
 pub fn compress_differences(data: &[u8]) -> io::Result<Option<Vec<u8>>> {
     const HEADER_BYTES: usize = 2;

@@ -41,20 +41,16 @@ pub fn identity(job: &Job, device: Device, work: &Path) -> Result<Identity> {
     Ok(Identity { text: text_of(&scene, device), revision })
 }
 
-/// The device that the folder `work` was begun on, if it is a work folder.
-pub fn device_of(work: &Path) -> Option<Device> {
-    let stored = WorkFolder::identity_at(work)?;
+/// The device that a work folder with the `stored` identity was begun on.
+pub fn device_of(stored: &str) -> Option<Device> {
     [Device::Gpu, Device::Cpu, Device::Reference]
         .into_iter()
         .find(|&device| stored.starts_with(&device_line(device)))
 }
 
-/// `scene` in the form that the folder `work` was begun with.
-pub fn scene_to_resume(scene: &Scene, settings: &Settings, work: Option<&Path>) -> Scene {
-    let Some((stored, device)) = work.and_then(|work| WorkFolder::identity_at(work).zip(device_of(work)))
-    else {
-        return scene.clone();
-    };
+/// `scene` in the form that a work folder with the `stored` identity was begun with.
+pub fn scene_to_resume(scene: &Scene, settings: &Settings, stored: Option<&str>) -> Scene {
+    let Some((stored, device)) = stored.zip(stored.and_then(device_of)) else { return scene.clone() };
     let mut forms = legacy::earlier_forms(scene).into_iter();
     let begun = forms.find(|form| {
         stored == text_of(&Scene { settings: settings.or(&form.settings), ..form.clone() }, device)

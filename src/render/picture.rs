@@ -7,6 +7,7 @@ use super::identity::{device_of, scene_to_resume};
 use super::image_spec::product_for;
 use super::painters::{Opener, PaintOrder, Painters};
 use super::renderer::Renderer;
+use super::work::WorkFolder;
 use crate::device::failure::Devices;
 use crate::error::Result;
 use crate::methods::chaos::kept::KeptIntegrator;
@@ -45,9 +46,10 @@ impl<'a> StillPicture<'a> {
             film.is_wanted().then(|| Filming::new(film, scene, settings, product, tiling.budget(), *monitor));
         let filming = filming.transpose()?;
         let settings = filming.as_ref().map_or(settings.clone(), |filming| filming.settled(settings));
-        let work = tiling.work.as_deref();
-        let job = Job::new(&scene_to_resume(scene, &settings, work), &settings, product, *monitor)?;
-        let adopted = work.filter(|_| renderer.choice.is_open()).and_then(device_of);
+        let stored = tiling.work.as_deref().and_then(WorkFolder::identity_at);
+        let job =
+            Job::new(&scene_to_resume(scene, &settings, stored.as_deref()), &settings, product, *monitor)?;
+        let adopted = stored.as_deref().filter(|_| renderer.choice.is_open()).and_then(device_of);
         let devices = match (adopted, &filming) {
             (Some(device), _) => renderer.open_as(device)?.into(),
             (None, Some(filming)) => renderer.devices_for(|| filming.cpu_seconds())?,

@@ -12,7 +12,7 @@ use wgpu::Buffer;
 use super::ensemble::{DRAW_SHIFT, Ensemble, HASH_FACTORS, MULTIPLIER};
 use super::tables::MapTable;
 use crate::device::gpu::Gpu;
-use crate::device::layout::{in_fours, wgsl_array};
+use crate::device::layout::{element, in_fours, wgsl_array};
 use crate::device::shader::{Literal, NumberSource, ShaderSource};
 use crate::error::Result;
 
@@ -66,11 +66,6 @@ fn with_selected_maps(table: &MapTable, numbers: NumberSource) -> ShaderSource {
         .uniform("coefficients", COEFFICIENTS_BINDING, wgsl_array(&coefficients), numbers)
         .uniform("thresholds", THRESHOLDS_BINDING, wgsl_array(&thresholds), numbers)
         .text("fn load_maps() {\n    load_coefficients();\n    load_thresholds();\n}\n")
-}
-
-/// Number `index` of a uniform array, which holds them in fours.
-fn element(array: &str, index: usize) -> String {
-    format!("{array}[{}][{}]", index / 4, index % 4)
 }
 
 /// Picks the value of the map that the draw has reached.

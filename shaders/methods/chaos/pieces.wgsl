@@ -1,6 +1,6 @@
 // The chaos game. A workgroup runs one batch: some points of one piece of the attractor, which come from
 // pooled.wgsl or from walked.wgsl. Its twin is src/methods/chaos/cpu.rs. Beside that, plan/batch.rs
-// describes `Batch`, and gpu.rs the four values of KERNEL. The tile is in tile_32.wgsl or tile_64.wgsl.
+// describes `Batch`, and source.rs the four values of KERNEL. The tile is in tile_32.wgsl or tile_64.wgsl.
 
 struct Work {
     tile_width: u32,

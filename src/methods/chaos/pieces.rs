@@ -43,14 +43,9 @@ impl<'a> PieceLayer<'a> {
             Ok(Arc::new(WalkTables::new(attractor, moment.sampling(index, samples).seed)))
         });
         let tables: Vec<Arc<WalkTables>> = tables.collect::<Result<_>>()?;
-        let mode = job.settings().palette_mode.unwrap_or_default();
-        let colors = cell_colors(&job.scene.layers[index].system, mode, PALETTE_ENTRIES);
-        let plans = moments.par_iter().zip(&tables);
-        let plans =
-            plans.map(|(moment, tables)| plan_of(job, moment, index, tables.clone(), &colors, samples));
         // Much of a plan is made on one thread, so the preview runs beside it.
         let (plans, exposure) = rayon::join(
-            || plans.collect::<Result<Vec<ChaosPlan>>>(),
+            || plans_of(job, index, &tables, samples),
             || preview.needed_exposure(job.moments.is_empty().then(|| tables[0].clone())),
         );
         let plans = plans?;
@@ -116,19 +111,22 @@ impl<'a> PieceLayer<'a> {
     }
 }
 
-/// The plan of layer `index` at one `moment` of `job`. All moments have the same `cell_colors`.
-fn plan_of<'a>(
-    job: &Job,
-    moment: &'a Job,
+/// The plan of layer `index` at each moment of `job`, which has its own `tables`.
+fn plans_of<'a>(
+    job: &'a Job,
     index: usize,
-    tables: Arc<WalkTables>,
-    cell_colors: &[f64],
+    tables: &[Arc<WalkTables>],
     samples: SampleCount,
-) -> Result<ChaosPlan<'a>> {
-    let attractor = moment.attractor_for(index, "a tree of prefixes")?;
-    let view = moment.view.refined(job.filter().supersample);
-    let layer = &moment.scene.layers[index];
+) -> Result<Vec<ChaosPlan<'a>>> {
     let mode = job.settings().palette_mode.unwrap_or_default();
-    let format = BinFormat::new(job.bin_content(index), &layer.palette_or_default(), mode, cell_colors);
-    ChaosPlan::new(attractor, tables, &view, job.film_border(index), moment.sampling(index, samples), format)
+    let colors = cell_colors(&job.scene.layers[index].system, mode, PALETTE_ENTRIES);
+    let plans = job.sampled_jobs().par_iter().zip(tables).map(|(moment, tables)| {
+        let attractor = moment.attractor_for(index, "a tree of prefixes")?;
+        let view = moment.view.refined(job.filter().supersample);
+        let palette = moment.scene.layers[index].palette_or_default();
+        let format = BinFormat::new(job.bin_content(index), &palette, mode, &colors);
+        let sampling = moment.sampling(index, samples);
+        ChaosPlan::new(attractor, tables.clone(), &view, job.film_border(index), sampling, format)
+    });
+    plans.collect()
 }

@@ -174,7 +174,7 @@ impl<'a> MovieRun<'a> {
 
     fn are_the_first(&self, backends: &[Backend]) -> bool {
         backends.len() == self.first_backends.len()
-            && backends.iter().zip(&self.first_backends).all(|(backend, first)| backend.is_same(first))
+            && backends.iter().zip(&self.first_backends).all(|(backend, first)| backend.works_on(first.gpu()))
     }
 }
 

@@ -6,7 +6,7 @@
 use glam::Vec4;
 
 use super::plan::RunPlan;
-use crate::device::layout::in_fours;
+use crate::device::layout::{element, in_fours};
 use crate::formula::program::Program;
 use crate::random::derive_seed;
 use crate::walker::wgsl_program::to_wgsl;
@@ -67,10 +67,9 @@ pub fn tables_of(plan: &RunPlan) -> Vec<u32> {
 
 /// `plot_of`, `take_map` and `choose_map`. `array` is the WGSL for the moment's [`numbers_of`].
 pub fn functions(plan: &RunPlan, array: &str) -> String {
-    let number = |index: usize| format!("{array}[{}][{}]", index / 4, index % 4);
     let inputs =
         [&COORDINATE_NAMES[..plan.programs.coordinates], &["walker.color", "walker.visibility"]].concat();
-    let (statements, outputs) = to_wgsl(&plan.plot, &inputs, &number);
+    let (statements, outputs) = to_wgsl(&plan.plot, &inputs, &|index| element(array, index));
     let mut text = format!(
         "fn plot_of(walker: Walker, seed: u32) -> vec4f {{\n{statements}    return vec4f({});\n}}\n",
         outputs.join(", ")
@@ -80,7 +79,7 @@ pub fn functions(plan: &RunPlan, array: &str) -> String {
     if is_unrolled(plan) {
         let mut cases = Vec::new();
         for map in &plan.programs.maps {
-            cases.push(moving(to_wgsl(map, &inputs, &|index| number(first + index))));
+            cases.push(moving(to_wgsl(map, &inputs, &|index| element(array, first + index))));
             first += map.numbers.len();
         }
         text += &take_map("", "map", &cases);
@@ -93,7 +92,7 @@ pub fn functions(plan: &RunPlan, array: &str) -> String {
         // It compares in f32, which keeps a weight to 24 bits.
         choice = "0u".into();
         for index in first..first + plan.thresholds.len() - 1 {
-            choice += &format!(" + u32(f32(i32(draw >> 6u)) >= {})", number(index));
+            choice += &format!(" + u32(f32(i32(draw >> 6u)) >= {})", element(array, index));
         }
     }
     text + &format!("fn choose_map(row: u32, draw: u32) -> u32 {{\n    return {choice};\n}}\n")

@@ -13,7 +13,7 @@ use crate::model::MAX_SAMPLES;
 
 /// A range of this many samples fills a large card, if the runs are short.
 pub const FILLING_SAMPLES: u64 = 1 << 26;
-/// A card walks fewer samples in a hundredth of a second, even in long runs. Short ones would only slow the CPU.
+/// Fewer samples are little work for a card even in long runs, and short ones would slow the CPU.
 const LEAST_SHORTENED: f64 = 4e7;
 /// The walkers that keep a large card busy, which are 256 workgroups and a few to spare, and those that fill any.
 const BUSY_WALKERS: u64 = 70_000;
