@@ -44,6 +44,15 @@ pub fn earlier_forms(scene: &Scene) -> [Scene; 2] {
     [as_drawn(scene.clone()), as_drawn(Scene { settings, ..scene.clone() })]
 }
 
+/// The samples of the job with this `name` in version 1 of `bench`'s reports, which does not give them.
+pub fn bench_samples(name: &str) -> Option<u64> {
+    match name {
+        "chaos" => Some(1 << 27),
+        "flame" => Some(1 << 25),
+        _ => None,
+    }
+}
+
 /// What it takes to tell whether a correction has changed a render's tiles.
 pub struct TileFacts<'a> {
     pub settings: &'a Settings,
@@ -54,6 +63,8 @@ pub struct TileFacts<'a> {
     pub has_start_picture: bool,
     /// Whether a layer with no certified bounds is exposed automatically.
     pub exposes_unbounded: bool,
+    /// Whether the octagon around any layer has a side of no length.
+    pub has_empty_side: bool,
     /// It is slow to find, and matters only to escape time.
     pub is_crowded: &'a dyn Fn() -> bool,
 }
@@ -66,6 +77,10 @@ pub fn tile_revision(facts: &TileFacts) -> u32 {
     if method == Method::Chaos && facts.exposes_unbounded && is_part {
         // Before revision 3 so few points were tried that a small view could be exposed wrongly.
         return 3;
+    }
+    if method == Method::Escape && facts.is_reference && facts.has_empty_side {
+        // Before revision 4 the reference left the inside of such an octagon dark.
+        return 4;
     }
     if method == Method::Escape
         && facts.is_toned

@@ -46,6 +46,12 @@ impl Outline {
         }
     }
 
+    /// Whether a side has next to no length, as where several pass through one sharp corner of the hull.
+    pub fn has_empty_side(&self) -> bool {
+        let lengths: Vec<f64> = edges(&self.corners).map(|(start, end)| start.distance(end)).collect();
+        lengths.iter().any(|&length| length < 1e-9 * lengths.iter().sum::<f64>())
+    }
+
     /// Its corners (x, then y), its normals (x, then y) and its reaches.
     pub fn in_columns(&self) -> [[f64; SIDES]; 5] {
         let Self { corners, normals, reaches } = *self;

@@ -8,6 +8,7 @@ use zlib_rs::crc32::crc32;
 use super::work::{Identity, WorkFolder};
 use crate::error::{Error, Result};
 use crate::formats::scene::to_toml;
+use crate::geometry::outline::Outline;
 use crate::legacy::{self, TileFacts};
 use crate::methods::escape::complete::is_crowded;
 use crate::methods::job::Job;
@@ -23,6 +24,10 @@ pub fn identity(job: &Job, device: Device, work: &Path) -> Result<Identity> {
         has_solid: job.has_solid(),
         has_start_picture: job.start_file().is_some(),
         exposes_unbounded: layers.clone().any(|index| job.needs_exposure(index) && !job.is_bounded(index)),
+        has_empty_side: layers
+            .clone()
+            .filter_map(|index| job.attractor(index)?.outline.as_ref())
+            .any(Outline::has_empty_side),
         is_crowded: &|| layers.clone().any(|index| job.attractor(index).is_some_and(is_crowded)),
     });
     let text = text_of(&job.scene, device);

@@ -150,12 +150,9 @@ impl<Bounds: PlanarBounds> SearchedCode for PlanarCode<Bounds> {
 
     fn plain_gap(&self, node: &PlanarCopy) -> f64 {
         let [corner_x, corner_y, ..] = &self.outline;
-        let mut corners: Vec<DVec2> =
-            (0..SIDES).map(|side| node.at(DVec2::new(corner_x[side], corner_y[side]))).collect();
-        if node.matrix.determinant() < 0.0 {
-            corners.reverse();
-        }
-        let gap = distance_to_polygon(DVec2::ZERO, &corners);
+        let corners = (0..SIDES).map(|side| node.at(DVec2::new(corner_x[side], corner_y[side])));
+        // A copy may be mirrored. And where the attractor has a sharp corner, some of the octagon's are the same.
+        let gap = distance_to_polygon(DVec2::ZERO, &convex_hull(corners.collect()));
         // With the octagon alone, the reference would never finish a crowded code.
         self.bounds.crowded().map_or(gap, |crowded| gap.max(crowded.beyond_edge(node)))
     }
