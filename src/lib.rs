@@ -26,7 +26,7 @@
 //! | Animate | [`Animation`] |
 //! | Find a code for a picture | [`Fit`] |
 //! | Make training images | [`Dataset`] |
-//! | List and measure devices | [`DeviceInfo`], [`benchmark`] |
+//! | List, check and measure devices | [`DeviceInfo`], [`Renderer::check`], [`Renderer::bench`] |
 //! | Write another front end | [`Settings::list`], [`parse`], [`reword`] |
 //!
 //! Whatever can warn or take long reports to a [`Monitor`], which can also stop it; `&()` ignores it all.
@@ -41,6 +41,7 @@ extern crate self as fernery;
 mod analysis;
 mod animate;
 mod bench;
+mod check;
 #[cfg(feature = "cli")]
 mod cli;
 mod dataset;
@@ -74,7 +75,10 @@ mod variations;
 mod walker;
 mod warning;
 
-pub use bench::report::benchmark;
+pub use bench::report::BenchReport;
+pub use bench::run::{BenchOptions, benchmark};
+pub use check::report::CheckReport;
+pub use check::run::CheckOptions;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{run_command_line, run_command_with};

@@ -73,6 +73,26 @@ impl Monitor for Subtask<'_> {
     }
 }
 
+/// A part of a job whose warnings begin with its `name`.
+pub(crate) struct Named<'a> {
+    pub whole: Subtask<'a>,
+    pub name: &'a str,
+}
+
+impl Monitor for Named<'_> {
+    fn progress(&self, fraction: f64) {
+        self.whole.progress(fraction);
+    }
+
+    fn warning(&self, warning: &Warning) {
+        self.whole.warning(&warning.clone().within(self.name));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.whole.is_cancelled()
+    }
+}
+
 /// A part of a job that is finished even if the job is cancelled.
 pub(crate) struct Unstoppable<'a>(pub Subtask<'a>);
 

@@ -29,6 +29,7 @@ use crate::film::texel::{TexelFormat, TexelKind};
 use crate::methods::chaos::plan::batch::Batch;
 use crate::methods::chaos::plan::pieces::{ChaosPlan, WalkTables};
 use crate::methods::chaos::runs::plan::{RunColors, RunPlan};
+use crate::methods::chaos::runs::replay;
 use crate::methods::chaos::runs::source::{RunKernel, RunShader, RunWork, SavedWalker};
 use crate::methods::chaos::source::{PieceKernel, PieceTarget};
 use crate::methods::escape::gpu::complete::DeviceCode;
@@ -170,7 +171,9 @@ fn variants() -> Vec<ShaderSource> {
                 has_wide_atomics,
                 most_moments,
             };
-            sources.push(RunShader::new(&[run_plan(&scene, content)], kernel).source);
+            let plan = run_plan(&scene, content);
+            sources.push(replay::source(&plan, kernel));
+            sources.push(RunShader::new(&[plan], kernel).source);
         }
     }
     for kind in [TexelKind::Measure, TexelKind::Set, TexelKind::Optical] {

@@ -72,6 +72,11 @@ impl Warning {
         Self { kind, message: format!("{}; {instead}", error.problem()), source: Some(error) }
     }
 
+    /// With the `place` that it is about in front.
+    pub(crate) fn within(self, place: &str) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+
     /// What it is about.
     pub fn kind(&self) -> WarningKind {
         self.kind

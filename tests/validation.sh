@@ -49,5 +49,6 @@ for flags in "" "--style mask" "--passes 3" "--threshold 0.2 --aperture 100"; do
     # shellcheck disable=SC2086
     check render ofs --method feedback $flags -o out.png
 done
+FERNERY_AS_HARDWARE=1 check bench crown --samples 1e5 --adapter 1
 check dataset codes --instances 1 --samples 5000 -o set
 echo "The validation layers had nothing to say."

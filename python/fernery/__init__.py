@@ -16,6 +16,7 @@ from ._fit import FittedScene, fit
 from ._lists import Entry, devices, entries, variations
 from ._native import VERSION
 from ._scene import Scene, blend, info, transform
+from ._survey import bench, check
 
 __version__: str = VERSION
 
@@ -27,7 +28,9 @@ __all__ = [
     "FittedScene",
     "Scene",
     "animate",
+    "bench",
     "blend",
+    "check",
     "devices",
     "entries",
     "fit",

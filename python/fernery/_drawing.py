@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, overload
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._keywords import AnimateKeywords, Path, RenderKeywords
-from ._scene import Source, native_scene, source_name
+from ._scene import Source, native_scene, native_sources
 from ._spelling import spell, text_of
 
 if TYPE_CHECKING:
@@ -103,26 +102,8 @@ def animate(
     shutter: Motion blur over this fraction of a frame.
     range: Only these frames: a `range`, or ``(first, last)`` with both included.
     """
-    keys = [_keyframe(source) for source in _spread(sources)]
+    keys = native_sources(sources)
     if output is None:
         return _native.frames(keys, spell(keywords))
     _native.animate(keys, text_of("output", output), spell(keywords))
     return None
-
-
-def _spread(sources: Sequence[Any]) -> Sequence[Any]:
-    """One list of sources, as opposed to one code's rows, stands for its items."""
-    if len(sources) != 1 or not isinstance(sources[0], (list, tuple)):
-        return sources
-
-    def is_row(item: object) -> bool:
-        if isinstance(item, (list, tuple)):
-            return all(np.isscalar(number) for number in item)
-        return getattr(item, "ndim", None) == 1
-
-    return sources if any(map(is_row, sources[0])) else sources[0]
-
-
-def _keyframe(source: Source) -> _native.Scene | str:
-    """A file goes by its name, since it may hold many keyframes and their times."""
-    return source_name(source) if isinstance(source, (str, bytes, os.PathLike)) else native_scene(source)

@@ -62,12 +62,15 @@ class SourceKeywords(TypedDict, total=False):
     columns: str
 
 
-class WorkKeywords(TypedDict, total=False):
+class DeviceKeywords(TypedDict, total=False):
     """Where a job runs."""
 
     device: Literal["auto", "gpu", "cpu", "reference"]
     adapter: int | Sequence[int]
     threads: int
+
+
+class WorkKeywords(DeviceKeywords, total=False):
     shard: tuple[int, int] | str
 
 
@@ -92,6 +95,15 @@ class AnimateKeywords(DrawKeywords, total=False):
     shutter: float
     zoom_to: float
     range: range | tuple[int, int] | str
+
+
+class CheckKeywords(SourceKeywords, SceneKeywords, DeviceKeywords, total=False):
+    output: Path
+
+
+class BenchKeywords(CheckKeywords, total=False):
+    baseline: Path
+    tolerance: float
 
 
 class StepKeywords(TypedDict, total=False):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union
 
 import numpy as np
@@ -144,6 +145,27 @@ def native_scene(source: Source | _native.Scene, columns: str | None = None) -> 
             f"a source is a name, a path, a Scene or rows of numbers, not this {type(source).__name__}"
         )
     return Scene.from_maps(source)._native
+
+
+def native_sources(sources: Sequence[Any]) -> list[_native.Scene | str]:
+    """A file goes by its name, since it may hold many entries and their times."""
+    return [
+        source_name(source) if isinstance(source, (str, bytes, os.PathLike)) else native_scene(source)
+        for source in _spread(sources)
+    ]
+
+
+def _spread(sources: Sequence[Any]) -> Sequence[Any]:
+    """One list of sources, as opposed to one code's rows, stands for its items."""
+    if len(sources) != 1 or not isinstance(sources[0], (list, tuple)):
+        return sources
+
+    def is_row(item: object) -> bool:
+        if isinstance(item, (list, tuple)):
+            return all(np.isscalar(number) for number in item)
+        return getattr(item, "ndim", None) == 1
+
+    return sources if any(map(is_row, sources[0])) else sources[0]
 
 
 def transform(source: Source, **steps: Unpack[TransformKeywords]) -> Scene:

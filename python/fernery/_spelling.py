@@ -11,7 +11,7 @@ from ._errors import Error
 
 SEPARATORS = {"size": "x", "shard": "/", "range": "-"}
 # These name files, so a number or a False must not be spelled as one.
-PATHS = {"film", "work", "frames", "start", "plot"}
+PATHS = {"film", "work", "frames", "start", "plot", "output", "baseline"}
 
 
 def spell(keywords: Mapping[str, object]) -> list[tuple[str, str]]:

@@ -90,16 +90,16 @@ pub fn save(py: Python<'_>, scene: &Scene, path: PathBuf, keywords: Keywords) ->
     draw(py, scene, keywords, |renderer, scene, settings| renderer.save(scene, settings, path))
 }
 
-/// A source by its name brings the times of its file, which a scene has not.
+/// A source by its name brings the times and the other entries of its file, which a scene has not.
 #[derive(FromPyObject)]
-pub enum KeySource {
+pub enum GivenSource {
     Scene(Py<Scene>),
     Name(String),
 }
 
 fn play<T: Send>(
     py: Python<'_>,
-    sources: &[KeySource],
+    sources: &[GivenSource],
     mut keywords: Keywords,
     job: impl FnOnce(&Renderer, &Animation, &Settings) -> Result<T> + Send,
 ) -> PyResult<T> {
@@ -120,8 +120,8 @@ fn play<T: Send>(
         keywords.finish()?;
         for key in sources {
             animation = match key {
-                KeySource::Scene(scene) => animation.then(scene.get().0.clone()),
-                KeySource::Name(name) => animation.then_load(source(name, columns.as_deref())?, monitor)?,
+                GivenSource::Scene(scene) => animation.then(scene.get().0.clone()),
+                GivenSource::Name(name) => animation.then_load(source(name, columns.as_deref())?, monitor)?,
             };
         }
         let animation = animation.map_scenes(|scene| changes.apply(scene))?;
@@ -130,7 +130,7 @@ fn play<T: Send>(
 }
 
 #[pyfunction]
-pub fn animate(py: Python<'_>, sources: Vec<KeySource>, path: PathBuf, keywords: Keywords) -> PyResult<()> {
+pub fn animate(py: Python<'_>, sources: Vec<GivenSource>, path: PathBuf, keywords: Keywords) -> PyResult<()> {
     play(py, &sources, keywords, |renderer, animation, settings| {
         renderer.save_animation(animation, settings, path).map(drop)
     })
@@ -139,7 +139,7 @@ pub fn animate(py: Python<'_>, sources: Vec<KeySource>, path: PathBuf, keywords:
 #[pyfunction]
 pub fn frames<'py>(
     py: Python<'py>,
-    sources: Vec<KeySource>,
+    sources: Vec<GivenSource>,
     keywords: Keywords,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (samples, shape) = play(py, &sources, keywords, |renderer, animation, settings| {

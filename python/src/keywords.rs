@@ -39,6 +39,10 @@ enum Weights {
 }
 
 impl SceneChanges {
+    pub fn is_empty(&self) -> bool {
+        self.view.is_none() && self.palette.is_none() && self.weights.is_none()
+    }
+
     pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
         if let Some(angles) = self.view {
             scene = scene.with_view(angles)?;

@@ -11,6 +11,7 @@ mod messages;
 mod process;
 mod scene;
 mod study;
+mod survey;
 
 use pyo3::prelude::*;
 
@@ -26,6 +27,8 @@ mod _native {
     use crate::scene::{Scene, blend, entries};
     #[pymodule_export]
     use crate::study::{devices, fit, info, settings, variations};
+    #[pymodule_export]
+    use crate::survey::{bench, check};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

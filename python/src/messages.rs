@@ -7,10 +7,11 @@ use pyo3::prelude::*;
 const MODULE: &str = "fernery._errors";
 
 /// What stands in Python for each command that a message may name.
-const COMMANDS: [(&str, &str); 8] = [
+const COMMANDS: [(&str, &str); 9] = [
     ("`fernery convert`", "Scene.save()"),
     ("`fernery list ‹variations›`", "fernery.variations()"),
     ("`fernery transform ‹rotate›`", "fernery.transform()"),
+    ("`fernery bench ‹json›`", "fernery.bench()"),
     ("`fernery list`", "fernery.entries()"),
     ("`fernery devices`", "fernery.devices()"),
     ("`fernery info`", "fernery.info()"),

@@ -80,12 +80,21 @@ impl Process {
     }
 
     /// A renderer that shares its device and its shaders with those of earlier calls.
-    pub fn renderer(&mut self, mut device: Device, adapters: Vec<usize>) -> Result<Renderer<'static>> {
+    pub fn renderer(&mut self, device: Device, adapters: Vec<usize>) -> Result<Renderer<'static>> {
+        let needs_no_driver =
+            device == Device::Auto && adapters.is_empty() && !DeviceInfo::may_have_hardware();
+        self.renderer_for_any_adapter(if needs_no_driver { Device::Cpu } else { device }, adapters)
+    }
+
+    /// As [`Self::renderer`], for a job in which [`Device::Auto`] may take a software adapter too.
+    pub fn renderer_for_any_adapter(
+        &mut self,
+        mut device: Device,
+        adapters: Vec<usize>,
+    ) -> Result<Renderer<'static>> {
         match device {
             Device::Cpu | Device::Reference => {}
-            Device::Auto if adapters.is_empty() && (self.is_gpu_lost || !DeviceInfo::may_have_hardware()) => {
-                device = Device::Cpu;
-            }
+            Device::Auto if adapters.is_empty() && self.is_gpu_lost => device = Device::Cpu,
             _ => self.use_gpu()?,
         }
         let key = (device, adapters);

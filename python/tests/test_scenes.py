@@ -82,6 +82,8 @@ def test_entries_name_their_faults():
     [
         ("render", _keywords.RenderKeywords, {"all"}),
         ("animate", _keywords.AnimateKeywords, set()),
+        ("check", _keywords.CheckKeywords, {"against", "json"}),
+        ("bench", _keywords.BenchKeywords, {"json"}),
         ("transform", _keywords.TransformKeywords, set()),
         ("dataset", _keywords.DatasetKeywords, {"classes", "variations", "device", "adapter", "shard"}),
     ],
@@ -89,9 +91,9 @@ def test_entries_name_their_faults():
 def test_the_typed_keywords_are_the_flags(command, name, keywords, others):
     flags = re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(f"{name} -h"), re.MULTILINE)
     expected = {flag.replace("-", "_") for flag in flags} - {"help", "output"} - others
-    if name in ("render", "animate"):
+    if name in ("render", "animate", "check", "bench"):
         expected |= {setting for setting, _ in _native.settings()}
-    assert typing.get_type_hints(keywords).keys() == expected
+    assert typing.get_type_hints(keywords).keys() - {"output"} == expected
 
 
 def test_the_docstrings_examples_work():

@@ -1,4 +1,10 @@
-//! Measures each method on each device, and checks what it draws.
+//! Measures how fast each device draws, and checks what it draws. [`run`] is the way in.
 
+mod baseline;
+mod ceiling;
+mod jobs;
+mod measure;
+mod plot;
 pub mod report;
-mod runs;
+pub mod run;
+mod timing;

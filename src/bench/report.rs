@@ -1,75 +1,118 @@
-//! Every benchmark on every device, as one report.
+//! What a benchmark has measured, for each device and each job.
 
 use serde_json::{Value, json};
 
-use super::runs::Benchmark;
-use crate::device::adapters;
-use crate::device::backend::Backend;
-use crate::device::choice::DeviceChoice;
+use super::baseline::{EarlierRate, REPORT_VERSION};
+use super::jobs::BenchJob;
+use super::measure::{Curves, Grown, Timing};
+use crate::check::compare::Comparison;
+use crate::check::subject::describe_machine;
 use crate::device::description::DeviceInfo;
-use crate::device::gpu::Gpu;
 use crate::error::Result;
-use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
+use crate::model::Method;
 
-/// Measures each method on the CPU and on these adapters, or on all if none is named, and checks the results.
-///
-/// The report is the JSON of `fernery bench`. A result that is wrong has `"passed": false`.
-pub fn benchmark(adapters: &[usize], monitor: &dyn Monitor) -> Result<Value> {
-    let adapters = match &DeviceChoice::default().with_adapters(adapters)?.adapters[..] {
-        [] => adapters::all().collect(),
-        numbers => adapters::numbered(numbers)?,
-    };
-    let benchmarks = Benchmark::all(&Subtask { whole: monitor, start: 0.0, length: 0.0 })?;
-    let mut devices = Vec::new();
-    let steps = (adapters.len() + 1) * benchmarks.len();
-    for (order, adapter) in adapters.iter().map(Some).chain([None]).enumerate() {
-        let backend = match adapter {
-            Some(adapter) => Gpu::open_timed(adapter).map(|gpu| Backend::Gpu(gpu.into())),
-            None => Ok(Backend::cpu()),
-        };
-        let mut results = Vec::new();
-        for benchmark in &benchmarks {
-            let start = (order * benchmarks.len() + results.len()) as f64 / steps as f64;
-            results.push(measure(benchmark, &backend, &Subtask { whole: monitor, start, length: 0.0 }));
-            stop_if_cancelled(monitor)?;
-        }
-        let mut device = adapter.map_or_else(DeviceInfo::of_cpu, DeviceInfo::of_adapter).to_json();
-        device["results"] = results.into();
-        devices.push(device);
-    }
-    let system = format!("{} {}", std::env::consts::OS, std::env::consts::ARCH);
-    Ok(json!({"version": env!("CARGO_PKG_VERSION"), "system": system, "devices": devices}))
+/// The results of [`Renderer::bench`](crate::Renderer::bench).
+#[derive(Clone, Debug)]
+pub struct BenchReport {
+    json: Value,
 }
 
-fn measure(benchmark: &Benchmark, backend: &Result<Backend>, monitor: &dyn Monitor) -> Value {
-    let method = benchmark.method.to_string();
-    let timing = match backend.clone().and_then(|backend| benchmark.run(&backend, monitor)) {
-        Ok(timing) => timing,
+/// One job on one device.
+pub struct Measurement {
+    pub grown: Grown,
+    pub timing: Timing,
+    pub ceiling: Option<f64>,
+    pub check: Comparison,
+    pub curves: Option<Curves>,
+    pub baseline: Option<EarlierRate>,
+}
+
+/// One device, with an outcome for each job.
+pub type DeviceResults = (DeviceInfo, Vec<Result<Measurement>>);
+
+impl BenchReport {
+    /// A job is slower than its baseline if it has lost more than the fraction `tolerance`.
+    pub(super) fn new(jobs: &[BenchJob], devices: &[DeviceResults], tolerance: f64) -> Self {
+        let mut has_passed = true;
+        let mut listed = Vec::new();
+        for (info, outcomes) in devices {
+            let mut results = Vec::new();
+            for (job, outcome) in jobs.iter().zip(outcomes) {
+                let result = result_of(job, outcome, tolerance);
+                has_passed &= result["passed"] == true && result["baseline"]["slower"] != true;
+                results.push(result);
+            }
+            let mut device = info.to_json();
+            device["results"] = results.into();
+            listed.push(device);
+        }
+        let mut json = describe_machine();
+        json["report_version"] = REPORT_VERSION.into();
+        json["passed"] = has_passed.into();
+        json["devices"] = listed.into();
+        Self { json }
+    }
+
+    /// Whether every job was drawn rightly, and none is slower than its baseline.
+    pub fn passed(&self) -> bool {
+        self.json["passed"] == true
+    }
+
+    /// As `fernery bench --json` prints it. In a file, it serves as a baseline.
+    pub fn to_json(&self) -> Value {
+        self.json.clone()
+    }
+}
+
+fn result_of(job: &BenchJob, outcome: &Result<Measurement>, tolerance: f64) -> Value {
+    let method = job.method.to_string();
+    let Measurement { grown, timing, ceiling, check, curves, baseline } = match outcome {
+        Ok(measurement) => measurement,
         Err(error) => {
-            return json!({"method": method, "name": benchmark.name, "passed": false, "error": error.to_string()});
+            return json!({
+                "method": method, "name": job.name, "code": job.code, "job": job.identity(),
+                "passed": false, "error": error.to_string(),
+            });
         }
     };
-    let rates = &timing.rates;
-    let median = rates[rates.len() / 2];
-    json!({
+    let work = job.work(grown.load);
+    let times = timing.times;
+    let [difference, allowed] = check.misplaced();
+    let mut result = json!({
         "method": method,
-        "name": benchmark.name,
-        "code": benchmark.code,
-        "unit": format!("{} a second", benchmark.unit),
-        "warm_up_seconds": timing.warm_up_seconds,
-        "runs": rates.len(),
-        "median": median,
-        "min": rates[0],
-        "max": rates[rates.len() - 1],
-        "spread": (rates[rates.len() - 1] - rates[0]) / median,
-        "by_device_clock": timing.device_rate,
-        "seconds": timing.times.whole,
-        "device_seconds": timing.times.device,
-        "host_seconds": timing.times.host,
-        "idle_seconds": timing.times.idle(),
-        "host_rate": timing.host_rate,
-        "difference": timing.difference,
-        "tolerance": benchmark.tolerance,
-        "passed": timing.difference <= benchmark.tolerance,
-    })
+        "name": job.name,
+        "code": job.code,
+        "job": job.identity(),
+        "size": grown.load.size,
+        "samples": grown.load.samples,
+        "steady": grown.is_steady,
+        "unit": format!("{} a second", job.unit()),
+        "warm_up_seconds": grown.warm_up_seconds,
+        "runs": timing.runs(),
+        "median": timing.median(),
+        "min": timing.min(),
+        "max": timing.max(),
+        "spread": timing.spread(),
+        "by_device_clock": times.device.map(|seconds| work / seconds),
+        "seconds": times.whole,
+        "device_seconds": times.device,
+        "host_seconds": times.host,
+        "idle_seconds": times.idle(),
+        "host_rate": work / times.host,
+        "difference": difference,
+        "tolerance": allowed,
+        "passed": check.has_passed(),
+        "tests": check.tests_to_json(),
+    });
+    if job.method == Method::Chaos {
+        result["ceiling"] = json!(ceiling);
+    }
+    if let Some(Curves { by_samples, by_pixels }) = curves {
+        result["by_samples"] = json!(by_samples);
+        result["by_pixels"] = json!(by_pixels);
+    }
+    if let Some(baseline) = baseline {
+        result["baseline"] = baseline.to_json(timing, tolerance);
+    }
+    result
 }

@@ -25,8 +25,8 @@ pub struct Arguments {
 /// One line for a device's JSON.
 pub fn summary(device: &Value) -> String {
     let name = text(&device["name"]);
-    if device["device"] == "cpu" {
-        return format!("cpu    {name}");
+    if device["device"] != "gpu" {
+        return format!("{:<6} {name}", text(&device["device"]));
     }
     let number = device["number"].to_string();
     let bus = device["bus"].as_str().map(|bus| format!(" at {bus}")).unwrap_or_default();

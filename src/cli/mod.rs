@@ -5,6 +5,7 @@
 mod animate;
 mod bench;
 mod blend;
+mod check;
 mod columns_flag;
 mod console;
 mod convert;
@@ -13,11 +14,13 @@ mod device_flags;
 mod devices;
 #[cfg(feature = "editor")]
 mod edit;
+mod entry_flags;
 mod fit;
 mod info;
 mod list;
 mod manual;
 mod render;
+mod reports;
 mod scene_flags;
 mod setting_flags;
 mod sheet;
@@ -56,14 +59,16 @@ enum Command {
     Fit(fit::Arguments),
     Dataset(dataset::Arguments),
     Devices(devices::Arguments),
-    Bench(bench::Arguments),
+    Check(Box<check::Arguments>),
+    Bench(Box<bench::Arguments>),
     Completions(manual::CompletionsArguments),
     Man(manual::ManArguments),
 }
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Bench(arguments) => bench::run(arguments),
+        Command::Bench(arguments) => bench::run(*arguments),
+        Command::Check(arguments) => check::run(*arguments),
         Command::Completions(arguments) => manual::completions(arguments, Arguments::command()),
         Command::Man(arguments) => manual::man(arguments, Arguments::command()),
         Command::Render(arguments) => render::run(*arguments),

@@ -28,6 +28,12 @@ pub struct SceneFlags {
 }
 
 impl SceneFlags {
+    /// The name of one that has been given, if any has.
+    pub fn first_given(&self) -> Option<&'static str> {
+        let view = self.view.map(|_| "view");
+        view.or(self.palette.as_ref().map(|_| "palette")).or(self.weights.as_ref().map(|_| "weights"))
+    }
+
     pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
         if let Some(angles) = self.view {
             scene = scene.with_view(angles)?;

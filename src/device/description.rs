@@ -70,17 +70,25 @@ impl DeviceInfo {
     }
 
     pub(crate) fn of_adapter(adapter: &Adapter) -> Self {
-        let info = adapter.raw.get_info();
         Self {
-            device: Device::Gpu,
             number: Some(adapter.number),
-            backend: info.backend.to_string(),
-            driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
             break_even: break_even(adapter.card_kind(), processor_threads())
                 .filter(|_| adapter.is_hardware())
                 .map(Duration::from_secs_f64),
+            ..Self::of_gpu(adapter.raw.get_info())
+        }
+    }
+
+    /// Of a GPU that has no number, such as a lent one.
+    pub(crate) fn of_gpu(info: wgpu::AdapterInfo) -> Self {
+        Self {
+            device: Device::Gpu,
+            number: None,
+            backend: info.backend.to_string(),
+            driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
+            break_even: None,
+            is_hardware: adapters::is_hardware(&info),
             name: info.name,
-            is_hardware: adapter.is_hardware(),
             bus: Some(info.device_pci_bus_id).filter(|bus| !bus.is_empty()),
         }
     }

@@ -45,6 +45,9 @@ pub struct Gpu {
     /// How the shaders that are built for this device should take a code's numbers.
     pub numbers: NumberSource,
     pub textures: Textures,
+    /// A text in its shaders, and what a test has put in place of it.
+    #[cfg(test)]
+    pub planted_fault: Option<[&'static str; 2]>,
     queue: Queue,
     reader: Reader,
     pipelines: Arc<Mutex<PipelineCache>>,
@@ -108,6 +111,8 @@ impl Gpu {
             film_room: Arc::new(usize::MAX.into()),
             numbers: if is_hardware { NumberSource::FromBuffer } else { NumberSource::InText },
             textures: Textures::new(queue.clone()),
+            #[cfg(test)]
+            planted_fault: None,
             reader: Reader::new(queue.clone()),
             pipelines: Arc::default(),
             disk_cache: None,
@@ -122,6 +127,7 @@ impl Gpu {
     pub fn reopened(&self) -> Result<Self> {
         self.queue.destroy();
         let fresh = match &self.adapter {
+            Some(adapter) if self.timer.is_some() => Self::open_timed(&adapter.found_again())?,
             Some(adapter) => Self::open(&adapter.found_again())?,
             None => Self::on(Queue::lent(self.queue.device.clone(), self.queue.raw.clone())),
         };
@@ -191,6 +197,9 @@ impl Gpu {
     }
 
     fn compile(&self, source: &str, entry_point: &str) -> Result<ComputePipeline> {
+        #[cfg(test)]
+        let source =
+            &*self.planted_fault.map_or(source.into(), |[sound, faulty]| source.replace(sound, faulty));
         let module = wgpu::ShaderModuleDescriptor {
             label: Some(entry_point),
             source: wgpu::ShaderSource::Wgsl(source.into()),

@@ -35,6 +35,18 @@ impl Entry {
     }
 }
 
+/// Under the scene's name, and with no warnings.
+impl From<Scene> for Entry {
+    fn from(scene: Scene) -> Self {
+        Self {
+            name: scene.place().into(),
+            scene: Ok(scene),
+            warnings: Vec::new(),
+            details: Ok(KeyDetails::default()),
+        }
+    }
+}
+
 /// Collects a file's entries within the limits.
 pub struct Entries<'a> {
     file: &'a str,

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::panel::{self, LETTER_WIDTH, Panel};
+use super::svg::{DISTINCT_COLORS, document, escaped};
 use crate::analysis::hfps::Hfps;
 use crate::analysis::survey::{Survey, sample};
 use crate::error::Result;
@@ -14,16 +15,6 @@ const BACKDROP_STEPS: usize = 1_500_000;
 /// Past this many maps, numbers would hide the picture.
 const MAX_BADGES: usize = 40;
 const LINE_HEIGHT: f64 = 18.0;
-/// Okabe and Ito's colours, which stay distinct to colour-blind readers, with a wine red for their yellow.
-const MAP_COLORS: [Color; 7] = [
-    Color([0x00, 0x72, 0xb2]),
-    Color([0xd5, 0x5e, 0x00]),
-    Color([0xcc, 0x79, 0xa7]),
-    Color([0x00, 0x9e, 0x73]),
-    Color([0xe6, 0x9f, 0x00]),
-    Color([0x56, 0xb4, 0xe9]),
-    Color([0x88, 0x22, 0x55]),
-];
 const BOUNDS_STYLE: &str = r##"fill="none" stroke="#444" stroke-width="0.7" stroke-dasharray="5 3""##;
 const HULL_STYLE: &str = r#"fill="none" stroke="black" stroke-width="0.6""#;
 const COARSE_STYLE: &str = r##"fill="none" stroke="#777" stroke-width="0.6" stroke-dasharray="1.5 1.5""##;
@@ -40,14 +31,7 @@ pub fn svg(title: &str, surveys: &[Survey], monitor: &dyn Monitor) -> Result<Str
         body += &format!("<g transform=\"translate(0 {})\">\n{row}</g>\n", size.y);
         size = DVec2::new(size.x.max(row_size.x), size.y + row_size.y);
     }
-    let [width, height] = size.ceil().to_array();
-    Ok(format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
-         width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-size=\"11\" \
-         font-family=\"Helvetica, Arial, sans-serif\" stroke-linejoin=\"round\">\n<title>{}</title>\n\
-         <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n{body}</svg>\n",
-        escaped(title)
-    ))
+    Ok(document(title, &body, size))
 }
 
 /// The two panels of a fractal with their legends, and the size of it all.
@@ -126,7 +110,7 @@ fn level_color(depth: f64) -> Color {
 }
 
 fn copies_panel(survey: &Survey, mut panel: Panel, points: &[(usize, DVec2)]) -> Result<(Panel, Vec<Key>)> {
-    panel.backdrop(points, &MAP_COLORS, 0.35)?;
+    panel.backdrop(points, &DISTINCT_COLORS, 0.35)?;
     let mut keys = Vec::new();
     if let Some(hull) = &survey.extent.hull {
         panel.shape("polygon", hull, HULL_STYLE);
@@ -138,7 +122,7 @@ fn copies_panel(survey: &Survey, mut panel: Panel, points: &[(usize, DVec2)]) ->
         }
         let style = format!(r#"fill="none" stroke="{}" stroke-width="1.2""#, map_color(map));
         panel.shape("polygon", &convex_hull(copy), &style);
-        if survey.maps.len() <= 2 * MAP_COLORS.len() {
+        if survey.maps.len() <= 2 * DISTINCT_COLORS.len() {
             keys.push(line_key(&style, &format!("map {}", map + 1)));
         }
     }
@@ -189,18 +173,9 @@ fn mark_fixed_points(survey: &Survey, panel: &mut Panel) -> Key {
 }
 
 fn map_color(map: usize) -> String {
-    MAP_COLORS[map % MAP_COLORS.len()].to_string()
+    DISTINCT_COLORS[map % DISTINCT_COLORS.len()].to_string()
 }
 
 fn line_key(style: &str, label: &str) -> Key {
     (format!("<path d=\"M-10 0H10\" {style}/>"), label.into())
-}
-
-fn escaped(text: &str) -> String {
-    quick_xml::escape::escape(text.replace(is_unwritable, " ")).into_owned()
-}
-
-/// XML has no way to write most control characters, or the last two code points of the first plane.
-fn is_unwritable(letter: char) -> bool {
-    letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}')
 }

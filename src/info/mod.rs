@@ -5,4 +5,5 @@ mod figure;
 mod json;
 mod panel;
 mod sampled;
+pub mod svg;
 mod table;

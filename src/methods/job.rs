@@ -12,6 +12,7 @@ use crate::film::developer::margin;
 use crate::film::estimator::DensityEstimator;
 use crate::film::exposure::Exposure;
 use crate::film::filter::Filter;
+use crate::film::kept::KeptFilm;
 use crate::model::framing::{choose_view, frame_around, image_size};
 use crate::model::{
     AffineSystem, FilterShape, FlameTone, Method, PixelRect, Scene, Settings, Style, View, Window,
@@ -181,6 +182,12 @@ impl Job {
         }
     }
 
+    /// The view stays as it is.
+    pub fn set_style(&mut self, style: Style) {
+        self.style = style;
+        self.scene.settings.style = Some(style);
+    }
+
     /// The jobs that share its samples: its moments, or else itself.
     pub fn sampled_jobs(&self) -> &[Self] {
         if self.moments.is_empty() { std::slice::from_ref(self) } else { &self.moments }
@@ -268,6 +275,20 @@ impl Job {
     /// Subsamples beyond each edge of the image that the chaos game must fill for layer `index`.
     pub fn film_border(&self, index: usize) -> u32 {
         self.kept_border.unwrap_or_else(|| self.filter().halo() + self.film_margin(index))
+    }
+
+    /// A film for its sums that has no samples yet.
+    pub fn empty_film(&self) -> KeptFilm {
+        KeptFilm {
+            scene: self.scene.clone(),
+            view: self.view,
+            supersample: self.filter().supersample,
+            border: self.film_border(0),
+            samples: 0,
+            rounds: 0,
+            round: None,
+            layers: Vec::new(),
+        }
     }
 
     pub fn estimator(&self) -> Option<DensityEstimator> {

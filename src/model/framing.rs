@@ -25,6 +25,12 @@ pub fn image_size(settings: &Settings) -> [u32; 2] {
     fitted.max(DVec2::splat(DEFAULT_SIDE / 16.0)).as_uvec2().into()
 }
 
+/// An image of the same shape as `size`, whose longer side has this `length`.
+pub fn with_longer_side(size: [u32; 2], length: u32) -> [u32; 2] {
+    let factor = f64::from(length) / f64::from(size[0].max(size[1]));
+    size.map(|side| (f64::from(side) * factor).round().max(1.0) as u32)
+}
+
 /// `content` is the box that the default view shows.
 pub fn choose_view(settings: &Settings, content: Window) -> Result<View> {
     let size = image_size(settings);

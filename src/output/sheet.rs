@@ -37,9 +37,42 @@ pub fn save_sheet(
     path: &Path,
     monitor: &dyn Monitor,
 ) -> Result<()> {
+    check_sheet_name(path)?;
+    let mut sizes = Vec::new();
+    for (label, file) in pictures {
+        let size = upright_size(file).map_err(|cause| Error::file("read", file, cause))?;
+        sizes.push((label.as_str(), shrunk_size(size)));
+    }
+    write_sheet(&sizes, |index| Ok(thumbnail(&picture::read(&pictures[index].1)?.0)), columns, path, monitor)
+}
+
+/// As [`save_sheet`], for pictures from [`thumbnail`].
+pub fn save_pictures(
+    pictures: &[(String, RgbImage)],
+    columns: u32,
+    path: &Path,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    let sizes: Vec<_> =
+        pictures.iter().map(|(label, picture)| (label.as_str(), picture.dimensions().into())).collect();
+    write_sheet(&sizes, |index| Ok(pictures[index].1.clone()), Some(columns), path, monitor)
+}
+
+pub fn check_sheet_name(path: &Path) -> Result<()> {
     if !matches!(FileKind::of(path), Ok(FileKind::Png | FileKind::Jpeg | FileKind::Tiff)) {
         return Err(Error::usage(format!("{}: end a sheet's name in .png, .jpg or .tif", path.display())));
     }
+    Ok(())
+}
+
+/// `pictures` has each one's label and size. It is asked for by its index when its row is drawn.
+fn write_sheet(
+    pictures: &[(&str, [u32; 2])],
+    picture_at: impl Fn(usize) -> Result<RgbImage>,
+    columns: Option<u32>,
+    path: &Path,
+    monitor: &dyn Monitor,
+) -> Result<()> {
     let count = pictures.len() as u32;
     if count == 0 {
         return Err(Error::usage("a sheet needs at least one picture"));
@@ -50,9 +83,7 @@ pub fn save_sheet(
         return Err(Error::usage(format!("a sheet has at most {MOST_COLUMNS} columns; ask for fewer")));
     }
     let mut cell = [LEAST_CELL_WIDTH, 1];
-    for (_, file) in pictures {
-        let size = upright_size(file).map_err(|cause| Error::file("read", file, cause))?;
-        let [width, height] = shrunk_size(size);
+    for &(_, [width, height]) in pictures {
         cell = [cell[0].max(width), cell[1].max(height)];
     }
     let sheet_width = columns * (cell[0] + GAP) + GAP;
@@ -64,15 +95,16 @@ pub fn save_sheet(
     sink.write_rows(&vec![PAPER; GAP as usize * spec.row_bytes()])?;
     for (row_index, members) in pictures.chunks(columns as usize).enumerate() {
         let mut row = RgbImage::from_pixel(sheet_width, row_height, Rgb([PAPER; 3]));
-        for (column, (label, file)) in (0..).zip(members) {
+        for (column, (label, _)) in (0..).zip(members) {
             stop_if_cancelled(monitor)?;
-            let picture = thumbnail(&picture::read(file)?.0);
+            let index = row_index as u32 * columns + column;
+            let picture = picture_at(index as usize)?;
             let left = GAP + column * (cell[0] + GAP);
             let x = left + cell[0].saturating_sub(picture.width()) / 2;
             let y = cell[1].saturating_sub(picture.height()) / 2;
             imageops::replace(&mut row, &picture, x.into(), y.into());
             draw_label(&mut row, label, [left, cell[1] + GAP / 2], cell[0]);
-            monitor.progress(f64::from(row_index as u32 * columns + column + 1) / f64::from(count));
+            monitor.progress(f64::from(index + 1) / f64::from(count));
         }
         sink.write_rows(&row)?;
     }
@@ -93,7 +125,7 @@ fn shrunk_size(size: [u32; 2]) -> [u32; 2] {
 }
 
 /// The picture over the paper, averaged in linear light so that fine detail keeps its brightness.
-fn thumbnail(picture: &RgbaImage) -> RgbImage {
+pub fn thumbnail(picture: &RgbaImage) -> RgbImage {
     let linear: [f32; 256] = std::array::from_fn(|code| linear_from_srgb(code as f32 / 255.0));
     let size = [picture.width(), picture.height()];
     let small = shrunk_size(size);

@@ -129,16 +129,7 @@ impl<'a> Filming<'a> {
             self.check_same_job(&file.film)?;
             return file.read(backend);
         }
-        Ok(KeptFilm {
-            scene: self.growth.job.scene.clone(),
-            view: self.growth.job.view,
-            supersample: self.growth.job.filter().supersample,
-            border: self.growth.job.film_border(0),
-            samples: 0,
-            rounds: 0,
-            round: None,
-            layers: Vec::new(),
-        })
+        Ok(self.growth.job.empty_film())
     }
 
     fn check_memory(&self, memory: u64) -> Result<()> {

@@ -26,7 +26,7 @@ mod stages;
 mod stream;
 mod texture;
 mod tile_file;
-mod tile_grid;
+pub mod tile_grid;
 mod tile_size;
 pub mod tiling;
 mod work;

@@ -31,6 +31,8 @@ pub struct PaintOrder<'a> {
     pub tiling: Tiling,
     /// Whether stages before the last will be asked for.
     pub is_staged: bool,
+    /// Whether the tiles are painted one after another, on the caller's thread.
+    pub is_serial: bool,
     /// Where the pixels go, unless they come to the host.
     pub texture: Option<Texture>,
 }
@@ -47,7 +49,14 @@ pub struct Painters<'a> {
 impl<'a> PaintOrder<'a> {
     /// For the last stage alone, and for the host.
     pub fn new(job: &'a Job, spec: &ImageSpec, tiling: &Tiling) -> Self {
-        Self { job, spec: spec.clone(), tiling: tiling.clone(), is_staged: false, texture: None }
+        Self {
+            job,
+            spec: spec.clone(),
+            tiling: tiling.clone(),
+            is_staged: false,
+            is_serial: false,
+            texture: None,
+        }
     }
 }
 

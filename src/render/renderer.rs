@@ -62,7 +62,7 @@ impl<'a> Renderer<'a> {
         Self::on(device.into())
     }
 
-    pub(super) fn on(choice: DeviceChoice) -> Self {
+    pub(crate) fn on(choice: DeviceChoice) -> Self {
         Self {
             choice,
             numbers: NumberSource::FromBuffer,
@@ -182,7 +182,7 @@ impl<'a> Renderer<'a> {
     }
 
     /// Warns of the `settings` that mean nothing to the method that will draw `scene`.
-    pub(super) fn warn_of_idle(&self, scene: &Scene, settings: &Settings) {
+    pub(crate) fn warn_of_idle(&self, scene: &Scene, settings: &Settings) {
         let method = settings.method.or(scene.settings.method).unwrap_or_default();
         for (setting, _) in settings.given() {
             if setting.usage.method.is_some_and(|owner| owner != method) {

@@ -56,7 +56,7 @@ impl Painters<'_> {
             let done = Mutex::new(self.cost_of_first(taken, tiles));
             let order = InOrder::new(most_in_flight, 1);
             let attempt = TileLoop { tiles, stage: self.stage, order, cost, done, monitor };
-            let is_threaded = most_in_flight.min(tiles.count()) > 1;
+            let is_threaded = !self.order.is_serial && most_in_flight.min(tiles.count()) > 1;
             let outcome = attempt.run(taken, &mut self.each, is_threaded, |place, pixels| {
                 take(tiles.tile(place), pixels)?;
                 taken = place + 1;

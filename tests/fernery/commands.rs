@@ -31,6 +31,7 @@ fn completions_and_man_pages_cover_the_flags() {
         "fit",
         "sheet",
         "devices",
+        "check",
         "bench",
     ] {
         assert!(

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 31] = [
+const ORDER: [&str; 32] = [
     "error",
     "warning",
     "parse",
@@ -32,8 +32,9 @@ const ORDER: [&str; 31] = [
     "methods",
     "output",
     "render",
-    "bench",
     "dataset",
+    "check",
+    "bench",
     "fit",
     "editor",
     "cli",

@@ -4,8 +4,10 @@ mod adapters;
 mod animate;
 #[cfg(unix)]
 mod animation_files;
+mod bench;
 mod cases;
 mod chaos;
+mod check;
 // The front ends are compiled here too, where only the library's public API is in reach.
 #[allow(dead_code)]
 #[path = "../../src/cli/mod.rs"]

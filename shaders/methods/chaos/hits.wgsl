@@ -1,6 +1,19 @@
 // Takes the hits of runs.wgsl to the film. src/film/gpu/words.rs describes its words, which are written here as two
 // halves of 32 bits. The host adds `add_to_word`, which calls a strip's own function.
 
+struct Report {
+    // Steps taken, which the host compares with what it asked for.
+    finished: atomic<u32>,
+    spill_count: atomic<u32>,
+    // Not 0 once any point has landed in the film.
+    is_lit: atomic<u32>,
+    padding: u32,
+    // A bin, and a bit for each carry out of its word of carries: bits 0, 16, 1 and 17 for the four fields.
+    spills: array<vec2u>,
+}
+
+@group(0) @binding(3) var<storage, read_write> report: Report;
+
 // The two halves of a strip.
 const SUMS = 0u;
 const CARRIES = 1u;

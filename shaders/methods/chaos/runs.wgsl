@@ -12,17 +12,6 @@ struct Walker {
     row: u32,
 }
 
-struct Report {
-    // Steps taken, which the host compares with what it asked for.
-    finished: atomic<u32>,
-    spill_count: atomic<u32>,
-    // Not 0 once any point has landed in the film.
-    is_lit: atomic<u32>,
-    padding: u32,
-    // A bin, and a bit for each carry out of its word of carries: bits 0, 16, 1 and 17 for the four fields.
-    spills: array<vec2u>,
-}
-
 @group(0) @binding(0) var<uniform> given_work: RunWork;
 // Each invocation has its own copy, since lavapipe would load a uniform anew at every use.
 var<private> work: RunWork;
@@ -33,7 +22,6 @@ var<private> work: RunWork;
 // This workgroup's moment, and where its tables begin.
 var<private> moment: u32;
 var<private> first_of_tables: u32;
-@group(0) @binding(3) var<storage, read_write> report: Report;
 // For each moment, PAINTS texels. Each begins with the word that a hit adds.
 @group(0) @binding(PAINTS_BINDING) var paints: texture_2d<u32>;
 

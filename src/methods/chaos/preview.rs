@@ -43,7 +43,7 @@ impl<'a> Preview<'a> {
         }
         let (view, _) = job.film_view().preview(LEAST_SIDE);
         for count in TRIALS {
-            let hits: f64 = preview.hits_in_runs(&view, count)?.iter().sum();
+            let hits: f64 = hits_in_runs(job, index, &view, count)?.iter().sum();
             preview.seen = hits / count;
             if hits >= ENOUGH_HITS {
                 break;
@@ -82,22 +82,23 @@ impl<'a> Preview<'a> {
                 let tables = tables.unwrap_or_else(|| Arc::new(WalkTables::new(attractor, seed)));
                 hits_in_pieces(attractor, tables, &view, count)?
             }
-            None => self.hits_in_runs(&view, count)?,
+            None => hits_in_runs(self.job, self.index, &view, count)?,
         };
         let amounts = hits.iter().map(|&hits| hits as f32 / count as f32).collect();
         let is_blend = self.job.is_bright_blend(self.index);
         Ok(Exposure::of_preview(amounts, view.size[0] as usize, magnification, is_blend))
     }
+}
 
-    fn hits_in_runs(&self, view: &View, count: f64) -> Result<Vec<f64>> {
-        let sampling = Sampling::fixed(SampleCount::Walked(count));
-        let plan = RunPlan::new(self.job, self.index, view, view.rect(), &RunColors::HITS, sampling)?;
-        let mut film = PackedHistogram::new(plan.area, plan.content)?;
-        runs::cpu::walk(&plan, 0..plan.schedule.samples, &mut film, &Progress::new(&(), count))?;
-        let mut bins = vec![[0; 4]; plan.area.area()];
-        film.read(0, &mut bins);
-        Ok(bins.iter().map(|bin| (bin[0] / u64::from(PACKED_HIT)) as f64).collect())
-    }
+/// The hits in each pixel of `view`, when layer `index` walks this `count` of points.
+pub fn hits_in_runs(job: &Job, index: usize, view: &View, count: f64) -> Result<Vec<f64>> {
+    let sampling = Sampling::fixed(SampleCount::Walked(count));
+    let plan = RunPlan::new(job, index, view, view.rect(), &RunColors::HITS, sampling)?;
+    let mut film = PackedHistogram::new(plan.area, plan.content)?;
+    runs::cpu::walk(&plan, 0..plan.schedule.samples, &mut film, &Progress::new(&(), count))?;
+    let mut bins = vec![[0; 4]; plan.area.area()];
+    film.read(0, &mut bins);
+    Ok(bins.iter().map(|bin| (bin[0] / u64::from(PACKED_HIT)) as f64).collect())
 }
 
 fn hits_in_pieces(

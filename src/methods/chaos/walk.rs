@@ -138,7 +138,7 @@ impl<'a> LayerWalk<'a> {
         let progress = Progress::new(monitor, self.work_in(area) * fraction);
         let backends: Vec<Backend> = self.devices.iter().map(|device| device.backend.clone()).collect();
         let turn = match &self.plan {
-            LayerPlan::Runs(runs) if backends.len() > 1 => {
+            LayerPlan::Runs(runs) if backends.len() > 1 && backends[0].gpu().is_some() => {
                 runs::gpu::samples_a_turn(&runs.plans[0].schedule, count, backends.len())
             }
             _ => count.div_ceil(backends.len() as u64),

@@ -14,7 +14,7 @@ use super::strata::Strata;
 use super::twins::Twins;
 use super::visible_mass::visible_mass;
 use crate::error::{Result, bail};
-use crate::film::bins::{BinContent, BinFormat, NEAREST_DEPTH, PALETTE_ENTRIES, palette_index};
+use crate::film::bins::{BinContent, BinFormat, FULL_CHANNEL, NEAREST_DEPTH, PALETTE_ENTRIES, palette_index};
 use crate::methods::sampling::{SampleCount, Sampling};
 use crate::model::{MAX_DIM, MAX_SAMPLES, PixelRect, View, Window};
 use crate::prefix::attractor::Attractor;
@@ -395,6 +395,20 @@ impl<'a> ChaosPlan<'a> {
         }
         let entropy = self.tree.attractor.unit.chain().entropy();
         if entropy > 0.0 { (sharing.ln() / entropy).ceil().min(32.0) as u32 } else { 0 }
+    }
+
+    /// The most that a point's colour can be off, from 0 to 1, because its piece is painted flat.
+    pub fn color_error(&self) -> f64 {
+        let reach = (FLAT_COLOR / 2.0 * PALETTE_ENTRIES as f64) as usize;
+        let mut most = 0;
+        for first in 0..PALETTE_ENTRIES {
+            for second in first..PALETTE_ENTRIES.min(first + reach + 1) {
+                for (level, other) in self.format.paint(first).into_iter().zip(self.format.paint(second)) {
+                    most = most.max(level.abs_diff(other));
+                }
+            }
+        }
+        f64::from(most) / f64::from(FULL_CHANNEL)
     }
 
     /// A piece's batch without its ensemble. Positions count from the piece's own corner.

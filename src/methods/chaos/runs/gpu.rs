@@ -8,8 +8,8 @@ use super::map_code::numbers_of;
 use super::plan::RunPlan;
 use super::schedule::RunSchedule;
 use super::source::{
-    FIRST_STRIP_BINDING, GROUP_SIZE, MOST_SPILLS, NUMBERS_BINDING, PAINTS_BINDING, RunKernel, RunShader,
-    RunWork, SavedWalker,
+    FIRST_STRIP_BINDING, GROUP_SIZE, MOST_SPILLS, NUMBERS_BINDING, PAINTS_BINDING, REPORT_BINDING,
+    REPORT_BYTES, REPORT_HEAD, RunKernel, RunShader, RunWork, SavedWalker,
 };
 use crate::device::background::unless_cancelled;
 use crate::device::gpu::Gpu;
@@ -22,7 +22,7 @@ use crate::monitor::Progress;
 
 /// A *wave* is the workgroups whose walkers are alive at once. A million walkers fill any card. A software adapter
 /// needs only a few for each thread, which then take more steps before they must be saved.
-const CARD_WAVE: u32 = 4096;
+pub const CARD_WAVE: u32 = 4096;
 const WAVE_A_THREAD: u32 = 8;
 /// The moments that one dispatch takes at most.
 const MOST_MOMENTS: usize = 64;
@@ -31,11 +31,9 @@ const MOST_MOMENTS: usize = 64;
 const MOST_STEPS_A_DISPATCH: u32 = 512;
 const FIRST_SUBMISSION_STEPS: f64 = 2e5;
 /// Even a weak card takes this many in a moment.
-const LEAST_SUBMISSION_STEPS_ON_A_CARD: f64 = 8e6;
+pub const LEAST_SUBMISSION_STEPS_ON_A_CARD: f64 = 8e6;
 /// A sum spills at most once in half a million hits, so [`MOST_SPILLS`] has ample room for these steps.
 const STEPS_A_REPORT: u64 = 1 << 30;
-/// Words of the report before its list of spills.
-const REPORT_HEAD: usize = 4;
 /// A shader with more bytes than this can take seconds to compile.
 const LARGE_SHADER: usize = 48 << 10;
 
@@ -55,7 +53,7 @@ pub fn walk(
 ) -> Result<()> {
     let gpu = store.gpu.clone();
     let mut walk = BandWalk {
-        report: gpu.buffer((REPORT_HEAD + 2 * MOST_SPILLS) * size_of::<u32>())?,
+        report: gpu.buffer(REPORT_BYTES)?,
         pacer: Pacer::new(FIRST_SUBMISSION_STEPS),
         asked: 0,
         gpu,
@@ -90,15 +88,8 @@ impl BandWalk<'_> {
     fn kernel_for(&self, moments: &[RunPlan]) -> RunKernel {
         let gpu = &self.gpu;
         let room = gpu.uniform_bytes() / size_of_val(&numbers_of(&moments[0])[..]);
-        RunKernel {
-            layout: self.store.layout,
-            strips: self.store.bands[self.band].strips.len(),
-            strip_bins: gpu.strip_bytes / self.store.layout.bytes(),
-            numbers: gpu.numbers,
-            is_hardware: gpu.is_hardware,
-            has_wide_atomics: gpu.has_wide_atomics,
-            most_moments: if gpu.is_hardware && moments.len() > 1 { room.clamp(1, MOST_MOMENTS) } else { 1 },
-        }
+        let most_moments = if gpu.is_hardware && moments.len() > 1 { room.clamp(1, MOST_MOMENTS) } else { 1 };
+        RunKernel { most_moments, ..RunKernel::new(self.store, self.band) }
     }
 
     /// Walks the `samples` of all these `moments` together.
@@ -137,7 +128,7 @@ impl BandWalk<'_> {
         let mut buffers = vec![
             (1, gpu.buffer((wave_units * GROUP_SIZE) as usize * size_of::<SavedWalker>())?),
             (2, gpu.upload(&shader.tables)?),
-            (3, self.report.clone()),
+            (REPORT_BINDING, self.report.clone()),
             (NUMBERS_BINDING, gpu.uniform(&shader.numbers)?),
         ];
         let strips = self.store.bands[self.band].strips.iter().map(|strip| strip.buffer.clone());

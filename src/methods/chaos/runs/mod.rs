@@ -12,5 +12,6 @@ pub mod layer;
 mod map_code;
 pub mod plan;
 mod reference;
+pub mod replay;
 pub mod schedule;
 pub mod source;

@@ -10,16 +10,21 @@ use crate::device::layout::{shared_struct, wgsl_array};
 use crate::device::shader::{NumberSource, ShaderSource};
 use crate::device::texture::with_texel_at;
 use crate::film::bins::BinContent;
+use crate::film::gpu::store::GpuStore;
 use crate::film::layout::BinLayout;
 use crate::walker::ensemble::DRAW_SHIFT;
 use crate::walker::wgsl_program::program_source;
 
 /// Walkers in a workgroup.
 pub const GROUP_SIZE: u32 = 256;
+pub const REPORT_BINDING: u32 = 3;
 pub const NUMBERS_BINDING: u32 = 4;
 pub const PAINTS_BINDING: u32 = 5;
 pub const FIRST_STRIP_BINDING: u32 = 6;
 pub const MOST_SPILLS: usize = 1 << 18;
+/// Words of the report before its list of spills, and the bytes of all of it.
+pub const REPORT_HEAD: usize = 4;
+pub const REPORT_BYTES: usize = (REPORT_HEAD + 2 * MOST_SPILLS) * size_of::<u32>();
 /// With more coordinates, the shuffle alone takes most of the workgroup memory that every device has.
 const MOST_COORDINATES_WITH_HOT_BINS: usize = 3;
 
@@ -75,6 +80,57 @@ pub struct RunKernel {
     pub most_moments: usize,
 }
 
+impl RunKernel {
+    /// For one moment, and one `band` of `store`.
+    pub fn new(store: &GpuStore, band: usize) -> Self {
+        let gpu = &store.gpu;
+        Self {
+            layout: store.layout,
+            strips: store.bands[band].strips.len(),
+            strip_bins: gpu.strip_bytes / store.layout.bytes(),
+            numbers: gpu.numbers,
+            is_hardware: gpu.is_hardware,
+            has_wide_atomics: gpu.has_wide_atomics,
+            most_moments: 1,
+        }
+    }
+
+    /// The sums' common factor comes out of a flame's strengths, and otherwise out of the paints.
+    pub fn strength_unit(&self, plan: &RunPlan) -> u32 {
+        if plan.content == BinContent::FlameColors { self.layout.common_factor(plan.content) } else { 1 }
+    }
+
+    /// For each of the plan's paints, the two words that a hit of [`Self::strength_unit`] adds.
+    pub fn paint_words(&self, plan: &RunPlan) -> Vec<UVec4> {
+        let paint_unit = self.layout.common_factor(plan.content) / self.strength_unit(plan);
+        let mut words = Vec::new();
+        for &[weight, red, green, blue] in &plan.paints {
+            words.push(UVec4::new((weight / paint_unit) | (red << 16), green | (blue << 16), 0, 0));
+        }
+        words
+    }
+
+    /// Adds to `source` all that takes a hit to the film.
+    pub fn with_film(&self, source: ShaderSource, plan: &RunPlan) -> ShaderSource {
+        let is_nearest = plan.content == BinContent::Nearest;
+        let has_room = plan.programs.coordinates <= MOST_COORDINATES_WITH_HOT_BINS;
+        let hot_bins = if self.is_hardware && !is_nearest && has_room {
+            include_str!("../../../../shaders/methods/chaos/hot_bins.wgsl")
+        } else {
+            include_str!("../../../../shaders/methods/chaos/no_hot_bins.wgsl")
+        };
+        source
+            .constant("GROUP_SIZE", GROUP_SIZE)
+            .constant("STRIP_BINS", self.strip_bins as u32)
+            .constant("MOST_SPILLS", MOST_SPILLS as u32)
+            .constant("HAS_COLOR", plan.content.has_colors())
+            .constant("NEAREST", is_nearest)
+            .text(include_str!("../../../../shaders/methods/chaos/hits.wgsl"))
+            .text(hot_bins)
+            .text(&strip_functions(self.strips, self.has_wide_atomics && plan.content.has_colors()))
+    }
+}
+
 /// A shader, and what its read-only buffers and its texture must hold.
 pub struct RunShader {
     pub source: ShaderSource,
@@ -87,51 +143,28 @@ impl RunShader {
     /// For `moments` of one structure.
     pub fn new(moments: &[RunPlan], kernel: RunKernel) -> Self {
         let plan = &moments[0];
-        // The sums' common factor comes out of a flame's strengths, and otherwise out of the paints.
-        let factor = kernel.layout.common_factor(plan.content);
-        let (strength_unit, paint_unit) =
-            if plan.content == BinContent::FlameColors { (factor, 1) } else { (1, factor) };
-        let mut paints = Vec::new();
-        for &[weight, red, green, blue] in moments.iter().flat_map(|plan| &plan.paints) {
-            paints.push(UVec4::new((weight / paint_unit) | (red << 16), green | (blue << 16), 0, 0));
-        }
+        let paints = moments.iter().flat_map(|plan| kernel.paint_words(plan)).collect();
         let tables: Vec<u32> = moments.iter().flat_map(tables_of).collect();
         let mut numbers: Vec<Vec4> = moments.iter().flat_map(numbers_of).collect();
         numbers.resize(numbers.len() / moments.len() * kernel.most_moments, Vec4::ZERO);
 
-        let is_nearest = plan.content == BinContent::Nearest;
-        let coordinates = plan.programs.coordinates;
-        let has_hot_bins = kernel.is_hardware && !is_nearest && coordinates <= MOST_COORDINATES_WITH_HOT_BINS;
-        let hot_bins = if has_hot_bins {
-            include_str!("../../../../shaders/methods/chaos/hot_bins.wgsl")
-        } else {
-            include_str!("../../../../shaders/methods/chaos/no_hot_bins.wgsl")
-        };
         let source = with_code(with_texel_at(program_source()), plan, &numbers, kernel)
             .constant("PAINTS_BINDING", PAINTS_BINDING)
-            .constant("GROUP_SIZE", GROUP_SIZE)
             .constant("SHUFFLES", kernel.is_hardware)
-            .constant("STRENGTH_UNIT", strength_unit)
-            .constant("STRIP_BINS", kernel.strip_bins as u32)
-            .constant("MOST_SPILLS", MOST_SPILLS as u32)
+            .constant("STRENGTH_UNIT", kernel.strength_unit(plan))
             .constant("MAPS", plan.programs.maps.len() as u32)
             .constant("SEEDS", SEEDS as u32)
             .constant("TABLE_WORDS", (tables.len() / moments.len()) as u32)
             .constant("PAINTS", PAINTS as u32)
-            .constant("OTHERS", coordinates as u32 - 2)
+            .constant("OTHERS", plan.programs.coordinates as u32 - 2)
             .constant("HAS_MEMORY", plan.has_memory())
-            .constant("HAS_COLOR", plan.content.has_colors())
-            .constant("NEAREST", is_nearest)
             .constant("DRAW_SHIFT", DRAW_SHIFT)
             .constant("MOST_TRIES", MOST_TRIES)
             .constant("LARGEST_COORDINATE", LARGEST_COORDINATE_OF_A_RUN as f32)
             .shared::<RunWork>()
             .shared::<SavedWalker>()
-            .text(include_str!("../../../../shaders/methods/chaos/runs.wgsl"))
-            .text(include_str!("../../../../shaders/methods/chaos/hits.wgsl"))
-            .text(hot_bins)
-            .text(&strip_functions(kernel.strips, kernel.has_wide_atomics && plan.content.has_colors()));
-        Self { source, paints, tables, numbers }
+            .text(include_str!("../../../../shaders/methods/chaos/runs.wgsl"));
+        Self { source: kernel.with_film(source, plan), paints, tables, numbers }
     }
 }
 

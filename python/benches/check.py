@@ -1,0 +1,74 @@
+"""How often `fernery check` raises a false alarm, and how often it misses a changed weight.
+
+Usage: python python/benches/check.py FERNERY false-alarms|weights DEVICE FILE…
+"""
+
+import json
+import random
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+# If none of so many fails, the rate is below 1 in 1,000 with a confidence of 95%.
+TRIALS = 3000
+BRIEF = ["--size", "48", "--samples", "320000"]
+CHANGE = 1.05
+
+
+def run(*words: object) -> Any:
+    done = subprocess.run([sys.argv[1], *map(str, words)], capture_output=True, text=True, check=False)
+    return json.loads(done.stdout) if "--json" in words else done.returncode
+
+
+def results(device: str, *words: object) -> list[Any]:
+    return list(run("check", *words, "--device", device, "--json")["devices"][0]["results"])
+
+
+def false_alarms(device: str, files: list[str]) -> None:
+    scores: list[float] = []
+    alarms = 0
+    seed = 0
+    while len(scores) < TRIALS:
+        seed += 1
+        for result in results(device, *files, *BRIEF, "--seed", seed):
+            scores.append(max(test["score"] or 0 for test in result["tests"]))
+            if not result["passed"]:
+                alarms += 1
+                print(f"{result['name']} fails with seed {seed}", flush=True)
+    print(f"{alarms} false alarms in {len(scores)} checks; the highest score is {max(scores):.1f}")
+
+
+def with_one_weight_changed(scene: str, choice: random.Random) -> str:
+    weights = list(re.finditer(r"^weight = (.+)$", scene, re.MULTILINE))
+    chosen = choice.choice([weight for weight in weights if float(weight[1]) > 0])
+    return f"{scene[: chosen.start(1)]}{float(chosen[1]) * CHANGE}{scene[chosen.end(1) :]}"
+
+
+def weights(device: str, files: list[str]) -> None:
+    choice = random.Random(0)
+    seconds = []
+    missed = 0
+    with tempfile.TemporaryDirectory() as folder:
+        own, other = Path(folder, "own.toml"), Path(folder, "other.toml")
+        for file in files:
+            # A single map's weight means nothing.
+            if run("convert", file, "-o", own) != 0 or own.read_text().count("[[map]]") < 2:
+                continue
+            other.write_text(with_one_weight_changed(own.read_text(), choice))
+            start = time.perf_counter()
+            [result] = results(device, own, "--against", other)
+            seconds.append(time.perf_counter() - start)
+            if result["passed"] or "error" in result:
+                missed += 1
+                print(f"missed in {file}", flush=True)
+    print(f"caught in {len(seconds) - missed} of {len(seconds)} flames")
+    print(f"{statistics.median(seconds):.1f} s in the median, and {max(seconds):.1f} s at most")
+
+
+if __name__ == "__main__":
+    {"false-alarms": false_alarms, "weights": weights}[sys.argv[2]](sys.argv[3], sys.argv[4:])
