@@ -78,6 +78,19 @@ pub fn runs_in_process(info: &wgpu::AdapterInfo) -> bool {
         || ["llvmpipe", "softpipe", "swiftshader"].iter().any(|software| name.contains(software))
 }
 
+fn can_compute(adapter: &wgpu::Adapter) -> bool {
+    let info = adapter.get_info();
+    adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        && !(info.backend == wgpu::Backend::Gl && is_too_old_gl(&info.driver_info))
+}
+
+/// wgpu asks for OpenGL 3.3, and NVIDIA's driver gives no more than that. It has compute shaders as an extension,
+/// but wgpu can write them only from 4.3 on. The `version` of OpenGL ES does not begin with its number.
+fn is_too_old_gl(version: &str) -> bool {
+    let mut numbers = version.split(['.', ' ']).map(str::parse::<u32>);
+    matches!([numbers.next(), numbers.next()], [Some(Ok(major)), Some(Ok(minor))] if [major, minor] < [4, 3])
+}
+
 /// The usable adapters among `backends`, the most promising first.
 fn adapters_on(backends: Backends) -> Vec<wgpu::Adapter> {
     let mut descriptor = InstanceDescriptor::new_without_display_handle();
@@ -91,11 +104,8 @@ fn adapters_on(backends: Backends) -> Vec<wgpu::Adapter> {
     }
     let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
     let mut adapters = pollster::block_on(Instance::new(descriptor).enumerate_adapters(backends));
-    adapters.retain(|adapter| {
-        let can_compute =
-            adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS);
-        can_compute && adapter.get_info().name.to_lowercase().contains(&wanted)
-    });
+    adapters
+        .retain(|adapter| can_compute(adapter) && adapter.get_info().name.to_lowercase().contains(&wanted));
     adapters.sort_by_key(|adapter| {
         let info = adapter.get_info();
         (runs_in_process(&info), info.device_type != DeviceType::DiscreteGpu)
@@ -174,4 +184,21 @@ fn given_among(mut cards: Vec<Adapter>, allocation: &Allocation) -> Result<Vec<A
 
 fn none_found() -> Error {
     Error::of_kind(ErrorKind::Device, "no GPU adapter was found").with_remedy(INSTALL_HINT)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_opengl_that_compiles_no_compute_shader_is_known_by_its_version() {
+        for version in ["3.3.0 NVIDIA 580.178.04", "4.2 (Core Profile) Mesa 22.3.6"] {
+            assert!(is_too_old_gl(version), "{version}");
+        }
+        for version in
+            ["4.5 (Core Profile) Mesa 22.3.6", "4.3.0 NVIDIA 580.178.04", "OpenGL ES 3.2 Mesa 22.3.6"]
+        {
+            assert!(!is_too_old_gl(version), "{version}");
+        }
+    }
 }
