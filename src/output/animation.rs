@@ -7,6 +7,7 @@ use std::path::Path;
 use color_quant::NeuQuant;
 use rayon::prelude::*;
 
+use super::apng::Apng;
 use super::bands::{BufferedFile, output_of};
 use super::spec::{FileKind, ImageSpec};
 use crate::error::{Error, Result};
@@ -34,7 +35,7 @@ const TRANSPARENT: [u8; 4] = [0; 4];
 
 enum Container {
     Gif(gif::Encoder<BufferedFile>),
-    Apng(png::Writer<BufferedFile>),
+    Apng(Apng<BufferedFile>),
 }
 
 /// An animation being written. Dropping it unfinished leaves no trace and keeps any older file.
@@ -104,12 +105,7 @@ impl Container {
             encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
             return Ok(Self::Gif(encoder));
         }
-        const FOR_EVER: u32 = 0;
-        let mut header = super::png::header(output, spec)?;
-        header.set_animated(frames as u32, FOR_EVER)?;
-        header.set_deflate_compression(png::DeflateCompression::Level(2));
-        header.set_filter(png::Filter::NoFilter);
-        Ok(Self::Apng(header.write_header()?))
+        Ok(Self::Apng(Apng::new(output, spec, frames)?))
     }
 
     fn add(&mut self, pixels: &[u8], spec: &ImageSpec, [time, parts]: [u16; 2]) -> io::Result<()> {
@@ -118,17 +114,14 @@ impl Container {
                 let frame = gif::Frame { delay: time, ..gif_frame(pixels, spec) };
                 encoder.write_frame(&frame).map_err(io::Error::other)
             }
-            Self::Apng(writer) => {
-                writer.set_frame_delay(time, parts)?;
-                Ok(writer.write_image_data(pixels)?)
-            }
+            Self::Apng(apng) => apng.add(pixels, spec, [time, parts]),
         }
     }
 
     fn finish(self) -> io::Result<()> {
         match self {
             Self::Gif(encoder) => encoder.into_inner().map_err(io::Error::other)?.flush(),
-            Self::Apng(writer) => Ok(writer.finish()?),
+            Self::Apng(apng) => apng.finish(),
         }
     }
 }

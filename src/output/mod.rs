@@ -1,6 +1,7 @@
 //! Image files, written from the top row down without holding the picture. One format a file.
 
 pub mod animation;
+mod apng;
 pub mod bands;
 mod deep_zoom;
 pub mod deflate;

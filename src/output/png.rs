@@ -20,7 +20,6 @@ const SOME_REPEATS: f64 = 0.1;
 const MANY_REPEATS: f64 = 0.3;
 const METRES_AN_INCH: f64 = 0.0254;
 
-const ZLIB_HEADER: [u8; 2] = [0x78, 0x5E];
 const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 const ADLER_OF_NOTHING: u32 = 1;
 
@@ -33,6 +32,11 @@ enum RowFilter {
 
 pub struct Png<W: Write> {
     writer: png::Writer<W>,
+    stream: PixelStream,
+}
+
+/// One picture's zlib stream, which comes in parts: [`Self::START`], those of its bands, and its end.
+pub struct PixelStream {
     format: PixelFormat,
     row_bytes: usize,
     checksum: u32,
@@ -72,33 +76,57 @@ pub fn header<W: Write>(output: W, spec: &ImageSpec) -> io::Result<png::Encoder<
 impl<W: Write> Png<W> {
     pub fn new(output: W, spec: &ImageSpec) -> io::Result<Self> {
         let mut writer = header(output, spec)?.write_header()?;
-        writer.write_chunk(IDAT, &ZLIB_HEADER)?;
-        Ok(Self { writer, format: spec.format, row_bytes: spec.row_bytes(), checksum: ADLER_OF_NOTHING })
+        writer.write_chunk(IDAT, &PixelStream::START)?;
+        Ok(Self { writer, stream: PixelStream::new(spec) })
     }
 }
 
 impl<W: Write> Encoder for Png<W> {
     fn band_rows(&self) -> usize {
-        BAND_BYTES.div_ceil(self.row_bytes)
+        self.stream.band_rows()
     }
 
     fn write_bands(&mut self, rows: &[u8]) -> io::Result<()> {
-        let format = self.format;
-        let row_bytes = self.row_bytes;
-        let bands = rows.par_chunks(self.band_rows() * row_bytes).with_max_len(1).map(|band| {
-            let (lines, packed) = compress_band(band, row_bytes, format)?;
-            Ok((packed, adler32(ADLER_OF_NOTHING, &lines), lines.len()))
-        });
-        for (packed, checksum, length) in bands.collect::<io::Result<Vec<_>>>()? {
-            self.writer.write_chunk(IDAT, &packed)?;
-            self.checksum = adler32_combine(self.checksum, checksum, length as u64);
+        for part in self.stream.compress(rows)? {
+            self.writer.write_chunk(IDAT, &part)?;
         }
         Ok(())
     }
 
     fn finish(mut self) -> io::Result<()> {
-        self.writer.write_chunk(IDAT, &[&EMPTY_LAST_BLOCK[..], &self.checksum.to_be_bytes()].concat())?;
+        self.writer.write_chunk(IDAT, &self.stream.end())?;
         Ok(self.writer.finish()?)
+    }
+}
+
+impl PixelStream {
+    pub const START: [u8; 2] = [0x78, 0x5E];
+
+    pub fn new(spec: &ImageSpec) -> Self {
+        Self { format: spec.format, row_bytes: spec.row_bytes(), checksum: ADLER_OF_NOTHING }
+    }
+
+    fn band_rows(&self) -> usize {
+        BAND_BYTES.div_ceil(self.row_bytes)
+    }
+
+    /// One part for each band of the next `rows`.
+    pub fn compress(&mut self, rows: &[u8]) -> io::Result<Vec<Vec<u8>>> {
+        let Self { format, row_bytes, .. } = *self;
+        let bands = rows.par_chunks(self.band_rows() * row_bytes).with_max_len(1).map(|band| {
+            let (lines, packed) = compress_band(band, row_bytes, format)?;
+            Ok((packed, adler32(ADLER_OF_NOTHING, &lines), lines.len()))
+        });
+        let mut parts = Vec::new();
+        for (packed, checksum, length) in bands.collect::<io::Result<Vec<_>>>()? {
+            parts.push(packed);
+            self.checksum = adler32_combine(self.checksum, checksum, length as u64);
+        }
+        Ok(parts)
+    }
+
+    pub fn end(&self) -> Vec<u8> {
+        [&EMPTY_LAST_BLOCK[..], &self.checksum.to_be_bytes()].concat()
     }
 }
 
