@@ -1,6 +1,7 @@
 //! The chaos game on all cores. The twin of shaders/methods/chaos/pieces.wgsl.
 
-use std::iter::Peekable;
+use std::iter::{Peekable, from_fn};
+use std::ops::Range;
 use std::sync::{LazyLock, Mutex};
 
 use rayon::prelude::*;
@@ -20,7 +21,7 @@ use crate::walker::cpu::{SimdTables, replay, walk};
 
 /// A thread's own histogram pays if it has at most this many bins for each sample.
 const BINS_PER_SAMPLE: u64 = 16;
-/// A thread takes batches from the shared list until it has `SAMPLES_PER_CLAIM` samples. Each batch
+/// A thread takes batches until it has `SAMPLES_PER_CLAIM` samples. Each batch
 /// counts as `BATCH_OVERHEAD` samples more, for its set-up.
 const SAMPLES_PER_CLAIM: u64 = 1 << 18;
 const BATCH_OVERHEAD: u64 = 1000;
@@ -31,22 +32,24 @@ const LARGEST_CLAIM: u64 = 1 << 22;
 /// The threads' histograms, which are all zeros between uses. Fresh memory is slow to touch.
 static LOCAL_MEMORY: LazyLock<Recycler<LocalMemory>> = LazyLock::new(Recycler::default);
 
-/// Runs `batches`, and adds their points to `bins`, which hold the rows of `tile`.
+/// Adds the samples between two `fractions` of the planned ones to `bins`, which hold the rows of `tile`.
 pub fn accumulate(
     plan: &ChaosPlan,
-    batches: impl Iterator<Item = Batch> + Send,
+    fractions: Range<f64>,
     tile: PixelRect,
     bins: &mut [Bin],
     progress: &Progress,
 ) -> Result<()> {
     let bands = bins.chunks_mut(BAND_ROWS * tile.width as usize).map(Mutex::new).collect();
     let tile_walk = TileWalk { plan, tables: SimdTables::new(&plan.walk.maps), tile, bands };
-    let batches = Mutex::new(batches.peekable());
+    let branches = Mutex::new(plan.branches(tile, fractions));
     (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
         let mut local = LOCAL_MEMORY.take_any();
         let mut direct = vec![Vec::new(); tile_walk.bands.len()];
+        let taken = from_fn(|| lock(&branches).next());
+        let mut batches = taken.flat_map(|branch| plan.batches(branch, tile)).peekable();
         loop {
-            let groups = claim(&mut lock(&batches));
+            let groups = claim(&mut batches);
             if groups.is_empty() {
                 return Ok(());
             }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use wgpu::{Buffer, Texture};
 
 use super::plan::batch::{Batch, BatchGroup};
@@ -34,6 +35,8 @@ const TABLES_BINDING: u32 = 3;
 const SHARED_BINDING: u32 = 4;
 /// A card gets at least this many batches at a time, if there are so many. Even a weak one takes them in a moment.
 const LEAST_BATCHES_ON_A_CARD: usize = 512;
+/// For each thread.
+const BRANCHES_AT_ONCE: usize = 16;
 /// The points in the pools of all the moments that are walked together.
 const MOST_POOLED_POINTS: usize = 1 << 22;
 
@@ -121,7 +124,7 @@ impl GpuChaos {
             let mut earlier_points = 0;
             for (moment, plan) in plans.iter().enumerate() {
                 let first_color = (moment * PALETTE_ENTRIES) as u32;
-                for batch in plan.batches(band.area, fractions.clone()) {
+                for_each_batch(plan, band.area, fractions.clone(), |batch| {
                     store.is_lit = true;
                     if let Some(boxes) = &mut store.lit_boxes {
                         boxes.insert(batch.box_in(band.area));
@@ -130,13 +133,39 @@ impl GpuChaos {
                         first_color,
                         first_point: earlier_points + batch.first_point,
                         ..batch
-                    })?;
-                }
+                    })
+                })?;
                 earlier_points += plan.pool.as_ref().map_or(0, Pool::points) as u32;
             }
             submitter.finish()?;
         }
         Ok(())
+    }
+}
+
+/// Shows `take` the batches of `tile` in order. All cores find the next ones meanwhile, since a card plots them many
+/// times as fast as one core can.
+fn for_each_batch(
+    plan: &ChaosPlan,
+    tile: PixelRect,
+    fractions: Range<f64>,
+    mut take: impl FnMut(Batch) -> Result<()>,
+) -> Result<()> {
+    let mut branches = plan.branches(tile, fractions);
+    let mut found: Vec<Vec<Batch>> = Vec::new();
+    loop {
+        let ready = std::mem::take(&mut found);
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| {
+                let count = BRANCHES_AT_ONCE * rayon::current_num_threads();
+                let next: Vec<_> = branches.by_ref().take(count).collect();
+                found = next.into_par_iter().map(|branch| plan.batches(branch, tile).collect()).collect();
+            });
+            ready.into_iter().flatten().try_for_each(&mut take)
+        })?;
+        if found.is_empty() {
+            return Ok(());
+        }
     }
 }
 

@@ -70,7 +70,10 @@ impl<'a> PieceLayer<'a> {
 
     /// Whether none of `samples` can land in `area`.
     pub fn misses(&self, area: PixelRect, samples: &Range<u64>) -> bool {
-        self.plans.iter().all(|plan| plan.batches(area, self.fractions(samples)).next().is_none())
+        self.plans.iter().all(|plan| {
+            let branches = plan.branches(area, self.fractions(samples));
+            branches.flat_map(|branch| plan.batches(branch, area)).next().is_none()
+        })
     }
 
     /// Adds `samples` to `store`, which covers `area` and lies on the `device`.
@@ -90,7 +93,7 @@ impl<'a> PieceLayer<'a> {
             }
             Store::Wide(bins) => {
                 for plan in &self.plans {
-                    cpu::accumulate(plan, plan.batches(area, self.fractions(samples)), area, bins, progress)?;
+                    cpu::accumulate(plan, self.fractions(samples), area, bins, progress)?;
                 }
             }
             Store::Gpu(store) => {

@@ -111,6 +111,6 @@ fn hits_in_pieces(
     let sampling = Sampling::fixed(SampleCount::InView(count));
     let plan = ChaosPlan::new(attractor, tables, view, 0, sampling, BinFormat::HITS)?;
     let mut bins = vec![[0; 4]; area.area()];
-    cpu::accumulate(&plan, plan.batches(area, 0.0..1.0), area, &mut bins, &Progress::new(&(), count))?;
+    cpu::accumulate(&plan, 0.0..1.0, area, &mut bins, &Progress::new(&(), count))?;
     Ok(bins.iter().map(|bin| bin[0] as f64).collect())
 }

@@ -6,7 +6,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::plan::batch::{BATCH_SAMPLES, Batch};
+use super::plan::batch::{Batch, LONGEST_STRETCH};
 use super::plotters::Placement;
 use crate::model::PixelRect;
 use crate::walker::cpu::{Plotter, WalkerLanes, replay};
@@ -17,7 +17,7 @@ const WORD_BINS: u32 = u32::BITS;
 const ROUND: usize = 16;
 const ROUND_PLANES: usize = ROUND.ilog2() as usize;
 /// A lane has at most all the points of a batch.
-const PLANES: usize = BATCH_SAMPLES.ilog2() as usize + 1;
+const PLANES: usize = LONGEST_STRETCH.ilog2() as usize + 1;
 /// With fewer samples than this for each bin, reading the planes would cost more than they save.
 const LEAST_SAMPLES_A_BIN: u32 = 24;
 
@@ -146,7 +146,7 @@ mod tests {
     fn the_counts_are_those_of_a_plain_histogram() {
         let mut random = Random::new(5);
         let area = PixelRect { left: -3, top: 2, width: 11, height: 12 };
-        let most = BATCH_SAMPLES as u32;
+        let most = LONGEST_STRETCH as u32;
         for (size, samples) in [([1, 1], most), ([8, 4], 1), ([3, 11], 255), ([8, 8], 4099), ([5, 2], most)] {
             // The points lie on the centres of the pixels.
             let columns: [Vec<f32>; 3] = [size[0], size[1], 1]

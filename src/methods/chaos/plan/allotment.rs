@@ -30,6 +30,14 @@ impl Allotment {
     pub fn is_empty(&self) -> bool {
         self.drawn[0] >= self.drawn[1]
     }
+
+    /// The same samples, these `many` at a time.
+    pub fn in_parts(self, many: u64) -> impl Iterator<Item = Self> {
+        let [first, end] = self.drawn;
+        (first..end)
+            .step_by(many as usize)
+            .map(move |start| Self { drawn: [start, end.min(start + many)], ..self })
+    }
 }
 
 fn whole_numbers_in(interval: &Range<f64>) -> u64 {

@@ -8,8 +8,9 @@ use crate::walker::ensemble::Ensemble;
 
 /// The most bins in a piece's own small histogram: 16 KiB, which fits workgroup memory and a CPU's L1 cache.
 pub const LOCAL_BINS: usize = 4096;
-/// The most samples in a batch. A count of hits times a 16-bit colour must fit in 32 bits.
+/// The most samples in a batch that is walked, and in one that takes them from a pool.
 pub const BATCH_SAMPLES: u64 = 1 << 16;
+pub const LONGEST_STRETCH: u64 = 1 << 18;
 /// A point this near the image's edge, in pixels, counts as inside. A measure can pile up against
 /// an edge more closely than f32 can tell, as the fern's does at its foot when the stem is heavy.
 pub const EDGE_TOLERANCE: f32 = 1e-4;

@@ -1,5 +1,6 @@
 //! Cuts the attractor into pieces, allots the samples to them, and lists the batches of a tile.
 
+use std::iter::once;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -7,9 +8,9 @@ use glam::DVec2;
 use rayon::iter::Either;
 
 use super::allotment::{Allotment, Dealer};
-use super::batch::{BATCH_SAMPLES, Batch, LOCAL_BINS};
+use super::batch::{BATCH_SAMPLES, Batch, LOCAL_BINS, LONGEST_STRETCH};
 use super::pool::Pool;
-use super::pool_size::{LEAST_STRETCH, STRETCHES, pool_size};
+use super::pool_size::{LEAST_STRETCH, pool_size};
 use super::strata::Strata;
 use super::twins::Twins;
 use super::visible_mass::visible_mass;
@@ -42,6 +43,11 @@ const FLAT_COLOR: f64 = 1.0 / 32.0;
 /// samples, or until there are `MOST_LOADS` of them.
 const LEAST_LOAD: f64 = 1e-3;
 const MOST_LOADS: usize = 4096;
+/// A tile has about this many branches for each thread, so that they all end together.
+const BRANCHES_A_THREAD: usize = 32;
+/// A branch has at most the samples of this many full pieces, and `MOST_BRANCH_SAMPLES`, so its batches take little memory.
+const BRANCH_PIECES: f64 = 64.0;
+const MOST_BRANCH_SAMPLES: f64 = (1 << 26) as f64;
 /// Pixels by which rounding in f32 may carry a point outside its copy's bounds.
 const ROUNDING_MARGIN: f64 = 0.05;
 
@@ -151,7 +157,7 @@ impl<'a> ChaosPlan<'a> {
             Pool::new(&Strata::new(&attractor.unit, &walk.starts), length, seed)
         });
         let most_piece_samples = match &size {
-            Some(size) => ((size.length / STRETCHES) as f64).max(LEAST_STRETCH * tree.map_count() as f64),
+            Some(size) => size.stretch.max(LEAST_STRETCH * tree.map_count() as f64),
             None => f64::INFINITY,
         };
         Ok(Self {
@@ -177,14 +183,6 @@ impl<'a> ChaosPlan<'a> {
 
     pub fn attractor(&self) -> &Attractor {
         self.tree.attractor
-    }
-
-    /// The batches that touch `tile`. They draw the samples between two `fractions` of those that are planned, which
-    /// may pass 1. Ranges that meet plot exactly the points of their union, each point once.
-    ///
-    /// This is the one descent of the tree that a tile needs. It goes on as the batches are taken.
-    pub fn batches(&self, tile: PixelRect, fractions: Range<f64>) -> impl Iterator<Item = Batch> + Send + '_ {
-        self.pieces_in(tile, fractions).flat_map(move |piece| self.batches_of(&piece, tile))
     }
 
     /// Whether a batch's box holds all its points. It may not where the edge of the image has cut it.
@@ -277,22 +275,51 @@ impl<'a> ChaosPlan<'a> {
             || self.tree.map_count() == 1
     }
 
-    fn pieces_in(&self, tile: PixelRect, fractions: Range<f64>) -> impl Iterator<Item = Allotment> + Send {
+    /// The work of `tile`, in parts that can be descended apart. They draw the samples between two `fractions` of
+    /// those that are planned, which may pass 1. Ranges that meet plot exactly the points of their union, each once.
+    ///
+    /// With [`Self::batches`], this is the one descent of the tree that a tile needs. It goes on as the parts are taken.
+    pub fn branches(&self, tile: PixelRect, fractions: Range<f64>) -> impl Iterator<Item = Allotment> + Send {
         let reach = tile.window().grown(ROUNDING_MARGIN);
-        let mut open = Vec::new();
+        let mut roots = Vec::new();
         if let (Some(first), Some(last)) = (self.allotments.first(), self.allotments.last()) {
             let mut dealer = Dealer::of_plan(first.start..last.end, fractions);
             for root in &self.allotments {
                 let root = Allotment { drawn: dealer.deal(root.end), ..*root };
                 if !root.is_empty() && root.prefix.bounds.touches(&reach) {
-                    open.push(root);
+                    roots.push(root);
                 }
             }
         }
+        let for_balance = self.work_in(tile) / (BRANCHES_A_THREAD * rayon::current_num_threads()) as f64;
+        let most = for_balance.min(BRANCH_PIECES * self.most_piece_samples).min(MOST_BRANCH_SAMPLES);
+        let part = (most as u64).max(1).next_multiple_of(LONGEST_STRETCH);
+        self.descend(roots, reach, most).flat_map(move |branch| {
+            if branch.length() > most {
+                Either::Left(branch.in_parts(part))
+            } else {
+                Either::Right(once(branch))
+            }
+        })
+    }
+
+    /// Those of one of the [`Self::branches`] of `tile`.
+    pub fn batches(&self, branch: Allotment, tile: PixelRect) -> impl Iterator<Item = Batch> + Send {
+        let pieces = self.descend(vec![branch], tile.window().grown(ROUNDING_MARGIN), 0.0);
+        pieces.flat_map(move |piece| self.batches_of(&piece, tile))
+    }
+
+    /// Splits the `open` allotments down to pieces, or to those that are planned at most these many `samples`.
+    fn descend(
+        &self,
+        mut open: Vec<Allotment>,
+        reach: Window,
+        samples: f64,
+    ) -> impl Iterator<Item = Allotment> + Send {
         std::iter::from_fn(move || {
             loop {
                 let parent = open.pop()?;
-                if self.is_piece(&parent) {
+                if parent.length() <= samples || self.is_piece(&parent) {
                     return Some(parent);
                 }
                 self.split(&parent, reach, &mut open);
@@ -353,7 +380,7 @@ impl<'a> ChaosPlan<'a> {
         let [mut next, end] = piece.drawn.map(|count| first + count);
         std::iter::from_fn(move || {
             let place = next % length;
-            let samples = end.saturating_sub(next).min(length - place).min(BATCH_SAMPLES);
+            let samples = end.saturating_sub(next).min(length - place).min(LONGEST_STRETCH);
             next += samples;
             let ensemble = Ensemble { samples: samples as u32, ..Ensemble::default() };
             (samples > 0).then_some(Batch { first_point: (section + place) as u32, ensemble, ..template })

@@ -9,12 +9,15 @@ use crate::model::Window;
 use crate::prefix::tree::PrefixTree;
 
 /// A pool has this many times the points that are planned for a piece, so that its pattern does not show.
-pub const STRETCHES: usize = 8;
+const STRETCHES: usize = 8;
 /// A longer pool takes longer to make, and a shorter one needs more pieces. They balance near this many
 /// times the square root of the samples.
 const LENGTH_FACTOR: f64 = 32.0;
 const SHORTEST: f64 = 4096.0;
 const LONGEST: f64 = 262_144.0;
+/// In a job with more stretches than this, pieces grow in place of their number, since a card plots a piece
+/// sooner than the host can find it. Each may then take all of a longer pool, whose own error is far below a pixel's.
+const MOST_STRETCHES: f64 = 32768.0;
 /// Under a table, the points in all sections together, unless the plan is overdrawn.
 const MOST_POINTS: usize = 1 << 20;
 /// An overdrawn plan's pool is at least this many times as long, so that no piece takes a point twice.
@@ -38,6 +41,8 @@ pub struct PoolSize {
     pub length: usize,
     /// The same where the plan is overdrawn. The order of a longer pool goes on from that of the shorter.
     pub overdrawn_length: usize,
+    /// The most samples that a piece should take.
+    pub stretch: f64,
     /// If the pool serves only when twins are merged, what merges them.
     pub twins: Option<Twins>,
 }
@@ -59,12 +64,15 @@ pub fn pool_size(tree: &PrefixTree, samples: f64, mass: f64) -> Option<PoolSize>
     {
         return None;
     }
-    let piece_mass = mass * (length / STRETCHES) as f64 / samples;
+    let stretch = (length / STRETCHES) as f64;
+    let piece_mass = mass * stretch / samples;
     let depth = piece_mass.log(PROBED_MASS).min(MOST_EXTRAPOLATION);
     let twins = Twins::new(tree);
     let unmerged = twins.coincidence(tree, |parent| tree.children_in(parent, Window::EVERYWHERE).collect());
     if unmerged.powf(depth) <= MOST_UNMERGED {
-        return Some(PoolSize { length, overdrawn_length, twins: None });
+        let stretch = (samples / MOST_STRETCHES).clamp(stretch, longest as f64);
+        let length = length.max((stretch as usize).next_power_of_two());
+        return Some(PoolSize { length, overdrawn_length, stretch, twins: None });
     }
     let [by_color, by_place] = [true, false].map(|minds_color| {
         twins.coincidence(tree, |parent| {
@@ -73,5 +81,10 @@ pub fn pool_size(tree: &PrefixTree, samples: f64, mass: f64) -> Option<PoolSize>
     });
     // Colours keep twins apart only in the first few steps.
     let coincidence = by_color.powf(depth.min(1.0)) * by_place.powf((depth - 1.0).max(0.0));
-    (coincidence <= MOST_COINCIDENCE).then_some(PoolSize { length, overdrawn_length, twins: Some(twins) })
+    (coincidence <= MOST_COINCIDENCE).then_some(PoolSize {
+        length,
+        overdrawn_length,
+        stretch,
+        twins: Some(twins),
+    })
 }
