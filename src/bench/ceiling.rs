@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::timing::TILE;
+use super::timing::{TILE, device_clock};
 use crate::device::backend::Backend;
 use crate::error::{ErrorKind, Result};
 use crate::film::accumulator::Accumulator;
@@ -35,7 +35,7 @@ pub fn ceiling(job: &Job, samples: u64, backend: &Backend, monitor: &dyn Monitor
     {
         let of_layer = match &walk.plan {
             LayerPlan::Runs(runs) => seconds_in_runs(&job, index, &walk, &runs.plans[0], backend, monitor),
-            LayerPlan::Pieces(_) => best_seconds(|| add_pieces(&job, &mut walk, backend, monitor)),
+            LayerPlan::Pieces(_) => best_seconds(backend, || add_pieces(&job, &mut walk, backend, monitor)),
         };
         seconds += match of_layer {
             Err(error) if error.kind() == ErrorKind::Memory => return Ok(None),
@@ -77,14 +77,18 @@ fn seconds_in_runs(
     while seconds_of(|| add(rounds))? < LEAST_SECONDS {
         rounds *= 2;
     }
-    let for_each_hit = best_seconds(|| add(rounds))? / (rounds as f64 * RECORDED_HITS as f64);
+    let for_each_hit = best_seconds(backend, || add(rounds))? / (rounds as f64 * RECORDED_HITS as f64);
     Ok(for_each_hit * walk.counted * counts.iter().sum::<f64>() / SPREAD_SAMPLES)
 }
 
-fn best_seconds(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+/// By the device's own clock if it has one, since a card may wait for the host.
+fn best_seconds(backend: &Backend, mut work: impl FnMut() -> Result<()>) -> Result<f64> {
     let mut best = f64::INFINITY;
     for _ in 0..TRIES {
-        best = best.min(seconds_of(&mut work)?);
+        let before = device_clock(backend)?;
+        let whole = seconds_of(&mut work)?;
+        let on_device = device_clock(backend)?.zip(before).map(|(after, before)| after - before);
+        best = best.min(on_device.filter(|&seconds| seconds > 0.0).unwrap_or(whole));
     }
     Ok(best)
 }

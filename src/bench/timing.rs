@@ -70,6 +70,6 @@ fn thread_clock() -> f64 {
     ThreadTime::try_now().map_or(0.0, |now| now.as_duration().as_secs_f64())
 }
 
-fn device_clock(backend: &Backend) -> Result<Option<f64>> {
+pub fn device_clock(backend: &Backend) -> Result<Option<f64>> {
     backend.gpu().map_or(Ok(None), Gpu::device_seconds)
 }
