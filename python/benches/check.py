@@ -1,6 +1,6 @@
 """How often `fernery check` raises a false alarm, and how often it misses a changed weight.
 
-Usage: python python/benches/check.py FERNERY false-alarms|weights DEVICE FILE…
+Usage: python python/benches/check.py FERNERY false-alarms|heaviest-map|any-map DEVICE FILE…
 """
 
 import json
@@ -43,14 +43,14 @@ def false_alarms(device: str, files: list[str]) -> None:
     print(f"{alarms} false alarms in {len(scores)} checks; the highest score is {max(scores):.1f}")
 
 
-def with_one_weight_changed(scene: str, choice: random.Random) -> str:
-    weights = list(re.finditer(r"^weight = (.+)$", scene, re.MULTILINE))
-    chosen = choice.choice([weight for weight in weights if float(weight[1]) > 0])
+def with_one_weight_changed(scene: str, choice: random.Random | None) -> str:
+    """Without a `choice`, it is that of the heaviest map."""
+    weights = [found for found in re.finditer(r"^weight = (.+)$", scene, re.MULTILINE) if float(found[1]) > 0]
+    chosen = choice.choice(weights) if choice else max(weights, key=lambda weight: float(weight[1]))
     return f"{scene[: chosen.start(1)]}{float(chosen[1]) * CHANGE}{scene[chosen.end(1) :]}"
 
 
-def weights(device: str, files: list[str]) -> None:
-    choice = random.Random(0)
+def weights(device: str, files: list[str], choice: random.Random | None) -> None:
     seconds = []
     missed = 0
     with tempfile.TemporaryDirectory() as folder:
@@ -71,4 +71,8 @@ def weights(device: str, files: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    {"false-alarms": false_alarms, "weights": weights}[sys.argv[2]](sys.argv[3], sys.argv[4:])
+    mode, device, *files = sys.argv[2:]
+    if mode == "false-alarms":
+        false_alarms(device, files)
+    else:
+        weights(device, files, {"heaviest-map": None, "any-map": random.Random(0)}[mode])

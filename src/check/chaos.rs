@@ -20,13 +20,14 @@ use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
 pub const FIRST_BATCHES: usize = 32;
 /// While a score is in doubt the batches are doubled, up to this many. The new ones test what all the earlier show.
 const MOST_BATCHES: usize = 128;
-const DOUBTFUL_SCORE: f64 = 2.5;
+const DOUBTFUL_SCORE: f64 = 2.0;
 /// With 16 batches, chance passes it once in 80,000 tests, and with more it does so far less often. A scene has
 /// 20 tests: two suspects for the hits and two for the colours, at five scales.
 const SCORE_LIMIT: f64 = 6.0;
-/// What rounding may change: this part of a cell's hits, and this much of its mean colour from 0 to 1.
-pub const HITS_MARGIN: f64 = 0.001;
-const COLOR_MARGIN: f64 = 0.002;
+/// What rounding may change in a pixel: this part of its hits, and this much of its mean colour from 0 to 1. It moves
+/// points across a cell's edge, so these fall as the side grows. Any cell has the `LEAST_MARGINS` too.
+const PIXEL_MARGINS: [f64; 2] = [0.016, 0.008];
+const LEAST_MARGINS: [f64; 2] = [1e-4, 2e-4];
 const GRAIN_LIMIT: f64 = 2.0;
 /// The device is the faster by far, so it draws this many times the reference's samples.
 const DEVICE_FACTOR: f64 = 4.0;
@@ -102,7 +103,8 @@ impl<'a> ChaosTrial<'a> {
         let grid = self.scales[scale];
         // A piece is painted in its mean colour, which is right for the whole picture.
         let flatness = if grid.count() > 1 { self.device.color_error } else { 0.0 };
-        let margins = DVec4::splat(COLOR_MARGIN + flatness).with_x(HITS_MARGIN);
+        let [of_hits, of_color] = margins_at(grid.side);
+        let margins = DVec4::splat(of_color + flatness).with_x(of_hits);
         let mut findings = Vec::new();
         // Hits are apart by the part that must move to make them equal, and colours by the mean of their levels.
         for (aspect, channels, unit) in
@@ -137,6 +139,11 @@ impl<'a> ChaosTrial<'a> {
         let ratio = grain(&first, weight)?.min(grain(&second, weight)?);
         Some(Finding::plain(Aspect::Grain, self.scales[scale].side, ratio, GRAIN_LIMIT))
     }
+}
+
+/// For the hits and the colour of a cell with this `side`.
+pub fn margins_at(side: u32) -> [f64; 2] {
+    [0, 1].map(|aspect| PIXEL_MARGINS[aspect] / f64::from(side) + LEAST_MARGINS[aspect])
 }
 
 /// The sizes of the cells' mean gaps in these `channels`, over all the hits. And what chance would make them.

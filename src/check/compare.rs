@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::batches::Batches;
 use super::cells::CellGrid;
-use super::chaos::{ChaosTrial, FIRST_BATCHES, HITS_MARGIN};
+use super::chaos::{ChaosTrial, FIRST_BATCHES, margins_at};
 use super::finding::{Aspect, Finding};
 use super::pair::JobPair;
 use super::pictures::{DrawnPicture, misplaced, values};
@@ -99,7 +99,10 @@ impl Comparison {
         // The third scale has about 16 cells a side, which are large enough for the noise to be small.
         let finding = of_hits.take(3).last().unwrap_or(&self.findings[0]);
         match finding.aspect {
-            Aspect::Hits => [finding.difference, finding.limit * finding.noise.unwrap_or(0.0) + HITS_MARGIN],
+            Aspect::Hits => [
+                finding.difference,
+                finding.limit * finding.noise.unwrap_or(0.0) + margins_at(finding.cell)[0],
+            ],
             Aspect::Picture => [finding.difference / 255.0, finding.limit / 255.0],
             _ => [finding.difference, finding.limit],
         }
@@ -110,7 +113,7 @@ impl Comparison {
         let is_greedy = jobs.device.settings().search == Some(Search::Greedy);
         let mut gap = found.gap_to(&expected);
         // Where copies overlap, a pixel has the colour of whichever is found first, and any of them is right.
-        if !is_greedy && matches!(jobs.device.style, Style::Color | Style::Domains | Style::Time) {
+        if !is_greedy && matches!(jobs.device.style, Style::Color | Style::Domains) {
             self.findings.push(Finding::plain(Aspect::Color, 1, gap.lower_quartile, ESCAPE_COLOR_LIMIT));
             let shapes = jobs.changed(|job| job.set_style(Style::Density));
             let [found, expected] = draw_both(&shapes, backend, &Subtask::part(monitor, 1, 2))?;
