@@ -4,6 +4,8 @@ Usage: python python/benches/check.py FERNERY false-alarms|heaviest-map|any-map 
 """
 
 import json
+import math
+import os
 import random
 import re
 import statistics
@@ -11,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -30,16 +33,20 @@ def results(device: str, *words: object) -> list[Any]:
 
 
 def false_alarms(device: str, files: list[str]) -> None:
+    def with_seed(seed: int) -> list[Any]:
+        return results(device, *files, *BRIEF, "--seed", seed)
+
+    trials = [with_seed(0)]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        trials += pool.map(with_seed, range(1, math.ceil(TRIALS / len(trials[0]))))
     scores: list[float] = []
     alarms = 0
-    seed = 0
-    while len(scores) < TRIALS:
-        seed += 1
-        for result in results(device, *files, *BRIEF, "--seed", seed):
+    for seed, trial in enumerate(trials):
+        for result in trial:
             scores.append(max(test["score"] or 0 for test in result["tests"]))
             if not result["passed"]:
                 alarms += 1
-                print(f"{result['name']} fails with seed {seed}", flush=True)
+                print(f"{result['name']} fails with seed {seed}")
     print(f"{alarms} false alarms in {len(scores)} checks; the highest score is {max(scores):.1f}")
 
 

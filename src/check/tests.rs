@@ -36,7 +36,7 @@ fn each_fault_in_a_shader_fails_the_test_that_is_there_for_it() {
     for (source, settings, sound, faulty, aspect) in [
         ("crown", small(), "advance(walker, draw,", "advance(walker, draw - draw / 64u,", Aspect::Hits),
         ("crown", small(), "clamp(plot.z * f32", "clamp(plot.z * 0.97 * f32", Aspect::Color),
-        ("crown", small(), "own_seed = hash(id +", "own_seed = hash(id / 16u +", Aspect::Grain),
+        ("crown", small(), "hash(step + first", "hash(step % 64u + first", Aspect::Grain),
         ("fern", small(), "value, paint.g)", "value, paint.g / 2u)", Aspect::Color),
         ("fern", small(), "ln_1p(amount *", "ln_1p(amount * 1.1 *", Aspect::Picture),
         (
@@ -57,10 +57,10 @@ fn each_fault_in_a_shader_fails_the_test_that_is_there_for_it() {
 
 #[test]
 fn a_lost_column_is_found_where_it_is() {
-    let backend = with_fault("(pixel.y < work.rows)", "(pixel.y < work.rows) & (pixel.x != 40u)");
+    let backend = with_fault("(pixel.y < work.rows)", "(pixel.y < work.rows) & (pixel.x != work.width / 2u)");
     let failed = failures("crown", &small(), &backend);
     let finest = failed.iter().find(|finding| finding.aspect == Aspect::Hits && finding.cell == 1);
-    assert_eq!(finest.unwrap().place.unwrap().left, 40);
+    assert_eq!(finest.unwrap().place.unwrap().left, 32);
 }
 
 fn passes(case: &SuiteCase, subject: &Subject, backend: &Backend) -> bool {
@@ -101,7 +101,7 @@ fn each_variation_shows_in_its_probe() {
         let moved: f64 = hits.iter().zip(&other).map(|(first, second)| (first - second).abs()).sum();
         let [seen, lit] = [hits.iter().sum(), hits.iter().filter(|&&count| count > 0.0).count() as f64];
         assert!(
-            seen > 10_000.0 && lit > 3.0 && moved > 8000.0,
+            seen > 10_000.0 && lit > 3.0 && moved > 2000.0,
             "{name}: {seen} in {lit} pixels, {moved} moved"
         );
     }

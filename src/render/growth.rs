@@ -22,6 +22,8 @@ use crate::random::derive_seed;
 /// range visits all the pieces of the plan, so those must not be too many.
 const MOST_PLANNED: u64 = 1 << 30;
 const PLANNED_A_BIN: u64 = 32;
+/// The same for samples that a card is about to draw. It would take longer to plan the smaller round than to draw it.
+const MOST_PLANNED_ON_A_CARD: u64 = 1 << 35;
 /// The same for the reference, and the least against a deadline.
 const SHORT_PLAN: u64 = 1 << 22;
 /// A later round is planned for this many times the samples that the film has, so that a film which grows in small
@@ -149,7 +151,8 @@ impl Growth<'_> {
             MOST_PLANNED.max(PLANNED_A_BIN * film.area().area() as u64)
         };
         let start = film.samples;
-        let lacking = (wanted - start).min(most);
+        let lacking =
+            (wanted - start).min(if backend.is_card() { most.max(MOST_PLANNED_ON_A_CARD) } else { most });
         // A walker that begins within its run must first walk up to there. Where runs are long, each round stands alone.
         if backend.is_reference() || self.job.settings().walkers.is_some() {
             let planned = if self.deadline.is_some() { pace.next_of(lacking) } else { lacking };
@@ -162,7 +165,7 @@ impl Growth<'_> {
         let ahead = if is_ahead { PLANNED_AHEAD.saturating_mul(start) } else { 0 };
         let round = match film.round {
             Some(round) if start + expected <= round.limit() => round,
-            _ => film.begin_round(expected.max(ahead).min(most)),
+            _ => film.begin_round(expected.max(ahead.min(most))),
         };
         (round, wanted.min(if start + expected <= round.end() { round.end() } else { round.limit() }))
     }

@@ -94,7 +94,8 @@ fn a_height_that_one_map_makes_moves_points_in_the_next() {
         let hits = sandbox.array(&format!(
             "code.toml --window 0.199,0.201,-0.001,0.001 --size 1 --samples 2e4 --device {device}"
         ));
-        assert_eq!(hits.values, [1e4], "{device}");
+        // A card shuffles its walkers, so those that plot may be at either map.
+        assert!((hits.values[0] - 1e4).abs() < 300.0, "{device}: {:?}", hits.values);
     }
 }
 

@@ -42,7 +42,7 @@ pub fn accumulate(
 ) -> Result<()> {
     let bands = bins.chunks_mut(BAND_ROWS * tile.width as usize).map(Mutex::new).collect();
     let tile_walk = TileWalk { plan, tables: SimdTables::new(&plan.walk.maps), tile, bands };
-    let branches = Mutex::new(plan.branches(tile, fractions));
+    let branches = Mutex::new(plan.branches(tile, fractions, 1));
     (0..rayon::current_num_threads()).into_par_iter().try_for_each(|_| {
         let mut local = LOCAL_MEMORY.take_any();
         let mut direct = vec![Vec::new(); tile_walk.bands.len()];

@@ -8,6 +8,7 @@ use wgpu::{Buffer, Texture};
 use super::plan::batch::{Batch, BatchGroup};
 use super::plan::pieces::ChaosPlan;
 use super::plan::pool::Pool;
+use super::runs::schedule::FILLING_SAMPLES;
 use super::source::{POOL_BINDING, PieceKernel, PieceTarget, pool_words, source};
 use crate::device::gpu::{Gpu, MAX_WORKGROUPS};
 use crate::device::pacer::Pacer;
@@ -33,7 +34,7 @@ const FIRST_SUBMISSION_SAMPLES: f64 = 4e6;
 const BATCH_OVERHEAD: f64 = 1000.0;
 const TABLES_BINDING: u32 = 3;
 const SHARED_BINDING: u32 = 4;
-/// A card gets at least this many batches at a time, if there are so many. Even a weak one takes them in a moment.
+/// A card gets at least this many batches at a time, or [`FILLING_SAMPLES`]. Even a weak one takes them in a moment.
 const LEAST_BATCHES_ON_A_CARD: usize = 512;
 /// For each thread.
 const BRANCHES_AT_ONCE: usize = 16;
@@ -49,6 +50,11 @@ pub struct GpuChaos {
     tables: Vec<(u32, Buffer)>,
     pool: Option<Texture>,
     column_texels: u32,
+    /// Where each moment's points begin in the pool.
+    first_points: Vec<u32>,
+    /// One for each kernel. These and the `words` of a submission are kept, since fresh memory is slow to touch.
+    waiting: [Submission; 4],
+    words: Vec<u32>,
     /// One for each kernel, since they differ in speed.
     pacers: [Pacer; 4],
 }
@@ -93,9 +99,25 @@ impl GpuChaos {
         } else {
             pool = Some(gpu.textures.upload(&pool_words(&pools))?);
         }
-        let column_texels = pools.iter().map(|pool| pool.points() as u32 / 4).sum();
+        let mut first_points = Vec::new();
+        let mut points = 0;
+        for plan in plans {
+            first_points.push(points);
+            points += plan.pool.as_ref().map_or(0, Pool::points) as u32;
+        }
         let pacers = [8.0, 1.0, 2.0, 2.0].map(|slowness| Pacer::new(FIRST_SUBMISSION_SAMPLES / slowness));
-        Ok(Self { gpu: gpu.clone(), moments, source, tables, pool, column_texels, pacers })
+        Ok(Self {
+            gpu: gpu.clone(),
+            moments,
+            source,
+            tables,
+            pool,
+            column_texels: points / 4,
+            first_points,
+            waiting: Default::default(),
+            words: Vec::new(),
+            pacers,
+        })
     }
 
     /// Submits the samples between two `fractions` of those in its own of the layer's `plans`, to be added to `store`.
@@ -108,6 +130,11 @@ impl GpuChaos {
     ) -> Result<()> {
         let plans = &plans[self.moments.clone()];
         for band in &store.bands {
+            // A call that was cancelled may have left some.
+            for Submission { batches, work } in &mut self.waiting {
+                batches.clear();
+                *work = 0.0;
+            }
             let mut submitter = Submitter {
                 finished: self.gpu.buffer(4)?,
                 shared_bins: self.gpu.buffer(4)?,
@@ -115,57 +142,58 @@ impl GpuChaos {
                 tile: band.area,
                 bins: &band.strips[0].buffer,
                 progress,
-                waiting: Default::default(),
                 group: None,
                 asked: 0,
                 merges: Vec::new(),
                 shared_bins_used: 0,
             };
-            let mut earlier_points = 0;
-            for (moment, plan) in plans.iter().enumerate() {
+            for_each_batch(plans, band.area, &fractions, |moment, batch| {
+                store.is_lit = true;
+                if let Some(boxes) = &mut store.lit_boxes {
+                    boxes.insert(batch.box_in(band.area));
+                }
                 let first_color = (moment * PALETTE_ENTRIES) as u32;
-                for_each_batch(plan, band.area, fractions.clone(), |batch| {
-                    store.is_lit = true;
-                    if let Some(boxes) = &mut store.lit_boxes {
-                        boxes.insert(batch.box_in(band.area));
-                    }
-                    submitter.sort(Batch {
-                        first_color,
-                        first_point: earlier_points + batch.first_point,
-                        ..batch
-                    })
-                })?;
-                earlier_points += plan.pool.as_ref().map_or(0, Pool::points) as u32;
-            }
+                let first_point = submitter.chaos.first_points[moment] + batch.first_point;
+                submitter.sort(Batch { first_color, first_point, ..batch })
+            })?;
             submitter.finish()?;
         }
         Ok(())
     }
 }
 
-/// Shows `take` the batches of `tile` in order. All cores find the next ones meanwhile, since a card plots them many
-/// times as fast as one core can.
+/// Shows `take` the batches of `tile` in order, each with its place among the `plans`. All cores find the next ones
+/// meanwhile, since a card plots them many times as fast as one core can.
 fn for_each_batch(
-    plan: &ChaosPlan,
+    plans: &[ChaosPlan],
     tile: PixelRect,
-    fractions: Range<f64>,
-    mut take: impl FnMut(Batch) -> Result<()>,
+    fractions: &Range<f64>,
+    mut take: impl FnMut(usize, Batch) -> Result<()>,
 ) -> Result<()> {
-    let mut branches = plan.branches(tile, fractions);
-    let mut found: Vec<Vec<Batch>> = Vec::new();
+    let mut branches = plans.iter().enumerate().flat_map(|(moment, plan)| {
+        plan.branches(tile, fractions.clone(), plans.len()).map(move |branch| (moment, branch))
+    });
+    let mut found: Vec<(usize, Vec<Batch>)> = Vec::new();
     loop {
         let ready = std::mem::take(&mut found);
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| {
-                let count = BRANCHES_AT_ONCE * rayon::current_num_threads();
-                let next: Vec<_> = branches.by_ref().take(count).collect();
-                found = next.into_par_iter().map(|branch| plan.batches(branch, tile).collect()).collect();
-            });
-            ready.into_iter().flatten().try_for_each(&mut take)
-        })?;
-        if found.is_empty() {
+        let next: Vec<_> = branches.by_ref().take(BRANCHES_AT_ONCE * rayon::current_num_threads()).collect();
+        if ready.is_empty() && next.is_empty() {
             return Ok(());
         }
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| {
+                let next = next.into_par_iter();
+                found.par_extend(
+                    next.map(|(moment, branch)| (moment, plans[moment].batches(branch, tile).collect())),
+                );
+            });
+            for (moment, batches) in ready {
+                for batch in batches {
+                    take(moment, batch)?;
+                }
+            }
+            Ok(())
+        })?;
     }
 }
 
@@ -182,8 +210,6 @@ struct Submitter<'a> {
     tile: PixelRect,
     bins: &'a Buffer,
     progress: &'a Progress<'a>,
-    /// One for each kernel.
-    waiting: [Submission; 4],
     /// The batches that may yet count in one shared histogram.
     group: Option<BatchGroup>,
     finished: Buffer,
@@ -215,7 +241,7 @@ impl Submitter<'_> {
     }
 
     fn add(&mut self, kernel: PieceKernel, batch: Batch) -> Result<()> {
-        let submission = &mut self.waiting[kernel as usize];
+        let submission = &mut self.chaos.waiting[kernel as usize];
         submission.batches.push(batch);
         submission.work += kernel.work_in(&batch) as f64 + BATCH_OVERHEAD;
         self.asked += kernel.work_in(&batch);
@@ -223,7 +249,8 @@ impl Submitter<'_> {
         let count = submission.batches.len();
         // A submission stays below 2^32 samples, so losing one always shows in the count.
         let budget = self.chaos.pacers[kernel as usize].budget().min(u32::MAX as f64 / 2.0);
-        let is_full = (submission.work >= budget && count >= least) || count == MAX_WORKGROUPS;
+        let is_enough = count >= least || submission.work >= FILLING_SAMPLES as f64;
+        let is_full = (submission.work >= budget && is_enough) || count == MAX_WORKGROUPS;
         if is_full { self.submit(kernel) } else { Ok(()) }
     }
 
@@ -281,27 +308,29 @@ impl Submitter<'_> {
     }
 
     fn submit(&mut self, kernel: PieceKernel) -> Result<()> {
-        let Submission { batches, work } = std::mem::take(&mut self.waiting[kernel as usize]);
+        let GpuChaos { gpu, source, tables, pool, column_texels, waiting, words, pacers, .. } = self.chaos;
+        let Submission { batches, work } = &mut waiting[kernel as usize];
         if batches.is_empty() {
             return Ok(());
         }
-        let GpuChaos { gpu, source, tables, pool, column_texels, pacers, .. } = self.chaos;
         let pipeline = gpu.pipeline(&kernel.of(source), "plot")?;
         // Neighbours in the tree are alike in length and hit the same bins. Mixed, they wait less for each
         // other's atomics, and a driver that gives each core one stretch of the workgroups gives them even loads.
         let bits = batches.len().next_power_of_two().ilog2().max(1);
         let mixed = (0..1usize << bits).map(|index| index.reverse_bits() >> (usize::BITS - bits));
-        let mut words = vec![self.tile.width, self.tile.height, *column_texels];
+        words.clear();
+        words.extend([self.tile.width, self.tile.height, *column_texels]);
         for batch in mixed.filter_map(|index| batches.get(index)) {
             words.extend_from_slice(bytemuck::cast_slice(std::slice::from_ref(batch)));
         }
-        let words = gpu.upload(&words)?;
+        let words = gpu.upload(words)?;
         let mut buffers =
             vec![(0, &words), (1, self.bins), (2, &self.finished), (SHARED_BINDING, &self.shared_bins)];
         buffers.extend(tables.iter().map(|(binding, buffer)| (*binding, buffer)));
         let textures: Vec<_> = pool.iter().map(|pool| (POOL_BINDING, pool)).collect();
-        pacers[kernel as usize]
-            .submit(gpu, work, || gpu.dispatch_with(&pipeline, &buffers, &textures, batches.len()))?;
-        self.progress.advance(batches.iter().map(|batch| u64::from(batch.ensemble.samples)).sum())
+        pacers[kernel as usize].submit(gpu, std::mem::take(work), || {
+            gpu.dispatch_with(&pipeline, &buffers, &textures, batches.len())
+        })?;
+        self.progress.advance(batches.drain(..).map(|batch| u64::from(batch.ensemble.samples)).sum())
     }
 }

@@ -71,7 +71,7 @@ impl<'a> PieceLayer<'a> {
     /// Whether none of `samples` can land in `area`.
     pub fn misses(&self, area: PixelRect, samples: &Range<u64>) -> bool {
         self.plans.iter().all(|plan| {
-            let branches = plan.branches(area, self.fractions(samples));
+            let branches = plan.branches(area, self.fractions(samples), 1);
             branches.flat_map(|branch| plan.batches(branch, area)).next().is_none()
         })
     }

@@ -279,7 +279,13 @@ impl<'a> ChaosPlan<'a> {
     /// those that are planned, which may pass 1. Ranges that meet plot exactly the points of their union, each once.
     ///
     /// With [`Self::batches`], this is the one descent of the tree that a tile needs. It goes on as the parts are taken.
-    pub fn branches(&self, tile: PixelRect, fractions: Range<f64>) -> impl Iterator<Item = Allotment> + Send {
+    /// The threads divide the parts of these many `moments` at once.
+    pub fn branches(
+        &self,
+        tile: PixelRect,
+        fractions: Range<f64>,
+        moments: usize,
+    ) -> impl Iterator<Item = Allotment> + Send {
         let reach = tile.window().grown(ROUNDING_MARGIN);
         let mut roots = Vec::new();
         if let (Some(first), Some(last)) = (self.allotments.first(), self.allotments.last()) {
@@ -291,7 +297,8 @@ impl<'a> ChaosPlan<'a> {
                 }
             }
         }
-        let for_balance = self.work_in(tile) / (BRANCHES_A_THREAD * rayon::current_num_threads()) as f64;
+        let for_balance =
+            self.work_in(tile) * moments as f64 / (BRANCHES_A_THREAD * rayon::current_num_threads()) as f64;
         let most = for_balance.min(BRANCH_PIECES * self.most_piece_samples).min(MOST_BRANCH_SAMPLES);
         let part = (most as u64).max(1).next_multiple_of(LONGEST_STRETCH);
         self.descend(roots, reach, most).flat_map(move |branch| {
