@@ -18,6 +18,10 @@ pub const EXACT_HITS: usize = 100;
 /// In subsamples.
 const WIDEST_KERNEL: f64 = 200.0;
 const DEFAULT_CURVE: f64 = 0.4;
+/// Below this part of its peak, the tails of a wide kernel that has been through the filter are not worth their time.
+/// Those of a narrow one are, since it spreads the brightest light, and a flame's gamma lifts the faintest.
+const FAINTEST_OF_WIDE: f32 = 2e-3;
+const FAINTEST_OF_NARROW: f32 = 1e-6;
 
 pub struct DensityEstimator {
     filter: Filter,
@@ -176,9 +180,12 @@ impl DensityEstimator {
         self.kernels.iter().map(|(radius, _)| *radius)
     }
 
-    /// The kernel of this radius with the filter worked in, as in [`Kernel::OnPixels`].
+    /// The kernel of this radius with the filter worked in. It gives the same light as [`Self::estimate`] and the filter.
     pub fn stamps_on_pixels(&self, radius: f64) -> Vec<BlurStamp> {
-        self.through_filter(reach_of(radius), self.weights(radius))
+        match self.build_kernel(radius) {
+            Kernel::OnPixels(stamps) => stamps,
+            _ => self.through_filter(reach_of(radius), FAINTEST_OF_NARROW, self.weights(radius)),
+        }
     }
 
     /// The weight of the kernel of this radius at each offset.
@@ -196,11 +203,11 @@ impl DensityEstimator {
         if reach == 0 {
             return Kernel::Point(weight(IVec2::ZERO));
         }
-        let plain = BlurStamp::new(IVec2::splat(-reach), IVec2::splat(reach), weight);
+        let plain = BlurStamp::new(IVec2::splat(-reach), IVec2::splat(reach), FAINTEST_OF_NARROW, weight);
         if self.filter.supersample == 1 {
             return Kernel::OnSubsamples(plain);
         }
-        let filtered = self.through_filter(reach, weight);
+        let filtered = self.through_filter(reach, FAINTEST_OF_WIDE, weight);
         if filtered[0].taps() < plain.taps() {
             Kernel::OnPixels(filtered)
         } else {
@@ -209,7 +216,7 @@ impl DensityEstimator {
     }
 
     /// For a subsample at each place within a pixel, what the pixels around it see of its kernel.
-    fn through_filter(&self, reach: i32, weight: impl Fn(IVec2) -> f32) -> Vec<BlurStamp> {
+    fn through_filter(&self, reach: i32, faintest: f32, weight: impl Fn(IVec2) -> f32) -> Vec<BlurStamp> {
         let taps = self.filter.weights();
         let step = self.filter.supersample as i32;
         let mut rows = Vec::new();
@@ -224,10 +231,15 @@ impl DensityEstimator {
         for within in offsets(IVec2::ZERO, IVec2::splat(step - 1)) {
             // The entry for the pixel that the subsample lies in.
             let home = taps.len() as i32 - 1 - self.filter.halo() as i32 + reach - within;
-            stamps.push(BlurStamp::new(-(home / step), (length as i32 - 1 - home) / step, |pixel| {
-                let entry = home + pixel * step;
-                columns[entry.x as usize][entry.y as usize]
-            }));
+            stamps.push(BlurStamp::new(
+                -(home / step),
+                (length as i32 - 1 - home) / step,
+                faintest,
+                |pixel| {
+                    let entry = home + pixel * step;
+                    columns[entry.x as usize][entry.y as usize]
+                },
+            ));
         }
         stamps
     }

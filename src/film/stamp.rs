@@ -9,8 +9,6 @@ use crate::device::cpu::vectorized;
 
 /// Rows of an image that one thread fills at a time.
 const BAND_ROWS: usize = 32;
-/// The least weight that counts, against the largest of its stamp.
-const FAINTEST: f32 = 2e-3;
 
 /// All from `first` to `last`, both included, in rows.
 pub fn offsets(first: IVec2, last: IVec2) -> impl Iterator<Item = IVec2> {
@@ -27,11 +25,11 @@ pub struct BlurStamp {
 }
 
 impl BlurStamp {
-    /// Takes `weight` at each offset from `first` to `last`, both included.
-    pub fn new(first: IVec2, last: IVec2, weight: impl Fn(IVec2) -> f32) -> Self {
-        // The tails of a kernel that has been through a filter are too faint to be worth their time.
+    /// Takes `weight` at each offset from `first` to `last`, both included. It leaves out the edges where
+    /// all weights are below the `faintest` part of the largest.
+    pub fn new(first: IVec2, last: IVec2, faintest: f32, weight: impl Fn(IVec2) -> f32) -> Self {
         let peak = offsets(first, last).map(|offset| weight(offset).abs()).fold(0.0, f32::max);
-        let notable = offsets(first, last).filter(|&offset| weight(offset).abs() >= FAINTEST * peak);
+        let notable = offsets(first, last).filter(|&offset| weight(offset).abs() >= faintest * peak);
         let [first, last] =
             notable.fold([last, first], |[low, high], offset| [low.min(offset), high.max(offset)]);
         Self {

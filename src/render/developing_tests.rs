@@ -75,15 +75,16 @@ fn flames_develop_alike_with_and_without_density_estimation() {
         compare(&gpu, "rosette", settings, FileKind::Png, 1.0);
     }
     compare(&gpu, "rosette", "estimator_radius = 0; background = 'transparent'", FileKind::Exr, 0.05);
-    // The two leave out different tails of their kernels, and a flame's gamma brings the faintest light up.
+    // A flame's gamma brings up the faintest light, so the tails of the kernels must be the same.
     for settings in [
         "estimator_radius = 9; supersample = 1; filter = 1",
+        "estimator_radius = 9; supersample = 1; filter = 1; flame = { brightness = 40, gamma = 4 }; zoom = 0.3",
         "estimator_radius = 5; supersample = 2; estimator_minimum = 1; estimator_curve = 0.7",
         "estimator_radius = 3; supersample = 3; samples = 2_000_000",
         "estimator_radius = 2; supersample = 16; filter = 0",
         "estimator_radius = 60; supersample = 1; samples = 3000",
     ] {
-        compare(&gpu, "rosette", settings, FileKind::Png, 6.0);
+        compare(&gpu, "rosette", settings, FileKind::Png, 1.0);
     }
 }
 
