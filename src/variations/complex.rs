@@ -64,16 +64,15 @@ pub const ALL: &[Definition] = &[
         xy((to_left / to_right).ln() / TAU, angle - (angle * 0.5).round_ties_even() * 2.0)
     }),
     planar("edisc", &[], |v| {
-        let major = major_axis(v);
-        let across = (major + (major - 1.0).sqrt()).ln();
-        let round = -(v.x / major).acos();
+        let [across, leg] = on_ellipse(v);
+        let round = -leg.atan2(v.x);
         let side = v.y.above(0.0).pick(-1.0, 1.0);
         xy(round.cosh() * across.cos(), side * round.sinh() * across.sin()) / 11.570_346_32
     }),
     planar("elliptic", &[], |v| {
-        let major = major_axis(v);
+        let [across, leg] = on_ellipse(v);
         let side = v.y.above(0.0).pick(1.0, -1.0);
-        xy((v.x / major).asin(), side * (major + (major - 1.0).sqrt()).ln()) * FRAC_2_PI
+        xy(v.x.atan2(leg), side * across) * FRAC_2_PI
     }),
     planar("foci", &[], |v| {
         let x = v.x.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
@@ -134,10 +133,15 @@ fn squares_to_foci(v: &Input, focus: Expr) -> [Expr; 2] {
     [v.x + focus, v.x - focus].map(|x| xy(x, v.y).length_squared())
 }
 
-/// Half the long axis of the ellipse through the point whose foci are (±1, 0).
-fn major_axis(v: &Input) -> Expr {
-    let [to_left, to_right] = squares_to_foci(v, 1.0.into());
-    ((to_left.sqrt() + to_right.sqrt()) * 0.5).max(1.0)
+/// ln(a + √(a - 1)) and √(a² - x²), where a is half the long axis of the ellipse through the point whose foci are
+/// (±1, 0). Near the x axis, f32 would lose both differences, so they come from what y adds to a.
+fn on_ellipse(v: &Input) -> [Expr; 2] {
+    let x = v.x.abs();
+    let [far, near] = [x + 1.0, (x - 1.0).abs()].map(|side| xy(side, v.y).length_squared().sqrt() + side);
+    let added = (v.y.squared() / far + v.y.squared() / near.max(1e-30)) * 0.5;
+    let major = x.max(1.0) + added;
+    let [past_one, past_x] = [x - 1.0, 1.0 - x].map(|gap| gap.max(0.0) + added);
+    [(major + past_one.sqrt()).ln(), (past_x * (major + x)).sqrt()]
 }
 
 fn any_side(v: &Input) -> Xy {
