@@ -16,10 +16,9 @@ const LENGTH_FACTOR: f64 = 32.0;
 const SHORTEST: f64 = 4096.0;
 const LONGEST: f64 = 262_144.0;
 /// In a job with more stretches than this, pieces grow in place of their number, since a card plots a piece
-/// sooner than the host can find it. Each may then take all of the pool, whose pattern is by then too faint to show.
-const MOST_STRETCHES: f64 = 8192.0;
-/// With more than this even so, a longer pool is worth the time that it takes to make.
-const MOST_WHOLE_POOLS: f64 = 32768.0;
+/// sooner than the host can find it. Each may then take all of a longer pool, whose pattern is by then too faint
+/// to show. A quarter as many would save a card 50 ms, and double the squared error.
+const MOST_STRETCHES: f64 = 32768.0;
 /// Under a table, the points in all sections together, unless the plan is overdrawn.
 const MOST_POINTS: usize = 1 << 20;
 /// An overdrawn plan's pool is at least this many times as long, so that no piece takes a point twice.
@@ -72,8 +71,8 @@ pub fn pool_size(tree: &PrefixTree, samples: f64, mass: f64) -> Option<PoolSize>
     let twins = Twins::new(tree);
     let unmerged = twins.coincidence(tree, |parent| tree.children_in(parent, Window::EVERYWHERE).collect());
     if unmerged.powf(depth) <= MOST_UNMERGED {
-        let length = ((samples / MOST_WHOLE_POOLS) as usize).next_power_of_two().clamp(length, longest);
-        let stretch = (samples / MOST_STRETCHES).clamp(stretch, length as f64);
+        let stretch = (samples / MOST_STRETCHES).clamp(stretch, longest as f64);
+        let length = length.max((stretch as usize).next_power_of_two());
         return Some(PoolSize { length, overdrawn_length, stretch, twins: None });
     }
     let [by_color, by_place] = [true, false].map(|minds_color| {
