@@ -54,6 +54,7 @@ pub struct Orbit<'a> {
     pub map: usize,
     /// The place in the palette, before any final colour step.
     pub color: f64,
+    warm_up: usize,
 }
 
 impl<'a> Orbit<'a> {
@@ -61,15 +62,26 @@ impl<'a> Orbit<'a> {
         let (map, point) = start(system);
         let color_steps = system.color_steps();
         let chooser = MapChooser::new(system, seed);
-        let mut orbit = Self { system, color_steps, chooser, point, map, color: 0.5 };
+        let mut orbit = Self { system, color_steps, chooser, point, map, color: 0.5, warm_up: 0 };
         let mut memory = Affine::identity(system.dim());
         for step in 0..MAX_WARM_UP {
             orbit.step();
+            orbit.warm_up += 1;
             memory = system.maps()[orbit.map].affine.after(&memory);
             let largest = memory.matrix.iter().flatten().fold(0.0, |most, entry| entry.abs().max(most));
             if step >= MIN_WARM_UP && !(1e-17..1e100).contains(&largest) {
                 break;
             }
+        }
+        orbit
+    }
+
+    /// For a walk that may be short. The warm-up tends to end just after a map that shrinks much, so this takes as
+    /// many steps again.
+    pub fn settled(system: &'a AffineSystem, seed: u64) -> Self {
+        let mut orbit = Self::new(system, seed);
+        for _ in 0..orbit.warm_up {
+            orbit.step();
         }
         orbit
     }

@@ -26,6 +26,7 @@ const REMEDY: &str =
 const LISTED_NAMES: usize = 8;
 
 #[derive(Deserialize)]
+#[serde(expecting = "an object with a list of devices")]
 pub struct Baseline {
     devices: Vec<EarlierDevice>,
 }
@@ -73,6 +74,12 @@ impl Baseline {
             return Err(Error::content(
                 path,
                 "a later release of Fernery made it; upgrade, or make a new one",
+            ));
+        }
+        if report["devices"][0]["results"][0]["kind"].is_string() {
+            return Err(Error::content(
+                path,
+                "it is a report of `fernery check`; make one with `fernery bench ‹json›`",
             ));
         }
         serde_json::from_str(text.content()).map_err(unreadable)
@@ -186,14 +193,23 @@ impl EarlierResult {
 impl EarlierRate {
     /// By more than the fraction `tolerance`, and by more than the spread of either run.
     pub fn is_faster_than(&self, timing: &Timing, tolerance: f64) -> bool {
-        1.0 - timing.median() / self.median > tolerance.max(self.spread).max(timing.spread())
+        self.loss_in(timing) > tolerance.max(self.noise_with(timing))
+    }
+
+    /// The fraction by which `timing` is slower.
+    pub fn loss_in(&self, timing: &Timing) -> f64 {
+        1.0 - timing.median() / self.median
+    }
+
+    pub fn noise_with(&self, timing: &Timing) -> f64 {
+        self.spread.max(timing.spread())
     }
 
     pub fn to_json(self, timing: &Timing, tolerance: f64) -> Value {
         json!({
             "median": self.median,
             "spread": self.spread,
-            "change": timing.median() / self.median - 1.0,
+            "change": -self.loss_in(timing),
             "slower": self.is_faster_than(timing, tolerance),
         })
     }

@@ -20,7 +20,7 @@ use crate::render::tile_grid::TileGrid;
 const SPREAD_SAMPLES: f64 = (1 << 23) as f64;
 /// Recorded hits are added for at least this long at a time.
 const LEAST_SECONDS: f64 = 0.1;
-/// The best of this many tries counts.
+/// The best of at least this many tries counts, which together take [`LEAST_SECONDS`].
 const TRIES: usize = 2;
 
 /// In samples of `job` a second. There is none if no hit lands in the view, or if the film does not fit whole.
@@ -84,7 +84,10 @@ fn seconds_in_runs(
 /// By the device's own clock if it has one, since a card may wait for the host.
 fn best_seconds(backend: &Backend, mut work: impl FnMut() -> Result<()>) -> Result<f64> {
     let mut best = f64::INFINITY;
-    for _ in 0..TRIES {
+    let began = Instant::now();
+    let mut tries = 0;
+    while tries < TRIES || began.elapsed().as_secs_f64() < LEAST_SECONDS {
+        tries += 1;
         let before = device_clock(backend)?;
         let whole = seconds_of(&mut work)?;
         let on_device = device_clock(backend)?.zip(before).map(|(after, before)| after - before);

@@ -1,5 +1,6 @@
 //! Grows one job on one device until its rate is steady, and then times it.
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 use super::jobs::{BenchJob, Load};
@@ -21,7 +22,7 @@ const LONGEST_SIDE: u32 = 4096;
 const TIMED_SECONDS: f64 = 1.0;
 const LEAST_RUNS: usize = 3;
 const MOST_RUNS: usize = 15;
-/// For a plot, the samples are cut to a quarter this many times, and the picture gets these longer sides.
+/// For a plot, the samples are cut to a quarter this many times, and the picture gets these longer sides beside its own.
 const QUARTERINGS: u32 = 5;
 const SIDES: [u32; 5] = [256, 512, 1024, 2048, LONGEST_SIDE];
 
@@ -126,14 +127,16 @@ impl Meter<'_> {
                     .push([samples as f64, self.best_at(Load { samples: Some(samples), ..load })?.rate]);
             }
         }
-        for side in SIDES {
+        let mut sides = BTreeSet::from(SIDES);
+        sides.insert(load.size[0].max(load.size[1]));
+        for side in sides {
             let size = with_longer_side(load.size, side);
             let trial = match self.best_at(Load { size, ..load }) {
                 // The larger sizes may be past the memory, or past what f32 can tell apart.
                 Err(error) if matches!(error.kind(), ErrorKind::Memory | ErrorKind::Input) => break,
                 trial => trial?,
             };
-            curves.by_pixels.push([f64::from(size[0] * size[1]), trial.rate]);
+            curves.by_pixels.push([f64::from(size[0]) * f64::from(size[1]), trial.rate]);
             if trial.seconds > MOST_SECONDS && curves.by_pixels.len() > 2 {
                 break;
             }

@@ -64,7 +64,9 @@ pub fn plot(jobs: &[BenchJob], devices: &[DeviceResults]) -> String {
         for series in &mut by_pixels {
             series.ceiling = None;
         }
-        for (series, axis) in [(by_samples, "samples"), (by_pixels, "size in pixels")] {
+        let sizes =
+            if by_samples.is_empty() { "size in pixels" } else { "size in pixels, with the most samples" };
+        for (series, axis) in [(by_samples, "samples, at the job's own size"), (by_pixels, sizes)] {
             if series.is_empty() {
                 continue;
             }

@@ -102,6 +102,7 @@ fn result_of(job: &BenchJob, outcome: &Result<Measurement>, tolerance: f64) -> V
         "difference": difference,
         "tolerance": allowed,
         "passed": check.has_passed(),
+        "checked": check.is_telling(),
         "tests": check.tests_to_json(),
     });
     if job.method == Method::Chaos {

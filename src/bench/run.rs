@@ -28,6 +28,8 @@ const CHECK_SAMPLES: u64 = 2_000_000;
 /// A job that seems slower than its baseline is timed up to this many times more, since another program may have
 /// been in the way.
 const RETIMINGS: usize = 2;
+/// With a greater spread, a comparison with a baseline says little.
+const LOUD_NOISE: f64 = 0.5;
 
 /// What [`Renderer::bench`] may do besides.
 #[derive(Clone, Debug)]
@@ -186,12 +188,20 @@ fn measure(
     let meter = Meter { job, backend, monitor: &step(0.3) };
     let mut timing = meter.time(grown.load)?;
     for _ in 0..RETIMINGS {
-        if baseline.is_some_and(|baseline| baseline.is_faster_than(&timing, options.tolerance)) {
+        if baseline.is_some_and(|baseline| baseline.loss_in(&timing) > options.tolerance) {
             let again = meter.time(grown.load)?;
             if again.median() > timing.median() {
                 timing = again;
             }
         }
+    }
+    if let Some(noise) =
+        baseline.map(|baseline| baseline.noise_with(&timing)).filter(|&noise| noise > LOUD_NOISE)
+    {
+        warning!(monitor, Input =>
+            "its rates have a spread of {:.0}%, which hides any smaller slowdown; give it more ‹samples›, on an idle machine",
+            100.0 * noise
+        );
     }
     let ceiling = match grown.load.samples {
         Some(samples) => ceiling(&job.at(grown.load, monitor)?, samples, backend, &step(0.6))?,
@@ -206,5 +216,8 @@ fn measure(
         pictures: None,
         ..Comparison::of(&job.scene.clone()?, None, &brief, backend, &checking)?
     };
+    if !check.is_telling() {
+        warning!(monitor, Input => "it is not checked, since too few of the reference's points land in its view");
+    }
     Ok(Measurement { grown, timing, ceiling, check, curves, baseline })
 }

@@ -63,7 +63,8 @@ pub fn paint(job: &Job, backend: &Backend, monitor: &dyn Monitor) -> Result<(Vec
 
 /// The processor seconds that this thread and the thread pool have used.
 fn host_clock() -> f64 {
-    thread_clock() + rayon::broadcast(|_| thread_clock()).into_iter().sum::<f64>()
+    let of_pool: f64 = rayon::broadcast(|_| thread_clock()).into_iter().sum();
+    if rayon::current_thread_index().is_some() { of_pool } else { of_pool + thread_clock() }
 }
 
 fn thread_clock() -> f64 {

@@ -3,6 +3,8 @@
 //! A walker's points depend on each other, and so do all the points of a plan of pieces. So each batch has a seed and
 //! a plan of its own, and the noise is known from how the batches differ.
 
+use std::collections::VecDeque;
+
 use glam::{DVec2, DVec4, Vec4};
 
 use super::cells::CellGrid;
@@ -16,6 +18,7 @@ use crate::methods::chaos::budget::layer_shares;
 use crate::methods::chaos::runs::schedule::FILLING_SAMPLES;
 use crate::methods::chaos::walk::{LayerPlan, LayerWalk, layout_of, plan_layers};
 use crate::methods::job::Job;
+use crate::model::PaletteMode;
 use crate::monitor::{Monitor, Subtask};
 use crate::output::memory::default_memory;
 use crate::random::{Random, derive_seed};
@@ -23,6 +26,8 @@ use crate::random::{Random, derive_seed};
 /// Each batch moves the view by up to this part of a pixel, and by the same on both sides. So where a heap of points
 /// lies so near an edge that rounding decides its pixel, it does so in few batches.
 const JITTER: f64 = 0.005;
+/// The most times that a hit is counted for a picture.
+const MOST_WEIGHT: f64 = 1000.0;
 
 /// For each scale and each of its cells, the hits and the sums of their red, green and blue from 0 to 1.
 /// They are counted as if the batch had as many samples as one of the reference.
@@ -46,6 +51,8 @@ pub struct Batches<'a> {
     pub hit_weight: f64,
     /// The most that the colour of a point may be off by design, from 0 to 1.
     pub color_error: f64,
+    /// The same for one of the reference, where the device blends the palette in finer steps.
+    pub blending_error: f64,
 }
 
 impl<'a> Batches<'a> {
@@ -67,6 +74,7 @@ impl<'a> Batches<'a> {
             totals: vec![vec![[0; 4]; scales[0].count()]; job.scene.layers.len()],
             hit_weight: 0.0,
             color_error: 0.0,
+            blending_error: 0.0,
         }
     }
 
@@ -87,6 +95,30 @@ impl<'a> Batches<'a> {
     /// Those that landed in the view, as the reference would count them.
     pub fn hits(&self) -> f64 {
         self.drawn.iter().map(|batch| f64::from(batch[self.scales.len() - 1][0].x)).sum()
+    }
+
+    /// Counts each hit several times, so that the sums weigh about as much as those of `other`. Density estimation then
+    /// blurs both pictures alike.
+    pub fn weigh_as(&mut self, other: &Self) -> Result<()> {
+        let factor =
+            (self.hit_weight / other.hit_weight.max(f64::MIN_POSITIVE)).round().clamp(1.0, MOST_WEIGHT);
+        for sums in &mut self.sums {
+            let mut bands = VecDeque::new();
+            sums.save(|_, bins| {
+                bands.push_back(bins.to_vec());
+                Ok(())
+            })?;
+            let samples = sums.samples * factor;
+            *sums = Accumulator::new(sums.area, sums.meaning);
+            sums.samples = samples;
+            sums.load(&Backend::Reference, |_, bins| {
+                for (bin, earlier) in bins.iter_mut().zip(bands.pop_front().unwrap_or_default()) {
+                    *bin = earlier.map(|sum| sum * factor as u64);
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
     }
 
     pub fn draw_one(&mut self, monitor: &dyn Monitor) -> Result<()> {
@@ -147,6 +179,8 @@ impl<'a> Batches<'a> {
             is_aimed = !self.backends[0].is_reference();
             if is_aimed {
                 self.color_error = self.color_error.max(pieces.plans[0].color_error());
+            } else if !job.is_bounded(layer) && job.settings().palette_mode == Some(PaletteMode::Linear) {
+                self.blending_error = self.blending_error.max(pieces.plans[0].color_change(1) / 2.0);
             }
             count = count.min(walk.planned);
             walk = walk.alone();

@@ -104,7 +104,7 @@ impl<'a> ChaosTrial<'a> {
         // A piece is painted in its mean colour, which is right for the whole picture.
         let flatness = if grid.count() > 1 { self.device.color_error } else { 0.0 };
         let [of_hits, of_color] = margins_at(grid.side);
-        let margins = DVec4::splat(of_color + flatness).with_x(of_hits);
+        let margins = DVec4::splat(of_color + flatness + self.reference.blending_error).with_x(of_hits);
         let mut findings = Vec::new();
         // Hits are apart by the part that must move to make them equal, and colours by the mean of their levels.
         for (aspect, channels, unit) in

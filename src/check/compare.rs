@@ -21,8 +21,8 @@ use crate::random::derive_seed;
 
 /// The reference's, unless the caller gives a number. It takes a second or two for a flame.
 pub const USUAL_SAMPLES: f64 = 8e6;
-/// With fewer of the reference's hits in view, a device that aims its own there has not been tested.
-const LEAST_HITS: f64 = 2000.0;
+/// With fewer of the reference's hits in view, to pass means nothing.
+const LEAST_HITS: f64 = 1000.0;
 /// What rounding may change, in levels, over a whole picture and in one block: in developing the same sums, in escape
 /// time, where a pixel at the edge of the set may go either way, and in feedback.
 const DEVELOPING_LIMITS: [f64; 2] = [0.5, 2.0];
@@ -89,6 +89,23 @@ impl Comparison {
         self.findings.iter().all(Finding::has_passed)
     }
 
+    /// Whether it has found a fault, or could have.
+    pub fn is_telling(&self) -> bool {
+        !self.has_passed() || self.hits.is_none_or(|hits| hits >= LEAST_HITS)
+    }
+
+    /// An error, unless it [is telling](Self::is_telling).
+    pub(super) fn if_telling(self) -> Result<Self> {
+        if !self.is_telling() {
+            bail!(
+                "only {} of the reference's points land in the view, which is too few to tell; show more of the \
+                 attractor, or raise ‹samples›",
+                self.hits.unwrap_or_default()
+            );
+        }
+        Ok(self)
+    }
+
     pub fn tests_to_json(&self) -> Value {
         self.findings.iter().map(|finding| finding.to_json(&self.view)).collect()
     }
@@ -152,13 +169,8 @@ impl Comparison {
         self.findings = trial.run(&Subtask { whole: monitor, start: 0.0, length: BATCH_PROGRESS })?;
         let hits = trial.reference.hits();
         self.hits = Some(hits.round());
-        if self.has_passed()
-            && hits < LEAST_HITS
-            && trial.device.hits() / trial.device.hit_weight > 10.0 * LEAST_HITS
-        {
-            bail!(
-                "only {hits:.0} of the reference's points land in the view, which is too few to tell; zoom less, or raise ‹samples›"
-            );
+        if !self.is_telling() {
+            return Ok(());
         }
         let rest = Subtask { whole: monitor, start: BATCH_PROGRESS, length: 1.0 - BATCH_PROGRESS };
         if has_solid {
@@ -178,7 +190,11 @@ impl Comparison {
         monitor: &dyn Monitor,
     ) -> Result<()> {
         let host = Backend::Reference;
-        let reference_film = film_of(&jobs.reference, trial.reference, &host)?;
+        let mut reference = trial.reference;
+        if jobs.reference.estimator().is_some() {
+            reference.weigh_as(&trial.device)?;
+        }
+        let reference_film = film_of(&jobs.reference, reference, &host)?;
         let expected =
             DrawnPicture::developed(&jobs.reference, &reference_film, &host, &Subtask::part(monitor, 0, 3))?;
         let mut film = film_of(&jobs.device, trial.device, backend)?;
@@ -186,21 +202,20 @@ impl Comparison {
 
         let [contents, other_contents] = [&film, &reference_film]
             .map(|film| film.layers.iter().map(|layer| layer.meaning.content).collect::<Vec<_>>());
-        let gap = match Arc::get_mut(&mut film) {
+        let of_same_sums = match Arc::get_mut(&mut film) {
             Some(sums) if contents == other_contents => {
                 sums.gather_on(&host)?;
-                found.gap_to(&DrawnPicture::developed(
-                    &jobs.reference,
-                    &film,
-                    &host,
-                    &Subtask::part(monitor, 2, 3),
-                )?)
+                Some(DrawnPicture::developed(&jobs.reference, &film, &host, &Subtask::part(monitor, 2, 3))?)
             }
             // The other scene has other layers or another kind of tone, and can make nothing of these sums.
-            _ => found.gap_to(&expected),
+            _ => None,
         };
+        let sums_agree = self.has_passed();
+        let gap = found.gap_to(of_same_sums.as_ref().unwrap_or(&expected));
         self.findings.extend(gap.findings(self.view.size, DEVELOPING_LIMITS));
-        self.pictures = Some([found, expected]);
+        // A fault that lies in developing alone is shown without the noise.
+        let shown = of_same_sums.filter(|_| sums_agree && !self.has_passed()).unwrap_or(expected);
+        self.pictures = Some([found, shown]);
         Ok(())
     }
 

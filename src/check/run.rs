@@ -134,7 +134,7 @@ impl Renderer<'_> {
             CheckCase::BuiltIn(case) => (case.kind(), case.compare(settings, subject, backend, monitor)),
         };
         stop_if_cancelled(monitor)?;
-        match outcome {
+        match outcome.and_then(Comparison::if_telling) {
             Err(error) if error.kind() == ErrorKind::Usage => Err(error),
             outcome => Ok(Some(Verdict { name: case.name().into(), kind, outcome })),
         }

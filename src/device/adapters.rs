@@ -85,7 +85,7 @@ fn can_compute(adapter: &wgpu::Adapter) -> bool {
 }
 
 /// wgpu asks for OpenGL 3.3, and NVIDIA's driver gives no more than that. It has compute shaders as an extension,
-/// but wgpu can write them only from 4.3 on. The `version` of OpenGL ES does not begin with its number.
+/// but the shaders need the language of 4.3. The `version` of OpenGL ES does not begin with its number.
 fn is_too_old_gl(version: &str) -> bool {
     let mut numbers = version.split(['.', ' ']).map(str::parse::<u32>);
     matches!([numbers.next(), numbers.next()], [Some(Ok(major)), Some(Ok(minor))] if [major, minor] < [4, 3])

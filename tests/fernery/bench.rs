@@ -43,6 +43,13 @@ fn a_job_grows_and_its_plot_keeps_the_users_text_as_text() {
 }
 
 #[test]
+fn a_zoom_that_the_reference_cannot_follow_is_measured_and_not_checked() {
+    let job = format!("bench sierpinski --center 0,0 --zoom 1e6 {SMALL} --device cpu --json");
+    let result = Sandbox::new().json(&job)["devices"][0]["results"][0].take();
+    assert!(result["median"].as_f64() > Some(0.0) && result["checked"] == false, "{result}");
+}
+
+#[test]
 fn a_baseline_of_other_jobs_is_refused_with_the_cause() {
     let sandbox = Sandbox::new();
     let job = format!("fern {SMALL} --device cpu");

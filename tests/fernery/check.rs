@@ -38,6 +38,8 @@ fn every_kind_of_source_agrees_on_the_cpu() {
         // The edges of its pixels run through heaps of points.
         "sierpinski --window 0,1,0,1 --style mask",
         "dragon --zoom 20 --center -60,20",
+        // A walker stays long in one of its maps, and the reference's batches are short.
+        "garden",
         // Their octagons have sides of no length.
         "castle koch carpet maple --method escape",
         "dragon --method escape --search greedy --style time",
@@ -93,6 +95,7 @@ fn a_pack_is_checked_whole_and_what_cannot_be_checked_does_not_pass() {
     assert!(sheet.width() > 3 * 48 && (2 * 48..4 * 48).contains(&sheet.height()));
 
     sandbox.says(1, &format!("check sierpinski --center 0,0 --zoom 1e6 {SMALL}"), &["too few", "--samples"]);
+    sandbox.says(1, &format!("check crown --window 90,91,90,91 {SMALL}"), &["too few"]);
     sandbox.says(2, "check fern fir --against pack.ifs", &["3 entries", "FILE#ENTRY"]);
     sandbox.says(2, "check --size 64", &["--size", "source"]);
     sandbox.says(2, "check fern --size 16384", &["at most", "--size"]);

@@ -50,7 +50,7 @@ pub struct Arguments {
     /// auto is every adapter and the CPU; gpu leaves the CPU out
     #[arg(long, default_value = "auto", value_parser = named::<Device>())]
     device: Device,
-    /// Measure only these adapters, by their number in `fernery devices`
+    /// Measure only these adapters, by their number in `fernery devices`, and the CPU
     #[arg(long, value_name = "N[,N…]", value_delimiter = ',', value_parser = positive_count::<usize>)]
     adapter: Vec<usize>,
     #[command(flatten)]

@@ -44,7 +44,13 @@ fn row(result: &Value) -> String {
     let rising = if result["steady"] == false { '+' } else { ' ' };
     let spread = percent(result["spread"].as_f64());
     let share = percent(result["ceiling"].as_f64().map(|ceiling| rate / ceiling));
-    let verdict = if result["passed"] == true { "ok" } else { "WRONG" };
+    let verdict = if result["checked"] == false {
+        "-"
+    } else if result["passed"] == true {
+        "ok"
+    } else {
+        "WRONG"
+    };
     let unit = text(&result["unit"]).trim_end_matches(" a second");
     format!(
         "{size:>11}{samples:>9}{warm_up:>7.2} s{device:>9}{idle:>8}{host:>8}{median:>9}{rising}{spread:>7}{clocked:>14}\

@@ -32,7 +32,7 @@ pub struct Arguments {
     /// Built-in names, files, FILE#ENTRY, or - for standard input
     #[arg(value_name = "SOURCE")]
     sources: Vec<String>,
-    /// The reference draws this source instead, in the same view. Two packs are compared entry by entry
+    /// The reference draws this source instead, in the same view and with the same flags. Two packs are compared entry by entry
     #[arg(long, value_name = "OTHER", requires = "sources")]
     against: Option<String>,
     /// Draw both pictures and their difference: .png, .jpg or .tif

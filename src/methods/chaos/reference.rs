@@ -29,7 +29,7 @@ pub fn accumulate(
     let far_corner = plan.view.rect().window().max;
     let [far, near] = plan.depths;
     let Window { min, max } = tile.window();
-    let mut orbit = Orbit::new(system, plan.sampling.seed);
+    let mut orbit = Orbit::settled(system, plan.sampling.seed);
     for step in 0..steps.end {
         if (step + 1) % STEPS_A_REPORT == 0 {
             progress.advance(if step < steps.start { 0 } else { STEPS_A_REPORT })?;

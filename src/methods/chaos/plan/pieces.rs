@@ -433,7 +433,11 @@ impl<'a> ChaosPlan<'a> {
 
     /// The most that a point's colour can be off, from 0 to 1, because its piece is painted flat.
     pub fn color_error(&self) -> f64 {
-        let reach = (FLAT_COLOR / 2.0 * PALETTE_ENTRIES as f64) as usize;
+        self.color_change((FLAT_COLOR / 2.0 * PALETTE_ENTRIES as f64) as usize)
+    }
+
+    /// The most that a channel changes, from 0 to 1, within the `reach` of so many entries of the palette.
+    pub fn color_change(&self, reach: usize) -> f64 {
         let mut most = 0;
         for first in 0..PALETTE_ENTRIES {
             for second in first..PALETTE_ENTRIES.min(first + reach + 1) {
