@@ -56,7 +56,7 @@ pub struct Curves {
 }
 
 /// One run.
-struct Trial {
+struct TimedRun {
     rate: f64,
     /// With its planning.
     seconds: f64,
@@ -94,10 +94,10 @@ impl Meter<'_> {
         load.samples.is_none_or(|samples| samples >= filling_samples(std::slice::from_ref(self.backend)))
     }
 
-    fn try_at(&self, load: Load) -> Result<Trial> {
+    fn try_at(&self, load: Load) -> Result<TimedRun> {
         let began = Instant::now();
         let (_, times) = paint(&self.job.at(load, self.monitor)?, self.backend, self.monitor)?;
-        Ok(Trial { rate: self.job.work(load) / times.whole, seconds: began.elapsed().as_secs_f64() })
+        Ok(TimedRun { rate: self.job.work(load) / times.whole, seconds: began.elapsed().as_secs_f64() })
     }
 
     pub fn time(&self, load: Load) -> Result<Timing> {
@@ -145,7 +145,7 @@ impl Meter<'_> {
     }
 
     /// A short run may have been mostly the compiling of another kernel, so it is made twice.
-    fn best_at(&self, load: Load) -> Result<Trial> {
+    fn best_at(&self, load: Load) -> Result<TimedRun> {
         let first = self.try_at(load)?;
         if first.seconds > TIMED_SECONDS {
             return Ok(first);

@@ -18,9 +18,14 @@ use crate::monitor::{Monitor, Subtask, stop_if_cancelled};
 
 /// Half of them find the suspects, and half test those.
 pub const FIRST_BATCHES: usize = 32;
-/// While a score is in doubt the batches are doubled, up to this many. The new ones test what all the earlier show.
-const MOST_BATCHES: usize = 128;
+/// While the result is in doubt the batches are doubled, up to this many. The new ones test what all the earlier show.
+const MOST_BATCHES: usize = 256;
+/// A doubt is such a score, or hits that are this many times the noise apart in at least `DOUBTFUL_CELLS` cells.
 const DOUBTFUL_SCORE: f64 = 2.0;
+const DOUBTFUL_DISTANCE: f64 = 1.15;
+const DOUBTFUL_CELLS: usize = 64;
+/// The last doubling takes longest, and is made only for a score that it may well take past the limit.
+const PROMISING_SCORE: f64 = 3.0;
 /// With 16 batches, chance passes it once in 80,000 tests, and with more it does so far less often. A scene has
 /// 20 tests: two suspects for the hits and two for the colours, at five scales.
 const SCORE_LIMIT: f64 = 6.0;
@@ -58,14 +63,25 @@ impl<'a> ChaosTrial<'a> {
         loop {
             self.draw_until(count, &part)?;
             let findings = self.findings();
-            let is_in_doubt = findings.iter().any(|finding| finding.score > Some(DOUBTFUL_SCORE));
+            let is_in_doubt = findings.iter().any(|finding| self.is_doubtful(finding, count));
             if count == MOST_BATCHES || !is_in_doubt || !findings.iter().all(Finding::has_passed) {
                 return Ok(findings);
             }
             count *= 2;
             part.start += part.length;
-            part.length = (1.0 - FIRST_PROGRESS) / 2.0;
+            part.length = (1.0 - FIRST_PROGRESS) / f64::from((MOST_BATCHES / FIRST_BATCHES).ilog2());
         }
+    }
+
+    /// After this `count` of batches.
+    fn is_doubtful(&self, finding: &Finding, count: usize) -> bool {
+        if 2 * count == MOST_BATCHES {
+            return finding.score > Some(PROMISING_SCORE);
+        }
+        let is_fine =
+            self.scales.iter().any(|grid| grid.side == finding.cell && grid.count() >= DOUBTFUL_CELLS);
+        let is_far = finding.noise.is_some_and(|noise| finding.difference > DOUBTFUL_DISTANCE * noise);
+        finding.score > Some(DOUBTFUL_SCORE) || (finding.aspect == Aspect::Hits && is_fine && is_far)
     }
 
     fn draw_until(&mut self, count: usize, monitor: &dyn Monitor) -> Result<()> {

@@ -38,7 +38,7 @@ struct Pull {
     weight: f32,
 }
 
-struct Comparison {
+struct Mismatch {
     attractor: PointCloud,
     /// The width of the attractor's cells, in pixels.
     cell: f32,
@@ -46,7 +46,7 @@ struct Comparison {
     loss: f32,
 }
 
-impl Comparison {
+impl Mismatch {
     /// Counts one `gap`, which stands for this `fraction` of those that are measured the same way round.
     #[inline]
     fn add(&mut self, point: u32, gap: Vec2, fraction: f32) {
@@ -72,10 +72,10 @@ pub fn polish(target: &Target, maps: &mut Vec<Affine2>, resolution: Resolution) 
     for _ in 0..resolution.steps {
         let Some(step) = &direction else { break };
         let trial = moved(target, maps, step, stride);
-        let comparison = compare(target, &trial, resolution);
-        if comparison.loss < best.loss {
+        let mismatch = compare(target, &trial, resolution);
+        if mismatch.loss < best.loss {
             *maps = trial;
-            best = comparison;
+            best = mismatch;
             stride = (stride * 1.4).min(4.0);
             direction = gauss_newton(target, maps, &best);
         } else {
@@ -93,16 +93,16 @@ fn contracting(target: &Target, map: Affine2) -> Affine2 {
     with_singular_values(map, target.moments.mean, |values| values.map(|value| value.min(MAX_NORM)))
 }
 
-fn compare(target: &Target, maps: &[Affine2], resolution: Resolution) -> Comparison {
+fn compare(target: &Target, maps: &[Affine2], resolution: Resolution) -> Mismatch {
     let cell = (target.extent / resolution.cells).max(0.5);
     let attractor = PointCloud::new(maps, target.mask.size, cell);
     let points = attractor.points.len();
-    let mut comparison = Comparison { attractor, cell, pulls: Vec::new(), loss: 0.0 };
+    let mut mismatch = Mismatch { attractor, cell, pulls: Vec::new(), loss: 0.0 };
     let count = points.min(resolution.samples);
     for rank in 0..count {
         let index = rank * points / count;
-        let place = comparison.attractor.points[index].place;
-        comparison.add(index as u32, target.nearest.point(place) - place, 1.0 / count as f32);
+        let place = mismatch.attractor.points[index].place;
+        mismatch.add(index as u32, target.nearest.point(place) - place, 1.0 / count as f32);
     }
     // A point stands for a whole cell and a sample for a whole pixel, so gaps up to this length are ignored.
     let slack = (0.6 * cell).max(0.7);
@@ -110,27 +110,27 @@ fn compare(target: &Target, maps: &[Affine2], resolution: Resolution) -> Compari
     let fraction = 1.0 / samples.len() as f32;
     let mut lost = 0.0;
     for &sample in samples {
-        match comparison.attractor.nearest(sample, RINGS) {
+        match mismatch.attractor.nearest(sample, RINGS) {
             Some(index) => {
-                let gap = sample - comparison.attractor.points[index as usize].place;
-                comparison.add(index, gap - gap.clamp_length_max(slack), fraction);
+                let gap = sample - mismatch.attractor.points[index as usize].place;
+                mismatch.add(index, gap - gap.clamp_length_max(slack), fraction);
             }
             None => lost += fraction,
         }
     }
-    comparison.loss += lost;
-    comparison
+    mismatch.loss += lost;
+    mismatch
 }
 
 /// The change of each map's six coefficients, about the target's mean and in units of its radius.
-fn gauss_newton(target: &Target, maps: &[Affine2], comparison: &Comparison) -> Option<DVector<f32>> {
+fn gauss_newton(target: &Target, maps: &[Affine2], mismatch: &Mismatch) -> Option<DVector<f32>> {
     let size = 6 * maps.len();
     let mut left = DMatrix::<f32>::zeros(size, size);
     let mut right = DVector::<f32>::zeros(size);
     let mut slope = vec![0.0; size];
-    for pull in &comparison.pulls {
+    for pull in &mismatch.pulls {
         let distance = pull.gap.length();
-        fill_slope(target, maps, &comparison.attractor, pull.point, pull.gap / distance, &mut slope);
+        fill_slope(target, maps, &mismatch.attractor, pull.point, pull.gap / distance, &mut slope);
         for (index, column) in left.as_mut_slice().chunks_mut(size).enumerate() {
             let factor = pull.weight * slope[index];
             for (sum, other) in column.iter_mut().zip(&slope) {

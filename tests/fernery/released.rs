@@ -113,7 +113,8 @@ fn films_give_their_pictures_and_take_more_samples() {
         let picture = format!("films/{name}.png");
         assert_eq!(sandbox.run(&format!("{render} -o kept.png")), "3000000 samples, of which 0 are new\n");
         let distance = Distance::between(&sandbox.image(&picture), &sandbox.image("kept.png"));
-        assert!(distance.mean < 0.1, "{name}: {distance:?}");
+        // That release left out the faintest tails of density estimation on a GPU.
+        assert!(distance.mean < 0.25, "{name}: {distance:?}");
         let report = sandbox.run(&format!("{render} --samples 4e6 -o more.png"));
         assert_eq!(report, "4000000 samples, of which 1000000 are new\n");
         assert_alike(&sandbox, &picture, "more.png");

@@ -20,7 +20,7 @@ use super::threads::Threads;
 #[command(
     after_help = "With no source, it checks the adapter on every variation and every kernel. A file is checked in \
 all its entries. Unless flags say otherwise, a picture has at most 256 pixels a side, and the reference walks 8e6 \
-points, or up to 4 times as many while the result is in doubt. The exit status is 0 if all agree, and else 1.
+points, or up to 8 times as many while the result is in doubt. The exit status is 0 if all agree, and else 1.
 
 Examples:
   fernery check

@@ -70,7 +70,7 @@ impl WalkTables {
 }
 
 /// A part of the attractor with a known number of samples, for estimating the work in a tile.
-struct Load {
+struct SampleLoad {
     /// In subsamples.
     bounds: Window,
     samples: f64,
@@ -96,7 +96,7 @@ pub struct ChaosPlan<'a> {
     twins: Option<Twins>,
     allotments: Vec<Allotment>,
     /// Made when a render of several tiles first asks for the work in one.
-    loads: OnceLock<Vec<Load>>,
+    loads: OnceLock<Vec<SampleLoad>>,
     /// The image with its halo.
     area: PixelRect,
     least_samples_to_split: f64,
@@ -240,7 +240,7 @@ impl<'a> ChaosPlan<'a> {
     }
 
     /// A shallow cut of the whole image, which serves every tile.
-    fn coarse_loads(&self) -> Vec<Load> {
+    fn coarse_loads(&self) -> Vec<SampleLoad> {
         let reach = self.area.window().grown(ROUNDING_MARGIN);
         let mut cut = self.allotments.clone();
         while cut.len() < MOST_LOADS && cut.iter().any(|allotment| self.is_coarse(allotment)) {
@@ -248,7 +248,7 @@ impl<'a> ChaosPlan<'a> {
                 if self.is_coarse(&parent) { self.split(&parent, reach, &mut cut) } else { cut.push(parent) }
             }
         }
-        let loads = cut.iter().map(|part| Load {
+        let loads = cut.iter().map(|part| SampleLoad {
             bounds: part.prefix.bounds,
             samples: part.length(),
             is_piece: self.is_piece(part),
