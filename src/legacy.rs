@@ -16,7 +16,12 @@ pub fn as_drawn(scene: Scene) -> Scene {
     Scene { implied_look: Some(1), ..scene }
 }
 
-/// Whether version 1 of scene files can hold `scene`.
+/// Whether version 2 of scene files can hold `scene`.
+pub fn fits_version_2(scene: &Scene) -> bool {
+    scene.frame_looks.is_empty() && scene.layers.iter().all(|layer| layer.system.code().hit_weight.is_none())
+}
+
+/// Whether version 1 can hold a `scene` that version 2 can.
 pub fn fits_version_1(scene: &Scene) -> bool {
     let mut codes = scene.layers.iter().map(|layer| layer.system.code());
     codes.all(|code| !code.is_nonlinear() && !code.keeps_z) && scene.settings == of_version_1(&scene.settings)
@@ -34,14 +39,32 @@ fn of_version_1(settings: &Settings) -> Settings {
     }
 }
 
-/// What `scene` may have been when a work folder was begun: with the first look, and from a flame file whose
-/// estimator, filter shape and palette mode were not read. The rest of the tiles must match those that are there.
+/// What `scene` may have been when an older release began a work folder: with the first look, with no factor on a given
+/// quality, with opacities cut, and from a flame file whose estimator, filter shape and palette mode were not read. The
+/// rest of the tiles must match those that are there.
 pub fn earlier_forms(scene: &Scene) -> [Scene; 2] {
+    let scene = as_drawn(Scene { quality_factor: 1.0, ..with_opacities_cut(scene) });
     let mut settings = of_version_1(&scene.settings);
     if scene.settings.estimator_radius.is_some() {
         settings.quality = settings.quality.map(|quality| quality.max(QUALITY_WITHOUT_ESTIMATION));
     }
-    [as_drawn(scene.clone()), as_drawn(Scene { settings, ..scene.clone() })]
+    [scene.clone(), Scene { settings, ..scene }]
+}
+
+/// `scene` as older releases read it from a flame, which took any opacity above 1 for 1.
+pub fn with_opacities_cut(scene: &Scene) -> Scene {
+    let mut scene = scene.clone();
+    for layer in &mut scene.layers {
+        let mut code = layer.system.code().clone();
+        let Some(hit_weight) = code.hit_weight.take() else { continue };
+        for map in &mut code.maps {
+            map.visibility = (map.visibility * hit_weight).min(1.0);
+        }
+        if let Ok(system) = code.build() {
+            layer.system = system;
+        }
+    }
+    scene
 }
 
 /// The samples of the job with this `name` in version 1 of `bench`'s reports, which does not give them.
@@ -65,6 +88,8 @@ pub struct TileFacts<'a> {
     pub exposes_unbounded: bool,
     /// Whether the octagon around any layer has a side of no length.
     pub has_empty_side: bool,
+    /// Whether the chaos game of the first two releases drew it wrongly.
+    pub was_miswalked: bool,
     /// It is slow to find, and matters only to escape time.
     pub is_crowded: &'a dyn Fn() -> bool,
 }
@@ -74,6 +99,9 @@ pub fn tile_revision(facts: &TileFacts) -> u32 {
     let Settings { method, style, gamma, exposure, window, frame, zoom, .. } = *facts.settings;
     let method = method.unwrap_or_default();
     let is_part = window.or(frame).is_some() || zoom.is_some();
+    if facts.was_miswalked {
+        return 5;
+    }
     if method == Method::Chaos && facts.exposes_unbounded && is_part {
         // Before revision 3 so few points were tried that a small view could be exposed wrongly.
         return 3;

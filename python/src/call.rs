@@ -7,6 +7,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
 use fernery::{Error, ErrorKind, Monitor, Result, parse};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::keywords::Keywords;
@@ -81,11 +82,16 @@ fn wait<T>(events: &Receiver<Event<T>>) -> PyResult<Result<T>> {
         match events.recv_timeout(SIGNAL_INTERVAL) {
             Ok(Event::End(outcome)) => return Ok(outcome),
             Ok(Event::Warning(message)) if warned.insert(message.clone()) => {
-                Python::attach(|py| warn(py, &message))?
+                call_back(|py| warn(py, &message))?
             }
-            _ => Python::attach(|py| py.check_signals())?,
+            _ => call_back(|py| py.check_signals())?,
         }
     }
+}
+
+/// A daemon thread's job may outlast the interpreter, and is then stopped.
+fn call_back(call: impl FnOnce(Python<'_>) -> PyResult<()>) -> PyResult<()> {
+    Python::try_attach(call).unwrap_or_else(|| Err(PyRuntimeError::new_err("the interpreter is exiting")))
 }
 
 fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {

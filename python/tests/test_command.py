@@ -29,7 +29,7 @@ def test_ctrl_c_stops_a_render_and_leaves_no_file():
         assert render.poll() is None
         time.sleep(0.01)
     render.send_signal(signal.SIGINT)
-    assert render.wait(timeout=60) == 1
+    assert render.wait(timeout=60) == -signal.SIGINT
     assert not any(Path().iterdir())
 
 

@@ -40,18 +40,23 @@ fn limit_highlight(color: vec3f, highlight_power: f32) -> vec3f {
     return mix(color / peak, color, min(-highlight_power, 1.0));
 }
 
+// `light` after gamma. It is limited beforehand, since an overflow has no defined result.
+fn lifted(light: f32) -> f32 {
+    return power(min(light, pow(MOST_LIFTED, 1.0 / max(canvas.flame_power, 1.0))), canvas.flame_power);
+}
+
 // From colour times log density, and log density, to premultiplied colour.
 fn flame_toned(sum: vec4f) -> vec4f {
     let color = max(sum.rgb, vec3f(0.0));
     let density = sum.a;
-    var alpha = power(density, canvas.flame_power);
+    var alpha = lifted(density);
     if density < canvas.threshold {
         let part = density / canvas.threshold;
         alpha = part * ((1.0 - part) * power(canvas.threshold, canvas.flame_power) + alpha);
     }
     var shown = limit_highlight(color * (canvas.vibrancy * alpha / density / WHITE), canvas.highlight_power) * WHITE;
     if canvas.vibrancy != 1.0 {
-        shown += (1.0 - canvas.vibrancy) * powers(color, canvas.flame_power);
+        shown += (1.0 - canvas.vibrancy) * vec3f(lifted(color.r), lifted(color.g), lifted(color.b));
     }
     return vec4f(shown, min(alpha, 1.0));
 }

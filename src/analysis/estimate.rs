@@ -61,16 +61,22 @@ pub fn bounds_of(system: &System) -> Result<Window> {
 }
 
 pub fn sample_points(system: &System) -> Vec<DVec2> {
+    weighted_points(system, RUNS).into_iter().map(|(point, _)| point).collect()
+}
+
+/// The visible points of these many `runs`, each with the part of the measure that it stands for.
+pub fn weighted_points(system: &System, runs: u64) -> Vec<(DVec2, f64)> {
     let programs = WalkPrograms::new(system);
     let plot = Program::record(|| {
         let PlottedPoint { place: [x, y, _], visibility, .. } = programs.plotted(&system.world_from_state());
         vec![x, y, visibility]
     });
-    (0..RUNS).into_par_iter().flat_map_iter(|seed| points_of_run(&programs, &plot, seed)).collect()
+    let points = (0..runs).into_par_iter().flat_map_iter(|seed| points_of_run(&programs, &plot, seed));
+    points.map(|(point, visibility)| (point, visibility / (runs as f64 * STEPS as f64))).collect()
 }
 
 /// The visible points of one run. `plot` gives x, y and the visibility.
-fn points_of_run(programs: &WalkPrograms, plot: &Program, seed: u64) -> Vec<DVec2> {
+fn points_of_run(programs: &WalkPrograms, plot: &Program, seed: u64) -> Vec<(DVec2, f64)> {
     let mut run = Run::new(programs, seed, 10 * FUSE_STEPS);
     let mut points = Vec::with_capacity(STEPS);
     for _ in 0..STEPS {
@@ -79,7 +85,7 @@ fn points_of_run(programs: &WalkPrograms, plot: &Program, seed: u64) -> Vec<DVec
         let point = DVec2::from_slice(outputs);
         let visibility = outputs[2];
         if visibility > 0.0 && point.is_finite() {
-            points.push(point);
+            points.push((point, visibility));
         }
     }
     points

@@ -15,6 +15,8 @@ use crate::geometry::polygon::{convex_hull, support};
 use crate::model::{Affine, AffineSystem, Point, Window, dot};
 
 const SAMPLE_POINTS: usize = 1 << 16;
+/// A factor on the size of the attractor.
+const TOO_WIDE: f64 = 8.0;
 /// The fraction of a sample that an estimated range leaves out at each end.
 const TAIL: f64 = 1e-3;
 /// The error aimed at by the support search, as a fraction of the attractor's size.
@@ -56,6 +58,21 @@ impl Extent {
             return Ok(Self { rate, ..Self::from_hull(system, &maps, center, certificate.gain) });
         }
         Ok(Self { rate, ..Self::from_search(system, &maps, center, certificate.radius) })
+    }
+
+    /// As [`Self::of`], but with estimates in place of certified bounds that are far too wide. A map that hardly shrinks
+    /// gives such bounds, and the attractor would be lost in them.
+    pub fn for_walking(system: &AffineSystem) -> Result<Self> {
+        let extent = Self::of(system)?;
+        let side = extent.bounds.size().max_element();
+        if extent.certified
+            && extent.error * TOO_WIDE > side
+            && let Ok(estimate) = Self::estimated(system, Orbit::new(system, 0))
+            && estimate.bounds.size().max_element() * TOO_WIDE < side
+        {
+            return Ok(estimate);
+        }
+        Ok(extent)
     }
 
     fn from_search(system: &AffineSystem, centered: &[Affine], center: Point, radius: f64) -> Self {

@@ -12,6 +12,8 @@ use crate::variations::variation::{Surroundings, vary};
 
 /// flam3 counts a coordinate beyond this as bad, as it does NaN.
 pub const LARGEST_COORDINATE_OF_A_RUN: f64 = 1e10;
+/// A negative colour speed lets the colour run away. Past this, flam3's index overflows, and it takes the first entry.
+const LARGEST_COLOR: f64 = (1 << 23) as f64;
 /// Where a planar code keeps its height, if it needs one.
 const HEIGHT: usize = 2;
 
@@ -116,7 +118,10 @@ impl WalkPrograms {
         let channels = self.after_final_map();
         let code = self.system.code();
         let color = channels[self.coordinates];
-        let color = code.final_color.map_or(color, |step| recolor(step, color));
+        let mut color = code.final_color.map_or(color, |step| recolor(step, color));
+        if self.system.has_runaway_color() {
+            color = color.within(LARGEST_COLOR).pick(color, Expr::Number(0.0));
+        }
         let place = std::array::from_fn(|row| measure(target_from_state, row, &channels));
         let mut visibility = Expr::Input(self.channels());
         if let Some(factor) = in_steps(&code.visibility_by_color, color) {

@@ -10,6 +10,7 @@ pub const FUSE_STEPS: u32 = 15;
 /// A bad result is replaced by a random point and the step is tried again, this many times in all.
 pub const MOST_TRIES: u32 = 5;
 
+#[derive(Clone)]
 pub struct Run<'a> {
     programs: &'a WalkPrograms,
     random: Random,
@@ -40,6 +41,10 @@ impl<'a> Run<'a> {
 
     pub fn place(&self) -> &[f64] {
         &self.walker[..self.programs.coordinates]
+    }
+
+    pub fn place_mut(&mut self) -> &mut [f64] {
+        &mut self.walker[..self.programs.coordinates]
     }
 
     pub fn color(&self) -> f64 {

@@ -75,6 +75,7 @@ impl FlameKeys {
         let cameras: Vec<FlameCamera> = keys.iter().map(|key| key.camera).collect();
         scene.settings =
             self.settings_of(&weighted(&self.settings[first..], &weights), &weighted(&cameras, &weights));
+        scene.quality_factor = sum(&weighted(&cameras, &weights), |camera| 2.0 * camera.zoom).exp2();
         Ok(scene)
     }
 

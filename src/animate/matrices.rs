@@ -37,7 +37,8 @@ fn column_angle(matrices: &[(DMat2, f64)], index: usize) -> f64 {
     for (matrix, weight) in matrices {
         let column = if matrix.col(index) == DVec2::ZERO { matrix.col(1 - index) } else { matrix.col(index) };
         let angle = column.to_angle();
-        let angle = unwrapped(angle, earlier.unwrap_or(angle));
+        // flam3 adds one turn at most, so over the four keys of a spline a column may go the long way.
+        let angle = unwrapped(angle, earlier.unwrap_or(angle)).clamp(angle - TAU, angle + TAU);
         sum += weight * angle;
         earlier = Some(angle);
     }

@@ -1,6 +1,6 @@
 //! Weighted sums of genomes whose maps are paired up.
 
-use crate::model::genome::{Genome, GenomeMap};
+use crate::model::genome::{Genome, GenomeMap, MOST_OPACITY};
 use crate::model::{Affine, ColorStep, VISIBILITY_STEPS, visibility_at};
 use crate::variations::catalog::VariationKind;
 use crate::variations::variation::Variation;
@@ -74,7 +74,7 @@ fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
         weight: sum(parts, |map| map.weight).max(0.0),
         color: sum(parts, |map| map.color),
         color_speed: sum(parts, |map| map.color_speed),
-        opacity: sum(parts, |map| map.opacity).clamp(0.0, 1.0),
+        opacity: sum(parts, |map| map.opacity).clamp(0.0, MOST_OPACITY),
         next_weights: (0..followers).map(|next| sum(parts, |map| map.next_weight(next)).max(0.0)).collect(),
         spins: parts.iter().all(|(map, _)| map.spins),
         motions: Vec::new(),

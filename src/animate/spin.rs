@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::model::genome::{Genome, GenomeMap, MapNumber, Wave};
+use crate::model::genome::{Genome, GenomeMap, MOST_OPACITY, MapNumber, Wave};
 use crate::model::{Affine, sin_cos_degrees};
 use crate::variations::catalog::VariationKind;
 use crate::variations::variation::Variation;
@@ -31,7 +31,7 @@ pub fn apply_motions(genome: &mut Genome, phase: f64) {
             }
         }
         map.color = map.color.clamp(0.0, 1.0);
-        map.opacity = map.opacity.clamp(0.0, 1.0);
+        map.opacity = map.opacity.clamp(0.0, MOST_OPACITY);
         map.weight = map.weight.max(0.0);
     }
 }

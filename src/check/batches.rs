@@ -197,7 +197,9 @@ impl<'a> Batches<'a> {
         if !is_aimed {
             return Ok(1.0 / (count as f64 * moments));
         }
-        let mass_in_view = walk.meaning.calibration.full_density * job.film_view().pixel.element_product();
+        let mass_in_view = walk.meaning.calibration.full_density
+            / job.scene.layers[layer].system.hit_weight()
+            * job.film_view().pixel.element_product();
         Ok(mass_in_view / (sums.samples - before))
     }
 

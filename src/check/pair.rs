@@ -5,9 +5,8 @@ use glam::DVec2;
 use crate::error::{Result, bail};
 use crate::methods::job::{Job, Product};
 use crate::model::framing::{image_size, with_longer_side};
-use crate::model::{Method, Scene, Settings};
+use crate::model::{ColorRule, Method, Scene, Settings};
 use crate::monitor::Monitor;
-use crate::prefix::attractor::ColorRule;
 
 /// Unless a size is given, the picture's longer side has at most this many pixels, since the reference is slow.
 /// For escape time it has half as many.

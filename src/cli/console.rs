@@ -78,8 +78,8 @@ impl Console {
         }
     }
 
-    /// From now on Ctrl-C and SIGTERM ask the job to stop and tidy up; a second one ends the
-    /// process. Call it once the input is read, since a blocked read cannot be asked.
+    /// From now on Ctrl-C and SIGTERM ask the job to stop and tidy up. Call it once the input is
+    /// read, since a blocked read cannot be asked.
     pub fn catch_interrupts(&self) {
         signals::catch();
     }

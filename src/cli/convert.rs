@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use fernery::{CodeFormat, Form, Result, Scene};
+use fernery::{CodeFormat, Entry, Form, Result};
 
 use super::columns_flag::ColumnsFlag;
 use super::console::Console;
@@ -35,7 +35,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     if CodeFormat::of(&arguments.output)? != CodeFormat::Toml && form != Form::Matrix {
         return Err(usage("only a scene file can hold that form; end the output's name in .toml"));
     }
-    let scene = Scene::load_with(arguments.columns.source(&arguments.source), &console)?;
+    let entry = Entry::load_one(arguments.columns.source(&arguments.source), &console)?;
     console.catch_interrupts();
-    scene.save_in_form(&arguments.output, form, &console)
+    entry.save_in_form(&arguments.output, form, &console)
 }

@@ -100,6 +100,8 @@ pub fn run_command_with(words: Vec<OsString>) -> u8 {
     console::FLAG_NAMES.get_or_init(|| flags.map(String::from).collect());
     let arguments =
         Arguments::from_arg_matches(&command.get_matches_from(words)).unwrap_or_else(|error| error.exit());
+    // Ctrl-C is a usual way to end a search, which then keeps its best code.
+    let is_search = matches!(arguments.command, Command::Fit(_));
     let status = match run(arguments.command) {
         Ok(()) => 0,
         Err(error) => {
@@ -107,6 +109,9 @@ pub fn run_command_with(words: Vec<OsString>) -> u8 {
             if error.kind() == ErrorKind::Usage { 2 } else { 1 }
         }
     };
+    if !(is_search && status == 0) {
+        signals::pass_on();
+    }
     if has_abandoned_device() {
         // This skips the driver's destructors. Every line and file of ours has been written by now.
         signal_hook::low_level::exit(status.into());

@@ -1,41 +1,66 @@
 //! Ctrl-C, SIGTERM and hang-ups, which ask a job to stop and tidy up.
 
 use std::ffi::c_int;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Once};
+use std::thread;
+use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
+use signal_hook::low_level::emulate_default_handler;
 
-static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// After this long, another signal ends the process at once. Before that it may be an echo: `timeout` and a
+/// terminal that is closed both send their signal twice.
+const PATIENCE: Duration = Duration::from_secs(5);
+const BETWEEN_LOOKS: Duration = Duration::from_millis(200);
 
-/// From now on a signal only sets [`is_interrupted`], and a second one ends the process.
+/// The last signal that has come, or 0.
+static CAUGHT: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+/// From now on a signal only sets [`is_interrupted`].
 pub fn catch() {
-    static CAUGHT: Once = Once::new();
-    CAUGHT.call_once(|| {
-        for signal in [SIGINT, SIGTERM].into_iter().chain(hang_up()) {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let is_overdue = Arc::<AtomicBool>::default();
+        for signal in heeded() {
             // Without a handler the signal still ends the process, and outputs are still whole.
-            let _ = flag::register_conditional_shutdown(signal, 1, INTERRUPTED.clone());
-            let _ = flag::register(signal, INTERRUPTED.clone());
+            let _ = flag::register_usize(signal, CAUGHT.clone(), signal as usize);
+            let _ = flag::register_conditional_default(signal, is_overdue.clone());
         }
+        let _ = thread::Builder::new().spawn(move || {
+            while !is_interrupted() {
+                thread::sleep(BETWEEN_LOOKS);
+            }
+            thread::sleep(PATIENCE);
+            is_overdue.store(true, Ordering::Relaxed);
+        });
     });
 }
 
 pub fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
+    CAUGHT.load(Ordering::Relaxed) != 0
 }
 
-/// SIGHUP, if it is known that it is not being ignored. A handler would undo `nohup`.
+/// Ends the process by the signal that has come, if one has. Only that tells a shell to stop its loop.
+pub fn pass_on() {
+    if is_interrupted() {
+        let _ = emulate_default_handler(CAUGHT.load(Ordering::Relaxed) as c_int);
+    }
+}
+
+/// Those that are not being ignored. A handler would undo `nohup`, and a shell's `&`.
 #[cfg(target_os = "linux")]
-fn hang_up() -> Option<c_int> {
+fn heeded() -> Vec<c_int> {
     use signal_hook::consts::SIGHUP;
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
-    let ignored = u128::from_str_radix(ignored.trim(), 16).ok()?;
-    (ignored & (1 << (SIGHUP - 1)) == 0).then_some(SIGHUP)
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored =
+        mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()).unwrap_or(1 << (SIGHUP - 1));
+    [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|signal| ignored & (1 << (signal - 1)) == 0).collect()
 }
 
 #[cfg(not(target_os = "linux"))]
-fn hang_up() -> Option<c_int> {
-    None
+fn heeded() -> Vec<c_int> {
+    vec![SIGINT, SIGTERM]
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -35,17 +35,27 @@ struct Record<R> {
 #[derive(Deserialize)]
 struct Anything {}
 
-fn read(folder: &Path) -> Result<Option<Recipe>> {
+enum StoredRecord {
+    Absent,
+    /// These bytes are only its start, as after a power cut or a copy that broke off.
+    Cut(Vec<u8>),
+    Whole(Recipe),
+}
+
+fn read(folder: &Path) -> Result<StoredRecord> {
     let path = folder.join(NAME);
     let bytes = match fs::read(&path) {
         Ok(bytes) => bytes,
         Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            return Ok(None);
+            return Ok(StoredRecord::Absent);
         }
         Err(cause) => return Err(Error::file("read", &path, cause)),
     };
+    if serde_json::from_slice::<IgnoredAny>(&bytes).is_err_and(|cause| cause.is_eof()) {
+        return Ok(StoredRecord::Cut(bytes));
+    }
     match parse(&bytes, &path.display().to_string()) {
-        Ok(recipe) => Ok(Some(recipe)),
+        Ok(recipe) => Ok(StoredRecord::Whole(recipe)),
         Err(cause) => Err(Error::new(format!("{cause}, or choose another folder")).with_source(cause)),
     }
 }
@@ -73,7 +83,7 @@ pub fn text_of(recipe: &Recipe) -> String {
 /// The classes that an earlier run found in the same way.
 pub fn stored_search(folder: &Path, search: &ClassSearch) -> Result<Vec<Class>> {
     match read(folder)? {
-        Some(stored) if stored.search == Some(*search) => Ok(stored.classes),
+        StoredRecord::Whole(stored) if stored.search == Some(*search) => Ok(stored.classes),
         _ => Ok(Vec::new()),
     }
 }
@@ -86,7 +96,11 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
     // image, so if the list shows its images, the read below finds its record.
     let entries = fs::read_dir(folder).map_err(|cause| Error::file("read", folder, cause))?;
     let entries: Vec<_> = entries.flatten().map(|entry| (entry.file_name(), entry.path())).collect();
-    let stored = read(folder)?;
+    let stored = match read(folder)? {
+        StoredRecord::Absent => None,
+        StoredRecord::Cut(start) => Some(mend(folder, &start, recipe, shard, monitor)?),
+        StoredRecord::Whole(stored) => Some(stored),
+    };
     let classes: HashMap<&str, &Class> =
         recipe.classes.iter().map(|class| (class.name.as_str(), class)).collect();
     if let Some(stored) = &stored
@@ -128,6 +142,23 @@ pub fn claim(folder: &Path, recipe: &Recipe, shard: usize, monitor: &dyn Monitor
         manifest::remove(folder)?;
     }
     ResumableFile::create(folder.join(NAME), shard)?.commit(text_of(recipe).as_bytes())
+}
+
+/// Writes the record whole again, if its `start` is that of `recipe`.
+fn mend(folder: &Path, start: &[u8], recipe: &Recipe, shard: usize, monitor: &dyn Monitor) -> Result<Recipe> {
+    let path = folder.join(NAME);
+    let text = text_of(recipe);
+    if !text.as_bytes().starts_with(start) {
+        bail!(
+            "{} is cut off, and what is left has other settings; repeat the first command, or choose another folder",
+            path.display()
+        );
+    }
+    warning!(monitor, Damaged =>
+        "{} was cut off, so the images that are there are taken to have the settings of this run", path.display()
+    );
+    ResumableFile::create(path, shard)?.commit(text.as_bytes())?;
+    Ok(recipe.clone())
 }
 
 fn is_empty_folder(path: &Path) -> bool {

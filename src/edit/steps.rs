@@ -75,6 +75,6 @@ impl Scene {
     pub fn transformed(&self, steps: &[Transform]) -> Result<Self> {
         let steps: Vec<TransformStep> =
             steps.iter().map(|step| step.0.clone().map_err(as_usage)).collect::<Result<_>>()?;
-        Ok(Self { layers: transform(&self.layers, &steps)?, ..self.clone() })
+        Ok(Self { layers: transform(&self.layers, &steps)?, frame_looks: Vec::new(), ..self.clone() })
     }
 }

@@ -4,6 +4,7 @@ pub mod clutter;
 pub mod durable;
 mod flam3_palettes;
 mod includes;
+pub mod lock;
 pub mod palette;
 pub mod paths;
 pub mod pending;

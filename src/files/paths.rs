@@ -44,9 +44,23 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Whether two paths name the same entry of the same folder. It need not exist.
+/// Where `path` leads if it is a symbolic link. Nothing need be there yet.
+pub fn past_links(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut place = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        if !place.is_symlink() {
+            return Ok(place);
+        }
+        place = folder_of(&place).join(place.read_link()?);
+    }
+    Err(io::Error::other("it is a symbolic link that leads round in a circle"))
+}
+
+/// Whether two paths lead to the same entry of the same folder. It need not exist.
 pub fn is_same_place(first: &Path, second: &Path) -> bool {
-    first.file_name() == second.file_name() && canonical_folder(first) == canonical_folder(second)
+    let [first, second] = [first, second].map(|path| past_links(path).unwrap_or_else(|_| path.into()));
+    first.file_name() == second.file_name() && canonical_folder(&first) == canonical_folder(&second)
 }
 
 fn canonical_folder(path: &Path) -> PathBuf {

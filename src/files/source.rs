@@ -6,7 +6,7 @@ use std::path::Path;
 use super::includes::Includes;
 use super::paths::{extension_of, open_file, split_entry};
 use super::{flam3_palettes, palette, start_path};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, bail};
 use crate::formats::builtin;
 use crate::formats::entry::{Entry, nearest, select};
 use crate::formats::palette::without_files;
@@ -93,6 +93,12 @@ impl Entry {
         Ok(open(&name, &Includes::outermost(monitor, columns.as_ref()))?.1)
     }
 
+    /// The one entry whose scene [`Scene::load_with`] gives, with the same warnings and errors.
+    pub fn load_one(source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Self> {
+        let Source { name, columns } = source.into();
+        chosen_entry(&name, &Includes::outermost(monitor, columns.as_ref()))
+    }
+
     /// Every entry of the content of a file called `name`. No file that it names is opened.
     ///
     /// ```
@@ -110,12 +116,20 @@ fn built_in_entry(name: &str) -> Option<Entry> {
 }
 
 /// The keyframes that `source` stands for: all its entries if their times rise, and else the one that [`Scene::load`] gives.
-pub fn keyframes(Source { name: source, columns }: &Source, monitor: &dyn Monitor) -> Result<Vec<Keyframe>> {
+/// What `spins` may be any pack of flames, whatever their times.
+pub fn keyframes(
+    Source { name: source, columns }: &Source,
+    spins: bool,
+    monitor: &dyn Monitor,
+) -> Result<Vec<Keyframe>> {
     let includes = Includes::outermost(monitor, columns.as_ref());
     let (file, mut entries) = open(source, &includes)?;
     let details: Vec<&KeyDetails> = entries.iter().flat_map(|entry| &entry.details).collect();
     // A faulty entry has no say. If the rest are keyframes, its fault is reported below.
     if !details.windows(2).all(|pair| is_next_keyframe(pair[0], pair[1])) {
+        if !spins {
+            check_times(&file, &details)?;
+        }
         warn_of_choice(&file, &entries, &includes);
         entries.truncate(1);
     }
@@ -127,6 +141,20 @@ pub fn keyframes(Source { name: source, columns }: &Source, monitor: &dyn Monito
         }
     }
     Ok(keys)
+}
+
+/// Flames that all have one time are a pack. Any others were meant for keyframes.
+fn check_times(file: &str, details: &[&KeyDetails]) -> Result<()> {
+    let times: Vec<f64> = details.iter().filter_map(|details| details.time).collect();
+    if times.iter().any(|&time| time != times[0])
+        && let Some((number, [earlier, later])) =
+            (2..).zip(times.array_windows()).find(|(_, [earlier, later])| later <= earlier)
+    {
+        bail!(
+            "{file}: keyframe {number} has the time {later}, after one at {earlier}; make the times rise, or choose entries with FILE#ENTRY"
+        );
+    }
+    Ok(())
 }
 
 fn is_next_keyframe(earlier: &KeyDetails, later: &KeyDetails) -> bool {
@@ -144,14 +172,18 @@ fn warn_of_choice(file: &str, entries: &[Entry], includes: &Includes) {
 }
 
 fn load_within(source: &str, includes: &Includes) -> Result<Scene> {
+    chosen_entry(source, includes)?.scene
+}
+
+fn chosen_entry(source: &str, includes: &Includes) -> Result<Entry> {
     let (file, mut entries) = open(source, includes)?;
     warn_of_choice(&file, &entries, includes);
-    let Entry { scene, warnings, .. } = entries.swap_remove(0);
-    let scene = scene?;
-    for doubt in warnings {
+    let entry = entries.swap_remove(0);
+    entry.scene.as_ref().map_err(Error::clone)?;
+    for doubt in &entry.warnings {
         warning!(includes.monitor(), Input => "{source}: {doubt}");
     }
-    Ok(scene)
+    Ok(entry)
 }
 
 /// The file's name for messages, and its entries.

@@ -1,8 +1,8 @@
 //! The film of image feedback.
 
-use super::exposure::Exposure;
 use super::memory::FilmMemory;
 use super::texel::{Texel, TexelFormat};
+use crate::analysis::exposure::Exposure;
 use crate::model::PixelRect;
 
 pub struct FeedbackFilm {

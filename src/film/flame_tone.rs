@@ -6,10 +6,13 @@ use glam::{Vec3, Vec4};
 use super::bins::{Bin, BinUnits};
 use crate::model::FlameTone;
 
-const BRIGHTNESS_UNIT: f32 = 268.0 / 256.0;
-
 /// flam3 works in levels up to 256, and its white is level 255.
 pub const WHITE: f32 = 255.0 / 256.0;
+
+/// A small gamma would lift light past f32. This is far beyond white.
+pub const MOST_LIFTED: f32 = 1e18;
+/// The most hits times this are still within f32.
+const MOST_DENSITY_PER_HIT: f64 = 1e24;
 
 /// Most bins of a supersampled film have fewer hits than this.
 const TABLE_HITS: usize = 256;
@@ -25,7 +28,10 @@ pub struct LogDensity {
 impl LogDensity {
     /// `density_per_hit` is the measure for each unit of world area that one hit in a bin stands for.
     pub fn new(tone: &FlameTone, density_per_hit: f64) -> Self {
-        let brightness = tone.brightness as f32 * BRIGHTNESS_UNIT;
+        // Past what f32 holds, the logarithm is nearly all that of the density, so a factor can make up for the rest.
+        let surplus = density_per_hit.log(MOST_DENSITY_PER_HIT).max(1.0);
+        let density_per_hit = density_per_hit.min(MOST_DENSITY_PER_HIT);
+        let brightness = (tone.brightness * surplus) as f32 * FlameTone::BRIGHTNESS_UNIT as f32;
         let mut curve = Self { brightness, density_per_hit: density_per_hit as f32, of_few_hits: Vec::new() };
         curve.of_few_hits = (0..TABLE_HITS).map(|hits| curve.of(hits as f32)).collect();
         curve
@@ -53,7 +59,7 @@ pub fn finish(tone: &FlameTone, sum: Vec4) -> Vec4 {
     let density = sum.w;
     let [power, threshold, vibrancy] =
         [1.0 / tone.gamma, tone.gamma_threshold, tone.vibrancy].map(|value| value as f32);
-    let mut alpha = density.powf(power);
+    let mut alpha = density.powf(power).min(MOST_LIFTED);
     if density < threshold {
         // A straight line near zero keeps the noise of sparse pixels down.
         let part = density / threshold;
@@ -62,7 +68,7 @@ pub fn finish(tone: &FlameTone, sum: Vec4) -> Vec4 {
     let mut shown =
         limit_highlight(color * (vibrancy * alpha / density / WHITE), tone.highlight_power as f32) * WHITE;
     if vibrancy != 1.0 {
-        shown += (1.0 - vibrancy) * color.powf(power);
+        shown += (1.0 - vibrancy) * color.powf(power).min(Vec3::splat(MOST_LIFTED));
     }
     shown.extend(alpha.min(1.0))
 }

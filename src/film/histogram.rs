@@ -1,8 +1,8 @@
 //! The film of the chaos game: integer sums, one bin a subsample.
 
 use super::bins::{Bin, BinContent, BinUnits};
-use super::exposure::Exposure;
 use super::memory::FilmMemory;
+use crate::analysis::exposure::Exposure;
 use crate::model::PixelRect;
 
 pub struct Histogram {

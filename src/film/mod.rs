@@ -6,7 +6,6 @@ pub mod canvas;
 pub mod developer;
 pub mod escape;
 pub mod estimator;
-pub mod exposure;
 pub mod feedback;
 pub mod filter;
 mod filter_shapes;

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::exposure::Exposure;
+use crate::analysis::exposure::Exposure;
 use crate::model::{Background, Color, Settings};
 
 const DEFAULT_GAMMA: f64 = Settings::DEFAULT_GAMMA;

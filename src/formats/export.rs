@@ -5,18 +5,23 @@
 use super::{flame, fractint, scene, table};
 use crate::error::{Error, Result};
 use crate::geometry::algebra::inverse;
+use crate::model::keyframe::{AnimationSettings, KeyDetails};
 use crate::model::{AffineSystem, Layer, Scene, Settings, System};
 use crate::monitor::Monitor;
 use crate::warning::warning;
 
 /// Fractint refuses an entry with more maps.
 const FRACTINT_MAPS: usize = 63;
+const APOPHYSIS_MAPS: usize = 100;
+
+/// Other programs have added these to variations that flam3 has.
+const LATER_PARAMETERS: [&str; 1] = ["log_base"];
 
 /// The formats that a scene can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CodeFormat {
-    /// Fernery's scene file, which holds everything.
+    /// Fernery's scene file, which holds all of a still picture.
     Toml,
     /// Rows of `a,b,c,d,e,f,p`.
     Csv,
@@ -26,10 +31,16 @@ pub enum CodeFormat {
     Flame,
 }
 
-/// Writes the scene in `format`. `name` stands for the file in messages.
-pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Monitor) -> Result<String> {
+/// Writes the scene in `format`, with the `details` of how it moves. `name` stands for the file in messages.
+pub fn to_text(
+    scene: &Scene,
+    details: &KeyDetails,
+    format: CodeFormat,
+    name: &str,
+    monitor: &dyn Monitor,
+) -> Result<String> {
     if format == CodeFormat::Toml {
-        return Ok(scene::to_toml(scene));
+        return Ok(finish_scene_file(scene::to_toml(scene), details, name, monitor));
     }
     let [layer] = scene.layers.as_slice() else {
         return Err(refusal(name, &format!("a scene of {} fractals", scene.layers.len())));
@@ -40,16 +51,20 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
         _ => {}
     }
     let content = match format {
-        CodeFormat::Flame => flame::write(scene, layer)?,
+        CodeFormat::Flame => flame::write(scene, layer, details.flame.as_ref().map(|key| &key.genome))?,
         CodeFormat::Ifs => fractint::write(&scene.name, &bare_maps(&layer.system, name)?),
         _ => table::write(&bare_maps(&layer.system, name)?),
     };
-    let lost = lost_looks(&scene.settings, layer, format);
+    let mut lost = lost_looks(scene, layer, format);
+    if details.animation != AnimationSettings::default() {
+        lost.push("the [animation] table".into());
+    }
     if !lost.is_empty() {
         warning!(monitor, Output =>
-            "{name} cannot hold {}; a .toml file keeps everything", lost.join(" or ")
+            "{name} cannot hold {}; a .toml file can", lost.join(" or ")
         );
     }
+    warn_of_lost_motion(details, format, name, monitor);
     let foreign = foreign_variations(&layer.system);
     if !foreign.is_empty() {
         warning!(monitor, Output => "flam3 lacks {}, so it will draw {name} differently", foreign.join(", "));
@@ -59,18 +74,55 @@ pub fn to_text(scene: &Scene, format: CodeFormat, name: &str, monitor: &dyn Moni
             "{name} has more than the {FRACTINT_MAPS} maps that Fractint itself reads"
         );
     }
+    if format == CodeFormat::Flame && layer.system.maps().len() > APOPHYSIS_MAPS {
+        warning!(monitor, Output => "{name} has more than the {APOPHYSIS_MAPS} maps that Apophysis reads");
+    }
     Ok(content)
+}
+
+/// Adds to the `text` of a scene what such a file holds of the `details`.
+pub fn finish_scene_file(text: String, details: &KeyDetails, name: &str, monitor: &dyn Monitor) -> String {
+    warn_of_lost_motion(details, CodeFormat::Toml, name, monitor);
+    text + &scene::write_animation(&details.animation)
+}
+
+fn warn_of_lost_motion(details: &KeyDetails, format: CodeFormat, name: &str, monitor: &dyn Monitor) {
+    let Some(key) = &details.flame else { return };
+    if let Some(fault) = &key.motion_fault {
+        warning!(monitor, Output => "{name} lacks a <motion> that cannot be read: {fault}");
+    }
+    let mut lost = Vec::new();
+    if key.genome.all_maps().any(|map| !map.motions.is_empty()) {
+        lost.push("<motion>");
+    }
+    if key.genome.maps.iter().any(|map| !map.spins) {
+        lost.push("animate=\"0\", which holds a map still");
+    }
+    if format != CodeFormat::Flame && !lost.is_empty() {
+        warning!(monitor, Output =>
+            "{name} cannot hold {}, so it spins otherwise; a .flame file can", lost.join(" or ")
+        );
+    }
 }
 
 fn refusal(name: &str, what: &str) -> Error {
     Error::new(format!("{name} cannot hold {what}; write a .toml file, which can"))
 }
 
-/// The names of those that flam3 lacks, in order and each once.
+/// The names of the variations and parameters that flam3 lacks, in order and each once.
 fn foreign_variations(system: &System) -> Vec<String> {
-    let kinds = system.code().variations().map(|variation| variation.kind);
-    let mut names: Vec<String> =
-        kinds.filter(|kind| !kind.is_in_flam3()).map(|kind| kind.to_string()).collect();
+    let mut names = Vec::new();
+    for variation in system.code().variations() {
+        if !variation.kind.is_in_flam3() {
+            names.push(variation.kind.to_string());
+            continue;
+        }
+        for ((name, default), &value) in variation.kind.parameters().zip(&variation.parameters) {
+            if value != default && LATER_PARAMETERS.contains(&name.as_str()) {
+                names.push(name);
+            }
+        }
+    }
     names.sort();
     names.dedup();
     names
@@ -98,7 +150,8 @@ fn bare_maps(system: &System, name: &str) -> Result<AffineSystem> {
         .map_err(|cause| refusal(name, &format!("this code's projection ({cause})")).with_source(cause))
 }
 
-fn lost_looks(settings: &Settings, layer: &Layer, format: CodeFormat) -> Vec<&'static str> {
+fn lost_looks(scene: &Scene, layer: &Layer, format: CodeFormat) -> Vec<String> {
+    let settings = &scene.settings;
     let code = layer.system.code();
     let is_flame = format == CodeFormat::Flame;
     let has_colors = code.final_color.is_some() || code.maps.iter().any(|map| map.color.is_some());
@@ -111,9 +164,20 @@ fn lost_looks(settings: &Settings, layer: &Layer, format: CodeFormat) -> Vec<&'s
         ("the palette", !is_flame && layer.palette.is_some()),
         ("the maps' colours", !is_flame && has_colors),
         ("the 3-D view", code.view.is_some()),
-        ("the camera and render settings", !is_flame && held != *settings),
-        ("render settings other than a flame's camera and tone", is_flame && held != *settings),
+        ("the look of an animation's frame", !scene.frame_looks.is_empty()),
+        ("the hit_weight", !is_flame && code.hit_weight.is_some()),
         ("a stretched window", is_flame && is_stretched),
     ];
-    looks.into_iter().filter(|&(_, is_lost)| is_lost).map(|(look, _)| look).collect()
+    let mut lost: Vec<String> =
+        looks.into_iter().filter(|&(_, is_lost)| is_lost).map(|(look, _)| look.into()).collect();
+    let mut names = Vec::new();
+    for (setting, _) in settings.given() {
+        if !held.given().any(|(kept, _)| kept.name == setting.name) {
+            names.push(setting.name);
+        }
+    }
+    if !names.is_empty() {
+        lost.push(format!("these render settings: {}", names.join(", ")));
+    }
+    lost
 }

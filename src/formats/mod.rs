@@ -8,6 +8,7 @@ pub mod export;
 pub mod flame;
 pub mod fractint;
 mod ifs_compose;
+mod jpeg_flame;
 mod literal;
 mod npy;
 mod number;

@@ -1,15 +1,17 @@
-//! The scene that a rendered PNG carries in an iTXt chunk. No pixel is decoded.
+//! The scene that a rendered PNG carries in a chunk of text, or else its flame. No pixel is decoded.
 
 use std::io::{self, BufRead};
 
-use png::text_metadata::ITXtChunk;
-use png::{Decoded, DecodingError, StreamingDecoder, chunk};
+use png::{Decoded, DecodingError, Info, StreamingDecoder, chunk};
 
 use super::text::{MAX_FILE_BYTES, Text};
 use crate::error::{Error, Result, bail};
 
 pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 const KEYWORD: &str = "fernery";
+/// flam3 and Fractorium keep a picture's flame under this.
+pub const FLAME_KEYWORD: &str = "flam3_genome";
+const TEXT: [chunk::ChunkType; 3] = [chunk::tEXt, chunk::zTXt, chunk::iTXt];
 /// The decoder keeps these chunks in memory, and sets them no limit.
 const METADATA: [chunk::ChunkType; 4] = [chunk::tEXt, chunk::zTXt, chunk::iTXt, chunk::eXIf];
 const MAX_METADATA_BYTES: usize = 2 * MAX_FILE_BYTES;
@@ -17,18 +19,7 @@ const MAX_METADATA_BYTES: usize = 2 * MAX_FILE_BYTES;
 const LEAST_CHUNK_BYTES: usize = 256;
 
 /// Reads `png` from its signature up to the scene, which Fernery writes before the pixels.
-pub fn read(name: &str, png: impl BufRead) -> Result<Text> {
-    let mut chunk = find_chunk(name, png)?;
-    let scene = chunk.decompress_text_with_limit(MAX_FILE_BYTES).and_then(|()| chunk.get_text());
-    let scene = scene.map_err(|cause| {
-        let limit = MAX_FILE_BYTES >> 20;
-        Error::new(format!("{name} holds a scene that is damaged, or larger than the limit of {limit} MiB"))
-            .with_source(cause)
-    })?;
-    Text::from_bytes(name, scene.into_bytes())
-}
-
-fn find_chunk(name: &str, mut png: impl BufRead) -> Result<ITXtChunk> {
+pub fn read(name: &str, mut png: impl BufRead) -> Result<Text> {
     // Unlike `png::Decoder`, this one can read a pipe and stop at any chunk.
     let mut decoder = StreamingDecoder::new();
     decoder.set_ignore_iccp_chunk(true);
@@ -43,14 +34,18 @@ fn find_chunk(name: &str, mut png: impl BufRead) -> Result<ITXtChunk> {
                     bail!("{name} is a damaged PNG, or has more than the limit of {limit} MiB of metadata");
                 }
             }
-            Decoded::ChunkComplete(chunk::iTXt) => {
-                if let Some(latest) = decoder.info().and_then(|info| info.utf8_text.last())
-                    && latest.keyword == KEYWORD
-                {
-                    return Ok(latest.clone());
-                }
+            Decoded::ChunkComplete(kind) if TEXT.contains(&kind) => {
+                let Some(scene) = decoder.info().and_then(|info| latest_scene(info, kind)) else { continue };
+                let scene = scene.map_err(|cause| {
+                    let limit = MAX_FILE_BYTES >> 20;
+                    Error::new(format!(
+                        "{name} holds a scene that is damaged, or larger than the limit of {limit} MiB"
+                    ))
+                    .with_source(cause)
+                })?;
+                return Text::from_bytes(name, scene.into_bytes());
             }
-            Decoded::BadAncillaryChunk(chunk::iTXt) => has_damaged_text = true,
+            Decoded::BadAncillaryChunk(kind) if TEXT.contains(&kind) => has_damaged_text = true,
             Decoded::ChunkBegin(_, chunk::IEND) if has_damaged_text => return Err(damaged(name)),
             Decoded::ChunkBegin(_, chunk::IEND) => {
                 bail!("{name} is a PNG with no scene in it; to find a code for a picture, use `fernery fit`")
@@ -58,6 +53,29 @@ fn find_chunk(name: &str, mut png: impl BufRead) -> Result<ITXtChunk> {
             _ => {}
         }
     }
+}
+
+/// The text of the last chunk of this `kind`, if that holds a scene. Programs that save a picture again may choose another kind.
+fn latest_scene(info: &Info, kind: chunk::ChunkType) -> Option<std::result::Result<String, DecodingError>> {
+    let is_scene = |keyword: &str| [KEYWORD, FLAME_KEYWORD].contains(&keyword);
+    Some(match kind {
+        chunk::tEXt => {
+            Ok(unmangled(&info.uncompressed_latin1_text.last().filter(|text| is_scene(&text.keyword))?.text))
+        }
+        chunk::zTXt => {
+            let mut text = info.compressed_latin1_text.last().filter(|text| is_scene(&text.keyword))?.clone();
+            text.decompress_text_with_limit(MAX_FILE_BYTES).and_then(|()| Ok(unmangled(&text.get_text()?)))
+        }
+        _ => {
+            let mut text = info.utf8_text.last().filter(|text| is_scene(&text.keyword))?.clone();
+            text.decompress_text_with_limit(MAX_FILE_BYTES).and_then(|()| text.get_text())
+        }
+    })
+}
+
+/// The older chunks are meant for Latin-1, but programs put UTF-8 into them as it is.
+fn unmangled(latin_1: &str) -> String {
+    String::from_utf8(latin_1.chars().map(|letter| letter as u8).collect()).unwrap_or_else(|_| latin_1.into())
 }
 
 fn next_event(
@@ -79,6 +97,8 @@ fn damaged(name: &str) -> Error {
 
 #[cfg(test)]
 mod tests {
+    use png::text_metadata::ITXtChunk;
+
     use super::*;
 
     fn picture(before: &[ITXtChunk], after: &[ITXtChunk]) -> Vec<u8> {

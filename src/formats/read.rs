@@ -9,7 +9,7 @@ use super::recognize::{InputFormat, recognize};
 use super::resolver::Resolver;
 use super::table::columns::Columns;
 use super::text::{Text, read_bytes};
-use super::{flame, fractint, ifs_compose, npy, png_scene, scene, table};
+use super::{flame, fractint, ifs_compose, jpeg_flame, npy, png_scene, scene, table};
 use crate::error::{Result, bail};
 use crate::legacy;
 use crate::model::keyframe::Keyframe;
@@ -17,16 +17,23 @@ use crate::model::keyframe::Keyframe;
 /// Bounds the TOML parser's memory, which is about 100 bytes for each token.
 const MAX_SCENE_TOKENS: usize = 1_200_000;
 
-/// The file's text, or the scene that it carries if it is a PNG.
+/// The file's text, or the scene that it carries if it is a picture.
 pub fn text_of(name: &str, mut reader: impl BufRead) -> Result<Text> {
     let start = read_bytes(name, reader.by_ref().take(png_scene::SIGNATURE.len() as u64))?;
-    let whole = start.as_slice().chain(reader);
+    let mut whole = start.as_slice().chain(reader);
     if start == png_scene::SIGNATURE {
         return png_scene::read(name, whole).map(Text::of_picture);
     }
-    if let Ok(ImageFormat::Jpeg | ImageFormat::Tiff | ImageFormat::Gif) = image::guess_format(&start) {
+    if let Ok(format @ (ImageFormat::Jpeg | ImageFormat::Tiff | ImageFormat::Gif)) =
+        image::guess_format(&start)
+    {
+        if format == ImageFormat::Jpeg
+            && let Ok(Some(flame)) = jpeg_flame::read(&mut whole)
+        {
+            return Text::from_bytes(name, flame);
+        }
         bail!(
-            "{name} is a picture, and only a PNG gives back its scene; to find a code for it, use `fernery fit`"
+            "{name} is a picture, and only a PNG gives back its scene, or a JPEG of flam3's; to find a code for it, use `fernery fit`"
         );
     }
     npy::text_in(name, read_bytes(name, whole)?, &npy::CODES)

@@ -21,7 +21,7 @@ pub fn recognize(content: &str, extension: &str) -> InputFormat {
         InputFormat::Flame
     } else if is_toml(first) && (extension == "toml" || has_scene_line(content) && !assigns_rows(content)) {
         InputFormat::Scene
-    } else if content.contains("<xform ") {
+    } else if content.contains("<xform ") || content.contains("&lt;xform ") {
         InputFormat::Flame
     } else if is_declared(content) {
         InputFormat::Palette

@@ -25,7 +25,14 @@ fn code(dim: usize) -> impl Strategy<Value = Code> {
 }
 
 fn written(code: &Code, format: CodeFormat) -> String {
-    to_text(&Scene::single("a <b> & \"c\"; {d}", code.clone().build().unwrap()), format, "file", &()).unwrap()
+    to_text(
+        &Scene::single("a <b> & \"c\"; {d}", code.clone().build().unwrap()),
+        &Default::default(),
+        format,
+        "file",
+        &(),
+    )
+    .unwrap()
 }
 
 fn read(content: &str) -> Code {

@@ -5,20 +5,22 @@ use std::sync::Arc;
 
 use super::located::{Located, light_of};
 use super::sampling::{SampleCount, Sampling};
+use crate::analysis::exposure::Exposure;
+use crate::analysis::extent::Extent;
 use crate::error::{Error, Result, bail};
 use crate::files::start_path::start_file;
 use crate::film::bins::BinContent;
 use crate::film::developer::margin;
 use crate::film::estimator::DensityEstimator;
-use crate::film::exposure::Exposure;
 use crate::film::filter::Filter;
 use crate::film::kept::KeptFilm;
 use crate::model::framing::{choose_view, frame_around, image_size};
 use crate::model::{
-    AffineSystem, FilterShape, FlameTone, Method, PixelRect, Scene, Settings, Style, View, Window,
+    AffineSystem, ColorRule, FilterShape, FlameTone, FrameLook, Method, PixelRect, Scene, Settings, Style,
+    View, Window,
 };
 use crate::monitor::Monitor;
-use crate::prefix::attractor::{Attractor, ColorRule};
+use crate::prefix::attractor::Attractor;
 use crate::prefix::cover::Cover;
 use crate::prefix::tree::PrefixTree;
 use crate::random::derive_seed;
@@ -68,7 +70,7 @@ pub struct Job {
 impl Job {
     pub fn new(scene: &Scene, settings: &Settings, product: Product, monitor: &dyn Monitor) -> Result<Self> {
         let given = settings;
-        let scene = Scene { settings: given.or(&scene.settings), ..scene.clone() };
+        let scene = scene.overridden(given);
         let settings = &scene.settings;
         settings.check()?;
         let method = settings.method.unwrap_or_default();
@@ -112,10 +114,20 @@ impl Job {
             moments: Vec::new(),
         };
         job.settle_look()?;
+        job.take_frame_looks(given);
         if job.flame_tone().is_some() {
             DensityEstimator::check(job.settings(), &job.filter())?;
         }
         job.warn_of_idle_tone(given, monitor);
+        if method == Method::Chaos
+            && given.quality.is_some()
+            && given.samples.is_none()
+            && !job.heeds_quality()
+        {
+            warning!(monitor, NoEffect =>
+                "‹quality› has no effect on an affine code under ‹zoom›, whose points are aimed at the view; give ‹samples›"
+            );
+        }
         Ok(job)
     }
 
@@ -129,6 +141,35 @@ impl Job {
             self.scene.settings.look = Some(2);
         }
         self.frame_the_light()
+    }
+
+    /// A frame's exposure holds only for its own view and scale. For any other it is measured anew.
+    fn take_frame_looks(&mut self, given: &Settings) {
+        let subsample = self.film_view().pixel.x;
+        let mut rules = Vec::new();
+        for look in &self.scene.frame_looks {
+            let is_same = !given.has_view() && (look.subsample / subsample - 1.0).abs() < 1e-6;
+            let exposure = look.exposure.filter(|_| is_same);
+            self.exposures
+                .push(exposure.map(|[knee, white]| Exposure { knee: knee as f32, white: white as f32 }));
+            rules.push(look.colors);
+        }
+        self.set_color_rules(&rules);
+    }
+
+    /// Its scene, with whatever an animation has decided, so that it gives this picture again.
+    pub fn scene_to_store(&self) -> Scene {
+        let mut frame_looks = Vec::new();
+        let mut is_needed = false;
+        for (index, layer) in self.scene.layers.iter().enumerate() {
+            let usual = ColorRule::of_a_still(&layer.system);
+            let colors = self.attractor(index).map_or(usual, |attractor| attractor.color_rule);
+            let exposure = self.exposures.get(index).copied().flatten();
+            let exposure = exposure.map(|exposure| [exposure.knee, exposure.white].map(f64::from));
+            is_needed |= colors != usual || exposure.is_some();
+            frame_looks.push(FrameLook { colors, exposure, subsample: self.film_view().pixel.x });
+        }
+        Scene { frame_looks: if is_needed { frame_looks } else { Vec::new() }, ..self.scene.clone() }
     }
 
     /// Whether layer `index` is exposed as a blend.
@@ -171,6 +212,11 @@ impl Job {
                 warning!(monitor, NoEffect => "‹{name}› has no effect with {reason}");
             }
         }
+    }
+
+    /// An affine flame's own count would leave a magnified view nearly empty, and it can do better.
+    pub fn heeds_quality(&self) -> bool {
+        self.settings().zoom.is_none() || self.attractor(0).is_none()
     }
 
     /// Call it before the job is cloned.
@@ -216,6 +262,12 @@ impl Job {
     /// Whether layer `index` has certified bounds.
     pub fn is_bounded(&self, index: usize) -> bool {
         self.attractor(index).is_some_and(|attractor| attractor.extent.certified)
+    }
+
+    /// Whether layer `index` is an affine code that is walked otherwise than its certified bounds would have it.
+    pub fn passes_over_bounds(&self, index: usize) -> bool {
+        let system = self.scene.layers[index].system.affine().filter(|_| !self.is_bounded(index));
+        system.is_some_and(|system| Extent::of(&system).is_ok_and(|extent| extent.certified))
     }
 
     /// The file of the picture that feedback starts from, if this job has one.
@@ -332,11 +384,7 @@ impl Job {
     pub fn flame_tone(&self) -> Option<FlameTone> {
         let settings = self.settings();
         let tone = settings.flame.filter(|_| self.is_chaos_in_color() && !self.has_solid())?;
-        Some(FlameTone {
-            gamma: settings.gamma.unwrap_or(tone.gamma),
-            brightness: tone.brightness * settings.exposure.unwrap_or(1.0),
-            ..tone
-        })
+        Some(tone.adjusted(settings.gamma, settings.exposure))
     }
 
     /// The view on the grid of subsamples, which is the grid that films lie on.

@@ -1,16 +1,21 @@
 //! Where a scene's layers lie, which its default view follows from.
 
 use crate::analysis::estimate::bounds_of;
+use crate::analysis::extent::Extent;
 use crate::analysis::light::{is_much_smaller, small_light};
+use crate::analysis::lyapunov;
 use crate::error::{Result, bail};
-use crate::model::{Method, Settings, System, Window};
+use crate::model::{AffineSystem, Method, Settings, System, Window};
 use crate::prefix::attractor::Attractor;
+
+/// A Lyapunov exponent. With it a walker needs 3% of a run to come a thousand times nearer.
+const SLOW_CONTRACTION: f64 = 0.02;
 
 /// Where a layer lies.
 pub struct Located {
     /// The box that the default view shows.
     pub bounds: Window,
-    /// A nonlinear code has none. Nor has one that diverges, and is held in by a camera or an aperture.
+    /// A nonlinear code has none. Nor has one that diverges or barely contracts, and is held in by a camera or an aperture.
     pub attractor: Option<Attractor>,
 }
 
@@ -34,12 +39,26 @@ impl Located {
             }
             Method::Escape => None,
         };
-        match (Attractor::new(&affine), enclosure) {
+        let attractor = match (method, enclosure) {
+            (Method::Chaos, Some(bounds)) if settings.zoom.is_none() && shows_its_start(&affine) => {
+                return Ok(Self { bounds, attractor: None });
+            }
+            (Method::Chaos, _) => {
+                Extent::for_walking(&affine).and_then(|extent| Attractor::within(&affine, extent))
+            }
+            _ => Attractor::new(&affine),
+        };
+        match (attractor, enclosure) {
             (Ok(attractor), _) => Ok(Self { bounds: attractor.extent.bounds, attractor: Some(attractor) }),
             (Err(_), Some(bounds)) => Ok(Self { bounds, attractor: None }),
             (Err(error), None) => Err(error),
         }
     }
+}
+
+/// Whether so much of each of flam3's runs is spent on the way to the attractor that this makes the picture.
+fn shows_its_start(system: &AffineSystem) -> bool {
+    lyapunov::exponent(system, 1024).exponent > -SLOW_CONTRACTION
 }
 
 /// The box that holds the light of all `layers`, if it is much smaller than their bounds.

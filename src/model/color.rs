@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::error::{Error, Result, bail};
 
 const BUILT_IN_PALETTES: &str = include_str!("../../assets/palettes.txt");
-const MAX_PALETTE_COLORS: usize = 4096;
+pub const MAX_PALETTE_COLORS: usize = 4096;
 
 pub fn linear_from_srgb(value: f32) -> f32 {
     if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }

@@ -37,6 +37,18 @@ impl FlameTone {
         ("highlight_power", [-1e6, 1e6]),
     ];
 
+    /// flam3 multiplies a flame's brightness by this.
+    pub(crate) const BRIGHTNESS_UNIT: f64 = 268.0 / 256.0;
+
+    /// With a user's `gamma` in place of its own, and times their `exposure`.
+    pub(crate) fn adjusted(self, gamma: Option<f64>, exposure: Option<f64>) -> Self {
+        Self {
+            gamma: gamma.unwrap_or(self.gamma),
+            brightness: self.brightness * exposure.unwrap_or(1.0),
+            ..self
+        }
+    }
+
     /// In the order of [`Self::FIELDS`].
     pub(crate) fn to_array(self) -> [f64; 5] {
         [self.brightness, self.gamma, self.gamma_threshold, self.vibrancy, self.highlight_power]

@@ -12,6 +12,8 @@ use crate::variations::variation::Variation;
 
 /// A hit counts for its map's opacity to this power, log2(10).
 pub const OPACITY_POWER: f64 = std::f64::consts::LOG2_10;
+/// With this opacity a hit counts for nearly 10¹⁰.
+pub const MOST_OPACITY: f64 = 1000.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct GenomeMap {
@@ -152,7 +154,7 @@ impl Genome {
         for (index, (map, color)) in code.maps.iter().zip(system.color_steps()).enumerate() {
             maps.push(GenomeMap {
                 weight: map.weight,
-                opacity: map.visibility.powf(1.0 / OPACITY_POWER),
+                opacity: (map.visibility * system.hit_weight()).powf(1.0 / OPACITY_POWER),
                 next_weights: code.follows.as_ref().map_or(Vec::new(), |rows| rows[index].clone()),
                 ..GenomeMap::of(map.affine, map.nonlinear.as_deref(), color)
             });
@@ -201,7 +203,7 @@ impl Genome {
         }
         let mut code = self.code(maps);
         if let Some(last) = &self.final_map {
-            if last.opacity != 1.0 {
+            if last.opacity < 1.0 {
                 return None;
             }
             code.projection = Some(self.projection.after(&last.folded()?));
@@ -220,7 +222,7 @@ impl Genome {
             affine: last.affine,
             nonlinear: last.nonlinear(may_skip_linear),
             color: last.color_step(),
-            chance: last.opacity,
+            chance: last.opacity.min(1.0),
         });
         Code { final_map, keeps_z: self.keeps_z && has_heights, ..self.code(maps.collect()) }
     }
@@ -241,7 +243,7 @@ impl Genome {
             projection: (self.projection != Affine::identity(self.dim())).then_some(self.projection),
             final_color: (self.final_color != ColorStep::UNCHANGED).then_some(self.final_color),
             visibility_by_color: self.visibility_by_color.clone(),
-            ..Code::new(maps)
+            ..Code::new(maps).with_visibilities_up_to_one()
         }
     }
 

@@ -1,6 +1,7 @@
 //! Scenes: several systems with their colours, and the settings stored beside them.
 
 use super::color::Palette;
+use super::frame_look::FrameLook;
 use super::settings::Settings;
 use super::system::{Code, System};
 use crate::error::{Error, Result, bail};
@@ -39,6 +40,10 @@ pub struct Scene {
     pub(crate) settings: Settings,
     /// The look that it has unless its settings name one, where that is not the default.
     pub(crate) implied_look: Option<u32>,
+    /// What a quality that is given must be multiplied by. flam3 counts it before a flame's own `zoom`.
+    pub(crate) quality_factor: f64,
+    /// One for each layer if it is a frame of an animation, and else none.
+    pub(crate) frame_looks: Vec<FrameLook>,
 }
 
 impl Scene {
@@ -65,6 +70,8 @@ impl Scene {
             layers,
             settings: Settings::default(),
             implied_look: None,
+            quality_factor: 1.0,
+            frame_looks: Vec::new(),
         }
     }
 
@@ -107,6 +114,14 @@ impl Scene {
     /// The settings that it is drawn with where a render gives none.
     pub fn settings(&self) -> Settings {
         Settings { look: self.settings.look.or(self.implied_look), ..self.settings.clone() }
+    }
+
+    /// With the settings that are `given` in place of its own.
+    pub(crate) fn overridden(&self, given: &Settings) -> Self {
+        let quality = given
+            .quality
+            .map(|quality| (quality * self.quality_factor).clamp(quality.min(1e-9), quality.max(1e9)));
+        Self { settings: Settings { quality, ..given.clone() }.or(&self.settings), ..self.clone() }
     }
 
     /// The same scene under another name.

@@ -70,7 +70,11 @@ pub struct Code {
     /// A factor on a point's visibility, for each of equal steps of its colour. It is a flame palette's alpha, and
     /// is empty if there is none.
     pub(crate) visibility_by_color: Vec<f64>,
+    /// What a fully visible point counts for under a flame's tone curve, if not 1. It stands for opacities above 1.
+    pub(crate) hit_weight: Option<f64>,
 }
+
+const MOST_HIT_WEIGHT: f64 = 1e12;
 
 /// The most steps in [`Code::visibility_by_color`].
 pub const VISIBILITY_STEPS: usize = 256;
@@ -100,6 +104,20 @@ impl Code {
         let last = self.final_map.iter().flat_map(|last| &last.nonlinear);
         let all = self.maps.iter().flat_map(|map| &map.nonlinear).chain(last);
         all.flat_map(|nonlinear| &nonlinear.variations)
+    }
+
+    /// The same picture from maps whose visibilities may be above 1.
+    pub(crate) fn with_visibilities_up_to_one(mut self) -> Self {
+        let most = self.maps.iter().map(|map| map.visibility).fold(1.0, f64::max);
+        if most > 1.0 {
+            // With a power of two no digit is lost.
+            let most = most.log2().ceil().exp2();
+            for map in &mut self.maps {
+                map.visibility /= most;
+            }
+            self.hit_weight = Some(most);
+        }
+        self
     }
 
     /// Checks the parts and scales the weights to sum to 1.
@@ -158,6 +176,9 @@ impl Code {
             if !(0.0..=1.0).contains(&map.visibility) {
                 bail!("map {number} has visibility {}; it must be from 0 to 1", map.visibility);
             }
+        }
+        if self.hit_weight.is_some_and(|weight| !(1.0..=MOST_HIT_WEIGHT).contains(&weight)) {
+            bail!("hit_weight must be from 1 to {MOST_HIT_WEIGHT:e}");
         }
         if self.view.is_some_and(|angles| dim != 3 || angles.iter().any(|a| !a.is_finite())) {
             bail!(
@@ -284,6 +305,28 @@ impl System {
             Some(later) => self.chain.before(later, map),
             None => self.chain.frequencies()[map] * self.maps()[map].visibility,
         }
+    }
+
+    /// Whether a map drives colours away from its own, by a negative speed.
+    pub fn has_runaway_color(&self) -> bool {
+        self.color_steps().iter().any(|step| step.keep.abs() > 1.0)
+    }
+
+    pub fn hit_weight(&self) -> f64 {
+        self.code.hit_weight.unwrap_or(1.0)
+    }
+
+    /// The mean visibility of the points that are not hidden altogether.
+    pub fn mean_visibility(&self) -> f64 {
+        let mut plotted = 0.0;
+        let mut shown = 0.0;
+        for (map, frequency) in self.maps().iter().zip(self.chain.frequencies()) {
+            if map.visibility > 0.0 {
+                plotted += frequency;
+                shown += frequency * map.visibility;
+            }
+        }
+        shown / plotted
     }
 
     /// Whether every point is plotted in full.

@@ -11,9 +11,11 @@ const MIB: u64 = 1 << 20;
 
 /// The default where the machine does not say what it has.
 const FALLBACK_MEMORY: u64 = 1024 * MIB;
+/// A small picture is tried however little seems to be left.
+const LEAST_MEMORY: u64 = 64 * MIB;
 
 /// The bytes that a render may use when the user does not say: three quarters of what the machine has
-/// free, or of what the process's cgroup allows if that is less.
+/// free, or of what is left in the process's cgroup or address space if that is less.
 pub fn default_memory() -> u64 {
     static BYTES: LazyLock<u64> =
         LazyLock::new(|| usable_memory().map_or(FALLBACK_MEMORY, |bytes| bytes / 4 * 3));
@@ -24,14 +26,35 @@ fn usable_memory() -> Option<u64> {
     let mut system = System::new().ok()?;
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
     let id = sysinfo::get_current_pid().ok()?;
-    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[id]), false, ProcessRefreshKind::nothing());
+    system.refresh_processes_specifics(
+        ProcessesToUpdate::Some(&[id]),
+        false,
+        ProcessRefreshKind::nothing().with_memory(),
+    );
     let mut bytes = system.available_memory();
-    if let Some(process) = system.process(id)
-        && let Some(limits) = process.cgroup_limits()
-    {
-        bytes = bytes.min(limits.total_memory);
+    if bytes == 0 {
+        return None;
     }
-    (bytes > 0).then_some(bytes)
+    if let Some(process) = system.process(id) {
+        // The group's cache of files does not count, since the system gives that up.
+        if let Some(limits) = process.cgroup_limits() {
+            bytes = bytes.min(limits.total_memory.saturating_sub(limits.rss));
+        }
+        bytes = bytes.min(address_space().saturating_sub(process.virtual_memory()));
+    }
+    Some(bytes.max(LEAST_MEMORY))
+}
+
+/// As `ulimit -v` limits it.
+#[cfg(target_os = "linux")]
+fn address_space() -> u64 {
+    use nix::sys::resource::{Resource, getrlimit};
+    getrlimit(Resource::RLIMIT_AS).map_or(u64::MAX, |(soft, _)| soft)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn address_space() -> u64 {
+    u64::MAX
 }
 
 /// What a film that is kept between tiles may take of `memory`. Tiles and the writer share the rest.

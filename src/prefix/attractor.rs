@@ -8,19 +8,7 @@ use crate::analysis::extent::Extent;
 use crate::error::Result;
 use crate::geometry::hull_table::Hull;
 use crate::geometry::outline::Outline;
-use crate::model::{Affine, AffineSystem, Code, ColorStep, MAX_DIM, Map, Point, View};
-
-/// What becomes of the colours in a deep view.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum ColorRule {
-    Kept,
-    /// They start afresh at about the size of the view.
-    Still,
-    /// They do so gradually, since the copies change their sizes from frame to frame.
-    Moving,
-    /// And from the least zoom on, since the film passes through all depths.
-    Zooming,
-}
+use crate::model::{Affine, AffineSystem, Code, ColorRule, ColorStep, MAX_DIM, Map, Point, View};
 
 pub struct Attractor {
     /// The system as the scene gives it.
@@ -40,7 +28,10 @@ pub struct Attractor {
 
 impl Attractor {
     pub fn new(system: &AffineSystem) -> Result<Self> {
-        let extent = Extent::of(system)?;
+        Self::within(system, Extent::of(system)?)
+    }
+
+    pub fn within(system: &AffineSystem, extent: Extent) -> Result<Self> {
         let dim = system.dim();
         let (center, half) = state_box(&extent, dim);
         let unit = unit_system(system, &center, &half)?;
@@ -63,7 +54,7 @@ impl Attractor {
             unit_hull,
             world_from_unit: system.world_from_state().after(&state_from_unit),
             final_color: system.code().final_color.unwrap_or(ColorStep::UNCHANGED),
-            color_rule: if system.is_colored_by_address() { ColorRule::Still } else { ColorRule::Kept },
+            color_rule: ColorRule::of_a_still(system),
         })
     }
 

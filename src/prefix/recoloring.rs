@@ -1,8 +1,8 @@
 //! In a deep zoom, colouring by address starts afresh at about the size of the view. Otherwise the zoom would show one
 //! flat colour.
 
-use super::attractor::{Attractor, ColorRule};
-use crate::model::{ColorStep, View};
+use super::attractor::Attractor;
+use crate::model::{ColorRule, ColorStep, View};
 
 /// A still picture is recoloured past this magnification.
 const LEAST_ZOOM: f64 = 16.0;

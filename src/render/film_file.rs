@@ -7,13 +7,13 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::exposure::Exposure;
 use crate::device::backend::Backend;
 use crate::error::{Error, Result, bail};
 use crate::files::paths::open_file;
 use crate::files::pending::PendingFile;
 use crate::film::accumulator::Accumulator;
 use crate::film::bins::{BinContent, BinUnits};
-use crate::film::exposure::Exposure;
 use crate::film::histogram::Calibration;
 use crate::film::kept::{FilmRound, KeptFilm};
 use crate::film::layout::{BinLayout, BinMeaning};

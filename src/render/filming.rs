@@ -10,14 +10,17 @@ use super::memory_film::MemoryFilm;
 use crate::device::backend::Backend;
 use crate::device::failure::Devices;
 use crate::error::{Error, Result, bail};
+use crate::files::lock::WriteLock;
 use crate::film::bins::BinContent;
 use crate::film::kept::KeptFilm;
+use crate::legacy;
 use crate::methods::chaos::walk::layout_of;
 use crate::methods::job::{Job, Product};
 use crate::methods::workload::cpu_seconds;
 use crate::model::{MAX_SAMPLES, Method, Scene, Settings, Style, View};
 use crate::monitor::Monitor;
 use crate::output::memory::film_memory;
+use crate::warning::warning;
 
 /// Pixels of border beyond what the first filter needs, so that a wider one can be tried later.
 const SPARE_BORDER: u32 = 6;
@@ -44,6 +47,8 @@ pub struct Filming<'a> {
     film: Option<Arc<KeptFilm>>,
     /// The samples that it had at the start.
     pub held: u64,
+    /// On its file, if samples are to be added.
+    _lock: Option<WriteLock>,
 }
 
 impl<'a> Filming<'a> {
@@ -60,6 +65,8 @@ impl<'a> Filming<'a> {
         if given.method.or(scene.settings.method).unwrap_or_default() != Method::Chaos {
             return Err(Error::usage("‹film› and ‹time› belong to the chaos game; use ‹method = chaos›"));
         }
+        // It is taken first, so that what is read here is still the film's when samples are added.
+        let lock = options.file.as_deref().and_then(WriteLock::take);
         let in_file = FilmFile::open_if_there(options.file.as_deref())?;
         let in_memory = options.memory.as_ref().and_then(|memory| memory.lock().clone());
         let earlier = in_file.as_ref().map(|file| &file.film).or(in_memory.as_deref());
@@ -72,8 +79,15 @@ impl<'a> Filming<'a> {
         } else {
             earlier.map(|film| film.samples).or(job.settings().samples)
         };
+        let grows = wanted.is_none_or(|wanted| wanted > held);
+        if let Some(path) = options.file.as_deref().filter(|_| grows && lock.is_none()) {
+            bail!(File =>
+                "another run is adding samples to the film {}; wait for it, or give ‹film› another name",
+                path.display()
+            );
+        }
         let growth = Growth { job, wanted, deadline, file: options.file.as_deref() };
-        let mut filming = Self { options, growth, film: None, held };
+        let mut filming = Self { options, growth, film: None, held, _lock: lock.filter(|_| grows) };
         if let Some(film) = earlier {
             filming.check_same_job(film)?;
         }
@@ -179,6 +193,14 @@ fn job_of_film(
     earlier: Option<&KeptFilm>,
     monitor: &dyn Monitor,
 ) -> Result<Job> {
+    let cut = legacy::with_opacities_cut(scene);
+    let is_cut = cut.layers != scene.layers && earlier.is_some_and(|film| film.scene.layers == cut.layers);
+    if is_cut {
+        warning!(monitor, Input =>
+            "the film was begun with opacities above 1 taken for 1, and goes on so; start a new one to have them"
+        );
+    }
+    let scene = if is_cut { &cut } else { scene };
     let style = given.style.or(scene.settings.style).unwrap_or_default();
     // A solid's film has depths in place of hits.
     let needs_hits = (product == Product::Values || style != Style::Color)

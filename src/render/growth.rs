@@ -192,7 +192,7 @@ fn prepare(film: &mut KeptFilm, layers: &[LayerWalk]) -> Result<()> {
     if film.layers.iter().zip(layers).any(|(sums, layer)| sums.meaning.layout != layer.meaning.layout) {
         bail!(
             "the film was begun on a device that sums this code in other units; \
-             use ‹device = reference› for all of its samples or for none"
+             use ‹device = reference› for all of its samples or for none, or start anew if an older release began it"
         );
     }
     Ok(())

@@ -6,13 +6,18 @@ use std::path::Path;
 use zlib_rs::crc32::crc32;
 
 use super::work::{Identity, WorkFolder};
+use crate::analysis::programs::WalkPrograms;
+use crate::analysis::underflow::needs_f64;
 use crate::error::{Error, Result};
 use crate::formats::scene::to_toml;
 use crate::geometry::outline::Outline;
 use crate::legacy::{self, TileFacts};
+use crate::methods::chaos::budget::part_plotted;
 use crate::methods::escape::complete::is_crowded;
 use crate::methods::job::Job;
-use crate::model::{Device, Scene, Settings};
+use crate::model::{Device, Method, Scene, Settings};
+use crate::monitor::Monitor;
+use crate::warning::warning;
 
 /// The identity of `job` on `device`, for the folder `work`.
 pub fn identity(job: &Job, device: Device, work: &Path) -> Result<Identity> {
@@ -28,6 +33,7 @@ pub fn identity(job: &Job, device: Device, work: &Path) -> Result<Identity> {
             .clone()
             .filter_map(|index| job.attractor(index)?.outline.as_ref())
             .any(Outline::has_empty_side),
+        was_miswalked: was_miswalked(job),
         is_crowded: &|| layers.clone().any(|index| job.attractor(index).is_some_and(is_crowded)),
     });
     let text = text_of(&job.scene, device);
@@ -53,14 +59,51 @@ pub fn device_of(stored: &str) -> Option<Device> {
         .find(|&device| stored.starts_with(&device_line(device)))
 }
 
-/// `scene` in the form that a work folder with the `stored` identity was begun with.
-pub fn scene_to_resume(scene: &Scene, settings: &Settings, stored: Option<&str>) -> Scene {
-    let Some((stored, device)) = stored.zip(stored.and_then(device_of)) else { return scene.clone() };
-    let mut forms = legacy::earlier_forms(scene).into_iter();
-    let begun = forms.find(|form| {
-        stored == text_of(&Scene { settings: settings.or(&form.settings), ..form.clone() }, device)
-    });
-    begun.unwrap_or_else(|| scene.clone())
+/// `scene` in the form that the folder `work` was begun with, whose identity is `stored`.
+pub fn scene_to_resume(
+    scene: &Scene,
+    settings: &Settings,
+    work: &Path,
+    stored: &str,
+    monitor: &dyn Monitor,
+) -> Scene {
+    let Some(device) = device_of(stored) else { return scene.clone() };
+    let is_stored = |form: &Scene| stored == text_of(&form.overridden(settings), device);
+    let same = legacy::as_drawn(scene.clone());
+    if is_stored(&same) {
+        return same;
+    }
+    let Some(form) =
+        legacy::earlier_forms(scene).into_iter().find(|form| WorkFolder::is_older(work) && is_stored(form))
+    else {
+        return scene.clone();
+    };
+    if form.settings.palette_mode != scene.settings.palette_mode
+        || form.settings.filter_shape != scene.settings.filter_shape
+        || form.layers != scene.layers
+    {
+        warning!(monitor, Input =>
+            "{} was begun without the file's palette_mode, filter_shape or opacities above 1, and is finished so; give ‹work› another folder to have them",
+            work.display()
+        );
+    }
+    form
+}
+
+/// Whether a correction to the chaos game has changed the picture of `job`, so that older parts of it must not be kept.
+pub fn was_miswalked(job: &Job) -> bool {
+    if job.method != Method::Chaos {
+        return false;
+    }
+    let is_changed = |index: usize| {
+        let system = &job.scene.layers[index].system;
+        !job.is_bounded(index)
+            && (job.passes_over_bounds(index)
+                || system.has_runaway_color()
+                || needs_f64(&WalkPrograms::new(system)))
+    };
+    let is_thinned = job.settings().samples.is_none() && part_plotted(job) < 1.0;
+    is_thinned || (0..job.scene.layers.len()).any(is_changed)
 }
 
 /// Text that differs whenever the settings do. Work folders store it, so its form must not change.
@@ -72,4 +115,32 @@ fn text_of(scene: &Scene, device: Device) -> String {
 
 fn device_line(device: Device) -> String {
     format!("device = \"{device}\"\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Every setting takes at least one of these.
+    const VALUES: [&str; 8] = ["2", "16", "3x4", "1,2", "0,1,0,1", "red", "disc", "1,2,3,4,5"];
+
+    #[test]
+    fn every_setting_but_the_resolution_for_print_is_part_of_the_identity() {
+        let fern = Scene::load("fern").unwrap().with_settings(Settings::default()).unwrap();
+        let plain = text_of(&fern, Device::Cpu);
+        for setting in Settings::list() {
+            let mut texts = vec![plain.clone()];
+            for value in setting.choices().unwrap_or(&VALUES) {
+                let mut settings = Settings::default();
+                if settings.set(setting.name, value).is_ok() {
+                    texts.push(text_of(&fern.overridden(&settings), Device::Cpu));
+                }
+            }
+            let count = texts.len();
+            texts.sort();
+            texts.dedup();
+            assert!(count > 1, "no value suits {}", setting.name);
+            assert_eq!(texts.len(), if setting.name == "dpi" { 1 } else { count }, "{}", setting.name);
+        }
+    }
 }

@@ -27,7 +27,7 @@ pub fn image_spec(job: &Job, kind: FileKind) -> Result<ImageSpec> {
 /// As [`image_spec`], with the scene as it must stand in the file at `path`.
 pub fn file_spec(job: &Job, kind: FileKind, path: &Path) -> Result<ImageSpec> {
     Ok(ImageSpec {
-        scene_text: to_toml(&start_path::for_writing(&job.scene, path)),
+        scene_text: to_toml(&start_path::for_writing(&job.scene_to_store(), path)),
         ..image_spec(job, kind)?
     })
 }

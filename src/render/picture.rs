@@ -47,8 +47,9 @@ impl<'a> StillPicture<'a> {
         let filming = filming.transpose()?;
         let settings = filming.as_ref().map_or(settings.clone(), |filming| filming.settled(settings));
         let stored = tiling.work.as_deref().and_then(WorkFolder::identity_at);
-        let job =
-            Job::new(&scene_to_resume(scene, &settings, stored.as_deref()), &settings, product, *monitor)?;
+        let begun = tiling.work.as_deref().zip(stored.as_deref());
+        let resumed = begun.map(|(work, stored)| scene_to_resume(scene, &settings, work, stored, *monitor));
+        let job = Job::new(resumed.as_ref().unwrap_or(scene), &settings, product, *monitor)?;
         let adopted = stored.as_deref().filter(|_| renderer.choice.is_open()).and_then(device_of);
         let devices = match (adopted, &filming) {
             (Some(device), _) => renderer.open_as(device)?.into(),

@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::methods::chaos::walk::filling_samples;
 use crate::model::{Device, Scene, Settings};
 use crate::monitor::Monitor;
+use crate::output::spec::FileKind;
 use crate::recycler::{Recycled, Recycler};
 use crate::warning::warning;
 
@@ -190,6 +191,16 @@ impl<'a> Renderer<'a> {
                     "‹{}› has no effect with ‹method = {method}›", setting.name
                 );
             }
+        }
+    }
+
+    pub(super) fn warn_of_idle_depth(&self, settings: &Settings, kind: FileKind) {
+        if settings.depth == Some(16)
+            && matches!(kind, FileKind::Jpeg | FileKind::Gif | FileKind::Apng | FileKind::DeepZoom)
+        {
+            warning!(self.monitor, NoEffect =>
+                "‹depth = 16› has no effect, since this format gets 8 bits; .png, .tif and numbered frames of those can have 16"
+            );
         }
     }
 

@@ -30,6 +30,7 @@ impl Renderer<'_> {
         let kind = FileKind::of(path)?;
         let is_animation = matches!(kind, FileKind::Gif | FileKind::Apng);
         self.check_options(path, is_animation)?;
+        self.warn_of_idle_depth(settings, kind);
         let mut picture = StillPicture::new(self, scene, settings, kind)?;
         // Where other work comes before the output, that is tried first, so that a bad path costs nothing.
         if self.film.is_wanted() || self.stages.is_some() {

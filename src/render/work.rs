@@ -31,6 +31,9 @@ struct Manifest {
     size: [u32; 2],
     pixels: String,
     identity: String,
+    /// Older releases lack it. Only their folders may have passed over some of a scene's settings.
+    #[serde(default)]
+    has_all_settings: bool,
 }
 
 /// What ties a folder to its render.
@@ -54,7 +57,14 @@ impl WorkFolder {
         let Identity { text: identity, revision } = identity;
         let pixels = format!("{} x {} bits", format.channels as usize, 8 * format.bytes_per_sample());
         let TileGrid { size, side: tile } = grid;
-        let wanted = Manifest { version: VERSION, tile, size, pixels, identity: identity.into() };
+        let wanted = Manifest {
+            version: VERSION,
+            tile,
+            size,
+            pixels,
+            identity: identity.into(),
+            has_all_settings: true,
+        };
         let manifest_path = path.join(MANIFEST);
         create_folder(path)?;
         // Look for other files first: if they are another shard's tiles, its manifest is there by then.
@@ -83,6 +93,11 @@ impl WorkFolder {
     /// The identity of the render that the folder at `path` was made for, if it is a work folder.
     pub fn identity_at(path: &Path) -> Option<String> {
         Manifest::read(&path.join(MANIFEST)).ok().map(|manifest| manifest.identity)
+    }
+
+    /// Whether the folder at `path` was begun by a release that did not yet say what it had read.
+    pub fn is_older(path: &Path) -> bool {
+        Manifest::read(&path.join(MANIFEST)).is_ok_and(|manifest| !manifest.has_all_settings)
     }
 
     /// Its times tell when the folder at `path` was begun.

@@ -250,3 +250,20 @@ fn what_cannot_be_animated_is_refused_with_the_reason() {
     sandbox.says(2, "animate fern maple --background transparent -o a.mp4", &[".webm"]);
     assert!(sandbox.names_in("").is_empty());
 }
+
+#[test]
+fn a_frame_is_drawn_again_from_its_png() {
+    let sandbox = Sandbox::new();
+    for (name, zoom) in [("fern", "1e6"), ("dragon", "30")] {
+        sandbox.run(&format!(
+            "animate {name} --zoom-to {zoom} --size 48 --samples 2e5 --duration 1 --fps 4 --device cpu -o {name}/%d.png"
+        ));
+        for frame in sandbox.names_in(name) {
+            sandbox.run(&format!("render {name}/{frame} --device cpu -o again.png"));
+            assert!(
+                sandbox.image("again.png") == sandbox.image(&format!("{name}/{frame}")),
+                "{name} {frame}"
+            );
+        }
+    }
+}

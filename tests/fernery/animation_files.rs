@@ -80,8 +80,10 @@ fn a_missing_or_failing_ffmpeg_is_explained_and_leaves_the_older_video() {
     for (script, reason) in [
         (None, "not on the PATH"),
         (Some("echo 'Unknown encoder' >&2; exit 3"), "Unknown encoder"),
-        (Some("/bin/cat >/dev/null; echo 'No space left' >&2; exit 1"), "No space left"),
-        (Some("/bin/cat >/dev/null"), "wrote nothing"),
+        (Some("echo mpeg4"), "none of the encoders libx264"),
+        (Some("echo libx264; /bin/cat >/dev/null; echo 'No space left' >&2; exit 1"), "No space left"),
+        (Some("echo libx264; /bin/cat >/dev/null; echo 'Error writing trailer' >&2"), "writing trailer"),
+        (Some("echo libx264; /bin/cat >/dev/null"), "wrote nothing"),
     ] {
         if let Some(script) = script {
             sandbox.write("bin/ffmpeg", format!("#!/bin/sh\n{script}\n"));
@@ -131,6 +133,23 @@ fn videos_have_their_frames_their_colours_and_their_tags_under_any_name() {
             &corner[..3]
         );
     }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_full_disk_keeps_the_older_video_and_a_size_past_the_codec_is_refused_before_the_work() {
+    let sandbox = Sandbox::new();
+    sandbox.write("full.sh", "trap '' XFSZ; ulimit -f 8; exec \"$@\"");
+    for name in ["v.mp4", "v.webm"] {
+        sandbox.write(name, "older");
+        let job =
+            format!("animate rosette --spin --size 200 --quality 2 --duration 0.2 --device cpu -o {name}");
+        let output = sandbox.command_under("sh full.sh", &job).output().unwrap();
+        assert_eq!(output.status.code(), Some(1), "{name}");
+        assert!(sandbox.read(name) == b"older" && !sandbox.has_part_in(""));
+        sandbox.run(&job);
+    }
+    sandbox.says(1, "animate fern maple --size 70000x2 --samples 1e14 -o wide.mp4", &["70000x2", "--size"]);
 }
 
 #[test]

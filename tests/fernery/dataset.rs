@@ -305,3 +305,16 @@ fn searched_codes_are_saved_and_give_the_same_set_when_read_back() {
         assert_eq!(manifest(&sandbox, "found").len(), 3 * 2 * 4);
     }
 }
+
+#[test]
+fn a_cut_record_is_mended_by_the_same_command_and_by_no_other() {
+    let sandbox = Sandbox::new();
+    let command = format!("dataset --classes 2 {SMALL} -o set");
+    sandbox.run(&command);
+    let whole = files_below(&sandbox.path("set"));
+    let record = &whole["dataset.json"];
+    sandbox.write("set/dataset.json", &record[..record.len() - 20]);
+    sandbox.says(1, &format!("{command} --seed 5"), &["dataset.json", "cut off"]);
+    sandbox.says(0, &command, &["cut off"]);
+    assert!(files_below(&sandbox.path("set")) == whole);
+}

@@ -113,12 +113,15 @@ fn a_timed_render_says_how_many_samples_it_drew() {
 
 #[cfg(unix)]
 #[test]
-fn an_interrupt_keeps_what_was_walked() {
+fn a_growing_film_refuses_a_second_run_and_is_kept_through_repeated_signals() {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command(&format!("render {FERN} --samples 1e14 --film fern.film -o out.png"));
     let began = std::time::Instant::now();
     let child = Sandbox::start_until(&mut command, || began.elapsed().as_secs() >= 3);
-    crate::sandbox::send_signal(&child, "INT");
+    sandbox.says(1, &format!("render {FERN} --samples 1e6 --film fern.film -o other.png"), &["another run"]);
+    for signal in ["TERM", "TERM", "INT", "INT"] {
+        crate::sandbox::send_signal(&child, signal);
+    }
     let output = child.wait_with_output().unwrap();
     assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("fern.film keeps"));
     assert_eq!(sandbox.names_in(""), ["fern.film"]);

@@ -219,3 +219,76 @@ fn each_of_flam3s_variations_is_drawn_as_flam3_draws_it() {
     }
     assert!(faults.is_empty(), "{faults:#?}");
 }
+
+/// A flame with this `camera` and tone, and a smooth palette.
+fn odd_flame(camera: &str, maps: &str) -> String {
+    let color = |index: u8| format!(r#"<color index="{index}" rgb="{} 120 {index}"/>"#, 255 - index);
+    let colors: String = (0..=255).map(color).collect();
+    format!(
+        r#"<flame size="96 96" estimator_radius="0" temporal_samples="1" {camera}>{maps}{colors}</flame>"#
+    )
+}
+
+#[test]
+#[ignore = "needs flam3-render"]
+fn flames_at_the_edges_of_the_arithmetic_are_drawn_as_flam3_draws_them() {
+    let gasket = |each: &str, first: &str| {
+        format!(
+            r#"<xform weight="1" color="0" linear="1" coefs="0.5 0 0 0.5 -0.6 -0.5" {each} {first}/>
+            <xform weight="1" color="0.4" color_speed="0" linear="1" coefs="0.5 0 0 0.5 0.6 -0.5" {each}/>
+            <xform weight="1" color="1" linear="1" coefs="0.5 0 0 0.5 0 0.6" {each}/>"#
+        )
+    };
+    let turn = r#"<xform weight="0.1" color="1" linear="1" coefs="0.707106 0.707106 -0.707106 0.707106 0 0" chaos="1 1 1 60"/>"#;
+    let slow =
+        r#"<xform weight="1" color="0.5" linear="1" coefs="0.599999 0.799999 -0.799999 0.599999 0 0"/>"#;
+    let falling = r#"<xform weight="2" color="0" disc="1" coefs="1 0 0 1 0 0" chaos="1 1 0"/>
+        <xform weight="0.7" color="0.6" linear="1" coefs="0.4 0 0 0.4 0 0"/>
+        <xform weight="0.5" color="1" bubble="0.3" coefs="0.06 0.7 0 1 0 0" chaos="0 1 1"/>"#;
+    let usual = r#"scale="30" quality="300""#;
+    let flames = [
+        ("opaque beyond 1", odd_flame(usual, &gasket(r#"opacity="2""#, ""))),
+        ("one map beyond 1", odd_flame(usual, &gasket("", r#"opacity="1.7" swirl="0.2""#))),
+        ("runaway colour", odd_flame(usual, &gasket("", r#"color_speed="-1" swirl="0.2""#))),
+        ("least gamma", odd_flame(&format!(r#"{usual} gamma="0.01""#), &gasket("", r#"swirl="0.2""#))),
+        ("faint", odd_flame(r#"scale="30" quality="30" brightness="400""#, &gasket(r#"opacity="0.2""#, ""))),
+        ("a turn that follows itself", odd_flame(usual, &(gasket("", "") + turn))),
+        ("barely contracts", odd_flame(r#"scale="30" quality="3000""#, slow)),
+        ("falls into the origin", odd_flame(r#"scale="60" quality="600" brightness="15""#, falling)),
+    ];
+    let mean =
+        |image: &RgbImage| image.iter().map(|&level| f64::from(level)).sum::<f64>() / image.len() as f64;
+    let sandbox = Sandbox::new();
+    let mut faults = Vec::new();
+    for (name, text) in flames {
+        sandbox.write("a.flame", text);
+        let judged = by_flam3(&sandbox, "a.flame");
+        sandbox.run("convert a.flame -o a.toml");
+        sandbox.run("convert a.toml -o b.flame");
+        for (file, device) in [("a.flame", "cpu"), ("b.flame", "gpu")] {
+            sandbox.run(&format!("render {file} --device {device} -o own.png"));
+            let own = sandbox.image("own.png").into_rgb8();
+            let [ratio, apart] = [mean(&own) / mean(&judged), coarse_difference(&own, &judged)];
+            if (ratio - 1.0).abs() > 0.07 || apart > TOLERANCE {
+                faults.push(format!("{name} on {device}: {ratio:.2} times as bright, and {apart:.1} apart"));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+#[ignore = "needs flam3-render"]
+fn a_code_saved_as_a_flame_is_as_bright_in_flam3_whatever_its_size_and_tone() {
+    let mean =
+        |image: &RgbImage| image.iter().map(|&level| f64::from(level)).sum::<f64>() / image.len() as f64;
+    let sandbox = Sandbox::new();
+    for name in ["dragon", "sierpinski", "fern", "rosette"] {
+        for tone in ["", "--gamma 3 --exposure 0.4"] {
+            sandbox.run(&format!("render {name} --size 160 {tone} --device cpu -o own.png"));
+            sandbox.run("convert own.png -o own.flame");
+            let ratio = mean(&by_flam3(&sandbox, "own.flame")) / mean(&sandbox.image("own.png").into_rgb8());
+            assert!((ratio - 1.0).abs() < 0.15, "{name} {tone}: {ratio}");
+        }
+    }
+}

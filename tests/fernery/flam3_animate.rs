@@ -93,6 +93,14 @@ fn each_kind_of_keyframe_gives_flam3s_frames() {
         ]
         .concat(),
     ];
+    // Over the four keys of a spline, this map turns by more than a whole turn.
+    let turned = |degrees: f64| {
+        let (sin, cos) = degrees.to_radians().sin_cos();
+        let coefs = [cos, sin, -sin, cos].map(|entry| (0.6 * entry).to_string()).join(" ");
+        format!(r#"{FIRST}<xform weight="3" color="0.5" linear="1" coefs="{coefs} 0.8 0.1"/>"#)
+    };
+    let turning = [(1, "", 170.0), (2, smooth, 340.0), (5, "", 510.0), (6, "", 680.0)];
+    cases.push(turning.map(|(time, attributes, degrees)| flame(time, attributes, &turned(degrees))).concat());
     let settings = [
         r#"interpolation_type="linear""#,
         r#"interpolation_type="old""#,

@@ -157,14 +157,15 @@ fn a_full_disk_is_reported_and_the_render_goes_on_with_more_room() {
 
 #[test]
 fn an_interrupt_leaves_no_partial_file_and_keeps_the_older_one() {
-    for (signal, name) in [("INT", "a.png"), ("TERM", "a.dzi")] {
+    for (signal, number, name) in [("INT", 2, "a.png"), ("TERM", 15, "a.dzi")] {
         let sandbox = Sandbox::new();
         sandbox.write(name, "older");
         let arguments = format!("render fern --device cpu --samples 1e12 -o {name}");
-        let child = Sandbox::start_until(&mut sandbox.command(&arguments), || sandbox.has_part_in("."));
+        let mut command = sandbox.command_under("env --default-signal", &arguments);
+        let child = Sandbox::start_until(&mut command, || sandbox.has_part_in("."));
         send_signal(&child, signal);
         let output = child.wait_with_output().unwrap();
-        assert_eq!(output.status.code(), Some(1));
+        assert_eq!(output.status.signal(), Some(number));
         assert!(String::from_utf8_lossy(&output.stderr).contains("interrupted"));
         assert_eq!(files(&sandbox, ".", "").into_keys().collect::<Vec<_>>(), [name]);
         assert_eq!(sandbox.read(name), b"older");
@@ -172,15 +173,19 @@ fn an_interrupt_leaves_no_partial_file_and_keeps_the_older_one() {
 }
 
 #[test]
-fn a_hang_up_stops_a_render_unless_it_runs_under_nohup() {
-    for (wrapper, status) in [("nohup", 0), ("env --default-signal=HUP", 1)] {
+fn a_signal_stops_a_render_unless_it_is_being_ignored() {
+    for (wrapper, signal, status) in [
+        ("nohup", "HUP", Some(0)),
+        ("env --ignore-signal=INT", "INT", Some(0)),
+        ("env --default-signal=HUP", "HUP", None),
+    ] {
         let sandbox = Sandbox::new();
         let mut command = sandbox.command_under(wrapper, &format!("{SLOW_FERN} -o a.png"));
         let child =
             Sandbox::start_until(command.stdout(std::process::Stdio::null()), || sandbox.has_part_in("."));
-        send_signal(&child, "HUP");
-        assert_eq!(child.wait_with_output().unwrap().status.code(), Some(status), "{wrapper}");
-        assert_eq!(sandbox.names_in("."), ["a.png"][..usize::from(status == 0)]);
+        send_signal(&child, signal);
+        assert_eq!(child.wait_with_output().unwrap().status.code(), status, "{wrapper}");
+        assert_eq!(sandbox.names_in("."), ["a.png"][..usize::from(status.is_some())]);
     }
 }
 

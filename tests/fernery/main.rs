@@ -14,6 +14,7 @@ mod check;
 mod cli;
 mod codes;
 mod commands;
+mod convert;
 mod corpus;
 mod dataset;
 #[cfg(unix)]
@@ -44,6 +45,7 @@ mod library;
 mod likeness;
 mod looks;
 mod noise;
+mod odd_flames;
 #[cfg(unix)]
 mod outputs;
 mod pictures;

@@ -182,3 +182,24 @@ fn a_tiff_always_has_a_resolution() {
         assert!((found * 25.4 - expected).abs() < 0.01, "{found}");
     }
 }
+
+#[test]
+fn an_output_keeps_its_permissions_and_a_link_or_a_pipe_stays_one() {
+    use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
+    let sandbox = Sandbox::new();
+    sandbox.run("convert fern -o plain.csv");
+    sandbox.write("real.csv", "older");
+    fs::set_permissions(sandbox.path("real.csv"), fs::Permissions::from_mode(0o640)).unwrap();
+    symlink("real.csv", sandbox.path("link.csv")).unwrap();
+    sandbox.run("convert fern -o link.csv");
+    assert!(sandbox.path("link.csv").is_symlink());
+    assert_eq!(sandbox.read("real.csv"), sandbox.read("plain.csv"));
+    assert_eq!(fs::metadata(sandbox.path("real.csv")).unwrap().permissions().mode() & 0o777, 0o640);
+
+    let pipe = sandbox.path("pipe.csv");
+    Command::new("mkfifo").arg(&pipe).assert().success();
+    let reader = std::thread::spawn(move || fs::read(pipe).unwrap());
+    sandbox.run("convert fern -o pipe.csv");
+    assert!(fs::metadata(sandbox.path("pipe.csv")).unwrap().file_type().is_fifo());
+    assert_eq!(reader.join().unwrap(), sandbox.read("plain.csv"));
+}

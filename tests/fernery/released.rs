@@ -95,8 +95,16 @@ fn half_finished_work_folders_are_finished_with_their_tiles_and_samples() {
     for sandbox in [FIRST, SECOND].map(released) {
         for (name, arguments) in named_lines(&sandbox, "work/commands.txt") {
             let before = files_below(&sandbox.path(&format!("work/{name}")));
+            let output = sandbox
+                .command(&format!("render {arguments} --work work/{name} -o out.png"))
+                .output()
+                .unwrap();
             // A tile or a file of samples that is not accepted is made again, with a warning.
-            sandbox.run_without_warning(&format!("render {arguments} --work work/{name} -o out.png"));
+            let warnings = String::from_utf8_lossy(&output.stderr);
+            assert!(
+                output.status.success() && warnings.lines().all(|line| line.contains("is finished so")),
+                "{warnings}"
+            );
             let after = files_below(&sandbox.path(&format!("work/{name}")));
             assert!(before.len() > 1 && after.len() > before.len(), "{name}");
             assert!(before.iter().all(|(file, bytes)| after[file] == *bytes), "{name}");

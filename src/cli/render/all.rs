@@ -10,6 +10,8 @@ use super::super::support::create_folder;
 
 const SHEET_NAME: &str = "contact-sheet";
 const LONGEST_STEM: usize = 80;
+/// File systems take names of up to 255 bytes.
+const MOST_STEM_BYTES: usize = 200;
 const WINDOWS_DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 
 /// Shows one entry's progress as its part of the whole, and puts its name in front of its warnings.
@@ -81,7 +83,7 @@ pub fn run(
 /// A file name that is safe on any system and differs from the others even without case.
 fn unused_stem(name: &str, number: usize, taken: &mut HashSet<String>) -> String {
     let stem: String = name.chars().take(LONGEST_STEM).map(safe_letter).collect();
-    let mut stem = stem.trim_matches(['_', '-']).to_owned();
+    let mut stem = stem[..stem.floor_char_boundary(MOST_STEM_BYTES)].trim_matches(['_', '-']).to_owned();
     if stem.is_empty() {
         stem = format!("entry-{number}");
     }
@@ -91,8 +93,13 @@ fn unused_stem(name: &str, number: usize, taken: &mut HashSet<String>) -> String
     stem
 }
 
+/// Beyond ASCII, any that shows is safe. That takes in the marks that some scripts put on their letters.
 fn safe_letter(letter: char) -> char {
-    if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' }
+    let is_unseen = letter.is_control()
+        || letter.is_whitespace()
+        || matches!(letter, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{feff}');
+    let is_safe = if letter.is_ascii() { letter.is_alphanumeric() || letter == '-' } else { !is_unseen };
+    if is_safe { letter } else { '_' }
 }
 
 fn is_windows_device(stem: &str) -> bool {

@@ -9,7 +9,7 @@ use crate::device::shader::ShaderSource;
 use crate::device::texture::with_texel_at;
 use crate::film::canvas::{Compositor, SRGB_STEPS};
 use crate::film::filter::Filter;
-use crate::film::flame_tone::WHITE;
+use crate::film::flame_tone::{MOST_LIFTED, WHITE};
 use crate::model::{FlameTone, PixelRect};
 
 /// The most sums that `filter_columns` keeps in registers.
@@ -133,6 +133,7 @@ pub fn source(
         .constant("PIXEL_BYTES", format.bytes_per_pixel() as u32)
         .constant("SRGB_STEPS", SRGB_STEPS as f32)
         .constant("WHITE", WHITE)
+        .constant("MOST_LIFTED", MOST_LIFTED)
         .text(include_str!("../../../shaders/film/pixels.wgsl"))
         .text(include_str!("../../../shaders/film/canvas.wgsl"))
         .text(&weights_within(filter.supersample))

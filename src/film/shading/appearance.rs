@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::film::exposure::Exposure;
+use crate::analysis::exposure::Exposure;
 use crate::film::ramp::Ramp;
 use crate::film::tone::ToneSettings;
 use crate::model::{FlameTone, Palette, Settings, Style};

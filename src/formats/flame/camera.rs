@@ -29,27 +29,54 @@ pub fn read(flame: &Element, warnings: &mut Vec<String>) -> Result<Settings> {
     if !(x - across < x + across && y - up < y + up && (across + up).is_finite()) {
         return Err(flame.fault_in("scale", "the camera shows nothing; size and scale must be above 0"));
     }
-    let quality = flame.number_or("quality", 1.0)? * magnification * magnification;
+    let quality = flame.number_or("quality", 1.0)?;
+    if quality <= 0.0 {
+        warnings.push(format!(
+            "a quality of {quality} would draw nothing, so the default number of samples stands in"
+        ));
+    }
+    let quality = (quality > 0.0).then_some(quality * quality_factor(flame)?);
     let supersample = flame.last_of(&["supersample", "oversample"]).map_or("supersample", |(name, _)| name);
-    let background =
-        flame.array("background")?.unwrap_or([0.0; 3]).map(|level| (level * 255.0).round() as u8);
     let settings = Settings {
         size: Some(size),
         frame: Some([x - across, x + across, -y - up, -y + up]),
         // With y pointing down, flam3's positive angle turns the picture clockwise.
         rotate: flame.number("rotate")?.filter(|&degrees| degrees != 0.0).map(|degrees| -degrees % 360.0),
-        background: Some(Background::Solid(Color(background))),
-        supersample: Some(flame.number_or(supersample, 1.0)?.clamp(1.0, 16.0) as u32),
-        filter: Some(flame.number_or("filter", 0.5)?.clamp(0.0, 16.0)),
-        quality: Some(quality.clamp(1e-9, 1e9)),
+        background: Some(Background::Solid(background(flame, warnings)?)),
+        supersample: Some(at_most(flame, supersample, 16.0, warnings)?.unwrap_or(1.0).max(1.0) as u32),
+        filter: Some(at_most(flame, "filter", 16.0, warnings)?.unwrap_or(0.5).max(0.0)),
+        quality: quality.map(|quality| quality.clamp(1e-9, 1e9)),
         flame: Some(tone(flame)?),
         filter_shape: filter_shape(flame, warnings),
         palette_mode: (flame.get("palette_mode") == Some("linear")).then_some(PaletteMode::Linear),
-        ..estimator(flame)?
+        ..estimator(flame, warnings)?
     };
     settings.check().map_err(|cause| flame.fault_from(cause))?;
     warn_of_ignored(flame, warnings);
     Ok(settings)
+}
+
+/// The flame's `zoom` multiplies its quality by this, so that as many points land in the view.
+pub fn quality_factor(flame: &Element) -> Result<f64> {
+    Ok(flame.number_or("zoom", 0.0)?.exp2().powi(2))
+}
+
+/// The number `name`, which is lowered to `most` if need be.
+fn at_most(flame: &Element, name: &str, most: f64, warnings: &mut Vec<String>) -> Result<Option<f64>> {
+    let number = flame.number(name)?;
+    if let Some(number) = number.filter(|&number| number > most) {
+        warnings.push(format!("{name} is {number}, and is lowered to the limit of {most}"));
+    }
+    Ok(number.map(|number| number.min(most)))
+}
+
+fn background(flame: &Element, warnings: &mut Vec<String>) -> Result<Color> {
+    let levels: [f64; 3] = flame.array("background")?.unwrap_or_default();
+    let is_in_bytes = levels.iter().any(|&level| level >= 2.0);
+    if is_in_bytes {
+        warnings.push("the background is taken to run from 0 to 255, though flam3's runs to 1".into());
+    }
+    Ok(Color(levels.map(|level| if is_in_bytes { level } else { level * 255.0 }.round() as u8)))
 }
 
 /// `None` for the Gaussian.
@@ -64,18 +91,15 @@ fn filter_shape(flame: &Element, warnings: &mut Vec<String>) -> Option<FilterSha
 }
 
 /// The settings of density estimation, or none if it is off.
-fn estimator(flame: &Element) -> Result<Settings> {
-    let radius = flame.number_or("estimator_radius", ESTIMATOR_RADIUS)?;
+fn estimator(flame: &Element, warnings: &mut Vec<String>) -> Result<Settings> {
+    let radius = at_most(flame, "estimator_radius", 100.0, warnings)?.unwrap_or(ESTIMATOR_RADIUS);
     if radius <= 0.0 {
         return Ok(Settings::default());
     }
     Ok(Settings {
-        estimator_radius: Some(radius.min(100.0)),
-        estimator_minimum: flame
-            .number("estimator_minimum")?
-            .filter(|&least| least > 0.0)
-            .map(|least| least.min(100.0)),
-        estimator_curve: flame.number("estimator_curve")?.map(|curve| curve.clamp(1e-3, 100.0)),
+        estimator_radius: Some(radius),
+        estimator_minimum: at_most(flame, "estimator_minimum", 100.0, warnings)?.filter(|&least| least > 0.0),
+        estimator_curve: at_most(flame, "estimator_curve", 100.0, warnings)?.map(|curve| curve.max(1e-3)),
         ..Settings::default()
     })
 }

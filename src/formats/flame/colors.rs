@@ -8,7 +8,7 @@ use crate::formats::palette::around_a_loop;
 use crate::formats::resolver::Resolver;
 use crate::formats::text::Text;
 use crate::model::keyframe::PaletteMixing;
-use crate::model::{Color, Palette};
+use crate::model::{Color, MAX_PALETTE_COLORS, Palette};
 
 /// A colour, and its alpha from 0 to 1.
 type AlphaColor = (Color, f64);
@@ -35,7 +35,7 @@ pub fn read(
     resolver: &dyn Resolver,
     warnings: &mut Vec<String>,
 ) -> Result<Colors> {
-    let mut stops = [None; PALETTE_COLORS];
+    let mut stops = vec![None; PALETTE_COLORS];
     let hue = flame.number_or("hue", 0.0)?;
     let number = flame.number("palette")?.filter(|&number| number >= 0.0);
     let mut numbered = Vec::from_iter(number.map(|number| Numbered { number, hue, weight: 1.0 }));
@@ -43,11 +43,14 @@ pub fn read(
         let element = Element::new(text, tag)?;
         if tag.name == "color" {
             let (index, stop) = single(&element)?;
+            stops.resize(stops.len().max(index + 1), None);
             stops[index] = Some(stop);
         } else if element.get("index0").is_some() {
             numbered = blend_of_two(&element)?;
         } else {
-            for (place, stop) in stops.iter_mut().zip(in_hex(&element)?) {
+            let listed = in_hex(&element)?;
+            stops.resize(stops.len().max(listed.len()), None);
+            for (place, stop) in stops.iter_mut().zip(listed) {
                 *place = Some(stop);
             }
         }
@@ -60,8 +63,8 @@ pub fn read(
             alphas: Vec::new(),
         });
     }
-    let placed = (0..).zip(stops).filter_map(|(index, stop)| Some((f64::from(index), stop?.0)));
-    let colors = around_a_loop(placed.collect(), PALETTE_COLORS);
+    let placed = (0..).zip(&stops).filter_map(|(index, &stop)| Some((f64::from(index), stop?.0)));
+    let colors = around_a_loop(placed.collect(), stops.len());
     match (&colors, numbered.get(found.len())) {
         (Some(_), _) => {}
         (None, Some(Numbered { number, .. })) => warnings.push(format!(
@@ -76,7 +79,8 @@ pub fn read(
 impl Numbered {
     fn palette(&self, resolver: &dyn Resolver) -> Option<Palette> {
         let entries = from_hex::<4>(resolver.flam3_palette(self.number as i64)?)?;
-        let turned = entries.into_iter().map(|[_, color @ ..]| turn_hue(Color(color), self.hue));
+        let turned =
+            entries.into_iter().take(PALETTE_COLORS).map(|[_, color @ ..]| turn_hue(Color(color), self.hue));
         Palette::new(turned.collect()).ok()
     }
 }
@@ -106,31 +110,36 @@ fn alphas(stops: &[Option<AlphaColor>], warnings: &mut Vec<String>) -> Vec<f64> 
         warnings.push("every colour of the palette has an alpha of 0, so its alpha is ignored".into());
         return Vec::new();
     }
-    (0..PALETTE_COLORS).map(|index| alpha_at(&known, index)).collect()
+    (0..PALETTE_COLORS)
+        .map(|index| alpha_at(&known, index * stops.len() / PALETTE_COLORS, stops.len()))
+        .collect()
 }
 
-/// `known` holds places and their alphas, in order. The last leads round to the first.
-fn alpha_at(known: &[(usize, f64)], index: usize) -> f64 {
+/// `known` holds places and their alphas, in order, of `count` places. The last leads round to the first.
+fn alpha_at(known: &[(usize, f64)], index: usize, count: usize) -> f64 {
     let next = known.partition_point(|&(place, _)| place <= index);
     let (from, low) = known[(next + known.len() - 1) % known.len()];
     let (to, high) = known[next % known.len()];
-    low + (high - low) * steps_between(from, index) / steps_between(from, to).max(1.0)
+    low + (high - low) * steps_between(from, index, count) / steps_between(from, to, count).max(1.0)
 }
 
 /// Forward, and round the palette's end if need be.
-fn steps_between(from: usize, to: usize) -> f64 {
-    ((to + PALETTE_COLORS - from) % PALETTE_COLORS) as f64
+fn steps_between(from: usize, to: usize, count: usize) -> f64 {
+    ((to + count - from) % count) as f64
 }
 
 fn single(element: &Element) -> Result<(usize, AlphaColor)> {
-    let index = element.number("index")?.filter(|index| (0.0..PALETTE_COLORS as f64).contains(index));
+    let index = element.number("index")?.filter(|index| (0.0..MAX_PALETTE_COLORS as f64).contains(index));
     let opaque = element.array("rgb")?.map(|[red, green, blue]| [red, green, blue, 255.0]);
     match (index, opaque.or(element.array("rgba")?)) {
         (Some(index), Some([color @ .., alpha])) => {
             let alpha = (element.number_or("a", alpha)? / 255.0).clamp(0.0, 1.0);
             Ok((index as usize, (Color(color.map(|level| level.round() as u8)), alpha)))
         }
-        _ => Err(element.fault("a colour needs an index from 0 to 255 and rgb=\"R G B\"")),
+        _ => Err(element.fault(format!(
+            "a colour needs an index from 0 to {} and rgb=\"R G B\"",
+            MAX_PALETTE_COLORS - 1
+        ))),
     }
 }
 
@@ -144,9 +153,18 @@ fn in_hex(element: &Element) -> Result<Vec<AlphaColor>> {
         (None, _) => from_hex(element.tag.content)
             .map(|all| all.into_iter().map(|color| (Color(color), 1.0)).collect()),
     };
-    let count = element.number_or("count", 1.0)?.min(PALETTE_COLORS as f64);
-    let stops = stops.filter(|stops| stops.len() as f64 >= count);
-    stops.ok_or_else(|| element.fault(format!("expected {count} colours in hex digits")))
+    let count = element.number("count")?;
+    if count.is_some_and(|count| count > MAX_PALETTE_COLORS as f64) {
+        return Err(
+            element.fault_in("count", format!("a palette may have at most {MAX_PALETTE_COLORS} colours"))
+        );
+    }
+    let least = count.unwrap_or(1.0).min(PALETTE_COLORS as f64);
+    let Some(mut stops) = stops.filter(|stops| stops.len() as f64 >= least) else {
+        return Err(element.fault(format!("expected {least} colours in hex digits")));
+    };
+    stops.truncate(count.map_or(usize::MAX, |count| PALETTE_COLORS.max(count as usize)));
+    Ok(stops)
 }
 
 /// flam3 takes a colour in hex digits to be multiplied by its alpha already.
@@ -158,9 +176,14 @@ fn premultiplied([color @ .., alpha]: [u8; 4]) -> AlphaColor {
     (Color(color.map(|level| (f64::from(level) / alpha).round() as u8)), alpha)
 }
 
+/// After as many colours as flam3 reads, anything may follow.
 fn from_hex<const BYTES: usize>(hex: &str) -> Option<Vec<[u8; BYTES]>> {
-    let digits = hex.chars().filter(|letter| !letter.is_whitespace()).take(2 * BYTES * PALETTE_COLORS);
-    let digits: Vec<u8> = digits.map(|letter| Some(letter.to_digit(16)? as u8)).collect::<Option<_>>()?;
+    let letters =
+        hex.chars().filter(|letter| !letter.is_whitespace()).take(2 * BYTES * (MAX_PALETTE_COLORS + 1));
+    let digits: Vec<u8> = letters.clone().map_while(|letter| Some(letter.to_digit(16)? as u8)).collect();
+    if digits.len() < letters.count().min(2 * BYTES * PALETTE_COLORS) {
+        return None;
+    }
     let bytes: Vec<u8> = digits.as_chunks().0.iter().map(|[high, low]| 16 * high + low).collect();
     Some(bytes.as_chunks().0.to_vec())
 }

@@ -4,6 +4,7 @@
 //! picture stays the same way up. Variations cannot be mirrored, so any other flame keeps its own
 //! coordinates, and gets the mirror as its projection.
 
+use crate::formats::rows::exact;
 use crate::model::{Affine, FilterShape};
 
 pub const PALETTE_COLORS: usize = 256;
@@ -49,3 +50,10 @@ pub const FILTER_NAMES: [(&str, FilterShape); 14] = [
     ("hamming", FilterShape::Lanczos3),
     ("hanning", FilterShape::Lanczos2),
 ];
+
+/// It begins with a space.
+pub fn attribute(name: &str, values: &[f64]) -> String {
+    let words: Vec<String> =
+        values.iter().map(|&value| exact(value).trim_end_matches(".0").to_owned()).collect();
+    format!(" {name}=\"{}\"", words.join(" "))
+}

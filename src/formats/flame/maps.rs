@@ -216,7 +216,7 @@ impl Xforms {
             final_map,
             keeps_z: keeps_z && has_heights,
             visibility_by_color: self.visibility_by_color.clone(),
-            ..Code::new(maps)
+            ..Code::new(maps).with_visibilities_up_to_one()
         };
         Ok(vec![(code.build()?, 1.0)])
     }
@@ -232,7 +232,7 @@ impl Xforms {
         for (index, xform) in self.xforms.iter().enumerate() {
             maps.push(self.map(index, xform.folded()?, solo));
         }
-        let mut plain = Code { follows: self.table(), ..Code::new(maps) };
+        let mut plain = Code { follows: self.table(), ..Code::new(maps).with_visibilities_up_to_one() };
         let dropped = drop_passing_maps(&mut plain);
         let mut codes = match &self.last {
             Some(last) => {

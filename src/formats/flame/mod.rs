@@ -6,9 +6,11 @@ mod conventions;
 mod key;
 mod maps;
 mod motion;
+mod pasted;
 mod reader;
 #[cfg(test)]
 mod tests;
+mod tone_fit;
 mod variations;
 mod writer;
 mod xform;

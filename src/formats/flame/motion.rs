@@ -1,10 +1,13 @@
 //! One `<motion>`. Its attributes are those of a map, and each is an amplitude.
 
-use super::conventions::unmirrored_affine;
+use super::conventions::{attribute, unmirrored_affine, unmirrored_coefs};
 use super::xml::Element;
 use crate::error::Result;
+use crate::model::Affine;
 use crate::model::genome::{MapNumber, Motion, Wave};
 use crate::variations::catalog::VariationKind;
+
+const WAVES: [(&str, Wave); 3] = [("hill", Wave::Hill), ("sin", Wave::Sine), ("triangle", Wave::Triangle)];
 
 pub fn read(element: &Element) -> Result<Motion> {
     let mut amplitudes = Vec::new();
@@ -38,10 +41,38 @@ pub fn read(element: &Element) -> Result<Motion> {
             amplitudes.push((number, amount));
         }
     }
-    let waves = [("hill", Wave::Hill), ("sin", Wave::Sine), ("triangle", Wave::Triangle)];
     Ok(Motion {
         frequency: element.number_or("motion_frequency", 0.0)?.trunc(),
-        wave: element.choice(&["motion_function"], &waves)?,
+        wave: element.choice(&["motion_function"], &WAVES)?,
         amplitudes,
     })
+}
+
+pub fn write(motion: &Motion) -> String {
+    let mut element = format!("    <motion{}", attribute("motion_frequency", &[motion.frequency]));
+    for (name, _) in WAVES.iter().filter(|(_, wave)| *wave == motion.wave) {
+        element += &format!(" motion_function=\"{name}\"");
+    }
+    let mut coefs = [0.0; 6];
+    let mut post = [0.0; 6];
+    for &(number, amount) in &motion.amplitudes {
+        match number {
+            MapNumber::Coefficient(index) => coefs[index] = amount,
+            MapNumber::Post(index) => post[index] = amount,
+            MapNumber::Weight => element += &attribute("weight", &[amount]),
+            MapNumber::Color => element += &attribute("color", &[amount]),
+            MapNumber::ColorSpeed => element += &attribute("color_speed", &[amount]),
+            MapNumber::Opacity => element += &attribute("opacity", &[amount]),
+            MapNumber::VariationWeight(kind) => element += &attribute(&kind.to_string(), &[amount]),
+            MapNumber::Parameter(kind, index) => {
+                element.extend(kind.parameters().nth(index).map(|(name, _)| attribute(&name, &[amount])));
+            }
+        }
+    }
+    for (name, amounts) in [("coefs", coefs), ("post", post)] {
+        if amounts != [0.0; 6] {
+            element += &attribute(name, &unmirrored_coefs(&Affine::planar(amounts)));
+        }
+    }
+    element + "/>\n"
 }

@@ -3,7 +3,7 @@
 use super::colors::Colors;
 use super::maps::Xforms;
 use super::xml::{Element, FlameXml, ScanEvent, Scanner, Tag};
-use super::{camera, colors, key};
+use super::{camera, colors, key, pasted};
 use crate::error::{Error, Result, bail};
 use crate::formats::entry::{Entries, Entry, MAX_FILE_MAPS};
 use crate::formats::resolver::Resolver;
@@ -12,6 +12,15 @@ use crate::model::genome::Genome;
 use crate::model::{Layer, MAX_LAYERS, Scene};
 
 pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
+    pasted::check_for_quoting(text)?;
+    let entries = read_all(text, resolver);
+    if entries.as_ref().is_ok_and(|entries| entries.iter().any(|entry| entry.scene.is_ok())) {
+        return entries;
+    }
+    pasted::fault_in(text).map_or(entries, Err)
+}
+
+fn read_all(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
     let mut entries = Entries::new(text.name());
     let mut scanner = Scanner::new(text);
     loop {
@@ -32,6 +41,12 @@ pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
                 Err(text.error_in(tag.name, "this flame has no </flame>; is part of the file missing?"))
             }),
             ScanEvent::Break(tag, fault) => return entries.finish_broken(&name(text, tag, number), fault),
+            ScanEvent::End if number == 1 && text.content().contains("<IFS") => {
+                bail!(
+                    "{} is a world of Chaotica, which cannot be drawn; open the flame that it was made from",
+                    text.name()
+                )
+            }
             ScanEvent::End if number == 1 => {
                 bail!("{} is XML or HTML with no <flame> element in it", text.name())
             }
@@ -111,5 +126,9 @@ fn scene(
     }
     layers.shrink_to_fit();
     let scene = Scene::new("", layers).map_err(|cause| element.fault_from(cause))?;
-    Ok(Scene { settings: camera::read(&element, warnings)?, ..scene })
+    Ok(Scene {
+        settings: camera::read(&element, warnings)?,
+        quality_factor: camera::quality_factor(&element)?,
+        ..scene
+    })
 }

@@ -19,13 +19,15 @@ const SETTINGS: &str = "weight color color_speed symmetry coefs post chaos opaci
     direct_color elliptic_mode index id";
 const SETTING_PREFIXES: [&str; 5] = ["mod_", "antialias_", "wfield_", "flam3h_", "f9k_"];
 /// Other spellings of a variation, or of the start of its parameters' names.
-const ALIASES: [(&str, &str); 7] = [
+const ALIASES: [(&str, &str); 9] = [
     ("oscope", "oscilloscope"),
     ("bwraps2", "bwraps"),
     ("pre_bwraps2", "pre_bwraps"),
     ("post_bwraps2", "post_bwraps"),
     ("Spherical3D", "spherical3D"),
     ("Epispiral", "epispiral"),
+    ("Mobius", "mobius"),
+    ("TwinTrian", "twintrian"),
     ("lT", "linearT"),
 ];
 const MOST_IGNORED: usize = 8;

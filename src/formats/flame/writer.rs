@@ -2,15 +2,20 @@
 
 use std::fmt::Write;
 
-use super::conventions::{FILTER_NAMES, PALETTE_COLORS, coefs_from_affine, mirror, unmirrored_coefs};
+use glam::DVec2;
+
+use super::conventions::{
+    FILTER_NAMES, PALETTE_COLORS, attribute, coefs_from_affine, mirror, unmirrored_coefs,
+};
+use super::motion;
+use super::tone_fit::tone_for;
 use crate::analysis::estimate::bounds_of;
 use crate::analysis::programs::WalkPrograms;
 use crate::error::{Result, bail};
-use crate::formats::rows::exact;
-use crate::model::genome::OPACITY_POWER;
+use crate::model::genome::{Genome, GenomeMap, Motion, OPACITY_POWER};
 use crate::model::{
     Affine, Background, Code, Color, ColorStep, FlameTone, Layer, Nonlinear, Palette, Scene, Settings,
-    System, Window, visibility_at,
+    System, View, Window, visibility_at,
 };
 use crate::variations::catalog::VariationKind;
 use crate::variations::variation::Variation;
@@ -20,7 +25,7 @@ const DEFAULT_QUALITY: f64 = 100.0;
 /// The view over the attractor's size, when the scene has no camera.
 const MARGIN: f64 = 1.1;
 
-const HELD_SETTINGS: &str = "size window frame rotate center zoom supersample filter filter_shape flame quality \
+const HELD_SETTINGS: &str = "size window frame rotate center zoom supersample filter filter_shape flame gamma exposure quality \
     palette_mode estimator_radius estimator_minimum estimator_curve";
 
 /// The settings of a scene that a flame holds.
@@ -36,8 +41,8 @@ pub fn held(settings: &Settings) -> Settings {
     held
 }
 
-/// `layer` is the scene's only one, and planar.
-pub fn write(scene: &Scene, layer: &Layer) -> Result<String> {
+/// `layer` is the scene's only one, and planar. If it was read from a flame, its `genome` says how it moves.
+pub fn write(scene: &Scene, layer: &Layer, genome: Option<&Genome>) -> Result<String> {
     let system = &layer.system;
     let settings = &scene.settings;
     let name = scene
@@ -48,7 +53,8 @@ pub fn write(scene: &Scene, layer: &Layer) -> Result<String> {
     if code.keeps_z {
         flame += " new_linear=\"1\" preserve_z=\"1\"";
     }
-    flame += &(camera(system, settings)? + &tone(settings) + ">\n");
+    let view = flame_view(system, settings)?;
+    flame += &(camera(&view) + &tone(settings, tone_for(system, settings, &view)) + ">\n");
     // An affine map passes a point's height on, which `linear` does only under `keeps_z`.
     let needs_3d = !code.keeps_z && WalkPrograms::new(system).coordinates > system.dim();
     let linear_3d = VariationKind::named("linear3D").filter(|_| needs_3d);
@@ -56,23 +62,50 @@ pub fn write(scene: &Scene, layer: &Layer) -> Result<String> {
         .map(|kind| Nonlinear { variations: vec![Variation::new(kind, 1.0)], post: Affine::identity(2) });
     let coefs = if code.is_nonlinear() { unmirrored_coefs } else { coefs_from_affine };
     for (index, (map, color)) in system.maps().iter().zip(system.color_steps()).enumerate() {
-        let step = step(coefs(&map.affine), map.nonlinear.as_deref().or(keeps_height.as_ref()), color);
+        let original = genome.and_then(|genome| genome.maps.get(index));
+        // An affine code's map is the product of the parts that a spin or a motion would move.
+        let step = match original.filter(|map| !map.motions.is_empty() || map.post != Affine::identity(2)) {
+            Some(original) => step_in_parts(original),
+            None => step(coefs(&map.affine), map.nonlinear.as_deref().or(keeps_height.as_ref()), color),
+        };
         flame += &format!("  <xform{}{step}", attribute("weight", &[map.weight]));
-        if map.visibility < 1.0 {
-            flame += &attribute("opacity", &[map.visibility.powf(1.0 / OPACITY_POWER)]);
+        // Without it, `symmetry` would decide.
+        flame += &attribute("animate", &[original.is_none_or(|map| map.spins).into()]);
+        let hit_weight = map.visibility * system.hit_weight();
+        if hit_weight != 1.0 {
+            flame += &attribute("opacity", &[hit_weight.powf(1.0 / OPACITY_POWER)]);
         }
         if let Some(rows) = &code.follows {
             flame += &attribute("chaos", &rows[index]);
         }
-        flame += "/>\n";
+        flame += &ending("xform", original.map_or(&[], |map| &map.motions));
     }
-    if let Some(last) = final_step(system)? {
+    if let Some(last) =
+        genome.and_then(|genome| genome.final_map.as_ref()).filter(|last| !last.motions.is_empty())
+    {
+        flame += &format!("  <finalxform{}{}", step_in_parts(last), attribute("opacity", &[last.opacity]));
+        flame += &ending("finalxform", &last.motions);
+    } else if let Some(last) = final_step(system)? {
         flame += &format!("  <finalxform{last}/>\n");
     }
     let colors = layer.palette_or_default();
     let colors =
         if code.visibility_by_color.is_empty() { palette(&colors) } else { translucent(&colors, code) };
     Ok(flame + &colors + "</flame>\n")
+}
+
+fn step_in_parts(map: &GenomeMap) -> String {
+    let nonlinear = Nonlinear { variations: map.variations.clone(), post: map.post };
+    step(unmirrored_coefs(&map.affine), Some(&nonlinear), ColorStep::toward(map.color, map.color_speed))
+}
+
+/// What follows the attributes of a map's element, whose tag is `name`.
+fn ending(name: &str, motions: &[Motion]) -> String {
+    if motions.is_empty() {
+        return "/>\n".into();
+    }
+    let elements: String = motions.iter().map(motion::write).collect();
+    format!(">\n{elements}  </{name}>\n")
 }
 
 /// The attributes of the one final transform that does all that the system does to a point before plotting it.
@@ -104,16 +137,18 @@ fn final_step(system: &System) -> Result<Option<String>> {
     Ok(Some(text + &attribute("opacity", &[last.chance])))
 }
 
-fn attribute(name: &str, values: &[f64]) -> String {
-    let words: Vec<String> =
-        values.iter().map(|&value| exact(value).trim_end_matches(".0").to_owned()).collect();
-    format!(" {name}=\"{}\"", words.join(" "))
-}
-
 fn variations(nonlinear: Option<&Nonlinear>) -> String {
     let Some(nonlinear) = nonlinear else { return " linear=\"1\"".into() };
     let values = nonlinear.variations.iter().flat_map(Variation::named_values);
-    let mut text: String = values.map(|(name, value)| attribute(&name, &[value])).collect();
+    let mut text = String::new();
+    for (name, value) in values {
+        text += &attribute(&name, &[value]);
+        // Apophysis knows these only as `Re_A` and so on, and JWildfire only by their full names.
+        if let Some((part, letter)) = name.strip_prefix("mobius_").and_then(|rest| rest.split_once('_')) {
+            let part = if part == "re" { "Re" } else { "Im" };
+            text += &attribute(&format!("{part}_{}", letter.to_uppercase()), &[value]);
+        }
+    }
     if nonlinear.has_post() {
         text += &attribute("post", &unmirrored_coefs(&nonlinear.post));
     }
@@ -131,7 +166,7 @@ fn step(coefs: [f64; 6], nonlinear: Option<&Nonlinear>, color: ColorStep) -> Str
         + &variations(nonlinear)
 }
 
-fn camera(system: &System, settings: &Settings) -> Result<String> {
+fn flame_view(system: &System, settings: &Settings) -> Result<View> {
     let view = match settings.window.or(settings.frame) {
         Some(ranges) => Window::from_ranges(ranges),
         None => {
@@ -140,25 +175,29 @@ fn camera(system: &System, settings: &Settings) -> Result<String> {
             bounds.grown(if side > 0.0 { side * (MARGIN - 1.0) / 2.0 } else { 1.0 })
         }
     };
-    let [width, height] = settings.size.unwrap_or(DEFAULT_SIZE).map(f64::from);
+    let size = settings.size.unwrap_or(DEFAULT_SIZE);
+    let [width, height] = size.map(f64::from);
     let scale = (width / view.size().x).min(height / view.size().y) * settings.zoom.unwrap_or(1.0);
-    let [x, y] = settings.center.unwrap_or(view.center().into());
-    let rotate = settings.rotate.filter(|_| settings.window.is_none()).unwrap_or(0.0);
-    Ok(attribute("size", &[width, height])
-        + &attribute("center", &[x, -y])
-        + &attribute("scale", &[scale])
-        + &attribute("rotate", &[-rotate]))
+    let center = settings.center.map_or(view.center(), DVec2::from);
+    let rotation = settings.rotate.filter(|_| settings.window.is_none()).unwrap_or(0.0);
+    Ok(View { size, center, pixel: DVec2::splat(1.0 / scale), rotation })
 }
 
-fn tone(settings: &Settings) -> String {
-    let tone = settings.flame.unwrap_or(FlameTone::DEFAULT);
+fn camera(view: &View) -> String {
+    attribute("size", &view.size.map(f64::from))
+        + &attribute("center", &[view.center.x, -view.center.y])
+        + &attribute("scale", &[1.0 / view.pixel.x])
+        + &attribute("rotate", &[-view.rotation])
+}
+
+fn tone(settings: &Settings, tone: FlameTone) -> String {
     let background = match settings.background {
         Some(Background::Solid(color)) => color,
         _ => Color::BLACK,
     };
     let numbers = [
         ("oversample", settings.supersample.unwrap_or(1).into()),
-        ("filter", settings.filter.unwrap_or(0.5)),
+        ("filter", settings.filter.unwrap_or(0.0)),
         ("quality", settings.quality.unwrap_or(DEFAULT_QUALITY)),
         ("estimator_radius", settings.estimator_radius.unwrap_or(0.0)),
         ("temporal_samples", 1.0),
@@ -194,8 +233,9 @@ fn translucent(palette: &Palette, code: &Code) -> String {
         let color = palette.sample(index as f64 / (PALETTE_COLORS - 1) as f64);
         let [red, green, blue] = color.map(|level| f64::from(level * 255.0).round());
         let alpha = 255.0 * visibility_at(&code.visibility_by_color, index, PALETTE_COLORS);
-        elements +=
-            &format!("  <color index=\"{index}\"{}/>\n", attribute("rgba", &[red, green, blue, alpha]));
+        // Apophysis and JWildfire would misread `rgba`.
+        let levels = attribute("rgb", &[red, green, blue]) + &attribute("a", &[alpha]);
+        elements += &format!("  <color index=\"{index}\"{levels}/>\n");
     }
     elements
 }

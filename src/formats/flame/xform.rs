@@ -8,7 +8,7 @@ use super::xml::{Element, Tag};
 use crate::error::Result;
 use crate::formats::number::spelled_number;
 use crate::formats::text::Text;
-use crate::model::genome::{GenomeMap, Motion};
+use crate::model::genome::{GenomeMap, MOST_OPACITY, Motion};
 use crate::model::{Affine, ColorStep, Nonlinear};
 use crate::variations::definition::Stage;
 use crate::variations::variation::Variation;
@@ -129,7 +129,9 @@ fn spins(element: &Element) -> bool {
 }
 
 pub fn opacity(element: &Element) -> Result<f64> {
-    let opacity = element.number_or("opacity", 1.0)?.clamp(0.0, 1.0);
+    // That of a final transform is a chance.
+    let most = if element.tag.name == "xform" { MOST_OPACITY } else { 1.0 };
+    let opacity = element.number_or("opacity", 1.0)?.clamp(0.0, most);
     Ok(if element.get("plotmode") == Some("off") { 0.0 } else { opacity })
 }
 

@@ -246,6 +246,7 @@ fn in_lines(text: &Text) -> Result<Vec<Color>> {
             text.error_in(lines.first().unwrap_or(&text.content()), format!("{EXPECTED}, or a gradient"))
         );
     };
+    check_name_of_first(text, first, &stops)?;
     // Slices meet at their ends.
     stops.dedup_by(|a, b| {
         a.color.is_some() && !a.numbers.is_empty() && (a.color, &a.numbers) == (b.color, &b.numbers)
@@ -258,6 +259,24 @@ fn in_lines(text: &Text) -> Result<Vec<Color>> {
         level_places(above, stops[0].numbers.len(), text.name())?
     };
     stops::colors(text, &stops, levels.filter(|_| has_levels))
+}
+
+/// Refuses a `first` line such as `dusk 1,175,203,179` above lines of three levels. Its name ends in a number, or else
+/// its levels have a note after them.
+fn check_name_of_first(text: &Text, first: &str, stops: &[Stop]) -> Result<()> {
+    let is_named = words(first).next().is_some_and(is_name);
+    if let [longer, rest @ ..] = stops
+        && is_named
+        && longer.numbers.len() == 4
+        && !rest.is_empty()
+        && rest.iter().all(|stop| stop.numbers.len() == 3)
+    {
+        return Err(text.error_in(
+            longer.numbers[0],
+            "this line has four numbers, and the others three; remove its name",
+        ));
+    }
+    Ok(())
 }
 
 /// Whether a line that holds no colour seems meant to. Above the colours, a lone number is their count or a version.

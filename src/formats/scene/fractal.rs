@@ -20,6 +20,7 @@ pub const KEYS: &[&str] = &[
     "final",
     "keeps_z",
     "visibility_by_color",
+    "hit_weight",
     "place",
     "palette",
     "color",
@@ -118,6 +119,7 @@ fn with_viewing(mut code: Code, table: &TomlTable) -> Result<Code> {
     }
     code.keeps_z = table.read("keeps_z")?.unwrap_or(code.keeps_z);
     code.visibility_by_color = table.read("visibility_by_color")?.unwrap_or(code.visibility_by_color);
+    code.hit_weight = table.read("hit_weight")?.or(code.hit_weight);
     Ok(code)
 }
 

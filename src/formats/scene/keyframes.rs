@@ -1,7 +1,8 @@
 //! Reads whole scenes: the one that a file is, or each of its `[[keyframe]]` tables.
 
 use super::field::{Field, TomlTable};
-use super::{fractal, settings};
+use super::value::optional_line;
+use super::{fractal, frame_look, settings};
 use crate::error::Result;
 use crate::formats::resolver::Resolver;
 use crate::model::keyframe::{AnimationSettings, KeyDetails, Keyframe};
@@ -31,6 +32,9 @@ pub fn scene(table: &TomlTable, resolver: &dyn Resolver) -> Result<Scene> {
     scene.description = table.read("description")?.unwrap_or_default();
     if let Some(render) = table.get("render") {
         scene.settings = settings::read(&render.table()?)?;
+    }
+    if let Some(list) = table.get("frame_look") {
+        scene.frame_looks = frame_look::read(&list, scene.layers.len())?;
     }
     Ok(scene)
 }
@@ -91,4 +95,20 @@ pub fn animation(table: &TomlTable) -> Result<AnimationSettings> {
     };
     settings.check().map_err(|cause| table.fault_from(cause))?;
     Ok(settings)
+}
+
+/// The `[animation]` table, or nothing if it would be empty.
+pub fn write_animation(settings: &AnimationSettings) -> String {
+    let AnimationSettings { duration, fps, loops, spins, timing, shutter, zoom_to } = settings;
+    let lines = [
+        optional_line("duration", duration),
+        optional_line("fps", fps),
+        optional_line("loop", loops),
+        optional_line("spin", spins),
+        optional_line("timing", &timing.map(|timing| timing.to_string())),
+        optional_line("shutter", shutter),
+        optional_line("zoom_to", zoom_to),
+    ]
+    .concat();
+    if lines.is_empty() { lines } else { format!("\n[animation]\n{lines}") }
 }

@@ -3,6 +3,7 @@
 mod affine;
 mod field;
 mod fractal;
+mod frame_look;
 mod keyframes;
 mod maps;
 mod nonlinear;
@@ -13,5 +14,6 @@ mod tests;
 mod value;
 mod writer;
 
+pub use keyframes::write_animation;
 pub use reader::{read, read_keyframes};
 pub use writer::{Form, to_toml, to_toml_in_form};

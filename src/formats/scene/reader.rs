@@ -37,14 +37,14 @@ pub fn read_keyframes(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Keyfra
         }
     }
     let common = ["version", "name", "description", "render", "animation"];
-    top.allow(&[&common[..], &["keyframe", "fractal"], fractal::KEYS].concat())?;
+    top.allow(&[&common[..], &["keyframe", "fractal", "frame_look"], fractal::KEYS].concat())?;
     let animation = top.read_with("animation", |field| keyframes::animation(&field.table()?))?;
     let details = KeyDetails { animation: animation.unwrap_or_default(), ..KeyDetails::default() };
     let Some(list) = top.get("keyframe") else {
         return Ok(vec![Keyframe { scene: keyframes::scene(&top, resolver)?, details }]);
     };
     top.forbid(
-        &[fractal::KEYS, &["fractal"]].concat(),
+        &[fractal::KEYS, &["fractal", "frame_look"]].concat(),
         "this scene has [[keyframe]] tables; move this key into them",
     )?;
     let defaults = top.read_with("render", |field| settings::read(&field.table()?))?;

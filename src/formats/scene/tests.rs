@@ -73,6 +73,7 @@ fn random_layer(random: &mut Random) -> Layer {
     let maps = (0..count).map(|index| random_map(random, dim, index)).collect();
     let table = (0..count).map(|_| (0..count).map(|_| random.unit()).collect()).collect();
     let code = Code {
+        hit_weight: (random.below(5) == 0).then_some(2.5),
         maps,
         follows: (random.below(2) == 0).then_some(table),
         view: (dim == 3 && random.below(2) == 0).then_some([random.unit(), -20.0, 1e-7]),
@@ -247,7 +248,7 @@ fn faults_point_at_their_place() {
             "[[fractal]]\nsource = 'fern'\nplace = [{ rotation = 3 }]",
             "3:12: unknown key `rotation`; did you mean `rotate`?",
         ),
-        ("version = 3\nnovelty = 1", "1:11: this scene has version 3, newer"),
+        ("version = 4\nnovelty = 1", "1:11: this scene has version 4, newer"),
         ("source = 'fern'\n[render]\ngamma = 0", "3:9: gamma is 0"),
         ("source = 'nowhere'", "1:10: \"nowhere\" is not a built-in"),
         ("[[map]]\nmatrix = [1, 0, 0, nan]", "2:20: `matrix` needs a finite number"),

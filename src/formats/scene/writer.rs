@@ -5,14 +5,15 @@ use strum::{Display, EnumString, VariantNames};
 use super::field::SceneValue;
 use super::maps::DEFAULT_COLOR_SPEED;
 use super::value::{line, optional_line};
-use super::{nonlinear, settings};
+use super::{frame_look, nonlinear, settings};
 use crate::error::{Error, Result};
 use crate::geometry::forms::{Difference, Optical, PointPairs, tidy};
 use crate::legacy;
 use crate::model::{Affine, Code, Color, ColorStep, FinalMap, Layer, Palette, Point, Scene, unknown_name};
 
-/// The newest version that is read. Version 2 has variations, final maps and the settings of flames.
-pub const VERSION: u64 = 2;
+/// The newest version that is read. Version 2 has variations, final maps and the settings of flames, and
+/// version 3 has `hit_weight` and `[[frame_look]]`.
+pub const VERSION: u64 = 3;
 
 const COLORS_A_LINE: usize = 8;
 
@@ -79,12 +80,18 @@ fn document(scene: &Scene, affines: Vec<Vec<String>>) -> String {
     if !render.is_empty() {
         text += &format!("\n[render]\n{render}");
     }
-    text
+    text + &frame_look::write(&scene.frame_looks)
 }
 
 /// The oldest version that holds the scene, so that as many releases as possible can read it.
 fn version_of(scene: &Scene) -> u64 {
-    if legacy::fits_version_1(scene) { 1 } else { VERSION }
+    if !legacy::fits_version_2(scene) {
+        VERSION
+    } else if legacy::fits_version_1(scene) {
+        1
+    } else {
+        2
+    }
 }
 
 fn text_line(key: &str, text: &String) -> String {
@@ -109,8 +116,18 @@ fn palette_row(colors: &[Color]) -> String {
 
 /// `owner` goes before the name of each table.
 fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
-    let Code { maps, follows, view, projection, final_color, final_map, keeps_z, visibility_by_color } = code;
-    let mut text = optional_line("view", view);
+    let Code {
+        maps,
+        follows,
+        view,
+        projection,
+        final_color,
+        final_map,
+        keeps_z,
+        visibility_by_color,
+        hit_weight,
+    } = code;
+    let mut text = optional_line("view", view) + &optional_line("hit_weight", hit_weight);
     if *keeps_z {
         text += &line("keeps_z", &true);
     }

@@ -86,7 +86,15 @@ pub fn runs<'a>(
 }
 
 fn is_word(cell: &str) -> bool {
-    !is_number(cell) && (!starts_like_number(cell) || cell.ends_with([':', ')']))
+    !is_number(cell) && (!starts_like_number(cell) || cell.ends_with([':', ')']) || has_a_word(cell))
+}
+
+/// As `1st` and `2 leaves` have. A damaged number has at most one letter in a row.
+fn has_a_word(cell: &str) -> bool {
+    let is_ordinal = ["st", "nd", "rd", "th"].iter().any(|ending| {
+        cell.strip_suffix(ending).is_some_and(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))
+    });
+    is_ordinal || cell.split(|letter: char| !letter.is_alphabetic()).any(|word| word.chars().count() >= 4)
 }
 
 fn run_of<'a>(

@@ -13,6 +13,8 @@ const LEAST_SHARE: f64 = 0.02;
 /// in the view, or `MOST_WALKED` have been walked.
 const WELL_EXPOSED: f64 = 64.0;
 const MOST_WALKED: f64 = 2e9;
+/// This limits the work of the reference, which walks the points that are not plotted too.
+const LEAST_PLOTTED: f64 = 1.0 / 256.0;
 
 /// The samples of all layers together.
 pub fn total_samples(job: &Job, is_reference: bool) -> SampleCount {
@@ -20,15 +22,27 @@ pub fn total_samples(job: &Job, is_reference: bool) -> SampleCount {
     let pixels = job.view.rect().area() as f64;
     let in_view = match (settings.samples, settings.quality) {
         (Some(count), _) => count as f64,
-        // An affine flame's own count would leave a magnified view nearly empty, and it can do better.
-        (None, Some(quality)) if settings.zoom.is_none() || job.attractor(0).is_none() => {
-            return SampleCount::Walked(quality * pixels);
+        (None, Some(quality)) if job.heeds_quality() => {
+            return SampleCount::Walked(quality * pixels / part_plotted(job));
         }
         (None, _) if is_reference => default_samples(pixels) / 8.0,
         (None, _) => default_samples(pixels),
     };
     // The reference cannot aim at the view, so its points land wherever they do.
     if is_reference { SampleCount::Walked(in_view) } else { SampleCount::InView(in_view) }
+}
+
+/// flam3 plots every point of a faint map, with a small weight. Pieces plot a few of them in full, and a flame's tone
+/// curve makes those darker, unless density estimation spreads them. So more are walked, until as many are plotted.
+pub fn part_plotted(job: &Job) -> f64 {
+    if job.flame_tone().is_none() || job.estimator().is_some() {
+        return 1.0;
+    }
+    let mut part = LEAST_PLOTTED;
+    for (index, layer) in job.scene.layers.iter().enumerate() {
+        part = part.max(if job.is_bounded(index) { layer.system.mean_visibility() } else { 1.0 });
+    }
+    part
 }
 
 /// 128 a pixel for a screen, falling to 16 for a poster, whose noise is too fine to see.

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::plan::pieces::{ChaosPlan, WalkTables};
 use super::runs::plan::{RunColors, RunPlan};
 use super::{cpu, runs};
+use crate::analysis::exposure::Exposure;
 use crate::error::Result;
 use crate::film::bins::BinFormat;
-use crate::film::exposure::Exposure;
 use crate::film::packed::{PACKED_HIT, PackedHistogram};
 use crate::methods::job::Job;
 use crate::methods::sampling::{SampleCount, Sampling};
@@ -24,6 +24,7 @@ const LEAST_SIDE: f64 = 16.0;
 /// The part that is seen is measured with these numbers of points in turn, until one gives `ENOUGH_HITS`.
 const TRIALS: [f64; 3] = [2e5, 4e6, MOST_SAMPLES];
 const ENOUGH_HITS: f64 = 1000.0;
+const LEAST_PART: f64 = 1.0 / 16.0;
 
 pub struct Preview<'a> {
     job: &'a Job,
@@ -66,6 +67,16 @@ impl<'a> Preview<'a> {
         self.exposure_with(None)
     }
 
+    /// A flame among several lights only a part of the preview, and needs only that part of the points.
+    fn part_of_view(&self) -> f64 {
+        if self.job.scene.layers.len() == 1 || self.job.attractor(self.index).is_some() {
+            return 1.0;
+        }
+        let image = self.job.view.rect();
+        let covered = image.touched_by(self.job.box_of(self.index)).map_or(0, |part| part.area());
+        (covered as f64 / image.area() as f64).max(LEAST_PART)
+    }
+
     /// `tables` are those of the layer's attractor, if they are at hand.
     fn exposure_with(&self, tables: Option<Arc<WalkTables>>) -> Result<Exposure> {
         if let Some(exposure) = self.given_exposure() {
@@ -75,6 +86,7 @@ impl<'a> Preview<'a> {
         let count = wanted.min(MOST_SAMPLES);
         let (view, magnification) =
             self.job.film_view().preview((SIDE * (count / wanted).sqrt()).max(LEAST_SIDE));
+        let count = count * self.part_of_view();
         // An affine code has one exposure, whether it is walked in runs or in pieces.
         let hits = match self.job.attractor(self.index) {
             Some(attractor) => {

@@ -7,7 +7,7 @@ use super::budget::{layer_shares, samples_to_expose, total_samples};
 use super::pieces::{PieceDevice, PieceLayer};
 use super::preview::Preview;
 use super::runs;
-use super::runs::layer::RunLayer;
+use super::runs::layer::{Arithmetic, RunLayer};
 use super::runs::schedule::FILLING_SAMPLES;
 use crate::device::backend::Backend;
 use crate::error::Result;
@@ -17,6 +17,7 @@ use crate::methods::job::{Job, warn_of_empty_view};
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Progress};
 use crate::sync::{each_on_its_own_thread, lock};
+use crate::warning::warning;
 
 pub enum LayerPlan<'a> {
     /// Its points are aimed, so any area can be walked alone.
@@ -78,7 +79,7 @@ impl<'a> LayerWalk<'a> {
         let moments = job.sampled_jobs().len() as f64;
         let samples = total_samples(job, is_reference).times(share);
         let preview = Preview::new(job, index, samples)?;
-        let (planned, counted, calibration, plan) = if layout == BinLayout::Wide {
+        let (planned, counted, mut calibration, plan) = if layout == BinLayout::Wide {
             let pieces = PieceLayer::new(job, index, samples.times(1.0 / moments), &preview)?;
             (pieces.planned, pieces.samples_in_view(), pieces.calibration, LayerPlan::Pieces(pieces))
         } else {
@@ -87,6 +88,16 @@ impl<'a> LayerWalk<'a> {
             let runs = RunLayer::new(job, index, samples.times(1.0 / moments), is_reference)?;
             let planned = runs.plans[0].schedule.samples;
             (planned, planned as f64 * moments, runs.calibration(job, exposure), LayerPlan::Runs(runs))
+        };
+        calibration.full_density *= job.scene.layers[index].system.hit_weight();
+        let on_host = [Backend::cpu()];
+        let backends = if matches!(&plan, LayerPlan::Runs(runs) if runs.arithmetic == Arithmetic::Double) {
+            warning!(monitor, Slow =>
+                "this flame's walkers come nearer to zero than f32 can hold, so the CPU walks them in f64, which is slow"
+            );
+            &on_host
+        } else {
+            backends
         };
         let meaning = BinMeaning { content: job.bin_content(index), layout, calibration };
         let devices = backends

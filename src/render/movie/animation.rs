@@ -58,7 +58,7 @@ impl Animation {
     /// Adds the keyframes of a source, as [`Scene::load`] names it. Unlike a scene, it brings the times and
     /// the settings of a file of keyframes, and a flame's own way of moving.
     pub fn then_load(mut self, source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Self> {
-        self.sources.push(source::keyframes(&source.into(), monitor)?);
+        self.sources.push(source::keyframes(&source.into(), self.settings.spins == Some(true), monitor)?);
         Ok(self)
     }
 

@@ -13,6 +13,7 @@ use crate::formats::scene::to_toml;
 use crate::methods::job::Job;
 use crate::model::Method;
 use crate::monitor::Monitor;
+use crate::render::identity::was_miswalked;
 use crate::warning::warning;
 
 /// The job of frame `number`, with its exposures and its moments.
@@ -49,5 +50,8 @@ pub fn mark_of(job: &Job, is_reference: bool) -> Result<u64> {
         None => None,
     };
     text += &format!("{is_reference} {start:?}");
+    if was_miswalked(job) {
+        text += " corrected";
+    }
     Ok(u64::from(crc32(0, text.as_bytes())) << 32 | u64::from(adler32(1, text.as_bytes())))
 }

@@ -43,6 +43,7 @@ impl Renderer<'_> {
             ));
         }
         let (script, numbers) = self.frames_to_draw(animation, settings)?;
+        self.warn_of_idle_depth(settings, target.pixel_kind());
         let run = MovieRun::new(self, &script, target.pixel_kind(), files, numbers.len())?;
         target.pixel_kind().warn_of_readers(&run.spec, self.monitor);
         let mut reel = target.open(&run.spec, numbers.len(), script.pace, self.monitor)?;

@@ -12,10 +12,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::methods::job::{Job, Product};
 use crate::model::framing::image_size;
 use crate::model::keyframe::{AnimationSettings, Keyframe};
-use crate::model::{Scene, Settings};
+use crate::model::{ColorRule, Scene, Settings};
 use crate::monitor::Monitor;
 use crate::output::animation::FramePace;
-use crate::prefix::attractor::ColorRule;
 use crate::warning::warning;
 
 const DEFAULT_FPS: f64 = 30.0;
@@ -95,6 +94,12 @@ impl Script {
         let first_key = &keys[0].details;
         let is_flame_file = of_one_file && keys.len() > 1 && !first_key.is_listed;
         let mut script = Self::timed(timeline, settings, &animation, is_flame_file)?;
+        if is_flame_file && animation.duration.is_none() && script.numbers.clone().count() <= keys.len() {
+            warning!(monitor, Input =>
+                "a flame's times count frames, so these {} keyframes give no more frames than that; for a longer animation, give ‹duration›",
+                keys.len()
+            );
+        }
         script.shutter = match (animation.shutter, &first_key.flame) {
             (Some(width), _) => Shutter::Open(width),
             (None, Some(flame)) if is_flame_file => Shutter::Flam3(flame.blur),

@@ -7,10 +7,10 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use super::script::{Script, is_pan};
+use crate::analysis::exposure::Exposure;
 use crate::animate::curve::SmoothCurve;
 use crate::animate::story::span_of;
 use crate::error::Result;
-use crate::film::exposure::Exposure;
 use crate::methods::chaos::preview::Preview;
 use crate::methods::job::{Job, Product};
 use crate::methods::sampling::SampleCount;
@@ -106,8 +106,9 @@ impl<'a> Track<'a> {
 
     fn job_on(&self, path: &CameraPath, time: f64, fraction: f64) -> Result<Job> {
         let Script { story, settings, zoom, is_zooming, .. } = self.script;
-        let mut scene = story.scene_at(time)?;
-        scene.settings = settings.or(&scene.settings);
+        let mut scene = story.scene_at(time)?.overridden(settings);
+        // A keyframe may be a frame of another animation.
+        scene.frame_looks.clear();
         let view = match path {
             CameraPath::Given if zoom.is_none() => return self.job_of(&scene),
             CameraPath::Given => self.job_of(&scene)?.view,

@@ -6,10 +6,11 @@ use rayon::prelude::*;
 
 use super::plan::{RunColors, RunPlan};
 use super::{cpu, gpu, reference};
+use crate::analysis::exposure::Exposure;
 use crate::analysis::forgetting::steps_to_forget;
+use crate::analysis::underflow::needs_f64;
 use crate::error::Result;
 use crate::film::bins::NEAREST_DEPTH;
-use crate::film::exposure::Exposure;
 use crate::film::histogram::Calibration;
 use crate::film::kept::OVERDRAW;
 use crate::film::store::Store;
@@ -19,10 +20,19 @@ use crate::methods::sampling::SampleCount;
 use crate::monitor::Progress;
 use crate::random::derive_seed;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Arithmetic {
+    /// f32, on any device.
+    Single,
+    /// f64, on all the cores of the host.
+    Double,
+    Reference,
+}
+
 pub struct RunLayer {
     /// One for each moment. They have the same schedule, and those of one structure follow each other.
     pub plans: Vec<RunPlan>,
-    is_reference: bool,
+    pub arithmetic: Arithmetic,
 }
 
 impl RunLayer {
@@ -34,8 +44,16 @@ impl RunLayer {
             let view = moment.view.refined(job.filter().supersample);
             RunPlan::new(moment, index, &view, area, &colors, moment.sampling(index, samples))
         });
-        let mut layer = Self { plans: by_structure(plans.collect::<Result<_>>()?), is_reference };
-        if !is_reference {
+        let plans = by_structure(plans.collect::<Result<_>>()?);
+        let arithmetic = if is_reference {
+            Arithmetic::Reference
+        } else if needs_f64(&plans[0].programs) {
+            Arithmetic::Double
+        } else {
+            Arithmetic::Single
+        };
+        let mut layer = Self { plans, arithmetic };
+        if arithmetic == Arithmetic::Single {
             for plan in &layer.plans {
                 plan.check_precision()?;
             }
@@ -52,7 +70,7 @@ impl RunLayer {
         let forgetting = || steps_to_forget(&codes, self.plans[0].subsample);
         let planned = total_samples(job, false).number().max(long.samples as f64 * codes.len() as f64);
         let job_samples = if job.is_overdrawn { planned * OVERDRAW as f64 } else { planned };
-        let may_shorten = !self.is_reference && job.settings().walkers.is_none();
+        let may_shorten = self.arithmetic == Arithmetic::Single && job.settings().walkers.is_none();
         let short = if may_shorten { long.shortened(codes.len(), job_samples, forgetting) } else { None };
         for plan in &mut self.plans {
             plan.schedule = short.unwrap_or(long);
@@ -72,7 +90,11 @@ impl RunLayer {
     pub fn add(&self, samples: &Range<u64>, store: &mut Store, progress: &Progress) -> Result<()> {
         match store {
             Store::Packed(bins) => {
-                let walk = if self.is_reference { reference::walk } else { cpu::walk };
+                let walk = match self.arithmetic {
+                    Arithmetic::Single => cpu::walk,
+                    Arithmetic::Double => reference::walk_on_all_cores,
+                    Arithmetic::Reference => reference::walk,
+                };
                 for plan in &self.plans {
                     walk(plan, samples.clone(), bins, progress)?;
                 }
