@@ -22,5 +22,5 @@ pub mod samples;
 mod scenes;
 pub mod support;
 pub mod survey;
-pub mod underflow;
+pub mod traps;
 pub mod weights;

@@ -1,6 +1,6 @@
 //! Weighted sums of genomes whose maps are paired up.
 
-use crate::model::genome::{Genome, GenomeMap, MOST_OPACITY};
+use crate::model::genome::{Genome, GenomeMap};
 use crate::model::{Affine, ColorStep, VISIBILITY_STEPS, visibility_at};
 use crate::variations::catalog::VariationKind;
 use crate::variations::variation::Variation;
@@ -66,6 +66,7 @@ fn affines(parts: &Weighted<Affine>, mixer: AffineMixer) -> Affine {
 }
 
 fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
+    let most_opacity = parts.iter().map(|(map, _)| map.opacity).fold(1.0, f64::max);
     let followers = parts.iter().map(|(map, _)| map.next_weights.len()).max().unwrap_or(0);
     GenomeMap {
         affine: affines(&fields(parts, |map| &map.affine), mixer),
@@ -74,7 +75,7 @@ fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
         weight: sum(parts, |map| map.weight).max(0.0),
         color: sum(parts, |map| map.color),
         color_speed: sum(parts, |map| map.color_speed),
-        opacity: sum(parts, |map| map.opacity).clamp(0.0, MOST_OPACITY),
+        opacity: sum(parts, |map| map.opacity).clamp(0.0, most_opacity),
         next_weights: (0..followers).map(|next| sum(parts, |map| map.next_weight(next)).max(0.0)).collect(),
         spins: parts.iter().all(|(map, _)| map.spins),
         motions: Vec::new(),

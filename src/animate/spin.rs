@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::model::genome::{Genome, GenomeMap, MOST_OPACITY, MapNumber, Wave};
+use crate::model::genome::{Genome, GenomeMap, MapNumber, Wave};
 use crate::model::{Affine, sin_cos_degrees};
 use crate::variations::catalog::VariationKind;
 use crate::variations::variation::Variation;
@@ -24,6 +24,7 @@ pub fn turn(genome: &mut Genome, phase: f64) {
 
 pub fn apply_motions(genome: &mut Genome, phase: f64) {
     for map in genome.all_maps_mut().filter(|map| !map.motions.is_empty()) {
+        let most_opacity = map.opacity.max(1.0);
         for motion in std::mem::take(&mut map.motions) {
             let height = height(motion.wave, motion.frequency * phase);
             for (number, amplitude) in motion.amplitudes {
@@ -31,7 +32,7 @@ pub fn apply_motions(genome: &mut Genome, phase: f64) {
             }
         }
         map.color = map.color.clamp(0.0, 1.0);
-        map.opacity = map.opacity.clamp(0.0, MOST_OPACITY);
+        map.opacity = map.opacity.clamp(0.0, most_opacity);
         map.weight = map.weight.max(0.0);
     }
 }

@@ -7,7 +7,7 @@ use zlib_rs::crc32::crc32;
 
 use super::work::{Identity, WorkFolder};
 use crate::analysis::programs::WalkPrograms;
-use crate::analysis::underflow::needs_f64;
+use crate::analysis::traps::needs_f64;
 use crate::error::{Error, Result};
 use crate::formats::scene::to_toml;
 use crate::geometry::outline::Outline;

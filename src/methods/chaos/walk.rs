@@ -89,11 +89,13 @@ impl<'a> LayerWalk<'a> {
             let planned = runs.plans[0].schedule.samples;
             (planned, planned as f64 * moments, runs.calibration(job, exposure), LayerPlan::Runs(runs))
         };
-        calibration.full_density *= job.scene.layers[index].system.hit_weight();
+        let hit_weights =
+            job.sampled_jobs().iter().map(|moment| moment.scene.layers[index].system.hit_weight());
+        calibration.full_density *= hit_weights.sum::<f64>() / moments;
         let on_host = [Backend::cpu()];
         let backends = if matches!(&plan, LayerPlan::Runs(runs) if runs.arithmetic == Arithmetic::Double) {
             warning!(monitor, Slow =>
-                "this flame's walkers come nearer to zero than f32 can hold, so the CPU walks them in f64, which is slow"
+                "this flame's walkers would be trapped by the rounding of f32, so the CPU walks them in f64, which is slow"
             );
             &on_host
         } else {

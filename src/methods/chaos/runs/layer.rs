@@ -8,7 +8,7 @@ use super::plan::{RunColors, RunPlan};
 use super::{cpu, gpu, reference};
 use crate::analysis::exposure::Exposure;
 use crate::analysis::forgetting::steps_to_forget;
-use crate::analysis::underflow::needs_f64;
+use crate::analysis::traps::needs_f64;
 use crate::error::Result;
 use crate::film::bins::NEAREST_DEPTH;
 use crate::film::histogram::Calibration;
