@@ -23,13 +23,13 @@ BRIEF = ["--size", "48", "--samples", "320000"]
 CHANGE = 1.05
 
 
-def run(*words: object) -> Any:
-    done = subprocess.run([sys.argv[1], *map(str, words)], capture_output=True, text=True, check=False)
-    return json.loads(done.stdout) if "--json" in words else done.returncode
+def run(*words: object) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([sys.argv[1], *map(str, words)], capture_output=True, text=True, check=False)
 
 
 def results(device: str, *words: object) -> list[Any]:
-    return list(run("check", *words, "--device", device, "--json")["devices"][0]["results"])
+    report = json.loads(run("check", *words, "--device", device, "--json").stdout)
+    return list(report["devices"][0]["results"])
 
 
 def false_alarms(device: str, files: list[str]) -> None:
@@ -64,7 +64,7 @@ def weights(device: str, files: list[str], choice: random.Random | None) -> None
         own, other = Path(folder, "own.toml"), Path(folder, "other.toml")
         for file in files:
             # A single map's weight means nothing.
-            if run("convert", file, "-o", own) != 0 or own.read_text().count("[[map]]") < 2:
+            if run("convert", file, "-o", own).returncode != 0 or own.read_text().count("[[map]]") < 2:
                 continue
             other.write_text(with_one_weight_changed(own.read_text(), choice))
             start = time.perf_counter()

@@ -1,10 +1,9 @@
 import json
 from pathlib import Path
 
+import fernery
 import pytest
 from PIL import Image
-
-import fernery
 
 SMALL = {"size": 32, "samples": 320_000}
 
