@@ -203,7 +203,7 @@ impl Genome {
         }
         let mut code = self.code(maps);
         if let Some(last) = &self.final_map {
-            if last.opacity < 1.0 {
+            if last.opacity != 1.0 {
                 return None;
             }
             code.projection = Some(self.projection.after(&last.folded()?));
@@ -222,7 +222,7 @@ impl Genome {
             affine: last.affine,
             nonlinear: last.nonlinear(may_skip_linear),
             color: last.color_step(),
-            chance: last.opacity.min(1.0),
+            chance: last.opacity,
         });
         Code { final_map, keeps_z: self.keeps_z && has_heights, ..self.code(maps.collect()) }
     }
