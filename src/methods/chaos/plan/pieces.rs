@@ -1,4 +1,6 @@
-//! Cuts the attractor into pieces, allots the samples to them, and lists the batches of a tile.
+//! Cuts the attractor into pieces, and allots the samples to them.
+
+mod batching;
 
 use std::iter::once;
 use std::ops::Range;
@@ -8,21 +10,20 @@ use glam::DVec2;
 use rayon::iter::Either;
 
 use super::allotment::{Allotment, Dealer};
-use super::batch::{BATCH_SAMPLES, Batch, LOCAL_BINS, LONGEST_STRETCH};
+use super::batch::{Batch, LOCAL_BINS, LONGEST_STRETCH};
 use super::pool::Pool;
 use super::pool_size::{LEAST_STRETCH, pool_size};
 use super::strata::Strata;
 use super::twins::Twins;
 use super::visible_mass::visible_mass;
 use crate::error::{Result, bail};
-use crate::film::bins::{BinContent, BinFormat, FULL_CHANNEL, NEAREST_DEPTH, PALETTE_ENTRIES, palette_index};
+use crate::film::bins::{BinFormat, NEAREST_DEPTH};
 use crate::methods::sampling::{SampleCount, Sampling};
-use crate::model::{MAX_DIM, MAX_SAMPLES, PixelRect, View, Window};
+use crate::model::{MAX_SAMPLES, PixelRect, View, Window};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::cover::Cover;
 use crate::prefix::tree::{Prefix, PrefixTree};
 use crate::random::{derive_seed, unit_from_bits};
-use crate::walker::ensemble::{Ensemble, split_seed};
 use crate::walker::start_points::StartPoints;
 use crate::walker::tables::{Gates, MapTable};
 
@@ -31,14 +32,10 @@ use crate::walker::tables::{Gates, MapTable};
 const LONGEST_PIECE: f64 = 192.0;
 /// A walker plots at most this many points before a fresh one takes over, which keeps every invocation short.
 const MAX_WALKER_STEPS: u64 = 1024;
-/// Walkers come in multiples of the widest SIMD register.
-const ENSEMBLE_MULTIPLE: u64 = 16;
 /// Fewer samples than this do not pay for a piece's set-up.
 const LEAST_PIECE_SAMPLES: f64 = 512.0;
-/// A piece is split until it spans this little of the palette, and is painted flat if it spans
-/// at most `FLAT_COLOR`.
+/// A piece is split until it spans this little of the palette.
 const FINE_COLOR: f64 = 1.0 / 128.0;
-const FLAT_COLOR: f64 = 1.0 / 32.0;
 /// To estimate the work in tiles, prefixes are split until none holds more than `LEAST_LOAD` of the
 /// samples, or until there are `MOST_LOADS` of them.
 const LEAST_LOAD: f64 = 1e-3;
@@ -364,121 +361,6 @@ impl<'a> ChaosPlan<'a> {
                 children.push(Allotment { prefix, start, end, drawn });
             }
         }
-    }
-
-    fn batches_of(&self, piece: &Allotment, tile: PixelRect) -> impl Iterator<Item = Batch> + use<> {
-        let batches = self.template(&piece.prefix, tile).map(|template| match &self.pool {
-            Some(pool) => Either::Left(self.stretches(pool, piece, template)),
-            None => Either::Right(self.ensembles(piece, template)),
-        });
-        batches.into_iter().flatten()
-    }
-
-    /// The piece's samples as points of the pool, from a random one on.
-    fn stretches(
-        &self,
-        pool: &Pool,
-        piece: &Allotment,
-        template: Batch,
-    ) -> impl Iterator<Item = Batch> + use<> {
-        let length = pool.length as u64;
-        let section = pool.start_for(piece.prefix.innermost.unwrap_or(0)) as u64;
-        let first = derive_seed(self.seed, piece.prefix.address) % length;
-        let [mut next, end] = piece.drawn.map(|count| first + count);
-        std::iter::from_fn(move || {
-            let place = next % length;
-            let samples = end.saturating_sub(next).min(length - place).min(LONGEST_STRETCH);
-            next += samples;
-            let ensemble = Ensemble { samples: samples as u32, ..Ensemble::default() };
-            (samples > 0).then_some(Batch { first_point: (section + place) as u32, ensemble, ..template })
-        })
-    }
-
-    /// The piece's samples as the steps of walkers.
-    fn ensembles(&self, piece: &Allotment, template: Batch) -> impl Iterator<Item = Batch> + use<> {
-        let innermost = piece.prefix.innermost.unwrap_or(0);
-        // A gate turns some points away, so more are walked.
-        let pass_rate = self.walk.gates.as_ref().map_or(1.0, |gates| gates.pass_rates[innermost]);
-        let [start, end, planned] = [piece.drawn[0], piece.drawn[1], piece.planned()]
-            .map(|count| (count as f64 / pass_rate).round() as u64);
-        let indices = start / BATCH_SAMPLES..end.div_ceil(BATCH_SAMPLES);
-        let seed = derive_seed(self.seed, piece.prefix.address);
-        let steps = self.walker_steps;
-        let warm_up = self.warm_up(planned / steps).min(steps as u32);
-        let ensembles = indices.flat_map(move |index| {
-            let [first, samples, mut usual] = [start, end, planned]
-                .map(|count| count.saturating_sub(index * BATCH_SAMPLES).min(BATCH_SAMPLES));
-            // The walkers follow from the planned count, so that every range uses the same ones.
-            if usual == 0 {
-                usual = planned.clamp(1, BATCH_SAMPLES);
-            }
-            let walkers = usual.div_ceil(steps).next_multiple_of(ENSEMBLE_MULTIPLE) as u32;
-            let seed = split_seed(derive_seed(seed, index));
-            Ensemble { seed, walkers, samples: samples as u32, warm_up }.starting_at(first as u32)
-        });
-        let needed = ensembles.filter(|ensemble| ensemble.samples > 0);
-        needed.map(move |ensemble| Batch { ensemble, ..template })
-    }
-
-    /// The steps that `walkers` walkers take before they plot, so that those that share a start
-    /// point have parted.
-    fn warm_up(&self, walkers: u64) -> u32 {
-        let sharing = 4.0 * walkers as f64 / self.walk.starts.len() as f64;
-        if sharing <= 1.0 {
-            return 0;
-        }
-        let entropy = self.tree.attractor.unit.chain().entropy();
-        if entropy > 0.0 { (sharing.ln() / entropy).ceil().min(32.0) as u32 } else { 0 }
-    }
-
-    /// The most that a point's colour can be off, from 0 to 1, because its piece is painted flat.
-    pub fn color_error(&self) -> f64 {
-        self.color_change((FLAT_COLOR / 2.0 * PALETTE_ENTRIES as f64) as usize)
-    }
-
-    /// The most that a channel changes, from 0 to 1, within the `reach` of so many entries of the palette.
-    pub fn color_change(&self, reach: usize) -> f64 {
-        let mut most = 0;
-        for first in 0..PALETTE_ENTRIES {
-            for second in first..PALETTE_ENTRIES.min(first + reach + 1) {
-                for (level, other) in self.format.paint(first).into_iter().zip(self.format.paint(second)) {
-                    most = most.max(level.abs_diff(other));
-                }
-            }
-        }
-        f64::from(most) / f64::from(FULL_CHANNEL)
-    }
-
-    /// A piece's batch without its ensemble. Positions count from the piece's own corner.
-    fn template(&self, prefix: &Prefix, tile: PixelRect) -> Option<Batch> {
-        let place = self.area.touched_by(prefix.bounds.grown(ROUNDING_MARGIN))?;
-        let origin = [place.left.into(), place.top.into(), 0.0];
-        let mut rows = [[0.0; 8]; 4];
-        for axis in 0..3 {
-            rows[axis][..MAX_DIM].copy_from_slice(&prefix.rows[axis].map(|entry| entry as f32));
-            rows[axis][7] = (prefix.offset[axis] - origin[axis]) as f32;
-        }
-        [rows[3][6], rows[3][7]] =
-            [prefix.color.keep, prefix.color.add].map(|term| (term * PALETTE_ENTRIES as f64) as f32);
-
-        const COLOR_PROBES: u32 = 8;
-        let mut paint = [0; 3];
-        for probe in 0..COLOR_PROBES {
-            let (_, color, _) = self.walk.starts.get(probe as usize * 997);
-            let sample = self.format.paint(palette_index(prefix.color.apply(color)));
-            paint = std::array::from_fn(|channel| paint[channel] + sample[channel]);
-        }
-        Some(Batch {
-            rows,
-            corner: (place.origin() - tile.origin()).into(),
-            size: [place.width, place.height],
-            paint: paint.map(|sum| sum / COLOR_PROBES),
-            is_shaded: u32::from(
-                prefix.color.keep.abs() > FLAT_COLOR && self.format.content != BinContent::Hits,
-            ),
-            gate: (prefix.innermost.unwrap_or(0) * self.tree.map_count()) as u32,
-            ..Batch::default()
-        })
     }
 }
 
