@@ -35,7 +35,9 @@ fn lock_beside(guarded: &Path) -> Result<(File, PathBuf), TryLockError> {
     let place = past_links(guarded).map_err(TryLockError::Error)?;
     let path = place.with_file_name(format!(".{}.lock", place.file_name().unwrap_or_default().display()));
     loop {
-        let file = File::options().append(true).create(true).open(&path).map_err(TryLockError::Error)?;
+        // Another user's lock file can only be read.
+        let file = File::options().append(true).create(true).open(&path).or_else(|_| File::open(&path));
+        let file = file.map_err(TryLockError::Error)?;
         file.try_lock()?;
         // Its last holder may have removed it meanwhile.
         if has_a_name(&file).map_err(TryLockError::Error)? {

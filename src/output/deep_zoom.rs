@@ -11,7 +11,7 @@ use super::bands::{BufferedFile, Encoder};
 use super::pyramid::{TILE_SIDE, ZoomLevel};
 use super::spec::ImageSpec;
 use crate::error::Error;
-use crate::files::paths::folder_of;
+use crate::files::paths::{folder_of, past_links};
 use crate::files::pending::{KEPT_PREFIX, kept_as};
 use crate::files::{clutter, durable};
 
@@ -37,6 +37,8 @@ pub struct DeepZoom {
 
 impl DeepZoom {
     pub fn new(mut descriptor: BufferedFile, path: &Path, spec: &ImageSpec) -> io::Result<Self> {
+        // The tiles belong beside the file that a link leads to.
+        let path = &past_links(path)?;
         let name = path.file_stem().unwrap_or_default();
         let mut folder_name = name.to_owned();
         folder_name.push("_files");

@@ -50,6 +50,9 @@ impl EncoderProcess {
     fn start(options: &str, output: &OsStr) -> io::Result<Self> {
         let mut command = Command::new(PROGRAM);
         command.args(options.split_whitespace()).arg(output);
+        // In the caller's group it would stop at a Ctrl-C that the caller ignores.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
         let log = child.stderr.take().map(|pipe| thread::spawn(|| start_of(pipe)));
         Ok(Self { child, log })

@@ -16,12 +16,14 @@ const SIGNS: [(&[&str], &str); 3] = [
     (&["<br>", "<br/>", "<br />", "<BR>"], "this flame has HTML's <br> in it, as a forum adds; remove those"),
 ];
 
-/// The cause of a fault in `text`, if that has a sign of one.
+/// The cause of a fault in `text`, if its flames have a sign of one. The page around them may have anything.
 pub fn fault_in(text: &Text) -> Option<Error> {
-    let content = text.content();
+    let end = text.content().rfind("</flame").unwrap_or(text.content().len());
+    let start = text.content()[..end].find("<flame").unwrap_or(0);
+    let content = &text.content()[start..end];
     SIGNS.iter().find_map(|(signs, cause)| {
         let place = signs.iter().filter_map(|sign| content.find(sign)).min()?;
-        Some(text.error_at(place, cause))
+        Some(text.error_at(start + place, cause))
     })
 }
 
@@ -30,7 +32,7 @@ pub fn check_for_quoting(text: &Text) -> Result<()> {
     let content = text.content();
     let Some(start) = content.find("<flame") else { return Ok(()) };
     let line_start = content[..start].rfind('\n').map_or(0, |end| end + 1);
-    if !content[line_start..].starts_with('>') {
+    if !content[line_start..].trim_start().starts_with('>') {
         return Ok(());
     }
     let end = content.rfind("</flame").unwrap_or(content.len()).max(line_start);
