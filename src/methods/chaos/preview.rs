@@ -24,6 +24,8 @@ const LEAST_SIDE: f64 = 16.0;
 /// The part that is seen is measured with these numbers of points in turn, until one gives `ENOUGH_HITS`.
 const TRIALS: [f64; 3] = [2e5, 4e6, MOST_SAMPLES];
 const ENOUGH_HITS: f64 = 1000.0;
+/// A flame among several lights the part of the view that has this share of its hits, or else `LEAST_PART`.
+const LIT_SHARE: f64 = 0.95;
 const LEAST_PART: f64 = 1.0 / 16.0;
 
 pub struct Preview<'a> {
@@ -31,12 +33,14 @@ pub struct Preview<'a> {
     index: usize,
     /// The part of the walked points that land in the view. It is 1 where pieces aim them, and where it is not needed.
     pub seen: f64,
+    /// A flame among several lights only this part of the preview, and needs only that part of the points.
+    lit: f64,
 }
 
 impl<'a> Preview<'a> {
     /// For layer `index`.
     pub fn new(job: &'a Job, index: usize, samples: SampleCount) -> Result<Self> {
-        let mut preview = Self { job, index, seen: 1.0 };
+        let mut preview = Self { job, index, seen: 1.0, lit: 1.0 };
         let is_aimed = job.is_bounded(index);
         let is_count_open = matches!(samples, SampleCount::InView(_)) && job.settings().samples.is_none();
         if is_aimed || !((job.needs_exposure(index) && preview.given_exposure().is_none()) || is_count_open) {
@@ -44,7 +48,11 @@ impl<'a> Preview<'a> {
         }
         let (view, _) = job.film_view().preview(LEAST_SIDE);
         for count in TRIALS {
-            let hits: f64 = hits_in_runs(job, index, &view, count)?.iter().sum();
+            let cells = hits_in_runs(job, index, &view, count)?;
+            let hits: f64 = cells.iter().sum();
+            if job.scene.layers.len() > 1 && job.attractor(index).is_none() {
+                preview.lit = lit_part(cells).max(LEAST_PART);
+            }
             preview.seen = hits / count;
             if hits >= ENOUGH_HITS {
                 break;
@@ -67,16 +75,6 @@ impl<'a> Preview<'a> {
         self.exposure_with(None)
     }
 
-    /// A flame among several lights only a part of the preview, and needs only that part of the points.
-    fn part_of_view(&self) -> f64 {
-        if self.job.scene.layers.len() == 1 || self.job.attractor(self.index).is_some() {
-            return 1.0;
-        }
-        let image = self.job.view.rect();
-        let covered = image.touched_by(self.job.box_of(self.index)).map_or(0, |part| part.area());
-        (covered as f64 / image.area() as f64).max(LEAST_PART)
-    }
-
     /// `tables` are those of the layer's attractor, if they are at hand.
     fn exposure_with(&self, tables: Option<Arc<WalkTables>>) -> Result<Exposure> {
         if let Some(exposure) = self.given_exposure() {
@@ -86,7 +84,7 @@ impl<'a> Preview<'a> {
         let count = wanted.min(MOST_SAMPLES);
         let (view, magnification) =
             self.job.film_view().preview((SIDE * (count / wanted).sqrt()).max(LEAST_SIDE));
-        let count = count * self.part_of_view();
+        let count = count * self.lit;
         // An affine code has one exposure, whether it is walked in runs or in pieces.
         let hits = match self.job.attractor(self.index) {
             Some(attractor) => {
@@ -100,6 +98,19 @@ impl<'a> Preview<'a> {
         let is_blend = self.job.is_bright_blend(self.index);
         Ok(Exposure::of_preview(amounts, view.size[0] as usize, magnification, is_blend))
     }
+}
+
+/// The fewest of `cells` that have [`LIT_SHARE`] of their hits, as a part of them all.
+fn lit_part(mut cells: Vec<f64>) -> f64 {
+    cells.sort_by(f64::total_cmp);
+    let count = cells.len();
+    let mut left = LIT_SHARE * cells.iter().sum::<f64>();
+    while left > 0.0
+        && let Some(hits) = cells.pop()
+    {
+        left -= hits;
+    }
+    1.0 - cells.len() as f64 / count as f64
 }
 
 /// The hits in each pixel of `view`, when layer `index` walks this `count` of points.
