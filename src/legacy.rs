@@ -5,10 +5,21 @@
 use std::fs::{self, Metadata};
 use std::path::Path;
 
-use crate::model::{Method, Scene, Settings, Style};
+use crate::model::{Background, Code, Method, Scene, Settings, Style};
+use crate::variations::catalog::FLAM3;
+use crate::variations::definition::Stage;
+use crate::variations::kind::{Role, VariationKind};
+use crate::variations::stages::KeptHeights;
 
 /// The least quality that a flame got in place of density estimation, before there was any.
 const QUALITY_WITHOUT_ESTIMATION: f64 = 100.0;
+
+/// The variations beyond flam3's that version 2 of scene files has.
+const PLUGINS_OF_VERSION_2: &str = "blur3D blur_circle blur_pixelize blur_zoom boarders2 bwraps bwraps7 circleblur circlecrop circlize crop \
+    curl3D cylinder2 epispiral falloff2 falloff3 flatten glynnia hemisphere hypertile hypertile1 hypertile2 \
+    julia3D julia3Dz juliaq lazyjess lazyTravis linear3D linearT murl post_bwraps post_curl post_curl3D \
+    post_rotate_x post_rotate_y pre_bwraps pre_rotate_x pre_rotate_y pre_spherical pre_zscale sineblur \
+    spherical3D splits3D unpolar zblur zcone zscale ztranslate";
 
 /// `scene` as that of a picture which exists, in whole or in part. The second look writes whatever it changes into
 /// the settings, so unless those name a look, the first gives that picture again.
@@ -18,13 +29,31 @@ pub fn as_drawn(scene: Scene) -> Scene {
 
 /// Whether version 2 of scene files can hold `scene`.
 pub fn fits_version_2(scene: &Scene) -> bool {
-    scene.frame_looks.is_empty() && scene.layers.iter().all(|layer| layer.system.code().hit_weight.is_none())
+    scene.frame_looks.is_empty()
+        && scene.settings == scene.settings.without_later_looks()
+        && !matches!(scene.settings.background, Some(Background::Gradient(_)))
+        && scene.codes().into_iter().all(is_code_of_version_2)
+}
+
+fn is_code_of_version_2(code: &Code) -> bool {
+    code.hit_weight.is_none()
+        && code.final_maps.len() <= 1
+        && code.keeps_z != KeptHeights::Some
+        && code.nonlinear_parts().all(|part| part.direct_color == 1.0)
+        && code.variations().all(|variation| is_kind_of_version_2(variation.kind))
+}
+
+fn is_kind_of_version_2(VariationKind { definition, role, copy }: VariationKind) -> bool {
+    let is_form = definition.stage == Stage::Main && matches!(role, Role::Moving(Stage::Pre | Stage::Post));
+    let mut names = FLAM3.split(' ').chain(PLUGINS_OF_VERSION_2.split(' '));
+    copy == 0 && (role == Role::Own || is_form) && names.any(|name| name == definition.name)
 }
 
 /// Whether version 1 can hold a `scene` that version 2 can.
 pub fn fits_version_1(scene: &Scene) -> bool {
     let mut codes = scene.layers.iter().map(|layer| layer.system.code());
-    codes.all(|code| !code.is_nonlinear() && !code.keeps_z) && scene.settings == of_version_1(&scene.settings)
+    codes.all(|code| !code.is_nonlinear() && code.keeps_z == KeptHeights::None)
+        && scene.settings == of_version_1(&scene.settings)
 }
 
 fn of_version_1(settings: &Settings) -> Settings {
@@ -40,31 +69,15 @@ fn of_version_1(settings: &Settings) -> Settings {
 }
 
 /// What `scene` may have been when an older release began a work folder: with the first look, with no factor on a given
-/// quality, with opacities cut, and from a flame file whose estimator, filter shape and palette mode were not read. The
+/// quality, and from a flame file whose estimator, filter shape and palette mode were not read. The
 /// rest of the tiles must match those that are there.
 pub fn earlier_forms(scene: &Scene) -> [Scene; 2] {
-    let scene = as_drawn(Scene { quality_factor: 1.0, ..with_opacities_cut(scene) });
+    let scene = as_drawn(Scene { quality_factor: 1.0, ..scene.clone() });
     let mut settings = of_version_1(&scene.settings);
     if scene.settings.estimator_radius.is_some() {
         settings.quality = settings.quality.map(|quality| quality.max(QUALITY_WITHOUT_ESTIMATION));
     }
     [scene.clone(), Scene { settings, ..scene }]
-}
-
-/// `scene` as older releases read it from a flame, which took any opacity above 1 for 1.
-pub fn with_opacities_cut(scene: &Scene) -> Scene {
-    let mut scene = scene.clone();
-    for layer in &mut scene.layers {
-        let mut code = layer.system.code().clone();
-        let Some(hit_weight) = code.hit_weight.take() else { continue };
-        for map in &mut code.maps {
-            map.visibility = (map.visibility * hit_weight).min(1.0);
-        }
-        if let Ok(system) = code.build() {
-            layer.system = system;
-        }
-    }
-    scene
 }
 
 /// The samples of the job with this `name` in version 1 of `bench`'s reports, which does not give them.

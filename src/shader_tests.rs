@@ -217,7 +217,12 @@ fn canvas_variants() -> impl Iterator<Item = ShaderSource> {
         let format =
             PixelFormat { channels, sample: [SampleType::U8, SampleType::U16, SampleType::F32][index % 3] };
         let tone = (shading == ShadingKind::Flame).then_some(FlameTone::DEFAULT);
-        let compositor = Compositor::new(format, Background::Transparent, filter.clone(), tone);
+        let compositor = Compositor::new(
+            format,
+            &Settings::default().background(Background::Transparent),
+            filter.clone(),
+            tone,
+        );
         let lines = if shading == ShadingKind::Dark { LineSource::Stored } else { LineSource::Layers };
         canvas::source(&compositor, &filter, shading, index % 2 == 1, lines)
     })

@@ -142,7 +142,8 @@ fn finish(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
             if TAPS == 1u {
                 light = line_at(vec2u(min(column + pixel, canvas.width - 1u), row));
             }
-            let words = select(canvas.dark_pixel, finished_pixel(light), light.a > 0.0);
+            let own = finished_pixel(light, background_at(vec2u(column + pixel, row)));
+            let words = select(canvas.dark_pixel, own, IS_GRADIENT | (light.a > 0.0));
             cursor = put(cursor, words.x, 8u * min(PIXEL_BYTES, 4u));
             if PIXEL_BYTES > 4u { cursor = put(cursor, words.y, select(32u, 16u, PIXEL_BYTES == 6u)); }
             if PIXEL_BYTES > 8u { cursor = put(cursor, words.z, 32u); }

@@ -1,4 +1,7 @@
-// From a pixel's light to its bytes. Its twins are `finish_pixel` in src/film/canvas.rs, and flame_tone.rs.
+// From a pixel's light to its bytes. Its twins are `finish_pixel` in src/film/canvas.rs, flame_tone.rs,
+// grading.rs and backdrop.rs.
+
+@group(0) @binding(9) var<uniform> curves: array<vec4f, CURVE_LEVELS>;
 
 fn srgb_from_linear(color: vec3f) -> vec3f {
     return select(1.055 * powers(color, 1.0 / 2.4) - 0.055, color * 12.92, color <= vec3f(0.0031308));
@@ -47,7 +50,7 @@ fn lifted(light: f32) -> f32 {
 
 // From colour times log density, and log density, to premultiplied colour.
 fn flame_toned(sum: vec4f) -> vec4f {
-    let color = max(sum.rgb, vec3f(0.0));
+    let color = max(sum.rgb * canvas.balance.rgb, vec3f(0.0));
     let density = sum.a;
     var alpha = lifted(density);
     if density < canvas.threshold {
@@ -58,17 +61,57 @@ fn flame_toned(sum: vec4f) -> vec4f {
     if canvas.vibrancy != 1.0 {
         shown += (1.0 - canvas.vibrancy) * vec3f(lifted(color.r), lifted(color.g), lifted(color.b));
     }
-    return vec4f(shown, min(alpha, 1.0));
+    return vec4f(shown, min(alpha * canvas.balance.a, 1.0));
 }
 
-// Puts a lit pixel on the background.
-fn finished_pixel(light: vec4f) -> vec4u {
-    if !IS_FLAME_TONE {
-        return encoded(light + canvas.background * (1.0 - light.a));
+fn saturated(color: vec3f) -> vec3f {
+    let least = min(color.r, min(color.g, color.b));
+    let chroma = max(color.r, max(color.g, color.b)) - least;
+    let lightness = least + chroma / 2.0;
+    let most = 1.0 - abs(2.0 * lightness - 1.0);
+    let wanted = max(min(chroma + canvas.saturation * most, most), 0.0);
+    return select(lightness + (color - lightness) * (wanted / chroma), color, chroma < 1e-3);
+}
+
+fn curved(level: f32) -> vec4f {
+    let place = level * f32(CURVE_LEVELS - 1u);
+    let index = min(u32(place), CURVE_LEVELS - 2u);
+    return mix(curves[index], curves[index + 1u], place - f32(index));
+}
+
+fn graded(shown: vec3f) -> vec3f {
+    var color = shown;
+    if canvas.saturation != 0.0 {
+        color = saturated(color);
     }
-    let flame = flame_toned(light);
-    let shown = flame + canvas.background * (1.0 - flame.a);
-    let straight = saturate(shown.rgb / max(shown.a, 1e-9));
+    if HAS_CURVES {
+        color = vec3f(curved(color.r).r, curved(color.g).g, curved(color.b).b);
+    }
+    return color;
+}
+
+// For a pixel of the tile. It is in the same space as `canvas.background`.
+fn background_at(pixel: vec2u) -> vec4f {
+    if !IS_GRADIENT {
+        return canvas.background;
+    }
+    let place = (vec2f(pixel) + canvas.scale_and_origin.zw) * canvas.scale_and_origin.xy;
+    let blend = mix(mix(canvas.top_left, canvas.top_right, place.x), mix(canvas.bottom_left, canvas.bottom_right, place.x), place.y);
+    let mean = (canvas.top_left + canvas.top_right + canvas.bottom_left + canvas.bottom_right) / 4.0;
+    let inward = 1.0 - abs(2.0 * place - 1.0);
+    let color = (blend + (canvas.center - mean) * (inward.x * inward.y)).rgb;
+    return vec4f(select(linear_from_srgb(color), color, IS_FLAME_TONE), 1.0);
+}
+
+// Puts a pixel on the background.
+fn finished_pixel(light: vec4f, background: vec4f) -> vec4u {
+    let is_dark = IS_GRADIENT & (light.a <= 0.0);
+    if !IS_FLAME_TONE {
+        return encoded(select(light + background * (1.0 - light.a), background, is_dark));
+    }
+    let flame = select(flame_toned(light), vec4f(0.0), is_dark);
+    let shown = flame + background * (1.0 - flame.a);
+    let straight = graded(saturate(shown.rgb / max(shown.a, 1e-9)));
     if SAMPLE_BYTES == 1u {
         // flam3 rounds down from 256 levels.
         return packed(vec4f(straight * 256.0, shown.a * 255.0));

@@ -2,7 +2,7 @@
 
 use super::programs::WalkPrograms;
 use super::run::Run;
-use crate::formula::program::Program;
+use crate::formula::evaluation::Evaluation;
 use crate::model::{Affine, PaletteMode, System};
 
 const RUNS: u64 = 8;
@@ -21,10 +21,9 @@ pub fn cell_colors(system: &System, mode: PaletteMode, cells: usize) -> Vec<f64>
         return colors;
     }
     let programs = WalkPrograms::new(system);
-    let plot = Program::record(|| {
-        let point = programs.plotted(&Affine::identity(system.dim()));
-        vec![point.color, point.visibility]
-    });
+    let plot = Evaluation::new(
+        &programs.plot(&Affine::identity(system.dim()), |point| vec![point.color, point.visibility]),
+    );
     let mut sums = vec![0.0; cells];
     let mut weights = vec![0.0; cells];
     for seed in 0..RUNS {

@@ -5,11 +5,11 @@ use rayon::prelude::*;
 
 use super::box_count::BoxCount;
 use super::extent::Extent;
-use super::programs::{PlottedPoint, WalkPrograms};
+use super::programs::WalkPrograms;
 use super::quantiles::trimmed_box;
 use super::run::{FUSE_STEPS, Run};
 use crate::error::{Result, bail};
-use crate::formula::program::Program;
+use crate::formula::evaluation::Evaluation;
 use crate::model::{System, Window};
 
 const RUNS: u64 = 32;
@@ -67,16 +67,15 @@ pub fn sample_points(system: &System) -> Vec<DVec2> {
 /// The visible points of these many `runs`, each with the part of the measure that it stands for.
 pub fn weighted_points(system: &System, runs: u64) -> Vec<(DVec2, f64)> {
     let programs = WalkPrograms::new(system);
-    let plot = Program::record(|| {
-        let PlottedPoint { place: [x, y, _], visibility, .. } = programs.plotted(&system.world_from_state());
-        vec![x, y, visibility]
-    });
+    let plot = programs
+        .plot(&system.world_from_state(), |point| vec![point.place[0], point.place[1], point.visibility]);
+    let plot = Evaluation::new(&plot);
     let points = (0..runs).into_par_iter().flat_map_iter(|seed| points_of_run(&programs, &plot, seed));
     points.map(|(point, visibility)| (point, visibility / (runs as f64 * STEPS as f64))).collect()
 }
 
 /// The visible points of one run. `plot` gives x, y and the visibility.
-fn points_of_run(programs: &WalkPrograms, plot: &Program, seed: u64) -> Vec<(DVec2, f64)> {
+fn points_of_run(programs: &WalkPrograms, plot: &Evaluation, seed: u64) -> Vec<(DVec2, f64)> {
     let mut run = Run::new(programs, seed, 10 * FUSE_STEPS);
     let mut points = Vec::with_capacity(STEPS);
     for _ in 0..STEPS {

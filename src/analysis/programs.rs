@@ -1,14 +1,16 @@
 //! Any system as programs: one for each map, and the formula that plots a walker.
 //!
-//! A walker is a list of *channels*: its coordinates, and then its colour. A map's program takes
-//! those, and gives the new ones followed by the visibility of the point.
+//! A walker is a list of *channels*: its coordinates, its colour, and whatever its variations remember. A map's program
+//! takes those, and gives the new ones followed by the visibility of the point.
 
+use crate::formula::evaluation::Evaluation;
 use crate::formula::expr::{Expr, random};
 use crate::formula::program::Program;
 use crate::formula::xy::xy;
-use crate::model::{Affine, ColorStep, Nonlinear, System};
+use crate::model::{Affine, ColorStep, FinalMap, Nonlinear, System};
 use crate::variations::definition::MapPoint;
-use crate::variations::variation::{Surroundings, vary};
+use crate::variations::memory::VariationMemory;
+use crate::variations::stages::{Surroundings, vary};
 
 /// flam3 counts a coordinate beyond this as bad, as it does NaN.
 pub const LARGEST_COORDINATE_OF_A_RUN: f64 = 1e10;
@@ -21,127 +23,199 @@ pub struct WalkPrograms {
     pub system: System,
     /// The system's dimension, or 3 for a planar code whose picture depends on heights.
     pub coordinates: usize,
+    /// Whether a map can hide the walker. Then the channel after the colour says whether it is hidden.
+    may_hide: bool,
+    /// The numbers that the maps' variations remember, and after them those of the final maps.
+    maps_memory: usize,
+    pub plot_memory: usize,
     pub maps: Vec<Program>,
+    pub evaluations: Vec<Evaluation>,
+}
+
+/// A walker within a recording, but for what it remembers.
+#[derive(Clone)]
+struct RecordedWalker {
+    place: Vec<Expr>,
+    color: Expr,
+    hidden: Expr,
 }
 
 impl WalkPrograms {
     pub fn new(system: &System) -> Self {
+        let mut programs = Self {
+            system: system.clone(),
+            coordinates: system.dim(),
+            may_hide: false,
+            maps_memory: 0,
+            plot_memory: 0,
+            maps: Vec::new(),
+            evaluations: Vec::new(),
+        };
+        // No other variation reads a height, hides a point or remembers.
         if system.code().variations().any(|variation| variation.kind.is_spatial()) {
-            let raised = Self::with_coordinates(system, HEIGHT + 1);
-            if raised.shows_heights() {
-                return raised;
-            }
+            programs.find_channels();
         }
-        Self::with_coordinates(system, system.dim())
-    }
-
-    fn with_coordinates(system: &System, coordinates: usize) -> Self {
-        let mut programs = Self { system: system.clone(), coordinates, maps: Vec::new() };
+        let mut taken = 0;
         for (map, color) in system.maps().iter().zip(system.color_steps()) {
             let program = Program::record(|| {
-                let mut outputs = programs.step(&map.affine, map.nonlinear.as_deref(), color);
+                let memory = VariationMemory::new(programs.first_memory(), taken);
+                let moved =
+                    programs.step(programs.walker(), &map.affine, map.nonlinear.as_deref(), color, &memory);
+                let mut outputs = moved.place;
+                outputs.push(moved.color);
+                outputs.extend(programs.may_hide.then_some(moved.hidden));
+                outputs.extend((programs.first_memory()..programs.channels()).map(Expr::Input));
+                for kept in memory.into_kept() {
+                    outputs[programs.first_memory() + taken] = kept;
+                    taken += 1;
+                }
                 outputs.push(Expr::Number(map.visibility));
                 outputs
             });
+            programs.evaluations.push(Evaluation::new(&program));
             programs.maps.push(program);
         }
         programs
     }
 
-    /// Whether a height can move a point within the plane, or change its colour.
-    fn shows_heights(&self) -> bool {
-        for map in self.system.maps() {
-            if depends_on_height(|| self.step(&map.affine, map.nonlinear.as_deref(), ColorStep::UNCHANGED)) {
-                return true;
-            }
+    /// Records each map once, to see which channels a planar code's variations need.
+    fn find_channels(&mut self) {
+        self.coordinates = HEIGHT + 1;
+        let mut shows_heights = false;
+        for map in self.system.clone().maps() {
+            let memory = VariationMemory::new(self.first_memory(), self.maps_memory);
+            let (reads_height, hides) = trial(|| {
+                self.step(self.walker(), &map.affine, map.nonlinear.as_deref(), ColorStep::UNCHANGED, &memory)
+            });
+            shows_heights |= reads_height;
+            self.may_hide |= hides;
+            self.maps_memory += memory.into_kept().len();
         }
-        depends_on_height(|| self.after_final_map())
+        let memory = VariationMemory::new(self.first_memory(), self.maps_memory);
+        shows_heights |= trial(|| self.after_final_maps(&memory)).0;
+        self.plot_memory = memory.into_kept().len();
+        if !shows_heights {
+            self.coordinates = HEIGHT;
+        }
     }
 
-    /// The number of coordinates and the colour.
+    fn first_memory(&self) -> usize {
+        self.coordinates + 1 + usize::from(self.may_hide)
+    }
+
     pub fn channels(&self) -> usize {
-        self.coordinates + 1
+        self.first_memory() + self.maps_memory + self.plot_memory
     }
 
-    fn walker(&self) -> Vec<Expr> {
-        (0..self.channels()).map(Expr::Input).collect()
+    /// The channels after the colour. They start as zeros.
+    pub fn memories(&self) -> usize {
+        self.channels() - self.coordinates - 1
     }
 
-    /// The walker's channels after a map.
-    fn step(&self, affine: &Affine, nonlinear: Option<&Nonlinear>, color: ColorStep) -> Vec<Expr> {
-        let mut channels = self.walker();
-        let moved: Vec<Expr> = (0..affine.dim).map(|row| measure(affine, row, &channels)).collect();
-        channels[..affine.dim].copy_from_slice(&moved);
-        channels[self.coordinates] = recolor(color, channels[self.coordinates]);
+    fn walker(&self) -> RecordedWalker {
+        RecordedWalker {
+            place: (0..self.coordinates).map(Expr::Input).collect(),
+            color: Expr::Input(self.coordinates),
+            hidden: if self.may_hide { Expr::Input(self.coordinates + 1) } else { 0.0.into() },
+        }
+    }
+
+    /// The `walker` after a map.
+    fn step(
+        &self,
+        mut walker: RecordedWalker,
+        affine: &Affine,
+        nonlinear: Option<&Nonlinear>,
+        color: ColorStep,
+        memory: &VariationMemory,
+    ) -> RecordedWalker {
+        let moved: Vec<Expr> = (0..affine.dim).map(|row| measure(affine, row, &walker.place)).collect();
+        walker.place[..affine.dim].copy_from_slice(&moved);
+        walker.color = recolor(color, walker.color);
         let Some(nonlinear) = nonlinear else {
-            return channels;
+            return walker;
         };
         let [_, b, _, d, e, f] = affine.coefficients().map(Expr::Number);
         let surroundings =
-            Surroundings { y_axis: xy(b, d), offset: xy(e, f), keeps_z: self.system.code().keeps_z };
-        let has_height = self.coordinates > HEIGHT;
-        let z = if has_height { channels[HEIGHT] } else { 0.0.into() };
-        let input = MapPoint { point: xy(moved[0], moved[1]), z, color: channels[self.coordinates] };
-        let MapPoint { point, z, color } = vary(&nonlinear.variations, input, surroundings);
-        let mut channels = vec![point.x, point.y];
+            Surroundings { y_axis: xy(b, d), offset: xy(e, f), memory, keeps_z: self.system.code().keeps_z };
+        let height = walker.place.get(HEIGHT).copied();
+        let z = height.unwrap_or(0.0.into());
+        let input = MapPoint { point: xy(moved[0], moved[1]), z, color: walker.color, hidden: walker.hidden };
+        let MapPoint { point, z, mut color, hidden } = vary(&nonlinear.variations, input, surroundings);
+        if color != walker.color && nonlinear.direct_color != 1.0 {
+            color = walker.color.toward(color, Expr::Number(nonlinear.direct_color));
+        }
+        let mut place = vec![point.x, point.y];
         if nonlinear.has_post() {
-            channels = (0..2).map(|row| measure(&nonlinear.post, row, &channels)).collect();
+            place = (0..2).map(|row| measure(&nonlinear.post, row, &place)).collect();
         }
-        if has_height {
-            channels.push(z);
-        }
-        channels.push(color);
-        channels
+        place.extend(height.map(|_| z));
+        RecordedWalker { place, color, hidden }
     }
 
-    fn after_final_map(&self) -> Vec<Expr> {
-        let Some(last) = &self.system.code().final_map else {
-            return self.walker();
-        };
-        let mut moved = self.step(&last.affine, last.nonlinear.as_deref(), last.color);
-        // flam3 plots a bad result at a random place.
-        let limit = LARGEST_COORDINATE_OF_A_RUN;
-        let is_good = moved[0].within(limit).pick(moved[1], limit).within(limit);
-        for coordinate in &mut moved[..2] {
-            *coordinate = is_good.pick(*coordinate, random() * 2.0 - 1.0);
+    fn after_final_maps(&self, memory: &VariationMemory) -> RecordedWalker {
+        let mut walker = self.walker();
+        for FinalMap { affine, nonlinear, color, chance } in &self.system.code().final_maps {
+            let mut moved = self.step(walker.clone(), affine, nonlinear.as_deref(), *color, memory);
+            // flam3 plots a bad result at a random place.
+            let limit = LARGEST_COORDINATE_OF_A_RUN;
+            let is_good = moved.place[0].within(limit).pick(moved.place[1], limit).within(limit);
+            for coordinate in &mut moved.place[..2] {
+                *coordinate = is_good.pick(*coordinate, random() * 2.0 - 1.0);
+            }
+            if *chance < 1.0 {
+                let is_applied = random().below(Expr::Number(*chance));
+                for (moved, &still) in moved.place.iter_mut().zip(&walker.place) {
+                    *moved = is_applied.pick(*moved, still);
+                }
+                moved.color = is_applied.pick(moved.color, walker.color);
+                if moved.hidden != walker.hidden {
+                    moved.hidden = is_applied.pick(moved.hidden, walker.hidden);
+                }
+            }
+            walker = moved;
         }
-        if last.chance == 1.0 {
-            return moved;
-        }
-        let is_applied = random().below(Expr::Number(last.chance));
-        moved.into_iter().zip(self.walker()).map(|(moved, still)| is_applied.pick(moved, still)).collect()
+        walker
     }
 
-    /// Within a recording whose inputs are a map's outputs, the point that is plotted for the walker.
-    /// The first three rows of `target_from_state` give its place.
-    pub fn plotted(&self, target_from_state: &Affine) -> PlottedPoint {
-        let channels = self.after_final_map();
-        let code = self.system.code();
-        let color = channels[self.coordinates];
-        let mut color = code.final_color.map_or(color, |step| recolor(step, color));
-        if self.system.has_runaway_color() {
-            color = color.within(LARGEST_COLOR).pick(color, Expr::Number(0.0));
-        }
-        let place = std::array::from_fn(|row| measure(target_from_state, row, &channels));
-        let mut visibility = Expr::Input(self.channels());
-        if let Some(factor) = in_steps(&code.visibility_by_color, color) {
-            visibility = visibility * factor;
-        }
-        PlottedPoint { place, color, visibility }
+    /// A program from a map's outputs to what `outputs` makes of the point that is plotted. The walker's last
+    /// [`Self::plot_memory`] channels follow those. The first three rows of `target_from_state` give the point's place.
+    pub fn plot(
+        &self,
+        target_from_state: &Affine,
+        outputs: impl FnOnce(PlottedPoint) -> Vec<Expr>,
+    ) -> Program {
+        Program::record(|| {
+            let memory = VariationMemory::new(self.first_memory(), self.maps_memory);
+            let RecordedWalker { place, color, hidden } = self.after_final_maps(&memory);
+            let code = self.system.code();
+            let mut color = code.final_color.map_or(color, |step| recolor(step, color));
+            if self.system.has_runaway_color() {
+                color = color.within(LARGEST_COLOR).pick(color, Expr::Number(0.0));
+            }
+            let place = std::array::from_fn(|row| measure(target_from_state, row, &place));
+            let shown = 1.0 - hidden;
+            let mut visibility = Expr::Input(self.channels()) * shown;
+            if let Some(factor) = in_steps(&code.visibility_by_color, color) {
+                visibility = visibility * factor;
+            }
+            [outputs(PlottedPoint { place, color, visibility, shown }), memory.into_kept()].concat()
+        })
     }
 }
 
-/// Whether the walker's height has a say in any channel that `formula` gives, other than the new height.
-fn depends_on_height(formula: impl FnOnce() -> Vec<Expr>) -> bool {
+/// Whether the walker's height has a say in anything that `step` gives, other than the new height; and whether it can
+/// hide the walker.
+fn trial(step: impl FnOnce() -> RecordedWalker) -> (bool, bool) {
     let program = Program::record(|| {
-        let mut channels = formula();
-        channels.remove(HEIGHT);
-        channels
+        let RecordedWalker { place, color, hidden } = step();
+        vec![hidden, place[0], place[1], color]
     });
-    program.reads_input(HEIGHT)
+    (program.reads_input(HEIGHT), program.outputs[0].result().is_some())
 }
 
-/// The one of `values` that stands at `position` from 0 to 1. Programs have no tables, so each change is a comparison.
+/// The one of `values` that stands at `position` from 0 to 1. Each change is a comparison, since most
+/// palettes have few.
 fn in_steps(values: &[f64], position: Expr) -> Option<Expr> {
     let mut value = Expr::Number(*values.first()?);
     for step in 1..values.len() {
@@ -158,6 +232,8 @@ pub struct PlottedPoint {
     pub place: [Expr; 3],
     pub color: Expr,
     pub visibility: Expr,
+    /// 0 if a variation has hidden it, and otherwise 1. It is a factor of the visibility.
+    pub shown: Expr,
 }
 
 /// One coordinate of the image of `point`.

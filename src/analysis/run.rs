@@ -1,7 +1,7 @@
 //! A run of flam3's chaos game, in f64: one walker from a random start.
 
 use super::programs::{LARGEST_COORDINATE_OF_A_RUN, WalkPrograms};
-use crate::formula::program::Program;
+use crate::formula::evaluation::Evaluation;
 use crate::random::Random;
 
 /// The steps that flam3 plots in one run, and those that it takes before them.
@@ -69,7 +69,7 @@ impl<'a> Run<'a> {
     pub fn step_by(&mut self, mut map: usize) {
         for tries in 1..=MOST_TRIES {
             let moved =
-                self.programs.maps[map].evaluate(&self.walker, |_| self.random.unit(), &mut self.scratch);
+                self.programs.evaluations[map].run(&self.walker, |_| self.random.unit(), &mut self.scratch);
             self.walker.copy_from_slice(moved);
             let is_good = self.place().iter().all(|value| value.abs() <= LARGEST_COORDINATE_OF_A_RUN);
             if !is_good {
@@ -97,8 +97,12 @@ impl<'a> Run<'a> {
         chances.iter().rposition(|&chance| chance > 0.0).unwrap_or(0)
     }
 
-    /// The outputs of a program that was recorded around [`WalkPrograms::plotted`].
-    pub fn plot(&mut self, program: &Program) -> &[f64] {
-        program.evaluate(&self.walker, |_| self.random.unit(), &mut self.scratch)
+    /// The caller's own outputs of a program from [`WalkPrograms::plot`].
+    pub fn plot(&mut self, program: &Evaluation) -> &[f64] {
+        let outputs = program.run(&self.walker, |_| self.random.unit(), &mut self.scratch);
+        let (outputs, kept) = outputs.split_at(outputs.len() - self.programs.plot_memory);
+        let end = self.programs.channels();
+        self.walker[end - kept.len()..end].copy_from_slice(kept);
+        outputs
     }
 }

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, UVec2};
 
+use super::cameras::keeping_cameras;
 use super::mix::{self, AffineMixer, sum};
 use super::{matrices, padding, palettes, settings, spin};
 use crate::error::Result;
@@ -42,6 +43,11 @@ impl FlameKeys {
         }
     }
 
+    /// Whether a spin's first frame differs from the first key.
+    pub fn starts_moved(&self) -> bool {
+        spin::starts_moved(&self.flames[0])
+    }
+
     /// The flame at `fraction` of the way from key `span` to the next, at the `phase` of a spin if there is one.
     pub fn scene_at(&self, span: usize, fraction: f64, phase: Option<f64>) -> Result<Scene> {
         let is_spline = self.flames[span].is_smooth && span > 0 && span + 2 < self.flames.len();
@@ -50,17 +56,27 @@ impl FlameKeys {
         } else {
             (span, vec![1.0 - fraction, fraction])
         };
-        let keys: Vec<&FlameKey> = self.flames[first..].iter().take(weights.len()).collect();
-        let mut genomes: Vec<Genome> = keys.iter().map(|key| key.genome.clone()).collect();
+        let mut flames = self.flames[first..][..weights.len()].to_vec();
+        let mut settings = self.settings[first..][..weights.len()].to_vec();
         if let Some(phase) = phase {
-            for genome in &mut genomes {
-                spin::apply_motions(genome, phase);
+            for (flame, settings) in flames.iter_mut().zip(&mut settings) {
+                spin::apply_motions(flame, settings, phase);
             }
         }
-        let genomes = padding::aligned(&keys, &genomes, self.flames[span].matrices);
+        let keys: Vec<&FlameKey> = flames.iter().collect();
+        let mut genomes: Vec<Genome> = keys.iter().map(|key| key.genome.clone()).collect();
+        keeping_cameras(&mut genomes, |genomes| padding::align(&keys, genomes, self.flames[span].matrices));
         let mixer: AffineMixer =
             if keys[0].matrices == MatrixMixing::Log { &matrices::by_columns } else { &mix::entrywise };
         let mut genome = mix::genomes(&weighted(&genomes, &weights), mixer);
+        if let [from, to] = &genomes[..]
+            && keys[0].stagger > 0.0
+        {
+            for (index, map) in genome.maps.iter_mut().enumerate() {
+                let fraction = staggered(fraction, keys[0].stagger, index, from.maps.len());
+                *map = mix::maps(&[(&from.maps[index], 1.0 - fraction), (&to.maps[index], fraction)], mixer);
+            }
+        }
         for map in genome.all_maps_mut() {
             map.color = map.color.clamp(0.0, 1.0);
             map.color_speed = map.color_speed.clamp(0.0, 1.0);
@@ -73,8 +89,7 @@ impl FlameKeys {
         let mut scene =
             Scene::new("", vec![Layer { palette: Some(palette), ..Layer::new(genome.build()?) }])?;
         let cameras: Vec<FlameCamera> = keys.iter().map(|key| key.camera).collect();
-        scene.settings =
-            self.settings_of(&weighted(&self.settings[first..], &weights), &weighted(&cameras, &weights));
+        scene.settings = self.settings_of(&weighted(&settings, &weights), &weighted(&cameras, &weights));
         scene.quality_factor = sum(&weighted(&cameras, &weights), |camera| 2.0 * camera.zoom).exp2();
         Ok(scene)
     }
@@ -97,6 +112,14 @@ impl FlameKeys {
             ..settings::mixed(keys)
         }
     }
+}
+
+/// How far map `index` of these many `maps` has come when the whole flame is at `fraction`. The first starts first, and
+/// each goes gently.
+fn staggered(fraction: f64, stagger: f64, index: usize, maps: usize) -> f64 {
+    let delay = stagger / maps as f64;
+    let own = ((fraction - delay * index as f64) / (1.0 - delay * (maps - 1) as f64)).clamp(0.0, 1.0);
+    own * own * (3.0 - 2.0 * own)
 }
 
 fn size_of(scene: &Scene) -> [u32; 2] {

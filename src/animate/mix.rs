@@ -2,7 +2,7 @@
 
 use crate::model::genome::{Genome, GenomeMap};
 use crate::model::{Affine, ColorStep, VISIBILITY_STEPS, visibility_at};
-use crate::variations::catalog::VariationKind;
+use crate::variations::kind::VariationKind;
 use crate::variations::variation::Variation;
 
 /// Some things, each with its weight. The weights sum to 1.
@@ -28,22 +28,22 @@ pub fn entrywise(parts: &Weighted<Affine>) -> Affine {
     Affine::from_fn(dim, |row, column| sum(parts, |map| map.matrix[row][column]), &offset)
 }
 
-/// All the `keys` must have as many maps, and a final transform or none. The projection is the first one's.
+/// All the `keys` must have as many maps, and as many final ones. The projection is the first one's.
 pub fn genomes(keys: &Weighted<Genome>, mixer: AffineMixer) -> Genome {
     let first = keys[0].0;
     let count = first.maps.len();
-    let lasts: Option<Vec<_>> =
-        keys.iter().map(|(key, weight)| Some((key.final_map.as_ref()?, *weight))).collect();
+    let lasts =
+        (0..first.final_maps.len()).map(|index| maps(&fields(keys, |key| &key.final_maps[index]), mixer));
     Genome {
         maps: (0..count).map(|index| maps(&fields(keys, |key| &key.maps[index]), mixer)).collect(),
-        final_map: lasts.map(|lasts| maps(&lasts, mixer)),
+        final_maps: lasts.collect(),
         projection: first.projection,
         view: first.view,
         final_color: ColorStep {
             keep: sum(keys, |key| key.final_color.keep),
             add: sum(keys, |key| key.final_color.add),
         },
-        keeps_z: keys.iter().any(|(key, _)| key.keeps_z),
+        keeps_z: keys.iter().map(|(key, _)| key.keeps_z).max().unwrap_or_default(),
         visibility_by_color: visibility_by_color(keys),
         is_colored_by_address: keys.iter().all(|(key, _)| key.is_colored_by_address),
     }
@@ -65,7 +65,7 @@ fn affines(parts: &Weighted<Affine>, mixer: AffineMixer) -> Affine {
     if parts.iter().all(|&(map, _)| map == first) { *first } else { mixer(parts) }
 }
 
-fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
+pub fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
     let most_opacity = parts.iter().map(|(map, _)| map.opacity).fold(1.0, f64::max);
     let followers = parts.iter().map(|(map, _)| map.next_weights.len()).max().unwrap_or(0);
     GenomeMap {
@@ -75,6 +75,7 @@ fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
         weight: sum(parts, |map| map.weight).max(0.0),
         color: sum(parts, |map| map.color),
         color_speed: sum(parts, |map| map.color_speed),
+        direct_color: sum(parts, |map| map.direct_color).clamp(0.0, 1.0),
         opacity: sum(parts, |map| map.opacity).clamp(0.0, most_opacity),
         next_weights: (0..followers).map(|next| sum(parts, |map| map.next_weight(next)).max(0.0)).collect(),
         spins: parts.iter().all(|(map, _)| map.spins),

@@ -2,6 +2,7 @@
 //!
 //! Flames from flame files are mixed by flam3's rules, and all other keyframes by Fernery's own.
 
+mod cameras;
 pub mod curve;
 mod flam3;
 mod matrices;

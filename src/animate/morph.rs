@@ -5,13 +5,14 @@
 
 use glam::{DAffine2, DVec2};
 
+use super::cameras::keeping_cameras;
 use super::matrices::by_turn_and_stretch;
 use super::mix::{self, adopt_variations};
 use super::pairing::pair_up;
 use crate::analysis::estimate::bounds_of;
 use crate::error::{Result, bail};
 use crate::geometry::algebra::{inverse, matrix_of};
-use crate::model::genome::{Genome, GenomeMap};
+use crate::model::genome::Genome;
 use crate::model::{Affine, System, Window, short_turn};
 
 /// The longer side of the standard box.
@@ -41,11 +42,9 @@ impl Morph {
             standardize(&mut second, to, mirrored);
         }
         pair_up(&mut first, &mut second, are_affine && !is_edit);
-        if first.final_map.is_some() || second.final_map.is_some() {
-            let idle = GenomeMap { color_speed: 0.0, ..GenomeMap::plain(Affine::identity(2)) };
-            first.final_map.get_or_insert_with(|| idle.clone());
-            second.final_map.get_or_insert(idle);
-        }
+        let mut genomes = [first, second];
+        keeping_cameras(&mut genomes, pad_final_maps);
+        let [mut first, mut second] = genomes;
         for (map, partner) in first.all_maps_mut().zip(second.all_maps_mut()) {
             adopt_variations(map, partner);
             adopt_variations(partner, map);
@@ -64,6 +63,13 @@ impl Morph {
             view,
             ..mix::genomes(&[(from, 1.0 - fraction), (to, fraction)], &by_turn_and_stretch)
         }
+    }
+}
+
+fn pad_final_maps(genomes: &mut [Genome]) {
+    let count = genomes.iter().map(|genome| genome.final_maps.len()).max().unwrap_or(0);
+    for genome in genomes {
+        genome.final_maps.resize(count, genome.idle_final_map());
     }
 }
 

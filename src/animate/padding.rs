@@ -4,7 +4,7 @@ use super::mix::adopt_variations;
 use crate::model::Affine;
 use crate::model::genome::{Genome, GenomeMap};
 use crate::model::keyframe::{FlameKey, MatrixMixing};
-use crate::variations::catalog::VariationKind;
+use crate::variations::kind::VariationKind;
 use crate::variations::variation::Variation;
 
 /// Against these, a padding map is a half turn that `linear` undoes.
@@ -23,27 +23,24 @@ const NEUTRAL: [(&str, &[(&str, f64)]); 7] = [
 /// So do these, on a map that swaps the axes.
 const SWAPPING: [(&str, &[(&str, f64)]); 2] = [("fan", &[]), ("rings", &[])];
 
-/// The `genomes` of `keys`, all with as many maps and with a final transform or none. `matrices` is the segment's.
-pub fn aligned(keys: &[&FlameKey], genomes: &[Genome], matrices: MatrixMixing) -> Vec<Genome> {
-    let count = genomes.iter().map(|genome| genome.maps.len()).max().unwrap_or(0);
-    let has_last = genomes.iter().any(|genome| genome.final_map.is_some());
-    let mut aligned: Vec<Genome> =
-        genomes.iter().map(|genome| Genome { maps: Vec::new(), ..genome.clone() }).collect();
-    for place in 0..count {
-        let maps: Vec<_> = genomes.iter().map(|genome| genome.maps.get(place)).collect();
-        let padding = padding(place);
-        for (key, genome) in aligned.iter_mut().enumerate() {
-            genome.maps.push(aligned_map(keys, &maps, key, &padding, matrices));
+/// Gives the `genomes` of `keys` all as many maps, and as many final ones. `matrices` is the segment's.
+pub fn align(keys: &[&FlameKey], genomes: &mut [Genome], matrices: MatrixMixing) {
+    let given = genomes.to_vec();
+    let count = given.iter().map(|genome| genome.maps.len()).max().unwrap_or(0);
+    let finals = given.iter().map(|genome| genome.final_maps.len()).max().unwrap_or(0);
+    for (key, genome) in genomes.iter_mut().enumerate() {
+        let last_padding = GenomeMap { color: padding(count).color, ..genome.idle_final_map() };
+        genome.maps.clear();
+        genome.final_maps.clear();
+        for place in 0..count {
+            let maps: Vec<_> = given.iter().map(|genome| genome.maps.get(place)).collect();
+            genome.maps.push(aligned_map(keys, &maps, key, &padding(place), matrices));
+        }
+        for place in 0..finals {
+            let maps: Vec<_> = given.iter().map(|genome| genome.final_maps.get(place)).collect();
+            genome.final_maps.push(aligned_map(keys, &maps, key, &last_padding, matrices));
         }
     }
-    if has_last {
-        let maps: Vec<_> = genomes.iter().map(|genome| genome.final_map.as_ref()).collect();
-        let padding = GenomeMap { color_speed: 0.0, spins: false, ..padding(count) };
-        for (key, genome) in aligned.iter_mut().enumerate() {
-            genome.final_map = Some(aligned_map(keys, &maps, key, &padding, matrices));
-        }
-    }
-    aligned
 }
 
 /// `maps` holds what each key has in one place. This gives that of `key`, or else `padding`, fitted to its neighbours.

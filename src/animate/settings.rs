@@ -1,7 +1,10 @@
 //! Mixes the settings of keyframes. Those that are no numbers are the first one's.
 
 use super::mix::{Weighted, sum};
-use crate::model::{Background, Color, FlameTone, Settings};
+use crate::model::{Background, Color, FlameTone, Settings, ToneSpline};
+
+/// Curves with different points are mixed at these many even steps.
+const CURVE_STEPS: u32 = 64;
 
 /// The result has a view only if all the keys have the same one.
 pub fn mixed(keys: &Weighted<Settings>) -> Settings {
@@ -25,6 +28,15 @@ pub fn mixed(keys: &Weighted<Settings>) -> Settings {
         estimator_minimum: if_any_set(keys, |key| key.estimator_minimum, 0.0, [0.0, 100.0]),
         estimator_curve: if_any_set(keys, |key| key.estimator_curve, 0.4, [1e-3, 100.0]),
         background: Some(background(keys)),
+        contrast: if_any_set(keys, |key| key.contrast, 1.0, [1e-6, 1e6]),
+        low_density_brightness: if_any_set(keys, |key| key.low_density_brightness, 0.0, [-1e6, 1e6]),
+        balance: balance(keys),
+        coverage: if_any_set(keys, |key| key.coverage, 1.0, [0.0, 1e6]),
+        saturation: if_any_set(keys, |key| key.saturation, 1.0, [0.0, 2.0]),
+        curve: curve(keys, |key| &key.curve),
+        red_curve: curve(keys, |key| &key.red_curve),
+        green_curve: curve(keys, |key| &key.green_curve),
+        blue_curve: curve(keys, |key| &key.blue_curve),
         ..first.clone()
     };
     if keys.iter().all(|(key, _)| key.view() == first.view()) { mixed } else { mixed.without_view() }
@@ -62,13 +74,34 @@ fn background(keys: &Weighted<Settings>) -> Background {
     if keys[0].0.background == Some(Background::Transparent) {
         return Background::Transparent;
     }
-    let levels = std::array::from_fn(|channel| sum(keys, |key| solid_color(key).0[channel].into()));
-    Background::Solid(Color(levels.map(|level| level.round() as u8)))
+    let [corners @ .., center]: [Color; 5] = std::array::from_fn(|place| {
+        Color(std::array::from_fn(|channel| {
+            sum(keys, |key| colors_of(key)[place].0[channel].into()).round() as u8
+        }))
+    });
+    Background::gradient(corners, Some(center))
 }
 
-fn solid_color(key: &Settings) -> Color {
-    match key.background {
-        Some(Background::Solid(color)) => color,
-        Some(Background::Transparent) | None => Color::BLACK,
+fn colors_of(key: &Settings) -> [Color; 5] {
+    key.background.map_or([Color::BLACK; 5], Background::colors)
+}
+
+fn balance(keys: &Weighted<Settings>) -> Option<[f64; 3]> {
+    let mixed =
+        std::array::from_fn(|channel| sum(keys, |key| key.balance.map_or(1.0, |factors| factors[channel])));
+    keys.iter().any(|(key, _)| key.balance.is_some()).then(|| mixed.map(|factor| factor.clamp(0.0, 1e6)))
+}
+
+fn curve(keys: &Weighted<Settings>, field: fn(&Settings) -> &Option<ToneSpline>) -> Option<ToneSpline> {
+    let first = field(keys[0].0);
+    if keys.iter().all(|(key, _)| field(key) == first) {
+        return first.clone();
     }
+    let mut numbers = Vec::new();
+    for step in 0..=CURVE_STEPS {
+        let level = f64::from(step) / f64::from(CURVE_STEPS);
+        let mixed = sum(keys, |key| field(key).as_ref().map_or(level, |curve| curve.at(level)));
+        numbers.extend([level, mixed.clamp(0.0, 1.0)]);
+    }
+    ToneSpline::new(&numbers).ok()
 }

@@ -2,9 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use crate::model::genome::{Genome, GenomeMap, MapNumber, Wave};
-use crate::model::{Affine, sin_cos_degrees};
-use crate::variations::catalog::VariationKind;
+use crate::model::genome::{Genome, GenomeMap, MapNumber, Motion, Wave};
+use crate::model::keyframe::{FlameKey, FlameNumber};
+use crate::model::{Affine, Background, Color, FlameTone, Settings, sin_cos_degrees};
+use crate::variations::kind::VariationKind;
 use crate::variations::variation::Variation;
 
 /// `phase` is the part of a turn.
@@ -22,23 +23,72 @@ pub fn turn(genome: &mut Genome, phase: f64) {
     }
 }
 
-pub fn apply_motions(genome: &mut Genome, phase: f64) {
+/// Whether a motion of `flame` is under way even before it has turned.
+pub fn starts_moved(flame: &FlameKey) -> bool {
+    let mut of_maps = flame.genome.all_maps().flat_map(|map| &map.motions);
+    of_maps.any(|motion| height(motion, 0.0) != 0.0)
+        || flame.motions.iter().any(|motion| height(motion, 0.0) != 0.0)
+}
+
+/// Moves the numbers of `flame`, and of the `settings` that go with it, to where they are at this `phase`.
+pub fn apply_motions(flame: &mut FlameKey, settings: &mut Settings, phase: f64) {
+    move_maps(&mut flame.genome, phase);
+    for motion in std::mem::take(&mut flame.motions) {
+        for &(number, amplitude) in &motion.amplitudes {
+            move_flame(flame, settings, number, amplitude * height(&motion, phase));
+        }
+    }
+}
+
+fn move_flame(flame: &mut FlameKey, settings: &mut Settings, number: FlameNumber, change: f64) {
+    match number {
+        FlameNumber::Zoom => flame.camera.zoom += change,
+        FlameNumber::Rotate => flame.camera.rotate += change,
+        FlameNumber::Center(axis) => {
+            for end in settings.frame.iter_mut().flat_map(|frame| &mut frame[2 * axis..][..2]) {
+                // A flame's y points down.
+                *end += if axis == 0 { change } else { -change };
+            }
+        }
+        FlameNumber::Tone(index) => {
+            let mut numbers = settings.flame.unwrap_or_default().to_array();
+            numbers[index] += change;
+            settings.flame = Some(FlameTone::from_array(numbers));
+        }
+        FlameNumber::Background(channel) => {
+            let mut color = settings.background.map_or(Color::BLACK, Background::mean_color);
+            color.0[channel] = (f64::from(color.0[channel]) + 255.0 * change).round() as u8;
+            settings.background = Some(Background::Solid(color));
+        }
+        FlameNumber::Camera(index) => {
+            if let Some(camera) = flame.genome.final_maps.last_mut().filter(|last| last.is_camera()) {
+                camera.variations[0].parameters[index] += change;
+            }
+        }
+    }
+}
+
+fn move_maps(genome: &mut Genome, phase: f64) {
     for map in genome.all_maps_mut().filter(|map| !map.motions.is_empty()) {
         let most_opacity = map.opacity.max(1.0);
         for motion in std::mem::take(&mut map.motions) {
-            let height = height(motion.wave, motion.frequency * phase);
+            let height = height(&motion, phase);
             for (number, amplitude) in motion.amplitudes {
                 *number_in(map, number) += amplitude * height;
             }
         }
         map.color = map.color.clamp(0.0, 1.0);
+        map.direct_color = map.direct_color.clamp(0.0, 1.0);
         map.opacity = map.opacity.clamp(0.0, most_opacity);
         map.weight = map.weight.max(0.0);
     }
 }
 
-fn height(wave: Wave, turns: f64) -> f64 {
-    match wave {
+fn height<Number>(motion: &Motion<Number>, phase: f64) -> f64 {
+    let turns = motion.frequency * (phase + motion.offset);
+    match motion.wave {
+        // Fractorium's remainder keeps its sign, so the first half of a tooth lies 2 lower than in the later ones.
+        Wave::Saw => 2.0 * ((turns - 0.5) % 1.0) - 1.0,
         Wave::Sine => (TAU * turns).sin(),
         Wave::Triangle => 1.0 - 4.0 * ((turns + 0.25).rem_euclid(1.0) - 0.5).abs(),
         Wave::Hill => (1.0 - (TAU * turns).cos()) / 2.0,
@@ -50,6 +100,7 @@ fn number_in(map: &mut GenomeMap, number: MapNumber) -> &mut f64 {
         MapNumber::Weight => &mut map.weight,
         MapNumber::Color => &mut map.color,
         MapNumber::ColorSpeed => &mut map.color_speed,
+        MapNumber::DirectColor => &mut map.direct_color,
         MapNumber::Opacity => &mut map.opacity,
         MapNumber::Coefficient(index) => coefficient(&mut map.affine, index),
         MapNumber::Post(index) => coefficient(&mut map.post, index),

@@ -98,7 +98,11 @@ impl Story for Timeline {
         let phase = self.spins.then(|| (time - first) / (last - first));
         let is_unturned = phase.is_none_or(|phase| phase.fract() == 0.0);
         match &self.joints {
-            Joints::Flames(_) if self.is_one_code && is_unturned => Ok(self.scenes[0].clone()),
+            Joints::Flames(flames)
+                if self.is_one_code && is_unturned && !(self.spins && flames.starts_moved()) =>
+            {
+                Ok(self.scenes[0].clone())
+            }
             Joints::Flames(flames) => {
                 Ok(Scene { name: self.scenes[span].name.clone(), ..flames.scene_at(span, fraction, phase)? })
             }

@@ -19,7 +19,6 @@ use crate::monitor::{Monitor, Subtask};
 use crate::output::spec::ImageSpec;
 use crate::random::Random;
 use crate::render::renderer::Renderer;
-use crate::variations::definition::Stage;
 use crate::variations::variation::Variation;
 
 /// Each scene follows a line with its name, after [`HEADING`].
@@ -84,7 +83,7 @@ fn probe(mut variation: Variation) -> Result<Scene> {
         }
     }
     let mut variations = Vec::new();
-    let is_alone = variation.kind.stage == Stage::Main && !variation.kind.is_spatial();
+    let is_alone = variation.kind.is_term() && !variation.kind.is_spatial();
     if !is_alone {
         let companion = if variation.name() == "linear3D" { "linear" } else { "linear3D" };
         variations.push(Variation::named(companion, 0.7)?);

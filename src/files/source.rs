@@ -9,6 +9,7 @@ use super::{flam3_palettes, palette, start_path};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::formats::builtin;
 use crate::formats::entry::{Entry, nearest, select};
+use crate::formats::flame::as_read_earlier;
 use crate::formats::palette::without_files;
 use crate::formats::read::{entries_of, text_of};
 use crate::formats::resolver::Resolver;
@@ -76,6 +77,11 @@ impl Scene {
     /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         Entry::from_bytes("input", bytes)?.swap_remove(0).scene
+    }
+
+    /// The scene as the first two releases read it, if it is from a flame file that they read otherwise.
+    pub(crate) fn as_read_earlier(&self) -> Option<Self> {
+        as_read_earlier(self, &NoFiles)
     }
 }
 

@@ -2,14 +2,19 @@
 
 use std::sync::LazyLock;
 
-use glam::{Vec3, Vec4};
+use glam::{IVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::backdrop::Backdrop;
 use super::estimator::EstimatedLight;
 use super::filter::Filter;
 use super::flame_tone;
+use super::grading::Grading;
 use super::pixels::{Channels, PixelFormat, SampleType};
-use crate::model::{Background, FlameTone, PixelRect, linear_from_srgb, srgb_from_linear};
+use crate::model::framing::image_size;
+use crate::model::{
+    Background, Color, FlameTone, PixelRect, Settings, Style, linear_from_srgb, srgb_from_linear,
+};
 
 /// Output rows that are developed together.
 const BAND_ROWS: usize = 8;
@@ -28,36 +33,38 @@ pub struct Compositor {
     pub filter: Filter,
     /// With this, layers hold a flame's log densities instead. They are added, and toned after the filter.
     pub flame: Option<FlameTone>,
-    /// sRGB, premultiplied.
-    pub background: Vec4,
+    /// It applies only with `flame`.
+    pub grading: Grading,
+    pub backdrop: Backdrop,
 }
 
 impl Compositor {
-    pub fn new(
-        format: PixelFormat,
-        background: Background,
-        filter: Filter,
-        flame: Option<FlameTone>,
-    ) -> Self {
-        let background = match background {
-            Background::Transparent => Vec4::ZERO,
-            Background::Solid(color) => Vec3::from(color.to_unit()).extend(1.0),
-        };
-        Self { format, filter, flame, background }
+    /// The `settings` give the image's size, its background and its grading.
+    pub fn new(format: PixelFormat, settings: &Settings, filter: Filter, flame: Option<FlameTone>) -> Self {
+        let background = settings.background.filter(|_| settings.style != Some(Style::Mask));
+        let backdrop =
+            Backdrop::new(background.unwrap_or(Background::Solid(Color::BLACK)), image_size(settings));
+        let grading = if flame.is_some() { Grading::new(settings) } else { Grading::NONE };
+        Self { format, filter, flame, grading, backdrop }
     }
 
     pub fn canvas(&self, tile: PixelRect) -> Canvas<'_> {
         Canvas { compositor: self, tile, under: Vec::new(), filtered: Vec::new(), pixels: None }
     }
 
-    pub fn linear_background(&self) -> Vec4 {
-        self.background.truncate().map(linear_from_srgb).extend(self.background.w)
+    /// A colour of the backdrop as the pixels are laid on it: sRGB under a flame's tone curve, and else linear light.
+    pub fn in_own_space(&self, background: Vec4) -> Vec4 {
+        if self.flame.is_some() { background } else { linear(background) }
     }
 
-    /// The bytes of a pixel that has no light.
+    /// The bytes of a pixel that has no light, unless the backdrop is a gradient.
     pub fn dark_pixel(&self) -> Vec<u8> {
         let mut bytes = vec![0; self.format.bytes_per_pixel()];
-        self.encode(self.linear_background(), &SRGB_BYTES, &mut bytes);
+        if self.grading == Grading::NONE {
+            self.encode(linear(self.backdrop.colors[0]), &SRGB_BYTES, &mut bytes);
+        } else {
+            self.finish_pixel(Vec4::ZERO, self.backdrop.colors[0], &SRGB_BYTES, &mut bytes);
+        }
         bytes
     }
 
@@ -66,15 +73,19 @@ impl Compositor {
         if self.flame.is_some() { top + under } else { top + under * (1.0 - top.w) }
     }
 
-    /// Puts a lit pixel on the background, and writes its bytes.
+    /// Puts a pixel on a `background` that is [in its own space](Self::in_own_space), and writes its bytes.
     #[inline]
-    fn finish_pixel(&self, pixel: Vec4, linear_background: Vec4, srgb_bytes: &[u8], out: &mut [u8]) {
+    fn finish_pixel(&self, pixel: Vec4, background: Vec4, srgb_bytes: &[u8], out: &mut [u8]) {
         let Some(tone) = &self.flame else {
-            return self.encode(pixel + linear_background * (1.0 - pixel.w), srgb_bytes, out);
+            return self.encode(pixel + background * (1.0 - pixel.w), srgb_bytes, out);
         };
-        let flame = flame_tone::finish(tone, pixel);
-        let shown = flame + self.background * (1.0 - flame.w);
-        let straight = (shown.truncate() / shown.w.max(1e-9)).clamp(Vec3::ZERO, Vec3::ONE);
+        let mut flame = Vec4::ZERO;
+        if pixel.w > 0.0 {
+            flame = flame_tone::finish(tone, pixel * self.grading.balance.extend(1.0), self.grading.coverage);
+        }
+        let shown = flame + background * (1.0 - flame.w);
+        let straight =
+            self.grading.finish((shown.truncate() / shown.w.max(1e-9)).clamp(Vec3::ZERO, Vec3::ONE));
         if self.format.sample == SampleType::U8 {
             // flam3 rounds down from 256 levels. A faint haze looks different if it is rounded otherwise.
             let levels = (straight * 256.0).extend(shown.w * 255.0).to_array();
@@ -115,6 +126,10 @@ impl Compositor {
             }
         }
     }
+}
+
+fn linear(color: Vec4) -> Vec4 {
+    color.truncate().map(linear_from_srgb).extend(color.w)
 }
 
 /// One tile being painted.
@@ -163,7 +178,9 @@ impl Canvas<'_> {
     pub fn finish(mut self) -> Vec<u8> {
         match self.pixels.take() {
             Some(pixels) => pixels,
-            None if self.under.is_empty() => self.compositor.dark_pixel().repeat(self.tile.area()),
+            None if self.under.is_empty() && !self.compositor.backdrop.is_gradient => {
+                self.compositor.dark_pixel().repeat(self.tile.area())
+            }
             None => self.develop(&|_, _| {}),
         }
     }
@@ -176,7 +193,7 @@ impl Canvas<'_> {
         let fine_width = compositor.filter.subsamples_of(self.tile).width as usize;
         let pixel_bytes = compositor.format.bytes_per_pixel();
         let srgb_bytes = SRGB_BYTES.as_slice();
-        let background = compositor.linear_background();
+        let background = compositor.in_own_space(compositor.backdrop.colors[0]);
         let empty_row = compositor.dark_pixel().repeat(width);
 
         let mut pixels = vec![0; self.tile.area() * pixel_bytes];
@@ -199,7 +216,17 @@ impl Canvas<'_> {
                 for (column, (&pixel, out)) in line.iter().zip(out.chunks_exact_mut(pixel_bytes)).enumerate()
                 {
                     let pixel = more.get(column).map_or(pixel, |&more| pixel + more);
-                    if pixel.w > 0.0 {
+                    if compositor.backdrop.is_gradient {
+                        let place =
+                            self.tile.origin() + IVec2::new(column as i32, (band * BAND_ROWS + row) as i32);
+                        let background = compositor.in_own_space(compositor.backdrop.at(place));
+                        compositor.finish_pixel(
+                            if pixel.w > 0.0 { pixel } else { Vec4::ZERO },
+                            background,
+                            srgb_bytes,
+                            out,
+                        );
+                    } else if pixel.w > 0.0 {
                         compositor.finish_pixel(pixel, background, srgb_bytes, out);
                     }
                 }

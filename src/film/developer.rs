@@ -7,6 +7,7 @@ use super::bins::BinContent;
 use super::canvas::{Canvas, Compositor};
 use super::estimator::DensityEstimator;
 use super::filter::Filter;
+use super::flame_tone::DensityLook;
 use super::gpu::developer::{GpuCanvas, GpuDeveloper};
 use super::kinds::Film;
 use super::pending::PendingPixels;
@@ -16,7 +17,8 @@ use super::shading::appearance::Appearance;
 use super::shading::{escape, feedback, histogram};
 use crate::device::gpu::Gpu;
 use crate::error::Result;
-use crate::model::{Background, Color, FlameTone, PixelRect, Scene, Style};
+use crate::model::framing::image_size;
+use crate::model::{FlameTone, PixelRect, Scene};
 
 pub struct Developer {
     compositor: Compositor,
@@ -30,13 +32,13 @@ impl Developer {
     /// `scene` gives the palettes and the settings. With `flame`, histograms get flam3's tone curve.
     pub fn new(scene: &Scene, filter: Filter, flame: Option<FlameTone>, format: PixelFormat) -> Self {
         let settings = &scene.settings;
-        let background = settings.background.filter(|_| settings.style != Some(Style::Mask));
-        let background = background.unwrap_or(Background::Solid(Color::BLACK));
+        let subsamples = PixelRect::of_size(image_size(settings)).refined(filter.supersample, 0).area();
+        let look = flame.map(|tone| DensityLook::new(tone, settings, subsamples));
         let palettes = scene.palettes();
         Self {
             estimator: flame.and_then(|_| DensityEstimator::new(settings, &filter)),
-            compositor: Compositor::new(format, background, filter, flame),
-            layers: palettes.iter().map(|palette| Appearance::new(palette, settings, flame)).collect(),
+            compositor: Compositor::new(format, settings, filter, flame),
+            layers: palettes.iter().map(|palette| Appearance::new(palette, settings, look)).collect(),
             on_gpu: None,
         }
     }

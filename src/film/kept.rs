@@ -26,6 +26,8 @@ pub struct KeptFilm {
     pub rounds: u64,
     /// The last of those, if it can be taken up again.
     pub round: Option<FilmRound>,
+    /// Whether one of the first two releases began it.
+    pub is_older: bool,
     /// Each covers [`Self::area`]. There are none until a sample has been drawn.
     pub layers: Vec<Accumulator>,
 }

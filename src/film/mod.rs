@@ -1,6 +1,7 @@
 //! A method's raw result, the [`Film`], and its way to pixels through the [`developer`].
 
 pub mod accumulator;
+pub mod backdrop;
 pub mod bins;
 pub mod canvas;
 pub mod developer;
@@ -11,6 +12,7 @@ pub mod filter;
 mod filter_shapes;
 mod flame_tone;
 pub mod gpu;
+pub mod grading;
 pub mod histogram;
 pub mod kept;
 mod kinds;

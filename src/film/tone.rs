@@ -23,8 +23,7 @@ pub struct ToneSettings {
 
 impl ToneSettings {
     pub fn new(settings: &Settings) -> Self {
-        let background =
-            if let Some(Background::Solid(color)) = settings.background { color } else { Color::BLACK };
+        let background = settings.background.map_or(Color::BLACK, Background::mean_color);
         Self {
             brightness: settings.exposure.unwrap_or(1.0) as f32,
             inverse_gamma: (1.0 / settings.gamma.unwrap_or(DEFAULT_GAMMA)) as f32,

@@ -69,6 +69,9 @@ pub fn to_text(
     if !foreign.is_empty() {
         warning!(monitor, Output => "flam3 lacks {}, so it will draw {name} differently", foreign.join(", "));
     }
+    if format == CodeFormat::Flame && content.matches("<finalxform").count() > 1 {
+        warning!(monitor, Output => "{name} has several final transforms, which only JWildfire and Fernery read");
+    }
     if format == CodeFormat::Ifs && layer.system.maps().len() > FRACTINT_MAPS {
         warning!(monitor, Output =>
             "{name} has more than the {FRACTINT_MAPS} maps that Fractint itself reads"
@@ -97,6 +100,9 @@ fn warn_of_lost_motion(details: &KeyDetails, format: CodeFormat, name: &str, mon
     }
     if key.genome.maps.iter().any(|map| !map.spins) {
         lost.push("animate=\"0\", which holds a map still");
+    }
+    if !key.motions.is_empty() || key.stagger > 0.0 {
+        warning!(monitor, Output => "{name} lacks the flame's <flame_motion> or stagger, so it moves otherwise");
     }
     if format != CodeFormat::Flame && !lost.is_empty() {
         warning!(monitor, Output =>

@@ -102,6 +102,40 @@ impl Expr {
         self * self
     }
 
+    pub fn cubed(self) -> Self {
+        self.squared() * self
+    }
+
+    /// From 0 up to 1, whatever its sign.
+    pub fn fract(self) -> Self {
+        self - self.floor()
+    }
+
+    /// From 0 up to a positive `period`, whatever its sign.
+    pub fn modulo(self, period: impl Into<Self>) -> Self {
+        let period = period.into();
+        self + (self / period).floor() * -period
+    }
+
+    /// -1 below zero, and otherwise 1.
+    pub fn sign(self) -> Self {
+        self.below(0.0).pick(-1.0, 1.0)
+    }
+
+    /// Moves the fraction `part` of the way to `other`.
+    pub fn toward(self, other: impl Into<Self>, part: impl Into<Self>) -> Self {
+        self + (other.into() - self) * part
+    }
+
+    /// For any base.
+    pub fn powi(self, power: u32) -> Self {
+        match power {
+            0 => 1.0.into(),
+            _ if power.is_multiple_of(2) => self.powi(power / 2).squared(),
+            _ => self.powi(power - 1) * self,
+        }
+    }
+
     /// For a base that is not negative.
     pub fn pow(self, power: impl Into<Self>) -> Self {
         (self.max(TINY).ln() * power).exp()
@@ -119,6 +153,14 @@ impl Expr {
         (self.exp() + 1.0 / self.exp()) * 0.5
     }
 
+    pub fn tanh(self) -> Self {
+        1.0 - 2.0 / ((self.min(20.0) * 2.0).exp() + 1.0)
+    }
+
+    pub fn atan(self) -> Self {
+        self.atan2(1.0.into())
+    }
+
     /// Values that rounding has carried beyond ±1 count as ±1.
     pub fn asin(self) -> Self {
         self.atan2((1.0 - self.squared()).max(0.0).sqrt())
@@ -134,6 +176,15 @@ impl Expr {
 
     pub fn above(self, other: impl Into<Self>) -> Condition {
         other.into().below(self)
+    }
+
+    pub fn is_nonzero(self) -> Condition {
+        self.abs().above(0.0)
+    }
+
+    /// For a whole number.
+    pub fn is_odd(self) -> Condition {
+        self.modulo(2.0).above(0.5)
     }
 
     /// That its size is below a positive `limit`. This is the one test for NaN that every device keeps.
@@ -154,5 +205,22 @@ impl Condition {
     /// Both values are always computed, so the one that is not picked may be NaN.
     pub fn pick(self, if_true: impl Into<Expr>, if_false: impl Into<Expr>) -> Expr {
         operate(self.operation, &[self.less, self.greater, if_true.into(), if_false.into()])
+    }
+
+    /// 1 if it holds, and otherwise 0.
+    pub fn flag(self) -> Expr {
+        self.pick(1.0, 0.0)
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        self.pick(other.flag(), 0.0).above(0.5)
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        self.pick(1.0, other.flag()).above(0.5)
+    }
+
+    pub fn fails(self) -> Self {
+        self.flag().below(0.5)
     }
 }

@@ -5,8 +5,12 @@
 //! drops what is never used, shares what is used twice, and works out on the host whatever depends on
 //! a code's numbers alone.
 
+pub mod evaluation;
 pub mod expr;
+pub mod loops;
 pub mod operation;
 pub mod program;
 pub mod recorder;
+pub mod table;
+pub mod whole;
 pub mod xy;

@@ -1,7 +1,7 @@
-//! A recorded formula as a list of instructions, and its evaluation in f64.
+//! A recorded formula as a list of instructions.
 
-use super::operation::Operation;
-use super::recorder::{Expr, record};
+use super::operation::{LoopPart, Operation};
+use super::recorder::{Expr, Note, Recording, record};
 
 /// Where an instruction finds a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +19,10 @@ impl Operand {
     pub fn result(&self) -> Option<usize> {
         if let Self::Result(index) = *self { Some(index) } else { None }
     }
+
+    pub fn input(&self) -> Option<usize> {
+        if let Self::Input(index) = *self { Some(index) } else { None }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -27,18 +31,20 @@ pub struct Instruction {
     pub operands: Vec<Operand>,
 }
 
-/// The instructions and the outputs are its structure. Codes of one structure differ only in `numbers`.
+/// The instructions and the outputs are its structure. Codes of one structure differ only in `numbers` and `table`.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub instructions: Vec<Instruction>,
     pub outputs: Vec<Operand>,
     pub numbers: Vec<f64>,
+    /// The entries of all its tables, end to end.
+    pub table: Vec<f64>,
 }
 
 impl Program {
     /// Records `formula`, and keeps only what its outputs depend on.
     pub fn record(formula: impl FnOnce() -> Vec<Expr>) -> Self {
-        let (outputs, notes) = record(formula);
+        let (outputs, Recording { notes, table }) = record(formula);
         let mut is_needed = vec![false; notes.len()];
         let mut open = outputs.clone();
         while let Some(expr) = open.pop() {
@@ -47,9 +53,10 @@ impl Program {
             {
                 is_needed[index] = true;
                 open.extend(&notes[index].operands);
+                open.extend(earlier_part_of_loop(&notes, index).map(Expr::Result));
             }
         }
-        let mut program = Self::default();
+        let mut program = Self { table, ..Self::default() };
         // For each note, the instruction that it became.
         let mut places = Vec::new();
         for (note, is_needed) in notes.iter().zip(is_needed) {
@@ -85,49 +92,47 @@ impl Program {
     }
 
     pub fn has_structure_of(&self, other: &Self) -> bool {
-        self.instructions == other.instructions && self.outputs == other.outputs
+        self.instructions == other.instructions
+            && self.outputs == other.outputs
+            && self.table.len() == other.table.len()
+    }
+
+    /// Those of its instructions, and then its outputs.
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        self.instructions.iter().flat_map(|instruction| &instruction.operands).chain(&self.outputs).copied()
     }
 
     pub fn reads_input(&self, index: usize) -> bool {
-        let operands = self.instructions.iter().flat_map(|instruction| &instruction.operands);
-        operands.chain(&self.outputs).any(|&operand| operand == Operand::Input(index))
+        self.operands().any(|operand| operand == Operand::Input(index))
     }
 
-    /// The outputs for these `inputs`, in the memory of `scratch`. `random` gives each numbered draw.
-    pub fn evaluate<'a>(
-        &self,
-        inputs: &[f64],
-        mut random: impl FnMut(u32) -> f64,
-        scratch: &'a mut Vec<f64>,
-    ) -> &'a [f64] {
-        scratch.clear();
-        for Instruction { operation, operands } in &self.instructions {
-            let values = std::array::from_fn(|slot| match operands.get(slot) {
-                Some(&operand) => self.value(operand, inputs, scratch),
-                None => 0.0,
-            });
-            scratch.push(operation.apply(values, &mut random));
+    /// The most turns that all its loops can take.
+    pub fn most_turns(&self) -> u32 {
+        let mut sum = 0;
+        for instruction in &self.instructions {
+            if let Operation::Loop(LoopPart::Until(turns)) = instruction.operation {
+                sum += turns;
+            }
         }
-        for &output in &self.outputs {
-            scratch.push(self.value(output, inputs, scratch));
-        }
-        &scratch[self.instructions.len()..]
+        sum
     }
+}
 
-    #[inline]
-    fn value(&self, operand: Operand, inputs: &[f64], results: &[f64]) -> f64 {
-        match operand {
-            Operand::Literal(value) => value,
-            Operand::Number(index) => self.numbers[index],
-            Operand::Input(index) => inputs[index],
-            Operand::Result(index) => results[index],
-        }
+/// Each part of a loop that follows its body needs the part before it, and so a loop is kept whole.
+fn earlier_part_of_loop(notes: &[Note], index: usize) -> Option<usize> {
+    use LoopPart::{Begin, Last, Until, Update};
+    if !matches!(notes[index].operation, Operation::Loop(Update | Until(_) | Last)) {
+        return None;
     }
+    notes[..index]
+        .iter()
+        .rposition(|note| matches!(note.operation, Operation::Loop(Begin | Update | Until(_))))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formula::evaluation::Evaluation;
     use crate::formula::expr::random;
 
     fn operations(program: &Program) -> Vec<Operation> {
@@ -150,13 +155,19 @@ mod tests {
         let program = with(9.0, 3.0);
         assert_eq!(operations(&program), [Operation::Sin, Operation::Multiply, Operation::MultiplyAdd]);
         assert!(program.reads_input(0) && !program.reads_input(1));
-        assert_eq!(program.evaluate(&[0.5, 7.0], |_| 0.0, &mut Vec::new()), [6.0 * 0.5f64.sin()]);
+        assert_eq!(
+            Evaluation::new(&program).run(&[0.5, 7.0], |_| 0.0, &mut Vec::new()),
+            [6.0 * 0.5f64.sin()]
+        );
         assert_eq!(program.instructions, with(1.0, 0.0).instructions);
     }
 
     #[test]
     fn each_draw_is_its_own() {
         let program = Program::record(|| vec![random() - random()]);
-        assert_eq!(program.evaluate(&[], |draw| [0.75, 0.5][draw as usize], &mut Vec::new()), [0.25]);
+        assert_eq!(
+            Evaluation::new(&program).run(&[], |draw| [0.75, 0.5][draw as usize], &mut Vec::new()),
+            [0.25]
+        );
     }
 }

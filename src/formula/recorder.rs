@@ -4,7 +4,7 @@
 
 use std::cell::RefCell;
 
-use super::operation::Operation;
+use super::operation::{LoopPart, Operation};
 
 /// A real number in a formula.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +34,14 @@ impl Expr {
 pub struct Note {
     pub operation: Operation,
     pub operands: Vec<Expr>,
+    /// Whether the same operation may later take its result.
+    is_shared: bool,
+}
+
+#[derive(Default)]
+pub struct Recording {
+    pub notes: Vec<Note>,
+    pub table: Vec<f64>,
 }
 
 impl Note {
@@ -44,13 +52,34 @@ impl Note {
 
 thread_local! {
     static NOTES: RefCell<Vec<Note>> = const { RefCell::new(Vec::new()) };
+    static TABLE: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Calls `formula`, and returns its result with the operations that it went through.
-pub fn record<T>(formula: impl FnOnce() -> T) -> (T, Vec<Note>) {
-    let outer = NOTES.take();
+pub fn record<T>(formula: impl FnOnce() -> T) -> (T, Recording) {
+    let outer = Recording { notes: NOTES.take(), table: TABLE.take() };
     let result = formula();
-    (result, NOTES.replace(outer))
+    (result, Recording { notes: NOTES.replace(outer.notes), table: TABLE.replace(outer.table) })
+}
+
+/// Adds `entries` to the program's table, and returns the operation that reads them.
+pub fn add_table(entries: &[f64]) -> Operation {
+    TABLE.with_borrow_mut(|table| {
+        let start = table.len() as u32;
+        table.extend(entries);
+        Operation::LookUp { start, length: entries.len() as u32 }
+    })
+}
+
+/// What has been noted since the last loop began is out of reach from now on.
+pub fn close_loop() {
+    NOTES.with_borrow_mut(|notes| {
+        for note in
+            notes.iter_mut().rev().take_while(|note| note.operation != Operation::Loop(LoopPart::Begin))
+        {
+            note.is_shared = false;
+        }
+    });
 }
 
 /// A fresh random number, uniform in [0, 1).
@@ -96,7 +125,7 @@ fn folded(operation: Operation, operands: &[Expr]) -> Option<Expr> {
     for (value, operand) in values.iter_mut().zip(operands) {
         *value = operand.constant()?;
     }
-    let value = operation.apply(values, |_| f64::NAN);
+    let value = operation.apply(values);
     Some(if has_number(operands) { Expr::Number(value) } else { Expr::Literal(value) })
 }
 
@@ -107,18 +136,18 @@ fn has_number(operands: &[Expr]) -> bool {
 fn factors_of(expr: Expr) -> Option<[Expr; 2]> {
     let Expr::Result(index) = expr else { return None };
     NOTES.with_borrow(|notes| {
-        let Note { operation, operands } = &notes[index];
+        let Note { operation, operands, .. } = &notes[index];
         (*operation == Operation::Multiply).then(|| [operands[0], operands[1]])
     })
 }
 
-fn note(operation: Operation, operands: &[Expr]) -> Expr {
-    let new = Note { operation, operands: operands.to_vec() };
+/// The result of `operation`, which is left for each point to work out.
+pub fn note(operation: Operation, operands: &[Expr]) -> Expr {
+    // Two numbers that happen to be equal must not change the structure.
+    let is_shared = !has_number(operands) && !matches!(operation, Operation::Loop(_));
+    let new = Note { operation, operands: operands.to_vec(), is_shared };
     NOTES.with_borrow_mut(|notes| {
-        // Two numbers that happen to be equal must not change the structure.
-        if !has_number(operands)
-            && let Some(earlier) = notes.iter().position(|old| *old == new)
-        {
+        if is_shared && let Some(earlier) = notes.iter().position(|old| *old == new) {
             return Expr::Result(earlier);
         }
         notes.push(new);

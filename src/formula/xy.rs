@@ -56,6 +56,20 @@ impl Xy {
         xy(self.x * other.x + self.y * other.y, self.y * other.x - self.x * other.y) / other.length_squared()
     }
 
+    pub fn dot(self, other: Self) -> Expr {
+        self.x * other.x + self.y * other.y
+    }
+
+    /// Each coordinate times the same one of `factors`.
+    pub fn scaled(self, factors: Self) -> Self {
+        xy(self.x * factors.x, self.y * factors.y)
+    }
+
+    /// Turned counter-clockwise about the origin, in radians.
+    pub fn turned(self, angle: Expr) -> Self {
+        self.times(cis(angle))
+    }
+
     /// Applies `function` to each coordinate.
     pub fn map(self, function: impl Fn(Expr) -> Expr) -> Self {
         xy(function(self.x), function(self.y))

@@ -82,11 +82,14 @@ fn map_json(map: &Map, code: &Code) -> Value {
 }
 
 fn fractal_json(name: &str, code: &Code, estimate: &Estimate) -> Value {
+    let finals: Vec<Value> =
+        code.final_maps.iter().map(|last| step_json(&last.affine, last.nonlinear.as_deref())).collect();
     json!({
         "name": name,
         "coordinates": code.maps[0].affine.dim,
         "maps": code.maps.iter().map(|map| map_json(map, code)).collect::<Value>(),
-        "final": code.final_map.as_ref().map(|last| step_json(&last.affine, last.nonlinear.as_deref())),
+        "final": finals.first(),
+        "finals": finals,
         "follows": code.follows,
         "bounds": of_bounds(estimate.bounds, false, None),
         "hull": null, "hfps": null, "mean": null, "covariance": null, "lyapunov": null, "feedback": null,
@@ -107,7 +110,7 @@ fn fractal_table(name: &str, code: &Code, estimate: &Estimate) -> String {
     for (number, map) in (1..).zip(&code.maps) {
         rows.push(vec![format!("{number}"), plain(map.weight), variations(map.nonlinear.as_deref())]);
     }
-    if let Some(last) = &code.final_map {
+    for last in &code.final_maps {
         rows.push(vec!["final".into(), String::new(), variations(last.nonlinear.as_deref())]);
     }
     let bounds = format!(

@@ -339,6 +339,7 @@ impl Job {
             samples: 0,
             rounds: 0,
             round: None,
+            is_older: false,
             layers: Vec::new(),
         }
     }

@@ -15,7 +15,8 @@ const SLOW_CONTRACTION: f64 = 0.02;
 pub struct Located {
     /// The box that the default view shows.
     pub bounds: Window,
-    /// A nonlinear code has none. Nor has one that diverges or barely contracts, and is held in by a camera or an aperture.
+    /// A nonlinear code has none. Nor has one that diverges, barely contracts or is jittered, and is held in by a
+    /// camera or an aperture.
     pub attractor: Option<Attractor>,
 }
 
@@ -40,7 +41,9 @@ impl Located {
             Method::Escape => None,
         };
         let attractor = match (method, enclosure) {
-            (Method::Chaos, Some(bounds)) if settings.zoom.is_none() && shows_its_start(&affine) => {
+            (Method::Chaos, Some(bounds))
+                if settings.zoom.is_none() && (settings.jitter.is_some() || shows_its_start(&affine)) =>
+            {
                 return Ok(Self { bounds, attractor: None });
             }
             (Method::Chaos, _) => {

@@ -50,14 +50,18 @@ impl Map {
 
     /// What it does after its affine part, as a flame's map does. With none, it is affine.
     pub fn with_variations(self, variations: Vec<Variation>) -> Self {
-        let post = self.nonlinear.as_ref().map_or(Affine::identity(2), |nonlinear| nonlinear.post);
-        self.with_nonlinear(Nonlinear { variations, post })
+        let nonlinear = Nonlinear { variations, ..self.nonlinear_part() };
+        self.with_nonlinear(nonlinear)
     }
 
     /// The affine map that follows its variations.
     pub fn with_post(self, coefficients: [f64; 6]) -> Self {
-        let variations = self.variations().to_vec();
-        self.with_nonlinear(Nonlinear { variations, post: Affine::planar(coefficients) })
+        let nonlinear = Nonlinear { post: Affine::planar(coefficients), ..self.nonlinear_part() };
+        self.with_nonlinear(nonlinear)
+    }
+
+    fn nonlinear_part(&self) -> Nonlinear {
+        self.nonlinear.as_deref().cloned().unwrap_or(Nonlinear::new(Vec::new(), Affine::identity(2)))
     }
 
     fn with_nonlinear(self, mut nonlinear: Nonlinear) -> Self {
@@ -123,15 +127,17 @@ impl Code {
     }
 
     /// A flame's final map, which moves each point before it is plotted and does not feed back.
-    /// Its visibility is the chance that it is applied, and its weight counts for nothing.
-    pub fn with_final_map(self, map: Option<Map>) -> Self {
+    /// Its visibility is the chance that it is applied, and its weight counts for nothing. Of several final maps,
+    /// it replaces the first.
+    pub fn with_final_map(mut self, map: Option<Map>) -> Self {
         let final_map = map.map(|Map { affine, nonlinear, color, visibility, .. }| FinalMap {
             affine,
             nonlinear,
             color: color.unwrap_or(ColorStep::UNCHANGED),
             chance: visibility,
         });
-        Self { final_map, ..self }
+        self.final_maps.splice(..self.final_maps.len().min(1), final_map);
+        self
     }
 
     /// Its maps, in order.
@@ -151,7 +157,7 @@ impl Code {
 
     /// The map of [`Self::with_final_map`].
     pub fn final_map(&self) -> Option<Map> {
-        let FinalMap { affine, nonlinear, color, chance } = self.final_map.clone()?;
+        let FinalMap { affine, nonlinear, color, chance } = self.final_maps.first()?.clone();
         let color = (color != ColorStep::UNCHANGED).then_some(color);
         Some(Map { affine, nonlinear, weight: 1.0, color, visibility: chance })
     }

@@ -24,6 +24,13 @@ impl Color {
     pub(crate) const BLACK: Self = Self([0; 3]);
     pub(crate) const WHITE: Self = Self([255; 3]);
 
+    fn mean(colors: &[Self]) -> Self {
+        Self(std::array::from_fn(|channel| {
+            let sum: usize = colors.iter().map(|color| usize::from(color.0[channel])).sum();
+            ((sum + colors.len() / 2) / colors.len()) as u8
+        }))
+    }
+
     /// The sRGB values from 0 to 1.
     pub(crate) fn to_unit(self) -> [f32; 3] {
         self.0.map(|value| f32::from(value) / 255.0)
@@ -56,6 +63,30 @@ pub enum Background {
     Transparent,
     /// One colour.
     Solid(Color),
+    /// The colours at the top left, the top right, the bottom left, the bottom right, and the centre.
+    Gradient([Color; 5]),
+}
+
+impl Background {
+    /// One colour if all are the same. Without a `center`, the corners blend evenly.
+    pub(crate) fn gradient(corners: [Color; 4], center: Option<Color>) -> Self {
+        let [first, second, third, fourth] = corners;
+        let colors = [first, second, third, fourth, center.unwrap_or(Color::mean(&corners))];
+        if colors == [first; 5] { Self::Solid(first) } else { Self::Gradient(colors) }
+    }
+
+    /// As for a gradient. Nothing counts as black.
+    pub(crate) fn colors(self) -> [Color; 5] {
+        match self {
+            Self::Transparent => [Color::BLACK; 5],
+            Self::Solid(color) => [color; 5],
+            Self::Gradient(colors) => colors,
+        }
+    }
+
+    pub(crate) fn mean_color(self) -> Color {
+        Color::mean(&self.colors())
+    }
 }
 
 impl FromStr for Background {
@@ -64,7 +95,13 @@ impl FromStr for Background {
     fn from_str(text: &str) -> Result<Self> {
         match text.trim().to_ascii_lowercase().as_str() {
             "transparent" | "none" => Ok(Self::Transparent),
-            other => other.parse().map(Self::Solid),
+            other => {
+                match other.split_whitespace().map(str::parse).collect::<Result<Vec<Color>>>().as_deref() {
+                    Ok(&[a, b, c, d]) => Ok(Self::gradient([a, b, c, d], None)),
+                    Ok(&[a, b, c, d, center]) => Ok(Self::gradient([a, b, c, d], Some(center))),
+                    _ => other.parse().map(Self::Solid),
+                }
+            }
         }
     }
 }
@@ -74,6 +111,7 @@ impl Display for Background {
         match self {
             Self::Transparent => formatter.write_str("transparent"),
             Self::Solid(color) => color.fmt(formatter),
+            Self::Gradient(colors) => formatter.write_str(&colors.map(|color| color.to_string()).join(" ")),
         }
     }
 }

@@ -45,6 +45,12 @@ pub fn choose_view(settings: &Settings, content: Window) -> Result<View> {
     };
     let center = settings.center.map_or(center, DVec2::from);
     let pixel = pixel / settings.zoom.unwrap_or(1.0);
+    let center = match settings.pixel_offset.filter(|_| settings.window.is_none()) {
+        Some([right, down]) => {
+            center + DMat2::from_angle(-rotation.to_radians()) * (DVec2::new(right, -down) * pixel)
+        }
+        None => center,
+    };
 
     let largest = content.min.abs().max(content.max.abs()).max_element().max(1e-130);
     if pixel.min_element() < largest * FINEST_PIXEL {

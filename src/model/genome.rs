@@ -7,7 +7,8 @@ use super::color_step::ColorStep;
 use super::nonlinear::{FinalMap, Nonlinear};
 use super::system::{Code, Map, System};
 use crate::error::Result;
-use crate::variations::catalog::VariationKind;
+use crate::variations::kind::VariationKind;
+use crate::variations::stages::KeptHeights;
 use crate::variations::variation::Variation;
 
 /// A hit counts for its map's opacity to this power, log2(10).
@@ -24,6 +25,7 @@ pub struct GenomeMap {
     pub weight: f64,
     pub color: f64,
     pub color_speed: f64,
+    pub direct_color: f64,
     pub opacity: f64,
     /// A factor on the weight of each map straight after this one. Any that are missing are 1.
     pub next_weights: Vec<f64>,
@@ -32,13 +34,15 @@ pub struct GenomeMap {
     pub motions: Vec<Motion>,
 }
 
-/// A change that comes and goes while the code spins: flam3's `<motion>`.
+/// A change that comes and goes while the code spins: flam3's `<motion>`, or Fractorium's `<flame_motion>`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Motion {
+pub struct Motion<Number = MapNumber> {
     /// Times in one turn.
     pub frequency: f64,
+    /// The part of a turn that it is ahead.
+    pub offset: f64,
     pub wave: Wave,
-    pub amplitudes: Vec<(MapNumber, f64)>,
+    pub amplitudes: Vec<(Number, f64)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +50,7 @@ pub enum Wave {
     Sine,
     Triangle,
     Hill,
+    Saw,
 }
 
 /// One of the numbers of a [`GenomeMap`].
@@ -54,6 +59,7 @@ pub enum MapNumber {
     Weight,
     Color,
     ColorSpeed,
+    DirectColor,
     Opacity,
     /// These two count in the order of `Affine::coefficients`.
     Coefficient(usize),
@@ -65,13 +71,13 @@ pub enum MapNumber {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Genome {
     pub maps: Vec<GenomeMap>,
-    /// The final transform. Its opacity is the chance that it is applied.
-    pub final_map: Option<GenomeMap>,
+    /// The opacity of each is the chance that it is applied.
+    pub final_maps: Vec<GenomeMap>,
     /// These five are as in a [`Code`], with the defaults filled in.
     pub projection: Affine,
     pub view: [f64; 3],
     pub final_color: ColorStep,
-    pub keeps_z: bool,
+    pub keeps_z: KeptHeights,
     pub visibility_by_color: Vec<f64>,
     /// If so, the maps' own colours only stand for those of their addresses.
     pub is_colored_by_address: bool,
@@ -87,11 +93,17 @@ impl GenomeMap {
             weight: 0.0,
             color: 0.0,
             color_speed: 0.5,
+            direct_color: 1.0,
             opacity: 1.0,
             next_weights: Vec::new(),
             spins: true,
             motions: Vec::new(),
         }
+    }
+
+    /// A final map that does nothing but for these `variations`.
+    pub fn finishing(variations: Vec<Variation>) -> Self {
+        Self { variations, color_speed: 0.0, spins: false, ..Self::plain(Affine::identity(2)) }
     }
 
     fn of(affine: Affine, nonlinear: Option<&Nonlinear>, color: ColorStep) -> Self {
@@ -100,12 +112,18 @@ impl GenomeMap {
         if let Some(nonlinear) = nonlinear {
             map.variations = nonlinear.variations.clone();
             map.post = nonlinear.post;
+            map.direct_color = nonlinear.direct_color;
         }
         map
     }
 
     fn of_final_map(last: &FinalMap) -> Self {
         Self { opacity: last.chance, ..Self::of(last.affine, last.nonlinear.as_deref(), last.color) }
+    }
+
+    /// Whether it is a final map that stands for a 3-D camera.
+    pub fn is_camera(&self) -> bool {
+        matches!(&self.variations[..], [only] if only.kind.is_term() && only.kind.definition.name.starts_with("camera3D"))
     }
 
     pub fn next_weight(&self, map: usize) -> f64 {
@@ -116,7 +134,7 @@ impl GenomeMap {
         self.variations.iter().find(|variation| variation.kind == kind)
     }
 
-    fn color_step(&self) -> ColorStep {
+    pub fn color_step(&self) -> ColorStep {
         ColorStep::toward(self.color, self.color_speed)
     }
 
@@ -125,11 +143,15 @@ impl GenomeMap {
     }
 
     /// Its variations and its post transform, unless it is plain and `may_skip_linear`.
-    fn nonlinear(&self, may_skip_linear: bool) -> Option<Arc<Nonlinear>> {
+    pub fn nonlinear(&self, may_skip_linear: bool) -> Option<Arc<Nonlinear>> {
         if may_skip_linear && self.is_plain() {
             return None;
         }
-        Some(Arc::new(Nonlinear { variations: self.variations.clone(), post: self.post }))
+        Some(Arc::new(Nonlinear {
+            variations: self.variations.clone(),
+            post: self.post,
+            direct_color: self.direct_color,
+        }))
     }
 
     /// The whole of it as one affine map, if it has no variation but `linear`.
@@ -161,7 +183,7 @@ impl Genome {
         }
         Self {
             maps,
-            final_map: code.final_map.as_ref().map(GenomeMap::of_final_map),
+            final_maps: code.final_maps.iter().map(GenomeMap::of_final_map).collect(),
             projection: code.projection.unwrap_or(Affine::identity(system.dim())),
             view: code.view.unwrap_or(Code::DEFAULT_VIEW),
             final_color: code.final_color.unwrap_or(ColorStep::UNCHANGED),
@@ -175,13 +197,25 @@ impl Genome {
         self.projection.dim
     }
 
-    /// Its maps, and then any final transform.
+    /// A final map that changes nothing, even for a camera after it.
+    pub fn idle_final_map(&self) -> GenomeMap {
+        let has_heights =
+            self.all_maps().flat_map(|map| &map.variations).any(|variation| variation.kind.is_spatial());
+        let drops_heights = has_heights && self.keeps_z == KeptHeights::None;
+        GenomeMap::finishing(vec![Variation::known(
+            if drops_heights { "linear3D" } else { "linear" },
+            1.0,
+            &[],
+        )])
+    }
+
+    /// Its maps, and then any final ones.
     pub fn all_maps(&self) -> impl Iterator<Item = &GenomeMap> {
-        self.maps.iter().chain(&self.final_map)
+        self.maps.iter().chain(&self.final_maps)
     }
 
     pub fn all_maps_mut(&mut self) -> impl Iterator<Item = &mut GenomeMap> {
-        self.maps.iter_mut().chain(&mut self.final_map)
+        self.maps.iter_mut().chain(&mut self.final_maps)
     }
 
     /// The system, which is affine if it can be.
@@ -202,12 +236,12 @@ impl Genome {
             maps.push(self.code_map(map, map.folded()?, None));
         }
         let mut code = self.code(maps);
-        if let Some(last) = &self.final_map {
+        for last in self.final_maps.iter().rev() {
             if last.opacity != 1.0 {
                 return None;
             }
-            code.projection = Some(self.projection.after(&last.folded()?));
-            code.final_color = Some(self.final_color.after(last.color_step()));
+            code.projection = Some(code.projection.unwrap_or(self.projection).after(&last.folded()?));
+            code.final_color = Some(code.final_color.unwrap_or(self.final_color).after(last.color_step()));
         }
         Some(code)
     }
@@ -216,15 +250,17 @@ impl Genome {
         let mut variations = self.all_maps().flat_map(|map| &map.variations);
         let has_heights = variations.any(|variation| variation.kind.is_spatial());
         // Unless heights are kept, `linear` flattens them.
-        let may_skip_linear = (self.keeps_z || !has_heights) && !self.all_maps().all(GenomeMap::is_plain);
+        let keeps_z = if has_heights { self.keeps_z } else { KeptHeights::None };
+        let may_skip_linear =
+            (keeps_z != KeptHeights::None || !has_heights) && !self.all_maps().all(GenomeMap::is_plain);
         let maps = self.maps.iter().map(|map| self.code_map(map, map.affine, map.nonlinear(may_skip_linear)));
-        let final_map = self.final_map.as_ref().map(|last| FinalMap {
+        let final_maps = self.final_maps.iter().map(|last| FinalMap {
             affine: last.affine,
             nonlinear: last.nonlinear(may_skip_linear),
             color: last.color_step(),
             chance: last.opacity,
         });
-        Code { final_map, keeps_z: self.keeps_z && has_heights, ..self.code(maps.collect()) }
+        Code { final_maps: final_maps.collect(), keeps_z, ..self.code(maps.collect()) }
     }
 
     fn code_map(&self, map: &GenomeMap, affine: Affine, nonlinear: Option<Arc<Nonlinear>>) -> Map {

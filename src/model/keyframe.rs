@@ -3,7 +3,7 @@
 use strum::{Display, EnumString, VariantNames};
 
 use super::choices::unknown_name;
-use super::genome::Genome;
+use super::genome::{Genome, Motion};
 use super::scene::Scene;
 use super::setting::check_range;
 use crate::error::{Error, Result};
@@ -32,12 +32,28 @@ pub struct FlameKey {
     pub genome: Genome,
     /// A fault in a `<motion>`, which only a spin minds.
     pub motion_fault: Option<Error>,
+    pub motions: Vec<Motion<FlameNumber>>,
     pub camera: FlameCamera,
+    /// From 0, where all maps change together on the way to the next key, to 1, where each waits for the one before.
+    pub stagger: f64,
     /// Whether a spline through four keys leads on to the next, in place of a straight line.
     pub is_smooth: bool,
     pub matrices: MatrixMixing,
     pub palettes: PaletteMixing,
     pub blur: TemporalFilter,
+}
+
+/// A number of a whole flame that a motion can change.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FlameNumber {
+    Zoom,
+    Rotate,
+    /// These three are given by their places in the centre, in `FlameTone::FIELDS`, and in the colour.
+    Center(usize),
+    Tone(usize),
+    Background(usize),
+    /// A parameter of the 3-D camera, by its place.
+    Camera(usize),
 }
 
 /// flam3 mixes each of these numbers by itself.

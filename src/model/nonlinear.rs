@@ -14,12 +14,18 @@ pub struct Nonlinear {
     pub variations: Vec<Variation>,
     /// Applied last.
     pub post: Affine,
+    /// How far a colour that a variation sets replaces the map's own, from 0 to 1.
+    pub direct_color: f64,
 }
 
 /// More than any real map has. It keeps a shader small enough to compile.
 const MAX_VARIATIONS: usize = 128;
 
 impl Nonlinear {
+    pub fn new(variations: Vec<Variation>, post: Affine) -> Self {
+        Self { variations, post, direct_color: 1.0 }
+    }
+
     pub fn has_post(&self) -> bool {
         self.post != Affine::identity(2)
     }
@@ -32,12 +38,17 @@ impl Nonlinear {
         if let Some((name, value)) = values.find(|(_, value)| !value.is_finite()) {
             bail!("{name} is {value}; it must be a finite number");
         }
+        if !(0.0..=1.0).contains(&self.direct_color) {
+            bail!("direct_color must be from 0 to 1");
+        }
         if self.post.dim != 2 || !self.post.is_finite() {
             bail!("its post transform must be planar and finite");
         }
         Ok(())
     }
 }
+
+pub const MAX_FINAL_MAPS: usize = 64;
 
 /// A flame's final transform. It moves a copy of each point before that is plotted, and does not feed back.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,5 +1,7 @@
 //! Scenes: several systems with their colours, and the settings stored beside them.
 
+use std::sync::Arc;
+
 use super::color::Palette;
 use super::frame_look::FrameLook;
 use super::settings::Settings;
@@ -44,6 +46,18 @@ pub struct Scene {
     pub(crate) quality_factor: f64,
     /// One for each layer if it is a frame of an animation, and else none.
     pub(crate) frame_looks: Vec<FrameLook>,
+    pub(crate) flame_text: FlameText,
+}
+
+/// The `<flame>` that a scene was read from, if any. Older releases read some of those otherwise, and what they began
+/// must go on. It is no part of the scene's value.
+#[derive(Clone, Debug, Default)]
+pub struct FlameText(pub Option<Arc<str>>);
+
+impl PartialEq for FlameText {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Scene {
@@ -72,6 +86,7 @@ impl Scene {
             implied_look: None,
             quality_factor: 1.0,
             frame_looks: Vec::new(),
+            flame_text: FlameText::default(),
         }
     }
 
@@ -198,7 +213,10 @@ fn checked(code: Code) -> Result<System> {
         let variations = map.variations();
         for (index, variation) in variations.iter().enumerate() {
             if variations[..index].iter().any(|earlier| earlier.kind == variation.kind) {
-                bail!("a map has the variation {} twice; give it once", variation.kind);
+                bail!(
+                    "a map has the variation {0} twice; give it once, or name the second {0}#1#",
+                    variation.kind
+                );
             }
         }
     }

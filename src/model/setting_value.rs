@@ -6,6 +6,7 @@ use strum::VariantNames;
 
 use super::choices::{Budget, FilterShape, Method, PaletteMode, Search, Style};
 use super::color::Background;
+use super::curve::ToneSpline;
 use super::flame_tone::FlameTone;
 use crate::error::{Error, Result, bail};
 use crate::parse;
@@ -18,6 +19,8 @@ pub enum ValueKind {
     Count,
     /// Exactly this many numbers.
     Numbers(usize),
+    /// Any even count of numbers.
+    Pairs,
     /// A width and a height in pixels.
     Size,
     /// One of these names, held as text.
@@ -43,6 +46,7 @@ impl SettingValue {
             ValueKind::Number => Self::Number(parse::number(text)?),
             ValueKind::Count => Self::Count(parse::count(text)?),
             ValueKind::Numbers(count) => Self::Numbers(parse::exactly(count, text)?),
+            ValueKind::Pairs => Self::Numbers(text.split(',').map(parse::number).collect::<Result<_>>()?),
             ValueKind::Size => Self::Size(parse::size(text)?),
             ValueKind::Choice(_) | ValueKind::Text => Self::Text(text.into()),
             ValueKind::FlameTone => Self::FlameTone(FlameTone::from_array(parse::array(text)?)),
@@ -106,6 +110,8 @@ setting_types! {
     f64: ValueKind::Number, Number, Clone::clone, Ok;
     u8, u32, u64: ValueKind::Count, Count, widened, narrowed;
     [f64; 2]: ValueKind::Numbers(2), Numbers, Vec::from, exactly;
+    [f64; 3]: ValueKind::Numbers(3), Numbers, Vec::from, exactly;
+    ToneSpline: ValueKind::Pairs, Numbers, ToneSpline::numbers, |numbers: Vec<f64>| ToneSpline::new(&numbers);
     [f64; 4]: ValueKind::Numbers(4), Numbers, Vec::from, exactly;
     [u32; 2]: ValueKind::Size, Size, Clone::clone, Ok;
     Method, Style, Search, Budget, FilterShape, PaletteMode: ValueKind::Choice(Self::VARIANTS), Text, ToString::to_string, parsed;

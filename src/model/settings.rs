@@ -3,6 +3,7 @@
 
 use super::choices::{Budget, FilterShape, Method, PaletteMode, Search, Style};
 use super::color::Background;
+use super::curve::ToneSpline;
 use super::flame_tone::FlameTone;
 use super::setting::{Limit, Setting, Topic, Usage};
 use super::setting_value::{SettingType, SettingValue};
@@ -89,7 +90,7 @@ settings! {
     field center: [f64; 2] = Usage::under(Topic::View, "X,Y").range(-1e100, 1e100);
     /// Magnification, against the default view.
     field zoom: f64 = Usage::under(Topic::View, "Z").range(1e-100, f64::MAX);
-    /// A colour, or transparent.
+    /// A colour, or transparent. Four colours apart by spaces are a gradient's corners from the top left, and a fifth its centre.
     setter background: Background = Usage::under(Topic::Appearance, "COLOR").default("black");
     /// Higher values brighten the faint parts.
     setter gamma: f64 = Usage::under(Topic::Appearance, "GAMMA").default("1.6").range(0.01, 100.0);
@@ -144,6 +145,28 @@ settings! {
     setter estimator_curve: f64 = Usage::under(Topic::Flames, "POWER").default("0.4").range(1e-3, 100.0);
     /// The edition of the automatic framing and exposure. Look 2 frames the light, and brightens blends.
     setter look: u32 = Usage::IN_FILES.limit(Limit::OneOf(1, 2));
+    /// Under a flame's tone curve, higher values keep the faint parts as they are and brighten the dense ones.
+    field contrast: f64 = Usage::IN_FILES.range(1e-6, 1e6);
+    /// Under a flame's tone curve, extra light for subsamples that have few hits. It fades as the samples grow.
+    field low_density_brightness: f64 = Usage::IN_FILES.range(-1e6, 1e6);
+    /// Under a flame's tone curve, a factor on each of red, green and blue.
+    field balance: [f64; 3] = Usage::IN_FILES.range(0.0, 1e6);
+    /// Under a flame's tone curve, a factor on how much of the background it covers.
+    field coverage: f64 = Usage::IN_FILES.range(0.0, 1e6);
+    /// Under a flame's tone curve, each pixel's saturation in HSL rises by this less 1.
+    field saturation: f64 = Usage::IN_FILES.range(0.0, 2.0);
+    /// Under a flame's tone curve, a curve for all three channels, as the x and the y of its points.
+    field curve: ToneSpline = Usage::IN_FILES;
+    /// A curve for red, after that for all channels.
+    field red_curve: ToneSpline = Usage::IN_FILES;
+    /// A curve for green, after that for all channels.
+    field green_curve: ToneSpline = Usage::IN_FILES;
+    /// A curve for blue, after that for all channels.
+    field blue_curve: ToneSpline = Usage::IN_FILES;
+    /// The fraction of a flame's points that are scattered a little, and about how far in subsamples.
+    field jitter: [f64; 2] = Usage::IN_FILES.range(0.0, 4.0);
+    /// Pixels by which the view lies to the right of its centre, and below it. A window overrides it.
+    field pixel_offset: [f64; 2] = Usage::IN_FILES.range(-1.0, 1.0);
 }
 
 impl Settings {
@@ -254,6 +277,24 @@ impl Settings {
             estimator_radius: None,
             estimator_minimum: None,
             estimator_curve: None,
+            ..self.without_later_looks()
+        }
+    }
+
+    /// Without what Fractorium and JWildfire add to flam3's look.
+    pub(crate) fn without_later_looks(&self) -> Self {
+        Self {
+            contrast: None,
+            low_density_brightness: None,
+            balance: None,
+            coverage: None,
+            saturation: None,
+            curve: None,
+            red_curve: None,
+            green_curve: None,
+            blue_curve: None,
+            jitter: None,
+            pixel_offset: None,
             ..self.clone()
         }
     }

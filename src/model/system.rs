@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::affine::{Affine, MAX_DIM};
 use super::chain::Chain;
 use super::color_step::ColorStep;
-use super::nonlinear::{FinalMap, Nonlinear};
+use super::nonlinear::{FinalMap, MAX_FINAL_MAPS, Nonlinear};
 use crate::error::{Result, bail};
+use crate::variations::stages::KeptHeights;
 use crate::variations::variation::Variation;
 
 pub const MAX_MAPS: usize = 10_000;
@@ -63,10 +64,9 @@ pub struct Code {
     pub(crate) projection: Option<Affine>,
     /// Applied to a point's colour before it is plotted.
     pub(crate) final_color: Option<ColorStep>,
-    /// Applied before the projection and the final colour. Only a planar code can have one.
-    pub(crate) final_map: Option<FinalMap>,
-    /// Whether planar variations pass a point's height on, as in Apophysis 7X, or set it to zero.
-    pub(crate) keeps_z: bool,
+    /// Applied in turn, before the projection and the final colour. Only a planar code can have any.
+    pub(crate) final_maps: Vec<FinalMap>,
+    pub(crate) keeps_z: KeptHeights,
     /// A factor on a point's visibility, for each of equal steps of its colour. It is a flame palette's alpha, and
     /// is empty if there is none.
     pub(crate) visibility_by_color: Vec<f64>,
@@ -94,16 +94,19 @@ impl Code {
 
     /// Whether it has variations, a final map or a palette's alpha, and so is drawn as flam3 draws a flame.
     pub fn is_nonlinear(&self) -> bool {
-        self.final_map.is_some()
+        !self.final_maps.is_empty()
             || !self.visibility_by_color.is_empty()
             || self.maps.iter().any(|map| map.nonlinear.is_some())
     }
 
-    /// Those of all its maps, the final one too.
+    /// Those of all its maps, the final ones too.
+    pub(crate) fn nonlinear_parts(&self) -> impl Iterator<Item = &Arc<Nonlinear>> {
+        let last = self.final_maps.iter().flat_map(|last| &last.nonlinear);
+        self.maps.iter().flat_map(|map| &map.nonlinear).chain(last)
+    }
+
     pub(crate) fn variations(&self) -> impl Iterator<Item = &Variation> {
-        let last = self.final_map.iter().flat_map(|last| &last.nonlinear);
-        let all = self.maps.iter().flat_map(|map| &map.nonlinear).chain(last);
-        all.flat_map(|nonlinear| &nonlinear.variations)
+        self.nonlinear_parts().flat_map(|nonlinear| &nonlinear.variations)
     }
 
     /// The same picture from maps whose visibilities may be above 1.
@@ -211,9 +214,13 @@ impl Code {
                 nonlinear.check().map_err(|cause| cause.within(format!("map {number}")))?;
             }
         }
-        let Some(last) = &self.final_map else {
-            return Ok(());
-        };
+        if self.final_maps.len() > MAX_FINAL_MAPS {
+            bail!("the code has {} final maps; the limit is {MAX_FINAL_MAPS}", self.final_maps.len());
+        }
+        self.final_maps.iter().try_for_each(Self::check_final_map)
+    }
+
+    fn check_final_map(last: &FinalMap) -> Result<()> {
         if last.affine.dim != 2
             || !is_moderate(&last.affine)
             || !is_finite_step(last.color)
@@ -329,7 +336,7 @@ impl System {
         shown / plotted
     }
 
-    /// Whether every point is plotted in full.
+    /// Whether every point is plotted in full, unless a variation hides it.
     pub fn is_opaque(&self) -> bool {
         self.code().visibility_by_color.is_empty() && self.maps().iter().all(|map| map.visibility == 1.0)
     }

@@ -47,6 +47,9 @@ struct FilmHead {
     scene: String,
     /// A reader that passes over it only begins a new round.
     round: Option<FilmRound>,
+    /// The first two releases do not write it.
+    #[serde(default)]
+    is_corrected: bool,
     layers: Vec<LayerHead>,
 }
 
@@ -171,7 +174,8 @@ fn head_of(film: &KeptFilm) -> FilmHead {
         let units = stored_units(meaning);
         layers.push(LayerHead { content, units, samples, exposure, full_density, depth_unit });
     }
-    let settings = Settings { palette_mode: film.scene.settings.palette_mode, ..Settings::default() };
+    let Settings { palette_mode, jitter, .. } = film.scene.settings;
+    let settings = Settings { palette_mode, jitter, ..Settings::default() };
     let scene = to_toml(&Scene { settings, ..film.scene.clone() });
     let View { size, center, pixel, rotation } = view;
     let [center, pixel] = [center.into(), pixel.into()];
@@ -187,6 +191,7 @@ fn head_of(film: &KeptFilm) -> FilmHead {
         rounds,
         scene,
         round,
+        is_corrected: !film.is_older,
         layers,
     }
 }
@@ -203,7 +208,9 @@ fn film_of(head: FilmHead) -> Option<KeptFilm> {
         return None;
     }
     let view = View { size, center: center.into(), pixel: pixel.into(), rotation };
-    let mut film = KeptFilm { scene, view, supersample, border, samples, rounds, round, layers: Vec::new() };
+    let is_older = !head.is_corrected;
+    let mut film =
+        KeptFilm { scene, view, supersample, border, samples, rounds, round, is_older, layers: Vec::new() };
     for (index, layer) in head.layers.into_iter().enumerate() {
         let LayerHead { content, units, samples, exposure, full_density, depth_unit } = layer;
         let exposure = exposure.map(|[knee, white]| Exposure { knee, white });

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::film_file::FilmFile;
 use super::growth::Growth;
+use super::identity::was_miswalked;
 use super::memory_film::MemoryFilm;
 use crate::device::backend::Backend;
 use crate::device::failure::Devices;
@@ -13,7 +14,6 @@ use crate::error::{Error, Result, bail};
 use crate::files::lock::WriteLock;
 use crate::film::bins::BinContent;
 use crate::film::kept::KeptFilm;
-use crate::legacy;
 use crate::methods::chaos::walk::layout_of;
 use crate::methods::job::{Job, Product};
 use crate::methods::workload::cpu_seconds;
@@ -71,6 +71,11 @@ impl<'a> Filming<'a> {
         let in_memory = options.memory.as_ref().and_then(|memory| memory.lock().clone());
         let earlier = in_file.as_ref().map(|file| &file.film).or(in_memory.as_deref());
         let job = job_of_film(scene, given, product, earlier, monitor)?;
+        if earlier.is_some_and(|film| film.is_older) && was_miswalked(&job) {
+            warning!(monitor, Input =>
+                "the film was begun by a release that drew this flame wrongly, and keeps those samples; start a new one to be rid of them"
+            );
+        }
         let held = earlier.map_or(0, |film| film.samples);
         let wanted = if given.samples.is_some() || given.quality.is_some() {
             job.settings().samples
@@ -193,14 +198,15 @@ fn job_of_film(
     earlier: Option<&KeptFilm>,
     monitor: &dyn Monitor,
 ) -> Result<Job> {
-    let cut = legacy::with_opacities_cut(scene);
-    let is_cut = cut.layers != scene.layers && earlier.is_some_and(|film| film.scene.layers == cut.layers);
-    if is_cut {
+    let as_begun = earlier
+        .filter(|film| film.is_older)
+        .and_then(|film| scene.as_read_earlier().filter(|older| older.layers == film.scene.layers));
+    if as_begun.is_some() {
         warning!(monitor, Input =>
-            "the film was begun with opacities above 1 taken for 1, and goes on so; start a new one to have them"
+            "the film was begun by a release that read this flame otherwise, and goes on so; start a new one to have it as its own program draws it"
         );
     }
-    let scene = if is_cut { &cut } else { scene };
+    let scene = as_begun.as_ref().unwrap_or(scene);
     let style = given.style.or(scene.settings.style).unwrap_or_default();
     // A solid's film has depths in place of hits.
     let needs_hits = (product == Product::Values || style != Style::Color)
@@ -237,6 +243,8 @@ fn difference(film: &KeptFilm, job: &Job) -> Option<String> {
         format!("another size, {}x{}", film.view.size[0], film.view.size[1])
     } else if !is_same_view(&film.view, &job.view) {
         "another view".into()
+    } else if film.scene.settings.jitter != job.scene.settings.jitter {
+        "another jitter".into()
     } else if film.supersample != job.filter().supersample {
         format!("‹supersample = {}›", film.supersample)
     } else if film.scene.palettes() != job.scene.palettes() || film_mode != job_mode {

@@ -73,17 +73,15 @@ pub fn scene_to_resume(
     if is_stored(&same) {
         return same;
     }
-    let Some(form) =
-        legacy::earlier_forms(scene).into_iter().find(|form| WorkFolder::is_older(work) && is_stored(form))
-    else {
+    let as_read = scene.as_read_earlier();
+    let mut forms = legacy::earlier_forms(as_read.as_ref().unwrap_or(scene)).to_vec();
+    forms.extend(as_read.clone().map(legacy::as_drawn));
+    let Some(form) = forms.into_iter().find(|form| WorkFolder::is_older(work) && is_stored(form)) else {
         return scene.clone();
     };
-    if form.settings.palette_mode != scene.settings.palette_mode
-        || form.settings.filter_shape != scene.settings.filter_shape
-        || form.layers != scene.layers
-    {
+    if as_read.is_some() || form.settings != scene.settings {
         warning!(monitor, Input =>
-            "{} was begun without the file's palette_mode, filter_shape or opacities above 1, and is finished so; give ‹work› another folder to have them",
+            "{} was begun by a release that read this flame otherwise, and is finished so; give ‹work› another folder to have it as its own program draws it",
             work.display()
         );
     }
@@ -122,7 +120,8 @@ mod tests {
     use super::*;
 
     /// Every setting takes at least one of these.
-    const VALUES: [&str; 8] = ["2", "16", "3x4", "1,2", "0,1,0,1", "red", "disc", "1,2,3,4,5"];
+    const VALUES: [&str; 11] =
+        ["2", "16", "3x4", "1,2", "1,0", "1,2,3", "0,1,0,1", "0,0,1,1", "red", "disc", "1,2,3,4,5"];
 
     #[test]
     fn every_setting_but_the_resolution_for_print_is_part_of_the_identity() {

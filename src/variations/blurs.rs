@@ -3,10 +3,10 @@
 use std::f64::consts::{FRAC_PI_2, LOG10_E, PI, TAU};
 
 use super::definition::{
-    Definition, EPSILON, Stage, gaussian, planar, random_in_square, spatial, with_weight,
+    Definition, EPSILON, Stage, any_direction, gaussian, planar, random_in_square, spatial, with_weight,
 };
 use crate::formula::expr::random;
-use crate::formula::xy::{Xy, cis, xy};
+use crate::formula::xy::{cis, xy};
 
 pub const ALL: &[Definition] = &[
     planar("blur", &[], |_| any_direction() * random()).blur(),
@@ -74,7 +74,3 @@ pub const ALL: &[Definition] = &[
     .blur(),
     spatial("zblur", &[], |v| v.weighted(xy(0.0, 0.0), gaussian())).blur(),
 ];
-
-fn any_direction() -> Xy {
-    cis(random() * TAU)
-}

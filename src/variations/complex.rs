@@ -38,6 +38,11 @@ pub const ALL: &[Definition] = &[
         v.at(curled(v.point, first, second), v.z)
     })
     .at_stage(Stage::Post),
+    planar("post_curl_fr", &[("c1", 1.0), ("c2", 0.0)], |v| {
+        let [first, second] = v.parameters();
+        curled(v.point, first, second)
+    })
+    .at_stage(Stage::Post),
     planar("mobius", MOBIUS, |v| {
         let parts: [Expr; 8] = v.parameters();
         let [a, b, c, d] = [0, 2, 4, 6].map(|first| xy(parts[first], parts[first + 1]));
@@ -64,13 +69,13 @@ pub const ALL: &[Definition] = &[
         xy((to_left / to_right).ln() / TAU, angle - (angle * 0.5).round_ties_even() * 2.0)
     }),
     planar("edisc", &[], |v| {
-        let [across, leg] = on_ellipse(v);
+        let [across, leg] = on_ellipse(v.point);
         let round = -leg.atan2(v.x);
         let side = v.y.above(0.0).pick(-1.0, 1.0);
         xy(round.cosh() * across.cos(), side * round.sinh() * across.sin()) / 11.570_346_32
     }),
     planar("elliptic", &[], |v| {
-        let [across, leg] = on_ellipse(v);
+        let [across, leg] = on_ellipse(v.point);
         let side = v.y.above(0.0).pick(1.0, -1.0);
         xy(v.x.atan2(leg), side * across) * FRAC_2_PI
     }),
@@ -98,7 +103,7 @@ const MOBIUS: &[(&str, f64)] = &[
     ("im_d", 0.0),
 ];
 /// The hyperbolic tiling in which q polygons of p sides meet at each corner.
-const TILING: &[(&str, f64)] = &[("p", 3.0), ("q", 7.0)];
+pub const TILING: &[(&str, f64)] = &[("p", 3.0), ("q", 7.0)];
 /// Beyond this, sinh and cosh are far past any point that counts, and their squares would overflow f32.
 const LARGEST_EXPONENT: f64 = 40.0;
 
@@ -120,7 +125,7 @@ fn hyperbolic_cosine(z: Xy) -> Xy {
     cosine(z.swapped()).conjugate()
 }
 
-fn reciprocal(z: Xy) -> Xy {
+pub fn reciprocal(z: Xy) -> Xy {
     z.conjugate() / z.length_squared()
 }
 
@@ -129,30 +134,35 @@ fn curled(z: Xy, first: Expr, second: Expr) -> Xy {
 }
 
 /// The squared distances from (-`focus`, 0) and from (`focus`, 0).
-fn squares_to_foci(v: &Input, focus: Expr) -> [Expr; 2] {
+pub fn squares_to_foci(v: &Input, focus: Expr) -> [Expr; 2] {
     [v.x + focus, v.x - focus].map(|x| xy(x, v.y).length_squared())
 }
 
 /// ln(a + √(a - 1)) and √(a² - x²), where a is half the long axis of the ellipse through the point whose foci are
 /// (±1, 0). Near the x axis, f32 would lose both differences, so they come from what y adds to a.
-fn on_ellipse(v: &Input) -> [Expr; 2] {
-    let x = v.x.abs();
-    let [far, near] = [x + 1.0, (x - 1.0).abs()].map(|side| xy(side, v.y).length_squared().sqrt() + side);
-    let added = (v.y.squared() / far + v.y.squared() / near.max(1e-30)) * 0.5;
+pub fn on_ellipse(Xy { x, y }: Xy) -> [Expr; 2] {
+    let x = x.abs();
+    let [far, near] = [x + 1.0, (x - 1.0).abs()].map(|side| xy(side, y).length() + side);
+    let added = (y.squared() / far + y.squared() / near.max(1e-30)) * 0.5;
     let major = x.max(1.0) + added;
     let [past_one, past_x] = [x - 1.0, 1.0 - x].map(|gap| gap.max(0.0) + added);
     [(major + past_one.sqrt()).ln(), (past_x * (major + x)).sqrt()]
 }
 
-fn any_side(v: &Input) -> Xy {
+pub fn any_side(v: &Input) -> Xy {
     let [sides] = v.parameters();
     cis(random_below(sides) * (TAU / sides))
 }
 
-/// Moves the Poincaré disc by one tile. `side` is a point of the unit circle that picks the neighbour.
-fn to_next_tile(v: &Input, side: Xy) -> Xy {
+/// How far the next tile's centre is from the origin. The first two parameters are those of [`TILING`].
+pub fn tile_distance(v: &Input) -> Expr {
     let [across, round] = v.parameters().map(|count| (TAU / count).cos());
     let inverse_square = 1.0 + (1.0 - across) / (across + round);
-    let step = side * inverse_square.above(0.0).pick(1.0 / inverse_square.sqrt(), 1.0);
+    inverse_square.above(0.0).pick(1.0 / inverse_square.sqrt(), 1.0)
+}
+
+/// Moves the Poincaré disc by one tile. `side` is a point of the unit circle that picks the neighbour.
+fn to_next_tile(v: &Input, side: Xy) -> Xy {
+    let step = side * tile_distance(v);
     (v.point + step.conjugate()).over(v.point.times(step) + xy(1.0, 0.0))
 }

@@ -2,28 +2,14 @@
 
 use std::f64::consts::{E, PI, TAU};
 
-use super::definition::{Definition, EPSILON, Input, MapPoint, spatial};
+use super::definition::{Definition, EPSILON, Input, MapPoint, Parameters, spatial};
 use crate::formula::expr::{Expr, random};
 use crate::formula::xy::{cis, xy};
 
 pub const ALL: &[Definition] = &[
-    spatial(
-        "falloff2",
-        &[
-            ("scatter", 1.0),
-            ("mindist", 0.5),
-            ("mul_x", 1.0),
-            ("mul_y", 1.0),
-            ("mul_z", 0.0),
-            ("mul_c", 0.0),
-            ("x0", 0.0),
-            ("y0", 0.0),
-            ("z0", 0.0),
-            ("invert", 0.0),
-            ("type", 0.0),
-        ],
-        falloff2,
-    ),
+    spatial("falloff", FIRST_FALLOFF, falloff),
+    spatial("falloff2", SECOND_FALLOFF, falloff2),
+    spatial("falloff2_fr", SECOND_FALLOFF, centered_falloff2),
     spatial(
         "falloff3",
         &[
@@ -45,12 +31,68 @@ pub const ALL: &[Definition] = &[
     ),
 ];
 
+#[rustfmt::skip]
+const FIRST_FALLOFF: Parameters = &[
+    ("scatter", 1.0), ("mindist", 0.5), ("mul_x", 1.0), ("mul_y", 1.0), ("mul_z", 0.0),
+    ("x0", 0.0), ("y0", 0.0), ("z0", 0.0), ("invert", 0.0), ("type", 0.0), ("boxpow", 2.0),
+];
+#[rustfmt::skip]
+const SECOND_FALLOFF: Parameters = &[
+    ("scatter", 1.0), ("mindist", 0.5), ("mul_x", 1.0), ("mul_y", 1.0), ("mul_z", 0.0), ("mul_c", 0.0),
+    ("x0", 0.0), ("y0", 0.0), ("z0", 0.0), ("invert", 0.0), ("type", 0.0),
+];
+
 /// The blur's size for each unit of distance, at strength 1.
 const SLOPE: f64 = 0.04;
-/// Where the kind of blur stands among the parameters of both variations.
+/// Where the kind of blur stands among the parameters of `falloff2` and `falloff3`.
 const KIND: usize = 10;
 
 type Xyz = [Expr; 3];
+
+fn falloff(v: &Input) -> MapPoint {
+    let [strength, least_distance, factor_x, factor_y, factor_z, x, y, z, invert] = v.parameters();
+    let distance = length([v.x - x, v.y - y, v.z - z]);
+    let size = size_at(distance, [strength, least_distance, invert]);
+    let draws: Xyz = std::array::from_fn(|_| random() - 0.5);
+    let [first, second, third] = draws.map(|draw| draw * size);
+    let [x, y, z] = match v.choice("type") {
+        ..=0 => shifted(v, [first, second, third]).map(|value| value * v.weight),
+        1 => {
+            let latitude = (v.z / (distance + EPSILON)).asin() + factor_z * third;
+            on_sphere((distance + factor_x * first) * v.weight, latitude, v.phi() + factor_y * second)
+        }
+        _ => [
+            toward_box(v, v.x, factor_x * size, size, draws[0]),
+            toward_box(v, v.y, factor_y * size, size, draws[1]),
+            toward_box(v, v.z, factor_z * size, size, draws[2]),
+        ],
+    };
+    v.at(xy(x, y), z)
+}
+
+/// Draws one coordinate by `pull` toward the number of its box, whose side grows with the blur's `size`.
+fn toward_box(v: &Input, value: Expr, pull: Expr, size: Expr, draw: Expr) -> Expr {
+    let side = size.min(0.9) + 0.1;
+    let power = v.choice("boxpow").clamp(2, 32) as u32;
+    value.toward((value / side).floor() + side * draw, pull) * v.weight + draw.powi(power) * pull / side
+}
+
+/// Fractorium's version, which scatters to both sides.
+fn centered_falloff2(v: &Input) -> MapPoint {
+    let size = blur_size(v, length(from_center(v)));
+    let [_, _, factor_x, factor_y, factor_z, factor_color] = v.parameters();
+    let [first, second, third, fourth] = std::array::from_fn(|_| (random() - 0.5) * size);
+    let moved = match v.values[KIND] {
+        ..1.0 => shifted(v, [first, second, third]),
+        ..2.0 => {
+            let radius = length([v.x, v.y, v.z]) + EPSILON;
+            let latitude = (v.z / radius).asin() + factor_z * third;
+            on_sphere(radius + factor_x * first, latitude, v.phi() + factor_y * second)
+        }
+        _ => shifted(v, on_sphere(first, second * TAU, third * PI)),
+    };
+    finished(v, moved, factor_color * fourth)
+}
 
 /// Apophysis's version, which scatters to one side.
 fn falloff2(v: &Input) -> MapPoint {
@@ -113,6 +155,10 @@ fn from_center(v: &Input) -> Xyz {
 
 fn blur_size(v: &Input, distance: Expr) -> Expr {
     let [strength, least_distance, .., invert]: [Expr; 10] = v.parameters();
+    size_at(distance, [strength, least_distance, invert])
+}
+
+fn size_at(distance: Expr, [strength, least_distance, invert]: [Expr; 3]) -> Expr {
     let distance = invert.above(0.5).pick((1.0 - distance).max(0.0), distance);
     ((distance - least_distance) * (SLOPE * strength)).max(0.0)
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::definition::{Definition, Input, Stage, planar, spatial};
+use super::definition::{Definition, Input, Stage, planar, spatial, with_weight};
 use crate::formula::expr::{Expr, random};
 use crate::formula::xy::{Xy, cis, xy};
 
@@ -50,10 +50,48 @@ pub const ALL: &[Definition] = &[
     spatial("post_bwraps", BUBBLES, |v| v.at(bubble_wrap(v, v.weight), v.z)).at_stage(Stage::Post),
     // JWildfire's version, whose gain does not depend on the cell's size.
     planar("bwraps7", BUBBLES, |v| wrapped_with_gain(v, 1.0.into(), |gain, _| gain.squared())),
+    planar("bwraps_jw", BUBBLES, |v| {
+        let [size] = v.parameters();
+        wrapped_with_gain(v, 1.0.into(), |gain, _| gain.squared() / size)
+    }),
+    planar("checks", CHECKS, |v| checks(v, 1.0)),
+    planar("checks_jw", CHECKS, |v| checks(v, 0.0)),
+    planar("shredlin", SHREDS, shredded),
+    with_weight("shredlin_jw", SHREDS, |v| v.alone(shredded(v) * v.weight)),
+    planar("gnarly", &[("cellsize", 1.0), ("twist", 1.0)], |v| {
+        let [size, twist] = v.parameters();
+        let center = v.point.map(|value| ((value / size).floor() + 0.5) * size);
+        let within = v.point - center;
+        let outwardness = within.length_squared() / (size / 2.0).squared();
+        outwardness.below(1.0).pick_xy(center + within.turned(outwardness.ln() * -twist), v.point)
+    }),
 ];
 
 const BUBBLES: &[(&str, f64)] =
     &[("cellsize", 1.0), ("space", 0.0), ("gain", 1.0), ("inner_twist", 0.0), ("outer_twist", 0.0)];
+
+const CHECKS: &[(&str, f64)] = &[("x", 0.5), ("y", 0.5), ("size", 0.5), ("rnd", 0.0)];
+const SHREDS: &[(&str, f64)] = &[("xdistance", 1.0), ("xwidth", 0.5), ("ydistance", 1.0), ("ywidth", 0.5)];
+
+/// Moves the two colours of a chessboard opposite ways. The squares whose sum has this `parity` go back.
+fn checks(v: &Input, parity: f64) -> Xy {
+    let [x, y, size, scatter] = v.parameters();
+    let square = v.point.map(|value| (value / (size + 1e-8)).round_ties_even());
+    let step = random() * scatter;
+    v.point + (square.x + square.y + parity).is_odd().pick_xy(xy(x, y + step), xy(step - x, -y))
+}
+
+/// Narrows each strip about its own middle.
+fn shredded(v: &Input) -> Xy {
+    let [distance_x, width_x, distance_y, width_y] = v.parameters();
+    xy(narrowed(v.x, distance_x, width_x), narrowed(v.y, distance_y, width_y))
+}
+
+fn narrowed(value: Expr, distance: Expr, width: Expr) -> Expr {
+    let strips = value / distance;
+    let middle = strips.trunc() + value.sign() * 0.5;
+    middle.toward(strips, width.clamp(-1.0, 1.0)) * distance
+}
 
 /// Mirrors each cell within itself. A `size` of 0 changes nothing.
 fn mirrored(value: Expr, size: Expr) -> Expr {
@@ -72,7 +110,7 @@ fn interleaved(value: Expr, size: Expr) -> Expr {
 }
 
 /// Into the range from -`half` to `half`.
-fn wrapped(value: Expr, half: Expr) -> Expr {
+pub fn wrapped(value: Expr, half: Expr) -> Expr {
     let from_below = value.below(-half).pick(half - (half - value) % (2.0 * half), value);
     value.above(half).pick((value + half) % (2.0 * half) - half, from_below)
 }

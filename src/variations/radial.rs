@@ -11,12 +11,14 @@ pub const ALL: &[Definition] = &[
     planar("spherical", &[], |v| v.point / (v.r2() + EPSILON)),
     // Apophysis has a wider guard here.
     planar("pre_spherical", &[], |v| v.point / (v.r2() + 1e-5)).at_stage(Stage::Pre),
+    planar("pre_spherical_fr", &[], |v| v.point / (v.r2() + EPSILON)).at_stage(Stage::Pre),
     planar("fisheye", &[], |v| v.point.swapped() * (2.0 / (v.r() + 1.0))),
     planar("eyefish", &[], |v| v.point * (2.0 / (v.r() + 1.0))),
     spatial("bubble", &[], |v| {
         let factor = 1.0 / (v.r2() * 0.25 + 1.0);
         v.weighted(v.point * factor, factor * 2.0 - 1.0)
     }),
+    spatial("bubble_fr", &[], |v| v.weighted(v.point / (v.r2() * 0.25 + 1.0), 8.0 / (v.r2() + EPSILON))),
     planar("hyperbolic", &[], |v| {
         let radius = v.r() + EPSILON;
         xy(v.direction().x / radius, v.direction().y * radius)
@@ -90,6 +92,6 @@ pub const ALL: &[Definition] = &[
     }),
 ];
 
-fn signed_power(value: Expr, power: Expr) -> Expr {
+pub fn signed_power(value: Expr, power: Expr) -> Expr {
     value.abs().pow(power) * value.above(0.0).pick(1.0, -1.0)
 }

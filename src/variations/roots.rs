@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::definition::{Definition, Input, planar, random_below, spatial};
+use super::definition::{Definition, Input, planar, random_below, random_sign, spatial};
 use crate::formula::expr::{Expr, random};
 use crate::formula::xy::{Xy, cis, xy};
 
@@ -10,7 +10,7 @@ use super::angular::with_wedges;
 
 pub const ALL: &[Definition] = &[
     // It halves the old angle, where `julian` divides the usual one.
-    planar("julia", &[], |v| cis(v.theta() * 0.5) * (v.r().sqrt() * random().below(0.5).pick(1.0, -1.0))),
+    planar("julia", &[], |v| cis(v.theta() * 0.5) * (v.r().sqrt() * random_sign())),
     planar("julian", JULIA, |v| {
         let [power, distance] = v.parameters();
         cis(any_root(v.phi(), power)) * v.r2().pow(distance / (2.0 * power))
@@ -59,7 +59,7 @@ pub const ALL: &[Definition] = &[
 const JULIA: &[(&str, f64)] = &[("power", 1.0), ("dist", 1.0)];
 
 /// The angle of one of the `power` roots of a number at `angle`.
-fn any_root(angle: Expr, power: Expr) -> Expr {
+pub fn any_root(angle: Expr, power: Expr) -> Expr {
     (angle + random_below(power.abs()) * TAU) / power
 }
 

@@ -1,13 +1,7 @@
-//! A variation as a map uses it, and how a map's variations work together.
+//! A variation as a map uses it.
 
-use super::catalog::VariationKind;
-use super::definition::{Formula, Input, MapPoint, Stage};
+use super::kind::VariationKind;
 use crate::error::{Result, bail};
-use crate::formula::expr::Expr;
-use crate::formula::xy::{Xy, xy};
-
-/// These act first in their stage, wherever they stand in a map's list.
-const FIRST_IN_STAGE: [&str; 2] = ["pre_blur", "flatten"];
 
 /// A nonlinear function in a flame's [`Map`](crate::Map), with its weight and its parameters.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,15 +10,6 @@ pub struct Variation {
     pub(crate) weight: f64,
     /// One for each parameter of the definition.
     pub(crate) parameters: Vec<f64>,
-}
-
-/// What variations can know of their map and their code.
-#[derive(Clone, Copy)]
-pub struct Surroundings {
-    /// These three are as in [`Input`].
-    pub y_axis: Xy,
-    pub offset: Xy,
-    pub keeps_z: bool,
 }
 
 impl Variation {
@@ -82,7 +67,14 @@ impl Variation {
     }
 
     pub(crate) fn linear(weight: f64) -> Self {
-        Self::new(VariationKind::named("linear").expect("the catalog has `linear`"), weight)
+        Self::known("linear", weight, &[])
+    }
+
+    /// For a name that stands in the source. The parameters after these `values` keep their defaults.
+    pub(crate) fn known(name: &str, weight: f64, values: &[f64]) -> Self {
+        let mut variation = Self::new(VariationKind::named(name).expect("the catalog has this name"), weight);
+        variation.parameters[..values.len()].copy_from_slice(values);
+        variation
     }
 
     /// Its name with its weight, and then each parameter's full name with its value.
@@ -91,66 +83,4 @@ impl Variation {
             self.kind.parameters().zip(&self.parameters).map(|((name, _), &value)| (name, value));
         std::iter::once((self.kind.to_string(), self.weight)).chain(parameters)
     }
-
-    /// The formula's result. A planar one has the height `flat_z`, unless the code keeps heights.
-    fn term(&self, walker: MapPoint, flat_z: Expr, surroundings: Surroundings) -> MapPoint {
-        let MapPoint { point, z, color } = walker;
-        let Surroundings { y_axis, offset, keeps_z } = surroundings;
-        let weight = Expr::Number(self.weight);
-        let input = Input {
-            point,
-            x: point.x,
-            y: point.y,
-            z,
-            color,
-            weight,
-            keeps_z,
-            y_axis,
-            offset,
-            values: &self.parameters,
-        };
-        let z = if keeps_z { z * weight } else { flat_z };
-        match self.kind.definition.formula {
-            Formula::Planar(formula) => input.at(formula(&input) * weight, z),
-            Formula::PlanarWithWeight(formula) => input.at(formula(&input), z),
-            Formula::Spatial(formula) => formula(&input),
-        }
-    }
-
-    /// What it does as a step before or after the main variations.
-    fn moved(&self, walker: MapPoint, surroundings: Surroundings) -> MapPoint {
-        if !self.kind.definition.is_blur {
-            let term = self.term(walker, walker.z, surroundings);
-            // A variation of the height alone leaves the point where it is in the plane.
-            let is_height_alone = [term.point.x, term.point.y] == [Expr::Literal(0.0); 2];
-            return if is_height_alone { MapPoint { point: walker.point, ..term } } else { term };
-        }
-        let term = self.term(walker, 0.0.into(), Surroundings { keeps_z: false, ..surroundings });
-        MapPoint { point: walker.point + term.point, z: walker.z + term.z, ..term }
-    }
-}
-
-/// The pre variations in their order, then the sum of the main ones, and then the post ones in their order.
-pub fn vary(variations: &[Variation], walker: MapPoint, surroundings: Surroundings) -> MapPoint {
-    let mut variations: Vec<&Variation> = variations.iter().collect();
-    variations.sort_by_key(|variation| !FIRST_IN_STAGE.contains(&variation.kind.definition.name));
-    // A weight of zero must leave no trace, even where the formula gives NaN.
-    variations.retain(|variation| variation.weight != 0.0);
-    let mut input = walker;
-    for variation in at_stage(&variations, Stage::Pre) {
-        input = variation.moved(input, surroundings);
-    }
-    let mut sum = MapPoint { point: xy(0.0, 0.0), z: 0.0.into(), color: input.color };
-    for variation in at_stage(&variations, Stage::Main) {
-        let term = variation.term(MapPoint { color: sum.color, ..input }, 0.0.into(), surroundings);
-        sum = MapPoint { point: sum.point + term.point, z: sum.z + term.z, color: term.color };
-    }
-    for variation in at_stage(&variations, Stage::Post) {
-        sum = variation.moved(sum, surroundings);
-    }
-    sum
-}
-
-fn at_stage<'a>(variations: &[&'a Variation], stage: Stage) -> impl Iterator<Item = &'a Variation> {
-    variations.iter().copied().filter(move |variation| variation.kind.stage == stage)
 }

@@ -88,7 +88,8 @@ pub fn fuse(program: &Program) -> Vec<Option<FusedStep>> {
     let mut is_needed = vec![false; steps.len()];
     mark_needed(&program.outputs, &mut is_needed);
     for (index, step) in steps.iter_mut().enumerate().rev() {
-        if !is_needed[index] {
+        let is_part_of_loop = matches!(program.instructions[index].operation, Operation::Loop(_));
+        if !is_needed[index] && !is_part_of_loop {
             *step = None;
         } else if let Some(step) = step {
             mark_needed(&step.operands, &mut is_needed);

@@ -8,11 +8,12 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::cpu::hash;
-use super::fusion::{FusedOperation, FusedStep, fuse};
+use super::fusion::{FusedOperation, fuse};
+use super::readers::readers_of;
 use super::transcendental::{atan2, cos, exp, ln, sin};
 use crate::device::cpu::vectorized;
 use crate::device::prefetcher::Prefetcher;
-use crate::formula::operation::Operation;
+use crate::formula::operation::{DRAWS_A_TURN, LoopPart, Operation, WholeOperation};
 use crate::formula::program::{Operand, Program};
 
 /// Walkers in a block. A dozen registers of this size stay in the CPU's first cache.
@@ -54,6 +55,7 @@ pub struct LaneProgram {
     copied_outputs: Vec<(usize, Slot)>,
     /// They end with a block of padding.
     constants: Vec<Repeated>,
+    table: Vec<f32>,
     registers: usize,
 }
 
@@ -100,6 +102,7 @@ impl LaneProgram {
             instructions: Vec::new(),
             copied_outputs: Vec::new(),
             constants: Vec::new(),
+            table: program.table.iter().map(|&entry| entry as f32).collect(),
             registers: 0,
         };
         // For each register, its last reader.
@@ -110,15 +113,18 @@ impl LaneProgram {
             for (slot, &operand) in operands.iter_mut().zip(&step.operands) {
                 *slot = compiled.slot(operand, program, &places).expect("an instruction reads no output");
             }
-            let target = match readers[..] {
-                [only] if only >= count => Destination::Output(only - count),
+            let target = match (&readers[..], step.operation, operands[0]) {
+                (_, FusedOperation::Plain(Operation::Loop(LoopPart::Update)), Slot::Register(carry)) => {
+                    Destination::Register(carry)
+                }
+                (&[only], ..) if only >= count => Destination::Output(only - count),
                 _ => {
                     let free = busy_until.iter().position(|&until| until <= index);
                     let register = free.unwrap_or(busy_until.len());
                     if free.is_none() {
                         busy_until.push(0);
                     }
-                    busy_until[register] = readers.last().copied().unwrap_or(0);
+                    busy_until[register] = readers.iter().copied().max().unwrap_or(0);
                     places[index] = Some(register);
                     Destination::Register(register)
                 }
@@ -210,7 +216,13 @@ impl LaneProgram {
         let lanes = S::f32s::LEN;
         let first = block.start;
         let count = block.len().min(BLOCK_WALKERS);
-        for &LaneInstruction { operation, operands, factors: [p, q, r], target } in &self.instructions {
+        let mut next = 0;
+        let mut loop_start = 0;
+        let mut turn = 0;
+        while let Some(&LaneInstruction { operation, operands, factors: [p, q, r], target }) =
+            self.instructions.get(next)
+        {
+            next += 1;
             let result = match target {
                 Destination::Register(_) => &mut registers.spare.0,
                 Destination::Output(number) => {
@@ -265,12 +277,34 @@ impl LaneProgram {
                     Operation::IfLess => each!(0: a, 1: b, 2: c, 3: d => a.simd_lt(b).select(c, d)),
                     Operation::IfWithin => each!(0: a, 1: b, 2: c, 3: d => a.abs().simd_lt(b).select(c, d)),
                     Operation::Random(draw) => {
-                        let key = inputs.key.wrapping_add(draw.wrapping_mul(DRAW_STRIDE));
+                        let key =
+                            inputs.key.wrapping_add((draw + turn * DRAWS_A_TURN).wrapping_mul(DRAW_STRIDE));
                         each!(; at => {
                             let bits = hash::<S>(S::u32s::from_slice(simd, &inputs.ids[first + at..][..lanes]) + key);
                             let whole: S::i32s = (bits >> (32 - RANDOM_BITS)).bitcast();
                             whole.to_float::<S::f32s>() * (1.0 / (1 << RANDOM_BITS) as f32)
                         })
+                    }
+                    Operation::LookUp { start, length } => {
+                        let entries = &self.table[start as usize..][..length as usize];
+                        each!(0: a => S::f32s::from_fn(simd, |lane| entries[(a[lane] as usize).min(entries.len() - 1)]))
+                    }
+                    Operation::Whole(operation) => each!(0: a, 1: b => on_wholes(simd, operation, a, b)),
+                    Operation::Loop(LoopPart::Carry | LoopPart::Last) => each!(0: a => a),
+                    Operation::Loop(LoopPart::Update) => each!(1: b => b),
+                    Operation::Loop(LoopPart::Begin) => {
+                        loop_start = next;
+                        continue;
+                    }
+                    Operation::Loop(LoopPart::Until(turns)) => {
+                        let done = self.column(operands[0], inputs, first, &registers.held).values;
+                        turn += 1;
+                        if turn < turns && done[..count].iter().any(|&flag| flag < 1.0) {
+                            next = loop_start;
+                        } else {
+                            turn = 0;
+                        }
+                        continue;
                     }
                 },
             }
@@ -282,21 +316,20 @@ impl LaneProgram {
     }
 }
 
-/// For each result, its readers in order: steps by their numbers, and after those the outputs.
-fn readers_of(steps: &[Option<FusedStep>], outputs: &[Operand]) -> Vec<Vec<usize>> {
-    let mut readers = vec![Vec::new(); steps.len()];
-    for (reader, step) in steps.iter().enumerate() {
-        let Some(step) = step else { continue };
-        for index in step.operands.iter().filter_map(Operand::result) {
-            readers[index].push(reader);
-        }
-    }
-    for (number, output) in outputs.iter().enumerate() {
-        if let Some(index) = output.result() {
-            readers[index].push(steps.len() + number);
-        }
-    }
-    readers
+/// A register holds a whole number as its bits.
+#[inline(always)]
+fn on_wholes<S: Simd>(simd: S, operation: WholeOperation, a: S::f32s, b: S::f32s) -> S::f32s {
+    let [left, right]: [S::i32s; 2] = [a.bitcast(), b.bitcast()];
+    let whole = match operation {
+        WholeOperation::Literal(value) => S::i32s::splat(simd, value),
+        WholeOperation::FromReal => a.to_int(),
+        WholeOperation::ToReal => return left.to_float(),
+        WholeOperation::Add => left + right,
+        WholeOperation::Multiply => left * right,
+        WholeOperation::And => left & right,
+        WholeOperation::Xor => left ^ right,
+    };
+    whole.bitcast()
 }
 
 /// An operand's values for a block.

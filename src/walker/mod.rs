@@ -7,6 +7,7 @@ pub mod gpu;
 pub mod lane_program;
 #[cfg(test)]
 mod program_tests;
+mod readers;
 pub mod start_points;
 pub mod tables;
 mod transcendental;

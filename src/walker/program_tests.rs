@@ -6,13 +6,16 @@ use super::wgsl_program::{program_source, to_wgsl};
 use crate::device::adapters;
 use crate::device::gpu::Gpu;
 use crate::device::layout::float_literal;
+use crate::formula::evaluation::Evaluation;
 use crate::formula::program::Program;
 use crate::formula::recorder::Expr;
 use crate::formula::xy::xy;
 use crate::random::Random;
-use crate::variations::catalog::VariationKind;
 use crate::variations::definition::MapPoint;
-use crate::variations::variation::{Surroundings, Variation, vary};
+use crate::variations::kind::VariationKind;
+use crate::variations::memory::VariationMemory;
+use crate::variations::stages::{KeptHeights, Surroundings, vary};
+use crate::variations::variation::Variation;
 
 const POINTS: usize = 192;
 /// x, y, z and the colour.
@@ -22,10 +25,12 @@ const CHANNELS: usize = 4;
 fn program_of(variation: Variation) -> Program {
     Program::record(|| {
         let [x, y, z, color] = [0, 1, 2, 3].map(Expr::Input);
-        let surroundings = Surroundings { y_axis: xy(0.3, -0.6), offset: xy(0.7, 0.4), keeps_z: true };
-        let start = MapPoint { point: xy(x, y) * 0.9, z, color };
+        let memory = &VariationMemory::blank();
+        let surroundings =
+            Surroundings { y_axis: xy(0.3, -0.6), offset: xy(0.7, 0.4), memory, keeps_z: KeptHeights::All };
+        let start = MapPoint { point: xy(x, y) * 0.9, z, color, hidden: 0.0.into() };
         let moved = vary(&[variation, Variation::linear(0.5)], start, surroundings);
-        vec![moved.point.x, moved.point.y, moved.z, moved.color]
+        vec![moved.point.x, moved.point.y, moved.z, moved.color + moved.hidden]
     })
 }
 
@@ -63,10 +68,11 @@ fn draw(id: usize, draw: u32) -> f64 {
 /// Near a pole, rounding the input alone moves the result far, and that much is allowed besides.
 /// A few points may also lie on the wrong side of a cut.
 fn assert_matches_f64(name: &str, program: &Program, found: &[[f32; CHANNELS]], tolerance: f64) {
+    let evaluation = Evaluation::new(program);
     let is_wrong = |(id, (point, found)): &(usize, (&[f32; CHANNELS], &[f32; CHANNELS]))| {
         let evaluate = |factor: f64| {
             let point = point.map(|value| factor * f64::from(value));
-            program.evaluate(&point, |number| draw(*id, number), &mut Vec::new()).to_vec()
+            evaluation.run(&point, |number| draw(*id, number), &mut Vec::new()).to_vec()
         };
         let exact = evaluate(1.0);
         let rounded = evaluate(1.0 + 2.0 * f64::from(f32::EPSILON));
@@ -108,20 +114,33 @@ fn simd_lanes_agree_with_f64() {
 fn in_wgsl(gpu: &Gpu, batch: &[(String, Program)], points: &[[f32; CHANNELS]]) -> Vec<[f32; CHANNELS]> {
     let points = gpu.upload(points).unwrap();
     let mut body = String::new();
+    let mut tables = vec![0.0];
     for (index, (_, program)) in batch.iter().enumerate() {
         let number = |slot: usize| format!("({})", float_literal(program.numbers[slot] as f32));
-        let (statements, outputs) = to_wgsl(program, &["point.x", "point.y", "point.z", "point.w"], &number);
+        let (statements, outputs) = to_wgsl(
+            program,
+            &["point.x", "point.y", "point.z", "point.w"],
+            &number,
+            &format!("{}u", tables.len()),
+        );
+        tables.extend(program.table.iter().map(|&entry| entry as f32));
         body +=
             &format!("{{ {statements} found[{}u + seed] = vec4f({}); }}", index * POINTS, outputs.join(", "));
     }
     let source = program_source().text(&format!(
             "@group(0) @binding(0) var<storage, read> points: array<vec4f>;
              @group(0) @binding(1) var<storage, read_write> found: array<vec4f>;
+             @group(0) @binding(2) var<storage, read> tables: array<u32>;
              @compute @workgroup_size(WORKGROUP_SIZE)
-             fn main(@builtin(global_invocation_id) id: vec3u) {{ let seed = id.x; let point = points[seed]; {body} }}"
+             fn main(@builtin(global_invocation_id) id: vec3u) {{ let seed = id.x; let point = points[seed]; _ = tables[0]; {body} }}"
         ));
     let found = gpu.buffer(batch.len() * POINTS * size_of::<[f32; CHANNELS]>()).unwrap();
-    gpu.dispatch(&gpu.pipeline(&source, "main").unwrap(), &[(0, &points), (1, &found)], POINTS / 64).unwrap();
+    gpu.dispatch(
+        &gpu.pipeline(&source, "main").unwrap(),
+        &[(0, &points), (1, &found), (2, &gpu.upload(&tables).unwrap())],
+        POINTS / 64,
+    )
+    .unwrap();
     gpu.read(&found, 0, batch.len() * POINTS, <[_]>::to_vec).unwrap()
 }
 

@@ -30,7 +30,7 @@ fn light_of(bin: u32, weight: f32) -> vec4f {
         color = mean_color(bin, hits * shading.channel_unit);
     }
     if IS_FLAME {
-        return color * (shading.flame_brightness * ln_1p(hits * shading.density_per_hit));
+        return color * (shading.flame_brightness * ln_1p(hits * shading.density_per_hit) + shading.glow / (hits + 1.0));
     }
     return color * opacity_of(hits);
 }

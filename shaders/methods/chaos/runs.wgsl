@@ -12,12 +12,20 @@ struct Walker {
     row: u32,
 }
 
+struct SavedState {
+    walker: SavedWalker,
+    memory: array<vec4f, MEMORY_FOURS>,
+}
+
+// What the walker's variations remember.
+var<private> memory: array<vec4f, MEMORY_FOURS>;
+
 @group(0) @binding(0) var<uniform> given_work: RunWork;
 // Each invocation has its own copy, since lavapipe would load a uniform anew at every use.
 var<private> work: RunWork;
 // The walkers between dispatches.
-@group(0) @binding(1) var<storage, read_write> saved: array<SavedWalker>;
-// For each moment, TABLE_WORDS: its seeds, its thresholds, and a large code's numbers.
+@group(0) @binding(1) var<storage, read_write> saved: array<SavedState>;
+// For each moment, TABLE_WORDS: its seeds, its thresholds, its programs' tables, and a large code's numbers.
 @group(0) @binding(2) var<storage, read> tables: array<u32>;
 // This workgroup's moment, and where its tables begin.
 var<private> moment: u32;
@@ -162,13 +170,15 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let first_step_seed = tables[first_of_tables + 2u];
 
     let slot = group.x * GROUP_SIZE + lane;
-    let kept = saved[slot];
+    let kept = saved[slot].walker;
     var walker = Walker(vec2f(kept.x, kept.y), kept.others, kept.color, 0.0, kept.row);
     choose_hot_bins(lane, bin_at(plot_of(walker, own_seed).xy));
+    if REMEMBERS { memory = saved[slot].memory; }
     let restarts = (work.first_step == work.restart_step) & (id * work.restart_share < work.restart_share);
     if (work.first_step == 0u) | restarts {
         let seed = own_seed + work.first_step;
         walker = scattered(Walker(vec2f(0.0), vec4f(0.0), random(seed, 0u), 0.0, 0u), seed);
+        memory = array<vec4f, MEMORY_FOURS>();
     }
     var is_lit = false;
     var step = work.first_step;
@@ -188,11 +198,15 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let plotted_step = step - work.warm_up;
         let first = work.first_walker + u32(plotted_step < work.first_walker_skips);
         let end = work.last_walker + u32(plotted_step < work.last_walker_steps);
-        if (step >= work.warm_up) & (plotter >= first) & (plotter < end) {
-            is_lit |= count(plot_of(walker, hash(seed + 1u)));
+        let is_wanted = (plotter >= first) & (plotter < end);
+        // What a final map remembers must not depend on the range of samples.
+        if (step >= work.warm_up) & (is_wanted | PLOT_REMEMBERS) {
+            let plot = plot_of(walker, hash(seed + 1u));
+            is_lit |= count(vec4f(plot.xyz, select(plot.w, 0.0, PLOT_REMEMBERS & !is_wanted)));
         }
     }
-    saved[slot] = SavedWalker(walker.others, walker.plane.x, walker.plane.y, walker.color, walker.row);
+    saved[slot].walker = SavedWalker(walker.others, walker.plane.x, walker.plane.y, walker.color, walker.row);
+    if REMEMBERS { saved[slot].memory = memory; }
     empty_hot_bins(lane);
     if is_lit {
         atomicStore(&report.is_lit, 1u);

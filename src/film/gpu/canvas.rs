@@ -10,6 +10,7 @@ use crate::device::texture::with_texel_at;
 use crate::film::canvas::{Compositor, SRGB_STEPS};
 use crate::film::filter::Filter;
 use crate::film::flame_tone::{MOST_LIFTED, WHITE};
+use crate::film::grading::CURVE_LEVELS;
 use crate::model::{FlameTone, PixelRect};
 
 /// The most sums that `filter_columns` keeps in registers.
@@ -19,6 +20,15 @@ shared_struct! {
     CanvasNumbers {
         /// Premultiplied. It is sRGB under a flame's tone curve, and linear light otherwise.
         background: Vec4,
+        /// These five are the colours of a gradient, and then come its scale and the tile's place in the image.
+        top_left: Vec4,
+        top_right: Vec4,
+        bottom_left: Vec4,
+        bottom_right: Vec4,
+        center: Vec4,
+        scale_and_origin: Vec4,
+        /// The grading's balance, and then its coverage.
+        balance: Vec4,
         dark_pixel: UVec4,
         /// Of the tile, and of the subsamples that it sees.
         width: u32,
@@ -32,9 +42,9 @@ shared_struct! {
         threshold: f32,
         vibrancy: f32,
         highlight_power: f32,
+        saturation: f32,
         padding_1: u32,
         padding_2: u32,
-        padding_3: u32,
     }
 }
 
@@ -44,12 +54,18 @@ impl CanvasNumbers {
         let tone = compositor.flame.unwrap_or(FlameTone::DEFAULT);
         let mut dark_pixel = compositor.dark_pixel();
         dark_pixel.resize(size_of::<UVec4>(), 0);
+        let Compositor { grading, backdrop, .. } = compositor;
+        let [top_left, top_right, bottom_left, bottom_right, center] = backdrop.colors;
         Self {
-            background: if compositor.flame.is_some() {
-                compositor.background
-            } else {
-                compositor.linear_background()
-            },
+            background: compositor.in_own_space(top_left),
+            top_left,
+            top_right,
+            bottom_left,
+            bottom_right,
+            center,
+            scale_and_origin: (backdrop.scale, tile.origin().as_vec2()).into(),
+            balance: grading.balance.extend(grading.coverage),
+            saturation: grading.saturation,
             dark_pixel: bytemuck::pod_read_unaligned(&dark_pixel),
             width: tile.width,
             height: tile.height,
@@ -124,6 +140,9 @@ pub fn source(
         .uniform_of::<CanvasNumbers>("canvas", 0)
         .constant("HAS_UNDER", has_under)
         .constant("IS_FLAME_TONE", compositor.flame.is_some())
+        .constant("IS_GRADIENT", compositor.backdrop.is_gradient)
+        .constant("HAS_CURVES", !compositor.grading.curves.is_empty())
+        .constant("CURVE_LEVELS", CURVE_LEVELS as u32)
         .constant("STEP", filter.supersample)
         .constant("TAPS", filter.taps() as u32)
         .constant("OPEN_ROWS", open_rows(filter) as u32)

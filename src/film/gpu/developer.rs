@@ -17,6 +17,7 @@ use crate::error::Result;
 use crate::film::canvas::Compositor;
 use crate::film::estimator::DensityEstimator;
 use crate::film::filter::Filter;
+use crate::film::grading::CURVE_LEVELS;
 use crate::film::histogram::Histogram;
 use crate::film::kinds::Film;
 use crate::film::pending::PendingPixels;
@@ -34,6 +35,7 @@ const WEIGHTS: u32 = 5;
 const ROW_WEIGHTS: u32 = 6;
 const CORNERS: u32 = 7;
 const NEW_LINES: u32 = 8;
+const CURVES: u32 = 9;
 
 type Bindings<'a, T> = [(u32, &'a T)];
 
@@ -45,6 +47,7 @@ pub struct GpuDeveloper {
     /// The estimator's kernels have the job's filter worked in, so with them this one does nothing.
     filter: Filter,
     weights: Buffer,
+    curves: Buffer,
     /// For each dispatch of `filter_columns`, its first tap and its weights.
     column_passes: Vec<(u32, Buffer)>,
     estimator: Option<GpuEstimator>,
@@ -71,7 +74,10 @@ impl GpuDeveloper {
         for (first_tap, weights) in canvas::column_passes(&filter) {
             column_passes.push((first_tap, gpu.uniform(&weights)?));
         }
+        let mut curves = compositor.grading.curves.clone();
+        curves.resize(CURVE_LEVELS, Vec4::ZERO);
         Ok(Self {
+            curves: gpu.uniform(&curves)?,
             gpu: gpu.clone(),
             texture,
             weights: gpu.uniform(&in_fours::<_, Vec4>(filter.weights()))?,
@@ -90,7 +96,10 @@ impl GpuDeveloper {
 
     pub fn canvas<'a>(&'a mut self, compositor: &'a Compositor, tile: PixelRect) -> GpuCanvas<'a> {
         let numbers = CanvasNumbers::new(compositor, &self.filter, tile);
-        let lit = LitBlocks::none(tile);
+        let mut lit = LitBlocks::none(tile);
+        if compositor.backdrop.is_gradient {
+            lit.add_all();
+        }
         GpuCanvas { developer: self, compositor, tile, numbers, lit, under: None, blocks: None }
     }
 }
@@ -151,7 +160,7 @@ impl GpuCanvas<'_> {
 
     /// Sends the pixels on their way.
     pub fn finish(mut self) -> Result<PendingPixels> {
-        if self.blocks.is_none() && self.under.is_some() {
+        if self.blocks.is_none() && (self.under.is_some() || self.compositor.backdrop.is_gradient) {
             self.develop(ShadingKind::Dark, &[])?;
         }
         let GpuDeveloper { gpu, texture, nothing, .. } = &*self.developer;
@@ -221,8 +230,8 @@ impl GpuCanvas<'_> {
         lines: &Bindings<Texture>,
     ) -> Result<()> {
         let blocks = self.developer.gpu.scratch(self.block_bytes())?;
-        let weights = self.developer.weights.clone();
-        let buffers = [inputs, &[(PIXELS, &blocks), (WEIGHTS, &weights)]].concat();
+        let [weights, curves] = [&self.developer.weights, &self.developer.curves].map(Buffer::clone);
+        let buffers = [inputs, &[(PIXELS, &blocks), (WEIGHTS, &weights), (CURVES, &curves)]].concat();
         self.run(source, "finish", &buffers, lines, &self.lit.corners())?;
         self.blocks = Some(blocks);
         self.developer.gpu.confirm(&self.developer.finished, self.developer.asked)

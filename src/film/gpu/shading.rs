@@ -44,6 +44,7 @@ shared_struct! {
         /// A flame's log density.
         flame_brightness: f32,
         density_per_hit: f32,
+        glow: f32,
         pixels_per_depth: f32,
         /// The amount at which a texel with its own colour is fully bright.
         white: f32,
@@ -54,7 +55,6 @@ shared_struct! {
         domains: f32,
         dot_radius: f32,
         dots: u32,
-        padding: u32,
     }
 }
 
@@ -118,6 +118,7 @@ impl FilmShading {
             Shading::Flame(flame) => {
                 numbers.flame_brightness = flame.brightness;
                 numbers.density_per_hit = flame.density_per_hit;
+                numbers.glow = flame.glow;
                 ShadingKind::Flame
             }
             Shading::Solid { pixels_per_depth, .. } => {

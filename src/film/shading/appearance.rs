@@ -3,9 +3,10 @@
 use glam::Vec3;
 
 use crate::analysis::exposure::Exposure;
+use crate::film::flame_tone::DensityLook;
 use crate::film::ramp::Ramp;
 use crate::film::tone::ToneSettings;
-use crate::model::{FlameTone, Palette, Settings, Style};
+use crate::model::{Palette, Settings, Style};
 
 /// Opacities are tabulated for counts of hits below this.
 const TABLE_HITS: usize = 4096;
@@ -17,13 +18,13 @@ pub struct Appearance {
     pub ink: Vec3,
     pub tone: ToneSettings,
     /// Replaces `tone` for a histogram.
-    pub flame: Option<FlameTone>,
+    pub flame: Option<DensityLook>,
     /// The last table that was made, since every tile of a picture asks for the same one.
     opacities: Option<(Exposure, Vec<f32>)>,
 }
 
 impl Appearance {
-    pub fn new(palette: &Palette, settings: &Settings, flame: Option<FlameTone>) -> Self {
+    pub fn new(palette: &Palette, settings: &Settings, flame: Option<DensityLook>) -> Self {
         let tone = ToneSettings::new(settings);
         let style = settings.style.unwrap_or_default();
         Self { style, ramp: Ramp::new(palette), ink: tone.ink(), tone, flame, opacities: None }

@@ -39,8 +39,8 @@ impl<'a> Shading<'a> {
                 tone: appearance.tone,
                 pixels_per_depth: depth_unit as f32,
             },
-            (BinContent::FlameColors, Style::Color, Some(tone), _) => {
-                Self::Flame(LogDensity::new(&tone, full_density / film.samples))
+            (BinContent::FlameColors, Style::Color, Some(look), _) => {
+                Self::Flame(LogDensity::new(look, full_density, film.samples))
             }
             (BinContent::Light, Style::Color, None, Some(exposure))
             | (BinContent::Light | BinContent::Hits, Style::Density, None, Some(exposure)) => {

@@ -1,6 +1,7 @@
 //! A flame's palette: its own colours, or a number into flam3's palette file.
 
 use super::conventions::PALETTE_COLORS;
+use super::dialect::FlameDialect;
 use super::xml::{Element, Tag};
 use crate::animate::palettes::mixed;
 use crate::error::Result;
@@ -33,6 +34,7 @@ pub fn read(
     flame: &Element,
     parts: &[Tag],
     resolver: &dyn Resolver,
+    dialect: FlameDialect,
     warnings: &mut Vec<String>,
 ) -> Result<Colors> {
     let mut stops = vec![None; PALETTE_COLORS];
@@ -54,6 +56,9 @@ pub fn read(
                 *place = Some(stop);
             }
         }
+    }
+    if dialect == FlameDialect::FirstReleases {
+        stops.truncate(PALETTE_COLORS);
     }
     let found: Vec<Palette> = numbered.iter().map_while(|wanted| wanted.palette(resolver)).collect();
     if !found.is_empty() && found.len() == numbered.len() {

@@ -8,6 +8,7 @@ use crate::formats::rows::exact;
 use crate::model::{Affine, FilterShape};
 
 pub const PALETTE_COLORS: usize = 256;
+pub const IDENTITY_COEFS: [f64; 6] = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0];
 
 pub fn affine_from_coefs([a, c, b, d, e, f]: [f64; 6]) -> Affine {
     Affine::planar([a, 0.0 - b, 0.0 - c, d, e, 0.0 - f])
@@ -57,3 +58,7 @@ pub fn attribute(name: &str, values: &[f64]) -> String {
         values.iter().map(|&value| exact(value).trim_end_matches(".0").to_owned()).collect();
     format!(" {name}=\"{}\"", words.join(" "))
 }
+
+/// JWildfire's, in the order of a gradient's colours.
+pub const GRADIENT_NAMES: [&str; 5] =
+    ["background_ul", "background_ur", "background_ll", "background_lr", "background_cc"];

@@ -1,31 +1,44 @@
 //! What makes a flame a keyframe: its time, and how it leads to the next. The defaults are flam3's.
 
+use super::camera;
+use super::dialect::FlameDialect;
 use super::xml::Element;
 use crate::error::{Error, Result};
-use crate::model::genome::Genome;
+use crate::model::genome::{Genome, Motion};
 use crate::model::keyframe::{
-    FlameCamera, FlameKey, KeyDetails, MatrixMixing, PaletteMixing, TemporalFilter, TemporalShape,
+    FlameCamera, FlameKey, FlameNumber, KeyDetails, MatrixMixing, PaletteMixing, TemporalFilter,
+    TemporalShape,
 };
 
 const LATEST_TIME: f64 = 1e12;
 const MOST_STEPS: f64 = 1e5;
 
-/// A flame of several layers has no `genome`. One comes with any fault in its motions.
-pub fn read(flame: &Element, genome: Option<(Genome, Option<Error>)>) -> Result<KeyDetails> {
+/// A flame's maps and its own motions.
+pub struct MovingParts {
+    pub genome: Genome,
+    pub motions: Vec<Motion<FlameNumber>>,
+    pub motion_fault: Option<Error>,
+}
+
+/// A flame of several layers has no `parts`.
+pub fn read(flame: &Element, parts: Option<MovingParts>) -> Result<KeyDetails> {
     let time = flame.number_or("time", 0.0)?;
     if time.abs() > LATEST_TIME {
         return Err(
             flame.fault_in("time", format!("time counts frames, and must be within {LATEST_TIME:e} of 0"))
         );
     }
-    let key = match genome {
-        Some(genome) => Some(Box::new(flame_key(flame, genome)?)),
+    let key = match parts {
+        Some(parts) => Some(Box::new(flame_key(flame, parts)?)),
         None => None,
     };
     Ok(KeyDetails { time: Some(time), flame: key, ..KeyDetails::default() })
 }
 
-fn flame_key(flame: &Element, (genome, motion_fault): (Genome, Option<Error>)) -> Result<FlameKey> {
+fn flame_key(
+    flame: &Element,
+    MovingParts { genome, motions, motion_fault }: MovingParts,
+) -> Result<FlameKey> {
     use MatrixMixing::{Linear, Log, Old};
     let matrices = [("log", Log), ("linear", Linear), ("old", Old), ("older", Old)];
     let palettes = [
@@ -43,13 +56,16 @@ fn flame_key(flame: &Element, (genome, motion_fault): (Genome, Option<Error>)) -
         Some((name, _)) => flame.number_or(name, 1.0)?,
         None => 1.0,
     };
+    let dialect = FlameDialect::of(flame);
     Ok(FlameKey {
+        motions,
+        stagger: flame.number_or("stagger", 0.0)?.clamp(0.0, 1.0),
         genome,
         motion_fault,
         camera: FlameCamera {
-            scale: flame.number_or("scale", 50.0)?,
-            zoom: flame.number_or("zoom", 0.0)?,
-            rotate: flame.number_or("rotate", 0.0)?,
+            scale: camera::scale(flame, dialect)?,
+            zoom: camera::zoom(flame, dialect)?,
+            rotate: camera::rotation(flame, dialect)?,
             quality: flame.number_or("quality", 1.0)?,
         },
         is_smooth: flame.choice(&["interpolation"], &[("linear", false), ("smooth", true)])?,

@@ -3,25 +3,42 @@
 use std::ops::Range;
 
 use super::conventions::mirror;
-use super::motion;
+use super::dialect::FlameDialect;
 use super::variations::UsedVariations;
 use super::xform::{Xform, opacity};
 use super::xml::{Element, Tag};
+use super::{motion, undrawn};
+use crate::analysis::programs::WalkPrograms;
 use crate::error::{Error, Result};
 use crate::formats::text::Text;
 use crate::model::genome::{Genome, GenomeMap, OPACITY_POWER};
 use crate::model::{
-    Affine, Code, ColorStep, FinalMap, MAX_MAPS, MAX_TABLE_MAPS, Map, System, recurrent_maps, sin_cos_degrees,
+    Affine, Code, ColorStep, FinalMap, MAX_FINAL_MAPS, MAX_MAPS, MAX_TABLE_MAPS, Map, System, recurrent_maps,
+    sin_cos_degrees,
 };
+use crate::variations::stages::KeptHeights;
+use crate::variations::variation::Variation;
 
 const LISTED_VARIATIONS: usize = 8;
 
-#[derive(Default)]
-pub struct Xforms {
+/// What a flame says of all its maps.
+pub struct MapRules {
+    pub dialect: FlameDialect,
+    /// The one map to plot, from 0.
+    pub solo: Option<usize>,
+    /// These two are as in [`Code`].
+    pub keeps_z: KeptHeights,
+    pub final_color: Option<ColorStep>,
+    /// The variations of each final map that follows the flame's own.
+    pub finishes: Vec<Vec<Variation>>,
+}
+
+pub struct Xforms<'r> {
+    rules: &'r MapRules,
     xforms: Vec<Xform>,
     /// Each map's `chaos`, which may be short or empty.
     follows: Vec<Vec<f64>>,
-    last: Option<Xform>,
+    finals: Vec<Xform>,
     /// The maps that each `<symmetry>` added.
     symmetries: Vec<Range<usize>>,
     /// The first fault in a `<motion>`, which only a spin minds.
@@ -30,10 +47,24 @@ pub struct Xforms {
     pub visibility_by_color: Vec<f64>,
 }
 
-impl Xforms {
+impl<'r> Xforms<'r> {
     /// Adds to `cost` how many maps' worth of memory and time they take, usable or not.
-    pub fn read(text: &Text, parts: &[Tag], cost: &mut usize, warnings: &mut Vec<String>) -> Result<Self> {
-        let mut maps = Self::default();
+    pub fn read(
+        text: &Text,
+        parts: &[Tag],
+        rules: &'r MapRules,
+        cost: &mut usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let mut maps = Self {
+            rules,
+            xforms: Vec::new(),
+            follows: Vec::new(),
+            finals: Vec::new(),
+            symmetries: Vec::new(),
+            motion_fault: None,
+            visibility_by_color: Vec::new(),
+        };
         let outcome = maps.add_all(text, parts, warnings);
         let count = maps.xforms.len();
         *cost += count;
@@ -41,6 +72,8 @@ impl Xforms {
             *cost += count.min(MAX_TABLE_MAPS).pow(2) / 16;
         }
         outcome?;
+        maps.finals.extend(rules.finishes.iter().cloned().map(Xform::finishing));
+        maps.prefer_usual_bubble();
         Ok(maps)
     }
 
@@ -56,9 +89,10 @@ impl Xforms {
                 let first = self.xforms.len();
                 self.add_symmetry(&element)?;
                 self.symmetries.push(first..self.xforms.len());
-            } else if tag.name == "xform" || !is_switched_off(&element)? {
+            } else if tag.name == "xform" || !is_switched_off(&element, self.rules.dialect)? {
                 let mut xform = self.read_xform(text, &element, &parts[index + 1..])?;
                 warn_of_variations(&xform.variations, warnings);
+                undrawn::warn_of_map(&element, warnings);
                 let unknown = std::mem::take(&mut xform.variations.unknown);
                 self.add(xform, &element)?;
                 if first_unknown.is_none() {
@@ -92,9 +126,9 @@ impl Xforms {
         let within = after.iter().take_while(|part| ["variationGroup", "motion"].contains(&part.name));
         let groups = within.clone().filter(|part| part.name == "variationGroup");
         let motions = within.filter(|part| part.name == "motion");
-        let earlier = self.xforms.len() + self.last.iter().count();
-        let mut xform = Xform::read(text, element, groups, earlier)?;
-        match motions.map(|&tag| motion::read(&Element::new(text, tag)?)).collect() {
+        let earlier = self.xforms.len() + self.finals.len();
+        let mut xform = Xform::read(text, element, groups, earlier, self.rules.dialect)?;
+        match motions.map(|&tag| motion::read(&Element::new(text, tag)?, self.rules.dialect)).collect() {
             Ok(motions) => xform.motions = motions,
             Err(fault) => _ = self.motion_fault.get_or_insert(fault),
         }
@@ -105,8 +139,12 @@ impl Xforms {
         if element.tag.name == "xform" {
             self.xforms.push(xform);
             self.follows.push(element.numbers("chaos", MAX_TABLE_MAPS + 1)?);
-        } else if self.last.replace(xform).is_some() {
-            return Err(element.fault("a flame may have one final transform; remove the others"));
+        } else if self.finals.len() < MAX_FINAL_MAPS {
+            self.finals.push(xform);
+        } else {
+            return Err(
+                element.fault(format!("a flame may have {MAX_FINAL_MAPS} final transforms; remove some"))
+            );
         }
         Ok(())
     }
@@ -149,12 +187,12 @@ impl Xforms {
         Some(rows)
     }
 
-    /// The flame in its own plane. The arguments are as for [`Self::systems`].
-    pub fn genome(&self, solo: Option<usize>, keeps_z: bool) -> Genome {
+    /// The flame in its own plane.
+    pub fn genome(&self) -> Genome {
         let mut maps = Vec::with_capacity(self.xforms.len());
         for (index, (xform, next_weights)) in self.xforms.iter().zip(&self.follows).enumerate() {
             maps.push(GenomeMap {
-                opacity: if is_plotted(index, solo) { xform.opacity } else { 0.0 },
+                opacity: if self.is_plotted(index) { xform.opacity } else { 0.0 },
                 next_weights: next_weights.iter().copied().take(self.xforms.len()).collect(),
                 ..xform.genome_map()
             });
@@ -165,82 +203,87 @@ impl Xforms {
         }
         Genome {
             maps,
-            final_map: self.last.as_ref().map(Xform::genome_map),
+            final_maps: self.finals.iter().map(Xform::genome_map).collect(),
             projection: mirror(),
             view: Code::DEFAULT_VIEW,
-            final_color: ColorStep::UNCHANGED,
-            keeps_z,
+            final_color: self.rules.final_color.unwrap_or(ColorStep::UNCHANGED),
+            keeps_z: self.rules.keeps_z,
             visibility_by_color: self.visibility_by_color.clone(),
             is_colored_by_address: false,
         }
     }
 
+    fn is_plotted(&self, index: usize) -> bool {
+        self.rules.solo.is_none_or(|solo| solo == index)
+    }
+
     /// The map at `index`, with this `affine` part and no variations.
-    fn map(&self, index: usize, affine: Affine, solo: Option<usize>) -> Map {
+    fn map(&self, index: usize, affine: Affine) -> Map {
         let xform = &self.xforms[index];
-        let visibility = if is_plotted(index, solo) { xform.opacity.powf(OPACITY_POWER) } else { 0.0 };
+        let visibility = if self.is_plotted(index) { xform.opacity.powf(OPACITY_POWER) } else { 0.0 };
         Map { color: Some(xform.color_step()), visibility, ..Map::new(affine, xform.weight) }
     }
 
-    /// The systems, each with its share of the points. `solo` is the one map to plot, from 0, and
-    /// `keeps_z` is as in [`Code`].
-    pub fn systems(
-        &self,
-        solo: Option<usize>,
-        keeps_z: bool,
-        warnings: &mut Vec<String>,
-    ) -> Result<Vec<(System, f64)>> {
+    /// The systems, each with its share of the points.
+    pub fn systems(&self, warnings: &mut Vec<String>) -> Result<Vec<(System, f64)>> {
         // Under xaos an affine flame may fall into parts that never meet. It is then drawn as any other flame is.
         if self.visibility_by_color.is_empty()
-            && let Some(systems) = self.affine_systems(solo, warnings)
+            && let Some(systems) = self.affine_systems(warnings)
             && (systems.is_ok() || !self.has_table())
         {
             return systems;
         }
-        let mut variations = self.xforms.iter().chain(&self.last).flat_map(|xform| &xform.variations.known);
+        let mut variations = self.xforms.iter().chain(&self.finals).flat_map(|xform| &xform.variations.known);
         let has_heights = variations.any(|variation| variation.kind.is_spatial());
-        let is_linear = self.xforms.iter().chain(&self.last).all(|xform| xform.folded().is_some());
-        let linear_is_plain = (keeps_z || !has_heights) && !is_linear;
+        let keeps_z = if has_heights { self.rules.keeps_z } else { KeptHeights::None };
+        let is_linear = self.xforms.iter().chain(&self.finals).all(|xform| xform.folded().is_some());
+        let linear_is_plain = (keeps_z != KeptHeights::None || !has_heights) && !is_linear;
         let mut maps = Vec::with_capacity(self.xforms.len());
         for (index, xform) in self.xforms.iter().enumerate() {
             let (affine, nonlinear) = xform.parts(linear_is_plain);
-            maps.push(Map { nonlinear, ..self.map(index, affine, solo) });
+            maps.push(Map { nonlinear, ..self.map(index, affine) });
         }
-        let final_map = self.last.as_ref().map(|last| {
+        let final_maps = self.finals.iter().map(|last| {
             let (affine, nonlinear) = last.parts(linear_is_plain);
             FinalMap { affine, nonlinear, color: last.color_step(), chance: last.opacity }
         });
         let code = Code {
-            follows: self.table(),
             projection: Some(mirror()),
-            final_map,
-            keeps_z: keeps_z && has_heights,
+            final_maps: final_maps.collect(),
+            keeps_z,
             visibility_by_color: self.visibility_by_color.clone(),
-            ..Code::new(maps).with_visibilities_up_to_one()
+            ..self.code(maps)
         };
         Ok(vec![(code.build()?, 1.0)])
     }
 
-    /// `None` unless all its variations are linear. A final transform that is applied only part of the
-    /// time makes two systems.
-    fn affine_systems(
-        &self,
-        solo: Option<usize>,
-        warnings: &mut Vec<String>,
-    ) -> Option<Result<Vec<(System, f64)>>> {
+    fn code(&self, maps: Vec<Map>) -> Code {
+        Code {
+            follows: self.table(),
+            final_color: self.rules.final_color,
+            ..Code::new(maps).with_visibilities_up_to_one()
+        }
+    }
+
+    /// `None` unless all its variations are linear, and it has at most one final transform. If that is applied only part
+    /// of the time, it makes two systems.
+    fn affine_systems(&self, warnings: &mut Vec<String>) -> Option<Result<Vec<(System, f64)>>> {
         let mut maps = Vec::with_capacity(self.xforms.len());
         for (index, xform) in self.xforms.iter().enumerate() {
-            maps.push(self.map(index, xform.folded()?, solo));
+            maps.push(self.map(index, xform.folded()?));
         }
-        let mut plain = Code { follows: self.table(), ..Code::new(maps).with_visibilities_up_to_one() };
+        let mut plain = self.code(maps);
         let dropped = drop_passing_maps(&mut plain);
-        let mut codes = match &self.last {
-            Some(last) => {
-                let projection = Some(last.folded()?);
-                let moved = Code { projection, final_color: Some(last.color_step()), ..plain.clone() };
+        let mut codes = match &self.finals[..] {
+            [] => vec![(plain, 1.0)],
+            [last] => {
+                let color =
+                    plain.final_color.map_or(last.color_step(), |place| place.after(last.color_step()));
+                let moved =
+                    Code { projection: Some(last.folded()?), final_color: Some(color), ..plain.clone() };
                 vec![(moved, last.opacity), (plain, 1.0 - last.opacity)]
             }
-            None => vec![(plain, 1.0)],
+            _ => return None,
         };
         codes.retain(|&(_, share)| share > 0.0);
         let systems: Result<_> = codes.into_iter().map(|(code, share)| Ok((code.build()?, share))).collect();
@@ -248,6 +291,25 @@ impl Xforms {
             warnings.extend(dropped);
         }
         Some(systems)
+    }
+
+    /// Fractorium's `bubble` differs from flam3's only in its height. Where none shows, the usual name is kept.
+    fn prefer_usual_bubble(&mut self) {
+        let [own, usual] =
+            ["bubble_fr", "bubble"].map(|name| Variation::known(name, 1.0, &[]).kind.definition);
+        let mut variations = self.xforms.iter().chain(&self.finals).flat_map(|xform| &xform.variations.known);
+        if !variations.any(|variation| variation.kind.definition == own)
+            || self.genome().build().is_ok_and(|system| WalkPrograms::new(&system).coordinates > system.dim())
+        {
+            return;
+        }
+        for variation in
+            self.xforms.iter_mut().chain(&mut self.finals).flat_map(|xform| &mut xform.variations.known)
+        {
+            if variation.kind.definition == own {
+                variation.kind.definition = usual;
+            }
+        }
     }
 }
 
@@ -262,10 +324,6 @@ fn warn_of_variations(used: &UsedVariations, warnings: &mut Vec<String>) {
             warnings.push(warning);
         }
     }
-}
-
-fn is_plotted(index: usize, solo: Option<usize>) -> bool {
-    solo.is_none_or(|solo| solo == index)
 }
 
 fn rounded_determinant(map: &GenomeMap) -> f64 {
@@ -289,6 +347,6 @@ fn drop_passing_maps(code: &mut Code) -> Option<String> {
     Some(format!("xaos never leads back to map {}, so it gets weight 0", numbers.join(", ")))
 }
 
-fn is_switched_off(last: &Element) -> Result<bool> {
-    Ok(opacity(last)? == 0.0 || last.get("enabled") == Some("0"))
+fn is_switched_off(last: &Element, dialect: FlameDialect) -> Result<bool> {
+    Ok(opacity(last, dialect)? == 0.0 || last.get("enabled") == Some("0"))
 }

@@ -1,20 +1,28 @@
-//! Affine flames of flam3, Apophysis, Fractorium and JWildfire.
+//! The flames of flam3, Apophysis, Fractorium and JWildfire.
 
 mod camera;
 mod colors;
 mod conventions;
+mod dialect;
+mod earlier;
+mod finishes;
 mod key;
+mod looks;
 mod maps;
 mod motion;
+mod names;
 mod pasted;
+mod planes;
 mod reader;
 #[cfg(test)]
 mod tests;
 mod tone_fit;
+mod undrawn;
 mod variations;
 mod writer;
 mod xform;
 mod xml;
 
+pub use earlier::as_read_earlier;
 pub use reader::read;
 pub use writer::{held, write};

@@ -1,26 +1,34 @@
 //! Reads each flame of a file as a scene.
 
 use super::colors::Colors;
-use super::maps::Xforms;
+use super::dialect::FlameDialect;
+use super::key::MovingParts;
+use super::maps::{MapRules, Xforms};
 use super::xml::{Element, FlameXml, ScanEvent, Scanner, Tag};
-use super::{camera, colors, key, pasted};
-use crate::error::{Error, Result, bail};
+use super::{camera, colors, finishes, key, motion, pasted, undrawn};
+use crate::error::{Result, bail};
 use crate::formats::entry::{Entries, Entry, MAX_FILE_MAPS};
 use crate::formats::resolver::Resolver;
 use crate::formats::text::Text;
-use crate::model::genome::Genome;
-use crate::model::{Layer, MAX_LAYERS, Scene};
+use crate::model::genome::Motion;
+use crate::model::keyframe::FlameNumber;
+use crate::model::{FlameText, Layer, MAX_LAYERS, Scene};
 
 pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
     pasted::check_for_quoting(text)?;
-    let entries = read_all(text, resolver);
+    let entries = read_all(text, resolver, None);
     if entries.as_ref().is_ok_and(|entries| entries.iter().any(|entry| entry.scene.is_ok())) {
         return entries;
     }
     pasted::fault_in(text).map_or(entries, Err)
 }
 
-fn read_all(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
+/// Each flame is read in its own dialect, unless one is `given`.
+pub(super) fn read_all(
+    text: &Text,
+    resolver: &dyn Resolver,
+    given: Option<FlameDialect>,
+) -> Result<Vec<Entry>> {
     let mut entries = Entries::new(text.name());
     let mut scanner = Scanner::new(text);
     loop {
@@ -30,7 +38,8 @@ fn read_all(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
                 let mut cost = 0;
                 let mut genomes = Vec::new();
                 let entry = Entry::read(&name(text, Some(flame.tag), number), |warnings| {
-                    scene(text, &flame, resolver, &mut cost, &mut genomes, warnings)
+                    let scene = scene(text, &flame, given, resolver, &mut cost, &mut genomes, warnings)?;
+                    Ok(Scene { flame_text: FlameText(Some(scanner.text_of(&flame).into())), ..scene })
                 });
                 entries.reserve(cost)?;
                 let only = genomes.pop().filter(|_| genomes.is_empty());
@@ -69,41 +78,61 @@ fn name(text: &Text, tag: Option<Tag>, number: usize) -> String {
 }
 
 /// Of the run of parts that starts at `first`. That of a hidden layer is 0.
-fn layer_weight(text: &Text, first: Tag) -> Result<f64> {
+fn layer_weight(text: &Text, first: Tag, warnings: &mut Vec<String>) -> Result<f64> {
     if first.name != "layer" {
         return Ok(1.0);
     }
     let layer = Element::new(text, first)?;
+    undrawn::warn_of_layer(&layer, warnings);
     let weight = layer.number_or("weight", 1.0)?;
     Ok(if layer.get("visible") == Some("0") { 0.0 } else { weight })
 }
 
-/// Adds to `cost` the maps that it reads, and stops when they are too many for one file. Each layer adds to `genomes`,
-/// with any fault in its motions.
+fn map_rules(flame: &Element, dialect: FlameDialect, motions: &[Motion<FlameNumber>]) -> Result<MapRules> {
+    let mut amplitudes = motions.iter().flat_map(|motion| &motion.amplitudes);
+    let camera_moves = amplitudes.any(|(number, _)| matches!(number, FlameNumber::Camera(_)));
+    Ok(MapRules {
+        dialect,
+        solo: flame.number("soloxform")?.filter(|&index| index >= 0.0).map(|index| index as usize),
+        keeps_z: dialect.kept_heights(flame),
+        final_color: dialect.palette_place(flame),
+        finishes: finishes::read(flame, dialect, camera_moves)?,
+    })
+}
+
+/// Adds to `cost` the maps that it reads, and stops when they are too many for one file. Each layer adds to `genomes`.
 fn scene(
     text: &Text,
     flame: &FlameXml,
+    dialect: Option<FlameDialect>,
     resolver: &dyn Resolver,
     cost: &mut usize,
-    genomes: &mut Vec<(Genome, Option<Error>)>,
+    genomes: &mut Vec<MovingParts>,
     warnings: &mut Vec<String>,
 ) -> Result<Scene> {
     let element = Element::new(text, flame.tag)?;
-    let solo = element.number("soloxform")?.filter(|&index| index >= 0.0).map(|index| index as usize);
-    // The first is from Apophysis 7X, and the second from JWildfire.
-    let keeps_z = ["new_linear", "preserve_z"].iter().any(|name| element.get(name) == Some("1"));
+    let dialect = dialect.unwrap_or(FlameDialect::of(&element));
+    let motions = flame.parts.iter().filter(|part| part.name == "flame_motion");
+    let motions: Result<Vec<_>> =
+        motions.map(|&tag| motion::read_of_flame(&Element::new(text, tag)?)).collect();
+    let rules = map_rules(&element, dialect, motions.as_deref().unwrap_or_default())?;
+    undrawn::warn_of_flame(&element, &flame.parts, dialect, warnings);
     let mut layers = Vec::new();
     // JWildfire's layers each have their own maps and palette; other flames are one such run.
     for parts in flame.parts.chunk_by(|_, next| next.name != "layer") {
-        let weight = layer_weight(text, parts[0])?;
+        let weight = layer_weight(text, parts[0], warnings)?;
         if weight <= 0.0 {
             continue;
         }
-        let mut maps = Xforms::read(text, parts, cost, warnings)?;
-        let Colors { palette, alphas } = colors::read(text, &element, parts, resolver, warnings)?;
+        let mut maps = Xforms::read(text, parts, &rules, cost, warnings)?;
+        let Colors { palette, alphas } = colors::read(text, &element, parts, resolver, dialect, warnings)?;
         maps.visibility_by_color = alphas;
-        genomes.push((maps.genome(solo, keeps_z), maps.motion_fault.clone()));
-        let systems = maps.systems(solo, keeps_z, warnings).map_err(|cause| element.fault_from(cause))?;
+        genomes.push(MovingParts {
+            genome: maps.genome(),
+            motions: motions.clone().unwrap_or_default(),
+            motion_fault: maps.motion_fault.clone().or(motions.clone().err()),
+        });
+        let systems = maps.systems(warnings).map_err(|cause| element.fault_from(cause))?;
         for (system, share) in systems {
             layers.push(Layer {
                 palette: palette.clone(),
@@ -127,8 +156,8 @@ fn scene(
     layers.shrink_to_fit();
     let scene = Scene::new("", layers).map_err(|cause| element.fault_from(cause))?;
     Ok(Scene {
-        settings: camera::read(&element, warnings)?,
-        quality_factor: camera::quality_factor(&element)?,
+        settings: camera::read(&element, dialect, warnings)?,
+        quality_factor: camera::quality_factor(&element, dialect)?,
         ..scene
     })
 }

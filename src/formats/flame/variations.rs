@@ -5,31 +5,36 @@
 
 use std::collections::HashSet;
 
+use super::dialect::FlameDialect;
+use super::names::{VariationAttribute, plain_name};
 use super::xml::Element;
 use crate::error::Result;
 use crate::formats::number::spelled_number;
-use crate::variations::catalog::VariationKind;
 use crate::variations::definition::Stage;
+use crate::variations::kind::{Role, VariationKind};
 use crate::variations::variation::Variation;
 
 /// What programs write on a map that is no variation.
 const SETTINGS: &str = "weight color color_speed symmetry coefs post chaos opacity plotmode name animate \
     animate_origin var var1 var_color enabled normal pre motion_frequency motion_function motion_offset \
     color_type targetcolor material material_speed mirror_pre_post_translations yzCoefs yzPost zxCoefs zxPost \
-    direct_color elliptic_mode index id";
+    direct_color index id";
 const SETTING_PREFIXES: [&str; 5] = ["mod_", "antialias_", "wfield_", "flam3h_", "f9k_"];
-/// Other spellings of a variation, or of the start of its parameters' names.
-const ALIASES: [(&str, &str); 9] = [
-    ("oscope", "oscilloscope"),
-    ("bwraps2", "bwraps"),
-    ("pre_bwraps2", "pre_bwraps"),
-    ("post_bwraps2", "post_bwraps"),
-    ("Spherical3D", "spherical3D"),
-    ("Epispiral", "epispiral"),
-    ("Mobius", "mobius"),
-    ("TwinTrian", "twintrian"),
-    ("lT", "linearT"),
+/// JWildfire's parameters that change nothing but the noise, or only a mode that gets a warning of its own.
+const IDLE_PARAMETERS: [&str; 3] = ["mandelbrot_seed", "fract_julia_wf_buddhabrot_min_iter", "elliptic_mode"];
+/// The numeric attributes of a curve on which JWildfire animates a parameter, each
+/// cut at its last underscore and without its final digits.
+const CURVE_PARTS: [(&str, &str); 8] = [
+    ("_view", "xmin"),
+    ("_view", "xmax"),
+    ("_view", "ymin"),
+    ("_view", "ymax"),
+    ("_selected", "idx"),
+    ("_point", "count"),
+    ("", "x"),
+    ("", "y"),
 ];
+const PRIORITY: &str = "fx_priority";
 const MOST_IGNORED: usize = 8;
 const MOST_NUMBERED: usize = 256;
 
@@ -43,38 +48,84 @@ pub struct UsedVariations {
     pub ignored: Vec<String>,
 }
 
-pub fn of(element: &Element) -> Result<UsedVariations> {
+pub fn of(element: &Element, dialect: FlameDialect) -> Result<UsedVariations> {
     let mut used = numbered(element)?;
-    let mut parameters = Vec::new();
+    let mut others = Vec::new();
     let mut suspects = Vec::new();
     for &(attribute, value) in element.attributes.iter().filter(|(attribute, _)| !is_setting(attribute)) {
-        let name = usual_name(attribute);
         let number = spelled_number(value.trim());
-        if let Some(kind) = VariationKind::named(&name) {
-            let weight = finite(element, attribute, number)?;
-            // A later attribute overrides an earlier one, but another spelling that is switched off does not.
-            if weight != 0.0 || name == attribute {
-                used.known.retain(|earlier| earlier.kind != kind);
-                used.known.push(Variation::new(kind, weight));
+        match VariationAttribute::parse(attribute, dialect) {
+            Some(VariationAttribute { kind, rest }) if rest.is_empty() => {
+                let weight = finite(element, attribute, number)?;
+                // A later attribute overrides an earlier one, but another spelling that is switched off does not.
+                if weight != 0.0 || kind.to_string() == attribute {
+                    used.known.retain(|earlier| earlier.kind != kind);
+                    used.known.push(Variation::new(kind, weight));
+                }
             }
-        } else if let Some((kind, index)) = VariationKind::owner_of(&name) {
             // Some programs write the parameters of variations that are not used. Those may hold anything.
-            parameters.push((kind, index, number, attribute));
-        } else if number.is_some_and(|number| number != 0.0) {
-            suspects.push(name);
+            Some(named) if named.parameter().is_some() || named.rest == PRIORITY => {
+                others.push((named, number, attribute))
+            }
+            named
+                if number.is_some_and(|number| number != 0.0)
+                    && !is_idle(attribute, named.as_ref(), number) =>
+            {
+                suspects.push((attribute, named.map(|named| named.kind)));
+            }
+            _ => {}
         }
     }
     used.known.retain(|variation| variation.weight != 0.0);
-    for (kind, index, number, attribute) in parameters {
-        if let Some(owner) = used.known.iter_mut().find(|variation| variation.kind == kind) {
-            owner.parameters[index] = finite(element, attribute, number)?;
+    let mut priorities = vec![None; used.known.len()];
+    for (named, number, attribute) in others {
+        let Some(owner) = used.known.iter().position(|variation| variation.kind == named.kind) else {
+            continue;
+        };
+        match named.parameter() {
+            Some(index) => used.known[owner].parameters[index] = finite(element, attribute, number)?,
+            None => priorities[owner] = number.filter(|_| dialect != FlameDialect::FirstReleases),
         }
     }
-    used.unknown.extend(unknown_among(suspects.clone(), element));
-    let ignored = suspects.into_iter().filter(|name| extends_one_of(&used.known, name));
-    used.ignored = ignored.take(MOST_IGNORED).collect();
-    used.unknown.extend(jwildfire_changes(element, &used.known));
+    used.unknown.extend(unknown_among(suspects.iter().map(|suspect| suspect.0).collect(), element, dialect));
+    let ignored =
+        suspects.iter().filter(|(_, kind)| used.known.iter().any(|variation| Some(variation.kind) == *kind));
+    used.ignored = ignored.take(MOST_IGNORED).map(|&(name, _)| name.into()).collect();
+    used.known = used.known.into_iter().zip(priorities).filter_map(with_priority).collect();
     Ok(used)
+}
+
+/// JWildfire can move a variation to another stage, where it does what it did in its own. A `pre_` variation then moves
+/// a copy of the point that nothing reads.
+fn with_priority((mut variation, priority): (Variation, Option<f64>)) -> Option<Variation> {
+    let own = variation.kind.stage();
+    let stage = match priority {
+        None => own,
+        Some(..0.0) => Stage::Pre,
+        Some(0.0) => Stage::Main,
+        Some(_) => Stage::Post,
+    };
+    match own {
+        _ if stage == own => {}
+        Stage::Pre => return None,
+        Stage::Main => variation.kind.role = Role::Adding(stage),
+        Stage::Post => variation.kind.role = Role::Moving(stage),
+    }
+    Some(variation)
+}
+
+/// Whether an attribute that is no parameter leaves the picture as it is.
+fn is_idle(attribute: &str, named: Option<&VariationAttribute>, number: Option<f64>) -> bool {
+    let is_curve = named.is_some_and(|named| {
+        let (parameter, part) = named.rest.rsplit_once('_').unwrap_or_default();
+        let part = part.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        CURVE_PARTS.iter().any(|&(middle, end)| {
+            part == end
+                && parameter.strip_suffix(middle).is_some_and(|name| named.kind.place_of(name).is_some())
+        })
+    });
+    let is_unlimited = attribute == "mandelbrot_max_points" && number < Some(0.0);
+    is_curve || is_unlimited || IDLE_PARAMETERS.contains(&attribute) || attribute.ends_with(PRIORITY)
 }
 
 fn finite(element: &Element, attribute: &str, number: Option<f64>) -> Result<f64> {
@@ -84,43 +135,30 @@ fn finite(element: &Element, attribute: &str, number: Option<f64>) -> Result<f64
     }
 }
 
-fn extends_one_of(known: &[Variation], name: &str) -> bool {
-    stems_of(name).any(|stem| known.iter().any(|variation| variation.kind.to_string() == stem))
-}
-
-fn usual_name(attribute: &str) -> String {
-    // JWildfire's GPU files put a prefix on every name.
-    let name = attribute.strip_prefix("jwf_").unwrap_or(attribute);
-    if matches!(name.as_bytes(), [b'R', b'e', b'_', b'A'..=b'D'] | [b'I', b'm', b'_', b'A'..=b'D']) {
-        return format!("mobius_{}", name.to_lowercase());
+/// Those of `suspects` that are not parameters of another attribute.
+fn unknown_among(suspects: Vec<&str>, element: &Element, dialect: FlameDialect) -> Vec<String> {
+    if suspects.is_empty() {
+        return Vec::new();
     }
-    for (alias, usual) in ALIASES {
-        if let Some(rest) = name.strip_prefix(alias)
-            && (rest.is_empty() || rest.starts_with('_'))
-        {
-            return format!("{usual}{rest}");
+    let names: HashSet<String> =
+        element.attributes.iter().map(|(attribute, _)| plain_name(attribute)).collect();
+    let stems: HashSet<&str> = names.iter().flat_map(|name| stems_of(name)).collect();
+    let mut unknown = Vec::new();
+    for suspect in suspects {
+        let name = plain_name(suspect);
+        let is_parameter =
+            stems_of(&name).any(|stem| names.contains(stem) && may_have_parameters(stem, dialect));
+        if stems.contains(name.as_str()) || !is_parameter {
+            unknown.push(suspect.into());
         }
     }
-    name.to_owned()
-}
-
-/// Those of `suspects` that are not parameters of another attribute.
-fn unknown_among(mut suspects: Vec<String>, element: &Element) -> Vec<String> {
-    if !suspects.is_empty() {
-        let names: HashSet<String> =
-            element.attributes.iter().map(|(attribute, _)| usual_name(attribute)).collect();
-        let stems: HashSet<&str> = names.iter().flat_map(|name| stems_of(name)).collect();
-        suspects.retain(|name| {
-            let is_parameter = stems_of(name).any(|stem| names.contains(stem) && may_have_parameters(stem));
-            stems.contains(name.as_str()) || !is_parameter
-        });
-    }
-    suspects
+    unknown
 }
 
 /// `blur` has none, so `blur_heart` is a variation even beside it.
-fn may_have_parameters(name: &str) -> bool {
-    VariationKind::named(name).is_none_or(|kind| !kind.definition.parameters.is_empty())
+fn may_have_parameters(name: &str, dialect: FlameDialect) -> bool {
+    let named = VariationAttribute::parse(name, dialect).filter(|named| named.rest.is_empty());
+    named.is_none_or(|named| !named.kind.definition.parameters.is_empty())
 }
 
 /// `a` and `a_b` for `a_b_c`, but not the `post` of `post_curl`.
@@ -131,25 +169,8 @@ fn stems_of(name: &str) -> impl Iterator<Item = &str> {
 fn is_setting(name: &str) -> bool {
     SETTINGS.split(' ').any(|setting| setting == name)
         || SETTING_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
-        // JWildfire's animation curves, and the place of a variation in the order.
+        // JWildfire's animation curves.
         || name.contains("Curve_")
-        || name.ends_with("_fx_priority")
-}
-
-/// JWildfire's ways to change what a variation does: a field that varies the weights from place to
-/// place, and moving a main variation to another stage.
-fn jwildfire_changes(element: &Element, known: &[Variation]) -> Vec<String> {
-    let mut changes = Vec::new();
-    for variation in known.iter().filter(|variation| variation.kind.stage == Stage::Main) {
-        let name = format!("{}_fx_priority", variation.kind);
-        if element.get(&name).and_then(spelled_number).is_some_and(|priority| priority != 0.0) {
-            changes.push(name);
-        }
-    }
-    if element.get("wfield_type").is_some_and(|kind| !["0", "NONE"].contains(&kind)) {
-        changes.push("wfield".into());
-    }
-    changes
 }
 
 /// The oldest files give variations by number.

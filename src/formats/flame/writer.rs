@@ -1,12 +1,14 @@
 //! A planar system as a flame that flam3 draws.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use glam::DVec2;
 
 use super::conventions::{
-    FILTER_NAMES, PALETTE_COLORS, attribute, coefs_from_affine, mirror, unmirrored_coefs,
+    FILTER_NAMES, GRADIENT_NAMES, PALETTE_COLORS, attribute, coefs_from_affine, mirror, unmirrored_coefs,
 };
+use super::finishes::CAMERA_ATTRIBUTES;
 use super::motion;
 use super::tone_fit::tone_for;
 use crate::analysis::estimate::bounds_of;
@@ -14,10 +16,10 @@ use crate::analysis::programs::WalkPrograms;
 use crate::error::{Result, bail};
 use crate::model::genome::{Genome, GenomeMap, Motion, OPACITY_POWER};
 use crate::model::{
-    Affine, Background, Code, Color, ColorStep, FlameTone, Layer, Nonlinear, Palette, Scene, Settings,
-    System, View, Window, visibility_at,
+    Affine, Background, Code, Color, ColorStep, FinalMap, FlameTone, Layer, Nonlinear, Palette, Scene,
+    Settings, System, View, Window, visibility_at,
 };
-use crate::variations::catalog::VariationKind;
+use crate::variations::stages::KeptHeights;
 use crate::variations::variation::Variation;
 
 const DEFAULT_SIZE: [u32; 2] = [1024, 1024];
@@ -50,16 +52,24 @@ pub fn write(scene: &Scene, layer: &Layer, genome: Option<&Genome>) -> Result<St
         .replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
     let mut flame = format!("<flame name=\"{}\" version=\"Fernery\"", quick_xml::escape::escape(name));
     let code = system.code();
-    if code.keeps_z {
-        flame += " new_linear=\"1\" preserve_z=\"1\"";
+    flame += match code.keeps_z {
+        KeptHeights::None => "",
+        KeptHeights::Some => " new_linear=\"1\" preserve_z=\"some\"",
+        KeptHeights::All => " new_linear=\"1\" preserve_z=\"1\"",
+    };
+    let mut finals = code.final_maps.clone();
+    if let Some(numbers) =
+        finals.last().and_then(camera_numbers).filter(|_| placement(system) == Affine::identity(2))
+    {
+        flame.extend(CAMERA_ATTRIBUTES.iter().zip(numbers).map(|(name, number)| attribute(name, &[number])));
+        finals.pop();
     }
     let view = flame_view(system, settings)?;
     flame += &(camera(&view) + &tone(settings, tone_for(system, settings, &view)) + ">\n");
     // An affine map passes a point's height on, which `linear` does only under `keeps_z`.
-    let needs_3d = !code.keeps_z && WalkPrograms::new(system).coordinates > system.dim();
-    let linear_3d = VariationKind::named("linear3D").filter(|_| needs_3d);
-    let keeps_height = linear_3d
-        .map(|kind| Nonlinear { variations: vec![Variation::new(kind, 1.0)], post: Affine::identity(2) });
+    let needs_3d = code.keeps_z == KeptHeights::None && WalkPrograms::new(system).coordinates > system.dim();
+    let keeps_height =
+        needs_3d.then(|| Nonlinear::new(vec![Variation::known("linear3D", 1.0, &[])], Affine::identity(2)));
     let coefs = if code.is_nonlinear() { unmirrored_coefs } else { coefs_from_affine };
     for (index, (map, color)) in system.maps().iter().zip(system.color_steps()).enumerate() {
         let original = genome.and_then(|genome| genome.maps.get(index));
@@ -80,13 +90,19 @@ pub fn write(scene: &Scene, layer: &Layer, genome: Option<&Genome>) -> Result<St
         }
         flame += &ending("xform", original.map_or(&[], |map| &map.motions));
     }
-    if let Some(last) =
-        genome.and_then(|genome| genome.final_map.as_ref()).filter(|last| !last.motions.is_empty())
-    {
-        flame += &format!("  <finalxform{}{}", step_in_parts(last), attribute("opacity", &[last.opacity]));
-        flame += &ending("finalxform", &last.motions);
-    } else if let Some(last) = final_step(system)? {
-        flame += &format!("  <finalxform{last}/>\n");
+    let originals = genome.map_or(&[][..], |genome| &genome.final_maps);
+    for (index, last) in final_steps(system, finals, keeps_height.as_ref())?.into_iter().enumerate() {
+        match originals.get(index).filter(|original| !original.motions.is_empty()) {
+            Some(original) => {
+                flame += &format!(
+                    "  <finalxform{}{}",
+                    step_in_parts(original),
+                    attribute("opacity", &[original.opacity])
+                );
+                flame += &ending("finalxform", &original.motions);
+            }
+            None => flame += &format!("  <finalxform{last}/>\n"),
+        }
     }
     let colors = layer.palette_or_default();
     let colors =
@@ -95,8 +111,7 @@ pub fn write(scene: &Scene, layer: &Layer, genome: Option<&Genome>) -> Result<St
 }
 
 fn step_in_parts(map: &GenomeMap) -> String {
-    let nonlinear = Nonlinear { variations: map.variations.clone(), post: map.post };
-    step(unmirrored_coefs(&map.affine), Some(&nonlinear), ColorStep::toward(map.color, map.color_speed))
+    step(unmirrored_coefs(&map.affine), map.nonlinear(false).as_deref(), map.color_step())
 }
 
 /// What follows the attributes of a map's element, whose tag is `name`.
@@ -108,33 +123,63 @@ fn ending(name: &str, motions: &[Motion]) -> String {
     format!(">\n{elements}  </{name}>\n")
 }
 
-/// The attributes of the one final transform that does all that the system does to a point before plotting it.
-fn final_step(system: &System) -> Result<Option<String>> {
+/// From the plane of a flame with variations to that of its picture.
+fn placement(system: &System) -> Affine {
+    mirror().after(&system.world_from_state())
+}
+
+/// The values of [`CAMERA_ATTRIBUTES`], if those are all that there is to `last`.
+fn camera_numbers(last: &FinalMap) -> Option<[f64; 5]> {
+    let numbers = *last.nonlinear.as_ref()?.variations.first()?.parameters.first_chunk()?;
+    let camera = GenomeMap::finishing(vec![Variation::known("camera3D", 1.0, &numbers)]);
+    let plain = FinalMap {
+        affine: camera.affine,
+        nonlinear: camera.nonlinear(false),
+        color: camera.color_step(),
+        chance: 1.0,
+    };
+    (*last == plain).then_some(numbers)
+}
+
+/// The attributes of each of the `finals`. The last also does all else that the system does to a point before plotting
+/// it. `linear` is what stands for no variations, if not the usual.
+fn final_steps(
+    system: &System,
+    mut finals: Vec<FinalMap>,
+    linear: Option<&Nonlinear>,
+) -> Result<Vec<String>> {
     let code = system.code();
     let color = code.final_color.unwrap_or(ColorStep::UNCHANGED);
     if !code.is_nonlinear() {
         let is_needed = code.projection.is_some() || code.final_color.is_some();
-        return Ok(is_needed.then(|| step(coefs_from_affine(&system.world_from_state()), None, color)));
+        return Ok(Vec::from_iter(
+            is_needed.then(|| step(coefs_from_affine(&system.world_from_state()), None, color)),
+        ));
     }
-    let placement = mirror().after(&system.world_from_state());
-    let is_placed = placement != Affine::identity(2) || code.final_color.is_some();
-    let Some(last) = &code.final_map else {
-        return Ok(is_placed.then(|| step(unmirrored_coefs(&placement), None, color)));
+    let placement = placement(system);
+    let is_placed = placement != Affine::identity(2);
+    let Some(last) = finals.last_mut() else {
+        let is_needed = is_placed || code.final_color.is_some();
+        return Ok(Vec::from_iter(is_needed.then(|| step(unmirrored_coefs(&placement), linear, color))));
     };
-    if is_placed && last.chance < 1.0 {
+    // Another program's way to index its palette moves a colour by two entries at most, and may be left to chance.
+    let is_recolored =
+        [0.0, 1.0].into_iter().any(|end| (color.apply(end) - end).abs() > 2.0 / PALETTE_COLORS as f64);
+    if (is_placed || is_recolored) && last.chance < 1.0 {
         bail!(
             "a flame cannot hold a final map that is applied only part of the time together with a projection or a final colour; write a .toml file, which can"
         );
     }
-    let color = color.after(last.color);
-    let text = match last.nonlinear.as_deref() {
-        Some(nonlinear) => {
-            let placed = Nonlinear { post: placement.after(&nonlinear.post), ..nonlinear.clone() };
-            step(unmirrored_coefs(&last.affine), Some(&placed), color)
-        }
-        None => step(unmirrored_coefs(&placement.after(&last.affine)), None, color),
-    };
-    Ok(Some(text + &attribute("opacity", &[last.chance])))
+    last.color = color.after(last.color);
+    match &mut last.nonlinear {
+        Some(nonlinear) => Arc::make_mut(nonlinear).post = placement.after(&nonlinear.post),
+        None => last.affine = placement.after(&last.affine),
+    }
+    let steps = finals.iter().map(|last| {
+        step(unmirrored_coefs(&last.affine), last.nonlinear.as_deref().or(linear), last.color)
+            + &attribute("opacity", &[last.chance])
+    });
+    Ok(steps.collect())
 }
 
 fn variations(nonlinear: Option<&Nonlinear>) -> String {
@@ -148,6 +193,9 @@ fn variations(nonlinear: Option<&Nonlinear>) -> String {
             let part = if part == "re" { "Re" } else { "Im" };
             text += &attribute(&format!("{part}_{}", letter.to_uppercase()), &[value]);
         }
+    }
+    if nonlinear.direct_color != 1.0 {
+        text += &attribute("var_color", &[nonlinear.direct_color]);
     }
     if nonlinear.has_post() {
         text += &attribute("post", &unmirrored_coefs(&nonlinear.post));
@@ -191,10 +239,7 @@ fn camera(view: &View) -> String {
 }
 
 fn tone(settings: &Settings, tone: FlameTone) -> String {
-    let background = match settings.background {
-        Some(Background::Solid(color)) => color,
-        _ => Color::BLACK,
-    };
+    let background = settings.background.map_or(Color::BLACK, Background::mean_color);
     let numbers = [
         ("oversample", settings.supersample.unwrap_or(1).into()),
         ("filter", settings.filter.unwrap_or(0.0)),
@@ -209,7 +254,11 @@ fn tone(settings: &Settings, tone: FlameTone) -> String {
     ];
     let optional =
         [("estimator_minimum", settings.estimator_minimum), ("estimator_curve", settings.estimator_curve)];
-    let mut text = attribute("background", &background.0.map(|level| f64::from(level) / 255.0));
+    let mut text = color_attribute("background", background);
+    if let Some(Background::Gradient(colors)) = settings.background {
+        text += " background_type=\"GRADIENT_2X2_C\"";
+        text.extend(GRADIENT_NAMES.into_iter().zip(colors).map(|(name, color)| color_attribute(name, color)));
+    }
     for (name, value) in numbers {
         text += &attribute(name, &[value]);
     }
@@ -225,6 +274,10 @@ fn tone(settings: &Settings, tone: FlameTone) -> String {
         text += &format!(" palette_mode=\"{mode}\"");
     }
     text
+}
+
+fn color_attribute(name: &str, color: Color) -> String {
+    attribute(name, &color.0.map(|level| f64::from(level) / 255.0))
 }
 
 fn translucent(palette: &Palette, code: &Code) -> String {

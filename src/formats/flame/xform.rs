@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use super::conventions::{affine_from_coefs, unmirrored_affine};
+use super::conventions::{IDENTITY_COEFS, affine_from_coefs, unmirrored_affine};
+use super::dialect::FlameDialect;
+use super::planes;
 use super::variations::{self, UsedVariations};
 use super::xml::{Element, Tag};
 use crate::error::Result;
 use crate::formats::number::spelled_number;
 use crate::formats::text::Text;
-use crate::model::genome::{GenomeMap, MOST_OPACITY, Motion};
+use crate::model::genome::{GenomeMap, MOST_OPACITY, Motion, OPACITY_POWER};
 use crate::model::{Affine, ColorStep, Nonlinear};
 use crate::variations::definition::Stage;
 use crate::variations::variation::Variation;
-
-pub const IDENTITY_COEFS: [f64; 6] = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0];
 
 pub struct Xform {
     coefs: [f64; 6],
@@ -22,6 +22,8 @@ pub struct Xform {
     pub weight: f64,
     color: f64,
     color_speed: f64,
+    direct_color: f64,
+    /// In flam3's terms.
     pub opacity: f64,
     spins: bool,
     pub motions: Vec<Motion>,
@@ -34,51 +36,59 @@ impl Xform {
         element: &Element,
         groups: impl Iterator<Item = &'a Tag<'a>>,
         index: usize,
+        dialect: FlameDialect,
     ) -> Result<Self> {
-        for plane in ["yzCoefs", "yzPost", "zxCoefs", "zxPost"] {
-            if element.array(plane)?.is_some_and(|coefs| coefs != IDENTITY_COEFS) {
-                return Err(element.fault_in(
-                    plane,
-                    format!("{plane} moves points in 3-D; only planar flames can be drawn"),
-                ));
-            }
-        }
-        let mut used = variations::of(element)?;
+        let mut used = variations::of(element, dialect)?;
         for &tag in groups {
             let group = Element::new(text, tag)?;
-            used = then(used, variations::of(&group)?, &group)?;
+            used = then(used, variations::of(&group, dialect)?, &group)?;
         }
-        let speed = match element.last_of(&["color_speed", "symmetry"]) {
-            Some(("symmetry", _)) => (1.0 - element.number_or("symmetry", 0.0)?) / 2.0,
-            _ => element.number_or("color_speed", 0.5)?,
-        };
-        let color = element.numbers("color", 1)?.pop().unwrap_or((index % 2) as f64);
+        // In Fractorium a map with only `pre_` variations passes the point on.
+        let has_stage = |stage| used.known.iter().any(|variation| variation.kind.stage() == stage);
+        if dialect == FlameDialect::Fractorium && has_stage(Stage::Pre) && !has_stage(Stage::Main) {
+            used.known.push(Variation::linear(1.0));
+        }
+        let coefs = element.array("coefs")?.unwrap_or(IDENTITY_COEFS);
+        let mut post = element.array("post")?.unwrap_or(IDENTITY_COEFS);
+        used.known.splice(..0, planes::before(element, coefs)?);
+        if let Some(last) = planes::after(element, post)? {
+            used.known.push(last);
+            post = IDENTITY_COEFS;
+        }
+        let (color_speed, direct_color) = coloring(element, dialect)?;
         Ok(Self {
-            coefs: element.array("coefs")?.unwrap_or(IDENTITY_COEFS),
-            post: element.array("post")?.unwrap_or(IDENTITY_COEFS),
+            coefs,
+            post,
             variations: used,
             weight: element.number_or("weight", 0.0)?,
-            color,
-            color_speed: speed,
-            opacity: opacity(element)?,
+            color: element.numbers("color", 1)?.pop().unwrap_or((index % 2) as f64),
+            color_speed,
+            direct_color,
+            opacity: opacity(element, dialect)?,
             spins: spins(element),
             motions: Vec::new(),
         })
     }
 
-    /// A rotation or a mirror of `<symmetry>`. Its `color` shows only as it turns into another map.
-    pub fn of_symmetry(coefs: [f64; 6], color: f64) -> Self {
+    /// A final map that does nothing but for these `variations`.
+    pub fn finishing(variations: Vec<Variation>) -> Self {
         Self {
-            coefs,
+            coefs: IDENTITY_COEFS,
             post: IDENTITY_COEFS,
-            variations: UsedVariations { known: vec![Variation::linear(1.0)], ..UsedVariations::default() },
-            weight: 1.0,
-            color,
+            variations: UsedVariations { known: variations, ..UsedVariations::default() },
+            weight: 0.0,
+            color: 0.0,
             color_speed: 0.0,
+            direct_color: 1.0,
             opacity: 1.0,
             spins: false,
             motions: Vec::new(),
         }
+    }
+
+    /// A rotation or a mirror of `<symmetry>`. Its `color` shows only as it turns into another map.
+    pub fn of_symmetry(coefs: [f64; 6], color: f64) -> Self {
+        Self { coefs, weight: 1.0, color, ..Self::finishing(vec![Variation::linear(1.0)]) }
     }
 
     pub fn color_step(&self) -> ColorStep {
@@ -86,13 +96,14 @@ impl Xform {
     }
 
     pub fn genome_map(&self) -> GenomeMap {
-        let Self { weight, color, color_speed, opacity, spins, .. } = *self;
+        let Self { weight, color, color_speed, direct_color, opacity, spins, .. } = *self;
         GenomeMap {
             variations: self.variations.known.clone(),
             post: unmirrored_affine(self.post),
             weight,
             color,
             color_speed,
+            direct_color,
             opacity,
             spins,
             motions: self.motions.clone(),
@@ -110,12 +121,32 @@ impl Xform {
     /// Its two parts, in the flame's own plane. `linear_is_plain` says that `linear` leaves a point's
     /// height as it is, or that no height matters.
     pub fn parts(&self, linear_is_plain: bool) -> (Affine, Option<Arc<Nonlinear>>) {
-        let is_plain = linear_is_plain
-            && self.post == IDENTITY_COEFS
-            && self.variations.known == [Variation::linear(1.0)];
-        let nonlinear =
-            Nonlinear { variations: self.variations.known.clone(), post: unmirrored_affine(self.post) };
-        (unmirrored_affine(self.coefs), (!is_plain).then(|| Arc::new(nonlinear)))
+        let map = self.genome_map();
+        (map.affine, map.nonlinear(linear_is_plain))
+    }
+}
+
+/// A map's colour speed, and how far its variations may set the colour.
+fn coloring(element: &Element, dialect: FlameDialect) -> Result<(f64, f64)> {
+    let names: &[&str] = match dialect {
+        FlameDialect::Fractorium if element.get("color_speed").is_some() => &["color_speed"],
+        _ => &["color_speed", "symmetry"],
+    };
+    let speed = match element.last_of(names) {
+        Some(("symmetry", _)) => (1.0 - element.number_or("symmetry", 0.0)?) / 2.0,
+        _ => element.number_or("color_speed", 0.5)?,
+    };
+    if dialect == FlameDialect::FirstReleases {
+        return Ok((speed, 1.0));
+    }
+    let keeps_color = match element.get("color_type") {
+        None | Some("UNSET") => dialect == FlameDialect::JWildfire && element.tag.name == "finalxform",
+        Some(kind) => !["DIFFUSION", "TARGETG"].contains(&kind),
+    };
+    if keeps_color {
+        Ok((0.0, 0.0))
+    } else {
+        Ok((speed, element.number_or("var_color", 1.0)?.clamp(0.0, 1.0)))
     }
 }
 
@@ -128,19 +159,27 @@ fn spins(element: &Element) -> bool {
     }
 }
 
-pub fn opacity(element: &Element) -> Result<f64> {
-    // That of a final transform is a chance.
-    let most = if element.tag.name == "xform" { MOST_OPACITY } else { 1.0 };
-    let opacity = element.number_or("opacity", 1.0)?.clamp(0.0, most);
-    Ok(if element.get("plotmode") == Some("off") { 0.0 } else { opacity })
+pub fn opacity(element: &Element, dialect: FlameDialect) -> Result<f64> {
+    let opacity =
+        if element.get("plotmode") == Some("off") { 0.0 } else { element.number_or("opacity", 1.0)? };
+    let is_final = element.tag.name != "xform";
+    Ok(match dialect {
+        FlameDialect::JWildfire if is_final => 1.0,
+        // That of a final transform is a chance.
+        _ if is_final || dialect == FlameDialect::FirstReleases => opacity.clamp(0.0, 1.0),
+        FlameDialect::Flam3 => opacity.clamp(0.0, MOST_OPACITY),
+        FlameDialect::Fractorium => opacity.clamp(0.0, MOST_OPACITY).powf(1.0 / OPACITY_POWER),
+        // The others plot a point with this chance.
+        _ => opacity.clamp(0.0, 1.0).powf(1.0 / OPACITY_POWER),
+    })
 }
 
 /// The factor that the variations apply within the plane, if that is all they do there.
 fn linear_scale(used: &UsedVariations) -> Option<f64> {
     let mut scale = 0.0;
     for variation in &used.known {
-        match (variation.kind.definition.name, variation.kind.stage) {
-            ("linear" | "linear3D", Stage::Main) => scale += variation.weight,
+        match (variation.kind.definition.name, variation.kind.is_term()) {
+            ("linear" | "linear3D", true) => scale += variation.weight,
             ("flatten", _) => {}
             _ => return None,
         }

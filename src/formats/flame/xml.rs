@@ -17,8 +17,8 @@ const MAX_DEPTH: usize = 1000;
 const MAX_ELEMENTS: usize = 50_000;
 const MAX_ATTRIBUTES: usize = 10_000;
 const MAX_ATTRIBUTE_NAME: usize = 200;
-const PARTS: [&str; 9] =
-    ["xform", "finalxform", "variationGroup", "motion", "symmetry", "layer", "color", "colors", "palette"];
+const PARTS: &str =
+    "xform finalxform bgxform variationGroup motion flame_motion symmetry layer color colors palette";
 
 /// Slices of the text.
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ impl<'a> Scanner<'a> {
                     return Ok(ScanEvent::Unclosed(unclosed.tag));
                 }
             } else if let Some(flame) = &mut self.open
-                && PARTS.contains(&tag.name)
+                && PARTS.split(' ').any(|part| part == tag.name)
             {
                 if flame.parts.len() == MAX_ELEMENTS {
                     return Err(self
@@ -116,6 +116,12 @@ impl<'a> Scanner<'a> {
                 flame.parts.push(tag);
             }
         }
+    }
+
+    /// The text of the `flame` that has just ended.
+    pub fn text_of(&self, flame: &FlameXml) -> &'a str {
+        &self.text.content()
+            [self.text.offset_of(flame.tag.inside) - 1..self.reader.buffer_position() as usize]
     }
 
     fn breaks_off(&self, offset: usize, cause: impl Display) -> Error {
@@ -132,6 +138,20 @@ fn is_flame(name: &str) -> bool {
     name == "flame" || name == "jwf-flame"
 }
 
+/// Whether `name` goes on from one of the `earlier` attributes, as a variation's parameter does. Any other stray word
+/// would swallow the attribute after it.
+fn is_name_of_parameter(name: &str, earlier: &[(&str, &str)]) -> bool {
+    earlier.iter().rev().any(|(owner, _)| name.strip_prefix(owner).is_some_and(|rest| rest.starts_with('_')))
+}
+
+/// The fault in what follows the `earlier` attributes of `tag`.
+fn malformed(text: &Text, tag: Tag, earlier: &[(&str, &str)]) -> Error {
+    text.error_in(
+        earlier.last().map_or(tag.name, |(_, value)| &value[value.len()..]),
+        "expected name=\"value\" after this",
+    )
+}
+
 /// A tag with its attributes parsed; names and values are slices of the text.
 pub struct Element<'a> {
     text: &'a Text,
@@ -142,18 +162,31 @@ pub struct Element<'a> {
 impl<'a> Element<'a> {
     pub fn new(text: &'a Text, tag: Tag<'a>) -> Result<Self> {
         let mut attributes = Vec::new();
+        // JWildfire writes names with spaces in them. As HTML, the words before the last are attributes with no value.
+        let mut first_word = None;
         // The check for repeated names would take quadratic time.
-        for attribute in Attributes::new(tag.inside, tag.name.len()).with_checks(false) {
-            let Ok((name, Cow::Borrowed(value))) = attribute.map(|found| (found.key.0, found.value)) else {
-                let place =
-                    attributes.last().map_or(tag.name, |&(_, value): &(_, &str)| &value[value.len()..]);
-                return Err(text.error_in(place, "expected name=\"value\" after this"));
+        for attribute in Attributes::html(tag.inside, tag.name.len()).with_checks(false) {
+            let Ok((word, Cow::Borrowed(value))) = attribute.map(|found| (found.key.0, found.value)) else {
+                return Err(malformed(text, tag, &attributes));
             };
+            let offset = text.offset_of(word) - text.offset_of(tag.inside);
+            let start = *first_word.get_or_insert(offset);
+            let (head, tail) = tag.inside.split_at(offset + word.len());
+            let Some(assigned) = tail.trim_start().strip_prefix('=') else { continue };
+            let name = &head[start..];
+            let is_whole = name.len() == word.len() || is_name_of_parameter(name, &attributes);
+            if !is_whole || !assigned.trim_start().starts_with(['"', '\'']) {
+                return Err(malformed(text, tag, &attributes));
+            }
+            first_word = None;
             if attributes.len() == MAX_ATTRIBUTES || name.len() > MAX_ATTRIBUTE_NAME {
                 let limit = format!("{MAX_ATTRIBUTES} attributes with names of {MAX_ATTRIBUTE_NAME} letters");
                 return Err(text.error_in(name, format!("this element passes the limit of {limit}")));
             }
             attributes.push((name, value));
+        }
+        if first_word.is_some() {
+            return Err(malformed(text, tag, &attributes));
         }
         Ok(Self { text, tag, attributes })
     }
@@ -173,6 +206,13 @@ impl<'a> Element<'a> {
 
     pub fn number_or(&self, name: &str, default: f64) -> Result<f64> {
         Ok(self.number(name)?.unwrap_or(default))
+    }
+
+    pub fn numbers_or<const N: usize>(&self, names: [&str; N], mut defaults: [f64; N]) -> Result<[f64; N]> {
+        for (number, name) in defaults.iter_mut().zip(names) {
+            *number = self.number_or(name, *number)?;
+        }
+        Ok(defaults)
     }
 
     /// The first `most` numbers of an attribute; none if it is absent.

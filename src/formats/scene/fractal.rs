@@ -115,7 +115,7 @@ fn with_viewing(mut code: Code, table: &TomlTable) -> Result<Code> {
         code.final_color = maps::color_step(&parts)?;
     }
     if let Some(field) = table.get("final") {
-        code.final_map = Some(maps::read_final(&field.table()?)?);
+        code.final_maps = field.tables()?.iter().map(maps::read_final).collect::<Result<_>>()?;
     }
     code.keeps_z = table.read("keeps_z")?.unwrap_or(code.keeps_z);
     code.visibility_by_color = table.read("visibility_by_color")?.unwrap_or(code.visibility_by_color);

@@ -1,4 +1,4 @@
-//! Reads `[[map]]` tables, and the `[final]` one.
+//! Reads `[[map]]` tables, and the `[final]` ones.
 
 use super::affine::{FORM_KEYS, affine_of};
 use super::field::{Field, TomlTable};

@@ -1,4 +1,4 @@
-//! A map's `variations` and `post`, both ways.
+//! A map's `variations`, `post` and `direct_color`, both ways.
 
 use std::sync::Arc;
 
@@ -7,10 +7,10 @@ use super::field::{Field, SceneValue, TomlTable, slip_for};
 use super::value::line;
 use crate::error::Result;
 use crate::model::{Affine, Nonlinear};
-use crate::variations::catalog::VariationKind;
+use crate::variations::kind::VariationKind;
 use crate::variations::variation::Variation;
 
-pub const NONLINEAR_KEYS: &[&str] = &["variations", "post"];
+pub const NONLINEAR_KEYS: &[&str] = &["variations", "post", "direct_color"];
 
 /// `None` for a map that has neither key. With `post` alone, its variation is `linear`.
 pub fn read(table: &TomlTable) -> Result<Option<Arc<Nonlinear>>> {
@@ -18,9 +18,13 @@ pub fn read(table: &TomlTable) -> Result<Option<Arc<Nonlinear>>> {
     let variations = match table.get("variations") {
         Some(field) => read_variations(&field.table()?)?,
         None if post.is_some() => vec![Variation::linear(1.0)],
-        None => return Ok(None),
+        None => {
+            table.forbid(&["direct_color"], "it needs `variations` that set the colour; remove it")?;
+            return Ok(None);
+        }
     };
-    Ok(Some(Arc::new(Nonlinear { variations, post: post.unwrap_or(Affine::identity(2)) })))
+    let direct_color = table.read("direct_color")?.unwrap_or(1.0);
+    Ok(Some(Arc::new(Nonlinear { variations, post: post.unwrap_or(Affine::identity(2)), direct_color })))
 }
 
 fn read_post(field: &Field) -> Result<Affine> {
@@ -39,6 +43,9 @@ fn read_variations(table: &TomlTable) -> Result<Vec<Variation>> {
     let mut variations = Vec::new();
     for (name, field) in &fields {
         if let Some(kind) = VariationKind::named(name) {
+            if variations.iter().any(|earlier: &Variation| earlier.kind == kind) {
+                return Err(field.fault(format!("{kind} is here twice; name the second \"{kind}#1#\"")));
+            }
             variations.push(Variation::new(kind, field.read()?));
         }
     }
@@ -68,11 +75,20 @@ fn unknown(name: &str, present: &[Variation]) -> String {
 
 pub fn lines(nonlinear: &Nonlinear) -> String {
     let values = nonlinear.variations.iter().flat_map(Variation::named_values);
-    let pairs: Vec<String> = values.map(|(name, value)| format!("{name} = {}", value.to_text())).collect();
+    let pairs: Vec<String> =
+        values.map(|(name, value)| format!("{} = {}", key(name), value.to_text())).collect();
     let mut text = format!("variations = {{ {} }}\n", pairs.join(", "));
+    if nonlinear.direct_color != 1.0 {
+        text += &line("direct_color", &nonlinear.direct_color);
+    }
     if nonlinear.has_post() {
         let [a, b, c, d, e, f] = nonlinear.post.coefficients();
         text += &(line("post.matrix", &[a, b, c, d]) + &line("post.offset", &[e, f]));
     }
     text
+}
+
+/// Outside quotes, the # of a second use would begin a comment.
+fn key(name: String) -> String {
+    if name.contains('#') { name.to_text() } else { name }
 }

@@ -29,6 +29,7 @@ fn read_value(field: &Field, kind: ValueKind) -> Result<SettingValue> {
             }
             SettingValue::Numbers(numbers)
         }
+        ValueKind::Pairs => SettingValue::Numbers(field.read()?),
         ValueKind::Size if field.value().is_array() => SettingValue::Size(field.read()?),
         ValueKind::Size => SettingValue::Size([field.read()?; 2]),
         ValueKind::Choice(_) | ValueKind::Text => SettingValue::Text(field.read()?),

@@ -6,10 +6,11 @@ use crate::formats::builtin::{self, BuiltInsOnly};
 use crate::formats::text::Text;
 use crate::model::{
     Affine, Background, Budget, Code, Color, ColorStep, FilterShape, FinalMap, FlameTone, Layer, Map, Method,
-    Nonlinear, Palette, PaletteMode, Scene, Search, Settings, Style,
+    Nonlinear, Palette, PaletteMode, Scene, Search, Settings, Style, ToneSpline,
 };
 use crate::random::Random;
-use crate::variations::catalog::VariationKind;
+use crate::variations::kind::VariationKind;
+use crate::variations::stages::KeptHeights;
 use crate::variations::variation::Variation;
 
 fn from_toml(text: &str) -> Result<Scene> {
@@ -45,7 +46,10 @@ fn random_color_step(random: &mut Random) -> Option<ColorStep> {
 
 fn random_nonlinear(random: &mut Random) -> Option<Arc<Nonlinear>> {
     let mut kinds = VariationKind::all();
-    kinds.extend(["pre_julian", "post_auger"].map(|name| VariationKind::named(name).unwrap()));
+    kinds.extend(
+        ["pre_julian", "post_auger", "julian#1#", "mid_crop", "pre_add_loonie"]
+            .map(|name| VariationKind::named(name).unwrap()),
+    );
     let mut variations = Vec::new();
     for _ in 0..random.below(4) {
         let mut variation =
@@ -54,7 +58,8 @@ fn random_nonlinear(random: &mut Random) -> Option<Arc<Nonlinear>> {
         variations.push(variation);
     }
     let post = [Affine::identity(2), random_affine(random, 2)][random.below(2)];
-    (random.below(3) > 0).then(|| Arc::new(Nonlinear { variations, post }))
+    (random.below(3) > 0)
+        .then(|| Arc::new(Nonlinear { variations, post, direct_color: [1.0, 0.25][random.below(2)] }))
 }
 
 fn random_map(random: &mut Random, dim: usize, index: usize) -> Map {
@@ -80,13 +85,15 @@ fn random_layer(random: &mut Random) -> Layer {
         projection: [None, Some(random_affine(random, dim)), Some(random_affine(random, 2).extended(dim))]
             [random.below(3)],
         final_color: random_color_step(random),
-        final_map: (dim == 2 && random.below(2) == 0).then(|| FinalMap {
-            affine: random_affine(random, 2),
-            nonlinear: random_nonlinear(random),
-            color: random_color_step(random).unwrap_or(ColorStep::UNCHANGED),
-            chance: [1.0, random.unit()][random.below(2)],
-        }),
-        keeps_z: random.below(4) == 0,
+        final_maps: (0..if dim == 2 { random.below(3) } else { 0 })
+            .map(|_| FinalMap {
+                affine: random_affine(random, 2),
+                nonlinear: random_nonlinear(random),
+                color: random_color_step(random).unwrap_or(ColorStep::UNCHANGED),
+                chance: [1.0, random.unit()][random.below(2)],
+            })
+            .collect(),
+        keeps_z: [KeptHeights::None, KeptHeights::Some, KeptHeights::All][random.below(3)],
         visibility_by_color: if dim == 2 && count == 2 { vec![1.0, random.unit()] } else { Vec::new() },
     };
     let colors =
@@ -155,6 +162,17 @@ fn every_setting_comes_back_exactly() {
         estimator_minimum: Some(0.5),
         estimator_curve: Some(0.6),
         look: Some(1),
+        contrast: Some(1.5),
+        low_density_brightness: Some(0.24),
+        balance: Some([1.0, 0.5, 2.0]),
+        coverage: Some(0.9),
+        saturation: Some(1.25),
+        curve: ToneSpline::new(&[0.0, 0.0, 0.3, 0.6, 1.0, 1.0]).ok(),
+        red_curve: ToneSpline::new(&[0.0, 0.1, 1.0, 1.0]).ok(),
+        green_curve: ToneSpline::new(&[0.0, 0.2, 1.0, 1.0]).ok(),
+        blue_curve: ToneSpline::new(&[0.0, 0.3, 1.0, 1.0]).ok(),
+        jitter: Some([0.1, 0.5]),
+        pixel_offset: Some([0.5, -0.5]),
     };
     let text = to_toml(&scene);
     assert_eq!(parse(&text), scene);

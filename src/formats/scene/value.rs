@@ -5,6 +5,7 @@ use toml::de::DeValue;
 use super::field::{Field, SceneValue};
 use crate::error::Result;
 use crate::model::Color;
+use crate::variations::stages::KeptHeights;
 
 /// A `key = value` line.
 pub fn line(key: &str, value: &impl SceneValue) -> String {
@@ -88,6 +89,22 @@ impl SceneValue for bool {
 
     fn to_text(&self) -> String {
         self.to_string()
+    }
+}
+
+/// `true`, `false` or `"some"`.
+impl SceneValue for KeptHeights {
+    fn read(field: &Field) -> Result<Self> {
+        match (field.value().as_bool(), field.value().as_str()) {
+            (Some(true), _) => Ok(Self::All),
+            (Some(false), _) => Ok(Self::None),
+            (_, Some("some")) => Ok(Self::Some),
+            _ => Err(field.expected("true, false or \"some\"")),
+        }
+    }
+
+    fn to_text(&self) -> String {
+        if *self == Self::Some { "\"some\"".into() } else { (*self == Self::All).to_text() }
     }
 }
 

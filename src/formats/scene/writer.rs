@@ -10,9 +10,10 @@ use crate::error::{Error, Result};
 use crate::geometry::forms::{Difference, Optical, PointPairs, tidy};
 use crate::legacy;
 use crate::model::{Affine, Code, Color, ColorStep, FinalMap, Layer, Palette, Point, Scene, unknown_name};
+use crate::variations::stages::KeptHeights;
 
 /// The newest version that is read. Version 2 has variations, final maps and the settings of flames, and
-/// version 3 has `hit_weight` and `[[frame_look]]`.
+/// version 3 has `hit_weight`, `[[frame_look]]`, and what the flames of Fractorium and JWildfire need.
 pub const VERSION: u64 = 3;
 
 const COLORS_A_LINE: usize = 8;
@@ -122,14 +123,14 @@ fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
         view,
         projection,
         final_color,
-        final_map,
+        final_maps,
         keeps_z,
         visibility_by_color,
         hit_weight,
     } = code;
     let mut text = optional_line("view", view) + &optional_line("hit_weight", hit_weight);
-    if *keeps_z {
-        text += &line("keeps_z", &true);
+    if *keeps_z != KeptHeights::None {
+        text += &line("keeps_z", keeps_z);
     }
     if !visibility_by_color.is_empty() {
         text += &line("visibility_by_color", visibility_by_color);
@@ -163,8 +164,9 @@ fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
             text += &line("next_weights", &rows[index]);
         }
     }
-    if let Some(FinalMap { affine, nonlinear, color, chance }) = final_map {
-        text += &format!("\n[{owner}final]\n{}", matrix_lines(affine));
+    let header = if final_maps.len() > 1 { format!("[[{owner}final]]") } else { format!("[{owner}final]") };
+    for FinalMap { affine, nonlinear, color, chance } in final_maps {
+        text += &format!("\n{header}\n{}", matrix_lines(affine));
         if let Some(nonlinear) = nonlinear {
             text += &nonlinear::lines(nonlinear);
         }

@@ -4,11 +4,11 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use super::track::Track;
-use crate::analysis::programs::{PlottedPoint, WalkPrograms};
+use crate::analysis::programs::WalkPrograms;
 use crate::analysis::run::{RUN_STEPS, Run};
 use crate::animate::shutter::Shutter;
 use crate::error::Result;
-use crate::formula::program::Program;
+use crate::formula::evaluation::Evaluation;
 use crate::methods::chaos::budget::total_samples;
 use crate::methods::job::Job;
 use crate::model::Affine;
@@ -96,10 +96,7 @@ fn points(job: &Job, layer: usize) -> Vec<DVec2> {
     let target = Affine::from_glam(job.view.pixel_from_world())
         .extended(system.dim())
         .after(&system.world_from_state());
-    let plot = Program::record(|| {
-        let PlottedPoint { place: [x, y, _], .. } = programs.plotted(&target);
-        vec![x, y]
-    });
+    let plot = Evaluation::new(&programs.plot(&target, |point| point.place[..2].to_vec()));
     let mut run = Run::new(&programs, 0, 64);
     let mut points = Vec::with_capacity(FOLLOWED_POINTS);
     for _ in 0..FOLLOWED_POINTS {

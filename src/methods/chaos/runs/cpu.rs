@@ -58,6 +58,10 @@ pub fn walk(
             stepper.step(&mut group, random.bits());
             let inputs = LaneInputs { channels: &group.channels, ids: &group.ids, key: random.bits() as u32 };
             plot.run(inputs, 0..group.count, &mut plotted, &mut stepper.registers, &mut stepper.prefetcher);
+            let remembered = group.channels[..channels].iter_mut().rev().zip(plotted.iter_mut().rev());
+            for (channel, kept) in remembered.take(plan.programs.plot_memory) {
+                std::mem::swap(channel, kept);
+            }
             let plotters = plan.schedule.plotters_at(&samples, step);
             if plotters.start > ids.start || plotters.end < ids.end {
                 for (strength, id) in plotted[3].iter_mut().zip(&group.ids[..group.count]) {

@@ -9,8 +9,9 @@ use super::plan::RunPlan;
 use super::schedule::RunSchedule;
 use super::source::{
     FIRST_STRIP_BINDING, GROUP_SIZE, MOST_SPILLS, NUMBERS_BINDING, PAINTS_BINDING, REPORT_BINDING,
-    REPORT_BYTES, REPORT_HEAD, RunKernel, RunShader, RunWork, SavedWalker,
+    REPORT_BYTES, REPORT_HEAD, RunKernel, RunShader, RunWork, saved_bytes,
 };
+use crate::analysis::run::MOST_TRIES;
 use crate::device::background::unless_cancelled;
 use crate::device::gpu::Gpu;
 use crate::device::pacer::Pacer;
@@ -23,12 +24,16 @@ use crate::monitor::Progress;
 /// A *wave* is the workgroups whose walkers are alive at once. A million walkers fill any card. A software adapter
 /// needs only a few for each thread, which then take more steps before they must be saved.
 pub const CARD_WAVE: u32 = 4096;
+/// Walkers that remember more than this come in smaller waves, so that any device can bind them.
+const USUAL_SAVED_BYTES: usize = 64;
 const WAVE_A_THREAD: u32 = 8;
 /// The moments that one dispatch takes at most.
 const MOST_MOMENTS: usize = 64;
 /// Even if every step needs all its tries, this stays below lavapipe's 65,535 loop iterations. And the sums of a hot
 /// bin stay within 32 bits.
 const MOST_STEPS_A_DISPATCH: u32 = 512;
+/// What is left of those iterations for the loops of variations.
+const MOST_TURNS_A_DISPATCH: u32 = 45_000;
 const FIRST_SUBMISSION_STEPS: f64 = 2e5;
 /// Even a weak card takes this many in a moment.
 pub const LEAST_SUBMISSION_STEPS_ON_A_CARD: f64 = 8e6;
@@ -99,7 +104,7 @@ impl BandWalk<'_> {
         let groups = walkers.start / GROUP_SIZE..walkers.end.div_ceil(GROUP_SIZE);
         let units = (groups.len() * moments.len()) as u32;
         let least_wave = if self.gpu.is_hardware {
-            CARD_WAVE
+            CARD_WAVE / saved_bytes(&moments[0]).div_ceil(USUAL_SAVED_BYTES) as u32
         } else {
             WAVE_A_THREAD * rayon::current_num_threads() as u32
         };
@@ -107,7 +112,8 @@ impl BandWalk<'_> {
         let wave_units = units.div_ceil(waves);
 
         let shader = RunShader::new(moments, kernel);
-        let bindings = self.bindings(&shader, wave_units)?;
+        let bindings =
+            self.bindings(&shader, (wave_units * GROUP_SIZE) as usize * saved_bytes(&moments[0]))?;
         let common = RunWork {
             first_group: groups.start,
             moments: moments.len() as u32,
@@ -118,15 +124,21 @@ impl BandWalk<'_> {
             let first_walker = (groups.start + first_unit / common.moments) * GROUP_SIZE;
             let end_step = schedule.warm_up + schedule.steps_for(samples, first_walker);
             let wave = RunWork { first_unit, end_step, ..common };
-            self.walk_wave(&pipeline, &bindings, wave, wave_units.min(units - first_unit))?;
+            self.walk_wave(
+                &pipeline,
+                &bindings,
+                wave,
+                wave_units.min(units - first_unit),
+                most_steps(&moments[0]),
+            )?;
         }
         Ok(())
     }
 
-    fn bindings(&self, shader: &RunShader, wave_units: u32) -> Result<RunBindings> {
+    fn bindings(&self, shader: &RunShader, saved_bytes: usize) -> Result<RunBindings> {
         let gpu = &self.gpu;
         let mut buffers = vec![
-            (1, gpu.buffer((wave_units * GROUP_SIZE) as usize * size_of::<SavedWalker>())?),
+            (1, gpu.buffer(saved_bytes)?),
             (2, gpu.upload(&shader.tables)?),
             (REPORT_BINDING, self.report.clone()),
             (NUMBERS_BINDING, gpu.uniform(&shader.numbers)?),
@@ -162,6 +174,7 @@ impl BandWalk<'_> {
         bindings: &RunBindings,
         wave: RunWork,
         units: u32,
+        most_steps: u32,
     ) -> Result<()> {
         let walkers = u64::from(units * GROUP_SIZE);
         let least = if self.gpu.is_hardware { LEAST_SUBMISSION_STEPS_ON_A_CARD } else { 0.0 };
@@ -169,8 +182,7 @@ impl BandWalk<'_> {
         let pauses = [wave.restart_step, wave.warm_up];
         let mut first_step = 0;
         while first_step < wave.end_step {
-            let length =
-                ((self.pacer.budget().max(least) / walkers as f64) as u32).clamp(1, MOST_STEPS_A_DISPATCH);
+            let length = ((self.pacer.budget().max(least) / walkers as f64) as u32).clamp(1, most_steps);
             let pause = pauses.into_iter().find(|&pause| pause > first_step).unwrap_or(wave.end_step);
             let end_step = (first_step + length).min(pause);
             let work = RunWork { first_step, end_step, ..wave };
@@ -232,6 +244,13 @@ impl RunBindings {
         buffers.extend(self.buffers.iter().map(|(binding, buffer)| (*binding, buffer)));
         gpu.dispatch_with(pipeline, &buffers, &[(PAINTS_BINDING, &self.paints)], units as usize)
     }
+}
+
+/// The steps that one dispatch may take.
+fn most_steps(plan: &RunPlan) -> u32 {
+    let turns: u64 = plan.programs.maps.iter().map(|map| u64::from(map.most_turns())).sum();
+    let turns_a_step = turns * u64::from(MOST_TRIES) + u64::from(plan.plot.most_turns());
+    (u64::from(MOST_TURNS_A_DISPATCH) / turns_a_step.max(1)).clamp(1, MOST_STEPS_A_DISPATCH.into()) as u32
 }
 
 /// What all the dispatches for these `samples` share, where the film has `area`.

@@ -72,6 +72,9 @@ impl WalkerGroup {
     fn start(&mut self, plan: &RunPlan, index: usize, key: u64) {
         let mut random = self.scatter(plan, index, key);
         self.channels[plan.programs.coordinates][index] = random.unit() as f32;
+        for memory in &mut self.channels[plan.programs.coordinates + 1..] {
+            memory[index] = 0.0;
+        }
         self.rows[index] = 0;
     }
 

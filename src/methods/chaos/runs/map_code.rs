@@ -15,6 +15,8 @@ const MOST_UNROLLED_MAPS: usize = 48;
 const MOST_UNIFORM_NUMBERS: usize = 2048;
 /// The words at the start of a moment's tables.
 pub const SEEDS: usize = 3;
+/// The words of a map's row before its numbers.
+const ROW_HEAD: usize = 2;
 const COORDINATE_NAMES: [&str; 6] = [
     "walker.plane.x",
     "walker.plane.y",
@@ -47,39 +49,56 @@ pub fn numbers_of(plan: &RunPlan) -> Vec<Vec4> {
     in_fours(&numbers.into_iter().map(|number| number as f32).collect::<Vec<_>>())
 }
 
-/// What one moment has in `tables`: its seeds, its thresholds, and for each map of a large code its structure and its numbers.
+/// What one moment has in `tables`: its seeds, its thresholds, the plot's table, and each map's. Then a large code has a
+/// row for each map: its structure, where its table begins, and its numbers.
 pub fn tables_of(plan: &RunPlan) -> Vec<u32> {
     let mut tables: Vec<u32> = (0..SEEDS as u64).map(|index| derive_seed(plan.seed, index) as u32).collect();
     tables.extend(&plan.thresholds);
+    let maps = &plan.programs.maps;
+    let entries = std::iter::once(&plan.plot).chain(maps).flat_map(|program| &program.table);
+    tables.extend(entries.map(|&entry| (entry as f32).to_bits()));
     if is_unrolled(plan) {
         return tables;
     }
-    let maps = &plan.programs.maps;
-    let stride = 1 + most_numbers(maps);
-    for (map, structure) in maps.iter().zip(structures_of(maps).1) {
+    let stride = ROW_HEAD + most_numbers(maps);
+    for ((map, structure), table) in maps.iter().zip(structures_of(maps).1).zip(table_starts(plan)) {
         let end = tables.len() + stride;
-        tables.push(structure as u32);
+        tables.extend([structure as u32, table as u32]);
         tables.extend(map.numbers.iter().map(|&number| (number as f32).to_bits()));
         tables.resize(end, 0);
     }
     tables
 }
 
+/// Where each map's table begins among a moment's words, and then where the last one ends.
+fn table_starts(plan: &RunPlan) -> Vec<usize> {
+    let mut starts = vec![SEEDS + plan.thresholds.len() + plan.plot.table.len()];
+    for map in &plan.programs.maps {
+        starts.push(starts[starts.len() - 1] + map.table.len());
+    }
+    starts
+}
+
 /// `plot_of`, `take_map` and `choose_map`. `array` is the WGSL for the moment's [`numbers_of`].
 pub fn functions(plan: &RunPlan, array: &str) -> String {
-    let inputs =
-        [&COORDINATE_NAMES[..plan.programs.coordinates], &["walker.color", "walker.visibility"]].concat();
-    let (statements, outputs) = to_wgsl(&plan.plot, &inputs, &|index| element(array, index));
+    let memories: Vec<String> = (0..plan.programs.memories()).map(memory_name).collect();
+    let mut inputs = [&COORDINATE_NAMES[..plan.programs.coordinates], &["walker.color"]].concat();
+    inputs.extend(memories.iter().map(String::as_str).chain(["walker.visibility"]));
+    let table = format!("first_of_tables + {}u", SEEDS + plan.thresholds.len());
+    let (statements, outputs) = to_wgsl(&plan.plot, &inputs, &|index| element(array, index), &table);
+    let (point, kept) = outputs.split_at(outputs.len() - plan.programs.plot_memory);
     let mut text = format!(
-        "fn plot_of(walker: Walker, seed: u32) -> vec4f {{\n{statements}    return vec4f({});\n}}\n",
-        outputs.join(", ")
+        "fn plot_of(walker: Walker, seed: u32) -> vec4f {{\n{statements}{}    return vec4f({});\n}}\n",
+        remembering(kept, memories.len() - kept.len()),
+        point.join(", ")
     );
 
     let mut first = plan.plot.numbers.len();
     if is_unrolled(plan) {
         let mut cases = Vec::new();
-        for map in &plan.programs.maps {
-            cases.push(moving(to_wgsl(map, &inputs, &|index| element(array, first + index))));
+        for (map, start) in plan.programs.maps.iter().zip(table_starts(plan)) {
+            let table = format!("first_of_tables + {start}u");
+            cases.push(moving(plan, to_wgsl(map, &inputs, &|index| element(array, first + index), &table)));
             first += map.numbers.len();
         }
         text += &take_map("", "map", &cases);
@@ -99,15 +118,27 @@ pub fn functions(plan: &RunPlan, array: &str) -> String {
 }
 
 /// The statements of a map, and one that makes its outputs the `moved` walker.
-fn moving((statements, outputs): (String, Vec<String>)) -> String {
-    let (coordinates, rest) = outputs.split_at(outputs.len() - 2);
+fn moving(plan: &RunPlan, (statements, outputs): (String, Vec<String>)) -> String {
+    let (coordinates, [color, kept @ .., visibility]) = outputs.split_at(plan.programs.coordinates) else {
+        unreachable!("a map gives a colour and a visibility")
+    };
     let mut coordinates = coordinates.to_vec();
     coordinates.resize(COORDINATE_NAMES.len(), "0.0".into());
     let [plane, others] = [coordinates[..2].join(", "), coordinates[2..].join(", ")];
     format!(
-        "{statements}    moved = Walker(vec2f({plane}), vec4f({others}), {}, walker.row);\n",
-        rest.join(", ")
+        "{statements}    moved = Walker(vec2f({plane}), vec4f({others}), {color}, {visibility}, walker.row);\n{}",
+        remembering(kept, 0)
     )
+}
+
+fn memory_name(index: usize) -> String {
+    element("memory", index)
+}
+
+/// The statements that put the `kept` values in the walker's memories from number `first` on.
+fn remembering(kept: &[String], first: usize) -> String {
+    let changed = (first..).map(memory_name).zip(kept).filter(|(name, value)| name != *value);
+    changed.map(|(name, value)| format!("    {name} = {value};\n")).collect()
 }
 
 /// `take_map`, as a choice by `selector` among `cases`.
@@ -128,15 +159,16 @@ fn tabled_maps(plan: &RunPlan, inputs: &[&str]) -> String {
     let count = most_numbers(maps);
     let mut prelude = format!(
         "let first = first_of_tables + {}u + {}u * map;\nlet structure = tables[first];\n",
-        SEEDS + plan.thresholds.len(),
-        1 + count
+        table_starts(plan)[maps.len()],
+        ROW_HEAD + count
     );
     for index in 0..count {
-        prelude += &format!("let number_{index} = bitcast<f32>(tables[first + {}u]);\n", 1 + index);
+        prelude += &format!("let number_{index} = bitcast<f32>(tables[first + {}u]);\n", ROW_HEAD + index);
     }
     let mut cases = Vec::new();
     for structure in structures_of(maps).0 {
-        cases.push(moving(to_wgsl(structure, inputs, &|index| format!("number_{index}"))));
+        let table = "first_of_tables + tables[first + 1u]";
+        cases.push(moving(plan, to_wgsl(structure, inputs, &|index| format!("number_{index}"), table)));
     }
     take_map(&prelude, "structure", &cases)
 }

@@ -10,10 +10,12 @@ use crate::film::bins::{BinContent, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
 use crate::formula::expr::{Expr, random};
 use crate::formula::program::Program;
+use crate::formula::xy::{Xy, xy};
 use crate::methods::job::Job;
 use crate::methods::sampling::Sampling;
 use crate::model::{Affine, Code, PixelRect, System, View};
 use crate::prefix::attractor::Attractor;
+use crate::variations::definition::any_direction;
 use crate::walker::tables::thresholds_of;
 
 /// Places in the table of paints. It is finer than a palette, so that colours can blend.
@@ -89,6 +91,7 @@ pub struct RunPlan {
     pub programs: WalkPrograms,
     /// From a map's outputs to the column and the row within `area`, the colour, and the
     /// *strength*. That is a weight in [`WEIGHT_STEPS`] or else a depth, and is 0 if the point is not plotted.
+    /// What the final maps remember follows.
     pub plot: Program,
     /// Rows of one threshold for each map: the map taken is the number that a draw reaches. The first
     /// row is for a walker's first step, or for all. Under xaos, row i + 1 is for the step after map i.
@@ -138,7 +141,9 @@ impl RunPlan {
         let chain = programs.system.chain();
         let after_each = (0..programs.maps.len()).filter(|_| chain.has_memory()).map(|map| chain.after(map));
         Ok(Self {
-            plot: Program::record(|| plot(&programs, &target, colors.content)),
+            plot: programs.plot(&target, |point| {
+                plotted(point, &programs.system, colors.content, job.settings().jitter)
+            }),
             thresholds: std::iter::once(chain.frequencies())
                 .chain(after_each)
                 .flat_map(thresholds_of)
@@ -181,19 +186,25 @@ impl RunPlan {
     }
 }
 
-fn plot(programs: &WalkPrograms, target: &Affine, content: BinContent) -> Vec<Expr> {
-    let PlottedPoint { place: [column, row, depth], color, visibility } = programs.plotted(target);
+/// The caller's outputs of [`RunPlan::plot`].
+fn plotted(point: PlottedPoint, system: &System, content: BinContent, jitter: Option<[f64; 2]>) -> Vec<Expr> {
+    let PlottedPoint { place: [column, row, depth], color, visibility, shown } = point;
+    let Xy { x: column, y: row } = jitter.map_or(xy(column, row), |jitter| jittered(xy(column, row), jitter));
     let steps = if content == BinContent::FlameColors { f64::from(WEIGHT_STEPS) } else { 1.0 };
     // A translucent map's weight is rounded up or down at random, so that it is right on average.
-    let mut strength = if programs.system.is_opaque() {
-        Expr::Literal(steps)
-    } else {
-        (visibility * steps + random()).floor().min(steps)
-    };
+    let mut strength =
+        if system.is_opaque() { shown * steps } else { (visibility * steps + random()).floor().min(steps) };
     if content == BinContent::Nearest {
         strength = strength * depth.clamp(1.0, NEAREST_DEPTH.into());
     }
     vec![column, row, color, strength]
+}
+
+/// JWildfire's way to smooth edges.
+fn jittered(place: Xy, jitter: [f64; 2]) -> Xy {
+    let [fraction, radius] = jitter.map(Expr::Number);
+    let distance = ((-(1.0 - random()).ln()).sqrt() * radius).exp() - 1.0;
+    place + any_direction() * random().below(fraction).pick(distance, 0.0)
 }
 
 /// The most that one row of `map` stretches a coordinate within ±1.

@@ -10,6 +10,7 @@ use crate::analysis::run::{RUN_STEPS, Run};
 use crate::error::Result;
 use crate::film::bins::BinContent;
 use crate::film::packed::{PackedBin, PackedHistogram};
+use crate::formula::evaluation::Evaluation;
 use crate::monitor::Progress;
 use crate::random::derive_seed;
 use crate::sync::lock;
@@ -48,6 +49,7 @@ fn walk_one(
     let top = f64::from(area.top - plan.area.top);
     let size = area.window().size();
     let mut run = Run::new(&plan.programs, derive_seed(plan.seed, walker.into()), plan.schedule.warm_up);
+    let plot = Evaluation::new(&plan.plot);
     let mut hits = Vec::new();
     for step in 0..plan.schedule.steps_for(samples, walker) {
         if u64::from(step) % RUN_STEPS == 0 {
@@ -55,7 +57,7 @@ fn walk_one(
             progress.advance(RUN_STEPS.min(plan.schedule.run_steps))?;
         }
         run.step();
-        let &[column, row, color, strength] = run.plot(&plan.plot) else {
+        let &[column, row, color, strength] = run.plot(&plot) else {
             unreachable!("a plot has four outputs")
         };
         let is_wanted = plan.schedule.plotters_at(samples, step).contains(&walker);

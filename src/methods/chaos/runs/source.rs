@@ -64,6 +64,16 @@ shared_struct! {
     }
 }
 
+/// The vectors that hold what a walker remembers. WGSL has no empty array.
+fn memory_fours(plan: &RunPlan) -> usize {
+    plan.programs.memories().div_ceil(4).max(1)
+}
+
+/// What the buffer of saved walkers needs for each.
+pub fn saved_bytes(plan: &RunPlan) -> usize {
+    size_of::<SavedWalker>() + memory_fours(plan) * size_of::<Vec4>()
+}
+
 /// What a shader depends on, beside the code.
 #[derive(Clone, Copy)]
 pub struct RunKernel {
@@ -150,7 +160,11 @@ impl RunShader {
 
         let source = with_code(with_texel_at(program_source()), plan, &numbers, kernel)
             .constant("PAINTS_BINDING", PAINTS_BINDING)
-            .constant("SHUFFLES", kernel.is_hardware)
+            // What a walker remembers would not fit the workgroup's memory.
+            .constant("SHUFFLES", kernel.is_hardware && plan.programs.memories() == 0)
+            .constant("MEMORY_FOURS", memory_fours(plan) as u32)
+            .constant("REMEMBERS", plan.programs.memories() > 0)
+            .constant("PLOT_REMEMBERS", plan.programs.plot_memory > 0)
             .constant("STRENGTH_UNIT", kernel.strength_unit(plan))
             .constant("MAPS", plan.programs.maps.len() as u32)
             .constant("SEEDS", SEEDS as u32)
