@@ -5,7 +5,7 @@
 use std::fs::{self, Metadata};
 use std::path::Path;
 
-use crate::model::{Background, Code, Method, Scene, Settings, Style};
+use crate::model::{Background, Code, FilterShape, Method, Scene, Settings, Style};
 use crate::variations::catalog::FLAM3;
 use crate::variations::definition::Stage;
 use crate::variations::kind::{Role, VariationKind};
@@ -31,6 +31,7 @@ pub fn as_drawn(scene: Scene) -> Scene {
 pub fn fits_version_2(scene: &Scene) -> bool {
     scene.frame_looks.is_empty()
         && scene.settings == scene.settings.without_later_looks()
+        && scene.settings.filter_shape != Some(FilterShape::SmoothMitchell)
         && !matches!(scene.settings.background, Some(Background::Gradient(_)))
         && scene.codes().into_iter().all(is_code_of_version_2)
 }

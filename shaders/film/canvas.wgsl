@@ -1,6 +1,6 @@
 // From layers of light to finished pixels: compositing, filtering and encoding. Its twin is
 // src/film/canvas.rs, and gpu/canvas.rs beside it describes the structs. That file adds `shade` for the
-// top layer, `line_at` for what `finish` reads, and `weights_within`.
+// top layer, `line_at` for what `finish` reads, `weights_within` and `density_weights_within`.
 
 // The layers so far, on the grid of subsamples.
 @group(0) @binding(1) var<storage, read_write> under: array<vec4f>;
@@ -12,10 +12,10 @@
 @group(0) @binding(3) var<storage, read_write> pixels: array<u32>;
 // Workgroups that have finished, which the host compares with what it asked for.
 @group(0) @binding(4) var<storage, read_write> finished: atomic<u32>;
-// The filter's weights, four to a vector.
-@group(0) @binding(5) var<uniform> weights: array<vec4f, (TAPS + 3u) / 4u>;
+// The filter's weights, four to a vector. With two KERNELS, the density's own follow, here and in the next.
+@group(0) @binding(5) var<uniform> weights: array<vec4f, (KERNELS * TAPS + 3u) / 4u>;
 // For each row of subsamples within a pixel, its weights in the OPEN_ROWS pixels that see it, from the lowest up.
-@group(0) @binding(6) var<uniform> row_weights: array<vec4f, 2u * STEP>;
+@group(0) @binding(6) var<uniform> row_weights: array<vec4f, 2u * STEP * KERNELS>;
 // Where each workgroup starts.
 @group(0) @binding(7) var<storage, read> corners: array<vec2u>;
 
@@ -29,6 +29,14 @@ fn light_at(place: vec2u) -> vec4f {
 
 fn stored_line(index: u32) -> vec4f {
     return bitcast<vec4f>(textureLoad(lines, texel_at(index), 0));
+}
+
+// The light times each of four weights.
+fn weighed(light: vec4f, factors: vec4f, of_density: vec4f) -> mat4x4f {
+    if KERNELS == 1u {
+        return outer(light, factors);
+    }
+    return outer(vec4f(light.rgb, 0.0), factors) + outer(vec4f(vec3f(0.0), light.a), of_density);
 }
 
 fn report(lane: u32, is_whole: bool) {
@@ -68,10 +76,11 @@ fn filter_columns(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
     for (; row < end; row++) {
         for (var within = 0u; within < STEP; within++) {
             let factors = weights_within(all_weights, within);
+            let of_density = density_weights_within(all_weights, within);
             // Rows past the film have a weight of 0 in every pixel that is kept.
             let light = light_at(vec2u(column, min(canvas.first_tap + row * STEP + within, canvas.fine_height - 1u)));
-            near += outer(light, factors[0]);
-            far += outer(light, factors[1]);
+            near += weighed(light, factors[0], of_density[0]);
+            far += weighed(light, factors[1], of_density[1]);
         }
         if row >= first + OPEN_ROWS - 1u {
             let index = (row + 1u - OPEN_ROWS) * canvas.fine_width + column;
@@ -88,9 +97,13 @@ fn filter_columns(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation
 }
 
 // 0 for a tap that the filter does not have.
-fn weight_of(tap: u32) -> f32 {
-    let own = min(tap, TAPS - 1u);
+fn weight_of(kernel: u32, tap: u32) -> f32 {
+    let own = kernel * TAPS + min(tap, TAPS - 1u);
     return select(0.0, weights[own / 4u][own % 4u], tap < TAPS);
+}
+
+fn weights_of(kernel: u32, taps: vec4u) -> vec4f {
+    return vec4f(weight_of(kernel, taps.x), weight_of(kernel, taps.y), weight_of(kernel, taps.z), weight_of(kernel, taps.w));
 }
 
 // The four pixels from `place` on, filtered along the row.
@@ -99,7 +112,7 @@ fn filtered_quad(place: vec2u) -> mat4x4f {
     for (var offset = 0u; offset < 3u * STEP + TAPS; offset++) {
         let light = line_at(vec2u(min(place.x * STEP + offset, canvas.fine_width - 1u), place.y));
         let taps = offset - vec4u(0u, 1u, 2u, 3u) * STEP;
-        quad += outer(light, vec4f(weight_of(taps.x), weight_of(taps.y), weight_of(taps.z), weight_of(taps.w)));
+        quad += weighed(light, weights_of(0u, taps), weights_of(KERNELS - 1u, taps));
     }
     return quad;
 }

@@ -25,6 +25,8 @@ use crate::variations::variation::Variation;
 const KERNELS: &str = include_str!("../../assets/check/kernels.txt");
 const HEADING: &str = "\n## ";
 const PROBE: &str = include_str!("../../assets/check/probe.toml");
+/// With the usual weight, these send most points out of the probe's view.
+const FAR_REACHING: [&str; 4] = ["funnel", "funnel_jw", "joukowski", "Spirograph"];
 /// The reference's samples, unless a scene has its own.
 const SAMPLES: u64 = 320_000;
 /// A data set's GPU draws the same points as its CPU, so they differ only where one is rounded into another pixel.
@@ -75,7 +77,7 @@ fn scene_of(toml: &str) -> Result<Scene> {
 fn probe(mut variation: Variation) -> Result<Scene> {
     // Many defaults are 0, and would leave parts of a formula idle.
     let mut random = Random::new(0);
-    variation.weight = 0.8;
+    variation.weight = if FAR_REACHING.contains(&variation.kind.definition.name) { 0.1 } else { 0.8 };
     for parameter in &mut variation.parameters {
         let is_count = *parameter >= 2.0 && parameter.fract() == 0.0;
         if !is_count {

@@ -1,8 +1,8 @@
 //! The spatial filter, which takes a grid of subsamples down to output pixels.
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
-use super::filter_shapes::{height, support};
+use super::filter_shapes::height;
 use crate::model::{FilterShape, PixelRect};
 
 #[derive(Clone, Debug)]
@@ -11,12 +11,14 @@ pub struct Filter {
     pub supersample: u32,
     /// The weights of the subsamples that one pixel sees, along either axis. They sum to 1.
     kernel: Vec<f32>,
+    /// As many weights for the last channel, if it has its own.
+    density_kernel: Option<Vec<f32>>,
 }
 
 impl Filter {
     /// `radius` is in output pixels, and is flam3's `filter`. A filter narrower than a pixel becomes a box.
     pub fn new(supersample: u32, shape: FilterShape, radius: f64) -> Self {
-        let support = support(shape);
+        let support = shape.support();
         let width = 2.0 * support * radius * f64::from(supersample);
         let taps = width as u32 + 1;
         // The kernel is centred on the pixel's own subsamples, so the two counts must share their parity.
@@ -27,7 +29,26 @@ impl Filter {
             kernel = vec![1.0; supersample as usize];
         }
         let total: f32 = kernel.iter().sum();
-        Self { supersample, kernel: kernel.iter().map(|weight| weight / total).collect() }
+        Self {
+            supersample,
+            kernel: kernel.iter().map(|weight| weight / total).collect(),
+            density_kernel: None,
+        }
+    }
+
+    /// One that filters the last channel as `density` does.
+    pub fn with_density(self, density: &Self) -> Self {
+        let taps = self.taps().max(density.taps());
+        let widened = |filter: &Self| {
+            let margin = vec![0.0; (taps - filter.taps()) / 2];
+            [&margin[..], &filter.kernel, &margin].concat()
+        };
+        Self { kernel: widened(&self), density_kernel: Some(widened(density)), ..self }
+    }
+
+    /// The weights of all channels, or those of the colour and then those of the density.
+    pub fn kernels(&self) -> impl Iterator<Item = &[f32]> {
+        [&self.kernel].into_iter().chain(&self.density_kernel).map(Vec::as_slice)
     }
 
     pub fn weights(&self) -> &[f32] {
@@ -53,17 +74,19 @@ impl Filter {
     pub fn reduce_row<'a>(&self, lines: &[Vec4], row: &'a mut Vec<Vec4>) -> &'a [Vec4] {
         let step = self.supersample as usize;
         let line_length = lines.len() / self.taps();
+        let density = self.density_kernel.as_ref().unwrap_or(&self.kernel);
+        let weights = || self.kernel.iter().zip(density).map(|(&color, &own)| Vec3::splat(color).extend(own));
         row.clear();
         row.resize(line_length, Vec4::ZERO);
-        for (line, &weight) in lines.chunks_exact(line_length).zip(&self.kernel) {
+        for (line, weight) in lines.chunks_exact(line_length).zip(weights()) {
             for (sum, pixel) in row.iter_mut().zip(line) {
                 *sum += *pixel * weight;
             }
         }
         let width = (line_length - self.taps()) / step + 1;
         for column in 0..width {
-            let seen = row[column * step..].iter().zip(&self.kernel);
-            row[column] = seen.map(|(pixel, &weight)| *pixel * weight).sum();
+            let seen = row[column * step..].iter().zip(weights());
+            row[column] = seen.map(|(pixel, weight)| *pixel * weight).sum();
         }
         &row[..width]
     }

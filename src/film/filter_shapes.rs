@@ -4,18 +4,6 @@ use std::f64::consts::PI;
 
 use crate::model::FilterShape;
 
-/// How far the shape reaches each way, in filter radii.
-pub fn support(shape: FilterShape) -> f64 {
-    use FilterShape::*;
-    match shape {
-        Box => 0.5,
-        Hermite | Triangle | Blackman | Hanning | Hamming => 1.0,
-        Gaussian | Bell | Quadratic => 1.5,
-        BSpline | Mitchell | Catrom | Lanczos2 => 2.0,
-        Lanczos3 => 3.0,
-    }
-}
-
 /// The shape's height at `offset` filter radii from its centre.
 pub fn height(shape: FilterShape, offset: f64) -> f64 {
     use FilterShape::*;
@@ -27,16 +15,17 @@ pub fn height(shape: FilterShape, offset: f64) -> f64 {
         Hanning => sinc(t) * (0.5 + 0.5 * (PI * t).cos()),
         Hamming => sinc(t) * (0.54 + 0.46 * (PI * t).cos()),
         Box => f64::from(-0.5 < offset && offset <= 0.5),
-        _ if t >= support(shape) => 0.0,
+        _ if t >= shape.support() => 0.0,
         Hermite => cubic(t, 0.0, 0.0),
         Triangle => 1.0 - t,
         Bell | Quadratic if t < 0.5 => 0.75 - t * t,
         Bell | Quadratic => (t - 1.5).powi(2) / 2.0,
         BSpline => cubic(t, 1.0, 0.0),
         Mitchell => cubic(t, 1.0 / 3.0, 1.0 / 3.0),
+        SmoothMitchell => cubic(t, 0.42, 0.29),
         Catrom => cubic(t, 0.0, 0.5),
         // flam3 squares the window.
-        Lanczos2 | Lanczos3 => sinc(t) * sinc(t / support(shape)).powi(2),
+        Lanczos2 | Lanczos3 => sinc(t) * sinc(t / shape.support()).powi(2),
     }
 }
 

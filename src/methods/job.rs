@@ -377,8 +377,15 @@ impl Job {
             return Filter::new(1, FilterShape::Box, 0.0);
         }
         let default = if self.has_solid() && self.view.rect().area() <= SMOOTH_SOLID_PIXELS { 2 } else { 1 };
-        let Settings { supersample, filter_shape, filter, .. } = *self.settings();
-        Filter::new(supersample.unwrap_or(default), filter_shape.unwrap_or_default(), filter.unwrap_or(0.0))
+        let Settings { supersample, filter_shape, filter, density_filter, estimator_radius, .. } =
+            *self.settings();
+        let supersample = supersample.unwrap_or(default);
+        let filter = Filter::new(supersample, filter_shape.unwrap_or_default(), filter.unwrap_or(0.0));
+        match density_filter.filter(|_| self.flame_tone().is_some() && estimator_radius.unwrap_or(0.0) == 0.0)
+        {
+            Some(radius) => filter.with_density(&Filter::new(supersample, FilterShape::Gaussian, radius)),
+            None => filter,
+        }
     }
 
     /// flam3's tone curve, if it applies, with the user's gamma and exposure worked in.

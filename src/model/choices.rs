@@ -97,6 +97,23 @@ pub enum FilterShape {
     Hamming,
     Lanczos2,
     Lanczos3,
+    /// JWildfire's, with less ringing.
+    #[strum(serialize = "smooth-mitchell")]
+    SmoothMitchell,
+}
+
+impl FilterShape {
+    /// How far it reaches each way, in filter radii.
+    pub(crate) fn support(self) -> f64 {
+        use FilterShape::*;
+        match self {
+            Box => 0.5,
+            Hermite | Triangle | Blackman | Hanning | Hamming => 1.0,
+            Gaussian | Bell | Quadratic => 1.5,
+            BSpline | Mitchell | SmoothMitchell | Catrom | Lanczos2 => 2.0,
+            Lanczos3 => 3.0,
+        }
+    }
 }
 
 /// How a flame reads the 256 colours of its palette.

@@ -145,6 +145,14 @@ impl Palette {
             .find(|palette| palette.name.is_some_and(|known| known.eq_ignore_ascii_case(name)))
     }
 
+    /// Each level times `factor`, up to white.
+    pub(crate) fn dimmed(mut self, factor: f64) -> Self {
+        for level in self.colors.iter_mut().flat_map(|color| &mut color.0) {
+            *level = (f64::from(*level) * factor).round() as u8;
+        }
+        self
+    }
+
     /// The name, if the palette is built in.
     pub fn name(&self) -> Option<&'static str> {
         self.name

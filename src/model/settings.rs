@@ -149,6 +149,9 @@ settings! {
     field contrast: f64 = Usage::IN_FILES.range(1e-6, 1e6);
     /// Under a flame's tone curve, extra light for subsamples that have few hits. It fades as the samples grow.
     field low_density_brightness: f64 = Usage::IN_FILES.range(-1e6, 1e6);
+    /// Under a flame's tone curve with no density estimation, the radius of a Gaussian that filters the density. The
+    /// other filter then takes the colour alone.
+    field density_filter: f64 = Usage::IN_FILES.range(0.0, 16.0);
     /// Under a flame's tone curve, a factor on each of red, green and blue.
     field balance: [f64; 3] = Usage::IN_FILES.range(0.0, 1e6);
     /// Under a flame's tone curve, a factor on how much of the background it covers.
@@ -286,6 +289,7 @@ impl Settings {
         Self {
             contrast: None,
             low_density_brightness: None,
+            density_filter: None,
             balance: None,
             coverage: None,
             saturation: None,

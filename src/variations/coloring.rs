@@ -12,12 +12,13 @@ pub const ALL: &[Definition] = &[
         let along = ((moved.point + v.held.point).dot(cis(angle)) + offset) / or_tiny(scale);
         moved.colored(((along + 1.0) / 2.0).abs().fract())
     }),
-    spatial("dc_bubble", &[("centerx", 0.0), ("centery", 0.0), ("scale", 1.0)], |v| {
-        let [x, y, scale] = v.parameters();
+    spatial("dc_bubble", &[("centerx", 0.0), ("centery", 0.0), ("scale", 1.0), ("invert", 1.0)], |v| {
+        let [x, y, scale, inverts] = v.parameters();
         let factor = v.weight / (v.r2() * 0.25 + 1.0);
         let arm = v.point * factor + v.held.point + xy(x, y);
         let color = (arm.length_squared() / or_tiny(scale)).abs().fract();
-        v.at(v.point * factor, (2.0 / factor - 1.0) * v.weight).colored(color)
+        let divisor = inverts.below(1.0).pick(v.r2() * 0.25 + 1.0, factor);
+        v.at(v.point * factor, (2.0 / divisor - 1.0) * v.weight).colored(color)
     }),
     spatial(
         "dc_ztransl",

@@ -40,12 +40,16 @@ pub const ALL: &[Definition] = &[
     }),
     with_weight("hypershift", &[("shift", 0.01)], |v| {
         let [shift] = v.parameters();
-        let mirrored = v.point / (v.r2() + EPSILON) + xy(shift, 0.0);
-        v.alone(mirrored * (v.weight * (1.0 - shift.squared()) / mirrored.length_squared()) + xy(shift, 0.0))
+        v.alone(hypershifted(v, shift))
+    }),
+    with_weight("hypershift_jw", &[("shift", 2.0), ("stretch", 1.0)], |v| {
+        let [shift, stretch] = v.parameters();
+        hypershifted(v, shift).scaled(xy(1.0, stretch))
     }),
     planar("Juliac", &[("re", 2.0), ("im", 1.0), ("dist", 1.0)], |v| {
         let [real, imaginary, distance] = v.parameters();
-        let angle = v.phi() + random_below(JULIAC_BRANCHES.into()) % real * TAU;
+        let steps = Expr::Number(denominator(v.value("re")));
+        let angle = v.phi() + random_below((real.abs() * steps).round_ties_even()) / steps * TAU;
         let exponent = xy(v.r2().ln() * (distance / 2.0), angle).times(xy(1.0 / real, imaginary / 100.0));
         cis(exponent.y) * exponent.x.exp()
     }),
@@ -101,8 +105,6 @@ pub const AFFINE_ROOT: Parameters =
     &[("power", 2.0), ("dist", 1.0), ("a", 1.0), ("b", 0.0), ("c", 0.0), ("d", 1.0), ("e", 0.0), ("f", 0.0)];
 const POWER_BLOCK: Parameters =
     &[("numerator", 3.0), ("denominator", 2.0), ("root", 1.0), ("correctn", 1.0), ("correctd", 1.0)];
-/// A power that is no simple fraction has endless branches. f32 can tell these many apart, and small powers divide it.
-const JULIAC_BRANCHES: f64 = 5040.0;
 
 /// The point after the map of [`AFFINE_ROOT`].
 pub fn before_root(v: &Input) -> Xy {
@@ -173,4 +175,16 @@ fn elliptic(point: Xy) -> [Expr; 2] {
 
 fn from_elliptic(across: Expr, round: Expr) -> Xy {
     cis(round).scaled(xy(across.cosh(), across.sinh()))
+}
+
+fn hypershifted(v: &Input, shift: Expr) -> Xy {
+    let mirrored = v.point / (v.r2() + EPSILON) + xy(shift, 0.0);
+    mirrored * (v.weight * (1.0 - shift.squared()) / mirrored.length_squared()) + xy(shift, 0.0)
+}
+
+/// The branches of a root of this `power` lie a turn divided by this apart. One that is no simple fraction has endless
+/// branches, for which a thousand to the turn stand in.
+fn denominator(power: f64) -> f64 {
+    let is_whole = |number: f64| (number - number.round()).abs() < 1e-6;
+    (1..1000).map(f64::from).find(|divisor| is_whole(power * divisor)).unwrap_or(1000.0)
 }

@@ -2,12 +2,20 @@
 
 use std::f64::consts::{FRAC_2_PI, PI, SQRT_2, TAU};
 
-use super::definition::{Definition, EPSILON, Input, planar, random_below, with_weight};
+use super::definition::{Definition, EPSILON, Input, Parameters, planar, random_below, with_weight};
 use crate::formula::expr::{Expr, random};
 use crate::formula::xy::{Xy, cis, xy};
 
 pub const ALL: &[Definition] = &[
-    planar("fdisc", &[], |v| cis(TAU / (v.r() + 1.0)) * (v.phi() / TAU + 0.5)),
+    planar("fdisc", SHIFTS_AND_TERMS, |v| {
+        let [inner, outer, x, y, of_disc, of_product, of_radius, of_point] = v.parameters();
+        let angle = TAU / (v.r() + inner);
+        let radius = v.phi() / TAU + outer / 2.0;
+        let disc = xy((angle + x).cos(), (angle + y).sin()) * radius;
+        disc * of_disc
+            + v.point.scaled(disc) * of_product
+            + v.point * (radius * of_radius + of_point / v.weight)
+    }),
     planar("idisc", &[], |v| cis(PI / (v.r() + 1.0)) * (v.phi() / PI)),
     planar("wdisc", &[], |v| {
         let turn = cis(PI / (v.r() + 1.0));
@@ -30,7 +38,7 @@ pub const ALL: &[Definition] = &[
         // Each sector turns within itself, the other way from its neighbours.
         let [turn, count] = v.parameters();
         let sectors = v.phi().abs() * (count / PI);
-        let way = sectors.trunc().is_odd().pick(-1.0, 1.0) * v.phi().sign();
+        let way = sectors.trunc().is_odd().pick(-1.0, 1.0);
         cis((sectors.trunc() + (sectors + way * turn) % 1.0) * v.phi().sign() * (PI / count)) * v.r()
     }),
     planar(
@@ -51,7 +59,7 @@ pub const ALL: &[Definition] = &[
     planar("twoface", &[], |v| v.point * v.x.above(0.0).pick(1.0 / v.r2(), 1.0)),
     with_weight("roundspher", &[], |v| v.point * (v.weight.squared() / (v.r2() * FRAC_2_PI.powi(2) + 1.0))),
     planar("tancos", &[], |v| {
-        let size = v.r2() + 1e-6;
+        let size = v.r2() + EPSILON;
         v.point.scaled(xy(size.tanh(), size.cos())) * (2.0 / size)
     }),
     with_weight("rays1", &[], |v| rays(v, 1.0 / v.r().tan() + v.weight * FRAC_2_PI.powi(2))),
@@ -77,6 +85,12 @@ pub const ALL: &[Definition] = &[
         let root = (v.r2() * (v.r2() * v.weight - (v.x * v.y).squared() * (4.0 / v.weight))).sqrt();
         v.point.map(|value| (v.r2() - root).sqrt() / SQRT_2 / value)
     }),
+];
+
+#[rustfmt::skip]
+const SHIFTS_AND_TERMS: Parameters = &[
+    ("ashift", 1.0), ("rshift", 1.0), ("xshift", 0.0), ("yshift", 0.0),
+    ("term1", 1.0), ("term2", 0.0), ("term3", 0.0), ("term4", 0.0),
 ];
 
 /// Turns the bands of `level`, each half of `size` wide, by two angles in turn.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::definition::{Definition, Input, Stage, planar, spatial, with_weight};
+use super::definition::{Definition, Input, Parameters, Stage, planar, spatial, with_weight};
 use crate::formula::expr::{Expr, random};
 use crate::formula::xy::{Xy, cis, xy};
 
@@ -40,6 +40,11 @@ pub const ALL: &[Definition] = &[
         let [x, y] = v.parameters();
         xy(pushed_out(v.x, x), pushed_out(v.y, y))
     }),
+    planar("splits_jw", SHEARED_SPLITS, |v| {
+        let [x, y, left, right, up, down] = v.parameters();
+        let shear = xy(v.y.below(0.0).pick(-down, up), v.x.below(0.0).pick(-left, right));
+        xy(pushed_out(v.x, x), pushed_out(v.y, y)) + shear
+    }),
     spatial("splits3D", &[("x", 0.1), ("y", 0.3), ("z", 0.2)], |v| {
         let [x, y, z] = v.parameters();
         v.weighted(xy(pushed_out(v.x, x), pushed_out(v.y, y)), pushed_out(v.z, z))
@@ -70,6 +75,8 @@ pub const ALL: &[Definition] = &[
 const BUBBLES: &[(&str, f64)] =
     &[("cellsize", 1.0), ("space", 0.0), ("gain", 1.0), ("inner_twist", 0.0), ("outer_twist", 0.0)];
 
+const SHEARED_SPLITS: Parameters =
+    &[("x", 0.4), ("y", 0.6), ("lshear", 0.0), ("rshear", 0.0), ("ushear", 0.0), ("dshear", 0.0)];
 const CHECKS: &[(&str, f64)] = &[("x", 0.5), ("y", 0.5), ("size", 0.5), ("rnd", 0.0)];
 const SHREDS: &[(&str, f64)] = &[("xdistance", 1.0), ("xwidth", 0.5), ("ydistance", 1.0), ("ywidth", 0.5)];
 

@@ -165,6 +165,8 @@ fn outline(v: &Input) -> Expr {
     let distance = (1.0 + bow.squared()).sqrt();
     let arc = (distance - (distance.squared() - secant.squared()).sqrt()) / secant;
     let aside = from_middle(v, tips).abs();
+    // Fractorium keeps off the right angle, which is its limit.
+    let slope = (slope - FRAC_PI_2).within(1e-6).pick(slope - 0.05, slope);
     let quarter = cis(v.phi() * (m / 4.0));
     let radii = [
         (hollow, secant.below(distance).pick(arc, 1.0)),

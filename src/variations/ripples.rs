@@ -63,12 +63,18 @@ pub const ALL: &[Definition] = &[
         let height = v.held.z.is_nonzero().pick(0.0, lift * v.phi()) + lift * z * own;
         v.at((v.point + kick.scaled(xy(x, y))) * (v.weight / 2.0), height)
     }),
-    with_weight("stwin", &[("distort", 1.0)], |v| {
-        let [distortion] = v.parameters();
-        let wave = ((v.x + v.y) * (v.weight * distortion * 0.05 * TAU)).sin();
-        let step = (v.x.squared() - v.y.squared()) / (v.r2() + 1e-30) * wave;
-        v.point * v.weight + xy(step, step)
-    }),
+    with_weight(
+        "stwin",
+        &[("distort", 1.0), ("offset_xy", 0.0), ("offset_x2", 0.0), ("offset_y2", 0.0)],
+        |v| {
+            let [distortion, phase, across, down] = v.parameters();
+            let small = v.point * (v.weight * 0.05);
+            let wave = ((small.x + small.y + phase * 0.1) * (distortion * TAU)).sin();
+            let squares = small.map(Expr::squared) + xy(across, down) * 1e-4;
+            let step = (squares.x - squares.y) / (squares.x + squares.y + 1e-30) * wave;
+            v.point * v.weight + xy(step, step)
+        },
+    ),
     with_weight("sigmoid", &[("shiftx", 1.0), ("shifty", 1.0)], |v| {
         let [x, y] = v.parameters();
         xy(sigmoid(v.x, x), sigmoid(v.y, y)) * v.weight.abs()

@@ -48,9 +48,9 @@ pub const ALL: &[Definition] = &[
         point.turned(random_below(3.0.into()) * (2.0 * FRAC_PI_3) - FRAC_PI_2)
             + xy(x, y) * (random_sign() / 2.0)
     }),
-    planar("tile_log", &[("spread", 1.0)], |v| {
+    spatial("tile_log", &[("spread", 1.0)], |v| {
         let [spread] = v.parameters();
-        v.point + xy(((1.0 - random()).ln() * spread * random_sign()).round_ties_even(), 0.0)
+        v.weighted(v.point + xy(((1.0 - random()).ln() * spread * random_sign()).round_ties_even(), 0.0), v.z)
     }),
     planar("tile_hlp", &[("width", 1.0)], |v| {
         // The further out a point is, the likelier it moves one tile toward the middle.

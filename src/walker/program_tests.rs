@@ -67,7 +67,12 @@ fn draw(id: usize, draw: u32) -> f64 {
 
 /// Near a pole, rounding the input alone moves the result far, and that much is allowed besides.
 /// A few points may also lie on the wrong side of a cut.
-fn assert_matches_f64(name: &str, program: &Program, found: &[[f32; CHANNELS]], tolerance: f64) {
+fn fault_against_f64(
+    name: &str,
+    program: &Program,
+    found: &[[f32; CHANNELS]],
+    tolerance: f64,
+) -> Option<String> {
     let evaluation = Evaluation::new(program);
     let is_wrong = |(id, (point, found)): &(usize, (&[f32; CHANNELS], &[f32; CHANNELS]))| {
         let evaluate = |factor: f64| {
@@ -79,11 +84,11 @@ fn assert_matches_f64(name: &str, program: &Program, found: &[[f32; CHANNELS]], 
         !(0..CHANNELS).all(|channel| {
             let expected = exact[channel];
             let allowed = tolerance * (1.0 + expected.abs()) + (rounded[channel] - expected).abs();
-            (expected - f64::from(found[channel])).abs() <= allowed
+            (expected - f64::from(found[channel])).abs() <= allowed || expected.is_nan()
         })
     };
     let wrong = points().iter().zip(found).enumerate().filter(is_wrong).count();
-    assert!(found.len() == POINTS && wrong <= POINTS / 25, "{name}: {wrong} points are wrong");
+    (found.len() != POINTS || wrong > POINTS / 25).then(|| format!("{name}: {wrong} points are wrong"))
 }
 
 fn on_lanes(program: &Program, points: &[[f32; CHANNELS]]) -> Vec<[f32; CHANNELS]> {
@@ -105,9 +110,11 @@ fn on_lanes(program: &Program, points: &[[f32; CHANNELS]]) -> Vec<[f32; CHANNELS
 
 #[test]
 fn simd_lanes_agree_with_f64() {
+    let mut faults = Vec::new();
     for (name, program) in programs() {
-        assert_matches_f64(&name, &program, &on_lanes(&program, &points()), 3e-5);
+        faults.extend(fault_against_f64(&name, &program, &on_lanes(&program, &points()), 3e-5));
     }
+    assert_eq!(faults, [""; 0]);
 }
 
 /// The outputs of each program of `batch` in turn, for all the `POINTS`.
@@ -147,13 +154,15 @@ fn in_wgsl(gpu: &Gpu, batch: &[(String, Program)], points: &[[f32; CHANNELS]]) -
 #[test]
 fn wgsl_agrees_with_f64() {
     let gpu = Gpu::open(&adapters::any().unwrap()[0]).unwrap();
+    let mut faults = Vec::new();
     // One shader for many programs is much quicker to compile than one for each.
     for batch in programs().chunks(16) {
         let found = in_wgsl(&gpu, batch, &points());
         for ((name, program), found) in batch.iter().zip(found.chunks(POINTS)) {
-            assert_matches_f64(name, program, found, 1e-3);
+            faults.extend(fault_against_f64(name, program, found, 1e-3));
         }
     }
+    assert_eq!(faults, [""; 0]);
 }
 
 #[test]

@@ -90,28 +90,33 @@ pub fn column_passes(filter: &Filter) -> Vec<(u32, Vec<Vec4>)> {
     let step = filter.supersample as usize;
     let taps_a_pass = open_rows(filter) * step;
     let mut passes = Vec::new();
-    for (index, taps) in filter.weights().chunks(taps_a_pass).enumerate() {
-        let mut weights = vec![0.0; step * MOST_OPEN_ROWS];
-        for (tap, &weight) in taps.iter().enumerate() {
-            weights[tap % step * MOST_OPEN_ROWS + tap / step] = weight;
+    for first in (0..filter.taps()).step_by(taps_a_pass) {
+        let mut all = Vec::new();
+        for kernel in filter.kernels() {
+            let mut weights = vec![0.0; step * MOST_OPEN_ROWS];
+            for (tap, &weight) in kernel[first..].iter().take(taps_a_pass).enumerate() {
+                weights[tap % step * MOST_OPEN_ROWS + tap / step] = weight;
+            }
+            all.extend(in_fours::<_, Vec4>(&weights));
         }
-        passes.push(((index * taps_a_pass) as u32, in_fours(&weights)));
+        passes.push((first as u32, all));
     }
     passes
 }
 
 /// The function that picks a row of subsamples' weights from the registers. Lavapipe would load from a varying
 /// index lane by lane.
-fn weights_within(supersample: u32) -> String {
-    let mut halves = ["all[0]", "all[1]"].map(String::from);
+fn weights_within(name: &str, supersample: u32, kernel: u32) -> String {
+    let first = 2 * supersample * kernel;
+    let mut halves = [first, first + 1].map(|index| format!("all[{index}]"));
     for row in 1..supersample {
-        for (index, half) in (2 * row..).zip(&mut halves) {
+        for (index, half) in (first + 2 * row..).zip(&mut halves) {
             *half = format!("select({half}, all[{index}], within == {row}u)");
         }
     }
     let halves = halves.join(", ");
     format!(
-        "fn weights_within(all: array<vec4f, 2u * STEP>, within: u32) -> mat2x4f {{\n    return mat2x4f({halves});\n}}\n"
+        "fn {name}(all: array<vec4f, 2u * STEP * KERNELS>, within: u32) -> mat2x4f {{\n    return mat2x4f({halves});\n}}\n"
     )
 }
 
@@ -132,6 +137,7 @@ pub fn source(
     lines: LineSource,
 ) -> ShaderSource {
     let format = compositor.format;
+    let kernels = filter.kernels().count() as u32;
     let line = match lines {
         LineSource::Layers => "light_at(place)",
         LineSource::Stored => "stored_line(place.y * canvas.fine_width + place.x)",
@@ -145,6 +151,7 @@ pub fn source(
         .constant("CURVE_LEVELS", CURVE_LEVELS as u32)
         .constant("STEP", filter.supersample)
         .constant("TAPS", filter.taps() as u32)
+        .constant("KERNELS", kernels)
         .constant("OPEN_ROWS", open_rows(filter) as u32)
         .constant("BLOCK_SIDE", BLOCK_SIDE)
         .constant("CHANNELS", format.channels as u32)
@@ -155,6 +162,7 @@ pub fn source(
         .constant("MOST_LIFTED", MOST_LIFTED)
         .text(include_str!("../../../shaders/film/pixels.wgsl"))
         .text(include_str!("../../../shaders/film/canvas.wgsl"))
-        .text(&weights_within(filter.supersample))
+        .text(&weights_within("weights_within", filter.supersample, 0))
+        .text(&weights_within("density_weights_within", filter.supersample, kernels - 1))
         .text(&format!("fn line_at(place: vec2u) -> vec4f {{\n    return {line};\n}}\n"))
 }

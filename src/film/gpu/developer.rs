@@ -80,7 +80,7 @@ impl GpuDeveloper {
             curves: gpu.uniform(&curves)?,
             gpu: gpu.clone(),
             texture,
-            weights: gpu.uniform(&in_fours::<_, Vec4>(filter.weights()))?,
+            weights: gpu.uniform(&in_fours::<_, Vec4>(&filter.kernels().collect::<Vec<_>>().concat()))?,
             column_passes,
             filter,
             estimator: estimator

@@ -9,18 +9,28 @@ use crate::model::{FilterShape, FlameTone, PaletteMode, Settings, ToneSpline};
 
 const CURVE_NAMES: [&str; 4] = ["overall_curve", "red_curve", "green_curve", "blue_curve"];
 const MOST_CURVE_NUMBERS: usize = 1024;
-/// JWildfire's kernels that smooth, each with how far it reaches in radii. It filters the density of any other with a
-/// Gaussian of [`SMOOTHING_RADIUS`].
-const SMOOTHING_KERNELS: [(&str, FilterShape, f64); 7] = [
-    ("GAUSSIAN", FilterShape::Gaussian, 1.5),
-    ("BELL", FilterShape::Bell, 1.5),
-    ("QUADRATIC", FilterShape::Quadratic, 1.5),
-    ("BSPLINE", FilterShape::BSpline, 2.0),
-    ("HERMITE", FilterShape::Hermite, 1.0),
-    ("TRIANGLE", FilterShape::Triangle, 1.0),
-    ("BOX", FilterShape::Box, 0.5),
+/// JWildfire's kernels, each with the nearest shape. Those from the first Mitchell on sharpen the colour alone, and
+/// leave the density to a Gaussian.
+const KERNELS: [(&str, FilterShape); 16] = [
+    ("GAUSSIAN", FilterShape::Gaussian),
+    ("BELL", FilterShape::Bell),
+    ("QUADRATIC", FilterShape::Quadratic),
+    ("BSPLINE", FilterShape::BSpline),
+    ("HERMITE", FilterShape::Hermite),
+    ("TRIANGLE", FilterShape::Triangle),
+    ("BOX", FilterShape::Box),
+    ("MITCHELL", FilterShape::Mitchell),
+    ("MITCHELL_SMOOTH", FilterShape::SmoothMitchell),
+    ("MITCHELL_SINEPOW", FilterShape::SmoothMitchell),
+    ("CATROM", FilterShape::Catrom),
+    ("BLACKMAN", FilterShape::Blackman),
+    ("HAMMING", FilterShape::Hamming),
+    ("HANNING", FilterShape::Hanning),
+    ("LANCZOS2", FilterShape::Lanczos2),
+    ("LANCZOS3", FilterShape::Lanczos3),
 ];
-const SMOOTHING_RADIUS: f64 = 0.75;
+const FIRST_SHARPENING: usize = 7;
+const DEFAULT_RADIUS: f64 = 0.75;
 
 pub fn fractorium(flame: &Element, settings: Settings) -> Result<Settings> {
     let tone = settings.flame.unwrap_or_default();
@@ -35,7 +45,10 @@ pub fn fractorium(flame: &Element, settings: Settings) -> Result<Settings> {
         *curve = spline(points).map_err(|cause| flame.fault_in(name, cause))?;
     }
     let [curve, red_curve, green_curve, blue_curve] = curves;
+    // With no filter, it takes the first subsample of each pixel.
+    let offset = 0.5 / f64::from(settings.supersample.unwrap_or(1)) - 0.5;
     Ok(Settings {
+        pixel_offset: unless(offset, 0.0).filter(|_| settings.filter == Some(0.0)).map(|offset| [offset; 2]),
         flame: Some(FlameTone { brightness: tone.brightness / FlameTone::BRIGHTNESS_UNIT, ..tone }),
         curve,
         red_curve,
@@ -78,7 +91,11 @@ pub fn jwildfire(flame: &Element, settings: Settings) -> Result<Settings> {
     let balance = flame.numbers_or(["balancing_red", "balancing_green", "balancing_blue"], [1.0; 3])?;
     let jitter = flame.numbers_or(["antialias_amount", "antialias_radius"], [0.25, 0.5])?;
     let contrast = contrast.max(1e-3);
-    let (filter_shape, filter) = jwildfire_filter(flame, supersample)?;
+    let kernel_name = flame.get("filter_kernel").unwrap_or("MITCHELL_SMOOTH");
+    let kernel = KERNELS.iter().position(|&(name, _)| name == kernel_name).unwrap_or(0);
+    let filter_shape = KERNELS[kernel].1;
+    let filter =
+        whole_radius(filter_shape, flame.number_or("filter", DEFAULT_RADIUS)?.clamp(0.0, 16.0), supersample);
     // Its subsamples are centred on whole numbers, and its filter begins one too far on.
     let offset = if filter > 0.0 { 1.0 / supersample - 0.5 } else { -0.5 / supersample };
     Ok(Settings {
@@ -98,6 +115,8 @@ pub fn jwildfire(flame: &Element, settings: Settings) -> Result<Settings> {
         jitter: jitter.iter().all(|&number| number > 0.0).then(|| jitter.map(|number| number.min(4.0))),
         pixel_offset: unless(offset, 0.0).map(|offset| [offset; 2]),
         filter: Some(filter),
+        density_filter: (kernel >= FIRST_SHARPENING && filter > 0.0)
+            .then(|| whole_radius(FilterShape::Gaussian, DEFAULT_RADIUS, supersample)),
         filter_shape: (filter_shape != FilterShape::Gaussian).then_some(filter_shape),
         quality: settings.quality.map(|quality| (quality * supersample).min(1e9)),
         palette_mode: (flame.get("smooth_gradient") == Some("1")).then_some(PaletteMode::Linear),
@@ -113,11 +132,7 @@ fn unless(value: f64, neutral: f64) -> Option<f64> {
 }
 
 /// JWildfire cuts a kernel's width down to whole subsamples.
-fn jwildfire_filter(flame: &Element, supersample: f64) -> Result<(FilterShape, f64)> {
-    let radius = flame.number_or("filter", SMOOTHING_RADIUS)?.clamp(0.0, 16.0);
-    let kernel = SMOOTHING_KERNELS.into_iter().find(|(name, ..)| flame.get("filter_kernel") == Some(name));
-    let radius = if kernel.is_some() || radius == 0.0 { radius } else { SMOOTHING_RADIUS };
-    let (_, shape, reach) = kernel.unwrap_or(SMOOTHING_KERNELS[0]);
-    let subsamples_a_radius = 2.0 * reach * supersample;
-    Ok((shape, (radius * subsamples_a_radius).floor() / subsamples_a_radius))
+fn whole_radius(shape: FilterShape, radius: f64, supersample: f64) -> f64 {
+    let subsamples_a_radius = 2.0 * shape.support() * supersample;
+    (radius * subsamples_a_radius).floor() / subsamples_a_radius
 }

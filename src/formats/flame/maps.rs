@@ -74,6 +74,9 @@ impl<'r> Xforms<'r> {
         outcome?;
         maps.finals.extend(rules.finishes.iter().cloned().map(Xform::finishing));
         maps.prefer_usual_bubble();
+        if rules.dialect == FlameDialect::Fractorium {
+            maps.open_dead_ends();
+        }
         Ok(maps)
     }
 
@@ -168,6 +171,16 @@ impl<'r> Xforms<'r> {
         }
         self.follows.resize(self.xforms.len(), Vec::new());
         Ok(())
+    }
+
+    /// Where no map may follow, Fractorium takes the first.
+    fn open_dead_ends(&mut self) {
+        for row in &mut self.follows {
+            let mut chances = row.iter().zip(&self.xforms).map(|(factor, next)| factor * next.weight);
+            if row.len() >= self.xforms.len() && chances.all(|chance| chance == 0.0) {
+                row[0] = 1.0;
+            }
+        }
     }
 
     fn has_table(&self) -> bool {

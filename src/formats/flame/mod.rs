@@ -6,6 +6,7 @@ mod conventions;
 mod dialect;
 mod earlier;
 mod finishes;
+mod jwildfire;
 mod key;
 mod looks;
 mod maps;
@@ -13,6 +14,8 @@ mod motion;
 mod names;
 mod pasted;
 mod planes;
+#[cfg(test)]
+mod point_tests;
 mod reader;
 #[cfg(test)]
 mod tests;

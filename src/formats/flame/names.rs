@@ -21,11 +21,12 @@ const JWILDFIRE_ALIASES: Aliases = &[
     ("pre_gaussian", "pre_blur"),
     ("gaussian", "gaussian_blur"),
 ];
-/// Fractorium's names for the second wave of `vibration2`.
+/// Fractorium's names for the second wave of `vibration2`, and JWildfire's for parameters of `bubbleT3D`.
 #[rustfmt::skip]
 const PARAMETER_ALIASES: Aliases = &[
     ("dm2", "d2m"), ("dmfreq2", "d2mfreq"), ("tm2", "t2m"), ("tmfreq2", "t2mfreq"),
     ("fm2", "f2m"), ("fmfreq2", "f2mfreq"), ("am2", "a2m"), ("amfreq2", "a2mfreq"),
+    ("exponent_z", "exponentz"), ("modus_blur", "modusblur"), ("symmetry_z", "symmetryz"),
 ];
 
 /// An attribute whose name begins with that of a variation.

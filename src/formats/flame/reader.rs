@@ -126,6 +126,12 @@ fn scene(
         }
         let mut maps = Xforms::read(text, parts, &rules, cost, warnings)?;
         let Colors { palette, alphas } = colors::read(text, &element, parts, resolver, dialect, warnings)?;
+        // A layer's weight dims its colours in JWildfire, and every layer gets as many points.
+        let (palette, weight) = if dialect.has_jwildfire_look(&element) {
+            (palette.map(|colors| colors.dimmed(weight)), 1.0)
+        } else {
+            (palette, weight)
+        };
         maps.visibility_by_color = alphas;
         genomes.push(MovingParts {
             genome: maps.genome(),

@@ -76,9 +76,7 @@ fn unknown_variations_are_refused_by_name() {
         (r#"wedge="1" wedge_new="1" wedge_new_count="1""#, "variation wedge_new,"),
         (r#"linear_t="1""#, "variation linear_t,"),
         (r#"var1="120""#, "variation number 120,"),
-        (r#"disc="1" disc_fx_priority="1""#, "disc_fx_priority"),
         (r#"><variationGroup normal="1" jwf_disc="1""#, "several groups"),
-        (r#"yzCoefs="1 0 0 2 0 0""#, "yzCoefs"),
     ];
     for (attributes, words) in cases {
         let message = with_attributes(attributes).unwrap_err().to_string();

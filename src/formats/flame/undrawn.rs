@@ -50,6 +50,12 @@ pub fn warn_of_layer(layer: &Element, warnings: &mut Vec<String>) {
 
 pub fn warn_of_map(map: &Element, warnings: &mut Vec<String>) {
     warn_of(map, OF_A_MAP, warnings);
+    // JWildfire saves animation curves that are off. One that is on overrides the map's own number in a still too.
+    for &(name, value) in &map.attributes {
+        if value == "true" && name.ends_with("Curve_enabled") {
+            warn(name.trim_end_matches("_enabled"), warnings);
+        }
+    }
 }
 
 fn warn_of(element: &Element, neutrals: Neutrals, warnings: &mut Vec<String>) {

@@ -6,6 +6,7 @@
 use std::collections::HashSet;
 
 use super::dialect::FlameDialect;
+use super::jwildfire;
 use super::names::{VariationAttribute, plain_name};
 use super::xml::Element;
 use crate::error::Result;
@@ -50,6 +51,8 @@ pub struct UsedVariations {
 
 pub fn of(element: &Element, dialect: FlameDialect) -> Result<UsedVariations> {
     let mut used = numbered(element)?;
+    let is_jwildfire = dialect == FlameDialect::JWildfire;
+    let with_defaults = if is_jwildfire { jwildfire::with_defaults } else { Variation::new };
     let mut others = Vec::new();
     let mut suspects = Vec::new();
     for &(attribute, value) in element.attributes.iter().filter(|(attribute, _)| !is_setting(attribute)) {
@@ -60,7 +63,7 @@ pub fn of(element: &Element, dialect: FlameDialect) -> Result<UsedVariations> {
                 // A later attribute overrides an earlier one, but another spelling that is switched off does not.
                 if weight != 0.0 || kind.to_string() == attribute {
                     used.known.retain(|earlier| earlier.kind != kind);
-                    used.known.push(Variation::new(kind, weight));
+                    used.known.push(with_defaults(kind, weight));
                 }
             }
             // Some programs write the parameters of variations that are not used. Those may hold anything.
@@ -91,6 +94,9 @@ pub fn of(element: &Element, dialect: FlameDialect) -> Result<UsedVariations> {
     let ignored =
         suspects.iter().filter(|(_, kind)| used.known.iter().any(|variation| Some(variation.kind) == *kind));
     used.ignored = ignored.take(MOST_IGNORED).map(|&(name, _)| name.into()).collect();
+    if is_jwildfire {
+        used.known.iter_mut().for_each(jwildfire::settle);
+    }
     used.known = used.known.into_iter().zip(priorities).filter_map(with_priority).collect();
     Ok(used)
 }

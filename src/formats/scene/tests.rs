@@ -164,6 +164,7 @@ fn every_setting_comes_back_exactly() {
         look: Some(1),
         contrast: Some(1.5),
         low_density_brightness: Some(0.24),
+        density_filter: Some(0.75),
         balance: Some([1.0, 0.5, 2.0]),
         coverage: Some(0.9),
         saturation: Some(1.25),
