@@ -2,9 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::definition::{Definition, EPSILON, Stage, planar, spatial, with_weight};
+use super::definition::{Definition, EPSILON, Input, Parameters, Stage, planar, spatial, with_weight};
 use crate::formula::expr::{Expr, random};
-use crate::formula::xy::{cis, xy};
+use crate::formula::xy::{Xy, cis, xy};
 
 pub const ALL: &[Definition] = &[
     planar("linear", &[], |v| v.point),
@@ -46,17 +46,8 @@ pub const ALL: &[Definition] = &[
         v.point * (size / (v.r2().pow(power / 2.0) + EPSILON))
     }),
     planar("cross", &[], |v| v.point / (((v.x - v.y) * (v.x + v.y)).squared() + EPSILON).sqrt()),
-    planar(
-        "super_shape",
-        &[("rnd", 0.0), ("m", 0.0), ("n1", 1.0), ("n2", 1.0), ("n3", 1.0), ("holes", 0.0)],
-        |v| {
-            let [randomness, m, n1, n2, n3, holes] = v.parameters();
-            let randomness = randomness.clamp(0.0, 1.0);
-            let angle = (m * v.phi() + PI) / 4.0;
-            let shape = (angle.cos().abs().pow(n2) + angle.sin().abs().pow(n3)).pow(-1.0 / n1);
-            v.direction() * ((randomness * random() + (1.0 - randomness) * v.r() - holes) * shape)
-        },
-    ),
+    planar("super_shape", SUPER_SHAPE, |v| super_shape(v, v.parameters::<1>()[0].clamp(0.0, 1.0))),
+    planar("super_shape_jw", SUPER_SHAPE, |v| super_shape(v, v.parameters::<1>()[0])),
     planar("flower", &[("petals", 0.0), ("holes", 0.0)], |v| {
         let [petals, holes] = v.parameters();
         v.direction() * ((random() - holes) * (petals * v.phi()).cos())
@@ -94,4 +85,14 @@ pub const ALL: &[Definition] = &[
 
 pub fn signed_power(value: Expr, power: Expr) -> Expr {
     value.abs().pow(power) * value.above(0.0).pick(1.0, -1.0)
+}
+
+const SUPER_SHAPE: Parameters =
+    &[("rnd", 0.0), ("m", 0.0), ("n1", 1.0), ("n2", 1.0), ("n3", 1.0), ("holes", 0.0)];
+
+fn super_shape(v: &Input, randomness: Expr) -> Xy {
+    let [_, m, n1, n2, n3, holes] = v.parameters();
+    let angle = (m * v.phi() + PI) / 4.0;
+    let shape = (angle.cos().abs().pow(n2) + angle.sin().abs().pow(n3)).pow(-1.0 / n1);
+    v.direction() * ((randomness * random() + (1.0 - randomness) * v.r() - holes) * shape)
 }

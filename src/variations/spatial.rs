@@ -39,6 +39,7 @@ pub const ALL: &[Definition] = &[
         v.at(v.point, v.z * v.weight + shift)
     })
     .at_stage(Stage::Post),
+    spatial("post_flatten", &[], |v| v.at(v.point, v.z * (1.0 - v.weight))).at_stage(Stage::Post),
     spatial("depth", DEPTH, deepened),
     spatial("post_depth_jw", DEPTH, |v| {
         let deep = deepened(v);

@@ -48,10 +48,8 @@ pub const ALL: &[Definition] = &[
         point.turned(random_below(3.0.into()) * (2.0 * FRAC_PI_3) - FRAC_PI_2)
             + xy(x, y) * (random_sign() / 2.0)
     }),
-    spatial("tile_log", &[("spread", 1.0)], |v| {
-        let [spread] = v.parameters();
-        v.weighted(v.point + xy(((1.0 - random()).ln() * spread * random_sign()).round_ties_even(), 0.0), v.z)
-    }),
+    planar("tile_log", &[("spread", 1.0)], in_any_tile),
+    spatial("tile_log_jw", &[("spread", 1.0)], |v| v.weighted(in_any_tile(v), v.z)),
     planar("tile_hlp", &[("width", 1.0)], |v| {
         // The further out a point is, the likelier it moves one tile toward the middle.
         let [width] = v.parameters();
@@ -96,4 +94,9 @@ fn about_axis(v: &Input) -> MapPoint {
     let [first, second] = [color_steps[axis], color_steps[axis + 3]];
     let recolored = (v.color + side.above(0.0).pick(first, second)) % 1.0;
     moved.colored(first.is_nonzero().or(second.is_nonzero()).pick(recolored, v.color))
+}
+
+fn in_any_tile(v: &Input) -> Xy {
+    let [spread] = v.parameters();
+    v.point + xy(((1.0 - random()).ln() * spread * random_sign()).round_ties_even(), 0.0)
 }

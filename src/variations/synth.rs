@@ -100,7 +100,7 @@ fn scaled(v: &Input, value: Expr, angle: Expr) -> Expr {
         return value * factor;
     }
     let [x, m] = [value.abs(), factor.abs().max(1e-10)];
-    let end = (1.0 / m).max(m * 2.0);
+    let end = (2.0 - m).max(m * 2.0);
     // Two quadratic Bézier curves, from 0 to 1 and from there to the end. `t` is the parameter at which one reaches x.
     let control = m.min(1.0 / m);
     let t = x / (control + (control.squared() + (1.0 - control * 2.0) * x).sqrt());

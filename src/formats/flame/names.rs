@@ -17,6 +17,8 @@ const FRACTORIUM_ALIASES: Aliases = &[("bwraps", "bwraps7")];
 const JWILDFIRE_ALIASES: Aliases = &[
     ("blur_zoom", "blur_zoom_fr"),
     ("pre_spherical", "pre_spherical_fr"),
+    ("post_falloff2", "post_add_falloff2"),
+    ("post_colorscale_wf", "post_add_colorscale_wf"),
     ("blur_square", "square"),
     ("pre_gaussian", "pre_blur"),
     ("gaussian", "gaussian_blur"),
