@@ -7,7 +7,8 @@ pub fn table() -> String {
     Variation::all().into_iter().map(line).collect::<String>()
         + "\n* flam3 lacks this one.\n\
            A parameter's full name starts with its variation's, as in julian_power.\n\
-           With pre_ or post_ in front, a variation acts before or after the others."
+           With pre_ or post_ in front, a variation acts before or after the others.\n\
+           One that ends in _fr or _jw is what Fractorium or JWildfire means by the name before that."
 }
 
 fn line(variation: Variation) -> String {

@@ -1,9 +1,10 @@
-//! Codes and palettes as people really write them. `tests/cases/cases.tsv` gives each one's clean equivalent.
+//! Codes, flames and palettes as people really write them. `tests/cases/cases.tsv` gives each one's clean equivalent.
 
 use std::fs;
 
 use fernery::Palette;
 
+use crate::likeness::Distance;
 use crate::sandbox::Sandbox;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases");
@@ -51,6 +52,20 @@ fn each_palette_gives_the_colours_of_its_clean_file() {
         let [found, expected] =
             paths.each_ref().map(|path| Palette::from_bytes(path, &fs::read(path).unwrap()).unwrap());
         assert_eq!(found, expected, "{}", paths[0]);
+    }
+}
+
+#[test]
+fn each_flame_gives_the_picture_of_its_clean_file() {
+    let sandbox = Sandbox::new();
+    for paths in cases("flame") {
+        let [found, expected] = paths.each_ref().map(|path| {
+            let mut render = sandbox.command("render --size 48 --samples 2e6 --device cpu -o out.png");
+            assert!(render.arg(path).output().unwrap().status.success(), "{path}");
+            sandbox.image("out.png")
+        });
+        let distance = Distance::between(&expected, &found);
+        assert!(distance.is_within(Distance::NOISE), "{}: {distance:?}", paths[0]);
     }
 }
 

@@ -25,6 +25,9 @@ fn every_setting_reads_back_what_it_spells() {
             ("background", _) => "#102030",
             ("start", _) => "disc",
             ("depth", _) => "16",
+            ("balance", _) => "1,0.5,2",
+            ("jitter" | "pixel_offset", _) => "0.25,0.5",
+            (name, _) if name.ends_with("curve") && name != "estimator_curve" => "0,0,0.25,0.5,1,1",
             _ => "2",
         };
         let mut settings = Settings::default();

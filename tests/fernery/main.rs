@@ -32,12 +32,14 @@ mod fit;
 mod flam3;
 mod flam3_animate;
 mod flames;
+mod fractorium;
 mod grid;
 mod hardware;
 mod info;
 #[cfg(target_arch = "x86_64")]
 mod instruction_sets;
 #[cfg(unix)]
+mod jwildfire;
 mod large;
 mod layers;
 mod lent_device;

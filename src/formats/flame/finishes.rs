@@ -9,33 +9,46 @@ use crate::variations::variation::Variation;
 pub const CAMERA_ATTRIBUTES: [&str; 5] = ["cam_pitch", "cam_yaw", "cam_persp", "cam_dof", "cam_zpos"];
 const MOST_COPIES: f64 = 64.0;
 
-/// The variations of each step. A flame whose camera `moves` gets one even if it looks straight down.
-pub fn read(flame: &Element, dialect: FlameDialect, moves: bool) -> Result<Vec<Vec<Variation>>> {
+/// A final map with no affine part, which leaves the colour alone.
+#[derive(Clone)]
+pub struct Finish {
+    pub variations: Vec<Variation>,
+    pub chance: f64,
+}
+
+/// A flame whose camera `moves` gets one even if it looks straight down.
+pub fn read(flame: &Element, dialect: FlameDialect, moves: bool) -> Result<Vec<Finish>> {
     if dialect == FlameDialect::FirstReleases {
         return Ok(Vec::new());
     }
     let camera =
         if dialect == FlameDialect::JWildfire { jwildfire_camera(flame)? } else { camera(flame, moves)? };
-    let symmetry = symmetry(flame)?.map(|copying| vec![Variation::known("linear3D", 1.0, &[]), copying]);
-    Ok(symmetry.into_iter().chain(camera.map(|camera| vec![camera])).collect())
+    let camera = camera.map(|camera| Finish { variations: vec![camera], chance: 1.0 });
+    Ok(symmetry(flame)?.into_iter().chain(camera).collect())
 }
 
-/// How many times JWildfire plots each point.
+/// How many times JWildfire plots each point. About a point it plots the original, and then a whole ring of copies.
 pub fn copies(flame: &Element) -> Result<f64> {
     Ok(match flame.get("post_symmetry_type") {
-        Some("POINT") => flame.number_or("post_symmetry_order", 3.0)?.round().clamp(1.0, MOST_COPIES),
+        Some("POINT") => flame.number_or("post_symmetry_order", 3.0)?.round().clamp(1.0, MOST_COPIES) + 1.0,
         Some("X_AXIS" | "Y_AXIS") => 2.0,
         _ => 1.0,
     })
 }
 
-fn symmetry(flame: &Element) -> Result<Option<Variation>> {
+fn symmetry(flame: &Element) -> Result<Option<Finish>> {
+    let finish = |copying, chance| Finish {
+        variations: vec![Variation::known("linear3D", 1.0, &[]), copying],
+        chance,
+    };
     let [x, y] = flame.numbers_or(["post_symmetry_centre_x", "post_symmetry_centre_y"], [0.0; 2])?;
     let [distance, degrees] =
         flame.numbers_or(["post_symmetry_distance", "post_symmetry_rotation"], [1.25, 6.0])?;
     let axis = match flame.get("post_symmetry_type") {
         Some("POINT") => {
-            return Ok(Some(Variation::known("post_point_symmetry_wf", 1.0, &[x, y, copies(flame)?])));
+            let order = copies(flame)? - 1.0;
+            let ring = Variation::known("post_point_symmetry_wf", 1.0, &[x, y, order]);
+            return Ok(Some(finish(ring, order / (order + 1.0))));
         }
         Some("X_AXIS") => 0.0,
         Some("Y_AXIS") => 1.0,
@@ -43,7 +56,7 @@ fn symmetry(flame: &Element) -> Result<Option<Variation>> {
     };
     // The distance is its weight, and a weight of 0 would switch it off.
     let distance = if distance == 0.0 { 1e-30 } else { distance };
-    Ok(Some(Variation::known("post_axis_symmetry_wf", distance, &[axis, x, y, 0.0, degrees])))
+    Ok(Some(finish(Variation::known("post_axis_symmetry_wf", distance, &[axis, x, y, 0.0, degrees]), 1.0)))
 }
 
 /// Its pitch, yaw, perspective, blur and height.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::conventions::mirror;
 use super::dialect::FlameDialect;
+use super::finishes::Finish;
 use super::variations::UsedVariations;
 use super::xform::{Xform, opacity};
 use super::xml::{Element, Tag};
@@ -29,8 +30,8 @@ pub struct MapRules {
     /// These two are as in [`Code`].
     pub keeps_z: KeptHeights,
     pub final_color: Option<ColorStep>,
-    /// The variations of each final map that follows the flame's own.
-    pub finishes: Vec<Vec<Variation>>,
+    /// They follow the flame's own final maps.
+    pub finishes: Vec<Finish>,
 }
 
 pub struct Xforms<'r> {

@@ -188,10 +188,31 @@ fn every_variation_beyond_flam3s_is_in_a_table() {
     let beyond = VariationKind::all().into_iter().filter(|kind| !kind.is_in_flam3());
     let untested: Vec<&str> =
         beyond.map(|kind| kind.definition.name).filter(|name| !tested.contains(name)).collect();
-    // Apophysis's own meanings, the cameras and their like are tested by whole flames. Fractorium's `cropn` has a fault
-    // that leaves every point as it is.
+    // The next test and whole flames hold these. Fractorium's `cropn` has a fault that leaves every point as it is.
     assert_eq!(
         untested.join(" "),
         "blur_zoom bubble_fr bwraps camera3D camera3D_jw cropn matrix3D post_bwraps post_zscale_wf pre_blur_jw pre_bwraps pre_spherical"
     );
+}
+
+fn calls_of(version: &str, name: &str, parameters: &[(&str, f64)], input: [f64; 4]) -> Vec<[f64; 5]> {
+    let params = parameters.iter().map(|(suffix, value)| (format!("{name}_{suffix}"), *value)).collect();
+    let row = PointRow { name: name.into(), weight: 1.0, params, affine: None, points: Vec::new() };
+    calls(&program_of(&code_of(version, &row), None), input, CALLS, &mut Random::new(2))
+}
+
+#[test]
+fn those_that_no_table_holds_follow_their_geometry() {
+    let [(_, fractorium), (_, jwildfire)] = TABLES;
+    let is_at = |found: [f64; 5], place: [f64; 3]| (0..3).all(|at| is_near(found[at], place[at], 0.0));
+    // A square's side is as far from the middle as its radius says.
+    let cropped = |input| calls_of(fractorium, "cropn", &[("power", 4.0), ("radius", 2.0)], input)[0];
+    assert!(is_at(cropped([8.0, 4.0, 0.0, 0.0]), [2.0, 1.0, 0.0]));
+    assert!(is_at(cropped([1.9, -1.9, 0.0, 0.0]), [1.9, -1.9, 0.0]));
+    let scaled = calls_of(jwildfire, "post_zscale_wf", &[("ztranslate", 0.5)], [1.0, 2.0, 3.0, 0.0]);
+    assert!(is_at(scaled[0], [1.0, 2.0, 3.5]));
+    // The inverse of stereographic projection takes the circle of radius 2 to the equator.
+    assert!(is_at(calls_of(fractorium, "bubble", &[], [2.0, 0.0, 0.0, 0.0])[0], [1.0, 0.0, 0.0]));
+    // Six uniform numbers have a variance of 1/2, and each axis gets half of that.
+    assert!(has_moments(&calls_of(jwildfire, "pre_blur", &[], [1.0, 0.0, 0.0, 0.0]), 0, 1.0, 0.5));
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::conventions::{IDENTITY_COEFS, affine_from_coefs, unmirrored_affine};
 use super::dialect::FlameDialect;
+use super::finishes::Finish;
 use super::planes;
 use super::variations::{self, UsedVariations};
 use super::xml::{Element, Tag};
@@ -70,8 +71,7 @@ impl Xform {
         })
     }
 
-    /// A final map that does nothing but for these `variations`.
-    pub fn finishing(variations: Vec<Variation>) -> Self {
+    pub fn finishing(Finish { variations, chance }: Finish) -> Self {
         Self {
             coefs: IDENTITY_COEFS,
             post: IDENTITY_COEFS,
@@ -80,7 +80,7 @@ impl Xform {
             color: 0.0,
             color_speed: 0.0,
             direct_color: 1.0,
-            opacity: 1.0,
+            opacity: chance,
             spins: false,
             motions: Vec::new(),
         }
@@ -88,7 +88,8 @@ impl Xform {
 
     /// A rotation or a mirror of `<symmetry>`. Its `color` shows only as it turns into another map.
     pub fn of_symmetry(coefs: [f64; 6], color: f64) -> Self {
-        Self { coefs, weight: 1.0, color, ..Self::finishing(vec![Variation::linear(1.0)]) }
+        let linear = Finish { variations: vec![Variation::linear(1.0)], chance: 1.0 };
+        Self { coefs, weight: 1.0, color, ..Self::finishing(linear) }
     }
 
     pub fn color_step(&self) -> ColorStep {
