@@ -47,6 +47,8 @@ pub struct Filming<'a> {
     film: Option<Arc<KeptFilm>>,
     /// The samples that it had at the start.
     pub held: u64,
+    /// The scene that stands in for the given one, as an older release read it.
+    pub as_begun: Option<Scene>,
     /// On its file, if samples are to be added.
     _lock: Option<WriteLock>,
 }
@@ -70,7 +72,8 @@ impl<'a> Filming<'a> {
         let in_file = FilmFile::open_if_there(options.file.as_deref())?;
         let in_memory = options.memory.as_ref().and_then(|memory| memory.lock().clone());
         let earlier = in_file.as_ref().map(|file| &file.film).or(in_memory.as_deref());
-        let job = job_of_film(scene, given, product, earlier, monitor)?;
+        let as_begun = earlier.and_then(|film| as_begun(scene, film, monitor));
+        let job = job_of_film(as_begun.as_ref().unwrap_or(scene), given, product, earlier, monitor)?;
         if earlier.is_some_and(|film| film.is_older) && was_miswalked(&job) {
             warning!(monitor, Input =>
                 "the film was begun by a release that drew this flame wrongly, and keeps those samples; start a new one to be rid of them"
@@ -92,7 +95,7 @@ impl<'a> Filming<'a> {
             );
         }
         let growth = Growth { job, wanted, deadline, file: options.file.as_deref() };
-        let mut filming = Self { options, growth, film: None, held, _lock: lock.filter(|_| grows) };
+        let mut filming = Self { options, growth, film: None, held, as_begun, _lock: lock.filter(|_| grows) };
         if let Some(film) = earlier {
             filming.check_same_job(film)?;
         }
@@ -190,6 +193,16 @@ impl Drop for Filming<'_> {
     }
 }
 
+/// `scene` as the release that began `film` read it, if that was otherwise.
+fn as_begun(scene: &Scene, film: &KeptFilm, monitor: &dyn Monitor) -> Option<Scene> {
+    let older =
+        film.is_older.then(|| scene.as_read_earlier())?.filter(|older| older.layers == film.scene.layers)?;
+    warning!(monitor, Input =>
+        "the film was begun by a release that read this flame otherwise, and goes on so; start a new one to have it as its own program draws it"
+    );
+    Some(older)
+}
+
 /// The job that fills the film. What the settings leave open is as in the `earlier` film.
 fn job_of_film(
     scene: &Scene,
@@ -198,15 +211,6 @@ fn job_of_film(
     earlier: Option<&KeptFilm>,
     monitor: &dyn Monitor,
 ) -> Result<Job> {
-    let as_begun = earlier
-        .filter(|film| film.is_older)
-        .and_then(|film| scene.as_read_earlier().filter(|older| older.layers == film.scene.layers));
-    if as_begun.is_some() {
-        warning!(monitor, Input =>
-            "the film was begun by a release that read this flame otherwise, and goes on so; start a new one to have it as its own program draws it"
-        );
-    }
-    let scene = as_begun.as_ref().unwrap_or(scene);
     let style = given.style.or(scene.settings.style).unwrap_or_default();
     // A solid's film has depths in place of hits.
     let needs_hits = (product == Product::Values || style != Style::Color)

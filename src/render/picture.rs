@@ -46,6 +46,7 @@ impl<'a> StillPicture<'a> {
             film.is_wanted().then(|| Filming::new(film, scene, settings, product, tiling.budget(), *monitor));
         let filming = filming.transpose()?;
         let settings = filming.as_ref().map_or(settings.clone(), |filming| filming.settled(settings));
+        let scene = filming.as_ref().and_then(|filming| filming.as_begun.as_ref()).unwrap_or(scene);
         let stored = tiling.work.as_deref().and_then(WorkFolder::identity_at);
         let begun = tiling.work.as_deref().zip(stored.as_deref());
         let resumed = begun.map(|(work, stored)| scene_to_resume(scene, &settings, work, stored, *monitor));

@@ -20,7 +20,9 @@ fn flame(attributes: &str, elements: &str) -> String {
 
 /// A map that sends every point to (`x`, `y`) at the height `z`.
 fn dot([x, y, z]: [f64; 3], more: &str) -> String {
-    format!(r#"<xform weight="1" color="0" linear="1" ztranslate="{z}" coefs="0 0 0 0 {x} {y}" {more}/>"#)
+    format!(
+        r#"<xform weight="1" color="0" curl="1" curl_c1="0" ztranslate="{z}" coefs="0 0 0 0 {x} {y}" {more}/>"#
+    )
 }
 
 impl Sandbox {
@@ -93,13 +95,11 @@ fn a_colour_times_255_is_its_place_in_the_palette_and_var_color_mixes_a_direct_c
         sandbox.picture_of(&text, "cpu").to_rgb8().iter().any(|&level| level > 0)
     };
     let blur = |more: &str| {
-        format!(r#"<xform weight="1" color="0.9" color_speed="1" blur="0.1" coefs="0 0 0 0 0 0" {more}/>"#)
+        format!(r#"<xform weight="1" color="0.9" color_speed="1" blur="1e-5" coefs="0 0 0 0 0 0" {more}/>"#)
     };
     assert!(is_lit(EMBER, &blur(""), 229) && is_lit("", &blur(""), 230) && !is_lit(EMBER, &blur(""), 230));
     // At the origin, dc_linear gives the colour (1 + offset) / 2.
-    let direct = |part: f64| {
-        blur(&format!(r#"dc_linear="1e-9" dc_linear_offset="-0.7" dc_linear_scale="1e6" var_color="{part}""#))
-    };
+    let direct = |part: f64| blur(&format!(r#"dc_linear="1e-9" dc_linear_offset="-0.7" var_color="{part}""#));
     assert!(
         is_lit(EMBER, &direct(1.0), 38)
             && is_lit(EMBER, &direct(0.5), 133)

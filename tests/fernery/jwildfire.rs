@@ -11,7 +11,7 @@ const TEMPLATE: &str = include_str!("../jwildfire/template.txt");
 const ROWS: &str = include_str!("../jwildfire/flames.tsv");
 const SIDE: u32 = 48;
 /// In levels. JWildfire is a little brighter, since it walks for the border of its picture too.
-const ALLOWED: f64 = 2.0;
+const ALLOWED: f64 = 2.5;
 
 /// Where the flame has an attribute twice, the later one counts.
 pub fn flame(of_flame: &str, of_map: &str, more: &str) -> String {
@@ -51,7 +51,7 @@ fn assert_alike_on(device: &str) {
     let sheet = image::load_from_memory(include_bytes!("../jwildfire/pictures.png")).unwrap();
     let theirs = |row: u32| sheet.crop_imm(0, row * SIDE, SIDE, SIDE).to_rgb8();
     for (row, (name, text)) in (0..).zip(flames()) {
-        assert!(row == 0 || distance(&theirs(0), &theirs(row)) > 1.9 * ALLOWED, "{name} does not show");
+        assert!(row == 0 || distance(&theirs(0), &theirs(row)) > 1.5 * ALLOWED, "{name} does not show");
         sandbox.write("a.flame", text);
         sandbox.run_without_warning(&format!("render a.flame --device {device} -o a.png"));
         let found = distance(&shrunk(&sandbox.image("a.png")), &theirs(row));

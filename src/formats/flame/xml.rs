@@ -141,7 +141,11 @@ fn is_flame(name: &str) -> bool {
 /// Whether `name` goes on from one of the `earlier` attributes, as a variation's parameter does. Any other stray word
 /// would swallow the attribute after it.
 fn is_name_of_parameter(name: &str, earlier: &[(&str, &str)]) -> bool {
-    earlier.iter().rev().any(|(owner, _)| name.strip_prefix(owner).is_some_and(|rest| rest.starts_with('_')))
+    let is_owner = |owner: &str| {
+        name.split_at_checked(owner.len())
+            .is_some_and(|(head, rest)| head.eq_ignore_ascii_case(owner) && rest.starts_with('_'))
+    };
+    earlier.iter().rev().any(|(owner, _)| is_owner(owner))
 }
 
 /// The fault in what follows the `earlier` attributes of `tag`.
