@@ -16,8 +16,8 @@ const COUNTS: [(&str, usize); 5] = [
 ];
 
 /// The entries that cannot be drawn, by number, and a word of the reason.
-const REFUSED: [(&str, &[u64], &str); 2] =
-    [("kit/fractint.ifs", &[7, 15, 16, 17, 18, 19, 20], "marked (3D)"), ("selftest.flame", &[1], "wfield")];
+const REFUSED: [(&str, &[u64], &str); 1] =
+    [("kit/fractint.ifs", &[7, 15, 16, 17, 18, 19, 20], "marked (3D)")];
 
 /// The files one folder below each of `kinds`.
 fn files(kinds: &[&str]) -> Vec<PathBuf> {

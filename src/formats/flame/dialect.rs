@@ -24,6 +24,7 @@ impl FlameDialect {
         // JWildfire's first versions give only their number, and call every flame after its editor.
         if version.contains("jwildfire")
             || flame.tag.name == "jwf-flame"
+            || flame.get("filter_kernel").is_some()
             || flame.get("name") == Some("T.I.N.A")
         {
             Self::JWildfire

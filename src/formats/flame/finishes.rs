@@ -27,12 +27,14 @@ pub fn read(flame: &Element, dialect: FlameDialect, moves: bool) -> Result<Vec<F
     Ok(symmetry(flame)?.into_iter().chain(camera).collect())
 }
 
-/// How many times JWildfire plots each point. About a point it plots the original, and then a whole ring of copies.
-pub fn copies(flame: &Element) -> Result<f64> {
+/// The order of JWildfire's symmetry, and how many times it plots each point. About a point, it plots the original and
+/// then a whole ring of copies.
+pub fn order_and_copies(flame: &Element) -> Result<[f64; 2]> {
+    let order = flame.number_or("post_symmetry_order", 3.0)?.round().clamp(1.0, MOST_COPIES);
     Ok(match flame.get("post_symmetry_type") {
-        Some("POINT") => flame.number_or("post_symmetry_order", 3.0)?.round().clamp(1.0, MOST_COPIES) + 1.0,
-        Some("X_AXIS" | "Y_AXIS") => 2.0,
-        _ => 1.0,
+        Some("POINT") => [order, order + 1.0],
+        Some("X_AXIS" | "Y_AXIS") => [2.0; 2],
+        _ => [1.0; 2],
     })
 }
 
@@ -46,9 +48,9 @@ fn symmetry(flame: &Element) -> Result<Option<Finish>> {
         flame.numbers_or(["post_symmetry_distance", "post_symmetry_rotation"], [1.25, 6.0])?;
     let axis = match flame.get("post_symmetry_type") {
         Some("POINT") => {
-            let order = copies(flame)? - 1.0;
+            let [order, copies] = order_and_copies(flame)?;
             let ring = Variation::known("post_point_symmetry_wf", 1.0, &[x, y, order]);
-            return Ok(Some(finish(ring, order / (order + 1.0))));
+            return Ok(Some(finish(ring, order / copies)));
         }
         Some("X_AXIS") => 0.0,
         Some("Y_AXIS") => 1.0,

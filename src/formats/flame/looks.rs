@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::finishes::copies;
+use super::finishes::order_and_copies;
 use super::xml::Element;
 use crate::error::Result;
 use crate::model::{FilterShape, FlameTone, PaletteMode, Settings, ToneSpline};
@@ -91,6 +91,7 @@ pub fn jwildfire(flame: &Element, settings: Settings) -> Result<Settings> {
     let balance = flame.numbers_or(["balancing_red", "balancing_green", "balancing_blue"], [1.0; 3])?;
     let jitter = flame.numbers_or(["antialias_amount", "antialias_radius"], [0.25, 0.5])?;
     let contrast = contrast.max(1e-3);
+    let [order, copies] = order_and_copies(flame)?;
     let kernel_name = flame.get("filter_kernel").unwrap_or("MITCHELL_SMOOTH");
     let kernel = KERNELS.iter().position(|&(name, _)| name == kernel_name).unwrap_or(0);
     let filter_shape = KERNELS[kernel].1;
@@ -101,12 +102,12 @@ pub fn jwildfire(flame: &Element, settings: Settings) -> Result<Settings> {
     Ok(Settings {
         flame: Some(FlameTone {
             // It takes twice the logarithm to the base 10.
-            brightness: tone.brightness * 2.0 / LN_10 / FlameTone::BRIGHTNESS_UNIT,
+            brightness: tone.brightness * 2.0 / LN_10 / FlameTone::BRIGHTNESS_UNIT * (copies / order),
             vibrancy: tone.vibrancy.clamp(0.0, 1.0),
             highlight_power: FlameTone::DEFAULT.highlight_power,
             ..tone
         }),
-        contrast: unless(contrast * supersample / copies(flame)?, 1.0),
+        contrast: unless(contrast * supersample / copies, 1.0),
         low_density_brightness: unless(glow / contrast, 0.0),
         // A palette's full level counts for 200 times 255/256 of the white level.
         balance: Some(balance.map(|factor| (factor * 200.0 * 255.0 / 256.0 / white.max(1.0)).max(0.0))),
