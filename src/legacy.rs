@@ -39,7 +39,7 @@ pub fn fits_version_2(scene: &Scene) -> bool {
 fn is_code_of_version_2(code: &Code) -> bool {
     code.hit_weight.is_none()
         && code.final_maps.len() <= 1
-        && code.keeps_z != KeptHeights::Some
+        && code.keeps_z != KeptHeights::Listed
         && code.nonlinear_parts().all(|part| part.direct_color == 1.0)
         && code.variations().all(|variation| is_kind_of_version_2(variation.kind))
 }
@@ -53,7 +53,7 @@ fn is_kind_of_version_2(VariationKind { definition, role, copy }: VariationKind)
 /// Whether version 1 can hold a `scene` that version 2 can.
 pub fn fits_version_1(scene: &Scene) -> bool {
     let mut codes = scene.layers.iter().map(|layer| layer.system.code());
-    codes.all(|code| !code.is_nonlinear() && code.keeps_z == KeptHeights::None)
+    codes.all(|code| !code.is_nonlinear() && code.keeps_z == KeptHeights::Never)
         && scene.settings == of_version_1(&scene.settings)
 }
 

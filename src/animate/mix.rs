@@ -3,6 +3,7 @@
 use crate::model::genome::{Genome, GenomeMap};
 use crate::model::{Affine, ColorStep, VISIBILITY_STEPS, visibility_at};
 use crate::variations::kind::VariationKind;
+use crate::variations::stages::KeptHeights;
 use crate::variations::variation::Variation;
 
 /// Some things, each with its weight. The weights sum to 1.
@@ -43,10 +44,22 @@ pub fn genomes(keys: &Weighted<Genome>, mixer: AffineMixer) -> Genome {
             keep: sum(keys, |key| key.final_color.keep),
             add: sum(keys, |key| key.final_color.add),
         },
-        keeps_z: keys.iter().map(|(key, _)| key.keeps_z).max().unwrap_or_default(),
+        keeps_z: keeps_z(keys),
         visibility_by_color: visibility_by_color(keys),
         is_colored_by_address: keys.iter().all(|(key, _)| key.is_colored_by_address),
     }
+}
+
+/// It cannot be mixed, so it is that of the nearest key that has any heights.
+fn keeps_z(keys: &Weighted<Genome>) -> KeptHeights {
+    let has_heights = |key: &Genome| {
+        key.all_maps()
+            .flat_map(|map| &map.variations)
+            .any(|variation| variation.weight != 0.0 && variation.kind.is_spatial())
+    };
+    let nearest =
+        keys.iter().filter(|(key, _)| has_heights(key)).max_by(|first, second| first.1.total_cmp(&second.1));
+    nearest.unwrap_or(&keys[0]).0.keeps_z
 }
 
 fn visibility_by_color(keys: &Weighted<Genome>) -> Vec<f64> {

@@ -16,6 +16,11 @@ pub fn mixed(keys: &Weighted<Settings>) -> Settings {
     };
     let supersample = if_all_set(keys, |key| key.supersample.map(f64::from));
     let samples = if_all_set(keys, |key| key.samples.map(|count| count as f64));
+    // flam3 keeps the first key's shape. A filter of the colour alone looks too different for that.
+    let nearest = keys.iter().max_by(|one, other| one.1.total_cmp(&other.1));
+    let filtering = nearest
+        .filter(|_| keys.iter().any(|(key, _)| key.density_filter.is_some()))
+        .map_or(first, |key| key.0);
     let mixed = Settings {
         gamma,
         exposure: if_any_set(keys, |key| key.exposure, 1.0, [1e-6, 1e6]),
@@ -30,7 +35,11 @@ pub fn mixed(keys: &Weighted<Settings>) -> Settings {
         background: Some(background(keys)),
         contrast: if_any_set(keys, |key| key.contrast, 1.0, [1e-6, 1e6]),
         low_density_brightness: if_any_set(keys, |key| key.low_density_brightness, 0.0, [-1e6, 1e6]),
-        balance: balance(keys),
+        balance: each_if_any_set(keys, |key| key.balance, 1.0, [0.0, 1e6]),
+        jitter: each_if_any_set(keys, |key| key.jitter, 0.0, [0.0, 4.0]),
+        pixel_offset: each_if_any_set(keys, |key| key.pixel_offset, 0.0, [-1.0, 1.0]),
+        filter_shape: filtering.filter_shape,
+        density_filter: filtering.density_filter,
         coverage: if_any_set(keys, |key| key.coverage, 1.0, [0.0, 1e6]),
         saturation: if_any_set(keys, |key| key.saturation, 1.0, [0.0, 2.0]),
         curve: curve(keys, |key| &key.curve),
@@ -86,10 +95,17 @@ fn colors_of(key: &Settings) -> [Color; 5] {
     key.background.map_or([Color::BLACK; 5], Background::colors)
 }
 
-fn balance(keys: &Weighted<Settings>) -> Option<[f64; 3]> {
-    let mixed =
-        std::array::from_fn(|channel| sum(keys, |key| key.balance.map_or(1.0, |factors| factors[channel])));
-    keys.iter().any(|(key, _)| key.balance.is_some()).then(|| mixed.map(|factor| factor.clamp(0.0, 1e6)))
+/// As [`if_any_set`], for each of a setting's numbers.
+fn each_if_any_set<const N: usize>(
+    keys: &Weighted<Settings>,
+    field: fn(&Settings) -> Option<[f64; N]>,
+    default: f64,
+    [least, most]: [f64; 2],
+) -> Option<[f64; N]> {
+    let mixed = |index: usize| {
+        sum(keys, |key| field(key).map_or(default, |numbers| numbers[index])).clamp(least, most)
+    };
+    keys.iter().any(|(key, _)| field(key).is_some()).then(|| std::array::from_fn(mixed))
 }
 
 fn curve(keys: &Weighted<Settings>, field: fn(&Settings) -> &Option<ToneSpline>) -> Option<ToneSpline> {

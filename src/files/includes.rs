@@ -20,6 +20,7 @@ pub struct Includes<'a> {
     monitor: &'a dyn Monitor,
     /// What the user says of the columns of every table.
     pub columns: Option<&'a Columns>,
+    pub is_as_first_releases: bool,
     /// Relative paths start here.
     folder: PathBuf,
     /// The files being read, outermost first.
@@ -45,7 +46,14 @@ fn spend(total: &Cell<usize>, amount: usize, limit: usize, unit: &str) -> Result
 
 impl<'a> Includes<'a> {
     pub fn outermost(monitor: &'a dyn Monitor, columns: Option<&'a Columns>) -> Self {
-        Self { monitor, columns, folder: PathBuf::new(), open: Vec::new(), totals: Rc::default() }
+        Self {
+            monitor,
+            columns,
+            is_as_first_releases: false,
+            folder: PathBuf::new(),
+            open: Vec::new(),
+            totals: Rc::default(),
+        }
     }
 
     pub fn is_outermost(&self) -> bool {

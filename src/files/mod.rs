@@ -2,6 +2,7 @@
 
 pub mod clutter;
 pub mod durable;
+pub mod earlier;
 mod flam3_palettes;
 mod includes;
 pub mod lock;

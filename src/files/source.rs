@@ -9,14 +9,13 @@ use super::{flam3_palettes, palette, start_path};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::formats::builtin;
 use crate::formats::entry::{Entry, nearest, select};
-use crate::formats::flame::as_read_earlier;
 use crate::formats::palette::without_files;
 use crate::formats::read::{entries_of, text_of};
 use crate::formats::resolver::Resolver;
 use crate::formats::table::columns::Columns;
 use crate::formats::text::{Text, quoted};
 use crate::model::keyframe::{KeyDetails, Keyframe};
-use crate::model::{Color, Palette, Scene};
+use crate::model::{Color, Palette, Scene, SourceText};
 use crate::monitor::Monitor;
 use crate::warning::warning;
 
@@ -77,11 +76,6 @@ impl Scene {
     /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         Entry::from_bytes("input", bytes)?.swap_remove(0).scene
-    }
-
-    /// The scene as the first two releases read it, if it is from a flame file that they read otherwise.
-    pub(crate) fn as_read_earlier(&self) -> Option<Self> {
-        as_read_earlier(self, &NoFiles)
     }
 }
 
@@ -213,6 +207,10 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
         for scene in entries.iter_mut().flat_map(|entry| &mut entry.scene) {
             start_path::after_reading(scene, inner.folder());
         }
+        if let [Entry { scene: Ok(only), .. }] = &mut entries[..] {
+            only.source_text =
+                SourceText { text: Some(text.content().into()), folder: inner.folder().into() };
+        }
         (text, entries, wanted)
     };
     if let Some(wanted) = wanted {
@@ -261,6 +259,10 @@ impl Resolver for Includes<'_> {
 
     fn flam3_palette(&self, number: i64) -> Option<&str> {
         flam3_palettes::hex_digits(number)
+    }
+
+    fn reads_as_first_releases(&self) -> bool {
+        self.is_as_first_releases
     }
 }
 

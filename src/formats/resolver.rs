@@ -12,4 +12,9 @@ pub trait Resolver {
 
     /// The hex digits of a palette in flam3's own collection, if that is installed and has it.
     fn flam3_palette(&self, number: i64) -> Option<&str>;
+
+    /// Whether flames are to be read as the first two releases read them, and not in their own dialects.
+    fn reads_as_first_releases(&self) -> bool {
+        false
+    }
 }

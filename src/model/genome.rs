@@ -201,7 +201,7 @@ impl Genome {
     pub fn idle_final_map(&self) -> GenomeMap {
         let has_heights =
             self.all_maps().flat_map(|map| &map.variations).any(|variation| variation.kind.is_spatial());
-        let drops_heights = has_heights && self.keeps_z == KeptHeights::None;
+        let drops_heights = has_heights && self.keeps_z == KeptHeights::Never;
         GenomeMap::finishing(vec![Variation::known(
             if drops_heights { "linear3D" } else { "linear" },
             1.0,
@@ -250,9 +250,9 @@ impl Genome {
         let mut variations = self.all_maps().flat_map(|map| &map.variations);
         let has_heights = variations.any(|variation| variation.kind.is_spatial());
         // Unless heights are kept, `linear` flattens them.
-        let keeps_z = if has_heights { self.keeps_z } else { KeptHeights::None };
+        let keeps_z = if has_heights { self.keeps_z } else { KeptHeights::Never };
         let may_skip_linear =
-            (keeps_z != KeptHeights::None || !has_heights) && !self.all_maps().all(GenomeMap::is_plain);
+            (keeps_z != KeptHeights::Never || !has_heights) && !self.all_maps().all(GenomeMap::is_plain);
         let maps = self.maps.iter().map(|map| self.code_map(map, map.affine, map.nonlinear(may_skip_linear)));
         let final_maps = self.final_maps.iter().map(|last| FinalMap {
             affine: last.affine,

@@ -34,7 +34,7 @@ pub use flame_tone::FlameTone;
 pub(crate) use frame_look::{ColorRule, FrameLook};
 pub(crate) use nonlinear::{FinalMap, MAX_FINAL_MAPS, Nonlinear};
 pub use scene::Scene;
-pub(crate) use scene::{FlameText, Layer, MAX_LAYERS};
+pub(crate) use scene::{Layer, MAX_LAYERS, SourceText};
 pub use settings::Settings;
 pub(crate) use settings::{MAX_SAMPLES, SETTINGS};
 pub use system::{Code, Map};

@@ -1,5 +1,6 @@
 //! Scenes: several systems with their colours, and the settings stored beside them.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::color::Palette;
@@ -46,15 +47,19 @@ pub struct Scene {
     pub(crate) quality_factor: f64,
     /// One for each layer if it is a frame of an animation, and else none.
     pub(crate) frame_looks: Vec<FrameLook>,
-    pub(crate) flame_text: FlameText,
+    pub(crate) source_text: SourceText,
 }
 
-/// The `<flame>` that a scene was read from, if any. Older releases read some of those otherwise, and what they began
-/// must go on. It is no part of the scene's value.
+/// What a scene was read from, if anything: a file, or one `<flame>` of a pack. Older releases read some flames otherwise,
+/// and what they began must go on. It is no part of the scene's value.
 #[derive(Clone, Debug, Default)]
-pub struct FlameText(pub Option<Arc<str>>);
+pub struct SourceText {
+    pub text: Option<Arc<str>>,
+    /// The paths in it start here.
+    pub folder: PathBuf,
+}
 
-impl PartialEq for FlameText {
+impl PartialEq for SourceText {
     fn eq(&self, _: &Self) -> bool {
         true
     }
@@ -86,7 +91,7 @@ impl Scene {
             implied_look: None,
             quality_factor: 1.0,
             frame_looks: Vec::new(),
-            flame_text: FlameText::default(),
+            source_text: SourceText::default(),
         }
     }
 

@@ -47,7 +47,7 @@ struct FilmHead {
     scene: String,
     /// A reader that passes over it only begins a new round.
     round: Option<FilmRound>,
-    /// The first two releases do not write it.
+    /// Absent in films of the first two releases, which read some flames otherwise and walked some wrongly.
     #[serde(default)]
     is_corrected: bool,
     layers: Vec<LayerHead>,

@@ -11,6 +11,7 @@ use super::memory_film::MemoryFilm;
 use crate::device::backend::Backend;
 use crate::device::failure::Devices;
 use crate::error::{Error, Result, bail};
+use crate::files::earlier::as_read_earlier;
 use crate::files::lock::WriteLock;
 use crate::film::bins::BinContent;
 use crate::film::kept::KeptFilm;
@@ -196,7 +197,7 @@ impl Drop for Filming<'_> {
 /// `scene` as the release that began `film` read it, if that was otherwise.
 fn as_begun(scene: &Scene, film: &KeptFilm, monitor: &dyn Monitor) -> Option<Scene> {
     let older =
-        film.is_older.then(|| scene.as_read_earlier())?.filter(|older| older.layers == film.scene.layers)?;
+        film.is_older.then(|| as_read_earlier(scene))?.filter(|older| older.layers == film.scene.layers)?;
     warning!(monitor, Input =>
         "the film was begun by a release that read this flame otherwise, and goes on so; start a new one to have it as its own program draws it"
     );

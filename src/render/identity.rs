@@ -9,6 +9,7 @@ use super::work::{Identity, WorkFolder};
 use crate::analysis::programs::WalkPrograms;
 use crate::analysis::traps::needs_f64;
 use crate::error::{Error, Result};
+use crate::files::earlier::as_read_earlier;
 use crate::formats::scene::to_toml;
 use crate::geometry::outline::Outline;
 use crate::legacy::{self, TileFacts};
@@ -73,7 +74,7 @@ pub fn scene_to_resume(
     if is_stored(&same) {
         return same;
     }
-    let as_read = scene.as_read_earlier();
+    let as_read = as_read_earlier(scene);
     let mut forms = legacy::earlier_forms(as_read.as_ref().unwrap_or(scene)).to_vec();
     forms.extend(as_read.clone().map(legacy::as_drawn));
     let Some(form) = forms.into_iter().find(|form| WorkFolder::is_older(work) && is_stored(form)) else {

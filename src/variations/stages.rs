@@ -12,13 +12,13 @@ use crate::formula::xy::{Xy, xy};
 const FIRST_IN_STAGE: [&str; 2] = ["pre_blur", "flatten"];
 
 /// Which planar variations pass a point's height on. The others set it to 0.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum KeptHeights {
     #[default]
-    None,
+    Never,
     /// Those of [`KEEPING_HEIGHTS`].
-    Some,
-    All,
+    Listed,
+    Always,
 }
 
 /// What variations can know of their map and their code.
@@ -78,8 +78,11 @@ fn moved(variation: &Variation, walker: MapPoint, start: MapPoint, surroundings:
         return added(walker, result_of(variation, &input));
     }
     if variation.kind.definition.is_blur {
-        let keeps_z =
-            if surroundings.keeps_z == KeptHeights::Some { KeptHeights::Some } else { KeptHeights::None };
+        let keeps_z = if surroundings.keeps_z == KeptHeights::Listed {
+            KeptHeights::Listed
+        } else {
+            KeptHeights::Never
+        };
         let input = input_of(variation, walker, 0.0.into(), Surroundings { keeps_z, ..surroundings });
         return added(walker, result_of(variation, &input));
     }
@@ -101,9 +104,9 @@ fn input_of<'a>(
     let definition = variation.kind.definition;
     let weight = Expr::Number(variation.weight);
     let keeps_z = match keeps_z {
-        KeptHeights::None => false,
-        KeptHeights::Some => KEEPING_HEIGHTS.split(' ').any(|name| name == definition.name),
-        KeptHeights::All => true,
+        KeptHeights::Never => false,
+        KeptHeights::Listed => KEEPING_HEIGHTS.split(' ').any(|name| name == definition.name),
+        KeptHeights::Always => true,
     };
     Input {
         point,

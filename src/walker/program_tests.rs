@@ -26,8 +26,12 @@ fn program_of(variation: Variation) -> Program {
     Program::record(|| {
         let [x, y, z, color] = [0, 1, 2, 3].map(Expr::Input);
         let memory = &VariationMemory::blank();
-        let surroundings =
-            Surroundings { y_axis: xy(0.3, -0.6), offset: xy(0.7, 0.4), memory, keeps_z: KeptHeights::All };
+        let surroundings = Surroundings {
+            y_axis: xy(0.3, -0.6),
+            offset: xy(0.7, 0.4),
+            memory,
+            keeps_z: KeptHeights::Always,
+        };
         let start = MapPoint { point: xy(x, y) * 0.9, z, color, hidden: 0.0.into() };
         let moved = vary(&[variation, Variation::linear(0.5)], start, surroundings);
         vec![moved.point.x, moved.point.y, moved.z, moved.color + moved.hidden]

@@ -92,6 +92,8 @@ fn list_names_what_is_not_drawn_and_nothing_else() {
     };
     for (of_flame, of_map, word) in [
         (r#"sld_render_enabled="1""#, "", "sld_render_enabled"),
+        (r#"camPitchCurve_enabled="true""#, "", "camPitchCurve"),
+        (r#"filter_kernel="SINEPOW10""#, "", "filter_kernel"),
         (r#"mixer_mode="RGB""#, "", "mixer_mode"),
         (r#"cam_dof="1" cam_dof_shape="HEART""#, "", "cam_dof_shape"),
         ("", r#"wfield_type="PERLIN_NOISE""#, "wfield_type"),
@@ -121,5 +123,22 @@ fn a_variation_that_needs_a_file_or_a_program_is_refused_by_name() {
     for name in ["subflame_wf", "custom_wf", "colormap_wf"] {
         sandbox.write("a.flame", flame("", &format!("{name}=\"1\""), ""));
         sandbox.says(1, "render a.flame -o a.png", &[name, "cannot be drawn"]);
+    }
+}
+
+#[test]
+fn a_morph_between_two_programs_flames_has_each_at_its_end() {
+    let sandbox = Sandbox::new();
+    let own = flame(r#"cam_pitch="1""#, r#"spherical="0.1""#, "");
+    sandbox.write("own.flame", &own);
+    sandbox.write("other.flame", own.replace("JWildfire V7.30", "EMBER-22.0"));
+    let flags = "--size 48 --samples 2e6 --device cpu";
+    for [first, last] in [["own.flame", "other.flame"], ["other.flame", "own.flame"]] {
+        sandbox.frames(&format!("{first} {last} {flags} --duration 1 --fps 2 --shutter 0"), "png");
+        for (key, frame) in [(first, "frames/000.png"), (last, "frames/001.png")] {
+            sandbox.run(&format!("render {key} {flags} -o key.png"));
+            let found = distance(&sandbox.image("key.png").to_rgb8(), &sandbox.image(frame).to_rgb8());
+            assert!(found < ALLOWED, "{key} as {frame}: {found}");
+        }
     }
 }

@@ -22,13 +22,12 @@ impl FlameDialect {
     pub fn of(flame: &Element) -> Self {
         let version = flame.get("version").unwrap_or_default().to_lowercase();
         // JWildfire's first versions give only their number, and call every flame after its editor.
-        if version.contains("jwildfire")
-            || flame.tag.name == "jwf-flame"
-            || flame.get("filter_kernel").is_some()
-            || flame.get("name") == Some("T.I.N.A")
+        let has_its_marks = flame.get("name") == Some("T.I.N.A") || flame.get("filter_kernel").is_some();
+        let names_program = version.starts_with(char::is_alphabetic);
+        if version.contains("jwildfire") || flame.tag.name == "jwf-flame" || (has_its_marks && !names_program)
         {
             Self::JWildfire
-        } else if version.contains("ember") {
+        } else if version.starts_with("ember") {
             Self::Fractorium
         } else if version.contains("apophysis") {
             Self::Apophysis
@@ -55,10 +54,10 @@ impl FlameDialect {
         // The first is from Apophysis 7X, and the second from JWildfire.
         let is_asked = ["new_linear", "preserve_z"].iter().any(|name| flame.get(name) == Some("1"));
         match self {
-            Self::Fractorium => KeptHeights::Some,
-            _ if flame.get("preserve_z") == Some("some") => KeptHeights::Some,
-            _ if is_asked => KeptHeights::All,
-            _ => KeptHeights::None,
+            Self::Fractorium => KeptHeights::Listed,
+            _ if flame.get("preserve_z") == Some("some") => KeptHeights::Listed,
+            _ if is_asked => KeptHeights::Always,
+            _ => KeptHeights::Never,
         }
     }
 

@@ -7,7 +7,7 @@ use crate::variations::variation::Variation;
 
 /// The attributes that give the first parameters of `camera3D`.
 pub const CAMERA_ATTRIBUTES: [&str; 5] = ["cam_pitch", "cam_yaw", "cam_persp", "cam_dof", "cam_zpos"];
-const MOST_COPIES: f64 = 64.0;
+const MOST_COPIES: f64 = 1e6;
 
 /// A final map with no affine part, which leaves the colour alone.
 #[derive(Clone)]

@@ -9,9 +9,8 @@ use crate::model::{FilterShape, FlameTone, PaletteMode, Settings, ToneSpline};
 
 const CURVE_NAMES: [&str; 4] = ["overall_curve", "red_curve", "green_curve", "blue_curve"];
 const MOST_CURVE_NUMBERS: usize = 1024;
-/// JWildfire's kernels, each with the nearest shape. Those from the first Mitchell on sharpen the colour alone, and
-/// leave the density to a Gaussian.
-const KERNELS: [(&str, FilterShape); 16] = [
+/// JWildfire's kernels, each with the nearest shape.
+const SMOOTHING_KERNELS: [(&str, FilterShape); 7] = [
     ("GAUSSIAN", FilterShape::Gaussian),
     ("BELL", FilterShape::Bell),
     ("QUADRATIC", FilterShape::Quadratic),
@@ -19,6 +18,9 @@ const KERNELS: [(&str, FilterShape); 16] = [
     ("HERMITE", FilterShape::Hermite),
     ("TRIANGLE", FilterShape::Triangle),
     ("BOX", FilterShape::Box),
+];
+/// These filter the colour alone, and leave the density to a Gaussian.
+const SHARPENING_KERNELS: [(&str, FilterShape); 9] = [
     ("MITCHELL", FilterShape::Mitchell),
     ("MITCHELL_SMOOTH", FilterShape::SmoothMitchell),
     ("MITCHELL_SINEPOW", FilterShape::SmoothMitchell),
@@ -29,7 +31,6 @@ const KERNELS: [(&str, FilterShape); 16] = [
     ("LANCZOS2", FilterShape::Lanczos2),
     ("LANCZOS3", FilterShape::Lanczos3),
 ];
-const FIRST_SHARPENING: usize = 7;
 const DEFAULT_RADIUS: f64 = 0.75;
 
 pub fn fractorium(flame: &Element, settings: Settings) -> Result<Settings> {
@@ -93,8 +94,8 @@ pub fn jwildfire(flame: &Element, settings: Settings) -> Result<Settings> {
     let contrast = contrast.max(1e-3);
     let [order, copies] = order_and_copies(flame)?;
     let kernel_name = flame.get("filter_kernel").unwrap_or("MITCHELL_SMOOTH");
-    let kernel = KERNELS.iter().position(|&(name, _)| name == kernel_name).unwrap_or(0);
-    let filter_shape = KERNELS[kernel].1;
+    let filter_shape = kernel_named(kernel_name).unwrap_or_default();
+    let sharpens = SHARPENING_KERNELS.iter().any(|&(name, _)| name == kernel_name);
     let filter =
         whole_radius(filter_shape, flame.number_or("filter", DEFAULT_RADIUS)?.clamp(0.0, 16.0), supersample);
     // Its subsamples are centred on whole numbers, and its filter begins one too far on.
@@ -116,7 +117,7 @@ pub fn jwildfire(flame: &Element, settings: Settings) -> Result<Settings> {
         jitter: jitter.iter().all(|&number| number > 0.0).then(|| jitter.map(|number| number.min(4.0))),
         pixel_offset: unless(offset, 0.0).map(|offset| [offset; 2]),
         filter: Some(filter),
-        density_filter: (kernel >= FIRST_SHARPENING && filter > 0.0)
+        density_filter: (sharpens && filter > 0.0)
             .then(|| whole_radius(FilterShape::Gaussian, DEFAULT_RADIUS, supersample)),
         filter_shape: (filter_shape != FilterShape::Gaussian).then_some(filter_shape),
         quality: settings.quality.map(|quality| (quality * supersample).min(1e9)),
@@ -126,6 +127,14 @@ pub fn jwildfire(flame: &Element, settings: Settings) -> Result<Settings> {
         estimator_curve: None,
         ..settings
     })
+}
+
+pub fn kernel_named(name: &str) -> Option<FilterShape> {
+    SMOOTHING_KERNELS
+        .iter()
+        .chain(&SHARPENING_KERNELS)
+        .find(|(known, _)| *known == name)
+        .map(|&(_, shape)| shape)
 }
 
 fn unless(value: f64, neutral: f64) -> Option<f64> {

@@ -249,9 +249,9 @@ impl<'r> Xforms<'r> {
         }
         let mut variations = self.xforms.iter().chain(&self.finals).flat_map(|xform| &xform.variations.known);
         let has_heights = variations.any(|variation| variation.kind.is_spatial());
-        let keeps_z = if has_heights { self.rules.keeps_z } else { KeptHeights::None };
+        let keeps_z = if has_heights { self.rules.keeps_z } else { KeptHeights::Never };
         let is_linear = self.xforms.iter().chain(&self.finals).all(|xform| xform.folded().is_some());
-        let linear_is_plain = (keeps_z != KeptHeights::None || !has_heights) && !is_linear;
+        let linear_is_plain = (keeps_z != KeptHeights::Never || !has_heights) && !is_linear;
         let mut maps = Vec::with_capacity(self.xforms.len());
         for (index, xform) in self.xforms.iter().enumerate() {
             let (affine, nonlinear) = xform.parts(linear_is_plain);

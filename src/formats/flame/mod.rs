@@ -4,7 +4,6 @@ mod camera;
 mod colors;
 mod conventions;
 mod dialect;
-mod earlier;
 mod finishes;
 mod jwildfire;
 mod key;
@@ -26,6 +25,5 @@ mod writer;
 mod xform;
 mod xml;
 
-pub use earlier::as_read_earlier;
 pub use reader::read;
 pub use writer::{held, write};

@@ -12,23 +12,18 @@ use crate::formats::resolver::Resolver;
 use crate::formats::text::Text;
 use crate::model::genome::Motion;
 use crate::model::keyframe::FlameNumber;
-use crate::model::{FlameText, Layer, MAX_LAYERS, Scene};
+use crate::model::{Layer, MAX_LAYERS, Scene, SourceText};
 
 pub fn read(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
     pasted::check_for_quoting(text)?;
-    let entries = read_all(text, resolver, None);
+    let entries = read_all(text, resolver);
     if entries.as_ref().is_ok_and(|entries| entries.iter().any(|entry| entry.scene.is_ok())) {
         return entries;
     }
     pasted::fault_in(text).map_or(entries, Err)
 }
 
-/// Each flame is read in its own dialect, unless one is `given`.
-pub(super) fn read_all(
-    text: &Text,
-    resolver: &dyn Resolver,
-    given: Option<FlameDialect>,
-) -> Result<Vec<Entry>> {
+fn read_all(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
     let mut entries = Entries::new(text.name());
     let mut scanner = Scanner::new(text);
     loop {
@@ -38,8 +33,9 @@ pub(super) fn read_all(
                 let mut cost = 0;
                 let mut genomes = Vec::new();
                 let entry = Entry::read(&name(text, Some(flame.tag), number), |warnings| {
-                    let scene = scene(text, &flame, given, resolver, &mut cost, &mut genomes, warnings)?;
-                    Ok(Scene { flame_text: FlameText(Some(scanner.text_of(&flame).into())), ..scene })
+                    let scene = scene(text, &flame, resolver, &mut cost, &mut genomes, warnings)?;
+                    let text = Some(scanner.text_of(&flame).into());
+                    Ok(Scene { source_text: SourceText { text, ..SourceText::default() }, ..scene })
                 });
                 entries.reserve(cost)?;
                 let only = genomes.pop().filter(|_| genomes.is_empty());
@@ -104,14 +100,17 @@ fn map_rules(flame: &Element, dialect: FlameDialect, motions: &[Motion<FlameNumb
 fn scene(
     text: &Text,
     flame: &FlameXml,
-    dialect: Option<FlameDialect>,
     resolver: &dyn Resolver,
     cost: &mut usize,
     genomes: &mut Vec<MovingParts>,
     warnings: &mut Vec<String>,
 ) -> Result<Scene> {
     let element = Element::new(text, flame.tag)?;
-    let dialect = dialect.unwrap_or(FlameDialect::of(&element));
+    let dialect = if resolver.reads_as_first_releases() {
+        FlameDialect::FirstReleases
+    } else {
+        FlameDialect::of(&element)
+    };
     let motions = flame.parts.iter().filter(|part| part.name == "flame_motion");
     let motions: Result<Vec<_>> =
         motions.map(|&tag| motion::read_of_flame(&Element::new(text, tag)?)).collect();

@@ -1,6 +1,7 @@
 //! Attributes that change the picture in their own program, and that Fernery does not draw.
 
 use super::dialect::FlameDialect;
+use super::looks;
 use super::xml::{Element, Tag};
 use crate::formats::number::spelled_number;
 
@@ -33,6 +34,10 @@ const OF_A_MAP: Neutrals = &[
 
 pub fn warn_of_flame(flame: &Element, parts: &[Tag], dialect: FlameDialect, warnings: &mut Vec<String>) {
     warn_of(flame, OF_A_FLAME, warnings);
+    warn_of_curves(flame, warnings);
+    if flame.get("filter_kernel").is_some_and(|name| looks::kernel_named(name).is_none()) {
+        warn("this filter_kernel", warnings);
+    }
     if flame.get("cam_dof").is_some_and(|blur| !is_same(blur, "0")) {
         warn_of(flame, &[("cam_dof_shape", &["BUBBLE"])], warnings);
     }
@@ -50,10 +55,18 @@ pub fn warn_of_layer(layer: &Element, warnings: &mut Vec<String>) {
 
 pub fn warn_of_map(map: &Element, warnings: &mut Vec<String>) {
     warn_of(map, OF_A_MAP, warnings);
-    // JWildfire saves animation curves that are off. One that is on overrides the map's own number in a still too.
-    for &(name, value) in &map.attributes {
-        if value == "true" && name.ends_with("Curve_enabled") {
-            warn(name.trim_end_matches("_enabled"), warnings);
+    warn_of_curves(map, warnings);
+}
+
+/// JWildfire saves animation curves that are off. One that is on overrides the saved number in a still too. The curves
+/// of its palette editor and its channel mixer are no animation.
+fn warn_of_curves(element: &Element, warnings: &mut Vec<String>) {
+    for &(name, value) in &element.attributes {
+        if let Some(curve) = name.strip_suffix("_enabled")
+            && value == "true"
+            && !["grad", "mixer"].iter().any(|prefix| name.starts_with(prefix))
+        {
+            warn(&format!("the animation of {curve}"), warnings);
         }
     }
 }

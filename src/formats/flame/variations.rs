@@ -97,7 +97,15 @@ pub fn of(element: &Element, dialect: FlameDialect) -> Result<UsedVariations> {
     if is_jwildfire {
         used.known.iter_mut().for_each(jwildfire::settle);
     }
-    used.known = used.known.into_iter().zip(priorities).filter_map(with_priority).collect();
+    for mut variation in std::mem::take(&mut used.known).into_iter().zip(priorities).filter_map(with_priority)
+    {
+        // In its new stage it may meet a namesake.
+        while variation.kind.copy < u8::MAX && used.known.iter().any(|earlier| earlier.kind == variation.kind)
+        {
+            variation.kind.copy += 1;
+        }
+        used.known.push(variation);
+    }
     Ok(used)
 }
 

@@ -16,8 +16,8 @@ use crate::analysis::programs::WalkPrograms;
 use crate::error::{Result, bail};
 use crate::model::genome::{Genome, GenomeMap, Motion, OPACITY_POWER};
 use crate::model::{
-    Affine, Background, Code, Color, ColorStep, FinalMap, FlameTone, Layer, Nonlinear, Palette, Scene,
-    Settings, System, View, Window, visibility_at,
+    Affine, Background, Code, Color, ColorStep, FilterShape, FinalMap, FlameTone, Layer, Nonlinear, Palette,
+    Scene, Settings, System, View, Window, visibility_at,
 };
 use crate::variations::stages::KeptHeights;
 use crate::variations::variation::Variation;
@@ -40,6 +40,7 @@ pub fn held(settings: &Settings) -> Settings {
             let _ = held.set_value(setting.name, value);
         }
     }
+    held.filter_shape = held.filter_shape.filter(|&shape| shape != FilterShape::SmoothMitchell);
     held
 }
 
@@ -53,9 +54,9 @@ pub fn write(scene: &Scene, layer: &Layer, genome: Option<&Genome>) -> Result<St
     let mut flame = format!("<flame name=\"{}\" version=\"Fernery\"", quick_xml::escape::escape(name));
     let code = system.code();
     flame += match code.keeps_z {
-        KeptHeights::None => "",
-        KeptHeights::Some => " new_linear=\"1\" preserve_z=\"some\"",
-        KeptHeights::All => " new_linear=\"1\" preserve_z=\"1\"",
+        KeptHeights::Never => "",
+        KeptHeights::Listed => " new_linear=\"1\" preserve_z=\"some\"",
+        KeptHeights::Always => " new_linear=\"1\" preserve_z=\"1\"",
     };
     let mut finals = code.final_maps.clone();
     if let Some(numbers) =
@@ -67,7 +68,7 @@ pub fn write(scene: &Scene, layer: &Layer, genome: Option<&Genome>) -> Result<St
     let view = flame_view(system, settings)?;
     flame += &(camera(&view) + &tone(settings, tone_for(system, settings, &view)) + ">\n");
     // An affine map passes a point's height on, which `linear` does only under `keeps_z`.
-    let needs_3d = code.keeps_z == KeptHeights::None && WalkPrograms::new(system).coordinates > system.dim();
+    let needs_3d = code.keeps_z == KeptHeights::Never && WalkPrograms::new(system).coordinates > system.dim();
     let keeps_height =
         needs_3d.then(|| Nonlinear::new(vec![Variation::known("linear3D", 1.0, &[])], Affine::identity(2)));
     let coefs = if code.is_nonlinear() { unmirrored_coefs } else { coefs_from_affine };

@@ -93,7 +93,7 @@ fn random_layer(random: &mut Random) -> Layer {
                 chance: [1.0, random.unit()][random.below(2)],
             })
             .collect(),
-        keeps_z: [KeptHeights::None, KeptHeights::Some, KeptHeights::All][random.below(3)],
+        keeps_z: [KeptHeights::Never, KeptHeights::Listed, KeptHeights::Always][random.below(3)],
         visibility_by_color: if dim == 2 && count == 2 { vec![1.0, random.unit()] } else { Vec::new() },
     };
     let colors =

@@ -96,15 +96,15 @@ impl SceneValue for bool {
 impl SceneValue for KeptHeights {
     fn read(field: &Field) -> Result<Self> {
         match (field.value().as_bool(), field.value().as_str()) {
-            (Some(true), _) => Ok(Self::All),
-            (Some(false), _) => Ok(Self::None),
-            (_, Some("some")) => Ok(Self::Some),
+            (Some(true), _) => Ok(Self::Always),
+            (Some(false), _) => Ok(Self::Never),
+            (_, Some("some")) => Ok(Self::Listed),
             _ => Err(field.expected("true, false or \"some\"")),
         }
     }
 
     fn to_text(&self) -> String {
-        if *self == Self::Some { "\"some\"".into() } else { (*self == Self::All).to_text() }
+        if *self == Self::Listed { "\"some\"".into() } else { (*self == Self::Always).to_text() }
     }
 }
 

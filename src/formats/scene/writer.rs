@@ -129,7 +129,7 @@ fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
         hit_weight,
     } = code;
     let mut text = optional_line("view", view) + &optional_line("hit_weight", hit_weight);
-    if *keeps_z != KeptHeights::None {
+    if *keeps_z != KeptHeights::Never {
         text += &line("keeps_z", keeps_z);
     }
     if !visibility_by_color.is_empty() {
