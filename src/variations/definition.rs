@@ -76,6 +76,10 @@ impl Input<'_> {
         self.value(name).round() as i32
     }
 
+    pub fn number(&self, name: &str) -> Expr {
+        Expr::Number(self.value(name))
+    }
+
     pub fn value(&self, name: &str) -> f64 {
         let index = self.names.iter().position(|&(known, _)| known == name);
         self.values[index.expect("a formula asks only for its own parameters")]

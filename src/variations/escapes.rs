@@ -28,6 +28,15 @@ const JULIA_SET: Parameters = &[
 const TRIES: f64 = 10.0;
 const GOOD_TRIES: f64 = 8.0;
 
+/// Rounded up, so that a morph of the number seldom needs another shader.
+fn turns_for(tries: f64, iterations: f64) -> f64 {
+    (tries.max(1.0) * (iterations + 1.0)).log2().ceil().exp2()
+}
+
+fn is_inside(orbit: Xy) -> Condition {
+    orbit.length_squared().below(4.0)
+}
+
 /// The first four parameters are the box.
 fn random_in_box(v: &Input) -> Xy {
     let [left, right, bottom, top] = v.parameters();
@@ -36,7 +45,8 @@ fn random_in_box(v: &Input) -> Xy {
 
 /// A walk along the set's outside, in steps of `skin`. Where it loses the trail, it starts again anywhere.
 fn mandelbrot(v: &Input) -> MapPoint {
-    let [_, _, _, _, limit, invert, skin, along_x, along_y, depth] = v.parameters();
+    let [limit, invert, skin, along_x, along_y, depth] =
+        ["iter", "invert", "skin", "cx", "cy", "rnd_z_range"].map(|name| v.number(name));
     let limit = limit.round_ties_even();
     let is_off_trail = |steps: Expr| steps.below(limit).fails().or(steps.below(0.1 * limit * (1.0 - skin)));
     let is_lost = |steps: Expr| is_off_trail(steps).or((skin - 1.0).is_nonzero().fails());
@@ -47,10 +57,10 @@ fn mandelbrot(v: &Input) -> MapPoint {
         let is_new = xy(x, y).square_radius().is_nonzero().fails();
         let first = next_try(xy(x, y), is_new);
         let start = [first.x, first.y, first.x, first.y, 0.0.into(), 1.0.into()];
-        let [x, y, end_x, end_y, steps, tries] = repeat(TRIES * (v.value("iter") + 1.0), start, |state| {
+        let [x, y, end_x, end_y, steps, tries] = repeat(turns_for(TRIES, v.value("iter")), start, |state| {
             let [x, y, orbit_x, orbit_y, steps, tries] = state;
             let [seed, orbit] = [xy(x, y), xy(orbit_x, orbit_y)];
-            let goes_on = orbit.length_squared().below(4.0).and(steps.below(limit));
+            let goes_on = is_inside(orbit).and(steps.below(limit));
             let is_bad =
                 invert.above(0.5).pick(steps.below(limit).flag(), is_off_trail(steps).flag()).above(0.5);
             let tries_again = goes_on.fails().and(is_bad).and(tries.below(TRIES));
@@ -63,6 +73,10 @@ fn mandelbrot(v: &Input) -> MapPoint {
                 goes_on.or(tries_again).fails(),
             )
         });
+        // A try that the loop's own limit cuts short is most likely within the set.
+        let is_within = is_inside(xy(end_x, end_y));
+        let steps = is_within.pick(limit, steps);
+        let tries = is_within.and(invert.below(0.5)).pick(TRIES, tries);
         let height = is_new.or(tries.above(1.0)).pick(random() * depth, height);
         let far = (random() - 0.5) * 1e5;
         let found = tries.above(GOOD_TRIES).pick_xy(xy(far, far), xy(x, y));
@@ -74,8 +88,8 @@ fn mandelbrot(v: &Input) -> MapPoint {
 
 /// Points that escape neither at once nor too late, with the time that they take as a height and a colour.
 fn julia_set(v: &Input) -> MapPoint {
-    let [.., scale, depth, offset_x, offset_y, offset_z, fill]: [Expr; 16] = v.parameters();
-    let [.., limit]: [Expr; 5] = v.parameters();
+    let [limit, scale, depth, offset_x, offset_y, offset_z, fill] =
+        ["max_iter", "scale", "scalez", "offsetx", "offsety", "offsetz", "z_fill"].map(|name| v.number(name));
     let (point, time) = escaping_point(v);
     let is_hidden = is_clipped(v, time);
     let level_at = |time: Expr| match v.choice("z_logscale") {
@@ -94,25 +108,27 @@ fn julia_set(v: &Input) -> MapPoint {
 }
 
 fn is_clipped(v: &Input, time: Expr) -> Condition {
-    let [_, _, _, _, limit, _, _, earliest, from_limit] = v.parameters();
+    let [limit, earliest, from_limit] =
+        ["max_iter", "clip_iter_min", "clip_iter_max"].map(|name| v.number(name));
     from_limit.below(0.0).and(time.above(limit + from_limit - 0.5)).or(time.below(earliest + 0.5))
 }
 
 /// The first point that is not clipped, or else the last one tried, and its time. That counts from 2 for a point that
 /// is outside from the start.
 fn escaping_point(v: &Input) -> (Xy, Expr) {
-    let [_, _, _, _, limit, seed_x, seed_y, _, _, most_tries] = v.parameters();
+    let [limit, seed_x, seed_y, most_tries] =
+        ["max_iter", "xseed", "yseed", "max_clip_iter"].map(|name| v.number(name));
     let next_try = || if v.choice("color_only") == 1 { v.point } else { random_in_box(v) };
     let first = next_try();
     let start = [first.x, first.y, first.x, first.y, 2.0.into(), 1.0.into()];
-    let turns = v.value("max_clip_iter").max(1.0) * (v.value("max_iter") + 1.0);
-    let [x, y, _, _, time, _] = repeat(turns, start, |[x, y, orbit_x, orbit_y, time, tries]| {
+    let turns = turns_for(v.value("max_clip_iter"), v.value("max_iter"));
+    let [x, y, end_x, end_y, time, _] = repeat(turns, start, |[x, y, orbit_x, orbit_y, time, tries]| {
         let orbit = xy(orbit_x, orbit_y);
         let mut raised = orbit;
         for _ in 1..v.choice("power").clamp(2, 32) {
             raised = raised.times(orbit);
         }
-        let goes_on = orbit.length_squared().below(4.0).and(time.below(limit + 0.5));
+        let goes_on = is_inside(orbit).and(time.below(limit + 0.5));
         let tries_again = goes_on.fails().and(is_clipped(v, time)).and(tries.below(most_tries - 0.5));
         let point = tries_again.pick_xy(next_try(), xy(x, y));
         let orbit = goes_on.pick_xy(raised + xy(seed_x, seed_y), point);
@@ -122,5 +138,6 @@ fn escaping_point(v: &Input) -> (Xy, Expr) {
             goes_on.or(tries_again).fails(),
         )
     });
-    (xy(x, y), time)
+    // A try that the loop's own limit cuts short is most likely within the set.
+    (xy(x, y), is_inside(xy(end_x, end_y)).pick(limit + 1.0, time))
 }

@@ -103,7 +103,7 @@ impl VariationKind {
         self == Self::of(self.definition) && FLAM3.split(' ').any(|name| name == self.definition.name)
     }
 
-    /// Whether it may have anything to do with the height.
+    /// Whether it may have anything to do with the height or the colour, hide a point, or remember.
     pub fn is_spatial(self) -> bool {
         matches!(self.definition.formula, Formula::Spatial(_))
     }

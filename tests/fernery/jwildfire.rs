@@ -1,17 +1,18 @@
 //! JWildfire's flames against JWildfire's pictures.
 //!
 //! Each row of tests/jwildfire/flames.tsv fills the gaps of template.txt beside it. pictures.png has what JWildfire's
-//! commit 33407f0b draws of each, shrunk four times, from the top down.
+//! commit 33407f0b draws of each, shrunk eight times, from the top down.
 
 use image::{DynamicImage, Rgb, RgbImage};
 
+use crate::grid::Grid;
 use crate::sandbox::Sandbox;
 
 const TEMPLATE: &str = include_str!("../jwildfire/template.txt");
 const ROWS: &str = include_str!("../jwildfire/flames.tsv");
-const SIDE: u32 = 48;
+const SIDE: u32 = 24;
 /// In levels. JWildfire is a little brighter, since it walks for the border of its picture too.
-const ALLOWED: f64 = 2.5;
+const ALLOWED: f64 = 2.0;
 
 /// Where the flame has an attribute twice, the later one counts.
 pub fn flame(of_flame: &str, of_map: &str, more: &str) -> String {
@@ -36,8 +37,8 @@ fn shrunk(picture: &DynamicImage) -> RgbImage {
     RgbImage::from_fn(SIDE, SIDE, |x, y| {
         Rgb(std::array::from_fn(|channel| {
             let block =
-                (0..16).map(|index| u32::from(picture[(4 * x + index % 4, 4 * y + index / 4)][channel]));
-            ((block.sum::<u32>() + 8) / 16) as u8
+                (0..64).map(|index| u32::from(picture[(8 * x + index % 8, 8 * y + index / 8)][channel]));
+            ((block.sum::<u32>() + 32) / 64) as u8
         }))
     })
 }
@@ -138,7 +139,19 @@ fn a_morph_between_two_programs_flames_has_each_at_its_end() {
         for (key, frame) in [(first, "frames/000.png"), (last, "frames/001.png")] {
             sandbox.run(&format!("render {key} {flags} -o key.png"));
             let found = distance(&sandbox.image("key.png").to_rgb8(), &sandbox.image(frame).to_rgb8());
-            assert!(found < ALLOWED, "{key} as {frame}: {found}");
+            assert!(found < 2.5, "{key} as {frame}: {found}");
         }
     }
+}
+
+#[test]
+fn a_search_that_is_too_long_for_one_step_leaves_the_sets_inside_empty() {
+    let sandbox = Sandbox::new();
+    // The set of the seed 0 is the unit disc.
+    let map = r#"<xform weight="1" fract_julia_wf="1" fract_julia_wf_max_iter="5000" fract_julia_wf_scale="1"
+        fract_julia_wf_xseed="0" fract_julia_wf_yseed="0" coefs="1 0 0 1 0 0"/>"#;
+    sandbox.write("a.flame", format!(r#"<flame size="8 8" scale="3">{map}</flame>"#));
+    sandbox.run("render a.flame --samples 4000 --walkers 64 --device cpu -o a.npy");
+    let hits = Grid::from_npy(&sandbox.read("a.npy")).values;
+    assert!(hits.iter().sum::<f64>() > 100.0 && hits[3 * 8 + 3] == 0.0, "{hits:?}");
 }

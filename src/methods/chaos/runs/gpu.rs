@@ -16,7 +16,7 @@ use crate::device::background::unless_cancelled;
 use crate::device::gpu::Gpu;
 use crate::device::pacer::Pacer;
 use crate::device::shader::ShaderSource;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::film::gpu::store::GpuStore;
 use crate::model::PixelRect;
 use crate::monitor::Progress;
@@ -104,7 +104,12 @@ impl BandWalk<'_> {
         let groups = walkers.start / GROUP_SIZE..walkers.end.div_ceil(GROUP_SIZE);
         let units = (groups.len() * moments.len()) as u32;
         let least_wave = if self.gpu.is_hardware {
-            CARD_WAVE / saved_bytes(&moments[0]).div_ceil(USUAL_SAVED_BYTES) as u32
+            let bulk = saved_bytes(&moments[0]).div_ceil(USUAL_SAVED_BYTES) as u32;
+            // Even the least submission, which is one step of a wave, must be quick.
+            (CARD_WAVE / bulk.max(moments[0].step_cost() / 8)).max(1)
+        } else if moments[0].most_turns() > MOST_TURNS_A_DISPATCH {
+            let fault = "the loops of this flame's variations are too long for a software adapter; use ‹device = cpu›";
+            return Err(Error::of_kind(ErrorKind::Device, fault).beyond_gpu());
         } else {
             WAVE_A_THREAD * rayon::current_num_threads() as u32
         };
@@ -124,13 +129,7 @@ impl BandWalk<'_> {
             let first_walker = (groups.start + first_unit / common.moments) * GROUP_SIZE;
             let end_step = schedule.warm_up + schedule.steps_for(samples, first_walker);
             let wave = RunWork { first_unit, end_step, ..common };
-            self.walk_wave(
-                &pipeline,
-                &bindings,
-                wave,
-                wave_units.min(units - first_unit),
-                most_steps(&moments[0]),
-            )?;
+            self.walk_wave(&pipeline, &bindings, wave, wave_units.min(units - first_unit), &moments[0])?;
         }
         Ok(())
     }
@@ -174,10 +173,15 @@ impl BandWalk<'_> {
         bindings: &RunBindings,
         wave: RunWork,
         units: u32,
-        most_steps: u32,
+        plan: &RunPlan,
     ) -> Result<()> {
         let walkers = u64::from(units * GROUP_SIZE);
-        let least = if self.gpu.is_hardware { LEAST_SUBMISSION_STEPS_ON_A_CARD } else { 0.0 };
+        let least = if self.gpu.is_hardware {
+            LEAST_SUBMISSION_STEPS_ON_A_CARD / f64::from(plan.step_cost())
+        } else {
+            0.0
+        };
+        let most_steps = most_steps(plan);
         // Walkers start again only between dispatches, and hot bins are chosen there, by walkers that have warmed up.
         let pauses = [wave.restart_step, wave.warm_up];
         let mut first_step = 0;
@@ -248,9 +252,7 @@ impl RunBindings {
 
 /// The steps that one dispatch may take.
 fn most_steps(plan: &RunPlan) -> u32 {
-    let turns: u64 = plan.programs.maps.iter().map(|map| u64::from(map.most_turns())).sum();
-    let turns_a_step = turns * u64::from(MOST_TRIES) + u64::from(plan.plot.most_turns());
-    (u64::from(MOST_TURNS_A_DISPATCH) / turns_a_step.max(1)).clamp(1, MOST_STEPS_A_DISPATCH.into()) as u32
+    (MOST_TURNS_A_DISPATCH / MOST_TRIES / plan.most_turns().max(1)).clamp(1, MOST_STEPS_A_DISPATCH)
 }
 
 /// What all the dispatches for these `samples` share, where the film has `area`.

@@ -176,6 +176,16 @@ impl RunPlan {
         self.programs.system.chain().has_memory()
     }
 
+    /// The turns of loops in one step, if it runs every map, as the lanes of a GPU may.
+    pub fn most_turns(&self) -> u32 {
+        self.programs.maps.iter().chain([&self.plot]).map(Program::most_turns).fold(0, u32::saturating_add)
+    }
+
+    /// About how many steps without loops take as long as its slowest.
+    pub fn step_cost(&self) -> u32 {
+        1 + self.most_turns() / 16
+    }
+
     /// Whether one shader can walk both.
     pub fn has_structure_of(&self, other: &Self) -> bool {
         let [maps, others] = [&self.programs.maps, &other.programs.maps];
