@@ -131,7 +131,7 @@ fn escaping_point(v: &Input) -> (Xy, Expr) {
         let goes_on = is_inside(orbit).and(time.below(limit + 0.5));
         let tries_again = goes_on.fails().and(is_clipped(v, time)).and(tries.below(most_tries - 0.5));
         let point = tries_again.pick_xy(next_try(), xy(x, y));
-        let orbit = goes_on.pick_xy(raised + xy(seed_x, seed_y), point);
+        let orbit = goes_on.pick_xy(raised + xy(seed_x, seed_y), tries_again.pick_xy(point, orbit));
         let time = tries_again.pick(2.0, time + goes_on.flag());
         (
             [point.x, point.y, orbit.x, orbit.y, time, tries + tries_again.flag()],
