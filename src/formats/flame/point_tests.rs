@@ -211,8 +211,8 @@ fn those_that_no_table_holds_follow_their_geometry() {
     assert!(is_at(cropped([1.9, -1.9, 0.0, 0.0]), [1.9, -1.9, 0.0]));
     let scaled = calls_of(jwildfire, "post_zscale_wf", &[("ztranslate", 0.5)], [1.0, 2.0, 3.0, 0.0]);
     assert!(is_at(scaled[0], [1.0, 2.0, 3.5]));
-    // The inverse of stereographic projection takes the circle of radius 2 to the equator.
-    assert!(is_at(calls_of(fractorium, "bubble", &[], [2.0, 0.0, 0.0, 0.0])[0], [1.0, 0.0, 0.0]));
+    // The circle of radius 2 becomes that of radius 1, at Fractorium's own height of 8 / r².
+    assert!(is_at(calls_of(fractorium, "bubble", &[], [2.0, 0.0, 0.0, 0.0])[0], [1.0, 0.0, 2.0]));
     // Six uniform numbers have a variance of 1/2, and each axis gets half of that.
     assert!(has_moments(&calls_of(jwildfire, "pre_blur", &[], [1.0, 0.0, 0.0, 0.0]), 0, 1.0, 0.5));
 }
