@@ -29,10 +29,25 @@ use crate::warning::warning;
 /// A 3-D code is opaque, so it needs subsamples for smooth edges; up to this many pixels it gets them.
 const SMOOTH_SOLID_PIXELS: usize = 2048 * 2048;
 
-pub fn warn_of_empty_view(monitor: &dyn Monitor) {
+pub fn warn_of_empty_view(settings: &Settings, monitor: &dyn Monitor) {
+    let hint = mirrored_view(settings)
+        .map(|view| format!(". A flame file's y points down, so for a place taken from one give ‹{view}›"));
     warning!(monitor, EmptyView =>
-        "the window is empty: no part of the attractor lies in it; `fernery info` gives its bounds"
+        "the window is empty: no part of the attractor lies in it; `fernery info` gives its bounds{}",
+        hint.unwrap_or_default()
     );
+}
+
+/// The setting that shows what the user's own would, if its y were that of a flame file.
+fn mirrored_view(settings: &Settings) -> Option<String> {
+    settings.flame?;
+    match (settings.window, settings.center) {
+        (Some([left, right, low, high]), _) if low != -high => {
+            Some(format!("window = {left},{right},{},{}", 0.0 - high, 0.0 - low))
+        }
+        (None, Some([x, y])) if y != 0.0 => Some(format!("center = {x},{}", -y)),
+        _ => None,
+    }
 }
 
 /// What a job's films are for.

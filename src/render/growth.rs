@@ -131,7 +131,7 @@ impl Growth<'_> {
             }
         }
         if film.layers.iter().all(Accumulator::is_dark) {
-            warn_of_empty_view(monitor);
+            warn_of_empty_view(self.job.settings(), monitor);
         }
         self.file.map_or(Ok(()), |path| film_file::write(path, film))
     }

@@ -73,3 +73,21 @@ fn a_pasted_flame_is_refused_with_the_cause() {
         sandbox.says(1, "render a.txt -o a.png", &["a.txt", cause]);
     }
 }
+
+#[test]
+fn an_empty_view_names_the_one_that_the_files_own_numbers_mean() {
+    let sandbox = Sandbox::new();
+    for variation in ["linear", "bent"] {
+        let text = flame("", "")
+            .replace("0 0\"/>\n", "0 4\"/>\n")
+            .replace("5 0\"/>", "5 4\"/>")
+            .replace("linear", variation);
+        sandbox.write("a.flame", text);
+        for (view, meant) in
+            [("--center 0.5,8", "--center 0.5,-8"), ("--window 0,1,7,9", "--window 0,1,-9,-7")]
+        {
+            sandbox.says(0, &format!("render a.flame --device cpu {view} -o a.png"), &["empty", meant]);
+            sandbox.run_without_warning(&format!("render a.flame --device cpu {meant} -o a.png"));
+        }
+    }
+}

@@ -11,7 +11,7 @@ use crate::film::layout::BinLayout;
 use crate::film::packed::MOST_PACKED_BINS;
 use crate::methods::job::{Job, warn_of_empty_view};
 use crate::methods::sample_files::{SampleFile, SampleFolder};
-use crate::model::PixelRect;
+use crate::model::{PixelRect, Settings};
 use crate::monitor::{Monitor, Subtask};
 use crate::warning::warning;
 
@@ -20,6 +20,7 @@ const LEAST_ROWS: u32 = 16;
 
 pub struct Passes {
     layer: usize,
+    settings: Settings,
     /// Where the tiles are developed.
     backend: Backend,
     /// The image with its border, and the subsamples of the first pass.
@@ -69,7 +70,16 @@ impl Passes {
             );
         }
         let first = PixelRect { height: rows, ..whole };
-        Ok(Self { layer, backend: backends[0].clone(), whole, first, height, latest: None, files: None })
+        Ok(Self {
+            layer,
+            settings: job.settings().clone(),
+            backend: backends[0].clone(),
+            whole,
+            first,
+            height,
+            latest: None,
+            files: None,
+        })
     }
 
     pub fn bytes(&self) -> u64 {
@@ -110,7 +120,7 @@ impl Passes {
             self.add_from(held, end, walk, &mut sums, monitor)?;
             sums.gather_on(&self.backend)?;
             if self.height.is_none() && end == walk.planned && sums.is_dark() {
-                warn_of_empty_view(monitor);
+                warn_of_empty_view(&self.settings, monitor);
             }
         }
         Ok(&self.latest.insert((sums, end)).0)

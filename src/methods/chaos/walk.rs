@@ -46,7 +46,7 @@ pub fn plan_layers<'a>(
     let shares = layer_shares(job);
     let layers = job.map_layers(|index| LayerWalk::new(job, index, shares[index], backends, monitor))?;
     if layers.iter().all(|layer| layer.counted == 0.0) {
-        warn_of_empty_view(monitor);
+        warn_of_empty_view(job.settings(), monitor);
     }
     Ok(layers)
 }

@@ -28,7 +28,7 @@ impl<'a> EscapeIntegrator<'a> {
         }
         let layers = job.map_layers(|index| EscapeLayer::new(job, index, backend))?;
         if job.is_view_empty() {
-            warn_of_empty_view(monitor);
+            warn_of_empty_view(job.settings(), monitor);
         }
         Ok(Self { job, layers })
     }

@@ -90,7 +90,7 @@ impl<'a> FeedbackIntegrator<'a> {
         let memory = memory.unwrap_or(DEFAULT_MEMORY);
         let layers = job.map_layers(|index| FeedbackLayer::new(job, index, memory, is_staged, monitor))?;
         if job.is_view_empty() {
-            warn_of_empty_view(monitor);
+            warn_of_empty_view(job.settings(), monitor);
         }
         let automatic_passes = layers.iter().filter_map(|layer| layer.evolution.as_ref()).map(|evolution| {
             if has_optics {
