@@ -51,6 +51,18 @@ class SceneKeywords(TypedDict, total=False):
     estimator_minimum: float
     estimator_curve: float
     look: Literal[1, 2]
+    contrast: float
+    low_density_brightness: float
+    density_filter: float
+    balance: Numbers
+    coverage: float
+    saturation: float
+    curve: Numbers
+    red_curve: Numbers
+    green_curve: Numbers
+    blue_curve: Numbers
+    jitter: Numbers
+    pixel_offset: Numbers
     view: Numbers
     palette: Path | ArrayLike
     weights: Numbers | Literal["auto"]

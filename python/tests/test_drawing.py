@@ -100,3 +100,9 @@ def test_fit_takes_any_kind_of_image(command, convert):
     np.testing.assert_array_equal(found.maps, fernery.Scene("expected.toml").maps)
     assert 0.5 < found.score <= 1 and found.comparison.startswith(b"\x89PNG")
     assert fernery.render(found).shape == (64, 64, 4)
+
+
+def test_a_curve_and_a_balance_are_lists_of_numbers():
+    look = {"size": 16, "quality": 20, "device": "cpu", "background": "black"}
+    picture = fernery.render("silk", balance=(1, 0, 1), blue_curve=[0, 1, 1, 1], **look)
+    assert picture[..., 0].any() and (picture[..., 2] == 255).all()
