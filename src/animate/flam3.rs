@@ -118,8 +118,7 @@ impl FlameKeys {
 /// each goes gently.
 fn staggered(fraction: f64, stagger: f64, index: usize, maps: usize) -> f64 {
     let delay = stagger / maps as f64;
-    let own = ((fraction - delay * index as f64) / (1.0 - delay * (maps - 1) as f64)).clamp(0.0, 1.0);
-    own * own * (3.0 - 2.0 * own)
+    mix::eased(((fraction - delay * index as f64) / (1.0 - delay * (maps - 1) as f64)).clamp(0.0, 1.0))
 }
 
 fn size_of(scene: &Scene) -> [u32; 2] {

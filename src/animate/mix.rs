@@ -29,6 +29,11 @@ pub fn entrywise(parts: &Weighted<Affine>) -> Affine {
     Affine::from_fn(dim, |row, column| sum(parts, |map| map.matrix[row][column]), &offset)
 }
 
+/// A `fraction` of the way that starts and ends gently.
+pub fn eased(fraction: f64) -> f64 {
+    fraction * fraction * (3.0 - 2.0 * fraction)
+}
+
 /// All the `keys` must have as many maps, and as many final ones. The projection is the first one's.
 pub fn genomes(keys: &Weighted<Genome>, mixer: AffineMixer) -> Genome {
     let first = keys[0].0;

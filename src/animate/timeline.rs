@@ -1,6 +1,7 @@
 //! Keyframes at their times.
 
 use super::flam3::FlameKeys;
+use super::mix::eased;
 use super::morph::{Morph, needs_mirror};
 use super::story::{Story, span_of};
 use super::{palettes, settings, spin};
@@ -92,7 +93,7 @@ impl Story for Timeline {
         if self.is_one_code {
             fraction = 0.0;
         } else if self.timing == MorphTiming::Smooth && (0.0..1.0).contains(&fraction) {
-            fraction = fraction * fraction * (3.0 - 2.0 * fraction);
+            fraction = eased(fraction);
         }
         let [first, last] = self.ends();
         let phase = self.spins.then(|| (time - first) / (last - first));

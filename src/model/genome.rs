@@ -199,14 +199,16 @@ impl Genome {
 
     /// A final map that changes nothing, even for a camera after it.
     pub fn idle_final_map(&self) -> GenomeMap {
-        let has_heights =
-            self.all_maps().flat_map(|map| &map.variations).any(|variation| variation.kind.is_spatial());
-        let drops_heights = has_heights && self.keeps_z == KeptHeights::Never;
+        let drops_heights = self.has_heights() && self.keeps_z == KeptHeights::Never;
         GenomeMap::finishing(vec![Variation::known(
             if drops_heights { "linear3D" } else { "linear" },
             1.0,
             &[],
         )])
+    }
+
+    fn has_heights(&self) -> bool {
+        self.all_maps().flat_map(|map| &map.variations).any(|variation| variation.kind.is_spatial())
     }
 
     /// Its maps, and then any final ones.
@@ -247,8 +249,7 @@ impl Genome {
     }
 
     fn nonlinear_code(&self) -> Code {
-        let mut variations = self.all_maps().flat_map(|map| &map.variations);
-        let has_heights = variations.any(|variation| variation.kind.is_spatial());
+        let has_heights = self.has_heights();
         // Unless heights are kept, `linear` flattens them.
         let keeps_z = if has_heights { self.keeps_z } else { KeptHeights::Never };
         let may_skip_linear =

@@ -74,10 +74,13 @@ pub fn scene_to_resume(
     if is_stored(&same) {
         return same;
     }
+    if !WorkFolder::is_older(work) {
+        return scene.clone();
+    }
     let as_read = as_read_earlier(scene);
     let mut forms = legacy::earlier_forms(as_read.as_ref().unwrap_or(scene)).to_vec();
     forms.extend(as_read.clone().map(legacy::as_drawn));
-    let Some(form) = forms.into_iter().find(|form| WorkFolder::is_older(work) && is_stored(form)) else {
+    let Some(form) = forms.into_iter().find(is_stored) else {
         return scene.clone();
     };
     if as_read.is_some() || form.settings != scene.settings {

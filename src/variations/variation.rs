@@ -77,6 +77,12 @@ impl Variation {
         variation
     }
 
+    /// Gives it the formula called `name`, whose parameters must be the first of its own.
+    pub(crate) fn redefine(&mut self, name: &str) {
+        self.kind.definition = Self::known(name, 1.0, &[]).kind.definition;
+        self.parameters.truncate(self.kind.definition.parameters.len());
+    }
+
     /// Its name with its weight, and then each parameter's full name with its value.
     pub(crate) fn named_values(&self) -> impl Iterator<Item = (String, f64)> {
         let parameters =

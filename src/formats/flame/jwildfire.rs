@@ -30,13 +30,8 @@ pub fn settle(variation: &mut Variation) {
     match (variation.kind.definition.name, &mut variation.parameters[..]) {
         ("rings2", [value]) if value.abs() < THINNEST_RING => *value = THINNEST_RING,
         ("rings", _) => variation.weight = 1.0,
-        ("splits_jw", [_, _, 0.0, 0.0, 0.0, 0.0]) => rename(variation, "splits"),
-        ("super_shape_jw", [0.0..=1.0, ..]) => rename(variation, "super_shape"),
+        ("splits_jw", [_, _, 0.0, 0.0, 0.0, 0.0]) => variation.redefine("splits"),
+        ("super_shape_jw", [0.0..=1.0, ..]) => variation.redefine("super_shape"),
         _ => {}
     }
-}
-
-fn rename(variation: &mut Variation, usual: &str) {
-    variation.kind.definition = Variation::known(usual, 1.0, &[]).kind.definition;
-    variation.parameters.truncate(variation.kind.definition.parameters.len());
 }

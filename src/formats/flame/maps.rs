@@ -309,10 +309,9 @@ impl<'r> Xforms<'r> {
 
     /// Fractorium's `bubble` differs from flam3's only in its height. Where none shows, the usual name is kept.
     fn prefer_usual_bubble(&mut self) {
-        let [own, usual] =
-            ["bubble_fr", "bubble"].map(|name| Variation::known(name, 1.0, &[]).kind.definition);
+        let is_own = |variation: &Variation| variation.kind.definition.name == "bubble_fr";
         let mut variations = self.xforms.iter().chain(&self.finals).flat_map(|xform| &xform.variations.known);
-        if !variations.any(|variation| variation.kind.definition == own)
+        if !variations.any(is_own)
             || self.genome().build().is_ok_and(|system| WalkPrograms::new(&system).coordinates > system.dim())
         {
             return;
@@ -320,8 +319,8 @@ impl<'r> Xforms<'r> {
         for variation in
             self.xforms.iter_mut().chain(&mut self.finals).flat_map(|xform| &mut xform.variations.known)
         {
-            if variation.kind.definition == own {
-                variation.kind.definition = usual;
+            if is_own(variation) {
+                variation.redefine("bubble");
             }
         }
     }
