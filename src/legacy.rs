@@ -30,6 +30,7 @@ pub fn as_drawn(scene: Scene) -> Scene {
 /// Whether version 2 of scene files can hold `scene`.
 pub fn fits_version_2(scene: &Scene) -> bool {
     scene.frame_looks.is_empty()
+        && scene.settings.walk.is_none()
         && scene.settings == scene.settings.without_later_looks()
         && scene.settings.filter_shape != Some(FilterShape::SmoothMitchell)
         && !matches!(scene.settings.background, Some(Background::Gradient(_)))

@@ -56,6 +56,7 @@ mod fit;
 mod formats;
 mod formula;
 mod geometry;
+mod guide;
 mod in_order;
 mod info;
 mod legacy;
@@ -104,7 +105,7 @@ pub use model::keyframe::MorphTiming;
 pub use model::setting::Setting;
 pub use model::{
     Background, Budget, Code, Color, Device, FilterShape, FlameTone, Map, Method, Palette, PaletteMode,
-    Scene, Search, Settings, Style,
+    Scene, Search, Settings, Style, Walk,
 };
 pub use monitor::Monitor;
 pub use output::sheet::save_sheet;

@@ -59,6 +59,8 @@ pub enum WarningKind {
     Retry,
     /// A GPU is given up, and the other GPUs or the CPU do its work.
     Fallback,
+    /// A guided walk may have misplaced much of the light, or could not reach the view.
+    Unsure,
 }
 
 impl Warning {

@@ -47,6 +47,7 @@ class SceneKeywords(TypedDict, total=False):
     aperture: float
     filter_shape: str
     palette_mode: Literal["step", "linear"]
+    walk: Literal["auto", "plain", "guided"]
     estimator_radius: float
     estimator_minimum: float
     estimator_curve: float

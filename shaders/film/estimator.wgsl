@@ -55,7 +55,7 @@ fn level_at(bin: u32) -> u32 {
     for (var row = 0u; row < SIDE; row++) {
         weight += weight_of_row(bin + (row - HALF) * shading.width - HALF);
     }
-    let hits = weight * (f32(STEP * STEP) / f32(SIDE * SIDE) / shading.hit_unit);
+    let hits = weight * (f32(STEP * STEP) / f32(SIDE * SIDE) / shading.hit_unit / work.repeats);
     // The nudges keep a whole number from being rounded to its neighbour.
     let beyond = EXACT_HITS + floor(power(hits - EXACT_HITS, work.curve) + 1e-5);
     let level = select(beyond, hits - 1e-4, hits <= EXACT_HITS);

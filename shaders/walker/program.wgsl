@@ -1,7 +1,7 @@
 // What the programs that src/walker/wgsl_program.rs writes have in common.
 
-// Uniform in [0, 1). Each `draw` gives another number.
-fn random(seed: u32, draw: u32) -> f32 {
+// Uniform in [0, 1). Each `draw` gives another number. A program calls `random`, which its shader defines by this.
+fn draw_of(seed: u32, draw: u32) -> f32 {
     return f32(i32(hash(seed + draw * DRAW_STRIDE) >> (32u - RANDOM_BITS))) * (1.0 / f32(1u << RANDOM_BITS));
 }
 

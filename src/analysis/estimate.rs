@@ -24,7 +24,7 @@ pub struct Estimate {
     pub bounds: Window,
     /// The part of the points that lie in `bounds`.
     pub coverage: f64,
-    points: Vec<DVec2>,
+    pub points: Vec<DVec2>,
 }
 
 impl Estimate {
@@ -39,7 +39,7 @@ impl Estimate {
         let core = trimmed_box(&points, strays);
         let generous = core.grown(GENEROSITY * core.size().max_element());
         let bounds = generous.intersection(Window::around(points.iter().copied()));
-        let inside = points.iter().filter(|&&point| bounds.contains(&Window::around([point]))).count();
+        let inside = points.iter().filter(|&&point| bounds.holds(point)).count();
         Ok(Self { bounds, coverage: inside as f64 / points.len() as f64, points })
     }
 

@@ -10,6 +10,11 @@ pub const FUSE_STEPS: u32 = 15;
 /// A bad result is replaced by a random point and the step is tried again, this many times in all.
 pub const MOST_TRIES: u32 = 5;
 
+/// Whether no coordinate is NaN or too large.
+pub fn is_good(place: &[f64]) -> bool {
+    place.iter().all(|value| value.abs() <= LARGEST_COORDINATE_OF_A_RUN)
+}
+
 #[derive(Clone)]
 pub struct Run<'a> {
     programs: &'a WalkPrograms,
@@ -37,6 +42,15 @@ impl<'a> Run<'a> {
     fn scatter(&mut self) {
         self.walker[..self.programs.coordinates].fill(0.0);
         self.walker[..2].fill_with(|| self.random.between(-1.0, 1.0));
+    }
+
+    /// Its channels, and then its visibility.
+    pub fn walker(&self) -> &[f64] {
+        &self.walker
+    }
+
+    pub fn last_map(&self) -> Option<usize> {
+        self.last_map
     }
 
     pub fn place(&self) -> &[f64] {
@@ -71,7 +85,7 @@ impl<'a> Run<'a> {
             let moved =
                 self.programs.evaluations[map].run(&self.walker, |_| self.random.unit(), &mut self.scratch);
             self.walker.copy_from_slice(moved);
-            let is_good = self.place().iter().all(|value| value.abs() <= LARGEST_COORDINATE_OF_A_RUN);
+            let is_good = is_good(self.place());
             if !is_good {
                 self.scatter();
             }
@@ -84,17 +98,7 @@ impl<'a> Run<'a> {
     }
 
     fn choose_map(&mut self) -> usize {
-        let chain = self.programs.system.chain();
-        let chances = self.last_map.map_or(chain.frequencies(), |last| chain.after(last));
-        let mut left = self.random.unit();
-        for (map, chance) in chances.iter().enumerate() {
-            left -= chance;
-            if left < 0.0 {
-                return map;
-            }
-        }
-        // Rounding can leave the chances' sum just below the draw.
-        chances.iter().rposition(|&chance| chance > 0.0).unwrap_or(0)
+        self.programs.system.chain().choose(self.last_map, self.random.unit())
     }
 
     /// The caller's own outputs of a program from [`WalkPrograms::plot`].

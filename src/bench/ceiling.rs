@@ -67,7 +67,8 @@ fn seconds_in_runs(
     monitor: &dyn Monitor,
 ) -> Result<f64> {
     let view = job.film_view();
-    let counts = hits_in_runs(job, index, &view, SPREAD_SAMPLES)?;
+    let counts =
+        hits_in_runs(job, index, &view, SPREAD_SAMPLES, plan.guided.as_ref().map(|guided| &guided.table))?;
     let Some(hits) = RecordedHits::spread_as(&counts) else { return Ok(0.0) };
     let mut sums = Accumulator::new(view.rect(), walk.meaning);
     let mut add = hits.player(plan, &mut sums.stores_on(std::slice::from_ref(backend))?[0], monitor)?;
@@ -78,7 +79,7 @@ fn seconds_in_runs(
         rounds *= 2;
     }
     let for_each_hit = best_seconds(backend, || add(rounds))? / (rounds as f64 * RECORDED_HITS as f64);
-    Ok(for_each_hit * walk.counted * counts.iter().sum::<f64>() / SPREAD_SAMPLES)
+    Ok(for_each_hit * walk.work_in(view.rect()) * counts.iter().sum::<f64>() / SPREAD_SAMPLES)
 }
 
 /// By the device's own clock if it has one, since a card may wait for the host.

@@ -141,7 +141,11 @@ impl<'a> Batches<'a> {
         let mut layers = 0..self.job.scene.layers.len();
         let has_runs = layers.any(|layer| layout_of(self.job, layer, is_reference) != BinLayout::Wide);
         // A batch is the first part of a job so large that it has the short runs of a real picture.
-        let planned = if has_runs { self.samples.max(FILLING_SAMPLES as f64) } else { self.samples };
+        let planned = if has_runs && !self.job.is_guided() {
+            self.samples.max(FILLING_SAMPLES as f64)
+        } else {
+            self.samples
+        };
         let mut random =
             Random::new(derive_seed(self.job.settings().seed.unwrap_or(0), self.drawn.len() as u64));
         let jitter = DVec2::new(random.unit(), random.unit()) * JITTER * self.job.view.pixel;
@@ -184,6 +188,8 @@ impl<'a> Batches<'a> {
             }
             count = count.min(walk.planned);
             walk = walk.alone();
+        } else if job.is_guided() {
+            count = walk.planned;
         } else {
             // The first steps of a run may show its start, so a part of one would show too much of that.
             count = count.next_multiple_of(RUN_STEPS);
@@ -193,6 +199,10 @@ impl<'a> Batches<'a> {
         walk.add(0..count, sums, monitor)?;
         if sums.samples == before {
             return Ok(0.0);
+        }
+        if job.is_guided() && !job.is_bounded(layer) {
+            // The view's share of the measure is the host's finding on both sides, and may be too small for f32.
+            return Ok(1.0 / (sums.samples - before));
         }
         if !is_aimed {
             return Ok(1.0 / (count as f64 * moments));

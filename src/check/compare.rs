@@ -38,6 +38,8 @@ const SOLID_FACTORS: [f64; 2] = [1.25, 2.0];
 const SOLID_MARGINS: [f64; 2] = [1.0, 8.0];
 /// The part of the progress that the chaos game's batches stand for.
 const BATCH_PROGRESS: f64 = 0.9;
+/// Each sample of a guided walk takes the reference a hundred steps or so.
+const GUIDED_SAMPLES: f64 = 1e6;
 
 pub struct Comparison {
     pub findings: Vec<Finding>,
@@ -60,7 +62,8 @@ impl Comparison {
     ) -> Result<Self> {
         let jobs = JobPair::new(scene, other, given, monitor)?;
         let by_quality = given.quality.map(|quality| quality * jobs.device.view.rect().area() as f64);
-        let samples = given.samples.map(|count| count as f64).or(by_quality).unwrap_or(USUAL_SAMPLES);
+        let usual = if jobs.device.is_guided() { GUIDED_SAMPLES } else { USUAL_SAMPLES };
+        let samples = given.samples.map(|count| count as f64).or(by_quality).unwrap_or(usual);
         Self::of_jobs(&jobs, samples, backend, monitor)
     }
 

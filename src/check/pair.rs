@@ -87,6 +87,8 @@ fn in_view_of(job: &Job, other: &Scene, given: &Settings, monitor: &dyn Monitor)
         supersample: Some(job.filter().supersample),
         ..job.settings().view().or(given)
     };
+    let scene = Scene { stays_plain: true, ..scene };
+    let settings = Settings { walk: job.settings().walk, ..settings };
     let mut other = job_of(&scene, &settings, monitor)?;
     other.view = job.view;
     Ok(other)

@@ -26,6 +26,8 @@ const LIVE_PAUSE: Duration = Duration::from_millis(150);
 const FIRST_QUALITY: f64 = 12.0;
 const USUAL_QUALITY: f64 = 256.0;
 const MOST_QUALITY: f64 = 2000.0;
+/// The first has fewer if they would take longer than this, as those of a guided walk may.
+const FIRST_SECONDS: f64 = 2.0;
 /// The steps grow until each takes this long. A change of tone waits for the step under way.
 const STEP_SECONDS: f64 = 0.2;
 /// The subsamples on screen are kept to about this many.
@@ -54,6 +56,8 @@ pub struct Painter<'a> {
     orders: &'a Orders,
     painted: &'a PainterOutput,
     sketch_pixels: f64,
+    /// The samples a second of the latest sketch.
+    sketch_rate: f64,
     /// The walk that the fields below belong to.
     walk: u64,
     film: MemoryFilm,
@@ -90,6 +94,7 @@ impl<'a> Painter<'a> {
             orders,
             painted,
             sketch_pixels: FIRST_SKETCH_PIXELS,
+            sketch_rate: f64::INFINITY,
             walk: 0,
             film: MemoryFilm::default(),
             samples: 0,
@@ -150,14 +155,15 @@ impl<'a> Painter<'a> {
         let scale = (self.sketch_pixels / area(order.size)).sqrt().min(1.0);
         let size = order.size.map(|side| (f64::from(side) * scale).round().max(1.0) as u32);
         let mut settings = Settings::default().size(size[0], size[1]).supersample(1).filter(0.0);
+        let samples = (budget.quality * area(size)).min(wanted_samples(placed) as f64 * scale * scale);
         if order.draft.document.is_chaos() {
-            let samples = (budget.quality * area(size)).min(wanted_samples(placed) as f64 * scale * scale);
             settings = settings.samples(samples.ceil() as u64).estimator_radius(0.0);
         }
         let began = Instant::now();
         let drawn = self.draw(placed, &self.renderer, scene, settings, SKETCH_GRACE, 0.0);
         let spare = (budget.seconds / began.elapsed().as_secs_f64()).clamp(0.3, 1.25);
         self.sketch_pixels = (area(size) * spare).max(LEAST_SKETCH_PIXELS);
+        self.sketch_rate = samples / began.elapsed().as_secs_f64();
         drawn?;
         self.shown = Some((order.draft.document.clone(), false));
         Ok(())
@@ -168,7 +174,8 @@ impl<'a> Painter<'a> {
         let mut settings = full_settings(placed);
         if order.draft.document.is_chaos() {
             if self.samples == 0 {
-                self.step = FIRST_QUALITY * area(order.size);
+                let pixels = area(order.size);
+                self.step = (FIRST_SECONDS * self.sketch_rate).clamp(pixels, FIRST_QUALITY * pixels);
             }
             let began = Instant::now();
             let filling = self.renderer.filling_samples()?;

@@ -181,7 +181,8 @@ mod tests {
     use crate::film::layout::BinLayout;
     use crate::random::Random;
 
-    const CALIBRATION: Calibration = Calibration { exposure: None, full_density: 1.0, depth_unit: 1.0 };
+    const CALIBRATION: Calibration =
+        Calibration { exposure: None, full_density: 1.0, depth_unit: 1.0, repeats: 1.0 };
 
     /// Sums of any size up to 2^56, in the bins of the few rows that are lit.
     fn sums_at(place: usize, meaning: BinMeaning) -> Bin {

@@ -98,7 +98,9 @@ fn add_on_host(
             let units = film.units;
             film.bins.read(|bins| match (&shading, estimator) {
                 (histogram::Shading::Flame(flame), Some(estimator)) => {
-                    let light = estimator.estimate(bins, units, canvas.tile, |bin| flame.light(units, bin));
+                    let repeats = film.calibration.repeats as f32;
+                    let light =
+                        estimator.estimate(bins, units, repeats, canvas.tile, |bin| flame.light(units, bin));
                     canvas.add_estimated(is_top, light)
                 }
                 _ => canvas.add(is_top, |row, out| shading.shade(bins, units, row, out)),

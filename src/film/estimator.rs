@@ -93,11 +93,13 @@ impl DensityEstimator {
         reach_of(self.widest) as u32 + self.filter.supersample / 2
     }
 
-    /// `bins` cover the subsamples of `tile` and the margin. `light` gives a bin's own light.
+    /// `bins` cover the subsamples of `tile` and the margin. `light` gives a bin's own light, and a pixel's hits
+    /// count as fewer by the factor `repeats`.
     pub fn estimate(
         &self,
         bins: &[Bin],
         units: BinUnits,
+        repeats: f32,
         tile: PixelRect,
         light: impl Fn(&Bin) -> Vec4 + Sync,
     ) -> EstimatedLight {
@@ -107,7 +109,7 @@ impl DensityEstimator {
         let step = self.filter.supersample as i32;
         // A subsample's hits are counted over an odd square about it, scaled to the size of a pixel.
         let half = step as usize / 2;
-        let per_weight = (step as f32 / (2 * half + 1) as f32).powi(2) / units.hit as f32;
+        let per_weight = (step as f32 / (2 * half + 1) as f32).powi(2) / units.hit as f32 / repeats;
 
         let mut unfiltered = self.spare_light.take_any();
         unfiltered.resize(seen.area(), Vec4::ZERO);
@@ -311,7 +313,7 @@ mod tests {
         let mut bins = vec![[0; 4]; area.area()];
         let at = place - area.origin();
         bins[(at.y * area.width as i32 + at.x) as usize][0] = hits;
-        let light = estimator.estimate(&bins, BinUnits::WIDE, tile, |_| Vec4::ONE);
+        let light = estimator.estimate(&bins, BinUnits::WIDE, 1.0, tile, |_| Vec4::ONE);
         let mut pixels = Vec::new();
         for row in 0..21 {
             let lines = &light.unfiltered[row * (supersample * seen.width) as usize..]

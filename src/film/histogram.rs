@@ -28,4 +28,6 @@ pub struct Calibration {
     pub full_density: f64,
     /// The length, in subsamples, of one unit of the depth in a key.
     pub depth_unit: f64,
+    /// The hits in a faint pixel that count as one for density estimation, since they come along one route.
+    pub repeats: f64,
 }

@@ -28,6 +28,8 @@ pub struct KeptFilm {
     pub round: Option<FilmRound>,
     /// Whether one of the first two releases began it.
     pub is_older: bool,
+    /// About the part of the light that a guided walk has misplaced.
+    pub error: f64,
     /// Each covers [`Self::area`]. There are none until a sample has been drawn.
     pub layers: Vec<Accumulator>,
 }
@@ -63,6 +65,12 @@ impl KeptFilm {
     pub fn begin_round(&mut self, planned: u64) -> FilmRound {
         self.rounds += 1;
         *self.round.insert(FilmRound { start: self.samples, planned })
+    }
+
+    /// Counts the samples from `start` on as those of a search of their own, which had this `error`.
+    pub fn add_error(&mut self, start: u64, error: f64) {
+        let earlier = start as f64 / self.samples.max(1) as f64;
+        self.error = (earlier * self.error).hypot((1.0 - earlier) * error);
     }
 
     /// As [`Accumulator::gather_on`].

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::located::{Located, light_of};
 use super::sampling::{SampleCount, Sampling};
+use super::walk_choice::{GUIDED_BELOW, can_be_guided, is_walk_open, part_in_view};
 use crate::analysis::exposure::Exposure;
 use crate::analysis::extent::Extent;
 use crate::error::{Error, Result, bail};
@@ -14,10 +15,11 @@ use crate::film::developer::margin;
 use crate::film::estimator::DensityEstimator;
 use crate::film::filter::Filter;
 use crate::film::kept::KeptFilm;
+use crate::guide::dive::Dive;
 use crate::model::framing::{choose_view, frame_around, image_size};
 use crate::model::{
     AffineSystem, ColorRule, FilterShape, FlameTone, FrameLook, Method, PixelRect, Scene, Settings, Style,
-    View, Window,
+    System, View, Walk, Window,
 };
 use crate::monitor::Monitor;
 use crate::prefix::attractor::Attractor;
@@ -80,6 +82,8 @@ pub struct Job {
     pub exposures: Vec<Option<Exposure>>,
     /// For motion blur, the jobs at the moments that share the samples. It is empty for a sharp picture.
     pub moments: Vec<Self>,
+    /// The guided zoom that it is a frame of.
+    pub dive: Option<Dive>,
 }
 
 impl Job {
@@ -127,8 +131,10 @@ impl Job {
             is_overdrawn: false,
             exposures: Vec::new(),
             moments: Vec::new(),
+            dive: None,
         };
         job.settle_look()?;
+        job.settle_walk(given, monitor)?;
         job.take_frame_looks(given);
         if job.flame_tone().is_some() {
             DensityEstimator::check(job.settings(), &job.filter())?;
@@ -156,6 +162,51 @@ impl Job {
             self.scene.settings.look = Some(2);
         }
         self.frame_the_light()
+    }
+
+    /// A choice to guide goes into the settings, so that a file which holds them gives this picture again.
+    fn settle_walk(&mut self, given: &Settings, monitor: &dyn Monitor) -> Result<()> {
+        if self.is_guided() && !self.systems_in_runs().all(can_be_guided) {
+            bail!(
+                "a final map of this flame remembers earlier points, so its walk cannot be guided; use ‹walk = plain›"
+            );
+        }
+        if given.walk == Some(Walk::Plain)
+            && self.method == Method::Chaos
+            && self.systems_in_runs().count() == 0
+        {
+            warning!(monitor, NoEffect => "‹walk› has no effect on an affine code, whose points are aimed at the view");
+        }
+        if is_walk_open(&self.scene, given) && self.needs_guiding_to(&self.view) {
+            self.scene.settings.walk = Some(Walk::Guided);
+        }
+        Ok(())
+    }
+
+    /// Those of the layers whose points cannot be aimed by a tree of prefixes.
+    fn systems_in_runs(&self) -> impl Iterator<Item = &System> {
+        let layers = self.scene.layers.iter().enumerate();
+        layers
+            .filter(|(index, _)| self.method == Method::Chaos && !self.is_bounded(*index))
+            .map(|(_, layer)| &layer.system)
+    }
+
+    /// Whether a guided walk would be quicker in `view`.
+    pub fn needs_guiding_to(&self, view: &View) -> bool {
+        self.systems_in_runs().count() > 0
+            && self
+                .systems_in_runs()
+                .all(|system| can_be_guided(system) && part_in_view(system, view) < GUIDED_BELOW)
+    }
+
+    /// Whether it has layers with no certified bounds, and guides them to the view.
+    pub fn is_guided(&self) -> bool {
+        self.settings().guided_walk().is_some() && self.systems_in_runs().count() > 0
+    }
+
+    /// The exposure of layer `index`, if it need not be measured.
+    pub fn given_exposure(&self, index: usize) -> Option<Exposure> {
+        *self.exposures.get(index)?
     }
 
     /// A frame's exposure holds only for its own view and scale. For any other it is measured anew.
@@ -355,6 +406,7 @@ impl Job {
             rounds: 0,
             round: None,
             is_older: false,
+            error: 0.0,
             layers: Vec::new(),
         }
     }

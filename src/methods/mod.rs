@@ -12,4 +12,5 @@ pub mod job;
 mod located;
 pub mod sample_files;
 pub mod sampling;
+pub mod walk_choice;
 pub mod workload;

@@ -1,7 +1,7 @@
 //! About how long a job would take on the CPU. It is for choosing a device, so it is never timed: the same job
 //! on the same machine must get the same one.
 
-use super::chaos::budget::{layer_shares, samples_to_expose, total_samples};
+use super::chaos::budget::{guided_samples, layer_shares, samples_to_expose, total_samples};
 use super::chaos::preview::Preview;
 use super::job::Job;
 use crate::device::strength::processor_threads;
@@ -11,6 +11,8 @@ use crate::model::Method;
 const PLANAR_SAMPLE: f64 = 0.7;
 const SPATIAL_SAMPLE: f64 = 2.0;
 const RUN_SAMPLE: f64 = 14.0;
+/// Along routes, at the depths that a GPU can draw.
+const GUIDED_SAMPLE: f64 = 200.0;
 /// For a subsample.
 const DEVELOPING: f64 = 10.0;
 const ESTIMATING: f64 = 50.0;
@@ -38,7 +40,9 @@ fn walking(job: &Job) -> f64 {
     let mut nanoseconds = 0.0;
     for (index, share) in layer_shares(job).into_iter().enumerate() {
         let samples = total_samples(job, false).times(share);
-        nanoseconds += if !job.is_bounded(index) {
+        nanoseconds += if !job.is_bounded(index) && job.is_guided() {
+            GUIDED_SAMPLE * guided_samples(job, index, samples)
+        } else if !job.is_bounded(index) {
             // A job whose preview fails will say so itself.
             let seen = Preview::new(&job.for_adding(), index, samples).map_or(1.0, |preview| preview.seen);
             RUN_SAMPLE * samples_to_expose(job, samples, share, seen, &()).number()

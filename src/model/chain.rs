@@ -79,6 +79,20 @@ impl Chain {
         &self.rows[if self.has_memory() { previous } else { 0 }]
     }
 
+    /// The map that a uniform `draw` chooses after the `last`, or for a first step.
+    pub(crate) fn choose(&self, last: Option<usize>, draw: f64) -> usize {
+        let chances = last.map_or(self.frequencies(), |last| self.after(last));
+        let mut left = draw;
+        for (map, chance) in chances.iter().enumerate() {
+            left -= chance;
+            if left < 0.0 {
+                return map;
+            }
+        }
+        // Rounding can leave the chances' sum just below the draw.
+        chances.iter().rposition(|&chance| chance > 0.0).unwrap_or(0)
+    }
+
     /// The probability that the step before map `later` took map `earlier`.
     pub fn before(&self, later: usize, earlier: usize) -> f64 {
         if self.has_memory() {

@@ -128,6 +128,20 @@ pub enum PaletteMode {
     Linear,
 }
 
+/// How the chaos game reaches the view, for a code that has variations or contracts only on average.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Walk>)]
+#[non_exhaustive]
+pub enum Walk {
+    /// Guided where a zoom, a centre or a window leaves little of a plain walk in view.
+    #[default]
+    Auto,
+    /// flam3's walk. The samples count the points that are walked, wherever they land.
+    Plain,
+    /// Along routes that lead into the view. The samples count the points that land there, at any zoom.
+    Guided,
+}
+
 /// A first image of feedback that needs no file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase")]

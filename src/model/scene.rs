@@ -43,6 +43,8 @@ pub struct Scene {
     pub(crate) settings: Settings,
     /// The look that it has unless its settings name one, where that is not the default.
     pub(crate) implied_look: Option<u32>,
+    /// Whether the walk is plain unless its settings say otherwise, since a part of the work is done so.
+    pub(crate) stays_plain: bool,
     /// What a quality that is given must be multiplied by. flam3 counts it before a flame's own `zoom`.
     pub(crate) quality_factor: f64,
     /// One for each layer if it is a frame of an animation, and else none.
@@ -89,6 +91,7 @@ impl Scene {
             layers,
             settings: Settings::default(),
             implied_look: None,
+            stays_plain: false,
             quality_factor: 1.0,
             frame_looks: Vec::new(),
             source_text: SourceText::default(),

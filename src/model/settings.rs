@@ -1,7 +1,7 @@
 //! The one list of settings. The fields of [`Settings`], its setters, the keys of a scene's
 //! `[render]` table and the flags of `render` all follow from it.
 
-use super::choices::{Budget, FilterShape, Method, PaletteMode, Search, Style};
+use super::choices::{Budget, FilterShape, Method, PaletteMode, Search, Style, Walk};
 use super::color::Background;
 use super::curve::ToneSpline;
 use super::flame_tone::FlameTone;
@@ -170,6 +170,8 @@ settings! {
     field jitter: [f64; 2] = Usage::IN_FILES.range(0.0, 4.0);
     /// Pixels by which the view lies to the right of its centre, and below it. A window overrides it.
     field pixel_offset: [f64; 2] = Usage::IN_FILES.range(-1.0, 1.0);
+    /// A guided walk reaches a deep view of a flame; a plain one is flam3's, whose samples count the points walked.
+    setter walk: Walk = Usage::under(Topic::Chaos, "WALK").default("auto");
 }
 
 impl Settings {
@@ -258,6 +260,11 @@ impl Settings {
     pub(crate) fn view(&self) -> Self {
         let Self { window, frame, rotate, center, zoom, .. } = *self;
         Self { window, frame, rotate, center, zoom, ..Self::default() }
+    }
+
+    /// Its walk, if that is guided. Stored work names no other, so it is the same job whether or not that is asked for.
+    pub(crate) fn guided_walk(&self) -> Option<Walk> {
+        self.walk.filter(|&walk| walk == Walk::Guided)
     }
 
     pub(crate) fn has_view(&self) -> bool {

@@ -64,6 +64,17 @@ impl Window {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
     }
 
+    /// It is false for NaN.
+    #[inline]
+    pub fn holds(&self, point: DVec2) -> bool {
+        self.min.cmple(point).all() && point.cmple(self.max).all()
+    }
+
+    /// Where `point` lies, from 0 at its least corner to 1 at its greatest.
+    pub fn part_at(&self, point: DVec2) -> DVec2 {
+        (point - self.min) / self.size()
+    }
+
     pub fn contains(&self, other: &Self) -> bool {
         self.min.cmple(other.min).all() && other.max.cmple(self.max).all()
     }
@@ -173,6 +184,13 @@ impl View {
         let turn_back = DMat2::from_cols_array(&[cos, -sin, sin, cos]);
         let matrix = turn_back * DMat2::from_diagonal(DVec2::new(1.0, -1.0) * self.pixel);
         DAffine2::from_mat2_translation(matrix, self.center - matrix * self.rect().window().center())
+    }
+
+    /// From the pixels of `other` to its own. Unlike a way through the plane, it stays exact at any zoom.
+    pub fn pixel_from_pixels_of(&self, other: &Self) -> DAffine2 {
+        let near = Self { center: DVec2::ZERO, ..*self };
+        let other = Self { center: other.center - self.center, ..*other };
+        near.pixel_from_world() * other.world_from_pixel()
     }
 
     pub fn rect(&self) -> PixelRect {

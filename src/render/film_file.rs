@@ -22,7 +22,9 @@ use crate::formats::scene::to_toml;
 use crate::model::{MAX_SAMPLES, Scene, Settings, View};
 
 const MAGIC: &[u8] = b"fernery film\n";
-const VERSION: u64 = 1;
+/// The samples of a guided walk count otherwise, so only its films need the second.
+const PLAIN_VERSION: u64 = 1;
+const VERSION: u64 = 2;
 /// The number that the head is framed with. Rows count from 0 in each layer.
 const HEAD: u32 = u32::MAX - 1;
 
@@ -50,6 +52,8 @@ struct FilmHead {
     /// Absent in films of the first two releases, which read some flames otherwise and walked some wrongly.
     #[serde(default)]
     is_corrected: bool,
+    /// Only a guided walk has one.
+    error: Option<f64>,
     layers: Vec<LayerHead>,
 }
 
@@ -62,6 +66,8 @@ struct LayerHead {
     exposure: Option<[f32; 2]>,
     full_density: f64,
     depth_unit: f64,
+    /// Absent where it is 1.
+    repeats: Option<f64>,
 }
 
 /// A film file whose head has been read.
@@ -169,18 +175,20 @@ fn head_of(film: &KeptFilm) -> FilmHead {
     let mut layers = Vec::new();
     for &Accumulator { meaning, samples, .. } in &film.layers {
         let content = meaning.content;
-        let Calibration { exposure, full_density, depth_unit } = meaning.calibration;
+        let Calibration { exposure, full_density, depth_unit, repeats } = meaning.calibration;
+        let repeats = (repeats != 1.0).then_some(repeats);
         let exposure = exposure.map(|exposure| [exposure.knee, exposure.white]);
         let units = stored_units(meaning);
-        layers.push(LayerHead { content, units, samples, exposure, full_density, depth_unit });
+        layers.push(LayerHead { content, units, samples, exposure, full_density, depth_unit, repeats });
     }
     let Settings { palette_mode, jitter, .. } = film.scene.settings;
-    let settings = Settings { palette_mode, jitter, ..Settings::default() };
+    let walk = film.scene.settings.guided_walk();
+    let settings = Settings { palette_mode, jitter, walk, ..Settings::default() };
     let scene = to_toml(&Scene { settings, ..film.scene.clone() });
     let View { size, center, pixel, rotation } = view;
     let [center, pixel] = [center.into(), pixel.into()];
     FilmHead {
-        version: VERSION,
+        version: if walk.is_some() { VERSION } else { PLAIN_VERSION },
         size,
         center,
         pixel,
@@ -192,6 +200,7 @@ fn head_of(film: &KeptFilm) -> FilmHead {
         scene,
         round,
         is_corrected: !film.is_older,
+        error: walk.map(|_| film.error),
         layers,
     }
 }
@@ -203,21 +212,37 @@ fn film_of(head: FilmHead) -> Option<KeptFilm> {
     let is_sound = scene.layers.len() == head.layers.len()
         && Settings::default().size(size[0], size[1]).supersample(supersample).check().is_ok()
         && border < 1 << 16
+        && head.layers.iter().all(|layer| layer.repeats.is_none_or(|repeats| repeats >= 1.0))
         && round.is_none_or(|round| round.start <= samples && (1..=MAX_SAMPLES).contains(&round.planned));
     if !is_sound {
         return None;
     }
     let view = View { size, center: center.into(), pixel: pixel.into(), rotation };
     let is_older = !head.is_corrected;
-    let mut film =
-        KeptFilm { scene, view, supersample, border, samples, rounds, round, is_older, layers: Vec::new() };
+    let error = head.error.unwrap_or(0.0);
+    let mut film = KeptFilm {
+        scene,
+        view,
+        supersample,
+        border,
+        samples,
+        rounds,
+        round,
+        is_older,
+        error,
+        layers: Vec::new(),
+    };
     for (index, layer) in head.layers.into_iter().enumerate() {
-        let LayerHead { content, units, samples, exposure, full_density, depth_unit } = layer;
+        let LayerHead { content, units, samples, exposure, full_density, depth_unit, repeats } = layer;
+        let repeats = repeats.unwrap_or(1.0);
         let exposure = exposure.map(|[knee, white]| Exposure { knee, white });
         let packed = BinLayout::packed(std::iter::once(&film.scene.layers[index].system));
         let layout = if units == BinUnits::WIDE { BinLayout::Wide } else { packed };
-        let meaning =
-            BinMeaning { content, layout, calibration: Calibration { exposure, full_density, depth_unit } };
+        let meaning = BinMeaning {
+            content,
+            layout,
+            calibration: Calibration { exposure, full_density, depth_unit, repeats },
+        };
         if units != stored_units(meaning) {
             return None;
         }

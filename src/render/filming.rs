@@ -15,10 +15,11 @@ use crate::files::earlier::as_read_earlier;
 use crate::files::lock::WriteLock;
 use crate::film::bins::BinContent;
 use crate::film::kept::KeptFilm;
+use crate::methods::chaos::guided::warn_if_unsure;
 use crate::methods::chaos::walk::layout_of;
 use crate::methods::job::{Job, Product};
 use crate::methods::workload::cpu_seconds;
-use crate::model::{MAX_SAMPLES, Method, Scene, Settings, Style, View};
+use crate::model::{MAX_SAMPLES, Method, Scene, Settings, Style, View, Walk};
 use crate::monitor::Monitor;
 use crate::output::memory::film_memory;
 use crate::warning::warning;
@@ -48,7 +49,7 @@ pub struct Filming<'a> {
     film: Option<Arc<KeptFilm>>,
     /// The samples that it had at the start.
     pub held: u64,
-    /// The scene that stands in for the given one, as an older release read it.
+    /// The scene that stands in for the given one, as it was read and walked when the film was begun.
     pub as_begun: Option<Scene>,
     /// On its file, if samples are to be added.
     _lock: Option<WriteLock>,
@@ -73,7 +74,7 @@ impl<'a> Filming<'a> {
         let in_file = FilmFile::open_if_there(options.file.as_deref())?;
         let in_memory = options.memory.as_ref().and_then(|memory| memory.lock().clone());
         let earlier = in_file.as_ref().map(|file| &file.film).or(in_memory.as_deref());
-        let as_begun = earlier.and_then(|film| as_begun(scene, film, monitor));
+        let as_begun = earlier.map(|film| as_begun(scene, film, monitor));
         let job = job_of_film(as_begun.as_ref().unwrap_or(scene), given, product, earlier, monitor)?;
         if earlier.is_some_and(|film| film.is_older) && was_miswalked(&job) {
             warning!(monitor, Input =>
@@ -107,8 +108,8 @@ impl<'a> Filming<'a> {
 
     /// `given`, with what the film has settled.
     pub fn settled(&self, given: &Settings) -> Settings {
-        let Settings { size, frame, zoom, supersample, .. } = *self.growth.job.settings();
-        Settings { size, frame, zoom, supersample, ..given.clone() }
+        let Settings { size, frame, zoom, supersample, walk, .. } = *self.growth.job.settings();
+        Settings { size, frame, zoom, supersample, walk, ..given.clone() }
     }
 
     /// About how long the CPU would take for the samples that the film lacks, and for the picture.
@@ -138,6 +139,7 @@ impl<'a> Filming<'a> {
         }
         self.growth.run(&mut film, self.held, devices, monitor)?;
         film.gather_on(&backend)?;
+        warn_if_unsure(film.error, monitor);
         Ok(self.film.insert(Arc::new(film)).clone())
     }
 
@@ -194,14 +196,16 @@ impl Drop for Filming<'_> {
     }
 }
 
-/// `scene` as the release that began `film` read it, if that was otherwise.
-fn as_begun(scene: &Scene, film: &KeptFilm, monitor: &dyn Monitor) -> Option<Scene> {
-    let older =
-        film.is_older.then(|| as_read_earlier(scene))?.filter(|older| older.layers == film.scene.layers)?;
-    warning!(monitor, Input =>
-        "the film was begun by a release that read this flame otherwise, and goes on so; start a new one to have it as its own program draws it"
-    );
-    Some(older)
+/// `scene` as the release that began `film` read it. A film that was not guided from the start never is.
+fn as_begun(scene: &Scene, film: &KeptFilm, monitor: &dyn Monitor) -> Scene {
+    let older = film.is_older.then(|| as_read_earlier(scene)).flatten();
+    let older = older.filter(|older| older.layers == film.scene.layers);
+    if older.is_some() {
+        warning!(monitor, Input =>
+            "the film was begun by a release that read this flame otherwise, and goes on so; start a new one to have it as its own program draws it"
+        );
+    }
+    Scene { stays_plain: true, ..older.unwrap_or_else(|| scene.clone()) }
 }
 
 /// The job that fills the film. What the settings leave open is as in the `earlier` film.
@@ -218,6 +222,11 @@ fn job_of_film(
         && scene.layers.iter().any(|layer| layer.system.dim() == 3);
     let settings = Settings {
         style: Some(if needs_hits { Style::Density } else { Style::Color }),
+        walk: given
+            .walk
+            .filter(|&walk| walk != Walk::Auto)
+            .or(earlier.and_then(|film| film.scene.settings.guided_walk()))
+            .or(given.walk),
         supersample: given.supersample.or(earlier.map(|film| film.supersample)),
         ..given.clone()
     };
@@ -248,6 +257,8 @@ fn difference(film: &KeptFilm, job: &Job) -> Option<String> {
         format!("another size, {}x{}", film.view.size[0], film.view.size[1])
     } else if !is_same_view(&film.view, &job.view) {
         "another view".into()
+    } else if film.scene.settings.guided_walk() != job.settings().guided_walk() {
+        format!("‹walk = {}›", film.scene.settings.guided_walk().unwrap_or(Walk::Plain))
     } else if film.scene.settings.jitter != job.scene.settings.jitter {
         "another jitter".into()
     } else if film.supersample != job.filter().supersample {

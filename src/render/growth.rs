@@ -12,8 +12,8 @@ use crate::error::{Result, bail};
 use crate::files::pending::PendingFile;
 use crate::film::accumulator::Accumulator;
 use crate::film::kept::{FilmRound, KeptFilm};
-use crate::methods::chaos::budget::total_samples;
-use crate::methods::chaos::walk::{LayerWalk, filling_samples, plan_layers};
+use crate::methods::chaos::budget::{guided_total, total_samples};
+use crate::methods::chaos::walk::{LayerWalk, filling_samples, greatest_error, plan_layers};
 use crate::methods::job::{Job, warn_of_empty_view};
 use crate::monitor::{Monitor, Subtask, Unstoppable};
 use crate::random::derive_seed;
@@ -29,6 +29,10 @@ const SHORT_PLAN: u64 = 1 << 22;
 /// A later round is planned for this many times the samples that the film has, so that a film which grows in small
 /// steps has few rounds. To draw only part of a plan adds no noise, but slows a GPU, so there a timed run does not.
 const PLANNED_AHEAD: u64 = 16;
+/// Against a deadline, the rounds of a guided walk double from this many samples. Each is planned for only this part of
+/// the time that is left, since its search comes first.
+const LEAST_GUIDED_ROUND: u64 = 1 << 18;
+const WALKING_PART: f64 = 0.3;
 /// A long walk is saved this often, so that a crash loses little.
 const SAVING_INTERVAL: Duration = Duration::from_secs(300);
 
@@ -84,6 +88,9 @@ impl Growth<'_> {
     /// Counted as the setting `samples` counts them.
     fn samples_of_job(&self, backends: &[Backend], monitor: &dyn Monitor) -> Result<u64> {
         let job = self.job.for_adding();
+        if job.is_guided() {
+            return Ok(guided_total(&job, backends[0].is_reference()).round() as u64);
+        }
         let counted: f64 = plan_layers(&job, backends, monitor)?.iter().map(|layer| layer.counted).sum();
         let count = if backends[0].is_reference() { total_samples(&job, true).number() } else { counted };
         Ok(count.round() as u64)
@@ -108,6 +115,7 @@ impl Growth<'_> {
                 return Ok(());
             }
             prepare(film, &layers)?;
+            let earlier_error = film.error;
             // A round that stands alone is sized by the pace, and has little overhead at any size.
             if film.round.is_some() {
                 pace.begin_plan(round.planned);
@@ -120,6 +128,8 @@ impl Growth<'_> {
                 let part: &dyn Monitor = if self.file.is_some() { &Unstoppable(part) } else { &part };
                 add(film, &mut layers, round, count, part)?;
                 pace.follow(count, began.elapsed());
+                film.error = earlier_error;
+                film.add_error(round.start, greatest_error(&layers));
                 if pace.is_over() || (self.file.is_some() && monitor.is_cancelled()) {
                     break 'rounds;
                 }
@@ -130,7 +140,8 @@ impl Growth<'_> {
                 }
             }
         }
-        if film.layers.iter().all(Accumulator::is_dark) {
+        // A guided walk knows beforehand.
+        if !self.job.is_guided() && film.layers.iter().all(Accumulator::is_dark) {
             warn_of_empty_view(self.job.settings(), monitor);
         }
         self.file.map_or(Ok(()), |path| film_file::write(path, film))
@@ -154,8 +165,16 @@ impl Growth<'_> {
         let lacking =
             (wanted - start).min(if backend.is_card() { most.max(MOST_PLANNED_ON_A_CARD) } else { most });
         // A walker that begins within its run must first walk up to there. Where runs are long, each round stands alone.
-        if backend.is_reference() || self.job.settings().walkers.is_some() {
-            let planned = if self.deadline.is_some() { pace.next_of(lacking) } else { lacking };
+        // So does each of a guided walk, whose routes then grow in number with its samples.
+        if backend.is_reference() || self.job.settings().walkers.is_some() || self.job.is_guided() {
+            let planned = match self.deadline {
+                None => lacking,
+                Some(_) if self.job.is_guided() => {
+                    let affordable = (pace.samples_in_time() * WALKING_PART) as u64;
+                    lacking.min(start.min(affordable).max(LEAST_GUIDED_ROUND))
+                }
+                Some(_) => pace.next_of(lacking),
+            };
             let round = film.begin_round(planned);
             film.round = None;
             return (round, round.end());

@@ -70,15 +70,17 @@ pub fn scene_to_resume(
 ) -> Scene {
     let Some(device) = device_of(stored) else { return scene.clone() };
     let is_stored = |form: &Scene| stored == text_of(&form.overridden(settings), device);
-    let same = legacy::as_drawn(scene.clone());
+    // The identity of a guided walk says so, and the job finds that again by itself.
+    let plain = Scene { stays_plain: true, ..scene.clone() };
+    let same = legacy::as_drawn(plain.clone());
     if is_stored(&same) {
         return same;
     }
     if !WorkFolder::is_older(work) {
         return scene.clone();
     }
-    let as_read = as_read_earlier(scene);
-    let mut forms = legacy::earlier_forms(as_read.as_ref().unwrap_or(scene)).to_vec();
+    let as_read = as_read_earlier(scene).map(|scene| Scene { stays_plain: true, ..scene });
+    let mut forms = legacy::earlier_forms(as_read.as_ref().unwrap_or(&plain)).to_vec();
     forms.extend(as_read.clone().map(legacy::as_drawn));
     let Some(form) = forms.into_iter().find(is_stored) else {
         return scene.clone();
@@ -112,7 +114,13 @@ pub fn was_miswalked(job: &Job) -> bool {
 fn text_of(scene: &Scene, device: Device) -> String {
     // The resolution for print is not in the tiles.
     let painted = Scene { settings: Settings { dpi: None, ..scene.settings.clone() }, ..scene.clone() };
-    device_line(device) + &to_toml(&painted)
+    device_line(device) + &toml_of_work(painted)
+}
+
+/// The text by which stored work knows `scene`.
+pub fn toml_of_work(mut scene: Scene) -> String {
+    scene.settings.walk = scene.settings.guided_walk();
+    to_toml(&scene)
 }
 
 fn device_line(device: Device) -> String {
@@ -143,7 +151,13 @@ mod tests {
             texts.sort();
             texts.dedup();
             assert!(count > 1, "no value suits {}", setting.name);
-            assert_eq!(texts.len(), if setting.name == "dpi" { 1 } else { count }, "{}", setting.name);
+            let expected = match setting.name {
+                "dpi" => 1,
+                // Guided or not.
+                "walk" => 2,
+                _ => count,
+            };
+            assert_eq!(texts.len(), expected, "{}", setting.name);
         }
     }
 }

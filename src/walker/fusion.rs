@@ -28,7 +28,7 @@ pub enum FusedOperation {
 pub struct FusedStep {
     pub operation: FusedOperation,
     pub operands: Vec<Operand>,
-    pub factors: [f32; 3],
+    pub factors: [f64; 3],
 }
 
 /// An offset plus multiples of values that vary.
@@ -63,12 +63,12 @@ impl LinearForm {
 
     fn step(&self, operation: FusedOperation) -> FusedStep {
         let operands = self.terms.iter().map(|term| term.0).collect();
-        FusedStep { operation, operands, factors: [self.factor(0), self.factor(1), self.offset as f32] }
+        FusedStep { operation, operands, factors: [self.factor(0), self.factor(1), self.offset] }
     }
 
     /// That of term `index`, or zero if there is no such term.
-    fn factor(&self, index: usize) -> f32 {
-        self.terms.get(index).map_or(0.0, |term| term.1 as f32)
+    fn factor(&self, index: usize) -> f64 {
+        self.terms.get(index).map_or(0.0, |term| term.1)
     }
 }
 
@@ -174,7 +174,7 @@ impl Fuser<'_> {
             (Operation::Exp, &[a]) => self.line(a).step(FusedOperation::ExpOfLine),
             (Operation::Divide, &[a, b]) if let Some(numerator) = self.program.constant(a) => {
                 let mut step = self.line(b).step(FusedOperation::OverLine);
-                step.factors[1] = numerator as f32;
+                step.factors[1] = numerator;
                 step
             }
             (Operation::MultiplyAdd, &[a, b, c]) if let Some(others) = self.factors_of(c) => FusedStep {
@@ -196,7 +196,7 @@ mod tests {
     use super::*;
     use crate::formula::expr::Expr;
 
-    fn steps(formula: impl FnOnce(Expr, Expr) -> Expr) -> Vec<(FusedOperation, [f32; 3])> {
+    fn steps(formula: impl FnOnce(Expr, Expr) -> Expr) -> Vec<(FusedOperation, [f64; 3])> {
         let program = Program::record(|| vec![formula(Expr::Input(0), Expr::Input(1))]);
         fuse(&program).into_iter().flatten().map(|step| (step.operation, step.factors)).collect()
     }

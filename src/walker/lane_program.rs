@@ -7,23 +7,19 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::cpu::hash;
 use super::fusion::{FusedOperation, fuse};
+use super::lane_real::{DRAW_STRIDE, LaneReal, Lanes};
 use super::readers::readers_of;
 use super::transcendental::{atan2, cos, exp, ln, sin};
 use crate::device::cpu::vectorized;
 use crate::device::prefetcher::Prefetcher;
-use crate::formula::operation::{DRAWS_A_TURN, LoopPart, Operation, WholeOperation};
+use crate::formula::operation::{DRAWS_A_TURN, LoopPart, Operation};
 use crate::formula::program::{Operand, Program};
 
 /// Walkers in a block. A dozen registers of this size stay in the CPU's first cache.
 pub const BLOCK_WALKERS: usize = 512;
 /// Walkers in one turn of an instruction's loop: several registers, which spreads the loop's own cost.
 const STRIDE: usize = 32;
-/// What parts the random numbers of one step's draws: 2^32 over the golden ratio.
-pub const DRAW_STRIDE: u32 = 0x9e37_79b9;
-/// The top bits of a hash that make a random f32.
-pub const RANDOM_BITS: u32 = 24;
 
 #[derive(Clone, Copy)]
 enum Slot {
@@ -41,57 +37,56 @@ enum Destination {
     Output(usize),
 }
 
-struct LaneInstruction {
+struct LaneInstruction<R> {
     operation: FusedOperation,
     operands: [Slot; 4],
-    factors: [f32; 3],
+    factors: [R; 3],
     target: Destination,
 }
 
 /// A [`Program`] whose results have been given registers.
-pub struct LaneProgram {
-    instructions: Vec<LaneInstruction>,
+pub struct LaneProgram<R = f32> {
+    instructions: Vec<LaneInstruction<R>>,
     /// The outputs that no instruction writes itself, each with its number.
     copied_outputs: Vec<(usize, Slot)>,
-    /// They end with a block of padding.
-    constants: Vec<Repeated>,
-    table: Vec<f32>,
+    /// Each is repeated [`STRIDE`] times. They end with a block of padding.
+    constants: Vec<CacheLine>,
+    table: Vec<R>,
     registers: usize,
 }
 
 #[derive(Clone)]
 #[repr(align(64))]
-struct Register([f32; BLOCK_WALKERS]);
+struct Register<R>([R; BLOCK_WALKERS]);
 
-/// One value [`STRIDE`] times over.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
-struct Repeated([f32; STRIDE]);
+struct CacheLine([u8; 64]);
 
 /// One thread's registers. Any program can use them.
-pub struct Registers {
+pub struct Registers<R = f32> {
     // They are boxed so that a result can be swapped into its place, and not copied.
     #[expect(clippy::vec_box)]
-    held: Vec<Box<Register>>,
-    spare: Box<Register>,
+    held: Vec<Box<Register<R>>>,
+    spare: Box<Register<R>>,
 }
 
-impl Default for Registers {
+impl<R: LaneReal> Default for Registers<R> {
     fn default() -> Self {
-        Self { held: Vec::new(), spare: Box::new(Register([0.0; BLOCK_WALKERS])) }
+        Self { held: Vec::new(), spare: Box::new(Register([R::zeroed(); BLOCK_WALKERS])) }
     }
 }
 
 /// The walkers that a program reads. Each list must go on for a whole block beyond the last walker.
 #[derive(Clone, Copy)]
-pub struct LaneInputs<'a> {
-    pub channels: &'a [Vec<f32>],
+pub struct LaneInputs<'a, R = f32> {
+    pub channels: &'a [Vec<R>],
     /// Draw k of a walker is the hash of its id plus `key` plus k times [`DRAW_STRIDE`].
     pub ids: &'a [u32],
     pub key: u32,
 }
 
-impl LaneProgram {
+impl<R: LaneReal> LaneProgram<R> {
     pub fn new(program: &Program) -> Self {
         let steps = fuse(program);
         let count = steps.len();
@@ -102,7 +97,7 @@ impl LaneProgram {
             instructions: Vec::new(),
             copied_outputs: Vec::new(),
             constants: Vec::new(),
-            table: program.table.iter().map(|&entry| entry as f32).collect(),
+            table: program.table.iter().map(|&entry| R::of(entry)).collect(),
             registers: 0,
         };
         // For each register, its last reader.
@@ -132,7 +127,7 @@ impl LaneProgram {
             compiled.instructions.push(LaneInstruction {
                 operation: step.operation,
                 operands,
-                factors: step.factors,
+                factors: step.factors.map(R::of),
                 target,
             });
         }
@@ -141,7 +136,7 @@ impl LaneProgram {
                 compiled.copied_outputs.push((number, slot));
             }
         }
-        compiled.constants.extend([Repeated([0.0; STRIDE]); BLOCK_WALKERS / STRIDE]);
+        compiled.add_constants(&[R::zeroed(); BLOCK_WALKERS]);
         compiled.registers = busy_until.len();
         compiled
     }
@@ -152,10 +147,16 @@ impl LaneProgram {
             Operand::Input(index) => Some(Slot::Input(index)),
             Operand::Result(index) => places[index].map(Slot::Register),
             Operand::Literal(_) | Operand::Number(_) => {
-                self.constants.push(Repeated([program.constant(operand)? as f32; STRIDE]));
-                Some(Slot::Constant(self.constants.len() - 1))
+                Some(Slot::Constant(self.add_constants(&[R::of(program.constant(operand)?); STRIDE])))
             }
         }
+    }
+
+    /// Returns the index of their first line.
+    fn add_constants(&mut self, values: &[R]) -> usize {
+        let first = self.constants.len();
+        self.constants.extend(bytemuck::pod_collect_to_vec::<R, CacheLine>(values));
+        first
     }
 
     /// Runs the walkers in `range`, and puts output k of each at its own index in `outputs[k]`.
@@ -163,10 +164,10 @@ impl LaneProgram {
     /// The `prefetcher` gets a turn after each instruction.
     pub fn run(
         &self,
-        inputs: LaneInputs,
+        inputs: LaneInputs<R>,
         range: Range<usize>,
-        outputs: &mut [Vec<f32>],
-        registers: &mut Registers,
+        outputs: &mut [Vec<R>],
+        registers: &mut Registers<R>,
         prefetcher: &mut Prefetcher,
     ) {
         if registers.held.len() < self.registers {
@@ -178,7 +179,7 @@ impl LaneProgram {
             for &(number, slot) in &self.copied_outputs {
                 let output = &mut outputs[number][first..first + count];
                 if let Slot::Constant(index) = slot {
-                    output.fill(self.constants[index].0[0]);
+                    output.fill(bytemuck::cast_slice(&self.constants[index..])[0]);
                 } else {
                     let column = self.column(slot, inputs, first, &registers.held);
                     output.copy_from_slice(&column.values[..count]);
@@ -191,10 +192,10 @@ impl LaneProgram {
     fn column<'a>(
         &'a self,
         slot: Slot,
-        inputs: LaneInputs<'a>,
+        inputs: LaneInputs<'a, R>,
         first: usize,
-        held: &'a [Box<Register>],
-    ) -> LaneColumn<'a> {
+        held: &'a [Box<Register<R>>],
+    ) -> LaneColumn<'a, R> {
         let (values, mask) = match slot {
             Slot::Register(index) => (&held[index].0[..], usize::MAX),
             Slot::Input(index) => (&inputs.channels[index][first..], usize::MAX),
@@ -207,13 +208,13 @@ impl LaneProgram {
     fn run_block<S: Simd>(
         &self,
         simd: S,
-        inputs: LaneInputs,
+        inputs: LaneInputs<R>,
         block: Range<usize>,
-        outputs: &mut [Vec<f32>],
-        registers: &mut Registers,
+        outputs: &mut [Vec<R>],
+        registers: &mut Registers<R>,
         prefetcher: &mut Prefetcher,
     ) {
-        let lanes = S::f32s::LEN;
+        let lanes = Lanes::<R, S>::LEN;
         let first = block.start;
         let count = block.len().min(BLOCK_WALKERS);
         let mut next = 0;
@@ -239,9 +240,9 @@ impl LaneProgram {
                         let result = &mut result[start & (BLOCK_WALKERS - STRIDE)..][..STRIDE];
                         for register in 0..STRIDE / lanes {
                             let offset = register * lanes;
-                            $(let $name = S::f32s::from_slice(simd, &$name[offset..][..lanes]);)*
+                            $(let $name = Lanes::<R, S>::from_slice(simd, &$name[offset..][..lanes]);)*
                             $(let $at = start + offset;)?
-                            let value: S::f32s = $value;
+                            let value: Lanes<R, S> = $value;
                             value.store_slice(&mut result[offset..][..lanes]);
                         }
                         start += STRIDE;
@@ -252,10 +253,10 @@ impl LaneProgram {
                 FusedOperation::Line => each!(0: a => a.mul_add(p, r)),
                 FusedOperation::Plane => each!(0: a, 1: b => b.mul_add(q, a.mul_add(p, r))),
                 FusedOperation::Dot => each!(0: a, 1: b, 2: c, 3: d => a.mul_add(b, c * d)),
-                FusedOperation::OverLine => each!(0: a => S::f32s::splat(simd, q) / a.mul_add(p, r)),
-                FusedOperation::SinOfLine => each!(0: a => sin(simd, a.mul_add(p, r))),
-                FusedOperation::CosOfLine => each!(0: a => cos(simd, a.mul_add(p, r))),
-                FusedOperation::ExpOfLine => each!(0: a => exp(simd, a.mul_add(p, r))),
+                FusedOperation::OverLine => each!(0: a => Lanes::<R, S>::splat(simd, q) / a.mul_add(p, r)),
+                FusedOperation::SinOfLine => each!(0: a => sin::<R, S>(simd, a.mul_add(p, r))),
+                FusedOperation::CosOfLine => each!(0: a => cos::<R, S>(simd, a.mul_add(p, r))),
+                FusedOperation::ExpOfLine => each!(0: a => exp::<R, S>(simd, a.mul_add(p, r))),
                 FusedOperation::Plain(operation) => match operation {
                     Operation::Negate | Operation::Sin | Operation::Cos | Operation::Exp => {
                         unreachable!("these are always fused")
@@ -265,31 +266,27 @@ impl LaneProgram {
                     Operation::Floor => each!(0: a => a.floor()),
                     Operation::Trunc => each!(0: a => a.trunc()),
                     Operation::Round => each!(0: a => a.round_ties_even()),
-                    Operation::Ln => each!(0: a => ln(simd, a)),
+                    Operation::Ln => each!(0: a => ln::<R, S>(simd, a)),
                     Operation::Add => each!(0: a, 1: b => a + b),
                     Operation::Subtract => each!(0: a, 1: b => a - b),
                     Operation::Multiply => each!(0: a, 1: b => a * b),
                     Operation::Divide => each!(0: a, 1: b => a / b),
                     Operation::Min => each!(0: a, 1: b => a.min(b)),
                     Operation::Max => each!(0: a, 1: b => a.max(b)),
-                    Operation::Atan2 => each!(0: a, 1: b => atan2(simd, a, b)),
+                    Operation::Atan2 => each!(0: a, 1: b => atan2::<R, S>(simd, a, b)),
                     Operation::MultiplyAdd => each!(0: a, 1: b, 2: c => a.mul_add(b, c)),
                     Operation::IfLess => each!(0: a, 1: b, 2: c, 3: d => a.simd_lt(b).select(c, d)),
                     Operation::IfWithin => each!(0: a, 1: b, 2: c, 3: d => a.abs().simd_lt(b).select(c, d)),
                     Operation::Random(draw) => {
                         let key =
                             inputs.key.wrapping_add((draw + turn * DRAWS_A_TURN).wrapping_mul(DRAW_STRIDE));
-                        each!(; at => {
-                            let bits = hash::<S>(S::u32s::from_slice(simd, &inputs.ids[first + at..][..lanes]) + key);
-                            let whole: S::i32s = (bits >> (32 - RANDOM_BITS)).bitcast();
-                            whole.to_float::<S::f32s>() * (1.0 / (1 << RANDOM_BITS) as f32)
-                        })
+                        each!(; at => R::random(simd, &inputs.ids[first + at..], key))
                     }
                     Operation::LookUp { start, length } => {
                         let entries = &self.table[start as usize..][..length as usize];
-                        each!(0: a => S::f32s::from_fn(simd, |lane| entries[(a[lane] as usize).min(entries.len() - 1)]))
+                        each!(0: a => Lanes::<R, S>::from_fn(simd, |lane| entries[(a[lane].into() as usize).min(entries.len() - 1)]))
                     }
-                    Operation::Whole(operation) => each!(0: a, 1: b => on_wholes(simd, operation, a, b)),
+                    Operation::Whole(operation) => each!(0: a, 1: b => R::on_wholes(simd, operation, [a, b])),
                     Operation::Loop(LoopPart::Carry | LoopPart::Last) => each!(0: a => a),
                     Operation::Loop(LoopPart::Update) => each!(1: b => b),
                     Operation::Loop(LoopPart::Begin) => {
@@ -299,7 +296,7 @@ impl LaneProgram {
                     Operation::Loop(LoopPart::Until(turns)) => {
                         let done = self.column(operands[0], inputs, first, &registers.held).values;
                         turn += 1;
-                        if turn < turns && done[..count].iter().any(|&flag| flag < 1.0) {
+                        if turn < turns && done[..count].iter().any(|&flag| flag < R::of(1.0)) {
                             next = loop_start;
                         } else {
                             turn = 0;
@@ -316,34 +313,18 @@ impl LaneProgram {
     }
 }
 
-/// A register holds a whole number as its bits.
-#[inline(always)]
-fn on_wholes<S: Simd>(simd: S, operation: WholeOperation, a: S::f32s, b: S::f32s) -> S::f32s {
-    let [left, right]: [S::i32s; 2] = [a.bitcast(), b.bitcast()];
-    let whole = match operation {
-        WholeOperation::Literal(value) => S::i32s::splat(simd, value),
-        WholeOperation::FromReal => a.to_int(),
-        WholeOperation::ToReal => return left.to_float(),
-        WholeOperation::Add => left + right,
-        WholeOperation::Multiply => left * right,
-        WholeOperation::And => left & right,
-        WholeOperation::Xor => left ^ right,
-    };
-    whole.bitcast()
-}
-
 /// An operand's values for a block.
 #[derive(Clone, Copy)]
-struct LaneColumn<'a> {
-    values: &'a [f32; BLOCK_WALKERS],
+struct LaneColumn<'a, R> {
+    values: &'a [R; BLOCK_WALKERS],
     /// Zero for a constant, so that every walker reads its first lanes.
     mask: usize,
 }
 
-impl<'a> LaneColumn<'a> {
+impl<'a, R> LaneColumn<'a, R> {
     /// The values of the [`STRIDE`] walkers from `start`, which is a multiple of that.
     #[inline(always)]
-    fn from(self, start: usize) -> &'a [f32] {
+    fn from(self, start: usize) -> &'a [R] {
         // The second mask changes nothing, but it lets the compiler drop the bounds check.
         &self.values[start & self.mask & (BLOCK_WALKERS - STRIDE)..][..STRIDE]
     }

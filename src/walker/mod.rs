@@ -5,6 +5,7 @@ pub mod ensemble;
 mod fusion;
 pub mod gpu;
 pub mod lane_program;
+pub mod lane_real;
 #[cfg(test)]
 mod program_tests;
 mod readers;

@@ -1,7 +1,7 @@
 //! Every variation on SIMD lanes and in WGSL, against f64, point by point.
 
-use super::ensemble::HASH_FACTORS;
-use super::lane_program::{BLOCK_WALKERS, DRAW_STRIDE, LaneInputs, LaneProgram, RANDOM_BITS, Registers};
+use super::lane_program::{BLOCK_WALKERS, LaneInputs, LaneProgram, Registers};
+use super::lane_real::{LaneReal, draw_of};
 use super::wgsl_program::{program_source, to_wgsl};
 use crate::device::adapters;
 use crate::device::gpu::Gpu;
@@ -62,13 +62,6 @@ fn points() -> Vec<[f32; CHANNELS]> {
     (0..POINTS).map(|_| [2.0, 2.0, 1.0, 0.5].map(|reach| random.between(-reach, reach) as f32)).collect()
 }
 
-fn draw(id: usize, draw: u32) -> f64 {
-    let mut bits = (id as u32).wrapping_add(draw.wrapping_mul(DRAW_STRIDE));
-    bits = (bits ^ (bits >> 16)).wrapping_mul(HASH_FACTORS[0]);
-    bits = (bits ^ (bits >> 15)).wrapping_mul(HASH_FACTORS[1]);
-    f64::from((bits ^ (bits >> 16)) >> (32 - RANDOM_BITS)) / f64::from(1 << RANDOM_BITS)
-}
-
 /// Near a pole, rounding the input alone moves the result far, and that much is allowed besides.
 /// A few points may also lie on the wrong side of a cut.
 fn fault_against_f64(
@@ -81,7 +74,7 @@ fn fault_against_f64(
     let is_wrong = |(id, (point, found)): &(usize, (&[f32; CHANNELS], &[f32; CHANNELS]))| {
         let evaluate = |factor: f64| {
             let point = point.map(|value| factor * f64::from(value));
-            evaluation.run(&point, |number| draw(*id, number), &mut Vec::new()).to_vec()
+            evaluation.run(&point, |number| draw_of(*id as u32, number), &mut Vec::new()).to_vec()
         };
         let exact = evaluate(1.0);
         let rounded = evaluate(1.0 + 2.0 * f64::from(f32::EPSILON));
@@ -95,10 +88,10 @@ fn fault_against_f64(
     (found.len() != POINTS || wrong > POINTS / 25).then(|| format!("{name}: {wrong} points are wrong"))
 }
 
-fn on_lanes(program: &Program, points: &[[f32; CHANNELS]]) -> Vec<[f32; CHANNELS]> {
+fn on_lanes<R: LaneReal>(program: &Program, points: &[[R; CHANNELS]]) -> Vec<[R; CHANNELS]> {
     let channel =
-        |index: usize| points.iter().map(|point| point[index]).chain([0.0; BLOCK_WALKERS]).collect();
-    let channels: Vec<Vec<f32>> = (0..CHANNELS).map(channel).collect();
+        |index: usize| points.iter().map(|point| point[index]).chain([R::zeroed(); BLOCK_WALKERS]).collect();
+    let channels: Vec<Vec<R>> = (0..CHANNELS).map(channel).collect();
     let ids: Vec<u32> = (0..(points.len() + BLOCK_WALKERS) as u32).collect();
     let mut outputs = channels.clone();
     let inputs = LaneInputs { channels: &channels, ids: &ids, key: 0 };
@@ -119,6 +112,38 @@ fn simd_lanes_agree_with_f64() {
         faults.extend(fault_against_f64(&name, &program, &on_lanes(&program, &points()), 3e-5));
     }
     assert_eq!(faults, [""; 0]);
+}
+
+#[test]
+fn double_lanes_agree_with_f64_to_eleven_digits() {
+    let points: Vec<[f64; CHANNELS]> = points().iter().map(|point| point.map(f64::from)).collect();
+    for (name, program) in programs() {
+        let evaluation = Evaluation::new(&program);
+        let mut wrong = 0;
+        for (id, (point, found)) in (0..).zip(points.iter().zip(on_lanes(&program, &points))) {
+            let exact = evaluation.run(point, |number| draw_of(id, number), &mut Vec::new()).to_vec();
+            let mut gaps =
+                exact.iter().zip(found).map(|(exact, found)| (exact - found) / (1.0 + exact.abs()));
+            wrong += usize::from(gaps.any(|gap| gap.abs() > 1e-11));
+        }
+        assert!(wrong <= POINTS / 25, "{name}: {wrong} points are wrong");
+    }
+}
+
+#[test]
+fn double_transcendentals_hold_to_their_last_places() {
+    let [x, y] = [0, 1].map(Expr::Input);
+    let program = Program::record(|| vec![x.sin() + x.cos(), x.exp(), y.ln(), y.atan2(x)]);
+    let mut random = Random::new(3);
+    let mut points = Vec::new();
+    for reach in [1.0, 600.0].repeat(500) {
+        points.push([random.between(-4.0, 4.0), random.between(-reach, reach).exp(), 0.0, 0.0]);
+    }
+    for (&[x, y, ..], found) in points.iter().zip(on_lanes(&program, &points)) {
+        for (found, expected) in found.into_iter().zip([x.sin() + x.cos(), x.exp(), y.ln(), y.atan2(x)]) {
+            assert!((found - expected).abs() <= 2e-15 * expected.abs().max(1.0), "{found}, not {expected}");
+        }
+    }
 }
 
 /// The outputs of each program of `batch` in turn, for all the `POINTS`.
@@ -142,6 +167,7 @@ fn in_wgsl(gpu: &Gpu, batch: &[(String, Program)], points: &[[f32; CHANNELS]]) -
             "@group(0) @binding(0) var<storage, read> points: array<vec4f>;
              @group(0) @binding(1) var<storage, read_write> found: array<vec4f>;
              @group(0) @binding(2) var<storage, read> tables: array<u32>;
+             fn random(seed: u32, draw: u32) -> f32 {{ return draw_of(seed, draw); }}
              @compute @workgroup_size(WORKGROUP_SIZE)
              fn main(@builtin(global_invocation_id) id: vec3u) {{ let seed = id.x; let point = points[seed]; _ = tables[0]; {body} }}"
         ));

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::gpu::hash_source;
-use super::lane_program::{DRAW_STRIDE, RANDOM_BITS};
+use super::lane_real::{DRAW_STRIDE, RANDOM_BITS};
 use crate::device::layout::float_literal;
 use crate::device::shader::ShaderSource;
 use crate::formula::operation::{DRAWS_A_TURN, LoopPart, Operation, WholeOperation};

@@ -1,6 +1,7 @@
 // In some flames one bin takes a fifth of all the hits, and a card adds to one address only once in a cycle. So each
 // workgroup sums some bins in its own memory: those that its walkers stand on when the dispatch begins.
 
+const HAS_HOT_BINS = true;
 const HOT_SLOTS = GROUP_SIZE;
 var<workgroup> hot_bins: array<u32, HOT_SLOTS>;
 var<workgroup> hot_sums: array<atomic<u32>, 4u * HOT_SLOTS>;
@@ -15,7 +16,7 @@ fn take_hot_sum(field: u32, slot: u32) -> u32 {
 }
 
 // Each lane offers one `bin`, in the place of its slot's first sum. A hot one is offered by many, and so is likely to
-// be the one that stays. The barrier of the first shuffle comes before any hit.
+// be the one that stays. A barrier must come before any hit.
 fn choose_hot_bins(lane: u32, bin: u32) {
     for (var field = 0u; field < 4u; field++) {
         atomicStore(&hot_sums[field * HOT_SLOTS + lane], select(0u, NO_BIN, field == 0u));

@@ -1,6 +1,6 @@
 // The chaos game for a code with no tree of prefixes, one invocation a walker.
 // Its twin is src/methods/chaos/runs/cpu.rs. The source.rs beside it describes the structs, and adds
-// `load_numbers`, `choose_map`, `take_map` and `plot_of`.
+// `load_numbers`, `choose_map`, `take_map` and `plot_of`, and either retrace.wgsl or no_retrace.wgsl.
 
 struct Walker {
     plane: vec2f,
@@ -173,6 +173,7 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let kept = saved[slot].walker;
     var walker = Walker(vec2f(kept.x, kept.y), kept.others, kept.color, 0.0, kept.row);
     choose_hot_bins(lane, bin_at(plot_of(walker, own_seed).xy));
+    if !SHUFFLES & HAS_HOT_BINS { workgroupBarrier(); }
     if REMEMBERS { memory = saved[slot].memory; }
     let restarts = (work.first_step == work.restart_step) & (id * work.restart_share < work.restart_share);
     if (work.first_step == 0u) | restarts {
@@ -201,7 +202,7 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let is_wanted = (plotter >= first) & (plotter < end);
         // What a final map remembers must not depend on the range of samples.
         if (step >= work.warm_up) & (is_wanted | PLOT_REMEMBERS) {
-            let plot = plot_of(walker, hash(seed + 1u));
+            let plot = plot_along_route(walker, id, plotted_step, hash(seed + 1u));
             is_lit |= count(vec4f(plot.xyz, select(plot.w, 0.0, PLOT_REMEMBERS & !is_wanted)));
         }
     }

@@ -143,12 +143,12 @@ impl GpuCanvas<'_> {
             Film::Feedback(film) => film.texels.buffer(&gpu)?,
         };
         let numbers = gpu.uniform(&[numbers])?;
-        if let Some(estimator) = &mut self.developer.estimator {
+        if let (Some(estimator), Film::Histogram(film)) = (&mut self.developer.estimator, film) {
             let light = match self.under.take() {
                 Some(light) => light,
                 None => gpu.zeroed(self.tile.area() * size_of::<Vec4>())?,
             };
-            return estimator.add([&buffer, &numbers], film.area(), self.tile, self.under.insert(light));
+            return estimator.add([&buffer, &numbers], film, self.tile, self.under.insert(light));
         }
         let ramp = self.developer.ramps[index].clone();
         let dots = if let ShadingKind::Escape(_) = kind { Some(gpu.upload(&dots)?) } else { None };

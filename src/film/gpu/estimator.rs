@@ -13,6 +13,7 @@ use crate::device::texture::with_texel_at;
 use crate::error::{Error, Result};
 use crate::film::estimator::{DensityEstimator, EXACT_HITS};
 use crate::film::filter::Filter;
+use crate::film::histogram::Histogram;
 use crate::film::stamp::{BlurStamp, offsets};
 use crate::model::PixelRect;
 
@@ -46,8 +47,9 @@ shared_struct! {
         /// These two are as in the [`DensityEstimator`].
         curve: f32,
         dense_hits: f32,
-        padding_1: u32,
-        padding_2: u32,
+        /// As in the film's calibration.
+        repeats: f32,
+        padding: u32,
     }
 }
 
@@ -137,18 +139,25 @@ impl GpuEstimator {
         })
     }
 
-    /// Adds the light of a histogram to the pixels of `tile` in `estimated`. The histogram's `bins` cover `area`,
-    /// and `numbers` are those of its shading.
+    /// Adds the light of a histogram to the pixels of `tile` in `estimated`. `bins` are those of the `film`,
+    /// and `numbers` those of its shading.
     pub fn add(
         &mut self,
         [bins, numbers]: [&Buffer; 2],
-        area: PixelRect,
+        film: &Histogram,
         tile: PixelRect,
         estimated: &Buffer,
     ) -> Result<()> {
         let Self { gpu, shade_bins, find_splats, gather, kernels, supersample, common, pacer } = self;
-        let work =
-            EstimatorWork { width: tile.width, height: tile.height, film_height: area.height, ..*common };
+        let area = film.area;
+        let repeats = film.calibration.repeats as f32;
+        let work = EstimatorWork {
+            width: tile.width,
+            height: tile.height,
+            film_height: area.height,
+            repeats,
+            ..*common
+        };
         let cell_count = tile.refined(1, common.border).area();
         let cell_splats = supersample.pow(2);
         let lights = gpu.textures.vectors(area.area())?;

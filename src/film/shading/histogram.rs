@@ -31,7 +31,7 @@ pub enum Shading<'a> {
 impl<'a> Shading<'a> {
     /// Fails if the film lacks what `appearance` needs.
     pub fn new(film: &Histogram, appearance: &'a mut Appearance) -> Result<Self> {
-        let Calibration { exposure, full_density, depth_unit } = film.calibration;
+        let Calibration { exposure, full_density, depth_unit, .. } = film.calibration;
         Ok(match (film.content, appearance.style, appearance.flame, exposure) {
             (_, Style::Mask, ..) => Self::Mask,
             (BinContent::Nearest, Style::Color, None, _) => Self::Solid {

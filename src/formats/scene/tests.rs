@@ -158,6 +158,7 @@ fn every_setting_comes_back_exactly() {
         aperture: Some(160.0),
         filter_shape: Some(FilterShape::Lanczos3),
         palette_mode: Some(PaletteMode::Linear),
+        walk: Some(crate::model::Walk::Guided),
         estimator_radius: Some(11.0),
         estimator_minimum: Some(0.5),
         estimator_curve: Some(0.6),

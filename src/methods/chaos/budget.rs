@@ -4,6 +4,7 @@ use glam::DVec2;
 
 use crate::methods::job::Job;
 use crate::methods::sampling::SampleCount;
+use crate::methods::walk_choice::{GUIDED_BELOW, part_in_view};
 use crate::monitor::Monitor;
 use crate::warning::warning;
 
@@ -12,7 +13,7 @@ const LEAST_SHARE: f64 = 0.02;
 /// With no number of samples given, points that cannot be aimed are walked until this many a pixel have landed
 /// in the view, or `MOST_WALKED` have been walked.
 const WELL_EXPOSED: f64 = 64.0;
-const MOST_WALKED: f64 = 2e9;
+pub const MOST_WALKED: f64 = 2e9;
 /// This limits the work of the reference, which walks the points that are not plotted too.
 const LEAST_PLOTTED: f64 = 1.0 / 256.0;
 
@@ -73,6 +74,28 @@ pub fn samples_to_expose(
         );
     }
     SampleCount::Walked(walked)
+}
+
+/// The points that should land in the view, for layer `index` of a guided job, which has these `samples`.
+pub fn guided_samples(job: &Job, index: usize, samples: SampleCount) -> f64 {
+    match (job.settings().samples, job.settings().quality) {
+        (Some(_), _) => samples.number(),
+        // As many as a plain walk would land, until guiding begins. So the grain does not jump there.
+        (None, Some(_)) if job.heeds_quality() => {
+            samples.number() * part_in_view(&job.scene.layers[index].system, &job.view).max(GUIDED_BELOW)
+        }
+        (None, _) => samples.number() / 2.0,
+    }
+}
+
+/// The same for all the layers together.
+pub fn guided_total(job: &Job, is_reference: bool) -> f64 {
+    let mut total = 0.0;
+    for (index, share) in layer_shares(job).into_iter().enumerate() {
+        let samples = total_samples(job, is_reference).times(share);
+        total += if job.is_bounded(index) { samples.number() } else { guided_samples(job, index, samples) };
+    }
+    total
 }
 
 /// Each layer's share of the samples: as the scene says, or by the area of its box in view.

@@ -1,8 +1,9 @@
 //! Fills a job's films by the chaos game. Pieces get an accumulator for each tile, and runs one for many.
 
 use super::budget::total_samples;
+use super::guided::warn_if_unsure;
 use super::passes::Passes;
-use super::walk::{LayerPlan, LayerWalk, plan_layers};
+use super::walk::{LayerPlan, LayerWalk, greatest_error, plan_layers};
 use crate::device::backend::Backend;
 use crate::error::Result;
 use crate::film::Film;
@@ -38,6 +39,7 @@ impl<'a> ChaosIntegrator<'a> {
     /// of those may take `memory` bytes in all.
     pub fn new(job: &'a Job, backends: &[Backend], memory: u64, monitor: &dyn Monitor) -> Result<Self> {
         let walks = plan_layers(job, backends, monitor)?;
+        warn_if_unsure(greatest_error(&walks), monitor);
         let in_runs = walks.iter().filter(|walk| matches!(walk.plan, LayerPlan::Runs(_))).count() as u64;
         let mut layers = Vec::new();
         for (index, walk) in walks.into_iter().enumerate() {
@@ -93,7 +95,7 @@ impl Integrator for ChaosIntegrator<'_> {
             if let LayerPlan::Pieces(pieces) = &walk.plan {
                 cost += pieces.work_in(area);
             } else if let Some(passes) = passes {
-                cost += passes.begun_by(tile) * walk.counted;
+                cost += passes.begun_by(tile) * walk.work_in(area);
             }
         }
         PIXEL_COST * area.area() as f64 + cost

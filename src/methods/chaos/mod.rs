@@ -6,6 +6,7 @@
 pub mod budget;
 pub mod cpu;
 pub mod gpu;
+pub mod guided;
 pub mod integrator;
 pub mod kept;
 mod passes;

@@ -119,7 +119,9 @@ impl Passes {
             }
             self.add_from(held, end, walk, &mut sums, monitor)?;
             sums.gather_on(&self.backend)?;
-            if self.height.is_none() && end == walk.planned && sums.is_dark() {
+            // A guided walk knows beforehand.
+            let is_plain = self.settings.guided_walk().is_none();
+            if is_plain && self.height.is_none() && end == walk.planned && sums.is_dark() {
                 warn_of_empty_view(&self.settings, monitor);
             }
         }

@@ -52,6 +52,7 @@ impl<'a> PieceLayer<'a> {
         let [far, near] = plans[0].depths;
         let densities = plans.iter().map(|plan| plan.mass_in_view / plan.view.pixel.element_product());
         let calibration = Calibration {
+            repeats: 1.0,
             exposure: exposure?,
             full_density: densities.sum::<f64>() / plans.len() as f64,
             depth_unit: (near - far) / f64::from(NEAREST_DEPTH) / plans[0].view.pixel.min_element(),

@@ -10,6 +10,7 @@ use crate::analysis::exposure::Exposure;
 use crate::error::Result;
 use crate::film::bins::BinFormat;
 use crate::film::packed::{PACKED_HIT, PackedHistogram};
+use crate::guide::table::RouteTable;
 use crate::methods::job::Job;
 use crate::methods::sampling::{SampleCount, Sampling};
 use crate::model::View;
@@ -18,6 +19,9 @@ use crate::prefix::attractor::Attractor;
 
 const SIDE: f64 = 256.0;
 const SAMPLES: f64 = 2e6;
+/// As many as a plain preview lands in a small view, unless they take more than these steps.
+const GUIDED_SAMPLES: f64 = SAMPLES / 2.0;
+const MOST_GUIDED_STEPS: f64 = 3e8;
 /// Where few points are seen, up to this many are walked. Beyond that the preview shrinks, down to `LEAST_SIDE`.
 const MOST_SAMPLES: f64 = 3.2e7;
 const LEAST_SIDE: f64 = 16.0;
@@ -40,15 +44,20 @@ pub struct Preview<'a> {
 impl<'a> Preview<'a> {
     /// For layer `index`.
     pub fn new(job: &'a Job, index: usize, samples: SampleCount) -> Result<Self> {
-        let mut preview = Self { job, index, seen: 1.0, lit: 1.0 };
-        let is_aimed = job.is_bounded(index);
         let is_count_open = matches!(samples, SampleCount::InView(_)) && job.settings().samples.is_none();
-        if is_aimed || !((job.needs_exposure(index) && preview.given_exposure().is_none()) || is_count_open) {
-            return Ok(preview);
+        let lacks_exposure = job.needs_exposure(index) && job.given_exposure(index).is_none();
+        if job.is_bounded(index) || !(lacks_exposure || is_count_open) {
+            return Ok(Self { job, index, seen: 1.0, lit: 1.0 });
         }
+        Self::measured(job, index)
+    }
+
+    /// For a plain walk of layer `index`, in runs.
+    pub fn measured(job: &'a Job, index: usize) -> Result<Self> {
+        let mut preview = Self { job, index, seen: 1.0, lit: 1.0 };
         let (view, _) = job.film_view().preview(LEAST_SIDE);
         for count in TRIALS {
-            let cells = hits_in_runs(job, index, &view, count)?;
+            let cells = hits_in_runs(job, index, &view, count, None)?;
             let hits: f64 = cells.iter().sum();
             if job.scene.layers.len() > 1 && job.attractor(index).is_none() {
                 preview.lit = lit_part(cells).max(LEAST_PART);
@@ -61,8 +70,13 @@ impl<'a> Preview<'a> {
         Ok(preview)
     }
 
-    fn given_exposure(&self) -> Option<Exposure> {
-        *self.job.exposures.get(self.index)?
+    /// The exposure for one sample in the view, where layer `index` is guided along the routes of `table`.
+    pub fn exposure_along(job: &Job, index: usize, table: &Arc<RouteTable>) -> Result<Exposure> {
+        let (view, magnification) = job.film_view().preview(SIDE);
+        let tries = (GUIDED_SAMPLES / table.hits_a_try).min(MOST_GUIDED_STEPS / table.steps_a_try);
+        let hits = hits_in_runs(job, index, &view, tries, Some(table))?;
+        let amounts = hits.iter().map(|&hits| (hits / (tries * table.hits_a_try)) as f32).collect();
+        Ok(Exposure::of_preview(amounts, view.size[0] as usize, magnification, job.is_bright_blend(index)))
     }
 
     /// As [`Self::exposure_with`], for a layer that is exposed automatically.
@@ -77,7 +91,7 @@ impl<'a> Preview<'a> {
 
     /// `tables` are those of the layer's attractor, if they are at hand.
     fn exposure_with(&self, tables: Option<Arc<WalkTables>>) -> Result<Exposure> {
-        if let Some(exposure) = self.given_exposure() {
+        if let Some(exposure) = self.job.given_exposure(self.index) {
             return Ok(exposure);
         }
         let wanted = if self.seen > 0.0 { SAMPLES / (2.0 * self.seen).min(1.0) } else { SAMPLES };
@@ -92,7 +106,7 @@ impl<'a> Preview<'a> {
                 let tables = tables.unwrap_or_else(|| Arc::new(WalkTables::new(attractor, seed)));
                 hits_in_pieces(attractor, tables, &view, count)?
             }
-            None => hits_in_runs(self.job, self.index, &view, count)?,
+            None => hits_in_runs(self.job, self.index, &view, count, None)?,
         };
         let amounts = hits.iter().map(|&hits| hits as f32 / count as f32).collect();
         let is_blend = self.job.is_bright_blend(self.index);
@@ -114,9 +128,19 @@ fn lit_part(mut cells: Vec<f64>) -> f64 {
 }
 
 /// The hits in each pixel of `view`, when layer `index` walks this `count` of points.
-pub fn hits_in_runs(job: &Job, index: usize, view: &View, count: f64) -> Result<Vec<f64>> {
+/// It takes the routes of `table`, if there is one.
+pub fn hits_in_runs(
+    job: &Job,
+    index: usize,
+    view: &View,
+    count: f64,
+    table: Option<&Arc<RouteTable>>,
+) -> Result<Vec<f64>> {
     let sampling = Sampling::fixed(SampleCount::Walked(count));
-    let plan = RunPlan::new(job, index, view, view.rect(), &RunColors::HITS, sampling)?;
+    let mut plan = RunPlan::new(job, index, view, view.rect(), &RunColors::HITS, sampling)?;
+    if let Some(table) = table {
+        plan.guide(table, sampling);
+    }
     let mut film = PackedHistogram::new(plan.area, plan.content)?;
     runs::cpu::walk(&plan, 0..plan.schedule.samples, &mut film, &Progress::new(&(), count))?;
     let mut bins = vec![[0; 4]; plan.area.area()];

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::budget::{layer_shares, samples_to_expose, total_samples};
+use super::guided::Guidance;
 use super::pieces::{PieceDevice, PieceLayer};
 use super::preview::Preview;
 use super::runs;
@@ -14,6 +15,7 @@ use crate::error::Result;
 use crate::film::accumulator::Accumulator;
 use crate::film::layout::{BinLayout, BinMeaning};
 use crate::methods::job::{Job, warn_of_empty_view};
+use crate::methods::sampling::SampleCount;
 use crate::model::PixelRect;
 use crate::monitor::{Monitor, Progress};
 use crate::sync::{each_on_its_own_thread, lock};
@@ -34,6 +36,8 @@ pub struct LayerWalk<'a> {
     pub planned: u64,
     /// The planned samples of all moments, as `Histogram::samples` counts them.
     pub counted: f64,
+    /// About the part of the light that a guided walk misplaces, however many samples it draws.
+    pub error: f64,
     devices: Vec<PieceDevice>,
 }
 
@@ -51,6 +55,11 @@ pub fn plan_layers<'a>(
     Ok(layers)
 }
 
+/// The greatest [error](LayerWalk::error) among `layers`.
+pub fn greatest_error(layers: &[LayerWalk]) -> f64 {
+    layers.iter().map(|layer| layer.error).fold(0.0, f64::max)
+}
+
 /// The samples that a range needs to keep all of `backends` full. Only cards need many.
 pub fn filling_samples(backends: &[Backend]) -> u64 {
     FILLING_SAMPLES * backends.iter().filter(|backend| backend.is_card()).count() as u64
@@ -60,7 +69,8 @@ pub fn filling_samples(backends: &[Backend]) -> u64 {
 pub fn layout_of(job: &Job, index: usize, is_reference: bool) -> BinLayout {
     let moments = job.sampled_jobs();
     // The reference walks any affine code with one walker, which needs no bound.
-    if moments.iter().all(|job| job.is_bounded(index) || (is_reference && job.attractor(index).is_some())) {
+    let needs_no_bound = is_reference && !job.is_guided();
+    if moments.iter().all(|job| job.is_bounded(index) || (needs_no_bound && job.attractor(index).is_some())) {
         return BinLayout::Wide;
     }
     BinLayout::packed(moments.iter().map(|job| &job.scene.layers[index].system))
@@ -78,14 +88,25 @@ impl<'a> LayerWalk<'a> {
         let layout = layout_of(job, index, is_reference);
         let moments = job.sampled_jobs().len() as f64;
         let samples = total_samples(job, is_reference).times(share);
-        let preview = Preview::new(job, index, samples)?;
+        let mut error = 0.0;
         let (planned, counted, mut calibration, plan) = if layout == BinLayout::Wide {
+            let preview = Preview::new(job, index, samples)?;
             let pieces = PieceLayer::new(job, index, samples.times(1.0 / moments), &preview)?;
             (pieces.planned, pieces.samples_in_view(), pieces.calibration, LayerPlan::Pieces(pieces))
+        } else if job.is_guided() {
+            let guidance = Guidance::new(job, index, samples, monitor)?;
+            let exposure = job.needs_exposure(index).then(|| guidance.exposure(job, index)).transpose()?;
+            error = guidance.error();
+            let tries = SampleCount::Walked(guidance.tries);
+            let runs = RunLayer::new(job, index, tries, &guidance.tables, is_reference)?;
+            let planned = runs.plans[0].schedule.samples;
+            let calibration = guidance.calibration(job, index, runs.calibration(job, exposure));
+            (planned, planned as f64 * moments * guidance.hits_a_try, calibration, LayerPlan::Runs(runs))
         } else {
+            let preview = Preview::new(job, index, samples)?;
             let samples = samples_to_expose(job, samples, share, preview.seen, monitor);
             let exposure = preview.needed_exposure(None)?;
-            let runs = RunLayer::new(job, index, samples.times(1.0 / moments), is_reference)?;
+            let runs = RunLayer::new(job, index, samples.times(1.0 / moments), &[], is_reference)?;
             let planned = runs.plans[0].schedule.samples;
             (planned, planned as f64 * moments, runs.calibration(job, exposure), LayerPlan::Runs(runs))
         };
@@ -93,20 +114,16 @@ impl<'a> LayerWalk<'a> {
             job.sampled_jobs().iter().map(|moment| moment.scene.layers[index].system.hit_weight());
         calibration.full_density *= hit_weights.sum::<f64>() / moments;
         let on_host = [Backend::cpu()];
-        let backends = if matches!(&plan, LayerPlan::Runs(runs) if runs.arithmetic == Arithmetic::Double) {
-            warning!(monitor, Slow =>
-                "this flame's walkers would be trapped by the rounding of f32, so the CPU walks them in f64, which is slow"
-            );
-            &on_host
-        } else {
-            backends
+        let backends = match &plan {
+            LayerPlan::Runs(runs) if must_be_on_host(runs, backends, monitor) => &on_host,
+            _ => backends,
         };
         let meaning = BinMeaning { content: job.bin_content(index), layout, calibration };
         let devices = backends
             .iter()
             .map(|backend| PieceDevice { backend: backend.clone(), tables: Vec::new() })
             .collect();
-        Ok(Self { plan, meaning, planned, counted, devices })
+        Ok(Self { plan, meaning, planned, counted, error, devices })
     }
 
     /// The number of the sample at which this `fraction` of the planned ones have been drawn.
@@ -131,11 +148,11 @@ impl<'a> LayerWalk<'a> {
     }
 
     /// About how many points are walked for `area`, of those that are planned.
-    fn work_in(&self, area: PixelRect) -> f64 {
+    pub fn work_in(&self, area: PixelRect) -> f64 {
         match &self.plan {
             LayerPlan::Pieces(pieces) if !self.devices[0].backend.is_reference() => pieces.work_in(area),
             LayerPlan::Pieces(pieces) => (pieces.plans.len() as u64 * self.planned) as f64,
-            LayerPlan::Runs(_) => self.counted,
+            LayerPlan::Runs(runs) => (runs.plans.len() as u64 * self.planned) as f64,
         }
     }
 
@@ -172,6 +189,18 @@ impl<'a> LayerWalk<'a> {
         sums.samples += self.counted * fraction;
         Ok(())
     }
+}
+
+/// Whether the CPU must take the place of these `backends`. If so, it says why.
+fn must_be_on_host(runs: &RunLayer, backends: &[Backend], monitor: &dyn Monitor) -> bool {
+    let reason = if runs.arithmetic == Arithmetic::Double {
+        Some(
+            "this flame's walkers would be trapped by the rounding of f32, so the CPU walks them in f64, which is slow",
+        )
+    } else {
+        backends[0].gpu().and_then(|_| runs.reason_for_host())
+    };
+    reason.inspect(|reason| warning!(monitor, Slow => "{reason}")).is_some()
 }
 
 /// The next `turn` of the samples that are `left`, for whichever device is free.

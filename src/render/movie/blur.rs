@@ -57,7 +57,7 @@ pub fn moments(track: &Track, job: &Job, number: i64) -> Result<Vec<Job>> {
 /// The job of a frame's moment number `index`. If it is drawn in runs, its default is this many `walkers`.
 fn moment(track: &Track, time: f64, index: usize, walkers: u64) -> Result<Job> {
     let mut job = track.job_at(time)?;
-    if is_in_runs(&job) {
+    if is_in_runs(&job) && !job.is_guided() {
         job.scene.settings.walkers.get_or_insert(walkers);
     }
     let settings = &mut job.scene.settings;

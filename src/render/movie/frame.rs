@@ -9,11 +9,10 @@ use super::blur;
 use super::track::Track;
 use crate::animate::shutter::Shutter;
 use crate::error::{Error, Result};
-use crate::formats::scene::to_toml;
 use crate::methods::job::Job;
 use crate::model::Method;
 use crate::monitor::Monitor;
-use crate::render::identity::was_miswalked;
+use crate::render::identity::{toml_of_work, was_miswalked};
 use crate::warning::warning;
 
 /// The job of frame `number`, with its exposures and its moments.
@@ -37,9 +36,9 @@ pub fn frame_job(track: &Track, number: i64, monitor: &dyn Monitor) -> Result<Jo
 
 /// A number that differs, in all likelihood, for frames that differ by more than the rounding of a device.
 pub fn mark_of(job: &Job, is_reference: bool) -> Result<u64> {
-    let mut text = to_toml(&job.scene);
+    let mut text = toml_of_work(job.scene.clone());
     for moment in &job.moments {
-        text += &to_toml(&moment.scene);
+        text += &toml_of_work(moment.scene.clone());
     }
     // Exposures are measured, so their last digits may depend on the processor.
     for exposure in job.exposures.iter().flatten() {

@@ -9,10 +9,12 @@ use crate::animate::story::Story;
 use crate::animate::timeline::Timeline;
 use crate::animate::zoom::Zoom;
 use crate::error::{Error, ErrorKind, Result};
+use crate::guide::spot::detailed_spot;
 use crate::methods::job::{Job, Product};
+use crate::methods::walk_choice::is_walk_open;
 use crate::model::framing::image_size;
 use crate::model::keyframe::{AnimationSettings, Keyframe};
-use crate::model::{ColorRule, Scene, Settings};
+use crate::model::{ColorRule, Scene, Settings, Walk};
 use crate::monitor::Monitor;
 use crate::output::animation::FramePace;
 use crate::warning::warning;
@@ -110,6 +112,7 @@ impl Script {
             Some(factor) => Some(script.steady_zoom(factor)?),
             None => None,
         };
+        script.settle_walk(monitor)?;
         script.is_zooming =
             script.zoom.is_some() || keys.windows(2).any(|pair| is_pan(&pair[0].scene, &pair[1].scene));
         let rule = if script.is_zooming { ColorRule::Zooming } else { ColorRule::Moving };
@@ -195,6 +198,36 @@ impl Script {
             return Ok(Zoom::toward_attractor(factor, &job.scene, &job.view));
         }
         Ok(Zoom::Steady { factor, about: None })
+    }
+
+    /// If the view at any key needs a guided walk then all the frames have one, so that nothing jumps where it begins.
+    fn settle_walk(&mut self, monitor: &dyn Monitor) -> Result<()> {
+        let [first, last] = self.story.ends();
+        for &time in self.story.key_times() {
+            let scene = self.story.scene_at(time)?.overridden(&self.settings);
+            let is_auto = scene.settings.walk.unwrap_or_default() == Walk::Auto;
+            if is_auto && (self.zoom.is_some() || is_walk_open(&scene, &self.settings)) {
+                let job = Job::new(&scene, &self.settings, Product::Picture, &())
+                    .map_err(|error| self.placed(error, time))?;
+                let view =
+                    self.zoom.map_or(job.view, |zoom| zoom.apply(job.view, (time - first) / (last - first)));
+                if job.needs_guiding_to(&view) {
+                    self.settings.walk = Some(Walk::Guided);
+                }
+            }
+        }
+        self.aim_dive(monitor)
+    }
+
+    /// A guided zoom into one flame can go so deep that a point of its walk is not good enough to go to.
+    fn aim_dive(&mut self, monitor: &dyn Monitor) -> Result<()> {
+        let Some(Zoom::Steady { factor, about: Some(about) }) = &mut self.zoom else { return Ok(()) };
+        let job =
+            Job::new(&self.story.scene_at(self.story.ends()[1])?, &self.settings, Product::Picture, &())?;
+        if let (true, [layer]) = (job.is_guided(), &job.scene.layers[..]) {
+            *about = detailed_spot(&layer.system, &job.view, *factor, monitor)?.unwrap_or(*about);
+        }
+        Ok(())
     }
 
     /// `error`, with the frame that is nearest to `time` as its place.

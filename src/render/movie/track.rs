@@ -10,7 +10,10 @@ use super::script::{Script, is_pan};
 use crate::analysis::exposure::Exposure;
 use crate::animate::curve::SmoothCurve;
 use crate::animate::story::span_of;
+use crate::animate::zoom::Zoom;
 use crate::error::Result;
+use crate::guide::dive::{Dive, SearchMemory};
+use crate::methods::chaos::guided::exposure_of_still;
 use crate::methods::chaos::preview::Preview;
 use crate::methods::job::{Job, Product};
 use crate::methods::sampling::SampleCount;
@@ -88,11 +91,18 @@ pub struct Track<'a> {
     cameras: BySpan<CameraPath>,
     /// For each layer, if it is exposed automatically.
     exposures: BySpan<Vec<Option<ExposurePath>>>,
+    searches: SearchMemory,
 }
 
 impl<'a> Track<'a> {
     pub fn new(script: &'a Script, product: Product) -> Self {
-        Self { script, product, cameras: BySpan::new(script), exposures: BySpan::new(script) }
+        Self {
+            script,
+            product,
+            cameras: BySpan::new(script),
+            exposures: BySpan::new(script),
+            searches: SearchMemory::default(),
+        }
     }
 
     /// The job at `time`, with the track's view among its settings.
@@ -109,6 +119,8 @@ impl<'a> Track<'a> {
         let mut scene = story.scene_at(time)?.overridden(settings);
         // A keyframe may be a frame of another animation.
         scene.frame_looks.clear();
+        // The script has chosen one walk for all the frames.
+        scene.stays_plain = true;
         let view = match path {
             CameraPath::Given if zoom.is_none() => return self.job_of(&scene),
             CameraPath::Given => self.job_of(&scene)?.view,
@@ -119,10 +131,16 @@ impl<'a> Track<'a> {
             }
         };
         let [first, last] = story.ends();
+        let first_view = view;
         let view = zoom.map_or(view, |zoom| zoom.apply(view, (time - first) / (last - first)));
         scene.settings = with_view(&scene.settings, &view, *is_zooming);
         let mut job = self.job_of(&scene)?;
         job.view = view;
+        if let Some(Zoom::Steady { about, .. }) = zoom {
+            let anchor = about.unwrap_or(first_view.center);
+            let seed = job.settings().seed.unwrap_or(0);
+            job.dive = Some(Dive { anchor, first_view, seed, searches: self.searches.clone() });
+        }
         Ok(job)
     }
 
@@ -196,7 +214,11 @@ impl<'a> Track<'a> {
         let job = self.job_at(time)?;
         let mut exposures = vec![None; layers];
         for layer in (0..layers).filter(|&layer| job.needs_exposure(layer)) {
-            exposures[layer] = Some(Preview::new(&job, layer, SampleCount::Walked(1.0))?.exposure()?);
+            exposures[layer] = Some(if job.is_guided() && !job.is_bounded(layer) {
+                exposure_of_still(&job, layer)?
+            } else {
+                Preview::new(&job, layer, SampleCount::Walked(1.0))?.exposure()?
+            });
         }
         Ok(exposures)
     }

@@ -84,7 +84,7 @@ impl Integrator for Coordinates<'_> {
             content: BinContent::Hits,
             units: BinUnits::WIDE,
             samples: 1.0,
-            calibration: Calibration { exposure: None, full_density: 1.0, depth_unit: 1.0 },
+            calibration: Calibration { exposure: None, full_density: 1.0, depth_unit: 1.0, repeats: 1.0 },
             bins: coordinates(tile).map(|hits| [hits, 0, 0, 0]).collect::<Vec<_>>().into(),
             lit_boxes: None,
         })))

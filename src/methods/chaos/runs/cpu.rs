@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::group::{GROUP_WALKERS, Stepper, WalkerGroup};
 use super::hits::{HitQueues, stripes_for};
 use super::plan::RunPlan;
+use super::retracing::GroupRetracer;
 use crate::error::Result;
 use crate::film::packed::PackedHistogram;
 use crate::formula::program::Program;
@@ -46,6 +47,9 @@ pub fn walk(
         let mut stepper = Stepper::new(plan, &maps, bins.prefetcher.clone());
         let mut queues = HitQueues::new(plan, area, &bins);
         let mut plotted = vec![vec![0.0; group.ids.len()]; plan.plot.outputs.len()];
+        let run_steps = plan.schedule.run_steps as u32;
+        let mut retracer =
+            plan.guided.as_ref().map(|guided| GroupRetracer::new(guided, ids.clone(), run_steps));
         for step in 0..plan.schedule.warm_up {
             if step == plan.schedule.restart_step() && plan.schedule.restart_share > 0 {
                 group.restart(plan, random.bits());
@@ -56,11 +60,10 @@ pub fn walk(
         let steps = plan.schedule.steps_for(&samples, first);
         for step in 0..steps {
             stepper.step(&mut group, random.bits());
-            let inputs = LaneInputs { channels: &group.channels, ids: &group.ids, key: random.bits() as u32 };
-            plot.run(inputs, 0..group.count, &mut plotted, &mut stepper.registers, &mut stepper.prefetcher);
-            let remembered = group.channels[..channels].iter_mut().rev().zip(plotted.iter_mut().rev());
-            for (channel, kept) in remembered.take(plan.programs.plot_memory) {
-                std::mem::swap(channel, kept);
+            if let Some(retracer) = &mut retracer {
+                retracer.plot(&group, step, random.bits(), &mut plotted);
+            } else {
+                plot_in_place(plan, &plot, &mut group, &mut stepper, random.bits() as u32, &mut plotted);
             }
             let plotters = plan.schedule.plotters_at(&samples, step);
             if plotters.start > ids.start || plotters.end < ids.end {
@@ -73,9 +76,30 @@ pub fn walk(
             stepper.prefetcher.begin(queues.add(&plotted, group.count));
             if (step + 1) % STEPS_A_REPORT == 0 {
                 progress.advance(u64::from(STEPS_A_REPORT) * group.count as u64)?;
+            } else if retracer.is_some() {
+                progress.stop_if_cancelled()?;
             }
         }
         queues.finish();
         progress.advance(u64::from(steps % STEPS_A_REPORT) * group.count as u64)
     })
+}
+
+/// Puts in `plotted` what `plot` makes of each walker where it stands. `key` must be new for each step.
+fn plot_in_place(
+    plan: &RunPlan,
+    plot: &LaneProgram,
+    group: &mut WalkerGroup,
+    stepper: &mut Stepper,
+    key: u32,
+    plotted: &mut [Vec<f32>],
+) {
+    let inputs = LaneInputs { channels: &group.channels, ids: &group.ids, key };
+    plot.run(inputs, 0..group.count, plotted, &mut stepper.registers, &mut stepper.prefetcher);
+    let channels = &mut group.channels[..plan.programs.channels()];
+    for (channel, kept) in
+        channels.iter_mut().rev().zip(plotted.iter_mut().rev()).take(plan.programs.plot_memory)
+    {
+        std::mem::swap(channel, kept);
+    }
 }

@@ -93,7 +93,9 @@ impl BandWalk<'_> {
     fn kernel_for(&self, moments: &[RunPlan]) -> RunKernel {
         let gpu = &self.gpu;
         let room = gpu.uniform_bytes() / size_of_val(&numbers_of(&moments[0])[..]);
-        let most_moments = if gpu.is_hardware && moments.len() > 1 { room.clamp(1, MOST_MOMENTS) } else { 1 };
+        // Each moment has routes of its own.
+        let are_together = gpu.is_hardware && moments.len() > 1 && moments[0].guided.is_none();
+        let most_moments = if are_together { room.clamp(1, MOST_MOMENTS) } else { 1 };
         RunKernel { most_moments, ..RunKernel::new(self.store, self.band) }
     }
 

@@ -60,6 +60,11 @@ impl WalkerGroup {
         group
     }
 
+    /// That of walker `index`. It is kept only under xaos.
+    pub fn last_map(&self, index: usize) -> Option<usize> {
+        (self.rows[index] as usize).checked_sub(1)
+    }
+
     /// Gives a new start to those walkers that the schedule picks.
     pub fn restart(&mut self, plan: &RunPlan, key: u64) {
         for index in 0..self.count {

@@ -1,19 +1,23 @@
 //! One layer that is walked in runs: its plans, and their kernel on each device.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::plan::{RunColors, RunPlan};
+use super::route_words::route_bytes;
 use super::{cpu, gpu, reference};
 use crate::analysis::exposure::Exposure;
 use crate::analysis::forgetting::steps_to_forget;
 use crate::analysis::traps::needs_f64;
+use crate::device::gpu::MAX_BINDING_BYTES;
 use crate::error::Result;
 use crate::film::bins::NEAREST_DEPTH;
 use crate::film::histogram::Calibration;
 use crate::film::kept::OVERDRAW;
 use crate::film::store::Store;
+use crate::guide::table::RouteTable;
 use crate::methods::chaos::budget::total_samples;
 use crate::methods::job::Job;
 use crate::methods::sampling::SampleCount;
@@ -36,13 +40,24 @@ pub struct RunLayer {
 }
 
 impl RunLayer {
-    /// Each moment gets these many `samples`.
-    pub fn new(job: &Job, index: usize, samples: SampleCount, is_reference: bool) -> Result<Self> {
+    /// Each moment gets these many `samples`, and any routes that `tables` has for it.
+    pub fn new(
+        job: &Job,
+        index: usize,
+        samples: SampleCount,
+        tables: &[Option<Arc<RouteTable>>],
+        is_reference: bool,
+    ) -> Result<Self> {
         let area = job.film_view().rect().refined(1, job.film_border(index));
         let colors = RunColors::new(job, index, job.bin_content(index));
-        let plans = job.sampled_jobs().par_iter().map(|moment| {
+        let plans = job.sampled_jobs().par_iter().enumerate().map(|(number, moment)| {
             let view = moment.view.refined(job.filter().supersample);
-            RunPlan::new(moment, index, &view, area, &colors, moment.sampling(index, samples))
+            let sampling = moment.sampling(index, samples);
+            let mut plan = RunPlan::new(moment, index, &view, area, &colors, sampling)?;
+            if let Some(Some(table)) = tables.get(number) {
+                plan.guide(table, sampling);
+            }
+            Ok(plan)
         });
         let plans = by_structure(plans.collect::<Result<_>>()?);
         let arithmetic = if is_reference {
@@ -53,7 +68,7 @@ impl RunLayer {
             Arithmetic::Single
         };
         let mut layer = Self { plans, arithmetic };
-        if arithmetic == Arithmetic::Single {
+        if arithmetic == Arithmetic::Single && !job.is_guided() {
             for plan in &layer.plans {
                 plan.check_precision()?;
             }
@@ -70,7 +85,9 @@ impl RunLayer {
         let forgetting = || steps_to_forget(&codes, self.plans[0].subsample);
         let planned = total_samples(job, false).number().max(long.samples as f64 * codes.len() as f64);
         let job_samples = if job.is_overdrawn { planned * OVERDRAW as f64 } else { planned };
-        let may_shorten = self.arithmetic == Arithmetic::Single && job.settings().walkers.is_none();
+        let may_shorten = self.arithmetic == Arithmetic::Single
+            && job.settings().walkers.is_none()
+            && self.plans.iter().all(|plan| plan.guided.is_none());
         let short = if may_shorten { long.shortened(codes.len(), job_samples, forgetting) } else { None };
         for plan in &mut self.plans {
             plan.schedule = short.unwrap_or(long);
@@ -81,10 +98,22 @@ impl RunLayer {
         }
     }
 
+    /// Why a GPU cannot walk it, if that is so.
+    pub fn reason_for_host(&self) -> Option<&'static str> {
+        let mut guided = self.plans.iter().filter_map(|plan| plan.guided.as_ref());
+        if self.plans.iter().any(RunPlan::is_too_deep_for_f32) {
+            Some("this view is too deep for a GPU's f32, so the CPU walks it in f64")
+        } else if guided.any(|guided| route_bytes(&guided.table) > MAX_BINDING_BYTES / 2) {
+            Some("the routes into this view are too long for a GPU's buffers, so the CPU walks them")
+        } else {
+            None
+        }
+    }
+
     pub fn calibration(&self, job: &Job, exposure: Option<Exposure>) -> Calibration {
         let pixel = job.film_view().pixel;
         let depth_unit = self.plans[0].depth_range / f64::from(NEAREST_DEPTH) / pixel.min_element();
-        Calibration { exposure, full_density: 1.0 / pixel.element_product(), depth_unit }
+        Calibration { exposure, full_density: 1.0 / pixel.element_product(), depth_unit, repeats: 1.0 }
     }
 
     pub fn add(&self, samples: &Range<u64>, store: &mut Store, progress: &Progress) -> Result<()> {

@@ -13,5 +13,8 @@ mod map_code;
 pub mod plan;
 mod reference;
 pub mod replay;
+mod retracing;
+mod route_words;
 pub mod schedule;
 pub mod source;
+pub mod walking;

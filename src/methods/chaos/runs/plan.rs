@@ -1,57 +1,33 @@
 //! What every device needs for the runs of one layer.
 
+use std::sync::Arc;
+
 use super::schedule::RunSchedule;
+use super::walking::Walking;
 use crate::analysis::colors::cell_colors;
-use crate::analysis::lyapunov;
 use crate::analysis::programs::{PlottedPoint, WalkPrograms};
-use crate::analysis::run::FUSE_STEPS;
 use crate::error::{Result, bail};
 use crate::film::bins::{BinContent, NEAREST_DEPTH, PALETTE_ENTRIES};
 use crate::film::packed::{PACKED_HIT, PackedBin, WEIGHT_STEPS};
 use crate::formula::expr::{Expr, random};
 use crate::formula::program::Program;
 use crate::formula::xy::{Xy, xy};
+use crate::guide::code::StepProgram;
+use crate::guide::table::RouteTable;
 use crate::methods::job::Job;
 use crate::methods::sampling::Sampling;
-use crate::model::{Affine, Code, PixelRect, System, View};
-use crate::prefix::attractor::Attractor;
+use crate::model::{Affine, PixelRect, System, View};
 use crate::variations::definition::any_direction;
 use crate::walker::tables::thresholds_of;
 
 /// Places in the table of paints. It is finer than a palette, so that colours can blend.
 pub const PAINTS: usize = 4 * PALETTE_ENTRIES;
-/// An affine walker warms up until its start has shrunk by the exponential of this.
-const FORGETTING: f64 = 24.0;
-const LONGEST_WARM_UP: f64 = 1e5;
 /// In f32, a position of this many subsamples is good to half of one.
 const FARTHEST_POSITION: f64 = (1 << 22) as f64;
-
-/// How one layer is walked, whatever the view.
-struct Walking {
-    programs: WalkPrograms,
-    world_from_state: Affine,
-    warm_up: u32,
-    /// The size of the coordinates that matter, where that is known.
-    reach: f64,
-}
-
-impl Walking {
-    /// As flam3 does: from the square [-1, 1]², with a few unplotted steps.
-    fn as_a_flame(system: &System) -> Self {
-        let programs = WalkPrograms::new(system);
-        Self { programs, world_from_state: system.world_from_state(), warm_up: FUSE_STEPS, reach: 0.0 }
-    }
-
-    /// In unit coordinates, and with a warm-up so long that the start leaves no trace.
-    fn on_attractor(attractor: &Attractor) -> Result<Self> {
-        let unit =
-            Code { final_color: Some(attractor.final_color), ..attractor.unit.code().clone() }.build()?;
-        let shrinking = -lyapunov::exponent(&attractor.unit, 4096).exponent.min(-1e-9);
-        let warm_up = (FORGETTING / shrinking).clamp(64.0, LONGEST_WARM_UP) as u32;
-        let programs = WalkPrograms::new(&unit);
-        Ok(Self { programs, world_from_state: attractor.world_from_unit, warm_up, reach: 1.0 })
-    }
-}
+/// A route's many steps round more, and a GPU's sines and logarithms are coarser than f32.
+const FARTHEST_ALONG_ROUTES: f64 = (1 << 19) as f64;
+/// The turns of the loop that looks up a route.
+const SEARCH_TURNS: u32 = u32::BITS;
 
 /// What the bins of a layer hold. All its moments share this.
 pub struct RunColors {
@@ -86,6 +62,12 @@ impl RunColors {
     }
 }
 
+/// The routes that a guided walk takes before it plots, and its plot as their last step.
+pub struct GuidedPlot {
+    pub table: Arc<RouteTable>,
+    pub plot: StepProgram,
+}
+
 /// One layer at one moment.
 pub struct RunPlan {
     pub programs: WalkPrograms,
@@ -93,6 +75,7 @@ pub struct RunPlan {
     /// *strength*. That is a weight in [`WEIGHT_STEPS`] or else a depth, and is 0 if the point is not plotted.
     /// What the final maps remember follows.
     pub plot: Program,
+    pub guided: Option<GuidedPlot>,
     /// Rows of one threshold for each map: the map taken is the number that a draw reaches. The first
     /// row is for a walker's first step, or for all. Under xaos, row i + 1 is for the step after map i.
     pub thresholds: Vec<u32>,
@@ -120,18 +103,11 @@ impl RunPlan {
         colors: &RunColors,
         sampling: Sampling,
     ) -> Result<Self> {
-        let layer = &job.scene.layers[index];
-        let (walking, pixel_from_world) = match job.attractor(index) {
-            Some(attractor) if job.settings().flame.is_none() || attractor.unit.dim() > 2 => {
-                (Walking::on_attractor(attractor)?, attractor.pixel_from_world(view))
-            }
-            _ => (Walking::as_a_flame(&layer.system), view.pixel_from_world()),
-        };
-        let Walking { programs, world_from_state, warm_up, reach } = walking;
+        let walking = Walking::of(job, index)?;
         let shift = glam::DAffine2::from_translation(-area.origin().as_dvec2());
-        let mut target = Affine::from_glam(shift * pixel_from_world)
-            .extended(world_from_state.dim)
-            .after(&world_from_state);
+        let mut target = walking.target_from_state(view, shift);
+        let reach = walking.reach();
+        let Walking { programs, warm_up, .. } = walking;
         // Unit coordinates lie within ±1, and so their depths within ±half.
         let half = row_length(&target, 2).max(f64::MIN_POSITIVE);
         target.matrix[2] = target.matrix[2].map(|entry| entry / half * f64::from(NEAREST_DEPTH) / 2.0);
@@ -144,6 +120,7 @@ impl RunPlan {
             plot: programs.plot(&target, |point| {
                 plotted(point, &programs.system, colors.content, job.settings().jitter)
             }),
+            guided: None,
             thresholds: std::iter::once(chain.frequencies())
                 .chain(after_each)
                 .flat_map(thresholds_of)
@@ -160,12 +137,26 @@ impl RunPlan {
         })
     }
 
+    /// Makes each sample a try of one of the routes of `table`.
+    pub fn guide(&mut self, table: &Arc<RouteTable>, sampling: Sampling) {
+        let code = &table.code;
+        let plot = StepProgram::new(&self.plot, code.inputs(), code.programs[code.plot()].blurs);
+        self.schedule = self.schedule.for_routes(code.warm_up, sampling.walkers.is_some());
+        self.guided = Some(GuidedPlot { table: table.clone(), plot });
+    }
+
+    /// Whether it has routes that need more than f32.
+    pub fn is_too_deep_for_f32(&self) -> bool {
+        // A walker's coordinates come to about 1 on the way, even if the view is near the origin.
+        self.guided.is_some() && self.farthest_position.max(1.0 / self.subsample) > FARTHEST_ALONG_ROUTES
+    }
+
     /// Refuses a view so small that f32 cannot tell its pixels apart.
     pub fn check_precision(&self) -> Result<()> {
         if self.farthest_position > FARTHEST_POSITION {
             bail!(
                 "this code has variations or contracts only on average, so it is walked in f32 and may span at most \
-                 {FARTHEST_POSITION} pixels, not {:.1e}; zoom less, or use ‹device = reference›",
+                 {FARTHEST_POSITION} pixels, not {:.1e}; zoom less, or use ‹walk = guided›",
                 self.farthest_position
             );
         }
@@ -178,18 +169,27 @@ impl RunPlan {
 
     /// The turns of loops in one step, if it runs every map, as the lanes of a GPU may.
     pub fn most_turns(&self) -> u32 {
+        let Some(GuidedPlot { table, .. }) = &self.guided else { return self.turns_of_programs() };
+        (self.turns_of_programs() + 1)
+            .saturating_mul(table.longest_route() as u32)
+            .saturating_add(SEARCH_TURNS)
+    }
+
+    fn turns_of_programs(&self) -> u32 {
         self.programs.maps.iter().chain([&self.plot]).map(Program::most_turns).fold(0, u32::saturating_add)
     }
 
     /// About how many steps without loops take as long as its slowest.
     pub fn step_cost(&self) -> u32 {
-        1 + self.most_turns() / 16
+        let steps = 1 + self.guided.as_ref().map_or(0, |guided| guided.table.steps_a_try as u32);
+        steps.saturating_mul(1 + self.turns_of_programs() / 16)
     }
 
     /// Whether one shader can walk both.
     pub fn has_structure_of(&self, other: &Self) -> bool {
         let [maps, others] = [&self.programs.maps, &other.programs.maps];
-        self.thresholds.len() == other.thresholds.len()
+        self.guided.is_some() == other.guided.is_some()
+            && self.thresholds.len() == other.thresholds.len()
             && self.plot.has_structure_of(&other.plot)
             && maps.len() == others.len()
             && maps.iter().zip(others).all(|(map, other)| map.has_structure_of(other))

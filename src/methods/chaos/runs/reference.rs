@@ -5,14 +5,14 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::plan::{PAINTS, RunPlan, depth_key};
+use super::plan::{GuidedPlot, PAINTS, RunPlan, depth_key};
 use crate::analysis::run::{RUN_STEPS, Run};
 use crate::error::Result;
 use crate::film::bins::BinContent;
 use crate::film::packed::{PackedBin, PackedHistogram};
 use crate::formula::evaluation::Evaluation;
 use crate::monitor::Progress;
-use crate::random::derive_seed;
+use crate::random::{Random, derive_seed};
 use crate::sync::lock;
 
 pub fn walk(
@@ -57,9 +57,11 @@ fn walk_one(
             progress.advance(RUN_STEPS.min(plan.schedule.run_steps))?;
         }
         run.step();
-        let &[column, row, color, strength] = run.plot(&plot) else {
-            unreachable!("a plot has four outputs")
+        let outputs = match &plan.guided {
+            Some(guided) => &along_route(plan, guided, &run, [walker, step])[..],
+            None => run.plot(&plot),
         };
+        let &[column, row, color, strength] = outputs else { continue };
         let is_wanted = plan.schedule.plotters_at(samples, step).contains(&walker);
         if is_wanted
             && strength >= 1.0
@@ -76,6 +78,18 @@ fn walk_one(
     }
     add(&mut hits, &mut lock(film));
     Ok(())
+}
+
+/// What the plan's plot makes of this `walker` after the route that it tries at this `step`. It is empty if the walker
+/// leaves the route.
+fn along_route(plan: &RunPlan, guided: &GuidedPlot, run: &Run, [walker, step]: [u32; 2]) -> Vec<f64> {
+    let GuidedPlot { table, plot } = guided;
+    let route = table.route_at(walker, step, plan.schedule.run_steps as u32);
+    let mut random = Random::new(derive_seed(derive_seed(!plan.seed, walker.into()), step.into()));
+    if !table.code.lets_through(run.last_map(), route.first_program(), || random.unit()) {
+        return Vec::new();
+    }
+    route.retrace(&table.code, plot, run.walker(), random.bits() as u32).unwrap_or_default()
 }
 
 fn add(hits: &mut Vec<(usize, PackedBin)>, film: &mut PackedHistogram) {

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::analysis::run::{FUSE_STEPS, RUN_STEPS};
 use crate::error::{Result, bail};
+use crate::guide::recording::RUN_STARTS;
 use crate::methods::sampling::Sampling;
 use crate::model::MAX_SAMPLES;
 
@@ -74,6 +75,14 @@ impl RunSchedule {
         let run_steps = wanted.clamp(least, most).max(for_enough);
         let restart_share = if is_flame { ((run_steps << 32) / self.run_steps) as u32 } else { 0 };
         (run_steps < self.run_steps).then_some(Self { run_steps, warm_up, restart_share, ..self })
+    }
+
+    /// For the walkers that try routes, which need this `warm_up`. Unless they `are_counted` by the user, their runs are
+    /// like those that the routes were found with.
+    pub fn for_routes(self, warm_up: u32, are_counted: bool) -> Self {
+        let least = self.samples.div_ceil(MOST_WALKERS);
+        let run_steps = if are_counted { self.run_steps } else { least.max(RUN_STARTS as u64) };
+        Self { run_steps, warm_up: self.warm_up.max(warm_up), ..self }
     }
 
     /// The step of the warm-up before which some walkers start again.

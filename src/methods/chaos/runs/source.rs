@@ -4,6 +4,7 @@ use glam::{UVec4, Vec4};
 
 use super::map_code::{SEEDS, functions, numbers_of, tables_of};
 use super::plan::{PAINTS, RunPlan};
+use super::route_words::{ROUTE_HEAD, STEP_HEAD, TABLE_HEAD, route_words};
 use crate::analysis::programs::LARGEST_COORDINATE_OF_A_RUN;
 use crate::analysis::run::MOST_TRIES;
 use crate::device::layout::{shared_struct, wgsl_array};
@@ -12,6 +13,9 @@ use crate::device::texture::with_texel_at;
 use crate::film::bins::BinContent;
 use crate::film::gpu::store::GpuStore;
 use crate::film::layout::BinLayout;
+use crate::formula::operation::DRAWS_A_TURN;
+use crate::guide::route::DEPTH_STRIDE;
+use crate::guide::table::BUNDLE_WALKERS;
 use crate::walker::ensemble::DRAW_SHIFT;
 use crate::walker::wgsl_program::program_source;
 
@@ -154,21 +158,28 @@ impl RunShader {
     pub fn new(moments: &[RunPlan], kernel: RunKernel) -> Self {
         let plan = &moments[0];
         let paints = moments.iter().flat_map(|plan| kernel.paint_words(plan)).collect();
-        let tables: Vec<u32> = moments.iter().flat_map(tables_of).collect();
+        let mut tables: Vec<u32> = moments.iter().flat_map(tables_of).collect();
+        let table_words = tables.len() / moments.len();
+        if let Some(guided) = &plan.guided {
+            tables.extend(route_words(&guided.table, plan.schedule.run_steps as u32));
+        }
         let mut numbers: Vec<Vec4> = moments.iter().flat_map(numbers_of).collect();
         numbers.resize(numbers.len() / moments.len() * kernel.most_moments, Vec4::ZERO);
 
         let source = with_code(with_texel_at(program_source()), plan, &numbers, kernel)
             .constant("PAINTS_BINDING", PAINTS_BINDING)
-            // What a walker remembers would not fit the workgroup's memory.
-            .constant("SHUFFLES", kernel.is_hardware && plan.programs.memories() == 0)
+            // What a walker remembers would not fit the workgroup's memory. Routes would wait for each other at a shuffle.
+            .constant(
+                "SHUFFLES",
+                kernel.is_hardware && plan.programs.memories() == 0 && plan.guided.is_none(),
+            )
             .constant("MEMORY_FOURS", memory_fours(plan) as u32)
             .constant("REMEMBERS", plan.programs.memories() > 0)
             .constant("PLOT_REMEMBERS", plan.programs.plot_memory > 0)
             .constant("STRENGTH_UNIT", kernel.strength_unit(plan))
             .constant("MAPS", plan.programs.maps.len() as u32)
             .constant("SEEDS", SEEDS as u32)
-            .constant("TABLE_WORDS", (tables.len() / moments.len()) as u32)
+            .constant("TABLE_WORDS", table_words as u32)
             .constant("PAINTS", PAINTS as u32)
             .constant("OTHERS", plan.programs.coordinates as u32 - 2)
             .constant("HAS_MEMORY", plan.has_memory())
@@ -178,8 +189,23 @@ impl RunShader {
             .shared::<RunWork>()
             .shared::<SavedWalker>()
             .text(include_str!("../../../../shaders/methods/chaos/runs.wgsl"));
-        Self { source: kernel.with_film(source, plan), paints, tables, numbers }
+        Self { source: kernel.with_film(with_routes(source, plan), plan), paints, tables, numbers }
     }
+}
+
+/// Adds `plot_along_route` and `random`.
+fn with_routes(source: ShaderSource, plan: &RunPlan) -> ShaderSource {
+    if plan.guided.is_none() {
+        return source.text(include_str!("../../../../shaders/methods/chaos/no_retrace.wgsl"));
+    }
+    source
+        .constant("BUNDLE_WALKERS", BUNDLE_WALKERS)
+        .constant("DEPTH_STRIDE", DEPTH_STRIDE)
+        .constant("DRAWS_A_TURN", DRAWS_A_TURN)
+        .constant("TABLE_HEAD", TABLE_HEAD as u32)
+        .constant("ROUTE_HEAD", ROUTE_HEAD as u32)
+        .constant("STEP_HEAD", STEP_HEAD as u32)
+        .text(include_str!("../../../../shaders/methods/chaos/retrace.wgsl"))
 }
 
 /// Adds the code's own functions, and the uniform buffer of `numbers` that they read.

@@ -1,0 +1,113 @@
+//! What a search leaves for the devices: routes, and how often each is to be tried.
+
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use super::agreement::{concentration_of, error_of, places_of, repeat_chance};
+use super::code::GuidedCode;
+use super::landing::LandedRoute;
+use super::route::Route;
+use crate::model::Window;
+use crate::walker::lane_real::DRAW_STRIDE;
+
+/// Walkers whose numbers differ only below this take one route at each step. It is the width of most cards' warps.
+pub const BUNDLE_WALKERS: u32 = 32;
+/// A route behind a narrower gate gets too few tries, so that it cannot take all the time.
+const LEAST_PASS_RATE: f64 = 1.0 / 256.0;
+/// A view that is much darker than its border gets too few samples, for the same reason.
+const LEAST_IN_VIEW: f64 = 1.0 / 16.0;
+/// No population counts for more than this many times the median one.
+const MOST_WEIGHT: f64 = 2.0;
+
+pub struct RouteTable {
+    pub code: Arc<GuidedCode>,
+    pub routes: Vec<Route>,
+    /// For each route, the place out of 2^32 from which a later one is taken. No place reaches the last.
+    pub thresholds: Vec<u32>,
+    /// The part of a plain walk that lands in the view.
+    pub share: f64,
+    pub hits_a_try: f64,
+    pub steps_a_try: f64,
+    /// About the part of the view's mass that is misplaced.
+    pub error: f64,
+    /// As [`concentration_of`] its hits.
+    pub concentration: f64,
+    /// The hits of the picture that repeat a given one, over all its hits.
+    pub repeated_part: f64,
+}
+
+impl RouteTable {
+    /// From independent `populations` in an area of these many `pixels`. They must have a route. The `image` is the part
+    /// of that area, from 0 to 1, that is the view.
+    pub fn new(
+        code: Arc<GuidedCode>,
+        mut populations: Vec<Vec<LandedRoute>>,
+        image: Window,
+        pixels: UVec2,
+    ) -> Self {
+        let error = error_of(&populations);
+        temper(&mut populations);
+        let count = populations.len() as f64;
+        let mut landed: Vec<LandedRoute> = populations.into_iter().flatten().collect();
+        let mass: f64 = landed.iter().map(|route| route.mass).sum();
+        landed.retain(LandedRoute::is_useful);
+        let in_image = places_of(landed.iter()).filter(|(place, _)| image.holds(place.as_dvec2()));
+        let in_view = (in_image.map(|(_, mass)| mass).sum::<f64>() / mass).max(LEAST_IN_VIEW);
+        let mut tries = Vec::new();
+        let mut steps = 0.0;
+        let mut squares = 0.0;
+        for route in &landed {
+            let part = route.mass / mass;
+            tries.push(part * route.tries_a_hit() / route.pass_rate.max(LEAST_PASS_RATE));
+            steps += tries[tries.len() - 1] * route.route.steps.len() as f64;
+            squares += part * part;
+        }
+        let tries_a_hit: f64 = tries.iter().sum();
+        let mut so_far = 0.0;
+        let mut thresholds = Vec::new();
+        for part in tries {
+            so_far += part / tries_a_hit;
+            thresholds.push((so_far * f64::from(u32::MAX)) as u32);
+        }
+        Self {
+            code,
+            thresholds,
+            share: in_view * mass / count,
+            hits_a_try: in_view / tries_a_hit,
+            steps_a_try: steps / tries_a_hit,
+            error,
+            concentration: concentration_of(places_of(landed.iter())),
+            repeated_part: squares / in_view * repeat_chance(&landed, pixels),
+            routes: landed.into_iter().map(|landed| landed.route).collect(),
+        }
+    }
+
+    /// The route that this `walker` tries at this `step` of its run. Any stretch of a run is spread evenly over the
+    /// table, and so are the runs together. Its twin is in shaders/methods/chaos/retrace.wgsl.
+    pub fn route_at(&self, walker: u32, step: u32, run_steps: u32) -> &Route {
+        let number = (walker / BUNDLE_WALKERS).wrapping_mul(run_steps).wrapping_add(step);
+        let place = number.wrapping_mul(DRAW_STRIDE);
+        let inner = &self.thresholds[..self.routes.len() - 1];
+        &self.routes[inner.partition_point(|&threshold| threshold <= place)]
+    }
+
+    pub fn longest_route(&self) -> usize {
+        self.routes.iter().map(|route| route.steps.len()).max().unwrap_or(0)
+    }
+}
+
+/// A population that has far more mass than the others has most likely been lucky with one route, which would show as a
+/// false speck or line. So its mass is cut.
+fn temper(populations: &mut [Vec<LandedRoute>]) {
+    let masses: Vec<f64> =
+        populations.iter().map(|routes| routes.iter().map(|route| route.mass).sum()).collect();
+    let mut found: Vec<f64> = masses.iter().copied().filter(|&mass| mass > 0.0).collect();
+    found.sort_by(f64::total_cmp);
+    let most = MOST_WEIGHT * found[found.len() / 2];
+    for (routes, mass) in populations.iter_mut().zip(masses) {
+        for route in routes {
+            route.mass *= (most / mass).min(1.0);
+        }
+    }
+}
