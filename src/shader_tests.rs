@@ -12,6 +12,7 @@ use crate::dataset::draw::gpu::GpuPicture;
 use crate::dataset::draw::plan::Raster;
 use crate::dataset::encode::PngStyle;
 use crate::device::adapters;
+use crate::device::backend::Backend;
 use crate::device::gpu::Gpu;
 use crate::device::layout::SharedStruct;
 use crate::device::shader::{NumberSource, ShaderSource};
@@ -32,6 +33,7 @@ use crate::methods::chaos::runs::plan::{RunColors, RunPlan};
 use crate::methods::chaos::runs::replay;
 use crate::methods::chaos::runs::source::{RunKernel, RunShader, RunWork, SavedWalker};
 use crate::methods::chaos::source::{PieceKernel, PieceTarget};
+use crate::methods::chaos::walk::{LayerPlan, plan_layers};
 use crate::methods::escape::gpu::complete::DeviceCode;
 use crate::methods::escape::gpu::planar::{GpuCopy, GpuOutline, GpuPlanarCode};
 use crate::methods::escape::gpu::spatial::{GpuSpatialCopy, GpuSpatialMap};
@@ -81,8 +83,16 @@ fn run_plan(scene: &Scene, content: BinContent) -> RunPlan {
     )
     .unwrap();
     let colors = RunColors::new(&job, 0, content);
-    RunPlan::new(&job, 0, &job.view, job.view.rect(), &colors, job.sampling(0, SampleCount::Walked(1e4)))
-        .unwrap()
+    RunPlan::new(
+        &job,
+        0,
+        &job.view,
+        job.view.rect(),
+        &colors,
+        job.sampling(0, SampleCount::Walked(1e4)),
+        None,
+    )
+    .unwrap()
 }
 
 fn search_source(
@@ -176,6 +186,23 @@ fn variants() -> Vec<ShaderSource> {
             sources.push(RunShader::new(&[plan], kernel).source);
         }
     }
+    let deep = Settings::default().size(16, 16).zoom(100.0, 0.96933417, -0.74247621).samples(1000);
+    let job = Job::new(&Scene::load("crown").unwrap(), &deep, Product::Picture, &()).unwrap();
+    let LayerPlan::Runs(runs) = plan_layers(&job, &[Backend::cpu()], &()).unwrap().remove(0).plan else {
+        panic!()
+    };
+    assert!(runs.plans[0].guided.is_some());
+    let numbers = NumberSource::FromBuffer;
+    let kernel = RunKernel {
+        layout: packed,
+        strips: 1,
+        strip_bins: 1 << 23,
+        numbers,
+        is_hardware: true,
+        has_wide_atomics: false,
+        most_moments: 1,
+    };
+    sources.push(RunShader::new(&runs.plans, kernel).source);
     for kind in [TexelKind::Measure, TexelKind::Set, TexelKind::Optical] {
         sources.extend([false, true].map(|has_rgb| feedback::gpu::source(TexelFormat { kind, has_rgb })));
     }

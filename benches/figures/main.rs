@@ -5,6 +5,7 @@
 
 mod animation;
 mod flames;
+mod guided;
 mod host;
 mod noise;
 mod overlap;
@@ -18,7 +19,7 @@ const FERN_VIEW: &str = "fern --window -5,5,0,10";
 const SAMPLES: f64 = 134_217_728.0;
 
 type Section = (&'static str, fn(&Bench));
-const SECTIONS: [Section; 16] = [
+const SECTIONS: [Section; 17] = [
     ("chaos", chaos),
     ("noise", noise::equal_error),
     ("steps", noise::grown_in_steps),
@@ -33,6 +34,7 @@ const SECTIONS: [Section; 16] = [
     ("feedback", feedback),
     ("overlap", overlap::against_chaos),
     ("zoom", zoom),
+    ("guided", guided::reach),
     ("large", large),
     ("posters", posters),
 ];

@@ -11,6 +11,7 @@ pub const FUSE_STEPS: u32 = 15;
 pub const MOST_TRIES: u32 = 5;
 
 /// Whether no coordinate is NaN or too large.
+#[inline(always)]
 pub fn is_good(place: &[f64]) -> bool {
     place.iter().all(|value| value.abs() <= LARGEST_COORDINATE_OF_A_RUN)
 }

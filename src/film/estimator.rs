@@ -305,6 +305,10 @@ mod tests {
     use crate::model::FilterShape;
 
     fn estimated(supersample: u32, hits: u64, place: IVec2) -> (Vec<f32>, EstimatedLight) {
+        repeated(supersample, hits, 1.0, place)
+    }
+
+    fn repeated(supersample: u32, hits: u64, repeats: f32, place: IVec2) -> (Vec<f32>, EstimatedLight) {
         let filter = Filter::new(supersample, FilterShape::Gaussian, 0.8);
         let estimator = DensityEstimator::new(&Settings::default().estimator_radius(4.5), &filter).unwrap();
         let tile = PixelRect::of_size([21, 21]);
@@ -313,7 +317,7 @@ mod tests {
         let mut bins = vec![[0; 4]; area.area()];
         let at = place - area.origin();
         bins[(at.y * area.width as i32 + at.x) as usize][0] = hits;
-        let light = estimator.estimate(&bins, BinUnits::WIDE, 1.0, tile, |_| Vec4::ONE);
+        let light = estimator.estimate(&bins, BinUnits::WIDE, repeats, tile, |_| Vec4::ONE);
         let mut pixels = Vec::new();
         for row in 0..21 {
             let lines = &light.unfiltered[row * (supersample * seen.width) as usize..]
@@ -332,6 +336,13 @@ mod tests {
         let lit: Vec<f32> =
             light.unfiltered.iter().map(|light| light.w).filter(|&light| light > 0.0).collect();
         assert!(lit.len() == 1 && (lit[0] - 0.9575).abs() < 1e-4, "{lit:?}");
+    }
+
+    #[test]
+    fn hits_that_repeat_each_other_are_spread_as_far_as_one() {
+        let place = IVec2::splat(10);
+        assert_eq!(repeated(1, 8, 8.0, place).0, estimated(1, 1, place).0);
+        assert_ne!(estimated(1, 8, place).0, estimated(1, 1, place).0);
     }
 
     #[test]

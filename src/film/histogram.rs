@@ -31,3 +31,11 @@ pub struct Calibration {
     /// The hits in a faint pixel that count as one for density estimation, since they come along one route.
     pub repeats: f64,
 }
+
+impl Calibration {
+    /// Takes in what another search of a guided walk has found, which gave this `part` of the samples.
+    pub fn blend(&mut self, other: &Self, part: f64) {
+        self.full_density += (other.full_density - self.full_density) * part;
+        self.repeats += (other.repeats - self.repeats) * part;
+    }
+}

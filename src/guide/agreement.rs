@@ -7,7 +7,7 @@ use super::landing::{LandedRoute, MEASURED_HITS};
 /// Blocks along each side of the view, for each thing that is measured.
 const ERROR_BLOCKS: usize = 8;
 const DETAIL_BLOCKS: usize = 20;
-const DENSITY_BLOCKS: usize = 32;
+const DENSITY_BLOCKS: usize = 16;
 /// The routes that repeat themselves most are the brightest specks, which density estimation leaves alone anyway.
 const ORDINARY_PART: f64 = 0.9;
 
@@ -26,7 +26,7 @@ pub fn places_of<'a>(routes: impl Iterator<Item = &'a LandedRoute>) -> impl Iter
 }
 
 fn blocks_of_halves(populations: &[Vec<LandedRoute>], side: usize) -> [Vec<f64>; 2] {
-    [0, 1].map(|half| blocks_of(places_of(populations[half..].iter().step_by(2).flatten()), side))
+    [0, 1].map(|half| blocks_of(places_of(populations.iter().skip(half).step_by(2).flatten()), side))
 }
 
 /// About the part of the view's mass that these `populations` together misplace, or lose with routes that do not land.

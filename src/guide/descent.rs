@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::code::GuidedCode;
 use super::landing::{LandedRoute, land};
-use super::population::Population;
+use super::population::RoutePopulation;
 use super::recording::RecordedWalk;
 use super::refining::Refiner;
 use super::region::Region;
@@ -45,7 +45,7 @@ pub struct Descent {
     is_dive: bool,
     walk: RecordedWalk,
     /// The latest populations, and the level of the last.
-    latest: VecDeque<Population>,
+    latest: VecDeque<RoutePopulation>,
     level: usize,
     stalls: usize,
 }
@@ -54,7 +54,7 @@ impl Descent {
     pub fn new(code: &GuidedCode, seed: u64, size: usize, is_dive: bool) -> Self {
         let mut random = Random::new(seed);
         let walk = RecordedWalk::new(code, STARTS_A_ROUTE * size, &mut random);
-        let latest = [Population::of_walk(code, &walk, &mut random)].into();
+        let latest = [RoutePopulation::of_walk(code, &walk, &mut random)].into();
         Self { seed, size, is_dive, walk, latest, level: 0, stalls: 0 }
     }
 
@@ -76,7 +76,8 @@ impl Descent {
         let around = self.latest.iter().rfind(|population| population.region.contains(view));
         let around = around.unwrap_or(&self.latest[0]);
         if around.is_lost {
-            return Ok(Arrival { routes: Vec::new(), is_lost: true, work: around.work });
+            // Routes also cease to land where a region only grazes the attractor.
+            return Ok(Arrival { routes: Vec::new(), is_lost: !around.is_hollow(), work: around.work });
         }
         let mut refiner = Refiner::new(code, &self.walk, !self.seed);
         let population = around.within(&Region::of_window(view), routes, HITS_IN_VIEW, &mut refiner);
@@ -85,7 +86,7 @@ impl Descent {
         Ok(Arrival { routes, is_lost, work: around.work + refiner.work })
     }
 
-    fn last(&self) -> &Population {
+    fn last(&self) -> &RoutePopulation {
         &self.latest[self.latest.len() - 1]
     }
 

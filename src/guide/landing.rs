@@ -1,9 +1,9 @@
 //! The routes of one population in the view itself, and how their tries land there.
 
-use glam::{DVec2, Vec2};
+use glam::Vec2;
 
-use super::population::Population;
-use super::refining::{Refiner, TRIES};
+use super::population::RoutePopulation;
+use super::refining::{Refiner, RouteTry, TRIES};
 use super::route::Route;
 use crate::error::Result;
 use crate::model::Window;
@@ -24,6 +24,8 @@ pub struct LandedRoute {
     pub tries: usize,
     /// Of its hits, from 0 to 1 across the view.
     pub places: Vec<Vec2>,
+    /// The sum of their visibilities.
+    pub visibilities: f64,
 }
 
 impl LandedRoute {
@@ -48,7 +50,7 @@ impl LandedRoute {
 
 /// The routes of a `population` that was made for this `view`.
 pub fn land(
-    population: Population,
+    population: RoutePopulation,
     view: Window,
     refiner: &mut Refiner,
     monitor: &dyn Monitor,
@@ -57,28 +59,29 @@ pub fn land(
     let mut landed = Vec::new();
     for route in population.into_routes() {
         let pass_rate = refiner.walk.pass_rates[route.first_program()];
-        landed.push(LandedRoute { route, mass, pass_rate, tries: 0, places: Vec::new() });
+        landed.push(LandedRoute { route, mass, pass_rate, tries: 0, places: Vec::new(), visibilities: 0.0 });
     }
     let mut pending: Vec<&mut LandedRoute> = landed.iter_mut().collect();
     while !pending.is_empty() {
         stop_if_cancelled(monitor)?;
         let tries = refiner.try_each(pending.iter().map(|landed| &landed.route));
         for (landed, tries) in pending.iter_mut().zip(tries) {
-            note(landed, tries.map(|tried| tried.place), view);
+            note(landed, tries, view);
         }
         pending.retain(|landed| !landed.is_measured());
     }
     Ok(landed)
 }
 
-fn note(landed: &mut LandedRoute, places: [DVec2; TRIES], view: Window) {
-    for place in places {
+fn note(landed: &mut LandedRoute, tries: [RouteTry; TRIES], view: Window) {
+    for RouteTry { place, visibility, .. } in tries {
         if landed.is_measured() {
             return;
         }
         landed.tries += 1;
         if view.holds(place) {
             landed.places.push(view.part_at(place).as_vec2());
+            landed.visibilities += visibility.min(1.0);
         }
     }
 }

@@ -14,6 +14,7 @@ pub mod recording;
 mod refining;
 mod region;
 pub mod retracer;
+pub mod rounding;
 pub mod route;
 pub mod search;
 pub mod spot;

@@ -35,7 +35,7 @@ struct Family {
     hits: Vec<RouteHit>,
 }
 
-pub struct Population {
+pub struct RoutePopulation {
     families: Vec<Family>,
     /// The part of the measure that each family stands for.
     pub mass: f64,
@@ -47,7 +47,7 @@ pub struct Population {
     pub work: u64,
 }
 
-impl Population {
+impl RoutePopulation {
     /// The points of a plain walk, in a region that holds the whole plane. Each route is only a plot.
     pub fn of_walk(code: &GuidedCode, walk: &RecordedWalk, random: &mut Random) -> Self {
         let plot = &code.programs[code.plot()].evaluation;
@@ -86,6 +86,11 @@ impl Population {
             }
         }
         self.region.narrowed(&hits, part, scatter, view)
+    }
+
+    /// Whether all its hits lie at the rim. The middle is then most likely empty.
+    pub fn is_hollow(&self) -> bool {
+        self.families.iter().flat_map(|family| &family.hits).all(|hit| self.region.has_at_rim(hit.place))
     }
 
     fn mean_length(&self) -> f64 {

@@ -9,6 +9,8 @@ use crate::walker::lane_real::draw_of;
 
 /// The starts in one run. Short runs are many, which matters where a walker keeps to one part of a flame.
 pub const RUN_STARTS: usize = 256;
+/// A gate is narrow if it passes less than this part of what the usual one does.
+const NARROW_PART: f64 = 0.25;
 /// A gate that hardly any walker passes gets this many chances to find one.
 const MOST_GATE_TRIES: usize = 1 << 12;
 
@@ -30,6 +32,8 @@ pub struct RecordedWalk {
     pub starts: Vec<u32>,
     /// For each program, the part of the starts that pass its gate.
     pub pass_rates: Vec<f64>,
+    /// A gate with a lower rate is narrow.
+    narrow_gate: f64,
 }
 
 impl RecordedWalk {
@@ -41,6 +45,7 @@ impl RecordedWalk {
             inputs: code.inputs(),
             starts: Vec::new(),
             pass_rates: Vec::new(),
+            narrow_gate: 0.0,
         };
         while walk.starts.len() < starts {
             walk.add_run(code, random);
@@ -53,6 +58,8 @@ impl RecordedWalk {
             let passing = frequencies.iter().enumerate().map(|(last, part)| part * code.gate(last, program));
             walk.pass_rates.push(passing.sum());
         }
+        let usual_rate: f64 = frequencies.iter().zip(&walk.pass_rates).map(|(part, rate)| part * rate).sum();
+        walk.narrow_gate = NARROW_PART * usual_rate;
         walk
     }
 
@@ -102,6 +109,10 @@ impl RecordedWalk {
     #[inline]
     pub fn walker(&self, step: u32) -> &[f64] {
         &self.walkers[step as usize * self.inputs..][..self.inputs]
+    }
+
+    pub fn is_behind_narrow_gate(&self, route: &Route) -> bool {
+        self.pass_rates[route.first_program()] < self.narrow_gate
     }
 
     /// A random start for `route`, unless none passes its gate.

@@ -35,6 +35,7 @@ pub struct RouteTry {
     pub seed: u32,
     /// NaN if it is not plotted.
     pub place: DVec2,
+    pub visibility: f64,
 }
 
 /// Tries routes from the points of one recorded walk.
@@ -83,9 +84,13 @@ impl<'a> Refiner<'a> {
             self.retracer.run(&together.iter().map(|trial| trial.bundle).collect::<Vec<_>>());
             for (index, trial) in together.iter().enumerate() {
                 tries.push(std::array::from_fn(|lane| {
-                    let place = self.retracer.plotted(index, lane).and_then(|outputs| shown_place(&outputs));
-                    let start = trial.starts[lane].unwrap_or(0);
-                    RouteTry { start, seed: trial.bundle.seeds[lane], place: place.unwrap_or(DVec2::NAN) }
+                    let outputs = self.retracer.plotted(index, lane).unwrap_or_default();
+                    RouteTry {
+                        start: trial.starts[lane].unwrap_or(0),
+                        seed: trial.bundle.seeds[lane],
+                        place: shown_place(&outputs).unwrap_or(DVec2::NAN),
+                        visibility: outputs[2],
+                    }
                 }));
             }
         }
@@ -143,10 +148,15 @@ impl<'a> Refiner<'a> {
         }
     }
 
+    /// It goes on for as long as the route would begin behind a narrow gate, where most of its tries would be wasted.
     fn lengthen(&self, witness: &mut Witness, steps: usize) {
-        for _ in 0..steps.min(LONGEST_ROUTE.saturating_sub(witness.route.steps.len())) {
-            let earlier = self.walk.step_back(self.code, &mut witness.route, witness.start);
-            witness.start = earlier.unwrap_or(witness.start);
+        let mut added = 0;
+        while witness.route.steps.len() < LONGEST_ROUTE
+            && (added < steps || self.walk.is_behind_narrow_gate(&witness.route))
+            && let Some(earlier) = self.walk.step_back(self.code, &mut witness.route, witness.start)
+        {
+            witness.start = earlier;
+            added += 1;
         }
     }
 }

@@ -49,6 +49,11 @@ impl Region {
         window.corners().into_iter().all(|corner| self.holds(corner))
     }
 
+    /// Whether `place` lies in the outer half of an ellipse's radius.
+    pub fn has_at_rim(&self, place: DVec2) -> bool {
+        self.in_radii(place).length() > 0.5
+    }
+
     /// A `shift` in the plane, in the region's own radii.
     #[inline]
     pub fn in_radii(&self, shift: DVec2) -> DVec2 {

@@ -6,7 +6,7 @@
 
 use super::code::{GuidedCode, StepProgram};
 use super::route::{Route, seed_at};
-use crate::analysis::programs::LARGEST_COORDINATE_OF_A_RUN;
+use crate::analysis::run::is_good;
 use crate::device::cpu::vectorized;
 use crate::device::prefetcher::Prefetcher;
 use crate::walker::lane_program::{BLOCK_WALKERS, LaneInputs, Registers};
@@ -187,7 +187,7 @@ impl<'a, const LANES: usize> Retracer<'a, LANES> {
         for output in &self.outputs[..self.code.walk.coordinates] {
             // Without an early exit, this is a few SIMD instructions.
             are_all_good &=
-                output[..block.len() * LANES].iter().fold(true, |all, &value| all & is_good(value));
+                output[..block.len() * LANES].iter().fold(true, |all, &value| all & is_good(&[value]));
         }
         if depth > 0 && (self.has_restarts || !are_all_good) {
             self.find_strays(bundles, block, depth);
@@ -201,7 +201,7 @@ impl<'a, const LANES: usize> Retracer<'a, LANES> {
             let mut are_good = [true; LANES];
             for channel in &self.channels[..self.code.walk.coordinates] {
                 for (all, coordinate) in are_good.iter_mut().zip(channel[index].0) {
-                    *all &= is_good(coordinate);
+                    *all &= is_good(&[coordinate]);
                 }
             }
             let must_fail = bundles[index].route.fails_at(self.code, depth);
@@ -210,9 +210,4 @@ impl<'a, const LANES: usize> Retracer<'a, LANES> {
             }
         }
     }
-}
-
-#[inline(always)]
-fn is_good(coordinate: f64) -> bool {
-    coordinate.abs() <= LARGEST_COORDINATE_OF_A_RUN
 }

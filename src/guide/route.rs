@@ -36,11 +36,8 @@ impl RouteStep {
         (draw / self.width()).floor() * self.width()
     }
 
-    /// Returns false if there are no more to fix.
-    pub fn fix_bits(&mut self, more: u16) -> bool {
-        let before = self.fixed_bits;
-        self.fixed_bits = MOST_FIXED_BITS.min(before + more);
-        self.fixed_bits > before
+    pub fn fix_bits(&mut self, more: u16) {
+        self.fixed_bits = MOST_FIXED_BITS.min(self.fixed_bits + more);
     }
 }
 

@@ -21,6 +21,8 @@ const SAMPLES_A_ROUTE: f64 = 128.0;
 /// The least and the most: of the routes in a population on the way, and of the descents that a search begins with.
 const POPULATION_SIZES: [usize; 2] = [256, 2048];
 const FIRST_DESCENTS: [usize; 2] = [4, 16];
+/// The frames of a dive share the cost of the way, so its populations are this many times as large.
+const DIVE_FACTOR: usize = 4;
 /// In the view a descent has up to this many times as many routes.
 const MOST_SPREADING: usize = 8;
 /// The descents are doubled within these limits. The effort is the steps of the search for each sample.
@@ -63,9 +65,10 @@ struct SearchSize {
 }
 
 impl SearchSize {
-    fn for_samples(samples: f64) -> Self {
-        let all_routes = (samples / SAMPLES_A_ROUTE) as usize;
-        let population = (all_routes / FIRST_DESCENTS[1])
+    fn of(order: &RouteOrder) -> Self {
+        let all_routes = (order.samples / SAMPLES_A_ROUTE) as usize;
+        let on_the_way = if order.is_frame { DIVE_FACTOR * all_routes } else { all_routes };
+        let population = (on_the_way / FIRST_DESCENTS[1])
             .next_power_of_two()
             .clamp(POPULATION_SIZES[0], POPULATION_SIZES[1]);
         let descents =
@@ -87,7 +90,7 @@ impl SearchSize {
 /// What all the descents have come to.
 #[derive(Default)]
 pub(super) struct Arrivals {
-    /// For each descent.
+    /// For each descent that was not lost.
     pub routes: Vec<Vec<LandedRoute>>,
     lost: usize,
     work: u64,
@@ -95,7 +98,7 @@ pub(super) struct Arrivals {
 
 impl Arrivals {
     fn have_failed(&self) -> bool {
-        2 * self.lost > self.routes.len() || !self.routes.iter().flatten().any(LandedRoute::is_useful)
+        self.lost > self.routes.len() || !self.routes.iter().flatten().any(LandedRoute::is_useful)
     }
 
     /// Whether more descents would be worth their time, for these many `samples`.
@@ -122,25 +125,26 @@ impl RouteSearch {
     pub fn run(&self, order: &RouteOrder, monitor: &dyn Monitor) -> Result<SearchOutcome> {
         let arrivals = self.arrivals(order, monitor)?;
         if arrivals.have_failed() {
-            let is_empty = arrivals.lost == 0 && arrivals.routes.iter().all(Vec::is_empty);
+            let is_empty = arrivals.lost < arrivals.routes.len() && arrivals.routes.iter().all(Vec::is_empty);
             return Ok(if is_empty { SearchOutcome::Empty } else { SearchOutcome::Lost });
         }
         let image =
             Window { min: order.area.part_at(order.image.min), max: order.area.part_at(order.image.max) };
-        Ok(SearchOutcome::Found(
-            RouteTable::new(self.code.clone(), arrivals.routes, image, order.pixels).into(),
-        ))
+        let lost_part = arrivals.lost as f64 / (arrivals.lost + arrivals.routes.len()) as f64;
+        let mut table = RouteTable::new(self.code.clone(), arrivals.routes, image, order.pixels);
+        table.error = table.error.max(lost_part);
+        Ok(SearchOutcome::Found(table.into()))
     }
 
     /// As many descents as the samples of `order` call for, and more while they disagree.
     pub(super) fn arrivals(&self, order: &RouteOrder, monitor: &dyn Monitor) -> Result<Arrivals> {
         let mut all = Arrivals::default();
-        let mut next_size = Some(SearchSize::for_samples(order.samples));
+        let mut next_size = Some(SearchSize::of(order));
         while let Some(size) = next_size {
-            let numbers = (all.routes.len()..size.descents).into_par_iter().with_max_len(1);
+            let numbers = (all.routes.len() + all.lost..size.descents).into_par_iter().with_max_len(1);
             let arrivals = numbers.map(|number| self.arrive(number, order, size, monitor));
             for arrival in arrivals.collect::<Result<Vec<_>>>()? {
-                all.routes.push(arrival.routes);
+                all.routes.extend((!arrival.is_lost).then_some(arrival.routes));
                 all.lost += usize::from(arrival.is_lost);
                 all.work += arrival.work;
             }

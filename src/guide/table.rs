@@ -14,8 +14,8 @@ use crate::walker::lane_real::DRAW_STRIDE;
 /// Walkers whose numbers differ only below this take one route at each step. It is the width of most cards' warps.
 pub const BUNDLE_WALKERS: u32 = 32;
 /// A route behind a narrower gate gets too few tries, so that it cannot take all the time.
-const LEAST_PASS_RATE: f64 = 1.0 / 256.0;
-/// A view that is much darker than its border gets too few samples, for the same reason.
+const LEAST_PASS_RATE: f64 = 1.0 / 1024.0;
+/// A view that is much darker than its border, or whose maps are nearly hidden, gets too few samples, for the same reason.
 const LEAST_IN_VIEW: f64 = 1.0 / 16.0;
 /// No population counts for more than this many times the median one.
 const MOST_WEIGHT: f64 = 2.0;
@@ -31,7 +31,7 @@ pub struct RouteTable {
     pub steps_a_try: f64,
     /// About the part of the view's mass that is misplaced.
     pub error: f64,
-    /// As [`concentration_of`] its hits.
+    /// As [`concentration_of`] the hits in the view.
     pub concentration: f64,
     /// The hits of the picture that repeat a given one, over all its hits.
     pub repeated_part: f64,
@@ -46,14 +46,20 @@ impl RouteTable {
         image: Window,
         pixels: UVec2,
     ) -> Self {
-        let error = error_of(&populations);
+        let mut error = error_of(&populations);
         temper(&mut populations);
         let count = populations.len() as f64;
         let mut landed: Vec<LandedRoute> = populations.into_iter().flatten().collect();
         let mass: f64 = landed.iter().map(|route| route.mass).sum();
         landed.retain(LandedRoute::is_useful);
-        let in_image = places_of(landed.iter()).filter(|(place, _)| image.holds(place.as_dvec2()));
-        let in_view = (in_image.map(|(_, mass)| mass).sum::<f64>() / mass).max(LEAST_IN_VIEW);
+        let hits: usize = landed.iter().map(|route| route.places.len()).sum();
+        let visibility = landed.iter().map(|route| route.visibilities).sum::<f64>() / hits as f64;
+        let mut in_image = Vec::new();
+        for (place, mass) in places_of(landed.iter()).filter(|(place, _)| image.holds(place.as_dvec2())) {
+            in_image.push((image.part_at(place.as_dvec2()).as_vec2(), mass));
+        }
+        let in_view =
+            (in_image.iter().map(|(_, mass)| mass).sum::<f64>() / mass * visibility).max(LEAST_IN_VIEW);
         let mut tries = Vec::new();
         let mut steps = 0.0;
         let mut squares = 0.0;
@@ -62,6 +68,7 @@ impl RouteTable {
             tries.push(part * route.tries_a_hit() / route.pass_rate.max(LEAST_PASS_RATE));
             steps += tries[tries.len() - 1] * route.route.steps.len() as f64;
             squares += part * part;
+            error += part * (1.0 - route.pass_rate / LEAST_PASS_RATE).max(0.0);
         }
         let tries_a_hit: f64 = tries.iter().sum();
         let mut so_far = 0.0;
@@ -77,7 +84,7 @@ impl RouteTable {
             hits_a_try: in_view / tries_a_hit,
             steps_a_try: steps / tries_a_hit,
             error,
-            concentration: concentration_of(places_of(landed.iter())),
+            concentration: concentration_of(in_image.into_iter()),
             repeated_part: squares / in_view * repeat_chance(&landed, pixels),
             routes: landed.into_iter().map(|landed| landed.route).collect(),
         }
@@ -90,6 +97,15 @@ impl RouteTable {
         let place = number.wrapping_mul(DRAW_STRIDE);
         let inner = &self.thresholds[..self.routes.len() - 1];
         &self.routes[inner.partition_point(|&threshold| threshold <= place)]
+    }
+
+    /// The part of the measure that all its tries together stand for. Each hit is as much of that as it is of the tries.
+    pub fn mass_of_tries(&self) -> f64 {
+        self.share / self.hits_a_try
+    }
+
+    pub fn is_quicker_than_plain(&self) -> bool {
+        self.steps_a_try / self.hits_a_try < 1.0 / self.share
     }
 
     pub fn longest_route(&self) -> usize {

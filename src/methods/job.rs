@@ -32,12 +32,25 @@ use crate::warning::warning;
 const SMOOTH_SOLID_PIXELS: usize = 2048 * 2048;
 
 pub fn warn_of_empty_view(settings: &Settings, monitor: &dyn Monitor) {
-    let hint = mirrored_view(settings)
-        .map(|view| format!(". A flame file's y points down, so for a place taken from one give ‹{view}›"));
     warning!(monitor, EmptyView =>
         "the window is empty: no part of the attractor lies in it; `fernery info` gives its bounds{}",
-        hint.unwrap_or_default()
+        mirror_hint(settings)
     );
+}
+
+/// For a plain walk, which may also miss a view that is only small.
+pub fn warn_of_dark_film(settings: &Settings, monitor: &dyn Monitor) {
+    warning!(monitor, EmptyView =>
+        "the window is empty: no point has landed in it; `fernery info` gives the attractor's bounds, and \
+         ‹walk = guided› reaches a small view{}",
+        mirror_hint(settings)
+    );
+}
+
+fn mirror_hint(settings: &Settings) -> String {
+    let hint = mirrored_view(settings)
+        .map(|view| format!(". A flame file's y points down, so for a place taken from one give ‹{view}›"));
+    hint.unwrap_or_default()
 }
 
 /// The setting that shows what the user's own would, if its y were that of a flame file.
@@ -171,11 +184,11 @@ impl Job {
                 "a final map of this flame remembers earlier points, so its walk cannot be guided; use ‹walk = plain›"
             );
         }
-        if given.walk == Some(Walk::Plain)
-            && self.method == Method::Chaos
-            && self.systems_in_runs().count() == 0
-        {
-            warning!(monitor, NoEffect => "‹walk› has no effect on an affine code, whose points are aimed at the view");
+        if self.method == Method::Chaos && self.systems_in_runs().count() == 0 {
+            if given.walk.is_some_and(|walk| walk != Walk::Auto) {
+                warning!(monitor, NoEffect => "‹walk› has no effect on an affine code, whose points are aimed at the view");
+            }
+            self.scene.settings.walk = None;
         }
         if is_walk_open(&self.scene, given) && self.needs_guiding_to(&self.view) {
             self.scene.settings.walk = Some(Walk::Guided);
@@ -193,10 +206,8 @@ impl Job {
 
     /// Whether a guided walk would be quicker in `view`.
     pub fn needs_guiding_to(&self, view: &View) -> bool {
-        self.systems_in_runs().count() > 0
-            && self
-                .systems_in_runs()
-                .all(|system| can_be_guided(system) && part_in_view(system, view) < GUIDED_BELOW)
+        self.systems_in_runs().all(can_be_guided)
+            && self.systems_in_runs().any(|system| part_in_view(system, view) < GUIDED_BELOW)
     }
 
     /// Whether it has layers with no certified bounds, and guides them to the view.

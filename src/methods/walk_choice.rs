@@ -23,11 +23,11 @@ pub fn can_be_guided(system: &System) -> bool {
     system.code().final_maps.is_empty() || WalkPrograms::new(system).plot_memory == 0
 }
 
-/// About the part of the plotted points that land in `view`.
+/// About the part of the walked points that are plotted in `view`. A faint one counts as part of one.
 pub fn part_in_view(system: &System, view: &View) -> f64 {
     let points = weighted_points(system, RUNS);
     let pixel_from_world = view.pixel_from_world();
     let image = view.rect().window();
     let inside = points.iter().filter(|(point, _)| image.holds(pixel_from_world.transform_point2(*point)));
-    inside.count() as f64 / points.len().max(1) as f64
+    inside.map(|(_, part)| part).sum()
 }

@@ -14,7 +14,7 @@ use crate::film::accumulator::Accumulator;
 use crate::film::kept::{FilmRound, KeptFilm};
 use crate::methods::chaos::budget::{guided_total, total_samples};
 use crate::methods::chaos::walk::{LayerWalk, filling_samples, greatest_error, plan_layers};
-use crate::methods::job::{Job, warn_of_empty_view};
+use crate::methods::job::{Job, warn_of_dark_film};
 use crate::monitor::{Monitor, Subtask, Unstoppable};
 use crate::random::derive_seed;
 
@@ -142,7 +142,7 @@ impl Growth<'_> {
         }
         // A guided walk knows beforehand.
         if !self.job.is_guided() && film.layers.iter().all(Accumulator::is_dark) {
-            warn_of_empty_view(self.job.settings(), monitor);
+            warn_of_dark_film(self.job.settings(), monitor);
         }
         self.file.map_or(Ok(()), |path| film_file::write(path, film))
     }
@@ -228,9 +228,14 @@ fn add(
     let drawn = film.samples - round.start;
     let fractions = [drawn, drawn + count].map(|samples| samples as f64 / round.planned as f64);
     let parts = layers.len();
+    let is_guided = film.scene.settings.guided_walk().is_some();
     for (index, (layer, sums)) in layers.iter_mut().zip(&mut film.layers).enumerate() {
         let [first, end] = fractions.map(|fraction| layer.sample_at(fraction));
+        let before = sums.samples;
         layer.add(first..end, sums, &Subtask::part(monitor, index, parts))?;
+        if is_guided && sums.samples > before {
+            sums.meaning.calibration.blend(&layer.meaning.calibration, 1.0 - before / sums.samples);
+        }
         sums.settle()?;
     }
     film.samples += count;

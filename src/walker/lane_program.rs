@@ -66,7 +66,6 @@ struct CacheLine([u8; 64]);
 /// One thread's registers. Any program can use them.
 pub struct Registers<R = f32> {
     // They are boxed so that a result can be swapped into its place, and not copied.
-    #[expect(clippy::vec_box)]
     held: Vec<Box<Register<R>>>,
     spare: Box<Register<R>>,
 }

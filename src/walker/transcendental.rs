@@ -9,17 +9,17 @@ use fearless_simd::prelude::*;
 use super::lane_real::{LaneReal, Lanes};
 
 /// The coefficients of a series, for the rising powers. No precision needs more.
-type Series = [f64; 20];
+type TaylorSeries = [f64; 20];
 
 /// Of sin(x) / x, atanh(x) / x and atan(x) / x in x², and of exp(x) in x.
-const SINE: Series = inverse_factorials(2, -1.0);
-const ATANH: Series = inverse_odd_numbers(1.0);
-const ATAN: Series = inverse_odd_numbers(-1.0);
-const EXP: Series = inverse_factorials(1, 1.0);
+const SINE: TaylorSeries = inverse_factorials(2, -1.0);
+const ATANH: TaylorSeries = inverse_odd_numbers(1.0);
+const ATAN: TaylorSeries = inverse_odd_numbers(-1.0);
+const EXP: TaylorSeries = inverse_factorials(1, 1.0);
 
 /// Each term has `stride` more factors than the one before, and one more of `sign`.
-const fn inverse_factorials(stride: usize, sign: f64) -> Series {
-    let mut series: Series = [1.0; _];
+const fn inverse_factorials(stride: usize, sign: f64) -> TaylorSeries {
+    let mut series: TaylorSeries = [1.0; _];
     let mut term = 1;
     while term < series.len() {
         let factors = if stride == 1 { term } else { 2 * term * (2 * term + 1) };
@@ -30,8 +30,8 @@ const fn inverse_factorials(stride: usize, sign: f64) -> Series {
 }
 
 /// Each odd term has this `sign`.
-const fn inverse_odd_numbers(sign: f64) -> Series {
-    let mut series: Series = [1.0; _];
+const fn inverse_odd_numbers(sign: f64) -> TaylorSeries {
+    let mut series: TaylorSeries = [1.0; _];
     let mut term = 1;
     while term < series.len() {
         series[term] = if term % 2 == 1 { sign } else { 1.0 } / (2 * term + 1) as f64;

@@ -147,6 +147,27 @@ inEditor(
   },
 );
 
+test("the wheel dives into a flame, and the saved file draws the same", async (context) => {
+  const cleanup = (work) => context.after(work);
+  const folder = harness.scratchFolder(cleanup);
+  const view = "center = [0.9693341768957006, -0.7424762126330334], samples = 3e6";
+  fs.writeFileSync(`${folder}/crown.toml`, `source = "crown"\nrender = { ${view} }`);
+  const editor = await harness.startEditor(cleanup, ["crown.toml", "-o", "out.toml"], folder);
+  const { page, faults } = await harness.openPage(browser, cleanup, editor.address);
+  await page.mouse.move(...(await harness.middleOf(page, "#picture")));
+  for (let turn = 0; turn < 4; turn += 1) {
+    await redrawn(page, () => page.mouse.wheel(0, -480));
+  }
+  assert.equal(await page.textContent("#zoom"), "256×");
+  const shown = await picture(page);
+  // A plain walk would land a few hundred points.
+  const bright = shown.data.filter((level, index) => index % 4 === 1 && level > 60).length;
+  assert.ok(bright > 0.1 * shown.width * shown.height, `${bright} pixels are bright`);
+  await saved(page, editor, "out.toml");
+  assertDrawnAgain(editor, shown);
+  assert.deepEqual(faults, []);
+});
+
 inEditor("each method draws what the command draws", "dragon -o out.toml", async (page, editor) => {
   for (const name of ["Escape time", "Feedback"]) {
     const shown = await redrawn(page, () => page.getByRole("button", { name }).click());

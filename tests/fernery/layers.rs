@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 32] = [
+const ORDER: [&str; 33] = [
     "error",
     "warning",
     "parse",
@@ -28,6 +28,7 @@ const ORDER: [&str; 32] = [
     "device",
     "prefix",
     "walker",
+    "guide",
     "film",
     "methods",
     "output",

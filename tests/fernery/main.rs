@@ -34,6 +34,7 @@ mod flam3_animate;
 mod flames;
 mod fractorium;
 mod grid;
+mod guided;
 mod hardware;
 mod info;
 #[cfg(target_arch = "x86_64")]

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine2, DVec2, UVec2};
+use glam::{DAffine2, UVec2};
 use rayon::prelude::*;
 
 use super::budget::{MOST_WALKED, guided_samples};
 use super::preview::Preview;
+use super::relighting::relighting;
+use super::runs::plan::MomentRoutes;
 use super::runs::walking::Walking;
-use crate::analysis::estimate::Estimate;
 use crate::analysis::exposure::Exposure;
 use crate::error::Result;
 use crate::film::histogram::Calibration;
-use crate::guide::agreement::concentration_of;
 use crate::guide::dive::{Dive, SearchMemory};
 use crate::guide::search::{RouteOrder, SearchOutcome};
 use crate::guide::table::RouteTable;
@@ -29,20 +29,28 @@ const UNSURE: f64 = 0.08;
 /// The most steps that are spent on one sample, along routes and in a plain walk that stands in for them.
 const MOST_STEPS_A_SAMPLE: f64 = 1000.0;
 const MOST_PLAIN_STEPS_A_SAMPLE: f64 = 400.0;
-/// A flame is lit by its true density up to the first of these magnifications, and as brightly as its whole picture
-/// from the second on.
-const RELIT_DEPTHS: [f64; 2] = [50.0, 2500.0];
 /// A search that only serves to measure an exposure is made for this many.
 const EXPOSURE_SAMPLES: u64 = 1 << 19;
 
 pub struct Guidance {
     /// For each moment. One that has none is walked plainly.
-    pub tables: Vec<Option<Arc<RouteTable>>>,
+    pub routes: Vec<Option<MomentRoutes>>,
     /// At each moment.
     pub tries: f64,
     /// The part of those that land in the view, and the part of a plain walk that would.
     pub hits_a_try: f64,
     share: f64,
+}
+
+/// Why a layer of a guided job is walked plainly after all, until its samples have landed.
+#[derive(Clone, Copy, PartialEq)]
+enum PlainReason {
+    /// Much of a plain walk is in view.
+    Shallow,
+    /// The search found nothing, but there may be a haze that was too faint for it.
+    SeemsEmpty,
+    /// Routes do not land, or are so long that they save nothing.
+    HardlyContracts,
 }
 
 impl Guidance {
@@ -51,69 +59,88 @@ impl Guidance {
         let moments = job.sampled_jobs();
         let samples = guided_samples(job, index, samples) / moments.len() as f64;
         if part_in_view(&job.scene.layers[index].system, &job.view) >= GUIDED_BELOW {
-            return Self::unguided(job, index, samples, false, monitor);
+            return Self::plain(job, index, samples, PlainReason::Shallow, monitor);
         }
         let area = job.film_view().rect().refined(1, job.film_border(index));
         let searches = moments.par_iter().map(|moment| search(moment, index, area, samples, monitor));
         let mut tables = Vec::new();
-        let mut is_lost = false;
         for outcome in searches.collect::<Result<Vec<_>>>()? {
-            is_lost |= matches!(outcome, SearchOutcome::Lost);
-            tables.push(if let SearchOutcome::Found(table) = outcome { Some(table) } else { None });
+            tables.push(match outcome {
+                SearchOutcome::Found(table) if table.is_quicker_than_plain() => Some(table),
+                SearchOutcome::Empty => None,
+                _ => return Self::plain(job, index, samples, PlainReason::HardlyContracts, monitor),
+            });
         }
-        if is_lost || tables.iter().all(Option::is_none) {
-            return Self::unguided(job, index, samples, is_lost, monitor);
+        if tables.iter().all(Option::is_none) {
+            return Self::plain(job, index, samples, PlainReason::SeemsEmpty, monitor);
         }
-        let mut guidance = Self { tables, tries: 0.0, hits_a_try: 0.0, share: 0.0 };
-        guidance.hits_a_try = guidance.mean_of(|table| table.hits_a_try);
-        guidance.share = guidance.mean_of(|table| table.share);
-        let steps_a_try = guidance.mean_of(|table| table.steps_a_try);
-        if steps_a_try * guidance.share > guidance.hits_a_try {
-            return Self::unguided(job, index, samples, true, monitor);
-        }
-        let affordable = samples * MOST_STEPS_A_SAMPLE / steps_a_try;
-        guidance.tries = (samples / guidance.hits_a_try).min(affordable);
-        guidance.warn_of_grain(samples, monitor);
-        Ok(guidance)
+        Ok(Self::along(tables, samples, monitor))
     }
 
-    /// A plain walk, until the `samples` have landed. It is quicker where much of it is in view, and is all that is left
-    /// where the search `is_lost`. It may also find a haze that was too faint for the search.
-    fn unguided(job: &Job, index: usize, samples: f64, is_lost: bool, monitor: &dyn Monitor) -> Result<Self> {
-        let mut seen = Preview::measured(job, index)?.seen;
-        if is_lost {
-            // Such a view is not known to be empty.
-            seen = seen.max(1.0 / MOST_WALKED);
-        }
-        let tries = (samples / seen).min(samples * MOST_PLAIN_STEPS_A_SAMPLE).min(samples.max(MOST_WALKED));
-        if is_lost && tries * seen < samples / 2.0 {
-            warning!(monitor, Unsure =>
-                "this code hardly contracts, so its walk cannot be guided, and only about {:.0} points land in the \
-                 view; zoom less, or raise ‹samples›",
-                tries * seen
+    /// All the moments get as many tries, and a try must stand for the same mass in each. So all but one drop some.
+    fn along(tables: Vec<Option<Arc<RouteTable>>>, samples: f64, monitor: &dyn Monitor) -> Self {
+        let found = || tables.iter().flatten();
+        let share = found().map(|table| table.share).sum::<f64>() / tables.len() as f64;
+        let most_mass = found().map(|table| table.mass_of_tries()).fold(0.0, f64::max);
+        let steps_a_try = found().map(|table| table.steps_a_try).fold(0.0, f64::max);
+        let hits_a_try = share / most_mass;
+        let tries = samples * (1.0 / hits_a_try).min(MOST_STEPS_A_SAMPLE / steps_a_try);
+        if tries * hits_a_try < samples / 2.0 {
+            warning!(monitor, Grainy =>
+                "this view is so slow to reach that only {:.0}% of the samples are drawn; zoom less, or raise ‹samples›",
+                (100.0 * tries * hits_a_try / samples).ceil()
             );
         }
-        Ok(Self { tables: vec![None; job.sampled_jobs().len()], tries, hits_a_try: seen, share: seen })
+        let mut routes = Vec::new();
+        for table in tables {
+            routes.push(table.map(|table| MomentRoutes { kept: table.mass_of_tries() / most_mass, table }));
+        }
+        Self { routes, tries, hits_a_try, share }
     }
 
-    /// Over the moments. One with no routes counts as zero.
-    fn mean_of(&self, figure: impl Fn(&RouteTable) -> f64) -> f64 {
-        self.tables.iter().flatten().map(|table| figure(table)).sum::<f64>() / self.tables.len() as f64
+    fn plain(
+        job: &Job,
+        index: usize,
+        samples: f64,
+        reason: PlainReason,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let mut seen = Preview::measured(job, index)?.seen;
+        if reason != PlainReason::SeemsEmpty {
+            seen = seen.max(1.0 / MOST_WALKED);
+        }
+        let tries = samples * (1.0 / seen).min(if seen > 0.0 { MOST_PLAIN_STEPS_A_SAMPLE } else { 1.0 });
+        let tries = if reason == PlainReason::Shallow { tries } else { tries.min(samples.max(MOST_WALKED)) };
+        let lacks_samples = seen > 0.0 && tries * seen < samples / 2.0;
+        if lacks_samples && reason == PlainReason::HardlyContracts {
+            warning!(monitor, Unsure =>
+                "this code hardly contracts, so its walk cannot be guided this deep, and few of its points land in \
+                 the view; zoom less"
+            );
+        } else if lacks_samples {
+            warning!(monitor, Grainy => "only a faint haze lies in this view, and few of the samples land there");
+        }
+        Ok(Self { routes: vec![None; job.sampled_jobs().len()], tries, hits_a_try: seen, share: seen })
+    }
+
+    fn tables(&self) -> impl Iterator<Item = &Arc<RouteTable>> {
+        self.routes.iter().flatten().map(|routes| &routes.table)
+    }
+
+    /// Over the moments that have routes, by their light.
+    fn mean_of(&self, figure: impl Fn(&RouteTable) -> f64) -> Option<f64> {
+        let light: f64 = self.tables().map(|table| table.share).sum();
+        (light > 0.0).then(|| self.tables().map(|table| table.share / light * figure(table)).sum())
     }
 
     /// About the part of the light that is misplaced.
     pub fn error(&self) -> f64 {
-        self.mean_of(|table| table.error)
+        self.mean_of(|table| table.error).unwrap_or(0.0)
     }
 
-    fn warn_of_grain(&self, samples: f64, monitor: &dyn Monitor) {
-        let landed = self.tries * self.hits_a_try / samples;
-        if landed < 0.5 {
-            warning!(monitor, Grainy =>
-                "this code contracts so slowly that only {:.0}% of the samples are drawn; zoom less, or raise ‹samples›",
-                100.0 * landed
-            );
-        }
+    /// Whether so much of a plain walk is in view that it needs no routes.
+    pub fn is_shallow(&self) -> bool {
+        self.tables().next().is_none() && self.share >= GUIDED_BELOW / 2.0
     }
 
     /// For one sample in the view.
@@ -121,7 +148,8 @@ impl Guidance {
         if let Some(given) = job.given_exposure(index) {
             return Ok(given);
         }
-        match self.tables.iter().flatten().next() {
+        let middle = self.routes[self.routes.len() / 2].as_ref().map(|routes| &routes.table);
+        match middle.or(self.tables().next()) {
             Some(table) => Preview::exposure_along(job, index, table),
             None if self.share == 0.0 => Ok(Exposure::of(Vec::new())),
             None => Ok(Preview::measured(job, index)?.exposure()?.scaled(1.0 / self.share)),
@@ -130,32 +158,13 @@ impl Guidance {
 
     /// That of a `plain` walk, for samples that all land in the view.
     pub fn calibration(&self, job: &Job, index: usize, plain: Calibration) -> Calibration {
-        let hits = self.tries * self.hits_a_try;
+        let relighting = relighting(job, index, self.share, self.mean_of(|table| table.concentration));
+        let repeated_part = self.mean_of(|table| table.repeated_part).unwrap_or(0.0);
         Calibration {
-            full_density: plain.full_density * self.share * self.relighting(job, index),
-            repeats: 1.0 + hits * self.mean_of(|table| table.repeated_part),
+            full_density: plain.full_density * self.share * relighting,
+            repeats: 1.0 + self.tries * self.hits_a_try * repeated_part,
             ..plain
         }
-    }
-
-    /// A factor on the density. A fractal's grows without end as the view shrinks, so under flam3's tone curve a deep
-    /// view would be white, or black where the flame is faint.
-    fn relighting(&self, job: &Job, index: usize) -> f64 {
-        let concentration = self.mean_of(|table| table.concentration);
-        if job.flame_tone().is_none() || concentration == 0.0 {
-            return 1.0;
-        }
-        let Ok(whole) = Estimate::of(&job.scene.layers[index].system) else { return 1.0 };
-        let side = DVec2::splat(whole.bounds.size().max_element());
-        let area = (job.view.pixel * job.view.rect().window().size()).element_product();
-        let [shallow, deep] = RELIT_DEPTHS.map(f64::ln);
-        let part =
-            (((side.element_product() / area).ln() / 2.0 - shallow) / (deep - shallow)).clamp(0.0, 1.0);
-        let inside = whole.points.iter().filter(|&&point| whole.bounds.holds(point));
-        let places = inside.map(|point| (((point - whole.bounds.min) / side).as_vec2(), 1.0));
-        let of_whole = whole.coverage / side.element_product() * concentration_of(places);
-        let of_view = self.share / area * concentration;
-        (of_whole / of_view).powf(part)
     }
 }
 

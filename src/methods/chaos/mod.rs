@@ -1,6 +1,7 @@
 //! The chaos game: random walkers fill a histogram.
 //!
-//! An attractor with a bound on each copy is cut into [`pieces`]. Any other code is walked whole, in [`runs`].
+//! An attractor with a bound on each copy is cut into [`pieces`]. Any other code is walked whole, in [`runs`],
+//! which may be [`guided`] to the view.
 //! Either way, [`walk`] adds the samples to an accumulator.
 
 pub mod budget;
@@ -15,6 +16,7 @@ pub mod plan;
 mod plotters;
 pub mod preview;
 mod reference;
+mod relighting;
 pub mod runs;
 mod sliced;
 pub mod source;

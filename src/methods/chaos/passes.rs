@@ -9,7 +9,7 @@ use crate::film::accumulator::Accumulator;
 use crate::film::gpu::store::most_band_bins;
 use crate::film::layout::BinLayout;
 use crate::film::packed::MOST_PACKED_BINS;
-use crate::methods::job::{Job, warn_of_empty_view};
+use crate::methods::job::{Job, warn_of_dark_film};
 use crate::methods::sample_files::{SampleFile, SampleFolder};
 use crate::model::{PixelRect, Settings};
 use crate::monitor::{Monitor, Subtask};
@@ -122,7 +122,7 @@ impl Passes {
             // A guided walk knows beforehand.
             let is_plain = self.settings.guided_walk().is_none();
             if is_plain && self.height.is_none() && end == walk.planned && sums.is_dark() {
-                warn_of_empty_view(&self.settings, monitor);
+                warn_of_dark_film(&self.settings, monitor);
             }
         }
         Ok(&self.latest.insert((sums, end)).0)

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::plan::pieces::{ChaosPlan, WalkTables};
-use super::runs::plan::{RunColors, RunPlan};
+use super::runs::plan::{MomentRoutes, RunColors, RunPlan};
 use super::{cpu, runs};
 use crate::analysis::exposure::Exposure;
 use crate::error::Result;
@@ -137,10 +137,8 @@ pub fn hits_in_runs(
     table: Option<&Arc<RouteTable>>,
 ) -> Result<Vec<f64>> {
     let sampling = Sampling::fixed(SampleCount::Walked(count));
-    let mut plan = RunPlan::new(job, index, view, view.rect(), &RunColors::HITS, sampling)?;
-    if let Some(table) = table {
-        plan.guide(table, sampling);
-    }
+    let routes = table.map(|table| MomentRoutes { table: table.clone(), kept: 1.0 });
+    let plan = RunPlan::new(job, index, view, view.rect(), &RunColors::HITS, sampling, routes.as_ref())?;
     let mut film = PackedHistogram::new(plan.area, plan.content)?;
     runs::cpu::walk(&plan, 0..plan.schedule.samples, &mut film, &Progress::new(&(), count))?;
     let mut bins = vec![[0; 4]; plan.area.area()];

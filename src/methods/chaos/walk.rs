@@ -8,7 +8,7 @@ use super::guided::Guidance;
 use super::pieces::{PieceDevice, PieceLayer};
 use super::preview::Preview;
 use super::runs;
-use super::runs::layer::{Arithmetic, RunLayer};
+use super::runs::layer::{Arithmetic, LayerRoutes, RunLayer};
 use super::runs::schedule::FILLING_SAMPLES;
 use crate::device::backend::Backend;
 use crate::error::Result;
@@ -97,8 +97,9 @@ impl<'a> LayerWalk<'a> {
             let guidance = Guidance::new(job, index, samples, monitor)?;
             let exposure = job.needs_exposure(index).then(|| guidance.exposure(job, index)).transpose()?;
             error = guidance.error();
+            let routes = LayerRoutes { moments: &guidance.routes, is_shallow: guidance.is_shallow() };
             let tries = SampleCount::Walked(guidance.tries);
-            let runs = RunLayer::new(job, index, tries, &guidance.tables, is_reference)?;
+            let runs = RunLayer::new(job, index, tries, Some(routes), is_reference)?;
             let planned = runs.plans[0].schedule.samples;
             let calibration = guidance.calibration(job, index, runs.calibration(job, exposure));
             (planned, planned as f64 * moments * guidance.hits_a_try, calibration, LayerPlan::Runs(runs))
@@ -106,7 +107,7 @@ impl<'a> LayerWalk<'a> {
             let preview = Preview::new(job, index, samples)?;
             let samples = samples_to_expose(job, samples, share, preview.seen, monitor);
             let exposure = preview.needed_exposure(None)?;
-            let runs = RunLayer::new(job, index, samples.times(1.0 / moments), &[], is_reference)?;
+            let runs = RunLayer::new(job, index, samples.times(1.0 / moments), None, is_reference)?;
             let planned = runs.plans[0].schedule.samples;
             (planned, planned as f64 * moments, runs.calibration(job, exposure), LayerPlan::Runs(runs))
         };

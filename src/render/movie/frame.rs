@@ -6,13 +6,16 @@ use zlib_rs::adler32::adler32;
 use zlib_rs::crc32::crc32;
 
 use super::blur;
+use super::script::Script;
 use super::track::Track;
 use crate::animate::shutter::Shutter;
 use crate::error::{Error, Result};
 use crate::methods::job::Job;
 use crate::model::Method;
 use crate::monitor::Monitor;
+use crate::output::numbered::NumberedFiles;
 use crate::render::identity::{toml_of_work, was_miswalked};
+use crate::render::image_spec::product_for;
 use crate::warning::warning;
 
 /// The job of frame `number`, with its exposures and its moments.
@@ -32,6 +35,23 @@ pub fn frame_job(track: &Track, number: i64, monitor: &dyn Monitor) -> Result<Jo
         );
     }
     Ok(job)
+}
+
+/// Whether `files` has frames of `script` by a plain walk that it might now guide. The rest must then match those.
+pub fn was_begun_plainly(script: &Script, files: &NumberedFiles) -> bool {
+    let Some(number) = script.numbers.clone().find(|&number| files.path(number).exists()) else {
+        return false;
+    };
+    let track = Track::new(script, product_for(files.kind));
+    let is_in_runs =
+        |job: Job| !job.is_guided() && (0..job.scene.layers.len()).any(|layer| !job.is_bounded(layer));
+    if !track.job_at(script.time_of(number, 0.0)).is_ok_and(is_in_runs) {
+        return false;
+    }
+    let Ok(job) = frame_job(&track, number, &()) else { return false };
+    [false, true]
+        .into_iter()
+        .any(|is_reference| mark_of(&job, is_reference).is_ok_and(|mark| files.has(number, mark)))
 }
 
 /// A number that differs, in all likelihood, for frames that differ by more than the rounding of a device.

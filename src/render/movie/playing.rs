@@ -3,11 +3,13 @@
 use std::path::Path;
 
 use super::animation::Animation;
+use super::frame::was_begun_plainly;
 use super::run::{DrawnFrame, MovieRun};
 use super::script::Script;
 use crate::error::{Error, Result};
 use crate::model::Settings;
 use crate::monitor::stop_if_cancelled;
+use crate::output::numbered::NumberedFiles;
 use crate::output::reel::ReelTarget;
 use crate::output::spec::FileKind;
 use crate::render::image::Image;
@@ -42,7 +44,7 @@ impl Renderer<'_> {
                 "shards cannot share one file; write numbered frames, as in frames/%05d.png",
             ));
         }
-        let (script, numbers) = self.frames_to_draw(animation, settings)?;
+        let (script, numbers) = self.frames_to_draw(animation, settings, files)?;
         self.warn_of_idle_depth(settings, target.pixel_kind());
         let run = MovieRun::new(self, &script, target.pixel_kind(), files, numbers.len())?;
         target.pixel_kind().warn_of_readers(&run.spec, self.monitor);
@@ -83,7 +85,7 @@ impl Renderer<'_> {
 
     /// The frames, each as [`Self::pixels`] gives a picture. [`Animation::range`] takes a long one in parts.
     pub fn frames(&self, animation: &Animation, settings: &Settings) -> Result<Vec<Image<[u8; 4]>>> {
-        let (script, numbers) = self.frames_to_draw(animation, &settings.clone().depth(8))?;
+        let (script, numbers) = self.frames_to_draw(animation, &settings.clone().depth(8), None)?;
         let run = MovieRun::new(self, &script, FileKind::Png, None, numbers.len())?;
         self.check_room(&run.spec, numbers.len(), size_of::<[u8; 4]>())?;
         let mut frames = Vec::new();
@@ -96,10 +98,18 @@ impl Renderer<'_> {
     }
 
     /// The animation's script, and the numbers of the frames that this renderer is to draw.
-    fn frames_to_draw(&self, animation: &Animation, settings: &Settings) -> Result<(Script, Vec<i64>)> {
+    fn frames_to_draw(
+        &self,
+        animation: &Animation,
+        settings: &Settings,
+        files: Option<&NumberedFiles>,
+    ) -> Result<(Script, Vec<i64>)> {
         self.refuse(&["work", "frames", "film", "time"], "an animation")?;
         self.warn_of_idle(animation.first_scene()?, settings);
-        let script = animation.script(settings, self.monitor)?;
+        let mut script = animation.script(settings, self.monitor)?;
+        if !files.is_some_and(|files| was_begun_plainly(&script, files)) {
+            script.settle_walk(self.monitor)?;
+        }
         let all = script.numbers.clone();
         let range = animation.range.clone().unwrap_or(all.start..=all.end - 1);
         if range.is_empty() || !all.contains(range.start()) || !all.contains(range.end()) {

@@ -112,7 +112,6 @@ impl Script {
             Some(factor) => Some(script.steady_zoom(factor)?),
             None => None,
         };
-        script.settle_walk(monitor)?;
         script.is_zooming =
             script.zoom.is_some() || keys.windows(2).any(|pair| is_pan(&pair[0].scene, &pair[1].scene));
         let rule = if script.is_zooming { ColorRule::Zooming } else { ColorRule::Moving };
@@ -201,7 +200,8 @@ impl Script {
     }
 
     /// If the view at any key needs a guided walk then all the frames have one, so that nothing jumps where it begins.
-    fn settle_walk(&mut self, monitor: &dyn Monitor) -> Result<()> {
+    /// Until this is called the walk is plain, unless the settings say otherwise.
+    pub fn settle_walk(&mut self, monitor: &dyn Monitor) -> Result<()> {
         let [first, last] = self.story.ends();
         for &time in self.story.key_times() {
             let scene = self.story.scene_at(time)?.overridden(&self.settings);

@@ -228,7 +228,7 @@ impl<'a> Track<'a> {
 fn with_view(settings: &Settings, view: &View, is_zoomed: bool) -> Settings {
     let [x, y] = (view.pixel * view.rect().window().size() / 2.0).into();
     let is_stretched = (view.pixel.x / view.pixel.y - 1.0).abs() > 1e-9;
-    Settings {
+    let boxed = Settings {
         window: is_stretched.then_some([-x, x, -y, y]),
         frame: (!is_stretched).then_some([-x, x, -y, y]),
         rotate: (view.rotation != 0.0).then_some(view.rotation),
@@ -236,7 +236,11 @@ fn with_view(settings: &Settings, view: &View, is_zoomed: bool) -> Settings {
         // With a zoom, an affine flame's samples count in the view.
         zoom: (is_zoomed || settings.zoom.is_some()).then_some(1.0),
         ..settings.clone()
-    }
+    };
+    // A guided view is lit by how deep it lies within the flame's own camera, so that camera stays.
+    let Some(camera) = settings.frame.filter(|_| settings.guided_walk().is_some()) else { return boxed };
+    let zoom = (Window::from_ranges(camera).size() / DVec2::new(x, y) / 2.0).max_element();
+    Settings { frame: Some(camera), zoom: Some(if is_stretched { 1.0 } else { zoom }), ..boxed }
 }
 
 fn between([from, to]: [View; 2], fraction: f64, is_pan: bool) -> View {

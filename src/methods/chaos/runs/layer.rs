@@ -1,11 +1,10 @@
 //! One layer that is walked in runs: its plans, and their kernel on each device.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::plan::{RunColors, RunPlan};
+use super::plan::{MomentRoutes, RunColors, RunPlan};
 use super::route_words::route_bytes;
 use super::{cpu, gpu, reference};
 use crate::analysis::exposure::Exposure;
@@ -17,7 +16,7 @@ use crate::film::bins::NEAREST_DEPTH;
 use crate::film::histogram::Calibration;
 use crate::film::kept::OVERDRAW;
 use crate::film::store::Store;
-use crate::guide::table::RouteTable;
+use crate::guide::rounding::shows_rounding;
 use crate::methods::chaos::budget::total_samples;
 use crate::methods::job::Job;
 use crate::methods::sampling::SampleCount;
@@ -33,6 +32,28 @@ pub enum Arithmetic {
     Reference,
 }
 
+/// What a guided walk has found for a layer.
+#[derive(Clone, Copy)]
+pub struct LayerRoutes<'a> {
+    pub moments: &'a [Option<MomentRoutes>],
+    /// Whether so much of a plain walk is in view that it needs no routes.
+    pub is_shallow: bool,
+}
+
+impl LayerRoutes<'_> {
+    /// Whether the rounding of walkers in f32 would show. That takes a tiny view which holds much of the measure even
+    /// so, since any other has routes that shrink the rounding with the rest.
+    fn shows_rounding(self, plan: &RunPlan) -> bool {
+        match &plan.guided {
+            Some(guided) => {
+                plan.is_too_deep_for_f32()
+                    && shows_rounding(&guided.table, &guided.plot, plan.area.window().size())
+            }
+            None => self.is_shallow && plan.check_precision().is_err(),
+        }
+    }
+}
+
 pub struct RunLayer {
     /// One for each moment. They have the same schedule, and those of one structure follow each other.
     pub plans: Vec<RunPlan>,
@@ -40,35 +61,33 @@ pub struct RunLayer {
 }
 
 impl RunLayer {
-    /// Each moment gets these many `samples`, and any routes that `tables` has for it.
+    /// Each moment gets these many `samples`, along the routes that `guidance` has for it, if any.
     pub fn new(
         job: &Job,
         index: usize,
         samples: SampleCount,
-        tables: &[Option<Arc<RouteTable>>],
+        guidance: Option<LayerRoutes>,
         is_reference: bool,
     ) -> Result<Self> {
         let area = job.film_view().rect().refined(1, job.film_border(index));
         let colors = RunColors::new(job, index, job.bin_content(index));
         let plans = job.sampled_jobs().par_iter().enumerate().map(|(number, moment)| {
             let view = moment.view.refined(job.filter().supersample);
-            let sampling = moment.sampling(index, samples);
-            let mut plan = RunPlan::new(moment, index, &view, area, &colors, sampling)?;
-            if let Some(Some(table)) = tables.get(number) {
-                plan.guide(table, sampling);
-            }
-            Ok(plan)
+            let routes = guidance.and_then(|guidance| guidance.moments[number].as_ref());
+            RunPlan::new(moment, index, &view, area, &colors, moment.sampling(index, samples), routes)
         });
         let plans = by_structure(plans.collect::<Result<_>>()?);
         let arithmetic = if is_reference {
             Arithmetic::Reference
-        } else if needs_f64(&plans[0].programs) {
+        } else if needs_f64(&plans[0].programs)
+            || guidance.is_some_and(|guidance| guidance.shows_rounding(&plans[0]))
+        {
             Arithmetic::Double
         } else {
             Arithmetic::Single
         };
         let mut layer = Self { plans, arithmetic };
-        if arithmetic == Arithmetic::Single && !job.is_guided() {
+        if arithmetic == Arithmetic::Single && guidance.is_none() {
             for plan in &layer.plans {
                 plan.check_precision()?;
             }

@@ -62,6 +62,13 @@ impl RunColors {
     }
 }
 
+/// The routes of one moment, and the part of their hits that it keeps.
+#[derive(Clone)]
+pub struct MomentRoutes {
+    pub table: Arc<RouteTable>,
+    pub kept: f64,
+}
+
 /// The routes that a guided walk takes before it plots, and its plot as their last step.
 pub struct GuidedPlot {
     pub table: Arc<RouteTable>,
@@ -94,7 +101,8 @@ pub struct RunPlan {
 }
 
 impl RunPlan {
-    /// The plan of layer `index` for `area` of `view`, which is the image with its halo and margin.
+    /// The plan of layer `index` for `area` of `view`, which is the image with its halo and margin. It is
+    /// walked plainly unless it has `routes`.
     pub fn new(
         job: &Job,
         index: usize,
@@ -102,6 +110,7 @@ impl RunPlan {
         area: PixelRect,
         colors: &RunColors,
         sampling: Sampling,
+        routes: Option<&MomentRoutes>,
     ) -> Result<Self> {
         let walking = Walking::of(job, index)?;
         let shift = glam::DAffine2::from_translation(-area.origin().as_dvec2());
@@ -116,9 +125,10 @@ impl RunPlan {
 
         let chain = programs.system.chain();
         let after_each = (0..programs.maps.len()).filter(|_| chain.has_memory()).map(|map| chain.after(map));
-        Ok(Self {
+        let kept = routes.map_or(1.0, |routes| routes.kept);
+        let mut plan = Self {
             plot: programs.plot(&target, |point| {
-                plotted(point, &programs.system, colors.content, job.settings().jitter)
+                plotted(point, &programs.system, colors.content, job.settings().jitter, kept)
             }),
             guided: None,
             thresholds: std::iter::once(chain.frequencies())
@@ -134,11 +144,15 @@ impl RunPlan {
             depth_range: 2.0 * half,
             farthest_position: positions[0].max(positions[1]),
             programs,
-        })
+        };
+        if let Some(routes) = routes {
+            plan.guide(&routes.table, sampling);
+        }
+        Ok(plan)
     }
 
     /// Makes each sample a try of one of the routes of `table`.
-    pub fn guide(&mut self, table: &Arc<RouteTable>, sampling: Sampling) {
+    fn guide(&mut self, table: &Arc<RouteTable>, sampling: Sampling) {
         let code = &table.code;
         let plot = StepProgram::new(&self.plot, code.inputs(), code.programs[code.plot()].blurs);
         self.schedule = self.schedule.for_routes(code.warm_up, sampling.walkers.is_some());
@@ -196,8 +210,14 @@ impl RunPlan {
     }
 }
 
-/// The caller's outputs of [`RunPlan::plot`].
-fn plotted(point: PlottedPoint, system: &System, content: BinContent, jitter: Option<[f64; 2]>) -> Vec<Expr> {
+/// The caller's outputs of [`RunPlan::plot`]. Only the part `kept` of the points have a strength.
+fn plotted(
+    point: PlottedPoint,
+    system: &System,
+    content: BinContent,
+    jitter: Option<[f64; 2]>,
+    kept: f64,
+) -> Vec<Expr> {
     let PlottedPoint { place: [column, row, depth], color, visibility, shown } = point;
     let Xy { x: column, y: row } = jitter.map_or(xy(column, row), |jitter| jittered(xy(column, row), jitter));
     let steps = if content == BinContent::FlameColors { f64::from(WEIGHT_STEPS) } else { 1.0 };
@@ -206,6 +226,9 @@ fn plotted(point: PlottedPoint, system: &System, content: BinContent, jitter: Op
         if system.is_opaque() { shown * steps } else { (visibility * steps + random()).floor().min(steps) };
     if content == BinContent::Nearest {
         strength = strength * depth.clamp(1.0, NEAREST_DEPTH.into());
+    }
+    if kept < 1.0 {
+        strength = random().below(Expr::Number(kept)).pick(strength, 0.0);
     }
     vec![column, row, color, strength]
 }
