@@ -8,6 +8,8 @@ use super::landing::{LandedRoute, MEASURED_HITS};
 const ERROR_BLOCKS: usize = 8;
 const DETAIL_BLOCKS: usize = 20;
 const DENSITY_BLOCKS: usize = 16;
+/// Two halves may agree by luck, so the populations are halved in up to this many ways.
+const MOST_HALVINGS: usize = 7;
 /// The routes that repeat themselves most are the brightest specks, which density estimation leaves alone anyway.
 const ORDINARY_PART: f64 = 0.9;
 
@@ -25,28 +27,48 @@ pub fn places_of<'a>(routes: impl Iterator<Item = &'a LandedRoute>) -> impl Iter
     routes.flat_map(|route| route.places.iter().map(|&place| (place, route.mass_a_place())))
 }
 
-fn blocks_of_halves(populations: &[Vec<LandedRoute>], side: usize) -> [Vec<f64>; 2] {
-    [0, 1].map(|half| blocks_of(places_of(populations.iter().skip(half).step_by(2).flatten()), side))
+/// For each population, its mass in each of `side`² blocks.
+fn blocks_of_each(populations: &[Vec<LandedRoute>], side: usize) -> Vec<Vec<f64>> {
+    populations.iter().map(|routes| blocks_of(places_of(routes.iter()), side)).collect()
+}
+
+/// The sums of the `blocks` of those populations whose numbers have an even count of the bits of `halving`, and of the others.
+fn halves_of(blocks: &[Vec<f64>], halving: usize, side: usize) -> [Vec<f64>; 2] {
+    let mut halves = [vec![0.0; side * side], vec![0.0; side * side]];
+    for (number, blocks) in blocks.iter().enumerate() {
+        for (sum, mass) in halves[(number & halving).count_ones() as usize % 2].iter_mut().zip(blocks) {
+            *sum += mass;
+        }
+    }
+    halves
+}
+
+/// The part of the mass that must move to make two pictures equal. It is 1 if either is empty.
+fn misplaced([first, second]: [Vec<f64>; 2]) -> f64 {
+    let [of_first, of_second] = [&first, &second].map(|blocks| blocks.iter().sum::<f64>());
+    if of_first == 0.0 || of_second == 0.0 {
+        return 1.0;
+    }
+    first.iter().zip(&second).map(|(first, second)| (first / of_first - second / of_second).abs() / 2.0).sum()
 }
 
 /// About the part of the view's mass that these `populations` together misplace, or lose with routes that do not land.
+/// There must be at least two.
 pub fn error_of(populations: &[Vec<LandedRoute>]) -> f64 {
-    let [even, odd] = blocks_of_halves(populations, ERROR_BLOCKS);
-    let [of_even, of_odd] = [&even, &odd].map(|blocks| blocks.iter().sum::<f64>());
-    if of_even == 0.0 || of_odd == 0.0 {
-        return 1.0;
-    }
+    let blocks = blocks_of_each(populations, ERROR_BLOCKS);
+    let halvings = 1..populations.len().min(MOST_HALVINGS + 1);
     let apart: f64 =
-        even.iter().zip(&odd).map(|(even, odd)| (even / of_even - odd / of_odd).abs() / 2.0).sum();
+        halvings.clone().map(|halving| misplaced(halves_of(&blocks, halving, ERROR_BLOCKS))).sum();
+    let landed: f64 = blocks.iter().flatten().sum();
     let all: f64 = populations.iter().flatten().map(|route| route.mass).sum();
     // The mean of two halves is half as far from the truth as they are from each other.
-    apart / 2.0 + (1.0 - (of_even + of_odd) / all).max(0.0)
+    apart / halvings.len() as f64 / 2.0 + (1.0 - landed / all).max(0.0)
 }
 
 /// How much there is to see, from 0 up. Only slopes that both halves show count, and those in the direction that has
 /// least. So a haze has none, and nor have parallel lines or noise.
 pub fn detail_of(populations: &[Vec<LandedRoute>]) -> f64 {
-    let [even, odd] = blocks_of_halves(populations, DETAIL_BLOCKS);
+    let [even, odd] = halves_of(&blocks_of_each(populations, DETAIL_BLOCKS), 1, DETAIL_BLOCKS);
     let lit = even.iter().zip(&odd).filter(|(even, odd)| *even + *odd > 0.0).count();
     let mut tensor = DMat2::ZERO;
     for (first, second) in slopes_of(&even).into_iter().zip(slopes_of(&odd)) {

@@ -17,8 +17,6 @@ pub const BUNDLE_WALKERS: u32 = 32;
 const LEAST_PASS_RATE: f64 = 1.0 / 1024.0;
 /// A view that is much darker than its border, or whose maps are nearly hidden, gets too few samples, for the same reason.
 const LEAST_IN_VIEW: f64 = 1.0 / 16.0;
-/// No population counts for more than this many times the median one.
-const MOST_WEIGHT: f64 = 2.0;
 
 pub struct RouteTable {
     pub code: Arc<GuidedCode>,
@@ -47,7 +45,6 @@ impl RouteTable {
         pixels: UVec2,
     ) -> Self {
         let mut error = error_of(&populations);
-        temper(&mut populations);
         let count = populations.len() as f64;
         let mut landed: Vec<LandedRoute> = populations.into_iter().flatten().collect();
         let mass: f64 = landed.iter().map(|route| route.mass).sum();
@@ -104,26 +101,11 @@ impl RouteTable {
         self.share / self.hits_a_try
     }
 
-    pub fn is_quicker_than_plain(&self) -> bool {
-        self.steps_a_try / self.hits_a_try < 1.0 / self.share
+    pub fn steps_a_hit(&self) -> f64 {
+        self.steps_a_try / self.hits_a_try
     }
 
     pub fn longest_route(&self) -> usize {
         self.routes.iter().map(|route| route.steps.len()).max().unwrap_or(0)
-    }
-}
-
-/// A population that has far more mass than the others has most likely been lucky with one route, which would show as a
-/// false speck or line. So its mass is cut.
-fn temper(populations: &mut [Vec<LandedRoute>]) {
-    let masses: Vec<f64> =
-        populations.iter().map(|routes| routes.iter().map(|route| route.mass).sum()).collect();
-    let mut found: Vec<f64> = masses.iter().copied().filter(|&mass| mass > 0.0).collect();
-    found.sort_by(f64::total_cmp);
-    let most = MOST_WEIGHT * found[found.len() / 2];
-    for (routes, mass) in populations.iter_mut().zip(masses) {
-        for route in routes {
-            route.mass *= (most / mass).min(1.0);
-        }
     }
 }

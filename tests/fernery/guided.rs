@@ -246,7 +246,8 @@ fn a_film_counts_the_samples_in_view_and_keeps_its_walk() {
     sandbox.run(&format!("render {view} --film deep.film -o kept.png"));
     sandbox.run(&format!("render {view} --samples 1e6 --seed 5 -o fresh.png"));
     let distance = Distance::between(&sandbox.image("fresh.png"), &sandbox.image("kept.png"));
-    assert!(distance.is_within(Distance::NOISE), "{distance:?}");
+    // The two have other routes, which is more noise than other samples are.
+    assert!(distance.is_within(Distance { mean: 7.0, ..Distance::NOISE }), "{distance:?}");
     sandbox.says(1, &format!("render {view} --film deep.film --walk plain -o out.png"), &["--walk guided"]);
 
     let report = sandbox.run(&format!("render {view} --time 0.3 -o timed.npy"));

@@ -49,7 +49,7 @@ enum PlainReason {
     Shallow,
     /// The search found nothing, but there may be a haze that was too faint for it.
     SeemsEmpty,
-    /// Routes do not land, or are so long that they save nothing.
+    /// Routes do not land, or do no better than a plain walk.
     HardlyContracts,
 }
 
@@ -66,7 +66,7 @@ impl Guidance {
         let mut tables = Vec::new();
         for outcome in searches.collect::<Result<Vec<_>>>()? {
             tables.push(match outcome {
-                SearchOutcome::Found(table) if table.is_quicker_than_plain() => Some(table),
+                SearchOutcome::Found(table) if is_better_than_plain(&table) => Some(table),
                 SearchOutcome::Empty => None,
                 _ => return Self::plain(job, index, samples, PlainReason::HardlyContracts, monitor),
             });
@@ -166,6 +166,13 @@ impl Guidance {
             ..plain
         }
     }
+}
+
+/// A plain walk is better if it is quicker, or if it is affordable and the routes are in doubt.
+fn is_better_than_plain(table: &RouteTable) -> bool {
+    let plain_steps = 1.0 / table.share;
+    table.steps_a_hit() < plain_steps
+        && (table.error < UNSURE / 2.0 || plain_steps > MOST_PLAIN_STEPS_A_SAMPLE)
 }
 
 /// Says so if a picture may misplace much of its light: about the part `error`.
