@@ -40,7 +40,7 @@ impl RouteTable {
     /// of that area, from 0 to 1, that is the view.
     pub fn new(
         code: Arc<GuidedCode>,
-        mut populations: Vec<Vec<LandedRoute>>,
+        populations: Vec<Vec<LandedRoute>>,
         image: Window,
         pixels: UVec2,
     ) -> Self {

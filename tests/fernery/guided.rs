@@ -297,14 +297,18 @@ fn a_dive_does_not_flicker_or_jump_where_its_routes_begin() {
         ]
         render = { frame = [-1, 1, -1, 1], flame = { brightness = 0.3, gamma = 2 } }",
     );
+    sandbox.write("bare.toml", sandbox.read_text("heavy.toml").replace("frame = [-1, 1, -1, 1], ", ""));
+    let center = "--center 0.2056037089296513,0.03225156218504334";
     for (name, view, most) in [
-        ("heavy", "heavy.toml --center 0.2056037089296513,0.03225156218504334 --zoom 3000 --zoom-to 30", 4.0),
+        ("bare", &format!("bare.toml {center} --zoom 3e4 --zoom-to 30"), 4.0),
+        ("heavy", &format!("heavy.toml {center} --zoom 3000 --zoom-to 30"), 4.0),
         ("slow", &format!("{CROWN} --zoom 1e5 --zoom-to 2"), 2.0),
     ] {
         sandbox.run(&format!(
             "animate {view} --duration 1 --fps 16 --size 48 --samples 3e5 --device cpu -o {name}/%02d.png"
         ));
         let levels: Vec<f64> = files_below(&sandbox.path(name)).values().map(|png| mean_level(png)).collect();
+        assert!(levels.iter().all(|level| (15.0..150.0).contains(level)), "{name}: {levels:?}");
         for three in levels.windows(3) {
             assert!((three[1] - (three[0] + three[2]) / 2.0).abs() < most, "{name}: {levels:?}");
         }

@@ -26,9 +26,8 @@ use crate::warning::warning;
 
 /// A picture that may misplace more than this part of its light says so.
 const UNSURE: f64 = 0.08;
-/// The most steps that are spent on one sample, along routes and in a plain walk that stands in for them.
+/// The most steps that are spent on one sample, along routes or in a plain walk that stands in for them.
 const MOST_STEPS_A_SAMPLE: f64 = 1000.0;
-const MOST_PLAIN_STEPS_A_SAMPLE: f64 = 400.0;
 /// A search that only serves to measure an exposure is made for this many.
 const EXPOSURE_SAMPLES: u64 = 1 << 19;
 
@@ -105,12 +104,12 @@ impl Guidance {
         reason: PlainReason,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let mut seen = Preview::measured(job, index)?.seen;
-        if reason != PlainReason::SeemsEmpty {
-            seen = seen.max(1.0 / MOST_WALKED);
-        }
-        let tries = samples * (1.0 / seen).min(if seen > 0.0 { MOST_PLAIN_STEPS_A_SAMPLE } else { 1.0 });
+        let measured = Preview::measured(job, index)?.seen;
+        // Where the preview has found no point, a longer walk would find too few to be worth its time.
+        let tries = if measured > 0.0 { samples * MOST_STEPS_A_SAMPLE.min(1.0 / measured) } else { samples };
         let tries = if reason == PlainReason::Shallow { tries } else { tries.min(samples.max(MOST_WALKED)) };
+        // Only a search can tell that a view is empty.
+        let seen = if reason == PlainReason::SeemsEmpty { measured } else { measured.max(1.0 / MOST_WALKED) };
         let lacks_samples = seen > 0.0 && tries * seen < samples / 2.0;
         if lacks_samples && reason == PlainReason::HardlyContracts {
             warning!(monitor, Unsure =>
@@ -172,7 +171,7 @@ impl Guidance {
 fn is_better_than_plain(table: &RouteTable) -> bool {
     let plain_steps = 1.0 / table.share;
     table.steps_a_hit() < plain_steps
-        && (table.error < UNSURE / 2.0 || plain_steps > MOST_PLAIN_STEPS_A_SAMPLE)
+        && (table.error < UNSURE / 2.0 || plain_steps > MOST_STEPS_A_SAMPLE / 2.0)
 }
 
 /// Says so if a picture may misplace much of its light: about the part `error`.

@@ -7,6 +7,7 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use super::script::{Script, is_pan};
+use crate::analysis::estimate::bounds_of;
 use crate::analysis::exposure::Exposure;
 use crate::animate::curve::SmoothCurve;
 use crate::animate::story::span_of;
@@ -17,6 +18,7 @@ use crate::methods::chaos::guided::exposure_of_still;
 use crate::methods::chaos::preview::Preview;
 use crate::methods::job::{Job, Product};
 use crate::methods::sampling::SampleCount;
+use crate::model::framing::frame_around;
 use crate::model::{Method, Scene, Settings, View, Window, short_turn};
 use crate::sync::lock;
 
@@ -133,6 +135,10 @@ impl<'a> Track<'a> {
         let [first, last] = story.ends();
         let first_view = view;
         let view = zoom.map_or(view, |zoom| zoom.apply(view, (time - first) / (last - first)));
+        if scene.settings.guided_walk().is_some() && scene.settings.frame.is_none() {
+            // It stands in for a camera of the flame's own.
+            scene.settings.frame = bounds_of(&scene.layers[0].system).ok().map(frame_around);
+        }
         scene.settings = with_view(&scene.settings, &view, *is_zooming);
         let mut job = self.job_of(&scene)?;
         job.view = view;
