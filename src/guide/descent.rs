@@ -20,6 +20,8 @@ const KEPT_PART: f64 = 0.3;
 /// A route is refined until this many of a round's tries land. In the view it is drawn from, so there it pays to ask more.
 const HITS_ON_THE_WAY: usize = 2;
 const HITS_IN_VIEW: usize = 3;
+/// Near the view, a population grows as this power of the part of its region that the view fills.
+const GROWTH_POWER: f64 = 0.35;
 /// A region that keeps this part of its area, this many times in a row, has come up against the attractor's edge.
 const STALLED_PART: f64 = 0.95;
 const MOST_STALLS: usize = 6;
@@ -39,7 +41,7 @@ pub struct Arrival {
 
 pub struct Descent {
     pub seed: u64,
-    /// The routes in each population.
+    /// The routes in each population, but for the last few.
     pub size: usize,
     /// The regions of a dive must suit every frame, so they stay round and do not close in on any one view.
     is_dive: bool,
@@ -71,7 +73,7 @@ impl Descent {
         }
         while let Some(region) = self.next_region(view) {
             stop_if_cancelled(monitor)?;
-            self.go_down_to(&region, code);
+            self.go_down_to(&region, self.size_in(&region, view, routes), code);
         }
         let around = self.latest.iter().rfind(|population| population.region.contains(view));
         let around = around.unwrap_or(&self.latest[0]);
@@ -103,9 +105,16 @@ impl Descent {
         }
     }
 
-    fn go_down_to(&mut self, region: &Region, code: &GuidedCode) {
+    /// A route that has shrunk to a speck a few levels above the `view` is as bright there as its population was small.
+    /// So the last populations of a still picture grow toward the number of its `routes`.
+    fn size_in(&self, region: &Region, view: Window, routes: usize) -> usize {
+        let nearness = Region::of_window(view).part_of(region).min(1.0).powf(GROWTH_POWER);
+        if self.is_dive { self.size } else { self.size.max((nearness * routes as f64) as usize) }
+    }
+
+    fn go_down_to(&mut self, region: &Region, size: usize, code: &GuidedCode) {
         let mut refiner = Refiner::new(code, &self.walk, derive_seed(self.seed, self.level as u64));
-        let next = self.last().within(region, self.size, HITS_ON_THE_WAY, &mut refiner);
+        let next = self.last().within(region, size, HITS_ON_THE_WAY, &mut refiner);
         self.stalls = if region.part_of(&self.last().region) > STALLED_PART { self.stalls + 1 } else { 0 };
         self.level += 1;
         self.latest.push_back(next);

@@ -18,13 +18,15 @@ use crate::sync::lock;
 
 /// A search is made for about this many samples along each route.
 const SAMPLES_A_ROUTE: f64 = 128.0;
+/// A route may put all its hits in one pixel, as a false speck. So in a thinly sampled picture a route gets only as many
+/// as this many pixels do, down to where finding it would take most of the time.
+const BRIGHTEST_SPECK: f64 = 3.0;
+const LEAST_SAMPLES_A_ROUTE: f64 = 20.0;
 /// The least and the most: of the routes in a population on the way, and of the descents that a search begins with.
 const POPULATION_SIZES: [usize; 2] = [256, 2048];
 const FIRST_DESCENTS: [usize; 2] = [4, 16];
 /// The frames of a dive share the cost of the way, so its populations are this many times as large.
 const DIVE_FACTOR: usize = 4;
-/// In the view a descent has up to this many times as many routes.
-const MOST_SPREADING: usize = 8;
 /// The descents are doubled within these limits. The effort is the steps of the search for each sample.
 const MOST_DESCENTS: usize = 128;
 const MOST_ROUTES: usize = 1 << 19;
@@ -73,11 +75,11 @@ impl SearchSize {
             .clamp(POPULATION_SIZES[0], POPULATION_SIZES[1]);
         let descents =
             (all_routes / (2 * population)).clamp(FIRST_DESCENTS[0], FIRST_DESCENTS[1]).next_multiple_of(2);
-        Self {
-            descents,
-            population,
-            routes: (all_routes / descents).clamp(population, MOST_SPREADING * population),
-        }
+        let samples_a_pixel = order.samples / order.pixels.as_dvec2().element_product();
+        let samples_a_route =
+            (BRIGHTEST_SPECK * samples_a_pixel).clamp(LEAST_SAMPLES_A_ROUTE, SAMPLES_A_ROUTE);
+        let in_view = ((order.samples / samples_a_route) as usize).min(MOST_ROUTES / 2);
+        Self { descents, population, routes: (in_view / descents).max(population) }
     }
 
     fn doubled(self) -> Option<Self> {
