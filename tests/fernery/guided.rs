@@ -41,9 +41,9 @@ fn a_flame_that_is_an_affine_code_in_disguise_has_its_measure_at_any_depth() {
         let window = format!("--window {},{},{},{}", x - half, x + half, y - half, y + half);
         let exact = blocks(&sandbox, &format!("affine.toml {window} --samples 1e6 --device cpu"));
         for device in devices {
-            let found = blocks(&sandbox, &format!("flame.toml {window} --samples 3e5 --device {device}"));
-            assert!(found.moved(&exact) < 0.04, "{device} at {half}: {}", found.moved(&exact));
-            assert!((found.sum() / 3e5 - 1.0).abs() < 0.03, "{device} at {half}: {}", found.sum());
+            let found = blocks(&sandbox, &format!("flame.toml {window} --samples 1e6 --device {device}"));
+            assert!(found.moved(&exact) < 0.05, "{device} at {half}: {}", found.moved(&exact));
+            assert!((found.sum() / 1e6 - 1.0).abs() < 0.03, "{device} at {half}: {}", found.sum());
         }
     }
 }

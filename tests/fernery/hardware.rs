@@ -62,7 +62,7 @@ fn a_rare_map_gets_its_share_of_the_samples() {
     let mut squares = 0.0;
     for seed in 0..10 {
         let job = format!(
-            "rare.toml --size 4 --window 0.5,1.5,-0.4,0.6 --samples 2.56e6 --seed {seed} --device gpu"
+            "rare.toml --size 4 --window 0.5,1.5,-0.4,0.6 --walk plain --samples 2.56e6 --seed {seed} --device gpu"
         );
         squares += (card.array(&job).sum() / 2560.0 - 1.0).powi(2);
     }
