@@ -184,6 +184,19 @@ pub fn reword(message: &str, spell: impl Fn(&str, Option<&str>) -> Option<String
     text
 }
 
+/// An unknown name, cut to a length that suits a message, and the one of the `valid` names that it is most like.
+pub(crate) fn slip_for<'a>(name: &str, valid: &'a [impl AsRef<str>]) -> (String, &'a str) {
+    let word: String = name.chars().take(60).collect();
+    let lower = word.to_lowercase();
+    let scored = valid.iter().map(|other| (likeness(&lower, &other.as_ref().to_lowercase()), other.as_ref()));
+    let nearest = scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, other)| other);
+    (word, nearest.unwrap_or_default())
+}
+
+fn likeness(one: &str, other: &str) -> f64 {
+    strsim::normalized_damerau_levenshtein(one, other) + strsim::jaro_winkler(one, other)
+}
+
 impl Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.remedy {

@@ -31,6 +31,7 @@ pub fn as_drawn(scene: Scene) -> Scene {
 pub fn fits_version_2(scene: &Scene) -> bool {
     scene.frame_looks.is_empty()
         && scene.settings.walk.is_none()
+        && !matches!(scene.settings.start.as_deref(), Some("hull" | "segment"))
         && scene.settings == scene.settings.without_later_looks()
         && scene.settings.filter_shape != Some(FilterShape::SmoothMitchell)
         && !matches!(scene.settings.background, Some(Background::Gradient(_)))
@@ -41,7 +42,7 @@ fn is_code_of_version_2(code: &Code) -> bool {
     code.hit_weight.is_none()
         && code.final_maps.len() <= 1
         && code.keeps_z != KeptHeights::Listed
-        && code.nonlinear_parts().all(|part| part.direct_color == 1.0)
+        && code.nonlinear_parts().all(|part| part.direct_color == 1.0 && part.formulas.is_empty())
         && code.variations().all(|variation| is_kind_of_version_2(variation.kind))
 }
 
@@ -105,6 +106,7 @@ pub struct TileFacts<'a> {
     pub has_empty_side: bool,
     /// Whether the chaos game of the first two releases drew it wrongly.
     pub was_miswalked: bool,
+    pub has_searched_mask: bool,
     /// It is slow to find, and matters only to escape time.
     pub is_crowded: &'a dyn Fn() -> bool,
 }
@@ -114,6 +116,10 @@ pub fn tile_revision(facts: &TileFacts) -> u32 {
     let Settings { method, style, gamma, exposure, window, frame, zoom, .. } = *facts.settings;
     let method = method.unwrap_or_default();
     let is_part = window.or(frame).is_some() || zoom.is_some();
+    if facts.has_searched_mask {
+        // Before revision 6 such a mask had only the hits of a walk.
+        return 6;
+    }
     if facts.was_miswalked {
         return 5;
     }

@@ -17,10 +17,11 @@
 //! | To | Start at |
 //! |---|---|
 //! | Read a file | [`Scene::load`], [`Entry`], [`Palette::load`] |
-//! | Build a code from numbers | [`Scene::from_maps`], or [`Code`] for a flame |
+//! | Build a code from numbers | [`Scene::from_maps`], or [`Code`] for a flame or a [`Formula`] |
 //! | Write one | [`Scene::save`] |
 //! | Move or combine codes | [`Transform`], [`Blend`] |
 //! | Measure one | [`Info`] |
+//! | Take its points, a figure or a solid | [`Scene::export`] |
 //! | Draw | [`Renderer::save`], [`Renderer::pixels`], [`Renderer::values`] |
 //! | Draw on your own wgpu device | [`Renderer::on_device`] |
 //! | Animate | [`Animation`] |
@@ -50,6 +51,7 @@ mod edit;
 #[cfg(feature = "editor")]
 mod editor;
 mod error;
+mod export;
 mod files;
 mod film;
 mod fit;
@@ -93,6 +95,7 @@ pub use device::queue::has_abandoned_device;
 pub use edit::blend::Blend;
 pub use edit::steps::Transform;
 pub use error::{Error, ErrorKind, Result, reword};
+pub use export::options::ExportOptions;
 pub use files::pending::PendingFile;
 pub use files::source::Source;
 pub use fit::fitting::{Fit, FitOptions};
@@ -104,8 +107,8 @@ pub use info::facts::Info;
 pub use model::keyframe::MorphTiming;
 pub use model::setting::Setting;
 pub use model::{
-    Background, Budget, Code, Color, Device, FilterShape, FlameTone, Map, Method, Palette, PaletteMode,
-    Scene, Search, Settings, Style, Walk,
+    Background, Budget, Code, Color, Device, FilterShape, FlameTone, IterateStart, Map, Method, Palette,
+    PaletteMode, Scene, Search, Settings, Style, Walk,
 };
 pub use monitor::Monitor;
 pub use output::sheet::save_sheet;
@@ -116,6 +119,7 @@ pub use render::movie::playing::FrameCounts;
 pub use render::renderer::Renderer;
 /// The crate whose `Value` the JSON reports are.
 pub use serde_json;
+pub use variations::user_formula::Formula;
 pub use variations::variation::Variation;
 pub use warning::{Warning, WarningKind};
 /// The version of wgpu that [`Renderer::on_device`] takes. A later release may move to a newer one.

@@ -24,10 +24,8 @@ fractalMenu.onchange = () => {
  * @returns {string}
  */
 function kindOf(map) {
-  return (
-    map.variations.map(({ name }) => name).join(" + ") ||
-    (dimensionOf(map) > 2 ? `affine, ${dimensionOf(map)}-D` : "affine")
-  );
+  const terms = [...map.formulas.map(({ texts }) => texts.join(", ")), ...map.variations.map(({ name }) => name)];
+  return terms.join(" + ") || (dimensionOf(map) > 2 ? `affine, ${dimensionOf(map)}-D` : "affine");
 }
 
 /**

@@ -51,7 +51,7 @@ export function stageFromCode() {
  * @returns {IfsMap}
  */
 function plainMap(coefficients) {
-  return { coefficients, weight: 1, color: null, visibility: 1, variations: [], post: null };
+  return { coefficients, weight: 1, color: null, visibility: 1, variations: [], formulas: [], post: null };
 }
 
 /**

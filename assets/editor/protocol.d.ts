@@ -14,6 +14,13 @@ export interface Variation {
   parameters: [string, number][];
 }
 
+export interface Formula {
+  /** One that is complex, or two that are real. */
+  texts: string[];
+  weight: number;
+  constants: Record<string, string>;
+}
+
 export interface IfsMap {
   /** The matrix by rows, and then the offset. */
   coefficients: number[];
@@ -22,6 +29,7 @@ export interface IfsMap {
   color: [number, number] | null;
   visibility: number;
   variations: Variation[];
+  formulas: Formula[];
   post: Affine | null;
 }
 

@@ -44,11 +44,12 @@ function controls({ name, parameters }, index) {
 /** @param {Variation} variation */
 function add(variation) {
   edit((scene) => {
-    const { variations } = chosenMap(scene);
+    const { variations, formulas } = chosenMap(scene);
     // An affine map is one whose only variation is `linear`.
-    if (variations.length === 0 && variation.name !== "linear")
+    if (variations.length + formulas.length === 0 && variation.name !== "linear")
       variations.push({ name: "linear", weight: 1 - JOINING_WEIGHT, parameters: [] });
-    variations.push({ ...structuredClone(variation), weight: variations.length === 0 ? 1 : JOINING_WEIGHT });
+    const isAlone = variations.length + formulas.length === 0;
+    variations.push({ ...structuredClone(variation), weight: isAlone ? 1 : JOINING_WEIGHT });
   });
 }
 

@@ -15,7 +15,7 @@ from ._errors import Error, FerneryWarning
 from ._fit import FittedScene, fit
 from ._lists import Entry, devices, entries, variations
 from ._native import VERSION
-from ._scene import Scene, blend, info, transform
+from ._scene import Scene, blend, export, info, transform
 from ._survey import bench, check
 
 __version__: str = VERSION
@@ -33,6 +33,7 @@ __all__ = [
     "check",
     "devices",
     "entries",
+    "export",
     "fit",
     "info",
     "render",

@@ -146,6 +146,18 @@ class BlendKeywords(SourceKeywords, total=False):
     after: int | Sequence[int]
 
 
+class ExportKeywords(SourceKeywords, total=False):
+    points: Count
+    iterate: int | Sequence[int]
+    start: Literal["hull", "box", "segment"]
+    axes: bool
+    color_by_map: bool
+    seed: int
+    max_size: int | str
+    palette: Path | ArrayLike
+    weights: Numbers | Literal["auto"]
+
+
 class InfoKeywords(SourceKeywords, total=False):
     size: Size
     plot: Path

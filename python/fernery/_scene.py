@@ -12,8 +12,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._errors import Error, warn
-from ._keywords import BlendKeywords, InfoKeywords, Path, SceneKeywords, StepKeywords, TransformKeywords
-from ._spelling import numbers_of, spell, text_of
+from ._keywords import (
+    BlendKeywords,
+    ExportKeywords,
+    InfoKeywords,
+    Path,
+    SceneKeywords,
+    StepKeywords,
+    TransformKeywords,
+)
+from ._spelling import constant_text, numbers_of, spell, text_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -53,6 +61,17 @@ class Scene:
         if array.ndim != 2:
             raise Error(f"a code is rows of a, b, c, d, e, f, p; this has the shape {array.shape}", "input")
         return Scene(_native.Scene.from_maps(array.tolist()))
+
+    @staticmethod
+    def from_formulas(*formulas: str | Sequence[str], **constants: complex | str) -> Scene:
+        """Build a code with a map for each formula: a text in z, or a pair of texts in x and y.
+
+        >>> rabbit = Scene.from_formulas("sqrt(z - c)", "-sqrt(z - c)", c=-0.123 + 0.745j)
+        """
+        pairs = [formula if isinstance(formula, (list, tuple)) else [formula] for formula in formulas]
+        texts = [[text_of("formulas", text) for text in pair] for pair in pairs]
+        named = [(name, constant_text(name, value)) for name, value in constants.items()]
+        return Scene(_native.Scene.from_formulas(texts, named))
 
     @staticmethod
     def from_text(text: str | bytes) -> Scene:
@@ -199,6 +218,21 @@ def blend(*sources: Source, **keywords: Unpack[BlendKeywords]) -> Scene:
     """
     columns = keywords.pop("columns", None)
     return Scene(_native.blend([native_scene(source, columns) for source in sources], spell(keywords)))
+
+
+def export(source: Source, output: Path, **keywords: Unpack[ExportKeywords]) -> None:
+    """Write a code's points, or an iterate of a shape as a figure or a solid.
+
+    points: So many points with their colours, to a .csv, .npy or .ply file.
+    iterate: The Nth image of a shape. A planar code goes to .svg or .json, and a 3-D one to .stl, .obj or
+        .ply. In an .svg file, a list of them stand side by side.
+    start: That shape: ``"hull"``, ``"box"`` or ``"segment"``.
+    axes, color_by_map: For a figure.
+    seed, palette, weights: For points.
+    max_size: Refuse a file that could be larger than this. The default is ``"1G"``.
+    """
+    scene = native_scene(source, keywords.pop("columns", None))
+    _native.export(scene, text_of("output", output), spell(keywords))
 
 
 def info(source: Source, **keywords: Unpack[InfoKeywords]) -> dict[str, Any]:

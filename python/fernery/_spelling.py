@@ -56,6 +56,13 @@ def _word(name: str, value: object) -> str:
     raise Error(f"`{name}` cannot be this {type(value).__name__}; give a number, text, or a list of those")
 
 
+def constant_text(name: str, value: object) -> str:
+    """A number or a text, as a formula's constant."""
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        return f"{_word(name, value.real)} + {_word(name, value.imag)}i".replace("+ -", "- ")
+    return _word(name, value)
+
+
 def _colors(name: str, colors: Sequence[object]) -> str:
     """Colours by name, or rows of red, green and blue: whole numbers to 255, or fractions of 1."""
     if all(isinstance(color, str) for color in colors):

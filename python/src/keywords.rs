@@ -104,8 +104,13 @@ impl Keywords {
     }
 
     pub fn scene_changes(&mut self) -> Result<SceneChanges> {
+        Ok(SceneChanges { view: self.take("view", parse::array)?, ..self.colors_and_weights()? })
+    }
+
+    /// For a call that has no view.
+    pub fn colors_and_weights(&mut self) -> Result<SceneChanges> {
         Ok(SceneChanges {
-            view: self.take("view", parse::array)?,
+            view: None,
             palette: self.take("palette", Palette::load)?,
             weights: self.take("weights", weights)?,
         })

@@ -24,7 +24,7 @@ mod _native {
     #[pymodule_export]
     use crate::drawing::{animate, frames, pixels, png, save, values};
     #[pymodule_export]
-    use crate::scene::{Scene, blend, entries};
+    use crate::scene::{Scene, blend, entries, export};
     #[pymodule_export]
     use crate::study::{devices, fit, info, settings, variations};
     #[pymodule_export]

@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
-use fernery::{Blend, CodeFormat, Entry, Error, ErrorKind, Map, Settings, Source, Transform, parse};
+use fernery::{
+    Blend, Code, CodeFormat, Entry, Error, ErrorKind, ExportOptions, Formula, Map, Settings, Source,
+    Transform, parse,
+};
 use pyo3::prelude::*;
 
 use crate::call::{here, run, run_with};
@@ -47,6 +50,29 @@ impl Scene {
     #[staticmethod]
     fn from_maps(py: Python<'_>, rows: Vec<Vec<f64>>) -> PyResult<Self> {
         here(py, || fernery::Scene::from_maps(&rows)).map(Self)
+    }
+
+    /// Each of `formulas` is one text or two.
+    #[staticmethod]
+    fn from_formulas(
+        py: Python<'_>,
+        formulas: Vec<Vec<String>>,
+        constants: Vec<(String, String)>,
+    ) -> PyResult<Self> {
+        let constants: Vec<(&str, &str)> =
+            constants.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect();
+        here(py, || {
+            let mut maps = Vec::new();
+            for texts in &formulas {
+                let formula = match &texts[..] {
+                    [z] => Formula::complex(z, &constants)?,
+                    [x, y] => Formula::real(x, y, &constants)?,
+                    _ => return Err(usage("a formula is one text in z, or a pair of texts in x and y")),
+                };
+                maps.push(Map::planar([1.0, 0.0, 0.0, 1.0, 0.0, 0.0]).with_formulas(vec![formula]));
+            }
+            fernery::Scene::from_code(Code::new(maps)).map(Self)
+        })
     }
 
     fn name(&self) -> &str {
@@ -168,4 +194,26 @@ fn listed(Entry { name, scene, warnings, .. }: Entry) -> Listed {
         Ok(scene) => (name, Some(Scene(scene)), None, warnings),
         Err(fault) => (name, None, Some(in_python_terms(&fault.to_string())), warnings),
     }
+}
+
+#[pyfunction]
+pub fn export(py: Python<'_>, scene: &Scene, path: PathBuf, mut keywords: Keywords) -> PyResult<()> {
+    run_with(py, &mut keywords, |keywords, monitor| {
+        let points = keywords.take("points", parse::positive_count)?;
+        let iterates = keywords
+            .take("iterate", |text| text.split(',').map(parse::count).collect::<Result<Vec<_>, _>>())?;
+        let mut options = match (points, iterates) {
+            (Some(count), None) => ExportOptions::points(count),
+            (None, Some(steps)) => ExportOptions::iterates(&steps),
+            _ => return Err(usage("say what to export by one of ‹points› and ‹iterate›")),
+        };
+        options = keywords.set(options, "start", choice, ExportOptions::start)?;
+        options = keywords.set(options, "axes", switch, ExportOptions::axes)?;
+        options = keywords.set(options, "color_by_map", switch, ExportOptions::color_by_map)?;
+        options = keywords.set(options, "seed", parse::count, ExportOptions::seed)?;
+        options = keywords.set(options, "max_size", parse::bytes, ExportOptions::max_size)?;
+        let changes = keywords.colors_and_weights()?;
+        keywords.finish()?;
+        changes.apply(scene.0.clone())?.export(path, &options, monitor)
+    })
 }

@@ -2,13 +2,28 @@
 
 use glam::DVec2;
 
-use crate::model::Window;
+use super::programs::WalkPrograms;
+use crate::model::{System, Window};
 
 /// The finest grid has 2¹² boxes a side.
 const FINEST_LEVEL: u32 = 12;
 /// With fewer points than this to a box, too many boxes are missed.
 const POINTS_PER_BOX: usize = 6;
 const FITTED_LEVELS: usize = 4;
+/// A count has settled if its slope is within this of the slope from two grids coarser.
+const SETTLED_DRIFT: f64 = 0.03;
+
+#[derive(Clone, Copy, Debug)]
+pub struct BoxDimension {
+    pub value: f64,
+    /// If not, finer grids would give another value.
+    pub is_settled: bool,
+}
+
+/// Whether the picture, in which boxes are counted, shows a set from more than two dimensions.
+pub fn is_projection(system: &System) -> bool {
+    system.dim() > 2 || WalkPrograms::new(system).coordinates > 2
+}
 
 pub struct BoxCount {
     start: DVec2,
@@ -22,8 +37,13 @@ impl BoxCount {
         // Scaling an axis does not change the dimension, so the grid is stretched to the bounds. A
         // nearly flat axis gets a least size, or the grid would magnify its rounding errors.
         let size = bounds.size().max(DVec2::splat(bounds.size().max_element() * 1e-3 + f64::MIN_POSITIVE));
-        // On a widened axis the points are put a third of the way across, which is never the edge of a box.
-        Self { start: bounds.min - (size - bounds.size()) / 3.0, size, boxes: Vec::new() }
+        Self { start: Self::start_of(bounds, size), size, boxes: Vec::new() }
+    }
+
+    /// The least corner of a grid of this `size` over `bounds`. On a widened axis the points are put a third of the way
+    /// across, which is never the edge of a box.
+    pub fn start_of(bounds: Window, size: DVec2) -> DVec2 {
+        bounds.min - (size - bounds.size()) / 3.0
     }
 
     /// The points should cover the set evenly. Those outside the bounds are left out.
@@ -36,7 +56,7 @@ impl BoxCount {
     }
 
     /// The slope of log(boxes hit) against log(boxes a side), over the finest grids that the points fill.
-    pub fn dimension(mut self) -> Option<f64> {
+    pub fn dimension(mut self) -> Option<BoxDimension> {
         let most_boxes = self.boxes.len() / POINTS_PER_BOX;
         let mut logs = Vec::new();
         for level in (1..=FINEST_LEVEL).rev() {
@@ -45,7 +65,10 @@ impl BoxCount {
                 logs.push((self.boxes.len() as f64).log2());
             }
         }
-        Some(mean_fall(logs.get(..FITTED_LEVELS)?).max(0.0))
+        let slope = mean_fall(logs.get(..FITTED_LEVELS)?);
+        let coarser = logs.get(2..2 + FITTED_LEVELS).map(mean_fall);
+        let is_settled = coarser.is_some_and(|coarser| (slope - coarser).abs() <= SETTLED_DRIFT);
+        Some(BoxDimension { value: slope.max(0.0), is_settled })
     }
 
     /// On the grid of 2^`level` boxes a side.
@@ -94,7 +117,7 @@ mod tests {
             for point in points {
                 boxes.add(point);
             }
-            let found = boxes.dimension().unwrap();
+            let found = boxes.dimension().unwrap().value;
             assert!((found - expected).abs() < tolerance, "{found}, not {expected}");
         }
     }

@@ -3,7 +3,7 @@
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::box_count::BoxCount;
+use super::box_count::{BoxCount, BoxDimension};
 use super::extent::Extent;
 use super::programs::WalkPrograms;
 use super::quantiles::trimmed_box;
@@ -22,8 +22,6 @@ const GENEROSITY: f64 = 0.15;
 pub struct Estimate {
     /// A box that holds most of the picture, and all of it unless it has a thin far-flung fringe.
     pub bounds: Window,
-    /// The part of the points that lie in `bounds`.
-    pub coverage: f64,
     pub points: Vec<DVec2>,
 }
 
@@ -39,11 +37,17 @@ impl Estimate {
         let core = trimmed_box(&points, strays);
         let generous = core.grown(GENEROSITY * core.size().max_element());
         let bounds = generous.intersection(Window::around(points.iter().copied()));
-        let inside = points.iter().filter(|&&point| bounds.holds(point)).count();
-        Ok(Self { bounds, coverage: inside as f64 / points.len() as f64, points })
+        Ok(Self { bounds, points })
     }
 
-    pub fn box_dimension(&self) -> Option<f64> {
+    /// The part of the points that lie in `bounds`.
+    pub fn coverage(&self) -> f64 {
+        self.points.iter().filter(|&&point| self.bounds.holds(point)).count() as f64
+            / self.points.len() as f64
+    }
+
+    /// That of its points, which may miss parts of the set.
+    pub fn box_dimension(&self) -> Option<BoxDimension> {
         let mut boxes = BoxCount::new(self.bounds);
         for &point in &self.points {
             boxes.add(point);

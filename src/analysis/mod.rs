@@ -20,7 +20,9 @@ pub mod run;
 #[cfg(test)]
 pub mod samples;
 mod scenes;
+pub mod start_shapes;
 pub mod support;
 pub mod survey;
 pub mod traps;
 pub mod weights;
+pub mod whole_set;

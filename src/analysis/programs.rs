@@ -141,7 +141,8 @@ impl WalkPrograms {
         let height = walker.place.get(HEIGHT).copied();
         let z = height.unwrap_or(0.0.into());
         let input = MapPoint { point: xy(moved[0], moved[1]), z, color: walker.color, hidden: walker.hidden };
-        let MapPoint { point, z, mut color, hidden } = vary(&nonlinear.variations, input, surroundings);
+        let MapPoint { point, z, mut color, hidden } =
+            vary(&nonlinear.variations, &nonlinear.formulas, input, surroundings);
         if color != walker.color && nonlinear.direct_color != 1.0 {
             color = walker.color.toward(color, Expr::Number(nonlinear.direct_color));
         }

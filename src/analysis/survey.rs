@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::box_count::BoxCount;
+use super::box_count::{BoxCount, BoxDimension};
 use super::extent::Extent;
 use super::hfps::Hfps;
 use super::lyapunov::{self, Lyapunov};
@@ -29,7 +29,7 @@ pub struct Survey {
     pub lyapunov: Lyapunov,
     pub similarity_dimension: Option<f64>,
     pub affinity_dimension: Option<f64>,
-    pub box_dimension: Option<f64>,
+    pub box_dimension: Option<BoxDimension>,
     /// The side of the image that feedback passes are counted for.
     pub pixels: u32,
 }
@@ -95,7 +95,7 @@ impl MapFacts {
     }
 }
 
-fn box_dimension(system: &AffineSystem, extent: &Extent) -> Option<f64> {
+fn box_dimension(system: &AffineSystem, extent: &Extent) -> Option<BoxDimension> {
     let mut boxes = BoxCount::new(extent.bounds);
     sample(system, extent, BOX_COUNTING_STEPS, |_, point| boxes.add(point));
     boxes.dimension()

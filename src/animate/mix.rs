@@ -1,9 +1,13 @@
 //! Weighted sums of genomes whose maps are paired up.
 
+use glam::DVec2;
+
+use crate::formula::written::constants::Constants;
 use crate::model::genome::{Genome, GenomeMap};
 use crate::model::{Affine, ColorStep, VISIBILITY_STEPS, visibility_at};
 use crate::variations::kind::VariationKind;
 use crate::variations::stages::KeptHeights;
+use crate::variations::user_formula::Formula;
 use crate::variations::variation::Variation;
 
 /// Some things, each with its weight. The weights sum to 1.
@@ -89,6 +93,7 @@ pub fn maps(parts: &Weighted<GenomeMap>, mixer: AffineMixer) -> GenomeMap {
     GenomeMap {
         affine: affines(&fields(parts, |map| &map.affine), mixer),
         variations: variations(parts),
+        formulas: formulas(parts),
         post: affines(&fields(parts, |map| &map.post), mixer),
         weight: sum(parts, |map| map.weight).max(0.0),
         color: sum(parts, |map| map.color),
@@ -117,6 +122,41 @@ fn variation(parts: &Weighted<GenomeMap>, kind: VariationKind) -> Variation {
     let parts = fields(parts, |map| map.variation(kind).unwrap_or(&absent));
     let parameters = (0..absent.parameters.len()).map(|index| sum(&parts, |part| part.parameters[index]));
     Variation { kind, weight: sum(&parts, |part| part.weight), parameters: parameters.collect() }
+}
+
+/// Formulas of one text are mixed through their constants. Any other fades in or out, as a variation does.
+fn formulas(parts: &Weighted<GenomeMap>) -> Vec<Formula> {
+    let mut mixed: Vec<Formula> = Vec::new();
+    for (map, _) in parts {
+        for (index, own) in map.formulas.iter().enumerate() {
+            // A map may have one text several times.
+            let copy = with_text_of(own, &map.formulas[..index]).count();
+            if with_text_of(own, &mixed).count() == copy {
+                let absent = own.clone().with_weight(0.0);
+                mixed.push(formula(&fields(parts, |map| {
+                    with_text_of(own, &map.formulas).nth(copy).unwrap_or(&absent)
+                })));
+            }
+        }
+    }
+    mixed
+}
+
+fn with_text_of<'a>(formula: &Formula, among: &'a [Formula]) -> impl Iterator<Item = &'a Formula> {
+    among.iter().filter(|other| other.texts() == formula.texts())
+}
+
+/// A constant that all the parts define alike keeps its text, and so follows any others that it names.
+fn formula(parts: &Weighted<Formula>) -> Formula {
+    let first = parts[0].0;
+    let mut moved = Constants::default();
+    for (name, definition) in first.constants.iter() {
+        if parts.iter().any(|(part, _)| part.constants.get(name) != Some(definition)) {
+            let [x, y] = [0, 1].map(|axis| sum(parts, |part| part.value_of(name).unwrap_or_default()[axis]));
+            moved.set(name, DVec2::new(x, y));
+        }
+    }
+    first.with_constants(&moved).with_weight(sum(parts, |part| part.weight))
 }
 
 /// Gives `map` each variation of its `partner` that it lacks, with weight 0, so that their parameters hold still.

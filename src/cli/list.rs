@@ -93,6 +93,7 @@ fn summary(scene: &Scene) -> String {
         count => format!("{count} maps"),
     };
     match scene.codes().as_slice() {
+        [only] if only.maps().iter().any(|map| !map.formulas().is_empty()) => format!("{maps}, formula"),
         [only] if only.is_nonlinear() => format!("{maps}, flame"),
         [only] if dimension(only) == 2 => maps,
         [only] => format!("{maps}, {}-D", dimension(only)),

@@ -15,6 +15,7 @@ mod devices;
 #[cfg(feature = "editor")]
 mod edit;
 mod entry_flags;
+mod export;
 mod fit;
 mod info;
 mod list;
@@ -53,6 +54,7 @@ enum Command {
     List(list::Arguments),
     Info(info::Arguments),
     Convert(convert::Arguments),
+    Export(export::Arguments),
     Transform(transform::Arguments),
     Blend(blend::Arguments),
     Sheet(sheet::Arguments),
@@ -79,6 +81,7 @@ fn run(command: Command) -> Result<()> {
         Command::Info(arguments) => info::run(arguments),
         Command::List(arguments) => list::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
         Command::Transform(arguments) => transform::run(arguments),
         Command::Blend(arguments) => blend::run(arguments),
         Command::Sheet(arguments) => sheet::run(arguments),

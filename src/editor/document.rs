@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use fernery::{Code, Map, Monitor, Palette, Result, Scene, Settings, Variation, parse};
+use fernery::{Code, Formula, Map, Monitor, Palette, Result, Scene, Settings, Variation, parse};
 use serde::{Deserialize, Serialize};
 
 use super::support::refusal;
@@ -14,7 +14,8 @@ const MAX_MAPS: usize = 2000;
 /// The settings that say where the picture lies.
 const CAMERA: [&str; 4] = ["frame", "center", "zoom", "rotate"];
 /// The first images of feedback that need no file.
-pub const START_SHAPES: [&str; 7] = ["rectangle", "full", "disc", "ring", "triangle", "cross", "dot"];
+pub const START_SHAPES: [&str; 9] =
+    ["rectangle", "full", "disc", "ring", "triangle", "cross", "dot", "hull", "segment"];
 /// The view over the attractor's own size. It leaves room for handles.
 const MARGIN: f64 = 1.2;
 /// A flame's handles span this part of the view's shorter side.
@@ -53,7 +54,17 @@ pub struct MapDraft {
     pub color: Option<[f64; 2]>,
     pub visibility: f64,
     pub variations: Vec<VariationDraft>,
+    #[serde(default)]
+    pub formulas: Vec<FormulaDraft>,
     pub post: Option<[f64; 6]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FormulaDraft {
+    /// One that is complex, or two that are real.
+    pub texts: Vec<String>,
+    pub weight: f64,
+    pub constants: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -225,6 +236,7 @@ impl MapDraft {
             color: map.color(),
             visibility: map.visibility(),
             variations: map.variations().iter().map(VariationDraft::of).collect(),
+            formulas: map.formulas().iter().map(FormulaDraft::of).collect(),
             post: map.post(),
         }
     }
@@ -233,6 +245,7 @@ impl MapDraft {
         let mut map = Map::from_coefficients(&self.coefficients)?
             .with_weight(self.weight)
             .with_visibility(self.visibility)
+            .with_formulas(self.formulas.iter().map(FormulaDraft::formula).collect::<Result<_>>()?)
             .with_variations(self.variations.iter().map(VariationDraft::variation).collect::<Result<_>>()?);
         if let Some([position, speed]) = self.color {
             map = map.with_color(position, speed);
@@ -241,6 +254,31 @@ impl MapDraft {
             map = map.with_post(post);
         }
         Ok(map)
+    }
+}
+
+impl FormulaDraft {
+    fn of(formula: &Formula) -> Self {
+        Self {
+            texts: formula.texts().into_iter().map(String::from).collect(),
+            weight: formula.weight(),
+            constants: formula
+                .constants()
+                .into_iter()
+                .map(|(name, text)| (name.into(), text.into()))
+                .collect(),
+        }
+    }
+
+    fn formula(&self) -> Result<Formula> {
+        let constants: Vec<(&str, &str)> =
+            self.constants.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect();
+        let formula = match &self.texts[..] {
+            [z] => Formula::complex(z, &constants),
+            [x, y] => Formula::real(x, y, &constants),
+            _ => Err(refusal("a formula is one text or two")),
+        };
+        Ok(formula?.with_weight(self.weight))
     }
 }
 

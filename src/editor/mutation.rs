@@ -68,7 +68,7 @@ fn framed(parent: &Draft, document: Document) -> Result<Draft> {
 
 fn mutate(document: &mut Document, strength: f64, random: &mut Rng) {
     for (fractal, &[left, right, bottom, top]) in document.fractals.iter_mut().zip(&document.outlines) {
-        let is_flame = fractal.maps.iter().any(|map| !map.variations.is_empty());
+        let is_flame = fractal.maps.iter().any(|map| !map.variations.is_empty() || !map.formulas.is_empty());
         let middle = [(left + right) / 2.0, (bottom + top) / 2.0];
         let size = (right - left).max(top - bottom);
         let move_strength = if is_flame { FLAME_BOLDNESS * strength } else { strength };

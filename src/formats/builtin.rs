@@ -15,6 +15,7 @@ const FILES: &[(&str, &str)] = files!(
     "koch" "levy" "heighway" "twindragon" "carpet" "pentagon" "vicsek" "maple" "tree" "fir" "spiral" "coral" "crystal"
     "union" "union-text" "difference" "lattice" "fern3d" "tetrahedron" "landscape" "garden"
     "rosette" "galaxy" "poincare" "crown" "silk" "opal"
+    "julia" "apollonian" "kleinian"
 );
 
 pub fn names() -> impl Iterator<Item = &'static str> {

@@ -45,6 +45,9 @@ pub fn to_text(
     let [layer] = scene.layers.as_slice() else {
         return Err(refusal(name, &format!("a scene of {} fractals", scene.layers.len())));
     };
+    if layer.system.code().formulas().next().is_some() {
+        return Err(refusal(name, "formulas"));
+    }
     match layer.system.dim() {
         3 if format != CodeFormat::Ifs => return Err(refusal(name, "a 3-D code, unlike .ifs")),
         4.. => return Err(refusal(name, "coupled walkers")),

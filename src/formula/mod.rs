@@ -5,6 +5,7 @@
 //! drops what is never used, shares what is used twice, and works out on the host whatever depends on
 //! a code's numbers alone.
 
+pub mod complex;
 pub mod evaluation;
 pub mod expr;
 pub mod loops;
@@ -13,4 +14,5 @@ pub mod program;
 pub mod recorder;
 pub mod table;
 pub mod whole;
+pub mod written;
 pub mod xy;

@@ -56,6 +56,11 @@ impl Xy {
         xy(self.x * other.x + self.y * other.y, self.y * other.x - self.x * other.y) / other.length_squared()
     }
 
+    /// The complex inverse.
+    pub fn reciprocal(self) -> Self {
+        self.conjugate() / self.length_squared()
+    }
+
     pub fn dot(self, other: Self) -> Expr {
         self.x * other.x + self.y * other.y
     }

@@ -7,3 +7,4 @@ pub mod hull;
 pub mod hull_table;
 pub mod outline;
 pub mod polygon;
+pub mod polyhedron;

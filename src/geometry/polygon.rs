@@ -16,6 +16,26 @@ pub fn convex_hull(mut points: Vec<DVec2>) -> Vec<DVec2> {
     hull
 }
 
+/// Leaves out vertices, as long as each lies within `tolerance` of the edge that takes its place.
+pub fn without_slight_corners(polygon: Vec<DVec2>, tolerance: f64) -> Vec<DVec2> {
+    // Its farthest point from any other is a true corner.
+    let distances = polygon.iter().map(|vertex| vertex.distance(polygon[0])).enumerate();
+    let first = distances.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
+    let ring = [&polygon[first..], &polygon[..=first]].concat();
+    let mut kept = vec![ring[0]];
+    let mut from = 0;
+    for to in 2..ring.len() {
+        if ring[from + 1..to]
+            .iter()
+            .any(|&vertex| distance_to_segment(vertex, ring[from], ring[to]) > tolerance)
+        {
+            from = to - 1;
+            kept.push(ring[from]);
+        }
+    }
+    convex_hull(kept)
+}
+
 /// Sorts them by [`point_order`].
 pub fn sort_points(points: &mut [DVec2]) {
     // Adding zero turns -0 into 0, which the total order would otherwise tell apart.

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::sampled::Report;
 use super::{figure, json, table};
+use crate::analysis::box_count::{BoxDimension, is_projection};
 use crate::analysis::survey::{Survey, bounds_of_all};
 use crate::error::{Result, bail};
 use crate::model::Scene;
@@ -46,7 +47,7 @@ impl Info {
     /// As [`Self::of`], with the passes counted for an image whose longer side has so many `pixels`.
     pub fn for_size(scene: &Scene, pixels: u32, monitor: &dyn Monitor) -> Result<Self> {
         let findings = if scene.codes().iter().any(|code| code.is_nonlinear()) {
-            Findings::Sampled(Report::of(scene)?.into())
+            Findings::Sampled(Report::of(scene, monitor)?.into())
         } else {
             Findings::Exact(surveys(scene, pixels.max(1), monitor)?)
         };
@@ -81,10 +82,17 @@ impl Info {
 
     /// An estimate of a single code's dimension by counting boxes.
     pub fn box_dimension(&self) -> Option<f64> {
-        match &self.findings {
-            Findings::Sampled(report) if report.estimates.len() == 1 => report.estimates[0].box_dimension(),
-            _ => self.single()?.box_dimension,
-        }
+        Some(self.counted()?.value)
+    }
+
+    /// Whether finer boxes would give about the same [`Self::box_dimension`].
+    pub fn is_box_dimension_settled(&self) -> bool {
+        self.counted().is_some_and(|dimension| dimension.is_settled)
+    }
+
+    /// Whether [`Self::box_dimension`] is that of a projection to the picture, as for a 3-D code.
+    pub fn is_box_dimension_projected(&self) -> bool {
+        self.counted().is_some() && is_projection(&self.scene.layers[0].system)
     }
 
     /// Everything, as the JSON of `fernery info`. A value that does not exist is null.
@@ -101,6 +109,13 @@ impl Info {
             bail!("‹plot› draws fixed points and copies, which need affine maps; use `fernery render`");
         };
         figure::svg(&self.scene.name, surveys, monitor)
+    }
+
+    fn counted(&self) -> Option<BoxDimension> {
+        match &self.findings {
+            Findings::Sampled(report) if report.fractals.len() == 1 => report.fractals[0].box_dimension,
+            _ => self.single()?.box_dimension,
+        }
     }
 
     fn single(&self) -> Option<&Survey> {

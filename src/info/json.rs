@@ -3,9 +3,10 @@
 use glam::DVec2;
 use serde_json::{Value, json};
 
+use crate::analysis::box_count::{BoxDimension, is_projection};
 use crate::analysis::hfps::{Hfps, HfpsLevel};
 use crate::analysis::survey::{MapFacts, Similarity, Survey, bounds_of_all};
-use crate::model::{Map, Scene, Window};
+use crate::model::{Map, Scene, System, Window};
 
 pub fn of_scene(scene: &Scene, surveys: &[Survey]) -> Value {
     if let [survey] = surveys {
@@ -22,7 +23,7 @@ pub fn of_several(scene: &Scene, bounds: Value, fractals: Vec<Value>) -> Value {
     json!({
         "name": scene.name,
         "bounds": bounds,
-        "maps": null, "hfps": null, "mean": null, "dimension": {"similarity": null, "affinity": null, "box": null},
+        "maps": null, "hfps": null, "mean": null, "dimension": {"similarity": null, "affinity": null, "box": null, "box_settled": null, "box_projected": null},
         "fractals": fractals,
     })
 }
@@ -42,12 +43,23 @@ fn of_fractal(survey: &Survey) -> Value {
         "mean": survey.moments.map(|moments| moments.mean.to_array()),
         "covariance": survey.moments.map(|moments| moments.covariance.to_cols_array_2d()),
         "lyapunov": {"exponent": survey.lyapunov.exponent, "error": survey.lyapunov.error},
-        "dimension": {
-            "similarity": survey.similarity_dimension,
-            "affinity": survey.affinity_dimension,
-            "box": survey.box_dimension,
-        },
+        "dimension": of_dimensions(system, survey.similarity_dimension, survey.affinity_dimension, survey.box_dimension),
         "feedback": {"size": survey.pixels, "rate": extent.rate, "passes": extent.passes_for(survey.pixels)},
+    })
+}
+
+pub fn of_dimensions(
+    system: &System,
+    similarity: Option<f64>,
+    affinity: Option<f64>,
+    counted: Option<BoxDimension>,
+) -> Value {
+    json!({
+        "similarity": similarity,
+        "affinity": affinity,
+        "box": counted.map(|dimension| dimension.value),
+        "box_settled": counted.map(|dimension| dimension.is_settled),
+        "box_projected": counted.map(|_| is_projection(system)),
     })
 }
 

@@ -3,7 +3,7 @@
 pub mod facts;
 mod figure;
 mod json;
-mod panel;
+pub mod panel;
 mod sampled;
 pub mod svg;
 mod table;

@@ -26,19 +26,25 @@ pub struct Panel {
 }
 
 impl Panel {
-    /// Shows `window` undistorted.
+    /// Shows `window` undistorted, with room for axes.
     pub fn new(window: Window) -> Self {
+        let tight = Self::tight(window);
+        Self { size: tight.size.max(DVec2::splat(SHORTEST_SIDE)), ..tight }
+    }
+
+    /// Shows `window` undistorted, with no more than a margin.
+    pub fn tight(window: Window) -> Self {
         let center = window.center();
         let longest = window.size().max_element();
         let is_point = longest <= 1e-13 * center.abs().max_element() + 1e-300;
         let longest = if is_point { center.abs().max_element().max(1.0) } else { longest };
         let scale = LONG_SIDE * (1.0 - 2.0 * MARGIN) / longest;
-        let size =
-            (window.size() * scale + 2.0 * MARGIN * LONG_SIDE).max(DVec2::splat(SHORTEST_SIDE)).round();
+        let size = (window.size() * scale + 2.0 * MARGIN * LONG_SIDE).round();
         Self { size, center, scale, content: String::new() }
     }
 
-    fn place(&self, point: DVec2) -> DVec2 {
+    /// In SVG units from its top left corner.
+    pub fn place(&self, point: DVec2) -> DVec2 {
         self.size / 2.0 + (point - self.center) * DVec2::new(self.scale, -self.scale)
     }
 
@@ -139,8 +145,15 @@ impl Panel {
 
     /// The panel with its frame, its top left corner at `corner`.
     pub fn finish(self, corner: DVec2, caption: &str) -> String {
+        let inside =
+            format!("{}{}<text y=\"-8\" font-size=\"13\">{caption}</text>\n", self.content, self.axes());
+        format!("<g transform=\"translate({} {})\">\n{inside}</g>\n", corner.x, corner.y)
+    }
+
+    /// Its frame, with ticks and their labels.
+    pub fn axes(&self) -> String {
         let [width, height] = self.size.to_array();
-        let mut svg = format!("<g transform=\"translate({} {})\">\n{}", corner.x, corner.y, self.content);
+        let mut svg = String::new();
         let mut frame = format!("M0 0H{width}V{height}H0Z");
         for (x, label) in self.ticks(0) {
             frame += &format!("M{x:.2} {height}v4");
@@ -153,8 +166,7 @@ impl Panel {
             frame += &format!("M0 {y:.2}h-4");
             svg += &format!("<text x=\"-7\" y=\"{:.2}\" text-anchor=\"end\">{label}</text>\n", y + 4.0);
         }
-        svg += &format!("<path d=\"{frame}\" fill=\"none\" stroke=\"black\" stroke-width=\"0.8\"/>\n");
-        svg + &format!("<text y=\"-8\" font-size=\"13\">{caption}</text>\n</g>\n")
+        svg + &format!("<path d=\"{frame}\" fill=\"none\" stroke=\"black\" stroke-width=\"0.8\"/>\n")
     }
 }
 

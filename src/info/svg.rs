@@ -15,16 +15,23 @@ pub const DISTINCT_COLORS: [Color; 7] = [
     Color([0x88, 0x22, 0x55]),
 ];
 
-/// A white page of this `size` around `body`.
-pub fn document(title: &str, body: &str, size: DVec2) -> String {
+pub const CLOSING: &str = "</svg>\n";
+
+/// A white page of this `size`, up to its content.
+pub fn opening(title: &str, size: DVec2) -> String {
     let [width, height] = size.ceil().to_array();
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
          width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" font-size=\"11\" \
          font-family=\"Helvetica, Arial, sans-serif\" stroke-linejoin=\"round\">\n<title>{}</title>\n\
-         <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n{body}</svg>\n",
+         <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n",
         escaped(title)
     )
+}
+
+/// A white page of this `size` around `body`.
+pub fn document(title: &str, body: &str, size: DVec2) -> String {
+    opening(title, size) + body + CLOSING
 }
 
 pub fn escaped(text: &str) -> String {

@@ -1,8 +1,9 @@
 //! `info` as text for people.
 
+use crate::analysis::box_count::{BoxDimension, is_projection};
 use crate::analysis::hfps::Hfps;
 use crate::analysis::survey::{MapFacts, Similarity, Survey, bounds_of_all};
-use crate::model::{Map, Scene, Window};
+use crate::model::{Map, Scene, System, Window};
 
 /// Significant digits shown, of the size of what is measured.
 const DIGITS: i32 = 7;
@@ -120,7 +121,7 @@ fn summary(survey: &Survey) -> String {
     rows.push(("Lyapunov exponent", growth));
     rows.push(("similarity dimension", dimension(survey.similarity_dimension, 6)));
     rows.push(("affinity dimension", dimension(survey.affinity_dimension, 3)));
-    rows.push(("box dimension", estimated_dimension(survey.box_dimension)));
+    rows.push(("box dimension", estimated_dimension(&survey.system, survey.box_dimension)));
     let passes = match extent.passes_for(survey.pixels) {
         Some(passes) => format!("{passes} for {} pixels", survey.pixels),
         None => "none: no number of passes is sure to converge".into(),
@@ -133,8 +134,11 @@ fn dimension(value: Option<f64>, decimals: usize) -> String {
     value.map_or("none".into(), |value| format!("{value:.decimals$}"))
 }
 
-pub fn estimated_dimension(value: Option<f64>) -> String {
-    value.map_or("none".into(), |value| format!("about {value:.2}"))
+pub fn estimated_dimension(system: &System, counted: Option<BoxDimension>) -> String {
+    let Some(BoxDimension { value, is_settled }) = counted else { return "none".into() };
+    let whose = if is_projection(system) { ", of its projection to the picture" } else { "" };
+    let doubt = if is_settled { "" } else { " (the count has not settled)" };
+    format!("about {value:.2}{whose}{doubt}")
 }
 
 fn search(survey: &Survey, hfps: &Hfps) -> String {

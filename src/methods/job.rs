@@ -3,11 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use glam::DAffine2;
+
 use super::located::{Located, light_of};
 use super::sampling::{SampleCount, Sampling};
 use super::walk_choice::{GUIDED_BELOW, can_be_guided, is_walk_open, part_in_view};
 use crate::analysis::exposure::Exposure;
 use crate::analysis::extent::Extent;
+use crate::analysis::whole_set::bounds::whole_bounds;
 use crate::error::{Error, Result, bail};
 use crate::files::start_path::start_file;
 use crate::film::bins::BinContent;
@@ -30,40 +33,6 @@ use crate::warning::warning;
 
 /// A 3-D code is opaque, so it needs subsamples for smooth edges; up to this many pixels it gets them.
 const SMOOTH_SOLID_PIXELS: usize = 2048 * 2048;
-
-pub fn warn_of_empty_view(settings: &Settings, monitor: &dyn Monitor) {
-    warning!(monitor, EmptyView =>
-        "the window is empty: no part of the attractor lies in it; `fernery info` gives its bounds{}",
-        mirror_hint(settings)
-    );
-}
-
-/// For a plain walk, which may also miss a view that is only small.
-pub fn warn_of_dark_film(settings: &Settings, monitor: &dyn Monitor) {
-    warning!(monitor, EmptyView =>
-        "the window is empty: no point has landed in it; `fernery info` gives the attractor's bounds, and \
-         ‹walk = guided› reaches a small view{}",
-        mirror_hint(settings)
-    );
-}
-
-fn mirror_hint(settings: &Settings) -> String {
-    let hint = mirrored_view(settings)
-        .map(|view| format!(". A flame file's y points down, so for a place taken from one give ‹{view}›"));
-    hint.unwrap_or_default()
-}
-
-/// The setting that shows what the user's own would, if its y were that of a flame file.
-fn mirrored_view(settings: &Settings) -> Option<String> {
-    settings.flame?;
-    match (settings.window, settings.center) {
-        (Some([left, right, low, high]), _) if low != -high => {
-            Some(format!("window = {left},{right},{},{}", 0.0 - high, 0.0 - low))
-        }
-        (None, Some([x, y])) if y != 0.0 => Some(format!("center = {x},{}", -y)),
-        _ => None,
-    }
-}
 
 /// What a job's films are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,6 +115,7 @@ impl Job {
             moments: Vec::new(),
             dive: None,
         };
+        job.frame_whole_sets(monitor)?;
         job.settle_look()?;
         job.settle_walk(given, monitor)?;
         job.take_frame_looks(given);
@@ -163,6 +133,23 @@ impl Job {
             );
         }
         Ok(job)
+    }
+
+    /// A mask has parts that a walk seldom visits, and its default view must hold those too.
+    fn frame_whole_sets(&mut self, monitor: &dyn Monitor) -> Result<()> {
+        if self.settings().window.or(self.settings().frame).is_some() || !self.has_searched_mask() {
+            return Ok(());
+        }
+        let boxes = self.map_layers(|index| {
+            let walked = self.located[index].bounds;
+            if self.is_searched(index) {
+                whole_bounds(&self.scene.layers[index].system, walked, monitor)
+            } else {
+                Ok(walked)
+            }
+        })?;
+        self.view = choose_view(self.settings(), boxes.into_iter().fold(Window::EMPTY, Window::union))?;
+        Ok(())
     }
 
     /// Whatever the second look changes goes into the settings, so that a file which holds them gives this picture again.
@@ -367,6 +354,18 @@ impl Job {
         self.product == Product::Picture && self.style != Style::Mask
     }
 
+    /// Whether layer `index` is a mask whose set is sought cell by cell, as that of a nonlinear code is.
+    pub fn is_searched(&self, index: usize) -> bool {
+        self.product == Product::Picture
+            && self.style == Style::Mask
+            && self.settings().walk != Some(Walk::Plain)
+            && self.scene.layers[index].system.code().is_nonlinear()
+    }
+
+    pub fn has_searched_mask(&self) -> bool {
+        (0..self.scene.layers.len()).any(|index| self.is_searched(index))
+    }
+
     /// Whether the chaos game is to show colours.
     fn is_chaos_in_color(&self) -> bool {
         self.product == Product::Picture && self.method == Method::Chaos && self.style == Style::Color
@@ -495,10 +494,12 @@ impl Job {
 
     /// The box of layer `index`, in output pixels.
     pub fn box_of(&self, index: usize) -> Window {
-        let pixel_from_world = self
-            .attractor(index)
-            .map_or(self.view.pixel_from_world(), |attractor| attractor.pixel_from_world(&self.view));
-        self.located[index].bounds.mapped(pixel_from_world)
+        self.located[index].bounds.mapped(self.pixel_from_world(index, &self.view))
+    }
+
+    /// As [`Attractor::pixel_from_world`], if layer `index` has one.
+    pub fn pixel_from_world(&self, index: usize, view: &View) -> DAffine2 {
+        self.attractor(index).map_or(view.pixel_from_world(), |attractor| attractor.pixel_from_world(view))
     }
 
     /// The pixels of `tile` within the layers' boxes, counted once for each layer.

@@ -27,7 +27,8 @@ impl Located {
             if method != Method::Chaos {
                 let name = if method == Method::Escape { "escape time" } else { "feedback" };
                 bail!(
-                    "{name} needs affine maps, because it works with exact copies of the whole picture, and this code has the variations of a flame; use ‹method = chaos›"
+                    "{name} needs affine maps, because it works with exact copies of the whole picture, and this code has {}; use ‹method = chaos›",
+                    system.code().nonlinearity()
                 );
             }
             return Ok(Self { bounds: camera.map_or_else(|| bounds_of(system), Ok)?, attractor: None });

@@ -5,6 +5,7 @@
 //! plain version that tests hold both to. Its `integrator` picks among them.
 
 pub mod chaos;
+pub mod empty_view;
 pub mod escape;
 pub mod feedback;
 pub mod integrator;

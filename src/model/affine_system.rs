@@ -23,7 +23,10 @@ impl System {
     /// [`Self::affine`], or an error that says that `purpose` needs affine maps.
     pub fn affine_for(&self, purpose: &str) -> Result<AffineSystem> {
         self.affine().ok_or_else(|| {
-            Error::new(format!("{purpose} needs affine maps, and this code has the variations of a flame"))
+            Error::new(format!(
+                "{purpose} needs affine maps, and this code has {}",
+                self.code().nonlinearity()
+            ))
         })
     }
 }

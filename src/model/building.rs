@@ -7,6 +7,7 @@ use super::color_step::ColorStep;
 use super::nonlinear::{FinalMap, Nonlinear};
 use super::system::{Code, Map};
 use crate::error::{Result, bail};
+use crate::variations::user_formula::Formula;
 use crate::variations::variation::Variation;
 
 impl Map {
@@ -54,7 +55,13 @@ impl Map {
         self.with_nonlinear(nonlinear)
     }
 
-    /// The affine map that follows its variations.
+    /// What it does after its affine part. They are added to each other, and to any variations.
+    pub fn with_formulas(self, formulas: Vec<Formula>) -> Self {
+        let nonlinear = Nonlinear { formulas, ..self.nonlinear_part() };
+        self.with_nonlinear(nonlinear)
+    }
+
+    /// The affine map that follows its variations and formulas. A map that has neither yet gets the variation `linear`.
     pub fn with_post(self, coefficients: [f64; 6]) -> Self {
         let nonlinear = Nonlinear { post: Affine::planar(coefficients), ..self.nonlinear_part() };
         self.with_nonlinear(nonlinear)
@@ -65,7 +72,7 @@ impl Map {
     }
 
     fn with_nonlinear(self, mut nonlinear: Nonlinear) -> Self {
-        if nonlinear.variations.is_empty() {
+        if nonlinear.variations.is_empty() && nonlinear.formulas.is_empty() {
             if !nonlinear.has_post() {
                 return Self { nonlinear: None, ..self };
             }
@@ -106,6 +113,11 @@ impl Map {
     /// Its variations, in the order given.
     pub fn variations(&self) -> &[Variation] {
         self.nonlinear.as_ref().map_or(&[], |nonlinear| &nonlinear.variations)
+    }
+
+    /// Its formulas, in the order given.
+    pub fn formulas(&self) -> &[Formula] {
+        self.nonlinear.as_ref().map_or(&[], |nonlinear| &nonlinear.formulas)
     }
 
     /// The affine map that follows its variations, unless that is the identity.

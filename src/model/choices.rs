@@ -153,6 +153,23 @@ pub enum StartShape {
     Triangle,
     Cross,
     Dot,
+    /// These two follow from the code, as those of [`IterateStart`] do.
+    Hull,
+    Segment,
+}
+
+/// The shape whose images under an affine code are its iterates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<IterateStart>)]
+#[non_exhaustive]
+pub enum IterateStart {
+    /// The attractor's convex hull.
+    #[default]
+    Hull,
+    /// The least box along the axes that holds the attractor.
+    Box,
+    /// From the first map's fixed point to the last one's.
+    Segment,
 }
 
 pub(crate) fn unknown_name<T: VariantNames>(text: &str) -> Error {

@@ -9,6 +9,7 @@ use super::system::{Code, Map, System};
 use crate::error::Result;
 use crate::variations::kind::VariationKind;
 use crate::variations::stages::KeptHeights;
+use crate::variations::user_formula::Formula;
 use crate::variations::variation::Variation;
 
 /// A hit counts for its map's opacity to this power, log2(10).
@@ -21,6 +22,7 @@ pub struct GenomeMap {
     pub affine: Affine,
     /// An affine map has `linear` alone.
     pub variations: Vec<Variation>,
+    pub formulas: Vec<Formula>,
     pub post: Affine,
     pub weight: f64,
     pub color: f64,
@@ -89,6 +91,7 @@ impl GenomeMap {
         Self {
             affine,
             variations: vec![Variation::linear(1.0)],
+            formulas: Vec::new(),
             post: Affine::identity(2),
             weight: 0.0,
             color: 0.0,
@@ -111,6 +114,7 @@ impl GenomeMap {
         let mut map = Self { color, color_speed, ..Self::plain(affine) };
         if let Some(nonlinear) = nonlinear {
             map.variations = nonlinear.variations.clone();
+            map.formulas = nonlinear.formulas.clone();
             map.post = nonlinear.post;
             map.direct_color = nonlinear.direct_color;
         }
@@ -139,7 +143,9 @@ impl GenomeMap {
     }
 
     fn is_plain(&self) -> bool {
-        self.post == Affine::identity(2) && self.variations == [Variation::linear(1.0)]
+        self.post == Affine::identity(2)
+            && self.variations == [Variation::linear(1.0)]
+            && self.formulas.is_empty()
     }
 
     /// Its variations and its post transform, unless it is plain and `may_skip_linear`.
@@ -149,18 +155,21 @@ impl GenomeMap {
         }
         Some(Arc::new(Nonlinear {
             variations: self.variations.clone(),
+            formulas: self.formulas.clone(),
             post: self.post,
             direct_color: self.direct_color,
         }))
     }
 
-    /// The whole of it as one affine map, if it has no variation but `linear`.
+    /// The whole of it as one affine map, if it has no formula, and no variation but `linear`.
     pub fn folded(&self) -> Option<Affine> {
         if self.is_plain() {
             return Some(self.affine);
         }
         let linear = Variation::linear(1.0).kind;
-        if self.variations.iter().any(|variation| variation.kind != linear && variation.weight != 0.0) {
+        let is_varied =
+            self.variations.iter().any(|variation| variation.kind != linear && variation.weight != 0.0);
+        if is_varied || self.formulas.iter().any(|formula| formula.weight != 0.0) {
             return None;
         }
         let scale: f64 = self.variations.iter().map(|variation| variation.weight).sum();

@@ -5,13 +5,16 @@ use std::sync::Arc;
 use super::affine::Affine;
 use super::color_step::ColorStep;
 use crate::error::{Result, bail};
+use crate::variations::user_formula::Formula;
 use crate::variations::variation::Variation;
 
 /// What a planar map does after its matrix and offset.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Nonlinear {
-    /// With no main variation among them, every point goes to the origin.
+    /// With no main variation among them and no formula, every point goes to the origin.
     pub variations: Vec<Variation>,
+    /// These are added to the main variations.
+    pub formulas: Vec<Formula>,
     /// Applied last.
     pub post: Affine,
     /// How far a colour that a variation sets replaces the map's own, from 0 to 1.
@@ -23,7 +26,7 @@ const MAX_VARIATIONS: usize = 128;
 
 impl Nonlinear {
     pub fn new(variations: Vec<Variation>, post: Affine) -> Self {
-        Self { variations, post, direct_color: 1.0 }
+        Self { variations, formulas: Vec::new(), post, direct_color: 1.0 }
     }
 
     pub fn has_post(&self) -> bool {
@@ -31,8 +34,12 @@ impl Nonlinear {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        if self.variations.len() > MAX_VARIATIONS {
-            bail!("it has {} variations; the limit is {MAX_VARIATIONS}", self.variations.len());
+        let count = self.variations.len() + self.formulas.len();
+        if count > MAX_VARIATIONS {
+            bail!("it has {count} variations; the limit is {MAX_VARIATIONS}");
+        }
+        for formula in &self.formulas {
+            formula.check()?;
         }
         let mut values = self.variations.iter().flat_map(Variation::named_values);
         if let Some((name, value)) = values.find(|(_, value)| !value.is_finite()) {

@@ -127,7 +127,7 @@ settings! {
     setter delta: f64 = Usage::under(Topic::Escape, "D").default("a pixel").range(1e-100, 1e100);
     /// Feedback stops at the Nth image; 0 is the start.
     setter passes: u32 = Usage::under(Topic::Feedback, "N").default("converge").range(0.0, 1e5);
-    /// Feedback's first image: rectangle, full, disc, ring, triangle, cross, dot, or an image file.
+    /// Feedback's first image: rectangle, full, disc, ring, triangle, cross, dot, hull, segment, or an image file.
     field start: String = Usage::under(Topic::Feedback, "SHAPE|IMAGE").default("rectangle");
     /// After each pass, light only the pixels where the summed copies reach this.
     setter threshold: f64 = Usage::under(Topic::Feedback, "T").range(1e-9, 1e4);
@@ -207,7 +207,8 @@ impl Settings {
         Self { frame: Some([x_min, x_max, y_min, y_max]), ..self }
     }
 
-    /// Feedback's first image: `rectangle`, `full`, `disc`, `ring`, `triangle`, `cross`, `dot`, or an image file.
+    /// Feedback's first image: `rectangle`, `full`, `disc`, `ring`, `triangle`, `cross`, `dot`, the attractor's `hull`,
+    /// the `segment` between the first and the last map's fixed points, or an image file.
     pub fn start(self, shape_or_file: impl Into<String>) -> Self {
         Self { start: Some(shape_or_file.into()), ..self }
     }

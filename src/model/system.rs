@@ -9,6 +9,7 @@ use super::color_step::ColorStep;
 use super::nonlinear::{FinalMap, MAX_FINAL_MAPS, Nonlinear};
 use crate::error::{Result, bail};
 use crate::variations::stages::KeptHeights;
+use crate::variations::user_formula::Formula;
 use crate::variations::variation::Variation;
 
 pub const MAX_MAPS: usize = 10_000;
@@ -92,7 +93,7 @@ impl Code {
         Self { maps, ..Self::default() }
     }
 
-    /// Whether it has variations, a final map or a palette's alpha, and so is drawn as flam3 draws a flame.
+    /// Whether it has variations, formulas, a final map or a palette's alpha, and so is drawn as flam3 draws a flame.
     pub fn is_nonlinear(&self) -> bool {
         !self.final_maps.is_empty()
             || !self.visibility_by_color.is_empty()
@@ -103,6 +104,20 @@ impl Code {
     pub(crate) fn nonlinear_parts(&self) -> impl Iterator<Item = &Arc<Nonlinear>> {
         let last = self.final_maps.iter().flat_map(|last| &last.nonlinear);
         self.maps.iter().flat_map(|map| &map.nonlinear).chain(last)
+    }
+
+    pub(crate) fn nonlinear_parts_mut(&mut self) -> impl Iterator<Item = &mut Arc<Nonlinear>> {
+        let last = self.final_maps.iter_mut().flat_map(|last| &mut last.nonlinear);
+        self.maps.iter_mut().flat_map(|map| &mut map.nonlinear).chain(last)
+    }
+
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.nonlinear_parts().flat_map(|nonlinear| &nonlinear.formulas)
+    }
+
+    /// What makes it [nonlinear](Self::is_nonlinear), for a message.
+    pub(crate) fn nonlinearity(&self) -> &'static str {
+        if self.formulas().next().is_some() { "formulas" } else { "the variations of a flame" }
     }
 
     pub(crate) fn variations(&self) -> impl Iterator<Item = &Variation> {
@@ -198,7 +213,7 @@ impl Code {
 
     fn check_nonlinear(&self) -> Result<()> {
         if self.is_nonlinear() && self.maps[0].affine.dim != 2 {
-            bail!("only planar maps can have variations or a final map");
+            bail!("only planar maps can have variations, formulas or a final map");
         }
         let factors = &self.visibility_by_color;
         let is_usable = factors.len() <= VISIBILITY_STEPS

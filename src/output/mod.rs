@@ -8,7 +8,7 @@ pub mod deflate;
 mod exr;
 mod jpeg;
 pub mod memory;
-mod npy;
+pub mod npy;
 pub mod numbered;
 pub mod png;
 mod pyramid;

@@ -18,11 +18,15 @@ impl Npy {
             SampleType::F32 => "<f4",
             SampleType::U64 => "<u8",
         };
-        let dtype = DType::new_scalar(number_type.parse().map_err(io::Error::other)?);
         let [width, height] = spec.size.map(u64::from);
-        let header = WriteOptions::new_header_only().dtype(dtype).shape(&[height, width]);
-        header.writer(output).write_header_only().map(Self)
+        write_header(output, number_type, [height, width]).map(Self)
     }
+}
+
+/// Begins an array of this `shape` in `output`. The `number_type` is in NumPy's spelling.
+pub fn write_header<W: Write>(output: W, number_type: &str, shape: [u64; 2]) -> io::Result<W> {
+    let dtype = DType::new_scalar(number_type.parse().map_err(io::Error::other)?);
+    WriteOptions::new_header_only().dtype(dtype).shape(&shape).writer(output).write_header_only()
 }
 
 impl Encoder for Npy {

@@ -14,7 +14,8 @@ use crate::film::accumulator::Accumulator;
 use crate::film::kept::{FilmRound, KeptFilm};
 use crate::methods::chaos::budget::{guided_total, total_samples};
 use crate::methods::chaos::walk::{LayerWalk, filling_samples, greatest_error, plan_layers};
-use crate::methods::job::{Job, warn_of_dark_film};
+use crate::methods::empty_view::warn_of_dark_film;
+use crate::methods::job::Job;
 use crate::monitor::{Monitor, Subtask, Unstoppable};
 use crate::random::derive_seed;
 

@@ -35,6 +35,7 @@ pub fn identity(job: &Job, device: Device, work: &Path) -> Result<Identity> {
             .filter_map(|index| job.attractor(index)?.outline.as_ref())
             .any(Outline::has_empty_side),
         was_miswalked: was_miswalked(job),
+        has_searched_mask: job.has_searched_mask(),
         is_crowded: &|| layers.clone().any(|index| job.attractor(index).is_some_and(is_crowded)),
     });
     let text = text_of(&job.scene, device);

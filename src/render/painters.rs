@@ -8,6 +8,7 @@ use crate::device::backend::Backend;
 use crate::device::failure::Devices;
 use crate::error::{Error, Result};
 use crate::methods::chaos::integrator::ChaosIntegrator;
+use crate::methods::chaos::masks::with_searches;
 use crate::methods::escape::integrator::EscapeIntegrator;
 use crate::methods::feedback::integrator::FeedbackIntegrator;
 use crate::methods::integrator::Integrator;
@@ -139,9 +140,9 @@ pub fn integrators<'a>(
     let mut integrators: Integrators = Vec::new();
     for group in backends.chunks(if has_one_each { 1 } else { backends.len() }) {
         integrators.push(match job.method {
-            Method::Chaos => {
-                Box::new(ChaosIntegrator::new(job, group, film_memory(tiling.budget()), monitor)?)
-            }
+            Method::Chaos => with_searches(job, is_staged, monitor, || {
+                Ok(Box::new(ChaosIntegrator::new(job, group, film_memory(tiling.budget()), monitor)?))
+            })?,
             Method::Escape => Box::new(EscapeIntegrator::new(job, &group[0], monitor)?),
             Method::Feedback => {
                 Box::new(FeedbackIntegrator::new(job, group[0].clone(), tiling.memory, is_staged, monitor)?)

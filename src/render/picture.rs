@@ -11,6 +11,7 @@ use super::work::WorkFolder;
 use crate::device::failure::Devices;
 use crate::error::Result;
 use crate::methods::chaos::kept::KeptIntegrator;
+use crate::methods::chaos::masks::with_searches;
 use crate::methods::job::Job;
 use crate::methods::workload::cpu_seconds;
 use crate::model::{Device, Scene, Settings};
@@ -92,7 +93,8 @@ impl<'a> StillPicture<'a> {
         // The film is there already, unless it has been lost with its device.
         let opener: Opener = Box::new(|devices, monitor| {
             let film = filming.grow(devices, monitor)?;
-            Ok(vec![Box::new(KeptIntegrator { job, film, backend: devices.backends()[0].clone() })])
+            let kept = KeptIntegrator { job, film, backend: devices.backends()[0].clone() };
+            Ok(vec![with_searches(job, false, monitor, || Ok(Box::new(kept)))?])
         });
         Painters::open_with(order, &mut self.devices, opener, &monitor)
     }

@@ -3,31 +3,32 @@
 use std::f64::consts::{E, FRAC_2_PI, PI, TAU};
 
 use super::definition::{Definition, Input, Stage, planar, random_below, spatial, with_weight};
+use crate::formula::complex::{self, LARGEST_EXPONENT};
 use crate::formula::expr::Expr;
 use crate::formula::xy::{Xy, cis, xy};
 
 pub const ALL: &[Definition] = &[
-    planar("exp", &[], |v| cis(v.y) * v.x.exp()),
+    planar("exp", &[], |v| complex::exp(v.point)),
     planar("exponential", &[], |v| cis(v.y * PI) * (v.x - 1.0).exp()),
     // Only Apophysis and Fractorium have the base.
     planar("log", &[("base", E)], |v| {
         let [base] = v.parameters();
         xy(v.r2().ln() / (2.0 * base.ln()), v.phi())
     }),
-    planar("sin", &[], |v| sine(v.point)),
-    planar("cos", &[], |v| cosine(v.point)),
-    planar("cosine", &[], |v| cosine(xy(v.x * PI, v.y))),
-    planar("tan", &[], |v| sine(v.point).over(cosine(v.point))),
-    planar("sec", &[], |v| reciprocal(cosine(v.point))),
-    planar("csc", &[], |v| reciprocal(sine(v.point))),
-    planar("cot", &[], |v| cosine(v.point).over(sine(v.point))),
-    planar("sinh", &[], |v| hyperbolic_sine(v.point)),
-    planar("cosh", &[], |v| hyperbolic_cosine(v.point)),
-    planar("tanh", &[], |v| hyperbolic_sine(v.point).over(hyperbolic_cosine(v.point))),
-    planar("sech", &[], |v| reciprocal(hyperbolic_cosine(v.point))),
-    planar("csch", &[], |v| reciprocal(hyperbolic_sine(v.point))),
+    planar("sin", &[], |v| complex::sin(v.point)),
+    planar("cos", &[], |v| complex::cos(v.point)),
+    planar("cosine", &[], |v| complex::cos(xy(v.x * PI, v.y))),
+    planar("tan", &[], |v| complex::tan(v.point)),
+    planar("sec", &[], |v| complex::cos(v.point).reciprocal()),
+    planar("csc", &[], |v| complex::sin(v.point).reciprocal()),
+    planar("cot", &[], |v| complex::cos(v.point).over(complex::sin(v.point))),
+    planar("sinh", &[], |v| complex::sinh(v.point)),
+    planar("cosh", &[], |v| complex::cosh(v.point)),
+    planar("tanh", &[], |v| complex::tanh(v.point)),
+    planar("sech", &[], |v| complex::cosh(v.point).reciprocal()),
+    planar("csch", &[], |v| complex::sinh(v.point).reciprocal()),
     // flam3 draws the conjugate.
-    planar("coth", &[], |v| hyperbolic_cosine(v.point).over(hyperbolic_sine(v.point)).conjugate()),
+    planar("coth", &[], |v| complex::cosh(v.point).over(complex::sinh(v.point)).conjugate()),
     planar("curl", &[("c1", 1.0), ("c2", 0.0)], |v| {
         let [first, second] = v.parameters();
         curled(v.point, first, second)
@@ -104,30 +105,6 @@ const MOBIUS: &[(&str, f64)] = &[
 ];
 /// The hyperbolic tiling in which q polygons of p sides meet at each corner.
 pub const TILING: &[(&str, f64)] = &[("p", 3.0), ("q", 7.0)];
-/// Beyond this, sinh and cosh are far past any point that counts, and their squares would overflow f32.
-const LARGEST_EXPONENT: f64 = 40.0;
-
-fn sine(z: Xy) -> Xy {
-    let y = z.y.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
-    xy(z.x.sin() * y.cosh(), z.x.cos() * y.sinh())
-}
-
-fn cosine(z: Xy) -> Xy {
-    let y = z.y.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
-    xy(z.x.cos() * y.cosh(), -z.x.sin() * y.sinh())
-}
-
-fn hyperbolic_sine(z: Xy) -> Xy {
-    sine(z.swapped()).swapped()
-}
-
-fn hyperbolic_cosine(z: Xy) -> Xy {
-    cosine(z.swapped()).conjugate()
-}
-
-pub fn reciprocal(z: Xy) -> Xy {
-    z.conjugate() / z.length_squared()
-}
 
 fn curled(z: Xy, first: Expr, second: Expr) -> Xy {
     z.over(xy(1.0, 0.0) + z * first + z.times(z) * second)

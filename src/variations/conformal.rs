@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_2_PI, PI, TAU};
 
-use super::complex::{on_ellipse, reciprocal, squares_to_foci};
+use super::complex::{on_ellipse, squares_to_foci};
 use super::definition::{
     Definition, EPSILON, Input, Parameters, planar, random_below, random_sign, with_weight,
 };
@@ -12,7 +12,7 @@ use crate::formula::xy::{Xy, cis, xy};
 
 pub const ALL: &[Definition] = &[
     planar("acosh", &[], |v| area_cosine(v.point) * (random_sign() * FRAC_2_PI)),
-    planar("acosech", &[], |v| area_cosine(reciprocal(v.point)).swapped() * (random_sign() * FRAC_2_PI)),
+    planar("acosech", &[], |v| area_cosine(v.point.reciprocal()).swapped() * (random_sign() * FRAC_2_PI)),
     planar("acoth", &[], |v| logarithm((v.point + xy(1.0, 0.0)).over(v.point - xy(1.0, 0.0))).swapped() / PI),
     planar("exp2_bs", &[("x1", 1.0), ("y1", 1.0), ("y2", 1.0)], |v| {
         let [growth, sine, cosine] = v.parameters();
@@ -32,7 +32,7 @@ pub const ALL: &[Definition] = &[
     planar("joukowski", &[("P1", 2.5), ("P2", 0.0), ("inverse", 0.0)], |v| {
         let [size, thickness, is_inverse] = v.parameters();
         let center = xy(-thickness, 0.2);
-        let wing = v.point + center + reciprocal(v.point + center) * size.squared();
+        let wing = v.point + center + (v.point + center).reciprocal() * size.squared();
         let root = square_root(v.point.times(v.point) / 4.0 - xy(size.squared(), 0.0));
         let [first, second] = [1.0, -1.0].map(|sign| v.point / 2.0 + root * sign - center);
         let outer = first.length_squared().above(second.length_squared()).pick_xy(first, second);

@@ -171,7 +171,7 @@ pub enum Stage {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Formula {
+pub enum VariationFormula {
     /// Its result is multiplied by the weight.
     Planar(fn(&Input) -> Xy),
     /// It uses the weight in a way of its own.
@@ -185,7 +185,7 @@ pub struct Definition {
     pub name: &'static str,
     /// Each one's suffix and default. A file calls the parameter `power` of `julian` `julian_power`.
     pub parameters: &'static [(&'static str, f64)],
-    pub formula: Formula,
+    pub formula: VariationFormula,
     pub stage: Stage,
     /// Its `pre_` and `post_` forms add their result to the point. Those of others replace the point.
     pub is_blur: bool,
@@ -193,12 +193,12 @@ pub struct Definition {
 
 pub type Parameters = &'static [(&'static str, f64)];
 
-const fn define(name: &'static str, parameters: Parameters, formula: Formula) -> Definition {
+const fn define(name: &'static str, parameters: Parameters, formula: VariationFormula) -> Definition {
     Definition { name, parameters, formula, stage: Stage::Main, is_blur: false }
 }
 
 pub const fn planar(name: &'static str, parameters: Parameters, formula: fn(&Input) -> Xy) -> Definition {
-    define(name, parameters, Formula::Planar(formula))
+    define(name, parameters, VariationFormula::Planar(formula))
 }
 
 pub const fn with_weight(
@@ -206,7 +206,7 @@ pub const fn with_weight(
     parameters: Parameters,
     formula: fn(&Input) -> Xy,
 ) -> Definition {
-    define(name, parameters, Formula::PlanarWithWeight(formula))
+    define(name, parameters, VariationFormula::PlanarWithWeight(formula))
 }
 
 pub const fn spatial(
@@ -214,7 +214,7 @@ pub const fn spatial(
     parameters: Parameters,
     formula: fn(&Input) -> MapPoint,
 ) -> Definition {
-    define(name, parameters, Formula::Spatial(formula))
+    define(name, parameters, VariationFormula::Spatial(formula))
 }
 
 impl Definition {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::catalog::{FLAM3, definition_of, definitions};
-use super::definition::{Definition, Formula, Stage};
+use super::definition::{Definition, Stage, VariationFormula};
 
 /// When a variation acts, and on what.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,7 +105,7 @@ impl VariationKind {
 
     /// Whether it may have anything to do with the height or the colour, hide a point, or remember.
     pub fn is_spatial(self) -> bool {
-        matches!(self.definition.formula, Formula::Spatial(_))
+        matches!(self.definition.formula, VariationFormula::Spatial(_))
     }
 }
 

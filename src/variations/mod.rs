@@ -34,5 +34,6 @@ mod surfaces;
 mod symmetries;
 mod synth;
 mod tilings;
+pub mod user_formula;
 pub mod variation;
 mod waves;

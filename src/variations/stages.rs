@@ -1,9 +1,10 @@
 //! How a map's variations work together.
 
 use super::catalog::KEEPING_HEIGHTS;
-use super::definition::{Formula, Input, MapPoint, Stage};
+use super::definition::{Input, MapPoint, Stage, VariationFormula};
 use super::kind::Role;
 use super::memory::VariationMemory;
+use super::user_formula::Formula;
 use super::variation::Variation;
 use crate::formula::expr::Expr;
 use crate::formula::xy::{Xy, xy};
@@ -31,8 +32,13 @@ pub struct Surroundings<'a> {
     pub keeps_z: KeptHeights,
 }
 
-/// The pre variations in their order, then the sum of the main ones, and then the post ones in their order.
-pub fn vary(variations: &[Variation], walker: MapPoint, surroundings: Surroundings) -> MapPoint {
+/// The pre variations in their order, then the sum of the `formulas` and the main ones, and then the post ones in their order.
+pub fn vary(
+    variations: &[Variation],
+    formulas: &[Formula],
+    walker: MapPoint,
+    surroundings: Surroundings,
+) -> MapPoint {
     let mut variations: Vec<&Variation> = variations.iter().collect();
     variations.sort_by_key(|variation| {
         variation.kind.role != Role::Own || !FIRST_IN_STAGE.contains(&variation.kind.definition.name)
@@ -44,6 +50,11 @@ pub fn vary(variations: &[Variation], walker: MapPoint, surroundings: Surroundin
         start = moved(variation, start, start, surroundings);
     }
     let mut sum = nothing(start);
+    for formula in formulas.iter().filter(|formula| formula.weight != 0.0) {
+        let keeps_z = surroundings.keeps_z == KeptHeights::Always;
+        let z = if keeps_z { start.z * Expr::Number(formula.weight) } else { 0.0.into() };
+        sum = added(sum, start.at(formula.at(start.point), z));
+    }
     for variation in at_stage(&variations, Stage::Main) {
         sum = if variation.kind.is_term() {
             let walker = sum.at(start.point, start.z);
@@ -131,8 +142,8 @@ fn input_of<'a>(
 
 fn result_of(variation: &Variation, input: &Input) -> MapPoint {
     match variation.kind.definition.formula {
-        Formula::Planar(formula) => input.flat(formula(input)),
-        Formula::PlanarWithWeight(formula) => input.at(formula(input), input.flat_z),
-        Formula::Spatial(formula) => formula(input),
+        VariationFormula::Planar(formula) => input.flat(formula(input)),
+        VariationFormula::PlanarWithWeight(formula) => input.at(formula(input), input.flat_z),
+        VariationFormula::Spatial(formula) => formula(input),
     }
 }

@@ -33,7 +33,7 @@ fn program_of(variation: Variation) -> Program {
             keeps_z: KeptHeights::Always,
         };
         let start = MapPoint { point: xy(x, y) * 0.9, z, color, hidden: 0.0.into() };
-        let moved = vary(&[variation, Variation::linear(0.5)], start, surroundings);
+        let moved = vary(&[variation, Variation::linear(0.5)], &[], start, surroundings);
         vec![moved.point.x, moved.point.y, moved.z, moved.color + moved.hidden]
     })
 }

@@ -26,12 +26,14 @@ mod editing;
 #[path = "../../src/editor/mod.rs"]
 mod editor;
 mod escape;
+mod export;
 mod feedback;
 mod film;
 mod fit;
 mod flam3;
 mod flam3_animate;
 mod flames;
+mod formulas;
 mod fractorium;
 mod grid;
 mod guided;
@@ -47,6 +49,7 @@ mod lent_device;
 mod library;
 mod likeness;
 mod looks;
+mod masks;
 mod noise;
 mod odd_flames;
 #[cfg(unix)]

@@ -95,7 +95,8 @@ fn program_of(code: &Code, affine: Option<[f64; 6]>) -> Program {
         let memory = VariationMemory::new(5, 0);
         let around =
             Surroundings { y_axis: xy(b, e), offset: xy(c, f), memory: &memory, keeps_z: code.keeps_z };
-        let moved = vary(&variations, MapPoint { point: xy(x, y), z, color, hidden: 0.0.into() }, around);
+        let moved =
+            vary(&variations, &[], MapPoint { point: xy(x, y), z, color, hidden: 0.0.into() }, around);
         [vec![moved.point.x, moved.point.y, moved.z, moved.color, moved.hidden], memory.into_kept()].concat()
     })
 }

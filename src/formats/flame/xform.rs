@@ -100,6 +100,7 @@ impl Xform {
         let Self { weight, color, color_speed, direct_color, opacity, spins, .. } = *self;
         GenomeMap {
             variations: self.variations.known.clone(),
+            formulas: Vec::new(),
             post: unmirrored_affine(self.post),
             weight,
             color,

@@ -15,11 +15,24 @@ const FORMS: [(&str, &[&str]); 4] = [
 pub const FORM_KEYS: &[&str] =
     &["matrix", "offset", "scale", "rotate", "mirror", "toward", "ratio", "from", "to"];
 
+/// For a map that may leave out its affine part, or the `scale` of that.
+pub fn affine_or_identity(table: &TomlTable) -> Result<Affine> {
+    let has_other_form = FORM_KEYS.iter().any(|key| !belongs_to("scale", key) && table.get(key).is_some());
+    if has_other_form { affine_of(table) } else { optical(table, table.read("scale")?.unwrap_or(1.0)) }
+}
+
+fn optical(table: &TomlTable, scale: f64) -> Result<Affine> {
+    let dim = table.read_with("offset", dimension)?.unwrap_or(2);
+    let degrees = table.read("rotate")?.unwrap_or(0.0);
+    let mirror = table.read("mirror")?.unwrap_or(false);
+    Ok(Optical { dim, scale, degrees, mirror, offset: offset_of(table, dim)? }.to_affine())
+}
+
 pub fn affine_of(table: &TomlTable) -> Result<Affine> {
     let Some((form, field)) = table.one_of(&FORMS.map(|form| form.0))? else {
-        return Err(
-            table.fault("a map needs `matrix`, or `scale`, or `toward` and `ratio`, or `from` and `to`")
-        );
+        return Err(table.fault(
+            "a map needs `matrix`, or `scale`, or `toward` and `ratio`, or `from` and `to`, or a `formula`",
+        ));
     };
     let strangers: Vec<&str> = FORM_KEYS.iter().copied().filter(|key| !belongs_to(form, key)).collect();
     table.forbid(&strangers, &format!("it has no meaning in a map given by `{form}`; remove it"))?;
@@ -29,13 +42,7 @@ pub fn affine_of(table: &TomlTable) -> Result<Affine> {
             let offset = offset_of(table, rows.len())?;
             Ok(Affine::from_fn(rows.len(), |row, column| rows[row][column], &offset))
         }
-        "scale" => {
-            let dim = table.read_with("offset", dimension)?.unwrap_or(2);
-            let degrees = table.read("rotate")?.unwrap_or(0.0);
-            let mirror = table.read("mirror")?.unwrap_or(false);
-            let scale = field.read()?;
-            Ok(Optical { dim, scale, degrees, mirror, offset: offset_of(table, dim)? }.to_affine())
-        }
+        "scale" => optical(table, field.read()?),
         "toward" => {
             let dim = dimension(&field)?;
             let ratio = table.require("ratio")?;

@@ -9,21 +9,10 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, slip_for};
 use crate::formats::text::Text;
-
-/// An unknown key, cut to a length that suits a message, and the one of the `valid` keys that it is most like.
-pub fn slip_for<'a>(key: &str, valid: &'a [impl AsRef<str>]) -> (String, &'a str) {
-    let word: String = key.chars().take(60).collect();
-    let lower = word.to_lowercase();
-    let scored = valid.iter().map(|other| (likeness(&lower, &other.as_ref().to_lowercase()), other.as_ref()));
-    let nearest = scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, key)| key);
-    (word, nearest.unwrap_or_default())
-}
-
-fn likeness(one: &str, other: &str) -> f64 {
-    strsim::normalized_damerau_levenshtein(one, other) + strsim::jaro_winkler(one, other)
-}
+use crate::formula::written::constants::Constants;
+use crate::formula::written::syntax::{FormulaFault, Written};
 
 /// A type that a scene file can hold.
 pub trait SceneValue: Sized {
@@ -38,6 +27,7 @@ pub struct Field<'a> {
     /// The key that this value, or the list that it is in, belongs to.
     key: &'a str,
     value: &'a Spanned<DeValue<'a>>,
+    constants: &'a Constants,
 }
 
 impl<'a> Field<'a> {
@@ -63,6 +53,27 @@ impl<'a> Field<'a> {
         self.fault(&cause).with_source(cause)
     }
 
+    /// Those that it may name.
+    pub fn constants(&self) -> &'a Constants {
+        self.constants
+    }
+
+    pub fn formula(&self) -> Result<Written> {
+        Written::parse(&self.read::<String>()?).map_err(|fault| self.fault_within(&fault))
+    }
+
+    /// A fault in the formula that this value is.
+    pub fn fault_within(&self, fault: &FormulaFault) -> Error {
+        let formula = self.value().as_str().unwrap_or_default();
+        let span = self.value.span();
+        let quoted = &self.text.content()[span.clone()];
+        match quoted.find(formula) {
+            Some(start) => self.text.error_at(span.start + start + fault.offset, &fault.message),
+            // With escapes in it, the file's columns are not the formula's.
+            None => self.fault(fault.placed_in(formula)),
+        }
+    }
+
     pub fn expected(&self, what: &str) -> Error {
         self.fault(format!("`{}` needs {what} here", self.key))
     }
@@ -79,7 +90,7 @@ impl<'a> Field<'a> {
 
     pub fn table(&self) -> Result<TomlTable<'a>> {
         let entries = self.value().as_table().ok_or_else(|| self.expected("a table of keys and values"))?;
-        Ok(TomlTable { text: self.text, start: self.value.span().start, entries })
+        Ok(TomlTable { text: self.text, start: self.value.span().start, entries, constants: self.constants })
     }
 
     /// A list of tables, or a single table as a list of one.
@@ -97,11 +108,21 @@ pub struct TomlTable<'a> {
     text: &'a Text,
     start: usize,
     entries: &'a DeTable<'a>,
+    constants: &'a Constants,
 }
 
 impl<'a> TomlTable<'a> {
     pub fn document(text: &'a Text, entries: &'a DeTable<'a>) -> Self {
-        Self { text, start: 0, entries }
+        Self { text, start: 0, entries, constants: const { &Constants::NONE } }
+    }
+
+    /// The same table, whose values may name these `constants`.
+    pub fn seeing(&self, constants: &'a Constants) -> Self {
+        Self { constants, ..*self }
+    }
+
+    pub fn constants(&self) -> &'a Constants {
+        self.constants
     }
 
     pub fn fault(&self, message: impl Display) -> Error {
@@ -114,7 +135,7 @@ impl<'a> TomlTable<'a> {
     }
 
     pub fn get(&self, key: &'a str) -> Option<Field<'a>> {
-        self.entries.get(key).map(|value| Field { text: self.text, key, value })
+        self.entries.get(key).map(|value| Field { text: self.text, key, value, constants: self.constants })
     }
 
     /// Every key with its value, in the order of the file.
@@ -124,7 +145,10 @@ impl<'a> TomlTable<'a> {
         entries
             .into_iter()
             .map(|(key, value)| {
-                (key.get_ref().as_ref(), Field { text: self.text, key: key.get_ref(), value })
+                (
+                    key.get_ref().as_ref(),
+                    Field { text: self.text, key: key.get_ref(), value, constants: self.constants },
+                )
             })
             .collect()
     }

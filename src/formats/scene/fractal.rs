@@ -2,7 +2,7 @@
 
 use super::affine::{point, points};
 use super::field::{Field, TomlTable};
-use super::maps;
+use super::{formulas, maps};
 use crate::edit::blend::Blend;
 use crate::edit::transform::{TransformStep, place};
 use crate::error::Result;
@@ -30,7 +30,9 @@ const STEPS: &[&str] =
 
 /// A `[[fractal]]` table. Its source may bring several layers, which then split its share.
 pub fn read_member(table: &TomlTable, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
-    table.allow(&[KEYS, &["name", "share"]].concat())?;
+    table.allow(&[KEYS, &["name", "share", "constants"]].concat())?;
+    let constants = formulas::constants_in(table)?;
+    let table = &table.seeing(&constants);
     let mut layers = read(table, resolver)?;
     if let Some(name) = table.read::<String>("name")? {
         for layer in &mut layers {
@@ -61,7 +63,9 @@ pub fn read(table: &TomlTable, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
     };
     if kind != "map" {
         for layer in &mut layers {
-            layer.system = system(layer.system.code().clone(), table, &field)?;
+            let mut code = layer.system.code().clone();
+            formulas::give_constants(&mut code, table)?;
+            layer.system = system(code, table, &field)?;
         }
     }
     if let Some(list) = table.get("place") {

@@ -2,7 +2,7 @@
 
 use super::field::{Field, TomlTable};
 use super::value::optional_line;
-use super::{fractal, frame_look, settings};
+use super::{formulas, fractal, frame_look, settings};
 use crate::error::Result;
 use crate::formats::resolver::Resolver;
 use crate::model::keyframe::{AnimationSettings, KeyDetails, Keyframe};
@@ -52,7 +52,11 @@ pub fn read(
     }
     let mut keys: Vec<Keyframe> = Vec::new();
     for table in &tables {
-        table.allow(&[fractal::KEYS, &["time", "name", "description", "fractal", "render"]].concat())?;
+        table.allow(
+            &[fractal::KEYS, &["time", "name", "description", "constants", "fractal", "render"]].concat(),
+        )?;
+        let constants = formulas::constants_in(table)?;
+        let table = &table.seeing(&constants);
         let time: Option<f64> = table.read("time")?;
         match (keys.last().map(|key| key.details.time), time) {
             (Some(Some(earlier)), Some(time)) if time <= earlier => {

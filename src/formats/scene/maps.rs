@@ -1,11 +1,11 @@
 //! Reads `[[map]]` tables, and the `[final]` ones.
 
-use super::affine::{FORM_KEYS, affine_of};
+use super::affine::{FORM_KEYS, affine_of, affine_or_identity};
 use super::field::{Field, TomlTable};
 use super::nonlinear::{self, NONLINEAR_KEYS};
 use crate::analysis::weights::by_determinant;
 use crate::error::Result;
-use crate::model::{Affine, Code, ColorStep, FinalMap, MAX_MAPS, MAX_TABLE_MAPS, Map};
+use crate::model::{Code, ColorStep, FinalMap, MAX_MAPS, MAX_TABLE_MAPS, Map};
 
 const OTHER_KEYS: &[&str] = &["weight", "follows", "next_weights", "hidden", "visibility"];
 pub const COLOR_KEYS: &[&str] = &["color", "color_speed", "color_step"];
@@ -19,7 +19,8 @@ pub fn read(list: &Field) -> Result<Code> {
     let mut maps: Vec<Map> = Vec::new();
     for table in &tables {
         table.allow(&[FORM_KEYS, NONLINEAR_KEYS, OTHER_KEYS, COLOR_KEYS].concat())?;
-        let affine = affine_of(table)?;
+        let nonlinear = nonlinear::read(table)?;
+        let affine = if nonlinear.is_some() { affine_or_identity(table)? } else { affine_of(table)? };
         if let Some(first) = maps.first()
             && first.affine.dim != affine.dim
         {
@@ -30,7 +31,7 @@ pub fn read(list: &Field) -> Result<Code> {
         }
         maps.push(Map {
             affine,
-            nonlinear: nonlinear::read(table)?,
+            nonlinear,
             weight: 0.0,
             color: color_step(table)?,
             visibility: visibility(table)?,
@@ -43,12 +44,10 @@ pub fn read(list: &Field) -> Result<Code> {
     Ok(Code { follows: follows(&tables)?, ..Code::new(maps) })
 }
 
-/// Without a matrix or another form, its affine part is the identity.
 pub fn read_final(table: &TomlTable) -> Result<FinalMap> {
     table.allow(&[FORM_KEYS, NONLINEAR_KEYS, COLOR_KEYS, &["chance"]].concat())?;
-    let has_form = FORM_KEYS.iter().any(|key| table.get(key).is_some());
     Ok(FinalMap {
-        affine: if has_form { affine_of(table)? } else { Affine::identity(2) },
+        affine: affine_or_identity(table)?,
         nonlinear: nonlinear::read(table)?,
         color: color_step(table)?.unwrap_or(ColorStep::UNCHANGED),
         chance: table.read_with("chance", fraction)?.unwrap_or(1.0),

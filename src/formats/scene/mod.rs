@@ -2,6 +2,7 @@
 
 mod affine;
 mod field;
+mod formulas;
 mod fractal;
 mod frame_look;
 mod keyframes;

@@ -1,22 +1,26 @@
-//! A map's `variations`, `post` and `direct_color`, both ways.
+//! A map's `variations`, `formula`, `post` and `direct_color`, both ways.
 
 use std::sync::Arc;
 
 use super::affine::{FORM_KEYS, affine_of};
-use super::field::{Field, SceneValue, TomlTable, slip_for};
+use super::field::{Field, SceneValue, TomlTable};
+use super::formulas::{self, formula_line};
 use super::value::line;
-use crate::error::Result;
+use crate::error::{Result, slip_for};
+use crate::formula::written::constants::Constants;
 use crate::model::{Affine, Nonlinear};
 use crate::variations::kind::VariationKind;
 use crate::variations::variation::Variation;
 
-pub const NONLINEAR_KEYS: &[&str] = &["variations", "post", "direct_color"];
+pub const NONLINEAR_KEYS: &[&str] = &["variations", "formula", "post", "direct_color"];
 
-/// `None` for a map that has neither key. With `post` alone, its variation is `linear`.
+/// `None` for a map that has none of these keys. With `post` alone, its variation is `linear`.
 pub fn read(table: &TomlTable) -> Result<Option<Arc<Nonlinear>>> {
     let post = table.read_with("post", read_post)?;
+    let formulas = table.read_with("formula", formulas::read)?.unwrap_or_default();
     let variations = match table.get("variations") {
         Some(field) => read_variations(&field.table()?)?,
+        None if !formulas.is_empty() => Vec::new(),
         None if post.is_some() => vec![Variation::linear(1.0)],
         None => {
             table.forbid(&["direct_color"], "it needs `variations` that set the colour; remove it")?;
@@ -24,7 +28,12 @@ pub fn read(table: &TomlTable) -> Result<Option<Arc<Nonlinear>>> {
         }
     };
     let direct_color = table.read("direct_color")?.unwrap_or(1.0);
-    Ok(Some(Arc::new(Nonlinear { variations, post: post.unwrap_or(Affine::identity(2)), direct_color })))
+    Ok(Some(Arc::new(Nonlinear {
+        variations,
+        formulas,
+        post: post.unwrap_or(Affine::identity(2)),
+        direct_color,
+    })))
 }
 
 fn read_post(field: &Field) -> Result<Affine> {
@@ -73,11 +82,15 @@ fn unknown(name: &str, present: &[Variation]) -> String {
     )
 }
 
-pub fn lines(nonlinear: &Nonlinear) -> String {
+/// In a scene with these `shared` constants.
+pub fn lines(nonlinear: &Nonlinear, shared: &Constants) -> String {
     let values = nonlinear.variations.iter().flat_map(Variation::named_values);
     let pairs: Vec<String> =
         values.map(|(name, value)| format!("{} = {}", key(name), value.to_text())).collect();
-    let mut text = format!("variations = {{ {} }}\n", pairs.join(", "));
+    let mut text = formula_line(&nonlinear.formulas, shared);
+    if text.is_empty() || !pairs.is_empty() {
+        text += &format!("variations = {{ {} }}\n", pairs.join(", "));
+    }
     if nonlinear.direct_color != 1.0 {
         text += &line("direct_color", &nonlinear.direct_color);
     }

@@ -4,7 +4,7 @@ use toml::de::DeTable;
 
 use super::field::TomlTable;
 use super::writer::VERSION;
-use super::{fractal, keyframes, settings};
+use super::{formulas, fractal, keyframes, settings};
 use crate::error::Result;
 use crate::formats::resolver::Resolver;
 use crate::formats::text::Text;
@@ -36,8 +36,10 @@ pub fn read_keyframes(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Keyfra
             }
         }
     }
-    let common = ["version", "name", "description", "render", "animation"];
+    let common = ["version", "name", "description", "constants", "render", "animation"];
     top.allow(&[&common[..], &["keyframe", "fractal", "frame_look"], fractal::KEYS].concat())?;
+    let constants = formulas::constants_in(&top)?;
+    let top = top.seeing(&constants);
     let animation = top.read_with("animation", |field| keyframes::animation(&field.table()?))?;
     let details = KeyDetails { animation: animation.unwrap_or_default(), ..KeyDetails::default() };
     let Some(list) = top.get("keyframe") else {

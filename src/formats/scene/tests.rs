@@ -11,6 +11,7 @@ use crate::model::{
 use crate::random::Random;
 use crate::variations::kind::VariationKind;
 use crate::variations::stages::KeptHeights;
+use crate::variations::user_formula::Formula;
 use crate::variations::variation::Variation;
 
 fn from_toml(text: &str) -> Result<Scene> {
@@ -58,8 +59,25 @@ fn random_nonlinear(random: &mut Random) -> Option<Arc<Nonlinear>> {
         variations.push(variation);
     }
     let post = [Affine::identity(2), random_affine(random, 2)][random.below(2)];
-    (random.below(3) > 0)
-        .then(|| Arc::new(Nonlinear { variations, post, direct_color: [1.0, 0.25][random.below(2)] }))
+    let formulas = (0..random.below(5) / 2).map(|_| random_formula(random)).collect();
+    (random.below(3) > 0).then(|| {
+        Arc::new(Nonlinear { variations, formulas, post, direct_color: [1.0, 0.25][random.below(2)] })
+    })
+}
+
+/// The constants of several often differ under one name, and `e` is not always Euler's number.
+fn random_formula(random: &mut Random) -> Formula {
+    let mut constants =
+        vec![("c", ["0.5", "0.50", "θ*i"][random.below(3)]), ("θ", ["1e-7", "-3"][random.below(2)])];
+    if random.below(8) == 0 {
+        constants.push(("e", "2"));
+    }
+    let formula = match random.below(3) {
+        0 => Formula::complex("sqrt(z -\n\tc)", &constants),
+        1 => Formula::complex("e^z − 1", &constants),
+        _ => Formula::real("x*θ", "2", &constants),
+    };
+    formula.unwrap().with_weight([1.0, -0.25][random.below(2)])
 }
 
 fn random_map(random: &mut Random, dim: usize, index: usize) -> Map {
@@ -244,6 +262,36 @@ fn a_form_that_cannot_hold_a_map_says_why() {
 }
 
 #[test]
+fn any_number_may_be_a_constant_expression() {
+    let scene = parse(
+        "constants = { side = '1/n', n = 3 }
+        map = [{ scale = 'side', rotate = '180/n', offset = ['½', '-sqrt(3)/6'], weight = '2^n' }]
+        render = { samples = '10^n * 4', size = ['n * 100', 20] }",
+    );
+    let expected = parse(
+        "map = [{ scale = '1/3', rotate = 60, offset = [0.5, -0.28867513459481287], weight = 8 }]
+        render = { samples = 4000, size = [300, 20] }",
+    );
+    assert_eq!(scene, expected);
+}
+
+#[test]
+fn the_nearest_constant_counts_and_one_beside_a_source_replaces_its_own() {
+    let scene = parse(
+        "constants = { c = 't*i', t = 1 }
+        fractal = [
+            { map = { formula = 'z/2 + c' } },
+            { map = { formula = 'z/2 + c' }, constants.t = 2 },
+            { source = 'julia' },
+            { source = 'julia', constants.c = '2t' },
+        ]",
+    );
+    let value_in =
+        |layer: usize| scene.codes()[layer].formulas().next().unwrap().value_of("c").unwrap().to_array();
+    assert_eq!([0, 1, 2, 3].map(value_in), [[0.0, 1.0], [0.0, 2.0], [-0.123, 0.745], [2.0, 0.0]]);
+}
+
+#[test]
 fn missing_weights_follow_area() {
     let scene = parse("map = [{ scale = 0.6 }, { scale = 0.3, offset = [1, 0] }]");
     assert!((scene.layers[0].system.maps()[0].weight - 0.8).abs() < 1e-12);
@@ -285,6 +333,25 @@ fn faults_point_at_their_place() {
         ("source = 'fern'\nplace = [{ shear = [2, 0.5] }]", "2:9: step 1 is singular"),
         ("source = 'fern'\nplace = { scale = 2, rotate = 3 }", "2:9: steps apply in order"),
         ("color = 'red'\n[[fractal]]\nsource = 'fern'", "1:1: `color`: this scene has [[fractal]]"),
+        (
+            "[[map]]\nformula = 'sqrt(z - k)'\n[constants]\nk1 = 2",
+            "2:21: unknown name `k`; did you mean `k1`?",
+        ),
+        ("[[map]]\nformula = ['x', 'sine(y)']", "2:18: unknown function `sine`; did you mean `sin"),
+        ("[[map]]\nformula = \"\"\"\nz +\n * 2\"\"\"", "4:2: expected a number"),
+        ("[[map]]\nformula = \"z\\t+\"", "2:11: at character 4: the formula ends too soon"),
+        ("[[map]]\nformula = ['x', 'y', 'x']", "2:11: `formula` needs one text in z"),
+        ("[[map]]\nformula = ['x', 'z']", "2:18: each of a pair of formulas must be real"),
+        ("[[map]]\nformula = 'z'\noffset = [0, 0, 1]", "1:1: only planar maps"),
+        ("[[map]]\nscale = 'sqrt(-2)'", "2:9: `scale` needs a real number"),
+        ("[[map]]\nscale = '1,000'", "2:11: expected an operator"),
+        ("[[map]]\nscale = '1/x'", "2:12: a constant cannot depend on x"),
+        ("[[map]]\nscale = 0.5\nrotate = '360°/7'", "3:14: a degree sign belongs inside a function"),
+        (
+            "source = 'fern'\nconstants = { a = 'b', b = '1 + a' }",
+            "2:20: in `b`, in `a`, `b` depends on itself",
+        ),
+        ("source = 'fern'\nconstants.z = 1", "2:15: `z` has a meaning in every formula"),
         ("map = []", "1:7: the code has no maps"),
         ("name = ", "1:8: not valid TOML"),
         ("", "1:1: there is nothing to draw"),

@@ -4,6 +4,8 @@ use toml::de::DeValue;
 
 use super::field::{Field, SceneValue};
 use crate::error::Result;
+use crate::formats::number::written_number;
+use crate::formula::written::meaning::constant_value;
 use crate::model::Color;
 use crate::variations::stages::KeptHeights;
 
@@ -21,17 +23,26 @@ fn integer(field: &Field) -> Option<i128> {
     field.value().as_integer().and_then(|digits| i128::from_str_radix(digits.as_str(), digits.radix()).ok())
 }
 
-fn quotient(text: &str) -> Option<f64> {
-    let (above, below) = text.split_once('/')?;
-    Some(above.trim().parse::<f64>().ok()? / below.trim().parse::<f64>().ok()?)
+/// A number in quotes: a constant expression, or whatever else a table's cell may hold.
+fn calculated(field: &Field, text: &str) -> Result<f64> {
+    let value = field.formula().and_then(|written| {
+        constant_value(&written, field.constants()).map_err(|fault| field.fault_within(&fault))
+    });
+    match value {
+        // What is left of a sine of π is only rounding.
+        Ok(value) if value.y.abs() <= 1e-15 * value.x.abs() => Ok(value.x),
+        Ok(_) => Err(field.expected("a real number, not a complex one,")),
+        // A table's comma or degree sign could mean something else here.
+        Err(error) if text.contains([',', '°']) => Err(error),
+        Err(error) => written_number(text).ok_or(error),
+    }
 }
 
 impl SceneValue for f64 {
     fn read(field: &Field) -> Result<Self> {
         let number = match field.value() {
             DeValue::Float(digits) => digits.as_str().parse().ok(),
-            // A fraction is the one exact way to write a third.
-            DeValue::String(text) => quotient(text),
+            DeValue::String(text) => Some(calculated(field, text)?),
             _ => integer(field).map(|whole| whole as f64),
         };
         number.filter(|number| number.is_finite()).ok_or_else(|| field.expected("a finite number"))
@@ -49,8 +60,8 @@ impl SceneValue for f64 {
 impl SceneValue for u64 {
     fn read(field: &Field) -> Result<Self> {
         let whole = match field.value() {
-            DeValue::String(digits) => digits.parse().ok(),
-            DeValue::Float(_) => {
+            DeValue::String(digits) if let Ok(whole) = digits.parse() => Some(whole),
+            DeValue::Float(_) | DeValue::String(_) => {
                 let number: f64 = field.read()?;
                 (number.fract() == 0.0).then_some(number as i128)
             }

@@ -5,15 +5,16 @@ use strum::{Display, EnumString, VariantNames};
 use super::field::SceneValue;
 use super::maps::DEFAULT_COLOR_SPEED;
 use super::value::{line, optional_line};
-use super::{frame_look, nonlinear, settings};
+use super::{formulas, frame_look, nonlinear, settings};
 use crate::error::{Error, Result};
+use crate::formula::written::constants::Constants;
 use crate::geometry::forms::{Difference, Optical, PointPairs, tidy};
 use crate::legacy;
 use crate::model::{Affine, Code, Color, ColorStep, FinalMap, Layer, Palette, Point, Scene, unknown_name};
 use crate::variations::stages::KeptHeights;
 
 /// The newest version that is read. Version 2 has variations, final maps and the settings of flames, and
-/// version 3 has `hit_weight`, `[[frame_look]]`, and what the flames of Fractorium and JWildfire need.
+/// version 3 has formulas, `hit_weight`, `[[frame_look]]`, and what the flames of Fractorium and JWildfire need.
 pub const VERSION: u64 = 3;
 
 const COLORS_A_LINE: usize = 8;
@@ -67,6 +68,7 @@ fn document(scene: &Scene, affines: Vec<Vec<String>>) -> String {
     let mut text = line("version", &version_of(scene))
         + &text_line("name", name)
         + &text_line("description", description);
+    let constants = formulas::shared_constants(scene);
     for (Layer { name, system, palette, share }, affines) in layers.iter().zip(affines) {
         let is_member = layers.len() > 1 || !name.is_empty() || share.is_some();
         if is_member {
@@ -75,8 +77,9 @@ fn document(scene: &Scene, affines: Vec<Vec<String>>) -> String {
         if let Some(palette) = palette {
             text += &palette_line(palette);
         }
-        text += &code_lines(system.code(), affines, if is_member { "fractal." } else { "" });
+        text += &code_lines(system.code(), affines, if is_member { "fractal." } else { "" }, &constants);
     }
+    text += &formulas::constants_table(&constants);
     let render = settings::write(settings);
     if !render.is_empty() {
         text += &format!("\n[render]\n{render}");
@@ -116,7 +119,7 @@ fn palette_row(colors: &[Color]) -> String {
 }
 
 /// `owner` goes before the name of each table.
-fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
+fn code_lines(code: &Code, affines: Vec<String>, owner: &str, constants: &Constants) -> String {
     let Code {
         maps,
         follows,
@@ -149,7 +152,7 @@ fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
     for (index, (map, affine)) in maps.iter().zip(affines).enumerate() {
         text += &format!("\n[[{owner}map]]\n{affine}");
         if let Some(nonlinear) = &map.nonlinear {
-            text += &nonlinear::lines(nonlinear);
+            text += &nonlinear::lines(nonlinear, constants);
         }
         text += &line("weight", &map.weight);
         if let Some(step) = map.color {
@@ -168,7 +171,7 @@ fn code_lines(code: &Code, affines: Vec<String>, owner: &str) -> String {
     for FinalMap { affine, nonlinear, color, chance } in final_maps {
         text += &format!("\n{header}\n{}", matrix_lines(affine));
         if let Some(nonlinear) = nonlinear {
-            text += &nonlinear::lines(nonlinear);
+            text += &nonlinear::lines(nonlinear, constants);
         }
         if *color != ColorStep::UNCHANGED {
             text += &color_lines("", *color);

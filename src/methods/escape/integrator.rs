@@ -6,8 +6,9 @@ use crate::device::backend::Backend;
 use crate::error::{Error, Result};
 use crate::film::Film;
 use crate::film::escape::EscapeSample;
+use crate::methods::empty_view::warn_of_empty_view;
 use crate::methods::integrator::{Integrator, Needs, TileOrder};
-use crate::methods::job::{Job, warn_of_empty_view};
+use crate::methods::job::Job;
 use crate::model::{PixelRect, Style};
 use crate::monitor::Monitor;
 

@@ -40,8 +40,7 @@ impl Evolution {
         let attractor = job.attractor(index);
         let settings = job.settings();
         let view = job.film_view();
-        let pixel_from_world =
-            attractor.map_or(view.pixel_from_world(), |attractor| attractor.pixel_from_world(&view));
+        let pixel_from_world = job.pixel_from_world(index, &view);
         let copies = copies_in(system, pixel_from_world)?;
         let attractor = attractor.filter(|attractor| attractor.extent.certified);
         let aperture = settings.aperture.map(|radius| Window::around([DVec2::ZERO]).grown(radius));
@@ -192,7 +191,7 @@ fn box_of_first_copies(view_box: Window, copies: &[ImageCopy]) -> Window {
 fn first_image(job: &Job, start: &Start, area: PixelRect, runner: &PassRunner) -> Result<FeedbackImage> {
     let format = runner.format;
     let size = job.film_view().rect().window().size();
-    let (total, peak) = start_light(job, start);
+    let (total, peak) = start_light(job, start, area);
     let bright = peak * linear_from_srgb(0.5);
     runner.image_from(area, |strip, texels| {
         texels.par_chunks_mut(strip.width as usize).enumerate().for_each(|(row, line)| {
@@ -211,12 +210,11 @@ fn first_image(job: &Job, start: &Start, area: PixelRect, runner: &PassRunner) -
     })
 }
 
-/// The sum and the peak of the start's light over the image.
-pub fn start_light(job: &Job, start: &Start) -> (f64, f32) {
-    let image = job.film_view().rect();
-    let size = image.window().size();
-    let rows = (0..image.height as i32).into_par_iter().map(|row| {
-        let amounts = (0..image.width as i32).map(|column| start.light(column, row, size).max_element());
+/// The sum and the peak of the start's light in `area`.
+pub fn start_light(job: &Job, start: &Start, area: PixelRect) -> (f64, f32) {
+    let size = job.film_view().rect().window().size();
+    let rows = (area.top..=area.last().y).into_par_iter().map(|row| {
+        let amounts = (area.left..=area.last().x).map(|column| start.light(column, row, size).max_element());
         sum_and_peak(amounts.map(|amount| (amount.into(), amount)))
     });
     // The rows are added in order, so that the sum does not depend on the threads.

@@ -11,8 +11,9 @@ use crate::film::Film;
 use crate::film::feedback::FeedbackFilm;
 use crate::film::memory::FilmMemory;
 use crate::film::texel::{Texel, TexelFormat, TexelKind};
+use crate::methods::empty_view::warn_of_empty_view;
 use crate::methods::integrator::{Integrator, Needs, TileOrder};
-use crate::methods::job::{Job, warn_of_empty_view};
+use crate::methods::job::Job;
 use crate::model::{PixelRect, Style, View};
 use crate::monitor::Monitor;
 
@@ -41,7 +42,8 @@ struct FeedbackLayer<'a> {
 pub struct FeedbackIntegrator<'a> {
     job: &'a Job,
     backend: Backend,
-    start: Start,
+    /// One for each layer.
+    starts: Vec<Start>,
     layers: Vec<FeedbackLayer<'a>>,
     /// The first is for texels with a place in the palette, and the second for those with the
     /// start's own colours.
@@ -100,10 +102,10 @@ impl<'a> FeedbackIntegrator<'a> {
             }
         });
         let last_stage = settings.passes.or(automatic_passes.max()).unwrap_or(0);
-        let start = Start::load(settings.start.as_deref(), job.film_view().size)?;
+        let starts = Start::of_layers(job)?;
         let kind = kind_of(job);
         let mut integrator =
-            Self { job, backend, start, layers, runners: [None, None], kind, last_stage, stage: last_stage };
+            Self { job, backend, starts, layers, runners: [None, None], kind, last_stage, stage: last_stage };
         if is_staged && has_optics && settings.passes.is_none() {
             integrator.end_stages_when_steady(monitor)?;
         }
@@ -129,11 +131,11 @@ impl<'a> FeedbackIntegrator<'a> {
     fn format(&self) -> TexelFormat {
         TexelFormat {
             kind: self.kind,
-            has_rgb: matches!(self.start, Start::Picture(_)) && !self.shows_limit(),
+            has_rgb: matches!(self.starts[0], Start::Picture(_)) && !self.shows_limit(),
         }
     }
 
-    /// The current stage's runner, layer `index` and the start, borrowed together.
+    /// The current stage's runner, layer `index` and its start, borrowed together.
     fn runner_layer_and_start(
         &mut self,
         index: usize,
@@ -143,7 +145,7 @@ impl<'a> FeedbackIntegrator<'a> {
             Some(runner) => runner,
             empty => empty.insert(PassRunner::new(&self.backend, format)?),
         };
-        Ok((runner, &mut self.layers[index], &self.start))
+        Ok((runner, &mut self.layers[index], &self.starts[index]))
     }
 
     /// Runs layer `index`'s passes up to the current stage. Returns the number run, which is
@@ -202,7 +204,7 @@ impl<'a> FeedbackIntegrator<'a> {
             exposure.scaled(small.pyramid.mass_unit / self.mass_unit(index))
         } else if format.has_rgb && self.stage == 0 {
             // The start picture is shown as it is.
-            let white = (1.0 / start_light(self.job, &self.start).0) as f32;
+            let white = (1.0 / start_light(self.job, &self.starts[index], view.rect()).0) as f32;
             Exposure { knee: white, white }
         } else {
             let mut sample = Vec::new();

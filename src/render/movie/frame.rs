@@ -72,5 +72,8 @@ pub fn mark_of(job: &Job, is_reference: bool) -> Result<u64> {
     if was_miswalked(job) {
         text += " corrected";
     }
+    if job.has_searched_mask() {
+        text += " searched";
+    }
     Ok(u64::from(crc32(0, text.as_bytes())) << 32 | u64::from(adler32(1, text.as_bytes())))
 }

@@ -13,6 +13,8 @@ use crate::prefix::attractor::Attractor;
 /// An affine walker warms up until its start has shrunk by the exponential of this.
 const FORGETTING: f64 = 24.0;
 const LONGEST_WARM_UP: f64 = 1e5;
+/// In a mask, one walker that has not arrived is a speck.
+const MASK_WARM_UP: u32 = 256;
 
 pub struct Walking<'a> {
     pub programs: WalkPrograms,
@@ -26,6 +28,9 @@ impl<'a> Walking<'a> {
         match job.attractor(index) {
             Some(attractor) if job.settings().flame.is_none() || attractor.unit.dim() > 2 => {
                 Self::on_attractor(attractor)
+            }
+            _ if job.is_searched(index) => {
+                Ok(Self { warm_up: MASK_WARM_UP, ..Self::as_a_flame(&job.scene.layers[index].system) })
             }
             _ => Ok(Self::as_a_flame(&job.scene.layers[index].system)),
         }
