@@ -5,6 +5,7 @@
 
 mod animation;
 mod flames;
+mod formulas;
 mod guided;
 mod host;
 mod noise;
@@ -19,7 +20,7 @@ const FERN_VIEW: &str = "fern --window -5,5,0,10";
 const SAMPLES: f64 = 134_217_728.0;
 
 type Section = (&'static str, fn(&Bench));
-const SECTIONS: [Section; 17] = [
+const SECTIONS: [Section; 18] = [
     ("chaos", chaos),
     ("noise", noise::equal_error),
     ("steps", noise::grown_in_steps),
@@ -35,6 +36,7 @@ const SECTIONS: [Section; 17] = [
     ("overlap", overlap::against_chaos),
     ("zoom", zoom),
     ("guided", guided::reach),
+    ("formulas", formulas::against_variations),
     ("large", large),
     ("posters", posters),
 ];

@@ -152,6 +152,7 @@ class ExportKeywords(SourceKeywords, total=False):
     start: Literal["hull", "box", "segment"]
     axes: bool
     color_by_map: bool
+    overlap: float
     seed: int
     max_size: int | str
     palette: Path | ArrayLike

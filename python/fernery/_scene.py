@@ -228,6 +228,7 @@ def export(source: Source, output: Path, **keywords: Unpack[ExportKeywords]) -> 
         .ply. In an .svg file, a list of them stand side by side.
     start: That shape: ``"hull"``, ``"box"`` or ``"segment"``.
     axes, color_by_map: For a figure.
+    overlap: Enlarge each piece of a solid by this part, so that a print holds together.
     seed, palette, weights: For points.
     max_size: Refuse a file that could be larger than this. The default is ``"1G"``.
     """

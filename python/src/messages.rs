@@ -7,10 +7,11 @@ use pyo3::prelude::*;
 const MODULE: &str = "fernery._errors";
 
 /// What stands in Python for each command that a message may name.
-const COMMANDS: [(&str, &str); 9] = [
+const COMMANDS: [(&str, &str); 10] = [
     ("`fernery convert`", "Scene.save()"),
     ("`fernery list ‹variations›`", "fernery.variations()"),
     ("`fernery transform ‹rotate›`", "fernery.transform()"),
+    ("`fernery transform`", "fernery.transform()"),
     ("`fernery bench ‹json›`", "fernery.bench()"),
     ("`fernery list`", "fernery.entries()"),
     ("`fernery devices`", "fernery.devices()"),

@@ -210,6 +210,7 @@ pub fn export(py: Python<'_>, scene: &Scene, path: PathBuf, mut keywords: Keywor
         options = keywords.set(options, "start", choice, ExportOptions::start)?;
         options = keywords.set(options, "axes", switch, ExportOptions::axes)?;
         options = keywords.set(options, "color_by_map", switch, ExportOptions::color_by_map)?;
+        options = keywords.set(options, "overlap", parse::number, ExportOptions::overlap)?;
         options = keywords.set(options, "seed", parse::count, ExportOptions::seed)?;
         options = keywords.set(options, "max_size", parse::bytes, ExportOptions::max_size)?;
         let changes = keywords.colors_and_weights()?;

@@ -25,6 +25,12 @@ def test_a_solid_is_closed_and_faces_outward(tmp_path, ending):
     assert mesh.bounds == pytest.approx(np.array([[0, 0, 0], [1, 1, 1]]), abs=1e-6)
 
 
+def test_pieces_that_touch_are_watertight_once_they_overlap(tmp_path):
+    halves = [[0.5, 0, 0, 0, 0.5, 0, 0, 0, 0.5, x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)]
+    fernery.export(halves, tmp_path / "cube.stl", iterate=2, overlap=0.02)
+    assert trimesh.load(tmp_path / "cube.stl").is_watertight
+
+
 def test_a_round_hull_is_convex_and_holds_its_points(tmp_path):
     fernery.export("fern3d", tmp_path / "points.npy", points=5000)
     with pytest.warns(fernery.FerneryWarning, match="flattens"):

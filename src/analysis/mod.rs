@@ -24,5 +24,6 @@ pub mod start_shapes;
 pub mod support;
 pub mod survey;
 pub mod traps;
+pub mod undefined;
 pub mod weights;
 pub mod whole_set;

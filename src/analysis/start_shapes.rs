@@ -19,7 +19,7 @@ const SOLID_TOLERANCE: f64 = 2e-3;
 /// In which extreme points are sought, beside the axes.
 const DIRECTIONS: usize = 512;
 /// Points that are tried in all of them, before the search stops with those that it has.
-const MOST_TRIED: usize = 4_000_000;
+const MOST_TRIED: usize = 1_000_000;
 /// The least side of a solid's box, as a part of its longest.
 const THINNEST_BOX: f64 = 0.01;
 
@@ -63,7 +63,9 @@ pub fn solid_start(system: &AffineSystem, shape: IterateStart) -> Result<Polyhed
 fn bounded_extent(system: &AffineSystem, shape: IterateStart) -> Result<Extent> {
     let extent = Extent::of(system)?;
     if !extent.certified {
-        bail!("this code contracts only on average, so it has no {shape}; choose another ‹start›");
+        bail!(
+            "this code contracts only on average, so it has no {shape}; a planar one can use ‹start = segment›"
+        );
     }
     Ok(extent)
 }
@@ -102,7 +104,7 @@ fn extreme_points(system: &AffineSystem, extent: &Extent) -> Vec<DVec3> {
     let mut best = vec![vec![(f64::NEG_INFINITY, DVec3::NAN); directions.len()]; contexts];
     let mut candidates = points_on_attractor(system);
     let mut tried = 0;
-    while !candidates.is_empty() && tried < MOST_TRIED {
+    while !candidates.is_empty() {
         tried += candidates.len();
         candidates.retain(|(last_map, point)| {
             offer(DVec3::from_slice(point), &mut best[last_map % contexts], &directions, least_gain)
@@ -111,7 +113,7 @@ fn extreme_points(system: &AffineSystem, extent: &Extent) -> Vec<DVec3> {
         candidates.retain(|(last_map, point)| {
             best[last_map % contexts].iter().any(|held| held.1 == DVec3::from_slice(point))
         });
-        candidates = images_of(&candidates, system);
+        candidates = images_of(&candidates, system).take(MOST_TRIED.saturating_sub(tried)).collect();
     }
     let mut points: Vec<DVec3> =
         best.concat().iter().map(|held| held.1).filter(|point| point.is_finite()).collect();
@@ -143,16 +145,12 @@ fn points_on_attractor(system: &AffineSystem) -> Vec<(usize, Point)> {
     points
 }
 
-fn images_of(points: &[(usize, Point)], system: &AffineSystem) -> Vec<(usize, Point)> {
-    let mut images = Vec::new();
-    for (last_map, point) in points {
-        for (map, &chance) in system.chain().after(*last_map).iter().enumerate() {
-            if chance > 0.0 {
-                images.push((map, system.maps()[map].affine.apply(point)));
-            }
-        }
-    }
-    images
+fn images_of(points: &[(usize, Point)], system: &AffineSystem) -> impl Iterator<Item = (usize, Point)> {
+    points.iter().flat_map(|(last_map, point)| {
+        let chances = system.chain().after(*last_map);
+        let maps = (0..chances.len()).filter(|&map| chances[map] > 0.0);
+        maps.map(|map| (map, system.maps()[map].affine.apply(point)))
+    })
 }
 
 /// A Fibonacci spiral over the sphere, and the axes. None is quite square to a likely edge, so each picks a corner.

@@ -143,20 +143,31 @@ fn formulas(parts: &Weighted<GenomeMap>) -> Vec<Formula> {
 }
 
 fn with_text_of<'a>(formula: &Formula, among: &'a [Formula]) -> impl Iterator<Item = &'a Formula> {
-    among.iter().filter(|other| other.texts() == formula.texts())
+    among.iter().filter(|other| other.is_like(formula))
 }
 
-/// A constant that all the parts define alike keeps its text, and so follows any others that it names.
 fn formula(parts: &Weighted<Formula>) -> Formula {
+    let mixed = with_mixed_constants(parts, 0.0);
+    // A constant that divides may pass through zero on its way.
+    let usable = if mixed.check().is_ok() { mixed } else { with_mixed_constants(parts, 1e-6) };
+    usable.with_weight(sum(parts, |part| part.weight))
+}
+
+/// A constant that all the parts define alike keeps its text, and so follows any others that it names. The rest are mixed,
+/// and then moved the part `nudge` of the way back to the first.
+fn with_mixed_constants(parts: &Weighted<Formula>, nudge: f64) -> Formula {
     let first = parts[0].0;
     let mut moved = Constants::default();
     for (name, definition) in first.constants.iter() {
-        if parts.iter().any(|(part, _)| part.constants.get(name) != Some(definition)) {
+        if !parts
+            .iter()
+            .all(|(part, _)| part.constants.get(name).is_some_and(|other| other.is_like(definition)))
+        {
             let [x, y] = [0, 1].map(|axis| sum(parts, |part| part.value_of(name).unwrap_or_default()[axis]));
-            moved.set(name, DVec2::new(x, y));
+            moved.set(name, DVec2::new(x, y).lerp(first.value_of(name).unwrap_or_default(), nudge));
         }
     }
-    first.with_constants(&moved).with_weight(sum(parts, |part| part.weight))
+    first.with_constants(&moved)
 }
 
 /// Gives `map` each variation of its `partner` that it lacks, with weight 0, so that their parameters hold still.

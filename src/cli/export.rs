@@ -40,6 +40,9 @@ pub struct Arguments {
     /// Colour each piece by the map that is applied last, in .svg or .ply
     #[arg(long)]
     color_by_map: bool,
+    /// Enlarge each piece of a solid by this part, such as 0.02, so that a print holds together
+    #[arg(long, value_name = "F", value_parser = parse::number)]
+    overlap: Option<f64>,
     /// Another seed gives other points [default: 0]
     #[arg(long, value_name = "N", value_parser = parse::count::<u64>)]
     seed: Option<u64>,
@@ -58,12 +61,16 @@ pub fn run(arguments: Arguments) -> Result<()> {
             "a 3-D code is exported in its own space, so it takes no --view; turn it with `fernery transform`",
         ));
     }
+    if arguments.scene.first_given() == Some("palette") && arguments.points.is_none() {
+        return Err(usage("--palette colours points; an iterate has --color-by-map"));
+    }
     let options = arguments
         .points
         .map_or_else(|| ExportOptions::iterates(&arguments.iterate), ExportOptions::points)
         .with(arguments.start, ExportOptions::start)
         .axes(arguments.axes)
         .color_by_map(arguments.color_by_map)
+        .with(arguments.overlap, ExportOptions::overlap)
         .with(arguments.seed, ExportOptions::seed)
         .with(arguments.max_size, ExportOptions::max_size);
     let console = Console::new();

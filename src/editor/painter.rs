@@ -137,9 +137,12 @@ impl<'a> Painter<'a> {
         }
         let mut pause = if order.is_live { LIVE_PAUSE } else { Duration::ZERO };
         while !self.orders.is_replaced(placed.number, std::mem::take(&mut pause)) {
-            if order.wants_facts && !self.has_facts {
+            let is_finished = self.shown.as_ref().is_some_and(|(_, is_last)| *is_last);
+            // A flame's facts take a search, so its first whole picture comes before them.
+            let can_wait = !is_flame(&scene) || self.samples > 0 || is_finished;
+            if order.wants_facts && !self.has_facts && can_wait {
                 self.find_facts(placed, &scene);
-            } else if self.shown.as_ref().is_some_and(|(_, is_last)| *is_last) {
+            } else if is_finished {
                 break;
             } else {
                 self.refine(placed, &scene)?;
@@ -150,8 +153,7 @@ impl<'a> Painter<'a> {
 
     fn sketch(&mut self, placed: &Placed, scene: &Scene) -> Result<()> {
         let order = &placed.order;
-        let is_flame = scene.codes().iter().any(|code| code.is_nonlinear());
-        let budget = if is_flame { FLAME_SKETCH } else { AFFINE_SKETCH };
+        let budget = if is_flame(scene) { FLAME_SKETCH } else { AFFINE_SKETCH };
         let scale = (self.sketch_pixels / area(order.size)).sqrt().min(1.0);
         let size = order.size.map(|side| (f64::from(side) * scale).round().max(1.0) as u32);
         let mut settings = Settings::default().size(size[0], size[1]).supersample(1).filter(0.0);
@@ -268,6 +270,10 @@ fn reason_for(error: &Error, draft: &Draft) -> String {
         return advice;
     }
     for_the_page(error)
+}
+
+fn is_flame(scene: &Scene) -> bool {
+    scene.codes().iter().any(|code| code.is_nonlinear())
 }
 
 fn area(size: [u32; 2]) -> f64 {

@@ -9,15 +9,18 @@ use super::stream::ExportStream;
 use crate::error::Result;
 use crate::geometry::polygon::without_slight_corners;
 use crate::info::panel::Panel;
-use crate::info::svg::{self, DISTINCT_COLORS};
+use crate::info::svg::{self, color_of_map};
 use crate::model::{Color, Window};
 use crate::monitor::stop_if_cancelled;
 
 const PANELS_A_ROW: usize = 4;
 /// In SVG units: above a panel for its caption, and below it for the labels of its x axis.
 const TEXT_ROOM: f64 = 26.0;
-/// Readers that are built on libxml2 refuse an attribute of 10 MB.
+/// Readers that are built on libxml2 refuse an attribute of 10 MB. They also empty their buffer only between elements,
+/// and only if it ends there, so a long path is followed by more spaces than they read at a time.
 const VERTICES_A_PATH: usize = 400_000;
+const LONG_PATH: usize = 1000;
+const PADDING: usize = 5000;
 /// A rounded polygon, with more vertices than these, loses those that move its outline by less than `UNSEEN` units.
 const FEW_VERTICES: usize = 16;
 const UNSEEN: f64 = 0.005;
@@ -30,7 +33,8 @@ pub fn write_figure(
     stream: &mut ExportStream,
 ) -> Result<()> {
     let shape = options.start.unwrap_or_default();
-    let layers = PlanarLayer::all(layers, shape, iterates, "L400.0000 400.0000".len(), stream)?;
+    let layers =
+        PlanarLayer::all(layers, shape, iterates, "L400.0000 400.0000".len() + PADDING / LONG_PATH, stream)?;
     let bounds = bounds_of(&layers, iterates, stream)?;
     let panel = if options.has_axes { Panel::new(bounds) } else { Panel::tight(bounds) };
     let has_captions = iterates.len() > 1;
@@ -42,7 +46,7 @@ pub fn write_figure(
     stream.write(svg::opening(title, cell * grid).as_bytes())?;
     for (index, &steps) in iterates.iter().enumerate() {
         let corner = inset + cell * DVec2::new((index % columns) as f64, (index / columns) as f64);
-        writeln!(stream, "<g transform=\"translate({} {})\" stroke-linecap=\"round\">", corner.x, corner.y)?;
+        writeln!(stream, "<g transform=\"translate({} {})\">", corner.x, corner.y)?;
         for layer in &layers {
             write_layer(layer, steps, &panel, options.is_colored_by_map, stream)?;
         }
@@ -89,15 +93,11 @@ fn write_layer(
     for is_flat in [false, true] {
         let mut pen = PathPen { panel, width: is_flat.then_some(width), color: None, vertices: 0 };
         layer.visit(steps, |piece| {
-            if piece.is_flat != is_flat {
+            if (piece.vertices.len() < 3) != is_flat {
                 return Ok(());
             }
             let map = piece.map.filter(|_| is_colored);
-            pen.draw(
-                &piece,
-                map.map_or(Color::BLACK, |map| DISTINCT_COLORS[map % DISTINCT_COLORS.len()]),
-                stream,
-            )?;
+            pen.draw(&piece, map.map_or(Color::BLACK, color_of_map), stream)?;
             stream.advance()
         })?;
         pen.lift(stream)?;
@@ -119,10 +119,13 @@ impl PathPen<'_> {
     fn draw(&mut self, piece: &OutlinePiece, color: Color, stream: &mut ExportStream) -> Result<()> {
         if self.color != Some(color) || self.vertices > VERTICES_A_PATH {
             self.lift(stream)?;
+            // Round ends would close the gaps of Cantor's set, but a lone point needs them.
+            let caps = if piece.vertices.len() == 1 { " stroke-linecap=\"round\"" } else { "" };
             match self.width {
-                Some(width) => {
-                    write!(stream, "<path fill=\"none\" stroke=\"{color}\" stroke-width=\"{width:.2}\" d=\"")?
-                }
+                Some(width) => write!(
+                    stream,
+                    "<path fill=\"none\" stroke=\"{color}\" stroke-width=\"{width:.2}\"{caps} d=\""
+                )?,
                 None => write!(stream, "<path fill=\"{color}\" d=\"")?,
             }
             self.color = Some(color);
@@ -137,12 +140,11 @@ impl PathPen<'_> {
             write!(stream, "{}{} {}", if index == 0 { 'M' } else { 'L' }, place.x, place.y)?;
             self.vertices += 1;
         }
-        // A lone point that is closed shows as a dot.
         if piece.vertices.len() == 2 { Ok(()) } else { stream.write(b"Z") }
     }
 
     fn lift(&mut self, stream: &mut ExportStream) -> Result<()> {
-        self.vertices = 0;
-        if self.color.take().is_some() { stream.write(b"\"/>\n") } else { Ok(()) }
+        let padding = if std::mem::take(&mut self.vertices) > LONG_PATH { PADDING } else { 0 };
+        if self.color.take().is_some() { writeln!(stream, "\"/>{:padding$}", "") } else { Ok(()) }
     }
 }

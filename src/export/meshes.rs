@@ -3,14 +3,16 @@
 use glam::{DMat3, DVec3};
 
 use super::addresses::{Addresses, check_size};
-use super::cloud::{ply_header, single_bytes};
+use super::binary::{ply_header, single_bytes};
+use super::options::ExportOptions;
 use super::stream::{ExportStream, NUMBER_BYTES};
 use crate::analysis::start_shapes::solid_start;
 use crate::error::{Result, bail};
 use crate::geometry::algebra::is_singular;
 use crate::geometry::polyhedron::Polyhedron;
-use crate::info::svg::DISTINCT_COLORS;
-use crate::model::{Affine, Color, IterateStart};
+use crate::info::svg::color_of_map;
+use crate::model::{Affine, Color};
+use crate::monitor::Monitor;
 use crate::warning::warning;
 
 /// In a larger file, the triangles or the vertices could be too many to count in 31 bits.
@@ -42,17 +44,26 @@ struct Mesh {
 
 pub fn write_mesh(
     layers: Vec<Addresses>,
-    shape: IterateStart,
     steps: u64,
     format: MeshFormat,
+    options: &ExportOptions,
     stream: &mut ExportStream,
 ) -> Result<()> {
+    if options.max_size > LARGEST_MESH {
+        bail!(Usage => "the file of a solid may have {} GiB at most; lower ‹max_size›", LARGEST_MESH >> 30);
+    }
     let mut mesh = Mesh { layers: Vec::new(), steps };
     for addresses in layers {
         let place = addresses.place.clone();
-        mesh.layers.push(SolidLayer::new(addresses, shape, stream).map_err(|error| error.within(place))?);
+        let layer =
+            SolidLayer::new(addresses, options, stream.monitor).map_err(|error| error.within(&place))?;
+        if format != MeshFormat::Obj && !layer.suits_f32() {
+            bail!(
+                "{place} is too large, too small or too far from the origin for float32; write .obj, or move it with `fernery transform`"
+            );
+        }
+        mesh.layers.push(layer);
     }
-    stream.max_size = stream.max_size.min(LARGEST_MESH);
     let sizes: Vec<_> =
         mesh.layers.iter().map(|layer| (&layer.addresses, format.most_bytes(&layer.start))).collect();
     check_size(&sizes, &[steps], stream)?;
@@ -67,11 +78,12 @@ pub fn write_mesh(
 }
 
 impl SolidLayer {
-    fn new(mut addresses: Addresses, shape: IterateStart, stream: &ExportStream) -> Result<Self> {
+    fn new(mut addresses: Addresses, options: &ExportOptions, monitor: &dyn Monitor) -> Result<Self> {
         if is_singular(&addresses.placing) {
             bail!("its projection flattens it, so no piece has a volume; remove that, or use ‹points›");
         }
-        let start = solid_start(&addresses.system, shape)?;
+        let start =
+            solid_start(&addresses.system, options.start.unwrap_or_default())?.enlarged(options.overlap);
         let maps = addresses.system.maps();
         let flat: Vec<String> = addresses
             .maps
@@ -79,11 +91,18 @@ impl SolidLayer {
             .map(|map| (map + 1).to_string())
             .collect();
         if !flat.is_empty() {
-            warning!(stream.monitor, Output =>
+            warning!(monitor, Output =>
                 "{}: the pieces that map {} flattens have no volume, and are left out", addresses.place, flat.join(" or ")
             );
         }
         Ok(Self { addresses, start })
+    }
+
+    /// Whether f32 can tell apart a thousand places across it.
+    fn suits_f32(&self) -> bool {
+        let vertices = image_of(&self.start, &self.addresses.placing).vertices;
+        let size = vertices.iter().map(|vertex| vertex.distance(vertices[0])).fold(0.0, f64::max);
+        (1e-30..1e30).contains(&size) && vertices[0].length() < 1e4 * size
     }
 }
 
@@ -161,7 +180,7 @@ impl Mesh {
         let faces = self.total(|solid| solid.faces.len());
         writeln!(stream, "element face {faces}\nproperty list uchar int vertex_indices\nend_header")?;
         self.write_pieces(stream, |piece, map, _, stream| {
-            let color = map.map_or(GRAY, |map| DISTINCT_COLORS[map % DISTINCT_COLORS.len()]);
+            let color = map.map_or(GRAY, color_of_map);
             for &vertex in &piece.vertices {
                 stream.write(single_bytes(vertex).as_flattened())?;
                 if has_colors {

@@ -1,6 +1,7 @@
 //! Geometry to take away: a code's points, and the iterates of a shape. [`run`] is the way in.
 
 mod addresses;
+mod binary;
 mod cloud;
 mod figure;
 mod meshes;

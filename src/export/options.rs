@@ -10,6 +10,7 @@ pub struct ExportOptions {
     pub(super) start: Option<IterateStart>,
     pub(super) has_axes: bool,
     pub(super) is_colored_by_map: bool,
+    pub(super) overlap: f64,
     pub(super) seed: Option<u64>,
     pub(super) max_size: u64,
 }
@@ -43,6 +44,7 @@ impl ExportOptions {
             start: None,
             has_axes: false,
             is_colored_by_map: false,
+            overlap: 0.0,
             seed: None,
             max_size: 1 << 30,
         }
@@ -63,7 +65,12 @@ impl ExportOptions {
         Self { is_colored_by_map, ..self }
     }
 
-    /// That of the points' walk. The default is 0.
+    /// Enlarges each piece of a solid by this `part`, from 0 to 1, so that pieces which only touch hold together in a print.
+    pub fn overlap(self, part: f64) -> Self {
+        Self { overlap: part, ..self }
+    }
+
+    /// That of the points' walk. The default is the scene's, or else 0.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed: Some(seed), ..self }
     }

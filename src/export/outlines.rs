@@ -1,11 +1,12 @@
 //! The iterates of planar codes as polygons and lines, and their JSON.
 
-use glam::DVec2;
+use glam::{DAffine2, DVec2};
 
 use super::addresses::{Addresses, check_size};
 use super::stream::{ExportStream, NUMBER_BYTES};
 use crate::analysis::start_shapes::planar_start;
 use crate::error::Result;
+use crate::geometry::algebra::planar_singular_values;
 use crate::model::IterateStart;
 
 /// A segment goes on from the one before if the gap is less than this part of it. Tables round their numbers.
@@ -25,8 +26,6 @@ pub struct OutlinePiece<'a> {
     pub vertices: &'a [DVec2],
     /// Whether it is a segment that starts where the one before ended.
     pub goes_on: bool,
-    /// Whether it has no area.
-    pub is_flat: bool,
 }
 
 impl PlanarLayer {
@@ -53,23 +52,37 @@ impl PlanarLayer {
 
     /// Gives `take` each piece after so many `steps`.
     pub fn visit(&self, steps: u64, mut take: impl FnMut(OutlinePiece) -> Result<()>) -> Result<()> {
-        let mut vertices = self.start.clone();
+        let mut vertices = Vec::new();
         let mut last_end = DVec2::NAN;
         self.addresses.visit(steps, &mut |map, way| {
-            let way = way.to_glam();
-            for (vertex, &start) in vertices.iter_mut().zip(&self.start) {
-                *vertex = way.transform_point2(start);
-            }
-            let area = way.matrix2.determinant();
-            if area < 0.0 && vertices.len() > 2 {
-                vertices.reverse();
-            }
-            let goes_on = matches!(vertices[..], [from, to] if from.distance(last_end) <= JOINING_GAP * from.distance(to));
-            last_end = vertices[vertices.len() - 1];
-            let stretch = way.matrix2.x_axis.length_squared() + way.matrix2.y_axis.length_squared();
-            take(OutlinePiece { map, vertices: &vertices, goes_on, is_flat: vertices.len() < 3 || area.abs() <= 1e-12 * stretch })
+            self.place_start(way.to_glam(), &mut vertices);
+            let [first, last] = [vertices[0], vertices[vertices.len() - 1]];
+            let goes_on =
+                vertices.len() == 2 && first.distance(last_end) <= JOINING_GAP * first.distance(last);
+            last_end = last;
+            take(OutlinePiece { map, vertices: &vertices, goes_on })
         })
     }
+
+    /// Makes `vertices` those of the start's image. A polygon that `way` flattens keeps only its two ends.
+    fn place_start(&self, way: DAffine2, vertices: &mut Vec<DVec2>) {
+        vertices.clear();
+        vertices.extend(self.start.iter().map(|&vertex| way.transform_point2(vertex)));
+        if vertices.len() <= 2 {
+            return;
+        }
+        let [longer, shorter] = planar_singular_values(way.matrix2);
+        if shorter <= 1e-12 * longer {
+            let first = farthest_from(vertices[0], vertices);
+            *vertices = vec![first, farthest_from(first, vertices)];
+        } else if way.matrix2.determinant() < 0.0 {
+            vertices.reverse();
+        }
+    }
+}
+
+fn farthest_from(point: DVec2, others: &[DVec2]) -> DVec2 {
+    others.iter().copied().max_by(|a, b| a.distance(point).total_cmp(&b.distance(point))).unwrap_or(point)
 }
 
 /// `{"shapes": [[[x, y], …], …]}`, with a line for each shape. Segments that meet are one shape.

@@ -8,6 +8,7 @@ use super::figure::write_figure;
 use super::meshes::{MeshFormat, write_mesh};
 use super::options::{ExportContent, ExportOptions};
 use super::outlines::write_json;
+use super::placing::warn_of_lost_placing;
 use super::stream::ExportStream;
 use crate::error::{Result, bail};
 use crate::files::paths::extension_of;
@@ -43,11 +44,18 @@ impl Scene {
         monitor: &dyn Monitor,
     ) -> Result<()> {
         let path = path.as_ref();
+        warn_of_lost_placing(self, monitor);
         match &options.content {
             ExportContent::Points(count) => {
                 let format = cloud_format(path, options)?;
                 let mut stream = ExportStream::create(path, options.max_size, monitor)?;
-                write_cloud(self, *count, options.seed.unwrap_or(0), format, &mut stream)?;
+                write_cloud(
+                    self,
+                    *count,
+                    options.seed.or(self.settings.seed).unwrap_or(0),
+                    format,
+                    &mut stream,
+                )?;
                 stream.finish()
             }
             ExportContent::Iterates(steps) => export_iterates(self, steps, path, options, monitor),
@@ -59,6 +67,7 @@ fn cloud_format(path: &Path, options: &ExportOptions) -> Result<CloudFormat> {
     let given = [
         ("start", options.start.is_some()),
         ("axes", options.has_axes),
+        ("overlap", options.overlap != 0.0),
         ("color_by_map", options.is_colored_by_map),
     ];
     if let Some((name, _)) = given.iter().find(|(_, is_given)| *is_given) {
@@ -95,6 +104,12 @@ fn iterate_format(path: &Path, options: &ExportOptions, panels: usize) -> Result
     if format != IterateFormat::Svg && (panels > 1 || options.has_axes) {
         bail!(Usage => "only an .svg figure has ‹axes›, or several iterates side by side");
     }
+    if options.overlap != 0.0 && !matches!(format, IterateFormat::Mesh(_)) {
+        bail!(Usage => "‹overlap› is for the pieces of a solid; leave it out");
+    }
+    if !(0.0..=1.0).contains(&options.overlap) {
+        bail!(Usage => "‹overlap› is {}; it must be from 0 to 1", options.overlap);
+    }
     if options.is_colored_by_map
         && !matches!(format, IterateFormat::Svg | IterateFormat::Mesh(MeshFormat::Ply { .. }))
     {
@@ -116,11 +131,10 @@ fn export_iterates(
         layers.push(addresses_of(scene, index, format).map_err(|error| error.within(scene.place_of(index)))?);
     }
     let mut stream = ExportStream::create(path, options.max_size, monitor)?;
-    let start = options.start.unwrap_or_default();
     match format {
         IterateFormat::Svg => write_figure(&scene.name, layers, steps, options, &mut stream)?,
-        IterateFormat::Json => write_json(layers, start, steps[0], &mut stream)?,
-        IterateFormat::Mesh(format) => write_mesh(layers, start, steps[0], format, &mut stream)?,
+        IterateFormat::Json => write_json(layers, options.start.unwrap_or_default(), steps[0], &mut stream)?,
+        IterateFormat::Mesh(format) => write_mesh(layers, steps[0], format, options, &mut stream)?,
     }
     stream.finish()
 }

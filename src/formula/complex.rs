@@ -1,9 +1,12 @@
 //! Functions of a complex number. One with several branches gives its principal value.
 
+use super::expr::Expr;
 use super::xy::{Xy, cis, xy};
 
 /// Beyond this, sinh and cosh are far past any point that counts, and their squares would overflow f32.
 pub const LARGEST_EXPONENT: f64 = 40.0;
+/// About the largest number of f32.
+pub const LARGEST_NUMBER: f64 = 1e38;
 /// The least square that is told from zero. It is a normal number in f32.
 const TINY_SQUARE: f64 = 1e-37;
 
@@ -15,17 +18,27 @@ pub fn sqrt(z: Xy) -> Xy {
     z.x.below(0.0).pick_xy(xy(smaller.abs(), larger * z.y.sign()), xy(larger, smaller))
 }
 
+/// From above -π to π. Unlike [`Xy::angle`] it takes no notice of the sign of a zero, and every device passes NaN on.
+pub fn arg(z: Xy) -> Expr {
+    let angle = z.y.is_nonzero().pick(z.y, 0.0).atan2(z.x);
+    let size = z.x.abs() + z.y.abs();
+    match size.constant() {
+        Some(size) if !size.is_nan() => angle,
+        _ => size.within(LARGEST_NUMBER).pick(angle, size),
+    }
+}
+
 pub fn exp(z: Xy) -> Xy {
     cis(z.y) * z.x.exp()
 }
 
 pub fn ln(z: Xy) -> Xy {
-    xy(z.length_squared().ln() * 0.5, z.angle())
+    xy(z.length_squared().ln() * 0.5, arg(z))
 }
 
 /// A base of zero counts as a tiny one.
 pub fn pow(base: Xy, exponent: Xy) -> Xy {
-    exp(xy(base.length_squared().max(TINY_SQUARE).ln() * 0.5, base.angle()).times(exponent))
+    exp(xy(base.length_squared().max(TINY_SQUARE).ln() * 0.5, arg(base)).times(exponent))
 }
 
 pub fn sin(z: Xy) -> Xy {

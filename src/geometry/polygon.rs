@@ -75,9 +75,14 @@ pub fn distance_to_segment(point: DVec2, start: DVec2, end: DVec2) -> f64 {
     (point - start - along * fraction.clamp(0.0, 1.0)).length()
 }
 
+/// A point on an edge is not.
+pub fn is_inside(point: DVec2, polygon: &[DVec2]) -> bool {
+    polygon.len() > 2 && edges(polygon).all(|(start, end)| (end - start).perp_dot(point - start) > 0.0)
+}
+
 /// The distance from `point` to the polygon, which is zero inside it.
 pub fn distance_to_polygon(point: DVec2, polygon: &[DVec2]) -> f64 {
-    if polygon.len() > 2 && edges(polygon).all(|(start, end)| (end - start).perp_dot(point - start) > 0.0) {
+    if is_inside(point, polygon) {
         return 0.0;
     }
     edges(polygon).map(|(start, end)| distance_to_segment(point, start, end)).fold(f64::INFINITY, f64::min)

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 /// A point this near a face's plane lies in it. It is a part of the polyhedron's size, as the next one is.
 const ROUNDING: f64 = 1e-9;
@@ -18,23 +18,32 @@ pub struct Polyhedron {
 
 impl Polyhedron {
     /// The convex hull of `points`, unless they lie in one plane. Those that would add less than the part `tolerance` of
-    /// its size are left out. None may lie within an edge of the hull.
+    /// its length, width or height are left out. None may lie within an edge of the hull.
     pub fn around(points: &[DVec3], tolerance: f64) -> Option<Self> {
-        let first = farthest(points, |point| point.distance(points[0]))?.0;
-        let (second, size) = farthest(points, |point| point.distance(first))?;
-        let along = (second - first).try_normalize()?;
-        let (third, width) = farthest(points, |point| (point - first).cross(along).length())?;
-        // A triangle with a face on each side.
-        let mut hull = Self { vertices: vec![first, second, third], faces: vec![[0, 1, 2], [0, 2, 1]] };
-        if width < FLAT * size || hull.farthest_outside(points)?.1 < FLAT * size {
-            return None;
-        }
-        while let Some((point, height)) = hull.farthest_outside(points)
-            && (height > tolerance * size || hull.vertices.len() == 3)
+        let (frame, base) = frame_of(points)?;
+        // In that frame even a needle is plump.
+        let to_frame = frame.inverse();
+        let points: Vec<DVec3> = points.iter().map(|&point| to_frame.transform_point3(point)).collect();
+        let vertices = base.map(|point| to_frame.transform_point3(point)).to_vec();
+        let mut hull = Self { vertices, faces: vec![[0, 1, 2], [0, 2, 1]] };
+        while let Some((point, height)) = hull.farthest_outside(&points)
+            && height > tolerance
         {
-            hull.add(point, ROUNDING * size);
+            hull.add(point);
+        }
+        for vertex in &mut hull.vertices {
+            *vertex = frame.transform_point3(*vertex);
         }
         Some(hull)
+    }
+
+    /// Larger by this `part`, about the mean of its vertices.
+    pub fn enlarged(mut self, part: f64) -> Self {
+        let center = self.vertices.iter().sum::<DVec3>() / self.vertices.len() as f64;
+        for vertex in &mut self.vertices {
+            *vertex += (*vertex - center) * part;
+        }
+        self
     }
 
     /// The box between these two corners.
@@ -62,11 +71,11 @@ impl Polyhedron {
     }
 
     /// Replaces the faces that `point` sees by a cone from it to their rim.
-    fn add(&mut self, point: DVec3, rounding: f64) {
+    fn add(&mut self, point: DVec3) {
         let (seen, mut faces): (Vec<_>, Vec<_>) = self
             .faces
             .iter()
-            .partition(|face| (point - self.vertices[face[0]]).dot(self.normal(**face)) > rounding);
+            .partition(|face| (point - self.vertices[face[0]]).dot(self.normal(**face)) > ROUNDING);
         let edges: Vec<[usize; 2]> =
             seen.iter().flat_map(|&[a, b, c]: &[usize; 3]| [[a, b], [b, c], [c, a]]).collect();
         let of_seen: HashSet<&[usize; 2]> = edges.iter().collect();
@@ -78,6 +87,18 @@ impl Polyhedron {
         self.vertices.push(point);
         self.faces = faces;
     }
+}
+
+/// A wide triangle of `points`, and right-handed axes along it that are as long as the points reach.
+fn frame_of(points: &[DVec3]) -> Option<(DAffine3, [DVec3; 3])> {
+    let first = farthest(points, |point| point.distance(points[0]))?.0;
+    let (second, length) = farthest(points, |point| point.distance(first))?;
+    let along = (second - first).try_normalize()?;
+    let (third, width) = farthest(points, |point| (point - first).cross(along).length())?;
+    let up = along.cross(third - first).try_normalize()?;
+    let (_, height) = farthest(points, |point| (point - first).dot(up).abs())?;
+    let frame = DAffine3::from_cols(along * length, up.cross(along) * width, up * height, first);
+    (width.min(height) >= FLAT * length).then_some((frame, [first, second, third]))
 }
 
 fn farthest(points: &[DVec3], distance: impl Fn(DVec3) -> f64) -> Option<(DVec3, f64)> {
@@ -115,6 +136,8 @@ mod tests {
             assert_eq!(hull.faces.len(), 12);
             assert!((volume(&hull) - 6.0 * shear.determinant().abs()).abs() < 1e-9);
         }
+        let needle = Polyhedron::of_box(DVec3::ZERO, DVec3::new(1.0, 1e-4, 1e-4));
+        assert_eq!(Polyhedron::around(&needle.vertices, 1e-3).unwrap().faces.len(), 12);
         let ball: Vec<DVec3> = (0..500).map(|_| any_point().normalize()).collect();
         let part = volume(&Polyhedron::around(&ball, 1e-3).unwrap()) / (4.0 / 3.0 * PI);
         assert!((0.95..1.0).contains(&part), "{part}");

@@ -9,6 +9,7 @@ use super::json::{of_bounds, of_dimensions, of_several};
 use super::table::{coefficients, columns, estimated_dimension, number, plain, ranges};
 use crate::analysis::box_count::BoxDimension;
 use crate::analysis::estimate::Estimate;
+use crate::analysis::undefined::warn_of_undefined;
 use crate::analysis::whole_set::bounds::whole_bounds;
 use crate::analysis::whole_set::dimension::box_dimension;
 use crate::error::Result;
@@ -17,6 +18,9 @@ use crate::model::{Affine, Code, Map, Nonlinear, Scene, System, Window};
 use crate::monitor::Monitor;
 use crate::variations::user_formula::Formula;
 use crate::variations::variation::Variation;
+
+/// The bounds take in a set that ends within this many times the box of its walk. Anything farther is too faint to see.
+const NEARBY: f64 = 2.0;
 
 pub struct Report {
     scene: Scene,
@@ -34,10 +38,11 @@ pub struct SampledFractal {
 impl SampledFractal {
     fn of(scene: &Scene, index: usize, monitor: &dyn Monitor) -> Result<Self> {
         let system = scene.layers[index].system.clone();
+        warn_of_undefined(scene, index, monitor);
         let mut estimate = Estimate::of(&system)?;
         let mut counted = None;
         if system.dim() == 2 {
-            estimate.bounds = whole_bounds(&system, estimate.bounds, monitor)?;
+            estimate.bounds = whole_bounds(&system, estimate.bounds, &[NEARBY], monitor)?;
             counted = box_dimension(&system, estimate.bounds, monitor)?;
         }
         if counted.is_none() {

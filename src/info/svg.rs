@@ -15,6 +15,11 @@ pub const DISTINCT_COLORS: [Color; 7] = [
     Color([0x88, 0x22, 0x55]),
 ];
 
+/// That of the map with this `index`. They repeat.
+pub fn color_of_map(index: usize) -> Color {
+    DISTINCT_COLORS[index % DISTINCT_COLORS.len()]
+}
+
 pub const CLOSING: &str = "</svg>\n";
 
 /// A white page of this `size`, up to its content.

@@ -112,6 +112,10 @@ impl<'a> Filming<'a> {
         Settings { size, frame, zoom, supersample, walk, ..given.clone() }
     }
 
+    pub fn view(&self) -> View {
+        self.growth.job.view
+    }
+
     /// About how long the CPU would take for the samples that the film lacks, and for the picture.
     pub fn cpu_seconds(&self) -> f64 {
         // A film in memory is there to grow, and should stay on one device.

@@ -51,7 +51,11 @@ impl<'a> StillPicture<'a> {
         let stored = tiling.work.as_deref().and_then(WorkFolder::identity_at);
         let begun = tiling.work.as_deref().zip(stored.as_deref());
         let resumed = begun.map(|(work, stored)| scene_to_resume(scene, &settings, work, stored, *monitor));
-        let job = Job::new(resumed.as_ref().unwrap_or(scene), &settings, product, *monitor)?;
+        let mut job = Job::new(resumed.as_ref().unwrap_or(scene), &settings, product, *monitor)?;
+        if let Some(filming) = &filming {
+            // A film has one view for all styles, though a mask alone would be framed more widely.
+            job.view = filming.view();
+        }
         let adopted = stored.as_deref().filter(|_| renderer.choice.is_open()).and_then(device_of);
         let devices = match (adopted, &filming) {
             (Some(device), _) => renderer.open_as(device)?.into(),

@@ -106,6 +106,12 @@ impl Formula {
         Ok(())
     }
 
+    /// Whether the two differ in no more than their spelling, their constants and their weights.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        self.parts.len() == other.parts.len()
+            && self.parts.iter().zip(&*other.parts).all(|(own, other)| own.is_like(other))
+    }
+
     /// The real and the imaginary part of one of its constants.
     pub(crate) fn value_of(&self, name: &str) -> Option<DVec2> {
         meaning::constant_value(&Written::parse(name).ok()?, &self.constants).ok()

@@ -140,6 +140,15 @@ fn solids_have_their_volumes_though_maps_mirror_them() {
         assert_eq!(found.0, triangles, "{arguments}");
         assert_near(found.1, volume, 1e-6);
     }
+    sandbox.run("export sponge.toml --iterate 1 --overlap 0.1 -o out.stl");
+    assert_near(triangles_and_volume(&sandbox.read("out.stl")).1, 20.0 / 27.0 * 1.1f64.powi(3), 1e-6);
+    // In a scene, a solid that is placed keeps its proportions.
+    sandbox.write(
+        "pair.toml",
+        "fractal = [{ source = 'tetrahedron' }, { source = 'tetrahedron', place = { scale = 2 } }]",
+    );
+    sandbox.run("export pair.toml --iterate 0 -o out.stl");
+    assert_near(triangles_and_volume(&sandbox.read("out.stl")).1, 9.0 * 2.0 * 6f64.sqrt(), 1e-4);
     sandbox.says(0, "export fern3d --iterate 1 -o fern.stl", &["map 1 flattens"]);
 }
 
@@ -215,6 +224,7 @@ fn what_has_no_such_export_is_told_what_it_has() {
     let sandbox = Sandbox::new();
     sandbox.write("flat.toml", "map = [{ scale = 0.5, offset = [0, 0, 0] }, { scale = 0.5, offset = [1, 0, 0] }, { scale = 0.5, offset = [0, 1, 0] }]");
     sandbox.write("one.csv", "0.5,0,0,0.5,1,1,1");
+    sandbox.run("transform tetrahedron --translate 1e9,0,0 -o far.toml");
     let cases = [
         (1, "julia --iterate 2 -o a.svg", "use --points"),
         (1, "union --iterate 2 -o a.svg", "use --points"),
@@ -222,6 +232,7 @@ fn what_has_no_such_export_is_told_what_it_has() {
         (1, "fern3d --iterate 2 -o a.json", "write .stl"),
         (1, "tetrahedron --iterate 2 --start segment -o a.obj", "--start hull"),
         (1, "flat.toml --iterate 2 -o a.stl", "--start box"),
+        (1, "far.toml --iterate 2 -o a.stl", "write .obj"),
         (1, "one.csv --iterate 2 --start segment -o a.svg", "the same fixed point"),
         (2, "one.csv --iterate 1e6 -o a.svg", "--iterate 500"),
         (2, "fern --points 9 -o a.svg", ".csv, .npy or .ply"),
@@ -232,7 +243,7 @@ fn what_has_no_such_export_is_told_what_it_has() {
     for (status, arguments, words) in cases {
         sandbox.says(status, &format!("export {arguments}"), &[words]);
     }
-    assert_eq!(sandbox.names_in("."), ["flat.toml", "one.csv"]);
+    assert_eq!(sandbox.names_in("."), ["far.toml", "flat.toml", "one.csv"]);
 }
 
 #[test]
@@ -254,6 +265,12 @@ fn feedback_from_the_hull_or_the_segment_draws_the_iterate() {
         }
     }
     assert_eq!([drawn.strays_from(&expected, 2.0), expected.strays_from(&drawn, 2.0)], [0, 0]);
+    for size in [298, 300, 302, 304] {
+        let line = sandbox.picture(&format!(
+            "koch --method feedback --start segment --passes 0 --size {size} --device cpu"
+        ));
+        assert!(line.values.iter().any(|&level| level > 200.0), "{size}");
+    }
     // The hull reaches past this view, and all its light is still there.
     let half =
         sandbox.array("sierpinski --method feedback --window 0,1,0,1 --size 200 --start hull --passes 1");

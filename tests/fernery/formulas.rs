@@ -55,6 +55,20 @@ fn a_formula_draws_what_the_same_variation_does() {
 }
 
 #[test]
+fn where_a_formula_is_undefined_every_device_starts_again_and_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "arc.toml",
+        "map = [{ formula = ['asin(1.5x)/2', 'y/2'] }, { scale = 0.5, offset = [0.5, 0.2] }]",
+    );
+    sandbox.says(0, "info arc.toml", &["map 1 is often undefined"]);
+    sandbox.says(0, &format!("render arc.toml {VIEW} -o out.png"), &["map 1 is often undefined"]);
+    let [cpu, gpu, reference] =
+        DEVICES.map(|device| sandbox.array(&format!("arc.toml {VIEW} --device {device}")));
+    assert!(cpu.moved(&reference) < 0.01 && gpu.moved(&reference) < 0.01);
+}
+
+#[test]
 fn a_picture_keeps_its_formulas_and_other_formats_refuse_them() {
     let sandbox = Sandbox::new();
     sandbox.run("render kleinian --size 48 --samples 1e5 --device cpu -o first.png");
@@ -101,6 +115,11 @@ fn formulas_morph_through_their_constants_and_others_fade() {
     sandbox.write("round.toml", format!("constants.t = 0\n{}", julia("0.7exp(i*t)")));
     sandbox.write("keys.toml", keys);
     assert_eq!(halfway(&sandbox, "keys.toml")[0].constants(), [("c", "0.7exp(i*t)"), ("t", "1.5")]);
+
+    // Spaces do not count, and nor does a division by zero on the way.
+    sandbox.write("left.toml", "constants.k = -1\nmap = { formula = 'sin(z/k)' }");
+    sandbox.write("right.toml", "constants.k = 1\nmap = { formula = 'sin( z / k )' }");
+    assert_eq!(halfway(&sandbox, "left.toml right.toml --window -1,1,-1,1").len(), 1);
 
     let faded = halfway(&sandbox, "a.toml apollonian");
     assert_eq!(faded.iter().map(fernery::Formula::weight).collect::<Vec<_>>(), [0.5, 0.5]);

@@ -38,6 +38,8 @@ fn the_default_view_of_a_mask_holds_the_cusps() {
     let maps = [0, 1, 2].map(|third| format!("[[map]]\nformula = '{map} * exp({third} * 2pi*i/3)'\n"));
     sandbox.write("gasket.toml", maps.concat());
     assert!(is_dark_at_its_edges(&sandbox.picture(&format!("gasket.toml {MASK}"))));
+    sandbox.write("uneven.toml", "map = [{ formula = 'z/2', weight = 50 }, { formula = 'z/2 + 1', weight = 1 }, { formula = 'z/2 + i', weight = 1 }]");
+    assert!(is_dark_at_its_edges(&sandbox.picture(&format!("uneven.toml {MASK}"))));
     let right = sandbox.json("info gasket.toml --json")["bounds"]["x"][1].as_f64().unwrap();
     assert!((0.98..=1.0).contains(&right), "{right}");
 }

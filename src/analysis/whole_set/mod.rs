@@ -5,6 +5,7 @@
 //! way, and all arithmetic is in f64, so none lies off the set.
 
 pub mod bounds;
+mod branches;
 pub mod cells;
 pub mod dimension;
 mod grid;

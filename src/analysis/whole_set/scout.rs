@@ -2,20 +2,17 @@
 
 use glam::{DVec2, IVec2};
 
+use super::branches::{MapBranches, draw_of};
 use super::cells::CellSet;
 use super::grid::WalkerGrid;
 use crate::analysis::programs::WalkPrograms;
 use crate::analysis::run::is_good;
 use crate::formula::evaluation::Evaluation;
-use crate::formula::operation::Operation;
-use crate::formula::program::Program;
 use crate::model::{Affine, View, Window};
-use crate::random::{Random, derive_seed, unit_from_bits};
+use crate::random::Random;
 
 /// Enough for a walker of inversions, which often takes its steps back, to arrive to the last digit.
 const WARM_UP: usize = 1024;
-/// From each point, for a map that draws random numbers.
-const RANDOM_TRIES: u32 = 4;
 const LONGEST_CYCLE: usize = 6;
 /// After so many turns, a cycle is given up unless it slows down.
 const PATIENT_TURNS: usize = 64;
@@ -24,6 +21,8 @@ const PATIENT_TURNS: usize = 64;
 pub struct Terrain {
     pub programs: WalkPrograms,
     pub grid: WalkerGrid,
+    /// One for each map.
+    pub branches: Vec<MapBranches>,
     /// It gives a point's column, row and visibility.
     plot: Evaluation,
     image: Window,
@@ -35,7 +34,8 @@ impl Terrain {
             Affine::from_glam(view.pixel_from_world()).after(&programs.system.world_from_state());
         let plot =
             programs.plot(&pixel_from_state, |point| vec![point.place[0], point.place[1], point.visibility]);
-        Self { plot: Evaluation::new(&plot), programs, grid, image: view.rect().window() }
+        let branches = (0..programs.maps.len()).map(|map| MapBranches::of(&programs, map)).collect();
+        Self { plot: Evaluation::new(&plot), branches, programs, grid, image: view.rect().window() }
     }
 
     /// The numbers of a walker: its channels, and then its visibility.
@@ -119,7 +119,7 @@ impl<'a> Scout<'a> {
             }
             let map = chain.choose(last_map, self.random.unit());
             let seed = self.random.bits();
-            age = if self.step(map, seed, 0.0) { age + 1 } else { 0 };
+            age = if self.step(map, seed) { age + 1 } else { 0 };
             last_map = Some(map);
             if age > WARM_UP {
                 self.report(map);
@@ -130,15 +130,14 @@ impl<'a> Scout<'a> {
 
     /// Takes each of `finds` through every map that may come next.
     pub fn branch_from(mut self, finds: &Finds) -> Scouting {
-        let programs = &self.terrain.programs;
-        let tries: Vec<u32> = programs.maps.iter().map(tries_of).collect();
-        for (sighting, start) in finds.sightings.iter().zip(finds.walkers.chunks(self.terrain.stride())) {
+        let terrain = self.terrain;
+        for (sighting, start) in finds.sightings.iter().zip(finds.walkers.chunks(terrain.stride())) {
             for map in self.maps_after(sighting.last_map) {
-                let seed = self.random.bits();
-                for index in 0..tries[map] {
+                let MapBranches { seeds, fresh } = &terrain.branches[map];
+                for index in 0..seeds.len() + *fresh as usize {
+                    let seed = seeds.get(index).copied().unwrap_or_else(|| self.random.bits());
                     self.walker.copy_from_slice(start);
-                    // The tries are spread evenly, so they meet each branch of a root.
-                    if self.step(map, seed, f64::from(index) / f64::from(tries[map])) {
+                    if self.step(map, seed) {
                         self.report(map);
                     }
                 }
@@ -160,7 +159,7 @@ impl<'a> Scout<'a> {
         for turn in 1..=most_steps / cycle.len() {
             let cell = grid.cell_of(&self.walker);
             for &(map, seed) in &cycle {
-                if !self.step(map, seed, 0.0) {
+                if !self.step(map, seed) {
                     return self.result;
                 }
             }
@@ -188,7 +187,10 @@ impl<'a> Scout<'a> {
         for _ in 0..=self.random.below(LONGEST_CYCLE) {
             let choices: Vec<usize> = self.maps_after(last_map).collect();
             last_map = *choices.get(self.random.below(choices.len()))?;
-            cycle.push((last_map, self.random.bits()));
+            let seeds = &self.terrain.branches[last_map].seeds;
+            let seed =
+                seeds.get(self.random.below(seeds.len())).copied().unwrap_or_else(|| self.random.bits());
+            cycle.push((last_map, seed));
         }
         self.maps_after(last_map).any(|map| map == cycle[0].0).then_some(cycle)
     }
@@ -198,11 +200,11 @@ impl<'a> Scout<'a> {
         (0..chances.len()).filter(|&map| chances[map] > 0.0)
     }
 
-    /// Returns whether the walker is still good. Each draw follows from `seed`, and is then turned round by `shift`.
-    fn step(&mut self, map: usize, seed: u64, shift: f64) -> bool {
+    /// Returns whether the walker is still good. Its draws follow from `seed`.
+    fn step(&mut self, map: usize, seed: u64) -> bool {
         let programs = &self.terrain.programs;
-        let draw = |number: u32| (unit_from_bits(derive_seed(seed, number.into())) + shift).fract();
-        let moved = programs.evaluations[map].run(&self.walker, draw, &mut self.scratch);
+        let moved =
+            programs.evaluations[map].run(&self.walker, |number| draw_of(seed, number), &mut self.scratch);
         self.walker.copy_from_slice(moved);
         self.result.steps += 1;
         is_good(&self.walker[..programs.coordinates])
@@ -220,10 +222,4 @@ impl<'a> Scout<'a> {
             self.result.finds.walkers.extend(&self.walker);
         }
     }
-}
-
-fn tries_of(map: &Program) -> u32 {
-    let draws =
-        map.instructions.iter().any(|instruction| matches!(instruction.operation, Operation::Random(_)));
-    if draws { RANDOM_TRIES } else { 1 }
 }

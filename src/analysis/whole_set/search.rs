@@ -87,12 +87,14 @@ impl SetSearch {
         let system = &terrain.programs.system;
         let count = system.maps().len();
         let cells = vec![CellSet::default(); if system.chain().has_memory() { count } else { 1 }];
+        let steps_a_find: usize =
+            terrain.branches.iter().map(|branches| branches.seeds.len() + branches.fresh as usize).sum();
         Self {
             terrain,
             limits,
             visited: Visited { cells, pixels: CellSet::default() },
             waiting: VecDeque::new(),
-            finds_a_scout: STEPS_A_SCOUT.div_ceil(count),
+            finds_a_scout: STEPS_A_SCOUT.div_ceil(steps_a_find),
             scouts_sent: 0,
             steps: 0,
             branching_steps: 0,

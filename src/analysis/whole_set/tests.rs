@@ -78,7 +78,8 @@ fn outline_by_escape(c: DVec2, view: &View) -> CellSet {
 fn the_rabbit_has_its_whole_outline_and_no_specks() {
     let view = square(512, 1.5);
     let outline = outline_by_escape(DVec2::new(-0.123, 0.745), &view);
-    for text in ["source = 'julia'", RABBIT_AS_A_FLAME] {
+    let lopsided = "map = { formula = '(random() < 0.02 ? -1 : 1) * sqrt(z + 0.123 - 0.745i)' }";
+    for text in ["source = 'julia'", RABBIT_AS_A_FLAME, lopsided] {
         let pixels = pixels_of(text, &view);
         assert_eq!(part_near(&outline, &pixels, 1), 1.0, "{text}");
         assert_eq!(part_near(&pixels, &outline, 2), 1.0, "{text}");
@@ -151,7 +152,7 @@ fn bounds_reach_the_cusps_that_a_walk_misses() {
     let gasket =
         system("map = [{ formula = 'z/(z + 1)' }, { formula = '1/(2 - z)' }, { formula = '(z + 1)/3' }]");
     let walked = Estimate::of(&gasket).unwrap().bounds;
-    let whole = whole_bounds(&gasket, walked, &()).unwrap();
+    let whole = whole_bounds(&gasket, walked, &[2.0], &()).unwrap();
     assert!(walked.min.x > 0.03 && walked.max.x < 0.97, "{walked:?}");
     assert!((0.0..0.01).contains(&whole.min.x) && (0.99..=1.0).contains(&whole.max.x), "{whole:?}");
 }

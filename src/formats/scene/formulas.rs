@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use toml::de::DeValue;
+
 use super::field::{Field, SceneValue, TomlTable};
-use crate::error::Result;
+use crate::error::{Result, slip_for};
 use crate::formula::written::constants::{Constants, MOST_NEEDED};
 use crate::formula::written::meaning::constant_value;
 use crate::formula::written::syntax::Written;
-use crate::model::{Code, Scene};
+use crate::model::{Code, Layer, Scene};
 use crate::variations::user_formula::Formula;
 
 /// In one table. A pair of formulas may need so many.
@@ -38,20 +40,49 @@ fn definition(field: &Field) -> Result<Written> {
     Written::parse(&number.to_text()).map_err(|fault| field.fault_within(&fault))
 }
 
-/// Gives the formulas of a source's `code` the `constants` that stand beside it in `table`.
-pub fn give_constants(code: &mut Code, table: &TomlTable) -> Result<()> {
-    let Some(own) = table.read_with("constants", Field::table)? else { return Ok(()) };
-    let mut names = Vec::new();
-    for (name, field) in own.fields() {
-        names.push(Written::parse(name).map_err(|fault| field.fault_within(&fault))?);
-    }
-    let given = table.constants().needed_by(&names);
-    for nonlinear in code.nonlinear_parts_mut() {
+/// The codes of a source's `layers`, in whose formulas the constants that hold within `table` replace those of the same names.
+pub fn given_constants(layers: &[Layer], table: &TomlTable) -> Result<Vec<Code>> {
+    let mut codes: Vec<Code> = layers.iter().map(|layer| layer.system.code().clone()).collect();
+    for nonlinear in codes.iter_mut().flat_map(Code::nonlinear_parts_mut) {
         for formula in &mut Arc::make_mut(nonlinear).formulas {
-            *formula = formula.with_constants(&given);
+            *formula = formula.with_constants(table.constants());
+        }
+    }
+    refuse_idle_constants(&codes, table)?;
+    Ok(codes)
+}
+
+/// One that stands beside a source, and that nothing names, was meant to replace another.
+fn refuse_idle_constants(codes: &[Code], table: &TomlTable) -> Result<()> {
+    let Some(own) = table.read_with("constants", Field::table)? else { return Ok(()) };
+    let formulas = codes.iter().flat_map(Code::formulas);
+    let of_source: Vec<&str> =
+        formulas.flat_map(|formula| formula.constants.iter()).map(|(name, _)| name).collect();
+    let mut texts = Vec::new();
+    for (_, field) in table.fields() {
+        gather_formulas(field.value(), &mut texts);
+    }
+    let named = table.constants().needed_by(&texts);
+    for (name, field) in own.fields() {
+        if !of_source.contains(&name) && named.get(name).is_none() {
+            let (word, nearest) = slip_for(name, &of_source);
+            let remedy =
+                if nearest.is_empty() { "remove it".into() } else { format!("did you mean `{nearest}`?") };
+            return Err(
+                field.fault(format!("nothing here or in the source uses the constant `{word}`; {remedy}"))
+            );
         }
     }
     Ok(())
+}
+
+/// Each text within `value` that reads as a formula.
+fn gather_formulas(value: &DeValue, formulas: &mut Vec<Written>) {
+    formulas.extend(value.as_str().and_then(|text| Written::parse(text).ok()));
+    let items = value.as_array().into_iter().flatten();
+    for inner in items.chain(value.as_table().into_iter().flat_map(|table| table.values())) {
+        gather_formulas(inner.get_ref(), formulas);
+    }
 }
 
 /// One formula, or else one or more tables that each give a formula with its weight.

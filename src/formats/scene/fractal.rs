@@ -62,9 +62,8 @@ pub fn read(table: &TomlTable, resolver: &dyn Resolver) -> Result<Vec<Layer>> {
         _ => vec![blend(&field.table()?, resolver)?],
     };
     if kind != "map" {
-        for layer in &mut layers {
-            let mut code = layer.system.code().clone();
-            formulas::give_constants(&mut code, table)?;
+        let codes = formulas::given_constants(&layers, table)?;
+        for (layer, code) in layers.iter_mut().zip(codes) {
             layer.system = system(code, table, &field)?;
         }
     }

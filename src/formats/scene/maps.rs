@@ -18,6 +18,10 @@ pub fn read(list: &Field) -> Result<Code> {
     }
     let mut maps: Vec<Map> = Vec::new();
     for table in &tables {
+        table.forbid(
+            &["constants"],
+            "these go in a [constants] table at the top of the file; move them there",
+        )?;
         table.allow(&[FORM_KEYS, NONLINEAR_KEYS, OTHER_KEYS, COLOR_KEYS].concat())?;
         let nonlinear = nonlinear::read(table)?;
         let affine = if nonlinear.is_some() { affine_or_identity(table)? } else { affine_of(table)? };

@@ -276,7 +276,7 @@ fn any_number_may_be_a_constant_expression() {
 }
 
 #[test]
-fn the_nearest_constant_counts_and_one_beside_a_source_replaces_its_own() {
+fn the_nearest_constant_counts_and_replaces_that_of_a_source() {
     let scene = parse(
         "constants = { c = 't*i', t = 1 }
         fractal = [
@@ -288,7 +288,7 @@ fn the_nearest_constant_counts_and_one_beside_a_source_replaces_its_own() {
     );
     let value_in =
         |layer: usize| scene.codes()[layer].formulas().next().unwrap().value_of("c").unwrap().to_array();
-    assert_eq!([0, 1, 2, 3].map(value_in), [[0.0, 1.0], [0.0, 2.0], [-0.123, 0.745], [2.0, 0.0]]);
+    assert_eq!([0, 1, 2, 3].map(value_in), [[0.0, 1.0], [0.0, 2.0], [0.0, 1.0], [2.0, 0.0]]);
 }
 
 #[test]
@@ -350,6 +350,10 @@ fn faults_point_at_their_place() {
         (
             "source = 'fern'\nconstants = { a = 'b', b = '1 + a' }",
             "2:20: in `b`, in `a`, `b` depends on itself",
+        ),
+        (
+            "source = 'julia'\nconstants.C = 1",
+            "2:15: nothing here or in the source uses the constant `C`; did you mean `c`?",
         ),
         ("source = 'fern'\nconstants.z = 1", "2:15: `z` has a meaning in every formula"),
         ("map = []", "1:7: the code has no maps"),

@@ -30,7 +30,7 @@ fn calculated(field: &Field, text: &str) -> Result<f64> {
     });
     match value {
         // What is left of a sine of π is only rounding.
-        Ok(value) if value.y.abs() <= 1e-15 * value.x.abs() => Ok(value.x),
+        Ok(value) if value.y.abs() <= 1e-15 * value.x.abs().max(1.0) => Ok(value.x),
         Ok(_) => Err(field.expected("a real number, not a complex one,")),
         // A table's comma or degree sign could mean something else here.
         Err(error) if text.contains([',', '°']) => Err(error),

@@ -17,11 +17,13 @@ pub enum Function {
     Comparison(fn(Expr, Expr) -> Condition),
     /// It has a real and a complex form, which agree on this range of the real axis.
     Analytic([f64; 2], fn(Expr) -> Expr, fn(Xy) -> Xy),
+    /// It has a real form, which is never negative, and a complex one.
+    Positive(fn(Expr) -> Expr, fn(Xy) -> Xy),
     /// It acts on the real and the imaginary part apart.
     EachPart(fn(Expr) -> Expr),
 }
 
-use Function::{Analytic, Comparison, EachPart, General, OfReals};
+use Function::{Analytic, Comparison, EachPart, General, OfReals, Positive};
 
 const EVERYWHERE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 const FROM_ZERO: [f64; 2] = [0.0, f64::INFINITY];
@@ -37,7 +39,7 @@ const FUNCTIONS: &[(&str, Function)] = &[
     ("pow", General(2, |v, domain| v[0].power(v[1], domain))),
     ("sqrt", General(1, |v, domain| v[0].root(domain))),
     ("cbrt", OfReals(1, |v| v[0].sign() * v[0].abs().pow(1.0 / 3.0))),
-    ("exp", Analytic(EVERYWHERE, Expr::exp, complex::exp)),
+    ("exp", Positive(Expr::exp, complex::exp)),
     ("ln log", Analytic(FROM_ZERO, Expr::ln, complex::ln)),
     ("log2", Analytic(FROM_ZERO, |x| x.ln() / LN_2, |z| complex::ln(z) / LN_2)),
     ("log10", Analytic(FROM_ZERO, |x| x.ln() / LN_10, |z| complex::ln(z) / LN_10)),
@@ -48,32 +50,41 @@ const FUNCTIONS: &[(&str, Function)] = &[
     ("sec", Analytic(EVERYWHERE, |x| 1.0 / x.cos(), |z| complex::cos(z).reciprocal())),
     ("csc", Analytic(EVERYWHERE, |x| 1.0 / x.sin(), |z| complex::sin(z).reciprocal())),
     ("sinh", Analytic(EVERYWHERE, Expr::sinh, complex::sinh)),
-    ("cosh", Analytic(EVERYWHERE, Expr::cosh, complex::cosh)),
+    ("cosh", Positive(Expr::cosh, complex::cosh)),
     ("tanh", Analytic(EVERYWHERE, Expr::tanh, complex::tanh)),
-    ("asin arcsin", Analytic(WITHIN_ONE, |x| x.atan2(other_leg(x)), complex::asin)),
+    ("asin arcsin", Analytic(WITHIN_ONE, |x| complex::arg(xy(other_leg(x), x)), complex::asin)),
     (
         "acos arccos",
-        Analytic(WITHIN_ONE, |x| other_leg(x).atan2(x), |z| xy(FRAC_PI_2, 0.0) - complex::asin(z)),
+        Analytic(
+            WITHIN_ONE,
+            |x| complex::arg(xy(x, other_leg(x))),
+            |z| xy(FRAC_PI_2, 0.0) - complex::asin(z),
+        ),
     ),
-    ("atan arctan", Analytic(EVERYWHERE, Expr::atan, complex::atan)),
+    ("atan arctan", Analytic(EVERYWHERE, |x| complex::arg(xy(1.0, x)), complex::atan)),
     ("asinh", Analytic(EVERYWHERE, |x| x.sign() * (x.abs() + xy(x, 1.0).length()).ln(), complex::asinh)),
     (
         "acosh",
         Analytic([1.0, f64::INFINITY], |x| (x + (x - 1.0).sqrt() * (x + 1.0).sqrt()).ln(), complex::acosh),
     ),
     ("atanh", Analytic(WITHIN_ONE, |x| ((1.0 + x) / (1.0 - x)).ln() * 0.5, complex::atanh)),
-    ("atan2", OfReals(2, |v| v[0].atan2(v[1]))),
+    ("atan2", OfReals(2, |v| complex::arg(xy(v[1], v[0])))),
     ("radians", EachPart(|x| x * (PI / 180.0))),
     ("degrees", EachPart(|x| x * (180.0 / PI))),
     (
         "abs",
         General(1, |v, _| Quantity::Size(v[0].real().map_or_else(|| v[0].complex().length(), Expr::abs))),
     ),
-    ("arg", General(1, |v, _| Quantity::Real(v[0].complex().angle()))),
+    ("arg", General(1, |v, _| Quantity::Real(complex::arg(v[0].complex())))),
     ("re real", General(1, |v, _| Quantity::Real(v[0].complex().x))),
     ("im imag", General(1, |v, _| Quantity::Real(v[0].complex().y))),
     ("conj", General(1, |v, _| Quantity::of_complex(v[0].complex().conjugate()))),
-    ("hypot", OfReals(2, |v| xy(v[0], v[1]).length())),
+    (
+        "hypot",
+        General(2, |v, _| {
+            Quantity::Size((v[0].complex().length_squared() + v[1].complex().length_squared()).sqrt())
+        }),
+    ),
     ("floor", EachPart(Expr::floor)),
     ("ceil", EachPart(|x| -(-x).floor())),
     ("round", EachPart(Expr::round_ties_even)),
@@ -119,7 +130,7 @@ impl Function {
         match self {
             General(count, _) | OfReals(count, _) => count,
             Comparison(_) => 2,
-            Analytic(..) | EachPart(_) => 1,
+            Analytic(..) | Positive(..) | EachPart(_) => 1,
         }
     }
 
@@ -128,9 +139,6 @@ impl Function {
         Ok(match self {
             General(_, function) => function(arguments, domain),
             OfReals(_, function) => Quantity::Real(function(&reals(arguments)?)),
-            Comparison(_) if matches!(arguments[0], Quantity::Truth(_)) => {
-                return Err("cannot follow another comparison; join the two with `and`");
-            }
             Comparison(function) => {
                 let sides = reals(arguments)?;
                 Quantity::Truth(function(sides[0], sides[1]))
@@ -140,6 +148,10 @@ impl Function {
                     Quantity::Real(of_real(x))
                 }
                 _ => Quantity::of_complex(of_complex(arguments[0].complex())),
+            },
+            Positive(of_real, of_complex) => match arguments[0].real() {
+                Some(x) => Quantity::Size(of_real(x)),
+                None => Quantity::of_complex(of_complex(arguments[0].complex())),
             },
             EachPart(function) => Quantity::of_complex(arguments[0].complex().map(function)),
         })

@@ -11,14 +11,16 @@ use super::syntax::{FormulaFault, TermKind, Written};
 pub use super::value::Domain;
 use super::value::Quantity;
 use crate::error::slip_for;
+use crate::formula::complex::LARGEST_NUMBER;
 use crate::formula::expr::Expr;
 use crate::formula::program::Program;
 use crate::formula::xy::{Xy, xy};
 
 /// The most instructions in the program of one text. It keeps a shader quick to compile.
 const MOST_OPERATIONS: usize = 2000;
-/// About the largest number of f32.
-const LARGEST_NUMBER: f64 = 1e38;
+/// Names that other notations have.
+const OTHER_SPELLINGS: [(&str, &str); 6] =
+    [("r", "abs(z)"), ("theta", "arg(z)"), ("θ", "arg(z)"), ("phi", "arg(z)"), ("j", "i"), ("tau", "2pi")];
 const NOT_FINITE: &str = "a part of this is infinite, too large or undefined, as 1/0 is; correct it";
 
 /// The value of a formula that names no point: its real and its imaginary part.
@@ -58,7 +60,7 @@ pub fn check(written: &Written, domain: Domain, constants: &Constants) -> Result
         return Err(FormulaFault::new(0, message));
     }
     let mut numbers = program.operands().filter_map(|operand| program.constant(operand));
-    if numbers.all(|number| number.abs() < LARGEST_NUMBER) {
+    if numbers.all(|number| number.abs() <= LARGEST_NUMBER) {
         Ok(())
     } else {
         Err(FormulaFault::new(0, NOT_FINITE))
@@ -172,7 +174,19 @@ impl<'a> Scope<'a> {
         if functions::named(name).next().is_some() {
             return format!("`{name}` is a function; put brackets after it");
         }
+        if let Some((_, spelling)) = OTHER_SPELLINGS.iter().find(|(other, _)| *other == name) {
+            return format!("unknown name `{name}`; write `{spelling}`, or give it a value in [constants]");
+        }
         let known = self.names(has_point);
+        let mut halves = name.char_indices().map(|(at, _)| name.split_at(at));
+        if let Some((first, second)) =
+            halves.find(|(first, second)| known.contains(first) && known.contains(second))
+        {
+            let nearest = slip_for(name, &known).1;
+            return format!(
+                "unknown name `{name}`; did you mean `{nearest}`, or the product `{first}*{second}`?"
+            );
+        }
         let (word, nearest) = slip_for(name, &known);
         format!("unknown name `{word}`; did you mean `{nearest}`? If not, give it a value in [constants]")
     }

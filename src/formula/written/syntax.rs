@@ -66,6 +66,11 @@ impl Written {
         }
     }
 
+    /// Whether the two differ in no more than their spelling, such as their spaces.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.terms.iter().map(|term| &term.kind).eq(other.terms.iter().map(|term| &term.kind))
+    }
+
     /// The variables and constants that it names.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.terms.iter().filter_map(|term| match &term.kind {
@@ -126,25 +131,34 @@ impl<'a> ParserError<Rest<'a>> for Setback {
 struct Phrase {
     offset: usize,
     terms: Vec<Term>,
-    /// Whether it is a product with no sign and no brackets, such as 2z.
-    is_bare_product: bool,
+    form: PhraseForm,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum PhraseForm {
+    /// It means the same wherever it stands.
+    Closed,
+    /// A product with no sign and no brackets, such as 2z.
+    BareProduct,
+    /// A comparison with no brackets.
+    Comparison,
 }
 
 impl Phrase {
     fn of(offset: usize, kind: TermKind) -> Self {
-        Self { offset, terms: vec![Term { offset, kind }], is_bare_product: false }
+        Self { offset, terms: vec![Term { offset, kind }], form: PhraseForm::Closed }
     }
 
     fn call(offset: usize, name: &str, operands: Vec<Self>) -> Self {
         let kind = TermKind::Call(name.into(), operands.len());
         let mut terms: Vec<Term> = operands.into_iter().flat_map(|operand| operand.terms).collect();
         terms.push(Term { offset, kind });
-        Self { offset, terms, is_bare_product: false }
+        Self { offset, terms, form: PhraseForm::Closed }
     }
 
     /// Readers differ on whether 1/2z has z above or below, and on what is raised in e^2z.
     fn unambiguous(self) -> Parsed<Self> {
-        if self.is_bare_product {
+        if self.form == PhraseForm::BareProduct {
             return fault(self.offset, "this product can be read two ways here; add brackets");
         }
         Ok(self)
@@ -157,6 +171,14 @@ fn fault<T>(offset: usize, message: impl Into<String>) -> Parsed<T> {
 
 fn joined(operator: &str, left: Phrase, right: Phrase) -> Parsed<Phrase> {
     Ok(Phrase::call(left.offset, operator, vec![left, right]))
+}
+
+/// In 0 < x < 1, the second sign would compare a truth with 1.
+fn compared(operator: &str, left: Phrase, right: Phrase) -> Parsed<Phrase> {
+    if left.form == PhraseForm::Comparison {
+        return fault(left.offset, "one comparison cannot follow another; join the two with `and`");
+    }
+    Ok(Phrase { form: PhraseForm::Comparison, ..joined(operator, left, right)? })
 }
 
 /// Passes over any spaces, and gives the offset of what follows.
@@ -184,6 +206,7 @@ fn unexpected<T>(input: &mut Rest, wanted: &str) -> Parsed<T> {
         Some('=') => "a formula is only the right side of its equation, and == compares".into(),
         Some(',') => format!("expected {wanted}, not a comma; write decimals with a point"),
         Some('|') => "write the size of z as abs(z)".into(),
+        Some('±') => "a formula has one value; write a map for each sign".into(),
         Some(letter) => format!("expected {wanted}, not {letter:?}"),
     };
     fault(offset, message)
@@ -222,12 +245,12 @@ fn operator<'a>(input: &mut Rest<'a>) -> Parsed<Infix<Rest<'a>, Phrase, Setback>
     Ok(match preceded(multispace0, sign).parse_next(input)? {
         "or" | "||" => Infix::Left(1, |_, a, b| joined("or", a, b)),
         "and" | "&&" => Infix::Left(3, |_, a, b| joined("and", a, b)),
-        "<" => Infix::Left(5, |_, a, b| joined("<", a, b)),
-        ">" => Infix::Left(5, |_, a, b| joined(">", a, b)),
-        "<=" | "≤" => Infix::Left(5, |_, a, b| joined("<=", a, b)),
-        ">=" | "≥" => Infix::Left(5, |_, a, b| joined(">=", a, b)),
-        "==" => Infix::Left(5, |_, a, b| joined("==", a, b)),
-        "!=" | "≠" => Infix::Left(5, |_, a, b| joined("!=", a, b)),
+        "<" => Infix::Left(5, |_, a, b| compared("<", a, b)),
+        ">" => Infix::Left(5, |_, a, b| compared(">", a, b)),
+        "<=" | "≤" => Infix::Left(5, |_, a, b| compared("<=", a, b)),
+        ">=" | "≥" => Infix::Left(5, |_, a, b| compared(">=", a, b)),
+        "==" => Infix::Left(5, |_, a, b| compared("==", a, b)),
+        "!=" | "≠" => Infix::Left(5, |_, a, b| compared("!=", a, b)),
         "+" => Infix::Left(7, |_, a, b| joined("+", a, b)),
         "-" | "−" | "–" => Infix::Left(7, |_, a, b| joined("-", a, b)),
         "*" | "×" | "·" => Infix::Left(9, |_, a, b| joined("*", a, b)),
@@ -245,8 +268,7 @@ fn signed(input: &mut Rest) -> Parsed<Phrase> {
         Some('+') => nested(input, signed),
         Some(_) => {
             let operand = nested(input, signed)?;
-            let is_bare_product = operand.is_bare_product;
-            Ok(Phrase { is_bare_product, ..Phrase::call(offset, "-", vec![operand]) })
+            Ok(Phrase { form: operand.form, ..Phrase::call(offset, "-", vec![operand]) })
         }
     }
 }
@@ -257,7 +279,7 @@ fn product(input: &mut Rest) -> Parsed<Phrase> {
     let is_number = matches!(first.terms[..], [Term { kind: TermKind::Number(_), .. }]);
     let factor_start = alt((name.verify(is_name), "(", "√"));
     if is_number && opt(peek(preceded(multispace0, factor_start))).parse_next(input)?.is_some() {
-        return Ok(Phrase { is_bare_product: true, ..joined("*", first, power(input)?)? });
+        return Ok(Phrase { form: PhraseForm::BareProduct, ..joined("*", first, power(input)?)? });
     }
     Ok(first)
 }
@@ -289,7 +311,7 @@ fn operand(input: &mut Rest) -> Parsed<Phrase> {
     if takes(input, "(")? {
         let inner = nested(input, conditional)?;
         expect(input, ")")?;
-        return Ok(Phrase { offset, terms: inner.terms, is_bare_product: false });
+        return Ok(Phrase { offset, terms: inner.terms, form: PhraseForm::Closed });
     }
     match opt(name).parse_next(input)? {
         Some(word) if takes(input, "(")? => Ok(Phrase::call(offset, word, arguments(input)?)),

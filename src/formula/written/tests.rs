@@ -14,6 +14,8 @@ use crate::formula::xy::xy;
 use crate::random::Random;
 
 type Number = Complex<f64>;
+type ComplexFunction = fn(Number) -> Number;
+type RealFunction = fn(f64, f64) -> f64;
 
 fn program(text: &str, domain: Domain) -> Result<Program, FormulaFault> {
     let written = Written::parse(text)?;
@@ -56,7 +58,7 @@ fn operators_bind_as_in_mathematics() {
         ("1 < 2 and 2 <= 2 && not(1 == 2)", 1.0),
         ("1 > 2 or 1 != 1 || 1 >= 2", 0.0),
         ("1 < 0 ? 5 : 1 < 2 ? 6 : 7", 6.0),
-        ("if(1 + 1 > 1, 3, 4) + (2 > 1)", 4.0),
+        ("if(1 + 1 > 1, 3, 4) + ((2 > 1) > 0)", 4.0),
         ("i^2 + abs(3 + 4i) + re(conj(2i)*i)", 6.0),
     ];
     for (text, expected) in cases {
@@ -72,6 +74,7 @@ fn a_complex_formula_takes_principal_values_where_a_real_one_has_none() {
     assert!(constant("ln(-2)").distance(DVec2::new(LN_2, PI)) < 1e-15);
     assert!(constant("(-8)^(1/3)").distance(DVec2::new(1.0, 3f64.sqrt())) < 1e-14);
     assert!(constant("i^i").distance(DVec2::X * (-FRAC_PI_2).exp()) < 1e-15);
+    assert_eq!(value("ln(-z)", Domain::Complex, Number::new(1.0, 0.0)).im, PI);
     let left = Number::new(-4.0, 3.0);
     assert_eq!(value("sqrt(x)", Domain::Complex, left), Number::new(0.0, 2.0));
     for text in ["sqrt(x)", "ln(x)", "x^1.5", "asin(x)"] {
@@ -85,7 +88,7 @@ fn a_complex_formula_takes_principal_values_where_a_real_one_has_none() {
 
 #[test]
 fn complex_functions_agree_with_another_library() {
-    let cases: [(&str, fn(Number) -> Number); 23] = [
+    let cases: [(&str, ComplexFunction); 23] = [
         ("sqrt(z)", Number::sqrt),
         ("exp(z)", Number::exp),
         ("log(z)", Number::ln),
@@ -125,7 +128,7 @@ fn complex_functions_agree_with_another_library() {
 
 #[test]
 fn real_functions_agree_with_the_standard_library() {
-    let cases: [(&str, fn(f64, f64) -> f64); 14] = [
+    let cases: [(&str, RealFunction); 14] = [
         ("cbrt(x)", |x, _| x.cbrt()),
         ("asin(x/3) + 2acos(y/3)", |x, y| (x / 3.0).asin() + 2.0 * (y / 3.0).acos()),
         ("asinh(x) + atanh(y/3)", |x, y| x.asinh() + (y / 3.0).atanh()),
@@ -159,7 +162,7 @@ fn what_is_real_stays_real_and_numbers_are_no_part_of_the_structure() {
     let of = |text| program(text, Domain::Complex).unwrap();
     assert_eq!(of("x*y + 1").instructions.len(), 1);
     assert_eq!(of("z/2").instructions.len(), 2);
-    assert!(program("sqrt(x^2 + y^2) < ln(abs(z)) ? z : -z", Domain::Complex).is_ok());
+    assert!(program("sqrt(x^2 + exp(y)) < ln(hypot(x, y)) ? z : -z", Domain::Complex).is_ok());
     assert!(of("sqrt(z - (1 + 2i))").has_structure_of(&of("sqrt(z - (0.3 - 7i))")));
 }
 
@@ -175,6 +178,9 @@ fn faults_have_their_places() {
         ("0,5*z", 1, "decimals with a point"),
         ("1 + sqr(z)", 4, "did you mean `sqrt`?"),
         ("z * PI", 4, "did you mean `pi`?"),
+        ("x + iy", 4, "the product `i*y`"),
+        ("z/r", 2, "write `abs(z)`"),
+        ("x == y == 0", 0, "join the two with `and`"),
         ("2 + sin", 4, "put brackets after it"),
         ("z(1 + z)", 0, "to multiply, add *"),
         ("atan2(y)", 0, "takes 2 arguments, not 1"),

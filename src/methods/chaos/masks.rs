@@ -12,9 +12,11 @@ use crate::methods::sample_files::SampleFolder;
 use crate::model::PixelRect;
 use crate::monitor::Monitor;
 
-/// A set that fills areas needs more, but a walk on any device is quicker at those.
+/// A search has the greater of these for each pixel, and for each pixel along a side. A set that fills areas needs more,
+/// but a walk on any device is quicker at those.
 const STEPS_A_PIXEL: u64 = 16;
-const FEWEST_STEPS: u64 = 1 << 23;
+const STEPS_ALONG_A_SIDE: u64 = 1 << 14;
+const FEWEST_STEPS: u64 = 1 << 20;
 const MOST_STEPS: u64 = 1 << 26;
 const MISSED: f64 = 1e-4;
 
@@ -39,7 +41,9 @@ pub fn with_searches<'a>(
 }
 
 fn search(job: &Job, index: usize, monitor: &dyn Monitor) -> Result<WholeSet> {
-    let steps = (STEPS_A_PIXEL * job.view.rect().area() as u64).clamp(FEWEST_STEPS, MOST_STEPS);
+    let pixels = job.view.rect().area() as u64;
+    let steps =
+        (STEPS_A_PIXEL * pixels).max(STEPS_ALONG_A_SIDE * pixels.isqrt()).clamp(FEWEST_STEPS, MOST_STEPS);
     let limits = SetLimits { steps, missed: MISSED, refines: true };
     let set = WholeSet::search(&job.scene.layers[index].system, &job.view, limits, monitor)?;
     // Only the walk shows the other moments of a blurred frame.

@@ -207,14 +207,23 @@ impl<'a> FeedbackIntegrator<'a> {
             let white = (1.0 / start_light(self.job, &self.starts[index], view.rect()).0) as f32;
             Exposure { knee: white, white }
         } else {
-            let mut sample = Vec::new();
-            for top in (0..view.size[1]).step_by(view.size[1].div_ceil(EXPOSURE_ROWS) as usize) {
-                let row = PixelRect { top: top as i32, height: 1, ..view.rect() };
-                sample.extend(amounts(self.texels(index, row, &())?, format)?);
-            }
-            Exposure::of(sample)
+            let sample = self.amounts_in_rows(index, view.size[1].div_ceil(EXPOSURE_ROWS))?;
+            // A level line may lie between those rows.
+            Exposure::of(if sample.is_empty() { self.amounts_in_rows(index, 1)? } else { sample })
         };
         Ok(*self.layers[index].exposure.insert(exposure))
+    }
+
+    /// Those of the lit texels of layer `index`, in one of every so many rows.
+    fn amounts_in_rows(&mut self, index: usize, every: u32) -> Result<Vec<f32>> {
+        let image = self.job.film_view().rect();
+        let mut sample = Vec::new();
+        for top in (0..image.height).step_by(every as usize) {
+            let row = PixelRect { top: top as i32, height: 1, ..image };
+            let amounts = amounts(self.texels(index, row, &())?, self.format())?;
+            sample.extend(amounts.into_iter().filter(|&amount| amount > 0.0));
+        }
+        Ok(sample)
     }
 }
 

@@ -11,7 +11,7 @@ use strum::VariantNames;
 use crate::analysis::start_shapes::planar_start;
 use crate::error::{Result, bail};
 use crate::files::picture;
-use crate::geometry::polygon::{convex_hull, distance_to_polygon, edges, without_slight_corners};
+use crate::geometry::polygon::{convex_hull, distance_to_polygon, edges, is_inside, without_slight_corners};
 use crate::methods::job::Job;
 use crate::model::{IterateStart, StartShape, linear_from_srgb};
 
@@ -40,7 +40,7 @@ pub enum Start {
     /// A convex polygon or a segment that follows from the code, in pixels. It may reach beyond the window.
     Figure {
         vertices: Vec<DVec2>,
-        reach: f64,
+        is_thin: bool,
     },
     /// A picture from a file, stretched over the window.
     Picture(Arc<RgbaImage>),
@@ -69,7 +69,7 @@ impl Start {
         let vertices = without_slight_corners(convex_hull(vertices.collect()), FIGURE_TOLERANCE);
         let area: f64 = edges(&vertices).map(|(from, to)| from.perp_dot(to) / 2.0).sum();
         let perimeter: f64 = edges(&vertices).map(|(from, to)| from.distance(to)).sum();
-        Ok(Self::Figure { vertices, reach: if area > perimeter { 0.0 } else { THIN_REACH } })
+        Ok(Self::Figure { vertices, is_thin: area <= perimeter })
     }
 
     /// The shape or picture file called `name`. A picture larger than `size`, the image's size, is
@@ -106,8 +106,9 @@ impl Start {
         let center = DVec2::new(column.into(), row.into()) + 0.5;
         let place = center / size;
         match self {
-            Self::Figure { vertices, reach } => {
-                Vec3::splat(f32::from(distance_to_polygon(center, vertices) <= *reach))
+            Self::Figure { vertices, is_thin: false } => Vec3::splat(f32::from(is_inside(center, vertices))),
+            Self::Figure { vertices, .. } => {
+                Vec3::splat(f32::from(distance_to_polygon(center, vertices) <= THIN_REACH))
             }
             _ if place.min_element() < 0.0 || place.max_element() >= 1.0 => Vec3::ZERO,
             Self::Shape(shape) => {

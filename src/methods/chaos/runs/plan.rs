@@ -169,7 +169,7 @@ impl RunPlan {
     pub fn check_precision(&self) -> Result<()> {
         if self.farthest_position > FARTHEST_POSITION {
             bail!(
-                "this code has variations or contracts only on average, so it is walked in f32 and may span at most \
+                "this code is nonlinear or contracts only on average, so it is walked in f32 and may span at most \
                  {FARTHEST_POSITION} pixels, not {:.1e}; zoom less, or use ‹walk = guided›",
                 self.farthest_position
             );
