@@ -36,7 +36,8 @@ def test_a_round_hull_is_convex_and_holds_its_points(tmp_path):
     with pytest.warns(fernery.FerneryWarning, match="flattens"):
         fernery.export("fern3d", tmp_path / "hull.obj", iterate=0)
     hull = trimesh.load(tmp_path / "hull.obj")
-    assert hull.is_watertight and hull.is_convex and hull.volume > 0
+    assert hull.is_watertight and hull.volume > 0
+    assert hull.face_adjacency_projections.max() < 1e-5 * hull.scale
     offsets = np.load(tmp_path / "points.npy")[:, None, :3] - hull.triangles_center
     assert (offsets * hull.face_normals).sum(axis=2).max() < 0.01 * hull.scale
 

@@ -56,10 +56,19 @@ impl BoxCount {
     }
 
     /// The slope of log(boxes hit) against log(boxes a side), over the finest grids that the points fill.
-    pub fn dimension(mut self) -> Option<BoxDimension> {
+    pub fn dimension(self) -> Option<BoxDimension> {
         let most_boxes = self.boxes.len() / POINTS_PER_BOX;
+        self.fit(FINEST_LEVEL, most_boxes)
+    }
+
+    /// For points that are known to lie in every box that the set meets, on a grid of this many boxes a side.
+    pub fn dimension_down_to(self, boxes_a_side: u32) -> Option<BoxDimension> {
+        self.fit(boxes_a_side.ilog2(), usize::MAX)
+    }
+
+    fn fit(mut self, finest_level: u32, most_boxes: usize) -> Option<BoxDimension> {
         let mut logs = Vec::new();
-        for level in (1..=FINEST_LEVEL).rev() {
+        for level in (1..=finest_level).rev() {
             self.keep_one_in_each_box(level);
             if (1..=most_boxes).contains(&self.boxes.len()) {
                 logs.push((self.boxes.len() as f64).log2());

@@ -23,7 +23,8 @@ pub fn of_several(scene: &Scene, bounds: Value, fractals: Vec<Value>) -> Value {
     json!({
         "name": scene.name,
         "bounds": bounds,
-        "maps": null, "hfps": null, "mean": null, "dimension": {"similarity": null, "affinity": null, "box": null, "box_settled": null, "box_projected": null},
+        "maps": null, "hfps": null, "mean": null, "dimension": {"similarity": null, "affinity": null, "box": null},
+        "box_count": null,
         "fractals": fractals,
     })
 }
@@ -43,24 +44,25 @@ fn of_fractal(survey: &Survey) -> Value {
         "mean": survey.moments.map(|moments| moments.mean.to_array()),
         "covariance": survey.moments.map(|moments| moments.covariance.to_cols_array_2d()),
         "lyapunov": {"exponent": survey.lyapunov.exponent, "error": survey.lyapunov.error},
-        "dimension": of_dimensions(system, survey.similarity_dimension, survey.affinity_dimension, survey.box_dimension),
+        "dimension": of_dimensions(survey.similarity_dimension, survey.affinity_dimension, survey.box_dimension),
+        "box_count": of_box_count(system, survey.box_dimension),
         "feedback": {"size": survey.pixels, "rate": extent.rate, "passes": extent.passes_for(survey.pixels)},
     })
 }
 
-pub fn of_dimensions(
-    system: &System,
-    similarity: Option<f64>,
-    affinity: Option<f64>,
-    counted: Option<BoxDimension>,
-) -> Value {
+pub fn of_dimensions(similarity: Option<f64>, affinity: Option<f64>, counted: Option<BoxDimension>) -> Value {
     json!({
         "similarity": similarity,
         "affinity": affinity,
         "box": counted.map(|dimension| dimension.value),
-        "box_settled": counted.map(|dimension| dimension.is_settled),
-        "box_projected": counted.map(|_| is_projection(system)),
     })
+}
+
+/// It stands apart, since programs may take all that is in `dimension` for numbers.
+pub fn of_box_count(system: &System, counted: Option<BoxDimension>) -> Value {
+    counted
+        .map(|dimension| json!({"settled": dimension.is_settled, "projected": is_projection(system)}))
+        .into()
 }
 
 fn of_map(map: &Map, facts: &MapFacts, frequency: f64) -> Value {

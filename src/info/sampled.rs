@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use glam::DVec2;
 use serde_json::{Value, json};
 
-use super::json::{of_bounds, of_dimensions, of_several};
+use super::json::{of_bounds, of_box_count, of_dimensions, of_several};
 use super::table::{coefficients, columns, estimated_dimension, number, plain, ranges};
 use crate::analysis::box_count::BoxDimension;
 use crate::analysis::estimate::Estimate;
@@ -45,9 +45,12 @@ impl SampledFractal {
             estimate.bounds = whole_bounds(&system, estimate.bounds, &[NEARBY], monitor)?;
             counted = box_dimension(&system, estimate.bounds, monitor)?;
         }
-        if counted.is_none() {
-            counted =
-                estimate.box_dimension().map(|dimension| BoxDimension { is_settled: false, ..dimension });
+        // Boxes can only be missed, and on a set that fills areas the walk reaches finer ones than the search.
+        if counted.is_none_or(|searched| !searched.is_settled)
+            && let Some(BoxDimension { value, .. }) = estimate.box_dimension()
+            && counted.is_none_or(|searched| value > searched.value)
+        {
+            counted = Some(BoxDimension { value, is_settled: false });
         }
         Ok(Self { name: scene.place_of(index), system, estimate, box_dimension: counted })
     }
@@ -135,7 +138,8 @@ fn fractal_json(SampledFractal { name, system, estimate, box_dimension }: &Sampl
         "follows": code.follows,
         "bounds": of_bounds(estimate.bounds, false, None),
         "hull": null, "hfps": null, "mean": null, "covariance": null, "lyapunov": null, "feedback": null,
-        "dimension": of_dimensions(system, None, None, *box_dimension),
+        "dimension": of_dimensions(None, None, *box_dimension),
+        "box_count": of_box_count(system, *box_dimension),
     })
 }
 

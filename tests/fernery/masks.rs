@@ -66,11 +66,8 @@ fn info_says_how_far_a_box_dimension_can_be_trusted() {
     for (source, is_settled, is_projected) in
         [("julia", true, false), ("heighway", false, false), ("tetrahedron", false, true)]
     {
-        let dimension = &sandbox.json(&format!("info {source} --json"))["dimension"];
-        assert!(
-            dimension["box_settled"] == is_settled && dimension["box_projected"] == is_projected,
-            "{source}: {dimension}"
-        );
+        let count = &sandbox.json(&format!("info {source} --json"))["box_count"];
+        assert!(count["settled"] == is_settled && count["projected"] == is_projected, "{source}: {count}");
         let table = sandbox.run(&format!("info {source}"));
         assert_eq!(
             [table.contains("has not settled"), table.contains("projection")],

@@ -10,7 +10,9 @@ use crate::monitor::Monitor;
 
 /// The grids that are searched in turn, while the steps allow.
 const SIDES: [u32; 3] = [256, 1024, 4096];
-/// The boxes that are counted are several pixels wide, so some pixels may be missed.
+/// The side, in pixels, of the least box that is counted.
+const LEAST_BOX: u32 = 4;
+/// A box has several pixels, so some pixels may be missed.
 const LIMITS: SetLimits = SetLimits { steps: 3_000_000, missed: 0.01, refines: false };
 
 /// Of the part of the set that lies in about these `bounds`.
@@ -41,6 +43,8 @@ fn dimension_of(set: &WholeSet, view: &View) -> Option<BoxDimension> {
     for pixel in set.pixels.iter() {
         boxes.add(pixel.as_dvec2() + 0.5);
     }
-    let dimension = boxes.dimension()?;
-    Some(BoxDimension { is_settled: dimension.is_settled && set.is_complete, ..dimension })
+    if set.is_complete {
+        return boxes.dimension_down_to(view.size[0] / LEAST_BOX);
+    }
+    Some(BoxDimension { is_settled: false, ..boxes.dimension()? })
 }

@@ -169,6 +169,7 @@ fn what_is_real_stays_real_and_numbers_are_no_part_of_the_structure() {
 #[test]
 fn faults_have_their_places() {
     let deep = format!("{}z{}", "(".repeat(DEEPEST_NESTING + 1), ")".repeat(DEEPEST_NESTING + 1));
+    let costly = (1..=120).map(|n| format!("tan({n}z)")).collect::<Vec<_>>().join("+");
     let cases = [
         ("", 0, "ends too soon"),
         ("sqrt(z - 1", 10, "add an operator or `)`"),
@@ -193,7 +194,7 @@ fn faults_have_their_places() {
         (&deep, DEEPEST_NESTING + 1, "nested 32 deep"),
         (&"-".repeat(LONGEST_FORMULA), DEEPEST_NESTING + 1, "nested 32 deep"),
         (&"z+".repeat(LONGEST_FORMULA), LONGEST_FORMULA, "may have 2000 characters"),
-        (&["tan(z+1+i)"; 100].join("+"), 0, "may take 2000"),
+        (&costly, 0, "may take 2000"),
     ];
     for (text, offset, words) in cases {
         let fault = program(text, Domain::Complex).unwrap_err();
