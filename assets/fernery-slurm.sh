@@ -12,11 +12,12 @@ If a task fails, the last job is cancelled: run the same line again, and only wh
 is done.
 
 Every node must see this folder, the files named and the program under the same paths. The
-program is $FERNERY, or else the fernery on the PATH. A render needs --work DIR, and an
-animation numbered frames. Each task uses the GPUs that Slurm gives it, as with --gpus 1.
+program is $FERNERY, or else the fernery on the PATH. A render needs --work DIR or --all,
+and an animation numbered frames. Each task uses the GPUs that Slurm gives it, as with --gpus 1.
 
 Examples:
   fernery-slurm.sh 64 -c 8 --time 2:00:00 -- render fern --size 131072 --work fern.work -o fern.dzi
+  fernery-slurm.sh 8 -- render *.flame --all -o all/%04d.jpg
   fernery-slurm.sh 32 -- animate sequence.flam3 -o frames/%05d.png
   fernery-slurm.sh 16 --partition batch -- dataset codes -o images
 END
@@ -44,15 +45,15 @@ run_on_node() {
 # Catches on the login node what would otherwise fail in every task.
 check_command() {
     [[ ${1:-} =~ ^(render|animate|dataset)$ ]] || refuse "expected -- and then render, animate or dataset"
-    local argument has_work=no
+    local argument can_share=no
     for argument in "$@"; do
         case $argument in
-            --work | --work=*) has_work=yes ;;
+            --work | --work=* | --all) can_share=yes ;;
             --shard | --shard=*) refuse "leave out --shard: this script adds it" ;;
-            -) refuse "a job cannot read standard input; name a file" ;;
+            -) refuse "a job has no standard input or output; name a file" ;;
         esac
     done
-    [[ $1 != render || $has_work == yes ]] || refuse "a render needs --work DIR, a folder that every node sees"
+    [[ $1 != render || $can_share == yes ]] || refuse "a render needs --all, or --work DIR, a folder that every node sees"
     [[ $1 != animate || $* =~ %[0-9]*d ]] || refuse "an animation needs numbered frames, as in -o frames/%05d.png"
 }
 

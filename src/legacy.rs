@@ -31,6 +31,8 @@ pub fn as_drawn(scene: Scene) -> Scene {
 pub fn fits_version_2(scene: &Scene) -> bool {
     scene.frame_looks.is_empty()
         && scene.settings.walk.is_none()
+        && scene.settings.highlights.is_none()
+        && scene.settings == scene.settings.without_single_tones()
         && !matches!(scene.settings.start.as_deref(), Some("hull" | "segment"))
         && scene.settings == scene.settings.without_later_looks()
         && scene.settings.filter_shape != Some(FilterShape::SmoothMitchell)

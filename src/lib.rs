@@ -19,12 +19,15 @@
 //! | Read a file | [`Scene::load`], [`Entry`], [`Palette::load`] |
 //! | Build a code from numbers | [`Scene::from_maps`], or [`Code`] for a flame or a [`Formula`] |
 //! | Write one | [`Scene::save`] |
+//! | Change any of its values | [`Scene::with_value`] |
+//! | Breed flames | [`Breeder`] |
 //! | Move or combine codes | [`Transform`], [`Blend`] |
 //! | Measure one | [`Info`] |
 //! | Take its points, a figure or a solid | [`Scene::export`] |
 //! | Draw | [`Renderer::save`], [`Renderer::pixels`], [`Renderer::values`] |
+//! | Draw every entry of some files | [`Batch`] |
 //! | Draw on your own wgpu device | [`Renderer::on_device`] |
-//! | Animate | [`Animation`] |
+//! | Animate | [`Animation`], [`Vary`] |
 //! | Find a code for a picture | [`Fit`] |
 //! | Make training images | [`Dataset`] |
 //! | List, check and measure devices | [`DeviceInfo`], [`Renderer::check`], [`Renderer::bench`] |
@@ -42,6 +45,7 @@ extern crate self as fernery;
 mod analysis;
 mod animate;
 mod bench;
+mod breed;
 mod check;
 #[cfg(feature = "cli")]
 mod cli;
@@ -80,6 +84,7 @@ mod warning;
 
 pub use bench::report::BenchReport;
 pub use bench::run::{BenchOptions, benchmark};
+pub use breed::breeder::Breeder;
 pub use check::report::CheckReport;
 pub use check::run::CheckOptions;
 #[cfg(feature = "cli")]
@@ -96,6 +101,7 @@ pub use edit::blend::Blend;
 pub use edit::steps::Transform;
 pub use error::{Error, ErrorKind, Result, reword};
 pub use export::options::ExportOptions;
+pub use files::palette::PaletteEntry;
 pub use files::pending::PendingFile;
 pub use files::source::Source;
 pub use fit::fitting::{Fit, FitOptions};
@@ -106,12 +112,15 @@ pub use formats::table::columns::Columns;
 pub use info::facts::Info;
 pub use model::keyframe::MorphTiming;
 pub use model::setting::Setting;
+pub use model::vary::{Easing, Vary};
 pub use model::{
-    Background, Budget, Code, Color, Device, FilterShape, FlameTone, IterateStart, Map, Method, Palette,
-    PaletteMode, Scene, Search, Settings, Style, Walk,
+    Background, Budget, Code, Color, Device, FilterShape, FlameTone, Highlights, IterateStart, Map, Method,
+    Palette, PaletteMode, Scene, Search, Settings, Style, VideoQuality, Walk,
 };
 pub use monitor::Monitor;
 pub use output::sheet::save_sheet;
+pub use output::swatches::save_palette_sheet;
+pub use render::batch::{Batch, BatchCounts};
 pub use render::image::Image;
 pub use render::memory_film::MemoryFilm;
 pub use render::movie::animation::Animation;

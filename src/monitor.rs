@@ -88,6 +88,10 @@ impl Monitor for Named<'_> {
         self.whole.warning(&warning.clone().within(self.name));
     }
 
+    fn sampled(&self, samples: u64, new: u64) {
+        self.whole.whole.sampled(samples, new);
+    }
+
     fn is_cancelled(&self) -> bool {
         self.whole.is_cancelled()
     }

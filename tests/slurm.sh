@@ -167,6 +167,16 @@ test_dataset() {
     diff -r sharded whole || fail "the sharded data set differs from one made in one piece"
 }
 
+test_batch() {
+    local -ra pictures=(render fern maple dragon --all --device cpu --size 32 --samples 1e4)
+    local ids
+    ids=$(FERNERY=$binary "$submit" 2 -- "${pictures[@]}" -o sharded-pictures)
+    wait_for "the batch" queue_is_empty
+    [[ $(state_of "${ids/ /,}") == COMPLETED ]] || fail "the batch's jobs did not complete"
+    "$binary" "${pictures[@]}" -o whole-pictures 2>/dev/null
+    diff -r sharded-pictures whole-pictures || fail "the sharded batch differs from one made in one piece"
+}
+
 test_animation() {
     local -ra morph=(animate fern maple --device cpu --size 64 --samples 1e5 --duration 1 --fps 7)
     local ids
@@ -204,7 +214,7 @@ cd "$root/jobs"
 start_cluster
 write_freezer
 for name in test_wrong_use_submits_nothing test_render_with_a_killed_task \
-    test_flame_whose_shards_split_the_samples test_dataset test_animation test_each_task_uses_its_own_gpu; do
+    test_flame_whose_shards_split_the_samples test_dataset test_batch test_animation test_each_task_uses_its_own_gpu; do
     "$name"
     echo "ok: $name"
 done

@@ -9,6 +9,8 @@ import { catalog, edit, setSetting, store } from "./store.js";
 /** @type {Record<string, string>} The topic in the library's list that each method's settings have. */
 const TOPICS = { chaos: "Chaos game", escape: "Escape time", feedback: "Feedback" };
 const ESCAPE_STYLES = ["time", "domains"];
+/** The editor keeps these within the setting `flame`. */
+const IN_THE_TONE = ["brightness", "gamma_threshold", "vibrancy", "highlight_power"];
 const FOR_ANY_METHOD = ["style", "supersample", "filter"];
 const SOLID_COEFFICIENTS = 12;
 
@@ -50,7 +52,9 @@ function build() {
   const topics = [TOPICS[method()], ...(method() === "chaos" && store.scene.settings.flame ? ["Flames"] : [])];
   const shown = catalog.settings.filter(
     ({ name, topic }) =>
-      FOR_ANY_METHOD.includes(name) || (name === "view" && hasSolid()) || topics.includes(topic ?? ""),
+      FOR_ANY_METHOD.includes(name) ||
+      (name === "view" && hasSolid()) ||
+      (topics.includes(topic ?? "") && !IN_THE_TONE.includes(name)),
   );
   return [heading(TOPICS[method()]), ...shown.map(settingRow)];
 }

@@ -9,34 +9,42 @@ Keywords have the names of the ``fernery`` command's flags. Bad input raises `Er
 the GIL and stop at Ctrl-C.
 """
 
+from ._batches import BatchCounts, breed, render_all
 from ._dataset import Dataset
 from ._drawing import animate, render, values
 from ._errors import Error, FerneryWarning
 from ._fit import FittedScene, fit
-from ._lists import Entry, devices, entries, variations
+from ._lists import Entry, PaletteEntry, devices, entries, palettes, variations
 from ._native import VERSION
+from ._progress import progress
 from ._scene import Scene, blend, export, info, transform
 from ._survey import bench, check
 
 __version__: str = VERSION
 
 __all__ = [
+    "BatchCounts",
     "Dataset",
     "Entry",
     "Error",
     "FerneryWarning",
     "FittedScene",
+    "PaletteEntry",
     "Scene",
     "animate",
     "bench",
     "blend",
+    "breed",
     "check",
     "devices",
     "entries",
     "export",
     "fit",
     "info",
+    "palettes",
+    "progress",
     "render",
+    "render_all",
     "transform",
     "values",
     "variations",

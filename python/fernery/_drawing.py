@@ -42,7 +42,8 @@ def render(
     film: Keep the sums in this file, and walk only the samples that it lacks.
     work, shard, frames: With `output`, as the command's flags.
     columns: What a table's columns hold, such as ``"a,b,e,c,d,f,p"``.
-    palette: A built-in name, a file, or a list of colours.
+    set: Values of the scene to change, such as ``{"map.2.weight": 0.3}``.
+    palette: A built-in name, a list of colours, or a file of palettes, flames, a scene or a picture.
     weights: Each map's probability, or ``"auto"`` to fill the set evenly.
     view: Turn, tilt and roll of a 3-D code, in degrees.
     """
@@ -91,14 +92,18 @@ def animate(
     >>> animate("fern", "maple", duration=0.5, fps=10, size=64).shape
     (5, 64, 64, 4)
 
-    The frames are returned as one uint8 array. With `output` they go instead to a .gif, .apng, .mp4 or .webm
-    file, or to a pattern such as ``"frames/%05d.png"``. It takes `render`'s keywords where they make sense.
+    The frames are returned as one uint8 array. With `output` they go instead to a .gif, .apng, .mp4, .webm
+    or .mov file, or to a pattern such as ``"frames/%05d.png"``. It takes `render`'s keywords where they make
+    sense.
 
     duration, fps: Seconds, and frames a second.
     loop: Return to the start.
     spin: Turn each map once about its own origin.
     timing: ``"smooth"`` eases away from each keyframe and into the next.
     zoom_to: Magnify at a steady rate to this many times the view.
+    vary: Values of the scene to move, such as ``{"view.1": (0, 360)}``. A text such as ``"90@2:smooth"``
+        gives one a time and an easing.
+    video_depth, video_quality: The bits in a channel of a video, and how finely it is encoded.
     shutter: Motion blur over this fraction of a frame.
     range: Only these frames: a `range`, or ``(first, last)`` with both included.
     """

@@ -1,7 +1,7 @@
 """The keywords of each call, for editors and type checkers. A test holds them to the library's own list."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
@@ -11,6 +11,8 @@ Size: TypeAlias = int | tuple[int, int] | str
 Numbers: TypeAlias = ArrayLike
 # A float such as 1e8 will do, if it is whole.
 Count: TypeAlias = int | float
+# By paths such as "map.2.weight".
+Values: TypeAlias = Mapping[str, ArrayLike]
 
 
 class SceneKeywords(TypedDict, total=False):
@@ -64,6 +66,12 @@ class SceneKeywords(TypedDict, total=False):
     blue_curve: Numbers
     jitter: Numbers
     pixel_offset: Numbers
+    brightness: float
+    gamma_threshold: float
+    vibrancy: float
+    highlight_power: float
+    highlights: Literal["clip", "keep"]
+    set: Values
     view: Numbers
     palette: Path | ArrayLike
     weights: Numbers | Literal["auto"]
@@ -99,6 +107,19 @@ class RenderKeywords(DrawKeywords, total=False):
     frames: Path
 
 
+class BatchKeywords(DrawKeywords, total=False):
+    time: float
+    format: Literal["png", "jpg", "tif", "exr", "npy"]
+
+
+class BreedKeywords(DeviceKeywords, total=False):
+    count: int
+    seed: int
+    strength: float
+    recipe: str
+    flam3: bool
+
+
 class AnimateKeywords(DrawKeywords, total=False):
     duration: float
     fps: float
@@ -107,6 +128,9 @@ class AnimateKeywords(DrawKeywords, total=False):
     timing: Literal["linear", "smooth"]
     shutter: float
     zoom_to: float
+    vary: Values
+    video_depth: Literal[8, 10]
+    video_quality: Literal["low", "medium", "high", "best"]
     range: range | tuple[int, int] | str
 
 
@@ -155,6 +179,7 @@ class ExportKeywords(SourceKeywords, total=False):
     overlap: float
     seed: int
     max_size: int | str
+    set: Values
     palette: Path | ArrayLike
     weights: Numbers | Literal["auto"]
 

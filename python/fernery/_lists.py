@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from . import _native
 from ._keywords import Path
 from ._scene import Scene, column_names, source_name
+from ._spelling import text_of
 
 
 class Entry(NamedTuple):
@@ -23,6 +24,25 @@ def entries(file: Path | None = None, *, columns: str | None = None) -> list[Ent
     return [
         Entry(name, Scene(scene) if scene else None, error, warnings)
         for name, scene, error, warnings in listed
+    ]
+
+
+class PaletteEntry(NamedTuple):
+    """One palette of a pack. It has either colours such as ``"#ffd166"``, or an error."""
+
+    name: str
+    colors: list[str] | None
+    error: str | None
+
+
+def palettes(file: Path | None = None, *, output: Path | None = None) -> list[PaletteEntry]:
+    """The built-in palettes, or those of any file that `render`'s `palette` takes.
+
+    output: Also draw them as a sheet in this file.
+    """
+    sheet = None if output is None else text_of("output", output)
+    return [
+        PaletteEntry(*found) for found in _native.palettes(None if file is None else source_name(file), sheet)
     ]
 
 

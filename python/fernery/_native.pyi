@@ -14,6 +14,7 @@ __all__ = [
     "animate",
     "bench",
     "blend",
+    "breed",
     "check",
     "command",
     "devices",
@@ -22,9 +23,11 @@ __all__ = [
     "fit",
     "frames",
     "info",
+    "palettes",
     "pixels",
     "png",
     "save",
+    "save_batch",
     "settings",
     "values",
     "variations",
@@ -73,6 +76,9 @@ def png(scene: Scene, keywords: _Keywords) -> bytes: ...
 def save(scene: Scene, path: str, keywords: _Keywords) -> None: ...
 def animate(sources: list[Scene | str], path: str, keywords: _Keywords) -> None: ...
 def frames(sources: list[Scene | str], keywords: _Keywords) -> NDArray[np.uint8]: ...
+def save_batch(sources: list[Scene | str], output: str, keywords: _Keywords) -> tuple[int, int, int]: ...
+def breed(parents: list[Scene], output: str | None, keywords: _Keywords) -> list[Scene]: ...
+def palettes(file: str | None, sheet: str | None) -> list[tuple[str, list[str] | None, str | None]]: ...
 def blend(parts: list[Scene], keywords: _Keywords) -> Scene: ...
 def entries(
     file: str | None, columns: str | None

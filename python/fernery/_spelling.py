@@ -12,11 +12,31 @@ from ._errors import Error
 SEPARATORS = {"size": "x", "shard": "/", "range": "-"}
 # These name files, so a number or a False must not be spelled as one.
 PATHS = {"film", "work", "frames", "start", "plot", "output", "baseline"}
+# These map a scene's paths to values, and their flags are repeated.
+BY_PATH = {"set", "vary"}
 
 
 def spell(keywords: Mapping[str, object]) -> list[tuple[str, str]]:
     """Each keyword with its text, in order. One that is None counts as not given."""
-    return [(name, _spell_one(name, value)) for name, value in keywords.items() if value is not None]
+    pairs = []
+    for name, value in keywords.items():
+        if value is not None and name in BY_PATH:
+            pairs += [(name, text) for text in _spell_by_path(name, value)]
+        elif value is not None:
+            pairs.append((name, _spell_one(name, value)))
+    return pairs
+
+
+def _spell_by_path(name: str, values: object) -> list[str]:
+    if not isinstance(values, Mapping):
+        raise Error(f"`{name}` must be a dict from paths, such as 'map.2.weight', to values")
+    texts = []
+    for path, value in values.items():
+        plain = np.asarray(value).tolist() if hasattr(value, "__array__") else value
+        items = plain if isinstance(plain, (list, tuple)) else [plain]
+        words = [str(item).lower() if isinstance(item, bool) else constant_text(name, item) for item in items]
+        texts.append(f"{text_of(name, path)}={','.join(words)}")
+    return texts
 
 
 def _spell_one(name: str, value: object) -> str:

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
@@ -22,13 +22,21 @@ enum Event<T> {
     End(Result<T>),
 }
 
-/// Passes a job's warnings to the thread that called from Python.
+/// Passes a job's warnings and its progress to the thread that called from Python.
 struct Relay<T> {
     events: Sender<Event<T>>,
     is_cancelled: AtomicBool,
+    /// The bits of the greatest fraction so far. Those of positive floats are in their order.
+    progress: AtomicU64,
 }
 
 impl<T: Send> Monitor for Relay<T> {
+    fn progress(&self, fraction: f64) {
+        if fraction > 0.0 {
+            self.progress.fetch_max(fraction.min(1.0).to_bits(), Ordering::Relaxed);
+        }
+    }
+
     fn warn(&self, message: &str) {
         // The receiver outlives the job.
         let _ = self.events.send(Event::Warning(message.into()));
@@ -61,14 +69,15 @@ pub fn run_with<T: Send>(
         .map_err(|error| raised(py, &error))?;
     let outcome = py.detach(|| {
         let (events, received) = channel();
-        let relay = Relay { events, is_cancelled: AtomicBool::new(false) };
+        let relay = Relay { events, is_cancelled: AtomicBool::new(false), progress: AtomicU64::new(0) };
         // The scope ends only when the job has, so a job that is stopped has tidied up by then.
         pool.threads.in_place_scope(|scope| {
             scope.spawn(|_| {
                 let outcome = without_panic(|| work(keywords, &relay));
                 let _ = relay.events.send(Event::End(outcome));
             });
-            wait(&received).inspect_err(|_| relay.is_cancelled.store(true, Ordering::Relaxed))
+            wait(&received, &relay.progress)
+                .inspect_err(|_| relay.is_cancelled.store(true, Ordering::Relaxed))
         })
     });
     Process::with(py, |process| process.return_pool(pool));
@@ -76,10 +85,21 @@ pub fn run_with<T: Send>(
 }
 
 /// The job's outcome, unless a signal's handler or a warning raises an exception first.
-fn wait<T>(events: &Receiver<Event<T>>) -> PyResult<Result<T>> {
+fn wait<T>(events: &Receiver<Event<T>>, progress: &AtomicU64) -> PyResult<Result<T>> {
     let mut warned = HashSet::new();
+    let mut reported = 0.0;
     loop {
-        match events.recv_timeout(SIGNAL_INTERVAL) {
+        let event = events.recv_timeout(SIGNAL_INTERVAL);
+        let mut fraction = f64::from_bits(progress.load(Ordering::Relaxed));
+        // A call that never spoke of its progress, such as reading a file, is only a part of the user's call.
+        if fraction > 0.0 && matches!(event, Ok(Event::End(Ok(_)))) {
+            fraction = 1.0;
+        }
+        if fraction > reported {
+            reported = fraction;
+            call_back(|py| py.import("fernery._progress")?.call_method1("report", (fraction,)).map(drop))?;
+        }
+        match event {
             Ok(Event::End(outcome)) => return Ok(outcome),
             Ok(Event::Warning(message)) if warned.insert(message.clone()) => {
                 call_back(|py| warn(py, &message))?

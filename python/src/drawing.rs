@@ -7,7 +7,7 @@ use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
 use crate::call::run_with;
-use crate::keywords::{Keywords, choice, switch};
+use crate::keywords::{Keywords, choice, switch, text};
 use crate::scene::{Scene, source};
 
 /// An array of this `shape` that owns `samples`.
@@ -36,7 +36,7 @@ fn draw<T: Send>(
     let renderer = keywords.renderer(py)?;
     run_with(py, &mut keywords, |keywords, monitor| {
         let settings = keywords.settings()?;
-        let changes = keywords.scene_changes()?;
+        let changes = keywords.scene_changes(monitor)?;
         keywords.finish()?;
         job(&renderer.monitor(monitor), &changes.apply(scene.0.clone())?, &settings)
     })
@@ -114,9 +114,12 @@ fn play<T: Send>(
         animation = keywords.set(animation, "shutter", parse::number, Animation::shutter)?;
         animation = keywords.set(animation, "zoom_to", parse::number, Animation::zoom_to)?;
         animation = keywords.set(animation, "range", parse::range, Animation::range)?;
-        let columns = keywords.take("columns", |text| Ok(text.to_owned()))?;
+        animation = keywords.set(animation, "video_depth", parse::count, Animation::video_depth)?;
+        animation = keywords.set(animation, "video_quality", choice, Animation::video_quality)?;
+        animation = keywords.take_all("vary", str::parse)?.into_iter().fold(animation, Animation::vary);
+        let columns = keywords.take("columns", text)?;
         let settings = keywords.settings()?;
-        let changes = keywords.scene_changes()?;
+        let changes = keywords.scene_changes(monitor)?;
         keywords.finish()?;
         for key in sources {
             animation = match key {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use fernery::{Error, Palette, Renderer, Result, Scene, Settings, parse};
+use fernery::{Error, Monitor, Palette, Renderer, Result, Scene, Settings, parse};
 use pyo3::prelude::*;
 
 use crate::messages::{raised, usage};
@@ -28,6 +28,8 @@ impl<'py> FromPyObject<'_, 'py> for Keywords {
 
 /// The keywords that change a scene itself.
 pub struct SceneChanges {
+    /// Paths and their values.
+    values: Vec<(String, String)>,
     view: Option<[f64; 3]>,
     palette: Option<Palette>,
     weights: Option<Weights>,
@@ -40,10 +42,11 @@ enum Weights {
 
 impl SceneChanges {
     pub fn is_empty(&self) -> bool {
-        self.view.is_none() && self.palette.is_none() && self.weights.is_none()
+        self.values.is_empty() && self.view.is_none() && self.palette.is_none() && self.weights.is_none()
     }
 
     pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
+        scene = scene.with_values(&self.values)?;
         if let Some(angles) = self.view {
             scene = scene.with_view(angles)?;
         }
@@ -65,6 +68,16 @@ impl Keywords {
         let (_, text) = self.given.remove(index);
         let value = read(&text).map_err(|error| error.within(format!("‹{name}›")))?;
         Ok(Some(value))
+    }
+
+    /// For a keyword that is a mapping, and so comes once for each of its items.
+    pub fn take_all<T>(&mut self, name: &'static str, read: impl Fn(&str) -> Result<T>) -> Result<Vec<T>> {
+        let mut values = Vec::new();
+        while let Some(value) = self.take(name, &read)? {
+            values.push(value);
+        }
+        self.known.dedup();
+        Ok(values)
     }
 
     /// Gives the keyword's value, if there is one, to `builder`'s `setter`.
@@ -103,15 +116,16 @@ impl Keywords {
         Ok(settings)
     }
 
-    pub fn scene_changes(&mut self) -> Result<SceneChanges> {
-        Ok(SceneChanges { view: self.take("view", parse::array)?, ..self.colors_and_weights()? })
+    pub fn scene_changes(&mut self, monitor: &dyn Monitor) -> Result<SceneChanges> {
+        Ok(SceneChanges { view: self.take("view", parse::array)?, ..self.changes_but_view(monitor)? })
     }
 
     /// For a call that has no view.
-    pub fn colors_and_weights(&mut self) -> Result<SceneChanges> {
+    pub fn changes_but_view(&mut self, monitor: &dyn Monitor) -> Result<SceneChanges> {
         Ok(SceneChanges {
+            values: self.take_all("set", path_and_value)?,
             view: None,
-            palette: self.take("palette", Palette::load)?,
+            palette: self.take("palette", |spec| Palette::load_with(spec, monitor))?,
             weights: self.take("weights", weights)?,
         })
     }
@@ -136,6 +150,15 @@ impl Keywords {
             None => Ok(renderer),
         }
     }
+}
+
+pub fn text(text: &str) -> Result<String> {
+    Ok(text.into())
+}
+
+fn path_and_value(text: &str) -> Result<(String, String)> {
+    let (path, value) = text.split_once('=').unwrap_or((text, ""));
+    Ok((path.into(), value.into()))
 }
 
 pub fn path(text: &str) -> Result<PathBuf> {

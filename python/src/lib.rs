@@ -2,6 +2,7 @@
 //!
 //! Keywords arrive as text, spelled as for the command's flags, and `keywords` reads them.
 
+mod batches;
 mod call;
 mod command;
 mod dataset;
@@ -17,6 +18,8 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::batches::{breed, palettes, save_batch};
     #[pymodule_export]
     use crate::command::command;
     #[pymodule_export]

@@ -7,8 +7,9 @@ use pyo3::prelude::*;
 const MODULE: &str = "fernery._errors";
 
 /// What stands in Python for each command that a message may name.
-const COMMANDS: [(&str, &str); 10] = [
+const COMMANDS: [(&str, &str); 11] = [
     ("`fernery convert`", "Scene.save()"),
+    ("`fernery list ‹palettes›`", "fernery.palettes()"),
     ("`fernery list ‹variations›`", "fernery.variations()"),
     ("`fernery transform ‹rotate›`", "fernery.transform()"),
     ("`fernery transform`", "fernery.transform()"),

@@ -112,11 +112,13 @@ impl Scene {
     }
 
     fn changed(&self, py: Python<'_>, mut keywords: Keywords) -> PyResult<Self> {
-        run_with(py, &mut keywords, |keywords, _| {
-            let settings = keywords.settings()?.or(&self.0.settings());
-            let changes = keywords.scene_changes()?;
+        run_with(py, &mut keywords, |keywords, monitor| {
+            let settings = keywords.settings()?;
+            let changes = keywords.scene_changes(monitor)?;
             keywords.finish()?;
-            changes.apply(self.0.clone())?.with_settings(settings).map(Self)
+            let scene = changes.apply(self.0.clone())?;
+            let settings = settings.or(&scene.settings());
+            scene.with_settings(settings).map(Self)
         })
     }
 
@@ -213,7 +215,7 @@ pub fn export(py: Python<'_>, scene: &Scene, path: PathBuf, mut keywords: Keywor
         options = keywords.set(options, "overlap", parse::number, ExportOptions::overlap)?;
         options = keywords.set(options, "seed", parse::count, ExportOptions::seed)?;
         options = keywords.set(options, "max_size", parse::bytes, ExportOptions::max_size)?;
-        let changes = keywords.colors_and_weights()?;
+        let changes = keywords.changes_but_view(monitor)?;
         keywords.finish()?;
         changes.apply(scene.0.clone())?.export(path, &options, monitor)
     })

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use crate::call::run_with;
 use crate::drawing::GivenSource;
-use crate::keywords::{Keywords, choice, counts, path};
+use crate::keywords::{Keywords, choice, counts, path, text};
 use crate::messages::{in_python_terms, raised, usage};
 use crate::process::Process;
 use crate::scene::source;
@@ -52,12 +52,14 @@ fn load<const N: usize>(
     keywords: &mut Keywords,
     monitor: &dyn Monitor,
 ) -> Result<([Vec<Entry>; N], Settings)> {
-    let columns = keywords.take("columns", |text| Ok(text.to_owned()))?;
+    let columns = keywords.take("columns", text)?;
     let settings = keywords.settings()?;
-    let changes = keywords.scene_changes()?;
+    let changes = keywords.scene_changes(monitor)?;
     keywords.finish()?;
     if lists[0].is_empty() && !changes.is_empty() {
-        return Err(usage("‹view›, ‹palette› and ‹weights› need a source; name one, or leave them out"));
+        return Err(usage(
+            "‹set›, ‹view›, ‹palette› and ‹weights› need a source; name one, or leave them out",
+        ));
     }
     let mut loaded = [const { Vec::new() }; N];
     for (entries, list) in loaded.iter_mut().zip(lists) {

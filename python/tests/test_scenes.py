@@ -80,17 +80,18 @@ def test_entries_name_their_faults():
 @pytest.mark.parametrize(
     ("name", "keywords", "others"),
     [
-        ("render", _keywords.RenderKeywords, {"all"}),
-        ("animate", _keywords.AnimateKeywords, set()),
+        ("render", _keywords.RenderKeywords, {"all", "format"}),
+        ("animate", _keywords.AnimateKeywords, {"format"}),
+        ("breed", _keywords.BreedKeywords, {"columns", "set"}),
         ("check", _keywords.CheckKeywords, {"against", "json"}),
         ("bench", _keywords.BenchKeywords, {"json"}),
-        ("transform", _keywords.TransformKeywords, set()),
+        ("transform", _keywords.TransformKeywords, {"set"}),
         ("dataset", _keywords.DatasetKeywords, {"classes", "variations", "device", "adapter", "shard"}),
     ],
 )
 def test_the_typed_keywords_are_the_flags(command, name, keywords, others):
     flags = re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(f"{name} -h"), re.MULTILINE)
-    expected = {flag.replace("-", "_") for flag in flags} - {"help", "output"} - others
+    expected = {flag.replace("-", "_") for flag in flags} - {"help", "output", "progress", "strict"} - others
     if name in ("render", "animate", "check", "bench"):
         expected |= {setting for setting, _ in _native.settings()}
     assert typing.get_type_hints(keywords).keys() - {"output"} == expected

@@ -111,10 +111,12 @@ fn finished_pixel(light: vec4f, background: vec4f) -> vec4u {
     }
     let flame = select(flame_toned(light), vec4f(0.0), is_dark);
     let shown = flame + background * (1.0 - flame.a);
-    let straight = graded(saturate(shown.rgb / max(shown.a, 1e-9)));
+    let unlimited = shown.rgb / max(shown.a, 1e-9);
+    let straight = graded(saturate(unlimited));
     if SAMPLE_BYTES == 1u {
         // flam3 rounds down from 256 levels.
         return packed(vec4f(straight * 256.0, shown.a * 255.0));
     }
-    return encoded(vec4f(linear_from_srgb(straight), 1.0) * shown.a);
+    let excess = clamp(unlimited - 1.0, vec3f(0.0), vec3f(canvas.headroom));
+    return encoded(vec4f(linear_from_srgb(straight + excess), 1.0) * shown.a);
 }

@@ -8,10 +8,15 @@ fn ramp_at(position: f32) -> vec4f {
 }
 
 fn opacity_of(amount: f32) -> f32 {
-    let level = power(min(ln_1p(amount * shading.per_knee) * shading.per_log, 1.0), shading.inverse_gamma);
+    // It is limited beforehand, since an overflow has no defined result.
+    let level = power(min(ln_1p(amount * shading.per_knee) * shading.per_log, shading.most_log), shading.inverse_gamma);
     let is_on_light = shading.is_on_light != 0u;
     let shown = power(select(level, 1.0 - level, is_on_light), DISPLAY_GAMMA);
     return select(shown, 1.0 - shown, is_on_light);
+}
+
+fn lit(color: vec4f, opacity: f32) -> vec4f {
+    return color * vec4f(vec3f(opacity), min(opacity, 1.0));
 }
 
 fn adjusted(light: f32) -> f32 {

@@ -15,7 +15,7 @@ pub mod moments;
 pub mod orbit;
 pub mod pressure;
 pub mod programs;
-mod quantiles;
+pub mod quantiles;
 pub mod run;
 #[cfg(test)]
 pub mod samples;

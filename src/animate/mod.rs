@@ -6,7 +6,7 @@ mod cameras;
 pub mod curve;
 mod flam3;
 mod matrices;
-mod mix;
+pub mod mix;
 mod morph;
 mod padding;
 mod pairing;

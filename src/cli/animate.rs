@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use fernery::parse::{bytes, number, positive_count, range, shard};
-use fernery::{Animation, FrameCounts, MorphTiming, Renderer, Result};
+use fernery::{Animation, FrameCounts, MorphTiming, Renderer, Result, Vary, VideoQuality};
 
-use super::columns_flag::ColumnsFlag;
 use super::console::Console;
 use super::device_flags::DeviceFlags;
 use super::scene_flags::SceneFlags;
 use super::setting_flags::SettingFlags;
+use super::source_flags::SourceFlags;
+use super::standard_output::Destination;
 use super::support::{WithFlag, named};
 use super::threads::Threads;
 
@@ -23,16 +24,20 @@ use super::threads::Threads;
   fernery animate rosette --spin --shutter 0.5 -o sheep.webm
   fernery animate fern --zoom-to 1e11 --duration 30 -o dive.mp4
   fernery animate carpet --zoom-to 9 --loop -o endless.apng
+  fernery animate tetrahedron --vary view.1=0,360 --loop -o turntable.mov
   fernery animate sequence.flam3 --shard 0/4 -o frames/%05d.png")]
 pub struct Arguments {
     /// Each is a keyframe: a built-in name, a file or FILE#ENTRY. One file may hold them all
     #[arg(value_name = "SOURCE", required = true)]
     sources: Vec<String>,
-    /// A .mp4, .webm, .gif or .apng file, or a pattern such as frames/%05d.png
+    /// A .mp4, .webm, .mov, .gif or .apng file, a pattern such as frames/%05d.png, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// The format for standard output
+    #[arg(long, value_parser = ["mp4", "webm", "mov", "gif", "apng"])]
+    format: Option<String>,
     #[command(flatten)]
-    columns: ColumnsFlag,
+    reading: SourceFlags,
     #[command(flatten)]
     devices: DeviceFlags,
 
@@ -57,6 +62,15 @@ pub struct Arguments {
     /// Motion blur over this fraction of a frame [default: 0, or a flame file's own]
     #[arg(long, value_name = "F", value_parser = number, allow_hyphen_values = true, help_heading = "Animation")]
     shutter: Option<f64>,
+    /// Move one value of the scene through these, such as view.1=0,360. Each may end in @SECONDS and :EASING
+    #[arg(long, value_name = "PATH=V1,V2,…", help_heading = "Animation")]
+    vary: Vec<Vary>,
+    /// Bits a channel in a .mp4 or .webm file [default: 8]
+    #[arg(long, value_name = "8|10", help_heading = "Animation")]
+    video_depth: Option<u8>,
+    /// How finely a video is encoded [default: high]
+    #[arg(long, value_name = "QUALITY", value_parser = named::<VideoQuality>(), help_heading = "Animation")]
+    video_quality: Option<VideoQuality>,
 
     #[command(flatten)]
     settings: SettingFlags,
@@ -98,16 +112,22 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .with(arguments.timing, Animation::timing)
         .with(arguments.shutter, Animation::shutter)
         .with(arguments.zoom_to, Animation::zoom_to)
+        .with(arguments.video_depth, Animation::video_depth)
+        .with(arguments.video_quality, Animation::video_quality)
         .with(arguments.range, Animation::range);
-    animation.check(&arguments.output)?;
+    animation = arguments.vary.into_iter().fold(animation, Animation::vary);
+    let destination =
+        Destination::new(&arguments.output, arguments.format.as_deref(), None, &std::env::temp_dir())?;
+    animation.check(destination.path())?;
     for source in &arguments.sources {
-        animation = animation.then_load(arguments.columns.source(source), &console)?;
+        animation = animation.then_load(arguments.reading.source(source), &console)?;
     }
-    let animation = animation.map_scenes(|scene| arguments.scene.apply(scene))?;
+    let animation = animation.map_scenes(arguments.scene.change(&console)?)?;
     console.catch_interrupts();
-    let FrameCounts { drawn, kept, .. } = renderer.save_animation(&animation, settings, &arguments.output)?;
+    let FrameCounts { drawn, kept, .. } =
+        renderer.save_animation(&animation, settings, destination.path())?;
     if kept > 0 {
         console.note(&format!("drew {drawn} frames, and kept {kept} that were there"));
     }
-    Ok(())
+    destination.finish()
 }

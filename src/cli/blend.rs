@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use fernery::{Animation, Blend, Device, Monitor, Renderer, Result, Scene, Settings, parse};
 
-use super::columns_flag::ColumnsFlag;
 use super::console::Console;
+use super::source_flags::SourceFlags;
 use super::support::{WithFlag, has_extension, named, usage};
 
 const EXAMPLES: &str = "\
@@ -28,7 +28,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
-    columns: ColumnsFlag,
+    reading: SourceFlags,
     /// The factor on each walker in the sum
     #[arg(long, value_name = "WA,WB[,WC]", group = "sum", allow_hyphen_values = true)]
     #[arg(value_delimiter = ',', value_parser = parse::number, action = clap::ArgAction::Set)]
@@ -109,7 +109,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let parts: Vec<Scene> = arguments
         .sources
         .iter()
-        .map(|source| Scene::load_with(arguments.columns.source(source), &console))
+        .map(|source| Scene::load_with(arguments.reading.source(source), &console))
         .collect::<Result<_>>()?;
     console.catch_interrupts();
     if let Some(frames) = arguments.sweep {

@@ -7,13 +7,18 @@ use std::sync::{Mutex, OnceLock};
 use fernery::{Error, ErrorKind, Monitor, Result, reword};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::signals;
+use super::{reporting, signals};
 
 const BAR_STEPS: u64 = 1_000_000;
 
-/// Writes a result and a line end to standard output. A closed pipe is not a fault.
+/// Writes a result and a line end to standard output.
 pub fn print(text: &str) -> Result<()> {
-    match writeln!(io::stdout(), "{}", printable(text)) {
+    written(writeln!(io::stdout(), "{}", printable(text)))
+}
+
+/// The `outcome` of writing to standard output. A closed pipe is not a fault.
+pub fn written(outcome: io::Result<()>) -> Result<()> {
+    match outcome {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             let message = format!("cannot write to standard output: {cause}");
             Err(Error::of_kind(ErrorKind::File, message).with_source(cause))
@@ -24,8 +29,23 @@ pub fn print(text: &str) -> Result<()> {
 
 /// Writes a line to standard error.
 pub fn note(text: &str) {
-    // There is nowhere left to report a failure to report.
-    let _ = writeln!(io::stderr(), "{}", printable(text));
+    report("note", "", text);
+}
+
+pub fn report_error(error: &Error) {
+    report("error", "error: ", &with_flags(&error.to_string()));
+}
+
+/// In JSON the text stands under the key `kind`, and else after the `prefix`.
+fn report(kind: &str, prefix: &str, text: &str) {
+    if !reporting::report_as_json(kind, text) {
+        // There is nowhere left to report a failure to report.
+        let _ = writeln!(io::stderr(), "{prefix}{}", printable(text));
+    }
+}
+
+pub fn first_line(fault: &Error) -> String {
+    with_flags(fault.to_string().lines().next().unwrap_or_default())
 }
 
 /// A message from the library, with each `‹setting›` or `‹setting = value›` in it written as its flag.
@@ -63,8 +83,8 @@ fn printable(text: &str) -> String {
 pub struct Console {
     bar: ProgressBar,
     warned: Mutex<HashSet<String>>,
-    /// Those of the last picture that counted them: all, and the new ones.
-    samples: Mutex<Option<[u64; 2]>>,
+    /// Those of each picture that counted them: all, and the new ones.
+    samples: Mutex<Vec<[u64; 2]>>,
 }
 
 impl Console {
@@ -72,7 +92,11 @@ impl Console {
         let template = "{wide_bar:.green} {percent:>3}%  {eta} left  {msg}";
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         Self {
-            bar: ProgressBar::new(BAR_STEPS).with_style(style),
+            bar: if reporting::has_bar() {
+                ProgressBar::new(BAR_STEPS).with_style(style)
+            } else {
+                ProgressBar::hidden()
+            },
             warned: Mutex::default(),
             samples: Mutex::default(),
         }
@@ -84,29 +108,38 @@ impl Console {
         signals::catch();
     }
 
-    /// Says how many samples the last picture has, if it had a film or a time.
-    pub fn print_samples(&self) -> Result<()> {
-        match self.samples.lock().ok().and_then(|mut samples| samples.take()) {
-            Some([samples, new]) if new == samples => print(&format!("{samples} samples")),
-            Some([samples, new]) => print(&format!("{samples} samples, of which {new} are new")),
-            None => Ok(()),
-        }
+    /// A line for each picture that had a film or a time, which says how many samples it has.
+    pub fn lines_of_samples(&self) -> Vec<String> {
+        let line = |&[samples, new]: &[u64; 2]| {
+            if new == samples {
+                format!("{samples} samples")
+            } else {
+                format!("{samples} samples, of which {new} are new")
+            }
+        };
+        self.samples.lock().map(|counts| counts.iter().map(line).collect()).unwrap_or_default()
     }
 
     /// Writes a line to standard error without tearing the bar.
     pub fn note(&self, text: &str) {
-        if self.bar.position() == 0 { note(text) } else { self.bar.suspend(|| note(text)) }
+        self.beside_bar(|| note(text));
+    }
+
+    fn beside_bar(&self, write: impl FnOnce()) {
+        if self.bar.position() == 0 { write() } else { self.bar.suspend(write) }
     }
 }
 
 impl Monitor for Console {
     fn progress(&self, fraction: f64) {
         self.bar.set_position((fraction * BAR_STEPS as f64) as u64);
+        reporting::report_progress(fraction);
     }
 
     fn warn(&self, message: &str) {
         if self.warned.lock().is_ok_and(|mut warned| warned.insert(message.to_owned())) {
-            self.note(&format!("warning: {}", with_flags(message)));
+            reporting::count_warning();
+            self.beside_bar(|| report("warning", "warning: ", &with_flags(message)));
         }
     }
 
@@ -115,8 +148,8 @@ impl Monitor for Console {
     }
 
     fn sampled(&self, samples: u64, new: u64) {
-        if let Ok(mut last) = self.samples.lock() {
-            *last = Some([samples, new]);
+        if let Ok(mut counts) = self.samples.lock() {
+            counts.push([samples, new]);
         }
     }
 

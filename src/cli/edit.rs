@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use clap::Args;
 use fernery::{CodeFormat, Entry, Error, ErrorKind, Monitor, PendingFile, Result, Scene};
 
-use super::columns_flag::ColumnsFlag;
 use super::console::{Console, note, print};
 use super::device_flags::DeviceFlags;
+use super::source_flags::SourceFlags;
 use super::threads::Threads;
 use crate::editor::server::Editor;
 
@@ -27,7 +27,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    columns: ColumnsFlag,
+    reading: SourceFlags,
     /// The port on 127.0.0.1; 0 is any [default: 7373, or any if that is taken]
     #[arg(long, value_name = "N")]
     port: Option<u16>,
@@ -41,7 +41,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { source, output, columns, port, no_open, devices, threads } = arguments;
+    let Arguments { source, output, reading, port, no_open, devices, threads } = arguments;
     threads.start()?;
     let console = Console::new();
     let mut saved_earlier = None;
@@ -55,7 +55,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         }
     }
     let source = source.or(saved_earlier).unwrap_or(FIRST_SCENE.into());
-    let scene = Scene::load_with(columns.source(&source), &console)?;
+    let scene = Scene::load_with(reading.source(&source), &console)?;
     let renderer = devices.renderer(None)?;
     // A device that cannot be had fails now, and not in the page.
     renderer.clone().monitor(&console).device()?;

@@ -2,15 +2,15 @@
 
 use fernery::{Entry, Monitor, Result, Settings};
 
-use super::columns_flag::ColumnsFlag;
 use super::scene_flags::SceneFlags;
 use super::setting_flags::SettingFlags;
+use super::source_flags::SourceFlags;
 use super::support::usage;
 
 #[derive(clap::Args)]
 pub struct EntryFlags {
     #[command(flatten)]
-    columns: ColumnsFlag,
+    reading: SourceFlags,
     #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
@@ -27,12 +27,14 @@ impl EntryFlags {
         if let Some(flag) = self.scene.first_given().filter(|_| sources.is_empty()) {
             return Err(usage(format!("‹{flag}› needs a source; name one, or leave it out")));
         }
+        self.reading.check_for(sources)?;
+        let change = self.scene.change(monitor)?;
         let mut entries = Vec::new();
         for source in sources {
-            entries.extend(Entry::load(self.columns.source(source), monitor)?);
+            entries.extend(Entry::load(self.reading.source(source), monitor)?);
         }
         for scene in entries.iter_mut().flat_map(|entry| &mut entry.scene) {
-            *scene = self.scene.apply(scene.clone())?;
+            *scene = change(scene.clone())?;
         }
         Ok(entries)
     }

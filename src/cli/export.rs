@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use fernery::{ExportOptions, IterateStart, Result, Scene, parse};
 
-use super::columns_flag::ColumnsFlag;
 use super::console::Console;
 use super::scene_flags::SceneFlags;
+use super::source_flags::SourceFlags;
 use super::support::{WithFlag, named, usage};
 
 /// Write a code's points, or an iterate as a figure or a solid
@@ -50,7 +50,7 @@ pub struct Arguments {
     #[arg(long, value_name = "SIZE", value_parser = parse::bytes)]
     max_size: Option<u64>,
     #[command(flatten)]
-    columns: ColumnsFlag,
+    reading: SourceFlags,
     #[command(flatten)]
     scene: SceneFlags,
 }
@@ -74,7 +74,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .with(arguments.seed, ExportOptions::seed)
         .with(arguments.max_size, ExportOptions::max_size);
     let console = Console::new();
-    let scene = Scene::load_with(arguments.columns.source(&arguments.source), &console)?;
+    let scene = Scene::load_with(arguments.reading.source(&arguments.source), &console)?;
     console.catch_interrupts();
-    arguments.scene.apply(scene)?.export(&arguments.output, &options, &console)
+    arguments.scene.change(&console)?(scene)?.export(&arguments.output, &options, &console)
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use fernery::{Error, ErrorKind, Info, PendingFile, Result, Scene, parse};
 
-use super::columns_flag::ColumnsFlag;
 use super::console::{self, Console};
+use super::source_flags::SourceFlags;
 use super::support::{has_extension, usage};
 
 /// Show what follows from a code: fixed points, bounds, moments and dimension
@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    columns: ColumnsFlag,
+    reading: SourceFlags,
     /// Also draw the fixed points, contours and copies
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
@@ -39,7 +39,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     let console = Console::new();
     let [width, height] = arguments.size;
-    let scene = Scene::load_with(arguments.columns.source(&arguments.source), &console)?;
+    let scene = Scene::load_with(arguments.reading.source(&arguments.source), &console)?;
     if arguments.plot.is_some() {
         console.catch_interrupts();
     }

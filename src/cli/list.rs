@@ -1,16 +1,17 @@
 //! `fernery list`
 
+use std::path::PathBuf;
+
 use clap::Args;
-use fernery::{Code, Entry, Error, Result, Scene};
+use fernery::{Code, Entry, Palette, Result, Scene};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::columns_flag::ColumnsFlag;
-use super::console::{Console, print, with_flags};
-use super::variations;
-
-/// A longer name pushes its own line along, and not every line.
-const NAME_COLUMN: usize = 32;
+use super::console::{Console, first_line, print, with_flags};
+use super::reporting::count_warning;
+use super::support::in_columns;
+use super::{palettes, variations};
 
 /// Show the built-in codes, or the entries of a file and why any cannot be used
 #[derive(Args)]
@@ -18,13 +19,20 @@ const NAME_COLUMN: usize = 32;
   fernery list
   fernery list fractint.ifs
   fernery list pack.flame --json
+  fernery list pack.gradient -o palettes.png
   fernery list --variations")]
 pub struct Arguments {
-    /// A file of codes, or - for standard input
+    /// A file of codes or of palettes, or - for standard input
     file: Option<String>,
     /// Show the variations that flames can use, with their parameters and defaults
     #[arg(long, conflicts_with = "file")]
     variations: bool,
+    /// Show the built-in palettes, or those of a file of flames
+    #[arg(long, conflicts_with = "variations")]
+    palettes: bool,
+    /// Draw the palettes as a sheet, in a .png, .jpg or .tif file
+    #[arg(short, long, value_name = "SHEET", conflicts_with = "variations")]
+    output: Option<PathBuf>,
     /// Print a JSON array of objects
     #[arg(long)]
     json: bool,
@@ -36,7 +44,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
     if arguments.variations {
         return print(&if arguments.json { variations::json() } else { variations::table() });
     }
-    let mut entries = match &arguments.file {
+    let file = arguments.file.as_deref();
+    if arguments.palettes || arguments.output.is_some() || file.is_some_and(Palette::is_named_by) {
+        return palettes::list(file, arguments.json, arguments.output.as_deref());
+    }
+    let mut entries = match file {
         Some(file) => Entry::load(arguments.columns.source(file), &Console::new())?,
         None => Entry::built_in(),
     };
@@ -47,36 +59,26 @@ pub fn run(arguments: Arguments) -> Result<()> {
             entry.scene = Err(fault);
         }
     });
+    if entries.iter().any(|entry| entry.scene.is_err() || !entry.warnings.is_empty()) {
+        count_warning();
+    }
     if arguments.json {
         let list: Value = (1..).zip(&entries).map(as_json).collect();
         return print(&format!("{list:#}"));
     }
-    print(&table(&entries, arguments.file.is_some()))
+    print(&in_columns(
+        entries.iter().map(|entry| (entry.name.as_str(), about(entry))).collect(),
+        file.is_some(),
+    ))
 }
 
-fn table(entries: &[Entry], is_numbered: bool) -> String {
-    let longest_name = entries.iter().map(|entry| entry.name.chars().count()).max().unwrap_or(0);
-    let width = longest_name.min(NAME_COLUMN);
-    let digits = entries.len().to_string().len();
-    let mut lines = Vec::new();
-    for (number, entry) in (1..).zip(entries) {
-        let number = if is_numbered { format!("{number:>digits$}  ") } else { String::new() };
-        let name = entry.name.replace(['\n', '\t'], " ");
-        let about = match &entry.scene {
-            Ok(scene) => format!("{:<16}  {}", summary(scene), scene.description()),
-            Err(fault) => format!("cannot be used: {}", first_line(fault)),
-        };
-        let mut line = format!("{number}{name:<width$}  {}", about.trim_end());
-        for warning in &entry.warnings {
-            line += &format!(" ({})", with_flags(warning));
-        }
-        lines.push(line);
-    }
-    lines.join("\n")
-}
-
-fn first_line(fault: &Error) -> String {
-    with_flags(fault.to_string().lines().next().unwrap_or_default())
+fn about(entry: &Entry) -> String {
+    let about = match &entry.scene {
+        Ok(scene) => format!("{:<16}  {}", summary(scene), scene.description()),
+        Err(fault) => format!("cannot be used: {}", first_line(fault)),
+    };
+    let warnings = entry.warnings.iter().map(|warning| format!(" ({})", with_flags(warning)));
+    about.trim_end().to_owned() + &warnings.collect::<String>()
 }
 
 fn map_count(scene: &Scene) -> usize {

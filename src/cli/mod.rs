@@ -5,6 +5,7 @@
 mod animate;
 mod bench;
 mod blend;
+mod breed;
 mod check;
 mod columns_flag;
 mod console;
@@ -20,12 +21,16 @@ mod fit;
 mod info;
 mod list;
 mod manual;
+mod palettes;
 mod render;
+mod reporting;
 mod reports;
 mod scene_flags;
 mod setting_flags;
 mod sheet;
 mod signals;
+mod source_flags;
+mod standard_output;
 mod support;
 mod threads;
 mod transform;
@@ -43,6 +48,8 @@ use fernery::{ErrorKind, Result, has_abandoned_device};
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    reporting: reporting::ReportFlags,
 }
 
 #[derive(Subcommand)]
@@ -57,6 +64,7 @@ enum Command {
     Export(export::Arguments),
     Transform(transform::Arguments),
     Blend(blend::Arguments),
+    Breed(breed::Arguments),
     Sheet(sheet::Arguments),
     Fit(fit::Arguments),
     Dataset(dataset::Arguments),
@@ -84,6 +92,7 @@ fn run(command: Command) -> Result<()> {
         Command::Export(arguments) => export::run(arguments),
         Command::Transform(arguments) => transform::run(arguments),
         Command::Blend(arguments) => blend::run(arguments),
+        Command::Breed(arguments) => breed::run(arguments),
         Command::Sheet(arguments) => sheet::run(arguments),
         Command::Fit(arguments) => fit::run(arguments),
         Command::Dataset(arguments) => dataset::run(arguments),
@@ -98,17 +107,18 @@ pub fn run_command_line() -> ExitCode {
 /// As [`run_command_line`], for these `words`, which start with the command's name. Returns the exit status.
 pub fn run_command_with(words: Vec<OsString>) -> u8 {
     let command = Arguments::command();
-    let flags =
-        command.get_subcommands().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
+    let commands = command.get_subcommands().chain([&command]);
+    let flags = commands.flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
     console::FLAG_NAMES.get_or_init(|| flags.map(String::from).collect());
     let arguments =
         Arguments::from_arg_matches(&command.get_matches_from(words)).unwrap_or_else(|error| error.exit());
     // Ctrl-C is a usual way to end a search, which then keeps its best code.
     let is_search = matches!(arguments.command, Command::Fit(_));
-    let status = match run(arguments.command) {
+    arguments.reporting.begin();
+    let status = match run(arguments.command).and_then(|()| arguments.reporting.end()) {
         Ok(()) => 0,
         Err(error) => {
-            console::note(&format!("error: {}", console::with_flags(&error.to_string())));
+            console::report_error(&error);
             if error.kind() == ErrorKind::Usage { 2 } else { 1 }
         }
     };

@@ -2,7 +2,7 @@
 
 use clap::Args;
 use fernery::parse::{array, numbers};
-use fernery::{Palette, Result, Scene};
+use fernery::{Monitor, Palette, Result, Scene};
 
 #[derive(Clone)]
 enum Weights {
@@ -19,7 +19,7 @@ pub struct SceneFlags {
     /// How a 3-D code is seen, in degrees
     #[arg(long, value_name = "TURN,TILT,ROLL", value_parser = array::<3>, allow_hyphen_values = true, help_heading = "View")]
     view: Option<[f64; 3]>,
-    /// A built-in name, colours such as '#103c78,#ffd166', or a .map, .ggr or .ugr file
+    /// A built-in name, colours such as '#103c78,#ffd166', a palette file, a flame, a scene or a picture
     #[arg(long, help_heading = "Appearance")]
     palette: Option<String>,
     /// Each map's probability, or auto to fill the set evenly
@@ -34,12 +34,18 @@ impl SceneFlags {
         view.or(self.palette.as_ref().map(|_| "palette")).or(self.weights.as_ref().map(|_| "weights"))
     }
 
-    pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
+    /// What they do to a scene. Any file that they name is read once, now.
+    pub fn change(&self, monitor: &dyn Monitor) -> Result<impl Fn(Scene) -> Result<Scene> + use<'_>> {
+        let palette = self.palette.as_deref().map(|spec| Palette::load_with(spec, monitor)).transpose()?;
+        Ok(move |scene| self.apply(scene, palette.as_ref()))
+    }
+
+    fn apply(&self, mut scene: Scene, palette: Option<&Palette>) -> Result<Scene> {
         if let Some(angles) = self.view {
             scene = scene.with_view(angles)?;
         }
-        if let Some(spec) = &self.palette {
-            scene = scene.with_palette(&Palette::load(spec)?);
+        if let Some(palette) = palette {
+            scene = scene.with_palette(palette);
         }
         match &self.weights {
             Some(Weights::Even) => scene.with_even_weights(),

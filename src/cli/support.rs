@@ -37,6 +37,20 @@ pub fn create_folder(path: &Path) -> Result<()> {
     })
 }
 
+/// A line for each of the `rows`, which are names and what is said of each.
+pub fn in_columns(rows: Vec<(&str, String)>, is_numbered: bool) -> String {
+    /// A longer name pushes its own line along, and not every line.
+    const NAME_COLUMN: usize = 32;
+    let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(NAME_COLUMN);
+    let digits = rows.len().to_string().len();
+    let mut lines = Vec::new();
+    for (number, (name, about)) in (1..).zip(rows) {
+        let number = if is_numbered { format!("{number:>digits$}  ") } else { String::new() };
+        lines.push(format!("{number}{:<width$}  {about}", name.replace(['\n', '\t'], " ")));
+    }
+    lines.join("\n")
+}
+
 /// Calls a builder's `setter` if its flag was given.
 pub trait WithFlag: Sized {
     fn with<T>(self, flag: Option<T>, setter: impl FnOnce(Self, T) -> Self) -> Self {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use fernery::{CodeFormat, Result, Scene, Transform};
 
-use super::columns_flag::ColumnsFlag;
 use super::console::Console;
+use super::source_flags::SourceFlags;
 use super::support::usage;
 
 const EXAMPLES: &str = "\
@@ -45,7 +45,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
-    columns: ColumnsFlag,
+    reading: SourceFlags,
     #[command(flatten)]
     steps: StepFlags,
 }
@@ -93,13 +93,13 @@ impl FromArgMatches for StepFlags {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { source, output, columns, steps: StepFlags(steps) } = arguments;
+    let Arguments { source, output, reading, steps: StepFlags(steps) } = arguments;
     if steps.is_empty() {
         return Err(usage("give at least one step, such as --rotate 30; `convert` copies a code unchanged"));
     }
     CodeFormat::of(&output)?;
     let console = Console::new();
-    let scene = Scene::load_with(columns.source(&source), &console)?;
+    let scene = Scene::load_with(reading.source(&source), &console)?;
     console.catch_interrupts();
     let moved = scene.transformed(&steps).map_err(|cause| cause.within(&source))?;
     moved.save(&output, &console)

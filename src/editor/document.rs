@@ -198,6 +198,10 @@ impl Document {
         camera
     }
 
+    pub fn set_settings(&mut self, settings: &Settings) {
+        self.settings = spelled_settings(settings);
+    }
+
     fn set_frame(&mut self, frame: [f64; 4], scene: &Scene) {
         self.settings.insert("frame".into(), frame.map(|edge| format!("{edge:?}")).join(","));
         let [left, right, bottom, top] = frame;
@@ -207,7 +211,7 @@ impl Document {
 }
 
 impl FractalDraft {
-    fn of((code, palette): (&Code, Palette)) -> Self {
+    pub fn of((code, palette): (&Code, Palette)) -> Self {
         Self {
             maps: code.maps().iter().map(MapDraft::of).collect(),
             final_map: code.final_map().as_ref().map(MapDraft::of),

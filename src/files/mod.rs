@@ -13,3 +13,5 @@ pub mod picture;
 mod save;
 pub mod source;
 pub mod start_path;
+pub mod stems;
+pub mod values;

@@ -1,5 +1,7 @@
 //! Reads users' pictures, in any common format, refusing huge ones before they are decoded.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader, Seek};
 use std::path::Path;
 
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits, RgbaImage};
@@ -19,8 +21,24 @@ pub fn check_size(width: u32, height: u32) -> Result<()> {
 
 /// The picture turned upright, and whether its format may be lossy and so blur or ring at edges.
 pub fn read(path: &Path) -> Result<(RgbaImage, bool)> {
-    let reader = ImageReader::open(path).and_then(ImageReader::with_guessed_format);
-    let mut reader = reader.map_err(|cause| Error::file("read", path, cause))?;
+    decode(BufReader::new(File::open(path).map_err(|cause| Error::file("read", path, cause))?), path)
+}
+
+/// Whether `start`, the first bytes of the file at `path`, is that of a picture.
+pub fn is_start_of_one(start: &[u8], path: &Path) -> bool {
+    use ImageFormat::{Bmp, Gif, Jpeg, OpenExr, Png, Tiff, WebP};
+    match image::guess_format(start) {
+        Ok(Png | Jpeg | Gif | Tiff | WebP | OpenExr) => true,
+        // Its two letters could begin a text.
+        Ok(Bmp) => ImageFormat::from_path(path).is_ok_and(|format| format == Bmp),
+        _ => false,
+    }
+}
+
+/// As [`read`], for the `content` of the file at `path`.
+pub fn decode(content: impl BufRead + Seek, path: &Path) -> Result<(RgbaImage, bool)> {
+    let mut reader =
+        ImageReader::new(content).with_guessed_format().map_err(|cause| Error::file("read", path, cause))?;
     let is_lossy = matches!(reader.format(), Some(ImageFormat::Jpeg | ImageFormat::WebP));
     let mut limits = Limits::default();
     limits.max_alloc = Some(16 * MAX_PIXELS);

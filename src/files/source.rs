@@ -26,18 +26,53 @@ const STANDARD_INPUT: &str = "standard input";
 pub struct Source {
     name: String,
     columns: Option<Columns>,
+    /// Paths and their values.
+    changes: Vec<(String, String)>,
 }
 
 impl Source {
     /// A built-in name, a file, `FILE#ENTRY`, or `-` for standard input.
     pub fn new(name: &str) -> Self {
-        Self { name: name.into(), columns: None }
+        Self { name: name.into(), columns: None, changes: Vec::new() }
     }
 
     /// Says what the columns of a table hold, in place of its header or a guess.
     #[must_use]
     pub fn columns(self, columns: Columns) -> Self {
         Self { columns: Some(columns), ..self }
+    }
+
+    /// Changes one value in each of its entries, as [`Scene::with_value`] does.
+    #[must_use]
+    pub fn set(mut self, path: &str, value: &str) -> Self {
+        self.changes.push((path.into(), value.into()));
+        self
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn includes<'a>(&'a self, monitor: &'a dyn Monitor) -> Includes<'a> {
+        Includes::outermost(monitor, self.columns.as_ref())
+    }
+
+    /// A change that fails makes the entry unusable.
+    fn changed(&self, mut entry: Entry) -> Entry {
+        let Some(scene) = entry.scene.as_ref().ok().filter(|_| !self.changes.is_empty()) else {
+            return entry;
+        };
+        let changed = scene.with_values(&self.changes);
+        if let Ok(changed) = &changed {
+            if let Ok(details) = &mut entry.details {
+                details.follow_change(scene, changed);
+            }
+            if changed.name != scene.name {
+                entry.name.clone_from(&changed.name);
+            }
+        }
+        entry.scene = changed;
+        entry
     }
 }
 
@@ -62,8 +97,7 @@ impl Scene {
 
     /// As [`Self::load`], and tells `monitor` of anything in the file that is doubtful or passed over.
     pub fn load_with(source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Self> {
-        let Source { name, columns } = source.into();
-        load_within(&name, &Includes::outermost(monitor, columns.as_ref()))
+        Entry::load_one(source, monitor)?.scene
     }
 
     /// Reads the first entry of a file's content, in any supported format. A scene may include
@@ -89,14 +123,17 @@ impl Entry {
     ///
     /// Each entry holds its own warnings, and `monitor` gets those of the files that a scene includes.
     pub fn load(source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Vec<Self>> {
-        let Source { name, columns } = source.into();
-        Ok(open(&name, &Includes::outermost(monitor, columns.as_ref()))?.1)
+        let source = source.into();
+        let (_, entries) = open(&source.name, &source.includes(monitor))?;
+        Ok(entries.into_iter().map(|entry| source.changed(entry)).collect())
     }
 
     /// The one entry whose scene [`Scene::load_with`] gives, with the same warnings and errors.
     pub fn load_one(source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Self> {
-        let Source { name, columns } = source.into();
-        chosen_entry(&name, &Includes::outermost(monitor, columns.as_ref()))
+        let source = source.into();
+        let entry = source.changed(chosen_entry(&source.name, &source.includes(monitor))?);
+        entry.scene.as_ref().map_err(Error::clone)?;
+        Ok(entry)
     }
 
     /// Every entry of the content of a file called `name`. No file that it names is opened.
@@ -117,13 +154,9 @@ fn built_in_entry(name: &str) -> Option<Entry> {
 
 /// The keyframes that `source` stands for: all its entries if their times rise, and else the one that [`Scene::load`] gives.
 /// What `spins` may be any pack of flames, whatever their times.
-pub fn keyframes(
-    Source { name: source, columns }: &Source,
-    spins: bool,
-    monitor: &dyn Monitor,
-) -> Result<Vec<Keyframe>> {
-    let includes = Includes::outermost(monitor, columns.as_ref());
-    let (file, mut entries) = open(source, &includes)?;
+pub fn keyframes(source: &Source, spins: bool, monitor: &dyn Monitor) -> Result<Vec<Keyframe>> {
+    let includes = source.includes(monitor);
+    let (file, mut entries) = open(&source.name, &includes)?;
     let details: Vec<&KeyDetails> = entries.iter().flat_map(|entry| &entry.details).collect();
     // A faulty entry has no say. If the rest are keyframes, its fault is reported below.
     if !details.windows(2).all(|pair| is_next_keyframe(pair[0], pair[1])) {
@@ -134,10 +167,10 @@ pub fn keyframes(
         entries.truncate(1);
     }
     let mut keys = Vec::new();
-    for Entry { scene, warnings, details, .. } in entries {
+    for Entry { scene, warnings, details, .. } in entries.into_iter().map(|entry| source.changed(entry)) {
         keys.push(Keyframe { scene: scene?, details: details? });
         for doubt in warnings {
-            warning!(monitor, Input => "{source}: {doubt}");
+            warning!(monitor, Input => "{}: {doubt}", source.name);
         }
     }
     Ok(keys)
@@ -171,10 +204,6 @@ fn warn_of_choice(file: &str, entries: &[Entry], includes: &Includes) {
     }
 }
 
-fn load_within(source: &str, includes: &Includes) -> Result<Scene> {
-    chosen_entry(source, includes)?.scene
-}
-
 fn chosen_entry(source: &str, includes: &Includes) -> Result<Entry> {
     let (file, mut entries) = open(source, includes)?;
     warn_of_choice(&file, &entries, includes);
@@ -195,7 +224,9 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
     let (text, mut entries, wanted) = if is_standard_input {
         let text = text_of(STANDARD_INPUT, io::stdin().lock())?;
         let path = Path::new("stdin");
-        let entries = parse(&text, path, &includes.beneath(path.into(), Path::new(""))?, includes.columns)?;
+        let mut entries =
+            parse(&text, path, &includes.beneath(path.into(), Path::new(""))?, includes.columns)?;
+        keep_text(&mut entries, &text, Path::new(""));
         (text, entries, source.strip_prefix("-#"))
     } else {
         let (path, wanted) =
@@ -207,10 +238,7 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
         for scene in entries.iter_mut().flat_map(|entry| &mut entry.scene) {
             start_path::after_reading(scene, inner.folder());
         }
-        if let [Entry { scene: Ok(only), .. }] = &mut entries[..] {
-            only.source_text =
-                SourceText { text: Some(text.content().into()), folder: inner.folder().into() };
-        }
+        keep_text(&mut entries, &text, inner.folder());
         (text, entries, wanted)
     };
     if let Some(wanted) = wanted {
@@ -218,6 +246,13 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
         entries = vec![entries.swap_remove(select(text.name(), &names, wanted)?)];
     }
     Ok((text.name().into(), entries))
+}
+
+/// A scene that is all of its file remembers that file.
+fn keep_text(entries: &mut [Entry], text: &Text, folder: &Path) {
+    if let [Entry { scene: Ok(only), .. }] = entries {
+        only.source_text = SourceText { text: Some(text.content().into()), folder: folder.into() };
+    }
 }
 
 fn missing(folder: &Path, source: &str) -> Error {
@@ -242,19 +277,13 @@ fn missing(folder: &Path, source: &str) -> Error {
 impl Resolver for Includes<'_> {
     fn scene(&self, source: &str) -> Result<Scene> {
         self.count_include()?;
-        let scene = load_within(source, self)?;
+        let scene = chosen_entry(source, self)?.scene?;
         self.count_maps(&scene)?;
         Ok(scene)
     }
 
     fn palette(&self, spec: &str) -> Result<Palette> {
-        if let Some((path, _)) = split_entry(self.folder(), spec)
-            && !path.is_dir()
-        {
-            self.enter(&path)?;
-            self.count_bytes(path.metadata().map_or(0, |file| file.len().min(u32::MAX.into()) as usize))?;
-        }
-        palette::load_in(self.folder(), spec)
+        palette::load_within(spec, self)
     }
 
     fn flam3_palette(&self, number: i64) -> Option<&str> {

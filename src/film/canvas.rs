@@ -11,6 +11,7 @@ use super::filter::Filter;
 use super::flame_tone;
 use super::grading::Grading;
 use super::pixels::{Channels, PixelFormat, SampleType};
+use super::tone::headroom;
 use crate::model::framing::image_size;
 use crate::model::{
     Background, Color, FlameTone, PixelRect, Settings, Style, linear_from_srgb, srgb_from_linear,
@@ -36,6 +37,8 @@ pub struct Compositor {
     /// It applies only with `flame`.
     pub grading: Grading,
     pub backdrop: Backdrop,
+    /// How far a flame may pass white.
+    pub headroom: f32,
 }
 
 impl Compositor {
@@ -45,7 +48,11 @@ impl Compositor {
         let backdrop =
             Backdrop::new(background.unwrap_or(Background::Solid(Color::BLACK)), image_size(settings));
         let grading = if flame.is_some() { Grading::new(settings) } else { Grading::NONE };
-        Self { format, filter, flame, grading, backdrop }
+        let headroom = headroom(settings);
+        // At -1 the curve itself leaves bright colours as they are.
+        let flame =
+            flame.map(|tone| if headroom > 0.0 { FlameTone { highlight_power: -1.0, ..tone } } else { tone });
+        Self { format, filter, flame, grading, backdrop, headroom }
     }
 
     pub fn canvas(&self, tile: PixelRect) -> Canvas<'_> {
@@ -84,8 +91,8 @@ impl Compositor {
             flame = flame_tone::finish(tone, pixel * self.grading.balance.extend(1.0), self.grading.coverage);
         }
         let shown = flame + background * (1.0 - flame.w);
-        let straight =
-            self.grading.finish((shown.truncate() / shown.w.max(1e-9)).clamp(Vec3::ZERO, Vec3::ONE));
+        let unlimited = shown.truncate() / shown.w.max(1e-9);
+        let straight = self.grading.finish(unlimited.clamp(Vec3::ZERO, Vec3::ONE));
         if self.format.sample == SampleType::U8 {
             // flam3 rounds down from 256 levels. A faint haze looks different if it is rounded otherwise.
             let levels = (straight * 256.0).extend(shown.w * 255.0).to_array();
@@ -93,6 +100,7 @@ impl Compositor {
                 *byte = level as u8;
             }
         } else {
+            let straight = straight + (unlimited - 1.0).clamp(Vec3::ZERO, Vec3::splat(self.headroom));
             self.encode(straight.map(linear_from_srgb).extend(1.0) * shown.w, srgb_bytes, out);
         }
     }

@@ -11,14 +11,14 @@ use super::flame_tone::DensityLook;
 use super::gpu::developer::{GpuCanvas, GpuDeveloper};
 use super::kinds::Film;
 use super::pending::PendingPixels;
-use super::pixels::PixelFormat;
+use super::pixels::{PixelFormat, SampleType};
 use super::relief::RELIEF_REACH;
 use super::shading::appearance::Appearance;
 use super::shading::{escape, feedback, histogram};
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::model::framing::image_size;
-use crate::model::{FlameTone, PixelRect, Scene};
+use crate::model::{FlameTone, PixelRect, Scene, Settings};
 
 pub struct Developer {
     compositor: Compositor,
@@ -31,7 +31,8 @@ pub struct Developer {
 impl Developer {
     /// `scene` gives the palettes and the settings. With `flame`, histograms get flam3's tone curve.
     pub fn new(scene: &Scene, filter: Filter, flame: Option<FlameTone>, format: PixelFormat) -> Self {
-        let settings = &scene.settings;
+        let highlights = scene.settings.highlights.filter(|_| format.sample == SampleType::F32);
+        let settings = &Settings { highlights, ..scene.settings.clone() };
         let subsamples = PixelRect::of_size(image_size(settings)).refined(filter.supersample, 0).area();
         let look = flame.map(|tone| DensityLook::new(tone, settings, subsamples));
         let palettes = scene.palettes();

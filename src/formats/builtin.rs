@@ -4,7 +4,7 @@ use super::resolver::Resolver;
 use super::scene::read;
 use super::text::Text;
 use crate::error::{Result, bail};
-use crate::model::{Palette, Scene};
+use crate::model::{Palette, Scene, SourceText};
 
 macro_rules! files {
     ($($name:literal)*) => { &[$(($name, include_str!(concat!("../../assets/codes/", $name, ".toml")))),*] };
@@ -24,7 +24,8 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 
 pub fn scene(name: &str) -> Option<Result<Scene>> {
     let (name, text) = FILES.iter().find(|file| file.0.eq_ignore_ascii_case(name))?;
-    Some(read(&Text::new(name, *text), &BuiltInsOnly))
+    let source_text = SourceText { text: Some((*text).into()), ..SourceText::default() };
+    Some(read(&Text::new(name, *text), &BuiltInsOnly).map(|scene| Scene { source_text, ..scene }))
 }
 
 /// Resolves built-in names and opens no file.

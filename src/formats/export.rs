@@ -89,6 +89,8 @@ pub fn to_text(
 /// Adds to the `text` of a scene what such a file holds of the `details`.
 pub fn finish_scene_file(text: String, details: &KeyDetails, name: &str, monitor: &dyn Monitor) -> String {
     warn_of_lost_motion(details, CodeFormat::Toml, name, monitor);
+    // Versions 1 and 2 have no values that vary.
+    let text = if details.animation.varied.is_empty() { text } else { scene::in_newest_version(&text) };
     text + &scene::write_animation(&details.animation)
 }
 
@@ -119,7 +121,7 @@ fn refusal(name: &str, what: &str) -> Error {
 }
 
 /// The names of the variations and parameters that flam3 lacks, in order and each once.
-fn foreign_variations(system: &System) -> Vec<String> {
+pub fn foreign_variations(system: &System) -> Vec<String> {
     let mut names = Vec::new();
     for variation in system.code().variations() {
         if !variation.kind.is_in_flam3() {

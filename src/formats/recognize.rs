@@ -1,7 +1,7 @@
 //! Tells a file's format from its content, since extensions mislead.
 
 use super::fractint::uncommented;
-use super::palette::is_declared;
+use super::palette::{is_declared, is_flam3s};
 use super::{ifs_compose, table};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,7 +17,9 @@ pub enum InputFormat {
 /// The extension, in lower case, only settles what the content leaves open.
 pub fn recognize(content: &str, extension: &str) -> InputFormat {
     let first = filled_lines(content).next().unwrap_or_default();
-    if first.starts_with('<') && !first.contains('{') || first.starts_with("<flame") {
+    if is_flam3s(content) {
+        InputFormat::Palette
+    } else if first.starts_with('<') && !first.contains('{') || first.starts_with("<flame") {
         InputFormat::Flame
     } else if is_toml(first) && (extension == "toml" || has_scene_line(content) && !assigns_rows(content)) {
         InputFormat::Scene

@@ -25,6 +25,7 @@ pub struct Text {
     /// The last place reported, so that many errors in one file cost one pass over it.
     cursor: Cell<Place>,
     is_of_picture: bool,
+    is_unseen: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -46,12 +47,18 @@ impl Text {
             content: content.into(),
             cursor: Cell::new(Place::START),
             is_of_picture: false,
+            is_unseen: false,
         }
     }
 
     /// Marks it as the scene that a rendered picture carries.
     pub fn of_picture(self) -> Self {
         Self { is_of_picture: true, ..self }
+    }
+
+    /// Marks it as a text that the user has not seen, so that its errors give no line.
+    pub fn unseen(self) -> Self {
+        Self { is_unseen: true, ..self }
     }
 
     pub fn is_of_picture(&self) -> bool {
@@ -86,6 +93,9 @@ impl Text {
 
     /// `FILE:LINE:COLUMN: message`, then the line with a mark under the byte at `offset`.
     pub fn error_at(&self, offset: usize, message: impl Display) -> Error {
+        if self.is_unseen {
+            return Error::new(format!("{}: {message}", self.name));
+        }
         let place = self.place(offset);
         let snippet = self.snippet(place);
         Error::new(format!("{}:{}:{}: {message}\n{snippet}", self.name, place.line, place.column))

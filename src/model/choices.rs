@@ -175,3 +175,31 @@ pub enum IterateStart {
 pub(crate) fn unknown_name<T: VariantNames>(text: &str) -> Error {
     Error::new(format!("{text:?} is not one of {}", T::VARIANTS.join(", ")))
 }
+
+/// What becomes of light that is brighter than white.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<Highlights>)]
+#[non_exhaustive]
+pub enum Highlights {
+    /// It is brought back to white, as every format of whole numbers needs.
+    #[default]
+    Clip,
+    /// An EXR file keeps it, as numbers above 1.
+    Keep,
+}
+
+/// How finely a video is encoded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_name::<VideoQuality>)]
+#[non_exhaustive]
+pub enum VideoQuality {
+    /// For a draft.
+    Low,
+    /// For sharing.
+    Medium,
+    /// It keeps fine detail.
+    #[default]
+    High,
+    /// For a master that will be encoded again.
+    Best,
+}

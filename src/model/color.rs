@@ -3,6 +3,8 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use glam::Vec3;
+
 use crate::error::{Error, Result, bail};
 
 const BUILT_IN_PALETTES: &str = include_str!("../../assets/palettes.txt");
@@ -24,11 +26,23 @@ impl Color {
     pub(crate) const BLACK: Self = Self([0; 3]);
     pub(crate) const WHITE: Self = Self([255; 3]);
 
-    fn mean(colors: &[Self]) -> Self {
+    pub(crate) fn mean(colors: &[Self]) -> Self {
         Self(std::array::from_fn(|channel| {
             let sum: usize = colors.iter().map(|color| usize::from(color.0[channel])).sum();
             ((sum + colors.len() / 2) / colors.len()) as u8
         }))
+    }
+
+    /// In Oklab, where equal distances look about equally large.
+    pub(crate) fn to_oklab(self) -> Vec3 {
+        let [red, green, blue] = self.to_unit();
+        Vec3::from_slice(&colorgrad::Color::new(red, green, blue, 1.0).to_oklaba())
+    }
+
+    /// A channel that sRGB cannot hold is clipped.
+    pub(crate) fn from_oklab(Vec3 { x, y, z }: Vec3) -> Self {
+        let [red, green, blue, _] = colorgrad::Color::from_oklaba(x, y, z, 1.0).to_rgba8();
+        Self([red, green, blue])
     }
 
     /// The sRGB values from 0 to 1.

@@ -6,6 +6,7 @@ use super::choices::unknown_name;
 use super::genome::{Genome, Motion};
 use super::scene::Scene;
 use super::setting::check_range;
+use super::vary::Vary;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug)]
@@ -24,6 +25,16 @@ pub struct KeyDetails {
     pub flame: Option<Box<FlameKey>>,
     /// A scene file's own.
     pub animation: AnimationSettings,
+}
+
+impl KeyDetails {
+    /// A flame key holds the file's maps and its camera, which would undo a change to those.
+    pub fn follow_change(&mut self, scene: &Scene, changed: &Scene) {
+        let camera = |scene: &Scene| (scene.settings.view(), scene.settings.quality);
+        if changed.codes() != scene.codes() || camera(changed) != camera(scene) {
+            self.flame = None;
+        }
+    }
 }
 
 /// A flame as flam3 animates it.
@@ -114,7 +125,7 @@ pub enum MorphTiming {
 }
 
 /// What is not set comes from the scene's file, or else has a default.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct AnimationSettings {
     /// In seconds.
     pub duration: Option<f64>,
@@ -125,12 +136,15 @@ pub struct AnimationSettings {
     /// In frames.
     pub shutter: Option<f64>,
     pub zoom_to: Option<f64>,
+    pub varied: Vec<Vary>,
 }
 
 impl AnimationSettings {
     /// These settings, with the gaps filled from `stored`.
-    pub fn or(self, stored: Self) -> Self {
+    pub fn or(self, stored: &Self) -> Self {
+        let is_kept = |vary: &&Vary| self.varied.iter().all(|given| given.path != vary.path);
         Self {
+            varied: stored.varied.iter().filter(is_kept).chain(&self.varied).cloned().collect(),
             duration: self.duration.or(stored.duration),
             fps: self.fps.or(stored.fps),
             loops: self.loops.or(stored.loops),
@@ -139,6 +153,11 @@ impl AnimationSettings {
             shutter: self.shutter.or(stored.shutter),
             zoom_to: self.zoom_to.or(stored.zoom_to),
         }
+    }
+
+    /// In seconds, if any value that varies has times.
+    pub fn last_varied_time(&self) -> Option<f64> {
+        self.varied.iter().filter_map(|vary| vary.times.last().copied()).reduce(f64::max)
     }
 
     /// Refuses a value outside its limit, naming the setting.
@@ -152,6 +171,12 @@ impl AnimationSettings {
         for (name, value, range) in limits {
             if let Some(value) = value {
                 check_range(name, value, range)?;
+            }
+        }
+        for (index, vary) in self.varied.iter().enumerate() {
+            vary.check()?;
+            if self.varied[..index].iter().any(|earlier| earlier.path == vary.path) {
+                return Err(Error::usage(format!("{} varies twice; give all its values at once", vary.path)));
             }
         }
         Ok(())

@@ -19,12 +19,16 @@ pub(crate) mod setting;
 pub(crate) mod setting_value;
 mod settings;
 mod system;
+pub(crate) mod vary;
 mod view;
 
 pub(crate) use affine::{Affine, MAX_DIM, Point, dot, short_turn, sin_cos_degrees};
 pub(crate) use affine_system::AffineSystem;
 pub(crate) use chain::{Chain, recurrent_maps};
-pub use choices::{Budget, Device, FilterShape, IterateStart, Method, PaletteMode, Search, Style, Walk};
+pub use choices::{
+    Budget, Device, FilterShape, Highlights, IterateStart, Method, PaletteMode, Search, Style, VideoQuality,
+    Walk,
+};
 pub(crate) use choices::{StartShape, unknown_name};
 pub use color::{Background, Color, Palette};
 pub(crate) use color::{MAX_PALETTE_COLORS, linear_from_srgb, srgb_from_linear};

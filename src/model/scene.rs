@@ -53,7 +53,7 @@ pub struct Scene {
 }
 
 /// What a scene was read from, if anything: a file, or one `<flame>` of a pack. Older releases read some flames otherwise,
-/// and what they began must go on. It is no part of the scene's value.
+/// and what they began must go on. A scene file also has values that the scene lacks, such as those of a blend. It is no part of the scene's value.
 #[derive(Clone, Debug, Default)]
 pub struct SourceText {
     pub text: Option<Arc<str>>,
@@ -156,7 +156,7 @@ impl Scene {
     /// With `settings` in place of all that it stored. [`Settings::or`] keeps those that they lack.
     pub fn with_settings(self, settings: Settings) -> Result<Self> {
         settings.check()?;
-        Ok(Self { settings, implied_look: None, ..self })
+        Ok(Self { settings: settings.with_one_tone(), implied_look: None, ..self })
     }
 
     /// With `code` in place of that of fractal `index`, from 0.

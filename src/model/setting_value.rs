@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use strum::VariantNames;
 
-use super::choices::{Budget, FilterShape, Method, PaletteMode, Search, Style, Walk};
+use super::choices::{Budget, FilterShape, Highlights, Method, PaletteMode, Search, Style, Walk};
 use super::color::Background;
 use super::curve::ToneSpline;
 use super::flame_tone::FlameTone;
@@ -114,7 +114,7 @@ setting_types! {
     ToneSpline: ValueKind::Pairs, Numbers, ToneSpline::numbers, |numbers: Vec<f64>| ToneSpline::new(&numbers);
     [f64; 4]: ValueKind::Numbers(4), Numbers, Vec::from, exactly;
     [u32; 2]: ValueKind::Size, Size, Clone::clone, Ok;
-    Method, Style, Search, Budget, FilterShape, PaletteMode, Walk: ValueKind::Choice(Self::VARIANTS), Text, ToString::to_string, parsed;
+    Method, Style, Search, Budget, FilterShape, PaletteMode, Walk, Highlights: ValueKind::Choice(Self::VARIANTS), Text, ToString::to_string, parsed;
     Background: ValueKind::Text, Text, ToString::to_string, parsed;
     String: ValueKind::Text, Text, Clone::clone, Ok;
     FlameTone: ValueKind::FlameTone, FlameTone, Clone::clone, Ok;

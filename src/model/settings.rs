@@ -1,7 +1,7 @@
 //! The one list of settings. The fields of [`Settings`], its setters, the keys of a scene's
 //! `[render]` table and the flags of `render` all follow from it.
 
-use super::choices::{Budget, FilterShape, Method, PaletteMode, Search, Style, Walk};
+use super::choices::{Budget, FilterShape, Highlights, Method, PaletteMode, Search, Style, Walk};
 use super::color::Background;
 use super::curve::ToneSpline;
 use super::flame_tone::FlameTone;
@@ -85,7 +85,7 @@ settings! {
     /// A file's camera: a box that is shown whole and undistorted. A window overrides it.
     field frame: [f64; 4] = Usage::IN_FILES.limit(Limit::Box);
     /// Degrees by which the picture is turned counter-clockwise about the view's centre. A window overrides it.
-    setter rotate: f64 = Usage::IN_FILES.range(-1e9, 1e9);
+    setter rotate: f64 = Usage::under(Topic::View, "DEG").range(-1e9, 1e9);
     /// The point of the plane at the image's centre.
     field center: [f64; 2] = Usage::under(Topic::View, "X,Y").range(-1e100, 1e100);
     /// Magnification, against the default view.
@@ -146,7 +146,7 @@ settings! {
     /// The edition of the automatic framing and exposure. Look 2 frames the light, and brightens blends.
     setter look: u32 = Usage::IN_FILES.limit(Limit::OneOf(1, 2));
     /// Under a flame's tone curve, higher values keep the faint parts as they are and brighten the dense ones.
-    field contrast: f64 = Usage::IN_FILES.range(1e-6, 1e6);
+    setter contrast: f64 = Usage::under(Topic::Flames, "F").range(1e-6, 1e6);
     /// Under a flame's tone curve, extra light for subsamples that have few hits. It fades as the samples grow.
     field low_density_brightness: f64 = Usage::IN_FILES.range(-1e6, 1e6);
     /// Under a flame's tone curve with no density estimation, the radius of a Gaussian that filters the density. The
@@ -157,7 +157,7 @@ settings! {
     /// Under a flame's tone curve, a factor on how much of the background it covers.
     field coverage: f64 = Usage::IN_FILES.range(0.0, 1e6);
     /// Under a flame's tone curve, each pixel's saturation in HSL rises by this less 1.
-    field saturation: f64 = Usage::IN_FILES.range(0.0, 2.0);
+    setter saturation: f64 = Usage::under(Topic::Flames, "F").range(0.0, 2.0);
     /// Under a flame's tone curve, a curve for all three channels, as the x and the y of its points.
     field curve: ToneSpline = Usage::IN_FILES;
     /// A curve for red, after that for all channels.
@@ -172,6 +172,16 @@ settings! {
     field pixel_offset: [f64; 2] = Usage::IN_FILES.range(-1.0, 1.0);
     /// A guided walk reaches a deep view of a flame; a plain one is flam3's, whose samples count the points walked.
     setter walk: Walk = Usage::under(Topic::Chaos, "WALK").default("auto");
+    /// In a flame's tone curve, the factor on the logarithm of the density.
+    setter brightness: f64 = Usage::under(Topic::Flames, "F").range(0.0, 1e12);
+    /// In a flame's tone curve, the level below which it is a straight line, which keeps noise down.
+    setter gamma_threshold: f64 = Usage::under(Topic::Flames, "LEVEL").range(0.0, 1e6);
+    /// In a flame's tone curve, 1 keeps colours vivid, and 0 has gamma act on each channel.
+    setter vibrancy: f64 = Usage::under(Topic::Flames, "F").range(-1e6, 1e6);
+    /// In a flame's tone curve, how overexposed colours fade to white. Below 0 they are clipped.
+    setter highlight_power: f64 = Usage::under(Topic::Flames, "POWER").range(-1e6, 1e6);
+    /// Whether an EXR file keeps light that is brighter than white.
+    setter highlights: Highlights = Usage::under(Topic::Appearance, "HOW").default("clip");
 }
 
 impl Settings {
@@ -254,7 +264,30 @@ impl Settings {
         if self.quality.is_some() {
             stored.samples = None;
         }
-        self.filled_from(stored)
+        self.filled_from(stored).with_one_tone()
+    }
+
+    /// The numbers of a flame's tone curve that are given singly go into that curve, if there is one.
+    pub(crate) fn with_one_tone(self) -> Self {
+        let Some(tone) = self.flame else { return self };
+        let tone = FlameTone {
+            brightness: self.brightness.unwrap_or(tone.brightness),
+            gamma_threshold: self.gamma_threshold.unwrap_or(tone.gamma_threshold),
+            vibrancy: self.vibrancy.unwrap_or(tone.vibrancy),
+            highlight_power: self.highlight_power.unwrap_or(tone.highlight_power),
+            ..tone
+        };
+        Self { flame: Some(tone), ..self.without_single_tones() }
+    }
+
+    pub(crate) fn without_single_tones(&self) -> Self {
+        Self {
+            brightness: None,
+            gamma_threshold: None,
+            vibrancy: None,
+            highlight_power: None,
+            ..self.clone()
+        }
     }
 
     /// Only those that say where the picture lies in the plane.

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
-use image::ExtendedColorType;
 use image::codecs::jpeg::{JpegEncoder, PixelDensity};
+use image::{ExtendedColorType, ImageEncoder};
 
 use super::bands::{BufferedFile, Encoder};
+use super::profile::srgb_profile;
 use super::spec::ImageSpec;
 use crate::film::pixels::Channels;
 
@@ -33,6 +34,7 @@ impl Encoder for Jpeg {
         if let Some(dpi) = self.spec.dpi {
             encoder.set_pixel_density(PixelDensity::dpi((dpi.round() as u16).max(1)));
         }
+        encoder.set_icc_profile(srgb_profile(self.spec.format.channels)?).map_err(io::Error::other)?;
         let color = match self.spec.format.channels {
             Channels::Gray => ExtendedColorType::L8,
             _ => ExtendedColorType::Rgb8,

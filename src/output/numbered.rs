@@ -1,19 +1,13 @@
-//! An animation as numbered files, each of which can tell later whether it is the frame that is wanted.
-//!
-//! A PNG file carries its frame's mark, at the end of its scene. Any other has a hidden file beside it, which holds the
-//! mark and the file's checksum.
+//! Pictures whose names differ by a number.
 
-use std::fs::{self, File};
-use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-use zlib_rs::crc32::crc32;
-
+use super::marks::MarkedFile;
 use super::spec::{FileKind, ImageSpec};
 use super::still;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files::paths::folder_of;
-use crate::files::pending::{PendingFile, create_folder};
+use crate::files::pending::create_folder;
 
 const MOST_DIGITS: usize = 20;
 
@@ -41,16 +35,8 @@ impl NumberedFiles {
     }
 
     pub fn path(&self, number: i64) -> PathBuf {
-        self.folder.join(self.name(number))
-    }
-
-    fn name(&self, number: i64) -> String {
         let [before, after] = &self.around;
-        format!("{before}{number:0digits$}{after}", digits = self.digits)
-    }
-
-    fn mark_path(&self, number: i64) -> PathBuf {
-        self.folder.join(format!(".{}.fernery", self.name(number)))
+        self.folder.join(format!("{before}{number:0digits$}{after}", digits = self.digits))
     }
 
     /// Makes the folder, and fails if frame `number` could not be written there.
@@ -62,24 +48,15 @@ impl NumberedFiles {
 
     /// Whether frame `number` is there, whole, and was written with this `mark`.
     pub fn has(&self, number: i64, mark: u64) -> bool {
-        let path = self.path(number);
-        if self.kind == FileKind::Png {
-            return scene_in(&path).is_some_and(|scene| scene.ends_with(&mark_line(mark)));
-        }
-        let Ok(stored) = fs::read_to_string(self.mark_path(number)) else { return false };
-        description(&path, mark).is_ok_and(|found| found == stored)
+        MarkedFile { path: &self.path(number), kind: self.kind, mark }.is_there()
     }
 
     pub fn write(&self, number: i64, mark: u64, spec: &ImageSpec, pixels: &[u8], memory: u64) -> Result<()> {
-        let path = self.path(number);
-        let spec = ImageSpec { scene_text: spec.scene_text.clone() + &mark_line(mark), ..spec.clone() };
-        let mut file = still::open(&path, &spec, memory)?;
+        let marked = MarkedFile { path: &self.path(number), kind: self.kind, mark };
+        let mut file = still::open(marked.path, &marked.marked(spec), memory)?;
         file.write_rows(pixels)?;
         file.finish()?;
-        if self.kind == FileKind::Png {
-            return Ok(());
-        }
-        PendingFile::create(self.mark_path(number))?.commit_unsynced(description(&path, mark)?.as_bytes())
+        marked.finish()
     }
 }
 
@@ -93,23 +70,6 @@ fn split_at_field(mut rest: &str) -> (String, Option<&str>) {
         rest = after_pair;
     }
     (text + rest, None)
-}
-
-/// A comment in TOML. Its version rises if marks are made in another way.
-fn mark_line(mark: u64) -> String {
-    format!("\n# Frame mark, version 1: {mark:016x}\n")
-}
-
-fn description(path: &Path, mark: u64) -> Result<String> {
-    let bytes = fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
-    Ok(format!("bytes = {}\ncrc = {}{}", bytes.len(), crc32(0, &bytes), mark_line(mark)))
-}
-
-/// The scene of a PNG file that is sound to its end.
-fn scene_in(path: &Path) -> Option<String> {
-    let mut reader = png::Decoder::new(BufReader::new(File::open(path).ok()?)).read_info().ok()?;
-    reader.finish().ok()?;
-    reader.info().utf8_text.first()?.get_text().ok()
 }
 
 #[cfg(test)]

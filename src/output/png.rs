@@ -63,6 +63,7 @@ pub fn header<W: Write>(output: W, spec: &ImageSpec) -> io::Result<png::Encoder<
         SampleType::U16 => png::BitDepth::Sixteen,
         _ => png::BitDepth::Eight,
     });
+    header.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     header.set_pixel_dims(spec.dpi.map(|dpi| {
         let a_metre = (dpi / METRES_AN_INCH).round() as u32;
         png::PixelDimensions { xppu: a_metre, yppu: a_metre, unit: png::Unit::Meter }

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::animation::{AnimatedImage, FASTEST_GIF, FramePace};
 use super::numbered::NumberedFiles;
 use super::spec::{FileKind, ImageSpec};
-use super::video::{Video, VideoKind};
+use super::video::Video;
+use super::video_format::{VideoFormat, VideoKind, VideoOptions};
 use crate::error::{Error, Result};
 use crate::files::paths::extension_of;
 use crate::monitor::Monitor;
@@ -16,7 +17,7 @@ const STAGE_RATE: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub enum ReelTarget {
-    Video(PathBuf, VideoKind),
+    Video(PathBuf, VideoFormat),
     Image(PathBuf, FileKind),
     Numbered(NumberedFiles),
 }
@@ -28,10 +29,17 @@ pub enum Reel {
 }
 
 impl ReelTarget {
-    pub fn of(path: &Path) -> Result<Self> {
+    pub fn of(path: &Path, options: VideoOptions) -> Result<Self> {
+        let video = |kind| Ok(Self::Video(path.into(), VideoFormat::new(kind, options)?));
         let target = match (extension_of(path).as_str(), FileKind::of(path)) {
-            ("mp4", _) => Some(Self::Video(path.into(), VideoKind::Mp4)),
-            ("webm", _) => Some(Self::Video(path.into(), VideoKind::WebM)),
+            ("mp4", _) => return video(VideoKind::Mp4),
+            ("webm", _) => return video(VideoKind::WebM),
+            ("mov", _) => return video(VideoKind::Mov),
+            _ if options != VideoOptions::default() => {
+                return Err(Error::usage(
+                    "‹video_depth› and ‹video_quality› are for video; write .mp4, .webm or .mov",
+                ));
+            }
             (_, Ok(kind @ (FileKind::Gif | FileKind::Apng))) => {
                 let is_numbered = NumberedFiles::new(path, kind).is_some();
                 if is_numbered { None } else { Some(Self::Image(path.into(), kind)) }
@@ -41,7 +49,7 @@ impl ReelTarget {
         };
         target.ok_or_else(|| {
             Error::usage(format!(
-                "{}: an animation is a .mp4, .webm, .gif or .apng file, or still pictures with one number in their name, as in frames/%05d.png",
+                "{}: an animation is a .mp4, .webm, .mov, .gif or .apng file, or still pictures with one number in their name, as in frames/%05d.png",
                 path.display()
             ))
         })
@@ -50,6 +58,7 @@ impl ReelTarget {
     /// The kind of file whose pixels it takes.
     pub fn pixel_kind(&self) -> FileKind {
         match self {
+            Self::Video(_, format) if format.is_deep => FileKind::Png,
             Self::Video(..) => FileKind::Apng,
             Self::Image(_, kind) => *kind,
             Self::Numbered(files) => files.kind,
@@ -66,7 +75,7 @@ impl ReelTarget {
     ) -> Result<Option<Reel>> {
         let rate = if let FramePace::Rate(rate) = pace { rate } else { STAGE_RATE };
         Ok(match self {
-            Self::Video(path, kind) => Some(Reel::Video(Video::open(path, *kind, spec, rate)?.into())),
+            Self::Video(path, format) => Some(Reel::Video(Video::open(path, *format, spec, rate)?.into())),
             Self::Image(path, kind) => {
                 if *kind == FileKind::Gif && rate > FASTEST_GIF {
                     warning!(monitor, Output =>

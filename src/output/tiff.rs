@@ -10,6 +10,7 @@ use tiff::{Directory, TiffResult};
 
 use super::bands::{BufferedFile, Encoder, swap_byte_pairs};
 use super::deflate;
+use super::profile::srgb_profile;
 use super::spec::ImageSpec;
 use crate::film::pixels::{Channels, SampleType};
 
@@ -21,7 +22,7 @@ const LEAST_TILE_HEIGHT: usize = 16;
 /// If a row of tiles would take more bytes than this, the tiles are made lower and wider.
 const MOST_BAND_BYTES: usize = 128 << 20;
 /// Room for the header and every tag but the scene and the tiles' places.
-const FIXED_DIRECTORY_BYTES: usize = 1024;
+const FIXED_DIRECTORY_BYTES: usize = 2048;
 /// The directory holds an offset and a length for each tile, of up to 8 bytes each.
 const INDEX_BYTES_A_TILE: usize = 16;
 
@@ -112,6 +113,8 @@ impl Tiff {
         directory.write_tag(Tag::XResolution, resolution.clone())?;
         directory.write_tag(Tag::YResolution, resolution)?;
         directory.write_tag(Tag::ResolutionUnit, tags::ResolutionUnit::Inch.to_u16())?;
+        let profile = directory.write_entry_bytes(tags::Type::UNDEFINED, &srgb_profile(format.channels)?)?;
+        directory.extend_from(&Directory::from_iter([(Tag::IccProfile, profile)]));
         if !scene_text.is_empty() {
             // UTF-8, as readers expect. An even length keeps the directory on a word boundary.
             let padding = if scene_text.len() % 2 == 0 { "\n\0" } else { "\0" };

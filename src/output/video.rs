@@ -1,4 +1,4 @@
-//! MP4 and WebM, through the user's ffmpeg.
+//! Video, through the user's ffmpeg.
 
 use std::ffi::{OsStr, OsString};
 use std::io::{self, Read, Write};
@@ -7,16 +7,11 @@ use std::process::{Child, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
 use super::spec::ImageSpec;
+use super::video_format::VideoFormat;
 use crate::error::{Error, Result};
 use crate::files::pending::PendingFile;
-use crate::film::pixels::Channels;
 
 const PROGRAM: &str = "ffmpeg";
-/// The encoders that browsers can play, the best first, each with its options for fine detail.
-const H264: &[&str] =
-    &["libx264 -crf 16 -preset medium", "libopenh264 -b:v 20M", "h264_videotoolbox -b:v 20M"];
-const VP9: &[&str] =
-    &["libvpx-vp9 -crf 22 -b:v 0 -row-mt 1 -cpu-used 3", "libvpx -crf 8 -b:v 20M -auto-alt-ref 0"];
 /// Pictures are in sRGB, whose primaries are those of BT.709. Newer versions of ffmpeg take the tags from the filter,
 /// and older ones from the options.
 const COLOR_FILTER: &str = "scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_int,\
@@ -24,12 +19,6 @@ const COLOR_FILTER: &str = "scale=out_color_matrix=bt709:out_range=tv:flags=accu
 const COLOR_TAGS: &str = "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv";
 const REPORTED_LINES: usize = 3;
 const OTHER_FORMATS: &str = "write .gif, .apng or frames/%05d.png";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum VideoKind {
-    Mp4,
-    WebM,
-}
 
 /// A video being written. Dropping it unfinished ends ffmpeg, leaves no trace, and keeps any older file.
 pub struct Video {
@@ -94,25 +83,12 @@ impl Drop for EncoderProcess {
 
 impl Video {
     /// Call it before the work: it fails if ffmpeg is missing or cannot encode such frames, or the path cannot be written.
-    pub fn open(path: &Path, kind: VideoKind, spec: &ImageSpec, rate: f64) -> Result<Self> {
-        let (size, container, encoders) = match kind {
-            VideoKind::Mp4 => {
-                (spec.size.map(|side| side.next_multiple_of(2)), "-movflags +faststart -f mp4", H264)
-            }
-            VideoKind::WebM => (spec.size, "-f webm", VP9),
-        };
-        let (given, stored) = match (spec.format.channels, kind) {
-            (Channels::Gray, _) => ("gray", "yuv420p"),
-            (Channels::Rgb, _) => ("rgb24", "yuv420p"),
-            (Channels::Rgba, VideoKind::WebM) => ("rgba", "yuva420p"),
-            (Channels::Rgba, VideoKind::Mp4) => {
-                return Err(Error::usage(
-                    "MP4 cannot hold a transparent background; write .webm or .apng, or choose a colour",
-                ));
-            }
-        };
+    pub fn open(path: &Path, format: VideoFormat, spec: &ImageSpec, rate: f64) -> Result<Self> {
+        let size = format.stored_size(spec.size);
+        let container = format.container();
+        let [given, stored] = format.pixel_formats(spec.format.channels)?;
         let file = PendingFile::create(path)?;
-        let encoder = best_of(encoders, path)?;
+        let encoder = best_of(&format.encoders(), path)?;
         let [width, height] = size;
         let options = format!(
             "-hide_banner -loglevel error -xerror -nostdin -f rawvideo -pix_fmt {given} -s {width}x{height} -framerate {rate} \
@@ -196,17 +172,17 @@ fn cannot_run(path: &Path, cause: io::Error) -> Error {
 }
 
 /// The first of `encoders` that this ffmpeg has, for the video at `path`.
-fn best_of(encoders: &[&'static str], path: &Path) -> Result<&'static str> {
+fn best_of(encoders: &[String], path: &Path) -> Result<String> {
     let listing = Command::new(PROGRAM).args(["-hide_banner", "-encoders"]).stdin(Stdio::null()).output();
     let listing = listing.map_err(|cause| cannot_run(path, cause))?;
     // One that is broken will say how when it is tried.
     if !listing.status.success() {
-        return Ok(encoders[0]);
+        return Ok(encoders[0].clone());
     }
     let listed = String::from_utf8_lossy(&listing.stdout);
     let names: Vec<&str> = encoders.iter().filter_map(|encoder| encoder.split(' ').next()).collect();
     match names.iter().position(|name| listed.split_whitespace().any(|word| word == *name)) {
-        Some(index) => Ok(encoders[index]),
+        Some(index) => Ok(encoders[index].clone()),
         None => {
             let cause = format!("this ffmpeg has none of the encoders {}", names.join(", "));
             Err(Error::cannot("write", path, format!("{cause}; install a full build, or {OTHER_FORMATS}")))

@@ -1,8 +1,9 @@
-//! How a work folder knows its render.
+//! How a work folder, or a picture that is kept, knows its render.
 
 use std::fs;
 use std::path::Path;
 
+use zlib_rs::adler32::adler32;
 use zlib_rs::crc32::crc32;
 
 use super::work::{Identity, WorkFolder};
@@ -122,6 +123,30 @@ fn text_of(scene: &Scene, device: Device) -> String {
 pub fn toml_of_work(mut scene: Scene) -> String {
     scene.settings.walk = scene.settings.guided_walk();
     to_toml(&scene)
+}
+
+/// A number that differs, in all likelihood, for pictures that differ by more than the rounding of a device.
+pub fn mark_of(job: &Job, is_reference: bool) -> Result<u64> {
+    let mut text = toml_of_work(job.scene.clone());
+    for moment in &job.moments {
+        text += &toml_of_work(moment.scene.clone());
+    }
+    // Exposures are measured, so their last digits may depend on the processor.
+    for exposure in job.exposures.iter().flatten() {
+        text += &format!("{:.1e} {:.1e}\n", exposure.knee, exposure.white);
+    }
+    let start = match job.start_file() {
+        Some(path) => Some(crc32(0, &fs::read(path).map_err(|cause| Error::file("read", path, cause))?)),
+        None => None,
+    };
+    text += &format!("{is_reference} {start:?}");
+    if was_miswalked(job) {
+        text += " corrected";
+    }
+    if job.has_searched_mask() {
+        text += " searched";
+    }
+    Ok(u64::from(crc32(0, text.as_bytes())) << 32 | u64::from(adler32(1, text.as_bytes())))
 }
 
 fn device_line(device: Device) -> String {

@@ -2,6 +2,7 @@
 //!
 //! [`renderer`] is the way in, and [`picture`] has the steps of a still picture.
 
+pub mod batch;
 #[cfg(test)]
 mod card_tests;
 #[cfg(test)]

@@ -12,7 +12,7 @@ use crate::device::failure::Devices;
 use crate::device::shader::NumberSource;
 use crate::error::{Error, Result};
 use crate::methods::chaos::walk::filling_samples;
-use crate::model::{Device, Scene, Settings};
+use crate::model::{Device, Highlights, Scene, Settings};
 use crate::monitor::Monitor;
 use crate::output::spec::FileKind;
 use crate::recycler::{Recycled, Recycler};
@@ -116,7 +116,7 @@ impl<'a> Renderer<'a> {
     }
 
     /// Does only shard `index` of `count`, from 0: of the tiles in a work folder, of an animation's
-    /// numbered frames, or of a data set.
+    /// numbered frames, of a batch, or of a data set.
     pub fn shard(mut self, index: usize, count: usize) -> Result<Self> {
         if index >= count {
             return Err(Error::usage(format!("there is no ‹shard = {index}/{count}›; shards count from 0")));
@@ -194,7 +194,11 @@ impl<'a> Renderer<'a> {
         }
     }
 
+    /// Warns of the `settings` that a file of this `kind` has no room for.
     pub(super) fn warn_of_idle_depth(&self, settings: &Settings, kind: FileKind) {
+        if settings.highlights == Some(Highlights::Keep) && kind != FileKind::Exr {
+            warning!(self.monitor, NoEffect => "‹highlights = keep› has no effect, since this format ends at white; write .exr");
+        }
         if settings.depth == Some(16)
             && matches!(kind, FileKind::Jpeg | FileKind::Gif | FileKind::Apng | FileKind::DeepZoom)
         {

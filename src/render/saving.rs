@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::identity::identity;
+use super::identity::{identity, mark_of};
 use super::image_spec::{file_spec, image_spec};
 use super::painters::Painters;
 use super::picture::StillPicture;
@@ -14,8 +14,10 @@ use crate::files::paths::is_same_place;
 use crate::model::{Device, Scene, Settings};
 use crate::monitor::{Monitor, Subtask};
 use crate::output::animation::{AnimatedImage, FramePace};
+use crate::output::marks::MarkedFile;
 use crate::output::spec::FileKind;
 use crate::output::still;
+use crate::random::derive_seed;
 
 impl Renderer<'_> {
     /// Fails unless the extension of `path` names a format that [`Self::save`] writes.
@@ -26,12 +28,27 @@ impl Renderer<'_> {
     /// Writes the picture to `path`, whose extension picks the format, as `fernery render` does.
     /// The file appears whole or not at all, and may be far larger than memory.
     pub fn save(&self, scene: &Scene, settings: &Settings, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
+        self.save_unless_kept(scene, settings, path.as_ref(), false).map(drop)
+    }
+
+    /// A picture that `is_marked` is not drawn if it is there from the same job. Returns whether it was drawn.
+    pub(super) fn save_unless_kept(
+        &self,
+        scene: &Scene,
+        settings: &Settings,
+        path: &Path,
+        is_marked: bool,
+    ) -> Result<bool> {
         let kind = FileKind::of(path)?;
         let is_animation = matches!(kind, FileKind::Gif | FileKind::Apng);
         self.check_options(path, is_animation)?;
         self.warn_of_idle_depth(settings, kind);
         let mut picture = StillPicture::new(self, scene, settings, kind)?;
+        let marked =
+            is_marked.then(|| self.mark(&picture)).transpose()?.map(|mark| MarkedFile { path, kind, mark });
+        if marked.as_ref().is_some_and(MarkedFile::is_there) {
+            return Ok(false);
+        }
         // Where other work comes before the output, that is tried first, so that a bad path costs nothing.
         if self.film.is_wanted() || self.stages.is_some() {
             let spec = image_spec(&picture.job, kind)?;
@@ -43,6 +60,7 @@ impl Renderer<'_> {
         }
         picture.grow_film()?;
         let spec = file_spec(&picture.job, kind, path)?;
+        let spec = marked.as_ref().map_or(spec.clone(), |file| file.marked(&spec));
         kind.warn_of_readers(&spec, self.monitor);
         let parts = 1 + usize::from(self.stages.is_some());
         if let Some(folder) = &self.stages {
@@ -60,7 +78,14 @@ impl Renderer<'_> {
         }
         drop(painters);
         picture.finish();
-        Ok(())
+        marked.as_ref().map(MarkedFile::finish).transpose()?;
+        Ok(true)
+    }
+
+    /// With a time to draw for, that stands in for the number of samples.
+    fn mark(&self, picture: &StillPicture) -> Result<u64> {
+        let mark = mark_of(&picture.job, picture.devices.backends()[0].is_reference())?;
+        Ok(self.film.time.map_or(mark, |time| derive_seed(mark, time.as_millis() as u64)))
     }
 
     fn check_options(&self, path: &Path, is_animation: bool) -> Result<()> {

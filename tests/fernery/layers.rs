@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A folder or top-level file may import only from those before it.
-const ORDER: [&str; 34] = [
+const ORDER: [&str; 35] = [
     "error",
     "warning",
     "parse",
@@ -37,6 +37,7 @@ const ORDER: [&str; 34] = [
     "check",
     "bench",
     "fit",
+    "breed",
     "export",
     "editor",
     "cli",

@@ -4,7 +4,9 @@ mod adapters;
 mod animate;
 #[cfg(unix)]
 mod animation_files;
+mod batches;
 mod bench;
+mod breed;
 mod cases;
 mod chaos;
 mod check;
@@ -50,10 +52,12 @@ mod library;
 mod likeness;
 mod looks;
 mod masks;
+mod masters;
 mod noise;
 mod odd_flames;
 #[cfg(unix)]
 mod outputs;
+mod palettes;
 mod pictures;
 #[cfg(unix)]
 mod readers;
@@ -64,3 +68,4 @@ mod sheet;
 mod sources;
 mod start_pictures;
 mod transform;
+mod values;

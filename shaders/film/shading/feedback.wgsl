@@ -27,5 +27,5 @@ fn shade(place: vec2u) -> vec4f {
         // The copies of a start picture keep that picture's own contrast.
         opacity = select(opacity_of(opacity), min(adjusted(opacity / shading.white), 1.0), HAS_RGB);
     }
-    return select(vec4f(0.0), color_of(texel.y) * opacity, texel.x != 0u);
+    return select(vec4f(0.0), lit(color_of(texel.y), opacity), texel.x != 0u);
 }

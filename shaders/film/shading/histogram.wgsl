@@ -32,7 +32,7 @@ fn light_of(bin: u32, weight: f32) -> vec4f {
     if IS_FLAME {
         return color * (shading.flame_brightness * ln_1p(hits * shading.density_per_hit) + shading.glow / (hits + 1.0));
     }
-    return color * opacity_of(hits);
+    return lit(color, opacity_of(hits));
 }
 
 fn shade(place: vec2u) -> vec4f {

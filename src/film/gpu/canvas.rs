@@ -43,8 +43,8 @@ shared_struct! {
         vibrancy: f32,
         highlight_power: f32,
         saturation: f32,
-        padding_1: u32,
-        padding_2: u32,
+        headroom: f32,
+        padding: u32,
     }
 }
 
@@ -66,6 +66,7 @@ impl CanvasNumbers {
             scale_and_origin: (backdrop.scale, tile.origin().as_vec2()).into(),
             balance: grading.balance.extend(grading.coverage),
             saturation: grading.saturation,
+            headroom: compositor.headroom,
             dark_pixel: bytemuck::pod_read_unaligned(&dark_pixel),
             width: tile.width,
             height: tile.height,

@@ -30,11 +30,12 @@ shared_struct! {
         ink: Vec4,
         /// Of the film, in subsamples.
         width: u32,
-        /// These four are a [`ToneCurve`].
+        /// These five are a [`ToneCurve`].
         per_knee: f32,
         per_log: f32,
         inverse_gamma: f32,
         is_on_light: u32,
+        most_log: f32,
         /// These two are the user's, for light that is shown with no curve.
         brightness: f32,
         relative_power: f32,
@@ -55,6 +56,9 @@ shared_struct! {
         domains: f32,
         dot_radius: f32,
         dots: u32,
+        padding_1: u32,
+        padding_2: u32,
+        padding_3: u32,
     }
 }
 
@@ -168,8 +172,8 @@ impl FilmShading {
 
 impl ShadingNumbers {
     fn with_curve(self, curve: ToneCurve) -> Self {
-        let ToneCurve { per_knee, per_log, inverse_gamma, is_on_light } = curve;
-        Self { per_knee, per_log, inverse_gamma, is_on_light: is_on_light.into(), ..self }
+        let ToneCurve { per_knee, per_log, inverse_gamma, is_on_light, most_log } = curve;
+        Self { per_knee, per_log, inverse_gamma, is_on_light: is_on_light.into(), most_log, ..self }
     }
 }
 

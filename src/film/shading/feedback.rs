@@ -5,6 +5,7 @@ use glam::{Vec3, Vec4};
 use super::appearance::Appearance;
 use crate::film::feedback::FeedbackFilm;
 use crate::film::texel::Texel;
+use crate::film::tone::lit;
 use crate::model::Style;
 
 pub fn shade(film: &FeedbackFilm, texels: &[Texel], appearance: &Appearance, row: usize, out: &mut [Vec4]) {
@@ -26,6 +27,6 @@ pub fn shade(film: &FeedbackFilm, texels: &[Texel], appearance: &Appearance, row
             _ if format.has_rgb => payload,
             _ => appearance.ramp.at(payload.x),
         };
-        *out = color.extend(1.0) * opacity;
+        *out = lit(color.extend(1.0), opacity);
     }
 }

@@ -9,7 +9,7 @@ use crate::film::flame_tone::LogDensity;
 use crate::film::histogram::{Calibration, Histogram};
 use crate::film::ramp::Ramp;
 use crate::film::relief::{self, RELIEF_REACH};
-use crate::film::tone::{ToneCurve, ToneSettings};
+use crate::film::tone::{ToneCurve, ToneSettings, lit};
 use crate::model::Style;
 
 pub enum Shading<'a> {
@@ -67,7 +67,7 @@ impl<'a> Shading<'a> {
                     let hits = units.whole_hits(bin);
                     let opacity =
                         opacities.get(hits as usize).copied().unwrap_or_else(|| tone.opacity(hits as f32));
-                    ink.map_or_else(|| units.read(bin).1, |ink| ink.extend(1.0)) * opacity
+                    lit(ink.map_or_else(|| units.read(bin).1, |ink| ink.extend(1.0)), opacity)
                 }
                 Self::Flame(flame) => flame.light(units, bin),
                 Self::Mask | Self::Solid { .. } => Vec4::ONE,

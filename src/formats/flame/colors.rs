@@ -29,6 +29,11 @@ struct Numbered {
     weight: f64,
 }
 
+/// Whether the element gives colours.
+pub fn is_part(tag: &Tag) -> bool {
+    ["color", "colors", "palette"].contains(&tag.name)
+}
+
 pub fn read(
     text: &Text,
     flame: &Element,
@@ -41,7 +46,7 @@ pub fn read(
     let hue = flame.number_or("hue", 0.0)?;
     let number = flame.number("palette")?.filter(|&number| number >= 0.0);
     let mut numbered = Vec::from_iter(number.map(|number| Numbered { number, hue, weight: 1.0 }));
-    for &tag in parts.iter().filter(|tag| ["color", "colors", "palette"].contains(&tag.name)) {
+    for &tag in parts.iter().filter(|tag| is_part(tag)) {
         let element = Element::new(text, tag)?;
         if tag.name == "color" {
             let (index, stop) = single(&element)?;

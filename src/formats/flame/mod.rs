@@ -11,6 +11,7 @@ mod looks;
 mod maps;
 mod motion;
 mod names;
+mod palettes;
 mod pasted;
 mod planes;
 #[cfg(test)]
@@ -25,5 +26,6 @@ mod writer;
 mod xform;
 mod xml;
 
+pub use palettes::palettes;
 pub use reader::read;
 pub use writer::{held, write};

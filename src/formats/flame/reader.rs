@@ -62,7 +62,7 @@ fn read_all(text: &Text, resolver: &dyn Resolver) -> Result<Vec<Entry>> {
 }
 
 /// A flame that has no name goes by its `number`.
-fn name(text: &Text, tag: Option<Tag>, number: usize) -> String {
+pub fn name(text: &Text, tag: Option<Tag>, number: usize) -> String {
     if let Some(tag) = tag
         && let Ok(element) = Element::new(text, tag)
         && let Some(raw) = element.get("name")

@@ -50,6 +50,8 @@ pub struct Scanner<'a> {
     reader: Reader<&'a [u8]>,
     depth: usize,
     open: Option<FlameXml<'a>>,
+    /// Whether an element of this name is one of the file's entries.
+    is_entry: fn(&str) -> bool,
 }
 
 impl<'a> Scanner<'a> {
@@ -59,7 +61,12 @@ impl<'a> Scanner<'a> {
         config.check_end_names = false;
         config.allow_unmatched_ends = true;
         config.allow_dangling_amp = true;
-        Self { text, reader, depth: 0, open: None }
+        Self { text, reader, depth: 0, open: None, is_entry: is_flame }
+    }
+
+    /// For flam3's file of palettes. Each comes as a flame would.
+    pub fn of_palettes(text: &'a Text) -> Self {
+        Self { is_entry: |name| name == "palette", ..Self::new(text) }
     }
 
     /// An error is a limit passed, which refuses the whole file.
@@ -71,7 +78,7 @@ impl<'a> Scanner<'a> {
                 Ok(Event::Empty(tag)) => (tag.len(), tag.name().0.len(), true),
                 Ok(Event::End(tag)) => {
                     self.depth = self.depth.saturating_sub(1);
-                    match self.open.take_if(|_| is_flame(tag.name().0)) {
+                    match self.open.take_if(|_| (self.is_entry)(tag.name().0)) {
                         Some(flame) => return Ok(ScanEvent::Whole(flame)),
                         None => continue,
                     }
@@ -97,7 +104,7 @@ impl<'a> Scanner<'a> {
             let after = content.get(self.reader.buffer_position() as usize..).unwrap_or_default();
             let content = &after[..after.find('<').unwrap_or(after.len())];
             let tag = Tag { name: inside.get(..name_length).unwrap_or_default(), inside, content };
-            if is_flame(tag.name) {
+            if (self.is_entry)(tag.name) {
                 let flame = FlameXml { tag, parts: Vec::new() };
                 if is_empty && self.open.is_none() {
                     return Ok(ScanEvent::Whole(flame));

@@ -1,10 +1,10 @@
-//! The smooth gradients of GIMP, in `.ggr` files, and of Ultra Fractal and Apophysis, in `.ugr` files.
+//! The smooth gradients of GIMP, in `.ggr` files, and of Ultra Fractal and Apophysis, in `.ugr` and `.gradient` files.
 
 use colorgrad::{GimpGradient, Gradient};
 
-use super::stops::{MOST_READ, SAMPLES, mixed};
+use super::stops::{MOST_READ, NamedColors, SAMPLES, mixed};
 use crate::error::{Error, Result};
-use crate::formats::entry::{MAX_ENTRIES, select};
+use crate::formats::entry::MAX_ENTRIES;
 use crate::formats::text::Text;
 use crate::model::Color;
 
@@ -45,13 +45,20 @@ fn parse(segments: &[&str]) -> Option<GimpGradient> {
     GimpGradient::new(file.as_bytes(), &black, &white).ok()
 }
 
-pub fn ultra_fractal(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
+pub fn ultra_fractal(text: &Text) -> Result<NamedColors> {
     let blocks = text.content().split_inclusive('}').filter_map(|block| block.split_once('{'));
-    let blocks: Vec<(&str, &str)> =
-        blocks.filter(|block| block.1.contains("gradient:")).take(MAX_ENTRIES).collect();
-    let names: Vec<&str> =
-        blocks.iter().map(|block| block.0.trim().lines().last().unwrap_or("").trim()).collect();
-    let body = blocks[select(text.name(), &names, entry.unwrap_or("1"))?].1;
+    let mut found = Vec::new();
+    for (title, body) in blocks.filter(|(_, body)| body.contains("gradient:")).take(MAX_ENTRIES) {
+        found.push((title.trim().lines().last().unwrap_or("").trim().into(), gradient_in(text, body)));
+    }
+    if found.is_empty() {
+        return Err(text.error_at(0, "expected a name and a gradient in braces, as in NAME { gradient: … }"));
+    }
+    Ok(found)
+}
+
+/// `body` is what follows its opening brace.
+fn gradient_in(text: &Text, body: &str) -> Result<Vec<Color>> {
     if !body.ends_with('}') {
         return Err(text.error_in(body, "this gradient has no closing brace; is the file cut off?"));
     }

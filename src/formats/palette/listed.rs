@@ -1,11 +1,11 @@
 //! Lists of colours in lines, as Fractint, GIMP, ImageJ and GMT write them.
 
 use super::bracketed;
-use super::stops::{self, CHANNELS, EXPECTED, MOST_READ, Stop, hex_color};
+use super::stops::{self, CHANNELS, EXPECTED, MOST_READ, NamedColors, Stop, hex_color, only};
 use crate::error::{Result, bail};
-use crate::formats::entry::select;
+use crate::formats::entry::MAX_ENTRIES;
 use crate::formats::number::spelled_number;
-use crate::formats::text::{Text, quoted};
+use crate::formats::text::Text;
 use crate::model::Color;
 
 /// Fractint reads this many lines, so anything may follow them.
@@ -16,17 +16,7 @@ pub fn words(list: &str) -> impl Iterator<Item = &str> {
         .filter(|word| !word.is_empty())
 }
 
-/// Refuses an `entry` of a file that has only one.
-pub fn only(text: &Text, entry: Option<&str>) -> Result<()> {
-    if let Some(entry) = entry
-        && entry != "1"
-    {
-        bail!("{} holds one palette and no entry {}; leave out the #", text.name(), quoted(entry));
-    }
-    Ok(())
-}
-
-pub fn colors(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
+pub fn colors(text: &Text) -> Result<NamedColors> {
     let content = text.content();
     let first = content
         .lines()
@@ -42,12 +32,11 @@ pub fn colors(text: &Text, entry: Option<&str>) -> Result<Vec<Color>> {
     if (value.starts_with(['[', '{']) || value.starts_with("((")) && !has_bare_hex {
         let lists = bracketed::lists(text)?;
         if !lists.is_empty() {
-            let names: Vec<&str> = lists.iter().map(|(name, _)| *name).collect();
-            return stops::colors(text, &lists[select(text.name(), &names, entry.unwrap_or("1"))?].1, None);
+            let lists = lists.into_iter().take(MAX_ENTRIES);
+            return Ok(lists.map(|(name, list)| (name.into(), stops::colors(text, &list, None))).collect());
         }
     }
-    only(text, entry)?;
-    in_lines(text)
+    in_lines(text).map(only)
 }
 
 fn is_remark(line: &str) -> bool {

@@ -4,18 +4,23 @@ mod binary;
 mod bracketed;
 mod gradients;
 mod listed;
+mod pictures;
 mod stops;
 #[cfg(test)]
 mod tests;
 
 pub use gradients::around_a_loop;
-use stops::MOST_READ;
+pub use pictures::colors as colors_of_picture;
+use stops::{MOST_READ, NamedColors, only};
 
 use super::entry::nearest;
 use super::npy;
 use super::text::quoted;
 use crate::error::{Result, bail};
-use crate::model::{Color, Palette};
+use crate::model::Palette;
+
+/// A file's palettes, each with its name, which is empty if the format has none. There is at least one.
+pub type NamedPalettes = Vec<(String, Result<Palette>)>;
 
 /// A built-in name, or colours separated by commas or spaces.
 pub fn without_files(spec: &str) -> Result<Palette> {
@@ -41,22 +46,22 @@ pub fn without_files(spec: &str) -> Result<Palette> {
     )
 }
 
-/// Reads a palette file of any kind, which its content tells.
-pub fn read(name: &str, bytes: Vec<u8>, entry: Option<&str>) -> Result<Palette> {
+/// Reads a file of colours of any kind, which its content tells.
+pub fn read(name: &str, bytes: Vec<u8>) -> Result<NamedPalettes> {
     let binary = binary::colors(name, &bytes);
-    let colors = colors_in_text(name, bytes, entry).or_else(|fault| binary.ok_or(fault))?;
-    Palette::new(colors).map_err(|fault| fault.within(name))
+    let lists = colors_in_text(name, bytes).or_else(|fault| binary.map(only).ok_or(fault))?;
+    let palette_of = |colors| Palette::new(colors).map_err(|fault| fault.within(name));
+    Ok(lists.into_iter().map(|(entry, colors)| (entry, colors.and_then(palette_of))).collect())
 }
 
-fn colors_in_text(name: &str, bytes: Vec<u8>, entry: Option<&str>) -> Result<Vec<Color>> {
+fn colors_in_text(name: &str, bytes: Vec<u8>) -> Result<NamedColors> {
     let text = npy::text_in(name, bytes, &npy::PALETTES)?;
     if is_ultra_fractal(text.content()) {
-        gradients::ultra_fractal(&text, entry)
+        gradients::ultra_fractal(&text)
     } else if text.content().trim_start().starts_with("GIMP Gradient") {
-        listed::only(&text, entry)?;
-        gradients::gimp(&text)
+        gradients::gimp(&text).map(only)
     } else {
-        listed::colors(&text, entry)
+        listed::colors(&text)
     }
 }
 
@@ -64,6 +69,23 @@ fn colors_in_text(name: &str, bytes: Vec<u8>, entry: Option<&str>) -> Result<Vec
 pub fn is_declared(content: &str) -> bool {
     ["GIMP Gradient", "GIMP Palette", "JASC-PAL"].iter().any(|title| content.trim_start().starts_with(title))
         || is_ultra_fractal(content)
+}
+
+/// Whether it is laid out as flam3's file of palettes.
+pub fn is_flam3s(content: &str) -> bool {
+    let has_element = |name: &str| {
+        content.match_indices(name).any(|(at, _)| content[at + name.len()..].starts_with(char::is_whitespace))
+    };
+    content.trim_start().starts_with('<')
+        && has_element("<palette")
+        && !has_element("<xform")
+        && !content.contains("</flame>")
+}
+
+/// Whether the file called `name` is a table of colours in bytes.
+pub fn is_binary(name: &str, bytes: &[u8]) -> bool {
+    [".lut", ".act"].iter().any(|ending| name.to_lowercase().ends_with(ending))
+        && binary::colors(name, bytes).is_some()
 }
 
 fn is_ultra_fractal(content: &str) -> bool {

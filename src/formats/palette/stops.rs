@@ -14,6 +14,14 @@ const EVEN: f64 = 0.05;
 pub const CHANNELS: [[&str; 2]; 3] = [["r", "red"], ["g", "green"], ["b", "blue"]];
 pub const EXPECTED: &str = "expected a colour such as #ffd060, or r g b, each from 0 to 255";
 
+/// The lists of colours in a file, each with its name.
+pub type NamedColors = Vec<(String, Result<Vec<Color>>)>;
+
+/// For a format that holds one list, with no name.
+pub fn only(colors: Vec<Color>) -> NamedColors {
+    vec![(String::new(), Ok(colors))]
+}
+
 /// One entry of a list. Its numbers are slices of the text.
 #[derive(Clone, Default)]
 pub struct Stop<'a> {

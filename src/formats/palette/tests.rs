@@ -1,4 +1,5 @@
 use super::*;
+use crate::formats::entry::select;
 use crate::model::Color;
 
 const RED: Color = Color([255, 0, 0]);
@@ -6,7 +7,10 @@ const BLUE: Color = Color([0, 0, 255]);
 const THREE: [Color; 3] = [Color([255, 0, 51]), Color([0, 102, 204]), Color([51, 255, 0])];
 
 fn colors(content: &str, entry: Option<&str>) -> Result<Vec<Color>> {
-    read("p", content.into(), entry).map(|palette| palette.colors().to_vec())
+    let mut found = read("p", content.into())?;
+    let names: Vec<&str> = found.iter().map(|(name, _)| name.as_str()).collect();
+    let index = select("p", &names, entry.unwrap_or("1"))?;
+    found.swap_remove(index).1.map(|palette| palette.colors().to_vec())
 }
 
 fn rows(row: impl Fn(usize, [u8; 3]) -> String) -> String {
@@ -121,7 +125,7 @@ fn binary_tables_are_read_by_planes_or_by_colours() {
         ("a.lut", with_header),
         ("a.act", ramp.iter().flat_map(|color| color.0).collect()),
     ] {
-        assert_eq!(read(name, bytes, None).unwrap().colors(), ramp, "{name}");
+        assert_eq!(Palette::from_bytes(name, &bytes).unwrap().colors(), ramp, "{name}");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::field::{Field, TomlTable};
 use super::value::optional_line;
-use super::{formulas, fractal, frame_look, settings};
+use super::{formulas, fractal, frame_look, settings, vary};
 use crate::error::Result;
 use crate::formats::resolver::Resolver;
 use crate::model::keyframe::{AnimationSettings, KeyDetails, Keyframe};
@@ -87,7 +87,7 @@ pub fn read(
 
 /// The `[animation]` table.
 pub fn animation(table: &TomlTable) -> Result<AnimationSettings> {
-    table.allow(&["duration", "fps", "loop", "spin", "timing", "shutter", "zoom_to"])?;
+    table.allow(&["duration", "fps", "loop", "spin", "timing", "shutter", "zoom_to", "vary"])?;
     let settings = AnimationSettings {
         duration: table.read("duration")?,
         fps: table.read("fps")?,
@@ -96,6 +96,9 @@ pub fn animation(table: &TomlTable) -> Result<AnimationSettings> {
         timing: table.read_with("timing", Field::parse)?,
         shutter: table.read("shutter")?,
         zoom_to: table.read("zoom_to")?,
+        varied: table
+            .read_with("vary", |list| list.tables()?.iter().map(vary::read).collect())?
+            .unwrap_or_default(),
     };
     settings.check().map_err(|cause| table.fault_from(cause))?;
     Ok(settings)
@@ -103,7 +106,7 @@ pub fn animation(table: &TomlTable) -> Result<AnimationSettings> {
 
 /// The `[animation]` table, or nothing if it would be empty.
 pub fn write_animation(settings: &AnimationSettings) -> String {
-    let AnimationSettings { duration, fps, loops, spins, timing, shutter, zoom_to } = settings;
+    let AnimationSettings { duration, fps, loops, spins, timing, shutter, zoom_to, varied } = settings;
     let lines = [
         optional_line("duration", duration),
         optional_line("fps", fps),
@@ -112,6 +115,7 @@ pub fn write_animation(settings: &AnimationSettings) -> String {
         optional_line("timing", &timing.map(|timing| timing.to_string())),
         optional_line("shutter", shutter),
         optional_line("zoom_to", zoom_to),
+        varied.iter().map(vary::write).collect(),
     ]
     .concat();
     if lines.is_empty() { lines } else { format!("\n[animation]\n{lines}") }

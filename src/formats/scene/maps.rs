@@ -7,7 +7,7 @@ use crate::analysis::weights::by_determinant;
 use crate::error::Result;
 use crate::model::{Code, ColorStep, FinalMap, MAX_MAPS, MAX_TABLE_MAPS, Map};
 
-const OTHER_KEYS: &[&str] = &["weight", "follows", "next_weights", "hidden", "visibility"];
+pub const OTHER_KEYS: &[&str] = &["weight", "follows", "next_weights", "hidden", "visibility"];
 pub const COLOR_KEYS: &[&str] = &["color", "color_speed", "color_step"];
 pub const DEFAULT_COLOR_SPEED: f64 = 0.5;
 

@@ -15,7 +15,7 @@ pub fn read(table: &TomlTable) -> Result<Settings> {
         let outcome = setting.check(&value).and_then(|()| settings.set_value(setting.name, value));
         outcome.map_err(|cause| field.fault_from(cause))?;
     }
-    Ok(settings)
+    Ok(settings.with_one_tone())
 }
 
 fn read_value(field: &Field, kind: ValueKind) -> Result<SettingValue> {

@@ -139,6 +139,12 @@ fn random_scenes_come_back_exactly() {
 fn every_setting_comes_back_exactly() {
     let mut scene = parse("source = 'fern'");
     scene.settings = Settings {
+        // With a tone curve, these four would go into that.
+        brightness: None,
+        gamma_threshold: None,
+        vibrancy: None,
+        highlight_power: None,
+        highlights: Some(crate::model::Highlights::Keep),
         method: Some(Method::Escape),
         style: Some(Style::Time),
         size: Some([3, 5]),

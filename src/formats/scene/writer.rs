@@ -14,7 +14,7 @@ use crate::model::{Affine, Code, Color, ColorStep, FinalMap, Layer, Palette, Poi
 use crate::variations::stages::KeptHeights;
 
 /// The newest version that is read. Version 2 has variations, final maps and the settings of flames, and
-/// version 3 has formulas, `hit_weight`, `[[frame_look]]`, and what the flames of Fractorium and JWildfire need.
+/// version 3 has formulas, `hit_weight`, `[[frame_look]]`, `[[animation.vary]]`, and what the flames of Fractorium and JWildfire need.
 pub const VERSION: u64 = 3;
 
 const COLORS_A_LINE: usize = 8;
@@ -96,6 +96,11 @@ fn version_of(scene: &Scene) -> u64 {
     } else {
         2
     }
+}
+
+/// A `text` from this module, whose first line gives its version.
+pub fn in_newest_version(text: &str) -> String {
+    line("version", &VERSION) + text.split_once('\n').map_or("", |(_, rest)| rest)
 }
 
 fn text_line(key: &str, text: &String) -> String {

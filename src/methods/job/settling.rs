@@ -72,6 +72,10 @@ impl Job {
             DensityEstimator::check(job.settings(), &job.filter())?;
         }
         job.warn_of_idle_tone(given, monitor);
+        job.warn_of_idle_flame_tone(given, monitor);
+        if given.rotate.is_some() && job.settings().window.is_some() {
+            warning!(monitor, NoEffect => "‹rotate› has no effect with a ‹window›; give ‹center› and ‹zoom› in its place");
+        }
         if method == Method::Chaos
             && given.quality.is_some()
             && given.samples.is_none()
@@ -164,6 +168,21 @@ impl Job {
             rules.push(look.colors);
         }
         self.set_color_rules(&rules);
+    }
+
+    fn warn_of_idle_flame_tone(&self, given: &Settings, monitor: &dyn Monitor) {
+        // Another method has a warning of its own.
+        if self.flame_tone().is_some() || self.method != Method::Chaos {
+            return;
+        }
+        for name in ["brightness", "gamma_threshold", "vibrancy", "highlight_power", "contrast", "saturation"]
+        {
+            if given.get(name).is_some() {
+                warning!(monitor, NoEffect =>
+                    "‹{name}› has no effect, since this picture has no flame's tone curve; use ‹gamma› and ‹exposure›"
+                );
+            }
+        }
     }
 
     fn warn_of_idle_tone(&self, given: &Settings, monitor: &dyn Monitor) {

@@ -9,10 +9,12 @@ use crate::edit::blend::Blend;
 use crate::error::{Error, Result};
 use crate::files::source::{self, Source};
 use crate::model::keyframe::{AnimationSettings, KeyDetails, Keyframe, MorphTiming};
-use crate::model::{Scene, Settings};
+use crate::model::vary::Vary;
+use crate::model::{Scene, Settings, VideoQuality};
 use crate::monitor::Monitor;
 use crate::output::animation::FramePace;
 use crate::output::reel::ReelTarget;
+use crate::output::video_format::VideoOptions;
 
 const SWEEP_FRAMES: RangeInclusive<u32> = 2..=1000;
 
@@ -33,6 +35,7 @@ pub struct Animation {
     sources: Vec<Vec<Keyframe>>,
     settings: AnimationSettings,
     pub(super) range: Option<RangeInclusive<i64>>,
+    pub(super) video: VideoOptions,
     /// A blend of the keyframes, and the frames that lead to it.
     sweep: Option<(Blend, u32)>,
 }
@@ -66,10 +69,7 @@ impl Animation {
     pub fn map_scenes(mut self, mut change: impl FnMut(Scene) -> Result<Scene>) -> Result<Self> {
         for Keyframe { scene, details } in self.sources.iter_mut().flatten() {
             let changed = change(scene.clone())?;
-            // A flame key holds the file's maps and weights, which would undo the change.
-            if changed.codes() != scene.codes() {
-                details.flame = None;
-            }
+            details.follow_change(scene, &changed);
             *scene = changed;
         }
         Ok(self)
@@ -117,6 +117,24 @@ impl Animation {
         self
     }
 
+    /// Moves one number of the scene. Call it for each.
+    pub fn vary(mut self, vary: Vary) -> Self {
+        self.settings.varied.push(vary);
+        self
+    }
+
+    /// The bits in a channel of a `.mp4` or `.webm` video: 8, the default, or 10. ProRes always has 10.
+    pub fn video_depth(mut self, bits: u8) -> Self {
+        self.video.depth = Some(bits);
+        self
+    }
+
+    /// How finely a video is encoded. The default is [`VideoQuality::High`].
+    pub fn video_quality(mut self, quality: VideoQuality) -> Self {
+        self.video.quality = Some(quality);
+        self
+    }
+
     /// Only the frames with these numbers are drawn. They count from 0, or by a flame file's times.
     pub fn range(self, numbers: RangeInclusive<i64>) -> Self {
         Self { range: Some(numbers), ..self }
@@ -125,7 +143,7 @@ impl Animation {
     /// Fails if a setting is out of range, or if `path` names no kind of animation. It needs no keyframe yet.
     pub fn check(&self, path: impl AsRef<Path>) -> Result<()> {
         self.settings.check()?;
-        ReelTarget::of(path.as_ref())?;
+        ReelTarget::of(path.as_ref(), self.video)?;
         Ok(())
     }
 
@@ -139,7 +157,7 @@ impl Animation {
         self.settings.check()?;
         settings.check()?;
         let Some((blend, frames)) = self.sweep.clone() else {
-            return Script::of_keys(self.sources.clone(), settings, self.settings, monitor);
+            return Script::of_keys(self.sources.clone(), settings, self.settings.clone(), monitor);
         };
         if !SWEEP_FRAMES.contains(&frames) {
             let (least, most) = SWEEP_FRAMES.into_inner();

@@ -1,20 +1,15 @@
 //! One frame, ready to be drawn.
 
-use std::fs;
-
-use zlib_rs::adler32::adler32;
-use zlib_rs::crc32::crc32;
-
 use super::blur;
 use super::script::Script;
 use super::track::Track;
 use crate::animate::shutter::Shutter;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::methods::job::Job;
 use crate::model::Method;
 use crate::monitor::Monitor;
 use crate::output::numbered::NumberedFiles;
-use crate::render::identity::{toml_of_work, was_miswalked};
+use crate::render::identity::mark_of;
 use crate::render::image_spec::product_for;
 use crate::warning::warning;
 
@@ -52,28 +47,4 @@ pub fn was_begun_plainly(script: &Script, files: &NumberedFiles) -> bool {
     [false, true]
         .into_iter()
         .any(|is_reference| mark_of(&job, is_reference).is_ok_and(|mark| files.has(number, mark)))
-}
-
-/// A number that differs, in all likelihood, for frames that differ by more than the rounding of a device.
-pub fn mark_of(job: &Job, is_reference: bool) -> Result<u64> {
-    let mut text = toml_of_work(job.scene.clone());
-    for moment in &job.moments {
-        text += &toml_of_work(moment.scene.clone());
-    }
-    // Exposures are measured, so their last digits may depend on the processor.
-    for exposure in job.exposures.iter().flatten() {
-        text += &format!("{:.1e} {:.1e}\n", exposure.knee, exposure.white);
-    }
-    let start = match job.start_file() {
-        Some(path) => Some(crc32(0, &fs::read(path).map_err(|cause| Error::file("read", path, cause))?)),
-        None => None,
-    };
-    text += &format!("{is_reference} {start:?}");
-    if was_miswalked(job) {
-        text += " corrected";
-    }
-    if job.has_searched_mask() {
-        text += " searched";
-    }
-    Ok(u64::from(crc32(0, text.as_bytes())) << 32 | u64::from(adler32(1, text.as_bytes())))
 }

@@ -7,3 +7,4 @@ pub mod playing;
 mod run;
 mod script;
 mod track;
+mod varied;

@@ -27,7 +27,7 @@ pub struct FrameCounts {
 }
 
 impl Renderer<'_> {
-    /// Writes a `.gif`, an `.apng`, a `.mp4` or `.webm` through ffmpeg, or numbered pictures by a pattern
+    /// Writes a `.gif`, an `.apng`, a `.mp4`, `.webm` or `.mov` through ffmpeg, or numbered pictures by a pattern
     /// such as `frames/%05d.png`.
     ///
     /// A file appears whole or not at all. Of numbered frames, those that are there from the same job are kept.
@@ -37,7 +37,9 @@ impl Renderer<'_> {
         settings: &Settings,
         path: impl AsRef<Path>,
     ) -> Result<FrameCounts> {
-        let target = ReelTarget::of(path.as_ref())?;
+        let target = ReelTarget::of(path.as_ref(), animation.video)?;
+        let is_deep_video = matches!(target, ReelTarget::Video(_, format) if format.is_deep);
+        let settings = &if is_deep_video { settings.clone().depth(16) } else { settings.clone() };
         let files = if let ReelTarget::Numbered(files) = &target { Some(files) } else { None };
         if self.tiling.shard.is_some() && files.is_none() {
             return Err(Error::usage(

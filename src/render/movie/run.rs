@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Mutex;
 
-use super::frame::{frame_job, mark_of};
+use super::frame::frame_job;
 use super::script::Script;
 use super::track::Track;
 use crate::device::backend::Backend;
@@ -17,6 +17,7 @@ use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::output::numbered::NumberedFiles;
 use crate::output::spec::{FileKind, ImageSpec};
 use crate::recycler::Recycled;
+use crate::render::identity::mark_of;
 use crate::render::image_spec::{file_spec, image_spec, product_for};
 use crate::render::painters::{Integrators, Opener, PaintOrder, Painters, integrators};
 use crate::render::renderer::Renderer;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::DVec2;
 
+use super::varied::VariedStory;
 use crate::animate::shutter::Shutter;
 use crate::animate::story::Story;
 use crate::animate::timeline::Timeline;
@@ -13,7 +14,8 @@ use crate::guide::spot::detailed_spot;
 use crate::methods::job::{Job, Product};
 use crate::methods::walk_choice::is_walk_open;
 use crate::model::framing::image_size;
-use crate::model::keyframe::{AnimationSettings, Keyframe};
+use crate::model::keyframe::{AnimationSettings, Keyframe, MorphTiming};
+use crate::model::vary::Easing;
 use crate::model::{ColorRule, Scene, Settings, Walk};
 use crate::monitor::Monitor;
 use crate::output::animation::FramePace;
@@ -79,8 +81,11 @@ impl Script {
     ) -> Result<Self> {
         let of_one_file = keys.len() == 1;
         let mut keys = keys.concat();
-        let animation = animation.or(keys[0].details.animation);
+        let mut animation = animation.or(&keys[0].details.animation);
         animation.check()?;
+        if keys.len() == 1 {
+            animation.duration = animation.duration.or(animation.last_varied_time());
+        }
         let is_endless =
             animation.loops == Some(true) && animation.spins != Some(true) && animation.zoom_to.is_some();
         if is_endless && keys.len() > 1 {
@@ -102,6 +107,9 @@ impl Script {
                 keys.len()
             );
         }
+        if !animation.varied.is_empty() {
+            script = script.varied(&animation, keys.len() == 1 && animation.spins != Some(true), monitor)?;
+        }
         script.shutter = match (animation.shutter, &first_key.flame) {
             (Some(width), _) => Shutter::Open(width),
             (None, Some(flame)) if is_flame_file => Shutter::Flam3(flame.blur),
@@ -112,15 +120,16 @@ impl Script {
             Some(factor) => Some(script.steady_zoom(factor)?),
             None => None,
         };
-        script.is_zooming =
-            script.zoom.is_some() || keys.windows(2).any(|pair| is_pan(&pair[0].scene, &pair[1].scene));
+        script.is_zooming = script.zoom.is_some()
+            || animation.varied.iter().any(|vary| vary.path == "render.zoom")
+            || keys.windows(2).any(|pair| is_pan(&pair[0].scene, &pair[1].scene));
         let rule = if script.is_zooming { ColorRule::Zooming } else { ColorRule::Moving };
         for index in 0..keys[0].scene.layers.len() {
             let mut layers = keys.iter().filter_map(|key| key.scene.layers.get(index));
             let is_recolored = is_endless || layers.any(|layer| layer.system.is_colored_by_address());
             script.color_rules.push(if is_recolored { rule } else { ColorRule::Kept });
         }
-        script.warn_of_surprises(&keys, animation.spins == Some(true), monitor);
+        script.warn_of_surprises(&keys, &animation, monitor);
         Ok(script)
     }
 
@@ -154,7 +163,34 @@ impl Script {
         Ok(script)
     }
 
-    fn warn_of_surprises(&self, keys: &[Keyframe], spins: bool, monitor: &dyn Monitor) {
+    /// With the values that `animation` moves.
+    fn varied(self, animation: &AnimationSettings, is_still: bool, monitor: &dyn Monitor) -> Result<Self> {
+        let frames = (self.numbers.end - self.numbers.start) as f64;
+        let steps = if self.is_loop { frames } else { (frames - 1.0).max(1.0) };
+        let seconds = animation.duration.unwrap_or(frames / animation.fps.unwrap_or(DEFAULT_FPS));
+        // The frames may last a little less than was asked, since their number is whole.
+        if let Some(last) = animation.last_varied_time().filter(|&last| last > seconds * (1.0 + 1.0 / frames))
+        {
+            warning!(monitor, Input => "a value is due at {last} s, and the animation ends at {seconds} s; raise ‹duration›");
+        }
+        let story = VariedStory {
+            story: self.story,
+            varied: animation.varied.clone(),
+            easing: if animation.timing == Some(MorphTiming::Smooth) {
+                Easing::Smooth
+            } else {
+                Easing::Linear
+            },
+            span: [self.start, self.start + steps * self.step],
+            seconds,
+            is_still,
+        };
+        story.check(&self.settings)?;
+        Ok(Self { story: Box::new(story), ..self })
+    }
+
+    fn warn_of_surprises(&self, keys: &[Keyframe], animation: &AnimationSettings, monitor: &dyn Monitor) {
+        let spins = animation.spins == Some(true);
         let toned = keys.iter().filter(|key| key.scene.settings.flame.is_some()).count();
         if (1..keys.len()).contains(&toned) {
             warning!(monitor, Input =>
@@ -162,9 +198,9 @@ impl Script {
             );
         }
         match self.zoom {
-            None if keys.len() == 1 && !spins => {
+            None if keys.len() == 1 && !spins && animation.varied.is_empty() => {
                 warning!(monitor, Input =>
-                    "one keyframe stands still; give a second, or ‹spin› or ‹zoom_to›"
+                    "one keyframe stands still; give a second, or ‹spin›, ‹vary› or ‹zoom_to›"
                 )
             }
             Some(_) if spins => warning!(monitor, Input =>

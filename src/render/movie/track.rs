@@ -185,7 +185,7 @@ impl<'a> Track<'a> {
             let ends = [self.view_of(&from)?, self.view_of(&to)?];
             return Ok(CameraPath::Between { ends, is_pan: is_pan(&from, &to) });
         }
-        if story.scene_at(times[1])?.layers == from.layers && from.layers == to.layers {
+        if times.iter().all(|&time| story.scene_at(time).is_ok_and(|scene| scene.layers == from.layers)) {
             return Ok(following(&[self.view_of(&from)?; 2]));
         }
         let views: Vec<View> = times.par_iter().map(|&time| self.view_at(time)).collect::<Result<_>>()?;

@@ -1,0 +1,11 @@
+//! New flames, mutations and crosses. Many are tried, and a small picture of each decides which are kept.
+
+pub mod breeder;
+mod camera;
+mod cross;
+mod dice;
+mod mutation;
+mod pack;
+mod palettes;
+mod portrait;
+mod recipes;
