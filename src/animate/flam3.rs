@@ -106,6 +106,10 @@ impl FlameKeys {
             frame: Some([x - across, x + across, y - up, y + up]),
             rotate: Some(-sum(cameras, |camera| camera.rotate)),
             quality: Some(quality.clamp(1e-9, 1e9)),
+            // No flame file has these three. They come from a change that all the keys have had.
+            window: self.settings[0].window,
+            center: self.settings[0].center,
+            zoom: self.settings[0].zoom,
             // The spatial filter is the file's first key's.
             filter: self.settings[0].filter,
             filter_shape: self.settings[0].filter_shape,

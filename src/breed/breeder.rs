@@ -1,7 +1,5 @@
 //! Tries many scenes for each that is asked for, and keeps the best.
 
-use std::ops::RangeInclusive;
-
 use glam::UVec2;
 
 use super::camera::frame_for;
@@ -14,13 +12,14 @@ use super::recipes::{FlameRecipe, RECIPES};
 use crate::error::{Result, bail};
 use crate::formats::export::foreign_variations;
 use crate::model::framing::image_size;
+use crate::model::setting::check_range;
 use crate::model::{Device, FlameTone, PaletteMode, Scene, Settings};
 use crate::monitor::{Monitor, stop_if_cancelled};
 use crate::random::derive_seed;
 use crate::render::renderer::Renderer;
 use crate::warning::warning;
 
-const COUNTS: RangeInclusive<usize> = 1..=1000;
+const COUNTS: [f64; 2] = [1.0, 1000.0];
 /// For each scene, the best is taken of so many good tries, or of all if there are not so many.
 const GOOD_TRIES: usize = 3;
 const MOST_TRIES: u64 = 40;
@@ -141,13 +140,9 @@ impl Breeder {
         Ok(scenes)
     }
 
-    pub(super) fn check(&self) -> Result<()> {
-        if !COUNTS.contains(&self.count) {
-            bail!(Usage => "‹count› is {}; it must be from {} to {}", self.count, COUNTS.start(), COUNTS.end());
-        }
-        if !(0.0..=1.0).contains(&self.strength) {
-            bail!(Usage => "‹strength› is {}; it must be from 0 to 1", self.strength);
-        }
+    fn check(&self) -> Result<()> {
+        check_range("‹count›", self.count as f64, COUNTS)?;
+        check_range("‹strength›", self.strength, [0.0, 1.0])?;
         if self.parents.len() > 2 {
             bail!(Usage => "there are {} parents; give one to mutate, or two to cross", self.parents.len());
         }

@@ -6,6 +6,7 @@ use image::RgbaImage;
 
 use super::breeder::Breeder;
 use crate::error::{Error, Result, bail};
+use crate::files::paths::is_same_place;
 use crate::files::pending::PendingFile;
 use crate::formats::entry::Entry;
 use crate::formats::export::CodeFormat;
@@ -40,8 +41,10 @@ impl Renderer<'_> {
         if !CodeFormat::of(path).is_ok_and(|format| format == CodeFormat::Flame) {
             bail!(Usage => "{}: end a pack's name in .flame", path.display());
         }
-        breeder.check()?;
         for parent in &breeder.parents {
+            if parent.source_text.file.as_ref().is_some_and(|file| is_same_place(file, path)) {
+                bail!(Usage => "the pack would replace {}, which holds a parent; choose another name", path.display());
+            }
             parent.to_text(CodeFormat::Flame, &()).map_err(|cause| {
                 let problem = format!(
                     "{} cannot be written as a flame, so it cannot be bred into a pack",
@@ -87,11 +90,6 @@ impl Renderer<'_> {
                 RgbaImage::from_fn(width, height, |x, y| image.data[(y * width + x) as usize].into());
             pictures.push((format!("{}  {}", index + 1, entry.name), thumbnail(&picture)));
         }
-        save_pictures(
-            &pictures,
-            (count as u32 - 1).isqrt() + 1,
-            path,
-            &Subtask::part(monitor, count, count + 1),
-        )
+        save_pictures(&pictures, None, path, &Subtask::part(monitor, count, count + 1))
     }
 }

@@ -1,8 +1,10 @@
 //! A small grey picture of a scene, and what it tells: how to light it, and whether it is worth a look.
 
+use glam::Vec3;
+
 use crate::error::{Result, bail};
 use crate::model::framing::{choose_view, image_size, with_longer_side};
-use crate::model::{FlameTone, Method, Scene, Settings, Style, Walk, Window};
+use crate::model::{Background, Color, FlameTone, Method, Scene, Settings, Style, Walk, Window};
 use crate::render::renderer::Renderer;
 
 const SIDE: u32 = 128;
@@ -15,6 +17,10 @@ const MEDIAN_LEVEL: f64 = 0.42;
 const GAMMAS: [f64; 2] = [1.5, 3.6];
 /// A pixel below this level counts as dark.
 const DARK_LEVEL: f64 = 0.12;
+/// A colour of this [`lightness`] shows fully.
+const FULL_SHADE: f64 = 0.85;
+/// The most by which levels are raised for the sake of dark colours.
+const MOST_GAIN: f64 = 3.0;
 /// The side of the blocks that a picture's layout is seen in, in pixels.
 const BLOCK: usize = 8;
 /// A block has detail if its pixels differ from their neighbours by about this much.
@@ -90,8 +96,12 @@ impl Portrait {
             })
         };
         let halves = [log_densities(1)?, log_densities(2)?];
-        let tone = tone_for(&halves[0].joined(&halves[1], f64::midpoint))?;
-        let [first, second] = halves.map(|half| half.mapped(|density| level_of(density, tone)));
+        let densities = halves[0].joined(&halves[1], f64::midpoint);
+        let tone = tone_for(&densities)?;
+        let shades = shades_of(scene, settings.flame(tone), renderer)?;
+        let tone = brightened(tone, &densities, &shades);
+        let level = |density: f64, shade: f64| (shade * level_of(density, tone)).min(1.0);
+        let [first, second] = halves.map(|half| half.joined(&shades, level));
         let whole = first.joined(&second, f64::midpoint);
         Ok(Self { tone, merits: merits_of(&whole, [first, second]), features: features_of(&whole) })
     }
@@ -103,19 +113,43 @@ impl Portrait {
 }
 
 fn tone_for(log_densities: &Greys) -> Result<FlameTone> {
-    let mut lit: Vec<f64> = log_densities.values.iter().copied().filter(|&value| value > 0.0).collect();
-    if lit.is_empty() {
+    let Some([median, white]) = log_densities.median_and_white() else {
         bail!("no point of the flame is in its view");
-    }
-    lit.sort_by(f64::total_cmp);
-    let white = lit[((1.0 - WHITE_PART) * lit.len() as f64) as usize];
-    let gamma = ((lit[lit.len() / 2] / white).ln() / MEDIAN_LEVEL.ln()).clamp(GAMMAS[0], GAMMAS[1]);
+    };
+    let gamma = ((median / white).ln() / MEDIAN_LEVEL.ln()).clamp(GAMMAS[0], GAMMAS[1]);
     let brightness = 1.0 / (white * FlameTone::BRIGHTNESS_UNIT);
     Ok(FlameTone { brightness, gamma, highlight_power: 0.5, ..FlameTone::DEFAULT })
 }
 
+/// How well the colour of each pixel shows, from 0 to 1, whatever its density. Only a flame on a dark ground is judged so.
+fn shades_of(scene: &Scene, settings: Settings, renderer: &Renderer) -> Result<Greys> {
+    let ground = scene.settings.background.map_or(Color::BLACK, Background::mean_color);
+    let [width, height] = image_size(&settings).map(|side| side as usize);
+    if scene.settings.flame.is_none() || lightness(ground) > DARK_LEVEL {
+        return Ok(Greys { width, values: vec![1.0; width * height] });
+    }
+    let settings = settings.background(Background::Transparent).supersample(1).estimator_radius(0.0);
+    let pixels = renderer.pixels(scene, &settings)?.data.into_iter();
+    let shade = |[color @ .., _]: [u8; 4]| (lightness(Color(color)) / FULL_SHADE).min(1.0);
+    Ok(Greys { width, values: pixels.map(shade).collect() })
+}
+
+/// From 0 to 1. A pure blue is dark by its luma, and yet it shows on black, so the highest channel counts too.
+fn lightness(color: Color) -> f64 {
+    let channels = Vec3::from(color.to_unit());
+    channels.max_element().midpoint(channels.dot(Vec3::new(0.3, 0.59, 0.11))).into()
+}
+
+/// Overexposes dark colours until the brightest are as light as light ones would be.
+fn brightened(tone: FlameTone, log_densities: &Greys, shades: &Greys) -> FlameTone {
+    let levels = log_densities.joined(shades, |density, shade| shade * level_of(density, tone));
+    let gain = levels.median_and_white().map_or(1.0, |[_, white]| (1.0 / white).clamp(1.0, MOST_GAIN));
+    FlameTone { brightness: tone.brightness * gain.powf(tone.gamma), ..tone }
+}
+
+/// It is above 1 where the flame is overexposed.
 fn level_of(log_density: f64, tone: FlameTone) -> f64 {
-    (log_density * tone.brightness * FlameTone::BRIGHTNESS_UNIT).min(1.0).powf(1.0 / tone.gamma)
+    (log_density * tone.brightness * FlameTone::BRIGHTNESS_UNIT).powf(1.0 / tone.gamma)
 }
 
 /// The noise of the `halves` is unrelated, so it drops out of the mean of their product.
@@ -152,6 +186,13 @@ impl Greys {
 
     fn mean(&self) -> f64 {
         self.values.iter().sum::<f64>() / self.values.len() as f64
+    }
+
+    /// Of the values above 0, if there are any: the middle one, and the one that [`WHITE_PART`] of them pass.
+    fn median_and_white(&self) -> Option<[f64; 2]> {
+        let mut lit: Vec<f64> = self.values.iter().copied().filter(|&value| value > 0.0).collect();
+        lit.sort_by(f64::total_cmp);
+        Some([*lit.get(lit.len() / 2)?, lit[((1.0 - WHITE_PART) * lit.len() as f64) as usize]])
     }
 
     fn mapped(&self, change: impl Fn(f64) -> f64) -> Self {
@@ -193,13 +234,24 @@ impl Greys {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Device;
+    use crate::model::{Device, Palette};
 
     fn portrait(text: &str) -> Portrait {
         let scene = Scene::from_bytes(text.as_bytes()).unwrap();
         let frame = scene.settings.frame.unwrap_or([-1.2, 1.2, -1.2, 1.2]);
         let scene = Scene { settings: Settings { frame: Some(frame), ..Settings::default() }, ..scene };
         Portrait::of(&scene, &Renderer::new(Device::Cpu)).unwrap()
+    }
+
+    #[test]
+    fn a_dark_palette_gets_more_light_and_a_black_one_is_dull() {
+        let [white, grey, black] = ["white", "#606060", "#080808"].map(|color| {
+            let scene = Scene::load("rosette").unwrap().with_palette(&Palette::load(color).unwrap());
+            Portrait::of(&scene, &Renderer::new(Device::Cpu)).unwrap()
+        });
+        let gain = (grey.tone.brightness / white.tone.brightness).powf(1.0 / white.tone.gamma);
+        assert!((gain * 96.0 / 255.0 / FULL_SHADE - 1.0).abs() < 0.05, "{gain}");
+        assert!(grey.merits.reach(Merits::ENOUGH) && !black.merits.reach(Merits::ENOUGH));
     }
 
     #[test]

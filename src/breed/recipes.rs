@@ -64,12 +64,22 @@ fn julian_rings(dice: &mut Dice) -> Code {
 /// A pair of inversions packs circles, and glossy balls fill them.
 fn plastic(dice: &mut Dice) -> Code {
     let first = bent(turned(1.0, 90.0, [dice.between(0.9, 1.1), 0.0]), "spherical", 1.0, &[]);
-    let second = bent(turned(1.0, 90.0, [dice.within(0.1), dice.between(1.3, 1.75)]), "spherical", 1.0, &[]);
-    let maps = vec![
+    let mut maps = vec![
         first.with_weight(6.0).with_color(1.0, dice.between(0.1, 0.25)),
-        second.with_weight(4.0).with_color(0.5, dice.between(0.05, 0.15)),
         ball(dice.between(0.12, 0.32)).with_weight(0.3).with_color(0.0, 0.9),
     ];
+    let second = match dice.whole(0, 2) {
+        0 => turned(1.0, 90.0, [dice.within(0.1), dice.between(1.3, 1.75)]),
+        // Near the whole numbers the circles touch. Beside them they wind into spirals.
+        1 => turned(1.0, 90.0, dice.offset(0.0, 0.25)),
+        _ => turned(1.0, dice.pick(&[0.0, 60.0, 120.0, 180.0]), dice.offset(1.0, 1.8)),
+    };
+    let is_strip = second.affine.offset[0].hypot(second.affine.offset[1]) < 0.5;
+    maps.push(bent(second, "spherical", 1.0, &[]).with_weight(4.0).with_color(0.5, dice.between(0.05, 0.15)));
+    if is_strip {
+        let step = dice.between(2.0, 3.0);
+        maps.extend([-step, step].map(|x| turned(1.0, 0.0, [x, 0.0]).with_weight(0.8).with_color(0.25, 0.2)));
+    }
     let last = if dice.chance(0.7) { kaleidoscope(dice) } else { lens(dice) };
     Code::new(maps).with_final_map(dice.chance(0.7).then_some(last))
 }

@@ -63,7 +63,7 @@ impl DifferenceSheet {
             return Ok(());
         }
         let pictures: Vec<_> = self.rows.into_iter().flat_map(|(_, row)| row).collect();
-        save_pictures(&pictures, 3, &self.path, &Subtask { whole: monitor, start: 1.0, length: 0.0 })
+        save_pictures(&pictures, Some(3), &self.path, &Subtask { whole: monitor, start: 1.0, length: 0.0 })
     }
 }
 

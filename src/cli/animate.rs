@@ -4,17 +4,17 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::Args;
-use fernery::parse::{bytes, number, positive_count, range, shard};
-use fernery::{Animation, FrameCounts, MorphTiming, Renderer, Result, Vary, VideoQuality};
+use fernery::parse::{number, range, shard};
+use fernery::{Animation, FrameCounts, MorphTiming, Result, Vary, VideoQuality};
 
 use super::console::Console;
 use super::device_flags::DeviceFlags;
+use super::limit_flags::LimitFlags;
 use super::scene_flags::SceneFlags;
 use super::setting_flags::SettingFlags;
 use super::source_flags::SourceFlags;
 use super::standard_output::Destination;
 use super::support::{WithFlag, named};
-use super::threads::Threads;
 
 /// Morph, spin or zoom, into a video or numbered frames
 #[derive(Args)]
@@ -83,27 +83,15 @@ pub struct Arguments {
     /// Only every Nth frame, from the Ith, counting from 0
     #[arg(long, value_name = "I/N", value_parser = shard, help_heading = "Long jobs")]
     shard: Option<(usize, usize)>,
-    /// The side of a tile, in pixels
-    #[arg(long, value_name = "N", value_parser = positive_count::<u32>, help_heading = "Long jobs")]
-    tile: Option<u32>,
-    /// The memory to stay within, such as 512M or 16G [default: most of what is free]
-    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Long jobs")]
-    memory: Option<u64>,
     #[command(flatten, next_help_heading = "Long jobs")]
-    threads: Threads,
+    limits: LimitFlags,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let settings = &arguments.settings.0;
     settings.check()?;
-    arguments.threads.start()?;
     let console = Console::new();
-    let renderer = arguments
-        .devices
-        .renderer(arguments.shard)?
-        .with(arguments.tile, Renderer::tile)
-        .with(arguments.memory, Renderer::memory)
-        .monitor(&console);
+    let renderer = arguments.limits.apply(arguments.devices.renderer(arguments.shard)?)?.monitor(&console);
     let mut animation = Animation::default()
         .with(arguments.duration, Animation::duration)
         .with(arguments.fps, Animation::fps)

@@ -1,6 +1,5 @@
 //! `fernery breed`
 
-use std::fs::canonicalize;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -11,7 +10,7 @@ use fernery::{Breeder, Result, Scene};
 use super::console::Console;
 use super::device_flags::DeviceFlags;
 use super::source_flags::SourceFlags;
-use super::support::{WithFlag, usage};
+use super::support::WithFlag;
 use super::threads::Threads;
 
 /// Make new flames, mutations or crosses, as a pack with a contact sheet
@@ -62,13 +61,6 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .with(arguments.recipe, Breeder::recipe)
         .flam3(arguments.flam3);
     for parent in &arguments.parents {
-        let file = parent.rsplit_once('#').map_or(parent.as_str(), |(file, _)| file);
-        if canonicalize(file).is_ok_and(|file| canonicalize(&arguments.output).is_ok_and(|pack| pack == file))
-        {
-            return Err(usage(format!(
-                "the pack would replace {file}, which holds a parent; choose another name"
-            )));
-        }
         breeder = breeder.parent(Scene::load_with(arguments.reading.source(parent), &console)?);
     }
     console.catch_interrupts();

@@ -19,6 +19,7 @@ mod entry_flags;
 mod export;
 mod fit;
 mod info;
+mod limit_flags;
 mod list;
 mod manual;
 mod palettes;

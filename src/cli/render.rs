@@ -4,17 +4,17 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use fernery::parse::{bytes, positive_count, seconds, shard};
+use fernery::parse::{seconds, shard};
 use fernery::{Batch, BatchCounts, Renderer, Result, Scene};
 
 use super::console::{Console, print};
 use super::device_flags::DeviceFlags;
+use super::limit_flags::LimitFlags;
 use super::scene_flags::SceneFlags;
 use super::setting_flags::SettingFlags;
 use super::source_flags::SourceFlags;
 use super::standard_output::{Destination, is_standard_output};
 use super::support::{WithFlag, usage};
-use super::threads::Threads;
 
 /// Draw a code or a scene
 #[derive(Args)]
@@ -58,12 +58,6 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with_all = ["frames", "work", "shard"], help_heading = "Chaos game")]
     time: Option<Duration>,
 
-    /// The side of a tile, in pixels
-    #[arg(long, value_name = "N", value_parser = positive_count::<u32>, help_heading = "Large renders")]
-    tile: Option<u32>,
-    /// The memory to stay within, such as 512M or 16G [default: most of what is free; 8G for passes of feedback]
-    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Large renders")]
-    memory: Option<u64>,
     /// Keep finished tiles here, and reuse them
     #[arg(long, value_name = "DIR", group = "shared", help_heading = "Large renders")]
     work: Option<PathBuf>,
@@ -71,18 +65,15 @@ pub struct Arguments {
     #[arg(long, value_name = "I/N", value_parser = shard, requires = "shared", help_heading = "Large renders")]
     shard: Option<(usize, usize)>,
     #[command(flatten, next_help_heading = "Large renders")]
-    threads: Threads,
+    limits: LimitFlags,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
     arguments.settings.0.check()?;
-    arguments.threads.start()?;
     let console = Console::new();
     let renderer = arguments
-        .devices
-        .renderer(arguments.shard)?
-        .with(arguments.tile, Renderer::tile)
-        .with(arguments.memory, Renderer::memory)
+        .limits
+        .apply(arguments.devices.renderer(arguments.shard)?)?
         .with(arguments.work.as_ref(), Renderer::work)
         .with(arguments.frames.as_ref(), Renderer::stages)
         .with(arguments.film.as_ref(), Renderer::film)

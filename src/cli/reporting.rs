@@ -35,10 +35,12 @@ struct RunState {
     form: ProgressForm,
     /// The last that was given. It never falls.
     fraction: f64,
+    /// That of the last line.
+    written_fraction: f64,
     warnings: usize,
 }
 
-static RUN: Mutex<RunState> = Mutex::new(RunState { form: ProgressForm::Auto, fraction: 0.0, warnings: 0 });
+static RUN: Mutex<RunState> = Mutex::new(RunState::new(ProgressForm::Auto));
 
 fn run() -> MutexGuard<'static, RunState> {
     RUN.lock().unwrap_or_else(PoisonError::into_inner)
@@ -46,7 +48,7 @@ fn run() -> MutexGuard<'static, RunState> {
 
 impl ReportFlags {
     pub fn begin(&self) {
-        *run() = RunState { form: self.progress.unwrap_or(ProgressForm::Auto), fraction: 0.0, warnings: 0 };
+        *run() = RunState::new(self.progress.unwrap_or(ProgressForm::Auto));
     }
 
     /// For a command that has done its work. It fails if that had warnings which were not allowed.
@@ -70,11 +72,16 @@ impl ReportFlags {
 }
 
 impl RunState {
+    const fn new(form: ProgressForm) -> Self {
+        Self { form, fraction: 0.0, written_fraction: 0.0, warnings: 0 }
+    }
+
     /// Writes `fields` and the fraction, if the form is JSON. Returns whether it is.
-    fn write(&self, mut fields: Value) -> bool {
+    fn write(&mut self, mut fields: Value) -> bool {
         use std::io::Write;
         if self.form == ProgressForm::Json {
             fields["fraction"] = self.fraction.into();
+            self.written_fraction = self.fraction;
             // There is nowhere left to report a failure to report.
             let _ = std::io::stderr().write_all(format!("{fields}\n").as_bytes());
         }
@@ -92,9 +99,8 @@ pub fn count_warning() {
 
 pub fn report_progress(fraction: f64) {
     let mut run = run();
-    let fraction = ((fraction * 1e3).round() / 1e3).min(NEARLY_ALL);
-    if fraction >= run.fraction + FRACTION_STEP {
-        run.fraction = fraction;
+    run.fraction = ((fraction * 1e3).round() / 1e3).clamp(run.fraction.min(NEARLY_ALL), NEARLY_ALL);
+    if run.fraction >= run.written_fraction + FRACTION_STEP {
         run.write(json!({}));
     }
 }

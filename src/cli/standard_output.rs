@@ -20,7 +20,7 @@ impl Destination {
     /// Standard output gets the `format`, or else the `usual` one, by way of a file in `scratch`.
     pub fn new(output: &Path, format: Option<&str>, usual: Option<&str>, scratch: &Path) -> Result<Self> {
         if !is_standard_output(output) {
-            if format.is_some_and(|format| !has_extension(output, &[format])) {
+            if format.is_some_and(|format| !has_extension(output, &spellings_of(format))) {
                 return Err(usage("a file's extension gives its format; leave out ‹format›, or write to -"));
             }
             return Ok(Self::File(output.into()));
@@ -53,6 +53,10 @@ impl Destination {
         let copied = File::open(&path).and_then(|mut file| io::copy(&mut file, &mut output));
         written(copied.and_then(|_| io::Write::flush(&mut output)))
     }
+}
+
+fn spellings_of(format: &str) -> [&str; 2] {
+    [["jpg", "jpeg"], ["tif", "tiff"]].into_iter().find(|pair| pair.contains(&format)).unwrap_or([format; 2])
 }
 
 pub fn is_standard_output(output: &Path) -> bool {

@@ -145,21 +145,14 @@ fn palettes_in(path: &Path, bytes: Vec<u8>, resolver: &dyn Resolver) -> Result<N
     if picture::is_start_of_one(&bytes, path) {
         return of_picture(Cursor::new(bytes), path, resolver);
     }
-    let text = Text::from_reader(&name, &bytes[..]).ok();
-    let extension = extension_of(path);
-    let of_codes = text.and_then(|text| match recognize(text.content(), &extension) {
-        InputFormat::Flame | InputFormat::Scene => Some(of_codes(&text, path, resolver)),
-        InputFormat::Palette if palette::is_flam3s(text.content()) => {
-            Some(flame::palettes(&text, false, resolver))
-        }
-        _ => None,
-    });
-    match of_codes {
-        Some(Ok(found)) => Ok(found),
-        // A list of colours may be valid TOML.
-        Some(Err(fault)) => palette::read(&name, bytes).map_err(|_| fault),
-        None => palette::read(&name, bytes),
-    }
+    let Ok(text) = Text::from_reader(&name, &bytes[..]) else { return palette::read(&name, bytes) };
+    let found = match recognize(text.content(), &extension_of(path)) {
+        InputFormat::Flame | InputFormat::Scene => of_codes(&text, path, resolver),
+        InputFormat::Palette if palette::is_flam3s(text.content()) => flame::palettes(&text, false, resolver),
+        _ => return palette::read(&name, bytes),
+    };
+    // A list of colours may be valid TOML.
+    found.or_else(|fault| palette::read(&name, bytes).map_err(|_| fault))
 }
 
 /// Those of flames or of a scene.

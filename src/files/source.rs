@@ -15,7 +15,7 @@ use crate::formats::resolver::Resolver;
 use crate::formats::table::columns::Columns;
 use crate::formats::text::{Text, quoted};
 use crate::model::keyframe::{KeyDetails, Keyframe};
-use crate::model::{Color, Palette, Scene, SourceText};
+use crate::model::{Color, Palette, Scene};
 use crate::monitor::Monitor;
 use crate::warning::warning;
 
@@ -237,6 +237,7 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
         let mut entries = parse(&text, &path, &inner, includes.columns)?;
         for scene in entries.iter_mut().flat_map(|entry| &mut entry.scene) {
             start_path::after_reading(scene, inner.folder());
+            scene.source_text.file = Some(path.clone());
         }
         keep_text(&mut entries, &text, inner.folder());
         (text, entries, wanted)
@@ -251,7 +252,8 @@ fn open(source: &str, includes: &Includes) -> Result<(String, Vec<Entry>)> {
 /// A scene that is all of its file remembers that file.
 fn keep_text(entries: &mut [Entry], text: &Text, folder: &Path) {
     if let [Entry { scene: Ok(only), .. }] = entries {
-        only.source_text = SourceText { text: Some(text.content().into()), folder: folder.into() };
+        only.source_text.text = Some(text.content().into());
+        only.source_text.folder = folder.into();
     }
 }
 

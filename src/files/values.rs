@@ -119,7 +119,7 @@ fn changed(scene: &Scene, document: &Table, path: &str) -> Result<Scene> {
         frame_looks: if layers == scene.layers { scene.frame_looks.clone() } else { Vec::new() },
         layers,
         settings,
-        source_text: SourceText { text: Some(text.into()), folder: scene.source_text.folder.clone() },
+        source_text: SourceText { text: Some(text.into()), ..scene.source_text.clone() },
         ..scene.clone()
     })
 }

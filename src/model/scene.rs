@@ -57,6 +57,8 @@ pub struct Scene {
 #[derive(Clone, Debug, Default)]
 pub struct SourceText {
     pub text: Option<Arc<str>>,
+    /// Where it is, if it is in a file.
+    pub file: Option<PathBuf>,
     /// The paths in it start here.
     pub folder: PathBuf,
 }

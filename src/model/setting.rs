@@ -172,7 +172,7 @@ fn is_a_box(numbers: &[f64]) -> bool {
     left < right && bottom < top && (right - left + top - bottom).is_finite()
 }
 
-pub(super) fn check_range(name: &str, number: f64, [low, high]: [f64; 2]) -> Result<()> {
+pub(crate) fn check_range(name: &str, number: f64, [low, high]: [f64; 2]) -> Result<()> {
     if (low..=high).contains(&number) {
         return Ok(());
     }

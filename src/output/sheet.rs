@@ -49,13 +49,13 @@ pub fn save_sheet(
 /// As [`save_sheet`], for pictures from [`thumbnail`].
 pub fn save_pictures(
     pictures: &[(String, RgbImage)],
-    columns: u32,
+    columns: Option<u32>,
     path: &Path,
     monitor: &dyn Monitor,
 ) -> Result<()> {
     let sizes: Vec<_> =
         pictures.iter().map(|(label, picture)| (label.as_str(), picture.dimensions().into())).collect();
-    write_sheet(&sizes, |index| Ok(pictures[index].1.clone()), Some(columns), path, monitor)
+    write_sheet(&sizes, |index| Ok(pictures[index].1.clone()), columns, path, monitor)
 }
 
 pub fn check_sheet_name(path: &Path) -> Result<()> {

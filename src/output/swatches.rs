@@ -27,7 +27,7 @@ pub fn save_palette_sheet(
             strips.push((format!("{number}  {}", entry.name), strip(palette)));
         }
     }
-    save_pictures(&strips, (strips.len() / ROWS_A_COLUMN).isqrt().max(1) as u32, path.as_ref(), monitor)
+    save_pictures(&strips, Some((strips.len() / ROWS_A_COLUMN).isqrt().max(1) as u32), path.as_ref(), monitor)
 }
 
 fn strip(palette: &Palette) -> RgbImage {

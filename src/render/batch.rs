@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::renderer::Renderer;
+use super::saving::IfPresent;
 use crate::error::{Error, Result, bail};
 use crate::files::paths::folder_of;
 use crate::files::pending::{PendingFile, create_folder};
@@ -156,6 +157,7 @@ impl Renderer<'_> {
         for (index, &(number, item)) in own.iter().enumerate() {
             let outcome = self.save_item(item, settings, Subtask::part(self.monitor, index, own.len()));
             stop_if_cancelled(self.monitor)?;
+            self.monitor.progress((index + 1) as f64 / own.len() as f64);
             match outcome {
                 Ok(true) => counts.drawn += 1,
                 Ok(false) => counts.kept += 1,
@@ -191,11 +193,11 @@ impl Renderer<'_> {
         let mut renderer = self.clone().monitor(&monitor);
         // A shard has some of the pictures, and all of each one.
         renderer.tiling.shard = None;
-        renderer.save_unless_kept(
+        renderer.save_over(
+            IfPresent::Keep,
             item.entry.scene.as_ref().map_err(Error::clone)?,
             settings,
             &item.path,
-            true,
         )
     }
 }

@@ -19,6 +19,14 @@ use crate::output::spec::FileKind;
 use crate::output::still;
 use crate::random::derive_seed;
 
+/// What becomes of a picture that is there from the same job.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum IfPresent {
+    Replace,
+    /// For this, each picture gets a mark of its job.
+    Keep,
+}
+
 impl Renderer<'_> {
     /// Fails unless the extension of `path` names a format that [`Self::save`] writes.
     pub fn check_name(path: impl AsRef<Path>) -> Result<()> {
@@ -28,24 +36,26 @@ impl Renderer<'_> {
     /// Writes the picture to `path`, whose extension picks the format, as `fernery render` does.
     /// The file appears whole or not at all, and may be far larger than memory.
     pub fn save(&self, scene: &Scene, settings: &Settings, path: impl AsRef<Path>) -> Result<()> {
-        self.save_unless_kept(scene, settings, path.as_ref(), false).map(drop)
+        self.save_over(IfPresent::Replace, scene, settings, path.as_ref()).map(drop)
     }
 
-    /// A picture that `is_marked` is not drawn if it is there from the same job. Returns whether it was drawn.
-    pub(super) fn save_unless_kept(
+    /// Returns whether it was drawn.
+    pub(super) fn save_over(
         &self,
+        if_present: IfPresent,
         scene: &Scene,
         settings: &Settings,
         path: &Path,
-        is_marked: bool,
     ) -> Result<bool> {
         let kind = FileKind::of(path)?;
         let is_animation = matches!(kind, FileKind::Gif | FileKind::Apng);
         self.check_options(path, is_animation)?;
         self.warn_of_idle_depth(settings, kind);
         let mut picture = StillPicture::new(self, scene, settings, kind)?;
-        let marked =
-            is_marked.then(|| self.mark(&picture)).transpose()?.map(|mark| MarkedFile { path, kind, mark });
+        let marked = (if_present == IfPresent::Keep)
+            .then(|| self.mark(&picture))
+            .transpose()?
+            .map(|mark| MarkedFile { path, kind, mark });
         if marked.as_ref().is_some_and(MarkedFile::is_there) {
             return Ok(false);
         }

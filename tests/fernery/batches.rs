@@ -40,18 +40,25 @@ fn standard_output_gets_the_bytes_of_the_file() {
         assert!(output.stdout == sandbox.read(&format!("a.{format}")), "{format}");
     }
     sandbox.says(2, "animate fern maple -o -", &["--format"]);
+    sandbox.run("render fern --size 16 --samples 1e4 --device cpu --format jpeg -o a.jpg");
+    sandbox.says(2, "render fern --format png -o a.jpg", &["--format"]);
 }
 
 #[test]
 fn progress_in_json_rises_to_one_and_holds_the_warnings() {
     let sandbox = Sandbox::new();
-    let command = "render fern maple --all --size 16 --tau 3 --device cpu --progress json -o all";
+    let command =
+        "render fern maple --all --size 16 --samples 1e5 --tau 3 --device cpu --progress json -o all";
     let said = String::from_utf8(sandbox.command(command).output().unwrap().stderr).unwrap();
     let lines: Vec<Value> = said.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let fractions: Vec<f64> = lines.iter().map(|line| line["fraction"].as_f64().unwrap()).collect();
-    assert!(fractions.is_sorted() && fractions.contains(&0.5) && fractions.ends_with(&[1.0]), "{said}");
-    assert!(
-        lines.iter().any(|line| line["warning"].as_str().is_some_and(|text| text.contains("--tau"))),
+    assert!(fractions.is_sorted() && fractions.ends_with(&[1.0]), "{said}");
+    // Which other lines there are depends on how fast the machine is.
+    let warnings =
+        lines.iter().filter(|line| line["warning"].as_str().is_some_and(|text| text.contains("--tau")));
+    assert_eq!(
+        warnings.map(|line| line["fraction"].as_f64().unwrap()).collect::<Vec<_>>(),
+        [0.0, 0.5],
         "{said}"
     );
     sandbox.run_without_warning("render fern --size 16 --strict -o a.png");

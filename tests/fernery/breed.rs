@@ -62,4 +62,6 @@ fn what_cannot_be_bred_is_refused_before_the_work() {
     sandbox.says(1, "breed poincare --flam3 -o a.flame", &["hypertile1"]);
     sandbox.says(1, "breed tetrahedron -o a.flame", &["cannot be written as a flame"]);
     assert!(sandbox.names_in("").is_empty());
+    sandbox.run("convert rosette -o a.flame");
+    sandbox.says(2, "breed a.flame#1 --set map.1.weight=2 -o ./a.flame", &["holds a parent"]);
 }

@@ -49,8 +49,7 @@ fn each_code_gives_the_numbers_of_its_clean_file() {
 #[test]
 fn each_palette_gives_the_colours_of_its_clean_file() {
     for paths in cases("palette") {
-        let [found, expected] =
-            paths.each_ref().map(|path| Palette::from_bytes(path, &fs::read(path).unwrap()).unwrap());
+        let [found, expected] = paths.each_ref().map(|path| Palette::load(path).unwrap());
         assert_eq!(found, expected, "{}", paths[0]);
     }
 }

@@ -66,6 +66,7 @@ fn a_path_that_does_not_exist_is_refused_with_the_nearest() {
         ("fern", "maps.2.weight", "map.2.weight"),
         ("fern", "map.9.weight", "map.4.weight"),
         ("fern", "map.1.offset.0", "map.1.offset.1"),
+        ("fern", "maps.9.ofset.3", "map.4.offset.2"),
         ("fern", "gamma", "render.gamma"),
         ("crown", "map.1.julian_dist", "map.1.variations.julian_dist"),
         ("julia", "constants.k", "constants.c"),
@@ -76,6 +77,9 @@ fn a_path_that_does_not_exist_is_refused_with_the_nearest() {
             &[path, &format!("did you mean `{nearest}`")],
         );
     }
+    sandbox.says(2, "info fern --set map.2.variations.julian_dist=1", &["lacks the variation julian;"]);
+    sandbox.run("convert rosette --set render.center.1=0.5 -o panned.toml");
+    assert_eq!(scene(&sandbox.read_text("panned.toml")).settings().get("center").unwrap(), "0.5,0");
     sandbox.says(2, "animate fern --vary map.1.weight=1,-1 -o a.gif", &["map.1.weight", "0 or more"]);
     sandbox.says(2, "animate fern --gamma 2 --vary render.gamma=1,2 -o a.gif", &["--gamma"]);
 }

@@ -7,7 +7,7 @@ use super::affine::FORM_KEYS;
 use super::fractal;
 use super::maps::{COLOR_KEYS, OTHER_KEYS};
 use super::nonlinear::NONLINEAR_KEYS;
-use crate::error::{Error, Result, slip_for};
+use crate::error::{Error, slip_for};
 use crate::model::{Code, FlameTone, SETTINGS};
 use crate::parse;
 use crate::variations::kind::VariationKind;
@@ -39,13 +39,51 @@ pub fn value_of(path: &str, text: &str) -> Value {
     }
 }
 
-pub fn put(document: &mut Table, path: &str, value: Value) -> Result<()> {
+pub fn put(document: &mut Table, path: &str, value: Value) -> Result<(), Error> {
+    let original = document.clone();
+    let reason = match follow(document, path, value.clone()) {
+        Ok(()) => return Ok(()),
+        Err(Miss { reason, nearer: None }) => reason,
+        Err(Miss { reason, nearer: Some(nearer) }) => match nearest_path(&original, nearer, &value) {
+            Ok(nearest) => format!("{reason}did you mean `{nearest}`?"),
+            Err(why_none) => format!("{reason}{why_none}"),
+        },
+    };
+    Err(Error::usage(format!("there is no path `{path}`: {reason}")))
+}
+
+fn follow(document: &mut Table, path: &str, value: Value) -> Result<(), Miss> {
     let steps: Vec<&str> = path.split('.').map(str::trim).collect();
     if steps[0] == "animation" {
-        return Err(ScenePath { steps: &steps, taken: 0 }
-            .refusal("an animation's settings have flags of their own; use those"));
+        return Err(Miss::because("an animation's settings have flags of their own; use those"));
     }
     ScenePath { steps: &steps, taken: 0 }.put_in_table(document, "", value)
+}
+
+/// Corrects one step of `path` after another, until it exists. If that leads nowhere, it gives the reason.
+fn nearest_path(document: &Table, mut path: String, value: &Value) -> Result<String, String> {
+    const MOST_CORRECTIONS: usize = 8;
+    for _ in 0..MOST_CORRECTIONS {
+        match follow(&mut document.clone(), &path, value.clone()) {
+            Ok(()) => return Ok(path),
+            Err(Miss { nearer: Some(nearer), .. }) => path = nearer,
+            Err(Miss { reason, nearer: None }) => return Err(reason),
+        }
+    }
+    Err("`fernery convert` writes a scene file that shows the keys".into())
+}
+
+/// Why a path cannot be followed.
+struct Miss {
+    reason: String,
+    /// The path with its first wrong step corrected.
+    nearer: Option<String>,
+}
+
+impl Miss {
+    fn because(reason: impl Into<String>) -> Self {
+        Self { reason: reason.into(), nearer: None }
+    }
 }
 
 /// A path that has been followed for some of its steps.
@@ -61,11 +99,16 @@ impl ScenePath<'_> {
     }
 
     /// `owner` is the key that `table`, or the list that it is in, stands under.
-    fn put_in_table(self, table: &mut Table, owner: &str, value: Value) -> Result<()> {
+    fn put_in_table(self, table: &mut Table, owner: &str, value: Value) -> Result<(), Miss> {
         let key = self.steps[self.taken];
         let is_last = self.taken + 1 == self.steps.len();
         if !table.contains_key(key) {
             if !is_key_of(table, owner, key) {
+                if let Some(kind) = variation_with(key).filter(|_| owner == "variations") {
+                    return Err(Miss::because(format!(
+                        "the map lacks the variation {kind}; give that a weight first"
+                    )));
+                }
                 return Err(self.instead(&nearest_key(table, owner, key), ""));
             }
             if is_last && ["rotate", "scale"].contains(&key) && table.contains_key("matrix") {
@@ -81,13 +124,13 @@ impl ScenePath<'_> {
         }
         if !table.contains_key(key) {
             let default = default_of(table, key)
-                .ok_or_else(|| self.refusal(&format!("the scene has no `{key}`; set all of it at once")))?;
+                .ok_or_else(|| Miss::because(format!("the scene has no `{key}`; set all of it at once")))?;
             table.insert(key.into(), default);
         }
         self.next().put_in(&mut table[key], key, value)
     }
 
-    fn put_in(self, place: &mut Value, owner: &str, value: Value) -> Result<()> {
+    fn put_in(self, place: &mut Value, owner: &str, value: Value) -> Result<(), Miss> {
         let Some(step) = self.steps.get(self.taken) else {
             *place = value;
             return Ok(());
@@ -108,20 +151,20 @@ impl ScenePath<'_> {
                     Err(_) => Err(self.instead("1", &reason)),
                 }
             }
-            _ => Err(self.refusal(&format!(
-                "`{owner}` is one value; did you mean `{}`?",
-                self.steps[..self.taken].join(".")
-            ))),
+            _ => Err(Miss {
+                reason: format!("`{owner}` is one value; "),
+                nearer: Some(self.steps[..self.taken].join(".")),
+            }),
         }
     }
 
     /// Gives a planar `matrix` the `rotate` or the `scale` that is the path's last step, and keeps the rest of its shape.
-    fn reshape(self, map: &mut Table, value: &Value) -> Result<()> {
+    fn reshape(self, map: &mut Table, value: &Value) -> Result<(), Miss> {
         let entries = map["matrix"]
             .as_array()
             .and_then(|entries| entries.iter().map(number_in).collect::<Option<Vec<f64>>>());
         let (Some(&[a, b, c, d]), Some(wanted)) = (entries.as_deref(), number_in(value)) else {
-            return Err(self.refusal(
+            return Err(Miss::because(
                 "only a planar matrix can be turned or scaled, and only by a number; set `matrix`",
             ));
         };
@@ -131,7 +174,7 @@ impl ScenePath<'_> {
             let flip = if determinant < 0.0 { -1.0 } else { 1.0 };
             DMat2::from_angle(wanted.to_radians() - (flip * c - b).atan2(flip * a + d))
         } else if determinant == 0.0 {
-            return Err(self.refusal("the map flattens the plane, so it has no scale; set `matrix`"));
+            return Err(Miss::because("the map flattens the plane, so it has no scale; set `matrix`"));
         } else {
             DMat2::IDENTITY * (wanted / determinant.abs().sqrt())
         };
@@ -140,15 +183,11 @@ impl ScenePath<'_> {
         Ok(())
     }
 
-    fn refusal(self, reason: &str) -> Error {
-        Error::usage(format!("there is no path `{}`: {reason}", self.steps.join(".")))
-    }
-
     /// Suggests the path that has `step` in place of the next one.
-    fn instead(self, step: &str, reason: &str) -> Error {
+    fn instead(self, step: &str, reason: &str) -> Miss {
         let mut steps = self.steps.to_vec();
         steps[self.taken] = step;
-        self.refusal(&format!("{reason}did you mean `{}`?", steps.join(".")))
+        Miss { reason: reason.into(), nearer: Some(steps.join(".")) }
     }
 }
 
@@ -186,6 +225,11 @@ fn is_key_of(table: &Table, owner: &str, key: &str) -> bool {
         || owner == "variations" && VariationKind::named(key).is_some()
 }
 
+/// The variation that has this `parameter`.
+fn variation_with(parameter: &str) -> Option<VariationKind> {
+    VariationKind::all().into_iter().find(|kind| kind.parameters().any(|(name, _)| name == parameter))
+}
+
 /// A key of `table` that is like `key`, or the two steps to `key` itself if a table within has it.
 fn nearest_key(table: &Table, owner: &str, key: &str) -> String {
     let keys = keys_of(table, owner);
@@ -206,6 +250,13 @@ fn default_of(table: &Table, key: &str) -> Option<Value> {
     match key {
         "view" => Some(Code::DEFAULT_VIEW.to_vec().into()),
         "offset" => Some(vec![0.0; 2].into()),
+        "center" => {
+            let ends = table.get("window").or(table.get("frame"))?.as_array()?;
+            let ends: Vec<f64> = ends.iter().map(number_in).collect::<Option<_>>()?;
+            Some(
+                ends.as_chunks().0.iter().map(|&[low, high]| low.midpoint(high)).collect::<Vec<f64>>().into(),
+            )
+        }
         "post" => Some(only("scale")),
         "variations" if !table.contains_key("formula") => Some(only("linear")),
         "variations" | "final" | "render" | "flame" => Some(Table::new().into()),
