@@ -1,94 +1,102 @@
-// Where a scene comes from: the gallery, a file, or mutations of the present one.
+// The dialog of cards, in which a scene, a mate or a palette is chosen.
 
-import { button, find, make } from "./dom.js";
-import { act, ask } from "./link.js";
-import { usePalette } from "./look-panel.js";
-import { complain } from "./notices.js";
-import { catalog } from "./store.js";
+import { find, make } from "./dom.js";
 
 /** @import { Shelf } from "./protocol.js" */
+/** @typedef {"open" | "mate" | "palette" | "new" | "relative"} Purpose */
+
+/** @type {Partial<Record<Purpose, string>>} For those that a file can serve. */
+const FILE_HINTS = {
+  open: "Or drop a code or a palette anywhere.",
+  mate: "Or drop the other parent here.",
+  palette: "Or drop a photograph, or a pack.",
+};
 
 const dialog = find("chooser", HTMLDialogElement);
 const choices = find("choices", HTMLDivElement);
-const picker = find("file", HTMLInputElement);
-const strength = find("strength", HTMLInputElement);
+const search = find("choice-search", HTMLInputElement);
+
+/** @type {Purpose} */
+let shownFor = "open";
+let showing = new AbortController();
+
+/** @returns {Purpose} */
+export function purpose() {
+  return dialog.open ? shownFor : "open";
+}
 
 /**
  * @param {string} title
- * @param {Shelf} shelf
- * @param {boolean} areMutations
+ * @param {Purpose} wanted
+ * @param {HTMLElement[]} cards
+ * @returns {AbortSignal} It ends when the dialog is closed, or shows something else.
  */
-function offer(title, { shelf, choices: offered }, areMutations) {
+export function offer(title, wanted, cards) {
+  showing.abort();
+  showing = new AbortController();
+  shownFor = wanted;
+  const fileHint = FILE_HINTS[wanted];
   find("chooser-title", HTMLHeadingElement).textContent = title;
-  find("breeding", HTMLSpanElement).hidden = !areMutations;
-  find("from-files", HTMLSpanElement).hidden = areMutations;
-  const cards = document.createDocumentFragment();
-  offered.forEach(({ name, about, isUsable }, index) => {
-    const picture = isUsable
-      ? make("img", { loading: "lazy", src: `thumbnail/${shelf}/${index}`, alt: "" })
-      : make("span", { className: "reason" }, about);
-    picture.onerror = () => picture.replaceWith(make("span", { className: "reason" }, "No preview"));
-    const onclick = () => {
-      act({ type: "choose", shelf, index });
-      dialog.close();
-    };
-    const card = make("button", { title: about, ariaLabel: name, disabled: !isUsable, onclick }, picture);
-    if (!areMutations) card.append(make("span", {}, name || "untitled"));
-    cards.append(card);
-  });
-  choices.replaceChildren(cards);
+  find("file-hint", HTMLSpanElement).textContent = fileHint ?? "";
+  find("from-files", HTMLSpanElement).hidden = !fileHint;
+  find("breeding", HTMLSpanElement).hidden = Boolean(fileHint);
+  find("straying", HTMLLabelElement).hidden = wanted !== "relative";
+  search.value = "";
+  choices.className = wanted;
+  choices.replaceChildren();
+  for (const card of cards) choices.append(card);
   choices.scrollTop = 0;
-  if (dialog.open) return;
-  dialog.showModal();
-  choices.querySelector("button")?.focus();
+  const keepsFocus = dialog.open && document.activeElement?.matches("#again, #strength");
+  if (!dialog.open) dialog.showModal();
+  if (!keepsFocus) (choices.querySelector("button") ?? choices).focus();
+  return showing.signal;
 }
 
-export function showGallery() {
-  offer("Gallery", catalog.gallery, false);
-}
-
-export function showMutations() {
-  const request = { strength: strength.valueAsNumber, seed: crypto.getRandomValues(new Uint32Array(1))[0] };
-  ask("mutate", request)
-    .then(async (response) => offer("Mutations", await response.json(), true))
-    .catch(fail);
+export function closeChooser() {
+  showing.abort();
+  dialog.close();
 }
 
 /**
- * A file of one code is opened, one of several is offered, and a palette is put to use.
- * @param {File} file
- * @returns {Promise<void>}
+ * @param {string} name
+ * @param {HTMLElement} picture
+ * @param {(() => void) | null} onclick Without one, it cannot be chosen.
+ * @returns {HTMLButtonElement}
  */
-export async function openFile(file) {
-  /** @type {Shelf | {palette: string[]}} */
-  const found = await (await ask(`open?name=${encodeURIComponent(file.name)}`, file)).json();
-  if ("choices" in found && found.choices.length > 1) {
-    offer(file.name, found, false);
-    return;
-  }
-  dialog.close();
-  if ("palette" in found) usePalette(found.palette);
-  else act({ type: "choose", shelf: found.shelf, index: 0 });
+export function card(name, picture, onclick) {
+  const caption = make("span", { className: "caption" }, name || "untitled");
+  return make("button", { ariaLabel: name, disabled: !onclick, onclick }, picture, caption);
 }
 
-/** @param {unknown} error */
-function fail(error) {
-  dialog.close();
-  complain(error);
+/**
+ * @param {string} text
+ * @returns {HTMLElement} What a card has in place of a picture.
+ */
+export function reason(text) {
+  return make("span", { className: "reason" }, text);
 }
 
-button("open", showGallery);
-button("mutate", showMutations);
-button("again", showMutations);
-button("browse", () => picker.click());
-strength.onchange = showMutations;
+/**
+ * @param {Shelf} listing
+ * @param {(shelf: number, index: number) => void} take
+ * @returns {HTMLButtonElement[]}
+ */
+export function sceneCards({ shelf, choices: offered }, take) {
+  return offered.map(({ name, about, isUsable }, index) => {
+    const picture = isUsable
+      ? make("img", { loading: "lazy", src: `thumbnail/${shelf}/${index}`, alt: "" })
+      : reason(about);
+    picture.onerror = () => picture.replaceWith(reason("No preview"));
+    return Object.assign(card(name, picture, isUsable ? () => take(shelf, index) : null), { title: about });
+  });
+}
 
-picker.onchange = () => {
-  const file = picker.files?.[0];
-  if (file)
-    void openFile(file)
-      .catch(fail)
-      .finally(() => (picker.value = ""));
+dialog.oncancel = () => showing.abort();
+dialog.onclose = () => dialog.open || showing.abort();
+
+search.oninput = () => {
+  const wanted = search.value.trim().toLowerCase();
+  for (const own of choices.querySelectorAll("button")) own.hidden = !own.ariaLabel?.toLowerCase().includes(wanted);
 };
 
 choices.onkeydown = (event) => {
@@ -96,22 +104,6 @@ choices.onkeydown = (event) => {
   const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
   if (!step) return;
   event.preventDefault();
-  const cards = [...choices.querySelectorAll("button")];
-  cards[cards.findIndex((card) => card === event.target) + step]?.focus();
+  const cards = [...choices.querySelectorAll("button")].filter(({ hidden, disabled }) => !hidden && !disabled);
+  cards[cards.findIndex((own) => own === event.target) + step]?.focus();
 };
-
-addEventListener("dragover", (event) => {
-  if (!event.dataTransfer?.types.includes("Files")) return;
-  event.preventDefault();
-  document.body.classList.add("dropping");
-});
-addEventListener("dragleave", (event) => {
-  if (!event.relatedTarget) document.body.classList.remove("dropping");
-});
-addEventListener("drop", (event) => {
-  document.body.classList.remove("dropping");
-  const file = event.dataTransfer?.files[0];
-  if (!file) return;
-  event.preventDefault();
-  openFile(file).catch(fail);
-});

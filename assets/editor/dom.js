@@ -64,6 +64,17 @@ export function button(id, action) {
 }
 
 /**
+ * For a button that takes something away. The next thing then lies under the pointer, and must survive a double click.
+ * @param {() => unknown} action
+ * @returns {(event: MouseEvent) => void}
+ */
+export function onFirstClick(action) {
+  return (event) => {
+    if (event.detail <= 1) action();
+  };
+}
+
+/**
  * Has the browser save what is at `address`.
  * @param {string} address
  * @param {string} name
@@ -78,10 +89,6 @@ export function download(address, name) {
  * @returns {string}
  */
 export function fileStem(name) {
-  return (
-    name
-      .replace(/[^\w-]+/g, "_")
-      .replace(/^[_-]+|_+$/g, "")
-      .slice(0, 80) || "fractal"
-  );
+  const stem = name.replace(/[^\p{L}\p{M}\p{N}_-]+/gu, "_").replace(/^[_-]+|_+$/g, "");
+  return [...stem].slice(0, 60).join("") || "fractal";
 }

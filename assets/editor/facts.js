@@ -2,9 +2,9 @@
 
 import { cameraOf, ownSize, stageFromWorld, stageSize } from "./camera.js";
 import { find, shape, update } from "./dom.js";
-import { short } from "./fields.js";
 import { apply, cornersOf } from "./geometry.js";
 import { stageFromCode, tintOf } from "./maps.js";
+import { short } from "./numbers.js";
 import { onChange, store } from "./store.js";
 
 /** @import { Facts, Point } from "./protocol.js" */

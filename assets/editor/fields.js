@@ -1,7 +1,10 @@
 // Controls that are tied to the scene. A panel is built again only when its shape changes, so that focus stays put.
 
+import { stage } from "./camera.js";
 import { make, update } from "./dom.js";
-import { edit, editInBurst, onChange, store } from "./store.js";
+import { complain } from "./notices.js";
+import { calculatedNumber, plainNumber, short } from "./numbers.js";
+import { edit, editInBurst, editorOfChoice, onChange, store } from "./store.js";
 
 /** @import { Scene } from "./protocol.js" */
 
@@ -13,6 +16,8 @@ import { edit, editInBurst, onChange, store } from "./store.js";
 
 /** @type {(() => void)[]} What brings each control of the panel that is being built up to date. */
 let updates = [];
+/** @type {string | null} The label of a control that is about to be built, and is to have the focus. */
+let wantsFocus = null;
 
 /**
  * Keeps `container` filled by `build`, which is called whenever `shapeOf` gives something new.
@@ -26,42 +31,48 @@ export function panel(container, shapeOf, build) {
   let own = [];
   onChange(() => {
     const wanted = JSON.stringify([store.scene.origin, store.fractal, shapeOf()]);
-    if (wanted !== built) {
-      const controls = () => [...container.querySelectorAll("button, input, select, summary")];
-      const focused = controls().findIndex((control) => control === document.activeElement);
+    const isNew = wanted !== built;
+    const refocus = isNew ? focusKeeper(container) : null;
+    if (isNew) {
       built = wanted;
       own = updates = [];
       container.replaceChildren(...build());
-      const next = focused < 0 ? null : (controls()[focused] ?? controls().at(-1));
-      if (next instanceof HTMLElement) next.focus({ preventScroll: true });
     }
     for (const refresh of own) refresh();
+    refocus?.();
   });
+}
+
+/**
+ * @param {HTMLElement} container
+ * @returns {() => void} Puts the focus where it now is, or as near as can be, once the container has new controls.
+ */
+function focusKeeper(container) {
+  const controls = () => [...container.querySelectorAll("button, input, select, summary")];
+  const place = controls().findIndex((control) => control === document.activeElement);
+  const label = controls()[place]?.ariaLabel;
+  return () => {
+    const labelled = (/** @type {string | null} */ name) => controls().find((own) => name && own.ariaLabel === name);
+    const wanted = labelled(wantsFocus);
+    if (wanted instanceof HTMLElement) {
+      wantsFocus = null;
+      wanted.focus();
+    } else if (place >= 0) {
+      const next = labelled(label) ?? controls()[place] ?? controls().at(-1);
+      if (next instanceof HTMLElement) next.focus({ preventScroll: true });
+      if (document.activeElement !== next) stage.focus();
+    }
+  };
+}
+
+/** @param {string} label That of a control which an edit has just brought about. */
+export function focusSoon(label) {
+  wantsFocus = label;
 }
 
 /** @param {() => void} refresh */
 export function keepUpdated(refresh) {
   updates.push(refresh);
-}
-
-/**
- * @param {number} value
- * @returns {string} With few enough digits for a small field.
- */
-export function short(value) {
-  const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-4 || size >= 1e6)) return value.toExponential(1);
-  return String(Number(size < 1 ? value.toFixed(4) : value.toPrecision(5)));
-}
-
-/**
- * @param {string} text A number, with a point or a comma, or a fraction such as 1/3.
- * @returns {number} NaN if it is none of those.
- */
-function numberIn(text) {
-  const parts = text.replace("\u2212", "-").split("/");
-  const [top, bottom = 1] = parts.map((part) => (part.trim() === "" ? NaN : Number(part.replace(",", "."))));
-  return parts.length > 2 ? NaN : top / bottom;
 }
 
 /**
@@ -79,23 +90,40 @@ export function numberField(label, tie, step = 0.01) {
     const value = tie.get(store.scene);
     update(input, { value: short(value), title: `${label}: ${value}`, ariaInvalid: null });
   };
+  /** @type {(text: string, error: Error) => void} The text stays for correcting, unless the user has moved on. */
+  const refuse = (text, error) => {
+    complain(`${label}: ${error.message}`);
+    if (isTyping) return;
+    isTyping = document.activeElement === input;
+    if (isTyping) update(input, { value: text, ariaInvalid: "true" });
+    show();
+  };
   input.onfocus = () => input.select();
   input.oninput = () => {
     isTyping = true;
-    input.ariaInvalid = String(!Number.isFinite(numberIn(input.value)));
+    input.ariaInvalid = null;
   };
   input.onchange = () => {
-    const value = numberIn(input.value);
-    if (isTyping && Number.isFinite(value)) edit((scene) => tie.set(scene, value));
+    if (!isTyping) return;
+    const text = input.value;
+    const editLater = editorOfChoice();
+    /** @type {(value: number) => void} */
+    const accept = (value) => {
+      editLater((scene) => tie.set(scene, value));
+      show();
+    };
     isTyping = false;
-    show();
+    if (Number.isFinite(plainNumber(text))) accept(plainNumber(text));
+    else if (text.trim() === "") show();
+    else calculatedNumber(text).then(accept, (error) => refuse(text, error));
   };
   input.onblur = input.onchange;
   input.onkeydown = (event) => {
     const sign = { ArrowUp: 1, ArrowDown: -1 }[event.key];
     if (sign) {
       event.preventDefault();
-      const value = (isTyping ? numberIn(input.value) : tie.get(store.scene)) + sign * step * (event.shiftKey ? 10 : 1);
+      const value =
+        (isTyping ? plainNumber(input.value) : tie.get(store.scene)) + sign * step * (event.shiftKey ? 10 : 1);
       isTyping = false;
       if (Number.isFinite(value)) editInBurst(label, (scene) => tie.set(scene, Number(value.toPrecision(12))));
     } else if (event.key === "Escape") {
@@ -112,9 +140,10 @@ export function numberField(label, tie, step = 0.01) {
  * @param {string} label
  * @param {Tie<number>} tie
  * @param {[number, number]} range That of the slider. One that starts above 0 is in equal ratios.
+ * @param {number} [step] That of the field.
  * @returns {HTMLElement}
  */
-export function sliderRow(label, tie, [least, most]) {
+export function sliderRow(label, tie, [least, most], step) {
   const isByRatio = least > 0;
   /** @type {(value: number) => number} */
   const scaled = (value) => (isByRatio ? Math.log(Math.max(value, least)) : value);
@@ -129,7 +158,7 @@ export function sliderRow(label, tie, [least, most]) {
     if (slider.ariaValueText === null || Math.abs(place - slider.valueAsNumber) > 0.006) slider.valueAsNumber = place;
     update(slider, { ariaValueText: short(tie.get(store.scene)) });
   });
-  return row(label, slider, numberField(label, tie));
+  return row(label, slider, numberField(label, tie, step));
 }
 
 /**
@@ -150,7 +179,7 @@ export function checkField(label, tie) {
  * @param {Tie<string>} tie
  * @param {string} fallback
  * @param {string[] | null} choices
- * @returns {HTMLElement}
+ * @returns {HTMLInputElement | HTMLSelectElement}
  */
 export function textField(label, tie, fallback, choices) {
   const options = choices?.map((name) => make("option", { value: name === fallback ? "" : name }, name));
@@ -185,6 +214,17 @@ export function row(label, ...controls) {
  */
 export function heading(title, ...controls) {
   return make("div", { className: "heading" }, make("h2", {}, title), ...controls);
+}
+
+/**
+ * @param {() => string | null} whyIdle Why they would do nothing now, if that is so. They are then disabled.
+ * @param {Node[]} controls
+ * @returns {HTMLElement}
+ */
+export function group(whyIdle, ...controls) {
+  const element = make("fieldset", {}, ...controls);
+  keepUpdated(() => update(element, { disabled: whyIdle() !== null, title: whyIdle() ?? "" }));
+  return element;
 }
 
 /** @type {Set<string>} */

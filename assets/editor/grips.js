@@ -70,12 +70,13 @@ export function turned(map, box, degrees, scale = 1) {
 }
 
 /**
+ * The turn is that of the y axis, which has the round grip. To choose between the axes would make it jump in a drag.
  * @param {Affine} map
- * @returns {{degrees: number, scale: number}} Those of its longer axis.
+ * @returns {{degrees: number, scale: number}} The scale is that of the longer axis.
  */
 export function poseOf([a, b, c, d]) {
   const [across, up] = [Math.hypot(a, c), Math.hypot(b, d)];
-  return across >= up * 0.999 ? { degrees: angleOf([a, c]), scale: across } : { degrees: angleOf([d, -b]), scale: up };
+  return { degrees: angleOf(up > 0 ? [d, -b] : [a, c]), scale: Math.max(across, up) };
 }
 
 /**

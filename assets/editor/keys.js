@@ -1,16 +1,19 @@
 // The keyboard. One table gives both the keys' work and their help.
 
+import { breed, chooseMate } from "./breeder.js";
 import { magnify, pan, stage, stageSize } from "./camera.js";
-import { showGallery, showMutations } from "./chooser.js";
 import { button, find, make } from "./dom.js";
 import { showExporter } from "./exporter.js";
+import { showGallery } from "./files.js";
 import { apply, invert, linearPart } from "./geometry.js";
 import { GRIPS, turned } from "./grips.js";
 import { act } from "./link.js";
 import { addMap, allMaps, copyMap, deleteMap, nudge, stageFromCode, toggleHidden } from "./maps.js";
+import { browsePalettes } from "./palettes.js";
+import { save, showSaver } from "./saving.js";
 import { endDrag, isDragging } from "./stage.js";
 import { choose, chosenFractal, editInBurst, store } from "./store.js";
-import { save, toggle } from "./toolbar.js";
+import { toggle } from "./toolbar.js";
 
 /** @import { Point } from "./protocol.js" */
 
@@ -50,6 +53,28 @@ function chooseNext(step) {
   choose(places.at((places.indexOf(store.map) + step) % places.length) ?? 0);
 }
 
+/**
+ * On a control, these keys are more likely a slip than a wish.
+ * @param {string} key
+ * @param {KeyboardEvent} event
+ */
+function deleteByKey(key, { target, repeat }) {
+  const isOnMap = key === "delete" && target instanceof Element && target.matches("#map-list .choose");
+  if (!repeat && (target === stage || target === document.body || isOnMap)) deleteMap();
+}
+
+/**
+ * @param {EventTarget | null} target
+ * @param {string} key
+ * @returns {boolean} Whether it is a control that has a use of its own for this key.
+ */
+function needsKey(target, key) {
+  if (key === "escape" || key.startsWith("ctrl+")) return false;
+  if (target instanceof HTMLSelectElement) return key in ARROWS;
+  if (!(target instanceof HTMLInputElement)) return false;
+  return target.type === "range" ? key in ARROWS : !["checkbox", "color"].includes(target.type);
+}
+
 /** @type {[label: string, meaning: string, keys: string[], work: (key: string, event: KeyboardEvent) => unknown][]} */
 const KEYS = [
   ["1 to 9", "Choose a map", [..."123456789"], (key) => choose(Number(key) - 1)],
@@ -70,14 +95,17 @@ const KEYS = [
   ["N", "Add a map", ["n"], addMap],
   ["D", "Copy the map", ["d"], copyMap],
   ["H", "Hide or show its points", ["h"], () => toggleHidden(store.map)],
-  ["Delete", "Delete it", ["delete", "backspace"], deleteMap],
+  ["Delete", "Delete it", ["delete", "backspace"], deleteByKey],
   ["+  −", "Zoom", ["+", "=", "-"], (key) => zoom(key === "-" ? Math.SQRT1_2 : Math.SQRT2)],
   ["F", "Fit the view to the attractor", ["f"], () => act({ type: "fit" })],
   ["V", "Show or hide the handles", ["v"], () => toggle("showsHandles")],
   ["B", "Show or hide bounds and fixed points", ["b"], () => toggle("showsFacts")],
   ["S", "Snap while dragging; Shift does the opposite", ["s"], () => toggle("snaps")],
   ["O", "Open the gallery or a file", ["o"], showGallery],
-  ["M", "Mutate", ["m"], showMutations],
+  ["G", "Breed new flames", ["g"], () => breed({ kind: "new" })],
+  ["M", "Mutate", ["m"], () => breed({ kind: "mutation" })],
+  ["X", "Cross with another code", ["x"], () => chooseMate()],
+  ["P", "Browse palettes", ["p"], browsePalettes],
   ["E", "Export", ["e"], showExporter],
   [
     "Ctrl+Z",
@@ -85,7 +113,7 @@ const KEYS = [
     ["ctrl+z", "ctrl+y"],
     (key, event) => act({ type: event.shiftKey || key === "ctrl+y" ? "redo" : "undo" }),
   ],
-  ["Ctrl+S", "Save", ["ctrl+s"], save],
+  ["Ctrl+S", "Save; with Shift, Save As", ["ctrl+s"], (_, event) => (event.shiftKey ? showSaver() : save())],
   ["Escape", "Take back a drag, or return to the picture", ["escape"], () => stage.focus()],
   ["?", "Show this list", ["?"], () => help.showModal()],
 ];
@@ -104,13 +132,12 @@ addEventListener("keydown", (event) => {
     return;
   }
   const { target } = event;
-  const isInField = target instanceof HTMLInputElement || target instanceof HTMLSelectElement;
   const isInDialog = document.querySelector("dialog[open]") !== null;
-  const isTaken = isInDialog ? key !== "ctrl+s" : isInField && !isCommand && key !== "escape";
+  const isTaken = isInDialog ? key !== "ctrl+s" : needsKey(target, key);
   const work = KEYS.find(([, , keys]) => keys.includes(key))?.[3];
   if (!work || isTaken || !store.server || (event.altKey && key in ARROWS)) return;
   event.preventDefault();
-  if (isInField && isCommand) {
+  if (target instanceof HTMLInputElement && isCommand) {
     // What was being typed counts first.
     target.blur();
     target.focus();

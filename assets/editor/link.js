@@ -8,7 +8,7 @@ const FIRST_RETRY = 250;
 const SLOWEST_RETRY = 4000;
 /** The server's limit on a file. */
 const MAX_UPLOAD_BYTES = 64 << 20;
-const NO_CONNECTION = "That needs the connection, which is lost.";
+export const NO_CONNECTION = "That needs the connection, which is lost.";
 /** The actions after which only the server knows the scene. */
 const SERVER_EDITS = ["undo", "redo", "fit", "choose"];
 
@@ -23,6 +23,8 @@ let socket = null;
 let sent = 0;
 let arrived = 0;
 let retry = FIRST_RETRY;
+/** @type {((nothing: void) => void)[]} Requests that wait for the server to have every action. */
+const queued = [];
 
 /** @returns {typeof outbox | null} */
 function restored() {
@@ -71,21 +73,28 @@ export function connect(on) {
       arrived = message.arrived;
       outbox.waiting = outbox.waiting.filter(({ number }) => number > arrived);
       flush();
+      if (isSettled()) releaseQueued();
     }
     on.message(message);
   };
   attempt.onclose = () => {
     socket = null;
+    releaseQueued();
     on.closed();
     void isRefused().then((hasEnded) => {
       const text = hasEnded
         ? "This editor has ended. Open the address that the new one printed; it offers your unsaved edits."
-        : "The connection is lost. Your edits are kept in this browser, and are sent when it is back.";
+        : "The connection is lost. Your edits are kept in this browser, and are sent when it is back.\n" +
+          `If the editor has ended, run it with --port ${location.port} to be offered them.`;
       post("link", text, "warning");
       if (!hasEnded) setTimeout(() => connect(on), retry);
       retry = Math.min(2 * retry, SLOWEST_RETRY);
     });
   };
+}
+
+function releaseQueued() {
+  for (const release of queued.splice(0)) release();
 }
 
 /** @returns {Promise<boolean>} Whether another run of the editor, with another token, has the port now. */
@@ -152,18 +161,20 @@ export function isConnected() {
 }
 
 /**
- * Asks over HTTP. It throws the server's reason if that refuses.
+ * Asks over HTTP, once the server has the edits so far. It throws the server's reason if that refuses.
  * @param {string} address
  * @param {Blob | object} [body] A file, or a value to send as JSON.
+ * @param {AbortSignal} [signal]
  * @returns {Promise<Response>}
  */
-export async function ask(address, body) {
+export async function ask(address, body, signal) {
   if (body instanceof Blob && body.size > MAX_UPLOAD_BYTES) {
     throw new Error(`That file is past the page's limit of ${MAX_UPLOAD_BYTES >> 20} MiB; name it to “fernery edit”.`);
   }
+  if (isConnected() && !isSettled()) await new Promise((release) => queued.push(release));
   const content =
     body instanceof Blob ? { body } : { body: JSON.stringify(body), headers: { "content-type": "application/json" } };
-  const response = await fetch(address, body && { method: "POST", ...content }).catch(() => {
+  const response = await fetch(address, body && { method: "POST", signal, ...content }).catch(() => {
     throw new Error(NO_CONNECTION);
   });
   if (!response.ok) throw new Error(await response.text());

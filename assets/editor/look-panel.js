@@ -1,62 +1,28 @@
 // The palette and the tone. The chaos game shows a new tone with no new walk.
 
+import { curveControls } from "./curves.js";
 import { find, make, update } from "./dom.js";
-import { checkField, heading, keepUpdated, panel, row, sliderRow } from "./fields.js";
-import { catalog, chosenFractal, edit, editInBurst, setSetting, store } from "./store.js";
+import { checkField, fold, group, heading, keepUpdated, panel, row, sliderRow } from "./fields.js";
+import { browsePalettes, swatchPalettes, swatches } from "./palettes.js";
+import { catalog, editInBurst, method, setSetting, store, swapAside } from "./store.js";
 
 /** @import { Tie } from "./fields.js" */
 /** @import { Scene } from "./protocol.js" */
 
 /** The places of the numbers in the setting `flame`. */
 const FLAME = { gamma: 1, vibrancy: 3, highlights: 4 };
-/** A swatch shows about this many of a palette's colours. */
-const SWATCH_COLORS = 48;
-const MOST_OWN_PALETTES = 4;
-
-/** @type {string[][]} Those of the scenes and the files that have been opened, so that they can be chosen again. */
-let ownPalettes = [];
-
-/**
- * @param {string[]} colors
- * @returns {string} As CSS.
- */
-export function gradientOf(colors) {
-  const stride = Math.ceil(colors.length / SWATCH_COLORS);
-  const stops = colors.length === 1 ? [colors[0], colors[0]] : colors.filter((_, index) => index % stride === 0);
-  return `linear-gradient(to right, ${stops.join()})`;
-}
-
-/** @param {string[]} colors */
-export function usePalette(colors) {
-  edit((scene) => (chosenFractal(scene).palette = colors));
-}
-
-/** @returns {{name: string, colors: string[]}[]} */
-function palettes() {
-  const { palette } = chosenFractal();
-  const known = [...catalog.palettes.map(({ colors }) => colors), ...ownPalettes];
-  if (!known.some((colors) => colors.join() === palette.join()))
-    ownPalettes = [...ownPalettes, palette].slice(-MOST_OWN_PALETTES);
-  return [...catalog.palettes, ...ownPalettes.map((colors, index) => ({ name: `from a file (${index + 1})`, colors }))];
-}
-
-/** @returns {HTMLElement} */
-function swatches() {
-  const buttons = palettes().map(({ name, colors }) => {
-    const swatch = make("button", { title: name, ariaLabel: `Palette ${name}`, onclick: () => usePalette(colors) });
-    swatch.style.setProperty("--colors", gradientOf(colors));
-    keepUpdated(() => update(swatch, { ariaPressed: String(colors.join() === chosenFractal().palette.join()) }));
-    return swatch;
-  });
-  return make("div", { className: "swatches" }, ...buttons);
-}
+/** With this as `flame`, the server finds the tone that keeps the picture as it is. */
+const FITTING_TONE = "auto";
+/** These mean one thing under a flame's tone, and another or nothing without it. */
+const OF_THE_TONE = ["flame", "gamma", "exposure", "estimator_radius"];
 
 /**
  * @param {Scene} scene
  * @returns {number[] | undefined}
  */
 function flameTone(scene) {
-  return scene.settings.flame?.split(",").map(Number);
+  const { flame } = scene.settings;
+  return flame === FITTING_TONE ? undefined : flame?.split(",").map(Number);
 }
 
 /**
@@ -66,7 +32,7 @@ function flameTone(scene) {
 function flameNumber(place) {
   return {
     get: (scene) => flameTone(scene)?.[place] ?? 0,
-    set: (scene, value) => setSetting(scene, "flame", flameTone(scene)?.with(place, value).join() ?? null),
+    set: (scene, value) => setSetting(scene, "flame", flameTone(scene)?.with(place, value).join() ?? FITTING_TONE),
   };
 }
 
@@ -88,14 +54,39 @@ function backgroundRow() {
   const picker = make("input", { type: "color", ariaLabel: "Background" });
   picker.oninput = () => editInBurst("background", (scene) => setSetting(scene, "background", picker.value));
   keepUpdated(() => {
-    const { background = "#000000" } = store.scene.settings;
-    if (background !== "transparent") update(picker, { value: background });
+    const { settings, aside } = store.scene;
+    const colors = (settings.background === "transparent" ? aside : settings).background ?? "#000000";
+    // A gradient has several.
+    update(picker, { value: colors.split(" ")[0] });
   });
   const isClear = checkField("Transparent", {
     get: (scene) => scene.settings.background === "transparent",
-    set: (scene, clear) => setSetting(scene, "background", clear ? "transparent" : picker.value),
+    set(scene, clear) {
+      swapAside(scene, ["background"]);
+      if (clear) setSetting(scene, "background", "transparent");
+    },
   });
   return row("Background", picker, isClear);
+}
+
+/**
+ * @param {Scene} scene
+ * @returns {import("./protocol.js").Settings}
+ */
+function toneAside({ aside }) {
+  return Object.fromEntries(Object.entries(aside).filter(([name]) => ["gamma", "exposure"].includes(name)));
+}
+
+/** @returns {string | null} */
+function whyNoTone() {
+  if (method() === "escape") return "Escape time has no tone";
+  return store.scene.settings.style === "mask" ? "A mask has no tone" : null;
+}
+
+/** @returns {string | null} */
+function whyNoFlameTone() {
+  const { style = "color" } = store.scene.settings;
+  return method() === "chaos" && style === "color" ? null : "Only the chaos game in colour has a flame's tone";
 }
 
 /** @returns {HTMLElement[]} */
@@ -103,28 +94,37 @@ function build() {
   const isFlame = checkField("As a flame", {
     get: (scene) => scene.settings.flame !== undefined,
     set(scene, wanted) {
-      setSetting(scene, "flame", wanted ? catalog.flameTone : null);
-      for (const name of ["gamma", "exposure", "estimator_radius"]) setSetting(scene, name, null);
+      swapAside(scene, OF_THE_TONE);
+      if (!wanted) setSetting(scene, "flame", null);
+      // The server fits the curve to the present gamma and exposure.
+      else if (!scene.settings.flame) Object.assign(scene.settings, toneAside(scene), { flame: FITTING_TONE });
     },
   });
   isFlame.title = "Use flam3's tone curve in place of automatic exposure";
   const flameRows = () => [
     sliderRow("Vibrancy", flameNumber(FLAME.vibrancy), [0, 1]),
     sliderRow("Highlights", flameNumber(FLAME.highlights), [-1, 2]),
+    fold("Curves", ...curveControls()),
   ];
   return [
-    heading("Palette"),
+    heading(
+      "Palette",
+      make("button", { title: "Browse palettes, or take one from a file (P)", onclick: browsePalettes }, "Browse"),
+    ),
     swatches(),
-    heading("Tone", isFlame),
-    sliderRow("Exposure", toneNumber("exposure"), [1 / 16, 16]),
-    sliderRow("Gamma", toneNumber("gamma"), [0.5, 6]),
-    ...(store.scene.settings.flame ? flameRows() : []),
+    heading("Tone", group(whyNoFlameTone, isFlame)),
+    group(
+      whyNoTone,
+      sliderRow("Exposure", toneNumber("exposure"), [1 / 16, 16]),
+      sliderRow("Gamma", toneNumber("gamma"), [0.5, 6]),
+    ),
+    ...(store.scene.settings.flame ? [group(whyNoFlameTone, ...flameRows())] : []),
     backgroundRow(),
   ];
 }
 
 panel(
   find("look-panel", HTMLElement),
-  () => [palettes().length, ownPalettes.at(-1), !store.scene.settings.flame],
+  () => [swatchPalettes().length, swatchPalettes().at(-1), !store.scene.settings.flame],
   build,
 );

@@ -1,16 +1,19 @@
 // Starts the page. Each module that is imported for its own sake keeps one part of it up to date.
 
+import "./camera-panel.js";
 import "./facts.js";
 import "./handles.js";
 import "./keys.js";
+import "./look-panel.js";
 import "./map-list.js";
 import "./map-panel.js";
 import { stage } from "./camera.js";
-import { showExportNews } from "./exporter.js";
+import { loseExport, showExportNews } from "./exporter.js";
 import { connect } from "./link.js";
 import { post, tell } from "./notices.js";
 import { showPicture } from "./picture.js";
 import { keepCopy } from "./rescue.js";
+import { askToReplace } from "./saving.js";
 import { adopt, changed, store } from "./store.js";
 import { sendView } from "./toolbar.js";
 
@@ -31,12 +34,20 @@ function receive(message) {
     case "export":
       showExportNews(message.news);
       break;
+    case "question":
+      askToReplace(message.question);
+      break;
     case "notice":
       tell(message.lines.join("\n"), message.isError ? "error" : "news");
   }
 }
 
-connect({ opened: sendView, closed: changed, message: receive, picture: showPicture });
+function closed() {
+  loseExport();
+  changed();
+}
+
+connect({ opened: sendView, closed, message: receive, picture: showPicture });
 new ResizeObserver(sendView).observe(stage);
 // With several pages open, pictures are drawn for the one in use.
 addEventListener("focus", sendView);

@@ -1,8 +1,8 @@
 // The list of maps, and the buttons above it.
 
-import { button, find, make, update } from "./dom.js";
+import { button, find, make, onFirstClick, update } from "./dom.js";
 import { keepUpdated, panel } from "./fields.js";
-import { addMap, allMaps, copyMap, deleteMap, dimensionOf, tintOf, toggleHidden } from "./maps.js";
+import { addFinalMap, addMap, allMaps, copyMap, deleteMap, dimensionOf, tintOf, toggleHidden } from "./maps.js";
 import { FINAL, choose, chosenFractal, store } from "./store.js";
 
 /** @import { IfsMap } from "./protocol.js" */
@@ -12,7 +12,8 @@ const fractalMenu = find("fractal", HTMLSelectElement);
 
 button("add", addMap);
 button("copy", copyMap);
-button("delete", deleteMap);
+find("delete", HTMLButtonElement).onclick = onFirstClick(deleteMap);
+const finalAdder = button("add-final", addFinalMap);
 
 fractalMenu.onchange = () => {
   store.fractal = fractalMenu.selectedIndex;
@@ -76,6 +77,7 @@ panel(
     const { fractals } = store.scene;
     fractalMenu.replaceChildren(...fractals.map((_, index) => make("option", {}, `Fractal ${index + 1}`)));
     fractalMenu.selectedIndex = store.fractal;
+    finalAdder.hidden = chosenFractal().final !== null || dimensionOf(chosenFractal().maps[0]) !== 2;
     fractalMenu.hidden = fractals.length === 1;
     return allMaps(chosenFractal()).map(([index]) => line(index));
   },

@@ -2,10 +2,11 @@
 
 import { find, make } from "./dom.js";
 import { checkField, fold, heading, keepUpdated, numberField, panel, sliderRow } from "./fields.js";
+import { formulaControls } from "./formulas.js";
 import { IDENTITY, planar } from "./geometry.js";
 import { poseOf, turned } from "./grips.js";
-import { gradientOf } from "./look-panel.js";
-import { addFinalMap, dimensionOf, outline } from "./maps.js";
+import { dimensionOf, outline } from "./maps.js";
+import { gradientOf } from "./palettes.js";
 import { FINAL, chosenFractal, chosenMap, store } from "./store.js";
 import { variationControls } from "./variations.js";
 
@@ -100,7 +101,7 @@ function colorControls() {
 
 /** @returns {HTMLElement} */
 function rarerControls() {
-  const { follows, final } = chosenFractal();
+  const { follows } = chosenFractal();
   const post = matrixGrid("Post", 2, {
     get: (scene) => chosenMap(scene).post ?? IDENTITY,
     set: (scene, value) => (chosenMap(scene).post = planar(value)),
@@ -119,7 +120,6 @@ function rarerControls() {
     });
     controls.push(make("div", { className: "hint" }, "Factors on the next map's weight"), grid(4, cells));
   }
-  if (!final) controls.push(make("button", { onclick: addFinalMap }, "Add a final map"));
   return fold("More", ...controls);
 }
 
@@ -142,16 +142,19 @@ function build() {
     ...(size === 2 ? [poseGrid()] : []),
     ...(store.map === FINAL ? [] : [weight]),
     ...colorControls(),
-    ...(size === 2 ? [...variationControls(), rarerControls()] : []),
+    ...(size === 2 ? [...variationControls(), ...formulaControls(), rarerControls()] : []),
   ];
 }
 
 panel(
   find("map-panel", HTMLElement),
   () => {
-    const { color, variations } = chosenMap();
-    const { follows, final } = chosenFractal();
-    return [store.map, color === null, variations.map(({ name }) => name), follows?.length, final === null];
+    const { color, variations, formulas } = chosenMap();
+    const terms = [
+      variations.map(({ name }) => name),
+      formulas.map(({ texts, constants }) => [texts.length, Object.keys(constants)]),
+    ];
+    return [store.map, color === null, terms, chosenFractal().follows?.length];
   },
   build,
 );

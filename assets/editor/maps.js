@@ -1,6 +1,7 @@
 // Edits to the list of maps, which buttons and keys share.
 
 import { stageFromWorld } from "./camera.js";
+import { focusSoon } from "./fields.js";
 import { IDENTITY, compose, middleOf, planar } from "./geometry.js";
 import { tell } from "./notices.js";
 import { FINAL, choose, chosenFractal, chosenMap, edit, editInBurst, store } from "./store.js";
@@ -34,6 +35,14 @@ export function allMaps({ maps, final }) {
  */
 export function dimensionOf(map) {
   return Math.floor(Math.sqrt(map.coefficients.length));
+}
+
+/**
+ * @param {Fractal} fractal
+ * @returns {boolean} Whether it is more than affine maps.
+ */
+export function isFlame({ maps, final, camera }) {
+  return Boolean(final ?? camera) || maps.some(({ variations, formulas }) => variations.length + formulas.length > 0);
 }
 
 /** @returns {Box} */
@@ -90,6 +99,7 @@ export function copyMap() {
 export function addFinalMap() {
   edit((scene) => (chosenFractal(scene).final = plainMap([...IDENTITY])));
   choose(FINAL);
+  focusSoon("Variation to add");
 }
 
 export function deleteMap() {

@@ -36,6 +36,9 @@ export interface IfsMap {
 export interface Fractal {
   maps: IfsMap[];
   final: IfsMap | null;
+  /** A flame's 3-D camera, and the angles that a 3-D code is seen from. */
+  camera: Variation | null;
+  view: number[] | null;
   follows: number[][] | null;
   palette: string[];
   projection: Affine | null;
@@ -47,12 +50,15 @@ export interface Scene {
   fractals: Fractal[];
   settings: Settings;
   outlines: Box[];
+  /** Settings that a switch has put aside, and will bring back. */
+  aside: Settings;
 }
 
 export type Action =
   | { type: "edit"; document: Scene; gesture: string | null; live: boolean }
   | { type: "choose"; shelf: number; index: number }
-  | { type: "undo" | "redo" | "fit" | "save" | "downloaded" | "rest" };
+  | { type: "save"; replaces: boolean }
+  | { type: "undo" | "redo" | "fit" | "downloaded" | "rest" };
 
 export interface State {
   type: "state";
@@ -78,7 +84,7 @@ export interface Facts {
 export type ExportNews =
   | null
   | { stage: "drawing"; progress: number }
-  | { stage: "done"; format: string; warnings: string[] }
+  | { stage: "done"; document: Scene; format: string; warnings: string[] }
   | { stage: "failed"; reason: string };
 
 export type ServerMessage =
@@ -86,6 +92,7 @@ export type ServerMessage =
   | { type: "fault"; reason: string | null }
   | { type: "facts"; facts: Facts | null }
   | { type: "export"; news: ExportNews }
+  | { type: "question"; question: string }
   | { type: "notice"; lines: string[]; isError: boolean };
 
 export interface PictureHeader {
@@ -98,7 +105,16 @@ export interface PictureHeader {
 
 export interface Shelf {
   shelf: number;
-  choices: { name: string; about: string; isUsable: boolean }[];
+  choices: { name: string; about: string; isUsable: boolean; canBeCrossed?: boolean }[];
+}
+
+export type BroodKind = { kind: "new" | "mutation" } | { kind: "cross"; shelf: number; index: number };
+
+export interface Palette {
+  name: string;
+  colors: string[];
+  /** Why it has none. */
+  fault?: string;
 }
 
 export interface Setting {
@@ -112,8 +128,9 @@ export interface Setting {
 export interface Catalog {
   gallery: Shelf;
   settings: Setting[];
-  palettes: { name: string; colors: string[] }[];
+  palettes: Palette[];
   variations: Variation[];
-  flameTone: string;
+  /** Samples a pixel on screen, unless the scene says otherwise. */
+  usualQuality: number;
   formats: string[];
 }

@@ -1,6 +1,6 @@
 // Keeps unsaved work in the browser, in case `fernery edit` is ended, and offers it when the next one starts.
 
-import { openFile } from "./chooser.js";
+import { openFile } from "./files.js";
 import { isConnected, isSettled } from "./link.js";
 import { complain, post } from "./notices.js";
 import { edit, onChange, store } from "./store.js";

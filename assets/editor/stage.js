@@ -4,8 +4,9 @@ import { magnify, pan, stage } from "./camera.js";
 import { find } from "./dom.js";
 import { apply, difference, invert, planar } from "./geometry.js";
 import { GRIPS } from "./grips.js";
+import { shiftOf } from "./handle-layout.js";
 import { outline, stageFromCode } from "./maps.js";
-import { choose, chosenMap, edit, editInBurst, newGesture, store } from "./store.js";
+import { choose, chosenMap, edit, editInBurst, newGesture, setSetting, store } from "./store.js";
 
 /** @import { Point, Scene } from "./protocol.js" */
 
@@ -30,6 +31,8 @@ const overlay = find("overlay", SVGSVGElement);
 
 /** @type {Dragging | null} */
 let dragging = null;
+/** @type {Map<number, Point>} Where each finger on the picture is. */
+const fingers = new Map();
 
 /**
  * @param {MouseEvent} event
@@ -48,12 +51,13 @@ function placeOf(event) {
 function dragOfGrip(grip, from) {
   const original = chosenMap().coefficients;
   const back = invert(stageFromCode());
-  const start = apply(back, from);
+  const shift = shiftOf(store.map);
+  const start = apply(back, difference(from, shift));
   return {
     follow(scene, to, snaps) {
       const map = planar(original);
       const now = invert(stageFromCode());
-      const drag = { from: start, to: apply(now, to), pixel: Math.hypot(now[0], now[2]), snaps };
+      const drag = { from: start, to: apply(now, difference(to, shift)), pixel: Math.hypot(now[0], now[2]), snaps };
       const moved = map && GRIPS[grip](map, outline(), drag);
       if (moved?.every(Number.isFinite)) chosenMap(scene).coefficients = moved;
     },
@@ -66,13 +70,14 @@ function dragOfGrip(grip, from) {
  * @returns {Pick<Dragging, "follow" | "restore">}
  */
 function dragOfCamera(from) {
+  const { center = null } = store.scene.settings;
   let last = from;
   return {
     follow(scene, to) {
       pan(scene.settings, difference(to, last));
       last = to;
     },
-    restore: (scene) => pan(scene.settings, difference(from, last)),
+    restore: (scene) => setSetting(scene, "center", center),
   };
 }
 
@@ -87,7 +92,32 @@ export function endDrag(isKept) {
   dragging = null;
 }
 
+/**
+ * With two fingers, the picture follows both.
+ * @param {PointerEvent} event
+ */
+function pinch(event) {
+  const [before, place] = [fingers.get(event.pointerId), placeOf(event)];
+  if (!before) return;
+  fingers.set(event.pointerId, place);
+  const other = [...fingers.values()].find((own) => own !== place);
+  if (!other || fingers.size > 2) return;
+  const factor = Math.hypot(...difference(place, other)) / Math.hypot(...difference(before, other));
+  const [across, down] = difference(place, before);
+  if (!(factor > 0 && factor < Infinity)) return;
+  editInBurst("zoom", ({ settings }) => {
+    pan(settings, [across / 2, down / 2]);
+    magnify(settings, factor, [(place[0] + other[0]) / 2, (place[1] + other[1]) / 2]);
+  });
+}
+
 overlay.addEventListener("pointerdown", (event) => {
+  if (event.pointerType === "touch") fingers.set(event.pointerId, placeOf(event));
+  if (fingers.size > 1) {
+    endDrag(true);
+    overlay.setPointerCapture(event.pointerId);
+    return;
+  }
   if (dragging || event.button > 1 || !store.server || !(event.target instanceof SVGElement)) return;
   // A number that is being typed goes to its own map before another is chosen.
   stage.focus();
@@ -100,6 +130,7 @@ overlay.addEventListener("pointerdown", (event) => {
 });
 
 overlay.addEventListener("pointermove", (event) => {
+  pinch(event);
   const drag = dragging;
   if (drag?.pointer !== event.pointerId) return;
   const to = placeOf(event);
@@ -108,6 +139,9 @@ overlay.addEventListener("pointermove", (event) => {
 });
 
 overlay.addEventListener("lostpointercapture", (event) => {
+  // A finger is first captured by the mark that it lands on.
+  if (event.target !== overlay) return;
+  fingers.delete(event.pointerId);
   if (dragging?.pointer === event.pointerId) endDrag(true);
 });
 

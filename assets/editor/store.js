@@ -14,7 +14,7 @@ export const catalog = await (await ask("catalog")).json();
 
 export const store = {
   /** @type {Scene} */
-  scene: { origin: 0, name: "", fractals: [], settings: {}, outlines: [] },
+  scene: { origin: 0, name: "", fractals: [], settings: {}, outlines: [], aside: {} },
   /** @type {State | null} The server's last word. */
   server: null,
   /** @type {Facts | null} */
@@ -56,11 +56,35 @@ export function adopt(state) {
   // Until the server has every edit, its scene is older than the page's.
   if (!isSettled()) return;
   const isAnother = state.document.origin !== store.scene.origin;
-  if (isAnother) Object.assign(store, { fractal: 0, map: 0 });
+  Object.assign(store, isAnother ? { fractal: 0, map: 0 } : firstChange(store.scene, state.document));
   store.scene = state.document;
   keepChoiceValid();
   for (const again of held.splice(0)) if (!isAnother) again();
   changed();
+}
+
+/**
+ * @param {Scene} before
+ * @param {Scene} after
+ * @returns {{fractal: number, map: number} | null} The first map that differs, as after an undo.
+ */
+function firstChange(before, after) {
+  for (const [fractal, { maps, final }] of after.fractals.entries()) {
+    const earlier = before.fractals[fractal];
+    const map = maps.findIndex((own, index) => !isSame(own, earlier.maps[index]));
+    if (map >= 0) return { fractal, map };
+    if (final && !isSame(final, earlier.final)) return { fractal, map: FINAL };
+  }
+  return null;
+}
+
+/**
+ * @param {unknown} one
+ * @param {unknown} other
+ * @returns {boolean}
+ */
+export function isSame(one, other) {
+  return JSON.stringify(one) === JSON.stringify(other);
 }
 
 function keepChoiceValid() {
@@ -112,6 +136,24 @@ export function edit(change, gesture = null, live = false) {
   changed();
 }
 
+/** @returns {(change: (scene: Scene) => void) => void} Makes an edit later, to the map that is chosen now. */
+export function editorOfChoice() {
+  const {
+    fractal,
+    map,
+    scene: { origin },
+  } = store;
+  return (change) => {
+    if (store.scene.origin !== origin) return;
+    edit((scene) => {
+      const chosen = { fractal: store.fractal, map: store.map };
+      Object.assign(store, { fractal, map });
+      if (chosenMap(scene)) change(scene);
+      Object.assign(store, chosen);
+    });
+  };
+}
+
 /** @returns {string} */
 export function newGesture() {
   return crypto.randomUUID();
@@ -143,4 +185,23 @@ export function editInBurst(kind, change) {
 export function setSetting(scene, name, value) {
   if (value === null || value === "") delete scene.settings[name];
   else scene.settings[name] = String(value);
+}
+
+/**
+ * Exchanges these settings with those that have been put aside, so that a switch loses nothing.
+ * @param {Scene} scene
+ * @param {string[]} names
+ */
+export function swapAside(scene, names) {
+  for (const name of names) {
+    const own = scene.settings[name];
+    setSetting(scene, name, scene.aside[name] ?? null);
+    if (own === undefined) delete scene.aside[name];
+    else scene.aside[name] = own;
+  }
+}
+
+/** @returns {string} */
+export function method() {
+  return store.scene.settings.method ?? "chaos";
 }

@@ -1,11 +1,11 @@
 // The bar above the picture, and the switches on it.
 
 import { measureStage, pictureSize, stage } from "./camera.js";
-import { button, download, fileStem, find, update } from "./dom.js";
-import { act, ask, send } from "./link.js";
-import { method, useMethod } from "./method-panel.js";
-import { complain } from "./notices.js";
-import { changed, edit, onChange, store } from "./store.js";
+import { button, find, update } from "./dom.js";
+import { act, send } from "./link.js";
+import { useMethod } from "./method-panel.js";
+import { save, showSaver } from "./saving.js";
+import { changed, edit, method, onChange, store } from "./store.js";
 
 const name = find("name", HTMLInputElement);
 const methods = [...find("methods", HTMLDivElement).querySelectorAll("button")];
@@ -17,6 +17,7 @@ const switches = /** @type {const} */ ([
   ["showsFacts", button("show-facts", () => toggle("showsFacts"))],
   ["snaps", button("snap", () => toggle("snaps"))],
 ]);
+button("save-as", showSaver);
 button("fit", () => act({ type: "fit" }));
 
 /** Tells the server what to draw for. */
@@ -31,21 +32,6 @@ export function toggle(flag) {
   store[flag] = !store[flag];
   if (flag === "showsFacts") sendView();
   changed();
-}
-
-/** With no file to save to, the browser downloads the scene. */
-export function save() {
-  if (store.server?.output) {
-    act({ type: "save" });
-    return;
-  }
-  // It is asked for first, since a download would not say why it had failed.
-  ask("scene")
-    .then(() => {
-      download("scene", `${fileStem(store.scene.name)}.toml`);
-      act({ type: "downloaded" });
-    })
-    .catch(complain);
 }
 
 name.onchange = () => edit((scene) => (scene.name = name.value.trim()));

@@ -1,8 +1,5 @@
 //! Tries many scenes for each that is asked for, and keeps the best.
 
-use glam::UVec2;
-
-use super::camera::frame_for;
 use super::cross::cross;
 use super::dice::Dice;
 use super::mutation::mutation;
@@ -11,7 +8,6 @@ use super::portrait::{Merits, Portrait};
 use super::recipes::{FlameRecipe, RECIPES};
 use crate::error::{Result, bail};
 use crate::formats::export::foreign_variations;
-use crate::model::framing::image_size;
 use crate::model::setting::check_range;
 use crate::model::{Device, FlameTone, PaletteMode, Scene, Settings};
 use crate::monitor::{Monitor, stop_if_cancelled};
@@ -267,15 +263,10 @@ impl Brood<'_> {
     }
 
     /// It also lights a flame.
-    fn judge(&self, mut scene: Scene) -> Result<Seedling> {
+    fn judge(&self, scene: Scene) -> Result<Seedling> {
         scene.check()?;
         let portrait = Portrait::of(&scene, &self.renderer)?;
-        if let Some(tone) = scene.settings.flame {
-            let FlameTone { brightness, gamma, .. } = portrait.tone;
-            let tone = FlameTone { brightness, gamma, ..tone };
-            scene.settings = Settings { flame: Some(tone), gamma: None, exposure: None, ..scene.settings };
-            scene.settings.check()?;
-        }
+        let scene = portrait.light(scene)?;
         let is_new = self.portraits.iter().all(|kept| kept.likeness(&portrait) <= self.most_likeness);
         Ok(Seedling { is_good: is_new && portrait.merits.reach(self.enough), scene, portrait })
     }
@@ -287,10 +278,9 @@ fn is_lit_as_flame(scene: &Scene) -> bool {
 }
 
 fn reframed(mut scene: Scene) -> Result<Scene> {
-    let size = image_size(&scene.settings);
     scene.settings = scene.settings.without_view();
     if is_lit_as_flame(&scene) {
-        scene.settings.frame = Some(frame_for(&scene.layers[0].system, UVec2::from(size).as_dvec2())?);
+        scene.settings.frame = Some(scene.frame_of_light()?);
         scene.quality_factor = 1.0;
     }
     Ok(scene)

@@ -4,6 +4,7 @@ pub mod breeder;
 mod camera;
 mod cross;
 mod dice;
+mod lighting;
 mod mutation;
 mod pack;
 mod palettes;

@@ -47,10 +47,11 @@ impl Renderer<'_> {
             }
             parent.to_text(CodeFormat::Flame, &()).map_err(|cause| {
                 let problem = format!(
-                    "{} cannot be written as a flame, so it cannot be bred into a pack",
-                    parent.place()
+                    "{} cannot be bred into a pack of flames, since {}",
+                    parent.place(),
+                    cause.problem()
                 );
-                Error::new(format!("{problem}; use Mutate in `fernery edit`")).with_source(cause)
+                Error::new(format!("{problem}; Mutate in `fernery edit` takes any scene")).with_source(cause)
             })?;
         }
         let file = PendingFile::create(path)?;

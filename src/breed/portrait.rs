@@ -69,7 +69,9 @@ impl Merits {
 
 pub struct Portrait {
     /// The brightness and the gamma that light the scene well.
-    pub tone: FlameTone,
+    tone: FlameTone,
+    /// The median over the lit pixels.
+    log_density: f64,
     pub merits: Merits,
     /// The shapes of middling size, as a vector of length 1.
     features: Vec<f64>,
@@ -97,13 +99,37 @@ impl Portrait {
         };
         let halves = [log_densities(1)?, log_densities(2)?];
         let densities = halves[0].joined(&halves[1], f64::midpoint);
-        let tone = tone_for(&densities)?;
+        let Some([median, white]) = densities.median_and_white() else {
+            bail!("no point of the flame is in its view");
+        };
+        let tone = tone_between(median, white);
         let shades = shades_of(scene, settings.flame(tone), renderer)?;
         let tone = brightened(tone, &densities, &shades);
         let level = |density: f64, shade: f64| (shade * level_of(density, tone)).min(1.0);
         let [first, second] = halves.map(|half| half.joined(&shades, level));
         let whole = first.joined(&second, f64::midpoint);
-        Ok(Self { tone, merits: merits_of(&whole, [first, second]), features: features_of(&whole) })
+        Ok(Self {
+            tone,
+            log_density: median,
+            merits: merits_of(&whole, [first, second]),
+            features: features_of(&whole),
+        })
+    }
+
+    /// Gives its `scene` the brightness and the gamma, if that has a flame's tone curve.
+    pub fn light(&self, mut scene: Scene) -> Result<Scene> {
+        if let Some(own) = scene.settings.flame {
+            let FlameTone { brightness, gamma, .. } = self.tone;
+            let flame = Some(FlameTone { brightness, gamma, ..own });
+            scene.settings = Settings { flame, gamma: None, exposure: None, ..scene.settings };
+            scene.settings.check()?;
+        }
+        Ok(scene)
+    }
+
+    /// The level of a middling pixel under another `tone`, over that under its own.
+    pub fn level_under(&self, tone: FlameTone) -> f64 {
+        level_of(self.log_density, tone) / level_of(self.log_density, self.tone)
     }
 
     /// A correlation: near 1 for two pictures of one thing, and near 0 for unrelated ones.
@@ -112,13 +138,11 @@ impl Portrait {
     }
 }
 
-fn tone_for(log_densities: &Greys) -> Result<FlameTone> {
-    let Some([median, white]) = log_densities.median_and_white() else {
-        bail!("no point of the flame is in its view");
-    };
+/// From the log densities of the middling pixel and of the one that is to be white.
+fn tone_between(median: f64, white: f64) -> FlameTone {
     let gamma = ((median / white).ln() / MEDIAN_LEVEL.ln()).clamp(GAMMAS[0], GAMMAS[1]);
     let brightness = 1.0 / (white * FlameTone::BRIGHTNESS_UNIT);
-    Ok(FlameTone { brightness, gamma, highlight_power: 0.5, ..FlameTone::DEFAULT })
+    FlameTone { brightness, gamma, highlight_power: 0.5, ..FlameTone::DEFAULT }
 }
 
 /// How well the colour of each pixel shows, from 0 to 1, whatever its density. Only a flame on a dark ground is judged so.

@@ -1,7 +1,8 @@
 //! `fernery edit`
 
 use std::env;
-use std::path::PathBuf;
+use std::fs::canonicalize;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use fernery::{CodeFormat, Entry, Error, ErrorKind, Monitor, PendingFile, Result, Scene};
@@ -10,6 +11,7 @@ use super::console::{Console, note, print};
 use super::device_flags::DeviceFlags;
 use super::source_flags::SourceFlags;
 use super::threads::Threads;
+use crate::editor::output::OutputFile;
 use crate::editor::server::Editor;
 
 const FIRST_SCENE: &str = "fern";
@@ -55,12 +57,15 @@ pub fn run(arguments: Arguments) -> Result<()> {
         }
     }
     let source = source.or(saved_earlier).unwrap_or(FIRST_SCENE.into());
+    let output =
+        output.map(|path| OutputFile::new(path.clone(), is_read_from(&source, &path))).transpose()?;
     let scene = Scene::load_with(reading.source(&source), &console)?;
     let renderer = devices.renderer(None)?;
     // A device that cannot be had fails now, and not in the page.
     renderer.clone().monitor(&console).device()?;
     let editor = Editor::new(scene, output, renderer, port, &console)?;
-    let has_unsaved_edits = editor.serve(|address, port| {
+    let port = editor.port();
+    let has_unsaved_edits = editor.serve(|address| {
         print(address)?;
         if no_open || !has_screen() || open::that_detached(address).is_err() {
             note(&format!("Open that address in a browser. From another machine, first run: ssh -L {port}:127.0.0.1:{port} HOST"));
@@ -69,9 +74,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
         Ok(())
     })?;
     if has_unsaved_edits {
-        console.warn("the last edits were not saved; the browser offers them again when the editor next runs on this port");
+        console.warn(&format!("the last edits were not saved; the browser offers them again if the editor is run with --port {port}"));
     }
     Ok(())
+}
+
+fn is_read_from(source: &str, output: &Path) -> bool {
+    canonicalize(source).is_ok_and(|source| canonicalize(output).is_ok_and(|output| output == source))
 }
 
 /// Save writes one code, so the other entries of a pack would be lost.

@@ -1,18 +1,21 @@
 //! What a page needs to know of the library, so that it holds no list of its own.
 
-use fernery::{FlameTone, Palette, Setting, Settings, Variation};
+use fernery::{PaletteEntry, Setting, Settings, Variation};
 use serde_json::{Value, json};
 
-use super::document::{START_SHAPES, VariationDraft, spelled_colors};
+use super::document::START_SHAPES;
 use super::export::FORMATS;
+use super::fractal::{VariationDraft, spelled_colors};
+use super::painter::USUAL_QUALITY;
+use super::support::for_the_page;
 
 pub fn catalog(gallery: &Value) -> Value {
     json!({
         "gallery": gallery,
         "settings": Settings::list().iter().map(setting_json).collect::<Value>(),
-        "palettes": Palette::all_built_in().map(palette_json).collect::<Value>(),
+        "palettes": palettes_json(&PaletteEntry::built_in()),
         "variations": Variation::all().iter().map(VariationDraft::of).collect::<Vec<_>>(),
-        "flameTone": Settings::default().flame(FlameTone::default()).get("flame"),
+        "usualQuality": USUAL_QUALITY,
         "formats": FORMATS,
     })
 }
@@ -27,6 +30,10 @@ fn setting_json(setting: &Setting) -> Value {
     })
 }
 
-fn palette_json(palette: Palette) -> Value {
-    json!({"name": palette.name(), "colors": spelled_colors(&palette)})
+pub fn palettes_json(entries: &[PaletteEntry]) -> Value {
+    let palette_json = |PaletteEntry { name, palette, .. }: &PaletteEntry| match palette {
+        Ok(palette) => json!({"name": name, "colors": spelled_colors(palette)}),
+        Err(fault) => json!({"name": name, "colors": [], "fault": for_the_page(fault)}),
+    };
+    entries.iter().map(palette_json).collect()
 }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::thread::JoinHandle;
 
-use fernery::{Error, ErrorKind, Monitor, Renderer, Result, Scene, Settings};
+use fernery::{Error, ErrorKind, Monitor, Renderer, Result, Settings, Warning};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 use tokio::sync::watch;
 
+use super::document::{Document, Draft};
 use super::support::{Warnings, for_the_page, refusal};
 
 pub const FORMATS: [&str; 4] = ["png", "jpg", "tif", "exr"];
@@ -41,10 +42,10 @@ struct Reporter {
 }
 
 impl Reporter {
-    /// Sends the last news of an export in this `format`.
-    fn finish(&self, outcome: Result<()>, format: &str) {
+    /// Sends the last news of an export of `document` in this `format`.
+    fn finish(&self, outcome: Result<()>, document: &Document, format: &str) {
         self.news.send_replace(match outcome {
-            Ok(()) => json!({"stage": "done", "format": format, "warnings": self.warnings.all()}),
+            Ok(()) => json!({"stage": "done", "document": document, "format": format, "warnings": self.warnings.all()}),
             Err(error) if error.kind() == ErrorKind::Cancelled => Value::Null,
             Err(error) => failure_news(&error),
         });
@@ -63,8 +64,8 @@ impl Monitor for Reporter {
         }
     }
 
-    fn warn(&self, message: &str) {
-        self.warnings.warn(message);
+    fn warning(&self, warning: &Warning) {
+        self.warnings.warning(warning);
     }
 
     fn is_cancelled(&self) -> bool {
@@ -76,7 +77,7 @@ impl Export {
     /// It sends `news` of how it stands, and null if it is stopped.
     pub fn start(
         request: &ExportRequest,
-        scene: Scene,
+        draft: &Draft,
         renderer: Renderer<'static>,
         news: watch::Sender<Value>,
     ) -> Result<Self> {
@@ -89,6 +90,7 @@ impl Export {
                 "the page exports up to 16384×16384 pixels in all; for more, run the command shown",
             ));
         }
+        let scene = draft.scene()?;
         let folder = tempfile::Builder::new().prefix("fernery-export-").tempdir().map_err(|cause| {
             let message = format!("cannot make a temporary folder: {cause}; set TMPDIR to one with room");
             Error::of_kind(ErrorKind::File, message).with_source(cause)
@@ -105,10 +107,11 @@ impl Export {
             let reporter = reporter.clone();
             let path = path.clone();
             let format = format.clone();
+            let document = draft.document.clone();
             move || {
                 let settings = Settings::default().size(width, height);
                 let outcome = renderer.monitor(&*reporter).save(&scene, &settings, path);
-                reporter.finish(outcome, &format);
+                reporter.finish(outcome, &document, &format);
             }
         });
         Ok(Self { path, reporter, thread: Some(thread), _folder: folder })

@@ -52,6 +52,7 @@ impl History {
         if !self.current.document.is_same_but_for_camera(&draft.document) {
             if gesture.is_none() || gesture != self.gesture {
                 self.begin_step(false);
+                self.undone_before_drag = take(&mut self.undone);
                 self.gesture = gesture;
             } else if let Some(step) = self.earlier.back()
                 && step.draft.document.is_same_but_for_camera(&draft.document)
@@ -65,7 +66,7 @@ impl History {
         self.current = draft;
     }
 
-    /// A jump of the camera is a step, since a deep view is hard to find again.
+    /// A jump of the camera is a step, since a deep view is hard to find again. What could be redone still can.
     pub fn record_jump(&mut self, draft: Draft) {
         if draft.document != self.current.document {
             self.begin_step(true);
@@ -111,7 +112,6 @@ impl History {
             self.earlier.pop_front();
         }
         self.earlier.push_back(step);
-        self.undone_before_drag = take(&mut self.undone);
     }
 
     fn has_room_for(&self, step: &Step) -> bool {

@@ -3,13 +3,16 @@
 //! The page sends each edit as a whole [`document`]. The [`session`] keeps those for undo, and the [`painter`]
 //! draws the latest. Like the command, it uses the library's public API alone.
 
+mod breeding;
 mod catalog;
 mod document;
 mod export;
+mod fractal;
+mod framing;
 mod guard;
 mod history;
-mod mutation;
 mod orders;
+pub mod output;
 mod page;
 mod painter;
 mod routes;

@@ -8,7 +8,18 @@ use super::document::{Document, Draft};
 use super::support::lock;
 
 /// The settings that the chaos game applies to its sums, after the walk.
-const TONE: [&str; 4] = ["gamma", "exposure", "background", "flame"];
+const TONE: [&str; 10] = [
+    "gamma",
+    "exposure",
+    "background",
+    "flame",
+    "contrast",
+    "saturation",
+    "curve",
+    "red_curve",
+    "green_curve",
+    "blue_curve",
+];
 
 #[derive(Clone)]
 pub struct Order {
@@ -99,7 +110,8 @@ impl OrderSlot {
 
 /// The document without what can change while its samples stay good.
 fn walked(document: &Document) -> Document {
-    let mut walked = Document { name: String::new(), outlines: Vec::new(), ..document.clone() };
+    let mut walked =
+        Document { name: String::new(), outlines: Vec::new(), aside: Default::default(), ..document.clone() };
     if document.is_chaos() {
         walked.settings.retain(|name, _| !TONE.contains(&name.as_str()));
         // A flame's tone needs sums of its own, whatever its numbers are.

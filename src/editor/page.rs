@@ -9,6 +9,7 @@ const FILES: &[(&str, &str)] = files!(
     "main.js" "link.js" "store.js" "dom.js" "fields.js" "geometry.js" "camera.js" "picture.js" "handles.js" "grips.js"
     "stage.js" "facts.js" "maps.js" "map-list.js" "map-panel.js" "variations.js" "look-panel.js" "method-panel.js"
     "toolbar.js" "chooser.js" "exporter.js" "keys.js" "notices.js" "rescue.js"
+    "breeder.js" "camera-panel.js" "curves.js" "files.js" "formulas.js" "handle-layout.js" "numbers.js" "palettes.js" "saving.js"
 );
 
 /// A file's media type and its text.

@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
-use fernery::{Error, ErrorKind, Info, MemoryFilm, Monitor, Renderer, Result, Scene, Settings};
+use fernery::{Error, ErrorKind, Info, MemoryFilm, Monitor, Renderer, Result, Scene, Settings, Warning};
 use serde_json::{Value, json};
 use tokio::sync::watch;
 
 use super::document::{Document, Draft};
+use super::framing::has_variations;
 use super::orders::{Orders, Placed};
 use super::runaway::runaway_advice;
 use super::support::{Warnings, for_the_page};
@@ -24,7 +25,7 @@ const SKETCH_GRACE: Duration = Duration::from_millis(300);
 const LIVE_PAUSE: Duration = Duration::from_millis(150);
 /// Samples for each pixel: in the first full picture, in the last by default, and at most.
 const FIRST_QUALITY: f64 = 12.0;
-const USUAL_QUALITY: f64 = 256.0;
+pub const USUAL_QUALITY: f64 = 256.0;
 const MOST_QUALITY: f64 = 2000.0;
 /// The first has fewer if they would take longer than this, as those of a guided walk may.
 const FIRST_SECONDS: f64 = 2.0;
@@ -78,8 +79,8 @@ struct StaleMonitor<'a> {
 }
 
 impl Monitor for StaleMonitor<'_> {
-    fn warn(&self, message: &str) {
-        self.warnings.warn(message);
+    fn warning(&self, warning: &Warning) {
+        self.warnings.warning(warning);
     }
 
     fn is_cancelled(&self) -> bool {
@@ -139,7 +140,7 @@ impl<'a> Painter<'a> {
         while !self.orders.is_replaced(placed.number, std::mem::take(&mut pause)) {
             let is_finished = self.shown.as_ref().is_some_and(|(_, is_last)| *is_last);
             // A flame's facts take a search, so its first whole picture comes before them.
-            let can_wait = !is_flame(&scene) || self.samples > 0 || is_finished;
+            let can_wait = !has_variations(&scene) || self.samples > 0 || is_finished;
             if order.wants_facts && !self.has_facts && can_wait {
                 self.find_facts(placed, &scene);
             } else if is_finished {
@@ -153,7 +154,7 @@ impl<'a> Painter<'a> {
 
     fn sketch(&mut self, placed: &Placed, scene: &Scene) -> Result<()> {
         let order = &placed.order;
-        let budget = if is_flame(scene) { FLAME_SKETCH } else { AFFINE_SKETCH };
+        let budget = if has_variations(scene) { FLAME_SKETCH } else { AFFINE_SKETCH };
         let scale = (self.sketch_pixels / area(order.size)).sqrt().min(1.0);
         let size = order.size.map(|side| (f64::from(side) * scale).round().max(1.0) as u32);
         let mut settings = Settings::default().size(size[0], size[1]).supersample(1).filter(0.0);
@@ -270,10 +271,6 @@ fn reason_for(error: &Error, draft: &Draft) -> String {
         return advice;
     }
     for_the_page(error)
-}
-
-fn is_flame(scene: &Scene) -> bool {
-    scene.codes().iter().any(|code| code.is_nonlinear())
 }
 
 fn area(size: [u32; 2]) -> f64 {

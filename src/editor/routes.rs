@@ -9,18 +9,19 @@ use axum::http::{StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router, middleware};
-use fernery::{Entry, Error, Palette};
+use fernery::{CodeFormat, Entry, Error, Formula, Monitor, Palette, PaletteEntry};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::sync::Semaphore;
 use tokio_util::io::ReaderStream;
+use tokio_util::sync::CancellationToken;
 
-use super::catalog::catalog;
-use super::document::spelled_colors;
-use super::mutation::mutations;
+use super::breeding::{BreedRequest, BroodKind};
+use super::catalog::{catalog, palettes_json};
+use super::fractal::FormulaDraft;
 use super::shelf::Choice;
 use super::socket::{ServerState, serve_page};
-use super::support::{for_the_page, lock, run_blocking};
+use super::support::{Warnings, for_the_page, lock, run_blocking};
 use super::{guard, page};
 
 /// A PNG file with a scene in it may be large.
@@ -54,9 +55,17 @@ struct Named {
 }
 
 #[derive(Deserialize)]
-struct MutationRequest {
-    strength: f64,
-    seed: u64,
+struct Typed {
+    text: String,
+}
+
+/// Stops work that the page has stopped waiting for.
+struct Awaited(CancellationToken);
+
+impl Monitor for Awaited {
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
 }
 
 pub fn router(server: Arc<ServerState>, token: Arc<str>) -> Router {
@@ -64,7 +73,11 @@ pub fn router(server: Arc<ServerState>, token: Arc<str>) -> Router {
         .route("/socket", get(socket))
         .route("/catalog", get(catalog_with_gallery))
         .route("/open", post(open))
-        .route("/mutate", post(mutate))
+        .route("/palettes", post(palettes))
+        .route("/breed", post(breed))
+        .route("/number", post(number))
+        .route("/formula", post(formula))
+        .route("/save-as", post(save_as))
         .route("/thumbnail/{shelf}/{index}", get(thumbnail))
         .route("/scene", get(scene))
         .route("/export", get(export))
@@ -98,7 +111,7 @@ async fn socket(
     upgrade.on_upgrade(|socket| serve_page(socket, server, page.into()))
 }
 
-/// Reads a dropped file. It answers with a shelf of its entries, or with the colours of a palette.
+/// Reads a dropped file. It answers with a shelf of its entries, or with its palettes.
 async fn open(
     State(server): Shared,
     Query(Named { name }): Query<Named>,
@@ -106,22 +119,61 @@ async fn open(
 ) -> Result<Json<Value>, Refused> {
     let answer = run_blocking(move || match Entry::from_bytes(&name, &content) {
         Ok(entries) => Ok(lock(&server.session).shelves.add(Choice::of_entries(entries))),
-        Err(_) if Palette::is_file_of_one(&name, &content) => {
-            let palette = Palette::from_bytes(&name, &content)?;
-            Ok(json!({"palette": spelled_colors(&palette)}))
+        Err(_) if Palette::is_file_of_one(&name, &content) || image::guess_format(&content).is_ok() => {
+            palettes_of(&name, &content)
         }
         Err(error) => Err(error),
     });
     Ok(Json(answer.await?))
 }
 
-async fn mutate(State(server): Shared, Json(request): Json<MutationRequest>) -> Result<Json<Value>, Refused> {
+/// Reads any file for its palettes, even one of flames.
+async fn palettes(Query(Named { name }): Query<Named>, content: Bytes) -> Result<Json<Value>, Refused> {
+    Ok(Json(run_blocking(move || palettes_of(&name, &content)).await?))
+}
+
+fn palettes_of(name: &str, content: &[u8]) -> Result<Value, Error> {
+    Ok(json!({"palettes": palettes_json(&PaletteEntry::from_bytes(name, content)?)}))
+}
+
+async fn breed(State(server): Shared, Json(request): Json<BreedRequest>) -> Result<Json<Value>, Refused> {
+    let awaited = Awaited(CancellationToken::new());
+    let _until_the_page_leaves = awaited.0.clone().drop_guard();
     let listing = run_blocking(move || {
-        let draft = lock(&server.session).draft().clone();
-        let found = mutations(&draft, request.strength.clamp(0.0, 1.0), request.seed)?;
-        Ok(lock(&server.session).shelves.add(found.into_iter().map(Choice::Mutation).collect()))
+        let own = lock(&server.session).draft().clone();
+        let parents = match request.kind {
+            BroodKind::New => Vec::new(),
+            BroodKind::Mutation => vec![own],
+            BroodKind::Cross { shelf, index } => {
+                let mate = lock(&server.session).shelves.get(shelf, index)?;
+                vec![own, mate.open(None, &())?]
+            }
+        };
+        let children = (1..).zip(request.children(&parents, &awaited)?);
+        let choices = children
+            .map(|(number, draft)| Choice::Bred { name: format!("{} {number}", request.kind.noun()), draft });
+        Ok(lock(&server.session).shelves.add(choices.collect()))
     });
     Ok(Json(listing.await?))
+}
+
+async fn number(Json(Typed { text }): Json<Typed>) -> Result<Json<f64>, Refused> {
+    Ok(Json(run_blocking(move || Formula::number(&text)).await?))
+}
+
+/// Answers with the fault of a formula that is being typed, or with null.
+async fn formula(Json(draft): Json<FormulaDraft>) -> Result<Json<Option<String>>, Refused> {
+    Ok(Json(run_blocking(move || Ok(draft.formula().err().map(|fault| for_the_page(&fault)))).await?))
+}
+
+/// Answers with the content of a file of this `name`, and with what that cannot hold. It writes nothing.
+async fn save_as(State(server): Shared, Json(Named { name }): Json<Named>) -> Result<Json<Value>, Refused> {
+    let answer = run_blocking(move || {
+        let warnings = Warnings::default();
+        let text = lock(&server.session).scene_text(CodeFormat::of(name)?, &warnings)?;
+        Ok(json!({"text": text, "warnings": warnings.all()}))
+    });
+    Ok(Json(answer.await?))
 }
 
 async fn thumbnail(
@@ -138,7 +190,7 @@ async fn thumbnail(
 }
 
 async fn scene(State(server): Shared) -> Result<String, Refused> {
-    Ok(run_blocking(move || lock(&server.session).scene_text()).await?)
+    Ok(run_blocking(move || lock(&server.session).scene_text(CodeFormat::Toml, &())).await?)
 }
 
 async fn export(State(server): Shared) -> Result<Response, Refused> {

@@ -3,7 +3,6 @@
 use std::future::IntoFuture;
 use std::io;
 use std::net::{Ipv4Addr, TcpListener};
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use axum::serve::ListenerExt;
@@ -11,6 +10,7 @@ use fernery::{Error, ErrorKind, Monitor, Renderer, Result, Scene};
 
 use super::document::Draft;
 use super::guard::new_token;
+use super::output::OutputFile;
 use super::painter::Painter;
 use super::routes::router;
 use super::session::Session;
@@ -22,6 +22,7 @@ const USUAL_PORT: u16 = 7373;
 
 pub struct Editor {
     listener: TcpListener,
+    port: u16,
     token: Arc<str>,
     server: Arc<ServerState>,
 }
@@ -30,7 +31,7 @@ impl Editor {
     /// Listens on loopback. With no `port` it takes the usual one, or any if that is taken.
     pub fn new(
         scene: Scene,
-        output: Option<PathBuf>,
+        output: Option<OutputFile>,
         renderer: Renderer<'static>,
         port: Option<u16>,
         monitor: &dyn Monitor,
@@ -50,24 +51,28 @@ impl Editor {
             export: Mutex::default(),
             export_news: Default::default(),
         };
-        Ok(Self { listener, token: new_token()?, server: server.into() })
+        let port = listener.local_addr().map_err(failure)?.port();
+        Ok(Self { listener, port, token: new_token()?, server: server.into() })
     }
 
-    /// Serves until Ctrl-C or SIGTERM. Once it is ready, `announce` gets the page's whole address, and the port.
+    pub fn port(&self) -> u16 {
+        self.port
+    }
+
+    /// Serves until Ctrl-C or SIGTERM. Once it is ready, `announce` gets the page's whole address.
     ///
     /// Returns whether any edits were not saved.
-    pub fn serve(self, announce: impl FnOnce(&str, u16) -> Result<()>) -> Result<bool> {
-        let Self { listener, token, server } = self;
+    pub fn serve(self, announce: impl FnOnce(&str) -> Result<()>) -> Result<bool> {
+        let Self { listener, port, token, server } = self;
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failure)?;
         let serve = async {
-            let port = listener.local_addr().map_err(failure)?.port();
             listener.set_nonblocking(true).map_err(failure)?;
             // Without this, a small message can wait tens of milliseconds for the last one's receipt.
             let listener = tokio::net::TcpListener::from_std(listener)
                 .map_err(failure)?
                 .tap_io(|stream| drop(stream.set_nodelay(true)));
             let stopped = stop_signal().map_err(failure)?;
-            announce(&format!("http://127.0.0.1:{port}/?token={token}"), port)?;
+            announce(&format!("http://127.0.0.1:{port}/?token={token}"))?;
             tokio::select! {
                 outcome = axum::serve(listener, router(server.clone(), token)).into_future() => outcome.map_err(failure),
                 () = stopped => Ok(()),

@@ -1,25 +1,23 @@
 //! The scene that is open, and all that a page can do to it. It outlives any one page.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use fernery::{CodeFormat, Result, Scene, Settings};
+use fernery::{CodeFormat, Monitor, Result, Scene, Settings};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::document::{Document, Draft};
 use super::history::History;
 use super::orders::Order;
+use super::output::OutputFile;
 use super::shelf::Shelves;
-use super::support::{Warnings, refusal};
+use super::support::{Warnings, for_the_page, refusal};
 
 /// The most pixels on screen, and on one side of it.
 const MAX_VIEW_PIXELS: f64 = 3840.0 * 2400.0;
 const MAX_VIEW_SIDE: f64 = 8192.0;
 const MOST_PAGES: usize = 1000;
-/// A view this deep is work worth saving.
-const DEEP_ZOOM: f64 = 1000.0;
 
 /// What a page must not lose. It numbers these, and sends each again until it hears that it has arrived.
 #[derive(Deserialize)]
@@ -37,17 +35,32 @@ pub enum Action {
         shelf: u64,
         index: usize,
     },
-    Save,
+    Save {
+        /// Whether the user has agreed to replace other work.
+        replaces: bool,
+    },
     /// The browser has saved the scene.
     Downloaded,
     /// A run of live edits is over.
     Rest,
 }
 
+/// What the user is told after an action.
+pub enum Reply {
+    /// There may be none.
+    Lines(Vec<String>),
+    /// A save that waits for the user's word.
+    Question(String),
+}
+
+impl Reply {
+    pub const NOTHING: Self = Self::Lines(Vec::new());
+}
+
 pub struct Session {
     history: History,
     pub shelves: Shelves,
-    output: Option<PathBuf>,
+    output: Option<OutputFile>,
     /// The start picture of the command's own scene, which a restored copy may name again.
     allowed_start: Option<String>,
     /// What was last opened by the command or saved.
@@ -63,7 +76,7 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(draft: Draft, output: Option<PathBuf>) -> Self {
+    pub fn new(draft: Draft, output: Option<OutputFile>) -> Self {
         Self {
             kept: draft.document.clone(),
             is_kept_in_output: false,
@@ -95,13 +108,12 @@ impl Session {
         is_new
     }
 
-    /// Returns anything that the user should be told.
-    pub fn act(&mut self, action: Action) -> Result<Vec<String>> {
+    pub fn act(&mut self, action: Action) -> Result<Reply> {
         let warnings = Warnings::default();
         self.is_live = matches!(action, Action::Edit { live: true, .. });
         match action {
             Action::Edit { document, gesture, .. } => {
-                let draft = self.history.latest_of(document.origin).edited(document)?;
+                let draft = self.history.latest_of(document.origin).edited_by_page(document)?;
                 self.history.record(draft, gesture);
             }
             Action::Rest => {}
@@ -116,29 +128,30 @@ impl Session {
                 let draft = self.shelves.get(shelf, index)?.open(self.allowed_start.clone(), &warnings)?;
                 self.history.record(draft, None);
             }
-            Action::Save => return self.save(),
+            Action::Save { replaces } => return self.save(replaces),
         }
-        Ok(warnings.all())
+        Ok(Reply::Lines(warnings.all()))
     }
 
-    /// Returns what the user should be told.
-    fn save(&mut self) -> Result<Vec<String>> {
-        let Some(path) = &self.output else {
-            return Err(refusal("there is no file to save to; start the editor with -o"));
+    fn save(&mut self, replaces: bool) -> Result<Reply> {
+        let scene =
+            self.scene_to_keep(self.output.as_ref().map_or(CodeFormat::Toml, |output| output.format))?;
+        let Some(output) = &mut self.output else {
+            return Err(refusal("there is no file to save to; use Save As"));
         };
-        let draft = self.draft();
-        let scene = match CodeFormat::of(path)? {
-            // These formats hold no camera, and the editor's own is no loss.
-            CodeFormat::Csv | CodeFormat::Ifs => draft.edited(draft.document.without_camera())?.scene()?,
-            _ => self.scene_to_keep()?,
-        };
+        if !replaces && let Some(question) = output.question() {
+            return Ok(Reply::Question(question));
+        }
         let warnings = Warnings::default();
-        scene.save(path, &warnings)?;
-        self.kept = draft.document.clone();
-        self.is_kept_in_output = true;
-        let mut lines = vec![format!("Saved {}", path.display())];
+        output.write(&scene, &warnings).map_err(|cause| {
+            refusal(format!("{}\nSave As can download it as a scene file.", for_the_page(&cause)))
+                .with_source(cause)
+        })?;
+        let mut lines = vec![format!("Saved {}", output.path.display())];
         lines.extend(warnings.all());
-        Ok(lines)
+        self.kept = self.draft().document.clone();
+        self.is_kept_in_output = true;
+        Ok(Reply::Lines(lines))
     }
 
     /// A larger view is drawn smaller.
@@ -158,30 +171,37 @@ impl Session {
     }
 
     /// A scene with no size of its own gets the view's, so that its file draws what is on screen.
-    fn scene_to_keep(&self) -> Result<Scene> {
-        let scene = self.draft().scene()?;
+    fn scene_to_keep(&self, format: CodeFormat) -> Result<Scene> {
+        let draft = self.draft();
+        if !holds_camera(format) {
+            // The editor's own camera is no loss.
+            return draft.edited(draft.document.without_camera())?.scene();
+        }
+        let scene = draft.scene()?;
         let Some([width, height]) = self.view else { return Ok(scene) };
         let settings = scene.settings().or(&Settings::default().size(width, height));
         scene.with_settings(settings)
     }
 
-    /// As a scene file.
-    pub fn scene_text(&self) -> Result<String> {
-        self.scene_to_keep()?.to_text(CodeFormat::Toml, &())
+    /// The content of its file in this `format`.
+    pub fn scene_text(&self, format: CodeFormat, monitor: &dyn Monitor) -> Result<String> {
+        self.scene_to_keep(format)?.to_text(format, monitor)
     }
 
-    /// Whether it has changed since it was opened or saved. The camera counts only in a deep zoom.
+    /// Whether it has changed since it was opened or saved. The camera counts if Save would keep it.
     pub fn has_unsaved_edits(&self) -> bool {
         let document = &self.draft().document;
-        let is_deep = document.number("zoom").is_some_and(|zoom| zoom >= DEEP_ZOOM);
-        !self.kept.is_same_but_for_camera(document) || (is_deep && self.kept.camera() != document.camera())
+        if self.output.as_ref().is_none_or(|output| holds_camera(output.format)) {
+            return !self.kept.is_saved_as(document);
+        }
+        !self.kept.without_camera().is_saved_as(&document.without_camera())
     }
 
     /// What `page` is told after every action.
     pub fn state(&self, page: &str) -> Value {
         let document = &self.draft().document;
         // A page keeps this copy, in case the editor is ended before a save.
-        let text = if self.is_live { None } else { self.scene_text().ok() };
+        let text = if self.is_live { None } else { self.scene_text(CodeFormat::Toml, &()).ok() };
         json!({
             "type": "state",
             "arrived": self.arrived.get(page).unwrap_or(&0),
@@ -189,9 +209,13 @@ impl Session {
             "text": text,
             "canUndo": self.history.can_undo(),
             "canRedo": self.history.can_redo(),
-            "output": self.output.as_ref().map(|path| path.to_string_lossy()),
+            "output": self.output.as_ref().map(|output| output.path.to_string_lossy()),
             "hasUnsavedEdits": self.has_unsaved_edits(),
-            "isInOutput": self.is_kept_in_output && self.kept == *document,
+            "isInOutput": self.is_kept_in_output && self.kept.is_saved_as(document),
         })
     }
+}
+
+fn holds_camera(format: CodeFormat) -> bool {
+    !matches!(format, CodeFormat::Csv | CodeFormat::Ifs)
 }

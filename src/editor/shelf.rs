@@ -1,6 +1,5 @@
-//! Scenes to choose from: the built-in ones, a file's entries, or mutations.
+//! Scenes to choose from: the built-in ones, a file's entries, or what has been bred.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -10,16 +9,18 @@ use serde_json::{Value, json};
 use super::document::Draft;
 use super::support::{for_the_page, refusal};
 
-/// The gallery of built-in codes is this shelf. Of the others, only the latest few are kept.
+/// The gallery of built-in codes is this shelf. Of the others, only the few that were last used are kept.
 const GALLERY: u64 = 0;
 const MOST_SHELVES: usize = 4;
 const THUMBNAIL_SIZE: [u32; 2] = [320, 240];
 const THUMBNAIL_SAMPLES: u64 = 2_000_000;
-const THUMBNAIL_PATIENCE: Duration = Duration::from_secs(5);
+/// On a slow device the chaos game stops with the samples that it has after the first time. All work ends at the second.
+const THUMBNAIL_TIME: Duration = Duration::from_secs(2);
+const THUMBNAIL_PATIENCE: Duration = Duration::from_secs(60);
 
 pub enum Choice {
     Entry(Box<Entry>),
-    Mutation(Draft),
+    Bred { name: String, draft: Draft },
 }
 
 impl Choice {
@@ -35,7 +36,7 @@ impl Choice {
                 }
                 Draft::open(entry.scene.clone()?, allowed_start, monitor)
             }
-            Self::Mutation(draft) => Ok(draft.clone()),
+            Self::Bred { draft, .. } => Ok(draft.clone()),
         }
     }
 
@@ -49,18 +50,23 @@ impl Choice {
             .depth(8)
             .estimator_radius(0.0);
         let deadline = Deadline(Instant::now() + THUMBNAIL_PATIENCE);
-        let scene = self.open(None, &())?.scene()?;
-        renderer.clone().monitor(&deadline).png(&scene, &settings)
+        let draft = self.open(None, &())?;
+        let renderer = renderer.clone().monitor(&deadline);
+        let renderer = if draft.document.is_chaos() { renderer.time(THUMBNAIL_TIME) } else { renderer };
+        renderer.png(&draft.scene()?, &settings)
     }
 
-    fn label(&self, number: usize) -> Value {
+    fn label(&self) -> Value {
         match self {
             Self::Entry(entry) => json!({
                 "name": entry.name,
                 "about": entry.scene.as_ref().map_or_else(for_the_page, |scene| scene.description().into()),
                 "isUsable": entry.scene.is_ok(),
+                "canBeCrossed": entry.scene.as_ref().is_ok_and(|scene| matches!(scene.codes()[..], [only] if only.maps()[0].dimension() == 2)),
             }),
-            Self::Mutation(_) => json!({"name": format!("Mutation {number}"), "about": "", "isUsable": true}),
+            Self::Bred { name, draft } => {
+                json!({"name": name, "about": draft.document.name, "isUsable": true})
+            }
         }
     }
 }
@@ -74,8 +80,8 @@ impl Monitor for Deadline {
 }
 
 pub struct Shelves {
-    /// Each with its number. The gallery comes first.
-    shelves: VecDeque<(u64, Vec<Arc<Choice>>)>,
+    /// Each with its number. The gallery comes first, and the one that was last used comes last.
+    shelves: Vec<(u64, Vec<Arc<Choice>>)>,
 }
 
 impl Default for Shelves {
@@ -88,8 +94,8 @@ impl Default for Shelves {
 impl Shelves {
     /// Returns the new shelf's listing.
     pub fn add(&mut self, choices: Vec<Choice>) -> Value {
-        let number = self.shelves.back().map_or(GALLERY, |(last, _)| last + 1);
-        self.shelves.push_back((number, choices.into_iter().map(Arc::new).collect()));
+        let number = self.shelves.iter().map(|(number, _)| number + 1).max().unwrap_or(GALLERY);
+        self.shelves.push((number, choices.into_iter().map(Arc::new).collect()));
         if self.shelves.len() > MOST_SHELVES {
             self.shelves.remove(1);
         }
@@ -100,18 +106,19 @@ impl Shelves {
         self.listing(0)
     }
 
-    pub fn get(&self, shelf: u64, index: usize) -> Result<Arc<Choice>> {
-        if let Some((_, choices)) = self.shelves.iter().find(|(number, _)| *number == shelf)
-            && let Some(choice) = choices.get(index)
-        {
-            return Ok(choice.clone());
+    pub fn get(&mut self, shelf: u64, index: usize) -> Result<Arc<Choice>> {
+        let gone = || refusal("that choice is no longer on offer");
+        let place = self.shelves.iter().position(|(number, _)| *number == shelf).ok_or_else(gone)?;
+        let choice = self.shelves[place].1.get(index).cloned().ok_or_else(gone);
+        if shelf != GALLERY {
+            self.shelves[place..].rotate_left(1);
         }
-        Err(refusal("that choice is no longer on offer"))
+        choice
     }
 
     fn listing(&self, place: usize) -> Value {
         let (shelf, choices) = &self.shelves[place];
-        let labels: Value = (1..).zip(choices).map(|(number, choice)| choice.label(number)).collect();
+        let labels: Value = choices.iter().map(|choice| choice.label()).collect();
         json!({"shelf": shelf, "choices": labels})
     }
 }

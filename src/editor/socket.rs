@@ -4,15 +4,16 @@ use std::fs::File;
 use std::sync::{Arc, Mutex};
 
 use axum::extract::ws::{Message, WebSocket};
-use fernery::{Error, Renderer, Result, Scene};
+use fernery::{Error, Renderer, Result};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::sync::watch;
 
+use super::document::Draft;
 use super::export::{Export, ExportRequest, failure_news};
 use super::orders::Orders;
 use super::painter::PainterOutput;
-use super::session::Session;
+use super::session::{Reply, Session};
 use super::support::{for_the_page, lock, refusal, run_blocking};
 
 /// All that the pages share.
@@ -46,8 +47,7 @@ enum PageMessage {
 }
 
 impl ServerState {
-    /// Returns anything that the user should be told.
-    fn handle(&self, page: &str, message: PageMessage) -> Result<Vec<String>> {
+    fn handle(&self, page: &str, message: PageMessage) -> Result<Reply> {
         let mut session = lock(&self.session);
         let outcome = match message {
             PageMessage::Action { number, action } if session.receive(page, number) => {
@@ -58,20 +58,20 @@ impl ServerState {
             }
             PageMessage::View { size, facts } => {
                 session.set_view(size, facts);
-                Ok(Vec::new())
+                Ok(Reply::NOTHING)
             }
             PageMessage::Export(request) => {
-                let scene = session.draft().scene();
+                let draft = session.draft().clone();
                 drop(session);
-                self.start_export(&request, scene);
-                return Ok(Vec::new());
+                self.start_export(&request, &draft);
+                return Ok(Reply::NOTHING);
             }
             PageMessage::StopExport => {
                 drop(session);
                 *lock(&self.export) = None;
-                return Ok(Vec::new());
+                return Ok(Reply::NOTHING);
             }
-            PageMessage::Action { .. } | PageMessage::Seen => Ok(Vec::new()),
+            PageMessage::Action { .. } | PageMessage::Seen => Ok(Reply::NOTHING),
         };
         if let Some(order) = session.order() {
             self.orders.place(order);
@@ -81,12 +81,12 @@ impl ServerState {
     }
 
     /// Any failure goes out as news of the export.
-    fn start_export(&self, request: &ExportRequest, scene: Result<Scene>) {
+    fn start_export(&self, request: &ExportRequest, draft: &Draft) {
         let mut export = lock(&self.export);
         // The last one ends first.
         *export = None;
         let news = self.export_news.clone();
-        match scene.and_then(|scene| Export::start(request, scene, self.renderer.clone(), news)) {
+        match Export::start(request, draft, self.renderer.clone(), news) {
             Ok(started) => *export = Some(started),
             Err(error) => {
                 self.export_news.send_replace(failure_news(&error));
@@ -165,8 +165,9 @@ async fn session_state(server: Arc<ServerState>, page: Arc<str>) -> Option<Messa
 /// Handles the `message`, and gives a notice if the user should be told anything.
 async fn answer(server: Arc<ServerState>, page: Arc<str>, message: PageMessage) -> Option<Message> {
     match run_blocking(move || server.handle(&page, message)).await {
-        Ok(lines) if lines.is_empty() => None,
-        Ok(lines) => Some(text(&json!({"type": "notice", "lines": lines, "isError": false}))),
+        Ok(Reply::Lines(lines)) if lines.is_empty() => None,
+        Ok(Reply::Question(question)) => Some(text(&json!({"type": "question", "question": question}))),
+        Ok(Reply::Lines(lines)) => Some(text(&json!({"type": "notice", "lines": lines, "isError": false}))),
         Err(error) => Some(error_notice(&error)),
     }
 }

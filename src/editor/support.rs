@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use fernery::{Error, ErrorKind, Monitor, Result, reword};
+use fernery::{Error, ErrorKind, Monitor, Result, Warning, WarningKind, reword};
 
 /// Takes the lock even if its last holder panicked, so that the edits can still be saved.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -15,13 +15,27 @@ pub fn refusal(message: impl Into<String>) -> Error {
 
 /// A message from the library, with its settings named as the page labels them.
 pub fn for_the_page(message: &(impl ToString + ?Sized)) -> String {
-    reword(&message.to_string(), |name, value| {
+    let reworded = reword(&message.to_string(), |name, value| {
         Some(match (name, value) {
             ("variations", None) => "--variations".into(),
             (_, Some(value)) => format!("{} “{value}”", name.replace('_', " ")),
             (_, None) => format!("“{}”", name.replace('_', " ")),
         })
-    })
+    });
+    in_quotes(&reworded)
+}
+
+/// What stands between two backticks goes between quotation marks.
+fn in_quotes(text: &str) -> String {
+    let mut quoted = String::new();
+    let mut rest = text;
+    while let Some((before, opened)) = rest.split_once('`')
+        && let Some((inside, after)) = opened.split_once('`')
+    {
+        quoted += &format!("{before}“{inside}”");
+        rest = after;
+    }
+    quoted + rest
 }
 
 /// Runs `work` where it does not hold up the server.
@@ -42,6 +56,15 @@ impl Warnings {
 }
 
 impl Monitor for Warnings {
+    fn warning(&self, warning: &Warning) {
+        // The library's own remedy is for the command line.
+        if warning.kind() == WarningKind::EmptyView {
+            self.warn("Nothing of the fractal is in view. Press Fit to find it.");
+        } else {
+            self.warn(&warning.to_string());
+        }
+    }
+
     fn warn(&self, message: &str) {
         let message = for_the_page(message);
         let mut all = lock(&self.0);

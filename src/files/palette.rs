@@ -52,18 +52,12 @@ impl Palette {
 
     /// Every palette of a file, or only the one that `spec` names, as for [`Self::load`]. There is at least one.
     pub fn load_all(spec: &str) -> Result<Vec<PaletteEntry>> {
-        let found = open(spec, &Includes::outermost(&(), None))?;
-        let file_name = Path::new(spec).file_stem().unwrap_or_default().to_string_lossy();
-        let entry = |(name, palette): (String, _)| PaletteEntry {
-            name: if name.is_empty() { file_name.to_string() } else { name },
-            palette,
-        };
-        Ok(found.into_iter().map(entry).collect())
+        Ok(entries_named(open(spec, &Includes::outermost(&(), None))?, spec))
     }
 
     /// Reads the first palette in the content of a file called `name`. No file that it names is opened.
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self> {
-        palettes_in(Path::new(name), read_bytes(name, bytes)?, &BuiltInsOnly)?.swap_remove(0).1
+        PaletteEntry::from_bytes(name, bytes)?.swap_remove(0).palette
     }
 
     /// Whether the content of a file called `name` is meant as a palette, and not as a code.
@@ -93,6 +87,21 @@ impl PaletteEntry {
             |palette: Palette| Self { name: palette.name().unwrap_or_default().into(), palette: Ok(palette) };
         Palette::all_built_in().map(entry).collect()
     }
+
+    /// Every palette in the content of a file called `name`. There is at least one. No file that it names is opened.
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Vec<Self>> {
+        Ok(entries_named(palettes_in(Path::new(name), read_bytes(name, bytes)?, &BuiltInsOnly)?, name))
+    }
+}
+
+/// One that has no name gets that of its `file`.
+fn entries_named(found: NamedPalettes, file: &str) -> Vec<PaletteEntry> {
+    let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
+    let entry = |(name, palette): (String, _)| PaletteEntry {
+        name: if name.is_empty() { stem.to_string() } else { name },
+        palette,
+    };
+    found.into_iter().map(entry).collect()
 }
 
 /// As [`Palette::load`], for a scene that is being read.

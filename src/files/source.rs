@@ -58,14 +58,19 @@ impl Source {
     }
 
     /// A change that fails makes the entry unusable.
-    fn changed(&self, mut entry: Entry) -> Entry {
+    fn changed(&self, mut entry: Entry, monitor: &dyn Monitor) -> Entry {
         let Some(scene) = entry.scene.as_ref().ok().filter(|_| !self.changes.is_empty()) else {
             return entry;
         };
         let changed = scene.with_values(&self.changes);
         if let Ok(changed) = &changed {
-            if let Ok(details) = &mut entry.details {
-                details.follow_change(scene, changed);
+            if let Ok(details) = &mut entry.details
+                && details.follow_change(scene, changed).is_some_and(|lost| lost.has_own_motion())
+            {
+                warning!(monitor, Input =>
+                    "{}: after this ‹set› it loses its <motion> and animate=\"0\"; to keep them, make the change in the file",
+                    scene.place()
+                );
             }
             if changed.name != scene.name {
                 entry.name.clone_from(&changed.name);
@@ -125,13 +130,13 @@ impl Entry {
     pub fn load(source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Vec<Self>> {
         let source = source.into();
         let (_, entries) = open(&source.name, &source.includes(monitor))?;
-        Ok(entries.into_iter().map(|entry| source.changed(entry)).collect())
+        Ok(entries.into_iter().map(|entry| source.changed(entry, monitor)).collect())
     }
 
     /// The one entry whose scene [`Scene::load_with`] gives, with the same warnings and errors.
     pub fn load_one(source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Self> {
         let source = source.into();
-        let entry = source.changed(chosen_entry(&source.name, &source.includes(monitor))?);
+        let entry = source.changed(chosen_entry(&source.name, &source.includes(monitor))?, monitor);
         entry.scene.as_ref().map_err(Error::clone)?;
         Ok(entry)
     }
@@ -167,7 +172,9 @@ pub fn keyframes(source: &Source, spins: bool, monitor: &dyn Monitor) -> Result<
         entries.truncate(1);
     }
     let mut keys = Vec::new();
-    for Entry { scene, warnings, details, .. } in entries.into_iter().map(|entry| source.changed(entry)) {
+    for Entry { scene, warnings, details, .. } in
+        entries.into_iter().map(|entry| source.changed(entry, monitor))
+    {
         keys.push(Keyframe { scene: scene?, details: details? });
         for doubt in warnings {
             warning!(monitor, Input => "{}: {doubt}", source.name);

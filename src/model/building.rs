@@ -152,6 +152,32 @@ impl Code {
         self
     }
 
+    /// How a 3-D code is seen: turn, tilt and roll, in degrees.
+    pub fn with_view(self, angles: [f64; 3]) -> Self {
+        Self { view: Some(angles), ..self }
+    }
+
+    /// A flame's 3-D camera, which is the variation `camera3D` or `camera3D_jw`. It acts after all other final maps.
+    pub fn with_camera(mut self, camera: Option<Variation>) -> Self {
+        if self.camera().is_some() {
+            self.final_maps.pop();
+        }
+        self.final_maps.extend(camera.map(FinalMap::of_camera));
+        self
+    }
+
+    /// The angles of [`Self::with_view`], if it is a 3-D code.
+    pub fn view(&self) -> Option<[f64; 3]> {
+        (self.maps.first()?.dimension() == 3).then(|| self.view.unwrap_or(Self::DEFAULT_VIEW))
+    }
+
+    /// The variation of [`Self::with_camera`].
+    pub fn camera(&self) -> Option<&Variation> {
+        let last = self.final_maps.last()?;
+        let first = last.nonlinear.as_ref()?.variations.first()?;
+        (first.is_camera() && *last == FinalMap::of_camera(first.clone())).then_some(first)
+    }
+
     /// Its maps, in order.
     pub fn maps(&self) -> &[Map] {
         &self.maps

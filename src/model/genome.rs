@@ -125,17 +125,9 @@ impl GenomeMap {
         Self { opacity: last.chance, ..Self::of(last.affine, last.nonlinear.as_deref(), last.color) }
     }
 
-    /// As [`Genome::changed_as`], but for the weight.
-    fn changed_as(&self, before: &Self, after: &Self) -> Self {
-        if *before == (Self { weight: before.weight, ..after.clone() }) {
-            return self.clone();
-        }
-        Self { spins: self.spins, motions: self.motions.clone(), ..after.clone() }
-    }
-
     /// Whether it is a final map that stands for a 3-D camera.
     pub fn is_camera(&self) -> bool {
-        matches!(&self.variations[..], [only] if only.kind.is_term() && only.kind.definition.name.starts_with("camera3D"))
+        matches!(&self.variations[..], [only] if only.is_camera())
     }
 
     pub fn next_weight(&self, map: usize) -> f64 {
@@ -235,33 +227,6 @@ impl Genome {
 
     pub fn all_maps_mut(&mut self) -> impl Iterator<Item = &mut GenomeMap> {
         self.maps.iter_mut().chain(&mut self.final_maps)
-    }
-
-    /// This genome of a file, with the change that took its system from `before` to `after`. Its maps keep their motions,
-    /// and those that have not changed stay as the file has them. `None` if the maps are other ones altogether.
-    pub fn changed_as(&self, before: &Self, mut after: Self) -> Option<Self> {
-        if [before, &after]
-            .iter()
-            .any(|other| other.maps.len() != self.maps.len() || other.dim() != self.dim())
-        {
-            return None;
-        }
-        // A motion of a weight is against the file's own sum.
-        let total: f64 = self.maps.iter().map(|map| map.weight).sum();
-        let mut maps = std::mem::take(&mut after.maps);
-        for (map, (own, old)) in maps.iter_mut().zip(self.maps.iter().zip(&before.maps)) {
-            *map = GenomeMap { weight: total * map.weight, ..own.changed_as(old, map) };
-        }
-        // The system of an affine flame has its final maps in its projection.
-        if after == (Self { maps: Vec::new(), ..before.clone() }) {
-            return Some(Self { maps, ..self.clone() });
-        }
-        for (map, (own, old)) in
-            after.final_maps.iter_mut().zip(self.final_maps.iter().zip(&before.final_maps))
-        {
-            *map = own.changed_as(old, map);
-        }
-        Some(Self { maps, ..after })
     }
 
     /// The system, which is affine if it can be.

@@ -1,14 +1,11 @@
 //! Keyframes, and the settings of an animation.
 
-use glam::UVec2;
 use strum::{Display, EnumString, VariantNames};
 
-use super::Window;
 use super::choices::unknown_name;
 use super::genome::{Genome, Motion};
 use super::scene::Scene;
 use super::setting::check_range;
-use super::settings::Settings;
 use super::vary::Vary;
 use crate::error::{Error, Result};
 
@@ -28,27 +25,6 @@ pub struct KeyDetails {
     pub flame: Option<Box<FlameKey>>,
     /// A scene file's own.
     pub animation: AnimationSettings,
-}
-
-impl KeyDetails {
-    /// A flame key holds the file's maps and its camera, so it must take up a change to those.
-    pub fn follow_change(&mut self, scene: &Scene, changed: &Scene) {
-        let Some(key) = &mut self.flame else { return };
-        key.camera.follow_change(&scene.settings, &changed.settings);
-        if changed.codes() == scene.codes() {
-            return;
-        }
-        let genome = match (&scene.layers[..], &changed.layers[..]) {
-            ([before], [after]) => {
-                key.genome.changed_as(&Genome::of(&before.system), Genome::of(&after.system))
-            }
-            _ => None,
-        };
-        match genome {
-            Some(genome) => key.genome = genome,
-            None => self.flame = None,
-        }
-    }
 }
 
 /// A flame as flam3 animates it.
@@ -89,21 +65,6 @@ pub struct FlameCamera {
     /// In degrees, as the file has it.
     pub rotate: f64,
     pub quality: f64,
-}
-
-impl FlameCamera {
-    fn follow_change(&mut self, before: &Settings, after: &Settings) {
-        let pixels_per_unit = |settings: &Settings| {
-            let frame = Window::from_ranges(settings.frame?);
-            Some((UVec2::from(settings.size?).as_dvec2() / frame.size()).min_element())
-        };
-        let ratio = |number: &dyn Fn(&Settings) -> Option<f64>| {
-            number(after).zip(number(before)).map_or(1.0, |(after, before)| after / before)
-        };
-        self.scale *= ratio(&pixels_per_unit);
-        self.quality *= ratio(&|settings| settings.quality);
-        self.rotate -= after.rotate.unwrap_or(0.0) - before.rotate.unwrap_or(0.0);
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

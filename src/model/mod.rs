@@ -12,6 +12,7 @@ mod flame_tone;
 mod frame_look;
 pub(crate) mod framing;
 pub(crate) mod genome;
+mod key_change;
 pub(crate) mod keyframe;
 mod nonlinear;
 mod scene;

@@ -66,3 +66,11 @@ pub struct FinalMap {
     /// The probability that it is applied to a point, from 0 to 1.
     pub chance: f64,
 }
+
+impl FinalMap {
+    /// One that does nothing else.
+    pub fn of_camera(camera: Variation) -> Self {
+        let nonlinear = Some(Arc::new(Nonlinear::new(vec![camera], Affine::identity(2))));
+        Self { affine: Affine::identity(2), nonlinear, color: ColorStep::UNCHANGED, chance: 1.0 }
+    }
+}

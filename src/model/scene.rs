@@ -210,7 +210,7 @@ impl Scene {
             ));
         }
         for layer in solids {
-            layer.system = Code { view: Some(angles), ..layer.system.code().clone() }.build()?;
+            layer.system = layer.system.code().clone().with_view(angles).build()?;
         }
         Ok(self)
     }

@@ -48,7 +48,8 @@ impl VideoFormat {
     pub fn container(self) -> &'static str {
         match self.kind {
             VideoKind::Mp4 => "-movflags +faststart -f mp4",
-            VideoKind::WebM => "-f webm",
+            // Else the file gets random identifiers, and the same job gives other bytes.
+            VideoKind::WebM => "-fflags +bitexact -f webm",
             VideoKind::Mov => "-movflags +write_colr -f mov",
         }
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::renderer::Renderer;
 use super::saving::IfPresent;
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, ErrorKind, Result, bail};
 use crate::files::paths::folder_of;
 use crate::files::pending::{PendingFile, create_folder};
 use crate::files::source::Source;
@@ -68,10 +68,15 @@ impl Batch {
         self
     }
 
-    /// Adds every entry of a source, as [`Entry::load`] gives them.
+    /// Adds every entry of a source, as [`Entry::load`] gives them. A file that cannot be understood counts as one faulty entry.
     pub fn then_load(mut self, source: impl Into<Source>, monitor: &dyn Monitor) -> Result<Self> {
         let source = source.into();
-        self.sources.push((source.name().into(), Entry::load(source, monitor)?));
+        let name = source.name().to_owned();
+        let entries = match Entry::load(source, monitor) {
+            Err(fault) if fault.kind() == ErrorKind::Input => vec![Entry::read(&name, |_| Err(fault))],
+            entries => entries?,
+        };
+        self.sources.push((name, entries));
         Ok(self)
     }
 
@@ -91,6 +96,9 @@ impl Batch {
     /// `None` if `output` is a folder.
     fn pattern_in(&self, output: &Path) -> Result<Option<NumberedFiles>> {
         let Some(files) = FileKind::of(output).ok().and_then(|kind| NumberedFiles::new(output, kind)) else {
+            if has_number_field(&output.to_string_lossy()) {
+                bail!(Usage => "{}: a pattern has one %d, in the name of a file that is {STILL_FORMATS}", output.display());
+            }
             return Ok(None);
         };
         if self.format.is_some() {
@@ -133,7 +141,7 @@ impl Renderer<'_> {
     /// have their entries' names and a contact sheet shows them all.
     ///
     /// A picture that is there from the same job is kept. An entry that cannot be drawn is skipped with a warning, and it
-    /// fails only if none can be. A [shard](Self::shard) draws its part of the entries, and no sheet.
+    /// fails only if none can be, or if a device or the disk fails. A [shard](Self::shard) draws its part of the entries, and no sheet.
     pub fn save_batch(
         &self,
         batch: &Batch,
@@ -161,6 +169,7 @@ impl Renderer<'_> {
             match outcome {
                 Ok(true) => counts.drawn += 1,
                 Ok(false) => counts.kept += 1,
+                Err(fault) if is_of_the_machine(&fault, item.entry) => return Err(fault.within(&item.place)),
                 Err(fault) => {
                     warning!(self.monitor, Input => "skipped {}: {fault}", item.place);
                     counts.skipped += 1;
@@ -199,6 +208,26 @@ impl Renderer<'_> {
             settings,
             &item.path,
         )
+    }
+}
+
+/// Whether it has `%d` or `%0Nd`. A folder's name may well have `%20d`.
+fn has_number_field(path: &str) -> bool {
+    let is_field = |rest: &str| {
+        rest.starts_with(['0', 'd'])
+            && rest.trim_start_matches(|sign: char| sign.is_ascii_digit()).starts_with('d')
+    };
+    path.split('%').skip(1).any(is_field)
+}
+
+/// Whether a device or the disk has failed, so that the other entries would fare no better.
+fn is_of_the_machine(fault: &Error, entry: &Entry) -> bool {
+    let Ok(scene) = &entry.scene else { return false };
+    match fault.kind() {
+        ErrorKind::Device => !fault.is_beyond_gpu(),
+        // An entry's own start picture may be missing.
+        ErrorKind::File => scene.settings.start.is_none(),
+        _ => false,
     }
 }
 

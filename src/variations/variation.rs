@@ -57,6 +57,10 @@ impl Variation {
         self.kind.is_in_flam3()
     }
 
+    pub(crate) fn is_camera(&self) -> bool {
+        self.kind.is_term() && self.kind.definition.name.starts_with("camera3D")
+    }
+
     /// With its parameters at their defaults.
     pub(crate) fn new(kind: VariationKind, weight: f64) -> Self {
         Self {

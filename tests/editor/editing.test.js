@@ -3,38 +3,11 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import net from "node:net";
-import { after, test } from "node:test";
 
+import { addVariation, assertDrawnAgain, assertNear, badge, grip, inEditor } from "./cases.js";
 import * as harness from "./harness.js";
 
 const { currentWalk, distance, drag, drop, finished, picture, readPng, redrawn, saved, type } = harness;
-const browser = await harness.launchBrowser();
-after(() => browser.close());
-
-function inEditor(name, args, body) {
-  test(name, async (context) => {
-    const cleanup = (work) => context.after(work);
-    const editor = await harness.startEditor(cleanup, args.split(" "));
-    const { page, faults } = await harness.openPage(browser, cleanup, editor.address);
-    await body(page, editor, cleanup);
-    assert.deepEqual(faults, []);
-  });
-}
-
-function assertNear(found, expected, tolerance = 1e-9) {
-  const isNear =
-    found.length === expected.length && found.every((value, index) => Math.abs(value - expected[index]) <= tolerance);
-  assert.ok(isNear, `${found} is not ${expected}`);
-}
-
-function assertDrawnAgain(editor, shown, file = "out.toml", limit = 0.03) {
-  editor.run(`render ${file} -o again.png`);
-  const found = distance(shown, readPng(editor.file("again.png")));
-  assert.ok(found < limit, `the saved file's picture differs by ${found}`);
-}
-
-const badge = (number) => `.handle[data-map="${number - 1}"] .badge`;
-const grip = (name) => `.chosen [data-grip="${name}"]`;
 
 for (const source of ["fern", "silk"]) {
   inEditor(
@@ -88,8 +61,7 @@ inEditor(
     await type(page, "Coefficient a", "1/3");
     await type(page, "Coefficient f", "-0,25");
     await type(page, "Weight", "0");
-    await page.getByLabel("Variation to add").selectOption("julian");
-    await page.getByLabel("Add the variation").click();
+    await addVariation(page, "julian");
     await type(page, "julian power", "7");
     await page.getByLabel("A colour of its own").check();
     await type(page, "Colour", "0.75");
@@ -147,27 +119,24 @@ inEditor(
   },
 );
 
-test("the wheel dives into a flame, and the saved file draws the same", async (context) => {
-  const cleanup = (work) => context.after(work);
-  const folder = harness.scratchFolder(cleanup);
-  const view = "center = [0.9693341768957006, -0.7424762126330334], samples = 3e6";
-  fs.writeFileSync(`${folder}/crown.toml`, `source = "crown"\nrender = { ${view} }`);
-  const editor = await harness.startEditor(cleanup, ["crown.toml", "-o", "out.toml"], folder);
-  const { page, faults } = await harness.openPage(browser, cleanup, editor.address);
-  await page.mouse.move(...(await harness.middleOf(page, "#picture")));
-  for (let turn = 0; turn < 4; turn += 1) {
-    await redrawn(page, () => page.mouse.wheel(0, -480));
-  }
-  assert.equal(await page.textContent("#zoom"), "256×");
-  const shown = await picture(page);
-  // A plain walk would land a few hundred points.
-  const bright = shown.data.filter((level, index) => index % 4 === 1 && level > 60).length;
-  assert.ok(bright > 0.1 * shown.width * shown.height, `${bright} pixels are bright`);
-  await saved(page, editor, "out.toml");
-  // The command finds routes of its own, which is more noise than other samples are.
-  assertDrawnAgain(editor, shown, "out.toml", 0.06);
-  assert.deepEqual(faults, []);
-});
+inEditor(
+  "the wheel dives into a flame, and the saved file draws the same",
+  "crown --set render.center=0.9693341768957006,-0.7424762126330334 --set render.samples=3e6 -o out.toml",
+  async (page, editor) => {
+    await page.mouse.move(...(await harness.middleOf(page, "#picture")));
+    for (let turn = 0; turn < 4; turn += 1) {
+      await redrawn(page, () => page.mouse.wheel(0, -480));
+    }
+    assert.equal(await page.textContent("#zoom"), "256×");
+    const shown = await picture(page);
+    // A plain walk would land a few hundred points.
+    const bright = shown.data.filter((level, index) => index % 4 === 1 && level > 60).length;
+    assert.ok(bright > 0.1 * shown.width * shown.height, `${bright} pixels are bright`);
+    await saved(page, editor, "out.toml");
+    // The command finds routes of its own, which is more noise than other samples are.
+    assertDrawnAgain(editor, shown, "out.toml", 0.06);
+  },
+);
 
 inEditor("each method draws what the command draws", "dragon -o out.toml", async (page, editor) => {
   for (const name of ["Escape time", "Feedback"]) {
@@ -237,10 +206,10 @@ inEditor("an export is the picture of the command that it shows", "fern -o out.t
   await redrawn(page, () => drag(page, badge(3), [-20, 10]));
   await saved(page, editor, "out.toml");
   await page.click("#export");
-  await page.fill("#export-width", "1200");
+  await page.fill("#export-width", "1440");
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#export-start")]);
   const command = await page.textContent("#export-command");
-  assert.equal(command, "fernery render out.toml --size 1200x1000 -o fern.png");
+  assert.equal(command, "fernery render out.toml --size 1440x680 -o fern.png");
   editor.run(command.replace("fernery ", ""));
   assert.ok(readPng(await download.path()).data.equals(readPng(editor.file("fern.png")).data));
 

@@ -1,4 +1,4 @@
-// Starts `fernery edit` in a scratch folder, and opens its page in real Chromium.
+// Starts `fernery edit` in a scratch folder, and opens its page in a real browser: Chromium, or Firefox if TEST_BROWSER is firefox.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -8,21 +8,31 @@ import os from "node:os";
 import path from "node:path";
 import readline from "node:readline";
 
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 import { PNG } from "pngjs";
 
 const BINARY = path.resolve(process.env.FERNERY ?? "target/debug/fernery");
 /** The bar and the panel take this much of the window. */
 const CHROME = [300, 43];
 
+export const IS_FIREFOX = process.env.TEST_BROWSER === "firefox";
+
 export function launchBrowser() {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const found = process.env.PATH.split(path.delimiter).flatMap((folder) =>
+  // This channel drives a Firefox as Mozilla makes it.
+  if (IS_FIREFOX)
+    return firefox.launch({ channel: "moz-firefox", executablePath: program("FIREFOX", ["firefox-esr", "firefox"]) });
+  const executablePath = program("CHROMIUM", ["chromium", "chromium-browser", "google-chrome"]);
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/** The file that the environment's `variable` names, or else the first on the PATH with one of these `names`. */
+function program(variable, names) {
+  const places = process.env.PATH.split(path.delimiter).flatMap((folder) =>
     names.map((name) => path.join(folder, name)),
   );
-  const executablePath = process.env.CHROMIUM ?? found.find((file) => fs.existsSync(file));
-  assert.ok(executablePath, "install Chromium, or name it in CHROMIUM");
-  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  const found = process.env[variable] ?? places.find((file) => fs.existsSync(file));
+  assert.ok(found, `install ${names[0]}, or name it in ${variable}`);
+  return found;
 }
 
 /** `cleanup` is given what must be done at the end. */
@@ -43,6 +53,7 @@ export async function startEditor(cleanup, args, folder = scratchFolder(cleanup)
     folder,
     address: new URL(line),
     file: (name) => path.join(folder, name),
+    read: (name) => fs.readFileSync(path.join(folder, name), "utf8"),
     run: (words) => execFileSync(BINARY, words.split(" "), { cwd: folder, encoding: "utf8", maxBuffer: 1 << 26 }),
     async stop() {
       child.kill("SIGINT");
@@ -58,14 +69,17 @@ export function scratchFolder(cleanup) {
 }
 
 /** The picture gets this `size`. A fault in the page, or a request to anywhere else, ends up in `faults`. */
-export async function openPage(browser, cleanup, address, size = [600, 500]) {
-  const context = await browser.newContext({ viewport: { width: size[0] + CHROME[0], height: size[1] + CHROME[1] } });
+export async function openPage(browser, cleanup, address, size = [720, 340], options = {}) {
+  const context = await browser.newContext({
+    viewport: { width: size[0] + CHROME[0], height: size[1] + CHROME[1] },
+    ...options,
+  });
   cleanup(() => context.close());
   const page = await context.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(String(error)));
   page.on("console", (message) => message.text().includes("Content Security") && faults.push(message.text()));
-  page.on("request", (request) => new URL(request.url()).hostname !== "127.0.0.1" && faults.push(request.url()));
+  page.on("request", (request) => !/^(blob:)?http:\/\/127\.0\.0\.1:/.test(request.url()) && faults.push(request.url()));
   await page.goto(String(address));
   await finished(page);
   return { page, faults };
@@ -93,7 +107,7 @@ export async function redrawn(page, action) {
 
 export async function picture(page) {
   const address = await page.evaluate(() => document.getElementById("picture").toDataURL());
-  return PNG.sync.read(Buffer.from(address.split(",")[1], "base64"));
+  return Object.assign(PNG.sync.read(Buffer.from(address.split(",")[1], "base64")), { address });
 }
 
 export function readPng(file) {

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Lints and type-checks the editor's page, and drives it in Chromium. It needs Node 20.19 or later.
+# Lints and type-checks the editor's page, and drives it in Chromium and Firefox. It needs Node 20.19 or later.
 set -eu
 cd "$(dirname "$0")/../.."
 
@@ -7,3 +7,4 @@ npm ci --silent --no-audit --no-fund
 npm run --silent check
 [ -n "${FERNERY:-}" ] || cargo build --locked --quiet
 npm test --silent
+TEST_BROWSER=firefox npm run --silent test:main

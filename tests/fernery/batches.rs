@@ -29,6 +29,16 @@ fn shards_add_up_to_the_whole_batch_and_only_changed_pictures_are_drawn_again() 
 }
 
 #[test]
+fn a_bad_file_is_skipped_and_a_bad_device_or_pattern_ends_the_batch() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.flame", "<flames><fla");
+    let all = "render fern bad.flame maple --all --size 16 --samples 1e4";
+    sandbox.says(0, &format!("{all} --device cpu -o all"), &["skipped entry 2", "drew 2 of 3"]);
+    sandbox.says(1, &format!("{all} --device gpu --adapter 99 --shard 0/2 -o none"), &["adapter 99"]);
+    sandbox.says(2, &format!("{all} -o %02d.bmp"), &["a pattern has one %d"]);
+}
+
+#[test]
 fn standard_output_gets_the_bytes_of_the_file() {
     let sandbox = Sandbox::new();
     for (command, format) in

@@ -60,7 +60,7 @@ fn what_cannot_be_bred_is_refused_before_the_work() {
     sandbox.says(2, "breed -o a.toml", &[".flame"]);
     sandbox.says(2, "breed --count 5000 -o a.flame", &["--count", "1000"]);
     sandbox.says(1, "breed poincare --flam3 -o a.flame", &["hypertile1"]);
-    sandbox.says(1, "breed tetrahedron -o a.flame", &["cannot be written as a flame"]);
+    sandbox.says(1, "breed tetrahedron -o a.flame", &["cannot be bred into a pack", "cannot hold"]);
     assert!(sandbox.names_in("").is_empty());
     sandbox.run("convert rosette -o a.flame");
     sandbox.says(2, "breed a.flame#1 --set map.1.weight=2 -o ./a.flame", &["holds a parent"]);

@@ -35,11 +35,10 @@ fn a_converted_flame_spins_as_it_did() {
 fn a_flame_with_a_value_set_spins_as_the_file_that_has_that_value() {
     let sandbox = Sandbox::new();
     sandbox.write("a.flame", MOVING);
-    let edited = MOVING
-        .replace("0 0.3 0.5 0.4", "0 0.3 0.9 0.4")
-        .replace(r#"scale="14""#, r#"scale="20" rotate="-40""#);
+    let edited = MOVING.replace("-0.5 -0.4", "-0.5 0.35").replace(r#"scale="14""#, r#"scale="20" rotate="-40""#);
     sandbox.write("b.flame", edited);
-    let changes = "--set map.2.offset.1=0.9 --set render.rotate=40 --set render.frame=-1.2,1.2,-1.2,1.2";
+    // That is where the map and its post transform take the origin, with y turned up.
+    let changes = "--set map.1.offset=-0.38,-0.58 --set render.rotate=40 --set render.frame=-1.2,1.2,-1.2,1.2";
     for (name, flags) in [("a", changes), ("b", "")] {
         sandbox.run(&format!(
             "animate {name}.flame {flags} --spin --duration 1 --fps 3 --device cpu -o {name}%d.png"
@@ -48,6 +47,7 @@ fn a_flame_with_a_value_set_spins_as_the_file_that_has_that_value() {
     let [first, second] = ["a1.png", "b1.png"].map(|name| sandbox.image(name).into_rgb8());
     let apart = crate::flam3::coarse_difference(&first, &second);
     assert!(apart < 1.0, "{apart}");
+    sandbox.says(0, "convert a.flame --set map.2.variations.swirl=0.1 -o c.flame", &["loses its <motion>"]);
 }
 
 #[test]

@@ -67,6 +67,7 @@ fn a_path_that_does_not_exist_is_refused_with_the_nearest() {
         ("fern", "map.9.weight", "map.4.weight"),
         ("fern", "map.1.offset.0", "map.1.offset.1"),
         ("fern", "maps.9.ofset.3", "map.4.offset.2"),
+        ("fern", "weight", "map.1.weight"),
         ("fern", "gamma", "render.gamma"),
         ("crown", "map.1.julian_dist", "map.1.variations.julian_dist"),
         ("julia", "constants.k", "constants.c"),

@@ -28,4 +28,5 @@ mod xml;
 
 pub use palettes::palettes;
 pub use reader::read;
+pub use tone_fit::tone_for;
 pub use writer::{held, write};

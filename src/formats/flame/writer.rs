@@ -132,14 +132,7 @@ fn placement(system: &System) -> Affine {
 /// The values of [`CAMERA_ATTRIBUTES`], if those are all that there is to `last`.
 fn camera_numbers(last: &FinalMap) -> Option<[f64; 5]> {
     let numbers = *last.nonlinear.as_ref()?.variations.first()?.parameters.first_chunk()?;
-    let camera = GenomeMap::finishing(vec![Variation::known("camera3D", 1.0, &numbers)]);
-    let plain = FinalMap {
-        affine: camera.affine,
-        nonlinear: camera.nonlinear(false),
-        color: camera.color_step(),
-        chance: 1.0,
-    };
-    (*last == plain).then_some(numbers)
+    (*last == FinalMap::of_camera(Variation::known("camera3D", 1.0, &numbers))).then_some(numbers)
 }
 
 /// The attributes of each of the `finals`. The last also does all else that the system does to a point before plotting

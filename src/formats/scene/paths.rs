@@ -241,6 +241,9 @@ fn nearest_key(table: &Table, owner: &str, key: &str) -> String {
             return format!("{name}.{key}");
         }
     }
+    if table.contains_key("map") && is_key_of(&Table::new(), "map", key) {
+        return format!("map.1.{key}");
+    }
     slip_for(key, &keys).1.into()
 }
 

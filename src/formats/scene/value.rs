@@ -1,13 +1,18 @@
 //! How each type of value is read from a scene file and written back, exactly.
 
+use glam::DVec2;
 use toml::de::DeValue;
 
 use super::field::{Field, SceneValue};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::number::written_number;
+use crate::formats::text::quoted;
+use crate::formula::written::constants::Constants;
 use crate::formula::written::meaning::constant_value;
+use crate::formula::written::syntax::Written;
 use crate::model::Color;
 use crate::variations::stages::KeptHeights;
+use crate::variations::user_formula::Formula;
 
 /// A `key = value` line.
 pub fn line(key: &str, value: &impl SceneValue) -> String {
@@ -28,13 +33,34 @@ fn calculated(field: &Field, text: &str) -> Result<f64> {
     let value = field.formula().and_then(|written| {
         constant_value(&written, field.constants()).map_err(|fault| field.fault_within(&fault))
     });
+    real_number(value, text)?.ok_or_else(|| field.expected("a real number, not a complex one,"))
+}
+
+/// What `text` stands for, given its `value` as an expression. `None` if that is complex.
+fn real_number(value: Result<DVec2>, text: &str) -> Result<Option<f64>> {
     match value {
         // What is left of a sine of π is only rounding.
-        Ok(value) if value.y.abs() <= 1e-15 * value.x.abs().max(1.0) => Ok(value.x),
-        Ok(_) => Err(field.expected("a real number, not a complex one,")),
+        Ok(value) => Ok((value.y.abs() <= 1e-15 * value.x.abs().max(1.0)).then_some(value.x)),
         // A table's comma or degree sign could mean something else here.
         Err(error) if text.contains([',', '°']) => Err(error),
-        Err(error) => written_number(text).ok_or(error),
+        Err(error) => written_number(text).map(Some).ok_or(error),
+    }
+}
+
+impl Formula {
+    /// The value of a number as a scene file may give it in quotes.
+    ///
+    /// ```
+    /// assert_eq!(fernery::Formula::number("-sqrt(4)/8")?, -0.25);
+    /// assert!(fernery::Formula::number("1,000").is_err());
+    /// # Ok::<(), fernery::Error>(())
+    /// ```
+    pub fn number(text: &str) -> Result<f64> {
+        let value = Written::parse(text).and_then(|written| constant_value(&written, &Constants::NONE));
+        let value = value
+            .map_err(|fault| Error::new(format!("{} is no number; {}", quoted(text), fault.placed_in(text))));
+        real_number(value, text)?
+            .ok_or_else(|| Error::new(format!("{} is complex; give a real number", quoted(text))))
     }
 }
 
