@@ -7,7 +7,7 @@ import net from "node:net";
 import { addVariation, assertDrawnAgain, assertNear, badge, grip, inEditor } from "./cases.js";
 import * as harness from "./harness.js";
 
-const { currentWalk, distance, drag, drop, finished, picture, readPng, redrawn, saved, type } = harness;
+const { currentWalk, distance, drag, drop, finished, picture, readPng, redrawn, retype, saved, type } = harness;
 
 for (const source of ["fern", "silk"]) {
   inEditor(
@@ -206,17 +206,17 @@ inEditor("an export is the picture of the command that it shows", "fern -o out.t
   await redrawn(page, () => drag(page, badge(3), [-20, 10]));
   await saved(page, editor, "out.toml");
   await page.click("#export");
-  await page.fill("#export-width", "1440");
+  await retype(page, "Width", "1440");
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#export-start")]);
   const command = await page.textContent("#export-command");
-  assert.equal(command, "fernery render out.toml --size 1440x680 -o fern.png");
+  assert.equal(command, "fernery render out.toml --size 1440x1080 -o fern.png");
   editor.run(command.replace("fernery ", ""));
   assert.ok(readPng(await download.path()).data.equals(readPng(editor.file("fern.png")).data));
 
-  await page.fill("#export-width", "100000");
+  await retype(page, "Width", "100000");
   await page.click("#export-start");
   await page.getByText("up to 16384").waitFor();
-  await page.fill("#export-width", "16000");
+  await retype(page, "Width", "16000");
   await page.click("#export-start");
   await page.waitForFunction(() => document.getElementById("export-progress").value > 0);
   assert.equal((await editor.stop()).status, 0);

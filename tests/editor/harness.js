@@ -69,7 +69,7 @@ export function scratchFolder(cleanup) {
 }
 
 /** The picture gets this `size`. A fault in the page, or a request to anywhere else, ends up in `faults`. */
-export async function openPage(browser, cleanup, address, size = [720, 340], options = {}) {
+export async function openPage(browser, cleanup, address, size = [640, 480], options = {}) {
   const context = await browser.newContext({
     viewport: { width: size[0] + CHROME[0], height: size[1] + CHROME[1] },
     ...options,
@@ -148,10 +148,15 @@ export async function drag(page, selector, [across, down], beforeRelease = async
   await page.mouse.up();
 }
 
+/** Firefox takes only real keys for a change. */
+export async function retype(page, label, text) {
+  await page.getByLabel(label, { exact: true }).press("Control+a");
+  await page.keyboard.type(text);
+}
+
 export async function type(page, label, text) {
-  const field = page.getByLabel(label, { exact: true });
-  await field.fill(text);
-  await field.press("Enter");
+  await retype(page, label, text);
+  await page.keyboard.press("Enter");
 }
 
 /** Saves, and returns the JSON of `info` for the file. */

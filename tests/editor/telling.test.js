@@ -15,11 +15,11 @@ import {
   quick,
   shows,
 } from "./cases.js";
-import { drag, middleOf, redrawn, saved, type } from "./harness.js";
+import { drag, middleOf, redrawn, retype, saved, type } from "./harness.js";
 
 inEditor("an export is on offer only for its own scene, and ends with the editor", "fern", async (page, editor) => {
   await page.click("#export");
-  await page.fill("#export-width", "120");
+  await retype(page, "Width", "120");
   await page.click("#export-start");
   await page.getByText("Done.").waitFor();
   await page.keyboard.press("Escape");
@@ -29,7 +29,7 @@ inEditor("an export is on offer only for its own scene, and ends with the editor
   assert.deepEqual([await page.textContent("#export-outcome"), await page.isHidden("#export-link")], ["", true]);
   assert.equal(await page.inputValue("#export-width"), "120");
 
-  await page.fill("#export-width", "16000");
+  await retype(page, "Width", "16000");
   await page.click("#export-start");
   await page.locator("#export-stop").waitFor();
   editor.child.kill("SIGKILL");
