@@ -35,10 +35,12 @@ fn a_converted_flame_spins_as_it_did() {
 fn a_flame_with_a_value_set_spins_as_the_file_that_has_that_value() {
     let sandbox = Sandbox::new();
     sandbox.write("a.flame", MOVING);
-    let edited = MOVING.replace("-0.5 -0.4", "-0.5 0.35").replace(r#"scale="14""#, r#"scale="20" rotate="-40""#);
+    let edited =
+        MOVING.replace("-0.5 -0.4", "-0.5 0.35").replace(r#"scale="14""#, r#"scale="20" rotate="-40""#);
     sandbox.write("b.flame", edited);
     // That is where the map and its post transform take the origin, with y turned up.
-    let changes = "--set map.1.offset=-0.38,-0.58 --set render.rotate=40 --set render.frame=-1.2,1.2,-1.2,1.2";
+    let changes =
+        "--set map.1.offset=-0.38,-0.58 --set render.rotate=40 --set render.frame=-1.2,1.2,-1.2,1.2";
     for (name, flags) in [("a", changes), ("b", "")] {
         sandbox.run(&format!(
             "animate {name}.flame {flags} --spin --duration 1 --fps 3 --device cpu -o {name}%d.png"
