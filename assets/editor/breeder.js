@@ -3,7 +3,9 @@
 import { closeChooser, offer, sceneCards } from "./chooser.js";
 import { button, find, make } from "./dom.js";
 import { act, ask } from "./link.js";
-import { catalog } from "./store.js";
+import { dimensionOf } from "./maps.js";
+import { tell } from "./notices.js";
+import { catalog, store } from "./store.js";
 
 /** @import { BroodKind, Shelf } from "./protocol.js" */
 
@@ -44,6 +46,11 @@ export async function breed(kind) {
 
 /** @param {Shelf} listing */
 export function chooseMate(listing = catalog.gallery) {
+  const { fractals } = store.scene;
+  if (fractals.length > 1 || dimensionOf(fractals[0].maps[0]) !== 2) {
+    tell("Only a scene of one planar fractal can be crossed.");
+    return;
+  }
   const cards = sceneCards(listing, (shelf, index) => void breed({ kind: "cross", shelf, index }));
   const possible = cards.filter((_, index) => listing.choices[index].canBeCrossed);
   const none = make("p", { role: "alert" }, "Nothing in that file is one planar fractal, as a parent must be.");

@@ -18,6 +18,13 @@ import { edit, editInBurst, editorOfChoice, onChange, store } from "./store.js";
 let updates = [];
 /** @type {string | null} The label of a control that is about to be built, and is to have the focus. */
 let wantsFocus = null;
+/** @type {Promise<unknown>} */
+let calculation = Promise.resolve();
+
+/** @returns {Promise<unknown>} Ends once the expression that was last typed is in the scene, or has been refused. */
+export function lastCalculation() {
+  return calculation;
+}
 
 /**
  * Keeps `container` filled by `build`, which is called whenever `shapeOf` gives something new.
@@ -115,7 +122,7 @@ export function numberField(label, tie, step = 0.01) {
     isTyping = false;
     if (Number.isFinite(plainNumber(text))) accept(plainNumber(text));
     else if (text.trim() === "") show();
-    else calculatedNumber(text).then(accept, (error) => refuse(text, error));
+    else calculation = calculatedNumber(text).then(accept, (error) => refuse(text, error));
   };
   input.onblur = input.onchange;
   input.onkeydown = (event) => {

@@ -3,8 +3,7 @@
 import { make, update } from "./dom.js";
 import { checkField, focusSoon, keepUpdated, numberField, row, textField } from "./fields.js";
 import { ask } from "./link.js";
-import { allMaps } from "./maps.js";
-import { chosenFractal, chosenMap, edit, store } from "./store.js";
+import { allMaps, chosenFractal, chosenMap, edit, store } from "./store.js";
 import { JOINING_WEIGHT, removeButton, removeTerm } from "./variations.js";
 
 /** @import { Formula, Scene } from "./protocol.js" */

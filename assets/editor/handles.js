@@ -4,9 +4,9 @@ import { cameraOf, stageSize } from "./camera.js";
 import { find, shape } from "./dom.js";
 import { apply, compose, cornersOf, difference, middleOf, planar } from "./geometry.js";
 import { layOut, shiftOf } from "./handle-layout.js";
-import { allMaps, isFlame, outline, stageFromCode, tintOf } from "./maps.js";
+import { isFlame, markOf, outline, stageFromCode, tintOf } from "./maps.js";
 import { isDragging } from "./stage.js";
-import { FINAL, chosenFractal, onChange, store } from "./store.js";
+import { allMaps, chosenFractal, onChange, store } from "./store.js";
 
 /** @import { IfsMap, Point } from "./protocol.js" */
 
@@ -112,7 +112,7 @@ function drawn({ index, isHidden, corners, center, arms }) {
     [
       ...(isChosen ? grips([x, y], arms) : []),
       shape("circle", { class: "badge", "data-grip": "move", cx: x, cy: y, r: BADGE_RADIUS }),
-      shape("text", { x, y }, index === FINAL ? "F" : String(index + 1)),
+      shape("text", { x, y }, markOf(index)),
     ],
   ];
   return parts.map((children) => {

@@ -8,11 +8,11 @@ import { showGallery } from "./files.js";
 import { apply, invert, linearPart } from "./geometry.js";
 import { GRIPS, turned } from "./grips.js";
 import { act } from "./link.js";
-import { addMap, allMaps, copyMap, deleteMap, nudge, stageFromCode, toggleHidden } from "./maps.js";
+import { addMap, copyMap, deleteMap, nudge, stageFromCode, toggleHidden } from "./maps.js";
 import { browsePalettes } from "./palettes.js";
 import { save, showSaver } from "./saving.js";
 import { endDrag, isDragging } from "./stage.js";
-import { choose, chosenFractal, editInBurst, store } from "./store.js";
+import { allMaps, choose, chosenFractal, editInBurst, store } from "./store.js";
 import { toggle } from "./toolbar.js";
 
 /** @import { Point } from "./protocol.js" */

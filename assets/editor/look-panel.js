@@ -11,8 +11,6 @@ import { catalog, editInBurst, method, setSetting, store, swapAside } from "./st
 
 /** The places of the numbers in the setting `flame`. */
 const FLAME = { gamma: 1, vibrancy: 3, highlights: 4 };
-/** With this as `flame`, the server finds the tone that keeps the picture as it is. */
-const FITTING_TONE = "auto";
 /** These mean one thing under a flame's tone, and another or nothing without it. */
 const OF_THE_TONE = ["flame", "gamma", "exposure", "estimator_radius"];
 
@@ -22,7 +20,7 @@ const OF_THE_TONE = ["flame", "gamma", "exposure", "estimator_radius"];
  */
 function flameTone(scene) {
   const { flame } = scene.settings;
-  return flame === FITTING_TONE ? undefined : flame?.split(",").map(Number);
+  return flame === catalog.fittingTone ? undefined : flame?.split(",").map(Number);
 }
 
 /**
@@ -32,7 +30,8 @@ function flameTone(scene) {
 function flameNumber(place) {
   return {
     get: (scene) => flameTone(scene)?.[place] ?? 0,
-    set: (scene, value) => setSetting(scene, "flame", flameTone(scene)?.with(place, value).join() ?? FITTING_TONE),
+    set: (scene, value) =>
+      setSetting(scene, "flame", flameTone(scene)?.with(place, value).join() ?? catalog.fittingTone),
   };
 }
 
@@ -97,7 +96,7 @@ function build() {
       swapAside(scene, OF_THE_TONE);
       if (!wanted) setSetting(scene, "flame", null);
       // The server fits the curve to the present gamma and exposure.
-      else if (!scene.settings.flame) Object.assign(scene.settings, toneAside(scene), { flame: FITTING_TONE });
+      else if (!scene.settings.flame) Object.assign(scene.settings, toneAside(scene), { flame: catalog.fittingTone });
     },
   });
   isFlame.title = "Use flam3's tone curve in place of automatic exposure";

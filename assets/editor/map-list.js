@@ -2,8 +2,8 @@
 
 import { button, find, make, onFirstClick, update } from "./dom.js";
 import { keepUpdated, panel } from "./fields.js";
-import { addFinalMap, addMap, allMaps, copyMap, deleteMap, dimensionOf, tintOf, toggleHidden } from "./maps.js";
-import { FINAL, choose, chosenFractal, store } from "./store.js";
+import { addFinalMap, addMap, copyMap, deleteMap, dimensionOf, markOf, nameOf, tintOf, toggleHidden } from "./maps.js";
+import { allMaps, choose, chosenFractal, isFinal, mapAt, store } from "./store.js";
 
 /** @import { IfsMap } from "./protocol.js" */
 
@@ -34,23 +34,23 @@ function kindOf(map) {
  * @returns {HTMLElement}
  */
 function line(index) {
-  const name = index === FINAL ? "the final map" : `map ${index + 1}`;
+  const name = nameOf(index).toLowerCase();
   const kind = make("span", { className: "kind" });
   const share = make("span", { className: "share" });
-  const number = make("span", { className: "number" }, index === FINAL ? "F" : String(index + 1));
+  const number = make("span", { className: "number" }, markOf(index));
   const chooser = make("button", { className: "choose", onclick: () => choose(index) }, number, kind, share);
   const hider = make("button", { className: "plain", onclick: () => toggleHidden(index) });
   const element = make("div", { className: "map" }, chooser, hider);
   element.style.setProperty("--tint", tintOf(index));
   keepUpdated(() => {
-    const { maps, final } = chosenFractal();
-    const map = index === FINAL && final ? final : maps[index];
+    const { maps } = chosenFractal();
+    const map = mapAt(chosenFractal(), index);
     const total = maps.reduce((sum, { weight }) => sum + weight, 0) || 1;
     const isChosen = index === store.map;
     const percent = Number(((100 * map.weight) / total).toPrecision(2));
     const verb = map.visibility === 0 ? "Show" : "Hide";
     update(kind, { textContent: kindOf(map) });
-    update(share, { textContent: index === FINAL ? "final" : `${percent}%` });
+    update(share, { textContent: isFinal(index) ? "final" : `${percent}%` });
     update(hider, { textContent: verb, ariaLabel: `${verb} ${name}` });
     update(chooser, { ariaCurrent: String(isChosen) });
     if (isChosen && !element.classList.contains("chosen")) reveal(element);
@@ -77,7 +77,7 @@ panel(
     const { fractals } = store.scene;
     fractalMenu.replaceChildren(...fractals.map((_, index) => make("option", {}, `Fractal ${index + 1}`)));
     fractalMenu.selectedIndex = store.fractal;
-    finalAdder.hidden = chosenFractal().final !== null || dimensionOf(chosenFractal().maps[0]) !== 2;
+    finalAdder.hidden = chosenFractal().finals.length > 0 || dimensionOf(chosenFractal().maps[0]) !== 2;
     fractalMenu.hidden = fractals.length === 1;
     return allMaps(chosenFractal()).map(([index]) => line(index));
   },

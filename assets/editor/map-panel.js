@@ -5,9 +5,9 @@ import { checkField, fold, heading, keepUpdated, numberField, panel, sliderRow }
 import { formulaControls } from "./formulas.js";
 import { IDENTITY, planar } from "./geometry.js";
 import { poseOf, turned } from "./grips.js";
-import { dimensionOf, outline } from "./maps.js";
+import { dimensionOf, nameOf, outline } from "./maps.js";
 import { gradientOf } from "./palettes.js";
-import { FINAL, chosenFractal, chosenMap, store } from "./store.js";
+import { chosenFractal, chosenMap, isFinal, store } from "./store.js";
 import { variationControls } from "./variations.js";
 
 /** @import { Tie } from "./fields.js" */
@@ -107,7 +107,7 @@ function rarerControls() {
     set: (scene, value) => (chosenMap(scene).post = planar(value)),
   });
   const controls = [make("div", { className: "hint" }, "After the variations"), post];
-  if (follows && store.map !== FINAL && follows.length <= MOST_FOLLOWERS) {
+  if (follows && !isFinal() && follows.length <= MOST_FOLLOWERS) {
     /** @type {(scene: Scene) => number[]} */
     const factors = (scene) => chosenFractal(scene).follows?.[store.map] ?? [];
     const cells = follows.map((_, next) => {
@@ -137,10 +137,10 @@ function build() {
   );
   const formula = make("span", { className: "hint" }, size === 2 ? "x′ = ax + by + e,  y′ = cx + dy + f" : "");
   return [
-    heading(store.map === FINAL ? "Final map" : `Map ${store.map + 1}`, formula),
+    heading(nameOf(store.map), formula),
     matrix,
     ...(size === 2 ? [poseGrid()] : []),
-    ...(store.map === FINAL ? [] : [weight]),
+    ...(isFinal() ? [] : [weight]),
     ...colorControls(),
     ...(size === 2 ? [...variationControls(), ...formulaControls(), rarerControls()] : []),
   ];
@@ -154,7 +154,7 @@ panel(
       variations.map(({ name }) => name),
       formulas.map(({ texts, constants }) => [texts.length, Object.keys(constants)]),
     ];
-    return [store.map, color === null, terms, chosenFractal().follows?.length];
+    return [nameOf(store.map), color === null, terms, chosenFractal().follows?.length];
   },
   build,
 );

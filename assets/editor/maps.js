@@ -4,7 +4,7 @@ import { stageFromWorld } from "./camera.js";
 import { focusSoon } from "./fields.js";
 import { IDENTITY, compose, middleOf, planar } from "./geometry.js";
 import { tell } from "./notices.js";
-import { FINAL, choose, chosenFractal, chosenMap, edit, editInBurst, store } from "./store.js";
+import { choose, chosenFractal, chosenMap, edit, editInBurst, isFinal, mapAt, store } from "./store.js";
 
 /** @import { Affine, Box, Fractal, IfsMap } from "./protocol.js" */
 
@@ -18,15 +18,25 @@ const COPY_SHIFT = 0.06;
  * @returns {string} The colour of a map's handle and of its number.
  */
 export function tintOf(index) {
-  return index === FINAL ? "#d5dae3" : TINTS[index % TINTS.length];
+  return isFinal(index) ? "#d5dae3" : TINTS[index % TINTS.length];
 }
 
 /**
- * @param {Fractal} fractal
- * @returns {[number, IfsMap][]} Each map with its place, the final one too.
+ * @param {number} index
+ * @returns {string} What stands on a map's handle and in its line.
  */
-export function allMaps({ maps, final }) {
-  return final ? [...maps.entries(), [FINAL, final]] : [...maps.entries()];
+export function markOf(index) {
+  if (!isFinal(index)) return String(index + 1);
+  return chosenFractal().finals.length > 1 ? `F${-index}` : "F";
+}
+
+/**
+ * @param {number} index
+ * @returns {string}
+ */
+export function nameOf(index) {
+  if (!isFinal(index)) return `Map ${index + 1}`;
+  return chosenFractal().finals.length > 1 ? `Final map ${-index}` : "Final map";
 }
 
 /**
@@ -41,8 +51,12 @@ export function dimensionOf(map) {
  * @param {Fractal} fractal
  * @returns {boolean} Whether it is more than affine maps.
  */
-export function isFlame({ maps, final, camera }) {
-  return Boolean(final ?? camera) || maps.some(({ variations, formulas }) => variations.length + formulas.length > 0);
+export function isFlame({ maps, finals, camera }) {
+  return (
+    finals.length > 0 ||
+    camera !== null ||
+    maps.some(({ variations, formulas }) => variations.length + formulas.length > 0)
+  );
 }
 
 /** @returns {Box} */
@@ -93,24 +107,24 @@ export function copyMap() {
   const map = structuredClone(chosenMap());
   const [left, right] = outline();
   map.coefficients[dimensionOf(map) ** 2] += COPY_SHIFT * (right - left);
-  append(map, store.map === FINAL ? null : store.map);
+  append(map, isFinal() ? null : store.map);
 }
 
 export function addFinalMap() {
-  edit((scene) => (chosenFractal(scene).final = plainMap([...IDENTITY])));
-  choose(FINAL);
+  edit((scene) => chosenFractal(scene).finals.push(plainMap([...IDENTITY])));
+  choose(-chosenFractal().finals.length);
   focusSoon("Variation to add");
 }
 
 export function deleteMap() {
-  if (store.map !== FINAL && chosenFractal().maps.length === 1) {
+  if (!isFinal() && chosenFractal().maps.length === 1) {
     tell("A code needs at least one map.");
     return;
   }
   edit((scene) => {
     const fractal = chosenFractal(scene);
-    if (store.map === FINAL) {
-      fractal.final = null;
+    if (isFinal()) {
+      fractal.finals.splice(-1 - store.map, 1);
       return;
     }
     for (const list of [fractal.maps, fractal.follows, ...(fractal.follows ?? [])]) list?.splice(store.map, 1);
@@ -120,7 +134,7 @@ export function deleteMap() {
 /** @param {number} index */
 export function toggleHidden(index) {
   edit((scene) => {
-    const map = new Map(allMaps(chosenFractal(scene))).get(index);
+    const map = mapAt(chosenFractal(scene), index);
     if (map) map.visibility = map.visibility === 0 ? 1 : 0;
   });
 }

@@ -2,6 +2,7 @@
 
 import { find } from "./dom.js";
 import { heading, panel, row, textField } from "./fields.js";
+import { withDecimalPoint } from "./numbers.js";
 import { catalog, edit, method, setSetting, store } from "./store.js";
 
 /** @import { Tie } from "./fields.js" */
@@ -27,7 +28,10 @@ export function useMethod(name) {
  * @returns {Tie<string>}
  */
 function tieOf(name) {
-  return { get: (scene) => scene.settings[name] ?? "", set: (scene, text) => setSetting(scene, name, text) };
+  return {
+    get: (scene) => scene.settings[name] ?? "",
+    set: (scene, text) => setSetting(scene, name, withDecimalPoint(text)),
+  };
 }
 
 /**
@@ -49,8 +53,7 @@ function wideRow(label, help, tie, fallback, choices) {
  * @param {Setting} setting
  * @returns {HTMLElement}
  */
-function settingRow({ name, help, fallback, choices }) {
-  const label = name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+function settingRow({ name, label, help, fallback, choices }) {
   const offered = choices?.filter((choice) => method() === "escape" || !ESCAPE_STYLES.includes(choice)) ?? null;
   return wideRow(label, help, tieOf(name), fallback ?? "auto", offered);
 }
@@ -61,7 +64,7 @@ function sampleRows() {
   const tie = {
     get: (scene) => scene.settings.quality ?? "",
     set(scene, text) {
-      setSetting(scene, "quality", text);
+      tieOf("quality").set(scene, text);
       setSetting(scene, "samples", null);
     },
   };

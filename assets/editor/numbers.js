@@ -28,6 +28,14 @@ export function plainNumber(text) {
 }
 
 /**
+ * @param {string} text
+ * @returns {string} If it is a number with a decimal comma, that number with a point.
+ */
+export function withDecimalPoint(text) {
+  return Number.isFinite(plainNumber(text)) ? text.replace(",", ".") : text;
+}
+
+/**
  * Has the server work out any other number that a scene file may hold. It throws the reason if there is none.
  * @param {string} text
  * @returns {Promise<number>}

@@ -35,7 +35,8 @@ export interface IfsMap {
 
 export interface Fractal {
   maps: IfsMap[];
-  final: IfsMap | null;
+  /** The final maps, in the order in which they act. */
+  finals: IfsMap[];
   /** A flame's 3-D camera, and the angles that a 3-D code is seen from. */
   camera: Variation | null;
   view: number[] | null;
@@ -119,6 +120,7 @@ export interface Palette {
 
 export interface Setting {
   name: string;
+  label: string;
   help: string;
   topic: string | null;
   fallback: string | null;
@@ -133,4 +135,6 @@ export interface Catalog {
   /** Samples a pixel on screen, unless the scene says otherwise. */
   usualQuality: number;
   formats: string[];
+  /** With this as the setting `flame`, the server finds the tone that keeps the picture as it is. */
+  fittingTone: string;
 }

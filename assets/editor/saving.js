@@ -1,6 +1,7 @@
 // Save, its question before it replaces other work, and Save As, which downloads.
 
 import { button, download, fileStem, find } from "./dom.js";
+import { lastCalculation } from "./fields.js";
 import { act, ask } from "./link.js";
 import { complain, tell } from "./notices.js";
 import { store } from "./store.js";
@@ -29,8 +30,12 @@ async function downloadAs(file) {
   tell([`Downloaded ${file}`, ...warnings].join("\n"));
 }
 
-/** With no file to save to, the browser downloads the scene. */
-export function save() {
+/**
+ * With no file to save to, the browser downloads the scene.
+ * @returns {Promise<void>}
+ */
+export async function save() {
+  await lastCalculation();
   if (store.server?.output) act({ type: "save", replaces: false });
   else downloadAs(`${fileStem(store.scene.name)}.toml`).catch(complain);
 }

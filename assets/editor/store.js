@@ -4,8 +4,6 @@ import { act, ask, awaitsScene, isSettled } from "./link.js";
 
 /** @import { Catalog, Facts, Fractal, IfsMap, Scene, State } from "./protocol.js" */
 
-/** The place of a flame's final map among the maps that can be chosen. */
-export const FINAL = -1;
 /** Edits of one kind that follow each other this closely, in milliseconds, are one step for undo. */
 const BURST = 600;
 
@@ -19,7 +17,7 @@ export const store = {
   server: null,
   /** @type {Facts | null} */
   facts: null,
-  /** The chosen fractal, and its chosen map. */
+  /** The chosen fractal, and the place of its chosen map. Final maps have the places −1, −2 and so on. */
   fractal: 0,
   map: 0,
   showsHandles: true,
@@ -69,11 +67,9 @@ export function adopt(state) {
  * @returns {{fractal: number, map: number} | null} The first map that differs, as after an undo.
  */
 function firstChange(before, after) {
-  for (const [fractal, { maps, final }] of after.fractals.entries()) {
-    const earlier = before.fractals[fractal];
-    const map = maps.findIndex((own, index) => !isSame(own, earlier.maps[index]));
-    if (map >= 0) return { fractal, map };
-    if (final && !isSame(final, earlier.final)) return { fractal, map: FINAL };
+  for (const [fractal, later] of after.fractals.entries()) {
+    const found = allMaps(later).find(([place, own]) => !isSame(own, mapAt(before.fractals[fractal], place)));
+    if (found) return { fractal, map: found[0] };
   }
   return null;
 }
@@ -88,8 +84,32 @@ export function isSame(one, other) {
 }
 
 function keepChoiceValid() {
-  const { maps, final } = chosenFractal();
-  if (store.map >= maps.length || (store.map === FINAL && !final)) store.map = maps.length - 1;
+  if (!mapAt(chosenFractal(), store.map)) store.map = chosenFractal().maps.length - 1;
+}
+
+/**
+ * @param {number} place
+ * @returns {boolean}
+ */
+export function isFinal(place = store.map) {
+  return place < 0;
+}
+
+/**
+ * @param {Fractal} fractal
+ * @returns {[number, IfsMap][]} Each map with its place, the final ones too.
+ */
+export function allMaps({ maps, finals }) {
+  return [...maps.entries(), ...finals.map((map, index) => /** @type {[number, IfsMap]} */ ([-1 - index, map]))];
+}
+
+/**
+ * @param {Fractal} fractal
+ * @param {number} place
+ * @returns {IfsMap}
+ */
+export function mapAt({ maps, finals }, place) {
+  return isFinal(place) ? finals[-1 - place] : maps[place];
 }
 
 /**
@@ -105,8 +125,7 @@ export function chosenFractal(scene = store.scene) {
  * @returns {IfsMap}
  */
 export function chosenMap(scene = store.scene) {
-  const { maps, final } = chosenFractal(scene);
-  return store.map === FINAL && final ? final : maps[store.map];
+  return mapAt(chosenFractal(scene), store.map);
 }
 
 /** @param {number} map */

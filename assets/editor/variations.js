@@ -12,8 +12,9 @@ export const JOINING_WEIGHT = 0.3;
 const YIELDING_WEIGHT = 0.7;
 /** The names of parameters that count something, or choose among cases. */
 const WHOLE_PARAMETER = new RegExp(
-  "^([mnpq]|power|sides|slices|petals|corners|order|divisor|denominator|even|parity|invert|inverse|filled|zero|static)$|" +
-    "^(num|use_|n_of_)|(count|iter|mode[xy]?|seed|type|_n|spirals)$",
+  "^([mnpq]|power|sides|slices|petals|waves|corners|order|divisor|denominator|boxpow|axis)$|" +
+    "^(even|parity|invert|inverse|filled|zero|static|cont|smooth|circumcircle|equalblur|exactcalc|adjusttolinear)$|" +
+    "^(num|use_|n_of_|modus|clip_iter)|(count|iter|mode[xy]?|seed|type|_n|_only|_logscale|direct_color|spirals)$",
   "i",
 );
 const FINE_STEP = 0.05;

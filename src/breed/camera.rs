@@ -17,15 +17,16 @@ const MARGIN: f64 = 1.06;
 const TAIL_PART: f64 = 0.15;
 const TAIL_REACH: f64 = 1.45;
 
-/// A box in the `shape` of the picture, which shows where the light of `system` is.
-pub fn frame_for(system: &System, shape: DVec2) -> Result<[f64; 4]> {
+/// A box in the `shape` of the picture, which shows where the light of `system` is to a camera turned by so many `degrees`.
+pub fn frame_for(system: &System, shape: DVec2, degrees: f64) -> Result<[f64; 4]> {
     let points: Vec<DVec2> = weighted_points(system, RUNS).into_iter().map(|(point, _)| point).collect();
     if points.is_empty() {
         bail!("the flame plots no point");
     }
     let count_of = |part: f64| (part * points.len() as f64) as usize;
     let center = trimmed_box(&points, count_of(OFF_CENTER_PART)).center();
-    let reaches = points.iter().map(|point| ((point - center) / shape).abs().max_element());
+    let turn = DVec2::from_angle(degrees.to_radians());
+    let reaches = points.iter().map(|point| (turn.rotate(point - center) / shape).abs().max_element());
     let reach_without = |part: f64| trimmed_range(reaches.clone(), count_of(part))[1];
     let reach = (MARGIN * reach_without(STRAY_PART)).min(TAIL_REACH * reach_without(TAIL_PART));
     if !(1e-4..1e4).contains(&(reach * shape.max_element())) {

@@ -3,11 +3,11 @@
 use fernery::{PaletteEntry, Setting, Settings, Variation};
 use serde_json::{Value, json};
 
-use super::document::START_SHAPES;
+use super::document::{FITTING_TONE, START_SHAPES};
 use super::export::FORMATS;
 use super::fractal::{VariationDraft, spelled_colors};
 use super::painter::USUAL_QUALITY;
-use super::support::for_the_page;
+use super::support::{for_the_page, label_of};
 
 pub fn catalog(gallery: &Value) -> Value {
     json!({
@@ -17,12 +17,14 @@ pub fn catalog(gallery: &Value) -> Value {
         "variations": Variation::all().iter().map(VariationDraft::of).collect::<Vec<_>>(),
         "usualQuality": USUAL_QUALITY,
         "formats": FORMATS,
+        "fittingTone": FITTING_TONE,
     })
 }
 
 fn setting_json(setting: &Setting) -> Value {
     json!({
         "name": setting.name,
+        "label": label_of(setting.name),
         "help": setting.help,
         "topic": setting.topic(),
         "fallback": setting.default_in_words(),

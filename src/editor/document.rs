@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fractal::{FractalDraft, palette_of};
 use super::framing::{frame_around, outlines};
-use super::support::refusal;
+use super::support::{label_of, refusal};
 
 /// Each edit sends them all, and each is kept for undo.
 const MAX_MAPS: usize = 2000;
@@ -18,7 +18,7 @@ const CAMERA: [&str; 4] = ["frame", "center", "zoom", "rotate"];
 /// The settings that say how bright it is.
 const LIGHT: [&str; 3] = ["flame", "gamma", "exposure"];
 /// The page gives `flame` this value to have a tone curve found.
-const FITTING_TONE: &str = "auto";
+pub const FITTING_TONE: &str = "auto";
 /// The first images of feedback that need no file.
 pub const START_SHAPES: [&str; 9] =
     ["rectangle", "full", "disc", "ring", "triangle", "cross", "dot", "hull", "segment"];
@@ -154,7 +154,7 @@ impl Draft {
         }
         let mut settings = Settings::default();
         for (name, text) in &self.document.settings {
-            settings.set(name, text).map_err(|error| error.within(name))?;
+            settings.set(name, text).map_err(|error| error.within(label_of(name)))?;
         }
         scene.with_settings(settings)
     }

@@ -10,8 +10,8 @@ use super::support::refusal;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FractalDraft {
     pub maps: Vec<MapDraft>,
-    #[serde(rename = "final")]
-    pub final_map: Option<MapDraft>,
+    /// The final maps, in the order in which they act.
+    pub finals: Vec<MapDraft>,
     /// A flame's 3-D camera, and the angles that a 3-D code is seen from.
     #[serde(default)]
     pub camera: Option<VariationDraft>,
@@ -56,7 +56,7 @@ impl FractalDraft {
     pub fn of((code, palette): (&Code, Palette)) -> Self {
         Self {
             maps: code.maps().iter().map(MapDraft::of).collect(),
-            final_map: code.clone().with_camera(None).final_map().as_ref().map(MapDraft::of),
+            finals: code.final_maps().iter().map(MapDraft::of).collect(),
             camera: code.camera().map(VariationDraft::of),
             view: code.view(),
             follows: code.follows().map(<[_]>::to_vec),
@@ -71,10 +71,10 @@ impl FractalDraft {
 
     pub fn laid_over(&self, code: Code) -> Result<Code> {
         let maps = self.maps.iter().map(MapDraft::map).collect::<Result<_>>()?;
-        let final_map = self.final_map.as_ref().map(MapDraft::map).transpose()?;
+        let finals = self.finals.iter().map(MapDraft::map).collect::<Result<_>>()?;
         let camera = self.camera.as_ref().map(VariationDraft::variation).transpose()?;
         let code = code.with_maps(maps).with_follows(self.follows.clone());
-        let code = code.with_camera(None).with_final_map(final_map).with_camera(camera);
+        let code = code.with_final_maps(finals).with_camera(camera);
         Ok(self.view.into_iter().fold(code, Code::with_view))
     }
 }

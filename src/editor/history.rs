@@ -69,6 +69,12 @@ impl History {
     /// A jump of the camera is a step, since a deep view is hard to find again. What could be redone still can.
     pub fn record_jump(&mut self, draft: Draft) {
         if draft.document != self.current.document {
+            // A tone suits one size of view. Where this view needed another, those steps keep their own views.
+            if draft.document.settings.get("flame") != self.current.document.settings.get("flame") {
+                for step in &mut self.undone {
+                    step.has_camera = true;
+                }
+            }
             self.begin_step(true);
             self.gesture = None;
             self.current = draft;

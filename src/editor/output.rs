@@ -19,14 +19,20 @@ impl OutputFile {
         Ok(Self { format: CodeFormat::of(&path)?, path, known })
     }
 
-    /// What the user must be asked before it is written, if anything.
-    pub fn question(&self) -> Option<String> {
-        let is_empty = !self.path.metadata().is_ok_and(|file| file.len() > 0);
-        if is_empty || self.known.is_some() && fs::read(&self.path).ok() == self.known {
+    /// What the user must be asked before it is written, if anything. Another scene may have been opened meanwhile.
+    pub fn question(&self, is_same_scene: bool) -> Option<String> {
+        if !self.path.metadata().is_ok_and(|file| file.len() > 0) {
             return None;
         }
-        let state =
-            if self.known.is_some() { "has been changed by another program" } else { "holds other work" };
+        let state = if self.known.is_none() {
+            "holds other work"
+        } else if fs::read(&self.path).ok() != self.known {
+            "has been changed by another program"
+        } else if !is_same_scene {
+            "holds the scene that was open before"
+        } else {
+            return None;
+        };
         Some(format!("{} {state}. Replace it?", self.path.display()))
     }
 

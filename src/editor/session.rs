@@ -61,6 +61,8 @@ pub struct Session {
     history: History,
     pub shelves: Shelves,
     output: Option<OutputFile>,
+    /// The origin of the document that the command opened, or that Save last wrote.
+    output_origin: u64,
     /// The start picture of the command's own scene, which a restored copy may name again.
     allowed_start: Option<String>,
     /// What was last opened by the command or saved.
@@ -80,6 +82,7 @@ impl Session {
         Self {
             kept: draft.document.clone(),
             is_kept_in_output: false,
+            output_origin: draft.document.origin,
             allowed_start: draft.allowed_start.clone(),
             history: History::new(draft),
             shelves: Shelves::default(),
@@ -136,10 +139,11 @@ impl Session {
     fn save(&mut self, replaces: bool) -> Result<Reply> {
         let scene =
             self.scene_to_keep(self.output.as_ref().map_or(CodeFormat::Toml, |output| output.format))?;
+        let document = self.draft().document.clone();
         let Some(output) = &mut self.output else {
             return Err(refusal("there is no file to save to; use Save As"));
         };
-        if !replaces && let Some(question) = output.question() {
+        if !replaces && let Some(question) = output.question(document.origin == self.output_origin) {
             return Ok(Reply::Question(question));
         }
         let warnings = Warnings::default();
@@ -149,8 +153,13 @@ impl Session {
         })?;
         let mut lines = vec![format!("Saved {}", output.path.display())];
         lines.extend(warnings.all());
-        self.kept = self.draft().document.clone();
-        self.is_kept_in_output = true;
+        self.output_origin = document.origin;
+        self.is_kept_in_output = warnings.all().is_empty();
+        if self.is_kept_in_output {
+            self.kept = document;
+        } else {
+            lines.push("Save As can download all of it as a scene file.".into());
+        }
         Ok(Reply::Lines(lines))
     }
 

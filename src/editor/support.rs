@@ -13,13 +13,25 @@ pub fn refusal(message: impl Into<String>) -> Error {
     Error::of_kind(ErrorKind::Input, message)
 }
 
+/// What the page calls a setting.
+pub fn label_of(setting: &str) -> String {
+    match setting {
+        "quality" => "Samples a pixel".into(),
+        "samples" => "Samples in all".into(),
+        _ => {
+            let mut letters = setting.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+            letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
+        }
+    }
+}
+
 /// A message from the library, with its settings named as the page labels them.
 pub fn for_the_page(message: &(impl ToString + ?Sized)) -> String {
     let reworded = reword(&message.to_string(), |name, value| {
         Some(match (name, value) {
             ("variations", None) => "--variations".into(),
-            (_, Some(value)) => format!("{} “{value}”", name.replace('_', " ")),
-            (_, None) => format!("“{}”", name.replace('_', " ")),
+            (_, Some(value)) => format!("{} “{value}”", label_of(name)),
+            (_, None) => format!("“{}”", label_of(name)),
         })
     });
     in_quotes(&reworded)

@@ -142,14 +142,16 @@ impl Code {
     /// Its visibility is the chance that it is applied, and its weight counts for nothing. Of several final maps,
     /// it replaces the first.
     pub fn with_final_map(mut self, map: Option<Map>) -> Self {
-        let final_map = map.map(|Map { affine, nonlinear, color, visibility, .. }| FinalMap {
-            affine,
-            nonlinear,
-            color: color.unwrap_or(ColorStep::UNCHANGED),
-            chance: visibility,
-        });
-        self.final_maps.splice(..self.final_maps.len().min(1), final_map);
+        self.final_maps.splice(..self.final_maps.len().min(1), map.map(Map::into_final));
         self
+    }
+
+    /// In place of all its final maps but the camera. They act in this order, each as in [`Self::with_final_map`].
+    pub fn with_final_maps(self, maps: Vec<Map>) -> Self {
+        let camera = self.camera().cloned();
+        let mut final_maps: Vec<FinalMap> = maps.into_iter().map(Map::into_final).collect();
+        final_maps.extend(camera.map(FinalMap::of_camera));
+        Self { final_maps, ..self }
     }
 
     /// How a 3-D code is seen: turn, tilt and roll, in degrees.
@@ -195,8 +197,25 @@ impl Code {
 
     /// The map of [`Self::with_final_map`].
     pub fn final_map(&self) -> Option<Map> {
-        let FinalMap { affine, nonlinear, color, chance } = self.final_maps.first()?.clone();
+        self.final_maps.first().map(Map::of_final)
+    }
+
+    /// The maps of [`Self::with_final_maps`].
+    pub fn final_maps(&self) -> Vec<Map> {
+        let count = self.final_maps.len() - usize::from(self.camera().is_some());
+        self.final_maps[..count].iter().map(Map::of_final).collect()
+    }
+}
+
+impl Map {
+    fn into_final(self) -> FinalMap {
+        let Self { affine, nonlinear, color, visibility, .. } = self;
+        FinalMap { affine, nonlinear, color: color.unwrap_or(ColorStep::UNCHANGED), chance: visibility }
+    }
+
+    fn of_final(last: &FinalMap) -> Self {
+        let FinalMap { affine, nonlinear, color, chance } = last.clone();
         let color = (color != ColorStep::UNCHANGED).then_some(color);
-        Some(Map { affine, nonlinear, weight: 1.0, color, visibility: chance })
+        Self { affine, nonlinear, weight: 1.0, color, visibility: chance }
     }
 }

@@ -177,7 +177,7 @@ inEditor("it starts from the gallery, a mutation or a dropped file", "fern -o ou
   editor.run("render maple --size 32 -o maple.png");
   await redrawn(page, () => drop(page, "maple.png", fs.readFileSync(editor.file("maple.png"))));
   await redrawn(page, () => drop(page, "two.map", "255 0 0\n0 0 255\n"));
-  assert.equal((await saved(page, editor, "out.toml")).name, "maple");
+  assert.equal((await saved(page, editor, "out.toml", { replaces: true })).name, "maple");
   assert.match(fs.readFileSync(editor.file("out.toml"), "utf8"), /"#ff0000", "#0000ff"/);
 });
 
@@ -308,7 +308,7 @@ inEditor(
       await page.click("#open");
       await page.getByRole("button", { name, exact: true }).click();
       await page.waitForFunction((own) => document.title.startsWith(own), name);
-      await saved(page, editor, "out.toml");
+      await saved(page, editor, "out.toml", { replaces: name !== "fern3d" });
       editor.run(`convert ${name} -o expected.toml`);
       assert.equal(code("out.toml"), code("expected.toml"));
     }

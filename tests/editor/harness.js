@@ -159,10 +159,11 @@ export async function type(page, label, text) {
   await page.keyboard.press("Enter");
 }
 
-/** Saves, and returns the JSON of `info` for the file. */
-export async function saved(page, editor, name) {
+/** Saves, and returns the JSON of `info` for the file. It `replaces` another scene only after a question. */
+export async function saved(page, editor, name, { replaces = false } = {}) {
   await page.evaluate(() => document.querySelector("[data-topic=passing]")?.remove());
   await page.click("#save");
+  if (replaces) await page.click("#replace");
   await page.getByText(`Saved ${name}`).waitFor();
   return JSON.parse(editor.run(`info ${name} --json`));
 }

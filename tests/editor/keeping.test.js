@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 
 import { addVariation, assertDrawnAgain, button, field, inEditor, quick, shows } from "./cases.js";
-import { distance, drag, picture, redrawn, saved, type } from "./harness.js";
+import { distance, drag, drop, picture, redrawn, retype, saved, type } from "./harness.js";
 
 const EARLIER = 'source = "dragon"\n';
 
@@ -30,7 +30,7 @@ inEditor(
 );
 
 inEditor(
-  "its own file is saved with no question, and a view counts as work",
+  "its own scene is saved with no question, and a view counts as work",
   "./out.toml -o out.toml",
   async (page, editor) => {
     await page.keyboard.press("v");
@@ -39,6 +39,10 @@ inEditor(
     await saved(page, editor, "out.toml");
     assert.match(editor.read("out.toml"), /center = /);
     await page.locator("#unsaved:empty").waitFor({ state: "attached" });
+
+    await redrawn(page, () => drop(page, "other.toml", 'source = "maple"'));
+    await page.click("#save");
+    await page.getByText("out.toml holds the scene that was open before").waitFor();
   },
   { files: { "out.toml": EARLIER } },
 );
@@ -86,6 +90,29 @@ inEditor(
     assertDrawnAgain(editor, before, "out.flame", 0.1);
     const found = distance(before, await redrawn(page, () => field(page, "As a flame").check()));
     assert.ok(found < 0.1, `${found}`);
+  },
+);
+
+inEditor("as a flame, a scene of several fractals keeps its light", "garden", async (page) => {
+  const light = ({ data }) => data.reduce((sum, value, index) => sum + (index % 4 === 3 ? 0 : value), 0);
+  await redrawn(page, () => field(page, "Background").fill("#000001"));
+  const before = light(await picture(page));
+  const ratio = light(await redrawn(page, () => field(page, "As a flame").check())) / before;
+  assert.ok(ratio > 0.8 && ratio < 1.25, `${ratio}`);
+});
+
+inEditor(
+  "Save waits for an expression, and what its format leaves out stays unsaved",
+  "sierpinski -o out.csv",
+  async (page, editor) => {
+    await page.route("**/number", (route) => setTimeout(() => route.continue(), 300));
+    await retype(page, "Coefficient a", "sqrt(2)/4");
+    assert.equal((await saved(page, editor, "out.csv")).maps[0].matrix[0], Math.SQRT2 / 4);
+    await page.locator("#unsaved:empty").waitFor({ state: "attached" });
+    await type(page, "Gamma", "3");
+    await saved(page, editor, "out.csv");
+    await page.getByText("Save As can download all of it").waitFor();
+    await page.locator("#unsaved:not(:empty)").waitFor();
   },
 );
 

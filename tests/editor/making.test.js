@@ -55,7 +55,7 @@ inEditor("the 3-D camera turns a solid and tilts a flame", quick("rosette"), asy
 
   await redrawn(page, () => drop(page, "solid.toml", 'source = "tetrahedron"'));
   const turned = await redrawn(page, () => type(page, "Tilt", "75"));
-  await saved(page, editor, "out.toml");
+  await saved(page, editor, "out.toml", { replaces: true });
   assert.match(editor.read("out.toml"), /view = \[42, 75, 0\]/);
   assertDrawnAgain(editor, turned);
 });

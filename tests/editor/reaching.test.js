@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 
 import { assertDrawnAgain, assertNear, badge, button, field, grip, inEditor, quick } from "./cases.js";
-import { IS_FIREFOX, drag, middleOf, picture, redrawn, saved } from "./harness.js";
+import { IS_FIREFOX, drag, middleOf, picture, redrawn, saved, type } from "./harness.js";
 
 async function isOnTop(page, selector) {
   const place = await middleOf(page, selector);
@@ -76,3 +76,25 @@ if (!IS_FIREFOX) {
     { size: [720, 240], context: { hasTouch: true, deviceScaleFactor: 2 } },
   );
 }
+
+inEditor(
+  "each of several final maps is listed, and can be changed or deleted",
+  "two.toml -o out.toml",
+  async (page, editor) => {
+    await page.locator("#map-list .choose").getByText("bubble").click();
+    await page.getByRole("heading", { name: "Final map 2" }).waitFor();
+    await type(page, "bubble weight", "0.75");
+    await page.locator("#map-list .choose").getByText("swirl").click();
+    await page.click("#delete");
+    await saved(page, editor, "out.toml");
+    assert.match(editor.read("out.toml"), /bubble = 0.75/);
+    assert.doesNotMatch(editor.read("out.toml"), /swirl/);
+  },
+  {
+    files: {
+      "two.toml": `map = [{ variations = { julian = 1, julian_power = 3 } }, { variations = { spherical = 1 } }]
+final = [{ variations = { swirl = 1 } }, { variations = { bubble = 1 } }]
+render = { quality = 10 }`,
+    },
+  },
+);

@@ -69,6 +69,10 @@ inEditor(
     await page.keyboard.press("Escape");
     await type(page, "Coefficient b", "-sqrt(3)/6");
     await shows(page, "Coefficient b", "-0.2887");
+    await type(page, "Samples a pixel", "many");
+    await page.locator("[data-topic=fault]").getByText("Samples a pixel").waitFor();
+    await type(page, "Samples a pixel", "2,5");
+    await shows(page, "Samples a pixel", "2.5");
     await type(page, "Filter", "1/2");
     await shows(page, "Filter", "0.5");
     await addVariation(page, "julian");
@@ -83,8 +87,18 @@ inEditor("Fit lights a flame that a final map has spread out", quick("galaxy"), 
   await focusedLabel(page, "Variation to add");
   await addVariation(page, "spherical");
   await redrawn(page, () => button(page, "Remove linear").click());
+  await type(page, "Exposure", "1.5");
+  await type(page, "Coefficient e", "0.01");
+  await redrawn(page, () => page.click("#undo"));
   const lit = litPart(await redrawn(page, () => page.click("#fit")));
   assert.ok(lit > 0.2, `${lit}`);
+  await shows(page, "Exposure", "1.5");
+  // The step brings back the earlier tone, and so the view that suits it.
+  const fitted = await page.evaluate(() => fetch("scene").then((answer) => answer.text()));
+  await redrawn(page, () => page.click("#redo"));
+  const redone = await page.evaluate(() => fetch("scene").then((answer) => answer.text()));
+  for (const line of [/^frame = .*/m, /brightness = [^,\n]*/])
+    assert.notEqual(redone.match(line)[0], fitted.match(line)[0]);
 });
 
 inEditor(
