@@ -102,7 +102,8 @@ fn run(command: Command) -> Result<()> {
 
 /// The whole `fernery` command. Not part of the library's API.
 pub fn run_command_line() -> ExitCode {
-    run_command_with(std::env::args_os().collect()).into()
+    // The shells of Windows leave patterns such as *.flame to the program.
+    run_command_with(wild::args_os().collect()).into()
 }
 
 /// As [`run_command_line`], for these `words`, which start with the command's name. Returns the exit status.

@@ -59,6 +59,10 @@ pub fn past_links(path: &Path) -> io::Result<PathBuf> {
 
 /// Whether two paths lead to the same entry of the same folder. It need not exist.
 pub fn is_same_place(first: &Path, second: &Path) -> bool {
+    // On Windows and macOS, names that differ in case may be one.
+    if let (Ok(first), Ok(second)) = (first.canonicalize(), second.canonicalize()) {
+        return first == second;
+    }
     let [first, second] = [first, second].map(|path| past_links(path).unwrap_or_else(|_| path.into()));
     first.file_name() == second.file_name() && canonical_folder(&first) == canonical_folder(&second)
 }

@@ -1,7 +1,7 @@
 //! The path of feedback's start picture. In memory it counts from the current folder, and in a
 //! scene's file from that file's folder.
 
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use super::paths::folder_of;
 use crate::model::{Scene, Settings, StartShape};
@@ -26,7 +26,8 @@ pub fn for_writing(scene: &Scene, path: &Path) -> Scene {
     let mut written = scene.clone();
     let given = start_file(&scene.settings).filter(|given| given.is_relative() && given.exists());
     if let Some(moved) = given.and_then(|given| seen_from(path, given)) {
-        set_start(&mut written, &moved);
+        // Every system reads a slash, and only Windows a backslash.
+        set_start(&mut written, Path::new(&moved.to_string_lossy().replace(MAIN_SEPARATOR, "/")));
     }
     written
 }

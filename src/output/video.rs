@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 use crate::files::pending::PendingFile;
 
 const PROGRAM: &str = "ffmpeg";
+#[cfg(windows)]
+const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
 /// Pictures are in sRGB, whose primaries are those of BT.709. Newer versions of ffmpeg take the tags from the filter,
 /// and older ones from the options.
 const COLOR_FILTER: &str = "scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_int,\
@@ -42,6 +44,8 @@ impl EncoderProcess {
         // In the caller's group it would stop at a Ctrl-C that the caller ignores.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NEW_PROCESS_GROUP);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
         let log = child.stderr.take().map(|pipe| thread::spawn(|| start_of(pipe)));
         Ok(Self { child, log })

@@ -11,6 +11,11 @@ use assert_cmd::assert::{Assert, OutputAssertExt};
 /// The environment variable that has a software adapter run what only a card would.
 const AS_HARDWARE: &str = "FERNERY_AS_HARDWARE";
 
+/// The program under test. `FERNERY` may name another, such as a script that runs a build for another system.
+pub fn binary() -> PathBuf {
+    std::env::var_os("FERNERY").map_or_else(|| env!("CARGO_BIN_EXE_fernery").into(), PathBuf::from)
+}
+
 pub struct Sandbox {
     folder: tempfile::TempDir,
     is_as_hardware: bool,
@@ -48,7 +53,7 @@ impl Sandbox {
 
     /// The binary with these arguments, which are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(assert_cmd::cargo_bin!("fernery"));
+        let mut command = Command::new(binary());
         command.args(arguments.split_whitespace()).current_dir(self.folder.path());
         if self.is_as_hardware {
             command.env(AS_HARDWARE, "1");
@@ -71,7 +76,7 @@ impl Sandbox {
     pub fn command_under(&self, wrapper: &str, arguments: &str) -> Command {
         let mut words = wrapper.split_whitespace();
         let mut command = Command::new(words.next().unwrap());
-        command.args(words).arg(assert_cmd::cargo_bin!("fernery")).args(arguments.split_whitespace());
+        command.args(words).arg(binary()).args(arguments.split_whitespace());
         command.current_dir(self.folder.path());
         command
     }
