@@ -1,4 +1,7 @@
 //! The rate that a job of the chaos game would have if its device did nothing but add the hits.
+//!
+//! For a flame, recorded hits with the job's spread are added again and again. The pieces of an affine code walk
+//! nothing, so theirs is the rate of their own kernel alone. Noise can take a job's share of it past 100%.
 
 use std::time::Instant;
 

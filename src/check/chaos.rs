@@ -1,4 +1,12 @@
 //! Compares the chaos game's hits and colours, in as many batches as it takes to decide.
+//!
+//! There are 32 batches, each with its own seed. The reference walks 8·10⁶ points in all, or 10⁶ if it is guided, and
+//! the device four times as many. The first half of the batches picks the cells that seem to differ, among five sizes
+//! of cell, and the second half tests just those, by Student's t. While the result is in doubt the batches are doubled,
+//! up to 256.
+//!
+//! Rounding may move 1.6% of a pixel's hits, and less of a larger cell's. The view is shifted by a part of a pixel, so
+//! that no line of the attractor lies on an edge between two.
 
 use std::f64::consts::FRAC_2_PI;
 use std::ops::Range;

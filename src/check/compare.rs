@@ -1,4 +1,7 @@
 //! Judges one scene on one device, with the tests that suit its method.
+//!
+//! A solid's picture is held to the distance between two seeds. Where copies overlap under escape time, the colour of
+//! any of them is right.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Tests whether a device draws a scene as the f64 reference does. docs/check.md explains the tests.
+//! Tests whether a device draws a scene as the f64 reference does. docs/check.md gives the limits of the tests.
 //!
 //! [`run`] is the way in, and [`compare`] judges one scene.
 

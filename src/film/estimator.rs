@@ -1,5 +1,8 @@
 //! Density estimation, as flam3 does it: the light of each subsample is spread over its neighbours,
 //! and the further the fewer hits it has. That smooths the faint parts and leaves the dense ones sharp.
+//!
+//! With supersampling, a wide kernel is combined with the spatial filter and spread straight onto the pixels. The CPU
+//! spreads each subsample's light. A GPU gathers it at each pixel, through kernels that have the filter worked in.
 
 use std::sync::OnceLock;
 

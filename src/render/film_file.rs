@@ -1,5 +1,8 @@
 //! Film files: a line that names the format, a head in TOML, and then each layer's rows. The head and the
 //! rows are each framed as [`row_codec`] does it.
+//!
+//! The format is version 1, or 2 for a guided walk. The first line is `fernery film`, and the sums are LEB128 variable-
+//! length integers.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};

@@ -1,5 +1,10 @@
 //! The loop over ranges of samples. It adds them to a kept film until there are enough, the time is up, or the user
 //! stops it. The ranges follow the clock, and change no sum.
+//!
+//! A kept film grows in *rounds*, each of which follows one plan. Unless a deadline or a vast count cuts it short, the
+//! first is a plain render, with the same picture. A small plan can be *overdrawn* to many times its samples, later
+//! ones are made far ahead, and any first part of a plan is evenly spread. A card gets at least 2²⁶ samples at a time,
+//! wherever there is time for that.
 
 use std::path::Path;
 use std::time::{Duration, Instant};

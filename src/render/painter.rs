@@ -1,4 +1,12 @@
 //! Takes a tile from the job to finished pixels on one device: the method fills its films, and they are developed.
+//!
+//! Only finished pixels are read back, and for an affine chaos game only the blocks of 32² that can have any light. A
+//! film stays on its device, also while samples are added to it. It leaves only in these cases:
+//!
+//! - It is saved, or its values are the result.
+//! - Several adapters have added to it. Their sums are joined on the first.
+//! - The style `time` joins the escape times of several fractals.
+//! - Feedback after a number of passes reads up to 256 rows, to find its exposure.
 
 use wgpu::Texture;
 

@@ -1,5 +1,13 @@
 //! The folder that keeps a render's finished tiles: a manifest, and a file for each tile.
 //! Any number of processes may use it at once, since every file appears whole and under one name.
+//!
+//! The format is version 1. `fernery-work.toml` holds the version, the size of image and tile, and what decides the
+//! pixels. A start picture is known there by its length and CRC-32. An older folder may record only the picture's path,
+//! and its tiles are then painted again when the picture is newer than the folder.
+//!
+//! `rROW-cCOLUMN.tile` is a tile, in strips of 16 rows. Its checksum also covers the render and the tile's place. A
+//! folder never has more than 2²⁰ of them. `layerL-START-END.samples` holds a shard's samples from START to END of one
+//! fractal. It is a head with its own version, then for each row a length, a CRC-32 and the sums in LEB128.
 
 use std::collections::HashSet;
 use std::fs::{self, File};

@@ -1,6 +1,6 @@
 //! Runs the commands that the manual shows, each page in an empty folder.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::likeness::Distance;
 use crate::sandbox::{Sandbox, files_below};
@@ -40,17 +40,17 @@ fn follow(page: &Path) -> usize {
     count
 }
 
+/// The README and the pages of the manual.
+fn pages() -> Vec<PathBuf> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let files = std::fs::read_dir(root.join("docs")).unwrap().map(|file| file.unwrap().path());
+    let pages = files.filter(|page| page.extension().is_some_and(|extension| extension == "md"));
+    pages.chain([root.join("README.md")]).collect()
+}
+
 #[test]
 fn the_commands_in_the_manual_work() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = std::fs::read_dir(root.join("docs"))
-        .unwrap()
-        .map(|file| file.unwrap().path())
-        .chain([root.join("README.md")]);
-    let count: usize = pages
-        .filter(|page| page.extension().is_some_and(|extension| extension == "md"))
-        .map(|page| follow(&page))
-        .sum();
+    let count: usize = pages().iter().map(|page| follow(page)).sum();
     assert!(count > 30, "only {count} commands were found");
 }
 
@@ -69,5 +69,30 @@ fn each_gallery_picture_is_what_its_command_draws() {
     for (name, bytes) in pictures {
         let distance = Distance::between(&image::load_from_memory(&bytes).unwrap(), &sandbox.image(&name));
         assert!(distance.is_within(Distance::NOISE), "{name} is off by {distance:?}; run scripts/gallery.sh");
+    }
+}
+
+/// The anchors that a site such as GitHub gives a page's headings.
+fn anchors(page: &str) -> Vec<String> {
+    let headings = page.lines().filter_map(|line| line.strip_prefix("##"));
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+        words.replace(|letter: char| !letter.is_alphanumeric() && letter != '-', "")
+    };
+    headings.map(anchor).collect()
+}
+
+#[test]
+fn every_link_to_a_page_leads_to_its_heading() {
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let links = text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for link in links.filter(|link| link.contains(".md") || link.starts_with('#')) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let is_sound = std::fs::read_to_string(target)
+                .is_ok_and(|found| anchor.is_empty() || anchors(&found).iter().any(|own| own == anchor));
+            assert!(is_sound, "{}: {link}", page.display());
+        }
     }
 }

@@ -3,6 +3,12 @@
 //! flam3's runs are so long that a picture has too few walkers to fill a card. Where a walker soon forgets its start,
 //! *short* runs draw the same picture. They plot only after that, but for as many as flam3 would have begun: those
 //! start again just before the warm-up ends, and so leave the same faint trace of their start as flam3's do.
+//!
+//! 1. 128 fresh walkers each get the random numbers of an older one, until the two are within a subsample and one
+//!    palette entry. If any pair has not met after 1,000 steps, the runs stay long.
+//! 2. The warm-up is made so long that it leaves a sixteenth of the steps that flam3 would plot before such a meeting.
+//! 3. A run then plots up to 1,000 steps, or more once there are a million walkers. It plots at least three times its
+//!    warm-up.
 
 use std::ops::Range;
 
