@@ -32,7 +32,7 @@ export function plainNumber(text) {
  * @returns {string} If it is a number with a decimal comma, that number with a point.
  */
 export function withDecimalPoint(text) {
-  return Number.isFinite(plainNumber(text)) ? text.replace(",", ".") : text;
+  return Number.isFinite(plainNumber(text)) ? text.replaceAll(",", ".") : text;
 }
 
 /**

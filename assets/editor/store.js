@@ -106,7 +106,7 @@ export function allMaps({ maps, finals }) {
 /**
  * @param {Fractal} fractal
  * @param {number} place
- * @returns {IfsMap}
+ * @returns {IfsMap} Or undefined, as past the end of a list.
  */
 export function mapAt({ maps, finals }, place) {
   return isFinal(place) ? finals[-1 - place] : maps[place];

@@ -47,12 +47,13 @@ impl Scene {
         let Some(own) = self.settings.flame else {
             return self.lit_as_it_looks(&renderer);
         };
-        let level = Portrait::of(&self, &renderer)?.level_under(own);
+        let shown = own.adjusted(self.settings.gamma, self.settings.exposure);
+        let level = Portrait::of(&self, &renderer)?.level_under(shown);
         let [least, most] = SERVING_LEVELS;
         if (least..=most).contains(&level) || level == 0.0 {
             return Ok(self);
         }
-        let flame = Some(with_levels_times(own, 1.0 / level));
+        let flame = Some(brightened(own, level.powf(-shown.gamma)));
         Ok(Self { settings: Settings { flame, ..self.settings }, ..self })
     }
 
@@ -66,7 +67,7 @@ impl Scene {
         for _ in 0..CORRECTIONS {
             let level = self.mean_level(renderer)?;
             if level > 0.0 && wanted > 0.0 {
-                tone = with_levels_times(tone, wanted / level);
+                tone = brightened(tone, (wanted / level).powf(tone.gamma));
                 self.settings.flame = Some(tone);
             }
         }
@@ -78,13 +79,13 @@ impl Scene {
         let [width, height] = with_longer_side(image_size(&self.settings), TRIAL_SIDE);
         let settings = Settings::default().size(width, height).method(Method::Chaos).style(Style::Color);
         let settings = settings.quality(TRIAL_QUALITY).background(Background::Solid(Color::BLACK));
-        let pixels = renderer.pixels(self, &settings)?.data;
+        let pixels = renderer.pixels(&Self { quality_factor: 1.0, ..self.clone() }, &settings)?.data;
         let sum: f64 = pixels.iter().flat_map(|pixel| &pixel[..3]).map(|&channel| f64::from(channel)).sum();
         Ok(sum / (3 * pixels.len()) as f64)
     }
 }
 
-fn with_levels_times(tone: FlameTone, factor: f64) -> FlameTone {
-    let [(_, [_, brightest]), ..] = FlameTone::FIELDS;
-    FlameTone { brightness: (tone.brightness * factor.powf(tone.gamma)).min(brightest), ..tone }
+/// Its levels rise by `factor` to the power of 1 / gamma.
+fn brightened(tone: FlameTone, factor: f64) -> FlameTone {
+    FlameTone { brightness: (tone.brightness * factor).min(FlameTone::MAX_BRIGHTNESS), ..tone }
 }

@@ -168,6 +168,15 @@ impl Document {
         seen
     }
 
+    /// The same maps and camera, with the palettes and the other settings of `other`.
+    pub fn with_look_of(&self, other: &Self) -> Self {
+        let mut document = Self { settings: other.settings.clone(), ..self.clone() }.with_camera_of(self);
+        for (own, theirs) in document.fractals.iter_mut().zip(&other.fractals) {
+            own.palette.clone_from(&theirs.palette);
+        }
+        document
+    }
+
     pub fn is_same_but_for_camera(&self, other: &Self) -> bool {
         self.with_camera_of(other) == *other
     }

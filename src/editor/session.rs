@@ -154,12 +154,9 @@ impl Session {
         let mut lines = vec![format!("Saved {}", output.path.display())];
         lines.extend(warnings.all());
         self.output_origin = document.origin;
+        // What a format cannot hold is a part of the look, so edits to that stay unsaved.
         self.is_kept_in_output = warnings.all().is_empty();
-        if self.is_kept_in_output {
-            self.kept = document;
-        } else {
-            lines.push("Save As can download all of it as a scene file.".into());
-        }
+        self.kept = if self.is_kept_in_output { document } else { document.with_look_of(&self.kept).into() };
         Ok(Reply::Lines(lines))
     }
 

@@ -195,7 +195,7 @@ impl Code {
         self.projection.filter(|map| map.dim == 2).map(|map| map.coefficients())
     }
 
-    /// The map of [`Self::with_final_map`].
+    /// The map of [`Self::with_final_map`]. Unlike [`Self::final_maps`], both count a camera as one.
     pub fn final_map(&self) -> Option<Map> {
         self.final_maps.first().map(Map::of_final)
     }

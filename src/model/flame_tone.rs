@@ -28,9 +28,11 @@ impl FlameTone {
     pub(crate) const DEFAULT: Self =
         Self { brightness: 4.0, gamma: 4.0, gamma_threshold: 0.01, vibrancy: 1.0, highlight_power: -1.0 };
 
+    pub(crate) const MAX_BRIGHTNESS: f64 = 1e12;
+
     /// Each field's name, and the least and the greatest value that it may have.
     pub(crate) const FIELDS: [(&str, [f64; 2]); 5] = [
-        ("brightness", [0.0, 1e12]),
+        ("brightness", [0.0, Self::MAX_BRIGHTNESS]),
         ("gamma", [0.01, 1e6]),
         ("gamma_threshold", [0.0, 1e6]),
         ("vibrancy", [-1e6, 1e6]),

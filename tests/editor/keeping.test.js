@@ -93,13 +93,16 @@ inEditor(
   },
 );
 
-inEditor("as a flame, a scene of several fractals keeps its light", "garden", async (page) => {
-  const light = ({ data }) => data.reduce((sum, value, index) => sum + (index % 4 === 3 ? 0 : value), 0);
-  await redrawn(page, () => field(page, "Background").fill("#000001"));
-  const before = light(await picture(page));
-  const ratio = light(await redrawn(page, () => field(page, "As a flame").check())) / before;
-  assert.ok(ratio > 0.8 && ratio < 1.25, `${ratio}`);
-});
+inEditor(
+  "as a flame, a scene of several fractals keeps its light",
+  "garden --set render.background=black",
+  async (page) => {
+    const light = ({ data }) => data.reduce((sum, value, index) => sum + (index % 4 === 3 ? 0 : value), 0);
+    const before = light(await picture(page));
+    const ratio = light(await redrawn(page, () => field(page, "As a flame").check())) / before;
+    assert.ok(ratio > 0.8 && ratio < 1.25, `${ratio}`);
+  },
+);
 
 inEditor(
   "Save waits for an expression, and what its format leaves out stays unsaved",
@@ -111,7 +114,7 @@ inEditor(
     await page.locator("#unsaved:empty").waitFor({ state: "attached" });
     await type(page, "Gamma", "3");
     await saved(page, editor, "out.csv");
-    await page.getByText("Save As can download all of it").waitFor();
+    await page.getByText("cannot hold").waitFor();
     await page.locator("#unsaved:not(:empty)").waitFor();
   },
 );

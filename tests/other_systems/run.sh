@@ -81,7 +81,7 @@ windows() {
     FERNERY=$command npm run --silent test:main
 }
 
-cargo build --locked
+cargo test --locked --test fernery --no-run
 for system in ${*:-aarch64 windows}; do
     case $system in
         aarch64 | windows) "$system" ;;

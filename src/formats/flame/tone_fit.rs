@@ -35,7 +35,7 @@ pub fn tone_for(system: &System, settings: &Settings, view: &View) -> FlameTone 
             let brightness = meeting.level.powf(gamma) / meeting.log_density;
             let error = squared_error(&pixels, brightness, gamma);
             let brightness = brightness / FlameTone::BRIGHTNESS_UNIT;
-            if error < least_error && brightness <= FlameTone::FIELDS[0].1[1] {
+            if error < least_error && brightness <= FlameTone::MAX_BRIGHTNESS {
                 least_error = error;
                 // With no highlight power the brightest parts keep their hue.
                 best = FlameTone { brightness, gamma, gamma_threshold: 0.0, highlight_power: 0.0, ..best };
