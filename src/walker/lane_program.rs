@@ -8,6 +8,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::fusion::{FusedOperation, fuse};
+use super::lane_loop::LoopLanes;
 use super::lane_real::{DRAW_STRIDE, LaneReal, Lanes};
 use super::readers::readers_of;
 use super::transcendental::{atan2, cos, exp, ln, sin};
@@ -53,6 +54,8 @@ pub struct LaneProgram<R = f32> {
     constants: Vec<CacheLine>,
     table: Vec<R>,
     registers: usize,
+    /// Walkers can change places only within registers, so then they cannot.
+    has_input_in_loop: bool,
 }
 
 #[derive(Clone)]
@@ -68,11 +71,21 @@ pub struct Registers<R = f32> {
     // They are boxed so that a result can be swapped into its place, and not copied.
     held: Vec<Box<Register<R>>>,
     spare: Box<Register<R>>,
+    lanes: LoopLanes,
 }
 
 impl<R: LaneReal> Default for Registers<R> {
     fn default() -> Self {
-        Self { held: Vec::new(), spare: Box::new(Register([R::zeroed(); BLOCK_WALKERS])) }
+        let spare = Box::new(Register([R::zeroed(); BLOCK_WALKERS]));
+        Self { held: Vec::new(), spare, lanes: LoopLanes::default() }
+    }
+}
+
+fn swap_lanes<R>(registers: &mut [Box<Register<R>>], swaps: &[[usize; 2]]) {
+    for register in registers {
+        for &[one, other] in swaps {
+            register.0.swap(one, other);
+        }
     }
 }
 
@@ -98,6 +111,7 @@ impl<R: LaneReal> LaneProgram<R> {
             constants: Vec::new(),
             table: program.table.iter().map(|&entry| R::of(entry)).collect(),
             registers: 0,
+            has_input_in_loop: false,
         };
         // For each register, its last reader.
         let mut busy_until: Vec<usize> = Vec::new();
@@ -137,6 +151,7 @@ impl<R: LaneReal> LaneProgram<R> {
         }
         compiled.add_constants(&[R::zeroed(); BLOCK_WALKERS]);
         compiled.registers = busy_until.len();
+        compiled.has_input_in_loop = has_input_in_loop(&compiled.instructions);
         compiled
     }
 
@@ -215,10 +230,9 @@ impl<R: LaneReal> LaneProgram<R> {
     ) {
         let lanes = Lanes::<R, S>::LEN;
         let first = block.start;
-        let count = block.len().min(BLOCK_WALKERS);
+        let mut count = block.len().min(BLOCK_WALKERS);
         let mut next = 0;
         let mut loop_start = 0;
-        let mut turn = 0;
         while let Some(&LaneInstruction { operation, operands, factors: [p, q, r], target }) =
             self.instructions.get(next)
         {
@@ -277,9 +291,11 @@ impl<R: LaneReal> LaneProgram<R> {
                     Operation::IfLess => each!(0: a, 1: b, 2: c, 3: d => a.simd_lt(b).select(c, d)),
                     Operation::IfWithin => each!(0: a, 1: b, 2: c, 3: d => a.abs().simd_lt(b).select(c, d)),
                     Operation::Random(draw) => {
+                        let LoopLanes { turn, ids: moved_ids, .. } = &registers.lanes;
+                        let ids = if moved_ids.is_empty() { &inputs.ids[first..] } else { moved_ids };
                         let key =
                             inputs.key.wrapping_add((draw + turn * DRAWS_A_TURN).wrapping_mul(DRAW_STRIDE));
-                        each!(; at => R::random(simd, &inputs.ids[first + at..], key))
+                        each!(; at => R::random(simd, &ids[at..], key))
                     }
                     Operation::LookUp { start, length } => {
                         let entries = &self.table[start as usize..][..length as usize];
@@ -287,19 +303,24 @@ impl<R: LaneReal> LaneProgram<R> {
                     }
                     Operation::Whole(operation) => each!(0: a, 1: b => R::on_wholes(simd, operation, [a, b])),
                     Operation::Loop(LoopPart::Carry | LoopPart::Last) => each!(0: a => a),
-                    Operation::Loop(LoopPart::Update) => each!(1: b => b),
+                    Operation::Loop(LoopPart::Update) => {
+                        each!(1: b => b);
+                        // In place, since the lanes that are left out must keep what they have.
+                        if let Destination::Register(carry) = target {
+                            registers.held[carry].0[..count].copy_from_slice(&registers.spare.0[..count]);
+                        }
+                        continue;
+                    }
                     Operation::Loop(LoopPart::Begin) => {
                         loop_start = next;
+                        registers.lanes.begin(count);
                         continue;
                     }
                     Operation::Loop(LoopPart::Until(turns)) => {
-                        let done = self.column(operands[0], inputs, first, &registers.held).values;
-                        turn += 1;
-                        if turn < turns && done[..count].iter().any(|&flag| flag < R::of(1.0)) {
+                        if self.end_turn(operands[0], turns, inputs, block.clone(), registers) {
                             next = loop_start;
-                        } else {
-                            turn = 0;
                         }
+                        count = registers.lanes.count.min(BLOCK_WALKERS);
                         continue;
                     }
                 },
@@ -310,6 +331,43 @@ impl<R: LaneReal> LaneProgram<R> {
             }
         }
     }
+
+    /// Returns whether the loop goes on. It has at most so many `turns`.
+    #[inline(always)]
+    fn end_turn(
+        &self,
+        done: Slot,
+        turns: u32,
+        inputs: LaneInputs<R>,
+        block: Range<usize>,
+        Registers { held, lanes, .. }: &mut Registers<R>,
+    ) -> bool {
+        let done = self.column(done, inputs, block.start, held).values;
+        let unfinished = lanes.unfinished(done);
+        lanes.turn += 1;
+        if lanes.turn >= turns || unfinished == 0 {
+            swap_lanes(&mut held[..self.registers], lanes.end(block.len()));
+            return false;
+        }
+        if !self.has_input_in_loop {
+            let swaps = lanes.gather(done, unfinished, &inputs.ids[block.start..][..BLOCK_WALKERS]);
+            swap_lanes(&mut held[..self.registers], swaps);
+        }
+        true
+    }
+}
+
+fn has_input_in_loop<R>(instructions: &[LaneInstruction<R>]) -> bool {
+    let mut is_in_loop = false;
+    for LaneInstruction { operation, operands, .. } in instructions {
+        if is_in_loop && operands.iter().any(|operand| matches!(operand, Slot::Input(_))) {
+            return true;
+        }
+        if let FusedOperation::Plain(Operation::Loop(part)) = operation {
+            is_in_loop = matches!(part, LoopPart::Begin | LoopPart::Update);
+        }
+    }
+    false
 }
 
 /// An operand's values for a block.

@@ -4,6 +4,7 @@ pub mod cpu;
 pub mod ensemble;
 mod fusion;
 pub mod gpu;
+mod lane_loop;
 pub mod lane_program;
 pub mod lane_real;
 #[cfg(test)]

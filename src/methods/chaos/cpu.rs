@@ -112,13 +112,14 @@ impl TileWalk<'_> {
         let gates = self.plan.walk.gates.as_ref().filter(|_| self.plan.pool.is_none());
         for batch in &group.batches {
             let gate = gates.map(|gates| &gates.thresholds[batch.gate as usize..]);
-            let placement = Placement { batch: *batch, gate };
+            let is_whole = self.plan.holds_all_points(batch.box_in(self.tile));
+            let placement = Placement { batch: *batch, gate, is_whole };
             if !is_local {
                 plot_in_dimension!(self, batch, [2 3 4 6], DirectPlotter { placement, tile: self.tile, bands: direct });
                 self.add_direct(batch, direct);
             } else if self.plan.format.is_nearest() {
                 plot_in_dimension!(self, batch, [3], LocalPlotter::<true>::new(placement, group.area, local));
-            } else if !self.count_in_slices(batch, group.area, &mut local.bins[..]) {
+            } else if !self.count_in_slices(&placement, group.area, &mut local.bins[..]) {
                 plot_in_dimension!(self, batch, [2 3 4 6], LocalPlotter::<false>::new(placement, group.area, local));
             }
         }
@@ -128,11 +129,12 @@ impl TileWalk<'_> {
     }
 
     /// Adds a batch to `bins`, which cover `area`, if it is small and dense enough for [`sliced::count`].
-    fn count_in_slices(&self, batch: &Batch, area: PixelRect, bins: &mut [u32]) -> bool {
+    fn count_in_slices(&self, placement: &Placement, area: PixelRect, bins: &mut [u32]) -> bool {
+        let Placement { batch, is_whole, .. } = placement;
         let Some(pool) = self.plan.pool.as_ref().filter(|_| self.plan.walk.maps.dim == 2) else {
             return false;
         };
-        match words_for(batch).filter(|_| self.plan.is_uncut(batch.box_in(self.tile))) {
+        match words_for(batch).filter(|_| *is_whole) {
             Some(1) => vectorized!(simd => sliced::count::<_, 1>(simd, &pool.columns, batch, area, bins)),
             Some(2) => vectorized!(simd => sliced::count::<_, 2>(simd, &pool.columns, batch, area, bins)),
             _ => return false,

@@ -36,6 +36,8 @@ impl Default for LocalMemory {
 pub struct Placement<'a> {
     pub batch: Batch,
     pub gate: Option<&'a [u32]>,
+    /// Whether every point is known to count, so that none need be tested.
+    pub is_whole: bool,
 }
 
 impl Placement<'_> {
@@ -66,6 +68,9 @@ impl Placement<'_> {
     ) -> (S::u32s, S::u32s, S::mask32s) {
         let x = self.measure(simd, walkers, 0);
         let y = self.measure(simd, walkers, 1);
+        if self.is_whole {
+            return (x.to_int::<S::i32s>().bitcast(), y.to_int::<S::i32s>().bitcast(), is_active);
+        }
         let [width, height] = self.batch.size.map(|side| (side as f32 + 2.0 * EDGE_TOLERANCE).to_bits() + 1);
         let mut counts = is_active
             & (x + EDGE_TOLERANCE).to_bits().simd_lt(width)

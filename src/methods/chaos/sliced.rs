@@ -40,7 +40,7 @@ pub fn count<S: Simd, const WORDS: usize>(
     let zero = S::u32s::splat(simd, 0);
     let mut counters =
         SlicedCounters::<S, WORDS> { waiting: [[zero; ROUND]; WORDS], planes: [[zero; PLANES]; WORDS], zero };
-    let placement = Placement { batch: *batch, gate: None };
+    let placement = Placement { batch: *batch, gate: None, is_whole: true };
     let mut plotter = SlicedPlotter { placement, counters: &mut counters, turns: 0 };
     replay::<_, 2, _>(simd, pool, batch.points(), &mut plotter);
     let turns = plotter.turns;

@@ -47,6 +47,8 @@ const BRANCH_PIECES: f64 = 64.0;
 const MOST_BRANCH_SAMPLES: f64 = (1 << 26) as f64;
 /// Pixels by which rounding in f32 may carry a point outside its copy's bounds.
 const ROUNDING_MARGIN: f64 = 0.05;
+/// In a longer piece, the pool's 16-bit coordinates may carry it further.
+const LONGEST_EXACT_PIECE: u32 = 1024;
 
 /// The tables of one attractor, which every plan of it shares.
 pub struct WalkTables {
@@ -182,9 +184,11 @@ impl<'a> ChaosPlan<'a> {
         self.tree.attractor
     }
 
-    /// Whether a batch's box holds all its points. It may not where the edge of the image has cut it.
-    pub fn is_uncut(&self, own: PixelRect) -> bool {
-        self.has_pieces() && self.area.union(own.refined(1, 1)) == self.area
+    /// Whether a batch's box surely holds all its points. It may not where the edge of the image has cut it.
+    pub fn holds_all_points(&self, own: PixelRect) -> bool {
+        self.pool.is_some()
+            && own.width.max(own.height) <= LONGEST_EXACT_PIECE
+            && self.area.union(own.refined(1, 1)) == self.area
     }
 
     /// Whether the attractor is cut into small pieces. That needs a bound on each copy.
