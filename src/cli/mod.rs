@@ -129,7 +129,7 @@ pub fn run_command_with(words: Vec<OsString>) -> u8 {
     }
     if has_abandoned_device() {
         // This skips the driver's destructors. Every line and file of ours has been written by now.
-        signal_hook::low_level::exit(status.into());
+        signals::exit_at_once(status);
     }
     status
 }

@@ -42,6 +42,11 @@ impl PendingFile {
                 return Err(Error::cannot("write", path, "it is a folder; name a file"));
             }
             Ok(older) if !older.is_file() => Recipient::Stream,
+            Err(cause) if cause.kind() == ErrorKind::InvalidFilename => {
+                let problem =
+                    "the system allows no such name; shorten it, or leave out signs such as ? and *";
+                return Err(Error::cannot("write", path, problem).with_source(cause));
+            }
             older => {
                 let place = past_links(path).map_err(|cause| Error::file("write", path, cause))?;
                 Recipient::File(place, older.ok().map(|older| older.permissions()))
@@ -195,7 +200,9 @@ pub const KEPT_PREFIX: &str = "fernery-kept-";
 
 /// The end of the message about such work.
 pub fn kept_as(cause: &io::Error, kept: &Path) -> String {
-    format!("{cause}. The finished work is kept as {}; move it to where you want it", kept.display())
+    let is_held = cfg!(windows) && cause.kind() == ErrorKind::PermissionDenied;
+    let hint = if is_held { ", perhaps since another program has it open" } else { "" };
+    format!("{cause}{hint}. The finished work is kept as {}; move it to where you want it", kept.display())
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {

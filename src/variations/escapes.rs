@@ -1,6 +1,6 @@
 //! Variations that search for points near the Mandelbrot set or a Julia set.
 //!
-//! Each tries several points, and iterates each of those. One loop does both, so a try that ends early wastes no turns.
+//! Each tries several points, and iterates each of those. One loop does both, so a try that ends early wastes little.
 
 use std::f64::consts::LOG10_E;
 
@@ -28,9 +28,25 @@ const JULIA_SET: Parameters = &[
 const TRIES: f64 = 10.0;
 const GOOD_TRIES: f64 = 8.0;
 
+/// The rest of a turn costs as much as five iterations, so each has several.
+const ITERATIONS_A_TURN: usize = 8;
+const MOST_ITERATIONS: f64 = 8192.0;
+
 /// Rounded up, so that a morph of the number seldom needs another shader.
 fn turns_for(tries: f64, iterations: f64) -> f64 {
-    (tries.max(1.0) * (iterations + 1.0)).log2().ceil().exp2()
+    let in_all = (tries.max(1.0) * (iterations + ITERATIONS_A_TURN as f64)).min(MOST_ITERATIONS);
+    (in_all / ITERATIONS_A_TURN as f64).log2().ceil().exp2()
+}
+
+/// An orbit and its `steps` after one turn, and whether it is over: it has left, or its steps have reached the `limit`.
+fn iterated(mut orbit: Xy, mut steps: Expr, limit: Expr, next: impl Fn(Xy) -> Xy) -> (Xy, Expr, Condition) {
+    let goes_on = |orbit: Xy, steps: Expr| is_inside(orbit).and(steps.below(limit));
+    for _ in 0..ITERATIONS_A_TURN {
+        let moves = goes_on(orbit, steps);
+        orbit = moves.pick_xy(next(orbit), orbit);
+        steps = steps + moves.flag();
+    }
+    (orbit, steps, goes_on(orbit, steps).fails())
 }
 
 fn is_inside(orbit: Xy) -> Condition {
@@ -59,18 +75,18 @@ fn mandelbrot(v: &Input) -> MapPoint {
         let start = [first.x, first.y, first.x, first.y, 0.0.into(), 1.0.into()];
         let [x, y, end_x, end_y, steps, tries] = repeat(turns_for(TRIES, v.value("iter")), start, |state| {
             let [x, y, orbit_x, orbit_y, steps, tries] = state;
-            let [seed, orbit] = [xy(x, y), xy(orbit_x, orbit_y)];
-            let goes_on = is_inside(orbit).and(steps.below(limit));
+            let seed = xy(x, y);
+            let (orbit, steps, is_over) = iterated(xy(orbit_x, orbit_y), steps, limit, |z| z.times(z) + seed);
             let is_bad =
                 invert.above(0.5).pick(steps.below(limit).flag(), is_off_trail(steps).flag()).above(0.5);
-            let tries_again = goes_on.fails().and(is_bad).and(tries.below(TRIES));
+            let tries_again = is_over.and(is_bad).and(tries.below(TRIES));
             let fresh = next_try(seed, is_lost(steps));
-            let orbit = goes_on.pick_xy(orbit.times(orbit) + seed, tries_again.pick_xy(fresh, orbit));
+            let orbit = tries_again.pick_xy(fresh, orbit);
             let seed = tries_again.pick_xy(fresh, seed);
-            let steps = tries_again.pick(0.0, steps + goes_on.flag());
+            let steps = tries_again.pick(0.0, steps);
             (
                 [seed.x, seed.y, orbit.x, orbit.y, steps, tries + tries_again.flag()],
-                goes_on.or(tries_again).fails(),
+                is_over.and(tries_again.fails()),
             )
         });
         // A try that the loop's own limit cuts short is most likely within the set.
@@ -123,19 +139,20 @@ fn escaping_point(v: &Input) -> (Xy, Expr) {
     let start = [first.x, first.y, first.x, first.y, 2.0.into(), 1.0.into()];
     let turns = turns_for(v.value("max_clip_iter"), v.value("max_iter"));
     let [x, y, end_x, end_y, time, _] = repeat(turns, start, |[x, y, orbit_x, orbit_y, time, tries]| {
-        let orbit = xy(orbit_x, orbit_y);
-        let mut raised = orbit;
-        for _ in 1..v.choice("power").clamp(2, 32) {
-            raised = raised.times(orbit);
-        }
-        let goes_on = is_inside(orbit).and(time.below(limit + 0.5));
-        let tries_again = goes_on.fails().and(is_clipped(v, time)).and(tries.below(most_tries - 0.5));
+        let (orbit, time, is_over) = iterated(xy(orbit_x, orbit_y), time, limit + 0.5, |z| {
+            let mut raised = z;
+            for _ in 1..v.choice("power").clamp(2, 32) {
+                raised = raised.times(z);
+            }
+            raised + xy(seed_x, seed_y)
+        });
+        let tries_again = is_over.and(is_clipped(v, time)).and(tries.below(most_tries - 0.5));
         let point = tries_again.pick_xy(next_try(), xy(x, y));
-        let orbit = goes_on.pick_xy(raised + xy(seed_x, seed_y), tries_again.pick_xy(point, orbit));
-        let time = tries_again.pick(2.0, time + goes_on.flag());
+        let orbit = tries_again.pick_xy(point, orbit);
+        let time = tries_again.pick(2.0, time);
         (
             [point.x, point.y, orbit.x, orbit.y, time, tries + tries_again.flag()],
-            goes_on.or(tries_again).fails(),
+            is_over.and(tries_again.fails()),
         )
     });
     // A try that the loop's own limit cuts short is most likely within the set.

@@ -46,6 +46,7 @@ aarch64() {
     local -r command=$(stand_in aarch64 "$qemu $out/$target/debug/fernery")
     "$command" devices | grep -i neon
     listed_tests aarch64.txt "$command"
+    "$command" check --device cpu
 }
 
 # What Rust's own build for mingw would bring, and what wine 8 lacks: the library of Windows for random numbers.
@@ -66,8 +67,8 @@ windows() {
     RUSTFLAGS="-L $parts" cross build $target
     cp "$parts/bcryptprimitives.dll" "$out/$target/debug"
 
-    export WINEPREFIX=$out/wine WINEDEBUG=-all LC_ALL=C.UTF-8
-    # Its services would hold the first command's output open, and each later command would start them again.
+    export WINEPREFIX=$out/wine WINEDEBUG=-all WINEDLLOVERRIDES=winedbg.exe=d LC_ALL=C.UTF-8
+    # With its debugger, a crash would end in success. Its services would hold the first command's output open, and each later command would start them again.
     wineboot --init > /dev/null 2>&1
     wineserver --wait
     wineserver --persistent

@@ -37,7 +37,7 @@ long=$(printf 'a-folder-with-a-long-name/%.0s' {1..12})
 mkdir -p "$long"
 "$fernery" render fern $small -o "${long//\//\\}deep.png"
 [[ -f ${long}deep.png ]] || fail "a path of over 260 letters was not written"
-refuses "cannot write" render fern $small -o 'what?.png'
+refuses "no such name" render fern $small -o 'what?.png'
 
 echo "Patterns, and names that differ in case"
 "$fernery" convert rosette -o 'scenes\rosette.flame'
@@ -54,10 +54,15 @@ echo "A file that another program has open"
 "$fernery" render fern $small -o open.png
 cp open.png older.png
 mkfifo release
-wine cmd /c '(echo ready& pause > nul) 3< open.png' < release > holder &
+# As in most programs, its handle does not let the file be replaced.
+x86_64-w64-mingw32-gcc -x c -o viewer.exe - <<'C'
+#include <stdio.h>
+int main(void) { if (fopen("open.png", "rb")) puts("ready"); fflush(stdout); getchar(); }
+C
+wine viewer.exe < release > viewer.log &
 exec 3> release
-wait_until 'grep ready holder'
-refuses "finished work is kept" render dragon $small -o open.png
+wait_until 'grep ready viewer.log'
+refuses "has it open. The finished work is kept" render dragon $small -o open.png
 exec 3>&-
 wait $!
 cmp open.png older.png

@@ -15,6 +15,8 @@ pub const THREAD_BINS: usize = (1 << 20) - QUEUE;
 /// A point is counted this many points after it is placed, so that the scalar counting overlaps
 /// the vector arithmetic.
 const QUEUE: usize = 64;
+/// With this many samples for each bin, a point is seldom the nearest so far, and a branch is quicker than a store.
+const CROWDED_SAMPLES: usize = 16;
 
 /// One thread's histogram of hits or of keys, and the points that wait to be counted in it.
 #[repr(align(64))]
@@ -104,6 +106,7 @@ pub struct LocalPlotter<'a, const NEAREST: bool> {
     keys: &'a mut [u32; QUEUE],
     bins: &'a mut [u32; THREAD_BINS + QUEUE],
     turns: usize,
+    is_crowded: bool,
 }
 
 impl<'a, const NEAREST: bool> LocalPlotter<'a, NEAREST> {
@@ -112,7 +115,9 @@ impl<'a, const NEAREST: bool> LocalPlotter<'a, NEAREST> {
     pub fn new(placement: Placement<'a>, area: PixelRect, memory: &'a mut LocalMemory) -> Self {
         let first_bin = area.place_of(placement.batch.corner);
         let LocalMemory { places, keys, bins } = memory;
-        Self { placement, first_bin, stride: area.width, places, keys, bins, turns: 0 }
+        let Batch { size: [width, height], ensemble, .. } = placement.batch;
+        let is_crowded = ensemble.samples as usize >= CROWDED_SAMPLES * width as usize * height as usize;
+        Self { placement, first_bin, stride: area.width, places, keys, bins, turns: 0, is_crowded }
     }
 
     /// Counts the points that wait in `length` slots of the queue from `first`.
@@ -120,7 +125,13 @@ impl<'a, const NEAREST: bool> LocalPlotter<'a, NEAREST> {
     fn count(&mut self, first: usize, length: usize) {
         for (&place, &key) in self.places[first..][..length].iter().zip(&self.keys[first..][..length]) {
             let bin = &mut self.bins[place as usize % (THREAD_BINS + QUEUE)];
-            *bin = if NEAREST { key.max(*bin) } else { bin.wrapping_add(1) };
+            if !NEAREST {
+                *bin = bin.wrapping_add(1);
+            } else if !self.is_crowded {
+                *bin = key.max(*bin);
+            } else if key > *bin {
+                *bin = key;
+            }
         }
     }
 }
