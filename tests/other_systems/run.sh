@@ -33,11 +33,9 @@ SCRIPT
     echo "$script"
 }
 
-# Runs the tests that a file here lists, with a stand-in for the command.
-listed_tests() {
-    local -a names
-    mapfile -t names < <(grep -v '^#\|^$' "tests/other_systems/$1")
-    FERNERY=$2 cargo test --locked --test fernery -- "${names[@]}"
+# The arguments of a test program that a file here lists. None has a space.
+listed() {
+    grep -v '^#' "tests/other_systems/$1"
 }
 
 aarch64() {
@@ -45,8 +43,8 @@ aarch64() {
     cross build $target
     local -r command=$(stand_in aarch64 "$qemu $out/$target/debug/fernery")
     "$command" devices | grep -i neon
-    listed_tests aarch64.txt "$command"
-    "$command" check --device cpu
+    FERNERY=$command cargo test --locked --test fernery -- $(listed aarch64.txt)
+    cross test $target --lib -- $(listed aarch64-units.txt)
 }
 
 # What Rust's own build for mingw would bring, and what wine 8 lacks: the library of Windows for random numbers.
@@ -77,7 +75,7 @@ windows() {
 
     local -r command=$(stand_in windows "wine $out/$target/debug/fernery.exe")
     tests/other_systems/windows.sh "$command"
-    listed_tests windows.txt "$command"
+    FERNERY=$command cargo test --locked --test fernery -- $(listed windows.txt)
     npm ci --silent --no-audit --no-fund
     FERNERY=$command npm run --silent test:main
 }

@@ -66,7 +66,7 @@ refuses "has it open. The finished work is kept" render dragon $small -o open.pn
 exec 3>&-
 wait $!
 cmp open.png older.png
-"$fernery" info fernery-kept-*.png | grep -q dragon || fail "the kept picture is not the new one"
+[[ $("$fernery" info fernery-kept-*.png) == *dragon* ]] || fail "the kept picture is not the new one"
 "$fernery" render dragon $small -o open.png
 
 echo "A film's lock, and Ctrl-C"
