@@ -73,7 +73,8 @@ windows() {
     trap 'wineserver --kill' EXIT
     wine cmd /c exit > /dev/null 2>&1
 
-    local -r command=$(stand_in windows "wine $out/$target/debug/fernery.exe")
+    # Debian's wine looks for its server in TMPDIR, which some tests move.
+    local -r command=$(stand_in windows "env TMPDIR=${TMPDIR:-/tmp} wine $out/$target/debug/fernery.exe")
     tests/other_systems/windows.sh "$command"
     FERNERY=$command cargo test --locked --test fernery -- $(listed windows.txt)
     npm ci --silent --no-audit --no-fund

@@ -83,3 +83,9 @@ if wait $walker; then fail "an interrupted render reported success"; fi
 "$fernery" info older.png > /dev/null
 [[ -f fern.film ]] || fail "Ctrl-C lost the film: $(cat walker)"
 "$fernery" render fern --size 48 --film fern.film --time 0.1 -o second.png
+
+echo "Ctrl-C ends the editor"
+"$fernery" edit fern --no-open --port 0 > address &
+wait_until 'grep http address'
+kill -INT $!
+wait $!
