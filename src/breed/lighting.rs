@@ -48,9 +48,13 @@ impl Scene {
             return self.lit_as_it_looks(&renderer);
         };
         let shown = own.adjusted(self.settings.gamma, self.settings.exposure);
-        let level = Portrait::of(&self, &renderer)?.level_under(shown);
+        let portrait = Portrait::of(&self, &renderer)?;
+        let level = portrait.level_under(shown);
+        if level == 0.0 {
+            return portrait.light(self);
+        }
         let [least, most] = SERVING_LEVELS;
-        if (least..=most).contains(&level) || level == 0.0 {
+        if (least..=most).contains(&level) {
             return Ok(self);
         }
         let flame = Some(brightened(own, level.powf(-shown.gamma)));

@@ -128,7 +128,7 @@ pub fn run_command_with(words: Vec<OsString>) -> u8 {
         signals::pass_on();
     }
     if has_abandoned_device() {
-        // This skips the driver's destructors. Every line and file of ours has been written by now.
+        // On Unix this skips the driver's destructors. Every line and file of ours has been written by now.
         signals::exit_at_once(status);
     }
     status

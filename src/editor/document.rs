@@ -168,11 +168,21 @@ impl Document {
         seen
     }
 
-    /// The same maps and camera, with the palettes and the other settings of `other`.
-    pub fn with_look_of(&self, other: &Self) -> Self {
-        let mut document = Self { settings: other.settings.clone(), ..self.clone() }.with_camera_of(self);
-        for (own, theirs) in document.fractals.iter_mut().zip(&other.fractals) {
-            own.palette.clone_from(&theirs.palette);
+    /// What a file holds of it, if that has only the settings `held`, and perhaps no palette. The rest is as in `earlier`.
+    pub fn as_held(&self, held: &Settings, holds_palettes: bool, earlier: &Self) -> Self {
+        let mut document = self.clone();
+        // A flame's tone takes in the gamma and the exposure.
+        let is_held = |name: &str| held.get(if LIGHT.contains(&name) { "flame" } else { name }).is_some();
+        for name in self.without_camera().settings.into_keys().filter(|name| !is_held(name)) {
+            match earlier.settings.get(&name) {
+                Some(text) => document.settings.insert(name, text.clone()),
+                None => document.settings.remove(&name),
+            };
+        }
+        if !holds_palettes {
+            for (own, theirs) in document.fractals.iter_mut().zip(&earlier.fractals) {
+                own.palette.clone_from(&theirs.palette);
+            }
         }
         document
     }

@@ -154,9 +154,15 @@ impl Session {
         let mut lines = vec![format!("Saved {}", output.path.display())];
         lines.extend(warnings.all());
         self.output_origin = document.origin;
-        // What a format cannot hold is a part of the look, so edits to that stay unsaved.
         self.is_kept_in_output = warnings.all().is_empty();
-        self.kept = if self.is_kept_in_output { document } else { document.with_look_of(&self.kept).into() };
+        self.kept = if self.is_kept_in_output {
+            document
+        } else {
+            // Edits that the format has left out stay unsaved.
+            let held =
+                Scene::load(&output.path.to_string_lossy()).map(|scene| scene.settings()).unwrap_or_default();
+            document.as_held(&held, output.format == CodeFormat::Flame, &self.kept).into()
+        };
         Ok(Reply::Lines(lines))
     }
 

@@ -59,7 +59,7 @@ pub fn past_links(path: &Path) -> io::Result<PathBuf> {
 
 /// Whether two paths lead to the same entry of the same folder. It need not exist.
 pub fn is_same_place(first: &Path, second: &Path) -> bool {
-    // On Windows and macOS, names that differ in case may be one.
+    // On Windows and macOS, names that differ in case may be one. Only files that exist can show that.
     if let (Ok(first), Ok(second)) = (first.canonicalize(), second.canonicalize()) {
         return first == second;
     }

@@ -116,6 +116,20 @@ impl Program {
         }
         sum
     }
+
+    /// The most instructions that all those turns can run.
+    pub fn most_loop_work(&self) -> u64 {
+        let mut sum = 0;
+        let mut loop_start = 0;
+        for (index, instruction) in (0..).zip(&self.instructions) {
+            match instruction.operation {
+                Operation::Loop(LoopPart::Begin) => loop_start = index,
+                Operation::Loop(LoopPart::Until(turns)) => sum += u64::from(turns) * (index - loop_start),
+                _ => {}
+            }
+        }
+        sum
+    }
 }
 
 /// Each part of a loop that follows its body needs the part before it, and so a loop is kept whole.

@@ -54,7 +54,7 @@ pub struct LaneProgram<R = f32> {
     constants: Vec<CacheLine>,
     table: Vec<R>,
     registers: usize,
-    /// Walkers can change places only within registers, so then they cannot.
+    /// Walkers change lanes in the registers alone. If any loop reads an input, they stay where they are in all loops.
     has_input_in_loop: bool,
 }
 

@@ -7,6 +7,8 @@ use crate::device::adapters;
 use crate::device::gpu::Gpu;
 use crate::device::layout::float_literal;
 use crate::formula::evaluation::Evaluation;
+use crate::formula::expr::random;
+use crate::formula::loops::repeat;
 use crate::formula::program::Program;
 use crate::formula::recorder::Expr;
 use crate::formula::xy::xy;
@@ -112,6 +114,33 @@ fn simd_lanes_agree_with_f64() {
         faults.extend(fault_against_f64(&name, &program, &on_lanes(&program, &points()), 3e-5));
     }
     assert_eq!(faults, [""; 0]);
+}
+
+#[test]
+fn a_walker_that_changes_lanes_in_a_loop_ends_as_it_would_alone() {
+    const WALKERS: usize = BLOCK_WALKERS + 150;
+    let program = Program::record(|| {
+        let outside = Expr::Input(0) * 2.0;
+        let [sum, turns] = repeat(200.0, [Expr::Input(0), 0.0.into()], |[sum, turns]| {
+            ([sum * 0.5 + random(), turns + 1.0], random().below(0.05))
+        });
+        vec![sum + outside, turns]
+    });
+    let program = LaneProgram::<f32>::new(&program);
+    let channels = [(0..WALKERS + BLOCK_WALKERS).map(|index| index as f32).collect::<Vec<_>>()];
+    let ids: Vec<u32> = (0..(WALKERS + BLOCK_WALKERS) as u32).collect();
+    let [together, alone] = [WALKERS, 1].map(|count| {
+        let mut outputs = vec![channels[0].clone(); 2];
+        let mut registers = Registers::default();
+        for first in (0..WALKERS).step_by(count) {
+            let inputs = LaneInputs { channels: &channels, ids: &ids, key: 7 };
+            program.run(inputs, first..first + count, &mut outputs, &mut registers, &mut Default::default());
+        }
+        outputs.iter().map(|output| output[..WALKERS].to_vec()).collect::<Vec<_>>()
+    });
+    assert_eq!(together, alone);
+    let mean_turns = together[1].iter().sum::<f32>() / WALKERS as f32;
+    assert!((mean_turns - 20.0).abs() < 3.0, "{mean_turns}");
 }
 
 #[test]

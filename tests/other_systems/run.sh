@@ -41,7 +41,7 @@ listed() {
 aarch64() {
     local -r target=aarch64-unknown-linux-gnu
     cross build $target
-    local -r command=$(stand_in aarch64 "$qemu $out/$target/debug/fernery")
+    command=$(stand_in aarch64 "$qemu $out/$target/debug/fernery")
     "$command" devices | grep -i neon
     FERNERY=$command cargo test --locked --test fernery -- $(listed aarch64.txt)
     cross test $target --lib -- $(listed aarch64-units.txt)
@@ -65,8 +65,9 @@ windows() {
     RUSTFLAGS="-L $parts" cross build $target
     cp "$parts/bcryptprimitives.dll" "$out/$target/debug"
 
+    # With wine's debugger, a crash would end in success.
     export WINEPREFIX=$out/wine WINEDEBUG=-all WINEDLLOVERRIDES=winedbg.exe=d LC_ALL=C.UTF-8
-    # With its debugger, a crash would end in success. Its services would hold the first command's output open, and each later command would start them again.
+    # Wine's services would hold the first command's output open, and each later command would start them again.
     wineboot --init > /dev/null 2>&1
     wineserver --wait
     wineserver --persistent
@@ -74,7 +75,7 @@ windows() {
     wine cmd /c exit > /dev/null 2>&1
 
     # Debian's wine looks for its server in TMPDIR, which some tests move.
-    local -r command=$(stand_in windows "env TMPDIR=${TMPDIR:-/tmp} wine $out/$target/debug/fernery.exe")
+    command=$(stand_in windows "env TMPDIR=${TMPDIR:-/tmp} wine $out/$target/debug/fernery.exe")
     tests/other_systems/windows.sh "$command"
     FERNERY=$command cargo test --locked --test fernery -- $(listed windows.txt)
     npm ci --silent --no-audit --no-fund

@@ -3,8 +3,10 @@
 set -euo pipefail
 
 fernery=${1:?usage: tests/other_systems/windows.sh COMMAND}
-cd "$(mktemp -d -p "${WINEPREFIX:?}/drive_c")"
-trap 'rm -rf "$PWD"' EXIT
+work=$(mktemp -d -p "${WINEPREFIX:?}/drive_c")
+declare -r work
+trap 'jobs -p | xargs -r kill; rm -rf "$work"' EXIT
+cd "$work"
 declare -r fernery here="C:\\${PWD##*/}" small="--size 48 --samples 1e4"
 
 fail() {
@@ -72,6 +74,7 @@ cmp open.png older.png
 echo "A film's lock, and Ctrl-C"
 # Otherwise a job in the background would ignore the signal.
 set -m
+cp older.png kept.png
 "$fernery" render fern --size 48 --film fern.film --time 100 -o older.png 2> walker &
 declare -r walker=$!
 wait_until 'ls .fern.film.lock'
@@ -80,7 +83,7 @@ refuses "another run" render fern --size 48 --film fern.film --time 1 -o second.
 kill -INT $walker
 if wait $walker; then fail "an interrupted render reported success"; fi
 [[ -z $(find . -name '*.part' -o -name '*.lock') ]] || fail "Ctrl-C left $(ls -A)"
-"$fernery" info older.png > /dev/null
+cmp older.png kept.png
 [[ -f fern.film ]] || fail "Ctrl-C lost the film: $(cat walker)"
 "$fernery" render fern --size 48 --film fern.film --time 0.1 -o second.png
 
@@ -88,4 +91,5 @@ echo "Ctrl-C ends the editor"
 "$fernery" edit fern --no-open --port 0 > address &
 wait_until 'grep http address'
 kill -INT $!
+wait_until "! kill -0 $!"
 wait $!

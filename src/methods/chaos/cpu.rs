@@ -112,7 +112,7 @@ impl TileWalk<'_> {
         let gates = self.plan.walk.gates.as_ref().filter(|_| self.plan.pool.is_none());
         for batch in &group.batches {
             let gate = gates.map(|gates| &gates.thresholds[batch.gate as usize..]);
-            let is_whole = self.plan.holds_all_points(batch.box_in(self.tile));
+            let is_whole = self.plan.holds_all_points(batch, self.tile);
             let placement = Placement { batch: *batch, gate, is_whole };
             if !is_local {
                 plot_in_dimension!(self, batch, [2 3 4 6], DirectPlotter { placement, tile: self.tile, bands: direct });

@@ -19,7 +19,7 @@ use super::visible_mass::visible_mass;
 use crate::error::{Result, bail};
 use crate::film::bins::{BinFormat, NEAREST_DEPTH};
 use crate::methods::sampling::{SampleCount, Sampling};
-use crate::model::{MAX_SAMPLES, PixelRect, View, Window};
+use crate::model::{MAX_DIM, MAX_SAMPLES, PixelRect, View, Window};
 use crate::prefix::attractor::Attractor;
 use crate::prefix::cover::Cover;
 use crate::prefix::tree::{Prefix, PrefixTree};
@@ -47,8 +47,8 @@ const BRANCH_PIECES: f64 = 64.0;
 const MOST_BRANCH_SAMPLES: f64 = (1 << 26) as f64;
 /// Pixels by which rounding in f32 may carry a point outside its copy's bounds.
 const ROUNDING_MARGIN: f64 = 0.05;
-/// In a longer piece, the pool's 16-bit coordinates may carry it further.
-const LONGEST_EXACT_PIECE: u32 = 1024;
+/// The pool's rounding stays within that while a copy magnifies the unit box to at most so many pixels.
+const MOST_EXACT_REACH: f32 = 1024.0;
 
 /// The tables of one attractor, which every plan of it shares.
 pub struct WalkTables {
@@ -185,10 +185,11 @@ impl<'a> ChaosPlan<'a> {
     }
 
     /// Whether a batch's box surely holds all its points. It may not where the edge of the image has cut it.
-    pub fn holds_all_points(&self, own: PixelRect) -> bool {
+    pub fn holds_all_points(&self, batch: &Batch, tile: PixelRect) -> bool {
+        let reach = |row: &[f32; 8]| row[..MAX_DIM].iter().map(|factor| factor.abs()).sum::<f32>();
         self.pool.is_some()
-            && own.width.max(own.height) <= LONGEST_EXACT_PIECE
-            && self.area.union(own.refined(1, 1)) == self.area
+            && batch.rows[..2].iter().all(|row| reach(row) <= MOST_EXACT_REACH)
+            && self.area.union(batch.box_in(tile).refined(1, 1)) == self.area
     }
 
     /// Whether the attractor is cut into small pieces. That needs a bound on each copy.

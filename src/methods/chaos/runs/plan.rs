@@ -195,8 +195,11 @@ impl RunPlan {
 
     /// About how many steps without loops take as long as its slowest.
     pub fn step_cost(&self) -> u32 {
+        /// A step with its hit takes about as long as so many instructions in a loop.
+        const INSTRUCTIONS_A_STEP: u64 = 800;
         let steps = 1 + self.guided.as_ref().map_or(0, |guided| guided.table.steps_a_try as u32);
-        steps.saturating_mul(1 + self.turns_of_programs() / 16)
+        let work: u64 = self.programs.maps.iter().chain([&self.plot]).map(Program::most_loop_work).sum();
+        steps.saturating_mul(u32::try_from(1 + work / INSTRUCTIONS_A_STEP).unwrap_or(u32::MAX))
     }
 
     /// Whether one shader can walk both.
