@@ -13,10 +13,13 @@ use crate::render::renderer::Renderer;
 /// A flame's tone serves while its middling pixels are within these factors of the level that a breeder would give them.
 const SERVING_LEVELS: [f64; 2] = [0.45, 3.0];
 /// The pictures that compare two tones have this longer side and so many samples a pixel.
-const TRIAL_SIDE: u32 = 400;
+const TRIAL_SIDE: u32 = 256;
 const TRIAL_QUALITY: f64 = 12.0;
-/// What is overexposed does not follow the brightness, so one correction falls short.
-const CORRECTIONS: usize = 3;
+/// What is overexposed does not follow the brightness, so it may take many corrections to come within the tolerance.
+const MOST_CORRECTIONS: usize = 12;
+const LEVEL_TOLERANCE: f64 = 0.04;
+/// The gamma that suits the first of several fractals may be anything, as when that is an even sky.
+const GAMMA_OF_SEVERAL: f64 = 2.2;
 
 impl Scene {
     /// A box in the shape of its picture that shows where its light is, as `[x_min, x_max, y_min, y_max]`. Unlike
@@ -66,14 +69,18 @@ impl Scene {
     fn lit_as_it_looks(mut self, renderer: &Renderer) -> Result<Self> {
         let view = choose_view(&self.settings, Window::from_ranges(self.bounds()?))?;
         let mut tone = tone_for(&self.layers[0].system, &self.settings, &view);
+        if self.layers.len() > 1 {
+            tone.gamma = GAMMA_OF_SEVERAL;
+        }
         let wanted = self.mean_level(renderer)?;
         self.settings = Settings { flame: Some(tone), gamma: None, exposure: None, ..self.settings };
-        for _ in 0..CORRECTIONS {
-            let level = self.mean_level(renderer)?;
-            if level > 0.0 && wanted > 0.0 {
-                tone = brightened(tone, (wanted / level).powf(tone.gamma));
-                self.settings.flame = Some(tone);
+        for _ in 0..MOST_CORRECTIONS {
+            let shortfall = wanted / self.mean_level(renderer)?;
+            if !shortfall.is_normal() || (shortfall - 1.0).abs() < LEVEL_TOLERANCE {
+                break;
             }
+            tone = brightened(tone, shortfall.powf(tone.gamma));
+            self.settings.flame = Some(tone);
         }
         Ok(self)
     }
